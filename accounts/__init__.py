@@ -1,0 +1,1 @@
+"""Users, organisations, memberships, invitations and API tokens."""

@@ -1,0 +1,1 @@
+"""Files in and out: table reading, stored uploads, PDF, workbooks and plots."""

@@ -1,0 +1,1 @@
+"""The reference laboratory's calibrations of the artefacts."""

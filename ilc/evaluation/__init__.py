@@ -1,0 +1,1 @@
+"""Reference values and scores, kept as immutable snapshots."""

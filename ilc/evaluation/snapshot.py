@@ -1,0 +1,116 @@
+"""The stored form of an evaluation. It knows laboratories by code alone.
+
+Stored snapshots must keep opening: add fields with defaults, and never rename or remove one.
+"""
+
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from ilc.rounds.plan import Plan
+from metrology.scores import Power, Verdict
+
+FORMAT = 1
+
+Standing = Literal["reported", "not_reported", "withdrawn", "excluded"]
+CalibrationKind = Literal["opening", "intermediate", "closing"]
+
+
+class CalibratedValue(Struct, frozen=True, kw_only=True):
+    point: str
+    value: Decimal
+    U: Decimal
+    k: Decimal = Decimal(2)
+    cmc: Decimal | None = None
+
+
+class ArtefactCalibration(Struct, frozen=True, kw_only=True):
+    artefact: str
+    kind: CalibrationKind
+    day: date
+    certificate: str
+    values: list[CalibratedValue]
+
+
+class CodedResult(Struct, frozen=True, kw_only=True):
+    point: str
+    value: Decimal
+    U: Decimal
+    k: Decimal = Decimal(2)
+
+
+class CodedLaboratory(Struct, frozen=True, kw_only=True):
+    code: str
+    standing: Standing = "reported"
+    reason: str = ""  # why it was excluded
+    version: int = 0
+    day: date | None = None  # with the schedule this names the laboratory: never show it by code
+    is_cmc: bool = False
+    results: list[CodedResult] = []
+
+
+class Inputs(Struct, frozen=True, kw_only=True):
+    plan: Plan
+    method: str = "mean"
+    strict: bool = False
+    calibrations: list[ArtefactCalibration] = []
+    laboratories: list[CodedLaboratory] = []  # in code order
+
+
+class Interval(Struct, frozen=True, kw_only=True):
+    """The reference for one point between two successive calibrations, at its middle."""
+
+    start: date
+    end: date | None  # None where a single calibration stands alone
+    value: float
+    U: float
+    drift: float | None
+
+
+class ScoredResult(Struct, frozen=True, kw_only=True):
+    code: str
+    value: Decimal
+    U: Decimal
+    k: Decimal
+    reference: float
+    U_reference: float
+    deviation: float
+    En: float
+    zeta: float
+    verdict: Verdict
+    power: Power
+    U_needed: float | None
+    outside: bool  # dated outside the reference calibrations
+
+
+class Unscored(Struct, frozen=True, kw_only=True):
+    code: str
+    cause: str
+
+
+class EvaluatedPoint(Struct, frozen=True, kw_only=True):
+    point: str
+    intervals: list[Interval]  # empty until the opening calibration is in
+    cmc: Decimal | None
+    scores: list[ScoredResult]  # in code order
+    unscored: list[Unscored] = []
+
+
+class Snapshot(Struct, frozen=True, kw_only=True):
+    format: int = FORMAT
+    software: str
+    inputs: Inputs
+    provisional: bool  # a closing calibration is missing
+    date_dependent: bool  # a result's reference value would give its date away
+    points: list[EvaluatedPoint]  # in the plan's order
+
+    @property
+    def scores(self) -> list[ScoredResult]:
+        return [score for point in self.points for score in point.scores]
+
+
+def code_order(code: str) -> tuple[int, str]:
+    """Sort 2 before 10."""
+    return len(code), code

@@ -1,0 +1,1 @@
+"""Draft and final reports, and the comments between them."""

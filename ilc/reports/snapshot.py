@@ -1,0 +1,75 @@
+"""The stored form of a report: all that its PDF, workbook and page are rendered from.
+
+Stored snapshots must keep opening: add fields with defaults, and never rename or remove one.
+"""
+
+from datetime import date, datetime
+from typing import Literal
+
+from msgspec import Struct
+
+from ilc.evaluation.snapshot import Snapshot
+
+FORMAT = 1
+
+
+class Party(Struct, frozen=True, kw_only=True):
+    name: str
+    country: str = ""
+    accreditation_body: str = ""
+    address: str = ""
+    email: str = ""
+    phone: str = ""
+    website: str = ""
+
+
+class Schedule(Struct, frozen=True, kw_only=True):
+    """The outline only: the order of the laboratories stays out of reports."""
+
+    circulation_start: date | None = None
+    circulation_end: date | None = None
+    days_per_laboratory: int = 5
+    certificate_days: int = 7
+    draft_issued: date | None = None
+    comments_due: date | None = None
+    time_zone: str = "UTC"
+
+
+class Texts(Struct, frozen=True, kw_only=True):
+    """Free text. Blank lines part paragraphs; nothing in it is markup."""
+
+    summary: str = ""  # follows the counts
+    purpose: str = ""
+    advisory_group: str = ""
+    conditions: str = ""
+    instructions: str = ""
+    traceability: str = ""
+    certificates: str = ""
+    changes: str = ""  # follows the computed list
+    conclusions: str = ""
+    data_note: str = ""  # says which data are simulated or reconstructed
+
+
+class Change(Struct, frozen=True, kw_only=True):
+    subject: str  # "Code 7, 50 %RH"
+    before: str
+    after: str
+    reason: str = ""
+
+
+class ReportSnapshot(Struct, frozen=True, kw_only=True):
+    format: int = FORMAT
+    status: Literal["preview", "draft", "final"]
+    identifier: str
+    issued_at: datetime  # in the round's time zone
+    authorised_by: str = ""
+    evaluators: list[str] = []
+    coordinator: str = ""
+    provider: Party
+    reference_laboratory: Party | None = None
+    laboratories: list[Party] = []  # alphabetical, and tied to no code
+    schedule: Schedule
+    texts: Texts
+    previous: str = ""  # identifier of the report that `changes` are counted from
+    changes: list[Change] = []
+    evaluation: Snapshot

@@ -1,0 +1,1 @@
+"""The plan of a round: its texts, deadlines, artefacts and points."""

@@ -1,0 +1,55 @@
+"""A round's artefacts and points as plain values, for snapshots, forms and file readers."""
+
+from decimal import Decimal
+
+from msgspec import Struct
+
+from documents.notation import written
+
+
+class PlannedArtefact(Struct, frozen=True, kw_only=True):
+    id: str
+    name: str
+    make: str = ""
+    model: str = ""
+    serial_numbers: str = ""
+    description: str = ""
+
+
+class PlannedPoint(Struct, frozen=True, kw_only=True):
+    id: str
+    artefact: str = ""
+    quantity: str = ""
+    nominal: Decimal
+    unit: str = ""  # of the nominal value and the measured mean
+    error_unit: str = ""  # of errors and uncertainties: a 1 kg weight may be off by some mg
+    label: str = ""
+    U_ceiling: Decimal | None = None
+    U_transport: Decimal | None = None
+
+    @property
+    def name(self) -> str:
+        return " ".join(filter(None, [written(self.nominal), self.unit, self.label]))
+
+
+class Plan(Struct, frozen=True, kw_only=True):
+    round_id: str = ""
+    title: str = ""
+    provider: str = ""
+    conditions: str = ""
+    artefacts: list[PlannedArtefact] = []
+    points: list[PlannedPoint] = []
+
+    def points_of(self, artefact: str) -> list[PlannedPoint]:
+        return [point for point in self.points if point.artefact == artefact]
+
+    def point_names(self) -> dict[str, str]:
+        """Name each point by id, adding its artefact and quantity where the round has several."""
+        artefacts = {artefact.id: artefact.name for artefact in self.artefacts}
+        several_quantities = len({point.quantity for point in self.points}) > 1
+        names = {}
+        for point in self.points:
+            parts = [artefacts[point.artefact]] if len(artefacts) > 1 else []
+            parts += [point.quantity] if several_quantities else []
+            names[point.id] = ", ".join([*parts, point.name])
+        return names

@@ -1,0 +1,1 @@
+"""Participants' results, from form to receipt."""

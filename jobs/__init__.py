@@ -1,0 +1,1 @@
+"""Background jobs: a database row first, a Celery message second."""

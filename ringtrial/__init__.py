@@ -1,0 +1,1 @@
+"""The site: settings, routes, Celery app, command line and demo."""

@@ -1,0 +1,3 @@
+from ringtrial.cli import main
+
+raise SystemExit(main())

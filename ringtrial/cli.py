@@ -1,0 +1,35 @@
+"""The `ringtrial` command."""
+
+import argparse
+import sys
+from importlib import import_module
+
+from metrology import __version__
+
+COMMANDS = {
+    "serve": "run the site",
+    "worker": "run a background worker beside the site (needs REDIS_URL)",
+    "manage": "run one of Django's own commands",
+    "evaluate": "score a table of results against reference calibrations",
+    "read-form": "show what the site reads from a reporting form",
+}
+
+
+def main(argv: list[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    parser = argparse.ArgumentParser(prog="ringtrial", description="Interlaboratory comparisons.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        # Everything after `manage` is Django's, options included.
+        prefix = "\0" if name == "manage" else "-"
+        subparser = subparsers.add_parser(
+            name, help=summary, description=summary, prefix_chars=prefix, add_help=name != "manage"
+        )
+        # Only the chosen command is imported, so that the calculating ones start quickly.
+        if argv[:1] == [name]:
+            command = import_module(f"ringtrial.commands.{name.replace('-', '_')}")
+            command.add_arguments(subparser)
+            subparser.set_defaults(run=command.run)
+    arguments = parser.parse_args(argv)
+    return int(arguments.run(arguments))

@@ -1,0 +1,1 @@
+"""Subcommands of `ringtrial`: each has `add_arguments(parser)` and `run(arguments)`."""
