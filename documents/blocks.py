@@ -1,0 +1,305 @@
+"""A document as plain values. Words and numbers are decided here; renderers only draw them.
+
+A `str` is never markup, whoever wrote it. Every block round-trips through msgspec JSON.
+"""
+
+import re
+from base64 import b64encode
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from decimal import Decimal
+from itertools import count, groupby
+from string import ascii_uppercase
+from typing import Literal, NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from documents.i18n import gettext as _
+from documents.notation import written
+
+
+class _Node(Struct, frozen=True, tag_field="kind", tag=str.lower):
+    @property
+    def kind(self) -> str:
+        return str(self.__struct_config__.tag)
+
+
+class Symbol(_Node, frozen=True):
+    """A quantity's symbol: an italic letter with an upright subscript."""
+
+    base: str
+    sub: str = ""
+    power: str = ""
+
+    def __str__(self) -> str:
+        return "^".join(filter(None, ["_".join(filter(None, [self.base, self.sub])), self.power]))
+
+
+class Rich(_Node, frozen=True):
+    """Text with symbols in it."""
+
+    spans: list[str | Symbol]
+
+    def __str__(self) -> str:
+        return "".join(map(str, self.spans))
+
+
+Text = str | Rich
+
+
+def rich(template: str, **values: object) -> Rich:
+    """Read `$U_ref$` in our own wording as a symbol. The values filled in stay plain text.
+
+    >>> rich("$U_ref$ in %(unit)s", unit="$x$").spans
+    [Symbol(base='U', sub='ref', power=''), ' in $x$']
+    """
+    parts = enumerate(re.split(r"\$(\w+)\$", template))
+    return Rich([Symbol(*p.split("_", 1)) if i % 2 else p % values for i, p in parts if p])
+
+
+def joined(texts: Iterable[Text]) -> Rich:
+    """Run sentences together, leaving out empty ones."""
+    spans: list[str | Symbol] = []
+    for text in filter(None, texts):
+        spans += [" ", *(text.spans if isinstance(text, Rich) else [text])]
+    return Rich(spans[1:])
+
+
+class Fraction(_Node, frozen=True):
+    over: "list[Term]"
+    under: "list[Term]"
+
+    def __str__(self) -> str:
+        return f"({_in_a_line(self.over)})/({_in_a_line(self.under)})"
+
+
+class Root(_Node, frozen=True):
+    terms: "list[Term]"
+
+    def __str__(self) -> str:
+        return f"√({_in_a_line(self.terms)})"
+
+
+Term = str | Symbol | Fraction | Root  # a str is a number or one operator
+
+
+def _in_a_line(parts: list[Term]) -> str:
+    return " ".join(map(str, parts))
+
+
+def terms(*parts: Term) -> list[Term]:
+    """Spell part of an equation, with spaces between its symbols, numbers and operators.
+
+    >>> print(Equation(terms("U =", Root(terms("U_1^2 + 4")))))
+    U = √(U_1^2 + 4)
+    """
+    spelt: list[Term] = []
+    for part in parts:
+        if not isinstance(part, str):
+            spelt.append(part)
+            continue
+        for token in part.split():
+            match = re.fullmatch(r"([^\W\d_])(?:_(\w+))?(?:\^(\d+))?", token)
+            spelt.append(Symbol(*match.groups("")) if match else token)
+    return spelt
+
+
+class Equation(_Node, frozen=True):
+    terms: list[Term]
+    label: str = ""
+
+    def __str__(self) -> str:
+        return _in_a_line(self.terms)
+
+
+class Paragraph(_Node, frozen=True):
+    text: Text  # a line break in it is kept
+
+
+def paragraphs(free_text: str) -> list[Paragraph]:
+    """Part free text at its blank lines."""
+    parts = re.split(r"\n\s*\n", free_text.replace("\r\n", "\n").replace("\r", "\n"))
+    return [Paragraph(part.strip()) for part in parts if part.strip()]
+
+
+class Bullets(_Node, frozen=True):
+    items: list[Text]
+
+
+class Fact(Struct, frozen=True):
+    name: Text
+    value: Text = ""
+
+
+class Facts(_Node, frozen=True):
+    items: list[Fact]
+    blank: bool = False  # the values are fields to fill in
+
+
+class Column(Struct, frozen=True):
+    heading: Text
+    unit: str = ""
+    numeric: bool = False
+    group: str = ""  # a heading shared with its neighbours
+
+
+class Cell(Struct, frozen=True, omit_defaults=True):
+    text: str = ""
+    number: Decimal | None = None  # exactly the digits of `text`
+    style: Literal["", "alert", "quiet", "blank"] = ""  # blank: a field to fill in
+    mark: str = ""  # a sign after the number, explained in the table's notes
+
+
+def number_cell(x: Decimal | None) -> Cell:
+    return Cell() if x is None else Cell(written(x), x)
+
+
+class Row(Struct, frozen=True, omit_defaults=True):
+    cells: list[Cell]  # the first names the row
+    remark: str = ""  # runs across the columns that `cells` leaves over
+    highlight: str = ""  # the word that says why this row stands out
+
+
+class PaddedCell(NamedTuple):
+    cell: Cell
+    numeric: bool
+    pad: str  # drawn invisibly after the cell
+
+
+class PaddedRow(NamedTuple):
+    row: Row
+    cells: list[PaddedCell]
+    columns_left: int
+
+
+def _tail(cell: Cell) -> str:
+    return cell.text.lstrip("−0123456789") + cell.mark if cell.number is not None else ""
+
+
+class Table(_Node, frozen=True):
+    caption: Text
+    columns: list[Column]
+    rows: list[Row]
+    notes: list[Text] = []
+    sheet: str = ""  # a short name; a table without one stays out of workbooks
+    label: str = ""
+
+    def groups(self) -> list[tuple[str, int]]:
+        """List the shared headings with the number of columns under each, if there are any."""
+        names = [column.group for column in self.columns]
+        return [(name, len(list(run))) for name, run in groupby(names)] if any(names) else []
+
+    def padded_rows(self) -> list[PaddedRow]:
+        """Pad the numbers so that, set flush right, they line up on the decimal mark."""
+        longest = [""] * len(self.columns)
+        for row in self.rows:
+            for i, cell in enumerate(row.cells):
+                longest[i] = max(longest[i], _tail(cell), key=len)
+        return [
+            PaddedRow(
+                row,
+                [
+                    PaddedCell(cell, column.numeric, tail[len(_tail(cell)) :] if cell.text else "")
+                    for cell, column, tail in zip(row.cells, self.columns, longest, strict=False)
+                ],
+                len(self.columns) - len(row.cells),
+            )
+            for row in self.rows
+        ]
+
+
+class Figure(_Node, frozen=True):
+    caption: Text
+    alt: str
+    svg: str
+    width: int  # in points
+    height: int
+    label: str = ""
+
+    def data_uri(self) -> str:
+        return "data:image/svg+xml;base64," + b64encode(self.svg.encode()).decode()
+
+
+class Pair(_Node, frozen=True):
+    """A table and its plot, side by side where they fit."""
+
+    table: Table
+    figure: Figure
+
+
+class Note(_Node, frozen=True):
+    """A box that stands apart from the running text."""
+
+    title: str
+    blocks: "list[Block]"
+    warning: bool = False
+
+
+class Section(_Node, frozen=True):
+    title: str
+    blocks: "list[Block]"  # may hold sections, one level deep
+    appendix: bool = False
+    label: str = ""
+
+
+Block = Paragraph | Bullets | Facts | Table | Figure | Pair | Equation | Note | Section
+
+
+class Document(Struct, frozen=True, kw_only=True):
+    title: str
+    subtitle: str  # what kind of document this is
+    issuer: str
+    issuer_lines: list[str] = []  # address and contact
+    identifier: str
+    status: str
+    stamp: str = ""  # DRAFT, say: goes on every page and sheet
+    issued_at: datetime
+    language: str = "en"
+    front: list[Block] = []  # comes before the contents
+    sections: list[Section] = []
+    end_mark: str = ""
+
+
+def walk(blocks: Iterable[Block]) -> Iterator[Block]:
+    """Go through blocks and all that they hold, in reading order."""
+    for block in blocks:
+        yield block
+        if isinstance(block, Section | Note):
+            yield from walk(block.blocks)
+        elif isinstance(block, Pair):
+            yield from (block.table, block.figure)
+
+
+def numbered(sections: Iterable[Section]) -> list[Section]:
+    """Drop empty sections, and number the rest with their tables, figures and equations."""
+    tables, figures, equations = count(1), count(1), count(1)
+
+    def table(block: Table) -> Table:
+        return replace(block, label=_("Table %(number)s") % {"number": next(tables)})
+
+    def figure(block: Figure) -> Figure:
+        return replace(block, label=_("Figure %(number)s") % {"number": next(figures)})
+
+    def section(outer: Section, label: str) -> Section:
+        inner = count(1)
+        blocks: list[Block] = []
+        for block in outer.blocks:
+            match block:
+                case Section(blocks=[]):
+                    continue
+                case Section():
+                    block = section(block, f"{label}.{next(inner)}")
+                case Table():
+                    block = table(block)
+                case Figure():
+                    block = figure(block)
+                case Pair():
+                    block = Pair(table(block.table), figure(block.figure))
+                case Equation():
+                    block = replace(block, label=f"({next(equations)})")
+            blocks.append(block)
+        return replace(outer, blocks=blocks, label=label)
+
+    numbers, letters = count(1), iter(ascii_uppercase)
+    return [section(s, str(next(letters if s.appendix else numbers))) for s in sections if s.blocks]

@@ -1,0 +1,303 @@
+// Draws what documents/pdf.py hands over as JSON. Nothing in the data is ever evaluated.
+#let doc = json(bytes(sys.inputs.document))
+
+#let ink = rgb("#1c2530")
+#let accent = rgb("#1f4e79")
+#let alert = rgb("#a4262c")
+#let quiet = rgb("#56616c")
+#let hairline = 0.35pt + rgb("#cdd3d9")
+#let highlight = rgb("#fdf0c4")
+#let field = rgb("#e2f0d9")
+#let small = 8.5pt
+
+#set document(title: doc.identifier + ": " + doc.title, author: doc.issuer)
+#set text(
+  font: ("Libertinus Serif", "DejaVu Sans"),
+  size: 10.5pt,
+  fill: ink,
+  lang: doc.language,
+  number-type: "lining",
+  // Ligatures and hyphenation would change the text that a reader copies or searches for.
+  ligatures: false,
+  hyphenate: false,
+)
+#set par(leading: 0.56em, spacing: 0.85em)
+#set list(indent: 2pt, body-indent: 7pt, spacing: 0.7em, marker: text(fill: accent)[•])
+
+// A very long word may break anywhere rather than run off the page.
+#let plain(string) = if string.len() < 28 { string } else {
+  show regex("[^\s]{28,}"): it => it.text.clusters().map(box).join()
+  string
+}
+
+#let words(value) = if type(value) == str { plain(value) } else {
+  for span in value.spans {
+    if type(span) == str { plain(span) } else {
+      box({
+        text(style: "italic", span.base)
+        if span.sub != "" { sub(typographic: false, size: 0.72em, baseline: 0.2em, span.sub) }
+        if span.power != "" { super(span.power) }
+      })
+    }
+  }
+}
+
+#let formula(terms) = for term in terms {
+  if type(term) == str {
+    if term.clusters().len() == 1 { [#symbol(term)] } else { term }
+  } else if term.kind == "symbol" {
+    math.attach(
+      symbol(term.base),
+      br: if term.sub != "" { math.upright(term.sub) },
+      tr: if term.power != "" { term.power },
+    )
+  } else if term.kind == "fraction" {
+    math.frac(formula(term.over), formula(term.under))
+  } else {
+    math.sqrt(formula(term.terms))
+  }
+}
+
+#let caption(item) = text(size: 9pt, {
+  if item.label != "" { text(weight: "bold", fill: accent, item.label) + h(0.6em) }
+  words(item.caption)
+})
+
+#let body-cell((string, mark, pad, style), first, row) = {
+  let body = if pad == "" and mark == "" { plain(string) } else {
+    plain(string + mark) + hide(pad)
+  }
+  if style == "alert" { body = text(fill: alert, weight: "bold", body) }
+  if style == "quiet" { body = text(fill: quiet, body) }
+  if first and row.highlight != "" { body = strong(body + " (" + row.highlight + ")") }
+  if style == "blank" {
+    table.cell(fill: field, stroke: 1.5pt + white, box(height: 10pt))
+  } else { body }
+}
+
+#let draw-table(item) = {
+  let heads = if item.groups.len() > 0 { 2 } else { 1 }
+  let has-units = item.columns.any(column => column.unit != "")
+  let lit = item.rows.map(row => row.highlight != "")
+  block(sticky: true, below: 5pt, caption(item))
+  set text(size: 9pt, number-width: "tabular")
+  set par(leading: 0.42em)
+  block(above: 5pt, below: 5pt, sticky: item.notes.len() > 0 and not item.breakable, table(
+    columns: item.widths.map(width => width * 1fr),
+    inset: (x: 4pt, y: 3.2pt),
+    align: (x, y) => (
+      (if item.columns.at(x).numeric { right } else { left }) + (if y < heads { bottom } else { top })
+    ),
+    stroke: (x, y) => if y > heads { (top: hairline) },
+    fill: (x, y) => if y >= heads and lit.at(y - heads) { highlight },
+    table.header(
+      table.hline(stroke: 0.7pt + accent),
+      ..item.groups.map(((name, size)) => table.cell(
+        colspan: size,
+        align: center + bottom,
+        inset: (left: 8pt, right: 0pt, bottom: 0pt),
+        if name != "" { block(width: 100%, inset: (bottom: 3pt), stroke: (bottom: hairline), strong(plain(name))) },
+      )),
+      ..item.columns.map(column => {
+        strong(words(column.heading))
+        if has-units {
+          linebreak()
+          text(size: 8pt, fill: quiet, if column.unit == "" { hide("0") } else { plain(column.unit) })
+        }
+      }),
+      table.hline(stroke: 0.45pt + accent),
+    ),
+    ..for row in item.rows {
+      row.cells.enumerate().map(((i, cell)) => body-cell(cell, i == 0, row))
+      if row.left > 0 {
+        (table.cell(
+          colspan: row.left,
+          align: left,
+          inset: (left: 10pt),
+          text(fill: quiet, style: "italic", plain(row.remark)),
+        ),)
+      }
+    },
+    table.hline(stroke: 0.7pt + accent),
+  ))
+  if item.notes.len() > 0 {
+    block(above: 5pt, text(size: small, fill: quiet, item.notes.map(words).join(" ")))
+  }
+}
+
+#let draw-figure(item, width) = block(breakable: false, width: 100%, {
+  set par(leading: 0.42em)
+  block(below: 5pt, image(bytes(item.svg), format: "svg", width: width * 1pt, alt: item.alt))
+  caption(item)
+})
+
+#let draw-facts(item) = {
+  set par(leading: 0.48em)
+  block(above: 9pt, below: 10pt, breakable: item.items.any(fact => repr(fact).len() > 600), grid(
+    columns: (if item.blank { 178pt } else { 112pt }, 1fr),
+    column-gutter: 8pt,
+    row-gutter: if item.blank { 2pt } else { 6pt },
+    align: if item.blank { horizon } else { top },
+    ..for fact in item.items {
+      (
+        text(fill: quiet, words(fact.name)),
+        if item.blank { rect(width: 100%, height: 16pt, fill: field) } else { words(fact.value) },
+      )
+    },
+  ))
+}
+
+#let draw(blocks, level) = for (i, item) in blocks.enumerate() {
+  let next = blocks.at(i + 1, default: (kind: none)).kind
+  if item.kind == "section" {
+    let body = {
+      heading(level: level, numbering: (..) => item.label, plain(item.title))
+      draw(item.blocks, level + 1)
+    }
+    // A short appendix stays in one piece; it needs no page of its own to do so.
+    if item.appendix {
+      layout(size => block(
+        width: 100%,
+        breakable: measure(body, width: size.width).height > 400pt,
+        inset: (top: 10pt),
+        body,
+      ))
+    } else { body }
+  } else if item.kind == "paragraph" {
+    // A short paragraph that leads in to something stays with it.
+    let leads = next in ("equation", "pair", "table", "figure") and repr(item.text).len() < 1500
+    block(sticky: leads, par(words(item.text)))
+  } else if item.kind == "bullets" {
+    list(..item.items.map(words))
+  } else if item.kind == "facts" {
+    draw-facts(item)
+  } else if item.kind == "equation" {
+    block(above: 8pt, below: 8pt, breakable: false, grid(
+      columns: (28pt, 1fr, auto),
+      align: horizon,
+      [],
+      {
+        show math.equation: set align(left)
+        math.equation(block: true, alt: item.alt, formula(item.terms))
+      },
+      item.label,
+    ))
+  } else if item.kind == "table" {
+    block(above: 11pt, below: 11pt, width: 100%, breakable: item.breakable, draw-table(item))
+  } else if item.kind == "figure" {
+    block(above: 9pt, below: 11pt, draw-figure(item, item.width))
+  } else if item.kind == "pair" {
+    block(above: 10pt, below: 11pt, breakable: item.table.breakable, grid(
+      columns: (1fr, item.width * 1pt),
+      column-gutter: 14pt,
+      draw-table(item.table), draw-figure(item.figure, item.width),
+    ))
+  } else if item.kind == "note" {
+    let colour = if item.warning { alert } else { accent }
+    block(
+      width: 100%,
+      above: 11pt,
+      below: 11pt,
+      inset: (x: 10pt, y: 8pt),
+      fill: colour.lighten(95%),
+      stroke: (left: 1.5pt + colour),
+      {
+        set text(size: 9.5pt)
+        block(sticky: true, below: 6pt, text(weight: "bold", fill: colour, plain(item.title)))
+        draw(item.blocks, level)
+      },
+    )
+  }
+}
+
+#show heading: it => {
+  let top = it.level == 1
+  set text(size: if top { 12.5pt } else { 10.5pt }, weight: "bold", fill: accent)
+  block(above: if top { 17pt } else { 13pt }, below: 7.5pt, sticky: true, {
+    box(inset: (right: 8pt), (it.numbering)())
+    it.body
+  })
+}
+
+#let stamp = if doc.stamp != "" {
+  box(stroke: 0.7pt + alert, inset: (x: 5pt), outset: (y: 3pt), text(
+    fill: alert,
+    weight: "bold",
+    doc.stamp,
+  ))
+}
+
+#let clipped(string, most) = {
+  let characters = string.replace("\n", " ").clusters()
+  if characters.len() <= most { characters.join() } else { characters.slice(0, most).join() + "…" }
+}
+
+#set page(
+  paper: "a4",
+  margin: (x: 51pt, top: 66pt, bottom: 60pt),
+  header: context {
+    set text(size: small, fill: quiet)
+    let first = counter(page).get().first() == 1
+    grid(
+      columns: (1fr, auto, auto),
+      column-gutter: 10pt,
+      if not first { clipped(doc.title, 70) }, stamp, doc.identifier,
+    )
+  },
+  footer: context {
+    set text(size: small, fill: quiet)
+    block(width: 100%, stroke: (top: hairline), inset: (top: 6pt), grid(
+      columns: (1fr, auto),
+      column-gutter: 10pt,
+      (clipped(doc.issuer, 50), doc.identifier, doc.date).join(" · "),
+      doc
+        .page_of
+        .replace("%(page)s", str(counter(page).get().first()))
+        .replace("%(pages)s", str(counter(page).final().first())),
+    ))
+  },
+)
+
+#block(width: 100%, stroke: (bottom: 1pt + accent), inset: (bottom: 9pt), {
+  block(below: 7pt, text(size: 14pt, weight: "bold", fill: accent, plain(doc.issuer)))
+  text(size: 9pt, fill: quiet, doc.issuer_lines.map(plain).join(linebreak()))
+})
+#block(above: 26pt, below: 11pt, text(size: 12pt, fill: quiet, doc.subtitle))
+#block(above: 0pt, below: 20pt, par(leading: 0.4em, text(size: 24pt, weight: "bold", plain(doc.title))))
+
+#draw(doc.front, 1)
+
+#if doc.sections.len() > 3 {
+  block(above: 17pt, breakable: false, {
+    block(below: 8pt, text(size: 12.5pt, weight: "bold", fill: accent, doc.contents))
+    set text(size: 9.5pt)
+    context {
+      let entries = query(heading.where(level: 1)).map(it => link(it.location(), grid(
+        columns: (17pt, 1fr),
+        (it.numbering)(),
+        {
+          it.body
+          box(width: 1fr, inset: (x: 4pt), text(fill: quiet, repeat(gap: 2.5pt)[.]))
+          str(it.location().page())
+        },
+      )))
+      let half = calc.ceil(entries.len() / 2)
+      grid(
+        columns: (1fr, 1fr),
+        column-gutter: 28pt,
+        ..(entries.slice(0, half), entries.slice(half)).map(part => stack(spacing: 6pt, ..part)),
+      )
+    }
+  })
+}
+
+#draw(doc.sections, 1)
+
+#block(above: 16pt, width: 100%, breakable: false, {
+  set text(size: 9pt, fill: quiet)
+  if doc.colophon != "" { block(below: 12pt, doc.colophon) }
+  if doc.end_mark != "" {
+    let rule = line(length: 100%, stroke: 0.5pt + accent)
+    grid(columns: (1fr, auto, 1fr), column-gutter: 8pt, align: horizon, rule, doc.end_mark, rule)
+  }
+})

@@ -1,0 +1,150 @@
+"""Write a document's tables as a workbook. The same document always gives the same bytes."""
+
+import re
+from datetime import UTC
+from decimal import Decimal
+from io import BytesIO
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
+
+from documents.blocks import Cell, Document, Facts, Note, Paragraph, Table, Text, walk
+from documents.i18n import gettext as _
+from documents.plots import ACCENT, ALERT, HIGHLIGHT
+
+_QUIET = "#56616c"
+_CELL_STYLES: dict[str, dict[str, Any]] = {
+    "": {},
+    "alert": {"bold": True, "font_color": ALERT},
+    "quiet": {"font_color": _QUIET},
+    "blank": {"bg_color": "#e2f0d9"},
+}
+_DIGITS_HELD = 15  # by a spreadsheet's numbers
+_LONGEST_NAME, _LONGEST_TEXT = 31, 32767
+
+
+def _sheet_name(wanted: str, taken: set[str]) -> str:
+    base = " ".join(re.sub(r"[\[\]:*?/\\']|[^ -\ufffd]", " ", wanted).split()) or _("Table")
+    name, n = base[:_LONGEST_NAME].strip(), 1
+    while name.casefold() in taken:
+        n += 1
+        name = f"{base[: _LONGEST_NAME - len(str(n)) - 3]} ({n})"
+    taken.add(name.casefold())
+    return name
+
+
+def _number_format(cell: Cell, number: Decimal) -> str:
+    _sign, digits, exponent = number.as_tuple()
+    scientific = "×" in cell.text
+    places = len(digits) - 1 if scientific else max(-int(exponent), 0)
+    mark = "".join(f"\\{character}" for character in cell.mark)
+    return ("0." + "0" * places).rstrip(".") + ("E+00" if scientific else "") + mark
+
+
+class _Writer:
+    def __init__(self, workbook: Workbook, document: Document) -> None:
+        self.workbook, self.document = workbook, document
+        self.formats: dict[tuple[Any, ...], Format] = {}
+        self.names = {"history"}  # reserved by Excel
+
+    def format(self, style: dict[str, Any]) -> Format:
+        key = tuple(sorted(style.items()))
+        if key not in self.formats:
+            self.formats[key] = self.workbook.add_format({"valign": "top", **style})
+        return self.formats[key]
+
+    def text(self, sheet: Worksheet, row: int, column: int, text: Text, **style: Any) -> None:
+        string = str(text)
+        if len(string) > _LONGEST_TEXT:
+            string = string[: _LONGEST_TEXT - 1] + "…"
+        if not string:
+            sheet.write_blank(row, column, None, self.format(style))
+        elif string.startswith("<r>") and string.endswith("</r>"):
+            # XlsxWriter would take this for its own rich-text XML.
+            sheet.write_rich_string(row, column, "<", "r", string[2:], self.format(style))
+        else:
+            sheet.write_string(row, column, string, self.format(style))
+
+    def sheet(self, name: str, heading: Text) -> Worksheet:
+        document = self.document
+        sheet = self.workbook.add_worksheet(_sheet_name(name, self.names))
+        sheet.hide_gridlines(2)
+        sheet.set_paper(9)
+        sheet.fit_to_pages(1, 0)
+        banner = " · ".join(filter(None, [document.stamp, document.identifier, document.status]))
+        sheet.set_header("&L" + banner[:120].replace("&", "&&"))
+        colour = ALERT if document.stamp else _QUIET
+        self.text(sheet, 0, 0, banner, font_color=colour, bold=bool(document.stamp))
+        self.text(sheet, 1, 0, heading, bold=True, font_size=13, font_color=ACCENT)
+        return sheet
+
+    def front(self) -> tuple[Worksheet, int]:
+        document = self.document
+        sheet = self.sheet(_("Report"), document.title)
+        sheet.set_column(0, 0, 32)
+        sheet.set_column(1, 1, 90)
+        lines: list[tuple[Text, Text]] = [(_("Issued by"), document.issuer)]
+        lines += [("", line) for line in document.issuer_lines]
+        for block in document.front:
+            if isinstance(block, Facts):
+                lines += [(fact.name, fact.value) for fact in block.items]
+            elif isinstance(block, Note):
+                texts = [str(each.text) for each in block.blocks if isinstance(each, Paragraph)]
+                lines.append((block.title, "\n".join(texts)))
+        for row, (name, value) in enumerate(lines, 3):
+            self.text(sheet, row, 0, name, font_color=_QUIET)
+            self.text(sheet, row, 1, value, text_wrap=True)
+        return sheet, len(lines) + 4
+
+    def cell(self, sheet: Worksheet, row: int, column: int, cell: Cell, **style: Any) -> None:
+        style |= _CELL_STYLES[cell.style]
+        number = cell.number
+        if number is None or len(number.as_tuple().digits) > _DIGITS_HELD:
+            self.text(sheet, row, column, cell.text + cell.mark, text_wrap=True, **style)
+        else:
+            style["num_format"] = _number_format(cell, number)
+            sheet.write_number(row, column, float(number), self.format(style))
+
+    def table(self, table: Table) -> Worksheet:
+        sheet = self.sheet(table.sheet, ": ".join(filter(None, [table.label, str(table.caption)])))
+        aligned = ["right" if column.numeric else "left" for column in table.columns]
+        for i, column in enumerate(table.columns):
+            unit = f"({column.unit})" if column.unit else ""
+            parts = [part for part in (column.group, str(column.heading), unit) if part]
+            style = {"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"}
+            self.text(sheet, 3, i, "\n".join(parts), align=aligned[i], indent=1, **style)
+            texts = [*parts, *(row.cells[i].text for row in table.rows if i < len(row.cells))]
+            sheet.set_column(i, i, min(max([8, *map(len, texts)]) + 4, 50))
+        sheet.freeze_panes(4, 1)
+        sheet.repeat_rows(3)
+        for r, row in enumerate(table.rows, 4):
+            lit = {"bg_color": HIGHLIGHT, "bold": True} if row.highlight else {}
+            for i, cell in enumerate(row.cells):
+                self.cell(sheet, r, i, cell, align=aligned[i], indent=1, **lit)
+            if row.remark:
+                self.text(sheet, r, len(row.cells), row.remark, italic=True, indent=1, **lit)
+            if row.highlight:
+                self.text(sheet, r, len(table.columns), f"({row.highlight})", bold=True)
+        for r, note in enumerate(table.notes, len(table.rows) + 5):
+            self.text(sheet, r, 0, note, font_color=_QUIET)
+        return sheet
+
+
+def render_workbook(document: Document) -> bytes:
+    """Write a front sheet, then one sheet for each table that has a `sheet` name."""
+    file = BytesIO()
+    with Workbook(file, {"in_memory": True}) as workbook:
+        created = document.issued_at.astimezone(UTC).replace(tzinfo=None)
+        workbook.set_properties({"created": created})
+        writer = _Writer(workbook, document)
+        front, start = writer.front()
+        writer.text(front, start, 0, _("Sheet"), bold=True, bottom=1)
+        writer.text(front, start, 1, _("Contents"), bold=True, bottom=1)
+        blocks = walk([*document.front, *document.sections])
+        tables = [block for block in blocks if isinstance(block, Table) and block.sheet]
+        for row, table in enumerate(tables, start + 1):
+            writer.text(front, row, 0, writer.table(table).name)
+            writer.text(front, row, 1, table.caption)
+    return file.getvalue()

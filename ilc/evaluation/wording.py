@@ -1,0 +1,103 @@
+"""The words and digits in which an evaluation is shown, shared by its tables and plots."""
+
+from decimal import Decimal
+from statistics import median_low
+from typing import NamedTuple
+
+from documents.blocks import Rich, Text, joined
+from documents.i18n import gettext as _
+from documents.notation import common_exponent, scaled_unit, shifted, written
+from ilc.evaluation.snapshot import CodedLaboratory, EvaluatedPoint, ScoredResult, Snapshot
+from ilc.rounds.plan import PlannedPoint
+from metrology.rounding import places_for, round_half_away
+from metrology.scores import Power, Verdict
+
+
+def verdict_name(verdict: Verdict) -> str:
+    return _("satisfactory") if verdict == "satisfactory" else _("unsatisfactory")
+
+
+def power_name(power: Power) -> str:
+    return {"strong": _("strong"), "limited": _("limited"), "weak": _("weak")}[power]
+
+
+def absence(laboratory: CodedLaboratory) -> str:
+    """Say why a laboratory has no result at a point."""
+    if laboratory.standing == "excluded" and laboratory.reason:
+        return _("excluded: %(reason)s") % {"reason": laboratory.reason}
+    return {
+        "reported": _("point left out"),
+        "not_reported": _("not reported"),
+        "withdrawn": _("withdrawn"),
+        "excluded": _("excluded"),
+    }[laboratory.standing]
+
+
+def labelled(snapshot: Snapshot, caption: Text, end: str = "") -> Text:
+    """Add to a caption that the evaluation is provisional, if it is."""
+    whole = joined([caption, _("(provisional)") if snapshot.provisional else ""])
+    return Rich([*whole.spans, *end])
+
+
+class ShownPoint(NamedTuple):
+    """A point with the one unit and the one last digit that all its figures share."""
+
+    planned: PlannedPoint
+    evaluated: EvaluatedPoint
+    name: str
+    exponent: int
+    places: int
+
+    @property
+    def unit(self) -> str:
+        return scaled_unit(self.planned.error_unit, self.exponent)
+
+    def reported(self, x: Decimal) -> Decimal:
+        scaled = shifted(x, self.exponent)
+        # A plain 0 in a table of millionths would otherwise carry a meaningless exponent.
+        return scaled if scaled or int(scaled.as_tuple().exponent) <= 0 else Decimal(0)
+
+    def computed(self, x: float) -> Decimal:
+        return self.reported(round_half_away(x, self.places))
+
+    def with_unit(self, value: float, U: float) -> str:
+        both = f"{written(self.computed(value))}\xa0±\xa0{written(self.computed(U))}"
+        return f"({both})\xa0{self.unit}" if self.unit else both
+
+    def veiled_deviation(self, score: ScoredResult) -> Decimal:
+        """Round a deviation as coarsely as its result was reported.
+
+        Further digits would be the reference value's own, and those tell the date.
+        """
+        reported = -int(score.value.as_tuple().exponent)
+        places = min(max(reported, self.places - 2), self.places)
+        return round_half_away(score.deviation, places)
+
+
+def shown_point(snapshot: Snapshot, point: EvaluatedPoint | str) -> ShownPoint:
+    return shown_points(snapshot)[point if isinstance(point, str) else point.point]
+
+
+def shown_points(snapshot: Snapshot) -> dict[str, ShownPoint]:
+    plan = snapshot.inputs.plan
+    names = plan.point_names()
+    shown = {}
+    for planned, evaluated in zip(plan.points, snapshot.points, strict=True):
+        U = _typical_U(snapshot, planned, evaluated)
+        shown[planned.id] = ShownPoint(
+            planned, evaluated, names[planned.id], common_exponent(U), places_for(U, 3)
+        )
+    return shown
+
+
+def _typical_U(snapshot: Snapshot, planned: PlannedPoint, evaluated: EvaluatedPoint) -> float:
+    if evaluated.intervals:
+        return min(interval.U for interval in evaluated.intervals)
+    laboratories = snapshot.inputs.laboratories
+    stated = [r.U for each in laboratories for r in each.results if r.point == planned.id]
+    return float(median_low(stated) if stated else planned.U_ceiling or 1)
+
+
+def is_veiled(snapshot: Snapshot, staff: bool) -> bool:
+    """Tell whether all that could be solved for a date of measurement must stay out."""
+    return snapshot.date_dependent and not staff

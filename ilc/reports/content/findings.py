@@ -1,0 +1,231 @@
+"""The sections on what came out. Every count in them is taken from the evaluation."""
+
+from documents.blocks import (
+    Block,
+    Bullets,
+    Cell,
+    Column,
+    Pair,
+    Paragraph,
+    Row,
+    Section,
+    Table,
+    Text,
+    joined,
+    paragraphs,
+    rich,
+)
+from documents.i18n import gettext as _
+from documents.i18n import ngettext
+from ilc.evaluation.plots import overview_figure, point_figure
+from ilc.evaluation.snapshot import Snapshot
+from ilc.evaluation.tables import (
+    Counts,
+    above_ceiling,
+    counts,
+    overview_table,
+    point_table,
+    reference_table,
+)
+from ilc.evaluation.wording import ShownPoint, shown_points
+from ilc.reports.snapshot import ReportSnapshot
+
+
+def _counted(wording: str, n: int) -> str:
+    return wording % {"n": n} if n else ""
+
+
+def _participation(evaluation: Snapshot, n: Counts) -> list[Text]:
+    points, results = len(evaluation.points), n.results + n.unscored
+    parts = {
+        "laboratories": ngettext("%(n)s laboratory", "%(n)s laboratories", n.laboratories)
+        % {"n": n.laboratories},
+        "results": ngettext("%(n)s result", "%(n)s results", results) % {"n": results},
+        "points": ngettext("%(n)s point", "%(n)s points", points) % {"n": points},
+    }
+    absent = [
+        _counted(_("%(n)s did not report"), n.not_reported),
+        _counted(_("%(n)s withdrew"), n.withdrawn),
+        _counted(ngettext("%(n)s was excluded", "%(n)s were excluded", n.excluded), n.excluded),
+    ]
+    enrolled = _("Of %(n)s enrolled, %(absent)s.") % {
+        "n": n.enrolled,
+        "absent": ", ".join(filter(None, absent)),
+    }
+    return [
+        _("The comparison has %(points)s. This report covers %(results)s from %(laboratories)s.")
+        % parts,
+        enrolled if any(absent) else "",
+    ]
+
+
+def _verdicts(n: Counts) -> list[Text]:
+    unscored = _counted(
+        ngettext(
+            "%(n)s result has no reference value, and so no score.",
+            "%(n)s results have no reference value, and so no score.",
+            n.unscored,
+        ),
+        n.unscored,
+    )
+    if not n.results:
+        return [unscored]
+    if n.unsatisfactory:
+        verdicts = _("The verdicts are %(passed)s satisfactory and %(failed)s unsatisfactory.") % {
+            "passed": n.satisfactory,
+            "failed": n.unsatisfactory,
+        }
+    else:
+        verdicts = ngettext(
+            "The %(n)s score is satisfactory.", "All %(n)s scores are satisfactory.", n.results
+        ) % {"n": n.results}
+    powers = _(
+        "The power of the test is strong for %(strong)s, limited for %(limited)s and weak for "
+        "%(weak)s."
+    ) % {"strong": n.strong, "limited": n.limited, "weak": n.weak}
+    return [unscored, verdicts, powers]
+
+
+def _ceiling(evaluation: Snapshot) -> Text:
+    if names := above_ceiling(evaluation):
+        return rich(_("$U_ref$ is larger than planned at %(points)s."), points="; ".join(names))
+    planned = zip(evaluation.inputs.plan.points, evaluation.points, strict=True)
+    if evaluation.points and all(p.U_ceiling and e.intervals for p, e in planned):
+        return rich(_("$U_ref$ is within its planned ceiling at every point."))
+    return ""
+
+
+def summary(snapshot: ReportSnapshot) -> Section:
+    evaluation, n = snapshot.evaluation, counts(snapshot.evaluation)
+    text = joined([*_participation(evaluation, n), *_verdicts(n), _ceiling(evaluation)])
+    return Section(_("Summary"), [Paragraph(text), *paragraphs(snapshot.texts.summary)])
+
+
+def reference_values(evaluation: Snapshot) -> Section:
+    if not evaluation.points:
+        return Section(_("Reference values"), [])
+    outside = counts(evaluation).outside
+    digits = _(
+        "Reference values are printed to three significant digits of $U_ref$. The scores use "
+        "the unrounded values."
+    )
+    dated_outside = ngettext(
+        "%(n)s result is dated outside the reference calibrations.",
+        "%(n)s results are dated outside the reference calibrations.",
+        outside,
+    )
+    text = joined([rich(digits), _ceiling(evaluation), _counted(dated_outside, outside)])
+    return Section(_("Reference values"), [Paragraph(text), reference_table(evaluation)])
+
+
+def _point(evaluation: Snapshot, point: ShownPoint, own_code: str) -> Section:
+    evaluated = point.evaluated
+    lead: list[Text] = []
+    if not evaluated.intervals:
+        lead.append(_("This point has no reference value yet."))
+    elif not evaluation.date_dependent:
+        (interval,) = evaluated.intervals
+        wording = (
+            _("Provisional reference value: %(value)s.")
+            if evaluation.provisional
+            else _("Reference value: %(value)s.")
+        )
+        lead.append(wording % {"value": point.with_unit(interval.value, interval.U)})
+    if not evaluated.scores and not evaluated.unscored:
+        lead.append(_("No laboratory has a result at this point."))
+        return Section(point.name, [Paragraph(joined(lead))])
+    table = point_table(evaluation, evaluated, own_code)
+    if not evaluated.scores:
+        return Section(point.name, [Paragraph(joined(lead)), table] if lead else [table])
+    passed = sum(score.verdict == "satisfactory" for score in evaluated.scores)
+    lead.append(
+        _("Satisfactory: %(passed)s of %(all)s.") % {"passed": passed, "all": len(evaluated.scores)}
+    )
+    pair = Pair(table, point_figure(evaluation, evaluated, own_code))
+    return Section(point.name, [Paragraph(joined(lead)), pair])
+
+
+def results(evaluation: Snapshot, own_code: str) -> Section:
+    if not evaluation.inputs.laboratories or not evaluation.points:
+        return Section(_("Results"), [Paragraph(_("There are no results."))])
+    table = overview_table(evaluation, own_code)
+    overview = Pair(table, overview_figure(evaluation, own_code)) if evaluation.scores else table
+    points = [_point(evaluation, point, own_code) for point in shown_points(evaluation).values()]
+    return Section(_("Results"), [Section(_("Overview"), [overview]), *points])
+
+
+def weak_results(evaluation: Snapshot) -> Section:
+    title, n = _("Results of weak power"), counts(evaluation)
+    if not n.results:
+        return Section(title, [])
+    if not n.weak:
+        return Section(title, [Paragraph(_("No result is of weak power."))])
+    how_many = ngettext(
+        "For %(n)s result of %(all)s, the reference uncertainty is as large as the laboratory’s "
+        "own, or larger.",
+        "For %(n)s results of %(all)s, the reference uncertainty is as large as the laboratory’s "
+        "own, or larger.",
+        n.weak,
+    ) % {"n": n.weak, "all": n.results}
+    meaning = _(
+        "A pass of weak power shows agreement with the reference value, but does not confirm the "
+        "uncertainty that the laboratory claims. That takes a comparison with a smaller $U_ref$."
+    )
+    blocks: list[Block] = [Paragraph(joined([how_many, rich(meaning)]))]
+    if not evaluation.date_dependent:
+        lines: list[Text] = []
+        for point in shown_points(evaluation).values():
+            if codes := [score.code for score in point.evaluated.scores if score.power == "weak"]:
+                wording = ngettext(
+                    "%(point)s: code %(codes)s", "%(point)s: codes %(codes)s", len(codes)
+                )
+                lines.append(wording % {"point": point.name, "codes": ", ".join(codes)})
+        blocks.append(Bullets(lines))
+    return Section(title, blocks)
+
+
+def certificates(snapshot: ReportSnapshot) -> Section:
+    return Section(_("Comments on the certificates"), [*paragraphs(snapshot.texts.certificates)])
+
+
+def changes(snapshot: ReportSnapshot) -> Section:
+    previous = {"report": snapshot.previous}
+    blocks: list[Block] = []
+    if snapshot.changes:
+        reasons = any(change.reason for change in snapshot.changes)
+        headings = [_("Subject"), _("Before"), _("After"), _("Reason")][: 4 if reasons else 3]
+        rows = [
+            Row([Cell(text) for text in (c.subject, c.before, c.after, c.reason)][: len(headings)])
+            for c in snapshot.changes
+        ]
+        caption = _("Changes since %(report)s") % previous if snapshot.previous else _("Changes")
+        blocks.append(Table(caption, [Column(each) for each in headings], rows, sheet=_("Changes")))
+    elif snapshot.previous:
+        blocks.append(Paragraph(_("No result has changed since %(report)s.") % previous))
+    return Section(_("Changes"), [*blocks, *paragraphs(snapshot.texts.changes)])
+
+
+def conclusions(snapshot: ReportSnapshot) -> Section:
+    advice = [
+        _(
+            "$E_n$ compares a deviation with the uncertainty of that deviation. Its sign tells "
+            "whether the result lies above or below the reference value."
+        ),
+        _(
+            "A score nearer to zero does not mean a better laboratory: a large stated uncertainty "
+            "also makes it small. Scores do not rank laboratories."
+        ),
+        _(
+            "Even with sound uncertainties, up to about one score in twenty falls outside the "
+            "limit by chance. An unsatisfactory score still calls for a search for its cause, in "
+            "the measurement and in the uncertainty budget."
+        ),
+        _(
+            "Scores of one sign at every point may point to a systematic effect, even when each "
+            "of them is satisfactory."
+        ),
+    ]
+    bullets = Bullets([rich(text) for text in advice])
+    if written := paragraphs(snapshot.texts.conclusions):
+        return Section(_("Conclusions"), [*written, Section(_("Reading the scores"), [bullets])])
+    return Section(_("Reading the scores"), [bullets])

@@ -1,0 +1,143 @@
+"""The method section: the equations that this evaluation used, and no others."""
+
+from documents.blocks import (
+    Block,
+    Equation,
+    Fraction,
+    Paragraph,
+    Root,
+    Section,
+    Term,
+    Text,
+    joined,
+    rich,
+    terms,
+)
+from documents.i18n import gettext as _
+from ilc.evaluation.snapshot import Snapshot
+from ilc.evaluation.tables import counts
+
+
+def _over(numerator: str, denominator: str) -> Fraction:
+    return Fraction(terms(numerator), terms(denominator))
+
+
+def _mean(U: list[Term], how: Text) -> tuple[list[Block], list[Term]]:
+    text = _(
+        "The reference value $x_ref$ is the mean of the two. One laboratory made both "
+        "calibrations, so their uncertainty $U_c$ does not average down."
+    )
+    blocks: list[Block] = [
+        Paragraph(joined([rich(text), how])),
+        Equation(terms("x_ref =", _over("R_1 + R_2", "2"))),
+        Equation(terms("U_c =", Root([_over("U_1^2 + U_2^2", "2")]))),
+    ]
+    return blocks, U
+
+
+def _assignment(method: str) -> tuple[list[Block], list[Term]]:
+    """Describe a method's reference value, and give the right-hand side for its uncertainty."""
+    if method == "mean":
+        how = _("Half the drift is added to it linearly.")
+        return _mean(terms("U_c +", _over("| Δ |", "2")), how)
+    if method == "mean-rectangular":
+        how = _("The drift is taken as the full width of a rectangular distribution.")
+        return _mean(terms("2", Root(terms(_over("U_c^2", "4"), "+", _over("Δ^2", "12")))), how)
+    if method == "linear":
+        text = _(
+            "The reference value $x_ref$ is interpolated to the day of measurement, $f$ being "
+            "the share of the days between the two calibrations that had passed by then, kept "
+            "between 0 and 1. The two calibrations are taken as fully correlated."
+        )
+        blocks: list[Block] = [
+            Paragraph(rich(text)),
+            Equation(terms("x_ref = ( 1 − f ) R_1 + f R_2")),
+        ]
+        return blocks, terms("( 1 − f ) U_1 + f U_2")
+    raise ValueError(f"the report cannot describe the method {method!r}")
+
+
+def _reference(evaluation: Snapshot) -> list[Block]:
+    points = evaluation.points
+    text = _(
+        "The reference laboratory calibrates the artefact before the circulation ($R_1$, $U_1$) "
+        "and after it ($R_2$, $U_2$), both uncertainties being brought to $k$\xa0=\xa02. "
+        "The drift $Δ$ is $R_2$\xa0−\xa0$R_1$."
+    )
+    (first, *equations), U = _assignment(evaluation.inputs.method)
+    blocks: list[Block] = [Paragraph(rich(text)), first, *equations]
+    if any(point.U_transport for point in evaluation.inputs.plan.points):
+        text = _("An expanded uncertainty $U_t$ for transport is added in quadrature.")
+        blocks += [
+            Equation(terms("U_0 =", *U)),
+            Paragraph(rich(text)),
+            Equation(terms("U_ref =", Root(terms("U_0^2 + U_t^2")))),
+        ]
+    else:
+        blocks.append(Equation(terms("U_ref =", *U)))
+    cases: list[Text] = []
+    if any(len(point.intervals) > 1 for point in points):
+        cases.append(
+            _(
+                "Where there are more than two calibrations, a result is judged against the two "
+                "that bracket its date. A result from the very day of an intermediate calibration "
+                "belongs to the interval that ends on that day."
+            )
+        )
+    if counts(evaluation).outside:
+        cases.append(_("A result dated outside the calibrations takes the nearest interval."))
+    if any(interval.end is None for point in points for interval in point.intervals):
+        text = _(
+            "Where a single calibration stands alone, its value and uncertainty serve as a "
+            "provisional reference, with no allowance for drift."
+        )
+        cases.append(text)
+    return [*blocks, Paragraph(joined(cases))] if cases else blocks
+
+
+def _scores(evaluation: Snapshot) -> list[Block]:
+    strict = evaluation.inputs.strict
+    score = _(
+        "A result is the error $x$ of the artefact (indication minus true value) with its "
+        "expanded uncertainty $U$, taken as the laboratory reported it. The coverage factor $k$ "
+        "is 2 unless another is given. The deviation $d$\xa0=\xa0$x$\xa0−\xa0$x_ref$ gives the score"
+    )
+    limit = (
+        _("A result is satisfactory when |$E_n$|\xa0<\xa01.00, and otherwise unsatisfactory.")
+        if strict
+        else _("A result is satisfactory when |$E_n$|\xa0≤\xa01.00, and otherwise unsatisfactory.")
+    )
+    rounding = _(
+        "Scores are calculated from unrounded values. The verdict is taken on the score as "
+        "printed, to two decimals with halves rounded away from zero."
+    )
+    blocks: list[Block] = [
+        Paragraph(rich(score)),
+        Equation(terms("E_n =", Fraction(terms("x − x_ref"), [Root(terms("U^2 + U_ref^2"))]))),
+        Paragraph(joined([rich(limit), rounding])),
+    ]
+    if counts(evaluation).unsatisfactory:
+        needed = _(
+            "For an unsatisfactory result, the uncertainty that would have passed, rounded up, is"
+        )
+        span = _over("d^2", "0.9801") if strict else "d^2"
+        blocks += [Paragraph(needed), Equation(terms("U_pass =", Root(terms(span, "− U_ref^2"))))]
+        if strict:
+            blocks.append(Paragraph(_("Here 0.9801 is 0.99², from the last score to pass.")))
+    power = _(
+        "The power of the test tells how well the comparison can check a claimed uncertainty. "
+        "It follows from $U_ref$/$U$ to two decimals: strong up to 0.33, weak from 1.00, and "
+        "limited in between."
+    )
+    return [*blocks, Paragraph(rich(power))]
+
+
+def method(evaluation: Snapshot) -> Section:
+    software = _("Calculated with Ringtrial %(version)s.") % {"version": evaluation.software}
+    return Section(
+        _("Method"),
+        [
+            Section(_("Reference value"), _reference(evaluation)),
+            Section(_("Score, verdict and power"), [*_scores(evaluation), Paragraph(software)]),
+        ],
+    )

@@ -1,0 +1,105 @@
+"""The report's first page and the order of its sections."""
+
+from documents.blocks import Block, Document, Fact, Facts, Note, Paragraph, numbered, paragraphs
+from documents.i18n import gettext as _
+from ilc.evaluation.tables import laboratory_table
+from ilc.evaluation.wording import absence
+from ilc.reports.content import findings, form, method, setting
+from ilc.reports.snapshot import ReportSnapshot
+
+
+def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
+    """Put the whole report together. `own_code` makes it that one laboratory's copy."""
+    evaluation, provider = snapshot.evaluation, snapshot.provider
+    status, stamp = {
+        "preview": (_("Preview, not issued"), _("PREVIEW")),
+        "draft": (_("Draft for comment"), _("DRAFT")),
+        "final": (_("Final report"), ""),
+    }[snapshot.status]
+    if evaluation.provisional:
+        status = _("%(status)s; provisional evaluation") % {"status": status}
+    address = ", ".join(filter(None, map(str.strip, provider.address.splitlines())))
+    contact = " · ".join(filter(None, [provider.email, provider.phone, provider.website]))
+    return Document(
+        title=evaluation.inputs.plan.title,
+        subtitle=_("Report on an interlaboratory comparison"),
+        issuer=provider.name,
+        issuer_lines=[line for line in (address, contact) if line],
+        identifier=snapshot.identifier,
+        status=status,
+        stamp=stamp,
+        issued_at=snapshot.issued_at,
+        front=[
+            _particulars(snapshot, status),
+            *_warnings(snapshot),
+            *_own_results(snapshot, own_code),
+        ],
+        sections=numbered(
+            [
+                findings.summary(snapshot),
+                setting.purpose(snapshot),
+                setting.advisory_group(snapshot),
+                setting.laboratories(snapshot),
+                setting.confidentiality(snapshot),
+                setting.artefacts(snapshot),
+                setting.instructions(snapshot),
+                setting.schedule(snapshot),
+                setting.traceability(snapshot),
+                method.method(evaluation),
+                findings.reference_values(evaluation),
+                findings.results(evaluation, own_code),
+                findings.weak_results(evaluation),
+                findings.certificates(snapshot),
+                findings.changes(snapshot),
+                findings.conclusions(snapshot),
+                form.reporting_form(evaluation.inputs.plan),
+            ]
+        ),
+        end_mark=_("End of report %(identifier)s") % {"identifier": snapshot.identifier},
+    )
+
+
+def _particulars(snapshot: ReportSnapshot, status: str) -> Facts:
+    preview, due = snapshot.status == "preview", snapshot.schedule.comments_due
+    deadline = f"{due} ({snapshot.schedule.time_zone})" if due else ""
+    facts = [
+        Fact(_("Report"), snapshot.identifier),
+        Fact(_("Status"), status),
+        Fact(_("Date") if preview else _("Date of issue"), str(snapshot.issued_at.date())),
+        Fact(_("Comments due"), deadline if snapshot.status == "draft" else ""),
+        Fact(_("Coordinator"), snapshot.coordinator),
+        Fact(_("Evaluated by"), ", ".join(snapshot.evaluators)),
+        Fact(_("Authorised by"), snapshot.authorised_by),
+    ]
+    return Facts([fact for fact in facts if fact.value])
+
+
+def _warnings(snapshot: ReportSnapshot) -> list[Block]:
+    notes: list[Block] = []
+    if snapshot.evaluation.provisional:
+        text = _(
+            "A reference calibration is still missing, so the drift is not fully known. "
+            "Reference values, scores and verdicts may change."
+        )
+        notes.append(Note(_("Provisional evaluation"), [Paragraph(text)], warning=True))
+    if about := paragraphs(snapshot.texts.data_note):
+        notes.append(Note(_("About the data"), [*about]))
+    return notes
+
+
+def _own_results(snapshot: ReportSnapshot, own_code: str) -> list[Block]:
+    if not own_code:
+        return []
+    evaluation = snapshot.evaluation
+    own = next((each for each in evaluation.inputs.laboratories if each.code == own_code), None)
+    values = {"code": own_code}
+    blocks: list[Block]
+    if own is None:
+        blocks = [Paragraph(_("Code %(code)s is not part of this evaluation.") % values)]
+    elif own.standing != "reported":
+        text = _("Your laboratory has no scores (%(why)s).") % {"why": absence(own)}
+        blocks = [Paragraph(text)]
+    else:
+        blocks = [laboratory_table(evaluation, own_code)]
+    warning = _("This copy is marked for your laboratory. Whoever you give it to learns your code.")
+    return [Note(_("Your results: code %(code)s") % values, [*blocks, Paragraph(warning)])]

@@ -1,0 +1,190 @@
+"""The sections on how the round was run: who, what, when, and against which standards."""
+
+from documents.blocks import (
+    Block,
+    Cell,
+    Column,
+    Fact,
+    Facts,
+    Paragraph,
+    Row,
+    Section,
+    Table,
+    number_cell,
+    paragraphs,
+    rich,
+)
+from documents.i18n import gettext as _
+from documents.i18n import ngettext
+from ilc.evaluation.snapshot import ArtefactCalibration, Snapshot
+from ilc.evaluation.wording import shown_points
+from ilc.reports.snapshot import ReportSnapshot
+from ilc.rounds.plan import Plan, PlannedArtefact
+
+
+def _filled(facts: list[Fact]) -> list[Block]:
+    given = [fact for fact in facts if fact.value]
+    return [Facts(given)] if given else []
+
+
+def purpose(snapshot: ReportSnapshot) -> Section:
+    return Section(_("Purpose"), [*paragraphs(snapshot.texts.purpose)])
+
+
+def advisory_group(snapshot: ReportSnapshot) -> Section:
+    return Section(_("Advisory group"), [*paragraphs(snapshot.texts.advisory_group)])
+
+
+def laboratories(snapshot: ReportSnapshot) -> Section:
+    title, parties = _("Participating laboratories"), snapshot.laboratories
+    if not parties:
+        return Section(title, [])
+    columns = {
+        _("Laboratory"): [party.name for party in parties],
+        _("Country"): [party.country for party in parties],
+        _("Accreditation body"): [party.accreditation_body for party in parties],
+    }
+    columns = {heading: texts for heading, texts in columns.items() if any(texts)}
+    table = Table(
+        _("Laboratories in alphabetical order, which is unrelated to their codes"),
+        [Column(heading) for heading in columns],
+        [Row([Cell(text) for text in row]) for row in zip(*columns.values(), strict=True)],
+        sheet=_("Laboratories"),
+    )
+    return Section(title, [table])
+
+
+def confidentiality(snapshot: ReportSnapshot) -> Section:
+    texts = [
+        _(
+            "Results are given by code. The codes were drawn at random for this comparison, and "
+            "each laboratory is told its own code only. The order in which the laboratories "
+            "measured, and their dates of measurement, are left out of this report."
+        )
+    ]
+    if snapshot.evaluation.date_dependent:
+        texts.append(
+            _(
+                "In this comparison a result’s reference value depends on its date, and could "
+                "give that date away. The common tables therefore show only each code’s "
+                "deviation, score and verdict, with the deviation rounded about as coarsely as "
+                "the result was reported. Each laboratory’s own copy gives its figures in full."
+            )
+        )
+    return Section(_("Confidentiality"), [Paragraph(text) for text in texts])
+
+
+def _artefact(plan: Plan, artefact: PlannedArtefact) -> list[Block]:
+    by_quantity: dict[str, list[str]] = {}
+    for point in plan.points_of(artefact.id):
+        by_quantity.setdefault(point.quantity, []).append(point.name.replace(" ", "\xa0", 1))
+    points = [
+        ": ".join(filter(None, [quantity, ", ".join(names)]))
+        for quantity, names in by_quantity.items()
+    ]
+    facts = [
+        Fact(_("Artefact"), artefact.name if len(plan.artefacts) == 1 else ""),
+        Fact(_("Make and model"), " ".join(filter(None, [artefact.make, artefact.model]))),
+        Fact(_("Serial numbers"), artefact.serial_numbers),
+        Fact(_("Points"), "\n".join(points)),
+    ]
+    return [*paragraphs(artefact.description), *_filled(facts)]
+
+
+def artefacts(snapshot: ReportSnapshot) -> Section:
+    plan = snapshot.evaluation.inputs.plan
+    if len(plan.artefacts) == 1:
+        return Section(_("Artefact"), _artefact(plan, plan.artefacts[0]))
+    parts = [Section(each.name, _artefact(plan, each)) for each in plan.artefacts]
+    return Section(_("Artefacts"), [part for part in parts if part.blocks])
+
+
+def instructions(snapshot: ReportSnapshot) -> Section:
+    conditions = paragraphs(snapshot.texts.conditions or snapshot.evaluation.inputs.plan.conditions)
+    given = paragraphs(snapshot.texts.instructions)
+    if conditions and given:
+        return Section(_("Conditions and instructions"), [*conditions, *given])
+    return Section(_("Conditions") if conditions else _("Instructions"), [*conditions, *given])
+
+
+def schedule(snapshot: ReportSnapshot) -> Section:
+    outline = snapshot.schedule
+    per_laboratory, certificate = outline.days_per_laboratory, outline.certificate_days
+    due = outline.comments_due
+    facts = [
+        Fact(_("Start of circulation"), str(outline.circulation_start or "")),
+        Fact(_("End of circulation"), str(outline.circulation_end or "")),
+        Fact(
+            _("Time per laboratory"),
+            ngettext("%(n)s day", "%(n)s days", per_laboratory) % {"n": per_laboratory},
+        ),
+        Fact(
+            _("Certificate due"),
+            ngettext("%(n)s day after measuring", "%(n)s days after measuring", certificate)
+            % {"n": certificate},
+        ),
+        Fact(_("Draft report issued"), str(outline.draft_issued or "")),
+        Fact(_("Comments due"), f"{due} ({outline.time_zone})" if due else ""),
+    ]
+    return Section(_("Schedule"), _filled(facts))
+
+
+def _kind(calibration: ArtefactCalibration) -> str:
+    names = {"opening": _("Opening"), "intermediate": _("Intermediate"), "closing": _("Closing")}
+    return names[calibration.kind]
+
+
+def _calibrations(evaluation: Snapshot, artefact: PlannedArtefact) -> list[Block]:
+    plan = evaluation.inputs.plan
+    made = [each for each in evaluation.inputs.calibrations if each.artefact == artefact.id]
+    if not made:
+        return []
+    made.sort(key=lambda each: (each.day, each.kind != "opening", each.kind == "closing"))
+    points = [p for p in shown_points(evaluation).values() if p.planned.artefact == artefact.id]
+    units = {point.unit for point in points}
+    unit, mixed = (units.pop(), False) if len(units) == 1 else ("", True)
+    with_k = any(value.k != 2 for each in made for value in each.values)
+    columns = [Column(_("Point")), *([Column(_("Unit"))] if mixed else [])]
+    for each in made:
+        group = f"{_kind(each)}, {each.day}"
+        columns += [Column(rich(_("Error $R$")), unit, True, group)]
+        columns += [Column(rich("$U$"), unit, True, group)]
+        columns += [Column(rich("$k$"), "", True, group)] if with_k else []
+    rows = []
+    for point in points:
+        name = point.name.removeprefix(f"{artefact.name}, ")
+        cells = [Cell(name), *([Cell(point.unit)] if mixed else [])]
+        for each in made:
+            v = next((value for value in each.values if value.point == point.planned.id), None)
+            figures = [point.reported(v.value), point.reported(v.U), v.k] if v else [None] * 3
+            cells += [number_cell(x) for x in figures[: 3 if with_k else 2]]
+        rows.append(Row(cells))
+    notes = [
+        _("%(kind)s calibration of %(day)s: certificate %(certificate)s.")
+        % {"kind": _kind(each), "day": each.day, "certificate": each.certificate}
+        for each in made
+        if each.certificate
+    ]
+    caption = _("Reference calibrations")
+    if len(plan.artefacts) > 1:
+        caption = _("Reference calibrations: %(artefact)s") % {"artefact": artefact.name}
+    k_note = [] if with_k else [rich(_("$U$ is expanded, with $k$ = 2."))]
+    return [Table(caption, columns, rows, [*notes, *k_note], _("Calibrations"))]
+
+
+def traceability(snapshot: ReportSnapshot) -> Section:
+    evaluation, party = snapshot.evaluation, snapshot.reference_laboratory
+    blocks: list[Block] = []
+    if party:
+        blocks += _filled(
+            [
+                Fact(
+                    _("Reference laboratory"), ", ".join(filter(None, [party.name, party.country]))
+                ),
+                Fact(_("Accreditation body"), party.accreditation_body),
+            ]
+        )
+    blocks += paragraphs(snapshot.texts.traceability)
+    for artefact in evaluation.inputs.plan.artefacts:
+        blocks += _calibrations(evaluation, artefact)
+    return Section(_("Traceability"), blocks)
