@@ -109,6 +109,16 @@ def starts_with_number(text: str) -> bool:
     return _match_number(text) is not None
 
 
+def unit_in(text: str) -> str:
+    """Give what follows a number.
+
+    >>> unit_in("50 % RH")
+    '% RH'
+    """
+    match = _match_number(text)
+    return match["unit"] if match else ""
+
+
 def decimal_mark_of(text: str) -> str | None:
     """Tell which decimal mark a number proves its writer to use, if any.
 

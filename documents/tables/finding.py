@@ -1,0 +1,206 @@
+"""Find a table by its headers, anywhere on a sheet."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from msgspec import Struct
+
+from documents.i18n import gettext as _
+from documents.problems import Problem, Refused
+from documents.tables.book import Book, Cell, Sheet
+from documents.tables.headers import Column, Remarks, Vocabulary, remarks_in
+from documents.values import is_left_out, quoted, starts_with_number
+
+# Each entry is a role that must be there, or several of which one must.
+Needed = Sequence[str | tuple[str, ...]]
+
+
+class Heading(Struct):
+    cell: Cell
+    unit: Cell | None = None  # the stated unit alone, at the place where it was stated
+    k: Cell | None = None
+
+
+class Table(Struct):
+    sheet: Sheet
+    header_row: int
+    headings: dict[str, Heading] = {}  # by role
+    rows: list[int] = []  # the filled rows under the header and its units
+    problems: list[Problem] = []
+
+    def cell(self, row: int, role: str) -> Cell:
+        """Give a row's cell for a role: an empty one if the table has no such column."""
+        if role not in self.headings:
+            return Cell(row, 0)
+        cell = self.sheet.at(row, self.headings[role].cell.column)
+        return cell if cell.row > self.header_row else Cell(row, cell.column)
+
+    def unit(self, role: str) -> str:
+        heading = self.headings.get(role)
+        return heading.unit.text if heading and heading.unit else ""
+
+    def unread_columns(self, rows: Sequence[int]) -> list[Problem]:
+        """Point out unknown columns of numbers, which may be a k by another name."""
+        known = {heading.cell.column for heading in self.headings.values()}
+        message = _("The column %(header)s was not read.")
+        return [
+            Problem(message % {"header": quoted(header.text)}, self.sheet.name, header.address)
+            for column, header in self.sheet.rows[self.header_row].items()
+            if column not in known
+            and any(starts_with_number(self.sheet.at(row, column).text) for row in rows[:20])
+        ]
+
+
+def _note(heading: Heading, cell: Cell, remarks: Remarks) -> None:
+    if remarks.unit:
+        heading.unit = Cell(cell.row, cell.column, remarks.unit, "text")
+    if remarks.k:
+        heading.k = Cell(cell.row, cell.column, remarks.k, "mended")
+
+
+def _headers_in(sheet: Sheet, row: int, vocabulary: Vocabulary) -> list[tuple[str, Heading]]:
+    found = []
+    for cell in sheet.rows[row].values():
+        if cell.kind not in ("text", "mended") or cell.text[0].isdigit():
+            continue
+        role, remarks = vocabulary.role_of(cell.text)
+        # A header may be written over two rows, as "Standard" above "uncertainty".
+        above = sheet.rows.get(row - 1, {}).get(cell.column)
+        if (
+            above
+            and (joined := vocabulary.role_of(f"{above.text} {cell.text}"))[0]
+            and not joined[1].unit
+        ):
+            role, remarks = joined[0], Remarks(remarks.unit, remarks.k or joined[1].k)
+        if role:
+            found.append((role, Heading(cell)))
+            _note(found[-1][1], cell, remarks)
+    return found
+
+
+def _missing(roles: Iterable[str], needed: Needed) -> list[tuple[str, ...]]:
+    groups = [(each,) if isinstance(each, str) else each for each in needed]
+    return [group for group in groups if set(group).isdisjoint(roles)]
+
+
+def _with_merged_headers(
+    sheet: Sheet, row: int, vocabulary: Vocabulary
+) -> list[tuple[str, Heading]]:
+    found = _headers_in(sheet, row, vocabulary)
+    if found and sheet.merged and row - 1 in sheet.rows:
+        above = _headers_in(sheet, row - 1, vocabulary)
+        found += [each for each in above if sheet.at(row, each[1].cell.column) is each[1].cell]
+    return found
+
+
+def _is_units_row(table: Table, row: int, vocabulary: Vocabulary) -> bool:
+    numeric, other = [], []
+    for role in table.headings:
+        cell = table.cell(row, role)
+        unit = remarks_in(cell.text).unit
+        if cell.kind not in ("text", "mended", "empty") or cell.text.startswith("#"):
+            return False
+        if starts_with_number(cell.text) and not re.match(r"1 ?/\D|10[⁻^]|95 ?%", cell.text):
+            return False
+        if vocabulary.columns[role].numeric:
+            numeric.append(cell.text)
+        elif not (
+            is_left_out(unit) or re.match(r"[(\[]|units?\b|text|[ymd]{2,4}\b", cell.text, re.I)
+        ):
+            other.append(cell.text)
+    stated = [text for text in numeric if not is_left_out(text)]
+    # One long word alone is a subheading, such as "Rising".
+    subheading = len(stated) == 1 and stated[0].isalpha() and len(stated[0]) > 4
+    return not other and not subheading
+
+
+def _read_under_header(table: Table, vocabulary: Vocabulary, rows: Iterable[int]) -> None:
+    """Fill in the table's units and rows, from the rows that follow its header."""
+    sheet = table.sheet
+    columns = {heading.cell.column for heading in table.headings.values()}
+    width = sheet.widths.get(table.header_row)
+    for row in rows:
+        if not table.rows and _is_units_row(table, row, vocabulary):
+            for role, heading in table.headings.items():
+                cell = table.cell(row, role)
+                if vocabulary.columns[role].numeric and not is_left_out(cell.text):
+                    _note(heading, cell, remarks_in(cell.text))
+        elif not columns.isdisjoint(sheet.rows[row]):
+            table.rows.append(row)
+            last = next(reversed(sheet.rows[row].values()))
+            if width and last.column > width and starts_with_number(last.text):
+                message = _(
+                    "This row has more fields than the header. A decimal comma may have split a "
+                    "number: separate the fields by semicolons, or use decimal points."
+                )
+                table.problems.append(Problem(message, sheet.name, last.address))
+
+
+def _table(sheet: Sheet, row: int, found: list[tuple[str, Heading]]) -> Table:
+    table = Table(sheet, row)
+    for role, heading in found:
+        first = table.headings.setdefault(role, heading)
+        if first is not heading:
+            message = _(
+                "%(header)s means the same as the header in %(cell)s. Rename or remove one."
+            )
+            message %= {"header": quoted(heading.cell.text), "cell": first.cell.address}
+            table.problems.append(Problem(message, sheet.name, heading.cell.address, role))
+    return table
+
+
+def tables_on(
+    sheet: Sheet, columns: Iterable[Column], needed: Needed, chosen: Mapping[str, str] | None = None
+) -> list[Table]:
+    """Find each table on a sheet that has the needed columns. It runs until the next one.
+
+    `chosen` gives roles by normalised header, ahead of the columns' own names.
+    """
+    vocabulary = Vocabulary(columns, chosen or {})
+    tables: list[tuple[Table, list[int]]] = []
+    for row in sheet.rows:
+        found = _with_merged_headers(sheet, row, vocabulary)
+        if found and not _missing([role for role, _heading in found], needed):
+            tables.append((_table(sheet, row, found), []))
+        elif tables:
+            tables[-1][1].append(row)
+    for table, rows in tables:
+        _read_under_header(table, vocabulary, rows)
+    return [table for table, _rows in tables]
+
+
+def find_table(book: Book, columns: Sequence[Column], needed: Needed) -> list[Table]:
+    """Find the one sheet with such a table, or raise Refused saying what is missing.
+
+    The table comes in several parts where its header is repeated.
+    """
+    found = [tables for sheet in book.sheets if (tables := tables_on(sheet, columns, needed))]
+    if not found:
+        raise Refused(_nearest_miss(book, Vocabulary(columns, {}), needed))
+    filled = [tables for tables in found if any(table.rows for table in tables)]
+    if not filled:
+        table = found[0][0]
+        first = next(iter(table.headings.values())).cell
+        raise Refused(
+            Problem(_("There are no rows under this header."), table.sheet.name, first.address)
+        )
+    filled = [tables for tables in filled if not tables[0].sheet.hidden] or filled
+    if len(filled) > 1:
+        names = ", ".join(quoted(tables[0].sheet.name) for tables in filled)
+        raise Refused(
+            _("Several sheets have such a table: %(names)s. Keep one.") % {"names": names}
+        )
+    return filled[0]
+
+
+def _nearest_miss(book: Book, vocabulary: Vocabulary, needed: Needed) -> Problem:
+    rows = ((s, _headers_in(s, row, vocabulary)) for s in book.sheets for row in s.rows)
+    sheet, found = max(rows, key=lambda each: len(each[1]))
+    groups = _missing([role for role, _heading in found], needed)
+    names = ", ".join(_(" or ").join(map(quoted, group)) for group in groups)
+    if not found:
+        return Problem(
+            _("No row of headers was found. Columns needed: %(names)s.") % {"names": names}
+        )
+    message = _("This row of headers lacks a column: %(names)s.") % {"names": names}
+    return Problem(message, sheet.name, found[0][1].cell.address)

@@ -1,0 +1,150 @@
+"""Excel workbooks: stored results, formulas, formats and merged cells, in one bounded pass."""
+
+import posixpath
+import re
+from contextlib import suppress
+from xml.etree.ElementTree import Element
+
+from documents.i18n import gettext as _
+from documents.tables.archive import Archive
+from documents.tables.book import Book, Kind, position_of
+from documents.tables.limits import BookBuilder
+from documents.tables.stored import NumberFormat, number_format, stored_cell
+
+# The formats that files refer to by number alone (ECMA-376 part 1, 18.8.30), as far as they matter.
+_BUILT_IN = {
+    **dict.fromkeys([2, 4, 7, 8, 39, 40, 43, 44], "0.00"),
+    **dict.fromkeys([*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)], "yyyy-mm-dd"),
+    9: "0%",
+    10: "0.00%",
+    11: "0.00E+00",
+}
+_TRUE = ("1", "true")
+_GENERAL = NumberFormat()
+
+
+def _prefix(root: Element) -> str:
+    return root.tag[: root.tag.find(":") + 1]
+
+
+def _all(root: Element, tag: str) -> list[Element]:
+    return list(root.iter(_prefix(root) + tag))
+
+
+def _unescaped(text: str) -> str:
+    return re.sub("_x([0-9A-Fa-f]{4})_", lambda match: chr(int(match[1], 16)), text[:40_000])
+
+
+def _string(item: Element, prefix: str) -> str:
+    """Join the runs of a text, leaving out phonetic guides."""
+    pieces = []
+    for child in item:
+        if child.tag == prefix + "t":
+            pieces.append(child.text or "")
+        elif child.tag == prefix + "r":
+            run = "".join(each.text or "" for each in child if each.tag == prefix + "t")
+            # A raised exponent would otherwise turn 10² into 102.
+            raised = any(each.get("val") == "superscript" for each in child.iter())
+            pieces.append("^" + run if raised and run[-1:].isdigit() else run)
+    return "".join(pieces)
+
+
+class _Workbook:
+    def __init__(self, archive: Archive) -> None:
+        self.archive = archive
+        self.builder = BookBuilder()
+        self.root = archive.xml("xl/workbook.xml")
+        self.from_1904 = any(e.get("date1904") in _TRUE for e in _all(self.root, "workbookPr"))
+        # Programs that cannot calculate store 0 for every formula, and set this flag.
+        self.stale = any(e.get("fullCalcOnLoad") in _TRUE for e in _all(self.root, "calcPr"))
+        self.strings: list[str] = []
+        self.formats: dict[str, NumberFormat] = {}
+        self.worksheets: dict[str, str] = {}
+        for link in archive.xml("xl/_rels/workbook.xml.rels"):
+            path = posixpath.normpath(posixpath.join("/xl", link.attrib["Target"])).lstrip("/")
+            kind = link.attrib["Type"].rpartition("/")[2]
+            if kind == "worksheet":
+                self.worksheets[link.attrib["Id"]] = path
+            elif kind == "sharedStrings" and path.lower() in archive.parts:
+                strings = archive.xml(path)
+                self.strings = [_string(item, _prefix(strings)) for item in strings]
+            elif kind == "styles":
+                self._read_formats(archive.xml(path))
+
+    def _read_formats(self, styles: Element) -> None:
+        codes = dict(_BUILT_IN)
+        for own in _all(styles, "numFmts")[:1]:
+            codes |= {int(e.attrib["numFmtId"]): e.get("formatCode", "") for e in own}
+        for formats in _all(styles, "cellXfs")[:1]:
+            for index, each in enumerate(formats):
+                code = codes.get(int(each.get("numFmtId", "0")), "")
+                self.formats[str(index)] = number_format(code[:255])
+
+    def read(self) -> Book:
+        for sheet in _all(self.root, "sheet"):
+            link = next((value for key, value in sheet.items() if key.endswith(":id")), "")
+            if link in self.worksheets:
+                hidden = sheet.get("state", "visible") != "visible"
+                self.builder.start_sheet(_unescaped(sheet.attrib["name"]), hidden)
+                self._read_sheet(self.archive.xml(self.worksheets[link]))
+        book = self.builder.finish()
+        for name in _all(self.root, "definedName"):
+            sheet_name, _mark, area = (name.text or "").rpartition("!")
+            with suppress(ValueError):
+                book.names[name.get("name", "").lower()] = (
+                    sheet_name.removeprefix("'").removesuffix("'").replace("''", "'"),
+                    *position_of(area.partition(":")[0]),
+                )
+        if self._has_loose_tick():
+            book.warnings.append(_("A ticked box that is not linked to a cell could not be read."))
+        return book
+
+    def _has_loose_tick(self) -> bool:
+        names = [name for name in self.archive.parts if name.startswith("xl/ctrlprops/")]
+        controls = map(self.archive.read, names[:200])
+        return any(b'checked="Checked"' in each and b"fmlaLink" not in each for each in controls)
+
+    def _read_sheet(self, sheet: Element) -> None:
+        prefix = _prefix(sheet)
+        row = 0
+        for line in sheet.iter(prefix + "row"):
+            row = int(line.get("r") or row + 1)
+            column = 0
+            for cell in line:
+                address = cell.get("r")
+                column = position_of(address)[1] if address else column + 1
+                if len(cell):
+                    self.builder.add(row, column, *self._content(cell, prefix))
+        for merged in _all(sheet, "mergeCell"):
+            first, _colon, last = merged.attrib["ref"].partition(":")
+            self.builder.merge(position_of(first), position_of(last or first))
+
+    def _content(self, cell: Element, prefix: str) -> tuple[str, Kind]:
+        stored, formula, kind = "", None, cell.get("t", "n")
+        for child in cell:
+            if child.tag == prefix + "v":
+                stored = child.text or ""
+            elif child.tag == prefix + "f":
+                formula = "=" + (child.text or "")
+            elif child.tag == prefix + "is":
+                return _unescaped(_string(child, prefix)), "text"
+        if kind == "str":
+            return _unescaped(stored), "text"
+        if formula and (not stored or (self.stale and stored == "0")):
+            return formula, "uncalculated"
+        if not stored:
+            return "", "empty"
+        if kind == "s":
+            return _unescaped(self.strings[int(stored)]), "text"
+        if kind == "b":
+            return "TRUE" if stored in _TRUE else "FALSE", "text"
+        if kind == "e":
+            return stored, "error"
+        if kind == "d":
+            return stored.partition("T")[0], "date"
+        form = self.formats.get(cell.get("s", "0"), _GENERAL)
+        return stored_cell(float(stored), form, formula is not None, self.from_1904)
+
+
+def read_xlsx(archive: Archive) -> Book:
+    return _Workbook(archive).read()
