@@ -26,9 +26,7 @@ class Archive:
         self._bytes += part.file_size
         if self._bytes > limits.MAX_UNPACKED_BYTES:
             raise Refused(
-                _(
-                    "Unpacked, the file is over %(limit)s MB. Copy just the table into a new file."
-                )
+                _("Unpacked, the file is over %(limit)s MB. Copy just the table into a new file.")
                 % {"limit": limits.MAX_UNPACKED_BYTES // 1_000_000}
             )
         with self._zip.open(part) as file:

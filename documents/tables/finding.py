@@ -108,6 +108,8 @@ def _is_units_row(table: Table, row: int, vocabulary: Vocabulary) -> bool:
             is_left_out(unit) or re.match(r"[(\[]|units?\b|text|[ymd]{2,4}\b", cell.text, re.I)
         ):
             other.append(cell.text)
+    if not any(numeric):
+        return False
     stated = [text for text in numeric if not is_left_out(text)]
     # One long word alone is a subheading, such as "Rising".
     subheading = len(stated) == 1 and stated[0].isalpha() and len(stated[0]) > 4
@@ -117,7 +119,6 @@ def _is_units_row(table: Table, row: int, vocabulary: Vocabulary) -> bool:
 def _read_under_header(table: Table, vocabulary: Vocabulary, rows: Iterable[int]) -> None:
     """Fill in the table's units and rows, from the rows that follow its header."""
     sheet = table.sheet
-    columns = {heading.cell.column for heading in table.headings.values()}
     width = sheet.widths.get(table.header_row)
     for row in rows:
         if not table.rows and _is_units_row(table, row, vocabulary):
@@ -125,7 +126,7 @@ def _read_under_header(table: Table, vocabulary: Vocabulary, rows: Iterable[int]
                 cell = table.cell(row, role)
                 if vocabulary.columns[role].numeric and not is_left_out(cell.text):
                     _note(heading, cell, remarks_in(cell.text))
-        elif not columns.isdisjoint(sheet.rows[row]):
+        else:
             table.rows.append(row)
             last = next(reversed(sheet.rows[row].values()))
             if width and last.column > width and starts_with_number(last.text):

@@ -1,0 +1,155 @@
+"""Read a filled-in form: what it says, what is wrong with it, and what must be asked."""
+
+from msgspec import Struct
+
+from documents.i18n import gettext as _
+from documents.problems import Problem, Question
+from documents.tables import Book, CellReader, Sheet, Table, position_of, tables_on
+from ilc.rounds.plan import Plan
+from ilc.submissions.entry import Entry
+from ilc.submissions.reporting_form import wording
+from ilc.submissions.reporting_form.fields import labelled_cells, read_fields
+from ilc.submissions.reporting_form.mapping import HeaderRow, header_row, likeliest_header
+from ilc.submissions.reporting_form.own_form import (
+    OwnForm,
+    find_own_form,
+    refusal_of,
+    with_known_headers,
+)
+from ilc.submissions.reporting_form.results import ResultsReader, result_rows
+
+
+class Choices(Struct, frozen=True, kw_only=True):
+    """What the user decided on the preview."""
+
+    mends: dict[str, str] = {}  # cell address → text; empty text clears the cell
+    answers: dict[str, str] = {}  # Question.key → answer
+    columns: dict[str, str] = {}  # HeaderColumn.key → role
+
+
+class FormReading(Struct, kw_only=True):
+    entry: Entry = Entry()  # whatever could be read
+    problems: list[Problem] = []
+    questions: list[Question] = []  # those still open
+    warnings: list[str] = []
+    sheet: Sheet  # the one that was read, with the mends in place
+    used: dict[str, str] = {}  # address → the column role or field that it was read as
+    header: HeaderRow | None = None
+    needs_columns: bool = False  # the user must say what the columns in `header` hold
+
+    @property
+    def complete(self) -> bool:
+        """Tell whether every result is read. Optional questions may still be open."""
+        return not self.problems and all(question.optional for question in self.questions)
+
+
+def _tables(sheet: Sheet, choices: Choices) -> list[Table]:
+    return tables_on(sheet, wording.COLUMNS, wording.NEEDED, choices.columns)
+
+
+def _is_filled(table: Table) -> bool:
+    rows = (row for row, _above in result_rows(table))
+    return any(table.cell(row, role).text for row in rows for role in ("error", "correction"))
+
+
+def _likely_sheets(book: Book, choices: Choices) -> list[Sheet]:
+    tables = [table for sheet in book.sheets for table in _tables(sheet, choices)]
+    filled = [table for table in tables if _is_filled(table)] or tables[:1]
+    sheets = list({id(table.sheet): table.sheet for table in filled}.values())
+    if not sheets:
+        return [max(book.sheets, key=lambda sheet: (likeliest_header(sheet)[0], bool(sheet.rows)))]
+    return [sheet for sheet in sheets if not sheet.hidden] or sheets
+
+
+def read_form(book: Book, plan: Plan, choices: Choices | None = None) -> FormReading:
+    """Read a form for a round. Bad content is reported in the reading, and never raised."""
+    choices = choices or Choices()
+    own = find_own_form(book)
+    if own and (refusal := refusal_of(own, plan)):
+        return FormReading(sheet=own.sheet, problems=[refusal])
+    sheets = _likely_sheets(book, choices)
+    sheets = [sheet for sheet in sheets if sheet.name == choices.answers.get("sheet")] or sheets
+    if len(sheets) > 1:
+        message = _("Several sheets hold results. Which one is to be read?")
+        question = Question("sheet", message, choices=[(each.name, each.name) for each in sheets])
+        return FormReading(sheet=sheets[0], questions=[question])
+    reading = FormReading(sheet=sheets[0].mended(choices.mends), warnings=list(book.warnings))
+    _read_sheet(reading, own if own and own.sheet is sheets[0] else None, plan, choices)
+    return reading
+
+
+def _read_sheet(reading: FormReading, own: OwnForm | None, plan: Plan, choices: Choices) -> None:
+    sheet = reading.sheet
+    if own:
+        sheet, warnings = with_known_headers(own, sheet)
+        reading.warnings += warnings
+    tables = [(table, list(result_rows(table))) for table in _tables(sheet, choices)]
+    table_rows = {table.header_row for table, _rows in tables}
+    table_rows |= {row for _table, rows in tables for row, _above in rows}
+    cells = labelled_cells(sheet, table_rows)
+    if own:
+        cells |= {field: sheet.at(cell.row, cell.column) for field, cell in own.fields.items()}
+    reader = CellReader(sheet, choices.answers)
+    results = ResultsReader(plan, reader, cells.get("k"))
+    cells = {field: cell for field, cell in cells.items() if field in wording.labels()}
+    fields = read_fields(reader, cells)
+    for table, rows in tables:
+        reader.problems += table.problems
+        results.read(table, rows)
+    reading.entry = Entry(
+        **fields,
+        reported_as="correction" if results.corrections else "error",
+        results=[results.results[p.id] for p in plan.points if p.id in results.results],
+    )
+    reading.used = results.used | {cell.address: field for field, cell in cells.items()}
+    # A unit or a merged cell speaks for many rows, and is reported once.
+    reading.problems = sorted(dict.fromkeys(reader.problems), key=lambda p: position_of(p.cell))
+    reading.questions = list({question.key: question for question in reader.questions}.values())
+    if not tables:
+        _ask_for_columns(reading, choices)
+        return
+    reading.header = header_row(sheet, tables[0][0].header_row, choices.columns)
+    reading.needs_columns = any(
+        problem.key for table, _rows in tables for problem in table.problems
+    )
+    reading.warnings += results.warnings
+    if "is_cmc" not in cells:
+        reading.warnings.append(
+            _("No CMC box was found, so the uncertainty is not taken as your CMC.")
+        )
+    if results.all_placed:
+        _note_left_out(reading, plan, results, tables[0][0])
+
+
+def _note_left_out(reading: FormReading, plan: Plan, results: ResultsReader, table: Table) -> None:
+    left_out = [name for point, name in plan.point_names().items() if point not in results.seen]
+    if not results.seen:
+        header = (table.headings.get("error") or table.headings["correction"]).cell
+        message = _("There are no results under this header. Fill in at least one point.")
+        reading.problems.append(Problem(message, table.sheet.name, header.address))
+    elif left_out:
+        message = _("These points were not reported: %(points)s.")
+        reading.warnings.append(message % {"points": "; ".join(left_out)})
+
+
+def _ask_for_columns(reading: FormReading, choices: Choices) -> None:
+    sheet = reading.sheet
+    merit, row = likeliest_header(sheet)
+    if not merit:
+        message = _(
+            "No table of results was found. It needs a row of headers, such as “Nominal value”, "
+            "“Error” and “Uncertainty”, with numbers under them."
+        )
+        reading.problems.append(Problem(message, sheet.name, key="columns"))
+        return
+    reading.header, reading.needs_columns = header_row(sheet, row, choices.columns), True
+    roles = {column.role for column in reading.header.columns}
+    needs = [
+        (_("the nominal value"), {"nominal"}),
+        (_("the error or correction"), {"error", "correction"}),
+        (_("the uncertainty"), {"U", "u"}),
+    ]
+    missing = "; ".join(name for name, either in needs if roles.isdisjoint(either))
+    message = _("No header in this row was recognised for: %(missing)s.") % {"missing": missing}
+    first = next(iter(sheet.rows[row].values()))
+    reading.problems.append(Problem(message, sheet.name, first.address, "columns"))
