@@ -159,6 +159,7 @@ class Row(Struct, frozen=True, omit_defaults=True):
     cells: list[Cell]  # the first names the row
     remark: str = ""  # runs across the columns that `cells` leaves over
     highlight: str = ""  # the word that says why this row stands out
+    group: str = ""  # a heading shared with the rows next to it
 
 
 class PaddedCell(NamedTuple):
@@ -171,6 +172,7 @@ class PaddedRow(NamedTuple):
     row: Row
     cells: list[PaddedCell]
     columns_left: int
+    heading: str  # of the group that starts here
 
 
 def _tail(cell: Cell) -> str:
@@ -204,8 +206,9 @@ class Table(_Node, frozen=True):
                     for cell, column, tail in zip(row.cells, self.columns, longest, strict=False)
                 ],
                 len(self.columns) - len(row.cells),
+                "" if i and row.group == self.rows[i - 1].group else row.group,
             )
-            for row in self.rows
+            for i, row in enumerate(self.rows)
         ]
 
 

@@ -21,7 +21,7 @@
   ligatures: false,
   hyphenate: false,
 )
-#set par(leading: 0.56em, spacing: 0.85em)
+#set par(leading: 0.56em, spacing: 1em)
 #set list(indent: 2pt, body-indent: 7pt, spacing: 0.7em, marker: text(fill: accent)[•])
 
 // A very long word may break anywhere rather than run off the page.
@@ -63,72 +63,103 @@
   words(item.caption)
 })
 
-#let body-cell((string, mark, pad, style), first, row) = {
-  let body = if pad == "" and mark == "" { plain(string) } else {
-    plain(string + mark) + hide(pad)
-  }
+#let body-cell((string, mark, pad, style), highlight: "") = {
+  if style == "blank" { return table.cell(fill: field, stroke: 1.5pt + white, box(height: 10pt)) }
+  let body = plain(string + mark)
+  if pad != "" { body += hide(pad) }
   if style == "alert" { body = text(fill: alert, weight: "bold", body) }
   if style == "quiet" { body = text(fill: quiet, body) }
-  if first and row.highlight != "" { body = strong(body + " (" + row.highlight + ")") }
-  if style == "blank" {
-    table.cell(fill: field, stroke: 1.5pt + white, box(height: 10pt))
-  } else { body }
+  if highlight != "" { strong(body + " (" + highlight + ")") } else { body }
+}
+
+#let table-lines(item) = for row in item.rows {
+  if row.heading != "" {
+    let body = text(fill: accent, weight: "bold", plain(row.heading))
+    let cell = table.cell(colspan: item.columns.len(), align: left, body)
+    ((cells: (cell,), heading: true, lit: false),)
+  }
+  let (first, ..rest) = row.cells
+  let cells = (body-cell(first, highlight: row.highlight), ..rest.map(body-cell))
+  if row.left > 0 {
+    let body = text(fill: quiet, style: "italic", plain(row.remark))
+    cells.push(table.cell(colspan: row.left, align: left, inset: (left: 9pt), body))
+  }
+  ((cells: cells, heading: false, lit: row.highlight != ""),)
+}
+
+#let column-heads(item) = {
+  let has-units = item.columns.any(column => column.unit != "")
+  let groups = item.groups.map(((name, size)) => table.cell(
+    colspan: size,
+    align: center + bottom,
+    inset: (left: 8pt, right: 0pt, bottom: 0pt),
+    if name != "" {
+      block(width: 100%, inset: (bottom: 3pt), stroke: (bottom: hairline), strong(plain(name)))
+    },
+  ))
+  let heads = item.columns.map(column => {
+    strong(words(column.heading))
+    if has-units {
+      linebreak()
+      text(size: 8pt, fill: quiet, if column.unit == "" { hide("0") } else { plain(column.unit) })
+    }
+  })
+  (groups, heads).filter(cells => cells.len() > 0)
+}
+
+// Typst has no widow control for tables. Cells that span rows, in a last column of no width,
+// hold together the first rows, the last rows, and a heading with the row under it.
+#let tied(lines) = {
+  let (i, n) = (0, lines.len())
+  while i < n {
+    let size = if n - i <= 3 { n - i } else if i == 0 { 3 } else { 1 }
+    while i + size < n and lines.at(i + size - 1).heading { size += 1 }
+    lines.at(i).cells + (table.cell(rowspan: size, breakable: false, inset: 0pt)[],)
+    for line in lines.slice(i + 1, i + size) { line.cells }
+    i += size
+  }
 }
 
 #let draw-table(item) = {
-  let heads = if item.groups.len() > 0 { 2 } else { 1 }
-  let has-units = item.columns.any(column => column.unit != "")
-  let lit = item.rows.map(row => row.highlight != "")
+  let (heads, lines) = (column-heads(item), table-lines(item))
+  let ties = item.breakable and not item.long
+  let (n, first) = (item.columns.len(), heads.len())
+  let lit = (false,) * first + lines.map(line => line.lit) + (false,)
+  let sides = item.columns.map(column => if column.numeric { right } else { left }) + (left,)
+  let insets = (item.indents + (0,)).map(indent => (left: (3 + indent) * 1pt, right: 3pt, y: 3.2pt))
   block(sticky: true, below: 5pt, caption(item))
   set text(size: 9pt, number-width: "tabular")
   set par(leading: 0.42em)
-  block(above: 5pt, below: 5pt, sticky: item.notes.len() > 0 and not item.breakable, table(
-    columns: item.widths.map(width => width * 1fr),
-    inset: (x: 4pt, y: 3.2pt),
-    align: (x, y) => (
-      (if item.columns.at(x).numeric { right } else { left }) + (if y < heads { bottom } else { top })
-    ),
-    stroke: (x, y) => if y > heads { (top: hairline) },
-    fill: (x, y) => if y >= heads and lit.at(y - heads) { highlight },
+  block(above: 5pt, table(
+    columns: item.widths.map(width => width * 1fr) + if ties { (0pt,) },
+    inset: insets,
+    align: (x, y) => sides.at(x) + if y < first { bottom } else { top },
+    stroke: (x, y) => if y > first { (top: hairline) },
+    fill: (x, y) => if lit.at(y) { highlight },
     table.header(
       table.hline(stroke: 0.7pt + accent),
-      ..item.groups.map(((name, size)) => table.cell(
-        colspan: size,
-        align: center + bottom,
-        inset: (left: 8pt, right: 0pt, bottom: 0pt),
-        if name != "" { block(width: 100%, inset: (bottom: 3pt), stroke: (bottom: hairline), strong(plain(name))) },
-      )),
-      ..item.columns.map(column => {
-        strong(words(column.heading))
-        if has-units {
-          linebreak()
-          text(size: 8pt, fill: quiet, if column.unit == "" { hide("0") } else { plain(column.unit) })
-        }
-      }),
+      ..for cells in heads { cells + if ties { (table.cell(inset: 0pt)[],) } },
       table.hline(stroke: 0.45pt + accent),
     ),
-    ..for row in item.rows {
-      row.cells.enumerate().map(((i, cell)) => body-cell(cell, i == 0, row))
-      if row.left > 0 {
-        (table.cell(
-          colspan: row.left,
-          align: left,
-          inset: (left: 10pt),
-          text(fill: quiet, style: "italic", plain(row.remark)),
-        ),)
-      }
-    },
+    ..if ties { tied(lines) } else { lines.map(line => line.cells).flatten() },
     table.hline(stroke: 0.7pt + accent),
+    ..if item.notes.len() > 0 {
+      let notes = text(size: small, fill: quiet, item.notes.map(words).join(" "))
+      let cell = table.cell(colspan: n, align: left, inset: (x: 0pt, top: 5pt), notes)
+      (table.footer(repeat: false, cell),)
+    },
   ))
-  if item.notes.len() > 0 {
-    block(above: 5pt, text(size: small, fill: quiet, item.notes.map(words).join(" ")))
-  }
 }
 
-#let draw-figure(item, width) = block(breakable: false, width: 100%, {
+#let draw-figure(item, width, caption-beside: false) = block(breakable: false, width: 100%, {
   set par(leading: 0.42em)
-  block(below: 5pt, image(bytes(item.svg), format: "svg", width: width * 1pt, alt: item.alt))
-  caption(item)
+  grid(
+    columns: if caption-beside { (auto, 1fr) } else { 1fr },
+    column-gutter: 16pt,
+    row-gutter: 5pt,
+    align: horizon,
+    image(bytes(item.svg), format: "svg", width: width * 1pt, alt: item.alt), caption(item),
+  )
 })
 
 #let draw-facts(item) = {
@@ -158,7 +189,7 @@
     if item.appendix {
       layout(size => block(
         width: 100%,
-        breakable: measure(body, width: size.width).height > 400pt,
+        breakable: measure(body, width: size.width).height > 480pt,
         inset: (top: 10pt),
         body,
       ))
@@ -172,7 +203,7 @@
   } else if item.kind == "facts" {
     draw-facts(item)
   } else if item.kind == "equation" {
-    block(above: 8pt, below: 8pt, breakable: false, grid(
+    block(above: 8pt, below: 8pt, breakable: false, sticky: next == "equation", grid(
       columns: (28pt, 1fr, auto),
       align: horizon,
       [],
@@ -185,11 +216,11 @@
   } else if item.kind == "table" {
     block(above: 11pt, below: 11pt, width: 100%, breakable: item.breakable, draw-table(item))
   } else if item.kind == "figure" {
-    block(above: 9pt, below: 11pt, draw-figure(item, item.width))
+    block(above: 9pt, below: 11pt, draw-figure(item, item.width, caption-beside: item.width < 300))
   } else if item.kind == "pair" {
     block(above: 10pt, below: 11pt, breakable: item.table.breakable, grid(
       columns: (1fr, item.width * 1pt),
-      column-gutter: 14pt,
+      column-gutter: 12pt,
       draw-table(item.table), draw-figure(item.figure, item.width),
     ))
   } else if item.kind == "note" {

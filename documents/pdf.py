@@ -9,7 +9,7 @@ import msgspec
 import typst
 from msgspec.structs import replace
 
-from documents.blocks import Block, Column, Document, Equation, Note, Pair, Row, Section, Table
+from documents.blocks import Block, Document, Equation, Note, Pair, Section, Table
 from documents.glyphs import FONT_FOLDER, printable
 from documents.i18n import gettext as _
 
@@ -17,9 +17,22 @@ _TEMPLATE = Path(__file__).with_name("document.typ")
 
 # In points, to match the template.
 _TEXT_WIDTH = 493
-_CHARACTER, _CELL_PADDING, _GUTTER = 4.2, 8, 14
-_WRAP_AT = 16  # characters: a text column can be this narrow, and wrap
-_ROWS_KEPT_TOGETHER = 16
+_CELL_PADDING, _GUTTER, _BOX_PADDING = 6, 12, 20
+_INDENT = 5  # of a text column after a numeric one
+_BLANK = 44  # a field to fill in
+_WRAPPED, _UNWRAPPED = 70, 200  # the most that a text column needs, and the most that it asks for
+# Advances of the table font, near enough to plan columns by.
+_ADVANCE = (
+    dict.fromkeys("0123456789", 4.2)
+    | dict.fromkeys(" \xa0.,:;()ijlI", 2.4)
+    | dict.fromkeys("frst⁻⁰¹²³⁴⁵⁶⁷⁸⁹", 3.2)
+    | dict.fromkeys("mwMW%", 7.4)
+)
+_BOLD = 1.1
+
+_ROWS_KEPT_TOGETHER = 7
+_ROWS_KEPT_WITH_A_PLOT = 18
+_LONG_TEXT = 200  # characters: a cell with more may have to run over a page
 
 
 @cache
@@ -27,21 +40,34 @@ def _fonts() -> typst.Fonts:
     return typst.Fonts(include_system_fonts=False, font_paths=[str(FONT_FOLDER)])
 
 
+def _width(text: str) -> float:
+    return sum(_ADVANCE.get(c) or (6.2 if c.isupper() else 4.6) for c in text)
+
+
+def _indents(table: Table) -> list[int]:
+    columns = table.columns
+    return [
+        _INDENT if i and columns[i - 1].numeric and not column.numeric else 0
+        for i, column in enumerate(columns)
+    ]
+
+
 def _widths(table: Table, wrapped: bool) -> list[float]:
     """Estimate each column's width, at its narrowest or with every cell on one line."""
-    lengths = [
-        max(map(len, [*str(column.heading).replace("_", "").split(" "), column.unit]))
-        for column in table.columns
-    ]
-    lengths = [min(length, _WRAP_AT) for length in lengths]
-    for row, cells, _left in table.padded_rows():
+    widths = []
+    for column in table.columns:
+        heading = str(column.heading).replace("_", "")
+        words = [*(heading.split(" ") if len(heading) > 7 else [heading]), column.unit]
+        widths.append(min(_BOLD * max(map(_width, words)), _WRAPPED))
+    for row, cells, _left, _heading in table.padded_rows():
         for i, (cell, numeric, pad) in enumerate(cells):
-            length = len(cell.text + cell.mark + pad)
-            length += len(row.highlight) + 2 if i == 0 and row.highlight else 0
-            length = 10 if cell.style == "blank" else length
-            limit = 2 * _WRAP_AT if numeric else _WRAP_AT if wrapped else 3 * _WRAP_AT
-            lengths[i] = max(lengths[i], min(length, limit))
-    return [length * _CHARACTER + _CELL_PADDING for length in lengths]
+            lit = f" ({row.highlight})" if i == 0 and row.highlight else ""
+            width = _BLANK if cell.style == "blank" else _width(cell.text + cell.mark + pad + lit)
+            width *= _BOLD if lit or cell.style == "alert" else 1
+            widths[i] = max(
+                widths[i], min(width, _WRAPPED if wrapped and not numeric else _UNWRAPPED)
+            )
+    return [w + indent + _CELL_PADDING for w, indent in zip(widths, _indents(table), strict=True)]
 
 
 def _fitted(table: Table, room: float) -> list[float]:
@@ -83,8 +109,8 @@ def _parts(table: Table, room: float) -> list[Table]:
     parts = []
     for run in runs:
         kept = [0, *run]
-        columns: list[Column] = [table.columns[i] for i in kept]
-        rows: list[Row] = [
+        columns = [table.columns[i] for i in kept]
+        rows = [
             replace(row, cells=[row.cells[i] for i in kept if i < len(row.cells)])
             for row in table.rows
         ]
@@ -94,34 +120,36 @@ def _parts(table: Table, room: float) -> list[Table]:
     return parts
 
 
-def _table(table: Table, room: float) -> dict[str, Any]:
+def _table(table: Table, room: float, kept: int = _ROWS_KEPT_TOGETHER) -> dict[str, Any]:
+    texts = (text for row in table.rows for text in (row.remark, *(c.text for c in row.cells)))
+    long = any(len(text) > _LONG_TEXT or text.count("\n") > 3 for text in texts)
     return {
         **msgspec.to_builtins(replace(table, rows=[])),
         "groups": table.groups(),
         "widths": _fitted(table, room),
-        "breakable": len(table.rows) > _ROWS_KEPT_TOGETHER
-        or any(
-            len(text) > 200
-            for row in table.rows
-            for text in (row.remark, *(cell.text for cell in row.cells))
-        ),
+        "indents": _indents(table),
+        "long": long,
+        "breakable": long or len(table.rows) > kept,
         "rows": [
             {
                 "cells": [(cell.text, cell.mark, pad, cell.style) for cell, _n, pad in cells],
                 "remark": row.remark,
                 "left": columns_left,
                 "highlight": row.highlight,
+                "heading": heading,
             }
-            for row, cells, columns_left in table.padded_rows()
+            for row, cells, columns_left, heading in table.padded_rows()
         ],
     }
 
 
 def _pair(pair: Pair, room: float) -> list[dict[str, Any]]:
-    needed = sum(_widths(pair.table, wrapped=False))
-    figure_width = min(pair.figure.width, room - _GUTTER - needed)
-    if figure_width >= 0.78 * pair.figure.width:
-        table = _table(pair.table, room - _GUTTER - figure_width)
+    left_over = room - _GUTTER - sum(_widths(pair.table, wrapped=False))
+    smallest = 0.75 * pair.figure.width
+    if left_over >= smallest and pair.figure.width < room / 2:
+        # The table gets some air before the plot gets its full size.
+        figure_width = min(pair.figure.width, max(left_over - 20, smallest))
+        table = _table(pair.table, room - _GUTTER - figure_width, _ROWS_KEPT_WITH_A_PLOT)
         figure = msgspec.to_builtins(pair.figure)
         return [{"kind": "pair", "table": table, "figure": figure, "width": figure_width}]
     return _laid_out([pair.figure, pair.table], room)
@@ -136,7 +164,9 @@ def _laid_out(blocks: list[Block], room: float) -> list[dict[str, Any]]:
             case Pair():
                 data += _pair(block, room)
             case Section() | Note():
-                inner = _laid_out(block.blocks, room - (20 if isinstance(block, Note) else 0))
+                inner = _laid_out(
+                    block.blocks, room - (_BOX_PADDING if isinstance(block, Note) else 0)
+                )
                 data.append(msgspec.to_builtins(replace(block, blocks=[])) | {"blocks": inner})
             case Equation():
                 data.append(msgspec.to_builtins(block) | {"alt": str(block)})

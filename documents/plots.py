@@ -1,7 +1,8 @@
 """The house style of plots: small SVGs, the same bytes each time, safe to draw from any thread."""
 
+import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from io import StringIO
 from typing import Any
@@ -17,33 +18,18 @@ from documents.notation import written
 from metrology.rounding import round_half_away
 
 INK, ACCENT, ALERT = "#1c2530", "#1f4e79", "#a4262c"
-BAND, HIGHLIGHT, RULE = "#dbe7f3", "#fdf0c4", "#8a949e"
+BAND, HIGHLIGHT, RULE = "#4a86c0", "#fdf0c4", "#8a949e"
 
 # Widths in points: beside a table, and across an A4 page.
-NARROW, WIDE = 216, 492
-CHARACTER = 4.8  # the width of a digit in a tick label
+NARROW, WIDE = 200, 492
+CHARACTER = 4.5  # the width of a digit in a tick label
 
 _STYLE: dict[str, Any] = {
     "font.family": "DejaVu Sans",
-    "font.size": 7.5,
+    "font.size": 7,
     "text.parse_math": False,
     "text.color": INK,
-    "axes.labelcolor": INK,
-    "axes.edgecolor": RULE,
-    "axes.linewidth": 0.6,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    **{
-        f"{axis}tick.{name}": value
-        for axis in "xy"
-        for name, value in {
-            "color": RULE,
-            "labelcolor": INK,
-            "major.size": 2.5,
-            "major.width": 0.6,
-            "major.pad": 2.5,
-        }.items()
-    },
+    "axes.titley": 1.0,  # spares matplotlib a search for room for a title
     "svg.hashsalt": "ringtrial",
 }
 # matplotlib keeps its settings in one global, so drawings take turns.
@@ -57,8 +43,26 @@ def _ticks(low: float, high: float) -> dict[float, str]:
 
 
 def _label(text: str, room: float) -> str:
-    text, fits = printable(" ".join(text.split())), int(room / 4.2)
+    text, fits = printable(" ".join(text.split())), int(room / 4)
     return text if len(text) <= fits else text[: fits - 1] + "…"
+
+
+def _draw_scales(
+    axes: Axes, x_ticks: Mapping[float, str], y_ticks: Mapping[float, str], bold: float | None
+) -> None:
+    """Draw the two axis lines with their ticks, in half the time that matplotlib's own take."""
+    (left, right), (low, high) = axes.get_xlim(), axes.get_ylim()
+    dx, dy = (right - left) / axes.bbox.width, (high - low) / axes.bbox.height  # one point
+    gap = (math.nan, math.nan)
+    path = [(left, high), (left, low), (right, low)]
+    for x, text in x_ticks.items():
+        path += [gap, (x, low), (x, low - 2.5 * dy)]
+        weight = "bold" if x == bold else "normal"
+        axes.text(x, low - 10.5 * dy, printable(text), ha="center", fontweight=weight)
+    for y, text in y_ticks.items():
+        path += [gap, (left, y), (left - 2.5 * dx, y)]
+        axes.text(left - 4.5 * dx, y - 2.5 * dy, text, ha="right")
+    axes.plot(*zip(*path, strict=True), color=RULE, linewidth=0.6, clip_on=False, zorder=2)
 
 
 def plot(
@@ -68,29 +72,32 @@ def plot(
     alt: str,
     x_label: str,
     y_label: str,
+    x_range: tuple[float, float],
     y_range: tuple[float, float],
+    x_ticks: Mapping[float, str] | None = None,
+    bold_tick: float | None = None,
     width: int = WIDE,
-    height: int = 170,
+    height: int = 160,
 ) -> Figure:
     """Set up one pair of axes, let `draw` fill them, and return the figure.
 
     Any user text that `draw` adds must go through `documents.glyphs.printable`.
     """
-    ticks = _ticks(*y_range)
+    y_ticks = _ticks(*y_range)
     # Margins are reckoned here because matplotlib's own layout doubles the drawing time.
-    left = 20 + CHARACTER * max(map(len, ticks.values()), default=0)
-    bottom, top, right = 26, 11, 3
+    left = 17 + CHARACTER * max(map(len, y_ticks.values()), default=0)
+    bottom, top, right = 24, 12, 5
+    x, y = left / width, bottom / height
+    dx, dy = 1 - x - right / width, 1 - y - top / height
     svg = StringIO()
     with _DRAWING, matplotlib.style.context(["default", _STYLE]):
         figure = matplotlib.figure.Figure(figsize=(width / 72, height / 72), dpi=72)
-        inner = (width - left - right) / width, (height - bottom - top) / height
-        axes = figure.add_axes((left / width, bottom / height, *inner))
-        axes.set_ylim(*y_range)
-        axes.set_yticks(list(ticks), list(ticks.values()))
-        axes.set_xlabel(_label(x_label, width), va="bottom")
-        axes.set_ylabel(_label(y_label, height - bottom), va="top")
-        axes.xaxis.set_label_coords(left / width + inner[0] / 2, 1 / height, figure.transFigure)
-        axes.yaxis.set_label_coords(1 / width, bottom / height + inner[1] / 2, figure.transFigure)
+        axes = figure.add_axes((x, y, dx, dy), xlim=x_range, ylim=y_range)
+        axes.set_axis_off()
+        _draw_scales(axes, _ticks(*x_range) if x_ticks is None else x_ticks, y_ticks, bold_tick)
+        figure.text(x + dx / 2, 3 / height, _label(x_label, width), ha="center")
+        upright = _label(y_label, height - bottom)
+        figure.text(1 / width, y + dy / 2, upright, ha="left", va="center", rotation=90)
         draw(axes)
         metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
         figure.savefig(svg, format="svg", metadata=metadata)

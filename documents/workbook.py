@@ -1,11 +1,14 @@
 """Write a document's tables as a workbook. The same document always gives the same bytes."""
 
 import re
+import textwrap
+from collections.abc import Iterable
 from datetime import UTC
 from decimal import Decimal
 from io import BytesIO
 from typing import Any
 
+from msgspec.structs import replace
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
@@ -23,6 +26,7 @@ _CELL_STYLES: dict[str, dict[str, Any]] = {
 }
 _DIGITS_HELD = 15  # by a spreadsheet's numbers
 _LONGEST_NAME, _LONGEST_TEXT = 31, 32767
+_TALLEST_ROW = 409
 
 
 def _sheet_name(wanted: str, taken: set[str]) -> str:
@@ -41,6 +45,28 @@ def _number_format(cell: Cell, number: Decimal) -> str:
     places = len(digits) - 1 if scientific else max(-int(exponent), 0)
     mark = "".join(f"\\{character}" for character in cell.mark)
     return ("0." + "0" * places).rstrip(".") + ("E+00" if scientific else "") + mark
+
+
+def _heighten(sheet: Worksheet, row: int, texts: Iterable[tuple[str, int]]) -> None:
+    """Make room for texts that wrap at the given widths, as not every program does so itself."""
+    lines = max(
+        sum(len(textwrap.wrap(line, width - 4)) or 1 for line in text.split("\n"))
+        if len(text) > width - 4 or "\n" in text
+        else 1
+        for text, width in texts
+    )
+    sheet.set_row(row, min(15 * lines + 1, _TALLEST_ROW))
+
+
+def _ungrouped(table: Table) -> Table:
+    """Write each row's group into its first cell, so that rows can be sorted and filtered."""
+    rows = [
+        replace(row, cells=[Cell(f"{row.group}, {row.cells[0].text}"), *row.cells[1:]])
+        if row.group
+        else row
+        for row in table.rows
+    ]
+    return replace(table, rows=rows)
 
 
 class _Writer:
@@ -96,6 +122,7 @@ class _Writer:
         for row, (name, value) in enumerate(lines, 3):
             self.text(sheet, row, 0, name, font_color=_QUIET)
             self.text(sheet, row, 1, value, text_wrap=True)
+            _heighten(sheet, row, [(str(value), 90)])
         return sheet, len(lines) + 4
 
     def cell(self, sheet: Worksheet, row: int, column: int, cell: Cell, **style: Any) -> None:
@@ -108,21 +135,29 @@ class _Writer:
             sheet.write_number(row, column, float(number), self.format(style))
 
     def table(self, table: Table) -> Worksheet:
+        table = _ungrouped(table)
         sheet = self.sheet(table.sheet, ": ".join(filter(None, [table.label, str(table.caption)])))
         aligned = ["right" if column.numeric else "left" for column in table.columns]
+        headings, widths = [], []
         for i, column in enumerate(table.columns):
             unit = f"({column.unit})" if column.unit else ""
             parts = [part for part in (column.group, str(column.heading), unit) if part]
             style = {"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"}
-            self.text(sheet, 3, i, "\n".join(parts), align=aligned[i], indent=1, **style)
-            texts = [*parts, *(row.cells[i].text for row in table.rows if i < len(row.cells))]
-            sheet.set_column(i, i, min(max([8, *map(len, texts)]) + 4, 50))
+            headings.append("\n".join(parts))
+            self.text(sheet, 3, i, headings[i], align=aligned[i], indent=1, **style)
+            texts = [*headings[i].split(), *(r.cells[i].text for r in table.rows if r.cells[i:])]
+            widths.append(min(max([9, *map(len, texts)]) + 4, 50))
+            sheet.set_column(i, i, widths[i])
+        _heighten(sheet, 3, zip(headings, widths, strict=True))
+        if sum(widths) > 100:
+            sheet.set_landscape()
         sheet.freeze_panes(4, 1)
         sheet.repeat_rows(3)
         for r, row in enumerate(table.rows, 4):
             lit = {"bg_color": HIGHLIGHT, "bold": True} if row.highlight else {}
             for i, cell in enumerate(row.cells):
                 self.cell(sheet, r, i, cell, align=aligned[i], indent=1, **lit)
+            _heighten(sheet, r, zip((cell.text for cell in row.cells), widths, strict=False))
             if row.remark:
                 self.text(sheet, r, len(row.cells), row.remark, italic=True, indent=1, **lit)
             if row.highlight:

@@ -50,6 +50,7 @@ class _Chart:
         self.dots: list[_Dot] = []
         self.bands: list[_Band] = []
         self.limits = (-1.0, 1.0)
+        self.parted = False  # lines between the codes
 
     def add(self, score: ScoredResult, y: float, U: float = 0.0, shift: float = 0.0) -> None:
         self.dots.append(
@@ -73,37 +74,56 @@ class _Chart:
         margin = max(0.08 * (high - low), 0.2 * typical, 1e-12 * abs(high))
         self.limits = low - margin, high + margin
 
-    def key(self) -> list[Text]:
+    def _key(self) -> list[Text]:
         low, high = self.limits
         shown = [dot for dot in self.dots if low <= dot.y <= high]
         return [
             _("Crosses: unsatisfactory.") if any(dot.failed for dot in shown) else "",
-            _("Triangles: off the scale.") if len(shown) < len(self.dots) else "",
+            _("Triangles: off the scale, and unsatisfactory if filled.")
+            if len(shown) < len(self.dots)
+            else "",
         ]
 
-    def draw(self, axes: Axes) -> None:
-        axes.set_xlim(-0.5, self.slots - 0.5)
-        self._draw_codes(axes)
+    def figure(self, caption: list[Text], alt: str, y_label: str) -> Figure:
+        step = math.ceil(self.label_width / self.pitch)
+        step = step if step == 1 else math.ceil(1.6 * step)
+        places = range((self.own or 0) % step, len(self.codes), step)
+        return plot(
+            self._draw,
+            caption=joined([*caption, *self._key()]),
+            alt=alt,
+            x_label=_("Code"),
+            y_label=y_label,
+            x_range=(-0.5, self.slots - 0.5),
+            y_range=self.limits,
+            x_ticks={x: self.codes[x] for x in places},
+            bold_tick=self.own,
+            width=self.width,
+        )
+
+    def _draw(self, axes: Axes) -> None:
+        self._draw_own(axes)
+        if self.parted and self.pitch > 8:
+            between = [x + 0.5 for x in range(self.slots - 1)]
+            axes.vlines(between, *self.limits, color="white", linewidth=1.2, zorder=1.7)
         if self.bands:
             x = [end for band in self.bands for end in (band.left, band.right, math.nan)]
             y, U = ([v for b in self.bands for v in (b[i], b[i], math.nan)] for i in (2, 3))
             lower, upper = ([c + sign * u for c, u in zip(y, U, strict=True)] for sign in (-1, 1))
-            axes.fill_between(x, lower, upper, color=BAND, linewidth=0, zorder=1)
-            axes.plot(x, y, color=ACCENT, linewidth=0.8, zorder=2, solid_capstyle="butt")
+            axes.fill_between(x, lower, upper, color=BAND, alpha=0.2, linewidth=0, zorder=1.6)
+            # A thicket of bars would hide the band, so its edges then go on top.
+            lines, layer = ([y], 2.0) if self.pitch > 4 else ([lower, y, upper], 3.5)
+            for line in lines:
+                axes.plot(x, line, color=ACCENT, lw=0.8, zorder=layer, solid_capstyle="butt")
         if not self.dots:
             axes.text(0.5, 0.8, _("No scores"), ha="center", transform=axes.transAxes)
         for failed in (False, True):
             self._draw_dots(axes, [dot for dot in self.dots if dot.failed == failed], failed)
 
-    def _draw_codes(self, axes: Axes) -> None:
-        step = math.ceil(self.label_width / self.pitch)
-        step = step if step == 1 else math.ceil(1.6 * step)
-        places = range((self.own or 0) % step, len(self.codes), step)
-        axes.set_xticks(places, [printable(self.codes[x]) for x in places])
+    def _draw_own(self, axes: Axes) -> None:
         if self.own is None:
             return
-        axes.get_xticklabels()[places.index(self.own)].set_fontweight("bold")
-        half = max(min(0.5, 12 / self.pitch), 1.5 / self.pitch)
+        half = max(min(0.5, 36 / self.pitch), 1.5 / self.pitch)
         axes.axvspan(self.own - half, self.own + half, color=HIGHLIGHT, linewidth=0, zorder=1.5)
         at_edge = (self.slots - 0.5 - self.own) * self.pitch < 8
         axes.text(
@@ -133,9 +153,9 @@ class _Chart:
         bars = colour if failed or self.pitch > 4 else RULE
         axes.plot(x, y, color=bars, linewidth=min(0.7, 0.5 * self.pitch), zorder=3)
         markers = {
-            "X" if failed else "o": [(d.x, d.y) for d in dots if low <= d.y <= high],
-            "^": [(d.x, high) for d in dots if d.y > high],
-            "v": [(d.x, low) for d in dots if d.y < low],
+            "x" if failed else "o": [(d.x, d.y) for d in dots if low <= d.y <= high],
+            "^": [(d.x, high - 0.025 * (high - low)) for d in dots if d.y > high],
+            "v": [(d.x, low + 0.025 * (high - low)) for d in dots if d.y < low],
         }
         for marker, spots in markers.items():
             if spots:
@@ -143,8 +163,9 @@ class _Chart:
                     *zip(*spots, strict=True),
                     linestyle="",
                     marker=marker,
-                    markersize=size if marker == "o" else size + 2.6,
-                    markeredgewidth=0,
+                    markersize=size if marker == "o" else size + 1.6,
+                    markeredgewidth={"o": 0, "x": 0.2 + size / 3}.get(marker, 0.6),
+                    markerfacecolor=colour if failed or marker == "o" else "white",
                     color=colour,
                     clip_on=False,
                     zorder=4,
@@ -202,41 +223,29 @@ def point_figure(
         title, axis = _("Errors at %(point)s"), _("Error")
         alt = _("Plot of each code’s error and uncertainty against the reference at %(point)s.")
         key = [
-            rich(_("Bars: ±\xa0$U$.")) if chart.dots else "",
+            rich(_("Bars:\xa0±$U$.")) if chart.dots else "",
             rich(_("Line and band: $x_ref$\xa0±\xa0$U_ref$.")) if chart.bands else "",
         ]
-    name = {"point": shown.name}
-    return plot(
-        chart.draw,
-        caption=joined([labelled(snapshot, title % name, end="."), *key, *chart.key()]),
-        alt=f"{alt % name} {_outcome(shown.evaluated.scores)}",
-        x_label=_("Code"),
-        y_label=f"{axis} ({shown.unit})" if shown.unit else axis,
-        y_range=chart.limits,
-        width=chart.width,
-        height=160,
+    name = {"point": shown.where}
+    return chart.figure(
+        [labelled(snapshot, title % name, end="."), *key],
+        f"{alt % name} {_outcome(shown.evaluated.scores)}",
+        f"{axis} ({shown.unit})" if shown.unit else axis,
     )
 
 
 def overview_figure(snapshot: Snapshot, own_code: str = "") -> Figure:
     """Plot every En by code, which shows a laboratory that is off to one side throughout."""
     chart = _Chart(snapshot, own_code, WIDE if len(snapshot.points) > 6 else None)
+    chart.parted = True
     chart.add_reference(0.0, 1.0)
-    spread = min(0.6, 4 * len(snapshot.points) / chart.pitch)
+    spread = min(0.55, 3 * len(snapshot.points) / chart.pitch)
     for i, point in enumerate(snapshot.points):
         for score in point.scores:
             shift = spread * ((i + 0.5) / len(snapshot.points) - 0.5)
             chart.add(score, float(as_printed(score.En)), shift=shift)
-    chart.fit(0.5)
+    chart.fit(1.0)
     title = labelled(snapshot, _("All scores by code"), end=".")
     key = rich(_("Each code’s points run from left to right. Band: $E_n$ from −1 to 1."))
-    return plot(
-        chart.draw,
-        caption=joined([title, key, *chart.key()]),
-        alt=f"{_('Plot of every En score by code.')} {_outcome(snapshot.scores)}",
-        x_label=_("Code"),
-        y_label="Eₙ",
-        y_range=chart.limits,
-        width=chart.width,
-        height=160,
-    )
+    alt = _("Plot of every En score by code.")
+    return chart.figure([title, key], f"{alt} {_outcome(snapshot.scores)}", "Eₙ")

@@ -90,12 +90,12 @@ def _columns(unit: str) -> dict[str, Column]:
         "day": Column(_("Measured")),
         "start": Column(_("From")),
         "end": Column(_("To")),
-        "value": measured(_("Error $x$")),
+        "value": measured(_("Error\xa0$x$")),
         "U": measured("$U$"),
         "k": Column(rich("$k$"), numeric=True),
         "cmc": measured(_("CMC")),
         "ceiling": measured(_("Planned $U_ref$")),
-        "drift": measured(_("Drift $Δ$")),
+        "drift": measured(_("Drift\xa0$Δ$")),
         "transport": measured(_("Transport $U_t$")),
         "reference": measured("$x_ref$"),
         "U_reference": measured("$U_ref$"),
@@ -103,7 +103,7 @@ def _columns(unit: str) -> dict[str, Column]:
         "En": Column(rich("$E_n$"), numeric=True),
         "verdict": Column(_("Verdict")),
         "power": Column(_("Power")),
-        "U_needed": measured(_("$U$ to pass")),
+        "U_needed": measured(_("$U$\xa0to pass")),
     }
 
 
@@ -111,6 +111,7 @@ class _Line(Struct):
     cells: Cells
     remark: str = ""
     highlight: str = ""
+    group: str = ""
 
 
 def _table(
@@ -124,7 +125,7 @@ def _table(
         if line.remark:
             names = names[: max(map(names.index, line.cells)) + 1]
         cells = [line.cells.get(name, Cell()) for name in names]
-        rows.append(Row(cells, line.remark, line.highlight))
+        rows.append(Row(cells, line.remark, line.highlight, line.group))
     return Table(caption, list(columns.values()), rows, list(filter(None, notes)), sheet)
 
 
@@ -135,7 +136,7 @@ def _shared_unit(points: Iterable[ShownPoint]) -> str | None:
 
 def _point_cells(point: ShownPoint, shared_unit: str | None) -> Cells:
     unit = {"unit": Cell(point.unit)} if shared_unit is None else {}
-    return {"point": Cell(point.name), **unit}
+    return {"point": Cell(point.planned.name), **unit}
 
 
 def _highlight(code: str, own_code: str) -> str:
@@ -178,8 +179,8 @@ def _reference_lines(point: ShownPoint, shared_unit: str | None, dated: bool) ->
         }
         if dated:
             cells |= {"start": Cell(str(interval.start)), "end": Cell(str(interval.end or ""))}
-        lines.append(_Line(cells))
-    return lines or [_Line(known, _("no reference value yet"))]
+        lines.append(_Line(cells, group=point.group))
+    return lines or [_Line(known, _("no reference value yet"), group=point.group)]
 
 
 def reference_table(snapshot: Snapshot) -> Table:
@@ -214,11 +215,9 @@ def _En_cell(score: ScoredResult, mark: str = "") -> Cell:
 
 def overview_table(snapshot: Snapshot, own_code: str = "") -> Table:
     """Tabulate En by code and point."""
-    plan = snapshot.inputs.plan
-    names = plan.point_names()
     columns = [Column(_("Code"))] + [
-        Column(p.name, numeric=True, group=names[p.id].removesuffix(p.name).removesuffix(", "))
-        for p in plan.points
+        Column(point.planned.name, numeric=True, group=point.group)
+        for point in shown_points(snapshot).values()
     ]
     left_out, unscored = Cell("–", style="quiet"), Cell(_("no score"), style="quiet")
     by_point = [
@@ -316,8 +315,8 @@ def point_table(
             line.cells |= _score_cells(shown, score, snapshot.date_dependent)
     outside = staff and any(score.outside for score in scores.values())
     return _table(
-        labelled(snapshot, _("Results at %(point)s") % {"point": shown.name}),
-        shown.name,
+        labelled(snapshot, _("Results at %(point)s") % {"point": shown.where}),
+        shown.planned.name,
         shown.unit,
         "code deviation En verdict" + ("" if veiled else " value U power"),
         lines,
@@ -333,7 +332,7 @@ def laboratory_table(snapshot: Snapshot, code: str) -> Table:
     with_k = any(result.k != 2 for result in laboratory.results)
     lines = []
     for point in points:
-        line = _Line(_point_cells(point, unit))
+        line = _Line(_point_cells(point, unit), group=point.group)
         lines.append(line)
         result = _result_at(laboratory, point)
         score = next((each for each in point.evaluated.scores if each.code == code), None)

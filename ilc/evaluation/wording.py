@@ -49,6 +49,16 @@ class ShownPoint(NamedTuple):
     places: int
 
     @property
+    def group(self) -> str:
+        """The part of the name that tells artefacts or quantities apart."""
+        return self.name.removesuffix(self.planned.name).removesuffix(", ")
+
+    @property
+    def where(self) -> str:
+        """The name as it reads after "at"."""
+        return ", ".join(filter(None, [self.planned.name, self.group]))
+
+    @property
     def unit(self) -> str:
         return scaled_unit(self.planned.error_unit, self.exponent)
 
@@ -62,7 +72,8 @@ class ShownPoint(NamedTuple):
 
     def with_unit(self, value: float, U: float) -> str:
         both = f"{written(self.computed(value))}\xa0±\xa0{written(self.computed(U))}"
-        return f"({both})\xa0{self.unit}" if self.unit else both
+        times = "×\xa0" if self.exponent else ""
+        return f"({both})\xa0{times}{self.unit}" if self.unit else both
 
     def veiled_deviation(self, score: ScoredResult) -> Decimal:
         """Round a deviation as coarsely as its result was reported.
@@ -84,9 +95,9 @@ def shown_points(snapshot: Snapshot) -> dict[str, ShownPoint]:
     shown = {}
     for planned, evaluated in zip(plan.points, snapshot.points, strict=True):
         U = _typical_U(snapshot, planned, evaluated)
-        shown[planned.id] = ShownPoint(
-            planned, evaluated, names[planned.id], common_exponent(U), places_for(U, 3)
-        )
+        places = places_for(U, 3)
+        exponent = common_exponent(round_half_away(U, places))  # 1e-7 may be held as 9.99…e-8
+        shown[planned.id] = ShownPoint(planned, evaluated, names[planned.id], exponent, places)
     return shown
 
 

@@ -44,9 +44,11 @@ def _participation(evaluation: Snapshot, n: Counts) -> list[Text]:
         "points": ngettext("%(n)s point", "%(n)s points", points) % {"n": points},
     }
     absent = [
-        _counted(_("%(n)s did not report"), n.not_reported),
-        _counted(_("%(n)s withdrew"), n.withdrawn),
-        _counted(ngettext("%(n)s was excluded", "%(n)s were excluded", n.excluded), n.excluded),
+        _counted(_("%(n)s\xa0did not report"), n.not_reported),
+        _counted(_("%(n)s\xa0withdrew"), n.withdrawn),
+        _counted(
+            ngettext("%(n)s\xa0was excluded", "%(n)s\xa0were excluded", n.excluded), n.excluded
+        ),
     ]
     enrolled = _("Of %(n)s enrolled, %(absent)s.") % {
         "n": n.enrolled,
@@ -105,20 +107,22 @@ def reference_values(evaluation: Snapshot) -> Section:
     if not evaluation.points:
         return Section(_("Reference values"), [])
     outside = counts(evaluation).outside
+    ceiling = _ceiling(evaluation) if above_ceiling(evaluation) else ""
     digits = _(
-        "Reference values are printed to three significant digits of $U_ref$. The scores use "
-        "the unrounded values."
+        "Reference values are printed to three significant digits of $U_ref$; the scores use "
+        "them unrounded."
     )
     dated_outside = ngettext(
         "%(n)s result is dated outside the reference calibrations.",
         "%(n)s results are dated outside the reference calibrations.",
         outside,
     )
-    text = joined([rich(digits), _ceiling(evaluation), _counted(dated_outside, outside)])
+    text = joined([rich(digits), ceiling, _counted(dated_outside, outside)])
     return Section(_("Reference values"), [Paragraph(text), reference_table(evaluation)])
 
 
-def _point(evaluation: Snapshot, point: ShownPoint, own_code: str) -> Section:
+def _point(evaluation: Snapshot, point: ShownPoint, number: int, own_code: str) -> Section:
+    title = _("Point %(number)s: %(point)s") % {"number": number, "point": point.name}
     evaluated = point.evaluated
     lead: list[Text] = []
     if not evaluated.intervals:
@@ -133,24 +137,27 @@ def _point(evaluation: Snapshot, point: ShownPoint, own_code: str) -> Section:
         lead.append(wording % {"value": point.with_unit(interval.value, interval.U)})
     if not evaluated.scores and not evaluated.unscored:
         lead.append(_("No laboratory has a result at this point."))
-        return Section(point.name, [Paragraph(joined(lead))])
+        return Section(title, [Paragraph(joined(lead))])
     table = point_table(evaluation, evaluated, own_code)
     if not evaluated.scores:
-        return Section(point.name, [Paragraph(joined(lead)), table] if lead else [table])
+        return Section(title, [Paragraph(joined(lead)), table] if lead else [table])
     passed = sum(score.verdict == "satisfactory" for score in evaluated.scores)
     lead.append(
         _("Satisfactory: %(passed)s of %(all)s.") % {"passed": passed, "all": len(evaluated.scores)}
     )
     pair = Pair(table, point_figure(evaluation, evaluated, own_code))
-    return Section(point.name, [Paragraph(joined(lead)), pair])
+    return Section(title, [Paragraph(joined(lead)), pair])
 
 
 def results(evaluation: Snapshot, own_code: str) -> Section:
     if not evaluation.inputs.laboratories or not evaluation.points:
         return Section(_("Results"), [Paragraph(_("There are no results."))])
+    shown = enumerate(shown_points(evaluation).values(), start=1)
+    points = [_point(evaluation, point, number, own_code) for number, point in shown]
+    if len(points) == 1 and evaluation.scores:  # an overview would only repeat it
+        return Section(_("Results"), [*points])
     table = overview_table(evaluation, own_code)
     overview = Pair(table, overview_figure(evaluation, own_code)) if evaluation.scores else table
-    points = [_point(evaluation, point, own_code) for point in shown_points(evaluation).values()]
     return Section(_("Results"), [Section(_("Overview"), [overview]), *points])
 
 

@@ -44,7 +44,7 @@ def _points(plan: Plan, artefact: PlannedArtefact) -> Table:
     if mixed:
         heading = rich(_("Unit of error and $U$"))
         columns.append((Column(heading), [Cell(point.error_unit) for point in points]))
-    columns.append((Column(rich(_("Coverage factor $k$")), numeric=True), None))
+    columns.append((Column(rich(_("Coverage factor\xa0$k$")), numeric=True), None))
     rows = [
         Row([cells[i] if cells else blank for _c, cells in columns]) for i in range(len(points))
     ]

@@ -100,7 +100,8 @@ def _scores(evaluation: Snapshot) -> list[Block]:
     score = _(
         "A result is the error $x$ of the artefact (indication minus true value) with its "
         "expanded uncertainty $U$, taken as the laboratory reported it. The coverage factor $k$ "
-        "is 2 unless another is given. The deviation $d$\xa0=\xa0$x$\xa0−\xa0$x_ref$ gives the score"
+        "is 2 unless another is given. The deviation $d$\xa0=\xa0$x$\xa0−\xa0$x_ref$ gives "
+        "the score"
     )
     limit = (
         _("A result is satisfactory when |$E_n$|\xa0<\xa01.00, and otherwise unsatisfactory.")
@@ -120,24 +121,22 @@ def _scores(evaluation: Snapshot) -> list[Block]:
         needed = _(
             "For an unsatisfactory result, the uncertainty that would have passed, rounded up, is"
         )
-        span = _over("d^2", "0.9801") if strict else "d^2"
+        span = _over("d^2", "0.99²") if strict else "d^2"
         blocks += [Paragraph(needed), Equation(terms("U_pass =", Root(terms(span, "− U_ref^2"))))]
-        if strict:
-            blocks.append(Paragraph(_("Here 0.9801 is 0.99², from the last score to pass.")))
     power = _(
         "The power of the test tells how well the comparison can check a claimed uncertainty. "
         "It follows from $U_ref$/$U$ to two decimals: strong up to 0.33, weak from 1.00, and "
         "limited in between."
     )
-    return [*blocks, Paragraph(rich(power))]
+    software = _("The evaluation was made with Ringtrial %(version)s.")
+    return [*blocks, Paragraph(joined([rich(power), software % {"version": evaluation.software}]))]
 
 
 def method(evaluation: Snapshot) -> Section:
-    software = _("Calculated with Ringtrial %(version)s.") % {"version": evaluation.software}
     return Section(
         _("Method"),
         [
             Section(_("Reference value"), _reference(evaluation)),
-            Section(_("Score, verdict and power"), [*_scores(evaluation), Paragraph(software)]),
+            Section(_("Score, verdict and power"), _scores(evaluation)),
         ],
     )

@@ -101,5 +101,5 @@ def _own_results(snapshot: ReportSnapshot, own_code: str) -> list[Block]:
         blocks = [Paragraph(text)]
     else:
         blocks = [laboratory_table(evaluation, own_code)]
-    warning = _("This copy is marked for your laboratory. Whoever you give it to learns your code.")
-    return [Note(_("Your results: code %(code)s") % values, [*blocks, Paragraph(warning)])]
+    warning = _("This copy is marked for code %(code)s. Whoever you give it to learns your code.")
+    return [Note(_("Your results"), [*blocks, Paragraph(warning % values)])]

@@ -79,7 +79,7 @@ def _artefact(plan: Plan, artefact: PlannedArtefact) -> list[Block]:
     for point in plan.points_of(artefact.id):
         by_quantity.setdefault(point.quantity, []).append(point.name.replace(" ", "\xa0", 1))
     points = [
-        ": ".join(filter(None, [quantity, ", ".join(names)]))
+        ": ".join(filter(None, [quantity, "; ".join(names)]))
         for quantity, names in by_quantity.items()
     ]
     facts = [
@@ -143,6 +143,7 @@ def _calibrations(evaluation: Snapshot, artefact: PlannedArtefact) -> list[Block
     points = [p for p in shown_points(evaluation).values() if p.planned.artefact == artefact.id]
     units = {point.unit for point in points}
     unit, mixed = (units.pop(), False) if len(units) == 1 else ("", True)
+    several_quantities = len({point.planned.quantity for point in points}) > 1
     with_k = any(value.k != 2 for each in made for value in each.values)
     columns = [Column(_("Point")), *([Column(_("Unit"))] if mixed else [])]
     for each in made:
@@ -152,13 +153,12 @@ def _calibrations(evaluation: Snapshot, artefact: PlannedArtefact) -> list[Block
         columns += [Column(rich("$k$"), "", True, group)] if with_k else []
     rows = []
     for point in points:
-        name = point.name.removeprefix(f"{artefact.name}, ")
-        cells = [Cell(name), *([Cell(point.unit)] if mixed else [])]
+        cells = [Cell(point.planned.name), *([Cell(point.unit)] if mixed else [])]
         for each in made:
             v = next((value for value in each.values if value.point == point.planned.id), None)
             figures = [point.reported(v.value), point.reported(v.U), v.k] if v else [None] * 3
             cells += [number_cell(x) for x in figures[: 3 if with_k else 2]]
-        rows.append(Row(cells))
+        rows.append(Row(cells, group=point.planned.quantity if several_quantities else ""))
     notes = [
         _("%(kind)s calibration of %(day)s: certificate %(certificate)s.")
         % {"kind": _kind(each), "day": each.day, "certificate": each.certificate}
