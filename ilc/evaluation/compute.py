@@ -57,10 +57,11 @@ def _calibrations(calibrated: list[Calibrated]) -> list[Calibration]:
 
 def _intervals(calibrated: list[Calibrated], method: str, U_transport: float) -> list[Interval]:
     intervals = []
-    for span in list(pairwise(calibrated)) or [(only,) for only in calibrated]:
+    spans = [list(pair) for pair in pairwise(calibrated)] or [[only] for only in calibrated]
+    for span in spans:
         start, end = span[0][0].day, span[-1][0].day
         reference = assign_reference(
-            _calibrations(list(span)), method, start + (end - start) / 2, U_transport
+            _calibrations(span), method, start + (end - start) / 2, U_transport
         )
         intervals.append(
             Interval(

@@ -1,0 +1,81 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth import password_validation
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Organisation, User
+from accounts.organisations import register_organisation
+from accounts.signup import NameForm
+from documents.fields import text_area
+
+
+class NewAccountForm(NameForm):
+    password = forms.CharField(
+        label=_("Choose a password"),
+        help_text=_("At least 10 characters."),
+        strip=False,
+        validators=[password_validation.validate_password],
+        widget=forms.PasswordInput({"autocomplete": "new-password"}, render_value=True),
+    )
+
+
+class FirstAccountForm(NewAccountForm):
+    email = forms.EmailField(label=_("Your e-mail"), max_length=254)
+    field_order = ["name", "email", "password"]
+
+
+class ProfileForm(forms.ModelForm):
+    class Meta:
+        model = User
+        fields = ["name"]
+
+
+class OrganisationForm(forms.ModelForm):
+    class Meta:
+        model = Organisation
+        fields = ["name", "country", "accreditation_body", "address", "email", "phone", "website"]
+        labels = {"name": _("Name of the organisation")}
+        widgets = {"address": text_area()}
+
+
+class LaboratoryChoiceForm(forms.ModelForm):
+    """Choose one of the user's laboratories, or register one on the spot."""
+
+    prefix = "laboratory"
+    existing = forms.ModelChoiceField(
+        Organisation.objects.none(), label=_("Laboratory"), empty_label=None
+    )
+
+    class Meta:
+        model = Organisation
+        fields = ["name", "country", "accreditation_body", "address"]
+        labels = {"name": _("Name of the laboratory")}
+        widgets = {"address": text_area()}
+        help_texts = {"address": _("Where the artefact should be sent.")}
+
+    def __init__(self, data: Any, user: User | None) -> None:
+        super().__init__(data)
+        if user and user.organisations.exists():
+            self.fields = {"existing": self.fields["existing"]}
+            self.fields["existing"].queryset = user.organisations.all()  # type: ignore[attr-defined]
+        else:
+            del self.fields["existing"]
+
+    def laboratory_of(self, user: User) -> Organisation:
+        return self.cleaned_data.get("existing") or register_organisation(user, **self.cleaned_data)
+
+
+class MemberInvitationForm(forms.Form):
+    prefix = "invitation"
+    email = forms.EmailField(label=_("Colleague's e-mail"), max_length=254)
+    as_manager = forms.BooleanField(
+        label=_("As a manager"),
+        required=False,
+        help_text=_("Managers keep this page. A provider's managers organise all its rounds."),
+    )
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(label=_("What it is for"), max_length=100)
+    days = forms.IntegerField(label=_("Valid for, in days"), initial=90, min_value=1, max_value=730)

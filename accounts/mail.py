@@ -1,0 +1,52 @@
+"""Outgoing mail. Each message is a job, so a mail server that is down loses nothing."""
+
+import secrets
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.core.mail.backends.base import BaseEmailBackend
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.models import User
+from jobs.models import Job
+from jobs.queue import job_kind
+
+
+def site_link(route: str, *args: object) -> str:
+    return settings.SITE_URL + reverse(route, args=args)
+
+
+@job_kind("accounts.send_mail", attempts=30)
+def send_mail(job: Job) -> None:
+    EmailMessage(job.payload["title"], job.payload["body"], to=[job.subject]).send()
+
+
+def queue_mail(address: str, subject: str, body: str) -> None:
+    # Users' text reaches subjects, and a line break there would start a new header.
+    send_mail.enqueue(address, title=" ".join(subject.split()), body=body)
+
+
+def notify(recipients: Iterable[User | str], template: str, **context: Any) -> None:
+    """Mail each recipient separately. The template's first line is the subject."""
+    text = render_to_string("mail/plain.txt", {"template": f"mail/{template}.txt", **context})
+    subject, _, body = text.strip().partition("\n")
+    addresses = {each if isinstance(each, str) else each.email for each in recipients}
+    for address in sorted(addresses):
+        queue_mail(address, subject, body.strip() + "\n")
+
+
+class FolderBackend(BaseEmailBackend):
+    """Write each message as a file that a mail program opens."""
+
+    def send_messages(self, email_messages: Sequence[EmailMessage]) -> int:
+        folder = Path(settings.EMAIL_FILE_PATH)
+        folder.mkdir(parents=True, exist_ok=True)
+        for message in email_messages:
+            name = f"{timezone.now():%Y%m%d-%H%M%S-%f}-{secrets.token_hex(2)}.eml"
+            (folder / name).write_bytes(message.message().as_bytes())
+        return len(email_messages)

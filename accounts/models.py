@@ -1,0 +1,150 @@
+import uuid
+from datetime import datetime, timedelta
+from typing import Any, ClassVar
+
+import pycountry
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.core import signing
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+INVITATION_LIFE = timedelta(days=30)
+
+
+class UserManager(BaseUserManager["User"]):
+    def create_user(
+        self, email: str, name: str, password: str | None = None, **more: Any
+    ) -> "User":
+        user = self.model(email=email.lower(), name=name, **more)
+        user.set_password(password)
+        user.save()
+        return user
+
+    def create_superuser(self, email: str, name: str, password: str | None = None) -> "User":
+        return self.create_user(email, name, password, is_site_administrator=True)
+
+
+class User(AbstractBaseUser):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    email = models.EmailField(_("e-mail"), unique=True)
+    name = models.CharField(_("name"), max_length=200)
+    is_active = models.BooleanField(default=True)
+    is_site_administrator = models.BooleanField(default=False)
+    joined_at = models.DateTimeField(default=timezone.now)
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    USERNAME_FIELD = EMAIL_FIELD = "email"
+    REQUIRED_FIELDS = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def countries() -> list[tuple[str, str]]:
+    names = [(c.alpha_2, getattr(c, "common_name", c.name)) for c in pycountry.countries]
+    return sorted(names, key=lambda each: each[1].replace("Å", "A"))
+
+
+class Organisation(models.Model):
+    """A laboratory, a provider of comparisons, or both."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    name = models.CharField(_("name"), max_length=200)
+    country = models.CharField(_("country"), max_length=2, choices=countries)
+    accreditation_body = models.CharField(
+        _("accreditation body"),
+        max_length=200,
+        blank=True,
+        help_text=_("Such as Swedac, DAkkS or UKAS. Leave empty if not accredited."),
+    )
+    address = models.TextField(_("postal address"), max_length=500, blank=True)
+    email = models.EmailField(_("contact e-mail"), blank=True)
+    phone = models.CharField(_("telephone"), max_length=50, blank=True)
+    website = models.CharField(_("website"), max_length=200, blank=True)
+    is_provider = models.BooleanField(default=False)
+    members: "models.ManyToManyField[User, Membership]" = models.ManyToManyField(
+        User, through="Membership", related_name="organisations"
+    )
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Membership(models.Model):
+    organisation = models.ForeignKey(Organisation, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    is_manager = models.BooleanField(
+        default=False, help_text="Managers keep the member list, and organise a provider's rounds."
+    )
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["organisation", "user"], name="one_membership")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.user} in {self.organisation}"
+
+
+def invitation_expiry() -> datetime:
+    return timezone.now() + INVITATION_LIFE
+
+
+class Invitation(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    email = models.EmailField()
+    invited_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    expires_at = models.DateTimeField(default=invitation_expiry)
+    accepted_at = models.DateTimeField(null=True)
+    revoked_at = models.DateTimeField(null=True)
+
+    class Meta:
+        abstract = True
+        ordering = ["expires_at"]
+
+    @classmethod
+    def signer(cls) -> signing.Signer:
+        return signing.Signer(salt=cls._meta.label_lower, sep="~")
+
+    @property
+    def token(self) -> str:
+        """Derived from the secret key, so that a copy of the database holds no usable link."""
+        return self.signer().sign(self.id.hex)
+
+    @property
+    def is_open(self) -> bool:
+        return not (self.accepted_at or self.revoked_at) and timezone.now() < self.expires_at
+
+
+class MemberInvitation(Invitation):
+    organisation = models.ForeignKey(Organisation, models.CASCADE, related_name="invitations")
+    as_manager = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"{self.email} to {self.organisation}"
+
+    @property
+    def link(self) -> str:
+        from accounts.mail import site_link
+
+        return site_link("accounts:join", self.token)
+
+
+class ApiToken(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    user = models.ForeignKey(User, models.CASCADE, related_name="api_tokens")
+    name = models.CharField(_("what it is for"), max_length=100)
+    sha256 = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.name

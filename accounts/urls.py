@@ -1,0 +1,27 @@
+from django.urls import path
+
+from accounts import views
+
+app_name = "accounts"
+
+ORGANISATION = "organisations/<uuid:organisation_id>/"
+
+urlpatterns = [
+    path("setup/<str:token>/", views.setup, name="setup"),
+    path("join/<str:token>/", views.join, name="join"),
+    path("account/", views.profile, name="profile"),
+    path("account/tokens/", views.tokens, name="tokens"),
+    path("account/tokens/<uuid:token_id>/revoke/", views.revoke_token, name="revoke-token"),
+    path("organisations/", views.providers, name="providers"),
+    path("organisations/new/", views.register_organisation, name="register-organisation"),
+    path(ORGANISATION, views.organisation, name="organisation"),
+    path(ORGANISATION + "make-provider/", views.make_provider, name="make-provider"),
+    path(
+        ORGANISATION + "members/<uuid:user_id>/remove/", views.remove_member, name="remove-member"
+    ),
+    path(
+        ORGANISATION + "invitations/<uuid:invitation_id>/revoke/",
+        views.revoke_member_invitation,
+        name="revoke-invitation",
+    ),
+]

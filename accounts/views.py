@@ -1,0 +1,149 @@
+from uuid import UUID
+
+from allauth.account.utils import perform_login
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from accounts import forms, organisations
+from accounts.first_account import check_setup_token, create_first_account
+from accounts.invitation_page import invitation_page
+from accounts.invitations import invitation_by_token, revoke_invitation
+from accounts.models import MemberInvitation, Organisation, User
+from accounts.pages import SignedInRequest, outcome, posted, refusals_on
+from accounts.tokens import issue_token
+
+
+def setup(request: HttpRequest, token: str) -> HttpResponse:
+    check_setup_token(token)
+    form = forms.FirstAccountForm(posted(request))
+    provider = forms.OrganisationForm(posted(request), prefix="provider")
+    if all([form.is_valid(), provider.is_valid()]):
+        with refusals_on(form):
+            user = create_first_account(token, provider=provider.cleaned_data, **form.cleaned_data)
+            return perform_login(request, user)
+    return render(request, "accounts/setup.html", {"form": form, "provider": provider})
+
+
+@login_required
+def profile(request: SignedInRequest) -> HttpResponse:
+    form = forms.ProfileForm(posted(request), instance=User.objects.get(id=request.user.id))
+    if form.is_valid():
+        form.save()
+        messages.success(request, _("Your name is saved."))
+        return redirect("accounts:profile")
+    return render(request, "accounts/profile.html", {"form": form})
+
+
+@login_required
+def register_organisation(request: SignedInRequest) -> HttpResponse:
+    form = forms.OrganisationForm(posted(request))
+    if form.is_valid():
+        registered = organisations.register_organisation(request.user, **form.cleaned_data)
+        messages.success(request, _("%(name)s is registered.") % {"name": registered})
+        return redirect("home")
+    return render(request, "accounts/register_organisation.html", {"form": form})
+
+
+@login_required
+def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
+    user, changing = request.user, request.method == "POST"
+    shown = organisations.own_organisation(user, organisation_id, manage=changing)
+    inviting = "invite" in request.POST
+    form = forms.OrganisationForm(
+        None if inviting else posted(request), instance=Organisation.objects.get(id=shown.id)
+    )
+    invitation_form = forms.MemberInvitationForm(request.POST if inviting else None)
+    if form.is_valid():
+        form.save()
+        messages.success(request, _("The details are saved."))
+        return redirect(request.path)
+    if invitation_form.is_valid():
+        with refusals_on(invitation_form):
+            organisations.invite_member(user, shown, **invitation_form.cleaned_data)
+            messages.success(request, _("The invitation is made."))
+            return redirect(request.path)
+    context = {
+        "organisation": shown,
+        "is_manager": organisations.managed_by(user).filter(id=shown.id).exists(),
+        "memberships": shown.memberships.select_related("user").order_by("user__name"),
+        "invitations": [each for each in shown.invitations.all() if each.is_open],
+        "form": form,
+        "invitation_form": invitation_form,
+    }
+    return render(request, "accounts/organisation.html", context)
+
+
+@login_required
+@require_POST
+def remove_member(request: SignedInRequest, organisation_id: UUID, user_id: UUID) -> HttpResponse:
+    managed = organisations.own_organisation(request.user, organisation_id, manage=True)
+    with outcome(request, _("The member is removed.")):
+        organisations.remove_member(get_object_or_404(managed.memberships, user=user_id))
+    if user_id == request.user.id:
+        return redirect("accounts:profile")
+    return redirect("accounts:organisation", managed.id)
+
+
+@login_required
+@require_POST
+def revoke_member_invitation(
+    request: SignedInRequest, organisation_id: UUID, invitation_id: UUID
+) -> HttpResponse:
+    managed = organisations.own_organisation(request.user, organisation_id, manage=True)
+    with outcome(request, _("The invitation is withdrawn.")):
+        revoke_invitation(get_object_or_404(managed.invitations, id=invitation_id))
+    return redirect("accounts:organisation", managed.id)
+
+
+def join(request: HttpRequest, token: str) -> HttpResponse:
+    invitation = invitation_by_token(MemberInvitation, token)
+
+    def accept(user: User) -> str:
+        organisations.join_organisation(user, invitation)
+        return reverse("home")
+
+    summary = _("%(person)s invites you to join %(organisation)s.") % {
+        "person": invitation.invited_by,
+        "organisation": invitation.organisation,
+    }
+    return invitation_page(request, invitation, summary, accept)
+
+
+@login_required
+@never_cache
+def tokens(request: SignedInRequest) -> HttpResponse:
+    form, secret = forms.TokenForm(posted(request)), ""
+    if form.is_valid():
+        secret = issue_token(request.user, **form.cleaned_data)
+        form = forms.TokenForm()
+    return render(request, "accounts/tokens.html", {"form": form, "secret": secret})
+
+
+@login_required
+@require_POST
+def revoke_token(request: SignedInRequest, token_id: UUID) -> HttpResponse:
+    with outcome(request, _("The token is revoked.")):
+        get_object_or_404(request.user.api_tokens, id=token_id).delete()
+    return redirect("accounts:tokens")
+
+
+@login_required
+def providers(request: SignedInRequest) -> HttpResponse:
+    organisations.require_site_administrator(request.user)
+    return render(request, "accounts/providers.html", {"organisations": Organisation.objects.all()})
+
+
+@login_required
+@require_POST
+def make_provider(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
+    organisations.require_site_administrator(request.user)
+    chosen = get_object_or_404(Organisation, id=organisation_id)
+    with outcome(request, _("%(name)s can now organise rounds.") % {"name": chosen}):
+        organisations.make_provider(request.user, chosen)
+    return redirect("accounts:providers")

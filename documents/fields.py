@@ -1,0 +1,116 @@
+"""Form fields for numbers, dates, free text and uploads."""
+
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.files import File
+from django.utils.text import format_lazy
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from documents.notation import typed
+from documents.problems import Refused
+from documents.tables import MAX_FILE_BYTES, Book, read_book
+from documents.values import parse_typed_number
+
+
+def above_zero(x: Decimal) -> None:
+    if x <= 0:
+        raise ValidationError(_("This must be above zero."))
+
+
+def not_negative(x: Decimal) -> None:
+    if x < 0:
+        raise ValidationError(_("This cannot be negative."))
+
+
+def plausible_k(k: Decimal) -> None:
+    if not 1 <= k <= 20:
+        raise ValidationError(_("A coverage factor lies between 1 and 20, and is usually 2."))
+
+
+class NumberField(forms.Field):
+    """A number with its digits as typed. A decimal comma is as good as a point."""
+
+    # Not type="number": browsers drop trailing zeros and silently empty what they cannot read.
+    widget = forms.TextInput(attrs={"class": "number", "autocomplete": "off"})
+
+    def __init__(self, *, unit: str = "", **kwargs: Any) -> None:
+        self.unit = unit
+        super().__init__(**kwargs)
+
+    def prepare_value(self, value: Any) -> Any:
+        return typed(value) if isinstance(value, Decimal) else value
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if value is None or not str(value).strip():
+            return None
+        try:
+            return parse_typed_number(str(value), unit=self.unit)
+        except ValueError as error:
+            raise ValidationError(str(error)) from error
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+
+def text_area(rows: int = 3) -> forms.Textarea:
+    return forms.Textarea(attrs={"rows": rows})
+
+
+def too_large(limit: int) -> str:
+    return _("The file is larger than the limit of %(limit)d MB.") % {"limit": limit // 2**20}
+
+
+def read_upload(upload: File, limit: int) -> bytes:
+    if (upload.size or 0) > limit:
+        raise ValidationError(too_large(limit))
+    upload.seek(0)
+    return upload.read()
+
+
+class UploadField(forms.FileField):
+    def __init__(self, *, limit: int, accept: str, **kwargs: Any) -> None:
+        self.limit, self.accept = limit, accept
+        super().__init__(**kwargs)
+
+    def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
+        # The browser repeats the check, so that nobody waits for a hopeless upload.
+        self.widget.attrs.update(
+            {"accept": self.accept, "data-limit": self.limit, "data-refusal": too_large(self.limit)}
+        )
+        return super().get_bound_field(form, field_name)
+
+    def to_python(self, data: Any) -> Any:
+        upload = super().to_python(data)
+        return upload and self.checked(read_upload(upload, self.limit), str(upload.name))
+
+    def checked(self, data: bytes, name: str) -> Any:
+        raise NotImplementedError
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        try:
+            return super().clean(data, initial)
+        except Refused as refusal:
+            raise ValidationError([str(problem) for problem in refusal.problems]) from refusal
+
+
+class UploadedTable(NamedTuple):
+    data: bytes
+    name: str
+    book: Book
+
+
+class TableField(UploadField):
+    def __init__(self, **kwargs: Any) -> None:
+        formats = gettext_lazy("An xlsx, xls, ods or CSV file of up to {limit} MB.")
+        kwargs.setdefault("help_text", format_lazy(formats, limit=MAX_FILE_BYTES // 2**20))
+        super().__init__(
+            limit=MAX_FILE_BYTES, accept=".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt", **kwargs
+        )
+
+    def checked(self, data: bytes, name: str) -> UploadedTable:
+        return UploadedTable(data, name, read_book(data, name))

@@ -1,0 +1,170 @@
+"""Who may see and do what. Pages, API and downloads all ask here.
+
+An outsider gets 404; someone on the round who lacks the right gets 403.
+"""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.contrib.auth.models import AnonymousUser
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from accounts.organisations import managed_by, managers_of
+from ilc.calibrations.models import ReferenceCalibration
+from ilc.enrolment.models import Appointment, Participation, Role
+from ilc.reports.models import Comment, Report
+from ilc.rounds.models import Round, Stage
+from ilc.submissions.models import PendingSubmission, Submission
+
+Right = frozenset[Role]
+
+READ_PLAN: Right = frozenset(Role)
+RUN: Right = frozenset({Role.ORGANISER})
+# Only these know which laboratory has which code, and see scores before the draft.
+EVALUATE: Right = frozenset({Role.ORGANISER, Role.EVALUATOR})
+SEE_CALIBRATIONS: Right = EVALUATE | {Role.REFERENCE}
+CALIBRATE: Right = frozenset({Role.ORGANISER, Role.REFERENCE})
+SEE_SUBMISSIONS: Right = EVALUATE | {Role.PARTICIPANT}
+COMMENT: Right = frozenset({Role.PARTICIPANT})
+
+
+@dataclass(frozen=True)
+class Access:
+    """One user's standing in one round."""
+
+    user: User
+    round: Round
+    roles: frozenset[Role] = frozenset()
+    own: tuple[Participation, ...] = ()
+
+    def may(self, right: Right) -> bool:
+        return bool(self.roles & right)
+
+    def require(self, right: Right) -> None:
+        if not self.may(right):
+            raise PermissionDenied(_("Your role in this round does not include this."))
+
+    @property
+    def runs(self) -> bool:
+        return self.may(RUN)
+
+    @property
+    def is_staff(self) -> bool:
+        return self.may(EVALUATE)
+
+    @property
+    def calibrates(self) -> bool:
+        return self.may(CALIBRATE)
+
+    @property
+    def sees_calibrations(self) -> bool:
+        return self.may(SEE_CALIBRATIONS)
+
+    @property
+    def own_code(self) -> str:
+        return self.own[0].code if self.own else ""
+
+    @property
+    def role_names(self) -> list[str]:
+        return [str(role.label) for role in Role if role in self.roles]
+
+    def participations(self) -> QuerySet[Participation]:
+        self.require(SEE_SUBMISSIONS)
+        everyone = self.round.participations.select_related("laboratory")
+        return everyone if self.is_staff else everyone.filter(id__in=[p.id for p in self.own])
+
+    def participation(self, participation_id: UUID | str) -> Participation:
+        return get_object_or_404(self.participations(), id=participation_id)
+
+    def submissions(self) -> QuerySet[Submission]:
+        return Submission.objects.filter(participation__in=self.participations())
+
+    def pending(self) -> QuerySet[PendingSubmission]:
+        mine = PendingSubmission.objects.filter(user=self.user)
+        return mine.filter(participation__in=self.participations())
+
+    def calibrations(self) -> QuerySet[ReferenceCalibration]:
+        self.require(SEE_CALIBRATIONS)
+        return ReferenceCalibration.objects.filter(artefact__round=self.round)
+
+    def comments(self) -> QuerySet[Comment]:
+        return Comment.objects.filter(participation__in=self.participations()).select_related(
+            "participation__laboratory", "report", "author", "answered_by"
+        )
+
+    @contextmanager
+    def changing(self, right: Right, stages: Collection[str] = Stage.values) -> Iterator[Round]:
+        """Open a change: one transaction, with the round locked and its stage checked afresh."""
+        self.require(right)
+        with transaction.atomic():
+            lock(self.round)
+            if self.round.stage not in stages:
+                raise ValidationError(
+                    _("This cannot be done now: the round's stage is “%(stage)s”.")
+                    % {"stage": self.round.get_stage_display()}
+                )
+            yield self.round
+
+
+def lock(round: Round) -> None:
+    """Make other changes to this round wait until the transaction ends, and reload it."""
+    round.refresh_from_db(from_queryset=Round.objects.select_for_update())
+
+
+def enrolled() -> QuerySet[Participation]:
+    """The laboratories that were accepted, whatever became of them later."""
+    return Participation.objects.exclude(code="")
+
+
+def rounds_of(user: User) -> QuerySet[Round]:
+    return Round.objects.filter(
+        Q(provider__in=managed_by(user))
+        | Q(reference_laboratory__in=user.organisations.all())
+        | Q(id__in=user.appointments.values("round"))
+        | Q(id__in=enrolled().filter(laboratory__members=user).values("round"))
+    ).select_related("provider")
+
+
+def access_in(round: Round, user: User) -> Access:
+    memberships = dict(user.memberships.values_list("organisation", "is_manager"))
+    own = enrolled().filter(round=round, laboratory__in=memberships).select_related("laboratory")
+    roles = {Role(each.role) for each in Appointment.objects.filter(round=round, user=user)}
+    if memberships.get(round.provider_id):
+        roles.add(Role.ORGANISER)
+    if round.reference_laboratory_id in memberships:
+        roles.add(Role.REFERENCE)
+    if own:
+        roles.add(Role.PARTICIPANT)
+    return Access(user, round, frozenset(roles), tuple(own))
+
+
+def access_to(user: User, round_id: UUID | str) -> Access:
+    access = access_in(get_object_or_404(Round, id=round_id), user)
+    if not access.roles:
+        raise Http404
+    return access
+
+
+def staff_of(round: Round) -> list[User]:
+    evaluators = round.appointments.filter(role=Role.EVALUATOR).select_related("user")
+    return [*managers_of(round.provider), *(each.user for each in evaluators)]
+
+
+def catalogue() -> QuerySet[Round]:
+    return Round.objects.exclude(published_at=None).select_related("provider")
+
+
+def reports_for(user: User | AnonymousUser) -> QuerySet[Report]:
+    """Issued reports are coded, so everyone on the round reads them."""
+    readable = Q(is_public=True)
+    if isinstance(user, User):
+        readable |= Q(round__in=rounds_of(user))
+    return Report.objects.filter(readable).select_related("round")

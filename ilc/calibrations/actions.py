@@ -1,0 +1,106 @@
+"""Enter and correct reference calibrations."""
+
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from documents.notation import written
+from ilc.access import CALIBRATE, Access
+from ilc.audit.models import Action
+from ilc.audit.trail import record, values_of
+from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
+from ilc.evaluation.inputs import current_calibrations
+from ilc.evaluation.jobs import queue_evaluation
+from ilc.evaluation.snapshot import CalibratedValue
+from ilc.reported import faults_in, stated
+from ilc.rounds.actions import move_to
+from ilc.rounds.models import BEFORE_FINAL, Artefact, Round, Stage
+
+Kind = ReferenceCalibration.Kind
+
+
+def artefacts_lacking(round: Round, kind: Kind) -> list[Artefact]:
+    done = current_calibrations(round).filter(kind=kind).values("artefact")
+    return list(round.artefacts.exclude(id__in=done))
+
+
+def _described(calibration: ReferenceCalibration | None) -> dict[str, object]:
+    if calibration is None:
+        return {}
+    described = values_of(calibration, ["date", "certificate"])
+    for result in calibration.results.select_related("point"):
+        text = stated(result.value, result.U, result.k, result.point.planned())
+        cmc = f", CMC {written(result.cmc)}" if result.cmc else ""
+        described[f"{result.point.quantity} {result.point}"] = text + cmc
+    return described
+
+
+def _check_order(kind: str, day: date, others: list[ReferenceCalibration]) -> None:
+    if kind != Kind.OPENING and not any(other.kind == Kind.OPENING for other in others):
+        raise ValidationError(_("Enter the opening calibration first."))
+    rank = Kind.values.index
+    for other in others:
+        names = {"other": other.get_kind_display().lower(), "date": other.date}
+        if rank(other.kind) < rank(kind) and day < other.date:
+            raise ValidationError({"date": _("This is before the %(other)s, %(date)s.") % names})
+        if rank(other.kind) > rank(kind) and day > other.date:
+            raise ValidationError({"date": _("This is after the %(other)s, %(date)s.") % names})
+        # Drift is read from the order of the dates, so each calibration needs its own.
+        if day == other.date and (Kind.INTERMEDIATE in {kind, other.kind} or _is_linear(other)):
+            raise ValidationError({"date": _("This is the date of the %(other)s too.") % names})
+
+
+def _is_linear(calibration: ReferenceCalibration) -> bool:
+    return calibration.artefact.round.method == "linear"
+
+
+def _check_values(artefact: Artefact, values: list[CalibratedValue]) -> None:
+    names = {str(point.id): str(point) for point in artefact.points.all()}
+    given = {value.point for value in values}
+    missing = _("%(point)s is missing: a reference calibration covers every point.")
+    faults = faults_in(values, names)
+    faults += [missing % {"point": name} for point, name in names.items() if point not in given]
+    if faults:
+        raise ValidationError(faults)
+
+
+def enter_calibration(
+    access: Access,
+    artefact: Artefact,
+    kind: str,
+    date: date,
+    certificate: str,
+    values: list[CalibratedValue],
+    reason: str = "",
+    replaces: ReferenceCalibration | None = None,
+) -> ReferenceCalibration:
+    """Enter a calibration. A second opening or closing one replaces the first, with a reason."""
+    with access.changing(CALIBRATE, BEFORE_FINAL) as round:
+        current = list(current_calibrations(round).filter(artefact=artefact))
+        if replaces and (replaces not in current or replaces.kind != kind):
+            raise ValidationError(_("That calibration has been replaced meanwhile."))
+        if kind != Kind.INTERMEDIATE:
+            replaces = next((each for each in current if each.kind == kind), None)
+        if replaces and not reason.strip():
+            raise ValidationError({"reason": _("This replaces an earlier entry. Say why.")})
+        _check_order(kind, date, [each for each in current if each != replaces])
+        _check_values(artefact, values)
+        if replaces:
+            replaces.superseded = True
+            replaces.save(update_fields=["superseded"])
+        calibration = artefact.calibrations.create(
+            kind=kind, date=date, certificate=certificate, reason=reason, entered_by=access.user
+        )
+        ReferenceResult.objects.bulk_create(
+            ReferenceResult(
+                calibration=calibration, point_id=v.point, value=v.value, U=v.U, k=v.k, cmc=v.cmc
+            )
+            for v in values
+        )
+        after = _described(calibration) | {"Reason": reason}
+        record(access, Action.CALIBRATION_ENTERED, calibration, _described(replaces), after)
+        if round.stage == Stage.IN_CIRCULATION and not artefacts_lacking(round, Kind.CLOSING):
+            move_to(access, Stage.IN_EVALUATION)
+        queue_evaluation(round)
+    return calibration

@@ -1,0 +1,33 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from documents.fields import DateInput, NumberField, above_zero, text_area
+from ilc.evaluation.snapshot import CalibratedValue
+from ilc.grid import PointGridForm
+from ilc.rounds.plan import PlannedPoint
+
+
+class CalibrationForm(PointGridForm):
+    date = forms.DateField(label=_("Date of calibration"), widget=DateInput)
+    certificate = forms.CharField(label=_("Certificate number"), max_length=100)
+    reason = forms.CharField(
+        label=_("Why the earlier entry is replaced"),
+        help_text=_("After a draft, the next report prints this."),
+        required=False,
+        max_length=2000,
+        widget=text_area(2),
+    )
+
+    def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
+        cmc = NumberField(label=_("CMC"), unit=point.error_unit, validators=[above_zero])
+        return {**super().columns(point), "cmc": cmc}
+
+    def clean(self) -> dict[str, Any]:
+        self.values = [
+            CalibratedValue(point=point.id, **row)
+            for point in self.plan.points
+            if (row := self.complete_row(point, str(_("Every point needs this."))))
+        ]
+        return self.cleaned_data

@@ -1,0 +1,72 @@
+"""Read one reference calibration from a reporting form or a table of calibrations."""
+
+from collections import Counter
+from datetime import date
+from typing import Any
+
+import msgspec
+from django.utils.translation import gettext as _
+
+from documents.problems import Problem, Refused
+from documents.tables import Book
+from documents.values import same_unit
+from ilc.evaluation.input_tables import ReferenceRow, point_key, read_reference
+from ilc.evaluation.snapshot import CalibratedValue
+from ilc.grid import PointGridForm
+from ilc.rounds.plan import Plan
+from ilc.submissions.reporting_form import plan_in_form, read_form
+
+Filled = tuple[dict[str, Any], list[str]]
+
+
+def plan_of_artefact(plan: Plan, artefact_id: str) -> Plan:
+    artefacts = [artefact for artefact in plan.artefacts if artefact.id == artefact_id]
+    return msgspec.structs.replace(plan, artefacts=artefacts, points=plan.points_of(artefact_id))
+
+
+def _values_in(rows: list[ReferenceRow], plan: Plan) -> list[CalibratedValue]:
+    values, problems = [], []
+    counts = Counter(point_key(row.point) for row in rows)
+    for row in rows:
+        key = point_key(row.point)
+        fitting = [p for p in plan.points if key in {p.nominal, point_key(p.name), ""}]
+        if len(fitting) != 1 or counts[key] > 1:
+            problems.append(row.problem("point", _("This does not single out one of the points.")))
+        elif row.unit and not same_unit(row.unit, fitting[0].error_unit):
+            message = _("This point's errors are in %(unit)s.") % {"unit": fitting[0].error_unit}
+            problems.append(row.problem("value", message))
+        else:
+            values.append(CalibratedValue(point=fitting[0].id, value=row.value, U=row.U, k=row.k))
+    if problems:
+        raise Refused(problems)
+    return values
+
+
+def _from_table(book: Book, plan: Plan, kind: str, typed_day: str) -> Filled:
+    table = read_reference(book)
+    days = sorted({row.day for row in table.rows}, key=lambda day: day or date.min)
+    day, warnings = days[0], table.warnings
+    if len(days) > 1:
+        named = [each for each in days if str(each) == typed_day]
+        day = named[0] if named else days[0 if kind == "opening" else -1]
+        warnings.append(
+            _("The file has several dates, and %(date)s was taken. For another, type it first.")
+            % {"date": day}
+        )
+    values = _values_in([row for row in table.rows if row.day == day], plan)
+    return PointGridForm.initial_cells(values) | ({"date": day} if day else {}), warnings
+
+
+def read_calibration(book: Book, plan: Plan, artefact_id: str, kind: str, typed_day: str) -> Filled:
+    """Give the calibration form's initial values, and warnings."""
+    narrowed = plan_of_artefact(plan, artefact_id)
+    is_own_form = plan_in_form(book) is not None
+    reading = read_form(book, plan if is_own_form else narrowed)
+    if reading.complete:
+        day = reading.entry.calibration_date
+        filled = PointGridForm.initial_cells(reading.entry.results) | ({"date": day} if day else {})
+        return filled, [warning for warning in reading.warnings if "CMC" not in warning]
+    if is_own_form or (reading.entry.laboratory and not reading.needs_columns):
+        asked = [Problem(each.message, each.sheet, each.cell) for each in reading.questions]
+        raise Refused([*reading.problems, *asked])
+    return _from_table(book, narrowed, kind, typed_day)

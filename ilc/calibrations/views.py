@@ -1,0 +1,105 @@
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+
+from accounts.pages import posted, refusals_on
+from documents.blocks import Cell, Column, Row, Table, number_cell
+from ilc.access import CALIBRATE, SEE_CALIBRATIONS, Access
+from ilc.calibrations.actions import Kind, enter_calibration
+from ilc.calibrations.forms import CalibrationForm
+from ilc.calibrations.models import ReferenceCalibration
+from ilc.calibrations.reading import plan_of_artefact, read_calibration
+from ilc.exports import workbook_of
+from ilc.filling import as_initial, fill_from_file
+from ilc.pages import page, round_view
+from ilc.rounds.models import Artefact
+
+
+@round_view(SEE_CALIBRATIONS)
+def calibrations(request: HttpRequest, access: Access) -> HttpResponse:
+    entered = access.calibrations().select_related("artefact", "entered_by")
+    entered = entered.prefetch_related("results__point")
+    artefacts = []
+    for artefact in access.round.artefacts.all():
+        own = [each for each in entered if each.artefact == artefact]
+        current = [each for each in own if not each.superseded]
+        lacking = [k for k in (Kind.OPENING, Kind.CLOSING) if all(c.kind != k for c in current)]
+        artefacts.append((artefact, current, lacking, [each for each in own if each.superseded]))
+    return page(request, access, "calibrations/list", artefacts=artefacts, any=bool(entered))
+
+
+def _initial(artefact: Artefact, replaces: ReferenceCalibration | None) -> dict[str, Any]:
+    if replaces:
+        cells = CalibrationForm.initial_cells(replaces.values())
+        return {"date": replaces.date, "certificate": replaces.certificate, **cells}
+    earlier = artefact.calibrations.filter(superseded=False).last()
+    return {f"cmc_{value.point}": value.cmc for value in earlier.values()} if earlier else {}
+
+
+def _enter(
+    request: HttpRequest,
+    access: Access,
+    artefact: Artefact,
+    kind: Kind,
+    replaces: ReferenceCalibration | None,
+) -> HttpResponse:
+    whole = access.round.plan()
+    plan = plan_of_artefact(whole, str(artefact.id))
+    form = CalibrationForm(posted(request), plan, initial=_initial(artefact, replaces))
+    day = request.POST.get("date", "")
+    read = partial(
+        read_calibration, plan=whole, artefact_id=str(artefact.id), kind=kind, typed_day=day
+    )
+    upload, filled = fill_from_file(request, read)
+    if upload.is_bound:
+        form = CalibrationForm(None, plan, initial=as_initial(form) | (filled or {}))
+    elif form.is_valid():
+        with refusals_on(form):
+            details = {name: form.cleaned_data[name] for name in ("date", "certificate", "reason")}
+            enter_calibration(
+                access, artefact, kind, values=form.values, replaces=replaces, **details
+            )
+            messages.success(request, _("The calibration is saved."))
+            return redirect("ilc:calibrations", access.round.id)
+    context = {"form": form, "upload": upload, "kind": kind, "replaces": replaces}
+    return page(request, access, "calibrations/enter", **context)
+
+
+@round_view(CALIBRATE)
+def calibrate(request: HttpRequest, access: Access, artefact_id: UUID, kind: str) -> HttpResponse:
+    if kind not in Kind.values:
+        raise Http404
+    artefact = get_object_or_404(access.round.artefacts, id=artefact_id)
+    same = artefact.calibrations.filter(kind=kind, superseded=False).exclude(kind=Kind.INTERMEDIATE)
+    return _enter(request, access, artefact, Kind(kind), same.first())
+
+
+@round_view(CALIBRATE)
+def correct(request: HttpRequest, access: Access, calibration_id: UUID) -> HttpResponse:
+    calibration = get_object_or_404(access.calibrations(), id=calibration_id)
+    return _enter(request, access, calibration.artefact, Kind(calibration.kind), calibration)
+
+
+@round_view(SEE_CALIBRATIONS)
+def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
+    texts = [_("Artefact"), _("Calibration"), _("Date"), _("Certificate"), _("Point"), _("Unit")]
+    numbers = [_("Error"), "U", "k", _("CMC")]
+    rows = [
+        Row(
+            [
+                *map(Cell, [c.artefact.name, c.get_kind_display(), str(c.date), c.certificate]),
+                *map(Cell, [str(result.point), result.point.unit_of_error]),
+                *map(number_cell, [result.value, result.U, result.k, result.cmc]),
+            ]
+        )
+        for c in access.calibrations().filter(superseded=False).prefetch_related("results__point")
+        for result in c.results.all()
+    ]
+    columns = [*map(Column, texts), *(Column(heading, numeric=True) for heading in numbers)]
+    title = _("Reference calibrations")
+    return workbook_of(access.round, title, Table(title, columns, rows, sheet=title))

@@ -1,0 +1,112 @@
+"""Laboratories apply, are accepted or declined, withdraw or are excluded."""
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts.mail import notify, site_link
+from accounts.models import Organisation, User
+from accounts.organisations import managers_of
+from ilc.access import EVALUATE, RUN, Access, Right, access_in, lock
+from ilc.audit.models import Action
+from ilc.audit.trail import record
+from ilc.enrolment.codes import check_printed_reason, draw_code
+from ilc.enrolment.conflicts import check_may_participate
+from ilc.enrolment.models import Participation, Role
+from ilc.evaluation.jobs import queue_evaluation
+from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Round
+
+Status = Participation.Status
+
+
+def require_member(user: User, laboratory: Organisation) -> None:
+    if not laboratory.members.filter(id=user.id).exists():
+        raise PermissionDenied(_("You are not a member of this laboratory."))
+
+
+@transaction.atomic
+def apply_to_round(
+    user: User, round: Round, laboratory: Organisation, message: str = ""
+) -> Participation:
+    require_member(user, laboratory)
+    lock(round)
+    if not round.takes_applications:
+        raise ValidationError(_("This round no longer takes applications."))
+    if round.participations.filter(laboratory=laboratory).exists():
+        raise ValidationError(_("%(name)s has already applied.") % {"name": laboratory})
+    check_may_participate(round, laboratory)
+    participation = round.participations.create(laboratory=laboratory, message=message)
+    record(access_in(round, user), Action.APPLIED, laboratory, after={"Message": message})
+    link = site_link("ilc:laboratories", round.id)
+    notify(managers_of(round.provider), "applied", participation=participation, link=link)
+    return participation
+
+
+def set_status(
+    access: Access, participation: Participation, status: Status, reason: str = "", code: str = ""
+) -> None:
+    """Change a status and tell the laboratory, within a change that has checked that it may."""
+    before = {"Status": participation.get_status_display(), "Code": participation.code}
+    if status == Status.ACCEPTED:
+        check_may_participate(access.round, participation.laboratory)
+        participation.code = participation.code or code or draw_code(access.round)
+    participation.status, participation.reason = status, reason
+    participation.save()
+    after = {"Status": status.label, "Code": participation.code, "Reason": reason}
+    record(access, Action.STATUS_CHANGED, participation, before, after)
+    page = "ilc:round" if participation.code else "ilc:announcement"
+    notify(
+        participation.laboratory.members.all(),
+        "accepted" if status == Status.ACCEPTED else "status",
+        participation=participation,
+        link=site_link(page, access.round.id),
+    )
+    queue_evaluation(access.round)
+
+
+def _require_status(participation: Participation, *allowed: Status) -> None:
+    participation.refresh_from_db()
+    if participation.status not in allowed:
+        raise ValidationError(
+            _("This cannot be done: the status of %(name)s is “%(status)s”.")
+            % {"name": participation, "status": participation.get_status_display()}
+        )
+
+
+def accept_laboratory(access: Access, participation: Participation, code: str = "") -> None:
+    """Accept an applicant and draw its code. `code` is for rounds that were coded elsewhere."""
+    with access.changing(RUN, BEFORE_DRAFT):
+        _require_status(participation, Status.APPLIED, Status.DECLINED)
+        set_status(access, participation, Status.ACCEPTED, code=code)
+
+
+def decline_laboratory(access: Access, participation: Participation, reason: str) -> None:
+    with access.changing(RUN):
+        _require_status(participation, Status.APPLIED)
+        set_status(access, participation, Status.DECLINED, reason)
+
+
+WITHDRAW: Right = RUN | {Role.PARTICIPANT}
+
+
+def withdraw_laboratory(access: Access, participation: Participation, reason: str) -> None:
+    # Once the draft is out, a laboratory could otherwise withdraw a score that it dislikes.
+    with access.changing(WITHDRAW, BEFORE_FINAL if access.runs else BEFORE_DRAFT) as round:
+        _require_status(participation, Status.ACCEPTED)
+        set_status(access, participation, Status.WITHDRAWN, reason)
+        if not access.runs:
+            link = site_link("ilc:laboratories", round.id)
+            notify(managers_of(round.provider), "status", participation=participation, link=link)
+
+
+def exclude_laboratory(access: Access, participation: Participation, reason: str) -> None:
+    with access.changing(EVALUATE, BEFORE_FINAL) as round:
+        _require_status(participation, Status.ACCEPTED)
+        check_printed_reason(round, reason)
+        set_status(access, participation, Status.EXCLUDED, reason)
+
+
+def reinstate_laboratory(access: Access, participation: Participation, reason: str) -> None:
+    with access.changing(EVALUATE, BEFORE_FINAL):
+        _require_status(participation, Status.WITHDRAWN, Status.EXCLUDED)
+        set_status(access, participation, Status.ACCEPTED, reason)

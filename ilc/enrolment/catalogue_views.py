@@ -1,0 +1,71 @@
+"""The way into a round: the public catalogue, applying, and following an invitation."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from accounts.forms import LaboratoryChoiceForm
+from accounts.invitation_page import invitation_page
+from accounts.invitations import invitation_by_token
+from accounts.models import User
+from accounts.pages import SignedInRequest, posted, refusals_on
+from ilc.access import catalogue, rounds_of
+from ilc.enrolment.actions import apply_to_round
+from ilc.enrolment.forms import ApplicationForm
+from ilc.enrolment.invitations import accept_invitation
+from ilc.enrolment.models import LABORATORY_ROLES, RoundInvitation
+
+
+def list_rounds(request: HttpRequest) -> HttpResponse:
+    rounds = sorted(catalogue(), key=lambda round: (not round.takes_applications, round.is_closed))
+    return render(request, "ilc/catalogue/list.html", {"rounds": rounds})
+
+
+def announcement(request: HttpRequest, round_id: UUID) -> HttpResponse:
+    round = get_object_or_404(catalogue(), id=round_id)
+    context: dict[str, object] = {"round": round, "reports": round.reports.filter(is_public=True)}
+    if isinstance(request.user, User):
+        context["is_on_round"] = rounds_of(request.user).filter(id=round.id).exists()
+        context["applications"] = round.participations.filter(
+            laboratory__members=request.user, code=""
+        )
+    return render(request, "ilc/catalogue/announcement.html", context)
+
+
+@login_required
+def apply(request: SignedInRequest, round_id: UUID) -> HttpResponse:
+    round = get_object_or_404(catalogue(), id=round_id)
+    choice = LaboratoryChoiceForm(posted(request), request.user)
+    form = ApplicationForm(posted(request))
+    if all([choice.is_valid(), form.is_valid()]):
+        with refusals_on(form), transaction.atomic():
+            laboratory = choice.laboratory_of(request.user)
+            apply_to_round(request.user, round, laboratory, **form.cleaned_data)
+            messages.success(request, _("Your application has been sent to the organiser."))
+            return redirect("ilc:announcement", round.id)
+    context = {"round": round, "choice": choice, "form": form}
+    return render(request, "ilc/catalogue/apply.html", context)
+
+
+def invitation(request: HttpRequest, token: str) -> HttpResponse:
+    invited = invitation_by_token(RoundInvitation, token)
+    choice = None
+    if invited.role in LABORATORY_ROLES:
+        signed_in = request.user if isinstance(request.user, User) else None
+        choice = LaboratoryChoiceForm(posted(request), signed_in)
+
+    def accept(user: User) -> str:
+        accept_invitation(user, invited, choice.laboratory_of(user) if choice else None)
+        return invited.round.get_absolute_url()
+
+    summary = _("%(provider)s invites you to “%(round)s” as %(role)s.") % {
+        "provider": invited.round.provider,
+        "round": invited.round,
+        "role": invited.get_role_display().lower(),
+    }
+    return invitation_page(request, invited, summary, accept, choice)

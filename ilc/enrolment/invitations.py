@@ -1,0 +1,102 @@
+"""Invite laboratories, evaluators and advisers to a round."""
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts.invitations import claim_invitation, revoke_invitation
+from accounts.mail import notify
+from accounts.models import Organisation, User
+from ilc.access import RUN, Access, access_in, lock
+from ilc.audit.models import Action
+from ilc.audit.trail import record
+from ilc.enrolment.actions import Status, require_member, set_status
+from ilc.enrolment.conflicts import check_may_see_reference
+from ilc.enrolment.models import LABORATORY_ROLES, Appointment, Role, RoundInvitation
+from ilc.evaluation.inputs import current_calibrations
+from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Round, Stage
+
+
+def _check_stage(round: Round, role: str) -> None:
+    if role == Role.PARTICIPANT and round.stage == Stage.PLANNED:
+        raise ValidationError(_("Publish the round before you invite participants."))
+    if round.stage not in (UNDER_WAY if role == Role.PARTICIPANT else BEFORE_FINAL):
+        raise ValidationError(_("It is too late to join this round."))
+
+
+def invite(access: Access, email: str, role: str) -> RoundInvitation:
+    """Invite someone. A second invitation to the same role replaces the first."""
+    with access.changing(RUN, BEFORE_FINAL) as round:
+        _check_stage(round, role)
+        for earlier in round.invitations.filter(email=email.lower(), role=role):
+            if earlier.is_open:
+                revoke_invitation(earlier)
+        invitation = round.invitations.create(
+            email=email.lower(), role=role, invited_by=access.user
+        )
+        record(access, Action.INVITED, invitation, after={"Role": Role(role).label})
+        notify([invitation.email], "round_invitation", invitation=invitation)
+    return invitation
+
+
+def withdraw_invitation(access: Access, invitation: RoundInvitation) -> None:
+    with access.changing(RUN):
+        invitation.refresh_from_db()
+        if invitation.accepted_at:
+            raise ValidationError(_("This invitation has already been accepted."))
+        revoke_invitation(invitation)
+        record(access, Action.INVITATION_REVOKED, invitation)
+
+
+def _set_reference_laboratory(access: Access, laboratory: Organisation) -> None:
+    round = access.round
+    if round.reference_laboratory not in {None, laboratory} and current_calibrations(round):
+        raise ValidationError(_("This round's reference laboratory has already calibrated."))
+    check_may_see_reference(round, set(laboratory.members.all()))
+    before = {"Reference laboratory": round.reference_laboratory}
+    round.reference_laboratory = laboratory
+    round.save(update_fields=["reference_laboratory"])
+    record(
+        access, Action.REFERENCE_CHOSEN, laboratory, before, {"Reference laboratory": laboratory}
+    )
+
+
+def act_as_reference_laboratory(access: Access) -> None:
+    """Make the provider its own round's reference laboratory."""
+    with access.changing(RUN, BEFORE_FINAL) as round:
+        _set_reference_laboratory(access, round.provider)
+
+
+@transaction.atomic
+def accept_invitation(
+    user: User, invitation: RoundInvitation, laboratory: Organisation | None = None
+) -> None:
+    round = invitation.round
+    lock(round)
+    claim_invitation(user, invitation)
+    _check_stage(round, invitation.role)
+    access = access_in(round, user)
+    if invitation.role not in LABORATORY_ROLES:
+        if invitation.role == Role.EVALUATOR:
+            check_may_see_reference(round, {user})
+        round.appointments.get_or_create(user=user, role=invitation.role)
+        record(access, Action.APPOINTED, user, after={"Role": invitation.get_role_display()})
+        return
+    if laboratory is None:
+        raise ValidationError({"laboratory": _("Say which laboratory accepts.")})
+    require_member(user, laboratory)
+    if invitation.role == Role.REFERENCE:
+        _set_reference_laboratory(access, laboratory)
+        return
+    # The organiser chose this laboratory by inviting it, so it needs no second acceptance.
+    participation = round.participations.get_or_create(laboratory=laboratory)[0]
+    if not participation.code:
+        set_status(access, participation, Status.ACCEPTED)
+
+
+def end_appointment(access: Access, appointment: Appointment) -> None:
+    with access.changing(RUN):
+        record(
+            access, Action.APPOINTMENT_ENDED, appointment, {"Role": appointment.get_role_display()}
+        )
+        appointment.delete()

@@ -1,0 +1,94 @@
+import uuid
+from typing import TYPE_CHECKING
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.mail import site_link
+from accounts.models import Invitation, Organisation, User
+from ilc.rounds.models import Round
+
+if TYPE_CHECKING:
+    from ilc.submissions.models import PendingSubmission
+
+
+class Role(models.TextChoices):
+    ORGANISER = "organiser", _("Organiser")
+    EVALUATOR = "evaluator", _("Evaluator")
+    REFERENCE = "reference", _("Reference laboratory")
+    PARTICIPANT = "participant", _("Participant")
+    ADVISER = "adviser", _("Adviser")
+
+
+LABORATORY_ROLES = (Role.PARTICIPANT, Role.REFERENCE)
+INVITABLE_ROLES = (*LABORATORY_ROLES, Role.EVALUATOR, Role.ADVISER)
+
+
+class Participation(models.Model):
+    class Status(models.TextChoices):
+        APPLIED = "applied", _("Applied")
+        DECLINED = "declined", _("Declined")
+        ACCEPTED = "accepted", _("Accepted")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+        EXCLUDED = "excluded", _("Excluded")
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    round = models.ForeignKey(Round, models.CASCADE, related_name="participations")
+    laboratory = models.ForeignKey(Organisation, models.PROTECT, related_name="participations")
+    status = models.CharField(max_length=10, choices=Status, default=Status.APPLIED)
+    code = models.CharField(max_length=20, blank=True, help_text="Drawn on acceptance.")
+    message = models.TextField(blank=True, help_text="From the laboratory, with its application.")
+    reason = models.TextField(blank=True, help_text="Why the status last changed.")
+    applied_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["laboratory__name", "id"]
+        constraints = [
+            models.UniqueConstraint(fields=["round", "laboratory"], name="one_participation"),
+            models.UniqueConstraint(
+                fields=["round", "code"], condition=~models.Q(code=""), name="one_code"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.laboratory.name
+
+    @property
+    def is_active(self) -> bool:
+        return self.status == self.Status.ACCEPTED
+
+    def unconfirmed_by(self, user: User) -> "PendingSubmission | None":
+        """What the user entered after the latest submission and has not confirmed."""
+        waiting, last = self.pending.filter(user=user, submission=None), self.submissions.last()
+        return (waiting.filter(created_at__gt=last.received_at) if last else waiting).last()
+
+
+class Appointment(models.Model):
+    """An evaluator or adviser of one round."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    round = models.ForeignKey(Round, models.CASCADE, related_name="appointments")
+    user = models.ForeignKey(User, models.PROTECT, related_name="appointments")
+    role = models.CharField(max_length=20, choices=Role)
+
+    class Meta:
+        ordering = ["-role", "user__name"]
+        constraints = [
+            models.UniqueConstraint(fields=["round", "user", "role"], name="one_appointment")
+        ]
+
+    def __str__(self) -> str:
+        return self.user.name
+
+
+class RoundInvitation(Invitation):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="invitations")
+    role = models.CharField(max_length=20, choices=Role)
+
+    def __str__(self) -> str:
+        return self.email
+
+    @property
+    def link(self) -> str:
+        return site_link("ilc:invitation", self.token)

@@ -1,0 +1,171 @@
+"""The staff's pages for who is on a round."""
+
+from functools import partial
+from uuid import UUID
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_POST
+
+from accounts.organisations import managers_of
+from accounts.pages import outcome, posted, refusals_on
+from ilc.access import EVALUATE, RUN, Access
+from ilc.enrolment import actions, invitations
+from ilc.enrolment.forms import InviteLaboratoriesForm, InviteToTeamForm
+from ilc.enrolment.models import Role, RoundInvitation
+from ilc.evaluation.inputs import latest_submissions
+from ilc.pages import ReasonForm, ask_first, page, round_view
+
+
+def _open_invitations(access: Access, participants: bool) -> list[RoundInvitation]:
+    # A link is as good as the role itself, so only the organiser sees it.
+    made = access.round.invitations.all() if access.runs else []
+    return [
+        each for each in made if each.is_open and (each.role == Role.PARTICIPANT) == participants
+    ]
+
+
+@round_view(EVALUATE)
+def laboratories(request: HttpRequest, access: Access) -> HttpResponse:
+    if request.method == "POST":
+        access.require(RUN)
+    form = InviteLaboratoriesForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form), transaction.atomic():
+            emails = form.cleaned_data["emails"]
+            for email in emails:
+                invitations.invite(access, email, Role.PARTICIPANT)
+            done = ngettext(
+                "%(count)d invitation made.", "%(count)d invitations made.", len(emails)
+            )
+            messages.success(request, done % {"count": len(emails)})
+            return redirect(request.path)
+    latest = {each.participation_id: each for each in latest_submissions(access.round)}
+    participations = list(access.participations())
+    return page(
+        request,
+        access,
+        "enrolment/laboratories",
+        form=form,
+        applicants=[each for each in participations if not each.code],
+        rows=[(each, latest.get(each.id)) for each in participations if each.code],
+        invitations=_open_invitations(access, participants=True),
+    )
+
+
+@round_view(RUN)
+@require_POST
+def accept(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    participation = access.participation(participation_id)
+    with outcome(request, _("%(name)s is accepted and has its code.") % {"name": participation}):
+        actions.accept_laboratory(access, participation)
+    return redirect("ilc:laboratories", access.round.id)
+
+
+def _change_status(
+    request: HttpRequest, access: Access, participation_id: UUID, verb: str
+) -> HttpResponse:
+    act, title, explanation, button = {
+        "decline": (
+            actions.decline_laboratory,
+            _("Decline %(name)s?"),
+            _("The laboratory is told your reason."),
+            _("Decline"),
+        ),
+        "withdraw": (
+            actions.withdraw_laboratory,
+            _("Withdraw %(name)s from the round?"),
+            _(
+                "Its results are kept but not scored, and the report shows its code as withdrawn, "
+                "without the reason."
+            ),
+            _("Withdraw"),
+        ),
+        "exclude": (
+            actions.exclude_laboratory,
+            _("Exclude %(name)s?"),
+            _(
+                "Its results are kept but not scored. The report prints your reason beside its "
+                "code, so leave out names, places and dates."
+            ),
+            _("Exclude"),
+        ),
+        "reinstate": (
+            actions.reinstate_laboratory,
+            _("Reinstate %(name)s?"),
+            _("Its latest results are scored again."),
+            _("Reinstate"),
+        ),
+    }[verb]
+    participation = access.participation(participation_id)
+    return ask_first(
+        request,
+        access,
+        partial(act, access, participation),
+        title=title % {"name": participation},
+        explanation=explanation,
+        button=button,
+        done=_("The status of %(name)s is changed.") % {"name": participation},
+        back=reverse(
+            "ilc:laboratories" if access.is_staff else "ilc:round", args=[access.round.id]
+        ),
+        form_class=ReasonForm,
+    )
+
+
+decline = round_view(RUN)(partial(_change_status, verb="decline"))
+withdraw = round_view(actions.WITHDRAW)(partial(_change_status, verb="withdraw"))
+exclude = round_view(EVALUATE)(partial(_change_status, verb="exclude"))
+reinstate = round_view(EVALUATE)(partial(_change_status, verb="reinstate"))
+
+
+@round_view(RUN)
+def team(request: HttpRequest, access: Access) -> HttpResponse:
+    first_need = Role.EVALUATOR if access.round.reference_laboratory else Role.REFERENCE
+    form = InviteToTeamForm(posted(request), initial={"role": first_need})
+    if form.is_valid():
+        with refusals_on(form):
+            invitations.invite(access, **form.cleaned_data)
+            messages.success(request, _("The invitation is made."))
+            return redirect(request.path)
+    return page(
+        request,
+        access,
+        "enrolment/team",
+        form=form,
+        organisers=managers_of(access.round.provider),
+        appointments=access.round.appointments.select_related("user"),
+        invitations=_open_invitations(access, participants=False),
+    )
+
+
+@round_view(RUN)
+@require_POST
+def own_reference(request: HttpRequest, access: Access) -> HttpResponse:
+    with outcome(request, _("Your organisation is the reference laboratory.")):
+        invitations.act_as_reference_laboratory(access)
+    return redirect("ilc:team", access.round.id)
+
+
+@round_view(RUN)
+@require_POST
+def revoke_invitation(request: HttpRequest, access: Access, invitation_id: UUID) -> HttpResponse:
+    invitation = get_object_or_404(access.round.invitations, id=invitation_id)
+    with outcome(request, _("The invitation is withdrawn.")):
+        invitations.withdraw_invitation(access, invitation)
+    back = "ilc:laboratories" if invitation.role == Role.PARTICIPANT else "ilc:team"
+    return redirect(back, access.round.id)
+
+
+@round_view(RUN)
+@require_POST
+def end_appointment(request: HttpRequest, access: Access, appointment_id: UUID) -> HttpResponse:
+    appointment = get_object_or_404(access.round.appointments, id=appointment_id)
+    with outcome(request, _("%(name)s no longer has this role.") % {"name": appointment}):
+        invitations.end_appointment(access, appointment)
+    return redirect("ilc:team", access.round.id)

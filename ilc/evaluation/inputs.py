@@ -1,0 +1,78 @@
+"""Gather what an evaluation rests on. Laboratories' names go no further than here."""
+
+from typing import cast
+
+from django.db.models import OuterRef, QuerySet, Subquery
+
+from ilc.access import enrolled
+from ilc.calibrations.models import ReferenceCalibration
+from ilc.enrolment.models import Participation
+from ilc.evaluation.snapshot import (
+    ArtefactCalibration,
+    CalibrationKind,
+    CodedLaboratory,
+    CodedResult,
+    Inputs,
+    Standing,
+    code_order,
+)
+from ilc.rounds.models import Round
+from ilc.submissions.models import Submission
+
+
+def latest_submissions(round: Round) -> QuerySet[Submission]:
+    newest = Submission.objects.filter(participation=OuterRef("participation")).order_by("-version")
+    return Submission.objects.filter(
+        participation__round=round, version=Subquery(newest.values("version")[:1])
+    )
+
+
+def current_calibrations(round: Round) -> QuerySet[ReferenceCalibration]:
+    return ReferenceCalibration.objects.filter(artefact__round=round, superseded=False)
+
+
+def standing_of(participation: Participation, has_reported: bool) -> Standing:
+    if not participation.is_active:
+        return cast(Standing, participation.status)
+    return "reported" if has_reported else "not_reported"
+
+
+def _coded(participation: Participation, submission: Submission | None) -> CodedLaboratory:
+    standing = standing_of(participation, submission is not None)
+    if submission is None or standing != "reported":
+        reason = participation.reason if standing == "excluded" else ""
+        return CodedLaboratory(code=participation.code, standing=standing, reason=reason)
+    return CodedLaboratory(
+        code=participation.code,
+        version=submission.version,
+        day=submission.calibration_date,
+        is_cmc=submission.is_cmc,
+        results=[
+            CodedResult(point=str(result.point_id), value=result.value, U=result.U, k=result.k)
+            for result in submission.results.all()
+        ],
+    )
+
+
+def gather_inputs(round: Round) -> Inputs:
+    submissions = {
+        submission.participation_id: submission
+        for submission in latest_submissions(round).prefetch_related("results")
+    }
+    participations = sorted(enrolled().filter(round=round), key=lambda p: code_order(p.code))
+    return Inputs(
+        plan=round.plan(),
+        method=round.method,
+        strict=round.strict,
+        calibrations=[
+            ArtefactCalibration(
+                artefact=str(calibration.artefact_id),
+                kind=cast(CalibrationKind, calibration.kind),
+                day=calibration.date,
+                certificate=calibration.certificate,
+                values=calibration.values(),
+            )
+            for calibration in current_calibrations(round).prefetch_related("results")
+        ],
+        laboratories=[_coded(each, submissions.get(each.id)) for each in participations],
+    )

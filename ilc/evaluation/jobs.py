@@ -1,0 +1,48 @@
+"""Evaluate a round in the background after each change."""
+
+import msgspec
+from django.db import transaction
+
+from ilc.access import lock
+from ilc.evaluation.compute import evaluate
+from ilc.evaluation.inputs import gather_inputs
+from ilc.evaluation.models import Evaluation
+from ilc.evaluation.plots import point_figure
+from ilc.rounds.models import Round
+from jobs.models import Job
+from jobs.queue import job_kind, report_progress
+
+
+@job_kind("ilc.evaluate_round")
+def evaluate_round(job: Job) -> None:
+    round = Round.objects.get(id=job.subject)
+    with transaction.atomic():
+        lock(round)  # so that the inputs are exactly those of this revision
+        if round.evaluations.filter(revision=round.revision).exists():
+            return
+        inputs = gather_inputs(round)
+    snapshot = evaluate(inputs)
+    figures = {}
+    for done, point in enumerate(snapshot.points, start=1):
+        if point.scores:
+            figures[point.point] = point_figure(snapshot, point, staff=True)
+        report_progress(job, done, len(snapshot.points) + 1)
+    with transaction.atomic():
+        Evaluation.objects.get_or_create(
+            round=round,
+            revision=round.revision,
+            defaults={
+                "stored_snapshot": msgspec.json.encode(snapshot).decode(),
+                "stored_figures": msgspec.json.encode(figures).decode(),
+            },
+        )
+        older = round.evaluations.filter(revision__lt=round.revision)
+        older.exclude(stored_figures="").update(stored_figures="")
+
+
+def queue_evaluation(round: Round) -> None:
+    """Note that the inputs have changed. The caller holds the round's lock."""
+    round.revision += 1
+    round.save(update_fields=["revision"])
+    if round.published_at:
+        evaluate_round.enqueue(round.id, coalesce=True)

@@ -1,0 +1,70 @@
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from documents.blocks import Pair
+from ilc.access import EVALUATE, Access
+from ilc.evaluation import tables
+from ilc.evaluation.jobs import evaluate_round
+from ilc.evaluation.models import Evaluation
+from ilc.evaluation.warnings import staff_warnings
+from ilc.exports import workbook_of
+from ilc.pages import page, round_view
+from jobs.queue import retry
+
+
+def _shown(evaluation: Evaluation) -> dict[str, object]:
+    snapshot, figures = evaluation.snapshot(), evaluation.figures()
+    names = snapshot.inputs.plan.point_names()
+    return {
+        "snapshot": snapshot,
+        "counts": tables.counts(snapshot),
+        "warnings": staff_warnings(snapshot),
+        "reference": tables.reference_table(snapshot),
+        "overview": tables.overview_table(snapshot),
+        "points": [
+            (names[point], Pair(tables.point_table(snapshot, point, staff=True), figure))
+            for point, figure in figures.items()
+        ],
+    }
+
+
+@round_view(EVALUATE)
+def evaluation(request: HttpRequest, access: Access) -> HttpResponse:
+    """The page asks again with `seen`, and gets only what has changed."""
+    round = access.round
+    # The job is read first: if it finishes in between, the page merely asks once more.
+    job = evaluate_round.latest(round.id)
+    revision = round.evaluations.values_list("revision", flat=True).last()
+    status = {"job": job, "revision": revision, "is_current": revision == round.revision}
+    if request.GET.get("seen") == str(revision):
+        return page(request, access, "evaluation/status", **status)
+    shown = _shown(round.evaluations.get(revision=revision)) if revision is not None else {}
+    if "seen" not in request.GET:
+        return page(request, access, "evaluation/page", **status, **shown)
+    response = page(request, access, "evaluation/body", **status, **shown)
+    response["HX-Retarget"] = "#evaluation"
+    return response
+
+
+@round_view(EVALUATE)
+@require_POST
+def retry_evaluation(request: HttpRequest, access: Access) -> HttpResponse:
+    if job := evaluate_round.latest(access.round.id):
+        retry(job)
+    return redirect("ilc:evaluation", access.round.id)
+
+
+@round_view(EVALUATE)
+def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
+    if not (newest := access.round.evaluations.last()):
+        raise Http404
+    snapshot = newest.snapshot()
+    return workbook_of(
+        access.round,
+        _("Evaluation"),
+        tables.overview_table(snapshot),
+        tables.reference_table(snapshot),
+        *(tables.point_table(snapshot, p, staff=True) for p in snapshot.points if p.scores),
+    )

@@ -1,0 +1,42 @@
+"""Fill a page's table from a file. Nothing is saved until the user has looked at it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+
+from documents.fields import TableField
+from documents.problems import Refused
+from documents.tables import Book
+
+Filler = Callable[[Book], tuple[Any, list[str]]]
+
+
+class FillForm(forms.Form):
+    use_required_attribute = False
+    file = TableField()
+
+
+def fill_from_file(request: HttpRequest, read: Filler) -> tuple[FillForm, Any]:
+    """Give the upload form, and what `read` made of its file if one was sent."""
+    if "fill" not in request.POST and not request.FILES:
+        return FillForm(), None
+    upload = FillForm(request.POST, request.FILES)
+    if not upload.is_valid():
+        return upload, None
+    try:
+        filled, warnings = read(upload.cleaned_data["file"].book)
+    except Refused as refusal:
+        upload.add_error("file", forms.ValidationError([str(p) for p in refusal.problems[:20]]))
+        return upload, None
+    done = _("The table is filled from the file. Check it, then save.")
+    messages.info(request, " ".join([done, *warnings]))
+    return upload, filled
+
+
+def as_initial(form: forms.BaseForm) -> dict[str, Any]:
+    """What has been typed into a bound form, to show again without judging it."""
+    return {name: form[name].data for name in form.fields}

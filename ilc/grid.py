@@ -1,0 +1,74 @@
+"""A form with one row of numbers for each point."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+
+from documents.fields import NumberField, above_zero, plausible_k
+from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
+
+
+@dataclass(frozen=True)
+class Row:
+    point: PlannedPoint
+    cells: list[tuple[forms.BoundField, str]]  # each with its unit
+
+
+class PointGridForm(forms.Form):
+    """Fields are named `<column>_<point id>`, so a changed plan cannot shift a row."""
+
+    def __init__(self, data: Any, plan: Plan, **kwargs: Any) -> None:
+        super().__init__(data, **kwargs)
+        self.plan = plan
+        names = plan.point_names()
+        for point in plan.points:
+            for column, field in self.columns(point).items():
+                field.required = False
+                field.widget.attrs["aria-label"] = f"{field.label}, {names[point.id]}"
+                self.fields[f"{column}_{point.id}"] = field
+
+    def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
+        return {
+            "value": NumberField(label=_("Error"), unit=point.error_unit),
+            "U": NumberField(
+                label=_("Uncertainty U"), unit=point.error_unit, validators=[above_zero]
+            ),
+            "k": NumberField(label=_("k"), initial=2, validators=[plausible_k]),
+        }
+
+    def headings(self) -> list[tuple[str, Any]]:
+        return [(name, field.label) for name, field in self.columns(self.plan.points[0]).items()]
+
+    def grids(self) -> Iterator[tuple[PlannedArtefact, list[Row]]]:
+        columns = [name for name, _label in self.headings()]
+        for artefact in self.plan.artefacts:
+            rows = []
+            for point in self.plan.points_of(artefact.id):
+                cells = [self[f"{column}_{point.id}"] for column in columns]
+                rows.append(Row(point, [(c, getattr(c.field, "unit", "")) for c in cells]))
+            yield artefact, rows
+
+    def is_filled(self, point: PlannedPoint, columns: Sequence[str]) -> bool:
+        return any(str(self[f"{column}_{point.id}"].data or "").strip() for column in columns)
+
+    def complete_row(self, point: PlannedPoint, missing: str) -> dict[str, Any] | None:
+        """Return a point's cleaned cells, or None after marking those that it lacks."""
+        names = {column: f"{column}_{point.id}" for column in self.columns(point)}
+        for column in ("value", "U", "k"):
+            if names[column] not in self.errors and self.cleaned_data[names[column]] is None:
+                self.add_error(names[column], missing)
+        if any(name in self.errors for name in names.values()):
+            return None
+        return {column: self.cleaned_data[name] for column, name in names.items()}
+
+    @staticmethod
+    def initial_cells(values: Sequence[Any]) -> dict[str, Any]:
+        """Spread structs that have a `point` over the grid's field names."""
+        return {
+            f"{column}_{value.point}": getattr(value, column)
+            for value in values
+            for column in value.__struct_fields__
+        }

@@ -1,0 +1,28 @@
+"""Django looks for models here; each lives beside its subject's rules and pages."""
+
+from ilc.audit.models import AuditEvent
+from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
+from ilc.enrolment.models import Appointment, Participation, RoundInvitation
+from ilc.evaluation.models import Evaluation
+from ilc.reports.models import Comment, Report, ReportTexts
+from ilc.rounds.models import Artefact, Point, Round
+from ilc.submissions.models import PendingSubmission, Result, Submission
+
+__all__ = [
+    "Appointment",
+    "Artefact",
+    "AuditEvent",
+    "Comment",
+    "Evaluation",
+    "Participation",
+    "PendingSubmission",
+    "Point",
+    "ReferenceCalibration",
+    "ReferenceResult",
+    "Report",
+    "ReportTexts",
+    "Result",
+    "Round",
+    "RoundInvitation",
+    "Submission",
+]

@@ -1,0 +1,117 @@
+"""Write, issue and comment on reports."""
+
+import msgspec
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.mail import notify, site_link
+from ilc.access import COMMENT, EVALUATE, RUN, Access, staff_of
+from ilc.audit.models import Action
+from ilc.audit.trail import differences, record, values_of
+from ilc.enrolment.models import Participation
+from ilc.reports.assemble import assemble, fingerprint
+from ilc.reports.jobs import render_report
+from ilc.reports.models import SECTIONS, Comment, Report, ReportTexts
+from ilc.reports.readiness import obstacles
+from ilc.rounds.actions import move_to
+from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Stage
+
+
+def save_texts(access: Access, edition: int | None = None, **sections: str) -> ReportTexts:
+    """Save the free text. `edition` is the one that the writer started from, if known."""
+    with access.changing(EVALUATE, BEFORE_FINAL) as round:
+        texts = ReportTexts.objects.get(round=round)
+        before = values_of(texts, SECTIONS)
+        for name, text in sections.items():
+            setattr(texts, name, text)
+        if not differences(before, after := values_of(texts, SECTIONS)):
+            return texts
+        if edition not in {None, texts.edition}:
+            raise ValidationError(
+                _("Someone else has saved the text since you opened it. Yours is not saved yet.")
+            )
+        texts.edition += 1
+        texts.save()
+        record(access, Action.TEXTS_SAVED, round, before, after)
+    return texts
+
+
+def _issue(access: Access, final: bool, previewed: str) -> Report:
+    round = access.round
+    snapshot = assemble(round, "final" if final else "draft", access.user.name)
+    if found := obstacles(round, snapshot, final):
+        raise ValidationError(found)
+    previous = round.reports.last()
+    if previous and not final and not snapshot.changes:
+        unchanged = msgspec.structs.replace(
+            previous.snapshot(), previous=snapshot.previous, changes=[]
+        )
+        if fingerprint(unchanged) == fingerprint(snapshot):
+            raise ValidationError(_("Nothing has changed since %(name)s.") % {"name": previous})
+    if previewed and previewed != fingerprint(snapshot):
+        raise ValidationError(
+            _("The report has changed since you opened this page. Look at it again, then issue it.")
+        )
+    round.reports.update(superseded=True)
+    report = round.reports.create(
+        kind=snapshot.status,
+        identifier=snapshot.identifier,
+        issued_by=access.user,
+        issued_at=snapshot.issued_at,
+        stored_snapshot=msgspec.json.encode(snapshot).decode(),
+    )
+    record(access, Action.REPORT_ISSUED, report, {"Report": previous}, {"Report": report})
+    stage = Stage.FINAL if final else Stage.DRAFT_ISSUED
+    if round.stage != stage:
+        move_to(access, stage)
+    render_report.enqueue(report.id)
+    return report
+
+
+def issue_draft_report(access: Access, previewed: str = "") -> Report:
+    """Issue a draft. `previewed` is the fingerprint of what the issuer looked at."""
+    with access.changing(EVALUATE, [*UNDER_WAY, Stage.DRAFT_ISSUED]):
+        return _issue(access, final=False, previewed=previewed)
+
+
+def issue_final_report(access: Access, previewed: str = "") -> Report:
+    with access.changing(RUN, [Stage.DRAFT_ISSUED]):
+        return _issue(access, final=True, previewed=previewed)
+
+
+def set_public(access: Access, report: Report, is_public: bool) -> None:
+    with access.changing(RUN):
+        if report.kind != Report.Kind.FINAL:
+            raise ValidationError(_("Only a final report can be made public."))
+        before = {"Public": report.is_public}
+        report.is_public = is_public
+        report.save(update_fields=["is_public"])
+        record(access, Action.PUBLICITY_CHANGED, report, before, {"Public": is_public})
+
+
+def comment_on_draft(access: Access, participation: Participation, text: str) -> Comment:
+    with access.changing(COMMENT, [Stage.DRAFT_ISSUED]) as round:
+        comment = Comment.objects.create(
+            report=round.reports.latest("issued_at"),
+            participation=participation,
+            author=access.user,
+            text=text,
+        )
+        record(access, Action.COMMENTED, comment, after={"Comment": text})
+        link = site_link("ilc:comments", round.id)
+        notify(staff_of(round), "comment", comment=comment, link=link)
+    return comment
+
+
+def answer_comment(access: Access, comment: Comment, answer: str) -> None:
+    with access.changing(EVALUATE, [Stage.DRAFT_ISSUED, Stage.FINAL]) as round:
+        comment.refresh_from_db()
+        if comment.answered_at:
+            raise ValidationError(_("This comment has already been answered."))
+        comment.answer, comment.answered_by = answer, access.user
+        comment.answered_at = timezone.now()
+        comment.save()
+        record(access, Action.ANSWERED, comment, after={"Answer": answer})
+        link = site_link("ilc:comments", round.id)
+        notify(comment.participation.laboratory.members.all(), "answer", comment=comment, link=link)

@@ -1,0 +1,138 @@
+"""Freeze a round, as it stands, into the snapshot that a report is rendered from."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
+from typing import Literal
+
+import msgspec
+from django.utils import timezone
+
+from accounts.models import Organisation
+from ilc.access import enrolled
+from ilc.calibrations.models import ReferenceCalibration
+from ilc.enrolment.models import Role
+from ilc.evaluation.compute import evaluate
+from ilc.evaluation.inputs import gather_inputs
+from ilc.reports.changes import Reasons, changes_in_results, changes_in_texts
+from ilc.reports.models import SECTIONS, Report, ReportTexts
+from ilc.reports.snapshot import Party, ReportSnapshot, Schedule, Texts
+from ilc.rounds.models import Round
+from ilc.submissions.models import Submission
+
+Status = Literal["preview", "draft", "final"]
+
+
+def _party(organisation: Organisation, with_contact: bool = False) -> Party:
+    contact = ["address", "email", "phone", "website"] if with_contact else []
+    return Party(
+        name=organisation.name,
+        country=organisation.get_country_display(),
+        accreditation_body=organisation.accreditation_body,
+        **{name: getattr(organisation, name) for name in contact},
+    )
+
+
+def _provider(round: Round) -> Party:
+    provider = _party(round.provider, with_contact=True)
+    return msgspec.structs.replace(provider, email=provider.email or round.coordinator.email)
+
+
+def _joined(reasons: Iterable[tuple[object, str]]) -> dict[str, str]:
+    by_key: dict[str, dict[str, None]] = defaultdict(dict)
+    for key, reason in reasons:
+        if reason:
+            by_key[str(key)][reason] = None
+    return {key: " ".join(texts) for key, texts in by_key.items()}
+
+
+def _reasons_since(report: Report) -> Reasons:
+    submissions = Submission.objects.filter(
+        participation__round=report.round, received_at__gte=report.issued_at
+    )
+    calibrations = ReferenceCalibration.objects.filter(
+        artefact__round=report.round, entered_at__gte=report.issued_at
+    )
+    return Reasons(
+        results=_joined(submissions.values_list("participation__code", "reason")),
+        calibrations=_joined(calibrations.values_list("artefact", "reason")),
+    )
+
+
+def _texts(round: Round) -> Texts:
+    written = ReportTexts.objects.get(round=round)
+    return Texts(
+        purpose=round.description,
+        advisory_group=round.advisory_group,
+        conditions=round.conditions,
+        instructions=round.instructions,
+        data_note=round.data_note,
+        **{name: getattr(written, name) for name in SECTIONS},
+    )
+
+
+def _schedule(round: Round, status: Status, now: datetime) -> Schedule:
+    draft = round.reports.filter(kind=Report.Kind.DRAFT).last()
+    drafted = now if status == "draft" else draft.issued_at if draft else None
+    day = drafted.astimezone(round.zone).date() if drafted else None
+    return Schedule(
+        circulation_start=round.circulation_start,
+        circulation_end=round.circulation_end,
+        days_per_laboratory=round.days_per_laboratory,
+        certificate_days=round.certificate_days,
+        draft_issued=day,
+        comments_due=day + timedelta(days=round.comment_days) if day else None,
+        time_zone=round.time_zone,
+    )
+
+
+def _identifier(round: Round, status: Status) -> str:
+    if status == "preview":
+        return round.identifier
+    return f"{round.identifier}-{status[0].upper()}{round.reports.filter(kind=status).count() + 1}"
+
+
+def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSnapshot:
+    """The scores are computed afresh, so a report never rests on an evaluation that lags."""
+    now = timezone.now().astimezone(round.zone)
+    evaluation, texts = evaluate(gather_inputs(round)), _texts(round)
+    previous, changes = round.reports.last(), []
+    if previous:
+        old = previous.snapshot()
+        changes += changes_in_results(old.evaluation, evaluation, _reasons_since(previous))
+        changes += changes_in_texts(old.texts, texts)
+    laboratories = Organisation.objects.filter(
+        id__in=enrolled().filter(round=round).values("laboratory")
+    )
+    evaluators = round.appointments.filter(role=Role.EVALUATOR).select_related("user")
+    reference = round.reference_laboratory
+    return ReportSnapshot(
+        status=status,
+        identifier=_identifier(round, status),
+        issued_at=now,
+        authorised_by=authorised_by,
+        evaluators=[each.user.name for each in evaluators],
+        coordinator=round.coordinator.name,
+        provider=_provider(round),
+        reference_laboratory=_party(reference) if reference else None,
+        laboratories=sorted(map(_party, laboratories), key=lambda party: party.name.casefold()),
+        schedule=_schedule(round, status, now),
+        texts=texts,
+        previous=previous.identifier if previous else "",
+        changes=changes,
+        evaluation=evaluation,
+    )
+
+
+def fingerprint(snapshot: ReportSnapshot) -> str:
+    """Identify a report's substance, to tell whether what is issued is what was previewed."""
+    substance = msgspec.structs.replace(
+        snapshot,
+        status="preview",
+        identifier="",
+        issued_at=datetime.min.replace(tzinfo=UTC),
+        authorised_by="",
+        schedule=msgspec.structs.replace(snapshot.schedule, draft_issued=None, comments_due=None),
+    )
+    return hashlib.sha256(msgspec.json.encode(substance)).hexdigest()

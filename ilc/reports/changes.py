@@ -1,0 +1,131 @@
+"""List what has changed between two reports, in words that give no laboratory away."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from documents.notation import plain, written
+from ilc.evaluation.snapshot import CodedLaboratory, ScoredResult, Snapshot, code_order
+from ilc.reported import stated
+from ilc.reports.snapshot import Change, Texts
+from ilc.rounds.models import Method
+from metrology.rounding import places_for, round_half_away
+from metrology.scores import as_printed
+
+
+@dataclass(frozen=True)
+class Reasons:
+    """What was given as the reason for each change, by code and by artefact."""
+
+    results: Mapping[str, str]
+    calibrations: Mapping[str, str]
+
+
+def _standing(laboratory: CodedLaboratory | None) -> str:
+    words = {
+        "reported": _("reported"),
+        "not_reported": _("not reported"),
+        "withdrawn": _("withdrawn"),
+        "excluded": _("excluded"),
+    }
+    return words[laboratory.standing] if laboratory else _("not in the round")
+
+
+def _references(snapshot: Snapshot) -> dict[str, str]:
+    units = {point.id: point.error_unit for point in snapshot.inputs.plan.points}
+    texts = {}
+    for point in snapshot.points:
+        parts = []
+        for interval in point.intervals:
+            places = places_for(interval.U, 3)
+            value, U = (written(round_half_away(x, places)) for x in (interval.value, interval.U))
+            parts.append(f"{value} ± {U} {units[point.point]}")
+        texts[point.point] = "; ".join(parts)
+    return texts
+
+
+def _scores(snapshot: Snapshot, with_values: bool) -> dict[tuple[str, str], str]:
+    planned = {point.id: point for point in snapshot.inputs.plan.points}
+    verdicts = {"satisfactory": _("satisfactory"), "unsatisfactory": _("unsatisfactory")}
+
+    def text(point: str, score: ScoredResult) -> str:
+        judged = f"En {plain(as_printed(score.En))}, {verdicts[score.verdict]}"
+        reported = stated(score.value, score.U, score.k, planned[point])
+        return f"{reported}; {judged}" if with_values else judged
+
+    return {(s.code, p.point): text(p.point, s) for p in snapshot.points for s in p.scores}
+
+
+def _reference_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterator[Change]:
+    if old.inputs.method != new.inputs.method:
+        before, after = (str(Method(each.inputs.method).label) for each in (old, new))
+        yield Change(subject=_("Method"), before=before, after=after)
+    names, was, now = new.inputs.plan.point_names(), _references(old), _references(new)
+    for point in new.inputs.plan.points:
+        if was.get(point.id, "") != now[point.id]:
+            yield Change(
+                subject=_("Reference value, %(point)s") % {"point": names[point.id]},
+                before=was.get(point.id) or _("none"),
+                after=now[point.id] or _("none"),
+                reason=reasons.calibrations.get(point.artefact, ""),
+            )
+
+
+def _laboratory_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterator[Change]:
+    # Where the reference depends on the date, a value beside its score would give the date away.
+    with_values = not (old.date_dependent or new.date_dependent)
+    was, now = _scores(old, with_values), _scores(new, with_values)
+    earlier = {laboratory.code: laboratory for laboratory in old.inputs.laboratories}
+    names = new.inputs.plan.point_names()
+    for laboratory in sorted(new.inputs.laboratories, key=lambda each: code_order(each.code)):
+        code, previous = laboratory.code, earlier.get(laboratory.code)
+        reason = reasons.results.get(code, "")
+        if _standing(previous) != _standing(laboratory):
+            yield Change(
+                subject=_("Code %(code)s") % {"code": code},
+                before=_standing(previous),
+                after=_standing(laboratory),
+                reason=laboratory.reason or reason,
+            )
+            continue
+        if previous and previous.version == laboratory.version:
+            reason = _("Follows from the changed reference value.")
+        for point, name in names.items():
+            before, after = (each.get((code, point), _("no score")) for each in (was, now))
+            if before != after:
+                subject = _("Code %(code)s, %(point)s") % {"code": code, "point": name}
+                yield Change(subject=subject, before=before, after=after, reason=reason)
+
+
+def changes_in_results(old: Snapshot, new: Snapshot, reasons: Reasons) -> list[Change]:
+    return [*_reference_changes(old, new, reasons), *_laboratory_changes(old, new, reasons)]
+
+
+def section_titles() -> dict[str, str]:
+    return {
+        "summary": _("Summary"),
+        "purpose": _("Purpose"),
+        "advisory_group": _("Advisory group"),
+        "conditions": _("Conditions"),
+        "instructions": _("Instructions"),
+        "traceability": _("Traceability"),
+        "certificates": _("Comments on certificates"),
+        "conclusions": _("Conclusions"),
+        "data_note": _("Note on the data"),
+    }
+
+
+def changes_in_texts(old: Texts, new: Texts) -> list[Change]:
+    changes = []
+    for name, title in section_titles().items():
+        before, after = getattr(old, name).split(), getattr(new, name).split()
+        if before != after:
+            changes.append(
+                Change(
+                    subject=_("Text: %(title)s") % {"title": title},
+                    before=_("earlier wording") if before else _("none"),
+                    after=(_("reworded") if before else _("added")) if after else _("removed"),
+                )
+            )
+    return changes

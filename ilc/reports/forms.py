@@ -1,0 +1,34 @@
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from documents.fields import text_area
+from ilc.reports.models import SECTIONS, ReportTexts
+
+
+class TextsForm(forms.ModelForm):
+    class Meta:
+        model = ReportTexts
+        fields = [*SECTIONS, "edition"]
+        widgets = {**{name: text_area(5) for name in SECTIONS}, "edition": forms.HiddenInput}
+
+
+class IssueForm(forms.Form):
+    previewed = forms.CharField(widget=forms.HiddenInput)
+
+
+class CommentForm(forms.Form):
+    text = forms.CharField(
+        label=_("Your comment"),
+        help_text=_("Only your laboratory and the provider's staff can read it."),
+        max_length=5000,
+        widget=text_area(),
+    )
+
+
+class AnswerForm(forms.Form):
+    answer = forms.CharField(
+        label=_("Your answer"),
+        help_text=_("It goes to this laboratory alone."),
+        max_length=5000,
+        widget=text_area(),
+    )

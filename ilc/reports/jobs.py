@@ -1,0 +1,47 @@
+"""Render an issued report's files, then tell its readers."""
+
+from django.db import transaction
+
+from accounts.mail import notify, site_link
+from accounts.models import User
+from documents.models import StoredFile
+from documents.pdf import render_pdf
+from documents.workbook import render_workbook
+from ilc.access import enrolled, staff_of
+from ilc.exports import file_stem
+from ilc.reports.content import compose
+from ilc.reports.models import Report
+from ilc.rounds.models import Round
+from jobs.models import Job
+from jobs.queue import job_kind, report_progress
+
+
+def _readers(round: Round) -> set[User]:
+    laboratories = enrolled().filter(round=round).values("laboratory")
+    readers = {*staff_of(round), *User.objects.filter(organisations__in=laboratories)}
+    readers.update(User.objects.filter(appointments__round=round))
+    if round.reference_laboratory:
+        readers.update(round.reference_laboratory.members.all())
+    return readers
+
+
+@job_kind("ilc.render_report")
+def render_report(job: Job) -> None:
+    snapshot = Report.objects.get(id=job.subject).snapshot()
+    document = compose(snapshot)
+    report_progress(job, 1, 3)
+    pdf = render_pdf(document)
+    report_progress(job, 2, 3)
+    workbook = render_workbook(document)
+    with transaction.atomic():
+        report = Report.objects.select_for_update().get(id=job.subject)
+        if report.pdf:
+            return
+        stem = file_stem(report.identifier)
+        report.pdf = StoredFile.keep(pdf, f"{stem}.pdf")
+        report.workbook = StoredFile.keep(workbook, f"{stem}.xlsx")
+        report.save(update_fields=["pdf", "workbook"])
+        link = site_link("ilc:report", report.round_id, report.id)
+        notify(
+            _readers(report.round), "report", report=report, schedule=snapshot.schedule, link=link
+        )

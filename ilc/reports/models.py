@@ -1,0 +1,90 @@
+import uuid
+
+import msgspec
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User
+from documents.models import StoredFile
+from ilc.enrolment.models import Participation
+from ilc.reports.snapshot import ReportSnapshot
+from ilc.rounds.models import Round, free_text
+
+SECTIONS = ["summary", "traceability", "certificates", "changes", "conclusions"]
+
+
+class ReportTexts(models.Model):
+    """The evaluator's own words for the next report."""
+
+    round = models.OneToOneField(Round, models.CASCADE, related_name="texts")
+    edition = models.PositiveIntegerField(default=0, help_text="Rises with every save.")
+    summary = free_text(_("summary"), _("Follows the counts, which are filled in for you."))
+    traceability = free_text(
+        _("traceability"), _("How the reference laboratory's calibrations trace to the SI.")
+    )
+    certificates = free_text(
+        _("comments on certificates"), _("What the participants' certificates did well or lacked.")
+    )
+    changes = free_text(
+        _("note on changes"),
+        _("Follows the list of changes since the draft, which is made for you."),
+    )
+    conclusions = free_text(_("conclusions"), _("Advice on reading En is added for you."))
+
+    def __str__(self) -> str:
+        return str(self.round)
+
+
+class Report(models.Model):
+    """An issued report. Its files are rendered from the snapshot, once."""
+
+    class Kind(models.TextChoices):
+        DRAFT = "draft", _("Draft report")
+        FINAL = "final", _("Final report")
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    round = models.ForeignKey(Round, models.PROTECT, related_name="reports")
+    kind = models.CharField(max_length=10, choices=Kind)
+    identifier = models.CharField(max_length=70)
+    issued_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    issued_at = models.DateTimeField(default=timezone.now)
+    stored_snapshot = models.TextField()
+    pdf = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    workbook = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    superseded = models.BooleanField(default=False)
+    is_public = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["issued_at"]
+        constraints = [models.UniqueConstraint(fields=["round", "identifier"], name="one_report")]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {self.identifier}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("ilc:report", args=[self.round_id, self.id])
+
+    def snapshot(self) -> ReportSnapshot:
+        return msgspec.json.decode(self.stored_snapshot, type=ReportSnapshot)
+
+
+class Comment(models.Model):
+    """A participant's comment on a draft. Only its laboratory and the staff read it."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    report = models.ForeignKey(Report, models.PROTECT, related_name="comments")
+    participation = models.ForeignKey(Participation, models.PROTECT, related_name="comments")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    text = models.TextField()
+    made_at = models.DateTimeField(default=timezone.now)
+    answer = models.TextField(blank=True)
+    answered_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    answered_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["made_at"]
+
+    def __str__(self) -> str:
+        return f"{self.participation} on {self.report.identifier}"

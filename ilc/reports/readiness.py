@@ -1,0 +1,71 @@
+"""What stands in the way of a report, and what its issuer should know first."""
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from ilc.enrolment.codes import laboratories_named
+from ilc.reports.changes import section_titles
+from ilc.reports.models import Comment
+from ilc.reports.snapshot import ReportSnapshot
+from ilc.rounds.models import Round
+
+
+def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
+    evaluation, found = snapshot.evaluation, []
+    if round.is_closed:
+        found.append(_("This round is closed."))
+    elif final and round.is_before_draft:
+        found.append(_("Participants must have seen a draft first."))
+    elif not evaluation.scores:
+        found.append(
+            _("Nothing is scored yet: that takes the opening calibration and at least one result.")
+        )
+    elif final and evaluation.provisional:
+        found.append(
+            _("The evaluation is provisional until every point has its closing calibration.")
+        )
+    return found
+
+
+def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
+    evaluation, found = snapshot.evaluation, []
+    laboratories = evaluation.inputs.laboratories
+    if silent := sum(each.standing == "not_reported" for each in laboratories):
+        found.append(
+            ngettext(
+                "%(count)d laboratory has not reported. It cannot submit after a report.",
+                "%(count)d laboratories have not reported. They cannot submit after a report.",
+                silent,
+            )
+            % {"count": silent}
+        )
+    if evaluation.provisional and evaluation.scores and not final:
+        found.append(_("A closing calibration is missing, so the draft will be provisional."))
+    if 0 < len(laboratories) < 3:
+        found.append(_("With fewer than three laboratories, codes cannot hide who is who."))
+    for section, title in (section_titles() | {"changes": _("Note on changes")}).items():
+        if section != "advisory_group":
+            found += [
+                _("The text “%(title)s” names %(name)s. Make sure that it gives no code away.")
+                % {"title": title, "name": name}
+                for name in laboratories_named(round, getattr(snapshot.texts, section))
+            ]
+    if not snapshot.texts.conclusions.strip():
+        found.append(_("No conclusions have been written."))
+    return found + (_cautions_on_comments(round, snapshot) if final else [])
+
+
+def _cautions_on_comments(round: Round, snapshot: ReportSnapshot) -> list[str]:
+    found = []
+    if waiting := Comment.objects.filter(report__round=round, answered_at=None).count():
+        found.append(
+            ngettext(
+                "%(count)d comment has no answer yet.",
+                "%(count)d comments have no answer yet.",
+                waiting,
+            )
+            % {"count": waiting}
+        )
+    if (due := snapshot.schedule.comments_due) and round.today <= due:
+        found.append(_("Participants were given until %(date)s to comment.") % {"date": due})
+    return found

@@ -1,0 +1,133 @@
+"""Reading issued reports, and commenting on drafts."""
+
+from functools import partial
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.views import redirect_to_login
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from accounts.models import User
+from accounts.pages import outcome, posted, refusals_on
+from ilc import deadlines
+from ilc.access import (
+    COMMENT,
+    EVALUATE,
+    READ_PLAN,
+    RUN,
+    SEE_SUBMISSIONS,
+    Access,
+    access_in,
+    reports_for,
+)
+from ilc.pages import ask_first, page, round_view
+from ilc.reports import actions
+from ilc.reports.content import compose
+from ilc.reports.forms import AnswerForm, CommentForm
+from ilc.reports.jobs import render_report
+from ilc.reports.models import Report
+from jobs.queue import retry
+
+
+@round_view(READ_PLAN)
+def reports(request: HttpRequest, access: Access) -> HttpResponse:
+    issued = access.round.reports.select_related("issued_by").defer("stored_snapshot").reverse()
+    return page(request, access, "reports/list", reports=issued)
+
+
+def _readable(request: HttpRequest, round_id: UUID, report_id: UUID) -> Report | None:
+    """None tells a visitor to sign in, whether or not there is such a report."""
+    found = reports_for(request.user).filter(round=round_id, id=report_id).first()
+    if not found and request.user.is_authenticated:
+        raise Http404
+    return found
+
+
+def report(request: HttpRequest, round_id: UUID, report_id: UUID) -> HttpResponse:
+    if not (shown := _readable(request, round_id, report_id)):
+        return redirect_to_login(request.path)
+    access = access_in(shown.round, request.user) if isinstance(request.user, User) else None
+    context = {
+        "access": access if access and access.roles else None,
+        "round": shown.round,
+        "report": shown,
+        "job": None if shown.pdf_id else render_report.latest(shown.id),
+    }
+    if request.headers.get("HX-Request"):
+        return render(request, "ilc/reports/files.html", context)
+    document = compose(shown.snapshot(), access.own_code if access else "")
+    return render(request, "ilc/reports/report.html", {**context, "document": document})
+
+
+def report_file(
+    request: HttpRequest, round_id: UUID, report_id: UUID, which: str
+) -> HttpResponseBase:
+    if not (shown := _readable(request, round_id, report_id)):
+        return redirect_to_login(request.path)
+    stored = shown.pdf if which == "pdf" else shown.workbook
+    return stored.download() if stored else redirect(shown)
+
+
+@round_view(EVALUATE)
+@require_POST
+def retry_report(request: HttpRequest, access: Access, report_id: UUID) -> HttpResponse:
+    shown = get_object_or_404(access.round.reports, id=report_id)
+    if job := render_report.latest(shown.id):
+        retry(job)
+    return redirect(shown)
+
+
+@round_view(RUN)
+def make_public(request: HttpRequest, access: Access, report_id: UUID) -> HttpResponse:
+    shown = get_object_or_404(access.round.reports, id=report_id)
+    return ask_first(
+        request,
+        access,
+        partial(actions.set_public, access, shown, True),
+        title=_("Make the report public?"),
+        explanation=_(
+            "Anyone will be able to read it from the catalogue. It lists the participating "
+            "laboratories by name, and their results by code."
+        ),
+        button=_("Make public"),
+        done=_("The report is public."),
+        back=shown.get_absolute_url(),
+    )
+
+
+@round_view(RUN)
+@require_POST
+def make_private(request: HttpRequest, access: Access, report_id: UUID) -> HttpResponse:
+    shown = get_object_or_404(access.round.reports, id=report_id)
+    with outcome(request, _("Only those on the round can read the report now.")):
+        actions.set_public(access, shown, False)
+    return redirect(shown)
+
+
+@round_view(SEE_SUBMISSIONS)
+def comments(request: HttpRequest, access: Access) -> HttpResponse:
+    if request.method == "POST":
+        access.require(COMMENT)
+    form = CommentForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            actions.comment_on_draft(access, access.own[0], **form.cleaned_data)
+            messages.success(request, _("Your comment has been sent to the evaluator."))
+            return redirect(request.path)
+    due = deadlines.comments_due(access.round)
+    return page(request, access, "reports/comments", form=form, comments=access.comments(), due=due)
+
+
+@round_view(EVALUATE)
+def answer(request: HttpRequest, access: Access, comment_id: UUID) -> HttpResponse:
+    comment = get_object_or_404(access.comments(), id=comment_id)
+    form = AnswerForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            actions.answer_comment(access, comment, **form.cleaned_data)
+            messages.success(request, _("Your answer has been sent."))
+            return redirect("ilc:comments", access.round.id)
+    return page(request, access, "reports/answer", form=form, comment=comment)

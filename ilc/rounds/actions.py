@@ -1,0 +1,147 @@
+"""Create a round, change its plan and move it through its stages."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.mail import notify, site_link
+from accounts.models import Organisation, User
+from accounts.organisations import managed_by
+from ilc.access import EVALUATE, RUN, Access, access_in
+from ilc.audit.models import Action
+from ilc.audit.trail import record, values_of
+from ilc.enrolment.models import Participation
+from ilc.evaluation.jobs import queue_evaluation
+from ilc.reports.models import ReportTexts
+from ilc.rounds.artefacts import copy_artefacts
+from ilc.rounds.models import BEFORE_FINAL, Round, Stage
+
+TEXT_FIELDS = ["description", "instructions", "conditions", "advisory_group"]
+DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]
+DAY_FIELDS = ["days_per_laboratory", "certificate_days", "draft_days", "comment_days", "final_days"]
+RULE_FIELDS = ["method", "strict"]
+COPIED_FIELDS = [*TEXT_FIELDS, "time_zone", *DAY_FIELDS, *RULE_FIELDS]
+PLAN_FIELDS = ["title", "identifier", *COPIED_FIELDS, *DATE_FIELDS, "data_note"]
+
+
+def providers_of(user: User) -> QuerySet[Organisation]:
+    providers = managed_by(user).filter(is_provider=True)
+    if not providers:
+        raise PermissionDenied(_("Only a provider's managers can organise rounds."))
+    return providers
+
+
+def _check_plan(round: Round) -> None:
+    errors = {}
+    others = Round.objects.filter(provider=round.provider).exclude(id=round.id)
+    if others.filter(identifier__iexact=round.identifier).exists():
+        errors["identifier"] = _("Another of your rounds has this identifier.")
+    start, end = round.circulation_start, round.circulation_end
+    if start and end and end < start:
+        errors["circulation_end"] = _("The circulation cannot end before it starts.")
+    if round.apply_by and end and end < round.apply_by:
+        errors["apply_by"] = _("Applications cannot close after the circulation has ended.")
+    if errors:
+        raise ValidationError(errors)
+
+
+@transaction.atomic
+def create_round(
+    user: User, provider: Organisation, copy_of: Round | None = None, **plan: Any
+) -> Round:
+    """Create a round. A copy takes the earlier plan and artefacts, but no dates and no people."""
+    if provider not in providers_of(user):
+        raise PermissionDenied(_("You are not a manager of this provider."))
+    if copy_of:
+        access_in(copy_of, user).require(RUN)
+        plan = {name: getattr(copy_of, name) for name in COPIED_FIELDS} | plan
+    Organisation.objects.select_for_update().get(id=provider.id)  # guards the identifier
+    round = Round(provider=provider, coordinator=user, **plan)
+    _check_plan(round)
+    round.save()
+    ReportTexts.objects.create(
+        round=round, traceability=copy_of.texts.traceability if copy_of else ""
+    )
+    access = access_in(round, user)
+    after = values_of(round, PLAN_FIELDS) | {"Copy of": copy_of}
+    record(access, Action.ROUND_CREATED, round, after=after)
+    if copy_of:
+        copy_artefacts(access, copy_of)
+    return round
+
+
+def fixed_fields(round: Round) -> dict[str, str]:
+    """The parts of the plan that can no longer be edited, each with its reason."""
+    fixed: dict[str, str] = {}
+    if round.published_at:
+        fixed |= dict.fromkeys(RULE_FIELDS, _("Fixed, since it was announced with the round."))
+    if not round.is_before_draft:
+        fixed["identifier"] = _("Fixed, since a report has been issued under it.")
+    return fixed
+
+
+def change_plan(access: Access, **plan: Any) -> None:
+    with access.changing(RUN, BEFORE_FINAL) as round:
+        changed = [name for name, value in plan.items() if getattr(round, name) != value]
+        if refused := {name: why for name, why in fixed_fields(round).items() if name in changed}:
+            raise ValidationError(refused)
+        if not changed:
+            return
+        before = values_of(round, changed)
+        for name in changed:
+            setattr(round, name, plan[name])
+        _check_plan(round)
+        round.save()
+        record(access, Action.ROUND_CHANGED, round, before, values_of(round, changed))
+        queue_evaluation(round)
+
+
+def move_to(access: Access, stage: Stage, reason: str = "") -> None:
+    """Set the stage, within a change that has checked that it may."""
+    round = access.round
+    before = {"Stage": round.get_stage_display()}
+    round.stage = stage
+    round.save()
+    record(access, Action.STAGE_CHANGED, round, before, {"Stage": stage.label, "Reason": reason})
+
+
+def missing_for_publication(round: Round) -> list[str]:
+    missing = []
+    if not round.description.strip():
+        missing.append(_("Write a description: it is what laboratories read in the catalogue."))
+    if not round.points.exists():
+        missing.append(_("Add an artefact with at least one point."))
+    return missing
+
+
+def publish_round(access: Access) -> None:
+    with access.changing(RUN, [Stage.PLANNED]) as round:
+        if missing := missing_for_publication(round):
+            raise ValidationError(missing)
+        round.published_at = timezone.now()
+        move_to(access, Stage.PUBLISHED)
+        queue_evaluation(round)
+
+
+def start_circulation(access: Access) -> None:
+    with access.changing(RUN, [Stage.PUBLISHED]):
+        move_to(access, Stage.IN_CIRCULATION)
+
+
+def end_circulation(access: Access) -> None:
+    with access.changing(EVALUATE, [Stage.IN_CIRCULATION]):
+        move_to(access, Stage.IN_EVALUATION)
+
+
+def cancel_round(access: Access, reason: str) -> None:
+    with access.changing(RUN, BEFORE_FINAL) as round:
+        round.cancellation_reason = reason
+        move_to(access, Stage.CANCELLED, reason)
+        waiting = [Participation.Status.APPLIED, Participation.Status.ACCEPTED]
+        laboratories = round.participations.filter(status__in=waiting).values("laboratory")
+        affected = User.objects.filter(organisations__in=laboratories)
+        notify(affected, "cancelled", round=round, link=site_link("ilc:announcement", round.id))

@@ -1,0 +1,106 @@
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Organisation
+from documents.fields import DateInput, NumberField, above_zero, not_negative, text_area
+from ilc.rounds import actions
+from ilc.rounds.artefacts import ARTEFACT_FIELDS
+from ilc.rounds.models import MAX_POINTS, Artefact, Round
+
+
+class PlanForm(forms.ModelForm):
+    class Meta:
+        model = Round
+        fields = actions.PLAN_FIELDS
+        widgets = {
+            **{name: text_area(4) for name in actions.TEXT_FIELDS},
+            **{name: DateInput() for name in actions.DATE_FIELDS},
+            "data_note": text_area(2),
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name, why in actions.fixed_fields(self.instance).items():
+            self.fields[name].disabled, self.fields[name].help_text = True, why
+
+
+class NewRoundForm(PlanForm):
+    organiser = forms.ModelChoiceField(
+        Organisation.objects.none(), label=_("Provider"), empty_label=None
+    )
+
+    def __init__(self, *args: Any, providers: QuerySet[Organisation], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["organiser"].queryset = providers  # type: ignore[attr-defined]
+        if len(providers) == 1:
+            self.fields["organiser"].initial = providers[0]
+            self.fields["organiser"].widget = forms.HiddenInput()
+        if "time_zone" not in kwargs.get("initial", {}):
+            self.fields["time_zone"].widget.attrs["data-guess-zone"] = not self.is_bound
+
+
+class ArtefactForm(forms.ModelForm):
+    class Meta:
+        model = Artefact
+        fields = ARTEFACT_FIELDS
+        widgets = {"description": text_area(2)}
+
+
+class PointForm(forms.Form):
+    id = forms.UUIDField(required=False, widget=forms.HiddenInput)
+    quantity = forms.CharField(label=_("Quantity"), max_length=100, required=False)
+    nominal = NumberField(label=_("Nominal value"))
+    unit = forms.CharField(label=_("Unit"), max_length=30, required=False)
+    label = forms.CharField(label=_("Label"), max_length=50, required=False)
+    error_unit = forms.CharField(label=_("Unit of error and U"), max_length=30, required=False)
+    U_ceiling = NumberField(label=_("Ceiling for U_ref"), required=False, validators=[above_zero])
+    U_transport = NumberField(label=_("Transport U"), required=False, validators=[not_negative])
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(
+            *args, **{**kwargs, "empty_permitted": True, "use_required_attribute": False}
+        )
+        row = str(self.prefix).rpartition("-")[2]
+        row = str(int(row) + 1) if row.isdigit() else "__row__"
+        for field in self.fields.values():
+            field.widget.attrs["aria-label"] = _("%(column)s, row %(row)s") % {
+                "column": field.label,
+                "row": row,
+            }
+
+    def has_changed(self) -> bool:
+        """A row counts unless it is blank, so emptying one removes its point."""
+        return any(str(field.data or "").strip() for field in self.visible_fields())
+
+
+class BasePointFormSet(forms.BaseFormSet):
+    def clean(self) -> None:
+        above: dict[str, Any] = {}
+        for form in self.forms:
+            if not form.has_changed():
+                continue
+            row = form.cleaned_data
+            if not row.get("unit") and not row.get("error_unit"):
+                row["error_unit"] = above.get("error_unit", "")
+            for name in ("quantity", "unit"):
+                row[name] = row.get(name) or above.get(name)
+                if not row[name] and not above and name not in form.errors:
+                    form.add_error(name, form.fields[name].error_messages["required"])
+            above = row or {"id": None}
+
+    def points(self) -> list[dict[str, Any]]:
+        return [form.cleaned_data for form in self.forms if form.has_changed()]
+
+
+def point_formset(data: Any, initial: list[dict[str, Any]]) -> BasePointFormSet:
+    formset = forms.formset_factory(
+        PointForm,
+        formset=BasePointFormSet,
+        extra=max(1, 6 - len(initial)),
+        max_num=MAX_POINTS + 50,
+        absolute_max=MAX_POINTS + 50,
+    )
+    return formset(data, initial=initial, prefix="points")  # type: ignore[return-value]

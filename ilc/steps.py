@@ -1,0 +1,179 @@
+"""What each person has to do next in a round, and by when."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from ilc import deadlines
+from ilc.access import Access
+from ilc.calibrations.actions import Kind, artefacts_lacking
+from ilc.enrolment.models import Participation, Role
+from ilc.rounds.models import Round, Stage
+
+
+@dataclass(frozen=True)
+class Step:
+    round: Round
+    text: str
+    button: str
+    route: str
+    args: tuple[object, ...] = ()
+    due: date | None = None
+    waiting: bool = False  # nothing is asked of this user
+
+    @property
+    def url(self) -> str:
+        return reverse(f"ilc:{self.route}", args=[self.round.id, *self.args])
+
+    @property
+    def is_overdue(self) -> bool:
+        return bool(self.due and self.due < self.round.today)
+
+
+def _unreported(round: Round) -> int:
+    accepted = round.participations.filter(status=Participation.Status.ACCEPTED)
+    return accepted.filter(submissions=None).count()
+
+
+def _planning(round: Round) -> Step:
+    if not round.points.exists():
+        return Step(round, _("Add the artefact and its points."), _("Add artefact"), "new-artefact")
+    if not round.description.strip():
+        return Step(round, _("Describe the round for the catalogue."), _("Edit plan"), "edit-plan")
+    return Step(
+        round, _("Publish the round, so that laboratories can apply."), _("Publish"), "publish"
+    )
+
+
+def _organiser(round: Round) -> Iterator[Step]:
+    if round.stage == Stage.PLANNED:
+        yield _planning(round)
+    if round.is_under_way:
+        if count := round.participations.filter(status=Participation.Status.APPLIED).count():
+            text = ngettext(
+                "%(count)d laboratory has applied.", "%(count)d laboratories have applied.", count
+            )
+            yield Step(round, text % {"count": count}, _("Accept or decline"), "laboratories")
+        elif not round.participations.exists():
+            text = _("Invite laboratories, or wait for their applications.")
+            yield Step(round, text, _("Invite laboratories"), "laboratories", due=round.apply_by)
+    if not round.reference_laboratory_id:
+        if any(each.is_open for each in round.invitations.filter(role=Role.REFERENCE)):
+            text = _("The reference laboratory has not yet accepted its invitation.")
+            yield Step(round, text, _("See the team"), "team", waiting=True)
+        else:
+            yield Step(round, _("Choose the reference laboratory."), _("Choose"), "team")
+    if round.stage == Stage.PUBLISHED and _unreported(round):
+        text = _("Start the circulation when the artefact leaves for the first laboratory.")
+        yield Step(round, text, _("Start circulation"), "start", due=round.circulation_start)
+    if round.stage == Stage.DRAFT_ISSUED:
+        text = _("Authorise the final report once the comments are dealt with.")
+        yield Step(round, text, _("Review"), "issue-final", due=deadlines.final_due(round))
+
+
+def _staff(round: Round) -> Iterator[Step]:
+    if round.stage == Stage.IN_EVALUATION:
+        text = _("Write the report's text and issue the draft.")
+        yield Step(
+            round, text, _("Write the report"), "report-text", due=deadlines.draft_due(round)
+        )
+    if not round.is_under_way:
+        return
+    if artefacts_lacking(round, Kind.OPENING):
+        text = _("The opening calibration has not been entered yet.")
+        yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
+    if round.stage != Stage.IN_CIRCULATION:
+        return
+    if count := _unreported(round):
+        text = ngettext(
+            "%(count)d laboratory has yet to report. Check the results that are in.",
+            "%(count)d laboratories have yet to report. Check the results that are in.",
+            count,
+        )
+        due = round.circulation_end
+        yield Step(round, text % {"count": count}, _("See evaluation"), "evaluation", due=due)
+    else:
+        text = _("All results are in. The closing calibration comes next.")
+        yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
+
+
+def _answers(access: Access) -> Iterator[Step]:
+    if count := access.comments().filter(answered_at=None).count():
+        text = ngettext(
+            "%(count)d comment on the draft has no answer.",
+            "%(count)d comments on the draft have no answer.",
+            count,
+        )
+        yield Step(access.round, text % {"count": count}, _("Answer"), "comments")
+
+
+def _reference(round: Round) -> Iterator[Step]:
+    unopened = artefacts_lacking(round, Kind.OPENING)
+    for artefact in artefacts_lacking(round, Kind.CLOSING):
+        if artefact in unopened:
+            text = _("Enter the opening calibration of %(artefact)s.")
+            kind, due = Kind.OPENING, round.circulation_start
+        else:
+            text = _("Enter the closing calibration of %(artefact)s when it is back with you.")
+            kind, due = Kind.CLOSING, None
+        text %= {"artefact": artefact}
+        yield Step(round, text, _("Enter calibration"), "calibrate", (artefact.id, kind), due)
+
+
+def _participant(access: Access, participation: Participation) -> Iterator[Step]:
+    round, last = access.round, participation.submissions.last()
+    if not (round.is_under_way and participation.is_active):
+        return
+    if pending := participation.unconfirmed_by(access.user):
+        text = _("The results that you entered are not submitted until you confirm them.")
+        due = round.circulation_end
+        yield Step(round, text, _("Check and confirm"), "pending", (pending.id,), due)
+    elif last:
+        text = _("Your results are in. You will get an e-mail when the draft is issued.")
+        yield Step(round, text, _("See your receipt"), "submission", (last.id,), waiting=True)
+    else:
+        text = _("Calibrate the artefact when it reaches you, and report your results.")
+        due = round.circulation_end
+        yield Step(round, text, _("Report results"), "laboratory", (participation.id,), due)
+
+
+def _reader(access: Access) -> Iterator[Step]:
+    round = access.round
+    report = round.reports.defer("stored_snapshot").last()
+    if not report:
+        if access.roles == {Role.ADVISER}:
+            yield Step(round, _("Read the plan of the round."), _("Read the plan"), "plan")
+        return
+    if round.stage == Stage.FINAL:
+        text = _("The final report has been issued.")
+        yield Step(round, text, _("Read the report"), "report", (report.id,), waiting=True)
+        return
+    due = deadlines.comments_due(round)
+    text = _("The draft is out for comments.")
+    if access.own:
+        text = _("Read the draft, and comment if anything is wrong.")
+    waiting = access.is_staff or bool(due and due < round.today)
+    yield Step(round, text, _("Read the draft"), "report", (report.id,), due, waiting)
+
+
+def next_steps(access: Access) -> list[Step]:
+    """The most pressing first, and mere waiting last."""
+    round = access.round
+    steps: list[Step] = []
+    if round.stage == Stage.CANCELLED:
+        return []
+    if access.is_staff:
+        steps += _answers(access)
+    if access.runs and not round.is_closed:
+        steps += _organiser(round)
+    if Role.REFERENCE in access.roles and not round.is_closed:
+        steps += _reference(round)
+    if access.is_staff:
+        steps += _staff(round)
+    for participation in access.own:
+        steps += _participant(access, participation)
+    return sorted([*steps, *_reader(access)], key=lambda step: step.waiting)

@@ -1,0 +1,152 @@
+"""Accept a laboratory's results as a new version."""
+
+from collections.abc import Sequence
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from accounts.mail import notify, site_link
+from documents.models import StoredFile
+from documents.notation import written
+from ilc.access import SEE_SUBMISSIONS, Access
+from ilc.audit.models import Action
+from ilc.audit.trail import record
+from ilc.enrolment.codes import check_printed_reason
+from ilc.enrolment.models import Participation
+from ilc.evaluation.jobs import queue_evaluation
+from ilc.reported import faults_in, stated
+from ilc.rounds.actions import move_to
+from ilc.rounds.models import Stage
+from ilc.rounds.plan import Plan
+from ilc.submissions.entry import Entry
+from ilc.submissions.models import DETAILS, Result, Source, Submission
+
+MAX_DETAIL = 4000
+
+
+def why_closed(access: Access, participation: Participation) -> str:
+    """Say why this user cannot enter this laboratory's results now; empty if they can."""
+    round = access.round
+    if not participation.is_active:
+        return _("Results cannot be entered: the laboratory's status is “%(status)s”.") % {
+            "status": participation.get_status_display()
+        }
+    if round.is_closed:
+        return _("This round is closed.")
+    if round.stage == Stage.DRAFT_ISSUED and not access.is_staff:
+        return _(
+            "The draft has shown the reference values, so only the evaluator can change a "
+            "result now. Say what is wrong in a comment on the draft."
+        )
+    if participation not in access.own and not access.runs and not participation.submissions.all():
+        return _("Only the organiser can enter a laboratory's first results on its behalf.")
+    return ""
+
+
+def needs_reason(access: Access, participation: Participation) -> bool:
+    if not access.round.is_before_draft:
+        return True
+    return participation not in access.own and participation.submissions.exists()
+
+
+def described(entry: Entry, plan: Plan) -> dict[str, str]:
+    """Each reported point in words, by the point's name."""
+    points, names = {point.id: point for point in plan.points}, plan.point_names()
+    results = [result for result in entry.results if result.point in points]
+    return {names[r.point]: stated(r.value, r.U, r.k, points[r.point]) for r in results}
+
+
+def _audited(entry: Entry, plan: Plan) -> dict[str, object]:
+    names = plan.point_names()
+    audited: dict[str, object] = {**described(entry, plan)}
+    for result in entry.results:
+        name = names[result.point]
+        audited[f"{name}, mean"] = None if result.mean is None else written(result.mean)
+        audited[f"{name}, sensor"] = result.sensor
+    for name in DETAILS:
+        audited[capfirst(name.replace("_", " ").replace("is cmc", "CMC"))] = getattr(entry, name)
+    return audited
+
+
+def check_entry(entry: Entry, plan: Plan) -> None:
+    faults = faults_in(entry.results, plan.point_names())
+    if not entry.results:
+        faults.append(_("No point has a result. Give the error and its U for at least one."))
+    texts = [str(getattr(entry, name)) for name in DETAILS] + [r.sensor for r in entry.results]
+    faults += [
+        _("The text that begins “%(start)s” is longer than %(limit)d characters.")
+        % {"start": text[:30], "limit": MAX_DETAIL}
+        for text in texts
+        if len(text) > MAX_DETAIL
+    ]
+    if faults:
+        raise ValidationError(faults)
+
+
+def accept_submission(
+    access: Access,
+    participation: Participation,
+    entry: Entry,
+    source: str = Source.TYPED,
+    file: StoredFile | None = None,
+    reason: str = "",
+    mends: Sequence[str] = (),
+) -> Submission:
+    with access.changing(SEE_SUBMISSIONS) as round:
+        participation.refresh_from_db()
+        if participation not in access.own and not access.is_staff:
+            raise PermissionDenied
+        if closed := why_closed(access, participation):
+            raise ValidationError(closed)
+        correcting = needs_reason(access, participation)
+        if correcting and not reason.strip():
+            raise ValidationError({"reason": _("Say why the results are changed.")})
+        if not round.is_before_draft:
+            check_printed_reason(round, reason)
+        if entry.calibration_date is None:
+            raise ValidationError({"calibration_date": _("Give the date of calibration.")})
+        plan = round.plan()
+        check_entry(entry, plan)
+        previous = participation.submissions.last()
+        submission = participation.submissions.create(
+            version=previous.version + 1 if previous else 1,
+            source=source,
+            file=file,
+            entered_by=access.user,
+            on_behalf=participation not in access.own,
+            reason=reason,
+            mends=list(mends),
+            **{name: getattr(entry, name) for name in DETAILS},
+        )
+        Result.objects.bulk_create(
+            Result(
+                submission=submission,
+                point_id=r.point,
+                sensor=r.sensor,
+                mean=r.mean,
+                value=r.value,
+                U=r.U,
+                k=r.k,
+            )
+            for r in entry.results
+        )
+        action = Action.SUBMITTED_ON_BEHALF if submission.on_behalf else Action.SUBMITTED
+        record(
+            access,
+            Action.CORRECTED if correcting else action,
+            submission,
+            _audited(previous.entry(), plan) if previous else {},
+            _audited(entry, plan) | {"Reason": reason, "File": file, "Mends": " ".join(mends)},
+        )
+        if round.stage == Stage.PUBLISHED:
+            move_to(access, Stage.IN_CIRCULATION)
+        queue_evaluation(round)
+        notify(
+            participation.laboratory.members.all(),
+            "receipt",
+            submission=submission,
+            results=described(entry, plan),
+            link=site_link("ilc:submission", round.id, submission.id),
+        )
+    return submission

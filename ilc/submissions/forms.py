@@ -1,0 +1,106 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from documents.fields import DateInput, NumberField, TableField, text_area
+from ilc.grid import PointGridForm
+from ilc.rounds.plan import PlannedPoint
+from ilc.submissions.actions import MAX_DETAIL
+from ilc.submissions.entry import Entry, ReportedResult
+from ilc.submissions.models import DETAILS
+
+
+def _text(label: Any, help_text: Any = "", **more: Any) -> forms.CharField:
+    return forms.CharField(
+        label=label, help_text=help_text, required=False, max_length=MAX_DETAIL, **more
+    )
+
+
+class EntryForm(PointGridForm):
+    laboratory = _text(_("Laboratory"))
+    contact_name = _text(_("Contact person"))
+    contact_email = _text(_("Contact e-mail"))
+    calibration_date = forms.DateField(label=_("Date of calibration"), widget=DateInput)
+    reporting_date = forms.DateField(label=_("Date of reporting"), widget=DateInput, required=False)
+    reported_as = forms.ChoiceField(
+        label=_("Which do you report?"),
+        widget=forms.RadioSelect,
+        error_messages={"required": _("Choose one: the wrong sign would give a wrong score.")},
+        choices=[
+            ("error", _("Errors: the indication minus the true value")),
+            ("correction", _("Corrections: the true value minus the indication")),
+        ],
+    )
+    is_cmc = forms.BooleanField(label=_("The stated uncertainties are our CMC"), required=False)
+    reference_equipment = _text(_("Reference equipment"))
+    working_standard_uncertainty = _text(_("Uncertainty of the working standard"))
+    traceability = _text(_("Traceability"), _("Who calibrated your standard."))
+    room_temperature = _text(_("Room temperature, °C"))
+    room_humidity = _text(_("Room humidity, %RH"))
+    comments = _text(_("Comments"), widget=text_area())
+
+    def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
+        shared = super().columns(point)
+        shared["value"].label = _("Error or correction")
+        return {
+            "sensor": _text(_("Sensor")),
+            "mean": NumberField(label=_("Measured mean"), unit=point.unit),
+            **shared,
+        }
+
+    def clean(self) -> dict[str, Any]:
+        missing = str(_("This is missing. To leave the point out, empty its whole row."))
+        filled = [p for p in self.plan.points if self.is_filled(p, ["mean", "value", "U"])]
+        if not filled:
+            raise ValidationError(_("Give the error and its U for at least one point."))
+        self.rows = {
+            point.id: row for point in filled if (row := self.complete_row(point, missing))
+        }
+        return self.cleaned_data
+
+    def entry(self) -> Entry:
+        results = []
+        for point, row in self.rows.items():
+            if self.cleaned_data["reported_as"] == "correction":
+                row = row | {"value": row["value"].copy_negate() if row["value"] else row["value"]}
+            results.append(ReportedResult(point=point, **row))
+        return Entry(results=results, **{name: self.cleaned_data[name] for name in DETAILS})
+
+    @classmethod
+    def initial_from(cls, entry: Entry) -> dict[str, Any]:
+        """Show an entry as the laboratory stated it, corrections as corrections."""
+        initial = {name: getattr(entry, name) for name in DETAILS} | cls.initial_cells(
+            entry.results
+        )
+        if entry.reported_as == "correction":
+            initial |= {f"value_{r.point}": r.value.copy_negate() for r in entry.results if r.value}
+        return initial
+
+
+class UploadForm(forms.Form):
+    file = TableField(label=_("Filled-in form"))
+
+
+class ConfirmForm(forms.Form):
+    seen = forms.CharField(widget=forms.HiddenInput)
+    calibration_date = forms.DateField(
+        label=_("Date of calibration"), help_text=_("The file did not give it."), widget=DateInput
+    )
+    reason = forms.CharField(
+        label=_("Reason for the change"),
+        help_text=_(
+            "The laboratory is told. After a draft, the next report prints it beside the code, "
+            "so leave out names, places and dates."
+        ),
+        max_length=2000,
+        widget=text_area(2),
+    )
+
+    def __init__(self, *args: Any, needs_date: bool, needs_reason: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not needs_date:
+            del self.fields["calibration_date"]
+        if not needs_reason:
+            del self.fields["reason"]

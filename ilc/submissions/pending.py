@@ -1,0 +1,124 @@
+"""Results between being typed or uploaded, and being confirmed."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+import msgspec
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from documents.models import StoredFile
+from documents.tables import position_of, read_book
+from ilc.access import SEE_SUBMISSIONS, Access
+from ilc.enrolment.models import Participation
+from ilc.submissions.actions import accept_submission, why_closed
+from ilc.submissions.entry import Entry
+from ilc.submissions.models import PendingSubmission, Source, Submission
+from ilc.submissions.reporting_form import Choices, FormReading, read_form
+
+
+@dataclass(frozen=True)
+class Review:
+    """What would be submitted, as the user is shown it."""
+
+    entry: Entry
+    replaces: Submission | None
+    reading: FormReading | None = None
+    mends: list[str] = field(default_factory=list)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.reading is None or self.reading.complete
+
+    @property
+    def fingerprint(self) -> str:
+        shown = [self.entry, self.replaces.version if self.replaces else 0]
+        return hashlib.sha256(msgspec.json.encode(shown)).hexdigest()
+
+
+def hold_typed(
+    access: Access, participation: Participation, entry: Entry, file: StoredFile | None = None
+) -> PendingSubmission:
+    """Hold typed results. `file` is the upload that the typing started from, if any."""
+    return participation.pending.create(
+        user=access.user,
+        source=Source.EDITED_FILE if file else Source.TYPED,
+        file=file,
+        typed=msgspec.to_builtins(entry),
+    )
+
+
+def hold_file(
+    access: Access, participation: Participation, data: bytes, name: str
+) -> PendingSubmission:
+    if closed := why_closed(access, participation):
+        raise ValidationError(closed)
+    return participation.pending.create(
+        user=access.user,
+        source=Source.FILE,
+        file=StoredFile.keep(data, name),
+        choices=msgspec.to_builtins(Choices(columns=access.round.column_roles)),
+    )
+
+
+def decide(pending: PendingSubmission, **choices: Mapping[str, str]) -> None:
+    """Add the user's mends, answers or column roles to those made before."""
+    for name, made in choices.items():
+        pending.choices[name] = {**pending.choices.get(name, {}), **made}
+    pending.save(update_fields=["choices"])
+
+
+def review(access: Access, pending: PendingSubmission) -> Review:
+    replaces = pending.participation.submissions.last()
+    if (typed := pending.typed_entry()) or not pending.file:
+        return Review(typed or Entry(), replaces)
+    book = read_book(pending.file.read(), pending.file.name)
+    choices = msgspec.convert(pending.choices, Choices)
+    reading = read_form(book, access.round.plan(), choices)
+    original = next(sheet for sheet in book.sheets if sheet.name == reading.sheet.name)
+    mends = [
+        _("Cell %(cell)s was changed from “%(before)s” to “%(after)s”.")
+        % {"cell": cell, "before": before, "after": text}
+        for cell, text in choices.mends.items()
+        if (before := original.at(*position_of(cell)).text) != text
+    ]
+    return Review(reading.entry, replaces, reading, mends)
+
+
+def confirm(
+    access: Access,
+    pending: PendingSubmission,
+    seen: str,
+    calibration_date: date | None = None,
+    reason: str = "",
+) -> Submission:
+    """Submit what was shown under the fingerprint `seen`. A second click changes nothing."""
+    shown = review(access, pending)
+    with access.changing(SEE_SUBMISSIONS) as round:
+        pending.refresh_from_db()
+        if pending.submission:
+            return pending.submission
+        if not shown.is_complete:
+            raise ValidationError(_("The file has problems that must be mended first."))
+        if seen != shown.fingerprint or shown.replaces != pending.participation.submissions.last():
+            raise ValidationError(
+                _("These results, or the ones they replace, have changed. Check them again.")
+            )
+        day = shown.entry.calibration_date or calibration_date
+        pending.submission = accept_submission(
+            access,
+            pending.participation,
+            msgspec.structs.replace(shown.entry, calibration_date=day),
+            source=Source.EDITED_FILE if shown.mends else pending.source,
+            file=pending.file,
+            reason=reason,
+            mends=shown.mends,
+        )
+        pending.save(update_fields=["submission"])
+        if shown.reading and shown.reading.header:
+            columns = shown.reading.header.columns
+            round.column_roles |= {c.key: c.role for c in columns if c.role and not c.known}
+            round.save(update_fields=["column_roles"])
+        return pending.submission

@@ -1,0 +1,183 @@
+"""From the reporting form to the receipt."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+
+from accounts.pages import posted, refusals_on
+from documents.blocks import Cell, Column, Row, Table, number_cell
+from documents.models import download
+from ilc.access import READ_PLAN, SEE_SUBMISSIONS, Access
+from ilc.enrolment.models import Participation
+from ilc.exports import file_stem, workbook_of
+from ilc.pages import page, round_view
+from ilc.rounds.plan import Plan
+from ilc.submissions import pending as holding
+from ilc.submissions.actions import described, needs_reason, why_closed
+from ilc.submissions.entry import Entry
+from ilc.submissions.forms import ConfirmForm, EntryForm, UploadForm
+from ilc.submissions.models import PendingSubmission
+from ilc.submissions.picture import choices_in, picture_of
+from ilc.submissions.reporting_form import write_form
+from ilc.submissions.reporting_form.wording import labels
+
+
+@round_view(READ_PLAN)
+def blank_form(request: HttpRequest, access: Access) -> HttpResponseBase:
+    form = write_form(access.round.plan(), str(access.own[0]) if len(access.own) == 1 else "")
+    return download(form, file_stem(f"{access.round.identifier}-reporting-form") + ".xlsx")
+
+
+def _enrolled(access: Access, participation_id: UUID) -> Participation:
+    return get_object_or_404(access.participations().exclude(code=""), id=participation_id)
+
+
+@round_view(SEE_SUBMISSIONS)
+def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    participation = _enrolled(access, participation_id)
+    form = UploadForm(posted(request), request.FILES or None)
+    if form.is_valid():
+        with refusals_on(form):
+            upload = form.cleaned_data["file"]
+            held = holding.hold_file(access, participation, upload.data, upload.name)
+            return redirect("ilc:pending", access.round.id, held.id)
+    return page(
+        request,
+        access,
+        "submissions/laboratory",
+        participation=participation,
+        form=form,
+        closed=why_closed(access, participation),
+        pending=participation.unconfirmed_by(access.user),
+        submissions=participation.submissions.select_related("entered_by").reverse(),
+    )
+
+
+def _type(
+    request: HttpRequest,
+    access: Access,
+    participation: Participation,
+    start: Entry | None,
+    held: PendingSubmission | None = None,
+) -> HttpResponse:
+    if request.method != "POST" and why_closed(access, participation):
+        return redirect("ilc:laboratory", access.round.id, participation.id)
+    initial = {"laboratory": str(participation), "reporting_date": access.round.today}
+    if start:
+        initial = EntryForm.initial_from(start)
+    elif participation in access.own:
+        initial |= {"contact_name": access.user.name, "contact_email": access.user.email}
+    form = EntryForm(posted(request), access.round.plan(), initial=initial)
+    if form.is_valid():
+        held = holding.hold_typed(access, participation, form.entry(), held.file if held else None)
+        return redirect("ilc:pending", access.round.id, held.id)
+    return page(request, access, "submissions/type", participation=participation, form=form)
+
+
+@round_view(SEE_SUBMISSIONS)
+def type_results(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    participation = _enrolled(access, participation_id)
+    last = participation.submissions.last()
+    return _type(request, access, participation, last.entry() if last else None)
+
+
+@round_view(SEE_SUBMISSIONS)
+def edit_pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpResponse:
+    held = get_object_or_404(access.pending(), id=pending_id)
+    return _type(request, access, held.participation, holding.review(access, held).entry, held)
+
+
+def _shown(entry: Entry, plan: Plan) -> dict[str, Any]:
+    names, results = plan.point_names(), {result.point: result for result in entry.results}
+    values = {name: getattr(entry, name) for name in labels()}
+    values["is_cmc"] = _("Yes") if entry.is_cmc else _("No")
+    return {
+        "entry": entry,
+        "rows": [(names[point.id], point, results.get(point.id)) for point in plan.points],
+        "details": [(label, values[name]) for name, label in labels().items() if values[name]],
+    }
+
+
+def _changes(shown: holding.Review, plan: Plan) -> list[tuple[str, str, str]]:
+    if not shown.replaces:
+        return []
+    old, new = described(shown.replaces.entry(), plan), described(shown.entry, plan)
+    names = [name for name in plan.point_names().values() if old.get(name) != new.get(name)]
+    return [(name, old.get(name, _("left out")), new.get(name, _("left out"))) for name in names]
+
+
+@round_view(SEE_SUBMISSIONS)
+def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpResponse:
+    held = get_object_or_404(access.pending(), id=pending_id)
+    if held.submission_id:
+        return redirect("ilc:submission", access.round.id, held.submission_id)
+    shown, plan = holding.review(access, held), access.round.plan()
+    picture = picture_of(shown.reading, held.choices["mends"]) if shown.reading else None
+    if "mend" in request.POST and shown.reading and picture:
+        holding.decide(held, **choices_in(request.POST, shown.reading, picture))
+        return redirect(request.path)
+    form = ConfirmForm(
+        posted(request),
+        needs_date=shown.entry.calibration_date is None,
+        needs_reason=needs_reason(access, held.participation),
+    )
+    if form.is_valid():
+        with refusals_on(form):
+            submission = holding.confirm(access, held, **form.cleaned_data)
+            messages.success(request, _("The results are submitted. This is the receipt."))
+            return redirect("ilc:submission", access.round.id, submission.id)
+    return page(
+        request,
+        access,
+        "submissions/pending",
+        participation=held.participation,
+        pending=held,
+        review=shown,
+        reading=shown.reading,
+        picture=picture,
+        changes=_changes(shown, plan),
+        closed=why_closed(access, held.participation),
+        form=form,
+        **_shown(shown.entry, plan),
+    )
+
+
+@round_view(SEE_SUBMISSIONS)
+def receipt(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponse:
+    submission = get_object_or_404(access.submissions(), id=submission_id)
+    return page(
+        request,
+        access,
+        "submissions/receipt",
+        submission=submission,
+        participation=submission.participation,
+        is_current=submission == submission.participation.submissions.last(),
+        **_shown(submission.entry(), access.round.plan()),
+    )
+
+
+@round_view(SEE_SUBMISSIONS)
+def original_file(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponseBase:
+    if stored := get_object_or_404(access.submissions(), id=submission_id).file:
+        return stored.download()
+    raise Http404
+
+
+@round_view(SEE_SUBMISSIONS)
+def workbook(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponseBase:
+    submission = get_object_or_404(access.submissions(), id=submission_id)
+    texts = [_("Artefact"), _("Quantity"), _("Label"), _("Unit"), _("Unit of error and U")]
+    numbers = [_("Nominal value"), _("Measured mean"), _("Error"), "U", "k"]
+    rows = []
+    for result in submission.results.select_related("point__artefact"):
+        point = result.point
+        words = [point.artefact.name, point.quantity, point.label, point.unit, point.unit_of_error]
+        figures = [point.nominal, result.mean, result.value, result.U, result.k]
+        rows.append(Row([*map(Cell, words), *map(number_cell, figures)]))
+    columns = [*map(Column, texts), *(Column(heading, numeric=True) for heading in numbers)]
+    title = _("Results, version %(version)d") % {"version": submission.version}
+    return workbook_of(access.round, title, Table(title, columns, rows, sheet=_("Results")))

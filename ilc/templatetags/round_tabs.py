@@ -1,0 +1,46 @@
+from typing import Any, NamedTuple
+
+from django import template
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from ilc.access import Access
+
+register = template.Library()
+
+
+class Tab(NamedTuple):
+    title: str
+    url: str
+
+
+@register.inclusion_tag("ilc/tabs.html", takes_context=True)
+def round_tabs(context: template.Context) -> dict[str, Any]:
+    access: Access = context["access"]
+    round = access.round
+    wanted = [
+        (_("Overview"), "round", True),
+        (_("Plan"), "plan", True),
+        (_("Team"), "team", access.runs),
+        (_("Laboratories"), "laboratories", access.is_staff),
+        (_("Reference"), "calibrations", access.sees_calibrations),
+        (_("Evaluation"), "evaluation", access.is_staff),
+        (_("Reports"), "reports", True),
+        (_("Comments"), "comments", (access.is_staff or access.own) and not round.is_before_draft),
+        (_("Audit trail"), "audit", access.runs),
+    ]
+    tabs = [
+        Tab(title, reverse(f"ilc:{route}", args=[round.id])) for title, route, on in wanted if on
+    ]
+    tabs[2:2] = [
+        Tab(
+            _("Your results") if len(access.own) == 1 else str(own),
+            reverse("ilc:laboratory", args=[round.id, own.id]),
+        )
+        for own in access.own
+    ]
+    path = context["request"].path
+    if (shown := context.get("participation")) is not None:
+        path = reverse("ilc:laboratory", args=[round.id, shown.id])
+    matching = [tab for tab in tabs if path.startswith(tab.url)]
+    return {"tabs": tabs, "current": max(matching, key=lambda tab: len(tab.url), default=None)}

@@ -1,0 +1,88 @@
+from django.urls import include, path
+
+from ilc.audit import views as audit
+from ilc.calibrations import views as calibrations
+from ilc.enrolment import catalogue_views as catalogue
+from ilc.enrolment import views as enrolment
+from ilc.evaluation import views as evaluation
+from ilc.reports import views as reports
+from ilc.reports import writing_views as writing
+from ilc.rounds import artefact_views as artefacts
+from ilc.rounds import views as rounds
+from ilc.submissions import views as submissions
+
+app_name = "ilc"
+
+ARTEFACT = "plan/artefacts/<uuid:artefact_id>/"
+LABORATORY = "laboratories/<uuid:participation_id>/"
+SUBMISSION = "submissions/<uuid:submission_id>/"
+REPORT = "reports/<uuid:report_id>/"
+
+in_a_round = [
+    path("", rounds.overview, name="round"),
+    path("copy/", rounds.new_round, name="copy-round"),
+    path("publish/", rounds.publish, name="publish"),
+    path("start/", rounds.start, name="start"),
+    path("end/", rounds.end, name="end"),
+    path("cancel/", rounds.cancel, name="cancel"),
+    path("plan/", rounds.plan, name="plan"),
+    path("plan/edit/", rounds.edit_plan, name="edit-plan"),
+    path("plan/points.xlsx", artefacts.workbook, name="points-workbook"),
+    path("plan/artefacts/new/", artefacts.edit, name="new-artefact"),
+    path(ARTEFACT, artefacts.edit, name="artefact"),
+    path(ARTEFACT + "remove/", artefacts.remove, name="remove-artefact"),
+    path("team/", enrolment.team, name="team"),
+    path("team/own-reference/", enrolment.own_reference, name="own-reference"),
+    path("team/<uuid:appointment_id>/remove/", enrolment.end_appointment, name="end-appointment"),
+    path(
+        "invitations/<uuid:invitation_id>/revoke/",
+        enrolment.revoke_invitation,
+        name="revoke-invitation",
+    ),
+    path("laboratories/", enrolment.laboratories, name="laboratories"),
+    path(LABORATORY, submissions.laboratory, name="laboratory"),
+    path(LABORATORY + "accept/", enrolment.accept, name="accept"),
+    path(LABORATORY + "decline/", enrolment.decline, name="decline"),
+    path(LABORATORY + "withdraw/", enrolment.withdraw, name="withdraw"),
+    path(LABORATORY + "exclude/", enrolment.exclude, name="exclude"),
+    path(LABORATORY + "reinstate/", enrolment.reinstate, name="reinstate"),
+    path(LABORATORY + "type/", submissions.type_results, name="type-results"),
+    path("form.xlsx", submissions.blank_form, name="form"),
+    path("pending/<uuid:pending_id>/", submissions.pending, name="pending"),
+    path("pending/<uuid:pending_id>/edit/", submissions.edit_pending, name="edit-pending"),
+    path(SUBMISSION, submissions.receipt, name="submission"),
+    path(SUBMISSION + "original/", submissions.original_file, name="submission-file"),
+    path(SUBMISSION + "results.xlsx", submissions.workbook, name="submission-workbook"),
+    path("reference/", calibrations.calibrations, name="calibrations"),
+    path("reference/calibrations.xlsx", calibrations.workbook, name="calibrations-workbook"),
+    path("reference/<uuid:calibration_id>/", calibrations.correct, name="correct-calibration"),
+    path("reference/<uuid:artefact_id>/<slug:kind>/", calibrations.calibrate, name="calibrate"),
+    path("evaluation/", evaluation.evaluation, name="evaluation"),
+    path("evaluation/retry/", evaluation.retry_evaluation, name="retry-evaluation"),
+    path("evaluation/scores.xlsx", evaluation.workbook, name="evaluation-workbook"),
+    path("reports/", reports.reports, name="reports"),
+    path("reports/text/", writing.write, name="report-text"),
+    path("reports/preview/", writing.preview, name="preview"),
+    path("reports/preview.pdf", writing.preview_pdf, name="preview-pdf"),
+    path("reports/issue-draft/", writing.issue_draft, name="issue-draft"),
+    path("reports/issue-final/", writing.issue_final, name="issue-final"),
+    path(REPORT, reports.report, name="report"),
+    path(REPORT + "report.pdf", reports.report_file, {"which": "pdf"}, name="report-pdf"),
+    path(REPORT + "tables.xlsx", reports.report_file, {"which": "xlsx"}, name="report-workbook"),
+    path(REPORT + "retry/", reports.retry_report, name="retry-report"),
+    path(REPORT + "make-public/", reports.make_public, name="make-public"),
+    path(REPORT + "make-private/", reports.make_private, name="make-private"),
+    path("comments/", reports.comments, name="comments"),
+    path("comments/<uuid:comment_id>/answer/", reports.answer, name="answer"),
+    path("audit/", audit.trail, name="audit"),
+    path("audit/trail.xlsx", audit.workbook, name="audit-workbook"),
+]
+
+urlpatterns = [
+    path("catalogue/", catalogue.list_rounds, name="catalogue"),
+    path("catalogue/<uuid:round_id>/", catalogue.announcement, name="announcement"),
+    path("catalogue/<uuid:round_id>/apply/", catalogue.apply, name="apply"),
+    path("invitations/<str:token>/", catalogue.invitation, name="invitation"),
+    path("rounds/new/", rounds.new_round, name="new-round"),
+    path("rounds/<uuid:round_id>/", include(in_a_round)),
+]

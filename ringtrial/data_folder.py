@@ -1,0 +1,35 @@
+"""The folder that holds all of a site's state."""
+
+import os
+import secrets
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+
+def data_folder(demo: bool) -> Path:
+    chosen = os.environ.get("RINGTRIAL_DATA_DIR")
+    folder = Path(chosen).expanduser().resolve() if chosen else user_data_path("ringtrial")
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if demo:
+        folder /= "demo"
+        folder.mkdir(mode=0o700, exist_ok=True)
+    return folder
+
+
+def kept_secret_key(folder: Path) -> str:
+    """Read the site's secret key, making one on first use."""
+    path = folder / "secret-key"
+    if not path.exists():
+        # Linking a finished file lets a web process and a worker start together and agree.
+        draft = folder / f"secret-key.{secrets.token_hex(8)}"
+        draft.touch(mode=0o600)
+        draft.write_text(secrets.token_urlsafe(50))
+        try:
+            os.link(draft, path)
+        except FileExistsError:
+            pass
+        except OSError:  # a file system without hard links
+            draft.replace(path)
+        draft.unlink(missing_ok=True)
+    return path.read_text().strip()

@@ -1,0 +1,1 @@
+"""Sample rounds, and signing in to them with one click."""

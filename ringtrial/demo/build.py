@@ -1,0 +1,24 @@
+"""Fill the demo's database, through the same functions as the pages use."""
+
+from django.db import transaction
+
+from accounts.mail import send_mail
+from accounts.models import User
+from jobs.models import Job
+from jobs.queue import run_job
+from ringtrial.demo.cast import create_cast
+from ringtrial.demo.humidity import circulate_humidity, report_humidity
+from ringtrial.demo.pressure import circulate_pressure
+
+
+@transaction.atomic
+def ensure_demo() -> None:
+    if User.objects.exists():
+        return
+    cast = create_cast()
+    report_humidity(cast, circulate_humidity(cast))
+    circulate_pressure(cast)
+    # The first page should find the reports ready, and the mail folder should start empty.
+    for job in Job.objects.exclude(kind=send_mail.name):
+        run_job(job.id)
+    Job.objects.filter(kind=send_mail.name).delete()

@@ -1,0 +1,140 @@
+"""The finished round: the results of ILC Humidity 2024:1, by Swedish Metrology and Quality AB."""
+
+import random
+from datetime import date, timedelta
+from decimal import Decimal
+from importlib.resources import files
+
+from documents.tables import Book, read_book
+from ilc.access import access_in
+from ilc.calibrations.actions import enter_calibration
+from ilc.evaluation.input_tables import read_reference, read_results
+from ilc.evaluation.snapshot import CalibratedValue
+from ilc.reports import actions as reports
+from ilc.rounds.actions import create_round, publish_round
+from ilc.rounds.artefacts import save_artefact
+from ilc.rounds.models import Round
+from ilc.submissions.actions import accept_submission
+from ilc.submissions.entry import Entry, ReportedResult
+from ringtrial.demo.cast import Cast, appoint_team, enrol
+
+CMC = {"10": "0.4", "15": "0.4", "30": "0.5", "50": "0.5", "80": "0.8"}
+
+
+def _book(name: str) -> Book:
+    return read_book((files("ringtrial.demo") / "humidity-2024" / name).read_bytes(), name)
+
+
+def _plan(cast: Cast) -> Round:
+    round = create_round(
+        cast.organiser.user,
+        cast.organiser.organisation,
+        title="Relative humidity 2024",
+        identifier="HUM-2024-1",
+        description=(
+            "Calibration laboratories compare their calibrations of one hygrometer from 10 %RH to "
+            "80 %RH. The round lets each laboratory check its stated uncertainty against an "
+            "independent reference, and show the outcome to its accreditation body."
+        ),
+        conditions="All points at an air temperature of 23 °C.",
+        instructions=(
+            "Calibrate the hygrometer by your usual procedure, without adjusting it. Report the "
+            "error and its expanded uncertainty at each point that you can realise, then send "
+            "the parcel on."
+        ),
+        advisory_group="The demo's adviser and its reference laboratory.",
+        data_note=(
+            "The participants' results are real, from the report on ILC Humidity 2024:1 by Swedish "
+            "Metrology and Quality AB. Its reference calibrations were not published: those here "
+            "are reconstructed to give the published reference values. Nor were the participants' "
+            "dates, which are simulated. All names, countries, certificate numbers and texts are "
+            "the demo's own, and no real laboratory is tied to a code."
+        ),
+        time_zone="Europe/Stockholm",
+        circulation_start=date(2024, 8, 19),
+        circulation_end=date(2025, 1, 24),
+    )
+    points = [
+        {
+            "quantity": "Relative humidity",
+            "nominal": Decimal(n),
+            "unit": "%RH",
+            "U_ceiling": Decimal(2),
+        }
+        for n in CMC
+    ]
+    access = cast.organiser.on(round)
+    details = {"name": "Hygrometer", "make": "Testo", "model": "440", "serial_numbers": "DEMO-0001"}
+    save_artefact(access, None, points, **details)
+    publish_round(access)
+    appoint_team(cast, round)
+    return round
+
+
+def _calibrate(cast: Cast, round: Round, kind: str, day: date) -> None:
+    points = {str(point.nominal): str(point.id) for point in round.points}
+    values = [
+        CalibratedValue(
+            point=points[r.point], value=r.value, U=r.U, k=r.k, cmc=Decimal(CMC[r.point])
+        )
+        for r in read_reference(_book("reference.csv")).rows
+        if r.day == day
+    ]
+    artefact = round.artefacts.get()
+    enter_calibration(cast.reference.on(round), artefact, kind, day, f"DEMO-{day:%y%m%d}", values)
+
+
+def circulate_humidity(cast: Cast) -> Round:
+    """Run the round up to its closing calibration."""
+    round = _plan(cast)
+    codes = [str(code) for code in range(1, 13)]
+    random.Random(2024).shuffle(codes)
+    participations = [
+        enrol(cast, round, *each) for each in zip(cast.laboratories, codes, strict=True)
+    ]
+    _calibrate(cast, round, "opening", date(2024, 8, 12))
+    points = {str(point.nominal): str(point.id) for point in round.points}
+    rows = read_results(_book("results.csv")).rows
+    for turn, (member, participation) in enumerate(
+        zip(cast.laboratories, participations, strict=True)
+    ):
+        entry = Entry(
+            laboratory=member.organisation.name,
+            contact_name=member.user.name,
+            calibration_date=date(2024, 8, 21) + timedelta(days=14 * turn),
+            results=[
+                ReportedResult(point=points[row.point], value=row.value, U=row.U, k=row.k)
+                for row in rows
+                if row.lab == participation.code and row.U
+            ],
+        )
+        accept_submission(member.on(round), participation, entry)
+    _calibrate(cast, round, "closing", date(2025, 1, 31))
+    return round
+
+
+def report_humidity(cast: Cast, round: Round) -> None:
+    evaluator = access_in(round, cast.evaluator)
+    reports.save_texts(
+        evaluator,
+        traceability=(
+            "The reference laboratory calibrated the hygrometer before and after the circulation. "
+            "A real report would name here the standards that tie those calibrations to the SI."
+        ),
+        conclusions="The participants agree with the reference values within their uncertainties.",
+    )
+    reports.issue_draft_report(evaluator)
+    participant = cast.laboratories[0].on(round)
+    question = "Could the conclusions say what limits the power of the test?"
+    comment = reports.comment_on_draft(participant, participant.own[0], question)
+    reports.answer_comment(evaluator, comment, "Yes. The final report has a sentence on it.")
+    reports.save_texts(
+        evaluator,
+        conclusions=(
+            "The participants agree with the reference values within their uncertainties.\n\n"
+            "The reference uncertainty includes the hygrometer's drift, and is too large to test "
+            "the smallest uncertainties claimed. A steadier artefact would make a sharper test."
+        ),
+    )
+    organiser = cast.organiser.on(round)
+    reports.set_public(organiser, reports.issue_final_report(organiser), True)

@@ -1,0 +1,80 @@
+"""A round in mid-circulation. Every value in it is simulated."""
+
+from datetime import timedelta
+from decimal import Decimal
+
+from django.utils import timezone
+
+from ilc.calibrations.actions import enter_calibration
+from ilc.enrolment.actions import apply_to_round
+from ilc.evaluation.snapshot import CalibratedValue
+from ilc.rounds.actions import create_round, publish_round
+from ilc.rounds.artefacts import save_artefact
+from ilc.rounds.models import Round
+from ilc.submissions.actions import accept_submission
+from ilc.submissions.entry import Entry, ReportedResult
+from ringtrial.demo.cast import Cast, appoint_team, enrol
+
+POINTS = [("0.5", "rising"), ("1.0", "rising"), ("2.0", ""), ("1.0", "falling"), ("0.5", "falling")]
+# Each is errors, then uncertainties, in kPa at the points above.
+OPENING = ("0.08 0.15 0.31 0.19 0.11", "0.04 0.06 0.10 0.06 0.04")
+RESULTS = [
+    ("0.12 0.21 0.38 0.24 0.13", "0.15 0.20 0.35 0.20 0.15"),
+    ("0.02 0.09 0.22 0.15 0.07", "0.10 0.14 0.25 0.14 0.10"),
+    ("0.16 0.33 0.68 0.36 0.19", "0.12 0.18 0.26 0.18 0.12"),
+    ("0.09 0.13 0.33 0.20 0.12", "0.03 0.05 0.09 0.05 0.03"),
+]
+
+
+def _rows(round: Round, errors: str, uncertainties: str) -> list[tuple[str, Decimal, Decimal]]:
+    rows = zip(round.points, errors.split(), uncertainties.split(), strict=True)
+    return [(str(point.id), Decimal(value), Decimal(U)) for point, value, U in rows]
+
+
+def circulate_pressure(cast: Cast) -> Round:
+    today = timezone.localdate()
+    start = today - timedelta(days=30)
+    round = create_round(
+        cast.organiser.user,
+        cast.organiser.organisation,
+        title=f"Gauge pressure {today.year}",
+        identifier=f"PRS-{today.year}-1",
+        description="A digital pressure gauge is calibrated up to 2 MPa, rising and then falling.",
+        conditions="Nitrogen or dry air, at 20 °C to 23 °C, with the gauge upright.",
+        instructions=(
+            "Let the gauge warm up for an hour, and load it to 2 MPa twice before you start. Zero "
+            "it at ambient pressure, and make no other adjustment."
+        ),
+        data_note="This round is simulated: its laboratories, dates and values are made up.",
+        time_zone="Europe/Stockholm",
+        circulation_start=start,
+        circulation_end=today + timedelta(days=30),
+    )
+    access = cast.organiser.on(round)
+    common = {
+        "quantity": "Pressure",
+        "unit": "MPa",
+        "error_unit": "kPa",
+        "U_ceiling": Decimal("0.2"),
+    }
+    points = [common | {"nominal": Decimal(nominal), "label": label} for nominal, label in POINTS]
+    artefact = save_artefact(
+        access, None, points, name="Pressure gauge", serial_numbers="DEMO-0002"
+    )
+    publish_round(access)
+    appoint_team(cast, round)
+    participations = [enrol(cast, round, laboratory) for laboratory in cast.laboratories[:7]]
+    values = [CalibratedValue(point=p, value=x, U=U, cmc=U) for p, x, U in _rows(round, *OPENING)]
+    opened = start - timedelta(days=4)
+    enter_calibration(cast.reference.on(round), artefact, "opening", opened, "DEMO-P1", values)
+    for turn, reported in enumerate(RESULTS):
+        member = cast.laboratories[turn + 1]
+        entry = Entry(
+            laboratory=member.organisation.name,
+            calibration_date=start + timedelta(days=7 * turn + 2),
+            results=[ReportedResult(point=p, value=x, U=U) for p, x, U in _rows(round, *reported)],
+        )
+        accept_submission(member.on(round), participations[turn + 1], entry)
+    late = cast.laboratories[7]
+    apply_to_round(late.user, round, late.organisation, "Is there room for one more at the end?")
+    return round

@@ -1,0 +1,50 @@
+"""One-click sign-in, for the demo and for the machine that runs it only."""
+
+import ipaddress
+from typing import NamedTuple
+
+from django.conf import settings
+from django.contrib.auth import login
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+
+
+class DemoRole(NamedTuple):
+    key: str
+    title: str
+    task: str
+
+    @property
+    def email(self) -> str:
+        return demo_email(self.key)
+
+
+def demo_email(key: str) -> str:
+    return f"{key}@demo.example"
+
+
+def demo_roles(request: HttpRequest) -> list[DemoRole]:
+    if not settings.DEMO or not ipaddress.ip_address(request.META["REMOTE_ADDR"]).is_loopback:
+        return []
+    return [
+        DemoRole("organiser", _("Organiser"), _("Accept a laboratory that has applied.")),
+        DemoRole(
+            "evaluator", _("Evaluator"), _("Check the scores so far, and preview the report.")
+        ),
+        DemoRole("reference", _("Reference laboratory"), _("Enter the closing calibration.")),
+        DemoRole(
+            "participant", _("Participant"), _("Report results, and find your code in a report.")
+        ),
+        DemoRole("adviser", _("Adviser"), _("Read the plan and the coded report.")),
+    ]
+
+
+def demo_sign_in(request: HttpRequest) -> HttpResponse:
+    chosen = [role for role in demo_roles(request) if role.key == request.POST.get("role")]
+    if not chosen:
+        raise Http404
+    login(request, get_object_or_404(User, email=chosen[0].email))
+    return redirect("home")

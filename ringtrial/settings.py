@@ -1,0 +1,193 @@
+"""Settings, all from the environment. docs/running.md lists the variables."""
+
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import environ
+
+from metrology import __version__
+from ringtrial.data_folder import data_folder, kept_secret_key
+
+env = environ.Env()
+
+DEMO = env.bool("RINGTRIAL_DEMO", default=False)
+DATA_DIR = data_folder(DEMO)
+_PACKAGE = Path(__file__).resolve().parent
+_ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+
+
+def _service(name: str) -> str:
+    # Anyone may sign in to the demo, so it must never reach a real database, queue or mailbox.
+    return "" if DEMO else env.str(name, default="")
+
+
+DEBUG = env.bool("RINGTRIAL_DEBUG", default=False)
+SECRET_KEY = _service("RINGTRIAL_SECRET_KEY") or kept_secret_key(DATA_DIR)
+SITE_URL = env.str("RINGTRIAL_SITE_URL", default="http://127.0.0.1:8000").rstrip("/")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+if not DEMO:
+    ALLOWED_HOSTS += [urlsplit(SITE_URL).hostname or "localhost"]
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+CSRF_FAILURE_VIEW = "ringtrial.views.form_expired"
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https:")
+# Cookies ignore ports, so the demo would otherwise sign people out of a real site beside it.
+SESSION_COOKIE_NAME = "ringtrial-demo" if DEMO else "ringtrial"
+
+INSTALLED_APPS = [
+    "ringtrial",
+    "ilc",
+    "accounts",
+    "jobs",
+    "documents",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "bootstrap",
+    "django_htmx",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "ringtrial.middleware.keep_out_of_caches",
+]
+ROOT_URLCONF = "ringtrial.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_ASSETS / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "ringtrial.views.site_context",
+            ],
+            "builtins": ["django.templatetags.i18n", "ringtrial.filters"],
+        },
+    }
+]
+FORM_RENDERER = "ringtrial.form_style.BootstrapRenderer"
+# The largest grid is 200 points of 10 fields.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
+
+DATABASES: dict[str, Any] = {
+    "default": env.db_url_config(_service("DATABASE_URL"))
+    if _service("DATABASE_URL")
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "ringtrial.sqlite3"}
+}
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_ASSETS / "static"]
+# Serving straight from the packages spares every installation a collectstatic step.
+WHITENOISE_USE_FINDERS = True
+MEDIA_ROOT = DATA_DIR / "files"
+
+LANGUAGE_CODE = "en-gb"
+TIME_ZONE = "UTC"
+FORMAT_MODULE_PATH = "ringtrial.formats"
+
+AUTH_USER_MODEL = "accounts.User"
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {
+        "NAME": "django.contrib.auth.password_validation.MinimumLengthValidator",
+        "OPTIONS": {"min_length": 10},
+    },
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = "account_login"
+LOGIN_REDIRECT_URL = "home"
+
+HAS_MAIL_SERVER = bool(_service("EMAIL_URL"))
+EMAIL_FILE_PATH = DATA_DIR / "mail"
+EMAIL_BACKEND = "accounts.mail.FolderBackend"
+if HAS_MAIL_SERVER:
+    vars().update(env.email_url("EMAIL_URL"))
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("RINGTRIAL_FROM_EMAIL", default="Ringtrial <ringtrial@localhost>")
+
+ACCOUNT_ADAPTER = "accounts.adapter.AccountAdapter"
+ACCOUNT_LOGIN_METHODS = {"email"}
+ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
+ACCOUNT_SIGNUP_FORM_CLASS = "accounts.signup.NameForm"
+ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+ACCOUNT_EMAIL_VERIFICATION = "mandatory" if HAS_MAIL_SERVER else "none"
+ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
+ACCOUNT_CHANGE_EMAIL = True
+ACCOUNT_EMAIL_SUBJECT_PREFIX = "Ringtrial: "
+MFA_TOTP_ISSUER = "Ringtrial"
+MFA_ALLOW_UNVERIFIED_EMAIL = not HAS_MAIL_SERVER
+
+REDIS_URL = _service("REDIS_URL")
+CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+# A request must not hang on a broker that is down: the sweep sends the job later.
+CELERY_BROKER_TRANSPORT_OPTIONS = (
+    {"max_retries": 0, "socket_connect_timeout": 2} if REDIS_URL else {"polling_interval": 0.05}
+)
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+# Without an event loop, a worker that has used up its prefetch waits 2 s before it asks again.
+CELERY_WORKER_PREFETCH_MULTIPLIER = 4 if REDIS_URL else 0
+CELERY_BEAT_SCHEDULE = {"sweep": {"task": "jobs.tasks.sweep_jobs", "schedule": 30.0}}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "accounts.api.authentication.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["accounts.api.conventions.DecimalJSONParser"],
+    "DEFAULT_PAGINATION_CLASS": "accounts.api.conventions.Paging",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "accounts.api.conventions.handle_exception",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Ringtrial API",
+    "VERSION": __version__,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SCHEMA_PATH_PREFIX": "/api/v1/",
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {
+        "django": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
+}

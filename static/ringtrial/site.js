@@ -1,0 +1,39 @@
+"use strict";
+
+document.addEventListener("click", async ({ target }) => {
+  if (target.matches("[data-print]")) window.print();
+  if (target.matches("[data-copy]")) {
+    const field = target.previousElementSibling;
+    field.select();
+    // The clipboard is closed to pages served without TLS; the text is then left selected.
+    if (!navigator.clipboard) return;
+    await navigator.clipboard.writeText(field.value);
+    target.textContent = target.dataset.copy;
+  }
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (!target.matches("input[type=file][data-limit]")) return;
+  const tooLarge = [...target.files].some((file) => file.size > Number(target.dataset.limit));
+  target.setCustomValidity(tooLarge ? target.dataset.refusal : "");
+  target.reportValidity();
+});
+
+const DOUBLE_CLICK_MS = 1500;
+
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  const repeated = Date.now() - Number(form.dataset.sentAt ?? 0) < DOUBLE_CLICK_MS;
+  if (repeated || (form.dataset.ask && !window.confirm(form.dataset.ask))) {
+    event.preventDefault();
+  } else {
+    form.dataset.sentAt = Date.now();
+  }
+});
+
+for (const select of document.querySelectorAll("select[data-guess-zone]")) {
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if ([...select.options].some((option) => option.value === zone)) select.value = zone;
+}
+
+document.querySelector(".is-invalid")?.focus();
