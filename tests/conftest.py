@@ -1,0 +1,28 @@
+import os
+
+import pytest
+
+
+@pytest.fixture
+def scene(db):
+    from tests.cast import Scene
+
+    return Scene()
+
+
+def _fail_skips_in_ci(report):
+    """CI installs everything, so a skip there means that something was not tested."""
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _fail_skips_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_skips_in_ci((yield))
