@@ -50,11 +50,19 @@ def run(arguments: Namespace) -> int:
 
         print("Preparing the demo…", flush=True)
         ensure_demo()
-    _start_background(with_worker=not arguments.no_worker)
+    start_background(with_worker=not arguments.no_worker)
     from ringtrial.wsgi import application
 
     server = waitress.create_server(
-        application, sockets=[listener], threads=8, max_request_body_size=MAX_REQUEST_BYTES
+        application,
+        sockets=[listener],
+        threads=8,
+        max_request_body_size=MAX_REQUEST_BYTES,
+        # Each browser keeps six idle connections, so the default of 100 is full with 17 users.
+        connection_limit=480,
+        channel_timeout=30,
+        cleanup_interval=5,
+        asyncore_use_poll=True,
     )
     _greet()
     connections.close_all()
@@ -85,7 +93,7 @@ def _configure(arguments: Namespace, port: int) -> None:
     django.setup()
 
 
-def _start_background(with_worker: bool) -> None:
+def start_background(with_worker: bool) -> None:
     from celery.beat import EmbeddedService
 
     from jobs.queue import sweep

@@ -1,0 +1,115 @@
+import re
+from datetime import timedelta
+
+import pytest
+from django.core import mail
+from django.test import Client
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.first_account import setup_link
+from accounts.mail import queue_mail
+from accounts.models import ApiToken, MemberInvitation, User
+from accounts.organisations import invite_member
+from accounts.tokens import owner_of
+from tests.cast import Person, run_jobs
+
+pytestmark = pytest.mark.django_db
+ACCOUNT = {"name": "Front desk", "password": "a long enough password"}
+SIGN_UP = {"name": "Front desk", "email": "desk@example.org", "password1": ACCOUNT["password"]}
+
+
+@pytest.fixture
+def owner():
+    return Person("owner", "Alpha Laboratory", is_site_administrator=True)
+
+
+@pytest.fixture
+def invitation(owner):
+    return invite_member(owner.user, owner.organisation, "Colleague@example.org", False)
+
+
+def test_the_setup_link_works_once_and_nobody_signs_up_before_it(client):
+    Client().post(reverse("account_signup"), SIGN_UP)
+    assert not User.objects.exists()
+    link = setup_link()
+    assert client.get(reverse("accounts:setup", args=["guess"])).status_code == 404
+    provider = {"provider-name": "Provider", "provider-country": "SE"}
+    client.post(link, {**ACCOUNT, "email": "first@example.org", **provider})
+    user = User.objects.get()
+    assert user.is_site_administrator and user.organisations.get().is_provider
+    assert Client().get(link).status_code == 404
+
+
+def test_with_a_mail_server_a_new_address_must_be_confirmed(owner, client, settings):
+    settings.ACCOUNT_EMAIL_VERIFICATION = "mandatory"
+    client.post(reverse("account_signup"), SIGN_UP)
+    assert "_auth_user_id" not in client.session
+    run_jobs()
+    client.post(re.search(r"http://\S+", mail.outbox[0].body)[0])
+    assert User.objects.get(id=client.session["_auth_user_id"]).name == "Front desk"
+
+
+def test_a_password_is_reset_by_mail(owner, client):
+    client.post(reverse("account_reset_password"), {"email": owner.user.email})
+    run_jobs()
+    page = client.get(re.search(r"http://\S+", mail.outbox[0].body)[0]).url
+    client.post(page, dict.fromkeys(["password1", "password2"], ACCOUNT["password"]))
+    assert User.objects.get().check_password(ACCOUNT["password"])
+
+
+def test_an_invitation_creates_the_account_and_works_once(owner, invitation, client):
+    client.post(invitation.link, ACCOUNT)
+    assert owner.organisation.members.filter(email="colleague@example.org").exists()
+    assert Client().get(invitation.link).status_code == 410
+
+
+def test_an_invitation_never_opens_an_existing_account(invitation, client):
+    colleague = Person("colleague")
+    assert client.post(invitation.link, ACCOUNT).url.startswith(reverse("account_login"))
+    assert Person("outsider").client.post(invitation.link).status_code == 403
+    colleague.client.post(invitation.link)
+    assert colleague.user.organisations.count() == 1
+
+
+@pytest.mark.parametrize("field", ["expires_at", "revoked_at"])
+def test_an_expired_or_withdrawn_invitation_is_closed(invitation, client, field):
+    MemberInvitation.objects.update(**{field: timezone.now()})
+    assert client.post(invitation.link, ACCOUNT).status_code == 410
+
+
+def test_knowing_an_invitations_id_is_not_enough(invitation, client):
+    assert client.get(reverse("accounts:join", args=[invitation.id.hex])).status_code == 404
+
+
+def test_links_are_shown_only_where_no_mail_can_be_sent(owner, invitation, settings):
+    page = reverse("accounts:organisation", args=[owner.organisation.id])
+    assert invitation.link in owner.client.get(page).text
+    settings.HAS_MAIL_SERVER = True
+    assert invitation.link not in owner.client.get(page).text
+
+
+def test_the_last_manager_cannot_be_removed(owner):
+    url = reverse("accounts:remove-member", args=[owner.organisation.id, owner.user.id])
+    assert "needs a manager" in owner.client.post(url, follow=True).text
+    assert owner.organisation.members.exists()
+
+
+def test_a_token_is_shown_once_stored_hashed_and_expires(owner):
+    page = owner.client.post(reverse("accounts:tokens"), {"name": "Script", "days": 1}).text
+    secret = re.search(r"rt_[\w-]{20,}", page)[0]
+    assert owner_of(secret) == owner.user
+    assert (
+        secret
+        not in str(list(ApiToken.objects.values()))
+        + owner.client.get(reverse("accounts:tokens")).text
+    )
+    ApiToken.objects.update(expires_at=timezone.now() - timedelta(seconds=1))
+    assert owner_of(secret) is None
+
+
+def test_a_line_break_in_a_subject_starts_no_header():
+    queue_mail("lab@example.org", "Round\r\nBcc: other@example.org", "Text")
+    run_jobs()
+    message = mail.outbox[0].message()
+    assert (message["Subject"], message["Bcc"]) == ("Round Bcc: other@example.org", None)

@@ -1,0 +1,63 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from ilc.models import ReferenceCalibration
+from tests import humidity
+
+
+def test_the_closing_calibration_ends_the_circulation(scene):
+    assert scene.circulate().round.stage == "in_evaluation"
+
+
+def test_calibrations_come_in_order(scene):
+    with pytest.raises(ValidationError, match="opening calibration first"):
+        scene.calibrate("closing")
+    scene.calibrate("opening")
+    with pytest.raises(ValidationError, match="before the opening calibration, 2024-08-12"):
+        scene.calibrate("closing", date(2024, 8, 11))
+
+
+def test_a_corrected_calibration_needs_a_reason_and_keeps_the_old_one(scene):
+    old = scene.calibrate("opening")
+    with pytest.raises(ValidationError, match="Say why"):
+        scene.calibrate("opening", shift="0.1")
+    new = scene.calibrate("opening", shift="0.1", reason="A typing slip.")
+    assert dict(ReferenceCalibration.objects.values_list("id", "superseded")) == {
+        old.id: True,
+        new.id: False,
+    }
+    assert str(old.results.first().value) == "0.40"
+
+
+def test_every_point_needs_a_reference_and_what_was_typed_stays(scene):
+    point = scene.points["10"]
+    data = {
+        "date": "2024-08-12",
+        "certificate": "C-1",
+        f"value_{point}": "0,40",
+        f"U_{point}": "0.4",
+    }
+    answer = scene.reference.client.post(scene.url("calibrate", scene.artefact.id, "opening"), data)
+    assert "Every point needs this." in answer.text and 'value="0,40"' in answer.text
+    assert not ReferenceCalibration.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("kind", "day", "value"),
+    [("opening", date(2024, 8, 12), "0.40"), ("closing", date(2025, 1, 31), "0.71")],
+)
+def test_a_table_of_calibrations_fills_the_page_and_says_which_date_it_took(
+    scene, kind, day, value
+):
+    file = SimpleUploadedFile("reference.csv", humidity.REFERENCE.read_bytes())
+    url = scene.url("calibrate", scene.artefact.id, kind)
+    answer = scene.reference.client.post(url, {"fill": "1", "file": file, "certificate": "C-1"})
+    initial = answer.context["form"].initial
+    assert (initial["date"], initial["certificate"]) == (day, "C-1")
+    assert initial[f"value_{scene.points['10']}"] == Decimal(value)
+    assert f"{day} was taken" in answer.text
+    assert not ReferenceCalibration.objects.exists()
