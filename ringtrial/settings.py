@@ -173,7 +173,18 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "Ringtrial API",
     "VERSION": __version__,
+    "DESCRIPTION": (
+        "Make a token on your account page, and send it as `Authorization: Bearer TOKEN`. "
+        "It has your own rights. The staff of a round are its organisers and evaluators.\n\n"
+        'Reported numbers keep their digits: they come as strings, such as `"0.20"`, and can be '
+        "sent as strings or numbers. An unknown key is refused."
+    ),
     "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "SORT_OPERATIONS": False,
+    "SORT_OPERATION_PARAMETERS": False,
+    # Choices stay in place: as named components, every "kind" and "status" would collide.
+    "POSTPROCESSING_HOOKS": ["accounts.api.operations.close_requests"],
     "COMPONENT_SPLIT_REQUEST": True,
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SWAGGER_UI_DIST": "SIDECAR",

@@ -1,8 +1,15 @@
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
+from accounts.api.conventions import no_such_address
 from ringtrial import views
 from ringtrial.demo.sign_in import demo_sign_in
+
+api = [
+    path("", include("accounts.api.account")),
+    path("", include("ilc.api_urls")),
+    path("<path:rest>", no_such_address, name="no-such-address"),
+]
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -11,6 +18,7 @@ urlpatterns = [
     path("", include("accounts.urls")),
     path("", include("ilc.urls")),
     path("auth/", include("allauth.urls")),
+    path("api/v1/", include((api, "api"))),
     path("api/schema/", SpectacularAPIView.as_view(), name="api-schema"),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
 ]

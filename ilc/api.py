@@ -1,0 +1,82 @@
+"""What the API's operations on a round share."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from accounts.api.fields import Choice, Input, Number, Output, text_like
+from accounts.api.operations import Arguments, Operation, operation
+from documents.fields import above_zero, plausible_k
+from ilc.access import Access, Right, access_to
+from ilc.pages import ReasonForm
+from ilc.rounds.models import MAX_POINTS
+from ilc.submissions.models import Source
+from jobs.models import Job
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+# Where each id in an address is looked for. `artefact_id` reaches the function as `artefact`.
+_WITHIN_REACH: dict[str, Callable[[Access], Any]] = {
+    "appointment": lambda access: access.round.appointments,
+    "artefact": lambda access: access.round.artefacts,
+    "calibration": Access.calibrations,
+    "comment": Access.comments,
+    "invitation": lambda access: access.round.invitations,
+    "participation": Access.participations,
+    "point": lambda access: access.round.points,
+    "report": lambda access: access.round.reports,
+    "submission": Access.submissions,
+    "upload": lambda access: access.pending().filter(source=Source.FILE),
+}
+
+
+def on_round(right: Right, **how: Any) -> Callable[[Callable[..., Any]], Operation]:
+    """Guard an operation with a right, and hand it `access` and the objects in its address."""
+
+    def guard(request: Any, round_id: UUID, **ids: UUID) -> Arguments:
+        access = access_to(request.user, round_id)
+        access.require(right)
+        arguments: Arguments = {"access": access}
+        for key, id in ids.items():
+            name = key.removesuffix("_id")
+            arguments[name] = get_object_or_404(_WITHIN_REACH[name](access), id=id)
+        return arguments
+
+    return operation(guard, **how)
+
+
+class ReasonSerializer(Input):
+    reason = text_like(ReasonForm, "reason")
+
+
+class JobSerializer(Output):
+    status = Choice(Job.Status.values)
+    progress = serializers.IntegerField(help_text="Per cent.")
+    error = serializers.CharField(allow_blank=True, help_text="Why it failed, if it did.")
+
+
+# The keys that a participant's result and a reference laboratory's have in common.
+class Reported(Input):
+    point = serializers.UUIDField()
+    value = Number()
+    U = Number(validators=[above_zero], help_text="The expanded uncertainty, above zero.")
+    k = Number(required=False, validators=[plausible_k], help_text="2 unless given.")
+
+
+def rows_of(row: type[Input], **more: Any) -> Any:
+    """A list with at most one row for each point."""
+    return row.many_init(allow_empty=False, max_length=MAX_POINTS, **more)
+
+
+def by_point(rows: Iterable[Mapping[str, Any]], points: Iterable[UUID]) -> list[dict[str, Any]]:
+    """Give rows as the domain takes them, and a mistaken id its place in the request."""
+    known, rows = set(points), list(rows)
+    if unknown := [n for n, row in enumerate(rows) if row["point"] not in known]:
+        message = _("This is not the id of a point that can be reported here.")
+        raise ValidationError({f"results[{n}].point": message for n in unknown})
+    return [{**row, "point": str(row["point"])} for row in rows]

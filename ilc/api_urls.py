@@ -1,0 +1,96 @@
+from django.urls import include, path
+
+from accounts.api.operations import route
+from ilc.audit import api as audit
+from ilc.calibrations import api as calibrations
+from ilc.enrolment import api as enrolment
+from ilc.enrolment import catalogue_api as catalogue
+from ilc.evaluation import api as evaluation
+from ilc.reports import api as reports
+from ilc.rounds import api as rounds
+from ilc.submissions import api as submissions
+from ilc.submissions import upload_api as uploads
+
+PARTICIPATION = "participations/<uuid:participation_id>/"
+SUBMISSION = "submissions/<uuid:submission_id>/"
+UPLOAD = "uploads/<uuid:upload_id>/"
+REPORT = "reports/<uuid:report_id>/"
+
+in_a_round = [
+    route("", "round", get=rounds.read_round, patch=rounds.change_round),
+    route("copy/", "copy-round", post=rounds.copy_round),
+    route("publish/", "publish", post=rounds.publish_round),
+    route("start/", "start", post=rounds.start_circulation),
+    route("end/", "end", post=rounds.end_circulation),
+    route("cancel/", "cancel", post=rounds.cancel_round),
+    route("artefacts/", "artefacts", get=rounds.list_artefacts, post=rounds.add_artefact),
+    route(
+        "artefacts/<uuid:artefact_id>/",
+        "artefact",
+        get=rounds.read_artefact,
+        patch=rounds.change_artefact,
+        delete=rounds.remove_artefact,
+    ),
+    route("team/", "team", get=enrolment.read_team),
+    route("team/own-reference/", "own-reference", post=enrolment.act_as_reference_laboratory),
+    route("team/<uuid:appointment_id>/", "appointment", delete=enrolment.end_appointment),
+    route("invitations/", "invitations", get=enrolment.list_invitations, post=enrolment.invite),
+    route(
+        "invitations/<uuid:invitation_id>/revoke/",
+        "revoke-invitation",
+        post=enrolment.revoke_invitation,
+    ),
+    route("participations/", "participations", get=enrolment.list_participations),
+    route(PARTICIPATION, "participation", get=enrolment.read_participation),
+    route(PARTICIPATION + "accept/", "accept", post=enrolment.accept_laboratory),
+    route(PARTICIPATION + "decline/", "decline", post=enrolment.decline_laboratory),
+    route(PARTICIPATION + "withdraw/", "withdraw", post=enrolment.withdraw_laboratory),
+    route(PARTICIPATION + "exclude/", "exclude", post=enrolment.exclude_laboratory),
+    route(PARTICIPATION + "reinstate/", "reinstate", post=enrolment.reinstate_laboratory),
+    route(PARTICIPATION + "submit/", "submit", post=submissions.submit_results),
+    route(PARTICIPATION + "upload/", "upload-form", post=uploads.upload_form),
+    route("form.xlsx", "form", get=submissions.download_blank_form),
+    route(UPLOAD, "upload", get=uploads.read_upload, patch=uploads.mend_upload),
+    route(UPLOAD + "confirm/", "confirm-upload", post=uploads.confirm_upload),
+    route("submissions/", "submissions", get=submissions.list_submissions),
+    route(SUBMISSION, "submission", get=submissions.read_submission),
+    route(SUBMISSION + "original/", "submission-file", get=submissions.download_original_file),
+    route(
+        "calibrations/",
+        "calibrations",
+        get=calibrations.list_calibrations,
+        post=calibrations.enter_calibration,
+    ),
+    route("calibrations/<uuid:calibration_id>/", "calibration", get=calibrations.read_calibration),
+    route("evaluation/", "evaluation", get=evaluation.read_evaluation),
+    route("evaluation/retry/", "retry-evaluation", post=evaluation.retry_evaluation),
+    route("evaluation/plots/<uuid:point_id>.svg", "plot", get=evaluation.download_plot),
+    route("reports/", "reports", get=reports.list_reports),
+    route(
+        "reports/texts/",
+        "report-texts",
+        get=reports.read_report_texts,
+        patch=reports.change_report_texts,
+    ),
+    route("reports/preview.pdf", "preview-pdf", get=reports.download_preview),
+    route("reports/readiness/", "readiness", get=reports.read_readiness),
+    route("reports/issue-draft/", "issue-draft", post=reports.issue_draft_report),
+    route("reports/issue-final/", "issue-final", post=reports.issue_final_report),
+    route(REPORT, "report", get=reports.read_report, patch=reports.change_report_publicity),
+    route(REPORT + "report.pdf", "report-pdf", get=reports.download_report),
+    route(REPORT + "tables.xlsx", "report-workbook", get=reports.download_report_tables),
+    route(REPORT + "retry/", "retry-report", post=reports.retry_report),
+    route("comments/", "comments", get=reports.list_comments, post=reports.comment_on_draft),
+    route("comments/<uuid:comment_id>/answer/", "answer", post=reports.answer_comment),
+    route("audit/", "audit", get=audit.list_audit_events),
+]
+
+urlpatterns = [
+    route("me/participations/", "own-participations", get=catalogue.list_own_participations),
+    route("catalogue/", "catalogue", get=catalogue.list_announcements),
+    route("catalogue/<uuid:round_id>/", "announcement", get=catalogue.read_announcement),
+    route("catalogue/<uuid:round_id>/apply/", "apply", post=catalogue.apply_to_round),
+    route("invitations/<str:token>/accept/", "accept-invitation", post=catalogue.accept_invitation),
+    route("rounds/", "rounds", get=rounds.list_rounds, post=rounds.create_round),
+    path("rounds/<uuid:round_id>/", include(in_a_round)),
+]

@@ -1,0 +1,103 @@
+"""The reference laboratory's calibrations."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from accounts.api.fields import Choice, Day, Input, Number, Output, chosen, text_like
+from documents.fields import above_zero
+from ilc.access import CALIBRATE, SEE_CALIBRATIONS, Access
+from ilc.api import Reported, by_point, on_round, rows_of
+from ilc.calibrations import actions
+from ilc.calibrations.forms import CalibrationForm
+from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
+from ilc.evaluation.snapshot import CalibratedValue
+
+_ERROR = "The error: indication minus true value."
+
+
+class NewReferenceResultSerializer(Reported):
+    value = Number(help_text=_ERROR)
+    cmc = Number(required=False, allow_null=True, validators=[above_zero])
+
+
+class NewCalibrationSerializer(Input):
+    artefact = serializers.UUIDField(required=False, help_text="Needed if the round has several.")
+    kind = Choice(ReferenceCalibration.Kind.values)
+    date = Day()
+    certificate = text_like(CalibrationForm, "certificate")
+    results = rows_of(NewReferenceResultSerializer, help_text="One for each point.")
+    replaces = serializers.UUIDField(
+        required=False, help_text="The calibration to correct. Needed for an intermediate one."
+    )
+    reason = text_like(CalibrationForm, "reason", help_text="Needed to replace a calibration.")
+
+
+class ReferenceResultSerializer(Output, serializers.ModelSerializer):
+    point = serializers.UUIDField(source="point_id")
+    value = Number(help_text=_ERROR)
+
+    class Meta:
+        model = ReferenceResult
+        fields = ["point", "value", "U", "k", "cmc"]
+
+
+class CalibrationSerializer(Output, serializers.ModelSerializer):
+    artefact = serializers.UUIDField(source="artefact_id")
+    results = ReferenceResultSerializer(many=True)
+    entered_by = serializers.CharField()
+
+    class Meta:
+        model = ReferenceCalibration
+        fields = [
+            *["id", "artefact", "kind", "date", "certificate", "results"],
+            *["reason", "superseded", "entered_by", "entered_at"],
+        ]
+
+
+@on_round(SEE_CALIBRATIONS, gives=CalibrationSerializer, paged=True)
+def list_calibrations(access: Access) -> QuerySet[ReferenceCalibration]:
+    """List the reference calibrations, superseded ones too.
+
+    For the staff and the reference laboratory.
+    """
+    return access.calibrations().select_related("entered_by").prefetch_related("results")
+
+
+@on_round(SEE_CALIBRATIONS, gives=CalibrationSerializer)
+def read_calibration(access: Access, calibration: ReferenceCalibration) -> ReferenceCalibration:
+    """Read a reference calibration.
+
+    For the staff and the reference laboratory.
+    """
+    return calibration
+
+
+@on_round(CALIBRATE, takes=NewCalibrationSerializer, gives=CalibrationSerializer, status=201)
+def enter_calibration(access: Access, body: dict[str, Any]) -> ReferenceCalibration:
+    """Enter or correct a reference calibration.
+
+    For the reference laboratory and the organiser. A second opening or closing calibration
+    supersedes the first, and needs a reason. Both are kept.
+    """
+    refusal = _("This is not the id of one of the round's artefacts.")
+    artefact = chosen(access.round.artefacts.all(), body, "artefact", refusal)
+    replaces = None
+    if "replaces" in body:
+        refusal = _("This is not the id of a calibration of this artefact and kind.")
+        replaces = chosen(
+            artefact.calibrations.filter(kind=body["kind"]), body, "replaces", refusal
+        )
+    rows = by_point(body["results"], artefact.points.values_list("id", flat=True))
+    return actions.enter_calibration(
+        access,
+        artefact,
+        body["kind"],
+        body["date"],
+        body["certificate"],
+        [CalibratedValue(**row) for row in rows],
+        body.get("reason", ""),
+        replaces,
+    )

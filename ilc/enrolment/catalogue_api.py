@@ -1,0 +1,128 @@
+"""The way into a round: the public catalogue, applying, and accepting an invitation."""
+
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Prefetch, QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from accounts.api.fields import Input, Output, chosen, text_like
+from accounts.api.operations import Arguments, anyone, operation
+from accounts.invitations import invitation_by_token
+from accounts.models import Organisation, User
+from ilc.access import Access, access_in, catalogue
+from ilc.enrolment import actions, invitations
+from ilc.enrolment.api import ParticipationSerializer
+from ilc.enrolment.forms import ApplicationForm
+from ilc.enrolment.models import LABORATORY_ROLES, Participation, RoundInvitation
+from ilc.reports.models import Report
+from ilc.rounds.actions import DAY_FIELDS, RULE_FIELDS
+from ilc.rounds.api import PointSerializer, RoundSerializer, RoundSummarySerializer
+from ilc.rounds.artefacts import POINT_FIELDS
+from ilc.rounds.models import Artefact, Round
+
+
+class AnnouncedPointSerializer(PointSerializer):
+    class Meta(PointSerializer.Meta):
+        fields = POINT_FIELDS
+
+
+class AnnouncedArtefactSerializer(Output, serializers.ModelSerializer):
+    points = AnnouncedPointSerializer(many=True)
+
+    class Meta:
+        model = Artefact
+        fields = ["name", "make", "model", "description", "points"]
+
+
+class PublicReportSerializer(Output, serializers.ModelSerializer):
+    class Meta:
+        model = Report
+        fields = ["id", "identifier", "superseded"]
+
+
+class AnnouncementSerializer(RoundSummarySerializer):
+    takes_applications = serializers.BooleanField()
+    reference_laboratory = serializers.CharField(allow_null=True, help_text="Its name.")
+    artefacts = AnnouncedArtefactSerializer(many=True)
+    public_reports = PublicReportSerializer(many=True)
+
+    class Meta(RoundSummarySerializer.Meta):
+        fields = [
+            *RoundSummarySerializer.Meta.fields,
+            *["takes_applications", "description", "conditions", "data_note", "time_zone"],
+            *[*DAY_FIELDS, *RULE_FIELDS, "reference_laboratory", "artefacts", "public_reports"],
+        ]
+
+
+class AcceptanceSerializer(Input):
+    laboratory = serializers.UUIDField(
+        required=False, help_text="Needed if you belong to several organisations."
+    )
+
+
+class ApplicationSerializer(AcceptanceSerializer):
+    message = text_like(ApplicationForm, "message")
+
+
+def _announcements() -> QuerySet[Round]:
+    public = Report.objects.filter(is_public=True).defer("stored_snapshot")
+    rounds = catalogue().select_related("reference_laboratory")
+    return rounds.prefetch_related(
+        "artefacts__points", Prefetch("reports", public, "public_reports")
+    )
+
+
+@operation(anyone, gives=AnnouncementSerializer, paged=True, is_open=True)
+def list_announcements() -> QuerySet[Round]:
+    """List the published rounds, newest first."""
+    return _announcements()
+
+
+@operation(anyone, gives=AnnouncementSerializer, is_open=True)
+def read_announcement(round_id: UUID) -> Round:
+    """Read a round's public announcement."""
+    return get_object_or_404(_announcements(), id=round_id)
+
+
+def _laboratory(user: User, body: dict[str, Any]) -> Organisation:
+    refusal = _("Give the id of an organisation that you belong to. Register it first if need be.")
+    return chosen(user.organisations.all(), body, "laboratory", refusal)
+
+
+def _published(request: Any, round_id: UUID) -> Arguments:
+    return {"user": request.user, "round": get_object_or_404(catalogue(), id=round_id)}
+
+
+@operation(_published, takes=ApplicationSerializer, gives=ParticipationSerializer, status=201)
+def apply_to_round(user: User, round: Round, body: dict[str, Any]) -> Participation:
+    """Apply to take part."""
+    return actions.apply_to_round(user, round, _laboratory(user, body), body.get("message", ""))
+
+
+@operation(gives=ParticipationSerializer, paged=True)
+def list_own_participations(user: User) -> QuerySet[Participation]:
+    """List your laboratories' applications and codes in all rounds, newest first."""
+    own = Participation.objects.filter(laboratory__members=user)
+    return own.select_related("laboratory").order_by("-applied_at")
+
+
+def _invited(request: Any, token: str) -> Arguments:
+    invitation = invitation_by_token(RoundInvitation, token)
+    if request.user.email.lower() != invitation.email:
+        raise PermissionDenied(_("This invitation was sent to another address."))
+    return {"user": request.user, "invitation": invitation}
+
+
+@operation(_invited, takes=AcceptanceSerializer, gives=RoundSerializer)
+def accept_invitation(user: User, invitation: RoundInvitation, body: dict[str, Any]) -> Access:
+    """Accept an invitation that was sent to your address.
+
+    The token is the last part of the invitation's link. A participant gets its code at once.
+    """
+    laboratory = _laboratory(user, body) if invitation.role in LABORATORY_ROLES else None
+    invitations.accept_invitation(user, invitation, laboratory)
+    return access_in(invitation.round, user)

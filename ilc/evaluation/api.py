@@ -1,0 +1,153 @@
+"""The staff's evaluation, unrounded and with dates. Readers get scores from reports instead."""
+
+from typing import get_args
+
+from django.http import FileResponse, Http404
+from msgspec.structs import asdict
+from rest_framework import serializers
+
+from accounts.api.fields import Choice, Day, Number, Output
+from documents.models import download
+from ilc.access import EVALUATE, Access
+from ilc.api import JobSerializer, on_round
+from ilc.evaluation import tables
+from ilc.evaluation.jobs import evaluate_round
+from ilc.evaluation.models import Evaluation
+from ilc.evaluation.snapshot import Standing
+from ilc.evaluation.warnings import staff_warnings
+from ilc.exports import file_stem
+from ilc.rounds.models import Point
+from jobs.queue import retry
+from metrology.scores import Power, Verdict
+
+
+class CountsSerializer(Output):
+    """`laboratories` are those whose results count, and `results` those that have a score."""
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {name: serializers.IntegerField() for name in tables.Counts.__struct_fields__}
+
+
+class CodeSerializer(Output):
+    code = serializers.CharField()
+    standing = Choice(get_args(Standing))
+    reason = serializers.CharField(allow_blank=True, help_text="Why it was excluded.")
+
+
+class ReferenceSerializer(Output):
+    """The reference value between two successive calibrations, at the middle."""
+
+    start = Day()
+    end = Day(allow_null=True, help_text="Null while one calibration stands alone.")
+    value = serializers.FloatField()
+    U = serializers.FloatField()
+    drift = serializers.FloatField(allow_null=True)
+
+
+class EvaluatedPointSerializer(Output):
+    id = serializers.UUIDField()
+    name = serializers.CharField()
+    error_unit = serializers.CharField(help_text="Of every figure at this point.")
+    references = ReferenceSerializer(many=True, help_text="Empty until the opening calibration.")
+
+
+class ScoreSerializer(Output):
+    code = serializers.CharField()
+    point = serializers.UUIDField()
+    calibration_date = Day(allow_null=True)
+    outside = serializers.BooleanField(help_text="Dated outside the reference calibrations.")
+    error = Number()
+    U = Number()
+    k = Number()
+    reference = serializers.FloatField()
+    U_reference = serializers.FloatField()
+    deviation = serializers.FloatField()
+    En = serializers.FloatField()
+    zeta = serializers.FloatField()
+    verdict = Choice(get_args(Verdict), help_text="Taken on En to two decimals.")
+    power = Choice(get_args(Power))
+    U_needed = serializers.FloatField(allow_null=True, help_text="To pass, if unsatisfactory.")
+
+
+class OutcomeSerializer(Output):
+    evaluated_at = serializers.DateTimeField()
+    provisional = serializers.BooleanField(help_text="A closing calibration is missing.")
+    date_dependent = serializers.BooleanField(help_text="Each date has its own reference value.")
+    warnings = serializers.ListField(child=serializers.CharField())
+    counts = CountsSerializer()
+    codes = CodeSerializer(many=True)
+    points = EvaluatedPointSerializer(many=True)
+    scores = ScoreSerializer(many=True)
+
+
+class EvaluationSerializer(Output):
+    is_current = serializers.BooleanField(help_text="The outcome includes every change so far.")
+    job = JobSerializer(allow_null=True, help_text="The newest. Null until the round is published.")
+    outcome = OutcomeSerializer(allow_null=True, help_text="The newest that is finished.")
+
+
+def _outcome(evaluation: Evaluation) -> dict[str, object]:
+    snapshot = evaluation.snapshot()
+    plan, laboratories = snapshot.inputs.plan, snapshot.inputs.laboratories
+    names, days = plan.point_names(), {each.code: each.day for each in laboratories}
+    return {
+        "evaluated_at": evaluation.created_at,
+        "provisional": snapshot.provisional,
+        "date_dependent": snapshot.date_dependent,
+        "warnings": staff_warnings(snapshot),
+        "counts": tables.counts(snapshot),
+        "codes": laboratories,
+        "points": [
+            asdict(planned) | {"name": names[planned.id], "references": evaluated.intervals}
+            for planned, evaluated in zip(plan.points, snapshot.points, strict=True)
+        ],
+        "scores": [
+            asdict(s) | {"point": point.point, "error": s.value, "calibration_date": days[s.code]}
+            for point in snapshot.points
+            for s in point.scores
+        ],
+    }
+
+
+def _state(access: Access) -> dict[str, object]:
+    # The job is read first: if it finishes in between, the script merely asks once more.
+    job = evaluate_round.latest(access.round.id)
+    newest = access.round.evaluations.defer("stored_figures").last()
+    return {
+        "is_current": bool(newest and newest.revision >= access.round.revision),
+        "job": job,
+        "outcome": _outcome(newest) if newest else None,
+    }
+
+
+@on_round(EVALUATE, gives=EvaluationSerializer)
+def read_evaluation(access: Access) -> dict[str, object]:
+    """Read the reference values and scores, unrounded.
+
+    For the staff. Each change queues an evaluation: ask again until `is_current` is true or the
+    job has failed.
+    """
+    return _state(access)
+
+
+@on_round(EVALUATE, gives=EvaluationSerializer)
+def retry_evaluation(access: Access) -> dict[str, object]:
+    """Queue a failed evaluation again.
+
+    For the staff.
+    """
+    if job := evaluate_round.latest(access.round.id):
+        retry(job)
+    return _state(access)
+
+
+@on_round(EVALUATE, gives="image/svg+xml")
+def download_plot(access: Access, point: Point) -> FileResponse:
+    """Download the newest evaluation's plot of one point.
+
+    For the staff. A point has no plot until it has a score.
+    """
+    newest = access.round.evaluations.last()
+    if not newest or not (figure := newest.figures().get(str(point.id))):
+        raise Http404
+    return download(figure.svg.encode(), file_stem(f"{access.round.identifier}-{point}") + ".svg")

@@ -1,0 +1,298 @@
+"""Writing, issuing and reading reports, and commenting on drafts."""
+
+from typing import Any
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.http import FileResponse, Http404
+from django.utils.translation import gettext as _
+from rest_framework import exceptions, serializers
+
+from accounts.api.fields import Choice, Input, Output, chosen, text_like
+from accounts.api.operations import Arguments, operation
+from accounts.models import User
+from documents.models import StoredFile, download
+from documents.pdf import render_pdf
+from ilc.access import (
+    COMMENT,
+    EVALUATE,
+    READ_PLAN,
+    RUN,
+    SEE_SUBMISSIONS,
+    Access,
+    access_in,
+    reports_for,
+)
+from ilc.api import XLSX, JobSerializer, on_round
+from ilc.exports import file_stem
+from ilc.reports import actions
+from ilc.reports.assemble import assemble, fingerprint
+from ilc.reports.content import compose
+from ilc.reports.forms import AnswerForm, CommentForm
+from ilc.reports.jobs import render_report
+from ilc.reports.models import SECTIONS, Comment, Report, ReportTexts
+from ilc.reports.readiness import cautions, obstacles
+from ilc.reports.scores_api import PrintedOutcomeSerializer, printed_outcome
+from jobs.queue import retry
+
+_SUMMARY = ["id", "identifier", "kind", "issued_at", "superseded", "is_public"]
+
+
+class NewReportTextsSerializer(Input, serializers.ModelSerializer):
+    edition = serializers.IntegerField(
+        required=False, help_text="The one that you read. A later one is then not overwritten."
+    )
+
+    class Meta:
+        model = ReportTexts
+        fields = [*SECTIONS, "edition"]
+
+
+class ReportTextsSerializer(Output, serializers.ModelSerializer):
+    class Meta:
+        model = ReportTexts
+        fields = [*SECTIONS, "edition"]
+
+
+class ChangeSerializer(Output):
+    subject = serializers.CharField()
+    before = serializers.CharField()
+    after = serializers.CharField()
+    reason = serializers.CharField(allow_blank=True)
+
+
+class HindrancesSerializer(Output):
+    obstacles = serializers.ListField(child=serializers.CharField(), help_text="These prevent it.")
+    cautions = serializers.ListField(child=serializers.CharField(), help_text="These do not.")
+
+
+class ReadinessSerializer(Output):
+    fingerprint = serializers.CharField(help_text="Of the report as it would be issued now.")
+    changes = ChangeSerializer(many=True, help_text="Since the last report.")
+    draft = HindrancesSerializer()
+    final = HindrancesSerializer()
+
+
+class IssueSerializer(Input):
+    fingerprint = serializers.CharField(
+        required=False, help_text="From `readiness/`. A report that has changed since is refused."
+    )
+
+
+class PublicitySerializer(Input):
+    is_public = serializers.BooleanField()
+
+
+class ReportSummarySerializer(Output):
+    id = serializers.UUIDField()
+    identifier = serializers.CharField()
+    kind = Choice(Report.Kind.values)
+    issued_at = serializers.DateTimeField()
+    superseded = serializers.BooleanField()
+    is_public = serializers.BooleanField()
+
+
+class ReportSerializer(ReportSummarySerializer):
+    authorised_by = serializers.CharField()
+    has_files = serializers.BooleanField(help_text="The PDF and the workbook are ready.")
+    job = JobSerializer(allow_null=True, help_text="That makes the files. For the staff alone.")
+    changes = ChangeSerializer(many=True, help_text="Since the report before.")
+    outcome = PrintedOutcomeSerializer()
+
+
+class NewCommentSerializer(Input):
+    text = text_like(CommentForm, "text")
+    participation = serializers.UUIDField(required=False, help_text="Needed if you have several.")
+
+
+class AnswerSerializer(Input):
+    answer = text_like(AnswerForm, "answer")
+
+
+class CommentSerializer(Output, serializers.ModelSerializer):
+    report = serializers.UUIDField(source="report_id")
+    participation = serializers.UUIDField(source="participation_id")
+    code = serializers.CharField(source="participation.code")
+    author = serializers.CharField()
+    answered_by = serializers.CharField(allow_null=True)
+
+    class Meta:
+        model = Comment
+        fields = [
+            *["id", "report", "participation", "code", "author", "made_at", "text"],
+            *["answer", "answered_by", "answered_at"],
+        ]
+
+
+@on_round(EVALUATE, gives=ReportTextsSerializer)
+def read_report_texts(access: Access) -> ReportTexts:
+    """Read the free text of the next report.
+
+    For the staff.
+    """
+    return access.round.texts
+
+
+@on_round(EVALUATE, takes=NewReportTextsSerializer, gives=ReportTextsSerializer)
+def change_report_texts(access: Access, body: dict[str, Any]) -> ReportTexts:
+    """Write the free text of the next report.
+
+    For the staff. Blank lines part paragraphs, and nothing is markup.
+    """
+    return actions.save_texts(access, **body)
+
+
+@on_round(EVALUATE, gives="application/pdf")
+def download_preview(access: Access) -> FileResponse:
+    """Download the report as it would be now.
+
+    For the staff.
+    """
+    pdf = render_pdf(compose(assemble(access.round, "preview")))
+    return download(pdf, f"{file_stem(access.round.identifier)}-preview.pdf")
+
+
+@on_round(EVALUATE, gives=ReadinessSerializer)
+def read_readiness(access: Access) -> dict[str, object]:
+    """See what stands in the way of a draft and of a final report.
+
+    For the staff.
+    """
+    round = access.round
+    snapshot = assemble(round, "final")
+    hindrances = {
+        kind: {
+            "obstacles": obstacles(round, snapshot, final),
+            "cautions": cautions(round, snapshot, final),
+        }
+        for kind, final in [("draft", False), ("final", True)]
+    }
+    return {"fingerprint": fingerprint(snapshot), "changes": snapshot.changes, **hindrances}
+
+
+def _shown(report: Report, access: Access | None) -> dict[str, object]:
+    snapshot = report.snapshot()
+    own_codes = {each.code for each in access.own} if access else set()
+    return {name: getattr(report, name) for name in _SUMMARY} | {
+        "authorised_by": snapshot.authorised_by,
+        "has_files": report.pdf_id is not None,
+        "job": render_report.latest(report.id) if access and access.is_staff else None,
+        "changes": snapshot.changes,
+        "outcome": printed_outcome(snapshot.evaluation, own_codes),
+    }
+
+
+@on_round(EVALUATE, takes=IssueSerializer, gives=ReportSerializer, status=201)
+def issue_draft_report(access: Access, body: dict[str, Any]) -> dict[str, object]:
+    """Issue a draft.
+
+    For the staff. Everyone on the round can then read it, and participants can submit no more.
+    """
+    return _shown(actions.issue_draft_report(access, body.get("fingerprint", "")), access)
+
+
+@on_round(RUN, takes=IssueSerializer, gives=ReportSerializer, status=201)
+def issue_final_report(access: Access, body: dict[str, Any]) -> dict[str, object]:
+    """Authorise and issue the final report.
+
+    For the organiser. This closes the round.
+    """
+    return _shown(actions.issue_final_report(access, body.get("fingerprint", "")), access)
+
+
+@on_round(READ_PLAN, gives=ReportSummarySerializer, paged=True)
+def list_reports(access: Access) -> QuerySet[Report]:
+    """List the issued reports, oldest first."""
+    return access.round.reports.defer("stored_snapshot")
+
+
+def _readable(request: Any, round_id: UUID, report_id: UUID) -> Arguments:
+    user = request.user
+    report = reports_for(user).filter(round=round_id, id=report_id).first()
+    if not report:
+        # A visitor is asked for a token, whether or not there is such a report.
+        raise Http404 if isinstance(user, User) else exceptions.NotAuthenticated
+    return {"report": report, "user": user if isinstance(user, User) else None}
+
+
+@operation(_readable, gives=ReportSerializer, is_open=True)
+def read_report(report: Report, user: User | None) -> dict[str, object]:
+    """Read a report's coded scores, rounded as it prints them.
+
+    For everyone on the round, and for anyone once it is public.
+    """
+    return _shown(report, access_in(report.round, user) if user else None)
+
+
+class _NotReady(exceptions.APIException):
+    status_code = 409
+
+
+def _download(stored: StoredFile | None) -> FileResponse:
+    if not stored:
+        raise _NotReady(_("The report's files are not ready. Ask again when `has_files` is true."))
+    return stored.download()
+
+
+@operation(_readable, gives="application/pdf", is_open=True, may_be_unready=True)
+def download_report(report: Report, user: User | None) -> FileResponse:
+    """Download a report."""
+    return _download(report.pdf)
+
+
+@operation(_readable, gives=XLSX, is_open=True, may_be_unready=True)
+def download_report_tables(report: Report, user: User | None) -> FileResponse:
+    """Download a report's tables."""
+    return _download(report.workbook)
+
+
+@on_round(RUN, takes=PublicitySerializer, gives=ReportSerializer)
+def change_report_publicity(access: Access, report: Report, body: Any) -> dict[str, object]:
+    """Make a final report public, or private again.
+
+    For the organiser.
+    """
+    if body:
+        actions.set_public(access, report, body["is_public"])
+    return _shown(report, access)
+
+
+@on_round(EVALUATE, gives=ReportSerializer)
+def retry_report(access: Access, report: Report) -> dict[str, object]:
+    """Queue the making of a report's files again, if it failed.
+
+    For the staff.
+    """
+    if job := render_report.latest(report.id):
+        retry(job)
+    return _shown(report, access)
+
+
+@on_round(SEE_SUBMISSIONS, gives=CommentSerializer, paged=True)
+def list_comments(access: Access) -> QuerySet[Comment]:
+    """List the comments on drafts, with their answers.
+
+    The staff get all of them, and a participant its own.
+    """
+    return access.comments().defer("report__stored_snapshot")
+
+
+@on_round(COMMENT, takes=NewCommentSerializer, gives=CommentSerializer, status=201)
+def comment_on_draft(access: Access, body: dict[str, Any]) -> Comment:
+    """Comment on the draft.
+
+    For participants. Only your laboratory and the staff can read it.
+    """
+    refusal = _("This is not the id of one of your own participations.")
+    participation = chosen(access.own, body, "participation", refusal)
+    return actions.comment_on_draft(access, participation, body["text"])
+
+
+@on_round(EVALUATE, takes=AnswerSerializer, gives=CommentSerializer)
+def answer_comment(access: Access, comment: Comment, body: dict[str, Any]) -> Comment:
+    """Answer a comment, once.
+
+    For the staff. The answer goes to that laboratory alone.
+    """
+    actions.answer_comment(access, comment, **body)
+    return comment

@@ -1,0 +1,167 @@
+"""The blank form, results sent as JSON, and every version that was received."""
+
+from decimal import Decimal
+from typing import Any
+
+import msgspec
+from django.db.models import QuerySet
+from django.http import FileResponse, Http404, HttpResponseBase
+from rest_framework import serializers
+
+from accounts.api.fields import Choice, Day, Input, Number, Output, text_like
+from accounts.api.operations import PageQuery
+from documents.models import StoredFile, download
+from ilc.access import READ_PLAN, SEE_SUBMISSIONS, Access
+from ilc.api import XLSX, Reported, by_point, on_round, rows_of
+from ilc.enrolment.models import Participation
+from ilc.evaluation.inputs import latest_submissions
+from ilc.exports import file_stem
+from ilc.submissions.actions import MAX_DETAIL, accept_submission
+from ilc.submissions.entry import Entry, ReportedResult
+from ilc.submissions.forms import ConfirmForm, EntryForm
+from ilc.submissions.models import DETAILS, Source, Submission
+from ilc.submissions.reporting_form import write_form
+
+_SIGNS = ["error", "correction"]
+_SIGNS_MEAN = "An error is the indication minus the true value, and a correction its negative."
+_VALUE = "The error or the correction, as `reported_as` says."
+_TEXTS = [field.name for field in msgspec.structs.fields(Entry) if field.type is str]
+
+
+def _as_reported(value: Decimal, reported_as: str) -> Decimal:
+    """Turn an error into what was reported, or back."""
+    return value.copy_negate() if reported_as == "correction" and value else value
+
+
+class NewResultSerializer(Reported):
+    value = Number(help_text=_VALUE)
+    mean = Number(required=False, allow_null=True, help_text="The measured mean value.")
+    sensor = serializers.CharField(required=False, allow_blank=True, max_length=MAX_DETAIL)
+
+
+class NewSubmissionSerializer(Input):
+    calibration_date = Day()
+    reported_as = Choice(_SIGNS, help_text=_SIGNS_MEAN)
+    results = rows_of(NewResultSerializer, help_text="Points may be left out.")
+    is_cmc = serializers.BooleanField(required=False, help_text="The uncertainties are our CMC.")
+    reporting_date = Day(required=False, allow_null=True)
+    reason = text_like(
+        ConfirmForm,
+        "reason",
+        required=False,
+        allow_blank=True,
+        help_text="Needed when the staff correct a laboratory's results, and after the draft.",
+    )
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return super().get_fields() | {name: text_like(EntryForm, name) for name in _TEXTS}
+
+
+class ResultSerializer(Output):
+    point = serializers.UUIDField()
+    value = Number(help_text=_VALUE)
+    error = Number(help_text="The error, which is what is scored.")
+    U = Number()
+    k = Number()
+    mean = Number(allow_null=True)
+    sensor = serializers.CharField(allow_blank=True)
+
+
+class EntrySerializer(Output):
+    calibration_date = Day(allow_null=True)
+    reporting_date = Day(allow_null=True)
+    reported_as = Choice(_SIGNS, help_text=_SIGNS_MEAN)
+    results = ResultSerializer(many=True)
+    is_cmc = serializers.BooleanField()
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        texts = {name: serializers.CharField(allow_blank=True) for name in _TEXTS}
+        return super().get_fields() | texts
+
+    def to_representation(self, instance: Entry) -> Any:
+        results = [
+            msgspec.structs.asdict(result)
+            | {"value": _as_reported(result.value, instance.reported_as), "error": result.value}
+            for result in instance.results
+        ]
+        return super().to_representation(msgspec.structs.asdict(instance) | {"results": results})
+
+
+class FileSerializer(Output, serializers.ModelSerializer):
+    class Meta:
+        model = StoredFile
+        fields = ["name", "size", "sha256"]
+
+
+class SubmissionSerializer(Output, serializers.ModelSerializer):
+    participation = serializers.UUIDField(source="participation_id")
+    receipt_number = serializers.CharField()
+    entered_by = serializers.CharField()
+    file = FileSerializer(allow_null=True)
+    mends = serializers.ListField(
+        child=serializers.CharField(), help_text="How the file's cells were changed, in words."
+    )
+    entry = EntrySerializer()
+
+    class Meta:
+        model = Submission
+        fields = [
+            *["id", "participation", "version", "receipt_number", "received_at", "entered_by"],
+            *["on_behalf", "reason", "source", "file", "mends", "entry"],
+        ]
+
+
+class SubmissionFilters(PageQuery):
+    participation = serializers.UUIDField(required=False, help_text="One laboratory's versions.")
+    versions = Choice(["all", "latest"], required=False, help_text="All unless given.")
+
+
+@on_round(READ_PLAN, gives=XLSX)
+def download_blank_form(access: Access) -> FileResponse:
+    """Download the round's reporting form."""
+    form = write_form(access.round.plan(), str(access.own[0]) if len(access.own) == 1 else "")
+    return download(form, file_stem(f"{access.round.identifier}-reporting-form") + ".xlsx")
+
+
+@on_round(SEE_SUBMISSIONS, takes=NewSubmissionSerializer, gives=SubmissionSerializer, status=201)
+def submit_results(access: Access, participation: Participation, body: Any) -> Submission:
+    """Submit a laboratory's results as a new version.
+
+    For the laboratory, until the draft. The organiser can submit on its behalf, and the staff can
+    correct its results with a reason. The new version replaces the whole of the earlier one.
+    """
+    rows = by_point(body["results"], access.round.points.values_list("id", flat=True))
+    for row in rows:
+        row["value"] = _as_reported(row["value"], body["reported_as"])
+    results = [ReportedResult(**row) for row in rows]
+    entry = Entry(results=results, **{name: body[name] for name in DETAILS if name in body})
+    reason = body.get("reason", "")
+    return accept_submission(access, participation, entry, Source.API, reason=reason)
+
+
+@on_round(SEE_SUBMISSIONS, filters=SubmissionFilters, gives=SubmissionSerializer, paged=True)
+def list_submissions(access: Access, filters: dict[str, Any]) -> QuerySet[Submission]:
+    """List submissions in the order received.
+
+    The staff get all of them, and a participant its own.
+    """
+    found = access.submissions().order_by("received_at", "version")
+    if "participation" in filters:
+        found = found.filter(participation=access.participation(filters["participation"]))
+    if filters.get("versions") == "latest":
+        found = found.filter(id__in=latest_submissions(access.round))
+    return found.select_related("entered_by", "file").prefetch_related("results")
+
+
+@on_round(SEE_SUBMISSIONS, gives=SubmissionSerializer)
+def read_submission(access: Access, submission: Submission) -> Submission:
+    """Read one version of a laboratory's results."""
+    return submission
+
+
+@on_round(SEE_SUBMISSIONS, gives="*/*")
+def download_original_file(access: Access, submission: Submission) -> HttpResponseBase:
+    """Download the file that a submission was read from, as it came."""
+    if not submission.file:
+        raise Http404
+    return submission.file.download()

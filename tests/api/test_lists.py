@@ -1,0 +1,67 @@
+from decimal import Decimal
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from accounts.organisations import register_organisation
+from ilc.enrolment.actions import apply_to_round
+from ilc.reports.actions import answer_comment, comment_on_draft, save_texts
+from ilc.rounds.actions import create_round, publish_round
+from ilc.rounds.artefacts import save_artefact
+from ilc.submissions.models import Submission
+from tests.api.caller import ROOT, schema
+
+
+def test_pages_link_up_and_hold_each_row_once_even_where_rows_tie(scene, api):
+    made = {str(scene.submit(person).id) for person in scene.laboratories * 2}
+    Submission.objects.update(received_at=timezone.now())
+    organiser = api(scene.organiser)
+    middle = organiser.get("submissions/?page_size=2&page=2")
+    assert list(middle) == ["count", "next", "previous", "results"]
+    assert (middle["count"], len(middle["results"])) == (6, 2)
+    assert middle["next"].endswith("?page=3&page_size=2") and middle["previous"]
+    assert sorted(row["id"] for row in organiser.all("submissions/?page_size=1")) == sorted(made)
+    organiser.get("submissions/?page=2", expect=404)
+
+
+def test_a_query_that_makes_no_sense_is_refused(scene, api):
+    caller = api(scene.organiser)
+    for query in [
+        *["page=0", "page=x", "page=1&page=2", "page_size=0", "page_size=501", "pagesize=5"],
+        *["versions=last", "participation=7"],
+    ]:
+        assert list(caller.refused("GET", f"submissions/?{query}", None)) == [query.split("=")[0]]
+    assert list(caller.refused("GET", "?page=1", None)) == ["page"]
+
+
+def test_no_list_needs_more_queries_for_more_rows(scene, api):
+    user, provider = scene.organiser.user, scene.organiser.organisation
+    point = {"quantity": "Mass", "nominal": Decimal(1), "unit": "kg"}
+    scene.circulate()
+    save_artefact(scene.staff, None, [point], name="Weight")
+    for title in ("Second", "Third"):
+        copy = create_round(user, provider, scene.round, title=title, identifier=title)
+        publish_round(scene.organiser.on(copy))
+        apply_to_round(scene.alpha.user, copy, scene.alpha.organisation)
+        register_organisation(user, name=title, country="SE")
+    for person in scene.laboratories:
+        save_texts(scene.staff, summary=f"Written for {person.user}.")
+        scene.draft()
+        comment = comment_on_draft(person.on(scene.round), person.participation, "Why?")
+        answer_comment(scene.staff, comment, "Because.")
+    lists = [
+        address.format(round_id=scene.round.id).replace(ROOT, "/")
+        for address, operations in schema()["paths"].items()
+        if operations.get("get", {}).get("operationId", "").startswith("list_")
+    ]
+    assert len(lists) >= 12
+    for address in lists:
+        caller = api(scene.alpha if address.startswith("/me/") else scene.organiser)
+        counts = []
+        for size in (1, 500):
+            with CaptureQueriesContext(connection) as queries:
+                rows = caller.get(f"{address}?page_size={size}")["results"]
+            counts.append(len(queries))
+        assert len(rows) > 1, address
+        assert counts[0] == counts[1], address
