@@ -5,6 +5,7 @@ import unicodedata
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal
 
 from documents.i18n import gettext as _
@@ -58,13 +59,15 @@ _SIGNS = str.maketrans("−–—‐‑‒’", "------'", "\u200b\u200e\u200f\u
 
 
 def _tidied(text: str) -> str:
+    if text.isascii():
+        return " ".join(text.split())
     # Mark powers first: normalising alone would turn 10² into 102.
     text = re.sub("[⁺⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text)
     return " ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).split())
 
 
 def _unit_key(unit: str) -> str:
-    key = re.sub(r"[\s.·*^]", "", _tidied(unit.replace("º", "°")))
+    key = re.sub(r"[\s.·*^]", "", _tidied(unit[:200].replace("º", "°")))
     key = key.replace("μ", "u").replace("Ω", "ohm")
     if re.fullmatch(r"%(rh|rf|hr|ur|rv)|(rh|rf|hr)%", key, re.IGNORECASE):
         return "%rh"
@@ -307,9 +310,10 @@ _LEFT_OUT = re.compile(
 )
 
 
+@lru_cache(maxsize=64)
 def is_left_out(text: str) -> bool:
     """Tell whether a cell is empty or says that there is no result, as "n/a" and "-" do."""
-    return bool(_LEFT_OUT.fullmatch(_tidied(text).casefold()))
+    return len(text) <= 200 and bool(_LEFT_OUT.fullmatch(_tidied(text).casefold()))
 
 
 def parse_tick(text: str) -> bool:
@@ -318,7 +322,7 @@ def parse_tick(text: str) -> bool:
     >>> parse_tick("SANT"), parse_tick("x"), parse_tick("nein"), parse_tick("")
     (True, True, False, False)
     """
-    word = _tidied(text).casefold().strip("[]()!. \ufe0f")
+    word = _tidied(text[:200]).casefold().strip("[]()!. \ufe0f")
     if _TICKED.fullmatch(word):
         return True
     if _UNTICKED.fullmatch(word) or is_left_out(word):

@@ -14,7 +14,7 @@ class Archive:
     def __init__(self, data: bytes) -> None:
         self._zip = ZipFile(BytesIO(data))
         self.parts = {part.filename.replace("\\", "/").lower(): part for part in self._zip.filelist}
-        self._bytes = self._elements = self._attributes = 0
+        self._bytes = self._cells = self._elements = self._attributes = 0
 
     def read(self, name: str) -> bytes:
         part = self.parts[name.lower()]
@@ -32,9 +32,15 @@ class Archive:
         with self._zip.open(part) as file:
             return file.read(part.file_size + 1)
 
-    def xml(self, name: str) -> Element:
-        """Parse a part. Tags keep their prefixes as written, which is twice as quick."""
+    def xml(self, name: str, cell_mark: bytes = b"") -> Element:
+        """Parse a part. Tags keep their prefixes as written, unexpanded.
+
+        `cell_mark` occurs once for each stored value, so that too many are refused unparsed.
+        """
         data = self.read(name)
+        self._cells += data.count(cell_mark) if cell_mark else 0
+        if self._cells > limits.MAX_CELLS:
+            raise limits.too_many(_("filled cells"), limits.MAX_CELLS)
         self._elements += data.count(b"<") - data.count(b"</")
         self._attributes += data.count(b"=")
         if self._elements > limits.MAX_XML_ELEMENTS or self._attributes > limits.MAX_XML_ATTRIBUTES:

@@ -9,7 +9,7 @@ from documents.i18n import gettext as _
 from documents.problems import Problem, Refused
 from documents.tables.book import Book, Cell, Sheet
 from documents.tables.headers import Column, Remarks, Vocabulary, remarks_in
-from documents.values import is_left_out, quoted, starts_with_number
+from documents.values import folded, is_left_out, quoted, starts_with_number
 
 # Each entry is a role that must be there, or several of which one must.
 Needed = Sequence[str | tuple[str, ...]]
@@ -68,6 +68,7 @@ def _headers_in(sheet: Sheet, row: int, vocabulary: Vocabulary) -> list[tuple[st
         above = sheet.rows.get(row - 1, {}).get(cell.column)
         if (
             above
+            and folded(cell.text)
             and (joined := vocabulary.role_of(f"{above.text} {cell.text}"))[0]
             and not joined[1].unit
         ):

@@ -9,14 +9,15 @@ from documents.tables.archive import Archive
 from documents.tables.book import Book, Kind, position_of
 from documents.tables.stored import NumberFormat, stored_cell
 
-_SHOWN = re.compile(r"[.,](?P<decimals>[0-9]{1,30})(?P<e>[eE][+-]?[0-9])?[^.,]*$")
+_SHOWN = re.compile(r"[.,](?P<decimals>[0-9]{0,29}0)(?![0-9])(?P<e>[eE][+-]?[0-9])?[^.,]*$")
+_GENERAL, _PERCENT = NumberFormat(), NumberFormat(percent=True)
 _SPACING = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
 
 
 def read_ods(archive: Archive) -> Book:
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise limits.protected()
-    content = archive.xml("content.xml")
+    content = archive.xml("content.xml", cell_mark=b"office:value=")
     body = next(content.iter("office:spreadsheet"), None)
     if body is None:
         raise limits.not_a_table()
@@ -50,7 +51,9 @@ def _styles_with(content: Element, attribute: str, pattern: str) -> set[str]:
 
 
 def _count(element: Element, attribute: str) -> int:
-    count = int(element.get(attribute, 1))
+    if attribute not in element.attrib:
+        return 1
+    count = int(element.attrib[attribute])
     if not 0 < count < 10**8:
         raise limits.damaged()
     return count
@@ -63,9 +66,10 @@ def _read_rows(table: Element, builder: limits.BookBuilder, raised: set[str]) ->
         column = 1
         for cell in line:
             columns = _count(cell, "table:number-columns-repeated")
-            text, kind = _content(cell, raised) if cell.tag == "table:table-cell" else ("", "empty")
+            filled = cell.tag == "table:table-cell" and (len(cell) or cell.attrib)
+            text, kind = _content(cell, raised) if filled else ("", "empty")
             # Blank cells are repeated to the edge of the sheet, and must not be counted out.
-            if limits.cleaned(text):
+            if text and limits.cleaned(text):
                 for down in range(rows):
                     for across in range(columns):
                         builder.add(row + down, column + across, text, kind)
@@ -81,6 +85,8 @@ def _read_rows(table: Element, builder: limits.BookBuilder, raised: set[str]) ->
 
 
 def _text(element: Element, raised: set[str]) -> str:
+    if element.tag == "text:p" and not len(element):
+        return element.text or ""
     inner = [element.text or ""]
     for child in element:
         inner += [_SPACING.get(child.tag) or _text(child, raised), child.tail or ""]
@@ -109,10 +115,10 @@ def _content(cell: Element, raised: set[str]) -> tuple[str, Kind]:
 
 
 def _format_shown(shown: str, x: float, percent: bool) -> NumberFormat:
-    """Tell the format from the text that the file keeps beside each number."""
+    """Tell the trailing zeros from the text that the file keeps beside each number."""
     match = _SHOWN.search(shown)
     if not match:
-        return NumberFormat(percent=percent)
+        return _PERCENT if percent else _GENERAL
     # In "1,200" for 1200 the last mark separates thousands.
     size = abs(x) * (100 if percent else 1)
     grouped = not match["e"] and size >= 999 and abs(int(re.sub("[^0-9]", "", shown)) - size) <= 1

@@ -60,6 +60,11 @@ def as_shown(x: float, form: NumberFormat, formula: bool = False) -> str:
     >>> as_shown(0.2, number_format("0.00")), as_shown(0.0125, number_format("0.0%"))
     ('0.20', '1.25%')
     """
+    short = f"{x + 0.0:.12g}"
+    if not (form.percent or form.scientific or "e" in short) and float(short) == x:
+        # Nearly every cell ends here, several times quicker than through Decimal.
+        whole, _point, decimals = short.partition(".")
+        return f"{whole}.{decimals.ljust(form.places, '0')}".removesuffix(".")
     number = without_noise(x, formula)
     if form.percent:
         number = shifted(number, -2) if number else number

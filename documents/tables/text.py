@@ -42,6 +42,10 @@ def decoded(data: bytes) -> tuple[str, list[str]]:
                 return data.decode(encoding), []
     with suppress(UnicodeDecodeError):
         return data.decode("utf-8"), []
+    text = data.decode("utf-8", errors="replace")
+    # Other encodings hardly ever make valid UTF-8 by chance.
+    if 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", errors="ignore")):
+        return text, [_("Some characters in the file are damaged, and are shown as “�”.")]
     text = data.decode("cp1252", errors="replace")
     doubt = _(
         "The file does not say its encoding and was read as Western European. If letters look "
@@ -52,7 +56,8 @@ def decoded(data: bytes) -> tuple[str, list[str]]:
 
 def is_text(text: str) -> bool:
     head = text[:2000].lstrip()
-    return not (_CONTROL.search(head) or re.match(r"%PDF|\{\\rtf|<[?!a-zA-Z]", head))
+    binary = len(_CONTROL.findall(head)) > len(head) / 50
+    return not (binary or re.match(r"%PDF|\{\\rtf|<[?!a-zA-Z]", head))
 
 
 def _lines(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:

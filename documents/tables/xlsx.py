@@ -3,6 +3,7 @@
 import posixpath
 import re
 from contextlib import suppress
+from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from documents.i18n import gettext as _
@@ -31,7 +32,14 @@ def _all(root: Element, tag: str) -> list[Element]:
     return list(root.iter(_prefix(root) + tag))
 
 
+@lru_cache(maxsize=1024)
+def _column(letters: str) -> int:
+    return position_of(letters + "1")[1]
+
+
 def _unescaped(text: str) -> str:
+    if "_x" not in text:
+        return text
     return re.sub("_x([0-9A-Fa-f]{4})_", lambda match: chr(int(match[1], 16)), text[:40_000])
 
 
@@ -86,7 +94,7 @@ class _Workbook:
             if link in self.worksheets:
                 hidden = sheet.get("state", "visible") != "visible"
                 self.builder.start_sheet(_unescaped(sheet.attrib["name"]), hidden)
-                self._read_sheet(self.archive.xml(self.worksheets[link]))
+                self._read_sheet(self.archive.xml(self.worksheets[link], cell_mark=b"<v>"))
         book = self.builder.finish()
         for name in _all(self.root, "definedName"):
             sheet_name, _mark, area = (name.text or "").rpartition("!")
@@ -112,7 +120,7 @@ class _Workbook:
             column = 0
             for cell in line:
                 address = cell.get("r")
-                column = position_of(address)[1] if address else column + 1
+                column = _column(address.rstrip("0123456789")) if address else column + 1
                 if len(cell):
                     self.builder.add(row, column, *self._content(cell, prefix))
         for merged in _all(sheet, "mergeCell"):

@@ -164,7 +164,9 @@ class _TableReader:
         cell = table.cell(row, role)
         if role in table.headings and not self.reader.is_faulty(cell, role) and not cell.text:
             self.reader.refuse(cell, message, role)
-        return " ".join(cell.text.split())
+        if len(cell.text) > 200:
+            self.reader.refuse(cell, _("A name may have at most 200 characters."), role)
+        return " ".join(cell.text[:200].split())
 
     def _unit(self, table: Table, row: int) -> str:
         headings = [

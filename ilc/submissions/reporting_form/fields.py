@@ -10,6 +10,7 @@ from documents.values import BadValue, parse_tick, quoted
 from ilc.submissions.reporting_form import wording
 
 _DATES = ("calibration_date", "reporting_date")
+_CMC_MENTIONS = 10  # each is searched for a box
 
 
 def mentions_cmc(text: str) -> bool:
@@ -47,7 +48,7 @@ def _cmc_box(sheet: Sheet, label: Cell, table_rows: Collection[int]) -> Cell:
         cells += line
     beside = [cell for cell in cells if cell.column > label.column and not mentions_cmc(cell.text)]
     short = [cell for cell in beside if len(cell.text) <= 20 and not wording.field_of(cell.text)]
-    inline = re.search(r"[☐☑☒✓✔]|\[.?\]|(?<=[:?])\s*\w+$", label.text)
+    inline = re.search(r"[☐☑☒✓✔]|\[.?\]|(?<=[:?])\s*\w+$", label.text[-200:])
     within = [Cell(label.row, label.column, inline[0], "text")] if inline else []
     ticks = filter(_is_tick, [*cells, *within])
     return next(ticks, short[0] if short else Cell(label.row, label.column + 1))
@@ -56,6 +57,7 @@ def _cmc_box(sheet: Sheet, label: Cell, table_rows: Collection[int]) -> Cell:
 def labelled_cells(sheet: Sheet, table_rows: Collection[int]) -> dict[str, Cell]:
     """Find each field's cell by its label, outside the table."""
     found: dict[str, Cell] = {}
+    mentions = 0
     for row, line in sheet.rows.items():
         if row in table_rows:
             continue
@@ -67,7 +69,7 @@ def labelled_cells(sheet: Sheet, table_rows: Collection[int]) -> dict[str, Cell]
             if field := wording.field_of(label):
                 inline = Cell(row, cell.column, rest.strip(), "text")
                 value = inline if colon and inline.text else _value_of(sheet, cell)
-            elif mentions_cmc(cell.text):
+            elif mentions_cmc(cell.text) and (mentions := mentions + 1) <= _CMC_MENTIONS:
                 field, value = "is_cmc", _cmc_box(sheet, cell, table_rows)
             else:
                 continue

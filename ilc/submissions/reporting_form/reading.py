@@ -18,6 +18,8 @@ from ilc.submissions.reporting_form.own_form import (
 )
 from ilc.submissions.reporting_form.results import ResultsReader, result_rows
 
+MAX_FORM_CELLS = 10_000
+
 
 class Choices(Struct, frozen=True, kw_only=True):
     """What the user decided on the preview."""
@@ -52,12 +54,12 @@ def _is_filled(table: Table) -> bool:
     return any(table.cell(row, role).text for row in rows for role in ("error", "correction"))
 
 
-def _likely_sheets(book: Book, choices: Choices) -> list[Sheet]:
-    tables = [table for sheet in book.sheets for table in _tables(sheet, choices)]
+def _likely_sheets(small: list[Sheet], choices: Choices) -> list[Sheet]:
+    tables = [table for sheet in small for table in _tables(sheet, choices)]
     filled = [table for table in tables if _is_filled(table)] or tables[:1]
     sheets = list({id(table.sheet): table.sheet for table in filled}.values())
     if not sheets:
-        return [max(book.sheets, key=lambda sheet: (likeliest_header(sheet)[0], bool(sheet.rows)))]
+        return [max(small, key=lambda sheet: likeliest_header(sheet)[0])]
     return [sheet for sheet in sheets if not sheet.hidden] or sheets
 
 
@@ -67,7 +69,12 @@ def read_form(book: Book, plan: Plan, choices: Choices | None = None) -> FormRea
     own = find_own_form(book)
     if own and (refusal := refusal_of(own, plan)):
         return FormReading(sheet=own.sheet, problems=[refusal])
-    sheets = _likely_sheets(book, choices)
+    # A larger sheet holds logged readings, which a laboratory may keep beside its form.
+    small = [s for s in book.sheets if 0 < sum(map(len, s.rows.values())) <= MAX_FORM_CELLS]
+    if not small:
+        message = _("This is too large for a reporting form: over %(limit)s filled cells a sheet.")
+        return FormReading(sheet=Sheet(), problems=[Problem(message % {"limit": MAX_FORM_CELLS})])
+    sheets = _likely_sheets(small, choices)
     sheets = [sheet for sheet in sheets if sheet.name == choices.answers.get("sheet")] or sheets
     if len(sheets) > 1:
         message = _("Several sheets hold results. Which one is to be read?")
@@ -93,6 +100,9 @@ def _read_sheet(reading: FormReading, own: OwnForm | None, plan: Plan, choices: 
     results = ResultsReader(plan, reader, cells.get("k"))
     cells = {field: cell for field, cell in cells.items() if field in wording.labels()}
     fields = read_fields(reader, cells)
+    # The site records when results arrive, so this date is no reason to turn them away.
+    reading.warnings += [str(each) for each in reader.problems if each.key == "reporting_date"]
+    reader.problems = [each for each in reader.problems if each.key != "reporting_date"]
     for table, rows in tables:
         reader.problems += table.problems
         results.read(table, rows)
@@ -113,6 +123,9 @@ def _read_sheet(reading: FormReading, own: OwnForm | None, plan: Plan, choices: 
         problem.key for table, _rows in tables for problem in table.problems
     )
     reading.warnings += results.warnings
+    if "laboratory" in cells and not reading.entry.laboratory:
+        message = _("The laboratory's name was not found beside its label.")
+        reading.warnings.append(str(Problem(message, sheet.name, cells["laboratory"].address)))
     if "is_cmc" not in cells:
         reading.warnings.append(
             _("No CMC box was found, so the uncertainty is not taken as your CMC.")

@@ -21,18 +21,18 @@ _STYLES: dict[str, dict[str, Any]] = {
     "strong": {**_TEXT, "bold": True},
     "note": {**_TEXT, "font_size": 9, "font_color": "#555555"},
     "header": {**_BOX, "bold": True, "text_wrap": True, "align": "center", "bg_color": "#E9ECEF"},
-    "given": {**_BOX, **_TEXT},
-    "number": _GREEN,
+    "given": {**_BOX, **_TEXT, "indent": 1},
+    "number": {**_GREEN, "align": "right", "indent": 1},
     "answer": {**_GREEN, **_TEXT, "num_format": "@"},  # or "0012" and "1-2" would be converted
     "date": {**_GREEN, "align": "left", "num_format": "yyyy-mm-dd"},
 }
 _WIDTHS = {
     "artefact": 20,
     "quantity": 18,
-    "sensor": 18,
-    "unit": 8,
+    "sensor": 20,
+    "unit": 9,
     "label": 11,
-    "error_unit": 10,
+    "error_unit": 11,
     "k": 10,
 }
 _LABEL_WIDTH, _NUMBER_WIDTH, _LINE_HEIGHT = 31, 13, 15
@@ -223,7 +223,9 @@ class _Form:
         text, digits = typed(nominal), len(nominal.as_tuple().digits)
         places = digits - 1 if "e" in text else len(text.partition(".")[2])
         shown = f"0.{'0' * places}".rstrip(".") + ("E+00" if "e" in text else "")
-        style = self.workbook.add_format({**_BOX, "align": "right", "num_format": shown})
+        style = self.workbook.add_format(
+            {**_BOX, "align": "right", "indent": 1, "num_format": shown}
+        )
         if digits > 14:  # more than a spreadsheet's number is sure to keep
             self.sheet.write_string(self.row, column, text, style)
         else:
