@@ -1,0 +1,49 @@
+import pytest
+from django.core import mail
+from django.db import transaction
+
+from tests.access.rules import RULES
+from tests.access.walk import Walk, routes
+from tests.access.world import Play, World
+
+
+def _walk():
+    mail.outbox.clear()
+    world = World()
+    # The same people are on both rounds, so only the address keeps the two apart.
+    plain, dated = Play(world, "plain", "mean", lead=4), Play(world, "dated", "linear", lead=7)
+    plain.issue_draft()
+    plain.publish_final()
+    walk, ruled = Walk(world), [route for route in routes() if route.name in RULES]
+    reports = [route for route in ruled if RULES[route.name].is_report]
+
+    ours = [route for route in ruled if not route.name.startswith(("account_", "mfa_", "api-"))]
+    existing = [route for route in ours if not {"report_id", "comment_id"} & set(route.ids)]
+    readers = ["participant", "reference", "adviser", "visitor"]
+    walk.for_what_they_can_fetch("before the draft", dated, existing, readers)
+
+    dated.issue_draft()
+    walk.by_the_rules("after the draft", dated, ruled)
+    walk.with_other_methods("after the draft", dated, ruled)
+    nested = [route for route in ruled if "round_id" in route.ids and len(route.ids) > 1]
+    foreign = plain.ids | {"round_id": dated.round.id}
+    walk.with_foreign_ids("with another round's ids", dated, foreign, nested)
+    announced = [route for route in ruled if route.name.endswith((":announcement", ":apply"))]
+    unpublished = {"round_id": world.unpublished.id}
+    walk.with_foreign_ids("while unpublished", dated, unpublished, announced)
+
+    readers = ["participant", "other_organiser", "visitor"]
+    walk.by_the_rules("once public", plain, reports, readers, is_public=True)
+    plain.ids["report_id"] = plain.draft_id
+    walk.by_the_rules("a public report's draft", plain, reports, ["other_organiser", "visitor"])
+    walk.read_mail()
+    return walk
+
+
+@pytest.fixture(scope="session")
+def walk(django_db_setup, django_db_blocker):
+    """The whole walk, made once. It leaves nothing in the database."""
+    with django_db_blocker.unblock(), transaction.atomic():
+        walked = _walk()
+        transaction.set_rollback(True)
+    return walked

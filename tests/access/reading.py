@@ -1,0 +1,52 @@
+"""All the text in a response, whatever its format."""
+
+import base64
+import html
+import re
+import zipfile
+from functools import cache
+from io import BytesIO
+
+from pypdf import PdfReader
+
+
+def _svg(markup):
+    # Lettering is drawn as outlines, each with its text in a comment. Coordinates are no text.
+    return " ".join(re.findall(r"<!--(.*?)-->", markup) + re.findall(r">([^<]+)<", markup))
+
+
+def _html(markup):
+    embedded = r"data:image/svg\+xml;base64,([\w+/=]+)"
+    plots = [_svg(base64.b64decode(each).decode()) for each in re.findall(embedded, markup)]
+    markup = re.sub(embedded, "", markup)
+    # A number is split over spans, to line up on its decimal mark.
+    return " ".join([html.unescape(re.sub(r"</?span[^>]*>", "", markup)), *plots])
+
+
+def _pdf(data):
+    reader = PdfReader(BytesIO(data))
+    return " ".join([*(page.extract_text() for page in reader.pages), str(reader.metadata)])
+
+
+def _xlsx(data):
+    """Every part, so that hidden sheets, names and properties count too."""
+    with zipfile.ZipFile(BytesIO(data)) as archive:
+        parts = [name for name in archive.namelist() if "theme" not in name]
+        return " ".join(archive.read(name).decode(errors="replace") for name in parts)
+
+
+@cache
+def text_of(data):
+    """Give the format and the text."""
+    if not data:
+        return "empty", ""
+    if data.startswith(b"%PDF"):
+        return "pdf", _pdf(data)
+    if data.startswith(b"PK"):
+        return "xlsx", _xlsx(data)
+    text = data.decode()
+    if text.startswith("<svg"):
+        return "svg", _svg(text)
+    if text.lstrip().startswith("<"):
+        return "html", _html(text)
+    return "json" if text.startswith("{") else "text", text
