@@ -1,11 +1,11 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from accounts.api.conventions import no_such_address
 from ringtrial import views
 from ringtrial.demo.sign_in import demo_sign_in
 
-api = [
+api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.account")),
     path("", include("ilc.api_urls")),
     path("<path:rest>", no_such_address, name="no-such-address"),

@@ -46,7 +46,7 @@ class NumberSchema(OpenApiSerializerFieldExtension):
     target_class = Number
 
     def map_serializer_field(self, auto_schema: Any, direction: str) -> dict[str, Any]:
-        text = {"type": "string", "format": "decimal", "example": "0.20"}
+        text = {"type": "string", "format": "decimal", "example": "2.00"}
         return {"oneOf": [text, {"type": "number"}]} if direction == "request" else text
 
 
@@ -161,4 +161,7 @@ class Output(_Fields):
         fields = super().get_fields()
         for field in fields.values():
             field.required, field.read_only = True, False
+            if isinstance(field, serializers.IntegerField):
+                # The schema would state the limits of one database's column.
+                field.min_value, field.max_value, field.validators = None, None, []
         return fields
