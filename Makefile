@@ -17,6 +17,7 @@ lint: .venv/.tests
 
 benchmark: .venv/.tests
 	$(BIN)/python -m benchmarks.round_to_pdf
+	$(BIN)/python -m benchmarks.refusals
 
 # Needs uv. The locks hold names and versions only.
 lock:

@@ -1,5 +1,6 @@
 """Form fields for numbers, dates, free text and uploads."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -13,7 +14,9 @@ from django.utils.translation import gettext_lazy
 from documents.notation import typed
 from documents.problems import Refused
 from documents.tables import MAX_FILE_BYTES, Book, read_book
-from documents.values import parse_typed_number
+from documents.values import YEARS, parse_typed_number
+
+TABLE_FILES = ".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt"
 
 
 def above_zero(x: Decimal) -> None:
@@ -31,11 +34,17 @@ def plausible_k(k: Decimal) -> None:
         raise ValidationError(_("A coverage factor lies between 1 and 20, and is usually 2."))
 
 
+def plausible_day(day: date) -> None:
+    if day.year not in YEARS:
+        message = _("The year must lie between %(first)d and %(last)d.")
+        raise ValidationError(message % {"first": YEARS[0], "last": YEARS[-1]})
+
+
 class NumberField(forms.Field):
     """A number with its digits as typed. A decimal comma is as good as a point."""
 
     # Not type="number": browsers drop trailing zeros and silently empty what they cannot read.
-    widget = forms.TextInput(attrs={"class": "number", "autocomplete": "off"})
+    widget = forms.TextInput(attrs={"class": "number"})
 
     def __init__(self, *, unit: str = "", **kwargs: Any) -> None:
         self.unit = unit
@@ -53,8 +62,13 @@ class NumberField(forms.Field):
             raise ValidationError(str(error)) from error
 
 
-class DateInput(forms.DateInput):
+class _DayInput(forms.DateInput):
     input_type = "date"
+
+
+class DayField(forms.DateField):
+    widget = _DayInput
+    default_validators = [plausible_day]
 
 
 def text_area(rows: int = 3) -> forms.Textarea:
@@ -62,7 +76,7 @@ def text_area(rows: int = 3) -> forms.Textarea:
 
 
 def too_large(limit: int) -> str:
-    return _("The file is larger than the limit of %(limit)d MB.") % {"limit": limit // 2**20}
+    return _("The file is larger than the limit of %(limit)d MB.") % {"limit": limit // 10**6}
 
 
 def read_upload(upload: File, limit: int) -> bytes:
@@ -101,16 +115,31 @@ class UploadField(forms.FileField):
 class UploadedTable(NamedTuple):
     data: bytes
     name: str
-    book: Book
+    content: Book
 
 
 class TableField(UploadField):
     def __init__(self, **kwargs: Any) -> None:
         formats = gettext_lazy("An xlsx, xls, ods or CSV file of up to {limit} MB.")
-        kwargs.setdefault("help_text", format_lazy(formats, limit=MAX_FILE_BYTES // 2**20))
-        super().__init__(
-            limit=MAX_FILE_BYTES, accept=".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt", **kwargs
-        )
+        kwargs.setdefault("help_text", format_lazy(formats, limit=MAX_FILE_BYTES // 10**6))
+        super().__init__(limit=MAX_FILE_BYTES, accept=TABLE_FILES, **kwargs)
 
     def checked(self, data: bytes, name: str) -> UploadedTable:
         return UploadedTable(data, name, read_book(data, name))
+
+
+class PasteField(forms.CharField):
+    """Cells copied from a spreadsheet. They are kept and read as a text file would be."""
+
+    def __init__(self) -> None:
+        label = gettext_lazy("Copied cells, with their headers")
+        super().__init__(label=label, required=False, strip=False, widget=text_area(5))
+
+    def clean(self, value: Any) -> UploadedTable | None:
+        if not (text := super().clean(value)).strip():
+            return None
+        data, name = text.encode(), "pasted.tsv"
+        try:
+            return UploadedTable(data, name, read_book(data, name))
+        except Refused as refusal:
+            raise ValidationError([str(problem) for problem in refusal.problems]) from refusal

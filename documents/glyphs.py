@@ -29,3 +29,8 @@ def printable(text: str) -> str:
     if drawable.issuperset(text):
         return text
     return "".join(c if c in drawable else f"[U+{ord(c):04X}]" for c in text)
+
+
+def unprintable(text: str) -> str:
+    """List the characters that cannot be drawn, each once."""
+    return "".join(c for c in dict.fromkeys(text) if c not in _drawable())

@@ -145,7 +145,7 @@ def _table(table: Table, room: float, kept: int = _ROWS_KEPT_TOGETHER) -> dict[s
 
 def _pair(pair: Pair, room: float) -> list[dict[str, Any]]:
     left_over = room - _GUTTER - sum(_widths(pair.table, wrapped=False))
-    smallest = 0.75 * pair.figure.width
+    smallest = 0.9 * pair.figure.width
     if left_over >= smallest and pair.figure.width < room / 2:
         # The table gets some air before the plot gets its full size.
         figure_width = min(pair.figure.width, max(left_over - 20, smallest))

@@ -19,6 +19,7 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from accounts.organisations import managed_by, managers_of
 from ilc.calibrations.models import ReferenceCalibration
+from ilc.certificates.models import CertificateEvent
 from ilc.enrolment.models import Appointment, Participation, Role
 from ilc.reports.models import Comment, Report
 from ilc.rounds.models import Round, Stage
@@ -33,6 +34,7 @@ EVALUATE: Right = frozenset({Role.ORGANISER, Role.EVALUATOR})
 SEE_CALIBRATIONS: Right = EVALUATE | {Role.REFERENCE}
 CALIBRATE: Right = frozenset({Role.ORGANISER, Role.REFERENCE})
 SEE_SUBMISSIONS: Right = EVALUATE | {Role.PARTICIPANT}
+SEND_CERTIFICATE: Right = RUN | {Role.PARTICIPANT}
 COMMENT: Right = frozenset({Role.PARTICIPANT})
 
 
@@ -83,6 +85,12 @@ class Access:
 
     def participation(self, participation_id: UUID | str) -> Participation:
         return get_object_or_404(self.participations(), id=participation_id)
+
+    def enrolled(self, participation_id: UUID | str) -> Participation:
+        return get_object_or_404(self.participations().exclude(code=""), id=participation_id)
+
+    def certificate_events(self) -> QuerySet[CertificateEvent]:
+        return CertificateEvent.objects.filter(participation__in=self.participations())
 
     def submissions(self) -> QuerySet[Submission]:
         return Submission.objects.filter(participation__in=self.participations())
@@ -141,9 +149,10 @@ def access_in(round: Round, user: User) -> Access:
         roles.add(Role.ORGANISER)
     if round.reference_laboratory_id in memberships:
         roles.add(Role.REFERENCE)
-    if own:
-        roles.add(Role.PARTICIPANT)
-    return Access(user, round, frozenset(roles), tuple(own))
+    # Enrolment refuses these pairs, but someone can join a second organisation afterwards.
+    if own and not roles & EVALUATE:
+        roles = (roles - {Role.REFERENCE}) | {Role.PARTICIPANT}
+    return Access(user, round, frozenset(roles), tuple(own) if Role.PARTICIPANT in roles else ())
 
 
 def access_to(user: User, round_id: UUID | str) -> Access:

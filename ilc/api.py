@@ -14,7 +14,7 @@ from accounts.api.operations import Arguments, Operation, operation
 from documents.fields import above_zero, plausible_k
 from ilc.access import Access, Right, access_to
 from ilc.pages import ReasonForm
-from ilc.rounds.models import MAX_POINTS
+from ilc.rounds.plan import MAX_POINTS
 from ilc.submissions.models import Source
 from jobs.models import Job
 
@@ -26,6 +26,7 @@ _WITHIN_REACH: dict[str, Callable[[Access], Any]] = {
     "artefact": lambda access: access.round.artefacts,
     "calibration": Access.calibrations,
     "comment": Access.comments,
+    "event": Access.certificate_events,
     "invitation": lambda access: access.round.invitations,
     "participation": Access.participations,
     "point": lambda access: access.round.points,

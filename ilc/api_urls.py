@@ -3,9 +3,11 @@ from django.urls import include, path
 from accounts.api.operations import route
 from ilc.audit import api as audit
 from ilc.calibrations import api as calibrations
+from ilc.certificates import api as certificates
 from ilc.enrolment import api as enrolment
 from ilc.enrolment import catalogue_api as catalogue
 from ilc.evaluation import api as evaluation
+from ilc.history import api as history
 from ilc.reports import api as reports
 from ilc.rounds import api as rounds
 from ilc.submissions import api as submissions
@@ -49,6 +51,27 @@ in_a_round = [
     route(PARTICIPATION + "reinstate/", "reinstate", post=enrolment.reinstate_laboratory),
     route(PARTICIPATION + "submit/", "submit", post=submissions.submit_results),
     route(PARTICIPATION + "upload/", "upload-form", post=uploads.upload_form),
+    route(
+        PARTICIPATION + "certificate/",
+        "certificate",
+        get=certificates.read_certificate,
+        post=certificates.upload_certificate,
+    ),
+    route(PARTICIPATION + "certificate/answer/", "answer-query", post=certificates.answer_query),
+    route(
+        PARTICIPATION + "certificate/review/",
+        "review-certificate",
+        post=certificates.review_certificate,
+    ),
+    route(
+        "certificates/<uuid:event_id>/", "certificate-file", get=certificates.download_certificate
+    ),
+    route(
+        "checklist/",
+        "checklist",
+        get=certificates.read_checklist,
+        put=certificates.replace_checklist,
+    ),
     route("form.xlsx", "form", get=submissions.download_blank_form),
     route(UPLOAD, "upload", get=uploads.read_upload, patch=uploads.mend_upload),
     route(UPLOAD + "confirm/", "confirm-upload", post=uploads.confirm_upload),
@@ -92,5 +115,6 @@ urlpatterns = [
     route("catalogue/<uuid:round_id>/apply/", "apply", post=catalogue.apply_to_round),
     route("invitations/<str:token>/accept/", "accept-invitation", post=catalogue.accept_invitation),
     route("rounds/", "rounds", get=rounds.list_rounds, post=rounds.create_round),
+    route("rounds/import/", "import-round", post=history.import_round),
     path("rounds/<uuid:round_id>/", include(in_a_round)),
 ]

@@ -2,21 +2,36 @@
 
 from datetime import date, datetime, timedelta
 
-from django.db.models import Max
-
+from ilc.certificates.models import CertificateEvent
 from ilc.evaluation.inputs import latest_submissions
 from ilc.reports.models import Comment, Report
 from ilc.rounds.models import Round
+from ilc.submissions.models import Submission
 
 
 def _day(round: Round, moment: datetime) -> date:
     return moment.astimezone(round.zone).date()
 
 
+def certificate_due(round: Round, submission: Submission) -> date | None:
+    day = submission.calibration_date
+    # A date mistyped into the future must not move any deadline.
+    day = day and min(day, _day(round, submission.received_at))
+    return day + timedelta(days=round.certificate_days) if day else None
+
+
 def draft_due(round: Round) -> date | None:
-    last = latest_submissions(round).aggregate(last=Max("calibration_date"))["last"]
-    last = last or round.circulation_end
-    return last + timedelta(days=round.certificate_days + round.draft_days) if last else None
+    """Counted from the last certificate: from its deadline, where it has not come."""
+    uploads = CertificateEvent.objects.filter(participation__round=round, file__isnull=False)
+    first = dict(uploads.reverse().values_list("participation", "at"))
+    days = [
+        _day(round, first[s.participation_id])
+        if s.participation_id in first
+        else certificate_due(round, s)
+        for s in latest_submissions(round)
+    ]
+    last = max(filter(None, days), default=None)
+    return last + timedelta(days=round.draft_days) if last else None
 
 
 def comments_due(round: Round) -> date | None:

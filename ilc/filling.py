@@ -10,25 +10,26 @@ from django.utils.translation import gettext as _
 
 from documents.fields import TableField
 from documents.problems import Refused
-from documents.tables import Book
 
-Filler = Callable[[Book], tuple[Any, list[str]]]
+Filler = Callable[[Any], tuple[Any, list[str]]]
 
 
 class FillForm(forms.Form):
     use_required_attribute = False
-    file = TableField()
+    file: forms.Field = TableField()
 
 
-def fill_from_file(request: HttpRequest, read: Filler) -> tuple[FillForm, Any]:
+def fill_from_file(
+    request: HttpRequest, read: Filler, form_class: type[FillForm] = FillForm
+) -> tuple[FillForm, Any]:
     """Give the upload form, and what `read` made of its file if one was sent."""
     if "fill" not in request.POST and not request.FILES:
-        return FillForm(), None
-    upload = FillForm(request.POST, request.FILES)
+        return form_class(), None
+    upload = form_class(request.POST, request.FILES)
     if not upload.is_valid():
         return upload, None
     try:
-        filled, warnings = read(upload.cleaned_data["file"].book)
+        filled, warnings = read(upload.cleaned_data["file"].content)
     except Refused as refusal:
         upload.add_error("file", forms.ValidationError([str(p) for p in refusal.problems[:20]]))
         return upload, None

@@ -2,6 +2,7 @@
 
 from ilc.audit.models import AuditEvent
 from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
+from ilc.certificates.models import CertificateEvent, ChecklistItem, Tick
 from ilc.enrolment.models import Appointment, Participation, RoundInvitation
 from ilc.evaluation.models import Evaluation
 from ilc.reports.models import Comment, Report, ReportTexts
@@ -12,6 +13,8 @@ __all__ = [
     "Appointment",
     "Artefact",
     "AuditEvent",
+    "CertificateEvent",
+    "ChecklistItem",
     "Comment",
     "Evaluation",
     "Participation",
@@ -25,4 +28,5 @@ __all__ = [
     "Round",
     "RoundInvitation",
     "Submission",
+    "Tick",
 ]

@@ -11,6 +11,7 @@ from django.utils.translation import ngettext
 from ilc import deadlines
 from ilc.access import Access
 from ilc.calibrations.actions import Kind, artefacts_lacking
+from ilc.certificates.status import CertificateStatus, status_of, statuses_in
 from ilc.enrolment.models import Participation, Role
 from ilc.rounds.models import Round, Stage
 
@@ -141,6 +142,45 @@ def _participant(access: Access, participation: Participation) -> Iterator[Step]
         yield Step(round, text, _("Report results"), "laboratory", (participation.id,), due)
 
 
+def _certificate(round: Round, participation: Participation) -> Iterator[Step]:
+    last, status, args = (
+        participation.submissions.last(),
+        status_of(participation),
+        (participation.id,),
+    )
+    if not (last and participation.is_active):
+        return
+    if status == CertificateStatus.MISSING:
+        text, due = (
+            _("Upload your calibration certificate."),
+            deadlines.certificate_due(round, last),
+        )
+        yield Step(round, text, _("Upload certificate"), "certificate", args, due)
+    elif status == CertificateStatus.QUERIED:
+        text = _("The evaluator has a query on your certificate.")
+        yield Step(round, text, _("Answer the query"), "certificate", args)
+
+
+def _certificates_to_check(round: Round) -> Iterator[Step]:
+    if count := list(statuses_in(round).values()).count(CertificateStatus.TO_CHECK):
+        text = ngettext(
+            "%(count)d certificate waits to be checked.",
+            "%(count)d certificates wait to be checked.",
+            count,
+        )
+        yield Step(round, text % {"count": count}, _("Check certificates"), "certificates")
+
+
+def _imported(access: Access) -> Iterator[Step]:
+    round = access.round
+    if access.runs and artefacts_lacking(round, Kind.CLOSING):
+        text = _("Enter the reference calibrations that the table did not have.")
+        yield Step(round, text, _("See calibrations"), "calibrations")
+    elif access.runs:
+        text = _("This round was imported. Compare its scores with yours, then make them final.")
+        yield Step(round, text, _("Review"), "issue-final")
+
+
 def _reader(access: Access) -> Iterator[Step]:
     round = access.round
     report = round.reports.defer("stored_snapshot").last()
@@ -166,6 +206,8 @@ def next_steps(access: Access) -> list[Step]:
     steps: list[Step] = []
     if round.stage == Stage.CANCELLED:
         return []
+    if round.imported_from_id and round.is_under_way:
+        return list(_imported(access))
     if access.is_staff:
         steps += _answers(access)
     if access.runs and not round.is_closed:
@@ -176,4 +218,7 @@ def next_steps(access: Access) -> list[Step]:
         steps += _staff(round)
     for participation in access.own:
         steps += _participant(access, participation)
+    if not round.is_closed:
+        steps += _certificates_to_check(round) if access.is_staff else []
+        steps += [step for own in access.own for step in _certificate(round, own)]
     return sorted([*steps, *_reader(access)], key=lambda step: step.waiting)

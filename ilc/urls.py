@@ -2,9 +2,11 @@ from django.urls import include, path
 
 from ilc.audit import views as audit
 from ilc.calibrations import views as calibrations
+from ilc.certificates import views as certificates
 from ilc.enrolment import catalogue_views as catalogue
 from ilc.enrolment import views as enrolment
 from ilc.evaluation import views as evaluation
+from ilc.history import views as history
 from ilc.reports import views as reports
 from ilc.reports import writing_views as writing
 from ilc.rounds import artefact_views as artefacts
@@ -53,6 +55,9 @@ in_a_round = [
     path(SUBMISSION, submissions.receipt, name="submission"),
     path(SUBMISSION + "original/", submissions.original_file, name="submission-file"),
     path(SUBMISSION + "results.xlsx", submissions.workbook, name="submission-workbook"),
+    path(LABORATORY + "certificate/", certificates.certificate, name="certificate"),
+    path("certificates/", certificates.certificates, name="certificates"),
+    path("certificates/<uuid:event_id>/", certificates.certificate_file, name="certificate-file"),
     path("reference/", calibrations.calibrations, name="calibrations"),
     path("reference/calibrations.xlsx", calibrations.workbook, name="calibrations-workbook"),
     path("reference/<uuid:calibration_id>/", calibrations.correct, name="correct-calibration"),
@@ -84,5 +89,6 @@ urlpatterns = [
     path("catalogue/<uuid:round_id>/apply/", catalogue.apply, name="apply"),
     path("invitations/<str:token>/", catalogue.invitation, name="invitation"),
     path("rounds/new/", rounds.new_round, name="new-round"),
+    path("rounds/import/", history.import_page, name="import-round"),
     path("rounds/<uuid:round_id>/", include(in_a_round)),
 ]

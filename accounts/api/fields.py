@@ -16,10 +16,10 @@ from rest_framework import serializers
 from rest_framework.utils.html import is_html_input
 
 from accounts.api.conventions import MAX_FAULTS
-from documents.fields import TableField
+from documents.fields import UploadField, plausible_day
 from documents.models import ReportedNumberField
 from documents.notation import typed
-from documents.values import YEARS, BadValue, parse_number
+from documents.values import BadValue, parse_number
 
 Row = TypeVar("Row", bound=models.Model)
 
@@ -53,9 +53,7 @@ class NumberSchema(OpenApiSerializerFieldExtension):
 class Day(serializers.DateField):
     def to_internal_value(self, value: Any) -> date:
         day = super().to_internal_value(value)
-        if day.year not in YEARS:
-            message = _("The year must lie between %(first)d and %(last)d.")
-            raise serializers.ValidationError(message % {"first": YEARS[0], "last": YEARS[-1]})
+        plausible_day(day)
         return day
 
 
@@ -83,9 +81,15 @@ class ChoiceSchema(OpenApiSerializerFieldExtension):
 
 
 @extend_schema_field({"type": "string", "format": "binary"})
-class TableFile(serializers.Field):
+class Upload(serializers.Field):
+    """A file, checked by the field that checks it on its page."""
+
+    def __init__(self, checker: type[UploadField], **kwargs: Any) -> None:
+        self.checker: Any = checker
+        super().__init__(**kwargs)
+
     def to_internal_value(self, data: Any) -> Any:
-        return TableField().clean(data)
+        return self.checker().clean(data)
 
 
 def text_like(form: type[forms.Form], name: str, **more: Any) -> serializers.CharField:

@@ -1,18 +1,13 @@
 """Excel 97–2003 workbooks, read in a child process."""
 
 import json
-import subprocess
-import sys
-from pathlib import Path
 
+from documents.confinement import run_apart
 from documents.i18n import gettext as _
 from documents.problems import Refused
 from documents.tables import limits
 from documents.tables.book import Book
 from documents.tables.stored import number_format, stored_cell
-
-_CHILD = Path(__file__).with_name("xls_child.py")
-_WAIT_SECONDS = 20  # for a busy machine, and for Windows, where the child cannot limit itself
 
 
 def read_xls(data: bytes) -> Book:
@@ -21,16 +16,12 @@ def read_xls(data: bytes) -> Book:
         raise limits.protected()
     if "WordDocument".encode("utf-16-le") in data and "Workbook".encode("utf-16-le") not in data:
         raise limits.not_a_table()
-    command = [sys.executable, "-P", str(_CHILD), str(limits.MAX_CELLS)]
-    try:
-        child = subprocess.run(
-            command, input=data, capture_output=True, timeout=_WAIT_SECONDS, check=True
-        )
-    except subprocess.SubprocessError as error:
+    printed = run_apart("documents.xls_child", data, str(limits.MAX_CELLS))
+    if printed is None:
         raise Refused(
             _("The workbook is damaged or holds too much. Copy just the table into a new file.")
-        ) from error
-    content = json.loads(child.stdout)
+        )
+    content = json.loads(printed)
     if content.get("fault") == "cells":
         raise limits.too_many(_("filled cells"), limits.MAX_CELLS)
     if "fault" in content:

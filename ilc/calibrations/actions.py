@@ -99,7 +99,8 @@ def enter_calibration(
             for v in values
         )
         after = _described(calibration) | {"Reason": reason}
-        record(access, Action.CALIBRATION_ENTERED, calibration, _described(replaces), after)
+        action = Action.CALIBRATION_CORRECTED if replaces else Action.CALIBRATION_ENTERED
+        record(access, action, calibration, _described(replaces), after)
         if round.stage == Stage.IN_CIRCULATION and not artefacts_lacking(round, Kind.CLOSING):
             move_to(access, Stage.IN_EVALUATION)
         queue_evaluation(round)

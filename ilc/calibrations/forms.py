@@ -3,14 +3,16 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from documents.fields import DateInput, NumberField, above_zero, text_area
+from documents.fields import DayField, NumberField, above_zero, text_area
 from ilc.evaluation.snapshot import CalibratedValue
+from ilc.filling import FillForm
 from ilc.grid import PointGridForm
 from ilc.rounds.plan import PlannedPoint
+from ilc.submissions.forms import ResultsField
 
 
 class CalibrationForm(PointGridForm):
-    date = forms.DateField(label=_("Date of calibration"), widget=DateInput)
+    date = DayField(label=_("Date of calibration"))
     certificate = forms.CharField(label=_("Certificate number"), max_length=100)
     reason = forms.CharField(
         label=_("Why the earlier entry is replaced"),
@@ -31,3 +33,7 @@ class CalibrationForm(PointGridForm):
             if (row := self.complete_row(point, str(_("Every point needs this."))))
         ]
         return self.cleaned_data
+
+
+class CalibrationFileForm(FillForm):
+    file = ResultsField()

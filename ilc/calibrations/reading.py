@@ -1,4 +1,4 @@
-"""Read one reference calibration from a reporting form or a table of calibrations."""
+"""Read one reference calibration from a form, a table of calibrations or a digital certificate."""
 
 from collections import Counter
 from datetime import date
@@ -7,6 +7,7 @@ from typing import Any
 import msgspec
 from django.utils.translation import gettext as _
 
+from documents.dcc import Dcc
 from documents.problems import Problem, Refused
 from documents.tables import Book
 from documents.values import same_unit
@@ -14,7 +15,9 @@ from ilc.evaluation.input_tables import ReferenceRow, point_key, read_reference
 from ilc.evaluation.snapshot import CalibratedValue
 from ilc.grid import PointGridForm
 from ilc.rounds.plan import Plan
-from ilc.submissions.reporting_form import plan_in_form, read_form
+from ilc.submissions.dcc import candidates, choose_rows, notes_on
+from ilc.submissions.intake import Content
+from ilc.submissions.reporting_form import Choices, plan_in_form, read_form
 
 Filled = tuple[dict[str, Any], list[str]]
 
@@ -57,9 +60,34 @@ def _from_table(book: Book, plan: Plan, kind: str, typed_day: str) -> Filled:
     return PointGridForm.initial_cells(values) | ({"date": day} if day else {}), warnings
 
 
-def read_calibration(book: Book, plan: Plan, artefact_id: str, kind: str, typed_day: str) -> Filled:
+def _from_dcc(dcc: Dcc, plan: Plan) -> Filled:
+    found, names = candidates(dcc, plan), plan.point_names()
+    if not found:
+        raise Refused(_("None of the certificate's results fits a point of this artefact."))
+    filled: dict[str, Any] = {"certificate": dcc.identifier} | (
+        {"date": dcc.day} if dcc.day else {}
+    )
+    chosen, questions = choose_rows(found, plan, Choices())
+    for point, row in chosen.items():
+        filled |= {f"value_{point}": row.error, f"U_{point}": row.U, f"k_{point}": row.k}
+    unclear = _("%(point)s is left for you to type, since it could be: %(options)s.")
+    return filled, notes_on(dcc, plan, chosen) + [
+        unclear
+        % {
+            "point": names[question.key.partition(":")[2]],
+            "options": "; ".join(label for _answer, label in question.choices[:-1]),
+        }
+        for question in questions
+    ]
+
+
+def read_calibration(
+    book: Content, plan: Plan, artefact_id: str, kind: str, typed_day: str
+) -> Filled:
     """Give the calibration form's initial values, and warnings."""
     narrowed = plan_of_artefact(plan, artefact_id)
+    if isinstance(book, Dcc):
+        return _from_dcc(book, narrowed)
     is_own_form = plan_in_form(book) is not None
     reading = read_form(book, plan if is_own_form else narrowed)
     if reading.complete:

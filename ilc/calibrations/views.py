@@ -11,7 +11,7 @@ from accounts.pages import posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from ilc.access import CALIBRATE, SEE_CALIBRATIONS, Access
 from ilc.calibrations.actions import Kind, enter_calibration
-from ilc.calibrations.forms import CalibrationForm
+from ilc.calibrations.forms import CalibrationFileForm, CalibrationForm
 from ilc.calibrations.models import ReferenceCalibration
 from ilc.calibrations.reading import plan_of_artefact, read_calibration
 from ilc.exports import workbook_of
@@ -55,7 +55,7 @@ def _enter(
     read = partial(
         read_calibration, plan=whole, artefact_id=str(artefact.id), kind=kind, typed_day=day
     )
-    upload, filled = fill_from_file(request, read)
+    upload, filled = fill_from_file(request, read, CalibrationFileForm)
     if upload.is_bound:
         form = CalibrationForm(None, plan, initial=as_initial(form) | (filled or {}))
     elif form.is_valid():

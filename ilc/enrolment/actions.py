@@ -10,9 +10,10 @@ from accounts.organisations import managers_of
 from ilc.access import EVALUATE, RUN, Access, Right, access_in, lock
 from ilc.audit.models import Action
 from ilc.audit.trail import record
-from ilc.enrolment.codes import check_printed_reason, draw_code
+from ilc.enrolment.codes import draw_code
 from ilc.enrolment.conflicts import check_may_participate
 from ilc.enrolment.models import Participation, Role
+from ilc.enrolment.names import check_printed_reason
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Round
 

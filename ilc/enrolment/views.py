@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 
 from accounts.organisations import managers_of
 from accounts.pages import outcome, posted, refusals_on
+from documents.values import folded
 from ilc.access import EVALUATE, RUN, Access
 from ilc.enrolment import actions, invitations
 from ilc.enrolment.forms import InviteLaboratoriesForm, InviteToTeamForm
@@ -46,7 +47,7 @@ def laboratories(request: HttpRequest, access: Access) -> HttpResponse:
             messages.success(request, done % {"count": len(emails)})
             return redirect(request.path)
     latest = {each.participation_id: each for each in latest_submissions(access.round)}
-    participations = list(access.participations())
+    participations = sorted(access.participations(), key=lambda each: folded(str(each)))
     return page(
         request,
         access,

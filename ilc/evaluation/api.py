@@ -11,6 +11,7 @@ from documents.models import download
 from ilc.access import EVALUATE, Access
 from ilc.api import JobSerializer, on_round
 from ilc.evaluation import tables
+from ilc.evaluation.hints import hints
 from ilc.evaluation.jobs import evaluate_round
 from ilc.evaluation.models import Evaluation
 from ilc.evaluation.snapshot import Standing
@@ -69,11 +70,20 @@ class ScoreSerializer(Output):
     U_needed = serializers.FloatField(allow_null=True, help_text="To pass, if unsatisfactory.")
 
 
+class HintSerializer(Output):
+    """A likely blunder. Nothing is changed by it."""
+
+    kind = serializers.CharField(help_text="sign, factor, swap or identical.")
+    codes = serializers.ListField(child=serializers.CharField())
+    message = serializers.CharField()
+
+
 class OutcomeSerializer(Output):
     evaluated_at = serializers.DateTimeField()
     provisional = serializers.BooleanField(help_text="A closing calibration is missing.")
     date_dependent = serializers.BooleanField(help_text="Each date has its own reference value.")
     warnings = serializers.ListField(child=serializers.CharField())
+    hints = HintSerializer(many=True)
     counts = CountsSerializer()
     codes = CodeSerializer(many=True)
     points = EvaluatedPointSerializer(many=True)
@@ -95,6 +105,7 @@ def _outcome(evaluation: Evaluation) -> dict[str, object]:
         "provisional": snapshot.provisional,
         "date_dependent": snapshot.date_dependent,
         "warnings": staff_warnings(snapshot),
+        "hints": hints(snapshot),
         "counts": tables.counts(snapshot),
         "codes": laboratories,
         "points": [

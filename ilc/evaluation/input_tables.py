@@ -28,7 +28,7 @@ from documents.values import (
     same_unit,
 )
 
-_SHARED = [
+MEASUREMENT_COLUMNS = [
     Column(
         "point",
         ("point", "nominal", "nominal value", "calibration point", "measurement point", "level"),
@@ -61,7 +61,7 @@ _RESULTS = [
         "lab", ("lab", "laboratory", "code", "lab code", "laboratory code", "lab ID", "participant")
     ),
     Column("include", ("include", "included")),
-    *_SHARED,
+    *MEASUREMENT_COLUMNS,
 ]
 _REFERENCE = [
     Column(
@@ -76,7 +76,7 @@ _REFERENCE = [
         ("u_transport", "u_TRANSPORT", "u_Transport", "u transport"),
         numeric=True,
     ),
-    *_SHARED,
+    *MEASUREMENT_COLUMNS,
 ]
 
 
@@ -120,7 +120,7 @@ def point_key(point: str) -> Decimal | str:
         return " ".join(point.casefold().split())
 
 
-class _TableReader:
+class MeasurementReader:
     def __init__(
         self, book: Book, columns: list[Column], needed: Sequence[str | tuple[str, ...]]
     ) -> None:
@@ -220,7 +220,7 @@ class _TableReader:
             "cells": cells | {"value": cells[role]},
         }
 
-    def finish(self, rows: list[RowType]) -> Rows[RowType]:
+    def raise_problems(self) -> None:
         advice = {
             "date": _("Write it as year-month-day."),
             "number": _("Write it without a thousands separator, or with one more decimal."),
@@ -231,6 +231,9 @@ class _TableReader:
         ]
         if problems:
             raise Refused(sorted(dict.fromkeys(problems), key=lambda each: position_of(each.cell)))
+
+    def finish(self, rows: list[RowType]) -> Rows[RowType]:
+        self.raise_problems()
         if not rows:
             raise Refused(_("The table has no values."))
         return Rows(rows, self.warnings)
@@ -257,7 +260,7 @@ def read_results(book: Book) -> Rows[ResultRow]:
 
     Raises Refused with every problem.
     """
-    source = _TableReader(book, _RESULTS, ["lab", ("value", "correction")])
+    source = MeasurementReader(book, _RESULTS, ["lab", ("value", "correction")])
     rows: dict[tuple[str, Decimal | str], ResultRow] = {}
     for table, row in source.rows:
         if _is_blank(table, row, "value", "correction", "U", "u"):
@@ -283,7 +286,9 @@ def read_reference(book: Book) -> Rows[ReferenceRow]:
 
     Raises Refused with every problem.
     """
-    source = _TableReader(_without_results(book), _REFERENCE, [("value", "correction"), ("U", "u")])
+    source = MeasurementReader(
+        _without_results(book), _REFERENCE, [("value", "correction"), ("U", "u")]
+    )
     rows = []
     for table, row in source.rows:
         if _is_blank(table, row, "value", "correction", "U", "u"):

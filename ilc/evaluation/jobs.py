@@ -8,7 +8,7 @@ from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.models import Evaluation
 from ilc.evaluation.plots import point_figure
-from ilc.rounds.models import Round
+from ilc.rounds.models import Round, Stage
 from jobs.models import Job
 from jobs.queue import job_kind, report_progress
 
@@ -44,5 +44,5 @@ def queue_evaluation(round: Round) -> None:
     """Note that the inputs have changed. The caller holds the round's lock."""
     round.revision += 1
     round.save(update_fields=["revision"])
-    if round.published_at:
+    if round.stage != Stage.PLANNED:
         evaluate_round.enqueue(round.id, coalesce=True)

@@ -346,7 +346,7 @@ def laboratory_table(snapshot: Snapshot, code: str) -> Table:
         labelled(snapshot, _("Results of code %(code)s") % {"code": code}),
         _("Code %(code)s") % {"code": code},
         unit or "",
-        "point value U reference U_reference deviation En verdict power",
+        "point En verdict power value U reference U_reference deviation",
         lines,
         [],
     )

@@ -6,6 +6,7 @@ from django.views.decorators.http import require_POST
 from documents.blocks import Pair
 from ilc.access import EVALUATE, Access
 from ilc.evaluation import tables
+from ilc.evaluation.hints import hints
 from ilc.evaluation.jobs import evaluate_round
 from ilc.evaluation.models import Evaluation
 from ilc.evaluation.warnings import staff_warnings
@@ -14,11 +15,13 @@ from ilc.pages import page, round_view
 from jobs.queue import retry
 
 
-def _shown(evaluation: Evaluation) -> dict[str, object]:
+def _shown(access: Access, evaluation: Evaluation) -> dict[str, object]:
     snapshot, figures = evaluation.snapshot(), evaluation.figures()
     names = snapshot.inputs.plan.point_names()
+    by_code = {participation.code: participation for participation in access.participations()}
     return {
         "snapshot": snapshot,
+        "hints": [(hint, [by_code[code] for code in hint.codes]) for hint in hints(snapshot)],
         "counts": tables.counts(snapshot),
         "warnings": staff_warnings(snapshot),
         "reference": tables.reference_table(snapshot),
@@ -40,7 +43,7 @@ def evaluation(request: HttpRequest, access: Access) -> HttpResponse:
     status = {"job": job, "revision": revision, "is_current": revision == round.revision}
     if request.GET.get("seen") == str(revision):
         return page(request, access, "evaluation/status", **status)
-    shown = _shown(round.evaluations.get(revision=revision)) if revision is not None else {}
+    shown = _shown(access, round.evaluations.get(revision=revision)) if revision is not None else {}
     if "seen" not in request.GET:
         return page(request, access, "evaluation/page", **status, **shown)
     response = page(request, access, "evaluation/body", **status, **shown)

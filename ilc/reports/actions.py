@@ -1,7 +1,7 @@
 """Write, issue and comment on reports."""
 
 import msgspec
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -76,7 +76,7 @@ def issue_draft_report(access: Access, previewed: str = "") -> Report:
 
 
 def issue_final_report(access: Access, previewed: str = "") -> Report:
-    with access.changing(RUN, [Stage.DRAFT_ISSUED]):
+    with access.changing(RUN, [Stage.IN_EVALUATION, Stage.DRAFT_ISSUED]):
         return _issue(access, final=True, previewed=previewed)
 
 
@@ -92,6 +92,8 @@ def set_public(access: Access, report: Report, is_public: bool) -> None:
 
 def comment_on_draft(access: Access, participation: Participation, text: str) -> Comment:
     with access.changing(COMMENT, [Stage.DRAFT_ISSUED]) as round:
+        if participation not in access.own:
+            raise PermissionDenied
         comment = Comment.objects.create(
             report=round.reports.latest("issued_at"),
             participation=participation,

@@ -10,8 +10,10 @@ import msgspec
 from django.utils import timezone
 
 from accounts.models import Organisation
+from documents.values import folded
 from ilc.access import enrolled
 from ilc.calibrations.models import ReferenceCalibration
+from ilc.certificates.checklist import drafted_comments
 from ilc.enrolment.models import Role
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
@@ -62,6 +64,7 @@ def _reasons_since(report: Report) -> Reasons:
 
 def _texts(round: Round) -> Texts:
     written = ReportTexts.objects.get(round=round)
+    written.certificates = written.certificates or drafted_comments(round)
     return Texts(
         purpose=round.description,
         advisory_group=round.advisory_group,
@@ -116,7 +119,7 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
         coordinator=round.coordinator.name,
         provider=_provider(round),
         reference_laboratory=_party(reference) if reference else None,
-        laboratories=sorted(map(_party, laboratories), key=lambda party: party.name.casefold()),
+        laboratories=sorted(map(_party, laboratories), key=lambda party: folded(party.name)),
         schedule=_schedule(round, status, now),
         texts=texts,
         previous=previous.identifier if previous else "",

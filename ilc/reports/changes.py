@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
+import msgspec
 from django.utils.translation import gettext as _
 
 from documents.notation import plain, written
-from ilc.evaluation.snapshot import CodedLaboratory, ScoredResult, Snapshot, code_order
+from ilc.evaluation.snapshot import CodedLaboratory, ScoredResult, Snapshot
 from ilc.reported import stated
 from ilc.reports.snapshot import Change, Texts
 from ilc.rounds.models import Method
@@ -72,30 +74,34 @@ def _reference_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterat
             )
 
 
+def _reported(laboratory: CodedLaboratory, point: str, with_date: bool) -> object:
+    """All that a score takes from the laboratory."""
+    result = [each for each in laboratory.results if each.point == point]
+    return msgspec.json.encode([result, laboratory.day if with_date else None])
+
+
 def _laboratory_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterator[Change]:
     # Where the reference depends on the date, a value beside its score would give the date away.
-    with_values = not (old.date_dependent or new.date_dependent)
-    was, now = _scores(old, with_values), _scores(new, with_values)
+    by_date = old.date_dependent or new.date_dependent
+    was, now = _scores(old, with_values=not by_date), _scores(new, with_values=not by_date)
     earlier = {laboratory.code: laboratory for laboratory in old.inputs.laboratories}
     names = new.inputs.plan.point_names()
-    for laboratory in sorted(new.inputs.laboratories, key=lambda each: code_order(each.code)):
+    for laboratory in new.inputs.laboratories:
         code, previous = laboratory.code, earlier.get(laboratory.code)
-        reason = reasons.results.get(code, "")
-        if _standing(previous) != _standing(laboratory):
-            yield Change(
-                subject=_("Code %(code)s") % {"code": code},
-                before=_standing(previous),
-                after=_standing(laboratory),
-                reason=laboratory.reason or reason,
-            )
+        given, whose = reasons.results.get(code, ""), _("Code %(code)s") % {"code": code}
+        change = partial(Change, code=code, subject=whose, reason=laboratory.reason or given)
+        if not previous or previous.standing != laboratory.standing:
+            yield change(before=_standing(previous), after=_standing(laboratory))
             continue
-        if previous and previous.version == laboratory.version:
-            reason = _("Follows from the changed reference value.")
+        if previous.day != laboratory.day:
+            # Its reason is left out, since it would most likely tell something of the date.
+            yield change(before=_("date of calibration"), after=_("corrected"), reason="")
         for point, name in names.items():
             before, after = (each.get((code, point), _("no score")) for each in (was, now))
+            own = _reported(previous, point, by_date) != _reported(laboratory, point, by_date)
             if before != after:
-                subject = _("Code %(code)s, %(point)s") % {"code": code, "point": name}
-                yield Change(subject=subject, before=before, after=after, reason=reason)
+                reason = given if own else _("Follows from the changed reference value.")
+                yield change(subject=f"{whose}, {name}", before=before, after=after, reason=reason)
 
 
 def changes_in_results(old: Snapshot, new: Snapshot, reasons: Reasons) -> list[Change]:

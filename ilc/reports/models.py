@@ -25,7 +25,8 @@ class ReportTexts(models.Model):
         _("traceability"), _("How the reference laboratory's calibrations trace to the SI.")
     )
     certificates = free_text(
-        _("comments on certificates"), _("What the participants' certificates did well or lacked.")
+        _("comments on certificates"),
+        _("Left empty, this is drafted from the certificates' checklist."),
     )
     changes = free_text(
         _("note on changes"),

@@ -1,9 +1,13 @@
 """What stands in the way of a report, and what its issuer should know first."""
 
+import msgspec
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from ilc.enrolment.codes import laboratories_named
+from documents.glyphs import unprintable
+from ilc.certificates.status import CertificateStatus, statuses_in
+from ilc.enrolment.names import laboratories_named, telling_words
+from ilc.evaluation.tables import counts
 from ilc.reports.changes import section_titles
 from ilc.reports.models import Comment
 from ilc.reports.snapshot import ReportSnapshot
@@ -14,7 +18,7 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
     evaluation, found = snapshot.evaluation, []
     if round.is_closed:
         found.append(_("This round is closed."))
-    elif final and round.is_before_draft:
+    elif final and round.is_before_draft and not round.imported_from_id:
         found.append(_("Participants must have seen a draft first."))
     elif not evaluation.scores:
         found.append(
@@ -50,9 +54,34 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
                 % {"title": title, "name": name}
                 for name in laboratories_named(round, getattr(snapshot.texts, section))
             ]
+    found += _cautions_on_print(round, snapshot)
+    statuses = [] if round.imported_from_id else statuses_in(round).values()
+    if unchecked := sum(status != CertificateStatus.AGREES for status in statuses):
+        text = _("Certificates not yet found to agree with the results: %(count)d.")
+        found.append(text % {"count": unchecked})
     if not snapshot.texts.conclusions.strip():
         found.append(_("No conclusions have been written."))
     return found + (_cautions_on_comments(round, snapshot) if final else [])
+
+
+def _cautions_on_print(round: Round, snapshot: ReportSnapshot) -> list[str]:
+    found = []
+    reasons = [change.reason for change in snapshot.changes if change.code]
+    reasons += [each.reason for each in snapshot.evaluation.inputs.laboratories]
+    if words := telling_words(round, " ".join(reasons)):
+        text = _(
+            "A reason beside a code holds part of a laboratory's or a person's name: %(words)s."
+        )
+        found.append(text % {"words": ", ".join(words)})
+    if outside := counts(snapshot.evaluation).outside:
+        text = _(
+            "Results dated outside the reference calibrations: %(count)d. Are the dates right?"
+        )
+        found.append(text % {"count": outside})
+    if characters := unprintable(msgspec.json.encode(snapshot).decode()):
+        text = _("The PDF's fonts lack these characters, and would print their numbers: %(list)s")
+        found.append(text % {"list": characters[:40]})
+    return found
 
 
 def _cautions_on_comments(round: Round, snapshot: ReportSnapshot) -> list[str]:

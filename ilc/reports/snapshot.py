@@ -55,6 +55,7 @@ class Change(Struct, frozen=True, kw_only=True):
     before: str
     after: str
     reason: str = ""
+    code: str = ""  # whose result it is, if it is one
 
 
 class ReportSnapshot(Struct, frozen=True, kw_only=True):

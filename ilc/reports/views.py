@@ -90,7 +90,8 @@ def make_public(request: HttpRequest, access: Access, report_id: UUID) -> HttpRe
         title=_("Make the report public?"),
         explanation=_(
             "Anyone will be able to read it from the catalogue. It lists the participating "
-            "laboratories by name, and their results by code."
+            "laboratories by name, and their results by code. It also holds the instructions, "
+            "the advisory group and the serial numbers."
         ),
         button=_("Make public"),
         done=_("The report is public."),

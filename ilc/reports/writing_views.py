@@ -10,6 +10,7 @@ from accounts.pages import posted, refusals_on
 from documents.models import download
 from documents.pdf import render_pdf
 from ilc.access import EVALUATE, RUN, Access
+from ilc.certificates.checklist import drafted_comments
 from ilc.exports import file_stem
 from ilc.pages import page, round_view
 from ilc.reports import actions
@@ -40,7 +41,14 @@ def write(request: HttpRequest, access: Access) -> HttpResponse:
                 for name in SECTIONS
                 if getattr(saved, name) != form.cleaned_data[name]
             ]
-    return page(request, access, "reports/write", form=form, theirs=theirs)
+    return page(
+        request,
+        access,
+        "reports/write",
+        form=form,
+        theirs=theirs,
+        drafted=drafted_comments(access.round),
+    )
 
 
 @round_view(EVALUATE)

@@ -14,6 +14,7 @@ from accounts.organisations import managed_by
 from ilc.access import EVALUATE, RUN, Access, access_in
 from ilc.audit.models import Action
 from ilc.audit.trail import record, values_of
+from ilc.certificates.checklist import start_checklist
 from ilc.enrolment.models import Participation
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.reports.models import ReportTexts
@@ -66,6 +67,7 @@ def create_round(
     ReportTexts.objects.create(
         round=round, traceability=copy_of.texts.traceability if copy_of else ""
     )
+    start_checklist(round, copy_of)
     access = access_in(round, user)
     after = values_of(round, PLAN_FIELDS) | {"Copy of": copy_of}
     record(access, Action.ROUND_CREATED, round, after=after)

@@ -122,19 +122,23 @@ def list_rounds(user: User) -> QuerySet[Round]:
     return rounds_of(user)
 
 
-def _create(user: User, body: dict[str, Any], copy_of: Round | None = None) -> Access:
+def chosen_provider(user: User, body: dict[str, Any]) -> Organisation:
     refusal = _("This is not the id of a provider that you manage.")
-    provider = chosen(actions.providers_of(user), body, "provider", refusal)
+    return chosen(actions.providers_of(user), body, "provider", refusal)
+
+
+def _create(user: User, body: dict[str, Any], copy_of: Round | None = None) -> Access:
+    provider = chosen_provider(user, body)
     plan = {name: value for name, value in body.items() if name != "provider"}
     return access_in(actions.create_round(user, provider, copy_of, **plan), user)
 
 
-def _manages_a_provider(request: Any) -> Arguments:
+def manages_a_provider(request: Any) -> Arguments:
     actions.providers_of(request.user)
     return {"user": request.user}
 
 
-@operation(_manages_a_provider, takes=NewRoundSerializer, gives=RoundSerializer, status=201)
+@operation(manages_a_provider, takes=NewRoundSerializer, gives=RoundSerializer, status=201)
 def create_round(user: User, body: dict[str, Any]) -> Access:
     """Create a round.
 

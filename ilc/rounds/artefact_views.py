@@ -48,7 +48,7 @@ def edit(request: HttpRequest, access: Access, artefact_id: UUID | None = None) 
         with refusals_on(form):
             save_artefact(access, artefact, points.points(), **form.cleaned_data)
             messages.success(request, _("The artefact and its points are saved."))
-            return redirect("ilc:plan" if artefact else "ilc:round", access.round.id)
+            return redirect("ilc:plan", access.round.id)
     context = {"artefact": artefact, "form": form, "points": points, "upload": upload}
     return page(request, access, "rounds/artefact", **context)
 

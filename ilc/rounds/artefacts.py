@@ -14,7 +14,8 @@ from ilc.access import RUN, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import differences, record, values_of
 from ilc.evaluation.jobs import queue_evaluation
-from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, MAX_POINTS, Artefact, Point, Round
+from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Point, Round
+from ilc.rounds.plan import MAX_POINTS
 
 ARTEFACT_FIELDS = ["name", "make", "model", "serial_numbers", "description"]
 POINT_FIELDS = ["quantity", "nominal", "unit", "label", "error_unit", "U_ceiling", "U_transport"]

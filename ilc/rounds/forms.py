@@ -5,19 +5,20 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation
-from documents.fields import DateInput, NumberField, above_zero, not_negative, text_area
+from documents.fields import DayField, NumberField, above_zero, not_negative, text_area
 from ilc.rounds import actions
 from ilc.rounds.artefacts import ARTEFACT_FIELDS
-from ilc.rounds.models import MAX_POINTS, Artefact, Round
+from ilc.rounds.models import Artefact, Round
+from ilc.rounds.plan import MAX_POINTS
 
 
 class PlanForm(forms.ModelForm):
     class Meta:
         model = Round
         fields = actions.PLAN_FIELDS
+        field_classes = dict.fromkeys(actions.DATE_FIELDS, DayField)
         widgets = {
             **{name: text_area(4) for name in actions.TEXT_FIELDS},
-            **{name: DateInput() for name in actions.DATE_FIELDS},
             "data_note": text_area(2),
         }
 
@@ -27,17 +28,18 @@ class PlanForm(forms.ModelForm):
             self.fields[name].disabled, self.fields[name].help_text = True, why
 
 
-class NewRoundForm(PlanForm):
-    organiser = forms.ModelChoiceField(
-        Organisation.objects.none(), label=_("Provider"), empty_label=None
-    )
+def provider_field(providers: QuerySet[Organisation]) -> forms.Field:
+    """A choice of provider, which stays out of sight where there is only one."""
+    field = forms.ModelChoiceField(providers, label=_("Provider"), empty_label=None)
+    if len(providers) == 1:
+        field.initial, field.widget = providers[0], forms.HiddenInput()
+    return field
 
+
+class NewRoundForm(PlanForm):
     def __init__(self, *args: Any, providers: QuerySet[Organisation], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["organiser"].queryset = providers  # type: ignore[attr-defined]
-        if len(providers) == 1:
-            self.fields["organiser"].initial = providers[0]
-            self.fields["organiser"].widget = forms.HiddenInput()
+        self.fields["organiser"] = provider_field(providers)
         if "time_zone" not in kwargs.get("initial", {}):
             self.fields["time_zone"].widget.attrs["data-guess-zone"] = not self.is_bound
 
@@ -85,6 +87,12 @@ class BasePointFormSet(forms.BaseFormSet):
             row = form.cleaned_data
             if not row.get("unit") and not row.get("error_unit"):
                 row["error_unit"] = above.get("error_unit", "")
+            if (
+                above.get("error_unit")
+                and not row.get("error_unit")
+                and row.get("unit") == above.get("unit")
+            ):
+                form.add_error("error_unit", _("The row above has one. Give this row's too."))
             for name in ("quantity", "unit"):
                 row[name] = row.get(name) or above.get(name)
                 if not row[name] and not above and name not in form.errors:

@@ -12,11 +12,10 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
 from documents.fields import above_zero, not_negative
-from documents.models import ReportedNumberField
+from documents.models import ReportedNumberField, StoredFile
 from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
 
 MAX_TEXT = 20_000
-MAX_POINTS = 200
 
 
 @cache
@@ -69,6 +68,9 @@ class Round(models.Model):
     cancellation_reason = models.TextField(blank=True)
     revision = models.PositiveIntegerField(
         default=0, help_text="Rises with every change that an evaluation depends on."
+    )
+    imported_from = models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, related_name="+", help_text="A past round's table."
     )
     column_roles = models.JSONField(
         default=dict, help_text="What users have said that unknown headers in forms mean."

@@ -6,6 +6,8 @@ from msgspec import Struct
 
 from documents.notation import written
 
+MAX_POINTS = 200
+
 
 class PlannedArtefact(Struct, frozen=True, kw_only=True):
     id: str

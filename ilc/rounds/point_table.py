@@ -8,7 +8,8 @@ from documents import blocks
 from documents.problems import Problem, Refused
 from documents.tables import Book, CellReader, Column, find_table
 from documents.values import is_left_out
-from ilc.rounds.models import MAX_POINTS, Round
+from ilc.rounds.models import Round
+from ilc.rounds.plan import MAX_POINTS
 
 _COLUMNS = [
     Column("artefact", ("artefact", "artifact")),

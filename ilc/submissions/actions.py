@@ -1,6 +1,7 @@
 """Accept a laboratory's results as a new version."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils.text import capfirst
@@ -12,8 +13,8 @@ from documents.notation import written
 from ilc.access import SEE_SUBMISSIONS, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import record
-from ilc.enrolment.codes import check_printed_reason
 from ilc.enrolment.models import Participation
+from ilc.enrolment.names import check_printed_reason, check_whose_form
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.reported import faults_in, stated
 from ilc.rounds.actions import move_to
@@ -34,6 +35,8 @@ def why_closed(access: Access, participation: Participation) -> str:
         }
     if round.is_closed:
         return _("This round is closed.")
+    if round.imported_from_id and not access.is_staff:
+        return _("This is a past round, so only the provider can change a result.")
     if round.stage == Stage.DRAFT_ISSUED and not access.is_staff:
         return _(
             "The draft has shown the reference values, so only the evaluator can change a "
@@ -84,6 +87,32 @@ def check_entry(entry: Entry, plan: Plan) -> None:
         raise ValidationError(faults)
 
 
+def store_submission(
+    access: Access, participation: Participation, entry: Entry, **more: Any
+) -> Submission:
+    """Store the next version, within a change that has checked that it may."""
+    submission = participation.submissions.create(
+        version=participation.submissions.count() + 1,
+        entered_by=access.user,
+        on_behalf=participation not in access.own,
+        **more,
+        **{name: getattr(entry, name) for name in DETAILS},
+    )
+    Result.objects.bulk_create(
+        Result(
+            submission=submission,
+            point_id=r.point,
+            sensor=r.sensor,
+            mean=r.mean,
+            value=r.value,
+            U=r.U,
+            k=r.k,
+        )
+        for r in entry.results
+    )
+    return submission
+
+
 def accept_submission(
     access: Access,
     participation: Participation,
@@ -104,32 +133,15 @@ def accept_submission(
             raise ValidationError({"reason": _("Say why the results are changed.")})
         if not round.is_before_draft:
             check_printed_reason(round, reason)
-        if entry.calibration_date is None:
+        if entry.calibration_date is None and not round.imported_from_id:
             raise ValidationError({"calibration_date": _("Give the date of calibration.")})
+        if participation not in access.own:
+            check_whose_form(participation, entry.laboratory)
         plan = round.plan()
         check_entry(entry, plan)
         previous = participation.submissions.last()
-        submission = participation.submissions.create(
-            version=previous.version + 1 if previous else 1,
-            source=source,
-            file=file,
-            entered_by=access.user,
-            on_behalf=participation not in access.own,
-            reason=reason,
-            mends=list(mends),
-            **{name: getattr(entry, name) for name in DETAILS},
-        )
-        Result.objects.bulk_create(
-            Result(
-                submission=submission,
-                point_id=r.point,
-                sensor=r.sensor,
-                mean=r.mean,
-                value=r.value,
-                U=r.U,
-                k=r.k,
-            )
-            for r in entry.results
+        submission = store_submission(
+            access, participation, entry, source=source, file=file, reason=reason, mends=list(mends)
         )
         action = Action.SUBMITTED_ON_BEHALF if submission.on_behalf else Action.SUBMITTED
         record(

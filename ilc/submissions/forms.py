@@ -1,14 +1,17 @@
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from documents.fields import DateInput, NumberField, TableField, text_area
+from documents.fields import TABLE_FILES, DayField, NumberField, PasteField, UploadField, text_area
+from documents.tables import MAX_FILE_BYTES
 from ilc.grid import PointGridForm
 from ilc.rounds.plan import PlannedPoint
 from ilc.submissions.actions import MAX_DETAIL
 from ilc.submissions.entry import Entry, ReportedResult
+from ilc.submissions.intake import Content, open_results
 from ilc.submissions.models import DETAILS
 
 
@@ -22,8 +25,8 @@ class EntryForm(PointGridForm):
     laboratory = _text(_("Laboratory"))
     contact_name = _text(_("Contact person"))
     contact_email = _text(_("Contact e-mail"))
-    calibration_date = forms.DateField(label=_("Date of calibration"), widget=DateInput)
-    reporting_date = forms.DateField(label=_("Date of reporting"), widget=DateInput, required=False)
+    calibration_date = DayField(label=_("Date of calibration"))
+    reporting_date = DayField(label=_("Date of reporting"), required=False)
     reported_as = forms.ChoiceField(
         label=_("Which do you report?"),
         widget=forms.RadioSelect,
@@ -35,7 +38,7 @@ class EntryForm(PointGridForm):
     )
     is_cmc = forms.BooleanField(label=_("The stated uncertainties are our CMC"), required=False)
     reference_equipment = _text(_("Reference equipment"))
-    working_standard_uncertainty = _text(_("Uncertainty of the working standard"))
+    working_standard_uncertainty = _text(_("Working standard's uncertainty"))
     traceability = _text(_("Traceability"), _("Who calibrated your standard."))
     room_temperature = _text(_("Room temperature, °C"))
     room_humidity = _text(_("Room humidity, %RH"))
@@ -79,14 +82,38 @@ class EntryForm(PointGridForm):
         return initial
 
 
+class UploadedResults(NamedTuple):
+    data: bytes
+    name: str
+    content: Content
+
+
+class ResultsField(UploadField):
+    def __init__(self, **kwargs: Any) -> None:
+        formats = _(
+            "An xlsx, xls, ods or CSV file, or a Digital Calibration Certificate (XML), "
+            "of up to {limit} MB."
+        )
+        kwargs.setdefault("help_text", format_lazy(formats, limit=MAX_FILE_BYTES // 10**6))
+        super().__init__(limit=MAX_FILE_BYTES, accept=f"{TABLE_FILES},.xml", **kwargs)
+
+    def checked(self, data: bytes, name: str) -> UploadedResults:
+        return UploadedResults(data, name, open_results(data, name))
+
+
 class UploadForm(forms.Form):
-    file = TableField(label=_("Filled-in form"))
+    file = ResultsField(label=_("Filled-in form"), required=False)
+    pasted = PasteField()
+
+    def clean(self) -> None:
+        if not self.errors and not any(self.cleaned_data.values()):
+            self.add_error("file", _("Choose a file, or paste the table."))
 
 
 class ConfirmForm(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput)
-    calibration_date = forms.DateField(
-        label=_("Date of calibration"), help_text=_("The file did not give it."), widget=DateInput
+    calibration_date = DayField(
+        label=_("Date of calibration"), help_text=_("It has not been given yet.")
     )
     reason = forms.CharField(
         label=_("Reason for the change"),

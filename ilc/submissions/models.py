@@ -20,6 +20,7 @@ class Source(models.TextChoices):
     FILE = "file", _("Uploaded form")
     EDITED_FILE = "edited_file", _("Uploaded form, edited online")
     API = "api", _("Sent through the API")
+    IMPORTED = "imported", _("Imported with a past round")
 
 
 class Submission(models.Model):

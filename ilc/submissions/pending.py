@@ -9,14 +9,20 @@ import msgspec
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from documents.dcc import is_dcc
 from documents.models import StoredFile
-from documents.tables import position_of, read_book
+from documents.tables import position_of
 from ilc.access import SEE_SUBMISSIONS, Access
+from ilc.certificates.actions import Kind, add_event
 from ilc.enrolment.models import Participation
+from ilc.enrolment.names import check_whose_form
+from ilc.rounds.plan import Plan
 from ilc.submissions.actions import accept_submission, why_closed
+from ilc.submissions.cautions import cautions
 from ilc.submissions.entry import Entry
+from ilc.submissions.intake import open_results, read_content
 from ilc.submissions.models import PendingSubmission, Source, Submission
-from ilc.submissions.reporting_form import Choices, FormReading, read_form
+from ilc.submissions.reporting_form import Choices, FormReading
 
 
 @dataclass(frozen=True)
@@ -55,11 +61,15 @@ def hold_file(
 ) -> PendingSubmission:
     if closed := why_closed(access, participation):
         raise ValidationError(closed)
+    choices = Choices(columns=access.round.column_roles)
+    if participation not in access.own:
+        reading, _original = read_content(open_results(data, name), access.round.plan(), choices)
+        check_whose_form(participation, reading.entry.laboratory)
     return participation.pending.create(
         user=access.user,
         source=Source.FILE,
         file=StoredFile.keep(data, name),
-        choices=msgspec.to_builtins(Choices(columns=access.round.column_roles)),
+        choices=msgspec.to_builtins(choices),
     )
 
 
@@ -74,10 +84,17 @@ def review(access: Access, pending: PendingSubmission) -> Review:
     replaces = pending.participation.submissions.last()
     if (typed := pending.typed_entry()) or not pending.file:
         return Review(typed or Entry(), replaces)
-    book = read_book(pending.file.read(), pending.file.name)
+    content = open_results(pending.file.read(), pending.file.name)
     choices = msgspec.convert(pending.choices, Choices)
-    reading = read_form(book, access.round.plan(), choices)
-    original = next(sheet for sheet in book.sheets if sheet.name == reading.sheet.name)
+    reading, original = read_content(content, access.round.plan(), choices)
+    if reading.header:
+        roles = dict(reading.header.roles)
+        reading.warnings += [
+            _("The column “%(header)s” was read as: %(role)s.")
+            % {"header": c.text, "role": roles[c.role]}
+            for c in reading.header.columns
+            if c.key in choices.columns and c.role in roles
+        ]
     mends = [
         _("Cell %(cell)s was changed from “%(before)s” to “%(after)s”.")
         % {"cell": cell, "before": before, "after": text}
@@ -85,6 +102,12 @@ def review(access: Access, pending: PendingSubmission) -> Review:
         if (before := original.at(*position_of(cell)).text) != text
     ]
     return Review(reading.entry, replaces, reading, mends)
+
+
+def cautions_on(pending: PendingSubmission, entry: Entry, plan: Plan) -> list[str]:
+    participation, round = pending.participation, pending.participation.round
+    slot = (round.circulation_start, round.circulation_end)
+    return cautions(entry, plan, str(participation), slot, round.today)
 
 
 def confirm(
@@ -117,6 +140,8 @@ def confirm(
             mends=shown.mends,
         )
         pending.save(update_fields=["submission"])
+        if pending.file and is_dcc(pending.file.read()):
+            add_event(access, pending.participation, Kind.UPLOADED, file=pending.file, is_dcc=True)
         if shown.reading and shown.reading.header:
             columns = shown.reading.header.columns
             round.column_roles |= {c.key: c.role for c in columns if c.role and not c.known}

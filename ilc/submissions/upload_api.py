@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from msgspec.structs import asdict
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Day, Input, Output, TableFile, one_of
+from accounts.api.fields import Choice, Day, Input, Output, Upload, one_of
 from ilc.access import SEE_SUBMISSIONS, Access
 from ilc.api import on_round
 from ilc.enrolment.models import Participation
@@ -20,6 +20,7 @@ from ilc.submissions.api import (
     NewSubmissionSerializer,
     SubmissionSerializer,
 )
+from ilc.submissions.forms import ResultsField
 from ilc.submissions.models import PendingSubmission, Submission
 from ilc.submissions.picture import MAX_MEND, Picture, choices_in, picture_of
 from ilc.submissions.reporting_form import FormReading
@@ -33,7 +34,7 @@ def _text(**more: Any) -> serializers.CharField:
 
 
 class NewUploadSerializer(Input):
-    file = TableFile(help_text="An xlsx, xls, ods, CSV or text file.")
+    file = Upload(ResultsField, help_text="An xlsx, xls, ods, CSV, text or DCC XML file.")
 
 
 class MendingSerializer(Input):
@@ -119,7 +120,8 @@ def _described(access: Access, upload: PendingSubmission) -> dict[str, object]:
             asdict(each) | {"choices": [{"answer": a, "meaning": m} for a, m in each.choices]}
             for each in reading.questions
         ],
-        "warnings": reading.warnings,
+        "warnings": reading.warnings
+        + holding.cautions_on(upload, shown.entry, access.round.plan()),
         "mends": shown.mends,
         "cells": _mendable(picture),
         "columns": reading.header.columns if reading.header else [],

@@ -12,6 +12,7 @@ from accounts.pages import posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from documents.models import download
 from ilc.access import READ_PLAN, SEE_SUBMISSIONS, Access
+from ilc.certificates.status import status_of
 from ilc.enrolment.models import Participation
 from ilc.exports import file_stem, workbook_of
 from ilc.pages import page, round_view
@@ -32,17 +33,13 @@ def blank_form(request: HttpRequest, access: Access) -> HttpResponseBase:
     return download(form, file_stem(f"{access.round.identifier}-reporting-form") + ".xlsx")
 
 
-def _enrolled(access: Access, participation_id: UUID) -> Participation:
-    return get_object_or_404(access.participations().exclude(code=""), id=participation_id)
-
-
 @round_view(SEE_SUBMISSIONS)
 def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
-    participation = _enrolled(access, participation_id)
+    participation = access.enrolled(participation_id)
     form = UploadForm(posted(request), request.FILES or None)
     if form.is_valid():
         with refusals_on(form):
-            upload = form.cleaned_data["file"]
+            upload = form.cleaned_data["file"] or form.cleaned_data["pasted"]
             held = holding.hold_file(access, participation, upload.data, upload.name)
             return redirect("ilc:pending", access.round.id, held.id)
     return page(
@@ -52,6 +49,7 @@ def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> 
         participation=participation,
         form=form,
         closed=why_closed(access, participation),
+        certificate=status_of(participation),
         pending=participation.unconfirmed_by(access.user),
         submissions=participation.submissions.select_related("entered_by").reverse(),
     )
@@ -80,7 +78,7 @@ def _type(
 
 @round_view(SEE_SUBMISSIONS)
 def type_results(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
-    participation = _enrolled(access, participation_id)
+    participation = access.enrolled(participation_id)
     last = participation.submissions.last()
     return _type(request, access, participation, last.entry() if last else None)
 
@@ -91,13 +89,16 @@ def edit_pending(request: HttpRequest, access: Access, pending_id: UUID) -> Http
     return _type(request, access, held.participation, holding.review(access, held).entry, held)
 
 
-def _shown(entry: Entry, plan: Plan) -> dict[str, Any]:
+def shown_entry(entry: Entry, plan: Plan) -> dict[str, Any]:
     names, results = plan.point_names(), {result.point: result for result in entry.results}
     values = {name: getattr(entry, name) for name in labels()}
     values["is_cmc"] = _("Yes") if entry.is_cmc else _("No")
     return {
         "entry": entry,
-        "rows": [(names[point.id], point, results.get(point.id)) for point in plan.points],
+        "rows": [
+            (names[p.id].removesuffix(p.name).rstrip(", "), p, results.get(p.id))
+            for p in plan.points
+        ],
         "details": [(label, values[name]) for name, label in labels().items() if values[name]],
     }
 
@@ -122,7 +123,7 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
         return redirect(request.path)
     form = ConfirmForm(
         posted(request),
-        needs_date=shown.entry.calibration_date is None,
+        needs_date=not (shown.entry.calibration_date or access.round.imported_from_id),
         needs_reason=needs_reason(access, held.participation),
     )
     if form.is_valid():
@@ -140,9 +141,10 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
         reading=shown.reading,
         picture=picture,
         changes=_changes(shown, plan),
+        cautions=holding.cautions_on(held, shown.entry, plan),
         closed=why_closed(access, held.participation),
         form=form,
-        **_shown(shown.entry, plan),
+        **shown_entry(shown.entry, plan),
     )
 
 
@@ -156,7 +158,7 @@ def receipt(request: HttpRequest, access: Access, submission_id: UUID) -> HttpRe
         submission=submission,
         participation=submission.participation,
         is_current=submission == submission.participation.submissions.last(),
-        **_shown(submission.entry(), access.round.plan()),
+        **shown_entry(submission.entry(), access.round.plan()),
     )
 
 

@@ -23,6 +23,7 @@ def round_tabs(context: template.Context) -> dict[str, Any]:
         (_("Plan"), "plan", True),
         (_("Team"), "team", access.runs),
         (_("Laboratories"), "laboratories", access.is_staff),
+        (_("Certificates"), "certificates", access.is_staff),
         (_("Reference"), "calibrations", access.sees_calibrations),
         (_("Evaluation"), "evaluation", access.is_staff),
         (_("Reports"), "reports", True),

@@ -13,13 +13,16 @@ from documents.tables import MAX_FILE_BYTES, Book, read_book
 _PROBLEMS_SHOWN = 30
 
 
-def open_book(path: str) -> Book:
+def read_file(path: str) -> bytes:
     try:
         with Path(path).open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            return file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise Refused(f"The file cannot be opened: {error.strerror}.") from error
-    return read_book(data, Path(path).name)
+
+
+def open_book(path: str) -> Book:
+    return read_book(read_file(path), Path(path).name)
 
 
 def _printable(text: str) -> str:

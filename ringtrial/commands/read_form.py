@@ -12,8 +12,9 @@ from documents.tables import Book
 from documents.values import BadValue, parse_typed_number
 from ilc.rounds.plan import Plan, PlannedPoint
 from ilc.submissions.entry import Entry
-from ilc.submissions.reporting_form import Choices, plan_in_form, read_form
-from ringtrial.commands._files import open_book, print_json, print_table, refuse, warn
+from ilc.submissions.intake import Content, open_results, read_content
+from ilc.submissions.reporting_form import Choices, plan_in_form
+from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
 
 
 def _nominal_values(text: str) -> list[Decimal]:
@@ -34,7 +35,7 @@ def _answer(text: str) -> tuple[str, str]:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="xlsx, xls, ods, CSV or text")
+    parser.add_argument("file", metavar="FILE", help="xlsx, xls, ods, CSV, text or DCC XML")
     parser.add_argument(
         "--points",
         type=_nominal_values,
@@ -53,8 +54,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
-def _plan(book: Book, nominal_values: list[Decimal] | None, unit: str) -> Plan:
-    own = plan_in_form(book)
+def _plan(content: Content, nominal_values: list[Decimal] | None, unit: str) -> Plan:
+    own = plan_in_form(content) if isinstance(content, Book) else None
+    if not (isinstance(content, Book) or unit):
+        raise Refused("A certificate may give several units. Say which you want, as --unit K.")
     if nominal_values is None:
         if own is None:
             raise Refused(
@@ -76,11 +79,11 @@ def _asked(question: Question) -> str:
 
 def run(arguments: Namespace) -> int:
     try:
-        book = open_book(arguments.file)
-        plan = _plan(book, arguments.points, arguments.unit)
+        content = open_results(read_file(arguments.file), arguments.file)
+        plan = _plan(content, arguments.points, arguments.unit)
     except Refused as refused:
         return refuse(arguments.file, refused.problems)
-    reading = read_form(book, plan, Choices(answers=dict(arguments.answer)))
+    reading, _original = read_content(content, plan, Choices(answers=dict(arguments.answer)))
     if not reading.complete:
         asked = [_asked(question) for question in reading.questions if not question.optional]
         return refuse(arguments.file, [*reading.problems, *asked])

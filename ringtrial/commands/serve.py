@@ -57,6 +57,7 @@ def run(arguments: Namespace) -> int:
         application,
         sockets=[listener],
         threads=8,
+        url_scheme=settings.SITE_URL.partition(":")[0],
         max_request_body_size=MAX_REQUEST_BYTES,
         # Each browser keeps six idle connections, so the default of 100 is full with 17 users.
         connection_limit=480,

@@ -5,7 +5,9 @@ from decimal import Decimal
 
 from django.utils import timezone
 
+from ilc.access import access_in
 from ilc.calibrations.actions import enter_calibration
+from ilc.certificates.actions import review_certificate
 from ilc.enrolment.actions import apply_to_round
 from ilc.evaluation.snapshot import CalibratedValue
 from ilc.rounds.actions import create_round, publish_round
@@ -14,6 +16,7 @@ from ilc.rounds.models import Round
 from ilc.submissions.actions import accept_submission
 from ilc.submissions.entry import Entry, ReportedResult
 from ringtrial.demo.cast import Cast, appoint_team, enrol
+from ringtrial.demo.certificates import send_certificate
 
 POINTS = [("0.5", "rising"), ("1.0", "rising"), ("2.0", ""), ("1.0", "falling"), ("0.5", "falling")]
 # Each is errors, then uncertainties, in kPa at the points above.
@@ -75,6 +78,12 @@ def circulate_pressure(cast: Cast) -> Round:
             results=[ReportedResult(point=p, value=x, U=U) for p, x, U in _rows(round, *reported)],
         )
         accept_submission(member.on(round), participations[turn + 1], entry)
+    evaluator = access_in(round, cast.evaluator)
+    items = [item.id for item in round.checklist.all()]
+    for turn in (1, 2, 3):
+        send_certificate(cast.laboratories[turn], round)
+    for turn, met in [(1, items[:1] + items[2:4]), (2, items[:1] + items[2:3])]:
+        review_certificate(evaluator, participations[turn], "agreed", ticks=met)
     late = cast.laboratories[7]
     apply_to_round(late.user, round, late.organisation, "Is there room for one more at the end?")
     return round

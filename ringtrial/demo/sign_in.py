@@ -31,9 +31,7 @@ def demo_roles(request: HttpRequest) -> list[DemoRole]:
         return []
     return [
         DemoRole("organiser", _("Organiser"), _("Accept a laboratory that has applied.")),
-        DemoRole(
-            "evaluator", _("Evaluator"), _("Check the scores so far, and preview the report.")
-        ),
+        DemoRole("evaluator", _("Evaluator"), _("Check a certificate, and the scores so far.")),
         DemoRole("reference", _("Reference laboratory"), _("Enter the closing calibration.")),
         DemoRole(
             "participant", _("Participant"), _("Report results, and find your code in a report.")

@@ -2,6 +2,11 @@
 
 document.addEventListener("click", async ({ target }) => {
   if (target.matches("[data-print]")) window.print();
+  if (target.dataset.appendTo) {
+    const field = document.getElementById(target.dataset.appendTo);
+    field.value = `${field.value}\n\n${target.previousElementSibling.textContent}`.trim();
+    field.focus();
+  }
   if (target.matches("[data-copy]")) {
     const field = target.previousElementSibling;
     field.select();

@@ -54,6 +54,7 @@ PARTICIPANTS = only("participant", "other_participant")
 STAFF_AND_PARTICIPANTS = only(*STAFF_ROLES, "participant", "other_participant")
 STAFF_AND_OWNER = only(*STAFF_ROLES, "participant", hidden=["other_participant"])
 ORGANISER_AND_OWNER = only("organiser", "participant", hidden=["other_participant"])
+OWNER = only("participant", hidden=["other_participant"])
 # What is not confirmed is not submitted, so the staff cannot see it either.
 UPLOADER = only("participant", hidden=[*STAFF_ROLES, "other_participant"])
 
@@ -75,8 +76,8 @@ def button(post, **more):
     return Rule({"POST": post}, **more)
 
 
-def methods(get=None, post=None, patch=None, delete=None, **more):
-    named = {"GET": get, "POST": post, "PATCH": patch, "DELETE": delete}
+def methods(get=None, post=None, patch=None, put=None, delete=None, **more):
+    named = {"GET": get, "POST": post, "PATCH": patch, "PUT": put, "DELETE": delete}
     return Rule({method: who for method, who in named.items() if who}, **more)
 
 
@@ -202,6 +203,18 @@ RULES = {
     "api:submissions": methods(get=STAFF_AND_PARTICIPANTS),
     "api:submission": methods(get=STAFF_AND_OWNER),
     "api:submission-file": methods(get=STAFF_AND_OWNER),
+    # Certificates
+    "ilc:certificates": page(STAFF),
+    "ilc:certificate": page(STAFF_AND_OWNER, post=ORGANISER_AND_OWNER),
+    "ilc:certificate-file": page(STAFF_AND_OWNER),
+    "api:certificate": methods(get=STAFF_AND_OWNER, post=ORGANISER_AND_OWNER),
+    "api:answer-query": methods(post=OWNER),
+    "api:review-certificate": methods(post=STAFF),
+    "api:certificate-file": methods(get=STAFF_AND_OWNER),
+    "api:checklist": methods(get=STAFF, put=STAFF),
+    # Past rounds
+    "ilc:import-round": page(ANY_ORGANISER),
+    "api:import-round": methods(post=ANY_ORGANISER),
     # Reference calibrations
     "ilc:calibrations": page(STAFF_AND_REFERENCE),
     "ilc:calibrations-workbook": page(STAFF_AND_REFERENCE),

@@ -100,7 +100,10 @@ class Walk:
             headers = {"Authorization": f"Bearer {token}"} if token else {}
             # Whoever is refused must be so before the body is looked at.
             body = "" if expected == LET_IN else "{not JSON"
-            return self.client.generic(method, path, body, "application/json", headers=headers)
+            kind = "application/json"
+            if method == "POST" and route.view_class.operations["post"].is_upload:
+                kind = "multipart/form-data; boundary=none"
+            return self.client.generic(method, path, body, kind, headers=headers)
         if role in self.world.sessions:
             self.client.cookies[settings.SESSION_COOKIE_NAME] = self.world.sessions[role]
         form = urlencode(RULES[route.name].data)

@@ -13,6 +13,7 @@ from accounts.organisations import invite_member
 from accounts.tokens import issue_token
 from documents.models import StoredFile
 from ilc.calibrations.actions import enter_calibration
+from ilc.certificates.actions import review_certificate, upload_certificate
 from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_laboratory
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.evaluation.snapshot import CalibratedValue
@@ -24,6 +25,7 @@ from ilc.submissions.entry import Entry, ReportedResult
 from ilc.submissions.pending import hold_file
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
 from tests.cast import Person, run_jobs
+from tests.certificates import dcc
 
 # The leaver withdraws, and walks no route.
 LABORATORIES = {"participant": "Alpha", "other_participant": "Beta", "leaver": "Gamma"}
@@ -211,6 +213,14 @@ class Play:
         submission = accept_submission(self.on(role), participation, entry, "file", file)
         self.note(f"{role}'s submission id", submission.id, insiders)
         self.note(f"{role}'s receipt", submission.receipt_number, insiders)
+        certificate = dcc(
+            "100", str(result.value), str(result.U), r"\kilo\pascal", serial=words("item")
+        )
+        name = words("certificate's name") + ".xml"
+        self.ids["event_id"] = upload_certificate(
+            self.on(role), participation, certificate, name
+        ).id
+        review_certificate(self.on("evaluator"), participation, "queried", words("query"))
         if role == "participant":
             unconfirmed = words("unconfirmed file", {role}) + ".csv"
             held = hold_file(self.on(role), participation, table, unconfirmed)

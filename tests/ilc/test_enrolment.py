@@ -88,3 +88,8 @@ def test_a_laboratory_cannot_withdraw_a_score_that_it_has_seen(scene):
     scene.circulate().draft()
     with pytest.raises(ValidationError, match="Draft issued"):
         actions.withdraw_laboratory(scene.alpha.on(scene.round), scene.alpha.participation, "No.")
+
+
+def test_joining_the_reference_laboratory_afterwards_opens_nothing_to_a_participant(scene):
+    scene.reference.organisation.memberships.create(user=scene.alpha.user)
+    assert scene.alpha.client.get(scene.url("calibrations")).status_code == 403

@@ -100,7 +100,7 @@ def test_empty_texts_leave_no_empty_heading():
     document = compose(report(one_point(ONE_RESULT), texts=Texts(purpose=" \n")))
     sections = [block for block in walk(document.sections) if isinstance(block, Section)]
     assert all(section.blocks for section in sections)
-    optional = {"Purpose", "Advisory group", "Comments on the certificates", "Changes"}
+    optional = {"Purpose", "Advisory group", "Changes"}
     assert not optional & {section.title for section in sections}
 
 

@@ -137,3 +137,21 @@ def test_only_a_final_report_can_be_public(scene, client):
     assert client.get(final.get_absolute_url()).status_code == 302
     actions.set_public(scene.staff, final, True)
     assert client.get(final.get_absolute_url()).status_code == 200
+
+
+def test_a_corrected_date_is_not_given_as_the_reason_for_a_changed_score(scene):
+    scene.circulate().draft()
+    results = ALPHA | {"80": ("0.90", "2.20")}
+    scene.submit(scene.alpha, results, scene.evaluator, "It was October.", day=date(2024, 10, 1))
+    scene.calibrate("closing", shift="0.2", reason="Wrong standard.")
+    own = [c for c in scene.final().snapshot().changes if c.code == scene.alpha.participation.code]
+    assert own[0].before == "date of calibration"
+    assert {change.reason for change in own} == {"", "Follows from the changed reference value."}
+
+
+def test_the_issuer_is_warned_of_half_a_name_in_a_reason_and_of_what_cannot_be_printed(scene):
+    scene.circulate().draft()
+    scene.submit(scene.beta, by=scene.evaluator, reason="Someone at Béta mistyped the result.")
+    actions.save_texts(scene.staff, summary="计量")
+    warned = " ".join(cautions(scene.round, assemble(scene.round, "final"), final=True))
+    assert "name: Béta." in warned and "numbers: 计量" in warned

@@ -72,6 +72,7 @@ def test_points_keep_their_digits_and_take_quantity_and_unit_from_above(scene):
         ([("Mass", "one", "kg")], "not a number"),
         ([("Mass", "1", "")], "required"),
         ([("Mass", "1", "kg", "", "", "0")], "above zero"),
+        ([("Mass", "1", "kg", "", "mg"), ("Mass", "2", "kg")], "The row above has one"),
         ([()], "at least one point"),
     ],
 )

@@ -131,3 +131,19 @@ def test_after_the_draft_only_the_staff_change_a_result_and_only_with_a_reason(s
         "before": "0.20 ± 1.40 %RH (k = 2)",
         "after": "0.25 ± 1.40 %RH (k = 2)",
     } in scene.round.events.get(action="corrected").changes
+
+
+def test_one_laboratorys_form_cannot_be_entered_for_another(scene):
+    form = SimpleUploadedFile("b.csv", b"Laboratory:;Beta laboratory AB\nPoint;Error;U\n10;0,5;1,0")
+    url = scene.url("laboratory", scene.alpha.participation.id)
+    assert (
+        "This form is from Beta Laboratory" in scene.organiser.client.post(url, {"file": form}).text
+    )
+    assert not scene.alpha.participation.pending.exists()
+    with pytest.raises(ValidationError, match="cannot be entered for Alpha"):
+        scene.submit(scene.alpha, by=scene.organiser, laboratory="Beta Laboratory")
+
+
+def test_an_impossible_year_is_refused(scene):
+    url = scene.url("type-results", scene.alpha.participation.id)
+    assert "year must lie" in scene.alpha.client.post(url, {"calibration_date": "9999-12-31"}).text

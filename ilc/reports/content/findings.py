@@ -192,7 +192,10 @@ def weak_results(evaluation: Snapshot) -> Section:
 
 
 def certificates(snapshot: ReportSnapshot) -> Section:
-    return Section(_("Comments on the certificates"), [*paragraphs(snapshot.texts.certificates)])
+    text = snapshot.texts.certificates.strip() or _(
+        "No comments have been made on the certificates."
+    )
+    return Section(_("Comments on the certificates"), [*paragraphs(text)])
 
 
 def changes(snapshot: ReportSnapshot) -> Section:

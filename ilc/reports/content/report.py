@@ -69,7 +69,10 @@ def _particulars(snapshot: ReportSnapshot, status: str) -> Facts:
         Fact(_("Comments due"), deadline if snapshot.status == "draft" else ""),
         Fact(_("Coordinator"), snapshot.coordinator),
         Fact(_("Evaluated by"), ", ".join(snapshot.evaluators)),
-        Fact(_("Authorised by"), snapshot.authorised_by),
+        Fact(
+            _("Issued by") if snapshot.status == "draft" else _("Authorised by"),
+            snapshot.authorised_by,
+        ),
     ]
     return Facts([fact for fact in facts if fact.value])
 

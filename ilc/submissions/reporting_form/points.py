@@ -12,14 +12,37 @@ from documents.tables import Cell, CellReader, Table
 from documents.values import folded, quoted, same_unit, unit_in
 from ilc.rounds.plan import Plan, PlannedPoint
 
-_SAME_LABELS = [
-    {"rising", "increasing", "ascending", "up", "upward", "upwards", "stigande", "steigend"},
-    {"falling", "decreasing", "descending", "down", "downward", "downwards", "fallande", "fallend"},
-]
+_DIRECTIONS = {
+    "rising": {
+        "rising",
+        "increasing",
+        "ascending",
+        "up",
+        "upward",
+        "upwards",
+        "stigande",
+        "steigend",
+    },
+    "falling": {
+        "falling",
+        "decreasing",
+        "descending",
+        "down",
+        "downward",
+        "downwards",
+        "fallande",
+        "fallend",
+    },
+}
 _ARROWS = str.maketrans({"↑": " up ", "↓": " down "})
 
 # For each value of one of the points' attributes, the ways in which a form may name it.
 Spellings = dict[str, set[str]]
+
+
+def direction_of(label: str) -> str:
+    """Give "rising" or "falling" for a label that means one of them, and otherwise ""."""
+    return next((name for name, words in _DIRECTIONS.items() if folded(label) in words), "")
 
 
 @lru_cache(maxsize=1024)
@@ -53,7 +76,7 @@ class PointMatcher:
             self.at_nominal[point.nominal].append(point)
         self.units = {point.unit for point in plan.points} - {""}
         self.labels = _spellings(
-            (label, next((same for same in _SAME_LABELS if folded(label) in same), [label]))
+            (label, _DIRECTIONS.get(direction_of(label), [label]))
             for label in {point.label for point in plan.points}
         )
         self.quantities = _spellings((point.quantity, [point.quantity]) for point in plan.points)

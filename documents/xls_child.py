@@ -6,24 +6,13 @@ A damaged file can send xlrd into an endless loop, so it runs apart, with little
 import io
 import json
 import os
-import signal
 import sys
 from contextlib import suppress
 from typing import Any
 
 import xlrd
 
-MEMORY_BYTES = 220_000_000
-PROCESSOR_SECONDS = 1.2
-
-
-def _confine() -> None:
-    if sys.platform != "win32":
-        import resource
-
-        signal.setitimer(signal.ITIMER_PROF, PROCESSOR_SECONDS)  # the signal ends the process
-        with suppress(ValueError, OSError):  # macOS may refuse
-            resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+from documents.confinement import confine
 
 
 def _cells(book: Any, sheet: Any) -> list[tuple[int, int, str, Any, str]]:
@@ -77,7 +66,7 @@ def _content(data: bytes, max_cells: int) -> dict[str, Any]:
 
 def main() -> None:
     data = sys.stdin.buffer.read()
-    _confine()
+    confine()
     try:
         answer = json.dumps(_content(data, int(sys.argv[1])))
     except MemoryError:

@@ -1,0 +1,1 @@
+"""Participants' calibration certificates, and checking them against the submitted values."""

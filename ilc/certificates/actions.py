@@ -1,0 +1,122 @@
+"""Upload a certificate, check it, query it and answer."""
+
+from collections.abc import Collection
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils.translation import gettext as _
+
+from accounts.mail import notify, site_link
+from documents.dcc import is_dcc, read_dcc
+from documents.models import StoredFile
+from documents.pdf_check import check_pdf
+from ilc.access import COMMENT, EVALUATE, SEND_CERTIFICATE, Access, staff_of
+from ilc.audit.models import Action
+from ilc.audit.trail import differences, record
+from ilc.certificates.models import CertificateEvent
+from ilc.certificates.status import CertificateStatus, status_of
+from ilc.enrolment.models import Participation
+from ilc.rounds.models import BEFORE_FINAL
+
+Kind = CertificateEvent.Kind
+
+MAX_CERTIFICATE_BYTES = 20_000_000
+
+
+def check_certificate(data: bytes) -> None:
+    """Raise Refused unless this is a PDF that opens, or a readable digital certificate."""
+    if is_dcc(data):
+        read_dcc(data)
+    else:
+        check_pdf(data)
+
+
+def add_event(
+    access: Access, participation: Participation, kind: Kind, **more: Any
+) -> CertificateEvent:
+    """Add a turn, within a change that has checked that it may."""
+    submission = participation.submissions.last()
+    if not submission:
+        raise ValidationError(
+            _("Submit the results first: the certificate is checked against them.")
+        )
+    before = {"Certificate": status_of(participation).label}
+    event = participation.certificate_events.create(
+        kind=kind, submission=submission, user=access.user, **more
+    )
+    after = {"Certificate": status_of(participation).label, "File": event.file, "Text": event.text}
+    record(access, Action.CERTIFICATE_HANDLED, event, before, after)
+    return event
+
+
+def _tell(access: Access, event: CertificateEvent) -> None:
+    participation, round = event.participation, access.round
+    readers = (
+        staff_of(round) if participation in access.own else participation.laboratory.members.all()
+    )
+    link = site_link("ilc:certificate", round.id, participation.id)
+    notify(readers, "certificate", event=event, link=link)
+
+
+def upload_certificate(
+    access: Access, participation: Participation, data: bytes, name: str, text: str = ""
+) -> CertificateEvent:
+    """Keep a file that has passed `check_certificate`."""
+    with access.changing(SEND_CERTIFICATE, BEFORE_FINAL):
+        if participation not in access.own and not access.runs:
+            raise PermissionDenied
+        file = StoredFile.keep(data, name)
+        event = add_event(
+            access, participation, Kind.UPLOADED, file=file, is_dcc=is_dcc(data), text=text
+        )
+        _tell(access, event)
+    return event
+
+
+def answer_query(access: Access, participation: Participation, text: str) -> CertificateEvent:
+    with access.changing(COMMENT, BEFORE_FINAL):
+        if status_of(participation) != CertificateStatus.QUERIED:
+            raise ValidationError(_("There is no open query to answer."))
+        _tell(access, event := add_event(access, participation, Kind.ANSWERED, text=text))
+    return event
+
+
+def state_of(participation: Participation) -> str:
+    """Name the results and certificate as they stand, to notice a change since they were shown."""
+    return f"{participation.submissions.count()}.{participation.certificate_events.count()}"
+
+
+def _save_ticks(access: Access, participation: Participation, met: Collection[UUID]) -> None:
+    items = list(access.round.checklist.all())
+    if not set(met) <= {item.id for item in items}:
+        raise ValidationError({"ticks": _("One of these is not on the round's checklist.")})
+    before = {tick.item.text: tick.is_met for tick in participation.ticks.select_related("item")}
+    for item in items:
+        participation.ticks.update_or_create(item=item, defaults={"is_met": item.id in met})
+    if differences(before, after := {item.text: item.id in met for item in items}):
+        record(access, Action.CHECKLIST_TICKED, participation, before, after)
+
+
+def review_certificate(
+    access: Access,
+    participation: Participation,
+    verdict: str = "",
+    text: str = "",
+    ticks: Collection[UUID] | None = None,
+    seen: str = "",
+) -> None:
+    """Save the ticks, and with a verdict mark the certificate as agreeing or return it."""
+    with access.changing(EVALUATE, BEFORE_FINAL):
+        if status_of(participation) == CertificateStatus.MISSING:
+            raise ValidationError(_("No certificate has been uploaded."))
+        if seen and seen != state_of(participation):
+            raise ValidationError(
+                _("The results or the certificate have changed meanwhile. Look again.")
+            )
+        if verdict == Kind.QUERIED and not text.strip():
+            raise ValidationError({"text": _("Say what the laboratory should explain or mend.")})
+        if ticks is not None:
+            _save_ticks(access, participation, ticks)
+        if verdict:
+            _tell(access, add_event(access, participation, Kind(verdict), text=text))

@@ -1,0 +1,178 @@
+"""Certificates, the exchange about them, and the checklist."""
+
+from typing import Any
+
+from django.http import FileResponse, Http404
+from rest_framework import serializers
+
+from accounts.api.fields import Choice, Input, Output, Upload, text_like
+from documents.dcc import read_dcc
+from ilc.access import COMMENT, EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
+from ilc.api import on_round
+from ilc.certificates import actions
+from ilc.certificates.checklist import drafted_comments, save_checklist
+from ilc.certificates.comparison import AGREEMENTS, compare
+from ilc.certificates.forms import CertificateField, ReviewForm, SendForm
+from ilc.certificates.models import CertificateEvent, ChecklistItem
+from ilc.certificates.status import CertificateStatus, status_of
+from ilc.enrolment.models import Participation
+from ilc.submissions.api import FileSerializer
+
+
+class NewCertificateSerializer(Input):
+    file = Upload(CertificateField, help_text="A PDF or a Digital Calibration Certificate.")
+    text = text_like(SendForm, "text")
+
+
+class QueryAnswerSerializer(Input):
+    text = text_like(SendForm, "text", required=True, allow_blank=False)
+
+
+class CertificateReviewSerializer(Input):
+    verdict = Choice([actions.Kind.AGREED.value, actions.Kind.QUERIED.value], required=False)
+    text = text_like(ReviewForm, "text", help_text="To the laboratory. Needed for a query.")
+    ticks = serializers.ListField(
+        child=serializers.UUIDField(), required=False, help_text="The checklist items that are met."
+    )
+    seen = serializers.CharField(required=False, help_text="`state`, as you last read it.")
+
+
+class CertificateEventSerializer(Output, serializers.ModelSerializer):
+    submission = serializers.UUIDField(source="submission_id")
+    file = FileSerializer(allow_null=True)
+    user = serializers.CharField()
+
+    class Meta:
+        model = CertificateEvent
+        fields = ["id", "kind", "submission", "file", "is_dcc", "text", "user", "at"]
+
+
+class AgreementSerializer(Output):
+    point = serializers.UUIDField(source="point.id")
+    agreement = Choice(AGREEMENTS)
+
+
+class CertificateSerializer(Output):
+    status = Choice(CertificateStatus.values)
+    state = serializers.CharField(help_text="Changes with the results and with each event.")
+    events = CertificateEventSerializer(many=True)
+    comparison = AgreementSerializer(many=True, help_text="If the newest file is a digital one.")
+    ticks = serializers.ListField(child=serializers.UUIDField(), help_text="For the staff only.")
+
+
+class NewChecklistItemSerializer(Input):
+    id = serializers.UUIDField(required=False, help_text="Give it to keep the item's ticks.")
+    text = serializers.CharField(max_length=200, help_text="Completes “Most laboratories …”.")
+
+
+class NewChecklistSerializer(Input):
+    items = NewChecklistItemSerializer(many=True)
+
+
+class ChecklistItemSerializer(Output, serializers.ModelSerializer):
+    class Meta:
+        model = ChecklistItem
+        fields = ["id", "text"]
+
+
+class ChecklistSerializer(Output):
+    items = ChecklistItemSerializer(many=True)
+    drafted = serializers.CharField(allow_blank=True, help_text="The report's comments.")
+
+
+def _described(access: Access, participation: Participation) -> dict[str, object]:
+    events = list(participation.certificate_events.select_related("file", "user"))
+    newest = next((event for event in reversed(events) if event.file), None)
+    comparison = []
+    if newest and newest.file and newest.is_dcc:
+        entry = participation.submissions.latest("version").entry()
+        comparison = compare(read_dcc(newest.file.read()), entry, access.round.plan())
+    ticks = participation.ticks.filter(is_met=True) if access.is_staff else []
+    return {
+        "status": status_of(participation),
+        "state": actions.state_of(participation),
+        "events": events,
+        "comparison": comparison,
+        "ticks": [tick.item_id for tick in ticks],
+    }
+
+
+@on_round(SEE_SUBMISSIONS, gives=CertificateSerializer)
+def read_certificate(access: Access, participation: Participation) -> dict[str, object]:
+    """See where a laboratory's certificate stands.
+
+    For the laboratory and the staff.
+    """
+    return _described(access, participation)
+
+
+@on_round(
+    SEND_CERTIFICATE,
+    takes=NewCertificateSerializer,
+    is_upload=True,
+    gives=CertificateSerializer,
+    status=201,
+)
+def upload_certificate(
+    access: Access, participation: Participation, body: Any
+) -> dict[str, object]:
+    """Upload a calibration certificate, after the results.
+
+    For the laboratory and the organiser.
+    """
+    data, name = body["file"]
+    actions.upload_certificate(access, participation, data, name, body.get("text", ""))
+    return _described(access, participation)
+
+
+@on_round(COMMENT, takes=QueryAnswerSerializer, gives=CertificateSerializer)
+def answer_query(access: Access, participation: Participation, body: Any) -> dict[str, object]:
+    """Answer the evaluator's query on your certificate."""
+    actions.answer_query(access, participation, **body)
+    return _described(access, participation)
+
+
+@on_round(EVALUATE, takes=CertificateReviewSerializer, gives=CertificateSerializer)
+def review_certificate(
+    access: Access, participation: Participation, body: Any
+) -> dict[str, object]:
+    """Tick the checklist, and mark a certificate as agreeing or return it with a query.
+
+    For the staff.
+    """
+    actions.review_certificate(access, participation, **body)
+    return _described(access, participation)
+
+
+@on_round(SEE_SUBMISSIONS, gives="application/octet-stream")
+def download_certificate(access: Access, event: CertificateEvent) -> FileResponse:
+    """Download the file of a certificate event.
+
+    For the laboratory and the staff.
+    """
+    if not event.file:
+        raise Http404
+    return event.file.download()
+
+
+def _checklist(access: Access) -> dict[str, object]:
+    return {"items": access.round.checklist.all(), "drafted": drafted_comments(access.round)}
+
+
+@on_round(EVALUATE, gives=ChecklistSerializer)
+def read_checklist(access: Access) -> dict[str, object]:
+    """Read the checklist for certificates, and the comments drafted from its ticks.
+
+    For the staff.
+    """
+    return _checklist(access)
+
+
+@on_round(EVALUATE, takes=NewChecklistSerializer, gives=ChecklistSerializer)
+def replace_checklist(access: Access, body: Any) -> dict[str, object]:
+    """Replace the checklist for certificates.
+
+    For the staff.
+    """
+    save_checklist(access, [(item.get("id"), item["text"]) for item in body["items"]])
+    return _checklist(access)

@@ -1,0 +1,52 @@
+"""Set a Digital Calibration Certificate beside the values that were submitted."""
+
+from decimal import Decimal
+from typing import Literal, NamedTuple, get_args
+
+from documents.dcc import Dcc
+from ilc.rounds.plan import Plan, PlannedPoint
+from ilc.submissions.dcc import Certified, candidates
+from ilc.submissions.entry import Entry, ReportedResult
+from metrology.rounding import round_half_away
+
+Agreement = Literal["same", "rounding", "differs", "not_certified", "not_submitted"]
+AGREEMENTS = get_args(Agreement)  # best first
+
+
+class ComparedPoint(NamedTuple):
+    name: str
+    point: PlannedPoint
+    submitted: ReportedResult | None
+    certified: Certified | None
+    agreement: Agreement
+
+
+def _same_when_rounded(one: Decimal, other: Decimal) -> bool:
+    places = -max(int(one.as_tuple().exponent), int(other.as_tuple().exponent))
+    return round_half_away(one, places) == round_half_away(other, places)
+
+
+def _agreement(submitted: ReportedResult, certified: Certified) -> Agreement:
+    if certified.U is None or certified.k not in {None, submitted.k}:
+        return "differs"
+    pairs = [(submitted.value, certified.error), (submitted.U, certified.U)]
+    if all(one == other for one, other in pairs):
+        return "same"
+    return "rounding" if all(_same_when_rounded(*pair) for pair in pairs) else "differs"
+
+
+def compare(dcc: Dcc, entry: Entry, plan: Plan) -> list[ComparedPoint]:
+    """Where a point was measured twice, the result that agrees best is the one shown."""
+    found, results = candidates(dcc, plan), {result.point: result for result in entry.results}
+    compared = []
+    for point, name in zip(plan.points, plan.point_names().values(), strict=True):
+        submitted, rows = results.get(point.id), found.get(point.id, [])
+        if submitted and rows:
+            judged = [(row, _agreement(submitted, row)) for row in rows]
+            best = min(judged, key=lambda each: AGREEMENTS.index(each[1]))
+            compared.append(ComparedPoint(name, point, submitted, *best))
+        elif submitted:
+            compared.append(ComparedPoint(name, point, submitted, None, "not_certified"))
+        elif rows:
+            compared.append(ComparedPoint(name, point, None, rows[0], "not_submitted"))
+    return compared

@@ -1,0 +1,123 @@
+from io import BytesIO
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+from django.views.decorators.clickjacking import xframe_options_sameorigin
+
+from accounts.pages import posted, refusals_on
+from documents.dcc import read_dcc
+from ilc import deadlines
+from ilc.access import EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
+from ilc.certificates import actions
+from ilc.certificates.checklist import drafted_comments, save_checklist
+from ilc.certificates.comparison import compare
+from ilc.certificates.forms import ChecklistForm, ReviewForm, SendForm
+from ilc.certificates.status import CertificateStatus, status_of, statuses_in
+from ilc.enrolment.models import Participation
+from ilc.pages import page, round_view
+from ilc.submissions.views import shown_entry
+
+
+@round_view(EVALUATE)
+def certificates(request: HttpRequest, access: Access) -> HttpResponse:
+    round, statuses = access.round, statuses_in(access.round)
+    form = ChecklistForm(posted(request), list(round.checklist.all()))
+    if form.is_valid():
+        with refusals_on(form):
+            save_checklist(access, form.items())
+            messages.success(request, _("The checklist is saved."))
+            return redirect(request.path)
+    rows = [(each, statuses[each.id]) for each in access.participations() if each.id in statuses]
+    return page(
+        request, access, "certificates/list", rows=rows, form=form, drafted=drafted_comments(round)
+    )
+
+
+def _shown(request: HttpRequest, access: Access, participation: Participation) -> dict[str, Any]:
+    events = list(participation.certificate_events.select_related("file", "user", "submission"))
+    uploads = [event for event in events if event.file]
+    asked = [event for event in uploads if str(event.id) == request.GET.get("file")]
+    upload, submission = next(reversed(asked or uploads), None), participation.submissions.last()
+    shown = {
+        "participation": participation,
+        "events": events,
+        "upload": upload,
+        "submission": submission,
+    }
+    if not submission:
+        return shown
+    entry, plan = submission.entry(), access.round.plan()
+    if upload and upload.file and upload.is_dcc:
+        shown["dcc"] = dcc = read_dcc(upload.file.read())
+        shown["compared"] = compare(dcc, entry, plan)
+    return (
+        shown
+        | shown_entry(entry, plan)
+        | {"due": deadlines.certificate_due(access.round, submission)}
+    )
+
+
+def _send(access: Access, participation: Participation, form: SendForm) -> str:
+    file, text = form.cleaned_data["file"], form.cleaned_data["text"]
+    if file:
+        actions.upload_certificate(access, participation, file[0], file[1], text)
+        return _("The certificate is uploaded.")
+    actions.answer_query(access, participation, text)
+    return _("Your answer has been sent.")
+
+
+@round_view(SEE_SUBMISSIONS)
+def certificate(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    participation = access.enrolled(participation_id)
+    status, reviewing = status_of(participation), "seen" in request.POST
+    if request.method == "POST":
+        access.require(EVALUATE if reviewing else SEND_CERTIFICATE)
+    is_queried = status == CertificateStatus.QUERIED and participation in access.own
+    form = SendForm(
+        None if reviewing else posted(request), request.FILES or None, is_queried=is_queried
+    )
+    ticked = [str(tick.item_id) for tick in participation.ticks.filter(is_met=True)]
+    review = ReviewForm(
+        request.POST if reviewing else None,
+        items=list(access.round.checklist.all()),
+        initial={"ticks": ticked},
+    )
+    if form.is_valid():
+        with refusals_on(form):
+            messages.success(request, _send(access, participation, form))
+            return redirect(request.path)
+    if review.is_valid():
+        with refusals_on(review):
+            actions.review_certificate(access, participation, **review.cleaned_data)
+            messages.success(
+                request, _("Your check of %(name)s is saved.") % {"name": participation}
+            )
+            return redirect("ilc:certificates", access.round.id)
+    return page(
+        request,
+        access,
+        "certificates/certificate",
+        status=status,
+        form=form,
+        review=review,
+        seen=actions.state_of(participation),
+        **_shown(request, access, participation),
+    )
+
+
+@xframe_options_sameorigin
+@round_view(SEE_SUBMISSIONS)
+def certificate_file(request: HttpRequest, access: Access, event_id: UUID) -> HttpResponseBase:
+    event = get_object_or_404(access.certificate_events(), id=event_id)
+    if not event.file:
+        raise Http404
+    if event.is_dcc:
+        return event.file.download()
+    # Whatever the file is called or holds, the browser is told to treat it as a PDF only.
+    return FileResponse(
+        BytesIO(event.file.read()), filename=event.file.name, content_type="application/pdf"
+    )

@@ -1,0 +1,1 @@
+"""Bringing in rounds that were run elsewhere."""

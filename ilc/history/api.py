@@ -1,0 +1,43 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from accounts.api.fields import Choice, Input, Upload, text_like
+from accounts.api.operations import operation
+from accounts.models import User
+from documents.fields import TableField
+from documents.models import StoredFile
+from ilc.access import Access, access_in
+from ilc.history import actions
+from ilc.history.forms import ImportForm, past_round_in
+from ilc.rounds.api import RoundSerializer, chosen_provider, manages_a_provider
+from ilc.rounds.models import Method
+
+
+class PastRoundSerializer(Input):
+    provider = serializers.UUIDField(required=False, help_text="Needed if you manage several.")
+    title = text_like(ImportForm, "title")
+    identifier = text_like(ImportForm, "identifier")
+    artefact = text_like(ImportForm, "artefact")
+    quantity = text_like(ImportForm, "quantity")
+    unit = text_like(ImportForm, "unit")
+    method = Choice(Method.values, default=Method.MEAN.value)
+    laboratories_are = Choice(["codes", "names"], help_text="What a lone `lab` column holds.")
+    reference_code = text_like(ImportForm, "reference_code", default="REF")
+    results = Upload(TableField, help_text="With `lab`, `point`, `value` and `U`.")
+    reference = Upload(TableField, required=False, help_text="Calibrations that it lacks.")
+
+
+@operation(
+    manages_a_provider, takes=PastRoundSerializer, is_upload=True, gives=RoundSerializer, status=201
+)
+def import_round(user: User, body: dict[str, Any]) -> Access:
+    """Import a past round from a table.
+
+    For a provider's managers. It is not announced, and nobody is mailed.
+    """
+    provider, table, reference = chosen_provider(user, body), body["results"], body.get("reference")
+    past = past_round_in(table.content, reference and reference.content, body)
+    plan = {name: body[name] for name in ("title", "identifier", "method")}
+    file = StoredFile.keep(table.data, table.name)
+    return access_in(actions.import_round(user, provider, past, file, **plan), user)

@@ -1,0 +1,38 @@
+import hashlib
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from accounts.pages import SignedInRequest, posted, refusals_on
+from ilc.history.actions import import_round, known_laboratories
+from ilc.history.forms import ImportForm
+from ilc.rounds.actions import providers_of
+
+
+@login_required
+def import_page(request: SignedInRequest) -> HttpResponse:
+    user = request.user
+    form = ImportForm(
+        posted(request), request.FILES or None, user=user, providers=providers_of(user)
+    )
+    context: dict[str, object] = {"form": form}
+    if form.is_valid() and (past := form.past):
+        provider = form.cleaned_data["provider"]
+        known = known_laboratories(provider, past)
+        # The button carries what was previewed, so that a changed form is previewed again.
+        seen = hashlib.sha256(repr((past, sorted(known))).encode()).hexdigest()
+        if request.POST.get("previewed") == seen:
+            with refusals_on(form):
+                plan = {name: form.cleaned_data[name] for name in ("title", "identifier", "method")}
+                round = import_round(user, provider, past, form.files_kept["results"], **plan)
+                messages.success(request, _("The round is imported."))
+                return redirect("ilc:evaluation", round.id)
+        rows = [
+            (each, len(results), past.days.get(each), each.name in known)
+            for each, results in past.results.items()
+        ]
+        context |= {"past": past, "seen": seen, "rows": rows}
+    return render(request, "ilc/import.html", context)

@@ -1,0 +1,77 @@
+"""Likely slips that a participant is shown before confirming.
+
+They rest on the laboratory's own entry and the plan alone, so they can give nothing away.
+"""
+
+from datetime import date
+from decimal import Decimal
+
+from documents.i18n import gettext as _
+from documents.notation import written
+from documents.values import folded
+from ilc.rounds.plan import Plan, PlannedPoint
+from ilc.submissions.entry import Entry, ReportedResult
+
+
+def _places(x: Decimal) -> int:
+    return -int(x.as_tuple().exponent)
+
+
+def _significant_digits(x: Decimal) -> int:
+    # The zeros of 1200 may only be holding its place.
+    return len((x if _places(x) > 0 else x.normalize()).as_tuple().digits)
+
+
+def _is_far(result: ReportedResult, point: PlannedPoint, plan: Plan) -> bool:
+    if result.mean is None:
+        return False
+    nominals = {p.nominal for p in plan.points_of(point.artefact) if p.unit == point.unit}
+    gaps = [abs(nominal - point.nominal) / 2 for nominal in nominals - {point.nominal}]
+    reach = min([max(map(abs, nominals)) / 10, *gaps])
+    if (point.error_unit or point.unit) == point.unit:
+        reach = max(reach, abs(result.value) + result.U)
+    return bool(reach) and abs(result.mean - point.nominal) > reach
+
+
+def _on_numbers(entry: Entry, plan: Plan) -> list[str]:
+    points, names = {point.id: point for point in plan.points}, plan.point_names()
+    results = [result for result in entry.results if result.point in points]
+    checks = {
+        _("U has more than two significant digits at %(points)s."): [
+            r for r in results if _significant_digits(r.U) > 2
+        ],
+        _("The value and its U are rounded to different places at %(points)s."): [
+            r for r in results if max(_places(r.value), 0) != max(_places(r.U), 0) and r.value
+        ],
+    }
+    cautions = [
+        message % {"points": "; ".join(names[result.point] for result in found)}
+        for message, found in checks.items()
+        if found
+    ]
+    return cautions + [
+        _("The measured mean %(mean)s is far from the nominal value at %(point)s.")
+        % {"mean": written(result.mean or Decimal(0)), "point": names[result.point]}
+        for result in results
+        if _is_far(result, points[result.point], plan)
+    ]
+
+
+def cautions(
+    entry: Entry, plan: Plan, laboratory: str, slot: tuple[date | None, date | None], today: date
+) -> list[str]:
+    found, day, (start, end) = _on_numbers(entry, plan), entry.calibration_date, slot
+    if day and day > today:
+        found.append(_("The date of calibration, %(date)s, is in the future.") % {"date": day})
+    elif day and not (start or day) <= day <= (end or day):
+        found.append(
+            _("The date of calibration, %(date)s, is outside your slot, %(start)s to %(end)s.")
+            % {"date": day, "start": start or "…", "end": end or "…"}
+        )
+    stated, own = folded(entry.laboratory), folded(laboratory)
+    if stated not in own and own not in stated:
+        found.append(
+            _("The form names the laboratory “%(stated)s”, but is being submitted for %(own)s.")
+            % {"stated": entry.laboratory[:200], "own": laboratory}
+        )
+    return found

@@ -1,0 +1,99 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ilc.evaluation.compute import evaluate
+from ilc.evaluation.hints import hints
+from ilc.evaluation.snapshot import (
+    ArtefactCalibration,
+    CalibratedValue,
+    CodedLaboratory,
+    CodedResult,
+    Inputs,
+)
+from ilc.rounds.plan import Plan, PlannedPoint
+from metrology.blunders import Compared, misplaced_decimal
+from tests import humidity
+
+# Simulated: errors at three points, where the reference is 1, 2 and 4, each ± 0.1.
+SOUND = {"B": "1.02 2.03 3.95", "C": "0.97 1.96 4.04"}
+
+
+def hints_on(errors, U="0.2"):
+    points = [PlannedPoint(id=n, nominal=Decimal(n), unit="g") for n in "124"]
+    values = [CalibratedValue(point=n, value=Decimal(n), U=Decimal("0.1")) for n in "124"]
+    laboratories = [
+        CodedLaboratory(
+            code=code,
+            results=[
+                CodedResult(point=n, value=Decimal(x), U=Decimal(U if code == "A" else "0.2"))
+                for n, x in zip("124", text.split(), strict=True)
+            ],
+        )
+        for code, text in {"A": errors, **SOUND}.items()
+    ]
+    opening = ArtefactCalibration(
+        artefact="", kind="opening", day=date(2025, 1, 1), certificate="", values=values
+    )
+    return hints(
+        evaluate(
+            Inputs(plan=Plan(points=points), calibrations=[opening], laboratories=laboratories)
+        )
+    )
+
+
+@pytest.mark.parametrize(
+    ("errors", "U", "kind", "words"),
+    [
+        ("-1.01 -2.02 -4.03", "0.2", "sign", "All its results"),
+        ("-1.01 -2.02 -4.03", "5", "sign", "All its results"),
+        ("1.01 -2.02 4.03", "0.2", "sign", "at 2 g"),
+        ("1.01 20.2 4.03", "0.2", "factor", "2 g looks 10 times too large"),
+        ("1.01 2.02 0.0403", "0.2", "factor", "100 times too small"),
+        ("1.01 2.02 4.03", "200", "factor", "U looks 1000 times too large"),
+        ("4.03 2.02 1.01", "0.2", "swap", "1 g and 4 g"),
+        (SOUND["B"], "0.3", "identical", "same value"),
+    ],
+)
+def test_each_blunder_gets_one_hint(errors, U, kind, words):
+    (hint,) = hints_on(errors, U)
+    assert (hint.kind, hint.codes[0]) == (kind, "A")
+    assert words in hint.message
+
+
+@pytest.mark.parametrize("errors", ["1.01 2.02 4.03", "1.4 2.5 4.6"])
+def test_a_sound_or_merely_biased_laboratory_gets_no_hint(errors):
+    assert hints_on(errors) == []
+
+
+def test_the_humidity_comparison_gets_no_hint(scene):
+    from ilc.evaluation.inputs import gather_inputs
+
+    inputs = gather_inputs(scene.circulate().round)
+    inputs.laboratories[:] = [
+        CodedLaboratory(
+            code=code,
+            results=[
+                CodedResult(
+                    point=scene.points[row["point"]],
+                    value=Decimal(row["value"]),
+                    U=Decimal(row["U"]),
+                )
+                for row in humidity.rows(humidity.RESULTS)
+                if row["lab"] == code
+            ],
+        )
+        for code in humidity.CODES
+    ]
+    snapshot = evaluate(inputs)
+    assert (len(snapshot.scores), hints(snapshot)) == (56, [])
+
+
+@settings(derandomize=True, max_examples=200)
+@given(st.floats(1e-9, 1e9), st.sampled_from([-1, 1]), st.floats(-1, 1), st.integers(-3, 3))
+def test_a_misplaced_decimal_is_found_at_any_size(size, sign, noise, power):
+    value = sign * size * (1 + noise / 20) * 10**power
+    assert misplaced_decimal(Compared(value, size / 10, sign * size, size / 10)) == power
