@@ -15,8 +15,10 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
+from documents.pdf_check import check_pdf
 from documents.problems import Refused
-from documents.tables import address_of, limits, read_book
+from documents.tables import address_of, limits
+from ilc.submissions.intake import open_results
 
 SECONDS, MEGABYTES = 2.0, 300
 FORMS = Path(__file__).parent.parent / "tests/data/forms"
@@ -102,6 +104,10 @@ def _xls_grid(rows: int, columns: int) -> bytes:
     return b"".join(parts) + struct.pack(f"<{len(chain)}i", *chain)
 
 
+def _dcc(content: str) -> bytes:
+    return f"<digitalCalibrationCertificate>{content}</digitalCalibrationCertificate>".encode()
+
+
 TO_REFUSE: dict[str, Callable[[], bytes]] = {
     "file too large": lambda: b"1,2\n" * 2_000_000,
     "CSV, too many rows": lambda: b"1,2,3\n" * 150_000,
@@ -126,6 +132,9 @@ TO_REFUSE: dict[str, Callable[[], bytes]] = {
     "xls, too many rows": lambda: _xls_grid(limits.MAX_ROWS + 1, 4),
     "xls, too many cells": lambda: _xls_grid(4_000, 200),
     "xls, a loop of sectors": _xls_with_loop,
+    "DCC, too many tags": lambda: _dcc("<a/>" * 1_000_000),
+    "DCC, deep nesting": lambda: _dcc("<a>" * 49_000 + "</a>" * 49_000),
+    "PDF, endless false objects": lambda: b"%PDF-1.7\n" + b"1 0 obj " * 2_400_000 + b"%%EOF",
 }
 TO_READ: dict[str, Callable[[], bytes]] = {
     "CSV at the limits": lambda: b"1.5,2,3,4,5\n" * limits.MAX_ROWS,
@@ -147,7 +156,7 @@ def _measure(path: Path) -> None:
     data, message = path.read_bytes(), ""
     started = time.perf_counter()
     try:
-        read_book(data, path.name)
+        check_pdf(data) if data.startswith(b"%PDF") else open_results(data, path.name)
     except Refused as refused:
         message = str(refused)
     seconds = time.perf_counter() - started

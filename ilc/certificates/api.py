@@ -144,7 +144,7 @@ def review_certificate(
     return _described(access, participation)
 
 
-@on_round(SEE_SUBMISSIONS, gives="application/octet-stream")
+@on_round(SEE_SUBMISSIONS, gives="*/*")
 def download_certificate(access: Access, event: CertificateEvent) -> FileResponse:
     """Download the file of a certificate event.
 
