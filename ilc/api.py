@@ -36,8 +36,14 @@ _WITHIN_REACH: dict[str, Callable[[Access], Any]] = {
 }
 
 
-def on_round(right: Right, **how: Any) -> Callable[[Callable[..., Any]], Operation]:
-    """Guard an operation with a right, and hand it `access` and the objects in its address."""
+def on_round(
+    right: Right, reach: Mapping[str, Callable[[Access], Any]] | None = None, **how: Any
+) -> Callable[[Callable[..., Any]], Operation]:
+    """Guard an operation with a right, and hand it `access` and the objects in its address.
+
+    `reach` says where to look for ids that only one subject has.
+    """
+    within_reach = {**_WITHIN_REACH, **(reach or {})}
 
     def guard(request: Any, round_id: UUID, **ids: UUID) -> Arguments:
         access = access_to(request.user, round_id)
@@ -45,7 +51,7 @@ def on_round(right: Right, **how: Any) -> Callable[[Callable[..., Any]], Operati
         arguments: Arguments = {"access": access}
         for key, id in ids.items():
             name = key.removesuffix("_id")
-            arguments[name] = get_object_or_404(_WITHIN_REACH[name](access), id=id)
+            arguments[name] = get_object_or_404(within_reach[name](access), id=id)
         return arguments
 
     return operation(guard, **how)

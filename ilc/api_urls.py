@@ -4,9 +4,12 @@ from accounts.api.operations import route
 from ilc.audit import api as audit
 from ilc.calibrations import api as calibrations
 from ilc.certificates import api as certificates
+from ilc.circulation import urls as circulation
+from ilc.drift import urls as drift
 from ilc.enrolment import api as enrolment
 from ilc.enrolment import catalogue_api as catalogue
 from ilc.evaluation import api as evaluation
+from ilc.follow_up import urls as follow_up
 from ilc.history import api as history
 from ilc.reports import api as reports
 from ilc.rounds import api as rounds
@@ -106,9 +109,13 @@ in_a_round = [
     route("comments/", "comments", get=reports.list_comments, post=reports.comment_on_draft),
     route("comments/<uuid:comment_id>/answer/", "answer", post=reports.answer_comment),
     route("audit/", "audit", get=audit.list_audit_events),
+    *circulation.round_api,
+    *drift.round_api,
+    *follow_up.round_api,
 ]
 
 urlpatterns = [
+    *follow_up.site_api,
     route("me/participations/", "own-participations", get=catalogue.list_own_participations),
     route("catalogue/", "catalogue", get=catalogue.list_announcements),
     route("catalogue/<uuid:round_id>/", "announcement", get=catalogue.read_announcement),

@@ -1,5 +1,8 @@
 """Django looks for models here; each lives beside its subject's rules and pages."""
 
+import ilc.circulation.models
+import ilc.drift.models
+import ilc.follow_up.models  # noqa: F401
 from ilc.audit.models import AuditEvent
 from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
 from ilc.certificates.models import CertificateEvent, ChecklistItem, Tick

@@ -3,9 +3,12 @@ from django.urls import include, path
 from ilc.audit import views as audit
 from ilc.calibrations import views as calibrations
 from ilc.certificates import views as certificates
+from ilc.circulation import urls as circulation
+from ilc.drift import urls as drift
 from ilc.enrolment import catalogue_views as catalogue
 from ilc.enrolment import views as enrolment
 from ilc.evaluation import views as evaluation
+from ilc.follow_up import urls as follow_up
 from ilc.history import views as history
 from ilc.reports import views as reports
 from ilc.reports import writing_views as writing
@@ -81,9 +84,13 @@ in_a_round = [
     path("comments/<uuid:comment_id>/answer/", reports.answer, name="answer"),
     path("audit/", audit.trail, name="audit"),
     path("audit/trail.xlsx", audit.workbook, name="audit-workbook"),
+    *circulation.round_pages,
+    *drift.round_pages,
+    *follow_up.round_pages,
 ]
 
 urlpatterns = [
+    *follow_up.site_pages,
     path("catalogue/", catalogue.list_rounds, name="catalogue"),
     path("catalogue/<uuid:round_id>/", catalogue.announcement, name="announcement"),
     path("catalogue/<uuid:round_id>/apply/", catalogue.apply, name="apply"),

@@ -37,7 +37,7 @@ def why_closed(access: Access, participation: Participation) -> str:
         return _("This round is closed.")
     if round.imported_from_id and not access.is_staff:
         return _("This is a past round, so only the provider can change a result.")
-    if round.stage == Stage.DRAFT_ISSUED and not access.is_staff:
+    if not round.is_before_draft and not access.is_staff:
         return _(
             "The draft has shown the reference values, so only the evaluator can change a "
             "result now. Say what is wrong in a comment on the draft."

@@ -23,6 +23,7 @@ from ilc.rounds.artefacts import save_artefact
 from ilc.submissions.actions import accept_submission
 from ilc.submissions.entry import Entry, ReportedResult
 from ilc.submissions.pending import hold_file
+from tests.access import circulation, drift, follow_up
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
 from tests.cast import Person, run_jobs
 from tests.certificates import dcc
@@ -119,15 +120,21 @@ class Play:
             accept_laboratory(self.on("organiser"), self.participations[role], f"{code}{lead}7")
             self.note(f"{role}'s code", f"{code}{lead}7", {*STAFF_ROLES, role}, printed=True)
         self._apply("applicant")
+        self._enrich("enrolled")
         self._submit("other_participant", date(2021, 3, 10 + lead), "85.213", "0.1637")
         self._submit("participant", date(2021, 9, 10 + lead), "17.629", "0.1483")
         reason = self.words("leaver's reason", {*STAFF_ROLES, "leaver"})
         withdraw_laboratory(self.on("leaver"), self.participations["leaver"], reason)
         self._calibrate("closing", date(2021, 12, 20), "68.311")
+        self._enrich("measured")
         conclusions = self.words("conclusions", STAFF_ROLES, printed=True)
         reports.save_texts(self.on("evaluator"), conclusions=conclusions)
         run_jobs()
         self._note_scores()
+
+    def _enrich(self, moment):
+        for subject in (circulation, drift, follow_up):
+            subject.enrich(self, moment)
 
     def on(self, role):
         return self.world.people[role].on(self.round)
@@ -250,6 +257,7 @@ class Play:
         self.ids["comment_id"] = comment.id
         reports.save_texts(evaluator, summary=self.words("next summary", STAFF_ROLES))
         run_jobs()
+        self._enrich("drafted")
 
     def publish_final(self):
         reports.save_texts(self.on("evaluator"), summary="")
@@ -257,3 +265,4 @@ class Play:
         reports.set_public(self.on("organiser"), final, True)
         self.draft_id, self.ids["report_id"] = self.ids["report_id"], final.id
         run_jobs()
+        self._enrich("final")

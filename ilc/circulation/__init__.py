@@ -1,0 +1,1 @@
+"""The artefact's journey: schedule, custody, recalls and reminders."""
