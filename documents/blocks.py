@@ -254,6 +254,7 @@ class Document(Struct, frozen=True, kw_only=True):
     subtitle: str  # what kind of document this is
     issuer: str
     issuer_lines: list[str] = []  # address and contact
+    logo: bytes = b""  # a PNG
     identifier: str
     status: str
     stamp: str = ""  # DRAFT, say: goes on every page and sheet
@@ -262,6 +263,13 @@ class Document(Struct, frozen=True, kw_only=True):
     front: list[Block] = []  # comes before the contents
     sections: list[Section] = []
     end_mark: str = ""
+
+    def logo_uri(self) -> str:
+        return png_uri(self.logo)
+
+
+def png_uri(png: bytes) -> str:
+    return "data:image/png;base64," + b64encode(png).decode()
 
 
 def walk(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -289,10 +289,23 @@
   },
 )
 
-#block(width: 100%, stroke: (bottom: 1pt + accent), inset: (bottom: 9pt), {
-  block(below: 7pt, text(size: 14pt, weight: "bold", fill: accent, plain(doc.issuer)))
-  text(size: 9pt, fill: quiet, doc.issuer_lines.map(plain).join(linebreak()))
-})
+#let logo = if doc.logo.len() > 0 {
+  let draw(..size) = image(bytes(doc.logo), format: "png", alt: doc.issuer, ..size)
+  context if measure(draw(height: 46pt)).width > 150pt { draw(width: 150pt) } else {
+    draw(height: 46pt)
+  }
+}
+
+#block(width: 100%, stroke: (bottom: 1pt + accent), inset: (bottom: 9pt), grid(
+  columns: (1fr, auto),
+  column-gutter: if logo == none { 0pt } else { 16pt },
+  align: horizon,
+  {
+    block(below: 7pt, text(size: 14pt, weight: "bold", fill: accent, plain(doc.issuer)))
+    text(size: 9pt, fill: quiet, doc.issuer_lines.map(plain).join(linebreak()))
+  },
+  logo,
+))
 #block(above: 26pt, below: 11pt, text(size: 12pt, fill: quiet, doc.subtitle))
 #block(above: 0pt, below: 20pt, par(leading: 0.4em, text(size: 24pt, weight: "bold", plain(doc.title))))
 

@@ -192,7 +192,7 @@ def render_pdf(document: Document) -> bytes:
     replaced: list[str] = []
     data = _made_printable(
         {
-            **msgspec.to_builtins(replace(document, front=[], sections=[])),
+            **msgspec.to_builtins(replace(document, front=[], sections=[], logo=b"")),
             "front": _laid_out(document.front, _TEXT_WIDTH),
             "sections": _laid_out([*document.sections], _TEXT_WIDTH),
             "date": str(document.issued_at.date()),
@@ -203,6 +203,7 @@ def render_pdf(document: Document) -> bytes:
     )
     missing = _("A character that cannot be printed is given by its Unicode number, as [U+…].")
     data["colophon"] = printable(missing) if replaced else ""
+    data["logo"] = list(document.logo)  # the one way to hand Typst bytes without a file
     compiler = typst.Compiler(
         _TEMPLATE.read_bytes(),
         root=str(_TEMPLATE.parent),

@@ -58,6 +58,14 @@ class Change(Struct, frozen=True, kw_only=True):
     code: str = ""  # whose result it is, if it is one
 
 
+class Amendment(Struct, frozen=True, kw_only=True):
+    original: str  # the identifier of the final report that is replaced
+    original_issued: date
+    reason: str
+    scores_changed: list[str] = []  # codes
+    verdicts_changed: list[str] = []
+
+
 class ReportSnapshot(Struct, frozen=True, kw_only=True):
     format: int = FORMAT
     status: Literal["preview", "draft", "final"]
@@ -67,10 +75,13 @@ class ReportSnapshot(Struct, frozen=True, kw_only=True):
     evaluators: list[str] = []
     coordinator: str = ""
     provider: Party
+    logo: bytes = b""  # the provider's, as PNG
+    check_url: str = ""  # the page that tells whether the report stands
     reference_laboratory: Party | None = None
     laboratories: list[Party] = []  # alphabetical, and tied to no code
     schedule: Schedule
     texts: Texts
     previous: str = ""  # identifier of the report that `changes` are counted from
     changes: list[Change] = []
+    amendment: Amendment | None = None
     evaluation: Snapshot

@@ -40,13 +40,15 @@ class Stage(models.TextChoices):
     IN_EVALUATION = "in_evaluation", _("In evaluation")
     DRAFT_ISSUED = "draft_issued", _("Draft issued")
     FINAL = "final", _("Final")
+    AMENDING = "amending", _("Being amended")
     CANCELLED = "cancelled", _("Cancelled")
 
 
 # While a round is under way, no participant has seen a reference value.
 UNDER_WAY = (Stage.PUBLISHED, Stage.IN_CIRCULATION, Stage.IN_EVALUATION)
 BEFORE_DRAFT = (Stage.PLANNED, *UNDER_WAY)
-BEFORE_FINAL = (*BEFORE_DRAFT, Stage.DRAFT_ISSUED)
+# An amendment leads to another final report, so the staff can do in it what they can after a draft.
+BEFORE_FINAL = (*BEFORE_DRAFT, Stage.DRAFT_ISSUED, Stage.AMENDING)
 
 
 class Method(models.TextChoices):
@@ -66,6 +68,7 @@ class Round(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     published_at = models.DateTimeField(null=True)
     cancellation_reason = models.TextField(blank=True)
+    amendment_reason = models.TextField(blank=True, help_text="While an amendment is open.")
     revision = models.PositiveIntegerField(
         default=0, help_text="Rises with every change that an evaluation depends on."
     )
@@ -153,6 +156,10 @@ class Round(models.Model):
     @property
     def is_closed(self) -> bool:
         return self.stage not in BEFORE_FINAL
+
+    @property
+    def is_being_amended(self) -> bool:
+        return self.stage == Stage.AMENDING
 
     @property
     def takes_applications(self) -> bool:

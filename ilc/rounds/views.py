@@ -42,7 +42,8 @@ def new_round(request: SignedInRequest, round_id: UUID | None = None) -> HttpRes
 @round_view(READ_PLAN)
 def overview(request: HttpRequest, access: Access) -> HttpResponse:
     round = access.round
-    stages = [stage for stage in Stage if stage != Stage.CANCELLED]
+    unusual = {Stage.AMENDING, Stage.CANCELLED} - {round.stage}
+    stages = [stage for stage in Stage if stage not in unusual]
     return page(
         request,
         access,

@@ -5,12 +5,13 @@ from documents.i18n import gettext as _
 from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.wording import absence
 from ilc.reports.content import findings, form, method, setting
+from ilc.reports.content.letterhead import letterhead
 from ilc.reports.snapshot import ReportSnapshot
 
 
 def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
     """Put the whole report together. `own_code` makes it that one laboratory's copy."""
-    evaluation, provider = snapshot.evaluation, snapshot.provider
+    evaluation = snapshot.evaluation
     status, stamp = {
         "preview": (_("Preview, not issued"), _("PREVIEW")),
         "draft": (_("Draft for comment"), _("DRAFT")),
@@ -18,13 +19,10 @@ def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
     }[snapshot.status]
     if evaluation.provisional:
         status = _("%(status)s; provisional evaluation") % {"status": status}
-    address = ", ".join(filter(None, map(str.strip, provider.address.splitlines())))
-    contact = " · ".join(filter(None, [provider.email, provider.phone, provider.website]))
     return Document(
         title=evaluation.inputs.plan.title,
         subtitle=_("Report on an interlaboratory comparison"),
-        issuer=provider.name,
-        issuer_lines=[line for line in (address, contact) if line],
+        **letterhead(snapshot),
         identifier=snapshot.identifier,
         status=status,
         stamp=stamp,
