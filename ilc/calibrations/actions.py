@@ -3,6 +3,7 @@
 from datetime import date
 
 from django.core.exceptions import ValidationError
+from django.db.models import Count
 from django.utils.translation import gettext as _
 
 from documents.notation import written
@@ -21,8 +22,10 @@ Kind = ReferenceCalibration.Kind
 
 
 def artefacts_lacking(round: Round, kind: Kind) -> list[Artefact]:
-    done = current_calibrations(round).filter(kind=kind).values("artefact")
-    return list(round.artefacts.exclude(id__in=done))
+    """Find the artefacts whose specimen in use has no such calibration."""
+    done = set(current_calibrations(round).filter(kind=kind).values_list("artefact", "specimen"))
+    artefacts = round.artefacts.annotate(in_use=Count("replacements")).order_by("position")
+    return [artefact for artefact in artefacts if (artefact.id, artefact.in_use) not in done]
 
 
 def _described(calibration: ReferenceCalibration | None) -> dict[str, object]:
@@ -74,10 +77,25 @@ def enter_calibration(
     values: list[CalibratedValue],
     reason: str = "",
     replaces: ReferenceCalibration | None = None,
+    specimen: int | None = None,
 ) -> ReferenceCalibration:
-    """Enter a calibration. A second opening or closing one replaces the first, with a reason."""
+    """Enter a calibration. A second opening or closing one replaces the first, with a reason.
+
+    It is of the specimen in use, unless `specimen` or `replaces` says otherwise.
+    """
     with access.changing(CALIBRATE, BEFORE_FINAL) as round:
-        current = list(current_calibrations(round).filter(artefact=artefact))
+        in_use = artefact.replacements.count()
+        specimen = replaces.specimen if replaces else in_use if specimen is None else specimen
+        if specimen > in_use:
+            raise ValidationError({"specimen": _("The artefact has no such replacement.")})
+        if kind == Kind.INTERMEDIATE and not (replaces or round.is_before_draft):
+            raise ValidationError(
+                _(
+                    "After a draft, no intermediate calibration can be added: the two reports "
+                    "side by side would give away when each code measured."
+                )
+            )
+        current = list(current_calibrations(round).filter(artefact=artefact, specimen=specimen))
         if replaces and (replaces not in current or replaces.kind != kind):
             raise ValidationError(_("That calibration has been replaced meanwhile."))
         if kind != Kind.INTERMEDIATE:
@@ -90,7 +108,12 @@ def enter_calibration(
             replaces.superseded = True
             replaces.save(update_fields=["superseded"])
         calibration = artefact.calibrations.create(
-            kind=kind, date=date, certificate=certificate, reason=reason, entered_by=access.user
+            specimen=specimen,
+            kind=kind,
+            date=date,
+            certificate=certificate,
+            reason=reason,
+            entered_by=access.user,
         )
         ReferenceResult.objects.bulk_create(
             ReferenceResult(

@@ -25,6 +25,9 @@ class NewReferenceResultSerializer(Reported):
 
 class NewCalibrationSerializer(Input):
     artefact = serializers.UUIDField(required=False, help_text="Needed if the round has several.")
+    specimen = serializers.IntegerField(
+        required=False, min_value=0, help_text="0 for the original. The one in use unless given."
+    )
     kind = Choice(ReferenceCalibration.Kind.values)
     date = Day()
     certificate = text_like(CalibrationForm, "certificate")
@@ -52,7 +55,7 @@ class CalibrationSerializer(Output, serializers.ModelSerializer):
     class Meta:
         model = ReferenceCalibration
         fields = [
-            *["id", "artefact", "kind", "date", "certificate", "results"],
+            *["id", "artefact", "specimen", "kind", "date", "certificate", "results"],
             *["reason", "superseded", "entered_by", "entered_at"],
         ]
 
@@ -100,4 +103,5 @@ def enter_calibration(access: Access, body: dict[str, Any]) -> ReferenceCalibrat
         [CalibratedValue(**row) for row in rows],
         body.get("reason", ""),
         replaces,
+        body.get("specimen"),
     )

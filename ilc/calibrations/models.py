@@ -20,6 +20,9 @@ class ReferenceCalibration(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     artefact = models.ForeignKey(Artefact, models.PROTECT, related_name="calibrations")
+    specimen = models.PositiveSmallIntegerField(
+        default=0, help_text="0 for the original, then each replacement in turn."
+    )
     kind = models.CharField(max_length=20, choices=Kind)
     date = models.DateField(_("date of calibration"))
     certificate = models.CharField(_("certificate number"), max_length=100)
@@ -29,7 +32,7 @@ class ReferenceCalibration(models.Model):
     entered_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
-        ordering = ["artefact__position", "date", "entered_at"]
+        ordering = ["artefact__position", "specimen", "date", "entered_at"]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}, {self.artefact}"

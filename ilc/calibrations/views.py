@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
+from msgspec.structs import replace
 
 from accounts.pages import posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table, number_cell
@@ -14,6 +15,7 @@ from ilc.calibrations.actions import Kind, enter_calibration
 from ilc.calibrations.forms import CalibrationFileForm, CalibrationForm
 from ilc.calibrations.models import ReferenceCalibration
 from ilc.calibrations.reading import plan_of_artefact, read_calibration
+from ilc.evaluation.wording import specimen_name
 from ilc.exports import workbook_of
 from ilc.filling import as_initial, fill_from_file
 from ilc.pages import page, round_view
@@ -24,13 +26,26 @@ from ilc.rounds.models import Artefact
 def calibrations(request: HttpRequest, access: Access) -> HttpResponse:
     entered = access.calibrations().select_related("artefact", "entered_by")
     entered = entered.prefetch_related("results__point")
-    artefacts = []
+    specimens = []
     for artefact in access.round.artefacts.all():
-        own = [each for each in entered if each.artefact == artefact]
-        current = [each for each in own if not each.superseded]
-        lacking = [k for k in (Kind.OPENING, Kind.CLOSING) if all(c.kind != k for c in current)]
-        artefacts.append((artefact, current, lacking, [each for each in own if each.superseded]))
-    return page(request, access, "calibrations/list", artefacts=artefacts, any=bool(entered))
+        replacements = list(artefact.replacements.all())
+        for number, replacement in enumerate([None, *replacements]):
+            own = [each for each in entered if (each.artefact, each.specimen) == (artefact, number)]
+            current = [each for each in own if not each.superseded]
+            specimens.append(
+                {
+                    "artefact": artefact,
+                    "number": number,
+                    "replacement": replacement,
+                    "is_in_use": number == len(replacements),
+                    "current": current,
+                    "lacking": [
+                        k for k in (Kind.OPENING, Kind.CLOSING) if all(c.kind != k for c in current)
+                    ],
+                    "superseded": [each for each in own if each.superseded],
+                }
+            )
+    return page(request, access, "calibrations/list", specimens=specimens, any=bool(entered))
 
 
 def _initial(artefact: Artefact, replaces: ReferenceCalibration | None) -> dict[str, Any]:
@@ -47,10 +62,13 @@ def _enter(
     artefact: Artefact,
     kind: Kind,
     replaces: ReferenceCalibration | None,
+    specimen: int,
 ) -> HttpResponse:
     whole = access.round.plan()
     plan = plan_of_artefact(whole, str(artefact.id))
     form = CalibrationForm(posted(request), plan, initial=_initial(artefact, replaces))
+    if replacement := artefact.replacements.filter(specimen=specimen).first():
+        plan.artefacts[0] = replace(plan.artefacts[0], serial_numbers=replacement.serial_numbers)
     day = request.POST.get("date", "")
     read = partial(
         read_calibration, plan=whole, artefact_id=str(artefact.id), kind=kind, typed_day=day
@@ -62,7 +80,13 @@ def _enter(
         with refusals_on(form):
             details = {name: form.cleaned_data[name] for name in ("date", "certificate", "reason")}
             enter_calibration(
-                access, artefact, kind, values=form.values, replaces=replaces, **details
+                access,
+                artefact,
+                kind,
+                values=form.values,
+                replaces=replaces,
+                specimen=specimen,
+                **details,
             )
             messages.success(request, _("The calibration is saved."))
             return redirect("ilc:calibrations", access.round.id)
@@ -75,14 +99,26 @@ def calibrate(request: HttpRequest, access: Access, artefact_id: UUID, kind: str
     if kind not in Kind.values:
         raise Http404
     artefact = get_object_or_404(access.round.artefacts, id=artefact_id)
-    same = artefact.calibrations.filter(kind=kind, superseded=False).exclude(kind=Kind.INTERMEDIATE)
-    return _enter(request, access, artefact, Kind(kind), same.first())
+    in_use = artefact.replacements.count()
+    asked = request.GET.get("specimen", str(in_use))
+    if asked not in map(str, range(in_use + 1)):
+        raise Http404
+    current = artefact.calibrations.filter(specimen=int(asked), superseded=False)
+    same = current.filter(kind=kind).exclude(kind=Kind.INTERMEDIATE).first()
+    return _enter(request, access, artefact, Kind(kind), same, int(asked))
 
 
 @round_view(CALIBRATE)
 def correct(request: HttpRequest, access: Access, calibration_id: UUID) -> HttpResponse:
     calibration = get_object_or_404(access.calibrations(), id=calibration_id)
-    return _enter(request, access, calibration.artefact, Kind(calibration.kind), calibration)
+    return _enter(
+        request,
+        access,
+        calibration.artefact,
+        Kind(calibration.kind),
+        calibration,
+        calibration.specimen,
+    )
 
 
 @round_view(SEE_CALIBRATIONS)
@@ -92,7 +128,15 @@ def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     rows = [
         Row(
             [
-                *map(Cell, [c.artefact.name, c.get_kind_display(), str(c.date), c.certificate]),
+                *map(
+                    Cell,
+                    [
+                        specimen_name(c.artefact.name, c.specimen),
+                        c.get_kind_display(),
+                        str(c.date),
+                        c.certificate,
+                    ],
+                ),
                 *map(Cell, [str(result.point), result.point.unit_of_error]),
                 *map(number_cell, [result.value, result.U, result.k, result.cmc]),
             ]

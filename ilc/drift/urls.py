@@ -1,4 +1,32 @@
-from django.urls import URLPattern
+from django.urls import path
 
-round_pages: list[URLPattern] = []
-round_api: list[URLPattern] = []
+from accounts.api.operations import route
+from ilc.drift import api, views
+
+round_pages = [
+    path("drift/", views.stability, name="stability"),
+    path("drift/methods/", views.compare_methods, name="methods"),
+    path("drift/<uuid:artefact_id>/replace/", views.replace, name="replace"),
+    path(
+        "drift/<uuid:artefact_id>/replacement/",
+        views.replace,
+        {"mend": True},
+        name="mend-replacement",
+    ),
+]
+round_api = [
+    route("stability/", "stability", get=api.read_stability),
+    route("stability/<uuid:point_id>.svg", "stability-chart", get=api.download_stability_chart),
+    route("methods/", "methods", get=api.compare_methods, post=api.change_method),
+    route(
+        "artefacts/<uuid:artefact_id>/replacements/",
+        "replacements",
+        get=api.list_replacements,
+        post=api.replace_artefact,
+    ),
+    route(
+        "artefacts/<uuid:artefact_id>/replacements/latest/",
+        "latest-replacement",
+        patch=api.mend_replacement,
+    ),
+]

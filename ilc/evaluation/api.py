@@ -43,6 +43,7 @@ class ReferenceSerializer(Output):
     value = serializers.FloatField()
     U = serializers.FloatField()
     drift = serializers.FloatField(allow_null=True)
+    specimen = serializers.IntegerField(help_text="0 for the original, then each replacement.")
 
 
 class EvaluatedPointSerializer(Output):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import asdict
+from datetime import date
 from itertools import pairwise
 
 from ilc.evaluation.snapshot import (
@@ -18,7 +19,13 @@ from ilc.evaluation.snapshot import (
 )
 from ilc.rounds.plan import PlannedPoint
 from metrology import __version__
-from metrology.reference import Calibration, NoReference, assign_reference, depends_on_date
+from metrology.reference import (
+    Calibration,
+    DateNeeded,
+    NoReference,
+    assign_reference,
+    depends_on_date,
+)
 from metrology.scores import score_result
 
 Calibrated = tuple[ArtefactCalibration, CalibratedValue]
@@ -37,22 +44,22 @@ def evaluate(inputs: Inputs) -> Snapshot:
         if laboratory.standing == "reported":
             for result in laboratory.results:
                 reported[result.point].append((laboratory, result))
-    points = inputs.plan.points
+    points = [_Point(inputs, p, calibrated[p.id], reported[p.id]) for p in inputs.plan.points]
     return Snapshot(
         software=__version__,
         inputs=inputs,
-        provisional=not all(_is_closed(calibrated[point.id]) for point in points),
-        date_dependent=any(depends_on_date(inputs.method, len(calibrated[p.id])) for p in points),
-        points=[_evaluate_point(inputs, p, calibrated[p.id], reported[p.id]) for p in points],
+        provisional=not all(point.is_closed for point in points),
+        date_dependent=any(point.depends_on_date for point in points),
+        points=[point.evaluated() for point in points],
     )
 
 
-def _is_closed(calibrated: list[Calibrated]) -> bool:
-    return {"opening", "closing"} <= {calibration.kind for calibration, _ in calibrated}
+def calibration_of(made: ArtefactCalibration, value: CalibratedValue) -> Calibration:
+    return Calibration(float(value.value), float(value.U), float(value.k), made.day)
 
 
 def _calibrations(calibrated: list[Calibrated]) -> list[Calibration]:
-    return [Calibration(float(v.value), float(v.U), float(v.k), c.day) for c, v in calibrated]
+    return [calibration_of(*each) for each in calibrated]
 
 
 def _intervals(calibrated: list[Calibrated], method: str, U_transport: float) -> list[Interval]:
@@ -70,42 +77,85 @@ def _intervals(calibrated: list[Calibrated], method: str, U_transport: float) ->
                 value=reference.value,
                 U=reference.U,
                 drift=reference.drift,
+                specimen=span[0][0].specimen,
             )
         )
     return intervals
 
 
-def _evaluate_point(
-    inputs: Inputs, point: PlannedPoint, calibrated: list[Calibrated], reported: list[Reported]
-) -> EvaluatedPoint:
-    calibrations = _calibrations(calibrated)
-    U_transport = float(point.U_transport or 0)
-    scores, unscored = [], []
-    for laboratory, result in reported:
-        try:
-            reference = assign_reference(calibrations, inputs.method, laboratory.day, U_transport)
-        except NoReference as error:
-            unscored.append(Unscored(code=laboratory.code, cause=str(error)))
-            continue
+class _Point:
+    """One point, with the calibrations of each specimen that counts there."""
+
+    def __init__(
+        self,
+        inputs: Inputs,
+        point: PlannedPoint,
+        calibrated: list[Calibrated],
+        reported: list[Reported],
+    ) -> None:
+        self.inputs, self.point, self.reported = inputs, point, reported
+        self.U_transport = float(point.U_transport or 0)
+        self.first_days = [r.first_day for r in inputs.replacements if r.artefact == point.artefact]
+        # A replaced specimen counts only while some result was measured on it.
+        used = {self._specimen(lab.day) for lab, _result in reported if lab.day}
+        self.specimens = {
+            specimen: [each for each in calibrated if each[0].specimen == specimen]
+            for specimen in sorted(used | {len(self.first_days)})
+        }
+
+    def _specimen(self, day: date | None) -> int:
+        if day is None and self.first_days:
+            raise DateNeeded("the artefact was replaced, so the result needs a date")
+        return sum(day is not None and day >= first_day for first_day in self.first_days)
+
+    @property
+    def is_closed(self) -> bool:
+        *replaced, last = self.specimens.values()
+        closed = {"opening", "closing"} <= {calibration.kind for calibration, _value in last}
+        return closed and all(len(calibrated) > 1 for calibrated in replaced)
+
+    @property
+    def depends_on_date(self) -> bool:
+        counts = [len(calibrated) for calibrated in self.specimens.values()]
+        return len(counts) > 1 or depends_on_date(self.inputs.method, counts[0])
+
+    def _score(self, laboratory: CodedLaboratory, result: CodedResult) -> ScoredResult:
+        specimen = self._specimen(laboratory.day)
+        calibrations = _calibrations(self.specimens[specimen])
+        reference = assign_reference(
+            calibrations, self.inputs.method, laboratory.day, self.U_transport
+        )
         score = score_result(
-            float(result.value), float(result.U), reference, float(result.k), inputs.strict
+            float(result.value), float(result.U), reference, float(result.k), self.inputs.strict
         )
-        scores.append(
-            ScoredResult(
-                code=laboratory.code,
-                value=result.value,
-                U=result.U,
-                k=result.k,
-                reference=reference.value,
-                U_reference=reference.U,
-                outside=reference.outside,
-                **asdict(score),
-            )
+        return ScoredResult(
+            code=laboratory.code,
+            value=result.value,
+            U=result.U,
+            k=result.k,
+            reference=reference.value,
+            U_reference=reference.U,
+            outside=reference.outside,
+            specimen=specimen,
+            **asdict(score),
         )
-    return EvaluatedPoint(
-        point=point.id,
-        intervals=_intervals(calibrated, inputs.method, U_transport),
-        cmc=max((value.cmc for _, value in calibrated if value.cmc), default=None),
-        scores=scores,
-        unscored=unscored,
-    )
+
+    def evaluated(self) -> EvaluatedPoint:
+        scores, unscored = [], []
+        for laboratory, result in self.reported:
+            try:
+                scores.append(self._score(laboratory, result))
+            except NoReference as error:
+                unscored.append(Unscored(code=laboratory.code, cause=str(error)))
+        every = list(self.specimens.values())
+        return EvaluatedPoint(
+            point=self.point.id,
+            intervals=[
+                i for each in every for i in _intervals(each, self.inputs.method, self.U_transport)
+            ],
+            cmc=max(
+                (value.cmc for each in every for _made, value in each if value.cmc), default=None
+            ),
+            scores=scores,
+            unscored=unscored,
+        )

@@ -6,6 +6,7 @@ from django.db.models import OuterRef, QuerySet, Subquery
 
 from ilc.access import enrolled
 from ilc.calibrations.models import ReferenceCalibration
+from ilc.drift.models import Replacement
 from ilc.enrolment.models import Participation
 from ilc.evaluation.snapshot import (
     ArtefactCalibration,
@@ -13,6 +14,7 @@ from ilc.evaluation.snapshot import (
     CodedLaboratory,
     CodedResult,
     Inputs,
+    Replaced,
     Standing,
     code_order,
 )
@@ -60,7 +62,21 @@ def gather_inputs(round: Round) -> Inputs:
         for submission in latest_submissions(round).prefetch_related("results")
     }
     participations = sorted(enrolled().filter(round=round), key=lambda p: code_order(p.code))
+    changes = list(round.method_changes.all())
+    departs = bool(changes) and changes[0].before != round.method
     return Inputs(
+        announced_method=changes[0].before if departs else "",
+        method_reason=changes[-1].reason if departs else "",
+        replacements=[
+            Replaced(
+                artefact=str(each.artefact_id),
+                specimen=each.specimen,
+                first_day=each.first_day,
+                serial_numbers=each.serial_numbers,
+                reason=each.reason,
+            )
+            for each in Replacement.objects.filter(artefact__round=round)
+        ],
         plan=round.plan(),
         method=round.method,
         strict=round.strict,
@@ -68,6 +84,7 @@ def gather_inputs(round: Round) -> Inputs:
             ArtefactCalibration(
                 artefact=str(calibration.artefact_id),
                 kind=cast(CalibrationKind, calibration.kind),
+                specimen=calibration.specimen,
                 day=calibration.date,
                 certificate=calibration.certificate,
                 values=calibration.values(),

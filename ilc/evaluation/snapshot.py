@@ -32,6 +32,15 @@ class ArtefactCalibration(Struct, frozen=True, kw_only=True):
     day: date
     certificate: str
     values: list[CalibratedValue]
+    specimen: int = 0  # 0 for the original, then each replacement in turn
+
+
+class Replaced(Struct, frozen=True, kw_only=True):
+    artefact: str
+    specimen: int
+    first_day: date  # with the schedule this tells where it broke: reports leave it out
+    serial_numbers: str
+    reason: str
 
 
 class CodedResult(Struct, frozen=True, kw_only=True):
@@ -54,7 +63,10 @@ class CodedLaboratory(Struct, frozen=True, kw_only=True):
 class Inputs(Struct, frozen=True, kw_only=True):
     plan: Plan
     method: str = "mean"
+    announced_method: str = ""  # where it differs
+    method_reason: str = ""
     strict: bool = False
+    replacements: list[Replaced] = []
     calibrations: list[ArtefactCalibration] = []
     laboratories: list[CodedLaboratory] = []  # in code order
 
@@ -67,6 +79,7 @@ class Interval(Struct, frozen=True, kw_only=True):
     value: float
     U: float
     drift: float | None
+    specimen: int = 0
 
 
 class ScoredResult(Struct, frozen=True, kw_only=True):
@@ -83,6 +96,7 @@ class ScoredResult(Struct, frozen=True, kw_only=True):
     power: Power
     U_needed: float | None
     outside: bool  # dated outside the reference calibrations
+    specimen: int = 0
 
 
 class Unscored(Struct, frozen=True, kw_only=True):

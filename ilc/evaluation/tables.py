@@ -27,6 +27,7 @@ from ilc.evaluation.wording import (
     power_name,
     shown_point,
     shown_points,
+    specimen_name,
     verdict_name,
 )
 from metrology.rounding import round_half_away, round_up
@@ -179,6 +180,8 @@ def _reference_lines(point: ShownPoint, shared_unit: str | None, dated: bool) ->
         }
         if dated:
             cells |= {"start": Cell(str(interval.start)), "end": Cell(str(interval.end or ""))}
+        if interval.specimen:
+            cells["point"] = Cell(specimen_name(point.planned.name, interval.specimen))
         lines.append(_Line(cells, group=point.group))
     return lines or [_Line(known, _("no reference value yet"), group=point.group)]
 

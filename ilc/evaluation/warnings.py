@@ -2,6 +2,7 @@
 
 from django.utils.translation import gettext as _
 
+from ilc.drift.watch import recall_warnings
 from ilc.evaluation.snapshot import Snapshot, code_order
 from ilc.evaluation.tables import above_ceiling
 
@@ -33,4 +34,4 @@ def staff_warnings(snapshot: Snapshot) -> list[str]:
     ):
         text = _("Dated outside the reference calibrations, and judged by the nearest: %(codes)s.")
         warnings.append(text % {"codes": ", ".join(outside)})
-    return warnings
+    return warnings + recall_warnings(snapshot)

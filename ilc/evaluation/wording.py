@@ -17,6 +17,23 @@ def verdict_name(verdict: Verdict) -> str:
     return _("satisfactory") if verdict == "satisfactory" else _("unsatisfactory")
 
 
+def method_name(method: str) -> str:
+    names = {
+        "mean": _("Mean"),
+        "mean-rectangular": _("Mean, rectangular drift"),
+        "linear": _("Linear drift"),
+    }
+    return names[method]
+
+
+def specimen_name(artefact: str, specimen: int) -> str:
+    return (
+        _("%(name)s, replacement %(n)d") % {"name": artefact, "n": specimen}
+        if specimen
+        else artefact
+    )
+
+
 def power_name(power: Power) -> str:
     return {"strong": _("strong"), "limited": _("limited"), "weak": _("weak")}[power]
 

@@ -62,7 +62,8 @@ def _scores(snapshot: Snapshot, with_values: bool) -> dict[tuple[str, str], str]
 def _reference_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterator[Change]:
     if old.inputs.method != new.inputs.method:
         before, after = (str(Method(each.inputs.method).label) for each in (old, new))
-        yield Change(subject=_("Method"), before=before, after=after)
+        reason = new.inputs.method_reason or _("Back to the announced method.")
+        yield Change(subject=_("Method"), before=before, after=after, reason=reason)
     names, was, now = new.inputs.plan.point_names(), _references(old), _references(new)
     for point in new.inputs.plan.points:
         if was.get(point.id, "") != now[point.id]:

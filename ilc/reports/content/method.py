@@ -4,18 +4,21 @@ from documents.blocks import (
     Block,
     Equation,
     Fraction,
+    Note,
     Paragraph,
     Root,
     Section,
     Term,
     Text,
     joined,
+    paragraphs,
     rich,
     terms,
 )
 from documents.i18n import gettext as _
-from ilc.evaluation.snapshot import Snapshot
+from ilc.evaluation.snapshot import Inputs, Snapshot
 from ilc.evaluation.tables import counts
+from ilc.evaluation.wording import method_name
 
 
 def _over(numerator: str, denominator: str) -> Fraction:
@@ -57,6 +60,16 @@ def _assignment(method: str) -> tuple[list[Block], list[Term]]:
     raise ValueError(f"the report cannot describe the method {method!r}")
 
 
+def _departure(inputs: Inputs) -> list[Block]:
+    if not inputs.announced_method:
+        return []
+    text = _("The method “%(announced)s” was announced, but “%(used)s” is used. Reason:")
+    names = {"announced": method_name(inputs.announced_method), "used": method_name(inputs.method)}
+    return [
+        Note(_("Change of method"), [Paragraph(text % names), *paragraphs(inputs.method_reason)])
+    ]
+
+
 def _reference(evaluation: Snapshot) -> list[Block]:
     points = evaluation.points
     text = _(
@@ -65,7 +78,7 @@ def _reference(evaluation: Snapshot) -> list[Block]:
         "The drift $Δ$ is $R_2$\xa0−\xa0$R_1$."
     )
     (first, *equations), U = _assignment(evaluation.inputs.method)
-    blocks: list[Block] = [Paragraph(rich(text)), first, *equations]
+    blocks: list[Block] = [*_departure(evaluation.inputs), Paragraph(rich(text)), first, *equations]
     if any(point.U_transport for point in evaluation.inputs.plan.points):
         text = _("An expanded uncertainty $U_t$ for transport is added in quadrature.")
         blocks += [
@@ -76,7 +89,11 @@ def _reference(evaluation: Snapshot) -> list[Block]:
     else:
         blocks.append(Equation(terms("U_ref =", *U)))
     cases: list[Text] = []
-    if any(len(point.intervals) > 1 for point in points):
+    if evaluation.inputs.replacements:
+        cases.append(
+            _("Where an artefact was replaced, a result is judged against the one then in use.")
+        )
+    if any(each.kind == "intermediate" for each in evaluation.inputs.calibrations):
         cases.append(
             _(
                 "Where there are more than two calibrations, a result is judged against the two "

@@ -16,10 +16,10 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
-from ilc.evaluation.snapshot import ArtefactCalibration, Snapshot
-from ilc.evaluation.wording import shown_points
+from ilc.evaluation.snapshot import ArtefactCalibration, Inputs, Snapshot
+from ilc.evaluation.wording import shown_points, specimen_name
 from ilc.reports.snapshot import ReportSnapshot
-from ilc.rounds.plan import Plan, PlannedArtefact
+from ilc.rounds.plan import PlannedArtefact
 
 
 def _filled(facts: list[Fact]) -> list[Block]:
@@ -74,7 +74,8 @@ def confidentiality(snapshot: ReportSnapshot) -> Section:
     return Section(_("Confidentiality"), [Paragraph(text) for text in texts])
 
 
-def _artefact(plan: Plan, artefact: PlannedArtefact) -> list[Block]:
+def _artefact(inputs: Inputs, artefact: PlannedArtefact) -> list[Block]:
+    plan = inputs.plan
     by_quantity: dict[str, list[str]] = {}
     for point in plan.points_of(artefact.id):
         by_quantity.setdefault(point.quantity, []).append(point.name.replace(" ", "\xa0", 1))
@@ -86,16 +87,24 @@ def _artefact(plan: Plan, artefact: PlannedArtefact) -> list[Block]:
         Fact(_("Artefact"), artefact.name if len(plan.artefacts) == 1 else ""),
         Fact(_("Make and model"), " ".join(filter(None, [artefact.make, artefact.model]))),
         Fact(_("Serial numbers"), artefact.serial_numbers),
+        *(
+            Fact(
+                _("Replacement %(n)d") % {"n": each.specimen},
+                f"{each.serial_numbers}\n{each.reason}",
+            )
+            for each in inputs.replacements
+            if each.artefact == artefact.id
+        ),
         Fact(_("Points"), "\n".join(points)),
     ]
     return [*paragraphs(artefact.description), *_filled(facts)]
 
 
 def artefacts(snapshot: ReportSnapshot) -> Section:
-    plan = snapshot.evaluation.inputs.plan
+    inputs, plan = snapshot.evaluation.inputs, snapshot.evaluation.inputs.plan
     if len(plan.artefacts) == 1:
-        return Section(_("Artefact"), _artefact(plan, plan.artefacts[0]))
-    parts = [Section(each.name, _artefact(plan, each)) for each in plan.artefacts]
+        return Section(_("Artefact"), _artefact(inputs, plan.artefacts[0]))
+    parts = [Section(each.name, _artefact(inputs, each)) for each in plan.artefacts]
     return Section(_("Artefacts"), [part for part in parts if part.blocks])
 
 
@@ -134,9 +143,13 @@ def _kind(calibration: ArtefactCalibration) -> str:
     return names[calibration.kind]
 
 
-def _calibrations(evaluation: Snapshot, artefact: PlannedArtefact) -> list[Block]:
+def _calibrations(evaluation: Snapshot, artefact: PlannedArtefact, specimen: int) -> list[Block]:
     plan = evaluation.inputs.plan
-    made = [each for each in evaluation.inputs.calibrations if each.artefact == artefact.id]
+    made = [
+        each
+        for each in evaluation.inputs.calibrations
+        if (each.artefact, each.specimen) == (artefact.id, specimen)
+    ]
     if not made:
         return []
     made.sort(key=lambda each: (each.day, each.kind != "opening", each.kind == "closing"))
@@ -166,8 +179,9 @@ def _calibrations(evaluation: Snapshot, artefact: PlannedArtefact) -> list[Block
         if each.certificate
     ]
     caption = _("Reference calibrations")
-    if len(plan.artefacts) > 1:
-        caption = _("Reference calibrations: %(artefact)s") % {"artefact": artefact.name}
+    if len(plan.artefacts) > 1 or evaluation.inputs.replacements:
+        name = specimen_name(artefact.name, specimen)
+        caption = _("Reference calibrations: %(artefact)s") % {"artefact": name}
     k_note = [] if with_k else [rich(_("$U$ is expanded, with $k$ = 2."))]
     return [Table(caption, columns, rows, [*notes, *k_note], _("Calibrations"))]
 
@@ -186,5 +200,6 @@ def traceability(snapshot: ReportSnapshot) -> Section:
         )
     blocks += paragraphs(snapshot.texts.traceability)
     for artefact in evaluation.inputs.plan.artefacts:
-        blocks += _calibrations(evaluation, artefact)
+        for specimen in range(len(evaluation.inputs.replacements) + 1):
+            blocks += _calibrations(evaluation, artefact, specimen)
     return Section(_("Traceability"), blocks)

@@ -1,0 +1,84 @@
+"""Depart from the announced method, and replace a broken artefact."""
+
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from accounts.mail import notify, site_link
+from ilc.access import EVALUATE, RUN, Access
+from ilc.audit.models import Action
+from ilc.audit.trail import record, values_of
+from ilc.drift.methods import outcome_of
+from ilc.drift.models import Replacement
+from ilc.enrolment.names import check_printed_reason
+from ilc.evaluation.inputs import current_calibrations, gather_inputs
+from ilc.evaluation.jobs import queue_evaluation
+from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Artefact, Method, Stage
+
+REPLACEMENT_FIELDS = ["first_day", "serial_numbers", "reason"]
+
+
+def change_method(access: Access, method: str, reason: str) -> None:
+    with access.changing(EVALUATE, set(BEFORE_FINAL) - {Stage.PLANNED}) as round:
+        if method == round.method:
+            raise ValidationError({"method": _("This is the method in use.")})
+        if Method.LINEAR in {method, round.method} and not round.is_before_draft:
+            refusal = _(
+                "After a draft, the method cannot be changed to or from linear drift: the two "
+                "reports side by side would give away each code's date of measurement."
+            )
+            raise ValidationError({"method": refusal})
+        if obstacle := outcome_of(gather_inputs(round), method).obstacle:
+            raise ValidationError({"method": obstacle})
+        check_printed_reason(round, reason)
+        round.method_changes.create(before=round.method, after=method, reason=reason)
+        before = {"Method": round.get_method_display()}
+        round.method = method
+        round.save(update_fields=["method"])
+        after = {"Method": round.get_method_display(), "Reason": reason}
+        record(access, Action.METHOD_CHANGED, round, before, after)
+        queue_evaluation(round)
+
+
+def replace_artefact(
+    access: Access,
+    artefact: Artefact,
+    first_day: date,
+    serial_numbers: str,
+    reason: str,
+    mending: Replacement | None = None,
+) -> Replacement:
+    """Put another specimen in an artefact's place, or mend the latest such entry."""
+    with access.changing(RUN, UNDER_WAY) as round:
+        earlier = list(artefact.replacements.all())
+        if mending and mending != earlier.pop():
+            raise ValidationError(_("Only the latest replacement can be changed."))
+        calibrations = current_calibrations(round).filter(artefact=artefact, specimen=len(earlier))
+        if not (opening := calibrations.first()):
+            raise ValidationError(
+                _("The artefact in use has no opening calibration yet. Edit the plan instead.")
+            )
+        if first_day <= (start := max([opening.date, *(each.first_day for each in earlier)])):
+            raise ValidationError(
+                {"first_day": _("This must be after %(date)s.") % {"date": start}}
+            )
+        check_printed_reason(round, reason)
+        before = values_of(mending, REPLACEMENT_FIELDS) if mending else {}
+        replacement, _new = artefact.replacements.update_or_create(
+            specimen=len(earlier) + 1,
+            defaults={"first_day": first_day, "serial_numbers": serial_numbers, "reason": reason},
+        )
+        record(
+            access, Action.REPLACED, artefact, before, values_of(replacement, REPLACEMENT_FIELDS)
+        )
+        queue_evaluation(round)
+        if round.reference_laboratory and not mending:
+            link = site_link("ilc:calibrations", round.id)
+            notify(
+                round.reference_laboratory.members.all(),
+                "replaced",
+                replacement=replacement,
+                link=link,
+            )
+    return replacement

@@ -1,0 +1,25 @@
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from documents.fields import DayField, text_area
+from ilc.drift.actions import REPLACEMENT_FIELDS
+from ilc.drift.models import Replacement
+from ilc.rounds.models import Method
+
+
+class MethodForm(forms.Form):
+    method = forms.ChoiceField(label=_("Method"), choices=Method.choices, widget=forms.RadioSelect)
+    reason = forms.CharField(
+        label=_("Reason"),
+        help_text=_("The report prints it beside the method that was announced."),
+        max_length=2000,
+        widget=text_area(2),
+    )
+
+
+class ReplacementForm(forms.ModelForm):
+    class Meta:
+        model = Replacement
+        fields = REPLACEMENT_FIELDS
+        field_classes = {"first_day": DayField}
+        widgets = {"reason": text_area(2)}

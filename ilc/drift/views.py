@@ -1,0 +1,75 @@
+from uuid import UUID
+
+from django.contrib import messages
+from django.forms.models import model_to_dict
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+
+from accounts.pages import posted, refusals_on
+from ilc.access import EVALUATE, RUN, Access
+from ilc.drift import actions, methods
+from ilc.drift.chart import stability_figure
+from ilc.drift.forms import MethodForm, ReplacementForm
+from ilc.drift.watch import recall_warnings
+from ilc.evaluation.compute import evaluate
+from ilc.evaluation.inputs import gather_inputs
+from ilc.evaluation.tables import above_ceiling
+from ilc.evaluation.wording import shown_points
+from ilc.pages import page, round_view
+
+
+@round_view(EVALUATE)
+def stability(request: HttpRequest, access: Access) -> HttpResponse:
+    snapshot = evaluate(gather_inputs(access.round))
+    figures = [stability_figure(snapshot, point) for point in shown_points(snapshot).values()]
+    return page(
+        request,
+        access,
+        "drift/stability",
+        figures=[figure for figure in figures if figure],
+        warnings=recall_warnings(snapshot),
+        above_ceiling=above_ceiling(snapshot),
+        undated=sum(bool(each.results and not each.day) for each in snapshot.inputs.laboratories),
+    )
+
+
+@round_view(EVALUATE)
+def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
+    form = MethodForm(posted(request), initial={"method": access.round.method})
+    if form.is_valid():
+        with refusals_on(form):
+            actions.change_method(access, **form.cleaned_data)
+            messages.success(request, _("The method is changed."))
+            return redirect(request.path)
+    snapshot = evaluate(gather_inputs(access.round))
+    compared = methods.outcomes(snapshot.inputs)
+    return page(
+        request,
+        access,
+        "drift/methods",
+        form=form,
+        snapshot=snapshot,
+        first_change=access.round.method_changes.first(),
+        obstacles=[(methods.method_name(o.method), o.obstacle) for o in compared if o.obstacle],
+        references=methods.references_table(snapshot, compared),
+        verdicts=methods.verdicts_table(snapshot, compared),
+    )
+
+
+@round_view(RUN)
+def replace(
+    request: HttpRequest, access: Access, artefact_id: UUID, mend: bool = False
+) -> HttpResponse:
+    artefact = get_object_or_404(access.round.artefacts, id=artefact_id)
+    mending = artefact.replacements.last() if mend else None
+    if mend and not mending:
+        raise Http404
+    initial = model_to_dict(mending) if mending else {"first_day": access.round.today}
+    form = ReplacementForm(posted(request), initial=initial)
+    if form.is_valid():
+        with refusals_on(form):
+            actions.replace_artefact(access, artefact, mending=mending, **form.cleaned_data)
+            messages.success(request, _("The replacement is recorded."))
+            return redirect("ilc:calibrations", access.round.id)
+    return page(request, access, "drift/replace", form=form, artefact=artefact)
