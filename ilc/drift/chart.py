@@ -5,7 +5,7 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from documents.blocks import Figure, rich
+from documents.blocks import Figure
 from documents.glyphs import printable
 from documents.i18n import gettext as _
 from documents.plots import ACCENT, ALERT, BAND, INK, plot
@@ -17,7 +17,7 @@ from metrology import stability
 from metrology.reference import assign_reference
 
 _MOST_LABELLED = 25
-_WIDTH = 400
+_WIDTH = 310
 
 Band = list[tuple[int, float, float]]  # day, reference, half-width
 
@@ -27,7 +27,8 @@ def _band(run: Run, point: ShownPoint, method: str, scale: float) -> Band:
         (c, next(v for v in c.values if v.point == point.planned.id)) for c in run.calibrations
     ]
     calibrations = [calibration_of(*each) for each in values]
-    days = {each.day.toordinal() for each in [*run.calibrations, *run.observed]}
+    days = {each.day.toordinal() for each in run.calibrations}
+    days |= {each.day.toordinal() for each in run.observed}
     # The reference can step on the day after a recall.
     days |= {each.day.toordinal() + 1 for each in run.calibrations[:-1]}
     band = []
@@ -93,11 +94,11 @@ def stability_figure(snapshot: Snapshot, point: ShownPoint) -> Figure | None:
     alt = _("Stability chart at %(point)s. Results outside the band: %(count)d.")
     return plot(
         partial(_draw, runs=runs, bands=bands, point=point, scale=scale),
-        caption=rich("%(point)s", point=point.name),
+        caption=point.name,
         alt=alt % {"point": point.where, "count": strays},
         x_label=_("Date of calibration"),
         y_label=_("Error (%(unit)s)") % {"unit": point.unit},
-        x_range=(first - 0.08 * span, first + 1.08 * span),
+        x_range=(first - 0.1 * span, first + 1.1 * span),
         y_range=(min(levels) - margin, max(levels) + margin),
         x_ticks={tick: str(date.fromordinal(tick)) for tick in ticks},
         width=_WIDTH,
