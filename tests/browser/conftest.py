@@ -1,10 +1,12 @@
 import os
+import re
 import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=30_000)
+OUTSIDE = re.compile(r"https?://(?!127\.0\.0\.1:)")
 
 
 # Playwright's event loop must be gone before the next module's tests use the database.
@@ -34,7 +36,7 @@ def new_page(browser):
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: faults.append(error))
         page.on("response", lambda answer: answer.status >= 500 and faults.append(answer.url))
-        page.on("request", lambda sent: "//127.0.0.1:" in sent.url or faults.append(sent.url))
+        page.on("request", lambda sent: OUTSIDE.match(sent.url) and faults.append(sent.url))
         page.goto(url)
         return page
 

@@ -10,7 +10,7 @@ from tests.browser.steps import follow, open_tab, paste, press, sees, upload
 from tests.processes import Site
 
 ROLES = ["Organiser", "Evaluator", "Reference laboratory", "Participant", "Adviser"]
-DOWNLOAD = re.compile(r"\.\w{3,4}$|/original/$|/api/")
+DOWNLOAD = re.compile(r"\.\w{3,4}$|/original/$|/certificates/[^/]+/$|/api/")
 
 
 @pytest.fixture(scope="module")
