@@ -3,7 +3,10 @@
 from datetime import date, datetime, timedelta
 
 from ilc.certificates.models import CertificateEvent
-from ilc.evaluation.inputs import latest_submissions
+from ilc.circulation.models import Stop
+from ilc.circulation.route import announced_route
+from ilc.enrolment.models import Participation
+from ilc.evaluation.inputs import current_calibrations, latest_submissions
 from ilc.reports.models import Comment, Report
 from ilc.rounds.models import Round
 from ilc.submissions.models import Submission
@@ -11,6 +14,52 @@ from ilc.submissions.models import Submission
 
 def _day(round: Round, moment: datetime) -> date:
     return moment.astimezone(round.zone).date()
+
+
+def opening_due(round: Round) -> date | None:
+    """At the reference laboratory's first stop, or at the recall that brings in a new artefact."""
+    if not (route := announced_route(round)):
+        return round.circulation_start
+    visits = [stop for stop in route.stops[:-1] if not stop.participation]
+    return visits[-1].end if current_calibrations(round).exists() else visits[0].end
+
+
+def closing_due(round: Round) -> date | None:
+    route = announced_route(round)
+    return route.stops[-1].end if route else None
+
+
+def measuring_stop(participation: Participation) -> Stop | None:
+    """The announced stop that the laboratory's next results belong to."""
+    stops = list(participation.stops.filter(is_dropped=False).exclude(schedule__announced_at=None))
+    reached = [stop for stop in stops if stop.received_on]
+    return reached[-1] if reached else next(iter(stops), None)
+
+
+def reported_at(participation: Participation, stop: Stop | None) -> Submission | None:
+    """The first results from this stop. Earlier ones do not answer for a repeated measurement."""
+    submissions = participation.submissions.all()
+    if stop and stop.kind == Stop.Kind.REPEAT:
+        return submissions.filter(calibration_date__gte=stop.slot.first).first()
+    return submissions.first()
+
+
+def results_due(round: Round, stop: Stop | None) -> date | None:
+    return stop.end if stop else round.circulation_end
+
+
+def last_results_due(round: Round) -> date | None:
+    route = announced_route(round)
+    ends = [stop.end for stop in route.stops if stop.participation] if route else []
+    return max(ends, default=round.circulation_end)
+
+
+def is_late(round: Round, participation: Participation, reported_on: date) -> bool:
+    """Whether results miss the end of their slot. A correction is as late as what it corrects."""
+    if not (stop := measuring_stop(participation)):
+        return False
+    first = reported_at(participation, stop)
+    return first.is_late if first else reported_on > stop.end
 
 
 def certificate_due(round: Round, submission: Submission) -> date | None:

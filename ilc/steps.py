@@ -1,10 +1,7 @@
 """What each person has to do next in a round, and by when."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import date
 
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -12,27 +9,11 @@ from ilc import deadlines
 from ilc.access import Access
 from ilc.calibrations.actions import Kind, artefacts_lacking
 from ilc.certificates.status import CertificateStatus, status_of, statuses_in
+from ilc.circulation.route import announced_route
+from ilc.circulation.steps import circulation_steps
 from ilc.enrolment.models import Participation, Role
+from ilc.next_step import Step
 from ilc.rounds.models import Round, Stage
-
-
-@dataclass(frozen=True)
-class Step:
-    round: Round
-    text: str
-    button: str
-    route: str
-    args: tuple[object, ...] = ()
-    due: date | None = None
-    waiting: bool = False  # nothing is asked of this user
-
-    @property
-    def url(self) -> str:
-        return reverse(f"ilc:{self.route}", args=[self.round.id, *self.args])
-
-    @property
-    def is_overdue(self) -> bool:
-        return bool(self.due and self.due < self.round.today)
 
 
 def _unreported(round: Round) -> int:
@@ -68,7 +49,8 @@ def _organiser(round: Round) -> Iterator[Step]:
             yield Step(round, text, _("See the team"), "team", waiting=True)
         else:
             yield Step(round, _("Choose the reference laboratory."), _("Choose"), "team")
-    if round.stage == Stage.PUBLISHED and _unreported(round):
+    # With a schedule, the first dispatch starts the circulation.
+    if round.stage == Stage.PUBLISHED and _unreported(round) and not announced_route(round):
         text = _("Start the circulation when the artefact leaves for the first laboratory.")
         yield Step(round, text, _("Start circulation"), "start", due=round.circulation_start)
     if round.stage == Stage.DRAFT_ISSUED:
@@ -95,7 +77,7 @@ def _staff(round: Round) -> Iterator[Step]:
             "%(count)d laboratories have yet to report. Check the results that are in.",
             count,
         )
-        due = round.circulation_end
+        due = deadlines.last_results_due(round)
         yield Step(round, text % {"count": count}, _("See evaluation"), "evaluation", due=due)
     else:
         text = _("All results are in. The closing calibration comes next.")
@@ -117,10 +99,10 @@ def _reference(round: Round) -> Iterator[Step]:
     for artefact in artefacts_lacking(round, Kind.CLOSING):
         if artefact in unopened:
             text = _("Enter the opening calibration of %(artefact)s.")
-            kind, due = Kind.OPENING, round.circulation_start
+            kind, due = Kind.OPENING, deadlines.opening_due(round)
         else:
             text = _("Enter the closing calibration of %(artefact)s when it is back with you.")
-            kind, due = Kind.CLOSING, None
+            kind, due = Kind.CLOSING, deadlines.closing_due(round)
         text %= {"artefact": artefact}
         yield Step(round, text, _("Enter calibration"), "calibrate", (artefact.id, kind), due)
 
@@ -129,16 +111,16 @@ def _participant(access: Access, participation: Participation) -> Iterator[Step]
     round, last = access.round, participation.submissions.last()
     if not (round.is_under_way and participation.is_active):
         return
+    stop = deadlines.measuring_stop(participation)
+    due = deadlines.results_due(round, stop)
     if pending := participation.unconfirmed_by(access.user):
         text = _("The results that you entered are not submitted until you confirm them.")
-        due = round.circulation_end
         yield Step(round, text, _("Check and confirm"), "pending", (pending.id,), due)
-    elif last:
+    elif last and deadlines.reported_at(participation, stop):
         text = _("Your results are in. You will get an e-mail when the draft is issued.")
         yield Step(round, text, _("See your receipt"), "submission", (last.id,), waiting=True)
     else:
         text = _("Calibrate the artefact when it reaches you, and report your results.")
-        due = round.circulation_end
         yield Step(round, text, _("Report results"), "laboratory", (participation.id,), due)
 
 
@@ -208,6 +190,7 @@ def next_steps(access: Access) -> list[Step]:
         return []
     if round.imported_from_id and round.is_under_way:
         return list(_imported(access))
+    steps += circulation_steps(access)
     if access.is_staff:
         steps += _answers(access)
     if access.runs and not round.is_closed:

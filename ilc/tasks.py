@@ -1,4 +1,8 @@
-from ilc.evaluation.jobs import evaluate_round
-from ilc.reports.jobs import render_report
+from celery import shared_task
 
-__all__ = ["evaluate_round", "render_report"]
+from ilc.circulation.reminders import send_reminders
+
+
+@shared_task
+def remind() -> None:
+    send_reminders()

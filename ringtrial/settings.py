@@ -156,7 +156,10 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 # Without an event loop, a worker that has used up its prefetch waits 2 s before it asks again.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 4 if REDIS_URL else 0
-CELERY_BEAT_SCHEDULE = {"sweep": {"task": "jobs.tasks.sweep_jobs", "schedule": 30.0}}
+CELERY_BEAT_SCHEDULE = {
+    "sweep": {"task": "jobs.tasks.sweep_jobs", "schedule": 30.0},
+    "remind": {"task": "ilc.tasks.remind", "schedule": 600.0},
+}
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -10,6 +10,7 @@ from accounts.organisations import managers_of
 from ilc.access import EVALUATE, RUN, Access, Right, access_in, lock
 from ilc.audit.models import Action
 from ilc.audit.trail import record
+from ilc.circulation.replanning import follow_status
 from ilc.enrolment.codes import draw_code
 from ilc.enrolment.conflicts import check_may_participate
 from ilc.enrolment.models import Participation, Role
@@ -62,6 +63,7 @@ def set_status(
         participation=participation,
         link=site_link(page, access.round.id),
     )
+    follow_status(access, participation)
     queue_evaluation(access.round)
 
 

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from accounts.mail import notify, site_link
 from documents.models import StoredFile
 from documents.notation import written
+from ilc import deadlines
 from ilc.access import SEE_SUBMISSIONS, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import record
@@ -140,8 +141,19 @@ def accept_submission(
         plan = round.plan()
         check_entry(entry, plan)
         previous = participation.submissions.last()
+        reported_on = round.today
+        if participation not in access.own and entry.reporting_date:
+            # A form that lay in the organiser's inbox is not late for that.
+            reported_on = min(reported_on, entry.reporting_date)
         submission = store_submission(
-            access, participation, entry, source=source, file=file, reason=reason, mends=list(mends)
+            access,
+            participation,
+            entry,
+            source=source,
+            file=file,
+            reason=reason,
+            mends=list(mends),
+            is_late=deadlines.is_late(round, participation, reported_on),
         )
         action = Action.SUBMITTED_ON_BEHALF if submission.on_behalf else Action.SUBMITTED
         record(

@@ -107,7 +107,7 @@ class SubmissionSerializer(Output, serializers.ModelSerializer):
         model = Submission
         fields = [
             *["id", "participation", "version", "receipt_number", "received_at", "entered_by"],
-            *["on_behalf", "reason", "source", "file", "mends", "entry"],
+            *["is_late", "on_behalf", "reason", "source", "file", "mends", "entry"],
         ]
 
 

@@ -36,6 +36,9 @@ class Submission(models.Model):
     reason = models.TextField(blank=True)
     mends = models.JSONField(default=list, help_text="How the file's cells were changed, in words.")
     received_at = models.DateTimeField(default=timezone.now)
+    is_late = models.BooleanField(
+        default=False, help_text="The laboratory first reported after the end of its slot."
+    )
 
     laboratory = models.TextField(blank=True, help_text="As written on the form.")
     contact_name = models.TextField(blank=True)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from documents.dcc import is_dcc
 from documents.models import StoredFile
 from documents.tables import position_of
+from ilc import deadlines
 from ilc.access import SEE_SUBMISSIONS, Access
 from ilc.certificates.actions import Kind, add_event
 from ilc.enrolment.models import Participation
@@ -107,6 +108,10 @@ def review(access: Access, pending: PendingSubmission) -> Review:
 def cautions_on(pending: PendingSubmission, entry: Entry, plan: Plan) -> list[str]:
     participation, round = pending.participation, pending.participation.round
     slot = (round.circulation_start, round.circulation_end)
+    if stop := deadlines.measuring_stop(participation):
+        # A laboratory that still has the parcel can measure, however overdue it is.
+        is_held = stop.received_on and not stop.dispatched_on
+        slot = (stop.slot.first, max(stop.end, round.today) if is_held else stop.slot.last)
     return cautions(entry, plan, str(participation), slot, round.today)
 
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from accounts.pages import posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from documents.models import download
+from ilc import deadlines
 from ilc.access import READ_PLAN, SEE_SUBMISSIONS, Access
 from ilc.certificates.status import status_of
 from ilc.enrolment.models import Participation
@@ -49,6 +50,7 @@ def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> 
         participation=participation,
         form=form,
         closed=why_closed(access, participation),
+        stop=deadlines.measuring_stop(participation),
         certificate=status_of(participation),
         pending=participation.unconfirmed_by(access.user),
         submissions=participation.submissions.select_related("entered_by").reverse(),

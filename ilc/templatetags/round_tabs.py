@@ -5,6 +5,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from ilc.access import Access
+from ilc.circulation.access import SEE_STOPS
+from ilc.circulation.route import TRAVELLING
 
 register = template.Library()
 
@@ -18,11 +20,14 @@ class Tab(NamedTuple):
 def round_tabs(context: template.Context) -> dict[str, Any]:
     access: Access = context["access"]
     round = access.round
+    is_travelling = round.stage in TRAVELLING and not round.imported_from_id
+    has_schedule = is_travelling or hasattr(round, "schedule")
     wanted = [
         (_("Overview"), "round", True),
         (_("Plan"), "plan", True),
         (_("Team"), "team", access.runs),
         (_("Laboratories"), "laboratories", access.is_staff),
+        (_("Schedule"), "schedule", access.may(SEE_STOPS) and has_schedule),
         (_("Certificates"), "certificates", access.is_staff),
         (_("Reference"), "calibrations", access.sees_calibrations),
         (_("Evaluation"), "evaluation", access.is_staff),

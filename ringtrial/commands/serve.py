@@ -97,6 +97,7 @@ def _configure(arguments: Namespace, port: int) -> None:
 def start_background(with_worker: bool) -> None:
     from celery.beat import EmbeddedService
 
+    from ilc.circulation.reminders import send_reminders
     from jobs.queue import sweep
     from ringtrial.celery import app
 
@@ -113,6 +114,8 @@ def start_background(with_worker: bool) -> None:
     EmbeddedService(app, thread=True, scheduler_cls="celery.beat:Scheduler").start()
     # The in-memory queue died with the last process, and so did whatever it was running.
     sweep(everything=not settings.REDIS_URL)
+    # Beat lets a whole interval pass before its first run.
+    send_reminders()
 
 
 def _greet() -> None:

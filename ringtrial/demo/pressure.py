@@ -8,7 +8,13 @@ from django.utils import timezone
 from ilc.access import access_in
 from ilc.calibrations.actions import enter_calibration
 from ilc.certificates.actions import review_certificate
+from ilc.circulation.actions import announce_schedule, change_schedule, propose_schedule
+from ilc.circulation.blocked import block_dates
+from ilc.circulation.custody import record_dispatch, record_receipt
+from ilc.circulation.planner import working_days_after
+from ilc.circulation.reminders import send_reminders
 from ilc.enrolment.actions import apply_to_round
+from ilc.enrolment.models import Participation
 from ilc.evaluation.snapshot import CalibratedValue
 from ilc.rounds.actions import create_round, publish_round
 from ilc.rounds.artefacts import save_artefact
@@ -34,9 +40,28 @@ def _rows(round: Round, errors: str, uncertainties: str) -> list[tuple[str, Deci
     return [(str(point.id), Decimal(value), Decimal(U)) for point, value, U in rows]
 
 
+def _circulate(cast: Cast, round: Round, participations: list[Participation]) -> None:
+    """Bring the parcel to Laboratory A's door, one working day behind the agreed plan."""
+    access, today = cast.organiser.on(round), round.today
+    start = working_days_after(today, -31)
+    propose_schedule(access, start=start, padlock_code="4711")
+    closed = working_days_after(today, 14), working_days_after(today, 17)
+    block_dates(access, participations[6], *closed)
+    opening, own, *others, closing = round.schedule.stops.all()
+    stops = [opening, *others[:4], own, *others[4:], closing]
+    change_schedule(access, order=[stop.id for stop in stops])
+    announce_schedule(access)
+    for turn, member in enumerate([cast.reference, *cast.laboratories[1:5]]):
+        received = working_days_after(start, 6 * turn + (turn > 2))
+        record_receipt(member.on(round), stops[turn], received, "good")
+        sent = working_days_after(received, 4)
+        record_dispatch(member.on(round), stops[turn], sent, "Demo Freight", f"DEMO-{turn + 1:04}")
+
+
 def circulate_pressure(cast: Cast) -> Round:
     today = timezone.localdate()
-    start = today - timedelta(days=30)
+    # Each turn is 5 working days and 1 more on the road. The fifth is about to begin.
+    start = working_days_after(today, -25)
     round = create_round(
         cast.organiser.user,
         cast.organiser.organisation,
@@ -51,7 +76,7 @@ def circulate_pressure(cast: Cast) -> Round:
         data_note="This round is simulated: its laboratories, dates and values are made up.",
         time_zone="Europe/Stockholm",
         circulation_start=start,
-        circulation_end=today + timedelta(days=30),
+        circulation_end=today + timedelta(days=45),
     )
     access = cast.organiser.on(round)
     common = {
@@ -68,16 +93,17 @@ def circulate_pressure(cast: Cast) -> Round:
     appoint_team(cast, round)
     participations = [enrol(cast, round, laboratory) for laboratory in cast.laboratories[:7]]
     values = [CalibratedValue(point=p, value=x, U=U, cmc=U) for p, x, U in _rows(round, *OPENING)]
-    opened = start - timedelta(days=4)
+    opened = working_days_after(start, -4)
     enter_calibration(cast.reference.on(round), artefact, "opening", opened, "DEMO-P1", values)
     for turn, reported in enumerate(RESULTS):
         member = cast.laboratories[turn + 1]
         entry = Entry(
             laboratory=member.organisation.name,
-            calibration_date=start + timedelta(days=7 * turn + 2),
+            calibration_date=working_days_after(start, 6 * turn + 2),
             results=[ReportedResult(point=p, value=x, U=U) for p, x, U in _rows(round, *reported)],
         )
         accept_submission(member.on(round), participations[turn + 1], entry)
+    _circulate(cast, round, participations)
     evaluator = access_in(round, cast.evaluator)
     items = [item.id for item in round.checklist.all()]
     for turn in (1, 2, 3):
@@ -86,4 +112,6 @@ def circulate_pressure(cast: Cast) -> Round:
         review_certificate(evaluator, participations[turn], "agreed", ticks=met)
     late = cast.laboratories[7]
     apply_to_round(late.user, round, late.organisation, "Is there room for one more at the end?")
+    # What would have gone out long ago must not arrive in a heap at the first start.
+    send_reminders()
     return round

@@ -1,0 +1,115 @@
+"""Who sees what of the circulation. Only the staff see a stop that is not their own."""
+
+from dataclasses import dataclass
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q, QuerySet
+
+from accounts.models import Organisation
+from ilc.access import EVALUATE, RUN, Access, Right
+from ilc.circulation.models import BlockedPeriod, Stop
+from ilc.circulation.route import Route, route_of
+from ilc.enrolment.models import LABORATORY_ROLES, Participation, Role
+
+SEE_STOPS: Right = EVALUATE | set(LABORATORY_ROLES)
+HANDLE: Right = RUN | set(LABORATORY_ROLES)
+
+
+def is_own(access: Access, participation: Participation | None) -> bool:
+    """No participation stands for the reference laboratory."""
+    return participation in access.own if participation else Role.REFERENCE in access.roles
+
+
+def require_own(access: Access, participation: Participation | None) -> None:
+    if not (access.runs or is_own(access, participation)):
+        raise PermissionDenied
+
+
+def _within_sight(access: Access) -> Q:
+    access.require(SEE_STOPS)
+    if access.is_staff:
+        return Q()
+    return Q(participation=None) if is_own(access, None) else Q(participation__in=access.own)
+
+
+def stops_for(access: Access) -> QuerySet[Stop]:
+    stops = Stop.objects.filter(_within_sight(access), schedule__round=access.round)
+    return stops if access.is_staff else stops.exclude(schedule__announced_at=None)
+
+
+def blocked_for(access: Access) -> QuerySet[BlockedPeriod]:
+    blocked = access.round.blocked_periods.filter(_within_sight(access))
+    return blocked.select_related("participation__laboratory")
+
+
+@dataclass(frozen=True)
+class SeenStop:
+    """A stop, with as much of its surroundings as one user may know now."""
+
+    stop: Stop
+    state: str
+    is_overdue: bool
+    padlock_code: str
+    next_laboratory: Organisation | None
+    incoming_carrier: str
+    incoming_tracking_number: str
+    may_receive: bool
+    may_dispatch: bool
+
+
+STATES = ["planned", "expected", "here", "sent_on", "dropped"]
+
+
+def _state(route: Route, stop: Stop) -> str:
+    if stop.is_dropped:
+        return "dropped"
+    if stop.received_on:
+        return "sent_on" if stop.dispatched_on else "here"
+    return "expected" if route.has_turn(stop) else "planned"
+
+
+def may_receive(access: Access, route: Route, stop: Stop) -> bool:
+    """A laboratory can mend its own record until the next one is made; the organiser always."""
+    if access.runs and route.is_announced:
+        is_next = bool(route.current.received_on) and route.before(stop) == route.current
+        return stop in route.reached or is_next
+    is_due = route.has_turn(stop) or route.is_awaiting(stop)
+    return is_due and is_own(access, stop.participation)
+
+
+def may_dispatch(access: Access, route: Route, stop: Stop) -> bool:
+    if not (stop.received_on and route.after(stop)):
+        return False
+    is_open = route.knows_next(stop) or stop.dispatch_is_presumed
+    return access.runs or (is_open and is_own(access, stop.participation))
+
+
+def seen(access: Access, route: Route, stop: Stop) -> SeenStop:
+    round, state = access.round, _state(route, stop)
+    handles = not round.is_closed and (access.runs or is_own(access, stop.participation))
+    following = route.after(stop) if handles and route.knows_next(stop) else None
+    sender = route.before(stop) if state == "expected" else None
+    due = {"expected": stop.start, "here": route.after(stop) and stop.end}.get(state)
+    return SeenStop(
+        stop=stop,
+        state=state,
+        is_overdue=bool(due and due < round.today and not round.is_closed),
+        padlock_code=route.schedule.padlock_code if handles and route.has_turn(stop) else "",
+        next_laboratory=following.laboratory if following else None,
+        incoming_carrier=sender.carrier if sender else "",
+        incoming_tracking_number=sender.tracking_number if sender else "",
+        may_receive=handles and may_receive(access, route, stop),
+        may_dispatch=handles and may_dispatch(access, route, stop),
+    )
+
+
+def seen_stops(access: Access) -> list[SeenStop]:
+    visible = list(stops_for(access).values_list("id", flat=True))
+    if not (route := route_of(access.round)):
+        return []
+    stops = {stop.id: stop for stop in [*route.stops, *route.dropped]}
+    return [seen(access, route, stops[each]) for each in visible if each in stops]
+
+
+def seen_stop(access: Access, stop: Stop) -> SeenStop:
+    return next(each for each in seen_stops(access) if each.stop == stop)

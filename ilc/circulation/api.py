@@ -1,0 +1,228 @@
+"""The schedule, the parcel's custody, blocked dates and recalls."""
+
+from functools import partial
+from typing import Any
+
+from django.http import FileResponse, Http404
+from django.utils.translation import gettext as _
+
+from accounts.api.fields import chosen
+from ilc.access import RUN, Access
+from ilc.api import ReasonSerializer, on_round
+from ilc.circulation import actions, custody
+from ilc.circulation import serializers as shapes
+from ilc.circulation.access import (
+    HANDLE,
+    SEE_STOPS,
+    SeenStop,
+    blocked_for,
+    seen_stop,
+    seen_stops,
+    stops_for,
+)
+from ilc.circulation.blocked import block_dates, unblock_dates
+from ilc.circulation.ical import calendar_for
+from ilc.circulation.models import BlockedPeriod, Recall, Stop
+from ilc.circulation.recalls import recall_artefacts
+from ilc.circulation.route import route_of
+
+on_schedule = partial(on_round, reach={"stop": stops_for, "blocked": blocked_for})
+
+
+def _schedule(access: Access) -> dict[str, object]:
+    route = route_of(access.round)
+    return {
+        "announced_at": route.schedule.announced_at if route else None,
+        "settings": route.schedule if route and access.runs else None,
+        "stops": seen_stops(access),
+        "blocked": blocked_for(access),
+        "recalls": access.round.recalls.all() if access.is_staff else [],
+    }
+
+
+def _resolved(access: Access, body: dict[str, Any]) -> dict[str, Any]:
+    """Put the objects in place of the ids that a request names."""
+    found = dict(body)
+    if "after" in body:
+        found["after"] = chosen(stops_for(access), body, "after", _("There is no such stop."))
+    if body.get("participation"):
+        among = access.participations().exclude(code="")
+        refusal = _("There is no such participant.")
+        found["participation"] = chosen(among, body, "participation", refusal)
+    return found
+
+
+@on_schedule(SEE_STOPS, gives=shapes.ScheduleSerializer)
+def read_schedule(access: Access) -> dict[str, object]:
+    """Read the schedule.
+
+    The staff get every stop. A laboratory gets its own, once the schedule is announced.
+    """
+    return _schedule(access)
+
+
+@on_schedule(RUN, takes=shapes.NewScheduleSerializer, gives=shapes.ScheduleSerializer, status=201)
+def propose_schedule(access: Access, body: Any) -> dict[str, object]:
+    """Have a schedule proposed, with the laboratories in the order of their applications.
+
+    For the organiser. Days are working days, Monday to Friday.
+    """
+    actions.propose_schedule(access, **body)
+    return _schedule(access)
+
+
+@on_schedule(RUN, takes=shapes.ScheduleChangeSerializer, gives=shapes.ScheduleSerializer)
+def change_schedule(access: Access, body: Any) -> dict[str, object]:
+    """Change the schedule's order or settings.
+
+    For the organiser. Once it is announced, those affected are told.
+    """
+    actions.change_schedule(access, **body)
+    return _schedule(access)
+
+
+@on_schedule(RUN, gives=shapes.ScheduleSerializer)
+def announce_schedule(access: Access) -> dict[str, object]:
+    """Tell each laboratory its slot, and keep the slots as the agreed plan.
+
+    For the organiser.
+    """
+    actions.announce_schedule(access)
+    return _schedule(access)
+
+
+@on_schedule(SEE_STOPS, gives="text/calendar")
+def download_calendar(access: Access) -> FileResponse:
+    """Download the slots that you can see, as an iCalendar file."""
+    return calendar_for(access)
+
+
+@on_schedule(RUN, takes=shapes.NewStopSerializer, gives=shapes.StopSerializer, status=201)
+def add_stop(access: Access, body: Any) -> SeenStop:
+    """Give a laboratory a stop, or a further one.
+
+    For the organiser.
+    """
+    return seen_stop(access, actions.add_stop(access, **_resolved(access, body)))
+
+
+@on_schedule(SEE_STOPS, gives=shapes.StopSerializer)
+def read_stop(access: Access, stop: Stop) -> SeenStop:
+    """Read one stop.
+
+    For its laboratory and the staff.
+    """
+    return seen_stop(access, stop)
+
+
+@on_schedule(RUN, takes=shapes.StopChangeSerializer, gives=shapes.StopSerializer)
+def change_stop(access: Access, stop: Stop, body: Any) -> SeenStop:
+    """Give a stop its own days, or its own time in transit. Null restores the usual.
+
+    For the organiser.
+    """
+    actions.change_schedule(access, lengths={stop: body})
+    return seen_stop(access, stop)
+
+
+@on_schedule(RUN, takes=shapes.DelaySerializer, gives=shapes.StopSerializer)
+def delay_stop(access: Access, stop: Stop, body: Any) -> SeenStop:
+    """State that a stop starts or ends later.
+
+    For the organiser. This replaces any delay stated for the stop before.
+    """
+    actions.delay_stop(access, stop, **body)
+    return seen_stop(access, stop)
+
+
+@on_schedule(RUN, takes=ReasonSerializer, gives=shapes.ScheduleSerializer)
+def drop_stop(access: Access, stop: Stop, body: Any) -> dict[str, object]:
+    """Take a stop out of the schedule.
+
+    For the organiser.
+    """
+    actions.drop_stop(access, stop, **body)
+    return _schedule(access)
+
+
+@on_schedule(HANDLE, takes=shapes.ReceiptSerializer, is_upload=True, gives=shapes.StopSerializer)
+def record_receipt(access: Access, stop: Stop, body: Any) -> SeenStop:
+    """Record the parcel's receipt, or mend the record.
+
+    For the stop's laboratory and the organiser.
+    """
+    custody.record_receipt(access, stop, **body)
+    return seen_stop(access, stop)
+
+
+@on_schedule(HANDLE, takes=shapes.DispatchSerializer, gives=shapes.StopSerializer)
+def record_dispatch(access: Access, stop: Stop, body: Any) -> SeenStop:
+    """Record the parcel's dispatch, or mend the record.
+
+    For the stop's laboratory and the organiser.
+    """
+    custody.record_dispatch(access, stop, **body)
+    return seen_stop(access, stop)
+
+
+@on_schedule(RUN, takes=ReasonSerializer, gives=shapes.StopSerializer)
+def undo_record(access: Access, stop: Stop, body: Any) -> SeenStop:
+    """Take back the newest receipt or dispatch.
+
+    For the organiser.
+    """
+    custody.undo_record(access, stop, **body)
+    return seen_stop(access, stop)
+
+
+@on_schedule(RUN, takes=ReasonSerializer, gives=shapes.StopSerializer)
+def close_damage(access: Access, stop: Stop, body: Any) -> SeenStop:
+    """Note what was decided about reported damage.
+
+    For the organiser.
+    """
+    custody.close_damage(access, stop, **body)
+    return seen_stop(access, stop)
+
+
+@on_schedule(SEE_STOPS, gives="*/*")
+def download_photo(access: Access, stop: Stop) -> FileResponse:
+    """Download the photo taken at receipt.
+
+    For the stop's laboratory and the staff.
+    """
+    if not stop.photo:
+        raise Http404
+    return stop.photo.download()
+
+
+@on_schedule(
+    HANDLE,
+    takes=shapes.NewBlockedPeriodSerializer,
+    gives=shapes.BlockedPeriodSerializer,
+    status=201,
+)
+def add_blocked_period(access: Access, body: Any) -> BlockedPeriod:
+    """Block dates on which a laboratory cannot have the parcel.
+
+    For that laboratory and the organiser.
+    """
+    return block_dates(access, **_resolved(access, body))
+
+
+@on_schedule(HANDLE)
+def remove_blocked_period(access: Access, blocked: BlockedPeriod) -> None:
+    """Free blocked dates.
+
+    For their laboratory and the organiser.
+    """
+    unblock_dates(access, blocked)
+
+
+@on_schedule(RUN, takes=shapes.NewRecallSerializer, gives=shapes.RecallSerializer, status=201)
+def recall(access: Access, body: Any) -> Recall:
+    """Recall the parcel for an intermediate calibration.
+
+    For the organiser. With an announced schedule, it gets a stop at the reference laboratory.
+    """
+    return recall_artefacts(access, **_resolved(access, body))

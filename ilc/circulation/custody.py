@@ -1,0 +1,162 @@
+"""Record the parcel's receipt and dispatch. Recording either again mends it."""
+
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from accounts.mail import notify, site_link
+from accounts.organisations import managers_of
+from documents.models import StoredFile
+from ilc.access import RUN, Access
+from ilc.audit.models import Action
+from ilc.audit.trail import differences, record, values_of
+from ilc.circulation.access import HANDLE, is_own, may_dispatch, may_receive, require_own
+from ilc.circulation.models import MAX_DAYS, Stop
+from ilc.circulation.photos import Photo
+from ilc.circulation.planner import DAY
+from ilc.circulation.replanning import Change, replanning
+from ilc.circulation.route import people_at
+from ilc.rounds.actions import move_to
+from ilc.rounds.models import BEFORE_FINAL, Stage
+
+
+def _receipt(stop: Stop) -> dict[str, object]:
+    photo = {"Photo's SHA-256": stop.photo.sha256 if stop.photo else ""}
+    return values_of(stop, ["received_on", "condition", "note"]) | photo
+
+
+def _dispatch(stop: Stop) -> dict[str, object]:
+    presumed = {"Presumed": stop.dispatch_is_presumed or None}
+    return values_of(stop, ["dispatched_on", "carrier", "tracking_number"]) | presumed
+
+
+def _check_day(change: Change, day: date, earliest: date | None, latest: date | None) -> None:
+    round = change.access.round
+    # A laboratory east of the round's time zone may be in tomorrow already.
+    if day > round.today + DAY:
+        raise ValidationError({"date": _("This date is in the future.")})
+    if earliest and day < earliest:
+        refusal = _("This is before the previous record of the parcel, on %(date)s.")
+        raise ValidationError({"date": refusal % {"date": earliest}})
+    if latest and day > latest:
+        refusal = _("This is after the next record of the parcel, on %(date)s.")
+        raise ValidationError({"date": refusal % {"date": latest}})
+    if (change.route.schedule.start - day).days > MAX_DAYS:
+        raise ValidationError({"date": _("This is more than a year before the schedule starts.")})
+
+
+def _leave(access: Access, stop: Stop, day: date) -> None:
+    stop.dispatched_on = day
+    if access.round.stage == Stage.PUBLISHED:
+        move_to(access, Stage.IN_CIRCULATION)
+
+
+def record_receipt(
+    access: Access,
+    stop: Stop,
+    date: date,
+    condition: str,
+    note: str = "",
+    photo: Photo | None = None,
+) -> None:
+    with access.changing(HANDLE, BEFORE_FINAL) as round, replanning(access) as change:
+        route, stop = change.route, change.route.find(stop)
+        require_own(access, stop.participation)
+        if not may_receive(access, route, stop):
+            raise ValidationError(
+                _("The parcel is not expected here now. The organiser can mend its records.")
+            )
+        if condition != Stop.Condition.GOOD and not note.strip():
+            raise ValidationError({"note": _("Say what is damaged or missing.")})
+        if stop.received_on and date != stop.received_on:
+            if not access.runs:
+                raise ValidationError({"date": _("Only the organiser can change this date.")})
+            change.release(stop)
+        sender = route.before(stop)
+        is_unsent = sender and (sender.dispatch_is_presumed or not sender.dispatched_on)
+        earliest = sender and (sender.received_on if is_unsent else sender.dispatched_on)
+        _check_day(change, date, earliest, stop.dispatched_on)
+        if sender and is_unsent:
+            sender.dispatch_is_presumed = True
+            _leave(access, sender, date)
+        if is_own(access, stop.participation):
+            change.keep_quiet(stop)
+        before, was = _receipt(stop), stop.condition
+        stop.received_on, stop.condition, stop.note = date, condition, note
+        if photo:
+            stop.photo = StoredFile.keep(*photo)
+        if not differences(before, _receipt(stop)):
+            return
+        record(access, Action.RECEIVED, stop, before, _receipt(stop))
+        if condition != was:
+            stop.damage_is_open = stop.is_damaged
+            if stop.is_damaged:
+                link = site_link("ilc:stop", round.id, stop.id)
+                notify(managers_of(round.provider), "damage", round=round, stop=stop, link=link)
+
+
+def _tell_next(change: Change, stop: Stop) -> None:
+    round, following = change.access.round, change.route.after(stop)
+    if following and not following.received_on:
+        link = site_link("ilc:schedule", round.id)
+        notify(people_at(following), "on_its_way", round=round, sender=stop, link=link)
+
+
+def record_dispatch(
+    access: Access, stop: Stop, date: date, carrier: str, tracking_number: str = ""
+) -> None:
+    with access.changing(HANDLE, BEFORE_FINAL), replanning(access) as change:
+        route, stop = change.route, change.route.find(stop)
+        require_own(access, stop.participation)
+        if not (following := route.after(stop)):
+            raise ValidationError(_("This is the last stop."))
+        if not stop.received_on:
+            raise ValidationError(_("Record the receipt first."))
+        if not may_dispatch(access, route, stop):
+            raise ValidationError(_("The parcel has arrived, so only the organiser can mend this."))
+        _check_day(change, date, stop.received_on, following.received_on)
+        if stop.dispatched_on and stop.dispatched_on > max(date, stop.end):
+            change.release(following)
+        before = _dispatch(stop)
+        _leave(access, stop, date)
+        stop.carrier, stop.tracking_number = carrier, tracking_number
+        stop.dispatch_is_presumed = False
+        if differences(before, _dispatch(stop)):
+            record(access, Action.DISPATCHED, stop, before, _dispatch(stop))
+            _tell_next(change, stop)
+
+
+def _forget_dispatch(stop: Stop) -> None:
+    stop.dispatched_on, stop.dispatch_is_presumed = None, False
+    stop.carrier = stop.tracking_number = ""
+
+
+def undo_record(access: Access, stop: Stop, reason: str) -> None:
+    """Take back the newest receipt or dispatch, which must be this stop's."""
+    with access.changing(RUN, BEFORE_FINAL), replanning(access) as change:
+        route, stop = change.route, change.route.find(stop)
+        following = route.after(stop)
+        if not stop.received_on or (following and following.received_on):
+            raise ValidationError(_("Only the newest record of the parcel can be taken back."))
+        if stop.slot != (stop.start, stop.end):
+            change.release(following or stop)
+        if stop.dispatched_on:
+            before = _dispatch(stop)
+            _forget_dispatch(stop)
+            _tell_next(change, stop)
+        else:
+            before = _receipt(stop)
+            stop.received_on, stop.photo, stop.damage_is_open = None, None, False
+            stop.condition = stop.note = ""
+            if (sender := route.before(stop)) and sender.dispatch_is_presumed:
+                _forget_dispatch(sender)
+        record(access, Action.SCHEDULE_CHANGED, stop, before, {"Taken back": reason})
+
+
+def close_damage(access: Access, stop: Stop, reason: str) -> None:
+    """Note what was decided about reported damage, which takes it off the organiser's list."""
+    with access.changing(RUN, BEFORE_FINAL):
+        if not Stop.objects.filter(id=stop.id, damage_is_open=True).update(damage_is_open=False):
+            raise ValidationError(_("No report of damage is open at this stop."))
+        record(access, Action.SCHEDULE_CHANGED, stop, after={"Damage dealt with": reason})

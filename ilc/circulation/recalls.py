@@ -1,0 +1,64 @@
+"""Call the parcel back to the reference laboratory for an intermediate calibration."""
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from accounts.mail import notify, site_link
+from ilc.access import RUN, Access
+from ilc.audit.models import Action
+from ilc.audit.trail import record
+from ilc.calibrations.actions import Kind, artefacts_lacking
+from ilc.circulation.actions import place_after
+from ilc.circulation.models import Recall, Stop
+from ilc.circulation.replanning import replanning
+from ilc.circulation.route import announced_route
+from ilc.evaluation.inputs import current_calibrations
+from ilc.rounds.models import Artefact, Round, Stage
+
+
+def latest_recall(round: Round) -> Recall | None:
+    return round.recalls.exclude(stop__is_dropped=True).select_related("stop").last()
+
+
+def awaiting_calibration(recall: Recall) -> list[Artefact]:
+    """The artefacts in use that have not been calibrated since the recall."""
+    round = recall.round
+    since = Q(date__gte=recall.made_at.astimezone(round.zone).date())
+    since |= Q(kind=Kind.INTERMEDIATE, reason="")  # not the correction of an earlier one
+    calibrations = current_calibrations(round).filter(since, entered_at__gte=recall.made_at)
+    done = set(calibrations.values_list("artefact", flat=True))
+    unopened = artefacts_lacking(round, Kind.OPENING)
+    in_use = [each for each in artefacts_lacking(round, Kind.CLOSING) if each not in unopened]
+    return [each for each in in_use if each.id not in done]
+
+
+def _is_under_way(recall: Recall) -> bool:
+    return not recall.stop.received_on if recall.stop else bool(awaiting_calibration(recall))
+
+
+def recall_artefacts(access: Access, reason: str, after: Stop | None = None) -> Recall:
+    """Recall the parcel from the stop that has it or is about to, or else from `after`.
+
+    Without an announced schedule, this only asks the reference laboratory to calibrate.
+    """
+    with access.changing(RUN, [Stage.IN_CIRCULATION]) as round:
+        if not round.reference_laboratory:
+            raise ValidationError(_("Choose the reference laboratory first, under Team."))
+        if (earlier := latest_recall(round)) and _is_under_way(earlier):
+            raise ValidationError(_("A recall is under way already."))
+        stop = None
+        if announced_route(round):
+            with replanning(access) as change:
+                place = place_after(change.route, after or change.route.current)
+                stop = change.add(place, Stop.Kind.RECALL)
+                change.keep_quiet(stop)
+        recall = round.recalls.create(stop=stop, reason=reason)
+        record(access, Action.RECALLED, round, after={"Reason": reason})
+        links = {
+            artefact: site_link("ilc:calibrate", round.id, artefact.id, Kind.INTERMEDIATE)
+            for artefact in awaiting_calibration(recall)
+        }
+        members, link = round.reference_laboratory.members.all(), site_link("ilc:round", round.id)
+        notify(members, "recall", round=round, stop=stop, links=links, link=link)
+    return recall

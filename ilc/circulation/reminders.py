@@ -1,0 +1,147 @@
+"""One reminder shortly before each deadline, and one after it if the thing is still not done.
+
+Each run asks what is owed today, so downtime loses nothing and needs no catching up.
+"""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts.mail import notify, site_link
+from accounts.models import User
+from accounts.organisations import managers_of
+from ilc import deadlines
+from ilc.access import lock, staff_of
+from ilc.calibrations.actions import Kind, artefacts_lacking
+from ilc.certificates.status import CertificateStatus, status_of
+from ilc.circulation.models import SentReminder
+from ilc.circulation.planner import working_days_after
+from ilc.circulation.recalls import awaiting_calibration, latest_recall
+from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at
+from ilc.enrolment.models import Participation
+from ilc.rounds.models import UNDER_WAY, Round, Stage
+
+logger = logging.getLogger(__name__)
+
+WORKING_DAYS_OF_NOTICE = 2
+REMINDING = (*UNDER_WAY, Stage.DRAFT_ISSUED)
+
+
+@dataclass(frozen=True)
+class Duty:
+    """Something not yet done, and who is told before and after it is due."""
+
+    subject: str
+    due: date | None
+    text: str
+    before: Sequence[User]
+    after: Sequence[User]
+
+
+def _parcel(round: Round, route: Route) -> Iterator[Duty]:
+    organisers = list(managers_of(round.provider))
+    for stop in [each for each in route.stops if not each.dispatched_on]:
+        people, name = people_at(stop), {"stop": stop}
+        # Only the stop that has the turn can be blamed for a parcel that has not moved.
+        chased = [*people, *organisers] if route.has_turn(stop) else []
+        if not stop.received_on:
+            text = _("%(stop)s: the slot starts. Record the parcel's receipt.") % name
+            yield Duty(f"receipt {stop.id}", stop.start, text, people, chased)
+        elif route.after(stop):
+            text = _("%(stop)s: send the parcel on, and record the dispatch.") % name
+            yield Duty(f"dispatch {stop.id}", stop.end, text, people, chased)
+
+
+def _calibrations(round: Round, route: Route | None) -> Iterator[Duty]:
+    people = list(round.reference_laboratory.members.all()) if round.reference_laboratory else []
+    chased = [*people, *managers_of(round.provider)]
+    if artefacts_lacking(round, Kind.OPENING):
+        text = _("Reference laboratory: enter the opening calibration.")
+        yield Duty("opening", deadlines.opening_due(round), text, people, chased)
+    recall = latest_recall(round)
+    if recall and recall.stop and recall.stop.received_on and awaiting_calibration(recall):
+        text = _("Reference laboratory: enter the intermediate calibration.")
+        yield Duty(f"recall {recall.id}", recall.stop.end, text, people, chased)
+    if route and route.stops[-1].received_on and artefacts_lacking(round, Kind.CLOSING):
+        text = _("Reference laboratory: enter the closing calibration.")
+        yield Duty("closing", route.stops[-1].end, text, people, chased)
+
+
+def _laboratory(round: Round, participation: Participation, route: Route | None) -> Iterator[Duty]:
+    people, name = list(participation.laboratory.members.all()), {"name": participation}
+    stop = deadlines.measuring_stop(participation)
+    has_had_parcel = not route or bool(stop and stop.received_on)
+    if round.is_under_way and has_had_parcel and not deadlines.reported_at(participation, stop):
+        text = _("%(name)s: report your results.") % name
+        due = deadlines.results_due(round, stop)
+        yield Duty(f"results {participation.id}", due, text, people, people)
+    last = participation.submissions.last()
+    if last and status_of(participation) == CertificateStatus.MISSING:
+        text = _("%(name)s: upload your calibration certificate.") % name
+        due = deadlines.certificate_due(round, last)
+        yield Duty(f"certificate {participation.id}", due, text, people, people)
+
+
+def _reports(round: Round, active: list[Participation]) -> Iterator[Duty]:
+    staff = staff_of(round)
+    if round.stage == Stage.IN_EVALUATION:
+        yield Duty("draft", deadlines.draft_due(round), _("Issue the draft report."), staff, staff)
+    if round.stage != Stage.DRAFT_ISSUED:
+        return
+    due, draft = deadlines.comments_due(round), round.reports.defer("stored_snapshot").last()
+    for each in active:
+        if not each.comments.filter(report=draft).exists():
+            text = _("%(name)s: read the draft, and comment if anything is wrong.") % {"name": each}
+            yield Duty(f"comments {each.id}", due, text, list(each.laboratory.members.all()), [])
+    # Nobody has to comment, so it is the staff who hear that the time is up.
+    text = _("The time for comments on the draft is over. The final report comes next.")
+    yield Duty("comments", due, text, [], staff)
+    organisers, text = list(managers_of(round.provider)), _("Authorise the final report.")
+    yield Duty("final", deadlines.final_due(round), text, organisers, organisers)
+
+
+def _duties(round: Round) -> Iterator[Duty]:
+    route = announced_route(round)
+    if route and round.stage in TRAVELLING:
+        yield from _parcel(round, route)
+    yield from _calibrations(round, route)
+    accepted = round.participations.filter(status=Participation.Status.ACCEPTED)
+    active = list(accepted.select_related("laboratory"))
+    for participation in active:
+        yield from _laboratory(round, participation, route)
+    yield from _reports(round, active)
+
+
+@transaction.atomic
+def _remind(round: Round) -> None:
+    lock(round)
+    if round.stage not in REMINDING:
+        return
+    today = round.today
+    owed: dict[tuple[User, bool], list[Duty]] = defaultdict(list)
+    for duty in _duties(round):
+        if not duty.due or today < working_days_after(duty.due, -WORKING_DAYS_OF_NOTICE):
+            continue
+        is_overdue = duty.due < today
+        people = set(duty.after if is_overdue else duty.before)
+        row = {"round": round, "subject": duty.subject, "due": duty.due, "is_overdue": is_overdue}
+        if people and SentReminder.objects.get_or_create(**row)[1]:
+            for person in people:
+                owed[person, is_overdue].append(duty)
+    link = site_link("ilc:round", round.id)
+    for (person, is_overdue), duties in owed.items():
+        notify([person], "reminder", round=round, duties=duties, is_overdue=is_overdue, link=link)
+
+
+def send_reminders() -> None:
+    """Send what is owed. Running it again, or in several processes at once, sends nothing twice."""
+    for round in Round.objects.filter(stage__in=REMINDING, imported_from=None):
+        try:
+            _remind(round)
+        except Exception:
+            logger.exception("The reminders of round %s failed, and will be tried again", round.id)

@@ -1,0 +1,81 @@
+"""What the circulation asks of each person."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from ilc.access import Access, enrolled
+from ilc.calibrations.actions import Kind
+from ilc.circulation.access import is_own
+from ilc.circulation.models import Stop
+from ilc.circulation.recalls import awaiting_calibration, latest_recall
+from ilc.circulation.route import TRAVELLING, Route, route_of
+from ilc.next_step import Step
+from ilc.rounds.models import Round, Stage
+
+
+def _damage(round: Round, route: Route) -> Iterator[Step]:
+    for stop in route.stops:
+        if stop.damage_is_open:
+            text = _("%(stop)s reports damage: %(condition)s.")
+            text %= {"stop": stop, "condition": stop.get_condition_display().lower()}
+            yield Step(round, text, _("See the damage"), "stop", (stop.id,), stop.received_on)
+
+
+def _organiser(round: Round, route: Route) -> Iterator[Step]:
+    stop = route.current
+    if not route.is_announced:
+        text = _("The schedule is a proposal. Announce it to tell the laboratories their slots.")
+        yield Step(round, text, _("See the schedule"), "schedule", due=route.schedule.start)
+    elif stop.received_on and stop.end < round.today and route.after(stop):
+        text = _("%(stop)s has not sent the parcel on. Record the dispatch, or a delay.")
+        yield Step(round, text % {"stop": stop}, _("See the stop"), "stop", (stop.id,), stop.end)
+    elif not stop.received_on and stop.start < round.today:
+        text = _("%(stop)s has not received the parcel. Record the receipt, or a delay.")
+        yield Step(round, text % {"stop": stop}, _("See the stop"), "stop", (stop.id,), stop.start)
+
+
+def _laboratory(round: Round, route: Route, stop: Stop) -> Iterator[Step]:
+    if not route.has_turn(stop):
+        text = _("Your slot is %(first)s to %(last)s.") % stop.slot._asdict()
+        yield Step(round, text, _("See your slot"), "schedule", waiting=True)
+    elif not stop.received_on:
+        text = _("The parcel is on its way to you. Record its receipt when it comes.")
+        if not route.before(stop):
+            text = _("Yours is the first stop. Record the parcel's receipt when you have it.")
+        yield Step(round, text, _("Record receipt"), "schedule", due=stop.start)
+    elif route.after(stop):
+        text = _("Send the parcel on when you are done, and record the dispatch.")
+        yield Step(round, text, _("Send it on"), "schedule", due=stop.end)
+
+
+def _recall(round: Round) -> Iterator[Step]:
+    if not (recall := latest_recall(round)):
+        return
+    text = _("%(artefact)s is recalled. Enter its intermediate calibration when it is with you.")
+    due = recall.stop.end if recall.stop else None
+    for artefact in awaiting_calibration(recall):
+        args, named = (artefact.id, Kind.INTERMEDIATE), text % {"artefact": artefact}
+        yield Step(round, named, _("Enter calibration"), "calibrate", args, due)
+
+
+def circulation_steps(access: Access) -> Iterator[Step]:
+    round = access.round
+    if round.is_closed:
+        return
+    route = route_of(round)
+    if route and access.runs:
+        yield from _damage(round, route)
+    if round.stage not in TRAVELLING:
+        return
+    if route and access.runs:
+        yield from _organiser(round, route)
+    elif access.runs and round.stage == Stage.PUBLISHED and enrolled().filter(round=round).exists():
+        text = _("If you like, let the site plan the slots and follow the parcel.")
+        yield Step(round, text, _("Plan the schedule"), "schedule", waiting=True)
+    if route and route.is_announced:
+        for stop in route.stops:
+            if is_own(access, stop.participation) and not stop.dispatched_on:
+                yield from _laboratory(round, route, stop)
+    if is_own(access, None):
+        yield from _recall(round)
