@@ -5,8 +5,9 @@ from datetime import date, datetime, timedelta
 from ilc.certificates.models import CertificateEvent
 from ilc.circulation.models import Stop
 from ilc.circulation.route import announced_route
+from ilc.drift.models import Replacement
 from ilc.enrolment.models import Participation
-from ilc.evaluation.inputs import current_calibrations, latest_submissions
+from ilc.evaluation.inputs import latest_submissions
 from ilc.reports.models import Comment, Report
 from ilc.rounds.models import Round
 from ilc.submissions.models import Submission
@@ -17,11 +18,13 @@ def _day(round: Round, moment: datetime) -> date:
 
 
 def opening_due(round: Round) -> date | None:
-    """At the reference laboratory's first stop, or at the recall that brings in a new artefact."""
-    if not (route := announced_route(round)):
-        return round.circulation_start
-    visits = [stop for stop in route.stops[:-1] if not stop.participation]
-    return visits[-1].end if current_calibrations(round).exists() else visits[0].end
+    """A replacement is due when it takes over, or at the end of the recall that brings it in."""
+    route = announced_route(round)
+    replaced = Replacement.objects.filter(artefact__round=round).values_list("first_day", flat=True)
+    if not replaced:
+        return route.stops[0].end if route else round.circulation_start
+    recalls = [stop.end for stop in route.stops if stop.kind == Stop.Kind.RECALL] if route else []
+    return max([*replaced, *recalls])
 
 
 def closing_due(round: Round) -> date | None:

@@ -75,7 +75,7 @@ def record_receipt(
             change.release(stop)
         sender = route.before(stop)
         is_unsent = sender and (sender.dispatch_is_presumed or not sender.dispatched_on)
-        earliest = sender and (sender.received_on if is_unsent else sender.dispatched_on)
+        earliest = (sender.received_on if is_unsent else sender.dispatched_on) if sender else None
         _check_day(change, date, earliest, stop.dispatched_on)
         if sender and is_unsent:
             sender.dispatch_is_presumed = True

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -129,7 +130,12 @@ def _remind(round: Round) -> None:
             continue
         is_overdue = duty.due < today
         people = set(duty.after if is_overdue else duty.before)
-        row = {"round": round, "subject": duty.subject, "due": duty.due, "is_overdue": is_overdue}
+        row: dict[str, Any] = {
+            "round": round,
+            "subject": duty.subject,
+            "due": duty.due,
+            "is_overdue": is_overdue,
+        }
         if people and SentReminder.objects.get_or_create(**row)[1]:
             for person in people:
                 owed[person, is_overdue].append(duty)

@@ -139,7 +139,7 @@ def _mend(request: HttpRequest, access: Access, stop_id: UUID, verb: str) -> Htt
     return ask_first(
         request,
         access,
-        partial(act, access, stop),  # type: ignore[arg-type]
+        partial(act, access, stop),
         title=title % {"stop": stop},
         explanation=explanation % stop.slot._asdict(),
         button=button,

@@ -37,7 +37,7 @@ def _warnings(access: Access, route: Route) -> list[str]:
     placed = {stop.participation for stop in route.stops}
     active = access.participations().filter(submissions=None)
     coming = {stop.laboratory for stop in route.stops if stop.laboratory and not stop.received_on}
-    lacking = {
+    lacking: dict[str, list[Any]] = {
         _("Without a stop: %(names)s."): [p for p in active if p.is_active and p not in placed],
         _("No postal address has been entered by: %(names)s."): [
             laboratory for laboratory in coming if not laboratory.address.strip()
@@ -77,8 +77,8 @@ def schedule(request: HttpRequest, access: Access) -> HttpResponse:
     if not access.is_staff:
         # What is still to do comes first, since a phone shows little.
         stops.sort(key=lambda each: each.state in {"sent_on", "dropped"})
-        laboratories = [own.laboratory for own in access.own] or [round.reference_laboratory]
-        context |= {"stops": stops, "laboratories": laboratories}
+        laboratories: list[Any] = [own.laboratory for own in access.own]
+        context |= {"stops": stops, "laboratories": laboratories or [round.reference_laboratory]}
         context["is_announced"] = announced_route(round) is not None
         return page(request, access, "circulation/own", **context)
     context["recalls"] = round.recalls.select_related("stop")
