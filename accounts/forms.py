@@ -4,10 +4,11 @@ from django import forms
 from django.contrib.auth import password_validation
 from django.utils.translation import gettext_lazy as _
 
+from accounts.logo import MAX_LOGO_BYTES, prepared_logo
 from accounts.models import Organisation, User
 from accounts.organisations import register_organisation
 from accounts.signup import NameForm
-from documents.fields import text_area
+from documents.fields import UploadField, text_area
 
 
 class NewAccountForm(NameForm):
@@ -37,6 +38,20 @@ class OrganisationForm(forms.ModelForm):
         fields = ["name", "country", "accreditation_body", "address", "email", "phone", "website"]
         labels = {"name": _("Name of the organisation")}
         widgets = {"address": text_area()}
+
+
+class LogoField(UploadField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(limit=MAX_LOGO_BYTES, accept=".png,.jpg,.jpeg", **kwargs)
+
+    def checked(self, data: bytes, name: str) -> bytes:
+        return prepared_logo(data)
+
+
+class LogoForm(forms.Form):
+    file = LogoField(
+        label=_("Picture"), help_text=_("A PNG or JPEG of up to 5 MB and 16 million pixels.")
+    )
 
 
 class LaboratoryChoiceForm(forms.ModelForm):

@@ -9,6 +9,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from documents.models import StoredFile
+
 INVITATION_LIFE = timedelta(days=30)
 
 
@@ -63,6 +65,7 @@ class Organisation(models.Model):
     email = models.EmailField(_("contact e-mail"), blank=True)
     phone = models.CharField(_("telephone"), max_length=50, blank=True)
     website = models.CharField(_("website"), max_length=200, blank=True)
+    logo = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     is_provider = models.BooleanField(default=False)
     members: "models.ManyToManyField[User, Membership]" = models.ManyToManyField(
         User, through="Membership", related_name="organisations"
@@ -73,6 +76,9 @@ class Organisation(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def logo_png(self) -> bytes:
+        return self.logo.read() if self.logo else b""
 
 
 class Membership(models.Model):

@@ -14,9 +14,11 @@ from accounts import forms, organisations
 from accounts.first_account import check_setup_token, create_first_account
 from accounts.invitation_page import invitation_page
 from accounts.invitations import invitation_by_token, revoke_invitation
+from accounts.logo import set_logo
 from accounts.models import MemberInvitation, Organisation, User
 from accounts.pages import SignedInRequest, outcome, posted, refusals_on
 from accounts.tokens import issue_token
+from documents.blocks import png_uri
 
 
 def setup(request: HttpRequest, token: str) -> HttpResponse:
@@ -54,11 +56,17 @@ def register_organisation(request: SignedInRequest) -> HttpResponse:
 def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
     user, changing = request.user, request.method == "POST"
     shown = organisations.own_organisation(user, organisation_id, manage=changing)
-    inviting = "invite" in request.POST
+    inviting, with_logo = "invite" in request.POST, "logo" in request.POST
     form = forms.OrganisationForm(
-        None if inviting else posted(request), instance=Organisation.objects.get(id=shown.id)
+        None if inviting or with_logo else posted(request),
+        instance=Organisation.objects.get(id=shown.id),
     )
     invitation_form = forms.MemberInvitationForm(request.POST if inviting else None)
+    logo_form = forms.LogoForm(request.POST, request.FILES) if with_logo else forms.LogoForm()
+    if logo_form.is_valid():
+        set_logo(user, shown, logo_form.cleaned_data["file"])
+        messages.success(request, _("The logo is saved. Reports issued from now on will carry it."))
+        return redirect(request.path)
     if form.is_valid():
         form.save()
         messages.success(request, _("The details are saved."))
@@ -75,8 +83,19 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
         "invitations": [each for each in shown.invitations.all() if each.is_open],
         "form": form,
         "invitation_form": invitation_form,
+        "logo_form": logo_form,
+        "logo": png_uri(shown.logo_png()) if shown.logo_id else "",
     }
     return render(request, "accounts/organisation.html", context)
+
+
+@login_required
+@require_POST
+def remove_logo(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
+    shown = organisations.own_organisation(request.user, organisation_id)
+    with outcome(request, _("The logo is removed. Issued reports keep theirs.")):
+        set_logo(request.user, shown, None)
+    return redirect("accounts:organisation", shown.id)
 
 
 @login_required

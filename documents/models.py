@@ -13,6 +13,10 @@ from django.utils import timezone
 from documents.notation import typed
 
 mimetypes.add_type("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", ".xlsx")
+mimetypes.add_type(
+    "application/vnd.openxmlformats-officedocument.wordprocessingml.document", ".docx"
+)
+mimetypes.add_type("application/zip", ".zip")  # Windows has a name of its own for it
 
 
 def download(data: bytes, name: str) -> FileResponse:

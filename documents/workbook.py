@@ -113,7 +113,7 @@ class _Writer:
         sheet.set_column(1, 1, 90)
         lines: list[tuple[Text, Text]] = [(_("Issued by"), document.issuer)]
         lines += [("", line) for line in document.issuer_lines]
-        for block in document.front:
+        for block in walk(document.front):
             if isinstance(block, Facts):
                 lines += [(fact.name, fact.value) for fact in block.items]
             elif isinstance(block, Note):

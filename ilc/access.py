@@ -22,7 +22,7 @@ from ilc.calibrations.models import ReferenceCalibration
 from ilc.certificates.models import CertificateEvent
 from ilc.enrolment.models import Appointment, Participation, Role
 from ilc.reports.models import Comment, Report
-from ilc.rounds.models import Round, Stage
+from ilc.rounds.models import BEFORE_FINAL, Round, Stage
 from ilc.submissions.models import PendingSubmission, Submission
 
 Right = frozenset[Role]
@@ -71,6 +71,16 @@ class Access:
         return self.may(SEE_CALIBRATIONS)
 
     @property
+    def stage(self) -> str:
+        """The round's stage for this user. An amendment reopens it for its keepers alone."""
+        is_left_out = self.round.is_being_amended and not self.may(SEE_CALIBRATIONS)
+        return Stage.FINAL if is_left_out else self.round.stage
+
+    @property
+    def is_closed(self) -> bool:
+        return self.stage not in BEFORE_FINAL
+
+    @property
     def own_code(self) -> str:
         return self.own[0].code if self.own else ""
 
@@ -114,7 +124,7 @@ class Access:
         self.require(right)
         with transaction.atomic():
             lock(self.round)
-            if self.round.stage not in stages:
+            if self.stage not in stages:
                 raise ValidationError(
                     _("This cannot be done now: the round's stage is “%(stage)s”.")
                     % {"stage": self.round.get_stage_display()}

@@ -19,6 +19,7 @@ from ilc.submissions.models import Source
 from jobs.models import Job
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
 # Where each id in an address is looked for. `artefact_id` reaches the function as `artefact`.
 _WITHIN_REACH: dict[str, Callable[[Access], Any]] = {

@@ -9,8 +9,10 @@ from ilc.drift import urls as drift
 from ilc.enrolment import api as enrolment
 from ilc.enrolment import catalogue_api as catalogue
 from ilc.evaluation import api as evaluation
+from ilc.evidence import api as evidence
 from ilc.follow_up import urls as follow_up
 from ilc.history import api as history
+from ilc.reports import amendment_api as amendments
 from ilc.reports import api as reports
 from ilc.rounds import api as rounds
 from ilc.submissions import api as submissions
@@ -99,12 +101,25 @@ in_a_round = [
         patch=reports.change_report_texts,
     ),
     route("reports/preview.pdf", "preview-pdf", get=reports.download_preview),
+    route("reports/preview.docx", "preview-docx", get=reports.download_editable_preview),
+    route(
+        "reports/amendment/",
+        "amendment",
+        get=amendments.read_amendment,
+        post=amendments.open_amendment,
+        delete=amendments.drop_amendment,
+    ),
     route("reports/readiness/", "readiness", get=reports.read_readiness),
     route("reports/issue-draft/", "issue-draft", post=reports.issue_draft_report),
     route("reports/issue-final/", "issue-final", post=reports.issue_final_report),
     route(REPORT, "report", get=reports.read_report, patch=reports.change_report_publicity),
     route(REPORT + "report.pdf", "report-pdf", get=reports.download_report),
     route(REPORT + "tables.xlsx", "report-workbook", get=reports.download_report_tables),
+    route(REPORT + "evidence.zip", "bundle", get=reports.download_evidence),
+    route(
+        REPORT + "complete-evidence.zip", "complete-bundle", get=reports.download_complete_evidence
+    ),
+    route(REPORT + "report.docx", "report-docx", get=reports.download_editable_report),
     route(REPORT + "retry/", "retry-report", post=reports.retry_report),
     route("comments/", "comments", get=reports.list_comments, post=reports.comment_on_draft),
     route("comments/<uuid:comment_id>/answer/", "answer", post=reports.answer_comment),
@@ -117,6 +132,7 @@ in_a_round = [
 urlpatterns = [
     *follow_up.site_api,
     route("me/participations/", "own-participations", get=catalogue.list_own_participations),
+    route("check/", "check", post=evidence.check_file),
     route("catalogue/", "catalogue", get=catalogue.list_announcements),
     route("catalogue/<uuid:round_id>/", "announcement", get=catalogue.read_announcement),
     route("catalogue/<uuid:round_id>/apply/", "apply", post=catalogue.apply_to_round),

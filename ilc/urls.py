@@ -8,8 +8,10 @@ from ilc.drift import urls as drift
 from ilc.enrolment import catalogue_views as catalogue
 from ilc.enrolment import views as enrolment
 from ilc.evaluation import views as evaluation
+from ilc.evidence import views as evidence
 from ilc.follow_up import urls as follow_up
 from ilc.history import views as history
+from ilc.reports import amendment_views as amendments
 from ilc.reports import views as reports
 from ilc.reports import writing_views as writing
 from ilc.rounds import artefact_views as artefacts
@@ -72,11 +74,19 @@ in_a_round = [
     path("reports/text/", writing.write, name="report-text"),
     path("reports/preview/", writing.preview, name="preview"),
     path("reports/preview.pdf", writing.preview_pdf, name="preview-pdf"),
+    path("reports/preview.docx", writing.preview_docx, name="preview-docx"),
+    path("reports/amend/", amendments.amend, name="amend"),
+    path("reports/amend/drop/", amendments.drop, name="drop-amendment"),
     path("reports/issue-draft/", writing.issue_draft, name="issue-draft"),
     path("reports/issue-final/", writing.issue_final, name="issue-final"),
     path(REPORT, reports.report, name="report"),
     path(REPORT + "report.pdf", reports.report_file, {"which": "pdf"}, name="report-pdf"),
-    path(REPORT + "tables.xlsx", reports.report_file, {"which": "xlsx"}, name="report-workbook"),
+    path(
+        REPORT + "tables.xlsx", reports.report_file, {"which": "workbook"}, name="report-workbook"
+    ),
+    path(REPORT + "evidence.zip", reports.report_file, {"which": "readers_bundle"}, name="bundle"),
+    path(REPORT + "complete-evidence.zip", reports.complete_bundle, name="complete-bundle"),
+    path(REPORT + "report.docx", reports.report_docx, name="report-docx"),
     path(REPORT + "retry/", reports.retry_report, name="retry-report"),
     path(REPORT + "make-public/", reports.make_public, name="make-public"),
     path(REPORT + "make-private/", reports.make_private, name="make-private"),
@@ -91,6 +101,7 @@ in_a_round = [
 
 urlpatterns = [
     *follow_up.site_pages,
+    path("check/", evidence.check, name="check"),
     path("catalogue/", catalogue.list_rounds, name="catalogue"),
     path("catalogue/<uuid:round_id>/", catalogue.announcement, name="announcement"),
     path("catalogue/<uuid:round_id>/apply/", catalogue.apply, name="apply"),

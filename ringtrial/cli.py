@@ -12,6 +12,7 @@ COMMANDS = {
     "manage": "run one of Django's own commands",
     "evaluate": "score a table of results against reference calibrations",
     "read-form": "show what the site reads from a reporting form",
+    "verify": "recompute a report from its evidence bundle",
 }
 
 

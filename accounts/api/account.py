@@ -4,13 +4,15 @@ from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
+from django.http import FileResponse, Http404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from accounts import organisations
-from accounts.api.fields import Input, Output
-from accounts.api.operations import operation, route
-from accounts.forms import OrganisationForm
+from accounts.api.fields import Input, Output, Upload
+from accounts.api.operations import Arguments, operation, route
+from accounts.forms import LogoField, OrganisationForm
+from accounts.logo import set_logo
 from accounts.models import Organisation, User
 
 
@@ -46,10 +48,19 @@ class NewOrganisationSerializer(Input, serializers.ModelSerializer):
         extra_kwargs = {"country": {"help_text": "Its two letters in ISO 3166, such as SE."}}
 
 
+class LogoSerializer(Input):
+    file = Upload(LogoField, help_text="A PNG or JPEG of up to 5 MB and 16 million pixels.")
+
+
 class OrganisationSerializer(Output, serializers.ModelSerializer):
+    has_logo = serializers.SerializerMethodField()
+
     class Meta:
         model = Organisation
-        fields = ["id", *OrganisationForm.Meta.fields, "is_provider"]
+        fields = ["id", *OrganisationForm.Meta.fields, "is_provider", "has_logo"]
+
+    def get_has_logo(self, organisation: Organisation) -> bool:
+        return organisation.logo_id is not None
 
 
 @operation(gives=AccountSerializer)
@@ -76,8 +87,55 @@ def read_organisation(user: User, organisation_id: UUID) -> Organisation:
     return organisations.own_organisation(user, organisation_id)
 
 
+def _managed(request: Any, organisation_id: UUID) -> Arguments:
+    managed = organisations.own_organisation(request.user, organisation_id, manage=True)
+    return {"user": request.user, "organisation": managed}
+
+
+@operation(_managed, takes=NewOrganisationSerializer, gives=OrganisationSerializer)
+def change_organisation(user: User, organisation: Organisation, body: Any) -> Organisation:
+    """Change an organisation's name, address or contact details.
+
+    For its managers. A provider's head the reports that it issues from then on.
+    """
+    for name, value in body.items():
+        setattr(organisation, name, value)
+    organisation.save(update_fields=list(body))
+    return organisation
+
+
+@operation(gives="image/png")
+def download_logo(user: User, organisation_id: UUID) -> FileResponse:
+    """Download the logo of a provider that you belong to."""
+    if not (logo := organisations.own_organisation(user, organisation_id).logo):
+        raise Http404
+    return logo.download()
+
+
+@operation(_managed, takes=LogoSerializer, gives=OrganisationSerializer, is_upload=True)
+def upload_logo(user: User, organisation: Organisation, body: Any) -> Organisation:
+    """Set a provider's logo.
+
+    For its managers. Reports that are already issued do not change.
+    """
+    set_logo(user, organisation, body["file"])
+    return organisation
+
+
+@operation(_managed)
+def remove_logo(user: User, organisation: Organisation) -> None:
+    """Remove a provider's logo.
+
+    For its managers.
+    """
+    set_logo(user, organisation, None)
+
+
+ORGANISATION = "organisations/<uuid:organisation_id>/"
+
 urlpatterns = [
     route("me/", "me", get=read_account),
     route("organisations/", "organisations", get=list_organisations, post=register_organisation),
-    route("organisations/<uuid:organisation_id>/", "organisation", get=read_organisation),
+    route(ORGANISATION, "organisation", get=read_organisation, patch=change_organisation),
+    route(ORGANISATION + "logo/", "logo", get=download_logo, post=upload_logo, delete=remove_logo),
 ]

@@ -60,8 +60,13 @@ def _issue(access: Access, final: bool, previewed: str) -> Report:
         issued_by=access.user,
         issued_at=snapshot.issued_at,
         stored_snapshot=msgspec.json.encode(snapshot).decode(),
+        is_amended=round.is_being_amended,
     )
     record(access, Action.REPORT_ISSUED, report, {"Report": previous}, {"Report": report})
+    # Whoever can read the original must be able to read what replaces it.
+    if previous and previous.is_public:
+        _set_public(access, report, True)
+    round.amendment_reason = ""
     stage = Stage.FINAL if final else Stage.DRAFT_ISSUED
     if round.stage != stage:
         move_to(access, stage)
@@ -76,18 +81,31 @@ def issue_draft_report(access: Access, previewed: str = "") -> Report:
 
 
 def issue_final_report(access: Access, previewed: str = "") -> Report:
-    with access.changing(RUN, [Stage.IN_EVALUATION, Stage.DRAFT_ISSUED]):
+    """Issue the final report, or while an amendment is open the amended one."""
+    with access.changing(RUN, [Stage.IN_EVALUATION, Stage.DRAFT_ISSUED, Stage.AMENDING]):
         return _issue(access, final=True, previewed=previewed)
 
 
+def _set_public(access: Access, report: Report, is_public: bool) -> None:
+    before = {"Public": report.is_public}
+    report.is_public = is_public
+    report.save(update_fields=["is_public"])
+    record(access, Action.PUBLICITY_CHANGED, report, before, {"Public": is_public})
+
+
 def set_public(access: Access, report: Report, is_public: bool) -> None:
-    with access.changing(RUN):
+    """A superseded report is never public without the one that stands."""
+    with access.changing(RUN) as round:
+        report.refresh_from_db(fields=["superseded", "is_public"])
         if report.kind != Report.Kind.FINAL:
             raise ValidationError(_("Only a final report can be made public."))
-        before = {"Public": report.is_public}
-        report.is_public = is_public
-        report.save(update_fields=["is_public"])
-        record(access, Action.PUBLICITY_CHANGED, report, before, {"Public": is_public})
+        if is_public and (standing := report.superseded_by) and not standing.is_public:
+            refusal = _("This report is superseded. Make %(name)s public first.")
+            raise ValidationError(refusal % {"name": standing.identifier})
+        _set_public(access, report, is_public)
+        if not is_public and not report.superseded:
+            for earlier in round.reports.filter(is_public=True):
+                _set_public(access, earlier, False)
 
 
 def comment_on_draft(access: Access, participation: Participation, text: str) -> Comment:
@@ -107,7 +125,7 @@ def comment_on_draft(access: Access, participation: Participation, text: str) ->
 
 
 def answer_comment(access: Access, comment: Comment, answer: str) -> None:
-    with access.changing(EVALUATE, [Stage.DRAFT_ISSUED, Stage.FINAL]) as round:
+    with access.changing(EVALUATE, [Stage.DRAFT_ISSUED, Stage.FINAL, Stage.AMENDING]) as round:
         comment.refresh_from_db()
         if comment.answered_at:
             raise ValidationError(_("This comment has already been answered."))

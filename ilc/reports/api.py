@@ -23,11 +23,13 @@ from ilc.access import (
     access_in,
     reports_for,
 )
-from ilc.api import XLSX, JobSerializer, on_round
+from ilc.api import DOCX, XLSX, JobSerializer, on_round
 from ilc.exports import file_stem
 from ilc.reports import actions
+from ilc.reports.amendment_api import AmendmentSerializer
 from ilc.reports.assemble import assemble, fingerprint
 from ilc.reports.content import compose
+from ilc.reports.editable import editable_copy
 from ilc.reports.forms import AnswerForm, CommentForm
 from ilc.reports.jobs import render_report
 from ilc.reports.models import SECTIONS, Comment, Report, ReportTexts
@@ -35,7 +37,7 @@ from ilc.reports.readiness import cautions, obstacles
 from ilc.reports.scores_api import PrintedOutcomeSerializer, printed_outcome
 from jobs.queue import retry
 
-_SUMMARY = ["id", "identifier", "kind", "issued_at", "superseded", "is_public"]
+_SUMMARY = ["id", "identifier", "kind", "issued_at", "is_amended", "superseded", "is_public"]
 
 
 class NewReportTextsSerializer(Input, serializers.ModelSerializer):
@@ -83,18 +85,27 @@ class PublicitySerializer(Input):
     is_public = serializers.BooleanField()
 
 
+class SuccessorSerializer(Output):
+    id = serializers.UUIDField()
+    identifier = serializers.CharField()
+
+
 class ReportSummarySerializer(Output):
     id = serializers.UUIDField()
     identifier = serializers.CharField()
     kind = Choice(Report.Kind.values)
     issued_at = serializers.DateTimeField()
+    is_amended = serializers.BooleanField(help_text="It replaces an earlier final report.")
     superseded = serializers.BooleanField()
+    superseded_by = SuccessorSerializer(allow_null=True, help_text="The round's latest report.")
     is_public = serializers.BooleanField()
 
 
 class ReportSerializer(ReportSummarySerializer):
     authorised_by = serializers.CharField()
     has_files = serializers.BooleanField(help_text="The PDF and the workbook are ready.")
+    has_bundle = serializers.BooleanField(help_text="There is an `evidence.zip` for its readers.")
+    amendment = AmendmentSerializer(allow_null=True)
     job = JobSerializer(allow_null=True, help_text="That makes the files. For the staff alone.")
     changes = ChangeSerializer(many=True, help_text="Since the report before.")
     outcome = PrintedOutcomeSerializer()
@@ -152,6 +163,15 @@ def download_preview(access: Access) -> FileResponse:
     return download(pdf, f"{file_stem(access.round.identifier)}-preview.pdf")
 
 
+@on_round(EVALUATE, gives=DOCX)
+def download_editable_preview(access: Access) -> FileResponse:
+    """Download the report as it would be now, as an editable copy.
+
+    For the staff.
+    """
+    return editable_copy(assemble(access.round, "preview"))
+
+
 @on_round(EVALUATE, gives=ReadinessSerializer)
 def read_readiness(access: Access) -> dict[str, object]:
     """See what stands in the way of a draft and of a final report.
@@ -176,6 +196,9 @@ def _shown(report: Report, access: Access | None) -> dict[str, object]:
     return {name: getattr(report, name) for name in _SUMMARY} | {
         "authorised_by": snapshot.authorised_by,
         "has_files": report.pdf_id is not None,
+        "has_bundle": report.readers_bundle_id is not None,
+        "superseded_by": report.superseded_by,
+        "amendment": snapshot.amendment,
         "job": render_report.latest(report.id) if access and access.is_staff else None,
         "changes": snapshot.changes,
         "outcome": printed_outcome(snapshot.evaluation, own_codes),
@@ -195,7 +218,8 @@ def issue_draft_report(access: Access, body: dict[str, Any]) -> dict[str, object
 def issue_final_report(access: Access, body: dict[str, Any]) -> dict[str, object]:
     """Authorise and issue the final report.
 
-    For the organiser. This closes the round.
+    For the organiser. This closes the round. While an amendment is open, it issues the amended
+    report, which is public if the original is.
     """
     return _shown(actions.issue_final_report(access, body.get("fingerprint", "")), access)
 
@@ -246,11 +270,40 @@ def download_report_tables(report: Report, user: User | None) -> FileResponse:
     return _download(report.workbook)
 
 
+@operation(_readable, gives="application/zip", is_open=True, may_be_unready=True)
+def download_evidence(report: Report, user: User | None) -> FileResponse:
+    """Download a report's evidence bundle, without dates of measurement.
+
+    For whoever can read the report. Where the figures depend on those dates there is none.
+    """
+    if report.pdf_id and not report.readers_bundle:
+        raise _NotReady(_("This report has no bundle for its readers: it would give dates away."))
+    return _download(report.readers_bundle)
+
+
+@on_round(EVALUATE, gives="application/zip", may_be_unready=True)
+def download_complete_evidence(access: Access, report: Report) -> FileResponse:
+    """Download a report's complete evidence bundle.
+
+    For the staff. It holds each code's date of measurement, so it must not reach a participant.
+    """
+    return _download(report.bundle)
+
+
+@on_round(EVALUATE, gives=DOCX)
+def download_editable_report(access: Access, report: Report) -> FileResponse:
+    """Download an editable copy of a report.
+
+    For the staff.
+    """
+    return editable_copy(report.snapshot())
+
+
 @on_round(RUN, takes=PublicitySerializer, gives=ReportSerializer)
 def change_report_publicity(access: Access, report: Report, body: Any) -> dict[str, object]:
     """Make a final report public, or private again.
 
-    For the organiser.
+    For the organiser. Making the standing report private makes those that it superseded so too.
     """
     if body:
         actions.set_public(access, report, body["is_public"])

@@ -9,6 +9,7 @@ from typing import Literal
 import msgspec
 from django.utils import timezone
 
+from accounts.mail import site_link
 from accounts.models import Organisation
 from documents.values import folded
 from ilc.access import enrolled
@@ -18,6 +19,7 @@ from ilc.enrolment.models import Role
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.reports.changes import Reasons, changes_in_results, changes_in_texts
+from ilc.reports.difference import amendment_of
 from ilc.reports.models import SECTIONS, Report, ReportTexts
 from ilc.reports.snapshot import Party, ReportSnapshot, Schedule, Texts
 from ilc.rounds.models import Round
@@ -100,11 +102,13 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
     """The scores are computed afresh, so a report never rests on an evaluation that lags."""
     now = timezone.now().astimezone(round.zone)
     evaluation, texts = evaluate(gather_inputs(round)), _texts(round)
-    previous, changes = round.reports.last(), []
+    previous, changes, amendment = round.reports.last(), [], None
     if previous:
         old = previous.snapshot()
         changes += changes_in_results(old.evaluation, evaluation, _reasons_since(previous))
         changes += changes_in_texts(old.texts, texts)
+        if round.is_being_amended:
+            amendment = amendment_of(old, evaluation, round.amendment_reason)
     laboratories = Organisation.objects.filter(
         id__in=enrolled().filter(round=round).values("laboratory")
     )
@@ -118,12 +122,15 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
         evaluators=[each.user.name for each in evaluators],
         coordinator=round.coordinator.name,
         provider=_provider(round),
+        logo=round.provider.logo_png(),
+        check_url=site_link("ilc:check"),
         reference_laboratory=_party(reference) if reference else None,
         laboratories=sorted(map(_party, laboratories), key=lambda party: folded(party.name)),
         schedule=_schedule(round, status, now),
         texts=texts,
         previous=previous.identifier if previous else "",
         changes=changes,
+        amendment=amendment,
         evaluation=evaluation,
     )
 

@@ -16,6 +16,18 @@ class IssueForm(forms.Form):
     previewed = forms.CharField(widget=forms.HiddenInput)
 
 
+class AmendmentForm(forms.Form):
+    reason = forms.CharField(
+        label=_("Reason"),
+        help_text=_(
+            "The amended report prints it on its first page. Refer to laboratories by code only, "
+            "and give no date of measurement."
+        ),
+        max_length=2000,
+        widget=text_area(),
+    )
+
+
 class CommentForm(forms.Form):
     text = forms.CharField(
         label=_("Your comment"),

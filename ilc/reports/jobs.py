@@ -1,6 +1,7 @@
 """Render an issued report's files, then tell its readers."""
 
 from django.db import transaction
+from django.utils.crypto import salted_hmac
 
 from accounts.mail import notify, site_link
 from accounts.models import User
@@ -8,6 +9,7 @@ from documents.models import StoredFile
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
 from ilc.access import enrolled, staff_of
+from ilc.evidence.bundling import complete_bundle, readers_bundle
 from ilc.exports import file_stem
 from ilc.reports.content import compose
 from ilc.reports.models import Report
@@ -29,10 +31,14 @@ def _readers(round: Round) -> set[User]:
 def render_report(job: Job) -> None:
     snapshot = Report.objects.get(id=job.subject).snapshot()
     document = compose(snapshot)
-    report_progress(job, 1, 3)
+    report_progress(job, 1, 4)
     pdf = render_pdf(document)
-    report_progress(job, 2, 3)
+    report_progress(job, 2, 4)
     workbook = render_workbook(document)
+    report_progress(job, 3, 4)
+    nonce = salted_hmac("ilc.evidence", str(job.subject), algorithm="sha256").hexdigest()
+    bundle = complete_bundle(snapshot, pdf, workbook, nonce)
+    undated = readers_bundle(snapshot, document, pdf, workbook)
     with transaction.atomic():
         report = Report.objects.select_for_update().get(id=job.subject)
         if report.pdf:
@@ -40,8 +46,10 @@ def render_report(job: Job) -> None:
         stem = file_stem(report.identifier)
         report.pdf = StoredFile.keep(pdf, f"{stem}.pdf")
         report.workbook = StoredFile.keep(workbook, f"{stem}.xlsx")
-        report.save(update_fields=["pdf", "workbook"])
+        report.bundle = StoredFile.keep(bundle, f"{stem}-evidence-confidential.zip")
+        if undated:
+            report.readers_bundle = StoredFile.keep(undated, f"{stem}-evidence.zip")
+        report.save(update_fields=["pdf", "workbook", "bundle", "readers_bundle"])
         link = site_link("ilc:report", report.round_id, report.id)
-        notify(
-            _readers(report.round), "report", report=report, schedule=snapshot.schedule, link=link
-        )
+        told = {"schedule": snapshot.schedule, "amendment": snapshot.amendment}
+        notify(_readers(report.round), "report", report=report, link=link, **told)

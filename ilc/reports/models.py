@@ -30,7 +30,7 @@ class ReportTexts(models.Model):
     )
     changes = free_text(
         _("note on changes"),
-        _("Follows the list of changes since the draft, which is made for you."),
+        _("Follows the list of changes since the last report, which is made for you."),
     )
     conclusions = free_text(_("conclusions"), _("Advice on reading En is added for you."))
 
@@ -54,6 +54,9 @@ class Report(models.Model):
     stored_snapshot = models.TextField()
     pdf = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     workbook = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    bundle = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    readers_bundle = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    is_amended = models.BooleanField(default=False, help_text="It replaces a final report.")
     superseded = models.BooleanField(default=False)
     is_public = models.BooleanField(default=False)
 
@@ -62,10 +65,19 @@ class Report(models.Model):
         constraints = [models.UniqueConstraint(fields=["round", "identifier"], name="one_report")]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} {self.identifier}"
+        return f"{self.title} {self.identifier}"
 
     def get_absolute_url(self) -> str:
         return reverse("ilc:report", args=[self.round_id, self.id])
+
+    @property
+    def title(self) -> str:
+        return str(_("Amended final report") if self.is_amended else self.get_kind_display())
+
+    @property
+    def superseded_by(self) -> "Report | None":
+        """The round's latest report, unless this is it."""
+        return self.round.reports.defer("stored_snapshot").last() if self.superseded else None
 
     def snapshot(self) -> ReportSnapshot:
         return msgspec.json.decode(self.stored_snapshot, type=ReportSnapshot)

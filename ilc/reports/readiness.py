@@ -7,8 +7,10 @@ from django.utils.translation import ngettext
 from documents.glyphs import unprintable
 from ilc.certificates.status import CertificateStatus, statuses_in
 from ilc.enrolment.names import laboratories_named, telling_words
+from ilc.evaluation.snapshot import Snapshot
 from ilc.evaluation.tables import counts
 from ilc.reports.changes import section_titles
+from ilc.reports.difference import report_differs
 from ilc.reports.models import Comment
 from ilc.reports.snapshot import ReportSnapshot
 from ilc.rounds.models import Round
@@ -18,6 +20,8 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
     evaluation, found = snapshot.evaluation, []
     if round.is_closed:
         found.append(_("This round is closed."))
+    elif round.is_being_amended and not final:
+        found.append(_("An amended report is issued without a draft."))
     elif final and round.is_before_draft and not round.imported_from_id:
         found.append(_("Participants must have seen a draft first."))
     elif not evaluation.scores:
@@ -28,7 +32,14 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         found.append(
             _("The evaluation is provisional until every point has its closing calibration.")
         )
+    elif snapshot.amendment and not report_differs(_previous(round), snapshot):
+        text = _("Nothing has changed since %(name)s. Make a correction, or drop the amendment.")
+        found.append(text % {"name": snapshot.previous})
     return found
+
+
+def _previous(round: Round) -> ReportSnapshot:
+    return round.reports.latest("issued_at").snapshot()
 
 
 def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
@@ -64,10 +75,16 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
     return found + (_cautions_on_comments(round, snapshot) if final else [])
 
 
+def _dates_by_comparison(old: Snapshot, new: Snapshot) -> bool:
+    was, now = ((each.inputs.method, [p.intervals for p in each.points]) for each in (old, new))
+    return (old.date_dependent or new.date_dependent) and was != now
+
+
 def _cautions_on_print(round: Round, snapshot: ReportSnapshot) -> list[str]:
     found = []
     reasons = [change.reason for change in snapshot.changes if change.code]
     reasons += [each.reason for each in snapshot.evaluation.inputs.laboratories]
+    reasons += [snapshot.amendment.reason] if snapshot.amendment else []
     if words := telling_words(round, " ".join(reasons)):
         text = _(
             "A reason beside a code holds part of a laboratory's or a person's name: %(words)s."
@@ -78,6 +95,12 @@ def _cautions_on_print(round: Round, snapshot: ReportSnapshot) -> list[str]:
             "Results dated outside the reference calibrations: %(count)d. Are the dates right?"
         )
         found.append(text % {"count": outside})
+    if snapshot.previous and _dates_by_comparison(_previous(round).evaluation, snapshot.evaluation):
+        text = _(
+            "The reference values have changed, and depend on the date. A reader who compares this "
+            "report with %(name)s may be able to tell roughly when a code measured."
+        )
+        found.append(text % {"name": snapshot.previous})
     if characters := unprintable(msgspec.json.encode(snapshot).decode()):
         text = _("The PDF's fonts lack these characters, and would print their numbers: %(list)s")
         found.append(text % {"list": characters[:40]})
@@ -95,6 +118,7 @@ def _cautions_on_comments(round: Round, snapshot: ReportSnapshot) -> list[str]:
             )
             % {"count": waiting}
         )
-    if (due := snapshot.schedule.comments_due) and round.today <= due:
+    due = snapshot.schedule.comments_due
+    if due and round.today <= due and not snapshot.amendment:
         found.append(_("Participants were given until %(date)s to comment.") % {"date": due})
     return found

@@ -26,6 +26,7 @@ from ilc.access import (
 from ilc.pages import ask_first, page, round_view
 from ilc.reports import actions
 from ilc.reports.content import compose
+from ilc.reports.editable import editable_copy
 from ilc.reports.forms import AnswerForm, CommentForm
 from ilc.reports.jobs import render_report
 from ilc.reports.models import Report
@@ -67,8 +68,19 @@ def report_file(
 ) -> HttpResponseBase:
     if not (shown := _readable(request, round_id, report_id)):
         return redirect_to_login(request.path)
-    stored = shown.pdf if which == "pdf" else shown.workbook
+    stored = getattr(shown, which)
     return stored.download() if stored else redirect(shown)
+
+
+@round_view(EVALUATE)
+def complete_bundle(request: HttpRequest, access: Access, report_id: UUID) -> HttpResponseBase:
+    shown = get_object_or_404(access.round.reports, id=report_id)
+    return shown.bundle.download() if shown.bundle else redirect(shown)
+
+
+@round_view(EVALUATE)
+def report_docx(request: HttpRequest, access: Access, report_id: UUID) -> HttpResponseBase:
+    return editable_copy(get_object_or_404(access.round.reports, id=report_id).snapshot())
 
 
 @round_view(EVALUATE)

@@ -16,6 +16,7 @@ from ilc.pages import page, round_view
 from ilc.reports import actions
 from ilc.reports.assemble import assemble, fingerprint
 from ilc.reports.content import compose
+from ilc.reports.editable import editable_copy
 from ilc.reports.forms import IssueForm, TextsForm
 from ilc.reports.models import SECTIONS, ReportTexts
 from ilc.reports.readiness import cautions, obstacles
@@ -63,6 +64,11 @@ def preview_pdf(request: HttpRequest, access: Access) -> HttpResponseBase:
     return download(pdf, f"{file_stem(access.round.identifier)}-preview.pdf")
 
 
+@round_view(EVALUATE)
+def preview_docx(request: HttpRequest, access: Access) -> HttpResponseBase:
+    return editable_copy(assemble(access.round, "preview"))
+
+
 def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:
     form = IssueForm(posted(request))
     if form.is_valid():
@@ -79,6 +85,7 @@ def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:
         form=form,
         final=final,
         snapshot=snapshot,
+        will_be_public=access.round.reports.filter(superseded=False, is_public=True).exists(),
         previewed=fingerprint(snapshot),
         obstacles=obstacles(access.round, snapshot, final),
         cautions=cautions(access.round, snapshot, final),

@@ -19,7 +19,7 @@ from ilc.enrolment.models import Participation
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.reports.models import ReportTexts
 from ilc.rounds.artefacts import copy_artefacts
-from ilc.rounds.models import BEFORE_FINAL, Round, Stage
+from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Round, Stage
 
 TEXT_FIELDS = ["description", "instructions", "conditions", "advisory_group"]
 DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]
@@ -140,7 +140,7 @@ def end_circulation(access: Access) -> None:
 
 
 def cancel_round(access: Access, reason: str) -> None:
-    with access.changing(RUN, BEFORE_FINAL) as round:
+    with access.changing(RUN, [*BEFORE_DRAFT, Stage.DRAFT_ISSUED]) as round:
         round.cancellation_reason = reason
         move_to(access, Stage.CANCELLED, reason)
         waiting = [Participation.Status.APPLIED, Participation.Status.ACCEPTED]

@@ -13,10 +13,10 @@ from documents.tables import MAX_FILE_BYTES, Book, read_book
 _PROBLEMS_SHOWN = 30
 
 
-def read_file(path: str) -> bytes:
+def read_file(path: str, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         with Path(path).open("rb") as file:
-            return file.read(MAX_FILE_BYTES + 1)
+            return file.read(limit + 1)
     except OSError as error:
         raise Refused(f"The file cannot be opened: {error.strerror}.") from error
 

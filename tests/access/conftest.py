@@ -34,6 +34,13 @@ def _walk():
 
     readers = ["participant", "other_organiser", "visitor"]
     walk.by_the_rules("once public", plain, reports, readers, is_public=True)
+    plain.open_amendment()
+    showing = ["round", "reports", "announcement", "amendment", "report", "complete-bundle"]
+    amended = [route for route in ruled if route.name.partition(":")[2] in showing]
+    of_reports = [route for route in amended if route in reports]
+    walk.by_the_rules("while amended", plain, of_reports, readers, is_public=True)
+    others = [route for route in amended if route not in reports]
+    walk.for_what_they_can_fetch("while amended", plain, others, [*readers, "evaluator"])
     plain.ids["report_id"] = plain.draft_id
     walk.by_the_rules("a public report's draft", plain, reports, ["other_organiser", "visitor"])
     walk.read_mail()

@@ -18,7 +18,7 @@ def _svg(markup):
 def _html(markup):
     embedded = r"data:image/svg\+xml;base64,([\w+/=]+)"
     plots = [_svg(base64.b64decode(each).decode()) for each in re.findall(embedded, markup)]
-    markup = re.sub(embedded, "", markup)
+    markup = re.sub(r"data:image/[\w+]+;base64,[\w+/=]+", "", markup)
     # A number is split over spans, to line up on its decimal mark.
     return " ".join([html.unescape(re.sub(r"</?span[^>]*>", "", markup)), *plots])
 
@@ -28,11 +28,19 @@ def _pdf(data):
     return " ".join([*(page.extract_text() for page in reader.pages), str(reader.metadata)])
 
 
-def _xlsx(data):
+def _part(name, data):
+    if name.endswith((".pdf", ".xlsx")):
+        return text_of(data)[1]
+    return "" if name.endswith((".png", ".jpeg")) else data.decode(errors="replace")
+
+
+def _zip(data):
     """Every part, so that hidden sheets, names and properties count too."""
     with zipfile.ZipFile(BytesIO(data)) as archive:
         parts = [name for name in archive.namelist() if "theme" not in name]
-        return " ".join(archive.read(name).decode(errors="replace") for name in parts)
+        marks = {"manifest.json": "bundle", "word/document.xml": "docx"}
+        format = next((marks[name] for name in parts if name in marks), "xlsx")
+        return format, " ".join(_part(name, archive.read(name)) for name in parts)
 
 
 @cache
@@ -43,7 +51,9 @@ def text_of(data):
     if data.startswith(b"%PDF"):
         return "pdf", _pdf(data)
     if data.startswith(b"PK"):
-        return "xlsx", _xlsx(data)
+        return _zip(data)
+    if data.startswith((b"\x89PNG", b"\xff\xd8")):
+        return "picture", ""
     text = data.decode()
     if text.startswith("<svg"):
         return "svg", _svg(text)

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from tests.access.rules import LET_IN, RULES
+from tests.access.rules import LET_IN, RULES, STAFF_ROLES
 
 pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("walk")]
 
@@ -50,7 +50,8 @@ def test_the_search_finds_every_secret_where_it_may_be_shown_and_reads_every_for
     # Only the public report of the plain round is visited, so some of its secrets show nowhere.
     unseen = [s.what for s in walk.world.secrets if s not in seen and "(plain)" not in s.what]
     assert not unseen
-    assert {visit.format for visit, _s in sightings} >= {"html", "json", "pdf", "xlsx", "svg"}
+    formats = {"html", "json", "pdf", "xlsx", "svg", "docx", "bundle"}
+    assert {visit.format for visit, _s in sightings} >= formats
 
 
 def test_each_form_of_a_report_holds_other_codes_scores_but_results_only_if_they_hide_the_date(
@@ -58,10 +59,18 @@ def test_each_form_of_a_report_holds_other_codes_scores_but_results_only_if_they
 ):
     for route in (name for name, rule in RULES.items() if rule.is_report):
         read = {s.what for v, s in sightings if (v.route, v.role) == (route, "participant")}
-        assert {"other_participant's En (dated)", "other_participant's result (plain)"} < read, (
-            route
-        )
+        assert "other_participant's result (plain)" in read, route
+        # A round that depends on the dates has no bundle for its readers.
+        assert ("other_participant's En (dated)" in read) != route.endswith(":bundle"), route
         assert "other_participant's result (dated)" not in read
+
+
+def test_only_the_staffs_bundle_dates_a_code(sightings):
+    dating = {
+        (v.route, v.role) for v, s in sightings if v.format == "bundle" and "'s date" in s.what
+    }
+    assert {route.partition(":")[2] for route, _role in dating} == {"complete-bundle"}
+    assert {role for _route, role in dating} == STAFF_ROLES
 
 
 def test_a_report_orders_its_codes_neither_by_name_nor_by_enrolment(walk):

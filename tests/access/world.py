@@ -8,6 +8,7 @@ from django.conf import settings
 from django.test import Client
 
 from accounts.first_account import setup_link
+from accounts.logo import set_logo
 from accounts.models import Membership
 from accounts.organisations import invite_member
 from accounts.tokens import issue_token
@@ -18,6 +19,7 @@ from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_la
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.evaluation.snapshot import CalibratedValue
 from ilc.reports import actions as reports
+from ilc.reports.amendments import open_amendment
 from ilc.rounds.actions import create_round, publish_round
 from ilc.rounds.artefacts import save_artefact
 from ilc.submissions.actions import accept_submission
@@ -27,6 +29,7 @@ from tests.access import circulation, drift, follow_up
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
 from tests.cast import Person, run_jobs
 from tests.certificates import dcc
+from tests.documents.samples import picture
 
 # The leaver withdraws, and walks no route.
 LABORATORIES = {"participant": "Alpha", "other_participant": "Beta", "leaver": "Gamma"}
@@ -67,6 +70,7 @@ class World:
             self.tokens[role] = issue_token(person.user, "walk")
         organiser, colleague = self.people["organiser"], self.people["colleague"]
         Membership.objects.create(organisation=organiser.organisation, user=colleague.user)
+        set_logo(organiser.user, organiser.organisation, picture())
         invitation = invite_member(
             organiser.user, organiser.organisation, self.people["stranger"].user.email, False
         )
@@ -266,3 +270,8 @@ class Play:
         self.draft_id, self.ids["report_id"] = self.ids["report_id"], final.id
         run_jobs()
         self._enrich("final")
+
+    def open_amendment(self):
+        """Until it is issued, what an amendment says and corrects is the staff's alone."""
+        open_amendment(self.on("organiser"), self.words("reason for amending", STAFF_ROLES))
+        reports.save_texts(self.on("evaluator"), summary=self.words("new summary", STAFF_ROLES))

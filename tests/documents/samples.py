@@ -6,6 +6,7 @@ from pathlib import Path
 
 import openpyxl
 from django.template import Context, Engine
+from PIL import Image
 from pypdf import PdfReader
 
 from documents.blocks import (
@@ -52,6 +53,12 @@ def everywhere(text):
         front=[Facts([Fact("Name", text)]), Note(text, [Paragraph(text)])],
         sections=numbered([Section(text, [Paragraph(text), Bullets([text]), table])]),
     )
+
+
+def picture(size=(60, 20), colour="teal", mode="RGB", format="PNG", **options):
+    file = BytesIO()
+    Image.new(mode, size, colour).save(file, format, **options)
+    return file.getvalue()
 
 
 def pages(pdf):

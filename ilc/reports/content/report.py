@@ -1,7 +1,19 @@
 """The report's first page and the order of its sections."""
 
-from documents.blocks import Block, Document, Fact, Facts, Note, Paragraph, numbered, paragraphs
+from documents.blocks import (
+    Block,
+    Document,
+    Fact,
+    Facts,
+    Note,
+    Paragraph,
+    Section,
+    joined,
+    numbered,
+    paragraphs,
+)
 from documents.i18n import gettext as _
+from documents.i18n import ngettext
 from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.wording import absence
 from ilc.reports.content import findings, form, method, setting
@@ -15,7 +27,7 @@ def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
     status, stamp = {
         "preview": (_("Preview, not issued"), _("PREVIEW")),
         "draft": (_("Draft for comment"), _("DRAFT")),
-        "final": (_("Final report"), ""),
+        "final": (_("Amended final report") if snapshot.amendment else _("Final report"), ""),
     }[snapshot.status]
     if evaluation.provisional:
         status = _("%(status)s; provisional evaluation") % {"status": status}
@@ -29,6 +41,7 @@ def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
         issued_at=snapshot.issued_at,
         front=[
             _particulars(snapshot, status),
+            *_amendment(snapshot),
             *_warnings(snapshot),
             *_own_results(snapshot, own_code),
         ],
@@ -50,6 +63,7 @@ def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
                 findings.certificates(snapshot),
                 findings.changes(snapshot),
                 findings.conclusions(snapshot),
+                _checking(snapshot),
                 form.reporting_form(evaluation.inputs.plan),
             ]
         ),
@@ -63,6 +77,7 @@ def _particulars(snapshot: ReportSnapshot, status: str) -> Facts:
     facts = [
         Fact(_("Report"), snapshot.identifier),
         Fact(_("Status"), status),
+        Fact(_("Replaces"), snapshot.amendment.original if snapshot.amendment else ""),
         Fact(_("Date") if preview else _("Date of issue"), str(snapshot.issued_at.date())),
         Fact(_("Comments due"), deadline if snapshot.status == "draft" else ""),
         Fact(_("Coordinator"), snapshot.coordinator),
@@ -73,6 +88,37 @@ def _particulars(snapshot: ReportSnapshot, status: str) -> Facts:
         ),
     ]
     return Facts([fact for fact in facts if fact.value])
+
+
+def _amendment(snapshot: ReportSnapshot) -> list[Block]:
+    if not (amendment := snapshot.amendment):
+        return []
+    lead = _("This report replaces %(report)s of %(date)s in full.") % {
+        "report": amendment.original,
+        "date": amendment.original_issued,
+    }
+
+    def codes(changed: list[str]) -> str:
+        wording = ngettext("Code %(codes)s", "Codes %(codes)s", len(changed))
+        return wording % {"codes": ", ".join(changed)} if changed else _("None")
+
+    facts = [
+        Fact(_("Reason"), amendment.reason),
+        Fact(_("Changed scores"), codes(amendment.scores_changed)),
+        Fact(_("Changed verdicts"), codes(amendment.verdicts_changed)),
+    ]
+    details = _("The section “Changes” gives the details.") if snapshot.changes else ""
+    return [Note(_("Amendment"), [Paragraph(joined([lead, details])), Facts(facts)], warning=True)]
+
+
+def _checking(snapshot: ReportSnapshot) -> Section:
+    text = _(
+        "The page %(address)s tells whether a PDF is this report exactly as it was issued, and "
+        "whether the report still stands. The provider keeps an evidence bundle from which the "
+        "scores can be recomputed."
+    )
+    blocks: list[Block] = [Paragraph(text % {"address": snapshot.check_url})]
+    return Section(_("Checking this report"), blocks if snapshot.check_url else [])
 
 
 def _warnings(snapshot: ReportSnapshot) -> list[Block]:

@@ -1,0 +1,192 @@
+"""The evidence bundle as a file: a zip of a report, its data and their checksums.
+
+Stored bundles must keep opening. A change that older readers would misread raises FORMAT.
+"""
+
+import hashlib
+import platform
+import struct
+import zlib
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from importlib.metadata import version
+from io import BytesIO
+from typing import Any, TypeVar
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
+
+import msgspec
+from msgspec import Struct
+
+from documents.i18n import gettext as _
+from documents.problems import Refused
+from documents.values import quoted
+from ilc.evaluation import snapshot as evaluations
+from ilc.evaluation.snapshot import Inputs
+from ilc.reports import snapshot as reports
+from ilc.reports.snapshot import ReportSnapshot
+from ilc.rounds.plan import MAX_POINTS
+from metrology import __version__
+
+FORMAT = 1
+MAX_BUNDLE_BYTES = 50_000_000
+MAX_UNPACKED_BYTES = 100_000_000
+MAX_CODES = 5000
+_MAX_DIGITS = 200  # of a number written out in full
+
+MANIFEST, README = "manifest.json", "README.txt"
+INPUTS, RESULTS, REPORT = "inputs.json", "results.json", "report.json"
+PDF, TABLES = "report.pdf", "tables.xlsx"
+PARTS = [README, INPUTS, RESULTS, REPORT, PDF, TABLES]
+
+_DAMAGE = (BadZipFile, EOFError, OverflowError, RuntimeError, ValueError, struct.error, zlib.error)
+T = TypeVar("T")
+
+
+class Manifest(Struct, frozen=True, kw_only=True):
+    format: int = FORMAT
+    report: str  # its identifier
+    software: str  # the version that computed the results
+    complete: bool  # with dates of measurement
+    dated_outside: int = 0  # results; the report prints how many, and an undated bundle not which
+    # Keeps a participant from guessing at the dates until the public check knows the checksum.
+    nonce: str = ""
+    drawn_with: dict[str, str]
+    sha256: dict[str, str]
+
+
+class Bundle(Struct, frozen=True):
+    manifest: Manifest
+    parts: dict[str, bytes]
+    inputs: Inputs
+    snapshot: ReportSnapshot
+
+
+def checksum(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def drawn_with() -> dict[str, str]:
+    """Name all that the bytes of the PDF and of the workbook depend on, besides their data."""
+
+    def named(*packages: str) -> str:
+        return ", ".join([f"Ringtrial {__version__}", *(f"{p} {version(p)}" for p in packages)])
+
+    return {
+        PDF: f"{named('typst', 'matplotlib')}, {platform.system()} {platform.machine()}",
+        TABLES: f"{named('XlsxWriter')}, zlib {zlib.ZLIB_RUNTIME_VERSION}",
+    }
+
+
+def as_json(content: object) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(content), indent=1) + b"\n"
+
+
+def zipped(parts: Mapping[str, bytes]) -> bytes:
+    file = BytesIO()
+    with ZipFile(file, "w") as archive:
+        for name, data in parts.items():
+            part = ZipInfo(name)  # dated 1980, whenever it is made
+            part.create_system, part.external_attr = 3, 0o100644 << 16
+            archive.writestr(part, data, ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def _damaged(cause: object) -> Refused:
+    return Refused(_("The bundle is damaged: %(cause)s") % {"cause": str(cause)[:300]})
+
+
+def _decoded(name: str, data: bytes) -> dict[str, Any]:
+    try:
+        return msgspec.json.decode(data, type=dict[str, Any])
+    except (msgspec.MsgspecError, RecursionError, UnicodeError) as error:
+        raise _damaged(f"{name}: {error}") from error
+
+
+def _converted(name: str, content: object, shape: type[T]) -> T:
+    try:
+        return msgspec.convert(content, shape)
+    except msgspec.ValidationError as error:
+        raise _damaged(f"{name}: {error}") from error
+
+
+def _check_format(content: Mapping[str, Any], known: int) -> None:
+    if isinstance(found := content.get("format"), int) and found > known:
+        message = _(
+            "The bundle is in a later format than Ringtrial %(version)s reads. Install a later "
+            "version."
+        )
+        raise Refused(message % {"version": __version__})
+
+
+def _read_part(archive: ZipFile, name: str) -> bytes:
+    part = archive.getinfo(name)
+    # Other methods unpack a whole block at once, whatever size was asked for.
+    if part.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+        raise _damaged(_("%(part)s is packed in an unknown way.") % {"part": name})
+    with archive.open(part) as file:
+        return file.read(part.file_size + 1)
+
+
+def _unzipped(data: bytes) -> dict[str, bytes]:
+    with ZipFile(BytesIO(data)) as archive:
+        names = archive.namelist()
+        if MANIFEST not in names:
+            raise Refused(_("This is not an evidence bundle: it has no manifest.json."))
+        if sum(part.file_size for part in archive.filelist) > MAX_UNPACKED_BYTES:
+            message = _("Unpacked, the bundle is larger than the limit of %(limit)d MB.")
+            raise Refused(message % {"limit": MAX_UNPACKED_BYTES // 10**6})
+        _check_format(_decoded(MANIFEST, _read_part(archive, MANIFEST)), FORMAT)
+        for name in [MANIFEST, *PARTS]:
+            if name not in names:
+                raise _damaged(_("%(part)s is missing.") % {"part": name})
+            names.remove(name)
+        if names:
+            raise _damaged(_("it holds a part too many, %(part)s.") % {"part": quoted(names[0])})
+        return {name: _read_part(archive, name) for name in [MANIFEST, *PARTS]}
+
+
+def _decimals(node: object) -> Iterator[Decimal]:
+    if isinstance(node, Decimal):
+        yield node
+    elif isinstance(node, Struct | list):
+        for inner in node if isinstance(node, list) else msgspec.structs.astuple(node):
+            yield from _decimals(inner)
+
+
+def _check_limits(inputs: Inputs) -> None:
+    if len(inputs.plan.points) > MAX_POINTS or len(inputs.laboratories) > MAX_CODES:
+        message = _("The bundle has more than %(points)d points or %(codes)d codes.")
+        raise Refused(message % {"points": MAX_POINTS, "codes": MAX_CODES})
+    for x in _decimals(inputs):
+        if not x.is_finite() or abs(x.adjusted()) + len(x.as_tuple().digits) > _MAX_DIGITS:
+            raise _damaged(_("%(text)s is not a usable number.") % {"text": quoted(str(x))})
+
+
+def read_bundle(data: bytes) -> Bundle:
+    """Open a bundle, or raise Refused. Whether it holds together is for `verify` to say."""
+    if len(data) > MAX_BUNDLE_BYTES:
+        message = _("The bundle is larger than the limit of %(limit)d MB.")
+        raise Refused(message % {"limit": MAX_BUNDLE_BYTES // 10**6})
+    if not data.startswith(b"PK"):
+        raise Refused(_("This is not an evidence bundle, which is a zip file."))
+    try:
+        parts = _unzipped(data)
+    except Refused:
+        raise
+    except _DAMAGE as error:
+        raise _damaged(_("the zip cannot be unpacked. Download it again.")) from error
+    manifest = _converted(MANIFEST, _decoded(MANIFEST, parts.pop(MANIFEST)), Manifest)
+    results, report = _decoded(RESULTS, parts[RESULTS]), _decoded(REPORT, parts[REPORT])
+    _check_format(results, evaluations.FORMAT)
+    _check_format(report, reports.FORMAT)
+    if not manifest.complete:
+        try:
+            for score in (score for point in results["points"] for score in point["scores"]):
+                score.setdefault("outside", False)
+        except (AttributeError, KeyError, TypeError) as error:
+            raise _damaged(_("%(part)s has no list of scores.") % {"part": RESULTS}) from error
+    inputs = _converted(INPUTS, _decoded(INPUTS, parts[INPUTS]), Inputs)
+    _check_limits(inputs)
+    _converted(RESULTS, results, evaluations.Snapshot)  # so that a fault is put in the right part
+    snapshot = _converted(REPORT, report | {"evaluation": results}, ReportSnapshot)
+    return Bundle(manifest, parts, inputs, snapshot)

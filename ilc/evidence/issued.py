@@ -1,0 +1,69 @@
+"""Tell by its checksum whether the site issued a file, and whether that still stands."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from ilc.reports.models import Report
+from ilc.rounds.models import Stage
+
+
+class Kind(models.TextChoices):
+    REPORT = "report", _("Report")
+    TABLES = "tables", _("Tables of a report")
+    BUNDLE = "bundle", _("Evidence bundle of a report")
+
+
+class Standing(models.TextChoices):
+    DRAFT = "draft", _("Draft")
+    FINAL = "final", _("Final")
+    SUPERSEDED = "superseded", _("Superseded")
+    CANCELLED = "cancelled", _("Round cancelled")
+
+
+Finder = Callable[[str], Report | None]
+
+
+def _own_file(field: str) -> Finder:
+    reports = Report.objects.defer("stored_snapshot")
+    return lambda sha256: reports.filter(**{f"{field}__sha256": sha256}).first()
+
+
+# Each finds the report that a file was issued with. The file stands as long as that report does.
+_FINDERS: list[tuple[Kind, Finder]] = [
+    (Kind.REPORT, _own_file("pdf")),
+    (Kind.TABLES, _own_file("workbook")),
+    (Kind.BUNDLE, _own_file("bundle")),
+    (Kind.BUNDLE, _own_file("readers_bundle")),
+]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """All that anyone may learn. Files that were only uploaded to the site are unknown here."""
+
+    sha256: str
+    kind: Kind | None = None
+    standing: Standing | None = None
+    superseded_by: str | None = None  # the identifier of the round's latest report
+
+    @property
+    def is_issued(self) -> bool:
+        return self.kind is not None
+
+
+def _answer(sha256: str, kind: Kind, report: Report) -> Answer:
+    if report.round.stage == Stage.CANCELLED:
+        return Answer(sha256, kind, Standing.CANCELLED)
+    if latest := report.superseded_by:
+        return Answer(sha256, kind, Standing.SUPERSEDED, latest.identifier)
+    return Answer(sha256, kind, Standing(report.kind))
+
+
+def look_up(sha256: str) -> Answer:
+    for kind, find in _FINDERS:
+        if report := find(sha256):
+            return _answer(sha256, kind, report)
+    return Answer(sha256)

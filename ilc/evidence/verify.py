@@ -1,0 +1,169 @@
+"""Recompute a bundle from its inputs, and say where it does not hold together. Needs no Django."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+
+from documents.i18n import gettext as _
+from documents.pdf import render_pdf
+from documents.workbook import render_workbook
+from ilc.evaluation.compute import evaluate
+from ilc.evaluation.snapshot import Snapshot
+from ilc.evidence.bundle import INPUTS, MANIFEST, PDF, RESULTS, TABLES, Bundle, checksum, drawn_with
+from ilc.evidence.bundling import counting_outside
+from ilc.evidence.printed import Word, pdf_words, workbook_words
+from ilc.reports.content import compose
+
+# Another machine may round the last bit of a square root the other way.
+_TOLERANCE = 1e-12
+_MOST_NAMED = 1000
+_CONTEXT = 6  # words
+
+
+@dataclass
+class Findings:
+    faults: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # what could not be compared
+
+
+def _label(key: str, n: int, item: Any, points: Mapping[str, str]) -> str:
+    """Name a row of a list as a reader would look it up."""
+    row = item if isinstance(item, dict) else {}
+    if "code" in row:
+        return _("code %(code)s") % row
+    if name := points.get(row.get("point") or row.get("id", "")):
+        return _("point %(name)s") % {"name": name}
+    if "kind" in row:
+        return _("%(kind)s calibration") % row
+    return f"{key} {n}"
+
+
+def _differences(
+    found: Any, due: Any, points: Mapping[str, str], place: tuple[str, ...] = ()
+) -> Iterator[dict[str, object]]:
+    if isinstance(found, dict) and isinstance(due, dict):
+        for key in due | found:
+            yield from _differences(found.get(key), due.get(key), points, (*place, key))
+    elif isinstance(found, list) and isinstance(due, list):
+        *outer, key = place
+        if len(found) != len(due):
+            yield {"place": ", ".join([*outer, f"number of {key}"]), "a": len(found), "b": len(due)}
+            return
+        for n, (a, b) in enumerate(zip(found, due, strict=True), start=1):
+            if a != b:
+                yield from _differences(a, b, points, (*outer, _label(key, n, b, points)))
+    elif found != due:
+        floats = isinstance(found, float) and isinstance(due, float)
+        if not (floats and math.isclose(found, due, rel_tol=_TOLERANCE)):
+            yield {"place": ", ".join(place), "a": found, "b": due}
+
+
+def _named(wording: str, found: object, due: object, points: Mapping[str, str]) -> list[str]:
+    # As JSON has them, so that 0.2 does not pass for 0.20.
+    every = _differences(msgspec.to_builtins(found), msgspec.to_builtins(due), points)
+    return [wording % each for each in islice(every, _MOST_NAMED)]
+
+
+def _recomputed(bundle: Bundle, faults: list[str]) -> Snapshot | None:
+    stated = bundle.snapshot.evaluation
+    try:
+        points = bundle.inputs.plan.point_names()
+    except KeyError:  # a point of an artefact that is not there
+        points = {}
+    wording = f"{INPUTS}: " + _("%(place)s is %(a)s, but the results were made from %(b)s.")
+    faults += _named(wording, bundle.inputs, stated.inputs, points)
+    try:
+        fresh = replace(evaluate(bundle.inputs), software=stated.software)
+    except (ArithmeticError, LookupError, ValueError) as error:
+        faults.append(f"{INPUTS}: " + _("These cannot be evaluated: %(cause)s") % {"cause": error})
+        return None
+    wording = f"{RESULTS}: " + _("%(place)s is %(a)s, but the inputs give %(b)s.")
+    faults += _named(wording, replace(stated, inputs=fresh.inputs), fresh, points)
+    return stated
+
+
+def _is_figure(word: str) -> bool:
+    return any(map(str.isdigit, word)) or "satisfactory" in word
+
+
+def _first_difference(found: list[Word], due: list[Word], figures_only: bool) -> str:
+    def compared(words: list[Word]) -> list[int]:
+        return [n for n, (_place, text) in enumerate(words) if not figures_only or _is_figure(text)]
+
+    for i, j in zip_longest(compared(found), compared(due)):
+        if i is None:
+            return _("It ends before %(place)s, which should have “%(b)s”.") % {
+                "place": due[j][0],
+                "b": due[j][1],
+            }
+        if j is None or found[i][1] != due[j][1]:
+            return _("After “%(before)s”, %(place)s has “%(a)s”, but the data give “%(b)s”.") % {
+                "before": " ".join(text for _place, text in found[max(i - _CONTEXT, 0) : i]),
+                "place": found[i][0],
+                "a": found[i][1],
+                "b": "" if j is None else due[j][1],
+            }
+    return ""
+
+
+def _compare(
+    bundle: Bundle, name: str, due: bytes, words_of: Callable[..., Any], findings: Findings
+) -> None:
+    if bundle.parts[name] == due:
+        return
+    theirs, ours = bundle.manifest.drawn_with.get(name, ""), drawn_with()[name]
+    found, wanted = words_of(bundle.parts[name]), words_of(due)
+    if found is None or wanted is None:
+        fault = _("This is not the file that the data give, and its text cannot be read.")
+    else:
+        fault = _first_difference(found, wanted, figures_only=theirs != ours)
+    if theirs == ours:
+        fault = fault or _("Its text is right, but a plot or something else in it has changed.")
+    else:
+        warning = _(
+            "%(part)s was drawn by other software (%(theirs)s) than this (%(ours)s), so only the "
+            "figures and verdicts in its text were compared. A change of layout can upset that; "
+            "the same software compares every byte."
+        )
+        findings.warnings.append(warning % {"part": name, "theirs": theirs, "ours": ours})
+    findings.faults += [f"{name}: {fault}"] if fault else []
+
+
+def _compare_files(bundle: Bundle, evaluation: Snapshot, findings: Findings) -> None:
+    if not bundle.manifest.complete:
+        evaluation = counting_outside(evaluation, bundle.manifest.dated_outside)
+    try:
+        document = compose(replace(bundle.snapshot, evaluation=evaluation))
+        pdf, tables = render_pdf(document), render_workbook(document)
+    except Exception as error:  # data that no site made can upset a renderer in any way
+        fault = _("No report can be drawn from these data: %(cause)s") % {"cause": error}
+        findings.faults.append(fault)
+        return
+    _compare(bundle, PDF, pdf, pdf_words, findings)
+    _compare(bundle, TABLES, tables, workbook_words, findings)
+
+
+def _manifest_faults(bundle: Bundle) -> Iterator[str]:
+    manifest, snapshot = bundle.manifest, bundle.snapshot
+    for name, data in bundle.parts.items():
+        if manifest.sha256.get(name) != checksum(data):
+            yield f"{name}: " + _("Its checksum is not the one in the manifest.")
+    stated = {"report": manifest.report, "software": manifest.software}
+    due = {"report": snapshot.identifier, "software": snapshot.evaluation.software}
+    wording = f"{MANIFEST}: " + _("%(place)s is %(a)s, but the data have %(b)s.")
+    yield from _named(wording, stated, due, {})
+
+
+def verify(bundle: Bundle) -> Findings:
+    findings = Findings()
+    evaluation = _recomputed(bundle, findings.faults)
+    # Where the data are at odds, there is no saying what the PDF should hold.
+    if evaluation and not findings.faults:
+        _compare_files(bundle, evaluation, findings)
+    findings.faults += _manifest_faults(bundle)
+    return findings

@@ -1,0 +1,58 @@
+"""Reopen a final round to amend its report. The original stands until the amended one is issued."""
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from ilc.access import RUN, Access
+from ilc.audit.models import Action
+from ilc.audit.trail import record
+from ilc.enrolment.names import check_printed_reason
+from ilc.reports.assemble import assemble
+from ilc.reports.difference import round_differs
+from ilc.reports.models import Report, ReportTexts
+from ilc.rounds.actions import move_to
+from ilc.rounds.models import Round, Stage
+
+
+def _standing(round: Round) -> Report:
+    return round.reports.latest("issued_at")
+
+
+def _set_note_on_changes(round: Round, note: str) -> None:
+    texts = ReportTexts.objects.get(round=round)
+    if texts.changes != note:
+        texts.changes, texts.edition = note, texts.edition + 1
+        texts.save()
+
+
+def open_amendment(access: Access, reason: str) -> None:
+    """Open an amendment, or reword the reason of the one that is open."""
+    with access.changing(RUN, [Stage.FINAL, Stage.AMENDING]) as round:
+        if not (reason := reason.strip()):
+            raise ValidationError({"reason": _("Say why the report is amended.")})
+        check_printed_reason(round, reason)
+        if reason == round.amendment_reason:
+            return
+        before, round.amendment_reason = {"Reason": round.amendment_reason}, reason
+        round.save(update_fields=["amendment_reason"])
+        record(access, Action.AMENDMENT_OPENED, _standing(round), before, {"Reason": reason})
+        if not round.is_being_amended:
+            _set_note_on_changes(round, "")  # it was about the original's own list of changes
+            move_to(access, Stage.AMENDING)
+
+
+def drop_amendment(access: Access) -> None:
+    """Close the round again, provided that it is as the standing report gives it."""
+    with access.changing(RUN, [Stage.AMENDING]) as round:
+        original = _standing(round)
+        issued = original.snapshot()
+        if round_differs(issued, assemble(round, "final")):
+            refusal = _(
+                "The round has changed since %(report)s. Issue the amended report, or undo the "
+                "changes first."
+            )
+            raise ValidationError(refusal % {"report": original.identifier})
+        record(access, Action.AMENDMENT_DROPPED, original, {"Reason": round.amendment_reason})
+        _set_note_on_changes(round, issued.texts.changes)
+        round.amendment_reason = ""
+        move_to(access, Stage.FINAL)
