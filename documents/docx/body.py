@@ -1,7 +1,8 @@
 """A document's blocks as Word's own headings, paragraphs, tables and pictures."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from io import BytesIO
+from itertools import zip_longest
 from typing import Any
 
 import msgspec
@@ -14,7 +15,6 @@ from docx.shared import Pt
 
 from documents import blocks
 from documents.blocks import Block, Document
-from documents.columns import split_to_fit
 from documents.docx.page import TEXT_WIDTH, empty_file
 from documents.docx.tables import FIELD, add_caption, add_grid, add_table, line, styled
 from documents.docx.text import QUIET, shading, storable, write, write_equation
@@ -95,18 +95,20 @@ class _Writer:
     def figure(self, within: Any, figure: blocks.Figure, room: float) -> None:
         paragraph = within.add_paragraph()
         paragraph.paragraph_format.keep_with_next = True
-        _add_picture(paragraph, next(self.pictures), min(1.25 * figure.width, room), figure.alt)
+        _add_picture(paragraph, next(self.pictures), min(figure.width, room), figure.alt)
         add_caption(within, figure).paragraph_format.space_before = Pt(0)
 
-    def draw(self, within: Any, content: Iterable[Block], room: float, level: int = 1) -> None:
-        for block in content:
+    def draw(self, within: Any, content: Sequence[Block], room: float, level: int = 1) -> None:
+        for block, following in zip_longest(content, content[1:]):
             match block:
                 case blocks.Section():
                     heading = styled(within.add_paragraph(), f"Heading {level}")
                     write(heading, "\u2002".join(filter(None, [block.label, block.title])))
                     self.draw(within, block.blocks, room, level + 1)
                 case blocks.Paragraph():
-                    write(within.add_paragraph(), block.text)
+                    write(paragraph := within.add_paragraph(), block.text)
+                    if isinstance(following, blocks.Equation | blocks.Pair | blocks.Table):
+                        paragraph.paragraph_format.keep_with_next = True
                 case blocks.Bullets():
                     for item in block.items:
                         write(styled(within.add_paragraph(), "List Bullet"), item)
@@ -115,8 +117,7 @@ class _Writer:
                 case blocks.Equation():
                     _add_equation(within, block, room)
                 case blocks.Table():
-                    for part in split_to_fit(block, room):
-                        add_table(within, part, room)
+                    add_table(within, block, room)
                 case blocks.Figure():
                     self.figure(within, block, room)
                 case blocks.Pair():

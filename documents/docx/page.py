@@ -20,7 +20,7 @@ _LONGEST_PROPERTY = 255
 
 # Size, colour, bold, space before and space after.
 _STYLES = {
-    "Normal": (10.5, INK, False, 0, 6),
+    "Normal": (10, INK, False, 0, 6),
     "Title": (24, INK, True, 0, 12),
     "Subtitle": (12, QUIET, False, 18, 4),
     "Heading 1": (12.5, ACCENT, True, 14, 5),
@@ -44,7 +44,7 @@ def _set_styles(file: File, language: str) -> None:
         for inherited in style.element.xpath("w:rPr | w:pPr/w:pBdr | w:pPr/w:tabs"):
             inherited.getparent().remove(inherited)
         font, spacing = style.font, style.paragraph_format
-        font.name, font.size, font.bold, font.color.rgb = "Calibri", Pt(size), bold, colour(ink)
+        font.name, font.size, font.bold, font.color.rgb = "Arial", Pt(size), bold, colour(ink)
         spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1
     british = "en-GB" if language == "en" else language
     styles["Normal"].element.rPr.append(element("w:lang", val=british))

@@ -10,15 +10,15 @@ from docx.table import _Cell as Box
 from docx.text.paragraph import Paragraph
 
 from documents.blocks import Figure, PaddedRow, Table, Text, joined
-from documents.columns import fitted_widths, indents
+from documents.columns import fitted_widths, indents, split_to_fit
 from documents.docx.text import QUIET, element, shading, write
 from documents.plots import ACCENT, ALERT, HIGHLIGHT
 
 FIELD, _HAIRLINE = "#e2f0d9", "#cdd3d9"
 _INKS = {"alert": ALERT, "quiet": QUIET}
 _ROWS_KEPT_TOGETHER = 14
-# A digit's width, and a point's. Unlike white digits, they leave nothing false to copy.
-_FIGURE_SPACE, _PUNCTUATION_SPACE = "\u2007", "\u2008"
+_NARROWER = 0.8  # the PDF's font, for which columns are planned, against this one
+_DIGIT, _POINT, _MARK = 5.0, 2.5, 3.5  # widths in the table font
 
 
 def line(side: str, ink: str, eighths: int = 4) -> Any:
@@ -103,9 +103,11 @@ def _add_figures(grid: Grid, table: Table, padded: PaddedRow) -> None:
     for box, (cell, numeric, pad), indent in zip(boxes, cells, indents(table), strict=False):
         if cell.style == "blank" and not row.highlight:
             box._tc.get_or_add_tcPr().append(shading(FIELD))
-        room = "".join(_PUNCTUATION_SPACE if c == "." else _FIGURE_SPACE for c in pad)
-        text, ink = cell.text + cell.mark + room, _INKS.get(cell.style, "")
-        write(_aligned(box, numeric, indent), text, cell.style == "alert", ink)
+        paragraph = _aligned(box, numeric, indent)
+        write(paragraph, cell.text + cell.mark, cell.style == "alert", _INKS.get(cell.style, ""))
+        if pad:  # an indent, since hidden digits would be copied along with the number
+            room = sum(_DIGIT if c.isdigit() else _POINT if c == "." else _MARK for c in pad)
+            paragraph.paragraph_format.right_indent = Pt(room)
     if row.highlight:
         write(boxes[0].paragraphs[0], f" ({row.highlight})", bold=True)
     if columns_left:
@@ -113,10 +115,11 @@ def _add_figures(grid: Grid, table: Table, padded: PaddedRow) -> None:
             run.italic = True
 
 
-def add_table(within: Any, table: Table, room: float) -> None:
+def _add_part(within: Any, table: Table, room: float) -> None:
     add_caption(within, table).paragraph_format.keep_with_next = True
     lines = line("top", ACCENT, 6), line("bottom", ACCENT, 6), line("insideH", _HAIRLINE)
-    grid = add_grid(within, fitted_widths(table, room), *lines)
+    widths = [width / _NARROWER for width in fitted_widths(table, room * _NARROWER)]
+    grid = add_grid(within, widths, *lines)
     _add_headings(grid, table)
     for padded in table.padded_rows():
         _add_figures(grid, table, padded)
@@ -125,3 +128,8 @@ def add_table(within: Any, table: Table, room: float) -> None:
         paragraph.get_or_add_pPr().keepNext_val = True
     notes: Text = joined(table.notes)
     write(styled(within.add_paragraph(), "Table Note" if table.notes else "Gap"), notes)
+
+
+def add_table(within: Any, table: Table, room: float) -> None:
+    for part in split_to_fit(table, room * _NARROWER):
+        _add_part(within, part, room)
