@@ -1,6 +1,66 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-round_pages: list[URLPattern] = []
-round_api: list[URLPattern] = []
-site_pages: list[URLPattern] = []
-site_api: list[URLPattern] = []
+from accounts.api.operations import route
+from ilc.follow_up import api, views
+
+_OWN = "follow-up/<uuid:participation_id>/"
+_PARTICIPATION = "participations/<uuid:participation_id>/"
+_REPORT = "reports/<uuid:report_id>/"
+
+
+def _individual(address: str, name: str, kind: str) -> URLPattern:
+    how = {"kind": kind, "as_pdf": address.endswith(".pdf")}
+    return path(_OWN + _REPORT + address, views.individual, how, name=name)
+
+
+round_pages: list[URLPattern] = [
+    path("follow-up/", views.follow_up, name="follow-up"),
+    path(_OWN + "cmc/", views.cmc, name="cmc"),
+    _individual("", "individual-report", "individual_report"),
+    _individual("report.pdf", "individual-report-pdf", "individual_report"),
+    _individual("certificate/", "participation-certificate", "certificate"),
+    _individual("certificate.pdf", "participation-certificate-pdf", "certificate"),
+    path(_OWN + "corrective-action/", views.corrective_action, name="corrective-action"),
+    path(_OWN + "corrective-action.pdf", views.corrective_action_pdf, name="corrective-action-pdf"),
+]
+
+round_api: list[URLPattern] = [
+    route("individual-reports/", "individual-reports", get=api.list_individual_reports),
+    route(_PARTICIPATION + "cmc/", "cmc", get=api.read_cmc, put=api.state_cmc),
+    route(_PARTICIPATION + _REPORT, "individual-report", get=api.read_individual_report),
+    route(
+        _PARTICIPATION + _REPORT + "report.pdf",
+        "individual-report-pdf",
+        get=api.download_individual_report,
+    ),
+    route(
+        _PARTICIPATION + _REPORT + "certificate.pdf",
+        "participation-certificate-pdf",
+        get=api.download_participation_certificate,
+    ),
+    route(
+        _PARTICIPATION + "corrective-action/",
+        "corrective-action",
+        get=api.read_corrective_action,
+        patch=api.change_corrective_action,
+    ),
+    route(
+        _PARTICIPATION + "corrective-action.pdf",
+        "corrective-action-pdf",
+        get=api.download_corrective_action,
+    ),
+]
+
+_SCORES = "organisations/<uuid:organisation_id>/scores"
+
+site_pages: list[URLPattern] = [
+    path(_SCORES + "/", views.scores, name="scores"),
+    path(_SCORES + ".pdf", views.scores, {"format": "pdf"}, name="scores-pdf"),
+    path(_SCORES + ".xlsx", views.scores, {"format": "xlsx"}, name="scores-workbook"),
+]
+
+site_api: list[URLPattern] = [
+    route(_SCORES + "/", "scores", get=api.list_past_scores),
+    route(_SCORES + ".pdf", "scores-pdf", get=api.download_past_scores),
+    route(_SCORES + ".xlsx", "scores-workbook", get=api.download_past_scores_table),
+]

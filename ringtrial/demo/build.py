@@ -7,6 +7,7 @@ from accounts.models import User
 from jobs.models import Job
 from jobs.queue import run_job
 from ringtrial.demo.cast import create_cast
+from ringtrial.demo.follow_up import start_corrective_action, state_capability
 from ringtrial.demo.humidity import circulate_humidity, report_humidity
 from ringtrial.demo.pressure import circulate_pressure
 
@@ -16,7 +17,10 @@ def ensure_demo() -> None:
     if User.objects.exists():
         return
     cast = create_cast()
-    report_humidity(cast, circulate_humidity(cast))
+    humidity = circulate_humidity(cast)
+    state_capability(cast, humidity)
+    report_humidity(cast, humidity)
+    start_corrective_action(cast, humidity)
     circulate_pressure(cast)
     # The first page should find the reports ready, and the mail folder should start empty.
     for job in Job.objects.exclude(kind=send_mail.name):

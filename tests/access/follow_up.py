@@ -1,7 +1,103 @@
-from tests.access.rules import RULES
+from dataclasses import replace
+from decimal import Decimal
 
-RULES |= {}
+from ilc.follow_up.cmc import state_cmc
+from ilc.follow_up.files import pdf_of
+from ilc.follow_up.notes import save_note
+from tests.access.rules import (
+    OWNER,
+    RULES,
+    STAFF_AND_OWNER,
+    STAFF_AND_PARTICIPANTS,
+    STAFF_ROLES,
+    methods,
+    only,
+    page,
+)
+
+LABORATORY = {"ids": {"organisation_id": "laboratory_id"}}
+LABORATORY_MEMBERS = only("participant", forbidden=[])
+# The walked round stops at its draft, so what needs a final report is asked of the other round.
+FINAL = {"ids": {name: f"final_{name}" for name in ["round_id", "participation_id", "report_id"]}}
+
+SHOWING_OWN_SCORES = {
+    "ilc:individual-report": page(STAFF_AND_OWNER),
+    "ilc:individual-report-pdf": page(STAFF_AND_OWNER),
+    "ilc:participation-certificate": page(STAFF_AND_OWNER, **FINAL),
+    "ilc:participation-certificate-pdf": page(STAFF_AND_OWNER, **FINAL),
+    "ilc:corrective-action": page(OWNER, **FINAL),
+    "ilc:corrective-action-pdf": page(OWNER, **FINAL),
+    "ilc:scores": page(LABORATORY_MEMBERS, **LABORATORY),
+    "ilc:scores-pdf": page(LABORATORY_MEMBERS, **LABORATORY),
+    "ilc:scores-workbook": page(LABORATORY_MEMBERS, **LABORATORY),
+    "api:individual-report": methods(get=STAFF_AND_OWNER),
+    "api:individual-report-pdf": methods(get=STAFF_AND_OWNER),
+    "api:participation-certificate-pdf": methods(get=STAFF_AND_OWNER, **FINAL),
+    "api:corrective-action": methods(get=OWNER, patch=OWNER, **FINAL),
+    "api:corrective-action-pdf": methods(get=OWNER, **FINAL),
+    "api:scores": methods(get=LABORATORY_MEMBERS, **LABORATORY),
+    "api:scores-pdf": methods(get=LABORATORY_MEMBERS, **LABORATORY),
+    "api:scores-workbook": methods(get=LABORATORY_MEMBERS, **LABORATORY),
+}
+RULES |= SHOWING_OWN_SCORES | {
+    "ilc:follow-up": page(STAFF_AND_PARTICIPANTS),
+    "ilc:cmc": page(STAFF_AND_OWNER),
+    "api:cmc": methods(get=STAFF_AND_OWNER, put=STAFF_AND_OWNER),
+    "api:individual-reports": methods(get=STAFF_AND_PARTICIPANTS),
+}
+
+PARTICIPANTS = ["participant", "other_participant"]
+
+
+def _state_cmcs(play):
+    for role, digits in zip(PARTICIPANTS, ["0.1291", "0.1877"], strict=True):
+        U = play.note(f"{role}'s CMC", f"{digits}{play.lead}", {*STAFF_ROLES, role})
+        state_cmc(play.on(role), play.participations[role], {play.point: Decimal(U)})
+
+
+def _hand_out(play, *kinds):
+    """The first download keeps its PDF. The walk then shows that nothing else is written."""
+    individual = play.participations["participant"].individual_reports.last()
+    for kind in kinds:
+        pdf_of(individual, kind)
+
+
+def _let_the_participant_know_its_scores(play):
+    """test_follow_up.py holds these to the routes above and to the reports."""
+    own = [f"participant's En ({play.name})", *["participant's own reference"] * play.is_dated]
+    secrets = play.world.secrets
+    for n, secret in enumerate(secrets):
+        if secret.what in own:
+            secrets[n] = replace(secret, known_to=secret.known_to | {"participant"})
+            play.world.own_scores.append(secrets[n])
+
+
+def _write_notes(play):
+    for role in PARTICIPANTS:
+        for name in ("cause", "cause", "action", "evidence"):
+            text = play.words(f"{role}'s {name}", {role})
+            save_note(play.on(role), play.participations[role], **{name: text})
+
+
+def _point_at_the_final(play):
+    """The final round's own ids get the other round's address, to serve as foreign ids."""
+    [other] = [each for each in play.world.plays if each is not play]
+    final = {final: play.ids[name] for name, final in FINAL["ids"].items()}
+    other.ids |= final
+    play.ids |= final | {"final_round_id": other.round.id}
 
 
 def enrich(play, moment):
-    """Add this subject's ids and secrets at "enrolled", "measured", "drafted" and "final"."""
+    world = play.world
+    if moment == "enrolled":
+        world.plays, world.own_scores = [*getattr(world, "plays", []), play], []
+        play.ids["laboratory_id"] = world.people["participant"].organisation.id
+    elif moment == "measured":
+        _state_cmcs(play)
+    elif moment == "drafted":
+        _let_the_participant_know_its_scores(play)
+        _hand_out(play, "individual_report")
+    elif moment == "final":
+        _hand_out(play, "individual_report", "certificate")
+        _write_notes(play)
+        _point_at_the_final(play)

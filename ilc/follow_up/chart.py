@@ -1,0 +1,82 @@
+"""Plot one laboratory's En: point by point in a round, or round by round."""
+
+import math
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+from matplotlib.axes import Axes
+
+from documents.blocks import Figure, Text, joined, rich
+from documents.plots import ACCENT, ALERT, BAND, CHARACTER, INK, WIDE, plot
+from ilc.evaluation.snapshot import Snapshot
+from ilc.evaluation.wording import labelled
+from ilc.follow_up.scores import OwnScore
+from metrology.scores import as_printed
+
+_REACH = 4.0  # a larger score would flatten the others
+_BESIDE, _MOST_BESIDE = 240, 8  # the width beside a table, and the rounds that it has room for
+_LONGEST_LABEL = 22
+
+Slot = tuple[str, Sequence[OwnScore]]
+
+
+def _style(each: OwnScore, En: float) -> tuple[str, str, str]:
+    """The marker, its colour and its filling."""
+    if each.failed:
+        return "^" if En > _REACH else "v" if En < -_REACH else "x", ALERT, ALERT
+    return "o", INK, "white" if each.score.power == "weak" else INK
+
+
+def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Figure:
+    spots: dict[tuple[str, str, str], list[tuple[float, float]]] = {}
+    pitch = (width - 40) / len(slots)
+    for x, (_label, scores) in enumerate(slots):
+        spread = min(0.6, 9 * len(scores) / pitch)
+        for i, each in enumerate(scores):
+            En = float(as_printed(each.score.En))
+            spot = x + spread * ((i + 0.5) / len(scores) - 0.5), min(max(En, -_REACH), _REACH)
+            spots.setdefault(_style(each, En), []).append(spot)
+    top = 1.1 * max(1.4, *(abs(y) for run in spots.values() for _x, y in run))
+
+    def draw(axes: Axes) -> None:
+        axes.axhspan(-1, 1, color=BAND, alpha=0.2, linewidth=0)
+        axes.axhline(0, color=ACCENT, linewidth=0.8)
+        between = [x + 0.5 for x in range(len(slots) - 1)] if pitch > 8 else []
+        axes.vlines(between, -top, top, color="white", linewidth=1.2, zorder=1.7)
+        for (marker, colour, filling), run in spots.items():
+            x, y = zip(*run, strict=True)
+            axes.plot(x, y, marker, color=colour, mfc=filling, ms=4.2, mew=0.9, zorder=4)
+
+    labels = [t if len(t) <= _LONGEST_LABEL else t[: _LONGEST_LABEL - 1] + "…" for t, _s in slots]
+    step = math.ceil((CHARACTER * max(map(len, labels)) + 4) / pitch)
+    markers = {marker for marker, _colour, _filling in spots}
+    key: list[Text] = [
+        rich(_("Band: $E_n$ from −1 to 1.")),
+        _("Rings: passes of weak power.") if ("o", INK, "white") in spots else "",
+        _("Crosses: unsatisfactory.") if "x" in markers else "",
+        _("Triangles: unsatisfactory, and off the scale.") if markers & {"^", "v"} else "",
+    ]
+    scores = [each for _label, run in slots for each in run]
+    alt = _("Plot of the laboratory’s En scores. Unsatisfactory: %(failed)d of %(all)d.")
+    return plot(
+        draw,
+        caption=joined([title, *key]),
+        alt=alt % {"failed": sum(each.failed for each in scores), "all": len(scores)},
+        x_label=x_label,
+        y_label="Eₙ",
+        x_range=(-0.5, len(slots) - 0.5),
+        y_range=(-top, top),
+        x_ticks={x: labels[x] for x in range(step // 2, len(slots), step)},
+        width=width,
+    )
+
+
+def points_figure(evaluation: Snapshot, scores: Sequence[OwnScore]) -> Figure:
+    slots = [(each.point.planned.name, [each]) for each in scores]
+    title = labelled(evaluation, _("Scores by point"), end=".")
+    return _figure(slots, title, _("Point"), WIDE)
+
+
+def rounds_figure(rounds: Sequence[Slot]) -> Figure:
+    title = _("Scores by round, oldest first. A round’s points run from left to right.")
+    return _figure(rounds, title, _("Round"), _BESIDE if len(rounds) <= _MOST_BESIDE else WIDE)

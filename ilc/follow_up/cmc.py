@@ -1,0 +1,78 @@
+"""Let a laboratory state its CMC at each point."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils.translation import gettext as _
+
+from documents.fields import above_zero
+from documents.notation import typed
+from ilc.access import SEE_SUBMISSIONS, Access
+from ilc.audit.models import Action
+from ilc.audit.trail import differences, record
+from ilc.enrolment.models import Participation
+from ilc.follow_up.models import StatedCmc
+from ilc.rounds.models import Point
+
+
+def _meaning(point: Point) -> str:
+    return f"{typed(point.nominal.normalize())} {point.unit}; {point.unit_of_error}"
+
+
+def cmc_of(participation: Participation) -> dict[str, Decimal]:
+    """By point. A CMC lapses if the organiser changes the point's nominal value or a unit."""
+    stated = participation.cmcs.all()
+    return {
+        str(each.point_id): each.U for each in stated if each.stated_for == _meaning(each.point)
+    }
+
+
+def why_fixed(access: Access, participation: Participation) -> str:
+    """Say why this user cannot change this laboratory's CMC now; empty if they can."""
+    round = access.round
+    if round.is_closed:
+        return _("This round is closed, so the CMC can no longer be changed.")
+    if access.is_staff:
+        return ""
+    if round.imported_from_id:
+        return _("This is a past round, so only the provider can change the CMC.")
+    if not round.is_before_draft:
+        return _(
+            "The draft has shown the scores, so only the provider's staff can change the CMC "
+            "now. Say what is wrong in a comment on the draft."
+        )
+    return ""
+
+
+def state_cmc(
+    access: Access, participation: Participation, cmc: Mapping[str, Decimal], reason: str = ""
+) -> None:
+    """Replace the laboratory's CMCs, given by point. Reports already issued keep theirs."""
+    with access.changing(SEE_SUBMISSIONS) as round:
+        if participation not in access.own and not access.is_staff:
+            raise PermissionDenied
+        if fixed := why_fixed(access, participation):
+            raise ValidationError(fixed)
+        points, names = {str(each.id): each for each in round.points}, round.plan().point_names()
+        if not cmc.keys() <= points.keys():
+            raise ValidationError(_("The round's points have changed meanwhile. Look again."))
+        for U in cmc.values():
+            above_zero(U)
+        before, after = (
+            {_("CMC at %(point)s") % {"point": names[point]}: U for point, U in each.items()}
+            for each in (cmc_of(participation), cmc)
+        )
+        is_changed = bool(differences(before, after))
+        if is_changed and access.is_staff and not reason.strip():
+            raise ValidationError({"reason": _("Say why you change the laboratory's CMC.")})
+        participation.cmcs.all().delete()
+        StatedCmc.objects.bulk_create(
+            StatedCmc(
+                participation=participation, point=points[id], U=U, stated_for=_meaning(points[id])
+            )
+            for id, U in cmc.items()
+        )
+        if is_changed:
+            action = Action.CORRECTED if access.is_staff else Action.SUBMITTED
+            record(access, action, f"{participation}, CMC", before, {**after, "Reason": reason})

@@ -1,0 +1,36 @@
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+
+from documents.fields import NumberField, above_zero, text_area
+from ilc.follow_up.models import NOTE_TEXTS, NoteVersion
+from ilc.grid import PointGridForm
+from ilc.pages import ReasonForm
+from ilc.rounds.plan import Plan, PlannedPoint
+
+
+class CmcForm(PointGridForm):
+    def __init__(self, data: Any, plan: Plan, cmc: dict[str, Decimal], is_staff: bool) -> None:
+        super().__init__(data, plan, initial={f"cmc_{point}": U for point, U in cmc.items()})
+        if is_staff:
+            self.fields |= ReasonForm().fields
+
+    def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
+        return {"cmc": NumberField(label=_("CMC"), unit=point.error_unit, validators=[above_zero])}
+
+    def cmc(self) -> dict[str, Decimal]:
+        typed = {point.id: self.cleaned_data[f"cmc_{point.id}"] for point in self.plan.points}
+        return {point: U for point, U in typed.items() if U is not None}
+
+
+class NoteForm(forms.Form):
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, note: NoteVersion) -> None:
+        super().__init__(data, initial=forms.model_to_dict(note))
+        widgets: Any = dict.fromkeys(NOTE_TEXTS, text_area(4))
+        self.fields |= forms.fields_for_model(
+            NoteVersion, [*NOTE_TEXTS, "is_closed"], None, widgets
+        )

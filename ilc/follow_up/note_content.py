@@ -1,0 +1,136 @@
+"""What a corrective-action note says, for its page and its PDF."""
+
+from itertools import pairwise
+
+from django.core.exceptions import ValidationError
+from django.http import FileResponse
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from documents.blocks import (
+    Block,
+    Bullets,
+    Document,
+    Paragraph,
+    Section,
+    Table,
+    numbered,
+    paragraphs,
+)
+from documents.models import download
+from documents.pdf import render_pdf
+from ilc.enrolment.models import Participation
+from ilc.evaluation.wording import verdict_name
+from ilc.exports import file_stem
+from ilc.follow_up.content import facts, one_line
+from ilc.follow_up.models import NOTE_TEXTS, IndividualReport, NoteVersion
+from ilc.follow_up.notes import failed_points, finals_of
+from ilc.follow_up.record import brief_table
+from ilc.follow_up.scores import own_scores
+
+
+def amendments(finals: list[IndividualReport]) -> list[str]:
+    """Say where an amended report has given or taken back an unsatisfactory verdict."""
+    sentences = []
+    for old, new in pairwise(finals):
+        before, after = ({s.point.planned.id: s for s in own_scores(each)} for each in (old, new))
+        changed = failed_points(old) ^ failed_points(new)
+        for id, each in (before | after).items():
+            if id in changed:
+                was, now = (
+                    verdict_name(scores[id].score.verdict) if id in scores else _("not scored")
+                    for scores in (before, after)
+                )
+                text = _("%(report)s changed the verdict at %(point)s from %(was)s to %(now)s.")
+                values = {"report": new.report, "point": each.point.name, "was": was, "now": now}
+                sentences.append(text % values)
+    return sentences
+
+
+def concerned(finals: list[IndividualReport]) -> Table | None:
+    """Each result that any final report found unsatisfactory, as each of them scored it."""
+    points = set().union(*map(failed_points, finals))
+    groups = [
+        (str(each.report), [s for s in own_scores(each) if s.point.planned.id in points])
+        for each in finals
+    ]
+    return brief_table(_("The results concerned"), groups) if points else None
+
+
+def _title(name: str) -> str:
+    return capfirst(str(NoteVersion._meta.get_field(name).verbose_name))  # type: ignore[union-attr]
+
+
+def _signed(note: NoteVersion) -> str:
+    zone = note.participation.round.zone
+    return f"{note.at.astimezone(zone):%Y-%m-%d %H:%M} ({zone}), {note.by}"
+
+
+def edits(versions: list[NoteVersion]) -> list[Block]:
+    """Every version, with what it changed."""
+    blocks: list[Block] = []
+    for old, new in pairwise([NoteVersion(), *versions]):
+        state = _("Closed") if new.is_closed else _("Opened")
+        is_turn = old.is_closed != new.is_closed or new.version == 1
+        changed = [name for name in NOTE_TEXTS if getattr(old, name) != getattr(new, name)]
+        blocks.append(
+            facts(
+                (_("Version %(version)d") % {"version": new.version}, _signed(new)),
+                (_("Status"), state if is_turn else ""),
+                *((_title(name), getattr(new, name) or _("(emptied)")) for name in changed),
+            )
+        )
+    return blocks
+
+
+def _document(participation: Participation, versions: list[NoteVersion]) -> Document:
+    note, laboratory, finals = versions[-1], participation.laboratory, finals_of(participation)
+    status = _("Closed") if note.is_closed else _("Open")
+    closings = [b for a, b in pairwise([NoteVersion(), *versions]) if b.is_closed > a.is_closed]
+    table, changes = concerned(finals), amendments(finals)
+    findings: list[Block] = [
+        table
+        or Paragraph(_("No result was unsatisfactory. The laboratory chose to open the note."))
+    ]
+    findings += [Bullets([*changes])] if changes else []
+    nothing = [Paragraph(_("Nothing is written yet."))]
+    round = participation.round
+    return Document(
+        title=finals[-1].snapshot.evaluation.inputs.plan.title,
+        subtitle=_("Corrective action after an interlaboratory comparison"),
+        issuer=laboratory.name,
+        issuer_lines=[one_line(laboratory.address, laboratory.get_country_display())],
+        identifier=f"{round.identifier}-CA{note.version}",
+        status=status,
+        issued_at=max(note.at, finals[-1].report.issued_at).astimezone(round.zone),
+        front=[
+            facts(
+                (_("Provider"), finals[-1].snapshot.provider.name),
+                (_("Report"), finals[-1].report),
+                (_("Status"), status),
+                (_("Opened"), _signed(versions[0])),
+                (_("Closed"), note.is_closed and _signed(closings[-1])),
+            ),
+            *findings,
+        ],
+        sections=numbered(
+            [
+                Section(
+                    _("The note"),
+                    [
+                        Section(_title(name), [*(paragraphs(getattr(note, name)) or nothing)])
+                        for name in NOTE_TEXTS
+                    ],
+                ),
+                Section(_("Every edit"), edits(versions)),
+            ]
+        ),
+        end_mark=_("End of the note"),
+    )
+
+
+def note_pdf(participation: Participation) -> FileResponse:
+    if not (versions := list(participation.note_versions.all())):
+        raise ValidationError(_("There is no corrective-action note for this round."))
+    document = _document(participation, versions)
+    return download(render_pdf(document), file_stem(document.identifier) + ".pdf")

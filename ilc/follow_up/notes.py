@@ -1,0 +1,85 @@
+"""A laboratory's corrective-action note. It is its own, so none of this is audited."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils.translation import gettext as _
+
+from accounts.mail import notify, site_link
+from ilc.access import COMMENT, Access
+from ilc.enrolment.models import Participation
+from ilc.follow_up.models import NOTE_TEXTS, IndividualReport, NoteVersion
+from ilc.follow_up.scores import own_scores
+from ilc.reports.models import Report
+
+OWN_NOTE = COMMENT  # participants alone: the provider's staff never read a note
+_FIELDS = [*NOTE_TEXTS, "is_closed"]
+
+
+def finals_of(participation: Participation) -> list[IndividualReport]:
+    """The laboratory's part of each final report, oldest first."""
+    finals = participation.individual_reports.filter(report__kind=Report.Kind.FINAL)
+    return list(finals.select_related("report"))
+
+
+def failed_points(individual: IndividualReport) -> set[str]:
+    return {each.point.planned.id for each in own_scores(individual) if each.failed}
+
+
+def current_note(participation: Participation) -> NoteVersion:
+    """The newest version; an empty, unsaved version 0 if there is no note."""
+    return participation.note_versions.last() or NoteVersion(participation=participation, version=0)
+
+
+def _values(note: NoteVersion) -> dict[str, Any]:
+    return {name: getattr(note, name) for name in _FIELDS}
+
+
+def _add_version(note: NoteVersion, **changes: Any) -> NoteVersion:
+    values = _values(note) | changes
+    return note.participation.note_versions.create(version=note.version + 1, **values)
+
+
+def open_note(individual: IndividualReport) -> None:
+    """Open the note for a final report's new fails. What it already says is kept."""
+    participation, report = individual.participation, individual.report
+    earlier = [each for each in finals_of(participation) if each != individual]
+    if not failed_points(individual) - (failed_points(earlier[-1]) if earlier else set()):
+        return
+    note = current_note(participation)
+    if note.is_closed or not note.version:
+        _add_version(note, is_closed=False, by=str(report))
+    if not report.round.imported_from_id:
+        link = site_link("ilc:corrective-action", report.round_id, participation.id)
+        members = participation.laboratory.members.all()
+        notify(members, "corrective_action", report=report, link=link)
+
+
+def save_note(
+    access: Access, participation: Participation, version: int | None = None, **changes: Any
+) -> NoteVersion:
+    """Add a version. `version` is the one that the writer started from, if known.
+
+    A laboratory may also start a note of its own accord, on a round that it passed.
+    """
+    with access.changing(OWN_NOTE):
+        if participation not in access.own:
+            raise PermissionDenied
+        if not (finals := finals_of(participation)):
+            raise ValidationError(_("A corrective action follows the final report."))
+        note = current_note(participation)
+        values = _values(note) | changes
+        for name in NOTE_TEXTS:
+            values[name] = values[name].replace("\r\n", "\n")
+        if values == _values(note):
+            return note
+        if version not in {None, note.version}:
+            raise ValidationError(
+                _("The note has changed since you opened it. Yours is not saved yet.")
+            )
+        empty = [name for name in NOTE_TEXTS if not values[name].strip()]
+        if values["is_closed"] and empty and failed_points(finals[-1]):
+            raise ValidationError(dict.fromkeys(empty, _("This is needed to close the note.")))
+        if not note.version and empty == NOTE_TEXTS:
+            raise ValidationError(_("Write something to start the note."))
+        return _add_version(note, **values, user=access.user, by=access.user.name)

@@ -1,0 +1,149 @@
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from accounts.organisations import own_organisation
+from accounts.pages import SignedInRequest, posted, refusals_on
+from ilc.access import SEE_SUBMISSIONS, Access
+from ilc.follow_up import files, note_content, notes, record
+from ilc.follow_up.cmc import cmc_of, state_cmc, why_fixed
+from ilc.follow_up.forms import CmcForm, NoteForm
+from ilc.follow_up.scores import individual_reports
+from ilc.pages import page, round_view
+
+
+def _refused(request: HttpRequest, refusal: ValidationError, *back: Any) -> HttpResponse:
+    messages.error(request, " ".join(refusal.messages))
+    return redirect(*back)
+
+
+@round_view(SEE_SUBMISSIONS)
+def follow_up(request: HttpRequest, access: Access) -> HttpResponse:
+    newest = {each.participation_id: each for each in individual_reports(access)}
+    laboratories = [
+        {
+            "own": each,
+            "individual": newest.get(each.id),
+            "stated": len(cmc_of(each)),
+            "note": each.note_versions.last() if each in access.own else None,
+            "may_write": each in access.own and bool(notes.finals_of(each)),
+        }
+        for each in access.participations().exclude(code="").prefetch_related("cmcs__point")
+    ]
+    template = "follow_up/laboratories" if access.is_staff else "follow_up/own"
+    return page(request, access, template, laboratories=laboratories)
+
+
+@round_view(SEE_SUBMISSIONS)
+def cmc(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    own = access.enrolled(participation_id)
+    stated, plan = cmc_of(own), access.round.plan()
+    form = CmcForm(posted(request), plan, stated, access.is_staff)
+    if form.is_valid():
+        with refusals_on(form):
+            state_cmc(access, own, form.cmc(), form.cleaned_data.get("reason", ""))
+            messages.success(request, _("The CMC is saved. It goes into the next report."))
+            return redirect("ilc:follow-up", access.round.id)
+    names = plan.point_names()
+    return page(
+        request,
+        access,
+        "follow_up/cmc",
+        own=own,
+        form=form,
+        fixed=why_fixed(access, own),
+        has_lapsed=own.cmcs.count() > len(stated),
+        rows=[(names[each.id], stated.get(each.id), each.error_unit) for each in plan.points],
+    )
+
+
+@round_view(SEE_SUBMISSIONS)
+def individual(
+    request: HttpRequest,
+    access: Access,
+    participation_id: UUID,
+    report_id: UUID,
+    kind: files.Kind,
+    as_pdf: bool = False,
+) -> HttpResponseBase:
+    issues = individual_reports(access).filter(participation=participation_id)
+    shown = get_object_or_404(issues, report=report_id)
+    try:
+        if as_pdf:
+            return files.pdf_of(shown, kind).download()
+        document = files.document_of(shown, kind)
+    except ValidationError as refusal:
+        return _refused(request, refusal, shown)
+    return page(
+        request,
+        access,
+        "follow_up/individual",
+        individual=shown,
+        document=document,
+        is_certificate=kind == "certificate",
+        others=list(issues.exclude(id=shown.id).reverse()),
+    )
+
+
+@round_view(notes.OWN_NOTE)
+def corrective_action(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    own = access.enrolled(participation_id)
+    form = NoteForm(posted(request), notes.current_note(own))
+    if form.is_valid():
+        with refusals_on(form):
+            if notes.save_note(access, own, **form.cleaned_data).version:
+                messages.success(request, _("The note is saved."))
+            return redirect(request.path)
+    note, finals = notes.current_note(own), notes.finals_of(own)
+    return page(
+        request,
+        access,
+        "follow_up/note",
+        own=own,
+        form=form,
+        note=note,
+        is_overtaken=form.is_bound and form["version"].value() != str(note.version),
+        finals=finals,
+        table=note_content.concerned(finals),
+        amendments=note_content.amendments(finals),
+        edits=note_content.edits(list(own.note_versions.all()))[::-1],
+    )
+
+
+@round_view(notes.OWN_NOTE)
+def corrective_action_pdf(
+    request: HttpRequest, access: Access, participation_id: UUID
+) -> HttpResponseBase:
+    try:
+        return note_content.note_pdf(access.enrolled(participation_id))
+    except ValidationError as refusal:
+        back = reverse("ilc:corrective-action", args=[access.round.id, participation_id])
+        return _refused(request, refusal, back)
+
+
+@login_required
+def scores(request: SignedInRequest, organisation_id: UUID, format: Any = "") -> HttpResponseBase:
+    laboratory = own_organisation(request.user, organisation_id)
+    quantity = request.GET.get("quantity", "")
+    try:
+        if format:
+            return record.export(laboratory, quantity, format)
+        everything = record.record_of(laboratory)
+        rounds = record.narrowed(everything, quantity)
+    except ValidationError as refusal:
+        return _refused(request, refusal, "ilc:scores", laboratory.id)
+    context = {
+        "laboratory": laboratory,
+        "quantity": quantity,
+        "quantities": record.quantities(everything),
+        "rounds": rounds,
+        "blocks": record.overview(rounds) if rounds else [],
+    }
+    return render(request, "ilc/follow_up/scores.html", context)
