@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from ilc.follow_up.cmc import state_cmc
-from ilc.rounds.models import Round, Stage
+from ilc.reports.amendments import open_amendment
 from tests.access.reading import text_of
 
 
@@ -25,7 +25,6 @@ def finish(scene):
 
 def amend(scene, person, results):
     """Issue another final report, with a laboratory's results corrected."""
-    Round.objects.filter(id=scene.round.id).update(stage=Stage.DRAFT_ISSUED)
-    scene.round.refresh_from_db()
+    open_amendment(scene.staff, "A result was wrong.")
     scene.submit(person, results, by=scene.evaluator, reason="A slip in copying.")
     return scene.final()

@@ -1,8 +1,6 @@
 """A laboratory's next steps after its results are in."""
 
 from collections.abc import Iterator
-from datetime import date
-from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -10,39 +8,27 @@ from ilc.access import Access
 from ilc.enrolment.models import Participation
 from ilc.follow_up.cmc import cmc_of, why_fixed
 from ilc.follow_up.scores import individual_reports
-from ilc.rounds.models import Round
+from ilc.next_step import Step
 
 
-class NextStep(NamedTuple):
-    """The fields of `ilc.steps.Step`, which cannot be imported from here."""
-
-    round: Round
-    text: str
-    button: str
-    route: str
-    args: tuple[object, ...] = ()
-    due: date | None = None
-    waiting: bool = False
-
-
-def _steps(access: Access, own: Participation) -> Iterator[NextStep]:
+def _steps(access: Access, own: Participation) -> Iterator[Step]:
     round, note = access.round, own.note_versions.last()
     if note and not note.is_closed:
         text = _("Your corrective action is open. Record the cause, the action and its effect.")
-        yield NextStep(round, text, _("Open the note"), "corrective-action", (own.id,))
+        yield Step(round, text, _("Open the note"), "corrective-action", (own.id,))
     if individual := individual_reports(access).filter(participation=own).last():
         text = _("Your individual report is ready.")
         if individual.has_certificate:
             text = _("Your individual report and certificate of participation are ready.")
         ids = own.id, individual.report_id
-        yield NextStep(round, text, _("Read your report"), "individual-report", ids, waiting=True)
+        yield Step(round, text, _("Read your report"), "individual-report", ids, waiting=True)
     elif own.is_active and not why_fixed(access, own):
         last = own.submissions.last()
         if last and not last.is_cmc and not cmc_of(own):
             text = _("If you state your CMC, your individual report compares your U with it.")
-            yield NextStep(round, text, _("State your CMC"), "cmc", (own.id,), waiting=True)
+            yield Step(round, text, _("State your CMC"), "cmc", (own.id,), waiting=True)
 
 
-def steps(access: Access) -> Iterator[NextStep]:
+def steps(access: Access) -> Iterator[Step]:
     for own in access.own:
         yield from _steps(access, own)

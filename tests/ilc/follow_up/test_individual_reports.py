@@ -12,7 +12,6 @@ from ilc.follow_up.cmc import cmc_of
 from ilc.follow_up.files import handed_out
 from ilc.follow_up.steps import steps
 from ilc.rounds.artefacts import save_artefact
-from ilc.steps import Step
 from tests import humidity
 from tests.api.caller import Caller
 from tests.cast import Scene
@@ -128,9 +127,10 @@ def test_a_pdf_is_recognised_and_stays_the_same_when_its_report_is_superseded(fa
     first, route = finish(failing), "participation-certificate"
     pdf = fetch(failing, failing.alpha, f"{route}-pdf", first).getvalue()
     assert "no longer stands" not in read(fetch(failing, failing.alpha, route, first))
-    amend(failing, failing.alpha, {"50": ("1.64", "0.30")})
+    second = amend(failing, failing.alpha, {"50": ("1.64", "0.30")})
     assert "no longer stands" in read(fetch(failing, failing.alpha, route, first))
     assert fetch(failing, failing.alpha, f"{route}-pdf", first).getvalue() == pdf
+    assert "which replaces H-1-F1" in read(fetch(failing, failing.alpha, route, second))
     found = handed_out(hashlib.sha256(pdf).hexdigest())
     assert (found.report, found.report.superseded, found.kind) == (first, True, "certificate")
     assert found.identifier in PdfReader(BytesIO(pdf)).pages[0].extract_text()
@@ -180,7 +180,7 @@ def test_a_cmc_lapses_when_its_point_gets_another_unit(scene):
 
 def test_the_next_steps_lead_from_the_cmc_to_the_report_and_the_note(failing):
     def routes(person):
-        found = [Step(*each) for each in steps(person.on(failing.round))]
+        found = list(steps(person.on(failing.round)))
         assert all(person.client.get(step.url).status_code == 200 for step in found)
         return [step.route for step in found]
 

@@ -81,7 +81,8 @@ def test_an_amendment_reopens_a_closed_note_for_a_new_fail_only(failing):
     assert current_note(failing.alpha.participation).is_closed
     amend(failing, failing.alpha, {"10": ("3.0", "0.5")})
     note = current_note(failing.alpha.participation)
-    assert (note.is_closed, note.cause, note.by) == (False, WHOLE["cause"], "Final report H-1-F3")
+    assert (note.is_closed, note.cause) == (False, WHOLE["cause"])
+    assert note.by == "Amended final report H-1-F3"
     assert "at 50 %RH from unsatisfactory to not scored" in shown(failing)
 
 
