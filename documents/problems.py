@@ -58,9 +58,15 @@ class Question(Struct, frozen=True):
 
 
 class Refused(ValueError):
-    """The input cannot be used, for all the reasons in `problems`."""
+    """The input cannot be used, for all the reasons in `problems`.
 
-    def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
+    A page that can ask puts `questions` in place of the problems that have their keys.
+    """
+
+    def __init__(
+        self, problems: str | Problem | Iterable[Problem], questions: Iterable[Question] = ()
+    ) -> None:
+        self.questions = list(questions)
         if isinstance(problems, str):
             problems = Problem(problems)
         self.problems = [problems] if isinstance(problems, Problem) else list(problems)

@@ -254,11 +254,14 @@ def _orders(text: str) -> dict[str, tuple[str, str, str]]:
     if len(a) == 4:
         return {"year-first": (a, b, c)}
     if "." in text:  # nobody puts the month first between full stops
-        return {"day-first": (c, b, a)}
+        # 24.09.10 may begin with its year, but 09.10.24 is hardly from 2009.
+        may_be_year = len(a) == len(c) == 2 and (a + c).isdecimal() and int(a) > int(c) - 5
+        return {"day-first": (c, b, a)} | ({"year-first": (a, b, c)} if may_be_year else {})
     return {"day-first": (c, b, a), "month-first": (c, a, b), "year-first": (a, b, c)}
 
 
-def _date_readings(text: str) -> dict[str, date]:
+def date_readings(text: str) -> dict[str, date]:
+    """Give each date that a text can mean, by the order of its parts."""
     readings = {}
     for order, (year, month, day) in _orders(_TIME.sub("", _tidied(text[:200]))).items():
         with suppress(ValueError, OverflowError):
@@ -270,19 +273,19 @@ def _date_readings(text: str) -> dict[str, date]:
 
 def date_order_of(text: str) -> DateOrder | None:
     """Tell which order a date such as 31/01/2024 proves its writer to use, if any."""
-    orders = list(_date_readings(text))
-    if orders == ["day-first"] and "." not in text:
+    orders = list(date_readings(text))
+    if orders == ["day-first"] and not re.search(r"\.\s*\d{4}", text):
         return "day-first"
     return "month-first" if orders == ["month-first"] else None
 
 
-def parse_date(text: str, *, order: DateOrder | None = None) -> date:
+def parse_date(text: str, *, order: str | None = None) -> date:
     """Read a date. One such as 03/04/2025 needs `order`, or raises AmbiguousDate.
 
     >>> parse_date("10 Sep 2024"), parse_date("13/04/2025")
     (datetime.date(2024, 9, 10), datetime.date(2025, 4, 13))
     """
-    readings = _date_readings(text)
+    readings = date_readings(text)
     if order and order in readings:
         return readings[order]
     days = list(dict.fromkeys(readings.values()))

@@ -74,3 +74,29 @@ def are_swapped(one: Compared, other: Compared) -> bool:
         abs(new.En) < abs(old.En) / 2 for new, old in zip(swapped, [one, other], strict=True)
     )
     return not (one.passes and other.passes) and closer and all(each.passes for each in swapped)
+
+
+def track_nominal_values(pairs: Sequence[tuple[float, float]], same_unit: bool = True) -> bool:
+    """Tell whether most (error, nominal value) pairs agree, as readings would, with either sign.
+
+    >>> track_nominal_values([(10.5, 10), (78.3, 80)]), track_nominal_values([(0.5, 0.5), (1, 80)])
+    (True, False)
+    """
+    ratios = [error / nominal for error, nominal in pairs if nominal]
+    near = max(sum(abs(ratio - sign) <= 0.2 for ratio in ratios) for sign in (1, -1))
+    # A 1 kg weight may well be off by 1 mg.
+    return 2 * near > len(ratios) and (same_unit or near > 2)
+
+
+def contradict_differences(pairs: Sequence[tuple[float, float]]) -> bool:
+    """Tell whether each error has the opposite sign to the difference that it should be.
+
+    A few pairs may disagree by chance, so they must also match in size.
+
+    >>> contradict_differences([(-0.52, 0.52), (0.69, -0.69)])
+    True
+    """
+    telling = [(error, difference) for error, difference in pairs if error and difference]
+    opposite = all((error > 0) != (difference > 0) for error, difference in telling)
+    mirrored = all(abs(error + difference) <= abs(error) / 5 for error, difference in telling)
+    return bool(telling) and opposite and (mirrored or len(telling) >= 4)

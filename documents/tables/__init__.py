@@ -6,26 +6,41 @@ asks for, and a `CellReader` turns cells into values while it collects every pro
 
 from documents.tables.book import Book, Cell, Sheet, address_of, column_letters, position_of
 from documents.tables.cells import CellReader
-from documents.tables.finding import Table, find_table, tables_on
-from documents.tables.headers import Column, Vocabulary, header_key
+from documents.tables.coverage import USUAL_K, Coverage, settle_coverage
+from documents.tables.finding import Heading, Table, find_table, tables_on, transposed
+from documents.tables.headers import Column, Vocabulary, header_key, place_key, remark_of
 from documents.tables.limits import MAX_FILE_BYTES
+from documents.tables.phrases import is_unit, unit_of_note
 from documents.tables.reading import read_book, read_pasted
+from documents.tables.signs import Signs, number_in, settle_signs
 
 __all__ = [
     "MAX_FILE_BYTES",
+    "USUAL_K",
     "Book",
     "Cell",
     "CellReader",
     "Column",
+    "Coverage",
+    "Heading",
     "Sheet",
+    "Signs",
     "Table",
     "Vocabulary",
     "address_of",
     "column_letters",
     "find_table",
     "header_key",
+    "is_unit",
+    "number_in",
+    "place_key",
     "position_of",
     "read_book",
     "read_pasted",
+    "remark_of",
+    "settle_coverage",
+    "settle_signs",
     "tables_on",
+    "transposed",
+    "unit_of_note",
 ]

@@ -7,7 +7,8 @@ from typing import Literal
 from msgspec import Struct, structs
 
 Position = tuple[int, int]  # row, column
-Kind = Literal["empty", "text", "number", "date", "error", "uncalculated", "mended"]
+# A "masked" number has a format that shows it with another sign than it has.
+Kind = Literal["empty", "text", "number", "masked", "date", "error", "uncalculated", "mended"]
 
 _ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,7})")
 

@@ -24,7 +24,8 @@ class CellReader:
         self.problems: list[Problem] = []
         self.questions: list[Question] = []
         self.decimal_mark: str | None = None
-        self._date_order: values.DateOrder | None = None
+        self._date_order: str | None = None
+        self._order_is_asked = False
 
     def learn_from(self, numbers: Iterable[Cell] = (), dates: Iterable[Cell] = ()) -> None:
         """Let cells that can be read in only one way settle those that cannot, if they agree."""
@@ -34,6 +35,21 @@ class CellReader:
         if texts := {cell.text for cell in dates if cell.kind == "text"}:
             orders = set(map(values.date_order_of, texts)) - {None}
             self._date_order = orders.pop() if len(orders) == 1 else None
+
+    def settle_date_order(self, dates: Iterable[Cell]) -> None:
+        """Ask once for a whole column of dates such as 03/04/2025."""
+        firsts: dict[str, Cell] = {}
+        for cell in dates:
+            firsts.setdefault(cell.text, cell)
+        for cell in firsts.values():
+            readings = values.date_readings(cell.text)
+            if self._date_order not in readings and len(set(readings.values())) > 1:
+                message = str(AmbiguousDate(cell.text, list(dict.fromkeys(readings.values()))))
+                label = _("%(date)s, and the other dates likewise")
+                choices = [(o, label % {"date": values.spelt_date(d)}) for o, d in readings.items()]
+                self._date_order = self.ask("dates", cell, message, choices)
+                self._order_is_asked = self._date_order is None
+                return
 
     def refuse(self, cell: Cell, message: str, key: str = "") -> None:
         self.problems.append(Problem(message, self.sheet.name, cell.address, key))
@@ -77,6 +93,8 @@ class CellReader:
             self.refuse(cell, message % {"date": cell.text}, key)
             return None
         try:
+            if cell.kind == "masked":
+                return self._unmasked(cell, values.parse_typed_number(cell.text, unit))
             if cell.kind != "text":
                 return values.parse_typed_number(cell.text, unit)
             return values.parse_number(cell.text, unit=unit, decimal_mark=self.decimal_mark)
@@ -87,6 +105,12 @@ class CellReader:
         except BadValue as error:
             self.refuse(cell, str(error), key)
             return None
+
+    def _unmasked(self, cell: Cell, stored: Decimal) -> Decimal | None:
+        message = _("The cell holds %(number)s, but its format adds a minus. Which is meant?")
+        choices = [(str(each), str(each)) for each in (stored.copy_negate(), stored)]
+        answer = self.ask("number", cell, message % {"number": stored}, choices)
+        return Decimal(answer) if answer else None
 
     def positive(self, cell: Cell, unit: str = "", key: str = "") -> Decimal | None:
         """Read an uncertainty."""
@@ -114,6 +138,8 @@ class CellReader:
         try:
             return values.parse_date(cell.text, order=self._date_order)
         except AmbiguousDate as error:
+            if self._order_is_asked:
+                return None
             choices = [(day.isoformat(), values.spelt_date(day)) for day in error.readings]
             answer = self.ask("date", cell, str(error), choices, optional=True)
             return date.fromisoformat(answer) if answer else None

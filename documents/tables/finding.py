@@ -8,6 +8,7 @@ from msgspec import Struct
 from documents.i18n import gettext as _
 from documents.problems import Problem, Refused
 from documents.tables.book import Book, Cell, Sheet
+from documents.tables.commas import split_numbers
 from documents.tables.headers import Column, Remarks, Vocabulary, remarks_in
 from documents.values import folded, is_left_out, quoted, starts_with_number
 
@@ -19,6 +20,8 @@ class Heading(Struct):
     cell: Cell
     unit: Cell | None = None  # the stated unit alone, at the place where it was stated
     k: Cell | None = None
+    probability: Cell | None = None
+    sense: tuple[str, Cell] | None = None  # "error" or "correction", and the cell that says so
 
 
 class Table(Struct):
@@ -45,7 +48,7 @@ class Table(Struct):
         message = _("The column %(header)s was not read.")
         return [
             Problem(message % {"header": quoted(header.text)}, self.sheet.name, header.address)
-            for column, header in self.sheet.rows[self.header_row].items()
+            for column, header in self.sheet.rows.get(self.header_row, {}).items()
             if column not in known
             and any(starts_with_number(self.sheet.at(row, column).text) for row in rows[:20])
         ]
@@ -56,6 +59,10 @@ def _note(heading: Heading, cell: Cell, remarks: Remarks) -> None:
         heading.unit = Cell(cell.row, cell.column, remarks.unit, "text")
     if remarks.k:
         heading.k = Cell(cell.row, cell.column, remarks.k, "mended")
+    if remarks.probability:
+        heading.probability = Cell(cell.row, cell.column, remarks.probability, "mended")
+    if remarks.sense:
+        heading.sense = (remarks.sense, cell)
 
 
 def _headers_in(sheet: Sheet, row: int, vocabulary: Vocabulary) -> list[tuple[str, Heading]]:
@@ -63,7 +70,7 @@ def _headers_in(sheet: Sheet, row: int, vocabulary: Vocabulary) -> list[tuple[st
     for cell in sheet.rows[row].values():
         if cell.kind not in ("text", "mended") or cell.text[0].isdigit():
             continue
-        role, remarks = vocabulary.role_of(cell.text)
+        role, remarks = vocabulary.role_at(cell)
         # A header may be written over two rows, as "Standard" above "uncertainty".
         above = sheet.rows.get(row - 1, {}).get(cell.column)
         if (
@@ -71,8 +78,9 @@ def _headers_in(sheet: Sheet, row: int, vocabulary: Vocabulary) -> list[tuple[st
             and folded(cell.text)
             and (joined := vocabulary.role_of(f"{above.text} {cell.text}"))[0]
             and not joined[1].unit
+            and not vocabulary.is_chosen(cell)
         ):
-            role, remarks = joined[0], Remarks(remarks.unit, remarks.k or joined[1].k)
+            role, remarks = joined[0], remarks._replace(k=remarks.k or joined[1].k)
         if role:
             found.append((role, Heading(cell)))
             _note(found[-1][1], cell, remarks)
@@ -84,13 +92,17 @@ def _missing(roles: Iterable[str], needed: Needed) -> list[tuple[str, ...]]:
     return [group for group in groups if set(group).isdisjoint(roles)]
 
 
-def _with_merged_headers(
-    sheet: Sheet, row: int, vocabulary: Vocabulary
+def _with_upper_headers(
+    sheet: Sheet, row: int, vocabulary: Vocabulary, needed: Needed
 ) -> list[tuple[str, Heading]]:
+    """Add the headers that stand a row higher, beside a group such as "As found"."""
     found = _headers_in(sheet, row, vocabulary)
-    if found and sheet.merged and row - 1 in sheet.rows:
-        above = _headers_in(sheet, row - 1, vocabulary)
-        found += [each for each in above if sheet.at(row, each[1].cell.column) is each[1].cell]
+    if not found or row - 1 not in sheet.rows:
+        return found
+    above = _headers_in(sheet, row - 1, vocabulary)
+    found += [each for each in above if sheet.at(row, each[1].cell.column) is each[1].cell]
+    if _missing(dict(found), needed) and _missing(dict(above), needed):
+        found += [each for each in above if not sheet.at(row, each[1].cell.column).text]
     return found
 
 
@@ -101,7 +113,9 @@ def _is_units_row(table: Table, row: int, vocabulary: Vocabulary) -> bool:
         unit = remarks_in(cell.text).unit
         if cell.kind not in ("text", "mended", "empty") or cell.text.startswith("#"):
             return False
-        if starts_with_number(cell.text) and not re.match(r"1 ?/\D|10[⁻^]|95 ?%", cell.text):
+        if starts_with_number(cell.text) and not re.match(
+            r"1 ?/\D|10[⁻^]|95 ?%|[1-3] ?[σs]", cell.text
+        ):
             return False
         if vocabulary.columns[role].numeric:
             numeric.append(cell.text)
@@ -119,8 +133,6 @@ def _is_units_row(table: Table, row: int, vocabulary: Vocabulary) -> bool:
 
 def _read_under_header(table: Table, vocabulary: Vocabulary, rows: Iterable[int]) -> None:
     """Fill in the table's units and rows, from the rows that follow its header."""
-    sheet = table.sheet
-    width = sheet.widths.get(table.header_row)
     for row in rows:
         if not table.rows and _is_units_row(table, row, vocabulary):
             for role, heading in table.headings.items():
@@ -129,13 +141,9 @@ def _read_under_header(table: Table, vocabulary: Vocabulary, rows: Iterable[int]
                     _note(heading, cell, remarks_in(cell.text))
         else:
             table.rows.append(row)
-            last = next(reversed(sheet.rows[row].values()))
-            if width and last.column > width and starts_with_number(last.text):
-                message = _(
-                    "This row has more fields than the header. A decimal comma may have split a "
-                    "number: separate the fields by semicolons, or use decimal points."
-                )
-                table.problems.append(Problem(message, sheet.name, last.address))
+    read = {heading.cell.column: role for role, heading in table.headings.items()}
+    numeric = [column for column, role in read.items() if vocabulary.columns[role].numeric]
+    table.problems += split_numbers(table.sheet, table.header_row, table.rows, numeric, read)
 
 
 def _table(sheet: Sheet, row: int, found: list[tuple[str, Heading]]) -> Table:
@@ -144,7 +152,7 @@ def _table(sheet: Sheet, row: int, found: list[tuple[str, Heading]]) -> Table:
         first = table.headings.setdefault(role, heading)
         if first is not heading:
             message = _(
-                "%(header)s means the same as the header in %(cell)s. Rename or remove one."
+                "%(header)s means the same as the header in %(cell)s. Rename or leave out one."
             )
             message %= {"header": quoted(heading.cell.text), "cell": first.cell.address}
             table.problems.append(Problem(message, sheet.name, heading.cell.address, role))
@@ -161,7 +169,7 @@ def tables_on(
     vocabulary = Vocabulary(columns, chosen or {})
     tables: list[tuple[Table, list[int]]] = []
     for row in sheet.rows:
-        found = _with_merged_headers(sheet, row, vocabulary)
+        found = _with_upper_headers(sheet, row, vocabulary, needed)
         if found and not _missing([role for role, _heading in found], needed):
             tables.append((_table(sheet, row, found), []))
         elif tables:
@@ -195,14 +203,33 @@ def find_table(book: Book, columns: Sequence[Column], needed: Needed) -> list[Ta
     return filled[0]
 
 
+def transposed(sheet: Sheet, vocabulary: Vocabulary, needed: Needed) -> Problem | None:
+    """Refuse a table whose headers run down a column."""
+    labels: dict[str, Cell] = {}
+    for line in sheet.rows.values():
+        first, *rest = line.values()
+        if len(rest) >= 2 and starts_with_number(rest[-1].text):
+            labels.setdefault(vocabulary.role_of(first.text)[0], first)
+    labels.pop("", None)
+    if len(labels) < 2 or len(_missing(labels, needed)) > 1:
+        return None
+    message = _(
+        "This table lies on its side, with its headers down a column, and cannot be read. Turn "
+        "it so that each point has a row (copy it, then Paste Special, Transpose), and try again."
+    )
+    return Problem(message, sheet.name, next(iter(labels.values())).address)
+
+
 def _nearest_miss(book: Book, vocabulary: Vocabulary, needed: Needed) -> Problem:
+    for each in book.sheets:
+        if problem := transposed(each, vocabulary, needed):
+            return problem
     rows = ((s, _headers_in(s, row, vocabulary)) for s in book.sheets for row in s.rows)
     sheet, found = max(rows, key=lambda each: len(each[1]))
     groups = _missing([role for role, _heading in found], needed)
     names = ", ".join(_(" or ").join(map(quoted, group)) for group in groups)
     if not found:
-        return Problem(
-            _("No row of headers was found. Columns needed: %(names)s.") % {"names": names}
-        )
+        message = _("No row of headers was found. Columns needed: %(names)s.")
+        return Problem(message % {"names": names}, key="columns")
     message = _("This row of headers lacks a column: %(names)s.") % {"names": names}
-    return Problem(message, sheet.name, found[0][1].cell.address)
+    return Problem(message, sheet.name, found[0][1].cell.address, "columns")

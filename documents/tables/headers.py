@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from documents.tables import phrases
+from documents.tables.book import Cell
 from documents.values import folded
 
 
@@ -21,27 +23,51 @@ class Column(Struct, frozen=True):
 class Remarks(NamedTuple):
     unit: str = ""
     k: str = ""
+    sense: str = ""  # "error" or "correction"
+    probability: str = ""  # of coverage in per cent, unless it is 95
 
 
-_K = re.compile(r"\b(?:at |for |with )?k\s*=\s*([0-9]+(?:[.,][0-9]+)?)", re.IGNORECASE)
 _HARMLESS = re.compile(
     r"(?:p\s*=\s*)?(?:~|≈|approx\. )?95(?:[.,][0-9]+)?\s*%|±|\+/-"
     r"|\b(?:optional|expanded|abs(?:olute)?)\b\.?",
     re.IGNORECASE,
 )
-_SUFFIX = re.compile(r"[(\[{/,\n]|\sin\s|\s(?=[%°±]|k\s*=)")
+_SUFFIX = re.compile(r"[(\[{/,\n]|\sin\s|\s(?=[%°±=]|k\s*=|[1-3] ?σ)")
+_REMARK = re.compile(
+    r"[(\[‰°]|\bk\s*=|(?:[×x*·/] ?)?(?<![\d.,])10(?:0+\b| ?[⁻^⁰¹²³⁴-⁹])|[×x*·/] ?10\b"
+    r"|\b1?[eE][-+−]\d|(?:\d[\d.,]* ?)?(?:%|σ|sigma\b)"
+)
 
 
 def remarks_in(text: str) -> Remarks:
     """Split what follows a header's name, or stands in a units row.
 
     >>> remarks_in("(mg, k = 2.5, 95 %)")
-    Remarks(unit='mg', k='2.5')
+    Remarks(unit='mg', k='2.5', sense='', probability='')
     """
-    k = _K.search(text[:200])
-    rest = re.sub(r"[()\[\]{},;:]", " ", _HARMLESS.sub(" ", _K.sub(" ", text[:200])))
+    sense, rest = phrases.split_sense(text[:200])
+    k, percent = phrases.coverage_factors_in(rest), phrases.OTHER_PROBABILITY.search(rest)
+    for pattern in (phrases.STATED_K, phrases.OTHER_PROBABILITY, _HARMLESS):
+        rest = pattern.sub(" ", rest)
+    rest = re.sub(r"[()\[\]{},;:=]", " ", rest)
     words = [word for word in rest.split() if word not in ("U", "u", "in", "-", "–", "—", "*")]
-    return Remarks(" ".join(words).lstrip("/ "), k[1] if k else "")
+    unit = " ".join(words).lstrip("/ ")
+    return Remarks(unit, k[0] if k else "", sense, percent[1] if percent else "")
+
+
+def remark_of(header: str) -> str:
+    """Pick the unit, scale or coverage out of a header whose name is not known.
+
+    >>> remark_of("Virhe ×10⁻²"), remark_of("Virhe mg"), remark_of("U rel. %")
+    ('×10⁻²', 'mg', '% relative')
+    """
+    start, words = _REMARK.search(header), re.split(r"[\s/,]+", header)
+    remark = words[-1] if len(words) > 1 and phrases.is_unit(words[-1]) else ""
+    remark = header[start.start() :].strip() if start else remark
+    # A bare % would pass for any kind of per cent, such as %RH.
+    if phrases.RELATIVE.search(header) and remarks_in(remark).unit in ("", "%"):
+        return f"{remark} relative" if remarks_in(remark).unit else f"{remark} % relative"
+    return remark
 
 
 class Vocabulary:
@@ -58,12 +84,24 @@ class Vocabulary:
             self._seen[header] = self._look_up(header) if len(header) <= 120 else ("", Remarks())
         return self._seen[header]
 
+    def role_at(self, cell: Cell) -> tuple[str, Remarks]:
+        """Give a header's role, heeding a choice that was made for this very cell."""
+        key = place_key(cell.address)
+        return self._as_chosen(key, cell.text) if key in self._chosen else self.role_of(cell.text)
+
+    def is_chosen(self, cell: Cell) -> bool:
+        keys = (place_key(cell.address), header_key(cell.text)) if self._chosen else ()
+        return any(key in self._chosen for key in keys)
+
+    def _as_chosen(self, key: str, header: str) -> tuple[str, Remarks]:
+        role = self._chosen[key] if self._chosen[key] in self.columns else ""
+        remarks = remarks_in(remark_of(header[:200]))
+        return role, remarks._replace(sense=remarks.sense or phrases.sense_of_note(header[:200]))
+
     def _look_up(self, header: str) -> tuple[str, Remarks]:
         key = header_key(header)
         if key in self._chosen:
-            role = self._chosen[key] if self._chosen[key] in self.columns else ""
-            bracket = re.search(r"[(\[]|\bk\s*=", header)
-            return role, remarks_in(header[bracket.start() :]) if bracket else Remarks()
+            return self._as_chosen(key, header)
         # The longest name wins, so that "Uncertainty (standard)" is not taken for "Uncertainty".
         for end in [len(header), *reversed([m.start() for m in _SUFFIX.finditer(header)][:6])]:
             name = header[:end]
@@ -72,6 +110,11 @@ class Vocabulary:
             if role and not re.search("[%‰°]", name):
                 return role, remarks_in(header[end:])
         return "", Remarks()
+
+
+def place_key(place: str) -> str:
+    """Name a column by its place, where its header is missing or the same as another's."""
+    return f"@{place}"
 
 
 def header_key(header: str) -> str:

@@ -104,6 +104,8 @@ def _content(cell: Element, raised: set[str]) -> tuple[str, Kind]:
     if kind in ("float", "percentage", "currency"):
         x = float(cell.attrib["office:value"])
         form = _format_shown(shown[:100], x, percent=kind == "percentage")
+        if x > 0 and shown.startswith(("-", "−", "–")):
+            form = form._replace(adds_minus=True)
         return stored_cell(x, form, formula is not None, from_1904=False)
     if kind == "date":
         return cell.attrib["office:date-value"].partition("T")[0], "date"

@@ -18,13 +18,16 @@ class NumberFormat(NamedTuple):
     scientific: bool = False
     percent: bool = False
     is_date: bool = False
+    adds_minus: bool = False
 
 
 @lru_cache(maxsize=256)
 def number_format(code: str) -> NumberFormat:
     bare = _LITERALS.sub("", code[:255]).split(";")[0].lower()
     zeros = re.search(r"\.(0{1,30})", bare)
+    shown = re.sub(r'[_*].|\[[^\]<>=]*\]|["\\ ]', "", code[:255])
     return NumberFormat(
+        adds_minus=bool(re.match("[-−–]([0#?]|general)", shown, re.IGNORECASE)),
         places=len(zeros[1]) if zeros else 0,
         scientific="e+" in bare or "e-" in bare,
         percent="%" in bare,
@@ -79,7 +82,7 @@ def stored_cell(x: float, form: NumberFormat, formula: bool, from_1904: bool) ->
     if not math.isfinite(x):
         return "#NUM!", "error"
     if not form.is_date:
-        return as_shown(x, form, formula), "number"
+        return as_shown(x, form, formula), "masked" if form.adds_minus and x else "number"
     try:
         start = date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
         return (start + timedelta(days=math.floor(x + 1e-8))).isoformat(), "date"

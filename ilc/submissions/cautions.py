@@ -9,8 +9,10 @@ from decimal import Decimal
 from documents.i18n import gettext as _
 from documents.notation import written
 from documents.values import folded
+from ilc.nominal import look_like_readings
 from ilc.rounds.plan import Plan, PlannedPoint
 from ilc.submissions.entry import Entry, ReportedResult
+from metrology.blunders import contradict_differences
 
 
 def _places(x: Decimal) -> int:
@@ -31,6 +33,31 @@ def _is_far(result: ReportedResult, point: PlannedPoint, plan: Plan) -> bool:
     if (point.error_unit or point.unit) == point.unit:
         reach = max(reach, abs(result.value) + result.U)
     return bool(reach) and abs(result.mean - point.nominal) > reach
+
+
+def grave_cautions(entry: Entry, plan: Plan) -> list[str]:
+    """Point out what would make every result wrong."""
+    nominals, found = {point.id: point.nominal for point in plan.points}, []
+    results = [result for result in entry.results if result.point in nominals]
+    if look_like_readings({result.point: result.value for result in results}, plan):
+        found.append(
+            _(
+                "The errors are about as large as the nominal values. Have nominal values or "
+                "readings been given in their place? An error is the indication minus the "
+                "true value."
+            )
+        )
+    differences = [
+        (float(r.value), float(r.mean - nominals[r.point])) for r in results if r.mean is not None
+    ]
+    if contradict_differences(differences):
+        found.append(
+            _(
+                "At every point, the measured mean minus the nominal value has the opposite sign "
+                "to the error. Have errors and corrections been mixed up?"
+            )
+        )
+    return found
 
 
 def _on_numbers(entry: Entry, plan: Plan) -> list[str]:
@@ -60,7 +87,8 @@ def _on_numbers(entry: Entry, plan: Plan) -> list[str]:
 def cautions(
     entry: Entry, plan: Plan, laboratory: str, slot: tuple[date | None, date | None], today: date
 ) -> list[str]:
-    found, day, (start, end) = _on_numbers(entry, plan), entry.calibration_date, slot
+    found = grave_cautions(entry, plan) + _on_numbers(entry, plan)
+    day, (start, end) = entry.calibration_date, slot
     if day and day > today:
         found.append(_("The date of calibration, %(date)s, is in the future.") % {"date": day})
     elif day and not (start or day) <= day <= (end or day):

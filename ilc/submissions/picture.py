@@ -77,4 +77,7 @@ def choices_in(
             role = str(posted.get(f"column_{column.cell}", column.role))
             if role != column.role and role in dict(reading.header.roles):
                 columns[column.key] = role
+                # An earlier answer about this column would overrule the new choice.
+                for topic in ("sign", "uncertainty"):
+                    answers.setdefault(f"{topic}:{column.cell}", "")
     return {"mends": mends, "answers": answers, "columns": columns}

@@ -11,6 +11,7 @@ from documents.problems import Question, Refused
 from documents.tables import Book
 from documents.values import BadValue, parse_typed_number
 from ilc.rounds.plan import Plan, PlannedPoint
+from ilc.submissions.cautions import grave_cautions
 from ilc.submissions.entry import Entry
 from ilc.submissions.intake import Content, open_results, read_content
 from ilc.submissions.reporting_form import Choices, plan_in_form
@@ -88,11 +89,16 @@ def run(arguments: Namespace) -> int:
         asked = [_asked(question) for question in reading.questions if not question.optional]
         return refuse(arguments.file, [*reading.problems, *asked])
     warnings = [*map(_asked, reading.questions), *reading.warnings]
+    warnings += grave_cautions(reading.entry, plan)
     warn(warnings)
     if arguments.json:
-        print_json(_content(reading.entry, plan) | {"warnings": warnings})
+        print_json(
+            _content(reading.entry, plan)
+            | {"warnings": warnings, "assumptions": reading.assumptions}
+        )
     else:
         _print(reading.entry, plan)
+        print_table([[each] for each in reading.assumptions])
     return 0
 
 

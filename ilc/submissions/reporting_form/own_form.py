@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from documents.i18n import gettext as _
 from documents.problems import Problem
-from documents.tables import Book, Cell, Sheet, Vocabulary, tables_on
+from documents.tables import Book, Cell, Sheet, Vocabulary, remark_of, tables_on
 from documents.values import BadValue, parse_typed_number, quoted
 from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
 from ilc.submissions.reporting_form import wording
@@ -107,7 +107,8 @@ def with_known_headers(form: OwnForm, sheet: Sheet) -> tuple[Sheet, list[str]]:
     for role, named in form.headers.items():
         text = sheet.at(named.row, named.column).text
         if role in ours and not vocabulary.role_of(text)[0]:
-            restored[named.address] = vocabulary.columns[role].names[0]
+            name, remark = vocabulary.columns[role].names[0], remark_of(text[:80])
+            restored[named.address] = f"{name} ({remark})" if remark else name
             if text != ours[role]:
                 message = _("This header was changed. The column was still read as %(header)s.")
                 message %= {"header": quoted(ours[role])}

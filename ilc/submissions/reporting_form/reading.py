@@ -4,12 +4,32 @@ from msgspec import Struct
 
 from documents.i18n import gettext as _
 from documents.problems import Problem, Question
-from documents.tables import Book, CellReader, Sheet, Table, position_of, tables_on
+from documents.tables import (
+    Book,
+    Cell,
+    CellReader,
+    Sheet,
+    Table,
+    Vocabulary,
+    header_key,
+    place_key,
+    position_of,
+    tables_on,
+    transposed,
+)
 from ilc.rounds.plan import Plan
 from ilc.submissions.entry import Entry
 from ilc.submissions.reporting_form import wording
 from ilc.submissions.reporting_form.fields import labelled_cells, read_fields
-from ilc.submissions.reporting_form.mapping import HeaderRow, header_row, likeliest_header
+from ilc.submissions.reporting_form.mapping import (
+    HeaderRow,
+    bare_columns,
+    bare_table,
+    header_row,
+    likeliest_header,
+    missing_in,
+)
+from ilc.submissions.reporting_form.notes import notes_on, units_in_notes
 from ilc.submissions.reporting_form.own_form import (
     OwnForm,
     find_own_form,
@@ -27,6 +47,15 @@ class Choices(Struct, frozen=True, kw_only=True):
     mends: dict[str, str] = {}  # cell address → text; empty text clears the cell
     answers: dict[str, str] = {}  # Question.key → answer
     columns: dict[str, str] = {}  # HeaderColumn.key → role
+    remembered: dict[str, str] = {}  # likewise, but as other laboratories chose
+
+    @property
+    def roles(self) -> dict[str, str]:
+        return self.remembered | self.columns
+
+    def is_remembered(self, header: Cell) -> bool:
+        key = header_key(header.text)
+        return key in self.remembered and not {key, place_key(header.address)} & self.columns.keys()
 
 
 class FormReading(Struct, kw_only=True):
@@ -34,6 +63,7 @@ class FormReading(Struct, kw_only=True):
     problems: list[Problem] = []
     questions: list[Question] = []  # those still open
     warnings: list[str] = []
+    assumptions: list[str] = []  # usual ones, which are stated but call for no warning
     sheet: Sheet  # the one that was read, with the mends in place
     used: dict[str, str] = {}  # address → the column role or field that it was read as
     header: HeaderRow | None = None
@@ -46,7 +76,7 @@ class FormReading(Struct, kw_only=True):
 
 
 def _tables(sheet: Sheet, choices: Choices) -> list[Table]:
-    return tables_on(sheet, wording.COLUMNS, wording.NEEDED, choices.columns)
+    return tables_on(sheet, wording.COLUMNS, wording.NEEDED, choices.roles)
 
 
 def _is_filled(table: Table) -> bool:
@@ -90,14 +120,22 @@ def _read_sheet(reading: FormReading, own: OwnForm | None, plan: Plan, choices: 
     if own:
         sheet, warnings = with_known_headers(own, sheet)
         reading.warnings += warnings
-    tables = [(table, list(result_rows(table))) for table in _tables(sheet, choices)]
+    found = _tables(sheet, choices)
+    bare = None if found or likeliest_header(sheet)[0] else bare_columns(sheet, choices.columns)
+    if bare and (table := bare_table(sheet, bare)):
+        found = [table]
+    tables = [(table, list(result_rows(table))) for table in found]
     table_rows = {table.header_row for table, _rows in tables}
     table_rows |= {row for _table, rows in tables for row, _above in rows}
     cells = labelled_cells(sheet, table_rows)
     if own:
         cells |= {field: sheet.at(cell.row, cell.column) for field, cell in own.fields.items()}
     reader = CellReader(sheet, choices.answers)
-    results = ResultsReader(plan, reader, cells.get("k"))
+    # What stands above the laboratory's name on our own form is the provider's text.
+    top = cells["laboratory"].row if own and "laboratory" in cells else 0
+    notes = notes_on(sheet, [] if bare else found, table_rows, top)
+    reader.problems += units_in_notes(sheet, notes, plan)
+    results = ResultsReader(plan, reader, cells.get("k"), notes, choices.is_remembered)
     cells = {field: cell for field, cell in cells.items() if field in wording.labels()}
     fields = read_fields(reader, cells)
     # The site records when results arrive, so this date is no reason to turn them away.
@@ -116,13 +154,15 @@ def _read_sheet(reading: FormReading, own: OwnForm | None, plan: Plan, choices: 
     reading.problems = sorted(dict.fromkeys(reader.problems), key=lambda p: position_of(p.cell))
     reading.questions = list({question.key: question for question in reader.questions}.values())
     if not tables:
-        _ask_for_columns(reading, choices)
+        _ask_for_columns(reading, choices, bare)
         return
-    reading.header = header_row(sheet, tables[0][0].header_row, choices.columns)
+    reading.header = bare or header_row(sheet, found[0].header_row, choices.roles, results.read_as)
     reading.needs_columns = any(
         problem.key for table, _rows in tables for problem in table.problems
     )
     reading.warnings += results.warnings
+    if results.k_is_assumed:
+        reading.assumptions.append(_("Where no coverage factor is stated, k = 2 was assumed."))
     if "laboratory" in cells and not reading.entry.laboratory:
         message = _("The laboratory's name was not found beside its label.")
         reading.warnings.append(str(Problem(message, sheet.name, cells["laboratory"].address)))
@@ -145,24 +185,27 @@ def _note_left_out(reading: FormReading, plan: Plan, results: ResultsReader, tab
         reading.warnings.append(message % {"points": "; ".join(left_out)})
 
 
-def _ask_for_columns(reading: FormReading, choices: Choices) -> None:
+def _ask_for_columns(reading: FormReading, choices: Choices, bare: HeaderRow | None) -> None:
     sheet = reading.sheet
     merit, row = likeliest_header(sheet)
-    if not merit:
+    if problem := transposed(sheet, Vocabulary(wording.COLUMNS, choices.roles), wording.NEEDED):
+        reading.problems.append(problem)
+    elif merit:
+        reading.header, reading.needs_columns = header_row(sheet, row, choices.roles), True
+        message = _("No header in this row was recognised for: %(missing)s.")
+        message %= {"missing": missing_in(reading.header)}
+        first = next(iter(sheet.rows[row].values()))
+        reading.problems.append(Problem(message, sheet.name, first.address, "columns"))
+    elif bare:
+        reading.header, reading.needs_columns = bare, True
         message = _(
-            "No table of results was found. It needs a row of headers, such as “Nominal value”, "
-            "“Error” and “Uncertainty”, with numbers under them."
+            "This table has no headers. Say which one column holds the nominal value, which the "
+            "error or correction, and which the uncertainty."
         )
         reading.problems.append(Problem(message, sheet.name, key="columns"))
-        return
-    reading.header, reading.needs_columns = header_row(sheet, row, choices.columns), True
-    roles = {column.role for column in reading.header.columns}
-    needs = [
-        (_("the nominal value"), {"nominal"}),
-        (_("the error or correction"), {"error", "correction"}),
-        (_("the uncertainty"), {"U", "u"}),
-    ]
-    missing = "; ".join(name for name, either in needs if roles.isdisjoint(either))
-    message = _("No header in this row was recognised for: %(missing)s.") % {"missing": missing}
-    first = next(iter(sheet.rows[row].values()))
-    reading.problems.append(Problem(message, sheet.name, first.address, "columns"))
+    else:
+        message = _(
+            "No table of results was found. It needs a row of headers, such as “Nominal value”, "
+            "“Error” and “Uncertainty”, with numbers under them, each in a cell of its own."
+        )
+        reading.problems.append(Problem(message, sheet.name, key="columns"))

@@ -1,16 +1,28 @@
 """The table of a form, row by row."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
 from documents.i18n import gettext as _
 from documents.problems import Problem
-from documents.tables import Cell, CellReader, Table
+from documents.tables import (
+    USUAL_K,
+    Cell,
+    CellReader,
+    Coverage,
+    Signs,
+    Table,
+    number_in,
+    settle_coverage,
+    settle_signs,
+)
 from documents.values import is_left_out, quoted, same_unit, starts_with_number
 from ilc.rounds.plan import Plan, PlannedPoint
 from ilc.submissions.entry import ReportedResult
 from ilc.submissions.reporting_form import wording
 from ilc.submissions.reporting_form.fields import mentions_cmc
+from ilc.submissions.reporting_form.notes import against_reference_column, wrong_unit
 from ilc.submissions.reporting_form.points import PointMatcher
 
 _NUMERIC = [column.role for column in wording.COLUMNS if column.numeric]
@@ -57,42 +69,93 @@ def result_rows(table: Table) -> Iterator[tuple[int, list[str]]]:
             after_row = False
 
 
+class _Meaning(NamedTuple):
+    signs: Signs
+    U_role: str  # of the column that is read
+    is_standard: bool
+    coverage: Coverage
+
+
 class ResultsReader:
-    def __init__(self, plan: Plan, reader: CellReader, k_for_all: Cell | None) -> None:
-        self.reader = reader
+    def __init__(
+        self,
+        plan: Plan,
+        reader: CellReader,
+        k_for_all: Cell | None,
+        notes: list[Cell],
+        is_remembered: Callable[[Cell], bool],
+    ) -> None:
+        self.reader, self.notes, self.is_remembered = reader, notes, is_remembered
         self.matcher = PointMatcher(plan, reader)
         self.k_for_all = k_for_all
         self.results: dict[str, ReportedResult] = {}
         self.seen: dict[str, Cell] = {}  # the points that have a row, even a faulty one
         self.used: dict[str, str] = {}
         self.warnings: list[str] = []
-        self.corrections = False
+        self.read_as: dict[str, str] = {}  # header's address → its role, after any question
+        self.corrections = self.k_is_assumed = False
         self.all_placed = True
 
     def read(self, table: Table, rows: list[tuple[int, list[str]]]) -> None:
         value_role = _role_in_use(table, "error", "correction")
         U_role = _role_in_use(table, "U", "u")
         self.reader.learn_from(table.cell(row, role) for row, _above in rows for role in _NUMERIC)
-        for row, subheadings in rows:
-            self.used |= {table.cell(row, role).address: role for role in table.headings}
-            if self._is_left_out(table, row, value_role, U_role):
-                continue
+        self.used |= {
+            table.cell(r, role).address: role for r, _a in rows for role in table.headings
+        }
+        filled = {
+            r: above for r, above in rows if not self._is_left_out(table, r, value_role, U_role)
+        }
+        meaning, errors = self._meaning(table, list(filled), value_role, U_role), {}
+        for row, subheadings in filled.items():
             point = self._point(table, row, subheadings)
-            result = self._result(table, row, point, value_role, U_role)
+            result = self._result(table, row, point, meaning)
             if point and result:
-                self.results[point.id] = result
-        if value_role == "correction":
+                self.results[point.id], errors[row] = result, float(result.value)
+        if meaning.signs.are_corrections:
             self.corrections = True
-            self._warn(
-                table, value_role, _("Corrections were turned into errors by changing their sign.")
-            )
-        if U_role == "u":
-            self._warn(
-                table,
-                U_role,
-                _("Standard uncertainties were multiplied by k, which is 2 unless stated."),
-            )
+            message = _("Corrections were turned into errors by changing their sign.")
+            self._warn(table, meaning.signs.role, message)
+        if meaning.is_standard:
+            message = _("Standard uncertainties were multiplied by k, which is 2 unless stated.")
+            self._warn(table, U_role, message)
+        self.warnings += map(str, against_reference_column(table, errors))
         self.warnings += map(str, table.unread_columns([row for row, _above in rows]))
+
+    def _meaning(self, table: Table, rows: list[int], value_role: str, U_role: str) -> _Meaning:
+        reader, headings = self.reader, table.headings
+        doubt = self._remembered(headings[value_role].cell)
+        signs = settle_signs(reader, table, rows, self.notes, ("error", value_role), doubt)
+        is_standard = self._is_standard(table, U_role)
+        role = "u" if is_standard else "U"
+        heading = headings[U_role]
+        coverage = settle_coverage(
+            reader, table, rows, self.notes, heading, is_standard, self.k_for_all
+        )
+        self.read_as[heading.cell.address] = role
+        self.read_as[headings[signs.role].cell.address] = (
+            "correction" if signs.are_corrections else "error"
+        )
+        return _Meaning(signs, U_role, is_standard, coverage)
+
+    def _remembered(self, header: Cell) -> str:
+        doubt = _("Laboratories use this header in different ways.")
+        return doubt if self.is_remembered(header) else ""
+
+    def _is_standard(self, table: Table, role: str) -> bool:
+        heading = table.headings[role]
+        doubt = self._remembered(heading.cell)
+        if role == "u" and heading.k and number_in(heading.k) != 1:
+            doubt = _("A standard uncertainty has no coverage factor.")
+        if doubt:
+            message = _("What does the column %(header)s hold?")
+            message = f"{doubt} {message % {'header': quoted(heading.cell.text)}}"
+            choices = [
+                ("U", _("Expanded uncertainties U, which already include k")),
+                ("u", _("Standard uncertainties u, to be multiplied by k")),
+            ]
+            role = self.reader.ask("uncertainty", heading.cell, message, choices) or role
+        return role == "u"
 
     def _warn(self, table: Table, role: str, message: str) -> None:
         cell = table.headings[role].cell
@@ -134,10 +197,7 @@ class ResultsReader:
                 for a, b in [("K", "°C"), ("°C", "K")]
             )
             if not (same_unit(cell.text, unit) or kelvin):
-                message = _("This says %(stated)s, but the values must be in %(unit)s.")
-                self.reader.refuse(
-                    cell, message % {"stated": quoted(cell.text), "unit": unit}, "unit"
-                )
+                self.reader.problems.append(wrong_unit(cell, cell.text, unit, self.reader.sheet))
         return unit
 
     def _units(self, table: Table, row: int, point: PlannedPoint | None) -> tuple[str, str]:
@@ -166,17 +226,17 @@ class ResultsReader:
             self._unit(of_error, point.error_unit or point.unit, of_difference=True),
         )
 
-    def _k(self, table: Table, row: int, U_role: str) -> Decimal | None:
-        in_header = table.headings[U_role].k if U_role == "U" else None
-        for cell in (table.cell(row, "k"), in_header, self.k_for_all):
-            if cell and not is_left_out(cell.text):
-                return self.reader.coverage_factor(cell)
-        return Decimal(2)
+    def _k(self, table: Table, row: int, coverage: Coverage) -> Decimal | None:
+        cell = table.cell(row, "k")
+        if not (is_left_out(cell.text) or coverage.overrules_rows):
+            return self.reader.coverage_factor(cell)
+        self.k_is_assumed = self.k_is_assumed or coverage.k is None
+        return coverage.k or USUAL_K
 
     def _result(
-        self, table: Table, row: int, point: PlannedPoint | None, value_role: str, U_role: str
+        self, table: Table, row: int, point: PlannedPoint | None, meaning: _Meaning
     ) -> ReportedResult | None:
-        reader = self.reader
+        reader, value_role, U_role = self.reader, meaning.signs.role, meaning.U_role
         unit, error_unit = self._units(table, row, point)
         value_cell, U_cell, mean_cell = (table.cell(row, r) for r in (value_role, U_role, "mean"))
         mean = None if is_left_out(mean_cell.text) else reader.number(mean_cell, unit, "mean")
@@ -192,13 +252,13 @@ class ResultsReader:
             reader.refuse(U_cell, _("The uncertainty is missing."), U_role)
         else:
             U = reader.positive(U_cell, error_unit, U_role)
-        k = self._k(table, row, U_role)
+        k = self._k(table, row, meaning.coverage)
         if point is None or value is None or U is None or k is None:
             return None
         return ReportedResult(
             point=point.id,
-            value=value.copy_negate() if value_role == "correction" and value else value,
-            U=U * k if U_role == "u" else U,
+            value=meaning.signs.error(row, value),
+            U=U * k if meaning.is_standard else U,
             k=k,
             mean=mean,
             sensor=table.cell(row, "sensor").text,

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from ilc.rounds.plan import Plan, PlannedPoint
-from ilc.submissions.cautions import cautions
+from ilc.submissions.cautions import cautions, grave_cautions
 from ilc.submissions.entry import Entry, ReportedResult
 
 PLAN = Plan(points=[PlannedPoint(id=n, nominal=Decimal(n), unit="%RH") for n in ("10", "15", "80")])
@@ -47,3 +47,28 @@ def test_a_sound_entry_brings_no_caution(entry):
 def test_each_slip_brings_its_own_caution(entry, words):
     (caution,) = cautions_on(**entry)
     assert words in caution
+
+
+def grave(errors, means="", plan=PLAN):
+    means = [Decimal(each) for each in means.split()] or [None] * 3
+    results = [
+        ReportedResult(point=point.id, value=Decimal(error), U=Decimal(1), mean=mean)
+        for point, error, mean in zip(plan.points, errors.split(), means, strict=False)
+    ]
+    return " ".join(grave_cautions(Entry(results=results), plan))
+
+
+@pytest.mark.parametrize("errors", ["10 15 80", "10.5 15.9 78.3", "-10 -15 -80", "10 15 0.7"])
+def test_nominal_values_or_readings_in_place_of_errors_bring_a_caution(errors):
+    assert "as large as the nominal values" in grave(errors)
+
+
+def test_an_error_in_another_unit_may_equal_its_nominal_value():
+    weight = PlannedPoint(id="1", nominal=Decimal(1), unit="kg", error_unit="mg")
+    assert grave("1.0", plan=Plan(points=[weight])) == ""
+
+
+def test_errors_that_contradict_every_mean_bring_a_caution():
+    assert "opposite sign" in grave("-0.5 -0.6 0.7", "10.5 15.6 79.3")
+    assert grave("-0.5 0.6 0.7", "10.5 15.6 79.3") == ""
+    assert grave("-0.1 -0.1 0.1", "10.5 15.6 79.3") == ""  # the set points were just off
