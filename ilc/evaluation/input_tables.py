@@ -1,6 +1,6 @@
 """Read a round's results and its reference calibrations, each from one table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, Generic, TypeVar
@@ -8,16 +8,22 @@ from typing import Any, Generic, TypeVar
 from msgspec import Struct
 
 from documents.i18n import gettext as _
-from documents.problems import Problem, Refused
+from documents.problems import Problem, Question, Refused
 from documents.tables import (
+    USUAL_K,
     Book,
     Cell,
     CellReader,
     Column,
+    Coverage,
+    Signs,
     Table,
     find_table,
     position_of,
+    settle_coverage,
+    settle_signs,
     tables_on,
+    unit_of_note,
 )
 from documents.values import (
     BadValue,
@@ -120,12 +126,32 @@ def point_key(point: str) -> Decimal | str:
         return " ".join(point.casefold().split())
 
 
+def unanswered(question: Question) -> Problem:
+    """Say how to settle a question in the file, where it cannot be asked."""
+    advice = {
+        "date": _("Write it as year-month-day."),
+        "dates": _("Write the dates as year-month-day."),
+        "number": _("Write it plainly, without a thousands separator or with one more decimal."),
+        "sign": _("Head it “error” or “correction”, and remove what says otherwise."),
+        "column": _("Remove the other."),
+        "minus": _("Write each sign with its number."),
+        "k": _("State k in every row of a column “k”, and nowhere else."),
+    }.get(question.key.partition(":")[0], "")
+    message = f"{question.message} {advice}".strip()
+    return Problem(message, question.sheet, question.cell, question.key)
+
+
 class MeasurementReader:
     def __init__(
-        self, book: Book, columns: list[Column], needed: Sequence[str | tuple[str, ...]]
+        self,
+        book: Book,
+        columns: list[Column],
+        needed: Sequence[str | tuple[str, ...]],
+        answers: Mapping[str, str] | None = None,
     ) -> None:
         self.parts = find_table(book, columns, needed)
-        self.reader = CellReader(self.parts[0].sheet)
+        self.reader = CellReader(self.parts[0].sheet, answers)
+        self.k_is_assumed = False
         self.warnings = list(book.warnings)
         self.rows = [
             (table, row)
@@ -141,8 +167,29 @@ class MeasurementReader:
             numbers=(table.cell(row, role) for table, row in self.rows for role in numeric),
             dates=(table.cell(row, "date") for table, row in self.rows),
         )
+        self.reader.settle_date_order(table.cell(row, "date") for table, row in self.rows)
+        # Both are kept by the row of each part's header.
+        self._signs: dict[int, Signs] = {}
+        self._coverage: dict[int, Coverage] = {}
+        sheet, top = self.reader.sheet, self.parts[0].header_row
+        above = [c for row in list(sheet.rows)[:50] if row < top for c in sheet.rows[row].values()]
+        titles = [Cell(cell.row, cell.column, cell.text[:1000]) for cell in above[:50]]
+        self._unit_in_title = next(filter(None, (unit_of_note(cell.text) for cell in titles)), "")
         for table in self.parts:
+            self._settle(table, titles)
             self._check_header(table)
+
+    def _settle(self, table: Table, titles: list[Cell]) -> None:
+        reader, role, headings = self.reader, _value_role(table), table.headings
+        rows = [row for row in table.rows if not is_left_out(table.cell(row, role).text)]
+        self._signs[table.header_row] = settle_signs(reader, table, rows, titles, ("value", role))
+        coverage = Coverage(None)
+        if heading := headings.get("U") or headings.get("u"):
+            is_standard, alone = "U" not in headings, not headings.keys() & {"lab", "code"}
+            coverage = settle_coverage(
+                reader, table, rows, titles, heading, is_standard, one_laboratory=alone
+            )
+        self._coverage[table.header_row] = coverage
 
     def warn(self, cell: Cell, message: str) -> None:
         self.warnings.append(str(Problem(message, self.reader.sheet.name, cell.address)))
@@ -151,9 +198,9 @@ class MeasurementReader:
         self.reader.problems += table.problems
         self.warnings += map(str, table.unread_columns(table.rows))
         roles = table.headings
-        if "value" not in roles:
+        if (signs := self._signs[table.header_row]).are_corrections:
             self.warn(
-                roles["correction"].cell,
+                roles[signs.role].cell,
                 _("Corrections were turned into errors by changing their sign."),
             )
         if "u" in roles and "k" in roles and "U" not in roles:
@@ -183,7 +230,7 @@ class MeasurementReader:
                     "other": quoted(stated[0].text),
                 }
                 self.reader.refuse(cell, message % names, "unit")
-        return stated[0].text if stated else ""
+        return stated[0].text if stated else self._unit_in_title
 
     def optional(self, table: Table, row: int, role: str, unit: str) -> Decimal | None:
         cell = table.cell(row, role)
@@ -191,27 +238,30 @@ class MeasurementReader:
 
     def _uncertainty(self, table: Table, row: int, unit: str) -> tuple[Decimal | None, Decimal]:
         U, u = self.optional(table, row, "U", unit), self.optional(table, row, "u", unit)
-        stated = [table.cell(row, "k"), table.headings["U"].k if "U" in table.headings else None]
-        k_cell = next((cell for cell in stated if cell and not is_left_out(cell.text)), None)
-        k = k_cell and self.reader.coverage_factor(k_cell)
+        cell, coverage = table.cell(row, "k"), self._coverage[table.header_row]
+        k = coverage.k
+        if not (is_left_out(cell.text) or coverage.overrules_rows):
+            k = self.reader.coverage_factor(cell)
         if U and u and not k:
             if not 1 <= U / u <= 20:
                 self.reader.refuse(
                     table.cell(row, "u"), _("U must be between 1 and 20 times u."), "u"
                 )
             return U, U / u
-        k = k or Decimal(2)
+        self.k_is_assumed = self.k_is_assumed or not k
+        k = k or USUAL_K
         return U or (u and u * k), k
 
     def measurement(self, table: Table, row: int) -> dict[str, Any]:
         """Read what results and calibrations have in common."""
-        unit, role = self._unit(table, row), _value_role(table)
+        signs = self._signs[table.header_row]
+        unit, role = self._unit(table, row), signs.role
         value = self.reader.number(table.cell(row, role), unit, "value")
         U, k = self._uncertainty(table, row, unit)
         cells = {each: table.cell(row, each).address for each in table.headings}
         return {
             "point": self.name(table, row, "point", _("The point is missing.")),
-            "value": value.copy_negate() if value and role == "correction" else value,
+            "value": value and signs.error(row, value),
             "U": U,
             "k": k,
             "day": self.reader.day(table.cell(row, "date"), "date"),
@@ -221,16 +271,11 @@ class MeasurementReader:
         }
 
     def raise_problems(self) -> None:
-        advice = {
-            "date": _("Write it as year-month-day."),
-            "number": _("Write it without a thousands separator, or with one more decimal."),
-        }
-        problems = self.reader.problems + [
-            Problem(f"{each.message} {advice[each.key.partition(':')[0]]}", each.sheet, each.cell)
-            for each in self.reader.questions
-        ]
+        questions = list({each.key: each for each in self.reader.questions}.values())
+        problems = self.reader.problems + list(map(unanswered, questions))
         if problems:
-            raise Refused(sorted(dict.fromkeys(problems), key=lambda each: position_of(each.cell)))
+            ordered = sorted(dict.fromkeys(problems), key=lambda each: position_of(each.cell))
+            raise Refused(ordered, questions)
 
     def finish(self, rows: list[RowType]) -> Rows[RowType]:
         self.raise_problems()
@@ -281,13 +326,13 @@ def read_results(book: Book) -> Rows[ResultRow]:
     return source.finish(list(rows.values()))
 
 
-def read_reference(book: Book) -> Rows[ReferenceRow]:
+def read_reference(book: Book, answers: Mapping[str, str] | None = None) -> Rows[ReferenceRow]:
     """Read `value`, `U` or `u`, and optionally `point`, `date`, `k` and `U_transport`.
 
     Raises Refused with every problem.
     """
     source = MeasurementReader(
-        _without_results(book), _REFERENCE, [("value", "correction"), ("U", "u")]
+        _without_results(book), _REFERENCE, [("value", "correction"), ("U", "u")], answers
     )
     rows = []
     for table, row in source.rows:

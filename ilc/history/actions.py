@@ -112,7 +112,7 @@ def import_round(
         "SHA-256": file.sha256,
         "Laboratories": len(past.results),
         "Results": past.result_count,
-    }
+    } | ({"Mends": "\n".join(past.mends)} if past.mends else {})
     record(access, Action.IMPORTED, file, after=summary)
     move_to(access, Stage.IN_EVALUATION)
     queue_evaluation(round)

@@ -1,5 +1,7 @@
+from functools import partial
 from typing import Any
 
+import msgspec
 from django import forms
 from django.core import signing
 from django.db.models import QuerySet
@@ -10,21 +12,34 @@ from documents.fields import PasteField, TableField
 from documents.models import StoredFile
 from documents.problems import Refused
 from documents.tables import Book, read_book
-from ilc.history.table import Defaults, PastRound, read_past_round
+from ilc.history.mending import Attempt, Decided, attempt, in_file
+from ilc.history.table import Defaults, PastRound, ReferenceRefused, read_past_round
 from ilc.rounds.forms import provider_field
 from ilc.rounds.models import Method
 
 
-def past_round_in(results: Book, reference: Book | None, given: dict[str, Any]) -> PastRound:
-    defaults = Defaults(
+def _defaults(given: dict[str, Any]) -> Defaults:
+    return Defaults(
         reference=given["reference_code"],
         by_name=given["laboratories_are"] == "names",
         **{name: given[name] for name in ("artefact", "quantity", "unit")},
     )
+
+
+def past_round_in(results: Book, reference: Book | None, given: dict[str, Any]) -> PastRound:
     try:
-        return read_past_round(results, defaults, reference)
+        return read_past_round(results, _defaults(given), reference)
     except Refused as refusal:
-        raise forms.ValidationError([str(each) for each in refusal.problems[:100]]) from refusal
+        file = "reference" if isinstance(refusal, ReferenceRefused) else "results"
+        messages = [in_file(file, each) for each in refusal.problems[:100]]
+        raise forms.ValidationError(messages) from refusal
+
+
+class _Kept(msgspec.Struct):
+    """What outlasts a request, signed in a hidden field. Both are by "results" and "reference"."""
+
+    ids: dict[str, str] = {}
+    decided: dict[str, Decided] = {}
 
 
 class ImportForm(forms.Form):
@@ -68,28 +83,47 @@ class ImportForm(forms.Form):
         self.signer = signing.Signer(salt=f"import {user.id}")
         self.files_kept: dict[str, StoredFile] = {}
         self.past: PastRound | None = None
+        self.attempt: Attempt | None = None
+        self.is_new = False  # a file has come with this request
 
-    def _keep_files(self) -> None:
+    def _keep_files(self) -> _Kept:
         try:
-            ids = self.signer.unsign_object(self.cleaned_data.get("kept") or "")
+            kept = msgspec.convert(self.signer.unsign_object(self.data.get("kept", "")), _Kept)
         except signing.BadSignature:
-            ids = {}
-        self.files_kept = {name: StoredFile.objects.get(id=id) for name, id in ids.items()}
+            kept = _Kept()
         for name, field in [
             ("results", "pasted"),
             ("results", "results"),
             ("reference", "reference"),
         ]:
             if sent := self.cleaned_data.get(field):
-                self.files_kept[name] = StoredFile.keep(sent.data, sent.name)
-        ids = {name: str(file.id) for name, file in self.files_kept.items()}
-        self.data = {**dict(self.data.items()), "kept": self.signer.sign_object(ids)}
+                kept.ids[name] = str(StoredFile.keep(sent.data, sent.name).id)
+                kept.decided[name] = Decided()
+                self.is_new = True
+        self.files_kept = {name: StoredFile.objects.get(id=id) for name, id in kept.ids.items()}
+        return kept
+
+    def _read(self, kept: _Kept) -> Attempt:
+        books = {name: read_book(file.read(), file.name) for name, file in self.files_kept.items()}
+        read = partial(attempt, books, _defaults(self.cleaned_data), kept.decided)
+        shown = read()
+        # Cells that were drawn from one file must not be taken for mends of another.
+        if self.is_new or self.data.get("pictured") != shown.file:
+            return shown
+        shown.decide(self.data, kept.decided[shown.file])
+        return read()
 
     def clean(self) -> None:
-        self._keep_files()
-        if self.errors:
-            return
+        kept = self._keep_files()
         if "results" not in self.files_kept:
-            raise forms.ValidationError({"results": _("Choose a file, or paste the table.")})
-        books = {name: read_book(file.read(), file.name) for name, file in self.files_kept.items()}
-        self.past = past_round_in(books["results"], books.get("reference"), self.cleaned_data)
+            if not self.errors:
+                self.add_error("results", _("Choose a file, or paste the table."))
+        elif self.errors.keys() <= {"title", "identifier", "method"}:
+            self.attempt = self._read(kept)
+            self.past = self.attempt.past
+        # Left in its box, the pasted text would come again as a new file, and undo the mends.
+        pasted = {"pasted": ""} if self.cleaned_data.get("pasted") else {}
+        signed = self.signer.sign_object(msgspec.to_builtins(kept), compress=True)
+        self.data = {**dict(self.data.items()), **pasted, "kept": signed}
+        if self.attempt and self.attempt.refusals:
+            raise forms.ValidationError(self.attempt.refusals)

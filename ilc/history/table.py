@@ -1,6 +1,8 @@
 """Read a whole past round from one table: its points, laboratories, results and calibrations."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -8,8 +10,8 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from documents.i18n import gettext as _
-from documents.problems import Problem, Refused
-from documents.tables import Book, Column, Table
+from documents.problems import Problem, Question, Refused
+from documents.tables import Book, Cell, Column, Table, is_unit
 from documents.values import (
     BadValue,
     folded,
@@ -19,8 +21,15 @@ from documents.values import (
     same_unit,
     unit_in,
 )
-from ilc.evaluation.input_tables import MEASUREMENT_COLUMNS, MeasurementReader, read_reference
+from ilc.evaluation.input_tables import (
+    MEASUREMENT_COLUMNS,
+    MeasurementReader,
+    read_reference,
+    unanswered,
+)
+from ilc.history.doubts import alike, resembles_reference
 from ilc.rounds.plan import MAX_POINTS
+from metrology.blunders import track_nominal_values
 
 MAX_LABORATORIES = 1000
 
@@ -69,18 +78,47 @@ class PastRound(Struct):
     days: dict[PastLaboratory, date] = {}
     calibrations: dict[tuple[str, date], dict[PastPoint, Measured]] = {}  # by artefact and date
     warnings: list[str] = []
+    mends: list[str] = []  # in words
+    sheet: str = ""  # that the results were read from
+    doubted: list[str] = []  # the cells that warnings are about
 
     @property
     def result_count(self) -> int:
         return sum(map(len, self.results.values()))
 
 
+class ReferenceRefused(Refused):
+    """The problems are in the separate table of reference calibrations."""
+
+
 class _Reader(MeasurementReader):
-    def __init__(self, book: Book, defaults: Defaults) -> None:
-        super().__init__(
-            book, _COLUMNS, [("lab", "code"), "point", ("value", "correction"), ("U", "u")]
-        )
+    def __init__(self, book: Book, defaults: Defaults, answers: Mapping[str, str] | None) -> None:
         self.defaults, self.past = defaults, PastRound()
+        self.first_cells: dict[PastPoint | PastLaboratory, Cell] = {}
+        super().__init__(
+            book, _COLUMNS, [("lab", "code"), "point", ("value", "correction"), ("U", "u")], answers
+        )
+
+    def warn(self, cell: Cell, message: str) -> None:
+        super().warn(cell, message)
+        self.past.doubted.append(cell.address)
+
+    def warn_of_slips(self) -> None:
+        results, cells = self.past.results, self.first_cells
+        by_name = {each.name or each.code: each for each in results}
+        for one, other in alike({name: results[each] for name, each in by_name.items()}):
+            message = _("%(other)s is taken as another laboratory than %(one)s. Is it the same?")
+            self.warn(cells[by_name[other]], message % {"one": quoted(one), "other": quoted(other)})
+        for name, laboratory in by_name.items():
+            if resembles_reference(name, self.defaults.reference):
+                message = _("%(name)s is taken as a participant. Is it the reference laboratory?")
+                self.warn(cells[laboratory], message % {"name": quoted(name)})
+        counts = Counter(
+            p for each in [*results.values(), *self.past.calibrations.values()] for p in each
+        )
+        for point, count in counts.items():
+            if count == 1 and len(results) > 2:
+                self.warn(cells[point], _("No other row has this point. Is it mistyped?"))
 
     def _text(self, table: Table, row: int, role: str, limit: int) -> str:
         cell = table.cell(row, role)
@@ -92,7 +130,7 @@ class _Reader(MeasurementReader):
 
     def _point(self, table: Table, row: int) -> PastPoint | None:
         cell = table.cell(row, "point")
-        unit = unit_in(cell.text) or table.unit("point") or self.defaults.unit
+        unit = _unit_of(cell.text, table.unit("point") or self.defaults.unit)
         nominal = self.reader.number(cell, unit, "point")
         if nominal is None:
             return None
@@ -112,8 +150,9 @@ class _Reader(MeasurementReader):
         named = "code" in table.headings or self.defaults.by_name
         code = self._text(table, row, "code" if named else "lab", 20)
         laboratory = PastLaboratory(code, self._text(table, row, "lab", 200) if named else "")
+        role = "lab" if "lab" in table.headings else "code"
+        self.first_cells.setdefault(laboratory, table.cell(row, role))
         if not any(laboratory):
-            role = "lab" if "lab" in table.headings else "code"
             self.reader.refuse(table.cell(row, role), _("The laboratory is missing."))
         return laboratory
 
@@ -125,6 +164,7 @@ class _Reader(MeasurementReader):
             self.reader.refuse(uncertainty, _("The uncertainty is missing."))
         if point is None or stated["value"] is None or not stated["U"]:
             return
+        self.first_cells.setdefault(point, table.cell(row, "point"))
         unit = stated["unit"][:30] or point.unit
         if self.past.error_units.setdefault(point, unit) != unit:
             self.reader.refuse(
@@ -132,9 +172,10 @@ class _Reader(MeasurementReader):
             )
         if folded(self.defaults.reference) in set(map(folded, laboratory)) - {""}:
             if not stated["day"]:
-                self.reader.refuse(
-                    table.cell(row, "point"), _("A reference calibration needs its date.")
-                )
+                # A date that could not be read is reported already.
+                if is_left_out(table.cell(row, "date").text):
+                    cell = table.cell(row, "date" if "date" in table.headings else "point")
+                    self.reader.refuse(cell, _("A reference calibration needs its date."))
                 return
             values = self.past.calibrations.setdefault((point.artefact, stated["day"]), {})
         else:
@@ -151,8 +192,16 @@ class _Reader(MeasurementReader):
         values[point] = Measured(stated["value"], stated["U"], stated["k"])
 
 
-def _add_reference(past: PastRound, book: Book) -> None:
-    table, problems = read_reference(book), []
+def _unit_of(nominal: str, usual: str) -> str:
+    """Give the unit that follows a nominal value. A slip, as in "5O" for 50, is no unit."""
+    stated = unit_in(nominal)
+    if not stated or same_unit(stated, usual) or re.fullmatch(r"[OoIl\d.,]+", stated):
+        return usual
+    return stated if is_unit(stated) or re.search(r"\d\s+\D", nominal) else usual
+
+
+def _add_reference(past: PastRound, book: Book, answers: Mapping[str, str] | None) -> None:
+    table, problems = read_reference(book, answers), []
     past.warnings += table.warnings
     for row in table.rows:
         try:
@@ -206,9 +255,33 @@ def _faults(past: PastRound) -> list[str]:
     return faults
 
 
-def read_past_round(book: Book, defaults: Defaults, reference: Book | None = None) -> PastRound:
-    """Raises Refused with every problem. `reference` holds calibrations that the table lacks."""
-    reader = _Reader(book, defaults)
+def _readings_as_reference(past: PastRound, answers: Mapping[str, str]) -> list[Question]:
+    questions = []
+    for number, ((_artefact, day), values) in enumerate(past.calibrations.items()):
+        pairs = [(float(each.value), float(point.nominal)) for point, each in values.items()]
+        one_unit = all(same_unit(past.error_units[point], point.unit) for point in values)
+        if track_nominal_values(pairs, one_unit) and answers.get(f"errors:{number}") != "yes":
+            message = _(
+                "The reference calibration of %(date)s has errors about as large as the nominal "
+                "values. Mend them if they are readings, or confirm them on the import page."
+            )
+            choices = [("yes", _("This is right: they are errors"))]
+            questions.append(Question(f"errors:{number}", message % {"date": day}, choices=choices))
+    return questions
+
+
+def read_past_round(
+    book: Book,
+    defaults: Defaults,
+    reference: Book | None = None,
+    answers: Mapping[str, Mapping[str, str]] | None = None,
+) -> PastRound:
+    """Raises Refused with every problem. `reference` holds calibrations that the table lacks.
+
+    `answers` are those about the "results", and those about the "reference".
+    """
+    answers = answers or {}
+    reader = _Reader(book, defaults, answers.get("results"))
     for table, row in reader.rows:
         if not all(
             is_left_out(table.cell(row, role).text) for role in ("value", "correction", "U", "u")
@@ -216,15 +289,19 @@ def read_past_round(book: Book, defaults: Defaults, reference: Book | None = Non
             reader.read_row(table, row)
     reader.raise_problems()
     past = reader.past
-    past.warnings += reader.warnings
+    past.sheet = reader.reader.sheet.name
     if reference:
         try:
-            _add_reference(past, reference)
+            _add_reference(past, reference, answers.get("reference"))
         except Refused as refusal:
-            message = _("In the reference table: %(problem)s")
-            raise Refused(
-                [Problem(message % {"problem": p}) for p in refusal.problems]
-            ) from refusal
+            raise ReferenceRefused(refusal.problems, refusal.questions) from refusal
     if faults := _faults(past):
         raise Refused(map(Problem, faults))
+    file = "reference" if reference else "results"
+    if questions := _readings_as_reference(past, answers.get(file, {})):
+        raise (ReferenceRefused if reference else Refused)(map(unanswered, questions), questions)
+    reader.warn_of_slips()
+    past.warnings[:0] = reader.warnings
+    if reader.k_is_assumed:
+        past.warnings.append(_("Where no coverage factor is stated, k = 2 was assumed."))
     return past

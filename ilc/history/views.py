@@ -9,7 +9,28 @@ from django.utils.translation import gettext as _
 from accounts.pages import SignedInRequest, posted, refusals_on
 from ilc.history.actions import import_round, known_laboratories
 from ilc.history.forms import ImportForm
+from ilc.history.table import PastRound
 from ilc.rounds.actions import providers_of
+
+_VALUES_SHOWN = 5000
+
+
+def _preview(past: PastRound, known: set[str]) -> dict[str, object]:
+    """Lay out the values, with a column for each point. Every laboratory gets its row."""
+    count = len(past.results) + len(past.calibrations)
+    points = list(past.error_units)[: max(1, _VALUES_SHOWN // count)]
+    return {
+        "points": [(point, past.error_units[point]) for point in points],
+        "several": len({(point.artefact, point.quantity) for point in points}) > 1,
+        "calibrations": [
+            (day, [values.get(point) for point in points])
+            for (_artefact, day), values in sorted(past.calibrations.items())
+        ],
+        "rows": [
+            (each, [values.get(p) for p in points], past.days.get(each), each.name in known)
+            for each, values in past.results.items()
+        ],
+    }
 
 
 @login_required
@@ -30,9 +51,7 @@ def import_page(request: SignedInRequest) -> HttpResponse:
                 round = import_round(user, provider, past, form.files_kept["results"], **plan)
                 messages.success(request, _("The round is imported."))
                 return redirect("ilc:evaluation", round.id)
-        rows = [
-            (each, len(results), past.days.get(each), each.name in known)
-            for each, results in past.results.items()
-        ]
-        context |= {"past": past, "seen": seen, "rows": rows}
+        context |= {"past": past, "seen": seen, **_preview(past, set(known))}
+    if form.attempt:
+        context |= {"reading": form.attempt.reading, "picture": form.attempt.picture}
     return render(request, "ilc/import.html", context)

@@ -111,3 +111,61 @@ def test_a_faulty_table_is_refused_with_every_place(scene, table, messages):
 def test_the_file_outlasts_a_mistake_elsewhere_on_the_page(scene):
     kept = post(scene, title="", **two_tables()).context["form"]["kept"].value()
     assert post(scene, kept=kept).context["past"].result_count == 56
+
+
+def again(scene, page, **data):
+    form = page.context["form"]
+    kept = {"kept": form["kept"].value(), "pasted": form["pasted"].value() or ""}
+    return post(scene, **kept, pictured=form.attempt.file, **data)
+
+
+def test_a_cell_is_mended_and_the_dates_are_settled_once_on_the_page(scene):
+    rows = ["lab;point;value;U;date", "A;10;O,5;0,3;03/04/2022", "A;5O;0,7;0,3;03/04/2022"]
+    page = post(scene, pasted="\n".join([*rows, "B;50;0,8;0,31;05/04/2022"]))
+    reading = page.context["reading"]
+    assert [each.cell for each in reading.problems] == ["C2", "B3"]
+    (question,) = reading.questions
+    page = again(scene, page, cell_C2="0,5", **{f"answer_{question.key}": "month-first"})
+    page = again(scene, page, cell_B3="50")
+    assert "0.8 ± 0.31" in page.text
+    assert [str(day) for day in page.context["past"].days.values()] == ["2022-03-04", "2022-05-04"]
+    again(scene, page, previewed=page.context["seen"])
+    round = Round.objects.get(identifier="P-1")
+    assert [str(point.nominal) for point in round.plan().points] == ["10", "50"]
+    trail = scene.organiser.client.get(reverse("ilc:audit", args=[round.id]))
+    assert "Cell B3 was changed from “5O” to “50”." in trail.text
+
+
+def test_the_reference_table_is_mended_apart_from_the_results(scene):
+    reference = SimpleUploadedFile("r.csv", b"Piste;date;value;U\n10;2022-01-01;x;0,1")
+    page = post(scene, pasted="lab;point;value;U\nA;10;0,5;0,3", reference=reference)
+    past = again(scene, page, cell_A1="point", cell_C2="0,44").context["past"]
+    values = [*past.results.values(), *past.calibrations.values()]
+    assert [str(each.value) for points in values for each in points.values()] == ["0.5", "0.44"]
+
+
+def test_a_new_file_does_not_take_the_old_ones_cells(scene):
+    page = post(scene, pasted="lab;point;value;U\nA;10;x;0,3")
+    file = SimpleUploadedFile("new.csv", b"lab;point;value;U\nA;10;0,7;0,3")
+    assert "0.7 ± 0.3" in again(scene, page, cell_C2="9", results=file).text
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("Swap Oy;10;1;1\nSwap OY.;50;1;1", "Is it the same?"),
+        ("Metrolab;10;1;1\nMetrolabb;50;1;1", "Is it the same?"),
+        ("A;10;1;1\nRef lab;10;1;1", "Is it the reference laboratory?"),
+        ("A;50;1;1\nB;50 % RH;1;1\nC;51;1;1", "Cell B4: No other row has this point"),
+    ],
+)
+def test_a_likely_slip_in_a_name_or_point_brings_one_warning(scene, rows, words):
+    past = post(scene, pasted="lab;point;value;U (k=2)\n" + rows).context["past"]
+    (warning,) = past.warnings
+    assert words in warning
+
+
+def test_readings_are_imported_as_a_reference_only_when_confirmed(scene):
+    page = post(scene, pasted="lab;point;value;U;date\nA;10;1;1;\nREF;10;10,5;1;2022-01-01")
+    assert "past" not in page.context
+    assert again(scene, page, **{"answer_errors:0": "yes"}).context["past"].calibrations
