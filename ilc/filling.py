@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from documents.fields import TableField
 from documents.problems import Refused
+from documents.values import quoted
 
 Filler = Callable[[Any], tuple[Any, list[str]]]
 
@@ -17,6 +18,7 @@ Filler = Callable[[Any], tuple[Any, list[str]]]
 class FillForm(forms.Form):
     use_required_attribute = False
     file: forms.Field = TableField()
+    keeps_typed: tuple[str, ...] = ()  # the page's fields that a file fills only if they are empty
 
 
 def fill_from_file(
@@ -33,6 +35,11 @@ def fill_from_file(
     except Refused as refusal:
         upload.add_error("file", forms.ValidationError([str(p) for p in refusal.problems[:20]]))
         return upload, None
+    for name in upload.keeps_typed:
+        typed = request.POST.get(name, "").strip()
+        if typed and (found := filled.pop(name, "")) and found != typed:
+            message = _("The file says %(found)s where you have %(typed)s, which was kept.")
+            warnings.append(message % {"found": quoted(found), "typed": quoted(typed)})
     done = _("The table is filled from the file. Check it, then save.")
     messages.info(request, " ".join([done, *warnings]))
     return upload, filled

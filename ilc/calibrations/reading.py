@@ -11,7 +11,7 @@ from documents.dcc import Dcc
 from documents.problems import Problem, Refused
 from documents.tables import Book
 from documents.values import same_unit
-from ilc.evaluation.input_tables import ReferenceRow, point_key, read_reference
+from ilc.evaluation.input_tables import ReferenceRow, point_key, read_reference, unanswered
 from ilc.evaluation.snapshot import CalibratedValue
 from ilc.grid import PointGridForm
 from ilc.rounds.plan import Plan
@@ -46,7 +46,18 @@ def _values_in(rows: list[ReferenceRow], plan: Plan) -> list[CalibratedValue]:
 
 
 def _from_table(book: Book, plan: Plan, kind: str, typed_day: str) -> Filled:
-    table = read_reference(book)
+    advice = _(
+        "Head the columns “Nominal value”, “Error” (or “Correction”), “U” and “k”, and read the "
+        "file again. Or copy the numbers alone, and paste them into the table above."
+    )
+    try:
+        table = read_reference(book)
+    except Refused as refusal:
+        if any(problem.key == "columns" for problem in refusal.problems):
+            raise Refused([*refusal.problems, Problem(advice)]) from refusal
+        raise
+    if len(plan.points) > 1 and not any(row.point for row in table.rows):
+        raise Refused(f"{_('No column of nominal values was found.')} {advice}")
     days = sorted({row.day for row in table.rows}, key=lambda day: day or date.min)
     day, warnings = days[0], table.warnings
     if len(days) > 1:
@@ -71,7 +82,7 @@ def _from_dcc(dcc: Dcc, plan: Plan) -> Filled:
     for point, row in chosen.items():
         filled |= {f"value_{point}": row.error, f"U_{point}": row.U, f"k_{point}": row.k}
     unclear = _("%(point)s is left for you to type, since it could be: %(options)s.")
-    return filled, notes_on(dcc, plan, chosen) + [
+    left = [
         unclear
         % {
             "point": names[question.key.partition(":")[2]],
@@ -79,6 +90,10 @@ def _from_dcc(dcc: Dcc, plan: Plan) -> Filled:
         }
         for question in questions
     ]
+    if not chosen:
+        message = _("Nothing was filled in, since the certificate leaves a choice at every point.")
+        raise Refused(map(Problem, [message, *left]))
+    return filled, notes_on(dcc, plan, chosen) + left
 
 
 def read_calibration(
@@ -93,8 +108,11 @@ def read_calibration(
     if reading.complete:
         day = reading.entry.calibration_date
         filled = PointGridForm.initial_cells(reading.entry.results) | ({"date": day} if day else {})
-        return filled, [warning for warning in reading.warnings if "CMC" not in warning]
-    if is_own_form or (reading.entry.laboratory and not reading.needs_columns):
-        asked = [Problem(each.message, each.sheet, each.cell) for each in reading.questions]
-        raise Refused([*reading.problems, *asked])
+        return filled, [
+            each for each in reading.warnings if "CMC" not in each
+        ] + reading.assumptions
+    is_a_form = is_own_form or (reading.entry.laboratory and not reading.needs_columns)
+    # A plain table would be read without the notes under it, which raised the doubt.
+    if is_a_form or any(each.key.startswith(("sign:", "k:")) for each in reading.questions):
+        raise Refused([*reading.problems, *map(unanswered, reading.questions)])
     return _from_table(book, narrowed, kind, typed_day)

@@ -14,6 +14,7 @@ from documents.pdf_check import check_pdf
 from ilc.access import COMMENT, EVALUATE, SEND_CERTIFICATE, Access, staff_of
 from ilc.audit.models import Action
 from ilc.audit.trail import differences, record
+from ilc.certificates.comparison import compare
 from ilc.certificates.models import CertificateEvent
 from ilc.certificates.status import CertificateStatus, status_of
 from ilc.enrolment.models import Participation
@@ -98,6 +99,15 @@ def _save_ticks(access: Access, participation: Participation, met: Collection[UU
         record(access, Action.CHECKLIST_TICKED, participation, before, after)
 
 
+def _differs_from_dcc(participation: Participation) -> bool:
+    upload = participation.certificate_events.filter(file__isnull=False).last()
+    if not (upload and upload.file and upload.is_dcc):
+        return False
+    entry = participation.submissions.latest("version").entry()
+    compared = compare(read_dcc(upload.file.read()), entry, participation.round.plan())
+    return any(each.agreement in ("differs", "not_certified") for each in compared)
+
+
 def review_certificate(
     access: Access,
     participation: Participation,
@@ -116,6 +126,12 @@ def review_certificate(
             )
         if verdict == Kind.QUERIED and not text.strip():
             raise ValidationError({"text": _("Say what the laboratory should explain or mend.")})
+        if verdict == Kind.AGREED and not text.strip() and _differs_from_dcc(participation):
+            message = _(
+                "The certificate differs from the submitted values. Say why they agree all the "
+                "same, or return them with a query."
+            )
+            raise ValidationError({"text": message})
         if ticks is not None:
             _save_ticks(access, participation, ticks)
         if verdict:

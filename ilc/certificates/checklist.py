@@ -57,6 +57,22 @@ def save_checklist(access: Access, items: Sequence[tuple[UUID | None, str]]) -> 
         record(access, Action.CHECKLIST_SAVED, round, before, after)
 
 
+def _sentence(met: int, seen: int, laboratories: int) -> str:
+    """Speak for all the laboratories only if all have been examined."""
+    if seen == 1:
+        does = _("The one laboratory examined does %(do)s.")
+        return does if met else _("The one laboratory examined does not %(do)s.")
+    if met == seen:
+        whole, part = _("All laboratories %(do)s."), _("All the laboratories examined %(do)s.")
+    elif 2 * met > seen:
+        whole, part = _("Most laboratories %(do)s."), _("Most of those examined %(do)s.")
+    elif met:
+        whole, part = _("Some laboratories %(do)s."), _("Some of those examined %(do)s.")
+    else:
+        whole, part = _("None of the laboratories %(do)s."), _("None of those examined %(do)s.")
+    return whole if seen >= laboratories else part
+
+
 def drafted_comments(round: Round) -> str:
     """Say of each item whether all, most, some or none of the certificates looked at meet it."""
     counted = Q(ticks__participation__status=Participation.Status.ACCEPTED)
@@ -70,18 +86,12 @@ def drafted_comments(round: Round) -> str:
     )
     if not items:
         return ""
-    sentences = []
-    for item in items:
-        if item.met == item.seen:
-            sentence = _("All laboratories %(do)s.")
-        elif 2 * item.met > item.seen:
-            sentence = _("Most laboratories %(do)s.")
-        else:
-            sentence = (
-                _("Some laboratories %(do)s.")
-                if item.met
-                else _("None of the laboratories %(do)s.")
-            )
-        sentences.append(sentence % {"do": item.text.rstrip(".")})
+    reported = round.participations.filter(
+        status=Participation.Status.ACCEPTED, submissions__isnull=False
+    )
+    count = reported.distinct().count()
+    sentences = [
+        _sentence(item.met, item.seen, count) % {"do": item.text.rstrip(".")} for item in items
+    ]
     opening = _("Certificates examined: %(count)d.") % {"count": max(item.seen for item in items)}
     return " ".join([opening, *sentences])

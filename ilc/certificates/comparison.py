@@ -19,6 +19,7 @@ class ComparedPoint(NamedTuple):
     submitted: ReportedResult | None
     certified: Certified | None
     agreement: Agreement
+    others: tuple[Certified, ...] = ()  # further results in the certificate that fit the point
 
 
 def _same_when_rounded(one: Decimal, other: Decimal) -> bool:
@@ -36,7 +37,7 @@ def _agreement(submitted: ReportedResult, certified: Certified) -> Agreement:
 
 
 def compare(dcc: Dcc, entry: Entry, plan: Plan) -> list[ComparedPoint]:
-    """Where a point was measured twice, the result that agrees best is the one shown."""
+    """Where a point was measured twice, the result that agrees best is the one judged."""
     found, results = candidates(dcc, plan), {result.point: result for result in entry.results}
     compared = []
     for point, name in zip(plan.points, plan.point_names().values(), strict=True):
@@ -44,9 +45,12 @@ def compare(dcc: Dcc, entry: Entry, plan: Plan) -> list[ComparedPoint]:
         if submitted and rows:
             judged = [(row, _agreement(submitted, row)) for row in rows]
             best = min(judged, key=lambda each: AGREEMENTS.index(each[1]))
-            compared.append(ComparedPoint(name, point, submitted, *best))
+            others = tuple(row for row in rows if row is not best[0])
+            compared.append(ComparedPoint(name, point, submitted, *best, others))
         elif submitted:
             compared.append(ComparedPoint(name, point, submitted, None, "not_certified"))
         elif rows:
-            compared.append(ComparedPoint(name, point, None, rows[0], "not_submitted"))
+            compared.append(
+                ComparedPoint(name, point, None, rows[0], "not_submitted", tuple(rows[1:]))
+            )
     return compared

@@ -51,7 +51,10 @@ class ReviewForm(forms.Form):
     ticks = forms.TypedMultipleChoiceField(coerce=UUID, required=False)
     text = forms.CharField(
         label=_("Message to the laboratory"),
-        help_text=_("Needed for a query. Before the draft, give no hint of the reference value."),
+        help_text=_(
+            "Needed for a query, or to accept a difference. Before the draft, "
+            "give no hint of the reference value."
+        ),
         max_length=5000,
         required=False,
         widget=text_area(2),

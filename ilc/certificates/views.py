@@ -53,7 +53,8 @@ def _shown(request: HttpRequest, access: Access, participation: Participation) -
     entry, plan = submission.entry(), access.round.plan()
     if upload and upload.file and upload.is_dcc:
         shown["dcc"] = dcc = read_dcc(upload.file.read())
-        shown["compared"] = compare(dcc, entry, plan)
+        shown["compared"] = compared = compare(dcc, entry, plan)
+        shown["has_others"] = any(each.others for each in compared)
     return (
         shown
         | shown_entry(entry, plan)

@@ -18,8 +18,14 @@ function inputsIn(row) {
   return [...row.querySelectorAll("input[type=text]")];
 }
 
-function warnOfOverflow(field, grid) {
-  field.setCustomValidity(grid.dataset.overflow);
+function beginsWithNominalValues(lines, fields) {
+  const number = (text) => parseFloat(text.replace(",", ".").replace("−", "-"));
+  const repeats = (cells, i) => number(cells[0]) === Number(fields[i]?.dataset.nominal);
+  return lines.length > 1 && lines[0].length > 1 && lines.every(repeats);
+}
+
+function refusePaste(field, message) {
+  field.setCustomValidity(message);
   field.reportValidity();
   setTimeout(() => field.setCustomValidity(""), 4000);
 }
@@ -41,9 +47,13 @@ document.addEventListener("paste", (event) => {
   const left = inputsIn(rows[top]).indexOf(event.target);
   const width = inputsIn(rows[top]).length - left;
   const room = grid.dataset.total ? 200 : rows.length - top;
+  if (beginsWithNominalValues(lines, rows.slice(top).map((row) => inputsIn(row)[left]))) {
+    refusePaste(event.target, event.target.dataset.withNominal);
+    return;
+  }
   // A block that does not fit is probably misplaced, so none of it is taken.
   if (lines.length > room || lines.some((cells) => cells.slice(width).some(Boolean))) {
-    warnOfOverflow(event.target, grid);
+    refusePaste(event.target, grid.dataset.overflow);
     return;
   }
   lines.forEach((cells, i) => {

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from ilc.models import ReferenceCalibration
 from tests import humidity
+from tests.certificates import dcc
 
 
 def test_the_closing_calibration_ends_the_circulation(scene):
@@ -61,3 +62,41 @@ def test_a_table_of_calibrations_fills_the_page_and_says_which_date_it_took(
     assert initial[f"value_{scene.points['10']}"] == Decimal(value)
     assert f"{day} was taken" in answer.text
     assert not ReferenceCalibration.objects.exists()
+
+
+def test_errors_that_equal_the_nominal_values_are_saved_only_with_a_tick(scene):
+    data = {"date": "2024-08-12", "certificate": "C-1"}
+    for nominal, point in scene.points.items():
+        data |= {f"value_{point}": nominal, f"U_{point}": "0.52", f"k_{point}": "1.0"}
+    url = scene.url("calibrate", scene.artefact.id, "opening")
+    assert 'name="is_right"' not in scene.reference.client.get(url).text
+    assert 'name="is_right"' in scene.reference.client.post(url, data).text
+    assert not ReferenceCalibration.objects.exists()
+    scene.reference.client.post(url, data | {"is_right": "on"})
+    assert ReferenceCalibration.objects.exists()
+
+
+def fill(scene, data, **typed):
+    url = scene.url("calibrate", scene.artefact.id, "opening")
+    file = SimpleUploadedFile("file", data)
+    return scene.reference.client.post(url, {"fill": "1", "file": file, **typed})
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"Piste;Virhe;Epavarmuus\n10;0,5;1", "Head the columns"),
+        (b"Piste;Error;U\n10;0,5;1\n15;0,5;1", "Head the columns"),
+        (b"Nominal;Error;U\n10;0,5;1\nThese are corrections", "sign in doubt"),
+        ("All values in °C\nNominal;Error;U\n10;0,5;1".encode(), "errors are in %RH"),
+        (dcc("10 10", "0.40 0.50", "0.40"), "Nothing was filled in"),
+    ],
+)
+def test_a_file_that_fills_nothing_says_what_to_do(scene, data, words):
+    page = fill(scene, data).text
+    assert words in page and "The table is filled" not in page
+
+
+def test_a_file_does_not_overwrite_the_certificate_number(scene):
+    answer = fill(scene, dcc(), certificate="C-1")
+    assert answer.context["form"].initial["certificate"] == "C-1" and "“SIM-1”" in answer.text

@@ -136,3 +136,35 @@ def test_the_reports_comments_are_drafted_from_the_ticks(scene):
         scene.organiser.user, scene.round.provider, scene.round, title="T", identifier="H-2"
     )
     assert (copy.checklist.count(), drafted_comments(copy)) == (5, "")
+
+
+def test_agreeing_against_the_comparison_needs_a_word_of_explanation(scene):
+    scene.submit(scene.alpha, {"10": ("0.20", "1.4")})
+    send(scene, dcc("10", "0.90", "1.40"), "c.xml")
+    with pytest.raises(ValidationError, match="Say why they agree"):
+        review(scene, verdict="agreed")
+    review(scene, verdict="agreed", text="The certificate was reissued on paper.")
+    assert status_of(scene.alpha.participation) == "agrees"
+
+
+def test_a_second_certified_result_at_a_point_is_shown_too(scene):
+    scene.submit(scene.alpha, {"10": ("0.20", "1.4")})
+    page = send(scene, dcc("10 10", "0.77 0.20", "1.40"), "c.xml").text
+    assert "Also certified at this point" in page and "0.77" in page
+    review(scene, verdict="agreed")
+
+
+def test_the_comments_speak_only_for_the_certificates_examined(scene):
+    scene.circulate()
+    save_checklist(scene.staff, [(None, "state k"), (None, "state p")])
+    drafts = []
+    for person in scene.laboratories[:2]:
+        actions.upload_certificate(scene.staff, person.participation, pdf(), "c.pdf")
+        review(scene, person, ticks=[scene.round.checklist.first().id])
+        drafts.append(drafted_comments(scene.round))
+    assert drafts == [
+        "Certificates examined: 1. The one laboratory examined does state k. "
+        "The one laboratory examined does not state p.",
+        "Certificates examined: 2. All the laboratories examined state k. "
+        "None of those examined state p.",
+    ]

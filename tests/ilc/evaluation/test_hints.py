@@ -22,8 +22,8 @@ from tests import humidity
 SOUND = {"B": "1.02 2.03 3.95", "C": "0.97 1.96 4.04"}
 
 
-def hints_on(errors, U="0.2"):
-    points = [PlannedPoint(id=n, nominal=Decimal(n), unit="g") for n in "124"]
+def hints_on(errors, U="0.2", nominal=100):
+    points = [PlannedPoint(id=n, nominal=Decimal(n) * nominal, unit="g") for n in "124"]
     values = [CalibratedValue(point=n, value=Decimal(n), U=Decimal("0.1")) for n in "124"]
     laboratories = [
         CodedLaboratory(
@@ -50,11 +50,12 @@ def hints_on(errors, U="0.2"):
     [
         ("-1.01 -2.02 -4.03", "0.2", "sign", "All its results"),
         ("-1.01 -2.02 -4.03", "5", "sign", "All its results"),
-        ("1.01 -2.02 4.03", "0.2", "sign", "at 2 g"),
-        ("1.01 20.2 4.03", "0.2", "factor", "2 g looks 10 times too large"),
+        ("1.01 -2.02 4.03", "0.2", "sign", "at 200 g"),
+        ("1.01 20.2 4.03", "0.2", "factor", "200 g looks 10 times too large"),
         ("1.01 2.02 0.0403", "0.2", "factor", "100 times too small"),
         ("1.01 2.02 4.03", "200", "factor", "U looks 1000 times too large"),
-        ("4.03 2.02 1.01", "0.2", "swap", "1 g and 4 g"),
+        ("4.03 2.02 1.01", "0.2", "swap", "100 g and 400 g"),
+        ("101 202 404", "0.2", "nominal", "Are they readings?"),
         (SOUND["B"], "0.3", "identical", "same value"),
     ],
 )
@@ -67,6 +68,35 @@ def test_each_blunder_gets_one_hint(errors, U, kind, words):
 @pytest.mark.parametrize("errors", ["1.01 2.02 4.03", "1.4 2.5 4.6"])
 def test_a_sound_or_merely_biased_laboratory_gets_no_hint(errors):
     assert hints_on(errors) == []
+
+
+def test_a_reference_calibration_of_nominal_values_gets_a_hint():
+    (hint,) = hints_on("1.01 2.02 4.03", nominal=1)
+    assert (hint.kind, hint.codes) == ("nominal", [])
+
+
+@pytest.mark.parametrize(
+    ("copy", "is_hinted"),
+    [
+        ("0.52 0.93 1.48 2.43 1.71", True),
+        ("0.52 0.93 1.48 2.43", True),
+        ("0.52 0.93 1.48 2.40 1.71", False),
+    ],
+)
+def test_four_points_of_five_from_another_laboratory_get_a_hint(copy, is_hinted):
+    points = [PlannedPoint(id=n, nominal=Decimal(n) * 100) for n in "12345"]
+    laboratories = [
+        CodedLaboratory(
+            code=code,
+            results=[
+                CodedResult(point=str(n), value=Decimal(x), U=Decimal(1))
+                for n, x in enumerate(text.split(), 1)
+            ],
+        )
+        for code, text in {"A": "0.52 0.93 1.48 2.43 1.66", "B": copy}.items()
+    ]
+    found = hints(evaluate(Inputs(plan=Plan(points=points), laboratories=laboratories)))
+    assert [hint.codes for hint in found] == [["A", "B"]] * is_hinted
 
 
 def test_the_humidity_comparison_gets_no_hint(scene):
