@@ -22,7 +22,8 @@ def test_a_script_sends_a_certificate_and_it_is_queried_answered_and_agreed(scen
     assert evaluator.post(path + "review/", query)["ticks"] == [item["id"]]
     answered = laboratory.post(path + "answer/", {"text": "Plus."})
     assert (answered["status"], answered["ticks"]) == ("to_check", [])
-    assert evaluator.post(path + "review/", {"verdict": "agreed"})["status"] == "agrees"
+    verdict = {"verdict": "agreed", "text": "The answer explains the difference."}
+    assert evaluator.post(path + "review/", verdict)["status"] == "agrees"
     assert "All laboratories sign it." in evaluator.get("checklist/")["drafted"]
 
 
