@@ -51,7 +51,7 @@ class OrderForm(SettingsForm):
         for stop in self.open_stops:
             days = schedule.round.days_per_laboratory
             usual = [days if stop.participation else schedule.reference_days, schedule.transit_days]
-            labels = [_("Days at %(stop)s"), _("Days in transit to %(stop)s")]
+            labels = [_("Days here, at %(stop)s"), _("Days on the way to %(stop)s")]
             for name, default, label in zip(LENGTHS, usual, labels, strict=True):
                 attrs = {"placeholder": default, "aria-label": label % {"stop": stop}}
                 self.fields[f"{name}_{stop.id}"] = forms.IntegerField(
