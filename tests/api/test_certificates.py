@@ -24,7 +24,7 @@ def test_a_script_sends_a_certificate_and_it_is_queried_answered_and_agreed(scen
     assert (answered["status"], answered["ticks"]) == ("to_check", [])
     verdict = {"verdict": "agreed", "text": "The answer explains the difference."}
     assert evaluator.post(path + "review/", verdict)["status"] == "agrees"
-    assert "All laboratories sign it." in evaluator.get("checklist/")["drafted"]
+    assert "examined does sign it." in evaluator.get("checklist/")["drafted"]
 
 
 def test_a_script_imports_a_past_round(scene, api):
