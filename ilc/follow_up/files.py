@@ -1,6 +1,6 @@
 """Hand out individual reports and certificates, and recognise them again."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -45,18 +45,7 @@ def pdf_of(individual: IndividualReport, kind: Kind) -> StoredFile:
     return getattr(individual, field)
 
 
-class HandedOut(NamedTuple):
-    """Fit for a public page: it names neither laboratory nor code."""
-
-    report: Report
-    kind: Kind
-    identifier: str
-
-
-def handed_out(sha256: str) -> HandedOut | None:
-    """Tell whether a PDF is an individual report or a certificate from this site."""
-    for kind, field in _FIELDS.items():
-        if found := IndividualReport.objects.filter(**{f"{field}__sha256": sha256.lower()}).first():
-            identifier = found.certificate_identifier if kind == "certificate" else found.identifier
-            return HandedOut(found.report, kind, str(identifier))
-    return None
+def handed_out(kind: Kind, sha256: str) -> Report | None:
+    """Find the report that a PDF of this kind was handed out with. It names no laboratory."""
+    checksum = {f"individual_reports__{_FIELDS[kind]}__sha256": sha256}
+    return Report.objects.defer("stored_snapshot").filter(**checksum).first()

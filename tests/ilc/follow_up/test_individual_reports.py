@@ -131,10 +131,12 @@ def test_a_pdf_is_recognised_and_stays_the_same_when_its_report_is_superseded(fa
     assert "no longer stands" in read(fetch(failing, failing.alpha, route, first))
     assert fetch(failing, failing.alpha, f"{route}-pdf", first).getvalue() == pdf
     assert "which replaces H-1-F1" in read(fetch(failing, failing.alpha, route, second))
-    found = handed_out(hashlib.sha256(pdf).hexdigest())
-    assert (found.report, found.report.superseded, found.kind) == (first, True, "certificate")
-    assert found.identifier in PdfReader(BytesIO(pdf)).pages[0].extract_text()
-    assert handed_out(hashlib.sha256(pdf + b" ").hexdigest()) is None
+    checksum = hashlib.sha256(pdf).hexdigest()
+    assert handed_out("certificate", checksum) == first
+    assert handed_out("individual_report", checksum) is None
+    assert handed_out("certificate", hashlib.sha256(pdf + b" ").hexdigest()) is None
+    own = fetch(failing, failing.alpha, "individual-report-pdf", second).getvalue()
+    assert handed_out("individual_report", hashlib.sha256(own).hexdigest()) == second
 
 
 def test_after_the_draft_only_the_staff_change_a_cmc_and_say_why(failing):
