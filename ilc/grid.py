@@ -29,12 +29,13 @@ class PointGridForm(forms.Form):
                 field.required = False
                 field.widget.attrs["aria-label"] = f"{field.label}, {names[point.id]}"
                 self.fields[f"{column}_{point.id}"] = field
-            self.fields[f"value_{point.id}"].widget.attrs |= {
-                "data-nominal": str(point.nominal),
-                "data-with-nominal": _(
-                    "The pasted block begins with the nominal values. Copy it without them."
-                ),
-            }
+                if column == "value":
+                    field.widget.attrs |= {
+                        "data-nominal": str(point.nominal),
+                        "data-with-nominal": _(
+                            "The pasted block begins with the nominal values. Copy it without them."
+                        ),
+                    }
 
     def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
         return {
