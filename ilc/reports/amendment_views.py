@@ -22,7 +22,7 @@ def amend(request: HttpRequest, access: Access) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             amendments.open_amendment(access, **form.cleaned_data)
-            messages.success(request, _("The amendment is open, with this reason."))
+            messages.success(request, _("The reason is saved."))
             return redirect("ilc:reports", round.id)
     return page(request, access, "reports/amend", form=form)
 

@@ -2,7 +2,7 @@ import pytest
 from django.core import mail
 from django.db import transaction
 
-from tests.access.rules import RULES
+from tests.access.rules import HIDDEN, LET_IN, RULES
 from tests.access.walk import Walk, routes
 from tests.access.world import Play, World
 
@@ -25,6 +25,11 @@ def _walk():
     dated.issue_draft()
     walk.by_the_rules("after the draft", dated, ruled)
     walk.with_other_methods("after the draft", dated, ruled)
+    # What a certificate itself says shows on its own page alone.
+    [certificate] = [route for route in ruled if route.name == "ilc:certificate"]
+    other = dated.ids | {"participation_id": dated.participations["other_participant"].id}
+    for role, met in [("evaluator", LET_IN), ("participant", HIDDEN)]:
+        walk.visit("another's", dated, certificate, "GET", role, met, other)
     nested = [route for route in ruled if "round_id" in route.ids and len(route.ids) > 1]
     foreign = plain.ids | {"round_id": dated.round.id}
     walk.with_foreign_ids("with another round's ids", dated, foreign, nested)
