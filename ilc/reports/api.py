@@ -225,9 +225,12 @@ def issue_final_report(access: Access, body: dict[str, Any]) -> dict[str, object
 
 
 @on_round(READ_PLAN, gives=ReportSummarySerializer, paged=True)
-def list_reports(access: Access) -> QuerySet[Report]:
+def list_reports(access: Access) -> list[dict[str, object]]:
     """List the issued reports, oldest first."""
-    return access.round.reports.defer("stored_snapshot")
+    reports = list(access.round.reports.values(*_SUMMARY))
+    return [
+        {**each, "superseded_by": reports[-1] if each["superseded"] else None} for each in reports
+    ]
 
 
 def _readable(request: Any, round_id: UUID, report_id: UUID) -> Arguments:

@@ -25,9 +25,10 @@ def _walk():
     dated.issue_draft()
     walk.by_the_rules("after the draft", dated, ruled)
     walk.with_other_methods("after the draft", dated, ruled)
-    # What a certificate itself says shows on its own page alone.
-    [certificate] = [route for route in ruled if route.name == "ilc:certificate"]
-    other = dated.ids | {"participation_id": dated.participations["other_participant"].id}
+    # What a certificate itself says shows in its file alone.
+    [certificate] = [route for route in ruled if route.name == "ilc:certificate-file"]
+    upload = dated.participations["other_participant"].certificate_events.get(file__isnull=False)
+    other = dated.ids | {"event_id": upload.id}
     for role, met in [("evaluator", LET_IN), ("participant", HIDDEN)]:
         walk.visit("another's", dated, certificate, "GET", role, met, other)
     nested = [route for route in ruled if "round_id" in route.ids and len(route.ids) > 1]

@@ -174,5 +174,6 @@ def test_a_script_amends_a_report_and_gets_an_editable_copy(scene, original):
     assert amended["is_amended"] and amended["amendment"] == opened
     successor = api.get(f"{original.id}/")["superseded_by"]
     assert successor == {"id": amended["id"], "identifier": "H-1-F2"}
+    assert [each["superseded_by"] for each in api.all("?page=1")] == [successor, successor, None]
     copy = docx.Document(BytesIO(api.get(f"{amended['id']}/report.docx")))
     assert REASON in copy.element.xpath("//w:t/text()")
