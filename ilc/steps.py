@@ -11,7 +11,9 @@ from ilc.calibrations.actions import Kind, artefacts_lacking
 from ilc.certificates.status import CertificateStatus, status_of, statuses_in
 from ilc.circulation.route import announced_route
 from ilc.circulation.steps import circulation_steps
+from ilc.drift.watch import recall_warnings
 from ilc.enrolment.models import Participation, Role
+from ilc.follow_up.steps import steps as follow_up_steps
 from ilc.next_step import Step
 from ilc.rounds.models import Round, Stage
 
@@ -71,6 +73,10 @@ def _staff(round: Round) -> Iterator[Step]:
         yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
     if round.stage != Stage.IN_CIRCULATION:
         return
+    newest = round.evaluations.defer("stored_figures").last()
+    if newest and recall_warnings(newest.snapshot()):
+        text = _("The artefact may have drifted: a recall looks due.")
+        yield Step(round, text, _("See the drift"), "stability")
     if count := _unreported(round):
         text = ngettext(
             "%(count)d laboratory has yet to report. Check the results that are in.",
@@ -163,6 +169,16 @@ def _imported(access: Access) -> Iterator[Step]:
         yield Step(round, text, _("Review"), "issue-final")
 
 
+def _amendment(access: Access) -> Iterator[Step]:
+    if access.is_staff:
+        text = _("Make the corrections, then authorise the amended report.")
+        yield Step(access.round, text, _("See the amendment"), "reports")
+        yield from _answers(access)
+    else:
+        text = _("The final report is being amended. It stands until then.")
+        yield Step(access.round, text, _("See the reports"), "reports", waiting=True)
+
+
 def _reader(access: Access) -> Iterator[Step]:
     round = access.round
     report = round.reports.defer("stored_snapshot").last()
@@ -190,7 +206,10 @@ def next_steps(access: Access) -> list[Step]:
         return []
     if round.imported_from_id and round.is_under_way:
         return list(_imported(access))
+    if round.is_being_amended:
+        return [*_amendment(access), *follow_up_steps(access)]
     steps += circulation_steps(access)
+    steps += follow_up_steps(access)
     if access.is_staff:
         steps += _answers(access)
     if access.runs and not round.is_closed:

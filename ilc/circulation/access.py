@@ -86,14 +86,14 @@ def may_dispatch(access: Access, route: Route, stop: Stop) -> bool:
 
 def seen(access: Access, route: Route, stop: Stop) -> SeenStop:
     round, state = access.round, _state(route, stop)
-    handles = not round.is_closed and (access.runs or is_own(access, stop.participation))
+    handles = not access.is_closed and (access.runs or is_own(access, stop.participation))
     following = route.after(stop) if handles and route.knows_next(stop) else None
     sender = route.before(stop) if state == "expected" else None
     due = {"expected": stop.start, "here": route.after(stop) and stop.end}.get(state)
     return SeenStop(
         stop=stop,
         state=state,
-        is_overdue=bool(due and due < round.today and not round.is_closed),
+        is_overdue=bool(due and due < round.today and not access.is_closed),
         padlock_code=route.schedule.padlock_code if handles and route.has_turn(stop) else "",
         next_laboratory=following.laboratory if following else None,
         incoming_carrier=sender.carrier if sender else "",

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from ilc.follow_up.files import handed_out
 from ilc.reports.models import Report
 from ilc.rounds.models import Stage
 
@@ -14,6 +16,8 @@ class Kind(models.TextChoices):
     REPORT = "report", _("Report")
     TABLES = "tables", _("Tables of a report")
     BUNDLE = "bundle", _("Evidence bundle of a report")
+    INDIVIDUAL_REPORT = "individual_report", _("Individual report")
+    CERTIFICATE = "certificate", _("Certificate of participation")
 
 
 class Standing(models.TextChoices):
@@ -37,6 +41,8 @@ _FINDERS: list[tuple[Kind, Finder]] = [
     (Kind.TABLES, _own_file("workbook")),
     (Kind.BUNDLE, _own_file("bundle")),
     (Kind.BUNDLE, _own_file("readers_bundle")),
+    (Kind.INDIVIDUAL_REPORT, partial(handed_out, "individual_report")),
+    (Kind.CERTIFICATE, partial(handed_out, "certificate")),
 ]
 
 

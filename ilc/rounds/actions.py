@@ -15,6 +15,7 @@ from ilc.access import EVALUATE, RUN, Access, access_in
 from ilc.audit.models import Action
 from ilc.audit.trail import record, values_of
 from ilc.certificates.checklist import start_checklist
+from ilc.circulation.replanning import follow_plan
 from ilc.enrolment.models import Participation
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.reports.models import ReportTexts
@@ -99,6 +100,8 @@ def change_plan(access: Access, **plan: Any) -> None:
         _check_plan(round)
         round.save()
         record(access, Action.ROUND_CHANGED, round, before, values_of(round, changed))
+        if "days_per_laboratory" in changed:
+            follow_plan(access)
         queue_evaluation(round)
 
 

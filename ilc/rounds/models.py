@@ -110,7 +110,7 @@ class Round(models.Model):
     apply_by = models.DateField(_("apply by"), null=True, blank=True)
     circulation_start = models.DateField(_("circulation starts"), null=True, blank=True)
     circulation_end = models.DateField(_("circulation ends"), null=True, blank=True)
-    days_per_laboratory = _days(_("days for each laboratory"), 5)
+    days_per_laboratory = _days(_("working days for each laboratory"), 5)
     certificate_days = _days(_("days from measuring to certificate"), 7)
     draft_days = _days(_("days from last certificate to draft"), 14)
     comment_days = _days(_("days for comments on the draft"), 7)

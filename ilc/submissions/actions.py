@@ -34,7 +34,7 @@ def why_closed(access: Access, participation: Participation) -> str:
         return _("Results cannot be entered: the laboratory's status is “%(status)s”.") % {
             "status": participation.get_status_display()
         }
-    if round.is_closed:
+    if access.is_closed:
         return _("This round is closed.")
     if round.imported_from_id and not access.is_staff:
         return _("This is a past round, so only the provider can change a result.")

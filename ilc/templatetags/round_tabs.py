@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from ilc.access import Access
 from ilc.circulation.access import SEE_STOPS
 from ilc.circulation.route import TRAVELLING
+from ilc.rounds.models import Stage
 
 register = template.Library()
 
@@ -31,8 +32,14 @@ def round_tabs(context: template.Context) -> dict[str, Any]:
         (_("Certificates"), "certificates", access.is_staff),
         (_("Reference"), "calibrations", access.sees_calibrations),
         (_("Evaluation"), "evaluation", access.is_staff),
+        (_("Drift"), "stability", access.is_staff and round.stage != Stage.PLANNED),
         (_("Reports"), "reports", True),
         (_("Comments"), "comments", (access.is_staff or access.own) and not round.is_before_draft),
+        (
+            _("Follow-up"),
+            "follow-up",
+            access.own or (access.is_staff and not round.is_before_draft),
+        ),
         (_("Audit trail"), "audit", access.runs),
     ]
     tabs = [

@@ -49,7 +49,12 @@ def create_cast() -> Cast:
             address="1 Example Street\n000 00 Example Town",
             email="office@demo.example",
         ),
-        reference=_member("reference", "Demo reference desk", "Demo Reference Laboratory"),
+        reference=_member(
+            "reference",
+            "Demo reference desk",
+            "Demo Reference Laboratory",
+            address="2 Example Street\n000 00 Example Town",
+        ),
         evaluator=create_account(demo_email("evaluator"), "Demo evaluator", None),
         adviser=create_account(demo_email("adviser"), "Demo adviser", None),
         laboratories=[

@@ -224,9 +224,7 @@ class Play:
         submission = accept_submission(self.on(role), participation, entry, "file", file)
         self.note(f"{role}'s submission id", submission.id, insiders)
         self.note(f"{role}'s receipt", submission.receipt_number, insiders)
-        certificate = dcc(
-            "100", str(result.value), str(result.U), r"\kilo\pascal", serial=words("item")
-        )
+        certificate = dcc("100", str(result.value), str(result.U), r"\kilo\pascal")
         name = words("certificate's name") + ".xml"
         self.ids["event_id"] = upload_certificate(
             self.on(role), participation, certificate, name

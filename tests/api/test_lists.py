@@ -54,6 +54,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         address.format(round_id=scene.round.id).replace(ROOT, "/")
         for address, operations in schema()["paths"].items()
         if operations.get("get", {}).get("operationId", "").startswith("list_")
+        and address.count("{") == address.count("{round_id}")
     ]
     assert len(lists) >= 12
     for address in lists:
