@@ -1,18 +1,8 @@
-"""Simulated certificates, and the PTB's good-practice examples where they are at hand."""
+"""Simulated certificates."""
 
-import os
 from io import BytesIO
-from pathlib import Path
 
-import pytest
 from pypdf import PdfWriter
-
-
-def reference_data(name):
-    folder = os.environ.get("RINGTRIAL_REFERENCE_DATA")
-    if not folder or not Path(folder).is_dir():
-        pytest.skip("needs the reference data: set RINGTRIAL_REFERENCE_DATA")
-    return (Path(folder) / name).read_bytes()
 
 
 def pdf(**encryption):

@@ -10,7 +10,8 @@ from documents.problems import Refused
 from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
 from ilc.submissions.intake import open_results, read_content
 from ilc.submissions.reporting_form import Choices
-from tests.certificates import dcc, reference_data
+from tests.certificates import dcc
+from tests.reference_data import reference_data
 
 
 def plan(points, unit="%RH", error_unit=""):
