@@ -11,6 +11,8 @@ COMMANDS = {
     "worker": "run a background worker beside the site (needs REDIS_URL)",
     "manage": "run one of Django's own commands",
     "evaluate": "score a table of results against reference calibrations",
+    "budget": "calculate an uncertainty budget",
+    "moisture": "calculate moisture and dry matter from weighings",
     "read-form": "show what the site reads from a reporting form",
     "verify": "recompute a report from its evidence bundle",
 }

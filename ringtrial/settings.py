@@ -37,6 +37,7 @@ SESSION_COOKIE_NAME = "ringtrial-demo" if DEMO else "ringtrial"
 INSTALLED_APPS = [
     "ringtrial",
     "ilc",
+    "budgets",
     "accounts",
     "jobs",
     "documents",

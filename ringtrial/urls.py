@@ -2,12 +2,14 @@ from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from accounts.api.conventions import no_such_address
+from budgets import urls as budgets
 from ringtrial import views
 from ringtrial.demo.sign_in import demo_sign_in
 
 api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.account")),
     path("", include("ilc.api_urls")),
+    *budgets.api,
     path("<path:rest>", no_such_address, name="no-such-address"),
 ]
 
@@ -17,6 +19,7 @@ urlpatterns = [
     path("demo/", demo_sign_in, name="demo-sign-in"),
     path("", include("accounts.urls")),
     path("", include("ilc.urls")),
+    path("", include("budgets.urls")),
     path("auth/", include("allauth.urls")),
     path("api/v1/", include((api, "api"))),
     path("api/schema/", SpectacularAPIView.as_view(), name="api-schema"),

@@ -6,9 +6,11 @@ from accounts.mail import send_mail
 from accounts.models import User
 from jobs.models import Job
 from jobs.queue import run_job
+from ringtrial.demo.budgets import save_budgets
 from ringtrial.demo.cast import create_cast
 from ringtrial.demo.follow_up import start_corrective_action, state_capability
 from ringtrial.demo.humidity import circulate_humidity, report_humidity
+from ringtrial.demo.moisture import save_moisture
 from ringtrial.demo.pressure import circulate_pressure
 
 
@@ -22,6 +24,8 @@ def ensure_demo() -> None:
     report_humidity(cast, humidity)
     start_corrective_action(cast, humidity)
     circulate_pressure(cast)
+    save_budgets(cast)
+    save_moisture(cast)
     # The first page should find the reports ready, and the mail folder should start empty.
     for job in Job.objects.exclude(kind=send_mail.name):
         run_job(job.id)

@@ -25,7 +25,7 @@ from ilc.rounds.artefacts import save_artefact
 from ilc.submissions.actions import accept_submission
 from ilc.submissions.entry import Entry, ReportedResult
 from ilc.submissions.pending import hold_file
-from tests.access import circulation, drift, follow_up
+from tests.access import budgets, circulation, drift, follow_up, moisture
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
 from tests.cast import Person, run_jobs
 from tests.certificates import dcc
@@ -137,7 +137,7 @@ class Play:
         self._note_scores()
 
     def _enrich(self, moment):
-        for subject in (circulation, drift, follow_up):
+        for subject in (circulation, drift, follow_up, budgets, moisture):
             subject.enrich(self, moment)
 
     def on(self, role):
@@ -224,7 +224,9 @@ class Play:
         submission = accept_submission(self.on(role), participation, entry, "file", file)
         self.note(f"{role}'s submission id", submission.id, insiders)
         self.note(f"{role}'s receipt", submission.receipt_number, insiders)
-        certificate = dcc("100", str(result.value), str(result.U), r"\kilo\pascal")
+        certificate = dcc(
+            "100", str(result.value), str(result.U), r"\kilo\pascal", serial=words("item")
+        )
         name = words("certificate's name") + ".xml"
         self.ids["event_id"] = upload_certificate(
             self.on(role), participation, certificate, name

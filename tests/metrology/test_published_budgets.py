@@ -115,7 +115,7 @@ def test_quam_by_kragten(name, digits):
 
 
 @pytest.mark.parametrize(
-    ("index", "verdict"), enumerate(["validated", "validated", "not validated"])
+    ("index", "verdict"), [(0, "validated"), (1, "validated"), (2, "not validated")]
 )
 def test_jcgm_101_9_2_additive_model(index, verdict):
     file = example("jcgm101_9_2")

@@ -1,0 +1,1 @@
+"""Budgets for any model that the user types."""

@@ -1,0 +1,4 @@
+"""Django looks for models here; each lives beside its subject's rules and pages."""
+
+import budgets.general.models
+import budgets.moisture.models  # noqa: F401

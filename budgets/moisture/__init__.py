@@ -1,0 +1,1 @@
+"""Moisture and dry matter by drying."""

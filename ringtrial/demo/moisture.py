@@ -1,0 +1,5 @@
+from ringtrial.demo.cast import Cast
+
+
+def save_moisture(cast: Cast) -> None:
+    pass
