@@ -42,7 +42,8 @@ def _ticks(low: float, high: float) -> dict[float, str]:
     return {float(y): written(round_half_away(y, places)) for y in ticks if low <= y <= high}
 
 
-def _label(text: str, room: float) -> str:
+def fitted(text: str, room: float) -> str:
+    """Make a text drawable, and cut it to so many points."""
     text, fits = printable(" ".join(text.split())), int(room / 4)
     return text if len(text) <= fits else text[: fits - 1] + "…"
 
@@ -63,6 +64,13 @@ def _draw_scales(
         path += [gap, (left, y), (left - 2.5 * dx, y)]
         axes.text(left - 4.5 * dx, y - 2.5 * dy, text, ha="right")
     axes.plot(*zip(*path, strict=True), color=RULE, linewidth=0.6, clip_on=False, zorder=2)
+
+
+def _svg(figure: matplotlib.figure.Figure) -> str:
+    svg = StringIO()
+    figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+    text = svg.getvalue()
+    return text[text.index("<svg") :]
 
 
 def plot(
@@ -89,17 +97,25 @@ def plot(
     bottom, top, right = 24, 12, 5
     x, y = left / width, bottom / height
     dx, dy = 1 - x - right / width, 1 - y - top / height
-    svg = StringIO()
     with _DRAWING, matplotlib.style.context(["default", _STYLE]):
         figure = matplotlib.figure.Figure(figsize=(width / 72, height / 72), dpi=72)
         axes = figure.add_axes((x, y, dx, dy), xlim=x_range, ylim=y_range)
         axes.set_axis_off()
         _draw_scales(axes, _ticks(*x_range) if x_ticks is None else x_ticks, y_ticks, bold_tick)
-        figure.text(x + dx / 2, 3 / height, _label(x_label, width), ha="center")
-        upright = _label(y_label, height - bottom)
+        figure.text(x + dx / 2, 3 / height, fitted(x_label, width), ha="center")
+        upright = fitted(y_label, height - bottom)
         figure.text(1 / width, y + dy / 2, upright, ha="left", va="center", rotation=90)
         draw(axes)
-        metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
-        figure.savefig(svg, format="svg", metadata=metadata)
-    text = svg.getvalue()
-    return Figure(caption, alt, text[text.index("<svg") :], width, height)
+        return Figure(caption, alt, _svg(figure), width, height)
+
+
+def drawing(
+    draw: Callable[[Axes], None], *, caption: Text, alt: str, width: int = WIDE, height: int
+) -> Figure:
+    """Let `draw` fill a blank sheet, measured in points from its lower left corner."""
+    with _DRAWING, matplotlib.style.context(["default", _STYLE]):
+        figure = matplotlib.figure.Figure(figsize=(width / 72, height / 72), dpi=72)
+        axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
+        axes.set_axis_off()
+        draw(axes)
+        return Figure(caption, alt, _svg(figure), width, height)
