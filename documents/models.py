@@ -1,5 +1,6 @@
 import hashlib
 import mimetypes
+import re
 import uuid
 from decimal import Decimal
 from io import BytesIO
@@ -17,6 +18,10 @@ mimetypes.add_type(
     "application/vnd.openxmlformats-officedocument.wordprocessingml.document", ".docx"
 )
 mimetypes.add_type("application/zip", ".zip")  # Windows has a name of its own for it
+
+
+def file_stem(name: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", name).strip("-.") or "file"
 
 
 def download(data: bytes, name: str) -> FileResponse:

@@ -1,19 +1,13 @@
 """Any of a round's tables as a workbook."""
 
-import re
-
 from django.http import FileResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from documents.blocks import Document, Table
-from documents.models import download
+from documents.models import download, file_stem
 from documents.workbook import render_workbook
 from ilc.rounds.models import Round
-
-
-def file_stem(name: str) -> str:
-    return re.sub(r"[^\w.-]+", "-", name).strip("-.") or "round"
 
 
 def workbook_of(round: Round, subject: str, *tables: Table) -> FileResponse:

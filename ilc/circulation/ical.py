@@ -8,12 +8,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.mail import site_link
-from documents.models import download
+from documents.models import download, file_stem
 from ilc.access import Access
 from ilc.circulation.access import seen_stops
 from ilc.circulation.models import Stop
 from ilc.circulation.planner import DAY
-from ilc.exports import file_stem
 from ilc.rounds.models import Round
 
 MAX_OCTETS = 75

@@ -6,7 +6,7 @@ from django.http import FileResponse, Http404
 from rest_framework import serializers
 
 from accounts.api.fields import Choice, Day, Input, Output, text_like
-from documents.models import download
+from documents.models import download, file_stem
 from ilc.access import EVALUATE, RUN, SEE_CALIBRATIONS, Access
 from ilc.api import on_round
 from ilc.drift import actions, methods
@@ -19,7 +19,6 @@ from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.tables import above_ceiling
 from ilc.evaluation.wording import shown_point
-from ilc.exports import file_stem
 from ilc.rounds.models import Artefact, Method, Point
 from metrology.scores import Verdict
 from metrology.stability import trend_of

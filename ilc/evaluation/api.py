@@ -7,7 +7,7 @@ from msgspec.structs import asdict
 from rest_framework import serializers
 
 from accounts.api.fields import Choice, Day, Number, Output
-from documents.models import download
+from documents.models import download, file_stem
 from ilc.access import EVALUATE, Access
 from ilc.api import JobSerializer, on_round
 from ilc.evaluation import tables
@@ -16,7 +16,6 @@ from ilc.evaluation.jobs import evaluate_round
 from ilc.evaluation.models import Evaluation
 from ilc.evaluation.snapshot import Standing
 from ilc.evaluation.warnings import staff_warnings
-from ilc.exports import file_stem
 from ilc.rounds.models import Point
 from jobs.queue import retry
 from metrology.scores import Power, Verdict

@@ -7,9 +7,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from documents.blocks import Document
-from documents.models import StoredFile
+from documents.models import StoredFile, file_stem
 from documents.pdf import render_pdf
-from ilc.exports import file_stem
 from ilc.follow_up import content
 from ilc.follow_up.models import IndividualReport
 from ilc.reports.models import Report

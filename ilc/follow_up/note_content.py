@@ -17,11 +17,10 @@ from documents.blocks import (
     numbered,
     paragraphs,
 )
-from documents.models import download
+from documents.models import download, file_stem
 from documents.pdf import render_pdf
 from ilc.enrolment.models import Participation
 from ilc.evaluation.wording import verdict_name
-from ilc.exports import file_stem
 from ilc.follow_up.content import facts, one_line
 from ilc.follow_up.models import NOTE_TEXTS, IndividualReport, NoteVersion
 from ilc.follow_up.notes import failed_points, finals_of

@@ -25,12 +25,11 @@ from documents.blocks import (
     number_cell,
     rich,
 )
-from documents.models import download
+from documents.models import download, file_stem
 from documents.pdf import render_pdf
 from documents.values import quoted
 from documents.workbook import render_workbook
 from ilc.evaluation.wording import power_name, verdict_name
-from ilc.exports import file_stem
 from ilc.follow_up.chart import rounds_figure
 from ilc.follow_up.content import cmc_cells, cmc_columns, facts, one_line
 from ilc.follow_up.models import IndividualReport

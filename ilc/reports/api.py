@@ -11,7 +11,7 @@ from rest_framework import exceptions, serializers
 from accounts.api.fields import Choice, Input, Output, chosen, text_like
 from accounts.api.operations import Arguments, operation
 from accounts.models import User
-from documents.models import StoredFile, download
+from documents.models import StoredFile, download, file_stem
 from documents.pdf import render_pdf
 from ilc.access import (
     COMMENT,
@@ -24,7 +24,6 @@ from ilc.access import (
     reports_for,
 )
 from ilc.api import DOCX, XLSX, JobSerializer, on_round
-from ilc.exports import file_stem
 from ilc.reports import actions
 from ilc.reports.amendment_api import AmendmentSerializer
 from ilc.reports.assemble import assemble, fingerprint

@@ -3,8 +3,7 @@
 from django.http import FileResponse
 
 from documents.docx import render_docx
-from documents.models import download
-from ilc.exports import file_stem
+from documents.models import download, file_stem
 from ilc.reports.content import compose
 from ilc.reports.snapshot import ReportSnapshot
 

@@ -5,12 +5,11 @@ from django.utils.crypto import salted_hmac
 
 from accounts.mail import notify, site_link
 from accounts.models import User
-from documents.models import StoredFile
+from documents.models import StoredFile, file_stem
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
 from ilc.access import enrolled, staff_of
 from ilc.evidence.bundling import complete_bundle, readers_bundle
-from ilc.exports import file_stem
 from ilc.reports.content import compose
 from ilc.reports.models import Report
 from ilc.rounds.models import Round

@@ -7,11 +7,10 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from accounts.pages import posted, refusals_on
-from documents.models import download
+from documents.models import download, file_stem
 from documents.pdf import render_pdf
 from ilc.access import EVALUATE, RUN, Access
 from ilc.certificates.checklist import drafted_comments
-from ilc.exports import file_stem
 from ilc.pages import page, round_view
 from ilc.reports import actions
 from ilc.reports.assemble import assemble, fingerprint

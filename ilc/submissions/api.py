@@ -10,12 +10,11 @@ from rest_framework import serializers
 
 from accounts.api.fields import Choice, Day, Input, Number, Output, text_like
 from accounts.api.operations import PageQuery
-from documents.models import StoredFile, download
+from documents.models import StoredFile, download, file_stem
 from ilc.access import READ_PLAN, SEE_SUBMISSIONS, Access
 from ilc.api import XLSX, Reported, by_point, on_round, rows_of
 from ilc.enrolment.models import Participation
 from ilc.evaluation.inputs import latest_submissions
-from ilc.exports import file_stem
 from ilc.submissions.actions import MAX_DETAIL, accept_submission
 from ilc.submissions.entry import Entry, ReportedResult
 from ilc.submissions.forms import ConfirmForm, EntryForm

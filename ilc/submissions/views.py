@@ -10,12 +10,12 @@ from django.utils.translation import gettext as _
 
 from accounts.pages import posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table, number_cell
-from documents.models import download
+from documents.models import download, file_stem
 from ilc import deadlines
 from ilc.access import READ_PLAN, SEE_SUBMISSIONS, Access
 from ilc.certificates.status import status_of
 from ilc.enrolment.models import Participation
-from ilc.exports import file_stem, workbook_of
+from ilc.exports import workbook_of
 from ilc.pages import page, round_view
 from ilc.rounds.plan import Plan
 from ilc.submissions import pending as holding
