@@ -73,7 +73,7 @@ class ScoreSerializer(Output):
 class HintSerializer(Output):
     """A likely blunder. Nothing is changed by it."""
 
-    kind = serializers.CharField(help_text="sign, factor, swap or identical.")
+    kind = serializers.CharField(help_text="sign, factor, swap, nominal or identical.")
     codes = serializers.ListField(child=serializers.CharField())
     message = serializers.CharField()
 

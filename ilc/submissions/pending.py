@@ -62,7 +62,7 @@ def hold_file(
 ) -> PendingSubmission:
     if closed := why_closed(access, participation):
         raise ValidationError(closed)
-    choices = Choices(columns=access.round.column_roles)
+    choices = Choices(remembered=access.round.column_roles)
     if participation not in access.own:
         reading, _original = read_content(open_results(data, name), access.round.plan(), choices)
         check_whose_form(participation, reading.entry.laboratory)
@@ -94,7 +94,7 @@ def review(access: Access, pending: PendingSubmission) -> Review:
             _("The column “%(header)s” was read as: %(role)s.")
             % {"header": c.text, "role": roles[c.role]}
             for c in reading.header.columns
-            if c.key in choices.columns and c.role in roles
+            if c.key in choices.roles and c.role in roles
         ]
     mends = [
         _("Cell %(cell)s was changed from “%(before)s” to “%(after)s”.")

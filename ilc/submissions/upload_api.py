@@ -121,6 +121,7 @@ def _described(access: Access, upload: PendingSubmission) -> dict[str, object]:
             for each in reading.questions
         ],
         "warnings": reading.warnings
+        + reading.assumptions
         + holding.cautions_on(upload, shown.entry, access.round.plan()),
         "mends": shown.mends,
         "cells": _mendable(picture),

@@ -64,6 +64,9 @@ def test_the_round_remembers_what_unknown_headers_mean_and_says_so(scene):
     preview = mend(scene, preview, column_A1="nominal", column_B1="correction", column_C1="U")
     confirm(scene, preview, calibration_date="2024-09-10")
     again = upload(scene, UNKNOWN_HEADERS, "again.csv")
+    assert not again.context["review"].is_complete
+    again = mend(scene, again, **{"answer_sign:B1": "correction", "answer_uncertainty:C1": "U"})
+    assert "k = 2 was assumed" in again.text
     assert [str(result.value) for result in again.context["entry"].results] == ["-0.5", "-0.6"]
     assert "“Skillnad” was read as: Correction" in again.text
 
