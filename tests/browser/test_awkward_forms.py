@@ -50,4 +50,4 @@ def test_a_form_is_mended_on_its_grid_and_its_certificate_is_checked(tmp_path, n
         follow(evaluator, "Laboratory A")
         sees(evaluator, "The values are overleaf.")
         press(evaluator, "The values agree")
-        sees(evaluator, "Some laboratories record the temperature")
+        sees(evaluator, "Some of those examined record the temperature")
