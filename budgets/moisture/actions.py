@@ -1,0 +1,211 @@
+"""Every change to profiles, batches and the history of duplicates."""
+
+import uuid
+from dataclasses import replace
+from decimal import Decimal
+from itertools import pairwise
+
+from django.core.exceptions import ValidationError
+from django.http import Http404
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from msgspec import structs
+
+from accounts.models import Organisation, User
+from accounts.owned import editing
+from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, MAX_TEXT, Batch, Row
+from budgets.moisture.history import history_of, pairs_of
+from budgets.moisture.models import LeftOutPair, MoistureBatch, MoistureProfile
+from budgets.moisture.reading import too_many_rows
+from metrology.moisture import PUBLISHED, Profile
+
+MAX_RANGES = 5
+
+
+def published_title() -> str:
+    return _("Published profile")
+
+
+def profile_of(source: MoistureProfile | None) -> Profile:
+    return source.profile() if source else PUBLISHED
+
+
+def _check_member(
+    user: User, organisation: Organisation, source: MoistureProfile | None = None
+) -> None:
+    if not user.organisations.filter(id=organisation.id).exists():
+        raise Http404
+    if source and source.organisation_id != organisation.id:
+        raise ValidationError({"profile": _("This profile belongs to another organisation.")})
+
+
+def _range_fault(profile: Profile) -> str:
+    uppers = [Decimal(0), *(each.upper for each in profile.ranges)]
+    if not 1 <= len(profile.ranges) <= MAX_RANGES:
+        return _("A profile has 1 to %(limit)d working ranges.") % {"limit": MAX_RANGES}
+    if uppers[-1] != 1 or any(low >= high for low, high in pairwise(uppers)):
+        return _("The working ranges must rise, and the last must end at 1 g/g.")
+    if not all(0 < each.precision < 1 for each in profile.ranges):
+        return _("A precision lies between 0 and 1 g/g. Write 0.16 per cent as 0.0016.")
+    if not all(0 < each.acceptance <= 1 for each in profile.ranges):
+        return _("An acceptance limit lies between 0 and 1. Write 15 per cent as 0.15.")
+    return ""
+
+
+def _check_profile(profile: Profile) -> None:
+    """Refuse a figure that is lacking, and one that would be silently ignored."""
+    faults = {"ranges": _range_fault(profile)}
+    if profile.u_calibration is None:
+        lacking = _("Give this, or the balance's calibration uncertainty.")
+        faults |= {name: lacking for name in ("u_wet", "u_capsule") if not getattr(profile, name)}
+        if profile.u_calibration_relative:
+            faults["u_calibration"] = _("Give the constant part too, even if it is 0.")
+    else:
+        twice = _("Empty this, or the calibration uncertainty: only one of them can count.")
+        faults |= {name: twice for name in ("u_wet", "u_capsule") if getattr(profile, name)}
+    if profile.distribution == "stated" and not profile.u_dry:
+        faults["u_dry"] = _("Give this, or choose a distribution.")
+    elif profile.distribution != "stated" and profile.u_dry:
+        faults["u_dry"] = _("Empty this: it is calculated from the distribution that you chose.")
+    if faults := {name: fault for name, fault in faults.items() if fault}:
+        raise ValidationError(faults)
+
+
+def create_profile(
+    user: User, organisation: Organisation, title: str, profile: Profile
+) -> MoistureProfile:
+    _check_member(user, organisation)
+    _check_profile(profile)
+    saved = MoistureProfile(organisation=organisation, title=title, saved_by=user)
+    saved.keep(profile)
+    saved.save()
+    return saved
+
+
+def change_profile(
+    user: User, saved: MoistureProfile, title: str, profile: Profile, edition: int | None = None
+) -> None:
+    _check_profile(profile)
+    with editing(user, saved, edition):
+        saved.title = title
+        saved.keep(profile)
+
+
+def _check_rows(rows: list[Row]) -> None:
+    if not rows:
+        raise ValidationError({"rows": _("Type, paste or upload at least one row of weighings.")})
+    if len(rows) > MAX_ROWS:
+        raise ValidationError({"rows": too_many_rows()})
+    for number, row in enumerate(rows, 1):
+        if len(row.m_dry) > MAX_DRYINGS or any(len(t) > MAX_TEXT or "\0" in t for t in row.texts):
+            message = _(
+                "Row %(row)d: a row has at most %(dryings)d dry weighings, and a cell at most "
+                "%(length)d printable characters."
+            ) % {"row": number, "dryings": MAX_DRYINGS, "length": MAX_TEXT}
+            raise ValidationError({"rows": message})
+
+
+def _under(source: MoistureProfile | None, rows: list[Row]) -> Batch:
+    title = source.title if source else published_title()
+    return Batch(profile_title=title, profile=profile_of(source), rows=rows)
+
+
+def create_batch(
+    user: User,
+    organisation: Organisation,
+    title: str,
+    rows: list[Row],
+    source: MoistureProfile | None = None,
+    in_history: bool = True,
+) -> MoistureBatch:
+    _check_member(user, organisation, source)
+    _check_rows(rows)
+    saved = MoistureBatch(
+        organisation=organisation, title=title, saved_by=user, source=source, in_history=in_history
+    )
+    saved.keep(_under(source, rows))
+    saved.save()
+    return saved
+
+
+def change_batch(
+    user: User,
+    saved: MoistureBatch,
+    *,
+    title: str | None = None,
+    rows: list[Row] | None = None,
+    in_history: bool | None = None,
+    edition: int | None = None,
+) -> None:
+    """Change what is given. The batch keeps the profile that it has."""
+    with editing(user, saved, edition):
+        saved.title = title or saved.title
+        saved.in_history = saved.in_history if in_history is None else in_history
+        if rows is not None:
+            _check_rows(rows)
+            saved.keep(structs.replace(saved.batch(), rows=rows))
+
+
+def recalculate_batch(user: User, saved: MoistureBatch, source: MoistureProfile | None) -> None:
+    """Replace the batch's copy of its profile by a profile as it stands now."""
+    _check_member(user, saved.organisation, source)
+    with editing(user, saved):
+        saved.source = source
+        saved.keep(_under(source, saved.batch().rows))
+
+
+def copy_title(title: str) -> str:
+    return (_("Copy of %(title)s") % {"title": title})[:200]
+
+
+def copy_batch(user: User, saved: MoistureBatch) -> MoistureBatch:
+    return MoistureBatch.objects.create(
+        organisation=saved.organisation,
+        title=copy_title(saved.title),
+        saved_by=user,
+        content=saved.content,
+        source=saved.source,
+        in_history=saved.in_history,
+    )
+
+
+def leave_out_pair(user: User, organisation: Organisation, pair: uuid.UUID, reason: str) -> None:
+    _check_member(user, organisation)
+    if pair not in {each.id for each in pairs_of(organisation)}:
+        raise ValidationError({"pair": _("This pair is not in the history.")})
+    LeftOutPair.objects.update_or_create(
+        organisation=organisation, pair=pair, defaults={"reason": reason, "user": user}
+    )
+
+
+def restore_pair(user: User, organisation: Organisation, pair: uuid.UUID) -> None:
+    _check_member(user, organisation)
+    LeftOutPair.objects.filter(organisation=organisation, pair=pair).delete()
+
+
+def adopt_precision(
+    user: User,
+    organisation: Organisation,
+    source: MoistureProfile | None,
+    number: int,
+    seen: Decimal,
+) -> MoistureProfile:
+    """Put one range's own precision into a profile, or into a new copy of the published one."""
+    _check_member(user, organisation, source)
+    profile = profile_of(source)
+    found = {each.number: each for each in history_of(organisation, profile)}.get(number)
+    if found is None:
+        raise ValidationError({"range": _("The profile has no such working range.")})
+    if found.offered is None:
+        raise ValidationError(found.obstacle)
+    if found.offered != seen:
+        raise ValidationError(_("The history now gives another precision. Look at it again."))
+    origin = _("%(count)d pairs of own duplicates, %(day)s")
+    origin %= {"count": found.count, "day": timezone.localdate().isoformat()}
+    ranges = list(profile.ranges)
+    ranges[number - 1] = replace(found.working_range, precision=found.offered, source=origin)
+    profile = replace(profile, ranges=tuple(ranges))
+    if source is None:
+        return create_profile(user, organisation, _("Published method, own precision"), profile)
+    change_profile(user, source, source.title, profile, source.edition)
+    return source

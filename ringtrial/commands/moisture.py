@@ -1,0 +1,58 @@
+"""`ringtrial moisture`: moisture and dry matter from weighings, under the published profile."""
+
+from argparse import ArgumentParser, Namespace
+
+from budgets.moisture.batch import Batch, Fault, Sample, calculate
+from budgets.moisture.figures import batch_figures
+from budgets.moisture.reading import Reading, read_weighings
+from documents.problems import Problem, Refused
+from documents.values import quoted
+from metrology.moisture import PUBLISHED
+from metrology.rounding import places_for, round_half_away
+from ringtrial.commands._files import open_book, print_json, print_table, refuse, warn
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="a table with sample, m_capsule, m_wet and m_dry (then m_dry2 and so on), in grams",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _named(fault: Fault, reading: Reading) -> str:
+    sample = f", {quoted(fault.sample)}" if fault.sample else ""
+    sheet = f"Sheet {quoted(reading.sheet)}, row" if reading.sheet else "Row"
+    problems = reading.problems.get(fault.row, [])
+    cause = " ".join(str(Problem(each.message, cell=each.cell)) for each in problems)
+    return f"{sheet} {reading.places[fault.row - 1].row}{sample}: {cause or fault.message}"
+
+
+def _line(sample: Sample) -> list[str]:
+    result = sample.result
+    places = places_for(result.U)
+    w, U = round_half_away(result.w, places), round_half_away(result.U, places)
+    u = round_half_away(result.u, places_for(result.u))
+    return [sample.name, str(len(sample.determinations)), *(f"{x:f}" for x in (w, 1 - w, u, U))]
+
+
+def run(arguments: Namespace) -> int:
+    try:
+        reading = read_weighings(open_book(arguments.file))
+    except Refused as refused:
+        return refuse(arguments.file, refused.problems)
+    batch = Batch(profile_title="", profile=PUBLISHED, rows=reading.rows)
+    results = calculate(batch)
+    flags = [f"{quoted(s.name)}: {flag.message}" for s in results.samples for flag in s.flags]
+    faults = [_named(fault, reading) for fault in results.faults]
+    warn([*reading.warnings, *flags])
+    if results.samples and arguments.json:
+        figures = batch_figures(batch, results)
+        for fault in figures["faults"]:
+            fault["row"] = reading.places[fault["row"] - 1].row
+        print_json(figures | {"warnings": [*reading.warnings, *flags]})
+    elif results.samples:
+        headings = ["Sample", "n", "Moisture g/g", "Dry matter g/g", "u g/g", "U g/g (k = 2)"]
+        print_table([headings, *map(_line, results.samples)], numeric=range(1, 6))
+    return refuse(arguments.file, faults) if faults else 0
