@@ -71,7 +71,9 @@ class Profile:
         else:
             u = float(self.u_calibration or 0) + float(self.u_calibration_relative or 0) * mass
             found = [
-                Component(float(self.resolution) / math.sqrt(12), "rectangular", label="resolution"),
+                Component(
+                    float(self.resolution) / math.sqrt(12), "rectangular", label="resolution"
+                ),
                 Component(u, label="calibration"),
             ]
         if source == "m_dry" and self.distribution != "stated":

@@ -68,7 +68,9 @@ def pairs_of(organisation: Organisation) -> list[Pair]:
             if len(two := determinations[:2]) < 2:
                 continue
             # Known by its masses, so that a copied batch does not count twice.
-            masses = sorted([str(m.normalize()) for m in (d.capsule, d.wet, d.dry[-1])] for d in two)
+            masses = sorted(
+                [str(m.normalize()) for m in (d.capsule, d.wet, d.dry[-1])] for d in two
+            )
             key = id_for(str(masses))
             doubt = " ".join(flag.message for flag in weighing_flags(two, batch.profile))
             a, b, reason = two[0].w, two[1].w, doubt or reasons.get(key, "")

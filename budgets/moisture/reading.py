@@ -39,6 +39,9 @@ class Reading(Struct):
     problems: dict[int, list[Problem]] = {}  # by row, counted from 1
     warnings: list[str] = []
 
+    def remarks(self) -> list[str]:
+        return [*(str(p) for each in self.problems.values() for p in each), *self.warnings]
+
 
 def _check_headers(table: Table) -> None:
     problems = [problem for problem in table.problems if problem.key]

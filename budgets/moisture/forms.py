@@ -1,0 +1,225 @@
+from dataclasses import asdict, fields
+from decimal import Decimal
+from itertools import zip_longest
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Organisation, User
+from accounts.owned import owned_by
+from budgets.moisture.actions import MAX_RANGES, published_title
+from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, Row
+from budgets.moisture.models import MoistureProfile
+from budgets.moisture.reading import read_weighings, too_many_rows
+from documents.fields import NumberField, PasteField, TableField, above_zero, not_negative
+from documents.problems import Refused
+from metrology.moisture import Profile, WorkingRange
+
+
+def _positive(label: Any, unit: str = "", **more: Any) -> NumberField:
+    return NumberField(label=label, unit=unit, validators=[above_zero], **more)
+
+
+class SavedForm(forms.Form):
+    """New work asks whose it is only where the user has several organisations."""
+
+    title = forms.CharField(label=_("Title"), max_length=200)
+    organisation = forms.ModelChoiceField(Organisation.objects.none(), label=_("Organisation"))
+    edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+    def offer(self, user: User, is_new: bool) -> None:
+        field: Any = self.fields["organisation"]
+        field.queryset, field.empty_label = user.organisations.all(), None
+        self._only = field.queryset.first()
+        if not is_new or field.queryset.count() == 1:
+            del self.fields["organisation"]
+
+    def owner(self) -> Organisation:
+        return self.cleaned_data.get("organisation", self._only)
+
+    def allow_overwriting(self, edition: int) -> None:
+        """Having been told of a colleague's change, the user may save over it."""
+        self._show("edition", str(edition))
+
+    def _show(self, name: str, text: str) -> None:
+        self.data = {**dict(self.data.items()), name: text}
+
+
+def profile_field(profiles: Any) -> forms.ModelChoiceField:
+    field: Any = forms.ModelChoiceField(
+        profiles, label=_("Method profile"), required=False, empty_label=published_title()
+    )
+    field.template_name = "budgets/moisture/choice.html"  # which does not call it optional
+    return field
+
+
+class BatchForm(SavedForm):
+    """The grid is plain inputs, since a formset of hundreds of rows is slow to draw."""
+
+    in_history = forms.BooleanField(
+        label=_("Count its duplicates in our history of precision"), required=False, initial=True
+    )
+    file = TableField(label=_("Add rows from a file"), required=False)
+    pasted = PasteField()
+
+    def __init__(
+        self, data: Any, files: Any, user: User, rows: list[Row] | None, **more: Any
+    ) -> None:
+        super().__init__(data, files, **more)
+        self.offer(user, is_new=rows is None)
+        if rows is None:
+            self.fields["profile"] = profile_field(owned_by(user, MoistureProfile))
+        self.rows = self._typed() if self.is_bound else rows or []
+        self.warnings: list[str] = []
+
+    def _typed(self) -> list[Row]:
+        data: Any = self.data
+        columns = [data.getlist(name) for name, _label in self._columns(MAX_DRYINGS)]
+        lines = [[text.strip() for text in line] for line in zip_longest(*columns, fillvalue="")]
+        return [Row(a, b, c, [*filter(None, dry)]) for a, b, c, *dry in filter(any, lines)]
+
+    def clean(self) -> None:
+        for name in ("file", "pasted"):
+            if not (table := self.cleaned_data.get(name)):
+                continue
+            try:
+                reading = read_weighings(table.content)
+            except Refused as refusal:
+                self.add_error(name, ValidationError([*map(str, refusal.problems)]))
+                continue
+            if len(self.rows) + len(reading.rows) > MAX_ROWS:
+                self.add_error(name, too_many_rows())
+                continue
+            self.rows += reading.rows
+            self.warnings += reading.remarks()
+            # The rows are in the grid now, and must not be added again if this page comes back.
+            self._show(name, "")
+
+    @staticmethod
+    def _columns(dryings: int) -> list[tuple[str, str]]:
+        dry = [
+            (f"m_dry{n}", gettext("Dry %(number)d (g)") % {"number": n})
+            for n in range(1, dryings + 1)
+        ]
+        masses = [("m_capsule", gettext("Capsule (g)")), ("m_wet", gettext("Wet (g)")), *dry]
+        return [("sample", gettext("Sample")), *masses]
+
+    def columns(self) -> list[tuple[str, str]]:
+        longest = max((len(row.m_dry) for row in self.rows), default=0)
+        return self._columns(min(max(longest + 1, 3), MAX_DRYINGS))
+
+    def blank_row(self) -> list[tuple[str, str, str]]:
+        return [(name, label, "") for name, label in self.columns()]
+
+    def grid(self) -> list[list[tuple[str, str, str]]]:
+        columns = self.columns()
+        texts = [row.texts for row in self.rows] + [[]] * max(4 - len(self.rows), 1)
+        return [
+            [(*column, text) for column, text in zip(columns, [*row, *[""] * 9], strict=False)]
+            for row in texts
+        ]
+
+
+class ProfileChoiceForm(forms.Form):
+    def __init__(self, data: Any, organisation: Organisation, **more: Any) -> None:
+        super().__init__(data, **more)
+        profiles = MoistureProfile.objects.filter(organisation=organisation)
+        self.fields["profile"] = profile_field(profiles)
+
+
+_RANGE_COLUMNS = {
+    "upper": _("Moisture up to (g/g)"),
+    "precision": _("Precision (g/g)"),
+    "acceptance": _("Range/mean allowed"),
+    "source": _("Source of the precision"),
+}
+
+
+class ProfileForm(SavedForm):
+    resolution = _positive(_("Resolution (g)"), "g")
+    u_calibration = NumberField(
+        label=_("Calibration: constant part of u (g)"),
+        unit="g",
+        required=False,
+        validators=[not_negative],
+    )
+    u_calibration_relative = NumberField(
+        label=_("Calibration: u per gram of load (g/g)"), required=False, validators=[not_negative]
+    )
+    u_wet = _positive(_("Stated u of the wet mass (g)"), "g", required=False)
+    u_capsule = _positive(_("Stated u of the capsule's mass (g)"), "g", required=False)
+    criterion = _positive(
+        _("Criterion (g)"), "g", help_text=_("The most that two successive weighings may differ.")
+    )
+    distribution = forms.ChoiceField(
+        label=_("Its distribution"),
+        widget=forms.RadioSelect,
+        choices=[
+            ("rectangular", _("Rectangular: criterion/√3")),
+            ("triangular", _("Triangular: criterion/√6")),
+            ("stated", _("Neither: u of the dry mass is stated")),
+        ],
+    )
+    u_dry = _positive(_("Stated u of the dry mass (g)"), "g", required=False)
+    portion = _positive(_("Smallest test portion (g)"), "g")
+
+    def __init__(self, data: Any, user: User, profile: Profile, is_new: bool, **shown: Any) -> None:
+        self.start, initial = profile, asdict(profile) | shown
+        for i, each in enumerate(profile.ranges):
+            initial |= {f"{name}{i}": value for name, value in asdict(each).items()}
+        super().__init__(data, initial=initial)
+        self.offer(user, is_new)
+        for i in range(MAX_RANGES):
+            for name, label in _RANGE_COLUMNS.items():
+                field: forms.Field = NumberField(label=label, required=False)
+                if name == "source":
+                    field = forms.CharField(label=label, required=False, max_length=200)
+                field.widget.attrs["aria-label"] = f"{label}, {i + 1}"
+                self.fields[f"{name}{i}"] = field
+
+    def range_rows(self) -> list[list[forms.BoundField]]:
+        return [[self[f"{name}{i}"] for name in _RANGE_COLUMNS] for i in range(MAX_RANGES)]
+
+    def clean(self) -> None:
+        self.ranges = []
+        credited = {each.source: set[Decimal]() for each in self.start.ranges}
+        for each in self.start.ranges:
+            credited[each.source].add(each.precision)
+        for i in range(MAX_RANGES):
+            row = {name: self.cleaned_data.get(f"{name}{i}", "") for name in _RANGE_COLUMNS}
+            source = row.pop("source")
+            if all(value is None for value in row.values()):
+                continue
+            for name in (name for name, value in row.items() if value is None):
+                self.add_error(f"{name}{i}", gettext("A number is needed here."))
+            # A changed figure must not go on being credited to the old one's source.
+            if row["precision"] not in credited.get(source, {row["precision"]}):
+                source = ""
+            self.ranges.append(WorkingRange(**row, source=source))
+
+    def profile(self) -> Profile:
+        names = [each.name for each in fields(Profile) if each.name != "ranges"]
+        return Profile(**{n: self.cleaned_data[n] for n in names}, ranges=tuple(self.ranges))
+
+
+class DryBasisForm(forms.Form):
+    content = NumberField(label=_("Content as received"))
+    u = NumberField(label=_("Its standard uncertainty"), validators=[not_negative])
+    unit = forms.CharField(label=_("Unit"), max_length=30, required=False)
+
+
+class LeachingForm(forms.Form):
+    dry_mass = _positive(_("Dry mass (kg)"), "kg")
+    ratio = _positive(_("Liquid to solid (L/kg)"), "L/kg")
+
+
+class AdoptionForm(forms.Form):
+    range = forms.IntegerField()
+    precision = NumberField()
+
+
+class LeaveOutForm(forms.Form):
+    reason = forms.CharField(label=_("Reason"), max_length=200)
