@@ -39,7 +39,7 @@ def leaching_test(result: Moisture, dry_mass: Decimal, ratio: Decimal) -> Leachi
 def _stated(estimate: Estimate, unit: str) -> str:
     places = places_for(K * estimate.u) if estimate.u else 0
     value, U = (written(round_half_away(x, places)) for x in (estimate.value, K * estimate.u))
-    return f"({value} ± {U}) {unit}".strip() + f", k = {K}"
+    return f"({value} ± {U}) {unit}".strip() + f", k\xa0=\xa0{K}"
 
 
 def dry_basis_facts(result: Moisture, content: Decimal, u: Decimal, unit: str) -> list[Fact]:

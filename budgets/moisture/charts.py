@@ -14,7 +14,7 @@ from budgets.moisture.words import per_cent, source_name
 from documents.blocks import Figure
 from documents.i18n import gettext as _
 from documents.notation import written
-from documents.plots import ACCENT, ALERT, BAND, INK, RULE, drawing, plot
+from documents.plots import ACCENT, ALERT, BAND, INK, NARROW, RULE, drawing, plot
 from metrology.moisture import (
     QUANTIFIABLE,
     Moisture,
@@ -31,7 +31,7 @@ _DECADES = (-3, 0)
 def onion_chart(result: Moisture) -> Figure:
     shares = sorted(result.shares.items(), key=lambda each: -each[1])
     labels = [f"{source_name(source)} {per_cent(share)}" for source, share in shares]
-    centre = (170, 72)
+    centre = (110, 72)
 
     def draw(axes: Axes) -> None:
         for ring, ((_source, share), label) in enumerate(zip(shares, labels, strict=True)):
@@ -47,6 +47,7 @@ def onion_chart(result: Moisture) -> Figure:
         draw,
         caption=_("Shares of the variance. A ring filled to its end would be all of it."),
         alt=_("Nested rings: %(shares)s.") % {"shares": "; ".join(labels)},
+        width=NARROW,
         height=144,
     )
 

@@ -26,7 +26,7 @@ from documents.blocks import (
     rich,
 )
 from documents.models import download, file_stem
-from documents.notation import shifted, written
+from documents.notation import plain, shifted, written
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
 from metrology.moisture import (
@@ -53,6 +53,12 @@ def _share(share: float) -> Cell:
     return number_cell(round_half_away(100 * share, 2))
 
 
+def _fixed(x: float, places: int) -> Cell:
+    """Without a power of ten, so that a small term looks small beside the others."""
+    number = round_half_away(x, places)
+    return Cell(plain(number), number)
+
+
 def _reported(result: Moisture) -> tuple[Decimal, Decimal, Decimal]:
     """Round moisture, dry matter and U, so that the first two still add up to 1."""
     w = round_half_away(result.w, places_for(result.U))
@@ -71,7 +77,7 @@ def _results(samples: list[Sample]) -> Table:
     rows = [
         Row(
             [
-                Cell(sample.name),
+                Cell(sample.name, style="alert" if sample.flags else ""),
                 number_cell(Decimal(len(sample.determinations))),
                 *map(number_cell, _reported(sample.result)),
                 Cell(" ".join(flag.message for flag in sample.flags), style="alert"),
@@ -138,14 +144,14 @@ def _budget(result: Moisture) -> Table:
                 _digits(each.component.u),
                 Cell("g/g" if each.input == "precision" else "g"),
                 _digits(each.sensitivity, 3),
-                number_cell(round_half_away(abs(each.contribution), places_for(result.u, 4))),
-                _share(each.share),
+                _fixed(abs(each.contribution), places_for(result.u, 4)),
+                _fixed(100 * each.share, 4),
             ]
         )
         for each in sorted(result.contributions, key=lambda each: SOURCES.index(each.input))
     ]
     total = number_cell(significant(result.u, 4))
-    rows.append(Row([Cell(_("Combined")), *[Cell()] * 4, total, _share(1)]))
+    rows.append(Row([Cell(_("Combined")), *[Cell()] * 4, total, _fixed(100, 4)]))
     note = _("A mass's sensitivity is in 1/g.")
     return Table(_("Uncertainty budget"), columns, rows, [note], sheet=_("Budget"))
 
@@ -268,8 +274,8 @@ def sample_document(saved: MoistureBatch, sample: Sample, calculated: list[Fact]
     profile, result = saved.batch().profile, sample.result
     w, dry_matter, U = map(written, _reported(result))
     facts = [
-        Fact(_("Moisture"), f"({w} ± {U}) g/g, k = {K}"),
-        Fact(_("Dry matter"), f"({dry_matter} ± {U}) g/g, k = {K}"),
+        Fact(_("Moisture"), f"({w} ± {U}) g/g, k\xa0=\xa0{K}"),
+        Fact(_("Dry matter"), f"({dry_matter} ± {U}) g/g, k\xa0=\xa0{K}"),
         *calculated,
     ]
     front: list[Block] = [Facts(facts)]

@@ -163,7 +163,12 @@ class ProfileForm(SavedForm):
             ("stated", _("Neither: u of the dry mass is stated")),
         ],
     )
-    u_dry = _positive(_("Stated u of the dry mass (g)"), "g", required=False)
+    u_dry = _positive(
+        _("Stated u of the dry mass (g)"),
+        "g",
+        required=False,
+        help_text=_("It does not follow the criterion. Empty it if you choose a distribution."),
+    )
     portion = _positive(_("Smallest test portion (g)"), "g")
 
     def __init__(self, data: Any, user: User, profile: Profile, is_new: bool, **shown: Any) -> None:

@@ -7,7 +7,14 @@ from documents.i18n import gettext as _
 from documents.notation import shifted, typed
 from documents.problems import Problem, Refused
 from documents.tables import Book, Cell, CellReader, Column, Table, find_table, position_of
-from documents.values import decimal_mark_of, is_left_out, quoted, starts_with_number, unit_in
+from documents.values import (
+    decimal_mark_of,
+    folded,
+    is_left_out,
+    quoted,
+    starts_with_number,
+    unit_in,
+)
 
 
 def _names(state: str) -> tuple[str, ...]:
@@ -30,6 +37,7 @@ _MASSES = [
 ]
 _COLUMNS = [Column("sample", ("sample", "sample name", "sample id", "sample no")), *_MASSES]
 _NEEDED = ["sample", "m_capsule", "m_wet", "m_dry"]
+_SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 
 
 class Reading(Struct):
@@ -90,8 +98,9 @@ def _read_table(table: Table, reading: Reading) -> None:
         reader.problems = [each for each in table.problems if position_of(each.cell)[0] == line]
         reader.questions, is_sound = [], not reader.problems
         masses = [_mass(reader, table.cell(line, r), table.unit(r), is_sound) for r in roles]
-        if not any(masses):
-            message = _("This row has no masses, and was not read.")
+        is_summary = line == table.rows[-1] and folded(name.text) in _SUMMARIES
+        if is_summary or not any(masses):
+            message = _("This row holds no sample's weighings, and was not read.")
             reading.warnings.append(str(Problem(message, sheet, name.address)))
             continue
         if len(name.text) > MAX_TEXT:

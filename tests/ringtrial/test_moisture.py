@@ -79,3 +79,8 @@ def test_an_unknown_unit_or_too_many_rows_refuses_the_file(run):
     ]:
         status, samples, err = run(text)
         assert (status, samples) == (2, None) and cause in err
+
+
+def test_a_closing_total_is_not_taken_for_a_sample(run):
+    status, samples, err = run(f"{HEADER}a,1,3,2\nb,1,4,2\nTotal:,2,7,4\n")
+    assert (status, len(samples)) == (0, 2) and "Cell A4" in err
