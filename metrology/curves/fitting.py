@@ -1,0 +1,187 @@
+"""Least squares: ordinary, weighted, and generalised Gauss–Markov (ISO/TS 28037).
+
+One iteration serves all three. Linearised about the present true abscissae, the errors of both
+axes act as one error along the ordinate. That needs no inverse of the abscissae's covariance,
+which is often singular, and ends at the same minimum and Gauss–Newton covariance as solving for
+coefficients and abscissae together.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrology.curves.points import FitError, Floats, Points
+from metrology.curves.shapes import Basis, Polynomial, Shape
+
+_MAX_STEPS = 200
+_DIVERGES = (
+    "The fit does not converge. Check the points and their uncertainties for a slip, or choose "
+    "a simpler model."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Classical: y = f(x). Inverse: x = g(y). `t` is the independent variable, `v` the other."""
+
+    points: Points
+    shape: Shape
+    inverse: bool
+    basis: Basis
+    b: Floats  # the coefficients in the basis
+    root: Floats  # their covariance is root·rootᵀ
+    coefficients: Floats  # in rising powers, from the constant on; a power law's are d0 and d1
+    covariance: Floats
+    residuals: Floats  # v − f(t)
+    weighted_residuals: Floats | None  # each over its standard uncertainty
+    chi2: float | None
+
+    @property
+    def t(self) -> Floats:
+        return self.points.y if self.inverse else self.points.x
+
+    @property
+    def v(self) -> Floats:
+        return self.points.x if self.inverse else self.points.y
+
+    @property
+    def dof(self) -> int:
+        return len(self.residuals) - self.shape.size
+
+    @property
+    def s(self) -> float | None:
+        return float(np.linalg.norm(self.residuals) / np.sqrt(self.dof)) if self.dof else None
+
+    @property
+    def u(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
+
+    def at(self, t: Floats) -> tuple[Floats, Floats]:
+        """Give the curve, and its standard uncertainty from the coefficients alone."""
+        spread = self.basis.gradient(self.b, t) @ self.root
+        return self.basis.value(self.b, t), np.linalg.norm(spread, axis=1)
+
+
+def _check_design(points: Points, shape: Shape, t: Floats, v: Floats) -> None:
+    origin = isinstance(shape, Polynomial) and shape.through_origin
+    # Without stated uncertainties, the scatter has to come from the residuals.
+    needed = shape.size + (not points.is_weighted)
+    if len(t) < needed:
+        raise FitError(
+            f"This model needs at least {needed} points, and there are {len(t)}. Measure more, "
+            "or choose a simpler model."
+        )
+    for name, values in [("reference values", points.x), ("readings", points.y)]:
+        levels = len(np.unique(np.append(values, 0.0) if origin else values))
+        if levels < 2:
+            raise FitError(f"All the {name} are the same. Calibrate at several points.")
+        if levels < shape.size + origin and values is not v:
+            raise FitError(
+                f"This model needs at least {shape.size} different {name}, and there are "
+                f"{levels - origin}. Calibrate at more points, or choose a simpler model."
+            )
+
+
+class _Iteration:
+    def __init__(self, points: Points, basis: Basis, inverse: bool) -> None:
+        self.basis, self.points = basis, points
+        self.t, self.v = (points.y, points.x) if inverse else (points.x, points.y)
+        if points.is_weighted:
+            self.Ut, self.Uv = (points.Uy, points.Ux) if inverse else (points.Ux, points.Uy)
+        self.true_t, self.b = self.t, basis.start(self.t, self.v)
+        self.lower: Floats | None = None  # the Cholesky factor of the errors' covariance
+
+    def whitened(self, values: Floats) -> Floats:
+        return values if self.lower is None else np.linalg.solve(self.lower, values).astype(float)
+
+    def errors(self, b: Floats) -> Floats:
+        slope = self.basis.slope(self.b, self.true_t)
+        return self.v - self.basis.value(b, self.true_t) - slope * (self.t - self.true_t)
+
+    def weigh(self) -> None:
+        slope = self.basis.slope(self.b, self.true_t)
+        combined = (
+            self.Uv + self.Ut * np.outer(slope, slope) - np.diag(2 * slope * self.points.cov_xy)
+        )
+        try:
+            self.lower = np.linalg.cholesky(combined).astype(float)
+            is_singular = (np.diag(self.lower) ** 2 < 1e-13 * np.diag(combined)).any()
+        except np.linalg.LinAlgError:
+            is_singular = True
+        if is_singular:
+            raise FitError(
+                "These uncertainties leave some points no freedom to scatter about the curve. "
+                "Give each point an uncertainty of its own, beside any that they share."
+            )
+
+    def step(self) -> bool:
+        """Take one step, and tell whether it was too small to matter."""
+        errors = self.whitened(self.errors(self.b))
+        gradient = self.whitened(self.basis.gradient(self.b, self.true_t))
+        if not (np.isfinite(errors).all() and np.isfinite(gradient).all()):
+            raise FitError(_DIVERGES)
+        q, self.r = np.linalg.qr(gradient)
+        if (np.abs(np.diag(self.r)) <= 1e-12 * np.linalg.norm(gradient, axis=0)).any():
+            raise FitError("The points lie too close together to tell this model's terms apart.")
+        change = np.linalg.solve(self.r, q.T @ errors)
+        noise = 1e-14 * float(np.linalg.norm(self.whitened(self.v)))
+        small = 1e-9 * float(np.linalg.norm(errors)) + noise
+        for _ in range(40):
+            left = self.whitened(self.errors(self.b + change))
+            if np.linalg.norm(left) <= np.linalg.norm(errors) + small:
+                break
+            change /= 2
+        moved = 0.0
+        if self.lower is not None:
+            slope, pull = self.basis.slope(self.b, self.true_t), np.linalg.solve(self.lower.T, left)
+            true_t = self.t + self.Ut @ (slope * pull) - self.points.cov_xy * pull
+            moved = float(np.linalg.norm(self.whitened(slope * (true_t - self.true_t))))
+            self.true_t = true_t
+        self.b = self.b + change
+        return max(float(np.linalg.norm(q.T @ errors)), moved) <= small
+
+    def run(self) -> None:
+        # The unweighted fit comes first: it gives the slopes that the weights depend on.
+        for weighted in [False, True][: 1 + self.points.is_weighted]:
+            for _ in range(_MAX_STEPS):
+                if weighted:
+                    self.weigh()
+                if self.step():
+                    break
+            else:
+                raise FitError(_DIVERGES)
+
+
+def fit_curve(points: Points, shape: Shape, inverse: bool = False) -> Curve:
+    """Fit a curve. A weighted fit's covariance rests on the stated uncertainties, not on χ²."""
+    t, v = (points.y, points.x) if inverse else (points.x, points.y)
+    _check_design(points, shape, t, v)
+    basis = shape.basis(t)
+    with np.errstate(all="ignore"):
+        iteration = _Iteration(points, basis, inverse)
+        iteration.run()
+        b, root = iteration.b, np.linalg.inv(iteration.r).astype(float)
+        residuals, errors = v - basis.value(b, t), iteration.errors(b)
+        chi2 = weighted_residuals = None
+        if iteration.lower is None:
+            root *= np.linalg.norm(residuals) / np.sqrt(len(t) - shape.size)
+        else:
+            chi2 = float(np.sum(iteration.whitened(errors) ** 2))
+            weighted_residuals = errors / np.linalg.norm(iteration.lower, axis=1)
+        coefficients, jacobian = basis.plain(b)
+        covariance = (jacobian @ root) @ (jacobian @ root).T
+    if not (np.isfinite(coefficients).all() and np.isfinite(covariance).all()):
+        raise FitError("The coefficients are too large to write. Give the values in another unit.")
+    return Curve(
+        points,
+        shape,
+        inverse,
+        basis,
+        b,
+        root,
+        coefficients,
+        covariance,
+        residuals,
+        weighted_residuals,
+        chi2,
+    )

@@ -1,0 +1,140 @@
+"""The equations that can be fitted. Each is fitted in a well-conditioned basis of its own."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.polynomial import Chebyshev, chebyshev, polynomial
+
+from metrology.curves.points import FitError, Floats
+
+MAX_DEGREE = 10
+
+
+class Basis(Protocol):
+    """`b` holds the coefficients in the basis, and `t` values of the independent variable."""
+
+    def start(self, t: Floats, v: Floats) -> Floats: ...
+    def value(self, b: Floats, t: Floats) -> Floats: ...
+    def slope(self, b: Floats, t: Floats) -> Floats: ...
+    def gradient(self, b: Floats, t: Floats) -> Floats: ...
+    def turns(self, b: Floats) -> list[float]: ...
+    def plain(self, b: Floats) -> tuple[Floats, Floats]:
+        """Give the coefficients as they are printed, and their derivatives by `b`."""
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    degree: int
+    through_origin: bool = False
+
+    @property
+    def size(self) -> int:
+        return self.degree + (not self.through_origin)
+
+    def basis(self, t: Floats) -> Basis:
+        if not 1 <= self.degree <= MAX_DEGREE:
+            raise FitError(f"A polynomial's degree lies from 1 to {MAX_DEGREE}.")
+        return _ChebyshevBasis(self, t)
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """d0·t^d1"""
+
+    size = 2
+
+    def basis(self, t: Floats) -> Basis:
+        return _PowerBasis(t)
+
+
+Shape = Polynomial | PowerLaw
+
+
+class _ChebyshevBasis:
+    def __init__(self, shape: Polynomial, t: Floats) -> None:
+        span = [*t, 0.0] if shape.through_origin else t
+        self.degree, self.domain = shape.degree, [float(np.min(span)), float(np.max(span))]
+        terms = [Chebyshev.basis(k, self.domain) for k in range(shape.degree + 1)]
+        self.through_origin = shape.through_origin
+        # Each column gives one basis function as a Chebyshev series.
+        self.series = np.identity(shape.degree + 1)
+        if shape.through_origin:
+            self.series[0] = [-term(0.0) for term in terms]
+            self.series = self.series[:, 1:]
+        self._terms = terms
+
+    def _sum(self, b: Floats) -> Chebyshev:
+        return Chebyshev(self.series @ b, self.domain)
+
+    def start(self, t: Floats, v: Floats) -> Floats:
+        return np.zeros(self.series.shape[1])
+
+    def value(self, b: Floats, t: Floats) -> Floats:
+        return self.gradient(b, t) @ b
+
+    def slope(self, b: Floats, t: Floats) -> Floats:
+        return np.asarray(self._sum(b).deriv()(t))
+
+    def gradient(self, b: Floats, t: Floats) -> Floats:
+        low, high = self.domain
+        return (
+            chebyshev.chebvander((2 * t - (low + high)) / (high - low), self.degree) @ self.series
+        )
+
+    def turns(self, b: Floats) -> list[float]:
+        slope = self._sum(b).deriv()
+        roots = slope.trim(1e-13 * np.abs(slope.coef).max()).roots()
+        width = self.domain[1] - self.domain[0]
+        # A double root is a level spot, where the curve goes on the same way.
+        real = [float(root.real) for root in roots if abs(root.imag) < 1e-9 * width]
+        return sorted(t for t in real if slope(t - 1e-5 * width) * slope(t + 1e-5 * width) < 0)
+
+    def plain(self, b: Floats) -> tuple[Floats, Floats]:
+        powers = np.zeros((self.degree + 1, self.degree + 1))
+        for k, term in enumerate(self._terms):
+            converted = term.convert(kind=polynomial.Polynomial).coef
+            powers[: len(converted), k] = converted
+        jacobian = powers @ self.series
+        if self.through_origin:
+            jacobian[0] = 0
+        return jacobian @ b, jacobian
+
+
+class _PowerBasis:
+    """b0·(t/t0)^b1, with t0 in the middle so that the two are nearly independent."""
+
+    def __init__(self, t: Floats) -> None:
+        self._require_positive(t)
+        self.t0 = float(np.exp(np.log(t).mean()))
+
+    @staticmethod
+    def _require_positive(values: Floats) -> None:
+        for point in np.flatnonzero(values <= 0):
+            raise FitError(
+                f"A power law needs values above zero, but point {point + 1} has "
+                f"{values[point]:g}. Leave it out, or use a polynomial."
+            )
+
+    def start(self, t: Floats, v: Floats) -> Floats:
+        self._require_positive(v)
+        logs = np.log(t / self.t0)
+        return np.array([np.exp(np.log(v).mean()), logs @ np.log(v) / (logs @ logs)])
+
+    def value(self, b: Floats, t: Floats) -> Floats:
+        return b[0] * (t / self.t0) ** b[1]
+
+    def slope(self, b: Floats, t: Floats) -> Floats:
+        return self.value(b, t) * b[1] / t
+
+    def gradient(self, b: Floats, t: Floats) -> Floats:
+        power = (t / self.t0) ** b[1]
+        return np.column_stack([power, b[0] * power * np.log(t / self.t0)])
+
+    def turns(self, b: Floats) -> list[float]:
+        return []
+
+    def plain(self, b: Floats) -> tuple[Floats, Floats]:
+        factor = np.float64(self.t0) ** -b[1]
+        d0 = b[0] * factor
+        return np.array([d0, b[1]]), np.array([[factor, -d0 * np.log(self.t0)], [0, 1]])
