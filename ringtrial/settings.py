@@ -38,6 +38,7 @@ INSTALLED_APPS = [
     "ringtrial",
     "ilc",
     "budgets",
+    "calibration",
     "accounts",
     "jobs",
     "documents",

@@ -3,6 +3,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 
 from accounts.api.conventions import no_such_address
 from budgets import urls as budgets
+from calibration import urls as calibration
 from ringtrial import views
 from ringtrial.demo.sign_in import demo_sign_in
 
@@ -10,6 +11,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.account")),
     path("", include("ilc.api_urls")),
     *budgets.api,
+    *calibration.api,
     path("<path:rest>", no_such_address, name="no-such-address"),
 ]
 
@@ -20,6 +22,7 @@ urlpatterns = [
     path("", include("accounts.urls")),
     path("", include("ilc.urls")),
     path("", include("budgets.urls")),
+    path("", include("calibration.urls")),
     path("auth/", include("allauth.urls")),
     path("api/v1/", include((api, "api"))),
     path("api/schema/", SpectacularAPIView.as_view(), name="api-schema"),

@@ -83,6 +83,9 @@ def _check_design(points: Points, shape: Shape, t: Floats, v: Floats) -> None:
 
 
 class _Iteration:
+    t: Floats
+    v: Floats
+
     def __init__(self, points: Points, basis: Basis, inverse: bool) -> None:
         self.basis, self.points = basis, points
         self.t, self.v = (points.y, points.x) if inverse else (points.x, points.y)
@@ -105,7 +108,7 @@ class _Iteration:
         )
         try:
             self.lower = np.linalg.cholesky(combined).astype(float)
-            is_singular = (np.diag(self.lower) ** 2 < 1e-13 * np.diag(combined)).any()
+            is_singular = any(np.diag(self.lower) ** 2 < 1e-13 * np.diag(combined))
         except np.linalg.LinAlgError:
             is_singular = True
         if is_singular:

@@ -88,7 +88,8 @@ class _ChebyshevBasis:
         width = self.domain[1] - self.domain[0]
         # A double root is a level spot, where the curve goes on the same way.
         real = [float(root.real) for root in roots if abs(root.imag) < 1e-9 * width]
-        return sorted(t for t in real if slope(t - 1e-5 * width) * slope(t + 1e-5 * width) < 0)
+        beside = np.array([-1e-5, 1e-5]) * width
+        return sorted(t for t in real if self.slope(b, t + beside).prod() < 0)
 
     def plain(self, b: Floats) -> tuple[Floats, Floats]:
         powers = np.zeros((self.degree + 1, self.degree + 1))

@@ -12,6 +12,7 @@ from ringtrial.demo.follow_up import start_corrective_action, state_capability
 from ringtrial.demo.humidity import circulate_humidity, report_humidity
 from ringtrial.demo.moisture import save_moisture
 from ringtrial.demo.pressure import circulate_pressure
+from ringtrial.demo.thermometers import save_thermometers
 
 
 @transaction.atomic
@@ -26,6 +27,7 @@ def ensure_demo() -> None:
     circulate_pressure(cast)
     save_budgets(cast)
     save_moisture(cast)
+    save_thermometers(cast)
     # The first page should find the reports ready, and the mail folder should start empty.
     for job in Job.objects.exclude(kind=send_mail.name):
         run_job(job.id)

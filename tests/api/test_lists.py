@@ -11,6 +11,7 @@ from ilc.rounds.actions import create_round, publish_round
 from ilc.rounds.artefacts import save_artefact
 from ilc.submissions.models import Submission
 from tests.api.caller import ROOT, schema
+from tests.budgets.moisture.saved import save_moisture
 
 
 def test_pages_link_up_and_hold_each_row_once_even_where_rows_tie(scene, api):
@@ -45,6 +46,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         publish_round(scene.organiser.on(copy))
         apply_to_round(scene.alpha.user, copy, scene.alpha.organisation)
         register_organisation(user, name=title, country="SE")
+        save_moisture(user, provider, title)
     for person in scene.laboratories:
         save_texts(scene.staff, summary=f"Written for {person.user}.")
         scene.draft()

@@ -1,0 +1,5 @@
+from ringtrial.demo.cast import Cast
+
+
+def save_thermometers(cast: Cast) -> None:
+    pass
