@@ -15,9 +15,16 @@ lint: .venv/.tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/.tests
+benchmark: .venv/.tests .venv/rivals/.ready
 	$(BIN)/python -m benchmarks.round_to_pdf
 	$(BIN)/python -m benchmarks.refusals
+	.venv/rivals/bin/python -m benchmarks.monte_carlo
+
+# The programs that Monte Carlo is timed against stay out of the site's own environment.
+.venv/rivals/.ready: .venv/pyvenv.cfg pyproject.toml
+	$(PYTHON) -m venv .venv/rivals
+	.venv/rivals/bin/python -m pip install --quiet -c requirements.lock -e '.[benchmarks]'
+	@touch $@
 
 # Needs uv. The locks hold names and versions only.
 lock:

@@ -81,7 +81,24 @@ class Root(_Node, frozen=True):
         return f"√({_in_a_line(self.terms)})"
 
 
-Term = str | Symbol | Fraction | Root  # a str is a number or one operator
+class Brackets(_Node, frozen=True):
+    """Round brackets that grow with what they hold."""
+
+    terms: "list[Term]"
+
+    def __str__(self) -> str:
+        return f"({_in_a_line(self.terms)})"
+
+
+class Power(_Node, frozen=True):
+    base: "list[Term]"
+    exponent: "list[Term]"
+
+    def __str__(self) -> str:
+        return f"{_in_a_line(self.base)}^({_in_a_line(self.exponent)})"
+
+
+Term = str | Symbol | Fraction | Root | Brackets | Power  # a str is a number or one operator
 
 
 def _in_a_line(parts: list[Term]) -> str:

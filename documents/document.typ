@@ -47,12 +47,16 @@
     if term.clusters().len() == 1 { [#symbol(term)] } else { term }
   } else if term.kind == "symbol" {
     math.attach(
-      symbol(term.base),
+      if term.base.clusters().len() == 1 { symbol(term.base) } else { math.italic(term.base) },
       br: if term.sub != "" { math.upright(term.sub) },
       tr: if term.power != "" { term.power },
     )
   } else if term.kind == "fraction" {
     math.frac(formula(term.over), formula(term.under))
+  } else if term.kind == "brackets" {
+    $lr((#formula(term.terms)))$
+  } else if term.kind == "power" {
+    math.attach(formula(term.base), tr: formula(term.exponent))
   } else {
     math.sqrt(formula(term.terms))
   }

@@ -1,0 +1,37 @@
+from dataclasses import replace
+
+import msgspec
+from django.db import models
+
+from accounts.owned import Owned
+from budgets.general.calculation import Trials
+from budgets.general.file import BudgetFile, from_json
+from metrology.propagation import Simulation
+
+
+class SavedBudget(Owned):
+    content = models.JSONField(default=dict, help_text="A budget file, perhaps unfinished.")
+    input_order = models.JSONField(default=list, help_text="PostgreSQL sorts an object's keys.")
+    simulation = models.JSONField(default=dict, help_text="Of this edition, or else empty.")
+
+    def file(self) -> BudgetFile:
+        file = from_json(self.content)
+        file.inputs = {name: file.inputs[name] for name in self.input_order}
+        return file
+
+    def trials(self) -> Trials:
+        if "outputs" not in self.simulation:
+            return self.simulation.get("refusal")
+        pairs = {(a, b): r for a, b, r in self.simulation["correlations"]}
+        return msgspec.convert(self.simulation | {"correlations": pairs}, Simulation)
+
+    @property
+    def job_subject(self) -> str:
+        return f"{self.id}/{self.edition}"
+
+
+def stored(trials: Simulation | str) -> dict[str, object]:
+    if isinstance(trials, str):
+        return {"refusal": trials}
+    pairs = [[a, b, r] for (a, b), r in trials.correlations.items()]
+    return msgspec.to_builtins(replace(trials, correlations={})) | {"correlations": pairs}

@@ -9,7 +9,7 @@ from docx.shared import RGBColor
 from docx.text.paragraph import Paragraph
 from docx.text.run import Run
 
-from documents.blocks import Fraction, Rich, Root, Symbol, Term, Text
+from documents.blocks import Brackets, Fraction, Power, Rich, Root, Symbol, Term, Text
 
 QUIET = "#56616c"
 _BARRED_FROM_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -85,6 +85,11 @@ def _term(term: Term) -> Any:
         case Fraction():
             over, under = map(_term, term.over), map(_term, term.under)
             return element("m:f", element("m:num", *over), element("m:den", *under))
+        case Brackets():
+            return element("m:d", element("m:e", *map(_term, term.terms)))
+        case Power():
+            base, exponent = map(_term, term.base), map(_term, term.exponent)
+            return element("m:sSup", element("m:e", *base), element("m:sup", *exponent))
         case Root():
             square = element("m:radPr", element("m:degHide", val=1))
             inside = element("m:e", *map(_term, term.terms))

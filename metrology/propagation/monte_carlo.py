@@ -36,6 +36,8 @@ class Simulated:
     probability: float
     symmetric: Interval
     shortest: Interval
+    symmetric95: Interval
+    shortest95: Interval
     noise: float  # the standard error of the symmetric interval's ends, from the trials' number
     bin_edges: list[float]
     bin_counts: list[int]  # the outermost 0.05 % on each side are left out
@@ -77,12 +79,24 @@ def _run_chunk(budget: Budget, sampler: Sampler, seed: int, index: int, into: Fl
     return _Chunk(sums, products, int((~(np.abs(into) < 1e150).all(axis=0)).sum()) or 1, fault)
 
 
+def _symmetric_places(trials: int, probability: float) -> tuple[int, int]:
+    inside = min(int(probability * trials + 0.5), trials - 1)
+    return (trials - inside + 1) // 2 - 1, inside
+
+
+def _intervals(ordered: Floats, probability: float) -> list[Interval]:
+    """The symmetric interval, and the shortest."""
+    low, inside = _symmetric_places(len(ordered), probability)
+    start = int(np.argmin(ordered[inside:] - ordered[: len(ordered) - inside]))
+    return [(float(ordered[at]), float(ordered[at + inside])) for at in (low, start)]
+
+
 def _summary(values: Floats, mean: float, u: float, probability: float) -> Simulated:
     values.sort()
     trials = len(values)
-    inside = min(int(probability * trials + 0.5), trials - 1)
-    low = (trials - inside + 1) // 2 - 1
-    start = int(np.argmin(values[inside:] - values[: trials - inside]))
+    low, inside = _symmetric_places(trials, probability)
+    symmetric, shortest = _intervals(values, probability)
+    symmetric95, shortest95 = _intervals(values, 0.95)
     step = math.ceil(math.sqrt(trials * (1 - probability**2) / 4))
     noise = max(
         values[min(end + step, trials - 1)] - values[max(end - step, 0)]
@@ -94,8 +108,10 @@ def _summary(values: Floats, mean: float, u: float, probability: float) -> Simul
         value=mean,
         u=u,
         probability=probability,
-        symmetric=(float(values[low]), float(values[low + inside])),
-        shortest=(float(values[start]), float(values[start + inside])),
+        symmetric=symmetric,
+        shortest=shortest,
+        symmetric95=symmetric95,
+        shortest95=shortest95,
         noise=float(noise) / 2,
         bin_edges=edges.tolist(),
         bin_counts=np.diff(ends).tolist(),

@@ -1,0 +1,89 @@
+"""Every change to a saved budget, and the Monte Carlo job that follows it."""
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+from msgspec.structs import replace
+
+from accounts.models import Organisation, User
+from accounts.owned import editing
+from budgets.general.calculation import run_trials
+from budgets.general.checking import check
+from budgets.general.file import LINE, BudgetFile, as_json, read_budget, write_budget
+from budgets.general.models import SavedBudget, stored
+from documents.problems import Problem, Refused
+from jobs.models import Job
+from jobs.queue import job_kind, report_progress, retry
+
+_CHUNKS_PER_REPORT = 20
+
+
+@job_kind("budgets.simulate")
+def simulate_budget(job: Job) -> None:
+    budget_id, edition = job.subject.split("/")
+    # Both reading and writing name the edition, so a late job cannot meet newer inputs.
+    unchanged = SavedBudget.objects.filter(id=budget_id, edition=int(edition))
+    if not (budget := unchanged.first()):
+        return
+
+    def progress(done: int, total: int) -> None:
+        if done % _CHUNKS_PER_REPORT == 0:
+            report_progress(job, done, total)
+
+    unchanged.update(simulation=stored(run_trials(check(budget.file()), progress)))
+
+
+def problems_of(file: BudgetFile) -> list[Problem]:
+    try:
+        check(file)
+    except Refused as refusal:
+        return refusal.problems
+    return []
+
+
+def _fill(budget: SavedBudget, file: BudgetFile) -> None:
+    file = replace(file, title=file.title.strip() or _("Untitled budget"))
+    try:
+        read_budget(write_budget(file))  # whatever is saved can be exported and imported again
+    except Refused as refusal:
+        raise ValidationError(str(refusal)) from refusal
+    budget.title, budget.content, budget.simulation = file.title, as_json(file), {}
+    budget.input_order = list(file.inputs)
+
+
+def _start_trials(budget: SavedBudget) -> None:
+    if not problems_of(budget.file()):
+        simulate_budget.enqueue(budget.job_subject)
+
+
+@transaction.atomic
+def create_budget(user: User, organisation: Organisation, file: BudgetFile) -> SavedBudget:
+    if not user.organisations.filter(id=organisation.id).exists():
+        raise PermissionDenied
+    budget = SavedBudget(organisation=organisation, saved_by=user)
+    _fill(budget, file)
+    budget.save()
+    _start_trials(budget)
+    return budget
+
+
+@transaction.atomic
+def save_budget(user: User, budget: SavedBudget, file: BudgetFile, edition: int | None) -> None:
+    with editing(user, budget, edition):
+        _fill(budget, file)
+    _start_trials(budget)
+
+
+def copy_budget(user: User, budget: SavedBudget, file: BudgetFile | None = None) -> SavedBudget:
+    file = file or budget.file()
+    title = (_("Copy of %(title)s") % {"title": file.title})[:LINE]
+    return create_budget(user, budget.organisation, replace(file, title=title))
+
+
+def unfinished_job(budget: SavedBudget) -> Job | None:
+    return None if budget.simulation else simulate_budget.latest(budget.job_subject)
+
+
+def retry_trials(budget: SavedBudget) -> None:
+    if job := unfinished_job(budget):
+        retry(job)

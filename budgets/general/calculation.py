@@ -1,0 +1,155 @@
+"""Run the three methods. One that cannot run says why, and leaves the others standing."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from budgets.general.checking import Checked
+from documents.i18n import gettext as _
+from metrology.propagation import (
+    BudgetError,
+    Estimate,
+    KragtenResult,
+    Simulated,
+    Simulation,
+    Validation,
+    coverage_factor,
+    kragten,
+    propagate,
+    simulate,
+    validate,
+)
+
+Trials = Simulation | str | None  # the outcome, why there is none, or not run yet
+_CLEARLY_TOO_LITTLE = 0.94
+
+
+@dataclass(frozen=True)
+class Result:
+    name: str
+    unit: str
+    gum: Estimate | None
+    k: float
+    kragten: KragtenResult | None
+    monte_carlo: Simulated | None
+    validation: Validation | None
+
+
+@dataclass(frozen=True)
+class Calculation:
+    checked: Checked
+    results: list[Result]
+    correlations: dict[tuple[str, str], tuple[float | None, float | None]]  # GUM, Monte Carlo
+    trials: Trials
+    warnings: list[str]
+
+
+def run_trials(
+    checked: Checked, progress: Callable[[int, int], None] | None = None
+) -> Simulation | str:
+    probability = checked.probability or 0.95
+    try:
+        return simulate(
+            checked.budget, checked.trials, checked.seed, probability, progress=progress
+        )
+    except BudgetError as error:
+        return str(error)
+
+
+def _coverage_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
+    if checked.probability or checked.k != 2 or gum.dof is None or gum.dof > 100:
+        return []
+    if coverage_factor(_CLEARLY_TOO_LITTLE, gum.dof) <= checked.k:
+        return []
+    warning = _(
+        "With %(dof).1f effective degrees of freedom, k = 2 covers clearly less than 95 %% for "
+        "%(name)s. State the coverage probability 95 %% to get k = %(k).2f."
+    )
+    return [warning % {"name": name, "dof": gum.dof, "k": coverage_factor(0.95, gum.dof)}]
+
+
+def calculate(checked: Checked, trials: Trials) -> Calculation:
+    budget, warnings = checked.budget, list(checked.warnings)
+    first, shifted = None, {}
+    try:
+        first = propagate(budget)
+    except BudgetError as error:
+        warnings.append(_("No first-order result. %(cause)s") % {"cause": error})
+    try:
+        shifted = kragten(budget)
+    except BudgetError as error:
+        warnings.append(_("No result by Kragten's method. %(cause)s") % {"cause": error})
+    if isinstance(trials, str):
+        warnings.append(_("No Monte Carlo result. %(cause)s") % {"cause": trials})
+    simulation = trials if isinstance(trials, Simulation) else None
+    results = []
+    for name in budget.model.outputs:
+        gum = first.outputs[name] if first else None
+        simulated = simulation.outputs[name] if simulation else None
+        k = checked.k
+        if gum:
+            warnings += [*gum.warnings, *_coverage_warnings(checked, name, gum)]
+            k = coverage_factor(checked.probability, gum.dof) if checked.probability else k
+        validation = validate(gum, simulated) if gum and simulated else None
+        unit = checked.file.units.get(name, "")
+        results.append(Result(name, unit, gum, k, shifted.get(name), simulated, validation))
+    by_law, by_trials = (each.correlations if each else {} for each in (first, simulation))
+    correlations = {pair: (by_law.get(pair), by_trials.get(pair)) for pair in by_law | by_trials}
+    warnings += simulation.warnings if simulation else []
+    return Calculation(checked, results, correlations, trials, warnings)
+
+
+def _finite(dof: float | None) -> float | None:
+    return None if dof is None or math.isinf(dof) else dof
+
+
+def _gum_json(gum: Estimate, k: float) -> dict[str, Any]:
+    return {
+        "value": gum.value,
+        "u": gum.u,
+        "dof": _finite(gum.dof),
+        "k": k,
+        "U": k * gum.u,
+        "u_second_order": gum.u_second_order,
+        "correlation_share": gum.correlation_share,
+        "contributions": [
+            {
+                "input": each.input,
+                "label": each.component.label,
+                "dist": each.component.distribution,
+                "u": each.component.u,
+                "dof": _finite(each.component.dof),
+                "sensitivity": each.sensitivity,
+                "contribution": each.contribution,
+                "share": each.share,
+            }
+            for each in gum.contributions
+        ],
+    }
+
+
+def _result_json(result: Result, checked: Checked) -> dict[str, Any]:
+    keys = ["value", "u", "symmetric95", "shortest95", "probability", "symmetric", "shortest"]
+    simulated, run = result.monte_carlo, {"trials": checked.trials, "seed": checked.seed}
+    return {
+        "name": result.name,
+        "unit": result.unit,
+        "gum": result.gum and _gum_json(result.gum, result.k),
+        "kragten": result.kragten and asdict(result.kragten),
+        "monte_carlo": simulated and {key: getattr(simulated, key) for key in keys} | run,
+        "validation": result.validation and asdict(result.validation),
+    }
+
+
+def results_json(calculation: Calculation) -> dict[str, Any]:
+    """The first result stands at the top, and all of them under "results"."""
+    results = [_result_json(result, calculation.checked) for result in calculation.results]
+    return results[0] | {
+        "results": results,
+        "correlations": [
+            {"between": list(pair), "gum": gum, "monte_carlo": simulated}
+            for pair, (gum, simulated) in calculation.correlations.items()
+        ],
+        "warnings": calculation.warnings,
+    }

@@ -1,0 +1,151 @@
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from accounts.owned import own, owned_by
+from accounts.pages import SignedInRequest, posted, refusals_on
+from budgets.general import actions
+from budgets.general.editor import Editor, typed_file
+from budgets.general.examples import examples
+from budgets.general.exports import document_of, exported
+from budgets.general.file import BudgetFile
+from budgets.general.forms import ImportForm, OwnerForm
+from budgets.general.models import SavedBudget
+from metrology.propagation.operations import FUNCTIONS
+
+
+def _page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:
+    return render(request, f"budgets/general/{name}.html", context)
+
+
+def _onward(request: HttpRequest, budget: SavedBudget) -> HttpResponse:
+    if not actions.problems_of(budget.file()):
+        return redirect("budgets:budget", budget.id)
+    messages.info(request, _("Saved as unfinished work."))
+    return redirect("budgets:edit", budget.id)
+
+
+@login_required
+def budget_list(request: SignedInRequest) -> HttpResponse:
+    form = ImportForm(request.user, posted(request), request.FILES or None)
+    if form.is_valid():
+        with refusals_on(form):
+            budget = actions.create_budget(request.user, **form.cleaned_data)
+            for remark in form.cleaned_data["file"].remarks:
+                messages.warning(request, remark)
+            return _onward(request, budget)
+    saved = owned_by(request.user, SavedBudget).select_related("organisation", "saved_by")
+    page = Paginator(saved.defer("content", "simulation"), 50).get_page(request.GET.get("page"))
+    return _page(request, "list", form=form, page=page, examples=examples().items())
+
+
+def method(request: HttpRequest) -> HttpResponse:
+    return _page(request, "method", functions=", ".join(FUNCTIONS))
+
+
+@login_required
+def new(request: SignedInRequest) -> HttpResponse:
+    form = OwnerForm(request.user, posted(request))
+    if not form.organisations:
+        return redirect("budgets:list")
+    if form.is_bound:
+        file = typed_file(request.POST)
+    elif not (key := request.GET.get("example")):
+        file = BudgetFile()
+    elif key in examples():
+        file = examples()[key]
+    else:
+        raise Http404
+    if form.is_valid():
+        with refusals_on(form):
+            budget = actions.create_budget(request.user, form.cleaned_data["organisation"], file)
+            return _onward(request, budget)
+    return _page(request, "edit", editor=Editor(file), form=form)
+
+
+@login_required
+def edit(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
+    budget = own(request.user, SavedBudget, budget_id)
+    if request.method != "POST":
+        editor = Editor(file := budget.file(), actions.problems_of(file))
+        return _page(request, "edit", editor=editor, budget=budget, edition=budget.edition)
+    file, edition = typed_file(request.POST), request.POST.get("edition", "")
+    started_from = int(edition) if edition.isdecimal() and len(edition) < 10 else -1
+    try:
+        if "copy" in request.POST:
+            return _onward(request, actions.copy_budget(request.user, budget, file))
+        if request.POST.get("replace") == str(budget.edition):
+            started_from = budget.edition
+        actions.save_budget(request.user, budget, file, started_from)
+    except ValidationError as refusal:
+        context = {"refusal": refusal.messages, "is_stale": started_from != budget.edition}
+        return _page(
+            request, "edit", editor=Editor(file), budget=budget, edition=edition, **context
+        )
+    return _onward(request, budget)
+
+
+@login_required
+@require_POST
+def preview(request: SignedInRequest) -> HttpResponse:
+    return _page(request, "typed", editor=Editor(typed_file(request.POST)))
+
+
+@login_required
+def results(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
+    budget = own(request.user, SavedBudget, budget_id)
+    try:
+        document = document_of(budget)
+    except ValidationError:
+        return redirect("budgets:edit", budget.id)
+    job = actions.unfinished_job(budget)
+    return _page(request, "results", budget=budget, document=document, job=job)
+
+
+@login_required
+def progress(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
+    budget = own(request.user, SavedBudget, budget_id)
+    if not (job := actions.unfinished_job(budget)):
+        return HttpResponseClientRefresh()
+    return _page(request, "progress", budget=budget, job=job)
+
+
+@login_required
+def export(request: SignedInRequest, budget_id: UUID, ending: str) -> HttpResponseBase:
+    budget = own(request.user, SavedBudget, budget_id)
+    try:
+        return exported(budget, ending)
+    except ValidationError:
+        return redirect("budgets:edit", budget.id)
+
+
+@login_required
+@require_POST
+def retry(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
+    actions.retry_trials(own(request.user, SavedBudget, budget_id))
+    return redirect("budgets:budget", budget_id)
+
+
+@login_required
+@require_POST
+def copy(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
+    made = actions.copy_budget(request.user, own(request.user, SavedBudget, budget_id))
+    messages.success(request, _("This is the copy."))
+    return redirect("budgets:edit", made.id)
+
+
+@login_required
+@require_POST
+def delete(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
+    own(request.user, SavedBudget, budget_id).delete()
+    messages.success(request, _("The budget is deleted."))
+    return redirect("budgets:list")

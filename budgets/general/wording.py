@@ -1,0 +1,219 @@
+"""A calculation's statements and tables, rounded for people. The command prints these too."""
+
+from decimal import Decimal
+
+from budgets.general.calculation import Calculation, Result
+from budgets.general.file import number
+from documents.blocks import Cell, Column, Row, Table, number_cell, rich
+from documents.i18n import gettext as _
+from documents.notation import plain, power_of_ten, shifted, written
+from metrology.propagation import Input, coverage_factor
+from metrology.rounding import places_for, round_half_away
+
+
+def significant(x: float, digits: int = 3) -> Decimal:
+    return round_half_away(x, places_for(abs(x), digits)) if x else Decimal(0)
+
+
+def beside(x: float, u: float, digits: int = 2) -> Decimal:
+    """Round to the last place of an uncertainty that is shown to so many digits."""
+    return round_half_away(x, places_for(u, digits)) if u else Decimal(f"{x:.15g}")
+
+
+def per_cent(probability: float) -> str:
+    return f"{100 * probability:.6g} %"
+
+
+def _interval(ends: tuple[float, float]) -> str:
+    # The width sets the digits, since heavy tails can make the trials' u meaningless.
+    low, high = (written(beside(end, (ends[1] - ends[0]) / 2)) for end in ends)
+    return f"[{low}, {high}]"
+
+
+def plus_minus(value: float, U: float) -> str:
+    y, rounded = beside(value, U), beside(U, U)
+    size = max(abs(y), rounded).adjusted()
+    last = int(rounded.as_tuple().exponent)
+    if -4 <= size <= 9 and last <= 3:
+        return f"({plain(y)} ± {plain(rounded)})"
+    return f"({plain(shifted(y, size))} ± {plain(shifted(rounded, size))}) × {power_of_ten(size)}"
+
+
+def statements(result: Result, calculation: Calculation) -> list[tuple[str, str]]:
+    """Each method's statement. Monte Carlo's comes first where first order does not hold."""
+    found, unit = [], f" {result.unit}".rstrip()
+    if gum := result.gum:
+        k = f"{result.k:g}"
+        if probability := calculation.checked.probability:
+            k = f"{round_half_away(result.k, 2)}, p = {per_cent(probability)}"
+        text = f"{result.name} = {plus_minus(gum.value, result.k * gum.u)}{unit}, k = {k}"
+        found.append((_("Law of propagation"), text))
+    if trials := result.monte_carlo:
+        ends = trials.symmetric
+        text = _("%(name)s = %(value)s, with the %(p)s coverage interval %(interval)s") % {
+            "name": result.name,
+            "value": written(beside(trials.value, (ends[1] - ends[0]) / 2)) + unit,
+            "p": per_cent(trials.probability),
+            "interval": _interval(ends) + unit,
+        }
+        leads = result.validation and result.validation.verdict == "not validated"
+        found.insert(0 if leads else 1, (_("Monte Carlo"), text))
+    return found
+
+
+def verdict(result: Result) -> str:
+    if not (validation := result.validation):
+        return ""
+    sentence = {
+        "validated": _("Monte Carlo validates the first-order result."),
+        "undecided": _("More trials are needed to tell whether the first-order result holds."),
+        "not validated": _(
+            "Monte Carlo does not validate the first-order result to two digits of u, so prefer "
+            "the Monte Carlo interval."
+        ),
+    }[validation.verdict]
+    figures = _("The intervals' ends differ by up to %(d)s, and the tolerance is %(tolerance)s.")
+    d, tolerance = significant(validation.difference, 2), significant(validation.tolerance, 1)
+    unit = f" {result.unit}".rstrip()
+    return (
+        f"{sentence} {figures % {'d': written(d) + unit, 'tolerance': written(tolerance) + unit}}"
+    )
+
+
+def _dof(dof: float | None) -> Cell:
+    if dof is None or dof > 1e6:
+        return Cell("–" if dof is None else "∞")
+    return number_cell(round_half_away(dof, 0 if round(float(dof), 6).is_integer() else 1))
+
+
+def methods_table(result: Result, calculation: Calculation) -> Table:
+    gum, trials = result.gum, result.monte_carlo
+    methods, empty = [gum, result.kragten, trials], Cell("–")
+
+    def row(name: str, *cells: Cell | None) -> Row:
+        return Row([Cell(name), *(cell or empty for cell in cells)])
+
+    def sized(name: str, *cells: Cell | None) -> Row:
+        return row(f"{name} ({result.unit})" if result.unit else name, *cells)
+
+    rows = [
+        sized(_("Value"), *(number_cell(beside(m.value, m.u, 3)) if m else None for m in methods)),
+        sized(
+            _("Standard uncertainty u"),
+            *(number_cell(significant(m.u)) if m else None for m in methods),
+        ),
+    ]
+    if gum:
+        k = number_cell(round_half_away(result.k, 2))
+        expanded = [number_cell(significant(result.k * m.u)) if m else None for m in methods[:2]]
+        rows += [
+            row(_("Effective degrees of freedom"), _dof(gum.dof), None, None),
+            row(_("Coverage factor k"), k, k if result.kragten else None, None),
+            sized(_("Expanded uncertainty U"), *expanded, None),
+        ]
+    notes = []
+    if trials:
+        p = {"p": per_cent(trials.probability)}
+        first = Cell(_interval(result.validation.interval)) if result.validation else None
+        rows += [
+            sized(
+                _("Symmetric %(p)s interval") % p, first, None, Cell(_interval(trials.symmetric))
+            ),
+            sized(_("Shortest %(p)s interval") % p, first, None, Cell(_interval(trials.shortest))),
+        ]
+        run = {"trials": f"{calculation.checked.trials:_}".replace("_", "\xa0")}
+        notes = [
+            _("%(trials)s trials, seed %(seed)d.") % (run | {"seed": calculation.checked.seed})
+        ]
+        if gum:
+            k_p = round_half_away(coverage_factor(trials.probability, gum.dof), 2)
+            notes.append(_("The first-order interval has k = %(k)s.") % {"k": k_p})
+    names = [_("Law of propagation"), _("Kragten"), _("Monte Carlo")]
+    return Table(
+        _("%(name)s by three methods.") % {"name": result.name},
+        [Column(_("Figure")), *(Column(name, numeric=True) for name in names)],
+        rows,
+        [*notes],
+        sheet=_("Methods %(name)s") % {"name": result.name},
+    )
+
+
+def distribution_names() -> dict[str, str]:
+    return {
+        "normal": _("normal"),
+        "t": _("Student's t"),
+        "rectangular": _("rectangular"),
+        "triangular": _("triangular"),
+        "arcsine": _("arcsine"),
+    }
+
+
+def value_cell(each: Input, calculation: Calculation) -> Cell:
+    text = calculation.checked.file.inputs[each.name].value
+    return number_cell(number(text) if text else beside(each.value, each.u, 3))
+
+
+def source_name(name: str, label: str) -> str:
+    return f"{name}: {label}" if label else name
+
+
+def budget_table(result: Result, calculation: Calculation) -> Table | None:
+    if not (gum := result.gum) or not gum.contributions:
+        return None
+    checked, names = calculation.checked, distribution_names()
+    inputs = {each.name: each for each in checked.budget.inputs}
+    rows = [
+        Row(
+            [
+                Cell(source_name(each.input, each.component.label)),
+                value_cell(inputs[each.input], calculation),
+                number_cell(significant(each.component.u)),
+                Cell(checked.file.inputs[each.input].unit),
+                Cell(names[each.component.distribution]),
+                _dof(each.component.dof),
+                number_cell(significant(each.sensitivity)),
+                number_cell(significant(each.contribution)),
+                number_cell(round_half_away(100 * each.share, 1)),
+            ]
+        )
+        for each in gum.contributions
+    ]
+    if checked.budget.correlated:
+        share = number_cell(round_half_away(100 * gum.correlation_share, 1))
+        rows.append(Row([Cell(_("Correlations")), *[Cell()] * 7, share]))
+    total = [number_cell(beside(gum.value, gum.u, 3)), number_cell(significant(gum.u))]
+    total += [Cell(result.unit), Cell(), _dof(gum.dof), Cell(), Cell(), Cell()]
+    rows.append(Row([Cell(result.name), *total], highlight=_("result")))
+    columns = [
+        Column(_("Source")),
+        Column(_("Value"), numeric=True),
+        Column(rich("$u$"), numeric=True),
+        Column(_("Unit")),
+        Column(_("Distribution")),
+        Column(rich("$ν$"), numeric=True),
+        Column(_("Sensitivity"), numeric=True),
+        Column(_("Contribution"), result.unit, numeric=True),
+        Column(_("Share"), "%", numeric=True),
+    ]
+    note = _(
+        "$ν$: degrees of freedom. A contribution is sensitivity × $u$; shares are of variance."
+    )
+    caption = _("Uncertainty budget of %(name)s.") % {"name": result.name}
+    sheet = _("Budget %(name)s") % {"name": result.name}
+    return Table(caption, columns, rows, [rich(note)], sheet=sheet)
+
+
+def coefficient(r: float | None) -> Cell:
+    return Cell("–") if r is None else number_cell(round_half_away(r, 3))
+
+
+def correlations_table(calculation: Calculation) -> Table | None:
+    if not calculation.correlations:
+        return None
+    methods = [Column(name, numeric=True) for name in (_("Law of propagation"), _("Monte Carlo"))]
+    rows = [
+        Row([Cell(", ".join(pair)), *map(coefficient, found)])
+        for pair, found in calculation.correlations.items()
+    ]
+    caption = _("Correlation coefficients between the results.")
+    return Table(caption, [Column(_("Results")), *methods], rows, sheet=_("Correlated results"))
