@@ -151,7 +151,7 @@ class Editor:
             return self._field(f"inputs.{name}.{part}", label, value, most, at)
 
         amount_key = "u" if source.given == "observations" else source.given
-        readings = " ".join(source.observations)
+        readings = " ".join(each.replace(" ", "\xa0") for each in source.observations)
         return {
             "kind": field(
                 "kind", _("Uncertainty"), f"{source.given}:{source.dist}" if stated else "none"

@@ -26,17 +26,34 @@ def per_cent(probability: float) -> str:
 
 def _interval(ends: tuple[float, float]) -> str:
     # The width sets the digits, since heavy tails can make the trials' u meaningless.
-    low, high = (written(beside(end, (ends[1] - ends[0]) / 2)) for end in ends)
-    return f"[{low}, {high}]"
+    low, high = (beside(end, (ends[1] - ends[0]) / 2) for end in ends)
+    return _together("[{}, {}]", low, high)
+
+
+def _together(pattern: str, a: Decimal, b: Decimal) -> str:
+    """Write two numbers that end at the same place, with one power of ten if they need it."""
+    size = max(abs(a), abs(b)).adjusted()
+    if -4 <= size <= 9 and int(b.as_tuple().exponent) <= 3:
+        return pattern.format(plain(a), plain(b))
+    pair = pattern.format(plain(shifted(a, size)), plain(shifted(b, size)))
+    return f"{pair} × {power_of_ten(size)}"
 
 
 def plus_minus(value: float, U: float) -> str:
-    y, rounded = beside(value, U), beside(U, U)
-    size = max(abs(y), rounded).adjusted()
-    last = int(rounded.as_tuple().exponent)
-    if -4 <= size <= 9 and last <= 3:
-        return f"({plain(y)} ± {plain(rounded)})"
-    return f"({plain(shifted(y, size))} ± {plain(shifted(rounded, size))}) × {power_of_ten(size)}"
+    if not U:
+        return f"({written(beside(value, 0))} ± 0)"
+    return _together("({} ± {})", beside(value, U), beside(U, U))
+
+
+def _trials_may_be_too_narrow(result: Result) -> bool:
+    """Stated degrees of freedom widen first order's interval, but the trials draw only t's."""
+    if not (result.gum and result.validation and result.monte_carlo) or result.gum.dof is None:
+        return False
+    (low, high), (left, right) = result.validation.interval, result.monte_carlo.symmetric
+    return right - left < high - low and any(
+        each.contribution and each.component.distribution != "t" and each.component.dof < 100
+        for each in result.gum.contributions
+    )
 
 
 def statements(result: Result, calculation: Calculation) -> list[tuple[str, str]]:
@@ -57,7 +74,9 @@ def statements(result: Result, calculation: Calculation) -> list[tuple[str, str]
             "interval": _interval(ends) + unit,
         }
         leads = result.validation and result.validation.verdict == "not validated"
-        found.insert(0 if leads else 1, (_("Monte Carlo"), text))
+        found.insert(
+            0 if leads and not _trials_may_be_too_narrow(result) else 1, (_("Monte Carlo"), text)
+        )
     return found
 
 
@@ -72,6 +91,12 @@ def verdict(result: Result) -> str:
             "the Monte Carlo interval."
         ),
     }[validation.verdict]
+    if validation.verdict == "not validated" and _trials_may_be_too_narrow(result):
+        sentence = _(
+            "Monte Carlo does not validate the first-order result, but its narrower interval "
+            "leaves out the stated degrees of freedom. Keep the wider one, or choose Student's t "
+            "for those components."
+        )
     figures = _("The intervals' ends differ by up to %(d)s, and the tolerance is %(tolerance)s.")
     d, tolerance = significant(validation.difference, 2), significant(validation.tolerance, 1)
     unit = f" {result.unit}".rstrip()

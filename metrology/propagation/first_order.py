@@ -131,7 +131,7 @@ def _warnings(name: str, u: float, dof: float | None, second: float | None) -> l
     elif abs(second - u) > _NONLINEARITY * u:
         warnings.append(
             f"First order misleads for {name}: it gives u = {u:.3g}, and second order "
-            f"{second:.3g}. Use the Monte Carlo result."
+            f"{second:.3g}. Compare with Monte Carlo."
         )
     return warnings
 

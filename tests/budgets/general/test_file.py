@@ -11,7 +11,7 @@ from budgets.general.calculation import calculate, run_trials
 from budgets.general.checking import check, placed
 from budgets.general.examples import examples
 from budgets.general.file import as_json, from_json, read_budget, write_budget
-from budgets.general.wording import plus_minus, statements
+from budgets.general.wording import plus_minus, statements, verdict
 from documents.problems import Refused
 
 
@@ -129,3 +129,10 @@ def test_the_examples_give_their_published_results():
     loss = calculate(checked, run_trials(checked))
     assert loss.results[0].monte_carlo.u == approx(112e-6, abs=1e-6)
     assert statements(loss.results[0], loss)[0][0] == "Monte Carlo"
+
+
+def test_trials_that_leave_out_stated_degrees_of_freedom_are_not_preferred():
+    checked = check(from_json(one({"value": 0, "u": 1, "dof": 4}, probability="95 %")))
+    found = calculate(checked, run_trials(checked))
+    assert statements(found.results[0], found)[0][1] == "y = (0.0 ± 2.8), k = 2.78, p = 95 %"
+    assert "Keep the wider one" in verdict(found.results[0])
