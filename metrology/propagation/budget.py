@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Literal
 
@@ -29,6 +30,11 @@ class Component:
     dof: float = math.inf
     label: str = ""
     observations: tuple[float, ...] = ()
+
+    @cached_property
+    def _direction(self) -> Floats:
+        deviations = np.array(self.observations) - statistics.fmean(self.observations)
+        return deviations / math.hypot(*deviations)
 
 
 def type_a(observations: Sequence[float], label: str = "") -> tuple[float, Component]:
@@ -79,7 +85,7 @@ def _check_input(each: Input) -> None:
 def observed_correlation(one: Component, other: Component) -> float:
     if not (one.u and other.u):
         return 0.0
-    return statistics.correlation(one.observations, other.observations)
+    return float(one._direction @ other._direction)
 
 
 class Budget:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal, NamedTuple
@@ -25,6 +25,7 @@ MAX_VALUES = 30_000_000  # trials × outputs, all of which are kept
 _CHUNK = 25_000
 _MOST_THREADS = 8
 _BINS = 80
+_SAMPLE = 10_000  # trials from which to tell where the tails begin
 
 Interval = tuple[float, float]
 
@@ -79,31 +80,56 @@ def _run_chunk(budget: Budget, sampler: Sampler, seed: int, index: int, into: Fl
     return _Chunk(sums, products, int((~(np.abs(into) < 1e150).all(axis=0)).sum()) or 1, fault)
 
 
-def _symmetric_places(trials: int, probability: float) -> tuple[int, int]:
-    inside = min(int(probability * trials + 0.5), trials - 1)
-    return (trials - inside + 1) // 2 - 1, inside
-
-
-def _intervals(ordered: Floats, probability: float) -> list[Interval]:
-    """The symmetric interval, and the shortest."""
-    low, inside = _symmetric_places(len(ordered), probability)
-    start = int(np.argmin(ordered[inside:] - ordered[: len(ordered) - inside]))
-    return [(float(ordered[at]), float(ordered[at + inside])) for at in (low, start)]
-
-
-def _summary(values: Floats, mean: float, u: float, probability: float) -> Simulated:
+def _tails(values: Floats, count: int, pool: Executor) -> Floats:
+    """Give in order at least the `count` lowest and highest values: no interval needs the rest."""
+    sample = np.sort(values[:_SAMPLE])
+    place = int(len(sample) * (count / len(values) + 0.01))
+    if place < len(sample) // 4 and sample[place] < sample[-1 - place]:
+        low, high = pool.map(
+            lambda compare, bound: np.sort(values[compare(values, bound)]),
+            (np.less, np.greater),
+            (sample[place], sample[-1 - place]),
+        )
+        if min(len(low), len(high)) >= count:
+            return np.concatenate([low, high])
     values.sort()
+    return values
+
+
+def _outside(trials: int, probability: float) -> int:
+    return max(trials - int(probability * trials + 0.5), 1)
+
+
+def _intervals(tails: Floats, outside: int) -> list[Interval]:
+    """The symmetric interval, and the shortest (JCGM 101, 7.7)."""
+    lows, highs = tails[:outside], tails[-outside:]
+    places = (outside + 1) // 2 - 1, int(np.argmin(highs - lows))
+    return [(float(lows[at]), float(highs[at])) for at in places]
+
+
+def _counts(values: Floats, edges: Floats, pool: Executor) -> list[int]:
+    if not (np.diff(edges) > 0).all():  # too narrow to divide
+        return [int(((edges[0] <= values) & (values <= edges[-1])).sum()), *[0] * (_BINS - 1)]
+    parts = np.array_split(values, _MOST_THREADS)
+    counts = pool.map(lambda part: np.histogram(part, _BINS, (edges[0], edges[-1]))[0], parts)
+    return np.sum(list(counts), axis=0).tolist()
+
+
+def _summary(
+    values: Floats, mean: float, u: float, probability: float, pool: Executor
+) -> Simulated:
     trials = len(values)
-    low, inside = _symmetric_places(trials, probability)
-    symmetric, shortest = _intervals(values, probability)
-    symmetric95, shortest95 = _intervals(values, 0.95)
+    outside, outside95 = _outside(trials, probability), _outside(trials, 0.95)
     step = math.ceil(math.sqrt(trials * (1 - probability**2) / 4))
+    tails = _tails(values, max(outside, outside95) + step, pool)
+    symmetric, shortest = _intervals(tails, outside)
+    symmetric95, shortest95 = _intervals(tails, outside95)
+    low = (outside + 1) // 2 - 1
     noise = max(
-        values[min(end + step, trials - 1)] - values[max(end - step, 0)]
-        for end in (low, low + inside)
+        tails[min(end + step, len(tails) - 1)] - tails[max(end - step, 0)]
+        for end in (low, len(tails) - outside + low)
     )
-    edges = np.linspace(values[trials // 2000], values[-1 - trials // 2000], _BINS + 1)
-    ends = [np.searchsorted(values, edges[0]), *np.searchsorted(values, edges[1:], "right")]
+    edges = np.linspace(tails[trials // 2000], tails[-1 - trials // 2000], _BINS + 1)
     return Simulated(
         value=mean,
         u=u,
@@ -114,7 +140,7 @@ def _summary(values: Floats, mean: float, u: float, probability: float) -> Simul
         shortest95=shortest95,
         noise=float(noise) / 2,
         bin_edges=edges.tolist(),
-        bin_counts=np.diff(ends).tolist(),
+        bin_counts=_counts(values, edges, pool),
     )
 
 
@@ -160,8 +186,8 @@ def simulate(
     def run(start: int) -> _Chunk:
         return _run_chunk(budget, sampler, seed, start // _CHUNK, values[:, start : start + _CHUNK])
 
-    chunks = []
-    with ThreadPoolExecutor(threads or min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+    chunks, threads = [], threads or min(os.cpu_count() or 1, _MOST_THREADS)
+    with ThreadPoolExecutor(threads) as pool:
         for chunk in pool.map(run, starts):
             chunks.append(chunk)
             if progress:
@@ -176,10 +202,12 @@ def simulate(
     products = np.sum([chunk.products for chunk in chunks], axis=0)
     covariance = (products - trials * np.outer(offset, offset)) / (trials - 1)
     u = np.sqrt(np.maximum(np.diag(covariance), 0))
-    outputs = {
-        name: _summary(values[i], float(budget.estimates[i] + offset[i]), float(u[i]), probability)
-        for i, name in enumerate(names)
-    }
+    means = np.array(budget.estimates) + offset
+    with ThreadPoolExecutor(threads) as pool:
+        outputs = {
+            name: _summary(values[i], float(means[i]), float(u[i]), probability, pool)
+            for i, name in enumerate(names)
+        }
     correlations = {
         (names[i], names[j]): float(np.clip(covariance[i, j] / u[i] / u[j], -1, 1))
         for i, j in combinations(range(len(names)), 2)

@@ -33,6 +33,7 @@ def enrich(play, moment):
         return
     owner = play.world.people["participant"]
     title, about = (play.words(f"budget's {what}", {"participant"}) for what in ("title", "input"))
-    inputs = {"x": {"value": "1", "u": "0.1", "description": about}}
-    file = from_json({"title": title, "model": "y = 2 * x", "inputs": inputs, "trials": 1000})
+    # Figures and a k that no secret of the round begins like.
+    inputs = {"x": {"value": "300", "u": "30", "description": about}}
+    file = from_json({"title": title, "model": "3 * x", "inputs": inputs, "trials": 1000, "k": 3})
     play.ids["budget_id"] = create_budget(owner.user, owner.organisation, file).id

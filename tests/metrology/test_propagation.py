@@ -2,6 +2,7 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 
 import GTC
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -218,3 +219,16 @@ def test_a_seed_gives_one_answer_on_any_number_of_threads_and_beside_other_budge
             == alone
         )
     assert alone[0].outputs != alone[1].outputs
+
+
+@pytest.mark.parametrize("formula", ["x", "x^2", "abs(x) + x", "1e16 + x"])
+@pytest.mark.parametrize("probability", [0.5, 0.95, 0.999])
+def test_intervals_from_the_tails_alone_are_those_of_all_trials_in_order(
+    formula, probability, monkeypatch
+):
+    budget = Budget(parse_model(formula), [Input("x", 0, [Component(1)])])
+    from_tails = simulate(budget, 50_001, probability=probability)
+    monkeypatch.setattr(
+        "metrology.propagation.monte_carlo._tails", lambda values, *_: np.array(sorted(values))
+    )
+    assert simulate(budget, 50_001, probability=probability) == from_tails
