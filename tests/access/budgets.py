@@ -33,7 +33,9 @@ def enrich(play, moment):
         return
     owner = play.world.people["participant"]
     title, about = (play.words(f"budget's {what}", {"participant"}) for what in ("title", "input"))
-    # Figures and a k that no secret of the round begins like.
+    # At 95 %, k = 1.96 would be taken for a secret En that begins with 1.9.
     inputs = {"x": {"value": "300", "u": "30", "description": about}}
-    file = from_json({"title": title, "model": "3 * x", "inputs": inputs, "trials": 1000, "k": 3})
+    file = from_json(
+        {"title": title, "model": "3 * x", "inputs": inputs, "trials": 1000, "probability": 0.99}
+    )
     play.ids["budget_id"] = create_budget(owner.user, owner.organisation, file).id
