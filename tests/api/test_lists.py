@@ -5,6 +5,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from accounts.organisations import register_organisation
+from budgets.general.actions import create_budget
+from budgets.general.file import BudgetFile
 from ilc.enrolment.actions import apply_to_round
 from ilc.reports.actions import answer_comment, comment_on_draft, save_texts
 from ilc.rounds.actions import create_round, publish_round
@@ -46,6 +48,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         publish_round(scene.organiser.on(copy))
         apply_to_round(scene.alpha.user, copy, scene.alpha.organisation)
         register_organisation(user, name=title, country="SE")
+        create_budget(user, provider, BudgetFile(title=title))
         save_moisture(user, provider, title)
     for person in scene.laboratories:
         save_texts(scene.staff, summary=f"Written for {person.user}.")
