@@ -12,17 +12,19 @@ from django.utils.translation import gettext as _
 
 from accounts.api.fields import chosen
 from accounts.api.operations import Arguments, operation
+from accounts.api.owned import owner_in
 from accounts.models import Organisation, User
 from accounts.owned import own, owned_by
 from budgets.moisture import actions, calculators
 from budgets.moisture import serializers as shapes
 from budgets.moisture.batch import Row, Sample, calculate
-from budgets.moisture.document import as_pdf, as_workbook, batch_document
+from budgets.moisture.document import batch_document
 from budgets.moisture.figures import batch_figures
 from budgets.moisture.history import history_of
 from budgets.moisture.models import MoistureBatch, MoistureProfile
 from budgets.moisture.reading import read_weighings
 from budgets.moisture.views import sample_in
+from documents.downloads import as_pdf, as_workbook
 from documents.notation import typed
 from documents.problems import Refused
 from metrology.moisture import PUBLISHED, Leaching, Profile, WorkingRange
@@ -46,11 +48,6 @@ def _own_sample(request: Any, batch_id: UUID, sample_id: UUID) -> Arguments:
 def _member(request: Any, organisation_id: UUID, **ids: UUID) -> Arguments:
     organisation = get_object_or_404(request.user.organisations, id=organisation_id)
     return {"user": request.user, "organisation": organisation, **ids}
-
-
-def _owner(user: User, body: Any) -> Organisation:
-    refusal = _("You are not a member of such an organisation.")
-    return chosen(user.organisations.all(), body, "organisation", refusal)
 
 
 def _source(user: User, body: Any) -> MoistureProfile | None:
@@ -93,7 +90,9 @@ def list_moisture_profiles(user: User) -> QuerySet[MoistureProfile]:
 )
 def create_moisture_profile(user: User, body: Any) -> MoistureProfile:
     """Save a method profile."""
-    return actions.create_profile(user, _owner(user, body), body["title"], _profile(body["method"]))
+    return actions.create_profile(
+        user, owner_in(user, body), body["title"], _profile(body["method"])
+    )
 
 
 @operation(_own_profile, gives=shapes.MoistureProfileSerializer)
@@ -127,7 +126,7 @@ def list_moisture_batches(user: User) -> QuerySet[MoistureBatch]:
 
 
 def _create(user: User, body: Any, rows: list[Row]) -> MoistureBatch:
-    owner, source = _owner(user, body), _source(user, body)
+    owner, source = owner_in(user, body), _source(user, body)
     return actions.create_batch(user, owner, body["title"], rows, source, body["in_history"])
 
 

@@ -2,7 +2,6 @@
 
 from decimal import Decimal
 
-from django.http import FileResponse
 from django.utils.translation import gettext as _
 
 from budgets.moisture import charts
@@ -25,10 +24,7 @@ from documents.blocks import (
     numbered,
     rich,
 )
-from documents.models import download, file_stem
 from documents.notation import plain, shifted, written
-from documents.pdf import render_pdf
-from documents.workbook import render_workbook
 from metrology.moisture import (
     PUBLISHED,
     SOURCES,
@@ -288,11 +284,3 @@ def sample_document(saved: MoistureBatch, sample: Sample, calculated: list[Fact]
         Section(_("Quantification"), [chart, _limits(profile, result.portion, result.capsule)]),
     ]
     return _document(saved, sample.name, front, sections)
-
-
-def as_pdf(document: Document) -> FileResponse:
-    return download(render_pdf(document), f"{file_stem(document.title)}.pdf")
-
-
-def as_workbook(document: Document) -> FileResponse:
-    return download(render_workbook(document), f"{file_stem(document.title)}.xlsx")

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
 from accounts.owned import owned_by
+from accounts.owned_forms import SavedForm
 from budgets.moisture.actions import MAX_RANGES, published_title
 from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, Row
 from budgets.moisture.models import MoistureProfile
@@ -21,31 +22,6 @@ from metrology.moisture import Profile, WorkingRange
 
 def _positive(label: Any, unit: str = "", **more: Any) -> NumberField:
     return NumberField(label=label, unit=unit, validators=[above_zero], **more)
-
-
-class SavedForm(forms.Form):
-    """New work asks whose it is only where the user has several organisations."""
-
-    title = forms.CharField(label=_("Title"), max_length=200)
-    organisation = forms.ModelChoiceField(Organisation.objects.none(), label=_("Organisation"))
-    edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
-
-    def offer(self, user: User, is_new: bool) -> None:
-        field: Any = self.fields["organisation"]
-        field.queryset, field.empty_label = user.organisations.all(), None
-        self._only = field.queryset.first()
-        if not is_new or field.queryset.count() == 1:
-            del self.fields["organisation"]
-
-    def owner(self) -> Organisation:
-        return self.cleaned_data.get("organisation", self._only)
-
-    def allow_overwriting(self, edition: int) -> None:
-        """Having been told of a colleague's change, the user may save over it."""
-        self._show("edition", str(edition))
-
-    def _show(self, name: str, text: str) -> None:
-        self.data = {**dict(self.data.items()), name: text}
 
 
 def profile_field(profiles: Any) -> forms.ModelChoiceField:

@@ -5,6 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from accounts.api.fields import Choice, Input, Number, Output, Upload
+from accounts.api.owned import NewWork, SavedWork, WorkChange
 from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, MAX_TEXT
 from documents.fields import TableField, above_zero, not_negative
 
@@ -51,35 +52,15 @@ class MoistureMethodSerializer(Output, _Figures):
     ranges = WorkingRangeSerializer(many=True)
 
 
-class _New(Input):
-    title = serializers.CharField(max_length=200)
-    organisation = serializers.UUIDField(required=False, help_text="Needed if you have several.")
-
-
-class _Change(Input):
-    title = serializers.CharField(max_length=200)
-    edition = serializers.IntegerField(
-        required=False, help_text="If given, the change is refused unless this is still current."
-    )
-
-
-class _Saved(Output):
-    id = serializers.UUIDField()
-    organisation = serializers.UUIDField(source="organisation_id")
-    title = serializers.CharField()
-    edition = serializers.IntegerField()
-    saved_at = serializers.DateTimeField()
-
-
-class NewMoistureProfileSerializer(_New):
+class NewMoistureProfileSerializer(NewWork):
     method = NewMoistureMethodSerializer()
 
 
-class MoistureProfileChangeSerializer(_Change):
+class MoistureProfileChangeSerializer(WorkChange):
     method = NewMoistureMethodSerializer()
 
 
-class MoistureProfileSerializer(_Saved):
+class MoistureProfileSerializer(SavedWork):
     method = MoistureMethodSerializer(source="profile")
 
 
@@ -94,7 +75,7 @@ def _rows() -> serializers.ListSerializer:
     return serializers.ListSerializer(child=NewWeighingsSerializer(), max_length=MAX_ROWS)
 
 
-class _NewBatch(_New):
+class _NewBatch(NewWork):
     profile = serializers.UUIDField(required=False, help_text=_PROFILE)
     in_history = serializers.BooleanField(default=True)
 
@@ -107,7 +88,7 @@ class MoistureUploadSerializer(_NewBatch):
     file = Upload(TableField)
 
 
-class MoistureBatchChangeSerializer(_Change):
+class MoistureBatchChangeSerializer(WorkChange):
     in_history = serializers.BooleanField()
     rows = _rows()
 
@@ -160,7 +141,7 @@ class MoistureSampleSerializer(Output):
     flags = MoistureFlagSerializer(many=True)
 
 
-class MoistureBatchSerializer(_Saved):
+class MoistureBatchSerializer(SavedWork):
     profile = serializers.UUIDField(source="source_id", allow_null=True)
     in_history = serializers.BooleanField()
 

@@ -19,11 +19,12 @@ from accounts.owned import own, owned_by
 from accounts.pages import SignedInRequest, posted, refusals_on
 from budgets.moisture import actions, calculators
 from budgets.moisture.batch import Sample, calculate, sort_rows
-from budgets.moisture.document import as_pdf, as_workbook, batch_document, sample_document
+from budgets.moisture.document import batch_document, sample_document
 from budgets.moisture.figures import batch_figures
 from budgets.moisture.forms import BatchForm, DryBasisForm, LeachingForm, ProfileChoiceForm
 from budgets.moisture.models import MoistureBatch, MoistureProfile
 from documents.blocks import Fact
+from documents.downloads import as_pdf, as_workbook
 from documents.models import download, file_stem
 
 _WARNINGS_SHOWN = 10
