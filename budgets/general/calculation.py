@@ -23,6 +23,7 @@ from metrology.propagation import (
 
 Trials = Simulation | str | None  # the outcome, why there is none, or not run yet
 _CLEARLY_TOO_LITTLE = 0.94
+_FEWEST_STEPS = 100  # of a float within u, for rounding to stay below 1 % of it
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,22 @@ def _coverage_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
     return [warning % {"name": name, "dof": gum.dof, "k": coverage_factor(0.95, gum.dof)}]
 
 
+def _digit_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
+    sizes = [(gum.value, gum.u)] + [
+        (checked.budget.values[each.input], each.component.u)
+        for each in gum.contributions
+        if each.share > 0.01
+    ]
+    if not any(0 < u < _FEWEST_STEPS * math.ulp(value) for value, u in sizes):
+        return []
+    warning = _(
+        "%(name)s needs more than the 15 digits that are calculated with, so its last digits, "
+        "Kragten and Monte Carlo may be wrong. Write the model for the deviation from a nominal "
+        "value."
+    )
+    return [warning % {"name": name}]
+
+
 def calculate(checked: Checked, trials: Trials) -> Calculation:
     budget, warnings = checked.budget, list(checked.warnings)
     first, shifted = None, {}
@@ -90,6 +107,7 @@ def calculate(checked: Checked, trials: Trials) -> Calculation:
         k = checked.k
         if gum:
             warnings += [*gum.warnings, *_coverage_warnings(checked, name, gum)]
+            warnings += _digit_warnings(checked, name, gum)
             k = coverage_factor(checked.probability, gum.dof) if checked.probability else k
         validation = validate(gum, simulated) if gum and simulated else None
         unit = checked.file.units.get(name, "")

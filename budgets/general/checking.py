@@ -1,6 +1,7 @@
 """Turn a budget file into what the engine takes, or say at which fields it is unfinished."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import cast
@@ -25,6 +26,7 @@ from metrology.propagation.monte_carlo import MAX_VALUES
 
 TRIALS, SEED, K = 1_000_000, 1, 2.0
 _MAX_SEED = 2**53  # the largest whole number that every JSON reader keeps
+_WITH_UNIT = re.compile(r"[0-9.,]+([eE][+-]?[0-9]+)?\s*(?![eEx])([^\W\d_]|°)\D*")
 
 
 @dataclass(frozen=True)
@@ -92,9 +94,19 @@ class _Checker:
         except BudgetError as error:
             return self.fault(key, str(error)), Component(0)
 
-    def component(self, key: str, source: Source, value: float) -> Component:
+    def amount(self, key: str, text: str, unit: str) -> float:
+        """Told only to drop the unit, someone would turn 45 mg into 45 g."""
+        if not _WITH_UNIT.fullmatch(text):
+            return self.number(key, text, lambda x: x >= 0, _("An uncertainty cannot be negative."))
+        message = _(
+            "Units are not converted. Give “%(text)s” as a number alone, in %(unit)s, or as a "
+            "percentage of the value (1 ppm is 0.0001 %%)."
+        )
+        return self.fault(key, message % {"text": text, "unit": unit or _("the value's unit")})
+
+    def component(self, key: str, source: Source, value: float, unit: str) -> Component:
         at, text = f"{key}.{source.given}", source.amount.removesuffix("%")
-        u = self.number(at, text, lambda x: x >= 0, _("An uncertainty cannot be negative."))
+        u = self.amount(at, text, unit)
         if text != source.amount:
             if u > 0 and value == 0:
                 self.fault(at, _("A percentage of the value 0 is 0. Give an absolute amount."))
@@ -127,9 +139,17 @@ class _Checker:
                 warning = _("%(name)s has its stated value, not its observations' mean, %(mean)s.")
                 self.warnings.append(warning % {"name": name, "mean": f"{means[0]:.10g}"})
         components = [
-            series[i][1] if i in series else self.component(f"{key}.{i}", source, value)
+            series[i][1]
+            if i in series
+            else self.component(f"{key}.{i}", source, value, quantity.unit)
             for i, source in enumerate(quantity.sources)
         ]
+        if series and not any(each.u for each in components):
+            warning = _(
+                "The observations of %(name)s are all equal, so it counts as a constant. Add a "
+                "component for the resolution."
+            )
+            self.warnings.append(warning % {"name": name})
         return Input(name, value, components)
 
     def model(self) -> Model:

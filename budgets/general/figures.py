@@ -17,7 +17,7 @@ from documents.plots import ACCENT, ALERT, BAND, INK, plot
 def shares(result: Result, calculation: Calculation) -> Figure | None:
     if not (gum := result.gum) or not gum.u:
         return None
-    bars = [(source_name(c.input, c.component.label), c.share) for c in gum.contributions]
+    bars = [(source_name(c, gum), c.share) for c in gum.contributions]
     if calculation.checked.budget.correlated:
         bars.append((_("Correlations"), gum.correlation_share))
     return contribution_chart(bars)

@@ -7,7 +7,8 @@ from budgets.general.file import number
 from documents.blocks import Cell, Column, Row, Table, number_cell, rich
 from documents.i18n import gettext as _
 from documents.notation import plain, power_of_ten, shifted, written
-from metrology.propagation import Input, coverage_factor
+from metrology.propagation import Estimate, Input, coverage_factor
+from metrology.propagation.first_order import Contribution
 from metrology.rounding import places_for, round_half_away
 
 
@@ -56,14 +57,24 @@ def _trials_may_be_too_narrow(result: Result) -> bool:
     )
 
 
+def _coverage(result: Result, probability: float | None) -> str:
+    """A pressure is called p too, so a symbol that the result has taken is spelt out."""
+    k = _("coverage factor") if result.name == "k" else "k ="
+    p = _("coverage probability") if result.name == "p" else "p ="
+    if not probability:
+        return f"{k} {result.k:g}"
+    factor = f"{k} {round_half_away(result.k, 2)}"
+    if result.gum and result.gum.dof is None:
+        return _("%(factor)s, coverage probability not known") % {"factor": factor}
+    return f"{factor}, {p} {per_cent(probability)}"
+
+
 def statements(result: Result, calculation: Calculation) -> list[tuple[str, str]]:
     """Each method's statement. Monte Carlo's comes first where first order does not hold."""
     found, unit = [], f" {result.unit}".rstrip()
     if gum := result.gum:
-        k = f"{result.k:g}"
-        if probability := calculation.checked.probability:
-            k = f"{round_half_away(result.k, 2)}, p = {per_cent(probability)}"
-        text = f"{result.name} = {plus_minus(gum.value, result.k * gum.u)}{unit}, k = {k}"
+        coverage = _coverage(result, calculation.checked.probability)
+        text = f"{result.name} = {plus_minus(gum.value, result.k * gum.u)}{unit}, {coverage}"
         found.append((_("Law of propagation"), text))
     if trials := result.monte_carlo:
         ends = trials.symmetric
@@ -121,8 +132,12 @@ def methods_table(result: Result, calculation: Calculation) -> Table:
     def sized(name: str, *cells: Cell | None) -> Row:
         return row(f"{name} ({result.unit})" if result.unit else name, *cells)
 
+    values = [number_cell(beside(m.value, m.u, 3)) if m else None for m in methods[:2]]
+    if trials:  # heavy tails can make u far larger than the interval
+        low, high = trials.symmetric
+        values.append(number_cell(beside(trials.value, min(trials.u, high - low), 3)))
     rows = [
-        sized(_("Value"), *(number_cell(beside(m.value, m.u, 3)) if m else None for m in methods)),
+        sized(_("Value"), *values, *([] if trials else [None])),
         sized(
             _("Standard uncertainty u"),
             *(number_cell(significant(m.u)) if m else None for m in methods),
@@ -178,8 +193,15 @@ def value_cell(each: Input, calculation: Calculation) -> Cell:
     return number_cell(number(text) if text else beside(each.value, each.u, 3))
 
 
-def source_name(name: str, label: str) -> str:
-    return f"{name}: {label}" if label else name
+def source_name(each: Contribution, gum: Estimate) -> str:
+    """An input's components are told apart by their labels, or else by their numbers."""
+    if each.component.label:
+        return f"{each.input}: {each.component.label}"
+    siblings = [other for other in gum.contributions if other.input == each.input]
+    if len(siblings) == 1:
+        return each.input
+    place = next(i for i, other in enumerate(siblings, 1) if other is each)
+    return _("%(name)s: component %(number)d") % {"name": each.input, "number": place}
 
 
 def budget_table(result: Result, calculation: Calculation) -> Table | None:
@@ -190,7 +212,7 @@ def budget_table(result: Result, calculation: Calculation) -> Table | None:
     rows = [
         Row(
             [
-                Cell(source_name(each.input, each.component.label)),
+                Cell(source_name(each, gum)),
                 value_cell(inputs[each.input], calculation),
                 number_cell(significant(each.component.u)),
                 Cell(checked.file.inputs[each.input].unit),

@@ -202,10 +202,25 @@ def _result_flags(result: Moisture, profile: Profile) -> list[Flag]:
     return flags
 
 
+def _spelling(name: str) -> str:
+    return name.casefold().replace(" ", "")
+
+
+def _name_flags(name: str, alike: list[str]) -> list[Flag]:
+    """A slip of the shift key would otherwise part two duplicates, unchecked and unseen."""
+    if not (others := [each for each in alike if each != name]):
+        return []
+    message = _("Taken as another sample than %(other)s. For duplicates, spell the names alike.")
+    return [Flag("similar_name", message % {"other": quoted(others[0])})]
+
+
 def calculate(batch: Batch, only: uuid.UUID | None = None) -> Results:
     """Calculate every sample, or only the one with this id."""
     by_name, faults = sort_rows(batch.rows)
     incomplete, samples = {fault.sample for fault in faults}, []
+    spellings: dict[str, list[str]] = {}
+    for name in by_name:
+        spellings.setdefault(_spelling(name), []).append(name)
     for name, determinations in by_name.items():
         if only and id_for(name) != only:
             continue
@@ -214,6 +229,7 @@ def calculate(batch: Batch, only: uuid.UUID | None = None) -> Results:
             *weighing_flags(determinations, batch.profile),
             *_result_flags(result, batch.profile),
             *_portion_flags(determinations, batch.profile),
+            *_name_flags(name, spellings[_spelling(name)]),
         ]
         if name in incomplete:
             flags.append(Flag("row_left_out", _("A row of this sample could not be used.")))

@@ -38,6 +38,13 @@ _TOKEN = re.compile(
     rf"|(?P<raised>⁻?[{_RAISED}]+)|(?P<name>{NAME.pattern})|(?P<sign>\*\*|\S))"
 )
 _SPELLINGS = {"**": "^", "×": "*", "·": "*", "⋅": "*", "−": "-", "–": "-", "÷": "/", ";": ","}
+_ADVICE = {
+    "%": "Write 5 % as 0.05.",
+    "√": "Write a root as sqrt(x).",
+    "|": "Write a magnitude as abs(x).",
+    **dict.fromkeys("[]{}", "Use round brackets, and leave units out of the model."),
+    **dict.fromkeys("'′", "A name has only letters, digits and _."),
+}
 _PLAIN = str.maketrans(f"{_RAISED}⁻−,", "0123456789--.")
 
 
@@ -73,7 +80,8 @@ class _Parser:
         where = f"after “{before}”" if before else "at the start"
         if token.kind == "end":
             return BudgetError(f"{wanted} is missing {where}.")
-        return BudgetError(f"“{token.text[:20]}” cannot stand {where}. {wanted} is needed there.")
+        advice = _ADVICE.get(token.kind, f"{wanted} is needed there.")
+        return BudgetError(f"“{token.text[:20]}” cannot stand {where}. {advice}")
 
     def node(self, kind: str, start: int, *arguments: Node) -> Node:
         depth = 1 + max(argument.depth for argument in arguments)

@@ -140,8 +140,8 @@ def _fault(step: _Step) -> str:
 
 def _equation(line: str, unnamed: str) -> tuple[str, Node]:
     name, equals, formula = line.partition("=")
-    if not equals:
-        name, formula = unnamed, line
+    if not equals or not name:  # a spreadsheet's formula starts with =
+        name, formula = unnamed, line.removeprefix("=")
     if not NAME.fullmatch(name := name.strip()) or name in CONSTANTS:
         raise BudgetError(f"“{name[:40]}” cannot stand before “=”. One quantity's name is needed.")
     return name, parse_formula(formula)

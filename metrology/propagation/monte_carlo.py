@@ -32,7 +32,7 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class Simulated:
-    value: float
+    value: float  # the trials' mean, or their median if an input's tails leave no steady mean
     u: float
     probability: float
     symmetric: Interval
@@ -116,7 +116,7 @@ def _counts(values: Floats, edges: Floats, pool: Executor) -> list[int]:
 
 
 def _summary(
-    values: Floats, mean: float, u: float, probability: float, pool: Executor
+    values: Floats, centre: float, u: float, probability: float, pool: Executor
 ) -> Simulated:
     trials = len(values)
     outside, outside95 = _outside(trials, probability), _outside(trials, 0.95)
@@ -131,7 +131,7 @@ def _summary(
     )
     edges = np.linspace(tails[trials // 2000], tails[-1 - trials // 2000], _BINS + 1)
     return Simulated(
-        value=mean,
+        value=centre,
         u=u,
         probability=probability,
         symmetric=symmetric,
@@ -153,6 +153,15 @@ def _check(budget: Budget, trials: int, seed: int, probability: float) -> None:
     coverage_factor(probability)
 
 
+def _unsteady(budget: Budget) -> list[str]:
+    """Student's t has no mean at one degree of freedom, and a wandering one below two."""
+    return [
+        each.name
+        for each in budget.varied
+        if any(c.u and c.distribution == "t" and c.dof < 2 for c in each.components)
+    ]
+
+
 def _warnings(budget: Budget, sampler: Sampler, trials: int, probability: float) -> list[str]:
     warnings = [
         f"With so few degrees of freedom, the t-distribution of {each.name} has no standard "
@@ -160,6 +169,11 @@ def _warnings(budget: Budget, sampler: Sampler, trials: int, probability: float)
         for each in budget.varied
         if any(c.u and c.distribution == "t" and c.dof <= 2 for c in each.components)
     ]
+    if unsteady := _unsteady(budget):
+        warnings.append(
+            "The Monte Carlo value is the trials' median, since their mean does not settle with "
+            f"so few degrees of freedom in {', '.join(unsteady)}."
+        )
     if not sampler.is_exact:
         warnings.append(
             "Correlated inputs that are not all normal are joined by a Gaussian copula, so their "
@@ -202,10 +216,12 @@ def simulate(
     products = np.sum([chunk.products for chunk in chunks], axis=0)
     covariance = (products - trials * np.outer(offset, offset)) / (trials - 1)
     u = np.sqrt(np.maximum(np.diag(covariance), 0))
-    means = np.array(budget.estimates) + offset
+    centres = np.array(budget.estimates) + offset
+    if _unsteady(budget):
+        centres = np.array([np.median(row) for row in values])
     with ThreadPoolExecutor(threads) as pool:
         outputs = {
-            name: _summary(values[i], float(means[i]), float(u[i]), probability, pool)
+            name: _summary(values[i], float(centres[i]), float(u[i]), probability, pool)
             for i, name in enumerate(names)
         }
     correlations = {

@@ -72,3 +72,11 @@ masses = st.text("0123456789.,-e mg", max_size=6) | st.sampled_from(["0", "1e-29
 def test_every_row_is_either_calculated_or_named(rows):
     results = results_of(rows)
     assert sum(len(s.determinations) for s in results.samples) + len(results.faults) == len(rows)
+
+
+def test_names_that_differ_only_in_capitals_or_spaces_are_flagged():
+    rows = [Row(name, "44", "46", ["45"]) for name in ("Soil 1", "soil1", "Soil 2")]
+    first, second, third = results_of(rows).samples
+    assert [flag.code for flag in first.flags + second.flags] == ["similar_name"] * 2
+    assert "“soil1”" in first.flags[0].message
+    assert not third.flags
