@@ -60,6 +60,7 @@ def ask_first(
     done: str,
     back: str,
     form_class: type[forms.Form] = forms.Form,
+    warning: str = "",
 ) -> HttpResponse:
     """Confirm a change on a page of its own, and pass the form's fields to `act`."""
     form = form_class(posted(request))
@@ -68,5 +69,5 @@ def ask_first(
             act(**form.cleaned_data)
             messages.success(request, done)
             return redirect(back)
-    words = {"title": title, "explanation": explanation, "button": button}
+    words = {"title": title, "explanation": explanation, "button": button, "warning": warning}
     return page(request, access, "confirm", form=form, back=back, **words)

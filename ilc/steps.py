@@ -9,6 +9,7 @@ from ilc import deadlines
 from ilc.access import Access
 from ilc.calibrations.actions import Kind, artefacts_lacking
 from ilc.certificates.status import CertificateStatus, status_of, statuses_in
+from ilc.circulation.recalls import is_recalled
 from ilc.circulation.route import announced_route
 from ilc.circulation.steps import circulation_steps
 from ilc.drift.watch import recall_warnings
@@ -74,9 +75,12 @@ def _staff(round: Round) -> Iterator[Step]:
     if round.stage != Stage.IN_CIRCULATION:
         return
     newest = round.evaluations.defer("stored_figures").last()
-    if newest and recall_warnings(newest.snapshot()):
+    if newest and recall_warnings(newest.snapshot()) and not is_recalled(round):
         text = _("The artefact may have drifted: a recall looks due.")
         yield Step(round, text, _("See the drift"), "stability")
+    if is_calibrated := not artefacts_lacking(round, Kind.CLOSING):
+        text = _("The closing calibration is in. End the circulation when no stop is left to make.")
+        yield Step(round, text, _("End circulation"), "end")
     if count := _unreported(round):
         text = ngettext(
             "%(count)d laboratory has yet to report. Check the results that are in.",
@@ -85,7 +89,7 @@ def _staff(round: Round) -> Iterator[Step]:
         )
         due = deadlines.last_results_due(round)
         yield Step(round, text % {"count": count}, _("See evaluation"), "evaluation", due=due)
-    else:
+    elif not is_calibrated:
         text = _("All results are in. The closing calibration comes next.")
         yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
 

@@ -11,9 +11,11 @@ from ilc.access import CALIBRATE, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import record, values_of
 from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
+from ilc.circulation.route import announced_route
 from ilc.evaluation.inputs import current_calibrations
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.evaluation.snapshot import CalibratedValue
+from ilc.nominal import look_like_readings
 from ilc.reported import faults_in, stated
 from ilc.rounds.actions import move_to
 from ilc.rounds.models import BEFORE_FINAL, Artefact, Round, Stage
@@ -68,6 +70,21 @@ def _check_values(artefact: Artefact, values: list[CalibratedValue]) -> None:
         raise ValidationError(faults)
 
 
+def _check_not_readings(round: Round, values: list[CalibratedValue]) -> None:
+    if look_like_readings({each.point: each.value for each in values}, round.plan()):
+        refusal = _(
+            "Nothing is saved yet: the errors are about as large as the nominal values. Were "
+            "nominal values or readings given in their place? Mend them, or confirm that this "
+            "is right."
+        )
+        raise ValidationError({"is_right": refusal})
+
+
+def _is_over(round: Round) -> bool:
+    route = announced_route(round)
+    return not (artefacts_lacking(round, Kind.CLOSING) or (route and route.to_come))
+
+
 def enter_calibration(
     access: Access,
     artefact: Artefact,
@@ -78,10 +95,12 @@ def enter_calibration(
     reason: str = "",
     replaces: ReferenceCalibration | None = None,
     specimen: int | None = None,
+    is_right: bool = False,
 ) -> ReferenceCalibration:
     """Enter a calibration. A second opening or closing one replaces the first, with a reason.
 
     It is of the specimen in use, unless `specimen` or `replaces` says otherwise.
+    `is_right` confirms errors that look like readings.
     """
     with access.changing(CALIBRATE, BEFORE_FINAL) as round:
         in_use = artefact.replacements.count()
@@ -104,6 +123,8 @@ def enter_calibration(
             raise ValidationError({"reason": _("This replaces an earlier entry. Say why.")})
         _check_order(kind, date, [each for each in current if each != replaces])
         _check_values(artefact, values)
+        if not is_right:
+            _check_not_readings(round, values)
         if replaces:
             replaces.superseded = True
             replaces.save(update_fields=["superseded"])
@@ -124,7 +145,7 @@ def enter_calibration(
         after = _described(calibration) | {"Reason": reason}
         action = Action.CALIBRATION_CORRECTED if replaces else Action.CALIBRATION_ENTERED
         record(access, action, calibration, _described(replaces), after)
-        if round.stage == Stage.IN_CIRCULATION and not artefacts_lacking(round, Kind.CLOSING):
+        if round.stage == Stage.IN_CIRCULATION and _is_over(round):
             move_to(access, Stage.IN_EVALUATION)
         queue_evaluation(round)
     return calibration

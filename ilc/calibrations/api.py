@@ -36,6 +36,9 @@ class NewCalibrationSerializer(Input):
         required=False, help_text="The calibration to correct. Needed for an intermediate one."
     )
     reason = text_like(CalibrationForm, "reason", help_text="Needed to replace a calibration.")
+    is_right = serializers.BooleanField(
+        required=False, help_text="Confirms errors that are about as large as the nominal values."
+    )
 
 
 class ReferenceResultSerializer(Output, serializers.ModelSerializer):
@@ -104,4 +107,5 @@ def enter_calibration(access: Access, body: dict[str, Any]) -> ReferenceCalibrat
         body.get("reason", ""),
         replaces,
         body.get("specimen"),
+        body.get("is_right", False),
     )

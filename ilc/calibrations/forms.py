@@ -7,7 +7,6 @@ from documents.fields import DayField, NumberField, above_zero, text_area
 from ilc.evaluation.snapshot import CalibratedValue
 from ilc.filling import FillForm
 from ilc.grid import PointGridForm
-from ilc.nominal import look_like_readings
 from ilc.rounds.plan import PlannedPoint
 from ilc.submissions.forms import ResultsField
 
@@ -25,7 +24,6 @@ class CalibrationForm(PointGridForm):
     is_right = forms.BooleanField(
         label=_("This is right: the errors really are that large"), required=False
     )
-    looks_like_readings = False
 
     def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
         cmc = NumberField(label=_("CMC"), unit=point.error_unit, validators=[above_zero])
@@ -37,16 +35,6 @@ class CalibrationForm(PointGridForm):
             for point in self.plan.points
             if (row := self.complete_row(point, str(_("Every point needs this."))))
         ]
-        errors = {each.point: each.value for each in self.values}
-        self.looks_like_readings = look_like_readings(errors, self.plan)
-        if self.looks_like_readings and not self.cleaned_data["is_right"]:
-            raise forms.ValidationError(
-                _(
-                    "Nothing is saved yet: the errors are about as large as the nominal values. "
-                    "Was the block pasted with its nominal values, or are these readings? Mend "
-                    "the table, or tick the box under it."
-                )
-            )
         return self.cleaned_data
 
 

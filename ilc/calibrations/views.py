@@ -66,9 +66,9 @@ def _enter(
 ) -> HttpResponse:
     whole = access.round.plan()
     plan = plan_of_artefact(whole, str(artefact.id))
+    serials = plan.artefacts[0].specimens[specimen]
+    plan.artefacts[0] = replace(plan.artefacts[0], serial_numbers=serials, replacements=[])
     form = CalibrationForm(posted(request), plan, initial=_initial(artefact, replaces))
-    if replacement := artefact.replacements.filter(specimen=specimen).first():
-        plan.artefacts[0] = replace(plan.artefacts[0], serial_numbers=replacement.serial_numbers)
     day = request.POST.get("date", "")
     read = partial(
         read_calibration, plan=whole, artefact_id=str(artefact.id), kind=kind, typed_day=day
@@ -78,7 +78,8 @@ def _enter(
         form = CalibrationForm(None, plan, initial=as_initial(form) | (filled or {}))
     elif form.is_valid():
         with refusals_on(form):
-            details = {name: form.cleaned_data[name] for name in ("date", "certificate", "reason")}
+            names = ("date", "certificate", "reason", "is_right")
+            details = {name: form.cleaned_data[name] for name in names}
             enter_calibration(
                 access,
                 artefact,

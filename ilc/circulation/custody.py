@@ -100,7 +100,12 @@ def _tell_next(change: Change, stop: Stop) -> None:
     round, following = change.access.round, change.route.after(stop)
     if following and not following.received_on:
         link = site_link("ilc:schedule", round.id)
-        notify(people_at(following), "on_its_way", round=round, sender=stop, link=link)
+        # Only the reference laboratory is told, and not where it happened or in whose words.
+        damaged = [] if following.participation else change.route.stops
+        damage = sorted({each.get_condition_display() for each in damaged if each.damage_is_open})
+        notify(
+            people_at(following), "on_its_way", round=round, sender=stop, damage=damage, link=link
+        )
 
 
 def record_dispatch(

@@ -111,6 +111,11 @@ class Stop(models.Model):
         return Period(self.received_on or self.start, self.dispatched_on or self.end)
 
     @property
+    def allotted(self) -> Period:
+        """The days that the laboratory was given, however soon it sent the parcel on."""
+        return Period(self.slot.first, max(self.slot.last, self.end))
+
+    @property
     def is_damaged(self) -> bool:
         return self.condition not in {"", self.Condition.GOOD}
 

@@ -37,6 +37,12 @@ def _is_under_way(recall: Recall) -> bool:
     return not recall.stop.received_on if recall.stop else bool(awaiting_calibration(recall))
 
 
+def is_recalled(round: Round) -> bool:
+    """Whether a recall has been ordered, and its calibration is yet to come."""
+    recall = latest_recall(round)
+    return bool(recall and (_is_under_way(recall) or awaiting_calibration(recall)))
+
+
 def recall_artefacts(access: Access, reason: str, after: Stop | None = None) -> Recall:
     """Recall the parcel from the stop that has it or is about to, or else from `after`.
 

@@ -21,7 +21,7 @@ from ilc.audit.models import Action
 from ilc.audit.trail import differences, record
 from ilc.circulation.models import Stop
 from ilc.circulation.planner import Period, Visit, plan_slots
-from ilc.circulation.route import TRAVELLING, Route, people_at, route_of
+from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at, route_of
 from ilc.enrolment.models import Participation
 
 
@@ -177,6 +177,16 @@ def follow_status(access: Access, participation: Participation) -> None:
         needs_stop = participation.is_active and not (has_stop or participation.submissions.all())
         if needs_stop and route.current != route.stops[-1]:
             change.add(-1, Stop.Kind.MEASUREMENT, participation)
+
+
+def drop_stops_to_come(access: Access) -> None:
+    """End the circulation. A stop that the parcel was sent to stays, so that it can send it on."""
+    if not (has_live_schedule(access) and (route := announced_route(access.round))):
+        return
+    if dropped := [stop for stop in route.to_come if stop in route.movable]:
+        with replanning(access) as change:
+            for stop in dropped:
+                change.drop(change.route.find(stop))
 
 
 def follow_plan(access: Access) -> None:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from ilc.circulation.models import Schedule, Stop
+from ilc.enrolment.models import Participation
 from ilc.rounds.models import Round, Stage
 
 # The stages in which the parcel has yet to come home.
@@ -59,12 +60,29 @@ class Route:
         is_sent = following == self.current and not self.current.received_on
         return bool(following) and (self.has_turn(stop) or is_sent)
 
+    def was_shown_as_next(self, participation: Participation) -> bool:
+        """Whether the stop before one of this laboratory's has had its turn, and so its address."""
+        shown = self.stops[1 : len(self.reached) + 1]
+        return any(stop.participation == participation for stop in shown)
+
+    @property
+    def to_come(self) -> list[Stop]:
+        """The stops on the way that have yet to get the parcel. Results show that one has."""
+        return [
+            stop for stop in self.stops[1:-1] if not stop.received_on and not _has_measured(stop)
+        ]
+
     def is_awaiting(self, stop: Stop) -> bool:
         """Whether the parcel can have come, though its sender may have forgotten to say so."""
         if self.has_turn(stop):
             return not stop.received_on
         is_next = bool(self.current.received_on) and self.before(stop) == self.current
         return is_next and stop.start <= self.schedule.round.today
+
+
+def _has_measured(stop: Stop) -> bool:
+    laboratory = stop.participation if stop.kind == Stop.Kind.MEASUREMENT else None
+    return bool(laboratory and laboratory.submissions.exists())
 
 
 def route_of(round: Round) -> Route | None:

@@ -17,9 +17,11 @@ from ilc.circulation import actions, custody
 from ilc.circulation.access import HANDLE, SEE_STOPS, is_own, seen_stop, stops_for
 from ilc.circulation.forms import DelayForm, DispatchForm, ReceiptForm
 from ilc.circulation.models import Stop
+from ilc.circulation.recalls import is_recalled
 from ilc.circulation.route import TRAVELLING, route_of
 from ilc.circulation.views import schedule_url
 from ilc.pages import ReasonForm, ask_first, page, round_view
+from ilc.rounds.models import Stage
 
 
 def _stop(access: Access, stop_id: UUID) -> Stop:
@@ -42,6 +44,7 @@ def stop(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
             "delay": is_open and not shown.dispatched_on,
             "drop": is_open and shown in route.movable,
             "undo": bool(shown.received_on) and not (following and following.received_on),
+            "recall": access.round.stage == Stage.IN_CIRCULATION and not is_recalled(access.round),
             "close_damage": shown.damage_is_open,
         }
     return page(request, access, "circulation/stop", seen=seen_stop(access, shown), may=may)

@@ -1,20 +1,24 @@
-"""Depart from the announced method, and replace a broken artefact."""
+"""Depart from the announced method, leave deviations out, and replace a broken artefact."""
 
 from datetime import date
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify, site_link
+from accounts.models import User
 from ilc.access import EVALUATE, RUN, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import record, values_of
+from ilc.circulation.route import announced_route
 from ilc.drift.methods import outcome_of
 from ilc.drift.models import Replacement
+from ilc.enrolment.models import Participation
 from ilc.enrolment.names import check_printed_reason
 from ilc.evaluation.inputs import current_calibrations, gather_inputs
 from ilc.evaluation.jobs import queue_evaluation
-from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Artefact, Method, Stage
+from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Artefact, Method, Round, Stage
 
 REPLACEMENT_FIELDS = ["first_day", "serial_numbers", "reason"]
 
@@ -39,6 +43,31 @@ def change_method(access: Access, method: str, reason: str) -> None:
         after = {"Method": round.get_method_display(), "Reason": reason}
         record(access, Action.METHOD_CHANGED, round, before, after)
         queue_evaluation(round)
+
+
+def show_deviations(access: Access, shows_deviations: bool) -> None:
+    """Choose whether readers get other codes' deviations where references depend on the date."""
+    with access.changing(EVALUATE) as round:
+        if shows_deviations == round.shows_deviations:
+            return
+        if not round.is_before_draft:
+            raise ValidationError(
+                _("This is fixed once a report is issued or the round is closed.")
+            )
+        before = values_of(round, ["shows_deviations"])
+        round.shows_deviations = shows_deviations
+        round.save(update_fields=["shows_deviations"])
+        record(access, Action.ROUND_CHANGED, round, before, values_of(round, ["shows_deviations"]))
+        queue_evaluation(round)
+
+
+def _still_to_measure(round: Round) -> QuerySet[User]:
+    active = round.participations.filter(status=Participation.Status.ACCEPTED)
+    if route := announced_route(round):
+        waiting = active.filter(stops__in=[s for s in route.stops if not s.dispatched_on])
+    else:
+        waiting = active.filter(submissions=None)
+    return User.objects.filter(organisations__in=waiting.values("laboratory")).distinct()
 
 
 def replace_artefact(
@@ -73,6 +102,16 @@ def replace_artefact(
             access, Action.REPLACED, artefact, before, values_of(replacement, REPLACEMENT_FIELDS)
         )
         queue_evaluation(round)
+        if not mending or mending.serial_numbers != serial_numbers:
+            # Not the first day: it would tell them which codes measured before it.
+            notify(
+                _still_to_measure(round),
+                "new_serial_numbers",
+                round=round,
+                artefact=artefact,
+                serial=serial_numbers,
+                link=site_link("ilc:plan", round.id),
+            )
         if round.reference_laboratory and not mending:
             link = site_link("ilc:calibrations", round.id)
             notify(

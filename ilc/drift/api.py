@@ -19,7 +19,7 @@ from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.tables import above_ceiling
 from ilc.evaluation.wording import shown_point
-from ilc.rounds.models import Artefact, Method, Point
+from ilc.rounds.models import Artefact, Method, Point, Round
 from metrology.scores import Verdict
 from metrology.stability import trend_of
 
@@ -82,6 +82,14 @@ class MethodsSerializer(Output):
 class MethodChangeSerializer(Input):
     method = Choice(Method.values)
     reason = text_like(MethodForm, "reason")
+
+
+class DeviationsChangeSerializer(Input):
+    shows_deviations = serializers.BooleanField()
+
+
+class DeviationsSerializer(Output):
+    shows_deviations = serializers.BooleanField()
 
 
 class NewReplacementSerializer(Input, serializers.ModelSerializer):
@@ -179,6 +187,25 @@ def change_method(access: Access, body: Any) -> dict[str, object]:
     """
     actions.change_method(access, **body)
     return _methods(access)
+
+
+@on_round(EVALUATE, gives=DeviationsSerializer)
+def read_deviations(access: Access) -> Round:
+    """Tell whether reports show other codes' deviations where references depend on the date.
+
+    For the staff.
+    """
+    return access.round
+
+
+@on_round(EVALUATE, takes=DeviationsChangeSerializer, gives=DeviationsSerializer)
+def show_deviations(access: Access, body: Any) -> Round:
+    """Show other codes' deviations, or leave them out since they can give a date away.
+
+    For the staff, until the first report is issued.
+    """
+    actions.show_deviations(access, **body)
+    return access.round
 
 
 @on_round(SEE_CALIBRATIONS, gives=ReplacementSerializer, paged=True)

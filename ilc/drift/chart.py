@@ -48,7 +48,25 @@ def _calibrated(run: Run, point: ShownPoint, scale: float) -> list[tuple[int, fl
     ]
 
 
-def _draw(axes: Axes, runs: list[Run], bands: list[Band], point: ShownPoint, scale: float) -> None:
+def _draw(
+    axes: Axes,
+    runs: list[Run],
+    bands: list[Band],
+    point: ShownPoint,
+    scale: float,
+    replaced: list[int],
+) -> None:
+    for day in replaced:
+        axes.axvline(day, color=INK, linestyle=":", linewidth=0.8)
+        axes.text(
+            day,
+            1.01,
+            _("replaced"),
+            ha="center",
+            va="bottom",
+            size=6,
+            transform=axes.get_xaxis_transform(),
+        )
     labelled = sum(len(run.results) for run in runs) <= _MOST_LABELLED
     for run, band in zip(runs, bands, strict=True):
         days, middle, _half = zip(*band, strict=True)
@@ -80,7 +98,9 @@ def stability_figure(snapshot: Snapshot, point: ShownPoint) -> Figure | None:
         return None
     scale = 10.0**-point.exponent
     bands = [_band(run, point, snapshot.inputs.method, scale) for run in runs]
-    days = [day for band in bands for day, _y, _half in band]
+    own = (each for each in snapshot.inputs.replacements if each.artefact == point.planned.artefact)
+    replaced = [each.first_day.toordinal() for each in own]
+    days = [day for band in bands for day, _y, _half in band] + replaced
     levels = [y + sign * half for band in bands for _day, y, half in band for sign in (-1, 1)]
     levels += [result.value * scale for run in runs for result in run.observed]
     levels += [y for run in runs for _day, y in _calibrated(run, point, scale)]
@@ -93,7 +113,7 @@ def stability_figure(snapshot: Snapshot, point: ShownPoint) -> Figure | None:
     strays = sum(not r.is_in_band(r.value) for run in runs for r in run.observed)
     alt = _("Stability chart at %(point)s. Results outside the band: %(count)d.")
     return plot(
-        partial(_draw, runs=runs, bands=bands, point=point, scale=scale),
+        partial(_draw, runs=runs, bands=bands, point=point, scale=scale, replaced=replaced),
         caption=point.name,
         alt=alt % {"point": point.where, "count": strays},
         x_label=_("Date of calibration"),

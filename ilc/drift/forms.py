@@ -17,6 +17,12 @@ class MethodForm(forms.Form):
     )
 
 
+class DeviationsForm(forms.Form):
+    shows_deviations = forms.BooleanField(
+        label=_("Show each code's deviation in the common report"), required=False
+    )
+
+
 class ReplacementForm(forms.ModelForm):
     class Meta:
         model = Replacement

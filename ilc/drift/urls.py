@@ -6,6 +6,7 @@ from ilc.drift import api, views
 round_pages = [
     path("drift/", views.stability, name="stability"),
     path("drift/methods/", views.compare_methods, name="methods"),
+    path("drift/deviations/", views.deviations, name="deviations"),
     path("drift/<uuid:artefact_id>/replace/", views.replace, name="replace"),
     path(
         "drift/<uuid:artefact_id>/replacement/",
@@ -18,6 +19,7 @@ round_api = [
     route("stability/", "stability", get=api.read_stability),
     route("stability/<uuid:point_id>.svg", "stability-chart", get=api.download_stability_chart),
     route("methods/", "methods", get=api.compare_methods, post=api.change_method),
+    route("deviations/", "deviations", get=api.read_deviations, post=api.show_deviations),
     route(
         "artefacts/<uuid:artefact_id>/replacements/",
         "replacements",

@@ -8,9 +8,10 @@ from django.utils.translation import gettext as _
 
 from accounts.pages import posted, refusals_on
 from ilc.access import EVALUATE, RUN, Access
+from ilc.circulation.recalls import is_recalled
 from ilc.drift import actions, methods
 from ilc.drift.chart import stability_figure
-from ilc.drift.forms import MethodForm, ReplacementForm
+from ilc.drift.forms import DeviationsForm, MethodForm, ReplacementForm
 from ilc.drift.watch import recall_warnings
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
@@ -29,6 +30,7 @@ def stability(request: HttpRequest, access: Access) -> HttpResponse:
         "drift/stability",
         figures=[figure for figure in figures if figure],
         warnings=recall_warnings(snapshot),
+        is_recalled=is_recalled(access.round),
         above_ceiling=above_ceiling(snapshot),
         undated=sum(bool(each.results and not each.day) for each in snapshot.inputs.laboratories),
     )
@@ -55,6 +57,18 @@ def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
         references=methods.references_table(snapshot, compared),
         verdicts=methods.verdicts_table(snapshot, compared),
     )
+
+
+@round_view(EVALUATE)
+def deviations(request: HttpRequest, access: Access) -> HttpResponse:
+    initial = {"shows_deviations": access.round.shows_deviations}
+    form = DeviationsForm(posted(request), initial=initial)
+    if form.is_valid():
+        with refusals_on(form):
+            actions.show_deviations(access, **form.cleaned_data)
+            messages.success(request, _("The setting is saved."))
+            return redirect("ilc:reports", access.round.id)
+    return page(request, access, "drift/deviations", form=form)
 
 
 @round_view(RUN)

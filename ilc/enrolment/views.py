@@ -16,9 +16,10 @@ from accounts.organisations import managers_of
 from accounts.pages import outcome, posted, refusals_on
 from documents.values import folded
 from ilc.access import EVALUATE, RUN, Access
+from ilc.circulation.route import announced_route
 from ilc.enrolment import actions, invitations
 from ilc.enrolment.forms import InviteLaboratoriesForm, InviteToTeamForm
-from ilc.enrolment.models import Role, RoundInvitation
+from ilc.enrolment.models import Participation, Role, RoundInvitation
 from ilc.evaluation.inputs import latest_submissions
 from ilc.pages import ReasonForm, ask_first, page, round_view
 
@@ -66,6 +67,17 @@ def accept(request: HttpRequest, access: Access, participation_id: UUID) -> Http
     with outcome(request, _("%(name)s is accepted and has its code.") % {"name": participation}):
         actions.accept_laboratory(access, participation)
     return redirect("ilc:laboratories", access.round.id)
+
+
+def _on_withdrawing(access: Access, participation: Participation) -> str:
+    route = announced_route(access.round)
+    if not (access.runs and route and route.was_shown_as_next(participation)):
+        return ""
+    return _(
+        "The laboratory before it in the schedule has already been shown %(name)s as its next "
+        "address. If the report has just one withdrawn code, that neighbour may guess whose it "
+        "is. The code will have no results beside it."
+    ) % {"name": participation}
 
 
 def _change_status(
@@ -116,6 +128,7 @@ def _change_status(
             "ilc:laboratories" if access.is_staff else "ilc:round", args=[access.round.id]
         ),
         form_class=ReasonForm,
+        warning=_on_withdrawing(access, participation) if verb == "withdraw" else "",
     )
 
 

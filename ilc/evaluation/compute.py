@@ -1,7 +1,7 @@
 """Evaluate a round's inputs. Pure, so that a stored snapshot can be recomputed anywhere."""
 
 from collections import defaultdict
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 from itertools import pairwise
 
@@ -23,6 +23,7 @@ from metrology.reference import (
     Calibration,
     DateNeeded,
     NoReference,
+    Reference,
     assign_reference,
     depends_on_date,
 )
@@ -62,14 +63,23 @@ def _calibrations(calibrated: list[Calibrated]) -> list[Calibration]:
     return [calibration_of(*each) for each in calibrated]
 
 
+def reference_midway(calibrations: list[Calibration], method: str, U_transport: float) -> Reference:
+    """Assign the reference value exactly halfway from the first calibration to the last."""
+    days = [each.day for each in calibrations if each.day]
+    if not days:
+        return assign_reference(calibrations, method, None, U_transport)
+    # A date holds no half days, so time is stretched to twice its length.
+    first = min(days)
+    stretched = [replace(c, day=c.day and date.min + 2 * (c.day - first)) for c in calibrations]
+    return assign_reference(stretched, method, date.min + (max(days) - first), U_transport)
+
+
 def _intervals(calibrated: list[Calibrated], method: str, U_transport: float) -> list[Interval]:
     intervals = []
     spans = [list(pair) for pair in pairwise(calibrated)] or [[only] for only in calibrated]
     for span in spans:
         start, end = span[0][0].day, span[-1][0].day
-        reference = assign_reference(
-            _calibrations(span), method, start + (end - start) / 2, U_transport
-        )
+        reference = reference_midway(_calibrations(span), method, U_transport)
         intervals.append(
             Interval(
                 start=start,

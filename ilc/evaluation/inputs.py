@@ -80,6 +80,7 @@ def gather_inputs(round: Round) -> Inputs:
         plan=round.plan(),
         method=round.method,
         strict=round.strict,
+        shows_deviations=round.shows_deviations,
         calibrations=[
             ArtefactCalibration(
                 artefact=str(calibration.artefact_id),

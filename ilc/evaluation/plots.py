@@ -182,6 +182,13 @@ def _outcome(scores: list[ScoredResult]) -> str:
     return _("Codes with an unsatisfactory result: %(codes)s.") % {"codes": named}
 
 
+def _fill_with_scores(chart: _Chart, point: ShownPoint) -> None:
+    chart.add_reference(0.0, 1.0)
+    for score in point.evaluated.scores:
+        chart.add(score, float(as_printed(score.En)))
+    chart.fit(1.0)
+
+
 def _fill_with_deviations(chart: _Chart, point: ShownPoint) -> None:
     chart.add_reference(0.0)
     for score in point.evaluated.scores:
@@ -213,7 +220,13 @@ def point_figure(
 ) -> Figure:
     shown, chart = shown_point(snapshot, point), _Chart(snapshot, own_code)
     key: list[Text]
-    if is_veiled(snapshot, staff):
+    unit = shown.unit
+    if is_veiled(snapshot, staff) and not snapshot.inputs.shows_deviations:
+        _fill_with_scores(chart, shown)
+        title, axis, unit = _("Scores at %(point)s"), "Eₙ", ""
+        alt = _("Plot of each code’s En score at %(point)s.")
+        key = [rich(_("Band: $E_n$ from −1 to 1."))]
+    elif is_veiled(snapshot, staff):
         _fill_with_deviations(chart, shown)
         title, axis = _("Deviations at %(point)s"), _("Deviation")
         alt = _("Plot of each code’s deviation from its reference value at %(point)s.")
@@ -230,7 +243,7 @@ def point_figure(
     return chart.figure(
         [labelled(snapshot, title % name, end="."), *key],
         f"{alt % name} {_outcome(shown.evaluated.scores)}",
-        f"{axis} ({shown.unit})" if shown.unit else axis,
+        f"{axis} ({unit})" if unit else axis,
     )
 
 

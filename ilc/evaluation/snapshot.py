@@ -66,6 +66,7 @@ class Inputs(Struct, frozen=True, kw_only=True):
     announced_method: str = ""  # where it differs
     method_reason: str = ""
     strict: bool = False
+    shows_deviations: bool = True  # of other codes; it counts only where the date matters
     replacements: list[Replaced] = []
     calibrations: list[ArtefactCalibration] = []
     laboratories: list[CodedLaboratory] = []  # in code order

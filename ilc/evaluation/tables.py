@@ -116,10 +116,17 @@ class _Line(Struct):
 
 
 def _table(
-    caption: Text, sheet: str, unit: str, always: str, lines: list[_Line], notes: Iterable[Text]
+    caption: Text,
+    sheet: str,
+    unit: str,
+    always: str,
+    lines: list[_Line],
+    notes: Iterable[Text],
+    first: str = "",
 ) -> Table:
     used = {*always.split(), *(name for line in lines for name in line.cells)}
     columns = {name: column for name, column in _columns(unit).items() if name in used}
+    columns = {name: columns[name] for name in first.split()} | columns
     rows = []
     for line in lines:
         names = list(columns)
@@ -312,8 +319,9 @@ def point_table(
         if score is None:
             line.remark = _no_score(shown, code)
         elif veiled:
-            deviation = number_cell(shown.reported(shown.veiled_deviation(score)))
-            line.cells |= _verdict_cells(score) | {"deviation": deviation}
+            line.cells |= _verdict_cells(score)
+            if snapshot.inputs.shows_deviations:
+                line.cells["deviation"] = number_cell(shown.reported(shown.veiled_deviation(score)))
         else:
             line.cells |= _score_cells(shown, score, snapshot.date_dependent)
     outside = staff and any(score.outside for score in scores.values())
@@ -321,13 +329,13 @@ def point_table(
         labelled(snapshot, _("Results at %(point)s") % {"point": shown.where}),
         shown.planned.name,
         shown.unit,
-        "code deviation En verdict" + ("" if veiled else " value U power"),
+        "code En verdict" + ("" if veiled else " value U deviation power"),
         lines,
         [f"{_MARK}\xa0" + _("Measured outside the reference calibrations.")] if outside else [],
     )
 
 
-def laboratory_table(snapshot: Snapshot, code: str) -> Table:
+def laboratory_table(snapshot: Snapshot, code: str, scores_first: bool = False) -> Table:
     """Tabulate all of one laboratory's figures. For that laboratory and the staff alone."""
     laboratory = next(each for each in snapshot.inputs.laboratories if each.code == code)
     points = shown_points(snapshot).values()
@@ -352,4 +360,5 @@ def laboratory_table(snapshot: Snapshot, code: str) -> Table:
         "point En verdict power value U reference U_reference deviation",
         lines,
         [],
+        first="point En verdict" if scores_first else "",
     )

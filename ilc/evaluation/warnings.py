@@ -5,6 +5,41 @@ from django.utils.translation import gettext as _
 from ilc.drift.watch import recall_warnings
 from ilc.evaluation.snapshot import Snapshot, code_order
 from ilc.evaluation.tables import above_ceiling
+from ilc.evaluation.wording import specimen_name
+
+
+def _missing(kinds: list[str], is_in_use: bool) -> str:
+    if not kinds:
+        return _("The opening and closing calibrations of %(name)s are missing.")
+    if is_in_use and "closing" not in kinds:
+        return _("The closing calibration of %(name)s is missing.")
+    if len(kinds) == 1:
+        return _("A second calibration of %(name)s, intermediate or closing, is missing.")
+    return ""
+
+
+def missing_calibrations(snapshot: Snapshot) -> list[str]:
+    """Say which calibrations of which specimens keep an evaluation provisional."""
+    inputs, sentences = snapshot.inputs, []
+    for artefact in inputs.plan.artefacts:
+        points = {point.id for point in inputs.plan.points_of(artefact.id)}
+        firsts = [each.first_day for each in inputs.replacements if each.artefact == artefact.id]
+        used = {
+            sum(each.day >= first for first in firsts)
+            for each in inputs.laboratories
+            if each.day and any(result.point in points for result in each.results)
+        }
+        for specimen in sorted(used | {len(firsts)}) if points else []:
+            own = (artefact.id, specimen)
+            kinds: list[str] = [
+                c.kind for c in inputs.calibrations if (c.artefact, c.specimen) == own
+            ]
+            name = specimen_name(artefact.name, specimen)
+            if firsts and not specimen:
+                name = _("the original %(name)s") % {"name": name}
+            if text := _missing(kinds, is_in_use=specimen == len(firsts)):
+                sentences.append(text % {"name": name})
+    return sentences
 
 
 def staff_warnings(snapshot: Snapshot) -> list[str]:
@@ -17,9 +52,7 @@ def staff_warnings(snapshot: Snapshot) -> list[str]:
         text = _("There is no reference calibration yet at %(points)s.")
         warnings.append(text % {"points": "; ".join(unreferenced)})
     if snapshot.provisional:
-        warnings.append(
-            _("Provisional: the closing calibration is missing, so drift is not yet allowed for.")
-        )
+        warnings.append(" ".join([_("Provisional."), *missing_calibrations(snapshot)]))
     ceiling = _("At %(point)s, U_ref is above its planned ceiling.")
     warnings += [ceiling % {"point": name} for name in above_ceiling(snapshot)]
     for point in snapshot.points:

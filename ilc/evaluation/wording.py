@@ -95,7 +95,7 @@ class ShownPoint(NamedTuple):
     def veiled_deviation(self, score: ScoredResult) -> Decimal:
         """Round a deviation as coarsely as its result was reported.
 
-        Further digits would be the reference value's own, and those tell the date.
+        Further digits would be the reference value's own, and tell the date at a glance.
         """
         reported = -int(score.value.as_tuple().exponent)
         places = min(max(reported, self.places - 2), self.places)
@@ -127,5 +127,5 @@ def _typical_U(snapshot: Snapshot, planned: PlannedPoint, evaluated: EvaluatedPo
 
 
 def is_veiled(snapshot: Snapshot, staff: bool) -> bool:
-    """Tell whether all that could be solved for a date of measurement must stay out."""
+    """Tell whether results and their reference values must stay out, since they tell the date."""
     return snapshot.date_dependent and not staff

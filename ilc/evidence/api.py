@@ -22,6 +22,9 @@ class CheckedFileSerializer(Output):
     is_issued = serializers.BooleanField(help_text="This site issued a file with these bytes.")
     kind = Choice(Kind.values, allow_null=True)
     standing = Choice(Standing.values, allow_null=True)
+    report = serializers.CharField(
+        allow_null=True, help_text="The identifier of the report that it was issued with."
+    )
     superseded_by = serializers.CharField(
         allow_null=True, help_text="The identifier of the round's latest report."
     )

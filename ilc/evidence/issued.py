@@ -53,6 +53,7 @@ class Answer:
     sha256: str
     kind: Kind | None = None
     standing: Standing | None = None
+    report: str | None = None  # the identifier of the report that it was issued with
     superseded_by: str | None = None  # the identifier of the round's latest report
 
     @property
@@ -62,10 +63,10 @@ class Answer:
 
 def _answer(sha256: str, kind: Kind, report: Report) -> Answer:
     if report.round.stage == Stage.CANCELLED:
-        return Answer(sha256, kind, Standing.CANCELLED)
+        return Answer(sha256, kind, Standing.CANCELLED, report.identifier)
     if latest := report.superseded_by:
-        return Answer(sha256, kind, Standing.SUPERSEDED, latest.identifier)
-    return Answer(sha256, kind, Standing(report.kind))
+        return Answer(sha256, kind, Standing.SUPERSEDED, report.identifier, latest.identifier)
+    return Answer(sha256, kind, Standing(report.kind), report.identifier)
 
 
 def look_up(sha256: str) -> Answer:

@@ -12,7 +12,9 @@ from ilc.access import SEE_SUBMISSIONS, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import differences, record
 from ilc.enrolment.models import Participation
+from ilc.evaluation.snapshot import code_order
 from ilc.follow_up.models import StatedCmc
+from ilc.reports.models import Report
 from ilc.rounds.models import Point
 
 
@@ -26,6 +28,13 @@ def cmc_of(participation: Participation) -> dict[str, Decimal]:
     return {
         str(each.point_id): each.U for each in stated if each.stated_for == _meaning(each.point)
     }
+
+
+def codes_with_another_cmc(report: Report) -> list[str]:
+    """Find the laboratories whose CMC is no longer the one that was frozen with a report."""
+    issued = report.individual_reports.prefetch_related("participation__cmcs__point")
+    changed = (each for each in issued if each.addressee.cmc != cmc_of(each.participation))
+    return sorted((each.addressee.code for each in changed), key=code_order)
 
 
 def why_fixed(access: Access, participation: Participation) -> str:

@@ -32,6 +32,7 @@ from ilc.follow_up.scores import OwnScore, against_name, coded, own_scores
 from ilc.reports.content import letterhead
 from ilc.reports.content.method import method
 from ilc.reports.snapshot import ReportSnapshot
+from ilc.rounds.plan import PlannedArtefact
 
 
 def one_line(*parts: str) -> str:
@@ -40,6 +41,16 @@ def one_line(*parts: str) -> str:
 
 def facts(*named: tuple[str, object]) -> Facts:
     return Facts([Fact(name, str(value)) for name, value in named if value])
+
+
+def own_export() -> Paragraph:
+    return Paragraph(
+        _(
+            "This is the laboratory’s own export. No provider has issued it, so the site’s "
+            "public check of files does not cover it. The check does cover the certificates of "
+            "participation and the individual reports, which the laboratory can give you."
+        )
+    )
 
 
 def cmc_columns(unit: str = "") -> list[Column]:
@@ -89,14 +100,21 @@ def _tally(scores: list[OwnScore], points: int) -> str:
     return text % {**counted, "points": points}
 
 
+def _artefact(artefact: PlannedArtefact, specimen: int) -> str:
+    serials = artefact.specimens[specimen]
+    return one_line(
+        specimen_name(artefact.name, specimen),
+        f"{artefact.make} {artefact.model}",
+        serials and _("serial no. %(numbers)s") % {"numbers": serials},
+    )
+
+
 def _particulars(individual: IndividualReport, scores: list[OwnScore]) -> list[tuple[str, object]]:
     snapshot = individual.snapshot
     plan, reference = snapshot.evaluation.inputs.plan, snapshot.reference_laboratory
     measured = {each.point.planned.artefact: each.score.specimen for each in scores}
     artefacts = [
-        one_line(specimen_name(each.name, measured[each.id]), f"{each.make} {each.model}")
-        for each in plan.artefacts
-        if each.id in measured
+        _artefact(each, measured[each.id]) for each in plan.artefacts if each.id in measured
     ]
     return [
         (_("Quantity"), ", ".join(dict.fromkeys(each.point.planned.quantity for each in scores))),

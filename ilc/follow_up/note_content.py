@@ -21,7 +21,7 @@ from documents.models import download, file_stem
 from documents.pdf import render_pdf
 from ilc.enrolment.models import Participation
 from ilc.evaluation.wording import verdict_name
-from ilc.follow_up.content import facts, one_line
+from ilc.follow_up.content import facts, one_line, own_export
 from ilc.follow_up.models import NOTE_TEXTS, IndividualReport, NoteVersion
 from ilc.follow_up.notes import failed_points, finals_of
 from ilc.follow_up.record import brief_table
@@ -110,6 +110,7 @@ def _document(participation: Participation, versions: list[NoteVersion]) -> Docu
                 (_("Opened"), _signed(versions[0])),
                 (_("Closed"), note.is_closed and _signed(closings[-1])),
             ),
+            own_export(),
             *findings,
         ],
         sections=numbered(

@@ -31,7 +31,7 @@ from documents.values import quoted
 from documents.workbook import render_workbook
 from ilc.evaluation.wording import power_name, verdict_name
 from ilc.follow_up.chart import rounds_figure
-from ilc.follow_up.content import cmc_cells, cmc_columns, facts, one_line
+from ilc.follow_up.content import cmc_cells, cmc_columns, facts, one_line, own_export
 from ilc.follow_up.models import IndividualReport
 from ilc.follow_up.scores import OwnScore, coded, own_scores
 from metrology.rounding import round_up
@@ -202,6 +202,7 @@ def export(laboratory: Organisation, quantity: str, format: Literal["pdf", "xlsx
                 (_("Scores"), len(scores)),
                 (_("Unsatisfactory"), str(sum(each.failed for each in scores))),
             ),
+            own_export(),
             *([*overview(rounds), _sources(rounds)] if format == "pdf" else [_flat_table(rounds)]),
             *([Note(_("About the data"), about)] if about else []),
         ],

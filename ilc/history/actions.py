@@ -67,7 +67,8 @@ def _save_calibrations(access: Access, past: PastRound, ids: dict[PastPoint, str
             )
             measured = past.calibrations[artefact.name, day]
             values = [CalibratedValue(point=ids[p], **m._asdict()) for p, m in measured.items()]
-            enter_calibration(access, artefact, kind, day, _("not stated"), values)
+            # The importer has seen these in the preview.
+            enter_calibration(access, artefact, kind, day, _("not stated"), values, is_right=True)
 
 
 def _save_results(access: Access, past: PastRound, ids: dict[PastPoint, str]) -> None:

@@ -7,6 +7,7 @@ from ilc.access import RUN, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import record
 from ilc.enrolment.names import check_printed_reason
+from ilc.follow_up.cmc import codes_with_another_cmc
 from ilc.reports.assemble import assemble
 from ilc.reports.difference import round_differs
 from ilc.reports.models import Report, ReportTexts
@@ -46,7 +47,7 @@ def drop_amendment(access: Access) -> None:
     with access.changing(RUN, [Stage.AMENDING]) as round:
         original = _standing(round)
         issued = original.snapshot()
-        if round_differs(issued, assemble(round, "final")):
+        if round_differs(issued, assemble(round, "final")) or codes_with_another_cmc(original):
             refusal = _(
                 "The round has changed since %(report)s. Issue the amended report, or undo the "
                 "changes first."

@@ -18,7 +18,8 @@ from ilc.certificates.checklist import drafted_comments
 from ilc.enrolment.models import Role
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
-from ilc.reports.changes import Reasons, changes_in_results, changes_in_texts
+from ilc.follow_up.cmc import codes_with_another_cmc
+from ilc.reports.changes import Reasons, changes_in_cmcs, changes_in_results, changes_in_texts
 from ilc.reports.difference import amendment_of
 from ilc.reports.models import SECTIONS, Report, ReportTexts
 from ilc.reports.snapshot import Party, ReportSnapshot, Schedule, Texts
@@ -106,6 +107,7 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
     if previous:
         old = previous.snapshot()
         changes += changes_in_results(old.evaluation, evaluation, _reasons_since(previous))
+        changes += changes_in_cmcs(codes_with_another_cmc(previous))
         changes += changes_in_texts(old.texts, texts)
         if round.is_being_amended:
             amendment = amendment_of(old, evaluation, round.amendment_reason)

@@ -1,5 +1,6 @@
 """List what has changed between two reports, in words that give no laboratory away."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -8,10 +9,13 @@ import msgspec
 from django.utils.translation import gettext as _
 
 from documents.notation import plain, written
-from ilc.evaluation.snapshot import CodedLaboratory, ScoredResult, Snapshot
+from ilc.calibrations.models import ReferenceCalibration
+from ilc.evaluation.snapshot import ArtefactCalibration, CodedLaboratory, ScoredResult, Snapshot
+from ilc.evaluation.wording import specimen_name
 from ilc.reported import stated
 from ilc.reports.snapshot import Change, Texts
 from ilc.rounds.models import Method
+from ilc.rounds.plan import Plan, PlannedPoint
 from metrology.rounding import places_for, round_half_away
 from metrology.scores import as_printed
 
@@ -34,17 +38,63 @@ def _standing(laboratory: CodedLaboratory | None) -> str:
     return words[laboratory.standing] if laboratory else _("not in the round")
 
 
-def _references(snapshot: Snapshot) -> dict[str, str]:
-    units = {point.id: point.error_unit for point in snapshot.inputs.plan.points}
+def _references(snapshot: Snapshot, point: PlannedPoint) -> dict[str, str]:
+    """Give a point's reference values by interval, which is unnamed where the date is no matter."""
     texts = {}
-    for point in snapshot.points:
-        parts = []
-        for interval in point.intervals:
-            places = places_for(interval.U, 3)
-            value, U = (written(round_half_away(x, places)) for x in (interval.value, interval.U))
-            parts.append(f"{value} ± {U} {units[point.point]}")
-        texts[point.point] = "; ".join(parts)
+    for interval in (i for p in snapshot.points if p.point == point.id for i in p.intervals):
+        places = places_for(interval.U, 3)
+        value, U = (written(round_half_away(x, places)) for x in (interval.value, interval.U))
+        wording = _("%(start)s to %(end)s") if interval.end else _("from %(start)s")
+        span = specimen_name(
+            wording % {"start": interval.start, "end": interval.end}, interval.specimen
+        )
+        texts[span if snapshot.date_dependent else ""] = f"{value} ± {U} {point.error_unit}"
     return texts
+
+
+def _calibrations(snapshot: Snapshot) -> dict[tuple[str, int, str, int], ArtefactCalibration]:
+    """Key each by its place among its like, since its date may be what was corrected."""
+    seen: Counter[tuple[str, int, str]] = Counter()
+    keyed: dict[tuple[str, int, str, int], ArtefactCalibration] = {}
+    for each in sorted(snapshot.inputs.calibrations, key=lambda each: each.day):
+        seen[key := (each.artefact, each.specimen, each.kind)] += 1
+        keyed[*key, seen[key]] = each
+    return keyed
+
+
+def _figures(calibration: ArtefactCalibration, plan: Plan) -> dict[str, str]:
+    names, points = plan.point_names(), {point.id: point for point in plan.points}
+    figures = {_("date"): str(calibration.day), _("certificate"): calibration.certificate}
+    for each in calibration.values:
+        point, name = points[each.point], names[each.point]
+        figures[name] = stated(each.value, each.U, each.k, point)
+        if each.cmc:
+            cmc = _("CMC at %(point)s") % {"point": name}
+            figures[cmc] = f"{written(each.cmc)} {point.error_unit}"
+    return figures
+
+
+def _differing(
+    what: str, was: dict[str, str], now: dict[str, str], reason: str
+) -> Iterator[Change]:
+    for key in was | now:
+        if was.get(key) != now.get(key):
+            before, after = (each.get(key) or _("none") for each in (was, now))
+            subject = f"{what}, {key}" if key else what
+            yield Change(subject=subject, before=before, after=after, reason=reason)
+
+
+def _calibration_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterator[Change]:
+    plan, earlier = new.inputs.plan, _calibrations(old)
+    artefacts = {each.id: each.name for each in plan.artefacts}
+    for key, each in _calibrations(new).items():
+        kind = ReferenceCalibration.Kind(each.kind).label
+        what = f"{kind}, {specimen_name(artefacts[each.artefact], each.specimen)}"
+        if key in earlier:
+            was, now = _figures(earlier[key], old.inputs.plan), _figures(each, plan)
+            yield from _differing(what, was, now, reasons.calibrations.get(each.artefact, ""))
+        else:
+            yield Change(subject=what, before=_("none"), after=str(each.day))
 
 
 def _scores(snapshot: Snapshot, with_values: bool) -> dict[tuple[str, str], str]:
@@ -64,15 +114,12 @@ def _reference_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterat
         before, after = (str(Method(each.inputs.method).label) for each in (old, new))
         reason = new.inputs.method_reason or _("Back to the announced method.")
         yield Change(subject=_("Method"), before=before, after=after, reason=reason)
-    names, was, now = new.inputs.plan.point_names(), _references(old), _references(new)
+    yield from _calibration_changes(old, new, reasons)
+    names = new.inputs.plan.point_names()
     for point in new.inputs.plan.points:
-        if was.get(point.id, "") != now[point.id]:
-            yield Change(
-                subject=_("Reference value, %(point)s") % {"point": names[point.id]},
-                before=was.get(point.id) or _("none"),
-                after=now[point.id] or _("none"),
-                reason=reasons.calibrations.get(point.artefact, ""),
-            )
+        what = _("Reference value, %(point)s") % {"point": names[point.id]}
+        was, now = _references(old, point), _references(new, point)
+        yield from _differing(what, was, now, reasons.calibrations.get(point.artefact, ""))
 
 
 def _reported(laboratory: CodedLaboratory, point: str, with_date: bool) -> object:
@@ -107,6 +154,19 @@ def _laboratory_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Itera
 
 def changes_in_results(old: Snapshot, new: Snapshot, reasons: Reasons) -> list[Change]:
     return [*_reference_changes(old, new, reasons), *_laboratory_changes(old, new, reasons)]
+
+
+def changes_in_cmcs(codes: list[str]) -> list[Change]:
+    """The figures stay out: a CMC is published under the laboratory's name."""
+    return [
+        Change(
+            code=code,
+            subject=_("Code %(code)s") % {"code": code},
+            before=_("stated CMC"),
+            after=_("corrected"),
+        )
+        for code in codes
+    ]
 
 
 def section_titles() -> dict[str, str]:

@@ -6,9 +6,11 @@ from django.utils.translation import ngettext
 
 from documents.glyphs import unprintable
 from ilc.certificates.status import CertificateStatus, statuses_in
+from ilc.circulation.route import TRAVELLING, announced_route
 from ilc.enrolment.names import laboratories_named, telling_words
 from ilc.evaluation.snapshot import Snapshot
 from ilc.evaluation.tables import counts
+from ilc.evaluation.warnings import missing_calibrations
 from ilc.reports.changes import section_titles
 from ilc.reports.difference import report_differs
 from ilc.reports.models import Comment
@@ -30,7 +32,7 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         )
     elif final and evaluation.provisional:
         found.append(
-            _("The evaluation is provisional until every point has its closing calibration.")
+            " ".join([_("The evaluation is provisional."), *missing_calibrations(evaluation)])
         )
     elif snapshot.amendment and not report_differs(_previous(round), snapshot):
         text = _("Nothing has changed since %(name)s. Make a correction, or drop the amendment.")
@@ -55,7 +57,13 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
             % {"count": silent}
         )
     if evaluation.provisional and evaluation.scores and not final:
-        found.append(_("A closing calibration is missing, so the draft will be provisional."))
+        found.append(
+            " ".join([_("The draft will be provisional."), *missing_calibrations(evaluation)])
+        )
+    if round.stage in TRAVELLING and (route := announced_route(round)) and route.to_come:
+        found.append(
+            _("The schedule has stops to come. A draft ends the circulation without them.")
+        )
     if 0 < len(laboratories) < 3:
         found.append(_("With fewer than three laboratories, codes cannot hide who is who."))
     for section, title in (section_titles() | {"changes": _("Note on changes")}).items():

@@ -43,7 +43,7 @@ class PrintedScoreSerializer(Output):
     k = Number(allow_null=True)
     reference = Number(allow_null=True)
     U_reference = Number(allow_null=True)
-    deviation = Number()
+    deviation = Number(allow_null=True, help_text="Null for others if the round leaves it out.")
     En = Number()
     verdict = Choice(get_args(Verdict))
     power = Choice(get_args(Power), allow_null=True)
@@ -70,7 +70,9 @@ def _reference(point: ShownPoint, interval: Interval) -> dict[str, object]:
     return {"start": interval.start, "end": interval.end, **figures}
 
 
-def _score(point: ShownPoint, score: ScoredResult, is_own: bool, veiled: bool) -> dict[str, object]:
+def _score(
+    snapshot: Snapshot, point: ShownPoint, score: ScoredResult, is_own: bool
+) -> dict[str, object]:
     common = {
         "code": score.code,
         "point": point.planned.id,
@@ -78,8 +80,9 @@ def _score(point: ShownPoint, score: ScoredResult, is_own: bool, veiled: bool) -
         "En": as_printed(score.En),
         "verdict": score.verdict,
     }
-    if veiled and not is_own:
-        return {**common, "deviation": point.veiled_deviation(score)}
+    if is_veiled(snapshot, staff=False) and not is_own:
+        shown = snapshot.inputs.shows_deviations
+        return {**common, "deviation": point.veiled_deviation(score) if shown else None}
     return {
         **common,
         **_rounded(
@@ -97,7 +100,7 @@ def _score(point: ShownPoint, score: ScoredResult, is_own: bool, veiled: bool) -
 
 
 def printed_outcome(snapshot: Snapshot, own_codes: Collection[str]) -> dict[str, object]:
-    points, veiled = shown_points(snapshot).values(), is_veiled(snapshot, staff=False)
+    points = shown_points(snapshot).values()
     return {
         "provisional": snapshot.provisional,
         "date_dependent": snapshot.date_dependent,
@@ -116,7 +119,7 @@ def printed_outcome(snapshot: Snapshot, own_codes: Collection[str]) -> dict[str,
             for point in points
         ],
         "scores": [
-            _score(point, score, score.code in own_codes, veiled)
+            _score(snapshot, point, score, score.code in own_codes)
             for point in points
             for score in point.evaluated.scores
         ],

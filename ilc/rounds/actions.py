@@ -15,7 +15,7 @@ from ilc.access import EVALUATE, RUN, Access, access_in
 from ilc.audit.models import Action
 from ilc.audit.trail import record, values_of
 from ilc.certificates.checklist import start_checklist
-from ilc.circulation.replanning import follow_plan
+from ilc.circulation.replanning import drop_stops_to_come, follow_plan
 from ilc.enrolment.models import Participation
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.reports.models import ReportTexts
@@ -108,6 +108,8 @@ def change_plan(access: Access, **plan: Any) -> None:
 def move_to(access: Access, stage: Stage, reason: str = "") -> None:
     """Set the stage, within a change that has checked that it may."""
     round = access.round
+    if stage in {Stage.IN_EVALUATION, Stage.DRAFT_ISSUED}:
+        drop_stops_to_come(access)
     before = {"Stage": round.get_stage_display()}
     round.stage = stage
     round.save()

@@ -124,6 +124,9 @@ class Round(models.Model):
         default=False,
         help_text=_("Normally a result passes up to and including 1.00."),
     )
+    shows_deviations = models.BooleanField(
+        default=True, help_text="To other codes' readers, where references depend on the date."
+    )
 
     class Meta:
         ordering = ["-created_at"]
@@ -205,6 +208,7 @@ class Artefact(models.Model):
             model=self.model,
             serial_numbers=self.serial_numbers,
             description=self.description,
+            replacements=[each.serial_numbers for each in self.replacements.all()],
         )
 
 

@@ -1,9 +1,11 @@
 """A round's artefacts and points as plain values, for snapshots, forms and file readers."""
 
+import re
 from decimal import Decimal
 
 from msgspec import Struct
 
+from documents.i18n import gettext as _
 from documents.notation import written
 
 MAX_POINTS = 200
@@ -16,6 +18,25 @@ class PlannedArtefact(Struct, frozen=True, kw_only=True):
     model: str = ""
     serial_numbers: str = ""
     description: str = ""
+    replacements: list[str] = []  # the serial numbers of each in turn
+
+    @property
+    def specimens(self) -> list[str]:
+        """The serial numbers of the original, and then of each replacement."""
+        return [self.serial_numbers, *self.replacements]
+
+    @property
+    def serials_in_use(self) -> str:
+        *earlier, latest = self.specimens
+        if not any(earlier):
+            return latest
+        names = {"latest": latest, "earlier": "; ".join(filter(None, earlier))}
+        return _("%(latest)s (replaces %(earlier)s)") % names
+
+    @property
+    def known_serials(self) -> list[str]:
+        """All that a file may call it by, whichever specimen was measured."""
+        return [part for each in self.specimens for part in [each, *re.split(r"[,;\n]", each)]]
 
 
 class PlannedPoint(Struct, frozen=True, kw_only=True):

@@ -115,8 +115,9 @@ def end(request: HttpRequest, access: Access) -> HttpResponse:
         partial(actions.end_circulation, access),
         title=_("End the circulation?"),
         explanation=_(
-            "This happens by itself when the closing calibration is entered. Applications close, "
-            "and results are still taken until the draft is issued."
+            "Applications close, and results are still taken until the draft is issued. Any "
+            "stops that the parcel has not been sent to are taken out of the schedule, and their "
+            "laboratories are told."
         ),
         button=_("End circulation"),
         done=_("The round is in evaluation."),

@@ -3,7 +3,6 @@
 The certificate is laid out as a form, so that it is checked, shown and mended like any other.
 """
 
-import re
 from collections import Counter
 from decimal import Decimal
 from typing import NamedTuple
@@ -64,9 +63,7 @@ def _certified(row: DccRow, point: PlannedPoint, reach: Decimal) -> Certified | 
 
 def _points_certified(dcc: Dcc, plan: Plan) -> list[PlannedPoint]:
     ids = set(map(folded, dcc.item_ids)) - {""}
-    named = [
-        a.id for a in plan.artefacts if ids & set(map(folded, re.split("[,;\n]", a.serial_numbers)))
-    ]
+    named = [a.id for a in plan.artefacts if ids & set(map(folded, a.known_serials))]
     return [point for point in plan.points if not named or point.artefact in named]
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from documents.notation import typed
 from documents.problems import Problem, Refused
 from documents.values import BadValue, parse_typed_number, quoted, same_unit
+from ilc.evaluation.compute import reference_midway
 from ilc.evaluation.input_tables import (
     ReferenceRow,
     ResultRow,
@@ -77,16 +78,15 @@ class _Point:
     method: str
     U_transport: float
 
+    @property
+    def calibrations(self) -> list[Calibration]:
+        return [Calibration(float(r.value), float(r.U), float(r.k), r.day) for r in self.rows]
+
     def on(self, day: date | None) -> Reference:
-        calibrations = [
-            Calibration(float(r.value), float(r.U), float(r.k), r.day) for r in self.rows
-        ]
-        return assign_reference(calibrations, self.method, day, self.U_transport)
+        return assign_reference(self.calibrations, self.method, day, self.U_transport)
 
     def summary(self) -> Record:
-        days = [row.day for row in self.rows if row.day]
-        middle = min(days) + (max(days) - min(days)) / 2 if days else None
-        reference = self.on(middle)
+        reference = reference_midway(self.calibrations, self.method, self.U_transport)
         return {
             "point": self.name or None,
             "value": reference.value,

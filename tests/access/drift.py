@@ -14,6 +14,8 @@ from tests.access.rules import (
 RULES |= {
     "ilc:stability": page(STAFF),
     "ilc:methods": page(STAFF),
+    "ilc:deviations": page(STAFF),
+    "api:deviations": methods(get=STAFF, post=STAFF),
     "ilc:replace": page(ORGANISER),
     "ilc:mend-replacement": page(ORGANISER),
     "api:stability": methods(get=STAFF),

@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 from io import BytesIO
 
 import docx
@@ -8,6 +9,7 @@ from django.core.exceptions import ValidationError
 
 from ilc.certificates.actions import upload_certificate
 from ilc.enrolment.actions import exclude_laboratory, reinstate_laboratory, withdraw_laboratory
+from ilc.follow_up.cmc import state_cmc
 from ilc.reports import actions
 from ilc.reports.amendments import drop_amendment, open_amendment
 from ilc.reports.assemble import assemble
@@ -177,3 +179,13 @@ def test_a_script_amends_a_report_and_gets_an_editable_copy(scene, original):
     assert [each["superseded_by"] for each in api.all("?page=1")] == [successor, successor, None]
     copy = docx.Document(BytesIO(api.get(f"{amended['id']}/report.docx")))
     assert REASON in copy.element.xpath("//w:t/text()")
+
+
+def test_a_corrected_cmc_is_enough_to_amend_and_its_figure_stays_out(scene, original):
+    open_amendment(scene.staff, "A CMC was mistyped.")
+    own = scene.alpha.participation
+    state_cmc(scene.staff, own, {scene.points["10"]: Decimal("0.777")}, "As accredited.")
+    with pytest.raises(ValidationError, match="undo the changes"):
+        drop_amendment(scene.staff)
+    (change,) = scene.final().snapshot().changes
+    assert (change.code, change.before, change.after) == (own.code, "stated CMC", "corrected")

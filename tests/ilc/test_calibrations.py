@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from ilc.models import ReferenceCalibration
 from tests import humidity
+from tests.api.caller import Caller
 from tests.certificates import dcc
 
 
@@ -100,3 +101,12 @@ def test_a_file_that_fills_nothing_says_what_to_do(scene, data, words):
 def test_a_file_does_not_overwrite_the_certificate_number(scene):
     answer = fill(scene, dcc(), certificate="C-1")
     assert answer.context["form"].initial["certificate"] == "C-1" and "“SIM-1”" in answer.text
+
+
+def test_a_script_too_must_confirm_errors_that_track_their_nominal_values(scene):
+    results = [{"point": id, "value": nominal, "U": "0.5"} for nominal, id in scene.points.items()]
+    body = {"kind": "opening", "date": "2024-08-12", "certificate": "C", "results": results}
+    api = Caller(scene.reference.user, f"rounds/{scene.round.id}/")
+    assert "is_right" in str(api.post("calibrations/", body, expect=400))
+    assert not scene.artefact.calibrations.exists()
+    assert api.post("calibrations/", body | {"is_right": True})["kind"] == "opening"

@@ -1,18 +1,28 @@
+import json
+from argparse import ArgumentParser
 from datetime import date
 from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
+from msgspec.structs import replace
 
 from ilc.calibrations.actions import enter_calibration
 from ilc.drift import methods
 from ilc.drift.actions import change_method, replace_artefact
+from ilc.drift.chart import stability_figure
 from ilc.drift.watch import recall_warnings
 from ilc.enrolment.actions import exclude_laboratory
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.snapshot import CalibratedValue
+from ilc.evaluation.warnings import missing_calibrations, staff_warnings
+from ilc.evaluation.wording import shown_point
+from ilc.follow_up.content import certificate
+from ilc.submissions.reporting_form.writing import write_form
+from ringtrial.commands import evaluate as command
 from tests.cast import run_jobs
+from tests.documents.samples import sheets
 
 
 def calibrate(scene, kind, day, value, **more):
@@ -181,3 +191,73 @@ def test_a_script_watches_compares_and_replaces(broken):
         "linear",
         3,
     )
+
+
+def test_the_middle_of_an_odd_number_of_days_is_halfway(scene):
+    change_method(scene.staff, "linear", "Steady.")
+    calibrate(scene, "opening", date(2025, 11, 10), "0.08")
+    calibrate(scene, "closing", date(2025, 12, 1), "0.10")
+    assert now(scene).points[0].intervals[0].value == pytest.approx(0.09)
+
+
+def test_the_missing_calibrations_are_named_with_their_specimens(broken):
+    original = (
+        "A second calibration of the original Hygrometer, intermediate or closing, is missing."
+    )
+    assert missing_calibrations(now(broken)) == [
+        original,
+        "The opening and closing calibrations of Hygrometer, replacement 1 are missing.",
+    ]
+    calibrate(broken, "opening", date(2025, 1, 25), "5.0")
+    assert "The closing calibration of Hygrometer, replacement 1" in staff_warnings(now(broken))[0]
+    calibrate(broken, "closing", date(2025, 3, 1), "5.2")
+    broken.draft()
+    with pytest.raises(ValidationError, match=original):
+        broken.final()
+
+
+def test_a_replacements_serial_number_is_on_the_plan_the_forms_and_its_certificates(broken):
+    client = broken.gamma.client
+    for url in (broken.url("plan"), broken.url("type-results", broken.gamma.participation.id)):
+        assert "SN-2" in (page := client.get(url).text) and "2025-02-01" not in page
+    plan = broken.round.plan()
+    assert "SN-2" in str(list(sheets(write_form(plan, ""))[0].values))
+    assert "SN-2" in plan.artefacts[0].known_serials
+    close_replacement(broken)
+    calibrate(broken, "closing", date(2025, 2, 10), "1.2", specimen=0)
+    broken.draft()
+    issued = broken.final().individual_reports.filter(has_certificate=True)
+    named = {str(each.participation): "SN-2" in str(certificate(each)) for each in issued}
+    assert named == {"Alpha Laboratory": False, "Beta Laboratory": True}
+
+
+def test_the_stability_chart_marks_a_replacement(broken):
+    snapshot = now(broken)
+    point = shown_point(snapshot, broken.points["10"])
+    unmarked = replace(snapshot, inputs=replace(snapshot.inputs, replacements=[]))
+    dashes = [stability_figure(s, point).svg.count("dasharray") for s in (snapshot, unmarked)]
+    assert dashes[0] == dashes[1] + 1
+
+
+def test_the_changes_give_the_corrected_figure_and_each_interval_its_own_row(scene):
+    for kind, month in [("opening", 1), ("intermediate", 3), ("closing", 5)]:
+        calibrate(scene, kind, date(2025, month, 1), "1.0")
+    submit(scene, scene.alpha, date(2025, 2, 1), "1.1")
+    scene.draft()
+    calibrate(scene, "closing", date(2025, 5, 1), "1.2", reason="Mistyped.")
+    changes = [c for c in scene.final().snapshot().changes if "10 %RH" in c.subject]
+    assert [(c.subject, c.before.split()[0], c.after.split()[0]) for c in changes] == [
+        ("Closing calibration, Hygrometer, 10 %RH", "1.0", "1.2"),
+        ("Reference value, 10 %RH, 2025-03-01 to 2025-05-01", "1.000", "1.100"),
+    ]
+
+
+def test_the_command_gives_the_reference_halfway_too(tmp_path, capsys):
+    results, reference = tmp_path / "results.csv", tmp_path / "reference.csv"
+    results.write_text("lab,point,value,U,date\nA,10,0.1,0.1,2025-11-12\n")
+    reference.write_text("point,date,value,U\n10,2025-11-10,0.08,0.04\n10,2025-12-01,0.10,0.04\n")
+    parser = ArgumentParser()
+    command.add_arguments(parser)
+    given = [str(results), "--reference", str(reference), "--method", "linear", "--json"]
+    assert command.run(parser.parse_args(given)) == 0
+    assert json.loads(capsys.readouterr().out)["points"][0]["value"] == pytest.approx(0.09)

@@ -178,3 +178,13 @@ def test_two_codes_can_swap_dates_without_changing_a_byte_of_the_common_report()
 
     early, late = date(2024, 8, 12), date(2025, 3, 1)
     assert document(early, late) == document(late, early)
+
+
+def test_planned_dates_are_called_planned_and_own_scores_come_first():
+    document = compose(snapshots.report(), own_code="1")
+    (schedule,) = (each for each in document.sections if each.title == "Schedule")
+    facts = {fact.name: fact.value for fact in schedule.blocks[0].items}
+    assert facts["Planned end of circulation"] == "2025-01-24"
+    assert facts["Planned time per laboratory"] == "5 working days"
+    own = document.front[-1].blocks[0]
+    assert [str(column.heading) for column in own.columns[:3]] == ["Point", "E_n", "Verdict"]

@@ -56,6 +56,8 @@ def test_a_changed_reference_is_listed_with_the_scores_that_follow(scene):
     scene.circulate().draft()
     scene.calibrate("closing", shift="0.2", reason="Wrong standard.")
     changes = scene.final().snapshot().changes
+    assert [each.subject.split(",")[0] for each in changes[:5]] == ["Closing calibration"] * 5
+    changes = changes[5:]
     assert (changes[0].before, changes[0].after) == ("0.555 ± 0.555 %RH", "0.655 ± 0.655 %RH")
     assert changes[0].reason == "Wrong standard."
     assert changes[-1].reason == "Follows from the changed reference value."

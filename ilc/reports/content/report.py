@@ -147,6 +147,7 @@ def _own_results(snapshot: ReportSnapshot, own_code: str) -> list[Block]:
         text = _("Your laboratory has no scores (%(why)s).") % {"why": absence(own)}
         blocks = [Paragraph(text)]
     else:
-        blocks = [laboratory_table(evaluation, own_code)]
+        # A phone shows only the first few columns.
+        blocks = [laboratory_table(evaluation, own_code, scores_first=True)]
     warning = _("This copy is marked for code %(code)s. Whoever you give it to learns your code.")
     return [Note(_("Your results"), [*blocks, Paragraph(warning % values)])]

@@ -65,10 +65,22 @@ def confidentiality(snapshot: ReportSnapshot) -> Section:
     if snapshot.evaluation.date_dependent:
         texts.append(
             _(
-                "In this comparison a result’s reference value depends on its date, and could "
-                "give that date away. The common tables therefore show only each code’s "
-                "deviation, score and verdict, with the deviation rounded about as coarsely as "
-                "the result was reported. Each laboratory’s own copy gives its figures in full."
+                "In this comparison a result’s reference value depends on its date. The common "
+                "tables therefore leave out each code’s result, uncertainty and reference value. "
+                "Each laboratory’s own copy gives its figures in full."
+            )
+        )
+        texts.append(
+            _(
+                "The tables do show each code’s deviation, score and verdict. From these and the "
+                "dated calibrations, a reader may be able to work out when a code measured. One "
+                "who also knows when a laboratory had the artefact could then tell its code."
+            )
+            if snapshot.evaluation.inputs.shows_deviations
+            else _(
+                "Deviations are left out too, so that only scores and verdicts remain. A reader "
+                "who knows or guesses a laboratory’s uncertainties may still be able to narrow "
+                "down its code and date."
             )
         )
     return Section(_("Confidentiality"), [Paragraph(text) for text in texts])
@@ -121,11 +133,12 @@ def schedule(snapshot: ReportSnapshot) -> Section:
     per_laboratory, certificate = outline.days_per_laboratory, outline.certificate_days
     due = outline.comments_due
     facts = [
-        Fact(_("Start of circulation"), str(outline.circulation_start or "")),
-        Fact(_("End of circulation"), str(outline.circulation_end or "")),
+        Fact(_("Planned start of circulation"), str(outline.circulation_start or "")),
+        Fact(_("Planned end of circulation"), str(outline.circulation_end or "")),
         Fact(
-            _("Time per laboratory"),
-            ngettext("%(n)s day", "%(n)s days", per_laboratory) % {"n": per_laboratory},
+            _("Planned time per laboratory"),
+            ngettext("%(n)s working day", "%(n)s working days", per_laboratory)
+            % {"n": per_laboratory},
         ),
         Fact(
             _("Certificate due"),

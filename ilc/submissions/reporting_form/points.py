@@ -81,10 +81,7 @@ class PointMatcher:
         )
         self.quantities = _spellings((point.quantity, [point.quantity]) for point in plan.points)
         self.artefacts = _spellings((each.id, [each.name]) for each in plan.artefacts)
-        self.serials = _spellings(
-            (each.id, [each.serial_numbers, *re.split(r"[,;\n]", each.serial_numbers)])
-            for each in plan.artefacts
-        )
+        self.serials = _spellings((each.id, each.known_serials) for each in plan.artefacts)
 
     def split(self, cell: Cell) -> tuple[str, str]:
         """Split what follows a nominal value, as in "50 %RH (falling)", into unit and remark."""

@@ -51,8 +51,8 @@ def write_form(plan: Plan, laboratory: str = "") -> bytes:
 
 
 def _described(artefact: PlannedArtefact) -> str:
-    serials = artefact.serial_numbers and _("serial no. %(numbers)s") % {
-        "numbers": artefact.serial_numbers
+    serials = artefact.serials_in_use and _("serial no. %(numbers)s") % {
+        "numbers": artefact.serials_in_use
     }
     parts = [artefact.name, f"{artefact.make} {artefact.model}".strip(), serials]
     return ", ".join(dict.fromkeys(filter(None, parts)))

@@ -4,6 +4,9 @@ from django.urls import reverse
 from documents.models import StoredFile
 from ilc.evidence.bundle import MAX_BUNDLE_BYTES, read_bundle
 from ilc.evidence.verify import Findings, verify
+from ilc.follow_up.files import pdf_of
+from ilc.follow_up.note_content import note_pdf
+from ilc.follow_up.record import export
 from ilc.reports import actions
 from ilc.reports.amendments import open_amendment
 from ilc.rounds.actions import cancel_round
@@ -73,3 +76,23 @@ def test_a_check_takes_one_file_within_the_limit_or_one_checksum(db, client):
         answer = client.post(reverse("ilc:check"), sent)
         assert message in str(answer.context["form"].errors) and not answer.context["answer"]
     assert "either the file" in Caller().upload("/check/", expect=400)["detail"]
+
+
+def test_the_check_sends_a_reader_to_the_laboratory_for_what_only_it_has(scene, client):
+    def answer(data):
+        return client.post(reverse("ilc:check"), {"file": SimpleUploadedFile("a.pdf", data)}).text
+
+    scene.circulate().draft()
+    own = scene.alpha.participation
+    certificate = pdf_of(scene.final().individual_reports.get(participation=own), "certificate")
+    assert "belongs to the report H-1-F1" in answer(certificate.read())
+    url = scene.url("corrective-action", own.id)
+    assert 'class="optional"' not in scene.alpha.client.get(url).text
+    scene.alpha.client.post(url, {"version": 0, "cause": "None."})
+    for exported in (export(own.laboratory, "", "pdf"), note_pdf(own)):
+        data = exported.getvalue()
+        assert "own export" in pages(data)[0] and "its own exports" in answer(data)
+    open_amendment(scene.staff, "The conclusions were missing.")
+    actions.save_texts(scene.staff, conclusions="All is well.")
+    scene.final()
+    assert "Ask the laboratory for its new certificate" in answer(certificate.read())
