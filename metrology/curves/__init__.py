@@ -7,7 +7,7 @@
 
 from metrology.curves.adequacy import Adequacy, assess
 from metrology.curves.fitting import Curve, fit_curve
-from metrology.curves.points import FitError, Points
+from metrology.curves.points import FitError, Points, covariance_matrix
 from metrology.curves.prediction import Prediction, predict, turning_points
 from metrology.curves.shapes import MAX_DEGREE, Polynomial, PowerLaw, Shape
 
@@ -22,6 +22,7 @@ __all__ = [
     "Prediction",
     "Shape",
     "assess",
+    "covariance_matrix",
     "fit_curve",
     "predict",
     "turning_points",

@@ -92,25 +92,35 @@ class _Iteration:
         if points.is_weighted:
             self.Ut, self.Uv = (points.Uy, points.Ux) if inverse else (points.Ux, points.Uy)
         self.true_t, self.b = self.t, basis.start(self.t, self.v)
-        self.lower: Floats | None = None  # the Cholesky factor of the errors' covariance
+        self.slope = basis.slope(self.b, self.t)
+        # The Cholesky factor of the errors' covariance; only its diagonal for independent points.
+        self.lower: Floats | None = None
 
-    def whitened(self, values: Floats) -> Floats:
-        return values if self.lower is None else np.linalg.solve(self.lower, values).astype(float)
+    def whitened(self, values: Floats, transposed: bool = False) -> Floats:
+        if self.lower is None:
+            return values
+        if self.lower.ndim == 1:
+            return (values.T / self.lower).T
+        return np.linalg.solve(self.lower.T if transposed else self.lower, values).astype(float)
 
     def errors(self, b: Floats) -> Floats:
-        slope = self.basis.slope(self.b, self.true_t)
-        return self.v - self.basis.value(b, self.true_t) - slope * (self.t - self.true_t)
+        return self.v - self.basis.value(b, self.true_t) - self.slope * (self.t - self.true_t)
 
     def weigh(self) -> None:
-        slope = self.basis.slope(self.b, self.true_t)
-        combined = (
-            self.Uv + self.Ut * np.outer(slope, slope) - np.diag(2 * slope * self.points.cov_xy)
-        )
-        try:
-            self.lower = np.linalg.cholesky(combined).astype(float)
-            is_singular = any(np.diag(self.lower) ** 2 < 1e-13 * np.diag(combined))
-        except np.linalg.LinAlgError:
-            is_singular = True
+        slope, pairs = self.slope, 2 * self.slope * self.points.cov_xy
+        if self.points.is_correlated:
+            combined = self.Uv + self.Ut * np.outer(slope, slope) - np.diag(pairs)
+            self.variances = np.diag(combined)
+            try:
+                self.lower = np.linalg.cholesky(combined).astype(float)
+                is_singular = any(np.diag(self.lower) ** 2 < 1e-13 * self.variances)
+            except np.linalg.LinAlgError:
+                is_singular = True
+        else:
+            apart = self.Uv + self.Ut * slope**2
+            self.variances = apart - pairs
+            self.lower = np.sqrt(self.variances)
+            is_singular = bool((self.variances <= 1e-13 * apart).any())
         if is_singular:
             raise FitError(
                 "These uncertainties leave some points no freedom to scatter about the curve. "
@@ -136,11 +146,13 @@ class _Iteration:
             change /= 2
         moved = 0.0
         if self.lower is not None:
-            slope, pull = self.basis.slope(self.b, self.true_t), np.linalg.solve(self.lower.T, left)
-            true_t = self.t + self.Ut @ (slope * pull) - self.points.cov_xy * pull
+            slope, pull = self.slope, self.whitened(left, transposed=True)
+            shift = self.Ut @ (slope * pull) if self.Ut.ndim == 2 else self.Ut * slope * pull
+            true_t = self.t + shift - self.points.cov_xy * pull
             moved = float(np.linalg.norm(self.whitened(slope * (true_t - self.true_t))))
             self.true_t = true_t
         self.b = self.b + change
+        self.slope = self.basis.slope(self.b, self.true_t)
         return max(float(np.linalg.norm(q.T @ errors)), moved) <= small
 
     def run(self) -> None:
@@ -170,7 +182,7 @@ def fit_curve(points: Points, shape: Shape, inverse: bool = False) -> Curve:
             root *= np.linalg.norm(residuals) / np.sqrt(len(t) - shape.size)
         else:
             chi2 = float(np.sum(iteration.whitened(errors) ** 2))
-            weighted_residuals = errors / np.linalg.norm(iteration.lower, axis=1)
+            weighted_residuals = errors / np.sqrt(iteration.variances)
         coefficients, jacobian = basis.plain(b)
         covariance = (jacobian @ root) @ (jacobian @ root).T
     if not (np.isfinite(coefficients).all() and np.isfinite(covariance).all()):

@@ -1,17 +1,27 @@
 """Calibration points, with whatever is known of their uncertainties."""
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
 MAX_POINTS = 20_000
-MAX_WEIGHTED_POINTS = 500  # each step then factorises a matrix of this size
+MAX_CORRELATED_POINTS = 500  # each step then factorises a matrix of this size
 _LARGEST = 1e100
 
 
 class FitError(ValueError):
     """No curve or prediction can be given. The message says why, and what to do."""
+
+    def by_row(self, rows: Sequence[int]) -> str:
+        """Give the message with each point called by its row in the user's table."""
+        words = {"point": "row", "Point": "Row"}
+        return re.sub(
+            r"\b([Pp]oint) (\d+)", lambda m: f"{words[m[1]]} {rows[int(m[2]) - 1]}", str(self)
+        )
 
 
 def _numbers(name: str, given: ArrayLike, *shapes: tuple[int, ...]) -> Floats:
@@ -42,7 +52,12 @@ def _covariance(axis: str, u: ArrayLike | None, matrix: ArrayLike | None, n: int
         each = np.zeros(n) if u is None else _numbers(f"u_{axis}", u, (n,))
         if (each < 0).any():
             raise FitError(f"u_{axis} is negative at point {np.argmax(each < 0) + 1}.")
-        return np.diag(each**2)
+        return each**2
+    return covariance_matrix(axis, matrix, n)
+
+
+def covariance_matrix(axis: str, matrix: ArrayLike, n: int) -> Floats:
+    """Check that this can be the covariance matrix of n values."""
     U = _numbers(f"U{axis}", matrix, (n, n))
     scale = np.sqrt(np.abs(np.outer(np.diag(U), np.diag(U))))
     for row, column in np.argwhere(np.abs(U - U.T) > 1e-9 * scale):
@@ -59,7 +74,10 @@ def _covariance(axis: str, u: ArrayLike | None, matrix: ArrayLike | None, n: int
 
 
 class Points:
-    """Each axis takes standard uncertainties or a covariance matrix; `cov_xy` is within a pair."""
+    """Each axis takes standard uncertainties or a covariance matrix; `cov_xy` is within a pair.
+
+    Where neither has a matrix, `Ux` and `Uy` hold only their diagonals.
+    """
 
     def __init__(
         self,
@@ -75,7 +93,8 @@ class Points:
         n = len(self.x)
         self.y = _numbers("y", y, (n,))
         self.is_weighted = any(each is not None for each in (u_x, u_y, cov_xy, Ux, Uy))
-        if n > (most := MAX_WEIGHTED_POINTS if self.is_weighted else MAX_POINTS):
+        self.is_correlated = Ux is not None or Uy is not None
+        if n > (most := MAX_CORRELATED_POINTS if self.is_correlated else MAX_POINTS):
             raise FitError(f"Such a fit takes at most {most} points. Average the replicates.")
         if n < 2:
             raise FitError("A curve needs at least two points, and more to judge it by.")
@@ -83,7 +102,8 @@ class Points:
             return
         self.Ux, self.Uy = _covariance("x", u_x, Ux, n), _covariance("y", u_y, Uy, n)
         self.cov_xy = np.zeros(n) if cov_xy is None else _numbers("cov_xy", cov_xy, (n,))
-        variances = np.diag(self.Ux), np.diag(self.Uy)
+        variances = [U if U.ndim == 1 else np.diag(U) for U in (self.Ux, self.Uy)]
+        self.u_y = np.sqrt(variances[1])
         for point in np.flatnonzero(self.cov_xy**2 > variances[0] * variances[1] * (1 + 1e-9)):
             raise FitError(
                 f"At point {point + 1}, cov_xy is larger than u_x·u_y, which no covariance can be. "
@@ -91,6 +111,9 @@ class Points:
             )
         for point in np.flatnonzero(variances[0] + variances[1] == 0):
             raise FitError(f"Point {point + 1} has no uncertainty. Give every point one, or none.")
+        if not self.is_correlated:
+            return
+        self.Ux, self.Uy = (np.diag(U) if U.ndim == 1 else U for U in (self.Ux, self.Uy))
         pairs = np.diag(self.cov_xy)
         if pairs.any() and not _is_covariance(np.block([[self.Ux, pairs], [pairs, self.Uy]])):
             raise FitError("Ux, Uy and cov_xy are impossible together. Make cov_xy smaller.")

@@ -76,9 +76,7 @@ def _solve(curve: Curve, reading: float) -> float:
 def _usual_u(curve: Curve, reading: float) -> float:
     """Interpolate the uncertainty that the calibration's own readings were given."""
     order = np.argsort(curve.points.y)
-    return float(
-        np.interp(reading, curve.points.y[order], np.sqrt(np.diag(curve.points.Uy))[order])
-    )
+    return float(np.interp(reading, curve.points.y[order], curve.points.u_y[order]))
 
 
 def _simplified(curve: Curve, t: float) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from numpy.polynomial import Chebyshev, chebyshev, polynomial
+from numpy.polynomial import Chebyshev, chebyshev
 
 from metrology.curves.points import FitError, Floats
 
@@ -53,16 +53,21 @@ Shape = Polynomial | PowerLaw
 
 class _ChebyshevBasis:
     def __init__(self, shape: Polynomial, t: Floats) -> None:
-        span = [*t, 0.0] if shape.through_origin else t
+        span = np.append(t, 0.0) if shape.through_origin else t
         self.degree, self.domain = shape.degree, [float(np.min(span)), float(np.max(span))]
-        terms = [Chebyshev.basis(k, self.domain) for k in range(shape.degree + 1)]
         self.through_origin = shape.through_origin
         # Each column gives one basis function as a Chebyshev series.
         self.series = np.identity(shape.degree + 1)
         if shape.through_origin:
-            self.series[0] = [-term(0.0) for term in terms]
+            self.series[0] = -chebyshev.chebvander(self._scaled(np.zeros(1)), self.degree)[0]
             self.series = self.series[:, 1:]
-        self._terms = terms
+        self._derivatives = chebyshev.chebder(
+            self.series, scl=2 / (self.domain[1] - self.domain[0])
+        )
+
+    def _scaled(self, t: Floats) -> Floats:
+        low, high = self.domain
+        return (2 * t - (low + high)) / (high - low)
 
     def _sum(self, b: Floats) -> Chebyshev:
         return Chebyshev(self.series @ b, self.domain)
@@ -71,16 +76,13 @@ class _ChebyshevBasis:
         return np.zeros(self.series.shape[1])
 
     def value(self, b: Floats, t: Floats) -> Floats:
-        return self.gradient(b, t) @ b
+        return np.asarray(chebyshev.chebval(self._scaled(t), self.series @ b))
 
     def slope(self, b: Floats, t: Floats) -> Floats:
-        return np.asarray(self._sum(b).deriv()(t))
+        return np.asarray(chebyshev.chebval(self._scaled(t), self._derivatives @ b))
 
     def gradient(self, b: Floats, t: Floats) -> Floats:
-        low, high = self.domain
-        return (
-            chebyshev.chebvander((2 * t - (low + high)) / (high - low), self.degree) @ self.series
-        )
+        return chebyshev.chebvander(self._scaled(t), self.degree) @ self.series
 
     def turns(self, b: Floats) -> list[float]:
         slope = self._sum(b).deriv()
@@ -89,13 +91,16 @@ class _ChebyshevBasis:
         # A double root is a level spot, where the curve goes on the same way.
         real = [float(root.real) for root in roots if abs(root.imag) < 1e-9 * width]
         beside = np.array([-1e-5, 1e-5]) * width
-        return sorted(t for t in real if self.slope(b, t + beside).prod() < 0)
+        return sorted(t for t in real if np.prod(self.slope(b, t + beside)).item() < 0)
 
     def plain(self, b: Floats) -> tuple[Floats, Floats]:
         powers = np.zeros((self.degree + 1, self.degree + 1))
-        for k, term in enumerate(self._terms):
-            converted = term.convert(kind=polynomial.Polynomial).coef
-            powers[: len(converted), k] = converted
+        low, high = self.domain
+        offset, scale = -(low + high) / (high - low), 2 / (high - low)
+        powers[0, 0], powers[:2, 1] = 1, (offset, scale)
+        for k in range(2, self.degree + 1):  # T(k) = 2z·T(k − 1) − T(k − 2), z = offset + scale·t
+            last = powers[:, k - 1]
+            powers[:, k] = 2 * (offset * last + scale * np.roll(last, 1)) - powers[:, k - 2]
         jacobian = powers @ self.series
         if self.through_origin:
             jacobian[0] = 0

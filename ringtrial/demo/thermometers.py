@@ -1,5 +1,53 @@
+"""The two thermometers of Chen (2006), simulated from the inverse quadratics that it prints."""
+
+import math
+from datetime import timedelta
+from decimal import Decimal
+from random import Random
+
+from django.utils import timezone
+
+from calibration.actions import create_calibration, create_instrument
+from calibration.record import Figures, Point
 from ringtrial.demo.cast import Cast
+
+# The maker's figure, the inverse quadratic and its s.
+THERMOMETERS = {
+    "Thermocouple HH81A": ("0.25", (-0.5922, 1.053, -5.1986e-4), 0.1099),
+    "Thermistor TEMP 5": ("0.20", (-0.2055, 1.0619, -6.4216e-4), 0.1266),
+}
+
+
+def figures_of(name: str) -> Figures:
+    return Figures(
+        x_unit="°C",
+        y_unit="°C",
+        resolution=Decimal("0.1"),
+        nonlinearity=Decimal(THERMOMETERS[name][0]),
+        nonlinearity_is="full_width",
+        standard="Temperature calibrator",
+        U_ref=Decimal("0.04"),
+        k_ref=Decimal(2),
+    )
+
+
+def simulated_points(name: str, years_ago: int = 0) -> list[Point]:
+    """Read 5 to 60 °C five times over. The drift of earlier years is invented."""
+    _maker, (c0, c1, c2), s = THERMOMETERS[name]
+    random, points = Random(f"{name} {years_ago}"), []
+    for x in range(5, 61, 5):
+        for _ in range(5):
+            seen = random.gauss(x + years_ago * (0.04 + 0.002 * x), s)
+            y = (math.sqrt(c1**2 + 4 * c2 * (seen - c0)) - c1) / (2 * c2)
+            points.append(Point(Decimal(f"{x:.2f}"), Decimal(f"{y:.1f}")))
+    return points
 
 
 def save_thermometers(cast: Cast) -> None:
-    pass
+    user, organisation = cast.laboratories[0].user, cast.laboratories[0].organisation
+    for name in THERMOMETERS:
+        instrument = create_instrument(user, organisation, f"{name} (simulated)", figures_of(name))
+        for years_ago in range(3):
+            date = timezone.localdate() - timedelta(days=30 + 365 * years_ago)
+            title, points = f"Simulated calibration, {date.year}", simulated_points(name, years_ago)
+            create_calibration(user, instrument, title, date, points=points, equation="polynomial")

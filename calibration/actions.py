@@ -1,0 +1,110 @@
+"""Every change to instruments and calibrations."""
+
+import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import Http404
+from django.utils.translation import gettext as _
+from msgspec import structs, to_builtins
+
+from accounts.models import Organisation, User
+from accounts.owned import editing, own
+from calibration.comparison import fit_of, offered
+from calibration.models import Calibration, Instrument
+from calibration.record import MAX_ROWS, Figures, Record
+from metrology.curves import FitError
+
+
+def _checked_figures(figures: Figures) -> Any:
+    if figures.nonlinearity and not figures.nonlinearity_is:
+        message = _("Say which it is: one gives twice the uncertainty of the other.")
+        raise ValidationError({"nonlinearity_is": message})
+    return to_builtins(figures)
+
+
+def create_instrument(
+    user: User, organisation: Organisation, title: str, figures: Figures
+) -> Instrument:
+    if not user.organisations.filter(id=organisation.id).exists():
+        raise Http404
+    return Instrument.objects.create(
+        organisation=organisation, title=title, saved_by=user, content=_checked_figures(figures)
+    )
+
+
+def change_instrument(
+    user: User, instrument: Instrument, title: str, figures: Figures, edition: int | None = None
+) -> None:
+    with editing(user, instrument, edition):
+        instrument.title, instrument.content = title, _checked_figures(figures)
+
+
+def too_many_points() -> str:
+    message = _("A calibration has at most %(limit)d points. Average the replicates.")
+    return message % {"limit": MAX_ROWS}
+
+
+def _checked(record: Record) -> Any:
+    if len(record.points) > MAX_ROWS:
+        raise ValidationError({"points": too_many_points()})
+    try:
+        points = record.fitted_points()
+    except FitError as error:
+        raise ValidationError({"points": str(error)}) from error
+    if record.simplified and points.is_weighted:
+        message = _("The simplified formula is for points without stated uncertainties.")
+        raise ValidationError({"simplified": message})
+    if record.includes_reference and not (points.is_weighted and points.Ux.any()):
+        message = _("The reference values have no uncertainties that could include it.")
+        raise ValidationError({"includes_reference": message})
+    if record.equation and record.equation not in offered(record):
+        message = _("The equation in use goes through the origin. Keep this, or choose another.")
+        raise ValidationError({"through_origin": message})
+    return to_builtins(record)
+
+
+def _check_choice(record: Record) -> None:
+    if record.equation and (problem := fit_of(record, record.equation).problem):
+        raise ValidationError({"equation": problem})
+
+
+def create_calibration(
+    user: User, instrument: Instrument, title: str, date: datetime.date, **given: Any
+) -> Calibration:
+    """`given` holds the fields of a Record, apart from the figures."""
+    record = Record(figures=own(user, Instrument, instrument.id).figures(), **given)
+    content = _checked(record)
+    _check_choice(record)
+    return instrument.calibrations.create(
+        organisation=instrument.organisation, title=title, date=date, saved_by=user, content=content
+    )
+
+
+def _present_figures(saved: Calibration) -> Figures:
+    kept, present = saved.record().figures, saved.instrument.figures()
+    if kept.x_unit not in ("", present.x_unit) or kept.y_unit not in ("", present.y_unit):
+        message = _("The instrument now has other units than these points. Calibrate it anew.")
+        raise ValidationError({"renew_figures": message})
+    return present
+
+
+def change_calibration(
+    user: User,
+    saved: Calibration,
+    *,
+    title: str | None = None,
+    date: datetime.date | None = None,
+    edition: int | None = None,
+    renew_figures: bool = False,
+    **changes: Any,
+) -> None:
+    """Change what is given. It keeps its copy of the figures unless told to renew it."""
+    with editing(user, saved, edition):
+        if renew_figures:
+            changes["figures"] = _present_figures(saved)
+        record = structs.replace(saved.record(), **changes)
+        content = _checked(record)
+        if "equation" in changes:
+            _check_choice(record)
+        saved.title, saved.date, saved.content = title or saved.title, date or saved.date, content

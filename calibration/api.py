@@ -1,0 +1,162 @@
+"""Instruments, their calibration curves, and corrected readings."""
+
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.http import FileResponse
+from django.utils.translation import gettext as _
+from msgspec import structs
+
+from accounts.api.operations import Arguments, operation
+from accounts.api.owned import owner_in
+from accounts.models import User
+from accounts.owned import own, owned_by
+from calibration import actions
+from calibration import serializers as shapes
+from calibration.comparison import Comparison
+from calibration.correction import Reading, correct
+from calibration.document import calibration_document
+from calibration.drift import Drift, drift_of
+from calibration.models import Calibration, Instrument
+from calibration.reading import read_points
+from calibration.record import Figures, Point
+from calibration.results import calibration_results, corrected_results
+from documents.downloads import as_pdf, as_workbook
+from documents.problems import Refused
+
+
+def _own_instrument(request: Any, instrument_id: UUID) -> Arguments:
+    return {"user": request.user, "instrument": own(request.user, Instrument, instrument_id)}
+
+
+def _own_curve(request: Any, curve_id: UUID) -> Arguments:
+    return {"user": request.user, "saved": own(request.user, Calibration, curve_id)}
+
+
+def _figures(body: Any) -> Figures:
+    return Figures(**{name: body[name] for name in Figures.__struct_fields__ if name in body})
+
+
+def _given(body: Any) -> dict[str, Any]:
+    points = {"points": [Point(**each) for each in body["points"]]} if "points" in body else {}
+    return {**body, **points}
+
+
+def _results(saved: Calibration, warnings: Sequence[str] = ()) -> dict[str, Any]:
+    record = saved.record()
+    results = calibration_results(Comparison(record))
+    results["warnings"] += warnings
+    return vars(saved) | results | structs.asdict(record)
+
+
+@operation(gives=shapes.InstrumentSerializer, paged=True)
+def list_instruments(user: User) -> QuerySet[Instrument]:
+    """List your organisations' instruments."""
+    return owned_by(user, Instrument)
+
+
+@operation(takes=shapes.NewInstrumentSerializer, gives=shapes.InstrumentSerializer, status=201)
+def create_instrument(user: User, body: Any) -> Instrument:
+    """Save an instrument.
+
+    `resolution` and `nonlinearity` are in `y_unit`, that of the readings; `U_ref` is in `x_unit`.
+    """
+    return actions.create_instrument(user, owner_in(user, body), body["title"], _figures(body))
+
+
+@operation(_own_instrument, gives=shapes.InstrumentSerializer)
+def read_instrument(user: User, instrument: Instrument) -> Instrument:
+    """Read an instrument."""
+    return instrument
+
+
+@operation(
+    _own_instrument, takes=shapes.InstrumentChangeSerializer, gives=shapes.InstrumentSerializer
+)
+def replace_instrument(user: User, instrument: Instrument, body: Any) -> Instrument:
+    """Replace an instrument's figures. Its calibrations keep their own copy."""
+    actions.change_instrument(user, instrument, body["title"], _figures(body), body.get("edition"))
+    return instrument
+
+
+@operation(_own_instrument)
+def delete_instrument(user: User, instrument: Instrument) -> None:
+    """Delete an instrument with all its calibrations."""
+    instrument.delete()
+
+
+@operation(_own_instrument, gives=shapes.InstrumentDriftSerializer)
+def read_instrument_drift(user: User, instrument: Instrument) -> Drift:
+    """Read how the corrected value of the same readings has moved."""
+    return drift_of(instrument)
+
+
+@operation(_own_instrument, gives=shapes.CurveSerializer, paged=True)
+def list_curves(user: User, instrument: Instrument) -> QuerySet[Calibration]:
+    """List an instrument's calibrations, the latest first."""
+    return instrument.calibrations.defer("content")
+
+
+_NEW: dict[str, Any] = {"gives": shapes.CurveResultsSerializer, "status": 201}
+
+
+@operation(_own_instrument, takes=shapes.NewCurveSerializer, **_NEW)
+def create_curve(user: User, instrument: Instrument, body: Any) -> dict[str, Any]:
+    """Save a calibration and compare its equations. x is the reference value, y the reading."""
+    return _results(actions.create_calibration(user, instrument, **_given(body)))
+
+
+@operation(_own_instrument, takes=shapes.CurveUploadSerializer, is_upload=True, **_NEW)
+def upload_curve(user: User, instrument: Instrument, body: Any) -> dict[str, Any]:
+    """Save a calibration from a table with x and y."""
+    try:
+        table = read_points(body.pop("file").content, instrument.figures())
+    except Refused as refused:
+        raise ValidationError({"file": [str(each) for each in refused.problems]}) from refused
+    saved = actions.create_calibration(user, instrument, points=table.points, **body)
+    return _results(saved, table.warnings)
+
+
+@operation(_own_curve, gives=shapes.CurveResultsSerializer)
+def read_curve(user: User, saved: Calibration) -> dict[str, Any]:
+    """Read a calibration with its equations and correction table, unrounded."""
+    return _results(saved)
+
+
+@operation(_own_curve, takes=shapes.CurveChangeSerializer, gives=shapes.CurveResultsSerializer)
+def change_curve(user: User, saved: Calibration, body: Any) -> dict[str, Any]:
+    """Change a calibration, or choose its equation."""
+    actions.change_calibration(user, saved, **_given(body))
+    return _results(saved)
+
+
+@operation(_own_curve)
+def delete_curve(user: User, saved: Calibration) -> None:
+    """Delete a calibration."""
+    saved.delete()
+
+
+@operation(_own_curve, takes=shapes.NewReadingsSerializer, gives=shapes.CorrectedReadingsSerializer)
+def correct_readings(user: User, saved: Calibration, body: Any) -> dict[str, Any]:
+    """Correct readings with the equation in use. One that is refused has a `problem`."""
+    comparison = Comparison(saved.record())
+    if not (curve := comparison.chosen and comparison.chosen.curve):
+        raise ValidationError(_("Choose an equation that can be fitted first."))
+    readings = [Reading(each.pop("reading"), **each) for each in body["readings"]]
+    found = [corrected_results(correct(comparison.record, curve, each)) for each in readings]
+    return {"readings": found, "warnings": comparison.warnings}
+
+
+@operation(_own_curve, gives="application/pdf")
+def download_curve_pdf(user: User, saved: Calibration) -> FileResponse:
+    """Download a calibration's record as PDF."""
+    return as_pdf(calibration_document(saved, Comparison(saved.record())))
+
+
+@operation(_own_curve, gives="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")
+def download_curve_workbook(user: User, saved: Calibration) -> FileResponse:
+    """Download a calibration's record as a workbook."""
+    return as_workbook(calibration_document(saved, Comparison(saved.record())))

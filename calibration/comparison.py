@@ -1,0 +1,250 @@
+"""Fit every equation to a calibration, and say in words which will do."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal, localcontext
+
+import numpy as np
+
+from calibration.record import EQUATIONS, Record
+from documents.i18n import gettext as _
+from documents.notation import power_of_ten, written
+from metrology.curves import (
+    Adequacy,
+    Curve,
+    FitError,
+    Points,
+    Polynomial,
+    PowerLaw,
+    Shape,
+    assess,
+    fit_curve,
+    predict,
+    turning_points,
+)
+from metrology.rounding import places_for, round_half_away
+
+
+def significant(x: float, digits: int = 2) -> Decimal:
+    return round_half_away(x, places_for(x, digits)) if x else Decimal(0)
+
+
+def shape_name(shape: Shape) -> str:
+    if isinstance(shape, PowerLaw):
+        return _("Power law")
+    names = {1: _("Line"), 2: _("Quadratic"), 3: _("Cubic")}
+    name = names.get(shape.degree, _("Polynomial of degree %(n)d") % {"n": shape.degree})
+    return _("%(name)s through the origin") % {"name": name} if shape.through_origin else name
+
+
+def method_name(inverse: bool) -> str:
+    return _("inverse") if inverse else _("classical")
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One equation: its curve, or else the reason why there is none."""
+
+    key: str
+    shape: Shape
+    inverse: bool
+    curve: Curve | None = None
+    adequacy: Adequacy | None = None
+    turns: Sequence[float] = ()
+    u: float | None = None  # u(x) of one reading, as a root mean square over the range
+    problem: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{shape_name(self.shape)}, {method_name(self.inverse)}"
+
+    @property
+    def is_adequate(self) -> bool | None:
+        return False if self.turns or not self.adequacy else self.adequacy.is_adequate
+
+    @property
+    def verdict(self) -> str:
+        if not self.curve:
+            return _("not fitted")
+        words = {True: _("adequate"), False: _("not adequate"), None: _("cannot be tested")}
+        return words[self.is_adequate]
+
+    @property
+    def reason(self) -> str:
+        if not self.adequacy:
+            return self.problem
+        return " ".join(filter(None, [_test_in_words(self.adequacy), self.turn_in_words]))
+
+    @property
+    def turn_in_words(self) -> str:
+        if not self.turns:
+            return ""
+        return _(
+            "The curve turns inside its range, at %(axis)s = %(places)s. Use a simpler equation, "
+            "or calibrate each side of the turn by itself."
+        ) % {"axis": "xy"[self.inverse], "places": ", ".join(f"{t:.4g}" for t in self.turns)}
+
+
+def _test_in_words(adequacy: Adequacy) -> str:
+    if adequacy.test == "exact":
+        return _("The curve goes through every point, so its own uncertainty comes out as zero.")
+    if adequacy.p is None:
+        return _("The points are too few to show whether it fits. Calibrate at more of them.")
+    passed, failed = {
+        "lack of fit": (
+            _("The points depart from it no more than the replicates scatter (lack-of-fit test"),
+            _("The points depart from it more than the replicates scatter (lack-of-fit test"),
+        ),
+        "pattern": (
+            _("The residuals show no pattern (test of further terms"),
+            _("The residuals show a pattern (test of further terms"),
+        ),
+        "chi-squared": (
+            _("The residuals are within the stated uncertainties (χ² test"),
+            _("The residuals are too large for the stated uncertainties (χ² test"),
+        ),
+    }[adequacy.test]
+    symbol, dof = "χ²" if len(adequacy.dof) == 1 else "F", ", ".join(map(str, adequacy.dof))
+    p = "p < 0.001" if adequacy.p < 0.001 else f"p = {adequacy.p:.3f}"
+    words = passed if adequacy.is_adequate else failed
+    return f"{words}: {symbol}({dof}) = {adequacy.statistic:.2f}, {p})."
+
+
+def _typical_u(curve: Curve, simplified: bool) -> float | None:
+    with suppress(FitError):
+        readings = np.linspace(curve.points.y.min(), curve.points.y.max(), 7)[1:-1]
+        us = [predict(curve, float(y), simplified=simplified).u for y in readings]
+        return float(np.sqrt(np.mean(np.square(us))))
+    return None
+
+
+def try_fit(
+    points: Points,
+    rows: Sequence[int],
+    shape: Shape,
+    inverse: bool,
+    simplified: bool,
+    key: str = "",
+) -> Fit:
+    try:
+        curve = fit_curve(points, shape, inverse)
+    except FitError as error:
+        return Fit(key, shape, inverse, problem=error.by_row(rows))
+    turns, u = turning_points(curve), _typical_u(curve, simplified)
+    return Fit(key, shape, inverse, curve, assess(curve), turns, u)
+
+
+def offered(record: Record) -> list[str]:
+    """List the equations, the simplest first."""
+    return [key for key in EQUATIONS if record.through_origin or not key.startswith("origin")]
+
+
+def fit_of(record: Record, key: str, points: Points | None = None) -> Fit:
+    shapes: dict[str, Shape] = {
+        "origin": Polynomial(1, through_origin=True),
+        "linear": Polynomial(1),
+        "power": PowerLaw(),
+        "polynomial": Polynomial(record.degree),
+    }
+    shape, _dash, inverse = key.partition("-")
+    points = points or record.fitted_points()
+    return try_fit(points, record.rows_used, shapes[shape], bool(inverse), record.simplified, key)
+
+
+def curve_in_use(record: Record) -> Curve | None:
+    return fit_of(record, record.equation).curve if record.equation else None
+
+
+class Comparison:
+    def __init__(self, record: Record) -> None:
+        self.record, self.points = record, record.fitted_points()
+        self.fits = [fit_of(record, key, self.points) for key in offered(record)]
+        self.recommended = next((fit for fit in self.fits if fit.is_adequate), None)
+        self.chosen = next((fit for fit in self.fits if fit.key == record.equation), None)
+
+    def inflation(self, fit: Fit) -> float | None:
+        """Give u over the recommended equation's. Stated uncertainties are not inflated."""
+        if self.points.is_weighted or not (best := self.recommended) or not (best.u and fit.u):
+            return None
+        return None if best.adequacy and best.adequacy.test == "exact" else fit.u / best.u
+
+    def explanation(self, fit: Fit) -> str:
+        if not fit.curve or fit.is_adequate is not False:
+            return fit.reason
+        if self.points.is_weighted:
+            return f"{fit.reason} " + _("Its u does not include this misfit, and is too small.")
+        if (ratio := self.inflation(fit) or 0) < 1.005:
+            return fit.reason
+        more = _("It makes u(x) %(percent).0f %% larger than the recommended equation does.")
+        return f"{fit.reason} " + more % {"percent": 100 * (ratio - 1)}
+
+    @property
+    def advice(self) -> str:
+        if self.recommended:
+            message = _("%(name)s: the simplest adequate equation.")
+            return message % {"name": self.recommended.name}
+        if not any(fit.curve for fit in self.fits):
+            return _("No equation could be fitted.") + " " + self.fits[0].problem
+        if any(fit.is_adequate is None for fit in self.fits):
+            return _(
+                "None: these points cannot tell whether any equation is adequate. Calibrate at "
+                "more points, or repeat the readings."
+            )
+        return _(
+            "None: no equation is adequate. Look in the residuals for a slip, try another degree "
+            "or a narrower range, and check any stated uncertainties."
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        record, found = self.record, weighting_warnings(self.points)
+        shares = record.shared_x or any(any(row[:i]) for i, row in enumerate(record.Ux or []))
+        if shares and record.figures.U_ref and not record.includes_reference:
+            message = _(
+                "The reference values share an uncertainty, and the budget adds the reference "
+                "standard's as well. If they are the same thing it is counted twice: edit the "
+                "points, and tick that their uncertainties include the reference standard's."
+            )
+            found.append(message)
+        if self.chosen and not self.chosen.is_adequate:
+            message = _("The equation in use: %(verdict)s.") % {"verdict": self.chosen.verdict}
+            found.append(f"{message} {self.explanation(self.chosen)}")
+        return found
+
+
+def weighting_warnings(points: Points) -> list[str]:
+    if not points.is_weighted or points.u_y.any():
+        return []
+    return [_("The readings have no u_y, so a new one counts as exact unless it is given a u.")]
+
+
+def printed_coefficients(curve: Curve) -> list[Decimal]:
+    """Keep enough digits to give the curve to a hundredth of its uncertainty."""
+    t = np.linspace(curve.t.min(), curve.t.max(), 15)
+    values, u = curve.at(t)
+    allowed = np.maximum(u / 100, 1e-13 * np.abs(values).max())
+    for digits in range(4, 18):
+        c = [
+            Decimal(f"{each:.{digits - 1}e}") if each else Decimal(0) for each in curve.coefficients
+        ]
+        with localcontext(prec=60):
+            printed = [float(_evaluated(curve.shape, c, Decimal(each))) for each in t]
+        if (np.abs(printed - values) <= allowed).all():
+            break
+    return c
+
+
+def _evaluated(shape: Shape, c: list[Decimal], t: Decimal) -> Decimal:
+    if isinstance(shape, PowerLaw):
+        return c[0] * t ** c[1]
+    return sum((each * t**n for n, each in enumerate(c) if n), c[0])
+
+
+def equation_of(curve: Curve) -> str:
+    c, (v, t) = printed_coefficients(curve), "xy" if curve.inverse else "yx"
+    if isinstance(curve.shape, PowerLaw):
+        return f"{v} = {written(c[0])}·{t}^{written(c[1])}"
+    powers = ["", f"·{t}", *(f"·{t}{power_of_ten(n)[2:]}" for n in range(2, len(c)))]
+    terms = [written(each) + power for each, power in zip(c, powers, strict=True)]
+    return f"{v} = " + " + ".join(terms[curve.shape.through_origin :]).replace("+ −", "− ")

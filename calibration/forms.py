@@ -1,0 +1,252 @@
+from decimal import Decimal
+from itertools import zip_longest
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from accounts.owned_forms import SavedForm
+from calibration import reading
+from calibration.actions import too_many_points
+from calibration.correction import Reading
+from calibration.record import MAX_ROWS, UNCERTAINTIES, Figures, Point, Record, at_row, fault_of
+from documents import fields
+from documents.fields import NumberField, PasteField, TableField, not_negative, text_area
+from documents.notation import typed
+from documents.problems import Refused
+from documents.values import BadValue, parse_typed_number
+from metrology.curves import MAX_DEGREE
+
+_REPLICATES = ("y", "y2", "y3", "y4", "y5")
+_SETTINGS = ("shared_x", "shared_y", "includes_reference", "degree", "through_origin", "simplified")
+_PROBLEMS_SHOWN = 10
+
+
+def _optional(label: Any, help_text: Any = "") -> NumberField:
+    return NumberField(label=label, help_text=help_text, required=False, validators=[not_negative])
+
+
+def _refusal(refused: Refused) -> ValidationError:
+    return ValidationError([*map(str, refused.problems[:_PROBLEMS_SHOWN])])
+
+
+class InstrumentForm(SavedForm):
+    title = forms.CharField(label=_("Name and serial number"), max_length=200)
+    y_unit = forms.CharField(label=_("Unit of the readings"), max_length=30, required=False)
+    resolution = NumberField(
+        label=_("Resolution"),
+        help_text=_("The smallest step of a reading, in its unit."),
+        validators=[not_negative],
+    )
+    nonlinearity = _optional(
+        _("Maker's nonlinearity and repeatability"), _("In the unit of the readings.")
+    )
+    nonlinearity_is = forms.ChoiceField(
+        label=_("How is that figure meant? Take “±0.25” as an example."),
+        widget=forms.RadioSelect,
+        required=False,
+        choices=[
+            ("half_width", _("A half-width: from −0.25 to +0.25, as the GUM reads it (u = 0.144)")),
+            ("full_width", _("A full width: 0.25 from end to end (u = 0.072)")),
+        ],
+    )
+    standard = forms.CharField(label=_("Its name"), max_length=200, required=False)
+    x_unit = forms.CharField(label=_("Unit of the reference values"), max_length=30, required=False)
+    U_ref = NumberField(label=_("Its expanded uncertainty U"), validators=[not_negative])
+    k_ref = NumberField(label=_("Its coverage factor k"), validators=[fields.plausible_k])
+
+    def figures(self) -> Figures:
+        names = [name for name in Figures.__struct_fields__ if name in self.fields]
+        return Figures(**{name: self.cleaned_data[name] for name in names})
+
+
+def _texts(point: Point) -> dict[str, str]:
+    values = {name: getattr(point, name) for name in point.__struct_fields__}
+    return {name: typed(x) if isinstance(x, Decimal) else x or "" for name, x in values.items()}
+
+
+class CalibrationForm(SavedForm):
+    """The grid's rows stay text until all of them can be read."""
+
+    date = fields.DayField(label=_("Date of calibration"))
+    file = TableField(label=_("Add points from a file"), required=False)
+    pasted = PasteField()
+    degree = forms.IntegerField(
+        label=_("Degree of the polynomial"), min_value=2, max_value=MAX_DEGREE, initial=2
+    )
+    through_origin = forms.BooleanField(label=_("Try a line through the origin"), required=False)
+    simplified = forms.BooleanField(
+        label=_("Use the simplified formula of Chen (2006) for the curve's uncertainty"),
+        required=False,
+    )
+    shared_x = _optional(_("Standard uncertainty shared by all reference values"))
+    shared_y = _optional(_("Standard uncertainty shared by all readings"))
+    Ux = forms.CharField(
+        label=_("Covariance matrix of the reference values"), required=False, widget=text_area()
+    )
+    Uy = forms.CharField(
+        label=_("Covariance matrix of the readings"), required=False, widget=text_area()
+    )
+    Ux_file = TableField(label=_("The reference values' matrix as a file"), required=False)
+    Uy_file = TableField(label=_("The readings' matrix as a file"), required=False)
+    includes_reference = forms.BooleanField(
+        label=_("The points' uncertainties include the reference standard's: do not add it again"),
+        required=False,
+    )
+    renew_figures = forms.BooleanField(
+        label=_("Take the instrument's present figures in place of the earlier ones"),
+        required=False,
+    )
+
+    def __init__(self, data: Any, files: Any, record: Record, **shown: Any) -> None:
+        initial = {name: getattr(record, name) for name in _SETTINGS} | shown
+        initial |= {name: reading.matrix_as_text(getattr(record, name)) for name in ("Ux", "Uy")}
+        super().__init__(data, files, initial=initial)
+        del self.fields["organisation"]
+        self.figures = record.figures
+        self.rows = self._typed() if self.is_bound else [*map(_texts, record.points)]
+        self.faults: dict[int, str] = {}
+        self.warnings: list[str] = []
+        self.points: list[Point] = []
+
+    def _typed(self) -> list[dict[str, str]]:
+        """Several readings in a row become a row each."""
+        data: Any = self.data
+        names, rows = ("x", *_REPLICATES, *UNCERTAINTIES, "left_out"), []
+        for line in zip_longest(*map(data.getlist, names), fillvalue=""):
+            row = {name: text.strip() for name, text in zip(names, line, strict=True)}
+            if any(row.values()):
+                readings = [y for name in _REPLICATES if (y := row.pop(name))]
+                rows += [row | {"y": y} for y in readings or [""]]
+        return rows
+
+    def _add_table(self, name: str) -> None:
+        table = reading.read_points(self.cleaned_data[name].content, self.figures)
+        if len(self.rows) + len(table.points) > MAX_ROWS:
+            raise Refused(too_many_points())
+        self.rows += map(_texts, table.points)
+        self.warnings += table.warnings[:_PROBLEMS_SHOWN]
+        # The rows are in the grid now, and must not be added again if this page comes back.
+        self._show(name, "")
+
+    def _read_matrix(self, name: str) -> None:
+        given = self.cleaned_data[name]
+        if axis := name.endswith("_file") and name[:2]:
+            self.cleaned_data[axis] = reading.read_matrix(given.content)
+            self._show(axis, reading.matrix_as_text(self.cleaned_data[axis]))
+        elif isinstance(given, str):
+            self.cleaned_data[name] = reading.typed_matrix(given)
+
+    def _point(self, row: dict[str, str]) -> Point:
+        units, numbers = {"x": self.figures.x_unit, "y": self.figures.y_unit}, {}
+        for name in ("x", "y", *filter(row.get, UNCERTAINTIES)):
+            try:
+                numbers[name] = parse_typed_number(
+                    row[name], units.get(name.removeprefix("u_"), "")
+                )
+            except BadValue as error:
+                raise BadValue(f"{name}: {error}") from error
+        point = Point(**numbers, left_out=" ".join(row["left_out"].split()))
+        if fault := fault_of(point):
+            raise BadValue(fault)
+        return point
+
+    def clean(self) -> None:
+        for name in filter(
+            self.cleaned_data.get, ("file", "pasted", "Ux_file", "Uy_file", "Ux", "Uy")
+        ):
+            try:
+                (self._read_matrix if name[0] == "U" else self._add_table)(name)
+            except Refused as refused:
+                self.add_error(name, _refusal(refused))
+        for number, row in enumerate(self.rows, 1):
+            try:
+                self.points.append(self._point(row))
+            except BadValue as error:
+                self.faults[number] = str(error)
+        for number, fault in list(self.faults.items())[:_PROBLEMS_SHOWN]:
+            self.add_error(None, at_row(number, fault))
+
+    def given(self) -> dict[str, Any]:
+        given = {name: self.cleaned_data[name] for name in ("title", "date", *_SETTINGS)}
+        matrices = {name: self.cleaned_data[name] or None for name in ("Ux", "Uy")}
+        return given | matrices | {"points": self.points}
+
+    @property
+    def has_uncertainties(self) -> bool:
+        asked = "uncertainties" in self.data or "u_x" in self.data
+        return asked or any(row[name] for row in self.rows for name in UNCERTAINTIES)
+
+    @property
+    def has_covariances(self) -> bool:
+        names = ("shared_x", "shared_y", "Ux", "Uy", "Ux_file", "Uy_file", "includes_reference")
+        return any(self[name].value() or self[name].errors for name in names)
+
+    def columns(self) -> list[tuple[str, str]]:
+        x, y = (f" ({unit})" if unit else "" for unit in (self.figures.x_unit, self.figures.y_unit))
+        columns = [("x", gettext("Reference x") + x), ("y", gettext("Reading y") + y)]
+        if self.has_uncertainties:
+            columns += [("u_x", f"u_x{x}"), ("u_y", f"u_y{y}"), ("cov_xy", "cov_xy")]
+            columns.append(("r_xy", gettext("or correlation")))
+        elif not self.rows:
+            label = gettext("Repeat %(number)s")
+            return columns + [(name, label % {"number": name[1]}) for name in _REPLICATES[1:]]
+        return [*columns, ("left_out", gettext("Left out because"))]
+
+    def blank_row(self) -> list[tuple[str, str, str]]:
+        return [(name, label, "") for name, label in self.columns()]
+
+    def grid(self) -> list[tuple[list[tuple[str, str, str]], str]]:
+        columns, blank = self.columns(), [dict[str, str]()] * max(5 - len(self.rows), 1)
+        return [
+            ([(name, label, row.get(name, "")) for name, label in columns], self.faults.get(n, ""))
+            for n, row in enumerate(self.rows + blank, 1)
+        ]
+
+
+class ReadingsForm(forms.Form):
+    readings = forms.CharField(
+        label=_("Readings"),
+        required=False,
+        widget=text_area(5),
+        help_text=_("One a line, or a pasted table headed reading and perhaps name, p and u."),
+    )
+    file = TableField(label=_("Add such a table from a file"), required=False)
+    p = forms.IntegerField(
+        label=_("Each is the mean of p readings"), min_value=1, max_value=reading.MAX_P, initial=1
+    )
+    u = _optional(
+        _("Standard uncertainty of that mean"),
+        _("Leave it empty to take the scatter from the calibration."),
+    )
+
+    def __init__(self, data: Any, files: Any, figures: Figures) -> None:
+        super().__init__(data, files)
+        self.figures = figures
+        self.found: list[Reading] = []
+        self.warnings: list[str] = []
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        given = self.cleaned_data
+        for name in filter(given.get, ("readings", "file")):
+            read: Any = reading.read_readings if name == "file" else reading.typed_readings
+            source = given[name].content if name == "file" else given[name]
+            try:
+                found, warnings = read(source, self.figures, given["p"], given["u"])
+            except Refused as refused:
+                self.add_error(name, _refusal(refused))
+                return
+            self.found += found
+            self.warnings += warnings
+        if not self.found:
+            self.add_error("readings", gettext("Type, paste or upload at least one reading."))
+        elif given["file"]:
+            # A browser forgets the file, and the downloads need its readings again.
+            self.data = {
+                **dict(self.data.items()),
+                "readings": reading.readings_as_text(self.found),
+            }

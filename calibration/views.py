@@ -1,0 +1,193 @@
+"""The pages of instruments and their calibrations."""
+
+import json
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.db.models import Count, Max
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+from msgspec import structs
+
+from accounts.owned import own, owned_by
+from accounts.pages import SignedInRequest, outcome, posted, refusals_on
+from calibration import actions, document
+from calibration.comparison import Comparison, offered
+from calibration.correction import correct
+from calibration.drift import drift_of
+from calibration.forms import CalibrationForm, InstrumentForm, ReadingsForm
+from calibration.models import Calibration, Instrument
+from calibration.record import Record
+from calibration.results import calibration_results, corrected_results
+from documents.downloads import as_pdf, as_workbook
+from documents.models import download, file_stem
+
+
+def _page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:
+    return render(request, f"calibration/{name}.html", context)
+
+
+def method(request: HttpRequest) -> HttpResponse:
+    return _page(request, "method")
+
+
+@login_required
+def instruments(request: SignedInRequest) -> HttpResponse:
+    found = owned_by(request.user, Instrument).select_related("organisation").order_by("title")
+    found = found.annotate(count=Count("calibrations"), last=Max("calibrations__date"))
+    organisations = request.user.organisations.count()
+    return _page(request, "instruments", instruments=found, organisations=organisations)
+
+
+@login_required
+def edit_instrument(request: SignedInRequest, instrument_id: UUID | None = None) -> HttpResponse:
+    saved, initial = None, dict[str, Any](k_ref="2")
+    if instrument_id:
+        saved = own(request.user, Instrument, instrument_id)
+        initial = structs.asdict(saved.figures()) | {"title": saved.title, "edition": saved.edition}
+    elif not request.user.organisations.exists():
+        return redirect("calibration:instruments")
+    form = InstrumentForm(posted(request), initial=initial)
+    form.offer(request.user, is_new=saved is None)
+    if form.is_valid():
+        title, edition = form.cleaned_data["title"], form.cleaned_data["edition"]
+        with refusals_on(form):
+            if saved:
+                actions.change_instrument(request.user, saved, title, form.figures(), edition)
+            else:
+                saved = actions.create_instrument(request.user, form.owner(), title, form.figures())
+            return redirect("calibration:instrument", saved.id)
+        if saved:
+            form.allow_overwriting(saved.edition)
+    return _page(request, "edit_instrument", form=form, instrument=saved)
+
+
+@login_required
+def instrument(request: SignedInRequest, instrument_id: UUID) -> HttpResponse:
+    saved = own(request.user, Instrument, instrument_id)
+    return _page(
+        request,
+        "instrument",
+        instrument=saved,
+        facts=document.instrument_facts(saved.figures()),
+        calibrations=saved.calibrations.select_related("saved_by").defer("content"),
+        drift=document.drift_blocks(drift_of(saved), saved.figures()),
+    )
+
+
+@login_required
+@require_POST
+def delete_instrument(request: SignedInRequest, instrument_id: UUID) -> HttpResponse:
+    own(request.user, Instrument, instrument_id).delete()
+    messages.success(request, _("The instrument is deleted."))
+    return redirect("calibration:instruments")
+
+
+def _is_to_be_saved(request: HttpRequest, form: CalibrationForm) -> bool:
+    is_valid = form.is_valid()
+    for warning in form.warnings:
+        messages.warning(request, warning)
+    if "uncertainties" not in request.POST:
+        return is_valid
+    # Only more columns were asked for, so what is still empty is no fault.
+    for name in ("title", "date"):
+        form.errors.pop(name, None)
+    return False
+
+
+@login_required
+def new_calibration(request: SignedInRequest, instrument_id: UUID) -> HttpResponse:
+    owner = own(request.user, Instrument, instrument_id)
+    blank, today = Record(figures=owner.figures(), points=[]), timezone.localdate()
+    form = CalibrationForm(posted(request), request.FILES or None, blank, date=today)
+    if _is_to_be_saved(request, form):
+        with refusals_on(form):
+            saved = actions.create_calibration(request.user, owner, **form.given())
+            return redirect("calibration:calibration", saved.id)
+    return _page(request, "edit", form=form, rows=form.grid(), instrument=owner)
+
+
+@login_required
+def edit_calibration(request: SignedInRequest, curve_id: UUID) -> HttpResponse:
+    saved = own(request.user, Calibration, curve_id)
+    shown = {name: getattr(saved, name) for name in ("title", "date", "edition")}
+    form = CalibrationForm(posted(request), request.FILES or None, saved.record(), **shown)
+    if _is_to_be_saved(request, form):
+        with refusals_on(form):
+            more = {name: form.cleaned_data[name] for name in ("edition", "renew_figures")}
+            actions.change_calibration(request.user, saved, **form.given(), **more)
+            return redirect("calibration:calibration", saved.id)
+        form.allow_overwriting(saved.edition)
+    context = {"saved": saved, "instrument": saved.instrument}
+    return _page(request, "edit", form=form, rows=form.grid(), **context)
+
+
+@login_required
+def calibration(
+    request: SignedInRequest, curve_id: UUID, render_as: Any = None
+) -> HttpResponseBase:
+    saved = own(request.user, Calibration, curve_id)
+    comparison = Comparison(saved.record())
+    composed = document.calibration_document(saved, comparison)
+    if render_as:
+        return render_as(composed)
+    context = {"saved": saved, "instrument": saved.instrument, "comparison": comparison}
+    selected = comparison.chosen or comparison.recommended
+    return _page(request, "calibration", document=composed, selected=selected, **context)
+
+
+def _as_json(saved: Calibration, content: dict[str, Any]) -> HttpResponseBase:
+    about = {"title": saved.title, "instrument": saved.instrument.title, "date": str(saved.date)}
+    text = json.dumps(about | content, indent=1)
+    return download(text.encode(), f"{file_stem(saved.title)}.json")
+
+
+@login_required
+def calibration_json(request: SignedInRequest, curve_id: UUID) -> HttpResponseBase:
+    saved = own(request.user, Calibration, curve_id)
+    return _as_json(saved, calibration_results(Comparison(saved.record())))
+
+
+@login_required
+@require_POST
+def choose_equation(request: SignedInRequest, curve_id: UUID) -> HttpResponse:
+    saved = own(request.user, Calibration, curve_id)
+    if (equation := request.POST.get("equation")) in offered(saved.record()):
+        with outcome(request, _("Readings are now corrected with this equation.")):
+            actions.change_calibration(request.user, saved, equation=equation)
+    else:
+        messages.error(request, _("Choose one of the equations."))
+    return redirect("calibration:calibration", saved.id)
+
+
+@login_required
+@require_POST
+def delete_calibration(request: SignedInRequest, curve_id: UUID) -> HttpResponse:
+    saved = own(request.user, Calibration, curve_id)
+    saved.delete()
+    messages.success(request, _("The calibration is deleted."))
+    return redirect("calibration:instrument", saved.instrument_id)
+
+
+@login_required
+def readings(request: SignedInRequest, curve_id: UUID) -> HttpResponseBase:
+    saved = own(request.user, Calibration, curve_id)
+    record, composed = saved.record(), None
+    comparison = Comparison(record)
+    curve = comparison.chosen and comparison.chosen.curve
+    form = ReadingsForm(posted(request), request.FILES or None, record.figures)
+    if curve and form.is_valid():
+        found = [correct(record, curve, each) for each in form.found]
+        composed = document.readings_document(saved, comparison, found)
+        if (wanted := request.POST.get("download")) == "json":
+            results = {"readings": [*map(corrected_results, found)]}
+            return _as_json(saved, results | {"warnings": comparison.warnings + form.warnings})
+        if wanted:
+            return as_pdf(composed) if wanted == "pdf" else as_workbook(composed)
+    context = {"saved": saved, "instrument": saved.instrument, "comparison": comparison}
+    return _page(request, "readings", form=form, document=composed, **context)

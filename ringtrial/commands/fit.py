@@ -1,0 +1,154 @@
+"""`ringtrial fit`: a calibration curve from a table, and readings corrected with it."""
+
+import json
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import Any
+
+from calibration.comparison import (
+    Fit,
+    equation_of,
+    printed_coefficients,
+    significant,
+    try_fit,
+    weighting_warnings,
+)
+from calibration.reading import MAX_P, read_points
+from calibration.record import points_of
+from calibration.results import fit_results
+from documents.notation import typed
+from documents.problems import Refused
+from documents.values import BadValue, parse_number
+from metrology.curves import (
+    MAX_DEGREE,
+    Curve,
+    FitError,
+    Polynomial,
+    PowerLaw,
+    Shape,
+    covariance_matrix,
+    predict,
+)
+from metrology.curves.points import MAX_CORRELATED_POINTS
+from metrology.rounding import places_for, round_half_away
+from ringtrial.commands._files import open_book, print_json, print_table, read_file, refuse, warn
+
+
+def _model(text: str) -> Shape:
+    if text in ("linear", "power"):
+        return PowerLaw() if text == "power" else Polynomial(1)
+    if (match := re.fullmatch(r"polynomial:([0-9]{1,2})", text)) and 1 <= int(
+        match[1]
+    ) <= MAX_DEGREE:
+        return Polynomial(int(match[1]))
+    raise ArgumentTypeError(f"use linear, power, or polynomial:N with N from 1 to {MAX_DEGREE}")
+
+
+def _reading(text: str) -> float:
+    try:
+        return float(parse_number(text))
+    except BadValue as error:
+        raise ArgumentTypeError(str(error)) from error
+
+
+def _count(text: str) -> int:
+    if not re.fullmatch("[0-9]{1,6}", text) or not 1 <= int(text) <= MAX_P:
+        raise ArgumentTypeError(f"use a whole number from 1 to {MAX_P}")
+    return int(text)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a table with x (reference), y (reading); u_x, u_y, cov_xy")
+    add("--model", required=True, type=_model, metavar="linear|polynomial:N|power")
+    add("--inverse", action="store_true", help="fit x = g(y) in place of y = f(x)")
+    add("--through-origin", action="store_true", help="hold the constant at zero")
+    add(
+        "--reading", action="append", default=[], type=_reading, metavar="Y", help="may be repeated"
+    )
+    add("--mean-of", type=_count, default=1, metavar="P", help="each Y is the mean of P readings")
+    add("--simplified", action="store_true", help="use the simplified formula of Chen (2006)")
+    add("--covariance", metavar="FILE.json", help="covariance matrices Ux, Uy or both")
+    add("--json", action="store_true", help="print JSON")
+
+
+def _matrices(path: str, count: int) -> dict[str, Any]:
+    if count > MAX_CORRELATED_POINTS:
+        raise Refused(f"A fit with a matrix takes at most {MAX_CORRELATED_POINTS} points.")
+    try:
+        content = json.loads(read_file(path, 20_000_000), parse_int=float)
+    except Refused:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise Refused(f"This is not JSON: {error}.") from error
+    given = content if isinstance(content, dict) else {}
+    if not (names := [name for name in ("Ux", "Uy") if given.get(name) is not None]):
+        raise Refused("The file must hold Ux, Uy or both, each as a list of rows.")
+    try:
+        return {name: covariance_matrix(name[1], given[name], count) for name in names}
+    except FitError as error:
+        raise Refused(str(error)) from error
+
+
+def _print(fit: Fit, curve: Curve, predictions: list[dict[str, Any]]) -> None:
+    facts = [["Model", fit.name], ["Equation", equation_of(curve).replace("\xa0", " ")]]
+    facts += [[name, f"{x:.4g}"] for name, x in (("s", curve.s), ("chi2", curve.chi2)) if x]
+    print_table(
+        [*facts, ["dof", str(curve.dof)], ["Verdict", f"{fit.verdict}. {fit.reason}"], ["", ""]]
+    )
+    rows = [["Coefficient", "Value", "u", "Covariance", *[""] * (len(curve.u) - 1)]]
+    for n, value in enumerate(printed_coefficients(curve)):
+        covariances = [f"{each:.4g}" for each in curve.covariance[n]]
+        rows.append([str(n), typed(value), f"{curve.u[n]:.4g}", *covariances])
+    print_table(rows, numeric=range(1, len(rows[0])))
+    rows = [[""] * 4, ["Reading", "x", "u", ""]]
+    for each in predictions:
+        u = significant(each["u"], 3)
+        x = round_half_away(each["x"], places_for(max(each["u"], 1e-12 * abs(each["x"])) or 1, 3))
+        flag = "extrapolated" * each["extrapolated"]
+        rows.append([f"{each['reading']:.15g}", typed(x), typed(u), flag])
+    if predictions:
+        print_table(rows, numeric=range(3))
+
+
+def run(arguments: Namespace) -> int:
+    shape, path = arguments.model, arguments.file
+    if arguments.through_origin and isinstance(shape, Polynomial):
+        shape = Polynomial(shape.degree, through_origin=True)
+    try:
+        table = read_points(open_book(path))
+        path = arguments.covariance
+        matrices = _matrices(path, len(table.points)) if path else {}
+        points = points_of(table.points, table.rows, **matrices)
+    except Refused as refused:
+        return refuse(path, refused.problems)
+    except FitError as error:
+        return refuse(arguments.file, [error])
+    pairs = list(zip(table.rows, table.points, strict=True))
+    rows = [row for row, point in pairs if not point.left_out]
+    fit = try_fit(points, rows, shape, arguments.inverse, arguments.simplified)
+    if not fit.curve:
+        return refuse(arguments.file, [fit.problem])
+    warnings = table.warnings + [
+        f"Row {r} is left out: {p.left_out}" for r, p in pairs if p.left_out
+    ]
+    warnings += [fit.reason] if fit.is_adequate is False else []
+    warnings += weighting_warnings(points) if arguments.reading else []
+    predictions, refusals = [], []
+    for reading in arguments.reading:
+        try:
+            found = predict(fit.curve, reading, arguments.mean_of, simplified=arguments.simplified)
+        except FitError as error:
+            refusals.append(error)
+            continue
+        predictions.append(
+            {"reading": reading, "x": found.x, "u": found.u, "extrapolated": found.extrapolated}
+        )
+        if found.extrapolated:
+            warnings.append(f"The reading {reading:g} is extrapolated beyond the calibrated range.")
+    warn(warnings)
+    if arguments.json:
+        print_json(fit_results(fit) | {"predictions": predictions, "warnings": warnings})
+    else:
+        _print(fit, fit.curve, predictions)
+    return refuse(arguments.file, refusals) if refusals else 0
