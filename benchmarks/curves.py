@@ -4,7 +4,7 @@ import timeit
 from collections.abc import Callable
 
 import numpy as np
-from odrpack import odr_fit
+from odrpack import odr_fit  # type: ignore[import-not-found]
 
 from metrology.curves import Points, Polynomial, fit_curve
 

@@ -101,7 +101,9 @@ class _Iteration:
             return values
         if self.lower.ndim == 1:
             return (values.T / self.lower).T
-        return np.linalg.solve(self.lower.T if transposed else self.lower, values).astype(float)
+        from scipy.linalg import solve_triangular  # slow to import
+
+        return solve_triangular(self.lower, values, int(transposed), lower=True, check_finite=False)
 
     def errors(self, b: Floats) -> Floats:
         return self.v - self.basis.value(b, self.true_t) - self.slope * (self.t - self.true_t)
@@ -129,19 +131,24 @@ class _Iteration:
 
     def step(self) -> bool:
         """Take one step, and tell whether it was too small to matter."""
-        errors = self.whitened(self.errors(self.b))
+        target = self.v - self.slope * (self.t - self.true_t)
+        errors = self.whitened(target - self.basis.value(self.b, self.true_t))
         gradient = self.whitened(self.basis.gradient(self.b, self.true_t))
         if not (np.isfinite(errors).all() and np.isfinite(gradient).all()):
             raise FitError(_DIVERGES)
-        q, self.r = np.linalg.qr(gradient)
+        # With the errors as a last column, the factor holds their projection and q is not needed.
+        size = len(self.b)
+        factor = np.linalg.qr(np.column_stack([gradient, errors]), mode="r")
+        self.r, projected = factor[:size, :size], factor[:size, size]
         if (np.abs(np.diag(self.r)) <= 1e-12 * np.linalg.norm(gradient, axis=0)).any():
             raise FitError("The points lie too close together to tell this model's terms apart.")
-        change = np.linalg.solve(self.r, q.T @ errors)
+        change = np.linalg.solve(self.r, projected)
         noise = 1e-14 * float(np.linalg.norm(self.whitened(self.v)))
-        small = 1e-9 * float(np.linalg.norm(errors)) + noise
+        length = float(np.linalg.norm(errors))
+        small = 1e-9 * length + noise
         for _ in range(40):
-            left = self.whitened(self.errors(self.b + change))
-            if np.linalg.norm(left) <= np.linalg.norm(errors) + small:
+            left = self.whitened(target - self.basis.value(self.b + change, self.true_t))
+            if np.linalg.norm(left) <= length + small:
                 break
             change /= 2
         moved = 0.0
@@ -153,18 +160,17 @@ class _Iteration:
             self.true_t = true_t
         self.b = self.b + change
         self.slope = self.basis.slope(self.b, self.true_t)
-        return max(float(np.linalg.norm(q.T @ errors)), moved) <= small
+        return max(float(np.linalg.norm(projected)), moved) <= small
 
     def run(self) -> None:
-        # The unweighted fit comes first: it gives the slopes that the weights depend on.
-        for weighted in [False, True][: 1 + self.points.is_weighted]:
-            for _ in range(_MAX_STEPS):
-                if weighted:
-                    self.weigh()
-                if self.step():
-                    break
-            else:
-                raise FitError(_DIVERGES)
+        if self.points.is_weighted:
+            self.step()  # an unweighted one, for the slopes that the weights depend on
+        for _ in range(_MAX_STEPS):
+            if self.points.is_weighted:
+                self.weigh()
+            if self.step():
+                return
+        raise FitError(_DIVERGES)
 
 
 def fit_curve(points: Points, shape: Shape, inverse: bool = False) -> Curve:

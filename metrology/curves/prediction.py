@@ -73,10 +73,16 @@ def _solve(curve: Curve, reading: float) -> float:
     return found.pop()
 
 
-def _usual_u(curve: Curve, reading: float) -> float:
+def _usual_u(curve: Curve, reading: float, p: int) -> float:
     """Interpolate the uncertainty that the calibration's own readings were given."""
-    order = np.argsort(curve.points.y)
-    return float(np.interp(reading, curve.points.y[order], curve.points.u_y[order]))
+    points, order = curve.points, np.argsort(curve.points.y)
+    variances = points.u_y**2
+    shared = np.zeros_like(variances)
+    if points.is_correlated:
+        # What a reading has in common with others does not average down.
+        shared = np.minimum(np.abs(points.Uy - np.diag(variances)).max(axis=1), variances)
+    u = np.sqrt((variances - shared) / p + shared)
+    return float(np.interp(reading, points.y[order], u[order]))
 
 
 def _simplified(curve: Curve, t: float) -> tuple[float, float]:
@@ -98,7 +104,7 @@ def predict(
     """Predict x from the mean of `p` readings.
 
     `u_reading` is that mean's standard uncertainty. Without it, an unweighted fit takes s/√p, and
-    a weighted one the u_y of the nearest calibration points over √p.
+    a weighted one the u_y of the nearest calibration points, its unshared part over √p.
     """
     if p < 1 or not math.isfinite(reading) or not 0 <= (u_reading or 0) < math.inf:
         raise FitError("A prediction needs a reading, taken at least once, with u not below zero.")
@@ -116,7 +122,7 @@ def predict(
         s, u_curve = _simplified(curve, t)
     to_x = 1.0 if curve.inverse else abs(sensitivity)
     if u_reading is None and curve.points.is_weighted:
-        u_reading = _usual_u(curve, reading) / math.sqrt(p)
+        u_reading = _usual_u(curve, reading, p)
     scatter = to_x * s / math.sqrt(p) if u_reading is None else abs(sensitivity) * u_reading
     x, u = value if curve.inverse else t, math.hypot(scatter, to_x * u_curve)
     if not math.isfinite(x + u):

@@ -1,5 +1,6 @@
 """The equations that can be fitted. Each is fitted in a well-conditioned basis of its own."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -67,7 +68,7 @@ class _ChebyshevBasis:
 
     def _scaled(self, t: Floats) -> Floats:
         low, high = self.domain
-        return (2 * t - (low + high)) / (high - low)
+        return (t - (low + high) / 2) / ((high - low) / 2)
 
     def _sum(self, b: Floats) -> Chebyshev:
         return Chebyshev(self.series @ b, self.domain)
@@ -82,7 +83,8 @@ class _ChebyshevBasis:
         return np.asarray(chebyshev.chebval(self._scaled(t), self._derivatives @ b))
 
     def gradient(self, b: Floats, t: Floats) -> Floats:
-        return chebyshev.chebvander(self._scaled(t), self.degree) @ self.series
+        terms = chebyshev.chebvander(self._scaled(t), self.degree)
+        return terms @ self.series if self.through_origin else terms
 
     def turns(self, b: Floats) -> list[float]:
         slope = self._sum(b).deriv()
@@ -91,7 +93,7 @@ class _ChebyshevBasis:
         # A double root is a level spot, where the curve goes on the same way.
         real = [float(root.real) for root in roots if abs(root.imag) < 1e-9 * width]
         beside = np.array([-1e-5, 1e-5]) * width
-        return sorted(t for t in real if np.prod(self.slope(b, t + beside)).item() < 0)
+        return sorted(t for t in real if math.prod(self.slope(b, t + beside)) < 0)
 
     def plain(self, b: Floats) -> tuple[Floats, Floats]:
         powers = np.zeros((self.degree + 1, self.degree + 1))
@@ -142,5 +144,7 @@ class _PowerBasis:
 
     def plain(self, b: Floats) -> tuple[Floats, Floats]:
         factor = np.float64(self.t0) ** -b[1]
+        if not 1e-150 < factor < 1e150:
+            raise FitError("The power law's factor is too far from 1 to write. Use a polynomial.")
         d0 = b[0] * factor
         return np.array([d0, b[1]]), np.array([[factor, -d0 * np.log(self.t0)], [0, 1]])
