@@ -73,21 +73,28 @@ def residual_chart(figures: Figures, fits: Sequence[Fit]) -> Figure:
     residuals = [
         c.residuals if c.weighted_residuals is None else c.weighted_residuals for c in curves
     ]
-    reach = 1.1 * max(float(np.abs(residuals).max()), 2 * is_weighted) or 1.0
+    # A gross misfit is drawn smaller, or it would flatten all the other panels.
+    heights = np.maximum(np.abs(residuals).max(axis=1), 2 * is_weighted)
+    least = max(heights.min(), 1e-9 * heights.max()) or 1.0
+    powers = np.ceil(np.log10(np.maximum(heights / (5 * least), 1))).astype(int)
+    reach = 1.1 * float((heights / 10.0**powers).max()) or 1.0
     places = 0.1 + 0.8 * (t - t.min()) / (np.ptp(t) or 1)
     ends = ((0.1, t.min()), (0.9, t.max()))
 
     def draw(axes: Axes) -> None:
         for i, (fit, each) in enumerate(zip(fits, residuals, strict=True)):
-            for level in (-2, 0, 2) if is_weighted else (0,):
+            for level in (-2, 0, 2) if is_weighted and not powers[i] else (0,):
                 style = "--" if level else "-"
                 axes.plot([i + 0.06, i + 0.94], [level] * 2, style, color=RULE, linewidth=0.6)
             colour = ALERT if fit.is_adequate is False else ACCENT
-            axes.plot(i + places, each, "o", color=colour, markersize=2)
+            axes.plot(i + places, each / 10.0 ** powers[i], "o", color=colour, markersize=2)
             title = f"{shape_name(fit.shape)}\n{fit.verdict}"
+            title += f" (÷ {10 ** int(powers[i])})" if powers[i] else ""
             axes.text(i + 0.5, 1.05 * reach, title, ha="center", va="bottom")
 
     caption = _("Residuals of the %(method)s equations.") % {"method": method_name(inverse)}
+    if powers.any():
+        caption += " " + _("Those marked ÷ are divided by that number, to fit the scale.")
     return plot(
         draw,
         caption=caption,

@@ -118,7 +118,7 @@ def _overview(comparison: Comparison) -> Table:
     figures, is_weighted = comparison.record.figures, comparison.points.is_weighted
     columns = [Column(_("Equation")), Column(_("Verdict")), _figures("$s$"), Column(_("Unit"))]
     columns.append(_figures(_("Typical $u$($x$)"), figures.x_unit))
-    columns.append(_figures("χ²" if is_weighted else _("Over the recommended")))
+    columns.append(_figures("χ²" if is_weighted else _("Ratio to the recommended")))
     rows = []
     for fit in comparison.fits:
         cells = [Cell(fit.name), Cell(fit.verdict, style="" if fit.is_adequate else "alert")]
@@ -155,13 +155,13 @@ def _coefficients(name: str, curve: Curve) -> Table:
 
 
 def _equation(comparison: Comparison, fit: Fit) -> Section:
-    verdict = Paragraph(f"{fit.verdict.capitalize()}. {comparison.explanation(fit)}")
+    verdict = f"{fit.verdict.capitalize()}. {comparison.explanation(fit)}"
     if not fit.curve:
-        return Section(fit.name, [verdict])
+        return Section(fit.name, [Paragraph(verdict)])
     table = _coefficients(fit.name, fit.curve)
     chart = charts.curve_chart(comparison.record, fit.curve, fit.name)
     shown: list[Block] = [Pair(table, chart)] if fit.shape.size < 3 else [table, chart]
-    return Section(fit.name, [Paragraph(equation_of(fit.curve)), verdict, *shown])
+    return Section(fit.name, [Paragraph(f"{equation_of(fit.curve)}\n{verdict}"), *shown])
 
 
 def _points(comparison: Comparison) -> list[Block]:

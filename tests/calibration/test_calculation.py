@@ -20,7 +20,7 @@ from calibration.reading import (
 from calibration.record import Point, Record
 from documents.problems import Refused
 from documents.tables import read_book
-from metrology.curves import FitError, Points, Polynomial, fit_curve
+from metrology.curves import FitError, Points, Polynomial, fit_curve, predict
 from ringtrial.demo.thermometers import THERMOMETERS, figures_of, simulated_points
 from tests.calibration.saved import FIGURES, points
 
@@ -117,6 +117,12 @@ def test_a_shared_offset_widens_only_the_intercept_and_may_count_twice():
     assert correct(once, both, Reading(Decimal(2))).budget.u_reference == 0
 
 
+def test_what_readings_share_does_not_average_down():
+    curve = fit_of(record(WEIGHED, shared_y=Decimal("0.3")), "linear").curve
+    expected = math.hypot(0.1 / 2, 0.3) / curve.coefficients[1]
+    assert predict(curve, 2, p=4).u_reading == approx(expected)
+
+
 def test_a_point_left_out_takes_its_row_and_column_of_the_matrix_along():
     rows = points("1 1", "2 2", "3 3")
     rows[1] = structs.replace(rows[1], left_out="Slip")
@@ -192,3 +198,8 @@ def test_format_1_opens():
         {"format": 1, "figures": figures, "points": [{"x": "1.0", "y": "2.50"}]}, Record
     )
     assert (str(stored.figures.resolution), str(stored.points[0].y)) == ("0.10", "2.50")
+
+
+def test_a_power_law_whose_factor_would_be_written_as_zero_is_refused():
+    steep = record(points("1000.0 1", "1000.1 2", "1000.2 4.1"))
+    assert "too far from 1" in fit_of(steep, "power").problem
