@@ -138,7 +138,7 @@ class _Iteration:
             raise FitError(_DIVERGES)
         # With the errors as a last column, the factor holds their projection and q is not needed.
         size = len(self.b)
-        factor = np.linalg.qr(np.column_stack([gradient, errors]), mode="r")
+        factor = np.asarray(np.linalg.qr(np.column_stack([gradient, errors]), mode="r"))
         self.r, projected = factor[:size, :size], factor[:size, size]
         if (np.abs(np.diag(self.r)) <= 1e-12 * np.linalg.norm(gradient, axis=0)).any():
             raise FitError("The points lie too close together to tell this model's terms apart.")

@@ -1,6 +1,5 @@
 """The equations that can be fitted. Each is fitted in a well-conditioned basis of its own."""
 
-import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -84,16 +83,16 @@ class _ChebyshevBasis:
 
     def gradient(self, b: Floats, t: Floats) -> Floats:
         terms = chebyshev.chebvander(self._scaled(t), self.degree)
-        return terms @ self.series if self.through_origin else terms
+        return np.asarray(terms @ self.series if self.through_origin else terms)
 
     def turns(self, b: Floats) -> list[float]:
         slope = self._sum(b).deriv()
         roots = slope.trim(1e-13 * np.abs(slope.coef).max()).roots()
         width = self.domain[1] - self.domain[0]
         # A double root is a level spot, where the curve goes on the same way.
-        real = [float(root.real) for root in roots if abs(root.imag) < 1e-9 * width]
+        real = [float(root.real) for root in roots if abs(float(root.imag)) < 1e-9 * width]
         beside = np.array([-1e-5, 1e-5]) * width
-        return sorted(t for t in real if math.prod(self.slope(b, t + beside)) < 0)
+        return sorted(t for t in real if self.slope(b, t + beside).prod() < 0)
 
     def plain(self, b: Floats) -> tuple[Floats, Floats]:
         powers = np.zeros((self.degree + 1, self.degree + 1))

@@ -30,5 +30,7 @@ def enrich(play, moment):
     if moment == "enrolled":
         person, members = play.world.people["organiser"], {"organiser", "colleague"}
         secrets = [play.words(what, members) for what in ("instrument", "curve", "bad point")]
-        saved = save_curve(person.user, person.organisation, *secrets)
+        # Few figures, and none that begins like a score of the round and would pass for a leak.
+        pairs = ["0 0", "300 600", "600 1200"]
+        saved = save_curve(person.user, person.organisation, *secrets, pairs)
         play.ids |= {"instrument_id": saved.instrument_id, "curve_id": saved.id}

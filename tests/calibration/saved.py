@@ -13,9 +13,11 @@ def points(*pairs):
     return [Point(*(Decimal(text) for text in pair.split())) for pair in pairs]
 
 
-def save_curve(user, organisation, name, title="First", reason="Draught"):
+def save_curve(
+    user, organisation, name, title="First", reason="Draught", pairs=("0 0.1", "1 1.9", "2 4.1")
+):
     """Add an instrument with one calibration, to which only the lines can be fitted."""
     instrument = create_instrument(user, organisation, name, FIGURES)
-    rows = [*points("0 0.1", "1 1.9", "2 4.1"), Point(Decimal(3), Decimal(9), left_out=reason)]
+    rows = [*points(*pairs), Point(Decimal(3), Decimal(9), left_out=reason)]
     day = date(2025, 3, 1)
     return create_calibration(user, instrument, title, day, points=rows, equation="linear")
