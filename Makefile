@@ -19,8 +19,9 @@ benchmark: .venv/.tests .venv/rivals/.ready
 	$(BIN)/python -m benchmarks.round_to_pdf
 	$(BIN)/python -m benchmarks.refusals
 	.venv/rivals/bin/python -m benchmarks.monte_carlo
+	.venv/rivals/bin/python -m benchmarks.curves
 
-# The programs that Monte Carlo is timed against stay out of the site's own environment.
+# The programs that we are timed against stay out of the site's own environment.
 .venv/rivals/.ready: .venv/pyvenv.cfg pyproject.toml
 	$(PYTHON) -m venv .venv/rivals
 	.venv/rivals/bin/python -m pip install --quiet -c requirements.lock -e '.[benchmarks]'

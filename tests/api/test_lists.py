@@ -14,6 +14,7 @@ from ilc.rounds.artefacts import save_artefact
 from ilc.submissions.models import Submission
 from tests.api.caller import ROOT, schema
 from tests.budgets.moisture.saved import save_moisture
+from tests.calibration.saved import save_curve
 
 
 def test_pages_link_up_and_hold_each_row_once_even_where_rows_tie(scene, api):
@@ -50,6 +51,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         register_organisation(user, name=title, country="SE")
         create_budget(user, provider, BudgetFile(title=title))
         save_moisture(user, provider, title)
+        save_curve(user, provider, title)
     for person in scene.laboratories:
         save_texts(scene.staff, summary=f"Written for {person.user}.")
         scene.draft()
