@@ -3,6 +3,8 @@
 import csv
 from pathlib import Path
 
+from metrology.scores import as_printed
+
 ROOT = Path(__file__).parent.parent
 RESULTS = ROOT / "ringtrial/demo/humidity-2024/results.csv"
 REFERENCE = ROOT / "ringtrial/demo/humidity-2024/reference.csv"  # reconstructed
@@ -27,3 +29,12 @@ PUBLISHED_REFERENCE = {
     "50": (1.44, 0.72),
     "80": (1.21, 1.05),
 }
+
+
+def scores_in(snapshot):
+    """An evaluation's |En| as printed, in the shape of PUBLISHED_EN."""
+    return {
+        (score.code, str(planned.nominal)): str(abs(as_printed(score.En)))
+        for planned, point in zip(snapshot.inputs.plan.points, snapshot.points, strict=True)
+        for score in point.scores
+    }

@@ -5,7 +5,6 @@ from django.urls import reverse
 
 from ilc.models import Round
 from ilc.reports.actions import issue_final_report
-from metrology.scores import as_printed
 from tests import humidity
 from tests.cast import Person, run_jobs
 
@@ -67,12 +66,7 @@ def test_the_humidity_round_comes_in_with_its_published_scores_and_nobody_is_tol
     assert not mail.outbox
     assert "Past" not in client.get(reverse("ilc:catalogue")).text
     snapshot = issue_final_report(scene.organiser.on(round)).snapshot().evaluation
-    scores = {
-        (score.code, str(planned.nominal)): str(abs(as_printed(score.En)))
-        for planned, point in zip(snapshot.inputs.plan.points, snapshot.points, strict=True)
-        for score in point.scores
-    }
-    assert scores == humidity.PUBLISHED_EN
+    assert humidity.scores_in(snapshot) == humidity.PUBLISHED_EN
 
 
 def test_names_get_random_codes_and_open_results_only_to_laboratories_that_the_provider_knows(

@@ -1,11 +1,14 @@
 from collections import Counter
+from datetime import UTC, datetime
 
 import pytest
+from django.utils import timezone
 
 from accounts.models import User
 from ilc.models import Round
-from metrology.scores import as_printed
 from ringtrial.demo.build import ensure_demo
+from ringtrial.demo.cast import create_cast
+from ringtrial.demo.pressure import circulate_pressure
 from tests import humidity
 
 
@@ -15,12 +18,7 @@ def test_the_demo_holds_the_published_scores_and_is_built_once(db):
     assert sorted(Round.objects.values_list("stage", flat=True)) == ["final", "in_circulation"]
     finished = Round.objects.get(stage="final")
     snapshot = finished.evaluations.last().snapshot()
-    scores = {
-        (score.code, str(planned.nominal)): str(abs(as_printed(score.En)))
-        for planned, point in zip(snapshot.inputs.plan.points, snapshot.points, strict=True)
-        for score in point.scores
-    }
-    assert scores == humidity.PUBLISHED_EN
+    assert humidity.scores_in(snapshot) == humidity.PUBLISHED_EN
     assert Counter(s.power for s in snapshot.scores) == {"strong": 2, "limited": 39, "weak": 15}
     assert "reconstructed" in finished.data_note
     assert "simulated" in Round.objects.get(stage="in_circulation").data_note
@@ -37,3 +35,12 @@ def test_one_click_sign_in_is_for_the_demo_on_loopback(
     settings.DEMO = demo
     client.post("/demo/", {"role": "organiser"}, REMOTE_ADDR=address)
     assert ("_auth_user_id" in client.session) == signed_in
+
+
+@pytest.mark.parametrize("day", [1, 4, 5], ids=["Monday", "Thursday", "Friday"])
+def test_the_demos_circulation_can_be_built_on_any_day_of_the_week(db, monkeypatch, day):
+    started, real = timezone.now(), timezone.now
+    monkeypatch.setattr(
+        timezone, "now", lambda: datetime(2027, 3, day, 23, tzinfo=UTC) + (real() - started)
+    )
+    assert circulate_pressure(create_cast()).stage == "in_circulation"
