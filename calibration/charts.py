@@ -14,6 +14,7 @@ from documents.i18n import gettext as _
 from documents.notation import written
 from documents.plots import ACCENT, ALERT, BAND, INK, NARROW, RULE, fitted, plot
 from metrology.curves import Curve
+from metrology.rounding import places_for, round_half_away
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -33,17 +34,29 @@ def _axes(figures: Figures, inverse: bool) -> list[tuple[str, str]]:
     return both[::-1] if inverse else both
 
 
+def _slope_taken_off(
+    figures: Figures, curve: Curve, values: np.ndarray, u: np.ndarray
+) -> tuple[float, str]:
+    """Beside the whole range a band is too thin to see. Give what to subtract, and the label."""
+    v, t = "xy" if curve.inverse else "yx"
+    if figures.has_one_unit and figures.x_unit:
+        return 1, f"{v} − {t}"
+    rise, band = values[-1] - values[0], 4 * u.max()
+    if not 1e-12 * abs(rise) < band < abs(rise) / 30:
+        return 0, ""
+    slope = round_half_away(rise / np.ptp(curve.t), places_for(band / np.ptp(curve.t), 1))
+    return float(slope), f"{v} {'+' if slope < 0 else '−'} {written(abs(slope))}·{t}"
+
+
 def curve_chart(record: Record, curve: Curve, name: str) -> Figure:
     along, up = _axes(record.figures, curve.inverse)
-    # Beside the whole range the band is too thin to see, so the identity is taken off.
-    identity = int(record.figures.has_one_unit and bool(record.figures.x_unit))
-    label = ("x − y" if curve.inverse else "y − x") if identity else up[0]
     t = np.linspace(curve.t.min(), curve.t.max(), 60)
     values, u = curve.at(t)
-    values, measured = values - identity * t, curve.v - identity * curve.t
+    slope, label = _slope_taken_off(record.figures, curve, values, u)
+    values, measured = values - slope * t, curve.v - slope * curve.t
     pairs = [(float(p.x), float(p.y)) for p in record.points if p.left_out]
     out_t, out_v = np.reshape(pairs, (-1, 2)).T[:: -1 if curve.inverse else 1]
-    out_v = out_v - identity * out_t
+    out_v = out_v - slope * out_t
 
     def draw(axes: Axes) -> None:
         axes.fill_between(t, values - 2 * u, values + 2 * u, color=BAND, alpha=0.35, linewidth=0)
@@ -57,7 +70,7 @@ def curve_chart(record: Record, curve: Curve, name: str) -> Figure:
         caption=f"{caption} " + _("A cross is a point left out.") if pairs else caption,
         alt=_("%(name)s: the points, and the curve with its band") % {"name": name},
         x_label=with_unit(*along),
-        y_label=with_unit(label, up[1]),
+        y_label=with_unit(label or up[0], up[1]),
         x_range=_span(t, out_t),
         y_range=_span(values - 2 * u, values + 2 * u, measured, out_v),
         width=NARROW,

@@ -8,6 +8,7 @@ from decimal import Decimal, localcontext
 import numpy as np
 
 from calibration.record import EQUATIONS, Record
+from calibration.screening import is_flat, slip_in
 from documents.i18n import gettext as _
 from documents.notation import power_of_ten, written
 from metrology.curves import (
@@ -61,7 +62,9 @@ class Fit:
 
     @property
     def is_adequate(self) -> bool | None:
-        return False if self.turns or not self.adequacy else self.adequacy.is_adequate
+        if self.turns or not self.adequacy or self.flat_in_words:
+            return False
+        return self.adequacy.is_adequate
 
     @property
     def verdict(self) -> str:
@@ -74,7 +77,17 @@ class Fit:
     def reason(self) -> str:
         if not self.adequacy:
             return self.problem
-        return " ".join(filter(None, [_test_in_words(self.adequacy), self.turn_in_words]))
+        fault = self.turn_in_words or self.flat_in_words
+        return " ".join(filter(None, [_test_in_words(self.adequacy), fault]))
+
+    @property
+    def flat_in_words(self) -> str:
+        if not (self.curve and self.adequacy and self.adequacy.is_adequate and is_flat(self.curve)):
+            return ""
+        return _(
+            "Its rise over the range is within its uncertainty, so a reading says nothing of the "
+            "value. Check the points, or calibrate over a wider range."
+        )
 
     @property
     def turn_in_words(self) -> str:
@@ -160,6 +173,7 @@ class Comparison:
     def __init__(self, record: Record) -> None:
         self.record, self.points = record, record.fitted_points()
         self.fits = [fit_of(record, key, self.points) for key in offered(record)]
+        self.has_curve = any(fit.curve for fit in self.fits)
         self.recommended = next((fit for fit in self.fits if fit.is_adequate), None)
         self.chosen = next((fit for fit in self.fits if fit.key == record.equation), None)
 
@@ -170,7 +184,7 @@ class Comparison:
         return None if best.adequacy and best.adequacy.test == "exact" else fit.u / best.u
 
     def explanation(self, fit: Fit) -> str:
-        if not fit.curve or fit.is_adequate is not False:
+        if not fit.curve or fit.is_adequate is not False or fit.flat_in_words:
             return fit.reason
         if self.points.is_weighted:
             return f"{fit.reason} " + _("Its u does not include this misfit, and is too small.")
@@ -184,8 +198,11 @@ class Comparison:
         if self.recommended:
             message = _("%(name)s: the simplest adequate equation.")
             return message % {"name": self.recommended.name}
-        if not any(fit.curve for fit in self.fits):
+        if not self.has_curve:
             return _("No equation could be fitted.") + " " + self.fits[0].problem
+        for fit in self.fits:
+            if fit.turns and not fit.inverse and fit.adequacy and fit.adequacy.is_adequate:
+                return _("None: no equation is adequate.") + f" {fit.name}: {fit.turn_in_words}"
         if any(fit.is_adequate is None for fit in self.fits):
             return _(
                 "None: these points cannot tell whether any equation is adequate. Calibrate at "
@@ -196,9 +213,23 @@ class Comparison:
             "or a narrower range, and check any stated uncertainties."
         )
 
+    def _slip_warnings(self) -> list[str]:
+        # The closest curve, so that a simpler one's misfit is not blamed on a point.
+        curves = [fit.curve for fit in self.fits if fit.curve and not fit.inverse]
+        closest, figures = min(curves, key=lambda c: c.s or 0, default=None), self.record.figures
+        if not closest or not (slip := slip_in(closest, float(figures.resolution))):
+            return []
+        message = _(
+            "The reading in row %(row)d lies %(distance)s from the curve through the other points, "
+            "far beyond their scatter. It inflates u, and can make a wrong equation seem adequate. "
+            "If it is a slip, edit the points and mend it or leave it out."
+        )
+        distance = f"{written(significant(slip.distance))} {figures.y_unit}".strip()
+        return [message % {"row": self.record.rows_used[slip.index], "distance": distance}]
+
     @property
     def warnings(self) -> list[str]:
-        record, found = self.record, weighting_warnings(self.points)
+        record, found = self.record, weighting_warnings(self.points) + self._slip_warnings()
         shares = record.shared_x or any(any(row[:i]) for i, row in enumerate(record.Ux or []))
         if shares and record.figures.U_ref and not record.includes_reference:
             message = _(

@@ -29,7 +29,7 @@ from documents.blocks import (
     numbered,
     rich,
 )
-from documents.notation import written
+from documents.notation import plain, written
 from metrology.curves import Curve, PowerLaw
 from metrology.rounding import places_for, round_half_away
 
@@ -44,7 +44,15 @@ def _rounded(x: float | None, digits: int = 2) -> Cell:
 
 def _to_match(x: float, U: float) -> Cell:
     places = places_for(max(U, 1e-12 * abs(x)) or 1)
-    return number_cell(round_half_away(x, places))
+    return _aligned(round_half_away(x, places))
+
+
+def _aligned(x: Decimal | None) -> Cell:
+    """Keep 0.00002 as it is, to line up with the 0.40013 below it."""
+    cell = number_cell(x)
+    if x is None or not -8 <= int(x.as_tuple().exponent) < 0:
+        return cell
+    return Cell(plain(x), cell.number)
 
 
 def _amount(x: Decimal, unit: str) -> str:
@@ -185,9 +193,7 @@ def _points(comparison: Comparison) -> list[Block]:
     by_row = {row: [each[i] for each in residuals] for i, row in enumerate(record.rows_used)}
     rows = []
     for row, point in enumerate(record.points, 1):
-        cells = [
-            *map(number_cell, [Decimal(row), *(getattr(point, n) for n in ("x", "y", *stated))])
-        ]
+        cells = [*map(_aligned, [Decimal(row), *(getattr(point, n) for n in ("x", "y", *stated))])]
         cells += by_row.get(row, [Cell()] * len(residuals))
         if len(by_row) < len(record.points):
             cells.append(Cell(point.left_out, style="alert"))

@@ -104,6 +104,17 @@ def _column(used: list[tuple[int, Point]], name: str) -> list[float] | None:
     raise FitError(at_row(lacking[0], message % {"name": name}))
 
 
+def _check_diagonal(axis: str, own: list[float], variances: np.ndarray, rows: list[int]) -> None:
+    """A matrix takes the place of the rows' uncertainties, so they may differ only by rounding."""
+    for row, u, implied in zip(rows, own, np.sqrt(variances), strict=True):
+        if abs(u - implied) > 0.05 * implied:
+            message = _(
+                "u_%(axis)s is %(u)g, but the diagonal of U%(axis)s gives %(implied).3g. The "
+                "matrix must hold the whole variances, u². Mend it, or empty the column u_%(axis)s."
+            )
+            raise FitError(at_row(row, message % {"axis": axis, "u": u, "implied": implied}))
+
+
 def points_of(
     points: Sequence[Point],
     rows: Sequence[int],
@@ -132,7 +143,10 @@ def points_of(
         if matrix is not None:
             # Checked whole, so that a refusal counts rows and columns as the user does.
             whole = covariance_matrix(axis, matrix, len(points))
-            given[f"U{axis}"] = whole[np.ix_(kept, kept)] + float(shared or 0) ** 2
+            if own:
+                _check_diagonal(axis, own, np.diag(whole)[kept], numbers)
+            U = whole[np.ix_(kept, kept)] + float(shared or 0) ** 2
+            given |= {f"u_{axis}": None, f"U{axis}": U}
         elif shared:
             variances = np.square(own or [0.0] * len(kept))
             given |= {f"u_{axis}": None, f"U{axis}": np.diag(variances) + float(shared) ** 2}

@@ -58,6 +58,8 @@ def _count(text: str) -> int:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    # Left alone, argparse takes the readings -1e-3 and -1,5 for options.
+    parser._negative_number_matcher = re.compile(r"-[.,]?[0-9]")
     add = parser.add_argument
     add("file", metavar="FILE", help="a table with x (reference), y (reading); u_x, u_y, cov_xy")
     add("--model", required=True, type=_model, metavar="linear|polynomial:N|power")

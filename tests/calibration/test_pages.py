@@ -139,3 +139,10 @@ def test_deleting_asks_first(lab, saved):
         assert f'data-ask="Delete this {name}' in lab.client.get(at(name, work)).text
         lab.client.post(at(f"delete-{name}", work))
         assert not type(work).objects.exists()
+
+
+def test_no_equation_is_offered_where_none_could_be_fitted(lab, saved):
+    y = ["2", "3", "4.1"]
+    assert "Use this equation" in calibrate(lab, saved, x=["1", "2", "3"], y=y)
+    page = calibrate(lab, saved, x=["1", "1", "1"], y=y)
+    assert "No equation could be fitted" in page and "Use this equation" not in page

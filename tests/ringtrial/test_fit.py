@@ -86,3 +86,8 @@ def test_bad_input_names_its_file_and_place(fit, table, covariance, said):
 def test_the_command_needs_no_django():
     code = "import sys, ringtrial.commands.fit; sys.exit('django' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_negative_reading_is_not_taken_for_an_option(fit):
+    found = fit(LINE, "--model linear --json --reading -1e-3 --reading -1,5")[1]
+    assert [each["reading"] for each in found["predictions"]] == [-0.001, -1.5]
