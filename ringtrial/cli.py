@@ -13,6 +13,7 @@ COMMANDS = {
     "evaluate": "score a table of results against reference calibrations",
     "budget": "calculate an uncertainty budget",
     "moisture": "calculate moisture and dry matter from weighings",
+    "ewv": "calculate water content from a day of evolved water vapour runs",
     "fit": "fit a calibration curve, and correct readings with it",
     "read-form": "show what the site reads from a reporting form",
     "verify": "recompute a report from its evidence bundle",

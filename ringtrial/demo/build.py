@@ -8,6 +8,7 @@ from jobs.models import Job
 from jobs.queue import run_job
 from ringtrial.demo.budgets import save_budgets
 from ringtrial.demo.cast import create_cast
+from ringtrial.demo.ewv import save_ewv
 from ringtrial.demo.follow_up import start_corrective_action, state_capability
 from ringtrial.demo.humidity import circulate_humidity, report_humidity
 from ringtrial.demo.moisture import save_moisture
@@ -27,6 +28,7 @@ def ensure_demo() -> None:
     circulate_pressure(cast)
     save_budgets(cast)
     save_moisture(cast)
+    save_ewv(cast)
     save_thermometers(cast)
     # The first page should find the reports ready, and the mail folder should start empty.
     for job in Job.objects.exclude(kind=send_mail.name):

@@ -25,7 +25,7 @@ from ilc.rounds.artefacts import save_artefact
 from ilc.submissions.actions import accept_submission
 from ilc.submissions.entry import Entry, ReportedResult
 from ilc.submissions.pending import hold_file
-from tests.access import budgets, circulation, curves, drift, follow_up, moisture
+from tests.access import budgets, circulation, curves, drift, ewv, follow_up, moisture
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
 from tests.cast import Person, run_jobs
 from tests.certificates import dcc
@@ -137,7 +137,7 @@ class Play:
         self._note_scores()
 
     def _enrich(self, moment):
-        for subject in (circulation, drift, follow_up, budgets, moisture, curves):
+        for subject in (circulation, drift, follow_up, budgets, moisture, ewv, curves):
             subject.enrich(self, moment)
 
     def on(self, role):

@@ -5,6 +5,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from accounts.organisations import register_organisation
+from budgets.ewv.actions import create_day
+from budgets.ewv.day import Row
 from budgets.general.actions import create_budget
 from budgets.general.file import BudgetFile
 from ilc.enrolment.actions import apply_to_round
@@ -51,6 +53,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         register_organisation(user, name=title, country="SE")
         create_budget(user, provider, BudgetFile(title=title))
         save_moisture(user, provider, title)
+        create_day(user, provider, title, timezone.localdate(), [Row("tare", water_ug="9")])
         save_curve(user, provider, title)
     for person in scene.laboratories:
         save_texts(scene.staff, summary=f"Written for {person.user}.")

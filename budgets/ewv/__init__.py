@@ -1,0 +1,1 @@
+"""Water content by evolved water vapour."""

@@ -1,0 +1,149 @@
+"""Every change to settings and days."""
+
+import datetime
+from decimal import Decimal
+from itertools import count
+
+from django.core.exceptions import ValidationError
+from django.http import Http404
+from django.utils.translation import gettext as _
+from msgspec.structs import astuple, replace
+
+from accounts.models import Organisation, User
+from accounts.owned import editing
+from budgets.ewv.day import (
+    MAX_HISTORY,
+    MAX_ROWS,
+    MAX_STANDARDS,
+    MAX_TEXT,
+    Day,
+    Row,
+    Settings,
+    Trace,
+    Typed,
+    key_of,
+)
+from budgets.ewv.models import EwvDay, EwvSettings, settings_of
+from budgets.ewv.reading import too_many_rows
+from budgets.ewv.results import evidence_of
+
+
+def plausible(x: Decimal) -> None:
+    if not Decimal("1e-9") <= x <= 10**6:
+        raise ValidationError(_("This must be above zero, between 1e-9 and 1e6."))
+
+
+def plausible_current(x: Decimal) -> None:
+    if abs(x) > 10**6:
+        raise ValidationError(_("This is out of range. Give it in mA."))
+
+
+def _check_member(user: User, organisation: Organisation) -> None:
+    if not user.organisations.filter(id=organisation.id).exists():
+        raise Http404
+
+
+def save_settings(
+    user: User, organisation: Organisation, settings: Settings, edition: int | None = None
+) -> None:
+    _check_member(user, organisation)
+    names = [key_of(each.name) for each in settings.standards]
+    if not 1 <= len(names) <= MAX_STANDARDS:
+        message = _("Give 1 to %(limit)d standards.") % {"limit": MAX_STANDARDS}
+        raise ValidationError({"standards": message})
+    for number, each in enumerate(settings.standards, 1):
+        twice = (
+            _("This standard is listed twice.") if names[number - 1] in names[: number - 1] else ""
+        )
+        if fault := each.fault or twice:
+            message = _("Standard %(number)d: %(fault)s") % {"number": number, "fault": fault}
+            raise ValidationError({"standards": message})
+    first = {"saved_by": user, "content": EwvSettings.stored(Settings())}
+    saved = EwvSettings.objects.get_or_create(organisation=organisation, defaults=first)[0]
+    with editing(user, saved, edition):
+        saved.content = EwvSettings.stored(settings)
+
+
+def _check_rows(rows: list[Row]) -> None:
+    if not rows:
+        raise ValidationError({"rows": _("Type, paste or upload at least one run.")})
+    if len(rows) > MAX_ROWS:
+        raise ValidationError({"rows": too_many_rows()})
+    for number, row in enumerate(rows, 1):
+        if any(len(text) > MAX_TEXT or "\0" in text for text in astuple(row)):
+            message = _("Row %(row)d: a cell has at most %(length)d printable characters.")
+            raise ValidationError({"rows": message % {"row": number, "length": MAX_TEXT}})
+
+
+def _brought_up_to_date(saved: EwvDay, day: Day) -> Day:
+    """Give the day today's settings, and the runs of the days that are nearest to it."""
+    others = EwvDay.objects.filter(organisation=saved.organisation, in_history=True)
+    dates = others.exclude(id=saved.id).values_list("date", "id")
+    ids = [each[1] for each in sorted(dates, key=lambda each: abs(each[0] - saved.date))]
+    found = others.in_bulk(ids[:MAX_HISTORY])
+    history = [evidence_of(found[i].day(), found[i].title) for i in ids if i in found]
+    return replace(day, settings=settings_of(saved.organisation)[0], history=history)
+
+
+def create_day(
+    user: User,
+    organisation: Organisation,
+    title: str,
+    date: datetime.date,
+    rows: list[Row],
+    in_history: bool = True,
+) -> EwvDay:
+    _check_member(user, organisation)
+    _check_rows(rows)
+    saved = EwvDay(
+        organisation=organisation, title=title, date=date, saved_by=user, in_history=in_history
+    )
+    saved.keep(_brought_up_to_date(saved, Day(date=date, rows=rows)))
+    saved.save()
+    return saved
+
+
+def change_day(
+    user: User,
+    saved: EwvDay,
+    *,
+    title: str | None = None,
+    date: datetime.date | None = None,
+    rows: list[Row] | None = None,
+    typed: Typed | None = None,
+    in_history: bool | None = None,
+    edition: int | None = None,
+) -> None:
+    """Change what is given. The day keeps the settings and the history that it has."""
+    with editing(user, saved, edition):
+        saved.title, saved.date = title or saved.title, date or saved.date
+        saved.in_history = saved.in_history if in_history is None else in_history
+        day = saved.day()
+        if rows is not None:
+            _check_rows(rows)
+            day = _with_rows(day, rows)
+        saved.keep(replace(day, date=saved.date, typed=typed or day.typed))
+
+
+def _with_rows(day: Day, rows: list[Row]) -> Day:
+    used = {row.trace for row in rows}
+    return replace(day, rows=rows, traces={k: t for k, t in day.traces.items() if k in used})
+
+
+def attach_trace(
+    user: User, saved: EwvDay, row: int, trace: Trace, edition: int | None = None
+) -> None:
+    """Let a trace take the place of whatever water a run had."""
+    with editing(user, saved, edition):
+        day = saved.day()
+        if not 1 <= row <= len(day.rows):
+            raise ValidationError({"row": _("The day has no such row.")})
+        rows, taken = list(day.rows), {each.trace for each in day.rows}
+        key = next(name for n in count(1) if (name := f"T{n}") not in taken)
+        rows[row - 1] = replace(rows[row - 1], water_ug="", charge_mC="", trace=key)
+        saved.keep(_with_rows(replace(day, traces=day.traces | {key: trace}), rows))
+
+
+def recalculate_day(user: User, saved: EwvDay) -> None:
+    with editing(user, saved):
+        saved.keep(_brought_up_to_date(saved, saved.day()))

@@ -1,0 +1,154 @@
+"""Settings, days and traces."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.http import FileResponse
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+
+from accounts.api.operations import Arguments, operation
+from accounts.api.owned import owner_in
+from accounts.models import Organisation, User
+from accounts.owned import own, owned_by
+from budgets.ewv import actions
+from budgets.ewv import serializers as shapes
+from budgets.ewv.day import Row, Settings, Standard, Typed, key_of
+from budgets.ewv.document import day_document
+from budgets.ewv.figures import day_figures
+from budgets.ewv.models import EwvDay, settings_of
+from budgets.ewv.reading import read_sequence, read_trace
+from budgets.ewv.results import calculate
+from documents.downloads import as_pdf, as_workbook
+from documents.problems import Refused
+from documents.values import quoted
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_RESULTS = shapes.EwvResultsSerializer
+
+
+def _own(request: Any, day_id: UUID) -> Arguments:
+    return {"user": request.user, "saved": own(request.user, EwvDay, day_id)}
+
+
+def _member(request: Any, organisation_id: UUID) -> Arguments:
+    organisation = get_object_or_404(request.user.organisations, id=organisation_id)
+    return {"user": request.user, "organisation": organisation}
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except Refused as refusal:
+        raise ValidationError({"file": [*map(str, refusal.problems)]}) from refusal
+
+
+def _results(saved: EwvDay, warnings: Sequence[str] = ()) -> dict[str, Any]:
+    day = saved.day()
+    stored = {"settings": day.settings, "rows": day.rows, "typed": day.typed}
+    return vars(saved) | stored | day_figures(calculate(day)) | {"file_warnings": warnings}
+
+
+@operation(_member, gives=shapes.EwvSettingsSerializer)
+def read_ewv_settings(user: User, organisation: Organisation) -> Settings:
+    """Read an organisation's instrument, balance and standards."""
+    return settings_of(organisation)[0]
+
+
+@operation(_member, takes=shapes.NewEwvSettingsSerializer, gives=shapes.EwvSettingsSerializer)
+def replace_ewv_settings(user: User, organisation: Organisation, body: Any) -> Settings:
+    """Replace the settings. Saved days keep their own copy."""
+    standards = tuple(Standard(**each) for each in body["standards"])
+    settings = Settings(**{**body, "standards": standards})
+    actions.save_settings(user, organisation, settings)
+    return settings
+
+
+@operation(gives=shapes.EwvDaySerializer, paged=True)
+def list_ewv_days(user: User) -> QuerySet[EwvDay]:
+    """List your organisations' days."""
+    return owned_by(user, EwvDay).defer("content")
+
+
+def _create(user: User, body: Any, rows: list[Row]) -> EwvDay:
+    owner = owner_in(user, body)
+    return actions.create_day(user, owner, body["title"], body["date"], rows, body["in_history"])
+
+
+@operation(takes=shapes.NewEwvDaySerializer, gives=_RESULTS, status=201)
+def create_ewv_day(user: User, body: Any) -> dict[str, Any]:
+    """Save and calculate a day's runs. Cells are text. A faulty row is kept, and is in `faults`."""
+    return _results(_create(user, body, [Row(**each) for each in body["rows"]]))
+
+
+@operation(takes=shapes.EwvUploadSerializer, gives=_RESULTS, status=201, is_upload=True)
+def upload_ewv_day(user: User, body: Any) -> dict[str, Any]:
+    """Save and calculate a day from a table with kind, name, mass_g and water_ug."""
+    with _reading():
+        reading = read_sequence(body["file"].content)
+    return _results(_create(user, body, reading.rows), reading.warnings)
+
+
+@operation(_own, gives=_RESULTS)
+def read_ewv_day(user: User, saved: EwvDay) -> dict[str, Any]:
+    """Read a day with its results, unrounded and in g/100 g."""
+    return _results(saved)
+
+
+def _typed(given: Any, rows: list[Row]) -> Typed:
+    samples = {key_of(name): u for name, u in given.get("samples", {}).items()}
+    if unknown := samples.keys() - {key_of(row.name) for row in rows}:
+        message = _("The day has no sample %(name)s.") % {"name": quoted(min(unknown))}
+        raise ValidationError({"typed": message})
+    return Typed(**{**given, "samples": samples})
+
+
+@operation(_own, takes=shapes.EwvDayChangeSerializer, gives=_RESULTS)
+def change_ewv_day(user: User, saved: EwvDay, body: Any) -> dict[str, Any]:
+    """Change a day. It keeps its settings and history. `rows` and `typed` are replaced whole."""
+    changes = dict(body)
+    if "rows" in body:
+        changes["rows"] = [Row(**each) for each in body["rows"]]
+    if "typed" in body:
+        changes["typed"] = _typed(body["typed"], changes.get("rows") or saved.day().rows)
+    actions.change_day(user, saved, **changes)
+    return _results(saved)
+
+
+@operation(_own)
+def delete_ewv_day(user: User, saved: EwvDay) -> None:
+    """Delete a day. Other days keep what they have taken from it."""
+    saved.delete()
+
+
+@operation(_own, takes=shapes.EwvTraceSerializer, gives=_RESULTS, is_upload=True)
+def upload_ewv_trace(user: User, saved: EwvDay, body: Any) -> dict[str, Any]:
+    """Replace a run's water by a table with time_s and current_mA."""
+    with _reading():
+        trace = read_trace(body["file"].content, body.get("baseline_mA"))
+    actions.attach_trace(user, saved, body["row"], trace)
+    return _results(saved)
+
+
+@operation(_own, gives=_RESULTS)
+def recalculate_ewv_day(user: User, saved: EwvDay) -> dict[str, Any]:
+    """Recalculate a day with the settings and the history as they stand now."""
+    actions.recalculate_day(user, saved)
+    return _results(saved)
+
+
+@operation(_own, gives="application/pdf")
+def download_ewv_pdf(user: User, saved: EwvDay) -> FileResponse:
+    """Download a day as PDF."""
+    return as_pdf(day_document(saved))
+
+
+@operation(_own, gives=_XLSX)
+def download_ewv_workbook(user: User, saved: EwvDay) -> FileResponse:
+    """Download a day as a workbook."""
+    return as_workbook(day_document(saved))

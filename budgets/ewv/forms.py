@@ -1,0 +1,190 @@
+from decimal import Decimal
+from itertools import zip_longest
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from msgspec.structs import asdict, astuple
+
+from accounts.models import User
+from accounts.owned_forms import SavedForm
+from budgets.ewv.actions import plausible, plausible_current
+from budgets.ewv.day import MAX_ROWS, MAX_STANDARDS, Day, Row, Settings, Standard, Typed, key_of
+from budgets.ewv.reading import read_sequence, read_trace, too_many_rows
+from documents.fields import DayField, NumberField, PasteField, TableField
+from documents.problems import Refused
+
+_COLUMNS = {
+    "kind": _("Kind"),
+    "name": _("Name"),
+    "mass_g": _("Net mass (g)"),
+    "boat_g": _("Boat (g)"),
+    "gross_g": _("Gross (g)"),
+    "water_ug": _("Water (µg)"),
+    "charge_mC": _("Charge (mC)"),
+    "trace": _("Trace"),
+    "left_out": _("Left out because"),
+}
+_STANDARD = {
+    "name": _("Name"),
+    "content": _("Content (g/100 g)"),
+    "U": _("U, k = 2 (g/100 g)"),
+    "molar_mass": _("Molar mass (g/mol)"),
+    "waters": _("Molecules of water"),
+}
+
+
+def _figure(label: Any, unit: str = "", **more: Any) -> NumberField:
+    return NumberField(label=label, unit=unit, validators=[plausible], **more)
+
+
+def cells_of(row: Row) -> list[tuple[str, Any, str]]:
+    return [(*column, text) for column, text in zip(_COLUMNS.items(), astuple(row), strict=True)]
+
+
+class DayForm(SavedForm):
+    """The grid is plain inputs, since a formset of so many rows is slow to draw."""
+
+    date = DayField(label=_("Measured on"))
+    in_history = forms.BooleanField(
+        label=_("Count its runs in other days' uncertainties"), required=False, initial=True
+    )
+    file = TableField(label=_("Add runs from a file"), required=False)
+    pasted = PasteField()
+
+    def __init__(
+        self, data: Any, files: Any, user: User, rows: list[Row] | None, **more: Any
+    ) -> None:
+        super().__init__(data, files, **more)
+        self.offer(user, is_new=rows is None)
+        self.rows, self.warnings = rows or [], list[str]()
+        if data is not None:
+            lines = zip_longest(*map(data.getlist, _COLUMNS), fillvalue="")
+            self.rows = [Row(*map(str.strip, line)) for line in lines if "".join(line).strip()]
+
+    def clean(self) -> None:
+        for name in ("file", "pasted"):
+            if not (table := self.cleaned_data.get(name)):
+                continue
+            try:
+                reading = read_sequence(table.content)
+                if len(self.rows) + len(reading.rows) > MAX_ROWS:
+                    raise Refused(too_many_rows())
+            except Refused as refusal:
+                self.add_error(name, ValidationError([*map(str, refusal.problems)]))
+                continue
+            self.rows += reading.rows
+            self.warnings += reading.warnings
+            # The rows are in the grid now, and must not be added again if this page comes back.
+            self._show(name, "")
+
+
+class _Edited(SavedForm):
+    """A part of saved work, whose title and owner are not in question."""
+
+    def __init__(self, *given: Any, **more: Any) -> None:
+        super().__init__(*given, **more)
+        del self.fields["title"], self.fields["organisation"]
+
+
+class TraceForm(_Edited):
+    row = forms.TypedChoiceField(label=_("Run"), coerce=int)
+    file = TableField(label=_("The trace"), required=False)
+    pasted = PasteField()
+    baseline = NumberField(
+        label=_("Baseline (mA)"),
+        unit="mA",
+        required=False,
+        validators=[plausible_current],
+        help_text=_("If this is empty, the first reading is the baseline."),
+    )
+
+    def __init__(self, data: Any, files: Any, day: Day, edition: int) -> None:
+        super().__init__(data, files, initial={"edition": edition})
+        field: Any = self.fields["row"]
+        runs = [(n, f"{n}: {row.kind} {row.name}".strip()) for n, row in enumerate(day.rows, 1)]
+        field.choices = [("", gettext("Choose a run")), *runs]
+
+    def clean(self) -> None:
+        given = [name for name in ("file", "pasted") if self.cleaned_data.get(name)]
+        if self.errors:
+            return
+        if len(given) != 1:
+            raise ValidationError(gettext("Either upload the trace or paste it."))
+        try:
+            table = self.cleaned_data[given[0]]
+            self.trace = read_trace(table.content, self.cleaned_data["baseline"])
+        except Refused as refusal:
+            self.add_error(given[0], ValidationError([*map(str, refusal.problems)]))
+
+
+class ComponentsForm(_Edited):
+    bias_ug = _figure(_("Bias (µg)"), "µg", required=False)
+    reproducibility_ug = _figure(_("Reproducibility (µg)"), "µg", required=False)
+    tare_ug = _figure(_("Tare (µg)"), "µg", required=False)
+    weighing_g = _figure(_("Each of the two weighings (g)"), "g", required=False)
+
+    def __init__(self, data: Any, day: Day, edition: int) -> None:
+        super().__init__(data, initial=asdict(day.typed) | {"edition": edition})
+        names = {key_of(row.name): row.name for row in day.rows if key_of(row.kind) == "sample"}
+        # Named after the sample, so that a colleague's change of rows cannot move a figure.
+        self.samples = {f"sample_{key.encode().hex()}": key for key in names if key}
+        for name, key in self.samples.items():
+            label = gettext("Sample: %(name)s (g/100 g)") % {"name": names[key]}
+            self.fields[name] = _figure(label, required=False, initial=day.typed.samples.get(key))
+
+    def typed(self) -> Typed:
+        given = {name: u for name, u in self.cleaned_data.items() if u and name != "edition"}
+        samples = {key: given.pop(name) for name, key in self.samples.items() if name in given}
+        return Typed(**given, samples=samples)
+
+
+class SettingsForm(_Edited):
+    repeatability_ug = _figure(_("Repeatability (µg)"), "µg")
+    threshold_mA = _figure(_("A trace's end: current above the baseline (mA)"), "mA")
+    resolution_g = _figure(_("Resolution (g)"), "g")
+    tolerance_g = _figure(_("Tolerance (g)"), "g")
+    u_mass_g = _figure(
+        _("Stated u of a net mass (g)"),
+        "g",
+        required=False,
+        help_text=_("It takes the place of the resolution and the tolerance."),
+    )
+    double_weighing = forms.BooleanField(
+        label=_("Double the weighing's uncertainty, as the published method does"), required=False
+    )
+    proportional_bias = forms.BooleanField(
+        label=_("Make the bias proportional to the water"),
+        required=False,
+        help_text=_("A bias in µg understates U for samples with more water than the standards."),
+    )
+
+    def __init__(self, data: Any, settings: Settings, edition: int) -> None:
+        initial = asdict(settings) | {"edition": edition}
+        for i, each in enumerate(settings.standards):
+            initial |= {f"{name}{i}": value for name, value in asdict(each).items()}
+        super().__init__(data, initial=initial)
+        self.shown = min(len(settings.standards) + 2, MAX_STANDARDS)
+        for i in range(MAX_STANDARDS):
+            for name, label in _STANDARD.items():
+                field: forms.Field = _figure(label, required=False)
+                if name == "name":
+                    field = forms.CharField(label=label, required=False, max_length=200)
+                field.widget.attrs["aria-label"] = f"{label}, {i + 1}"
+                self.fields[f"{name}{i}"] = field
+
+    def standard_rows(self) -> list[list[forms.BoundField]]:
+        rows = [[self[f"{name}{i}"] for name in _STANDARD] for i in range(MAX_STANDARDS)]
+        return [row for i, row in enumerate(rows) if i < self.shown or any(f.value() for f in row)]
+
+    def settings(self) -> Settings:
+        given = self.cleaned_data
+        rows = [{name: given[f"{name}{i}"] for name in _STANDARD} for i in range(MAX_STANDARDS)]
+        filled: list[Any] = [
+            row | {"U": row["U"] or Decimal(0)} for row in rows if any(row.values())
+        ]
+        standards = tuple(Standard(**row) for row in filled)
+        figures = {name: given[name] for name in Settings.__struct_fields__ if name in given}
+        return Settings(**figures, standards=standards)

@@ -1,0 +1,171 @@
+"""Read tables of runs, standards and traces, with the digits that they gave."""
+
+from decimal import Decimal
+
+from msgspec import Struct
+
+from budgets.ewv.day import (
+    MAX_READINGS,
+    MAX_ROWS,
+    MAX_STANDARDS,
+    Row,
+    Standard,
+    Trace,
+    key_of,
+)
+from documents.i18n import gettext as _
+from documents.notation import shifted, typed
+from documents.problems import Problem, Refused
+from documents.tables import Book, CellReader, Column, Table, find_table, position_of
+from documents.values import folded, is_left_out, quoted, same_unit
+
+# What a figure is divided by to be in the first unit, as a power of ten.
+_GRAMS = {"g": 0, "mg": 3}
+_UNITS = {
+    "mass_g": _GRAMS,
+    "boat_g": _GRAMS,
+    "gross_g": _GRAMS,
+    "water_ug": {"µg": 0, "mg": -3},
+    "charge_mC": {"mC": 0, "C": -3},
+    "time_s": {"s": 0, "ms": 3},
+    "current_mA": {"mA": 0, "µA": 3, "A": -3},
+    "content": {"g/100 g": 0, "%": 0},
+    "U": {"g/100 g": 0},
+}
+_RUNS = [
+    Column("kind", ("kind", "type")),
+    Column("name", ("name", "sample name", "material")),
+    Column("left_out", ("left_out", "left out because")),
+    Column("mass_g", ("mass_g", "mass", "net mass"), numeric=True),
+    Column("boat_g", ("boat_g", "boat", "boat mass"), numeric=True),
+    Column("gross_g", ("gross_g", "gross", "gross mass"), numeric=True),
+    Column("water_ug", ("water_ug", "water_µg", "water"), numeric=True),
+    Column("charge_mC", ("charge_mC", "charge"), numeric=True),
+]
+_STANDARDS = [
+    Column("name", ("name", "standard")),
+    Column("content", ("content", "water content"), numeric=True),
+    Column("U", ("expanded uncertainty",), ("U",), numeric=True),
+    Column("k", ("k", "coverage factor"), numeric=True),
+]
+_TRACE = [
+    Column("time_s", ("time_s", "time"), numeric=True),
+    Column("current_mA", ("current_mA", "current"), numeric=True),
+]
+
+
+class Reading(Struct):
+    rows: list[Row] = []
+    lines: list[int] = []  # where each row stands in the file
+    warnings: list[str] = []
+
+
+class _Numbers:
+    """Reads a table's numeric columns, each in the unit that it is stored in."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.reader = table, CellReader(table.sheet)
+        self.units: dict[str, tuple[str, int]] = {}
+        problems = [each for each in table.problems if each.key]
+        for role in filter(_UNITS.__contains__, table.headings):
+            cell, units = table.headings[role].cell, _UNITS[role]
+            # Instruments differ in these two, so their unit is never assumed.
+            is_bare = folded(cell.text) in ("charge", "current")
+            stated = table.unit(role) or ("" if is_bare else next(iter(units)))
+            if found := [each for each in units.items() if stated and same_unit(stated, each[0])]:
+                self.units[role] = found[0]
+            else:
+                message = _("The header %(header)s needs one of these units: %(units)s.")
+                message %= {"header": quoted(cell.text), "units": ", ".join(units)}
+                problems.append(Problem(message, table.sheet.name, cell.address))
+        if problems:
+            raise Refused(problems)
+        self.reader.learn_from(table.cell(row, role) for row in table.rows for role in self.units)
+
+    def read(self, row: int, role: str) -> Decimal | None:
+        unit, power = self.units[role]
+        number = self.reader.number(self.table.cell(row, role), unit)
+        return None if number is None else shifted(number, power)
+
+    def problems(self) -> list[Problem]:
+        asked = [Problem(each.message, each.sheet, each.cell) for each in self.reader.questions]
+        return [*self.table.problems, *self.reader.problems, *asked]
+
+
+def too_many_rows() -> str:
+    return _("A day has at most %(limit)d runs.") % {"limit": MAX_ROWS}
+
+
+def read_sequence(book: Book) -> Reading:
+    """Read every row, sound or not. Raise Refused only if the table as a whole is unusable."""
+    tables = find_table(book, _RUNS, ["kind", "name", ("mass_g", "gross_g")])
+    if sum(len(table.rows) for table in tables) > MAX_ROWS:
+        raise Refused(too_many_rows())
+    reading = Reading(warnings=list(book.warnings))
+    for table in tables:
+        numbers = _Numbers(table)
+        unsound = {position_of(each.cell)[0] for each in table.problems}
+        for line in table.rows:
+            cells = {c.role: table.cell(line, c.role) for c in _RUNS}
+            texts = {role: " ".join(cell.text.split()) for role, cell in cells.items()}
+            if is_left_out(texts["left_out"]) or folded(texts["left_out"]) in ("no", "false", "0"):
+                texts["left_out"] = ""
+            if numbers.reader.is_faulty(cells["name"]):
+                texts["name"] = ""
+            for role in numbers.units:
+                if is_left_out(texts[role]):
+                    texts[role] = ""
+                elif line not in unsound and (number := numbers.read(line, role)) is not None:
+                    texts[role] = typed(number)
+                else:  # marked, so that it stays unreadable until someone has looked at it
+                    texts[role] = f"{texts[role][:100]} {table.unit(role)}".strip() + " (?)"
+            reading.rows.append(Row(**texts))
+            reading.lines.append(line)
+        reading.warnings += map(str, [*numbers.problems(), *table.unread_columns(table.rows)])
+    return reading
+
+
+def read_standards(book: Book) -> tuple[Standard, ...]:
+    found: dict[str, Standard] = {}
+    for table in find_table(book, _STANDARDS, ["name", "content", "U"]):
+        if len(found) + len(table.rows) > MAX_STANDARDS:
+            raise Refused(_("There can be at most %(limit)d standards.") % {"limit": MAX_STANDARDS})
+        numbers = _Numbers(table)
+        for line in table.rows:
+            name, stated = table.cell(line, "name"), table.cell(line, "k")
+            content, U = numbers.read(line, "content"), numbers.read(line, "U")
+            k_cell = stated if stated.text else table.headings["U"].k
+            k = numbers.reader.coverage_factor(k_cell) if k_cell else 2
+            if content is None or U is None or k is None:
+                continue
+            standard = Standard(name=name.text, content=content, U=2 * U / k)
+            twice = _("This standard is listed twice.") if key_of(name.text) in found else ""
+            if fault := standard.fault or twice:
+                numbers.reader.refuse(name, fault)
+            found[key_of(name.text)] = standard
+        if problems := numbers.problems():
+            raise Refused(problems)
+    return tuple(found.values())
+
+
+def read_trace(book: Book, baseline: Decimal | None = None) -> Trace:
+    tables = find_table(book, _TRACE, ["time_s", "current_mA"])
+    if not 3 <= sum(len(table.rows) for table in tables) <= MAX_READINGS:
+        raise Refused(_("A trace has 3 to %(limit)d readings.") % {"limit": MAX_READINGS})
+    trace = Trace([], [], baseline)
+    for table in tables:
+        numbers = _Numbers(table)
+        for line in table.rows:
+            time, current = numbers.read(line, "time_s"), numbers.read(line, "current_mA")
+            if time is None or current is None:
+                continue
+            if max(abs(time), abs(current)) > 1e6:
+                message = _("This reading is out of range. Check the units.")
+                numbers.reader.refuse(table.cell(line, "time_s"), message)
+            elif trace.times_s and time - trace.times_s[-1] < 1e-6:
+                numbers.reader.refuse(table.cell(line, "time_s"), _("The times must rise."))
+            trace.times_s.append(time)
+            trace.currents_mA.append(current)
+        if problems := numbers.problems():
+            raise Refused(problems[:10])
+    return trace

@@ -1,0 +1,148 @@
+"""The pages of days and settings."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from accounts.owned import own, owned_by
+from accounts.pages import SignedInRequest, posted, refusals_on
+from budgets.ewv import actions
+from budgets.ewv.day import Row
+from budgets.ewv.document import day_document
+from budgets.ewv.forms import ComponentsForm, DayForm, SettingsForm, TraceForm, cells_of
+from budgets.ewv.models import EwvDay, settings_of
+from budgets.ewv.sequence import runs_of
+
+_WARNINGS_SHOWN = 10
+
+
+def _page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:
+    return render(request, f"budgets/ewv/{name}.html", context)
+
+
+@login_required
+def overview(request: SignedInRequest) -> HttpResponse:
+    days = owned_by(request.user, EwvDay).select_related("organisation", "saved_by")
+    shown = Paginator(days.defer("content"), 30).get_page(request.GET.get("page"))
+    return _page(request, "overview", days=shown, organisations=request.user.organisations.all())
+
+
+def _is_valid(request: HttpRequest, form: DayForm) -> bool:
+    is_valid = form.is_valid()
+    for warning in form.warnings[:_WARNINGS_SHOWN]:
+        messages.warning(request, warning)
+    if (more := len(form.warnings) - _WARNINGS_SHOWN) > 0:
+        messages.warning(request, _("There are %(count)d more like these.") % {"count": more})
+    return is_valid
+
+
+def _grid_page(request: HttpRequest, form: DayForm, saved: EwvDay | None) -> HttpResponse:
+    faults = {}
+    if saved and not form.is_bound:
+        faults = {each.row: each.message for each in runs_of(saved.day()).faults}
+    shown = form.rows + [Row()] * max(4 - len(form.rows), 1)
+    rows = [(cells_of(row), faults.get(number)) for number, row in enumerate(shown, 1)]
+    return _page(request, "edit", form=form, rows=rows, blank=cells_of(Row()), saved=saved)
+
+
+@login_required
+def new_day(request: SignedInRequest) -> HttpResponse:
+    if not request.user.organisations.exists():
+        return redirect("budgets:ewv")
+    initial = {"date": timezone.localdate()}
+    form = DayForm(posted(request), request.FILES or None, request.user, None, initial=initial)
+    if _is_valid(request, form):
+        with refusals_on(form):
+            given = {name: form.cleaned_data[name] for name in ("title", "date", "in_history")}
+            saved = actions.create_day(request.user, form.owner(), rows=form.rows, **given)
+            return redirect("budgets:ewv-day", saved.id)
+    return _grid_page(request, form, None)
+
+
+@login_required
+def edit_day(request: SignedInRequest, day_id: UUID) -> HttpResponse:
+    saved = own(request.user, EwvDay, day_id)
+    initial = {name: getattr(saved, name) for name in ("title", "date", "in_history", "edition")}
+    files, rows = request.FILES or None, saved.day().rows
+    form = DayForm(posted(request), files, request.user, rows, initial=initial)
+    if _is_valid(request, form):
+        with refusals_on(form):
+            changes = {name: form.cleaned_data[name] for name in initial}
+            actions.change_day(request.user, saved, rows=form.rows, **changes)
+            return redirect("budgets:ewv-day", saved.id)
+        form.allow_overwriting(saved.edition)
+    return _grid_page(request, form, saved)
+
+
+@login_required
+def day(request: SignedInRequest, day_id: UUID, render_as: Any = None) -> HttpResponseBase:
+    saved = own(request.user, EwvDay, day_id)
+    document = day_document(saved)
+    if render_as:
+        return render_as(document)
+    is_behind = saved.day().settings != settings_of(saved.organisation)[0]
+    return _page(request, "day", saved=saved, document=document, is_behind=is_behind)
+
+
+@login_required
+def trace(request: SignedInRequest, day_id: UUID) -> HttpResponse:
+    saved = own(request.user, EwvDay, day_id)
+    form = TraceForm(posted(request), request.FILES or None, saved.day(), saved.edition)
+    if form.is_valid():
+        with refusals_on(form):
+            row, edition = form.cleaned_data["row"], form.cleaned_data["edition"]
+            actions.attach_trace(request.user, saved, row, form.trace, edition)
+            return redirect("budgets:ewv-day", saved.id)
+        form.allow_overwriting(saved.edition)
+    return _page(request, "trace", saved=saved, form=form)
+
+
+@login_required
+def components(request: SignedInRequest, day_id: UUID) -> HttpResponse:
+    saved = own(request.user, EwvDay, day_id)
+    form = ComponentsForm(posted(request), saved.day(), saved.edition)
+    if form.is_valid():
+        with refusals_on(form):
+            edition = form.cleaned_data["edition"]
+            actions.change_day(request.user, saved, typed=form.typed(), edition=edition)
+            return redirect("budgets:ewv-day", saved.id)
+        form.allow_overwriting(saved.edition)
+    return _page(request, "components", saved=saved, form=form)
+
+
+@login_required
+@require_POST
+def recalculate(request: SignedInRequest, day_id: UUID) -> HttpResponse:
+    actions.recalculate_day(request.user, own(request.user, EwvDay, day_id))
+    messages.success(request, _("The day is recalculated."))
+    return redirect("budgets:ewv-day", day_id)
+
+
+@login_required
+@require_POST
+def delete_day(request: SignedInRequest, day_id: UUID) -> HttpResponse:
+    own(request.user, EwvDay, day_id).delete()
+    messages.success(request, _("The day is deleted."))
+    return redirect("budgets:ewv")
+
+
+@login_required
+def settings(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
+    organisation = get_object_or_404(request.user.organisations, id=organisation_id)
+    form = SettingsForm(posted(request), *settings_of(organisation))
+    if form.is_valid():
+        with refusals_on(form):
+            edition = form.cleaned_data["edition"]
+            actions.save_settings(request.user, organisation, form.settings(), edition)
+            messages.success(request, _("The settings are saved. Saved days keep their own."))
+            return redirect("budgets:ewv")
+        form.allow_overwriting(settings_of(organisation)[1])
+    return _page(request, "settings", form=form)
