@@ -10,7 +10,6 @@ from tests.browser.steps import follow, open_tab, paste, press, sees, upload
 from tests.processes import Site
 
 ROLES = ["Organiser", "Evaluator", "Reference laboratory", "Participant", "Adviser"]
-DOWNLOAD = re.compile(r"\.\w{3,4}$|/original/$|/certificates/[^/]+/$|/api/")
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +42,11 @@ def test_every_kind_of_page_fits_a_phone_and_passes_axe(demo, new_page):
             if kind in seen:
                 continue
             seen.add(kind)
-            assert page.goto(url).ok, url
+            answer = page.request.get(url)
+            assert answer.ok, url
+            if not answer.headers["content-type"].startswith("text/html"):
+                continue
+            page.goto(url)
             if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
                 faults.append((url, "wider than the phone"))
             faults += [
@@ -52,7 +55,7 @@ def test_every_kind_of_page_fits_a_phone_and_passes_axe(demo, new_page):
                 if violation["impact"] in {"serious", "critical"}
             ]
             links = page.eval_on_selector_all("a[href^='/']", "all => all.map(a => a.href)")
-            waiting += [link for link in links if not DOWNLOAD.search(link)]
+            waiting += [link for link in links if "/api/" not in link]
     assert not faults
     assert len(seen) > 40
 
