@@ -1,7 +1,6 @@
 """A day's results, composed once for the page, the PDF and the workbook."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 
 from budgets.diagrams import contribution_chart
 from budgets.ewv import charts
@@ -17,7 +16,7 @@ from budgets.ewv.results import (
     line_content,
     single_content,
 )
-from budgets.ewv.sequence import integral_of
+from budgets.ewv.sequence import integral_of, measured
 from documents.blocks import (
     Block,
     Bullets,
@@ -64,6 +63,15 @@ def _pair(result: Result | None) -> list[Cell]:
     return [_digits(result.value if result else None, 4), Cell("–", style="quiet")]
 
 
+def _count(sample: Sample, results: Sequence[Result | None]) -> Cell:
+    """A replicate before the day's first standard counts only by the line."""
+    singles = sum(run.constant is not None for run in sample.runs)
+    counts = {singles if each is sample.single else len(sample.runs) for each in results if each}
+    if len(counts) > 1:
+        return Cell(_("%(one)d and %(other)d") % {"one": singles, "other": len(sample.runs)})
+    return _fixed(max(counts, default=len(sample.runs)), 0)
+
+
 def _comparison(
     caption: str,
     sheet: str,
@@ -78,7 +86,7 @@ def _comparison(
     for sample, one, other in pairs:
         score = compared(one, other)
         scores = [_fixed(x, 2) for x in (score.En, score.zeta)] if score else [Cell(), Cell()]
-        first = [Cell(sample.name), _fixed(len(sample.runs), 0)]
+        first = [Cell(sample.name), _count(sample, [one, other])]
         flag = _("extrapolated") if sample.is_extrapolated else ""
         rows.append(Row([*first, *_pair(one), *_pair(other), *scores], highlight=flag))
     note = _(
@@ -113,16 +121,18 @@ def _runs(day: Day, results: Results) -> Table:
     runs = {run.row: run for run in sequence.runs}
     for number, row in enumerate(day.rows, 1):
         cells = [_fixed(number, 0), Cell(", ".join(filter(None, [row.kind, row.name])))]
+        mass, water = measured(row, day)
+        cells += [
+            _as_typed(row.mass_g) if row.mass_g else number_cell(mass),
+            _as_typed(row.water_ug) if row.water_ug else _fixed(water, 1),
+        ]
         if not (run := runs.get(number)):
             why = _("Left out: %(reason)s") % {"reason": row.left_out}
-            cells += [_as_typed(row.mass_g), _as_typed(row.water_ug)]
             rows.append(Row(cells, why if row.left_out else _("Not calculated"), group=group))
             continue
-        group = _("Series %(number)d") % {"number": run.series} if run.series else ""
+        group = _("Series %(number)d") % {"number": run.series} if run.series else group
         is_tare, counts = run.kind == "tare", run.kind == "sample" and not run.is_void
         cells += [
-            _as_typed(row.mass_g) if row.mass_g or is_tare else number_cell(Decimal(str(run.mass))),
-            _as_typed(row.water_ug) if row.water_ug else _fixed(run.water, 1),
             _fixed(None if is_tare else run.net, 1),
             _fixed(run.constant if run.portion else None, 4),
             _digits(single_content(run) if counts else None, 4),

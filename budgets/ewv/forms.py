@@ -104,7 +104,16 @@ class TraceForm(_Edited):
     def __init__(self, data: Any, files: Any, day: Day, edition: int) -> None:
         super().__init__(data, files, initial={"edition": edition})
         field: Any = self.fields["row"]
-        runs = [(n, f"{n}: {row.kind} {row.name}".strip()) for n, row in enumerate(day.rows, 1)]
+        runs = []
+        for n, row in enumerate(day.rows, 1):
+            label = f"{n}: {row.kind} {row.name}".strip()
+            if has := row.water_ug or row.charge_mC or row.trace:
+                unit = " µg" if row.water_ug else " mC" if row.charge_mC else ""
+                label = gettext("%(run)s (replaces %(water)s)") % {
+                    "run": label,
+                    "water": has + unit,
+                }
+            runs.append((n, label))
         field.choices = [("", gettext("Choose a run")), *runs]
 
     def clean(self) -> None:

@@ -164,6 +164,12 @@ def calculate(day: Day) -> Results:
     replicates: dict[str, list[Run]] = {}
     for run in sequence.sound("sample"):
         replicates.setdefault(key_of(run.name), []).append(run)
+    reported = set(replicates)
+    for number, row in enumerate(day.rows, 1):
+        if key_of(row.kind) == "sample" and row.name and key_of(row.name) not in reported:
+            reported.add(key_of(row.name))
+            message = _("This sample has no result: all its runs are void, faulty or left out.")
+            sequence.warnings.append(Remark(number, row.name, message))
     common, own, samples = common_components(day, days), [], []
     for key, runs in replicates.items():
         own.append(sample_component(day, days, key, runs[0].name))

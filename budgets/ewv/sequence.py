@@ -1,5 +1,6 @@
 """From typed rows to runs in series, each with its net water and cell constant."""
 
+from contextlib import suppress
 from decimal import Decimal
 
 from msgspec import Struct
@@ -51,7 +52,7 @@ def _number(text: str, unit: str, name: str) -> Decimal:
     return number
 
 
-def _mass(row: Row) -> float:
+def _mass(row: Row) -> Decimal:
     if row.mass_g and (row.boat_g or row.gross_g):
         raise BadValue(_("Give the net mass, or the boat and gross masses, but not both."))
     if row.boat_g or row.gross_g:
@@ -61,7 +62,7 @@ def _mass(row: Row) -> float:
         mass = _number(row.mass_g, "g", _("The mass"))
     if mass < 1e-9:
         raise BadValue(_("The net mass must be above zero."))
-    return float(mass)
+    return mass
 
 
 def _water(row: Row, day: Day, notes: list[str]) -> float:
@@ -74,6 +75,16 @@ def _water(row: Row, day: Day, notes: list[str]) -> float:
             raise BadValue(_("The trace stops before the current is back under the threshold."))
         if integral.rises_again:
             notes.append(_("The current rises again after the end point. That is not counted."))
+        trace = day.traces[row.trace]
+        # Noise may leave a dry tare just under zero, so a negative area alone is no fault.
+        if trace.baseline - float(min(trace.currents_mA)) > 2 * float(day.settings.threshold_mA):
+            message = _(
+                "The current falls well below the baseline, so water is missed. Add the trace "
+                "again with the right baseline."
+            )
+            if integral.charge <= 0:
+                raise BadValue(message)
+            notes.append(message)
         return ewv.water_from(integral.charge)
     if row.charge_mC:
         water = ewv.water_from(float(_number(row.charge_mC, "mC", _("The charge"))))
@@ -84,6 +95,16 @@ def _water(row: Row, day: Day, notes: list[str]) -> float:
     return water
 
 
+def measured(row: Row, day: Day) -> tuple[Decimal | None, float | None]:
+    """Give a row's net mass and water as far as they can be read, whether or not it counts."""
+    mass = water = None
+    with suppress(BadValue):
+        mass = _mass(row)
+    with suppress(BadValue):
+        water = _water(row, day, [])
+    return mass, water
+
+
 def _run(number: int, row: Row, day: Day, tare: Run | None, notes: list[str]) -> Run:
     if (kind := key_of(row.kind)) not in KINDS:
         raise BadValue(_("The kind must be “tare”, “standard” or “sample”."))
@@ -92,7 +113,7 @@ def _run(number: int, row: Row, day: Day, tare: Run | None, notes: list[str]) ->
         return run
     if not row.name:
         raise BadValue(_("The name is missing."))
-    run.mass = _mass(row)
+    run.mass = float(_mass(row))
     if tare is None:
         raise BadValue(_("There is no tare before this run."))
     run.net = run.water - tare.water
@@ -124,14 +145,18 @@ def runs_of(day: Day) -> Runs:
     tare: Run | None = None
     standard: Run | None = None
     for number, row in enumerate(day.rows, 1):
+        earlier = {"tare": tare, "standard": standard}.get(key_of(row.kind))
         if row.left_out:
+            if earlier:
+                message = _("This run is left out, so row %(row)d counts in its place.")
+                found.warnings.append(Remark(number, row.name, message % {"row": earlier.row}))
             continue
         notes: list[str] = []
         try:
             run = _run(number, row, day, tare, notes)
         except BadValue as error:
             message = str(error)
-            if {"tare": tare, "standard": standard}.get(key_of(row.kind)):
+            if earlier:
                 message += " " + _("Until it is mended, the one before it counts in its place.")
             found.faults.append(Remark(number, row.name, message))
             continue
@@ -145,11 +170,15 @@ def runs_of(day: Day) -> Runs:
             tare.is_void = run.is_void and (tare.is_void or tare.series == run.series)
         elif standard:
             run.series, run.constant, run.is_void = count, standard.constant, standard.is_void
+            if tare and tare.series > count:  # no standard followed it, so it began no series
+                tare.series, tare.is_void = count, standard.is_void
         else:
             message = _("There is no standard before this run, so it has no single-point result.")
             found.faults.append(Remark(number, row.name, message))
         if run.kind == "sample" and run.net <= 0:
             notes.append(_("This run gave no more water than the tare."))
+        if run.kind == "sample" and run.net > 100 * ewv.PER_CONTENT * run.mass:
+            notes.append(_("The water weighs more than the sample. Check the figures and units."))
         found.runs.append(run)
         found.warnings += [Remark(number, row.name, note) for note in notes]
     return found

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 from pytest import approx
 
-from budgets.ewv.day import Day, Row, Settings, Typed
+from budgets.ewv.day import Day, Row, Settings, Trace, Typed
 from budgets.ewv.reading import read_sequence, read_standards, read_trace
 from budgets.ewv.results import calculate, evidence_of
 from documents.problems import Refused
@@ -142,3 +142,41 @@ def test_every_row_becomes_a_run_or_a_fault_and_results_are_finite(rows):
     for each in results.samples:
         for result in filter(None, [each.single, each.multiple, each.regression]):
             assert math.isfinite(result.value) and 0 <= (result.U or 0) < math.inf
+
+
+def said(rows, **more):
+    sequence = calculate(Day(rows=rows, **more)).sequence
+    return "\n".join(map(str, sequence.faults)), "\n".join(map(str, sequence.warnings))
+
+
+def traced(*currents):
+    trace = Trace([Decimal(100 * i) for i in range(len(currents))], [*map(Decimal, currents)])
+    return said([Row("tare", trace="T1"), standard()], traces={"T1": trace})
+
+
+def test_a_trace_that_starts_above_its_true_baseline_is_not_taken_silently():
+    assert "Row 1: The current falls well below" in traced("2", "1", "0.2")[0]
+    faults, warnings = traced("1", "3", "1", "0.2")
+    assert not faults and "Row 1: The current falls well below" in warnings
+    assert "baseline" not in "".join(traced("0.2", "0.19", "0.2"))
+
+
+def test_a_sample_with_no_run_left_is_named_once():
+    warnings = said([tare(), standard(500), sample(), sample()])[1]
+    assert warnings.count("has no result") == 1 and "Row 3, “clay”: This sample has no" in warnings
+
+
+def test_more_water_than_mass_is_warned_of():
+    warnings = said([tare(), standard(), sample(1009, "0.001"), sample(1011, "0.001")])[1]
+    assert warnings.count("weighs more") == 1 and "Row 4, “clay”: The water weighs" in warnings
+
+
+def test_the_stand_in_for_a_standard_left_out_is_named():
+    rows = [tare(), standard(), tare(), replace(standard(), left_out="Spilt"), sample()]
+    assert "so row 2 counts in its place" in said(rows)[1]
+
+
+def test_a_tare_that_served_a_sound_series_is_not_voided_by_the_next():
+    runs = calculate(Day(rows=[tare(), standard(), tare(), sample(), standard(500)])).sequence.runs
+    assert [run.series for run in runs] == [1, 1, 1, 1, 2]
+    assert [run.row for run in runs if run.is_void] == [5]

@@ -93,3 +93,22 @@ def test_a_standard_has_a_content_or_a_formula_but_not_both(lab, client):
     assert "Standard 1: Give either" in client.post(url, form | {"content0": "15"}).text
     client.post(url, form | {"edition": 0})
     assert settings_of(lab.organisation)[0].standards[0].value == approx(15.66, abs=0.005)
+
+
+def test_the_pages_show_what_was_measured_and_how_many_runs_count(lab, client):
+    table = """kind,name,boat_g,gross_g,water_ug,charge_mC,left_out
+tare,,,,10,,
+sample,clay,1.0000,1.1500,950,,
+standard,oven standard,1.0000,1.1000,990,,
+sample,clay,1.0000,1.1500,960,,
+sample,clay,1.0000,1.1230,,10000,Spilt
+tare,,,,12,,
+standard,oven standard,1.0000,1.2000,1950,,
+"""
+    file = SimpleUploadedFile("day.csv", table.encode())
+    day = Caller(lab.user).upload("ewv/days/upload/", title="A day", date="2025-03-03", file=file)
+    address = reverse("budgets:ewv-day", args=[day["id"]])
+    page = client.get(address).text
+    assert "1 and 2" in page and page.count("Series 1") == 1
+    assert "0.1230" in page and "933.6" in page
+    assert "4: sample clay (replaces 960 µg)" in client.get(address + "trace/").text
