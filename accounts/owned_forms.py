@@ -6,6 +6,8 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
+from documents.problems import Refused
+from documents.tables import Book
 
 
 class SavedForm(forms.Form):
@@ -31,3 +33,23 @@ class SavedForm(forms.Form):
 
     def _show(self, name: str, text: str) -> None:
         self.data = {**dict(self.data.items()), name: text}
+
+
+class SavedGridForm(SavedForm):
+    """Saved work whose grid also takes rows from the fields `file` and `pasted`."""
+
+    def add_rows(self, book: Book) -> None:
+        """Add a table's rows to the grid, or raise Refused."""
+        raise NotImplementedError
+
+    def clean(self) -> None:
+        for name in ("file", "pasted"):
+            if not (table := self.cleaned_data.get(name)):
+                continue
+            try:
+                self.add_rows(table.content)
+            except Refused as refusal:
+                self.add_error(name, forms.ValidationError([*map(str, refusal.problems)]))
+            else:
+                # The rows are in the grid now, and must not be added again if the page comes back.
+                self._show(name, "")

@@ -341,11 +341,12 @@
 
 #draw(doc.sections, 1)
 
-#block(above: 16pt, width: 100%, breakable: false, {
+// Even an empty block would open a new page after a full one.
+#if doc.colophon != "" or doc.end_mark != "" { block(above: 16pt, width: 100%, breakable: false, {
   set text(size: 9pt, fill: quiet)
   if doc.colophon != "" { block(below: 12pt, doc.colophon) }
   if doc.end_mark != "" {
     let rule = line(length: 100%, stroke: 0.5pt + accent)
     grid(columns: (1fr, auto, 1fr), column-gutter: 8pt, align: horizon, rule, doc.end_mark, rule)
   }
-})
+}) }

@@ -9,12 +9,13 @@ from django.utils.translation import gettext_lazy as _
 from msgspec.structs import asdict, astuple
 
 from accounts.models import User
-from accounts.owned_forms import SavedForm
+from accounts.owned_forms import SavedForm, SavedGridForm
 from budgets.ewv.actions import plausible, plausible_current
 from budgets.ewv.day import MAX_ROWS, MAX_STANDARDS, Day, Row, Settings, Standard, Typed, key_of
 from budgets.ewv.reading import read_sequence, read_trace, too_many_rows
 from documents.fields import DayField, NumberField, PasteField, TableField
 from documents.problems import Refused
+from documents.tables import Book
 
 _COLUMNS = {
     "kind": _("Kind"),
@@ -44,7 +45,7 @@ def cells_of(row: Row) -> list[tuple[str, Any, str]]:
     return [(*column, text) for column, text in zip(_COLUMNS.items(), astuple(row), strict=True)]
 
 
-class DayForm(SavedForm):
+class DayForm(SavedGridForm):
     """The grid is plain inputs, since a formset of so many rows is slow to draw."""
 
     date = DayField(label=_("Measured on"))
@@ -64,21 +65,12 @@ class DayForm(SavedForm):
             lines = zip_longest(*map(data.getlist, _COLUMNS), fillvalue="")
             self.rows = [Row(*map(str.strip, line)) for line in lines if "".join(line).strip()]
 
-    def clean(self) -> None:
-        for name in ("file", "pasted"):
-            if not (table := self.cleaned_data.get(name)):
-                continue
-            try:
-                reading = read_sequence(table.content)
-                if len(self.rows) + len(reading.rows) > MAX_ROWS:
-                    raise Refused(too_many_rows())
-            except Refused as refusal:
-                self.add_error(name, ValidationError([*map(str, refusal.problems)]))
-                continue
-            self.rows += reading.rows
-            self.warnings += reading.warnings
-            # The rows are in the grid now, and must not be added again if this page comes back.
-            self._show(name, "")
+    def add_rows(self, book: Book) -> None:
+        reading = read_sequence(book)
+        if len(self.rows) + len(reading.rows) > MAX_ROWS:
+            raise Refused(too_many_rows())
+        self.rows += reading.rows
+        self.warnings += reading.warnings
 
 
 class _Edited(SavedForm):

@@ -4,19 +4,19 @@ from itertools import zip_longest
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
 from accounts.owned import owned_by
-from accounts.owned_forms import SavedForm
+from accounts.owned_forms import SavedForm, SavedGridForm
 from budgets.moisture.actions import MAX_RANGES, published_title
 from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, Row
 from budgets.moisture.models import MoistureProfile
 from budgets.moisture.reading import read_weighings, too_many_rows
 from documents.fields import NumberField, PasteField, TableField, above_zero, not_negative
 from documents.problems import Refused
+from documents.tables import Book
 from metrology.moisture import Profile, WorkingRange
 
 
@@ -32,7 +32,7 @@ def profile_field(profiles: Any) -> forms.ModelChoiceField:
     return field
 
 
-class BatchForm(SavedForm):
+class BatchForm(SavedGridForm):
     """The grid is plain inputs, since a formset of hundreds of rows is slow to draw."""
 
     in_history = forms.BooleanField(
@@ -57,22 +57,12 @@ class BatchForm(SavedForm):
         lines = [[text.strip() for text in line] for line in zip_longest(*columns, fillvalue="")]
         return [Row(a, b, c, [*filter(None, dry)]) for a, b, c, *dry in filter(any, lines)]
 
-    def clean(self) -> None:
-        for name in ("file", "pasted"):
-            if not (table := self.cleaned_data.get(name)):
-                continue
-            try:
-                reading = read_weighings(table.content)
-            except Refused as refusal:
-                self.add_error(name, ValidationError([*map(str, refusal.problems)]))
-                continue
-            if len(self.rows) + len(reading.rows) > MAX_ROWS:
-                self.add_error(name, too_many_rows())
-                continue
-            self.rows += reading.rows
-            self.warnings += reading.remarks()
-            # The rows are in the grid now, and must not be added again if this page comes back.
-            self._show(name, "")
+    def add_rows(self, book: Book) -> None:
+        reading = read_weighings(book)
+        if len(self.rows) + len(reading.rows) > MAX_ROWS:
+            raise Refused(too_many_rows())
+        self.rows += reading.rows
+        self.warnings += reading.remarks()
 
     @staticmethod
     def _columns(dryings: int) -> list[tuple[str, str]]:
