@@ -82,7 +82,7 @@ def cause_and_effect(result: str, causes: Mapping[str, Sequence[str]]) -> Figure
     )
 
 
-def _per_cent(share: float) -> str:
+def share_in_per_cent(share: float) -> str:
     return "< 0.1 %" if 0 < share < 0.0005 else f"{written(round_half_away(100 * share, 1))} %"
 
 
@@ -103,10 +103,10 @@ def contribution_chart(shares: Sequence[tuple[str, float]]) -> Figure:
             y = height - 11 - 14 * place
             axes.barh(y, share * scale, 9, zero, color=BAND if share >= 0 else ALERT)
             axes.text(left - 6, y, name, ha="right", va="center")
-            axes.text(zero + max(share, 0) * scale + 4, y, _per_cent(share), va="center")
+            axes.text(zero + max(share, 0) * scale + 4, y, share_in_per_cent(share), va="center")
         axes.plot([zero, zero], [2, height - 2], color=RULE, linewidth=0.6)
 
-    listed = "; ".join(f"{name} {_per_cent(share)}" for name, share in bars)
+    listed = "; ".join(f"{name} {share_in_per_cent(share)}" for name, share in bars)
     return drawing(
         draw,
         caption=_("Each source's share of the variance."),

@@ -24,11 +24,7 @@ from metrology.curves import (
     predict,
     turning_points,
 )
-from metrology.rounding import places_for, round_half_away
-
-
-def significant(x: float, digits: int = 2) -> Decimal:
-    return round_half_away(x, places_for(x, digits)) if x else Decimal(0)
+from metrology.rounding import significant
 
 
 def shape_name(shape: Shape) -> str:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from calibration import charts
-from calibration.comparison import Comparison, Fit, equation_of, printed_coefficients, significant
+from calibration.comparison import Comparison, Fit, equation_of, printed_coefficients
 from calibration.correction import Corrected, correction_table
 from calibration.drift import Drift
 from calibration.models import Calibration
@@ -31,7 +31,7 @@ from documents.blocks import (
 )
 from documents.notation import plain, written
 from metrology.curves import Curve, PowerLaw
-from metrology.rounding import places_for, round_half_away
+from metrology.rounding import places_for, round_half_away, significant
 
 
 def _figures(heading: str, unit: str = "", group: str = "") -> Column:

@@ -41,3 +41,12 @@ def places_for(U: float | Decimal, digits: int = 2) -> int:
     """
     places = digits - 1 - Decimal(str(U)).adjusted()
     return digits - 1 - round_half_away(U, places).adjusted()
+
+
+def significant(x: float, digits: int = 2) -> Decimal:
+    """Round to so many significant digits.
+
+    >>> significant(0.01234), significant(0.0)
+    (Decimal('0.012'), Decimal('0'))
+    """
+    return round_half_away(x, places_for(x, digits)) if x else Decimal(0)

@@ -18,7 +18,7 @@ from metrology.moisture import (
     limit_of_quantification,
     moisture,
 )
-from metrology.rounding import places_for, round_half_away, round_up
+from metrology.rounding import round_up, significant
 
 MAX_ROWS, MAX_DRYINGS, MAX_TEXT = 500, 6, 200
 # What a mass is divided by to be in grams, as a power of ten.
@@ -84,10 +84,6 @@ class Results(Struct, frozen=True):
 
 def id_for(text: str) -> uuid.UUID:
     return uuid.uuid5(_NAMES, ascii(text))
-
-
-def significant(x: float, digits: int = 2) -> Decimal:
-    return round_half_away(x, places_for(x, digits)) if x else Decimal(0)
 
 
 def grams(text: str) -> Decimal:

@@ -7,10 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Wedge
 
-from budgets.diagrams import cause_and_effect
-from budgets.moisture.batch import significant
+from budgets.diagrams import cause_and_effect, share_in_per_cent
 from budgets.moisture.history import RangeHistory
-from budgets.moisture.words import per_cent, source_name
+from budgets.moisture.words import source_name
 from documents.blocks import Figure
 from documents.i18n import gettext as _
 from documents.notation import written
@@ -23,6 +22,7 @@ from metrology.moisture import (
     limit_of_quantification,
     uncertainty_at,
 )
+from metrology.rounding import significant
 
 _TOP = 30  # per cent: the end of the scale of relative uncertainty
 _DECADES = (-3, 0)
@@ -30,7 +30,7 @@ _DECADES = (-3, 0)
 
 def onion_chart(result: Moisture) -> Figure:
     shares = sorted(result.shares.items(), key=lambda each: -each[1])
-    labels = [f"{source_name(source)} {per_cent(share)}" for source, share in shares]
+    labels = [f"{source_name(source)} {share_in_per_cent(share)}" for source, share in shares]
     centre = (110, 72)
 
     def draw(axes: Axes) -> None:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from budgets.moisture import charts
-from budgets.moisture.batch import Results, Sample, significant
+from budgets.moisture.batch import Results, Sample
 from budgets.moisture.models import MoistureBatch
 from budgets.moisture.words import component_name, distribution_name, range_name, source_name
 from documents.blocks import (
@@ -34,7 +34,7 @@ from metrology.moisture import (
     limit_from_criterion,
     limit_of_quantification,
 )
-from metrology.rounding import places_for, round_half_away
+from metrology.rounding import places_for, round_half_away, significant
 
 
 def _number(heading: str, unit: str = "", group: str = "") -> Column:

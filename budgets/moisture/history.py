@@ -8,9 +8,10 @@ from django.utils.translation import gettext as _
 from msgspec import Struct
 
 from accounts.models import Organisation
-from budgets.moisture.batch import id_for, significant, sort_rows, weighing_flags
+from budgets.moisture.batch import id_for, sort_rows, weighing_flags
 from budgets.moisture.models import LeftOutPair, MoistureBatch
 from metrology.moisture import Precision, Profile, WorkingRange, precision_from
+from metrology.rounding import significant
 
 # With ten pairs, the standard deviation is itself uncertain by about a quarter.
 MIN_PAIRS = 10

@@ -15,7 +15,6 @@ from accounts.models import Organisation
 from accounts.owned import own
 from accounts.pages import SignedInRequest, outcome, posted, refusals_on
 from budgets.moisture import actions
-from budgets.moisture.batch import significant
 from budgets.moisture.charts import range_chart
 from budgets.moisture.forms import AdoptionForm, LeaveOutForm, ProfileChoiceForm, ProfileForm
 from budgets.moisture.history import RangeHistory, history_of, pairs_of
@@ -24,7 +23,7 @@ from budgets.moisture.views import page
 from budgets.moisture.words import range_name
 from documents.notation import written
 from metrology.moisture import PUBLISHED
-from metrology.rounding import round_half_away
+from metrology.rounding import round_half_away, significant
 
 
 @login_required

@@ -4,7 +4,6 @@ from decimal import Decimal
 
 from documents.i18n import gettext as _
 from documents.notation import written
-from metrology.rounding import round_half_away
 
 
 def source_name(source: str) -> str:
@@ -35,7 +34,3 @@ def distribution_name(distribution: str) -> str:
 def range_name(lower: Decimal, upper: Decimal) -> str:
     name = _("Above %(lower)s to %(upper)s g/g") if lower else _("Up to %(upper)s g/g")
     return name % {"lower": written(lower), "upper": written(upper)}
-
-
-def per_cent(share: float) -> str:
-    return "< 0.1 %" if 0 < share < 0.0005 else f"{written(round_half_away(100 * share, 1))} %"

@@ -11,8 +11,7 @@ from rest_framework import exceptions, serializers
 from accounts.api.fields import Choice, Input, Output, chosen, text_like
 from accounts.api.operations import Arguments, operation
 from accounts.models import User
-from documents.models import StoredFile, download, file_stem
-from documents.pdf import render_pdf
+from documents.models import StoredFile
 from ilc.access import (
     COMMENT,
     EVALUATE,
@@ -27,13 +26,13 @@ from ilc.api import DOCX, XLSX, JobSerializer, on_round
 from ilc.reports import actions
 from ilc.reports.amendment_api import AmendmentSerializer
 from ilc.reports.assemble import assemble, fingerprint
-from ilc.reports.content import compose
 from ilc.reports.editable import editable_copy
 from ilc.reports.forms import AnswerForm, CommentForm
 from ilc.reports.jobs import render_report
 from ilc.reports.models import SECTIONS, Comment, Report, ReportTexts
 from ilc.reports.readiness import cautions, obstacles
 from ilc.reports.scores_api import PrintedOutcomeSerializer, printed_outcome
+from ilc.reports.writing_views import preview_pdf_for
 from jobs.queue import retry
 
 _SUMMARY = ["id", "identifier", "kind", "issued_at", "is_amended", "superseded", "is_public"]
@@ -158,8 +157,7 @@ def download_preview(access: Access) -> FileResponse:
 
     For the staff.
     """
-    pdf = render_pdf(compose(assemble(access.round, "preview")))
-    return download(pdf, f"{file_stem(access.round.identifier)}-preview.pdf")
+    return preview_pdf_for(access)
 
 
 @on_round(EVALUATE, gives=DOCX)

@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.core.exceptions import NON_FIELD_ERRORS
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
@@ -57,10 +57,14 @@ def preview(request: HttpRequest, access: Access) -> HttpResponse:
     return page(request, access, "reports/preview", document=document)
 
 
-@round_view(EVALUATE)
-def preview_pdf(request: HttpRequest, access: Access) -> HttpResponseBase:
+def preview_pdf_for(access: Access) -> FileResponse:
     pdf = render_pdf(compose(assemble(access.round, "preview")))
     return download(pdf, f"{file_stem(access.round.identifier)}-preview.pdf")
+
+
+@round_view(EVALUATE)
+def preview_pdf(request: HttpRequest, access: Access) -> HttpResponseBase:
+    return preview_pdf_for(access)
 
 
 @round_view(EVALUATE)

@@ -1,6 +1,5 @@
 """The blank form, results sent as JSON, and every version that was received."""
 
-from decimal import Decimal
 from typing import Any
 
 import msgspec
@@ -10,26 +9,21 @@ from rest_framework import serializers
 
 from accounts.api.fields import Choice, Day, Input, Number, Output, text_like
 from accounts.api.operations import PageQuery
-from documents.models import StoredFile, download, file_stem
+from documents.models import StoredFile
 from ilc.access import READ_PLAN, SEE_SUBMISSIONS, Access
 from ilc.api import XLSX, Reported, by_point, on_round, rows_of
 from ilc.enrolment.models import Participation
 from ilc.evaluation.inputs import latest_submissions
 from ilc.submissions.actions import MAX_DETAIL, accept_submission
-from ilc.submissions.entry import Entry, ReportedResult
+from ilc.submissions.entry import Entry, ReportedResult, as_reported
 from ilc.submissions.forms import ConfirmForm, EntryForm
 from ilc.submissions.models import DETAILS, Source, Submission
-from ilc.submissions.reporting_form import write_form
+from ilc.submissions.views import blank_form_for
 
 _SIGNS = ["error", "correction"]
 _SIGNS_MEAN = "An error is the indication minus the true value, and a correction its negative."
 _VALUE = "The error or the correction, as `reported_as` says."
 _TEXTS = [field.name for field in msgspec.structs.fields(Entry) if field.type is str]
-
-
-def _as_reported(value: Decimal, reported_as: str) -> Decimal:
-    """Turn an error into what was reported, or back."""
-    return value.copy_negate() if reported_as == "correction" and value else value
 
 
 class NewResultSerializer(Reported):
@@ -80,7 +74,7 @@ class EntrySerializer(Output):
     def to_representation(self, instance: Entry) -> Any:
         results = [
             msgspec.structs.asdict(result)
-            | {"value": _as_reported(result.value, instance.reported_as), "error": result.value}
+            | {"value": as_reported(result.value, instance.reported_as), "error": result.value}
             for result in instance.results
         ]
         return super().to_representation(msgspec.structs.asdict(instance) | {"results": results})
@@ -118,8 +112,7 @@ class SubmissionFilters(PageQuery):
 @on_round(READ_PLAN, gives=XLSX)
 def download_blank_form(access: Access) -> FileResponse:
     """Download the round's reporting form."""
-    form = write_form(access.round.plan(), str(access.own[0]) if len(access.own) == 1 else "")
-    return download(form, file_stem(f"{access.round.identifier}-reporting-form") + ".xlsx")
+    return blank_form_for(access)
 
 
 @on_round(SEE_SUBMISSIONS, takes=NewSubmissionSerializer, gives=SubmissionSerializer, status=201)
@@ -131,7 +124,7 @@ def submit_results(access: Access, participation: Participation, body: Any) -> S
     """
     rows = by_point(body["results"], access.round.points.values_list("id", flat=True))
     for row in rows:
-        row["value"] = _as_reported(row["value"], body["reported_as"])
+        row["value"] = as_reported(row["value"], body["reported_as"])
     results = [ReportedResult(**row) for row in rows]
     entry = Entry(results=results, **{name: body[name] for name in DETAILS if name in body})
     reason = body.get("reason", "")

@@ -31,3 +31,8 @@ class Entry(Struct, frozen=True, kw_only=True):
     room_temperature: str = ""
     room_humidity: str = ""
     results: list[ReportedResult] = []
+
+
+def as_reported(value: Decimal, reported_as: str) -> Decimal:
+    """Turn an error into what was reported, or back."""
+    return value.copy_negate() if reported_as == "correction" and value else value

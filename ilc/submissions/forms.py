@@ -10,7 +10,7 @@ from documents.tables import MAX_FILE_BYTES
 from ilc.grid import PointGridForm
 from ilc.rounds.plan import PlannedPoint
 from ilc.submissions.actions import MAX_DETAIL
-from ilc.submissions.entry import Entry, ReportedResult
+from ilc.submissions.entry import Entry, ReportedResult, as_reported
 from ilc.submissions.intake import Content, open_results
 from ilc.submissions.models import DETAILS
 
@@ -66,8 +66,7 @@ class EntryForm(PointGridForm):
     def entry(self) -> Entry:
         results = []
         for point, row in self.rows.items():
-            if self.cleaned_data["reported_as"] == "correction":
-                row = row | {"value": row["value"].copy_negate() if row["value"] else row["value"]}
+            row = row | {"value": as_reported(row["value"], self.cleaned_data["reported_as"])}
             results.append(ReportedResult(point=point, **row))
         return Entry(results=results, **{name: self.cleaned_data[name] for name in DETAILS})
 
@@ -77,9 +76,9 @@ class EntryForm(PointGridForm):
         initial = {name: getattr(entry, name) for name in DETAILS} | cls.initial_cells(
             entry.results
         )
-        if entry.reported_as == "correction":
-            initial |= {f"value_{r.point}": r.value.copy_negate() for r in entry.results if r.value}
-        return initial
+        return initial | {
+            f"value_{r.point}": as_reported(r.value, entry.reported_as) for r in entry.results
+        }
 
 
 class UploadedResults(NamedTuple):

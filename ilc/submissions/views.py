@@ -4,7 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
@@ -28,10 +28,14 @@ from ilc.submissions.reporting_form import write_form
 from ilc.submissions.reporting_form.wording import labels
 
 
-@round_view(READ_PLAN)
-def blank_form(request: HttpRequest, access: Access) -> HttpResponseBase:
+def blank_form_for(access: Access) -> FileResponse:
     form = write_form(access.round.plan(), str(access.own[0]) if len(access.own) == 1 else "")
     return download(form, file_stem(f"{access.round.identifier}-reporting-form") + ".xlsx")
+
+
+@round_view(READ_PLAN)
+def blank_form(request: HttpRequest, access: Access) -> HttpResponseBase:
+    return blank_form_for(access)
 
 
 @round_view(SEE_SUBMISSIONS)

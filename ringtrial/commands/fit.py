@@ -9,7 +9,6 @@ from calibration.comparison import (
     Fit,
     equation_of,
     printed_coefficients,
-    significant,
     try_fit,
     weighting_warnings,
 )
@@ -30,7 +29,7 @@ from metrology.curves import (
     predict,
 )
 from metrology.curves.points import MAX_CORRELATED_POINTS
-from metrology.rounding import places_for, round_half_away
+from metrology.rounding import places_for, round_half_away, significant
 from ringtrial.commands._files import open_book, print_json, print_table, read_file, refuse, warn
 
 
