@@ -15,7 +15,12 @@ Name = Literal["cochran", "grubbs_low", "grubbs_high", "grubbs_double_low", "gru
 LEVELS = (0.05, 0.01)
 # Wilrich's quadratic in p for the double test, by two-sided level.
 DOUBLE_FIT = {0.05: (-2.8580, 0.8833, 0.0322), 0.01: (-3.6613, 0.9558, 0.0388)}
-DOUBLE_MAX_CELLS = 5000
+# For so few cells the fit accuses too readily: these are from Grubbs' table (ISO 5725-2 Table 6).
+DOUBLE_FEW = {
+    0.05: {4: 0.0002, 5: 0.0090, 6: 0.0349, 7: 0.0708},
+    0.01: {4: 0.0000, 5: 0.0018, 6: 0.0116, 7: 0.0308},
+}
+DOUBLE_MAX_CELLS = 5000  # as far as the fit was compared with simulation
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,8 @@ def share_critical(p: int, n: int, alpha: float) -> float:
 def _double_critical(p: int, alpha: float) -> float | None:
     if p > DOUBLE_MAX_CELLS:
         return None
+    if p in DOUBLE_FEW[alpha]:
+        return DOUBLE_FEW[alpha][p]
     g0, g1, g2 = DOUBLE_FIT[alpha]
     pairs = g0 + g1 * p + g2 * p * p
     # For one given pair, the statistic is below c with probability c^((p − 3)/2).

@@ -128,11 +128,9 @@ def algorithm_s(deviations: Sequence[float], dof: int) -> float:
     p = len(w)
     norms = list(accumulate(w, hypot))
     # Clip one more of the largest until the rest are all within the limit that they give.
-    for kept in range(p, 0, -1):
-        room = p / xi**2 - (p - kept) * eta**2
-        if room <= 0:
-            break
-        estimate = norms[kept - 1] / sqrt(room)
+    kept = p
+    while True:
+        estimate = norms[kept - 1] / sqrt(p / xi**2 - (p - kept) * eta**2)
         if w[kept - 1] <= eta * estimate:
             return estimate
-    return 0.0
+        kept -= 1
