@@ -20,6 +20,7 @@ benchmark: .venv/.tests .venv/rivals/.ready
 	$(BIN)/python -m benchmarks.refusals
 	.venv/rivals/bin/python -m benchmarks.monte_carlo
 	.venv/rivals/bin/python -m benchmarks.curves
+	.venv/rivals/bin/python -m benchmarks.consensus
 
 # The programs that we are timed against stay out of the site's own environment.
 .venv/rivals/.ready: .venv/pyvenv.cfg pyproject.toml
