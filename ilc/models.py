@@ -2,7 +2,8 @@
 
 import ilc.circulation.models
 import ilc.drift.models
-import ilc.follow_up.models  # noqa: F401
+import ilc.follow_up.models
+import ilc.proficiency.models  # noqa: F401
 from ilc.audit.models import AuditEvent
 from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
 from ilc.certificates.models import CertificateEvent, ChecklistItem, Tick

@@ -9,6 +9,7 @@ from metrology.reference import Reference
 from metrology.rounding import round_half_away
 
 Verdict = Literal["satisfactory", "unsatisfactory"]
+Grade = Literal["satisfactory", "questionable", "unsatisfactory"]
 Power = Literal["strong", "limited", "weak"]
 
 
@@ -34,6 +35,16 @@ def verdict_of(En: float, strict: bool = False) -> Verdict:
     """
     size = abs(as_printed(En))
     return "satisfactory" if size < 1 or (size == 1 and not strict) else "unsatisfactory"
+
+
+def grade_of(z: float) -> Grade:
+    """Judge z, z′ or ζ as printed.
+
+    >>> grade_of(2.004), grade_of(-2.01), grade_of(2.996)
+    ('satisfactory', 'questionable', 'unsatisfactory')
+    """
+    size = abs(as_printed(z))
+    return "satisfactory" if size <= 2 else "questionable" if size < 3 else "unsatisfactory"
 
 
 def power_of(U: float, U_reference: float) -> Power:

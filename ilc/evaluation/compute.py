@@ -17,6 +17,7 @@ from ilc.evaluation.snapshot import (
     Snapshot,
     Unscored,
 )
+from ilc.proficiency.compute import cases
 from ilc.rounds.plan import PlannedPoint
 from metrology import __version__
 from metrology.reference import (
@@ -52,6 +53,7 @@ def evaluate(inputs: Inputs) -> Snapshot:
         provisional=not all(point.is_closed for point in points),
         date_dependent=any(point.depends_on_date for point in points),
         points=[point.evaluated() for point in points],
+        measurands=[case.evaluated() for case in cases(inputs)],
     )
 
 

@@ -18,6 +18,7 @@ from ilc.evaluation.snapshot import (
     Standing,
     code_order,
 )
+from ilc.proficiency.inputs import gather_scheme, measured_by_submission
 from ilc.rounds.models import Round
 from ilc.submissions.models import Submission
 
@@ -56,12 +57,28 @@ def _coded(participation: Participation, submission: Submission | None) -> Coded
     )
 
 
+def _with_measurands(round: Round, participations: list[Participation]) -> Inputs:
+    counting = latest_submissions(round).filter(participation__status=Participation.Status.ACCEPTED)
+    submissions = {each.participation_id: each for each in counting}
+    results = measured_by_submission(round, [each.id for each in submissions.values()])
+    laboratories = [
+        CodedLaboratory(code=each.code, version=last.version, measured=results[last.id])
+        if (last := submissions.get(each.id))
+        else _coded(each, None)
+        for each in participations
+    ]
+    scheme = gather_scheme(round, {each.code: each.measured for each in laboratories})
+    return Inputs(plan=round.plan(), strict=round.strict, laboratories=laboratories, scheme=scheme)
+
+
 def gather_inputs(round: Round) -> Inputs:
+    participations = sorted(enrolled().filter(round=round), key=lambda p: code_order(p.code))
+    if round.has_measurands:
+        return _with_measurands(round, participations)
     submissions = {
         submission.participation_id: submission
         for submission in latest_submissions(round).prefetch_related("results")
     }
-    participations = sorted(enrolled().filter(round=round), key=lambda p: code_order(p.code))
     changes = list(round.method_changes.all())
     departs = bool(changes) and changes[0].before != round.method
     return Inputs(

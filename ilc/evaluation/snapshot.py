@@ -9,6 +9,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from ilc.proficiency.snapshot import EvaluatedMeasurand, Measured, Scheme
 from ilc.rounds.plan import Plan
 from metrology.scores import Power, Verdict
 
@@ -58,6 +59,7 @@ class CodedLaboratory(Struct, frozen=True, kw_only=True):
     day: date | None = None  # with the schedule this names the laboratory: never show it by code
     is_cmc: bool = False
     results: list[CodedResult] = []
+    measured: list[Measured] = []
 
 
 class Inputs(Struct, frozen=True, kw_only=True):
@@ -70,6 +72,7 @@ class Inputs(Struct, frozen=True, kw_only=True):
     replacements: list[Replaced] = []
     calibrations: list[ArtefactCalibration] = []
     laboratories: list[CodedLaboratory] = []  # in code order
+    scheme: Scheme | None = None  # of a round with measurands
 
 
 class Interval(Struct, frozen=True, kw_only=True):
@@ -120,6 +123,7 @@ class Snapshot(Struct, frozen=True, kw_only=True):
     provisional: bool  # a closing calibration is missing
     date_dependent: bool  # a result's reference value would give its date away
     points: list[EvaluatedPoint]  # in the plan's order
+    measurands: list[EvaluatedMeasurand] = []  # likewise; a round has one or the other
 
     @property
     def scores(self) -> list[ScoredResult]:

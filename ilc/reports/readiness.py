@@ -26,7 +26,7 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         found.append(_("An amended report is issued without a draft."))
     elif final and round.is_before_draft and not round.imported_from_id:
         found.append(_("Participants must have seen a draft first."))
-    elif not evaluation.scores:
+    elif not evaluation.scores and not round.has_measurands:
         found.append(
             _("Nothing is scored yet: that takes the opening calibration and at least one result.")
         )

@@ -18,6 +18,7 @@ from ilc.certificates.checklist import start_checklist
 from ilc.circulation.replanning import drop_stops_to_come, follow_plan
 from ilc.enrolment.models import Participation
 from ilc.evaluation.jobs import queue_evaluation
+from ilc.proficiency.models import Scoring
 from ilc.reports.models import ReportTexts
 from ilc.rounds.artefacts import copy_artefacts
 from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Round, Stage
@@ -61,6 +62,7 @@ def create_round(
     if copy_of:
         access_in(copy_of, user).require(RUN)
         plan = {name: getattr(copy_of, name) for name in COPIED_FIELDS} | plan
+        plan["kind"] = copy_of.kind
     Organisation.objects.select_for_update().get(id=provider.id)  # guards the identifier
     round = Round(provider=provider, coordinator=user, **plan)
     _check_plan(round)
@@ -68,6 +70,8 @@ def create_round(
     ReportTexts.objects.create(
         round=round, traceability=copy_of.texts.traceability if copy_of else ""
     )
+    if round.has_measurands:
+        Scoring.objects.create(round=round)
     start_checklist(round, copy_of)
     access = access_in(round, user)
     after = values_of(round, PLAN_FIELDS) | {"Copy of": copy_of}
@@ -120,7 +124,10 @@ def missing_for_publication(round: Round) -> list[str]:
     missing = []
     if not round.description.strip():
         missing.append(_("Write a description: it is what laboratories read in the catalogue."))
-    if not round.points.exists():
+    if round.has_measurands:
+        if not round.measurands.exists():
+            missing.append(_("Add an item with at least one measurand."))
+    elif not round.points.exists():
         missing.append(_("Add an artefact with at least one point."))
     return missing
 

@@ -1,9 +1,10 @@
 import uuid
 from datetime import date
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 from zoneinfo import ZoneInfo, available_timezones
 
+from django.apps import apps
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
@@ -13,7 +14,10 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Organisation, User
 from documents.fields import above_zero, not_negative
 from documents.models import ReportedNumberField, StoredFile
-from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
+from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint, RoundKind
+
+if TYPE_CHECKING:
+    from ilc.proficiency.models import Measurand
 
 MAX_TEXT = 20_000
 
@@ -57,6 +61,12 @@ class Method(models.TextChoices):
     LINEAR = "linear", _("Linear drift to each laboratory's date")
 
 
+class Kind(models.TextChoices):
+    CALIBRATION = "calibration", _("Sequential, against a reference laboratory’s calibrations")
+    SEQUENTIAL = "sequential", _("Sequential, against assigned values")
+    SIMULTANEOUS = "simultaneous", _("Simultaneous, against assigned values")
+
+
 class Round(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     provider = models.ForeignKey(Organisation, models.PROTECT, related_name="rounds")
@@ -79,6 +89,9 @@ class Round(models.Model):
         default=dict, help_text="What users have said that unknown headers in forms mean."
     )
 
+    kind = models.CharField(
+        _("kind of round"), max_length=20, choices=Kind, default=Kind.CALIBRATION
+    )
     title = models.CharField(_("title"), max_length=200)
     identifier = models.CharField(
         _("identifier"),
@@ -149,6 +162,14 @@ class Round(models.Model):
         return timezone.localdate(timezone=self.zone)
 
     @property
+    def has_measurands(self) -> bool:
+        return self.kind != Kind.CALIBRATION
+
+    @property
+    def is_simultaneous(self) -> bool:
+        return self.kind == Kind.SIMULTANEOUS
+
+    @property
     def is_before_draft(self) -> bool:
         return self.stage in BEFORE_DRAFT
 
@@ -173,14 +194,23 @@ class Round(models.Model):
     def points(self) -> "models.QuerySet[Point]":
         return Point.objects.filter(artefact__round=self).order_by("artefact__position", "position")
 
+    @property
+    def measurands(self) -> "models.QuerySet[Measurand]":
+        own = apps.get_model("ilc", "Measurand").objects.filter(artefact__round=self)
+        return own.order_by("artefact__position", "position")
+
     def plan(self) -> Plan:
+        measured = self.has_measurands
         return Plan(
             round_id=str(self.id),
             title=self.title,
             provider=self.provider.name,
             conditions=self.conditions,
             artefacts=[artefact.planned() for artefact in self.artefacts.all()],
-            points=[point.planned() for point in self.points],
+            points=[] if measured else [point.planned() for point in self.points],
+            kind=cast(RoundKind, self.kind),
+            measurands=[each.planned() for each in self.measurands] if measured else [],
+            reporting=self.scoring.reporting() if measured else None,
         )
 
 

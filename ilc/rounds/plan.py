@@ -2,13 +2,17 @@
 
 import re
 from decimal import Decimal
+from typing import Literal
 
 from msgspec import Struct
 
 from documents.i18n import gettext as _
 from documents.notation import written
 
-MAX_POINTS = 200
+MAX_POINTS = 200  # or measurands
+MAX_REPLICATES = 10
+
+RoundKind = Literal["calibration", "sequential", "simultaneous"]
 
 
 class PlannedArtefact(Struct, frozen=True, kw_only=True):
@@ -55,6 +59,21 @@ class PlannedPoint(Struct, frozen=True, kw_only=True):
         return " ".join(filter(None, [written(self.nominal), self.unit, self.label]))
 
 
+class PlannedMeasurand(Struct, frozen=True, kw_only=True):
+    id: str
+    artefact: str = ""
+    name: str
+    unit: str = ""
+
+
+class Reporting(Struct, frozen=True, kw_only=True):
+    """What a laboratory is asked to give for each measurand."""
+
+    replicates: int = 1
+    U_required: bool = False
+    methods: list[str] = []
+
+
 class Plan(Struct, frozen=True, kw_only=True):
     round_id: str = ""
     title: str = ""
@@ -62,6 +81,18 @@ class Plan(Struct, frozen=True, kw_only=True):
     conditions: str = ""
     artefacts: list[PlannedArtefact] = []
     points: list[PlannedPoint] = []
+    # A calibration round has points, and the other kinds have measurands.
+    kind: RoundKind = "calibration"
+    measurands: list[PlannedMeasurand] = []
+    reporting: Reporting | None = None
+
+    def measurands_of(self, artefact: str) -> list[PlannedMeasurand]:
+        return [each for each in self.measurands if each.artefact == artefact]
+
+    def measurand_names(self) -> dict[str, str]:
+        """Name each measurand by id, after its item where the round has several."""
+        items = {each.id: f"{each.name}, " * (len(self.artefacts) > 1) for each in self.artefacts}
+        return {each.id: items[each.artefact] + each.name for each in self.measurands}
 
     def points_of(self, artefact: str) -> list[PlannedPoint]:
         return [point for point in self.points if point.artefact == artefact]

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from accounts.mail import notify, site_link
 from documents.models import StoredFile
-from documents.notation import written
+from documents.notation import typed, written
 from ilc import deadlines
 from ilc.access import SEE_SUBMISSIONS, Access
 from ilc.audit.models import Action
@@ -17,6 +17,7 @@ from ilc.audit.trail import record
 from ilc.enrolment.models import Participation
 from ilc.enrolment.names import check_printed_reason, check_whose_form
 from ilc.evaluation.jobs import queue_evaluation
+from ilc.proficiency.models import MeasuredResult
 from ilc.reported import faults_in, stated
 from ilc.rounds.actions import move_to
 from ilc.rounds.models import Stage
@@ -75,7 +76,7 @@ def _audited(entry: Entry, plan: Plan) -> dict[str, object]:
 
 def check_entry(entry: Entry, plan: Plan) -> None:
     faults = faults_in(entry.results, plan.point_names())
-    if not entry.results:
+    if not entry.results and not entry.measured:
         faults.append(_("No point has a result. Give the error and its U for at least one."))
     texts = [str(getattr(entry, name)) for name in DETAILS] + [r.sensor for r in entry.results]
     faults += [
@@ -111,6 +112,18 @@ def store_submission(
         )
         for r in entry.results
     )
+    MeasuredResult.objects.bulk_create(
+        MeasuredResult(
+            submission=submission,
+            measurand_id=m.measurand,
+            replicates=" ".join(map(typed, m.values)),
+            censored=m.censored,
+            U=m.U,
+            k=m.k,
+            method=m.method,
+        )
+        for m in entry.measured
+    )
     return submission
 
 
@@ -134,7 +147,7 @@ def accept_submission(
             raise ValidationError({"reason": _("Say why the results are changed.")})
         if not round.is_before_draft:
             check_printed_reason(round, reason)
-        if entry.calibration_date is None and not round.imported_from_id:
+        if entry.calibration_date is None and not (round.imported_from_id or round.has_measurands):
             raise ValidationError({"calibration_date": _("Give the date of calibration.")})
         if participation not in access.own:
             check_whose_form(participation, entry.laboratory)

@@ -6,6 +6,8 @@ from typing import Literal
 
 from msgspec import Struct
 
+from ilc.proficiency.snapshot import Measured
+
 
 class ReportedResult(Struct, frozen=True, kw_only=True):
     point: str
@@ -31,6 +33,7 @@ class Entry(Struct, frozen=True, kw_only=True):
     room_temperature: str = ""
     room_humidity: str = ""
     results: list[ReportedResult] = []
+    measured: list[Measured] = []  # in a round with measurands
 
 
 def as_reported(value: Decimal, reported_as: str) -> Decimal:

@@ -12,7 +12,7 @@ from ilc.rounds.models import Point
 from ilc.submissions.entry import Entry, ReportedResult
 
 # The fields that an Entry and a Submission have in common.
-DETAILS = [name for name in Entry.__struct_fields__ if name != "results"]
+DETAILS = [name for name in Entry.__struct_fields__ if name not in ("results", "measured")]
 
 
 class Source(models.TextChoices):
@@ -74,7 +74,8 @@ class Submission(models.Model):
             )
             for r in self.results.all()
         ]
-        return Entry(results=results, **{name: getattr(self, name) for name in DETAILS})
+        measured = [] if results else [each.measured() for each in self.measured.all()]
+        return Entry(results=results, measured=measured, **{name: getattr(self, name) for name in DETAILS})
 
 
 class Result(models.Model):

@@ -1,0 +1,1 @@
+"""Rounds whose measured values are scored against assigned values (ISO 13528)."""

@@ -1,0 +1,1 @@
+"""The evaluator's work: compare methods, choose one, and leave results out."""

@@ -1,0 +1,103 @@
+"""Depart from a measurand's announced rule, and leave results out of its assigned value."""
+
+from typing import Any
+
+import msgspec
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from ilc.access import EVALUATE, Access
+from ilc.audit.models import Action
+from ilc.audit.trail import record, values_of
+from ilc.enrolment.models import Participation
+from ilc.enrolment.names import check_printed_reason
+from ilc.evaluation.jobs import queue_evaluation
+from ilc.proficiency.models import LeftOut, Measurand, MeasuredResult
+from ilc.proficiency.snapshot import Rule
+from ilc.rounds.models import BEFORE_FINAL, Round, Stage
+from metrology.sigma_pt import mass_fraction
+
+CHOICES = ["method", "sigma_rule", "sigma", "tolerance", "widened"]
+_PUBLISHED = set(BEFORE_FINAL) - {Stage.PLANNED}
+
+
+def _check_reason(round: Round, reason: str) -> None:
+    if not reason.strip():
+        raise ValidationError({"reason": _("Say why. The report prints it.")})
+    check_printed_reason(round, reason)
+
+
+def _check_rule(round: Round, measurand: Measurand, rule: Rule) -> None:
+    errors = {}
+    score = round.scoring.score
+    if rule.sigma_rule in ("fixed", "relative") and not rule.sigma:
+        errors["sigma"] = _("This rule needs a figure.")
+    if rule.sigma_rule == "horwitz" and not mass_fraction(measurand.unit):
+        errors["sigma_rule"] = _("This needs a unit of mass fraction, such as % or mg/kg.")
+    if rule.sigma_rule == "none" and score.startswith("z") and score != "zeta":
+        errors["sigma_rule"] = _("The round’s verdicts rest on z or z′, which need σ_pt.")
+    if score == "percent" and not rule.tolerance:
+        errors["tolerance"] = _("The round’s verdicts rest on this limit.")
+    if rule.widened and rule.sigma_rule in ("robust", "none"):
+        errors["widened"] = _("Only a set σ_pt can be widened: s* already holds this spread.")
+    elif rule.widened and not measurand.studies.filter(kind="homogeneity", superseded=False):
+        errors["widened"] = _("Enter the homogeneity study first.")
+    if errors:
+        raise ValidationError(errors)
+
+
+def change_rule(access: Access, measurand: Measurand, reason: str = "", **choices: Any) -> None:
+    """Change how a measurand's assigned value or σ_pt is set. Going back needs no reason."""
+    with access.changing(EVALUATE, _PUBLISHED) as round:
+        measurand.refresh_from_db()
+        scoring = round.scoring
+        old, announced = measurand.rule(scoring), measurand.announced_rule(scoring)
+        for name, value in choices.items():
+            setattr(measurand, name, value)
+        if (rule := measurand.rule(scoring)) == old and reason in ("", measurand.reason):
+            raise ValidationError(_("This is the rule in use."))
+        _check_rule(round, measurand, rule)
+        if rule != announced:
+            _check_reason(round, reason)
+        measurand.announced, measurand.reason = msgspec.to_builtins(announced), reason
+        measurand.save()
+        before, after = (
+            values_of(Measurand(**msgspec.structs.asdict(each)), CHOICES) for each in (old, rule)
+        )
+        record(access, Action.RULE_CHANGED, _named(measurand), before, after | {"Reason": reason})
+        queue_evaluation(round)
+
+
+def _named(measurand: Measurand) -> str:
+    return f"{measurand.artefact}, {measurand}"
+
+
+def leave_out(
+    access: Access, measurand: Measurand, participation: Participation, reason: str
+) -> LeftOut:
+    """Leave a result out of the statistics, or give a new reason for it."""
+    with access.changing(EVALUATE, _PUBLISHED) as round:
+        participation.refresh_from_db()
+        results = MeasuredResult.objects.filter(submission=participation.submissions.last())
+        if not (participation.is_active and (result := results.filter(measurand=measurand).first())):
+            raise ValidationError(_("This laboratory has no result that counts here."))
+        _check_reason(round, reason)
+        earlier = measurand.left_out.filter(participation=participation).first()
+        left_out, _new = measurand.left_out.update_or_create(
+            participation=participation, defaults={"result": result, "reason": reason}
+        )
+        subject = f"{participation}: {_named(measurand)}"
+        before = {"Reason": earlier.reason} if earlier else {}
+        record(access, Action.LEFT_OUT, subject, before, {"Reason": reason})
+        queue_evaluation(round)
+    return left_out
+
+
+def take_back(access: Access, measurand: Measurand, participation: Participation) -> None:
+    with access.changing(EVALUATE, _PUBLISHED) as round:
+        if not (left_out := measurand.left_out.filter(participation=participation).first()):
+            raise ValidationError(_("This result is not left out."))
+        subject = f"{participation}: {_named(measurand)}"
+        record(access, Action.TAKEN_BACK, subject, {"Reason": left_out.reason})
+        left_out.delete()
+        queue_evaluation(round)

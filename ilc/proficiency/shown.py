@@ -1,0 +1,106 @@
+"""The digits in which a measurand's figures are shown, shared by tables, plots and text."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from documents.blocks import Cell, number_cell
+from documents.i18n import gettext as _
+from documents.notation import written
+from ilc.evaluation.snapshot import Snapshot
+from ilc.proficiency.compute import Case, cases
+from ilc.proficiency.snapshot import EvaluatedMeasurand, Measured, Scored
+from metrology.rounding import places_for, round_half_away
+
+_NEED_U = ("zeta", "En", "equivalence")
+
+
+def _places_of(x: Decimal) -> int:
+    return -int(x.as_tuple().exponent)
+
+
+def shown_mean(measured: Measured) -> Decimal:
+    """Give a single result as reported, and a mean with one more digit than its replicates."""
+    if len(measured.values) == 1:
+        return measured.values[0]
+    return round_half_away(measured.value, max(map(_places_of, measured.values)) + 1)
+
+
+def stated_result(measured: Measured, unit: str) -> str:
+    """Put a result in words, with all that its scores take from the laboratory."""
+    text = measured.censored + written(shown_mean(measured))
+    text += f" ± {written(measured.U)}" if measured.U else ""
+    notes = [f"k = {written(measured.k)}"] if measured.U else []
+    if len(measured.values) > 1:
+        notes += [_("mean of %(values)s") % {"values": ", ".join(map(written, measured.values))}]
+    return " ".join(filter(None, [text, unit, f"({'; '.join(notes)})" if notes else ""]))
+
+
+def result_cell(measured: Measured) -> Cell:
+    x = shown_mean(measured)
+    return Cell(measured.censored + written(x)) if measured.censored else number_cell(x)
+
+
+@dataclass(frozen=True)
+class ShownMeasurand:
+    case: Case
+    evaluated: EvaluatedMeasurand
+    name: str
+
+    @property
+    def id(self) -> str:
+        return self.evaluated.measurand
+
+    @property
+    def unit(self) -> str:
+        return self.case.planned.unit
+
+    @cached_property
+    def scores(self) -> dict[str, Scored]:
+        return {each.code: each for each in self.evaluated.scores}
+
+    @cached_property
+    def places(self) -> int:
+        """Enough decimals for two digits of U, and to check a score by hand."""
+        assigned, summary = self.evaluated.assigned, self.evaluated.summary
+        U = 2 * assigned.u if assigned else 0.0
+        if spread := max(U, self.evaluated.sigma_pt or 0) or (summary and summary.s):
+            return max(places_for(U or spread, 2), places_for(spread, 3))
+        return max(map(_places_of, map(shown_mean, self.case.measured.values())), default=2)
+
+    def rounded(self, x: float) -> Decimal:
+        return round_half_away(x, self.places)
+
+    def cell(self, x: float | None) -> Cell:
+        return number_cell(None if x is None else self.rounded(x))
+
+    def with_unit(self, x: float, U: float | None = None) -> str:
+        text = written(self.rounded(x))
+        if U is not None:
+            text = f"{text}\xa0±\xa0{written(self.rounded(U))}"
+            text = f"({text})" if self.unit else text
+        return f"{text}\xa0{self.unit}" if self.unit else text
+
+    def why_unscored(self, score: Scored) -> str:
+        """Say why a result has no verdict, as a clause."""
+        name = self.evaluated.score
+        if score.part == "censored":
+            return _("the result is censored")
+        if not self.evaluated.assigned:
+            return self.evaluated.cause
+        if name in _NEED_U and not self.case.measured[score.code].U:
+            return _("no uncertainty was reported")
+        if name in _NEED_U:
+            return _("this result alone makes the assigned value")
+        if name != "percent":
+            return self.evaluated.cause or _("σ_pt has not been set")
+        if score.percent is None:
+            return _("the assigned value is zero")
+        return _("the limit of the difference has not been set")
+
+
+def shown_measurands(snapshot: Snapshot) -> dict[str, ShownMeasurand]:
+    """By id, in the plan's order. It goes through every result, so call it once."""
+    names = snapshot.inputs.plan.measurand_names()
+    pairs = zip(cases(snapshot.inputs), snapshot.measurands, strict=True)
+    return {e.measurand: ShownMeasurand(case, e, names[e.measurand]) for case, e in pairs}

@@ -1,0 +1,81 @@
+"""The names of methods, scores and rules, for forms, pages and reports alike."""
+
+from documents.i18n import gettext as _
+
+SYMBOLS = {"z": "z", "z-prime": "z′", "zeta": "ζ", "En": "En", "percent": "D%"}
+SYMBOLS |= {"equivalence": "d/U(d)", "z-or-z-prime": "z or z′"}
+
+
+def method_names() -> dict[str, str]:
+    return {
+        "algorithm-a": _("Algorithm A"),
+        "q-hampel": _("Q/Hampel"),
+        "median": _("Median"),
+        "mean": _("Mean"),
+        "weighted-mean": _("Weighted mean"),
+        "largest-consistent-subset": _("Largest consistent subset"),
+        "dersimonian-laird": _("DerSimonian-Laird"),
+        "paule-mandel": _("Paule-Mandel"),
+        "reference-laboratory": _("Reference laboratory"),
+        "certified": _("Certified value"),
+    }
+
+
+def score_names() -> dict[str, str]:
+    return {
+        "z-or-z-prime": _("z, or z′ where the assigned value’s uncertainty matters"),
+        "z": "z",
+        "z-prime": "z′",
+        "zeta": _("ζ (zeta)"),
+        "En": "En",
+        "percent": _("Per cent difference"),
+        "equivalence": _("Degree of equivalence"),
+    }
+
+
+def sigma_rule_names() -> dict[str, str]:
+    return {
+        "robust": _("The results’ robust standard deviation s*"),
+        "fixed": _("A fixed value"),
+        "relative": _("A percentage of the assigned value"),
+        "horwitz": _("Horwitz’s function"),
+        "none": _("Not set: no z scores"),
+    }
+
+
+def censored_policy_names() -> dict[str, str]:
+    return {
+        "leave-out": _("Is left out, and gets no score"),
+        "half-limit": _("Counts as half the limit"),
+        "limit": _("Counts as the limit"),
+    }
+
+
+def given_names() -> dict[str, str]:
+    return {
+        "certified": _("Certified value"),
+        "opening": _("Reference laboratory’s value"),
+        "closing": _("Reference laboratory’s closing value"),
+    }
+
+
+def study_names() -> dict[str, str]:
+    return {"homogeneity": _("Homogeneity study"), "stability": _("Stability study")}
+
+
+def grade_names() -> dict[str, str]:
+    return {
+        "satisfactory": _("satisfactory"),
+        "questionable": _("questionable"),
+        "unsatisfactory": _("unsatisfactory"),
+    }
+
+
+def part_names() -> dict[str, str]:
+    """Why a result has no part in the assigned value."""
+    return {
+        "left-out": _("left out"),
+        "censored": _("censored"),
+        "no-uncertainty": _("no uncertainty to weight it by"),
+        "inconsistent": _("outside the consistent subset"),
+    }
