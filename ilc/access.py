@@ -22,7 +22,7 @@ from ilc.calibrations.models import ReferenceCalibration
 from ilc.certificates.models import CertificateEvent
 from ilc.enrolment.models import Appointment, Participation, Role
 from ilc.reports.models import Comment, Report
-from ilc.rounds.models import BEFORE_FINAL, Round, Stage
+from ilc.rounds.models import BEFORE_FINAL, Kind, Round, Stage
 from ilc.submissions.models import PendingSubmission, Submission
 
 Right = frozenset[Role]
@@ -165,8 +165,9 @@ def access_in(round: Round, user: User) -> Access:
     return Access(user, round, frozenset(roles), tuple(own) if Role.PARTICIPANT in roles else ())
 
 
-def access_to(user: User, round_id: UUID | str) -> Access:
-    access = access_in(get_object_or_404(Round, id=round_id), user)
+def access_to(user: User, round_id: UUID | str, kinds: Collection[str] = Kind.values) -> Access:
+    """`kinds` are those of the rounds that have what is asked for."""
+    access = access_in(get_object_or_404(Round, id=round_id, kind__in=kinds), user)
     if not access.roles:
         raise Http404
     return access

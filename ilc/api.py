@@ -1,6 +1,6 @@
 """What the API's operations on a round share."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 from uuid import UUID
 
@@ -14,6 +14,7 @@ from accounts.api.operations import Arguments, Operation, operation
 from documents.fields import above_zero, plausible_k
 from ilc.access import Access, Right, access_to
 from ilc.pages import ReasonForm
+from ilc.rounds.models import Kind
 from ilc.rounds.plan import MAX_POINTS
 from ilc.submissions.models import Source
 from jobs.models import Job
@@ -29,6 +30,7 @@ _WITHIN_REACH: dict[str, Callable[[Access], Any]] = {
     "comment": Access.comments,
     "event": Access.certificate_events,
     "invitation": lambda access: access.round.invitations,
+    "measurand": lambda access: access.round.measurands,
     "participation": Access.participations,
     "point": lambda access: access.round.points,
     "report": lambda access: access.round.reports,
@@ -38,7 +40,10 @@ _WITHIN_REACH: dict[str, Callable[[Access], Any]] = {
 
 
 def on_round(
-    right: Right, reach: Mapping[str, Callable[[Access], Any]] | None = None, **how: Any
+    right: Right,
+    reach: Mapping[str, Callable[[Access], Any]] | None = None,
+    kinds: Collection[str] = Kind.values,
+    **how: Any,
 ) -> Callable[[Callable[..., Any]], Operation]:
     """Guard an operation with a right, and hand it `access` and the objects in its address.
 
@@ -47,7 +52,7 @@ def on_round(
     within_reach = {**_WITHIN_REACH, **(reach or {})}
 
     def guard(request: Any, round_id: UUID, **ids: UUID) -> Arguments:
-        access = access_to(request.user, round_id)
+        access = access_to(request.user, round_id, kinds)
         access.require(right)
         arguments: Arguments = {"access": access}
         for key, id in ids.items():

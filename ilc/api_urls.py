@@ -12,6 +12,7 @@ from ilc.evaluation import api as evaluation
 from ilc.evidence import api as evidence
 from ilc.follow_up import urls as follow_up
 from ilc.history import api as history
+from ilc.proficiency import urls as proficiency
 from ilc.reports import amendment_api as amendments
 from ilc.reports import api as reports
 from ilc.rounds import api as rounds
@@ -127,6 +128,7 @@ in_a_round = [
     *circulation.round_api,
     *drift.round_api,
     *follow_up.round_api,
+    *proficiency.round_api,
 ]
 
 urlpatterns = [

@@ -1,6 +1,6 @@
 """What the pages of a round share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import wraps
 from typing import Any
 from uuid import UUID
@@ -17,11 +17,12 @@ from accounts.models import User
 from accounts.pages import posted, refusals_on
 from documents.fields import text_area
 from ilc.access import Access, Right, access_to
+from ilc.rounds.models import Kind
 
 View = Callable[..., HttpResponseBase]
 
 
-def round_view(right: Right) -> Callable[[View], View]:
+def round_view(right: Right, kinds: Collection[str] = Kind.values) -> Callable[[View], View]:
     """Guard a view with a right, and hand it the user's `access` in place of the round's id."""
 
     def decorate(view: View) -> View:
@@ -31,7 +32,7 @@ def round_view(right: Right) -> Callable[[View], View]:
                 if request.headers.get("HX-Request"):
                     return HttpResponseClientRefresh()
                 return redirect_to_login(request.get_full_path())
-            access = access_to(request.user, round_id)
+            access = access_to(request.user, round_id, kinds)
             access.require(right)
             return view(request, access, **kwargs)
 

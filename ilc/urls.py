@@ -11,6 +11,7 @@ from ilc.evaluation import views as evaluation
 from ilc.evidence import views as evidence
 from ilc.follow_up import urls as follow_up
 from ilc.history import views as history
+from ilc.proficiency import urls as proficiency
 from ilc.reports import amendment_views as amendments
 from ilc.reports import views as reports
 from ilc.reports import writing_views as writing
@@ -97,6 +98,7 @@ in_a_round = [
     *circulation.round_pages,
     *drift.round_pages,
     *follow_up.round_pages,
+    *proficiency.round_pages,
 ]
 
 urlpatterns = [

@@ -6,8 +6,8 @@ from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
-from ilc.proficiency.items import save_item
-from ilc.proficiency.scoring import change_scoring
+from ilc.proficiency.planning.items import save_item
+from ilc.proficiency.planning.scoring import change_scoring
 from ilc.proficiency.snapshot import Measured
 from ilc.rounds.actions import create_round, publish_round
 from ilc.submissions.actions import accept_submission
@@ -74,7 +74,9 @@ class ProficiencyScene(Scene):
             if text
         ]
         access = (by or person).on(self.round)
-        return accept_submission(access, person.participation, Entry(measured=measured), reason=reason)
+        return accept_submission(
+            access, person.participation, Entry(measured=measured), reason=reason
+        )
 
     def circulate(self):
         for person, row in zip(self.laboratories, RESULTS, strict=False):

@@ -7,12 +7,12 @@ from decimal import Decimal
 from typing import Any
 
 import msgspec
+from metrology.consensus import NoConsensus, consensus
 
 from ilc.evaluation.snapshot import Inputs
 from ilc.proficiency import snapshot as stored
-from ilc.proficiency.snapshot import EvaluatedMeasurand, Measured, MeasurandInputs, Scheme, Scored
+from ilc.proficiency.snapshot import EvaluatedMeasurand, MeasurandInputs, Measured, Scheme, Scored
 from ilc.rounds.plan import PlannedMeasurand
-from metrology.consensus import NoConsensus, consensus
 from metrology.homogeneity import Homogeneity, homogeneity, stability
 from metrology.precision import NoPrecision, OutlierTest, precision
 from metrology.proficiency import Assessment, Result, Rules, assess, centred, uncentred

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from documents.values import folded
 from ilc.proficiency.models import GivenValue, ItemStudy, LeftOut, MeasuredResult
-from ilc.proficiency.snapshot import Given, Measured, MeasurandInputs, Scheme, Study
+from ilc.proficiency.snapshot import Given, MeasurandInputs, Measured, Scheme, Study
 from ilc.proficiency.wording import given_names
 from ilc.rounds.models import Round
 from metrology.proficiency import CensoredPolicy, MedianScale, ScoreName

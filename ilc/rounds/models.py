@@ -67,6 +67,11 @@ class Kind(models.TextChoices):
     SIMULTANEOUS = "simultaneous", _("Simultaneous, against assigned values")
 
 
+WITH_POINTS = (Kind.CALIBRATION,)
+WITH_MEASURANDS = (Kind.SEQUENTIAL, Kind.SIMULTANEOUS)
+WITH_SCHEDULE = (Kind.CALIBRATION, Kind.SEQUENTIAL)
+
+
 class Round(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     provider = models.ForeignKey(Organisation, models.PROTECT, related_name="rounds")

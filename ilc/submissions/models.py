@@ -75,7 +75,9 @@ class Submission(models.Model):
             for r in self.results.all()
         ]
         measured = [] if results else [each.measured() for each in self.measured.all()]
-        return Entry(results=results, measured=measured, **{name: getattr(self, name) for name in DETAILS})
+        return Entry(
+            results=results, measured=measured, **{name: getattr(self, name) for name in DETAILS}
+        )
 
 
 class Result(models.Model):

@@ -1,0 +1,1 @@
+"""The organiser's work: items, measurands and the rules that are announced."""

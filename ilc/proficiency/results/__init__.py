@@ -1,0 +1,1 @@
+"""A laboratory's measured values, from its form to checked values."""

@@ -1,0 +1,1 @@
+"""Homogeneity and stability studies of the items."""
