@@ -113,7 +113,7 @@ class Case:
         if not before or not (found := self._homogeneity(sigma_pt)):
             return {}
         centre, names = self._study_centre, [item.name for item in before.items]
-        figures = vars(found) | {
+        figures: dict[str, Any] = vars(found) | {
             "mean": uncentred(found.mean, centre),
             "cochran": found.cochran and _test(found.cochran, names),
         }
@@ -130,7 +130,7 @@ class Case:
         left_out = self.inputs.left_out
         return {c: m for c, m in self.measured.items() if not m.censored and c not in left_out}
 
-    def _precision(self) -> tuple[stored.Precision | None, dict[str, dict[str, float | None]]]:
+    def _precision(self) -> tuple[stored.Precision | None, dict[str, dict[str, Any]]]:
         cells = {code: m.values for code, m in self.retained.items() if len(m.values) > 1}
         centre = sorted(cell[0] for cell in cells.values())[len(cells) // 2] if cells else Decimal()
         try:
@@ -138,7 +138,7 @@ class Case:
         except NoPrecision:
             return None, {}
         tests = [_test(test, list(cells)) for test in found.tests]
-        figures = vars(found) | {"m": uncentred(found.m, centre), "tests": tests}
+        figures: dict[str, Any] = vars(found) | {"m": uncentred(found.m, centre), "tests": tests}
         mandel = zip(cells, figures.pop("h"), figures.pop("k"), strict=True)
         return stored.Precision(**figures), {code: {"h": h, "k": k} for code, h, k in mandel}
 

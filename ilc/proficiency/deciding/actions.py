@@ -79,9 +79,8 @@ def leave_out(
     with access.changing(EVALUATE, _PUBLISHED) as round:
         participation.refresh_from_db()
         results = MeasuredResult.objects.filter(submission=participation.submissions.last())
-        if not (
-            participation.is_active and (result := results.filter(measurand=measurand).first())
-        ):
+        result = results.filter(measurand=measurand).first()
+        if not (participation.is_active and result):
             raise ValidationError(_("This laboratory has no result that counts here."))
         _check_reason(round, reason)
         earlier = measurand.left_out.filter(participation=participation).first()
