@@ -203,6 +203,7 @@ class Table(_Node, frozen=True):
     notes: list[Text] = []
     sheet: str = ""  # a short name; a table without one stays out of workbooks
     label: str = ""
+    in_print: bool = True  # if not, it goes to the workbook alone and takes no number
 
     def groups(self) -> list[tuple[str, int]]:
         """List the shared headings with the number of columns under each, if there are any."""
@@ -299,11 +300,19 @@ def walk(blocks: Iterable[Block]) -> Iterator[Block]:
             yield from (block.table, block.figure)
 
 
+def printed(blocks: Iterable[Block]) -> list[Block]:
+    """Take out the tables that are for the workbook alone. Those inside other blocks stay."""
+    kept = (b.figure if isinstance(b, Pair) and not b.table.in_print else b for b in blocks)
+    return [block for block in kept if not isinstance(block, Table) or block.in_print]
+
+
 def numbered(sections: Iterable[Section]) -> list[Section]:
     """Drop empty sections, and number the rest with their tables, figures and equations."""
     tables, figures, equations = count(1), count(1), count(1)
 
     def table(block: Table) -> Table:
+        if not block.in_print:
+            return block
         return replace(block, label=_("Table %(number)s") % {"number": next(tables)})
 
     def figure(block: Figure) -> Figure:

@@ -8,7 +8,7 @@ import msgspec
 import typst
 from msgspec.structs import replace
 
-from documents.blocks import Block, Document, Equation, Note, Pair, Section, Table
+from documents.blocks import Block, Document, Equation, Note, Pair, Section, Table, printed
 from documents.columns import fitted_widths, indents, needed_widths, split_to_fit
 from documents.glyphs import FONT_FOLDER, printable
 from documents.i18n import gettext as _
@@ -66,7 +66,7 @@ def _pair(pair: Pair, room: float) -> list[dict[str, Any]]:
 
 def _laid_out(blocks: list[Block], room: float) -> list[dict[str, Any]]:
     data = []
-    for block in blocks:
+    for block in printed(blocks):
         match block:
             case Table():
                 data += [_table(part, room) for part in split_to_fit(block, room)]

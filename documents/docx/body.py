@@ -99,6 +99,7 @@ class _Writer:
         add_caption(within, figure).paragraph_format.space_before = Pt(0)
 
     def draw(self, within: Any, content: Sequence[Block], room: float, level: int = 1) -> None:
+        content = blocks.printed(content)
         for block, following in zip_longest(content, content[1:]):
             match block:
                 case blocks.Section():
