@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-round_pages: list[URLPattern] = []
+from ilc.proficiency.given import views
+
+round_pages = [path("given-values/", views.given_values, name="given-values")]
 round_api: list[URLPattern] = []

@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-round_pages: list[URLPattern] = []
+from ilc.proficiency.studies import views
+
+round_pages = [path("studies/", views.studies, name="studies")]
 round_api: list[URLPattern] = []
