@@ -86,6 +86,7 @@ def plot(
     bold_tick: float | None = None,
     width: int = WIDE,
     height: int = 160,
+    bottom: int = 24,
 ) -> Figure:
     """Set up one pair of axes, let `draw` fill them, and return the figure.
 
@@ -94,7 +95,7 @@ def plot(
     y_ticks = _ticks(*y_range)
     # Margins are reckoned here because matplotlib's own layout doubles the drawing time.
     left = 17 + CHARACTER * max(map(len, y_ticks.values()), default=0)
-    bottom, top, right = 24, 12, 5
+    top, right = 12, 5
     x, y = left / width, bottom / height
     dx, dy = 1 - x - right / width, 1 - y - top / height
     with _DRAWING, matplotlib.style.context(["default", _STYLE]):

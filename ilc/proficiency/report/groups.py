@@ -1,0 +1,44 @@
+"""The report's section that sums the results up by the method that gave them."""
+
+from collections.abc import Collection
+
+from documents.blocks import Cell, Column, Paragraph, Row, Section, Table, rich
+from documents.i18n import gettext as _
+from ilc.proficiency.report.listing import figure, fixed, heading_of
+from ilc.proficiency.shown import ShownMeasurand
+from ilc.proficiency.snapshot import Summary
+
+
+def _row(shown: ShownMeasurand, name: str, summary: Summary) -> Row:
+    assigned, robust = shown.evaluated.assigned, [summary.robust_mean, summary.robust_s]
+    difference = summary.median - assigned.value if assigned else None
+    figures = [summary.mean, summary.s, *robust, summary.median, difference]
+    cells = [Cell(name), fixed(summary.results, 0), *map(shown.cell, figures)]
+    return Row(cells, group=heading_of(shown))
+
+
+def section(measurands: Collection[ShownMeasurand]) -> Section:
+    title, rows = _("Results by method"), []
+    for shown in measurands:
+        groups, summary = shown.evaluated.groups, shown.evaluated.summary
+        rows += [_row(shown, each.name or _("Other or not stated"), each) for each in groups]
+        if len(groups) > 1 and summary:
+            rows.append(_row(shown, _("All methods"), summary))
+    if not rows:
+        return Section(title, [])
+    text = _(
+        "Here the results are grouped by the method that each laboratory named. A group whose "
+        "median lies well away from the assigned value, compared with its spread, may have a bias "
+        "of the method; a small group says little. Every result is scored against the same "
+        "assigned value, whatever its group."
+    )
+    note = _(
+        "$p$ results have the standard deviation $s$. $x$* and $s$* are their robust mean and "
+        "standard deviation by Algorithm A, which needs three. Left-out and censored results are "
+        "not counted. A method that fewer than three laboratories used is not named, as it could "
+        "identify them."
+    )
+    headings = ["$p$", _("Mean"), "$s$", "$x$*", "$s$*", _("Median"), _("Median − $x_pt$")]
+    columns = [Column(_("Method")), *map(figure, headings)]
+    table = Table(_("Summary by method"), columns, rows, [rich(note)], _("Methods"))
+    return Section(title, [Paragraph(text), table])
