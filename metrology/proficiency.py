@@ -125,14 +125,24 @@ def _part(result: Result, x: float | None, method: str) -> Part:
     return "no-uncertainty" if method in WEIGHTED and not result.U else "inside"
 
 
-def _given(given: Sequence[Result], method: str, centre: Decimal) -> tuple[float, float]:
+def _given(given: Sequence[Result], method: str, centre: Decimal) -> tuple[float, Assigned]:
     if not given:
         what = "certified value" if method == "certified" else "reference laboratory’s value"
         raise NoConsensus(f"the {what} has not been entered")
+    # Taken from the values as entered, so that its digits cannot depend on the results.
+    value = mean_of([each.value for each in given])
     reference = assign_reference(
-        [Calibration(centred(each.value, centre), each.U or 0.0, each.k) for each in given]
+        [Calibration(centred(each.value, value), each.U or 0.0, each.k) for each in given]
     )
-    return reference.value, reference.U / 2
+    return centred(value, centre), Assigned(float(value), reference.U / 2, 0)
+
+
+def _estimated(found: Consensus, centre: Decimal) -> Assigned:
+    value = uncentred(found.value, centre)
+    # Rounding noise in place of zero would make vast per cent differences and relative z scores.
+    if abs(value) <= 1e-12 * max(abs(found.value), found.u):
+        value = 0.0
+    return Assigned(value, found.u, sum(found.inside), found)
 
 
 def _sigma_pt(rules: Rules, assigned: Assigned, included: list[float]) -> float | None:
@@ -247,8 +257,7 @@ def assess(results: Sequence[Result], rules: Rules, given: Sequence[Result] = ()
     name: ScoreName = "z" if rules.score == "z-or-z-prime" else rules.score
     try:
         if rules.method in GIVEN:
-            offset, u = _given(given, rules.method, centre)
-            assigned = Assigned(uncentred(offset, centre), u, 0)
+            offset, assigned = _given(given, rules.method, centre)
         else:
             used = [i for i, each in enumerate(scores) if each.part == "inside"]
             found = consensus(
@@ -259,8 +268,7 @@ def assess(results: Sequence[Result], rules: Rules, given: Sequence[Result] = ()
             )
             for i, is_inside in zip(used, found.inside, strict=True):
                 scores[i] = scores[i] if is_inside else replace(scores[i], part="inconsistent")
-            offset = found.value
-            assigned = Assigned(uncentred(offset, centre), found.u, sum(found.inside), found)
+            offset, assigned = found.value, _estimated(found, centre)
     except NoConsensus as error:
         lacking = sum(each.part == "no-uncertainty" for each in scores)
         more = f" ({lacking} more came without an uncertainty)" if lacking else ""
