@@ -10,7 +10,7 @@ COMMANDS = {
     "serve": "run the site",
     "worker": "run a background worker beside the site (needs REDIS_URL)",
     "manage": "run one of Django's own commands",
-    "evaluate": "score a table of results against reference calibrations",
+    "evaluate": "score a table of results against reference values or their consensus",
     "budget": "calculate an uncertainty budget",
     "moisture": "calculate moisture and dry matter from weighings",
     "ewv": "calculate water content from a day of evolved water vapour runs",

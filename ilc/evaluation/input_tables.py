@@ -1,29 +1,24 @@
 """Read a round's results and its reference calibrations, each from one table."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
-from typing import Any, Generic, TypeVar
+from statistics import median_low
+from typing import Generic, TypeVar
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from documents.i18n import gettext as _
-from documents.problems import Problem, Question, Refused
+from documents.problems import Problem, Refused
 from documents.tables import (
-    USUAL_K,
     Book,
     Cell,
     CellReader,
     Column,
-    Coverage,
-    Signs,
     Table,
-    find_table,
-    position_of,
-    settle_coverage,
-    settle_signs,
     tables_on,
-    unit_of_note,
 )
 from documents.values import (
     BadValue,
@@ -33,40 +28,35 @@ from documents.values import (
     quoted,
     same_unit,
 )
+from ilc.evaluation.censoring import censoring_of, unread_limits
+from ilc.evaluation.measurement_reader import (
+    MEASUREMENT_COLUMNS,
+    MeasurementReader,
+    unanswered,
+    value_role,
+)
+from metrology.proficiency import Censoring, mean_of
 
-MEASUREMENT_COLUMNS = [
-    Column(
-        "point",
-        ("point", "nominal", "nominal value", "calibration point", "measurement point", "level"),
-    ),
-    Column("value", ("value", "error", "stated error", "result", "reference value"), numeric=True),
-    Column("correction", ("correction",), numeric=True),
-    Column(
-        "U",
-        (
-            "expanded uncertainty",
-            "uncertainty",
-            "measurement uncertainty",
-            "expanded uncertainty U",
-        ),
-        symbols=("U", "U95", "U_ref"),
-        numeric=True,
-    ),
-    Column(
-        "u",
-        ("standard uncertainty", "standard uncertainty u", "uncertainty (standard)"),
-        ("u", "u_ref"),
-        numeric=True,
-    ),
-    Column("k", ("k", "coverage factor", "coverage factor k", "k factor"), numeric=True),
-    Column("date", ("date", "calibration date", "date of calibration", "measurement date")),
-    Column("unit", ("unit", "units")),
+__all__ = [
+    "MEASUREMENT_COLUMNS",
+    "MeasurementReader",
+    "ReferenceRow",
+    "ResultRow",
+    "Rows",
+    "point_key",
+    "read_reference",
+    "read_results",
+    "unanswered",
 ]
+
 _RESULTS = [
     Column(
         "lab", ("lab", "laboratory", "code", "lab code", "laboratory code", "lab ID", "participant")
     ),
-    Column("include", ("include", "included")),
+    Column("row", ("row",)),
+    Column("include", ("include", "included", "retained")),
+    Column("replicate", ("replicate", "replicate number", "replicate no", "rep")),
+    Column("qualifier", ("qualifier",)),
     *MEASUREMENT_COLUMNS,
 ]
 _REFERENCE = [
@@ -103,6 +93,8 @@ class ResultRow(_Row, frozen=True, kw_only=True):
     lab: str
     U: Decimal | None
     include: bool  # in a consensus value
+    censored: Censoring = ""  # the value is then the limit
+    replicates: tuple[Decimal, ...] = ()  # two or more, of which the value is the mean
 
 
 class ReferenceRow(_Row, frozen=True, kw_only=True):
@@ -126,168 +118,6 @@ def point_key(point: str) -> Decimal | str:
         return " ".join(point.casefold().split())
 
 
-def unanswered(question: Question) -> Problem:
-    """Say how to settle a question in the file, where it cannot be asked."""
-    advice = {
-        "date": _("Write it as year-month-day."),
-        "dates": _("Write the dates as year-month-day."),
-        "number": _("Write it plainly, without a thousands separator or with one more decimal."),
-        "sign": _("Head it “error” or “correction”, and remove what says otherwise."),
-        "column": _("Remove the other."),
-        "minus": _("Write each sign with its number."),
-        "k": _("State k in every row of a column “k”, and nowhere else."),
-    }.get(question.key.partition(":")[0], "")
-    message = f"{question.message} {advice}".strip()
-    return Problem(message, question.sheet, question.cell, question.key)
-
-
-class MeasurementReader:
-    def __init__(
-        self,
-        book: Book,
-        columns: list[Column],
-        needed: Sequence[str | tuple[str, ...]],
-        answers: Mapping[str, str] | None = None,
-    ) -> None:
-        self.parts = find_table(book, columns, needed)
-        self.reader = CellReader(self.parts[0].sheet, answers)
-        self.k_is_assumed = False
-        self.warnings = list(book.warnings)
-        self.rows = [
-            (table, row)
-            for table in self.parts
-            for row in table.rows
-            if any(
-                table.cell(row, role).row == row and table.cell(row, role).text
-                for role in table.headings
-            )
-        ]
-        numeric = [column.role for column in columns if column.numeric]
-        self.reader.learn_from(
-            numbers=(table.cell(row, role) for table, row in self.rows for role in numeric),
-            dates=(table.cell(row, "date") for table, row in self.rows),
-        )
-        self.reader.settle_date_order(table.cell(row, "date") for table, row in self.rows)
-        # Both are kept by the row of each part's header.
-        self._signs: dict[int, Signs] = {}
-        self._coverage: dict[int, Coverage] = {}
-        sheet, top = self.reader.sheet, self.parts[0].header_row
-        above = [c for row in list(sheet.rows)[:50] if row < top for c in sheet.rows[row].values()]
-        titles = [Cell(cell.row, cell.column, cell.text[:1000]) for cell in above[:50]]
-        self._unit_in_title = next(filter(None, (unit_of_note(cell.text) for cell in titles)), "")
-        for table in self.parts:
-            self._settle(table, titles)
-            self._check_header(table)
-
-    def _settle(self, table: Table, titles: list[Cell]) -> None:
-        reader, role, headings = self.reader, _value_role(table), table.headings
-        rows = [row for row in table.rows if not is_left_out(table.cell(row, role).text)]
-        self._signs[table.header_row] = settle_signs(reader, table, rows, titles, ("value", role))
-        coverage = Coverage(None)
-        if heading := headings.get("U") or headings.get("u"):
-            is_standard, alone = "U" not in headings, not headings.keys() & {"lab", "code"}
-            coverage = settle_coverage(
-                reader, table, rows, titles, heading, is_standard, one_laboratory=alone
-            )
-        self._coverage[table.header_row] = coverage
-
-    def warn(self, cell: Cell, message: str) -> None:
-        self.warnings.append(str(Problem(message, self.reader.sheet.name, cell.address)))
-
-    def _check_header(self, table: Table) -> None:
-        self.reader.problems += table.problems
-        self.warnings += map(str, table.unread_columns(table.rows))
-        roles = table.headings
-        if (signs := self._signs[table.header_row]).are_corrections:
-            self.warn(
-                roles[signs.role].cell,
-                _("Corrections were turned into errors by changing their sign."),
-            )
-        if "u" in roles and "k" in roles and "U" not in roles:
-            message = _("A small u is a standard uncertainty, so it was multiplied by k to give U.")
-            self.warn(roles["u"].cell, message)
-
-    def name(self, table: Table, row: int, role: str, message: str) -> str:
-        cell = table.cell(row, role)
-        if role in table.headings and not self.reader.is_faulty(cell, role) and not cell.text:
-            self.reader.refuse(cell, message, role)
-        if len(cell.text) > 200:
-            self.reader.refuse(cell, _("A name may have at most 200 characters."), role)
-        return " ".join(cell.text[:200].split())
-
-    def _unit(self, table: Table, row: int) -> str:
-        headings = [
-            table.headings[r] for r in ("value", "correction", "U", "u") if r in table.headings
-        ]
-        cells = [table.cell(row, "unit"), *(heading.unit for heading in headings)]
-        stated = [cell for cell in cells if cell and not is_left_out(cell.text)]
-        for cell in stated[1:]:
-            if not same_unit(cell.text, stated[0].text):
-                message = _("This says %(unit)s, but %(cell)s says %(other)s. Use one unit.")
-                names = {
-                    "unit": quoted(cell.text),
-                    "cell": stated[0].address,
-                    "other": quoted(stated[0].text),
-                }
-                self.reader.refuse(cell, message % names, "unit")
-        return stated[0].text if stated else self._unit_in_title
-
-    def optional(self, table: Table, row: int, role: str, unit: str) -> Decimal | None:
-        cell = table.cell(row, role)
-        return None if is_left_out(cell.text) else self.reader.positive(cell, unit, role)
-
-    def _uncertainty(self, table: Table, row: int, unit: str) -> tuple[Decimal | None, Decimal]:
-        U, u = self.optional(table, row, "U", unit), self.optional(table, row, "u", unit)
-        cell, coverage = table.cell(row, "k"), self._coverage[table.header_row]
-        k = coverage.k
-        if not (is_left_out(cell.text) or coverage.overrules_rows):
-            k = self.reader.coverage_factor(cell)
-        if U and u and not k:
-            if not 1 <= U / u <= 20:
-                self.reader.refuse(
-                    table.cell(row, "u"), _("U must be between 1 and 20 times u."), "u"
-                )
-            return U, U / u
-        self.k_is_assumed = self.k_is_assumed or not k
-        k = k or USUAL_K
-        return U or (u and u * k), k
-
-    def measurement(self, table: Table, row: int) -> dict[str, Any]:
-        """Read what results and calibrations have in common."""
-        signs = self._signs[table.header_row]
-        unit, role = self._unit(table, row), signs.role
-        value = self.reader.number(table.cell(row, role), unit, "value")
-        U, k = self._uncertainty(table, row, unit)
-        cells = {each: table.cell(row, each).address for each in table.headings}
-        return {
-            "point": self.name(table, row, "point", _("The point is missing.")),
-            "value": value and signs.error(row, value),
-            "U": U,
-            "k": k,
-            "day": self.reader.day(table.cell(row, "date"), "date"),
-            "unit": unit,
-            "sheet": table.sheet.name,
-            "cells": cells | {"value": cells[role]},
-        }
-
-    def raise_problems(self) -> None:
-        questions = list({each.key: each for each in self.reader.questions}.values())
-        problems = self.reader.problems + list(map(unanswered, questions))
-        if problems:
-            ordered = sorted(dict.fromkeys(problems), key=lambda each: position_of(each.cell))
-            raise Refused(ordered, questions)
-
-    def finish(self, rows: list[RowType]) -> Rows[RowType]:
-        self.raise_problems()
-        if not rows:
-            raise Refused(_("The table has no values."))
-        return Rows(rows, self.warnings)
-
-
-def _value_role(table: Table) -> str:
-    return "value" if "value" in table.headings else "correction"
-
-
 def _is_blank(table: Table, row: int, *roles: str) -> bool:
     return all(is_left_out(table.cell(row, role).text) for role in roles)
 
@@ -300,30 +130,120 @@ def _included(reader: CellReader, cell: Cell) -> bool:
         return True
 
 
+def _finished(source: MeasurementReader, rows: list[RowType]) -> Rows[RowType]:
+    for table in source.parts:
+        source.reader.problems += unread_limits(table)
+    source.raise_problems()
+    if not rows:
+        raise Refused(_("The table has no values."))
+    return Rows(rows, source.warnings)
+
+
+def _result(source: MeasurementReader, table: Table, row: int) -> ResultRow:
+    role = "lab" if "lab" in table.headings else "row"
+    measured = source.measurement(table, row, may_be_limit=True)
+    measured["cells"]["lab"] = measured["cells"][role]
+    return ResultRow(
+        lab=source.name(table, row, role, _("The laboratory is missing.")),
+        include=_included(source.reader, table.cell(row, "include")),
+        censored=censoring_of(source.reader, table, row, source.signs(table)),
+        **measured,
+    )
+
+
+def _repeated(result: ResultRow, first: ResultRow, replicate: str) -> Problem:
+    if replicate:
+        message = _("Laboratory %(lab)s has this replicate already, in %(cell)s.")
+    else:
+        message = _(
+            "Laboratory %(lab)s has a result for this point already, in %(cell)s. Number "
+            "replicates in a column “replicate”, and name measurands in a column “point”."
+        )
+    message %= {"lab": quoted(result.lab), "cell": first.cells["value"]}
+    return result.problem("replicate" if replicate else "lab", message)
+
+
+def _disagreements(rows: list[ResultRow]) -> Iterator[Problem]:
+    """Replicates make one result, with one unit, one uncertainty and one part in a consensus."""
+    first = rows[0]
+    with_U = next((row for row in rows if row.U), first)
+    with_unit = next((row for row in rows if row.unit), first)
+    for row in rows:
+        if row.censored != first.censored or (row.censored and row.value != first.value):
+            message = _(
+                "This and the replicate in %(cell)s have no mean, as a limit is not a number. "
+                "Give the laboratory one result."
+            )
+            yield row.problem("value", message % {"cell": first.cells["value"]})
+        if row.include != first.include:
+            message = _(
+                "This differs from the replicate in %(cell)s. Include all of a laboratory’s "
+                "replicates or none; to drop just one, delete its row."
+            )
+            yield row.problem("include", message % {"cell": first.cells["value"]})
+        if row.U and (row.U, row.k) != (with_U.U, with_U.k):
+            message = _(
+                "The uncertainty differs from that of the replicate in %(cell)s. State that of "
+                "the mean, once or in every row."
+            )
+            role = "U" if "U" in row.cells else "u"
+            yield row.problem(role, message % {"cell": with_U.cells["value"]})
+        if row.unit and not same_unit(row.unit, with_unit.unit):
+            message = _("The replicate in %(cell)s has another unit. Use one unit.")
+            yield row.problem("unit", message % {"cell": with_unit.cells["value"]})
+
+
+def _averaged(rows: list[ResultRow]) -> ResultRow:
+    if len(rows) == 1:
+        return rows[0]
+    first, with_U = rows[0], next((row for row in rows if row.U), rows[0])
+    values = () if first.censored else tuple(row.value for row in rows)
+    days = [row.day for row in rows if row.day]
+    return replace(
+        first,
+        value=mean_of(values or [first.value]),
+        replicates=values,
+        U=with_U.U,
+        k=with_U.k,
+        day=median_low(days) if days else None,
+        unit=next((row.unit for row in rows if row.unit), ""),
+    )
+
+
 def read_results(book: Book) -> Rows[ResultRow]:
-    """Read `lab`, `value` and optionally `point`, `U`, `k`, `u`, `date` and `include`.
+    """Read `lab`, `value` and optionally `point`, `U`, `k`, `u`, `date`, `include`, `replicate`
+    and `qualifier`. Replicates become one result.
 
     Raises Refused with every problem.
     """
-    source = MeasurementReader(book, _RESULTS, ["lab", ("value", "correction")])
-    rows: dict[tuple[str, Decimal | str], ResultRow] = {}
+    source = MeasurementReader(book, _RESULTS, [("lab", "row"), ("value", "correction")])
+    if "lab" not in (headings := source.parts[0].headings):
+        source.warn(headings["row"].cell, _("This column was taken to name the laboratories."))
+    groups: dict[tuple[str, Decimal | str], dict[Decimal | str, ResultRow]] = defaultdict(dict)
     for table, row in source.rows:
-        if _is_blank(table, row, "value", "correction", "U", "u"):
+        if _is_blank(table, row, "value", "correction", "U", "u", "qualifier"):
             source.warn(
-                table.cell(row, _value_role(table)), _("This row has no result and was left out.")
+                table.cell(row, value_role(table)), _("This row has no result and was left out.")
             )
             continue
-        result = ResultRow(
-            lab=source.name(table, row, "lab", _("The laboratory is missing.")),
-            include=_included(source.reader, table.cell(row, "include")),
-            **source.measurement(table, row),
-        )
-        first = rows.setdefault((result.lab, point_key(result.point)), result)
-        if first is not result and result.lab:
-            message = _("Laboratory %(lab)s has a result for this point already, in %(cell)s.")
-            message %= {"lab": quoted(result.lab), "cell": first.cells["value"]}
-            source.reader.problems.append(result.problem("lab", message))
-    return source.finish(list(rows.values()))
+        result, cell = _result(source, table, row), table.cell(row, "replicate")
+        replicate = "" if is_left_out(cell.text) else cell.text
+        group = groups[result.lab, point_key(result.point)]
+        first = next(iter(group.values()), None)
+        twin = group.get(point_key(replicate)) if replicate and "" not in group else first
+        if twin and result.lab:
+            source.reader.problems.append(_repeated(result, twin, "" if "" in group else replicate))
+        else:
+            group[point_key(replicate)] = result
+    source.raise_problems()  # only numbers can be averaged
+    results = []
+    for group in groups.values():
+        rows = list(group.values())
+        source.reader.problems += _disagreements(rows)
+        results.append(_averaged(rows))
+    if any(len({row.day for row in group.values()} - {None}) > 1 for group in groups.values()):
+        source.warnings.append(_("Replicates of different dates were given their middle date."))
+    return _finished(source, results)
 
 
 def read_reference(book: Book, answers: Mapping[str, str] | None = None) -> Rows[ReferenceRow]:
@@ -338,7 +258,7 @@ def read_reference(book: Book, answers: Mapping[str, str] | None = None) -> Rows
     for table, row in source.rows:
         if _is_blank(table, row, "value", "correction", "U", "u"):
             source.warn(
-                table.cell(row, _value_role(table)), _("This row has no value and was left out.")
+                table.cell(row, value_role(table)), _("This row has no value and was left out.")
             )
             continue
         if _is_blank(table, row, "U", "u"):
@@ -350,7 +270,7 @@ def read_reference(book: Book, answers: Mapping[str, str] | None = None) -> Rows
                 U_transport=_transport(source.reader, table, row, measured["unit"]), **measured
             )
         )
-    return source.finish(rows)
+    return _finished(source, rows)
 
 
 def _transport(reader: CellReader, table: Table, row: int, unit: str) -> Decimal | None:

@@ -7,6 +7,7 @@ from pytest import approx
 
 from metrology.scores import as_printed
 from ringtrial.cli import main
+from tests.evaluating import evaluated
 from tests.humidity import PUBLISHED_EN, PUBLISHED_REFERENCE, REFERENCE, RESULTS, ROOT
 
 HUMIDITY = ["evaluate", str(RESULTS), "--reference", str(REFERENCE)]
@@ -16,18 +17,9 @@ THREE = "date,value,U\n2025-01-01,0,1\n2025-01-11,1,1\n2025-01-31,5,1"
 
 @pytest.fixture
 def evaluate(tmp_path, capsys):
-    """Give the JSON, or else the message of a refusal."""
-
-    def run(results, reference, *options):
-        paths = [tmp_path / "results.csv", tmp_path / "reference.csv"]
-        for path, text in zip(paths, [results, reference], strict=True):
-            path.write_text(text, encoding="utf-8")
-        status = main(["evaluate", str(paths[0]), "--reference", str(paths[1]), "--json", *options])
-        out, err = capsys.readouterr()
-        assert status == (0 if out else 2)
-        return json.loads(out) if out else err
-
-    return run
+    return lambda results, reference, *options: evaluated(
+        tmp_path, capsys, results, *options, reference=reference
+    )
 
 
 def test_all_published_scores_come_out(capsys):
@@ -48,8 +40,8 @@ def test_the_table_is_printed_without_loading_the_site():
     assert done.returncode == 0 and done.stdout.count("satisfactory") == 56
 
 
-def test_a_reference_file_is_needed(capsys):
-    assert main(["evaluate", str(RESULTS)]) == 2
+def test_a_method_for_drift_needs_a_reference_file(capsys):
+    assert main(["evaluate", str(RESULTS), "--method", "linear"]) == 2
     assert "reference file is needed" in capsys.readouterr().err
 
 
@@ -107,3 +99,64 @@ def test_each_result_meets_the_reference_of_its_own_date(evaluate):
 )
 def test_bad_input_is_refused_by_file_cell_and_cause(evaluate, results, reference, message):
     assert message in evaluate(results, reference)
+
+
+def test_a_limit_is_never_scored_as_a_number_unasked(evaluate):
+    results = "lab,qualifier,value,U\nA,<,1,0.3\nB,,<1,\nC,,1,0.3"
+    content = evaluate(results, STEADY)
+    assert [score["En"] for score in content["scores"]] == [None, None, approx(2)]
+    assert content["warnings"] == [
+        "Censored results were left out and have no score (see --censored): A, B."
+    ]
+    halved = evaluate(results, STEADY, "--censored", "half-limit", "--sigma-pt", "0.2")["scores"]
+    assert (halved[0]["En"], halved[1]["z"]) == approx((1, 2.5))
+
+
+def test_replicates_are_averaged_before_they_meet_the_reference(evaluate):
+    content = evaluate("lab,replicate,value,U\nA,1,0.9,0.3\nA,2,1.1,\nB,1,0,1\nB,2,0.2,1", STEADY)
+    assert content["scores"][0]["En"] == approx(2)
+    assert content["points"][0]["precision"]["s_r"] == approx(0.02**0.5)
+
+
+def test_another_score_can_give_the_verdict_on_each_result_s_own_date(evaluate):
+    results = "lab,value,date\nA,0.6,2025-01-06\nB,4.1,2025-01-26\nC,3,2025-01-21"
+    options = ["--method", "linear", "--score", "z", "--sigma-pt"]
+    scores = evaluate(results, THREE, *options, "5%")["scores"]
+    assert [score["z"] for score in scores] == approx([4, 0.5, 0], abs=1e-9)
+    assert [score["verdict"] for score in scores] == ["unsatisfactory", *["satisfactory"] * 2]
+    content = evaluate(results, THREE, *options, "robust")
+    assert content["scores"][0]["z"] == approx(0.1 / content["points"][0]["sigma_pt"])
+
+
+def test_a_certified_value_is_not_provisional_and_keeps_its_digits(evaluate):
+    results, reference = "lab,value,U\nA,1000000000.001,0.0003", "value,U,k\n1000000000,0.0006,3"
+    content = evaluate(results, reference, "--method", "certified")
+    assert content["scores"][0]["En"] == approx(2, rel=1e-12)
+    assert (content["warnings"], content["points"][0]["provisional"]) == ([], False)
+
+
+def test_a_reference_laboratory_s_two_values_allow_for_drift(evaluate):
+    reference = "point,value,U\nPb,1,0.3\nPb,1.2,0.3\nCd,5,1"
+    content = evaluate(
+        "lab,point,value,U\nA,pb,1.6,0.3", reference, "--method=reference-laboratory"
+    )
+    assert [(p["value"], p["U"]) for p in content["points"]] == [approx((1.1, 0.4)), (5, 1)]
+    assert content["scores"][0]["En"] == approx(1)
+
+
+@pytest.mark.parametrize(
+    ("reference", "options", "message"),
+    [
+        (STEADY, "--method median", "leave out --reference"),
+        (STEADY, "--method certified", "Cell A3: --method certified takes one value"),
+        (THREE, "--method reference-laboratory", "Cell B4: --method reference-laboratory takes"),
+        ("value,U\n1,1", "--method certified --transport 1", "--transport needs"),
+        ("value,U,U_transport\n1,1,1", "--method certified", "no transport uncertainty"),
+        ("qualifier,value,U\n<,1,1", "", "reference.csv: Cell A2: “<” marks a limit"),
+        ("value,U\n<1,1", "", "reference.csv: Cell A2: “<1” is not a number"),
+    ],
+)
+def test_a_reference_that_does_not_suit_the_method_is_refused(
+    evaluate, reference, options, message
+):
+    assert message in evaluate("lab,value,U\nA,1,1", reference, *options.split())

@@ -3,6 +3,8 @@ from decimal import Decimal
 
 import openpyxl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from documents.problems import Refused
 from documents.tables import read_book, read_pasted
@@ -45,6 +47,37 @@ def test_one_workbook_can_hold_both_tables():
     assert (read_results(book).rows[0].value, read_reference(book).rows[0].value) == (1, 3)
 
 
+def test_a_limit_is_read_from_the_value_or_its_qualifier():
+    text = "lab;qualifier;value\nA;;< 0,5\nB;≥;2\nC;<LOQ;<1,234\nD;=;3"
+    rows = read_results(read_pasted(text)).rows
+    assert [row.censored + str(row.value) for row in rows] == ["<0.5", ">2", "<1.234", "3"]
+
+
+def test_a_limit_on_a_correction_turns_round():
+    (row,) = read_results(read_pasted("lab,correction\nA,<2")).rows
+    assert (row.censored, row.value) == (">", -2)
+
+
+def test_row_names_the_laboratories_only_where_nothing_else_does():
+    assert read_results(read_pasted("row,lab,value\n1,A,2")).rows[0].lab == "A"
+    table = read_results(read_pasted("row,value\n1,2"))
+    assert table.rows[0].lab == "1" and "taken to name" in table.warnings[0]
+
+
+@settings(derandomize=True, max_examples=30, deadline=None)
+@given(
+    st.lists(st.lists(st.integers(-999, 999), min_size=1, max_size=4), min_size=1, max_size=4),
+    st.randoms(),
+)
+def test_replicates_give_their_mean_in_any_order(cells, random):
+    lines = [f"L{i},{n},{x}" for i, cell in enumerate(cells) for n, x in enumerate(cell)]
+    random.shuffle(lines)
+    rows = read_results(read_pasted("\n".join(["lab,replicate,value", *lines]))).rows
+    assert {row.lab: float(row.value) for row in rows} == {
+        f"L{i}": sum(cell) / len(cell) for i, cell in enumerate(cells)
+    }
+
+
 @pytest.mark.parametrize(
     ("text", "cells", "cause"),
     [
@@ -57,6 +90,20 @@ def test_one_workbook_can_hold_both_tables():
         ("lab,value,U,k\nA,1,1,95", ["D2"], "coverage factor"),
         ("lab,value [g],U [mg]\nA,1,1", ["C1"], "one unit"),
         ("lab,point,U\nA,1,1", ["A1"], "lacks a column: “value”"),
+        ("lab,replicate,value\nA,1,1\nA,1.0,2", ["B3"], "this replicate already"),
+        ("lab,replicate,value\nA,1,1\nA,,2\nB,,1\nB,1,1", ["A3", "A5"], "this point already"),
+        ("lab,replicate,value\nA,1,1\nA,2,<2", ["C3"], "have no mean"),
+        ("lab,replicate,value\nA,1,<1\nA,2,<2", ["C3"], "have no mean"),
+        ("lab,replicate,value,U\nA,1,1,1\nA,2,1,2", ["D3"], "uncertainty differs"),
+        ("lab,replicate,value,include\nA,1,1,no\nA,2,1,", ["D3"], "replicates or none"),
+        ("lab,replicate,value,unit\nA,1,1,g\nA,2,1,mg", ["D3"], "another unit"),
+        ("lab,replicate,value\nA,1,1\nA,2,lost", ["C3"], "not a number"),
+        ("lab,qualifier,value\nA,ND,1", ["B2"], "not a known qualifier"),
+        ("lab,qualifier,value\nA,>,<1\nB,=,<1", ["B2", "B3"], "disagree"),
+        ("lab,qualifier,value\nA,<,\nB,,1", ["C2"], "number is needed"),
+        ("lab,flag,value\nA,<,1\nB,<LOQ,1", ["B2", "B3"], "marks a limit"),
+        ("lab,value\nA,<LOQ", ["B2"], "“<LOQ” is not a number"),
+        ("lab,value\nU,<10\nV,1", ["B2"], "taken for a unit"),
         ("lab,value", ["A1"], "no rows"),
     ],
 )

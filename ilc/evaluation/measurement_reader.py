@@ -1,0 +1,218 @@
+"""Read values with their uncertainties, points and dates from the rows of one table."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from documents.i18n import gettext as _
+from documents.problems import Problem, Question, Refused
+from documents.tables import (
+    USUAL_K,
+    Book,
+    Cell,
+    CellReader,
+    Column,
+    Coverage,
+    Signs,
+    Table,
+    find_table,
+    position_of,
+    settle_coverage,
+    settle_signs,
+    unit_of_note,
+)
+from documents.values import (
+    is_left_out,
+    quoted,
+    same_unit,
+)
+from ilc.evaluation.censoring import limit_in
+
+MEASUREMENT_COLUMNS = [
+    Column(
+        "point",
+        ("point", "nominal", "nominal value", "calibration point", "measurement point", "level"),
+    ),
+    Column("value", ("value", "error", "stated error", "result", "reference value"), numeric=True),
+    Column("correction", ("correction",), numeric=True),
+    Column(
+        "U",
+        (
+            "expanded uncertainty",
+            "uncertainty",
+            "measurement uncertainty",
+            "expanded uncertainty U",
+        ),
+        symbols=("U", "U95", "U_ref"),
+        numeric=True,
+    ),
+    Column(
+        "u",
+        ("standard uncertainty", "standard uncertainty u", "uncertainty (standard)"),
+        ("u", "u_ref"),
+        numeric=True,
+    ),
+    Column("k", ("k", "coverage factor", "coverage factor k", "k factor"), numeric=True),
+    Column("date", ("date", "calibration date", "date of calibration", "measurement date")),
+    Column("unit", ("unit", "units")),
+]
+
+
+def unanswered(question: Question) -> Problem:
+    """Say how to settle a question in the file, where it cannot be asked."""
+    advice = {
+        "date": _("Write it as year-month-day."),
+        "dates": _("Write the dates as year-month-day."),
+        "number": _("Write it plainly, without a thousands separator or with one more decimal."),
+        "sign": _("Head it “error” or “correction”, and remove what says otherwise."),
+        "column": _("Remove the other."),
+        "minus": _("Write each sign with its number."),
+        "k": _("State k in every row of a column “k”, and nowhere else."),
+    }.get(question.key.partition(":")[0], "")
+    message = f"{question.message} {advice}".strip()
+    return Problem(message, question.sheet, question.cell, question.key)
+
+
+class MeasurementReader:
+    def __init__(
+        self,
+        book: Book,
+        columns: list[Column],
+        needed: Sequence[str | tuple[str, ...]],
+        answers: Mapping[str, str] | None = None,
+    ) -> None:
+        self.parts = find_table(book, columns, needed)
+        self.reader = CellReader(self.parts[0].sheet, answers)
+        self.k_is_assumed = False
+        self.warnings = list(book.warnings)
+        self.rows = [
+            (table, row)
+            for table in self.parts
+            for row in table.rows
+            if any(
+                table.cell(row, role).row == row and table.cell(row, role).text
+                for role in table.headings
+            )
+        ]
+        numeric = [column.role for column in columns if column.numeric]
+        self.reader.learn_from(
+            numbers=(limit_in(table.cell(row, r))[1] for table, row in self.rows for r in numeric),
+            dates=(table.cell(row, "date") for table, row in self.rows),
+        )
+        self.reader.settle_date_order(table.cell(row, "date") for table, row in self.rows)
+        # Both are kept by the row of each part's header.
+        self._signs: dict[int, Signs] = {}
+        self._coverage: dict[int, Coverage] = {}
+        sheet, top = self.reader.sheet, self.parts[0].header_row
+        above = [c for row in list(sheet.rows)[:50] if row < top for c in sheet.rows[row].values()]
+        titles = [Cell(cell.row, cell.column, cell.text[:1000]) for cell in above[:50]]
+        self._unit_in_title = next(filter(None, (unit_of_note(cell.text) for cell in titles)), "")
+        for table in self.parts:
+            self._settle(table, titles)
+            self._check_header(table)
+
+    def _settle(self, table: Table, titles: list[Cell]) -> None:
+        reader, role, headings = self.reader, value_role(table), table.headings
+        rows = [row for row in table.rows if not is_left_out(table.cell(row, role).text)]
+        self._signs[table.header_row] = settle_signs(reader, table, rows, titles, ("value", role))
+        coverage = Coverage(None)
+        if heading := headings.get("U") or headings.get("u"):
+            is_standard, alone = "U" not in headings, not headings.keys() & {"lab", "code", "row"}
+            coverage = settle_coverage(
+                reader, table, rows, titles, heading, is_standard, one_laboratory=alone
+            )
+        self._coverage[table.header_row] = coverage
+
+    def warn(self, cell: Cell, message: str) -> None:
+        self.warnings.append(str(Problem(message, self.reader.sheet.name, cell.address)))
+
+    def _check_header(self, table: Table) -> None:
+        self.reader.problems += table.problems
+        self.warnings += map(str, table.unread_columns(table.rows))
+        roles = table.headings
+        if (signs := self._signs[table.header_row]).are_corrections:
+            self.warn(
+                roles[signs.role].cell,
+                _("Corrections were turned into errors by changing their sign."),
+            )
+        if "u" in roles and "k" in roles and "U" not in roles:
+            message = _("A small u is a standard uncertainty, so it was multiplied by k to give U.")
+            self.warn(roles["u"].cell, message)
+
+    def name(self, table: Table, row: int, role: str, message: str) -> str:
+        cell = table.cell(row, role)
+        if role in table.headings and not self.reader.is_faulty(cell, role) and not cell.text:
+            self.reader.refuse(cell, message, role)
+        if len(cell.text) > 200:
+            self.reader.refuse(cell, _("A name may have at most 200 characters."), role)
+        return " ".join(cell.text[:200].split())
+
+    def signs(self, table: Table) -> Signs:
+        return self._signs[table.header_row]
+
+    def _unit(self, table: Table, row: int) -> str:
+        headings = [
+            table.headings[r] for r in ("value", "correction", "U", "u") if r in table.headings
+        ]
+        cells = [table.cell(row, "unit"), *(heading.unit for heading in headings)]
+        stated = [cell for cell in cells if cell and not is_left_out(cell.text)]
+        for cell in stated[1:]:
+            if not same_unit(cell.text, stated[0].text):
+                message = _("This says %(unit)s, but %(cell)s says %(other)s. Use one unit.")
+                names = {
+                    "unit": quoted(cell.text),
+                    "cell": stated[0].address,
+                    "other": quoted(stated[0].text),
+                }
+                self.reader.refuse(cell, message % names, "unit")
+        return stated[0].text if stated else self._unit_in_title
+
+    def optional(self, table: Table, row: int, role: str, unit: str) -> Decimal | None:
+        cell = table.cell(row, role)
+        return None if is_left_out(cell.text) else self.reader.positive(cell, unit, role)
+
+    def _uncertainty(self, table: Table, row: int, unit: str) -> tuple[Decimal | None, Decimal]:
+        U, u = self.optional(table, row, "U", unit), self.optional(table, row, "u", unit)
+        cell, coverage = table.cell(row, "k"), self._coverage[table.header_row]
+        k = coverage.k
+        if not (is_left_out(cell.text) or coverage.overrules_rows):
+            k = self.reader.coverage_factor(cell)
+        if U and u and not k:
+            if not 1 <= U / u <= 20:
+                self.reader.refuse(
+                    table.cell(row, "u"), _("U must be between 1 and 20 times u."), "u"
+                )
+            return U, U / u
+        self.k_is_assumed = self.k_is_assumed or not k
+        k = k or USUAL_K
+        return U or (u and u * k), k
+
+    def measurement(self, table: Table, row: int, may_be_limit: bool = False) -> dict[str, Any]:
+        """Read what results and calibrations have in common."""
+        signs = self.signs(table)
+        unit, role = self._unit(table, row), signs.role
+        cell = table.cell(row, role)
+        value = self.reader.number(limit_in(cell)[1] if may_be_limit else cell, unit, "value")
+        U, k = self._uncertainty(table, row, unit)
+        cells = {each: table.cell(row, each).address for each in table.headings}
+        return {
+            "point": self.name(table, row, "point", _("The point is missing.")),
+            "value": value and signs.error(row, value),
+            "U": U,
+            "k": k,
+            "day": self.reader.day(table.cell(row, "date"), "date"),
+            "unit": unit,
+            "sheet": table.sheet.name,
+            "cells": cells | {"value": cells[role]},
+        }
+
+    def raise_problems(self) -> None:
+        questions = list({each.key: each for each in self.reader.questions}.values())
+        problems = self.reader.problems + list(map(unanswered, questions))
+        if problems:
+            ordered = sorted(dict.fromkeys(problems), key=lambda each: position_of(each.cell))
+            raise Refused(ordered, questions)
+
+
+def value_role(table: Table) -> str:
+    return "value" if "value" in table.headings else "correction"

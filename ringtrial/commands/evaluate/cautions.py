@@ -1,0 +1,87 @@
+"""What a reader of the figures must also know."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from ilc.proficiency.shown import ShownMeasurand
+from metrology.proficiency import is_negligible
+from ringtrial.commands.evaluate.options import Choices
+from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point
+
+_NAMED = 20
+
+
+def _listed(names: Iterable[str]) -> str:
+    every = list(dict.fromkeys(names))
+    more = f" and {len(every) - _NAMED} more" if len(every) > _NAMED else ""
+    return ", ".join(every[:_NAMED]) + more
+
+
+def _of_point(point: Point, choices: Choices) -> Iterator[str]:
+    evaluated, assigned = point.evaluated, point.evaluated.assigned
+    if not assigned:
+        yield f"No assigned value and no scores: {evaluated.cause}"
+        return
+    if evaluated.cause:
+        yield f"No z scores: {evaluated.cause}"
+    sigma = evaluated.sigma_pt
+    if evaluated.score == "z" and sigma and not is_negligible(assigned.u, sigma):
+        yield "z′ is advised (--score z-prime), as the assigned value’s u is above 0.3 σ_pt"
+    if choices.method == "weighted-mean" and (assigned.p_value or 0) < 0.05:
+        yield "The results fail the χ² test at 5 %, so the weighted mean’s u is too small"
+    for tie in assigned.ties:
+        yield f"Leaving out {_listed(tie)} gives a consistent subset as large, with no lower χ²"
+    if assigned.more_ties:
+        yield "There are more such subsets than are listed"
+    if choices.sigma_rule == "relative" and point.case.planned.unit.startswith("%"):
+        yield "--sigma-pt was taken as a share of the assigned value; for a fixed one, drop the %"
+
+
+def _of_result(line: Line, choices: Choices) -> Iterator[str]:
+    row, scored, point = line.row, line.scored, line.point
+    if row.censored and scored.value is None:
+        reason = " (see --censored)" if choices.censored == "leave-out" else ""
+        reason = reason or ", as only a positive upper limit can be halved"
+        yield f"Censored results were left out and have no score{reason}"
+        return
+    if row.censored:
+        share = "half the limit" if choices.censored == "half-limit" else "the limit"
+        yield f"Censored results were counted as {share}"
+    if not point.evaluated.assigned:
+        return
+    if scored.part == "no-uncertainty":
+        yield "Not in the assigned value, having no uncertainty to weight them by"
+    if not scored.verdict and not (point.evaluated.cause and line.judged_by.startswith("z")):
+        cause = ShownMeasurand(point.case, point.evaluated, point.name).why_unscored(scored)
+        advice = " (--sigma-pt gives z scores)" if not (row.U or choices.is_score_chosen) else ""
+        yield f"No verdict, as {cause}{advice}"
+
+
+def cautions(evaluation: Evaluation, choices: Choices) -> list[str]:
+    """Say each thing once, with the points or laboratories that it concerns."""
+    points, labs = defaultdict(list), defaultdict(list)
+    for point in evaluation.points:
+        for text in _of_point(point, choices):
+            points[text].append(point.name)
+    for line in evaluation.lines:
+        for text in _of_result(line, choices):
+            labs[text].append(line.row.lab)
+    found = [
+        f"{text} (point {_listed(names)})." if any(names) else f"{text}."
+        for text, names in points.items()
+    ]
+    found += [f"{text}: {_listed(names)}." for text, names in labs.items()]
+    if choices.allows_for_drift and (
+        alone := [p.name for p in evaluation.points if p.reference and len(p.reference.rows) == 1]
+    ):
+        names = ", ".join(name or "the only point" for name in alone)
+        found.append(f"Provisional, as one calibration says nothing of drift: {names}.")
+    outside = [
+        each.row.lab for each in evaluation.lines if each.reference and each.reference.outside
+    ]
+    if outside:
+        found.append(
+            "These laboratories' results are dated outside the reference calibrations, and were "
+            f"judged against the nearest: {', '.join(dict.fromkeys(outside))}."
+        )
+    return found

@@ -1,0 +1,154 @@
+"""The command's options, and which of them go together."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import get_args
+
+from documents.values import BadValue, parse_typed_number
+from metrology import consensus, reference
+from metrology.proficiency import GIVEN, CensoredPolicy, MedianScale, ScoreName
+from metrology.sigma_pt import SigmaRule
+
+ROBUST = ("algorithm-a", "median", "q-hampel")
+NEED_SIGMA = ("z", "z-prime", "z-or-z-prime")
+NEED_U = ("zeta", "En", "equivalence")
+_WITH_REFERENCE = (*reference.METHODS, *GIVEN)
+
+
+class Senseless(ValueError):
+    """The options contradict each other. The message is written for the user."""
+
+
+def _not_negative(text: str) -> Decimal:
+    try:
+        number = parse_typed_number(text)
+    except BadValue as error:
+        raise ArgumentTypeError(str(error)) from error
+    if number < 0:
+        raise ArgumentTypeError("it cannot be negative")
+    return number
+
+
+def _positive(text: str) -> Decimal:
+    if not (number := _not_negative(text)):
+        raise ArgumentTypeError("it must be above zero")
+    return number
+
+
+def _per_cent(text: str) -> Decimal:
+    return _positive(text.strip().removesuffix("%"))
+
+
+def _sigma_pt(text: str) -> tuple[str, Decimal | None]:
+    word = text.strip().casefold()
+    if word in ("horwitz", "robust"):
+        return word, None
+    if word[:1].isalpha():
+        raise ArgumentTypeError("give a number, a percentage such as 5%, horwitz or robust")
+    return ("relative", _per_cent(word)) if word.endswith("%") else ("fixed", _positive(word))
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("results", metavar="RESULTS", help="table with lab and value, and perhaps point, U and k")
+    add("--reference", metavar="FILE", help="table with point, date, value, U and k")
+    add(
+        "--method",
+        choices=list(dict.fromkeys([*consensus.METHODS, *_WITH_REFERENCE])),
+        metavar="NAME",
+        help=f"from the participants: {', '.join(consensus.METHODS)} (default: algorithm-a). "
+        f"With --reference: {', '.join(_WITH_REFERENCE)} (default: mean)",
+    )
+    add(
+        "--sigma-pt",
+        type=_sigma_pt,
+        metavar="X",
+        help="standard deviation for z and z': a number, a percentage such as 5%%, horwitz or "
+        "robust (default: robust for a robust method, else none)",
+    )
+    add(
+        "--score",
+        choices=get_args(ScoreName),
+        metavar="NAME",
+        help=f"the score that gives the verdict: {', '.join(get_args(ScoreName))}",
+    )
+    add("--tolerance", type=_per_cent, metavar="PERCENT", help="limit of the per cent difference")
+    add(
+        "--censored",
+        choices=get_args(CensoredPolicy),
+        default="leave-out",
+        help="what a result such as <10 counts as (default: leave-out)",
+    )
+    add("--median-scale", choices=get_args(MedianScale), help="the median's s* (default: MADe)")
+    add("--transport", type=_not_negative, metavar="U", help="transport uncertainty, k = 2")
+    add("--strict", action="store_true", help="pass only |En| < 1.00")
+    add("--pairwise", action="store_true", help="add degrees of equivalence between laboratories")
+    add("--json", action="store_true", help="print JSON, unrounded")
+
+
+@dataclass(frozen=True)
+class Choices:
+    method: str
+    has_reference: bool
+    sigma_rule: SigmaRule
+    sigma: Decimal | None
+    score: ScoreName
+    is_score_chosen: bool
+    tolerance: Decimal | None
+    censored: CensoredPolicy
+    median_scale: MedianScale
+    transport: float
+    strict: bool
+    pairwise: bool
+
+    @classmethod
+    def of(cls, arguments: Namespace) -> "Choices":
+        has_reference = bool(arguments.reference)
+        method = arguments.method or ("mean" if has_reference else "algorithm-a")
+        usual: SigmaRule = "robust" if method in ROBUST else "none"
+        sigma_rule, sigma = arguments.sigma_pt or (usual, None)
+        choices = cls(
+            method=method,
+            has_reference=has_reference,
+            sigma_rule=sigma_rule,
+            sigma=sigma,
+            score=arguments.score or ("En" if has_reference or sigma_rule == "none" else "z"),
+            is_score_chosen=bool(arguments.score),
+            tolerance=arguments.tolerance,
+            censored=arguments.censored,
+            median_scale=arguments.median_scale or "MADe",
+            transport=float(arguments.transport or 0),
+            strict=arguments.strict,
+            pairwise=arguments.pairwise,
+        )
+        if conflict := next(choices._conflicts(arguments), None):
+            raise Senseless(conflict)
+        return choices
+
+    @property
+    def allows_for_drift(self) -> bool:
+        return self.has_reference and self.method not in GIVEN
+
+    @property
+    def falls_back_on_z(self) -> bool:
+        """Against a reference file, z judges the results that have no uncertainty."""
+        return self.has_reference and not self.is_score_chosen
+
+    def _conflicts(self, arguments: Namespace) -> Iterator[str]:
+        method = f"--method {self.method}"
+        if self.has_reference and self.method not in _WITH_REFERENCE:
+            yield f"{method} takes the value from the participants, so leave out --reference."
+        if not self.has_reference and self.method not in consensus.METHODS:
+            yield f"A reference file is needed for {method}. Give --reference FILE."
+        if self.transport and not self.allows_for_drift:
+            yield f"--transport needs --reference, and one of {', '.join(reference.METHODS)}."
+        if arguments.median_scale and self.method != "median":
+            yield "--median-scale goes with --method median."
+        if self.score in NEED_SIGMA and self.sigma_rule == "none":
+            yield f"--score {self.score} needs --sigma-pt."
+        if self.score == "percent" and not self.tolerance:
+            yield "--score percent needs --tolerance."
+        if self.strict and self.score not in ("En", "equivalence"):
+            yield f"--strict is a rule for En, but {self.score} gives the verdict. See --score."

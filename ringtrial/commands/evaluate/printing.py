@@ -1,0 +1,144 @@
+"""The evaluation as tables for the terminal."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from documents.notation import typed
+from ilc.proficiency.shown import ShownMeasurand, shown_mean
+from metrology.rounding import places_for, round_half_away, significant
+from metrology.scores import as_printed
+from ringtrial.commands._files import print_table
+from ringtrial.commands.evaluate.options import Choices
+from ringtrial.commands.evaluate.records import point_record, score_record
+from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point
+
+Cells = dict[str, str]  # by heading
+
+_WORDS = {
+    "lab",
+    "other",
+    "point",
+    "",
+    "verdict",
+    "power",
+    "part",
+    "test",
+    "labs",
+    "finding",
+}
+_KEPT = {"lab", "point", "value", "U", "reference", "U (k=2)", "U_ref", "drift", "verdict", "power"}
+
+
+def _print(lines: Sequence[Cells], kept: Collection[str] = ()) -> None:
+    """Leave out the columns that are empty, unless they are `kept`."""
+    headings = [h for h in lines[0] if h in kept or any(line[h] for line in lines)]
+    numeric = [i for i, heading in enumerate(headings) if heading not in _WORDS]
+    print_table([headings, *([line[h] for h in headings] for line in lines)], numeric)
+
+
+def _rounded(x: float | None, places: int) -> str:
+    return "" if x is None else typed(round_half_away(x, places))
+
+
+def _score(x: float | None) -> str:
+    return "" if x is None else str(as_printed(x))
+
+
+def _places(point: Point) -> int:
+    """A digit more than U needs, so that a score can be checked by hand."""
+    if (assigned := point.evaluated.assigned) and assigned.u:
+        return places_for(2 * assigned.u, digits=3)
+    return ShownMeasurand(point.case, point.evaluated, point.name).places
+
+
+def _point_cells(point: Point, choices: Choices) -> Cells:
+    record, places = point_record(point, choices), _places(point)
+    figures = {"reference": "value", "U (k=2)": "U", "drift": "drift", "s*": "scale"}
+    figures |= {"tau": "tau", "sigma_pt": "sigma_pt"}
+    remark = "provisional" if record["provisional"] else "at mid-span" * record["date_dependent"]
+    return {
+        "point": point.name,
+        "results": str(record["results"] or ""),
+        **{heading: _rounded(record[key], places) for heading, key in figures.items()},
+        "chi2": _score(record["chi2"]),
+        "p-value": "" if record["p_value"] is None else typed(significant(record["p_value"])),
+        "Birge": _score(record["birge_ratio"]),
+        "": remark if point.evaluated.assigned else "no assigned value",
+    }
+
+
+def _result_cells(line: Line, places: int, choices: Choices) -> Cells:
+    row, scored, record = line.row, line.scored, score_record(line, choices)
+    cells = {
+        "lab": row.lab,
+        "point": line.point.name,
+        "value": row.censored + typed(shown_mean(line.point.case.measured[row.lab])),
+        "U": typed(row.U) if row.U else "",
+    }
+    if choices.has_reference and line.reference:
+        places = places_for(line.reference.U, digits=3)
+        cells["reference"] = _rounded(line.reference.value, places)
+        cells["U_ref"] = _rounded(line.reference.U, places)
+    if not choices.has_reference or choices.score == "equivalence":
+        cells["d"] = _rounded(scored.deviation, places)
+        cells["U(d)"] = _rounded(scored.U_deviation, places)
+    if choices.tolerance:
+        cells["D%"] = _score(scored.percent)
+    if choices.score == "equivalence":
+        cells["d/U(d)"] = _score(scored.score)
+    cells |= {key: _score(record[key]) for key in ("En", "zeta", "z", "z_prime")}
+    cells |= {"h": _score(scored.h), "k": _score(scored.k)}
+    is_apart = scored.part not in ("inside", "independent")
+    return cells | {
+        "verdict": scored.verdict or "no score",
+        "power": record["power"] or "",
+        "part": scored.part if is_apart and not choices.has_reference else "",
+    }
+
+
+def _precision_cells(points: list[Point]) -> Iterator[Cells]:
+    for point in points:
+        if found := point.evaluated.precision:
+            spread = found.s_r or found.s_R
+            places = places_for(spread, digits=3) if spread else _places(point)
+            figures = {key: getattr(found, key) for key in ("m", "s_r", "s_L", "s_R")}
+            counts = {"point": point.name, "p": str(found.p), "n": str(found.n)}
+            yield counts | {key: _rounded(x, places) for key, x in figures.items()}
+
+
+def _finding_cells(points: list[Point]) -> Iterator[Cells]:
+    for point in points:
+        for test in point.evaluated.precision.tests if point.evaluated.precision else []:
+            if test.finding in ("straggler", "outlier"):
+                yield {
+                    "point": point.name,
+                    "test": test.name,
+                    "statistic": _rounded(test.statistic, 3),
+                    "5 %": _rounded(test.critical_5, 3),
+                    "1 %": _rounded(test.critical_1, 3),
+                    "finding": test.finding,
+                    "labs": ", ".join(test.subjects),
+                }
+
+
+def _pair_cells(points: list[Point]) -> Iterator[Cells]:
+    for point in points:
+        for lab, other, d, U in point.pairs():
+            places = places_for(U, digits=3)
+            figures = {"d": _rounded(d, places), "U(d)": _rounded(U, places)}
+            yield {"point": point.name, "lab": lab, "other": other, **figures}
+
+
+def print_tables(evaluation: Evaluation, choices: Choices) -> None:
+    points, kept = evaluation.points, _KEPT if choices.has_reference else ()
+    places = {point.name: _places(point) for point in points}
+    _print([_point_cells(point, choices) for point in points], kept)
+    print()
+    _print([_result_cells(x, places[x.point.name], choices) for x in evaluation.lines], kept)
+    if not choices.has_reference or choices.is_score_chosen:
+        names = dict.fromkeys(line.judged_by for line in evaluation.lines)
+        print_table([[f"Method: {choices.method}. Verdicts by {' or '.join(names)}."]])
+    more = [_precision_cells(points), _finding_cells(points)]
+    for table in [*more, _pair_cells(points)] if choices.pairwise else more:
+        if lines := list(table):
+            print()
+            _print(lines)

@@ -1,0 +1,76 @@
+"""The evaluation as JSON. Every key is always there, and what does not apply is null."""
+
+from typing import Any
+
+import msgspec
+
+from metrology.scores import power_of, uncertainty_needed
+from ringtrial.commands.evaluate.options import Choices
+from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point
+
+Record = dict[str, Any]
+
+_ASSIGNED = ("value", "u", "results", "scale", "tau", "chi2", "p_value", "birge_ratio")
+_SCORED = ("En", "z", "z_prime", "zeta", "verdict", "score", "part", "deviation", "U_deviation")
+
+
+def point_record(point: Point, choices: Choices) -> Record:
+    evaluated, assigned = point.evaluated, point.evaluated.assigned
+    midway = point.reference.midway() if point.reference else None
+    return {
+        "point": point.name or None,
+        "unit": point.case.planned.unit or None,
+        **{key: getattr(assigned, key, None) for key in _ASSIGNED},
+        "U": 2 * assigned.u if assigned else None,
+        "ties": assigned.ties if assigned else [],
+        "more_ties": bool(assigned and assigned.more_ties),
+        "sigma_pt": evaluated.sigma_pt,
+        "cause": evaluated.cause or None,
+        "drift": midway and midway.drift,
+        "provisional": bool(choices.allows_for_drift and midway and midway.provisional),
+        "date_dependent": bool(point.reference and point.reference.depends_on_date),
+        "precision": msgspec.to_builtins(evaluated.precision),
+    }
+
+
+def score_record(line: Line, choices: Choices) -> Record:
+    row, scored, reference = line.row, line.scored, line.reference
+    power = U_needed = None
+    # A consensus is no independent test of a laboratory's uncertainty.
+    if choices.has_reference and reference and row.U and scored.deviation is not None:
+        power = power_of(float(row.U), reference.U)
+        if line.judged_by == "En" and scored.verdict == "unsatisfactory":
+            U_needed = uncertainty_needed(scored.deviation, reference.U, choices.strict)
+    return {
+        "lab": row.lab,
+        "point": line.point.name or None,
+        "value": scored.value,
+        "U": float(row.U) if row.U else None,
+        "censored": row.censored or None,
+        "limit": float(row.value) if row.censored else None,
+        "replicates": len(row.replicates) or 1,
+        "reference": reference and reference.value,
+        "U_reference": reference and reference.U,
+        "sigma_pt": line.sigma_pt,
+        **{key: getattr(scored, key) for key in (*_SCORED, "percent", "P_A")},
+        "judged_by": scored.verdict and line.judged_by,
+        "mandel_h": scored.h,
+        "mandel_k": scored.k,
+        "power": power,
+        "U_needed": U_needed,
+        "outside": bool(reference and reference.outside),
+    }
+
+
+def content_of(evaluation: Evaluation, choices: Choices) -> Record:
+    pairs = (
+        {"point": point.name or None, "lab": lab, "other": other, "deviation": d, "U_deviation": U}
+        for point in evaluation.points
+        for lab, other, d, U in point.pairs()
+    )
+    return {
+        "method": choices.method,
+        "points": [point_record(point, choices) for point in evaluation.points],
+        "scores": [score_record(line, choices) for line in evaluation.lines],
+        "pairs": list(pairs) if choices.pairwise else None,
+    }

@@ -1,0 +1,90 @@
+"""The reference file: each point's calibrations, or its certified value."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from documents.problems import Problem, Refused
+from documents.values import same_unit
+from ilc.evaluation.compute import reference_midway
+from ilc.evaluation.input_tables import ReferenceRow, ResultRow, point_key
+from metrology.proficiency import GIVEN
+from metrology.reference import (
+    Calibration,
+    NoReference,
+    Reference,
+    assign_reference,
+    depends_on_date,
+)
+from ringtrial.commands.evaluate.options import Choices
+
+
+@dataclass(frozen=True)
+class ReferencePoint:
+    rows: list[ReferenceRow]
+    method: str  # of allowing for drift
+    U_transport: float
+
+    @cached_property
+    def _calibrations(self) -> list[Calibration]:
+        return [Calibration(float(r.value), float(r.U), float(r.k), r.day) for r in self.rows]
+
+    @property
+    def depends_on_date(self) -> bool:
+        return depends_on_date(self.method, len(self.rows))
+
+    def on(self, day: date | None) -> Reference:
+        return assign_reference(self._calibrations, self.method, day, self.U_transport)
+
+    def midway(self) -> Reference:
+        return reference_midway(self._calibrations, self.method, self.U_transport)
+
+
+References = dict[Decimal | str, ReferencePoint]
+
+
+def unit_problem(row: ResultRow | ReferenceRow, unit: str) -> Problem | None:
+    if row.unit and unit and not same_unit(row.unit, unit):
+        return row.problem("unit", f"This is in {row.unit}, but the reference value is in {unit}.")
+    return None
+
+
+def _beyond_given(rows: list[ReferenceRow], method: str) -> Iterator[Problem]:
+    most, words = (1, "one value") if method == "certified" else (2, "one or two values")
+    for row in rows[most:]:
+        yield row.problem("value", f"--method {method} takes {words} for each point.")
+    for row in rows:
+        if row.U_transport:
+            yield row.problem("U_transport", f"--method {method} takes no transport uncertainty.")
+
+
+def reference_points(rows: list[ReferenceRow], choices: Choices) -> References:
+    groups: dict[Decimal | str, list[ReferenceRow]] = defaultdict(list)
+    for row in rows:
+        groups[point_key(row.point)].append(row)
+    points, problems = {}, []
+    for key, group in groups.items():
+        carried = [row for row in group if row.U_transport is not None]
+        problems += [
+            row.problem("U_transport", "One point has two different transport uncertainties.")
+            for row in carried
+            if row.U_transport != carried[0].U_transport
+        ]
+        problems += filter(None, (unit_problem(row, group[0].unit) for row in group))
+        if choices.method in GIVEN:
+            problems += _beyond_given(group, choices.method)
+            points[key] = ReferencePoint(group, "mean", 0.0)
+            continue
+        U_transport = float(carried[0].U_transport or 0) if carried else choices.transport
+        points[key] = ReferencePoint(group, choices.method, U_transport)
+        try:
+            points[key].midway()
+        except NoReference as error:
+            undated = next((row for row in group if not row.day), group[-1])
+            problems.append(undated.problem("date", f"No reference value: {error}."))
+    if problems:
+        raise Refused(problems)
+    return points
