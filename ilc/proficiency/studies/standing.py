@@ -34,7 +34,7 @@ def outcomes_of(round: Round, only: str = "") -> list[Outcome]:
     studied = {m.measurand: m for m in scheme.measurands if m.studies and only in ("", m.measurand)}
     last = {}
     if studied and (evaluation := round.evaluations.order_by("revision").last()):
-        snapshot = evaluation.snapshot
+        snapshot = evaluation.snapshot()
         earlier = snapshot.inputs.scheme.measurands if snapshot.inputs.scheme else []
         for was, evaluated in zip(earlier, snapshot.measurands, strict=True):
             if (now := studied.get(was.measurand)) and _basis(now) == _basis(was):
