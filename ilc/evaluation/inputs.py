@@ -3,6 +3,7 @@
 from typing import cast
 
 from django.db.models import OuterRef, QuerySet, Subquery
+from msgspec.structs import replace
 
 from ilc.access import enrolled
 from ilc.calibrations.models import ReferenceCalibration
@@ -19,6 +20,7 @@ from ilc.evaluation.snapshot import (
     code_order,
 )
 from ilc.proficiency.inputs import gather_scheme, measured_by_submission
+from ilc.proficiency.models import Measurand
 from ilc.rounds.models import Round
 from ilc.submissions.models import Submission
 
@@ -57,24 +59,27 @@ def _coded(participation: Participation, submission: Submission | None) -> Coded
     )
 
 
-def _with_measurands(round: Round, participations: list[Participation]) -> Inputs:
+def _with_measurands(
+    round: Round, participations: list[Participation], only: Measurand | None
+) -> Inputs:
     counting = latest_submissions(round).filter(participation__status=Participation.Status.ACCEPTED)
     submissions = {each.participation_id: each for each in counting}
-    results = measured_by_submission(round, [each.id for each in submissions.values()])
+    results = measured_by_submission(round, [each.id for each in submissions.values()], only)
     laboratories = [
         CodedLaboratory(code=each.code, version=last.version, measured=results[last.id])
         if (last := submissions.get(each.id))
         else _coded(each, None)
         for each in participations
     ]
-    scheme = gather_scheme(round, {each.code: each.measured for each in laboratories})
-    return Inputs(plan=round.plan(), strict=round.strict, laboratories=laboratories, scheme=scheme)
+    scheme = gather_scheme(round, {each.code: each.measured for each in laboratories}, only)
+    plan = replace(round.plan(), measurands=[only.planned()]) if only else round.plan()
+    return Inputs(plan=plan, strict=round.strict, laboratories=laboratories, scheme=scheme)
 
 
-def gather_inputs(round: Round) -> Inputs:
+def gather_inputs(round: Round, only: Measurand | None = None) -> Inputs:
     participations = sorted(enrolled().filter(round=round), key=lambda p: code_order(p.code))
     if round.has_measurands:
-        return _with_measurands(round, participations)
+        return _with_measurands(round, participations, only)
     submissions = {
         submission.participation_id: submission
         for submission in latest_submissions(round).prefetch_related("results")

@@ -8,6 +8,7 @@ from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.models import Evaluation
 from ilc.evaluation.plots import point_figure
+from ilc.proficiency.deciding.overview import figures_of
 from ilc.rounds.models import Round, Stage
 from jobs.models import Job
 from jobs.queue import job_kind, report_progress
@@ -22,7 +23,7 @@ def evaluate_round(job: Job) -> None:
             return
         inputs = gather_inputs(round)
     snapshot = evaluate(inputs)
-    figures = {}
+    figures = figures_of(snapshot)
     for done, point in enumerate(snapshot.points, start=1):
         if point.scores:
             figures[point.point] = point_figure(snapshot, point, staff=True)

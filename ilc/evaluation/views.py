@@ -12,10 +12,13 @@ from ilc.evaluation.models import Evaluation
 from ilc.evaluation.warnings import staff_warnings
 from ilc.exports import workbook_of
 from ilc.pages import page, round_view
+from ilc.proficiency.deciding import overview
 from jobs.queue import retry
 
 
 def _shown(access: Access, evaluation: Evaluation) -> dict[str, object]:
+    if access.round.has_measurands:
+        return overview.page_of(access, evaluation)
     snapshot, figures = evaluation.snapshot(), evaluation.figures()
     names = snapshot.inputs.plan.point_names()
     by_code = {participation.code: participation for participation in access.participations()}
@@ -64,6 +67,8 @@ def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     if not (newest := access.round.evaluations.last()):
         raise Http404
     snapshot = newest.snapshot()
+    if access.round.has_measurands:
+        return workbook_of(access.round, _("Evaluation"), *overview.tables_of(snapshot))
     return workbook_of(
         access.round,
         _("Evaluation"),

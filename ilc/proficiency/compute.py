@@ -7,12 +7,12 @@ from decimal import Decimal
 from typing import Any
 
 import msgspec
-from metrology.consensus import NoConsensus, consensus
 
 from ilc.evaluation.snapshot import Inputs
 from ilc.proficiency import snapshot as stored
 from ilc.proficiency.snapshot import EvaluatedMeasurand, MeasurandInputs, Measured, Scheme, Scored
 from ilc.rounds.plan import PlannedMeasurand
+from metrology.consensus import NoConsensus, consensus
 from metrology.homogeneity import Homogeneity, homogeneity, stability
 from metrology.precision import NoPrecision, OutlierTest, precision
 from metrology.proficiency import Assessment, Result, Rules, assess, centred, uncentred
@@ -121,7 +121,7 @@ class Case:
         if after:
             figures = vars(stability(self._portions(before), self._portions(after), sigma_pt))
             means = {m: uncentred(figures[m], centre) for m in ("mean_before", "mean_after")}
-            studies["stability"] = stored.Stability(**figures | means)
+            studies["stability"] = msgspec.convert(figures | means, stored.Stability)
         return studies
 
     @property

@@ -8,7 +8,7 @@ from uuid import UUID
 from msgspec.structs import replace
 
 from documents.values import folded
-from ilc.proficiency.models import GivenValue, ItemStudy, LeftOut, MeasuredResult
+from ilc.proficiency.models import GivenValue, ItemStudy, LeftOut, Measurand, MeasuredResult
 from ilc.proficiency.snapshot import Given, MeasurandInputs, Measured, Scheme, Study
 from ilc.proficiency.wording import given_names
 from ilc.rounds.models import Round
@@ -18,9 +18,12 @@ from metrology.proficiency import CensoredPolicy, MedianScale, ScoreName
 SMALLEST_GROUP = 3
 
 
-def measured_by_submission(round: Round, submissions: Iterable[UUID]) -> dict[UUID, list[Measured]]:
+def measured_by_submission(
+    round: Round, submissions: Iterable[UUID], only: Measurand | None = None
+) -> dict[UUID, list[Measured]]:
     """Give the results of these submissions, keeping only the names of common methods."""
     rows = MeasuredResult.objects.filter(submission__in=list(submissions))
+    rows = rows.filter(measurand=only) if only else rows
     results = [(row.submission_id, row.measured()) for row in rows]
     spellings = Counter(measured.method for _id, measured in results)
     keys = {name: folded(name) for name in spellings}
@@ -36,9 +39,12 @@ def measured_by_submission(round: Round, submissions: Iterable[UUID]) -> dict[UU
     return gathered
 
 
-def gather_scheme(round: Round, measured: dict[str, list[Measured]]) -> Scheme:
+def gather_scheme(
+    round: Round, measured: dict[str, list[Measured]], only: Measurand | None = None
+) -> Scheme:
     """`measured` holds the results that count, by code."""
     scoring, of_round = round.scoring, {"measurand__artefact__round": round}
+    chosen = round.measurands.filter(id=only.id) if only else round.measurands
     given: dict[UUID, list[Given]] = defaultdict(list)
     order = list(given_names())
     values = GivenValue.objects.filter(superseded=False, **of_round)
@@ -53,7 +59,7 @@ def gather_scheme(round: Round, measured: dict[str, list[Measured]]) -> Scheme:
         if any(each.measurand == str(measurand) for each in measured.get(code, [])):
             left_out[measurand][code] = reason
     measurands = []
-    for each in round.measurands:
+    for each in chosen:
         rule, announced = each.rule(scoring), each.announced_rule(scoring)
         measurands.append(
             MeasurandInputs(

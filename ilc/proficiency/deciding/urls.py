@@ -1,4 +1,19 @@
-from django.urls import URLPattern
+from django.urls import path
 
-round_pages: list[URLPattern] = []
-round_api: list[URLPattern] = []
+from accounts.api.operations import route
+from ilc.proficiency.deciding import api, views
+from ilc.proficiency.deciding.live import PLOTS
+
+MEASURAND = "evaluation/measurands/<uuid:measurand_id>/"
+RESULT = MEASURAND + "left-out/<uuid:participation_id>/"
+
+round_pages = [
+    path(MEASURAND, views.measurand, name="measurand"),
+    path(RESULT, views.leave_out, name="leave-out"),
+    path(RESULT + "take-back/", views.take_back, name="take-back"),
+]
+round_api = [
+    route(MEASURAND, "assigned-values", get=api.compare_assigned_values, patch=api.change_rule),
+    route(RESULT, "left-out", post=api.leave_result_out, delete=api.take_result_back),
+    *(route(f"{MEASURAND}{n}.svg", f"{n}-plot", get=api.plot_download(n)) for n in PLOTS),
+]

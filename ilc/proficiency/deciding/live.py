@@ -1,0 +1,24 @@
+"""One measurand evaluated on the spot, so that a decision shows without waiting for a job."""
+
+from collections.abc import Callable
+
+from documents.blocks import Figure
+from ilc.evaluation.inputs import gather_inputs
+from ilc.proficiency import plots
+from ilc.proficiency.compute import cases
+from ilc.proficiency.models import Measurand
+from ilc.proficiency.shown import ShownMeasurand
+from ilc.rounds.models import Round
+
+PLOTS: dict[str, Callable[[ShownMeasurand], Figure | None]] = {
+    "results": plots.ordered_results,
+    "scores": plots.score_bars,
+    "density": plots.kernel_density,
+    "equivalence": plots.equivalence,
+}
+
+
+def as_it_stands(round: Round, measurand: Measurand) -> ShownMeasurand:
+    inputs = gather_inputs(round, only=measurand)
+    (case,) = cases(inputs)
+    return ShownMeasurand(case, case.evaluated(), inputs.plan.measurand_names()[case.planned.id])

@@ -1,0 +1,114 @@
+"""What the staff should notice in an evaluation of measurands."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from itertools import combinations
+
+from django.utils.translation import gettext as _
+
+from ilc.evaluation.hints import Hint
+from ilc.evaluation.snapshot import code_order
+from ilc.proficiency.models import LeftOut, MeasuredResult
+from ilc.proficiency.shown import ShownMeasurand
+from ilc.proficiency.snapshot import Scored
+from ilc.rounds.models import Round
+from metrology.sigma_pt import mass_fraction
+
+_FACTORS = (10, 100, 1000, 10**4, 10**6)
+
+
+def warnings_on(measurands: Collection[ShownMeasurand]) -> list[str]:
+    """Name the measurands that share each warning once, since a round may have 200."""
+    names = defaultdict(list)
+    for shown in measurands:
+        evaluated = shown.evaluated
+        if evaluated.scores and not any(each.verdict for each in evaluated.scores):
+            cause = evaluated.cause or shown.why_unscored(evaluated.scores[0])
+            names[_("No scores, since %(cause)s.") % {"cause": cause}].append(shown.name)
+        homogeneity, stability = evaluated.homogeneity, evaluated.stability
+        if homogeneity and homogeneity.passes is False and not shown.case.inputs.rule.widened:
+            names[_("The items differ by more than 0.3 σ_pt.")].append(shown.name)
+        if stability and stability.passes is False:
+            names[_("The items have changed by more than 0.3 σ_pt.")].append(shown.name)
+    return [f"{'; '.join(each)}: {warning}" for warning, each in names.items()]
+
+
+def changed_since_left_out(round: Round) -> list[str]:
+    """A corrected result stays out until the staff have looked at it again."""
+    left_out = LeftOut.objects.filter(participation__round=round).select_related(
+        "result", "participation", "measurand__artefact"
+    )
+    later = MeasuredResult.objects.filter(
+        submission__participation__in=left_out.values("participation"),
+        measurand__in=left_out.values("measurand"),
+    ).select_related("submission")
+    latest = {
+        (each.submission.participation_id, each.measurand_id): each.measured()
+        for each in later.order_by("submission__version")
+    }
+    text = _("%(code)s has changed its result for %(name)s since that was left out. It stays out.")
+    return [
+        text
+        % {"code": each.participation.code, "name": f"{each.measurand.artefact}, {each.measurand}"}
+        for each in left_out
+        if latest[each.participation_id, each.measurand_id] != each.result.measured()
+    ]
+
+
+def _is_far(shown: ShownMeasurand, score: Scored) -> bool:
+    is_number = not shown.case.measured[score.code].censored
+    return is_number and score.verdict == "unsatisfactory"
+
+
+def _would_fit(shown: ShownMeasurand, x: float, instead_of: float) -> bool:
+    """Tell whether x lies among the other results, and far nearer than what was reported."""
+    assigned, summary = shown.evaluated.assigned, shown.evaluated.summary
+    if not assigned:
+        return False
+    spread = shown.evaluated.sigma_pt or (summary and summary.robust_s) or 0
+    miss = abs(x - assigned.value)
+    return miss <= 3 * math.hypot(spread, assigned.u) and 4 * miss < abs(
+        instead_of - assigned.value
+    )
+
+
+def _slips(shown: ShownMeasurand) -> Iterator[tuple[str, str, str]]:
+    fraction = mass_fraction(shown.unit)
+    for score in shown.evaluated.scores:
+        if score.value is None or not _is_far(shown, score):
+            continue
+        x = score.value
+        factor = next(
+            (f for f in _FACTORS if _would_fit(shown, x * f, x) or _would_fit(shown, x / f, x)), 0
+        )
+        if fraction and _would_fit(shown, 1 / fraction - x, x):
+            text = _("%(name)s would fit as the rest of the mass: dry matter for moisture?")
+            yield "complement", score.code, text % {"name": shown.name}
+        elif factor:
+            text = _("%(name)s would fit if changed by a factor of %(factor)d: another unit?")
+            yield "factor", score.code, text % {"name": shown.name, "factor": factor}
+
+
+def _swaps(first: ShownMeasurand, second: ShownMeasurand) -> Iterator[tuple[str, str, str]]:
+    text = _("%(first)s and %(second)s would fit if they changed places.")
+    for one in first.evaluated.scores:
+        other = second.scores.get(one.code)
+        if other and _is_far(first, one) and _is_far(second, other):
+            a, b = one.value or 0.0, other.value or 0.0
+            if _would_fit(first, b, a) and _would_fit(second, a, b):
+                yield "swap", one.code, text % {"first": first.name, "second": second.name}
+
+
+def slips_in(measurands: Collection[ShownMeasurand]) -> list[Hint]:
+    """Likely blunders, for the staff alone. Nothing is changed by them."""
+    found = [slip for shown in measurands for slip in _slips(shown)]
+    alike = defaultdict(list)
+    for shown in measurands:
+        alike[shown.case.planned.name.casefold(), shown.unit].append(shown)
+    for group in alike.values():
+        # Beyond a few items, some pair would fit by chance.
+        pairs = combinations(group, 2) if len(group) <= 10 else ()
+        found += [swap for pair in pairs for swap in _swaps(*pair)]
+    found.sort(key=lambda slip: code_order(slip[1]))
+    return [Hint(kind, [code], message) for kind, code, message in found]

@@ -1,0 +1,77 @@
+"""What the evaluation's page, workbook and job make of a snapshot with measurands."""
+
+from collections import Counter
+
+from msgspec.structs import replace
+
+from documents.blocks import Figure, Table
+from ilc.access import Access
+from ilc.evaluation.models import Evaluation
+from ilc.evaluation.snapshot import Snapshot
+from ilc.proficiency import plots, tables
+from ilc.proficiency.deciding.notices import changed_since_left_out, slips_in, warnings_on
+from ilc.proficiency.shown import shown_measurands
+from ilc.proficiency.wording import SYMBOLS, method_names
+
+# The workbook has everything; a page stays quick.
+MOST_CELLS, MOST_HINTS, MOST_PAIRS = 1500, 30, 10
+
+
+def figures_of(snapshot: Snapshot) -> dict[str, Figure]:
+    pairs = plots.pairs(shown_measurands(snapshot).values())[:MOST_PAIRS]
+    drawn = {f"{first.id}/{second.id}": plots.youden(first, second) for first, second in pairs}
+    return {key: figure for key, figure in drawn.items() if figure}
+
+
+def _worst_first(snapshot: Snapshot) -> list[str]:
+    flagged = Counter(
+        score.code
+        for each in snapshot.measurands
+        for score in each.scores
+        if score.verdict in tables.MARKS
+    )
+    return [code for code, _count in flagged.most_common()]
+
+
+def page_of(access: Access, evaluation: Evaluation) -> dict[str, object]:
+    snapshot = evaluation.snapshot()
+    measurands = shown_measurands(snapshot).values()
+    hints = slips_in(measurands)
+    named = access.participations().filter(code__in=[h.codes[0] for h in hints[:MOST_HINTS]])
+    by_code = {participation.code: participation for participation in named}
+    laboratories, listed = snapshot.inputs.laboratories, snapshot
+    if is_cut := len(laboratories) > (room := MOST_CELLS // max(len(measurands), 15)):
+        worst = set(_worst_first(snapshot)[:room])
+        kept = [each for each in laboratories if each.code in worst]
+        listed = replace(snapshot, inputs=replace(snapshot.inputs, laboratories=kept))
+    return {
+        "snapshot": snapshot,
+        "warnings": warnings_on(measurands) + changed_since_left_out(access.round),
+        "hints": [(hint, [by_code[hint.codes[0]]]) for hint in hints[:MOST_HINTS]],
+        "more_hints": max(len(hints) - MOST_HINTS, 0),
+        "tally": dict(tables.tally(snapshot)),
+        "reported": sum(each.standing == "reported" for each in laboratories),
+        "measurands": [
+            {
+                "shown": each,
+                "method": method_names()[each.case.inputs.rule.method],
+                "assigned": (a := each.evaluated.assigned) and each.with_unit(a.value, 2 * a.u),
+                "sigma_pt": (sigma := each.evaluated.sigma_pt) and each.with_unit(sigma),
+                "score": SYMBOLS[each.evaluated.score],
+                "verdicts": dict(Counter(score.verdict for score in each.evaluated.scores)),
+            }
+            for each in measurands
+        ],
+        "overview": tables.overview_table(listed, measurands),
+        "is_cut": is_cut,
+        "figures": evaluation.figures().values(),
+    }
+
+
+def tables_of(snapshot: Snapshot) -> list[Table]:
+    measurands = shown_measurands(snapshot).values()
+    return [
+        tables.overview_table(snapshot, measurands),
+        tables.assigned_table(measurands),
+        *(tables.results_table(each) for each in measurands if each.scores),
+    ]

@@ -1,0 +1,155 @@
+from functools import partial
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from msgspec.structs import asdict
+
+from accounts.pages import posted, refusals_on
+from documents.notation import written
+from ilc.access import EVALUATE, Access
+from ilc.pages import ask_first, page, round_view
+from ilc.proficiency.deciding import actions
+from ilc.proficiency.deciding.advice import advice_on
+from ilc.proficiency.deciding.comparison import outcomes, side_by_side
+from ilc.proficiency.deciding.forms import LeaveOutForm, RuleForm
+from ilc.proficiency.deciding.live import PLOTS, as_it_stands
+from ilc.proficiency.deciding.notices import slips_in, warnings_on
+from ilc.proficiency.models import Measurand, MeasuredResult
+from ilc.proficiency.shown import ShownMeasurand, result_cell
+from ilc.proficiency.snapshot import Scored
+from ilc.proficiency.tables import score_cell
+from ilc.proficiency.wording import (
+    SYMBOLS,
+    grade_names,
+    method_names,
+    part_names,
+    sigma_rule_names,
+)
+from ilc.rounds.models import WITH_MEASURANDS, Stage
+
+ROWS = 100
+
+
+def _rows(
+    access: Access, shown: ShownMeasurand, measurand: Measurand, scores: list[Scored]
+) -> list[dict[str, object]]:
+    codes = [score.code for score in scores]
+    by_code = {each.code: each for each in access.participations().filter(code__in=codes)}
+    # The snapshot has dropped the rare names, and the staff may see them.
+    results = MeasuredResult.objects.filter(
+        measurand=measurand, submission__participation__code__in=codes
+    ).order_by("submission__version")
+    methods = dict(results.values_list("submission__participation__code", "method"))
+    slips = {hint.codes[0]: hint.message for hint in slips_in([shown])}
+    rows: list[dict[str, object]] = []
+    for score in scores:
+        measured = shown.case.measured[score.code]
+        rows.append(
+            {
+                "participation": by_code[score.code],
+                "result": result_cell(measured).text,
+                "U": written(measured.U) if measured.U else "",
+                "method": methods[score.code],
+                "score": score_cell(score),
+                "verdict": grade_names().get(score.verdict or "") or shown.why_unscored(score),
+                "apart": part_names().get(score.part, ""),
+                "reason": shown.case.inputs.left_out.get(score.code, ""),
+                "slip": slips.get(score.code, ""),
+            }
+        )
+    return rows
+
+
+@round_view(EVALUATE, WITH_MEASURANDS)
+def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
+    round = access.round
+    measurand = get_object_or_404(round.measurands, id=measurand_id)
+    shown = as_it_stands(round, measurand)
+    inputs, evaluated = shown.case.inputs, shown.evaluated
+    form = RuleForm(
+        posted(request),
+        initial=asdict(inputs.rule) | {"reason": inputs.reason},
+        unit=shown.unit,
+        score=evaluated.score,
+        has_study=bool(evaluated.homogeneity),
+    )
+    if form.is_valid():
+        with refusals_on(form):
+            actions.change_rule(access, measurand, **form.cleaned_data)
+            messages.success(request, _("The rule is changed."))
+            return redirect(request.path)
+    compared = outcomes(shown.case)
+    advice = advice_on(shown, compared)
+    furthest = sorted(evaluated.scores, key=lambda score: -abs(score.deviation or 0))
+    listed = Paginator(furthest, ROWS).get_page(request.GET.get("page"))
+    assigned, announced = evaluated.assigned, inputs.announced
+    return page(
+        request,
+        access,
+        "proficiency/deciding/measurand",
+        shown=shown,
+        form=form,
+        may_decide=not round.is_closed and round.stage != Stage.PLANNED,
+        method=method_names()[inputs.rule.method],
+        sigma_rule=sigma_rule_names()[inputs.rule.sigma_rule],
+        announced=announced
+        and (method_names()[announced.method], sigma_rule_names()[announced.sigma_rule]),
+        assigned=assigned and shown.with_unit(assigned.value, 2 * assigned.u),
+        sigma_pt=evaluated.sigma_pt and shown.with_unit(evaluated.sigma_pt),
+        score=SYMBOLS[evaluated.score],
+        warnings=warnings_on([shown]),
+        advice=advice,
+        advised=method_names().get(advice.method),
+        methods=side_by_side(shown, compared, advice.method),
+        figures=[figure for name in ("results", "density") if (figure := PLOTS[name](shown))],
+        listed=listed,
+        rows=_rows(access, shown, measurand, list(listed)),
+    )
+
+
+@round_view(EVALUATE, WITH_MEASURANDS)
+def leave_out(
+    request: HttpRequest, access: Access, measurand_id: UUID, participation_id: UUID
+) -> HttpResponse:
+    measurand = get_object_or_404(access.round.measurands, id=measurand_id)
+    participation = access.enrolled(participation_id)
+    return ask_first(
+        request,
+        access,
+        partial(actions.leave_out, access, measurand, participation),
+        title=_("Leave the result of %(code)s out?") % {"code": participation.code},
+        explanation=_(
+            "For %(item)s, %(measurand)s, it will have no part in the assigned value, in s* or in "
+            "the precision. It is still scored. Leave a result out for a known cause, such as a "
+            "wrong unit or a damaged sample, and not just for being far off."
+        )
+        % {"item": measurand.artefact, "measurand": measurand},
+        button=_("Leave out"),
+        done=_("The result is left out of the assigned value."),
+        back=reverse("ilc:measurand", args=[access.round.id, measurand.id]),
+        form_class=LeaveOutForm,
+    )
+
+
+@round_view(EVALUATE, WITH_MEASURANDS)
+def take_back(
+    request: HttpRequest, access: Access, measurand_id: UUID, participation_id: UUID
+) -> HttpResponse:
+    measurand = get_object_or_404(access.round.measurands, id=measurand_id)
+    participation = access.enrolled(participation_id)
+    return ask_first(
+        request,
+        access,
+        partial(actions.take_back, access, measurand, participation),
+        title=_("Take the result of %(code)s back in?") % {"code": participation.code},
+        explanation=_("For %(item)s, %(measurand)s, it will count like any other again.")
+        % {"item": measurand.artefact, "measurand": measurand},
+        button=_("Take back in"),
+        done=_("The result counts again."),
+        back=reverse("ilc:measurand", args=[access.round.id, measurand.id]),
+    )
