@@ -128,7 +128,8 @@ class _Results:
         return "algorithm-a", _("There are enough results, and few enough outliers, for it.")
 
     def cautions(self) -> list[str]:
-        rule, found = self.shown.case.inputs.rule, []
+        rule = self.shown.case.inputs.rule
+        found: list[str] = []
         in_use = self.assessed[rule.method]
         if not (assigned := in_use.assigned):
             return found

@@ -75,7 +75,7 @@ def side_by_side(shown: ShownMeasurand, compared: dict[str, Outcome], advised: s
         if not (assigned := found.assigned):
             rows.append(Row([name], found.cause, tag))
             continue
-        tau = assigned.consensus and assigned.consensus.tau
+        tau = assigned.consensus.tau if assigned.consensus else None
         verdicts = Counter(str(each.verdict) for each in found.scores)
         cells = [name, *map(shown.cell, [assigned.value, 2 * assigned.u, found.sigma_pt, tau])]
         cells += [Cell(str(assigned.results or "")), Cell(SYMBOLS[found.score])]
