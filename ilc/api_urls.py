@@ -114,6 +114,7 @@ in_a_round = [
     route("reports/issue-draft/", "issue-draft", post=reports.issue_draft_report),
     route("reports/issue-final/", "issue-final", post=reports.issue_final_report),
     route(REPORT, "report", get=reports.read_report, patch=reports.change_report_publicity),
+    route(REPORT + "measurands/<uuid:measurand_id>/pairs/", "pairs", get=reports.list_pairs),
     route(REPORT + "report.pdf", "report-pdf", get=reports.download_report),
     route(REPORT + "tables.xlsx", "report-workbook", get=reports.download_report_tables),
     route(REPORT + "evidence.zip", "bundle", get=reports.download_evidence),

@@ -22,6 +22,7 @@ from documents.problems import Refused
 from documents.values import quoted
 from ilc.evaluation import snapshot as evaluations
 from ilc.evaluation.snapshot import Inputs
+from ilc.evidence.measurands import nonsense_in
 from ilc.reports import snapshot as reports
 from ilc.reports.snapshot import ReportSnapshot
 from ilc.rounds.plan import MAX_POINTS
@@ -154,12 +155,16 @@ def _decimals(node: object) -> Iterator[Decimal]:
 
 
 def _check_limits(inputs: Inputs) -> None:
+    if len(inputs.plan.measurands) > MAX_POINTS:
+        raise Refused(_("The bundle has more than %(most)d measurands.") % {"most": MAX_POINTS})
     if len(inputs.plan.points) > MAX_POINTS or len(inputs.laboratories) > MAX_CODES:
         message = _("The bundle has more than %(points)d points or %(codes)d codes.")
         raise Refused(message % {"points": MAX_POINTS, "codes": MAX_CODES})
     for x in _decimals(inputs):
         if not x.is_finite() or abs(x.adjusted()) + len(x.as_tuple().digits) > _MAX_DIGITS:
             raise _damaged(_("%(text)s is not a usable number.") % {"text": quoted(str(x))})
+    for cause in nonsense_in(inputs):
+        raise _damaged(f"{INPUTS}: {cause}")
 
 
 def read_bundle(data: bytes) -> Bundle:

@@ -24,7 +24,7 @@ Evidence bundle of an interlaboratory comparison, made by Ringtrial
 {who}
 
 manifest.json  the format's version, the software, and the SHA-256 of each other part
-inputs.json    the plan, the method and its settings, the calibrations, and the results by code
+inputs.json    the plan, {inputs}, and the results by code
 results.json   the evaluation, unrounded, with the inputs that it was made from
 report.json    the report's texts and particulars
 report.pdf     the report as it was issued
@@ -41,6 +41,17 @@ _COMPLETE = """\
 CONFIDENTIAL. This bundle holds each code's date of measurement. With the schedule, that tells
 which laboratory has which code. Never pass it to a participant."""
 _UNDATED = "This bundle holds no dates of measurement. It is for any reader of the report."
+_WITH_VERSIONS = """\
+For the provider's staff. Unlike the readers' bundle, this one tells how many times each code's
+results were entered."""
+
+
+def _readme(inputs: Inputs, complete: bool) -> str:
+    if inputs.scheme:
+        held = "the rules, the given values, the studies"
+        return _README.format(who=_WITH_VERSIONS if complete else _UNDATED, inputs=held)
+    held = "the method and its settings, the calibrations"
+    return _README.format(who=_COMPLETE if complete else _UNDATED, inputs=held)
 
 
 def _packed(
@@ -49,7 +60,7 @@ def _packed(
     report = msgspec.to_builtins(snapshot)
     del report["evaluation"]
     parts = {
-        bundle.README: _README.format(who=_COMPLETE if noted["complete"] else _UNDATED).encode(),
+        bundle.README: _readme(snapshot.evaluation.inputs, noted["complete"]).encode(),
         bundle.INPUTS: as_json(results["inputs"]),
         bundle.RESULTS: as_json(results),
         bundle.REPORT: as_json(report),
@@ -93,11 +104,23 @@ def counting_outside(evaluation: Snapshot, dated_outside: int) -> Snapshot:
     return replace(evaluation, points=points)
 
 
+def _of_measurands(snapshot: ReportSnapshot, pdf: bytes, tables: bytes) -> bytes:
+    """These snapshots hold no dates, so nothing needs evaluating anew."""
+    results = msgspec.to_builtins(snapshot.evaluation)
+    results["inputs"]["laboratories"] = [
+        {name: each[name] for name in ("code", "standing", "reason", "measured")}
+        for each in results["inputs"]["laboratories"]
+    ]
+    return _packed(snapshot, results, pdf, tables, complete=False)
+
+
 def readers_bundle(
     snapshot: ReportSnapshot, document: Document, pdf: bytes, tables: bytes
 ) -> bytes | None:
     """Give None unless the very same document follows from inputs that date nobody."""
     issued = snapshot.evaluation
+    if issued.inputs.scheme:
+        return _of_measurands(snapshot, pdf, tables)
     if issued.date_dependent or issued.inputs.replacements:
         return None
     undated = replace(evaluate(_undated(issued.inputs)), software=issued.software)

@@ -16,6 +16,7 @@ from ilc.evaluation.compute import evaluate
 from ilc.evaluation.snapshot import Snapshot
 from ilc.evidence.bundle import INPUTS, MANIFEST, PDF, RESULTS, TABLES, Bundle, checksum, drawn_with
 from ilc.evidence.bundling import counting_outside
+from ilc.evidence.measurands import agrees, spread_of
 from ilc.evidence.printed import Word, pdf_words, workbook_words
 from ilc.reports.content import compose
 
@@ -31,24 +32,49 @@ class Findings:
     warnings: list[str] = field(default_factory=list)  # what could not be compared
 
 
-def _label(key: str, n: int, item: Any, points: Mapping[str, str]) -> str:
-    """Name a row of a list as a reader would look it up."""
-    row = item if isinstance(item, dict) else {}
-    if "code" in row:
-        return _("code %(code)s") % row
-    if name := points.get(row.get("point") or row.get("id", "")):
-        return _("point %(name)s") % {"name": name}
-    if "kind" in row:
-        return _("%(kind)s calibration") % row
-    return f"{key} {n}"
+@dataclass(frozen=True)
+class _Subjects:
+    """Names and spreads by id."""
+
+    points: Mapping[str, str] = field(default_factory=dict)
+    measurands: Mapping[str, str] = field(default_factory=dict)
+    spreads: Mapping[str, float] = field(default_factory=dict)
+
+    def label(self, key: str, n: int, row: dict[str, Any]) -> str:
+        """Name a row of a list as a reader would look it up."""
+        if "code" in row:
+            return _("code %(code)s") % row
+        if name := self.points.get(row.get("point") or row.get("id", "")):
+            return _("point %(name)s") % {"name": name}
+        if name := self.measurands.get(row.get("measurand") or row.get("id", "")):
+            return _("measurand %(name)s") % {"name": name}
+        if key in ("given", "studies"):
+            return str(row["kind"])
+        if "kind" in row:
+            return _("%(kind)s calibration") % row
+        return f"{key} {n}"
+
+
+def _agree(name: str, found: Any, due: Any, spread: float | None) -> bool:
+    if not (isinstance(found, float) and isinstance(due, float)):
+        return bool(found == due)
+    if spread is None:
+        return math.isclose(found, due, rel_tol=_TOLERANCE)
+    return agrees(name, found, due, spread)
 
 
 def _differences(
-    found: Any, due: Any, points: Mapping[str, str], place: tuple[str, ...] = ()
+    found: Any,
+    due: Any,
+    subjects: _Subjects,
+    place: tuple[str, ...] = (),
+    spread: float | None = None,  # of the measurand that this is part of
 ) -> Iterator[dict[str, object]]:
     if isinstance(found, dict) and isinstance(due, dict):
+        by_code = place[-1:] == ("left_out",)
         for key in due | found:
-            yield from _differences(found.get(key), due.get(key), points, (*place, key))
+            inner = (*place, _("code %(code)s") % {"code": key} if by_code else key)
+            yield from _differences(found.get(key), due.get(key), subjects, inner, spread)
     elif isinstance(found, list) and isinstance(due, list):
         *outer, key = place
         if len(found) != len(due):
@@ -56,39 +82,42 @@ def _differences(
             return
         for n, (a, b) in enumerate(zip(found, due, strict=True), start=1):
             if a != b:
-                yield from _differences(a, b, points, (*outer, _label(key, n, b, points)))
-    elif found != due:
-        floats = isinstance(found, float) and isinstance(due, float)
-        if not (floats and math.isclose(found, due, rel_tol=_TOLERANCE)):
-            yield {"place": ", ".join(place), "a": found, "b": due}
+                row = b if isinstance(b, dict) else {}
+                inner = (*outer, subjects.label(key, n, row))
+                own = subjects.spreads.get(row.get("measurand", ""), spread)
+                yield from _differences(a, b, subjects, inner, own)
+    elif not _agree(place[-1], found, due, spread):
+        yield {"place": ", ".join(place), "a": found, "b": due}
 
 
-def _named(wording: str, found: object, due: object, points: Mapping[str, str]) -> list[str]:
+def _named(wording: str, found: object, due: object, subjects: _Subjects) -> list[str]:
     # As JSON has them, so that 0.2 does not pass for 0.20.
-    every = _differences(msgspec.to_builtins(found), msgspec.to_builtins(due), points)
+    every = _differences(msgspec.to_builtins(found), msgspec.to_builtins(due), subjects)
     return [wording % each for each in islice(every, _MOST_NAMED)]
 
 
 def _recomputed(bundle: Bundle, faults: list[str]) -> Snapshot | None:
-    stated = bundle.snapshot.evaluation
+    stated, plan = bundle.snapshot.evaluation, bundle.inputs.plan
     try:
-        points = bundle.inputs.plan.point_names()
+        subjects = _Subjects(plan.point_names(), plan.measurand_names())
     except KeyError:  # a point of an artefact that is not there
-        points = {}
+        subjects = _Subjects()
     wording = f"{INPUTS}: " + _("%(place)s is %(a)s, but the results were made from %(b)s.")
-    faults += _named(wording, bundle.inputs, stated.inputs, points)
+    faults += _named(wording, bundle.inputs, stated.inputs, subjects)
     try:
         fresh = replace(evaluate(bundle.inputs), software=stated.software)
     except (ArithmeticError, LookupError, ValueError) as error:
         faults.append(f"{INPUTS}: " + _("These cannot be evaluated: %(cause)s") % {"cause": error})
         return None
+    spreads = {each.measurand: spread_of(each) for each in fresh.measurands}
+    subjects = _Subjects(subjects.points, subjects.measurands, spreads)
     wording = f"{RESULTS}: " + _("%(place)s is %(a)s, but the inputs give %(b)s.")
-    faults += _named(wording, replace(stated, inputs=fresh.inputs), fresh, points)
+    faults += _named(wording, replace(stated, inputs=fresh.inputs), fresh, subjects)
     return stated
 
 
 def _is_figure(word: str) -> bool:
-    return any(map(str.isdigit, word)) or "satisfactory" in word
+    return any(map(str.isdigit, word)) or "satisfactory" in word or "questionable" in word
 
 
 def _first_difference(found: list[Word], due: list[Word], figures_only: bool) -> str:
@@ -156,7 +185,7 @@ def _manifest_faults(bundle: Bundle) -> Iterator[str]:
     stated = {"report": manifest.report, "software": manifest.software}
     due = {"report": snapshot.identifier, "software": snapshot.evaluation.software}
     wording = f"{MANIFEST}: " + _("%(place)s is %(a)s, but the data have %(b)s.")
-    yield from _named(wording, stated, due, {})
+    yield from _named(wording, stated, due, _Subjects())
 
 
 def verify(bundle: Bundle) -> Findings:

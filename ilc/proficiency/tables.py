@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Row, Table, Text, number_cell, rich
 from documents.i18n import gettext as _
+from documents.i18n import ngettext
 from ilc.evaluation.snapshot import CodedLaboratory, Snapshot
 from ilc.proficiency.shown import ShownMeasurand, result_cell
 from ilc.proficiency.snapshot import Scored
@@ -124,9 +125,10 @@ def _result_cells(shown: ShownMeasurand, score: Scored, with_k: bool) -> Cells:
     return cells
 
 
-def _codes(codes: Sequence[str], most: int = 20) -> str:
+def _codes(codes: Sequence[str], most: int) -> str:
     more = _(" and %(n)d more") % {"n": len(codes) - most} if len(codes) > most else ""
-    return ", ".join(codes[:most]) + more
+    wording = ngettext("code %(codes)s", "codes %(codes)s", len(codes))
+    return wording % {"codes": ", ".join(codes[:most]) + more}
 
 
 def _notes(shown: ShownMeasurand, scores: Sequence[Scored], lead: str = "") -> list[Text]:
@@ -147,7 +149,11 @@ def _notes(shown: ShownMeasurand, scores: Sequence[Scored], lead: str = "") -> l
             notes.append(_("No score: %(cause)s") % {"cause": shown.why_unscored(score)})
         for note in notes:
             by_note.setdefault(note.rstrip("."), []).append(score.code)
-    return [f"{note} ({lead or _codes(codes)})." for note, codes in by_note.items()]
+    # Whoever is left out is named in full, since nothing else says why.
+    return [
+        f"{note} ({lead or _codes(codes, len(codes) if note.startswith(_APART) else 20)})."
+        for note, codes in by_note.items()
+    ]
 
 
 def _naming(shown: ShownMeasurand, unit: str | None) -> Cells:

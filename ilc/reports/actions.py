@@ -21,6 +21,8 @@ from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Stage
 def save_texts(access: Access, edition: int | None = None, **sections: str) -> ReportTexts:
     """Save the free text. `edition` is the one that the writer started from, if known."""
     with access.changing(EVALUATE, BEFORE_FINAL) as round:
+        if round.has_measurands and sections.get("certificates"):
+            raise ValidationError({"certificates": _("This round’s report has no such section.")})
         texts = ReportTexts.objects.get(round=round)
         before = values_of(texts, SECTIONS)
         for name, text in sections.items():

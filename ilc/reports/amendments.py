@@ -47,7 +47,8 @@ def drop_amendment(access: Access) -> None:
     with access.changing(RUN, [Stage.AMENDING]) as round:
         original = _standing(round)
         issued = original.snapshot()
-        if round_differs(issued, assemble(round, "final")) or codes_with_another_cmc(original):
+        other_cmcs = not round.has_measurands and codes_with_another_cmc(original)
+        if other_cmcs or round_differs(issued, assemble(round, "final")):
             refusal = _(
                 "The round has changed since %(report)s. Issue the amended report, or undo the "
                 "changes first."

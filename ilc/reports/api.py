@@ -23,6 +23,7 @@ from ilc.access import (
     reports_for,
 )
 from ilc.api import DOCX, XLSX, JobSerializer, on_round
+from ilc.proficiency.report.scores_api import PairsQuery, PrintedPairSerializer, printed_pairs
 from ilc.reports import actions
 from ilc.reports.amendment_api import AmendmentSerializer
 from ilc.reports.assemble import assemble, fingerprint
@@ -248,6 +249,24 @@ def read_report(report: Report, user: User | None) -> dict[str, object]:
     return _shown(report, access_in(report.round, user) if user else None)
 
 
+def _with_measurand(request: Any, round_id: UUID, report_id: UUID, measurand_id: UUID) -> Arguments:
+    report = _readable(request, round_id, report_id)["report"]
+    if not report.round.measurands.filter(id=measurand_id).exists():
+        raise Http404
+    return {"report": report, "measurand": str(measurand_id)}
+
+
+@operation(
+    _with_measurand, gives=PrintedPairSerializer, paged=True, filters=PairsQuery, is_open=True
+)
+def list_pairs(report: Report, measurand: str, filters: dict[str, Any]) -> list[dict[str, object]]:
+    """List the degrees of equivalence between one code and each of the others.
+
+    For whoever can read the report. A result that is censored or has no uncertainty has none.
+    """
+    return printed_pairs(report.snapshot().evaluation, measurand, filters["code"])
+
+
 class _NotReady(exceptions.APIException):
     status_code = 409
 
@@ -285,7 +304,8 @@ def download_evidence(report: Report, user: User | None) -> FileResponse:
 def download_complete_evidence(access: Access, report: Report) -> FileResponse:
     """Download a report's complete evidence bundle.
 
-    For the staff. It holds each code's date of measurement, so it must not reach a participant.
+    For the staff. That of a calibration round holds each code's date of measurement, so it must
+    not reach a participant.
     """
     return _download(report.bundle)
 

@@ -19,6 +19,7 @@ from ilc.enrolment.models import Role
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.follow_up.cmc import codes_with_another_cmc
+from ilc.proficiency.models import GivenValue, ItemStudy
 from ilc.reports.changes import Reasons, changes_in_cmcs, changes_in_results, changes_in_texts
 from ilc.reports.difference import amendment_of
 from ilc.reports.models import SECTIONS, Report, ReportTexts
@@ -52,6 +53,16 @@ def _joined(reasons: Iterable[tuple[object, str]]) -> dict[str, str]:
     return {key: " ".join(texts) for key, texts in by_key.items()}
 
 
+def _corrections_since(report: Report) -> dict[tuple[str, str], str]:
+    since = {"measurand__artefact__round": report.round, "entered_at__gte": report.issued_at}
+    reasons: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for model in (GivenValue, ItemStudy):
+        rows = model.objects.filter(**since).exclude(reason="").order_by("entered_at")
+        for measurand, kind, reason in rows.values_list("measurand", "kind", "reason"):
+            reasons[str(measurand), kind][reason] = None
+    return {key: " ".join(texts) for key, texts in reasons.items()}
+
+
 def _reasons_since(report: Report) -> Reasons:
     submissions = Submission.objects.filter(
         participation__round=report.round, received_at__gte=report.issued_at
@@ -62,12 +73,14 @@ def _reasons_since(report: Report) -> Reasons:
     return Reasons(
         results=_joined(submissions.values_list("participation__code", "reason")),
         calibrations=_joined(calibrations.values_list("artefact", "reason")),
+        corrections=_corrections_since(report),
     )
 
 
 def _texts(round: Round) -> Texts:
     written = ReportTexts.objects.get(round=round)
-    written.certificates = written.certificates or drafted_comments(round)
+    if not round.has_measurands:
+        written.certificates = written.certificates or drafted_comments(round)
     return Texts(
         purpose=round.description,
         advisory_group=round.advisory_group,
@@ -107,7 +120,8 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
     if previous:
         old = previous.snapshot()
         changes += changes_in_results(old.evaluation, evaluation, _reasons_since(previous))
-        changes += changes_in_cmcs(codes_with_another_cmc(previous))
+        if not round.has_measurands:
+            changes += changes_in_cmcs(codes_with_another_cmc(previous))
         changes += changes_in_texts(old.texts, texts)
         if round.is_being_amended:
             amendment = amendment_of(old, evaluation, round.amendment_reason)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import msgspec
@@ -12,8 +12,10 @@ from documents.notation import plain, written
 from ilc.calibrations.models import ReferenceCalibration
 from ilc.evaluation.snapshot import ArtefactCalibration, CodedLaboratory, ScoredResult, Snapshot
 from ilc.evaluation.wording import specimen_name
+from ilc.proficiency.report.changes import Corrections, changes_in_measurands
 from ilc.reported import stated
 from ilc.reports.snapshot import Change, Texts
+from ilc.reports.wording import standing_name
 from ilc.rounds.models import Method
 from ilc.rounds.plan import Plan, PlannedPoint
 from metrology.rounding import places_for, round_half_away
@@ -26,16 +28,7 @@ class Reasons:
 
     results: Mapping[str, str]
     calibrations: Mapping[str, str]
-
-
-def _standing(laboratory: CodedLaboratory | None) -> str:
-    words = {
-        "reported": _("reported"),
-        "not_reported": _("not reported"),
-        "withdrawn": _("withdrawn"),
-        "excluded": _("excluded"),
-    }
-    return words[laboratory.standing] if laboratory else _("not in the round")
+    corrections: Corrections = field(default_factory=dict)
 
 
 def _references(snapshot: Snapshot, point: PlannedPoint) -> dict[str, str]:
@@ -139,7 +132,7 @@ def _laboratory_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Itera
         given, whose = reasons.results.get(code, ""), _("Code %(code)s") % {"code": code}
         change = partial(Change, code=code, subject=whose, reason=laboratory.reason or given)
         if not previous or previous.standing != laboratory.standing:
-            yield change(before=_standing(previous), after=_standing(laboratory))
+            yield change(before=standing_name(previous), after=standing_name(laboratory))
             continue
         if previous.day != laboratory.day:
             # Its reason is left out, since it would most likely tell something of the date.
@@ -153,6 +146,8 @@ def _laboratory_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Itera
 
 
 def changes_in_results(old: Snapshot, new: Snapshot, reasons: Reasons) -> list[Change]:
+    if new.inputs.scheme:
+        return changes_in_measurands(old, new, reasons.results, reasons.corrections)
     return [*_reference_changes(old, new, reasons), *_laboratory_changes(old, new, reasons)]
 
 

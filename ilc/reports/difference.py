@@ -8,10 +8,16 @@ from metrology.scores import as_printed
 
 
 def _scores(evaluation: Snapshot) -> dict[tuple[str, str], dict[str, object]]:
-    return {
-        (score.code, point.point): {"En": as_printed(score.En), "verdict": score.verdict}
+    at_points: dict[tuple[str, str], dict[str, object]] = {
+        (score.code, point.point): {"score": as_printed(score.En), "verdict": score.verdict}
         for point in evaluation.points
         for score in point.scores
+    }
+    return at_points | {
+        (s.code, each.measurand): {"score": (each.score, as_printed(s.score)), "verdict": s.verdict}
+        for each in evaluation.measurands
+        for s in each.scores
+        if s.score is not None
     }
 
 
@@ -27,7 +33,7 @@ def amendment_of(original: ReportSnapshot, evaluation: Snapshot, reason: str) ->
         original=original.identifier,
         original_issued=original.issued_at.date(),
         reason=reason,
-        scores_changed=codes_with_another("En"),
+        scores_changed=codes_with_another("score"),
         verdicts_changed=codes_with_another("verdict"),
     )
 
@@ -36,7 +42,12 @@ def _of_the_round(snapshot: ReportSnapshot) -> object:
     inputs = snapshot.evaluation.inputs
     # A correction that was taken back leaves a higher version, and its rows in any order.
     laboratories = [
-        replace(each, version=0, results=sorted(each.results, key=lambda result: result.point))
+        replace(
+            each,
+            version=0,
+            results=sorted(each.results, key=lambda result: result.point),
+            measured=sorted(each.measured, key=lambda result: result.measurand),
+        )
         for each in inputs.laboratories
     ]
     calibrations = sorted(inputs.calibrations, key=lambda c: (c.artefact, c.day, c.kind))

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
@@ -10,6 +12,18 @@ class TextsForm(forms.ModelForm):
         model = ReportTexts
         fields = [*SECTIONS, "edition"]
         widgets = {**{name: text_area(5) for name in SECTIONS}, "edition": forms.HiddenInput}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.round.has_measurands:
+            del self.fields["certificates"]
+            self.fields["traceability"].help_text = _(
+                "How the assigned values trace to the SI or to another reference. Certified and "
+                "reference values are listed for you."
+            )
+            self.fields["conclusions"].help_text = _(
+                "Advice on reading the scores is added for you."
+            )
 
 
 class IssueForm(forms.Form):

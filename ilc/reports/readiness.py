@@ -11,6 +11,7 @@ from ilc.enrolment.names import laboratories_named, telling_words
 from ilc.evaluation.snapshot import Snapshot
 from ilc.evaluation.tables import counts
 from ilc.evaluation.warnings import missing_calibrations
+from ilc.proficiency.report import readiness as of_measurands
 from ilc.reports.changes import section_titles
 from ilc.reports.difference import report_differs
 from ilc.reports.models import Comment
@@ -26,6 +27,8 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         found.append(_("An amended report is issued without a draft."))
     elif final and round.is_before_draft and not round.imported_from_id:
         found.append(_("Participants must have seen a draft first."))
+    elif round.has_measurands and (obstacle := of_measurands.obstacle(evaluation, final)):
+        found.append(obstacle)
     elif not evaluation.scores and not round.has_measurands:
         found.append(
             _("Nothing is scored yet: that takes the opening calibration and at least one result.")
@@ -74,7 +77,8 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
                 for name in laboratories_named(round, getattr(snapshot.texts, section))
             ]
     found += _cautions_on_print(round, snapshot)
-    statuses = [] if round.imported_from_id else statuses_in(round).values()
+    found += of_measurands.cautions(round, snapshot) if round.has_measurands else []
+    statuses = [] if round.imported_from_id or round.has_measurands else statuses_in(round).values()
     if unchecked := sum(status != CertificateStatus.AGREES for status in statuses):
         text = _("Certificates not yet found to agree with the results: %(count)d.")
         found.append(text % {"count": unchecked})

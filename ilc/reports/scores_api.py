@@ -4,6 +4,7 @@ from collections.abc import Collection
 from decimal import Decimal
 from typing import get_args
 
+from msgspec.structs import asdict
 from rest_framework import serializers
 
 from accounts.api.fields import Choice, Day, Number, Output
@@ -11,6 +12,12 @@ from ilc.evaluation import tables
 from ilc.evaluation.api import CodeSerializer, CountsSerializer
 from ilc.evaluation.snapshot import Interval, ScoredResult, Snapshot
 from ilc.evaluation.wording import ShownPoint, is_veiled, shown_points
+from ilc.proficiency.report.scores_api import (
+    PrintedMeasurandSerializer,
+    PrintedResultSerializer,
+    printed_measurands,
+)
+from ilc.proficiency.tables import tally
 from metrology.rounding import round_half_away, round_up
 from metrology.scores import Power, Verdict, as_printed
 
@@ -50,13 +57,24 @@ class PrintedScoreSerializer(Output):
     U_needed = Number(allow_null=True, help_text="To pass, if unsatisfactory.")
 
 
+class PrintedCountsSerializer(CountsSerializer):
+    """`laboratories` are those whose results count, and `results` those that have a score."""
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return super().get_fields() | {"questionable": serializers.IntegerField()}
+
+
 class PrintedOutcomeSerializer(Output):
+    """A calibration round has `points` and `scores`; the others `measurands` and `results`."""
+
     provisional = serializers.BooleanField(help_text="A closing calibration is missing.")
     date_dependent = serializers.BooleanField(help_text="Each date has its own reference value.")
-    counts = CountsSerializer()
+    counts = PrintedCountsSerializer()
     codes = CodeSerializer(many=True)
     points = PrintedPointSerializer(many=True)
     scores = PrintedScoreSerializer(many=True)
+    measurands = PrintedMeasurandSerializer(many=True)
+    results = PrintedResultSerializer(many=True)
 
 
 def _rounded(point: ShownPoint, **figures: float | None) -> dict[str, Decimal | None]:
@@ -99,12 +117,19 @@ def _score(
     }
 
 
+def _counts(snapshot: Snapshot) -> dict[str, int]:
+    counts = asdict(tables.counts(snapshot)) | {"questionable": 0}
+    if verdicts := tally(snapshot):
+        counts |= {**verdicts, "results": verdicts.total() - verdicts["unscored"]}
+    return counts
+
+
 def printed_outcome(snapshot: Snapshot, own_codes: Collection[str]) -> dict[str, object]:
     points = shown_points(snapshot).values()
     return {
         "provisional": snapshot.provisional,
         "date_dependent": snapshot.date_dependent,
-        "counts": tables.counts(snapshot),
+        "counts": _counts(snapshot),
         "codes": [
             {"code": each.code, "standing": each.standing, "reason": each.reason}
             for each in snapshot.inputs.laboratories
@@ -123,4 +148,5 @@ def printed_outcome(snapshot: Snapshot, own_codes: Collection[str]) -> dict[str,
             for point in points
             for score in point.evaluated.scores
         ],
+        **printed_measurands(snapshot, own_codes),
     }

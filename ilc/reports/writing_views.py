@@ -39,7 +39,7 @@ def write(request: HttpRequest, access: Access) -> HttpResponse:
             theirs = [
                 (form[name].label, getattr(saved, name))
                 for name in SECTIONS
-                if getattr(saved, name) != form.cleaned_data[name]
+                if name in form.fields and getattr(saved, name) != form.cleaned_data[name]
             ]
     return page(
         request,
@@ -47,7 +47,7 @@ def write(request: HttpRequest, access: Access) -> HttpResponse:
         "reports/write",
         form=form,
         theirs=theirs,
-        drafted=drafted_comments(access.round),
+        drafted="" if access.round.has_measurands else drafted_comments(access.round),
     )
 
 

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from documents.problems import Refused
 from ilc.evidence.bundle import MAX_BUNDLE_BYTES, PDF, Bundle, checksum, read_bundle
 from ilc.evidence.verify import verify
+from ilc.proficiency.tables import tally
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
 
 _LIMIT = (
@@ -23,11 +24,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _facts(bundle: Bundle, data: bytes) -> dict[str, object]:
+    verdicts = tally(bundle.snapshot.evaluation)
     return {
         "report": bundle.snapshot.identifier,
         "software": bundle.snapshot.evaluation.software,
         "complete": bundle.manifest.complete,
-        "scores": len(bundle.snapshot.evaluation.scores),
+        "scores": len(bundle.snapshot.evaluation.scores) + verdicts.total() - verdicts["unscored"],
         "pdf_sha256": checksum(bundle.parts[PDF]),
         "bundle_sha256": checksum(data),
     }

@@ -255,6 +255,7 @@ RULES = {
     "api:report": methods(get=ON_ROUND, patch=ORGANISER, is_report=True),
     "api:report-pdf": methods(get=ON_ROUND, is_report=True),
     "api:report-workbook": methods(get=ON_ROUND, is_report=True),
+    "api:pairs": methods(get=ON_ROUND, is_report=True),
     "api:retry-report": methods(post=STAFF),
     "api:comments": methods(get=STAFF_AND_PARTICIPANTS, post=PARTICIPANTS),
     "api:answer": methods(post=STAFF),

@@ -29,10 +29,7 @@ from ilc.evaluation.tables import (
 )
 from ilc.evaluation.wording import ShownPoint, shown_points
 from ilc.reports.snapshot import ReportSnapshot
-
-
-def _counted(wording: str, n: int) -> str:
-    return wording % {"n": n} if n else ""
+from ilc.reports.wording import absences, counted
 
 
 def _participation(evaluation: Snapshot, n: Counts) -> list[Text]:
@@ -43,26 +40,15 @@ def _participation(evaluation: Snapshot, n: Counts) -> list[Text]:
         "results": ngettext("%(n)s result", "%(n)s results", results) % {"n": results},
         "points": ngettext("%(n)s point", "%(n)s points", points) % {"n": points},
     }
-    absent = [
-        _counted(_("%(n)s\xa0did not report"), n.not_reported),
-        _counted(_("%(n)s\xa0withdrew"), n.withdrawn),
-        _counted(
-            ngettext("%(n)s\xa0was excluded", "%(n)s\xa0were excluded", n.excluded), n.excluded
-        ),
-    ]
-    enrolled = _("Of %(n)s enrolled, %(absent)s.") % {
-        "n": n.enrolled,
-        "absent": ", ".join(filter(None, absent)),
-    }
     return [
         _("The comparison has %(points)s. This report covers %(results)s from %(laboratories)s.")
         % parts,
-        enrolled if any(absent) else "",
+        absences(n),
     ]
 
 
 def _verdicts(n: Counts) -> list[Text]:
-    unscored = _counted(
+    unscored = counted(
         ngettext(
             "%(n)s result has no reference value, and so no score.",
             "%(n)s results have no reference value, and so no score.",
@@ -117,7 +103,7 @@ def reference_values(evaluation: Snapshot) -> Section:
         "%(n)s results are dated outside the reference calibrations.",
         outside,
     )
-    text = joined([rich(digits), ceiling, _counted(dated_outside, outside)])
+    text = joined([rich(digits), ceiling, counted(dated_outside, outside)])
     return Section(_("Reference values"), [Paragraph(text), reference_table(evaluation)])
 
 
@@ -215,7 +201,7 @@ def changes(snapshot: ReportSnapshot) -> Section:
     return Section(_("Changes"), [*blocks, *paragraphs(snapshot.texts.changes)])
 
 
-def conclusions(snapshot: ReportSnapshot) -> Section:
+def _advice() -> list[Text]:
     advice = [
         _(
             "$E_n$ compares a deviation with the uncertainty of that deviation. Its sign tells "
@@ -235,7 +221,12 @@ def conclusions(snapshot: ReportSnapshot) -> Section:
             "of them is satisfactory."
         ),
     ]
-    bullets = Bullets([rich(text) for text in advice])
+    return [rich(text) for text in advice]
+
+
+def conclusions(snapshot: ReportSnapshot, advice: list[Text] | None = None) -> Section:
+    """The advice is on En, unless other is given."""
+    bullets = Bullets(advice or _advice())
     if written := paragraphs(snapshot.texts.conclusions):
         return Section(_("Conclusions"), [*written, Section(_("Reading the scores"), [bullets])])
     return Section(_("Reading the scores"), [bullets])

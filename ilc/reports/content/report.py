@@ -13,12 +13,17 @@ from documents.blocks import (
     paragraphs,
 )
 from documents.i18n import gettext as _
-from documents.i18n import ngettext
 from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.wording import absence
-from ilc.reports.content import findings, form, method, setting
+from ilc.proficiency import tables
+from ilc.proficiency.report.phrases import Measurands
+from ilc.proficiency.shown import shown_measurands
+from ilc.reports.content import findings, form, measurands, method, setting
 from ilc.reports.content.letterhead import letterhead
 from ilc.reports.snapshot import ReportSnapshot
+from ilc.reports.wording import listed_codes
+
+MOST_CODES_LISTED = 30
 
 
 def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
@@ -31,6 +36,7 @@ def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
     }[snapshot.status]
     if evaluation.provisional:
         status = _("%(status)s; provisional evaluation") % {"status": status}
+    shown = shown_measurands(evaluation).values()
     return Document(
         title=evaluation.inputs.plan.title,
         subtitle=_("Report on an interlaboratory comparison"),
@@ -43,32 +49,37 @@ def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
             _particulars(snapshot, status),
             *_amendment(snapshot),
             *_warnings(snapshot),
-            *_own_results(snapshot, own_code),
+            *_own_results(snapshot, shown, own_code),
         ],
-        sections=numbered(
-            [
-                findings.summary(snapshot),
-                setting.purpose(snapshot),
-                setting.advisory_group(snapshot),
-                setting.laboratories(snapshot),
-                setting.confidentiality(snapshot),
-                setting.artefacts(snapshot),
-                setting.instructions(snapshot),
-                setting.schedule(snapshot),
-                setting.traceability(snapshot),
-                method.method(evaluation),
-                findings.reference_values(evaluation),
-                findings.results(evaluation, own_code),
-                findings.weak_results(evaluation),
-                findings.certificates(snapshot),
-                findings.changes(snapshot),
-                findings.conclusions(snapshot),
-                _checking(snapshot),
-                form.reporting_form(evaluation.inputs.plan),
-            ]
-        ),
+        sections=numbered(_sections(snapshot, shown, own_code)),
         end_mark=_("End of report %(identifier)s") % {"identifier": snapshot.identifier},
     )
+
+
+def _sections(snapshot: ReportSnapshot, shown: Measurands, own_code: str) -> list[Section]:
+    evaluation = snapshot.evaluation
+    if scheme := evaluation.inputs.scheme:
+        return [*measurands.sections(snapshot, scheme, shown, own_code), _checking(snapshot)]
+    return [
+        findings.summary(snapshot),
+        setting.purpose(snapshot),
+        setting.advisory_group(snapshot),
+        setting.laboratories(snapshot),
+        setting.confidentiality(snapshot),
+        setting.artefacts(snapshot),
+        setting.instructions(snapshot),
+        setting.schedule(snapshot),
+        setting.traceability(snapshot),
+        method.method(evaluation),
+        findings.reference_values(evaluation),
+        findings.results(evaluation, own_code),
+        findings.weak_results(evaluation),
+        findings.certificates(snapshot),
+        findings.changes(snapshot),
+        findings.conclusions(snapshot),
+        _checking(snapshot),
+        form.reporting_form(evaluation.inputs.plan),
+    ]
 
 
 def _particulars(snapshot: ReportSnapshot, status: str) -> Facts:
@@ -98,14 +109,14 @@ def _amendment(snapshot: ReportSnapshot) -> list[Block]:
         "date": amendment.original_issued,
     }
 
-    def codes(changed: list[str]) -> str:
-        wording = ngettext("Code %(codes)s", "Codes %(codes)s", len(changed))
-        return wording % {"codes": ", ".join(changed)} if changed else _("None")
-
+    scores = amendment.scores_changed
+    # One correction moves a consensus value, and with it nearly every score.
+    is_long = snapshot.evaluation.inputs.scheme and len(scores) > MOST_CODES_LISTED
+    many = _("Those of %(n)s codes") % {"n": len(scores)}
     facts = [
         Fact(_("Reason"), amendment.reason),
-        Fact(_("Changed scores"), codes(amendment.scores_changed)),
-        Fact(_("Changed verdicts"), codes(amendment.verdicts_changed)),
+        Fact(_("Changed scores"), many if is_long else listed_codes(scores)),
+        Fact(_("Changed verdicts"), listed_codes(amendment.verdicts_changed)),
     ]
     details = _("The section “Changes” gives the details.") if snapshot.changes else ""
     return [Note(_("Amendment"), [Paragraph(joined([lead, details])), Facts(facts)], warning=True)]
@@ -134,7 +145,7 @@ def _warnings(snapshot: ReportSnapshot) -> list[Block]:
     return notes
 
 
-def _own_results(snapshot: ReportSnapshot, own_code: str) -> list[Block]:
+def _own_results(snapshot: ReportSnapshot, shown: Measurands, own_code: str) -> list[Block]:
     if not own_code:
         return []
     evaluation = snapshot.evaluation
@@ -146,6 +157,8 @@ def _own_results(snapshot: ReportSnapshot, own_code: str) -> list[Block]:
     elif own.standing != "reported":
         text = _("Your laboratory has no scores (%(why)s).") % {"why": absence(own)}
         blocks = [Paragraph(text)]
+    elif evaluation.inputs.scheme:
+        blocks = [tables.laboratory_table(shown, own_code)]
     else:
         # A phone shows only the first few columns.
         blocks = [laboratory_table(evaluation, own_code, scores_first=True)]

@@ -5,7 +5,6 @@ from documents.blocks import (
     Cell,
     Column,
     Fact,
-    Facts,
     Paragraph,
     Row,
     Section,
@@ -19,12 +18,8 @@ from documents.i18n import ngettext
 from ilc.evaluation.snapshot import ArtefactCalibration, Inputs, Snapshot
 from ilc.evaluation.wording import shown_points, specimen_name
 from ilc.reports.snapshot import ReportSnapshot
+from ilc.reports.wording import filled
 from ilc.rounds.plan import PlannedArtefact
-
-
-def _filled(facts: list[Fact]) -> list[Block]:
-    given = [fact for fact in facts if fact.value]
-    return [Facts(given)] if given else []
 
 
 def purpose(snapshot: ReportSnapshot) -> Section:
@@ -109,7 +104,7 @@ def _artefact(inputs: Inputs, artefact: PlannedArtefact) -> list[Block]:
         ),
         Fact(_("Points"), "\n".join(points)),
     ]
-    return [*paragraphs(artefact.description), *_filled(facts)]
+    return [*paragraphs(artefact.description), *filled(facts)]
 
 
 def artefacts(snapshot: ReportSnapshot) -> Section:
@@ -132,23 +127,25 @@ def schedule(snapshot: ReportSnapshot) -> Section:
     outline = snapshot.schedule
     per_laboratory, certificate = outline.days_per_laboratory, outline.certificate_days
     due = outline.comments_due
-    facts = [
-        Fact(_("Planned start of circulation"), str(outline.circulation_start or "")),
-        Fact(_("Planned end of circulation"), str(outline.circulation_end or "")),
-        Fact(
-            _("Planned time per laboratory"),
-            ngettext("%(n)s working day", "%(n)s working days", per_laboratory)
-            % {"n": per_laboratory},
-        ),
-        Fact(
-            _("Certificate due"),
-            ngettext("%(n)s day after measuring", "%(n)s days after measuring", certificate)
-            % {"n": certificate},
-        ),
+    start, end = str(outline.circulation_start or ""), str(outline.circulation_end or "")
+    kind = snapshot.evaluation.inputs.plan.kind
+    if kind == "simultaneous":
+        facts = [Fact(_("Planned dispatch"), start), Fact(_("Results due"), end)]
+    else:
+        days = ngettext("%(n)s working day", "%(n)s working days", per_laboratory)
+        facts = [
+            Fact(_("Planned start of circulation"), start),
+            Fact(_("Planned end of circulation"), end),
+            Fact(_("Planned time per laboratory"), days % {"n": per_laboratory}),
+        ]
+    if kind == "calibration":
+        days = ngettext("%(n)s day after measuring", "%(n)s days after measuring", certificate)
+        facts.append(Fact(_("Certificate due"), days % {"n": certificate}))
+    facts += [
         Fact(_("Draft report issued"), str(outline.draft_issued or "")),
         Fact(_("Comments due"), f"{due} ({outline.time_zone})" if due else ""),
     ]
-    return Section(_("Schedule"), _filled(facts))
+    return Section(_("Schedule"), filled(facts))
 
 
 def _kind(calibration: ArtefactCalibration) -> str:
@@ -203,7 +200,7 @@ def traceability(snapshot: ReportSnapshot) -> Section:
     evaluation, party = snapshot.evaluation, snapshot.reference_laboratory
     blocks: list[Block] = []
     if party:
-        blocks += _filled(
+        blocks += filled(
             [
                 Fact(
                     _("Reference laboratory"), ", ".join(filter(None, [party.name, party.country]))

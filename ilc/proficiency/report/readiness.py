@@ -1,0 +1,112 @@
+"""What stands in the way of the report of a round with measurands, and what to know first."""
+
+from collections.abc import Iterable, Iterator
+
+from django.utils.translation import gettext as _
+
+from ilc.enrolment.names import laboratories_named, telling_words
+from ilc.evaluation.snapshot import Snapshot
+from ilc.proficiency.report.phrases import Measurands, failing, is_uncertain, named
+from ilc.proficiency.shown import ShownMeasurand, shown_measurands
+from ilc.reports.snapshot import ReportSnapshot
+from ilc.rounds.models import Round
+from metrology.proficiency import GIVEN
+
+FEW = 8  # results: a consensus of fewer is easily moved by one of them
+
+
+def _lacks(shown: ShownMeasurand, kind: str) -> bool:
+    return all(given.kind != kind for given in shown.case.inputs.given)
+
+
+def _awaits_given(shown: ShownMeasurand) -> bool:
+    method = shown.case.inputs.rule.method
+    needed = "certified" if method == "certified" else "opening"
+    return method in GIVEN and bool(shown.evaluated.scores) and _lacks(shown, needed)
+
+
+def _is_scored(shown: ShownMeasurand) -> bool:
+    return any(score.verdict for score in shown.evaluated.scores)
+
+
+def obstacle(evaluation: Snapshot, final: bool) -> str:
+    measurands = shown_measurands(evaluation).values()
+    if not any(map(_is_scored, measurands)):
+        if not (first := next((each for each in measurands if each.evaluated.scores), None)):
+            return _("Nothing is scored yet: no laboratory has reported.")
+        cause = first.why_unscored(first.evaluated.scores[0])
+        return _("Nothing is scored yet. %(name)s: %(cause)s.") % {
+            "name": first.name,
+            "cause": cause,
+        }
+    if final and (waiting := [*filter(_awaits_given, measurands)]):
+        text = _(
+            "The certified or reference value is still missing for: %(names)s. Enter it, or "
+            "change how the value is assigned."
+        )
+        return text % {"names": named(waiting)}
+    return ""
+
+
+def _on_figures(round: Round, measurands: Measurands) -> Iterator[str]:
+    def rests_on_few(shown: ShownMeasurand) -> bool:
+        assigned = shown.evaluated.assigned
+        return bool(assigned and 0 < assigned.results < FEW)
+
+    def is_open_ended(shown: ShownMeasurand) -> bool:
+        is_used = shown.case.inputs.rule.method == "reference-laboratory"
+        return is_used and not _lacks(shown, "opening") and _lacks(shown, "closing")
+
+    cases: dict[str, Iterable[ShownMeasurand]] = {
+        _("No result has a score for: %(names)s."): (m for m in measurands if not _is_scored(m)),
+        _("The items fail the criterion for homogeneity for: %(names)s."): failing(
+            measurands, "homogeneity"
+        ),
+        _("The items fail the criterion for stability for: %(names)s."): failing(
+            measurands, "stability"
+        ),
+        _(
+            "The verdicts rest on z, but z′ is advised, since the assigned value’s uncertainty is "
+            "above 0.3 σ_pt, for: %(names)s."
+        ): (m for m in measurands if m.evaluated.score == "z" and is_uncertain(m)),
+        _(
+            "The assigned value rests on fewer than %(few)d results, so that one of them can move "
+            "it far, for: %(names)s."
+        ): filter(rests_on_few, measurands),
+        _(
+            "The reference laboratory has given no closing value, so a change of the item on its "
+            "way is not allowed for: %(names)s."
+        ): () if round.is_simultaneous else filter(is_open_ended, measurands),
+    }
+    for text, which in cases.items():
+        if names := named(which):
+            yield text % {"names": names, "few": FEW}
+
+
+def _on_names(round: Round, snapshot: ReportSnapshot, measurands: Measurands) -> Iterator[str]:
+    inputs = [each.case.inputs for each in measurands]
+    printed = {
+        _("A reason for leaving a result out"): {r for m in inputs for r in m.left_out.values()},
+        _("A reason for departing from the announcement"): {each.reason for each in inputs},
+        _("A reason for a correction"): {c.reason for c in snapshot.changes if not c.code},
+        _("A study’s note or item"): {
+            text
+            for study in (study for each in inputs for study in each.studies)
+            for text in (study.note, *(item.name for item in study.items))
+        },
+        _("The name of a method"): {r.method for m in measurands for r in m.case.measured.values()},
+        _("The source of a given value"): {g.certificate for each in inputs for g in each.given},
+    }
+    text = _(
+        "%(what)s holds a laboratory’s or a person’s name, or part of one: %(names)s. The report "
+        "prints it, so make sure that it gives no code away."
+    )
+    for what, texts in printed.items():
+        said = "\n".join(sorted(filter(None, texts)))
+        if said and (names := laboratories_named(round, said) or telling_words(round, said)):
+            yield text % {"what": what, "names": ", ".join(names)}
+
+
+def cautions(round: Round, snapshot: ReportSnapshot) -> list[str]:
+    measurands = shown_measurands(snapshot.evaluation).values()
+    return [*_on_figures(round, measurands), *_on_names(round, snapshot, measurands)]

@@ -1,0 +1,38 @@
+"""The order of the sections in the report of a round with measurands."""
+
+from documents.blocks import Section
+from ilc.proficiency.report import equivalence, groups, method, precision, results
+from ilc.proficiency.report.findings import advice, summary
+from ilc.proficiency.report.phrases import Measurands
+from ilc.proficiency.report.setting import confidentiality, items, traceability
+from ilc.proficiency.snapshot import Scheme
+from ilc.proficiency.studies import section as studies
+from ilc.reports.content import findings, setting
+from ilc.reports.snapshot import ReportSnapshot
+
+
+def sections(
+    snapshot: ReportSnapshot, scheme: Scheme, measurands: Measurands, own_code: str
+) -> list[Section]:
+    evaluation = snapshot.evaluation
+    return [
+        summary(snapshot, measurands),
+        setting.purpose(snapshot),
+        setting.advisory_group(snapshot),
+        setting.laboratories(snapshot),
+        confidentiality(measurands),
+        items(evaluation.inputs.plan),
+        setting.instructions(snapshot),
+        setting.schedule(snapshot),
+        traceability(snapshot, measurands),
+        studies.section(measurands),
+        method.section(evaluation, scheme, measurands),
+        results.assigned_values(measurands),
+        results.results(evaluation, measurands, own_code),
+        results.youden_plots(measurands, own_code),
+        groups.section(measurands),
+        precision.section(measurands, own_code),
+        equivalence.section(measurands, own_code),
+        findings.changes(snapshot),
+        findings.conclusions(snapshot, advice(scheme, measurands)),
+    ]
