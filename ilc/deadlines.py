@@ -2,6 +2,8 @@
 
 from datetime import date, datetime, timedelta
 
+from django.db.models import Max
+
 from ilc.certificates.models import CertificateEvent
 from ilc.circulation.models import Stop
 from ilc.circulation.route import announced_route
@@ -58,11 +60,13 @@ def last_results_due(round: Round) -> date | None:
 
 
 def is_late(round: Round, participation: Participation, reported_on: date) -> bool:
-    """Whether results miss the end of their slot. A correction is as late as what it corrects."""
-    if not (stop := measuring_stop(participation)):
+    """Whether results miss their slot or due date. A correction is as late as what it corrects."""
+    stop = measuring_stop(participation)
+    due = results_due(round, stop)
+    if not (due and (stop or round.is_simultaneous)):
         return False
     first = reported_at(participation, stop)
-    return first.is_late if first else reported_on > stop.end
+    return first.is_late if first else reported_on > due
 
 
 def certificate_due(round: Round, submission: Submission) -> date | None:
@@ -72,8 +76,18 @@ def certificate_due(round: Round, submission: Submission) -> date | None:
     return day + timedelta(days=round.certificate_days) if day else None
 
 
+def _last_results(round: Round) -> date | None:
+    """When the last results were due, or came if that was later. Corrections do not count."""
+    first = Submission.objects.filter(participation__round=round, version=1)
+    came = first.aggregate(last=Max("received_at"))["last"]
+    return max(filter(None, [came and _day(round, came), last_results_due(round)]), default=None)
+
+
 def draft_due(round: Round) -> date | None:
     """Counted from the last certificate: from its deadline, where it has not come."""
+    if round.has_measurands:
+        last = _last_results(round)
+        return last + timedelta(days=round.draft_days) if last else None
     uploads = CertificateEvent.objects.filter(participation__round=round, file__isnull=False)
     first = dict(uploads.reverse().values_list("participation", "at"))
     days = [

@@ -16,6 +16,8 @@ from ilc.drift.watch import recall_warnings
 from ilc.enrolment.models import Participation, Role
 from ilc.follow_up.steps import steps as follow_up_steps
 from ilc.next_step import Step
+from ilc.proficiency.planning.rules import needs_reference_laboratory
+from ilc.proficiency.planning.steps import closing_step, given_steps, planning_step
 from ilc.rounds.models import Round, Stage
 
 
@@ -25,13 +27,29 @@ def _unreported(round: Round) -> int:
 
 
 def _planning(round: Round) -> Step:
-    if not round.points.exists():
+    if round.has_measurands and (step := planning_step(round)):
+        return step
+    if not (round.has_measurands or round.points.exists()):
         return Step(round, _("Add the artefact and its points."), _("Add artefact"), "new-artefact")
     if not round.description.strip():
         return Step(round, _("Describe the round for the catalogue."), _("Edit plan"), "edit-plan")
+    if round.has_measurands:
+        text = _("Check the scoring, then publish the round so that laboratories can apply.")
+        return Step(round, text, _("Check the plan"), "plan")
     return Step(
         round, _("Publish the round, so that laboratories can apply."), _("Publish"), "publish"
     )
+
+
+def _start(round: Round) -> Step:
+    text = _("Start the circulation when the artefact leaves for the first laboratory.")
+    button = _("Start circulation")
+    if round.is_simultaneous:
+        text = _("Send the items out. When you record that, the laboratories are told.")
+        button = _("Record the sending")
+    elif round.has_measurands:
+        text = _("Start the circulation when the item leaves for the first laboratory.")
+    return Step(round, text, button, "start", due=round.circulation_start)
 
 
 def _organiser(round: Round) -> Iterator[Step]:
@@ -46,7 +64,7 @@ def _organiser(round: Round) -> Iterator[Step]:
         elif not round.participations.exists():
             text = _("Invite laboratories, or wait for their applications.")
             yield Step(round, text, _("Invite laboratories"), "laboratories", due=round.apply_by)
-    if not round.reference_laboratory_id:
+    if not round.reference_laboratory_id and needs_reference_laboratory(round):
         if any(each.is_open for each in round.invitations.filter(role=Role.REFERENCE)):
             text = _("The reference laboratory has not yet accepted its invitation.")
             yield Step(round, text, _("See the team"), "team", waiting=True)
@@ -54,11 +72,20 @@ def _organiser(round: Round) -> Iterator[Step]:
             yield Step(round, _("Choose the reference laboratory."), _("Choose"), "team")
     # With a schedule, the first dispatch starts the circulation.
     if round.stage == Stage.PUBLISHED and _unreported(round) and not announced_route(round):
-        text = _("Start the circulation when the artefact leaves for the first laboratory.")
-        yield Step(round, text, _("Start circulation"), "start", due=round.circulation_start)
+        yield _start(round)
     if round.stage == Stage.DRAFT_ISSUED:
         text = _("Authorise the final report once the comments are dealt with.")
         yield Step(round, text, _("Review"), "issue-final", due=deadlines.final_due(round))
+
+
+def _awaited(round: Round, count: int) -> Step:
+    text = ngettext(
+        "%(count)d laboratory has yet to report. Check the results that are in.",
+        "%(count)d laboratories have yet to report. Check the results that are in.",
+        count,
+    )
+    due = deadlines.last_results_due(round)
+    return Step(round, text % {"count": count}, _("See evaluation"), "evaluation", due=due)
 
 
 def _staff(round: Round) -> Iterator[Step]:
@@ -67,7 +94,13 @@ def _staff(round: Round) -> Iterator[Step]:
         yield Step(
             round, text, _("Write the report"), "report-text", due=deadlines.draft_due(round)
         )
-    if not round.is_under_way:
+    if round.has_measurands and round.stage == Stage.IN_CIRCULATION:
+        count = _unreported(round)
+        if step := closing_step(round, count):
+            yield step
+        if count:
+            yield _awaited(round, count)
+    if round.has_measurands or not round.is_under_way:
         return
     if artefacts_lacking(round, Kind.OPENING):
         text = _("The opening calibration has not been entered yet.")
@@ -82,13 +115,7 @@ def _staff(round: Round) -> Iterator[Step]:
         text = _("The closing calibration is in. End the circulation when no stop is left to make.")
         yield Step(round, text, _("End circulation"), "end")
     if count := _unreported(round):
-        text = ngettext(
-            "%(count)d laboratory has yet to report. Check the results that are in.",
-            "%(count)d laboratories have yet to report. Check the results that are in.",
-            count,
-        )
-        due = deadlines.last_results_due(round)
-        yield Step(round, text % {"count": count}, _("See evaluation"), "evaluation", due=due)
+        yield _awaited(round, count)
     elif not is_calibrated:
         text = _("All results are in. The closing calibration comes next.")
         yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
@@ -129,8 +156,13 @@ def _participant(access: Access, participation: Participation) -> Iterator[Step]
     elif last and deadlines.reported_at(participation, stop):
         text = _("Your results are in. You will get an e-mail when the draft is issued.")
         yield Step(round, text, _("See your receipt"), "submission", (last.id,), waiting=True)
+    elif round.is_simultaneous and round.stage == Stage.PUBLISHED:
+        text = _("You will get an e-mail when the items are sent out.")
+        yield Step(round, text, _("Read the plan"), "plan", waiting=True)
     else:
         text = _("Calibrate the artefact when it reaches you, and report your results.")
+        if round.has_measurands:
+            text = _("Measure each item when it reaches you, and report your results.")
         yield Step(round, text, _("Report results"), "laboratory", (participation.id,), due)
 
 
@@ -218,13 +250,15 @@ def next_steps(access: Access) -> list[Step]:
         steps += _answers(access)
     if access.runs and not round.is_closed:
         steps += _organiser(round)
-    if Role.REFERENCE in access.roles and not round.is_closed:
+    if round.has_measurands:
+        steps += given_steps(access)
+    elif Role.REFERENCE in access.roles and not round.is_closed:
         steps += _reference(round)
     if access.is_staff:
         steps += _staff(round)
     for participation in access.own:
         steps += _participant(access, participation)
-    if not round.is_closed:
+    if not (round.is_closed or round.has_measurands):
         steps += _certificates_to_check(round) if access.is_staff else []
         steps += [step for own in access.own for step in _certificate(round, own)]
     return sorted([*steps, *_reader(access)], key=lambda step: step.waiting)

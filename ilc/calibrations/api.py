@@ -14,6 +14,7 @@ from ilc.calibrations import actions
 from ilc.calibrations.forms import CalibrationForm
 from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
 from ilc.evaluation.snapshot import CalibratedValue
+from ilc.rounds.models import WITH_POINTS
 
 _ERROR = "The error: indication minus true value."
 
@@ -63,7 +64,7 @@ class CalibrationSerializer(Output, serializers.ModelSerializer):
         ]
 
 
-@on_round(SEE_CALIBRATIONS, gives=CalibrationSerializer, paged=True)
+@on_round(SEE_CALIBRATIONS, kinds=WITH_POINTS, gives=CalibrationSerializer, paged=True)
 def list_calibrations(access: Access) -> QuerySet[ReferenceCalibration]:
     """List the reference calibrations, superseded ones too.
 
@@ -72,7 +73,7 @@ def list_calibrations(access: Access) -> QuerySet[ReferenceCalibration]:
     return access.calibrations().select_related("entered_by").prefetch_related("results")
 
 
-@on_round(SEE_CALIBRATIONS, gives=CalibrationSerializer)
+@on_round(SEE_CALIBRATIONS, kinds=WITH_POINTS, gives=CalibrationSerializer)
 def read_calibration(access: Access, calibration: ReferenceCalibration) -> ReferenceCalibration:
     """Read a reference calibration.
 
@@ -81,7 +82,13 @@ def read_calibration(access: Access, calibration: ReferenceCalibration) -> Refer
     return calibration
 
 
-@on_round(CALIBRATE, takes=NewCalibrationSerializer, gives=CalibrationSerializer, status=201)
+@on_round(
+    CALIBRATE,
+    kinds=WITH_POINTS,
+    takes=NewCalibrationSerializer,
+    gives=CalibrationSerializer,
+    status=201,
+)
 def enter_calibration(access: Access, body: dict[str, Any]) -> ReferenceCalibration:
     """Enter or correct a reference calibration.
 

@@ -19,10 +19,10 @@ from ilc.evaluation.wording import specimen_name
 from ilc.exports import workbook_of
 from ilc.filling import as_initial, fill_from_file
 from ilc.pages import page, round_view
-from ilc.rounds.models import Artefact
+from ilc.rounds.models import WITH_POINTS, Artefact
 
 
-@round_view(SEE_CALIBRATIONS)
+@round_view(SEE_CALIBRATIONS, WITH_POINTS)
 def calibrations(request: HttpRequest, access: Access) -> HttpResponse:
     entered = access.calibrations().select_related("artefact", "entered_by")
     entered = entered.prefetch_related("results__point")
@@ -95,7 +95,7 @@ def _enter(
     return page(request, access, "calibrations/enter", **context)
 
 
-@round_view(CALIBRATE)
+@round_view(CALIBRATE, WITH_POINTS)
 def calibrate(request: HttpRequest, access: Access, artefact_id: UUID, kind: str) -> HttpResponse:
     if kind not in Kind.values:
         raise Http404
@@ -109,7 +109,7 @@ def calibrate(request: HttpRequest, access: Access, artefact_id: UUID, kind: str
     return _enter(request, access, artefact, Kind(kind), same, int(asked))
 
 
-@round_view(CALIBRATE)
+@round_view(CALIBRATE, WITH_POINTS)
 def correct(request: HttpRequest, access: Access, calibration_id: UUID) -> HttpResponse:
     calibration = get_object_or_404(access.calibrations(), id=calibration_id)
     return _enter(
@@ -122,7 +122,7 @@ def correct(request: HttpRequest, access: Access, calibration_id: UUID) -> HttpR
     )
 
 
-@round_view(SEE_CALIBRATIONS)
+@round_view(SEE_CALIBRATIONS, WITH_POINTS)
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     texts = [_("Artefact"), _("Calibration"), _("Date"), _("Certificate"), _("Point"), _("Unit")]
     numbers = [_("Error"), "U", "k", _("CMC")]

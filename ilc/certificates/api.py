@@ -16,6 +16,7 @@ from ilc.certificates.forms import CertificateField, ReviewForm, SendForm
 from ilc.certificates.models import CertificateEvent, ChecklistItem
 from ilc.certificates.status import CertificateStatus, status_of
 from ilc.enrolment.models import Participation
+from ilc.rounds.models import WITH_POINTS
 from ilc.submissions.api import FileSerializer
 
 
@@ -97,7 +98,7 @@ def _described(access: Access, participation: Participation) -> dict[str, object
     }
 
 
-@on_round(SEE_SUBMISSIONS, gives=CertificateSerializer)
+@on_round(SEE_SUBMISSIONS, kinds=WITH_POINTS, gives=CertificateSerializer)
 def read_certificate(access: Access, participation: Participation) -> dict[str, object]:
     """See where a laboratory's certificate stands.
 
@@ -108,6 +109,7 @@ def read_certificate(access: Access, participation: Participation) -> dict[str, 
 
 @on_round(
     SEND_CERTIFICATE,
+    kinds=WITH_POINTS,
     takes=NewCertificateSerializer,
     is_upload=True,
     gives=CertificateSerializer,
@@ -125,14 +127,16 @@ def upload_certificate(
     return _described(access, participation)
 
 
-@on_round(COMMENT, takes=QueryAnswerSerializer, gives=CertificateSerializer)
+@on_round(COMMENT, kinds=WITH_POINTS, takes=QueryAnswerSerializer, gives=CertificateSerializer)
 def answer_query(access: Access, participation: Participation, body: Any) -> dict[str, object]:
     """Answer the evaluator's query on your certificate."""
     actions.answer_query(access, participation, **body)
     return _described(access, participation)
 
 
-@on_round(EVALUATE, takes=CertificateReviewSerializer, gives=CertificateSerializer)
+@on_round(
+    EVALUATE, kinds=WITH_POINTS, takes=CertificateReviewSerializer, gives=CertificateSerializer
+)
 def review_certificate(
     access: Access, participation: Participation, body: Any
 ) -> dict[str, object]:
@@ -144,7 +148,7 @@ def review_certificate(
     return _described(access, participation)
 
 
-@on_round(SEE_SUBMISSIONS, gives="*/*")
+@on_round(SEE_SUBMISSIONS, kinds=WITH_POINTS, gives="*/*")
 def download_certificate(access: Access, event: CertificateEvent) -> FileResponse:
     """Download the file of a certificate event.
 
@@ -159,7 +163,7 @@ def _checklist(access: Access) -> dict[str, object]:
     return {"items": access.round.checklist.all(), "drafted": drafted_comments(access.round)}
 
 
-@on_round(EVALUATE, gives=ChecklistSerializer)
+@on_round(EVALUATE, kinds=WITH_POINTS, gives=ChecklistSerializer)
 def read_checklist(access: Access) -> dict[str, object]:
     """Read the checklist for certificates, and the comments drafted from its ticks.
 
@@ -168,7 +172,7 @@ def read_checklist(access: Access) -> dict[str, object]:
     return _checklist(access)
 
 
-@on_round(EVALUATE, takes=NewChecklistSerializer, gives=ChecklistSerializer)
+@on_round(EVALUATE, kinds=WITH_POINTS, takes=NewChecklistSerializer, gives=ChecklistSerializer)
 def replace_checklist(access: Access, body: Any) -> dict[str, object]:
     """Replace the checklist for certificates.
 

@@ -19,10 +19,11 @@ from ilc.certificates.forms import ChecklistForm, ReviewForm, SendForm
 from ilc.certificates.status import CertificateStatus, status_of, statuses_in
 from ilc.enrolment.models import Participation
 from ilc.pages import page, round_view
+from ilc.rounds.models import WITH_POINTS
 from ilc.submissions.views import shown_entry
 
 
-@round_view(EVALUATE)
+@round_view(EVALUATE, WITH_POINTS)
 def certificates(request: HttpRequest, access: Access) -> HttpResponse:
     round, statuses = access.round, statuses_in(access.round)
     form = ChecklistForm(posted(request), list(round.checklist.all()))
@@ -71,7 +72,7 @@ def _send(access: Access, participation: Participation, form: SendForm) -> str:
     return _("Your answer has been sent.")
 
 
-@round_view(SEE_SUBMISSIONS)
+@round_view(SEE_SUBMISSIONS, WITH_POINTS)
 def certificate(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     participation = access.enrolled(participation_id)
     status, reviewing = status_of(participation), "seen" in request.POST
@@ -111,7 +112,7 @@ def certificate(request: HttpRequest, access: Access, participation_id: UUID) ->
 
 
 @xframe_options_sameorigin
-@round_view(SEE_SUBMISSIONS)
+@round_view(SEE_SUBMISSIONS, WITH_POINTS)
 def certificate_file(request: HttpRequest, access: Access, event_id: UUID) -> HttpResponseBase:
     event = get_object_or_404(access.certificate_events(), id=event_id)
     if not event.file:

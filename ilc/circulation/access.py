@@ -16,7 +16,9 @@ HANDLE: Right = RUN | set(LABORATORY_ROLES)
 
 
 def is_own(access: Access, participation: Participation | None) -> bool:
-    """No participation stands for the reference laboratory."""
+    """No participation stands for whoever has the first and last stops."""
+    if not participation and access.round.starts_at_provider:
+        return access.runs
     return participation in access.own if participation else Role.REFERENCE in access.roles
 
 

@@ -17,6 +17,7 @@ from ilc.circulation.planner import working_days_after
 from ilc.circulation.replanning import Change, replanning, tell_slot
 from ilc.circulation.route import TRAVELLING, Route, route_of
 from ilc.enrolment.models import Participation
+from ilc.proficiency.planning.rules import needs_reference_laboratory
 from ilc.rounds.models import Round, Stage
 
 Kind = Stop.Kind
@@ -44,6 +45,8 @@ def propose_schedule(access: Access, **settings: Any) -> None:
     with access.changing(RUN, TRAVELLING) as round:
         if round.imported_from_id:
             raise ValidationError(_("A past round needs no schedule."))
+        if round.is_simultaneous:
+            raise ValidationError(_("A simultaneous round has no schedule."))
         if route_of(round):
             raise ValidationError(_("This round has a schedule already."))
         settings = {"start": suggested_start(round)} | settings
@@ -115,7 +118,7 @@ def announce_schedule(access: Access) -> None:
                 raise ValidationError(_("The schedule has been announced already."))
             if round.stage == Stage.PLANNED or not route.movable:
                 raise ValidationError(_("No laboratory takes part yet."))
-            if not round.reference_laboratory:
+            if not round.reference_laboratory and needs_reference_laboratory(round):
                 raise ValidationError(_("Choose the reference laboratory first, under Team."))
         route.schedule.announced_at = timezone.now()
         route.schedule.save()

@@ -25,8 +25,11 @@ from ilc.circulation.ical import calendar_for
 from ilc.circulation.models import BlockedPeriod, Recall, Stop
 from ilc.circulation.recalls import recall_artefacts
 from ilc.circulation.route import route_of
+from ilc.rounds.models import WITH_POINTS, WITH_SCHEDULE
 
-on_schedule = partial(on_round, reach={"stop": stops_for, "blocked": blocked_for})
+on_schedule = partial(
+    on_round, reach={"stop": stops_for, "blocked": blocked_for}, kinds=WITH_SCHEDULE
+)
 
 
 def _schedule(access: Access) -> dict[str, object]:
@@ -219,7 +222,13 @@ def remove_blocked_period(access: Access, blocked: BlockedPeriod) -> None:
     unblock_dates(access, blocked)
 
 
-@on_schedule(RUN, takes=shapes.NewRecallSerializer, gives=shapes.RecallSerializer, status=201)
+@on_schedule(
+    RUN,
+    kinds=WITH_POINTS,
+    takes=shapes.NewRecallSerializer,
+    gives=shapes.RecallSerializer,
+    status=201,
+)
 def recall(access: Access, body: Any) -> Recall:
     """Recall the parcel for an intermediate calibration.
 

@@ -8,11 +8,12 @@ from documents.fields import DayField, text_area
 from ilc.access import Access
 from ilc.circulation.access import is_own
 from ilc.circulation.actions import LENGTHS, SETTINGS
-from ilc.circulation.models import MAX_DAYS, Schedule, Stop
+from ilc.circulation.models import MAX_DAYS, BlockedPeriod, Schedule, Stop
 from ilc.circulation.photos import PhotoField
 from ilc.circulation.route import Route
 from ilc.enrolment.models import Participation
 from ilc.pages import ReasonForm
+from ilc.rounds.models import Round
 
 
 class ObjectChoice(forms.ChoiceField):
@@ -34,6 +35,12 @@ class SettingsForm(forms.ModelForm):
         field_classes = {"start": DayField}
         widgets = {"padlock_code": forms.TextInput(attrs={"autocomplete": "off"})}
 
+    def __init__(self, data: Any, round: Round, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        if round.starts_at_provider:
+            self.fields["start"].label = _("First day at the provider")
+            self.fields["reference_days"].label = _("Working days at the provider")
+
 
 class OrderForm(SettingsForm):
     """The rows post their stops' ids in the order in which they stand on the page."""
@@ -43,7 +50,8 @@ class OrderForm(SettingsForm):
     )
 
     def __init__(self, data: Any, route: Route) -> None:
-        super().__init__(data, initial={name: getattr(route.schedule, name) for name in SETTINGS})
+        initial = {name: getattr(route.schedule, name) for name in SETTINGS}
+        super().__init__(data, route.schedule.round, initial)
         self.route = route
         self.fields["start"].disabled = bool(route.stops[0].received_on)
         self.open_stops = [stop for stop in route.stops if not stop.dispatched_on]
@@ -102,7 +110,7 @@ class BlockForm(forms.Form):
         laboratories = access.participations() if access.runs else access.own
         whose: dict[Participation | None, object] = {p: p for p in laboratories if p.is_active}
         if access.runs or is_own(access, None):
-            whose[None] = _("Reference laboratory")
+            whose[None] = BlockedPeriod(round=access.round).whose
         field = self.fields["participation"] = ObjectChoice(whose, label=_("Laboratory"))
         self.is_usable = bool(whose)
         if len(whose) == 1:

@@ -97,13 +97,17 @@ class Stop(models.Model):
         name = str(self.laboratory or _("Reference laboratory"))
         if self.kind == self.Kind.MEASUREMENT:
             return name
-        return f"{name} ({self.get_kind_display().lower()})"
+        purpose = self.get_kind_display().lower()
+        if not self.participation and self.schedule.round.has_measurands:
+            purpose = str(_("start") if self.kind == self.Kind.OPENING else _("return"))
+        return f"{name} ({purpose})"
 
     @property
     def laboratory(self) -> Organisation | None:
         if self.participation:
             return self.participation.laboratory
-        return self.schedule.round.reference_laboratory
+        round = self.schedule.round
+        return round.provider if round.starts_at_provider else round.reference_laboratory
 
     @property
     def slot(self) -> Period:
@@ -145,6 +149,8 @@ class BlockedPeriod(models.Model):
 
     @property
     def whose(self) -> str:
+        if not self.participation and self.round.starts_at_provider:
+            return str(self.round.provider)
         return str(self.participation or _("Reference laboratory"))
 
 

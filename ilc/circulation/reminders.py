@@ -25,6 +25,7 @@ from ilc.circulation.planner import working_days_after
 from ilc.circulation.recalls import awaiting_calibration, latest_recall
 from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at
 from ilc.enrolment.models import Participation
+from ilc.proficiency.planning.steps import reference_values_due, values_lacking
 from ilc.rounds.models import UNDER_WAY, Round, Stage
 
 logger = logging.getLogger(__name__)
@@ -73,15 +74,29 @@ def _calibrations(round: Round, route: Route | None) -> Iterator[Duty]:
         yield Duty("closing", route.stops[-1].end, text, people, chased)
 
 
+def _items(round: Round) -> Iterator[Duty]:
+    organisers = list(managers_of(round.provider))
+    if round.is_simultaneous and round.stage == Stage.PUBLISHED:
+        text = _("Send the items out, and record that you have.")
+        yield Duty("sending out", round.circulation_start, text, organisers, organisers)
+    # By the announced method, since a departure from it is known to the staff alone.
+    if round.reference_laboratory and values_lacking(round, "opening", as_announced=True):
+        people = list(round.reference_laboratory.members.all())
+        text, due = _("Reference laboratory: enter your values."), reference_values_due(round)
+        yield Duty("opening", due, text, people, [*people, *organisers])
+
+
 def _laboratory(round: Round, participation: Participation, route: Route | None) -> Iterator[Duty]:
     people, name = list(participation.laboratory.members.all()), {"name": participation}
     stop = deadlines.measuring_stop(participation)
     has_had_parcel = not route or bool(stop and stop.received_on)
+    if round.is_simultaneous:
+        has_had_parcel = round.stage != Stage.PUBLISHED
     if round.is_under_way and has_had_parcel and not deadlines.reported_at(participation, stop):
         text = _("%(name)s: report your results.") % name
         due = deadlines.results_due(round, stop)
         yield Duty(f"results {participation.id}", due, text, people, people)
-    last = participation.submissions.last()
+    last = None if round.has_measurands else participation.submissions.last()
     if last and status_of(participation) == CertificateStatus.MISSING:
         text = _("%(name)s: upload your calibration certificate.") % name
         due = deadlines.certificate_due(round, last)
@@ -110,7 +125,7 @@ def _duties(round: Round) -> Iterator[Duty]:
     route = announced_route(round)
     if route and round.stage in TRAVELLING:
         yield from _parcel(round, route)
-    yield from _calibrations(round, route)
+    yield from _items(round) if round.has_measurands else _calibrations(round, route)
     accepted = round.participations.filter(status=Participation.Status.ACCEPTED)
     active = list(accepted.select_related("laboratory"))
     for participation in active:

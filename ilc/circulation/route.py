@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from accounts.organisations import managers_of
 from ilc.circulation.models import Schedule, Stop
 from ilc.enrolment.models import Participation
 from ilc.rounds.models import Round, Stage
@@ -101,4 +102,7 @@ def announced_route(round: Round) -> Route | None:
 
 
 def people_at(stop: Stop) -> list[User]:
+    round = stop.schedule.round
+    if not stop.participation and round.starts_at_provider:
+        return list(managers_of(round.provider))  # its other members are not on the round
     return list(stop.laboratory.members.all()) if stop.laboratory else []

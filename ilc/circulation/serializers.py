@@ -16,7 +16,7 @@ from ilc.circulation.models import BlockedPeriod, Recall, Schedule, Stop
 from ilc.circulation.photos import PhotoField
 from ilc.submissions.api import FileSerializer
 
-_NULL_AT_REFERENCE = "Null for the reference laboratory."
+_NULL_AT_REFERENCE = "Null for the reference laboratory, or the provider in a round without one."
 
 
 class NewScheduleSerializer(Input, serializers.ModelSerializer):

@@ -61,7 +61,7 @@ def _recall(round: Round) -> Iterator[Step]:
 
 def circulation_steps(access: Access) -> Iterator[Step]:
     round = access.round
-    if round.is_closed:
+    if round.is_closed or round.is_simultaneous:
         return
     route = route_of(round)
     if route and access.runs:

@@ -21,7 +21,7 @@ from ilc.circulation.recalls import is_recalled
 from ilc.circulation.route import TRAVELLING, route_of
 from ilc.circulation.views import schedule_url
 from ilc.pages import ReasonForm, ask_first, page, round_view
-from ilc.rounds.models import Stage
+from ilc.rounds.models import WITH_SCHEDULE, Stage
 
 
 def _stop(access: Access, stop_id: UUID) -> Stop:
@@ -34,7 +34,7 @@ def _back(access: Access, stop: Stop) -> str:
     return schedule_url(access)
 
 
-@round_view(SEE_STOPS)
+@round_view(SEE_STOPS, WITH_SCHEDULE)
 def stop(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
     shown, route = _stop(access, stop_id), route_of(access.round)
     may = {}
@@ -77,7 +77,7 @@ def _record(
     )
 
 
-@round_view(HANDLE)
+@round_view(HANDLE, WITH_SCHEDULE)
 def receive(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
     stop = _stop(access, stop_id)
     day = stop.received_on or access.round.today
@@ -88,7 +88,7 @@ def receive(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse
     return _record(request, access, stop, form, custody.record_receipt, *words)
 
 
-@round_view(HANDLE)
+@round_view(HANDLE, WITH_SCHEDULE)
 def dispatch(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
     stop = _stop(access, stop_id)
     day = stop.dispatched_on or access.round.today
@@ -98,7 +98,7 @@ def dispatch(request: HttpRequest, access: Access, stop_id: UUID) -> HttpRespons
     return _record(request, access, stop, form, custody.record_dispatch, *words)
 
 
-@round_view(SEE_STOPS)
+@round_view(SEE_STOPS, WITH_SCHEDULE)
 def photo(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponseBase:
     if stored := _stop(access, stop_id).photo:
         return stored.download()
@@ -152,7 +152,7 @@ def _mend(request: HttpRequest, access: Access, stop_id: UUID, verb: str) -> Htt
     )
 
 
-delay = round_view(RUN)(partial(_mend, verb="delay"))
-drop = round_view(RUN)(partial(_mend, verb="drop"))
-undo = round_view(RUN)(partial(_mend, verb="undo"))
-close_damage = round_view(RUN)(partial(_mend, verb="close-damage"))
+delay = round_view(RUN, WITH_SCHEDULE)(partial(_mend, verb="delay"))
+drop = round_view(RUN, WITH_SCHEDULE)(partial(_mend, verb="drop"))
+undo = round_view(RUN, WITH_SCHEDULE)(partial(_mend, verb="undo"))
+close_damage = round_view(RUN, WITH_SCHEDULE)(partial(_mend, verb="close-damage"))

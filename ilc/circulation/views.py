@@ -26,6 +26,7 @@ from ilc.circulation.route import TRAVELLING, Route, announced_route, route_of
 from ilc.circulation.timeline import timeline_of
 from ilc.exports import workbook_of
 from ilc.pages import ask_first, page, round_view
+from ilc.rounds.models import WITH_POINTS, WITH_SCHEDULE
 
 
 def schedule_url(access: Access) -> str:
@@ -56,7 +57,7 @@ def _warnings(access: Access, route: Route) -> list[str]:
     return warnings
 
 
-@round_view(SEE_STOPS)
+@round_view(SEE_STOPS, WITH_SCHEDULE)
 def schedule(request: HttpRequest, access: Access) -> HttpResponse:
     round, is_open = access.round, access.round.stage in TRAVELLING
     if request.method == "POST":
@@ -95,7 +96,9 @@ def schedule(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 def _propose(request: HttpRequest, access: Access) -> HttpResponse:
-    form = SettingsForm(posted(request), initial={"start": actions.suggested_start(access.round)})
+    form = SettingsForm(
+        posted(request), access.round, {"start": actions.suggested_start(access.round)}
+    )
     if form.is_valid():
         with refusals_on(form):
             actions.propose_schedule(access, **form.cleaned_data)
@@ -104,7 +107,7 @@ def _propose(request: HttpRequest, access: Access) -> HttpResponse:
     return page(request, access, "circulation/propose", form=form)
 
 
-@round_view(RUN)
+@round_view(RUN, WITH_SCHEDULE)
 def edit(request: HttpRequest, access: Access) -> HttpResponse:
     if not (route := route_of(access.round)):
         return _propose(request, access)
@@ -126,7 +129,7 @@ def edit(request: HttpRequest, access: Access) -> HttpResponse:
     return page(request, access, "circulation/edit", form=form, rows=rows, route=route, tried=tried)
 
 
-@round_view(RUN)
+@round_view(RUN, WITH_SCHEDULE)
 def announce(request: HttpRequest, access: Access) -> HttpResponse:
     return ask_first(
         request,
@@ -143,7 +146,7 @@ def announce(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(RUN)
+@round_view(RUN, WITH_SCHEDULE)
 def add_stop(request: HttpRequest, access: Access) -> HttpResponse:
     if not (route := route_of(access.round)):
         return redirect(schedule_url(access))
@@ -163,7 +166,7 @@ def add_stop(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(RUN)
+@round_view(RUN, WITH_POINTS)
 def recall(request: HttpRequest, access: Access) -> HttpResponse:
     if route := announced_route(access.round):
         explanation = _(
@@ -189,7 +192,7 @@ def recall(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(HANDLE)
+@round_view(HANDLE, WITH_SCHEDULE)
 @require_POST
 def unblock(request: HttpRequest, access: Access, blocked_id: UUID) -> HttpResponse:
     blocked = get_object_or_404(blocked_for(access), id=blocked_id)
@@ -198,12 +201,12 @@ def unblock(request: HttpRequest, access: Access, blocked_id: UUID) -> HttpRespo
     return redirect(schedule_url(access))
 
 
-@round_view(SEE_STOPS)
+@round_view(SEE_STOPS, WITH_SCHEDULE)
 def calendar(request: HttpRequest, access: Access) -> HttpResponseBase:
     return calendar_for(access)
 
 
-@round_view(EVALUATE)
+@round_view(EVALUATE, WITH_SCHEDULE)
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     columns = {
         "agreed_start": _("Agreed start"),

@@ -19,7 +19,7 @@ from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.tables import above_ceiling
 from ilc.evaluation.wording import shown_point
-from ilc.rounds.models import Artefact, Method, Point, Round
+from ilc.rounds.models import WITH_POINTS, Artefact, Method, Point, Round
 from metrology.scores import Verdict
 from metrology.stability import trend_of
 
@@ -104,7 +104,7 @@ class ReplacementSerializer(Output, serializers.ModelSerializer):
         fields = ["specimen", *actions.REPLACEMENT_FIELDS]
 
 
-@on_round(EVALUATE, gives=StabilitySerializer)
+@on_round(EVALUATE, kinds=WITH_POINTS, gives=StabilitySerializer)
 def read_stability(access: Access) -> dict[str, object]:
     """Read the results in date order, their trend, and whether a recall looks due.
 
@@ -131,7 +131,7 @@ def read_stability(access: Access) -> dict[str, object]:
     }
 
 
-@on_round(EVALUATE, gives="image/svg+xml")
+@on_round(EVALUATE, kinds=WITH_POINTS, gives="image/svg+xml")
 def download_stability_chart(access: Access, point: Point) -> FileResponse:
     """Download one point's stability chart.
 
@@ -170,7 +170,7 @@ def _methods(access: Access) -> dict[str, object]:
     }
 
 
-@on_round(EVALUATE, gives=MethodsSerializer)
+@on_round(EVALUATE, kinds=WITH_POINTS, gives=MethodsSerializer)
 def compare_methods(access: Access) -> dict[str, object]:
     """See the methods side by side, with the verdicts that would change.
 
@@ -179,7 +179,7 @@ def compare_methods(access: Access) -> dict[str, object]:
     return _methods(access)
 
 
-@on_round(EVALUATE, takes=MethodChangeSerializer, gives=MethodsSerializer)
+@on_round(EVALUATE, kinds=WITH_POINTS, takes=MethodChangeSerializer, gives=MethodsSerializer)
 def change_method(access: Access, body: Any) -> dict[str, object]:
     """Depart from the announced method, with a reason that the report prints.
 
@@ -189,7 +189,7 @@ def change_method(access: Access, body: Any) -> dict[str, object]:
     return _methods(access)
 
 
-@on_round(EVALUATE, gives=DeviationsSerializer)
+@on_round(EVALUATE, kinds=WITH_POINTS, gives=DeviationsSerializer)
 def read_deviations(access: Access) -> Round:
     """Tell whether reports show other codes' deviations where references depend on the date.
 
@@ -198,7 +198,7 @@ def read_deviations(access: Access) -> Round:
     return access.round
 
 
-@on_round(EVALUATE, takes=DeviationsChangeSerializer, gives=DeviationsSerializer)
+@on_round(EVALUATE, kinds=WITH_POINTS, takes=DeviationsChangeSerializer, gives=DeviationsSerializer)
 def show_deviations(access: Access, body: Any) -> Round:
     """Show other codes' deviations, or leave them out since they can give a date away.
 
@@ -208,7 +208,7 @@ def show_deviations(access: Access, body: Any) -> Round:
     return access.round
 
 
-@on_round(SEE_CALIBRATIONS, gives=ReplacementSerializer, paged=True)
+@on_round(SEE_CALIBRATIONS, kinds=WITH_POINTS, gives=ReplacementSerializer, paged=True)
 def list_replacements(access: Access, artefact: Artefact) -> Any:
     """List an artefact's replacements.
 
@@ -217,7 +217,9 @@ def list_replacements(access: Access, artefact: Artefact) -> Any:
     return artefact.replacements.all()
 
 
-@on_round(RUN, takes=NewReplacementSerializer, gives=ReplacementSerializer, status=201)
+@on_round(
+    RUN, kinds=WITH_POINTS, takes=NewReplacementSerializer, gives=ReplacementSerializer, status=201
+)
 def replace_artefact(access: Access, artefact: Artefact, body: Any) -> Replacement:
     """Replace a broken artefact.
 
@@ -226,7 +228,7 @@ def replace_artefact(access: Access, artefact: Artefact, body: Any) -> Replaceme
     return actions.replace_artefact(access, artefact, **body)
 
 
-@on_round(RUN, takes=NewReplacementSerializer, gives=ReplacementSerializer)
+@on_round(RUN, kinds=WITH_POINTS, takes=NewReplacementSerializer, gives=ReplacementSerializer)
 def mend_replacement(access: Access, artefact: Artefact, body: Any) -> Replacement:
     """Mend what was entered of an artefact's latest replacement.
 

@@ -18,9 +18,10 @@ from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.tables import above_ceiling
 from ilc.evaluation.wording import shown_points
 from ilc.pages import page, round_view
+from ilc.rounds.models import WITH_POINTS
 
 
-@round_view(EVALUATE)
+@round_view(EVALUATE, WITH_POINTS)
 def stability(request: HttpRequest, access: Access) -> HttpResponse:
     snapshot = evaluate(gather_inputs(access.round))
     figures = [stability_figure(snapshot, point) for point in shown_points(snapshot).values()]
@@ -36,7 +37,7 @@ def stability(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(EVALUATE)
+@round_view(EVALUATE, WITH_POINTS)
 def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
     form = MethodForm(posted(request), initial={"method": access.round.method})
     if form.is_valid():
@@ -59,7 +60,7 @@ def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(EVALUATE)
+@round_view(EVALUATE, WITH_POINTS)
 def deviations(request: HttpRequest, access: Access) -> HttpResponse:
     initial = {"shows_deviations": access.round.shows_deviations}
     form = DeviationsForm(posted(request), initial=initial)
@@ -71,7 +72,7 @@ def deviations(request: HttpRequest, access: Access) -> HttpResponse:
     return page(request, access, "drift/deviations", form=form)
 
 
-@round_view(RUN)
+@round_view(RUN, WITH_POINTS)
 def replace(
     request: HttpRequest, access: Access, artefact_id: UUID, mend: bool = False
 ) -> HttpResponse:

@@ -7,6 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Prefetch, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from accounts.api.fields import Input, Output, chosen, text_like
@@ -18,6 +19,7 @@ from ilc.enrolment import actions, invitations
 from ilc.enrolment.api import ParticipationSerializer
 from ilc.enrolment.forms import ApplicationForm
 from ilc.enrolment.models import LABORATORY_ROLES, Participation, RoundInvitation
+from ilc.proficiency.planning.api import AnnouncedItemSerializer, ScoringSerializer
 from ilc.reports.models import Report
 from ilc.rounds.actions import DAY_FIELDS, RULE_FIELDS
 from ilc.rounds.api import PointSerializer, RoundSerializer, RoundSummarySerializer
@@ -47,7 +49,9 @@ class PublicReportSerializer(Output, serializers.ModelSerializer):
 class AnnouncementSerializer(RoundSummarySerializer):
     takes_applications = serializers.BooleanField()
     reference_laboratory = serializers.CharField(allow_null=True, help_text="Its name.")
-    artefacts = AnnouncedArtefactSerializer(many=True)
+    artefacts = serializers.SerializerMethodField(help_text="Of a calibration round.")
+    items = serializers.SerializerMethodField(help_text="Of the other kinds.")
+    scoring = ScoringSerializer(allow_null=True, help_text="Null in a calibration round.")
     public_reports = PublicReportSerializer(many=True)
 
     class Meta(RoundSummarySerializer.Meta):
@@ -55,7 +59,18 @@ class AnnouncementSerializer(RoundSummarySerializer):
             *RoundSummarySerializer.Meta.fields,
             *["takes_applications", "description", "conditions", "data_note", "time_zone"],
             *[*DAY_FIELDS, *RULE_FIELDS, "reference_laboratory", "artefacts", "public_reports"],
+            *["items", "scoring"],
         ]
+
+    @extend_schema_field(AnnouncedArtefactSerializer(many=True))
+    def get_artefacts(self, round: Round) -> Any:
+        artefacts = [] if round.has_measurands else round.artefacts.all()
+        return AnnouncedArtefactSerializer(artefacts, many=True).data
+
+    @extend_schema_field(AnnouncedItemSerializer(many=True))
+    def get_items(self, round: Round) -> Any:
+        items = round.artefacts.all() if round.has_measurands else []
+        return AnnouncedItemSerializer(items, many=True).data
 
 
 class AcceptanceSerializer(Input):
@@ -70,9 +85,9 @@ class ApplicationSerializer(AcceptanceSerializer):
 
 def _announcements() -> QuerySet[Round]:
     public = Report.objects.filter(is_public=True).defer("stored_snapshot")
-    rounds = catalogue().select_related("reference_laboratory")
+    rounds = catalogue().select_related("reference_laboratory", "scoring")
     return rounds.prefetch_related(
-        "artefacts__points", Prefetch("reports", public, "public_reports")
+        "artefacts__points", "artefacts__measurands", Prefetch("reports", public, "public_reports")
     )
 
 

@@ -22,7 +22,8 @@ from ilc.enrolment.models import LABORATORY_ROLES, RoundInvitation
 
 
 def list_rounds(request: HttpRequest) -> HttpResponse:
-    rounds = sorted(catalogue(), key=lambda round: (not round.takes_applications, round.is_closed))
+    published = catalogue().select_related("scoring").prefetch_related("artefacts__measurands")
+    rounds = sorted(published, key=lambda round: (not round.takes_applications, round.is_closed))
     return render(request, "ilc/catalogue/list.html", {"rounds": rounds})
 
 

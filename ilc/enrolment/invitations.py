@@ -50,8 +50,11 @@ def withdraw_invitation(access: Access, invitation: RoundInvitation) -> None:
 
 def _set_reference_laboratory(access: Access, laboratory: Organisation) -> None:
     round = access.round
-    if round.reference_laboratory not in {None, laboratory} and current_calibrations(round):
-        raise ValidationError(_("This round's reference laboratory has already calibrated."))
+    if round.reference_laboratory not in {None, laboratory}:
+        if current_calibrations(round):
+            raise ValidationError(_("This round's reference laboratory has already calibrated."))
+        if round.measurands.filter(given__kind__in=["opening", "closing"]).exists():
+            raise ValidationError(_("This round's reference laboratory has already given values."))
     check_may_see_reference(round, set(laboratory.members.all()))
     before = {"Reference laboratory": round.reference_laboratory}
     round.reference_laboratory = laboratory

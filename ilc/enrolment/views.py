@@ -22,6 +22,7 @@ from ilc.enrolment.forms import InviteLaboratoriesForm, InviteToTeamForm
 from ilc.enrolment.models import Participation, Role, RoundInvitation
 from ilc.evaluation.inputs import latest_submissions
 from ilc.pages import ReasonForm, ask_first, page, round_view
+from ilc.proficiency.planning.rules import needs_reference_laboratory
 
 
 def _open_invitations(access: Access, participants: bool) -> list[RoundInvitation]:
@@ -140,7 +141,9 @@ reinstate = round_view(EVALUATE)(partial(_change_status, verb="reinstate"))
 
 @round_view(RUN)
 def team(request: HttpRequest, access: Access) -> HttpResponse:
-    first_need = Role.EVALUATOR if access.round.reference_laboratory else Role.REFERENCE
+    needs_reference = needs_reference_laboratory(access.round)
+    lacks_reference = needs_reference and not access.round.reference_laboratory
+    first_need = Role.REFERENCE if lacks_reference else Role.EVALUATOR
     form = InviteToTeamForm(posted(request), initial={"role": first_need})
     if form.is_valid():
         with refusals_on(form):
@@ -152,6 +155,7 @@ def team(request: HttpRequest, access: Access) -> HttpResponse:
         access,
         "enrolment/team",
         form=form,
+        needs_reference=needs_reference,
         organisers=managers_of(access.round.provider),
         appointments=access.round.appointments.select_related("user"),
         invitations=_open_invitations(access, participants=False),

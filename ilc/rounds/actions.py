@@ -18,10 +18,12 @@ from ilc.certificates.checklist import start_checklist
 from ilc.circulation.replanning import drop_stops_to_come, follow_plan
 from ilc.enrolment.models import Participation
 from ilc.evaluation.jobs import queue_evaluation
-from ilc.proficiency.models import Scoring
+from ilc.proficiency.planning.items import copy_items
+from ilc.proficiency.planning.rules import why_no_verdicts
+from ilc.proficiency.planning.scoring import start_scoring
 from ilc.reports.models import ReportTexts
 from ilc.rounds.artefacts import copy_artefacts
-from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Round, Stage
+from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Kind, Round, Stage
 
 TEXT_FIELDS = ["description", "instructions", "conditions", "advisory_group"]
 DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]
@@ -29,6 +31,11 @@ DAY_FIELDS = ["days_per_laboratory", "certificate_days", "draft_days", "comment_
 RULE_FIELDS = ["method", "strict"]
 COPIED_FIELDS = [*TEXT_FIELDS, "time_zone", *DAY_FIELDS, *RULE_FIELDS]
 PLAN_FIELDS = ["title", "identifier", *COPIED_FIELDS, *DATE_FIELDS, "data_note"]
+UNUSED_FIELDS: dict[str, list[str]] = {
+    Kind.CALIBRATION: [],
+    Kind.SEQUENTIAL: ["method", "certificate_days"],
+    Kind.SIMULTANEOUS: ["method", "certificate_days", "days_per_laboratory"],
+}
 
 
 def providers_of(user: User) -> QuerySet[Organisation]:
@@ -46,8 +53,15 @@ def _check_plan(round: Round) -> None:
     start, end = round.circulation_start, round.circulation_end
     if start and end and end < start:
         errors["circulation_end"] = _("The circulation cannot end before it starts.")
+        if round.is_simultaneous:
+            errors["circulation_end"] = _("Results cannot be due before the items are sent out.")
     if round.apply_by and end and end < round.apply_by:
         errors["apply_by"] = _("Applications cannot close after the circulation has ended.")
+        if round.is_simultaneous:
+            errors["apply_by"] = _("Applications cannot close after the results are due.")
+    for name in UNUSED_FIELDS[round.kind]:
+        if getattr(round, name) != getattr(Round(), name):
+            errors[name] = _("A round of this kind has no such setting.")
     if errors:
         raise ValidationError(errors)
 
@@ -62,7 +76,8 @@ def create_round(
     if copy_of:
         access_in(copy_of, user).require(RUN)
         plan = {name: getattr(copy_of, name) for name in COPIED_FIELDS} | plan
-        plan["kind"] = copy_of.kind
+        if plan.setdefault("kind", copy_of.kind) != copy_of.kind:
+            raise ValidationError({"kind": _("A copy is of the same kind as its original.")})
     Organisation.objects.select_for_update().get(id=provider.id)  # guards the identifier
     round = Round(provider=provider, coordinator=user, **plan)
     _check_plan(round)
@@ -71,24 +86,33 @@ def create_round(
         round=round, traceability=copy_of.texts.traceability if copy_of else ""
     )
     if round.has_measurands:
-        Scoring.objects.create(round=round)
-    start_checklist(round, copy_of)
+        start_scoring(round, copy_of)
+    else:
+        start_checklist(round, copy_of)
     access = access_in(round, user)
-    after = values_of(round, PLAN_FIELDS) | {"Copy of": copy_of}
+    used = [name for name in ["kind", *PLAN_FIELDS] if name not in UNUSED_FIELDS[round.kind]]
+    after = values_of(round, used) | {"Copy of": copy_of}
     record(access, Action.ROUND_CREATED, round, after=after)
     if copy_of:
-        copy_artefacts(access, copy_of)
+        (copy_items if round.has_measurands else copy_artefacts)(access, copy_of)
     return round
 
 
 def fixed_fields(round: Round) -> dict[str, str]:
     """The parts of the plan that can no longer be edited, each with its reason."""
-    fixed: dict[str, str] = {}
+    fixed = {"kind": _("Fixed, since the round was created as this kind.")}
     if round.published_at:
         fixed |= dict.fromkeys(RULE_FIELDS, _("Fixed, since it was announced with the round."))
     if not round.is_before_draft:
         fixed["identifier"] = _("Fixed, since a report has been issued under it.")
     return fixed
+
+
+def _tell_due_date(round: Round, is_moved: bool = False) -> None:
+    accepted = round.participations.filter(status=Participation.Status.ACCEPTED)
+    people = User.objects.filter(organisations__in=accepted.values("laboratory"))
+    link = site_link("ilc:round", round.id)
+    notify(people, "sent_out", round=round, is_moved=is_moved, link=link)
 
 
 def change_plan(access: Access, **plan: Any) -> None:
@@ -106,6 +130,9 @@ def change_plan(access: Access, **plan: Any) -> None:
         record(access, Action.ROUND_CHANGED, round, before, values_of(round, changed))
         if "days_per_laboratory" in changed:
             follow_plan(access)
+        is_out = round.is_simultaneous and round.stage == Stage.IN_CIRCULATION
+        if is_out and "circulation_end" in changed:
+            _tell_due_date(round, is_moved=True)
         queue_evaluation(round)
 
 
@@ -117,7 +144,8 @@ def move_to(access: Access, stage: Stage, reason: str = "") -> None:
     before = {"Stage": round.get_stage_display()}
     round.stage = stage
     round.save()
-    record(access, Action.STAGE_CHANGED, round, before, {"Stage": stage.label, "Reason": reason})
+    after = {"Stage": round.get_stage_display(), "Reason": reason}
+    record(access, Action.STAGE_CHANGED, round, before, after)
 
 
 def missing_for_publication(round: Round) -> list[str]:
@@ -127,6 +155,7 @@ def missing_for_publication(round: Round) -> list[str]:
     if round.has_measurands:
         if not round.measurands.exists():
             missing.append(_("Add an item with at least one measurand."))
+        missing += why_no_verdicts(round)
     elif not round.points.exists():
         missing.append(_("Add an artefact with at least one point."))
     return missing
@@ -142,8 +171,11 @@ def publish_round(access: Access) -> None:
 
 
 def start_circulation(access: Access) -> None:
-    with access.changing(RUN, [Stage.PUBLISHED]):
+    """In a simultaneous round this is the sending out of the items."""
+    with access.changing(RUN, [Stage.PUBLISHED]) as round:
         move_to(access, Stage.IN_CIRCULATION)
+        if round.is_simultaneous:
+            _tell_due_date(round)
 
 
 def end_circulation(access: Access) -> None:

@@ -17,21 +17,26 @@ from ilc.api import ReasonSerializer, on_round, rows_of
 from ilc.enrolment.models import Role
 from ilc.rounds import actions, artefacts
 from ilc.rounds.artefacts import ARTEFACT_FIELDS, POINT_FIELDS
-from ilc.rounds.models import Artefact, Point, Round
+from ilc.rounds.models import WITH_POINTS, Artefact, Point, Round
 
 
 class PlanSerializer(Input, serializers.ModelSerializer):
     class Meta:
         model = Round
         fields = actions.PLAN_FIELDS
-        extra_kwargs = {"time_zone": {"help_text": "Such as Europe/Stockholm. UTC unless given."}}
+        extra_kwargs = {
+            "time_zone": {"help_text": "Such as Europe/Stockholm. UTC unless given."},
+            "method": {"help_text": "Of a calibration round. The other kinds have their scoring."},
+            "circulation_start": {"help_text": "If simultaneous, when the items are sent out."},
+            "circulation_end": {"help_text": "If simultaneous, when the results are due."},
+        }
 
 
 class NewRoundSerializer(PlanSerializer):
     provider = serializers.UUIDField(required=False, help_text="Needed if you manage several.")
 
     class Meta(PlanSerializer.Meta):
-        fields = ["provider", *actions.PLAN_FIELDS]
+        fields = ["provider", "kind", *actions.PLAN_FIELDS]
         validators: list[Any] = []
 
 
@@ -46,7 +51,7 @@ class RoundSummarySerializer(Output, serializers.ModelSerializer):
 
     class Meta:
         model = Round
-        fields = ["id", "identifier", "title", "provider", "stage", *actions.DATE_FIELDS]
+        fields = ["id", "identifier", "title", "kind", "provider", "stage", *actions.DATE_FIELDS]
 
 
 class OwnParticipationSerializer(Output):
@@ -63,7 +68,7 @@ class RoundSerializer(RoundSummarySerializer):
 
     class Meta(RoundSummarySerializer.Meta):
         fields = [
-            *["id", "provider", "stage", *actions.PLAN_FIELDS, "reference_laboratory"],
+            *["id", "kind", "provider", "stage", *actions.PLAN_FIELDS, "reference_laboratory"],
             *["comments_due", "cancellation_reason", "own_roles", "own_participations"],
         ]
 
@@ -142,7 +147,8 @@ def manages_a_provider(request: Any) -> Arguments:
 def create_round(user: User, body: dict[str, Any]) -> Access:
     """Create a round.
 
-    For a provider's managers. Laboratories cannot see it until it is published.
+    For a provider's managers. Laboratories cannot see it until it is published. Its `kind` is
+    `calibration` unless given, and cannot be changed.
     """
     return _create(user, body)
 
@@ -151,7 +157,8 @@ def create_round(user: User, body: dict[str, Any]) -> Access:
 def copy_round(access: Access, body: dict[str, Any]) -> Access:
     """Create a round as a copy of this one.
 
-    For the organiser. The copy takes the plan and the artefacts, but no dates and no people.
+    For the organiser. The copy takes the kind, the plan, and the artefacts or the items with
+    their announced rules, but no dates and no people.
     """
     return _create(access.user, body, copy_of=access.round)
 
@@ -176,7 +183,8 @@ def change_round(access: Access, body: dict[str, Any]) -> Access:
 def publish_round(access: Access) -> Access:
     """Publish the round in the catalogue.
 
-    For the organiser. It needs a description and a point, and cannot be hidden again.
+    For the organiser. It needs a description and a point, or a measurand and rules that can give
+    verdicts. It cannot be hidden again.
     """
     actions.publish_round(access)
     return access
@@ -186,7 +194,8 @@ def publish_round(access: Access) -> Access:
 def start_circulation(access: Access) -> Access:
     """Start the circulation.
 
-    For the organiser. The first submission does so too.
+    For the organiser. The first submission does so too. In a simultaneous round, this request
+    tells the laboratories that the items are sent out and when their results are due.
     """
     actions.start_circulation(access)
     return access
@@ -212,13 +221,15 @@ def cancel_round(access: Access, body: dict[str, Any]) -> Access:
     return access
 
 
-@on_round(READ_PLAN, gives=ArtefactSerializer, paged=True)
+@on_round(READ_PLAN, kinds=WITH_POINTS, gives=ArtefactSerializer, paged=True)
 def list_artefacts(access: Access) -> QuerySet[Artefact]:
     """List the artefacts with their points."""
     return access.round.artefacts.prefetch_related("points")
 
 
-@on_round(RUN, takes=PlannedArtefactSerializer, gives=ArtefactSerializer, status=201)
+@on_round(
+    RUN, kinds=WITH_POINTS, takes=PlannedArtefactSerializer, gives=ArtefactSerializer, status=201
+)
 def add_artefact(access: Access, body: dict[str, Any]) -> Artefact:
     """Add an artefact with its points.
 
@@ -227,13 +238,13 @@ def add_artefact(access: Access, body: dict[str, Any]) -> Artefact:
     return artefacts.save_artefact(access, None, **body)
 
 
-@on_round(READ_PLAN, gives=ArtefactSerializer)
+@on_round(READ_PLAN, kinds=WITH_POINTS, gives=ArtefactSerializer)
 def read_artefact(access: Access, artefact: Artefact) -> Artefact:
     """Read an artefact with its points."""
     return artefact
 
 
-@on_round(RUN, takes=PlannedArtefactSerializer, gives=ArtefactSerializer)
+@on_round(RUN, kinds=WITH_POINTS, takes=PlannedArtefactSerializer, gives=ArtefactSerializer)
 def change_artefact(access: Access, artefact: Artefact, body: dict[str, Any]) -> Artefact:
     """Change an artefact.
 
@@ -244,7 +255,7 @@ def change_artefact(access: Access, artefact: Artefact, body: dict[str, Any]) ->
     return artefacts.save_artefact(access, artefact, **unchanged | body)
 
 
-@on_round(RUN)
+@on_round(RUN, kinds=WITH_POINTS)
 def remove_artefact(access: Access, artefact: Artefact) -> None:
     """Remove an artefact that has not been measured.
 

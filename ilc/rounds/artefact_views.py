@@ -16,7 +16,7 @@ from ilc.filling import as_initial, fill_from_file
 from ilc.pages import ask_first, page, round_view
 from ilc.rounds.artefacts import ARTEFACT_FIELDS, POINT_FIELDS, remove_artefact, save_artefact
 from ilc.rounds.forms import ArtefactForm, point_formset
-from ilc.rounds.models import Artefact
+from ilc.rounds.models import WITH_POINTS, Artefact
 from ilc.rounds.point_table import points_table, read_points
 
 
@@ -28,7 +28,7 @@ def _with_ids(rows: list[dict[str, Any]], saved: list[dict[str, Any]]) -> list[d
     ]
 
 
-@round_view(RUN)
+@round_view(RUN, WITH_POINTS)
 def edit(request: HttpRequest, access: Access, artefact_id: UUID | None = None) -> HttpResponse:
     artefact = get_object_or_404(access.round.artefacts, id=artefact_id) if artefact_id else None
     saved = list(map(dict, artefact.points.values("id", *POINT_FIELDS))) if artefact else []
@@ -53,7 +53,7 @@ def edit(request: HttpRequest, access: Access, artefact_id: UUID | None = None) 
     return page(request, access, "rounds/artefact", **context)
 
 
-@round_view(RUN)
+@round_view(RUN, WITH_POINTS)
 def remove(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpResponse:
     artefact = get_object_or_404(access.round.artefacts, id=artefact_id)
     return ask_first(
@@ -68,6 +68,6 @@ def remove(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpRespo
     )
 
 
-@round_view(READ_PLAN)
+@round_view(READ_PLAN, WITH_POINTS)
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     return workbook_of(access.round, _("Points"), points_table(access.round))

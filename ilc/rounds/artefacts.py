@@ -89,6 +89,8 @@ def save_artefact(
 ) -> Artefact:
     """Add or change an artefact. `points` is its whole list; those with an `id` are kept."""
     with access.changing(RUN, BEFORE_FINAL if artefact else BEFORE_DRAFT) as round:
+        if round.has_measurands:
+            raise ValidationError(_("This round has items with measurands, not points."))
         if artefact:
             artefact = round.artefacts.get(id=artefact.id)
             before = _described(artefact)

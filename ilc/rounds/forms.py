@@ -1,6 +1,8 @@
+from datetime import date
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
@@ -8,7 +10,7 @@ from accounts.models import Organisation
 from documents.fields import DayField, NumberField, above_zero, not_negative, text_area
 from ilc.rounds import actions
 from ilc.rounds.artefacts import ARTEFACT_FIELDS
-from ilc.rounds.models import Artefact, Round
+from ilc.rounds.models import Artefact, Kind, Round
 from ilc.rounds.plan import MAX_POINTS
 
 
@@ -24,8 +26,44 @@ class PlanForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if self.instance.has_measurands:
+            self._fit_to_measurands()
         for name, why in actions.fixed_fields(self.instance).items():
-            self.fields[name].disabled, self.fields[name].help_text = True, why
+            if name in self.fields:
+                self.fields[name].disabled, self.fields[name].help_text = True, why
+
+    def _fit_to_measurands(self) -> None:
+        fields = self.fields
+        # The limit for En is on the Scoring page.
+        for name in [*actions.UNUSED_FIELDS[self.instance.kind], "strict"]:
+            del fields[name]
+        fields["draft_days"].label = _("Days from last results to draft")
+        fields["conditions"].help_text = _("Such as the temperature at which to measure.")
+        fields["instructions"].help_text = _("How to handle, measure and send the item.")
+        if self.instance.is_simultaneous:
+            fields["instructions"].help_text = _("How to store, prepare and measure the items.")
+            fields["circulation_start"].label = _("Items sent out")
+            fields["circulation_end"].label = _("Results due")
+
+
+class SendingOutForm(forms.Form):
+    circulation_start = DayField(label=_("Items sent out"))
+    circulation_end = DayField(label=_("Results due"))
+
+    def __init__(self, data: Any, round: Round) -> None:
+        initial = {"circulation_start": round.today, "circulation_end": round.circulation_end}
+        super().__init__(data, initial=initial)
+        self.today = round.today
+
+    def clean_circulation_start(self) -> date:
+        if (day := self.cleaned_data["circulation_start"]) > self.today:
+            raise ValidationError(_("This date is in the future. Come back when they are sent."))
+        return day
+
+    def clean_circulation_end(self) -> date:
+        if (day := self.cleaned_data["circulation_end"]) < self.today:
+            raise ValidationError(_("This date has passed."))
+        return day
 
 
 def provider_field(providers: QuerySet[Organisation]) -> forms.Field:
@@ -37,8 +75,14 @@ def provider_field(providers: QuerySet[Organisation]) -> forms.Field:
 
 
 class NewRoundForm(PlanForm):
-    def __init__(self, *args: Any, providers: QuerySet[Organisation], **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+    kind = forms.ChoiceField(choices=Kind.choices, required=False, widget=forms.RadioSelect)
+
+    def __init__(
+        self, *args: Any, providers: QuerySet[Organisation], kind: str, **kwargs: Any
+    ) -> None:
+        """`kind` decides the other fields."""
+        super().__init__(*args, instance=Round(kind=kind), **kwargs)
+        self.initial["kind"] = kind
         self.fields["organiser"] = provider_field(providers)
         if "time_zone" not in kwargs.get("initial", {}):
             self.fields["time_zone"].widget.attrs["data-guess-zone"] = not self.is_bound
@@ -51,20 +95,18 @@ class ArtefactForm(forms.ModelForm):
         widgets = {"description": text_area(2)}
 
 
-class PointForm(forms.Form):
+class RowForm(forms.Form):
+    """One row of a grid that grows."""
+
     id = forms.UUIDField(required=False, widget=forms.HiddenInput)
-    quantity = forms.CharField(label=_("Quantity"), max_length=100, required=False)
-    nominal = NumberField(label=_("Nominal value"))
-    unit = forms.CharField(label=_("Unit"), max_length=30, required=False)
-    label = forms.CharField(label=_("Label"), max_length=50, required=False)
-    error_unit = forms.CharField(label=_("Unit of error and U"), max_length=30, required=False)
-    U_ceiling = NumberField(label=_("Ceiling for U_ref"), required=False, validators=[above_zero])
-    U_transport = NumberField(label=_("Transport U"), required=False, validators=[not_negative])
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(
             *args, **{**kwargs, "empty_permitted": True, "use_required_attribute": False}
         )
+        self.name_cells()
+
+    def name_cells(self) -> None:
         row = str(self.prefix).rpartition("-")[2]
         row = str(int(row) + 1) if row.isdigit() else "__row__"
         for field in self.fields.values():
@@ -74,8 +116,18 @@ class PointForm(forms.Form):
             }
 
     def has_changed(self) -> bool:
-        """A row counts unless it is blank, so emptying one removes its point."""
+        """A row counts unless it is blank, so emptying one removes what it held."""
         return any(str(field.data or "").strip() for field in self.visible_fields())
+
+
+class PointForm(RowForm):
+    quantity = forms.CharField(label=_("Quantity"), max_length=100, required=False)
+    nominal = NumberField(label=_("Nominal value"))
+    unit = forms.CharField(label=_("Unit"), max_length=30, required=False)
+    label = forms.CharField(label=_("Label"), max_length=50, required=False)
+    error_unit = forms.CharField(label=_("Unit of error and U"), max_length=30, required=False)
+    U_ceiling = NumberField(label=_("Ceiling for U_ref"), required=False, validators=[above_zero])
+    U_transport = NumberField(label=_("Transport U"), required=False, validators=[not_negative])
 
 
 class BasePointFormSet(forms.BaseFormSet):

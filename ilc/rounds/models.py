@@ -62,9 +62,9 @@ class Method(models.TextChoices):
 
 
 class Kind(models.TextChoices):
-    CALIBRATION = "calibration", _("Sequential, against a reference laboratory’s calibrations")
-    SEQUENTIAL = "sequential", _("Sequential, against assigned values")
-    SIMULTANEOUS = "simultaneous", _("Simultaneous, against assigned values")
+    CALIBRATION = "calibration", _("Calibration: an instrument travels")
+    SEQUENTIAL = "sequential", _("Sequential: one item travels")
+    SIMULTANEOUS = "simultaneous", _("Simultaneous: everyone gets a sample")
 
 
 WITH_POINTS = (Kind.CALIBRATION,)
@@ -173,6 +173,19 @@ class Round(models.Model):
     @property
     def is_simultaneous(self) -> bool:
         return self.kind == Kind.SIMULTANEOUS
+
+    @property
+    def starts_at_provider(self) -> bool:
+        """Whether the provider has the parcel's first and last stops."""
+        return self.has_measurands and not self.reference_laboratory_id
+
+    def stage_name(self, stage: str) -> str:
+        if self.is_simultaneous and stage == Stage.IN_CIRCULATION:
+            return str(_("Items sent out"))
+        return str(Stage(stage).label)
+
+    def get_stage_display(self) -> str:
+        return self.stage_name(self.stage)
 
     @property
     def is_before_draft(self) -> bool:

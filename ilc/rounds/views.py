@@ -1,8 +1,10 @@
+from datetime import date
 from functools import partial
 from uuid import UUID
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
+from django.db import transaction
 from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -12,9 +14,10 @@ from accounts.pages import SignedInRequest, posted, refusals_on
 from ilc import deadlines
 from ilc.access import EVALUATE, READ_PLAN, RUN, Access, access_to, enrolled
 from ilc.pages import ReasonForm, ask_first, page, round_view
+from ilc.proficiency.planning.rules import why_no_verdicts
 from ilc.rounds import actions
-from ilc.rounds.forms import NewRoundForm, PlanForm
-from ilc.rounds.models import Round, Stage
+from ilc.rounds.forms import NewRoundForm, PlanForm, SendingOutForm
+from ilc.rounds.models import Kind, Round, Stage
 from ilc.steps import next_steps
 
 
@@ -27,10 +30,15 @@ def new_round(request: SignedInRequest, round_id: UUID | None = None) -> HttpRes
         source = access.round
         initial = model_to_dict(source, ["title", *actions.COPIED_FIELDS])
     providers = actions.providers_of(request.user)
-    form = NewRoundForm(posted(request), initial=initial, providers=providers)
+    kind = source.kind if source else request.POST.get("kind", "")
+    kind = kind if kind in Kind.values else Kind.CALIBRATION
+    data = posted(request)
+    if "refit" in request.POST:  # another kind was chosen
+        data, initial = None, {name: request.POST[name] for name in request.POST}
+    form = NewRoundForm(data, initial=initial, providers=providers, kind=kind)
     if form.is_valid():
         with refusals_on(form):
-            plan = dict(form.cleaned_data)
+            plan = form.cleaned_data | {"kind": kind}
             created = actions.create_round(request.user, plan.pop("organiser"), source, **plan)
             messages.success(request, _("The round is created. Laboratories cannot see it yet."))
             return redirect(created)
@@ -43,7 +51,7 @@ def new_round(request: SignedInRequest, round_id: UUID | None = None) -> HttpRes
 def overview(request: HttpRequest, access: Access) -> HttpResponse:
     round = access.round
     unusual = {Stage.AMENDING, Stage.CANCELLED} - {round.stage}
-    stages = [stage for stage in Stage if stage not in unusual]
+    stages = [(stage, round.stage_name(stage)) for stage in Stage if stage not in unusual]
     return page(
         request,
         access,
@@ -58,7 +66,9 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
 
 @round_view(READ_PLAN)
 def plan(request: HttpRequest, access: Access) -> HttpResponse:
-    return page(request, access, "rounds/plan")
+    round = access.round
+    is_checked = access.runs and round.has_measurands and round.stage == Stage.PLANNED
+    return page(request, access, "rounds/plan", faults=why_no_verdicts(round) if is_checked else [])
 
 
 @round_view(RUN)
@@ -74,33 +84,65 @@ def edit_plan(request: HttpRequest, access: Access) -> HttpResponse:
 
 @round_view(RUN)
 def publish(request: HttpRequest, access: Access) -> HttpResponse:
+    explanation = _(
+        "Anyone will be able to read its description, conditions, dates, artefacts and points "
+        "in the catalogue, and laboratories can apply. The method and the limit for En are "
+        "announced with it. A published round can be cancelled, but not hidden again."
+    )
+    if access.round.has_measurands:
+        explanation = _(
+            "Anyone will be able to read its description, conditions, dates, items and measurands "
+            "in the catalogue, and laboratories can apply. The scoring is announced with it, and "
+            "is then fixed. A published round can be cancelled, but not hidden again."
+        )
     return ask_first(
         request,
         access,
         partial(actions.publish_round, access),
         title=_("Publish the round?"),
-        explanation=_(
-            "Anyone will be able to read its description, conditions, dates, artefacts and points "
-            "in the catalogue, and laboratories can apply. The method and the limit for En are "
-            "announced with it. A published round can be cancelled, but not hidden again."
-        ),
+        explanation=explanation,
         button=_("Publish"),
         done=_("The round is published in the catalogue."),
         back=access.round.get_absolute_url(),
     )
 
 
+def _send_out(request: HttpRequest, access: Access) -> HttpResponse:
+    @transaction.atomic
+    def act(**dates: date) -> None:
+        actions.change_plan(access, **dates)
+        actions.start_circulation(access)
+
+    return ask_first(
+        request,
+        access,
+        act,
+        title=_("Have the items been sent out?"),
+        explanation=_(
+            "Each laboratory is told by e-mail that they are on their way, and when its results "
+            "are due. You can still accept more laboratories, and send them theirs."
+        ),
+        button=_("Tell the laboratories"),
+        done=_("The laboratories are told that the items are on their way."),
+        back=access.round.get_absolute_url(),
+        form_class=partial(SendingOutForm, round=access.round),  # type: ignore[arg-type]
+    )
+
+
 @round_view(RUN)
 def start(request: HttpRequest, access: Access) -> HttpResponse:
+    if access.round.is_simultaneous:
+        return _send_out(request, access)
+    explanation = _("You can still invite and accept more laboratories.")
+    if not access.round.has_measurands:
+        opening = _("The reference laboratory should have made its opening calibration by now.")
+        explanation = f"{opening} {explanation}"
     return ask_first(
         request,
         access,
         partial(actions.start_circulation, access),
         title=_("Start the circulation?"),
-        explanation=_(
-            "The reference laboratory should have made its opening calibration by now. "
-            "You can still invite and accept more laboratories."
-        ),
+        explanation=explanation,
         button=_("Start circulation"),
         done=_("The round is in circulation."),
         back=access.round.get_absolute_url(),
@@ -109,17 +151,22 @@ def start(request: HttpRequest, access: Access) -> HttpResponse:
 
 @round_view(EVALUATE)
 def end(request: HttpRequest, access: Access) -> HttpResponse:
+    title, button = _("End the circulation?"), _("End circulation")
+    explanation = _("Applications close, and results are still taken until the draft is issued.")
+    if access.round.is_simultaneous:
+        title, button = _("Start the evaluation?"), _("Start the evaluation")
+    else:
+        explanation += " " + _(
+            "Any stops that the parcel has not been sent to are taken out of the schedule, and "
+            "their laboratories are told."
+        )
     return ask_first(
         request,
         access,
         partial(actions.end_circulation, access),
-        title=_("End the circulation?"),
-        explanation=_(
-            "Applications close, and results are still taken until the draft is issued. Any "
-            "stops that the parcel has not been sent to are taken out of the schedule, and their "
-            "laboratories are told."
-        ),
-        button=_("End circulation"),
+        title=title,
+        explanation=explanation,
+        button=button,
         done=_("The round is in evaluation."),
         back=access.round.get_absolute_url(),
     )

@@ -22,17 +22,20 @@ def round_tabs(context: template.Context) -> dict[str, Any]:
     access: Access = context["access"]
     round = access.round
     is_travelling = round.stage in TRAVELLING and not round.imported_from_id
-    has_schedule = is_travelling or hasattr(round, "schedule")
+    has_schedule = not round.is_simultaneous and (is_travelling or hasattr(round, "schedule"))
+    has_points = not round.has_measurands
     wanted = [
         (_("Overview"), "round", True),
         (_("Plan"), "plan", True),
         (_("Team"), "team", access.runs),
         (_("Laboratories"), "laboratories", access.is_staff),
         (_("Schedule"), "schedule", access.may(SEE_STOPS) and has_schedule),
-        (_("Certificates"), "certificates", access.is_staff),
-        (_("Reference"), "calibrations", access.sees_calibrations),
+        (_("Certificates"), "certificates", has_points and access.is_staff),
+        (_("Reference"), "calibrations", has_points and access.sees_calibrations),
+        (_("Given values"), "given-values", round.has_measurands and access.sees_calibrations),
+        (_("Item studies"), "studies", round.has_measurands and access.is_staff),
         (_("Evaluation"), "evaluation", access.is_staff),
-        (_("Drift"), "stability", access.is_staff and round.stage != Stage.PLANNED),
+        (_("Drift"), "stability", has_points and access.is_staff and round.stage != Stage.PLANNED),
         (_("Reports"), "reports", True),
         (_("Comments"), "comments", (access.is_staff or access.own) and not round.is_before_draft),
         (

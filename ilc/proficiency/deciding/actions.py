@@ -13,9 +13,8 @@ from ilc.enrolment.models import Participation
 from ilc.enrolment.names import check_printed_reason
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.proficiency.models import LeftOut, Measurand, MeasuredResult
-from ilc.proficiency.snapshot import Rule
+from ilc.proficiency.planning.rules import check_rule
 from ilc.rounds.models import BEFORE_FINAL, Round, Stage
-from metrology.sigma_pt import mass_fraction
 
 CHOICES = ["method", "sigma_rule", "sigma", "tolerance", "widened"]
 _PUBLISHED = set(BEFORE_FINAL) - {Stage.PLANNED}
@@ -25,25 +24,6 @@ def _check_reason(round: Round, reason: str) -> None:
     if not reason.strip():
         raise ValidationError({"reason": _("Say why. The report prints it.")})
     check_printed_reason(round, reason)
-
-
-def _check_rule(round: Round, measurand: Measurand, rule: Rule) -> None:
-    errors = {}
-    score = round.scoring.score
-    if rule.sigma_rule in ("fixed", "relative") and not rule.sigma:
-        errors["sigma"] = _("This rule needs a figure.")
-    if rule.sigma_rule == "horwitz" and not mass_fraction(measurand.unit):
-        errors["sigma_rule"] = _("This needs a unit of mass fraction, such as % or mg/kg.")
-    if rule.sigma_rule == "none" and score.startswith("z") and score != "zeta":
-        errors["sigma_rule"] = _("The round’s verdicts rest on z or z′, which need σ_pt.")
-    if score == "percent" and not rule.tolerance:
-        errors["tolerance"] = _("The round’s verdicts rest on this limit.")
-    if rule.widened and rule.sigma_rule in ("robust", "none"):
-        errors["widened"] = _("Only a set σ_pt can be widened: s* already holds this spread.")
-    elif rule.widened and not measurand.studies.filter(kind="homogeneity", superseded=False):
-        errors["widened"] = _("Enter the homogeneity study first.")
-    if errors:
-        raise ValidationError(errors)
 
 
 def change_rule(access: Access, measurand: Measurand, reason: str = "", **choices: Any) -> None:
@@ -56,7 +36,7 @@ def change_rule(access: Access, measurand: Measurand, reason: str = "", **choice
             setattr(measurand, name, value)
         if (rule := measurand.rule(scoring)) == old and reason in ("", measurand.reason):
             raise ValidationError(_("This is the rule in use."))
-        _check_rule(round, measurand, rule)
+        check_rule(round, measurand, rule)
         if rule != announced:
             _check_reason(round, reason)
         measurand.announced, measurand.reason = msgspec.to_builtins(announced), reason

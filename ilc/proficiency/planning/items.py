@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db.models import Max, Q
+from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
 
 from ilc.access import RUN, Access
@@ -13,17 +14,29 @@ from ilc.audit.models import Action
 from ilc.audit.trail import differences, record, values_of
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.proficiency.models import Measurand
+from ilc.proficiency.planning.rules import (
+    RULE_FIELDS,
+    announced_row,
+    faults_of,
+    faults_to_announce,
+    listed,
+)
 from ilc.rounds.artefacts import ARTEFACT_FIELDS
-from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Artefact
+from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Round
 from ilc.rounds.plan import MAX_POINTS
 
-RULE_FIELDS = ["method", "sigma_rule", "sigma", "tolerance"]
 MEASURAND_FIELDS = ["name", "unit", *RULE_FIELDS]
 
 
 def measurands_in_use(item: Artefact) -> set[UUID]:
     used = Q(results__isnull=False) | Q(given__isnull=False) | Q(studies__isnull=False)
     return set(item.measurands.filter(used).values_list("id", flat=True).distinct())
+
+
+def rows_of_item(item: Artefact, with_ids: bool = True) -> list[dict[str, Any]]:
+    """Its measurands with their announced rules, as `save_item` takes them."""
+    rows = [announced_row(each, item.round) for each in item.measurands.all()]
+    return rows if with_ids else [row | {"id": None} for row in rows]
 
 
 def _described(item: Artefact) -> dict[str, object]:
@@ -34,7 +47,7 @@ def _described(item: Artefact) -> dict[str, object]:
     return described
 
 
-def _check(item: Artefact, measurands: list[Measurand]) -> None:
+def _faults(item: Artefact, measurands: list[Measurand]) -> list[str]:
     errors = []
     if not measurands:
         errors.append(_("Give the item at least one measurand."))
@@ -49,15 +62,25 @@ def _check(item: Artefact, measurands: list[Measurand]) -> None:
         if old.id in in_use and (not new or (new.name, new.unit) != (old.name, old.unit)):
             text = _("%(name)s has been measured, so it cannot be removed or redefined.")
             errors.append(text % {"name": old})
-        elif new and item.round.published_at and differences(*map(_rule_of, (old, new))):
-            text = _("The rule for %(name)s was announced. Change it on its evaluation page.")
-            errors.append(text % {"name": old})
-    if errors:
-        raise ValidationError(errors)
+    return errors
 
 
-def _rule_of(measurand: Measurand) -> dict[str, object]:
-    return values_of(measurand, RULE_FIELDS)
+def _fill(round: Round, measurand: Measurand, row: dict[str, Any]) -> list[str]:
+    """Take over a row. An announced rule may only be repeated, and any departure stays."""
+    is_announced = round.published_at and not measurand._state.adding
+    for name in row.keys() & (["name", "unit"] if is_announced else MEASURAND_FIELDS):
+        setattr(measurand, name, row[name])
+    if not is_announced:
+        return []
+    scoring, announced = round.scoring, measurand.announced_rule(round.scoring)
+    stated = Measurand(**{n: row.get(n, getattr(announced, n)) for n in RULE_FIELDS})
+    if (stated.rule(scoring), stated.sigma) != (announced, announced.sigma):
+        text = _("The rule for %(name)s was announced. Change it on its evaluation page.")
+        return [text % {"name": measurand}]
+    # A new unit may not suit Horwitz's function.
+    rules = announced, measurand.rule(scoring)
+    causes = {c for rule in rules for c in faults_of(rule, scoring.score, measurand.unit).values()}
+    return [f"{measurand.artefact}, {measurand}: {cause}" for cause in sorted(causes)]
 
 
 def save_item(
@@ -79,16 +102,20 @@ def save_item(
             raise ValidationError({"name": _("Another item of this round has this name.")})
         item.save()
         existing, saved = {each.id: each for each in item.measurands.all()}, []
+        faults: list[str] = []
         for position, row in enumerate(measurands):
             if row.get("id") and row["id"] not in existing:
                 text = _("Measurand %(row)d is not this item's.")
                 raise ValidationError(text % {"row": position + 1})
             measurand = existing.pop(row["id"]) if row.get("id") else Measurand(artefact=item)
             measurand.position = position
-            for name in row.keys() & MEASURAND_FIELDS:
-                setattr(measurand, name, row[name])
+            faults += _fill(round, measurand, row)
             saved.append(measurand)
-        _check(item, saved)
+        if round.published_at:
+            added = [each for each in saved if each._state.adding]
+            faults += faults_to_announce(round.scoring, added)
+        if faults := _faults(item, saved) + faults:
+            raise ValidationError(faults)
         item.measurands.filter(id__in=existing).delete()
         for measurand in saved:
             measurand.save()
@@ -96,3 +123,22 @@ def save_item(
             record(access, Action.ARTEFACT_SAVED, item, before, after)
         queue_evaluation(round)
     return item
+
+
+def remove_item(access: Access, item: Artefact) -> None:
+    with access.changing(RUN, BEFORE_DRAFT) as round:
+        if in_use := measurands_in_use(item):
+            names = listed([each.name for each in item.measurands.filter(id__in=in_use)])
+            text = _("This item cannot be removed: values have been entered for %(names)s.")
+            raise ValidationError(text % {"names": names})
+        if round.published_at and round.artefacts.count() == 1:
+            raise ValidationError(_("A published round needs an item. Add the new one first."))
+        record(access, Action.ARTEFACT_REMOVED, item, before=_described(item))
+        item.delete()
+        queue_evaluation(round)
+
+
+def copy_items(access: Access, source: Round) -> None:
+    for item in source.artefacts.prefetch_related("measurands"):
+        rows = rows_of_item(item, with_ids=False)
+        save_item(access, None, rows, **model_to_dict(item, ARTEFACT_FIELDS))

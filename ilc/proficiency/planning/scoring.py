@@ -2,14 +2,28 @@
 
 from typing import Any
 
+from django.forms.models import model_to_dict
+
 from ilc.access import RUN, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import differences, record, values_of
 from ilc.proficiency.models import Scoring
-from ilc.rounds.models import Stage
+from ilc.rounds.models import Kind, Round, Stage
 
 SCORING_FIELDS = ["method", "median_scale", "score", "sigma_rule", "censored"]
 SCORING_FIELDS += ["U_required", "replicates", "methods"]
+_KEY_COMPARISON = {
+    "method": "weighted-mean",
+    "score": "equivalence",
+    "sigma_rule": "none",
+    "U_required": True,
+}
+
+
+def start_scoring(round: Round, copy_of: Round | None) -> None:
+    usual = _KEY_COMPARISON if round.kind == Kind.SEQUENTIAL else {}
+    rules = model_to_dict(copy_of.scoring, SCORING_FIELDS) if copy_of else usual
+    Scoring.objects.create(round=round, **rules)
 
 
 def change_scoring(access: Access, **rules: Any) -> Scoring:

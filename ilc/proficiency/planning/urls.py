@@ -1,4 +1,27 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-round_pages: list[URLPattern] = []
-round_api: list[URLPattern] = []
+from accounts.api.operations import route
+from ilc.proficiency.planning import api, views
+
+ITEM = "plan/items/<uuid:artefact_id>/"
+
+round_pages: list[URLPattern] = [
+    path("plan/scoring/", views.scoring, name="scoring"),
+    path("plan/measurands.xlsx", views.workbook, name="measurands-workbook"),
+    path("plan/items/new/", views.edit_item, name="new-item"),
+    path(ITEM, views.edit_item, name="item"),
+    path(ITEM + "copy/", views.edit_item, {"copy": True}, name="copy-item"),
+    path(ITEM + "remove/", views.remove, name="remove-item"),
+]
+
+round_api: list[URLPattern] = [
+    route("scoring/", "scoring", get=api.read_scoring, patch=api.change_scoring),
+    route("items/", "items", get=api.list_items, post=api.add_item),
+    route(
+        "items/<uuid:artefact_id>/",
+        "item",
+        get=api.read_item,
+        patch=api.change_item,
+        delete=api.remove_item,
+    ),
+]
