@@ -10,6 +10,7 @@ from budgets.ewv.day import Row
 from budgets.general.actions import create_budget
 from budgets.general.file import BudgetFile
 from ilc.enrolment.actions import apply_to_round
+from ilc.proficiency.planning.items import save_item
 from ilc.reports.actions import answer_comment, comment_on_draft, save_texts
 from ilc.rounds.actions import create_round, publish_round
 from ilc.rounds.artefacts import save_artefact
@@ -60,8 +61,14 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         scene.draft()
         comment = comment_on_draft(person.on(scene.round), person.participation, "Why?")
         answer_comment(scene.staff, comment, "Because.")
+    samples = create_round(user, provider, kind="simultaneous", title="Lead", identifier="PB-1")
+    for name in ("Soil", "Sludge"):
+        save_item(scene.organiser.on(samples), None, [{"name": "Lead"}], name=name)
+    rounds = {"items": samples}
     lists = [
-        address.format(round_id=scene.round.id).replace(ROOT, "/")
+        address.format(round_id=rounds.get(address.split("/")[-2], scene.round).id).replace(
+            ROOT, "/"
+        )
         for address, operations in schema()["paths"].items()
         if operations.get("get", {}).get("operationId", "").startswith("list_")
         and address.count("{") == address.count("{round_id}")

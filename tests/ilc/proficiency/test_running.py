@@ -89,6 +89,7 @@ def test_lateness_and_reminders_go_by_the_due_date(march):
     assert set(mails()) == {"beta"}
     assert asked(scene, scene.evaluator) == ["end", "evaluation"]
     assert scene.report(scene.beta, "8.5 8.6").is_late
+    scene.beta.participation.submissions.update(received_at=timezone.now())
     march(20)
     assert not scene.report(scene.alpha, "8.5 8.7", reason="A slip.").is_late
     assert deadlines.draft_due(scene.round) == date(2027, 3, 27)
