@@ -23,9 +23,9 @@ class Migration(migrations.Migration):
             name="kind",
             field=models.CharField(
                 choices=[
-                    ("calibration", "Sequential, against a reference laboratory’s calibrations"),
-                    ("sequential", "Sequential, against assigned values"),
-                    ("simultaneous", "Simultaneous, against assigned values"),
+                    ("calibration", "Calibration: an instrument travels"),
+                    ("sequential", "Sequential: one item travels"),
+                    ("simultaneous", "Simultaneous: everyone gets a sample"),
                 ],
                 default="calibration",
                 max_length=20,
