@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from documents.blocks import Figure, Text, joined
 from documents.glyphs import printable
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, ALERT, BAND, CHARACTER, HIGHLIGHT, INK, NARROW, RULE, WIDE, plot
+from documents.plots import ACCENT, ALERT, BAND, CHARACTER, HIGHLIGHT, INK, NARROW, WIDE, plot
 from ilc.proficiency.plots.marks import COLOURS, WARNING, Mark, Range, draw_marks, key, own_label
 from ilc.proficiency.plots.pen import DASHED, Pen, Spot, box
 from ilc.proficiency.plots.scale import Limit
@@ -18,6 +18,7 @@ _MARGINS = 46  # points beside the axes, about
 _LINE = 7.2  # the room that a code needs when it is turned on end
 _LONGEST_CODE = 8
 _PLAIN_BAR = "#8fb0d1"
+_THICKET = "#b9c0c7"  # of uncertainty bars in a crowd, pale so that the marks show
 
 
 class Chart:
@@ -144,7 +145,7 @@ class Chart:
             ends, x = (mark.y - mark.U, mark.y + mark.U), pen.x(mark.x)
             if not mark.U or ends[1] < low or ends[0] > high:
                 continue
-            lines = runs.setdefault(COLOURS.get(mark.shape, INK if is_roomy else RULE), [])
+            lines = runs.setdefault(COLOURS.get(mark.shape, INK) if is_roomy else _THICKET, [])
             lines.append([(x, pen.y(end)) for end in ends])
             for end in ends:
                 if is_roomy and low < end < high:

@@ -10,7 +10,7 @@ from documents.plots import ACCENT, BAND, HIGHLIGHT, INK, RULE, plot
 from ilc.proficiency.plots.chart import label_own
 from ilc.proficiency.plots.marks import Mark, Range, draw_marks, key
 from ilc.proficiency.plots.pen import Pen, box
-from ilc.proficiency.plots.scale import ResultAxis, window
+from ilc.proficiency.plots.scale import ResultAxis, assigned_key, window
 from ilc.proficiency.shown import ShownMeasurand
 from metrology.density import bandwidth, density
 from metrology.rounding import significant
@@ -46,8 +46,10 @@ def kernel_density(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
     reach = max(axis.typical, width)
     x_range = low, high = window([(x, 3 * width) for x in values], core, reach)
     x, y = _curve(values, width, x_range)
-    beyond = [Mark("", each, _RUG, "") for each in values if not low <= each <= high]
-    own = axis.values[own_code] if own_code in codes else None
+    is_number = own_code in shown.scores and not shown.case.measured[own_code].censored
+    own = axis.values[own_code] if is_number else None
+    drawn = values if own is None else [*values, own]
+    beyond = [Mark("", each, _RUG, "") for each in drawn if not low <= each <= high]
 
     def draw(axes: Axes) -> None:
         pen = Pen(axes)
@@ -77,7 +79,8 @@ def kernel_density(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
         rich(_("Bandwidth: %(rule)s = %%(size)s.") % {"rule": rule}, size=size),
         _("Ticks below the curve: the %(n)d results.") % names,
         _("Left-out and censored results are not in it.") * (len(codes) < len(axis.values)),
-        rich(_("Blue line and band: $x_pt$\xa0±\xa0$U$($x_pt$).")) if evaluated.assigned else "",
+        assigned_key() if axis.assigned is not None else "",
+        *axis.key(),
         *key(beyond, x_range, _Y_RANGE),
     ]
     alt = _("Kernel density of %(n)d results for %(measurand)s. Main peaks: %(peaks)d.") % names

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 
 from matplotlib.axes import Axes
 
-from documents.blocks import Figure, Text, joined, rich
+from documents.blocks import Figure, Text, joined
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, CHARACTER, HIGHLIGHT, INK, RULE, fitted, plot
+from documents.plots import ACCENT, CHARACTER, HIGHLIGHT, RULE, fitted, plot
 from ilc.proficiency.plots.chart import draw_limit
 from ilc.proficiency.plots.marks import (
     Frame,
@@ -28,6 +28,7 @@ from ilc.proficiency.shown import ShownMeasurand
 _WORST_FIRST: tuple[Shape, ...] = ("cross", "diamond", "open", "dot")
 _FRAMES: tuple[Frame, ...] = ("ring", "square", "")
 _MOST_LABELS = 15
+_CROWD = 100
 _WIDTH, _HEIGHT = 270, 266
 
 
@@ -57,6 +58,11 @@ def _ranges(axes: Sequence[ResultAxis], codes: Sequence[str]) -> list[Range]:
     ]
 
 
+def _glow(marks: Sequence[Mark]) -> float:
+    """The highlight's layer: under the marks, unless a crowd of them would hide it."""
+    return 3.8 if len(marks) <= _CROWD else 5.5
+
+
 def _label(pen: Pen, marks: Sequence[Mark], own_code: str, ranges: Sequence[Range]) -> None:
     """Name the reader's code and those furthest out, leaving out a name that has no room."""
     spots = {mark.code: spot_of(pen, mark, *ranges)[0] for mark in marks}
@@ -69,7 +75,7 @@ def _label(pen: Pen, marks: Sequence[Mark], own_code: str, ranges: Sequence[Rang
     for code in dict.fromkeys([own_code] * (own_code in spots) + wanted[:_MOST_LABELS]):
         is_own, (x, y) = code == own_code, spots[code]
         text = own_label(fitted(code, 40)) if is_own else fitted(code, 40)
-        width, gap = CHARACTER * len(text), 8 if is_own else 5
+        width, gap = CHARACTER * len(text), 7 if is_own else 6
         corners = [(x + gap, y - 3), (x - gap - width, y - 3)]
         corners += [(x - width / 2, y + gap), (x - width / 2, y - gap - 6)]
         inside = [
@@ -83,7 +89,7 @@ def _label(pen: Pen, marks: Sequence[Mark], own_code: str, ranges: Sequence[Rang
         left, bottom, right, top = places[0]
         taken.append((left - 1, bottom - 1, right + 1, top + 1))
         if is_own:
-            pen.areas([box(left - 1, bottom - 2, right + 1, top + 2)], HIGHLIGHT, 6.5)
+            pen.areas([box(left - 1, bottom - 2, right + 1, top + 2)], HIGHLIGHT, _glow(marks))
         weight = "bold" if is_own else "normal"
         pen.text((left + right) / 2, bottom + 0.5, text, ha="center", fontweight=weight)
 
@@ -109,7 +115,7 @@ def youden(first: ShownMeasurand, second: ShownMeasurand, own_code: str = "") ->
     codes = [s.code for s in first.evaluated.scores if s.value is not None and s.code in numbers]
     if not codes:
         return None
-    x, y = ResultAxis(first), ResultAxis(second)
+    x, y = ResultAxis(first), ResultAxis(second, "y")
     marks, (x_range, y_range) = _marks(first, second, x, y, codes), _ranges([x, y], codes)
     limits = list(zip(x.limits, y.limits, strict=True)) if len(x.limits) == len(y.limits) else []
 
@@ -123,11 +129,10 @@ def youden(first: ShownMeasurand, second: ShownMeasurand, own_code: str = "") ->
         for (dx, is_action), (dy, _same) in limits:
             outline = box(pen.x(a - dx), pen.y(b - dy), pen.x(a + dx), pen.y(b + dy))
             draw_limit(pen, [*outline, outline[0]], is_action)
-        draw_marks(pen, marks, 3.6 if len(marks) <= 100 else 1.8)
+        draw_marks(pen, marks, 3.6 if len(marks) <= _CROWD else 1.8)
         if own := [mark for mark in marks if mark.code == own_code]:
-            (left, up), _off = spot_of(pen, own[0], x_range, y_range)
-            corners = [(left - 7, up), (left, up + 7), (left + 7, up), (left, up - 7)]
-            pen.areas([corners], HIGHLIGHT, 5.5, ec=INK, lw=0.3)
+            (across, up), _off = spot_of(pen, own[0], x_range, y_range)
+            pen.lines([[(across, up), (across + 0.02, up)]], HIGHLIGHT, 13, _glow(marks), capstyle="round")
             draw_marks(pen, own, 4, layer=6)
         _label(pen, marks, own_code, [x_range, y_range])
 
@@ -140,9 +145,11 @@ def youden(first: ShownMeasurand, second: ShownMeasurand, own_code: str = "") ->
     caption: list[Text] = [
         _("Youden plot: %(second)s against %(first)s.") % names,
         _("Far out along the dotted diagonal suggests a bias; far from it, poor repeatability."),
-        rich(_("Blue lines: $x_pt$.")) if (x.assigned, y.assigned) != (None, None) else "",
+        _("Blue lines: the assigned values.") if (x.assigned, y.assigned) != (None, None) else "",
         boxes.get(len(limits), ""),
-        _("Each code has the worse of its two verdicts."),
+        *x.key(),
+        *y.key(),
+        _("Each code has the worse of its two verdicts.") * any(m.shape != "open" for m in marks),
         *key(marks, x_range, y_range),
         _("Codes not drawn, for want of a number on both: %(n)d.") % {"n": missing} * (missing > 0),
     ]

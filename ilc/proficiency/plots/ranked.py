@@ -9,6 +9,7 @@ from ilc.proficiency.plots.chart import Chart
 from ilc.proficiency.plots.marks import Mark, look_of, outcome
 from ilc.proficiency.plots.scale import (
     ResultAxis,
+    assigned_key,
     limits_key,
     score_limits,
     spread_of,
@@ -40,20 +41,21 @@ def ordered_results(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
     alt = [_("Plot of the results for %(measurand)s in rising order, %(n)d in all.") % names]
     if any(mark.U for mark in marks):
         caption.append(rich(_("Bars:\xa0±$U$.")))
-    if assigned and axis.assigned is not None:
+    if axis.assigned is not None:
         chart.set_limits(axis.assigned, axis.limits)
         chart.band = axis.U
-        caption.append(rich(_("Blue line and band: $x_pt$\xa0±\xa0$U$($x_pt$).")))
+        caption.append(assigned_key())
         if axis.limits:
             caption.append(limits_key(shown))
         elif any(score.verdict for score in shown.evaluated.scores):
             caption.append(_("Each result’s limits depend on its own uncertainty."))
+    if assigned:
         value = shown.with_unit(assigned.value, 2 * assigned.u)
         alt += [_("The assigned value is %(value)s.") % {"value": value}, outcome(marks)]
     else:
         alt.append(_("There is no assigned value."))
     y_range = window([(mark.y, mark.U) for mark in marks], axis.core, axis.typical)
-    return chart.figure(caption, " ".join(alt), axis.label(_("Result")), y_range)
+    return chart.figure([*caption, *axis.key()], " ".join(alt), axis.label(_("Result")), y_range)
 
 
 def score_bars(shown: ShownMeasurand, own_code: str = "") -> Figure | None:

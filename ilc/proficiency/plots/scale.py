@@ -17,6 +17,7 @@ from metrology.scores import z_prime_score
 
 # A result further out than this many typical spreads would flatten all the others.
 REACH = 5
+_ASTRAY = 40  # likewise, for the assigned value
 
 
 class Limit(NamedTuple):
@@ -32,14 +33,15 @@ def window(
 ) -> Range:
     """Take in all of `core`, and each value within reach of it with its ±U."""
     low, high = min(core), max(core)
-    floor, ceiling, margin = low - reach * typical, high + reach * typical, 0.06
+    floor, ceiling = low - reach * typical, high + reach * typical
+    margins = [0.06, 0.06]
     for y, U in values:
         if floor <= y <= ceiling:
             low, high = min(low, max(y - U, floor)), max(high, min(y + U, ceiling))
         else:
-            margin = 0.13  # keeps what is off the scale clear of the rest
-    room = max(margin * (high - low), 0.3 * typical)
-    return low - room, high + room
+            margins[y > ceiling] = 0.22  # keeps what is off the scale clear of the rest
+    below, above = (max(margin * (high - low), 0.3 * typical) for margin in margins)
+    return low - below, high + above
 
 
 def spread_of(values: Sequence[float]) -> float:
@@ -58,6 +60,10 @@ def score_limits(shown: ShownMeasurand) -> list[Limit]:
     if name == "percent":
         return [Limit(float(tolerance), True)] if tolerance else []
     return [Limit(1, True)] if name in ("En", "equivalence") else [Limit(2, False), Limit(3, True)]
+
+
+def assigned_key() -> Text:
+    return rich(_("Blue line and band: the assigned value with its $U$."))
 
 
 def limits_key(shown: ShownMeasurand) -> Text:
@@ -95,41 +101,36 @@ class ResultAxis:
     The measurand must have a result. A censored one that counts as no number is at its limit.
     """
 
-    def __init__(self, shown: ShownMeasurand) -> None:
+    def __init__(self, shown: ShownMeasurand, symbol: str = "x") -> None:
         case, assigned = shown.case, shown.evaluated.assigned
-        counted = [stand_in(result, case.scheme.censored) for result in case.results()]
-        exact = {
-            code: measured.value if x is None else x
-            for (code, measured), x in zip(case.measured.items(), counted, strict=True)
-        }
-        numbers = [x for x in counted if x is not None] or list(exact.values())
+        exact, numbers = _exact_values(shown)
         centre, unit = median_low(numbers), _score_unit(shown)
         limits = [Limit(x * unit, kind) for x, kind in score_limits(shown)] if unit else []
         stated = median([float(m.U) for m in case.measured.values() if m.U] or [0.0])
-        spread = spread_of([centred(x, centre) for x in numbers])
-        typical = max(spread, stated / 2, *(limit.value / 3 for limit in limits))
+        bulk = max(spread_of([centred(x, centre) for x in numbers]), stated / 2)
+        typical = max([bulk, *(limit.value / 3 for limit in limits)])
         typical = typical or (assigned.u if assigned else 0.0) or 10.0**-shown.places
+        gap = _assigned_from(centre, shown, exact)
+
+        # A gross outlier drags a mean away, and may swell its limits too.
+        yardstick = bulk if assigned and assigned.results else typical
+        self._is_astray = bool(gap and yardstick and abs(gap) > _ASTRAY * yardstick)
+        if self._is_astray:
+            gap, limits, typical = None, [], bulk or typical
 
         # Ticks such as 1000000000.002 would crowd the plot out.
         places = -Decimal(typical).adjusted() - 2
         is_far = abs(float(centre)) > 1e4 * typical
-        self._offset = round_half_away(centre, places).normalize() if is_far else Decimal(0)
-        self._exponent = common_exponent(typical)
-        self._unit, self.factor = shown.unit, 10.0**-self._exponent
+        self._offset = round_half_away(centre, places) if is_far else Decimal(0)
+        self._shown, self._symbol, self._exponent = shown, symbol, common_exponent(typical)
+        self.factor = factor = 10.0**-self._exponent
 
-        self.values = {code: centred(x, self._offset) * self.factor for code, x in exact.items()}
-        self.typical = typical * self.factor
-        self.limits = [Limit(x * self.factor, kind) for x, kind in limits]
-        self.middle = centred(centre, self._offset) * self.factor
-        self.assigned: float | None = None
-        self.U = 2 * assigned.u * self.factor if assigned else 0.0
-        if assigned:
-            self.assigned = centred(Decimal(assigned.value), self._offset) * self.factor
-            # A deviation keeps digits that the stored assigned value may be too large to hold.
-            scores = shown.evaluated.scores
-            if known := [(abs(d), d, s.code) for s in scores if (d := s.deviation) is not None]:
-                _size, d, code = min(known)
-                self.assigned = self.values[code] - d * self.factor
+        self.values = {code: centred(x, self._offset) * factor for code, x in exact.items()}
+        self.typical = typical * factor
+        self.limits = [Limit(x * factor, kind) for x, kind in limits]
+        self.middle = centred(centre, self._offset) * factor
+        self.assigned = None if gap is None else self.middle + gap * factor  # if it is in view
+        self.U = 2 * assigned.u * factor if assigned else 0.0
 
     @property
     def core(self) -> list[float]:
@@ -140,10 +141,37 @@ class ResultAxis:
         return [self.middle, self.assigned - half, self.assigned + half]
 
     def label(self, name: str) -> str:
-        if offset := self._offset:
-            size = offset.copy_abs()
-            number = written(size if size.adjusted() > 6 else Decimal(format(size, "f")))
-            name = f"{name} {'−' if offset > 0 else '+'} {number}"
-            if self._exponent:
-                name = f"{name}\xa0{self._unit}".strip()
-        return with_unit(name, self._unit, self._exponent)
+        name = f"{name} − {self._symbol}₀" if self._offset else name
+        return with_unit(name, self._shown.unit, self._exponent)
+
+    def key(self) -> list[Text]:
+        """Say what the axis takes off, and whether the assigned value is missing from it."""
+        shown, sentences = self._shown, list[Text]()
+        if self._offset:
+            offset = f"{written(self._offset)}\xa0{shown.unit}".strip()
+            sentences.append(rich(f"${self._symbol}_0$ = %(offset)s.", offset=offset))
+        if self._is_astray and shown.evaluated.assigned:
+            text = _("The assigned value, %(value)s, is off the scale.")
+            sentences.append(text % {"value": shown.with_unit(shown.evaluated.assigned.value)})
+        return sentences
+
+
+def _exact_values(shown: ShownMeasurand) -> tuple[dict[str, Decimal], list[Decimal]]:
+    """Give each code's value, and those that are more than limits if there are any."""
+    case, exact, numbers = shown.case, {}, []
+    for code, result in zip(case.measured, case.results(), strict=True):
+        counted = stand_in(result, case.scheme.censored)
+        exact[code] = result.value if counted is None else counted
+        numbers += [] if counted is None else [counted]
+    return exact, numbers or list(exact.values())
+
+
+def _assigned_from(centre: Decimal, shown: ShownMeasurand, exact: dict[str, Decimal]) -> float | None:
+    if not (assigned := shown.evaluated.assigned):
+        return None
+    # A deviation keeps digits that the stored assigned value may be too large to hold.
+    scores = shown.evaluated.scores
+    if known := [(abs(d), d, s.code) for s in scores if (d := s.deviation) is not None]:
+        _size, d, code = min(known)
+        return centred(exact[code], centre) - d
+    return centred(Decimal(assigned.value), centre)

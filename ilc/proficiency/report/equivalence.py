@@ -40,10 +40,12 @@ def section(measurands: Collection[ShownMeasurand], own_code: str = "") -> Secti
         return Section(title, [])
     text = _(
         "A result’s degree of equivalence is its deviation $d$ from the assigned value, with the "
-        "expanded uncertainty $U$($d$) at $k$ = 2. The result is equivalent when that interval "
+        "expanded uncertainty $U$($d$) at $k$\xa0=\xa02. The result is equivalent when that interval "
         "takes in zero, as judged by $d$/$U$($d$) to two decimals. Where a result is part of a "
         "mean or a weighted assigned value, $U$($d$) allows for that."
     )
+    if any(shown.evaluated.score not in ("equivalence", "En") for shown in found):
+        text += " " + _("This is for information: the verdicts rest on another score.")
     blocks: list[Block] = [Paragraph(rich(text)), *_consistency(found)]
     if len(found) <= MOST_MEASURANDS:
         blocks += filter(None, (plots.equivalence(shown, own_code) for shown in found))
@@ -67,7 +69,9 @@ def _subset_notes(shown: ShownMeasurand, assigned: AssignedValue) -> Iterator[st
     outside = [score.code for score in shown.evaluated.scores if score.part == "inconsistent"]
     names = {"measurand": shown.name, "codes": named(outside)}
     if outside:
-        yield _("%(measurand)s: the largest consistent subset omits %(codes)s.") % names
+        yield (
+            _("%(measurand)s: the largest consistent subset omits these codes: %(codes)s.") % names
+        )
     if assigned.ties:
         # Only where a tie differs, which stays short however many both subsets omit.
         swaps = [
@@ -78,7 +82,7 @@ def _subset_notes(shown: ShownMeasurand, assigned: AssignedValue) -> Iterator[st
             }
             for tie in assigned.ties
         ]
-        text = _("It has the lowest χ² of several as large: the others omit %(ties)s.")
+        text = _("Others as large, with no lower χ², omit: %(ties)s.")
         yield text % {"ties": "; ".join(swaps)}
     if assigned.more_ties:
         yield _("There are more such ties.")
@@ -103,7 +107,7 @@ def _consistency(found: Sequence[ShownMeasurand]) -> list[Block]:
     columns = [Column(_("Measurand")), *map(figure, [_("Results"), "χ²", _("p-value")])]
     columns.append(figure(_("Birge ratio")))
     if any(row.cells[5].text for row in rows):
-        text += " " + _("$τ$ is that further scatter, which is added to each uncertainty.")
+        text += " " + _("$τ$ is that further scatter, added in quadrature to each $u$.")
         columns += [figure("$τ$"), Column(_("Unit"))]
     rows = [Row(row.cells[: len(columns)]) for row in rows]
     table = Table(_("Consistency"), columns, rows, [*filter(None, notes)], _("Consistency"))
@@ -211,7 +215,7 @@ def _pairwise(found: Sequence[ShownMeasurand], own_code: str) -> list[Block]:
     ]
     text = _(
         "Between two laboratories, $d$ is one’s result less the other’s (the row’s less the "
-        "column’s), and $U$ is its uncertainty at $k$ = 2, taking the two as independent."
+        "column’s), and $U$ is its uncertainty at $k$\xa0=\xa02, taking the two as independent."
     )
     limits = _(
         "Tables of all pairs are printed for up to %(printed)d laboratories and %(measurands)d "
@@ -236,7 +240,7 @@ def own_pairs_table(shown: ShownMeasurand, code: str) -> Table | None:
     ]
     names = {"code": code, "measurand": shown.name}
     key = rich(
-        _("$d$ is code %(code)s’s result less the other’s, with $U$($d$) at $k$ = 2."), **names
+        _("$d$ is code %(code)s’s result less the other’s, with $U$($d$) at $k$\xa0=\xa02."), **names
     )
     return Table(
         _("Code %(code)s against each other code: %(measurand)s") % names,

@@ -2,11 +2,15 @@
 
 from collections.abc import Collection
 
+from msgspec.structs import replace
+
 from documents.blocks import Cell, Column, Paragraph, Row, Section, Table, rich
 from documents.i18n import gettext as _
 from ilc.proficiency.report.listing import figure, fixed, heading_of
 from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.snapshot import Summary
+
+_MOST_PRINTED = 400  # rows
 
 
 def _row(shown: ShownMeasurand, name: str, summary: Summary) -> Row:
@@ -41,4 +45,9 @@ def section(measurands: Collection[ShownMeasurand]) -> Section:
     headings = ["$p$", _("Mean"), "$s$", "$x$*", "$s$*", _("Median"), _("Median − $x_pt$")]
     columns = [Column(_("Method")), *map(figure, headings)]
     table = Table(_("Summary by method"), columns, rows, [rich(note)], _("Methods"))
+    if len(rows) > _MOST_PRINTED:
+        text += " " + _("The table has %(n)d rows, so it is in the workbook alone.") % {
+            "n": len(rows)
+        }
+        table = replace(table, in_print=False)
     return Section(title, [Paragraph(text), table])
