@@ -74,7 +74,7 @@ def _mandel(
 ) -> Figure | None:
     by_code: dict[str, list[_Value]] = defaultdict(list)
     lines: list[tuple[float, ...]] = []
-    drawn = []
+    drawn: list[str] = []
     for shown in measurands:
         found = [(s.code, y) for s in shown.evaluated.scores if (y := getattr(s, name)) is not None]
         if found and shown.evaluated.precision:

@@ -132,7 +132,9 @@ def youden(first: ShownMeasurand, second: ShownMeasurand, own_code: str = "") ->
         draw_marks(pen, marks, 3.6 if len(marks) <= _CROWD else 1.8)
         if own := [mark for mark in marks if mark.code == own_code]:
             (across, up), _off = spot_of(pen, own[0], x_range, y_range)
-            pen.lines([[(across, up), (across + 0.02, up)]], HIGHLIGHT, 13, _glow(marks), capstyle="round")
+            pen.lines(
+                [[(across, up), (across + 0.02, up)]], HIGHLIGHT, 13, _glow(marks), capstyle="round"
+            )
             draw_marks(pen, own, 4, layer=6)
         _label(pen, marks, own_code, [x_range, y_range])
 

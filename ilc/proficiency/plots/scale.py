@@ -113,10 +113,12 @@ class ResultAxis:
         gap = _assigned_from(centre, shown, exact)
 
         # A gross outlier drags a mean away, and may swell its limits too.
-        yardstick = bulk if assigned and assigned.results else typical
+        is_steady = case.inputs.rule.sigma_rule in ("fixed", "robust")
+        sigma = (shown.evaluated.sigma_pt or 0.0) if is_steady else 0.0
+        yardstick = max(bulk, sigma) if assigned and assigned.results else typical
         self._is_astray = bool(gap and yardstick and abs(gap) > _ASTRAY * yardstick)
         if self._is_astray:
-            gap, limits, typical = None, [], bulk or typical
+            gap, limits, typical = None, [], bulk or yardstick
 
         # Ticks such as 1000000000.002 would crowd the plot out.
         places = -Decimal(typical).adjusted() - 2
@@ -166,7 +168,9 @@ def _exact_values(shown: ShownMeasurand) -> tuple[dict[str, Decimal], list[Decim
     return exact, numbers or list(exact.values())
 
 
-def _assigned_from(centre: Decimal, shown: ShownMeasurand, exact: dict[str, Decimal]) -> float | None:
+def _assigned_from(
+    centre: Decimal, shown: ShownMeasurand, exact: dict[str, Decimal]
+) -> float | None:
     if not (assigned := shown.evaluated.assigned):
         return None
     # A deviation keeps digits that the stored assigned value may be too large to hold.

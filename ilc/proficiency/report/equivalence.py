@@ -40,7 +40,7 @@ def section(measurands: Collection[ShownMeasurand], own_code: str = "") -> Secti
         return Section(title, [])
     text = _(
         "A result’s degree of equivalence is its deviation $d$ from the assigned value, with the "
-        "expanded uncertainty $U$($d$) at $k$\xa0=\xa02. The result is equivalent when that interval "
+        "expanded uncertainty $U$($d$) at $k$\xa0=\xa02. It is equivalent when that interval "
         "takes in zero, as judged by $d$/$U$($d$) to two decimals. Where a result is part of a "
         "mean or a weighted assigned value, $U$($d$) allows for that."
     )
@@ -240,7 +240,8 @@ def own_pairs_table(shown: ShownMeasurand, code: str) -> Table | None:
     ]
     names = {"code": code, "measurand": shown.name}
     key = rich(
-        _("$d$ is code %(code)s’s result less the other’s, with $U$($d$) at $k$\xa0=\xa02."), **names
+        _("$d$ is code %(code)s’s result less the other’s, with $U$($d$) at $k$\xa0=\xa02."),
+        **names,
     )
     return Table(
         _("Code %(code)s against each other code: %(measurand)s") % names,
