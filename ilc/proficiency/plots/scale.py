@@ -153,8 +153,9 @@ class ResultAxis:
             offset = f"{written(self._offset)}\xa0{shown.unit}".strip()
             sentences.append(rich(f"${self._symbol}_0$ = %(offset)s.", offset=offset))
         if self._is_astray and shown.evaluated.assigned:
-            text = _("The assigned value, %(value)s, is off the scale.")
-            sentences.append(text % {"value": shown.with_unit(shown.evaluated.assigned.value)})
+            text = _("The assigned value of %(measurand)s, %(value)s, is off the scale.")
+            value = shown.with_unit(shown.evaluated.assigned.value)
+            sentences.append(text % {"measurand": shown.name, "value": value})
         return sentences
 
 

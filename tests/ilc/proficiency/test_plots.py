@@ -111,7 +111,7 @@ def test_a_gross_outlier_is_clipped_and_does_not_squash_the_rest(method):
     assert heights[-1] - heights[1] > 20
     for each in (figure, plots.kernel_density(shown)):
         assert "Arrowheads: off the scale." in str(each.caption)
-        assert ("1675 g/100 g, is off" in " ".join(str(each.caption).split())) == (method == "mean")
+        assert ("1680\xa0g/100 g, is off the scale" in str(each.caption)) == (method == "mean")
 
 
 def test_a_large_value_is_drawn_as_its_last_digits_and_the_caption_gives_the_rest():
