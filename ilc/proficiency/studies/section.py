@@ -3,12 +3,16 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
+from msgspec.structs import replace
+
 from documents.blocks import Block, Bullets, Paragraph, Section, Text, joined, rich
 from documents.i18n import gettext as _
 from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.studies.outcome import Outcome, fails
 from ilc.proficiency.studies.tables import data_table, homogeneity_table, stability_table
 from ilc.proficiency.wording import study_names
+
+_PRINTED_CELLS = 400  # about a page
 
 
 def _method(has_stability: bool) -> Paragraph:
@@ -40,7 +44,7 @@ def _findings(outcome: Outcome) -> Iterable[str]:
     yield from outcome.cautions()
 
 
-def with_symbols(sentence: str) -> Text:
+def _with_symbols(sentence: str) -> Text:
     """Set σ_pt and s_s as symbols, in a sentence that may hold a user's text."""
     if "$" in sentence:
         return sentence
@@ -65,7 +69,7 @@ def _remarks(
     measurands: Collection[ShownMeasurand], outcomes: Sequence[Outcome]
 ) -> Iterable[tuple[str, Text]]:
     for outcome in outcomes:
-        yield from ((outcome.name, with_symbols(each)) for each in _findings(outcome))
+        yield from ((outcome.name, _with_symbols(each)) for each in _findings(outcome))
     for each in measurands:
         if not each.evaluated.homogeneity:
             yield each.name, _("No study of homogeneity or stability is recorded.")
@@ -75,6 +79,14 @@ def _remarks(
         for study in outcome.studies:
             if study.note:
                 yield outcome.name, f"{study_names()[study.kind]}. {study.note}"
+
+
+def _data(outcomes: Sequence[Outcome]) -> Sequence[Block]:
+    tables = [table for kind in study_names() if (table := data_table(outcomes, kind))]
+    if sum(len(table.rows) * len(table.columns) for table in tables) <= _PRINTED_CELLS:
+        return tables
+    where = Paragraph(_("The results for each item are in the report’s workbook."))
+    return [where, *(replace(table, in_print=False) for table in tables)]
 
 
 def section(measurands: Collection[ShownMeasurand]) -> Section:
@@ -89,6 +101,6 @@ def section(measurands: Collection[ShownMeasurand]) -> Section:
         homogeneity_table(outcomes),
         stability,
         *_bullets(_remarks(measurands, outcomes), len(measurands)),
-        *(data_table(outcomes, kind) for kind in study_names()),
+        *_data(outcomes),
     ]
     return Section(title, [block for block in blocks if block])

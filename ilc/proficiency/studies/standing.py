@@ -28,10 +28,10 @@ def _outcome(
     return Outcome.of(name, planned.unit, inputs, found, is_preliminary)
 
 
-def outcomes_of(round: Round, only: str = "") -> list[Outcome]:
-    """One for each measurand that has a study, or for the one whose id is given."""
+def outcomes_of(round: Round) -> list[Outcome]:
+    """One for each measurand that has a study."""
     plan, scheme = round.plan(), gather_scheme(round, {})
-    studied = {m.measurand: m for m in scheme.measurands if m.studies and only in ("", m.measurand)}
+    studied = {m.measurand: m for m in scheme.measurands if m.studies}
     last = {}
     if studied and (evaluation := round.evaluations.order_by("revision").last()):
         snapshot = evaluation.snapshot()
