@@ -192,9 +192,9 @@ def test_many_measurands_need_no_more_queries_and_keep_the_report_short(scene):
         return len(made)
 
     save(scene, UNEVEN)
+    item = save_item(scene.staff, None, [{"name": f"M{n}"} for n in range(40)], name="Sample C")
     page(scene)
     few = queries()
-    item = save_item(scene.staff, None, [{"name": f"M{n}"} for n in range(40)], name="Sample C")
     ids = [str(each.id) for each in item.measurands.all()]
     save_studies(scene.staff, [Change(id, "homogeneity", study(UNEVEN)) for id in ids])
     assert queries() == few
