@@ -29,7 +29,7 @@ class PlanForm(forms.ModelForm):
         if self.instance.has_measurands:
             self._fit_to_measurands()
         for name, why in actions.fixed_fields(self.instance).items():
-            if name in self.fields:
+            if name in self.fields and name in actions.PLAN_FIELDS:
                 self.fields[name].disabled, self.fields[name].help_text = True, why
 
     def _fit_to_measurands(self) -> None:

@@ -184,7 +184,7 @@ class Round(models.Model):
             return str(_("Items sent out"))
         return str(Stage(stage).label)
 
-    def get_stage_display(self) -> str:
+    def get_stage_display(self) -> str:  # type: ignore[no-redef]
         return self.stage_name(self.stage)
 
     @property

@@ -1,5 +1,6 @@
 from datetime import date
 from functools import partial
+from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -38,7 +39,7 @@ def new_round(request: SignedInRequest, round_id: UUID | None = None) -> HttpRes
     form = NewRoundForm(data, initial=initial, providers=providers, kind=kind)
     if form.is_valid():
         with refusals_on(form):
-            plan = form.cleaned_data | {"kind": kind}
+            plan: dict[str, Any] = form.cleaned_data | {"kind": kind}
             created = actions.create_round(request.user, plan.pop("organiser"), source, **plan)
             messages.success(request, _("The round is created. Laboratories cannot see it yet."))
             return redirect(created)

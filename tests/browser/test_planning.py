@@ -1,0 +1,50 @@
+"""An organiser plans a simultaneous round on two samples, and publishes it."""
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.browser.steps import fill, follow, paste, press, sees, set_up_site
+from tests.processes import Site
+
+
+def check(page):
+    page.set_viewport_size({"width": 375, "height": 800})
+    assert not page.evaluate("document.documentElement.scrollWidth > innerWidth")
+    violations = Axe().run(page).response["violations"]
+    assert not [each["id"] for each in violations if each["impact"] in ("serious", "critical")]
+    page.set_viewport_size({"width": 1280, "height": 900})
+
+
+def test_a_simultaneous_round_is_planned_and_published(tmp_path, new_page):
+    with Site(tmp_path) as site:
+        page = new_page(site.setup_link)
+        set_up_site(page)
+        follow(page, "New round")
+        fill(page, {"Title": "Metals in soil", "Identifier": "S-1", "Description": "Two soils."})
+        page.get_by_label("Simultaneous").check()
+        fill(page, {"Results due": "2040-03-12"})
+        expect(page.get_by_label("Title", exact=True)).to_have_value("Metals in soil")
+        check(page)
+        press(page, "Create the round")
+        follow(page, "Add item")
+        fill(page, {"Name": "Soil A"})
+        rows = [["Lead", "mg/kg", "0,50"], ["Zinc", "mg/kg", "", "", "Median", "Horwitz"]]
+        paste(page.get_by_label("Measurand, row 1", exact=True), rows)
+        check(page)
+        press(page, "Save, and add another like it")
+        sees(page, "Soil A is saved")
+        fill(page, {"Name": "Soil B"})
+        press(page, "Save the item")
+        sees(page, "Soil A, Lead; Soil B, Lead: The figure for σ_pt would go unused")
+        check(page)
+        follow(page, "Change the scoring")
+        page.get_by_label("How σ_pt is set").select_option(label="A fixed value")
+        check(page)
+        press(page, "Save the scoring")
+        follow(page, "Publish")
+        press(page, "Publish")
+        follow(page, "Public announcement")
+        sees(page, "0.50 mg/kg")
+        follow(page, "Catalogue")
+        sees(page, "Soil A (Lead, Zinc); Soil B (Lead, Zinc)")
+        check(page)
