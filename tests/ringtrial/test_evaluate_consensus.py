@@ -121,6 +121,11 @@ def test_a_lower_limit_is_not_halved(evaluate):
     assert content["warnings"][1].endswith("can be halved: G.")
 
 
+def test_a_lone_result_among_replicates_is_pointed_out(evaluate):
+    results = "lab,replicate,value\nA,1,1\nA,2,3\nB,1,5\nB,2,7\nC,1,9\nc,2,11"
+    assert evaluate(results)["warnings"][-1].endswith("others have replicates: C, c.")
+
+
 def test_the_tables_show_limits_verdicts_and_precision(tmp_path, capsys):
     path = tmp_path / "results.csv"
     path.write_text("lab,rep,value\nA,1,1\nA,2,3\nB,1,5\nB,2,7\nC,1,9\nC,2,11\nD,1,<4")

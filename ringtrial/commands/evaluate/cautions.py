@@ -47,6 +47,9 @@ def _of_result(line: Line, choices: Choices) -> Iterator[str]:
     if row.censored:
         share = "half the limit" if choices.censored == "half-limit" else "the limit"
         yield f"Censored results were counted as {share}"
+    # A laboratory's name mistyped in one row shows here.
+    if point.evaluated.precision and row.include and not (row.replicates or row.censored):
+        yield "Not in the precision, having one result where others have replicates"
     if not point.evaluated.assigned:
         return
     if scored.part == "no-uncertainty":
