@@ -23,7 +23,14 @@ from ilc.follow_up import cmc, files, note_content, notes, record
 from ilc.follow_up.models import NOTE_TEXTS, IndividualReport, NoteVersion
 from ilc.follow_up.scores import AgainstCmc, OwnScore, coded, individual_reports, own_scores
 from ilc.pages import ReasonForm
+from ilc.proficiency.follow_up.own import own_part
+from ilc.proficiency.report.scores_api import (
+    PrintedMeasurandSerializer,
+    PrintedResultSerializer,
+    printed_measurands,
+)
 from ilc.reports.models import Report
+from ilc.rounds.models import WITH_POINTS
 from ilc.rounds.plan import MAX_POINTS
 from metrology.rounding import round_half_away, round_up
 from metrology.scores import Power, Verdict, as_printed
@@ -74,6 +81,13 @@ class OwnScoreSerializer(Output):
     U_against_cmc = Choice(get_args(AgainstCmc), allow_null=True)
 
 
+class OwnResultSerializer(Output):
+    """In a round with measurands, rounded as the report prints it."""
+
+    measurand = PrintedMeasurandSerializer()
+    result = PrintedResultSerializer()
+
+
 class IndividualReportSerializer(Output):
     identifier = serializers.CharField()
     certificate_identifier = serializers.CharField(allow_null=True, help_text="If there is one.")
@@ -87,16 +101,24 @@ class IndividualReportSerializer(Output):
 class IndividualScoresSerializer(Output):
     individual_report = IndividualReportSerializer()
     calibration_date = Day(allow_null=True)
-    scores = OwnScoreSerializer(many=True)
+    scores = OwnScoreSerializer(many=True, help_text="In a round with points.")
+    results = OwnResultSerializer(many=True, help_text="In a round with measurands.")
 
 
-class PastScoreSerializer(OwnScoreSerializer):
+class _FromReport(Output):
     round = serializers.UUIDField()
     title = serializers.CharField()
     provider = serializers.CharField()
     report = serializers.UUIDField()
     report_identifier = serializers.CharField()
+
+
+class PastScoreSerializer(OwnScoreSerializer, _FromReport):
     calibration_date = Day(allow_null=True)
+
+
+class PastResultSerializer(OwnResultSerializer, _FromReport):
+    issued = Day(help_text="The report's date.")
 
 
 class NoteEditSerializer(Input, serializers.ModelSerializer):
@@ -116,6 +138,9 @@ class NoteVersionSerializer(Output, serializers.ModelSerializer):
 class CorrectiveActionSerializer(Output):
     status = Choice(["none", "open", "closed"])
     unsatisfactory = OwnScoreSerializer(many=True, help_text="In the newest final report.")
+    results = OwnResultSerializer(
+        many=True, help_text="Its unsatisfactory and questionable results for measurands."
+    )
     amendments = serializers.ListField(child=serializers.CharField(), help_text="Of verdicts.")
     versions = NoteVersionSerializer(many=True, help_text="The last is the current one.")
 
@@ -136,7 +161,7 @@ def _cmc(access: Access, participation: Participation) -> dict[str, object]:
     }
 
 
-@on_round(SEE_SUBMISSIONS, _ENROLLED, gives=CmcSerializer)
+@on_round(SEE_SUBMISSIONS, _ENROLLED, kinds=WITH_POINTS, gives=CmcSerializer)
 def read_cmc(access: Access, participation: Participation) -> dict[str, object]:
     """Read the CMC that a laboratory has stated at each point.
 
@@ -145,7 +170,9 @@ def read_cmc(access: Access, participation: Participation) -> dict[str, object]:
     return _cmc(access, participation)
 
 
-@on_round(SEE_SUBMISSIONS, _ENROLLED, takes=NewCmcSerializer, gives=CmcSerializer)
+@on_round(
+    SEE_SUBMISSIONS, _ENROLLED, kinds=WITH_POINTS, takes=NewCmcSerializer, gives=CmcSerializer
+)
 def state_cmc(access: Access, participation: Participation, body: Any) -> dict[str, object]:
     """Replace a laboratory's CMCs.
 
@@ -179,6 +206,13 @@ def _printed(each: OwnScore) -> dict[str, object]:
     }
 
 
+def _printed_results(individual: IndividualReport) -> list[dict[str, Any]]:
+    code = individual.addressee.code
+    printed: Any = printed_measurands(own_part(individual.snapshot.evaluation, code), {code})
+    measurands = {each["id"]: each for each in printed["measurands"]}
+    return [{"measurand": measurands[r["measurand"]], "result": r} for r in printed["results"]]
+
+
 def _individual(access: Access, participation: Participation, report: Report) -> IndividualReport:
     return get_object_or_404(individual_reports(access), participation=participation, report=report)
 
@@ -203,6 +237,7 @@ def read_individual_report(access: Access, **ids: Any) -> dict[str, object]:
         "individual_report": individual,
         "calibration_date": coded(individual).day,
         "scores": [*map(_printed, own_scores(individual))],
+        "results": _printed_results(individual),
     }
 
 
@@ -229,6 +264,12 @@ def _note(participation: Participation) -> dict[str, object]:
     return {
         "status": "none" if not versions else "closed" if versions[-1].is_closed else "open",
         "unsatisfactory": [_printed(s) for f in finals[-1:] for s in own_scores(f) if s.failed],
+        "results": [
+            each
+            for final in finals[-1:]
+            for each in _printed_results(final)
+            if each["result"]["verdict"] in ("questionable", "unsatisfactory")
+        ],
         "amendments": note_content.amendments(finals),
         "versions": versions,
     }
@@ -265,22 +306,45 @@ def _member(request: Any, organisation_id: UUID) -> Arguments:
     return {"laboratory": own_organisation(request.user, organisation_id)}
 
 
+def _from_report(round: record.ScoredRound) -> dict[str, object]:
+    report = round.individual.report
+    return {
+        "round": report.round_id,
+        "title": round.title,
+        "provider": round.individual.snapshot.provider.name,
+        "report": report.id,
+        "report_identifier": report.identifier,
+    }
+
+
 @operation(_member, gives=PastScoreSerializer, paged=True, filters=ScoresQuery)
 def list_past_scores(laboratory: Organisation, filters: Any) -> list[dict[str, object]]:
-    """List your laboratory's scores in the final reports that stand, oldest round first."""
+    """List your laboratory's scores in the final reports that stand, oldest round first.
+
+    These are of calibration rounds. Rounds with measurands have their own list.
+    """
     return [
-        {
-            **_printed(each),
-            "round": round.individual.report.round_id,
-            "title": round.title,
-            "provider": round.individual.snapshot.provider.name,
-            "report": round.individual.report_id,
-            "report_identifier": round.individual.report.identifier,
-            "calibration_date": round.measured,
-        }
+        {**_printed(each), **_from_report(round), "calibration_date": round.measured}
         for round in record.narrowed(record.record_of(laboratory), filters.get("quantity", ""))
         for each in round.scores
     ]
+
+
+@operation(_member, gives=PastResultSerializer, paged=True, filters=ScoresQuery)
+def list_past_measurand_scores(laboratory: Organisation, filters: Any) -> list[dict[str, object]]:
+    """List your laboratory's scores in rounds with measurands, oldest round first.
+
+    From the final reports that stand. `?quantity=` takes a measurand's name, without its item's.
+    """
+    rows = []
+    for round in record.narrowed(record.record_of(laboratory), filters.get("quantity", "")):
+        ids, about = {each.shown.id for each in round.results}, _from_report(round)
+        rows += [
+            {**each, **about, "issued": round.day}
+            for each in _printed_results(round.individual)
+            if each["measurand"]["id"] in ids
+        ]
+    return rows
 
 
 @operation(_member, gives=PDF, filters=QuantityQuery)

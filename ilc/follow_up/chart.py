@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 from matplotlib.axes import Axes
@@ -20,26 +21,41 @@ _LONGEST_LABEL = 22
 Slot = tuple[str, Sequence[OwnScore]]
 
 
-def _style(each: OwnScore, En: float) -> tuple[str, str, str]:
-    """The marker, its colour and its filling."""
+class Spot(NamedTuple):
+    y: float
+    marker: str
+    colour: str
+    filling: str
+
+
+def _spot(each: OwnScore) -> Spot:
+    En = float(as_printed(each.score.En))
     if each.failed:
-        return "^" if En > _REACH else "v" if En < -_REACH else "x", ALERT, ALERT
-    return "o", INK, "white" if each.score.power == "weak" else INK
+        return Spot(En, "^" if En > _REACH else "v" if En < -_REACH else "x", ALERT, ALERT)
+    return Spot(En, "o", INK, "white" if each.score.power == "weak" else INK)
 
 
-def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Figure:
+def spots_figure(
+    slots: Sequence[tuple[str, Sequence[Spot]]],
+    limits: Sequence[int],
+    reach: float,
+    width: int,
+    **words: Any,
+) -> Figure:
+    """The first limit bounds the band, and any other is a line. `words` go to `plot`."""
     spots: dict[tuple[str, str, str], list[tuple[float, float]]] = {}
     pitch = (width - 40) / len(slots)
     for x, (_label, scores) in enumerate(slots):
         spread = min(0.6, 9 * len(scores) / pitch)
         for i, each in enumerate(scores):
-            En = float(as_printed(each.score.En))
-            spot = x + spread * ((i + 0.5) / len(scores) - 0.5), min(max(En, -_REACH), _REACH)
-            spots.setdefault(_style(each, En), []).append(spot)
-    top = 1.1 * max(1.4, *(abs(y) for run in spots.values() for _x, y in run))
+            spot = x + spread * ((i + 0.5) / len(scores) - 0.5), min(max(each.y, -reach), reach)
+            spots.setdefault(each[1:], []).append(spot)
+    top = 1.1 * max(limits[-1] + 0.4, *(abs(y) for run in spots.values() for _x, y in run))
 
     def draw(axes: Axes) -> None:
-        axes.axhspan(-1, 1, color=BAND, alpha=0.2, linewidth=0)
+        axes.axhspan(-limits[0], limits[0], color=BAND, alpha=0.2, linewidth=0)
+        for limit in limits[1:]:
+            axes.hlines([-limit, limit], -0.5, len(slots) - 0.5, color=ALERT, linewidth=0.7)
         axes.axhline(0, color=ACCENT, linewidth=0.8)
         between = [x + 0.5 for x in range(len(slots) - 1)] if pitch > 8 else []
         axes.vlines(between, -top, top, color="white", linewidth=1.2, zorder=1.7)
@@ -49,26 +65,30 @@ def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Fig
 
     labels = [t if len(t) <= _LONGEST_LABEL else t[: _LONGEST_LABEL - 1] + "…" for t, _s in slots]
     step = math.ceil((CHARACTER * max(map(len, labels)) + 4) / pitch)
-    markers = {marker for marker, _colour, _filling in spots}
-    key: list[Text] = [
-        rich(_("Band: $E_n$ from −1 to 1.")),
-        _("Rings: passes of weak power.") if ("o", INK, "white") in spots else "",
-        _("Crosses: unsatisfactory.") if "x" in markers else "",
-        _("Triangles: unsatisfactory, and off the scale.") if markers & {"^", "v"} else "",
-    ]
-    scores = [each for _label, run in slots for each in run]
-    alt = _("Plot of the laboratory’s En scores. Unsatisfactory: %(failed)d of %(all)d.")
     return plot(
         draw,
-        caption=joined([title, *key]),
-        alt=alt % {"failed": sum(each.failed for each in scores), "all": len(scores)},
-        x_label=x_label,
-        y_label="Eₙ",
         x_range=(-0.5, len(slots) - 0.5),
         y_range=(-top, top),
         x_ticks={x: labels[x] for x in range(step // 2, len(slots), step)},
         width=width,
+        **words,
     )
+
+
+def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Figure:
+    spots = [(label, [*map(_spot, scores)]) for label, scores in slots]
+    looks = {each for _label, run in spots for spot in run for each in (spot.marker, spot.filling)}
+    key: list[Text] = [
+        rich(_("Band: $E_n$ from −1 to 1.")),
+        _("Rings: passes of weak power.") if "white" in looks else "",
+        _("Crosses: unsatisfactory.") if "x" in looks else "",
+        _("Triangles: unsatisfactory, and off the scale.") if looks & {"^", "v"} else "",
+    ]
+    scores = [each for _label, run in slots for each in run]
+    alt = _("Plot of the laboratory’s En scores. Unsatisfactory: %(failed)d of %(all)d.")
+    alt %= {"failed": sum(each.failed for each in scores), "all": len(scores)}
+    words = {"caption": joined([title, *key]), "alt": alt, "x_label": x_label, "y_label": "Eₙ"}
+    return spots_figure(spots, [1], _REACH, width, **words)
 
 
 def points_figure(evaluation: Snapshot, scores: Sequence[OwnScore]) -> Figure:

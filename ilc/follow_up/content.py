@@ -166,19 +166,23 @@ def _cautions(individual: IndividualReport) -> list[Block]:
     snapshot, laboratory = individual.snapshot, coded(individual)
     texts = []
     if snapshot.evaluation.provisional:
-        texts.append(_("A reference calibration is still missing, so scores may change."))
+        text = _("A reference calibration is still missing, so scores may change.")
+        is_calibration = not snapshot.evaluation.measurands
+        texts.append(text if is_calibration else _("The scores are provisional, and may change."))
     if laboratory.standing != "reported":
         texts.append(_("Your laboratory has no scores (%(why)s).") % {"why": absence(laboratory)})
     return [Note(_("Please note"), [*map(Paragraph, texts)], warning=True)] if texts else []
 
 
-def individual_report(individual: IndividualReport) -> Document:
-    snapshot, addressee, scores = individual.snapshot, individual.addressee, own_scores(individual)
-    is_final, has_reported = snapshot.status == "final", coded(individual).standing == "reported"
-    confidential = _(
-        "This report is confidential: it ties your laboratory to its code. The common report "
-        "describes the round, its reference calibrations and the other results."
-    )
+def report_from(
+    individual: IndividualReport,
+    particulars: list[tuple[str, object]],
+    on_common_report: str,
+    sections: list[Section],
+) -> Document:
+    snapshot, addressee = individual.snapshot, individual.addressee
+    is_final = snapshot.status == "final"
+    confidential = _("This report is confidential: it ties your laboratory to its code.")
     return Document(
         **letterhead(snapshot),
         issued_at=snapshot.issued_at,
@@ -193,29 +197,50 @@ def individual_report(individual: IndividualReport) -> Document:
                 (_("Belongs to"), _basis(individual)),
                 (_("Laboratory"), addressee.laboratory.name),
                 (_("Code"), addressee.code),
-                *_particulars(individual, scores),
+                *particulars,
                 (_("Authorised by") if is_final else _("Issued by"), snapshot.authorised_by),
                 (_("Check this PDF at"), snapshot.check_url),
             ),
-            Paragraph(confidential),
+            Paragraph(f"{confidential} {on_common_report}"),
             *_cautions(individual),
             *_about_the_data(snapshot),
         ],
-        sections=numbered(_findings(individual, scores) if has_reported else []),
+        sections=numbered(sections),
         end_mark=_("End of report %(identifier)s") % {"identifier": individual.identifier},
     )
 
 
+def individual_report(individual: IndividualReport) -> Document:
+    scores, has_reported = own_scores(individual), coded(individual).standing == "reported"
+    return report_from(
+        individual,
+        _particulars(individual, scores),
+        _(
+            "The common report describes the round, its reference calibrations and the other "
+            "results."
+        ),
+        _findings(individual, scores) if has_reported else [],
+    )
+
+
 def certificate(individual: IndividualReport) -> Document:
+    scores = own_scores(individual)
+    meaning: list[Text] = on_verdicts(scores)
+    meaning += on_cmc(scores, coded(individual).is_cmc) if any(s.cmc for s in scores) else []
+    findings: list[Block] = [_results(individual, scores), Bullets(meaning)]
+    return certificate_from(individual, _particulars(individual, scores), findings)
+
+
+def certificate_from(
+    individual: IndividualReport, particulars: list[tuple[str, object]], findings: list[Block]
+) -> Document:
     """For an individual report that `has_certificate`. It never names the code."""
-    snapshot, scores = individual.snapshot, own_scores(individual)
+    snapshot = individual.snapshot
     laboratory, identifier = individual.addressee.laboratory, individual.certificate_identifier
     assert identifier
     title = snapshot.evaluation.inputs.plan.title
     attested = _("took part in the interlaboratory comparison “%(title)s”, with the results below.")
     where = one_line(laboratory.address, laboratory.country)
-    meaning: list[Text] = on_verdicts(scores)
-    meaning += on_cmc(scores, coded(individual).is_cmc) if any(s.cmc for s in scores) else []
     return Document(
         **letterhead(snapshot),
         issued_at=snapshot.issued_at,
@@ -229,9 +254,8 @@ def certificate(individual: IndividualReport) -> Document:
                 laboratory.name,
                 [*paragraphs(where), Paragraph(attested % {"title": title})],
             ),
-            facts(*_particulars(individual, scores)),
-            _results(individual, scores),
-            Bullets(meaning),
+            facts(*particulars),
+            *findings,
             *_about_the_data(snapshot),
             facts(
                 (_("Based on"), _basis(individual)),

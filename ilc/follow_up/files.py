@@ -11,6 +11,7 @@ from documents.models import StoredFile, file_stem
 from documents.pdf import render_pdf
 from ilc.follow_up import content
 from ilc.follow_up.models import IndividualReport
+from ilc.proficiency.follow_up import content as proficiency
 from ilc.reports.models import Report
 
 Kind = Literal["individual_report", "certificate"]
@@ -19,13 +20,14 @@ _FIELDS: dict[Kind, str] = {"individual_report": "pdf", "certificate": "certific
 
 
 def document_of(individual: IndividualReport, kind: Kind) -> Document:
+    author = proficiency if individual.snapshot.evaluation.measurands else content
     if kind == "individual_report":
-        return content.individual_report(individual)
+        return author.individual_report(individual)
     if individual.report.kind != Report.Kind.FINAL:
         raise ValidationError(_("The certificate of participation comes with the final report."))
     if not individual.has_certificate:
         raise ValidationError(_("There is no certificate, since no result was scored."))
-    return content.certificate(individual)
+    return author.certificate(individual)
 
 
 def pdf_of(individual: IndividualReport, kind: Kind) -> StoredFile:

@@ -6,9 +6,10 @@ from accounts.models import Organisation
 from ilc.access import enrolled
 from ilc.follow_up.cmc import cmc_of
 from ilc.follow_up.models import Addressee, IndividualReport
-from ilc.follow_up.notes import open_note
+from ilc.follow_up.notes import call_for_note, open_note
+from ilc.proficiency.follow_up.own import failures, verdicts_by_code
 from ilc.reports.models import Report
-from ilc.reports.snapshot import Party
+from ilc.reports.snapshot import Party, ReportSnapshot
 
 
 def _party(laboratory: Organisation) -> Party:
@@ -20,10 +21,20 @@ def _party(laboratory: Organisation) -> Party:
     )
 
 
+def _newly_failed(report: Report, snapshot: ReportSnapshot) -> set[str]:
+    """The codes that fail on a measurand, and did not in the last final report."""
+    failed = failures(snapshot.evaluation)
+    earlier = report.round.reports.filter(kind=Report.Kind.FINAL).exclude(id=report.id)
+    if failed and (last := earlier.last()):
+        failed -= failures(last.snapshot().evaluation)
+    return {code for code, _measurand in failed}
+
+
 def follow_up(report: Report) -> None:
     snapshot, is_final = report.snapshot(), report.kind == Report.Kind.FINAL
     scores = snapshot.evaluation.scores
-    scored = {score.code for score in scores}
+    verdicts = verdicts_by_code(snapshot.evaluation)
+    scored = {score.code for score in scores} | set(verdicts)
     failed = {score.code for score in scores if score.verdict == "unsatisfactory"}
     participations = enrolled().filter(round=report.round_id).select_related("laboratory")
     individuals = IndividualReport.objects.bulk_create(
@@ -32,12 +43,20 @@ def follow_up(report: Report) -> None:
             participation=each,
             has_certificate=is_final and each.code in scored,
             stored_addressee=msgspec.json.encode(
-                Addressee(laboratory=_party(each.laboratory), code=each.code, cmc=cmc_of(each))
+                Addressee(
+                    laboratory=_party(each.laboratory),
+                    code=each.code,
+                    cmc=cmc_of(each),
+                    verdicts=dict(verdicts.get(each.code, {})),
+                )
             ).decode(),
         )
         for each in participations.prefetch_related("cmcs__point")
     )
+    newly_failed = _newly_failed(report, snapshot) if is_final else set()
     for individual in individuals:
+        if individual.participation.code in newly_failed:
+            call_for_note(individual)
         if is_final and individual.participation.code in failed:
             individual.snapshot = snapshot
             open_note(individual)

@@ -43,6 +43,7 @@ class Addressee(msgspec.Struct, frozen=True, kw_only=True):
     laboratory: Party
     code: str
     cmc: dict[str, Decimal] = {}  # by point
+    verdicts: dict[str, int] = {}  # how many measurands got each, to spare lists the snapshot
 
 
 class IndividualReport(models.Model):

@@ -1,6 +1,7 @@
 """What a corrective-action note says, for its page and its PDF."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.http import FileResponse
@@ -26,28 +27,52 @@ from ilc.follow_up.models import NOTE_TEXTS, IndividualReport, NoteVersion
 from ilc.follow_up.notes import failed_points, finals_of
 from ilc.follow_up.record import brief_table
 from ilc.follow_up.scores import own_scores
+from ilc.proficiency.follow_up import tables
+from ilc.proficiency.follow_up.own import own_results
+from ilc.proficiency.wording import grade_names
+
+
+class _Verdict(NamedTuple):
+    subject: str
+    word: str
+    is_signal: bool
+
+
+def _verdicts(individual: IndividualReport) -> dict[str, _Verdict]:
+    """By the id of the point or measurand."""
+    points = {
+        each.point.planned.id: _Verdict(
+            each.point.name, verdict_name(each.score.verdict), each.failed
+        )
+        for each in own_scores(individual)
+    }
+    return points | {
+        each.shown.id: _Verdict(each.shown.name, grade_names()[each.score.verdict], each.is_signal)
+        for each in own_results(individual)
+        if each.score.verdict
+    }
 
 
 def amendments(finals: list[IndividualReport]) -> list[str]:
-    """Say where an amended report has given or taken back an unsatisfactory verdict."""
-    sentences = []
+    """Say where an amended report has given or taken back a verdict other than satisfactory."""
+    sentences, unscored = [], _Verdict("", _("not scored"), False)
+    text = _("%(report)s changed the verdict at %(point)s from %(was)s to %(now)s.")
     for old, new in pairwise(finals):
-        before, after = ({s.point.planned.id: s for s in own_scores(each)} for each in (old, new))
-        changed = failed_points(old) ^ failed_points(new)
+        before, after = _verdicts(old), _verdicts(new)
         for id, each in (before | after).items():
-            if id in changed:
-                was, now = (
-                    verdict_name(scores[id].score.verdict) if id in scores else _("not scored")
-                    for scores in (before, after)
-                )
-                text = _("%(report)s changed the verdict at %(point)s from %(was)s to %(now)s.")
-                values = {"report": new.report, "point": each.point.name, "was": was, "now": now}
-                sentences.append(text % values)
+            was, now = before.get(id, unscored), after.get(id, unscored)
+            if was.word != now.word and (was.is_signal or now.is_signal):
+                words = {"point": each.subject, "was": was.word, "now": now.word}
+                sentences.append(text % {"report": new.report, **words})
     return sentences
 
 
 def concerned(finals: list[IndividualReport]) -> Table | None:
-    """Each result that any final report found unsatisfactory, as each of them scored it."""
+    """Each result that any final report found wanting, as each of them scored it."""
+    issues = [(str(each.report), own_results(each)) for each in finals]
+    if ids := {each.shown.id for _name, results in issues for each in results if each.is_signal}:
+        kept = [(name, [r for r in results if r.shown.id in ids]) for name, results in issues]
+        return tables.brief_table(_("The results concerned"), kept)
     points = set().union(*map(failed_points, finals))
     groups = [
         (str(each.report), [s for s in own_scores(each) if s.point.planned.id in points])

@@ -10,6 +10,7 @@ from ilc.access import COMMENT, Access
 from ilc.enrolment.models import Participation
 from ilc.follow_up.models import NOTE_TEXTS, IndividualReport, NoteVersion
 from ilc.follow_up.scores import own_scores
+from ilc.proficiency.follow_up.own import own_results
 from ilc.reports.models import Report
 
 OWN_NOTE = COMMENT  # participants alone: the provider's staff never read a note
@@ -23,7 +24,9 @@ def finals_of(participation: Participation) -> list[IndividualReport]:
 
 
 def failed_points(individual: IndividualReport) -> set[str]:
-    return {each.point.planned.id for each in own_scores(individual) if each.failed}
+    """The ids of the points, or of the measurands."""
+    points = {each.point.planned.id for each in own_scores(individual) if each.failed}
+    return points | {each.shown.id for each in own_results(individual) if each.failed}
 
 
 def current_note(participation: Participation) -> NoteVersion:
@@ -41,11 +44,15 @@ def _add_version(note: NoteVersion, **changes: Any) -> NoteVersion:
 
 
 def open_note(individual: IndividualReport) -> None:
-    """Open the note for a final report's new fails. What it already says is kept."""
+    """Open the note for a final report's new fails."""
+    earlier = [each for each in finals_of(individual.participation) if each != individual]
+    if failed_points(individual) - (failed_points(earlier[-1]) if earlier else set()):
+        call_for_note(individual)
+
+
+def call_for_note(individual: IndividualReport) -> None:
+    """Open the note, and tell the laboratory. What the note already says is kept."""
     participation, report = individual.participation, individual.report
-    earlier = [each for each in finals_of(participation) if each != individual]
-    if not failed_points(individual) - (failed_points(earlier[-1]) if earlier else set()):
-        return
     note = current_note(participation)
     if note.is_closed or not note.version:
         _add_version(note, is_closed=False, by=str(report))

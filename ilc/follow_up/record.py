@@ -1,7 +1,7 @@
 """A laboratory's record: its scores over all its rounds, of all providers."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
@@ -34,6 +34,8 @@ from ilc.follow_up.chart import rounds_figure
 from ilc.follow_up.content import cmc_cells, cmc_columns, facts, one_line, own_export
 from ilc.follow_up.models import IndividualReport
 from ilc.follow_up.scores import OwnScore, coded, own_scores
+from ilc.proficiency.follow_up import chart, tables
+from ilc.proficiency.follow_up.own import OwnResult, own_part, own_results
 from metrology.rounding import round_up
 from metrology.scores import as_printed
 
@@ -41,6 +43,7 @@ from metrology.scores import as_printed
 class ScoredRound(NamedTuple):
     individual: IndividualReport
     scores: list[OwnScore]
+    results: Sequence[OwnResult] = ()  # a round with measurands has these instead
 
     @property
     def measured(self) -> date | None:
@@ -58,12 +61,23 @@ class ScoredRound(NamedTuple):
         return self.individual.snapshot.evaluation.inputs.plan.title
 
 
+def _scored_round(individual: IndividualReport) -> ScoredRound:
+    snapshot = individual.snapshot
+    if not snapshot.evaluation.measurands:
+        return ScoredRound(individual, own_scores(individual))
+    # Many rounds of a thousand laboratories would not fit in memory at once.
+    evaluation = own_part(snapshot.evaluation, individual.addressee.code)
+    individual.snapshot = replace(snapshot, evaluation=evaluation, laboratories=[])
+    del individual.report.stored_snapshot
+    return ScoredRound(individual, [], [r for r in own_results(individual) if r.score.verdict])
+
+
 def record_of(laboratory: Organisation) -> list[ScoredRound]:
     """From the final reports that still stand, oldest round first."""
     standing = IndividualReport.objects.filter(
         participation__laboratory=laboratory, has_certificate=True, report__superseded=False
     )
-    rounds = [ScoredRound(each, own_scores(each)) for each in standing.select_related("report")]
+    rounds = map(_scored_round, standing.select_related("report").defer("report__stored_snapshot"))
     return sorted(rounds, key=lambda each: each.day)
 
 
@@ -74,17 +88,19 @@ def _key(quantity: str) -> str:
 def quantities(rounds: list[ScoredRound]) -> list[str]:
     """Providers capitalise differently, so letter case makes no new quantity."""
     names = [each.point.planned.quantity for round in rounds for each in round.scores]
+    names += [each.quantity for round in rounds for each in round.results]
     return sorted({_key(name): name for name in names}.values(), key=_key)
 
 
 def narrowed(rounds: list[ScoredRound], quantity: str) -> list[ScoredRound]:
     if not quantity:
         return rounds
-    kept = [
-        ScoredRound(individual, matching)
-        for individual, scores in rounds
-        if (matching := [s for s in scores if _key(s.point.planned.quantity) == _key(quantity)])
-    ]
+    key, kept = _key(quantity), []
+    for round in rounds:
+        scores = [each for each in round.scores if _key(each.point.planned.quantity) == key]
+        results = [each for each in round.results if _key(each.quantity) == key]
+        if scores or results:
+            kept.append(ScoredRound(round.individual, scores, results))
     if not kept:
         text = _("Your laboratory has no scores for %(quantity)s.") % {"quantity": quoted(quantity)}
         raise ValidationError({"quantity": text})
@@ -146,15 +162,35 @@ def _flat_table(rounds: list[ScoredRound]) -> Table:
     return Table(_("Every score"), columns, rows, sheet=_("Scores"))
 
 
-def overview(rounds: list[ScoredRound]) -> list[Block]:
-    """The table and its chart."""
-    titles, groups = Counter(round.title for round in rounds), []
+def _flat_tables(rounds: list[ScoredRound]) -> list[Block]:
+    about = []
     for round in rounds:
+        snapshot = round.individual.snapshot
+        words = [str(round.day), snapshot.provider.name, round.title, snapshot.identifier]
+        about.append((words, round.results))
+    headings = [_("Issued"), _("Provider"), _("Round"), _("Report")]
+    return [t for t in (_flat_table(rounds), tables.flat_table(headings, about)) if t.rows]
+
+
+def overview(rounds: list[ScoredRound]) -> list[Block]:
+    """The tables and their charts. Calibrations stand apart from measurands."""
+    titles = Counter(round.title for round in rounds)
+
+    def heading(round: ScoredRound) -> str:
         which = f" ({round.individual.report.identifier})" if titles[round.title] > 1 else ""
-        groups.append((f"{round.day:%Y-%m} {round.title}{which}", round.scores))
-    weak = _("A pass of weak power does not confirm the reported uncertainty.")
-    table = replace(brief_table(_("Scores by round"), groups), notes=[weak])
-    return [Pair(table, rounds_figure([(f"{r.day:%Y-%m}", r.scores) for r in rounds]))]
+        return f"{round.day:%Y-%m} {round.title}{which}"
+
+    blocks: list[Block] = []
+    if some := [round for round in rounds if round.scores]:
+        weak = _("A pass of weak power does not confirm the reported uncertainty.")
+        table = brief_table(_("Scores by round"), [(heading(r), r.scores) for r in some])
+        figure = rounds_figure([(f"{r.day:%Y-%m}", r.scores) for r in some])
+        blocks.append(Pair(replace(table, notes=[weak]), figure))
+    if some := [round for round in rounds if round.results]:
+        blocks += chart.by_round([(f"{r.day:%Y-%m}", r.results) for r in some])
+        groups = [(heading(r), r.results) for r in some]
+        blocks.append(tables.brief_table(_("Scores by round and measurand"), groups))
+    return blocks
 
 
 def _sources(rounds: list[ScoredRound]) -> Table:
@@ -180,6 +216,9 @@ def export(laboratory: Organisation, quantity: str, format: Literal["pdf", "xlsx
     if not (rounds := narrowed(record_of(laboratory), quantity)):
         raise ValidationError(_("No final report holds scores of your laboratory yet."))
     now, scores = timezone.now(), [each for round in rounds for each in round.scores]
+    results = [each for round in rounds for each in round.results]
+    verdicts = Counter(each.score.verdict for each in results)
+    verdicts.update(each.score.verdict for each in scores)
     about: list[Block] = [
         Paragraph(f"{round.title}: {note}")
         for round in rounds
@@ -199,11 +238,12 @@ def export(laboratory: Organisation, quantity: str, format: Literal["pdf", "xlsx
                 (_("Selection"), _("One quantity only") if quantity else _("All quantities")),
                 (_("Quantity"), ", ".join(quantities(rounds))),
                 (_("Rounds"), len(rounds)),
-                (_("Scores"), len(scores)),
-                (_("Unsatisfactory"), str(sum(each.failed for each in scores))),
+                (_("Scores"), verdicts.total()),
+                (_("Questionable"), results and str(verdicts["questionable"])),
+                (_("Unsatisfactory"), str(verdicts["unsatisfactory"])),
             ),
             own_export(),
-            *([*overview(rounds), _sources(rounds)] if format == "pdf" else [_flat_table(rounds)]),
+            *([*overview(rounds), _sources(rounds)] if format == "pdf" else _flat_tables(rounds)),
             *([Note(_("About the data"), about)] if about else []),
         ],
     )

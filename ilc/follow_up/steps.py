@@ -3,26 +3,44 @@
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from ilc.access import Access
 from ilc.enrolment.models import Participation
 from ilc.follow_up.cmc import cmc_of, why_fixed
+from ilc.follow_up.models import IndividualReport
 from ilc.follow_up.scores import individual_reports
 from ilc.next_step import Step
+from ilc.proficiency.follow_up.own import in_words
+
+
+def _on_verdicts(individual: IndividualReport) -> str:
+    verdicts = individual.addressee.verdicts
+    return " " + _("Your results: %(counts)s.") % {"counts": in_words(verdicts)} if verdicts else ""
 
 
 def _steps(access: Access, own: Participation) -> Iterator[Step]:
     round, note = access.round, own.note_versions.last()
+    individual = individual_reports(access).filter(participation=own).last()
     if note and not note.is_closed:
         text = _("Your corrective action is open. Record the cause, the action and its effect.")
         yield Step(round, text, _("Open the note"), "corrective-action", (own.id,))
-    if individual := individual_reports(access).filter(participation=own).last():
+    if individual:
         text = _("Your individual report is ready.")
         if individual.has_certificate:
             text = _("Your individual report and certificate of participation are ready.")
         ids = own.id, individual.report_id
+        text += _on_verdicts(individual)
         yield Step(round, text, _("Read your report"), "individual-report", ids, waiting=True)
-    elif own.is_active and not why_fixed(access, own):
+        doubtful = individual.addressee.verdicts.get("questionable")
+        if doubtful and individual.has_certificate and not note:
+            text = ngettext(
+                "%(count)d result is questionable. You can record your review in a note.",
+                "%(count)d results are questionable. You can record your review in a note.",
+                doubtful,
+            ) % {"count": doubtful}
+            yield Step(round, text, _("Start a note"), "corrective-action", (own.id,), waiting=True)
+    elif own.is_active and not round.has_measurands and not why_fixed(access, own):
         last = own.submissions.last()
         if last and not last.is_cmc and not cmc_of(own):
             text = _("If you state your CMC, your individual report compares your U with it.")

@@ -61,6 +61,7 @@ site_pages: list[URLPattern] = [
 
 site_api: list[URLPattern] = [
     route(_SCORES + "/", "scores", get=api.list_past_scores),
+    route(_SCORES + "/measurands/", "measurand-scores", get=api.list_past_measurand_scores),
     route(_SCORES + ".pdf", "scores-pdf", get=api.download_past_scores),
     route(_SCORES + ".xlsx", "scores-workbook", get=api.download_past_scores_table),
 ]

@@ -17,6 +17,9 @@ from ilc.follow_up.cmc import cmc_of, state_cmc, why_fixed
 from ilc.follow_up.forms import CmcForm, NoteForm
 from ilc.follow_up.scores import individual_reports
 from ilc.pages import page, round_view
+from ilc.proficiency.follow_up.own import in_words
+from ilc.proficiency.wording import grade_names
+from ilc.rounds.models import WITH_POINTS
 
 
 def _refused(request: HttpRequest, refusal: ValidationError, *back: Any) -> HttpResponse:
@@ -27,10 +30,14 @@ def _refused(request: HttpRequest, refusal: ValidationError, *back: Any) -> Http
 @round_view(SEE_SUBMISSIONS)
 def follow_up(request: HttpRequest, access: Access) -> HttpResponse:
     newest = {each.participation_id: each for each in individual_reports(access)}
+    verdicts = {id: each.addressee.verdicts for id, each in newest.items()}
     laboratories = [
         {
             "own": each,
             "individual": newest.get(each.id),
+            "counts": [verdicts.get(each.id, {}).get(grade, 0) for grade in grade_names()],
+            "outcome": in_words(verdicts.get(each.id, {})),
+            "questionable": verdicts.get(each.id, {}).get("questionable"),
             "stated": len(cmc_of(each)),
             "note": each.note_versions.last() if each in access.own else None,
             "may_write": each in access.own and bool(notes.finals_of(each)),
@@ -38,10 +45,11 @@ def follow_up(request: HttpRequest, access: Access) -> HttpResponse:
         for each in access.participations().exclude(code="").prefetch_related("cmcs__point")
     ]
     template = "follow_up/laboratories" if access.is_staff else "follow_up/own"
-    return page(request, access, template, laboratories=laboratories)
+    totals = [sum(each.get(grade, 0) for each in verdicts.values()) for grade in grade_names()]
+    return page(request, access, template, laboratories=laboratories, totals=totals)
 
 
-@round_view(SEE_SUBMISSIONS)
+@round_view(SEE_SUBMISSIONS, WITH_POINTS)
 def cmc(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     own = access.enrolled(participation_id)
     stated, plan = cmc_of(own), access.round.plan()

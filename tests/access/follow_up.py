@@ -36,6 +36,7 @@ SHOWING_OWN_SCORES = {
     "api:corrective-action": methods(get=OWNER, patch=OWNER, **FINAL),
     "api:corrective-action-pdf": methods(get=OWNER, **FINAL),
     "api:scores": methods(get=LABORATORY_MEMBERS, **LABORATORY),
+    "api:measurand-scores": methods(get=LABORATORY_MEMBERS, **LABORATORY),
     "api:scores-pdf": methods(get=LABORATORY_MEMBERS, **LABORATORY),
     "api:scores-workbook": methods(get=LABORATORY_MEMBERS, **LABORATORY),
 }

@@ -28,7 +28,7 @@ def _having(measurands: Measurands, figure: str) -> Measurands:
     return [each for each in measurands if any(map(has, each.evaluated.scores))]
 
 
-def _verdict(scheme: Scheme, strict: bool) -> list[Text]:
+def criterion(scheme: Scheme, strict: bool) -> list[Text]:
     graded = _(
         "A result is satisfactory when the size of its score is at most 2.00, unsatisfactory from "
         "3.00, and questionable in between."
@@ -133,5 +133,5 @@ def section(evaluation: Snapshot, scheme: Scheme, measurands: Measurands) -> Sec
     )
     software = _("The evaluation was made with Ringtrial %(version)s.")
     closing = [others, rounding, software % {"version": evaluation.software}]
-    blocks.append(Paragraph(joined([*_verdict(scheme, evaluation.inputs.strict), *closing])))
+    blocks.append(Paragraph(joined([*criterion(scheme, evaluation.inputs.strict), *closing])))
     return Section(_("Scores and verdicts"), blocks)

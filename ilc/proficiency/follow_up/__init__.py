@@ -1,0 +1,1 @@
+"""What a laboratory gets after a round with measurands."""

@@ -1,0 +1,93 @@
+"""One laboratory's results in an issued report."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+from msgspec.structs import replace
+
+from ilc.evaluation.snapshot import Snapshot
+from ilc.follow_up.models import IndividualReport
+from ilc.proficiency.shown import ShownMeasurand, shown_measurands
+from ilc.proficiency.snapshot import Measured, Scored
+from ilc.proficiency.wording import grade_names
+
+
+class OwnResult(NamedTuple):
+    shown: ShownMeasurand
+    score: Scored
+
+    @property
+    def measured(self) -> Measured:
+        return self.shown.case.measured[self.score.code]
+
+    @property
+    def quantity(self) -> str:
+        return self.shown.case.planned.name
+
+    @property
+    def failed(self) -> bool:
+        return self.score.verdict == "unsatisfactory"
+
+    @property
+    def is_signal(self) -> bool:
+        return self.score.verdict in ("questionable", "unsatisfactory")
+
+
+def own_part(evaluation: Snapshot, code: str) -> Snapshot:
+    """Drop the other laboratories, which may be a thousand. The statistics stay as they are."""
+    laboratories = [each for each in evaluation.inputs.laboratories if each.code == code]
+    return replace(
+        evaluation,
+        inputs=replace(evaluation.inputs, laboratories=laboratories),
+        measurands=[
+            replace(each, scores=[score for score in each.scores if score.code == code])
+            for each in evaluation.measurands
+        ],
+    )
+
+
+def results_of(measurands: Iterable[ShownMeasurand], code: str) -> list[OwnResult]:
+    return [
+        OwnResult(shown, score)
+        for shown in measurands
+        for score in shown.evaluated.scores
+        if score.code == code
+    ]
+
+
+def own_results(individual: IndividualReport) -> list[OwnResult]:
+    """In the plan's order, with a verdict or without. A calibration round has none."""
+    code = individual.addressee.code
+    return results_of(
+        shown_measurands(own_part(individual.snapshot.evaluation, code)).values(), code
+    )
+
+
+def verdicts_by_code(evaluation: Snapshot) -> dict[str, Counter[str]]:
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    for each in evaluation.measurands:
+        for score in each.scores:
+            if score.verdict:
+                counts[score.code][score.verdict] += 1
+    return counts
+
+
+def failures(evaluation: Snapshot) -> set[tuple[str, str]]:
+    """The code and the measurand of each unsatisfactory result."""
+    return {
+        (score.code, each.measurand)
+        for each in evaluation.measurands
+        for score in each.scores
+        if score.verdict == "unsatisfactory"
+    }
+
+
+def in_words(verdicts: dict[str, int]) -> str:
+    """Give "3 satisfactory, 1 questionable"."""
+    return ", ".join(
+        _("%(count)d %(verdict)s") % {"count": verdicts[grade], "verdict": name}
+        for grade, name in grade_names().items()
+        if verdicts.get(grade)
+    )
