@@ -14,8 +14,10 @@ from ilc.evaluation import tables
 from ilc.evaluation.hints import hints
 from ilc.evaluation.jobs import evaluate_round
 from ilc.evaluation.models import Evaluation
-from ilc.evaluation.snapshot import Standing
+from ilc.evaluation.snapshot import Snapshot, Standing
 from ilc.evaluation.warnings import staff_warnings
+from ilc.proficiency.deciding.outcome_api import EvaluatedMeasurandSerializer, evaluated_measurands
+from ilc.proficiency.tables import tally
 from ilc.rounds.models import Point
 from jobs.queue import retry
 from metrology.scores import Power, Verdict
@@ -25,7 +27,15 @@ class CountsSerializer(Output):
     """`laboratories` are those whose results count, and `results` those that have a score."""
 
     def get_fields(self) -> dict[str, serializers.Field]:
-        return {name: serializers.IntegerField() for name in tables.Counts.__struct_fields__}
+        names = [*tables.Counts.__struct_fields__, "questionable"]
+        return {name: serializers.IntegerField() for name in names}
+
+
+def counts_of(snapshot: Snapshot) -> dict[str, int]:
+    counts = asdict(tables.counts(snapshot)) | {"questionable": 0}
+    if verdicts := tally(snapshot):
+        counts |= {**verdicts, "results": verdicts.total() - verdicts["unscored"]}
+    return counts
 
 
 class CodeSerializer(Output):
@@ -73,7 +83,7 @@ class ScoreSerializer(Output):
 class HintSerializer(Output):
     """A likely blunder. Nothing is changed by it."""
 
-    kind = serializers.CharField(help_text="sign, factor, swap, nominal or identical.")
+    kind = serializers.CharField(help_text="sign, factor, swap, nominal, identical or complement.")
     codes = serializers.ListField(child=serializers.CharField())
     message = serializers.CharField()
 
@@ -88,6 +98,7 @@ class OutcomeSerializer(Output):
     codes = CodeSerializer(many=True)
     points = EvaluatedPointSerializer(many=True)
     scores = ScoreSerializer(many=True)
+    measurands = EvaluatedMeasurandSerializer(many=True, help_text="In place of points.")
 
 
 class EvaluationSerializer(Output):
@@ -100,13 +111,13 @@ def _outcome(evaluation: Evaluation) -> dict[str, object]:
     snapshot = evaluation.snapshot()
     plan, laboratories = snapshot.inputs.plan, snapshot.inputs.laboratories
     names, days = plan.point_names(), {each.code: each.day for each in laboratories}
-    return {
+    outcome = {
         "evaluated_at": evaluation.created_at,
         "provisional": snapshot.provisional,
         "date_dependent": snapshot.date_dependent,
         "warnings": staff_warnings(snapshot),
         "hints": hints(snapshot),
-        "counts": tables.counts(snapshot),
+        "counts": counts_of(snapshot),
         "codes": laboratories,
         "points": [
             asdict(planned) | {"name": names[planned.id], "references": evaluated.intervals}
@@ -118,6 +129,7 @@ def _outcome(evaluation: Evaluation) -> dict[str, object]:
             for s in point.scores
         ],
     }
+    return outcome | evaluated_measurands(snapshot, evaluation.round)
 
 
 def _state(access: Access) -> dict[str, object]:

@@ -4,12 +4,10 @@ from collections.abc import Collection
 from decimal import Decimal
 from typing import get_args
 
-from msgspec.structs import asdict
 from rest_framework import serializers
 
 from accounts.api.fields import Choice, Day, Number, Output
-from ilc.evaluation import tables
-from ilc.evaluation.api import CodeSerializer, CountsSerializer
+from ilc.evaluation.api import CodeSerializer, CountsSerializer, counts_of
 from ilc.evaluation.snapshot import Interval, ScoredResult, Snapshot
 from ilc.evaluation.wording import ShownPoint, is_veiled, shown_points
 from ilc.proficiency.report.scores_api import (
@@ -17,7 +15,6 @@ from ilc.proficiency.report.scores_api import (
     PrintedResultSerializer,
     printed_measurands,
 )
-from ilc.proficiency.tables import tally
 from metrology.rounding import round_half_away, round_up
 from metrology.scores import Power, Verdict, as_printed
 
@@ -57,19 +54,12 @@ class PrintedScoreSerializer(Output):
     U_needed = Number(allow_null=True, help_text="To pass, if unsatisfactory.")
 
 
-class PrintedCountsSerializer(CountsSerializer):
-    """`laboratories` are those whose results count, and `results` those that have a score."""
-
-    def get_fields(self) -> dict[str, serializers.Field]:
-        return super().get_fields() | {"questionable": serializers.IntegerField()}
-
-
 class PrintedOutcomeSerializer(Output):
     """A calibration round has `points` and `scores`; the others `measurands` and `results`."""
 
     provisional = serializers.BooleanField(help_text="A closing calibration is missing.")
     date_dependent = serializers.BooleanField(help_text="Each date has its own reference value.")
-    counts = PrintedCountsSerializer()
+    counts = CountsSerializer()
     codes = CodeSerializer(many=True)
     points = PrintedPointSerializer(many=True)
     scores = PrintedScoreSerializer(many=True)
@@ -117,19 +107,12 @@ def _score(
     }
 
 
-def _counts(snapshot: Snapshot) -> dict[str, int]:
-    counts = asdict(tables.counts(snapshot)) | {"questionable": 0}
-    if verdicts := tally(snapshot):
-        counts |= {**verdicts, "results": verdicts.total() - verdicts["unscored"]}
-    return counts
-
-
 def printed_outcome(snapshot: Snapshot, own_codes: Collection[str]) -> dict[str, object]:
     points = shown_points(snapshot).values()
     return {
         "provisional": snapshot.provisional,
         "date_dependent": snapshot.date_dependent,
-        "counts": _counts(snapshot),
+        "counts": counts_of(snapshot),
         "codes": [
             {"code": each.code, "standing": each.standing, "reason": each.reason}
             for each in snapshot.inputs.laboratories

@@ -13,6 +13,7 @@ from ringtrial.demo.follow_up import start_corrective_action, state_capability
 from ringtrial.demo.humidity import circulate_humidity, report_humidity
 from ringtrial.demo.moisture import save_moisture
 from ringtrial.demo.pressure import circulate_pressure
+from ringtrial.demo.proficiency import run_moisture_rounds
 from ringtrial.demo.thermometers import save_thermometers
 
 
@@ -26,6 +27,7 @@ def ensure_demo() -> None:
     report_humidity(cast, humidity)
     start_corrective_action(cast, humidity)
     circulate_pressure(cast)
+    run_moisture_rounds(cast)
     save_budgets(cast)
     save_moisture(cast)
     save_ewv(cast)

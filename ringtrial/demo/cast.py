@@ -13,6 +13,8 @@ from ilc.enrolment.models import Participation, Role
 from ilc.rounds.models import Round
 from ringtrial.demo.sign_in import demo_email
 
+_LABORATORIES = 12
+
 
 @dataclass(frozen=True)
 class Member:
@@ -38,8 +40,22 @@ def _member(key: str, person: str, organisation: str, **details: Any) -> Member:
     return Member(user, register_organisation(user, name=organisation, **details))
 
 
+def _laboratory(number: int) -> Member:
+    letter = ascii_uppercase[number]
+    return _member(
+        "participant" if letter == "A" else f"laboratory-{letter.lower()}",
+        f"Quality desk {letter}",
+        f"Laboratory {letter}",
+        country=["SE", "FI", "NO", "DK"][number % 4],
+        address=f"{number + 1} Sample Road\n000 00 Example Town",
+    )
+
+
+def more_laboratories(count: int) -> list[Member]:
+    return [_laboratory(_LABORATORIES + number) for number in range(count)]
+
+
 def create_cast() -> Cast:
-    countries = ["SE", "FI", "NO", "DK"] * 3
     return Cast(
         organiser=_member(
             "organiser",
@@ -57,18 +73,7 @@ def create_cast() -> Cast:
         ),
         evaluator=create_account(demo_email("evaluator"), "Demo evaluator", None),
         adviser=create_account(demo_email("adviser"), "Demo adviser", None),
-        laboratories=[
-            _member(
-                "participant" if letter == "A" else f"laboratory-{letter.lower()}",
-                f"Quality desk {letter}",
-                f"Laboratory {letter}",
-                country=country,
-                address=f"{number} Sample Road\n000 00 Example Town",
-            )
-            for number, (letter, country) in enumerate(
-                zip(ascii_uppercase, countries, strict=False), 1
-            )
-        ],
+        laboratories=[_laboratory(number) for number in range(_LABORATORIES)],
     )
 
 

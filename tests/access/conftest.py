@@ -2,9 +2,30 @@ import pytest
 from django.core import mail
 from django.db import transaction
 
+from tests.access.measurands import SimultaneousPlay, is_of_measurands, is_of_points
 from tests.access.rules import HIDDEN, LET_IN, RULES
 from tests.access.walk import Walk, routes
 from tests.access.world import Play, World
+
+
+def _walk_with_measurands(walk, ruled, other):
+    play = SimultaneousPlay(walk.world)
+    own = [route for route in ruled if is_of_measurands(route)]
+    shared = [
+        route
+        for route in ruled
+        if "round_id" in route.ids
+        and not (route in own or is_of_points(route) or RULES[route.name].ids)
+    ]
+    existing = [route for route in own + shared if not {"report_id", "comment_id"} & set(route.ids)]
+    readers = ["participant", "reference", "adviser", "visitor"]
+    walk.for_what_they_can_fetch("before the draft", play, existing, readers)
+    play.issue_draft()
+    walk.by_the_rules("after the draft", play, own)
+    walk.with_other_methods("after the draft", play, own)
+    walk.for_what_they_can_fetch("after the draft", play, shared, ["participant", "evaluator"])
+    foreign = play.ids | {"round_id": other.round.id}
+    walk.with_foreign_ids("in a calibration round", play, foreign, own)
 
 
 def _walk():
@@ -15,6 +36,8 @@ def _walk():
     plain.issue_draft()
     plain.publish_final()
     walk, ruled = Walk(world), [route for route in routes() if route.name in RULES]
+    _walk_with_measurands(walk, ruled, plain)
+    ruled = [route for route in ruled if not is_of_measurands(route)]
     reports = [route for route in ruled if RULES[route.name].is_report]
 
     ours = [route for route in ruled if not route.name.startswith(("account_", "mfa_", "api-"))]

@@ -25,6 +25,7 @@ class Route:
     name: str
     ids: tuple
     view_class: type | None
+    module: str
 
     @property
     def is_api(self):
@@ -44,7 +45,9 @@ def _routes(patterns, prefix="", ids=()):
             yield from _routes(each.url_patterns, inner, all_ids)
         else:
             name = prefix + (each.name or f"unnamed {each.pattern}")
-            yield Route(name, all_ids, getattr(each.callback, "view_class", None))
+            view_class = getattr(each.callback, "view_class", None)
+            handles = [op.handle for op in getattr(view_class, "operations", {}).values()]
+            yield Route(name, all_ids, view_class, [*handles, each.callback][0].__module__)
 
 
 @cache

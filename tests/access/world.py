@@ -96,7 +96,7 @@ class World:
         for role in [*LABORATORIES, "applicant"]:
             person, insiders = self.people[role], {*STAFF_ROLES, role}
             # The administrator keeps the list of organisations. Reports list their laboratories.
-            listed = ["dated", "plain"] if role in LABORATORIES else []
+            listed = ["dated", "plain", "simultaneous"] if role in LABORATORIES else []
             organisation, keepers = person.organisation, insiders | {"administrator"}
             self.note(f"{role}'s name", organisation.name, keepers, listed)
             self.note(f"{role}'s organisation id", organisation.id, keepers)
@@ -166,6 +166,10 @@ class Play:
         serial = self.words("serial number", ROUND_ROLES, printed=True)
         self.artefact = save_artefact(staff, None, [point], name="Gauge", serial_numbers=serial)
         self.point = str(self.round.points.get().id)
+        self._publish(point_id=self.point)
+
+    def _publish(self, **ids):
+        staff = self.on("organiser")
         publish_round(staff)
         for role in ("evaluator", "adviser", "reference"):
             person = self.world.people[role]
@@ -175,7 +179,7 @@ class Play:
         self.ids |= {
             "round_id": self.round.id,
             "artefact_id": self.artefact.id,
-            "point_id": self.point,
+            **ids,
             "appointment_id": self.round.appointments.get(role="adviser").id,
             "invitation_id": invitation.id,
             "token": self.note("an invitation", invitation.token, {"organiser", "stranger"}),

@@ -15,13 +15,21 @@ from tests import humidity
 def test_the_demo_holds_the_published_scores_and_is_built_once(db):
     ensure_demo()
     ensure_demo()
-    assert sorted(Round.objects.values_list("stage", flat=True)) == ["final", "in_circulation"]
-    finished = Round.objects.get(stage="final")
+    assert sorted(Round.objects.values_list("kind", "stage")) == [
+        (kind, stage)
+        for kind in ("calibration", "simultaneous")
+        for stage in ("final", "in_circulation")
+    ]
+    finished = Round.objects.get(kind="calibration", stage="final")
     snapshot = finished.evaluations.last().snapshot()
     assert humidity.scores_in(snapshot) == humidity.PUBLISHED_EN
     assert Counter(s.power for s in snapshot.scores) == {"strong": 2, "limited": 39, "weak": 15}
     assert "reconstructed" in finished.data_note
-    assert "simulated" in Round.objects.get(stage="in_circulation").data_note
+    assert all("simulated" in each.data_note for each in Round.objects.exclude(id=finished.id))
+    moisture = Round.objects.get(kind="simultaneous", stage="final").reports.last().snapshot()
+    for each in moisture.evaluation.measurands:
+        assert each.precision and each.homogeneity and each.stability and len(each.groups) == 3
+        assert {"satisfactory", "unsatisfactory"} <= {score.verdict for score in each.scores}
 
 
 @pytest.mark.parametrize(

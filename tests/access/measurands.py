@@ -1,0 +1,137 @@
+"""A simultaneous round for the walk, with secrets of its own."""
+
+from datetime import date
+from decimal import Decimal
+
+from ilc.proficiency.given.actions import give_values
+from ilc.proficiency.studies.actions import save_studies
+
+from documents.models import StoredFile
+from ilc.enrolment.actions import accept_laboratory, withdraw_laboratory
+from ilc.follow_up.files import pdf_of
+from ilc.proficiency.deciding.actions import change_rule, leave_out
+from ilc.proficiency.given.entries import Change
+from ilc.proficiency.planning.items import save_item
+from ilc.proficiency.planning.scoring import change_scoring
+from ilc.proficiency.snapshot import Given, Measured, StudiedItem, Study
+from ilc.rounds.actions import create_round
+from ilc.submissions.actions import accept_submission
+from ilc.submissions.entry import Entry
+from ilc.submissions.pending import hold_file
+from tests.access import deciding, given, planning, results, studies  # noqa: F401
+from tests.access.rules import ROUND_ROLES, STAFF_ROLES
+from tests.access.world import LABORATORIES, Play
+from tests.cast import run_jobs
+
+_WITH_POINTS = ("calibrations", "certificates", "circulation", "drift", "rounds.artefact_views")
+
+
+def is_of_measurands(route):
+    return route.module.startswith("ilc.proficiency") or "measurand_id" in route.ids
+
+
+def is_of_points(route):
+    by_name = any(word in route.name for word in ("artefact", "cmc", "point"))
+    subject = route.module.removeprefix("ilc.")
+    return by_name or "point_id" in route.ids or subject.startswith(_WITH_POINTS)
+
+
+class SimultaneousPlay(Play):
+    def __init__(self, world):
+        self.world, self.name, self.lead, self.is_dated = world, "simultaneous", 2, False
+        self.ids = {**world.ids, "kind": "homogeneity"}
+        self._plan_items()
+        self.participations = {}
+        for role, code in zip(LABORATORIES, ["ZY", "QY", "HY"], strict=True):
+            self.participations[role] = self._apply(role)
+            accept_laboratory(self.on("organiser"), self.participations[role], f"{code}27")
+            self.note(f"{role}'s code", f"{code}27", {*STAFF_ROLES, role}, printed=True)
+        self._report("other_participant", "285.213", "285.977", "0.16372")
+        self._report("participant", "217.629", "217.191", "0.14832")
+        withdraw_laboratory(self.on("leaver"), self.participations["leaver"], "No time.")
+        self._give()
+        self._decide()
+        run_jobs()
+
+    def _enrich(self, moment):
+        if moment == "drafted":
+            pdf_of(
+                self.participations["participant"].individual_reports.last(), "individual_report"
+            )
+
+    def _plan_items(self):
+        organiser = self.world.people["organiser"]
+        self.round = create_round(
+            organiser.user,
+            organiser.organisation,
+            kind="simultaneous",
+            title="The simultaneous round",
+            identifier=self.name,
+            description="Simulated.",
+            instructions=self.words("instructions", ROUND_ROLES, printed=True),
+        )
+        staff = self.on("organiser")
+        change_scoring(staff, method="mean", replicates=2, sigma_rule="fixed")
+        lead = {"name": "Lead", "unit": "mg/kg", "sigma": Decimal(9)}
+        self.artefact = save_item(staff, None, [lead], name="Soil")
+        self.measurand = self.round.measurands.get()
+        self._publish(measurand_id=self.measurand.id)
+
+    def _report(self, role, first, second, U):
+        insiders, participation = {*STAFF_ROLES, role}, self.participations[role]
+
+        def figure(what, text):
+            return Decimal(self.note(f"{role}'s {what}", text, insiders, printed=True))
+
+        measured = Measured(
+            measurand=str(self.measurand.id),
+            values=[figure("first replicate", first), figure("second replicate", second)],
+            U=figure("U", U),
+            # Nobody else uses it, so it would tell the code.
+            method=self.words(f"{role}'s method", insiders),
+        )
+        entry = Entry(
+            calibration_date=self.note(
+                f"{role}'s day", date(2022, 5, int(first[1:3]) % 28), insiders
+            ),
+            comments=self.words(f"{role}'s comments", insiders),
+            measured=[measured],
+        )
+        table = f"Measurand;Result\nLead;{first}\n".encode()
+        file = StoredFile.keep(table, self.words(f"{role}'s file name", insiders) + ".csv")
+        submission = accept_submission(self.on(role), participation, entry, "file", file)
+        self.note(f"{role}'s submission id", submission.id, insiders)
+        if role == "participant":
+            held = hold_file(self.on(role), participation, table, "held.csv")
+            self.ids |= {"participation_id": participation.id, "submission_id": submission.id}
+            self.ids |= {"pending_id": held.id, "upload_id": held.id}
+
+    def _give(self):
+        id = str(self.measurand.id)
+        for role, kind, value in [
+            ("organiser", "certified", "243.8461"),
+            ("reference", "opening", "246.3179"),
+        ]:
+            insiders = {*STAFF_ROLES, role}
+            entered = Given(
+                kind=kind,
+                value=Decimal(self.note(f"{kind} value", value, insiders, printed=True)),
+                U=Decimal(3),
+                certificate=self.words(f"{kind} certificate", insiders, printed=True),
+            )
+            give_values(self.on(role), [Change(id, kind, entered)])
+        portion = Decimal(self.note("a portion", "249.7153", STAFF_ROLES, printed=True))
+        study = Study(
+            kind="homogeneity",
+            items=[StudiedItem(name=str(n), values=[portion, Decimal(249 + n)]) for n in range(3)],
+            note=self.words("study's note", STAFF_ROLES, printed=True),
+        )
+        save_studies(self.on("evaluator"), [Change(id, "homogeneity", study)])
+
+    def _decide(self):
+        evaluator = self.on("evaluator")
+        reason = self.words("reason for the rule", STAFF_ROLES, printed=True)
+        sigma = Decimal(self.note("new σ_pt", "7.3917", STAFF_ROLES, printed=True))
+        change_rule(evaluator, self.measurand, reason, method="certified", sigma=sigma)
+        reason = self.words("reason for leaving out", STAFF_ROLES, printed=True)
+        leave_out(evaluator, self.measurand, self.participations["participant"], reason)
