@@ -43,7 +43,8 @@ def values_table(plan: Plan, values: Values, kinds: list[str]) -> Table:
                 texts = map(Cell, [each.unit, value.certificate, last])
                 rows.append(Row([Cell(names[each.id]), *numbers, *texts]))
     headings = [_("Certificate"), _("Kind") if is_mixed else _("Entered by")]
-    title = _("Given values") if is_mixed else given_names()[kinds[0]]
+    count = _("Entered for %(n)d of %(all)d") % {"n": len(rows), "all": len(names)}
+    title = _("Given values") if is_mixed else count
     columns = [*_columns(_("Value"), "$U$", "$k$"), *map(Column, headings)]
     return Table(title, columns, rows, sheet=title)
 

@@ -37,6 +37,7 @@ def _panels(access: Access, plan: Plan, values: Values) -> list[dict[str, Any]]:
         panels.append(
             {
                 "kind": kind,
+                "title": given_names()[kind],
                 "table": values_table(plan, values, [kind]),
                 "may_enter": may_enter and bool(names) and not access.is_closed,
                 "lacking": [

@@ -1,3 +1,5 @@
+import math
+import re
 from collections.abc import Iterator
 from typing import Any, cast
 
@@ -99,8 +101,20 @@ class StudyForm(_NoteForm, CorrectionForm):
                 items.append(StudiedItem(name=name or str(row + 1), values=values))
             elif name and not self.errors.keys() & set(self._names(row)):
                 self.add_error(f"item_{row}", _("Give this item’s results, or empty its row."))
+        if _are_named_by_results(items):
+            text = _("The items’ names look like results. Paste results under “Portion 1”.")
+            self.add_error(None, text)
         self.study = Study(kind=self.kind, items=items, note=_note(self.cleaned_data))
         return self.cleaned_data
+
+
+def _are_named_by_results(items: list[StudiedItem]) -> bool:
+    """Tell whether a block of results was pasted one column too far to the left."""
+    return bool(items) and all(
+        re.fullmatch(r"-?[0-9]+[.,][0-9]+", item.name)
+        and math.isclose(float(item.name.replace(",", ".")), item.values[0], rel_tol=0.2)
+        for item in items
+    )
 
 
 def _note(cleaned: dict[str, Any]) -> str:
@@ -110,9 +124,9 @@ def _note(cleaned: dict[str, Any]) -> str:
 class UploadForm(_NoteForm):
     file = TableField(label=_("File"), required=False)
     pasted = PasteField()
-    measurand = forms.ChoiceField(label=_("Measurand, if the table does not say"), required=False)
+    measurand = forms.ChoiceField(label=_("Measurand"), required=False)
     kind = forms.ChoiceField(
-        label=_("Study, if the table does not say"),
+        label=_("Study"),
         required=False,
         choices=lambda: [("", "–"), *study_names().items()],
     )

@@ -1,5 +1,6 @@
 """What a measurand's studies show, in figures and in words."""
 
+import math
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -23,6 +24,7 @@ from metrology.proficiency import NEGLIGIBLE
 from metrology.rounding import places_for, round_half_away
 
 ITEMS_ASKED_FOR = 10  # ISO 13528, B.1
+_FAR = 5  # times σ_pt: more than a method’s bias, so perhaps another measurand or unit
 
 
 def without_results(planned: PlannedMeasurand, inputs: MeasurandInputs) -> EvaluatedMeasurand:
@@ -61,6 +63,7 @@ class Outcome:
     stability: Stability | None
     widened_to: float | None = None
     is_preliminary: bool = False  # σ_pt is taken at the study's own mean
+    is_far_off: bool = False  # from the assigned value
 
     @classmethod
     def of(
@@ -73,10 +76,18 @@ class Outcome:
     ) -> "Outcome | None":
         if not evaluated.homogeneity:
             return None
-        rule, checks = inputs.rule, (evaluated.homogeneity, evaluated.stability)
-        widened_to = evaluated.sigma_pt if rule.widened else None
+        gap = evaluated.assigned.value - evaluated.homogeneity.mean if evaluated.assigned else 0
         return cls(
-            inputs.measurand, name, unit, rule, inputs.studies, *checks, widened_to, is_preliminary
+            id=inputs.measurand,
+            name=name,
+            unit=unit,
+            rule=inputs.rule,
+            studies=inputs.studies,
+            homogeneity=evaluated.homogeneity,
+            stability=evaluated.stability,
+            widened_to=evaluated.sigma_pt if inputs.rule.widened else None,
+            is_preliminary=is_preliminary,
+            is_far_off=abs(gap) > _FAR * (evaluated.sigma_pt or math.inf),
         )
 
     @property
@@ -119,6 +130,12 @@ class Outcome:
     def cautions(self) -> list[str]:
         """What weakens the homogeneity study, in sentences that many measurands can share."""
         found, cautions = self.homogeneity, []
+        if self.is_far_off:
+            text = _(
+                "The study’s mean is more than %(n)d σ_pt from the assigned value, so it may not "
+                "be of the same measurand, or in the same unit."
+            )
+            cautions.append(text % {"n": _FAR})
         if found.g < ITEMS_ASKED_FOR:
             text = _("Only %(g)d items were studied, where ISO 13528 asks for at least %(n)d.")
             cautions.append(text % {"g": found.g, "n": ITEMS_ASKED_FOR})

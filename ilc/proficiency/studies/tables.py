@@ -62,7 +62,7 @@ def stability_table(outcomes: Sequence[Outcome]) -> Table | None:
     columns = [Column(_("Measurand")), *_figures(headings, unit), Column(_("Verdict"))]
     key = _(
         "The mean before is that of the homogeneity study. The wider limit allows for chance: it "
-        "adds the expanded uncertainty of the change, with $k$ = 2."
+        "adds the expanded uncertainty of the change, with $k$\xa0=\xa02."
     )
     notes: list[Text] = [rich(key)]
     return Table(_("Stability"), columns, rows, notes, _("Stability")) if rows else None
@@ -75,7 +75,8 @@ def data_table(outcomes: Sequence[Outcome], kind: str) -> Table | None:
         return None
     unit, rows = _shared_unit(each for each, _study in studied), []
     named = [[item.name for item in study.items] for _each, study in studied]
-    width, are_alike = max(map(len, named)), all(names == named[0] for names in named)
+    longest = max(named, key=len)
+    width, are_alike = len(longest), all(names == longest[: len(names)] for names in named)
 
     def row(outcome: Outcome, label: str, cells: list[Cell]) -> Row:
         return Row([_name(outcome, unit), Cell(label), *cells, *[Cell()] * (width - len(cells))])
@@ -86,7 +87,7 @@ def data_table(outcomes: Sequence[Outcome], kind: str) -> Table | None:
         for n in range(max(len(item.values) for item in study.items)):
             values = [item.values[n] if n < len(item.values) else None for item in study.items]
             rows.append(row(each, str(n + 1), list(map(number_cell, values))))
-    headings = named[0] if are_alike else [str(n + 1) for n in range(width)]
+    headings = longest if are_alike else [str(n + 1) for n in range(width)]
     group = _("Item") if are_alike else _("Items, in the order entered")
     columns = [Column(_("Measurand")), Column(_("Portion"))]
     columns += [Column(heading, unit, numeric=True, group=group) for heading in headings]

@@ -15,7 +15,7 @@ from tests.proficiency import ProficiencyScene
 
 @pytest.fixture
 def scene(db):
-    return ProficiencyScene(laboratories=2, method="reference-laboratory", score="En")
+    return ProficiencyScene(laboratories=2, method="reference-laboratory")
 
 
 def give(scene, kind, value, U="0.20", k="2", by=None, replaces=None, reason=""):

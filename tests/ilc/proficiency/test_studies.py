@@ -93,6 +93,22 @@ def test_a_failure_says_what_to_do_and_the_report_what_was_done(scene):
         save(scene, None, replaces=first, reason="Wrong lot.")
 
 
+def test_a_study_far_from_the_assigned_value_gets_a_caution(scene):
+    scene.circulate()
+    first = save(scene, UNEVEN)
+    assert "same unit" not in reported(scene)[0]
+    save(scene, ["0.084 0.085", "0.085 0.086"], replaces=first, reason="As a fraction.")
+    run_jobs()
+    assert "same unit" in reported(scene)[0] and "same unit" in page(scene)
+
+
+def test_results_pasted_over_the_items_names_are_refused(scene):
+    save(scene, UNEVEN)
+    client, url = scene.organiser.client, scene.url("study-stability", scene.a.id)
+    shifted = fields_of(client.get(url)) | {"item_0": "8,41", "value_0_0": "8,43"}
+    assert "names look like results" in text_of(client.post(url, shifted))
+
+
 def test_a_report_without_studies_says_so(scene):
     words, tables = reported(scene)
     assert words.startswith("No study of the items’ homogeneity or stability") and not tables
