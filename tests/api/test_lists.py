@@ -64,7 +64,13 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
     samples = create_round(user, provider, kind="simultaneous", title="Lead", identifier="PB-1")
     for name in ("Soil", "Sludge"):
         save_item(scene.organiser.on(samples), None, [{"name": "Lead"}], name=name)
-    rounds = {"items": samples}
+    rounds = dict.fromkeys(["items", "given-values", "studies", "outcomes"], samples)
+    studied = [{"name": name, "values": [1, 2]} for name in "12"]
+    for measurand in samples.measurands:
+        post, of = api(scene.organiser).post, {"measurand": str(measurand.id)}
+        values, studies = [of | {"value": 1, "U": 1}], [of | {"items": studied}]
+        post(f"/rounds/{samples.id}/given-values/", {"kind": "certified", "values": values})
+        post(f"/rounds/{samples.id}/studies/", {"kind": "homogeneity", "studies": studies})
     lists = [
         address.format(round_id=rounds.get(address.split("/")[-2], scene.round).id).replace(
             ROOT, "/"
