@@ -106,6 +106,8 @@ def _content(cell: Element, raised: set[str]) -> tuple[str, Kind]:
         form = _format_shown(shown[:100], x, percent=kind == "percentage")
         if x > 0 and shown.startswith(("-", "−", "–")):
             form = form._replace(adds_minus=True)
+        if shown.startswith(tuple("<>≤≥")):
+            form = form._replace(censoring=shown[0])
         return stored_cell(x, form, formula is not None, from_1904=False)
     if kind == "date":
         return cell.attrib["office:date-value"].partition("T")[0], "date"

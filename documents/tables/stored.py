@@ -19,6 +19,7 @@ class NumberFormat(NamedTuple):
     percent: bool = False
     is_date: bool = False
     adds_minus: bool = False
+    censoring: str = ""  # a < or > that is shown before the number
 
 
 @lru_cache(maxsize=256)
@@ -28,6 +29,7 @@ def number_format(code: str) -> NumberFormat:
     shown = re.sub(r'[_*].|\[[^\]<>=]*\]|["\\ ]', "", code[:255])
     return NumberFormat(
         adds_minus=bool(re.match("[-−–]([0#?]|general)", shown, re.IGNORECASE)),
+        censoring=shown[0] if re.match("[<>≤≥]=?([0#?]|general)", shown, re.IGNORECASE) else "",
         places=len(zeros[1]) if zeros else 0,
         scientific="e+" in bare or "e-" in bare,
         percent="%" in bare,
@@ -82,7 +84,8 @@ def stored_cell(x: float, form: NumberFormat, formula: bool, from_1904: bool) ->
     if not math.isfinite(x):
         return "#NUM!", "error"
     if not form.is_date:
-        return as_shown(x, form, formula), "masked" if form.adds_minus and x else "number"
+        text = form.censoring + as_shown(x, form, formula)
+        return text, "masked" if form.adds_minus and x else "number"
     try:
         start = date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
         return (start + timedelta(days=math.floor(x + 1e-8))).isoformat(), "date"
