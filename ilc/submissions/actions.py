@@ -18,6 +18,7 @@ from ilc.enrolment.models import Participation
 from ilc.enrolment.names import check_printed_reason, check_whose_form
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.proficiency.models import MeasuredResult
+from ilc.proficiency.results import rules as measurands
 from ilc.reported import faults_in, stated
 from ilc.rounds.actions import move_to
 from ilc.rounds.models import Stage
@@ -57,12 +58,16 @@ def needs_reason(access: Access, participation: Participation) -> bool:
 
 def described(entry: Entry, plan: Plan) -> dict[str, str]:
     """Each reported point in words, by the point's name."""
+    if plan.reporting:
+        return measurands.described(entry, plan)
     points, names = {point.id: point for point in plan.points}, plan.point_names()
     results = [result for result in entry.results if result.point in points]
     return {names[r.point]: stated(r.value, r.U, r.k, points[r.point]) for r in results}
 
 
 def _audited(entry: Entry, plan: Plan) -> dict[str, object]:
+    if plan.reporting:
+        return measurands.audited(entry, plan)
     names = plan.point_names()
     audited: dict[str, object] = {**described(entry, plan)}
     for result in entry.results:
@@ -74,10 +79,16 @@ def _audited(entry: Entry, plan: Plan) -> dict[str, object]:
     return audited
 
 
+def _faults_at_points(entry: Entry, plan: Plan) -> list[str]:
+    if entry.measured:
+        return [_("This round has points, so it takes no results for measurands.")]
+    if not entry.results:
+        return [_("No point has a result. Give the error and its U for at least one.")]
+    return faults_in(entry.results, plan.point_names())
+
+
 def check_entry(entry: Entry, plan: Plan) -> None:
-    faults = faults_in(entry.results, plan.point_names())
-    if not entry.results and not entry.measured:
-        faults.append(_("No point has a result. Give the error and its U for at least one."))
+    faults = (measurands.faults_in if plan.reporting else _faults_at_points)(entry, plan)
     texts = [str(getattr(entry, name)) for name in DETAILS] + [r.sensor for r in entry.results]
     faults += [
         _("The text that begins “%(start)s” is longer than %(limit)d characters.")

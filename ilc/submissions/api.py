@@ -1,10 +1,13 @@
 """The blank form, results sent as JSON, and every version that was received."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import msgspec
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpResponseBase
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from accounts.api.fields import Choice, Day, Input, Number, Output, text_like
@@ -14,6 +17,7 @@ from ilc.access import READ_PLAN, SEE_SUBMISSIONS, Access
 from ilc.api import XLSX, Reported, by_point, on_round, rows_of
 from ilc.enrolment.models import Participation
 from ilc.evaluation.inputs import latest_submissions
+from ilc.proficiency.results.api import MeasuredSerializer, NewMeasuredSerializer, measured_from
 from ilc.submissions.actions import MAX_DETAIL, accept_submission
 from ilc.submissions.entry import Entry, ReportedResult, as_reported
 from ilc.submissions.forms import ConfirmForm, EntryForm
@@ -23,6 +27,7 @@ from ilc.submissions.views import blank_form_for
 _SIGNS = ["error", "correction"]
 _SIGNS_MEAN = "An error is the indication minus the true value, and a correction its negative."
 _VALUE = "The error or the correction, as `reported_as` says."
+_FOR_POINTS = "Needed in a round with points."
 _TEXTS = [field.name for field in msgspec.structs.fields(Entry) if field.type is str]
 
 
@@ -33,9 +38,18 @@ class NewResultSerializer(Reported):
 
 
 class NewSubmissionSerializer(Input):
-    calibration_date = Day()
-    reported_as = Choice(_SIGNS, help_text=_SIGNS_MEAN)
-    results = rows_of(NewResultSerializer, help_text="Points may be left out.")
+    calibration_date = Day(
+        required=False, help_text=f"{_FOR_POINTS} With measurands, the date of measurement."
+    )
+    reported_as = Choice(_SIGNS, required=False, help_text=f"{_FOR_POINTS} {_SIGNS_MEAN}")
+    results = rows_of(
+        NewResultSerializer, required=False, help_text=f"{_FOR_POINTS} Points may be left out."
+    )
+    measured = rows_of(
+        NewMeasuredSerializer,
+        required=False,
+        help_text="In place of `results`, in a round with measurands. Some may be left out.",
+    )
     is_cmc = serializers.BooleanField(required=False, help_text="The uncertainties are our CMC.")
     reporting_date = Day(required=False, allow_null=True)
     reason = text_like(
@@ -48,6 +62,15 @@ class NewSubmissionSerializer(Input):
 
     def get_fields(self) -> dict[str, serializers.Field]:
         return super().get_fields() | {name: text_like(EntryForm, name) for name in _TEXTS}
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and "measured" not in data:
+            for name in ("calibration_date", "reported_as", "results"):
+                self.fields[name].required = True
+            missing = _("Give `results`, or `measured` in a round with measurands.")
+            results = self.fields["results"]
+            results.error_messages = {**results.error_messages, "required": missing}
+        return super().to_internal_value(data)
 
 
 class ResultSerializer(Output):
@@ -65,6 +88,7 @@ class EntrySerializer(Output):
     reporting_date = Day(allow_null=True)
     reported_as = Choice(_SIGNS, help_text=_SIGNS_MEAN)
     results = ResultSerializer(many=True)
+    measured = MeasuredSerializer(many=True, help_text="In a round with measurands.")
     is_cmc = serializers.BooleanField()
 
     def get_fields(self) -> dict[str, serializers.Field]:
@@ -122,11 +146,17 @@ def submit_results(access: Access, participation: Participation, body: Any) -> S
     For the laboratory, until the draft. The organiser can submit on its behalf, and the staff can
     correct its results with a reason. The new version replaces the whole of the earlier one.
     """
-    rows = by_point(body["results"], access.round.points.values_list("id", flat=True))
+    if access.round.has_measurands and "results" in body:
+        raise ValidationError({"results": _("This round has measurands. Give `measured`.")})
+    if not access.round.has_measurands and "measured" in body:
+        raise ValidationError({"measured": _("This round has points. Give `results`.")})
+    rows = by_point(body.get("results", []), access.round.points.values_list("id", flat=True))
     for row in rows:
         row["value"] = as_reported(row["value"], body["reported_as"])
     results = [ReportedResult(**row) for row in rows]
-    entry = Entry(results=results, **{name: body[name] for name in DETAILS if name in body})
+    measured = measured_from(body["measured"], access.round) if "measured" in body else []
+    details = {name: body[name] for name in DETAILS if name in body}
+    entry = Entry(results=results, measured=measured, **details)
     reason = body.get("reason", "")
     return accept_submission(access, participation, entry, Source.API, reason=reason)
 
@@ -142,7 +172,7 @@ def list_submissions(access: Access, filters: dict[str, Any]) -> QuerySet[Submis
         found = found.filter(participation=access.participation(filters["participation"]))
     if filters.get("versions") == "latest":
         found = found.filter(id__in=latest_submissions(access.round))
-    return found.select_related("entered_by", "file").prefetch_related("results")
+    return found.select_related("entered_by", "file").prefetch_related("results", "measured")
 
 
 @on_round(SEE_SUBMISSIONS, gives=SubmissionSerializer)

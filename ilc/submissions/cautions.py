@@ -10,6 +10,7 @@ from documents.i18n import gettext as _
 from documents.notation import written
 from documents.values import folded
 from ilc.nominal import look_like_readings
+from ilc.proficiency.results.cautions import cautions as on_measurands
 from ilc.rounds.plan import Plan, PlannedPoint
 from ilc.submissions.entry import Entry, ReportedResult
 from metrology.blunders import contradict_differences
@@ -87,15 +88,21 @@ def _on_numbers(entry: Entry, plan: Plan) -> list[str]:
 def cautions(
     entry: Entry, plan: Plan, laboratory: str, slot: tuple[date | None, date | None], today: date
 ) -> list[str]:
-    found = grave_cautions(entry, plan) + _on_numbers(entry, plan)
+    if plan.reporting:
+        found = on_measurands(entry, plan)
+        future = _("The date of measurement, %(date)s, is in the future.")
+        outside = _("The date of measurement, %(date)s, is outside %(start)s to %(end)s.")
+    else:
+        found = grave_cautions(entry, plan) + _on_numbers(entry, plan)
+        future = _("The date of calibration, %(date)s, is in the future.")
+        outside = _(
+            "The date of calibration, %(date)s, is outside your slot, %(start)s to %(end)s."
+        )
     day, (start, end) = entry.calibration_date, slot
     if day and day > today:
-        found.append(_("The date of calibration, %(date)s, is in the future.") % {"date": day})
+        found.append(future % {"date": day})
     elif day and not (start or day) <= day <= (end or day):
-        found.append(
-            _("The date of calibration, %(date)s, is outside your slot, %(start)s to %(end)s.")
-            % {"date": day, "start": start or "…", "end": end or "…"}
-        )
+        found.append(outside % {"date": day, "start": start or "…", "end": end or "…"})
     stated, own = folded(entry.laboratory), folded(laboratory)
     if stated not in own and own not in stated:
         found.append(

@@ -1,7 +1,10 @@
 """Read a file of results, whether it is a form or a Digital Calibration Certificate."""
 
 from documents.dcc import Dcc, is_dcc, read_dcc
+from documents.i18n import gettext as _
+from documents.problems import Problem
 from documents.tables import MAX_FILE_BYTES, Book, Sheet, read_book
+from ilc.proficiency.results.reading import read_measured
 from ilc.rounds.plan import Plan
 from ilc.submissions.dcc import read_certified
 from ilc.submissions.reporting_form import Choices, FormReading, read_form
@@ -16,7 +19,10 @@ def open_results(data: bytes, name: str) -> Content:
 
 def read_content(content: Content, plan: Plan, choices: Choices) -> tuple[FormReading, Sheet]:
     """Give the reading, and the sheet that was read as it was before any mends."""
+    if isinstance(content, Dcc) and plan.reporting:
+        message = _("This round takes no calibration certificate. Upload its form, or a table.")
+        return FormReading(sheet=Sheet(), problems=[Problem(message)]), Sheet()
     if isinstance(content, Dcc):
         return read_certified(content, plan, choices)
-    reading = read_form(content, plan, choices)
-    return reading, next(sheet for sheet in content.sheets if sheet.name == reading.sheet.name)
+    reading = (read_measured if plan.reporting else read_form)(content, plan, choices)
+    return reading, next((s for s in content.sheets if s.name == reading.sheet.name), Sheet())

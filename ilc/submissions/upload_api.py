@@ -12,6 +12,7 @@ from accounts.api.fields import Choice, Day, Input, Output, Upload, one_of
 from ilc.access import SEE_SUBMISSIONS, Access
 from ilc.api import on_round
 from ilc.enrolment.models import Participation
+from ilc.proficiency.results import wording as measurands
 from ilc.submissions import pending as holding
 from ilc.submissions.actions import needs_reason
 from ilc.submissions.api import (
@@ -26,7 +27,7 @@ from ilc.submissions.picture import MAX_MEND, Picture, choices_in, picture_of
 from ilc.submissions.reporting_form import FormReading
 from ilc.submissions.reporting_form.wording import headers
 
-_ROLES = ["", *headers()]
+_ROLES = ["", *(headers() | measurands.headers())]
 
 
 def _text(**more: Any) -> serializers.CharField:
@@ -155,9 +156,10 @@ def _not_offered(body: Any, reading: FormReading, picture: Picture) -> Iterator[
     for cell in body.get("mends", {}):
         if cell not in cells:
             yield f"mends.{cell}", _("This is not one of the cells that can be mended.")
+    columns, roles = (reading.header.columns, reading.header.roles) if reading.header else ([], [])
     offered = {
         "answers": {each.key: list(dict(each.choices)) for each in reading.questions},
-        "columns": {c.cell: _ROLES for c in reading.header.columns} if reading.header else {},
+        "columns": {column.cell: list(dict(roles)) for column in columns},
     }
     for name, choices in offered.items():
         for key, choice in body.get(name, {}).items():

@@ -17,6 +17,9 @@ from ilc.certificates.status import status_of
 from ilc.enrolment.models import Participation
 from ilc.exports import workbook_of
 from ilc.pages import page, round_view
+from ilc.proficiency.results.blank_form import MeasurandFormWriter
+from ilc.proficiency.results.forms import MeasuredForm
+from ilc.proficiency.results.views import results_table, shown_measured, type_measured
 from ilc.rounds.plan import Plan
 from ilc.submissions import pending as holding
 from ilc.submissions.actions import described, needs_reason, why_closed
@@ -29,7 +32,9 @@ from ilc.submissions.reporting_form.wording import labels
 
 
 def blank_form_for(access: Access) -> FileResponse:
-    form = write_form(access.round.plan(), str(access.own[0]) if len(access.own) == 1 else "")
+    writer = MeasurandFormWriter if access.round.has_measurands else None
+    laboratory = str(access.own[0]) if len(access.own) == 1 else ""
+    form = write_form(access.round.plan(), laboratory, writer)
     return download(form, file_stem(f"{access.round.identifier}-reporting-form") + ".xlsx")
 
 
@@ -41,7 +46,9 @@ def blank_form(request: HttpRequest, access: Access) -> HttpResponseBase:
 @round_view(SEE_SUBMISSIONS)
 def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     participation = access.enrolled(participation_id)
-    form = UploadForm(posted(request), request.FILES or None)
+    form = UploadForm(
+        posted(request), request.FILES or None, takes_certificates=not access.round.has_measurands
+    )
     if form.is_valid():
         with refusals_on(form):
             upload = form.cleaned_data["file"] or form.cleaned_data["pasted"]
@@ -55,7 +62,7 @@ def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> 
         form=form,
         closed=why_closed(access, participation),
         stop=deadlines.measuring_stop(participation),
-        certificate=status_of(participation),
+        certificate=None if access.round.has_measurands else status_of(participation),
         pending=participation.unconfirmed_by(access.user),
         submissions=participation.submissions.select_related("entered_by").reverse(),
     )
@@ -72,12 +79,15 @@ def _type(
         return redirect("ilc:laboratory", access.round.id, participation.id)
     initial = {"laboratory": str(participation), "reporting_date": access.round.today}
     if start:
-        initial = EntryForm.initial_from(start)
+        initial = (MeasuredForm if access.round.has_measurands else EntryForm).initial_from(start)
     elif participation in access.own:
         initial |= {"contact_name": access.user.name, "contact_email": access.user.email}
+    file = held.file if held else None
+    if access.round.has_measurands:
+        return type_measured(request, access, participation, initial, file)
     form = EntryForm(posted(request), access.round.plan(), initial=initial)
     if form.is_valid():
-        held = holding.hold_typed(access, participation, form.entry(), held.file if held else None)
+        held = holding.hold_typed(access, participation, form.entry(), file)
         return redirect("ilc:pending", access.round.id, held.id)
     return page(request, access, "submissions/type", participation=participation, form=form)
 
@@ -96,6 +106,8 @@ def edit_pending(request: HttpRequest, access: Access, pending_id: UUID) -> Http
 
 
 def shown_entry(entry: Entry, plan: Plan) -> dict[str, Any]:
+    if plan.reporting:
+        return shown_measured(entry, plan)
     names, results = plan.point_names(), {result.point: result for result in entry.results}
     values = {name: getattr(entry, name) for name in labels()}
     values["is_cmc"] = _("Yes") if entry.is_cmc else _("No")
@@ -113,7 +125,8 @@ def _changes(shown: holding.Review, plan: Plan) -> list[tuple[str, str, str]]:
     if not shown.replaces:
         return []
     old, new = described(shown.replaces.entry(), plan), described(shown.entry, plan)
-    names = [name for name in plan.point_names().values() if old.get(name) != new.get(name)]
+    planned = plan.point_names() | plan.measurand_names()
+    names = [name for name in planned.values() if old.get(name) != new.get(name)]
     return [(name, old.get(name, _("left out")), new.get(name, _("left out"))) for name in names]
 
 
@@ -127,9 +140,10 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
     if "mend" in request.POST and shown.reading and picture:
         holding.decide(held, **choices_in(request.POST, shown.reading, picture))
         return redirect(request.path)
+    is_dated = not (access.round.imported_from_id or access.round.has_measurands)
     form = ConfirmForm(
         posted(request),
-        needs_date=not (shown.entry.calibration_date or access.round.imported_from_id),
+        needs_date=is_dated and not shown.entry.calibration_date,
         needs_reason=needs_reason(access, held.participation),
     )
     if form.is_valid():
@@ -178,6 +192,10 @@ def original_file(request: HttpRequest, access: Access, submission_id: UUID) -> 
 @round_view(SEE_SUBMISSIONS)
 def workbook(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponseBase:
     submission = get_object_or_404(access.submissions(), id=submission_id)
+    title = _("Results, version %(version)d") % {"version": submission.version}
+    if access.round.has_measurands:
+        table = results_table(submission.entry(), access.round.plan(), title)
+        return workbook_of(access.round, title, table)
     texts = [_("Artefact"), _("Quantity"), _("Label"), _("Unit"), _("Unit of error and U")]
     numbers = [_("Nominal value"), _("Measured mean"), _("Error"), "U", "k"]
     rows = []
@@ -187,5 +205,4 @@ def workbook(request: HttpRequest, access: Access, submission_id: UUID) -> HttpR
         figures = [point.nominal, result.mean, result.value, result.U, result.k]
         rows.append(Row([*map(Cell, words), *map(number_cell, figures)]))
     columns = [*map(Column, texts), *(Column(heading, numeric=True) for heading in numbers)]
-    title = _("Results, version %(version)d") % {"version": submission.version}
     return workbook_of(access.round, title, Table(title, columns, rows, sheet=_("Results")))

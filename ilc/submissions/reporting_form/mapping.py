@@ -1,13 +1,14 @@
 """Offer a row of headers for the user to say what each column holds."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
 
 from documents.i18n import gettext as _
 from documents.tables import (
     Cell,
+    Column,
     Heading,
     Sheet,
     Table,
@@ -37,8 +38,8 @@ class HeaderRow(Struct, frozen=True):
     roles: list[tuple[str, str]]  # (role, label), to choose from
 
 
-def _roles() -> list[tuple[str, str]]:
-    return [("", _("Not needed")), *wording.headers().items()]
+def _roles(headers: Mapping[str, str]) -> list[tuple[str, str]]:
+    return [("", _("Not needed")), *headers.items()]
 
 
 def _numeric_columns(sheet: Sheet, row: int) -> set[int]:
@@ -61,10 +62,18 @@ def _with_group(sheet: Sheet, cell: Cell) -> str:
 
 
 def header_row(
-    sheet: Sheet, row: int, chosen: Mapping[str, str], read_as: Mapping[str, str] | None = None
+    sheet: Sheet,
+    row: int,
+    chosen: Mapping[str, str],
+    read_as: Mapping[str, str] | None = None,
+    known: tuple[Sequence[Column], Mapping[str, str]] | None = None,
 ) -> HeaderRow:
-    """`read_as` has the roles that answers have settled, by the header's address."""
-    vocabulary, unaided = Vocabulary(wording.COLUMNS, chosen), Vocabulary(wording.COLUMNS, {})
+    """`read_as` has the roles that answers have settled, by the header's address.
+
+    `known` has the columns and their headers, where they are not those of a calibration.
+    """
+    sought, headers = known or (wording.COLUMNS, wording.headers())
+    vocabulary, unaided = Vocabulary(sought, chosen), Vocabulary(sought, {})
     cells, columns = _header_cells(sheet, row), []
     counts = Counter(header_key(cell.text) for cell in cells)
     for cell in cells:
@@ -79,7 +88,7 @@ def header_row(
                 known=repeated or bool(unaided.role_of(cell.text)[0]),
             )
         )
-    return HeaderRow(row, columns, _roles())
+    return HeaderRow(row, columns, _roles(headers))
 
 
 def bare_columns(sheet: Sheet, chosen: Mapping[str, str]) -> HeaderRow | None:
@@ -91,7 +100,7 @@ def bare_columns(sheet: Sheet, chosen: Mapping[str, str]) -> HeaderRow | None:
         text = "; ".join(sheet.at(row, column).text for row in rows[:3]) + " …" * (len(rows) > 3)
         role = chosen.get(key := place_key(letters), "")
         columns.append(HeaderColumn(column, letters, text, key, role, known=True))
-    return HeaderRow(rows[0] - 1, columns, _roles()) if rows else None
+    return HeaderRow(rows[0] - 1, columns, _roles(wording.headers())) if rows else None
 
 
 def bare_table(sheet: Sheet, header: HeaderRow) -> Table | None:

@@ -74,7 +74,9 @@ def _by_label(book: Book) -> OwnForm | None:
     for sheet in book.sheets:
         if round_cell := _beside(sheet, wording.ROUND_LABEL):
             title = _beside(sheet, "Comparison")
-            return OwnForm(sheet, round_cell, title.text if title else "")
+            version = _beside(sheet, wording.FORMAT_LABEL)
+            stated = version.text if version and version.text.isdecimal() else FORMAT_VERSION
+            return OwnForm(sheet, round_cell, title.text if title else "", stated)
     return None
 
 

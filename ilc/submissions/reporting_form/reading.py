@@ -1,5 +1,7 @@
 """Read a filled-in form: what it says, what is wrong with it, and what must be asked."""
 
+from collections.abc import Callable
+
 from msgspec import Struct
 
 from documents.i18n import gettext as _
@@ -90,28 +92,43 @@ def _likely_sheets(small: list[Sheet], choices: Choices) -> list[Sheet]:
     sheets = list({id(table.sheet): table.sheet for table in filled}.values())
     if not sheets:
         return [max(small, key=lambda sheet: likeliest_header(sheet)[0])]
-    return [sheet for sheet in sheets if not sheet.hidden] or sheets
+    return sheets
 
 
 def read_form(book: Book, plan: Plan, choices: Choices | None = None) -> FormReading:
     """Read a form for a round. Bad content is reported in the reading, and never raised."""
-    choices = choices or Choices()
+    chosen = choices or Choices()
+    return read_chosen_sheet(
+        book, plan, chosen, MAX_FORM_CELLS, lambda small: _likely_sheets(small, chosen), _read_sheet
+    )
+
+
+def read_chosen_sheet(
+    book: Book,
+    plan: Plan,
+    choices: Choices,
+    limit: int,
+    likely: Callable[[list[Sheet]], list[Sheet]],
+    read: Callable[[FormReading, OwnForm | None, Plan, Choices], None],
+) -> FormReading:
+    """Settle which of the `likely` sheets holds the results, mend it, and `read` it."""
     own = find_own_form(book)
     if own and (refusal := refusal_of(own, plan)):
         return FormReading(sheet=own.sheet, problems=[refusal])
     # A larger sheet holds logged readings, which a laboratory may keep beside its form.
-    small = [s for s in book.sheets if 0 < sum(map(len, s.rows.values())) <= MAX_FORM_CELLS]
+    small = [s for s in book.sheets if 0 < sum(map(len, s.rows.values())) <= limit]
     if not small:
         message = _("This is too large for a reporting form: over %(limit)s filled cells a sheet.")
-        return FormReading(sheet=Sheet(), problems=[Problem(message % {"limit": MAX_FORM_CELLS})])
-    sheets = _likely_sheets(small, choices)
+        return FormReading(sheet=Sheet(), problems=[Problem(message % {"limit": limit})])
+    sheets = likely(small)
+    sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets
     sheets = [sheet for sheet in sheets if sheet.name == choices.answers.get("sheet")] or sheets
     if len(sheets) > 1:
         message = _("Several sheets hold results. Which one is to be read?")
         question = Question("sheet", message, choices=[(each.name, each.name) for each in sheets])
         return FormReading(sheet=sheets[0], questions=[question])
     reading = FormReading(sheet=sheets[0].mended(choices.mends), warnings=list(book.warnings))
-    _read_sheet(reading, own if own and own.sheet is sheets[0] else None, plan, choices)
+    read(reading, own if own and own.sheet is sheets[0] else None, plan, choices)
     return reading
 
 

@@ -8,6 +8,7 @@ from documents.values import folded
 
 # These are never translated: they identify our form after a program has dropped its names.
 ROUND_LABEL = "Ringtrial round"
+FORMAT_LABEL = "Ringtrial format"
 POINT_HEADER = "Ringtrial point"
 
 

@@ -24,6 +24,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "given": {**_BOX, **_TEXT, "indent": 1},
     "number": {**_GREEN, "align": "right", "indent": 1},
     "answer": {**_GREEN, **_TEXT, "num_format": "@"},  # or "0012" and "1-2" would be converted
+    "digits": {**_GREEN, "align": "right", "indent": 1, "num_format": "@"},  # keeps "0.20"
     "date": {**_GREEN, "align": "left", "num_format": "yyyy-mm-dd"},
 }
 _WIDTHS = {
@@ -38,7 +39,7 @@ _WIDTHS = {
 _LABEL_WIDTH, _NUMBER_WIDTH, _LINE_HEIGHT = 31, 13, 15
 
 
-def write_form(plan: Plan, laboratory: str = "") -> bytes:
+def write_form(plan: Plan, laboratory: str = "", writer: "type[FormWriter] | None" = None) -> bytes:
     """Write the xlsx form. It never holds a participant's code."""
     import xlsxwriter  # only here, so that reading a form starts quickly
 
@@ -46,7 +47,7 @@ def write_form(plan: Plan, laboratory: str = "") -> bytes:
     with xlsxwriter.Workbook(file, {"in_memory": True}) as workbook:
         # A fixed date gives the same file each time.
         workbook.set_properties({"title": plan.title[:255], "created": datetime(2025, 1, 1)})
-        _Form(workbook, plan).write(laboratory)
+        (writer or FormWriter)(workbook, plan).write(laboratory)
     return file.getvalue()
 
 
@@ -58,11 +59,24 @@ def _described(artefact: PlannedArtefact) -> str:
     return ", ".join(dict.fromkeys(filter(None, parts)))
 
 
-class _Form:
+class FormWriter:
+    """Writes the form for points. That for measurands has the same frame."""
+
     def __init__(self, workbook: Any, plan: Plan) -> None:
         self.workbook, self.plan = workbook, plan
         self.sheet = workbook.add_worksheet("Reporting form")
         self.styles = {name: workbook.add_format(style) for name, style in _STYLES.items()}
+        columns = self._columns()
+        self.roles, self.widths = list(columns), list(columns.values())
+        self.last = len(self.roles) - 1
+        self.row = 0
+
+    def _labels(self) -> dict[str, str]:
+        return wording.labels()
+
+    def _columns(self) -> dict[str, int]:
+        """Give each column's width, by role."""
+        plan = self.plan
         wanted = {
             "artefact": len(plan.artefacts) > 1,
             "quantity": len({point.quantity for point in plan.points}) > 1,
@@ -70,10 +84,8 @@ class _Form:
             "correction": False,
             "u": False,
         }
-        self.roles = [role for role in wording.headers() if wanted.get(role, True)]
-        self.widths = [_LABEL_WIDTH] + [_WIDTHS.get(role, _NUMBER_WIDTH) for role in self.roles[1:]]
-        self.last = len(self.roles) - 1
-        self.row = 0
+        first, *others = [role for role in wording.headers() if wanted.get(role, True)]
+        return {first: _LABEL_WIDTH} | {role: _WIDTHS.get(role, _NUMBER_WIDTH) for role in others}
 
     def write(self, laboratory: str) -> None:
         for column, width in enumerate(self.widths):
@@ -88,6 +100,13 @@ class _Form:
         self.row += 1
         self._table()
         self.row += 1
+        self._below_table()
+        self.row += 1
+        self._line(wording.ROUND_LABEL, self.plan.round_id, "note", "round")
+        self._line(wording.FORMAT_LABEL, FORMAT_VERSION, "note", "format")
+        self._set_page()
+
+    def _below_table(self) -> None:
         self._cmc_box()
         self._field("comments", lines=3)
         self._field("reference_equipment", lines=2)
@@ -98,10 +117,6 @@ class _Form:
             "room_humidity",
         ):
             self._field(field)
-        self.row += 1
-        self._line(wording.ROUND_LABEL, self.plan.round_id, "note", "round")
-        self._line("Ringtrial format", FORMAT_VERSION, "note", "format")
-        self._set_page()
 
     def _set_page(self) -> None:
         self.sheet.hide_gridlines(2)
@@ -143,21 +158,26 @@ class _Form:
         self.row += 1
         self._line(_("Comparison"), self.plan.title, "strong", "title")
         given = [(_("Provider"), self.plan.provider)]
-        given += [(_("Artefact"), _described(artefact)) for artefact in self.plan.artefacts]
+        given += self._subjects()
         given += [(_("Conditions"), self.plan.conditions)]
         for label, text in given:
             if text:
                 self._line(label, text, "text")
-        advice = _(
+        self._across(0, self._advice(), "note")
+        self.row += 1
+
+    def _subjects(self) -> list[tuple[str, str]]:
+        return [(_("Artefact"), _described(artefact)) for artefact in self.plan.artefacts]
+
+    def _advice(self) -> str:
+        return _(
             "Fill in the green cells. The error is the indication minus the reference value: the "
             "opposite of a correction. Leave a row empty if you did not measure that point. Write "
             "dates as year-month-day."
         )
-        self._across(0, advice, "note")
-        self.row += 1
 
     def _field(self, key: str, text: str = "", lines: int = 1) -> None:
-        self._line(wording.labels()[key], text, "answer", key, lines)
+        self._line(self._labels()[key], text, "answer", key, lines)
 
     def _validate(self, column: int, message: str, **rule: Any) -> None:
         # A warning, since the reader also takes "n/a" and has the last word anyway.
@@ -167,7 +187,7 @@ class _Form:
     def _date(self, key: str) -> None:
         message = _("Write the date as year-month-day, such as 2025-04-30.")
         self._validate(1, message, validate="date", criteria=">", value=date(2000, 1, 1))
-        self._line(wording.labels()[key], "", "date", key)
+        self._line(self._labels()[key], "", "date", key)
 
     def _cmc_box(self) -> None:
         self._validate(1, _("Choose yes or no."), validate="list", source=[_("yes"), _("no")])

@@ -1,0 +1,100 @@
+"""Find the table of results for measurands on a sheet, and tell its rows from the notes."""
+
+import re
+from collections.abc import Mapping
+
+from msgspec.structs import replace
+
+from documents.tables import Cell, Sheet, Table, Vocabulary, tables_on
+from documents.values import is_left_out, starts_with_number
+from ilc.proficiency.results import wording
+from ilc.proficiency.results.matching import Matcher
+from ilc.proficiency.results.values import lacks_limit, without_sign
+from ilc.rounds.plan import Plan
+from ilc.submissions.reporting_form.wording import FORMAT_LABEL, field_of
+
+_ROWS_SEARCHED = 500
+_KEYS = ("item", "measurand")
+
+
+def _as_number(cell: Cell) -> Cell:
+    if len(cell.text) > 60 or not (lacks_limit(cell.text) or without_sign(cell.text)[0]):
+        return cell
+    text = "0" if lacks_limit(cell.text) else without_sign(cell.text)[1]
+    return Cell(cell.row, cell.column, text, "text")
+
+
+def _with_named_numbers(line: dict[int, Cell], vocabulary: Vocabulary) -> dict[int, Cell]:
+    """Name the bare headers 1, 2, 3, in a row that has a header for the measurand."""
+    numbers = [cell for cell in line.values() if starts_with_number(cell.text)]
+    if len(numbers) < 2 or any(cell.text != str(n) for n, cell in enumerate(numbers, 1)):
+        return line
+    if not any(vocabulary.role_of(cell.text)[0] == "measurand" for cell in line.values()):
+        return line
+    return line | {c.column: Cell(c.row, c.column, f"Replicate {c.text}", "text") for c in numbers}
+
+
+def as_searched(sheet: Sheet) -> Sheet:
+    """Copy a sheet with "<10" as a number, lest its row be taken for one of units or headers."""
+    vocabulary = Vocabulary(wording.columns(), {})
+    rows = {
+        row: _with_named_numbers({c: _as_number(cell) for c, cell in line.items()}, vocabulary)
+        for row, line in sheet.rows.items()
+    }
+    return replace(sheet, rows=rows)
+
+
+def has_results(table: Table) -> bool:
+    cells = (table.cell(row, role) for row in table.rows for role in wording.RESULTS)
+    return any(starts_with_number(_as_number(cell).text) for cell in cells)
+
+
+def tables_of(sheet: Sheet, plan: Plan, chosen: Mapping[str, str]) -> list[Table]:
+    searched, columns = as_searched(sheet), wording.columns()
+    tables = tables_on(searched, columns, [_KEYS, wording.RESULTS], chosen)
+    if not tables and len(plan.measurands) == 1:
+        # A title such as "Results" would pass for a header, but has no numbers under it.
+        tables = [*filter(has_results, tables_on(searched, columns, [wording.RESULTS], chosen))]
+    return [replace(table, sheet=sheet) for table in tables]
+
+
+def result_rows(table: Table, matcher: Matcher) -> list[int]:
+    """List the rows that name a measurand or hold a result."""
+    rows = []
+    for row in table.rows:
+        first = next(iter(table.sheet.rows[row].values())).text
+        label = first.partition(":")[0].strip()
+        # K is more likely potassium than a coverage factor.
+        is_field = (field_of(label) and len(label) > 1) or label == FORMAT_LABEL
+        if matcher.knows(first) or (not is_field and is_filled(table, row)):
+            rows.append(row)
+    return rows
+
+
+def is_filled(table: Table, row: int) -> bool:
+    roles = (*wording.RESULTS, *wording.UNCERTAINTIES)
+    return not all(is_left_out(table.cell(row, role).text) for role in roles)
+
+
+def split_by_commas(table: Table, row: int) -> Cell | None:
+    """Find where a decimal comma may have made two replicates of one, and the row too long."""
+    sheet = table.sheet
+    if sheet.widths.get(row, 0) <= sheet.widths.get(table.header_row, 0):
+        return None
+    for cell in (table.cell(row, role) for role in wording.RESULTS):
+        joined = f"{without_sign(cell.text)[1]},{sheet.at(row, cell.column + 1).text}"
+        if re.fullmatch(r"[-−]?\d+,\d+", joined):
+            return cell
+    return None
+
+
+def likeliest_header(sheet: Sheet) -> tuple[int, int]:
+    """Find a row of words over a row with a number, as (merit, row). Merit 0 is none."""
+    lines = list(as_searched(sheet).rows.items())[:_ROWS_SEARCHED]
+    numbers = [{c for c in line if starts_with_number(line[c].text)} for _row, line in lines]
+    best = (0, 0)
+    for index, (row, line) in enumerate(lines):
+        under = any(line.keys() & below for below in numbers[index + 1 : index + 4])
+        if under and not numbers[index] and len(line) > best[0]:
+            best = (len(line), row)
+    return best
