@@ -204,6 +204,7 @@ class Table(_Node, frozen=True):
     sheet: str = ""  # a short name; a table without one stays out of workbooks
     label: str = ""
     in_print: bool = True  # if not, it goes to the workbook alone and takes no number
+    dense: bool = False  # a great many numbers after the first column, which a PDF sets as lines
 
     def groups(self) -> list[tuple[str, int]]:
         """List the shared headings with the number of columns under each, if there are any."""

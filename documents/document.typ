@@ -76,6 +76,14 @@
   if highlight != "" { strong(body + " (" + highlight + ")") } else { body }
 }
 
+#let fixed-line(runs) = text(font: "DejaVu Sans Mono", size: 6.8pt, top-edge: 5.9pt, {
+  for (string, style) in runs {
+    if style == "alert" { text(fill: alert, weight: "bold", string) }
+    else if style == "quiet" { text(fill: quiet, string) }
+    else { string }
+  }
+})
+
 #let table-lines(item) = for row in item.rows {
   if row.heading != "" {
     let body = text(fill: accent, weight: "bold", plain(row.heading))
@@ -84,7 +92,10 @@
   }
   let (first, ..rest) = row.cells
   let cells = (body-cell(first, highlight: row.highlight), ..rest.map(body-cell))
-  if row.left > 0 {
+  if "line" in row {
+    let (span, inset) = (item.columns.len() - 1, (left: -3pt, right: 0pt))
+    cells.push(table.cell(colspan: span, align: left, inset: inset, fixed-line(row.line)))
+  } else if row.left > 0 {
     let body = text(fill: quiet, style: "italic", plain(row.remark))
     cells.push(table.cell(colspan: row.left, align: left, inset: (left: 9pt), body))
   }

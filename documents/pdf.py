@@ -1,6 +1,7 @@
 """Draw a document as PDF/A. The same document always gives the same bytes."""
 
 from functools import cache
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,17 @@ import msgspec
 import typst
 from msgspec.structs import replace
 
-from documents.blocks import Block, Document, Equation, Note, Pair, Section, Table, printed
+from documents.blocks import (
+    Block,
+    Document,
+    Equation,
+    Note,
+    PaddedCell,
+    Pair,
+    Section,
+    Table,
+    printed,
+)
 from documents.columns import fitted_widths, indents, needed_widths, split_to_fit
 from documents.glyphs import FONT_FOLDER, printable
 from documents.i18n import gettext as _
@@ -18,6 +29,7 @@ _TEMPLATE = Path(__file__).with_name("document.typ")
 # In points, to match the template.
 _TEXT_WIDTH = 493
 _GUTTER, _BOX_PADDING = 12, 20
+_FIXED_ADVANCE = 6.8 * 1233 / 2048  # of DejaVu Sans Mono
 
 _ROWS_KEPT_TOGETHER = 7
 _ROWS_KEPT_WITH_A_PLOT = 18
@@ -29,10 +41,37 @@ def _fonts() -> typst.Fonts:
     return typst.Fonts(include_system_fonts=False, font_paths=[str(FONT_FOLDER)])
 
 
+def _line(cells: list[PaddedCell], sizes: list[int]) -> list[tuple[str, str]]:
+    """Space cells out to columns of so many characters, as runs of text that share a style."""
+    slots = (
+        ((cell.text + cell.mark + " " * len(pad)).rjust(size).replace(" ", "\xa0"), cell.style)
+        for (cell, _numeric, pad), size in zip(cells, sizes, strict=True)
+    )
+    runs = groupby(slots, key=lambda slot: slot[1])
+    return [("".join(text for text, _style in run), style) for style, run in runs]
+
+
+def _dense(table: Table, laid_out: dict[str, Any], room: float) -> dict[str, Any]:
+    """Typst needs some 25 kB for each cell, so a row's numbers go in one, in type of one width."""
+    sizes = [int(width / _FIXED_ADVANCE) for width in laid_out["widths"][1:]]
+    widths = [size * _FIXED_ADVANCE for size in sizes]
+    rows = []
+    for row, padded in zip(laid_out["rows"], table.padded_rows(), strict=True):
+        if padded.columns_left:
+            rows.append(row)
+            continue
+        line = _line(padded.cells[1:], sizes)
+        if sum(len(text) for text, _style in line) > sum(sizes):  # it would shift its neighbours
+            rows.append(row)
+        else:
+            rows.append(row | {"cells": row["cells"][:1], "line": line})
+    return laid_out | {"rows": rows, "widths": [room - sum(widths), *widths], "long": True}
+
+
 def _table(table: Table, room: float, kept: int = _ROWS_KEPT_TOGETHER) -> dict[str, Any]:
     texts = (text for row in table.rows for text in (row.remark, *(c.text for c in row.cells)))
     long = any(len(text) > _LONG_TEXT or text.count("\n") > 3 for text in texts)
-    return {
+    laid_out = {
         **msgspec.to_builtins(replace(table, rows=[])),
         "groups": table.groups(),
         "widths": fitted_widths(table, room),
@@ -50,6 +89,7 @@ def _table(table: Table, room: float, kept: int = _ROWS_KEPT_TOGETHER) -> dict[s
             for row, cells, columns_left, heading in table.padded_rows()
         ],
     }
+    return _dense(table, laid_out, room) if table.dense else laid_out
 
 
 def _pair(pair: Pair, room: float) -> list[dict[str, Any]]:

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable
 from datetime import UTC
-from decimal import Decimal
+from functools import lru_cache
 from io import BytesIO
 from typing import Any
 
@@ -24,6 +24,7 @@ _CELL_STYLES: dict[str, dict[str, Any]] = {
     "quiet": {"font_color": _QUIET},
     "blank": {"bg_color": "#e2f0d9"},
 }
+_LIT = {"bg_color": HIGHLIGHT, "bold": True}
 _DIGITS_HELD = 15  # by a spreadsheet's numbers
 _LONGEST_NAME, _LONGEST_TEXT = 31, 32767
 _TALLEST_ROW = 409
@@ -39,12 +40,23 @@ def _sheet_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def _number_format(cell: Cell, number: Decimal) -> str:
-    _sign, digits, exponent = number.as_tuple()
-    scientific = "×" in cell.text
-    places = len(digits) - 1 if scientific else max(-int(exponent), 0)
-    mark = "".join(f"\\{character}" for character in cell.mark)
-    return ("0." + "0" * places).rstrip(".") + ("E+00" if scientific else "") + mark
+@lru_cache(maxsize=1024)
+def _number_format(digits: int, exponent: int, scientific: bool, mark: str) -> str:
+    places = digits - 1 if scientific else max(-exponent, 0)
+    escaped = "".join(f"\\{character}" for character in mark)
+    return ("0." + "0" * places).rstrip(".") + ("E+00" if scientific else "") + escaped
+
+
+def _write(sheet: Worksheet, row: int, column: int, string: str, format: Format) -> None:
+    if len(string) > _LONGEST_TEXT:
+        string = string[: _LONGEST_TEXT - 1] + "…"
+    if not string:
+        sheet.write_blank(row, column, None, format)
+    elif string.startswith("<r>") and string.endswith("</r>"):
+        # XlsxWriter would take this for its own rich-text XML.
+        sheet.write_rich_string(row, column, "<", "r", string[2:], format)
+    else:
+        sheet.write_string(row, column, string, format)
 
 
 def _heighten(sheet: Worksheet, row: int, texts: Iterable[tuple[str, int]]) -> None:
@@ -73,6 +85,7 @@ class _Writer:
     def __init__(self, workbook: Workbook, document: Document) -> None:
         self.workbook, self.document = workbook, document
         self.formats: dict[tuple[Any, ...], Format] = {}
+        self.cell_formats: dict[tuple[str, bool, str, str], Format] = {}
         self.names = {"history"}  # reserved by Excel
 
     def format(self, style: dict[str, Any]) -> Format:
@@ -82,16 +95,7 @@ class _Writer:
         return self.formats[key]
 
     def text(self, sheet: Worksheet, row: int, column: int, text: Text, **style: Any) -> None:
-        string = str(text)
-        if len(string) > _LONGEST_TEXT:
-            string = string[: _LONGEST_TEXT - 1] + "…"
-        if not string:
-            sheet.write_blank(row, column, None, self.format(style))
-        elif string.startswith("<r>") and string.endswith("</r>"):
-            # XlsxWriter would take this for its own rich-text XML.
-            sheet.write_rich_string(row, column, "<", "r", string[2:], self.format(style))
-        else:
-            sheet.write_string(row, column, string, self.format(style))
+        _write(sheet, row, column, str(text), self.format(style))
 
     def sheet(self, name: str, heading: Text) -> Worksheet:
         document = self.document
@@ -125,14 +129,30 @@ class _Writer:
             _heighten(sheet, row, [(str(value), 90)])
         return sheet, len(lines) + 4
 
-    def cell(self, sheet: Worksheet, row: int, column: int, cell: Cell, **style: Any) -> None:
-        style |= _CELL_STYLES[cell.style]
-        number = cell.number
-        if number is None or len(number.as_tuple().digits) > _DIGITS_HELD:
-            self.text(sheet, row, column, cell.text + cell.mark, text_wrap=True, **style)
+    def cell(
+        self, sheet: Worksheet, row: int, column: int, cell: Cell, align: str, is_lit: bool
+    ) -> None:
+        number, number_format = cell.number, ""
+        if number is not None:
+            _sign, digits, exponent = number.as_tuple()
+            if len(digits) <= _DIGITS_HELD:
+                number_format = _number_format(
+                    len(digits), int(exponent), "×" in cell.text, cell.mark
+                )
+        # A large round has some 400 000 cells, and few ways to dress them.
+        if (key := (align, is_lit, cell.style, number_format)) not in self.cell_formats:
+            style = {
+                "align": align,
+                "indent": 1,
+                **(_LIT if is_lit else {}),
+                **_CELL_STYLES[cell.style],
+            }
+            style |= {"num_format": number_format} if number_format else {"text_wrap": True}
+            self.cell_formats[key] = self.format(style)
+        if number is not None and number_format:
+            sheet.write_number(row, column, float(number), self.cell_formats[key])
         else:
-            style["num_format"] = _number_format(cell, number)
-            sheet.write_number(row, column, float(number), self.format(style))
+            _write(sheet, row, column, cell.text + cell.mark, self.cell_formats[key])
 
     def table(self, table: Table) -> Worksheet:
         table = _ungrouped(table)
@@ -154,9 +174,9 @@ class _Writer:
         sheet.freeze_panes(4, 1)
         sheet.repeat_rows(3)
         for r, row in enumerate(table.rows, 4):
-            lit = {"bg_color": HIGHLIGHT, "bold": True} if row.highlight else {}
+            lit = _LIT if row.highlight else {}
             for i, cell in enumerate(row.cells):
-                self.cell(sheet, r, i, cell, align=aligned[i], indent=1, **lit)
+                self.cell(sheet, r, i, cell, aligned[i], bool(lit))
             _heighten(sheet, r, zip((cell.text for cell in row.cells), widths, strict=False))
             if row.remark:
                 self.text(sheet, r, len(row.cells), row.remark, italic=True, indent=1, **lit)

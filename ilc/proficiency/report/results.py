@@ -102,8 +102,8 @@ def _verdicts_table(evaluation: Snapshot, own_code: str) -> Table:
 
 def _overview(evaluation: Snapshot, measurands: Measurands, own_code: str) -> Section:
     table = overview_table(evaluation, measurands, own_code)
-    if len(table.rows) * len(measurands) <= MOST_IN_OVERVIEW:
-        return Section(_("Overview"), [table])
+    if (cells := len(table.rows) * len(measurands)) <= MOST_IN_OVERVIEW:
+        return Section(_("Overview"), [replace(table, dense=cells > MOST_TABULATED)])
     text = _(
         "A table of scores by code and measurand would have more than %(most)s cells, so it is in "
         "the report’s workbook. Each code’s verdicts are counted here."
