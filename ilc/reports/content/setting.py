@@ -130,7 +130,7 @@ def schedule(snapshot: ReportSnapshot) -> Section:
     start, end = str(outline.circulation_start or ""), str(outline.circulation_end or "")
     kind = snapshot.evaluation.inputs.plan.kind
     if kind == "simultaneous":
-        facts = [Fact(_("Planned dispatch"), start), Fact(_("Results due"), end)]
+        facts = [Fact(_("Items sent out"), start), Fact(_("Results due"), end)]
     else:
         days = ngettext("%(n)s working day", "%(n)s working days", per_laboratory)
         facts = [
