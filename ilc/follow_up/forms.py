@@ -34,3 +34,6 @@ class NoteForm(forms.Form):
         self.fields |= forms.fields_for_model(
             NoteVersion, [*NOTE_TEXTS, "is_closed"], None, widgets
         )
+        if note.participation.round.has_measurands:
+            text = _("What you did about it, and about other results that it may have affected.")
+            self.fields["action"].help_text = text

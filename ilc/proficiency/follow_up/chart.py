@@ -42,6 +42,7 @@ def _figure(kind: str, slots: Sequence[Slot], title: str, x_label: str) -> Figur
     }[kind]
     limits, reach = ((2, 3), 6.0) if kind in _GRADED else ((1,), 4.0)
     spots = [(label, [_spot(each, reach) for each in run]) for label, run in slots]
+    spots += [("", [])] * (len(spots) // 12)  # room for the last label
     markers = {spot.marker for _label, run in spots for spot in run}
     band = _("Band: %(score)s from −%(limit)d to %(limit)d.")
     key: list[Text] = [
@@ -54,7 +55,7 @@ def _figure(kind: str, slots: Sequence[Slot], title: str, x_label: str) -> Figur
     alt = _("Plot of the laboratory’s scores, as %(score)s. Not satisfactory: %(some)d of %(all)d.")
     alt %= {"score": symbol, "some": sum(each.is_signal for each in results), "all": len(results)}
     words = {"caption": joined([title, *key]), "alt": alt, "x_label": x_label, "y_label": symbol}
-    return spots_figure(spots, limits, reach, WIDE, **words)
+    return spots_figure(spots, limits, reach, WIDE if len(slots) > 2 else WIDE // 2, **words)
 
 
 def _figures(slots: Sequence[Slot], title: str, x_label: str) -> list[Figure]:

@@ -21,17 +21,19 @@ def worst_first(results: list[OwnResult]) -> list[OwnResult]:
 
 def _on_a_signal(each: OwnResult) -> Text:
     shown, score = each
-    assert score.verdict and score.score is not None and score.deviation is not None
+    assigned = shown.evaluated.assigned
+    assert assigned and score.verdict and score.score is not None and score.value is not None
     lead = _("%(measurand)s: %(verdict)s, with") % {
         "measurand": shown.name,
         "verdict": grade_names()[score.verdict],
     }
     figure = written(as_printed(score.score)) + "\xa0%" * (shown.evaluated.score == "percent")
-    side = _("The result is %(size)s above the assigned value.")
-    if score.deviation < 0:
-        side = _("The result is %(size)s below the assigned value.")
+    side = _("It counts as %(x)s, against an assigned value of %(assigned)s.")
+    if not each.measured.censored:
+        side = _("The result is %(x)s, against an assigned value of %(assigned)s.")
+    side %= {"x": shown.with_unit(score.value), "assigned": shown.with_unit(assigned.value)}
     stated = rich(score_symbol(shown) + "\xa0=\xa0%(figure)s.", figure=figure)
-    return joined([lead, stated, side % {"size": shown.with_unit(abs(score.deviation))}])
+    return joined([lead, stated, side])
 
 
 def _sentences(results: list[OwnResult], wording: Callable[[OwnResult], str]) -> Iterator[Text]:

@@ -13,7 +13,7 @@ from metrology.scores import as_printed
 
 
 def _verdict_columns() -> list[Column]:
-    return [Column(_("Verdict by")), Column(_("Score"), numeric=True), Column(_("Verdict"))]
+    return [Column(_("By")), Column(_("Score"), numeric=True), Column(_("Verdict"))]
 
 
 def _verdict_cells(each: OwnResult) -> list[Cell]:
