@@ -108,7 +108,9 @@ def _in_results(
             yield _change(_of_code(code, new), before, after, reason, code)
 
 
-def _in_methods(old: ShownMeasurand, new: ShownMeasurand, codes: list[str]) -> Iterator[Change]:
+def _in_methods(
+    old: ShownMeasurand, new: ShownMeasurand, codes: list[str], why: Mapping[str, str]
+) -> Iterator[Change]:
     """Not by code: one laboratory's correction can hide or show the method of others."""
 
     def groups(shown: ShownMeasurand) -> str:
@@ -116,9 +118,10 @@ def _in_methods(old: ShownMeasurand, new: ShownMeasurand, codes: list[str]) -> I
         return "; ".join(f"{name} ({size})" for name, size in sorted(sizes.items()))
 
     was, now = old.case.measured, new.case.measured
-    if any(was[code].method != now[code].method for code in codes if code in was and code in now):
+    if moved := [c for c in codes if c in was and c in now and was[c].method != now[c].method]:
+        reason = " ".join(sorted({why[code] for code in moved if code in why}))
         subject = _("Methods of measurement, %(name)s") % {"name": new.name}
-        yield _change(subject, groups(old), groups(new))
+        yield _change(subject, groups(old), groups(new), reason)
 
 
 def _assigned(shown: ShownMeasurand) -> str:
@@ -198,7 +201,7 @@ def changes_in_measurands(
             continue
         causes += _in_inputs(was, now, corrections)
         causes += _in_results(was, now, staying, by_code)
-        causes += _in_methods(was, now, staying)
+        causes += _in_methods(was, now, staying, by_code)
         if (before := _assigned(was)) != (after := _assigned(now)):
             effects.append(
                 _change(_("Assigned value, %(name)s") % {"name": now.name}, before, after)

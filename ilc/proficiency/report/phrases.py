@@ -28,7 +28,7 @@ def sigma_in_words(rule: Rule, unit: str) -> str:
     text = {
         "robust": _("the results’ s*"),
         "horwitz": _("Horwitz’s function"),
-        "fixed": f"{figure}\xa0{unit}".strip(),
+        "fixed": _("fixed at %(sigma)s") % {"sigma": f"{figure}\xa0{unit}".strip()},
         "relative": _("%(share)s\xa0%% of the assigned value") % {"share": figure},
     }[rule.sigma_rule]
     is_widened = rule.widened and rule.sigma_rule != "robust"

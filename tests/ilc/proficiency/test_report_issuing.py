@@ -176,7 +176,7 @@ def test_every_kind_of_correction_is_listed_with_its_reason_and_holds_an_amendme
         (
             lambda: change_rule(scene.staff, scene.a, why, method="median"),
             lambda: change_rule(scene.staff, scene.a, method="mean"),
-            "Median; σ_pt: 0.2",
+            "Median; σ_pt: fixed at 0.2",
         ),
         (
             lambda: certify(scene, scene.a, None, why),
@@ -194,7 +194,8 @@ def test_every_kind_of_correction_is_listed_with_its_reason_and_holds_an_amendme
         undo()
         assert not now(scene, "final").changes
     report("8.52 8.56", "Another method.", method="Own")
-    assert [c.after for c in now(scene, "final").changes] == ["Oven (3)"] * 2
+    first, _second = now(scene, "final").changes
+    assert (first.after, first.code) == ("Oven (3)", "") and "Another method." in first.reason
     report("8.52 8.56", "Undone.")
     drop_amendment(scene.staff)
 
