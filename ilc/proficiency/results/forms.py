@@ -150,7 +150,8 @@ class MeasuredForm(forms.Form):
             values, censored = [], ""
         if self.has_error(U, "relative"):
             del self.errors[U]
-            self.add_error(U, _relative_advice(self.data[U], measurand.unit, values))
+            numbers = [] if censored else values
+            self.add_error(U, _relative_advice(self.data[U], measurand.unit, numbers))
         if any(name in self.errors for name in names):
             return None
         if not values:

@@ -42,8 +42,9 @@ def test_typed_results_are_previewed_confirmed_audited_and_mailed(scene):
     run_jobs()
     body = mail.outbox[-1].body
     assert stated in body and "Sample B, Moisture: <0.5 %" in body and "Errors" not in body
+    Round.objects.update(circulation_end="2031-03-04")
     page = scene.alpha.client.get(scene.url("laboratory", scene.alpha.participation.id))
-    assert "ertificate" not in page.text
+    assert "ertificate" not in page.text and "due by 2031-03-04" in page.text
 
 
 @pytest.mark.parametrize(
