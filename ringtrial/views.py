@@ -10,6 +10,7 @@ from accounts.models import User
 from accounts.organisations import managed_by
 from ilc.access import access_in, catalogue, enrolled, rounds_of
 from ilc.enrolment.models import Participation, RoundInvitation
+from ilc.rounds.models import UNDER_WAY
 from ilc.steps import next_steps
 from metrology import __version__
 from ringtrial.demo.sign_in import demo_roles
@@ -24,7 +25,9 @@ def site_context(request: HttpRequest) -> dict[str, object]:
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    open_rounds = [round for round in catalogue() if round.takes_applications]
+    announced = catalogue().filter(stage__in=UNDER_WAY).select_related("scoring")
+    announced = announced.prefetch_related("artefacts__measurands")
+    open_rounds = [round for round in announced if round.takes_applications]
     if not isinstance(user := request.user, User):
         return render(request, "welcome.html", {"rounds": open_rounds, "is_set_up": is_set_up()})
     accesses = [access_in(round, user) for round in rounds_of(user)]

@@ -125,7 +125,7 @@ class _Results:
                 "More than a fifth of the results are far off, which is too many for Algorithm A. "
                 "See in the density plot whether they form a group of their own."
             )
-        return "algorithm-a", _("There are enough results, and few enough outliers, for it.")
+        return "algorithm-a", _("There are enough results and few outliers.")
 
     def cautions(self) -> list[str]:
         rule = self.shown.case.inputs.rule
