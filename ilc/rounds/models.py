@@ -224,7 +224,9 @@ class Round(models.Model):
             title=self.title,
             provider=self.provider.name,
             conditions=self.conditions,
-            artefacts=[artefact.planned() for artefact in self.artefacts.all()],
+            artefacts=[
+                artefact.planned() for artefact in self.artefacts.prefetch_related("replacements")
+            ],
             points=[] if measured else [point.planned() for point in self.points],
             kind=cast(RoundKind, self.kind),
             measurands=[each.planned() for each in self.measurands] if measured else [],

@@ -18,7 +18,7 @@ from ilc.rounds.actions import create_round
 from ilc.submissions.actions import accept_submission
 from ilc.submissions.entry import Entry
 from ilc.submissions.pending import hold_file
-from tests.access import deciding, given, planning, results, studies  # noqa: F401
+from tests.access import deciding, given_and_studies, planning, results  # noqa: F401
 from tests.access.rules import ROUND_ROLES, STAFF_ROLES
 from tests.access.world import LABORATORIES, Play
 from tests.cast import run_jobs
@@ -119,14 +119,15 @@ class SimultaneousPlay(Play):
                 U=Decimal(3),
                 certificate=self.words(f"{kind} certificate", insiders, printed=True),
             )
-            give_values(self.on(role), [Change(id, kind, entered)])
+            [stored] = give_values(self.on(role), [Change(id, kind, entered)])
         portion = Decimal(self.note("a portion", "249.7153", STAFF_ROLES, printed=True))
         study = Study(
             kind="homogeneity",
             items=[StudiedItem(name=str(n), values=[portion, Decimal(249 + n)]) for n in range(3)],
             note=self.words("study's note", STAFF_ROLES, printed=True),
         )
-        save_studies(self.on("evaluator"), [Change(id, "homogeneity", study)])
+        [saved] = save_studies(self.on("evaluator"), [Change(id, "homogeneity", study)])
+        self.ids |= {"given_id": stored.id, "study_id": saved.id}
 
     def _decide(self):
         evaluator = self.on("evaluator")
