@@ -18,7 +18,7 @@ from ilc.rounds.actions import create_round
 from ilc.submissions.actions import accept_submission
 from ilc.submissions.entry import Entry
 from ilc.submissions.pending import hold_file
-from tests.access import deciding, given_and_studies, planning, results  # noqa: F401
+from tests.access import deciding, given_and_studies, planning  # noqa: F401
 from tests.access.rules import ROUND_ROLES, STAFF_ROLES
 from tests.access.world import LABORATORIES, Play
 from tests.cast import run_jobs
