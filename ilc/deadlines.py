@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, timedelta
 
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from ilc.certificates.models import CertificateEvent
 from ilc.circulation.models import Stop
@@ -45,7 +45,9 @@ def reported_at(participation: Participation, stop: Stop | None) -> Submission |
     """The first results from this stop. Earlier ones do not answer for a repeated measurement."""
     submissions = participation.submissions.all()
     if stop and stop.kind == Stop.Kind.REPEAT:
-        return submissions.filter(calibration_date__gte=stop.slot.first).first()
+        first = stop.slot.first
+        undated = Q(calibration_date=None, received_at__date__gte=first)
+        return submissions.filter(Q(calibration_date__gte=first) | undated).first()
     return submissions.first()
 
 

@@ -5,7 +5,6 @@ from decimal import Decimal
 from random import Random
 
 from django.utils import timezone
-from ilc.proficiency.studies.actions import save_studies
 
 from ilc.access import access_in
 from ilc.proficiency.deciding.actions import leave_out
@@ -13,6 +12,7 @@ from ilc.proficiency.given.entries import Change
 from ilc.proficiency.planning.items import save_item
 from ilc.proficiency.planning.scoring import change_scoring
 from ilc.proficiency.snapshot import Measured, StudiedItem, Study, StudyKind
+from ilc.proficiency.studies.actions import save_studies
 from ilc.reports import actions as reports
 from ilc.rounds.actions import create_round, publish_round, start_circulation
 from ilc.rounds.models import Kind, Round

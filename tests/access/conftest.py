@@ -23,7 +23,7 @@ def _walk_with_measurands(walk, ruled, other):
     play.issue_draft()
     walk.by_the_rules("after the draft", play, own)
     walk.with_other_methods("after the draft", play, own)
-    walk.for_what_they_can_fetch("after the draft", play, shared, ["participant", "evaluator"])
+    walk.for_what_they_can_fetch("after the draft", play, shared, ["participant", "organiser"])
     foreign = play.ids | {"round_id": other.round.id}
     walk.with_foreign_ids("in a calibration round", play, foreign, own)
 

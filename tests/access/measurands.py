@@ -3,17 +3,16 @@
 from datetime import date
 from decimal import Decimal
 
-from ilc.proficiency.given.actions import give_values
-from ilc.proficiency.studies.actions import save_studies
-
 from documents.models import StoredFile
-from ilc.enrolment.actions import accept_laboratory, withdraw_laboratory
+from ilc.enrolment.actions import accept_laboratory
 from ilc.follow_up.files import pdf_of
 from ilc.proficiency.deciding.actions import change_rule, leave_out
+from ilc.proficiency.given.actions import give_values
 from ilc.proficiency.given.entries import Change
 from ilc.proficiency.planning.items import save_item
 from ilc.proficiency.planning.scoring import change_scoring
 from ilc.proficiency.snapshot import Given, Measured, StudiedItem, Study
+from ilc.proficiency.studies.actions import save_studies
 from ilc.rounds.actions import create_round
 from ilc.submissions.actions import accept_submission
 from ilc.submissions.entry import Entry
@@ -33,7 +32,7 @@ def is_of_measurands(route):
 def is_of_points(route):
     by_name = any(word in route.name for word in ("artefact", "cmc", "point"))
     subject = route.module.removeprefix("ilc.")
-    return by_name or "point_id" in route.ids or subject.startswith(_WITH_POINTS)
+    return by_name or {"point_id", "stop_id"} & set(route.ids) or subject.startswith(_WITH_POINTS)
 
 
 class SimultaneousPlay(Play):
@@ -48,7 +47,7 @@ class SimultaneousPlay(Play):
             self.note(f"{role}'s code", f"{code}27", {*STAFF_ROLES, role}, printed=True)
         self._report("other_participant", "285.213", "285.977", "0.16372")
         self._report("participant", "217.629", "217.191", "0.14832")
-        withdraw_laboratory(self.on("leaver"), self.participations["leaver"], "No time.")
+        self._report("leaver", "263.377", "263.583", "0.17392")
         self._give()
         self._decide()
         run_jobs()
@@ -135,4 +134,4 @@ class SimultaneousPlay(Play):
         sigma = Decimal(self.note("new σ_pt", "7.3917", STAFF_ROLES, printed=True))
         change_rule(evaluator, self.measurand, reason, method="certified", sigma=sigma)
         reason = self.words("reason for leaving out", STAFF_ROLES, printed=True)
-        leave_out(evaluator, self.measurand, self.participations["participant"], reason)
+        leave_out(evaluator, self.measurand, self.participations["leaver"], reason)

@@ -21,7 +21,9 @@ def _may_see(visit, secret):
     has_joined = (visit.route, visit.outcome) == ("api:accept-invitation", LET_IN)
     if ("adviser" if has_joined else visit.role) in secret.known_to:
         return True
-    is_report = RULES[visit.route].is_report and visit.outcome == LET_IN
+    # It gives a laboratory's own scores, and its place among the other codes.
+    is_individual = visit.round == "simultaneous" and ":individual-report" in visit.route
+    is_report = (RULES[visit.route].is_report or is_individual) and visit.outcome == LET_IN
     return is_report and bool({visit.round, (visit.round, visit.role)} & secret.printed_in)
 
 
@@ -57,8 +59,9 @@ def test_the_search_finds_every_secret_where_it_may_be_shown_and_reads_every_for
 def test_each_form_of_a_report_holds_other_codes_scores_but_results_only_if_they_hide_the_date(
     sightings,
 ):
-    for route in (name for name, rule in RULES.items() if rule.is_report):
+    for route in (name for name, rule in RULES.items() if rule.is_report and name != "api:pairs"):
         read = {s.what for v, s in sightings if (v.route, v.role) == (route, "participant")}
+        assert "other_participant's U (simultaneous)" in read, route
         assert "other_participant's result (plain)" in read, route
         # A round that depends on the dates has no bundle for its readers.
         assert ("other_participant's En (dated)" in read) != route.endswith(":bundle"), route
@@ -74,7 +77,9 @@ def test_only_the_staffs_bundle_dates_a_code(sightings):
 
 
 def test_a_report_orders_its_codes_neither_by_name_nor_by_enrolment(walk):
-    visit = next(v for v in walk.visits if (v.route, v.outcome) == ("api:report", LET_IN))
+    visit = next(
+        v for v in walk.visits if (v.route, v.outcome, v.round) == ("api:report", LET_IN, "dated")
+    )
     outcome = json.JSONDecoder().raw_decode(visit.text)[0]["outcome"]
     assert [each["code"] for each in outcome["codes"]] == ["HX77", "QX77", "ZX77"]
     assert [each["code"] for each in outcome["scores"]] == ["QX77", "ZX77"]
