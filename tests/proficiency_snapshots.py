@@ -96,11 +96,13 @@ def simulated(
 
 def _typed(measurand, text, method):
     values, _sign, U = text.lstrip("<>").partition("±")
+    U, _sign, k = U.partition("k")
     return Measured(
         measurand=measurand,
         values=[Decimal(x) for x in values.split()],
         censored=text[0] if text[0] in "<>" else "",
         U=Decimal(U) if U else None,
+        k=Decimal(k or 2),
         method=method,
     )
 

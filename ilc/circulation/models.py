@@ -52,7 +52,7 @@ class Stop(models.Model):
     class Condition(models.TextChoices):
         GOOD = "good", _("In good order")
         PACKAGING_DAMAGED = "packaging_damaged", _("The packaging is damaged")
-        DAMAGED = "damaged", _("The artefact is damaged, or a part is missing")
+        DAMAGED = "damaged", _("The contents are damaged, or a part is missing")
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="stops")

@@ -1,5 +1,6 @@
 """The digits in which a measurand's figures are shown, shared by tables, plots and text."""
 
+import math
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -9,8 +10,9 @@ from documents.i18n import gettext as _
 from documents.notation import written
 from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency.compute import Case, cases
-from ilc.proficiency.snapshot import EvaluatedMeasurand, Measured, Scored
+from ilc.proficiency.snapshot import AssignedValue, EvaluatedMeasurand, Measured, Scored
 from metrology.rounding import places_for, round_half_away
+from metrology.scores import verdict_of
 
 _NEED_U = ("zeta", "En", "equivalence")
 
@@ -66,13 +68,58 @@ class ShownMeasurand:
         U = 2 * assigned.u if assigned else 0.0
         if spread := max(U, self.evaluated.sigma_pt or 0) or (summary and summary.s):
             return max(places_for(U or spread, 2), places_for(spread, 3))
-        return max(map(_places_of, map(shown_mean, self.case.measured.values())), default=2)
+        results = self.case.measured.values()
+        places = [_places_of(shown_mean(each)) for each in results]
+        return max(places + [places_for(each.U) for each in results if each.U], default=2)
+
+    @cached_property
+    def degree_places(self) -> int:
+        """For d and U(d), as a result that dominates a weighted mean has a very small U(d)."""
+        sizes = [score.U_deviation for score in self.evaluated.scores if score.U_deviation]
+        return max(self.places, places_for(min(sizes))) if sizes else self.places
+
+    @cached_property
+    def has_other_k(self) -> bool:
+        return any(each.U and each.k != 2 for each in self.case.measured.values())
+
+    def _cannot_fail(self, assigned: AssignedValue) -> bool:
+        """Tell whether the results that set the limits pass whatever their values."""
+        rule, name = self.case.inputs.rule, self.evaluated.score
+        if name in ("En", "equivalence"):
+            p = assigned.results
+            # U(d) grows with the scatter, which bounds the score.
+            most = {"mean": (p - 1) / 2, "paule-mandel": math.sqrt(p - 1) / 2}
+            most |= {"dersimonian-laird": 0.5} if p == 2 else {}
+            bound = most.get(rule.method)
+            return bound is not None and verdict_of(bound, self.case.strict) == "satisfactory"
+        # Algorithm A clips none of up to four results, so that |z| stays below 1.33.
+        is_own_spread = name in ("z", "z-prime") and rule.sigma_rule == "robust"
+        is_clipped_mean = rule.method in ("algorithm-a", "mean")
+        return is_own_spread and is_clipped_mean and assigned.results <= 4
+
+    def caveats(self) -> list[str]:
+        """Say where the figures claim more than the results can show, as clauses."""
+        if not ((assigned := self.evaluated.assigned) and assigned.results):
+            return []
+        found = []
+        if not assigned.u:
+            found.append(_("U is zero because most results are identical; the value is not exact"))
+        elif self._cannot_fail(assigned) and any(each.verdict for each in self.evaluated.scores):
+            text = _(
+                "the limits come from the scatter of just %(n)d results, so none of those can "
+                "fail, however far apart they are"
+            )
+            found.append(text % {"n": assigned.results})
+        return found
 
     def rounded(self, x: float) -> Decimal:
         return round_half_away(x, self.places)
 
     def cell(self, x: float | None) -> Cell:
         return number_cell(None if x is None else self.rounded(x))
+
+    def degree_cell(self, x: float | None) -> Cell:
+        return number_cell(None if x is None else round_half_away(x, self.degree_places))
 
     def with_unit(self, x: float, U: float | None = None) -> str:
         text = written(self.rounded(x))

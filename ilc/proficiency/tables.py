@@ -115,7 +115,8 @@ def _result_cells(shown: ShownMeasurand, score: Scored, with_k: bool) -> Cells:
     }
     if name == "equivalence":
         cells.pop("En", None)
-        cells["U_deviation"] = shown.cell(score.U_deviation)
+        cells["deviation"] = shown.degree_cell(score.deviation)
+        cells["U_deviation"] = shown.degree_cell(score.U_deviation)
     if score.verdict:
         verdict = Cell(grade_names()[score.verdict])
         cells[name] = score_cell(score)
@@ -192,6 +193,7 @@ def assigned_table(measurands: Collection[ShownMeasurand]) -> Table:
             cells |= {"scale": shown.cell(assigned.scale), "tau": shown.cell(assigned.tau)}
         if evaluated.cause:
             notes.append(f"{shown.name}: {evaluated.cause}.")
+        notes += [f"{shown.name}: {caveat}." for caveat in shown.caveats()]
         lines.append((cells, Row([])))
     return _table(_("Assigned values"), _("Assigned values"), unit or "", lines, notes)
 
@@ -232,10 +234,9 @@ def overview_table(
 
 def results_table(shown: ShownMeasurand, own_code: str = "") -> Table:
     """Tabulate one measurand's results with every score. Codes without a result are left out."""
-    with_k = any(each.U and each.k != 2 for each in shown.case.measured.values())
     lines = [
         (
-            {"code": Cell(score.code)} | _result_cells(shown, score, with_k),
+            {"code": Cell(score.code)} | _result_cells(shown, score, shown.has_other_k),
             Row([], highlight=_highlight(score.code, own_code)),
         )
         for score in shown.evaluated.scores
@@ -247,11 +248,13 @@ def results_table(shown: ShownMeasurand, own_code: str = "") -> Table:
 def laboratory_table(measurands: Collection[ShownMeasurand], code: str) -> Table:
     """Tabulate one laboratory's results, with the score and verdict first for narrow screens."""
     unit, lines, notes = _shared_unit(measurands), [], []
-    kept = {"value", "U", "U_deviation", "deviation", "verdict"}
+    own = [each.case.measured[code] for each in measurands if code in each.scores]
+    with_k = any(each.U and each.k != 2 for each in own)
+    kept = {"value", "U", "k", "U_deviation", "deviation", "verdict"}
     for shown in measurands:
         cells = _naming(shown, unit)
         if score := shown.scores.get(code):
-            every, name = _result_cells(shown, score, with_k=False), shown.evaluated.score
+            every, name = _result_cells(shown, score, with_k), shown.evaluated.score
             cells |= {key: every[key] for key in every.keys() & {*kept, name}}
             cells |= _assigned_cells(shown)
             notes += _notes(shown, [score], lead=shown.name)

@@ -161,3 +161,18 @@ def test_a_bad_sigma_pt_is_refused(sigma, capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["evaluate", "results.csv", f"--sigma-pt={sigma}"])
     assert "argument --sigma-pt" in capsys.readouterr().err
+
+
+def test_too_few_results_for_anyone_to_fail_are_warned_of(evaluate):
+    content = evaluate("lab,value\nA,10.0\nB,10.1\nC,10.2\nD,500")
+    assert set(column(content, "verdict")) == {"satisfactory"}
+    assert "just 4 results, so none of those can fail" in content["warnings"][0]
+
+
+@pytest.mark.parametrize(("method", "differs"), [("mean", True), ("weighted-mean", False)])
+def test_the_table_gives_what_is_needed_to_check_En(tmp_path, capsys, method, differs):
+    (file := tmp_path / "k.csv").write_text("lab,value,U,k\nA,10,0.2,2\nB,10.3,0.3,3\nC,10,0.2,2")
+    assert main(["evaluate", str(file), "--method", method]) == 0
+    out = capsys.readouterr().out
+    assert ["B", "10.3", "0.3", "3", "0.200"] in [line.split()[:5] for line in out.splitlines()]
+    assert ("--score equivalence" in out) == differs

@@ -18,6 +18,7 @@ from ilc.proficiency.plots.scale import (
 )
 from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.wording import SYMBOLS
+from metrology.consensus import WEIGHTED
 from metrology.scores import as_printed, verdict_of
 
 
@@ -32,14 +33,20 @@ def ordered_results(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
     if not shown.evaluated.scores:
         return None
     axis, assigned, marks = ResultAxis(shown), shown.evaluated.assigned, []
+    # Only the plain En takes U as reported. For any other score, such a bar would belie it.
+    is_plain_En = shown.evaluated.score == "En" and shown.case.inputs.rule.method not in WEIGHTED
+    is_rescaled = shown.has_other_k and not is_plain_En
     for score in shown.evaluated.scores:
-        U = float(shown.case.measured[score.code].U or 0) * axis.factor
+        measured = shown.case.measured[score.code]
+        U = float(measured.U or 0) * (2 / float(measured.k) if is_rescaled else 1) * axis.factor
         marks.append(Mark(score.code, 0, axis.values[score.code], *look_of(shown, score), U))
     chart = _ranked(marks, own_code)
     names = {"measurand": shown.name, "n": len(marks)}
     caption: list[Text] = [_("Results in rising order: %(measurand)s.") % names]
     alt = [_("Plot of the results for %(measurand)s in rising order, %(n)d in all.") % names]
-    if any(mark.U for mark in marks):
+    if is_rescaled:
+        caption.append(rich(_("Bars:\xa0±$U$, brought to $k$\xa0=\xa02.")))
+    elif any(mark.U for mark in marks):
         caption.append(rich(_("Bars:\xa0±$U$.")))
     if axis.assigned is not None:
         chart.set_limits(axis.assigned, axis.limits)

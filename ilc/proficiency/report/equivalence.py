@@ -1,6 +1,7 @@
 """The report's section on degrees of equivalence, with the assigned value and between codes."""
 
 from collections.abc import Collection, Iterator, Sequence
+from heapq import nsmallest
 
 from msgspec.structs import replace
 
@@ -114,12 +115,6 @@ def _consistency(found: Sequence[ShownMeasurand]) -> list[Block]:
     return [Paragraph(rich(text)), table]
 
 
-def _places(shown: ShownMeasurand) -> int:
-    """Enough for two digits of the smallest U(d)."""
-    sizes = [score.U_deviation for score in shown.evaluated.scores if score.U_deviation]
-    return places_for(min(sizes)) if sizes else shown.places
-
-
 def _judged(shown: ShownMeasurand, d: float, U: float, places: int) -> tuple[list[Cell], float]:
     """Give the cells of d, U(d) and their ratio, and the ratio's size if it fails."""
     ratio = number_cell(as_printed(d / U))
@@ -132,11 +127,12 @@ def _degree_columns(unit: str = "") -> list[Column]:
     return [figure("$d$", unit), figure("$U$($d$)", unit), figure("$d$/$U$($d$)")]
 
 
-def _lines(shown: ShownMeasurand, own_code: str) -> Iterator[Line]:
-    places, parts = _places(shown), part_names()
+def _lines(shown: ShownMeasurand, own_code: str, with_k: bool) -> Iterator[Line]:
+    places, parts = shown.degree_places, part_names()
     for score in shown.evaluated.scores:
         measured, excess = shown.case.measured[score.code], 0.0
         cells = [result_cell(measured), number_cell(measured.U)]
+        cells += [number_cell(measured.k if measured.U else None)] * with_k
         if score.deviation is not None and score.U_deviation:
             degree, excess = _judged(shown, score.deviation, score.U_deviation, places)
             cells += [*degree, Cell(parts.get(score.part, ""))]
@@ -149,8 +145,10 @@ def _lines(shown: ShownMeasurand, own_code: str) -> Iterator[Line]:
 
 
 def _degrees(found: Sequence[ShownMeasurand], own_code: str) -> list[Block]:
-    lines = [line for shown in found for line in _lines(shown, own_code)]
-    columns = [Column(_("Code")), figure(_("Result\xa0$x$")), figure("$U$"), *_degree_columns()]
+    with_k = any(shown.has_other_k for shown in found)
+    lines = [line for shown in found for line in _lines(shown, own_code, with_k)]
+    columns = [Column(_("Code")), figure(_("Result\xa0$x$")), figure("$U$")]
+    columns += [figure("$k$")] * with_k + _degree_columns()
     if any(line.row.cells[-1].text for line in lines):
         columns.append(Column(_("Note")))
     else:
@@ -169,12 +167,16 @@ def _tau(shown: ShownMeasurand) -> float | None:
     return shown.evaluated.assigned.tau if shown.evaluated.assigned else None
 
 
-def _pair_places(results: Collection[Result]) -> int:
-    return places_for(2 * min(result.u or 0.0 for result in results))
+def _pair_places(results: Collection[Result], tau: float | None) -> int:
+    """Three digits of the smallest U, so that the figures show why a pair is marked."""
+    first, second = nsmallest(2, results, key=lambda result: result.u or 0.0)
+    _d, U = between(first, second, tau) or (0.0, 1.0)
+    return places_for(U, digits=3)
 
 
-def _pair_notes(shown: ShownMeasurand, results: Collection[str]) -> list[Text]:
-    notes: list[Text] = [_("*\xa0The two are not equivalent.")]
+def _pair_notes(shown: ShownMeasurand, results: Collection[str], rows: list[Row]) -> list[Text]:
+    is_marked = any(cell.mark for row in rows for cell in row.cells)
+    notes: list[Text] = [_("*\xa0The two are not equivalent.")] * is_marked
     if _tau(shown):
         notes.append(rich(_("The uncertainty takes in $τ$ for each of the two.")))
     if len(results) < len(shown.scores):
@@ -183,7 +185,8 @@ def _pair_notes(shown: ShownMeasurand, results: Collection[str]) -> list[Text]:
 
 
 def _matrix(shown: ShownMeasurand, results: dict[str, Result], own_code: str) -> Table:
-    rows, places, tau = [], _pair_places(results.values()), _tau(shown)
+    tau = _tau(shown)
+    rows, places = [], _pair_places(results.values(), tau)
     for code, result in results.items():
         differences, uncertainties = [Cell(code), Cell("d")], [Cell(), Cell("U")]
         for other, against in results.items():
@@ -199,7 +202,7 @@ def _matrix(shown: ShownMeasurand, results: dict[str, Result], own_code: str) ->
     names = {"measurand": shown.name}
     caption = _("Degrees of equivalence between codes: %(measurand)s") % names
     return Table(
-        caption, columns, rows, _pair_notes(shown, results), _("Pairs, %(measurand)s") % names
+        caption, columns, rows, _pair_notes(shown, results, rows), _("Pairs, %(measurand)s") % names
     )
 
 
@@ -232,7 +235,8 @@ def own_pairs_table(shown: ShownMeasurand, code: str) -> Table | None:
     results = _comparable(shown) if _applies(shown) else {}
     if code not in results or len(results) < 2:
         return None
-    places, tau = _pair_places(results.values()), _tau(shown)
+    tau = _tau(shown)
+    places = _pair_places(results.values(), tau)
     rows = [
         Row([Cell(other), *_judged(shown, *pair, places)[0]])
         for other, against in results.items()
@@ -247,6 +251,6 @@ def own_pairs_table(shown: ShownMeasurand, code: str) -> Table | None:
         _("Code %(code)s against each other code: %(measurand)s") % names,
         [Column(_("Other code")), *_degree_columns(shown.unit)],
         rows,
-        [key, *_pair_notes(shown, results)],
+        [key, *_pair_notes(shown, results, rows)],
         _("Pairs, %(measurand)s") % names,
     )

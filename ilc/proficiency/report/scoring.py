@@ -103,9 +103,15 @@ def _with_uncertainty(scheme: Scheme, measurands: Measurands) -> list[Block]:
         Paragraph(rich(text)),
         Equation(terms("ζ =", over("d", Root(terms("u^2 + u^2 ( x_pt )"))))),
     ]
+    weighted = [each for each in measurands if each.case.inputs.rule.method in WEIGHTED]
+    if weighted:
+        text = _(
+            "$ζ$ takes the result and the assigned value as independent, and leaves out any "
+            "spread between laboratories. So it is not simply twice $d$/$U$($d$)."
+        )
+        blocks.append(Paragraph(rich(text)))
     if scheme.score == "equivalence":
         return blocks + _U_deviation(measurands)
-    weighted = [each for each in measurands if each.case.inputs.rule.method in WEIGHTED]
     if len(weighted) < len(measurands):
         blocks.append(Equation(terms("E_n =", over("d", Root(terms("U^2 + 4 u^2 ( x_pt )"))))))
     if weighted:

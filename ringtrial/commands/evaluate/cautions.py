@@ -24,6 +24,8 @@ def _of_point(point: Point, choices: Choices) -> Iterator[str]:
         return
     if evaluated.cause:
         yield f"No z scores: {evaluated.cause}"
+    for caveat in ShownMeasurand(point.case, evaluated, point.name).caveats():
+        yield caveat[0].upper() + caveat[1:]
     sigma = evaluated.sigma_pt
     if evaluated.score == "z" and sigma and not is_negligible(assigned.u, sigma):
         yield "z′ is advised (--score z-prime), as the assigned value’s u is above 0.3 σ_pt"

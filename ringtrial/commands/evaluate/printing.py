@@ -74,6 +74,8 @@ def _result_cells(line: Line, places: int, choices: Choices) -> Cells:
         "value": row.censored + typed(shown_mean(line.point.case.measured[row.lab])),
         "U": typed(row.U) if row.U else "",
     }
+    if not choices.has_reference:
+        cells["coverage"] = typed(row.k) if row.U and row.k != 2 else ""  # k is Mandel's
     if choices.has_reference and line.reference:
         places = places_for(line.reference.U, digits=3)
         cells["reference"] = _rounded(line.reference.value, places)
@@ -128,6 +130,12 @@ def _pair_cells(points: list[Point]) -> Iterator[Cells]:
             yield {"point": point.name, "lab": lab, "other": other, **figures}
 
 
+def _En_differs(line: Line) -> bool:
+    """Tell whether the printed d and U(d) do not give the printed En."""
+    En, d, U = line.scored.En, line.scored.deviation, line.scored.U_deviation
+    return bool(En and d and U and as_printed(En) != as_printed(d / U))
+
+
 def print_tables(evaluation: Evaluation, choices: Choices) -> None:
     points, kept = evaluation.points, _KEPT if choices.has_reference else ()
     places = {point.name: _places(point) for point in points}
@@ -137,6 +145,10 @@ def print_tables(evaluation: Evaluation, choices: Choices) -> None:
     if not choices.has_reference or choices.is_score_chosen:
         names = dict.fromkeys(line.judged_by for line in evaluation.lines)
         print_table([[f"Method: {choices.method}. Verdicts by {' or '.join(names)}."]])
+        if "En" in names and not choices.has_reference and any(map(_En_differs, evaluation.lines)):
+            print(
+                "Here En is d/√(U² + U_ref²), with U as reported. For d/U(d): --score equivalence."
+            )
     more = [_precision_cells(points), _finding_cells(points)]
     for table in [*more, _pair_cells(points)] if choices.pairwise else more:
         if lines := list(table):

@@ -102,17 +102,17 @@ def test_degrees_of_equivalence_allow_for_a_result_s_own_part():
     section = equivalence.section([shown])
     # u_ref² = 0.01/2, so U(d) = 2√(0.01 ∓ 0.005); χ² = 2 on 1 degree of freedom.
     assert [row[3:] for row in texts(tables(section, "Degrees of equivalence")[0])] == [
-        ["−0.10", "0.14", "−0.71", ""],
-        ["0.10", "0.14", "0.71", ""],
-        ["1.00", "0.24", "4.08*", "outside the consistent subset"],
-        ["0.20", "", "", "no uncertainty was reported"],
+        ["−0.100", "0.141", "−0.71", ""],
+        ["0.100", "0.141", "0.71", ""],
+        ["1.000", "0.245", "4.08*", "outside the consistent subset"],
+        ["0.200", "", "", "no uncertainty was reported"],
         ["", "", "", "censored"],
     ]
     assert rows(section, "Consistency") == [["Analyte 1", "2", "2.00", "0.157", "1.41"]]
     assert "omits these codes: 3." in tables(section, "Consistency")[0].notes[0]
     assert rows(section, "between codes")[:2] == [
-        ["1", "d", "", "−0.20", "−1.10*"],
-        ["", "U", "", "0.28", "0.28"],
+        ["1", "d", "", "−0.200", "−1.100*"],
+        ["", "U", "", "0.283", "0.283"],
     ]
     assert any(isinstance(block, Figure) for block in section.blocks)
     assert "for information" not in prose(section)
