@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from heapq import nsmallest
 
 from documents.blocks import Cell, number_cell
 from documents.i18n import gettext as _
@@ -11,6 +12,7 @@ from documents.notation import written
 from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency.compute import Case, cases
 from ilc.proficiency.snapshot import AssignedValue, EvaluatedMeasurand, Measured, Scored
+from metrology.proficiency import between
 from metrology.rounding import places_for, round_half_away
 from metrology.scores import verdict_of
 
@@ -77,6 +79,15 @@ class ShownMeasurand:
         """For d and U(d), as a result that dominates a weighted mean has a very small U(d)."""
         sizes = [score.U_deviation for score in self.evaluated.scores if score.U_deviation]
         return max(self.places, places_for(min(sizes))) if sizes else self.places
+
+    @cached_property
+    def pair_places(self) -> int:
+        """Three digits of the smallest pair's U, so that the figures show why a pair is marked."""
+        usable = (each for each in self.case.results() if each.U and not each.censored)
+        best = nsmallest(2, usable, key=lambda each: each.u or 0.0)
+        tau = self.evaluated.assigned.tau if self.evaluated.assigned else None
+        pair = between(best[0], best[1], tau) if len(best) == 2 else None
+        return places_for(pair[1], digits=3) if pair else self.places
 
     @cached_property
     def has_other_k(self) -> bool:

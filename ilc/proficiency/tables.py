@@ -111,11 +111,10 @@ def _result_cells(shown: ShownMeasurand, score: Scored, with_k: bool) -> Cells:
         "value": replace(value, mark=_APART) if is_apart else value,
         "U": number_cell(measured.U),
         "k": number_cell(measured.k if with_k and measured.U else None),
-        "deviation": shown.cell(score.deviation),
+        "deviation": shown.degree_cell(score.deviation),
     }
     if name == "equivalence":
         cells.pop("En", None)
-        cells["deviation"] = shown.degree_cell(score.deviation)
         cells["U_deviation"] = shown.degree_cell(score.U_deviation)
     if score.verdict:
         verdict = Cell(grade_names()[score.verdict])

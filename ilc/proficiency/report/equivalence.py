@@ -1,7 +1,6 @@
 """The report's section on degrees of equivalence, with the assigned value and between codes."""
 
 from collections.abc import Collection, Iterator, Sequence
-from heapq import nsmallest
 
 from msgspec.structs import replace
 
@@ -27,7 +26,6 @@ from ilc.proficiency.wording import part_names
 from metrology.consensus import WEIGHTED
 from metrology.consensus.subset import SIGNIFICANCE
 from metrology.proficiency import Result, between
-from metrology.rounding import places_for
 from metrology.scores import as_printed, verdict_of
 
 # The pairs of so many laboratories fit across A4, and of so many are put in the workbook.
@@ -167,13 +165,6 @@ def _tau(shown: ShownMeasurand) -> float | None:
     return shown.evaluated.assigned.tau if shown.evaluated.assigned else None
 
 
-def _pair_places(results: Collection[Result], tau: float | None) -> int:
-    """Three digits of the smallest U, so that the figures show why a pair is marked."""
-    first, second = nsmallest(2, results, key=lambda result: result.u or 0.0)
-    _d, U = between(first, second, tau) or (0.0, 1.0)
-    return places_for(U, digits=3)
-
-
 def _pair_notes(shown: ShownMeasurand, results: Collection[str], rows: list[Row]) -> list[Text]:
     is_marked = any(cell.mark for row in rows for cell in row.cells)
     notes: list[Text] = [_("*\xa0The two are not equivalent.")] * is_marked
@@ -185,8 +176,7 @@ def _pair_notes(shown: ShownMeasurand, results: Collection[str], rows: list[Row]
 
 
 def _matrix(shown: ShownMeasurand, results: dict[str, Result], own_code: str) -> Table:
-    tau = _tau(shown)
-    rows, places = [], _pair_places(results.values(), tau)
+    rows, places, tau = [], shown.pair_places, _tau(shown)
     for code, result in results.items():
         differences, uncertainties = [Cell(code), Cell("d")], [Cell(), Cell("U")]
         for other, against in results.items():
@@ -235,8 +225,7 @@ def own_pairs_table(shown: ShownMeasurand, code: str) -> Table | None:
     results = _comparable(shown) if _applies(shown) else {}
     if code not in results or len(results) < 2:
         return None
-    tau = _tau(shown)
-    places = _pair_places(results.values(), tau)
+    places, tau = shown.pair_places, _tau(shown)
     rows = [
         Row([Cell(other), *_judged(shown, *pair, places)[0]])
         for other, against in results.items()

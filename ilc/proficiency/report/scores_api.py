@@ -15,7 +15,7 @@ from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency.shown import ShownMeasurand, shown_mean, shown_measurands
 from ilc.proficiency.snapshot import Scored
 from metrology.proficiency import METHODS, Part, ScoreName, between
-from metrology.rounding import places_for, round_half_away
+from metrology.rounding import round_half_away
 from metrology.scores import Grade, as_printed
 
 _SCORES = ["score", "z", "z_prime", "zeta", "En", "percent"]
@@ -72,8 +72,8 @@ class PrintedPairSerializer(Output):
     ratio = Number(help_text="The difference over its U.")
 
 
-def _rounded(shown: ShownMeasurand, **figures: float | None) -> dict[str, Decimal | None]:
-    return {name: None if x is None else shown.rounded(x) for name, x in figures.items()}
+def _rounded(places: int, **figures: float | None) -> dict[str, Decimal | None]:
+    return {name: None if x is None else round_half_away(x, places) for name, x in figures.items()}
 
 
 def _measurand(shown: ShownMeasurand) -> dict[str, object]:
@@ -90,7 +90,7 @@ def _measurand(shown: ShownMeasurand) -> dict[str, object]:
         "results": assigned.results if assigned else 0,
         "score": evaluated.score,
         "cause": evaluated.cause,
-        **_rounded(shown, **figures),
+        **_rounded(shown.places, **figures),
     }
 
 
@@ -107,7 +107,7 @@ def _result(shown: ShownMeasurand, score: Scored, is_own: bool) -> dict[str, obj
         "part": score.part,
         "left_out": shown.case.inputs.left_out.get(score.code, ""),
         "verdict": score.verdict,
-        **_rounded(shown, deviation=score.deviation, U_deviation=score.U_deviation),
+        **_rounded(shown.degree_places, deviation=score.deviation, U_deviation=score.U_deviation),
         **{n: None if (x := getattr(score, n)) is None else as_printed(x) for n in _SCORES},
     }
 
@@ -133,8 +133,7 @@ def printed_pairs(snapshot: Snapshot, measurand: str, code: str) -> list[dict[st
     if own.censored or not own.U:
         raise ValidationError({"code": _("This code’s result is censored, or has no uncertainty.")})
     tau = shown.evaluated.assigned.tau if shown.evaluated.assigned else None
-    # As in the report's tables of pairs.
-    places = places_for(2 * min(r.u for r in [own, *results.values()] if r.u and not r.censored))
+    places = shown.pair_places
     pairs = ((other, between(own, result, tau)) for other, result in results.items())
     return [
         {

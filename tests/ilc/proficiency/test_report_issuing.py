@@ -141,8 +141,8 @@ def test_a_draft_reaches_its_readers_as_page_files_bundles_and_scores():
     }
     assert len(pairs) == 6  # 9.86 − 8.54, and 0.20 √2
     assert pairs[scene.alpha.participation.code] == {
-        "difference": "1.32",
-        "U": "0.28",
+        "difference": "1.320",
+        "U": "0.283",
         "ratio": "4.67",
     }
     for query in ["", "?code=nobody"]:
