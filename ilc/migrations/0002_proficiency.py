@@ -82,6 +82,20 @@ class Migration(migrations.Migration):
                 max_length=40,
             ),
         ),
+        migrations.AlterField(
+            model_name="stop",
+            name="condition",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("good", "In good order"),
+                    ("packaging_damaged", "The packaging is damaged"),
+                    ("damaged", "The contents are damaged, or a part is missing"),
+                ],
+                max_length=20,
+                verbose_name="condition",
+            ),
+        ),
         migrations.CreateModel(
             name="Measurand",
             fields=[
