@@ -73,6 +73,13 @@ def _organiser(round: Round) -> Iterator[Step]:
     # With a schedule, the first dispatch starts the circulation.
     if round.stage == Stage.PUBLISHED and _unreported(round) and not announced_route(round):
         yield _start(round)
+    is_out = round.is_simultaneous and round.stage == Stage.IN_CIRCULATION
+    if is_out and not round.circulation_end and _unreported(round):
+        text = _(
+            "The items are out, and no date is set for the results. Set one, and the laboratories "
+            "are told."
+        )
+        yield Step(round, text, _("Set the date"), "edit-plan")
     if round.stage == Stage.DRAFT_ISSUED:
         text = _("Authorise the final report once the comments are dealt with.")
         yield Step(round, text, _("Review"), "issue-final", due=deadlines.final_due(round))

@@ -108,11 +108,15 @@ def fixed_fields(round: Round) -> dict[str, str]:
     return fixed
 
 
-def _tell_due_date(round: Round, is_moved: bool = False) -> None:
+def _tell_due_date(
+    round: Round, is_moved: bool = False, first: Participation | None = None
+) -> None:
+    """`first` has reported already, and needs no telling."""
     accepted = round.participations.filter(status=Participation.Status.ACCEPTED)
+    accepted = accepted.exclude(id=first.id) if first else accepted
     people = User.objects.filter(organisations__in=accepted.values("laboratory"))
     link = site_link("ilc:round", round.id)
-    notify(people, "sent_out", round=round, is_moved=is_moved, link=link)
+    notify(people, "sent_out", round=round, is_moved=is_moved, is_inferred=bool(first), link=link)
 
 
 def change_plan(access: Access, **plan: Any) -> None:
@@ -176,6 +180,13 @@ def start_circulation(access: Access) -> None:
         move_to(access, Stage.IN_CIRCULATION)
         if round.is_simultaneous:
             _tell_due_date(round)
+
+
+def start_by_result(access: Access, first: Participation) -> None:
+    """Take a first result to show that the round has begun, within the change that stores it."""
+    move_to(access, Stage.IN_CIRCULATION)
+    if access.round.is_simultaneous:
+        _tell_due_date(access.round, first=first)
 
 
 def end_circulation(access: Access) -> None:

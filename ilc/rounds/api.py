@@ -194,7 +194,7 @@ def publish_round(access: Access) -> Access:
 def start_circulation(access: Access) -> Access:
     """Start the circulation.
 
-    For the organiser. The first submission does so too. In a simultaneous round, this request
+    For the organiser. The first submission does so too. In a simultaneous round, either
     tells the laboratories that the items are sent out and when their results are due.
     """
     actions.start_circulation(access)

@@ -20,7 +20,7 @@ from ilc.evaluation.jobs import queue_evaluation
 from ilc.proficiency.models import MeasuredResult
 from ilc.proficiency.results import rules as measurands
 from ilc.reported import faults_in, stated
-from ilc.rounds.actions import move_to
+from ilc.rounds.actions import start_by_result
 from ilc.rounds.models import Stage
 from ilc.rounds.plan import Plan
 from ilc.submissions.entry import Entry
@@ -188,7 +188,7 @@ def accept_submission(
             _audited(entry, plan) | {"Reason": reason, "File": file, "Mends": " ".join(mends)},
         )
         if round.stage == Stage.PUBLISHED:
-            move_to(access, Stage.IN_CIRCULATION)
+            start_by_result(access, participation)
         queue_evaluation(round)
         notify(
             participation.laboratory.members.all(),

@@ -111,6 +111,7 @@ def test_each_stage_asks_the_right_people_and_never_speaks_of_calibrations(kind)
                 assert text and not CALIBRATION_WORDS.search(text)
 
     check(["start"], [], ["laboratory"] if kind == "sequential" else [])
+    change_plan(scene.staff, circulation_end=date(2099, 1, 1))
     start_circulation(scene.staff)
     check(["evaluation"], ["evaluation"], ["laboratory"])
     for person in scene.laboratories:
@@ -182,3 +183,30 @@ def test_routes_that_a_kind_has_no_use_for_are_not_found(kind):
 def test_a_calibration_round_has_no_items_or_scoring(scene):
     for route in ("scoring", "new-item", "measurands-workbook"):
         assert scene.organiser.client.get(scene.url(route)).status_code == 404
+
+
+def test_a_result_before_the_sending_is_recorded_tells_the_others_the_due_date_once(march):
+    scene = without_reference("simultaneous")
+    change_plan(scene.staff, circulation_end=date(2027, 3, 12))
+    scene.report(scene.alpha, "8.5 8.6")
+    sent = mails()
+    assert "2027-03-12" in sent["beta"] and "A first result" in sent["beta"]
+    assert "Alpha" not in sent["beta"] and "Receipt" in sent["alpha"]
+    assert "edit-plan" not in asked(scene, scene.organiser)
+    scene.report(scene.alpha, "8.5 8.7", reason="A slip.")
+    assert set(mails()) == {"alpha"}
+
+
+def test_the_organiser_is_asked_for_a_due_date_that_the_first_result_found_unset(march):
+    scene = without_reference("simultaneous")
+    scene.report(scene.alpha, "8.5 8.6")
+    assert "No date is set" in mails()["beta"]
+    assert "edit-plan" in asked(scene, scene.organiser)
+    change_plan(scene.staff, circulation_end=date(2027, 3, 12))
+    assert "2027-03-12" in mails()["beta"]
+
+
+def test_a_first_result_in_a_sequential_round_tells_nobody_else():
+    scene = without_reference("sequential")
+    scene.report(scene.alpha, "8.5 8.6", U="0.2")
+    assert set(mails()) == {"alpha"}
