@@ -11,10 +11,14 @@ from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.snapshot import Summary
 
 _MOST_PRINTED = 400  # rows
+# None of four results can lie 1.5 s* from their mean, so Algorithm A would give the plain mean.
+_FEWEST_ROBUST = 5
 
 
 def _row(shown: ShownMeasurand, name: str, summary: Summary) -> Row:
     assigned, robust = shown.evaluated.assigned, [summary.robust_mean, summary.robust_s]
+    if summary.results < _FEWEST_ROBUST:
+        robust = [None, None]
     difference = summary.median - assigned.value if assigned else None
     figures = [summary.mean, summary.s, *robust, summary.median, difference]
     cells = [Cell(name), fixed(summary.results, 0), *map(shown.cell, figures)]
@@ -38,9 +42,9 @@ def section(measurands: Collection[ShownMeasurand]) -> Section:
     )
     note = _(
         "$p$ results have the standard deviation $s$. $x$* and $s$* are their robust mean and "
-        "standard deviation by Algorithm A, which needs three. Left-out and censored results are "
-        "not counted. A method that fewer than three laboratories used is not named, as it could "
-        "identify them."
+        "standard deviation by Algorithm A, which needs five to resist an outlier. Left-out and "
+        "censored results are not counted. A method that fewer than three laboratories used is not "
+        "named, as it could identify them."
     )
     headings = ["$p$", _("Mean"), "$s$", "$x$*", "$s$*", _("Median"), _("Median − $x_pt$")]
     columns = [Column(_("Method")), *map(figure, headings)]

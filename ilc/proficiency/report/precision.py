@@ -63,12 +63,17 @@ def _places(shown: ShownMeasurand, precision: Precision) -> int:
     return max([shown.places, *map(places_for, spreads)])
 
 
+def holds_outlier(precision: Precision | None) -> bool:
+    return bool(precision and any(test.finding == "outlier" for test in precision.tests))
+
+
 def _summary(found: Found, lacking: Sequence[str]) -> Table:
     rows = []
     for shown, each in found:
         limits = [LIMIT_FACTOR * each.s_r, LIMIT_FACTOR * each.s_R]
         figures = [each.m, each.s_r, each.s_R, *limits, each.robust_s_r]
-        cells = [Cell(shown.name), Cell(shown.unit), fixed(each.p, 0), fixed(each.n, 0)]
+        name = Cell(shown.name, mark="‡" * holds_outlier(each))
+        cells = [name, Cell(shown.unit), fixed(each.p, 0), fixed(each.n, 0)]
         rows.append(Row([*cells, *(fixed(x, _places(shown, each)) for x in figures)]))
     columns = [Column(_("Measurand")), Column(_("Unit"))]
     columns += map(figure, ["$p$", "$n$", "$m$", "$s_r$", "$s_R$", "$r$", "$R$", _("Robust $s_r$")])
@@ -81,6 +86,12 @@ def _summary(found: Found, lacking: Sequence[str]) -> Table:
     notes: list[Text] = [rich(key)]
     if any(each.robust_s_r is None for _shown, each in found):
         notes.append(_("It is blank where too many laboratories’ replicates are identical."))
+    if any(holds_outlier(each) for _shown, each in found):
+        text = _(
+            "‡\xa0These figures include an outlier of the tests below, so they may greatly "
+            "overstate the usual scatter."
+        )
+        notes.append(text)
     if lacking:
         text = _("Fewer than two laboratories have replicates for: %(measurands)s.")
         notes.append(text % {"measurands": named(lacking)})
@@ -108,6 +119,13 @@ def _test_line(shown: ShownMeasurand, test: OutlierTest) -> Line:
     return Line(Row([*cells, findings[test.finding]], group=shown.name), excess)
 
 
+def _applicable(tests: Sequence[OutlierTest]) -> list[OutlierTest]:
+    """One outlier makes any pair that it is in fail, which would accuse a sound neighbour."""
+    outlying = {test.name for test in tests if test.finding == "outlier"}
+    singles = {"grubbs_double_low": "grubbs_low", "grubbs_double_high": "grubbs_high"}
+    return [test for test in tests if singles.get(test.name) not in outlying]
+
+
 def _tests(found: Found) -> list[Block]:
     critical = _("Critical value")
     columns = [Column(_("Test")), Column(_("Code")), figure(_("Statistic"))]
@@ -115,11 +133,12 @@ def _tests(found: Found) -> list[Block]:
     note = _(
         "A straggler is beyond the 5\xa0% value, and an outlier beyond the 1\xa0% value. In the "
         "tests of two means, beyond is below. Each test is made once, on all the laboratories; "
-        "Grubbs’ needs three of them, and four to test two."
+        "Grubbs’ needs three of them, and four to test two. Two means are not tested where the "
+        "further one is an outlier by itself."
     )
     columns.append(Column(_("Finding")))
     table = Table(_("Cochran’s and Grubbs’ tests"), columns, [], [note], _("Outlier tests"))
-    lines = [_test_line(shown, test) for shown, each in found for test in each.tests]
+    lines = [_test_line(shown, test) for shown, each in found for test in _applicable(each.tests)]
     return abridged(table, lines, _("a straggler or an outlier"))
 
 

@@ -160,3 +160,27 @@ def test_identical_results_and_odd_names_reach_the_pdf_and_the_workbook():
     report = document(sections=numbered(sections))
     assert render_pdf(report).startswith(b"%PDF")
     assert render_workbook(report).startswith(b"PK")
+
+
+def test_a_group_too_small_to_resist_an_outlier_gets_no_robust_figures():
+    def robust(*results):
+        shown = measurand_of(*results, methods=["Oven"], sigma="1")
+        return rows(groups.section([shown]), "method")[0][4:6]
+
+    assert robust("10", "11", "12", "9000") == ["", ""]
+    assert 10 < float(robust("10", "11", "12", "11", "9000")[0]) < 14
+
+
+def test_one_outlier_marks_the_precision_and_does_not_accuse_its_neighbour():
+    cells = [f"10.0{i} 10.1{i}" for i in range(7)]
+    section = precision.section([measurand_of(*cells, "20.0 20.1")])
+    assert [row[1] for row in rows(section, "Cochran") if row[-1] == "outlier"] == ["8"]
+    assert rows(section, "Repeatability")[0][0] == "Analyte 1‡"
+    assert "include an outlier" in tables(section, "Repeatability")[0].notes[-1]
+    assert rows(precision.section([measurand_of(*cells)]), "Repeatability")[0][0] == "Analyte 1"
+
+
+def test_two_outliers_that_mask_each_other_are_found_as_a_pair():
+    cells = [f"10.0{i} 10.1{i}" for i in range(7)]
+    section = precision.section([measurand_of(*cells, "20.0 20.1", "20.2 20.3")])
+    assert [row[1] for row in rows(section, "Cochran") if row[-1] == "outlier"] == ["9, 8"]
