@@ -4,18 +4,20 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from ilc.evaluation.hints import Hint
 from ilc.evaluation.snapshot import code_order
-from ilc.proficiency.models import LeftOut, MeasuredResult
+from ilc.proficiency.models import LeftOut, Measurand, MeasuredResult
 from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.snapshot import Scored
 from ilc.rounds.models import Round
 from metrology.sigma_pt import mass_fraction
 
 _FACTORS = (10, 100, 1000, 10**4, 10**6)
+MOST_SWAPPED = 10  # items; among more, some pair would fit by chance
 
 
 def warnings_on(measurands: Collection[ShownMeasurand]) -> list[str]:
@@ -34,11 +36,12 @@ def warnings_on(measurands: Collection[ShownMeasurand]) -> list[str]:
     return [f"{'; '.join(each)}: {warning}" for warning, each in names.items()]
 
 
-def changed_since_left_out(round: Round) -> list[str]:
+def changed_since_left_out(round: Round, only: Measurand | None = None) -> list[str]:
     """A corrected result stays out until the staff have looked at it again."""
     left_out = LeftOut.objects.filter(participation__round=round).select_related(
         "result", "participation", "measurand__artefact"
     )
+    left_out = left_out.filter(measurand=only) if only else left_out
     later = MeasuredResult.objects.filter(
         submission__participation__in=left_out.values("participation"),
         measurand__in=left_out.values("measurand"),
@@ -47,7 +50,10 @@ def changed_since_left_out(round: Round) -> list[str]:
         (each.submission.participation_id, each.measurand_id): each.measured()
         for each in later.order_by("submission__version")
     }
-    text = _("%(code)s has changed its result for %(name)s since that was left out. It stays out.")
+    text = _(
+        "The result of %(code)s for %(name)s has changed since it was left out. It stays out, with "
+        "the old reason, until you take it back in."
+    )
     return [
         text
         % {"code": each.participation.code, "name": f"{each.measurand.artefact}, {each.measurand}"}
@@ -73,7 +79,18 @@ def _would_fit(shown: ShownMeasurand, x: float, instead_of: float) -> bool:
     )
 
 
-def _slips(shown: ShownMeasurand) -> Iterator[tuple[str, str, str]]:
+class Slip(NamedTuple):
+    kind: str
+    code: str
+    measurands: tuple[ShownMeasurand, ...]
+    message: str
+
+    @property
+    def is_left_out(self) -> bool:
+        return all(self.code in shown.case.inputs.left_out for shown in self.measurands)
+
+
+def _slips(shown: ShownMeasurand) -> Iterator[Slip]:
     fraction = mass_fraction(shown.unit)
     for score in shown.evaluated.scores:
         if score.value is None or not _is_far(shown, score):
@@ -84,31 +101,43 @@ def _slips(shown: ShownMeasurand) -> Iterator[tuple[str, str, str]]:
         )
         if fraction and _would_fit(shown, 1 / fraction - x, x):
             text = _("%(name)s would fit as the rest of the mass: dry matter for moisture?")
-            yield "complement", score.code, text % {"name": shown.name}
+            yield Slip("complement", score.code, (shown,), text % {"name": shown.name})
         elif factor:
             text = _("%(name)s would fit if changed by a factor of %(factor)d: another unit?")
-            yield "factor", score.code, text % {"name": shown.name, "factor": factor}
+            yield Slip(
+                "factor", score.code, (shown,), text % {"name": shown.name, "factor": factor}
+            )
 
 
-def _swaps(first: ShownMeasurand, second: ShownMeasurand) -> Iterator[tuple[str, str, str]]:
+def _swaps(first: ShownMeasurand, second: ShownMeasurand) -> Iterator[Slip]:
     text = _("%(first)s and %(second)s would fit if they changed places.")
     for one in first.evaluated.scores:
         other = second.scores.get(one.code)
         if other and _is_far(first, one) and _is_far(second, other):
             a, b = one.value or 0.0, other.value or 0.0
             if _would_fit(first, b, a) and _would_fit(second, a, b):
-                yield "swap", one.code, text % {"first": first.name, "second": second.name}
+                names = {"first": first.name, "second": second.name}
+                yield Slip("swap", one.code, (first, second), text % names)
 
 
-def slips_in(measurands: Collection[ShownMeasurand]) -> list[Hint]:
-    """Likely blunders, for the staff alone. Nothing is changed by them."""
-    found = [slip for shown in measurands for slip in _slips(shown)]
+def find_slips(measurands: Collection[ShownMeasurand]) -> list[Slip]:
     alike = defaultdict(list)
     for shown in measurands:
         alike[shown.case.planned.name.casefold(), shown.unit].append(shown)
-    for group in alike.values():
-        # Beyond a few items, some pair would fit by chance.
-        pairs = combinations(group, 2) if len(group) <= 10 else ()
-        found += [swap for pair in pairs for swap in _swaps(*pair)]
-    found.sort(key=lambda slip: code_order(slip[1]))
-    return [Hint(kind, [code], message) for kind, code, message in found]
+    groups = [group for group in alike.values() if len(group) <= MOST_SWAPPED]
+    swaps = [swap for group in groups for pair in combinations(group, 2) for swap in _swaps(*pair)]
+    # Items a factor of ten apart would make a swap look like a wrong unit too.
+    explained = {(swap.code, shown.id) for swap in swaps for shown in swap.measurands}
+    others = [
+        slip
+        for shown in measurands
+        for slip in _slips(shown)
+        if (slip.code, shown.id) not in explained
+    ]
+    return sorted(others + swaps, key=lambda slip: code_order(slip.code))
+
+
+def slips_in(measurands: Collection[ShownMeasurand], with_left_out: bool = True) -> list[Hint]:
+    """Likely blunders, for the staff alone. Nothing is changed by them."""
+    slips = [slip for slip in find_slips(measurands) if with_left_out or not slip.is_left_out]
+    return [Hint(slip.kind, [slip.code], slip.message) for slip in slips]

@@ -18,8 +18,14 @@ from ilc.proficiency.deciding.advice import advice_on
 from ilc.proficiency.deciding.comparison import outcomes, side_by_side
 from ilc.proficiency.deciding.forms import LeaveOutForm, RuleForm
 from ilc.proficiency.deciding.live import PLOTS, as_it_stands
-from ilc.proficiency.deciding.notices import slips_in, warnings_on
+from ilc.proficiency.deciding.notices import (
+    MOST_SWAPPED,
+    changed_since_left_out,
+    find_slips,
+    warnings_on,
+)
 from ilc.proficiency.models import Measurand, MeasuredResult
+from ilc.proficiency.report.phrases import rule_in_words
 from ilc.proficiency.shown import ShownMeasurand, result_cell
 from ilc.proficiency.snapshot import Scored
 from ilc.proficiency.tables import score_cell
@@ -30,9 +36,21 @@ from ilc.proficiency.wording import (
     part_names,
     sigma_rule_names,
 )
-from ilc.rounds.models import WITH_MEASURANDS, Stage
+from ilc.rounds.models import WITH_MEASURANDS, Round, Stage
 
 ROWS = 100
+
+
+def _slips_by_code(round: Round, shown: ShownMeasurand, measurand: Measurand) -> dict[str, str]:
+    """A swap shows only beside the same measurand of the other items."""
+    name = measurand.name.casefold()
+    alike = [m for m in round.measurands.filter(unit=measurand.unit) if m.name.casefold() == name]
+    if len(alike) > MOST_SWAPPED or all(
+        s.verdict != "unsatisfactory" for s in shown.evaluated.scores
+    ):
+        alike = [measurand]
+    slips = find_slips([shown if m == measurand else as_it_stands(round, m) for m in alike])
+    return {slip.code: slip.message for slip in slips if any(m is shown for m in slip.measurands)}
 
 
 def _rows(
@@ -45,7 +63,7 @@ def _rows(
         measurand=measurand, submission__participation__code__in=codes
     ).order_by("submission__version")
     methods = dict(results.values_list("submission__participation__code", "method"))
-    slips = {hint.codes[0]: hint.message for hint in slips_in([shown])}
+    slips = _slips_by_code(access.round, shown, measurand)
     rows: list[dict[str, object]] = []
     for score in scores:
         measured = shown.case.measured[score.code]
@@ -97,12 +115,11 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
         may_decide=not round.is_closed and round.stage != Stage.PLANNED,
         method=method_names()[inputs.rule.method],
         sigma_rule=sigma_rule_names()[inputs.rule.sigma_rule],
-        announced=announced
-        and (method_names()[announced.method], sigma_rule_names()[announced.sigma_rule]),
+        announced=announced and rule_in_words(announced, shown.unit),
         assigned=assigned and shown.with_unit(assigned.value, 2 * assigned.u),
         sigma_pt=evaluated.sigma_pt and shown.with_unit(evaluated.sigma_pt),
         score=SYMBOLS[evaluated.score],
-        warnings=warnings_on([shown]),
+        warnings=warnings_on([shown]) + changed_since_left_out(round, measurand),
         advice=advice,
         advised=method_names().get(advice.method),
         methods=side_by_side(shown, compared, advice.method),

@@ -8,7 +8,9 @@ from documents.blocks import Text, joined, rich
 from documents.notation import written
 from ilc.proficiency.follow_up.own import OwnResult
 from ilc.proficiency.plots.scale import score_symbol
+from ilc.proficiency.report.limits import is_marked_down
 from ilc.proficiency.report.phrases import named
+from ilc.proficiency.studies.outcome import fails
 from ilc.proficiency.wording import grade_names
 from metrology.scores import as_printed, grade_of
 
@@ -58,11 +60,30 @@ def _on_a_pass(each: OwnResult) -> str:
     return _("satisfactory. The uncertainties explain the deviation from the assigned value.")
 
 
+def _is_item_in_doubt(each: OwnResult) -> bool:
+    return fails(each.shown.evaluated.homogeneity) or fails(each.shown.evaluated.stability)
+
+
+def _on_a_limit(each: OwnResult) -> str:
+    if not is_marked_down(*each):
+        return ""
+    return _(
+        "the assigned value does lie below your limit. The verdict comes from the round’s rule "
+        "for such results, and shows no error of measurement. Check that the limit is low enough "
+        "for your purpose."
+    )
+
+
 def _on_uncertainty(each: OwnResult) -> str:
     """ζ says something new only where the verdict takes no account of U."""
     zeta, name = each.score.zeta, each.shown.evaluated.score
     if zeta is None or not each.score.verdict or name not in ("z", "z-prime", "percent"):
         return ""
+    if grade_of(zeta) == "unsatisfactory" and _is_item_in_doubt(each):
+        return _(
+            "the size of $ζ$ is 3 or more, but $ζ$ does not allow for the items’ differing or "
+            "changing, as their study found. It need not mean that $U$ is too small."
+        )
     if grade_of(zeta) == "unsatisfactory":
         return _(
             "the size of $ζ$ is 3 or more, so the reported $U$ does not explain the deviation. "
@@ -97,7 +118,8 @@ def on_verdicts(results: list[OwnResult]) -> list[Text]:
 
 
 def on_causes(results: list[OwnResult]) -> list[Text]:
-    texts = [*_sentences(results, _on_uncertainty), *_sentences(results, _on_replicates)]
+    wordings = (_on_a_limit, _on_uncertainty, _on_replicates)
+    texts = [text for wording in wordings for text in _sentences(results, wording)]
     sides = [(each.score.deviation or 0) > 0 for each in results if each.is_signal]
     if len(sides) > 1 and len(set(sides)) == 1:
         text = _(

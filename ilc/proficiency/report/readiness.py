@@ -6,7 +6,10 @@ from django.utils.translation import gettext as _
 
 from ilc.enrolment.names import laboratories_named, telling_words
 from ilc.evaluation.snapshot import Snapshot
+from ilc.proficiency.deciding.notices import changed_since_left_out, slips_in
+from ilc.proficiency.report.limits import marked_down
 from ilc.proficiency.report.phrases import Measurands, failing, is_uncertain, named
+from ilc.proficiency.report.precision import holds_outlier
 from ilc.proficiency.shown import ShownMeasurand, shown_measurands
 from ilc.reports.snapshot import ReportSnapshot
 from ilc.rounds.models import Round
@@ -74,6 +77,14 @@ def _on_figures(round: Round, measurands: Measurands) -> Iterator[str]:
             "it far, for: %(names)s."
         ): filter(rests_on_few, measurands),
         _(
+            "A result such as <10 is right, and is marked down for the number that it counts as, "
+            "for: %(names)s."
+        ): filter(marked_down, measurands),
+        _(
+            "The repeatability and reproducibility include an outlier that has not been left out, "
+            "for: %(names)s."
+        ): (m for m in measurands if holds_outlier(m.evaluated.precision)),
+        _(
             "The reference laboratory has given no closing value, so a change of the item on its "
             "way is not allowed for: %(names)s."
         ): () if round.is_simultaneous else filter(is_open_ended, measurands),
@@ -81,6 +92,16 @@ def _on_figures(round: Round, measurands: Measurands) -> Iterator[str]:
     for text, which in cases.items():
         if names := named(which):
             yield text % {"names": names, "few": FEW}
+
+
+def _on_slips(measurands: Measurands) -> Iterator[str]:
+    hints = slips_in(measurands, with_left_out=False)
+    if codes := dict.fromkeys(code for hint in hints for code in hint.codes):
+        text = _(
+            "These codes have results that look like slips, such as a wrong unit or swapped items, "
+            "and are not left out: %(codes)s. The evaluation page lists them."
+        )
+        yield text % {"codes": ", ".join(codes)}
 
 
 def _on_names(round: Round, snapshot: ReportSnapshot, measurands: Measurands) -> Iterator[str]:
@@ -109,4 +130,9 @@ def _on_names(round: Round, snapshot: ReportSnapshot, measurands: Measurands) ->
 
 def cautions(round: Round, snapshot: ReportSnapshot) -> list[str]:
     measurands = shown_measurands(snapshot.evaluation).values()
-    return [*_on_figures(round, measurands), *_on_names(round, snapshot, measurands)]
+    return [
+        *changed_since_left_out(round),
+        *_on_slips(measurands),
+        *_on_figures(round, measurands),
+        *_on_names(round, snapshot, measurands),
+    ]

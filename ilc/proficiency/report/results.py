@@ -22,6 +22,7 @@ from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency import plots
+from ilc.proficiency.report.limits import marked_down
 from ilc.proficiency.report.phrases import Measurands
 from ilc.proficiency.shown import ShownMeasurand, result_cell
 from ilc.proficiency.tables import absence, assigned_table, overview_table, results_table
@@ -64,6 +65,12 @@ def _lead(shown: ShownMeasurand) -> Paragraph:
     if grades := [f"{n[grade]}\xa0{name}" for grade, name in grade_names().items() if n[grade]]:
         words = {"score": SYMBOLS[evaluated.score], "counts": ", ".join(grades)}
         texts.append(_("Verdicts by %(score)s: %(counts)s.") % words)
+    if codes := marked_down(shown):
+        text = _(
+            "These codes gave a limit that the assigned value does lie below, so their verdicts "
+            "come from the rule for such results, and show no error of measurement: %(codes)s."
+        )
+        texts.append(text % {"codes": ", ".join(codes)})
     if not evaluated.scores:
         texts.append(_("No laboratory has a result for this measurand."))
     return Paragraph(joined(texts))

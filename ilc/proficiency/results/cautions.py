@@ -22,7 +22,9 @@ def _on(measured: Measured, unit: str, asked: int) -> Iterator[str]:
         yield _(
             "There are more replicates than the %(count)d asked for, and all count in the mean"
         ) % {"count": asked}
-    if max(map(abs, values)) > _FACTOR * min(map(abs, values)):
+    if not any(values) and mass_fraction(unit):
+        yield _("Zero is scored as a number. If nothing was found, give your limit, such as <0.05")
+    elif max(map(abs, values)) > _FACTOR * min(map(abs, values)):
         yield _("One replicate is many times another, as if a decimal mark had slipped")
     elif min(values) < 0 < max(values):
         yield _("The replicates have different signs")

@@ -101,7 +101,8 @@ def fill(typed: Mapping[str, Any], offer: Offer, plan: Plan) -> tuple[dict[str, 
         raise ValidationError(_("That saved work has changed. Choose its result again."))
     if not (result and measurand):
         raise ValidationError(_("Choose a saved result, and the measurand that it is for."))
-    measured = converted(result, measurand, plan.reporting or Reporting())
+    reporting = plan.reporting or Reporting()
+    measured = converted(result, measurand, reporting)
     name = plan.measurand_names()[measurand.id]
     row = [cell for cell in [*value_names(measurand.id), f"U_{measurand.id}"] if cell in typed]
     if any(typed[cell].strip() for cell in row) and not typed.get("saved_replaces"):
@@ -123,4 +124,10 @@ def fill(typed: Mapping[str, Any], offer: Offer, plan: Plan) -> tuple[dict[str, 
     if typed.get(method := f"method_{measurand.id}", "").strip():
         cells[method] = typed[method]
         said.append(_("The method that was typed is kept."))
+    elif reporting.methods and measured.method not in ("", *reporting.methods):
+        unlisted = _(
+            "“%(method)s” is not on the round’s list. If it is one of these, choose that, so that "
+            "your result is grouped with its like: %(listed)s."
+        )
+        said.append(unlisted % {"method": measured.method, "listed": "; ".join(reporting.methods)})
     return cells, said + result.remarks

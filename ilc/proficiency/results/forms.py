@@ -98,6 +98,9 @@ class MeasuredForm(forms.Form):
                 self.fields[name] = DayField(label=label, required=False)
             else:
                 self.fields[name] = deepcopy(EntryForm.base_fields[name])
+        self.fields["traceability"].help_text = _(
+            "The standards or reference materials that you used."
+        )
         names = plan.measurand_names()
         for each in plan.measurands:
             for name, field in self._columns(each).items():

@@ -129,3 +129,10 @@ def test_nobody_elses_saved_work_can_be_reached(scene):
     # Someone who works for both still reports one laboratory's results.
     scene.beta.organisation.members.add(scene.alpha.user)
     assert not reaches(scene.alpha, theirs)
+
+
+def test_a_saved_method_that_the_round_does_not_list_is_pointed_out(scene):
+    work = save(scene.alpha)
+    assert "not on the round’s list" not in fill(scene, work).text
+    Scoring.objects.update(methods="Oven, 105 °C")
+    assert "grouped with its like: Oven, 105 °C." in fill(scene, work).text
