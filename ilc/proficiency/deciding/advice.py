@@ -14,6 +14,7 @@ from metrology.proficiency import GIVEN, Assessment, Assigned, is_negligible
 ENOUGH_FOR_ROBUST = 12
 # Algorithm A breaks down when about a quarter of the results are outliers.
 MANY_OUTLIERS = 0.2
+FEW_FOR_PAULE_MANDEL = 5
 FAR = 3  # robust standard deviations from the median
 
 
@@ -95,8 +96,13 @@ class _Results:
         subset = self.assigned("largest-consistent-subset")
         if subset and self.p - subset.results <= MANY_OUTLIERS * self.p:
             return "largest-consistent-subset", _(
-                "The results are consistent but for a few. Look for a technical cause of those: "
-                "with one, leaving them out by hand says more."
+                "The results are consistent but for a few. Look for a technical cause. If you "
+                "find one, leave them out with that reason."
+            )
+        if self.p <= FEW_FOR_PAULE_MANDEL:
+            return "weighted-mean", _(
+                "The results disagree, and no method mends that with so few: Paule-Mandel would "
+                "widen U until all of them pass. Look for the cause before you issue scores."
             )
         return "paule-mandel", _(
             "The scatter is not due to just a few results. This method, like DerSimonian-Laird, "
@@ -133,6 +139,7 @@ class _Results:
         in_use = self.assessed[rule.method]
         if not (assigned := in_use.assigned):
             return found
+        found += [f"{clause[0].upper()}{clause[1:]}." for clause in self.shown.caveats()]
         by_sigma = in_use.sigma_pt and in_use.score in ("z", "z-prime")
         if by_sigma and rule.sigma_rule == "robust" and self.p < ENOUGH_FOR_ROBUST:
             found.append(_("s* from fewer than 12 results is a rough σ_pt. A set one is fairer."))

@@ -133,6 +133,7 @@ def cautions(round: Round, snapshot: ReportSnapshot) -> list[str]:
     return [
         *changed_since_left_out(round),
         *_on_slips(measurands),
+        *(f"{each.name}: {clause}." for each in measurands for clause in each.caveats()),
         *_on_figures(round, measurands),
         *_on_names(round, snapshot, measurands),
     ]

@@ -49,6 +49,7 @@ def _advice(values, U=None, score="z", method="algorithm-a", given=()):
         (_normal(10), "2", "En", "weighted-mean"),
         ([*_normal(9), 120], "2", "En", "largest-consistent-subset"),
         (_normal(10, s=5), "2", "equivalence", "paule-mandel"),
+        (_normal(4, s=5), "2", "equivalence", "weighted-mean"),
         (_normal(20), "2", "z", "algorithm-a"),
     ],
 )
@@ -70,5 +71,7 @@ def test_the_rule_in_use_gets_its_cautions():
     # u = 1.25 s*/√p is above 0.3 s* up to 17 results.
     assert "z′ is advised" in " ".join(_advice(_normal(17)).cautions)
     assert not _advice(_normal(18)).cautions
+    few = _advice(_normal(4, s=5), "2", "En", "paule-mandel")
+    assert "none of those can fail" in " ".join(few.cautions)
     inconsistent = _advice(_normal(10, s=5), "2", "En", "weighted-mean")
     assert "too small" in " ".join(inconsistent.cautions)
