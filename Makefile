@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark lock
+.PHONY: demo test test-postgres lint benchmark lock
 
 demo: .venv/.site
 	$(BIN)/ringtrial serve --demo $(ARGS)
 
 test: .venv/.tests
 	$(BIN)/pytest -n 2 $(ARGS)
+
+# The other tests do the same on either database, or start one of their own.
+test-postgres: .venv/.tests
+	RINGTRIAL_TEST_ON_POSTGRES=1 $(BIN)/pytest -n 2 -m 'database and not processes' $(ARGS)
 
 lint: .venv/.tests
 	$(BIN)/ruff check .

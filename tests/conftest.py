@@ -10,6 +10,15 @@ def scene(db):
     return Scene()
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark what uses the suite's database, which `make test-postgres` then picks."""
+    for item in items:
+        fixtures = set(getattr(item, "fixturenames", ()))
+        if item.get_closest_marker("django_db") or fixtures & {"django_db_setup", "live_server"}:
+            item.add_marker("database")
+
+
 def _fail_skips_in_ci(report):
     """CI installs everything, so a skip there means that something was not tested."""
     if report.skipped and os.environ.get("CI"):

@@ -2,6 +2,9 @@ import atexit
 import os
 import shutil
 import tempfile
+import uuid
+
+import environ
 
 # Whatever the developer's shell points at, tests get a folder of their own and no services.
 for name in [name for name in os.environ if name.startswith("RINGTRIAL_")]:
@@ -13,6 +16,13 @@ os.environ["RINGTRIAL_DATA_DIR"] = tempfile.mkdtemp(prefix="ringtrial-tests-")
 atexit.register(shutil.rmtree, os.environ["RINGTRIAL_DATA_DIR"], ignore_errors=True)
 
 from ringtrial.settings import *  # noqa: E402, F403
+
+if os.environ.get("RINGTRIAL_TEST_ON_POSTGRES"):
+    if not os.environ.get("RINGTRIAL_TEST_DATABASE_URL"):
+        raise SystemExit("To test on PostgreSQL, name a server in RINGTRIAL_TEST_DATABASE_URL.")
+    DATABASES = {"default": environ.Env().db_url("RINGTRIAL_TEST_DATABASE_URL")}
+    # A name of its own lets several runs share a server.
+    DATABASES["default"]["TEST"] = {"NAME": f"test_ringtrial_{uuid.uuid4().hex[:12]}"}
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 ACCOUNT_RATE_LIMITS = False
