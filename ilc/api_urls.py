@@ -126,6 +126,7 @@ in_a_round = [
     route("comments/", "comments", get=reports.list_comments, post=reports.comment_on_draft),
     route("comments/<uuid:comment_id>/answer/", "answer", post=reports.answer_comment),
     route("audit/", "audit", get=audit.list_audit_events),
+    route("audit/chain/", "audit-chain", get=audit.check_audit_chain),
     *circulation.round_api,
     *drift.round_api,
     *follow_up.round_api,

@@ -4,7 +4,7 @@ import ilc.circulation.models
 import ilc.drift.models
 import ilc.follow_up.models
 import ilc.proficiency.models  # noqa: F401
-from ilc.audit.models import AuditEvent
+from ilc.audit.models import AuditEvent, AuditHead
 from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
 from ilc.certificates.models import CertificateEvent, ChecklistItem, Tick
 from ilc.enrolment.models import Appointment, Participation, RoundInvitation
@@ -17,6 +17,7 @@ __all__ = [
     "Appointment",
     "Artefact",
     "AuditEvent",
+    "AuditHead",
     "CertificateEvent",
     "ChecklistItem",
     "Comment",

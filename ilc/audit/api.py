@@ -4,6 +4,7 @@ from rest_framework import serializers
 from accounts.api.fields import Output
 from ilc.access import RUN, Access
 from ilc.api import on_round
+from ilc.audit.checking import Chain, check_chain
 from ilc.audit.models import AuditEvent
 
 
@@ -15,12 +16,20 @@ class FieldChangeSerializer(Output):
 
 class AuditEventSerializer(Output, serializers.ModelSerializer):
     actor = serializers.CharField(source="actor_name", help_text="Name and address at the time.")
+    actor_id = serializers.UUIDField()
     changes = FieldChangeSerializer(many=True)
 
     class Meta:
         model = AuditEvent
         # No id: it counts every provider's events.
-        fields = ["at", "actor", "action", "subject", "changes"]
+        fields = ["at", "actor", "action", "subject", "changes", "actor_id", "previous", "sha256"]
+
+
+class AuditChainSerializer(Output):
+    holds = serializers.BooleanField()
+    events = serializers.IntegerField()
+    head = serializers.CharField(allow_blank=True, help_text="Empty if the chain is broken.")
+    fault = serializers.CharField(allow_blank=True, help_text="The first one, if it is broken.")
 
 
 @on_round(RUN, gives=AuditEventSerializer, paged=True)
@@ -31,3 +40,12 @@ def list_audit_events(access: Access) -> QuerySet[AuditEvent]:
     """
     # Oldest first, so that a new event does not shift the pages under a script.
     return access.round.events.order_by("id")
+
+
+@on_round(RUN, gives=AuditChainSerializer)
+def check_audit_chain(access: Access) -> Chain:
+    """Check the audit trail's hash chain, and get the head hash to file.
+
+    For the organiser. A filed hash matches if the chain holds and an event has it as `sha256`.
+    """
+    return check_chain(access.round)

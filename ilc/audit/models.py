@@ -1,8 +1,11 @@
-from django.db import models
+from typing import Any
+
+from django.db import models, transaction
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
+from ilc.audit.hashing import HASHED, START, event_hash
 from ilc.rounds.models import Round
 
 
@@ -50,6 +53,17 @@ class Action(models.TextChoices):
     ANSWERED = "answered", _("Answered a comment")
 
 
+class AuditHead(models.Model):
+    """Where a round's trail ends, so that a cut-off end shows."""
+
+    round = models.OneToOneField(Round, models.CASCADE, primary_key=True, related_name="audit_head")
+    events = models.PositiveIntegerField(default=0)
+    sha256 = models.CharField(max_length=64, default=START)
+
+    def __str__(self) -> str:
+        return self.sha256
+
+
 class AuditEvent(models.Model):
     round = models.ForeignKey(Round, models.CASCADE, related_name="events")
     at = models.DateTimeField(default=timezone.now)
@@ -58,9 +72,28 @@ class AuditEvent(models.Model):
     action = models.CharField(max_length=40, choices=Action)
     subject = models.TextField(blank=True)
     changes = models.JSONField(default=list, help_text="Each with field, before and after.")
+    previous = models.CharField(max_length=64, help_text="The hash of the round's event before.")
+    sha256 = models.CharField(max_length=64)
 
     class Meta:
         ordering = ["-id"]
+        # Stops `bulk_create`, which goes round `save`.
+        constraints = [models.CheckConstraint(condition=~models.Q(sha256=""), name="event_chained")]
 
     def __str__(self) -> str:
         return f"{self.actor_name}: {self.get_action_display()}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """Append the event to its round's chain."""
+        if not self._state.adding:
+            raise TypeError("An audit event is never changed.")
+        with transaction.atomic(savepoint=False):
+            # The lock that every change takes. A second one, on the head, could deadlock with it.
+            Round.objects.select_for_update().values("id").get(id=self.round_id)
+            head = AuditHead.objects.filter(round=self.round_id).first()
+            head = head or AuditHead(round_id=self.round_id)
+            self.previous = head.sha256
+            self.sha256 = event_hash(*(getattr(self, name) for name in HASHED))
+            super().save(*args, **kwargs)
+            head.events, head.sha256 = head.events + 1, self.sha256
+            head.save()

@@ -277,4 +277,5 @@ RULES = {
     "ilc:audit": page(ORGANISER),
     "ilc:audit-workbook": page(ORGANISER),
     "api:audit": methods(get=ORGANISER),
+    "api:audit-chain": methods(get=ORGANISER),
 }
