@@ -8,7 +8,10 @@ from metrology import __version__
 
 COMMANDS = {
     "serve": "run the site",
+    "web": "run the web server alone, as several processes (needs REDIS_URL)",
     "worker": "run a background worker beside the site (needs REDIS_URL)",
+    "beat": "run the clock for reminders and lost jobs, beside `web` (needs REDIS_URL)",
+    "health": "check that web, worker or beat works on this machine",
     "manage": "run one of Django's own commands",
     "evaluate": "score a table of results against reference values or their consensus",
     "budget": "calculate an uncertainty budget",

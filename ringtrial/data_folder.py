@@ -6,6 +6,9 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+# A process that has given no sign for this long counts as stopped.
+SILENT_SECONDS = 30
+
 
 def data_folder(demo: bool) -> Path:
     chosen = os.environ.get("RINGTRIAL_DATA_DIR")
@@ -33,3 +36,15 @@ def kept_secret_key(folder: Path) -> str:
             draft.replace(path)
         draft.unlink(missing_ok=True)
     return path.read_text().strip()
+
+
+def running_folder(folder: Path) -> Path:
+    """Where each process keeps a file fresh while it works. Nothing in it needs keeping."""
+    (folder / "running").mkdir(exist_ok=True)
+    return folder / "running"
+
+
+def house_font_cache(folder: Path) -> None:
+    """Without a home to write in, matplotlib would warn and index its fonts at every start."""
+    if not os.access(os.path.expanduser("~"), os.W_OK):  # noqa: PTH111 (Path's raises)
+        os.environ.setdefault("MPLCONFIGDIR", str(running_folder(folder) / "matplotlib"))

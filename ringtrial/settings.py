@@ -1,18 +1,21 @@
 """Settings, all from the environment. docs/running.md lists the variables."""
 
+import os
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from metrology import __version__
-from ringtrial.data_folder import data_folder, kept_secret_key
+from ringtrial.data_folder import data_folder, house_font_cache, kept_secret_key
 
 env = environ.Env()
 
 DEMO = env.bool("RINGTRIAL_DEMO", default=False)
 DATA_DIR = data_folder(DEMO)
+house_font_cache(DATA_DIR)
 _PACKAGE = Path(__file__).resolve().parent
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
@@ -30,7 +33,20 @@ if not DEMO:
     ALLOWED_HOSTS += [urlsplit(SITE_URL).hostname or "localhost"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
 CSRF_FAILURE_VIEW = "ringtrial.views.form_expired"
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https:")
+
+# ringtrial/proxy.py turns the proxies' headers into the client's address and scheme.
+WSGI_APPLICATION = "ringtrial.wsgi.application"
+if not (_proxies := _service("RINGTRIAL_PROXIES") or "0").isdecimal():
+    raise ImproperlyConfigured(f"RINGTRIAL_PROXIES is a count, such as 1, and not {_proxies!r}.")
+PROXIES = int(_proxies)
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https:")
+SECURE_SSL_HOST = urlsplit(SITE_URL).netloc
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
+# It binds other hosts too, so an upgrade alone must not turn it on.
+SECURE_HSTS_INCLUDE_SUBDOMAINS = PROXIES > 0
+# Entering the browsers' preload list is for the owner of the whole domain, and hard to undo.
+SILENCED_SYSTEM_CHECKS = ["security.W021"]
 # Cookies ignore ports, so the demo would otherwise sign people out of a real site beside it.
 SESSION_COOKIE_NAME = "ringtrial-demo" if DEMO else "ringtrial"
 
@@ -103,6 +119,10 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
+else:
+    DATABASES["default"].setdefault("CONN_MAX_AGE", 300)
+    DATABASES["default"]["CONN_HEALTH_CHECKS"] = True
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 STATIC_URL = "/static/"
@@ -110,6 +130,28 @@ STATICFILES_DIRS = [_ASSETS / "static"]
 # Serving straight from the packages spares every installation a collectstatic step.
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = DATA_DIR / "files"
+STORAGES: dict[str, Any] = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+if S3_BUCKET := _service("RINGTRIAL_S3_BUCKET"):
+    # Not through `env`, which takes a leading $ for the name of another variable.
+    _keys = [os.environ.get(f"RINGTRIAL_S3_{name}_KEY") for name in ("ACCESS", "SECRET")]
+    if not all(_keys):
+        raise ImproperlyConfigured(
+            "RINGTRIAL_S3_BUCKET needs RINGTRIAL_S3_ACCESS_KEY and RINGTRIAL_S3_SECRET_KEY."
+        )
+    STORAGES["default"] = {
+        "BACKEND": "ringtrial.s3.PrivateBucket",
+        "OPTIONS": {
+            "bucket_name": S3_BUCKET,
+            "endpoint_url": _service("RINGTRIAL_S3_ENDPOINT") or None,
+            "region_name": _service("RINGTRIAL_S3_REGION") or None,
+            "access_key": _keys[0],
+            "secret_key": _keys[1],
+            "security_token": None,
+        },
+    }
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"

@@ -7,21 +7,20 @@ import socket
 import sys
 import threading
 from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack
 
-import django
 import waitress
 from django.conf import settings
-from django.core.management import call_command
-from django.db import OperationalError, connections
 
-# Far above the limit for one upload, so that an oversized file gets the page's own message.
-MAX_REQUEST_BYTES = 200 * 1024 * 1024
+from ringtrial.commands._listening import add_address, listen, own_address
+from ringtrial.presence import look_for_stored_files, present_as
+from ringtrial.proxy import MAX_REQUEST_BYTES
+from ringtrial.starting import CannotStart, greet, load_site, migrate, refuse
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--demo", action="store_true", help="serve sample rounds, kept apart")
-    parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1")
-    parser.add_argument("--port", type=int, default=8000, help="default: 8000; 0 picks a free one")
+    add_address(parser)
     parser.add_argument(
         "--no-worker", action="store_true", help="leave jobs to `ringtrial worker` processes"
     )
@@ -29,22 +28,25 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     if arguments.demo and not _is_loopback(arguments.host):
-        return _refuse("the demo lets anyone sign in, so it is served on loopback only.")
+        return refuse("serve", "the demo lets anyone sign in, so it is served on loopback only.")
     if arguments.no_worker and (arguments.demo or not os.environ.get("REDIS_URL")):
-        return _refuse("--no-worker needs REDIS_URL, and does not go with --demo.")
-    family = socket.AF_INET6 if ":" in arguments.host else socket.AF_INET
+        return refuse("serve", "--no-worker needs REDIS_URL, and does not go with --demo.")
     try:
-        listener = socket.create_server((arguments.host, arguments.port), family=family)
-    except (OSError, OverflowError) as error:
-        return _refuse(
-            f"cannot listen on {arguments.host}, port {arguments.port} ({error}). "
-            "Choose another with --host or --port."
-        )
-    _configure(arguments, port=listener.getsockname()[1])
-    try:
-        call_command("migrate", interactive=False, verbosity=0)
-    except OperationalError as error:
-        return _refuse(f"cannot open the database: {error}")
+        listener = listen(arguments)
+        _configure(arguments, listener)
+        with ExitStack() as stack:
+            if settings.REDIS_URL:
+                presence = stack.enter_context(present_as("serve"))
+                presence.pulse_in_background()
+            _serve(arguments, listener)
+    except CannotStart as error:
+        return refuse("serve", error)
+    return 0
+
+
+def _serve(arguments: Namespace, listener: socket.socket) -> None:
+    migrate()
+    look_for_stored_files()
     if arguments.demo:
         from ringtrial.demo.build import ensure_demo
 
@@ -57,7 +59,8 @@ def run(arguments: Namespace) -> int:
         application,
         sockets=[listener],
         threads=8,
-        url_scheme=settings.SITE_URL.partition(":")[0],
+        # ringtrial.proxy decides which of them to believe.
+        clear_untrusted_proxy_headers=False,
         max_request_body_size=MAX_REQUEST_BYTES,
         # Each browser keeps six idle connections, so the default of 100 is full with 17 users.
         connection_limit=480,
@@ -65,16 +68,9 @@ def run(arguments: Namespace) -> int:
         cleanup_interval=5,
         asyncore_use_poll=True,
     )
-    _greet()
-    connections.close_all()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    greet()
     server.run()
-    return 0
-
-
-def _refuse(message: str) -> int:
-    print(f"ringtrial serve: {message}", file=sys.stderr)
-    return 2
 
 
 def _is_loopback(host: str) -> bool:
@@ -84,14 +80,12 @@ def _is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-def _configure(arguments: Namespace, port: int) -> None:
-    host = "127.0.0.1" if arguments.host in {"0.0.0.0", "::", ""} else arguments.host
-    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+def _configure(arguments: Namespace, listener: socket.socket) -> None:
     if arguments.demo or not os.environ.get("RINGTRIAL_SITE_URL"):
-        os.environ["RINGTRIAL_SITE_URL"] = url
+        os.environ["RINGTRIAL_SITE_URL"] = own_address(arguments.host, listener)
     os.environ["RINGTRIAL_DEMO"] = str(arguments.demo)
     os.environ["DJANGO_SETTINGS_MODULE"] = "ringtrial.settings"
-    django.setup()
+    load_site()
 
 
 def start_background(with_worker: bool) -> None:
@@ -116,16 +110,3 @@ def start_background(with_worker: bool) -> None:
     sweep(everything=not settings.REDIS_URL)
     # Beat lets a whole interval pass before its first run.
     send_reminders()
-
-
-def _greet() -> None:
-    from accounts.first_account import setup_link
-
-    lines = [f"Ringtrial is running at {settings.SITE_URL}/", f"Data folder: {settings.DATA_DIR}"]
-    if not settings.HAS_MAIL_SERVER:
-        lines.append(f"No mail server is set, so mail is written to {settings.EMAIL_FILE_PATH}")
-    if settings.DEMO:
-        lines.append("This is the demo: open the address above and choose a role.")
-    elif link := setup_link():
-        lines.append(f"Create the first account with this one-time link:\n  {link}")
-    print(*lines, "Stop with Ctrl+C.", sep="\n", flush=True)

@@ -1,0 +1,79 @@
+"""Run the web server alone, as several gunicorn processes."""
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+
+from ringtrial.commands._listening import add_address, listen, own_address
+from ringtrial.presence import look_for_stored_files, present_as
+from ringtrial.starting import CannotStart, greet, load_site, migrate, refuse
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_address(parser)
+    parser.add_argument("--processes", type=int, default=2, help="default: 2; about one a core")
+    parser.add_argument("--threads", type=int, default=4, help="in each process (default: 4)")
+
+
+def run(arguments: Namespace) -> int:
+    if sys.platform == "win32":
+        return refuse("web", "gunicorn does not run on Windows. Use `ringtrial serve`.")
+    if not os.environ.get("REDIS_URL"):
+        return refuse("web", "set REDIS_URL first. Without Redis, use `ringtrial serve`.")
+    if min(arguments.processes, arguments.threads) < 1:
+        return refuse("web", "--processes and --threads must be at least 1.")
+    try:
+        listener = listen(arguments)
+        if not os.environ.get("RINGTRIAL_SITE_URL"):
+            os.environ["RINGTRIAL_SITE_URL"] = own_address(arguments.host, listener)
+        os.environ["RINGTRIAL_DEMO"] = "false"
+        load_site()
+        with present_as("web") as presence:
+            migrate()
+            look_for_stored_files()
+            presence.pulse()
+            _run_gunicorn(
+                bind=f"fd://{listener.detach()}",
+                workers=arguments.processes,
+                threads=arguments.threads,
+                when_ready=lambda server: greet(),
+                post_worker_init=lambda worker: presence.pulse_in_background(),
+            )
+    except CannotStart as error:
+        return refuse("web", error)
+    return 0
+
+
+def _run_gunicorn(**options: Any) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    from ringtrial.wsgi import application
+
+    # Loaded before the fork, the pages' code is shared and no first visitor waits for it.
+    import_module(settings.ROOT_URLCONF)
+    options |= {
+        "worker_class": "gthread",
+        "loglevel": "warning",
+        "timeout": 120,
+        # ringtrial.proxy decides this; gunicorn would trust any client on loopback.
+        "secure_scheme_headers": {},
+        "forwarder_headers": "",
+        "worker_tmp_dir": "/dev/shm" if os.access(Path("/dev/shm"), os.W_OK) else None,
+    }
+
+    class Server(BaseApplication):
+        def load_config(self) -> None:
+            for name, value in options.items():
+                self.cfg.set(name, value)
+            if "control_socket_disable" in self.cfg.settings:  # older versions have none
+                self.cfg.set("control_socket_disable", True)
+
+        def load(self) -> Any:
+            return application
+
+    Server().run()

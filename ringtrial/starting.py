@@ -1,0 +1,100 @@
+"""What every long-running process does first: get a database that is ready, and say hello."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import django
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.files import locks
+from django.core.management import call_command
+from django.db import OperationalError, connection, connections
+from django.db.migrations.executor import MigrationExecutor
+
+from ringtrial.data_folder import running_folder
+
+# Any number, as long as every version uses the same one.
+_MIGRATION_LOCK = 17043
+
+
+class CannotStart(Exception):
+    """The message tells the person who started the process what to change."""
+
+
+def refuse(command: str, message: object) -> int:
+    print(f"ringtrial {command}: {message}", file=sys.stderr)
+    return 2
+
+
+def load_site() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ringtrial.settings")
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        raise CannotStart(error) from error
+
+
+@contextmanager
+def _one_at_a_time() -> Iterator[None]:
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+        try:
+            yield
+        finally:
+            connection.close()  # which frees the lock, as a crash would
+    else:
+        with (running_folder(settings.DATA_DIR) / ".migrating").open("w") as file:
+            locks.lock(file, locks.LOCK_EX)
+            yield
+
+
+def migrate() -> None:
+    try:
+        with _one_at_a_time():
+            call_command("migrate", interactive=False, verbosity=0)
+    except OperationalError as error:
+        raise CannotStart(f"cannot open the database: {error}") from error
+
+
+def _obstacle() -> str:
+    try:
+        executor = MigrationExecutor(connection)
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            return "`ringtrial web` or `ringtrial serve` has not prepared it for this version yet."
+    except OperationalError as error:
+        return str(error)
+    finally:
+        connections.close_all()
+    return ""
+
+
+def wait_for_migrations() -> None:
+    told = ""
+    while obstacle := _obstacle():
+        if obstacle != told:
+            print(f"Waiting for the database: {obstacle}", flush=True)
+        told = obstacle
+        time.sleep(1)
+
+
+def greet() -> None:
+    from accounts.first_account import setup_link
+
+    lines = [f"Ringtrial is running at {settings.SITE_URL}/", f"Data folder: {settings.DATA_DIR}"]
+    if not settings.HAS_MAIL_SERVER:
+        lines.append(f"No mail server is set, so mail is written to {settings.EMAIL_FILE_PATH}")
+    if settings.SECURE_SSL_REDIRECT and not settings.PROXIES:
+        lines.append(
+            "RINGTRIAL_PROXIES is not set, so all visitors who come through a proxy count as one "
+            "in the rate limits."
+        )
+    if settings.DEMO:
+        lines.append("This is the demo: open the address above and choose a role.")
+    elif link := setup_link():
+        lines.append(f"Create the first account with this one-time link:\n  {link}")
+    connections.close_all()
+    print(*lines, "Stop with Ctrl+C.", sep="\n", flush=True)
