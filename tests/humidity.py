@@ -19,7 +19,7 @@ def rows(path):
 
 PUBLISHED_EN = {
     (row["lab"], row["point"]): row["abs_En"]
-    for row in rows(ROOT / "tests/data/humidity-2024/published-en.csv")
+    for row in rows(ROOT / "ringtrial/demo/humidity-2024/published-en.csv")
 }
 # x_ref and U_ref by point.
 PUBLISHED_REFERENCE = {

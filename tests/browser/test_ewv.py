@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from tests.browser.steps import fill, follow, press, sees
 from tests.processes import Site
 
-SEQUENCE = Path(__file__).parents[1] / "data" / "ewv" / "sequence.csv"
+SEQUENCE = Path(__file__).parents[2] / "ringtrial/validation/data/ewv" / "sequence.csv"
 
 
 def test_an_uploaded_day_gets_a_full_budget_from_the_history_and_a_pdf(tmp_path, new_page):

@@ -9,7 +9,7 @@ from pytest import approx
 
 from ringtrial.cli import main
 
-DATA = Path(__file__).parents[1] / "data" / "ewv"
+DATA = Path(__file__).parents[2] / "ringtrial/validation/data/ewv"
 SEQUENCE, STANDARDS = DATA / "sequence.csv", ["--standards", str(DATA / "standards.csv")]
 
 

@@ -1,0 +1,1 @@
+"""The validation record: examples with known answers, recomputed by the installed version."""
