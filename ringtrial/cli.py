@@ -19,6 +19,7 @@ COMMANDS = {
     "ewv": "calculate water content from a day of evolved water vapour runs",
     "fit": "fit a calibration curve, and correct readings with it",
     "read-form": "show what the site reads from a reporting form",
+    "validate": "recompute the examples that ship with Ringtrial",
     "verify": "recompute a report from its evidence bundle",
 }
 

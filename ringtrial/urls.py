@@ -6,6 +6,7 @@ from budgets import urls as budgets
 from calibration import urls as calibration
 from ringtrial import views
 from ringtrial.demo.sign_in import demo_sign_in
+from ringtrial.validation import views as validation
 
 api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.account")),
@@ -18,6 +19,8 @@ api: list[URLPattern | URLResolver] = [
 urlpatterns = [
     path("", views.home, name="home"),
     path("healthz", views.healthz, name="healthz"),
+    path("validation/", validation.validation, name="validation"),
+    path("validation/record.pdf", validation.validation_pdf, name="validation-pdf"),
     path("demo/", demo_sign_in, name="demo-sign-in"),
     path("", include("accounts.urls")),
     path("", include("ilc.urls")),

@@ -19,7 +19,7 @@ from calibration.correction import budget_of
 from documents.i18n import gettext as _
 from metrology.curves import Points, Polynomial, fit_curve, predict
 from metrology.moisture import PUBLISHED, Determination, moisture
-from ringtrial.demo.thermometers import figures_of
+from ringtrial.demo.thermometer_figures import figures_of
 from ringtrial.validation.checks import Check, Example, shipped, shipped_book
 
 _EWV = "validation/data/ewv/"
@@ -48,7 +48,9 @@ def _budgets() -> Iterator[Check]:
     yield Check("u", "32", first["u"], group=group)
     yield Check(_("Degrees of freedom"), "16.7", first["dof"], "0.1", group)
     yield Check(_("k for 99 per cent"), "2.92", first["k"], group=group)
-    yield Check(_("u with second order, by Monte Carlo"), "34", gauge["monte_carlo"]["u"], "", group)
+    yield Check(
+        _("u with second order, by Monte Carlo"), "34", gauge["monte_carlo"]["u"], "", group
+    )
     results, group = _budget("impedance"), _("JCGM 100, H.2: resistance and reactance, Ω")
     published = {"R": ("127.732", "0.071"), "X": ("219.847", "0.295"), "Z": ("254.260", "0.236")}
     for name, (value, u) in published.items():
@@ -81,8 +83,8 @@ def _curves() -> Iterator[Check]:
         yield Check(_("u of the reference"), "0.020", first.u_reference, group=group)
         yield Check(_("u of nonlinearity"), nonlinearity, first.u_nonlinearity, group=group)
         yield Check(_("u of resolution"), "0.029", first.u_resolution, group=group)
-        for budget, u, text in budgets:
-            what = _("Combined u, with %(u)s from the curve") % {"u": u}
+        for budget, u_curve, text in budgets:
+            what = _("Combined u, with %(u)s from the curve") % {"u": u_curve}
             yield Check(what, text, budget.u, "0.0003", group)
 
 

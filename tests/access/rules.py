@@ -273,6 +273,9 @@ RULES = {
     "api:preview-docx": methods(get=STAFF),
     "api:report-docx": methods(get=STAFF),
     "api:check": methods(post=ANYONE),
+    # The validation record
+    "validation": page(SIGNED_IN),
+    "validation-pdf": page(SIGNED_IN),
     # The audit trail
     "ilc:audit": page(ORGANISER),
     "ilc:audit-workbook": page(ORGANISER),

@@ -26,7 +26,11 @@ kept = (10.04 + random.normal(0, 0.05, (3, 2))).round(2)
 x, u, SIGMA = cells.mean(axis=1), U / 2, 0.35
 methods = {"mean": {"value": x.mean(), "u": stats.sem(x)}}
 
-for ours, theirs in {"median": "median", "algorithm-a": "algorithm_a", "q-hampel": "q_hampel"}.items():
+for ours, theirs in {
+    "median": "median",
+    "algorithm-a": "algorithm_a",
+    "q-hampel": "q_hampel",
+}.items():
     found = assigned_value.consensus(x, theirs, median_scale="made", tol=1e-13)
     methods[ours] = {"value": found.x_pt, "u": found.u_x_pt, "scale": found.scale}
 
@@ -43,9 +47,16 @@ for size in range(14, 1, -1):
     if stats.chi2.sf(best["chi2"], size - 1) >= 0.05:
         methods["largest-consistent-subset"] = best
         break
-for ours, theirs, more in [("dersimonian-laird", "dl", {}), ("paule-mandel", "pm", {"atol": 1e-13})]:
+for ours, theirs, more in [
+    ("dersimonian-laird", "dl", {}),
+    ("paule-mandel", "pm", {"atol": 1e-7}),
+]:
     found = combine_effects(x, u**2, method_re=theirs, **more)
     methods[ours] = {"value": found.mean_effect_re, "u": found.sd_eff_w_re, "tau": found.tau2**0.5}
+
+# With too fine a tolerance, statsmodels takes a last step of rounding noise for τ = 0.
+mandel = methods["paule-mandel"]
+assert abs(((x - mandel["value"]) ** 2 / (u**2 + mandel["tau"] ** 2)).sum() - 13) < 1e-6
 
 x_pt, u_pt = methods["algorithm-a"]["value"], methods["algorithm-a"]["u"]
 table = pd.DataFrame({"cell": np.repeat(range(14), 2), "y": cells.ravel()})
@@ -88,7 +99,9 @@ def written(numbers):
 
 content = {
     "note": "Simulated. The answers are those of the programs named here.",
-    "programs": ", ".join(f"{name} {version(name)}" for name in ["pt13528", "statsmodels", "scipy"]),
+    "programs": ", ".join(
+        f"{name} {version(name)}" for name in ["pt13528", "statsmodels", "scipy"]
+    ),
     "sigma_pt": str(SIGMA),
     "scored": 12,
     **{"results": written(cells), "U": written(U), "before": written(jars), "after": written(kept)},

@@ -11,7 +11,9 @@ from budgets.ewv.models import EwvDay, settings_of
 from tests.api.caller import Caller
 from tests.cast import Person
 
-SEQUENCE = (Path(__file__).parents[3] / "ringtrial/validation/data/ewv" / "sequence.csv").read_bytes()
+SEQUENCE = (
+    Path(__file__).parents[3] / "ringtrial/validation/data/ewv" / "sequence.csv"
+).read_bytes()
 TRACE = "time_s,current_mA\n0,1\n100,101\n200,1\n"
 
 

@@ -98,7 +98,9 @@ def test_work_that_changed_since_it_was_shown_is_not_filled_in(scene):
 
 
 def test_a_water_vapour_result_is_offered_for_each_way_of_calculating_it(scene):
-    sequence = (Path(__file__).parents[4] / "ringtrial/validation/data/ewv/sequence.csv").read_bytes()
+    sequence = (
+        Path(__file__).parents[4] / "ringtrial/validation/data/ewv/sequence.csv"
+    ).read_bytes()
     file = SimpleUploadedFile("day.csv", sequence)
     api = Caller(scene.alpha.user)
     day = api.upload("ewv/days/upload/", title="Simulated", date="2025-03-03", file=file)
