@@ -1,0 +1,30 @@
+"""`ringtrial backup`: copy the whole site into one file, while it runs."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from documents.problems import Refused
+from ringtrial.commands._files import refuse
+from ringtrial.commands._records import contents, site
+
+_CONFIDENTIAL = (
+    "The backup is confidential and not encrypted: it holds every laboratory's identity and "
+    "results, and the site's secret key."
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a new file, such as site-2027-03-01.zip")
+    parser.epilog = _CONFIDENTIAL
+
+
+def run(arguments: Namespace) -> int:
+    try:
+        with site():
+            from ringtrial.records.backup import back_up
+
+            manifest = back_up(Path(arguments.file))
+    except Refused as refusal:
+        return refuse(arguments.file, refusal.problems)
+    print(f"Backed up {contents(manifest)}.\n{_CONFIDENTIAL}")
+    return 0

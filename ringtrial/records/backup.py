@@ -1,0 +1,83 @@
+"""Copy a site while it runs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from django.conf import settings
+from django.db import connection, transaction
+from django.db.models import Model
+from django.utils import timezone
+
+from documents.problems import Problem, Refused
+from metrology import __version__
+from ringtrial.records import schema, stored_files, tables
+from ringtrial.records.archive import (
+    FILES,
+    FORMAT,
+    KEY,
+    Manifest,
+    Table,
+    Writer,
+    table_part,
+    writing,
+)
+
+
+@contextmanager
+def _one_moment() -> Iterator[None]:
+    """Read the database as it is now, however long that takes, and let writers go on."""
+    if connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+    else:
+        # `atomic` would take SQLite's one lock for writing.
+        with connection.cursor() as cursor:
+            cursor.execute("BEGIN DEFERRED")
+            try:
+                yield
+            finally:
+                connection.rollback()
+
+
+def _copy(model: type[Model], writer: Writer) -> Table:
+    rows = 0
+
+    def counted() -> Iterator[bytes]:
+        nonlocal rows
+        for line in tables.dump(model):
+            rows += 1
+            yield line
+
+    writer.add(table_part(model._meta.db_table), counted())
+    return Table(list(tables.fields_of(model)), rows, tables.last_id(model))
+
+
+def back_up(path: Path) -> Manifest:
+    with writing(path) as writer:
+        with _one_moment():
+            made_at, migrations = timezone.now(), schema.applied()
+            if later := schema.unknown(migrations):
+                raise Refused(f"The site was last run by a later version ({later[0]}). Use that.")
+            models = schema.tables_of(migrations)
+            if stored_files.TABLE not in models:
+                raise Refused("The database holds no site. Give this the site's own settings.")
+            kept = {name: model for name, model in models.items() if name not in schema.NOT_KEPT}
+            copied = {name: _copy(model, writer) for name, model in kept.items()}
+            files = stored_files.listed_in(models[stored_files.TABLE])
+        # A file is whole before it gets its row and never changes, so these belong to that moment.
+        faults = [
+            Problem(fault)
+            for file in files
+            if (fault := stored_files.fault_of(file, partial(writer.add, FILES + file.place)))
+        ]
+        if faults:
+            advice = "No backup was made. Put these files back from an earlier one, then try again:"
+            raise Refused([Problem(advice), *faults])
+        writer.add(KEY, [str(settings.SECRET_KEY).encode()])
+        parts = dict(writer.parts)
+        manifest = Manifest(FORMAT, __version__, made_at, sorted(migrations), copied, parts)
+        writer.finish(manifest)
+    return manifest
