@@ -10,13 +10,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import Invitation, User
+from accounts.sealing import digest
 
 AnyInvitation = TypeVar("AnyInvitation", bound=Invitation)
 
 
 def invitation_by_token(model: type[AnyInvitation], token: str) -> AnyInvitation:
     try:
-        return get_object_or_404(model, id=model.signer().unsign(token))
+        return get_object_or_404(model, id=model.signer().unsign(token), sha256=digest(token))
     except signing.BadSignature as error:
         raise Http404 from error
 

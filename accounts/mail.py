@@ -13,6 +13,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
+from accounts.sealing import seal, unseal
 from jobs.models import Job
 from jobs.queue import job_kind
 
@@ -21,21 +22,27 @@ def site_link(route: str, *args: object) -> str:
     return settings.SITE_URL + reverse(route, args=args)
 
 
+def body_of(job: Job) -> str:
+    """It can hold a link that signs someone in, so it is sealed. Earlier releases' are not."""
+    return unseal(job.payload["sealed"]) if "sealed" in job.payload else job.payload["body"]
+
+
 @job_kind("accounts.send_mail", attempts=30)
 def send_mail(job: Job) -> None:
-    EmailMessage(job.payload["title"], job.payload["body"], to=[job.subject]).send()
+    EmailMessage(job.payload["title"], body_of(job), to=[job.subject]).send()
 
 
 def queue_mail(address: str, subject: str, body: str) -> None:
     # Users' text reaches subjects, and a line break there would start a new header.
-    send_mail.enqueue(address, title=" ".join(subject.split()), body=body)
+    send_mail.enqueue(address, title=" ".join(subject.split()), sealed=seal(body))
 
 
 def notify(recipients: Iterable[User | str], template: str, **context: Any) -> None:
     """Mail each recipient separately. The template's first line is the subject."""
     text = render_to_string("mail/plain.txt", {"template": f"mail/{template}.txt", **context})
     subject, _, body = text.strip().partition("\n")
-    addresses = {each if isinstance(each, str) else each.email for each in recipients}
+    active = [each for each in recipients if isinstance(each, str) or each.is_active]
+    addresses = {each if isinstance(each, str) else each.email for each in active}
     for address in sorted(addresses):
         queue_mail(address, subject, body.strip() + "\n")
 

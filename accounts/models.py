@@ -9,6 +9,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from accounts.sealing import digest
 from documents.models import StoredFile
 
 INVITATION_LIFE = timedelta(days=30)
@@ -36,6 +37,8 @@ class User(AbstractBaseUser):
     joined_at = models.DateTimeField(default=timezone.now)
 
     objects: ClassVar[UserManager] = UserManager()
+    # Not stored: set while the user acts through an API token.
+    token_made_at: datetime | None = None
 
     USERNAME_FIELD = EMAIL_FIELD = "email"
     REQUIRED_FIELDS = ["name"]
@@ -67,6 +70,7 @@ class Organisation(models.Model):
     website = models.CharField(_("website"), max_length=200, blank=True)
     logo = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     is_provider = models.BooleanField(default=False)
+    requires_second_factor = models.BooleanField(default=False, db_default=False)
     members: "models.ManyToManyField[User, Membership]" = models.ManyToManyField(
         User, through="Membership", related_name="organisations"
     )
@@ -108,10 +112,16 @@ class Invitation(models.Model):
     expires_at = models.DateTimeField(default=invitation_expiry)
     accepted_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
+    sha256 = models.CharField(max_length=64, default="", help_text="Of the link's token.")
 
     class Meta:
         abstract = True
         ordering = ["expires_at"]
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self._state.adding:
+            self.sha256 = digest(self.token)
+        super().save(*args, **kwargs)
 
     @classmethod
     def signer(cls) -> signing.Signer:
@@ -124,7 +134,10 @@ class Invitation(models.Model):
 
     @property
     def is_open(self) -> bool:
-        return not (self.accepted_at or self.revoked_at) and timezone.now() < self.expires_at
+        if self.accepted_at or self.revoked_at or self.expires_at <= timezone.now():
+            return False
+        # Under a new secret key no link to it works any more.
+        return self.sha256 == digest(self.token)
 
 
 class MemberInvitation(Invitation):
@@ -154,3 +167,25 @@ class ApiToken(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Tally(models.Model):
+    """The requests that one user or address has made in a rate limit's present period."""
+
+    key = models.CharField(primary_key=True, max_length=64)
+    count = models.PositiveIntegerField(default=1)
+    ends_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class CacheEntry(models.Model):
+    """The table of Django's database cache, where allauth keeps its counts and used codes."""
+
+    cache_key = models.CharField(primary_key=True, max_length=255)
+    value = models.TextField()
+    expires = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return self.cache_key

@@ -6,7 +6,7 @@ from uuid import UUID
 from allauth.account.models import EmailAddress
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -14,10 +14,13 @@ from django.utils.translation import gettext as _
 from accounts.invitations import claim_invitation
 from accounts.mail import notify
 from accounts.models import MemberInvitation, Membership, Organisation, User
+from accounts.second_factor import SecondFactorNeeded, has_second_factor, is_shut_out, shutting_out
 
 
 def managed_by(user: User) -> QuerySet[Organisation]:
-    return Organisation.objects.filter(memberships__user=user, memberships__is_manager=True)
+    """The organisations that the user may manage just now."""
+    own = Organisation.objects.filter(memberships__user=user, memberships__is_manager=True)
+    return own.exclude(id__in=shutting_out(user))
 
 
 def managers_of(organisation: Organisation) -> QuerySet[User]:
@@ -26,9 +29,34 @@ def managers_of(organisation: Organisation) -> QuerySet[User]:
 
 def own_organisation(user: User, organisation_id: UUID | str, manage: bool = False) -> Organisation:
     organisation = get_object_or_404(user.organisations, id=organisation_id)
-    if manage and not managed_by(user).filter(id=organisation.id).exists():
+    if manage and not manages(user, organisation):
         raise PermissionDenied(_("Only a manager of the organisation can do this."))
     return organisation
+
+
+def manages(user: User, organisation: Organisation) -> bool:
+    """A manager who lacks a second factor that is required is sent to set one up."""
+    is_manager = managers_of(organisation).filter(id=user.id).exists()
+    if is_manager and is_shut_out(user, organisation):
+        raise SecondFactorNeeded(organisation)
+    return is_manager
+
+
+def staff_of_provider(provider: Organisation) -> QuerySet[User]:
+    """Its managers, and the evaluators on its rounds."""
+    evaluators = User.objects.filter(
+        appointments__round__provider=provider, appointments__role="evaluator"
+    )
+    staff = User.objects.filter(Q(id__in=managers_of(provider)) | Q(id__in=evaluators))
+    return staff.filter(is_active=True).order_by("name")
+
+
+def require_second_factor(manager: User, provider: Organisation, required: bool) -> None:
+    if not own_organisation(manager, provider.id, manage=True).is_provider:
+        raise ValidationError(_("Only a provider can require two-factor sign-in."))
+    if not has_second_factor(manager):
+        raise ValidationError(_("Set up two-factor sign-in for yourself first."))
+    Organisation.objects.filter(id=provider.id).update(requires_second_factor=required)
 
 
 @transaction.atomic

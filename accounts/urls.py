@@ -16,6 +16,7 @@ urlpatterns = [
     path("organisations/new/", views.register_organisation, name="register-organisation"),
     path(ORGANISATION, views.organisation, name="organisation"),
     path(ORGANISATION + "logo/remove/", views.remove_logo, name="remove-logo"),
+    path(ORGANISATION + "two-factor/", views.second_factor, name="second-factor"),
     path(ORGANISATION + "make-provider/", views.make_provider, name="make-provider"),
     path(
         ORGANISATION + "members/<uuid:user_id>/remove/", views.remove_member, name="remove-member"

@@ -17,6 +17,7 @@ from accounts.invitations import invitation_by_token, revoke_invitation
 from accounts.logo import set_logo
 from accounts.models import MemberInvitation, Organisation, User
 from accounts.pages import SignedInRequest, outcome, posted, refusals_on
+from accounts.second_factor import without_second_factor
 from accounts.tokens import issue_token
 from documents.blocks import png_uri
 
@@ -36,7 +37,7 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
 def profile(request: SignedInRequest) -> HttpResponse:
     form = forms.ProfileForm(posted(request), instance=User.objects.get(id=request.user.id))
     if form.is_valid():
-        form.save()
+        form.instance.save(update_fields=list(form.fields))
         messages.success(request, _("Your name is saved."))
         return redirect("accounts:profile")
     return render(request, "accounts/profile.html", {"form": form})
@@ -68,7 +69,7 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
         messages.success(request, _("The logo is saved. Reports issued from now on will carry it."))
         return redirect(request.path)
     if form.is_valid():
-        form.save()
+        form.instance.save(update_fields=list(form.fields))
         messages.success(request, _("The details are saved."))
         return redirect(request.path)
     if invitation_form.is_valid():
@@ -78,7 +79,8 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
             return redirect(request.path)
     context = {
         "organisation": shown,
-        "is_manager": organisations.managed_by(user).filter(id=shown.id).exists(),
+        "is_manager": organisations.manages(user, shown),
+        "lacking": without_second_factor(organisations.staff_of_provider(shown)),
         "memberships": shown.memberships.select_related("user").order_by("user__name"),
         "invitations": [each for each in shown.invitations.all() if each.is_open],
         "form": form,
@@ -87,6 +89,19 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
         "logo": png_uri(shown.logo_png()) if shown.logo_id else "",
     }
     return render(request, "accounts/organisation.html", context)
+
+
+@login_required
+@require_POST
+def second_factor(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
+    managed = organisations.own_organisation(request.user, organisation_id, manage=True)
+    if required := request.POST.get("required") != "no":
+        done = _("Your staff now need two-factor sign-in.")
+    else:
+        done = _("Two-factor sign-in is no longer required.")
+    with outcome(request, done):
+        organisations.require_second_factor(request.user, managed, required)
+    return redirect("accounts:organisation", managed.id)
 
 
 @login_required

@@ -16,8 +16,9 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from accounts.models import User
-from accounts.organisations import managed_by, managers_of
+from accounts.models import Organisation, User
+from accounts.organisations import managers_of
+from accounts.second_factor import SecondFactorNeeded, is_shut_out, shutting_out
 from ilc.calibrations.models import ReferenceCalibration
 from ilc.certificates.models import CertificateEvent
 from ilc.enrolment.models import Appointment, Participation, Role
@@ -46,6 +47,7 @@ class Access:
     round: Round
     roles: frozenset[Role] = frozenset()
     own: tuple[Participation, ...] = ()
+    lacks_second_factor: bool = False  # and so has no roles here
 
     def may(self, right: Right) -> bool:
         return bool(self.roles & right)
@@ -142,9 +144,26 @@ def enrolled() -> QuerySet[Participation]:
     return Participation.objects.exclude(code="")
 
 
+def _managed(user: User) -> QuerySet:
+    return user.memberships.filter(is_manager=True).values("organisation")
+
+
+def _evaluated(user: User, key: str) -> QuerySet:
+    return user.appointments.filter(role=Role.EVALUATOR).values(key)
+
+
+def awaiting_second_factor(user: User) -> QuerySet[Organisation]:
+    """The providers whose staff the user is on, and that require a second factor of them."""
+    return shutting_out(user).filter(
+        Q(id__in=_managed(user)) | Q(id__in=_evaluated(user, "round__provider"))
+    )
+
+
 def rounds_of(user: User) -> QuerySet[Round]:
-    return Round.objects.filter(
-        Q(provider__in=managed_by(user))
+    as_staff = Q(provider__in=_managed(user)) | Q(id__in=_evaluated(user, "round"))
+    reachable = Round.objects.exclude(as_staff, provider__in=shutting_out(user))
+    return reachable.filter(
+        as_staff
         | Q(reference_laboratory__in=user.organisations.all())
         | Q(id__in=user.appointments.values("round"))
         | Q(id__in=enrolled().filter(laboratory__members=user).values("round"))
@@ -157,6 +176,8 @@ def access_in(round: Round, user: User) -> Access:
     roles = {Role(each.role) for each in Appointment.objects.filter(round=round, user=user)}
     if memberships.get(round.provider_id):
         roles.add(Role.ORGANISER)
+    if roles & EVALUATE and is_shut_out(user, round.provider):
+        return Access(user, round, lacks_second_factor=True)
     if round.reference_laboratory_id in memberships:
         roles.add(Role.REFERENCE)
     # Enrolment refuses these pairs, but someone can join a second organisation afterwards.
@@ -167,7 +188,10 @@ def access_in(round: Round, user: User) -> Access:
 
 def access_to(user: User, round_id: UUID | str, kinds: Collection[str] = Kind.values) -> Access:
     """`kinds` are those of the rounds that have what is asked for."""
-    access = access_in(get_object_or_404(Round, id=round_id, kind__in=kinds), user)
+    rounds = Round.objects.select_related("provider")
+    access = access_in(get_object_or_404(rounds, id=round_id, kind__in=kinds), user)
+    if access.lacks_second_factor:
+        raise SecondFactorNeeded(access.round.provider)
     if not access.roles:
         raise Http404
     return access

@@ -1,7 +1,11 @@
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.utils.cache import patch_cache_control
+from django.utils.deprecation import MiddlewareMixin
+
+from accounts.second_factor import SecondFactorNeeded
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -16,3 +20,11 @@ def keep_out_of_caches(get_response: View) -> View:
         return response
 
     return middleware
+
+
+class LeadToSecondFactor(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, SecondFactorNeeded):
+            return None
+        context = {"provider": error.provider}
+        return render(request, "accounts/second_factor_needed.html", context, status=403)

@@ -9,6 +9,7 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from metrology import __version__
+from ringtrial import protection
 from ringtrial.data_folder import data_folder, house_font_cache, kept_secret_key
 
 env = environ.Env()
@@ -75,6 +76,7 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "csp.middleware.CSPMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -86,6 +88,8 @@ MIDDLEWARE = [
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "ringtrial.middleware.keep_out_of_caches",
+    "ringtrial.middleware.LeadToSecondFactor",
+    "ringtrial.limits.PageLimits",
 ]
 ROOT_URLCONF = "ringtrial.urls"
 TEMPLATES = [
@@ -189,6 +193,20 @@ ACCOUNT_EMAIL_SUBJECT_PREFIX = "Ringtrial: "
 MFA_TOTP_ISSUER = "Ringtrial"
 MFA_ALLOW_UNVERIFIED_EMAIL = not HAS_MAIL_SERVER
 
+CONTENT_SECURITY_POLICY = {"DIRECTIVES": protection.POLICY}
+SESSION_ENGINE = "accounts.sessions"
+_LIMIT_FACTOR = protection.limit_factor(env.str("RINGTRIAL_RATE_LIMITS", default="") or "1")
+RATE_LIMITS = protection.site_limits(_LIMIT_FACTOR)
+ACCOUNT_RATE_LIMITS = protection.account_limits(_LIMIT_FACTOR)
+# allauth counts in the cache, so it is shared, outlives Redis, and must not drop what is live.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "accounts_cacheentry",
+        "OPTIONS": {"MAX_ENTRIES": 1_000_000},
+    }
+}
+
 REDIS_URL = _service("REDIS_URL")
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # A request must not hang on a broker that is down: the sweep sends the job later.
@@ -202,6 +220,7 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 4 if REDIS_URL else 0
 CELERY_BEAT_SCHEDULE = {
     "sweep": {"task": "jobs.tasks.sweep_jobs", "schedule": 30.0},
+    "forget": {"task": "accounts.tasks.forget_counts", "schedule": 600.0},
     "remind": {"task": "ilc.tasks.remind", "schedule": 600.0},
 }
 
@@ -211,6 +230,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["ringtrial.limits.ApiLimits"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["accounts.api.conventions.DecimalJSONParser"],
     "DEFAULT_PAGINATION_CLASS": "accounts.api.conventions.Paging",

@@ -15,6 +15,7 @@ api: list[URLPattern | URLResolver] = [
     *calibration.api,
     path("<path:rest>", no_such_address, name="no-such-address"),
 ]
+api_docs = SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api_docs.html")
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -29,5 +30,6 @@ urlpatterns = [
     path("auth/", include("allauth.urls")),
     path("api/v1/", include((api, "api"))),
     path("api/schema/", SpectacularAPIView.as_view(), name="api-schema"),
-    path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
+    path("api/docs/", api_docs, name="api-docs"),
 ]
+handler429 = "ringtrial.limits.too_many_requests"  # read by allauth

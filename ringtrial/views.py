@@ -8,7 +8,7 @@ from django.shortcuts import render
 from accounts.first_account import is_set_up
 from accounts.models import User
 from accounts.organisations import managed_by
-from ilc.access import access_in, catalogue, enrolled, rounds_of
+from ilc.access import access_in, awaiting_second_factor, catalogue, enrolled, rounds_of
 from ilc.enrolment.models import Participation, RoundInvitation
 from ilc.rounds.models import UNDER_WAY
 from ilc.steps import next_steps
@@ -41,6 +41,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "steps": sorted(steps, key=lambda step: step.due or date.max),
         "laboratories": user.organisations.filter(id__in=enrolled().values("laboratory")),
         "applications": applications,
+        "awaiting_second_factor": awaiting_second_factor(user),
         "invitations": [each for each in invited if each.is_open],
         "organises": managed_by(user).filter(is_provider=True).exists(),
         "rounds": [round for round in open_rounds if round not in known],

@@ -26,5 +26,6 @@ if os.environ.get("RINGTRIAL_TEST_ON_POSTGRES"):
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 ACCOUNT_RATE_LIMITS = False
+RATE_LIMITS = {}
 # Otherwise every test client would index all static files first.
 WHITENOISE_AUTOREFRESH = True

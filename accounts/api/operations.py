@@ -11,7 +11,7 @@ from typing import Any
 
 from django.http import HttpResponseBase, QueryDict
 from django.urls import URLPattern, path
-from drf_spectacular.utils import OpenApiResponse, extend_schema
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework import parsers, permissions, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -62,7 +62,11 @@ _REFUSALS = {
     404: "There is no such thing, or it is not yours to see.",
     409: "The file is not ready.",
     415: "The body is not of the media type that this takes.",
+    429: "Too many requests of this kind. Nothing was changed: wait, and send it again.",
 }
+_RETRY_AFTER = OpenApiParameter(
+    "Retry-After", int, "header", required=True, description="Seconds to wait.", response=[429]
+)
 
 
 @dataclass(frozen=True)
@@ -135,7 +139,7 @@ class Operation:
             summary=summary.removesuffix("."),
             description=description.strip(),
             tags=["accounts" if package == "api" else package],
-            parameters=[self.filters or PageQuery] if self.paged else [],
+            parameters=[*([self.filters or PageQuery] if self.paged else []), _RETRY_AFTER],
             request=self.takes,
             responses=self._responses(method),
         )(answer)

@@ -2,6 +2,7 @@ from io import BytesIO
 from typing import Any
 from uuid import UUID
 
+from csp.decorators import csp_replace
 from django.contrib import messages
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
@@ -112,6 +113,7 @@ def certificate(request: HttpRequest, access: Access, participation_id: UUID) ->
 
 
 @xframe_options_sameorigin
+@csp_replace({"frame-ancestors": ["'self'"], "object-src": ["'self'"]})  # for the PDF viewer
 @round_view(SEE_SUBMISSIONS, WITH_POINTS)
 def certificate_file(request: HttpRequest, access: Access, event_id: UUID) -> HttpResponseBase:
     event = get_object_or_404(access.certificate_events(), id=event_id)

@@ -4,6 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 from django.db.models import Prefetch, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
@@ -14,7 +15,7 @@ from accounts.api.fields import Input, Output, chosen, text_like
 from accounts.api.operations import Arguments, anyone, operation
 from accounts.invitations import invitation_by_token
 from accounts.models import Organisation, User
-from ilc.access import Access, access_in, catalogue
+from ilc.access import Access, access_to, catalogue
 from ilc.enrolment import actions, invitations
 from ilc.enrolment.api import ParticipationSerializer
 from ilc.enrolment.forms import ApplicationForm
@@ -139,5 +140,7 @@ def accept_invitation(user: User, invitation: RoundInvitation, body: dict[str, A
     The token is the last part of the invitation's link. A participant gets its code at once.
     """
     laboratory = _laboratory(user, body) if invitation.role in LABORATORY_ROLES else None
-    invitations.accept_invitation(user, invitation, laboratory)
-    return access_in(invitation.round, user)
+    # The answer shows the round, so an evaluator who may not see it yet is refused.
+    with transaction.atomic():
+        invitations.accept_invitation(user, invitation, laboratory)
+        return access_to(user, invitation.round_id)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from accounts.invitations import claim_invitation, revoke_invitation
 from accounts.mail import notify
 from accounts.models import Organisation, User
+from accounts.organisations import managers_of
 from ilc.access import RUN, Access, access_in, lock
 from ilc.audit.models import Action
 from ilc.audit.trail import record
@@ -78,6 +79,12 @@ def accept_invitation(
     lock(round)
     claim_invitation(user, invitation)
     _check_stage(round, invitation.role)
+    # Otherwise an organiser could invite their own second address on the way out.
+    sender = managers_of(round.provider).filter(id=invitation.invited_by_id, is_active=True)
+    if invitation.role != Role.PARTICIPANT and not sender.exists():
+        raise ValidationError(
+            _("Whoever invited you no longer organises this round. Ask for a new invitation.")
+        )
     access = access_in(round, user)
     if invitation.role not in LABORATORY_ROLES:
         if invitation.role == Role.EVALUATOR:

@@ -21,6 +21,7 @@ from ilc.access import (
     SEE_SUBMISSIONS,
     Access,
     access_in,
+    access_to,
     reports_for,
 )
 from ilc.pages import ask_first, page, round_view
@@ -42,7 +43,8 @@ def reports(request: HttpRequest, access: Access) -> HttpResponse:
 def _readable(request: HttpRequest, round_id: UUID, report_id: UUID) -> Report | None:
     """None tells a visitor to sign in, whether or not there is such a report."""
     found = reports_for(request.user).filter(round=round_id, id=report_id).first()
-    if not found and request.user.is_authenticated:
+    if not found and isinstance(request.user, User):
+        access_to(request.user, round_id)  # leads staff on to set up a second factor
         raise Http404
     return found
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from accounts.mail import notify, site_link
 from accounts.models import Organisation, User
 from accounts.organisations import managed_by
+from accounts.second_factor import SecondFactorNeeded, shutting_out
 from ilc.access import EVALUATE, RUN, Access, access_in
 from ilc.audit.models import Action
 from ilc.audit.trail import record, values_of
@@ -41,6 +42,9 @@ UNUSED_FIELDS: dict[str, list[str]] = {
 def providers_of(user: User) -> QuerySet[Organisation]:
     providers = managed_by(user).filter(is_provider=True)
     if not providers:
+        closed = shutting_out(user).filter(memberships__user=user, memberships__is_manager=True)
+        if awaiting := closed.first():
+            raise SecondFactorNeeded(awaiting)
         raise PermissionDenied(_("Only a provider's managers can organise rounds."))
     return providers
 

@@ -41,4 +41,9 @@ for (const select of document.querySelectorAll("select[data-guess-zone]")) {
   if ([...select.options].some((option) => option.value === zone)) select.value = zone;
 }
 
+// The content security policy allows no style attribute, so a timeline's bars are placed here.
+for (const bar of document.querySelectorAll("[data-place]")) {
+  for (const rule of bar.dataset.place.split(";")) bar.style.setProperty(...rule.split(":"));
+}
+
 document.querySelector(".is-invalid")?.focus();

@@ -125,6 +125,7 @@ RULES = {
     "accounts:make-provider": button(ADMINISTRATOR),
     "accounts:register-organisation": page(SIGNED_IN),
     "accounts:organisation": page(MEMBERS, post=MANAGER),
+    "accounts:second-factor": button(MANAGER),
     "accounts:remove-logo": button(MANAGER),
     "accounts:remove-member": button(MANAGER),
     "accounts:revoke-invitation": button(MANAGER, ids={"invitation_id": "member_invitation_id"}),

@@ -12,6 +12,7 @@ from django.db import connection, transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from accounts.mail import body_of
 from jobs.models import Job
 from tests.access.reading import text_of
 from tests.access.rules import ANYONE, FORBIDDEN, HIDDEN, LET_IN, ROLES, RULES, SIGN_IN
@@ -126,7 +127,9 @@ class Walk:
                 response = self._send(route, method, path, role, expected)
             if Job._meta.db_table in written:
                 for job in Job.objects.filter(kind="accounts.send_mail", status="queued"):
-                    self.mails.append((self._roles[job.subject], str(job.payload)))
+                    self.mails.append(
+                        (self._roles[job.subject], job.payload["title"] + body_of(job))
+                    )
             transaction.set_rollback(True)
         format, text = text_of(response.getvalue())
         # A response may repeat the address that was asked for.

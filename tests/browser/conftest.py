@@ -7,6 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=30_000)
 OUTSIDE = re.compile(r"https?://(?!127\.0\.0\.1:)")
+BREACH = re.compile("Content.Security.Policy")
 
 
 # Playwright's event loop must be gone before the next module's tests use the database.
@@ -28,7 +29,7 @@ def browser():
 
 @pytest.fixture
 def new_page(browser):
-    """Open pages that share no cookies. A script error or a server error fails the test."""
+    """Open pages that share no cookies. A script or server error, or a policy violation, fails."""
     contexts, faults = [], []
 
     def open_page(url, width=1280):
@@ -37,9 +38,11 @@ def new_page(browser):
         page.on("pageerror", lambda error: faults.append(error))
         page.on("response", lambda answer: answer.status >= 500 and faults.append(answer.url))
         page.on("request", lambda sent: OUTSIDE.match(sent.url) and faults.append(sent.url))
+        contexts[-1].on("console", lambda said: BREACH.search(said.text) and faults.append(said))
         page.goto(url)
         return page
 
+    open_page.faults = faults
     yield open_page
     for context in contexts:
         context.close()
