@@ -16,7 +16,6 @@ from contextlib import contextmanager, suppress
 
 from django.conf import settings
 from django.core.files.storage import storages
-from django.db import connections
 from django.utils.crypto import salted_hmac
 from redis import Redis, RedisError
 from redis.backoff import NoBackoff
@@ -135,7 +134,6 @@ def look_for_stored_files() -> None:
     from documents.models import StoredFile
 
     newest = StoredFile.objects.order_by("stored_at").last()
-    connections.close_all()
     place = f"the bucket {settings.S3_BUCKET}" if settings.S3_BUCKET else settings.MEDIA_ROOT
     # One of its own, so that no open connection is handed down to forked children.
     storage = storages.create_storage(settings.STORAGES["default"])

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
+from django.db import connections
 
 from ringtrial.commands._listening import add_address, listen, own_address
 from ringtrial.presence import look_for_stored_files, present_as
@@ -36,6 +37,7 @@ def run(arguments: Namespace) -> int:
         with present_as("web") as presence:
             migrate()
             look_for_stored_files()
+            connections.close_all()  # children must not inherit one
             presence.pulse()
             _run_gunicorn(
                 bind=f"fd://{listener.detach()}",

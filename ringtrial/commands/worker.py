@@ -2,6 +2,8 @@ import os
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from django.db import connections
+
 from ringtrial.presence import PULSE_SECONDS, Presence, look_for_stored_files, present_as
 from ringtrial.starting import CannotStart, load_site, refuse, wait_for_migrations
 
@@ -20,6 +22,7 @@ def run(arguments: Namespace) -> int:
         wait_for_migrations()
         with present_as("worker") as presence:
             look_for_stored_files()
+            connections.close_all()  # children must not inherit one
             _work(presence, arguments.concurrency)
     except CannotStart as error:
         return refuse("worker", error)

@@ -52,6 +52,8 @@ def test_a_restart_keeps_the_secret_key_and_finishes_an_interrupted_job(tmp_path
         (["serve", "--demo", "--host", "0.0.0.0"], "loopback only"),
         (["serve", "--no-worker"], "needs REDIS_URL"),
         (["worker"], "set REDIS_URL"),
+        (["web"], "set REDIS_URL"),
+        (["beat"], "set REDIS_URL"),
     ],
 )
 def test_options_that_cannot_work_are_refused(words, message, capsys):
