@@ -69,7 +69,7 @@ class Presence:
         # Writing before reading: of two that start at once, at least one sees the other.
         self.redis.set(self.prefix + self.file.name, json.dumps(self.note), ex=SILENT_SECONDS)
         names = list(self.redis.scan_iter(f"{self.prefix}*", count=1000))
-        notes = [json.loads(note) for note in self.redis.mget(names) if note]  # type: ignore[union-attr]
+        notes = [json.loads(note) for note in self.redis.mget(names) if note]
         return next(filter(None, map(self._difference, notes)), "")
 
     def pulse(self) -> None:
