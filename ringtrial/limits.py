@@ -25,7 +25,7 @@ _DOORS = {
 _DOCUMENTS = ("pdf", "docx", "xlsx", "workbook", "form")
 _CALCULATIONS = {
     *["assigned-values", "check", "measurand", "methods", "preview", "retry-evaluation"],
-    *["retry-report", "stability", "stability-chart", "study-outcomes"],
+    *["retry-report", "stability", "stability-chart", "study-outcomes", "validation"],
 }
 _TOOLS = ("budgets.", "calibration.")
 

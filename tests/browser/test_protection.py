@@ -30,10 +30,10 @@ def test_an_inline_script_does_not_run_and_fails_a_test(site, new_page):
 
 def test_the_api_can_be_read_and_tried(site, new_page):
     page = new_page(site.url + "/api/docs/")
-    page.get_by_text("/api/v1/catalogue/", exact=True).click()
+    page.get_by_text("/api/v1/me/", exact=True).click()
     press(page, "Try it out")
     press(page, "Execute")
-    expect(page.locator(".live-responses-table")).to_contain_text('"results"')
+    expect(page.locator(".live-responses-table")).to_contain_text("credentials were not provided")
 
 
 def test_a_refused_upload_can_be_sent_again(site, new_page):
