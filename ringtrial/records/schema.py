@@ -34,7 +34,7 @@ def is_complete(migrations: Migrations) -> bool:
 def tables_of(migrations: Migrations) -> Tables:
     if not migrations:
         return {}
-    state = MigrationLoader(None).project_state(sorted(migrations))  # type: ignore[arg-type]
+    state = MigrationLoader(None).project_state(sorted(migrations))
     models = state.apps.get_models(include_auto_created=True)
     return {
         model._meta.db_table: model
