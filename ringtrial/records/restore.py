@@ -119,9 +119,9 @@ def _store(backup: Reader, files: list[stored_files.Listed], undo: ExitStack) ->
 def _check_key_can_change() -> None:
     if os.environ.get("RINGTRIAL_SECRET_KEY"):
         raise Refused(
-            "RINGTRIAL_SECRET_KEY is not the key of the site that was backed up, so second "
-            "factors, invitations and unsent mail would not work. Unset it, or set it to the "
-            "backup's key, which `unzip -p FILE secret-key` prints."
+            "RINGTRIAL_SECRET_KEY is not the key of the site that was backed up, so open "
+            "invitations and unsent mail would be lost. Unset it, or set it to the backup's key, "
+            "which `unzip -p FILE secret-key` prints."
         )
     if connection.vendor != "sqlite" and (settings.DATA_DIR / "ringtrial.sqlite3").exists():
         raise Refused(

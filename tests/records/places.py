@@ -24,6 +24,7 @@ NEWEST, OLD_FOLDER = BACKUPS[-1], SITES / "0.1.0-folder.zip"
 class Place:
     def __init__(self, folder, **variables):
         self.folder, self.data, self.variables = folder, folder / "data", variables
+        self.variables["RINGTRIAL_RATE_LIMITS"] = "off"
         self.data.mkdir(parents=True, exist_ok=True)
 
     def python(self, *words, status=0, **variables):

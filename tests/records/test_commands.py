@@ -173,7 +173,7 @@ def _submit(url, who, stop, receipts):
             return
 
 
-def test_a_backup_amid_submissions_holds_one_moment_and_holds_nobody_up(empty, tmp_path):
+def test_a_backup_amid_submissions_holds_one_moment_and_holds_nobody_up(empty, restored, tmp_path):
     empty.run("restore", NEWEST)
     submitters, stop = empty.inside("submitters"), threading.Event()
     (receipts := tmp_path / "receipts").touch()
@@ -195,4 +195,8 @@ def test_a_backup_amid_submissions_holds_one_moment_and_holds_nobody_up(empty, t
     assert len(confirmed - kept) >= 7
     results = rows["ilc_result"] + rows["ilc_measuredresult"]
     assert {row["submission_id"] for row in results} == kept
-    assert sum(row["action"] == "submitted" for row in rows["ilc_auditevent"]) == len(kept)
+    before = restored.rows()
+    added = [
+        len(rows[table]) - len(before[table]) for table in ("ilc_auditevent", "ilc_submission")
+    ]
+    assert added == [len(kept & confirmed)] * 2

@@ -59,10 +59,8 @@ def test_the_folder_of_version_0_1_is_upgraded_whole(tmp_path):
     before, files = site.rows(), site.files()
     site.run("manage", "migrate")
     after = site.rows()
-    # Later versions seal the second factor and unsent mail. The visit shows that they still work.
-    sealed = {"data", "payload"}
     for table in before.keys() - {"sqlite_sequence"}:
-        columns = sorted(before[table][0].keys() - sealed)
+        columns = sorted(before[table][0])
         old, new = ({tuple(r[c] for c in columns) for r in each[table]} for each in (before, after))
         assert old <= new, table
     assert site.files() == files
