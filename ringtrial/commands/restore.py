@@ -6,7 +6,7 @@ from pathlib import Path
 from django.conf import settings
 
 from documents.problems import Refused
-from ringtrial.commands._files import refuse
+from ringtrial.commands._files import refuse, warn
 from ringtrial.commands._records import contents, site
 
 
@@ -25,6 +25,7 @@ def run(arguments: Namespace) -> int:
             manifest = restore(Path(arguments.file))
     except Refused as refusal:
         return refuse(arguments.file, [*refusal.problems, "Nothing was restored."])
+    warn([f"Not in the backup: {fault}" for fault in manifest.lost.values()])
     print(
         f"Restored {contents(manifest)}.\nData folder: {settings.DATA_DIR}\n"
         "Start the site, or restart it if it is running. It will then send mail that is due."

@@ -52,6 +52,7 @@ class Manifest(_Format, frozen=True):
     migrations: list[tuple[str, str]]
     tables: dict[str, Table]
     parts: dict[str, Part]
+    lost: dict[str, str] = {}  # stored files that were left out on request, each with its fault
 
     @property
     def files(self) -> dict[str, Part]:

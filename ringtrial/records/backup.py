@@ -55,7 +55,7 @@ def _copy(model: type[Model], writer: Writer) -> Table:
     return Table(list(tables.fields_of(model)), rows, tables.last_id(model))
 
 
-def back_up(path: Path) -> Manifest:
+def back_up(path: Path, without_lost_files: bool = False) -> Manifest:
     with writing(path) as writer:
         with _one_moment():
             made_at, migrations = timezone.now(), schema.applied()
@@ -67,6 +67,12 @@ def back_up(path: Path) -> Manifest:
             kept = {name: model for name, model in models.items() if name not in schema.NOT_KEPT}
             copied = {name: _copy(model, writer) for name, model in kept.items()}
             files = stored_files.listed_in(models[stored_files.TABLE])
+        lost = {
+            file.place: fault
+            for file in files
+            if without_lost_files and (fault := stored_files.fault_of(file))
+        }
+        files = [file for file in files if file.place not in lost]
         # A file is whole before it gets its row and never changes, so these belong to that moment.
         faults = [
             Problem(fault)
@@ -74,10 +80,13 @@ def back_up(path: Path) -> Manifest:
             if (fault := stored_files.fault_of(file, partial(writer.add, FILES + file.place)))
         ]
         if faults:
-            advice = "No backup was made. Put these files back from an earlier one, then try again:"
+            advice = (
+                "No backup was made. Put these files back from an earlier one and try again, or "
+                "add --without-lost-files:"
+            )
             raise Refused([Problem(advice), *faults])
         writer.add(KEY, [str(settings.SECRET_KEY).encode()])
         parts = dict(writer.parts)
-        manifest = Manifest(FORMAT, __version__, made_at, sorted(migrations), copied, parts)
+        manifest = Manifest(FORMAT, __version__, made_at, sorted(migrations), copied, parts, lost)
         writer.finish(manifest)
     return manifest

@@ -93,6 +93,7 @@ def _remove(place: str) -> None:
 
 
 def _store(backup: Reader, files: list[stored_files.Listed], undo: ExitStack) -> None:
+    files = [file for file in files if file.place not in backup.manifest.lost]
     if {file.place: file.part for file in files} != backup.manifest.files:
         raise damaged("its files are not those that its records list")
     folders: set[Path] = set()

@@ -137,6 +137,11 @@ def test_check_audit_gives_hashes_to_file_and_names_what_changed_since(site):
         assert faults[0].endswith("is missing.")
         assert faults[1].endswith("does not have its checksum.")
     assert [path.name for path in site.folder.iterdir()] == ["data"]
+    rest, elsewhere = site.folder / "rest.zip", Place(site.folder / "elsewhere")
+    for told in (site.run("backup", rest, "--without-lost-files"), elsewhere.run("restore", rest)):
+        assert lost.name in told and cut.name in told
+    files = "SELECT count(*) FROM documents_storedfile"
+    assert len(list(elsewhere.data.glob("files/*/*"))) + 2 == site.sql(files)[0][0]
 
 
 def test_files_go_into_a_bucket_and_come_out_again(restored, tmp_path, monkeypatch):
