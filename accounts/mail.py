@@ -2,11 +2,14 @@
 
 import secrets
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
+from smtplib import SMTPRecipientsRefused
 from typing import Any
+from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.core.mail import EmailMessage
+from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -27,9 +30,27 @@ def body_of(job: Job) -> str:
     return unseal(job.payload["sealed"]) if "sealed" in job.payload else job.payload["body"]
 
 
-@job_kind("accounts.send_mail", attempts=30)
+class AddressRefused(Exception):
+    """The mail server is up, and says that it will never take this address."""
+
+
+@job_kind("accounts.send_mail", attempts=10)
 def send_mail(job: Job) -> None:
-    EmailMessage(job.payload["title"], body_of(job), to=[job.subject]).send()
+    # If a worker dies just after sending, mail programs can tell the second copy by its id.
+    host = (urlsplit(settings.SITE_URL).hostname or "localhost").encode("idna").decode()
+    headers = {"Message-ID": f"<{job.id.hex}@{host.replace(':', '-')}>"}
+    title, body = job.payload["title"], body_of(job)
+    server = get_connection()
+    try:
+        server.open()
+        EmailMessage(title, body, to=[job.subject], headers=headers, connection=server).send()
+    except SMTPRecipientsRefused as refusal:
+        if all(code >= 500 for code, _text in refusal.recipients.values()):
+            raise AddressRefused(refusal.recipients) from refusal
+        raise
+    finally:
+        with suppress(OSError):  # a message that was taken must not go again for a bad farewell
+            server.close()
 
 
 def queue_mail(address: str, subject: str, body: str) -> None:
@@ -55,5 +76,10 @@ class FolderBackend(BaseEmailBackend):
         folder.mkdir(parents=True, exist_ok=True)
         for message in email_messages:
             name = f"{timezone.now():%Y%m%d-%H%M%S-%f}-{secrets.token_hex(2)}.eml"
-            (folder / name).write_bytes(message.message().as_bytes())
+            unfinished = folder / f".{name}.part"
+            try:
+                unfinished.write_bytes(message.message().as_bytes())
+                unfinished.replace(folder / name)
+            finally:
+                unfinished.unlink(missing_ok=True)
         return len(email_messages)

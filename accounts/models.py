@@ -189,3 +189,15 @@ class CacheEntry(models.Model):
 
     def __str__(self) -> str:
         return self.cache_key
+
+
+class SentForm(models.Model):
+    """A form that was sent a moment ago, so that a second click can be recognised."""
+
+    digest = models.CharField(max_length=64, primary_key=True)
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    sent_at = models.DateTimeField(default=timezone.now)
+    led_to = models.TextField(blank=True, help_text="Empty while the request is being answered.")
+
+    def __str__(self) -> str:
+        return self.digest

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from allauth.account.models import EmailAddress
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -62,9 +62,13 @@ def require_second_factor(manager: User, provider: Organisation, required: bool)
 @transaction.atomic
 def create_account(email: str, name: str, password: str | None, **more: Any) -> User:
     """Create the account of someone who has followed a link meant for them alone."""
+    taken = ValidationError(_("There is already an account for this address. Sign in first."))
     if User.objects.filter(email__iexact=email).exists():
-        raise ValidationError(_("There is already an account for this address. Sign in first."))
-    user = User.objects.create_user(email, name, password, **more)
+        raise taken
+    try:
+        user = User.objects.create_user(email, name, password, **more)
+    except IntegrityError as error:  # a second click got there first
+        raise taken from error
     EmailAddress.objects.create(user=user, email=user.email, primary=True, verified=True)
     return user
 

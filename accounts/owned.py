@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
 
+from accounts.edit_guard import reload_locked
 from accounts.models import Organisation, User
 
 
@@ -45,7 +46,7 @@ def own(user: User, model: type[Work], work_id: uuid.UUID | str) -> Work:
 def editing(user: User, work: Owned, edition: int | None = None) -> Iterator[None]:
     """Lock, reload and afterwards save. `edition` is the one that the user started from."""
     with transaction.atomic():
-        work.refresh_from_db(from_queryset=type(work)._default_manager.select_for_update())
+        reload_locked(work)
         if edition not in {None, work.edition}:
             message = gettext(
                 "%(name)s has saved this since you opened it. Yours is not saved yet."

@@ -11,6 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from accounts import forms, organisations
+from accounts.edit_guard import EditGuard
 from accounts.first_account import check_setup_token, create_first_account
 from accounts.invitation_page import invitation_page
 from accounts.invitations import invitation_by_token, revoke_invitation
@@ -64,14 +65,20 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
     )
     invitation_form = forms.MemberInvitationForm(request.POST if inviting else None)
     logo_form = forms.LogoForm(request.POST, request.FILES) if with_logo else forms.LogoForm()
+    guard = EditGuard(
+        request, lambda: {str(each.label): getattr(shown, each.name) for each in form}, shown
+    )
     if logo_form.is_valid():
-        set_logo(user, shown, logo_form.cleaned_data["file"])
-        messages.success(request, _("The logo is saved. Reports issued from now on will carry it."))
-        return redirect(request.path)
+        with refusals_on(logo_form):
+            set_logo(user, shown, logo_form.cleaned_data["file"])
+            done = _("The logo is saved. Reports issued from now on will carry it.")
+            messages.success(request, done)
+            return redirect(request.path)
     if form.is_valid():
-        form.instance.save(update_fields=list(form.fields))
-        messages.success(request, _("The details are saved."))
-        return redirect(request.path)
+        with refusals_on(form), guard.saving():
+            form.instance.save(update_fields=list(form.fields))
+            messages.success(request, _("The details are saved."))
+            return redirect(request.path)
     if invitation_form.is_valid():
         with refusals_on(invitation_form):
             organisations.invite_member(user, shown, **invitation_form.cleaned_data)
@@ -84,6 +91,7 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
         "memberships": shown.memberships.select_related("user").order_by("user__name"),
         "invitations": [each for each in shown.invitations.all() if each.is_open],
         "form": form,
+        "guard": guard,
         "invitation_form": invitation_form,
         "logo_form": logo_form,
         "logo": png_uri(shown.logo_png()) if shown.logo_id else "",

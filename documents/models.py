@@ -1,17 +1,27 @@
 import hashlib
+import logging
 import mimetypes
+import os
 import re
 import uuid
+from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal
 from io import BytesIO
+from pathlib import Path
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.core.files.base import ContentFile
+from django.core.files.storage import FileSystemStorage
 from django.db import models
 from django.http import FileResponse
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from documents.notation import typed
+
+logger = logging.getLogger(__name__)
 
 mimetypes.add_type("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", ".xlsx")
 mimetypes.add_type(
@@ -29,6 +39,26 @@ def download(data: bytes, name: str) -> FileResponse:
     return FileResponse(BytesIO(data), as_attachment=True, filename=name)
 
 
+class NotStored(ValidationError, OSError):
+    """A refusal to a form, and a passing fault to a job."""
+
+    def __str__(self) -> str:
+        return " ".join(self.messages)
+
+
+def _write_through(path: Path) -> None:
+    """Put a file and its name on the disk, or a power cut could leave a row without its file."""
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+    if os.name == "posix":
+        for folder in path.parents[:3]:  # up to the data folder, since the others may be new
+            descriptor = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+
+
 class StoredFile(models.Model):
     """A file that is kept as it came. Views serve it only after an access check."""
 
@@ -44,10 +74,39 @@ class StoredFile(models.Model):
 
     @classmethod
     def keep(cls, data: bytes, name: str) -> "StoredFile":
-        stored = cls(name=name[-255:], size=len(data), sha256=hashlib.sha256(data).hexdigest())
+        return cls.keep_together([(data, name)])[0]
+
+    @classmethod
+    def keep_together(cls, files: Iterable[tuple[bytes, str]]) -> list["StoredFile"]:
+        """Write each file whole before any gets its row. If one fails, none is left behind."""
+        kept: list[StoredFile] = []
+        try:
+            for data, name in files:
+                sha256 = hashlib.sha256(data).hexdigest()
+                kept.append(cls(name=name[-255:], size=len(data), sha256=sha256))
+                kept[-1]._write(data)
+        except Exception as error:  # each kind of storage has errors of its own
+            logger.exception("A file could not be stored")
+            with suppress(Exception):
+                for stored in kept:
+                    stored.content.storage.delete(stored._place())
+            refusal = _(
+                "The server cannot store files just now, so nothing was saved. Try again in a "
+                "few minutes, and tell the site's administrator if it goes on."
+            )
+            raise NotStored(refusal) from error
+        for stored in kept:
+            stored.save()
+        return kept
+
+    def _place(self) -> str:
         # The user's file name stays out of the path.
-        stored.content.save(f"{stored.id.hex[:2]}/{stored.id.hex}", ContentFile(data))
-        return stored
+        return f"{self.id.hex[:2]}/{self.id.hex}"
+
+    def _write(self, data: bytes) -> None:
+        self.content.save(self._place(), ContentFile(data), save=False)
+        if isinstance(self.content.storage, FileSystemStorage):
+            _write_through(Path(self.content.path))
 
     def read(self) -> bytes:
         with self.content.storage.open(str(self.content.name)) as file:

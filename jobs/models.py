@@ -20,15 +20,24 @@ class Job(models.Model):
     progress = models.PositiveSmallIntegerField(default=0, help_text="Per cent.")
     error = models.TextField(blank=True)
     attempts = models.PositiveSmallIntegerField(default=0)
+    interruptions = models.PositiveSmallIntegerField(default=0, db_default=0)
+    lane = models.TextField(blank=True, default="", db_default="")
     created_at = models.DateTimeField(default=timezone.now)
     due_at = models.DateTimeField(
-        default=timezone.now, help_text="When the sweep takes the job up if nothing else has."
+        default=timezone.now, help_text="The next attempt, or while it runs the end of its lease."
     )
 
     class Meta:
         indexes = [
             models.Index(fields=["status", "due_at"]),
             models.Index(fields=["kind", "subject"]),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["lane"],
+                condition=models.Q(status="running") & ~models.Q(lane=""),
+                name="one_job_in_a_lane",
+            )
         ]
 
     def __str__(self) -> str:

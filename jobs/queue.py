@@ -1,6 +1,10 @@
-"""Queue, run and recover jobs. Running one twice must be harmless."""
+"""Queue, run and recover jobs. Running one twice must be harmless.
+
+Each job has a lane, in which one runs at a time, so that no kind of job can take every worker.
+"""
 
 import logging
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -8,22 +12,28 @@ from functools import partial
 from typing import Any
 from uuid import UUID
 
-from celery import current_app
-from django.db import transaction
-from django.db.models import F
+from django.conf import settings
+from django.db import IntegrityError, InterfaceError, OperationalError, connection, transaction
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 
+from jobs.broker import send
+from jobs.lease import holding, is_held_here, lease_end, this_run
 from jobs.models import Job
 
 logger = logging.getLogger(__name__)
 
 Work = Callable[[Job], None]
 
-RESEND_AFTER = timedelta(seconds=30)
-PRESUMED_DEAD_AFTER = timedelta(minutes=5)
+# A disk, a mail server or a database can come back. A fault in our own code cannot.
+PASSING_FAULTS = (OSError, OperationalError, InterfaceError)
+# The wait doubles six times, so these take about a day.
+PASSING_ATTEMPTS = 140
+MAX_DOUBLINGS = 6
 # A job that kills its worker must not do so for ever.
 MAX_INTERRUPTIONS = 3
+
+_on_threads = False
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class JobKind:
     name: str
     work: Work
     attempts: int
+    side_by_side: bool = False
 
     def enqueue(self, subject: object, coalesce: bool = False, **payload: Any) -> Job:
         """Store a job in the caller's transaction, and send it to Celery on commit.
@@ -39,14 +50,11 @@ class JobKind:
         """
         waiting = Job.objects.filter(kind=self.name, subject=subject, status=Job.Status.QUEUED)
         if coalesce and (job := waiting.first()):
+            if job.attempts:
+                retry(job)
             return job
-        job = Job.objects.create(
-            kind=self.name,
-            subject=str(subject),
-            payload=payload,
-            due_at=timezone.now() + RESEND_AFTER,
-        )
-        transaction.on_commit(partial(_send, job.id))
+        job = Job.objects.create(kind=self.name, subject=str(subject), payload=payload)
+        transaction.on_commit(partial(send, job.id))
         return job
 
     def latest(self, subject: object) -> Job | None:
@@ -56,74 +64,140 @@ class JobKind:
 _kinds: dict[str, JobKind] = {}
 
 
-def job_kind(name: str, attempts: int = 1) -> Callable[[Work], JobKind]:
-    """Declare a function as the work behind the stored jobs called `name`."""
+def job_kind(name: str, attempts: int = 1, side_by_side: bool = False) -> Callable[[Work], JobKind]:
+    """Declare a function as the work behind the stored jobs called `name`.
+
+    `attempts` is for faults other than passing ones. With `side_by_side`, each subject is a lane.
+    """
 
     def declare(work: Work) -> JobKind:
-        _kinds[name] = JobKind(name, work, attempts)
+        _kinds[name] = JobKind(name, work, attempts, side_by_side)
         return _kinds[name]
 
     return declare
 
 
-def _send(job_id: UUID) -> None:
-    try:
-        current_app.send_task("jobs.tasks.run", [str(job_id)], retry=False, ignore_result=True)
-    except OperationalError as error:
-        logger.warning("The queue is unreachable; job %s waits for the sweep: %s", job_id, error)
+def run_on_threads() -> None:
+    """Let this process, whose worker takes one message at a time, run one job of each kind."""
+    global _on_threads
+    _on_threads = True
+
+
+def _lane(job: Job) -> dict[str, str]:
+    """What the jobs in this one's lane have in common."""
+    if job.kind in _kinds and _kinds[job.kind].side_by_side and not _on_threads:
+        return {"kind": job.kind, "subject": job.subject}
+    return {"kind": job.kind}
+
+
+def _lane_name(job: Job) -> str:
+    return " ".join(_lane(job).values())
+
+
+def _ready() -> QuerySet[Job]:
+    # A new job is ready whatever the clock of the machine that queued it said.
+    is_due = Q(attempts=0) | Q(due_at__lte=timezone.now())
+    return Job.objects.filter(is_due, status=Job.Status.QUEUED).order_by("created_at")
 
 
 def report_progress(job: Job, done: int, total: int) -> None:
-    """Record progress, which also tells the sweep that the job is alive."""
-    Job.objects.filter(id=job.id, status=Job.Status.RUNNING).update(
-        progress=100 * done // total, due_at=timezone.now() + PRESUMED_DEAD_AFTER
-    )
+    this_run(job).update(progress=100 * done // total)
+
+
+def _claim(waiting: QuerySet[Job], job_id: UUID | str, lane: str = "") -> Job | None:
+    try:
+        with transaction.atomic():
+            claimed = waiting.filter(id=job_id).update(
+                status=Job.Status.RUNNING,
+                lane=lane,
+                progress=0,
+                attempts=F("attempts") + 1,
+                due_at=lease_end(),
+            )
+            return Job.objects.get(id=job_id) if claimed else None
+    except IntegrityError:  # another worker has just taken the lane
+        return None
+
+
+def _run(job: Job) -> None:
+    kind = _kinds[job.kind]
+    with holding(job):
+        try:
+            kind.work(job)
+        except Exception as error:
+            logger.exception("Job %s (%s) failed", job.id, job.kind)
+            allowed = PASSING_ATTEMPTS if isinstance(error, PASSING_FAULTS) else kind.attempts
+            wait = settings.JOB_RETRY_SECONDS * 2 ** min(job.attempts - 1, MAX_DOUBLINGS)
+            this_run(job).update(
+                status=Job.Status.QUEUED if job.attempts < allowed else Job.Status.FAILED,
+                error=f"{type(error).__name__}: {error}"[:1000],
+                due_at=timezone.now() + timedelta(seconds=wait),
+            )
+        else:
+            # A finished job needs no payload, and a mail's can hold a code or a sign-in link.
+            Job.objects.filter(id=job.id).update(
+                status=Job.Status.DONE, progress=100, error="", payload={}
+            )
 
 
 def run_job(job_id: UUID | str) -> None:
-    claimed = Job.objects.filter(id=job_id, status=Job.Status.QUEUED).update(
-        status=Job.Status.RUNNING,
-        progress=0,
-        attempts=F("attempts") + 1,
-        due_at=timezone.now() + PRESUMED_DEAD_AFTER,
-    )
-    if not claimed:
-        return
-    job = Job.objects.get(id=job_id)
-    kind = _kinds[job.kind]
-    row = Job.objects.filter(id=job.id)
+    """Run a waiting job here and now, whether or not it is its turn."""
+    if job := _claim(Job.objects.filter(status=Job.Status.QUEUED), job_id):
+        _run(job)
+
+
+def _run_and_pass_on(job: Job) -> None:
     try:
-        kind.work(job)
-    except Exception as error:
-        logger.exception("Job %s (%s) failed", job.id, job.kind)
-        row.exclude(status=Job.Status.DONE).update(
-            status=Job.Status.QUEUED if job.attempts < kind.attempts else Job.Status.FAILED,
-            error=f"{type(error).__name__}: {error}"[:1000],
-            due_at=timezone.now() + RESEND_AFTER * 2 ** min(job.attempts - 1, 7),
-        )
+        _run(job)
+        if following := _ready().filter(**_lane(job)).first():
+            send(following.id)
+    finally:
+        if _on_threads:
+            connection.close()
+
+
+def take_up(job_id: UUID | str) -> None:
+    """Run a job if it is due and its lane is free. If not, whoever frees the lane sends it."""
+    if not (job := _ready().filter(id=job_id).first()):
+        return
+    lane = _lane_name(job)
+    if Job.objects.filter(status=Job.Status.RUNNING, lane=lane).exists():
+        return
+    if not (job := _claim(_ready(), job_id, lane)):
+        return
+    if _on_threads:
+        threading.Thread(target=_run_and_pass_on, args=[job], name=lane, daemon=True).start()
     else:
-        # A finished job needs no payload, and a mail's can hold a code or a sign-in link.
-        row.update(status=Job.Status.DONE, progress=100, error="", payload={})
+        _run_and_pass_on(job)
 
 
 def retry(job: Job) -> None:
-    if Job.objects.filter(id=job.id, status=Job.Status.FAILED).update(
-        status=Job.Status.QUEUED, attempts=0, due_at=timezone.now() + RESEND_AFTER
+    """Start afresh with a job that has failed, or that waits for its next attempt."""
+    if Job.objects.filter(id=job.id, status__in=[Job.Status.FAILED, Job.Status.QUEUED]).update(
+        status=Job.Status.QUEUED, attempts=0, interruptions=0, error="", due_at=timezone.now()
     ):
-        transaction.on_commit(partial(_send, job.id))
+        transaction.on_commit(partial(send, job.id))
 
 
 def sweep(everything: bool = False) -> None:
     """Send again what a crash, a lost message or a passing fault left behind."""
-    jobs = Job.objects.all() if everything else Job.objects.filter(due_at__lte=timezone.now())
-    for job in jobs.filter(status=Job.Status.RUNNING):
-        hopeless = job.attempts >= _kinds[job.kind].attempts + MAX_INTERRUPTIONS
-        jobs.filter(id=job.id, status=Job.Status.RUNNING).update(
-            status=Job.Status.FAILED if hopeless else Job.Status.QUEUED,
-            error="The worker stopped before the job was finished.",
-        )
-    for job in jobs.filter(status=Job.Status.QUEUED).order_by("created_at"):
-        Job.objects.filter(id=job.id, status=Job.Status.QUEUED).update(
-            due_at=timezone.now() + RESEND_AFTER
-        )
-        _send(job.id)
+    now = timezone.now()
+    running = Job.objects.filter(status=Job.Status.RUNNING)
+    if everything:
+        Job.objects.filter(status=Job.Status.QUEUED).update(due_at=now)
+    else:
+        running = running.filter(due_at__lte=now)
+    for job in running:
+        if not is_held_here(job):
+            hopeless = job.interruptions >= MAX_INTERRUPTIONS
+            running.filter(id=job.id, attempts=job.attempts).update(
+                status=Job.Status.FAILED if hopeless else Job.Status.QUEUED,
+                interruptions=F("interruptions") + 1,
+                error="The worker stopped before the job was finished.",
+                due_at=now,
+            )
+    first_in_lane: dict[str, Job] = {}
+    for job in _ready().only("kind", "subject"):
+        first_in_lane.setdefault(_lane_name(job), job)
+    for job in first_in_lane.values():
+        send(job.id)

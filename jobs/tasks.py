@@ -1,11 +1,11 @@
 from celery import shared_task
 
-from jobs.queue import run_job, sweep
+from jobs.queue import sweep, take_up
 
 
 @shared_task
 def run(job_id: str) -> None:
-    run_job(job_id)
+    take_up(job_id)
 
 
 @shared_task

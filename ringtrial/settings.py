@@ -90,6 +90,7 @@ MIDDLEWARE = [
     "ringtrial.middleware.keep_out_of_caches",
     "ringtrial.middleware.LeadToSecondFactor",
     "ringtrial.limits.PageLimits",
+    "accounts.repeats.ActOnce",
 ]
 ROOT_URLCONF = "ringtrial.urls"
 TEMPLATES = [
@@ -210,18 +211,27 @@ CACHES = {
 REDIS_URL = _service("REDIS_URL")
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # A request must not hang on a broker that is down: the sweep sends the job later.
+# So no message needs putting back either, and Celery dies trying to if Redis has gone.
 CELERY_BROKER_TRANSPORT_OPTIONS = (
-    {"max_retries": 0, "socket_connect_timeout": 2} if REDIS_URL else {"polling_interval": 0.05}
+    {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 3, "ack_emulation": False}
+    if REDIS_URL
+    else {"polling_interval": 0.05}
 )
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 # Without an event loop, a worker that has used up its prefetch waits 2 s before it asks again.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 4 if REDIS_URL else 0
+JOB_LEASE_SECONDS = env.float("RINGTRIAL_LEASE_SECONDS", default=30.0)
+JOB_RETRY_SECONDS = env.float("RINGTRIAL_RETRY_SECONDS", default=10.0)
+JOB_SWEEP_SECONDS = env.float("RINGTRIAL_SWEEP_SECONDS", default=10.0)
 CELERY_BEAT_SCHEDULE = {
-    "sweep": {"task": "jobs.tasks.sweep_jobs", "schedule": 30.0},
+    "sweep": {"task": "jobs.tasks.sweep_jobs", "schedule": JOB_SWEEP_SECONDS},
+    "remind": {
+        "task": "ilc.tasks.remind",
+        "schedule": env.float("RINGTRIAL_REMIND_SECONDS", default=600.0),
+    },
     "forget": {"task": "accounts.tasks.forget_counts", "schedule": 600.0},
-    "remind": {"task": "ilc.tasks.remind", "schedule": 600.0},
 }
 
 REST_FRAMEWORK = {

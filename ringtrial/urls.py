@@ -17,6 +17,8 @@ api: list[URLPattern | URLResolver] = [
 ]
 api_docs = SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api_docs.html")
 
+handler500 = "ringtrial.outages.server_error"
+
 urlpatterns = [
     path("", views.home, name="home"),
     path("healthz", views.healthz, name="healthz"),

@@ -4,6 +4,7 @@ import email
 import email.policy
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -23,7 +24,7 @@ def wait_for(find, what, seconds=90):
 
 
 class Process:
-    def __init__(self, folder, *words, python=(sys.executable,), **variables):
+    def __init__(self, folder, *words, python=(sys.executable,), killable=False, **variables):
         self.data = folder / "data"
         self.log = folder / f"{words[0]}-{uuid.uuid4().hex[:6]}.log"
         environment = {**os.environ, "RINGTRIAL_DATA_DIR": str(self.data), **variables}
@@ -35,6 +36,7 @@ class Process:
                 env=environment,
                 stdout=log,
                 stderr=subprocess.STDOUT,
+                start_new_session=killable,
             )
 
     def __enter__(self):
@@ -47,6 +49,11 @@ class Process:
         finally:
             self.process.kill()
             print(self.output)
+
+    def kill(self):
+        """End a `killable` process and its children without warning, as a power cut would."""
+        os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
 
     @property
     def output(self):

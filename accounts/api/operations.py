@@ -63,6 +63,7 @@ _REFUSALS = {
     409: "The file is not ready.",
     415: "The body is not of the media type that this takes.",
     429: "Too many requests of this kind. Nothing was changed: wait, and send it again.",
+    503: "The site cannot reach or store its records just now. Try again later.",
 }
 _RETRY_AFTER = OpenApiParameter(
     "Retry-After", int, "header", required=True, description="Seconds to wait.", response=[429]

@@ -30,7 +30,7 @@ def artefacts_lacking(round: Round, kind: Kind) -> list[Artefact]:
     return [artefact for artefact in artefacts if (artefact.id, artefact.in_use) not in done]
 
 
-def _described(calibration: ReferenceCalibration | None) -> dict[str, object]:
+def described_calibration(calibration: ReferenceCalibration | None) -> dict[str, object]:
     if calibration is None:
         return {}
     described = values_of(calibration, ["date", "certificate"])
@@ -142,9 +142,9 @@ def enter_calibration(
             )
             for v in values
         )
-        after = _described(calibration) | {"Reason": reason}
+        after = described_calibration(calibration) | {"Reason": reason}
         action = Action.CALIBRATION_CORRECTED if replaces else Action.CALIBRATION_ENTERED
-        record(access, action, calibration, _described(replaces), after)
+        record(access, action, calibration, described_calibration(replaces), after)
         if round.stage == Stage.IN_CIRCULATION and _is_over(round):
             move_to(access, Stage.IN_EVALUATION)
         queue_evaluation(round)

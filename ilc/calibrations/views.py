@@ -8,10 +8,11 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
+from accounts.edit_guard import EditGuard
 from accounts.pages import posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from ilc.access import CALIBRATE, SEE_CALIBRATIONS, Access
-from ilc.calibrations.actions import Kind, enter_calibration
+from ilc.calibrations.actions import Kind, described_calibration, enter_calibration
 from ilc.calibrations.forms import CalibrationFileForm, CalibrationForm
 from ilc.calibrations.models import ReferenceCalibration
 from ilc.calibrations.reading import plan_of_artefact, read_calibration
@@ -64,6 +65,12 @@ def _enter(
     replaces: ReferenceCalibration | None,
     specimen: int,
 ) -> HttpResponse:
+    def saved() -> dict[str, object]:
+        """An opening or closing calibration replaces whichever there is by then."""
+        same = artefact.calibrations.filter(specimen=specimen, kind=kind, superseded=False)
+        return described_calibration(same.exclude(kind=Kind.INTERMEDIATE).first())
+
+    guard = EditGuard(request, saved, access.round)
     whole = access.round.plan()
     plan = plan_of_artefact(whole, str(artefact.id))
     serials = plan.artefacts[0].specimens[specimen]
@@ -77,7 +84,7 @@ def _enter(
     if upload.is_bound:
         form = CalibrationForm(None, plan, initial=as_initial(form) | (filled or {}))
     elif form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), guard.saving():
             names = ("date", "certificate", "reason", "is_right")
             details = {name: form.cleaned_data[name] for name in names}
             enter_calibration(
@@ -92,7 +99,7 @@ def _enter(
             messages.success(request, _("The calibration is saved."))
             return redirect("ilc:calibrations", access.round.id)
     context = {"form": form, "upload": upload, "kind": kind, "replaces": replaces}
-    return page(request, access, "calibrations/enter", **context)
+    return page(request, access, "calibrations/enter", guard=guard, **context)
 
 
 @round_view(CALIBRATE, WITH_POINTS)

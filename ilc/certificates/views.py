@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.clickjacking import xframe_options_sameorigin
 
+from accounts.edit_guard import EditGuard
 from accounts.pages import posted, refusals_on
 from documents.dcc import read_dcc
 from ilc import deadlines
@@ -27,15 +28,27 @@ from ilc.submissions.views import shown_entry
 @round_view(EVALUATE, WITH_POINTS)
 def certificates(request: HttpRequest, access: Access) -> HttpResponse:
     round, statuses = access.round, statuses_in(access.round)
+
+    def saved() -> dict[str, object]:
+        items = enumerate(round.checklist.all(), start=1)
+        return {_("Item %(number)d") % {"number": number}: item.text for number, item in items}
+
+    guard = EditGuard(request, saved, round)
     form = ChecklistForm(posted(request), list(round.checklist.all()))
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), guard.saving():
             save_checklist(access, form.items())
             messages.success(request, _("The checklist is saved."))
             return redirect(request.path)
     rows = [(each, statuses[each.id]) for each in access.participations() if each.id in statuses]
     return page(
-        request, access, "certificates/list", rows=rows, form=form, drafted=drafted_comments(round)
+        request,
+        access,
+        "certificates/list",
+        rows=rows,
+        form=form,
+        guard=guard,
+        drafted=drafted_comments(round),
     )
 
 

@@ -32,7 +32,7 @@ def suggested_start(round: Round) -> date:
     return max(round.today, working_days_after(round.circulation_start or round.today, -lead))
 
 
-def _described(route: Route) -> dict[str, object]:
+def described_route(route: Route) -> dict[str, object]:
     described = values_of(route.schedule, [name for name in SETTINGS if name != "padlock_code"])
     described["Order"] = "; ".join(map(str, route.stops))
     for stop in route.stops:
@@ -57,7 +57,7 @@ def propose_schedule(access: Access, **settings: Any) -> None:
             change.add(1, Kind.CLOSING)
             for participation in accepted.order_by("applied_at"):
                 change.add(-1, Kind.MEASUREMENT, participation)
-        record(access, Action.SCHEDULE_CHANGED, schedule, after=_described(change.route))
+        record(access, Action.SCHEDULE_CHANGED, schedule, after=described_route(change.route))
 
 
 def _reorder(route: Route, order: Sequence[UUID]) -> None:
@@ -86,7 +86,7 @@ def change_schedule(
     """Change the settings, the order, or some stops' `days` and `transit_days`."""
     with access.changing(RUN, TRAVELLING), replanning(access) as change:
         route, schedule = change.route, change.route.schedule
-        before, padlock_code = _described(route), schedule.padlock_code
+        before, padlock_code = described_route(route), schedule.padlock_code
         if settings.get("start", schedule.start) != schedule.start:
             if route.stops[0].received_on:
                 raise ValidationError({"start": _("The circulation has begun, so this is fixed.")})
@@ -101,7 +101,7 @@ def change_schedule(
                 setattr(route.find(stop), name, days)
         if close_gaps:
             change.release(route.current)
-        after = _described(route)
+        after = described_route(route)
         if padlock_code != schedule.padlock_code:
             after["Padlock code"] = "changed"
         if differences(before, after):

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
+from accounts.edit_guard import EditGuard
 from accounts.pages import outcome, posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table
 from ilc.access import EVALUATE, RUN, Access
@@ -107,13 +108,20 @@ def _propose(request: HttpRequest, access: Access) -> HttpResponse:
     return page(request, access, "circulation/propose", form=form)
 
 
+def _saved(access: Access) -> dict[str, object]:
+    if not (route := route_of(access.round)):
+        return {}
+    return actions.described_route(route) | {_("Padlock code"): route.schedule.padlock_code}
+
+
 @round_view(RUN, WITH_SCHEDULE)
 def edit(request: HttpRequest, access: Access) -> HttpResponse:
+    guard = EditGuard(request, partial(_saved, access), access.round)
     if not (route := route_of(access.round)):
         return _propose(request, access)
     form, tried = OrderForm(posted(request), route), None
     if form.is_valid():
-        with refusals_on(form), transaction.atomic():
+        with refusals_on(form), guard.saving():
             tried = actions.change_schedule(access, **form.changes())
             if "preview" not in request.POST:
                 count = len({stop.laboratory for stop in tried.told})
@@ -126,7 +134,8 @@ def edit(request: HttpRequest, access: Access) -> HttpResponse:
     for row in rows:
         row["slot"] = tried.route.find(row["stop"]).slot if tried else row["stop"].slot
         row["is_told"] = tried and row["stop"] in tried.told
-    return page(request, access, "circulation/edit", form=form, rows=rows, route=route, tried=tried)
+    context = {"form": form, "guard": guard, "rows": rows, "route": route, "tried": tried}
+    return page(request, access, "circulation/edit", **context)
 
 
 @round_view(RUN, WITH_SCHEDULE)

@@ -6,6 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
+from accounts.edit_guard import EditGuard
 from accounts.pages import posted, refusals_on
 from ilc.access import EVALUATE, RUN, Access
 from ilc.circulation.recalls import is_recalled
@@ -40,8 +41,10 @@ def stability(request: HttpRequest, access: Access) -> HttpResponse:
 @round_view(EVALUATE, WITH_POINTS)
 def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
     form = MethodForm(posted(request), initial={"method": access.round.method})
+    round = access.round
+    guard = EditGuard(request, lambda: {_("The method"): round.get_method_display()}, round)
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), guard.saving():
             actions.change_method(access, **form.cleaned_data)
             messages.success(request, _("The method is changed."))
             return redirect(request.path)
@@ -52,6 +55,7 @@ def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
         access,
         "drift/methods",
         form=form,
+        guard=guard,
         snapshot=snapshot,
         first_change=access.round.method_changes.first(),
         obstacles=[(methods.method_name(o.method), o.obstacle) for o in compared if o.obstacle],

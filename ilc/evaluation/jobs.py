@@ -14,7 +14,7 @@ from jobs.models import Job
 from jobs.queue import job_kind, report_progress
 
 
-@job_kind("ilc.evaluate_round")
+@job_kind("ilc.evaluate_round", side_by_side=True)
 def evaluate_round(job: Job) -> None:
     round = Round.objects.get(id=job.subject)
     with transaction.atomic():

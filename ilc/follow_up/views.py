@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from accounts.edit_guard import EditGuard
 from accounts.organisations import own_organisation
 from accounts.pages import SignedInRequest, posted, refusals_on
 from ilc.access import SEE_SUBMISSIONS, Access
@@ -52,20 +53,27 @@ def follow_up(request: HttpRequest, access: Access) -> HttpResponse:
 @round_view(SEE_SUBMISSIONS, WITH_POINTS)
 def cmc(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     own = access.enrolled(participation_id)
-    stated, plan = cmc_of(own), access.round.plan()
+    plan = access.round.plan()
+    names = plan.point_names()
+    guard = EditGuard(
+        request,
+        lambda: {names.get(point, point): U for point, U in cmc_of(own).items()},
+        access.round,
+    )
+    stated = cmc_of(own)
     form = CmcForm(posted(request), plan, stated, access.is_staff)
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), guard.saving():
             state_cmc(access, own, form.cmc(), form.cleaned_data.get("reason", ""))
             messages.success(request, _("The CMC is saved. It goes into the next report."))
             return redirect("ilc:follow-up", access.round.id)
-    names = plan.point_names()
     return page(
         request,
         access,
         "follow_up/cmc",
         own=own,
         form=form,
+        guard=guard,
         fixed=why_fixed(access, own),
         has_lapsed=own.cmcs.count() > len(stated),
         rows=[(names[each.id], stated.get(each.id), each.error_unit) for each in plan.points],

@@ -43,11 +43,11 @@ def render_report(job: Job) -> None:
         if report.pdf:
             return
         stem = file_stem(report.identifier)
-        report.pdf = StoredFile.keep(pdf, f"{stem}.pdf")
-        report.workbook = StoredFile.keep(workbook, f"{stem}.xlsx")
-        report.bundle = StoredFile.keep(bundle, f"{stem}-evidence-confidential.zip")
-        if undated:
-            report.readers_bundle = StoredFile.keep(undated, f"{stem}-evidence.zip")
+        files = [(pdf, f"{stem}.pdf"), (workbook, f"{stem}.xlsx")]
+        files += [(bundle, f"{stem}-evidence-confidential.zip")]
+        files += [(undated, f"{stem}-evidence.zip")] if undated else []
+        report.pdf, report.workbook, report.bundle, *more = StoredFile.keep_together(files)
+        report.readers_bundle = more[0] if more else None
         report.save(update_fields=["pdf", "workbook", "bundle", "readers_bundle"])
         link = site_link("ilc:report", report.round_id, report.id)
         told = {"schedule": snapshot.schedule, "amendment": snapshot.amendment}

@@ -87,6 +87,7 @@ def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:
         "reports/issue",
         form=form,
         final=final,
+        overtaken_by=access.round.reports.last() if form.errors and access.is_closed else None,
         snapshot=snapshot,
         will_be_public=access.round.reports.filter(superseded=False, is_public=True).exists(),
         previewed=fingerprint(snapshot),

@@ -133,6 +133,8 @@ def change_plan(access: Access, **plan: Any) -> None:
         before = values_of(round, changed)
         for name in changed:
             setattr(round, name, plan[name])
+        if "identifier" in changed:
+            Organisation.objects.select_for_update(no_key=True).get(id=round.provider_id)
         _check_plan(round)
         round.save()
         record(access, Action.ROUND_CHANGED, round, before, values_of(round, changed))

@@ -9,12 +9,19 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from accounts.edit_guard import EditGuard
 from accounts.pages import posted, refusals_on
 from ilc.access import READ_PLAN, RUN, Access
 from ilc.exports import workbook_of
 from ilc.filling import as_initial, fill_from_file
 from ilc.pages import ask_first, page, round_view
-from ilc.rounds.artefacts import ARTEFACT_FIELDS, POINT_FIELDS, remove_artefact, save_artefact
+from ilc.rounds.artefacts import (
+    ARTEFACT_FIELDS,
+    POINT_FIELDS,
+    described_artefact,
+    remove_artefact,
+    save_artefact,
+)
 from ilc.rounds.forms import ArtefactForm, point_formset
 from ilc.rounds.models import WITH_POINTS, Artefact
 from ilc.rounds.point_table import points_table, read_points
@@ -31,6 +38,9 @@ def _with_ids(rows: list[dict[str, Any]], saved: list[dict[str, Any]]) -> list[d
 @round_view(RUN, WITH_POINTS)
 def edit(request: HttpRequest, access: Access, artefact_id: UUID | None = None) -> HttpResponse:
     artefact = get_object_or_404(access.round.artefacts, id=artefact_id) if artefact_id else None
+    guard = EditGuard(request, dict)
+    if artefact:
+        guard = EditGuard(request, partial(described_artefact, artefact), access.round, artefact)
     saved = list(map(dict, artefact.points.values("id", *POINT_FIELDS))) if artefact else []
     details = model_to_dict(artefact or Artefact(), ARTEFACT_FIELDS)
     form, points = (
@@ -45,12 +55,12 @@ def edit(request: HttpRequest, access: Access, artefact_id: UUID | None = None) 
         form = ArtefactForm(initial=as_initial(form))
         points = point_formset(None, _with_ids(rows, saved) if rows else typed)
     elif all([form.is_valid(), points.is_valid()]):
-        with refusals_on(form):
+        with refusals_on(form), guard.saving():
             save_artefact(access, artefact, points.points(), **form.cleaned_data)
             messages.success(request, _("The artefact and its points are saved."))
             return redirect("ilc:plan", access.round.id)
     context = {"artefact": artefact, "form": form, "points": points, "upload": upload}
-    return page(request, access, "rounds/artefact", **context)
+    return page(request, access, "rounds/artefact", guard=guard, **context)
 
 
 @round_view(RUN, WITH_POINTS)

@@ -7,6 +7,7 @@ from uuid import UUID
 from django.core.exceptions import ValidationError
 from django.db.models import Max, Q
 from django.forms.models import model_to_dict
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from documents.notation import typed
@@ -30,7 +31,7 @@ def _identity(point: Point) -> tuple[object, ...]:
     return point.quantity.casefold(), point.nominal, point.unit, point.label.casefold()
 
 
-def _described(artefact: Artefact) -> dict[str, object]:
+def described_artefact(artefact: Artefact) -> dict[str, object]:
     described = values_of(artefact, ARTEFACT_FIELDS)
     for point in artefact.points.all():
         parts = [f"error in {point.unit_of_error}"]
@@ -92,8 +93,8 @@ def save_artefact(
         if round.has_measurands:
             raise ValidationError(_("This round has items with measurands, not points."))
         if artefact:
-            artefact = round.artefacts.get(id=artefact.id)
-            before = _described(artefact)
+            artefact = get_object_or_404(round.artefacts, id=artefact.id)
+            before = described_artefact(artefact)
         else:
             last = round.artefacts.aggregate(last=Max("position", default=0))["last"]
             artefact, before = Artefact(round=round, position=last + 1), {}
@@ -103,7 +104,7 @@ def save_artefact(
             raise ValidationError({"name": _("Another artefact of this round has this name.")})
         artefact.save()
         _save_points(artefact, points)
-        if differences(before, after := _described(artefact)):
+        if differences(before, after := described_artefact(artefact)):
             record(access, Action.ARTEFACT_SAVED, artefact, before, after)
         queue_evaluation(round)
     return artefact
@@ -111,11 +112,12 @@ def save_artefact(
 
 def remove_artefact(access: Access, artefact: Artefact) -> None:
     with access.changing(RUN, BEFORE_DRAFT) as round:
+        artefact = get_object_or_404(round.artefacts, id=artefact.id)
         if measured_points(artefact):
             raise ValidationError(_("This artefact has been measured, so it cannot be removed."))
         if round.published_at and round.artefacts.count() == 1:
             raise ValidationError(_("A published round needs an artefact. Add the new one first."))
-        record(access, Action.ARTEFACT_REMOVED, artefact, before=_described(artefact))
+        record(access, Action.ARTEFACT_REMOVED, artefact, before=described_artefact(artefact))
         artefact.delete()
         queue_evaluation(round)
 

@@ -11,9 +11,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from accounts.edit_guard import EditGuard
 from accounts.pages import SignedInRequest, posted, refusals_on
 from ilc import deadlines
 from ilc.access import EVALUATE, READ_PLAN, RUN, Access, access_to, enrolled
+from ilc.audit.trail import values_of
 from ilc.pages import ReasonForm, ask_first, page, round_view
 from ilc.proficiency.planning.rules import why_no_verdicts
 from ilc.rounds import actions
@@ -75,12 +77,13 @@ def plan(request: HttpRequest, access: Access) -> HttpResponse:
 @round_view(RUN)
 def edit_plan(request: HttpRequest, access: Access) -> HttpResponse:
     form = PlanForm(posted(request), instance=Round.objects.get(id=access.round.id))
+    guard = EditGuard(request, partial(values_of, access.round, list(form.fields)), access.round)
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), guard.saving():
             actions.change_plan(access, **form.cleaned_data)
             messages.success(request, _("The plan is saved."))
             return redirect("ilc:plan", access.round.id)
-    return page(request, access, "rounds/edit", form=form)
+    return page(request, access, "rounds/edit", form=form, guard=guard)
 
 
 @round_view(RUN)

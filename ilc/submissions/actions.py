@@ -1,9 +1,12 @@
 """Accept a laboratory's results as a new version."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import Any
 
+import msgspec
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -27,6 +30,8 @@ from ilc.submissions.entry import Entry
 from ilc.submissions.models import DETAILS, Result, Source, Submission
 
 MAX_DETAIL = 4000
+# Later, the same figures may be those of a second measurement.
+REPEATS_WITHIN = timedelta(minutes=10)
 
 
 def why_closed(access: Access, participation: Participation) -> str:
@@ -138,6 +143,23 @@ def store_submission(
     return submission
 
 
+def _digits(entry: Entry) -> str:
+    """An entry as text, in which 0.20 is not 0.2 and the order of the rows is fixed."""
+    results = sorted(entry.results, key=lambda each: each.point)
+    measured = sorted(entry.measured, key=lambda each: each.measurand)
+    return repr(msgspec.structs.replace(entry, results=results, measured=measured))
+
+
+def _repeats(previous: Submission, access: Access, entry: Entry, reason: str) -> bool:
+    """A script that got no answer sends its request again."""
+    return (
+        (previous.source, previous.entered_by_id) == (Source.API, access.user.id)
+        and previous.reason == reason
+        and timezone.now() - previous.received_at < REPEATS_WITHIN
+        and _digits(previous.entry()) == _digits(entry)
+    )
+
+
 def accept_submission(
     access: Access,
     participation: Participation,
@@ -151,6 +173,9 @@ def accept_submission(
         participation.refresh_from_db()
         if participation not in access.own and not access.is_staff:
             raise PermissionDenied
+        previous = participation.submissions.last()
+        if previous and source == Source.API and _repeats(previous, access, entry, reason):
+            return previous
         if closed := why_closed(access, participation):
             raise ValidationError(closed)
         correcting = needs_reason(access, participation)
@@ -164,7 +189,6 @@ def accept_submission(
             check_whose_form(participation, entry.laboratory)
         plan = round.plan()
         check_entry(entry, plan)
-        previous = participation.submissions.last()
         reported_on = round.today
         if participation not in access.own and entry.reporting_date:
             # A form that lay in the organiser's inbox is not late for that.

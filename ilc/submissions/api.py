@@ -145,6 +145,7 @@ def submit_results(access: Access, participation: Participation, body: Any) -> S
 
     For the laboratory, until the draft. The organiser can submit on its behalf, and the staff can
     correct its results with a reason. The new version replaces the whole of the earlier one.
+    The same request sent again within 10 minutes gets the same receipt, and makes no new version.
     """
     if access.round.has_measurands and "results" in body:
         raise ValidationError({"results": _("This round has measurands. Give `measured`.")})

@@ -1,5 +1,6 @@
 """From the reporting form to the receipt."""
 
+from dataclasses import replace
 from typing import Any
 from uuid import UUID
 
@@ -151,6 +152,8 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
             submission = holding.confirm(access, held, **form.cleaned_data)
             messages.success(request, _("The results are submitted. This is the receipt."))
             return redirect("ilc:submission", access.round.id, submission.id)
+        # A colleague's results may have come in while this request waited for the lock.
+        shown = replace(shown, replaces=held.participation.submissions.last())
     return page(
         request,
         access,

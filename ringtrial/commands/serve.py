@@ -92,10 +92,11 @@ def start_background(with_worker: bool) -> None:
     from celery.beat import EmbeddedService
 
     from ilc.circulation.reminders import send_reminders
-    from jobs.queue import sweep
+    from jobs.queue import run_on_threads, sweep
     from ringtrial.celery import app
 
     if with_worker:
+        run_on_threads()
         worker = app.WorkController(
             pool_cls="solo",
             concurrency=1,

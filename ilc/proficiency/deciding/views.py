@@ -9,9 +9,11 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from msgspec.structs import asdict
 
+from accounts.edit_guard import EditGuard
 from accounts.pages import posted, refusals_on
 from documents.notation import written
 from ilc.access import EVALUATE, Access
+from ilc.audit.trail import values_of
 from ilc.pages import ask_first, page, round_view
 from ilc.proficiency.deciding import actions
 from ilc.proficiency.deciding.advice import advice_on
@@ -90,6 +92,12 @@ def _rows(
 def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
     round = access.round
     measurand = get_object_or_404(round.measurands, id=measurand_id)
+
+    def saved() -> dict[str, object]:
+        rule = rule_in_words(measurand.rule(round.scoring), measurand.unit)
+        return {_("The rule"): rule} | values_of(measurand, ["widened", "reason"])
+
+    guard = EditGuard(request, saved, round, measurand)
     shown = as_it_stands(round, measurand)
     inputs, evaluated = shown.case.inputs, shown.evaluated
     form = RuleForm(
@@ -100,7 +108,7 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
         has_study=bool(evaluated.homogeneity),
     )
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), guard.saving():
             actions.change_rule(access, measurand, **form.cleaned_data)
             messages.success(request, _("The rule is changed."))
             return redirect(request.path)
@@ -115,6 +123,7 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
         "proficiency/deciding/measurand",
         shown=shown,
         form=form,
+        guard=guard,
         may_decide=not round.is_closed and round.stage != Stage.PLANNED,
         method=method_names()[inputs.rule.method],
         sigma_rule=sigma_rule_names()[inputs.rule.sigma_rule],

@@ -7,6 +7,7 @@ from uuid import UUID
 from django.core.exceptions import ValidationError
 from django.db.models import Max, Q
 from django.forms.models import model_to_dict
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from ilc.access import RUN, Access
@@ -39,7 +40,7 @@ def rows_of_item(item: Artefact, with_ids: bool = True) -> list[dict[str, Any]]:
     return rows if with_ids else [row | {"id": None} for row in rows]
 
 
-def _described(item: Artefact) -> dict[str, object]:
+def described_item(item: Artefact) -> dict[str, object]:
     described = values_of(item, ARTEFACT_FIELDS)
     for measurand in item.measurands.all():
         values = values_of(measurand, MEASURAND_FIELDS)
@@ -91,8 +92,8 @@ def save_item(
         if not round.has_measurands:
             raise ValidationError(_("This round has artefacts with points, not measurands."))
         if item:
-            item = round.artefacts.get(id=item.id)
-            before = _described(item)
+            item = get_object_or_404(round.artefacts, id=item.id)
+            before = described_item(item)
         else:
             last = round.artefacts.aggregate(last=Max("position", default=0))["last"]
             item, before = Artefact(round=round, position=last + 1), {}
@@ -119,7 +120,7 @@ def save_item(
         item.measurands.filter(id__in=existing).delete()
         for measurand in saved:
             measurand.save()
-        if differences(before, after := _described(item)):
+        if differences(before, after := described_item(item)):
             record(access, Action.ARTEFACT_SAVED, item, before, after)
         queue_evaluation(round)
     return item
@@ -127,13 +128,14 @@ def save_item(
 
 def remove_item(access: Access, item: Artefact) -> None:
     with access.changing(RUN, BEFORE_DRAFT) as round:
+        item = get_object_or_404(round.artefacts, id=item.id)
         if in_use := measurands_in_use(item):
             names = listed([each.name for each in item.measurands.filter(id__in=in_use)])
             text = _("This item cannot be removed: values have been entered for %(names)s.")
             raise ValidationError(text % {"names": names})
         if round.published_at and round.artefacts.count() == 1:
             raise ValidationError(_("A published round needs an item. Add the new one first."))
-        record(access, Action.ARTEFACT_REMOVED, item, before=_described(item))
+        record(access, Action.ARTEFACT_REMOVED, item, before=described_item(item))
         item.delete()
         queue_evaluation(round)
 

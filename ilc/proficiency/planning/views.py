@@ -3,22 +3,23 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.db import transaction
 from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from accounts.edit_guard import EditGuard
 from accounts.pages import posted, refusals_on
 from ilc.access import READ_PLAN, RUN, Access
+from ilc.audit.trail import values_of
 from ilc.exports import workbook_of
 from ilc.filling import as_initial, fill_from_file
 from ilc.pages import ask_first, page, round_view
 from ilc.proficiency import wording
 from ilc.proficiency.planning.forms import ItemForm, ScoringForm, measurand_formset
-from ilc.proficiency.planning.items import remove_item, rows_of_item, save_item
-from ilc.proficiency.planning.scoring import change_scoring
+from ilc.proficiency.planning.items import described_item, remove_item, rows_of_item, save_item
+from ilc.proficiency.planning.scoring import SCORING_FIELDS, change_scoring
 from ilc.proficiency.planning.table import measurands_table, read_measurands, rule_words
 from ilc.rounds.actions import change_plan
 from ilc.rounds.artefacts import ARTEFACT_FIELDS
@@ -27,16 +28,22 @@ from ilc.rounds.models import WITH_MEASURANDS, Artefact
 
 @round_view(RUN, WITH_MEASURANDS)
 def scoring(request: HttpRequest, access: Access) -> HttpResponse:
-    form = ScoringForm(posted(request), access.round)
+    round = access.round
+    form = ScoringForm(posted(request), round)
+    guard = EditGuard(
+        request,
+        lambda: values_of(round.scoring, SCORING_FIELDS) | values_of(round, ["strict"]),
+        round,
+    )
     if form.is_valid():
-        with refusals_on(form), transaction.atomic():
+        with refusals_on(form), guard.saving():
             rules = dict(form.cleaned_data)
             strict = rules.pop("strict")
             change_scoring(access, **rules)
             change_plan(access, strict=strict)
             messages.success(request, _("The scoring is saved."))
             return redirect("ilc:plan", access.round.id)
-    return page(request, access, "proficiency/planning/scoring", form=form)
+    return page(request, access, "proficiency/planning/scoring", form=form, guard=guard)
 
 
 def _with_ids(rows: list[dict[str, Any]], saved: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -51,10 +58,12 @@ def edit_item(
 ) -> HttpResponse:
     round = access.round
     source = get_object_or_404(round.artefacts, id=artefact_id) if artefact_id else None
+    item, guard = None if copy else source, EditGuard(request, dict)
+    if item:
+        guard = EditGuard(request, partial(described_item, item), round, item)
     saved = rows_of_item(source, with_ids=not copy) if source else []
     details = model_to_dict(source or Artefact(), ARTEFACT_FIELDS)
     details |= {"name": "", "serial_numbers": ""} if copy else {}
-    item = None if copy else source
     form = ItemForm(posted(request), initial=details, round=round)
     grid = measurand_formset(posted(request), saved)
     read = partial(read_measurands, round=round, item=request.POST.get("name", ""))
@@ -64,7 +73,7 @@ def edit_item(
         form = ItemForm(initial=as_initial(form), round=round)
         grid = measurand_formset(None, _with_ids(rows, saved) if rows else typed)
     elif all([form.is_valid(), grid.is_valid()]):
-        with refusals_on(form):
+        with refusals_on(form), guard.saving():
             filled = [row.cleaned_data for row in grid if row.has_changed()]
             item = save_item(access, item, filled, **form.cleaned_data)
             messages.success(request, _("%(name)s is saved with its measurands.") % {"name": item})
@@ -78,6 +87,7 @@ def edit_item(
         item=item,
         form=form,
         grid=grid,
+        guard=guard,
         upload=upload,
         suggestions={"methods": wording.method_names(), "sigma-rules": rule_words()},
     )
