@@ -18,6 +18,7 @@ from ilc.api import XLSX, Reported, by_point, on_round, rows_of
 from ilc.enrolment.models import Participation
 from ilc.evaluation.inputs import latest_submissions
 from ilc.proficiency.results.api import MeasuredSerializer, NewMeasuredSerializer, measured_from
+from ilc.rounds.plan import MAX_POINTS
 from ilc.submissions.actions import MAX_DETAIL, accept_submission
 from ilc.submissions.entry import Entry, ReportedResult, as_reported
 from ilc.submissions.forms import ConfirmForm, EntryForm
@@ -45,8 +46,8 @@ class NewSubmissionSerializer(Input):
     results = rows_of(
         NewResultSerializer, required=False, help_text=f"{_FOR_POINTS} Points may be left out."
     )
-    measured = rows_of(
-        NewMeasuredSerializer,
+    measured = NewMeasuredSerializer.many_init(
+        max_length=MAX_POINTS,
         required=False,
         help_text="In place of `results`, in a round with measurands. Some may be left out.",
     )
@@ -64,6 +65,10 @@ class NewSubmissionSerializer(Input):
         return super().get_fields() | {name: text_like(EntryForm, name) for name in _TEXTS}
 
     def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            # An entry that was read has both lists, one of them empty, and can be sent back.
+            spare = "results" if data.get("measured") else "measured"
+            data = {key: data[key] for key in data if (key, data[key]) != (spare, [])}
         if isinstance(data, Mapping) and "measured" not in data:
             for name in ("calibration_date", "reported_as", "results"):
                 self.fields[name].required = True
