@@ -1,5 +1,6 @@
 import uuid
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any, ClassVar
 
 import pycountry
@@ -52,6 +53,11 @@ def countries() -> list[tuple[str, str]]:
     return sorted(names, key=lambda each: each[1].replace("Å", "A"))
 
 
+@cache
+def _country_names() -> dict[str, str]:
+    return dict(countries())
+
+
 class Organisation(models.Model):
     """A laboratory, a provider of comparisons, or both."""
 
@@ -80,6 +86,10 @@ class Organisation(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def get_country_display(self) -> str:
+        """Django's own would sort all countries anew for each organisation."""
+        return _country_names().get(self.country, self.country)
 
     def logo_png(self) -> bytes:
         return self.logo.read() if self.logo else b""

@@ -7,7 +7,7 @@ Each result is taken as the decimal that it prints as, and sums are exact. So (0
 from collections.abc import Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
-from math import isfinite, ulp
+from math import isfinite, lcm, ulp
 from typing import NamedTuple
 
 # Results that were themselves computed (a change of unit, say) are off by a few last places.
@@ -15,7 +15,7 @@ NOISE_IN_LAST_PLACES = 4
 
 
 def exact(value: float) -> Fraction:
-    return Fraction(Decimal(repr(float(value))))
+    return Fraction(*Decimal(repr(float(value))).as_integer_ratio())
 
 
 def root(square: Fraction) -> float:
@@ -26,10 +26,14 @@ def root(square: Fraction) -> float:
 
 def moments(values: Sequence[Fraction], noise: float) -> tuple[Fraction, Fraction]:
     """The mean and the variance, which is 0 for values that differ by no more than noise."""
-    mean = sum(values, Fraction()) / len(values)
-    if max(values) - min(values) <= noise:
+    # Whole numbers over one denominator are as exact as fractions, and much quicker.
+    n, unit = len(values), lcm(*(x.denominator for x in values))
+    whole = [x.numerator * (unit // x.denominator) for x in values]
+    total, (over, under) = sum(whole), noise.as_integer_ratio()
+    mean = Fraction(total, n * unit)
+    if (max(whole) - min(whole)) * under <= over * unit:
         return mean, Fraction()
-    return mean, sum(((x - mean) ** 2 for x in values), Fraction()) / (len(values) - 1)
+    return mean, Fraction(n * sum(x * x for x in whole) - total**2, n * (n - 1) * unit**2)
 
 
 class Cell(NamedTuple):

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import Context, Decimal, localcontext
+from decimal import Context, Decimal
+from functools import reduce
 from statistics import median_low
 from typing import Literal
 
@@ -88,8 +89,9 @@ class Assessment:
 
 
 def mean_of(values: Sequence[Decimal]) -> Decimal:
-    with localcontext(_EXACT):
-        return values[0] if len(values) == 1 else sum(values, Decimal(0)) / len(values)
+    if len(values) == 1:
+        return values[0]
+    return _EXACT.divide(reduce(_EXACT.add, values, Decimal(0)), len(values))
 
 
 def centred(value: Decimal, centre: Decimal) -> float:

@@ -1,17 +1,23 @@
 """Rounding for display. Calculations never feed on a rounded number."""
 
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 
 _WIDE = Context(prec=800)
 # Binary floats store 1.005 as 1.00499999…; settling a few digits further right first undoes that.
 _GUARD_DIGITS = 7
 
 
+@lru_cache(maxsize=256)
+def _last_place(places: int) -> Decimal:
+    return Decimal(1).scaleb(-places, _WIDE)
+
+
 def _round(x: float | Decimal, places: int, mode: str) -> Decimal:
     if not isinstance(x, Decimal):
-        guard = Decimal(1).scaleb(-places - _GUARD_DIGITS)
+        guard = _last_place(places + _GUARD_DIGITS)
         x = Decimal(repr(float(x))).quantize(guard, ROUND_HALF_EVEN, _WIDE)
-    rounded = x.quantize(Decimal(1).scaleb(-places), mode, _WIDE)
+    rounded = x.quantize(_last_place(places), mode, _WIDE)
     return rounded if rounded else rounded.copy_abs()
 
 
