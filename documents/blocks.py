@@ -8,6 +8,7 @@ from base64 import b64encode
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 from itertools import count, groupby
 from string import ascii_uppercase
 from typing import Literal, NamedTuple
@@ -161,22 +162,30 @@ class Column(Struct, frozen=True):
     group: str = ""  # a heading shared with its neighbours
 
 
-class Cell(Struct, frozen=True, omit_defaults=True):
+# These two come in their hundred thousands and form no cycles, so the collector can pass them by.
+class Cell(Struct, frozen=True, omit_defaults=True, gc=False):
     text: str = ""
     number: Decimal | None = None  # exactly the digits of `text`
     style: Literal["", "alert", "quiet", "blank"] = ""  # blank: a field to fill in
     mark: str = ""  # a sign after the number, explained in the table's notes
 
 
+@lru_cache(maxsize=8192)
+def _number_cell(digits: str) -> Cell:
+    """Rounded figures recur, so a large table shares its cells. As text, 0.2 is not 0.20."""
+    return Cell(written(x := Decimal(digits)), x)
+
+
 def number_cell(x: Decimal | None) -> Cell:
-    return Cell() if x is None else Cell(written(x), x)
+    return Cell() if x is None else _number_cell(str(x))
 
 
-class Row(Struct, frozen=True, omit_defaults=True):
+class Row(Struct, frozen=True, omit_defaults=True, gc=False):
     cells: list[Cell]  # the first names the row
     remark: str = ""  # runs across the columns that `cells` leaves over
     highlight: str = ""  # the word that says why this row stands out
     group: str = ""  # a heading shared with the rows next to it
+    tied: bool = False  # it stays on one page with the next row
 
 
 class PaddedCell(NamedTuple):

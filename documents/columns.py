@@ -1,6 +1,7 @@
 """Plan a table's columns for a printed page. Widths are in points."""
 
 import math
+from functools import lru_cache
 
 from msgspec.structs import replace
 
@@ -21,6 +22,7 @@ _ADVANCE = (
 _BOLD = 1.1
 
 
+@lru_cache(maxsize=4096)
 def _width(text: str) -> float:
     return sum(_ADVANCE.get(c) or (6.2 if c.isupper() else 4.6) for c in text)
 

@@ -12,7 +12,9 @@ PROCESSOR_SECONDS = 1.2
 _WAIT_SECONDS = 20  # for a busy machine, and for Windows, where the child cannot limit itself
 
 
-def run_apart(module: str, data: bytes, *arguments: str) -> bytes | None:
+def run_apart(
+    module: str, data: bytes, *arguments: str, wait: float = _WAIT_SECONDS
+) -> bytes | None:
     """Give what a module's script prints for `data`, or None if it fails or is stopped."""
     paths = [str(Path(__file__).parent.parent), os.environ.get("PYTHONPATH")]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
@@ -22,7 +24,7 @@ def run_apart(module: str, data: bytes, *arguments: str) -> bytes | None:
             input=data,
             env=environment,
             capture_output=True,
-            timeout=_WAIT_SECONDS,
+            timeout=wait,
             check=True,
         ).stdout
     except subprocess.SubprocessError:

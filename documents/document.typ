@@ -76,8 +76,9 @@
   if highlight != "" { strong(body + " (" + highlight + ")") } else { body }
 }
 
-#let fixed-line(runs) = text(font: "DejaVu Sans Mono", size: 6.8pt, top-edge: 5.9pt, {
-  for (string, style) in runs {
+#let fixed-lines(lines) = text(font: "DejaVu Sans Mono", size: 6.8pt, top-edge: 5.9pt, {
+  set par(leading: 4.5pt)
+  for (string, style) in lines.join((("\n", ""),)) {
     if style == "alert" { text(fill: alert, weight: "bold", string) }
     else if style == "quiet" { text(fill: quiet, string) }
     else { string }
@@ -88,18 +89,21 @@
   if row.heading != "" {
     let body = text(fill: accent, weight: "bold", plain(row.heading))
     let cell = table.cell(colspan: item.columns.len(), align: left, body)
-    ((cells: (cell,), heading: true, lit: false),)
+    ((cells: (cell,), tied: true, lit: false),)
+  }
+  if "lines" in row {
+    let (span, inset) = (item.columns.len(), (right: -3pt))
+    let cell = table.cell(colspan: span, align: left, inset: inset, fixed-lines(row.lines))
+    ((cells: (cell,), tied: false, lit: false),)
+    continue
   }
   let (first, ..rest) = row.cells
   let cells = (body-cell(first, highlight: row.highlight), ..rest.map(body-cell))
-  if "line" in row {
-    let (span, inset) = (item.columns.len() - 1, (left: -3pt, right: 0pt))
-    cells.push(table.cell(colspan: span, align: left, inset: inset, fixed-line(row.line)))
-  } else if row.left > 0 {
+  if row.left > 0 {
     let body = text(fill: quiet, style: "italic", plain(row.remark))
     cells.push(table.cell(colspan: row.left, align: left, inset: (left: 9pt), body))
   }
-  ((cells: cells, heading: false, lit: row.highlight != ""),)
+  ((cells: cells, tied: row.tied, lit: row.highlight != ""),)
 }
 
 #let column-heads(item) = {
@@ -123,12 +127,12 @@
 }
 
 // Typst has no widow control for tables. Cells that span rows, in a last column of no width,
-// hold together the first rows, the last rows, and a heading with the row under it.
-#let tied(lines) = {
+// hold together the first rows, the last rows with the notes, and a row that is tied to the next.
+#let tied(lines, last) = {
   let (i, n) = (0, lines.len())
   while i < n {
-    let size = if n - i <= 3 { n - i } else if i == 0 { 3 } else { 1 }
-    while i + size < n and lines.at(i + size - 1).heading { size += 1 }
+    let size = if n - i <= last { n - i } else if i == 0 { 3 } else { 1 }
+    while i + size < n and lines.at(i + size - 1).tied { size += 1 }
     lines.at(i).cells + (table.cell(rowspan: size, breakable: false, inset: 0pt)[],)
     for line in lines.slice(i + 1, i + size) { line.cells }
     i += size
@@ -139,6 +143,17 @@
   let (heads, lines) = (column-heads(item), table-lines(item))
   let ties = item.breakable and not item.long
   let (n, first) = (item.columns.len(), heads.len())
+  let notes = if item.notes.len() > 0 {
+    let body = text(size: small, fill: quiet, item.notes.map(words).join(" "))
+    table.cell(colspan: n, align: left, inset: (x: 0pt, top: 5pt), body)
+  }
+  let end = first + lines.len()
+  // Long notes must be free to run over a page.
+  let ties-notes = ties and notes != none and item.short_notes
+  if ties-notes {
+    lines.last().tied = true
+    lines.push((cells: (notes,), tied: false, lit: false))
+  }
   let lit = (false,) * first + lines.map(line => line.lit) + (false,)
   let sides = item.columns.map(column => if column.numeric { right } else { left }) + (left,)
   let insets = (item.indents + (0,)).map(indent => (left: (3 + indent) * 1pt, right: 3pt, y: 3.2pt))
@@ -156,13 +171,9 @@
       ..for cells in heads { cells + if ties { (table.cell(inset: 0pt)[],) } },
       table.hline(stroke: 0.45pt + accent),
     ),
-    ..if ties { tied(lines) } else { lines.map(line => line.cells).flatten() },
-    table.hline(stroke: 0.7pt + accent),
-    ..if item.notes.len() > 0 {
-      let notes = text(size: small, fill: quiet, item.notes.map(words).join(" "))
-      let cell = table.cell(colspan: n, align: left, inset: (x: 0pt, top: 5pt), notes)
-      (table.footer(repeat: false, cell),)
-    },
+    ..if ties { tied(lines, if ties-notes { 4 } else { 3 }) } else { lines.map(line => line.cells).flatten() },
+    table.hline(y: end, stroke: 0.7pt + accent),
+    ..if notes != none and not ties-notes { (table.footer(repeat: false, notes),) },
   ))
 }
 

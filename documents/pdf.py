@@ -1,12 +1,9 @@
 """Draw a document as PDF/A. The same document always gives the same bytes."""
 
-from functools import cache
 from itertools import groupby
-from pathlib import Path
 from typing import Any
 
 import msgspec
-import typst
 from msgspec.structs import replace
 
 from documents.blocks import (
@@ -23,22 +20,18 @@ from documents.blocks import (
 from documents.columns import fitted_widths, indents, needed_widths, split_to_fit
 from documents.glyphs import FONT_FOLDER, printable
 from documents.i18n import gettext as _
-
-_TEMPLATE = Path(__file__).with_name("document.typ")
+from documents.typesetting import typeset
 
 # In points, to match the template.
 _TEXT_WIDTH = 493
-_GUTTER, _BOX_PADDING = 12, 20
+_GUTTER, _BOX_PADDING, _INSET = 12, 20, 3
 _FIXED_ADVANCE = 6.8 * 1233 / 2048  # of DejaVu Sans Mono
 
 _ROWS_KEPT_TOGETHER = 7
+_LINES_IN_A_CELL = 5
 _ROWS_KEPT_WITH_A_PLOT = 18
 _LONG_TEXT = 200  # characters: a cell with more may have to run over a page
-
-
-@cache
-def _fonts() -> typst.Fonts:
-    return typst.Fonts(include_system_fonts=False, font_paths=[str(FONT_FOLDER)])
+_LONG_NOTES = 1000
 
 
 def _line(cells: list[PaddedCell], sizes: list[int]) -> list[tuple[str, str]]:
@@ -52,31 +45,38 @@ def _line(cells: list[PaddedCell], sizes: list[int]) -> list[tuple[str, str]]:
 
 
 def _dense(table: Table, laid_out: dict[str, Any], room: float) -> dict[str, Any]:
-    """Typst needs some 25 kB for each cell, so a row's numbers go in one, in type of one width."""
+    """Typst needs some 25 kB for each cell, so several rows go in one, in type of one width."""
     sizes = [int(width / _FIXED_ADVANCE) for width in laid_out["widths"][1:]]
     widths = [size * _FIXED_ADVANCE for size in sizes]
-    rows = []
+    first = int((room - sum(widths) - _INSET) / _FIXED_ADVANCE)
+    rows: list[dict[str, Any]] = []
     for row, padded in zip(laid_out["rows"], table.padded_rows(), strict=True):
-        if padded.columns_left:
+        name = padded.cells[0].cell.text
+        is_plain = not (padded.columns_left or padded.heading or padded.row.highlight)
+        line = [(name.ljust(first).replace(" ", "\xa0"), "")]
+        line += _line(padded.cells[1:], sizes) if is_plain else []
+        # A longer line, or a letter from another font, would shift the columns.
+        fits = sum(len(text) for text, _style in line) == first + sum(sizes)
+        if not (is_plain and fits and name.isascii() and name.isprintable()):
             rows.append(row)
-            continue
-        line = _line(padded.cells[1:], sizes)
-        if sum(len(text) for text, _style in line) > sum(sizes):  # it would shift its neighbours
-            rows.append(row)
+        elif rows and 0 < len(rows[-1].get("lines", [])) < _LINES_IN_A_CELL:
+            rows[-1]["lines"].append(line)
         else:
-            rows.append(row | {"cells": row["cells"][:1], "line": line})
-    return laid_out | {"rows": rows, "widths": [room - sum(widths), *widths], "long": True}
+            rows.append(row | {"cells": [], "lines": [line]})
+    return laid_out | {"rows": rows, "widths": [room - sum(widths), *widths]}
 
 
 def _table(table: Table, room: float, kept: int = _ROWS_KEPT_TOGETHER) -> dict[str, Any]:
     texts = (text for row in table.rows for text in (row.remark, *(c.text for c in row.cells)))
     long = any(len(text) > _LONG_TEXT or text.count("\n") > 3 for text in texts)
+    notes = " ".join(map(str, table.notes))
     laid_out = {
         **msgspec.to_builtins(replace(table, rows=[])),
         "groups": table.groups(),
         "widths": fitted_widths(table, room),
         "indents": indents(table),
         "long": long,
+        "short_notes": len(notes) <= _LONG_NOTES and notes.count("\n") <= 3,
         "breakable": long or len(table.rows) > kept,
         "rows": [
             {
@@ -85,6 +85,7 @@ def _table(table: Table, room: float, kept: int = _ROWS_KEPT_TOGETHER) -> dict[s
                 "left": columns_left,
                 "highlight": row.highlight,
                 "heading": heading,
+                "tied": row.tied,
             }
             for row, cells, columns_left, heading in table.padded_rows()
         ],
@@ -153,13 +154,5 @@ def render_pdf(document: Document) -> bytes:
     missing = _("A character that cannot be printed is given by its Unicode number, as [U+…].")
     data["colophon"] = printable(missing) if replaced else ""
     data["logo"] = list(document.logo)  # the one way to hand Typst bytes without a file
-    compiler = typst.Compiler(
-        _TEMPLATE.read_bytes(),
-        root=str(_TEMPLATE.parent),
-        font_paths=_fonts(),
-        sys_inputs={"document": msgspec.json.encode(data).decode()},
-    )
     timestamp = int(document.issued_at.timestamp())
-    pdf = compiler.compile(format="pdf", pdf_standards=["a-2b"], timestamp=timestamp)
-    assert isinstance(pdf, bytes)
-    return pdf
+    return typeset(msgspec.json.encode(data), timestamp, str(FONT_FOLDER))

@@ -13,7 +13,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from documents.blocks import Cell, Document, Facts, Note, Paragraph, Table, Text, walk
+from documents.blocks import Cell, Document, Facts, Note, Paragraph, Row, Table, Text, walk
 from documents.i18n import gettext as _
 from documents.plots import ACCENT, ALERT, HIGHLIGHT
 
@@ -27,7 +27,7 @@ _CELL_STYLES: dict[str, dict[str, Any]] = {
 _LIT = {"bg_color": HIGHLIGHT, "bold": True}
 _DIGITS_HELD = 15  # by a spreadsheet's numbers
 _LONGEST_NAME, _LONGEST_TEXT = 31, 32767
-_TALLEST_ROW = 409
+_TALLEST_ROW, _WIDEST = 409, 50
 
 
 def _sheet_name(wanted: str, taken: set[str]) -> str:
@@ -85,7 +85,7 @@ class _Writer:
     def __init__(self, workbook: Workbook, document: Document) -> None:
         self.workbook, self.document = workbook, document
         self.formats: dict[tuple[Any, ...], Format] = {}
-        self.cell_formats: dict[tuple[str, bool, str, str], Format] = {}
+        self.dressed: dict[tuple[str, str, str, str, bool], tuple[float | None, Format]] = {}
         self.names = {"history"}  # reserved by Excel
 
     def format(self, style: dict[str, Any]) -> Format:
@@ -129,9 +129,8 @@ class _Writer:
             _heighten(sheet, row, [(str(value), 90)])
         return sheet, len(lines) + 4
 
-    def cell(
-        self, sheet: Worksheet, row: int, column: int, cell: Cell, align: str, is_lit: bool
-    ) -> None:
+    def dress(self, cell: Cell, align: str, is_lit: bool) -> tuple[float | None, Format]:
+        """Give a cell's format, and its number if a spreadsheet can hold that."""
         number, number_format = cell.number, ""
         if number is not None:
             _sign, digits, exponent = number.as_tuple()
@@ -139,34 +138,40 @@ class _Writer:
                 number_format = _number_format(
                     len(digits), int(exponent), "×" in cell.text, cell.mark
                 )
-        # A large round has some 400 000 cells, and few ways to dress them.
-        if (key := (align, is_lit, cell.style, number_format)) not in self.cell_formats:
-            style = {
-                "align": align,
-                "indent": 1,
-                **(_LIT if is_lit else {}),
-                **_CELL_STYLES[cell.style],
-            }
-            style |= {"num_format": number_format} if number_format else {"text_wrap": True}
-            self.cell_formats[key] = self.format(style)
+        style = {"align": align, "indent": 1, **(_LIT if is_lit else {})}
+        style |= _CELL_STYLES[cell.style]
         if number is not None and number_format:
-            sheet.write_number(row, column, float(number), self.cell_formats[key])
-        else:
-            _write(sheet, row, column, cell.text + cell.mark, self.cell_formats[key])
+            return float(number), self.format(style | {"num_format": number_format})
+        return None, self.format(style | {"text_wrap": True})
+
+    def cells(self, sheet: Worksheet, r: int, row: Row, aligned: list[str]) -> None:
+        # A large round has some 400 000 cells, most of them like many others.
+        dressed, is_lit = self.dressed, bool(row.highlight)
+        for i, cell in enumerate(row.cells):
+            digits = "" if cell.number is None else f"{cell.number!s} {cell.text}"
+            key = (digits, cell.mark, cell.style, aligned[i], is_lit)
+            if not (found := dressed.get(key)):
+                found = dressed[key] = self.dress(cell, aligned[i], is_lit)
+            if found[0] is None:
+                _write(sheet, r, i, cell.text + cell.mark, found[1])
+            else:
+                sheet.write_number(r, i, *found)
 
     def table(self, table: Table) -> Worksheet:
         table = _ungrouped(table)
         sheet = self.sheet(table.sheet, ": ".join(filter(None, [table.label, str(table.caption)])))
         aligned = ["right" if column.numeric else "left" for column in table.columns]
-        headings, widths = [], []
+        headings, widths, wraps = [], [], False
         for i, column in enumerate(table.columns):
             unit = f"({column.unit})" if column.unit else ""
             parts = [part for part in (column.group, str(column.heading), unit) if part]
             style = {"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"}
             headings.append("\n".join(parts))
             self.text(sheet, 3, i, headings[i], align=aligned[i], indent=1, **style)
-            texts = [*headings[i].split(), *(r.cells[i].text for r in table.rows if r.cells[i:])]
-            widths.append(min(max([9, *map(len, texts)]) + 4, 50))
+            texts = {row.cells[i].text for row in table.rows if i < len(row.cells)}
+            wraps |= any(len(text) > _WIDEST - 4 or "\n" in text for text in texts)
+            texts.update(headings[i].split())
+            widths.append(min(max([9, *map(len, texts)]) + 4, _WIDEST))
             sheet.set_column(i, i, widths[i])
         _heighten(sheet, 3, zip(headings, widths, strict=True))
         if sum(widths) > 100:
@@ -175,9 +180,9 @@ class _Writer:
         sheet.repeat_rows(3)
         for r, row in enumerate(table.rows, 4):
             lit = _LIT if row.highlight else {}
-            for i, cell in enumerate(row.cells):
-                self.cell(sheet, r, i, cell, aligned[i], bool(lit))
-            _heighten(sheet, r, zip((cell.text for cell in row.cells), widths, strict=False))
+            self.cells(sheet, r, row, aligned)
+            measured = row.cells if wraps else row.cells[:1]
+            _heighten(sheet, r, zip((cell.text for cell in measured), widths, strict=False))
             if row.remark:
                 self.text(sheet, r, len(row.cells), row.remark, italic=True, indent=1, **lit)
             if row.highlight:

@@ -6,8 +6,10 @@ from io import BytesIO
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec.structs import replace
 from pypdf import PdfReader
 
+from documents import typesetting
 from documents.blocks import Cell, Column, Fact, Facts, Paragraph, Row, Table, number_cell
 from documents.glyphs import printable
 from documents.pdf import render_pdf
@@ -88,3 +90,25 @@ def test_no_text_fails_the_pdf(text):
 )
 def test_text_longer_than_a_page_runs_on_to_the_next(block):
     assert len(pages(render_pdf(document(block)))) > 1
+
+
+@pytest.mark.parametrize("rows", range(36, 45))
+def test_a_tables_note_is_never_alone_on_a_page(rows):
+    table = replace(long_table(rows), notes=["The note."])
+    [page] = [text for text in pages(render_pdf(document(table))) if "The note." in text]
+    assert f"row{rows - 1}." in page
+
+
+@pytest.mark.parametrize("before", [0, 1])
+def test_a_tied_row_stays_on_the_page_of_the_next(before):
+    pairs = [Row([Cell("upper.")], tied=True), Row([Cell("lower.")])] * 70
+    table = replace(long_table(0), rows=long_table(before).rows + pairs)
+    texts = pages(render_pdf(document(table)))
+    assert len(texts) > 2 and all(text.count("upper.") == text.count("lower.") for text in texts)
+
+
+def test_a_document_typeset_apart_has_the_same_bytes(monkeypatch):
+    within = render_pdf(document(long_table(30)))
+    monkeypatch.setattr(typesetting, "_MOST_IN_PROCESS", 0)
+    monkeypatch.delattr(typesetting, "_compiled")
+    assert render_pdf(document(long_table(30))) == within

@@ -186,7 +186,8 @@ def _matrix(shown: ShownMeasurand, results: dict[str, Result], own_code: str) ->
                 d = replace(d, style=ratio.style, mark=ratio.mark)
             differences.append(d)
             uncertainties.append(replace(U, style="quiet"))
-        rows += [Row(differences, highlight=_("you") * (code == own_code)), Row(uncertainties)]
+        you = _("you") * (code == own_code)
+        rows += [Row(differences, highlight=you, tied=True), Row(uncertainties)]
     columns = [Column(_("Code")), Column("", shown.unit)]
     columns += [Column(code, numeric=True) for code in results]
     names = {"measurand": shown.name}
