@@ -1,7 +1,7 @@
 """Evaluate a round's inputs. Pure, so that a stored snapshot can be recomputed anywhere."""
 
 from collections import defaultdict
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 
@@ -108,6 +108,7 @@ class _Point:
         self.inputs, self.point, self.reported = inputs, point, reported
         self.U_transport = float(point.U_transport or 0)
         self.first_days = [r.first_day for r in inputs.replacements if r.artefact == point.artefact]
+        self.references: dict[date | None, Reference] = {}
         # A replaced specimen counts only while some result was measured on it.
         used = {self._specimen(lab.day) for lab, _result in reported if lab.day}
         self.specimens = {
@@ -133,10 +134,10 @@ class _Point:
 
     def _score(self, laboratory: CodedLaboratory, result: CodedResult) -> ScoredResult:
         specimen = self._specimen(laboratory.day)
-        calibrations = _calibrations(self.specimens[specimen])
-        reference = assign_reference(
-            calibrations, self.inputs.method, laboratory.day, self.U_transport
-        )
+        if (day := laboratory.day) not in self.references:
+            calibrations, method = _calibrations(self.specimens[specimen]), self.inputs.method
+            self.references[day] = assign_reference(calibrations, method, day, self.U_transport)
+        reference = self.references[day]
         score = score_result(
             float(result.value), float(result.U), reference, float(result.k), self.inputs.strict
         )
@@ -149,7 +150,7 @@ class _Point:
             U_reference=reference.U,
             outside=reference.outside,
             specimen=specimen,
-            **asdict(score),
+            **vars(score),
         )
 
     def evaluated(self) -> EvaluatedPoint:

@@ -1,6 +1,9 @@
 """Gather what an evaluation rests on. Laboratories' names go no further than here."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import cast
+from uuid import UUID
 
 from django.db.models import OuterRef, QuerySet, Subquery
 from msgspec.structs import replace
@@ -22,7 +25,7 @@ from ilc.evaluation.snapshot import (
 from ilc.proficiency.inputs import gather_scheme, measured_by_submission
 from ilc.proficiency.models import Measurand
 from ilc.rounds.models import Round
-from ilc.submissions.models import Submission
+from ilc.submissions.models import Result, Submission
 
 
 def latest_submissions(round: Round) -> QuerySet[Submission]:
@@ -42,7 +45,20 @@ def standing_of(participation: Participation, has_reported: bool) -> Standing:
     return "reported" if has_reported else "not_reported"
 
 
-def _coded(participation: Participation, submission: Submission | None) -> CodedLaboratory:
+def _results_by_submission(submissions: Iterable[Submission]) -> dict[UUID, list[CodedResult]]:
+    """Not as models, which takes twice as long, and the round is locked meanwhile."""
+    rows = Result.objects.filter(submission__in=[each.id for each in submissions])
+    results = defaultdict(list)
+    for submission, point, x, U, k in rows.values_list("submission", "point", "value", "U", "k"):
+        results[submission].append(CodedResult(point=str(point), value=x, U=U, k=k))
+    return results
+
+
+def _coded(
+    participation: Participation,
+    submission: Submission | None,
+    results: dict[UUID, list[CodedResult]],
+) -> CodedLaboratory:
     standing = standing_of(participation, submission is not None)
     if submission is None or standing != "reported":
         reason = participation.reason if standing == "excluded" else ""
@@ -52,10 +68,7 @@ def _coded(participation: Participation, submission: Submission | None) -> Coded
         version=submission.version,
         day=submission.calibration_date,
         is_cmc=submission.is_cmc,
-        results=[
-            CodedResult(point=str(result.point_id), value=result.value, U=result.U, k=result.k)
-            for result in submission.results.all()
-        ],
+        results=results[submission.id],
     )
 
 
@@ -68,7 +81,7 @@ def _with_measurands(
     laboratories = [
         CodedLaboratory(code=each.code, version=last.version, measured=results[last.id])
         if (last := submissions.get(each.id))
-        else _coded(each, None)
+        else _coded(each, None, {})
         for each in participations
     ]
     scheme = gather_scheme(round, {each.code: each.measured for each in laboratories}, only)
@@ -80,10 +93,8 @@ def gather_inputs(round: Round, only: Measurand | None = None) -> Inputs:
     participations = sorted(enrolled().filter(round=round), key=lambda p: code_order(p.code))
     if round.has_measurands:
         return _with_measurands(round, participations, only)
-    submissions = {
-        submission.participation_id: submission
-        for submission in latest_submissions(round).prefetch_related("results")
-    }
+    submissions = {each.participation_id: each for each in latest_submissions(round)}
+    results = _results_by_submission(submissions.values())
     changes = list(round.method_changes.all())
     departs = bool(changes) and changes[0].before != round.method
     return Inputs(
@@ -114,5 +125,5 @@ def gather_inputs(round: Round, only: Measurand | None = None) -> Inputs:
             )
             for calibration in current_calibrations(round).prefetch_related("results")
         ],
-        laboratories=[_coded(each, submissions.get(each.id)) for each in participations],
+        laboratories=[_coded(each, submissions.get(each.id), results) for each in participations],
     )

@@ -11,6 +11,8 @@ from documents.blocks import Figure, Text, joined, rich
 from documents.glyphs import printable
 from documents.i18n import gettext as _
 from documents.plots import ACCENT, ALERT, BAND, CHARACTER, HIGHLIGHT, INK, NARROW, RULE, WIDE, plot
+from ilc.evaluation.ranked_plots import ranked_overview_figure, ranked_point_figure
+from ilc.evaluation.sizes import is_crowded, is_large
 from ilc.evaluation.snapshot import EvaluatedPoint, ScoredResult, Snapshot
 from ilc.evaluation.wording import ShownPoint, is_veiled, labelled, shown_point
 from metrology.scores import as_printed
@@ -218,7 +220,10 @@ def _fill_with_errors(chart: _Chart, point: ShownPoint, own_references: bool) ->
 def point_figure(
     snapshot: Snapshot, point: EvaluatedPoint | str, own_code: str = "", staff: bool = False
 ) -> Figure:
-    shown, chart = shown_point(snapshot, point), _Chart(snapshot, own_code)
+    shown = shown_point(snapshot, point)
+    if shown.evaluated.scores and is_crowded(snapshot):
+        return ranked_point_figure(snapshot, shown, own_code, staff)
+    chart = _Chart(snapshot, own_code)
     key: list[Text]
     unit = shown.unit
     if is_veiled(snapshot, staff) and not snapshot.inputs.shows_deviations:
@@ -249,6 +254,8 @@ def point_figure(
 
 def overview_figure(snapshot: Snapshot, own_code: str = "") -> Figure:
     """Plot every En by code, which shows a laboratory that is off to one side throughout."""
+    if (is_crowded(snapshot) or is_large(snapshot)) and snapshot.scores:
+        return ranked_overview_figure(snapshot, own_code)
     chart = _Chart(snapshot, own_code, WIDE if len(snapshot.points) > 6 else None)
     chart.parted = True
     chart.add_reference(0.0, 1.0)

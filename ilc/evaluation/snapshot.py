@@ -44,7 +44,7 @@ class Replaced(Struct, frozen=True, kw_only=True):
     reason: str
 
 
-class CodedResult(Struct, frozen=True, kw_only=True):
+class CodedResult(Struct, frozen=True, kw_only=True, gc=False):
     point: str
     value: Decimal
     U: Decimal
@@ -86,7 +86,7 @@ class Interval(Struct, frozen=True, kw_only=True):
     specimen: int = 0
 
 
-class ScoredResult(Struct, frozen=True, kw_only=True):
+class ScoredResult(Struct, frozen=True, kw_only=True, gc=False):
     code: str
     value: Decimal
     U: Decimal

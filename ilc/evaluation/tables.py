@@ -6,6 +6,7 @@ A `point` is an EvaluatedPoint or its id. Only `staff=True` shows anything that 
 from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import get_args
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -31,7 +32,7 @@ from ilc.evaluation.wording import (
     verdict_name,
 )
 from metrology.rounding import round_half_away, round_up
-from metrology.scores import as_printed
+from metrology.scores import Power, Verdict, as_printed
 
 _MARK = "*"
 
@@ -127,12 +128,12 @@ def _table(
     used = {*always.split(), *(name for line in lines for name in line.cells)}
     columns = {name: column for name, column in _columns(unit).items() if name in used}
     columns = {name: columns[name] for name in first.split()} | columns
-    rows = []
+    rows, blank = [], Cell()
     for line in lines:
         names = list(columns)
         if line.remark:
             names = names[: max(map(names.index, line.cells)) + 1]
-        cells = [line.cells.get(name, Cell()) for name in names]
+        cells = [line.cells.get(name, blank) for name in names]
         rows.append(Row(cells, line.remark, line.highlight, line.group))
     return Table(caption, list(columns.values()), rows, list(filter(None, notes)), sheet)
 
@@ -263,16 +264,23 @@ def _stated_cells(point: ShownPoint, result: CodedResult | ScoredResult, with_k:
     }
 
 
-def _verdict_cells(score: ScoredResult) -> Cells:
-    verdict = Cell(verdict_name(score.verdict))
-    failed = score.verdict == "unsatisfactory"
-    return {"En": _En_cell(score), "verdict": _alert(verdict) if failed else verdict}
+def _words() -> Cells:
+    """The verdicts and powers, translated once for a whole table."""
+    words = {name: Cell(verdict_name(name)) for name in get_args(Verdict)}
+    words["unsatisfactory"] = _alert(words["unsatisfactory"])
+    return words | {name: Cell(power_name(name)) for name in get_args(Power)}
 
 
-def _score_cells(point: ShownPoint, score: ScoredResult, with_reference: bool) -> Cells:
-    cells = _verdict_cells(score) | {
+def _verdict_cells(score: ScoredResult, words: Cells) -> Cells:
+    return {"En": _En_cell(score), "verdict": words[score.verdict]}
+
+
+def _score_cells(
+    point: ShownPoint, score: ScoredResult, words: Cells, with_reference: bool
+) -> Cells:
+    cells = _verdict_cells(score, words) | {
         "deviation": number_cell(point.computed(score.deviation)),
-        "power": Cell(power_name(score.power)),
+        "power": words[score.power],
     }
     if with_reference:
         cells["reference"] = number_cell(point.computed(score.reference))
@@ -285,7 +293,8 @@ def _score_cells(point: ShownPoint, score: ScoredResult, with_reference: bool) -
 def _result_at(laboratory: CodedLaboratory, point: ShownPoint) -> CodedResult | None:
     if laboratory.standing != "reported":
         return None
-    return next((each for each in laboratory.results if each.point == point.planned.id), None)
+    id = point.planned.id
+    return next((each for each in laboratory.results if each.point == id), None)
 
 
 def _no_score(point: ShownPoint, code: str) -> str:
@@ -302,7 +311,7 @@ def point_table(
     scores = {score.code: score for score in shown.evaluated.scores}
     results = {each.code: _result_at(each, shown) for each in snapshot.inputs.laboratories}
     with_k = any(result.k != 2 for result in results.values() if result)
-    lines = []
+    lines, words = [], _words()
     for laboratory in snapshot.inputs.laboratories:
         code = laboratory.code
         result, score = results[code], scores.get(code)
@@ -319,11 +328,11 @@ def point_table(
         if score is None:
             line.remark = _no_score(shown, code)
         elif veiled:
-            line.cells |= _verdict_cells(score)
+            line.cells |= _verdict_cells(score, words)
             if snapshot.inputs.shows_deviations:
                 line.cells["deviation"] = number_cell(shown.reported(shown.veiled_deviation(score)))
         else:
-            line.cells |= _score_cells(shown, score, snapshot.date_dependent)
+            line.cells |= _score_cells(shown, score, words, snapshot.date_dependent)
     outside = staff and any(score.outside for score in scores.values())
     return _table(
         labelled(snapshot, _("Results at %(point)s") % {"point": shown.where}),
@@ -341,7 +350,7 @@ def laboratory_table(snapshot: Snapshot, code: str, scores_first: bool = False) 
     points = shown_points(snapshot).values()
     unit = _shared_unit(points)
     with_k = any(result.k != 2 for result in laboratory.results)
-    lines = []
+    lines, words = [], _words()
     for point in points:
         line = _Line(_point_cells(point, unit), group=point.group)
         lines.append(line)
@@ -350,7 +359,7 @@ def laboratory_table(snapshot: Snapshot, code: str, scores_first: bool = False) 
         if result:
             line.cells |= _stated_cells(point, result, with_k)
         if score:
-            line.cells |= _score_cells(point, score, with_reference=True)
+            line.cells |= _score_cells(point, score, words, with_reference=True)
         else:
             line.remark = _no_score(point, code) if result else absence(laboratory)
     return _table(

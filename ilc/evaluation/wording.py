@@ -80,7 +80,7 @@ class ShownPoint(NamedTuple):
         return scaled_unit(self.planned.error_unit, self.exponent)
 
     def reported(self, x: Decimal) -> Decimal:
-        scaled = shifted(x, self.exponent)
+        scaled = shifted(x, self.exponent) if self.exponent else x
         # A plain 0 in a table of millionths would otherwise carry a meaningless exponent.
         return scaled if scaled or int(scaled.as_tuple().exponent) <= 0 else Decimal(0)
 
@@ -103,19 +103,27 @@ class ShownPoint(NamedTuple):
 
 
 def shown_point(snapshot: Snapshot, point: EvaluatedPoint | str) -> ShownPoint:
-    return shown_points(snapshot)[point if isinstance(point, str) else point.point]
+    plan, id = snapshot.inputs.plan, point if isinstance(point, str) else point.point
+    place = {planned.id: n for n, planned in enumerate(plan.points)}[id]
+    return _shown(snapshot, plan.points[place], snapshot.points[place], plan.point_names()[id])
 
 
 def shown_points(snapshot: Snapshot) -> dict[str, ShownPoint]:
     plan = snapshot.inputs.plan
     names = plan.point_names()
-    shown = {}
-    for planned, evaluated in zip(plan.points, snapshot.points, strict=True):
-        U = _typical_U(snapshot, planned, evaluated)
-        places = places_for(U, 3)
-        exponent = common_exponent(round_half_away(U, places))  # 1e-7 may be held as 9.99…e-8
-        shown[planned.id] = ShownPoint(planned, evaluated, names[planned.id], exponent, places)
-    return shown
+    return {
+        planned.id: _shown(snapshot, planned, evaluated, names[planned.id])
+        for planned, evaluated in zip(plan.points, snapshot.points, strict=True)
+    }
+
+
+def _shown(
+    snapshot: Snapshot, planned: PlannedPoint, evaluated: EvaluatedPoint, name: str
+) -> ShownPoint:
+    U = _typical_U(snapshot, planned, evaluated)
+    places = places_for(U, 3)
+    exponent = common_exponent(round_half_away(U, places))  # 1e-7 may be held as 9.99…e-8
+    return ShownPoint(planned, evaluated, name, exponent, places)
 
 
 def _typical_U(snapshot: Snapshot, planned: PlannedPoint, evaluated: EvaluatedPoint) -> float:

@@ -88,7 +88,7 @@ def zipped(parts: Mapping[str, bytes]) -> bytes:
         for name, data in parts.items():
             part = ZipInfo(name)  # dated 1980, whenever it is made
             part.create_system, part.external_attr = 3, 0o100644 << 16
-            archive.writestr(part, data, ZIP_DEFLATED)
+            archive.writestr(part, data, ZIP_DEFLATED, 3)  # twice as quick as the usual level
     return file.getvalue()
 
 

@@ -32,7 +32,9 @@ def cmc_of(participation: Participation) -> dict[str, Decimal]:
 
 def codes_with_another_cmc(report: Report) -> list[str]:
     """Find the laboratories whose CMC is no longer the one that was frozen with a report."""
-    issued = report.individual_reports.prefetch_related("participation__cmcs__point")
+    # Joined, since SQLite cannot prefetch along a foreign key to 1,000 rows.
+    issued = report.individual_reports.select_related("participation")
+    issued = issued.prefetch_related("participation__cmcs__point")
     changed = (each for each in issued if each.addressee.cmc != cmc_of(each.participation))
     return sorted((each.addressee.code for each in changed), key=code_order)
 

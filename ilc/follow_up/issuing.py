@@ -4,9 +4,10 @@ import msgspec
 
 from accounts.models import Organisation
 from ilc.access import enrolled
+from ilc.evaluation.snapshot import Snapshot
 from ilc.follow_up.cmc import cmc_of
 from ilc.follow_up.models import Addressee, IndividualReport
-from ilc.follow_up.notes import call_for_note, open_note
+from ilc.follow_up.notes import call_for_notes
 from ilc.proficiency.follow_up.own import failures, verdicts_by_code
 from ilc.reports.models import Report
 from ilc.reports.snapshot import Party, ReportSnapshot
@@ -21,13 +22,23 @@ def _party(laboratory: Organisation) -> Party:
     )
 
 
+def _failures(evaluation: Snapshot) -> set[tuple[str, str]]:
+    """The code and the point or measurand of each unsatisfactory result."""
+    return failures(evaluation) | {
+        (score.code, point.point)
+        for point in evaluation.points
+        for score in point.scores
+        if score.verdict == "unsatisfactory"
+    }
+
+
 def _newly_failed(report: Report, snapshot: ReportSnapshot) -> set[str]:
-    """The codes that fail on a measurand, and did not in the last final report."""
-    failed = failures(snapshot.evaluation)
+    """The codes that fail at a point or on a measurand, and did not in the last final report."""
+    failed = _failures(snapshot.evaluation)
     earlier = report.round.reports.filter(kind=Report.Kind.FINAL).exclude(id=report.id)
     if failed and (last := earlier.last()):
-        failed -= failures(last.snapshot().evaluation)
-    return {code for code, _measurand in failed}
+        failed -= _failures(last.snapshot().evaluation)
+    return {code for code, _where in failed}
 
 
 def follow_up(report: Report) -> None:
@@ -35,7 +46,6 @@ def follow_up(report: Report) -> None:
     scores = snapshot.evaluation.scores
     verdicts = verdicts_by_code(snapshot.evaluation)
     scored = {score.code for score in scores} | set(verdicts)
-    failed = {score.code for score in scores if score.verdict == "unsatisfactory"}
     participations = enrolled().filter(round=report.round_id).select_related("laboratory")
     individuals = IndividualReport.objects.bulk_create(
         IndividualReport(
@@ -53,10 +63,7 @@ def follow_up(report: Report) -> None:
         )
         for each in participations.prefetch_related("cmcs__point")
     )
-    newly_failed = _newly_failed(report, snapshot) if is_final else set()
-    for individual in individuals:
-        if individual.participation.code in newly_failed:
-            call_for_note(individual)
-        if is_final and individual.participation.code in failed:
-            individual.snapshot = snapshot
-            open_note(individual)
+    if is_final:
+        failed = _newly_failed(report, snapshot)
+        everyone = (individual.participation for individual in individuals)
+        call_for_notes(report, [each for each in everyone if each.code in failed])

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify, site_link
@@ -51,15 +52,24 @@ def open_note(individual: IndividualReport) -> None:
 
 
 def call_for_note(individual: IndividualReport) -> None:
-    """Open the note, and tell the laboratory. What the note already says is kept."""
-    participation, report = individual.participation, individual.report
-    note = current_note(participation)
-    if note.is_closed or not note.version:
-        _add_version(note, is_closed=False, by=str(report))
-    if not report.round.imported_from_id:
-        link = site_link("ilc:corrective-action", report.round_id, participation.id)
-        members = participation.laboratory.members.all()
-        notify(members, "corrective_action", report=report, link=link)
+    call_for_notes(individual.report, [individual.participation])
+
+
+def call_for_notes(report: Report, participations: list[Participation]) -> None:
+    """Open these laboratories' notes, and tell them. What a note already says is kept."""
+    prefetch_related_objects(participations, "note_versions", "laboratory__members")
+    opened = []
+    for participation in participations:
+        blank = NoteVersion(participation=participation, version=0)
+        *_earlier, note = blank, *participation.note_versions.all()
+        if note.is_closed or not note.version:
+            values = _values(note) | {"is_closed": False, "by": str(report)}
+            opened += [NoteVersion(participation=participation, version=note.version + 1, **values)]
+        if not report.round.imported_from_id:
+            link = site_link("ilc:corrective-action", report.round_id, participation.id)
+            members = participation.laboratory.members.all()
+            notify(members, "corrective_action", report=report, link=link)
+    NoteVersion.objects.bulk_create(opened)
 
 
 def save_note(

@@ -8,7 +8,14 @@ from uuid import UUID
 from msgspec.structs import replace
 
 from documents.values import folded
-from ilc.proficiency.models import GivenValue, ItemStudy, LeftOut, Measurand, MeasuredResult
+from ilc.proficiency.models import (
+    GivenValue,
+    ItemStudy,
+    LeftOut,
+    Measurand,
+    MeasuredResult,
+    measured_from,
+)
 from ilc.proficiency.snapshot import Given, MeasurandInputs, Measured, Scheme, Study
 from ilc.proficiency.wording import given_names
 from ilc.rounds.models import Round
@@ -24,7 +31,11 @@ def measured_by_submission(
     """Give the results of these submissions, keeping only the names of common methods."""
     rows = MeasuredResult.objects.filter(submission__in=list(submissions))
     rows = rows.filter(measurand=only) if only else rows
-    results = [(row.submission_id, row.measured()) for row in rows]
+    # Not as models, which takes twice as long, and the round is locked meanwhile.
+    stored = rows.values_list(
+        "submission", "measurand", "replicates", "censored", "U", "k", "method"
+    )
+    results = [(submission, measured_from(*fields)) for submission, *fields in stored]
     spellings = Counter(measured.method for _id, measured in results)
     keys = {name: folded(name) for name in spellings}
     # The organiser's spelling wins, and after it the commonest.

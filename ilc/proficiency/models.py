@@ -147,14 +147,21 @@ class MeasuredResult(models.Model):
         return str(self.measurand)
 
     def measured(self) -> Measured:
-        return Measured(
-            measurand=str(self.measurand_id),
-            values=[Decimal(text) for text in self.replicates.split()],
-            censored=cast(Censoring, self.censored),
-            U=self.U,
-            k=self.k,
-            method=self.method,
-        )
+        stated = self.replicates, self.censored, self.U, self.k, self.method
+        return measured_from(self.measurand_id, *stated)
+
+
+def measured_from(
+    measurand: uuid.UUID, replicates: str, censored: str, U: Decimal | None, k: Decimal, method: str
+) -> Measured:
+    return Measured(
+        measurand=str(measurand),
+        values=[Decimal(text) for text in replicates.split()],
+        censored=cast(Censoring, censored),
+        U=U,
+        k=k,
+        method=method,
+    )
 
 
 class LeftOut(models.Model):

@@ -16,7 +16,7 @@ GivenKind = Literal["certified", "opening", "closing"]  # the last two are the r
 StudyKind = Literal["homogeneity", "stability"]
 
 
-class Measured(Struct, frozen=True, kw_only=True, omit_defaults=True):
+class Measured(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     """One laboratory's result for one measurand."""
 
     measurand: str
@@ -88,7 +88,7 @@ class AssignedValue(Struct, frozen=True, kw_only=True):
     more_ties: bool = False
 
 
-class Scored(Struct, frozen=True, kw_only=True, omit_defaults=True):
+class Scored(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     """As `metrology.proficiency.Scores`, for a code."""
 
     code: str

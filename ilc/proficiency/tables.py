@@ -100,7 +100,9 @@ def score_cell(score: Scored, marked: bool = False) -> Cell:
     return replace(cell, style="alert", mark=MARKS[score.verdict] if marked else "")
 
 
-def _result_cells(shown: ShownMeasurand, score: Scored, with_k: bool) -> Cells:
+def _result_cells(
+    shown: ShownMeasurand, score: Scored, with_k: bool, grades: dict[str, str]
+) -> Cells:
     measured, name = shown.case.measured[score.code], shown.evaluated.score
     value = result_cell(measured)
     is_apart = score.part not in ("inside", "independent", "censored") and value.number is not None
@@ -117,7 +119,7 @@ def _result_cells(shown: ShownMeasurand, score: Scored, with_k: bool) -> Cells:
         cells.pop("En", None)
         cells["U_deviation"] = shown.degree_cell(score.U_deviation)
     if score.verdict:
-        verdict = Cell(grade_names()[score.verdict])
+        verdict = Cell(grades[score.verdict])
         cells[name] = score_cell(score)
         cells["verdict"] = replace(verdict, style=cells[name].style)
     else:
@@ -233,9 +235,10 @@ def overview_table(
 
 def results_table(shown: ShownMeasurand, own_code: str = "") -> Table:
     """Tabulate one measurand's results with every score. Codes without a result are left out."""
+    grades = grade_names()
     lines = [
         (
-            {"code": Cell(score.code)} | _result_cells(shown, score, shown.has_other_k),
+            {"code": Cell(score.code)} | _result_cells(shown, score, shown.has_other_k, grades),
             Row([], highlight=_highlight(score.code, own_code)),
         )
         for score in shown.evaluated.scores
@@ -253,7 +256,7 @@ def laboratory_table(measurands: Collection[ShownMeasurand], code: str) -> Table
     for shown in measurands:
         cells = _naming(shown, unit)
         if score := shown.scores.get(code):
-            every, name = _result_cells(shown, score, with_k), shown.evaluated.score
+            every, name = _result_cells(shown, score, with_k, grade_names()), shown.evaluated.score
             cells |= {key: every[key] for key in every.keys() & {*kept, name}}
             cells |= _assigned_cells(shown)
             notes += _notes(shown, [score], lead=shown.name)

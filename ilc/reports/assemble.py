@@ -18,6 +18,7 @@ from ilc.certificates.checklist import drafted_comments
 from ilc.enrolment.models import Role
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
+from ilc.evaluation.snapshot import Snapshot
 from ilc.follow_up.cmc import codes_with_another_cmc
 from ilc.proficiency.models import GivenValue, ItemStudy
 from ilc.reports.changes import Reasons, changes_in_cmcs, changes_in_results, changes_in_texts
@@ -26,6 +27,7 @@ from ilc.reports.models import SECTIONS, Report, ReportTexts
 from ilc.reports.snapshot import Party, ReportSnapshot, Schedule, Texts
 from ilc.rounds.models import Round
 from ilc.submissions.models import Submission
+from metrology import __version__
 
 Status = Literal["preview", "draft", "final"]
 
@@ -112,10 +114,20 @@ def _identifier(round: Round, status: Status) -> str:
     return f"{round.identifier}-{status[0].upper()}{round.reports.filter(kind=status).count() + 1}"
 
 
+def _evaluation(round: Round) -> Snapshot:
+    """Take the job's evaluation if it has exactly these inputs, to hold the lock for less long."""
+    inputs, stored = gather_inputs(round), round.evaluations.defer("stored_figures").last()
+    if stored and (snapshot := stored.snapshot()).software == __version__:
+        # As JSON, since 0.2 and 0.20 are equal and yet print differently.
+        is_current = msgspec.json.encode(snapshot.inputs) == msgspec.json.encode(inputs)
+        return snapshot if is_current else evaluate(inputs)
+    return evaluate(inputs)
+
+
 def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSnapshot:
-    """The scores are computed afresh, so a report never rests on an evaluation that lags."""
+    """The inputs are gathered afresh, so a report never rests on an evaluation that lags."""
     now = timezone.now().astimezone(round.zone)
-    evaluation, texts = evaluate(gather_inputs(round)), _texts(round)
+    evaluation, texts = _evaluation(round), _texts(round)
     previous, changes, amendment = round.reports.last(), [], None
     if previous:
         old = previous.snapshot()

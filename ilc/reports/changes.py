@@ -127,6 +127,10 @@ def _laboratory_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Itera
     was, now = _scores(old, with_values=not by_date), _scores(new, with_values=not by_date)
     earlier = {laboratory.code: laboratory for laboratory in old.inputs.laboratories}
     names = new.inputs.plan.point_names()
+    old_verdicts, verdicts = (
+        {(s.code, p.point): s.verdict for p in each.points for s in p.scores} for each in (old, new)
+    )
+    no_score, follows = _("no score"), _("Follows from the changed reference value.")
     for laboratory in new.inputs.laboratories:
         code, previous = laboratory.code, earlier.get(laboratory.code)
         given, whose = reasons.results.get(code, ""), _("Code %(code)s") % {"code": code}
@@ -138,11 +142,18 @@ def _laboratory_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Itera
             # Its reason is left out, since it would most likely tell something of the date.
             yield change(before=_("date of calibration"), after=_("corrected"), reason="")
         for point, name in names.items():
-            before, after = (each.get((code, point), _("no score")) for each in (was, now))
+            key = code, point
+            if (before := was.get(key, no_score)) == (after := now.get(key, no_score)):
+                continue
             own = _reported(previous, point, by_date) != _reported(laboratory, point, by_date)
-            if before != after:
-                reason = given if own else _("Follows from the changed reference value.")
-                yield change(subject=f"{whose}, {name}", before=before, after=after, reason=reason)
+            yield change(
+                subject=f"{whose}, {name}",
+                before=before,
+                after=after,
+                reason=given if own else follows,
+                follows=not own,
+                is_slight=not own and old_verdicts.get(key) == verdicts.get(key),
+            )
 
 
 def changes_in_results(old: Snapshot, new: Snapshot, reasons: Reasons) -> list[Change]:

@@ -56,6 +56,13 @@ class Change(Struct, frozen=True, kw_only=True):
     after: str
     reason: str = ""
     code: str = ""  # whose result it is, if it is one
+    follows: bool = False  # a score that moves with its reference value alone
+    is_slight: bool = False  # and keeps its verdict
+
+
+def causes_first(changes: list[Change]) -> list[Change]:
+    """Order a list that is too long to show whole, so that what can best be spared comes last."""
+    return sorted(changes, key=lambda change: (change.is_slight, change.follows))
 
 
 class Amendment(Struct, frozen=True, kw_only=True):

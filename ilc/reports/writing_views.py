@@ -11,6 +11,7 @@ from documents.models import download, file_stem
 from documents.pdf import render_pdf
 from ilc.access import EVALUATE, RUN, Access
 from ilc.certificates.checklist import drafted_comments
+from ilc.evaluation.sizes import MOST_CHANGES, is_large
 from ilc.pages import page, round_view
 from ilc.reports import actions
 from ilc.reports.assemble import assemble, fingerprint
@@ -19,6 +20,7 @@ from ilc.reports.editable import editable_copy
 from ilc.reports.forms import IssueForm, TextsForm
 from ilc.reports.models import SECTIONS, ReportTexts
 from ilc.reports.readiness import cautions, obstacles
+from ilc.reports.snapshot import causes_first
 
 
 @round_view(EVALUATE)
@@ -81,6 +83,7 @@ def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:
             messages.success(request, _("%(report)s is issued.") % {"report": report})
             return redirect(report)
     snapshot = assemble(access.round, "final" if final else "draft")
+    is_cut = len(snapshot.changes) > MOST_CHANGES and is_large(snapshot.evaluation)
     return page(
         request,
         access,
@@ -89,6 +92,8 @@ def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:
         final=final,
         overtaken_by=access.round.reports.last() if form.errors and access.is_closed else None,
         snapshot=snapshot,
+        changes=causes_first(snapshot.changes)[:MOST_CHANGES] if is_cut else snapshot.changes,
+        is_cut=is_cut,
         will_be_public=access.round.reports.filter(superseded=False, is_public=True).exists(),
         previewed=fingerprint(snapshot),
         obstacles=obstacles(access.round, snapshot, final),

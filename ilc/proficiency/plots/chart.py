@@ -37,6 +37,7 @@ class Chart:
         self.is_turned = _LINE <= self.pitch < self.label_width
         ends = max(0.5, 5 / self.pitch)
         self.x_range = (1 - ends, len(codes) + ends)
+        self.ranked_among = _("Rank among the %(n)d results")
         self.marks: list[Mark] = []
         self.bars: list[tuple[Mark, float]] = []  # each from that height to its mark
         self.bar_width = 0.7  # in columns
@@ -59,7 +60,7 @@ class Chart:
         if step > 1 and self.is_ranked:
             ranks = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, len(self.codes))
             ticks = {float(x): f"{x:.0f}" for x in [1, *ranks] if 1 <= x <= len(self.codes)}
-            return ticks, _("Rank among the %(n)d results") % {"n": len(self.codes)}
+            return ticks, self.ranked_among % {"n": len(self.codes)}
         step = step if step == 1 else 2 * step
         places = list(self.place.items())[(self.place.get(self.own_code, 1) - 1) % step :: step]
         return {x: self._name(code) for code, x in places}, _("Code")

@@ -22,7 +22,7 @@ from metrology.consensus import WEIGHTED
 from metrology.scores import as_printed, verdict_of
 
 
-def _ranked(marks: list[Mark], own_code: str) -> Chart:
+def ranked(marks: list[Mark], own_code: str) -> Chart:
     marks = sorted(marks, key=lambda mark: mark.y)
     chart = Chart([mark.code for mark in marks], own_code, is_ranked=True)
     chart.marks = [mark._replace(x=x) for x, mark in enumerate(marks, 1)]
@@ -40,7 +40,7 @@ def ordered_results(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
         measured = shown.case.measured[score.code]
         U = float(measured.U or 0) * (2 / float(measured.k) if is_rescaled else 1) * axis.factor
         marks.append(Mark(score.code, 0, axis.values[score.code], *look_of(shown, score), U))
-    chart = _ranked(marks, own_code)
+    chart = ranked(marks, own_code)
     names = {"measurand": shown.name, "n": len(marks)}
     caption: list[Text] = [_("Results in rising order: %(measurand)s.") % names]
     alt = [_("Plot of the results for %(measurand)s in rising order, %(n)d in all.") % names]
@@ -73,7 +73,7 @@ def score_bars(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
     ]
     if not marks:
         return None
-    chart, limits = _ranked(marks, own_code), score_limits(shown)
+    chart, limits = ranked(marks, own_code), score_limits(shown)
     chart.bars = [(mark, 0.0) for mark in chart.marks]
     chart.set_limits(0.0, limits)
     outer, name = limits[-1].value, shown.evaluated.score
@@ -105,7 +105,7 @@ def equivalence(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
         agrees, frame = verdict_of(d / U, shown.case.strict), look_of(shown, score)[1]
         mark = Mark(score.code, 0, d * factor, "dot", frame, U * factor)
         marks.append(mark if agrees == "satisfactory" else mark._replace(shape="cross"))
-    chart = _ranked(marks, own_code)
+    chart = ranked(marks, own_code)
     chart.centre = 0.0
     names = {"measurand": shown.name, "n": len(marks)}
     alt = _("Plot of the degrees of equivalence for %(measurand)s, %(n)d in all.") % names

@@ -20,6 +20,7 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
+from ilc.evaluation.sizes import MOST_IN_OVERVIEW, MOST_TABULATED
 from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency import plots
 from ilc.proficiency.report.limits import marked_down
@@ -29,8 +30,6 @@ from ilc.proficiency.tables import absence, assigned_table, overview_table, resu
 from ilc.proficiency.wording import SYMBOLS, grade_names, method_names
 from metrology.consensus.subset import SIGNIFICANCE
 
-MOST_TABULATED = 2000  # results; with more, the tables by measurand are in the workbook alone
-MOST_IN_OVERVIEW = 25_000  # codes times measurands; with more, so is the overview
 MOST_FULLY_PLOTTED = 30  # measurands; with more, each gets one plot
 
 
@@ -90,11 +89,17 @@ def _measurand(shown: ShownMeasurand, own_code: str, tabulated: bool, fully: boo
     return Section(shown.name, blocks)
 
 
-def _verdicts_table(evaluation: Snapshot, own_code: str) -> Table:
+def verdicts_table(evaluation: Snapshot, own_code: str) -> Table:
     by_code: dict[str, Counter[str]] = defaultdict(Counter)
     for score in (score for each in evaluation.measurands for score in each.scores):
         by_code[score.code][score.verdict or ""] += 1
     names = {**grade_names(), "": _("no score")}
+    for point in evaluation.points:
+        names.pop("questionable", None)
+        for scored in point.scores:
+            by_code[scored.code][scored.verdict] += 1
+        for unscored in point.unscored:
+            by_code[unscored.code][""] += 1
     rows = []
     for laboratory in evaluation.inputs.laboratories:
         code, lit = laboratory.code, _("you") if laboratory.code == own_code else ""
@@ -116,7 +121,7 @@ def _overview(evaluation: Snapshot, measurands: Measurands, own_code: str) -> Se
         "the report’s workbook. Each code’s verdicts are counted here."
     )
     blocks: list[Block] = [Paragraph(text % {"most": MOST_IN_OVERVIEW})]
-    blocks += [replace(table, in_print=False), _verdicts_table(evaluation, own_code)]
+    blocks += [replace(table, in_print=False), verdicts_table(evaluation, own_code)]
     return Section(_("Overview"), blocks)
 
 
@@ -132,12 +137,7 @@ def _as_reported(measurands: Measurands) -> list[Block]:
     columns += [Column(_("Value %(n)d") % {"n": n + 1}, numeric=True) for n in range(most)]
     rows, blank = [], Cell()
     for shown, code, result in results:
-        cells = [
-            Cell(code),
-            Cell(shown.name),
-            Cell(shown.unit),
-            *[Cell(result.method)] * with_method,
-        ]
+        cells = [*map(Cell, (code, shown.name, shown.unit, *[result.method] * with_method))]
         cells += [result_cell(result)] if result.censored else map(number_cell, result.values)
         rows.append(Row(cells + [blank] * (len(columns) - len(cells))))
     caption = _("Values as the laboratories reported them")

@@ -1,5 +1,7 @@
 """The sections on what came out. Every count in them is taken from the evaluation."""
 
+from msgspec.structs import replace
+
 from documents.blocks import (
     Block,
     Bullets,
@@ -18,6 +20,7 @@ from documents.blocks import (
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.evaluation.plots import overview_figure, point_figure
+from ilc.evaluation.sizes import MOST_CHANGES, MOST_IN_OVERVIEW, MOST_TABULATED, is_large
 from ilc.evaluation.snapshot import Snapshot
 from ilc.evaluation.tables import (
     Counts,
@@ -28,7 +31,8 @@ from ilc.evaluation.tables import (
     reference_table,
 )
 from ilc.evaluation.wording import ShownPoint, shown_points
-from ilc.reports.snapshot import ReportSnapshot
+from ilc.proficiency.report.results import verdicts_table
+from ilc.reports.snapshot import Change, ReportSnapshot, causes_first
 from ilc.reports.wording import absences, counted
 
 
@@ -124,7 +128,7 @@ def _point(evaluation: Snapshot, point: ShownPoint, number: int, own_code: str) 
     if not evaluated.scores and not evaluated.unscored:
         lead.append(_("No laboratory has a result at this point."))
         return Section(title, [Paragraph(joined(lead))])
-    table = point_table(evaluation, evaluated, own_code)
+    table = replace(point_table(evaluation, evaluated, own_code), in_print=not is_large(evaluation))
     if not evaluated.scores:
         return Section(title, [Paragraph(joined(lead)), table] if lead else [table])
     passed = sum(score.verdict == "satisfactory" for score in evaluated.scores)
@@ -135,11 +139,32 @@ def _point(evaluation: Snapshot, point: ShownPoint, number: int, own_code: str) 
     return Section(title, [Paragraph(joined(lead)), pair])
 
 
+def _large_overview(evaluation: Snapshot, own_code: str) -> list[Block]:
+    text = _(
+        "This round has more than %(most)s results, so the table of each point’s results and "
+        "scores is in the report’s workbook, which is part of the report."
+    )
+    table = overview_table(evaluation, own_code)
+    blocks: list[Block] = [overview_figure(evaluation, own_code)] if evaluation.scores else []
+    if len(table.rows) * len(evaluation.points) <= MOST_IN_OVERVIEW:
+        blocks.append(replace(table, dense=True))
+    else:
+        counted_here = _(
+            "A table of scores by code and point would have more than %(most)s cells, so it is in "
+            "the report’s workbook. Each code’s verdicts are counted here."
+        )
+        blocks.append(Paragraph(counted_here % {"most": MOST_IN_OVERVIEW}))
+        blocks += [replace(table, in_print=False), verdicts_table(evaluation, own_code)]
+    return [Paragraph(text % {"most": MOST_TABULATED}), Section(_("Overview"), blocks)]
+
+
 def results(evaluation: Snapshot, own_code: str) -> Section:
     if not evaluation.inputs.laboratories or not evaluation.points:
         return Section(_("Results"), [Paragraph(_("There are no results."))])
     shown = enumerate(shown_points(evaluation).values(), start=1)
     points = [_point(evaluation, point, number, own_code) for number, point in shown]
+    if is_large(evaluation):
+        return Section(_("Results"), [*_large_overview(evaluation, own_code), *points])
     if len(points) == 1 and evaluation.scores:  # an overview would only repeat it
         return Section(_("Results"), [*points])
     table = overview_table(evaluation, own_code)
@@ -165,7 +190,9 @@ def weak_results(evaluation: Snapshot) -> Section:
         "uncertainty that the laboratory claims. That takes a comparison with a smaller $U_ref$."
     )
     blocks: list[Block] = [Paragraph(joined([how_many, rich(meaning)]))]
-    if not evaluation.date_dependent:
+    if not evaluation.date_dependent and is_large(evaluation):
+        blocks.append(Paragraph(_("The workbook’s table of each point gives each result’s power.")))
+    elif not evaluation.date_dependent:
         lines: list[Text] = []
         for point in shown_points(evaluation).values():
             if codes := [score.code for score in point.evaluated.scores if score.power == "weak"]:
@@ -184,18 +211,45 @@ def certificates(snapshot: ReportSnapshot) -> Section:
     return Section(_("Comments on the certificates"), [*paragraphs(text)])
 
 
+def _changes_table(changes: list[Change], caption: str) -> Table:
+    reasons = any(change.reason for change in changes)
+    headings = [_("Subject"), _("Before"), _("After"), _("Reason")][: 4 if reasons else 3]
+    rows = [
+        Row([Cell(text) for text in (c.subject, c.before, c.after, c.reason)][: len(headings)])
+        for c in changes
+    ]
+    return Table(caption, [Column(each) for each in headings], rows, sheet=_("Changes"))
+
+
+def _abridged_changes(changes: list[Change], caption: str) -> list[Block]:
+    """One corrected calibration moves every score of a large round."""
+    kept = [change for change in causes_first(changes) if not change.is_slight]
+    texts = [_("The full table of %(n)d changes is in the workbook.") % {"n": len(changes)}]
+    if slight := len(changes) - len(kept):
+        text = ngettext(
+            "%(n)d score moves with its reference value and keeps its verdict, and is not printed.",
+            "%(n)d scores move with their reference values and keep their verdicts, and are not "
+            "printed.",
+            slight,
+        )
+        texts.append(text % {"n": slight})
+    if len(kept) > MOST_CHANGES:
+        text = _("Of %(n)d further changes the first %(most)d are printed, causes before effects.")
+        text = text if slight else _("The first %(most)d are printed, causes before effects.")
+        texts.append(text % {"most": MOST_CHANGES, "n": len(kept)})
+    printed = [replace(_changes_table(kept[:MOST_CHANGES], caption), sheet="")] if kept else []
+    whole = replace(_changes_table(changes, caption), in_print=False)
+    return [Paragraph(" ".join(texts)), *printed, whole]
+
+
 def changes(snapshot: ReportSnapshot) -> Section:
     previous = {"report": snapshot.previous}
+    caption = _("Changes since %(report)s") % previous if snapshot.previous else _("Changes")
     blocks: list[Block] = []
-    if snapshot.changes:
-        reasons = any(change.reason for change in snapshot.changes)
-        headings = [_("Subject"), _("Before"), _("After"), _("Reason")][: 4 if reasons else 3]
-        rows = [
-            Row([Cell(text) for text in (c.subject, c.before, c.after, c.reason)][: len(headings)])
-            for c in snapshot.changes
-        ]
-        caption = _("Changes since %(report)s") % previous if snapshot.previous else _("Changes")
-        blocks.append(Table(caption, [Column(each) for each in headings], rows, sheet=_("Changes")))
+    if len(snapshot.changes) > MOST_CHANGES and is_large(snapshot.evaluation):
+        blocks += _abridged_changes(snapshot.changes, caption)
+    elif snapshot.changes:
+        blocks.append(_changes_table(snapshot.changes, caption))
     elif snapshot.previous:
         blocks.append(Paragraph(_("No result has changed since %(report)s.") % previous))
     return Section(_("Changes"), [*blocks, *paragraphs(snapshot.texts.changes)])

@@ -13,6 +13,7 @@ from documents.blocks import (
     paragraphs,
 )
 from documents.i18n import gettext as _
+from ilc.evaluation.sizes import is_large
 from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.wording import absence
 from ilc.proficiency import tables
@@ -111,7 +112,8 @@ def _amendment(snapshot: ReportSnapshot) -> list[Block]:
 
     scores = amendment.scores_changed
     # One correction moves a consensus value, and with it nearly every score.
-    is_long = snapshot.evaluation.inputs.scheme and len(scores) > MOST_CODES_LISTED
+    may_be_many = snapshot.evaluation.inputs.scheme or is_large(snapshot.evaluation)
+    is_long = may_be_many and len(scores) > MOST_CODES_LISTED
     many = _("Those of %(n)s codes") % {"n": len(scores)}
     facts = [
         Fact(_("Reason"), amendment.reason),
