@@ -22,6 +22,7 @@ lint: .venv/.tests
 benchmark: .venv/.tests .venv/rivals/.ready
 	$(BIN)/python -m benchmarks.round_to_pdf
 	$(BIN)/python -m benchmarks.refusals
+	$(BIN)/python -m benchmarks.large_round
 	.venv/rivals/bin/python -m benchmarks.monte_carlo
 	.venv/rivals/bin/python -m benchmarks.curves
 	.venv/rivals/bin/python -m benchmarks.consensus
