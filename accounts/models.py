@@ -87,7 +87,7 @@ class Organisation(models.Model):
     def __str__(self) -> str:
         return self.name
 
-    def get_country_display(self) -> str:
+    def get_country_display(self) -> str:  # type: ignore[no-redef]
         """Django's own would sort all countries anew for each organisation."""
         return _country_names().get(self.country, self.country)
 

@@ -35,7 +35,7 @@ def measured_by_submission(
     stored = rows.values_list(
         "submission", "measurand", "replicates", "censored", "U", "k", "method"
     )
-    results = [(submission, measured_from(*fields)) for submission, *fields in stored]
+    results = [(row[0], measured_from(*row[1:])) for row in stored]
     spellings = Counter(measured.method for _id, measured in results)
     keys = {name: folded(name) for name in spellings}
     # The organiser's spelling wins, and after it the commonest.
