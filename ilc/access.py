@@ -6,6 +6,7 @@ An outsider gets 404; someone on the round who lacks the right gets 403.
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from uuid import UUID
 
 from django.contrib.auth.models import AnonymousUser
@@ -21,7 +22,7 @@ from accounts.organisations import managers_of
 from accounts.second_factor import SecondFactorNeeded, is_shut_out, shutting_out
 from ilc.calibrations.models import ReferenceCalibration
 from ilc.certificates.models import CertificateEvent
-from ilc.enrolment.models import Appointment, Participation, Role
+from ilc.enrolment.models import Participation, Role
 from ilc.reports.models import Comment, Report
 from ilc.rounds.models import BEFORE_FINAL, Kind, Round, Stage
 from ilc.submissions.models import PendingSubmission, Submission
@@ -170,20 +171,39 @@ def rounds_of(user: User) -> QuerySet[Round]:
     ).select_related("provider")
 
 
-def access_in(round: Round, user: User) -> Access:
+def accesses_in(rounds: Collection[Round], user: User) -> list[Access]:
+    """The user's standing in each round, by the same few queries however many there are."""
     memberships = dict(user.memberships.values_list("organisation", "is_manager"))
-    own = enrolled().filter(round=round, laboratory__in=memberships).select_related("laboratory")
-    roles = {Role(each.role) for each in Appointment.objects.filter(round=round, user=user)}
-    if memberships.get(round.provider_id):
-        roles.add(Role.ORGANISER)
-    if roles & EVALUATE and is_shut_out(user, round.provider):
-        return Access(user, round, lacks_second_factor=True)
-    if round.reference_laboratory_id in memberships:
-        roles.add(Role.REFERENCE)
-    # Enrolment refuses these pairs, but someone can join a second organisation afterwards.
-    if own and not roles & EVALUATE:
-        roles = (roles - {Role.REFERENCE}) | {Role.PARTICIPANT}
-    return Access(user, round, frozenset(roles), tuple(own) if Role.PARTICIPANT in roles else ())
+    ids = [round.id for round in rounds]
+    owned: dict[UUID, list[Participation]] = {id: [] for id in ids}
+    theirs = enrolled().filter(round__in=ids, laboratory__in=memberships)
+    for participation in theirs.select_related("laboratory"):
+        owned[participation.round_id].append(participation)
+    appointed: dict[UUID, set[Role]] = {id: set() for id in ids}
+    for id, role in user.appointments.filter(round__in=ids).order_by().values_list("round", "role"):
+        appointed[id].add(Role(role))
+    shuts_out = cache(lambda provider: is_shut_out(user, provider))
+
+    def standing(round: Round) -> Access:
+        roles, own = appointed[round.id], owned[round.id]
+        if memberships.get(round.provider_id):
+            roles.add(Role.ORGANISER)
+        if roles & EVALUATE and shuts_out(round.provider):
+            return Access(user, round, lacks_second_factor=True)
+        if round.reference_laboratory_id in memberships:
+            roles.add(Role.REFERENCE)
+        # Enrolment refuses these pairs, but someone can join a second organisation afterwards.
+        if own and not roles & EVALUATE:
+            roles = (roles - {Role.REFERENCE}) | {Role.PARTICIPANT}
+        return Access(
+            user, round, frozenset(roles), tuple(own) if Role.PARTICIPANT in roles else ()
+        )
+
+    return [standing(round) for round in rounds]
+
+
+def access_in(round: Round, user: User) -> Access:
+    return accesses_in([round], user)[0]
 
 
 def access_to(user: User, round_id: UUID | str, kinds: Collection[str] = Kind.values) -> Access:

@@ -103,8 +103,9 @@ def draft_due(round: Round) -> date | None:
 
 
 def comments_due(round: Round) -> date | None:
-    draft = round.reports.filter(kind=Report.Kind.DRAFT).defer("stored_snapshot").last()
-    return _day(round, draft.issued_at) + timedelta(days=round.comment_days) if draft else None
+    drafts = round.reports.filter(kind=Report.Kind.DRAFT)
+    issued = drafts.values_list("issued_at", flat=True).last()
+    return _day(round, issued) + timedelta(days=round.comment_days) if issued else None
 
 
 def final_due(round: Round) -> date | None:

@@ -1,6 +1,8 @@
 """What each person has to do next in a round, and by when."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache
+from uuid import UUID
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -12,13 +14,16 @@ from ilc.certificates.status import CertificateStatus, status_of, statuses_in
 from ilc.circulation.recalls import is_recalled
 from ilc.circulation.route import announced_route
 from ilc.circulation.steps import circulation_steps
-from ilc.drift.watch import recall_warnings
 from ilc.enrolment.models import Participation, Role
+from ilc.evaluation.page import ShownEvaluation
+from ilc.follow_up.models import NoteVersion
 from ilc.follow_up.steps import steps as follow_up_steps
 from ilc.next_step import Step
 from ilc.proficiency.planning.rules import needs_reference_laboratory
 from ilc.proficiency.planning.steps import closing_step, given_steps, planning_step
+from ilc.reports.models import Comment
 from ilc.rounds.models import Round, Stage
+from ilc.submissions.models import Submission
 
 
 def _unreported(round: Round) -> int:
@@ -114,8 +119,8 @@ def _staff(round: Round) -> Iterator[Step]:
         yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
     if round.stage != Stage.IN_CIRCULATION:
         return
-    newest = round.evaluations.defer("stored_figures").last()
-    if newest and recall_warnings(newest.snapshot()) and not is_recalled(round):
+    newest = ShownEvaluation.newest(round)
+    if newest and newest.calls_for_recall() and not is_recalled(round):
         text = _("The artefact may have drifted: a recall looks due.")
         yield Step(round, text, _("See the drift"), "stability")
     if is_calibrated := not artefacts_lacking(round, Kind.CLOSING):
@@ -140,27 +145,30 @@ def _answers(access: Access) -> Iterator[Step]:
 
 def _reference(round: Round) -> Iterator[Step]:
     unopened = artefacts_lacking(round, Kind.OPENING)
+    due_by = cache(lambda deadline: deadline(round))  # the same for every artefact
     for artefact in artefacts_lacking(round, Kind.CLOSING):
         if artefact in unopened:
             text = _("Enter the opening calibration of %(artefact)s.")
-            kind, due = Kind.OPENING, deadlines.opening_due(round)
+            kind, due = Kind.OPENING, due_by(deadlines.opening_due)
         else:
             text = _("Enter the closing calibration of %(artefact)s when it is back with you.")
-            kind, due = Kind.CLOSING, deadlines.closing_due(round)
+            kind, due = Kind.CLOSING, due_by(deadlines.closing_due)
         text %= {"artefact": artefact}
         yield Step(round, text, _("Enter calibration"), "calibrate", (artefact.id, kind), due)
 
 
-def _participant(access: Access, participation: Participation) -> Iterator[Step]:
-    round, last = access.round, participation.submissions.last()
+def _participant(
+    access: Access, participation: Participation, last: Submission | None
+) -> Iterator[Step]:
+    round = access.round
     if not (round.is_under_way and participation.is_active):
         return
-    stop = deadlines.measuring_stop(participation)
+    stop = None if round.is_simultaneous else deadlines.measuring_stop(participation)
     due = deadlines.results_due(round, stop)
     if pending := participation.unconfirmed_by(access.user):
         text = _("The results that you entered are not submitted until you confirm them.")
         yield Step(round, text, _("Check and confirm"), "pending", (pending.id,), due)
-    elif last and deadlines.reported_at(participation, stop):
+    elif last and (not stop or deadlines.reported_at(participation, stop)):
         text = _("Your results are in. You will get an e-mail when the draft is issued.")
         yield Step(round, text, _("See your receipt"), "submission", (last.id,), waiting=True)
     elif round.is_simultaneous and round.stage == Stage.PUBLISHED:
@@ -173,14 +181,12 @@ def _participant(access: Access, participation: Participation) -> Iterator[Step]
         yield Step(round, text, _("Report results"), "laboratory", (participation.id,), due)
 
 
-def _certificate(round: Round, participation: Participation) -> Iterator[Step]:
-    last, status, args = (
-        participation.submissions.last(),
-        status_of(participation),
-        (participation.id,),
-    )
+def _certificate(
+    round: Round, participation: Participation, last: Submission | None
+) -> Iterator[Step]:
     if not (last and participation.is_active):
         return
+    status, args = status_of(participation), (participation.id,)
     if status == CertificateStatus.MISSING:
         text, due = (
             _("Upload your calibration certificate."),
@@ -224,7 +230,7 @@ def _amendment(access: Access) -> Iterator[Step]:
 
 def _reader(access: Access) -> Iterator[Step]:
     round = access.round
-    report = round.reports.defer("stored_snapshot").last()
+    report = None if round.is_before_draft else round.reports.defer("stored_snapshot").last()
     if not report:
         if access.roles == {Role.ADVISER}:
             yield Step(round, _("Read the plan of the round."), _("Read the plan"), "plan")
@@ -253,7 +259,7 @@ def next_steps(access: Access) -> list[Step]:
         return [*_amendment(access), *follow_up_steps(access)]
     steps += circulation_steps(access)
     steps += follow_up_steps(access)
-    if access.is_staff:
+    if access.is_staff and not round.is_before_draft:
         steps += _answers(access)
     if access.runs and not round.is_closed:
         steps += _organiser(round)
@@ -263,9 +269,31 @@ def next_steps(access: Access) -> list[Step]:
         steps += _reference(round)
     if access.is_staff:
         steps += _staff(round)
-    for participation in access.own:
-        steps += _participant(access, participation)
+    latest = [] if round.is_closed else [(own, own.submissions.last()) for own in access.own]
+    for own, last in latest:
+        steps += _participant(access, own, last)
     if not (round.is_closed or round.has_measurands):
         steps += _certificates_to_check(round) if access.is_staff else []
-        steps += [step for own in access.own for step in _certificate(round, own)]
+        steps += [step for own, last in latest for step in _certificate(round, own, last)]
     return sorted([*steps, *_reader(access)], key=lambda step: step.waiting)
+
+
+def things_to_do(accesses: Sequence[Access]) -> list[Step]:
+    """The steps that ask something of a user, over all their rounds.
+
+    A final round can ask two things only, and those that ask neither cost no query of their own.
+    """
+    final = [access for access in accesses if access.round.stage == Stage.FINAL]
+    asking = _still_asking(final) if final else set()
+    live = [a for a in accesses if a.round.stage != Stage.FINAL or a.round.id in asking]
+    return [step for access in live for step in next_steps(access) if not step.waiting]
+
+
+def _still_asking(final: Sequence[Access]) -> set[UUID]:
+    """The rounds with a comment for this user to answer, or a corrective action to close."""
+    kept = [access.round.id for access in final if access.is_staff]
+    unanswered = Comment.objects.filter(report__round__in=kept, answered_at=None)
+    notes = NoteVersion.objects.filter(participation__in=[p for a in final for p in a.own])
+    is_closed = dict(notes.values_list("participation", "is_closed"))  # by the latest version
+    noted = {a.round.id for a in final for own in a.own if not is_closed.get(own.id, True)}
+    return noted | set(unanswered.values_list("report__round", flat=True))

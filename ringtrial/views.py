@@ -1,4 +1,6 @@
+from collections.abc import Collection
 from datetime import date
+from uuid import UUID
 
 from django.conf import settings
 from django.db import DatabaseError, connection
@@ -8,10 +10,11 @@ from django.shortcuts import render
 from accounts.first_account import is_set_up
 from accounts.models import User
 from accounts.organisations import managed_by
-from ilc.access import access_in, awaiting_second_factor, catalogue, enrolled, rounds_of
+from ilc.access import accesses_in, awaiting_second_factor, catalogue, enrolled, rounds_of
+from ilc.enrolment.catalogue_views import as_cards
 from ilc.enrolment.models import Participation, RoundInvitation
-from ilc.rounds.models import UNDER_WAY
-from ilc.steps import next_steps
+from ilc.rounds.models import UNDER_WAY, Round
+from ilc.steps import things_to_do
 from metrology import __version__
 from ringtrial.demo.sign_in import demo_roles
 
@@ -24,16 +27,19 @@ def site_context(request: HttpRequest) -> dict[str, object]:
     }
 
 
+def _open(known: Collection[UUID] = ()) -> list[Round]:
+    announced = catalogue().filter(stage__in=UNDER_WAY).exclude(id__in=known)
+    return as_cards([round for round in announced if round.takes_applications])
+
+
 def home(request: HttpRequest) -> HttpResponse:
-    announced = catalogue().filter(stage__in=UNDER_WAY).select_related("scoring")
-    announced = announced.prefetch_related("artefacts__measurands")
-    open_rounds = [round for round in announced if round.takes_applications]
     if not isinstance(user := request.user, User):
-        return render(request, "welcome.html", {"rounds": open_rounds, "is_set_up": is_set_up()})
-    accesses = [access_in(round, user) for round in rounds_of(user)]
-    steps = [step for access in accesses for step in next_steps(access) if not step.waiting]
-    applications = Participation.objects.filter(laboratory__members=user, code="")
-    known = {access.round for access in accesses} | {each.round for each in applications}
+        return render(request, "welcome.html", {"rounds": _open(), "is_set_up": is_set_up()})
+    accesses = accesses_in(list(rounds_of(user)), user)
+    steps = things_to_do(accesses)
+    applied = Participation.objects.filter(laboratory__members=user, code="")
+    applications = applied.select_related("round__provider")
+    known = [access.round.id for access in accesses] + [each.round_id for each in applications]
     # Without a mail server nobody has proved that an address is theirs: the link is the proof.
     invited = RoundInvitation.objects.filter(email=user.email) if settings.HAS_MAIL_SERVER else []
     context = {
@@ -44,7 +50,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "awaiting_second_factor": awaiting_second_factor(user),
         "invitations": [each for each in invited if each.is_open],
         "organises": managed_by(user).filter(is_provider=True).exists(),
-        "rounds": [round for round in open_rounds if round not in known],
+        "rounds": _open(known),
     }
     return render(request, "home.html", context)
 

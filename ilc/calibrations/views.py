@@ -28,7 +28,7 @@ def calibrations(request: HttpRequest, access: Access) -> HttpResponse:
     entered = access.calibrations().select_related("artefact", "entered_by")
     entered = entered.prefetch_related("results__point")
     specimens = []
-    for artefact in access.round.artefacts.all():
+    for artefact in access.round.artefacts.prefetch_related("replacements"):
         replacements = list(artefact.replacements.all())
         for number, replacement in enumerate([None, *replacements]):
             own = [each for each in entered if (each.artefact, each.specimen) == (artefact, number)]
@@ -133,6 +133,7 @@ def correct(request: HttpRequest, access: Access, calibration_id: UUID) -> HttpR
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     texts = [_("Artefact"), _("Calibration"), _("Date"), _("Certificate"), _("Point"), _("Unit")]
     numbers = [_("Error"), "U", "k", _("CMC")]
+    current = access.calibrations().filter(superseded=False).select_related("artefact")
     rows = [
         Row(
             [
@@ -149,7 +150,7 @@ def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
                 *map(number_cell, [result.value, result.U, result.k, result.cmc]),
             ]
         )
-        for c in access.calibrations().filter(superseded=False).prefetch_related("results__point")
+        for c in current.prefetch_related("results__point")
         for result in c.results.all()
     ]
     columns = [*map(Column, texts), *(Column(heading, numeric=True) for heading in numbers)]

@@ -69,9 +69,10 @@ class Route:
     @property
     def to_come(self) -> list[Stop]:
         """The stops on the way that have yet to get the parcel. Results show that one has."""
-        return [
-            stop for stop in self.stops[1:-1] if not stop.received_on and not _has_measured(stop)
-        ]
+        reported = self.schedule.round.participations.exclude(submissions=None)
+        measured = {(Stop.Kind.MEASUREMENT, id) for id in reported.values_list("id", flat=True)}
+        waiting = (stop for stop in self.stops[1:-1] if not stop.received_on)
+        return [stop for stop in waiting if (stop.kind, stop.participation_id) not in measured]
 
     def is_awaiting(self, stop: Stop) -> bool:
         """Whether the parcel can have come, though its sender may have forgotten to say so."""
@@ -79,11 +80,6 @@ class Route:
             return not stop.received_on
         is_next = bool(self.current.received_on) and self.before(stop) == self.current
         return is_next and stop.start <= self.schedule.round.today
-
-
-def _has_measured(stop: Stop) -> bool:
-    laboratory = stop.participation if stop.kind == Stop.Kind.MEASUREMENT else None
-    return bool(laboratory and laboratory.submissions.exists())
 
 
 def route_of(round: Round) -> Route | None:

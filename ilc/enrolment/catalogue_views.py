@@ -4,7 +4,9 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
 from django.db import transaction
+from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -19,17 +21,29 @@ from ilc.enrolment.actions import apply_to_round
 from ilc.enrolment.forms import ApplicationForm
 from ilc.enrolment.invitations import accept_invitation
 from ilc.enrolment.models import LABORATORY_ROLES, RoundInvitation
+from ilc.rounds.models import Round
+
+ROUNDS_ON_A_PAGE = 20
+
+
+def as_cards(rounds: list[Round]) -> list[Round]:
+    """Fetch what their cards show, for all of them at once."""
+    measured = [round for round in rounds if round.has_measurands]
+    prefetch_related_objects(measured, "scoring", "artefacts__measurands")
+    return rounds
 
 
 def list_rounds(request: HttpRequest) -> HttpResponse:
-    published = catalogue().select_related("scoring").prefetch_related("artefacts__measurands")
-    rounds = sorted(published, key=lambda round: (not round.takes_applications, round.is_closed))
-    return render(request, "ilc/catalogue/list.html", {"rounds": rounds})
+    rounds = sorted(catalogue(), key=lambda round: (not round.takes_applications, round.is_closed))
+    listed = Paginator(rounds, ROUNDS_ON_A_PAGE).get_page(request.GET.get("page"))
+    context = {"listed": listed, "rounds": as_cards(list(listed))}
+    return render(request, "ilc/catalogue/list.html", context)
 
 
 def announcement(request: HttpRequest, round_id: UUID) -> HttpResponse:
     round = get_object_or_404(catalogue(), id=round_id)
-    context: dict[str, object] = {"round": round, "reports": round.reports.filter(is_public=True)}
+    public = round.reports.filter(is_public=True).defer("stored_snapshot")
+    context: dict[str, object] = {"round": round, "reports": public}
     if isinstance(request.user, User):
         context["is_on_round"] = rounds_of(request.user).filter(id=round.id).exists()
         context["applications"] = round.participations.filter(

@@ -60,8 +60,9 @@ class Participation(models.Model):
 
     def unconfirmed_by(self, user: User) -> "PendingSubmission | None":
         """What the user entered after the latest submission and has not confirmed."""
-        waiting, last = self.pending.filter(user=user, submission=None), self.submissions.last()
-        return (waiting.filter(created_at__gt=last.received_at) if last else waiting).last()
+        waiting = self.pending.filter(user=user, submission=None).last()
+        is_stale = waiting and self.submissions.filter(received_at__gte=waiting.created_at).exists()
+        return None if is_stale else waiting
 
 
 class Appointment(models.Model):

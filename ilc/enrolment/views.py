@@ -19,8 +19,8 @@ from ilc.access import EVALUATE, RUN, Access
 from ilc.circulation.route import announced_route
 from ilc.enrolment import actions, invitations
 from ilc.enrolment.forms import InviteLaboratoriesForm, InviteToTeamForm
+from ilc.enrolment.listing import listing
 from ilc.enrolment.models import Participation, Role, RoundInvitation
-from ilc.evaluation.inputs import latest_submissions
 from ilc.pages import ReasonForm, ask_first, page, round_view
 from ilc.proficiency.planning.rules import needs_reference_laboratory
 
@@ -48,16 +48,15 @@ def laboratories(request: HttpRequest, access: Access) -> HttpResponse:
             )
             messages.success(request, done % {"count": len(emails)})
             return redirect(request.path)
-    latest = {each.participation_id: each for each in latest_submissions(access.round)}
-    participations = sorted(access.participations(), key=lambda each: folded(str(each)))
+    applicants = access.participations().filter(code="").prefetch_related("laboratory__members")
     return page(
         request,
         access,
         "enrolment/laboratories",
         form=form,
-        applicants=[each for each in participations if not each.code],
-        rows=[(each, latest.get(each.id)) for each in participations if each.code],
+        applicants=sorted(applicants, key=lambda each: folded(str(each))),
         invitations=_open_invitations(access, participants=True),
+        **listing(access, request.GET),
     )
 
 

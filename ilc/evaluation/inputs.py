@@ -22,8 +22,7 @@ from ilc.evaluation.snapshot import (
     Standing,
     code_order,
 )
-from ilc.proficiency.inputs import gather_scheme, measured_by_submission
-from ilc.proficiency.models import Measurand
+from ilc.proficiency.inputs import Only, gather_scheme, measured_by_submission
 from ilc.rounds.models import Round
 from ilc.submissions.models import Result, Submission
 
@@ -72,9 +71,7 @@ def _coded(
     )
 
 
-def _with_measurands(
-    round: Round, participations: list[Participation], only: Measurand | None
-) -> Inputs:
+def _with_measurands(round: Round, participations: list[Participation], only: Only) -> Inputs:
     counting = latest_submissions(round).filter(participation__status=Participation.Status.ACCEPTED)
     submissions = {each.participation_id: each for each in counting}
     results = measured_by_submission(round, [each.id for each in submissions.values()], only)
@@ -85,11 +82,12 @@ def _with_measurands(
         for each in participations
     ]
     scheme = gather_scheme(round, {each.code: each.measured for each in laboratories}, only)
-    plan = replace(round.plan(), measurands=[only.planned()]) if only else round.plan()
+    plan, gathered = round.plan(), {each.measurand for each in scheme.measurands}
+    plan = replace(plan, measurands=[each for each in plan.measurands if each.id in gathered])
     return Inputs(plan=plan, strict=round.strict, laboratories=laboratories, scheme=scheme)
 
 
-def gather_inputs(round: Round, only: Measurand | None = None) -> Inputs:
+def gather_inputs(round: Round, only: Only = None) -> Inputs:
     participations = sorted(enrolled().filter(round=round), key=lambda p: code_order(p.code))
     if round.has_measurands:
         return _with_measurands(round, participations, only)

@@ -2,6 +2,7 @@
 
 import msgspec
 from django.db import transaction
+from django.utils import timezone
 
 from ilc.access import lock
 from ilc.evaluation.compute import evaluate
@@ -11,14 +12,29 @@ from ilc.evaluation.plots import point_figure
 from ilc.proficiency.deciding.overview import figures_of
 from ilc.rounds.models import Round, Stage
 from jobs.models import Job
+from jobs.moment import one_moment
 from jobs.queue import job_kind, report_progress
+
+# A page may still be drawing the one before the newest.
+KEPT_OF_A_DAY = 2
+
+
+def _thin_out(round: Round) -> None:
+    """A busy day leaves its last evaluations only. Reports have snapshots of their own."""
+    revisions = round.evaluations.reverse().values_list("revision", flat=True)
+    older = round.evaluations.filter(revision__lt=min(revisions[:KEPT_OF_A_DAY]))
+    older.filter(created_at__date=timezone.localdate()).delete()
+    older.exclude(stored_figures="").update(stored_figures="")
 
 
 @job_kind("ilc.evaluate_round", side_by_side=True)
 def evaluate_round(job: Job) -> None:
     round = Round.objects.get(id=job.subject)
     with transaction.atomic():
-        lock(round)  # so that the inputs are exactly those of this revision
+        # A change that found this job waiting queued no other. It holds the lock until it commits.
+        lock(round)
+    with one_moment():  # so that the inputs are exactly those of this revision
+        round.refresh_from_db()
         if round.evaluations.filter(revision=round.revision).exists():
             return
         inputs = gather_inputs(round)
@@ -37,8 +53,7 @@ def evaluate_round(job: Job) -> None:
                 "stored_figures": msgspec.json.encode(figures).decode(),
             },
         )
-        older = round.evaluations.filter(revision__lt=round.revision)
-        older.exclude(stored_figures="").update(stored_figures="")
+        _thin_out(round)
 
 
 def queue_evaluation(round: Round) -> None:

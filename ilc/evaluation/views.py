@@ -3,53 +3,54 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from documents.blocks import Pair
 from ilc.access import EVALUATE, Access
+from ilc.drawn import filled
 from ilc.evaluation import tables
-from ilc.evaluation.hints import hints
 from ilc.evaluation.jobs import evaluate_round
-from ilc.evaluation.models import Evaluation
-from ilc.evaluation.warnings import staff_warnings
+from ilc.evaluation.page import ShownEvaluation
 from ilc.exports import workbook_of
 from ilc.pages import page, round_view
 from ilc.proficiency.deciding import overview
+from ilc.proficiency.deciding.notices import changed_since_left_out
 from jobs.queue import retry
 
+MOST_HINTS = 30
 
-def _shown(access: Access, evaluation: Evaluation) -> dict[str, object]:
-    if access.round.has_measurands:
-        return overview.page_of(access, evaluation)
-    snapshot, figures = evaluation.snapshot(), evaluation.figures()
-    names = snapshot.inputs.plan.point_names()
-    by_code = {participation.code: participation for participation in access.participations()}
+
+def _notices(access: Access, shown: ShownEvaluation, all_hints: bool) -> dict[str, object]:
+    """Laboratories' names and later corrections are no part of the snapshot."""
+    round, notices = access.round, shown.notices()
+    hints = notices.hints if all_hints else notices.hints[:MOST_HINTS]
+    named = access.participations().filter(code__in={c for hint in hints for c in hint.codes})
+    by_code = {participation.code: participation for participation in named}
+    changed = changed_since_left_out(round) if round.has_measurands else []
     return {
-        "snapshot": snapshot,
-        "hints": [(hint, [by_code[code] for code in hint.codes]) for hint in hints(snapshot)],
-        "counts": tables.counts(snapshot),
-        "warnings": staff_warnings(snapshot),
-        "reference": tables.reference_table(snapshot),
-        "overview": tables.overview_table(snapshot),
-        "points": [
-            (names[point], Pair(tables.point_table(snapshot, point, staff=True), figure))
-            for point, figure in figures.items()
-        ],
+        "warnings": notices.warnings + changed,
+        "hints": [(hint, [by_code[code] for code in hint.codes]) for hint in hints],
+        "more_hints": len(notices.hints) - len(hints),
     }
 
 
 @round_view(EVALUATE)
 def evaluation(request: HttpRequest, access: Access) -> HttpResponse:
     """The page asks again with `seen`, and gets only what has changed."""
-    round = access.round
+    round, all_hints = access.round, request.GET.get("hints") == "all"
     # The job is read first: if it finishes in between, the page merely asks once more.
-    job = evaluate_round.latest(round.id)
-    revision = round.evaluations.values_list("revision", flat=True).last()
-    status = {"job": job, "revision": revision, "is_current": revision == round.revision}
+    job, shown = evaluate_round.latest(round.id), ShownEvaluation.newest(round)
+    revision = shown.evaluation.revision if shown else None
+    context: dict[str, object] = {
+        "job": job,
+        "revision": revision,
+        "is_current": revision == round.revision,
+        "all_hints": all_hints,
+    }
     if request.GET.get("seen") == str(revision):
-        return page(request, access, "evaluation/status", **status)
-    shown = _shown(access, round.evaluations.get(revision=revision)) if revision is not None else {}
+        return page(request, access, "evaluation/status", **context)
+    scores = shown.scores() if shown else b""
+    context |= _notices(access, shown, all_hints) if shown else {}
     if "seen" not in request.GET:
-        return page(request, access, "evaluation/page", **status, **shown)
-    response = page(request, access, "evaluation/body", **status, **shown)
+        return filled(page(request, access, "evaluation/page", **context), scores)
+    response = filled(page(request, access, "evaluation/body", **context), scores)
     response["HX-Retarget"] = "#evaluation"
     return response
 

@@ -20,8 +20,10 @@ def _on_verdicts(individual: IndividualReport) -> str:
 
 
 def _steps(access: Access, own: Participation) -> Iterator[Step]:
-    round, note = access.round, own.note_versions.last()
-    individual = individual_reports(access).filter(participation=own).last()
+    round, note, individual = access.round, None, None
+    if not round.is_before_draft:
+        note = own.note_versions.last()
+        individual = individual_reports(access).filter(participation=own).last()
     if note and not note.is_closed:
         text = _("Your corrective action is open. Record the cause, the action and its effect.")
         yield Step(round, text, _("Open the note"), "corrective-action", (own.id,))

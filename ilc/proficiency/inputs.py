@@ -24,14 +24,21 @@ from metrology.proficiency import CensoredPolicy, MedianScale, ScoreName
 # A method that only one or two laboratories use would tell their codes.
 SMALLEST_GROUP = 3
 
+# One measurand or a few, where the others are not wanted.
+Only = Measurand | list[Measurand] | None
+
+
+def _ids(only: Measurand | list[Measurand]) -> list[UUID]:
+    return [each.id for each in only] if isinstance(only, list) else [only.id]
+
 
 def measured_by_submission(
-    round: Round, submissions: Iterable[UUID], only: Measurand | None = None
+    round: Round, submissions: Iterable[UUID], only: Only = None
 ) -> dict[UUID, list[Measured]]:
     """Give the results of these submissions, keeping only the names of common methods."""
     rows = MeasuredResult.objects.filter(submission__in=list(submissions))
-    rows = rows.filter(measurand=only) if only else rows
-    # Not as models, which takes twice as long, and the round is locked meanwhile.
+    rows = rows.filter(measurand__in=_ids(only)) if only else rows
+    # Not as models, which takes twice as long.
     stored = rows.values_list(
         "submission", "measurand", "replicates", "censored", "U", "k", "method"
     )
@@ -50,12 +57,10 @@ def measured_by_submission(
     return gathered
 
 
-def gather_scheme(
-    round: Round, measured: dict[str, list[Measured]], only: Measurand | None = None
-) -> Scheme:
+def gather_scheme(round: Round, measured: dict[str, list[Measured]], only: Only = None) -> Scheme:
     """`measured` holds the results that count, by code."""
     scoring, of_round = round.scoring, {"measurand__artefact__round": round}
-    chosen = round.measurands.filter(id=only.id) if only else round.measurands
+    chosen = round.measurands.filter(id__in=_ids(only)) if only else round.measurands
     given: dict[UUID, list[Given]] = defaultdict(list)
     order = list(given_names())
     values = GivenValue.objects.filter(superseded=False, **of_round)

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -24,6 +25,7 @@ from ilc.access import (
     access_to,
     reports_for,
 )
+from ilc.drawn import drawn, filled
 from ilc.pages import ask_first, page, round_view
 from ilc.reports import actions
 from ilc.reports.content import compose
@@ -42,11 +44,22 @@ def reports(request: HttpRequest, access: Access) -> HttpResponse:
 
 def _readable(request: HttpRequest, round_id: UUID, report_id: UUID) -> Report | None:
     """None tells a visitor to sign in, whether or not there is such a report."""
-    found = reports_for(request.user).filter(round=round_id, id=report_id).first()
+    readable = reports_for(request.user).select_related("round__provider")
+    found = readable.defer("stored_snapshot").filter(round=round_id, id=report_id).first()
     if not found and isinstance(request.user, User):
         access_to(request.user, round_id)  # leads staff on to set up a second factor
         raise Http404
     return found
+
+
+def _copy_of(report: Report, own_code: str) -> bytes:
+    """A laboratory's copy marks its code, so each code has a copy of its own."""
+
+    def draw() -> bytes:
+        document = compose(report.snapshot(), own_code)
+        return render_to_string("documents/document.html", {"document": document}).encode()
+
+    return drawn(("report", str(report.id), own_code), draw)
 
 
 def report(request: HttpRequest, round_id: UUID, report_id: UUID) -> HttpResponse:
@@ -61,8 +74,8 @@ def report(request: HttpRequest, round_id: UUID, report_id: UUID) -> HttpRespons
     }
     if request.headers.get("HX-Request"):
         return render(request, "ilc/reports/files.html", context)
-    document = compose(shown.snapshot(), access.own_code if access else "")
-    return render(request, "ilc/reports/report.html", {**context, "document": document})
+    copy = _copy_of(shown, access.own_code if access else "")
+    return filled(render(request, "ilc/reports/report.html", context), copy)
 
 
 def report_file(

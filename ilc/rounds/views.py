@@ -63,7 +63,7 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
         stages=stages,
         reached=Stage.values.index(round.stage),
         laboratories=enrolled().filter(round=round).count(),
-        comments_due=deadlines.comments_due(round),
+        comments_due=None if round.is_before_draft else deadlines.comments_due(round),
     )
 
 

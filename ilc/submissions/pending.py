@@ -9,7 +9,7 @@ import msgspec
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from documents.dcc import is_dcc
+from documents.dcc import Dcc, is_dcc
 from documents.models import StoredFile
 from documents.tables import position_of
 from ilc import deadlines
@@ -34,6 +34,7 @@ class Review:
     replaces: Submission | None
     reading: FormReading | None = None
     mends: list[str] = field(default_factory=list)
+    is_certificate: bool = False
 
     @property
     def is_complete(self) -> bool:
@@ -84,7 +85,8 @@ def decide(pending: PendingSubmission, **choices: Mapping[str, str]) -> None:
 def review(access: Access, pending: PendingSubmission) -> Review:
     replaces = pending.participation.submissions.last()
     if (typed := pending.typed_entry()) or not pending.file:
-        return Review(typed or Entry(), replaces)
+        is_certificate = bool(pending.file and is_dcc(pending.file.read()))
+        return Review(typed or Entry(), replaces, is_certificate=is_certificate)
     content = open_results(pending.file.read(), pending.file.name)
     choices = msgspec.convert(pending.choices, Choices)
     reading, original = read_content(content, access.round.plan(), choices)
@@ -102,7 +104,7 @@ def review(access: Access, pending: PendingSubmission) -> Review:
         for cell, text in choices.mends.items()
         if (before := original.at(*position_of(cell)).text) != text
     ]
-    return Review(reading.entry, replaces, reading, mends)
+    return Review(reading.entry, replaces, reading, mends, isinstance(content, Dcc))
 
 
 def cautions_on(pending: PendingSubmission, entry: Entry, plan: Plan) -> list[str]:
@@ -121,9 +123,13 @@ def confirm(
     seen: str,
     calibration_date: date | None = None,
     reason: str = "",
+    shown: Review | None = None,
 ) -> Submission:
-    """Submit what was shown under the fingerprint `seen`. A second click changes nothing."""
-    shown = review(access, pending)
+    """Submit what was shown under the fingerprint `seen`. A second click changes nothing.
+
+    A caller that has just made the review passes it as `shown`, to spare reading the file again.
+    """
+    shown = shown or review(access, pending)
     with access.changing(SEE_SUBMISSIONS) as round:
         pending.refresh_from_db()
         if pending.submission:
@@ -145,7 +151,7 @@ def confirm(
             mends=shown.mends,
         )
         pending.save(update_fields=["submission"])
-        if pending.file and is_dcc(pending.file.read()):
+        if shown.is_certificate:
             add_event(access, pending.participation, Kind.UPLOADED, file=pending.file, is_dcc=True)
         if shown.reading and shown.reading.header:
             columns = shown.reading.header.columns

@@ -192,9 +192,9 @@ def confirm_upload(access: Access, upload: PendingSubmission, body: Any) -> Subm
 
     Confirming again gives the same submission.
     """
-    day = body.get("calibration_date")
-    stated = holding.review(access, upload).entry.calibration_date if day else None
-    if stated and stated != day:
+    day, shown = body.get("calibration_date"), holding.review(access, upload)
+    stated = shown.entry.calibration_date
+    if day and stated and stated != day:
         message = _("The file gives %(date)s. To change that, mend its cell.") % {"date": stated}
         raise ValidationError({"calibration_date": message})
-    return holding.confirm(access, upload, body["fingerprint"], day, body.get("reason", ""))
+    return holding.confirm(access, upload, body["fingerprint"], day, body.get("reason", ""), shown)

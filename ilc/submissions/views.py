@@ -149,7 +149,7 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
     )
     if form.is_valid():
         with refusals_on(form):
-            submission = holding.confirm(access, held, **form.cleaned_data)
+            submission = holding.confirm(access, held, shown=shown, **form.cleaned_data)
             messages.success(request, _("The results are submitted. This is the receipt."))
             return redirect("ilc:submission", access.round.id, submission.id)
         # A colleague's results may have come in while this request waited for the lock.

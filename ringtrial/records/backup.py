@@ -1,16 +1,15 @@
 """Copy a site while it runs."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 from django.conf import settings
-from django.db import connection, transaction
 from django.db.models import Model
 from django.utils import timezone
 
 from documents.problems import Problem, Refused
+from jobs.moment import one_moment
 from metrology import __version__
 from ringtrial.records import schema, stored_files, tables
 from ringtrial.records.archive import (
@@ -23,23 +22,6 @@ from ringtrial.records.archive import (
     table_part,
     writing,
 )
-
-
-@contextmanager
-def _one_moment() -> Iterator[None]:
-    """Read the database as it is now, however long that takes, and let writers go on."""
-    if connection.vendor == "postgresql":
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-            yield
-    else:
-        # `atomic` would take SQLite's one lock for writing.
-        with connection.cursor() as cursor:
-            cursor.execute("BEGIN DEFERRED")
-            try:
-                yield
-            finally:
-                connection.rollback()
 
 
 def _copy(model: type[Model], writer: Writer) -> Table:
@@ -57,7 +39,7 @@ def _copy(model: type[Model], writer: Writer) -> Table:
 
 def back_up(path: Path, without_lost_files: bool = False) -> Manifest:
     with writing(path) as writer:
-        with _one_moment():
+        with one_moment():
             made_at, migrations = timezone.now(), schema.applied()
             if later := schema.unknown(migrations):
                 raise Refused(f"The site was last run by a later version ({later[0]}). Use that.")

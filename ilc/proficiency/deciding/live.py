@@ -18,7 +18,12 @@ PLOTS: dict[str, Callable[[ShownMeasurand], Figure | None]] = {
 }
 
 
+def as_they_stand(round: Round, measurands: list[Measurand]) -> list[ShownMeasurand]:
+    """In the plan's order."""
+    inputs = gather_inputs(round, only=measurands)
+    names = inputs.plan.measurand_names()
+    return [ShownMeasurand(c, c.evaluated(), names[c.planned.id]) for c in cases(inputs)]
+
+
 def as_it_stands(round: Round, measurand: Measurand) -> ShownMeasurand:
-    inputs = gather_inputs(round, only=measurand)
-    (case,) = cases(inputs)
-    return ShownMeasurand(case, case.evaluated(), inputs.plan.measurand_names()[case.planned.id])
+    return as_they_stand(round, [measurand])[0]

@@ -5,16 +5,13 @@ from collections import Counter
 from msgspec.structs import replace
 
 from documents.blocks import Figure, Table
-from ilc.access import Access
-from ilc.evaluation.models import Evaluation
 from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency import plots, tables
-from ilc.proficiency.deciding.notices import changed_since_left_out, slips_in, warnings_on
 from ilc.proficiency.shown import shown_measurands
 from ilc.proficiency.wording import SYMBOLS, method_names
 
 # The workbook has everything; a page stays quick.
-MOST_CELLS, MOST_HINTS, MOST_PAIRS = 1500, 30, 10
+MOST_CELLS, MOST_PAIRS = 1500, 10
 
 
 def figures_of(snapshot: Snapshot) -> dict[str, Figure]:
@@ -33,12 +30,8 @@ def _worst_first(snapshot: Snapshot) -> list[str]:
     return [code for code, _count in flagged.most_common()]
 
 
-def page_of(access: Access, evaluation: Evaluation) -> dict[str, object]:
-    snapshot = evaluation.snapshot()
+def page_of(snapshot: Snapshot, figures: dict[str, Figure]) -> dict[str, object]:
     measurands = shown_measurands(snapshot).values()
-    hints = slips_in(measurands)
-    named = access.participations().filter(code__in=[h.codes[0] for h in hints[:MOST_HINTS]])
-    by_code = {participation.code: participation for participation in named}
     laboratories, listed = snapshot.inputs.laboratories, snapshot
     if is_cut := len(laboratories) > (room := MOST_CELLS // max(len(measurands), 15)):
         worst = set(_worst_first(snapshot)[:room])
@@ -46,9 +39,6 @@ def page_of(access: Access, evaluation: Evaluation) -> dict[str, object]:
         listed = replace(snapshot, inputs=replace(snapshot.inputs, laboratories=kept))
     return {
         "snapshot": snapshot,
-        "warnings": warnings_on(measurands) + changed_since_left_out(access.round),
-        "hints": [(hint, [by_code[hint.codes[0]]]) for hint in hints[:MOST_HINTS]],
-        "more_hints": max(len(hints) - MOST_HINTS, 0),
         "tally": dict(tables.tally(snapshot)),
         "reported": sum(each.standing == "reported" for each in laboratories),
         "measurands": [
@@ -64,7 +54,7 @@ def page_of(access: Access, evaluation: Evaluation) -> dict[str, object]:
         ],
         "overview": tables.overview_table(listed, measurands),
         "is_cut": is_cut,
-        "figures": evaluation.figures().values(),
+        "figures": figures.values(),
     }
 
 

@@ -19,7 +19,7 @@ from ilc.proficiency.deciding import actions
 from ilc.proficiency.deciding.advice import advice_on
 from ilc.proficiency.deciding.comparison import outcomes, side_by_side
 from ilc.proficiency.deciding.forms import LeaveOutForm, RuleForm
-from ilc.proficiency.deciding.live import PLOTS, as_it_stands
+from ilc.proficiency.deciding.live import PLOTS, as_it_stands, as_they_stand
 from ilc.proficiency.deciding.notices import (
     MOST_SWAPPED,
     changed_since_left_out,
@@ -51,7 +51,8 @@ def _slips_by_code(round: Round, shown: ShownMeasurand, measurand: Measurand) ->
         s.verdict != "unsatisfactory" for s in shown.evaluated.scores
     ):
         alike = [measurand]
-    slips = find_slips([shown if m == measurand else as_it_stands(round, m) for m in alike])
+    together = as_they_stand(round, alike) if len(alike) > 1 else [shown]
+    slips = find_slips([shown if each.id == shown.id else each for each in together])
     return {slip.code: slip.message for slip in slips if any(m is shown for m in slip.measurands)}
 
 

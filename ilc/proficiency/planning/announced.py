@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 from django.db.models import prefetch_related_objects
 from django.utils.translation import gettext as _
@@ -79,18 +80,20 @@ def _each_once(names: Iterable[str]) -> str:
 def announced(round: Round) -> Announced:
     prefetch_related_objects([round], "artefacts__measurands")
     scoring, items, rules = round.scoring, [], []
+    method_name = cache(lambda method: _method(method, scoring))
     for item in round.artefacts.all():
         lines = []
         for each in item.measurands.all():
             rules.append(rule := each.announced_rule(scoring))
             limit = f"±{written(rule.tolerance)} %" if rule.tolerance else ""
-            lines.append(Line(each, _method(rule.method, scoring), _sigma(rule, each.unit), limit))
+            lines.append(Line(each, method_name(rule.method), _sigma(rule, each.unit), limit))
         items.append((item, lines))
     rules = rules or [Measurand().rule(scoring)]
+    sigma_names = wording.sigma_rule_names()
     facts = [
-        (_("Assigned value"), _each_once(_method(rule.method, scoring) for rule in rules)),
+        (_("Assigned value"), _each_once(method_name(rule.method) for rule in rules)),
         (_("Score"), wording.score_names()[scoring.score]),
-        ("σ_pt", _each_once(wording.sigma_rule_names()[rule.sigma_rule] for rule in rules)),
+        ("σ_pt", _each_once(sigma_names[rule.sigma_rule] for rule in rules)),
         (_("A result such as <10"), wording.censored_policy_names()[scoring.censored]),
         (_("To report"), _to_report(scoring)),
     ]

@@ -1,6 +1,6 @@
 """The next steps that only rounds with measurands have."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from django.utils.translation import gettext as _
@@ -24,11 +24,15 @@ def planning_step(round: Round) -> Step | None:
     return None
 
 
-def values_lacking(round: Round, kind: str, as_announced: bool = False) -> int:
+def values_lacking(
+    round: Round, kind: str, as_announced: bool = False, measurands: Iterable[Measurand] = ()
+) -> int:
     """Count the measurands whose method rests on such a given value, and that have none."""
     method = "certified" if kind == "certified" else "reference-laboratory"
     rule = Measurand.announced_rule if as_announced else Measurand.rule
-    wanted = {each.id for each in round.measurands if rule(each, round.scoring).method == method}
+    measurands = measurands or round.measurands
+    if not (wanted := {m.id for m in measurands if rule(m, round.scoring).method == method}):
+        return 0
     given = GivenValue.objects.filter(measurand__in=wanted, kind=kind, superseded=False)
     return len(wanted) - given.count()
 
@@ -41,7 +45,8 @@ def given_steps(access: Access) -> Iterator[Step]:
     round, is_reference = access.round, Role.REFERENCE in access.roles
     if round.is_closed or round.stage == Stage.PLANNED or not access.sees_calibrations:
         return
-    if access.is_staff and (count := values_lacking(round, "certified")):
+    measurands = list(round.measurands)
+    if access.is_staff and (count := values_lacking(round, "certified", False, measurands)):
         text = ngettext(
             "Enter the certified value of %(count)d measurand.",
             "Enter the certified values of %(count)d measurands.",
@@ -49,7 +54,7 @@ def given_steps(access: Access) -> Iterator[Step]:
         )
         yield Step(round, text % {"count": count}, _("Enter values"), "given-values")
     # A departure from the announced method is known to the staff alone.
-    if count := values_lacking(round, "opening", as_announced=not access.is_staff):
+    if count := values_lacking(round, "opening", not access.is_staff, measurands):
         text = ngettext(
             "The reference laboratory’s value is missing for %(count)d measurand.",
             "The reference laboratory’s values are missing for %(count)d measurands.",

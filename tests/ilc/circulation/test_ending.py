@@ -57,7 +57,7 @@ def test_a_recall_is_not_suggested_again_and_the_reference_laboratory_hears_of_d
     trip.mails()
     trip.send(trip.alpha, 9)
     mail = trip.mails()["reference"]
-    assert "The artefact is damaged" in mail and "Alpha" not in mail and "Cracked" not in mail
+    assert "contents are damaged" in mail and "Alpha" not in mail and "Cracked" not in mail
 
 
 def test_only_laboratories_still_to_come_hear_of_a_replacement_and_not_of_its_day(trip):

@@ -1,0 +1,69 @@
+import os
+import re
+
+import pytest
+
+from ilc import drawn
+from ilc.evaluation import page
+from ilc.reports import views
+from tests.cast import run_jobs
+
+
+@pytest.fixture(autouse=True)
+def cache(settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    return tmp_path / "cache"
+
+
+def test_a_report_is_drawn_once_for_each_code_and_no_copy_reaches_another(scene, monkeypatch):
+    address = scene.circulate().draft().get_absolute_url()
+    composed, compose = [], views.compose
+    monkeypatch.setattr(views, "compose", lambda s, code: composed.append(code) or compose(s, code))
+    readers = [scene.alpha, scene.adviser, scene.beta, scene.evaluator]
+    for person in readers * 2:
+        own = person.on(scene.round).own_code
+        marked = set(re.findall(r">(\w+) \(you\)<", person.client.get(address).text))
+        assert marked == ({own} if own else set())
+    assert composed == [person.on(scene.round).own_code for person in readers[:3]]
+
+
+def test_a_kept_copy_is_not_shown_to_someone_who_has_left_the_laboratory(scene):
+    address = scene.circulate().draft().get_absolute_url()
+    assert scene.alpha.client.get(address).status_code == 200
+    scene.alpha.user.memberships.all().delete()
+    assert scene.alpha.client.get(address).status_code == 404
+
+
+def test_an_evaluation_is_drawn_once_and_its_hints_follow_a_change_of_name(scene, monkeypatch):
+    scene.calibrate("opening")
+    scene.submit(scene.alpha, {"10": ("10.1", "0.1"), "50": ("50.2", "0.1")})
+    run_jobs()
+    first = scene.evaluator.client.get(scene.url("evaluation")).text
+    assert "Alpha Laboratory" in first and "10.1" in first
+    monkeypatch.setattr(page.Evaluation, "snapshot", None)
+    scene.alpha.organisation.name = "Omega Laboratory"
+    scene.alpha.organisation.save()
+    second = scene.organiser.client.get(scene.url("evaluation")).text
+    assert "Omega Laboratory" in second and "Alpha Laboratory" not in second and "10.1" in second
+
+
+def test_what_was_read_longest_ago_makes_room(cache, monkeypatch):
+    monkeypatch.setattr(drawn, "MAX_BYTES", 25)
+    for name in "ab":
+        drawn.drawn((name,), lambda name=name: name.encode() * 10)
+    for path in cache.iterdir():
+        os.utime(path, (0, 0))
+    assert drawn.drawn(("a",), lambda: b"again") == b"a" * 10
+    drawn.drawn(("c",), lambda: b"c" * 10)
+    assert sorted(path.read_bytes() for path in cache.iterdir()) == [b"a" * 10, b"c" * 10]
+
+
+def test_a_new_version_draws_afresh(monkeypatch):
+    drawn.drawn(("a",), lambda: b"old")
+    monkeypatch.setattr(drawn, "__version__", "next")
+    assert drawn.drawn(("a",), lambda: b"new") == b"new"
+
+
+def test_a_page_is_shown_even_if_it_cannot_be_kept(cache):
+    cache.write_text("A file in the folder's place.")
+    assert drawn.drawn(("a",), lambda: b"page") == b"page"
