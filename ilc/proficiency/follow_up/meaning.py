@@ -131,7 +131,8 @@ def on_causes(results: list[OwnResult]) -> list[Text]:
 
 
 def advice(results: list[OwnResult]) -> list[str]:
-    verdicts = {each.score.verdict for each in results}
+    # A true limit that was marked down has its own sentence, and no error to look for.
+    verdicts = {each.score.verdict for each in results if not is_marked_down(*each)}
     texts = {
         "unsatisfactory": _(
             "An unsatisfactory result calls for action. Check the transcription and the unit "

@@ -7,7 +7,7 @@ import pytest
 from documents.blocks import Paragraph, walk
 from ilc.proficiency.deciding.actions import change_rule, leave_out, take_back
 from ilc.proficiency.deciding.notices import slips_in
-from ilc.proficiency.follow_up.meaning import on_causes
+from ilc.proficiency.follow_up.meaning import advice, on_causes
 from ilc.proficiency.follow_up.own import results_of
 from ilc.proficiency.given.entries import Change
 from ilc.proficiency.report import results
@@ -80,6 +80,8 @@ def test_a_limit_that_is_right_is_not_taken_for_an_error_of_measurement():
     assert "no error of measurement: 1." in prose
     told = [" ".join(map(str, on_causes(results_of(measurands, code)))) for code in limits]
     assert ["below your limit" in text for text in told] == [True, False, False]
+    advised = [" ".join(advice(results_of(measurands, code))) for code in limits]
+    assert ["calls for action" in text for text in advised] == [False, True, False]
 
 
 def test_a_large_zeta_is_not_blamed_on_the_laboratory_where_the_items_differ(scene):
