@@ -73,7 +73,8 @@ class EditGuard:
         self._opened_with = " ".join(marks)
         told = _(
             "Someone has changed this since you opened it, so yours is not saved yet. What you "
-            "typed is still here, and saving again puts it in place of theirs."
+            "typed is still here, and saving again puts the whole form in place of theirs. To keep "
+            "a change of theirs, make it here too."
         )
         changes = [
             _("%(label)s is now: %(value)s") % {"label": label, "value": _in_words(values[label])}
