@@ -1,12 +1,29 @@
 """Template filters available on every page."""
 
+import re
 from decimal import Decimal
 
 from django import template
+from django.utils.html import conditional_escape
+from django.utils.safestring import SafeString
 
 from documents.notation import written
 
 register = template.Library()
+
+# Only our own symbols, so that an underscore in a user's name for something stays.
+_SYMBOL = re.compile(r"\b(?:σ_pt|x_pt|s_s|U_ref)(?![^\W²])")
+
+
+@register.filter
+def subscripts(text: str) -> SafeString:
+    """Typeset the symbols in wording that is also used as plain text. Not for attributes."""
+
+    def typeset(found: re.Match[str]) -> str:
+        base, sub = found[0].split("_")
+        return f"<i>{base}</i><sub>{sub}</sub>"
+
+    return SafeString(_SYMBOL.sub(typeset, conditional_escape(text)))
 
 
 @register.filter

@@ -76,10 +76,10 @@ def test_a_failure_says_what_to_do_and_the_report_what_was_done(scene):
     first = save(scene, UNEVEN, note="Kept at $4$ °C, 100 % dark.")
     text = page(scene)
     assert "not homogeneous enough" in text and "Only 3 items" in text
-    assert "widen σ_pt to 0.4999 %" in text  # √(0.09 + 0.1599)
+    assert "widen σ pt to 0.4999 %" in text  # √(0.09 + 0.1599)
     assert "σ_pt was not widened" in reported(scene)[0]
     change_rule(scene.staff, scene.a, "The items differ.", widened=True)
-    assert "σ_pt is 0.3000 %, and has been widened to 0.4999 %" in page(scene)
+    assert "σ pt is 0.3000 %, and has been widened to 0.4999 %" in page(scene)
     words, tables = reported(scene)
     assert "widened by s_s, from 0.3000 % to 0.4999 %" in words
     assert "Kept at $4$ °C, 100 % dark." in words
