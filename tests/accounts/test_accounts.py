@@ -89,6 +89,13 @@ def test_links_are_shown_only_where_no_mail_can_be_sent(owner, invitation, setti
     assert invitation.link not in owner.client.get(page).text
 
 
+def test_nobody_is_left_waiting_for_a_code_that_cannot_be_sent(owner, settings):
+    page = reverse("account_request_reauthentication_code")
+    assert "no code reaches you" in owner.client.get(page).text
+    settings.HAS_MAIL_SERVER = True
+    assert "no code reaches you" not in owner.client.get(page).text
+
+
 def test_the_last_manager_cannot_be_removed(owner):
     url = reverse("accounts:remove-member", args=[owner.organisation.id, owner.user.id])
     assert "needs a manager" in owner.client.post(url, follow=True).text
