@@ -195,11 +195,11 @@ class SizedRound:
         for number in range(self.size):
             reports.save_texts(self.staff, summary=f"Draft {number}.")
             self.ids["report_id"] = reports.issue_draft_report(self.staff).id
-        for person in self.laboratories * self.size:
-            access = person.on(self.round)
-            answered = reports.comment_on_draft(access, person.participation, "Is this right?")
+        for number, person in enumerate(self.laboratories * self.size):
+            access, own = person.on(self.round), person.participation
+            answered = reports.comment_on_draft(access, own, f"Is {number} right?")
             reports.answer_comment(self.staff, answered, "It is.")
-            self.ids["comment_id"] = reports.comment_on_draft(access, person.participation, "?").id
+            self.ids["comment_id"] = reports.comment_on_draft(access, own, f"And {number}?").id
         evaluate_and_render()
 
     def issue_final(self):
