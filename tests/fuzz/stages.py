@@ -1,0 +1,82 @@
+"""Rounds of both families, moved on from stage to stage. Each step gives the real ids."""
+
+from datetime import date
+from decimal import Decimal
+from types import SimpleNamespace
+
+from ilc.circulation.actions import announce_schedule, propose_schedule
+from ilc.circulation.models import Stop
+from ilc.drift.actions import replace_artefact
+from ilc.enrolment.actions import accept_laboratory, apply_to_round
+from ilc.enrolment.invitations import accept_invitation, invite
+from ilc.proficiency.planning.items import save_item
+from ilc.rounds.actions import create_round, publish_round
+from ilc.rounds.artefacts import save_artefact
+from ilc.submissions.models import PendingSubmission
+from ilc.submissions.pending import review
+from tests.access.measurands import SimultaneousPlay
+from tests.access.world import Play
+from tests.fuzz.running import rolled_back
+
+WITH_RESULTS = ("measured", "drafted", "final", "amended")
+
+
+def _early(world, kind):
+    organiser, participant = world.people["organiser"], world.people["participant"]
+    plan = {"title": "Early", "identifier": "E-1", "description": "Simulated.", "kind": kind}
+    round = create_round(organiser.user, organiser.organisation, **plan)
+    staff = organiser.on(round)
+    if round.has_measurands:
+        artefact = save_item(staff, None, [{"name": "Lead", "unit": "mg/kg"}], name="Soil")
+        ids = {"measurand_id": round.measurands.get().id}
+    else:
+        point = {"quantity": "Pressure", "nominal": Decimal(100), "unit": "kPa"}
+        artefact = save_artefact(staff, None, [point], name="Gauge")
+        ids = {"point_id": round.points.get().id}
+    ids |= world.ids | {"round_id": round.id, "artefact_id": artefact.id}
+    yield "planned", ids
+    publish_round(staff)
+    yield "published", ids
+    participation = apply_to_round(participant.user, round, participant.organisation)
+    ids["participation_id"] = participation.id
+    yield "applied to", ids
+    accept_laboratory(staff, participation)
+    yield "enrolled in", ids
+    reference = world.people["reference"]
+    invitation = invite(staff, reference.user.email, "reference")
+    accept_invitation(reference.user, invitation, reference.organisation)
+    propose_schedule(staff, start=date(2021, 9, 13))
+    stops = Stop.objects.filter(schedule__round=round)
+    yield "scheduled", ids | {"stop_id": stops.get(participation=participation).id}
+    announce_schedule(staff)
+    yield "announced", ids | {"stop_id": stops.get(participation=participation).id}
+    yield "announced", ids | {"stop_id": stops.first().id}
+
+
+def _late(play):
+    upload = PendingSubmission.objects.get(id=play.ids["upload_id"])
+    play.ids["fingerprint"] = review(play.on("participant"), upload).fingerprint
+    play.ids["code"] = play.participations["participant"].code
+    yield "measured", play.ids
+    play.issue_draft()
+    yield "drafted", play.ids
+    play.publish_final()
+    yield "final", play.ids
+    play.open_amendment()
+    yield "amended", play.ids
+
+
+def with_points(world):
+    yield from _early(world, "calibration")
+    play = Play(world, "plain", "mean", lead=4)
+    # The access walk ends by swapping ids with a second round.
+    world.plays.append(SimpleNamespace(ids={}, round=play.round))
+    with rolled_back():
+        replace_artefact(play.on("organiser"), play.artefact, date(2021, 12, 22), "S-2", "Broken.")
+        yield "replaced", play.ids
+    yield from _late(play)
+
+
+def with_measurands(world):
+    yield from _early(world, "sequential")
+    yield from _late(SimultaneousPlay(world))
