@@ -40,8 +40,10 @@ class Presence:
             "bucket": settings.S3_BUCKET,
         }
         self.prefix = f"ringtrial:running:{_database_name()}:"
+        # Celery has its own spelling for a Unix socket.
+        url = settings.REDIS_URL.replace("redis+socket:", "unix:").replace("virtual_host=", "db=")
         self.redis = Redis.from_url(
-            settings.REDIS_URL,
+            url,
             socket_connect_timeout=2,
             socket_timeout=2,
             retry=Retry(NoBackoff(), 1),

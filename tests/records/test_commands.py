@@ -137,6 +137,12 @@ def test_check_audit_gives_hashes_to_file_and_names_what_changed_since(site):
         assert faults[0].endswith("is missing.")
         assert faults[1].endswith("does not have its checksum.")
     assert [path.name for path in site.folder.iterdir()] == ["data"]
+
+
+def test_a_site_that_has_lost_files_is_backed_up_on_request_and_restored_without_them(site):
+    lost, cut, *_others = sorted(site.data.glob("files/*/*"))
+    lost.unlink()
+    cut.write_bytes(b"")
     rest, elsewhere = site.folder / "rest.zip", Place(site.folder / "elsewhere")
     for told in (site.run("backup", rest, "--without-lost-files"), elsewhere.run("restore", rest)):
         assert lost.name in told and cut.name in told
