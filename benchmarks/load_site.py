@@ -166,7 +166,7 @@ def on_each_set_up(measure: Callable[[str], bool], description: str | None) -> i
         print(f"\n{SET_UPS[set_up]}", flush=True)
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             met.append(process.submit(measure, set_up).result())
-    print("\nThe targets are met." if all(met) else "\nA target is missed.")
+    print("\nThe required figures are met." if all(met) else "\nA required figure is missed.")
     return 0 if all(met) else 1
 
 
