@@ -45,7 +45,7 @@ def standing_of(participation: Participation, has_reported: bool) -> Standing:
 
 
 def _results_by_submission(submissions: Iterable[Submission]) -> dict[UUID, list[CodedResult]]:
-    """Not as models, which takes twice as long, and the round is locked meanwhile."""
+    """Not as models, which takes twice as long."""
     rows = Result.objects.filter(submission__in=[each.id for each in submissions])
     results = defaultdict(list)
     for submission, point, x, U, k in rows.values_list("submission", "point", "value", "U", "k"):

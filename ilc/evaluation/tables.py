@@ -25,6 +25,8 @@ from ilc.evaluation.wording import (
     absence,
     is_veiled,
     labelled,
+    one_unit,
+    own_row,
     power_name,
     shown_point,
     shown_points,
@@ -138,18 +140,9 @@ def _table(
     return Table(caption, list(columns.values()), rows, list(filter(None, notes)), sheet)
 
 
-def _shared_unit(points: Iterable[ShownPoint]) -> str | None:
-    units = {point.unit for point in points}
-    return units.pop() if len(units) == 1 else None
-
-
 def _point_cells(point: ShownPoint, shared_unit: str | None) -> Cells:
     unit = {"unit": Cell(point.unit)} if shared_unit is None else {}
     return {"point": Cell(point.planned.name), **unit}
-
-
-def _highlight(code: str, own_code: str) -> str:
-    return _("you") if code == own_code else ""
 
 
 def _exceeds(point: ShownPoint, U: float) -> bool:
@@ -196,7 +189,7 @@ def _reference_lines(point: ShownPoint, shared_unit: str | None, dated: bool) ->
 
 def reference_table(snapshot: Snapshot) -> Table:
     points = shown_points(snapshot).values()
-    unit, dated = _shared_unit(points), snapshot.date_dependent
+    unit, dated = one_unit(points), snapshot.date_dependent
     lines = [line for point in points for line in _reference_lines(point, unit, dated)]
     notes: list[Text] = [rich(_("$U_ref$ is expanded, with $k$ = 2."))]
     if any("cmc" in line.cells for line in lines):
@@ -238,7 +231,7 @@ def overview_table(snapshot: Snapshot, own_code: str = "") -> Table:
     ]
     rows = []
     for laboratory in snapshot.inputs.laboratories:
-        code, highlight = laboratory.code, _highlight(laboratory.code, own_code)
+        code, highlight = laboratory.code, own_row(laboratory.code, own_code)
         if laboratory.standing == "reported":
             cells = [scores.get(code, left_out) for scores in by_point]
             rows.append(Row([Cell(code), *cells], highlight=highlight))
@@ -315,7 +308,7 @@ def point_table(
     for laboratory in snapshot.inputs.laboratories:
         code = laboratory.code
         result, score = results[code], scores.get(code)
-        line = _Line({"code": Cell(code)}, highlight=_highlight(code, own_code))
+        line = _Line({"code": Cell(code)}, highlight=own_row(code, own_code))
         lines.append(line)
         if result is None:
             line.remark = absence(laboratory)
@@ -348,7 +341,7 @@ def laboratory_table(snapshot: Snapshot, code: str, scores_first: bool = False) 
     """Tabulate all of one laboratory's figures. For that laboratory and the staff alone."""
     laboratory = next(each for each in snapshot.inputs.laboratories if each.code == code)
     points = shown_points(snapshot).values()
-    unit = _shared_unit(points)
+    unit = one_unit(points)
     with_k = any(result.k != 2 for result in laboratory.results)
     lines, words = [], _words()
     for point in points:

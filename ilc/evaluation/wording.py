@@ -1,8 +1,9 @@
 """The words and digits in which an evaluation is shown, shared by its tables and plots."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from statistics import median_low
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from documents.blocks import Rich, Text, joined
 from documents.i18n import gettext as _
@@ -48,6 +49,22 @@ def absence(laboratory: CodedLaboratory) -> str:
         "withdrawn": _("withdrawn"),
         "excluded": _("excluded"),
     }[laboratory.standing]
+
+
+def own_row(code: str, own_code: str) -> str:
+    """Give the word that highlights a row, if it is the reader's."""
+    return _("you") if code == own_code else ""
+
+
+class _HasUnit(Protocol):
+    @property
+    def unit(self) -> str: ...
+
+
+def one_unit(rows: Iterable[_HasUnit]) -> str | None:
+    """Give the unit that all rows share, if they do."""
+    units = {row.unit for row in rows}
+    return units.pop() if len(units) == 1 else None
 
 
 def labelled(snapshot: Snapshot, caption: Text, end: str = "") -> Text:

@@ -24,12 +24,8 @@ from metrology.proficiency import CensoredPolicy, MedianScale, ScoreName
 # A method that only one or two laboratories use would tell their codes.
 SMALLEST_GROUP = 3
 
-# One measurand or a few, where the others are not wanted.
-Only = Measurand | list[Measurand] | None
-
-
-def _ids(only: Measurand | list[Measurand]) -> list[UUID]:
-    return [each.id for each in only] if isinstance(only, list) else [only.id]
+# A few measurands, where the others are not wanted.
+Only = list[Measurand] | None
 
 
 def measured_by_submission(
@@ -37,7 +33,7 @@ def measured_by_submission(
 ) -> dict[UUID, list[Measured]]:
     """Give the results of these submissions, keeping only the names of common methods."""
     rows = MeasuredResult.objects.filter(submission__in=list(submissions))
-    rows = rows.filter(measurand__in=_ids(only)) if only else rows
+    rows = rows.filter(measurand__in=only) if only else rows
     # Not as models, which takes twice as long.
     stored = rows.values_list(
         "submission", "measurand", "replicates", "censored", "U", "k", "method"
@@ -60,7 +56,9 @@ def measured_by_submission(
 def gather_scheme(round: Round, measured: dict[str, list[Measured]], only: Only = None) -> Scheme:
     """`measured` holds the results that count, by code."""
     scoring, of_round = round.scoring, {"measurand__artefact__round": round}
-    chosen = round.measurands.filter(id__in=_ids(only)) if only else round.measurands
+    chosen = (
+        round.measurands.filter(id__in=[each.id for each in only]) if only else round.measurands
+    )
     given: dict[UUID, list[Given]] = defaultdict(list)
     order = list(given_names())
     values = GivenValue.objects.filter(superseded=False, **of_round)

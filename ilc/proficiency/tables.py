@@ -9,6 +9,7 @@ from documents.blocks import Cell, Column, Row, Table, Text, number_cell, rich
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.evaluation.snapshot import CodedLaboratory, Snapshot
+from ilc.evaluation.wording import one_unit, own_row
 from ilc.proficiency.shown import ShownMeasurand, result_cell
 from ilc.proficiency.snapshot import Scored
 from ilc.proficiency.wording import SYMBOLS, grade_names, method_names, part_names
@@ -86,10 +87,6 @@ def _table(
     return Table(caption, [every[name] for name in names], rows, [*filter(None, notes)], sheet)
 
 
-def _highlight(code: str, own_code: str) -> str:
-    return _("you") if code == own_code else ""
-
-
 def score_cell(score: Scored, marked: bool = False) -> Cell:
     """The score that gives the verdict."""
     if score.score is None or not score.verdict:
@@ -162,11 +159,6 @@ def _naming(shown: ShownMeasurand, unit: str | None) -> Cells:
     return {"measurand": Cell(shown.name), "unit": Cell(shown.unit if unit is None else "")}
 
 
-def _shared_unit(measurands: Iterable[ShownMeasurand]) -> str | None:
-    units = {each.unit for each in measurands}
-    return units.pop() if len(units) == 1 else None
-
-
 def _assigned_cells(shown: ShownMeasurand) -> Cells:
     if not (assigned := shown.evaluated.assigned):
         return {}
@@ -178,7 +170,7 @@ def _assigned_cells(shown: ShownMeasurand) -> Cells:
 
 
 def assigned_table(measurands: Collection[ShownMeasurand]) -> Table:
-    unit, lines = _shared_unit(measurands), []
+    unit, lines = one_unit(measurands), []
     notes: list[Text] = [
         rich(
             _("$p$ results make the assigned value $x_pt$. $U$($x_pt$) is expanded, with $k$ = 2.")
@@ -215,7 +207,7 @@ def overview_table(
     ]
     none, rows = Cell("–", style="quiet"), []
     for laboratory in snapshot.inputs.laboratories:
-        code, highlight = laboratory.code, _highlight(laboratory.code, own_code)
+        code, highlight = laboratory.code, own_row(laboratory.code, own_code)
         if laboratory.standing == "reported":
             scores = [each.scores.get(code) for each in measurands]
             cells = [score_cell(score, marked=True) if score else none for score in scores]
@@ -239,7 +231,7 @@ def results_table(shown: ShownMeasurand, own_code: str = "") -> Table:
     lines = [
         (
             {"code": Cell(score.code)} | _result_cells(shown, score, shown.has_other_k, grades),
-            Row([], highlight=_highlight(score.code, own_code)),
+            Row([], highlight=own_row(score.code, own_code)),
         )
         for score in shown.evaluated.scores
     ]
@@ -249,7 +241,7 @@ def results_table(shown: ShownMeasurand, own_code: str = "") -> Table:
 
 def laboratory_table(measurands: Collection[ShownMeasurand], code: str) -> Table:
     """Tabulate one laboratory's results, with the score and verdict first for narrow screens."""
-    unit, lines, notes = _shared_unit(measurands), [], []
+    unit, lines, notes = one_unit(measurands), [], []
     own = [each.case.measured[code] for each in measurands if code in each.scores]
     with_k = any(each.U and each.k != 2 for each in own)
     kept = {"value", "U", "k", "U_deviation", "deviation", "verdict"}

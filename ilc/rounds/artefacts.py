@@ -1,6 +1,7 @@
 """Add, change and remove a round's artefacts and their points."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 from uuid import UUID
 
@@ -85,6 +86,28 @@ def _save_points(artefact: Artefact, rows: list[dict[str, Any]]) -> None:
         point.save()
 
 
+def save_details(
+    round: Round,
+    artefact: Artefact | None,
+    details: dict[str, Any],
+    described: Callable[[Artefact], dict[str, object]],
+    name_taken: str,
+) -> tuple[Artefact, dict[str, object]]:
+    """Save an artefact's or item's own fields, within a change. Give it with how it was before."""
+    if artefact:
+        artefact = get_object_or_404(round.artefacts, id=artefact.id)
+        before = described(artefact)
+    else:
+        last = round.artefacts.aggregate(last=Max("position", default=0))["last"]
+        artefact, before = Artefact(round=round, position=last + 1), {}
+    for name, value in details.items():
+        setattr(artefact, name, value)
+    if round.artefacts.filter(name__iexact=artefact.name).exclude(id=artefact.id).exists():
+        raise ValidationError({"name": name_taken})
+    artefact.save()
+    return artefact, before
+
+
 def save_artefact(
     access: Access, artefact: Artefact | None, points: list[dict[str, Any]], **details: Any
 ) -> Artefact:
@@ -92,17 +115,8 @@ def save_artefact(
     with access.changing(RUN, BEFORE_FINAL if artefact else BEFORE_DRAFT) as round:
         if round.has_measurands:
             raise ValidationError(_("This round has items with measurands, not points."))
-        if artefact:
-            artefact = get_object_or_404(round.artefacts, id=artefact.id)
-            before = described_artefact(artefact)
-        else:
-            last = round.artefacts.aggregate(last=Max("position", default=0))["last"]
-            artefact, before = Artefact(round=round, position=last + 1), {}
-        for name, value in details.items():
-            setattr(artefact, name, value)
-        if round.artefacts.filter(name__iexact=artefact.name).exclude(id=artefact.id).exists():
-            raise ValidationError({"name": _("Another artefact of this round has this name.")})
-        artefact.save()
+        taken = _("Another artefact of this round has this name.")
+        artefact, before = save_details(round, artefact, details, described_artefact, taken)
         _save_points(artefact, points)
         if differences(before, after := described_artefact(artefact)):
             record(access, Action.ARTEFACT_SAVED, artefact, before, after)

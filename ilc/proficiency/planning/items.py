@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
-from django.db.models import Max, Q
+from django.db.models import Q
 from django.forms.models import model_to_dict
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
@@ -22,7 +22,7 @@ from ilc.proficiency.planning.rules import (
     faults_to_announce,
     listed,
 )
-from ilc.rounds.artefacts import ARTEFACT_FIELDS
+from ilc.rounds.artefacts import ARTEFACT_FIELDS, save_details
 from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Round
 from ilc.rounds.plan import MAX_POINTS
 
@@ -91,17 +91,8 @@ def save_item(
     with access.changing(RUN, BEFORE_FINAL if item else BEFORE_DRAFT) as round:
         if not round.has_measurands:
             raise ValidationError(_("This round has artefacts with points, not measurands."))
-        if item:
-            item = get_object_or_404(round.artefacts, id=item.id)
-            before = described_item(item)
-        else:
-            last = round.artefacts.aggregate(last=Max("position", default=0))["last"]
-            item, before = Artefact(round=round, position=last + 1), {}
-        for name, value in details.items():
-            setattr(item, name, value)
-        if round.artefacts.filter(name__iexact=item.name).exclude(id=item.id).exists():
-            raise ValidationError({"name": _("Another item of this round has this name.")})
-        item.save()
+        taken = _("Another item of this round has this name.")
+        item, before = save_details(round, item, details, described_item, taken)
         existing, saved = {each.id: each for each in item.measurands.all()}, []
         faults: list[str] = []
         for position, row in enumerate(measurands):

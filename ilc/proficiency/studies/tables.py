@@ -4,13 +4,9 @@ from collections.abc import Iterable, Sequence
 
 from documents.blocks import Cell, Column, Row, Table, Text, number_cell, rich
 from documents.i18n import gettext as _
+from ilc.evaluation.wording import one_unit
 from ilc.proficiency.snapshot import Homogeneity, Stability
 from ilc.proficiency.studies.outcome import Outcome, fails
-
-
-def _shared_unit(outcomes: Iterable[Outcome]) -> str:
-    units = {each.unit for each in outcomes}
-    return units.pop() if len(units) == 1 else ""
 
 
 def _name(outcome: Outcome, shared_unit: str) -> Cell:
@@ -32,7 +28,7 @@ def _figures(headings: Iterable[str], unit: str = "") -> list[Column]:
 
 
 def homogeneity_table(outcomes: Sequence[Outcome]) -> Table:
-    unit, rows = _shared_unit(outcomes), []
+    unit, rows = one_unit(outcomes) or "", []
     for each in outcomes:
         h = each.homogeneity
         figures = [h.mean, h.s_x, h.s_w, h.s_s, h.limit, h.expanded_limit]
@@ -54,7 +50,7 @@ def homogeneity_table(outcomes: Sequence[Outcome]) -> Table:
 
 def stability_table(outcomes: Sequence[Outcome]) -> Table | None:
     studied = [(each, each.stability) for each in outcomes if each.stability]
-    unit, rows = _shared_unit(each for each, _check in studied), []
+    unit, rows = one_unit(each for each, _check in studied) or "", []
     for each, s in studied:
         figures = [s.mean_before, s.mean_after, s.difference, s.limit, s.expanded_limit]
         rows.append(Row([_name(each, unit), *map(each.cell, figures), _verdict(each, s)]))
@@ -73,7 +69,7 @@ def data_table(outcomes: Sequence[Outcome], kind: str) -> Table | None:
     studied = [(each, s) for each in outcomes for s in each.studies if s.kind == kind]
     if not studied:
         return None
-    unit, rows = _shared_unit(each for each, _study in studied), []
+    unit, rows = one_unit(each for each, _study in studied) or "", []
     named = [[item.name for item in study.items] for _each, study in studied]
     longest = max(named, key=len)
     width, are_alike = len(longest), all(names == longest[: len(names)] for names in named)
