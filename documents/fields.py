@@ -11,6 +11,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from documents.dates import future_message, is_future
 from documents.notation import typed
 from documents.problems import Refused
 from documents.tables import MAX_FILE_BYTES, Book, read_book
@@ -38,6 +39,13 @@ def plausible_day(day: date) -> None:
     if day.year not in YEARS:
         message = _("The year must lie between %(first)d and %(last)d.")
         raise ValidationError(message % {"first": YEARS[0], "last": YEARS[-1]})
+
+
+def not_future(day: date | None, field: str = "") -> None:
+    """Refuse a future date for something measured or sent. A change names the `field` at fault."""
+    if day and is_future(day):
+        message = future_message(day)
+        raise ValidationError({field: message} if field else message)
 
 
 class NumberField(forms.Field):

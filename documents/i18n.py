@@ -3,13 +3,13 @@
 import sys
 
 
-def _site_is_running() -> bool:
+def site_is_running() -> bool:
     registry = sys.modules.get("django.apps")
     return registry is not None and registry.apps.ready
 
 
 def gettext(message: str) -> str:
-    if not _site_is_running():
+    if not site_is_running():
         return message
     from django.utils import translation
 
@@ -17,7 +17,7 @@ def gettext(message: str) -> str:
 
 
 def ngettext(singular: str, plural: str, count: int) -> str:
-    if not _site_is_running():
+    if not site_is_running():
         return singular if count == 1 else plural
     from django.utils import translation
 
