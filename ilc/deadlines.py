@@ -107,16 +107,18 @@ def draft_due(round: Round) -> date | None:
     return last + timedelta(days=round.draft_days) if last else None
 
 
-def _drafts_issued(round: Round) -> QuerySet[Report, datetime]:
-    return round.reports.filter(kind=Report.Kind.DRAFT).values_list("issued_at", flat=True)
+def _drafts(round: Round) -> QuerySet[Report]:
+    return round.reports.filter(kind=Report.Kind.DRAFT).defer("stored_snapshot")
 
 
 def comments_due(round: Round) -> date | None:
-    issued = prepared.last(_drafts_issued, round)
-    return _day(round, issued) + timedelta(days=round.comment_days) if issued else None
+    """There is no such date until the laboratories are told of the latest draft."""
+    draft = prepared.last(_drafts, round)
+    return draft.comments_due if draft else None
 
 
 def final_due(round: Round) -> date | None:
+    if not (due := comments_due(round)):
+        return None
     last = prepared.last(lambda round: Comment.objects.filter(report__round=round), round)
-    start = _day(round, last.made_at) if last else comments_due(round)
-    return start + timedelta(days=round.final_days) if start else None
+    return (_day(round, last.made_at) if last else due) + timedelta(days=round.final_days)

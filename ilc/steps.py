@@ -24,6 +24,7 @@ from ilc.follow_up.steps import steps as follow_up_steps
 from ilc.next_step import Step
 from ilc.proficiency.planning.rules import needs_reference_laboratory
 from ilc.proficiency.planning.steps import closing_step, given_steps, planning_step
+from ilc.reports.jobs import held_up_report, rounds_with_unannounced_reports
 from ilc.reports.models import Comment
 from ilc.rounds.models import Round, Stage
 from ilc.submissions.models import Submission
@@ -98,7 +99,7 @@ def _organiser(round: Round) -> Iterator[Step]:
     if is_out and not round.circulation_end and _unreported(round):
         text = _("The items are out, and no date is set for the results.")
         yield Step(round, text, _("Set the date"), "edit-plan")
-    if round.stage == Stage.DRAFT_ISSUED:
+    if round.stage == Stage.DRAFT_ISSUED and not held_up_report(round):
         text = _("Authorise the final report once the comments are dealt with.")
         yield Step(round, text, _("Review"), "issue-final", due=deadlines.final_due(round))
 
@@ -246,6 +247,14 @@ def _amendment(access: Access) -> Iterator[Step]:
         yield Step(access.round, text, _("See the reports"), "reports", waiting=True)
 
 
+def _held_up(access: Access) -> list[Step]:
+    round = access.round
+    if not access.is_staff or round.is_before_draft or not (report := held_up_report(round)):
+        return []
+    text = _("The files of %(name)s could not be made, so nobody has been told of it.")
+    return [Step(round, text % {"name": report.identifier}, _("See why"), "report", (report.id,))]
+
+
 def _reader(access: Access) -> Iterator[Step]:
     round = access.round
     report = None
@@ -270,14 +279,14 @@ def _reader(access: Access) -> Iterator[Step]:
 def next_steps(access: Access) -> list[Step]:
     """The most pressing first, and mere waiting last."""
     round = access.round
-    steps: list[Step] = []
     if round.stage == Stage.CANCELLED:
         return []
     if round.imported_from_id and round.is_under_way:
         return list(_imported(access))
     if round.is_being_amended:
         return [*_amendment(access), *follow_up_steps(access)]
-    steps += circulation_steps(access)
+    held_up = _held_up(access)
+    steps = [*held_up, *circulation_steps(access)]
     steps += follow_up_steps(access)
     if access.is_staff and not round.is_before_draft:
         steps += _answers(access)
@@ -295,13 +304,14 @@ def next_steps(access: Access) -> list[Step]:
     if not (round.is_closed or round.has_measurands):
         steps += _certificates_to_check(round) if access.is_staff else []
         steps += [step for own, last in latest for step in _certificate(round, own, last)]
-    return sorted([*steps, *_reader(access)], key=lambda step: step.waiting)
+    steps += [] if held_up else _reader(access)
+    return sorted(steps, key=lambda step: step.waiting)
 
 
 def things_to_do(accesses: Sequence[Access]) -> list[Step]:
     """The steps that ask something of a user, over all their rounds.
 
-    A final round can ask two things only, and those that ask neither cost no query of their own.
+    A final round can ask three things only, and those that ask none cost no query of their own.
     """
     final = [access for access in accesses if access.round.stage == Stage.FINAL]
     asking = _still_asking(final) if final else set()
@@ -310,10 +320,11 @@ def things_to_do(accesses: Sequence[Access]) -> list[Step]:
 
 
 def _still_asking(final: Sequence[Access]) -> set[UUID]:
-    """The rounds with a comment for this user to answer, or a corrective action to close."""
+    """The rounds with a comment to answer, a corrective action to close or a report held up."""
     kept = [access.round.id for access in final if access.is_staff]
     unanswered = Comment.objects.filter(report__round__in=kept, answered_at=None)
     notes = NoteVersion.objects.filter(participation__in=[p for a in final for p in a.own])
     is_closed = dict(notes.values_list("participation", "is_closed"))  # by the latest version
     noted = {a.round.id for a in final for own in a.own if not is_closed.get(own.id, True)}
-    return noted | set(unanswered.values_list("report__round", flat=True))
+    commented = set(unanswered.values_list("report__round", flat=True))
+    return noted | commented | rounds_with_unannounced_reports(kept)

@@ -42,6 +42,7 @@ class JobKind:
     work: Work
     attempts: int
     side_by_side: bool = False
+    on_failure: Work | None = None
 
     def enqueue(self, subject: object, coalesce: bool = False, **payload: Any) -> Job:
         """Store a job in the caller's transaction, and send it to Celery on commit.
@@ -64,14 +65,17 @@ class JobKind:
 _kinds: dict[str, JobKind] = {}
 
 
-def job_kind(name: str, attempts: int = 1, side_by_side: bool = False) -> Callable[[Work], JobKind]:
+def job_kind(
+    name: str, attempts: int = 1, side_by_side: bool = False, on_failure: Work | None = None
+) -> Callable[[Work], JobKind]:
     """Declare a function as the work behind the stored jobs called `name`.
 
     `attempts` is for faults other than passing ones. With `side_by_side`, each subject is a lane.
+    `on_failure` is called when a job's first attempt fails, and when the job is given up.
     """
 
     def declare(work: Work) -> JobKind:
-        _kinds[name] = JobKind(name, work, attempts, side_by_side)
+        _kinds[name] = JobKind(name, work, attempts, side_by_side, on_failure)
         return _kinds[name]
 
     return declare
@@ -119,6 +123,17 @@ def _claim(waiting: QuerySet[Job], job_id: UUID | str, lane: str = "") -> Job | 
         return None
 
 
+def _report_failure(job: Job) -> None:
+    try:
+        job.refresh_from_db()
+        is_news = job.status == Job.Status.FAILED or job.attempts - job.interruptions == 1
+        if is_news and job.kind in _kinds and (on_failure := _kinds[job.kind].on_failure):
+            with transaction.atomic():
+                on_failure(job)
+    except Exception:  # the lane must still be passed on
+        logger.exception("Nobody could be told that job %s failed", job.id)
+
+
 def _run(job: Job) -> None:
     kind = _kinds[job.kind]
     with holding(job):
@@ -128,11 +143,12 @@ def _run(job: Job) -> None:
             logger.exception("Job %s (%s) failed", job.id, job.kind)
             allowed = PASSING_ATTEMPTS if isinstance(error, PASSING_FAULTS) else kind.attempts
             wait = settings.JOB_RETRY_SECONDS * 2 ** min(job.attempts - 1, MAX_DOUBLINGS)
-            this_run(job).update(
+            if this_run(job).update(
                 status=Job.Status.QUEUED if job.attempts < allowed else Job.Status.FAILED,
                 error=f"{type(error).__name__}: {error}"[:1000],
                 due_at=timezone.now() + timedelta(seconds=wait),
-            )
+            ):
+                _report_failure(job)
         else:
             # A finished job needs no payload, and a mail's can hold a code or a sign-in link.
             Job.objects.filter(id=job.id).update(
@@ -190,12 +206,14 @@ def sweep(everything: bool = False) -> None:
     for job in running:
         if not is_held_here(job):
             hopeless = job.interruptions >= MAX_INTERRUPTIONS
-            running.filter(id=job.id, attempts=job.attempts).update(
+            is_ended = running.filter(id=job.id, attempts=job.attempts).update(
                 status=Job.Status.FAILED if hopeless else Job.Status.QUEUED,
                 interruptions=F("interruptions") + 1,
                 error="The worker stopped before the job was finished.",
                 due_at=now,
             )
+            if is_ended and hopeless:
+                _report_failure(job)
     first_in_lane: dict[str, Job] = {}
     for job in _ready().only("kind", "subject"):
         first_in_lane.setdefault(_lane_name(job), job)

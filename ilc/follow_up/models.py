@@ -60,7 +60,7 @@ class IndividualReport(models.Model):
     certificate_pdf = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
 
     class Meta:
-        ordering = ["report__issued_at"]
+        ordering = ["report__number"]
         constraints = [
             models.UniqueConstraint(fields=["report", "participation"], name="one_individual")
         ]

@@ -114,7 +114,7 @@ def comment_on_draft(access: Access, participation: Participation, text: str) ->
     with access.changing(COMMENT, [Stage.DRAFT_ISSUED]) as round:
         if participation not in access.own:
             raise PermissionDenied
-        draft = round.reports.latest("issued_at")
+        draft = round.reports.latest("number")
         if participation.comments.filter(report=draft, text=text, answered_at=None).exists():
             raise ValidationError(_("This comment has already been sent, and awaits its answer."))
         comment = Comment.objects.create(

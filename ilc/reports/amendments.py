@@ -16,7 +16,7 @@ from ilc.rounds.models import Round, Stage
 
 
 def _standing(round: Round) -> Report:
-    return round.reports.latest("issued_at")
+    return round.reports.latest("number")
 
 
 def _set_note_on_changes(round: Round, note: str) -> None:

@@ -95,15 +95,19 @@ def _texts(round: Round) -> Texts:
 
 def _schedule(round: Round, status: Status, now: datetime) -> Schedule:
     draft = round.reports.filter(kind=Report.Kind.DRAFT).last()
-    drafted = now if status == "draft" else draft.issued_at if draft else None
-    day = drafted.astimezone(round.zone).date() if drafted else None
+    day = due = None
+    if status == "draft":
+        day = now.date()
+        due = day + timedelta(days=round.comment_days)
+    elif draft:
+        day, due = draft.issued_at.astimezone(round.zone).date(), draft.comments_due
     return Schedule(
         circulation_start=round.circulation_start,
         circulation_end=round.circulation_end,
         days_per_laboratory=round.days_per_laboratory,
         certificate_days=round.certificate_days,
         draft_issued=day,
-        comments_due=day + timedelta(days=round.comment_days) if day else None,
+        comments_due=due,
         time_zone=round.time_zone,
     )
 

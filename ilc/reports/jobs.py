@@ -1,8 +1,14 @@
 """Render an issued report's files, then tell its readers."""
 
+from collections.abc import Collection
+from uuid import UUID
+
 from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
+from accounts import prepared
 from accounts.mail import notify, site_link
 from accounts.models import User
 from documents.models import StoredFile, file_stem
@@ -12,7 +18,8 @@ from ilc.access import enrolled, staff_of
 from ilc.evidence.bundling import complete_bundle, readers_bundle
 from ilc.reports.content import compose
 from ilc.reports.models import Report
-from ilc.rounds.models import Round
+from ilc.reports.snapshot import ReportSnapshot
+from ilc.rounds.models import Round, Stage
 from jobs.models import Job
 from jobs.queue import job_kind, report_progress
 
@@ -26,7 +33,22 @@ def _readers(round: Round) -> set[User]:
     return readers
 
 
-@job_kind("ilc.render_report")
+def _announce(report: Report, snapshot: ReportSnapshot) -> None:
+    """Tell the readers, which starts a draft's comment period."""
+    report.announced_at = timezone.now()
+    report.save(update_fields=["announced_at"])
+    link = site_link("ilc:report", report.round_id, report.id)
+    told = {"schedule": snapshot.schedule, "amendment": snapshot.amendment}
+    notify(_readers(report.round), "report", report=report, link=link, **told)
+
+
+def _tell_staff(job: Job) -> None:
+    report = Report.objects.defer("stored_snapshot").get(id=job.subject)
+    link = site_link("ilc:report", report.round_id, report.id)
+    notify(staff_of(report.round), "report_failed", report=report, job=job, link=link)
+
+
+@job_kind("ilc.render_report", on_failure=_tell_staff)
 def render_report(job: Job) -> None:
     snapshot = Report.objects.get(id=job.subject).snapshot()
     document = compose(snapshot)
@@ -49,6 +71,21 @@ def render_report(job: Job) -> None:
         report.pdf, report.workbook, report.bundle, *more = StoredFile.keep_together(files)
         report.readers_bundle = more[0] if more else None
         report.save(update_fields=["pdf", "workbook", "bundle", "readers_bundle"])
-        link = site_link("ilc:report", report.round_id, report.id)
-        told = {"schedule": snapshot.schedule, "amendment": snapshot.amendment}
-        notify(_readers(report.round), "report", report=report, link=link, **told)
+        # A report that was held up may have ceased to stand meanwhile.
+        if not report.superseded and report.round.stage != Stage.CANCELLED:
+            _announce(report, snapshot)
+
+
+def _unannounced() -> QuerySet[Report]:
+    return Report.objects.filter(superseded=False, announced_at=None).defer("stored_snapshot")
+
+
+def held_up_report(round: Round) -> Report | None:
+    """The round's latest report, if nobody has been told of it because its files failed."""
+    report = prepared.first(lambda round: _unannounced().filter(round=round), round)
+    job = render_report.latest(report.id) if report else None
+    return report if job and job.error else None
+
+
+def rounds_with_unannounced_reports(rounds: Collection[UUID]) -> set[UUID]:
+    return set(_unannounced().filter(round__in=rounds).values_list("round", flat=True))

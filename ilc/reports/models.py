@@ -1,4 +1,6 @@
 import uuid
+from datetime import date, timedelta
+from typing import Any
 
 import msgspec
 from django.db import models
@@ -49,8 +51,12 @@ class Report(models.Model):
     round = models.ForeignKey(Round, models.PROTECT, related_name="reports")
     kind = models.CharField(max_length=10, choices=Kind)
     identifier = models.CharField(max_length=70)
+    number = models.PositiveIntegerField(
+        default=0, help_text="Its place among the round's reports. Clocks can be set back."
+    )
     issued_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     issued_at = models.DateTimeField(default=timezone.now)
+    announced_at = models.DateTimeField(null=True, help_text="When its readers were told of it.")
     stored_snapshot = models.TextField()
     pdf = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     workbook = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
@@ -61,11 +67,17 @@ class Report(models.Model):
     is_public = models.BooleanField(default=False)
 
     class Meta:
-        ordering = ["issued_at"]
+        ordering = ["number"]
         constraints = [models.UniqueConstraint(fields=["round", "identifier"], name="one_report")]
 
     def __str__(self) -> str:
         return f"{self.title} {self.identifier}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """Number a new report. The issuer holds the round's lock."""
+        if self._state.adding and not self.number:
+            self.number = self.round.reports.count() + 1
+        super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:
         return reverse("ilc:report", args=[self.round_id, self.id])
@@ -73,6 +85,14 @@ class Report(models.Model):
     @property
     def title(self) -> str:
         return str(_("Amended final report") if self.is_amended else self.get_kind_display())
+
+    @property
+    def comments_due(self) -> date | None:
+        """The end of a draft's comment period, which starts when the laboratories are told."""
+        if self.kind != self.Kind.DRAFT or not self.announced_at:
+            return None
+        told = self.announced_at.astimezone(self.round.zone).date()
+        return told + timedelta(days=self.round.comment_days)
 
     @property
     def superseded_by(self) -> "Report | None":

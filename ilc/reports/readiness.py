@@ -14,6 +14,7 @@ from ilc.evaluation.warnings import missing_calibrations
 from ilc.proficiency.report import readiness as of_measurands
 from ilc.reports.changes import section_titles
 from ilc.reports.difference import report_differs
+from ilc.reports.jobs import held_up_report
 from ilc.reports.models import Comment
 from ilc.reports.snapshot import ReportSnapshot
 from ilc.rounds.models import Round
@@ -27,6 +28,12 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         found.append(_("An amended report is issued without a draft."))
     elif final and round.is_before_draft and not round.imported_from_id:
         found.append(_("Participants must have seen a draft first."))
+    elif final and not round.is_being_amended and (draft := held_up_report(round)):
+        text = _(
+            "The files of %(name)s could not be made, so the participants have not been told of "
+            "it. Try again on its page, or issue another draft."
+        )
+        found.append(text % {"name": draft.identifier})
     elif round.has_measurands and (obstacle := of_measurands.obstacle(evaluation, final)):
         found.append(obstacle)
     elif not evaluation.scores and not round.has_measurands:
@@ -44,7 +51,7 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
 
 
 def _previous(round: Round) -> ReportSnapshot:
-    return round.reports.latest("issued_at").snapshot()
+    return round.reports.latest("number").snapshot()
 
 
 def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
@@ -133,4 +140,6 @@ def _cautions_on_comments(round: Round, snapshot: ReportSnapshot) -> list[str]:
     due = snapshot.schedule.comments_due
     if due and round.today <= due and not snapshot.amendment:
         found.append(_("Participants were given until %(date)s to comment.") % {"date": due})
+    if snapshot.schedule.draft_issued and not due and not snapshot.amendment:
+        found.append(_("Participants have not been told of the draft yet, nor asked to comment."))
     return found

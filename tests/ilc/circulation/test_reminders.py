@@ -77,7 +77,7 @@ def test_the_draft_the_comments_and_the_final_report_have_their_reminders(propos
     mails = reminded(trip, 2)
     assert all("Issue the draft" in mails[name] for name in ("organiser", "evaluator"))
     draft = trip.draft()
-    type(draft).objects.update(issued_at=trip.now)
+    type(draft).objects.update(issued_at=trip.now, announced_at=trip.now)
     comment = comment_on_draft(trip.alpha.on(trip.round), trip.alpha.participation, "Why?")
     type(comment).objects.update(made_at=trip.now + timedelta(days=1))
     assert set(reminded(trip, 8)) == {"beta", "gamma"}
