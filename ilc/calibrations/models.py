@@ -7,11 +7,15 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from documents.models import ReportedNumberField
 from ilc.evaluation.snapshot import CalibratedValue
+from ilc.retractable import Retractable
 from ilc.rounds.models import Artefact, Point
 
 
-class ReferenceCalibration(models.Model):
-    """Never edited: a corrected calibration supersedes the old one, and both are kept."""
+class ReferenceCalibration(Retractable):
+    """Never edited: a corrected calibration supersedes the old one, and both are kept.
+
+    One that is taken back is superseded by nothing.
+    """
 
     class Kind(models.TextChoices):
         OPENING = "opening", _("Opening calibration")

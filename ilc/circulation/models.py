@@ -10,6 +10,7 @@ from accounts.models import Organisation
 from documents.models import StoredFile
 from ilc.circulation.planner import Period
 from ilc.enrolment.models import Participation
+from ilc.retractable import Retractable
 from ilc.rounds.models import Round
 
 MAX_DAYS = 365
@@ -124,6 +125,27 @@ class Stop(models.Model):
         return self.condition not in {"", self.Condition.GOOD}
 
 
+class DamageReport(models.Model):
+    """What was said of damage at one time. The stop itself holds only the latest receipt."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    stop = models.ForeignKey(Stop, models.CASCADE, related_name="damage_reports")
+    number = models.PositiveIntegerField()
+    reported_at = models.DateTimeField(null=True, help_text="Null if it was not recorded.")
+    condition = models.CharField(max_length=20, choices=Stop.Condition)
+    note = models.TextField()
+    photo = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    is_open = models.BooleanField(default=True)
+    decision = models.TextField(blank=True, help_text="The organiser's, for the staff alone.")
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["stop", "number"], name="one_damage_report")]
+
+    def __str__(self) -> str:
+        return self.get_condition_display()
+
+
 class BlockedPeriod(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     round = models.ForeignKey(Round, models.CASCADE, related_name="blocked_periods")
@@ -154,7 +176,7 @@ class BlockedPeriod(models.Model):
         return str(self.participation or _("Reference laboratory"))
 
 
-class Recall(models.Model):
+class Recall(Retractable):
     """A request for an intermediate calibration. It has a stop if the round has a schedule."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)

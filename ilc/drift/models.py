@@ -2,10 +2,11 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from ilc.retractable import Retractable, StandingManager
 from ilc.rounds.models import Artefact, Method, Round
 
 
-class Replacement(models.Model):
+class Replacement(Retractable):
     """Another specimen takes an artefact's place. The original is specimen 0."""
 
     artefact = models.ForeignKey(Artefact, models.PROTECT, related_name="replacements")
@@ -21,10 +22,17 @@ class Replacement(models.Model):
         help_text=_("The report prints this, so do not say where it happened."),
     )
 
+    objects = StandingManager["Replacement"]()
+    with_taken_back = models.Manager["Replacement"]()
+
     class Meta:
         ordering = ["artefact__position", "specimen"]
         constraints = [
-            models.UniqueConstraint(fields=["artefact", "specimen"], name="one_specimen")
+            models.UniqueConstraint(
+                fields=["artefact", "specimen"],
+                condition=models.Q(taken_back_at=None),
+                name="one_specimen",
+            )
         ]
 
     def __str__(self) -> str:

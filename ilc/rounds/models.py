@@ -80,9 +80,19 @@ class Round(models.Model):
     reference_laboratory = models.ForeignKey(
         Organisation, models.PROTECT, null=True, related_name="reference_rounds"
     )
+    former_reference_laboratory = models.ForeignKey(
+        Organisation,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        help_text="The one that the present one replaced, so that this can be taken back.",
+    )
     stage = models.CharField(max_length=20, choices=Stage, default=Stage.PLANNED)
     created_at = models.DateTimeField(default=timezone.now)
     published_at = models.DateTimeField(null=True)
+    task_changed_at = models.DateTimeField(
+        null=True, help_text="When what the laboratories are to do last changed, once published."
+    )
     cancellation_reason = models.TextField(blank=True)
     amendment_reason = models.TextField(blank=True, help_text="While an amendment is open.")
     revision = models.PositiveIntegerField(

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from documents.models import ReportedNumberField, StoredFile
 from ilc.enrolment.models import Participation
+from ilc.retractable import Retractable, StandingManager
 from ilc.rounds.models import Point
 from ilc.submissions.entry import Entry, ReportedResult
 
@@ -23,8 +24,8 @@ class Source(models.TextChoices):
     IMPORTED = "imported", _("Imported with a past round")
 
 
-class Submission(models.Model):
-    """One confirmed version of a laboratory's results. Never edited or deleted."""
+class Submission(Retractable):
+    """One confirmed version of a laboratory's results. Its values are never edited or deleted."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     participation = models.ForeignKey(Participation, models.PROTECT, related_name="submissions")
@@ -53,6 +54,9 @@ class Submission(models.Model):
     traceability = models.TextField(blank=True)
     room_temperature = models.TextField(blank=True)
     room_humidity = models.TextField(blank=True)
+
+    objects = StandingManager["Submission"]()
+    with_taken_back = models.Manager["Submission"]()
 
     class Meta:
         ordering = ["version"]
@@ -97,7 +101,7 @@ class Result(models.Model):
         return str(self.point)
 
 
-class PendingSubmission(models.Model):
+class PendingSubmission(Retractable):
     """What was typed or uploaded, waiting to be confirmed. It counts for nothing until then."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
