@@ -9,15 +9,19 @@ from documents.i18n import site_is_running
 _EARLIEST_ZONE = timezone(timedelta(hours=14))
 
 
+def latest_day_at(moment: datetime) -> date:
+    """Give the last day that had begun anywhere, since a laboratory can be in any time zone."""
+    return moment.astimezone(_EARLIEST_ZONE).date()
+
+
 def latest_today() -> date:
-    """Give the last day that has begun anywhere, since a laboratory can be in any time zone."""
     if site_is_running():
         from django.utils.timezone import now as site_time
 
         now = site_time()
     else:
         now = datetime.now(UTC)
-    return now.astimezone(_EARLIEST_ZONE).date()
+    return latest_day_at(now)
 
 
 def is_future(day: date | None) -> bool:

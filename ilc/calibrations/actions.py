@@ -9,6 +9,7 @@ from django.db.models import Count, QuerySet
 from django.utils.translation import gettext as _
 
 from accounts import prepared
+from documents.fields import not_future
 from documents.notation import written
 from ilc.access import CALIBRATE, Access
 from ilc.audit.models import Action
@@ -132,6 +133,7 @@ def enter_calibration(
             replaces = next((each for each in current if each.kind == kind), None)
         if replaces and not reason.strip():
             raise ValidationError({"reason": _("This replaces an earlier entry. Say why.")})
+        not_future(date, "date")
         _check_order(kind, date, [each for each in current if each != replaces])
         _check_values(artefact, values)
         if not is_right:

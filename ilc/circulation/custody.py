@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from accounts.mail import notify, site_link
 from accounts.organisations import managers_of
+from documents.fields import not_future
 from documents.models import StoredFile
 from ilc.access import RUN, Access
 from ilc.audit.models import Action
@@ -14,7 +15,6 @@ from ilc.audit.trail import differences, record, values_of
 from ilc.circulation.access import HANDLE, is_own, may_dispatch, may_receive, require_own
 from ilc.circulation.models import MAX_DAYS, Stop
 from ilc.circulation.photos import Photo
-from ilc.circulation.planner import DAY
 from ilc.circulation.replanning import Change, replanning
 from ilc.circulation.route import people_at
 from ilc.rounds.actions import move_to
@@ -32,10 +32,7 @@ def _dispatch(stop: Stop) -> dict[str, object]:
 
 
 def _check_day(change: Change, day: date, earliest: date | None, latest: date | None) -> None:
-    round = change.access.round
-    # A laboratory east of the round's time zone may be in tomorrow already.
-    if day > round.today + DAY:
-        raise ValidationError({"date": _("This date is in the future.")})
+    not_future(day, "date")
     if earliest and day < earliest:
         refusal = _("This is before the previous record of the parcel, on %(date)s.")
         raise ValidationError({"date": refusal % {"date": earliest}})

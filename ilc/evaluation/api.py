@@ -1,6 +1,6 @@
 """The staff's evaluation, unrounded and with dates. Readers get scores from reports instead."""
 
-from typing import get_args
+from typing import Any, get_args
 
 from django.http import FileResponse, Http404
 from msgspec.structs import asdict
@@ -10,6 +10,7 @@ from accounts.api.fields import Choice, Day, Number, Output
 from documents.models import download, file_stem
 from ilc.access import EVALUATE, Access
 from ilc.api import JobSerializer, on_round
+from ilc.circulation.date_checks import date_warnings
 from ilc.evaluation import tables
 from ilc.evaluation.hints import hints
 from ilc.evaluation.jobs import evaluate_round
@@ -111,7 +112,7 @@ def _outcome(evaluation: Evaluation) -> dict[str, object]:
     snapshot = evaluation.snapshot()
     plan, laboratories = snapshot.inputs.plan, snapshot.inputs.laboratories
     names, days = plan.point_names(), {each.code: each.day for each in laboratories}
-    outcome = {
+    outcome: dict[str, Any] = {
         "evaluated_at": evaluation.created_at,
         "provisional": snapshot.provisional,
         "date_dependent": snapshot.date_dependent,
@@ -129,7 +130,8 @@ def _outcome(evaluation: Evaluation) -> dict[str, object]:
             for s in point.scores
         ],
     }
-    return outcome | evaluated_measurands(snapshot, evaluation.round)
+    outcome |= evaluated_measurands(snapshot, evaluation.round)
+    return outcome | {"warnings": [*date_warnings(evaluation.round), *outcome["warnings"]]}
 
 
 def _state(access: Access) -> dict[str, object]:

@@ -1,9 +1,11 @@
 """Read values with their uncertainties, points and dates from the rows of one table."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from documents.dates import future_message, is_future
 from documents.i18n import gettext as _
 from documents.problems import Problem, Question, Refused
 from documents.tables import (
@@ -84,6 +86,7 @@ class MeasurementReader:
         self.parts = find_table(book, columns, needed)
         self.reader = CellReader(self.parts[0].sheet, answers)
         self.k_is_assumed = False
+        self._future_days: set[date] = set()
         self.warnings = list(book.warnings)
         self.rows = [
             (table, row)
@@ -125,6 +128,17 @@ class MeasurementReader:
 
     def warn(self, cell: Cell, message: str) -> None:
         self.warnings.append(str(Problem(message, self.reader.sheet.name, cell.address)))
+
+    def doubt_future(self, cell: Cell, day: date) -> None:
+        """Warn once of each such date. A reader whose rows are stored refuses it instead."""
+        if day not in self._future_days:
+            self._future_days.add(day)
+            self.warn(cell, future_message(day))
+
+    def _day(self, cell: Cell) -> date | None:
+        if (day := self.reader.day(cell, "date")) and is_future(day):
+            self.doubt_future(cell, day)
+        return day
 
     def _check_header(self, table: Table) -> None:
         self.reader.problems += table.problems
@@ -200,7 +214,7 @@ class MeasurementReader:
             "value": value and signs.error(row, value),
             "U": U,
             "k": k,
-            "day": self.reader.day(table.cell(row, "date"), "date"),
+            "day": self._day(table.cell(row, "date")),
             "unit": unit,
             "sheet": table.sheet.name,
             "cells": cells | {"value": cells[role]},

@@ -4,6 +4,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from ilc.access import EVALUATE, Access
+from ilc.circulation.date_checks import date_warnings
 from ilc.drawn import filled
 from ilc.evaluation import tables
 from ilc.evaluation.jobs import evaluate_round
@@ -25,7 +26,7 @@ def _notices(access: Access, shown: ShownEvaluation, all_hints: bool) -> dict[st
     by_code = {participation.code: participation for participation in named}
     changed = changed_since_left_out(round) if round.has_measurands else []
     return {
-        "warnings": notices.warnings + changed,
+        "warnings": date_warnings(round) + notices.warnings + changed,
         "hints": [(hint, [by_code[code] for code in hint.codes]) for hint in hints],
         "more_hints": len(notices.hints) - len(hints),
     }

@@ -6,6 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts.models import Organisation, User
+from documents.fields import not_future
 from documents.models import StoredFile
 from ilc.access import Access, access_in, enrolled
 from ilc.audit.models import Action
@@ -98,6 +99,7 @@ def import_round(
     user: User, provider: Organisation, past: PastRound, file: StoredFile, **plan: Any
 ) -> Round:
     days = past.days.values()
+    not_future(max(days, default=None))
     plan |= {
         "circulation_start": min(days, default=None),
         "circulation_end": max(days, default=None),

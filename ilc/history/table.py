@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from documents.dates import future_message, is_future
 from documents.i18n import gettext as _
 from documents.problems import Problem, Question, Refused
 from documents.tables import Book, Cell, Column, Table, is_unit
@@ -102,6 +103,9 @@ class _Reader(MeasurementReader):
     def warn(self, cell: Cell, message: str) -> None:
         super().warn(cell, message)
         self.past.doubted.append(cell.address)
+
+    def doubt_future(self, cell: Cell, day: date) -> None:
+        self.reader.refuse(cell, future_message(day), "date")
 
     def warn_of_slips(self) -> None:
         results, cells = self.past.results, self.first_cells
@@ -215,6 +219,8 @@ def _add_reference(past: PastRound, book: Book, answers: Mapping[str, str] | Non
             )
         elif not row.day:
             problems.append(row.problem("date", _("A reference calibration needs its date.")))
+        elif is_future(row.day):
+            problems.append(row.problem("date", future_message(row.day)))
         elif row.unit and not same_unit(row.unit, past.error_units[fitting[0]]):
             problems.append(row.problem("value", _("The results at this point have another unit.")))
         elif fitting[0] in (

@@ -6,6 +6,7 @@ from django.utils.translation import ngettext
 
 from documents.glyphs import unprintable
 from ilc.certificates.status import CertificateStatus, statuses_in
+from ilc.circulation.date_checks import date_warnings
 from ilc.circulation.route import TRAVELLING, announced_route
 from ilc.enrolment.names import laboratories_named, telling_words
 from ilc.evaluation.snapshot import Snapshot
@@ -56,6 +57,7 @@ def _previous(round: Round) -> ReportSnapshot:
 
 def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
     evaluation, found = snapshot.evaluation, []
+    found += date_warnings(round)
     laboratories = evaluation.inputs.laboratories
     if silent := sum(each.standing == "not_reported" for each in laboratories):
         found.append(

@@ -12,6 +12,8 @@ from accounts.mail import notify, site_link
 from accounts.models import Organisation, User
 from accounts.organisations import managed_by
 from accounts.second_factor import SecondFactorNeeded, shutting_out
+from documents.dates import is_future
+from documents.fields import not_future
 from ilc.access import EVALUATE, RUN, Access, access_in
 from ilc.audit.models import Action
 from ilc.audit.trail import record, values_of
@@ -136,6 +138,9 @@ def change_plan(access: Access, **plan: Any) -> None:
         if "identifier" in changed:
             Organisation.objects.select_for_update(no_key=True).get(id=round.provider_id)
         _check_plan(round)
+        is_sent = round.is_simultaneous and round.stage not in (Stage.PLANNED, Stage.PUBLISHED)
+        if is_sent and "circulation_start" in changed:
+            not_future(round.circulation_start, "circulation_start")
         round.save()
         record(access, Action.ROUND_CHANGED, round, before, values_of(round, changed))
         if "days_per_laboratory" in changed:
@@ -183,6 +188,8 @@ def publish_round(access: Access) -> None:
 def start_circulation(access: Access) -> None:
     """In a simultaneous round this is the sending out of the items."""
     with access.changing(RUN, [Stage.PUBLISHED]) as round:
+        if round.is_simultaneous and is_future(round.circulation_start):
+            change_plan(access, circulation_start=round.today)  # sooner than planned
         move_to(access, Stage.IN_CIRCULATION)
         if round.is_simultaneous:
             _tell_due_date(round)

@@ -11,6 +11,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify, site_link
+from documents.fields import not_future
 from documents.models import StoredFile
 from documents.notation import typed, written
 from ilc import deadlines
@@ -185,6 +186,8 @@ def accept_submission(
             check_printed_reason(round, reason)
         if entry.calibration_date is None and not (round.imported_from_id or round.has_measurands):
             raise ValidationError({"calibration_date": _("Give the date of calibration.")})
+        not_future(entry.calibration_date, "calibration_date")
+        not_future(entry.reporting_date, "reporting_date")
         if participation not in access.own:
             check_whose_form(participation, entry.laboratory)
         plan = round.plan()

@@ -12,6 +12,7 @@ from documents.fields import (
     PasteField,
     TableField,
     UploadField,
+    not_future,
     text_area,
 )
 from documents.tables import MAX_FILE_BYTES
@@ -33,8 +34,8 @@ class EntryForm(PointGridForm):
     laboratory = _text(_("Laboratory"))
     contact_name = _text(_("Contact person"))
     contact_email = _text(_("Contact e-mail"))
-    calibration_date = DayField(label=_("Date of calibration"))
-    reporting_date = DayField(label=_("Date of reporting"), required=False)
+    calibration_date = DayField(label=_("Date of calibration"), validators=[not_future])
+    reporting_date = DayField(label=_("Date of reporting"), required=False, validators=[not_future])
     reported_as = forms.ChoiceField(
         label=_("Which do you report?"),
         widget=forms.RadioSelect,

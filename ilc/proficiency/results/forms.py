@@ -10,7 +10,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from documents.fields import DayField, NumberField, above_zero, plausible_k
+from documents.fields import DayField, NumberField, above_zero, not_future, plausible_k
 from documents.notation import typed
 from documents.tables import USUAL_K
 from documents.values import BadValue, is_left_out, parse_typed_number, quoted, unit_in
@@ -95,7 +95,7 @@ class MeasuredForm(forms.Form):
         self.can_widen = self.count < MAX_REPLICATES
         for name, label in wording.labels().items():
             if name.endswith("_date"):
-                self.fields[name] = DayField(label=label, required=False)
+                self.fields[name] = DayField(label=label, required=False, validators=[not_future])
             else:
                 self.fields[name] = deepcopy(EntryForm.base_fields[name])
         self.fields["traceability"].help_text = _(

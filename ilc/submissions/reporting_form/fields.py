@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Collection
+from datetime import date
 from typing import Any
 
+from documents.dates import future_message, is_future
 from documents.i18n import gettext as _
 from documents.tables import Cell, CellReader, Sheet
 from documents.values import BadValue, parse_tick, quoted
@@ -90,13 +92,21 @@ def _read_cmc(reader: CellReader, box: Cell) -> bool:
     return answer == "yes"
 
 
+def _read_day(reader: CellReader, cell: Cell, field: str) -> date | None:
+    day = reader.day(cell, field)
+    if day and is_future(day):
+        reader.refuse(cell, future_message(day), field)
+        return None
+    return day
+
+
 def read_fields(reader: CellReader, cells: dict[str, Cell]) -> dict[str, Any]:
     """Read the fields, under the names that Entry gives them."""
     reader.learn_from(dates=[cells[field] for field in _DATES if field in cells])
     fields: dict[str, Any] = {}
     for field, cell in cells.items():
         if field in _DATES:
-            fields[field] = reader.day(cell, field)
+            fields[field] = _read_day(reader, cell, field)
         elif field == "is_cmc":
             fields[field] = _read_cmc(reader, cell)
         elif cell.kind not in ("error", "uncalculated") or not reader.is_faulty(cell, field):

@@ -1,0 +1,124 @@
+"""Stored dates that cannot be right, or that the parcel's records contradict.
+
+The warnings name laboratories and their days, so they are for the staff alone.
+"""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from typing import NamedTuple
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from accounts import prepared
+from documents.dates import is_future, latest_day_at
+from ilc.calibrations.models import ReferenceCalibration
+from ilc.circulation.models import Stop
+from ilc.circulation.route import Route, announced_route
+from ilc.drift.models import Replacement
+from ilc.enrolment.models import Participation
+from ilc.evaluation.inputs import current_calibrations, latest_submissions
+from ilc.rounds.models import Round, Stage
+
+MOST_NAMED = 20
+
+
+class _Measurement(NamedTuple):
+    participation: UUID
+    name: str
+    day: date
+    received_at: datetime
+
+
+def _dated(round: Round) -> QuerySet:
+    counted = latest_submissions(round).filter(participation__status=Participation.Status.ACCEPTED)
+    name = "participation__laboratory__name"
+    dated = counted.exclude(calibration_date=None).order_by(name)
+    return dated.values_list("participation", name, "calibration_date", "received_at")
+
+
+def _calibrations(round: Round) -> QuerySet[ReferenceCalibration]:
+    return current_calibrations(round).select_related("artefact")
+
+
+def _replacements(round: Round) -> QuerySet[Replacement]:
+    return Replacement.objects.filter(artefact__round=round).select_related("artefact")
+
+
+def _held(stop: Stop) -> str:
+    text = _("from %(first)s to %(last)s") if stop.dispatched_on else _("from %(first)s on")
+    return text % {"first": stop.received_on, "last": stop.dispatched_on}
+
+
+def _against_custody(route: Route, measurement: _Measurement) -> str:
+    """Say when the laboratory had the parcel, if that rules its date out."""
+    day = measurement.day
+    own = [stop for stop in route.stops if stop.participation_id == measurement.participation]
+    reached = [stop for stop in own if stop.received_on]
+    if not own or any(s.slot.first <= day <= (s.dispatched_on or day) for s in reached):
+        return ""
+    if len(reached) < len(own):
+        # It may have forgotten to record the receipt, but that came after every record there is.
+        days = [each for s in route.stops for each in (s.received_on, s.dispatched_on) if each]
+        if day >= (last := max(days, default=day)):
+            return ""
+        if not reached:
+            return _("the parcel was still elsewhere on %(date)s") % {"date": last}
+    return _("it had the parcel %(when)s") % {"when": _(" and ").join(map(_held, reached))}
+
+
+def _on_results(round: Round, route: Route | None) -> Iterator[str]:
+    sent_out = round.circulation_start if round.is_simultaneous else None
+    for each in map(_Measurement._make, prepared.rows(_dated, round)):
+        if each.day > latest_day_at(each.received_at):
+            cause = _("that day had not come when they were entered")
+        elif route:
+            cause = _against_custody(route, each)
+        elif sent_out and each.day < sent_out:
+            cause = _("the items were sent out on %(date)s") % {"date": sent_out}
+        else:
+            continue
+        if cause:
+            text = _("The results of %(name)s are dated %(date)s, but %(cause)s.")
+            yield text % {"name": each.name, "date": each.day, "cause": cause}
+
+
+def _on_reference(round: Round, route: Route | None) -> Iterator[str]:
+    away = [s for s in route.stops if s.participation_id and s.received_on] if route else []
+    for each in prepared.rows(_calibrations, round):
+        words = {"calibration": each, "date": each.date}
+        # A presumed dispatch may have been on any day since the receipt.
+        holders = [
+            stop
+            for stop in away
+            if stop.dispatched_on and not stop.dispatch_is_presumed
+            if stop.slot.first < each.date < stop.slot.last
+        ]
+        if each.date > latest_day_at(each.entered_at):
+            text = _("%(calibration)s: its date, %(date)s, had not come when it was entered.")
+            yield text % words
+        elif holders:
+            text = _("%(calibration)s: on its date, %(date)s, the parcel was at %(stop)s.")
+            yield text % (words | {"stop": holders[0]})
+    for replacement in prepared.rows(_replacements, round):
+        if is_future(replacement.first_day):
+            text = _(
+                "The replacement of %(artefact)s has its first day in the future, on %(date)s, so "
+                "no result is judged against it yet."
+            )
+            yield text % {"artefact": replacement.artefact, "date": replacement.first_day}
+
+
+def date_warnings(round: Round) -> list[str]:
+    route = None if round.is_simultaneous else announced_route(round)
+    found = [] if round.has_measurands else list(_on_reference(round, route))
+    is_out = round.is_simultaneous and round.stage not in (Stage.PLANNED, Stage.PUBLISHED)
+    if is_out and is_future(round.circulation_start):
+        text = _("The plan says that the items were sent out on %(date)s, which is in the future.")
+        found.append(text % {"date": round.circulation_start})
+    results = list(_on_results(round, route))
+    if (more := len(results) - MOST_NAMED) > 1:
+        text = _("The dates of %(count)d more laboratories are in doubt.")
+        results[MOST_NAMED:] = [text % {"count": more}]
+    return found + results
