@@ -7,7 +7,9 @@ from django.utils import timezone
 from accounts.models import Organisation
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.custody import record_dispatch, record_receipt
+from ilc.circulation.models import Recall
 from ilc.circulation.route import route_of
+from ilc.models import ReferenceCalibration, Submission
 from jobs.models import Job
 from jobs.queue import run_job
 from tests.cast import Scene
@@ -22,6 +24,9 @@ class Trip(Scene):
     def __init__(self, monkeypatch):
         self.now = datetime(2027, 2, 15, 12, tzinfo=UTC)
         monkeypatch.setattr(timezone, "now", lambda: self.now)
+        # A field's default holds the real function.
+        for stamp in (Submission.received_at, ReferenceCalibration.entered_at, Recall.made_at):
+            monkeypatch.setattr(stamp.field, "_get_default", lambda: self.now)
         super().__init__(time_zone="Europe/Stockholm")
         for organisation in Organisation.objects.all():
             organisation.address = f"1 {organisation.name.split()[0]} Street"
