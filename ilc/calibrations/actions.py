@@ -1,11 +1,11 @@
-"""Enter and correct reference calibrations."""
+"""Enter, correct and take back reference calibrations."""
 
 from datetime import date
 from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from accounts import prepared
@@ -16,6 +16,7 @@ from ilc.audit.models import Action
 from ilc.audit.trail import record, values_of
 from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
 from ilc.circulation.route import announced_route
+from ilc.enrolment.names import check_printed_reason
 from ilc.evaluation.inputs import current_calibrations
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.evaluation.snapshot import CalibratedValue
@@ -25,6 +26,7 @@ from ilc.rounds.actions import move_to
 from ilc.rounds.models import BEFORE_FINAL, Artefact, Round, Stage
 
 Kind = ReferenceCalibration.Kind
+Calibrations = list[ReferenceCalibration]
 
 
 def _calibrated(round: Round, kind: str) -> QuerySet[ReferenceCalibration, tuple[UUID, int]]:
@@ -32,7 +34,8 @@ def _calibrated(round: Round, kind: str) -> QuerySet[ReferenceCalibration, tuple
 
 
 def _with_specimen_in_use(round: Round) -> QuerySet[Any]:
-    return round.artefacts.annotate(in_use=Count("replacements")).order_by("position")
+    in_use = Count("replacements", filter=Q(replacements__taken_back_at=None))
+    return round.artefacts.annotate(in_use=in_use).order_by("position")
 
 
 def artefacts_lacking(round: Round, kind: Kind) -> list[Artefact]:
@@ -45,7 +48,7 @@ def artefacts_lacking(round: Round, kind: Kind) -> list[Artefact]:
 def described_calibration(calibration: ReferenceCalibration | None) -> dict[str, object]:
     if calibration is None:
         return {}
-    described = values_of(calibration, ["date", "certificate"])
+    described = values_of(calibration, ["kind", "date", "certificate"])
     for result in calibration.results.select_related("point"):
         text = stated(result.value, result.U, result.k, result.point.planned())
         cmc = f", CMC {written(result.cmc)}" if result.cmc else ""
@@ -97,6 +100,22 @@ def _is_over(round: Round) -> bool:
     return not (artefacts_lacking(round, Kind.CLOSING) or (route and route.to_come))
 
 
+def _check_new_kind(kind: str, replaces: ReferenceCalibration, current: Calibrations) -> None:
+    if Kind.OPENING in {kind, replaces.kind}:
+        refusal = _("Only an intermediate and a closing calibration can be taken for each other.")
+        raise ValidationError({"kind": refusal})
+    if kind == Kind.CLOSING and any(each.kind == kind for each in current):
+        refusal = _("There is a closing calibration already. Take that one back first.")
+        raise ValidationError({"kind": refusal})
+
+
+def reopens_circulation(calibration: ReferenceCalibration, round: Round) -> bool:
+    """Whether the round is in circulation again without this calibration."""
+    is_in_use = calibration.specimen == calibration.artefact.replacements.count()
+    has_ended = round.stage == Stage.IN_EVALUATION and not round.imported_from_id
+    return calibration.kind == Kind.CLOSING and is_in_use and has_ended
+
+
 def enter_calibration(
     access: Access,
     artefact: Artefact,
@@ -112,6 +131,7 @@ def enter_calibration(
     """Enter a calibration. A second opening or closing one replaces the first, with a reason.
 
     It is of the specimen in use, unless `specimen` or `replaces` says otherwise.
+    `replaces` can be of another kind, where that was the mistake.
     `is_right` confirms errors that look like readings.
     """
     with access.changing(CALIBRATE, BEFORE_FINAL) as round:
@@ -119,7 +139,8 @@ def enter_calibration(
         specimen = replaces.specimen if replaces else in_use if specimen is None else specimen
         if specimen > in_use:
             raise ValidationError({"specimen": _("The artefact has no such replacement.")})
-        if kind == Kind.INTERMEDIATE and not (replaces or round.is_before_draft):
+        is_added = not replaces or replaces.kind != kind
+        if kind == Kind.INTERMEDIATE and is_added and not round.is_before_draft:
             raise ValidationError(
                 _(
                     "After a draft, no intermediate calibration can be added: the two reports "
@@ -127,9 +148,11 @@ def enter_calibration(
                 )
             )
         current = list(current_calibrations(round).filter(artefact=artefact, specimen=specimen))
-        if replaces and (replaces not in current or replaces.kind != kind):
+        if replaces and replaces not in current:
             raise ValidationError(_("That calibration has been replaced meanwhile."))
-        if kind != Kind.INTERMEDIATE:
+        if replaces and replaces.kind != kind:
+            _check_new_kind(kind, replaces, current)
+        elif kind != Kind.INTERMEDIATE:
             replaces = next((each for each in current if each.kind == kind), None)
         if replaces and not reason.strip():
             raise ValidationError({"reason": _("This replaces an earlier entry. Say why.")})
@@ -160,5 +183,38 @@ def enter_calibration(
         record(access, action, calibration, described_calibration(replaces), after)
         if round.stage == Stage.IN_CIRCULATION and _is_over(round):
             move_to(access, Stage.IN_EVALUATION)
+        elif replaces and replaces.kind != kind and reopens_circulation(replaces, round):
+            move_to(access, Stage.IN_CIRCULATION, reason)
         queue_evaluation(round)
     return calibration
+
+
+def set_aside(access: Access, calibration: ReferenceCalibration, reason: str) -> None:
+    """Take a calibration back, within a change that has checked that it may."""
+    calibration.take_back(reason)
+    if not calibration.superseded:
+        calibration.superseded = True
+        calibration.save(update_fields=["superseded"])
+        before = described_calibration(calibration)
+        record(access, Action.RETRACTED, calibration, before, {"Reason": reason})
+
+
+def take_back_calibration(access: Access, calibration: ReferenceCalibration, reason: str) -> None:
+    """Take back a calibration that was never made, or not of this artefact."""
+    with access.changing(CALIBRATE, BEFORE_FINAL) as round:
+        calibration.refresh_from_db()
+        if calibration.superseded:
+            raise ValidationError(_("That calibration has been replaced or taken back already."))
+        own = current_calibrations(round).filter(
+            artefact=calibration.artefact, specimen=calibration.specimen
+        )
+        if calibration.kind == Kind.OPENING and own.count() > 1:
+            raise ValidationError(
+                _("Later calibrations rest on this one. Correct it, or take them back first.")
+            )
+        if not round.is_before_draft:
+            check_printed_reason(round, reason)
+        set_aside(access, calibration, reason)
+        if reopens_circulation(calibration, round):
+            move_to(access, Stage.IN_CIRCULATION, reason)
+        queue_evaluation(round)

@@ -9,7 +9,7 @@ from rest_framework import serializers
 from accounts.api.fields import Choice, Day, Input, Number, Output, chosen, text_like
 from documents.fields import above_zero
 from ilc.access import CALIBRATE, SEE_CALIBRATIONS, Access
-from ilc.api import Reported, by_point, on_round, rows_of
+from ilc.api import ReasonSerializer, Reported, by_point, on_round, rows_of
 from ilc.calibrations import actions
 from ilc.calibrations.forms import CalibrationForm
 from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
@@ -34,7 +34,9 @@ class NewCalibrationSerializer(Input):
     certificate = text_like(CalibrationForm, "certificate")
     results = rows_of(NewReferenceResultSerializer, help_text="One for each point.")
     replaces = serializers.UUIDField(
-        required=False, help_text="The calibration to correct. Needed for an intermediate one."
+        required=False,
+        help_text="The calibration to correct. Needed for an intermediate one, and to change an "
+        "intermediate one into the closing one, or back.",
     )
     reason = text_like(CalibrationForm, "reason", help_text="Needed to replace a calibration.")
     is_right = serializers.BooleanField(
@@ -61,6 +63,7 @@ class CalibrationSerializer(Output, serializers.ModelSerializer):
         fields = [
             *["id", "artefact", "specimen", "kind", "date", "certificate", "results"],
             *["reason", "superseded", "entered_by", "entered_at"],
+            *["taken_back_at", "taken_back_reason"],
         ]
 
 
@@ -99,10 +102,8 @@ def enter_calibration(access: Access, body: dict[str, Any]) -> ReferenceCalibrat
     artefact = chosen(access.round.artefacts.all(), body, "artefact", refusal)
     replaces = None
     if "replaces" in body:
-        refusal = _("This is not the id of a calibration of this artefact and kind.")
-        replaces = chosen(
-            artefact.calibrations.filter(kind=body["kind"]), body, "replaces", refusal
-        )
+        refusal = _("This is not the id of a calibration of this artefact.")
+        replaces = chosen(artefact.calibrations.all(), body, "replaces", refusal)
     rows = by_point(body["results"], artefact.points.values_list("id", flat=True))
     return actions.enter_calibration(
         access,
@@ -116,3 +117,16 @@ def enter_calibration(access: Access, body: dict[str, Any]) -> ReferenceCalibrat
         body.get("specimen"),
         body.get("is_right", False),
     )
+
+
+@on_round(CALIBRATE, kinds=WITH_POINTS, takes=ReasonSerializer, gives=CalibrationSerializer)
+def take_back_calibration(
+    access: Access, calibration: ReferenceCalibration, body: Any
+) -> ReferenceCalibration:
+    """Take back a calibration that was entered by mistake.
+
+    For the reference laboratory and the organiser. It is kept, and counts for nothing. After a
+    draft, the next report prints the reason.
+    """
+    actions.take_back_calibration(access, calibration, **body)
+    return calibration

@@ -4,6 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from documents.fields import DayField, NumberField, above_zero, text_area
+from ilc.calibrations.actions import Kind
 from ilc.evaluation.snapshot import CalibratedValue
 from ilc.filling import FillForm
 from ilc.grid import PointGridForm
@@ -24,6 +25,12 @@ class CalibrationForm(PointGridForm):
     is_right = forms.BooleanField(
         label=_("This is right: the errors really are that large"), required=False
     )
+
+    def offer_kinds(self, now: str) -> None:
+        kinds = [(kind.value, kind.label) for kind in (Kind.INTERMEDIATE, Kind.CLOSING)]
+        self.fields["kind"] = forms.ChoiceField(
+            label=_("Kind"), choices=kinds, initial=now, required=False, widget=forms.RadioSelect
+        )
 
     def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
         cmc = NumberField(label=_("CMC"), unit=point.error_unit, validators=[above_zero])

@@ -5,6 +5,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
@@ -12,21 +13,29 @@ from accounts.edit_guard import EditGuard
 from accounts.pages import posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from ilc.access import CALIBRATE, SEE_CALIBRATIONS, Access
-from ilc.calibrations.actions import Kind, described_calibration, enter_calibration
+from ilc.calibrations.actions import (
+    Kind,
+    described_calibration,
+    enter_calibration,
+    reopens_circulation,
+    take_back_calibration,
+)
 from ilc.calibrations.forms import CalibrationFileForm, CalibrationForm
 from ilc.calibrations.models import ReferenceCalibration
 from ilc.calibrations.reading import plan_of_artefact, read_calibration
+from ilc.drift.models import Replacement
 from ilc.evaluation.wording import specimen_name
 from ilc.exports import workbook_of
 from ilc.filling import as_initial, fill_from_file
-from ilc.pages import page, round_view
+from ilc.pages import ReasonForm, ask_first, page, round_view
 from ilc.rounds.models import WITH_POINTS, Artefact
 
 
 @round_view(SEE_CALIBRATIONS, WITH_POINTS)
 def calibrations(request: HttpRequest, access: Access) -> HttpResponse:
-    entered = access.calibrations().select_related("artefact", "entered_by")
-    entered = entered.prefetch_related("results__point")
+    every = access.calibrations().select_related("artefact", "entered_by")
+    every = every.prefetch_related("results__point")
+    entered = [each for each in every if not each.taken_back_at]
     specimens = []
     for artefact in access.round.artefacts.prefetch_related("replacements"):
         replacements = list(artefact.replacements.all())
@@ -46,7 +55,16 @@ def calibrations(request: HttpRequest, access: Access) -> HttpResponse:
                     "superseded": [each for each in own if each.superseded],
                 }
             )
-    return page(request, access, "calibrations/list", specimens=specimens, any=bool(entered))
+    mistaken = Replacement.with_taken_back.filter(artefact__round=access.round)
+    return page(
+        request,
+        access,
+        "calibrations/list",
+        specimens=specimens,
+        any=bool(entered),
+        taken_back=[each for each in every if each.taken_back_at],
+        replacements_taken_back=mistaken.exclude(taken_back_at=None).select_related("artefact"),
+    )
 
 
 def _initial(artefact: Artefact, replaces: ReferenceCalibration | None) -> dict[str, Any]:
@@ -75,14 +93,21 @@ def _enter(
     plan = plan_of_artefact(whole, str(artefact.id))
     serials = plan.artefacts[0].specimens[specimen]
     plan.artefacts[0] = replace(plan.artefacts[0], serial_numbers=serials, replacements=[])
-    form = CalibrationForm(posted(request), plan, initial=_initial(artefact, replaces))
+
+    def form_with(data: Any, initial: dict[str, Any]) -> CalibrationForm:
+        form = CalibrationForm(data, plan, initial=initial)
+        if replaces and kind != Kind.OPENING:
+            form.offer_kinds(kind)
+        return form
+
+    form = form_with(posted(request), _initial(artefact, replaces))
     day = request.POST.get("date", "")
     read = partial(
         read_calibration, plan=whole, artefact_id=str(artefact.id), kind=kind, typed_day=day
     )
     upload, filled = fill_from_file(request, read, CalibrationFileForm)
     if upload.is_bound:
-        form = CalibrationForm(None, plan, initial=as_initial(form) | (filled or {}))
+        form = form_with(None, as_initial(form) | (filled or {}))
     elif form.is_valid():
         with refusals_on(form), guard.saving():
             names = ("date", "certificate", "reason", "is_right")
@@ -90,7 +115,7 @@ def _enter(
             enter_calibration(
                 access,
                 artefact,
-                kind,
+                form.cleaned_data.get("kind") or kind,
                 values=form.values,
                 replaces=replaces,
                 specimen=specimen,
@@ -126,6 +151,42 @@ def correct(request: HttpRequest, access: Access, calibration_id: UUID) -> HttpR
         Kind(calibration.kind),
         calibration,
         calibration.specimen,
+    )
+
+
+def _on_taking_back(access: Access, calibration: ReferenceCalibration) -> str:
+    if reopens_circulation(calibration, access.round):
+        return _("The round goes back into circulation.")
+    if access.round.is_before_draft:
+        return ""
+    printed = _("A report has been issued, so the next one lists this change with your reason.")
+    if calibration.kind != Kind.INTERMEDIATE:
+        return printed
+    return f"{printed} " + _(
+        "No intermediate calibration can be added now, so this cannot be undone. A reader who "
+        "compares the two reports may be able to tell roughly when a code measured."
+    )
+
+
+@round_view(CALIBRATE, WITH_POINTS)
+def take_back(request: HttpRequest, access: Access, calibration_id: UUID) -> HttpResponse:
+    calibration = get_object_or_404(access.calibrations(), id=calibration_id)
+    names = {"kind": calibration.get_kind_display().lower(), "date": calibration.date}
+    return ask_first(
+        request,
+        access,
+        partial(take_back_calibration, access, calibration),
+        title=_("Take back the %(kind)s of %(date)s?") % names,
+        explanation=_(
+            "For a calibration that should not have been entered. It is kept in the record, and "
+            "results are scored without it. If only its values, date or kind are wrong, go back "
+            "and correct it instead."
+        ),
+        warning=_on_taking_back(access, calibration),
+        button=_("Take back"),
+        done=_("The calibration is taken back."),
+        back=reverse("ilc:calibrations", args=[access.round.id]),
+        form_class=ReasonForm,
     )
 
 

@@ -1,5 +1,7 @@
 """Who sees what of the circulation. Only the staff see a stop that is not their own."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.core.exceptions import PermissionDenied
@@ -7,7 +9,7 @@ from django.db.models import Q, QuerySet
 
 from accounts.models import Organisation
 from ilc.access import EVALUATE, RUN, Access, Right
-from ilc.circulation.models import BlockedPeriod, Stop
+from ilc.circulation.models import BlockedPeriod, DamageReport, Stop
 from ilc.circulation.route import Route, route_of
 from ilc.enrolment.models import LABORATORY_ROLES, Participation, Role
 
@@ -39,6 +41,10 @@ def stops_for(access: Access) -> QuerySet[Stop]:
     return stops if access.is_staff else stops.exclude(schedule__announced_at=None)
 
 
+def damage_reports_for(access: Access) -> QuerySet[DamageReport]:
+    return DamageReport.objects.filter(stop__in=stops_for(access)).select_related("photo")
+
+
 def blocked_for(access: Access) -> QuerySet[BlockedPeriod]:
     blocked = access.round.blocked_periods.filter(_within_sight(access))
     return blocked.select_related("participation__laboratory")
@@ -57,6 +63,7 @@ class SeenStop:
     incoming_tracking_number: str
     may_receive: bool
     may_dispatch: bool
+    damage_reports: Sequence[DamageReport] = ()
 
 
 STATES = ["planned", "expected", "here", "sent_on", "dropped"]
@@ -86,7 +93,7 @@ def may_dispatch(access: Access, route: Route, stop: Stop) -> bool:
     return access.runs or (is_open and is_own(access, stop.participation))
 
 
-def seen(access: Access, route: Route, stop: Stop) -> SeenStop:
+def seen(access: Access, route: Route, stop: Stop, damage: Sequence[DamageReport] = ()) -> SeenStop:
     round, state = access.round, _state(route, stop)
     handles = not access.is_closed and (access.runs or is_own(access, stop.participation))
     following = route.after(stop) if handles and route.knows_next(stop) else None
@@ -102,6 +109,7 @@ def seen(access: Access, route: Route, stop: Stop) -> SeenStop:
         incoming_tracking_number=sender.tracking_number if sender else "",
         may_receive=handles and may_receive(access, route, stop),
         may_dispatch=handles and may_dispatch(access, route, stop),
+        damage_reports=damage,
     )
 
 
@@ -110,7 +118,12 @@ def seen_stops(access: Access) -> list[SeenStop]:
     if not (route := route_of(access.round)):
         return []
     stops = {stop.id: stop for stop in [*route.stops, *route.dropped]}
-    return [seen(access, route, stops[each]) for each in visible if each in stops]
+    damage = defaultdict(list)
+    for report in damage_reports_for(access):
+        if not access.is_staff:
+            report.decision = ""
+        damage[report.stop_id].append(report)
+    return [seen(access, route, stops[each], damage[each]) for each in visible if each in stops]
 
 
 def seen_stop(access: Access, stop: Stop) -> SeenStop:

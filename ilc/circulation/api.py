@@ -16,19 +16,22 @@ from ilc.circulation.access import (
     SEE_STOPS,
     SeenStop,
     blocked_for,
+    damage_reports_for,
     seen_stop,
     seen_stops,
     stops_for,
 )
 from ilc.circulation.blocked import block_dates, unblock_dates
 from ilc.circulation.ical import calendar_for
-from ilc.circulation.models import BlockedPeriod, Recall, Stop
-from ilc.circulation.recalls import recall_artefacts
+from ilc.circulation.models import BlockedPeriod, DamageReport, Recall, Stop
+from ilc.circulation.recalls import recall_artefacts, take_back_recall
 from ilc.circulation.route import route_of
 from ilc.rounds.models import WITH_POINTS, WITH_SCHEDULE
 
 on_schedule = partial(
-    on_round, reach={"stop": stops_for, "blocked": blocked_for}, kinds=WITH_SCHEDULE
+    on_round,
+    reach={"stop": stops_for, "blocked": blocked_for, "damage": damage_reports_for},
+    kinds=WITH_SCHEDULE,
 )
 
 
@@ -199,6 +202,17 @@ def download_photo(access: Access, stop: Stop) -> FileResponse:
     return stop.photo.download()
 
 
+@on_schedule(SEE_STOPS, gives="*/*")
+def download_damage_photo(access: Access, damage: DamageReport) -> FileResponse:
+    """Download the photo that came with a report of damage.
+
+    For the stop's laboratory and the staff.
+    """
+    if not damage.photo:
+        raise Http404
+    return damage.photo.download()
+
+
 @on_schedule(
     HANDLE,
     takes=shapes.NewBlockedPeriodSerializer,
@@ -235,3 +249,12 @@ def recall(access: Access, body: Any) -> Recall:
     For the organiser. With an announced schedule, it gets a stop at the reference laboratory.
     """
     return recall_artefacts(access, **_resolved(access, body))
+
+
+@on_schedule(RUN, kinds=WITH_POINTS, takes=ReasonSerializer, gives=shapes.RecallSerializer)
+def call_off_recall(access: Access, body: Any) -> Recall:
+    """Take back the recall that is under way.
+
+    For the organiser. Its stop is taken out, unless the parcel has been sent there.
+    """
+    return take_back_recall(access, **body)

@@ -6,13 +6,14 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify, site_link
-from accounts.organisations import managers_of
 from documents.fields import not_future
 from documents.models import StoredFile
 from ilc.access import RUN, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import differences, record, values_of
 from ilc.circulation.access import HANDLE, is_own, may_dispatch, may_receive, require_own
+from ilc.circulation.damage import close_damage as close_damage  # released under this name
+from ilc.circulation.damage import close_reports, open_reports, report_damage
 from ilc.circulation.models import MAX_DAYS, Stop
 from ilc.circulation.photos import Photo
 from ilc.circulation.replanning import Change, replanning
@@ -21,8 +22,16 @@ from ilc.rounds.actions import move_to
 from ilc.rounds.models import BEFORE_FINAL, Stage
 
 
+def _sha256(photo: StoredFile | None) -> str:
+    return photo.sha256 if photo else ""
+
+
+def _stated(stop: Stop) -> tuple[str, list[str]]:
+    return stop.condition, stop.note.split()
+
+
 def _receipt(stop: Stop) -> dict[str, object]:
-    photo = {"Photo's SHA-256": stop.photo.sha256 if stop.photo else ""}
+    photo = {"Photo's SHA-256": _sha256(stop.photo)}
     return values_of(stop, ["received_on", "condition", "note"]) | photo
 
 
@@ -79,18 +88,16 @@ def record_receipt(
             _leave(access, sender, date)
         if is_own(access, stop.participation):
             change.keep_quiet(stop)
-        before, was = _receipt(stop), stop.condition
+        before, was, photographed = _receipt(stop), _stated(stop), stop.photo
         stop.received_on, stop.condition, stop.note = date, condition, note
         if photo:
             stop.photo = StoredFile.keep(*photo)
+        is_new_photo = _sha256(stop.photo) != _sha256(photographed)
         if not differences(before, _receipt(stop)):
             return
         record(access, Action.RECEIVED, stop, before, _receipt(stop))
-        if condition != was:
-            stop.damage_is_open = stop.is_damaged
-            if stop.is_damaged:
-                link = site_link("ilc:stop", round.id, stop.id)
-                notify(managers_of(round.provider), "damage", round=round, stop=stop, link=link)
+        if stop.is_damaged and (is_new_photo or _stated(stop) != was):
+            report_damage(round, stop, stop.photo if is_new_photo else None)
 
 
 def _tell_next(change: Change, stop: Stop) -> None:
@@ -98,8 +105,8 @@ def _tell_next(change: Change, stop: Stop) -> None:
     if following and not following.received_on:
         link = site_link("ilc:schedule", round.id)
         # Only the reference laboratory is told, and not where it happened or in whose words.
-        damaged = [] if following.participation else change.route.stops
-        damage = sorted({each.get_condition_display() for each in damaged if each.damage_is_open})
+        damaged = [] if following.participation else open_reports(change.route)
+        damage = sorted({each.get_condition_display() for each in damaged})
         notify(
             people_at(following), "on_its_way", round=round, sender=stop, damage=damage, link=link
         )
@@ -151,14 +158,7 @@ def undo_record(access: Access, stop: Stop, reason: str) -> None:
             before = _receipt(stop)
             stop.received_on, stop.photo, stop.damage_is_open = None, None, False
             stop.condition = stop.note = ""
+            close_reports(stop, reason)
             if (sender := route.before(stop)) and sender.dispatch_is_presumed:
                 _forget_dispatch(sender)
         record(access, Action.SCHEDULE_CHANGED, stop, before, {"Taken back": reason})
-
-
-def close_damage(access: Access, stop: Stop, reason: str) -> None:
-    """Note what was decided about reported damage, which takes it off the organiser's list."""
-    with access.changing(RUN, BEFORE_FINAL):
-        if not Stop.objects.filter(id=stop.id, damage_is_open=True).update(damage_is_open=False):
-            raise ValidationError(_("No report of damage is open at this stop."))
-        record(access, Action.SCHEDULE_CHANGED, stop, after={"Damage dealt with": reason})

@@ -1,7 +1,7 @@
 """Call the parcel back to the reference laboratory for an intermediate calibration."""
 
 from django.core.exceptions import ValidationError
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from accounts import prepared
@@ -13,15 +13,18 @@ from ilc.calibrations.actions import Kind, artefacts_lacking
 from ilc.circulation.actions import place_after
 from ilc.circulation.models import Recall, Stop
 from ilc.circulation.replanning import replanning
-from ilc.circulation.route import announced_route
+from ilc.circulation.route import announced_route, reference_people
 from ilc.evaluation.inputs import current_calibrations
-from ilc.rounds.models import Artefact, Round, Stage
+from ilc.rounds.models import UNDER_WAY, Artefact, Round, Stage
+
+
+def _standing(round: Round) -> QuerySet[Recall]:
+    recalls = round.recalls.filter(taken_back_at=None)
+    return recalls.exclude(stop__is_dropped=True).select_related("stop")
 
 
 def latest_recall(round: Round) -> Recall | None:
-    return prepared.last(
-        lambda round: round.recalls.exclude(stop__is_dropped=True).select_related("stop"), round
-    )
+    return prepared.last(_standing, round)
 
 
 def awaiting_calibration(recall: Recall) -> list[Artefact]:
@@ -37,13 +40,13 @@ def awaiting_calibration(recall: Recall) -> list[Artefact]:
 
 
 def _is_under_way(recall: Recall) -> bool:
-    return not recall.stop.received_on if recall.stop else bool(awaiting_calibration(recall))
+    return bool((recall.stop and not recall.stop.received_on) or awaiting_calibration(recall))
 
 
 def is_recalled(round: Round) -> bool:
     """Whether a recall has been ordered, and its calibration is yet to come."""
     recall = latest_recall(round)
-    return bool(recall and (_is_under_way(recall) or awaiting_calibration(recall)))
+    return bool(recall and _is_under_way(recall))
 
 
 def recall_artefacts(access: Access, reason: str, after: Stop | None = None) -> Recall:
@@ -54,8 +57,10 @@ def recall_artefacts(access: Access, reason: str, after: Stop | None = None) -> 
     with access.changing(RUN, [Stage.IN_CIRCULATION]) as round:
         if not round.reference_laboratory:
             raise ValidationError(_("Choose the reference laboratory first, under Team."))
-        if (earlier := latest_recall(round)) and _is_under_way(earlier):
-            raise ValidationError(_("A recall is under way already."))
+        if is_recalled(round):
+            raise ValidationError(
+                _("A recall is under way already. Wait for its calibration, or take it back.")
+            )
         stop = None
         if announced_route(round):
             with replanning(access) as change:
@@ -70,4 +75,25 @@ def recall_artefacts(access: Access, reason: str, after: Stop | None = None) -> 
         }
         members, link = round.reference_laboratory.members.all(), site_link("ilc:round", round.id)
         notify(members, "recall", round=round, stop=stop, links=links, link=link)
+    return recall
+
+
+def take_back_recall(access: Access, reason: str) -> Recall:
+    """Ask for no calibration after all. A stop that the parcel was sent to stays, to send it on."""
+    with access.changing(RUN, UNDER_WAY) as round:
+        if not (recall := latest_recall(round)) or not _is_under_way(recall):
+            raise ValidationError(_("No recall is under way."))
+        recall.take_back(reason)
+        record(access, Action.RETRACTED, "Recall", {"Recall": recall.reason}, {"Reason": reason})
+        if recall.stop:
+            with replanning(access) as change:
+                if (stop := change.route.find(recall.stop)) in change.route.movable:
+                    change.drop(stop)
+                    change.keep_quiet(stop)
+        news = _("The recall is taken back: no intermediate calibration is asked for.")
+        if recall.stop and not stop.is_dropped:
+            news += " " + _("The parcel has been sent to you, so please send it on as usual.")
+        # Not the reason, which may speak of results.
+        link = site_link("ilc:round", round.id)
+        notify(reference_people(round), "taken_back", round=round, news=news, link=link)
     return recall

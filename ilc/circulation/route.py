@@ -106,3 +106,7 @@ def people_at(stop: Stop) -> list[User]:
     if not stop.participation and round.starts_at_provider:
         return list(managers_of(round.provider))  # its other members are not on the round
     return list(stop.laboratory.members.all()) if stop.laboratory else []
+
+
+def reference_people(round: Round) -> list[User]:
+    return list(round.reference_laboratory.members.all()) if round.reference_laboratory else []

@@ -12,7 +12,7 @@ from ilc.circulation.access import (
     STATES,
 )
 from ilc.circulation.forms import DispatchForm, ReceiptForm
-from ilc.circulation.models import BlockedPeriod, Recall, Schedule, Stop
+from ilc.circulation.models import BlockedPeriod, DamageReport, Recall, Schedule, Stop
 from ilc.circulation.photos import PhotoField
 from ilc.submissions.api import FileSerializer
 
@@ -83,12 +83,31 @@ class PostalAddressSerializer(Output, serializers.ModelSerializer):
         fields = ["name", "address", "country", "phone", "email"]
 
 
+class DamageReportSerializer(Output, serializers.ModelSerializer):
+    condition = Choice(["", *Stop.Condition.values])
+    photo = FileSerializer(allow_null=True)
+
+    class Meta:
+        model = DamageReport
+        fields = [
+            "id",
+            "number",
+            "reported_at",
+            "condition",
+            "note",
+            "photo",
+            "is_open",
+            "decision",
+        ]
+
+
 class StopSerializer(Output, serializers.ModelSerializer):
     participation = serializers.UUIDField(
         source="participation_id", allow_null=True, help_text=_NULL_AT_REFERENCE
     )
     condition = Choice(["", *Stop.Condition.values])
     photo = FileSerializer(allow_null=True)
+    damage_reports = DamageReportSerializer(many=True, help_text="Oldest first.")
     state = Choice(STATES)
     is_overdue = serializers.BooleanField()
     padlock_code = serializers.CharField(allow_blank=True, help_text="Only during its turn.")
@@ -102,7 +121,7 @@ class StopSerializer(Output, serializers.ModelSerializer):
             *["id", "participation", "kind", "state", "is_overdue", "start", "end"],
             *["agreed_start", "agreed_end", "days", "transit_days", "not_before", "until"],
             *["incoming_carrier", "incoming_tracking_number", "padlock_code", "next_laboratory"],
-            *["received_on", "condition", "note", "photo", "damage_is_open"],
+            *["received_on", "condition", "note", "photo", "damage_is_open", "damage_reports"],
             *["dispatched_on", "dispatch_is_presumed", "carrier", "tracking_number"],
         ]
 
@@ -127,7 +146,7 @@ class RecallSerializer(Output, serializers.ModelSerializer):
 
     class Meta:
         model = Recall
-        fields = ["id", "stop", "reason", "made_at"]
+        fields = ["id", "stop", "reason", "made_at", "taken_back_at", "taken_back_reason"]
 
 
 class ScheduleSettingsSerializer(Output, serializers.ModelSerializer):

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from ilc.access import Access, enrolled
 from ilc.calibrations.actions import Kind
 from ilc.circulation.access import is_own
+from ilc.circulation.damage import open_reports
 from ilc.circulation.models import Stop
 from ilc.circulation.recalls import awaiting_calibration, latest_recall
 from ilc.circulation.route import TRAVELLING, Route, route_of
@@ -15,11 +16,13 @@ from ilc.rounds.models import Round, Stage
 
 
 def _damage(round: Round, route: Route) -> Iterator[Step]:
-    for stop in route.stops:
-        if stop.damage_is_open:
-            text = _("%(stop)s reports damage: %(condition)s.")
-            text %= {"stop": stop, "condition": stop.get_condition_display().lower()}
-            yield Step(round, text, _("See the damage"), "stop", (stop.id,), stop.received_on)
+    latest = {report.stop: report for report in open_reports(route)}
+    for stop, report in latest.items():
+        text = _("%(stop)s reports damage: %(condition)s.")
+        if report.number > 1:
+            text = _("%(stop)s reports damage again: %(condition)s.")
+        text %= {"stop": stop, "condition": report.get_condition_display().lower()}
+        yield Step(round, text, _("See the damage"), "stop", (stop.id,), stop.received_on)
 
 
 def _organiser(round: Round, route: Route) -> Iterator[Step]:

@@ -13,8 +13,15 @@ from django.utils.translation import gettext as _
 
 from accounts.pages import posted, refusals_on
 from ilc.access import RUN, Access
-from ilc.circulation import actions, custody
-from ilc.circulation.access import HANDLE, SEE_STOPS, is_own, seen_stop, stops_for
+from ilc.circulation import actions, custody, damage
+from ilc.circulation.access import (
+    HANDLE,
+    SEE_STOPS,
+    damage_reports_for,
+    is_own,
+    seen_stop,
+    stops_for,
+)
 from ilc.circulation.forms import DelayForm, DispatchForm, ReceiptForm
 from ilc.circulation.models import Stop
 from ilc.circulation.recalls import is_recalled
@@ -105,8 +112,16 @@ def photo(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponseBa
     raise Http404
 
 
+@round_view(SEE_STOPS, WITH_SCHEDULE)
+def damage_photo(request: HttpRequest, access: Access, damage_id: UUID) -> HttpResponseBase:
+    if stored := get_object_or_404(damage_reports_for(access), id=damage_id).photo:
+        return stored.download()
+    raise Http404
+
+
 def _mend(request: HttpRequest, access: Access, stop_id: UUID, verb: str) -> HttpResponse:
     stop = _stop(access, stop_id)
+    shown = request.GET.get("seen", "")
     act, title, explanation, button = {
         "delay": (
             actions.delay_stop,
@@ -133,7 +148,7 @@ def _mend(request: HttpRequest, access: Access, stop_id: UUID, verb: str) -> Htt
             _("Take back"),
         ),
         "close-damage": (
-            custody.close_damage,
+            partial(damage.close_damage, seen=int(shown[:9]) if shown.isdecimal() else None),
             _("Close the report of damage from %(stop)s?"),
             _("Say what you decided, and why. The report stays in the stop's record."),
             _("Close the report"),

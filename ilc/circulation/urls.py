@@ -4,6 +4,7 @@ from accounts.api.operations import route
 from ilc.circulation import api, stop_views, views
 
 STOP = "schedule/stops/<uuid:stop_id>/"
+DAMAGE_PHOTO = "schedule/damage/<uuid:damage_id>/photo/"
 BLOCKED = "schedule/blocked/<uuid:blocked_id>/"
 
 round_pages: list[URLPattern] = [
@@ -11,6 +12,8 @@ round_pages: list[URLPattern] = [
     path("schedule/edit/", views.edit, name="edit-schedule"),
     path("schedule/announce/", views.announce, name="announce-schedule"),
     path("schedule/recall/", views.recall, name="recall"),
+    path("schedule/recall/take-back/", views.call_off_recall, name="take-back-recall"),
+    path(DAMAGE_PHOTO, stop_views.damage_photo, name="damage-photo"),
     path("schedule/calendar.ics", views.calendar, name="calendar"),
     path("schedule/schedule.xlsx", views.workbook, name="schedule-workbook"),
     path("schedule/stops/new/", views.add_stop, name="add-stop"),
@@ -35,6 +38,8 @@ round_api: list[URLPattern] = [
     ),
     route("schedule/announce/", "announce-schedule", post=api.announce_schedule),
     route("schedule/recall/", "recall", post=api.recall),
+    route("schedule/recall/take-back/", "take-back-recall", post=api.call_off_recall),
+    route(DAMAGE_PHOTO, "damage-photo", get=api.download_damage_photo),
     route("schedule/calendar.ics", "calendar", get=api.download_calendar),
     route("schedule/blocked/", "block", post=api.add_blocked_period),
     route(BLOCKED, "unblock", delete=api.remove_blocked_period),

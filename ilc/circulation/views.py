@@ -23,11 +23,11 @@ from ilc.circulation.access import HANDLE, SEE_STOPS, blocked_for, is_own, seen_
 from ilc.circulation.blocked import block_dates, unblock_dates
 from ilc.circulation.forms import AddStopForm, BlockForm, OrderForm, RecallForm, SettingsForm
 from ilc.circulation.ical import calendar_for
-from ilc.circulation.recalls import recall_artefacts
+from ilc.circulation.recalls import is_recalled, recall_artefacts, take_back_recall
 from ilc.circulation.route import TRAVELLING, Route, announced_route, route_of
 from ilc.circulation.timeline import timeline_of
 from ilc.exports import workbook_of
-from ilc.pages import ask_first, page, round_view
+from ilc.pages import ReasonForm, ask_first, page, round_view
 from ilc.rounds.models import WITH_POINTS, WITH_SCHEDULE
 
 
@@ -85,6 +85,7 @@ def schedule(request: HttpRequest, access: Access) -> HttpResponse:
         context["is_announced"] = announced_route(round) is not None
         return page(request, access, "circulation/own", **context)
     context["recalls"] = round.recalls.select_related("stop")
+    context["is_recalled"] = is_recalled(round)
     if route := route_of(round):
         context |= {
             "route": route,
@@ -207,6 +208,25 @@ def recall(request: HttpRequest, access: Access) -> HttpResponse:
         tells_others=True,
         back=schedule_url(access),
         form_class=partial(RecallForm, route=route),  # type: ignore[arg-type]
+    )
+
+
+@round_view(RUN, WITH_POINTS)
+def call_off_recall(request: HttpRequest, access: Access) -> HttpResponse:
+    return ask_first(
+        request,
+        access,
+        partial(take_back_recall, access),
+        title=_("Take back the recall?"),
+        explanation=_(
+            "The reference laboratory is told that no calibration is needed, but not your reason. "
+            "Its stop is taken out of the schedule, unless the parcel has been sent there."
+        ),
+        button=_("Take back"),
+        done=_("The recall is taken back."),
+        tells_others=True,
+        back=schedule_url(access),
+        form_class=ReasonForm,
     )
 
 

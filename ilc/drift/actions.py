@@ -11,7 +11,8 @@ from accounts.models import User
 from ilc.access import EVALUATE, RUN, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import record, values_of
-from ilc.circulation.route import announced_route
+from ilc.calibrations.actions import set_aside
+from ilc.circulation.route import announced_route, reference_people
 from ilc.drift.methods import outcome_of
 from ilc.drift.models import Replacement
 from ilc.enrolment.models import Participation
@@ -79,9 +80,9 @@ def replace_artefact(
     mending: Replacement | None = None,
 ) -> Replacement:
     """Put another specimen in an artefact's place, or mend the latest such entry."""
-    with access.changing(RUN, UNDER_WAY) as round:
+    with access.changing(RUN, BEFORE_FINAL if mending else UNDER_WAY) as round:
         earlier = list(artefact.replacements.all())
-        if mending and mending != earlier.pop():
+        if mending and not (earlier and mending == earlier.pop()):
             raise ValidationError(_("Only the latest replacement can be changed."))
         calibrations = current_calibrations(round).filter(artefact=artefact, specimen=len(earlier))
         if not (opening := calibrations.first()):
@@ -102,7 +103,7 @@ def replace_artefact(
             access, Action.REPLACED, artefact, before, values_of(replacement, REPLACEMENT_FIELDS)
         )
         queue_evaluation(round)
-        if not mending or mending.serial_numbers != serial_numbers:
+        if round.is_under_way and not (mending and mending.serial_numbers == serial_numbers):
             # Not the first day: it would tell them which codes measured before it.
             notify(
                 _still_to_measure(round),
@@ -121,3 +122,25 @@ def replace_artefact(
                 link=link,
             )
     return replacement
+
+
+def take_back_replacement(access: Access, replacement: Replacement, reason: str) -> None:
+    """Take back an artefact's latest replacement, and with it the calibrations entered for it."""
+    with access.changing(RUN, BEFORE_FINAL) as round:
+        artefact = replacement.artefact
+        if replacement != artefact.replacements.last():
+            raise ValidationError(_("Only the latest replacement can be taken back."))
+        if not round.is_before_draft:
+            check_printed_reason(round, reason)
+        replacement.take_back(reason)
+        before = {"Replacement": replacement.serial_numbers, "First day": replacement.first_day}
+        record(access, Action.RETRACTED, artefact, before, {"Reason": reason})
+        calibrations = artefact.calibrations.filter(specimen=replacement.specimen)
+        for calibration in calibrations.filter(taken_back_at=None):
+            set_aside(access, calibration, reason)
+        queue_evaluation(round)
+        news = _("%(artefact)s has not been replaced by %(serial)s after all.")
+        news %= {"artefact": artefact, "serial": replacement.serial_numbers}
+        told = [*reference_people(round), *(_still_to_measure(round) if round.is_under_way else [])]
+        # Not the reason, which may say where it happened.
+        notify(told, "taken_back", round=round, news=news, link=site_link("ilc:plan", round.id))

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from accounts.api.fields import Choice, Day, Input, Output, text_like
 from documents.models import download, file_stem
 from ilc.access import EVALUATE, RUN, SEE_CALIBRATIONS, Access
-from ilc.api import on_round
+from ilc.api import ReasonSerializer, on_round
 from ilc.drift import actions, methods
 from ilc.drift.chart import stability_figure
 from ilc.drift.forms import MethodForm
@@ -238,3 +238,25 @@ def mend_replacement(access: Access, artefact: Artefact, body: Any) -> Replaceme
         raise Http404
     kept = {name: getattr(latest, name) for name in actions.REPLACEMENT_FIELDS}
     return actions.replace_artefact(access, artefact, mending=latest, **kept | body)
+
+
+class TakingBackSerializer(ReasonSerializer):
+    specimen = serializers.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=1000,
+        help_text="The replacement meant, so that a repeated request does no more.",
+    )
+
+
+@on_round(RUN, kinds=WITH_POINTS, takes=TakingBackSerializer, gives=ReplacementSerializer)
+def take_back_replacement(access: Access, artefact: Artefact, body: Any) -> Replacement:
+    """Take back an artefact's latest replacement, and the calibrations entered for it.
+
+    For the organiser. After a draft, the next report prints the reason.
+    """
+    meant = {"specimen": body["specimen"]} if "specimen" in body else {}
+    if not (replacement := artefact.replacements.filter(**meant).last()):
+        raise Http404
+    actions.take_back_replacement(access, replacement, body["reason"])
+    return replacement

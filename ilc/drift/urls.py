@@ -14,6 +14,11 @@ round_pages = [
         {"mend": True},
         name="mend-replacement",
     ),
+    path(
+        "drift/<uuid:artefact_id>/replacement/take-back/",
+        views.take_back,
+        name="take-back-replacement",
+    ),
 ]
 round_api = [
     route("stability/", "stability", get=api.read_stability),
@@ -30,5 +35,10 @@ round_api = [
         "artefacts/<uuid:artefact_id>/replacements/latest/",
         "latest-replacement",
         patch=api.mend_replacement,
+    ),
+    route(
+        "artefacts/<uuid:artefact_id>/replacements/latest/take-back/",
+        "take-back-replacement",
+        post=api.take_back_replacement,
     ),
 ]

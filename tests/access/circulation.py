@@ -5,7 +5,7 @@ from datetime import date
 from documents.models import StoredFile
 from ilc.circulation.actions import announce_schedule, change_schedule, delay_stop, propose_schedule
 from ilc.circulation.blocked import block_dates
-from ilc.circulation.custody import record_dispatch, record_receipt
+from ilc.circulation.custody import close_damage, record_dispatch, record_receipt
 from ilc.circulation.models import Stop
 from ilc.circulation.recalls import recall_artefacts
 from tests.access.rules import ORGANISER, RULES, STAFF, STAFF_ROLES, button, methods, only, page
@@ -23,6 +23,8 @@ RULES |= {
     "ilc:edit-schedule": page(ORGANISER),
     "ilc:announce-schedule": page(ORGANISER),
     "ilc:recall": page(ORGANISER),
+    "ilc:take-back-recall": page(ORGANISER, data=WHY),
+    "ilc:damage-photo": page(SEEING_OWN),
     "ilc:calendar": page(SEEING),
     "ilc:schedule-workbook": page(STAFF),
     "ilc:add-stop": page(ORGANISER),
@@ -38,6 +40,8 @@ RULES |= {
     "api:schedule": methods(get=SEEING, post=ORGANISER, patch=ORGANISER),
     "api:announce-schedule": methods(post=ORGANISER),
     "api:recall": methods(post=ORGANISER),
+    "api:take-back-recall": methods(post=ORGANISER),
+    "api:damage-photo": methods(get=SEEING_OWN),
     "api:calendar": methods(get=SEEING),
     "api:block": methods(post=HANDLING),
     "api:unblock": methods(delete=HANDLING_OWN),
@@ -90,5 +94,9 @@ def enrich(play, moment):
         recall_artefacts(organiser, play.words("reason for the recall", STAFF_ROLES))
     # Words in place of a picture, so that the search can find it.
     photo = play.words("photo", {*STAFF_ROLES, "participant"})
-    Stop.objects.filter(id=own.id).update(photo=StoredFile.keep(photo.encode(), "photo.jpg"))
+    stored = StoredFile.keep(photo.encode(), "photo.jpg")
+    Stop.objects.filter(id=own.id).update(photo=stored)
+    own.damage_reports.update(photo=stored)
+    play.ids["damage_id"] = own.damage_reports.get().id
+    close_damage(organiser, other, play.words("decision on damage", STAFF_ROLES))
     play.ids["stop_id"] = own.id

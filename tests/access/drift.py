@@ -18,6 +18,8 @@ RULES |= {
     "api:deviations": methods(get=STAFF, post=STAFF),
     "ilc:replace": page(ORGANISER),
     "ilc:mend-replacement": page(ORGANISER),
+    "ilc:take-back-replacement": page(ORGANISER),
+    "api:take-back-replacement": methods(post=ORGANISER),
     "api:stability": methods(get=STAFF),
     "api:stability-chart": methods(get=STAFF),
     "api:methods": methods(get=STAFF, post=STAFF),

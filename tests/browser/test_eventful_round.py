@@ -81,7 +81,7 @@ def circulate(site, organiser, participant, reference):
     press(participant, "Record receipt")
     open_tab(participant, "Your results")
     follow(participant, "Type the results")
-    fill(participant, {"Date of calibration": in_days(0)})
+    fill(participant, {"Date of calibration": in_days(-2)})
     participant.get_by_label("Errors: the indication").check()
     rows = [[error, "0.10"] for error in ["0.10", "0.18", "0.93", "0.22", "0.13"]]
     paste(participant.get_by_label(f"Error or correction, {FIRST_POINT}"), rows)
@@ -95,8 +95,8 @@ def circulate(site, organiser, participant, reference):
     with_reason(organiser, "Recall", "Two results are outside the band.")
     open_tab(participant, "Schedule")
     expect(participant.locator("address")).to_contain_text("Demo Reference Laboratory")
-    calibrate(reference, "intermediate", in_days(5), "0.10 0.17 0.35 0.21 0.13")
-    calibrate(reference, "Enter the closing", in_days(60), "0.11 0.18 0.36 0.22 0.13")
+    calibrate(reference, "intermediate", in_days(-1), "0.10 0.17 0.35 0.21 0.13")
+    calibrate(reference, "Enter the closing", in_days(0), "0.11 0.18 0.36 0.22 0.13")
 
 
 def test_a_round_with_a_delay_a_recall_a_withdrawal_a_failure_and_an_amendment(tmp_path, new_page):
