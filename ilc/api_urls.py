@@ -91,6 +91,11 @@ in_a_round = [
         post=calibrations.enter_calibration,
     ),
     route("calibrations/<uuid:calibration_id>/", "calibration", get=calibrations.read_calibration),
+    route(
+        "calibrations/<uuid:calibration_id>/take-back/",
+        "take-back-calibration",
+        post=calibrations.take_back_calibration,
+    ),
     route("evaluation/", "evaluation", get=evaluation.read_evaluation),
     route("evaluation/retry/", "retry-evaluation", post=evaluation.retry_evaluation),
     route("evaluation/plots/<uuid:point_id>.svg", "plot", get=evaluation.download_plot),

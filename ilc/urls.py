@@ -67,6 +67,11 @@ in_a_round = [
     path("reference/", calibrations.calibrations, name="calibrations"),
     path("reference/calibrations.xlsx", calibrations.workbook, name="calibrations-workbook"),
     path("reference/<uuid:calibration_id>/", calibrations.correct, name="correct-calibration"),
+    path(
+        "reference/<uuid:calibration_id>/take-back/",
+        calibrations.take_back,
+        name="take-back-calibration",
+    ),
     path("reference/<uuid:artefact_id>/<slug:kind>/", calibrations.calibrate, name="calibrate"),
     path("evaluation/", evaluation.evaluation, name="evaluation"),
     path("evaluation/retry/", evaluation.retry_evaluation, name="retry-evaluation"),

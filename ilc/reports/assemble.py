@@ -15,6 +15,7 @@ from documents.values import folded
 from ilc.access import enrolled
 from ilc.calibrations.models import ReferenceCalibration
 from ilc.certificates.checklist import drafted_comments
+from ilc.drift.models import Replacement
 from ilc.enrolment.models import Role
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
@@ -69,12 +70,23 @@ def _reasons_since(report: Report) -> Reasons:
     submissions = Submission.objects.filter(
         participation__round=report.round, received_at__gte=report.issued_at
     )
-    calibrations = ReferenceCalibration.objects.filter(
-        artefact__round=report.round, entered_at__gte=report.issued_at
-    )
+    calibrations = ReferenceCalibration.objects.filter(artefact__round=report.round)
+    entered = calibrations.filter(entered_at__gte=report.issued_at, taken_back_at=None)
+    since = {"taken_back_at__gte": report.issued_at}
+    replacements = Replacement.with_taken_back.filter(artefact__round=report.round)
+    mistaken = [
+        *calibrations.filter(**since).values_list("artefact", "taken_back_reason"),
+        *replacements.filter(**since).values_list("artefact", "taken_back_reason"),
+    ]
+    misplaced = Submission.with_taken_back.filter(participation__round=report.round, **since)
     return Reasons(
-        results=_joined(submissions.values_list("participation__code", "reason")),
-        calibrations=_joined(calibrations.values_list("artefact", "reason")),
+        results=_joined(
+            [
+                *misplaced.values_list("participation__code", "taken_back_reason"),
+                *submissions.values_list("participation__code", "reason"),
+            ]
+        ),
+        calibrations=_joined([*mistaken, *entered.values_list("artefact", "reason")]),
         corrections=_corrections_since(report),
     )
 

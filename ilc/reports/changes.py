@@ -1,9 +1,9 @@
 """List what has changed between two reports, in words that give no laboratory away."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import zip_longest
 
 import msgspec
 from django.utils.translation import gettext as _
@@ -45,14 +45,18 @@ def _references(snapshot: Snapshot, point: PlannedPoint) -> dict[str, str]:
     return texts
 
 
-def _calibrations(snapshot: Snapshot) -> dict[tuple[str, int, str, int], ArtefactCalibration]:
-    """Key each by its place among its like, since its date may be what was corrected."""
-    seen: Counter[tuple[str, int, str]] = Counter()
-    keyed: dict[tuple[str, int, str, int], ArtefactCalibration] = {}
-    for each in sorted(snapshot.inputs.calibrations, key=lambda each: each.day):
-        seen[key := (each.artefact, each.specimen, each.kind)] += 1
-        keyed[*key, seen[key]] = each
-    return keyed
+def _paired(
+    old: Snapshot, new: Snapshot
+) -> Iterator[tuple[ArtefactCalibration | None, ArtefactCalibration | None]]:
+    """Pair like calibrations by date, and the rest in order, since a date may be corrected."""
+    groups: dict[tuple[str, int, str], list[list[ArtefactCalibration]]] = {}
+    for side, snapshot in [(1, new), (0, old)]:
+        for each in sorted(snapshot.inputs.calibrations, key=lambda each: each.day):
+            groups.setdefault((each.artefact, each.specimen, each.kind), [[], []])[side] += [each]
+    for was, now in groups.values():
+        kept = {each.day for each in was} & {each.day for each in now}
+        was, now = (sorted(side, key=lambda each: each.day not in kept) for side in (was, now))
+        yield from zip_longest(was, now)
 
 
 def _figures(calibration: ArtefactCalibration, plan: Plan) -> dict[str, str]:
@@ -77,17 +81,43 @@ def _differing(
             yield Change(subject=subject, before=before, after=after, reason=reason)
 
 
+def _artefact_names(old: Snapshot, new: Snapshot) -> dict[str, str]:
+    return {each.id: each.name for each in [*old.inputs.plan.artefacts, *new.inputs.plan.artefacts]}
+
+
 def _calibration_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterator[Change]:
-    plan, earlier = new.inputs.plan, _calibrations(old)
-    artefacts = {each.id: each.name for each in plan.artefacts}
-    for key, each in _calibrations(new).items():
+    artefacts = _artefact_names(old, new)
+    for was, now in _paired(old, new):
+        each = now or was
+        assert each
         kind = ReferenceCalibration.Kind(each.kind).label
         what = f"{kind}, {specimen_name(artefacts[each.artefact], each.specimen)}"
-        if key in earlier:
-            was, now = _figures(earlier[key], old.inputs.plan), _figures(each, plan)
-            yield from _differing(what, was, now, reasons.calibrations.get(each.artefact, ""))
+        reason = reasons.calibrations.get(each.artefact, "")
+        if was and now:
+            figures = _figures(was, old.inputs.plan), _figures(now, new.inputs.plan)
+            yield from _differing(what, *figures, reason)
+        elif was:
+            yield Change(subject=what, before=str(was.day), after=_("taken back"), reason=reason)
         else:
             yield Change(subject=what, before=_("none"), after=str(each.day))
+
+
+def _replacement_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterator[Change]:
+    artefacts = _artefact_names(old, new)
+    standing = {(each.artefact, each.specimen): each for each in new.inputs.replacements}
+    for was in old.inputs.replacements:
+        what = _("Replacement of %(artefact)s") % {"artefact": artefacts[was.artefact]}
+        change = partial(Change, subject=what, before=was.serial_numbers)
+        if not (now := standing.get((was.artefact, was.specimen))):
+            yield change(after=_("taken back"), reason=reasons.calibrations.get(was.artefact, ""))
+            continue
+        if now.serial_numbers != was.serial_numbers:
+            yield change(after=now.serial_numbers)
+        # Not the days themselves: they would date the codes whose scores change.
+        if now.first_day != was.first_day:
+            yield change(before=_("first day"), after=_("corrected"))
+        if now.reason != was.reason:
+            yield change(before=_("reason"), after=_("reworded"))
 
 
 def _scores(snapshot: Snapshot, with_values: bool) -> dict[tuple[str, str], str]:
@@ -107,6 +137,7 @@ def _reference_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterat
         before, after = (str(Method(each.inputs.method).label) for each in (old, new))
         reason = new.inputs.method_reason or _("Back to the announced method.")
         yield Change(subject=_("Method"), before=before, after=after, reason=reason)
+    yield from _replacement_changes(old, new, reasons)
     yield from _calibration_changes(old, new, reasons)
     names = new.inputs.plan.point_names()
     for point in new.inputs.plan.points:

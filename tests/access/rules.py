@@ -223,6 +223,8 @@ RULES = {
     "ilc:calibrations-workbook": page(STAFF_AND_REFERENCE),
     "ilc:calibrate": page(ORGANISER_AND_REFERENCE),
     "ilc:correct-calibration": page(ORGANISER_AND_REFERENCE),
+    "ilc:take-back-calibration": page(ORGANISER_AND_REFERENCE),
+    "api:take-back-calibration": methods(post=ORGANISER_AND_REFERENCE),
     "api:calibrations": methods(get=STAFF_AND_REFERENCE, post=ORGANISER_AND_REFERENCE),
     "api:calibration": methods(get=STAFF_AND_REFERENCE),
     # The evaluation
