@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-postgres lint benchmark lock
+.PHONY: demo test test-postgres lint released benchmark lock
 
 demo: .venv/.site
 	$(BIN)/ringtrial serve --demo $(ARGS)
@@ -18,6 +18,10 @@ lint: .venv/.tests
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# RELEASED is the folder that lists each release's names and routes.
+released: .venv/.site
+	$(BIN)/python $(RELEASED)/check.py
 
 benchmark: .venv/.tests .venv/rivals/.ready
 	$(BIN)/python -m benchmarks.round_to_pdf

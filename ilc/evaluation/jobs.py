@@ -12,10 +12,11 @@ from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.models import Evaluation
 from ilc.evaluation.plots import point_figure
 from ilc.proficiency.deciding.overview import figures_of
-from ilc.rounds.models import Round, Stage
+from ilc.rounds.models import BEFORE_FINAL, Round, Stage
 from jobs.models import Job
 from jobs.moment import one_moment
 from jobs.queue import job_kind, report_progress
+from metrology import __version__
 
 # A page may still be drawing the one before the newest.
 KEPT_OF_A_DAY = 2
@@ -78,3 +79,13 @@ def queue_evaluation(round: Round) -> None:
     round.save(update_fields=["revision"])
     if round.stage != Stage.PLANNED:
         evaluate_round.enqueue(round.id, coalesce=True)
+
+
+def renew_evaluations() -> None:
+    """Evaluate again the open rounds that another version evaluated, since its rules may differ."""
+    for round in Round.objects.filter(stage__in=BEFORE_FINAL):
+        newest = round.evaluations.defer("stored_figures").filter(revision=round.revision).first()
+        if newest and newest.software() != __version__:
+            with transaction.atomic():
+                lock(round)
+                queue_evaluation(round)

@@ -7,6 +7,10 @@ from ilc.evaluation.snapshot import Snapshot
 from ilc.rounds.models import Round
 
 
+class _Origin(msgspec.Struct):
+    software: str
+
+
 class Evaluation(models.Model):
     """An immutable snapshot. The highest revision is the newest, whichever job finished last."""
 
@@ -26,6 +30,10 @@ class Evaluation(models.Model):
 
     def snapshot(self) -> Snapshot:
         return msgspec.json.decode(self.stored_snapshot, type=Snapshot)
+
+    def software(self) -> str:
+        """Give the version that computed it, without building the whole snapshot."""
+        return msgspec.json.decode(self.stored_snapshot, type=_Origin).software
 
     def figures(self) -> dict[str, Figure]:
         """The staff's plots, by point."""

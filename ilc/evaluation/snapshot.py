@@ -13,7 +13,7 @@ from ilc.proficiency.snapshot import EvaluatedMeasurand, Measured, Scheme
 from ilc.rounds.plan import Plan
 from metrology.scores import Power, Verdict
 
-FORMAT = 1
+FORMAT = 2
 
 Standing = Literal["reported", "not_reported", "withdrawn", "excluded"]
 CalibrationKind = Literal["opening", "intermediate", "closing"]

@@ -28,7 +28,7 @@ from ilc.reports.snapshot import ReportSnapshot
 from ilc.rounds.plan import MAX_POINTS
 from metrology import __version__
 
-FORMAT = 1
+FORMAT = 2
 MAX_BUNDLE_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_CODES = 5000
@@ -67,14 +67,14 @@ def checksum(data: bytes) -> str:
 
 
 def drawn_with() -> dict[str, str]:
-    """Name all that the bytes of the PDF and of the workbook depend on, besides their data."""
+    """Name all that the PDF and the workbook's parts depend on, besides their data."""
 
     def named(*packages: str) -> str:
         return ", ".join([f"Ringtrial {__version__}", *(f"{p} {version(p)}" for p in packages)])
 
     return {
         PDF: f"{named('typst', 'matplotlib')}, {platform.system()} {platform.machine()}",
-        TABLES: f"{named('XlsxWriter')}, zlib {zlib.ZLIB_RUNTIME_VERSION}",
+        TABLES: named("XlsxWriter"),
     }
 
 
@@ -146,6 +146,21 @@ def _unzipped(data: bytes) -> dict[str, bytes]:
         return {name: _read_part(archive, name) for name in [MANIFEST, *PARTS]}
 
 
+def has_same_parts(found: bytes, due: bytes) -> bool:
+    """Compare two zips by what they hold, since their headers and packing differ by platform."""
+
+    def listed(archive: ZipFile) -> list[tuple[str, int]]:
+        return [(part.filename, part.file_size) for part in archive.filelist]
+
+    try:
+        with ZipFile(BytesIO(found)) as theirs, ZipFile(BytesIO(due)) as ours:
+            return listed(theirs) == listed(ours) and all(
+                _read_part(theirs, name) == ours.read(name) for name in ours.namelist()
+            )
+    except (Refused, *_DAMAGE):
+        return False
+
+
 def _decimals(node: object) -> Iterator[Decimal]:
     if isinstance(node, Decimal):
         yield node
@@ -184,6 +199,8 @@ def read_bundle(data: bytes) -> Bundle:
     results, report = _decoded(RESULTS, parts[RESULTS]), _decoded(REPORT, parts[REPORT])
     _check_format(results, evaluations.FORMAT)
     _check_format(report, reports.FORMAT)
+    if manifest.format < 2 and 2 in (results.get("format"), report.get("format")):
+        raise _damaged(_("its manifest is of an earlier format than its data."))
     if not manifest.complete:
         try:
             for score in (score for point in results["points"] for score in point["scores"]):

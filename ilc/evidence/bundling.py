@@ -7,6 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from documents.blocks import Document
+from ilc.core import format1
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.snapshot import CodedLaboratory, Inputs, Snapshot
 from ilc.evaluation.tables import counts
@@ -83,6 +84,12 @@ def complete_bundle(snapshot: ReportSnapshot, pdf: bytes, tables: bytes, nonce: 
     return _packed(snapshot, results, pdf, tables, complete=True, nonce=nonce)
 
 
+def recomputed(stated: Snapshot, inputs: Inputs) -> Snapshot:
+    """Evaluate inputs by the rules of a snapshot's own format, whatever they have since become."""
+    evaluator = format1.evaluate if stated.format < 2 else evaluate
+    return replace(evaluator(inputs), software=stated.software)
+
+
 def _undated(inputs: Inputs) -> Inputs:
     place = {point.id: n for n, point in enumerate(inputs.plan.points)}
 
@@ -123,7 +130,7 @@ def readers_bundle(
         return _of_measurands(snapshot, pdf, tables)
     if issued.date_dependent or issued.inputs.replacements:
         return None
-    undated = replace(evaluate(_undated(issued.inputs)), software=issued.software)
+    undated = recomputed(issued, _undated(issued.inputs))
     outside = counts(issued).outside
     if compose(replace(snapshot, evaluation=counting_outside(undated, outside))) != document:
         return None

@@ -12,12 +12,22 @@ from msgspec.structs import replace
 from documents.i18n import gettext as _
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
-from ilc.evaluation.compute import evaluate
+from ilc.core.format1.files import pdf_faults, workbook_faults
 from ilc.evaluation.snapshot import Snapshot
-from ilc.evidence.bundle import INPUTS, MANIFEST, PDF, RESULTS, TABLES, Bundle, checksum, drawn_with
-from ilc.evidence.bundling import counting_outside
+from ilc.evidence.bundle import (
+    INPUTS,
+    MANIFEST,
+    PDF,
+    RESULTS,
+    TABLES,
+    Bundle,
+    checksum,
+    drawn_with,
+    has_same_parts,
+)
+from ilc.evidence.bundling import counting_outside, recomputed
 from ilc.evidence.measurands import agrees, spread_of
-from ilc.evidence.printed import Word, pdf_words, workbook_words
+from ilc.evidence.printed import Word, pdf_pages, pdf_words, workbook_sheets, workbook_words
 from ilc.reports.content import compose
 
 # Another machine may round the last bit of a square root the other way.
@@ -105,7 +115,7 @@ def _recomputed(bundle: Bundle, faults: list[str]) -> Snapshot | None:
     wording = f"{INPUTS}: " + _("%(place)s is %(a)s, but the results were made from %(b)s.")
     faults += _named(wording, bundle.inputs, stated.inputs, subjects)
     try:
-        fresh = replace(evaluate(bundle.inputs), software=stated.software)
+        fresh = recomputed(stated, bundle.inputs)
     except (ArithmeticError, LookupError, ValueError) as error:
         faults.append(f"{INPUTS}: " + _("These cannot be evaluated: %(cause)s") % {"cause": error})
         return None
@@ -143,7 +153,7 @@ def _first_difference(found: list[Word], due: list[Word], figures_only: bool) ->
 def _compare(
     bundle: Bundle, name: str, due: bytes, words_of: Callable[..., Any], findings: Findings
 ) -> None:
-    if bundle.parts[name] == due:
+    if bundle.parts[name] == due or (name == TABLES and has_same_parts(bundle.parts[name], due)):
         return
     theirs, ours = bundle.manifest.drawn_with.get(name, ""), drawn_with()[name]
     found, wanted = words_of(bundle.parts[name]), words_of(due)
@@ -163,7 +173,30 @@ def _compare(
     findings.faults += [f"{name}: {fault}"] if fault else []
 
 
+def _compare_files_of_format_1(bundle: Bundle, findings: Findings) -> None:
+    sheets, pages = workbook_sheets(bundle.parts[TABLES]), pdf_pages(bundle.parts[PDF])
+    unreadable = [_("Its text cannot be read.")]
+    in_tables = unreadable if sheets is None else [*workbook_faults(bundle.snapshot, sheets)]
+    # The PDF is held against the workbook only where that is sound.
+    sound = {} if in_tables or sheets is None else sheets
+    in_pdf = unreadable if pages is None else pdf_faults(bundle.snapshot, pages, sound)
+    for name, faults in ((PDF, in_pdf), (TABLES, in_tables)):
+        findings.faults += [f"{name}: {fault}" for fault in islice(faults, _MOST_NAMED)]
+    findings.warnings.append(
+        _(
+            "This bundle is of format 1, whose layout is no longer drawn. So its results, "
+            "reference values, scores, verdicts and the provider's texts were compared with the "
+            "data, and the PDF's tables with the workbook's. Plots and other text were not. "
+            "Ringtrial %(version)s compares every byte."
+        )
+        % {"version": bundle.manifest.software}
+    )
+
+
 def _compare_files(bundle: Bundle, evaluation: Snapshot, findings: Findings) -> None:
+    if bundle.manifest.format < 2:
+        _compare_files_of_format_1(bundle, findings)
+        return
     if not bundle.manifest.complete:
         evaluation = counting_outside(evaluation, bundle.manifest.dated_outside)
     try:

@@ -76,7 +76,7 @@ def record_of(laboratory: Organisation) -> list[ScoredRound]:
     """From the final reports that still stand, oldest round first."""
     standing = IndividualReport.objects.filter(
         participation__laboratory=laboratory, has_certificate=True, report__superseded=False
-    )
+    ).order_by("report__issued_at")  # of different rounds, so their numbers tell nothing
     rounds = map(_scored_round, standing.select_related("report").defer("report__stored_snapshot"))
     return sorted(rounds, key=lambda each: each.day)
 

@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from ilc.evaluation.snapshot import Snapshot
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Party(Struct, frozen=True, kw_only=True):

@@ -94,6 +94,7 @@ def start_background(with_worker: bool) -> None:
     from celery.beat import EmbeddedService
 
     from ilc.circulation.reminders import send_reminders
+    from ilc.evaluation.jobs import renew_evaluations
     from jobs.queue import run_on_threads, sweep
     from ringtrial.celery import app
 
@@ -113,3 +114,4 @@ def start_background(with_worker: bool) -> None:
     sweep(everything=not settings.REDIS_URL)
     # Beat lets a whole interval pass before its first run.
     send_reminders()
+    renew_evaluations()

@@ -2,6 +2,7 @@
 
 # ruff: noqa: E402
 
+import gzip
 import html
 import json
 import re
@@ -27,6 +28,7 @@ from ilc.access import access_in
 from ilc.audit.checking import check_chain
 from ilc.audit.models import Action
 from ilc.audit.trail import record
+from ilc.evaluation.jobs import renew_evaluations
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.verify import verify
 from ilc.models import Report, Round
@@ -89,6 +91,39 @@ def visit():
         "reports": reports,
         "pages": sorted({*_follow_links(_user("organiser")), *_follow_links(_user("alpha"))}),
     }
+
+
+def upgraded():
+    """Start as a new version does, and tell what became of each round and report."""
+    renew_evaluations()
+    for job in Job.objects.filter(status="queued"):
+        run_job(job.id)
+    verdicts = {}
+    for round in Round.objects.filter(kind="calibration"):
+        scores = round.evaluations.last().snapshot().points[0].scores
+        verdicts[round.identifier] = [score.verdict for score in scores]
+    undrawn = Report.objects.get(round__identifier="undrawn")
+    organiser = User.objects.get(email="organiser@demo.example")
+    participant = User.objects.get(email="laboratory-b@demo.example")
+    return {
+        "verdicts": verdicts,
+        "undrawn": [
+            vars(verify(read_bundle(file.read())))
+            for file in (undrawn.bundle, undrawn.readers_bundle)
+        ],
+        "chains": [*filter(None, (check_chain(round).fault for round in Round.objects.all()))],
+        "pages": sorted({*_follow_links(organiser), *_follow_links(participant)}),
+    }
+
+
+def api_answers(path):
+    """Ask again what each user asked of an earlier version."""
+    found, client = {}, Client(SERVER_NAME="127.0.0.1")
+    for email, asked in json.loads(gzip.decompress(Path(path).read_bytes())).items():
+        token = issue_token(User.objects.get(email=email), "again")
+        headers = {"Authorization": f"Bearer {token}"}
+        found[email] = {each: client.get(each, headers=headers).json() for each in asked}
+    return found
 
 
 def submitters():

@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[2]
 # Each release's, oldest first. Version 0.1.0 made no backups, so it left its data folder.
 BACKUPS = sorted(
     (path for path in SITES.glob("*.zip") if "folder" not in path.name),
-    key=lambda path: [int(part) for part in path.stem.split(".")],
+    key=lambda path: [int(part) for part in path.stem.split(".")[:3]],
 )
 NEWEST, OLD_FOLDER = BACKUPS[-1], SITES / "0.1.0-folder.zip"
 

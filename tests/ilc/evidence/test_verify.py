@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 from hashlib import sha256
 from io import BytesIO
-from zipfile import ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import pytest
 from hypothesis import given, settings
@@ -209,6 +209,28 @@ def test_a_pdf_with_the_right_text_passes_only_from_other_software_and_with_a_wa
     assert not findings.faults and "only the figures" in findings.warnings[0]
 
 
+def test_a_workbook_that_windows_zipped_is_the_same_workbook():
+    file = BytesIO()
+    with ZipFile(file, "w") as archive:
+        for name, data in parts_of(parts_of(made()["complete"])["tables.xlsx"]).items():
+            part = ZipInfo(name)
+            part.create_system = 0
+            archive.writestr(part, data, ZIP_DEFLATED, 1)
+    findings = verify(read_bundle(altered({"tables.xlsx": file.getvalue()})))
+    assert (findings.faults, findings.warnings) == ([], [])
+
+
+def test_a_workbook_with_another_style_is_not_the_same_workbook():
+    parts = parts_of(parts_of(made()["complete"])["tables.xlsx"])
+    parts["xl/styles.xml"] = parts["xl/styles.xml"].replace(b"A4262C", b"FFFFFF")
+    assert "something else in it" in faults(altered({"tables.xlsx": zipped(parts)}))[0]
+
+
+def test_a_manifest_cannot_claim_the_looser_check_of_format_1(command):
+    status, printed = command(altered({}, format=1))
+    assert status == 2 and "earlier format" in printed.err
+
+
 def test_data_that_cannot_be_evaluated_or_drawn_fail_without_a_crash():
     assert "cannot be evaluated" in str(faults(altered(edited("inputs.json", '"2.87"', '"0"'))))
     assert "can be drawn" in faults(altered(edited("report.json", "iVBOR", "AAAAA")))[0]
@@ -222,8 +244,8 @@ def test_what_is_no_bundle_exits_with_2_and_says_why(command, monkeypatch):
         (b"", "not an evidence bundle"),
         (parts["tables.xlsx"], "it has no manifest.json"),
         (whole[:5000], "cannot be unpacked"),
-        (zipped({"manifest.json": b'{"format": 2}'}), "later format"),
-        (altered(edited("results.json", '"format": 1', '"format": 2')), "later format"),
+        (zipped({"manifest.json": b'{"format": 3}'}), "later format"),
+        (altered(edited("results.json", '"format": 2', '"format": 3')), "later format"),
         (zipped({k: v for k, v in parts.items() if k != "report.pdf"}), "report.pdf is missing"),
         (altered({"other.pdf": b""}), "a part too many"),
         (altered({"inputs.json": b"[" * 100_000}), "damaged: inputs.json"),

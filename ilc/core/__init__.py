@@ -1,0 +1,1 @@
+"""Calculations on a round's plain values. Nothing here needs a database."""
