@@ -66,7 +66,8 @@ def _tidied(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).split())
 
 
-def _unit_key(unit: str) -> str:
+def unit_key(unit: str) -> str:
+    """Reduce a unit to what its spellings have in common."""
     key = re.sub(r"[\s.·*^]", "", _tidied(unit[:200].replace("º", "°")))
     key = key.replace("μ", "u").replace("Ω", "ohm")
     if re.fullmatch(r"%(rh|rf|hr|ur|rv)|(rh|rf|hr)%", key, re.IGNORECASE):
@@ -83,7 +84,7 @@ def same_unit(stated: str, expected: str) -> bool:
     >>> same_unit("% r.h.", "%RH"), same_unit("um", "µm"), same_unit("MPa", "mPa")
     (True, True, False)
     """
-    one, other = _unit_key(stated), _unit_key(expected)
+    one, other = unit_key(stated), unit_key(expected)
     return one == other or ("%" in (one, other) and one[:1] == other[:1])
 
 

@@ -65,7 +65,7 @@ def saved(workbook):
     return file.getvalue()
 
 
-def xlsx(*rows, formats=None, merged=()):
+def xlsx(*rows, formats=None, merged=(), hidden=(), struck=()):
     workbook = openpyxl.Workbook()
     for row in rows:
         workbook.active.append(row)
@@ -73,6 +73,11 @@ def xlsx(*rows, formats=None, merged=()):
         workbook.active[address].number_format = code
     for area in merged:
         workbook.active.merge_cells(area)
+    for each in hidden:  # a row's number or a column's letter
+        kind = "row" if isinstance(each, int) else "column"
+        getattr(workbook.active, f"{kind}_dimensions")[each].hidden = True
+    for address in struck:
+        workbook.active[address].font = openpyxl.styles.Font(strike=True)
     return saved(workbook)
 
 

@@ -21,6 +21,12 @@ MAX_ROWS = 1000
 MAX_UNITS = 4
 
 _ROOT = "digitalCalibrationCertificate"
+_RESULTS = ("measuredValue", "measurementError")
+_STATES = {
+    when + change: (when, change)
+    for when in ("before", "after")
+    for change in ("Adjustment", "Repair")
+}
 
 
 class Reading(Struct, frozen=True):
@@ -125,19 +131,62 @@ def _column(quantity: Element | None) -> list[list[Reading]]:
     return [list(row) for row in zip(*(_for_each([*v], count) for v in variants), strict=True)]
 
 
+def _is_typed(element: Element, ref_type: str) -> bool:
+    return f"basic_{ref_type}" in element.get("refType", "").split()
+
+
 def _typed(parent: Element | None, path: str, ref_type: str) -> Element | None:
     for element in [] if parent is None else parent.iterfind(path):
-        if f"basic_{ref_type}" in element.get("refType", "").split():
+        if _is_typed(element, ref_type):
             return element
     return None
 
 
-def _holders(root: Element) -> Iterator[Element]:
-    """Find what holds result quantities. Tables among the conditions are no results."""
-    waiting = root.findall("{*}measurementResults/*/{*}results/*/{*}data")[::-1]
+def _state(element: Element, inherited: str) -> str:
+    """Tell whether results are from "before" or "after" an adjustment or repair, if that is said.
+
+    A condition that holds results of its own speaks of those alone.
+    """
+    states = {
+        _STATES.get(condition.findtext("{*}status", "").strip(), ("", ""))[0]
+        for condition in element.iterfind("{*}influenceConditions/*")
+        if not any(_typed(condition, ".//{*}quantity", name) is not None for name in _RESULTS)
+    }
+    return next((state for state in ("after", "before") if state in states), inherited)
+
+
+def _holders(root: Element) -> Iterator[tuple[Element, str]]:
+    """Find what holds result quantities, with its state. Tables among the conditions are none."""
+    waiting = [
+        (data, _state(result, _state(measurement, "")))
+        for measurement in root.iterfind("{*}measurementResults/*")
+        for result in measurement.iterfind("{*}results/*")
+        for data in result.iterfind("{*}data")
+    ][::-1]
     while waiting:
-        yield (holder := waiting.pop())
-        waiting += holder.findall("{*}list")[::-1]
+        holder, state = waiting.pop()
+        yield holder, (state := _state(holder, state))
+        waiting += [(each, state) for each in holder.findall("{*}list")[::-1]]
+
+
+def _series(holder: Element, state: str, before: bool) -> Iterator[list[Element | None]]:
+    """Give the quantities of each series of results in a table, from before a change or not."""
+    quantities = [(each, _state(each, state)) for each in holder.iterfind("{*}quantity")]
+    columns = []
+    for name in ("referenceValue", *_RESULTS, "nominalValue"):
+        typed = [(each, own) for each, own in quantities if _is_typed(each, name)]
+        fitting = [each for each, own in typed if (own == "before") == before]
+        # Reference and nominal values that are stated once serve both series.
+        columns.append(fitting if fitting or name in _RESULTS else [each for each, _own in typed])
+        if name == "measurementError" and typed and not fitting:
+            return
+    count = len(columns[2] or columns[1])
+    for index in range(count):
+        reference, measured, error, nominal = (
+            column[index] if len(column) == count else next(iter(column), None)
+            for column in columns
+        )
+        yield [reference, measured if len(columns[1]) == count else None, error, nominal]
 
 
 def _worked_out(measured: list[Reading], reference: list[Reading]) -> list[Reading]:
@@ -154,11 +203,10 @@ def _directions(values: list[Decimal]) -> list[str]:
     return [["", "rising", "falling"][step] for step in [*steps[:1], *steps]] or [""]
 
 
-def _table(holder: Element, table: int, first: int, warnings: list[str]) -> list[DccRow]:
-    reference, measured, error, nominal = (
-        _typed(holder, "{*}quantity", name)
-        for name in ("referenceValue", "measuredValue", "measurementError", "nominalValue")
-    )
+def _table(
+    series: list[Element | None], table: int, first: int, warnings: list[str]
+) -> list[DccRow]:
+    reference, measured, error, nominal = series
     if (planned := _typed(reference, "{*}measurementMetaData/*", "calibrationValue")) is not None:
         nominal = planned.find("{*}data/{*}quantity")
     columns = [_column(each) for each in (nominal, reference, measured, error)]
@@ -189,15 +237,40 @@ def _day(root: Element, warnings: list[str]) -> date | None:
         return None
 
 
+def _rows(root: Element, before: bool, warnings: list[str]) -> list[DccRow]:
+    rows: list[DccRow] = []
+    every = (each for holder, state in _holders(root) for each in _series(holder, state, before))
+    for table, series in enumerate(every):
+        rows += _table(series, table, len(rows) + 1, warnings)
+        if max(len(rows), table) > MAX_ROWS:
+            raise _too_many_rows()
+    return rows
+
+
+def _on_changes(root: Element, before: bool) -> Iterator[str]:
+    """Warn of an adjustment or a repair, and say which results were read."""
+    stated = {(each.text or "").strip() for each in root.iterfind(".//{*}status")}
+    changes = {_STATES[each][1] for each in stated & _STATES.keys()}
+    said = {
+        "Adjustment": _("The certificate says that the item was adjusted."),
+        "Repair": _("The certificate says that the item was repaired."),
+    }
+    read = (
+        _("It has results only from before that, and those were read.")
+        if before
+        else _("The results after that were read, and none from before it.")
+    )
+    advice = _("Tell the organiser, since such a change affects everyone after you.")
+    return (f"{text} {read} {advice}" for change, text in said.items() if change in changes)
+
+
 def read_dcc(data: bytes) -> Dcc:
     """Read the errors and their uncertainties, or raise Refused."""
     root = _root(data)
-    rows: list[DccRow] = []
     warnings: list[str] = []
-    for table, holder in enumerate(_holders(root)):
-        rows += _table(holder, table, len(rows) + 1, warnings)
-        if len(rows) > MAX_ROWS:
-            raise _too_many_rows()
+    rows = _rows(root, False, warnings)
+    if before := not rows:
+        rows = _rows(root, True, warnings)
     if not rows:
         raise Refused(
             _(
@@ -205,13 +278,7 @@ def read_dcc(data: bytes) -> Dcc:
                 "measured and reference values. Report the errors on the form instead."
             )
         )
-    if any(status.text == "beforeAdjustment" for status in root.iterfind(".//{*}status")):
-        warnings.append(
-            _(
-                "The certificate says that the item was adjusted. The results after the adjustment "
-                "were read. Tell the organiser, since an adjustment affects everyone after you."
-            )
-        )
+    warnings += _on_changes(root, before)
     laboratory = root.find("{*}administrativeData/{*}calibrationLaboratory/{*}contact/{*}name")
     ids = root.iterfind("{*}administrativeData/{*}items//{*}identification/{*}value")
     return Dcc(

@@ -7,8 +7,11 @@ from typing import Literal
 from msgspec import Struct, structs
 
 Position = tuple[int, int]  # row, column
-# A "masked" number has a format that shows it with another sign than it has.
-Kind = Literal["empty", "text", "number", "masked", "date", "error", "uncalculated", "mended"]
+# A "masked" number has a format that shows it with another sign than it has, and a "scaled"
+# one a format that shows it in thousands or millions.
+Kind = Literal[
+    "empty", "text", "number", "masked", "scaled", "date", "error", "uncalculated", "mended"
+]
 
 _ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,7})")
 
@@ -60,6 +63,10 @@ class Sheet(Struct):
     hidden: bool = False
     # Fields on each line of comma-separated text, where a decimal comma splits a number in two.
     widths: dict[int, int] = {}
+    hidden_rows: set[int] = set()
+    hidden_columns: set[int] = set()
+    struck: set[Position] = set()  # cells that are struck through, wholly or in part
+    scales: dict[Position, int] = {}  # the power of ten that a "scaled" cell is shown divided by
 
     def cells(self) -> Iterator[Cell]:
         for row in self.rows.values():

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from documents import values
 from documents.i18n import gettext as _
+from documents.notation import shifted
 from documents.problems import Problem, Question
 from documents.tables.book import Cell, Sheet
 from documents.values import AmbiguousDate, AmbiguousNumber, BadValue, quoted
@@ -92,8 +93,12 @@ class CellReader:
             message = _("The spreadsheet turned this number into the date %(date)s. Type it again.")
             self.refuse(cell, message % {"date": cell.text}, key)
             return None
+        if cell.text.startswith("=") and not values.starts_with_number(cell.text[1:]):
+            message = _("%(text)s is a formula in a cell for text. Type its result instead.")
+            self.refuse(cell, message % {"text": quoted(cell.text)}, key)
+            return None
         try:
-            if cell.kind == "masked":
+            if cell.kind in ("masked", "scaled"):
                 return self._unmasked(cell, values.parse_typed_number(cell.text, unit))
             if cell.kind != "text":
                 return values.parse_typed_number(cell.text, unit)
@@ -107,10 +112,19 @@ class CellReader:
             return None
 
     def _unmasked(self, cell: Cell, stored: Decimal) -> Decimal | None:
-        message = _("The cell holds %(number)s, but its format adds a minus. Which is meant?")
-        choices = [(str(each), str(each)) for each in (stored.copy_negate(), stored)]
-        answer = self.ask("number", cell, message % {"number": stored}, choices)
-        return Decimal(answer) if answer else None
+        """Ask which is meant where a cell's format shows another number than the cell holds."""
+        shown = shifted(stored, self.sheet.scales.get((cell.row, cell.column), 0))
+        if cell.kind == "masked":
+            shown = shown.copy_negate()
+            message = _("The cell holds %(number)s, but its format adds a minus. Which is meant?")
+        else:
+            message = _(
+                "The cell holds %(number)s, but its format shows %(shown)s. Which is meant?"
+            )
+        choices = [(str(each), str(each)) for each in (shown, stored)]
+        topic = "number" if cell.kind == "masked" else "format"
+        answer = self.ask(topic, cell, message % {"number": stored, "shown": shown}, choices)
+        return values.parse_typed_number(answer) if answer else None
 
     def positive(self, cell: Cell, unit: str = "", key: str = "") -> Decimal | None:
         """Read an uncertainty."""

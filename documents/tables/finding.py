@@ -1,7 +1,7 @@
 """Find a table by its headers, anywhere on a sheet."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from msgspec import Struct
 
@@ -10,10 +10,13 @@ from documents.problems import Problem, Refused
 from documents.tables.book import Book, Cell, Sheet
 from documents.tables.commas import split_numbers
 from documents.tables.headers import Column, Remarks, Vocabulary, remarks_in
+from documents.tables.summaries import summaries_among
+from documents.tables.unseen import refusal_of_unseen, settle_unseen
 from documents.values import folded, is_left_out, quoted, starts_with_number
 
 # Each entry is a role that must be there, or several of which one must.
 Needed = Sequence[str | tuple[str, ...]]
+_TIERS = 3  # the most rows that a header takes
 
 
 class Heading(Struct):
@@ -30,6 +33,7 @@ class Table(Struct):
     headings: dict[str, Heading] = {}  # by role
     rows: list[int] = []  # the filled rows under the header and its units
     problems: list[Problem] = []
+    remarks: list[Problem] = []  # on what was set aside in finding the table
 
     def cell(self, row: int, role: str) -> Cell:
         """Give a row's cell for a role: an empty one if the table has no such column."""
@@ -42,16 +46,41 @@ class Table(Struct):
         heading = self.headings.get(role)
         return heading.unit.text if heading and heading.unit else ""
 
-    def unread_columns(self, rows: Sequence[int]) -> list[Problem]:
-        """Point out unknown columns of numbers, which may be a k by another name."""
-        known = {heading.cell.column for heading in self.headings.values()}
-        message = _("The column %(header)s was not read.")
-        return [
-            Problem(message % {"header": quoted(header.text)}, self.sheet.name, header.address)
-            for column, header in self.sheet.rows.get(self.header_row, {}).items()
-            if column not in known
-            and any(starts_with_number(self.sheet.at(row, column).text) for row in rows[:20])
-        ]
+    def columns_read(self) -> Collection[int]:
+        return {heading.cell.column for heading in self.headings.values()}
+
+    def header_over(self, column: int) -> Cell:
+        """Give a column's header, which in a header of several tiers may stand higher up."""
+        row = self.header_row
+        while row > self.header_row - _TIERS and row in self.sheet.rows:
+            if column in self.sheet.rows[row]:
+                return self.sheet.rows[row][column]
+            row -= 1
+        return Cell(self.header_row, column)
+
+    def unread(self, rows: Sequence[int]) -> list[Problem]:
+        """Name what is not read: filled columns of these rows that have no role, and summaries."""
+        read, firsts = self.columns_read(), dict[int, Cell]()
+        for row in rows:
+            line = self.sheet.rows.get(row, {})
+            for column in line.keys() - read - firsts.keys():
+                # A note across the table is in no column, and signs are settled elsewhere.
+                if len(line) > 1 and not is_left_out(line[column].text.lstrip("+±")):
+                    firsts[column] = line[column]
+        found = []
+        for column, first in sorted(firsts.items()):
+            header = self.header_over(column)
+            if header.text:
+                message = _("The column %(header)s was not read.") % {"header": quoted(header.text)}
+            else:
+                message = _("%(text)s is in a column without a header, which was not read.")
+                message %= {"text": quoted(first.text)}
+            found.append(
+                Problem(message, self.sheet.name, (header if header.text else first).address)
+            )
+        return found + self.remarks
+
+    unread_columns = unread
 
 
 def _note(heading: Heading, cell: Cell, remarks: Remarks) -> None:
@@ -131,6 +160,37 @@ def _is_units_row(table: Table, row: int, vocabulary: Vocabulary) -> bool:
     return not other and not subheading
 
 
+def _set_summaries_aside(table: Table, vocabulary: Vocabulary) -> None:
+    """Take out the rows that are called "Mean" and the like, where a name would stand."""
+    sheet, read = table.sheet, table.columns_read()
+    columns = {h.cell.column: vocabulary.columns[role] for role, h in table.headings.items()}
+    naming = [number for number, column in columns.items() if column.names_rows]
+    worded = [number for number, column in columns.items() if not column.numeric]
+    first_number = min(columns.keys() - worded, default=0)
+    unknown = {c for row in table.rows for c in sheet.rows[row] if c < first_number} - {*read}
+
+    def figures(row: int) -> int:
+        return sum(starts_with_number(sheet.at(row, c).text) for c in columns if c not in worded)
+
+    def names_nothing_new(row: int) -> bool:
+        return all(sheet.at(row, c).text in ("", sheet.at(row - 1, c).text) for c in worded)
+
+    labels: dict[int, Cell] = {}
+    for column in [*naming, *sorted(unknown)]:
+        found = {c.row: c for c in summaries_among([sheet.at(row, column) for row in table.rows])}
+        # Where every result is called "Mean", the means are the results.
+        least = min(map(figures, found), default=0)
+        if found and any(figures(row) >= least for row in table.rows if row not in found):
+            # In an unknown column, "mean" beside a new name tells how that result was made.
+            labels |= {r: c for r, c in found.items() if column in naming or names_nothing_new(r)}
+    message = _("%(text)s marks a summary, so this row was not read.")
+    table.rows = [row for row in table.rows if row not in labels]
+    table.remarks += [
+        Problem(message % {"text": quoted(label.text)}, sheet.name, label.address)
+        for _row, label in sorted(labels.items())
+    ]
+
+
 def _read_under_header(table: Table, vocabulary: Vocabulary, rows: Iterable[int]) -> None:
     """Fill in the table's units and rows, from the rows that follow its header."""
     for row in rows:
@@ -141,6 +201,7 @@ def _read_under_header(table: Table, vocabulary: Vocabulary, rows: Iterable[int]
                     _note(heading, cell, remarks_in(cell.text))
         else:
             table.rows.append(row)
+    _set_summaries_aside(table, vocabulary)
     read = {heading.cell.column: role for role, heading in table.headings.items()}
     numeric = [column for column, role in read.items() if vocabulary.columns[role].numeric]
     table.problems += split_numbers(table.sheet, table.header_row, table.rows, numeric, read)
@@ -179,11 +240,40 @@ def tables_on(
     return [table for table, _rows in tables]
 
 
-def find_table(book: Book, columns: Sequence[Column], needed: Needed) -> list[Table]:
+def as_seen(
+    tables: list[Table], answers: Mapping[str, str] | None = None
+) -> tuple[Sheet, list[Problem]]:
+    """Refuse one sheet's tables if hidden or struck-through values are not answered for.
+
+    Give the sheet without those that were left out, and remarks that say so.
+    """
+    sheet = tables[0].sheet
+    cells = (t.cell(row, role) for t in tables for row in t.rows for role in t.headings)
+    unseen = settle_unseen(sheet, cells, answers)
+    if unseen.questions:
+        raise Refused(map(refusal_of_unseen, unseen.questions), unseen.questions)
+    return unseen.sheet, unseen.remarks
+
+
+def find_table(
+    book: Book, columns: Sequence[Column], needed: Needed, answers: Mapping[str, str] | None = None
+) -> list[Table]:
     """Find the one sheet with such a table, or raise Refused saying what is missing.
 
-    The table comes in several parts where its header is repeated.
+    The table comes in several parts where its header is repeated. `answers` are the user's on
+    hidden and struck-through values, which are otherwise refused.
     """
+    tables = _only_table(book, columns, needed)
+    sheet, remarks = as_seen(tables, answers)
+    if sheet is not tables[0].sheet:
+        if not sheet.rows:
+            raise Refused(_("The table has no values."))
+        tables = _only_table(Book([sheet]), columns, needed)
+    tables[0].remarks += remarks
+    return tables
+
+
+def _only_table(book: Book, columns: Sequence[Column], needed: Needed) -> list[Table]:
     found = [tables for sheet in book.sheets if (tables := tables_on(sheet, columns, needed))]
     if not found:
         raise Refused(_nearest_miss(book, Vocabulary(columns, {}), needed))

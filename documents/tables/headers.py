@@ -18,6 +18,7 @@ class Column(Struct, frozen=True):
     names: tuple[str, ...]  # case, accents, spaces and hyphens do not count
     symbols: tuple[str, ...] = ()  # case counts, as between u and U
     numeric: bool = False
+    names_rows: bool = False  # "Mean" in this column marks a summary, which is not read
 
 
 class Remarks(NamedTuple):

@@ -2,6 +2,7 @@
 
 import unicodedata
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 
 from documents.i18n import gettext as _
 from documents.problems import Refused
@@ -46,6 +47,14 @@ def not_a_table() -> Refused:
     return Refused(_("This is not a spreadsheet. Use an xlsx, xls, ods, CSV or text file."))
 
 
+def _within(filled: list[int], spans: Iterable[range]) -> set[int]:
+    return {
+        each
+        for span in spans
+        for each in filled[bisect_left(filled, span.start) : bisect_left(filled, span.stop)]
+    }
+
+
 class BookBuilder:
     def __init__(self) -> None:
         self.book = Book()
@@ -79,6 +88,20 @@ class BookBuilder:
             raise too_many(_("filled columns on a sheet"), MAX_COLUMNS)
         if self._cells > MAX_CELLS:
             raise too_many(_("filled cells"), MAX_CELLS)
+
+    def mark(self, row: int, column: int, struck: bool, scale: int) -> None:
+        """Note how a filled cell is shown, where that differs from what it holds."""
+        sheet = self.book.sheets[-1]
+        if struck:
+            sheet.struck.add((row, column))
+        if scale:
+            sheet.scales[row, column] = scale
+
+    def hide(self, rows: Iterable[range], columns: Iterable[range]) -> None:
+        """Note which of a sheet's filled rows and columns are hidden, once its cells are added."""
+        sheet = self.book.sheets[-1]
+        sheet.hidden_rows = _within(sorted(sheet.rows), rows)
+        sheet.hidden_columns = _within(sorted(self._columns), columns)
 
     def merge(self, first: Position, last: Position) -> None:
         self._spans[-1].append((first, last))

@@ -1,17 +1,60 @@
 """OpenDocument spreadsheets."""
 
 import re
+from bisect import bisect_right
+from collections.abc import Iterator
 from contextlib import suppress
+from decimal import Decimal
 from xml.etree.ElementTree import Element
 
 from documents.tables import limits
 from documents.tables.archive import Archive
 from documents.tables.book import Book, Kind, position_of
-from documents.tables.stored import NumberFormat, stored_cell
+from documents.tables.stored import NumberFormat, stored_cell, unit_shown
 
 _SHOWN = re.compile(r"[.,](?P<decimals>[0-9]{0,29}0)(?![0-9])(?P<e>[eE][+-]?[0-9])?[^.,]*$")
 _GENERAL, _PERCENT = NumberFormat(), NumberFormat(percent=True)
 _SPACING = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
+_AFTER_NUMBER = re.compile(r"[0-9](?:[0-9.,'\s]*[0-9])?(?:[eE][+-]?[0-9]+)?[.,]?(.*)")
+_DEFAULT_STYLE = "table:default-cell-style-name"
+_STRIKE = ("style:text-line-through-style", "style:text-line-through-type")
+_MAX_ANCESTORS = 10
+
+
+class _Styles:
+    """What the styles of cells and of runs of text do to the meaning of a value."""
+
+    def __init__(self, parts: list[Element]) -> None:
+        self.raised = _styles_with(parts[-1], "style:text-position", "super|[1-9]")
+        self._styles = {s.get("style:name", ""): s for p in parts for s in p.iter("style:style")}
+        self._scales = {
+            style.get("style:name"): Decimal(factor).adjusted()
+            for part in parts
+            for style in part.iter("number:number-style")
+            for number in style
+            if (factor := number.get("number:display-factor"))
+        }
+        self._found: dict[tuple[str, str], str] = {}
+
+    def _inherited(self, name: str, attribute: str) -> str:
+        if (key := (name, attribute)) not in self._found:
+            value = ""
+            for _step in range(_MAX_ANCESTORS):
+                if value or (style := self._styles.get(name)) is None:
+                    break
+                value = next(filter(None, (each.get(attribute) for each in style.iter())), "")
+                name = style.get("style:parent-style-name", "")
+            self._found[key] = value
+        return self._found[key]
+
+    def scale_of(self, name: str) -> int:
+        return self._scales.get(self._inherited(name, "style:data-style-name"), 0)
+
+    def is_struck(self, name: str, cell: Element) -> bool:
+        lines = (each for each in cell if each.tag == "text:p")
+        runs = [run.get("text:style-name", "") for line in lines for run in line.iter("text:span")]
+        stated = [{self._inherited(each, key) for key in _STRIKE} - {""} for each in [name, *runs]]
+        return any(values and "none" not in values for values in stated)
 
 
 def read_ods(archive: Archive) -> Book:
@@ -22,14 +65,15 @@ def read_ods(archive: Archive) -> Book:
     if body is None:
         raise limits.not_a_table()
     hidden = _styles_with(content, "table:display", "false")
-    raised = _styles_with(content, "style:text-position", "super|[1-9]")
+    common = [archive.xml("styles.xml")] if "styles.xml" in archive.parts else []
+    styles = _Styles([*common, content])
     builder = limits.BookBuilder()
     for table in body:
         if table.tag == "table:table":
             builder.start_sheet(
                 table.get("table:name", ""), table.get("table:style-name") in hidden
             )
-            _read_rows(table, builder, raised)
+            _read_rows(table, builder, styles)
     book = builder.finish()
     for name in body.iter("table:named-range"):
         area = name.get("table:cell-range-address", "").partition(":")[0]
@@ -59,20 +103,43 @@ def _count(element: Element, attribute: str) -> int:
     return count
 
 
-def _read_rows(table: Element, builder: limits.BookBuilder, raised: set[str]) -> None:
-    row = 1
-    for line in table.iter("table:table-row"):
-        rows = _count(line, "table:number-rows-repeated")
-        column = 1
+def _spans(table: Element, tag: str, repeated: str) -> Iterator[tuple[range, Element]]:
+    """Give each element for rows or columns, with the numbers of those that it stands for."""
+    start = 1
+    for element in table.iter(tag):
+        yield (span := range(start, start + _count(element, repeated))), element
+        start = span.stop
+
+
+def _hidden(spans: list[tuple[range, Element]]) -> list[range]:
+    return [span for span, each in spans if each.get("table:visibility", "visible") != "visible"]
+
+
+def _read_rows(table: Element, builder: limits.BookBuilder, styles: _Styles) -> None:
+    lines = list(_spans(table, "table:table-row", "table:number-rows-repeated"))
+    bands = list(_spans(table, "table:table-column", "table:number-columns-repeated"))
+
+    def style_at(line: Element, column: int) -> str:
+        index = bisect_right(bands, column, key=lambda band: band[0].stop)
+        of_column = bands[index][1].get(_DEFAULT_STYLE, "") if index < len(bands) else ""
+        return line.get(_DEFAULT_STYLE) or of_column
+
+    for rows, line in lines:
+        row, column = rows.start, 1
         for cell in line:
             columns = _count(cell, "table:number-columns-repeated")
-            filled = cell.tag == "table:table-cell" and (len(cell) or cell.attrib)
-            text, kind = _content(cell, raised) if filled else ("", "empty")
-            # Blank cells are repeated to the edge of the sheet, and must not be counted out.
-            if text and limits.cleaned(text):
-                for down in range(rows):
-                    for across in range(columns):
-                        builder.add(row + down, column + across, text, kind)
+            if cell.tag == "table:table-cell" and (
+                len(cell) or "office:value-type" in cell.attrib or "table:formula" in cell.attrib
+            ):
+                style = cell.get("table:style-name") or style_at(line, column)
+                scale = styles.scale_of(style)
+                text, kind = _content(cell, styles.raised, scale)
+                struck = styles.is_struck(style, cell)
+                # Blank cells are repeated to the edge of the sheet, and must not be counted out.
+                for down in rows if text and limits.cleaned(text) else ():
+                    for across in range(column, column + columns):
+                        builder.add(down, across, text, kind)
+                        builder.mark(down, across, struck, scale)
             if (
                 "table:number-columns-spanned" in cell.attrib
                 or "table:number-rows-spanned" in cell.attrib
@@ -81,7 +148,7 @@ def _read_rows(table: Element, builder: limits.BookBuilder, raised: set[str]) ->
                 width = _count(cell, "table:number-columns-spanned")
                 builder.merge((row, column), (row + height - 1, column + width - 1))
             column += columns
-        row += rows
+    builder.hide(_hidden(lines), _hidden(bands))
 
 
 def _text(element: Element, raised: set[str]) -> str:
@@ -95,7 +162,7 @@ def _text(element: Element, raised: set[str]) -> str:
     return "^" + text if element.get("text:style-name") in raised and text[-1:].isdigit() else text
 
 
-def _content(cell: Element, raised: set[str]) -> tuple[str, Kind]:
+def _content(cell: Element, raised: set[str], scale: int) -> tuple[str, Kind]:
     lines = [_text(each, raised) for each in cell if each.tag == "text:p"]
     shown, kind = "\n".join(lines), cell.get("office:value-type")
     formula = cell.get("table:formula")
@@ -103,12 +170,17 @@ def _content(cell: Element, raised: set[str]) -> tuple[str, Kind]:
         return shown or "#N/A", "error"
     if kind in ("float", "percentage", "currency"):
         x = float(cell.attrib["office:value"])
-        form = _format_shown(shown[:100], x, percent=kind == "percentage")
+        after = _AFTER_NUMBER.search(shown[:100])
+        suffix = after[1] if after else ""
+        form = _format_shown(shown[:100].removesuffix(suffix), x, percent=kind == "percentage")
+        if kind != "currency":
+            unit = unit_shown(suffix.replace("%", "", form.percent))
+            form = form._replace(scale=scale, unit=unit)
         if x > 0 and shown.startswith(("-", "−", "–")):
             form = form._replace(adds_minus=True)
         if shown.startswith(tuple("<>≤≥")):
             form = form._replace(censoring=shown[0])
-        return stored_cell(x, form, formula is not None, from_1904=False)
+        return stored_cell(x, form, formula or False, from_1904=False)
     if kind == "date":
         return cell.attrib["office:date-value"].partition("T")[0], "date"
     if kind == "boolean":

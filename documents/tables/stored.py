@@ -5,12 +5,15 @@ import re
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from documents.notation import shifted, typed
 from documents.tables.book import Kind
+from documents.tables.noise import without_noise
 
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|general', re.IGNORECASE)
+_TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|general|.', re.IGNORECASE)
 
 
 class NumberFormat(NamedTuple):
@@ -20,6 +23,30 @@ class NumberFormat(NamedTuple):
     is_date: bool = False
     adds_minus: bool = False
     censoring: str = ""  # a < or > that is shown before the number
+    scale: int = 0  # the power of ten that the number is shown divided by
+    unit: str = ""  # shown after the number
+
+
+def unit_shown(suffix: str) -> str:
+    """Keep the text after a number if it can be a unit, unlike a bracket or a currency's sign."""
+    suffix = " ".join(suffix.split())
+    return suffix if re.match(r"[(\[]?(?:[^\W\d_]|[%‰°′″×]|/\D)", suffix) else ""
+
+
+def _after_digits(code: str) -> tuple[int, str]:
+    """Give the scale and the unit that follow the digits of a format's first section."""
+    tokens = [*takewhile(lambda token: token != ";", _TOKEN.findall(code))]
+    digits = [i for i, token in enumerate(tokens) if token.lower() in ("0", "#", "?", "general")]
+    if not digits:
+        return 0, ""
+    # Each comma that ends the digits, or their whole part, divides by a thousand.
+    commas = re.findall(r"(?<=[0#?]),+(?![0#?,])", _LITERALS.sub("", "".join(tokens)))
+    shown = [
+        token[1:] if token[0] == "\\" else token.strip('"')
+        for token in tokens[digits[-1] + 1 :]
+        if token[0] not in "_*[,%" and token != "."
+    ]
+    return 3 * len("".join(commas)), unit_shown("".join(shown))
 
 
 @lru_cache(maxsize=256)
@@ -27,7 +54,10 @@ def number_format(code: str) -> NumberFormat:
     bare = _LITERALS.sub("", code[:255]).split(";")[0].lower()
     zeros = re.search(r"\.(0{1,30})", bare)
     shown = re.sub(r'[_*].|\[[^\]<>=]*\]|["\\ ]', "", code[:255])
+    scale, unit = _after_digits(code[:255])
     return NumberFormat(
+        scale=scale,
+        unit=unit,
         adds_minus=bool(re.match("[-−–]([0#?]|general)", shown, re.IGNORECASE)),
         censoring=shown[0] if re.match("[<>≤≥]=?([0#?]|general)", shown, re.IGNORECASE) else "",
         places=len(zeros[1]) if zeros else 0,
@@ -37,29 +67,7 @@ def number_format(code: str) -> NumberFormat:
     )
 
 
-def without_noise(x: float, formula: bool = False) -> Decimal:
-    """Drop the digits that binary arithmetic added.
-
-    A difference such as 30.99 − 30 loses leading digits, so its noise reaches well into the 15
-    digits that a spreadsheet keeps. It shows as a long run of nines or zeros.
-
-    >>> without_noise(0.989999999999998), without_noise(10000000.000012)
-    (Decimal('0.99'), Decimal('10000000.000012'))
-    """
-    short = f"{x:.12g}"
-    if float(short) == x:
-        return Decimal(short)
-    if formula or float(f"{x:.14g}") != x:
-        for digits in range(1, 7):
-            rounded = f"{x:.{digits}g}"
-            # A reading may truly lie parts in 10¹² from a round nominal value.
-            tolerance = 1e-13 if digits == 1 and abs(x) > 0.5 else 1e-9
-            if math.isclose(float(rounded), x, rel_tol=tolerance):
-                return Decimal(f"{float(rounded):.15g}")
-    return Decimal(f"{x:.15g}")
-
-
-def as_shown(x: float, form: NumberFormat, formula: bool = False) -> str:
+def as_shown(x: float, form: NumberFormat, formula: bool | str = False) -> str:
     """Write a number with the trailing zeros that its format shows, and the digits it hides.
 
     >>> as_shown(0.2, number_format("0.00")), as_shown(0.0125, number_format("0.0%"))
@@ -80,12 +88,18 @@ def as_shown(x: float, form: NumberFormat, formula: bool = False) -> str:
     return typed(number) + "%" * form.percent
 
 
-def stored_cell(x: float, form: NumberFormat, formula: bool, from_1904: bool) -> tuple[str, Kind]:
+def stored_cell(
+    x: float, form: NumberFormat, formula: bool | str, from_1904: bool
+) -> tuple[str, Kind]:
     if not math.isfinite(x):
         return "#NUM!", "error"
     if not form.is_date:
-        text = form.censoring + as_shown(x, form, formula)
-        return text, "masked" if form.adds_minus and x else "number"
+        # A scaled number is written as it is stored, with the digits that its format shows.
+        digits = as_shown(x, form._replace(places=max(form.places - form.scale, 0)), formula)
+        text = f"{form.censoring}{digits} {form.unit}".rstrip()
+        if form.adds_minus and x:
+            return text, "masked"
+        return text, "scaled" if form.scale and x else "number"
     try:
         start = date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
         return (start + timedelta(days=math.floor(x + 1e-8))).isoformat(), "date"

@@ -27,12 +27,18 @@ def read_xls(data: bytes) -> Book:
     if "fault" in content:
         raise limits.protected() if content["fault"] == "protected" else limits.damaged()
     builder = limits.BookBuilder()
-    for name, hidden, cells, merged in content["sheets"]:
+    for (name, hidden, cells, merged), unseen in zip(
+        content["sheets"], content["unseen"], strict=True
+    ):
         builder.start_sheet(name, hidden)
-        for row, column, kind, value, code in cells:
+        struck = set(map(tuple, unseen["struck"]))
+        for row, column, kind, value, code, formula in cells:
+            form = number_format(code)
             if kind == "number":
-                value, kind = stored_cell(value, number_format(code), False, content["from_1904"])
+                value, kind = stored_cell(value, form, formula, content["from_1904"])
             builder.add(row, column, value, kind)
+            builder.mark(row, column, (row, column) in struck, form.scale)
+        builder.hide(*([range(n, n + 1) for n in unseen[key]] for key in ("rows", "columns")))
         for top, bottom, left, right in merged:
             builder.merge((top + 1, left + 1), (bottom, right))
     book = builder.finish()

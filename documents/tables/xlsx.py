@@ -57,6 +57,15 @@ def _string(item: Element, prefix: str) -> str:
     return "".join(pieces)
 
 
+def _is_struck(element: Element, prefix: str) -> bool:
+    """Tell whether a font, or any run of a text, is struck through."""
+    return any(each.get("val", "1") in _TRUE for each in element.iter(prefix + "strike"))
+
+
+def _is_hidden(line: Element, size: str) -> bool:
+    return line.get("hidden") in _TRUE or float(line.get(size) or 1) == 0
+
+
 class _Workbook:
     def __init__(self, archive: Archive) -> None:
         self.archive = archive
@@ -67,6 +76,9 @@ class _Workbook:
         self.stale = any(e.get("fullCalcOnLoad") in _TRUE for e in _all(self.root, "calcPr"))
         self.strings: list[str] = []
         self.formats: dict[str, NumberFormat] = {}
+        self.struck_styles: set[str] = set()
+        self.struck_strings: set[str] = set()
+        self.shared_formulas: dict[str | None, str] = {}
         self.worksheets: dict[str, str] = {}
         for link in archive.xml("xl/_rels/workbook.xml.rels"):
             path = posixpath.normpath(posixpath.join("/xl", link.attrib["Target"])).lstrip("/")
@@ -76,6 +88,9 @@ class _Workbook:
             elif kind == "sharedStrings" and path.lower() in archive.parts:
                 strings = archive.xml(path)
                 self.strings = [_string(item, _prefix(strings)) for item in strings]
+                self.struck_strings = {
+                    str(n) for n, item in enumerate(strings) if _is_struck(item, _prefix(strings))
+                }
             elif kind == "styles":
                 self._read_formats(archive.xml(path))
 
@@ -83,10 +98,14 @@ class _Workbook:
         codes = dict(_BUILT_IN)
         for own in _all(styles, "numFmts")[:1]:
             codes |= {int(e.attrib["numFmtId"]): e.get("formatCode", "") for e in own}
+        fonts = [font for each in _all(styles, "fonts")[:1] for font in each]
+        struck = {str(n) for n, font in enumerate(fonts) if _is_struck(font, _prefix(styles))}
         for formats in _all(styles, "cellXfs")[:1]:
             for index, each in enumerate(formats):
                 code = codes.get(int(each.get("numFmtId", "0")), "")
                 self.formats[str(index)] = number_format(code[:255])
+                if each.get("fontId") in struck:
+                    self.struck_styles.add(str(index))
 
     def read(self) -> Book:
         for sheet in _all(self.root, "sheet"):
@@ -114,18 +133,38 @@ class _Workbook:
 
     def _read_sheet(self, sheet: Element) -> None:
         prefix = _prefix(sheet)
-        row = 0
+        row, hidden_rows = 0, []
         for line in sheet.iter(prefix + "row"):
             row = int(line.get("r") or row + 1)
+            if _is_hidden(line, "ht"):
+                hidden_rows.append(range(row, row + 1))
             column = 0
             for cell in line:
                 address = cell.get("r")
                 column = _column(address.rstrip("0123456789")) if address else column + 1
                 if len(cell):
                     self.builder.add(row, column, *self._content(cell, prefix))
+                    self._mark(row, column, cell, prefix)
+        hidden = [each.attrib for each in _all(sheet, "col") if _is_hidden(each, "width")]
+        self.builder.hide(hidden_rows, [range(int(e["min"]), int(e["max"]) + 1) for e in hidden])
         for merged in _all(sheet, "mergeCell"):
             first, _colon, last = merged.attrib["ref"].partition(":")
             self.builder.merge(position_of(first), position_of(last or first))
+
+    def _mark(self, row: int, column: int, cell: Element, prefix: str) -> None:
+        style, kind = cell.get("s", "0"), cell.get("t")
+        struck = (
+            style in self.struck_styles
+            or (kind == "s" and cell[-1].text in self.struck_strings)
+            or (kind == "inlineStr" and _is_struck(cell, prefix))
+        )
+        self.builder.mark(row, column, struck, self.formats.get(style, _GENERAL).scale)
+
+    def _formula(self, element: Element) -> str:
+        """A formula that was filled down is written out only in its first cell."""
+        if element.text:
+            self.shared_formulas[element.get("si")] = element.text
+        return "=" + self.shared_formulas.get(element.get("si"), "")
 
     def _content(self, cell: Element, prefix: str) -> tuple[str, Kind]:
         stored, formula, kind = "", None, cell.get("t", "n")
@@ -133,7 +172,7 @@ class _Workbook:
             if child.tag == prefix + "v":
                 stored = child.text or ""
             elif child.tag == prefix + "f":
-                formula = "=" + (child.text or "")
+                formula = self._formula(child)
             elif child.tag == prefix + "is":
                 return _unescaped(_string(child, prefix)), "text"
         if kind == "str":
@@ -151,7 +190,7 @@ class _Workbook:
         if kind == "d":
             return stored.partition("T")[0], "date"
         form = self.formats.get(cell.get("s", "0"), _GENERAL)
-        return stored_cell(float(stored), form, formula is not None, self.from_1904)
+        return stored_cell(float(stored), form, formula or False, self.from_1904)
 
 
 def read_xlsx(archive: Archive) -> Book:

@@ -32,7 +32,10 @@ def _values_in(rows: list[ReferenceRow], plan: Plan) -> list[CalibratedValue]:
     counts = Counter(point_key(row.point) for row in rows)
     for row in rows:
         key = point_key(row.point)
-        fitting = [p for p in plan.points if key in {p.nominal, point_key(p.name), ""}]
+        fitting = [p for p in plan.points if key in {point_key(p.name), point_key(p.quantity), ""}]
+        fitting = fitting or [
+            p for p in plan.points if row.is_at(p.nominal, p.unit or row.point_unit)
+        ]
         if len(fitting) != 1 or counts[key] > 1:
             problems.append(row.problem("point", _("This does not single out one of the points.")))
         elif row.unit and not same_unit(row.unit, fitting[0].error_unit):
@@ -113,6 +116,8 @@ def read_calibration(
         ] + reading.assumptions
     is_a_form = is_own_form or (reading.entry.laboratory and not reading.needs_columns)
     # A plain table would be read without the notes under it, which raised the doubt.
-    if is_a_form or any(each.key.startswith(("sign:", "k:")) for each in reading.questions):
+    if is_a_form or any(
+        each.key.startswith(("sign:", "k:", "hidden-", "struck:")) for each in reading.questions
+    ):
         raise Refused([*reading.problems, *map(unanswered, reading.questions)])
     return _from_table(book, narrowed, kind, typed_day)

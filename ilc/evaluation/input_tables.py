@@ -14,10 +14,10 @@ from documents.i18n import gettext as _
 from documents.problems import Problem, Refused
 from documents.tables import (
     Book,
-    Cell,
     CellReader,
     Column,
     Table,
+    is_unit,
     tables_on,
 )
 from documents.values import (
@@ -27,6 +27,8 @@ from documents.values import (
     parse_typed_number,
     quoted,
     same_unit,
+    unit_in,
+    unit_key,
 )
 from ilc.evaluation.censoring import censoring_of, unread_limits
 from ilc.evaluation.measurement_reader import (
@@ -35,6 +37,7 @@ from ilc.evaluation.measurement_reader import (
     unanswered,
     value_role,
 )
+from ilc.evaluation.relative import share_of
 from metrology.proficiency import Censoring, mean_of
 
 __all__ = [
@@ -49,14 +52,21 @@ __all__ = [
     "unanswered",
 ]
 
+_MEASURAND = Column("measurand", ("measurand", "analyte", "parameter", "element", "determinand"))
 _RESULTS = [
     Column(
-        "lab", ("lab", "laboratory", "code", "lab code", "laboratory code", "lab ID", "participant")
+        "lab",
+        ("lab", "laboratory", "code", "lab code", "laboratory code", "lab ID", "participant"),
+        names_rows=True,
     ),
-    Column("row", ("row",)),
+    Column("row", ("row",), names_rows=True),
     Column("include", ("include", "included", "retained")),
-    Column("replicate", ("replicate", "replicate number", "replicate no", "rep")),
+    Column(
+        "exclude", ("exclude", "excluded", "omit", "omitted", "left out", "leave out", "rejected")
+    ),
+    Column("replicate", ("replicate", "replicate number", "replicate no", "rep"), names_rows=True),
     Column("qualifier", ("qualifier",)),
+    _MEASURAND,
     *MEASUREMENT_COLUMNS,
 ]
 _REFERENCE = [
@@ -72,6 +82,7 @@ _REFERENCE = [
         ("u_transport", "u_TRANSPORT", "u_Transport", "u transport"),
         numeric=True,
     ),
+    _MEASURAND,
     *MEASUREMENT_COLUMNS,
 ]
 
@@ -84,6 +95,18 @@ class _Row(Struct, frozen=True, kw_only=True):
     unit: str  # of the value and U, where the table states it
     sheet: str
     cells: dict[str, str]  # each column's cell, by role
+    point_unit: str = ""  # where the header of the points states one
+    U_percent: Decimal | None = None  # where U was stated as a share of the value
+
+    def is_at(self, nominal: Decimal, unit: str) -> bool:
+        """Tell whether this row's point has that nominal value, and no other unit than that."""
+        own = unit_in(self.point)
+        try:
+            if parse_typed_number(self.point, own) != nominal:
+                return False
+        except BadValue:
+            return False
+        return all(same_unit(stated, unit) for stated in (own, self.point_unit) if stated)
 
     def problem(self, role: str, message: str) -> Problem:
         return Problem(message, self.sheet, self.cells.get(role, self.cells["value"]), role)
@@ -111,8 +134,14 @@ class Rows(Struct, Generic[RowType]):
 
 
 def point_key(point: str) -> Decimal | str:
-    """Make "10", "10.0" and "10,0" the same point, and likewise "Low" and "low"."""
+    """Make "10", "10.0" and "10,0" the same point, and likewise "Low" and "low".
+
+    >>> point_key("1.0 g") == point_key("1g"), point_key("1 mΩ") == point_key("1 MΩ")
+    (True, False)
+    """
     try:
+        if is_unit(unit := unit_in(point)):
+            return f"{parse_typed_number(point, unit).normalize():f} {unit_key(unit)}"
         return parse_typed_number(point)
     except BadValue:
         return " ".join(point.casefold().split())
@@ -122,12 +151,17 @@ def _is_blank(table: Table, row: int, *roles: str) -> bool:
     return all(is_left_out(table.cell(row, role).text) for role in roles)
 
 
-def _included(reader: CellReader, cell: Cell) -> bool:
-    try:
-        return not cell.text or parse_tick(cell.text)
-    except BadValue as error:
-        reader.refuse(cell, str(error), "include")
-        return True
+def _included(reader: CellReader, table: Table, row: int) -> bool:
+    said = set()
+    for role in ("include", "exclude"):
+        try:
+            if (cell := table.cell(row, role)).text:
+                said.add(parse_tick(cell.text) == (role == "include"))
+        except BadValue as error:
+            reader.refuse(cell, str(error), role)
+    if len(said) > 1:
+        reader.refuse(cell, _("This row is both included and excluded."), "exclude")
+    return all(said)
 
 
 def _finished(source: MeasurementReader, rows: list[RowType]) -> Rows[RowType]:
@@ -143,9 +177,10 @@ def _result(source: MeasurementReader, table: Table, row: int) -> ResultRow:
     role = "lab" if "lab" in table.headings else "row"
     measured = source.measurement(table, row, may_be_limit=True)
     measured["cells"]["lab"] = measured["cells"][role]
+    source.doubt_name(table.cell(row, role))
     return ResultRow(
         lab=source.name(table, row, role, _("The laboratory is missing.")),
-        include=_included(source.reader, table.cell(row, "include")),
+        include=_included(source.reader, table, row),
         censored=censoring_of(source.reader, table, row, source.signs(table)),
         **measured,
     )
@@ -180,8 +215,9 @@ def _disagreements(rows: list[ResultRow]) -> Iterator[Problem]:
                 "This differs from the replicate in %(cell)s. Include all of a laboratory’s "
                 "replicates or none; to drop just one, delete its row."
             )
-            yield row.problem("include", message % {"cell": first.cells["value"]})
-        if row.U and (row.U, row.k) != (with_U.U, with_U.k):
+            role = "include" if "include" in row.cells else "exclude"
+            yield row.problem(role, message % {"cell": first.cells["value"]})
+        if row.U and (row.U_percent or row.U, row.k) != (with_U.U_percent or with_U.U, with_U.k):
             message = _(
                 "The uncertainty differs from that of the replicate in %(cell)s. State that of "
                 "the mean, once or in every row."
@@ -199,11 +235,13 @@ def _averaged(rows: list[ResultRow]) -> ResultRow:
     first, with_U = rows[0], next((row for row in rows if row.U), rows[0])
     values = () if first.censored else tuple(row.value for row in rows)
     days = [row.day for row in rows if row.day]
+    mean = mean_of(values or [first.value])
     return replace(
         first,
-        value=mean_of(values or [first.value]),
+        value=mean,
         replicates=values,
-        U=with_U.U,
+        U=share_of(mean, with_U.U_percent) or None if with_U.U_percent else with_U.U,
+        U_percent=with_U.U_percent,
         k=with_U.k,
         day=median_low(days) if days else None,
         unit=next((row.unit for row in rows if row.unit), ""),
@@ -211,12 +249,13 @@ def _averaged(rows: list[ResultRow]) -> ResultRow:
 
 
 def read_results(book: Book) -> Rows[ResultRow]:
-    """Read `lab`, `value` and optionally `point`, `U`, `k`, `u`, `date`, `include`, `replicate`
-    and `qualifier`. Replicates become one result.
+    """Read `lab`, `value` and optionally `point`, `measurand`, `U`, `k`, `u`, `date`, `include`,
+    `exclude`, `replicate` and `qualifier`. Replicates become one result.
 
     Raises Refused with every problem.
     """
-    source = MeasurementReader(book, _RESULTS, [("lab", "row"), ("value", "correction")])
+    needed = [("lab", "row"), ("value", "correction")]
+    source = MeasurementReader(book, _RESULTS, needed, may_be_relative=True)
     if "lab" not in (headings := source.parts[0].headings):
         source.warn(headings["row"].cell, _("This column was taken to name the laboratories."))
     groups: dict[tuple[str, Decimal | str], dict[Decimal | str, ResultRow]] = defaultdict(dict)
@@ -246,13 +285,19 @@ def read_results(book: Book) -> Rows[ResultRow]:
     return _finished(source, results)
 
 
-def read_reference(book: Book, answers: Mapping[str, str] | None = None) -> Rows[ReferenceRow]:
+def read_reference(
+    book: Book, answers: Mapping[str, str] | None = None, may_be_relative: bool = False
+) -> Rows[ReferenceRow]:
     """Read `value`, `U` or `u`, and optionally `point`, `date`, `k` and `U_transport`.
 
     Raises Refused with every problem.
     """
     source = MeasurementReader(
-        _without_results(book), _REFERENCE, [("value", "correction"), ("U", "u")], answers
+        _without_results(book),
+        _REFERENCE,
+        [("value", "correction"), ("U", "u")],
+        answers,
+        may_be_relative,
     )
     rows = []
     for table, row in source.rows:

@@ -11,7 +11,7 @@ from ilc.access import Access, access_in
 from ilc.history import actions
 from ilc.history.forms import ImportForm, past_round_in
 from ilc.rounds.api import RoundSerializer, chosen_provider, manages_a_provider
-from ilc.rounds.models import Method
+from ilc.rounds.models import Method, Round
 
 
 class PastRoundSerializer(Input):
@@ -28,10 +28,28 @@ class PastRoundSerializer(Input):
     reference = Upload(TableField, required=False, help_text="Calibrations that it lacks.")
 
 
+class ImportedRoundSerializer(RoundSerializer):
+    warnings = serializers.SerializerMethodField(help_text="What was not read, or was assumed.")
+
+    class Meta(RoundSerializer.Meta):
+        fields = [*RoundSerializer.Meta.fields, "warnings"]
+
+    def to_representation(self, instance: Any) -> Any:
+        access, self.told = instance
+        return super().to_representation(access)
+
+    def get_warnings(self, round: Round) -> list[str]:
+        return list(self.told)
+
+
 @operation(
-    manages_a_provider, takes=PastRoundSerializer, is_upload=True, gives=RoundSerializer, status=201
+    manages_a_provider,
+    takes=PastRoundSerializer,
+    is_upload=True,
+    gives=ImportedRoundSerializer,
+    status=201,
 )
-def import_round(user: User, body: dict[str, Any]) -> Access:
+def import_round(user: User, body: dict[str, Any]) -> tuple[Access, list[str]]:
     """Import a past round from a table.
 
     For a provider's managers. It is not announced, and nobody is mailed.
@@ -40,4 +58,4 @@ def import_round(user: User, body: dict[str, Any]) -> Access:
     past = past_round_in(table.content, reference and reference.content, body)
     plan = {name: body[name] for name in ("title", "identifier", "method")}
     file = StoredFile.keep(table.data, table.name)
-    return access_in(actions.import_round(user, provider, past, file, **plan), user)
+    return access_in(actions.import_round(user, provider, past, file, **plan), user), past.warnings

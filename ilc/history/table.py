@@ -14,20 +14,22 @@ from documents.i18n import gettext as _
 from documents.problems import Problem, Question, Refused
 from documents.tables import Book, Cell, Column, Table, is_unit
 from documents.values import (
-    BadValue,
     folded,
     is_left_out,
-    parse_typed_number,
     quoted,
     same_unit,
     unit_in,
+    unit_key,
 )
 from ilc.evaluation.input_tables import (
     MEASUREMENT_COLUMNS,
     MeasurementReader,
+    point_key,
     read_reference,
     unanswered,
 )
+from ilc.evaluation.measurement_reader import value_role
+from ilc.evaluation.relative import is_share
 from ilc.history.doubts import alike, resembles_reference
 from ilc.rounds.plan import MAX_POINTS
 from metrology.blunders import track_nominal_values
@@ -35,10 +37,12 @@ from metrology.blunders import track_nominal_values
 MAX_LABORATORIES = 1000
 
 _COLUMNS = [
-    Column("code", ("code", "lab code", "laboratory code", "lab ID")),
-    Column("lab", ("lab", "laboratory", "participant", "name", "laboratory name")),
+    Column("code", ("code", "lab code", "laboratory code", "lab ID"), names_rows=True),
+    Column("lab", ("lab", "laboratory", "participant", "name", "laboratory name"), names_rows=True),
     Column("artefact", ("artefact", "artifact", "instrument")),
-    Column("quantity", ("quantity", "measurand")),
+    Column("quantity", ("quantity", "measurand", "analyte", "parameter")),
+    Column("point_unit", ("point unit", "nominal unit", "unit of point", "unit of nominal value")),
+    Column("error_unit", ("error unit", "unit of error", "unit of error and U")),
     Column("label", ("label", "direction")),
     *MEASUREMENT_COLUMNS,
 ]
@@ -99,6 +103,35 @@ class _Reader(MeasurementReader):
         super().__init__(
             book, _COLUMNS, [("lab", "code"), "point", ("value", "correction"), ("U", "u")], answers
         )
+        self._settle_unit_columns()
+
+    def _has_twins_but_for_unit(self) -> bool:
+        """Tell whether a laboratory has one nominal value in two units, as 1 g and 1 kg."""
+        roles = ("lab", "code", "artefact", "quantity", "label", "date")
+        units: dict[object, set[str]] = defaultdict(set)
+        for table, row in self.rows:
+            key = (
+                point_key(table.cell(row, "point").text),
+                *(table.cell(row, r).text for r in roles),
+            )
+            units[key] |= {unit_key(table.cell(row, "unit").text)} - {""}
+        return any(len(each) > 1 for each in units.values())
+
+    def _settle_unit_columns(self) -> None:
+        """Leave the errors' unit under the role "unit", and the points' under "point_unit"."""
+        has_twins = self._has_twins_but_for_unit()
+        for table in self.parts:
+            headings = table.headings
+            if "unit" in headings and "error_unit" in headings and "point_unit" in headings:
+                self.warn(headings["unit"].cell, _("This column was not read."))
+            elif "unit" in headings and "error_unit" in headings:
+                headings["point_unit"] = headings["unit"]
+            elif "unit" in headings and has_twins and "point_unit" not in headings:
+                headings["point_unit"] = heading = headings.pop("unit")
+                message = _("This column tells points apart, so it was taken as their unit.")
+                self.warn(heading.cell, message)
+            if "error_unit" in headings:
+                headings["unit"] = headings.pop("error_unit")
 
     def warn(self, cell: Cell, message: str) -> None:
         super().warn(cell, message)
@@ -134,7 +167,8 @@ class _Reader(MeasurementReader):
 
     def _point(self, table: Table, row: int) -> PastPoint | None:
         cell = table.cell(row, "point")
-        unit = _unit_of(cell.text, table.unit("point") or self.defaults.unit)
+        stated = table.cell(row, "point_unit").text
+        unit = stated or _unit_of(cell.text, table.unit("point") or self.defaults.unit)
         nominal = self.reader.number(cell, unit, "point")
         if nominal is None:
             return None
@@ -156,6 +190,7 @@ class _Reader(MeasurementReader):
         laboratory = PastLaboratory(code, self._text(table, row, "lab", 200) if named else "")
         role = "lab" if "lab" in table.headings else "code"
         self.first_cells.setdefault(laboratory, table.cell(row, role))
+        self.doubt_name(table.cell(row, role))
         if not any(laboratory):
             self.reader.refuse(table.cell(row, role), _("The laboratory is missing."))
         return laboratory
@@ -170,10 +205,28 @@ class _Reader(MeasurementReader):
             return
         self.first_cells.setdefault(point, table.cell(row, "point"))
         unit = stated["unit"][:30] or point.unit
-        if self.past.error_units.setdefault(point, unit) != unit:
-            self.reader.refuse(
-                table.cell(row, "unit"), _("An earlier row has this point in another unit.")
+        if not (same_unit(unit, point.unit) or _states_unit_of_point(table, row)):
+            message = _(
+                "The errors were taken to be in %(errors)s, and the nominal values in %(points)s. "
+                "For another unit, write it with each nominal value, as 1 kg."
             )
+            names = {"errors": unit, "points": point.unit}
+            self.warn_once(table.headings["point"].cell, message % names)
+        is_only_for_U = stated["unit"] and not self.unit_of_value(table, row)
+        if is_only_for_U and is_share(unit) and not same_unit(unit, point.unit):
+            message = _(
+                "The uncertainty is in %(unit)s, but the errors are not said to be. Give it in "
+                "their unit, or state %(unit)s for them too."
+            )
+            role = "U" if "U" in table.headings else "u"
+            self.reader.refuse(table.headings[role].cell, message % {"unit": quoted(unit)})
+        if not same_unit(self.past.error_units.setdefault(point, unit), unit):
+            message = _(
+                "An earlier row has this point in another unit. If this is another point, write "
+                "each nominal value with its unit, as 1 g and 1 kg."
+            )
+            role = "unit" if "unit" in table.headings else "point"
+            self.reader.refuse(table.cell(row, role), message)
         if folded(self.defaults.reference) in set(map(folded, laboratory)) - {""}:
             if not stated["day"]:
                 # A date that could not be read is reported already.
@@ -196,6 +249,11 @@ class _Reader(MeasurementReader):
         values[point] = Measured(stated["value"], stated["U"], stated["k"])
 
 
+def _states_unit_of_point(table: Table, row: int) -> bool:
+    nominal, column = table.cell(row, "point"), table.cell(row, "point_unit")
+    return bool(unit_in(nominal.text) or column.text or table.unit("point"))
+
+
 def _unit_of(nominal: str, usual: str) -> str:
     """Give the unit that follows a nominal value. A slip, as in "5O" for 50, is no unit."""
     stated = unit_in(nominal)
@@ -208,11 +266,9 @@ def _add_reference(past: PastRound, book: Book, answers: Mapping[str, str] | Non
     table, problems = read_reference(book, answers), []
     past.warnings += table.warnings
     for row in table.rows:
-        try:
-            nominal = parse_typed_number(row.point, unit_in(row.point))
-        except BadValue:
-            nominal = None
-        fitting = [point for point in past.error_units if point.nominal == nominal]
+        fitting = [point for point in past.error_units if row.is_at(point.nominal, point.unit)]
+        if len(fitting) > 1 and row.unit:
+            fitting = [point for point in fitting if same_unit(row.unit, past.error_units[point])]
         if len(fitting) != 1:
             problems.append(
                 row.problem("point", _("This does not single out a point of the results."))
@@ -255,9 +311,8 @@ def _faults(past: PastRound) -> list[str]:
     for (artefact, day), values in past.calibrations.items():
         if missing := [p for p in past.error_units if p.artefact == artefact and p not in values]:
             message = _("The reference calibration of %(date)s lacks the point %(point)s.")
-            faults.append(
-                message % {"date": day, "point": f"{missing[0].nominal} {missing[0].label}".strip()}
-            )
+            name = f"{missing[0].nominal} {missing[0].unit} {missing[0].label}".strip()
+            faults.append(message % {"date": day, "point": name})
     return faults
 
 
@@ -293,6 +348,9 @@ def read_past_round(
             is_left_out(table.cell(row, role).text) for role in ("value", "correction", "U", "u")
         ):
             reader.read_row(table, row)
+        else:
+            cell = table.cell(row, value_role(table))
+            reader.warn(cell, _("This row has no result and was left out."))
     reader.raise_problems()
     past = reader.past
     past.sheet = reader.reader.sheet.name

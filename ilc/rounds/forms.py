@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -7,6 +8,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation
+from documents.dcc import convert
 from documents.fields import DayField, NumberField, above_zero, not_negative, text_area
 from ilc.rounds import actions
 from ilc.rounds.artefacts import ARTEFACT_FIELDS
@@ -130,6 +132,18 @@ class PointForm(RowForm):
     U_transport = NumberField(label=_("Transport U"), required=False, validators=[not_negative])
 
 
+def _may_mean_unit_above(row: dict[str, Any], above: dict[str, Any]) -> bool:
+    """Tell whether an empty unit of error can mean "as above" as well as "the point's own"."""
+    if not (stated := above.get("error_unit")) or stated == row.get("unit"):
+        return False
+    is_alike = (row.get("quantity") or above.get("quantity")) == above.get("quantity")
+    return (
+        is_alike
+        or convert(Decimal(1), row.get("unit", ""), stated) is not None
+        or row.get("unit") == above.get("unit")
+    )
+
+
 class BasePointFormSet(forms.BaseFormSet):
     def clean(self) -> None:
         above: dict[str, Any] = {}
@@ -139,12 +153,9 @@ class BasePointFormSet(forms.BaseFormSet):
             row = form.cleaned_data
             if not row.get("unit") and not row.get("error_unit"):
                 row["error_unit"] = above.get("error_unit", "")
-            if (
-                above.get("error_unit")
-                and not row.get("error_unit")
-                and row.get("unit") == above.get("unit")
-            ):
-                form.add_error("error_unit", _("The row above has one. Give this row's too."))
+            if not row.get("error_unit") and _may_mean_unit_above(row, above):
+                message = _("The row above has one: %(unit)s. Give this row's too.")
+                form.add_error("error_unit", message % {"unit": above["error_unit"]})
             for name in ("quantity", "unit"):
                 row[name] = row.get(name) or above.get(name)
                 if not row[name] and not above and name not in form.errors:

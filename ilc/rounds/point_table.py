@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from documents import blocks
 from documents.problems import Problem, Refused
 from documents.tables import Book, CellReader, Column, find_table
-from documents.values import is_left_out
+from documents.values import is_left_out, quoted, same_unit
 from ilc.rounds.models import Round
 from ilc.rounds.plan import MAX_POINTS
 
@@ -33,6 +33,8 @@ def read_points(book: Book, artefact: str) -> tuple[list[dict[str, Any]], list[s
             raise Refused(
                 _("The file lists several artefacts. First type the name of one of them.")
             )
+        if "" in names:
+            raise Refused(_("The file lists several artefacts, so each row must name its own."))
         rows = [
             (t, r) for t, r in rows if t.cell(r, "artefact").text.casefold() == artefact.casefold()
         ]
@@ -44,16 +46,22 @@ def read_points(book: Book, artefact: str) -> tuple[list[dict[str, Any]], list[s
     for table, row in rows:
         point: dict[str, Any] = {c.role: table.cell(row, c.role).text for c in _COLUMNS}
         point["unit"] = point["unit"] or table.unit("nominal")
-        point["error_unit"] = point["error_unit"] or table.unit("U_ceiling")
+        point["error_unit"] = (
+            point["error_unit"] or table.unit("U_ceiling") or table.unit("U_transport")
+        )
         for role in ("nominal", "U_ceiling", "U_transport"):
             unit = point["unit"] if role == "nominal" else point["error_unit"] or point["unit"]
             cell = table.cell(row, role)
             point[role] = None if is_left_out(cell.text) else reader.number(cell, unit)
+            if point[role] and (stated := table.unit(role)) and not same_unit(stated, unit):
+                text = _("The column is in %(stated)s, but this figure must be in %(unit)s.")
+                reader.refuse(cell, text % {"stated": quoted(stated), "unit": quoted(unit)})
         points.append(point)
     problems = [problem for table in parts for problem in table.problems] + reader.problems
     if problems := problems + [Problem(q.message, q.sheet, q.cell) for q in reader.questions]:
         raise Refused(problems)
-    return points, book.warnings
+    unread = [str(each) for table in parts for each in table.unread(table.rows)]
+    return points, [*book.warnings, *unread]
 
 
 def points_table(round: Round) -> blocks.Table:

@@ -54,7 +54,7 @@ class _Reading:
     def read(self, table: Table) -> None:
         reader, rows = self.reader, _rows_of_kind(self.reader, table, self.kind)
         reader.problems += table.problems
-        self.warnings += map(str, table.unread_columns(rows))
+        self.warnings += map(str, table.unread(rows))
         notes = self.titles + [
             cell
             for row in table.rows

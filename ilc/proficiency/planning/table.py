@@ -84,7 +84,8 @@ def read_measurands(book: Book, round: Round, item: str) -> tuple[list[dict[str,
     problems += reader.problems + [Problem(q.message, q.sheet, q.cell) for q in reader.questions]
     if problems:
         raise Refused(problems)
-    return measurands, book.warnings
+    unread = [str(each) for table in parts for each in table.unread(table.rows)]
+    return measurands, [*book.warnings, *unread]
 
 
 def measurands_table(round: Round) -> blocks.Table:

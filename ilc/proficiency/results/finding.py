@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from msgspec.structs import replace
 
-from documents.tables import Cell, Sheet, Table, Vocabulary, tables_on
+from documents.tables import Cell, Heading, Sheet, Table, Vocabulary, tables_on
 from documents.values import is_left_out, starts_with_number
 from ilc.proficiency.results import wording
 from ilc.proficiency.results.matching import Matcher
@@ -55,7 +55,18 @@ def tables_of(sheet: Sheet, plan: Plan, chosen: Mapping[str, str]) -> list[Table
     if not tables and len(plan.measurands) == 1:
         # A title such as "Results" would pass for a header, but has no numbers under it.
         tables = [*filter(has_results, tables_on(searched, columns, [wording.RESULTS], chosen))]
-    return [replace(table, sheet=sheet) for table in tables]
+    vocabulary = Vocabulary(columns, chosen)
+    return [replace(_with_higher_keys(table, vocabulary), sheet=sheet) for table in tables]
+
+
+def _with_higher_keys(table: Table, vocabulary: Vocabulary) -> Table:
+    """Take in a column of measurands or items whose header is in a higher tier than the others."""
+    filled = {column for row in table.rows[:_ROWS_SEARCHED] for column in table.sheet.rows[row]}
+    for column in sorted(filled - {*table.columns_read()}):
+        header = table.header_over(column)
+        if (role := vocabulary.role_at(header)[0]) in (*_KEYS, "unit"):
+            table.headings.setdefault(role, Heading(header))
+    return table
 
 
 def _first_text(table: Table, row: int) -> str:

@@ -132,6 +132,8 @@ class Matcher:
             key=lambda m: -SequenceMatcher(None, folded(stated), folded(self.names[m.id])).ratio(),
         )[:_MAX_CHOICES]
         message = _("Which measurand is %(name)s? If it is none of these, mend its name.")
+        if not fitting:
+            message = f"{_('%(name)s is not a measurand of this round.')} {_('Which is meant?')}"
         choices = [(each.id, self.names[each.id]) for each in nearest]
         choices.append(("none", _("It is not part of this round: leave it out")))
         answer = self.reader.ask("measurand", cell, message % {"name": quoted(stated)}, choices)

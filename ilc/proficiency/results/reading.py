@@ -93,7 +93,7 @@ def _read_table(
             )
             reader.refuse(cell, message)
     results.read(table, rows, U)
-    reading.warnings += [*U.warnings, *map(str, table.unread_columns(rows))]
+    reading.warnings += [*U.warnings, *map(str, table.unread(rows))]
     if U.k_is_assumed:
         reading.assumptions[:] = [_("Where no coverage factor is stated, k = 2 was assumed.")]
 

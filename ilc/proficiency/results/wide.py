@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from documents.i18n import gettext as _
@@ -37,9 +37,8 @@ class Strip(Table, kw_only=True):
     def cell(self, row: int, role: str) -> Cell:
         return self.name if role == self.names else super().cell(row, role)
 
-    def unread_columns(self, rows: Sequence[int]) -> list[Problem]:
-        read = {self.sheet.at(self.header_row, column).address for column in self.read}
-        return [each for each in super().unread_columns(rows) if each.cell not in read]
+    def columns_read(self) -> set[int]:
+        return self.read
 
 
 class _Named(NamedTuple):

@@ -1,6 +1,5 @@
 """Enter, correct and withdraw studies of the items."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -8,6 +7,7 @@ from decimal import Decimal
 import msgspec
 from django.utils.translation import gettext as _
 
+from documents import tables
 from documents.notation import typed
 from documents.values import folded, quoted
 from ilc.access import EVALUATE, Access
@@ -29,11 +29,10 @@ MAX_ITEMS_IN_ROUND = 6000  # so that the export is within what an upload may hol
 
 # With a σ_pt, so that the criteria are tried too.
 _TRIAL = Rule(method="certified", sigma_rule="fixed", sigma=Decimal(1), widened=True)
-_SUMMARY = re.compile("(grand|general|overall)?(mean|average)|median|r?sd|st(andar)?d?dev.*|sum")
 
 
 def is_summary(name: str) -> bool:
-    return bool(_SUMMARY.fullmatch(folded(name)))
+    return tables.is_summary(name) or folded(name) in ("sd", "rsd")
 
 
 def labels_of(plan: Plan) -> dict[Key, str]:

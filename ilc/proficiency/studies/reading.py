@@ -8,7 +8,7 @@ from typing import cast
 from django.utils.translation import gettext as _
 
 from documents.problems import Problem, Refused
-from documents.tables import Book, Cell, CellReader, Column, Table, find_table, tables_on
+from documents.tables import Book, Cell, CellReader, Column, Table, as_seen, find_table, tables_on
 from documents.values import folded, is_left_out, quoted, starts_with_number
 from ilc.proficiency.given.entries import Key
 from ilc.proficiency.given.sheets import MEASURAND, UNIT, Measurands, check_units, raise_problems
@@ -28,12 +28,12 @@ _VALUE = ("value", "result", "measurement", "x")
 _WIDE = [f"portion {n}" for n in range(1, MAX_PORTIONS + 2)]
 _NAMING = [
     UNIT,
-    Column("bottle", _numbered("bottle", "vial", "container", "packet")),
-    Column("item", _numbered("item")),
-    Column("sample", _numbered("sample")),
+    Column("bottle", _numbered("bottle", "vial", "container", "packet"), names_rows=True),
+    Column("item", _numbered("item"), names_rows=True),
+    Column("sample", _numbered("sample"), names_rows=True),
     Column("material", ("material", "artefact")),
     Column("study", ("study", "kind")),
-    Column("portion", _numbered(*_PORTION)),
+    Column("portion", _numbered(*_PORTION), names_rows=True),
     Column("note", ("note",)),
 ]
 _COLUMNS = [*_NAMING, MEASURAND, Column("value", _VALUE, numeric=True)] + [
@@ -79,7 +79,7 @@ class _Reading:
             header = table.headings["value"].cell
             text = _("The column %(header)s was not read.") % {"header": quoted(header.text)}
             self._warn(table, header, text)
-        self.warnings += map(str, table.unread_columns(table.rows))
+        self.warnings += map(str, table.unread(table.rows))
         reader.learn_from(table.cell(row, role) for row in table.rows for role in roles)
         item_role, material_role = [*filter(table.headings.get, _ITEM), "material"][:2]
         # A name holds for the rows under it, as people leave them empty.
@@ -198,6 +198,7 @@ def read_studies(
     """Give the studies and warnings. `measurand` and `kind` are for tables that do not say."""
     reading, tables = _Reading(plan, measurand, kind), _tables(book, plan)
     for table in tables:
+        table.remarks += as_seen([table])[1]
         reading.read(table)
     if not reading.found:
         raise Refused(_("The table has no results."))

@@ -1,6 +1,6 @@
 """Read a filled-in form: what it says, what is wrong with it, and what must be asked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from msgspec import Struct
 
@@ -16,6 +16,7 @@ from documents.tables import (
     header_key,
     place_key,
     position_of,
+    settle_unseen,
     tables_on,
     transposed,
 )
@@ -41,6 +42,9 @@ from ilc.submissions.reporting_form.own_form import (
 from ilc.submissions.reporting_form.results import ResultsReader, result_rows
 
 MAX_FORM_CELLS = 10_000
+# What our forms say in a row before anything is filled in.
+_PREFILLED = {"point", "artefact", "item", "quantity", "measurand", "nominal", "label", "k"}
+_PREFILLED |= {"unit", "error_unit"}
 
 
 class Choices(Struct, frozen=True, kw_only=True):
@@ -127,9 +131,23 @@ def read_chosen_sheet(
         message = _("Several sheets hold results. Which one is to be read?")
         question = Question("sheet", message, choices=[(each.name, each.name) for each in sheets])
         return FormReading(sheet=sheets[0], questions=[question])
+    own = own if own and own.sheet is sheets[0] else None
     reading = FormReading(sheet=sheets[0].mended(choices.mends), warnings=list(book.warnings))
-    read(reading, own if own and own.sheet is sheets[0] else None, plan, choices)
+    read(reading, own, plan, choices)
+    unseen = settle_unseen(reading.sheet, _cells_that_count(reading), choices.answers)
+    if unseen.sheet is not reading.sheet:
+        reading = FormReading(sheet=unseen.sheet, warnings=list(book.warnings))
+        read(reading, own, plan, choices)
+    reading.questions[:0] = unseen.questions
+    reading.warnings += map(str, unseen.remarks)
     return reading
+
+
+def _cells_that_count(reading: FormReading) -> Iterator[Cell]:
+    """Give the cells that were read, but for our hidden ids and the rows that were left empty."""
+    cells = [(reading.sheet.at(*position_of(at)), role) for at, role in reading.used.items()]
+    filled = {cell.row for cell, role in cells if cell.text and role not in _PREFILLED}
+    return (cell for cell, role in cells if cell.row in filled and role != "point")
 
 
 def _read_sheet(reading: FormReading, own: OwnForm | None, plan: Plan, choices: Choices) -> None:

@@ -120,7 +120,9 @@ class ResultsReader:
             message = _("Standard uncertainties were multiplied by k, which is 2 unless stated.")
             self._warn(table, U_role, message)
         self.warnings += map(str, against_reference_column(table, errors))
-        self.warnings += map(str, table.unread_columns([row for row, _above in rows]))
+        self.warnings += map(str, table.unread([row for row, _above in rows]))
+        if U_role == "U" and any(_has_value(table.cell(row, "u")) for row in filled):
+            self._warn(table, "u", _("This column was not read, since U is given too."))
 
     def _meaning(self, table: Table, rows: list[int], value_role: str, U_role: str) -> _Meaning:
         reader, headings = self.reader, table.headings

@@ -25,6 +25,7 @@ COLUMNS = [
             "Nennwert, Sollwert, Messpunkt, valeur nominale"
         ),
         numeric=True,
+        names_rows=True,
     ),
     Column(
         "mean",

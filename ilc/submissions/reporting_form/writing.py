@@ -22,7 +22,6 @@ _STYLES: dict[str, dict[str, Any]] = {
     "note": {**_TEXT, "font_size": 9, "font_color": "#555555"},
     "header": {**_BOX, "bold": True, "text_wrap": True, "align": "center", "bg_color": "#E9ECEF"},
     "given": {**_BOX, **_TEXT, "indent": 1},
-    "number": {**_GREEN, "align": "right", "indent": 1},
     "answer": {**_GREEN, **_TEXT, "num_format": "@"},  # or "0012" and "1-2" would be converted
     "digits": {**_GREEN, "align": "right", "indent": 1, "num_format": "@"},  # keeps "0.20"
     "date": {**_GREEN, "align": "left", "num_format": "yyyy-mm-dd"},
@@ -222,22 +221,8 @@ class FormWriter:
         self._text(column["sensor"], "", "answer")
         self._nominal(column["nominal"], point.nominal)
         for role in ("mean", "error", "U"):
-            self._text(column[role], "", "number")
-        self.sheet.write_number(self.row, column["k"], 2, self.styles["number"])
-        for role, message, low, high in [
-            ("mean", _("Give a number, without its unit."), -1e30, 1e30),
-            ("error", _("Give a number, without its unit."), -1e30, 1e30),
-            ("U", _("An uncertainty must be above zero."), 1e-30, 1e30),
-            ("k", _("A coverage factor must be between 1 and 20. It is usually 2."), 1, 20),
-        ]:
-            self._validate(
-                column[role],
-                message,
-                validate="decimal",
-                criteria="between",
-                minimum=low,
-                maximum=high,
-            )
+            self._text(column[role], "", "digits")
+        self._text(column["k"], "2", "digits")
 
     def _nominal(self, column: int, nominal: Decimal) -> None:
         text, digits = typed(nominal), len(nominal.as_tuple().digits)

@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> int:
         warnings = [f"{path}: {warning}" for warning in results.warnings]
         if arguments.reference:
             path = arguments.reference
-            reference = read_reference(open_book(path))
+            reference = read_reference(open_book(path), may_be_relative=True)
             warnings += [f"{path}: {warning}" for warning in reference.warnings]
             references = reference_points(reference.rows, choices)
             path = arguments.results

@@ -186,6 +186,13 @@ def _check_table(groups: list[list[ResultRow]], choices: Choices) -> None:
 
 
 def evaluate(rows: list[ResultRow], references: References, choices: Choices) -> Evaluation:
+    # A reference file that names no point serves results that all name the same measurand.
+    if (
+        [*references] == [""]
+        and len({row.point for row in rows}) == 1
+        and "point" not in rows[0].cells
+    ):
+        references = {point_key(rows[0].point): references[""]}
     groups: dict[Decimal | str, list[ResultRow]] = {key: [] for key in references}
     problems: list[Problem] = []
     for row in rows:

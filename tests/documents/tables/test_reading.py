@@ -51,7 +51,7 @@ def test_every_format_gives_the_same_cells_at_the_same_places(extension):
         "B10": ("2024-09-10", "date"),
         "B11": ("TRUE", "text"),
         "B13": ("2×10^3", "text"),  # a raised 3
-        "B14": ("1.50", "number"),
+        "B14": ("1.50 mg", "number"),  # the unit is in its format
         "D3": ("merged", "text"),
         "IV60000": ("far", "text"),
     }
