@@ -30,6 +30,7 @@ in_a_round = [
     route("publish/", "publish", post=rounds.publish_round),
     route("start/", "start", post=rounds.start_circulation),
     route("end/", "end", post=rounds.end_circulation),
+    route("resume/", "resume", post=rounds.resume_circulation),
     route("cancel/", "cancel", post=rounds.cancel_round),
     route("artefacts/", "artefacts", get=rounds.list_artefacts, post=rounds.add_artefact),
     route(
@@ -81,8 +82,10 @@ in_a_round = [
     route("form.xlsx", "form", get=submissions.download_blank_form),
     route(UPLOAD, "upload", get=uploads.read_upload, patch=uploads.mend_upload),
     route(UPLOAD + "confirm/", "confirm-upload", post=uploads.confirm_upload),
+    route(UPLOAD + "discard/", "discard-upload", post=uploads.discard_upload),
     route("submissions/", "submissions", get=submissions.list_submissions),
     route(SUBMISSION, "submission", get=submissions.read_submission),
+    route(SUBMISSION + "take-back/", "take-back-submission", post=submissions.take_back_submission),
     route(SUBMISSION + "original/", "submission-file", get=submissions.download_original_file),
     route(
         "calibrations/",

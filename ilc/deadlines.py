@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, timedelta
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max, Min, Q, QuerySet
 
 from accounts import prepared
 from ilc.certificates.models import CertificateEvent
@@ -85,8 +85,8 @@ def certificate_due(round: Round, submission: Submission) -> date | None:
 
 def _last_results(round: Round) -> date | None:
     """When the last results were due, or came if that was later. Corrections do not count."""
-    first = Submission.objects.filter(participation__round=round, version=1)
-    came = first.aggregate(last=Max("received_at"))["last"]
+    own = Submission.objects.filter(participation__round=round).order_by().values("participation")
+    came = own.annotate(first=Min("received_at")).aggregate(last=Max("first"))["last"]
     return max(filter(None, [came and _day(round, came), last_results_due(round)]), default=None)
 
 

@@ -13,6 +13,7 @@ from accounts import prepared
 from ilc import deadlines
 from ilc.access import Access
 from ilc.calibrations.actions import Kind, artefacts_lacking
+from ilc.calibrations.coverage import incomplete_calibrations
 from ilc.certificates.status import CertificateStatus, status_of, statuses_in
 from ilc.circulation.recalls import is_recalled
 from ilc.circulation.route import announced_route
@@ -27,11 +28,11 @@ from ilc.proficiency.planning.steps import closing_step, given_steps, planning_s
 from ilc.reports.jobs import held_up_report, rounds_with_unannounced_reports
 from ilc.reports.models import Comment
 from ilc.rounds.models import Round, Stage
-from ilc.submissions.models import Submission
+from ilc.submissions.models import Submission, has_results
 
 
 def _without_results(round: Round) -> QuerySet[Participation]:
-    return round.participations.filter(status=Participation.Status.ACCEPTED, submissions=None)
+    return round.participations.filter(~has_results(), status=Participation.Status.ACCEPTED)
 
 
 def _unreported(round: Round) -> int:
@@ -172,6 +173,30 @@ def _reference(round: Round) -> Iterator[Step]:
         yield Step(round, text, _("Enter calibration"), "calibrate", (artefact.id, kind), due)
 
 
+def _added_points(access: Access) -> Iterator[Step]:
+    round = access.round
+    incomplete = incomplete_calibrations(round)
+    if Role.REFERENCE in access.roles:
+        text = _("A point was added after the %(kind)s of %(artefact)s. Enter its values.")
+        for each in incomplete:
+            words = {"kind": each.get_kind_display().lower(), "artefact": each.artefact}
+            yield Step(round, text % words, _("Add the values"), "correct-calibration", (each.id,))
+    elif incomplete:
+        text = _("A point was added after a reference calibration, which does not cover it yet.")
+        yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
+
+
+def _changed_task(round: Round, own: Participation, last: Submission | None) -> Iterator[Step]:
+    """For a laboratory that may have read the plan before, and has not reported since."""
+    changed = round.task_changed_at
+    if not (changed and round.is_under_way and own.is_active):
+        return
+    if changed > (last.received_at if last else own.applied_at):
+        text = _("The instructions, the conditions or what is to be measured changed on %(date)s.")
+        text %= {"date": changed.astimezone(round.zone).date()}
+        yield Step(round, text, _("Read the plan"), "plan", waiting=bool(last))
+
+
 def _participant(
     access: Access, participation: Participation, last: Submission | None
 ) -> Iterator[Step]:
@@ -296,11 +321,14 @@ def next_steps(access: Access) -> list[Step]:
         steps += given_steps(access)
     elif Role.REFERENCE in access.roles and not round.is_closed:
         steps += _reference(round)
+    if access.sees_calibrations and not (round.is_closed or round.has_measurands):
+        steps += _added_points(access)
     if access.is_staff:
         steps += _staff(round)
     latest = [] if round.is_closed else [(own, own.last_submission()) for own in access.own]
     for own, last in latest:
         steps += _participant(access, own, last)
+        steps += _changed_task(round, own, last)
     if not (round.is_closed or round.has_measurands):
         steps += _certificates_to_check(round) if access.is_staff else []
         steps += [step for own, last in latest for step in _certificate(round, own, last)]

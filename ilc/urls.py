@@ -17,6 +17,7 @@ from ilc.reports import views as reports
 from ilc.reports import writing_views as writing
 from ilc.rounds import artefact_views as artefacts
 from ilc.rounds import views as rounds
+from ilc.submissions import taking_back_views as taking_back
 from ilc.submissions import views as submissions
 
 app_name = "ilc"
@@ -32,6 +33,7 @@ in_a_round = [
     path("publish/", rounds.publish, name="publish"),
     path("start/", rounds.start, name="start"),
     path("end/", rounds.end, name="end"),
+    path("resume/", rounds.resume, name="resume"),
     path("cancel/", rounds.cancel, name="cancel"),
     path("plan/", rounds.plan, name="plan"),
     path("plan/edit/", rounds.edit_plan, name="edit-plan"),
@@ -58,6 +60,8 @@ in_a_round = [
     path("form.xlsx", submissions.blank_form, name="form"),
     path("pending/<uuid:pending_id>/", submissions.pending, name="pending"),
     path("pending/<uuid:pending_id>/edit/", submissions.edit_pending, name="edit-pending"),
+    path("pending/<uuid:pending_id>/discard/", taking_back.discard, name="discard-pending"),
+    path(SUBMISSION + "take-back/", taking_back.take_back, name="take-back-submission"),
     path(SUBMISSION, submissions.receipt, name="submission"),
     path(SUBMISSION + "original/", submissions.original_file, name="submission-file"),
     path(SUBMISSION + "results.xlsx", submissions.workbook, name="submission-workbook"),

@@ -85,8 +85,8 @@ def _described(access: Access, participation: Participation) -> dict[str, object
     events = list(participation.certificate_events.select_related("file", "user"))
     newest = next((event for event in reversed(events) if event.file), None)
     comparison = []
-    if newest and newest.file and newest.is_dcc:
-        entry = participation.submissions.latest("version").entry()
+    if newest and newest.file and newest.is_dcc and (last := participation.last_submission()):
+        entry = last.entry()
         comparison = compare(read_dcc(newest.file.read()), entry, access.round.plan())
     ticks = participation.ticks.filter(is_met=True) if access.is_staff else []
     return {

@@ -23,6 +23,7 @@ from ilc.circulation.models import Stop
 from ilc.circulation.planner import Period, Visit, plan_slots
 from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at, route_of
 from ilc.enrolment.models import Participation
+from ilc.submissions.lateness import clear_late_marks
 
 
 def _lengths(route: Route, stop: Stop) -> tuple[int, int]:
@@ -140,6 +141,7 @@ class Change:
         before, after = _slots(list(self._was.values())), _slots(route.stops)
         if route.is_announced and differences(before, after):
             record(self.access, Action.SCHEDULE_CHANGED, _("Slots"), before, after)
+        clear_late_marks(self.access)
         if route.is_announced and self.access.round.stage in TRAVELLING:
             for stop in [*route.stops, *route.dropped]:
                 self._tell(stop)

@@ -11,6 +11,7 @@ from accounts.organisations import managers_of
 from ilc.circulation.models import Schedule, Stop
 from ilc.enrolment.models import Participation
 from ilc.rounds.models import Round, Stage
+from ilc.submissions.models import has_results
 
 # The stages in which the parcel has yet to come home.
 TRAVELLING = (Stage.PLANNED, Stage.PUBLISHED, Stage.IN_CIRCULATION)
@@ -70,7 +71,7 @@ class Route:
     @property
     def to_come(self) -> list[Stop]:
         """The stops on the way that have yet to get the parcel. Results show that one has."""
-        reported = self.schedule.round.participations.exclude(submissions=None)
+        reported = self.schedule.round.participations.filter(has_results())
         measured = {(Stop.Kind.MEASUREMENT, id) for id in reported.values_list("id", flat=True)}
         waiting = (stop for stop in self.stops[1:-1] if not stop.received_on)
         return [stop for stop in waiting if (stop.kind, stop.participation_id) not in measured]

@@ -29,6 +29,7 @@ from ilc.circulation.timeline import timeline_of
 from ilc.exports import workbook_of
 from ilc.pages import ReasonForm, ask_first, page, round_view
 from ilc.rounds.models import WITH_POINTS, WITH_SCHEDULE
+from ilc.submissions.models import has_results
 
 
 def schedule_url(access: Access) -> str:
@@ -38,7 +39,7 @@ def schedule_url(access: Access) -> str:
 def _warnings(access: Access, route: Route) -> list[str]:
     round, last = access.round, route.stops[-2]
     placed = {stop.participation for stop in route.stops}
-    active = access.participations().filter(submissions=None)
+    active = access.participations().filter(~has_results())
     coming = {stop.laboratory for stop in route.stops if stop.laboratory and not stop.received_on}
     lacking: dict[str, list[Any]] = {
         _("Without a stop: %(names)s."): [p for p in active if p.is_active and p not in placed],

@@ -20,6 +20,7 @@ from ilc.enrolment.names import check_printed_reason
 from ilc.evaluation.inputs import current_calibrations, gather_inputs
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Artefact, Method, Round, Stage
+from ilc.submissions.models import has_results
 
 REPLACEMENT_FIELDS = ["first_day", "serial_numbers", "reason"]
 
@@ -67,7 +68,7 @@ def _still_to_measure(round: Round) -> QuerySet[User]:
     if route := announced_route(round):
         waiting = active.filter(stops__in=[s for s in route.stops if not s.dispatched_on])
     else:
-        waiting = active.filter(submissions=None)
+        waiting = active.filter(~has_results())
     return User.objects.filter(organisations__in=waiting.values("laboratory")).distinct()
 
 

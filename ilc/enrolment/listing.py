@@ -7,6 +7,7 @@ from documents.values import folded
 from ilc.access import Access
 from ilc.enrolment.models import Participation
 from ilc.evaluation.inputs import latest_submissions
+from ilc.submissions.models import has_results
 
 ROWS = 25
 # A list this short is shown whole.
@@ -18,7 +19,7 @@ def listing(access: Access, query: QueryDict) -> dict[str, object]:
     sought, is_awaited = query.get("find", "").strip(), bool(query.get("unreported"))
     chosen = everyone
     if is_awaited:
-        chosen = everyone.filter(status=Participation.Status.ACCEPTED, submissions=None)
+        chosen = everyone.filter(~has_results(), status=Participation.Status.ACCEPTED)
     # Codes are unique, and far quicker to read than ids. The database cannot fold accents.
     names = {code: folded(name) for code, name in chosen.values_list("code", "laboratory__name")}
     codes = sorted(names, key=names.__getitem__)

@@ -25,8 +25,10 @@ from ilc.proficiency.planning.items import copy_items
 from ilc.proficiency.planning.rules import why_no_verdicts
 from ilc.proficiency.planning.scoring import start_scoring
 from ilc.reports.models import ReportTexts
+from ilc.rounds.announcing import announcing
 from ilc.rounds.artefacts import copy_artefacts
 from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Kind, Round, Stage
+from ilc.submissions.lateness import clear_late_marks
 
 TEXT_FIELDS = ["description", "instructions", "conditions", "advisory_group"]
 DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]
@@ -126,7 +128,7 @@ def _tell_due_date(
 
 
 def change_plan(access: Access, **plan: Any) -> None:
-    with access.changing(RUN, BEFORE_FINAL) as round:
+    with access.changing(RUN, BEFORE_FINAL) as round, announcing(round):
         changed = [name for name, value in plan.items() if getattr(round, name) != value]
         if refused := {name: why for name, why in fixed_fields(round).items() if name in changed}:
             raise ValidationError(refused)
@@ -145,6 +147,8 @@ def change_plan(access: Access, **plan: Any) -> None:
         record(access, Action.ROUND_CHANGED, round, before, values_of(round, changed))
         if "days_per_laboratory" in changed:
             follow_plan(access)
+        if {"circulation_end", "time_zone"} & set(changed):
+            clear_late_marks(access)
         is_out = round.is_simultaneous and round.stage == Stage.IN_CIRCULATION
         if is_out and "circulation_end" in changed:
             _tell_due_date(round, is_moved=True)
@@ -205,6 +209,14 @@ def start_by_result(access: Access, first: Participation) -> None:
 def end_circulation(access: Access) -> None:
     with access.changing(EVALUATE, [Stage.IN_CIRCULATION]):
         move_to(access, Stage.IN_EVALUATION)
+
+
+def resume_circulation(access: Access, reason: str) -> None:
+    """Take back the end of the circulation. Stops that were taken out stay out."""
+    with access.changing(EVALUATE, [Stage.IN_EVALUATION]) as round:
+        if round.imported_from_id:
+            raise ValidationError(_("A past round has no circulation to resume."))
+        move_to(access, Stage.IN_CIRCULATION, reason)
 
 
 def cancel_round(access: Access, reason: str) -> None:

@@ -211,6 +211,16 @@ def end_circulation(access: Access) -> Access:
     return access
 
 
+@on_round(EVALUATE, takes=ReasonSerializer, gives=RoundSerializer)
+def resume_circulation(access: Access, body: dict[str, Any]) -> Access:
+    """Take back the end of the circulation.
+
+    For the staff, until a draft is issued. Stops that were taken out stay out.
+    """
+    actions.resume_circulation(access, **body)
+    return access
+
+
 @on_round(RUN, takes=ReasonSerializer, gives=RoundSerializer)
 def cancel_round(access: Access, body: dict[str, Any]) -> Access:
     """Cancel the round.

@@ -16,6 +16,7 @@ from ilc.access import RUN, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import differences, record, values_of
 from ilc.evaluation.jobs import queue_evaluation
+from ilc.rounds.announcing import announcing
 from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Point, Round
 from ilc.rounds.plan import MAX_POINTS
 
@@ -112,7 +113,10 @@ def save_artefact(
     access: Access, artefact: Artefact | None, points: list[dict[str, Any]], **details: Any
 ) -> Artefact:
     """Add or change an artefact. `points` is its whole list; those with an `id` are kept."""
-    with access.changing(RUN, BEFORE_FINAL if artefact else BEFORE_DRAFT) as round:
+    with (
+        access.changing(RUN, BEFORE_FINAL if artefact else BEFORE_DRAFT) as round,
+        announcing(round),
+    ):
         if round.has_measurands:
             raise ValidationError(_("This round has items with measurands, not points."))
         taken = _("Another artefact of this round has this name.")
@@ -125,7 +129,7 @@ def save_artefact(
 
 
 def remove_artefact(access: Access, artefact: Artefact) -> None:
-    with access.changing(RUN, BEFORE_DRAFT) as round:
+    with access.changing(RUN, BEFORE_DRAFT) as round, announcing(round):
         artefact = get_object_or_404(round.artefacts, id=artefact.id)
         if measured_points(artefact):
             raise ValidationError(_("This artefact has been measured, so it cannot be removed."))

@@ -181,6 +181,24 @@ def end(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
+@round_view(EVALUATE)
+def resume(request: HttpRequest, access: Access) -> HttpResponse:
+    explanation = _("For an evaluation that was started too soon. Applications can open again.")
+    if not access.round.is_simultaneous:
+        explanation += " " + _("Stops that were taken out stay out: add them to the schedule.")
+    return ask_first(
+        request,
+        access,
+        partial(actions.resume_circulation, access),
+        title=_("Go back to the stage before?"),
+        explanation=explanation,
+        button=_("Go back a stage"),
+        done=_("The round is no longer in evaluation."),
+        back=access.round.get_absolute_url(),
+        form_class=ReasonForm,
+    )
+
+
 @round_view(RUN)
 def cancel(request: HttpRequest, access: Access) -> HttpResponse:
     return ask_first(

@@ -14,7 +14,6 @@ from accounts.mail import notify, site_link
 from documents.fields import not_future
 from documents.models import StoredFile
 from documents.notation import typed, written
-from ilc import deadlines
 from ilc.access import SEE_SUBMISSIONS, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import record
@@ -28,6 +27,7 @@ from ilc.rounds.actions import start_by_result
 from ilc.rounds.models import Stage
 from ilc.rounds.plan import Plan
 from ilc.submissions.entry import Entry
+from ilc.submissions.lateness import is_late
 from ilc.submissions.models import DETAILS, Result, Source, Submission
 
 MAX_DETAIL = 4000
@@ -111,7 +111,7 @@ def store_submission(
 ) -> Submission:
     """Store the next version, within a change that has checked that it may."""
     submission = participation.submissions.create(
-        version=participation.submissions.count() + 1,
+        version=Submission.with_taken_back.filter(participation=participation).count() + 1,
         entered_by=access.user,
         on_behalf=participation not in access.own,
         **more,
@@ -192,10 +192,6 @@ def accept_submission(
             check_whose_form(participation, entry.laboratory)
         plan = round.plan()
         check_entry(entry, plan)
-        reported_on = round.today
-        if participation not in access.own and entry.reporting_date:
-            # A form that lay in the organiser's inbox is not late for that.
-            reported_on = min(reported_on, entry.reporting_date)
         submission = store_submission(
             access,
             participation,
@@ -204,7 +200,7 @@ def accept_submission(
             file=file,
             reason=reason,
             mends=list(mends),
-            is_late=deadlines.is_late(round, participation, reported_on),
+            is_late=is_late(access, participation, entry),
         )
         action = Action.SUBMITTED_ON_BEHALF if submission.on_behalf else Action.SUBMITTED
         record(

@@ -13,12 +13,13 @@ from rest_framework import serializers
 from accounts.api.fields import Choice, Day, Input, Number, Output, text_like
 from accounts.api.operations import PageQuery
 from documents.models import StoredFile
-from ilc.access import READ_PLAN, SEE_SUBMISSIONS, Access
-from ilc.api import XLSX, Reported, by_point, on_round, rows_of
+from ilc.access import READ_PLAN, RUN, SEE_SUBMISSIONS, Access
+from ilc.api import XLSX, ReasonSerializer, Reported, by_point, on_round, rows_of
 from ilc.enrolment.models import Participation
 from ilc.evaluation.inputs import latest_submissions
 from ilc.proficiency.results.api import MeasuredSerializer, NewMeasuredSerializer, measured_from
 from ilc.rounds.plan import MAX_POINTS
+from ilc.submissions import taking_back
 from ilc.submissions.actions import MAX_DETAIL, accept_submission
 from ilc.submissions.entry import Entry, ReportedResult, as_reported
 from ilc.submissions.forms import ConfirmForm, EntryForm
@@ -193,3 +194,12 @@ def download_original_file(access: Access, submission: Submission) -> HttpRespon
     if not submission.file:
         raise Http404
     return submission.file.download()
+
+
+@on_round(RUN, takes=ReasonSerializer)
+def take_back_submission(access: Access, submission: Submission, body: Any) -> None:
+    """Take back the current version, if the staff entered it by mistake.
+
+    For the organiser. Any version before counts again, and the audit trail keeps the values.
+    """
+    taking_back.take_back_submission(access, submission, **body)

@@ -84,6 +84,11 @@ class Submission(Retractable):
         )
 
 
+def has_results() -> models.Exists:
+    """A filter on participations. A join to `submissions` would count those taken back."""
+    return models.Exists(Submission.objects.filter(participation=models.OuterRef("pk")))
+
+
 class Result(models.Model):
     submission = models.ForeignKey(Submission, models.CASCADE, related_name="results")
     point = models.ForeignKey(Point, models.PROTECT, related_name="results")

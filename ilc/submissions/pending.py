@@ -134,6 +134,8 @@ def confirm(
         pending.refresh_from_db()
         if pending.submission:
             return pending.submission
+        if pending.taken_back_at:
+            raise ValidationError(_("These results have been discarded. Enter them again."))
         if not shown.is_complete:
             raise ValidationError(_("The file has problems that must be mended first."))
         if seen != shown.fingerprint or shown.replaces != pending.participation.last_submission():

@@ -10,7 +10,7 @@ from rest_framework import serializers
 
 from accounts.api.fields import Choice, Day, Input, Output, Upload, one_of
 from ilc.access import SEE_SUBMISSIONS, Access
-from ilc.api import on_round
+from ilc.api import ReasonSerializer, on_round
 from ilc.enrolment.models import Participation
 from ilc.proficiency.results import wording as measurands
 from ilc.submissions import pending as holding
@@ -26,6 +26,7 @@ from ilc.submissions.models import PendingSubmission, Submission
 from ilc.submissions.picture import MAX_MEND, Picture, choices_in, picture_of
 from ilc.submissions.reporting_form import FormReading
 from ilc.submissions.reporting_form.wording import headers
+from ilc.submissions.taking_back import discard_pending
 
 _ROLES = ["", *(headers() | measurands.headers())]
 
@@ -96,6 +97,7 @@ class UploadSerializer(Output):
     needs_reason = serializers.BooleanField()
     fingerprint = serializers.CharField(help_text="Send it back to confirm.")
     submission = serializers.UUIDField(allow_null=True, help_text="Once it is confirmed.")
+    is_discarded = serializers.BooleanField()
 
 
 def _read(access: Access, upload: PendingSubmission) -> tuple[holding.Review, FormReading, Picture]:
@@ -130,6 +132,7 @@ def _described(access: Access, upload: PendingSubmission) -> dict[str, object]:
         "needs_reason": needs_reason(access, upload.participation),
         "fingerprint": shown.fingerprint,
         "submission": upload.submission_id,
+        "is_discarded": upload.taken_back_at is not None,
     }
 
 
@@ -177,6 +180,8 @@ def mend_upload(access: Access, upload: PendingSubmission, body: Any) -> dict[st
     """
     if upload.submission_id:
         raise ValidationError(_("This upload is confirmed. Upload again for a new version."))
+    if upload.taken_back_at:
+        raise ValidationError(_("This upload has been discarded. Upload again."))
     _shown, reading, picture = _read(access, upload)
     if refused := dict(_not_offered(body, reading, picture)):
         raise serializers.ValidationError(refused)
@@ -198,3 +203,13 @@ def confirm_upload(access: Access, upload: PendingSubmission, body: Any) -> Subm
         message = _("The file gives %(date)s. To change that, mend its cell.") % {"date": stated}
         raise ValidationError({"calibration_date": message})
     return holding.confirm(access, upload, body["fingerprint"], day, body.get("reason", ""), shown)
+
+
+@on_round(SEE_SUBMISSIONS, takes=ReasonSerializer, gives=UploadSerializer)
+def discard_upload(access: Access, upload: PendingSubmission, body: Any) -> dict[str, object]:
+    """Discard an upload that will not be confirmed.
+
+    The audit trail gets the reason, and nothing of the file.
+    """
+    discard_pending(access, upload, **body)
+    return _described(access, upload)

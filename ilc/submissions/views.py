@@ -5,6 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
@@ -27,7 +28,7 @@ from ilc.submissions import pending as holding
 from ilc.submissions.actions import described, needs_reason, why_closed
 from ilc.submissions.entry import Entry
 from ilc.submissions.forms import ConfirmForm, EntryForm, UploadForm
-from ilc.submissions.models import PendingSubmission
+from ilc.submissions.models import PendingSubmission, Submission
 from ilc.submissions.picture import choices_in, picture_of
 from ilc.submissions.reporting_form import write_form
 from ilc.submissions.reporting_form.wording import labels
@@ -43,6 +44,11 @@ def blank_form_for(access: Access) -> FileResponse:
 @round_view(READ_PLAN)
 def blank_form(request: HttpRequest, access: Access) -> HttpResponseBase:
     return blank_form_for(access)
+
+
+def _taken_back(participation: Participation) -> QuerySet[Submission]:
+    every = Submission.with_taken_back.filter(participation=participation)
+    return every.exclude(taken_back_at=None)
 
 
 @round_view(SEE_SUBMISSIONS)
@@ -66,6 +72,7 @@ def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> 
         stop=deadlines.measuring_stop(participation),
         certificate=None if access.round.has_measurands else status_of(participation),
         pending=participation.unconfirmed_by(access.user),
+        taken_back=prepared.rows(_taken_back, participation),
         submissions=prepared.rows(
             lambda own: own.submissions.select_related("entered_by").reverse(), participation
         ),
@@ -139,6 +146,9 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
     held = get_object_or_404(access.pending(), id=pending_id)
     if held.submission_id:
         return redirect("ilc:submission", access.round.id, held.submission_id)
+    if held.taken_back_at:
+        messages.warning(request, _("Those results were discarded, and have not been submitted."))
+        return redirect("ilc:laboratory", access.round.id, held.participation_id)
     shown, plan = holding.review(access, held), access.round.plan()
     picture = picture_of(shown.reading, held.choices["mends"]) if shown.reading else None
     if "mend" in request.POST and shown.reading and picture:

@@ -44,6 +44,7 @@ def changed_since_left_out(round: Round, only: Measurand | None = None) -> list[
     left_out = left_out.filter(measurand=only) if only else left_out
     later = MeasuredResult.objects.filter(
         submission__participation__in=left_out.values("participation"),
+        submission__taken_back_at=None,
         measurand__in=left_out.values("measurand"),
     ).select_related("submission")
     latest = {

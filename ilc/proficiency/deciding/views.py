@@ -63,7 +63,9 @@ def _rows(
     by_code = {each.code: each for each in access.participations().filter(code__in=codes)}
     # The snapshot has dropped the rare names, and the staff may see them.
     results = MeasuredResult.objects.filter(
-        measurand=measurand, submission__participation__code__in=codes
+        measurand=measurand,
+        submission__participation__code__in=codes,
+        submission__taken_back_at=None,
     ).order_by("submission__version")
     methods = dict(results.values_list("submission__participation__code", "method"))
     slips = _slips_by_code(access.round, shown, measurand)

@@ -23,6 +23,7 @@ from ilc.proficiency.planning.rules import (
     faults_to_announce,
     listed,
 )
+from ilc.rounds.announcing import announcing
 from ilc.rounds.artefacts import ARTEFACT_FIELDS, save_details
 from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Round
 from ilc.rounds.plan import MAX_POINTS
@@ -89,7 +90,7 @@ def save_item(
     access: Access, item: Artefact | None, measurands: list[dict[str, Any]], **details: Any
 ) -> Artefact:
     """Add or change an item. `measurands` is its whole list; those with an `id` are kept."""
-    with access.changing(RUN, BEFORE_FINAL if item else BEFORE_DRAFT) as round:
+    with access.changing(RUN, BEFORE_FINAL if item else BEFORE_DRAFT) as round, announcing(round):
         if not round.has_measurands:
             raise ValidationError(_("This round has artefacts with points, not measurands."))
         taken = _("Another item of this round has this name.")
@@ -119,7 +120,7 @@ def save_item(
 
 
 def remove_item(access: Access, item: Artefact) -> None:
-    with access.changing(RUN, BEFORE_DRAFT) as round:
+    with access.changing(RUN, BEFORE_DRAFT) as round, announcing(round):
         item = get_object_or_404(round.artefacts, id=item.id)
         if in_use := measurands_in_use(item):
             names = listed([each.name for each in item.measurands.filter(id__in=in_use)])
