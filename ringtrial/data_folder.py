@@ -27,7 +27,10 @@ def kept_secret_key(folder: Path) -> str:
         # Linking a finished file lets a web process and a worker start together and agree.
         draft = folder / f"secret-key.{secrets.token_hex(8)}"
         draft.touch(mode=0o600)
-        draft.write_text(secrets.token_urlsafe(50))
+        with draft.open("w") as file:
+            file.write(secrets.token_urlsafe(50))
+            file.flush()
+            os.fsync(file.fileno())  # or a power cut could leave an empty key
         try:
             os.link(draft, path)
         except FileExistsError:

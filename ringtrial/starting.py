@@ -12,11 +12,14 @@ import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.files import locks
-from django.core.management import call_command
+from django.core.management.sql import emit_post_migrate_signal
 from django.db import OperationalError, connection, connections
+from django.db.migrations.exceptions import InconsistentMigrationHistory
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
 from ringtrial.data_folder import running_folder
+from ringtrial.records import schema
 
 # Any number, as long as every version uses the same one.
 _MIGRATION_LOCK = 17043
@@ -65,9 +68,15 @@ def _one_at_a_time() -> Iterator[None]:
 
 
 def migrate() -> None:
+    """Update the database in one transaction, so that an interruption leaves it as it was."""
     try:
-        with _one_at_a_time():
-            call_command("migrate", interactive=False, verbosity=0)
+        with _one_at_a_time(), schema.all_or_nothing():
+            schema.record_interrupted_migration()
+            MigrationLoader(connection).check_consistent_history(connection)
+            schema.migrate_to()
+            emit_post_migrate_signal(0, False, connection.alias)
+    except InconsistentMigrationHistory as error:
+        raise CannotStart(f"the database's list of migrations has a gap: {error}") from error
     except OperationalError as error:
         raise CannotStart(f"cannot open the database: {error}") from error
 

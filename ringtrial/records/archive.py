@@ -3,7 +3,6 @@
 import hashlib
 import os
 import re
-import secrets
 import time
 import zlib
 from collections.abc import Iterable, Iterator
@@ -16,6 +15,9 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 import msgspec
 
 from documents.problems import Refused
+from ringtrial.records.drafts import nameless_draft, publish, remove_abandoned_drafts
+from ringtrial.records.drafts import private as private
+from ringtrial.records.drafts import sync_folder as sync_folder
 
 FORMAT = 1
 MANIFEST, KEY, TABLES, FILES = "manifest.json", "secret-key", "tables/", "files/"
@@ -153,6 +155,17 @@ class Reader:
                 yield line
 
 
+def _checked(file: IO[bytes]) -> Reader:
+    try:
+        zip = ZipFile(file)
+    except _UNREADABLE as error:
+        raise Refused("This is not a Ringtrial backup, or its end is missing.") from error
+    try:
+        return Reader(zip, os.fstat(file.fileno()).st_size)
+    except _UNREADABLE as error:
+        raise damaged(error) from error
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[Reader]:
     try:
@@ -160,15 +173,7 @@ def reading(path: Path) -> Iterator[Reader]:
     except OSError as error:
         raise Refused(f"The file cannot be opened: {error.strerror}.") from error
     with file:
-        try:
-            zip = ZipFile(file)
-        except _UNREADABLE as error:
-            raise Refused("This is not a Ringtrial backup, or its end is missing.") from error
-        try:
-            reader = Reader(zip, os.fstat(file.fileno()).st_size)
-        except _UNREADABLE as error:
-            raise damaged(error) from error
-        yield reader
+        yield _checked(file)
 
 
 class Writer:
@@ -188,49 +193,20 @@ class Writer:
         self.add(MANIFEST, [msgspec.json.encode(manifest)])
 
 
-def private(path: str | Path, flags: int) -> int:
-    """An opener of files that their owner alone can read."""
-    return os.open(path, flags, 0o600)
-
-
-def sync_folder(folder: Path) -> None:
-    if os.name == "posix":
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
-
-
-def _publish(draft: Path, path: Path) -> None:
-    try:
-        try:
-            os.link(draft, path)  # unlike renaming, this fails if the name is taken
-        except OSError:  # or on a file system without hard links
-            path.touch(mode=0o600, exist_ok=False)
-            draft.replace(path)
-    except FileExistsError as error:
-        raise Refused(_EXISTS) from error
-    sync_folder(path.parent)
-
-
 @contextmanager
 def writing(path: Path) -> Iterator[Writer]:
     """The file gets its name only once it is whole, on the disk, and has been read back."""
+    remove_abandoned_drafts(path.parent)
     if os.path.lexists(path):
         raise Refused(_EXISTS)
-    draft = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.unfinished")
     try:
-        with open(draft, "xb", opener=private) as file:
-            with ZipFile(file, "w") as zip:
+        with nameless_draft(path.parent) as draft:
+            with ZipFile(draft, "w") as zip:
                 yield Writer(zip)
-            file.flush()
-            os.fsync(file.fileno())
-        with reading(draft):
-            pass
-        _publish(draft, path)
+            draft.flush()
+            _checked(draft)
+            publish(draft, path)
+    except FileExistsError as error:
+        raise Refused(_EXISTS) from error
     except OSError as error:
         raise Refused(f"The backup cannot be written: {error.strerror or error}.") from error
-    finally:
-        if os.path.lexists(draft):
-            draft.unlink()

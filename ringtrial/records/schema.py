@@ -1,11 +1,13 @@
 """A database's tables as of any set of migrations, so that old and new data are read alike."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
-from django.db import connection
+from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
+from django.db.migrations.state import ProjectState
 from django.db.models import Model
 
 Migrations = Collection[tuple[str, str]]
@@ -34,13 +36,62 @@ def is_complete(migrations: Migrations) -> bool:
 def tables_of(migrations: Migrations) -> Tables:
     if not migrations:
         return {}
-    state = MigrationLoader(None).project_state(sorted(migrations))
+    return _tables_in(MigrationLoader(None).project_state(sorted(migrations)))
+
+
+def _tables_in(state: ProjectState) -> Tables:
     models = state.apps.get_models(include_auto_created=True)
     return {
         model._meta.db_table: model
         for model in sorted(models, key=lambda each: each._meta.db_table)
         if model._meta.managed and not model._meta.proxy
     }
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[None]:
+    """Open a transaction in which both databases can roll back migrations too."""
+    # SQLite must be told beforehand that tables will be rebuilt.
+    with connection.constraint_checks_disabled(), transaction.atomic():
+        yield
+
+
+def _columns_in(state: ProjectState) -> set[tuple[str, str]]:
+    tables = _tables_in(state).items()
+    return {(name, str(f.column)) for name, model in tables for f in model._meta.concrete_fields}
+
+
+def _columns_present() -> set[tuple[str, str]]:
+    with connection.cursor() as cursor:
+        return {
+            (table, column.name)
+            for table in connection.introspection.table_names(cursor)
+            for column in connection.introspection.get_table_description(cursor, table)
+        }
+
+
+def record_interrupted_migration() -> None:
+    """Record a migration that was committed by a process that died before it could say so.
+
+    Left to itself, Django commits a migration that makes indexes and then records it separately,
+    and running it again fails. Such a migration is known by the columns that it adds.
+    """
+    done, loader = applied(), MigrationLoader(None)
+    ready = [
+        key
+        for key, node in loader.graph.node_map.items()
+        if key not in done and all(parent.key in done for parent in node.parents)
+    ]
+    if not ready:
+        return
+    before = loader.project_state(sorted(done & loader.graph.nodes.keys()))
+    had, present = _columns_in(before), _columns_present()
+    if present - had <= {each for each in present if each[0] == "django_migrations"}:
+        return
+    for key in ready:
+        added = _columns_in(loader.graph.nodes[key].mutate_state(before)) - had
+        if added and added <= present:
+            MigrationRecorder(connection).record_applied(*key)
 
 
 def migrate_to(migrations: Migrations | None = None) -> None:

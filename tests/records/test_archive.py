@@ -3,6 +3,7 @@ import stat
 from zipfile import ZIP_BZIP2, ZipFile
 
 import pytest
+from django.core.files import locks
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -89,17 +90,40 @@ def test_a_changed_byte_is_refused_or_changes_nothing(small, data):
         assert zip.read("files/aa/bb") == b"0.20"
 
 
-def test_a_backup_is_private_and_has_no_name_until_it_is_whole(tmp_path):
+@pytest.fixture(params=["Linux", "no O_TMPFILE", "no hard links"])
+def file_system(request, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    if request.param != "Linux":
+        monkeypatch.setattr(
+            os, "O_TMPFILE", os.O_DIRECTORY, raising=False
+        )  # as old kernels read it
+    if request.param == "no hard links":
+        monkeypatch.setattr(os, "link", refuse)
+
+
+def test_a_backup_is_private_and_has_no_name_until_it_is_whole(tmp_path, file_system):
     def look():
-        [draft] = tmp_path.iterdir()
-        assert draft.suffix == ".unfinished"
-        assert os.name != "posix" or stat.S_IMODE(draft.stat().st_mode) == 0o600
+        assert not list(tmp_path.iterdir())
 
     _write(tmp_path / "backup.zip", look)
-    assert [path.name for path in tmp_path.iterdir()] == ["backup.zip"]
+    [path] = tmp_path.iterdir()
+    assert list(_open(path).files) == ["aa/bb"]
+    assert (path.name, stat.S_IMODE(path.stat().st_mode)) == ("backup.zip", 0o600)
 
 
-def test_a_file_is_never_overwritten_not_even_one_that_appears_meanwhile(tmp_path):
+def test_a_backup_removes_abandoned_drafts_but_not_one_that_is_being_written(tmp_path):
+    names = [".old.zip.0123abcd.unfinished", ".busy.zip.0123abcd.unfinished", "notes.unfinished"]
+    for name in names:
+        (tmp_path / name).write_text("codes")
+    with (tmp_path / names[1]).open("ab") as busy:
+        locks.lock(busy, locks.LOCK_EX)
+        _write(tmp_path / "backup.zip")
+    assert {path.name for path in tmp_path.iterdir()} == {"backup.zip", *names[1:]}
+
+
+def test_a_file_is_never_overwritten_not_even_one_that_appears_meanwhile(tmp_path, file_system):
     path = tmp_path / "backup.zip"
     for meanwhile in (lambda: path.write_text("theirs"), pytest.fail):
         with pytest.raises(Refused, match="exists already"):

@@ -3,33 +3,19 @@ import sqlite3
 import threading
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from zipfile import ZipFile
 
 import boto3
 import pytest
 from moto.server import ThreadedMotoServer
 
-from tests.processes import Site, services, wait_for
+from tests.processes import Site, wait_for
+from tests.records.conftest import on_postgres
 from tests.records.places import NEWEST, Place, changed, old_site
 from tests.records.test_stored_sites import check_soundness
 
 pytestmark = pytest.mark.processes
-
-
-@contextmanager
-def on_postgres(folder):
-    with services() as variables:
-        yield Place(folder, DATABASE_URL=variables["DATABASE_URL"])
-
-
-@pytest.fixture(params=["SQLite", "PostgreSQL"])
-def empty(request, tmp_path):
-    if request.param == "SQLite":
-        yield Place(tmp_path / "empty")
-    else:
-        with on_postgres(tmp_path / "empty") as place:
-            yield place
 
 
 def test_a_site_goes_to_postgresql_and_back_exactly(site, tmp_path):
