@@ -1,6 +1,7 @@
 """The settings that protect the site. docs/security.md explains them."""
 
 import math
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
@@ -72,3 +73,17 @@ def account_limits(factor: float) -> dict[str, str | None] | bool:
             for action, (n, per) in _ACCOUNT_LIMITS.items()
         },
     }
+
+
+def verifying_redis_url(url: str) -> str:
+    """Make a rediss:// URL check the server's certificate and name, which Celery would not."""
+    if not url.lower().startswith("rediss://"):
+        return url
+    parts = urlsplit(url)
+    options = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"}
+    options |= dict(parse_qsl(parts.query))
+    # Celery's manual writes CERT_REQUIRED, which the Redis client does not know.
+    options["ssl_cert_reqs"] = options["ssl_cert_reqs"].lower().removeprefix("cert_")
+    if options["ssl_cert_reqs"] not in {"required", "optional", "none"}:
+        raise ImproperlyConfigured("In REDIS_URL, ssl_cert_reqs is required, optional or none.")
+    return parts._replace(query=urlencode(options)).geturl()

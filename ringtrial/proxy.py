@@ -1,6 +1,7 @@
 """What the site believes of a request's origin, the same under every web server."""
 
 import ipaddress
+import json
 from collections.abc import Iterable
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -39,8 +40,11 @@ def behind_proxies(application: WSGIApplication, proxies: int, is_https: bool) -
             environ["wsgi.url_scheme"] = "https"
         length = environ.get("CONTENT_LENGTH", "")
         if length.isdecimal() and int(length) > MAX_REQUEST_BYTES:
-            start_response("413 Content Too Large", [("Content-Type", "text/plain")])
-            return [f"A request can hold at most {MAX_REQUEST_BYTES >> 20} MB.\n".encode()]
+            kind, said = "text/plain", f"A request can hold at most {MAX_REQUEST_BYTES >> 20} MB."
+            if environ.get("PATH_INFO", "").startswith("/api/"):
+                kind, said = "application/json", json.dumps({"detail": said})
+            start_response("413 Content Too Large", [("Content-Type", kind)])
+            return [f"{said}\n".encode()]
         return application(environ, start_response)
 
     return site

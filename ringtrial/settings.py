@@ -111,8 +111,8 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "ringtrial.form_style.BootstrapRenderer"
-# The largest grid is 200 points of 10 fields.
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
+# The largest grid is a calibration's: 500 points of 11 fields.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 DATABASES: dict[str, Any] = {
     "default": env.db_url_config(_service("DATABASE_URL"))
@@ -214,7 +214,7 @@ CACHES = {
     "template_fragments": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
 }
 
-REDIS_URL = _service("REDIS_URL")
+REDIS_URL = protection.verifying_redis_url(_service("REDIS_URL"))
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # A request must not hang on a broker that is down: the sweep sends the job later.
 # So no message needs putting back either, and Celery dies trying to if Redis has gone.

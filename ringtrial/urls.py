@@ -17,6 +17,7 @@ api: list[URLPattern | URLResolver] = [
 ]
 api_docs = SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api_docs.html")
 
+handler400 = "ringtrial.outages.bad_request"
 handler500 = "ringtrial.outages.server_error"
 
 urlpatterns = [

@@ -3,7 +3,6 @@ from datetime import date
 from uuid import UUID
 
 from django.conf import settings
-from django.db import DatabaseError, connection
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -19,11 +18,14 @@ from ilc.rounds.models import UNDER_WAY, Round
 from ilc.steps import things_to_do
 from metrology import __version__
 from ringtrial.demo.sign_in import demo_roles
+from ringtrial.health import health_fault
+from ringtrial.outages import form_limits
 
 
 def site_context(request: HttpRequest) -> dict[str, object]:
     return {
         "demo_roles": demo_roles(request),
+        "form_limits": form_limits,
         "has_mail_server": settings.HAS_MAIL_SERVER,
         "version": __version__,
     }
@@ -76,12 +78,8 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 def healthz(request: HttpRequest) -> HttpResponse:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
-    except DatabaseError:
-        return JsonResponse({"status": "the database does not answer"}, status=503)
-    return JsonResponse({"status": "ok"})
+    fault = health_fault()
+    return JsonResponse({"status": fault or "ok"}, status=503 if fault else 200)
 
 
 def form_expired(request: HttpRequest, reason: str = "") -> HttpResponse:

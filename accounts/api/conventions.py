@@ -15,6 +15,7 @@ from rest_framework import exceptions, negotiation, pagination, parsers, seriali
 from rest_framework.response import Response
 from rest_framework.settings import api_settings
 
+from accounts.request_limits import limit_passed
 from documents.models import NotRetrieved, NotStored
 from documents.values import quoted
 
@@ -112,7 +113,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     elif isinstance(error, ValidationError):
         error = exceptions.ValidationError(serializers.as_serializer_error(error))
     elif isinstance(error, SuspiciousOperation):
-        error = exceptions.ParseError(_("The request is too large, or has too many parts."))
+        error = exceptions.ParseError(limit_passed(error) or _("The request cannot be read."))
     response = exception_handler(error, context)
     if response is not None and response.status_code == 400:
         response.data = _refusal(getattr(error, "detail", ""))

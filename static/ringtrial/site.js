@@ -41,6 +41,32 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   document.addEventListener("htmx:afterSwap", restore, { once: true });
 });
 
+// The server reads nothing of a form that is past its limits, so such a form stays on its page.
+function limitPassed(form) {
+  const limits = JSON.parse(document.body.dataset.formLimits || "null");
+  if (!limits) return "";
+  const texts = [...new FormData(form)].filter(([, value]) => typeof value === "string")
+    .map(([name, value]) => [name, value.replaceAll("\n", "\r\n")]);
+  const sent = form.enctype === "multipart/form-data" ? texts : [new URLSearchParams(texts)];
+  if (texts.length >= limits.fields[0]) return limits.fields[1];
+  return new Blob(sent.map((each) => `${each}&`)).size > limits.bytes[0] ? limits.bytes[1] : "";
+}
+
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  form.querySelector("[data-past-limit]")?.remove();
+  const refusal = limitPassed(form);
+  if (!refusal) return;
+  event.preventDefault();
+  event.stopPropagation();
+  const alert = Object.assign(document.createElement("div"), {
+    className: "alert alert-danger", role: "alert", tabIndex: -1, textContent: refusal,
+  });
+  alert.dataset.pastLimit = "";
+  form.prepend(alert);
+  alert.focus();
+}, true);
+
 const DOUBLE_CLICK_MS = 1500;
 
 document.addEventListener("submit", (event) => {

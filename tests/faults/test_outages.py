@@ -152,8 +152,11 @@ def test_a_database_that_cannot_grow_gives_no_receipt_and_says_why(site):
     resource.prlimit(server, resource.RLIMIT_FSIZE, (0, usual[1]))
     try:
         page, answer = confirmation.send(), alpha.submit(round)
+        health = alpha.get("/healthz")
     finally:
         resource.prlimit(server, resource.RLIMIT_FSIZE, usual)
+    assert (health.status_code, health.json()) == (503, {"status": "the disk cannot be written"})
+    assert alpha.get("/healthz").ok
     assert (page.status_code, answer.status_code) == (503, 503)
     assert answer.json()["detail"] in words(page)
     assert "This is the receipt" in words(confirmation.send())
