@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import cast
 
 from budgets.general.file import BudgetFile, Quantity, Source, number
+from budgets.general.observations import doubt_about, number_cut_apart
+from budgets.general.unit_warnings import unit_warnings
 from documents.i18n import gettext as _
 from documents.problems import Problem, Refused
 from metrology.propagation import (
@@ -86,9 +88,16 @@ class _Checker:
     def series(self, key: str, source: Source) -> tuple[float, Component]:
         values = []
         for text in source.observations:
-            values.append(self.number(key, text))
+            doubt = doubt_about(text)
+            values.append(self.fault(key, doubt) if doubt else self.number(key, text))
             if math.isnan(values[-1]):
                 return math.nan, Component(0)
+        if whole := number_cut_apart(source.observations):
+            warning = _(
+                "Among the observations of %(name)s, “%(text)s” counts as several numbers. If it "
+                "is one, type the observations again without spaces in them."
+            )
+            self.warnings.append(warning % {"name": key.split(".")[1], "text": whole})
         try:
             return type_a(values, source.label)
         except BudgetError as error:
@@ -211,5 +220,6 @@ def check(file: BudgetFile) -> Checked:
         budget = Budget(model, inputs, correlations, groups)
     except BudgetError as error:
         raise Refused(str(error)) from error
-    warnings = [*checker.warnings, *budget.warnings]
+    units = file.units | {name: file.inputs[name].unit for name in model.inputs}
+    warnings = [*unit_warnings(model, units, budget.values), *checker.warnings, *budget.warnings]
     return Checked(file, budget, k, probability, int(trials), int(seed), warnings)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from budgets.general.checking import placed
 from budgets.general.file import LINE, LONG, SHORT, BudgetFile, Quantity, Source, number
+from budgets.general.observations import observations_as_text, split_observations
 from budgets.general.typesetting import typeset
 from budgets.general.wording import distribution_names
 from documents.problems import Problem
@@ -40,8 +41,7 @@ def _sources(data: QueryDict, prefix: str) -> Iterator[Source]:
     for kind, label, amount, k, dof, readings in _columns(data, prefix, *keys):
         given, _colon, dist = kind.partition(":")
         if given == "observations":
-            # A no-break space stays inside a number: spreadsheets group thousands with it.
-            series = [_number(x) for x in re.split(r",?[ \t\r\n;]+", readings + " ") if x]
+            series = [*map(_number, split_observations(readings))]
             yield Source(given, "t", observations=series, label=label.strip())
         elif given in {"u", "U", "half_width"}:
             k = _number(k) if given == "U" else ""
@@ -151,7 +151,7 @@ class Editor:
             return self._field(f"inputs.{name}.{part}", label, value, most, at)
 
         amount_key = "u" if source.given == "observations" else source.given
-        readings = " ".join(each.replace(" ", "\xa0") for each in source.observations)
+        readings = observations_as_text(source.observations)
         return {
             "kind": field(
                 "kind", _("Uncertainty"), f"{source.given}:{source.dist}" if stated else "none"
