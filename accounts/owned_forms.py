@@ -1,13 +1,16 @@
 """The form that every kind of saved work starts from."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
+from documents.grids import is_header, names_column
 from documents.problems import Refused
 from documents.tables import Book
+from documents.values import quoted
 
 
 class SavedForm(forms.Form):
@@ -36,6 +39,25 @@ class SavedForm(forms.Form):
             )
             self.add_error(None, advice)
         self._show("edition", str(edition))
+
+    def is_own_header(
+        self, row: Mapping[str, str], labels: Mapping[str, Any], numeric: Iterable[str]
+    ) -> bool:
+        """Tell whether a grid's row repeats its headers. Other headers are refused.
+
+        Passing over those would hide that the columns are in another order or unit.
+        """
+        if not is_header([row.get(name, "") for name in numeric]):
+            return False
+        for name, text in row.items():
+            if text and not names_column(text, name, str(labels.get(name, ""))):
+                message = _(
+                    "A row holds headers, and %(text)s is not this grid's. Check the order and "
+                    "the units of the columns and empty that row, or use “Paste the table instead”."
+                )
+                self.add_error(None, message % {"text": quoted(text)})
+                return False
+        return True
 
     def _show(self, name: str, text: str) -> None:
         self.data = {**dict(self.data.items()), name: text}

@@ -13,6 +13,8 @@ from accounts.owned import editing, own
 from calibration.comparison import fit_of, offered
 from calibration.models import Calibration, Instrument
 from calibration.record import MAX_ROWS, Figures, Record
+from documents.fields import not_future
+from documents.grids import reason_left_out
 from metrology.curves import FitError
 
 
@@ -64,6 +66,13 @@ def _checked(record: Record) -> Any:
     return to_builtins(record)
 
 
+def _with_true_reasons(given: dict[str, Any]) -> dict[str, Any]:
+    if "points" not in given:
+        return given
+    points = [structs.replace(p, left_out=reason_left_out(p.left_out)) for p in given["points"]]
+    return given | {"points": points}
+
+
 def _check_choice(record: Record) -> None:
     if record.equation and (problem := fit_of(record, record.equation).problem):
         raise ValidationError({"equation": problem})
@@ -73,7 +82,10 @@ def create_calibration(
     user: User, instrument: Instrument, title: str, date: datetime.date, **given: Any
 ) -> Calibration:
     """`given` holds the fields of a Record, apart from the figures."""
-    record = Record(figures=own(user, Instrument, instrument.id).figures(), **given)
+    record = Record(
+        figures=own(user, Instrument, instrument.id).figures(), **_with_true_reasons(given)
+    )
+    not_future(date, "date")
     content = _checked(record)
     _check_choice(record)
     return instrument.calibrations.create(
@@ -101,9 +113,10 @@ def change_calibration(
 ) -> None:
     """Change what is given. It keeps its copy of the figures unless told to renew it."""
     with editing(user, saved, edition):
+        not_future(date, "date")
         if renew_figures:
             changes["figures"] = _present_figures(saved)
-        record = structs.replace(saved.record(), **changes)
+        record = structs.replace(saved.record(), **_with_true_reasons(changes))
         content = _checked(record)
         if "equation" in changes:
             _check_choice(record)

@@ -1,5 +1,6 @@
 """Fit every equation to a calibration, and say in words which will do."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,8 +8,9 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 
-from calibration.record import EQUATIONS, Record
+from calibration.record import EQUATIONS, Record, at_row
 from calibration.screening import is_flat, slip_in
+from documents.grids import left_out_by_mistake, reason_left_out
 from documents.i18n import gettext as _
 from documents.notation import power_of_ten, written
 from metrology.curves import (
@@ -109,6 +111,7 @@ def _test_in_words(adequacy: Adequacy) -> str:
             _("The residuals show no pattern (test of further terms"),
             _("The residuals show a pattern (test of further terms"),
         ),
+        "rounding": (_("The residuals are no larger than rounding makes them (χ² test"), ""),
         "chi-squared": (
             _("The residuals are within the stated uncertainties (χ² test"),
             _("The residuals are too large for the stated uncertainties (χ² test"),
@@ -117,7 +120,13 @@ def _test_in_words(adequacy: Adequacy) -> str:
     symbol, dof = "χ²" if len(adequacy.dof) == 1 else "F", ", ".join(map(str, adequacy.dof))
     p = "p < 0.001" if adequacy.p < 0.001 else f"p = {adequacy.p:.3f}"
     words = passed if adequacy.is_adequate else failed
-    return f"{words}: {symbol}({dof}) = {adequacy.statistic:.2f}, {p})."
+    # Residuals that are all but nil make F as large as floating point allows.
+    size = f"= {adequacy.statistic:.2f}" if (adequacy.statistic or 0) < 1e6 else "> 10⁶"
+    sentence = f"{words}: {symbol}({dof}) {size}, {p})."
+    if not adequacy.resolution:
+        return sentence
+    step = written(Decimal(f"{adequacy.resolution:.12g}"))
+    return f"{sentence} " + _("This allows for the resolution, %(step)s.") % {"step": step}
 
 
 def _typical_u(curve: Curve, simplified: bool) -> float | None:
@@ -135,13 +144,14 @@ def try_fit(
     inverse: bool,
     simplified: bool,
     key: str = "",
+    resolution: float = 0.0,
 ) -> Fit:
     try:
         curve = fit_curve(points, shape, inverse)
     except FitError as error:
         return Fit(key, shape, inverse, problem=error.by_row(rows))
     turns, u = turning_points(curve), _typical_u(curve, simplified)
-    return Fit(key, shape, inverse, curve, assess(curve), turns, u)
+    return Fit(key, shape, inverse, curve, assess(curve, resolution), turns, u)
 
 
 def offered(record: Record) -> list[str]:
@@ -158,7 +168,8 @@ def fit_of(record: Record, key: str, points: Points | None = None) -> Fit:
     }
     shape, _dash, inverse = key.partition("-")
     points = points or record.fitted_points()
-    return try_fit(points, record.rows_used, shapes[shape], bool(inverse), record.simplified, key)
+    rows, resolution = record.rows_used, float(record.figures.resolution)
+    return try_fit(points, rows, shapes[shape], bool(inverse), record.simplified, key, resolution)
 
 
 def curve_in_use(record: Record) -> Curve | None:
@@ -223,9 +234,24 @@ class Comparison:
         distance = f"{written(significant(slip.distance))} {figures.y_unit}".strip()
         return [message % {"row": self.record.rows_used[slip.index], "distance": distance}]
 
+    def _resolution_warnings(self) -> list[str]:
+        figures = self.record.figures
+        least = float(figures.resolution) / math.sqrt(12)
+        if self.recommended or not self.points.is_weighted or not self.points.u_y.any():
+            return []
+        message = _(
+            "Some u_y are below %(least)s, which the resolution alone gives. The χ² test rests on "
+            "the stated uncertainties, so include the resolution in them."
+        ) % {"least": f"{written(significant(least))} {figures.y_unit}".strip()}
+        return [message] if self.points.u_y.min() < 0.95 * least else []
+
     @property
     def warnings(self) -> list[str]:
         record, found = self.record, weighting_warnings(self.points) + self._slip_warnings()
+        found += self._resolution_warnings()
+        for row, point in enumerate(record.points, 1):
+            if point.left_out and not reason_left_out(point.left_out):
+                found.append(at_row(row, left_out_by_mistake(point.left_out)))
         shares = record.shared_x or any(any(row[:i]) for i, row in enumerate(record.Ux or []))
         if shares and record.figures.U_ref and not record.includes_reference:
             message = _(

@@ -6,6 +6,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from msgspec import structs
 
 from accounts.owned_forms import SavedForm
 from calibration import reading
@@ -14,6 +15,7 @@ from calibration.correction import Reading
 from calibration.record import MAX_ROWS, UNCERTAINTIES, Figures, Point, Record, at_row, fault_of
 from documents import fields
 from documents.fields import NumberField, PasteField, TableField, not_negative, text_area
+from documents.grids import reason_left_out
 from documents.notation import typed
 from documents.problems import Refused
 from documents.values import BadValue, parse_typed_number
@@ -150,12 +152,16 @@ class CalibrationForm(SavedForm):
                 )
             except BadValue as error:
                 raise BadValue(f"{name}: {error}") from error
-        point = Point(**numbers, left_out=" ".join(row["left_out"].split()))
+        point = Point(**numbers, left_out=reason_left_out(" ".join(row["left_out"].split())))
         if fault := fault_of(point):
             raise BadValue(fault)
         return point
 
     def clean(self) -> None:
+        numeric = ("x", *_REPLICATES, *UNCERTAINTIES)
+        self.rows = [
+            r for r in self.rows if not self.is_own_header(r, dict(self.columns()), numeric)
+        ]
         for name in filter(
             self.cleaned_data.get, ("file", "pasted", "Ux_file", "Uy_file", "Ux", "Uy")
         ):
@@ -235,22 +241,44 @@ class ReadingsForm(forms.Form):
     def clean(self) -> None:
         if self.errors:
             return
-        given = self.cleaned_data
+        given, stated = self.cleaned_data, list[Reading]()
         for name in filter(given.get, ("readings", "file")):
             read: Any = reading.read_readings if name == "file" else reading.typed_readings
             source = given[name].content if name == "file" else given[name]
             try:
-                found, warnings = read(source, self.figures, given["p"], given["u"])
+                found, warnings = read(source, self.figures, reading.UNSTATED, None)
             except Refused as refused:
                 self.add_error(name, _refusal(refused))
                 return
-            self.found += found
+            stated += found
             self.warnings += warnings
+        self.found = [
+            structs.replace(
+                each, p=each.p or given["p"], u=given["u"] if each.u is None else each.u
+            )
+            for each in stated
+        ]
+        self.warnings += self._overruled(stated)
         if not self.found:
             self.add_error("readings", gettext("Type, paste or upload at least one reading."))
         elif given["file"]:
-            # A browser forgets the file, and the downloads need its readings again.
+            # A browser forgets the file, and the downloads need its readings again. Only what the
+            # rows state is kept, so that the others go on following the fields p and u.
             self.data = {
                 **dict(self.data.items()),
-                "readings": reading.readings_as_text(self.found),
+                "readings": reading.readings_as_text(stated),
             }
+
+    def _overruled(self, stated: list[Reading]) -> list[str]:
+        """Say where a row's own p or u takes the place of one that was typed in its field."""
+        p, u = self.cleaned_data["p"], self.cleaned_data["u"]
+        read = [each for each in stated if each.y is not None]
+        counts = {
+            "p": sum(each.p not in (reading.UNSTATED, p) for each in read),
+            "u": sum(u is not None and each.u not in (None, u) for each in read),
+        }
+        message = gettext(
+            "The table gives %(count)d of the readings a %(name)s of their own, which counts "
+            "instead of the one in the field below."
+        )
+        return [message % {"count": n, "name": name} for name, n in counts.items() if n]

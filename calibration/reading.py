@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from calibration.correction import Reading
 from calibration.record import MAX_MATRIX, MAX_READINGS, UNCERTAINTIES, Figures, Matrix, Point
+from documents.grids import reason_left_out
 from documents.i18n import gettext as _
 from documents.notation import typed
 from documents.problems import Problem, Refused
@@ -23,6 +24,7 @@ from documents.values import (
 )
 
 MAX_P = 10_000
+UNSTATED = 0  # as p, for a reading that is to follow the form's
 _Y = ("y", "reading", "readings", "indication", "response")
 _FIRST = Column("y", (*_Y, *(f"{name} 1" for name in _Y)), numeric=True)
 _REPLICATES = [
@@ -111,9 +113,7 @@ def read_points(book: Book, figures: Figures | None = None) -> PointTable:
             problems += faults
         elif "x" in numbers and readings:
             more = {name: numbers.get(name) for name in UNCERTAINTIES}
-            reason = " ".join(table.cell(row, "left_out").text.split())
-            if reason.casefold() in ("no", "false") or is_left_out(reason):
-                reason = ""
+            reason = reason_left_out(" ".join(table.cell(row, "left_out").text.split()))
             found.points += [Point(numbers["x"], y, **more, left_out=reason) for y in readings]
             found.rows += [row] * len(readings)
         elif numbers:
@@ -142,7 +142,7 @@ def read_readings(
         count, problem = numbers.get("p", p), " ".join(map(str, faults))
         if not problem and "y" not in numbers:
             problem = _("The reading is missing.")
-        elif not problem and (not 1 <= count <= MAX_P or count % 1):
+        elif not problem and "p" in numbers and (not 1 <= count <= MAX_P or count % 1):
             problem = _("p is a whole number from 1 to %(limit)d.") % {"limit": MAX_P}
         if problem:
             text = " ".join(table.cell(row, "y").text.split())[:100]
@@ -180,7 +180,7 @@ def readings_as_text(readings: list[Reading]) -> str:
             lines.append([each.text.replace('"', "”") + " (?)", "", "", name])
         else:
             u = "" if each.u is None else typed(each.u)
-            lines.append([typed(each.y), str(each.p), u, name])
+            lines.append([typed(each.y), str(each.p or ""), u, name])
     return "\n".join(map("\t".join, lines))
 
 
@@ -190,6 +190,8 @@ def typed_matrix(text: str) -> Matrix:
     if len(lines) > MAX_MATRIX:
         raise Refused(_("A matrix has at most %(limit)d rows.") % {"limit": MAX_MATRIX})
     separator = r",?[\s;]+" if re.search(r"[\s;]", lines[0]) else ","
+    if all(len(re.split("[\t;]", line)) == len(lines) for line in lines):
+        separator = "[\t;]" if len(lines) > 1 else separator  # spaces then group digits
     matrix: Matrix = []
     for row, line in enumerate(lines, 1):
         cells = re.split(separator, line)

@@ -26,6 +26,8 @@ from budgets.ewv.day import (
 from budgets.ewv.models import EwvDay, EwvSettings, settings_of
 from budgets.ewv.reading import too_many_rows
 from budgets.ewv.results import evidence_of
+from documents.fields import not_future
+from documents.grids import reason_left_out
 
 
 def plausible(x: Decimal) -> None:
@@ -64,7 +66,7 @@ def save_settings(
         saved.content = EwvSettings.stored(settings)
 
 
-def _check_rows(rows: list[Row]) -> None:
+def _checked_rows(rows: list[Row]) -> list[Row]:
     if not rows:
         raise ValidationError({"rows": _("Type, paste or upload at least one run.")})
     if len(rows) > MAX_ROWS:
@@ -73,6 +75,7 @@ def _check_rows(rows: list[Row]) -> None:
         if any(len(text) > MAX_TEXT or "\0" in text for text in astuple(row)):
             message = _("Row %(row)d: a cell has at most %(length)d printable characters.")
             raise ValidationError({"rows": message % {"row": number, "length": MAX_TEXT}})
+    return [replace(row, left_out=reason_left_out(row.left_out)) for row in rows]
 
 
 def _brought_up_to_date(saved: EwvDay, day: Day) -> Day:
@@ -94,7 +97,8 @@ def create_day(
     in_history: bool = True,
 ) -> EwvDay:
     _check_member(user, organisation)
-    _check_rows(rows)
+    not_future(date, "date")
+    rows = _checked_rows(rows)
     saved = EwvDay(
         organisation=organisation, title=title, date=date, saved_by=user, in_history=in_history
     )
@@ -116,12 +120,12 @@ def change_day(
 ) -> None:
     """Change what is given. The day keeps the settings and the history that it has."""
     with editing(user, saved, edition):
+        not_future(date, "date")
         saved.title, saved.date = title or saved.title, date or saved.date
         saved.in_history = saved.in_history if in_history is None else in_history
         day = saved.day()
         if rows is not None:
-            _check_rows(rows)
-            day = _with_rows(day, rows)
+            day = _with_rows(day, _checked_rows(rows))
         saved.keep(replace(day, date=saved.date, typed=typed or day.typed))
 
 

@@ -66,6 +66,11 @@ class DayForm(SavedGridForm):
             lines = zip_longest(*map(data.getlist, _COLUMNS), fillvalue="")
             self.rows = [Row(*map(str.strip, line)) for line in lines if "".join(line).strip()]
 
+    def clean(self) -> None:
+        numeric = ("mass_g", "boat_g", "gross_g", "water_ug", "charge_mC")
+        self.rows = [r for r in self.rows if not self.is_own_header(asdict(r), _COLUMNS, numeric)]
+        super().clean()
+
     def add_rows(self, book: Book) -> None:
         reading = read_sequence(book)
         if len(self.rows) + len(reading.rows) > MAX_ROWS:

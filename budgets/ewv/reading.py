@@ -13,6 +13,7 @@ from budgets.ewv.day import (
     Trace,
     key_of,
 )
+from documents.grids import reason_left_out
 from documents.i18n import gettext as _
 from documents.notation import shifted, typed
 from documents.problems import Problem, Refused
@@ -108,8 +109,7 @@ def read_sequence(book: Book) -> Reading:
         for line in table.rows:
             cells = {c.role: table.cell(line, c.role) for c in _RUNS}
             texts = {role: " ".join(cell.text.split()) for role, cell in cells.items()}
-            if is_left_out(texts["left_out"]) or folded(texts["left_out"]) in ("no", "false", "0"):
-                texts["left_out"] = ""
+            texts["left_out"] = reason_left_out(texts["left_out"])
             if numbers.reader.is_faulty(cells["name"]):
                 texts["name"] = ""
             for role in numbers.units:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from budgets.ewv.day import Day, Remark, Row, Trace, key_of
+from documents.grids import left_out_by_mistake, reason_left_out
 from documents.i18n import gettext as _
 from documents.values import BadValue, parse_typed_number, quoted
 from metrology import ewv
@@ -151,6 +152,8 @@ def runs_of(day: Day) -> Runs:
     for number, row in enumerate(day.rows, 1):
         earlier = {"tare": tare, "standard": standard}.get(key_of(row.kind))
         if row.left_out:
+            if not reason_left_out(row.left_out):
+                found.warnings.append(Remark(number, row.name, left_out_by_mistake(row.left_out)))
             if earlier:
                 message = _("This run is left out, so row %(row)d counts in its place.")
                 found.warnings.append(Remark(number, row.name, message % {"row": earlier.row}))

@@ -57,6 +57,16 @@ class BatchForm(SavedGridForm):
         lines = [[text.strip() for text in line] for line in zip_longest(*columns, fillvalue="")]
         return [Row(a, b, c, [*filter(None, dry)]) for a, b, c, *dry in filter(any, lines)]
 
+    def clean(self) -> None:
+        labels = dict(self._columns(MAX_DRYINGS))
+        masses = list(labels)[1:]
+        self.rows = [
+            row
+            for row in self.rows
+            if not self.is_own_header(dict(zip(labels, row.texts, strict=False)), labels, masses)
+        ]
+        super().clean()
+
     def add_rows(self, book: Book) -> None:
         reading = read_weighings(book)
         if len(self.rows) + len(reading.rows) > MAX_ROWS:

@@ -13,7 +13,7 @@ from calibration.comparison import (
     weighting_warnings,
 )
 from calibration.reading import MAX_P, read_points
-from calibration.record import points_of
+from calibration.record import Point, points_of
 from calibration.results import fit_results
 from documents.notation import typed
 from documents.problems import Refused
@@ -50,6 +50,20 @@ def _reading(text: str) -> float:
         raise ArgumentTypeError(str(error)) from error
 
 
+def _step(text: str) -> float:
+    if (step := _reading(text)) < 0:
+        raise ArgumentTypeError("a resolution cannot be negative")
+    return step
+
+
+def _evident_resolution(points: list[Point]) -> float:
+    """Give the readings' last digit, if equal replicates show that it is a coarse one."""
+    pairs = [(point.x, point.y) for point in points if not point.left_out]
+    if len(set(pairs)) == len(pairs):
+        return 0.0
+    return 10.0 ** min(int(y.as_tuple().exponent) for _x, y in pairs)
+
+
 def _count(text: str) -> int:
     if not re.fullmatch("[0-9]{1,6}", text) or not 1 <= int(text) <= MAX_P:
         raise ArgumentTypeError(f"use a whole number from 1 to {MAX_P}")
@@ -68,6 +82,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--reading", action="append", default=[], type=_reading, metavar="Y", help="may be repeated"
     )
     add("--mean-of", type=_count, default=1, metavar="P", help="each Y is the mean of P readings")
+    add("--resolution", type=_step, metavar="Q", help="the step that the readings are rounded to")
     add("--simplified", action="store_true", help="use the simplified formula of Chen (2006)")
     add("--covariance", metavar="FILE.json", help="covariance matrices Ux, Uy or both")
     add("--json", action="store_true", help="print JSON")
@@ -127,7 +142,9 @@ def run(arguments: Namespace) -> int:
         return refuse(arguments.file, [error])
     pairs = list(zip(table.rows, table.points, strict=True))
     rows = [row for row, point in pairs if not point.left_out]
-    fit = try_fit(points, rows, shape, arguments.inverse, arguments.simplified)
+    if (step := arguments.resolution) is None:
+        step = _evident_resolution(table.points)
+    fit = try_fit(points, rows, shape, arguments.inverse, arguments.simplified, resolution=step)
     if not fit.curve:
         return refuse(arguments.file, [fit.problem])
     warnings = table.warnings + [
