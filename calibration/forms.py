@@ -132,6 +132,8 @@ class CalibrationForm(SavedForm):
             raise Refused(too_many_points())
         self.rows += map(_texts, table.points)
         self.warnings += table.warnings[:_PROBLEMS_SHOWN]
+        if (more := len(table.warnings) - _PROBLEMS_SHOWN) > 0:
+            self.warnings.append(gettext("There are %(count)d more like these.") % {"count": more})
         # The rows are in the grid now, and must not be added again if this page comes back.
         self._show(name, "")
 

@@ -13,7 +13,17 @@ from documents.grids import reason_left_out
 from documents.i18n import gettext as _
 from documents.notation import typed
 from documents.problems import Problem, Refused
-from documents.tables import Book, CellReader, Column, Table, find_table, position_of, read_book
+from documents.tables import (
+    Book,
+    CellReader,
+    Column,
+    Table,
+    find_table,
+    position_of,
+    read_book,
+    refusal_of_unseen,
+    settle_unseen,
+)
 from documents.values import (
     BadValue,
     is_left_out,
@@ -217,6 +227,8 @@ def read_matrix(book: Book) -> Matrix:
     sheets = [sheet for sheet in book.sheets if sheet.rows]
     if len(sheets) != 1:
         raise Refused(_("The file must have one filled sheet, with the matrix alone on it."))
+    if unseen := settle_unseen(sheets[0], sheets[0].cells()).questions:
+        raise Refused(map(refusal_of_unseen, unseen))
     reader = CellReader(sheets[0])
     reader.learn_from(sheets[0].cells())
     rows: Any = [[*map(reader.number, row.values())] for row in sheets[0].rows.values()]

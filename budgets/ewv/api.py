@@ -129,10 +129,11 @@ def delete_ewv_day(user: User, saved: EwvDay) -> None:
 @operation(_own, takes=shapes.EwvTraceSerializer, gives=_RESULTS, is_upload=True)
 def upload_ewv_trace(user: User, saved: EwvDay, body: Any) -> dict[str, Any]:
     """Replace a run's water by a table with time_s and current_mA."""
+    warnings: list[str] = []
     with _reading():
-        trace = read_trace(body["file"].content, body.get("baseline_mA"))
+        trace = read_trace(body["file"].content, body.get("baseline_mA"), warnings)
     actions.attach_trace(user, saved, body["row"], trace)
-    return _results(saved)
+    return _results(saved, warnings)
 
 
 @operation(_own, gives=_RESULTS)

@@ -101,6 +101,7 @@ class TraceForm(_Edited):
 
     def __init__(self, data: Any, files: Any, day: Day, edition: int) -> None:
         super().__init__(data, files, initial={"edition": edition})
+        self.warnings: list[str] = []
         field: Any = self.fields["row"]
         runs = []
         for n, row in enumerate(day.rows, 1):
@@ -122,7 +123,7 @@ class TraceForm(_Edited):
             raise ValidationError(gettext("Either upload the trace or paste it."))
         try:
             table = self.cleaned_data[given[0]]
-            self.trace = read_trace(table.content, self.cleaned_data["baseline"])
+            self.trace = read_trace(table.content, self.cleaned_data["baseline"], self.warnings)
         except Refused as refusal:
             self.add_error(given[0], ValidationError([*map(str, refusal.problems)]))
 

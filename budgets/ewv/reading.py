@@ -125,9 +125,17 @@ def read_sequence(book: Book) -> Reading:
     return reading
 
 
-def read_standards(book: Book) -> tuple[Standard, ...]:
+def _note_unread(book: Book, tables: list[Table], warnings: list[str] | None) -> None:
+    if warnings is not None:
+        warnings += [*book.warnings, *(str(p) for each in tables for p in each.unread(each.rows))]
+
+
+def read_standards(book: Book, warnings: list[str] | None = None) -> tuple[Standard, ...]:
+    """Read the standards, and add to `warnings` what the file holds besides."""
     found: dict[str, Standard] = {}
-    for table in find_table(book, _STANDARDS, ["name", "content", "U"]):
+    tables = find_table(book, _STANDARDS, ["name", "content", "U"])
+    _note_unread(book, tables, warnings)
+    for table in tables:
         if len(found) + len(table.rows) > MAX_STANDARDS:
             raise Refused(_("There can be at most %(limit)d standards.") % {"limit": MAX_STANDARDS})
         numbers = _Numbers(table)
@@ -148,8 +156,12 @@ def read_standards(book: Book) -> tuple[Standard, ...]:
     return tuple(found.values())
 
 
-def read_trace(book: Book, baseline: Decimal | None = None) -> Trace:
+def read_trace(
+    book: Book, baseline: Decimal | None = None, warnings: list[str] | None = None
+) -> Trace:
+    """Read a trace, and add to `warnings` what the file holds besides."""
     tables = find_table(book, _TRACE, ["time_s", "current_mA"])
+    _note_unread(book, tables, warnings)
     if not 3 <= sum(len(table.rows) for table in tables) <= MAX_READINGS:
         raise Refused(_("A trace has 3 to %(limit)d readings.") % {"limit": MAX_READINGS})
     trace = Trace([], [], baseline)

@@ -35,7 +35,7 @@ def overview(request: SignedInRequest) -> HttpResponse:
     return _page(request, "overview", days=shown, organisations=request.user.organisations.all())
 
 
-def _is_valid(request: HttpRequest, form: DayForm) -> bool:
+def _is_valid(request: HttpRequest, form: DayForm | TraceForm) -> bool:
     is_valid = form.is_valid()
     for warning in form.warnings[:_WARNINGS_SHOWN]:
         messages.warning(request, warning)
@@ -108,7 +108,7 @@ def day(request: SignedInRequest, day_id: UUID, render_as: Any = None) -> HttpRe
 def trace(request: SignedInRequest, day_id: UUID) -> HttpResponse:
     saved = own(request.user, EwvDay, day_id)
     form = TraceForm(posted(request), request.FILES or None, saved.day(), saved.edition)
-    if form.is_valid():
+    if _is_valid(request, form):
         with refusals_on(form):
             row, edition = form.cleaned_data["row"], form.cleaned_data["edition"]
             actions.attach_trace(request.user, saved, row, form.trace, edition)

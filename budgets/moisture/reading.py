@@ -9,7 +9,6 @@ from documents.problems import Problem, Refused
 from documents.tables import Book, Cell, CellReader, Column, Table, find_table, position_of
 from documents.values import (
     decimal_mark_of,
-    folded,
     is_left_out,
     quoted,
     starts_with_number,
@@ -35,9 +34,9 @@ _MASSES = [
     Column("m_wet", _names("wet"), numeric=True),
     *_DRY,
 ]
-_COLUMNS = [Column("sample", ("sample", "sample name", "sample id", "sample no")), *_MASSES]
+_SAMPLE = Column("sample", ("sample", "sample name", "sample id", "sample no"), names_rows=True)
+_COLUMNS = [_SAMPLE, *_MASSES]
 _NEEDED = ["sample", "m_capsule", "m_wet", "m_dry"]
-_SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 
 
 class Reading(Struct):
@@ -98,8 +97,7 @@ def _read_table(table: Table, reading: Reading) -> None:
         reader.problems = [each for each in table.problems if position_of(each.cell)[0] == line]
         reader.questions, is_sound = [], not reader.problems
         masses = [_mass(reader, table.cell(line, r), table.unit(r), is_sound) for r in roles]
-        is_summary = line == table.rows[-1] and folded(name.text) in _SUMMARIES
-        if is_summary or not any(masses):
+        if not any(masses):
             message = _("This row holds no sample's weighings, and was not read.")
             reading.warnings.append(str(Problem(message, sheet, name.address)))
             continue

@@ -43,9 +43,9 @@ def _line(sample: Sample) -> list[str]:
 
 
 def run(arguments: Namespace) -> int:
-    path = arguments.standards
+    path, unread = arguments.standards, list[str]()
     try:
-        standards = read_standards(open_book(path))
+        standards = read_standards(open_book(path), unread)
         path = arguments.sequence
         reading = read_sequence(open_book(path))
     except Refused as refused:
@@ -62,6 +62,7 @@ def run(arguments: Namespace) -> int:
         remarks[:] = [replace(each, row=reading.lines[each.row - 1]) for each in remarks]
     for each in sequence.runs:
         each.row = reading.lines[each.row - 1]
+    warn([f"{arguments.standards}: {each}" for each in unread])
     warn([*reading.warnings, *map(str, sequence.warnings)])
     if sequence.runs and arguments.json:
         figures = day_figures(results)

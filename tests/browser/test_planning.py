@@ -45,7 +45,8 @@ def test_a_simultaneous_round_is_planned_and_published(tmp_path, new_page):
         follow(page, "Add item")
         fill(page, {"Name": "Soil A"})
         rows = [["Lead", "mg/kg", "0,50"], ["Zinc", "mg/kg", "", "", "Median", "Horwitz"]]
-        paste(page.get_by_label("Measurand, row 1", exact=True), rows)
+        paste(page.get_by_label("Measurand, row 1", exact=True), [["Measurand", "Unit"], *rows])
+        expect(page.get_by_label("Measurand, row 1", exact=True)).to_have_value("Lead")
         check(page)
         press(page, "Save, and add another like it")
         sees(page, "Soil A is saved")
