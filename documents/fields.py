@@ -1,5 +1,6 @@
 """Form fields for numbers, dates, free text and uploads."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -15,7 +16,8 @@ from documents.dates import future_message, is_future
 from documents.notation import typed
 from documents.problems import Refused
 from documents.tables import MAX_FILE_BYTES, Book, read_book
-from documents.values import YEARS, parse_typed_number
+from documents.values import YEARS, implausible_coverage, parse_typed_number
+from metrology.coverage import in_per_cent
 
 TABLE_FILES = ".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt"
 
@@ -33,6 +35,19 @@ def not_negative(x: Decimal) -> None:
 def plausible_k(k: Decimal) -> None:
     if not 1 <= k <= 20:
         raise ValidationError(_("A coverage factor lies between 1 and 20, and is usually 2."))
+
+
+def as_coverage(x: Decimal) -> Decimal:
+    """Give a coverage probability in per cent, however it is written."""
+    try:
+        return in_per_cent(x)
+    except ValueError as error:
+        raise ValidationError(implausible_coverage()) from error
+
+
+def plausible_coverage(percent: Decimal) -> None:
+    if as_coverage(percent) != percent:
+        raise ValidationError(_("Give the coverage probability in per cent."))
 
 
 def plausible_day(day: date) -> None:
@@ -68,6 +83,31 @@ class NumberField(forms.Field):
             return parse_typed_number(str(value), unit=self.unit)
         except ValueError as error:
             raise ValidationError(str(error)) from error
+
+
+class CoverageField(NumberField):
+    """The optional coverage probability of U, in per cent."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        kwargs.setdefault("label", gettext_lazy("Coverage probability of U, %"))
+        kwargs.setdefault(
+            "help_text", gettext_lazy("Optional, and usually 95. It matters only where k is not 2.")
+        )
+        super().__init__(unit="%", required=False, **kwargs)
+
+    @staticmethod
+    def common_to(results: Iterable[Any]) -> str:
+        """Give the text that shows results' coverage. Where they differ it lists them all."""
+        every = [each for each in results if each.U]
+        stated = {each.coverage: None for each in [x for x in every if x.k != 2] or every[:1]}
+        return "; ".join(typed(x) if x else "–" for x in stated) if any(stated) else ""
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if ";" in str(value or ""):
+            message = _("The rows had different coverage probabilities. Give one for all, or none.")
+            raise ValidationError(message)
+        x = super().to_python(value)
+        return None if x is None else as_coverage(x)
 
 
 class _DayInput(forms.DateInput):

@@ -39,6 +39,15 @@ def written(x: Decimal) -> str:
     return f"{plain(shifted(x, x.adjusted()))}\xa0×\xa0{power_of_ten(x.adjusted())}"
 
 
+def stated_k(k: Decimal, coverage: Decimal | None = None) -> str:
+    """Write a coverage factor, with its coverage probability if that is stated.
+
+    >>> stated_k(Decimal("2.87"), Decimal(95))
+    'k = 2.87, 95\\xa0%'
+    """
+    return f"k = {written(k)}" + (f", {written(coverage)}\xa0%" if coverage else "")
+
+
 def typed(x: Decimal) -> str:
     """Write a number as one would type it, for input fields, JSON and storage.
 

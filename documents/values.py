@@ -194,6 +194,10 @@ def parse_number(text: str, *, unit: str = "", decimal_mark: str | None = None) 
     return number
 
 
+def implausible_coverage() -> str:
+    return _("A coverage probability lies between 50 % and 100 %, and is usually 95 %.")
+
+
 def parse_typed_number(text: str, unit: str = "") -> Decimal:
     """Read a field on a page, where a lone comma or point is always the decimal mark.
 

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
-from documents.fields import NumberField, above_zero, plausible_k
+from documents.fields import CoverageField, NumberField, above_zero, plausible_k
 from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
 
 
@@ -19,6 +19,8 @@ class Row:
 
 class PointGridForm(forms.Form):
     """Fields are named `<column>_<point id>`, so a changed plan cannot shift a row."""
+
+    coverage = CoverageField()
 
     def __init__(self, data: Any, plan: Plan, **kwargs: Any) -> None:
         super().__init__(data, **kwargs)
@@ -69,7 +71,8 @@ class PointGridForm(forms.Form):
                 self.add_error(names[column], missing)
         if any(name in self.errors for name in names.values()):
             return None
-        return {column: self.cleaned_data[name] for column, name in names.items()}
+        cells = {column: self.cleaned_data[name] for column, name in names.items()}
+        return cells | {"coverage": self.cleaned_data.get("coverage")}
 
     @staticmethod
     def initial_cells(values: Sequence[Any]) -> dict[str, Any]:
@@ -78,4 +81,4 @@ class PointGridForm(forms.Form):
             f"{column}_{value.point}": getattr(value, column)
             for value in values
             for column in value.__struct_fields__
-        }
+        } | {"coverage": CoverageField.common_to(values)}

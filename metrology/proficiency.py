@@ -10,6 +10,7 @@ from typing import Literal
 
 from metrology import consensus as estimators
 from metrology.consensus import WEIGHTED, Consensus, NoConsensus, consensus
+from metrology.coverage import at_95
 from metrology.reference import Calibration, assign_reference
 from metrology.scores import Grade, as_printed, grade_of, verdict_of, z_prime_score, z_score
 from metrology.sigma_pt import NoSigma, SigmaRule, horwitz
@@ -35,6 +36,8 @@ class Result:
     k: float = 2.0
     censored: Censoring = ""
     include: bool = True
+    coverage: float | None = None  # of U in per cent, if stated
+    replicates: Sequence[Decimal] = ()  # if the value is their mean
 
     @property
     def u(self) -> float | None:
@@ -61,6 +64,7 @@ class Assigned:
     u: float
     results: int  # how many it rests on; 0 if it is given
     consensus: Consensus | None = None  # for its statistics: its own value is centred
+    U_95: float | None = None  # for En, where that is not 2u
 
 
 @dataclass(frozen=True)
@@ -134,9 +138,15 @@ def _given(given: Sequence[Result], method: str, centre: Decimal) -> tuple[float
     # Taken from the values as entered, so that its digits cannot depend on the results.
     value = mean_of([each.value for each in given])
     reference = assign_reference(
-        [Calibration(centred(each.value, value), each.U or 0.0, each.k) for each in given]
+        [Calibration(centred(x.value, value), x.U or 0.0, x.k, None, x.coverage) for x in given]
     )
-    return centred(value, centre), Assigned(float(value), reference.U / 2, 0)
+    U_95 = None if reference.k == 2 else reference.U
+    return centred(value, centre), Assigned(float(value), reference.u, 0, U_95=U_95)
+
+
+def _replicates(result: Result, x: float, centre: Decimal) -> list[float]:
+    """A censored result enters with the one number that it counts as."""
+    return [centred(each, centre) for each in result.replicates if not result.censored] or [x]
 
 
 def _estimated(found: Consensus, centre: Decimal) -> Assigned:
@@ -175,6 +185,20 @@ def is_negligible(u: float, sigma_pt: float) -> bool:
     return u <= NEGLIGIBLE * sigma_pt * (1 + 1e-12)
 
 
+def contradicts(limit: Result, value: float, u: float, sigma_pt: float | None) -> bool:
+    """Tell whether a censored result rules the assigned value out, as a false negative does.
+
+    The limit must miss it by more than its U, and by more than 2 σ_pt or half the value.
+
+    >>> [contradicts(Result(Decimal(x), censored="<"), 25.7, 0.3, 2.6) for x in (1, 25, 30)]
+    [True, False, False]
+    """
+    if not limit.censored:
+        return False
+    miss = (value - float(limit.value)) * (1 if limit.censored == "<" else -1)
+    return miss > max(2 * u, min(2 * (sigma_pt or 0), abs(value) / 2 or math.inf))
+
+
 def _u_deviation(u: float, part: Part, assigned: Assigned, method: str) -> float | None:
     tau = (assigned.consensus.tau if assigned.consensus else None) or 0.0
     own = math.hypot(u, tau)
@@ -196,7 +220,8 @@ def _scores(
         u_d = _u_deviation(result.u, scores.part, assigned, rules.method)
         U_deviation = u_d and 2 * u_d
         zeta = d / math.hypot(result.u, assigned.u)
-        En = d / math.hypot(result.U, 2 * assigned.u)
+        U = at_95(result.U, result.k, result.coverage)
+        En = d / math.hypot(U, assigned.U_95 or 2 * assigned.u)
     equivalence = d / U_deviation if U_deviation else None
     if rules.method in WEIGHTED:
         En = equivalence
@@ -267,6 +292,9 @@ def assess(results: Sequence[Result], rules: Rules, given: Sequence[Result] = ()
                 [xs[i] or 0.0 for i in used],
                 [results[i].u or 0.0 for i in used] if rules.method in WEIGHTED else None,
                 median_scale=rules.median_scale,
+                replicates=[_replicates(results[i], xs[i] or 0.0, centre) for i in used]
+                if rules.method == "q-hampel"
+                else (),
             )
             for i, is_inside in zip(used, found.inside, strict=True):
                 scores[i] = scores[i] if is_inside else replace(scores[i], part="inconsistent")

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 
+from metrology.coverage import at_95
+
 
 class NoReference(ValueError):
     """The calibrations and dates at hand do not determine a reference value."""
@@ -21,20 +23,29 @@ class Calibration:
     U: float
     k: float = 2.0
     day: date | None = None
+    coverage: float | None = None  # in per cent, if stated
 
     def at_k2(self) -> "Calibration":
         return replace(self, U=2 * self.U / self.k, k=2.0)
 
+    def at_95(self) -> "Calibration":
+        return replace(self, U=at_95(self.U, self.k, self.coverage))
+
 
 @dataclass(frozen=True)
 class Reference:
-    """A reference value with its expanded uncertainty at k = 2."""
+    """A reference value with its expanded uncertainty at about 95 %."""
 
     value: float
     U: float
     drift: float | None = None
     provisional: bool = False  # rests on one calibration, so drift is unknown
     outside: bool = False  # the result is dated outside the calibrations
+    k: float = 2.0  # U over the standard uncertainty, which takes each calibration's as its U/k
+
+    @property
+    def u(self) -> float:
+        return self.U / self.k
 
 
 Method = Callable[[Calibration, Calibration, date | None], Reference]
@@ -113,7 +124,17 @@ def assign_reference(
     """
     if not calibrations:
         raise NoReference("there is no reference calibration")
-    ordered = _in_date_order([each.at_k2() for each in calibrations])
+    at_95, at_k2 = [c.at_95() for c in calibrations], [c.at_k2() for c in calibrations]
+    reference = _assigned(at_95, method, day, U_transport)
+    if all(one.U == other.U for one, other in zip(at_95, at_k2, strict=True)):
+        return reference
+    return replace(reference, k=2 * reference.U / _assigned(at_k2, method, day, U_transport).U)
+
+
+def _assigned(
+    calibrations: Sequence[Calibration], method: str, day: date | None, U_transport: float
+) -> Reference:
+    ordered = _in_date_order(calibrations)
     first, last = ordered[0], ordered[-1]
     early = bool(day and first.day and day < first.day)
     if len(ordered) == 1:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
+from metrology.coverage import at_95
 from metrology.reference import Reference
 from metrology.rounding import round_half_away
 
@@ -62,21 +63,26 @@ def uncertainty_needed(deviation: float, U_reference: float, strict: bool = Fals
 
 
 def score_result(
-    value: float, U: float, reference: Reference, k: float = 2.0, strict: bool = False
+    value: float,
+    U: float,
+    reference: Reference,
+    k: float = 2.0,
+    strict: bool = False,
+    coverage: float | None = None,
 ) -> Score:
-    """Score a result. En takes U as reported; ζ takes u = U/k.
+    """Score a result. En and the power take U at about 95 %; ζ takes u = U/k.
 
     >>> as_printed(score_result(0.20, 1.40, Reference(0.555, 0.555)).En)
     Decimal('-0.24')
     """
-    deviation = value - reference.value
+    deviation, u, U = value - reference.value, U / k, at_95(U, k, coverage)
     En = deviation / math.hypot(U, reference.U)
     verdict = verdict_of(En, strict)
     failed = verdict == "unsatisfactory"
     return Score(
         deviation=deviation,
         En=En,
-        zeta=deviation / math.hypot(U / k, reference.U / 2),
+        zeta=deviation / math.hypot(u, reference.u),
         verdict=verdict,
         power=power_of(U, reference.U),
         U_needed=uncertainty_needed(deviation, reference.U, strict) if failed else None,

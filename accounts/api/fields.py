@@ -16,7 +16,7 @@ from rest_framework import serializers
 from rest_framework.utils.html import is_html_input
 
 from accounts.api.conventions import MAX_FAULTS
-from documents.fields import UploadField, plausible_day
+from documents.fields import UploadField, as_coverage, plausible_day
 from documents.models import ReportedNumberField
 from documents.notation import typed
 from documents.values import BadValue, parse_number
@@ -42,8 +42,21 @@ class Number(serializers.Field):
         return typed(value)
 
 
+class Coverage(Number):
+    """The optional coverage probability of U."""
+
+    def __init__(self) -> None:
+        text = "U's coverage probability, as 95 or 0.95. It matters only where k is not 2."
+        super().__init__(required=False, allow_null=True, help_text=text)
+
+    def to_internal_value(self, data: Any) -> Decimal:
+        bare = data.rstrip("% ") if isinstance(data, str) else data
+        return as_coverage(super().to_internal_value(bare))
+
+
 class NumberSchema(OpenApiSerializerFieldExtension):
     target_class = Number
+    match_subclasses = True
 
     def map_serializer_field(self, auto_schema: Any, direction: str) -> dict[str, Any]:
         text = {"type": "string", "format": "decimal", "example": "2.00"}

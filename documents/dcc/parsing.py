@@ -34,6 +34,7 @@ class Reading(Struct, frozen=True):
     unit: str
     U: Decimal | None = None
     k: Decimal | None = None
+    coverage: Decimal | None = None  # the probability, as a fraction
 
 
 class DccRow(Struct, frozen=True):
@@ -115,8 +116,11 @@ def _readings(real: Element) -> list[Reading]:
     units = [symbol_of(word) for word in _words(real, "unit")]
     U = [_number(word) for word in _words(real, "uncertainty", "valueExpandedMU")]
     k = [_number(word) for word in _words(real, "coverageFactor")]
+    p = [_number(word) for word in _words(real, "coverageProbability")]
     # A coverage interval has a k too, but its uncertainty is a standard one under another name.
-    columns = [_for_each([*each] or [None], len(values)) for each in (U, k if U else [])]
+    columns = [
+        _for_each([*each] or [None], len(values)) for each in (U, k if U else [], p if U else [])
+    ]
     return list(map(Reading, values, _for_each([*units], len(values)), *columns))
 
 
@@ -191,7 +195,7 @@ def _series(holder: Element, state: str, before: bool) -> Iterator[list[Element 
 
 def _worked_out(measured: list[Reading], reference: list[Reading]) -> list[Reading]:
     return [
-        Reading(one.value - other.value, one.unit, one.U, one.k)
+        Reading(one.value - other.value, one.unit, one.U, one.k, one.coverage)
         for one in measured
         for other in reference
         if one.unit == other.unit and one.U

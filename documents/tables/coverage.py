@@ -11,12 +11,20 @@ from documents.i18n import gettext as _
 from documents.tables.book import Cell, Sheet
 from documents.tables.cells import CellReader
 from documents.tables.finding import Heading, Table
+from documents.tables.headers import Column
 from documents.tables.phrases import STATED_K, coverage_factors_in, narrowed
 from documents.tables.signs import number_in
-from documents.values import folded, is_left_out
+from documents.values import folded, implausible_coverage, is_left_out
+from metrology.coverage import in_per_cent
 
 USUAL_K = Decimal(2)
+PROBABILITY_COLUMN = Column(
+    "coverage",
+    ("coverage", "coverage probability", "level of confidence", "confidence level"),
+    numeric=True,
+)
 _MAX_CHOICES = 6
+_AT_95 = re.compile(r"\bU_?95\b|\b95([.,]45?)?\s*%")
 
 Stated = dict[Decimal, Cell]  # each k, with the first cell that states it
 
@@ -64,6 +72,23 @@ def _normal_k(percent: str) -> Decimal:
 def _ask(reader: CellReader, cell: Cell, message: str, ks: list[Decimal], *more: str) -> str | None:
     choices = [(str(k), f"k = {k}") for k in list(dict.fromkeys(ks))[:_MAX_CHOICES]]
     return reader.ask("k", cell, message, choices + [("rows", label) for label in more])
+
+
+def probability_at(reader: CellReader, table: Table, row: int) -> Decimal | None:
+    """Give the coverage probability in per cent that a row or U's header states, if any."""
+    if is_left_out((cell := table.cell(row, "coverage")).text):
+        heading = table.headings.get("U")
+        if heading and heading.probability:
+            return Decimal(heading.probability.text.replace(",", "."))
+        return Decimal(95) if heading and _AT_95.search(narrowed(heading.cell.text)) else None
+    # No coverage probability is in the thousands.
+    kind = "mended" if cell.kind == "text" else cell.kind
+    x = reader.number(Cell(cell.row, cell.column, cell.text, kind), "%", "coverage")
+    try:
+        return None if x is None else in_per_cent(x)
+    except ValueError:
+        reader.refuse(cell, implausible_coverage(), "coverage")
+        return None
 
 
 def settle_coverage(

@@ -50,7 +50,7 @@ def described_calibration(calibration: ReferenceCalibration | None) -> dict[str,
         return {}
     described = values_of(calibration, ["kind", "date", "certificate"])
     for result in calibration.results.select_related("point"):
-        text = stated(result.value, result.U, result.k, result.point.planned())
+        text = stated(result.value, result.U, result.k, result.point.planned(), result.coverage)
         cmc = f", CMC {written(result.cmc)}" if result.cmc else ""
         described[f"{result.point.quantity} {result.point}"] = text + cmc
     return described
@@ -174,7 +174,13 @@ def enter_calibration(
         )
         ReferenceResult.objects.bulk_create(
             ReferenceResult(
-                calibration=calibration, point_id=v.point, value=v.value, U=v.U, k=v.k, cmc=v.cmc
+                calibration=calibration,
+                point_id=v.point,
+                value=v.value,
+                U=v.U,
+                k=v.k,
+                cmc=v.cmc,
+                coverage=v.coverage,
             )
             for v in values
         )

@@ -43,7 +43,9 @@ class ReferenceCalibration(Retractable):
 
     def values(self) -> list[CalibratedValue]:
         return [
-            CalibratedValue(point=str(r.point_id), value=r.value, U=r.U, k=r.k, cmc=r.cmc)
+            CalibratedValue(
+                point=str(r.point_id), value=r.value, U=r.U, k=r.k, cmc=r.cmc, coverage=r.coverage
+            )
             for r in self.results.all()
         ]
 
@@ -54,6 +56,7 @@ class ReferenceResult(models.Model):
     value = ReportedNumberField()
     U = ReportedNumberField()
     k = ReportedNumberField()
+    coverage = ReportedNumberField(null=True, help_text="Of U in per cent, if stated.")
     cmc = ReportedNumberField(null=True)
 
     class Meta:

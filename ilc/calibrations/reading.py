@@ -8,6 +8,7 @@ import msgspec
 from django.utils.translation import gettext as _
 
 from documents.dcc import Dcc
+from documents.fields import CoverageField
 from documents.problems import Problem, Refused
 from documents.tables import Book
 from documents.values import same_unit
@@ -42,7 +43,11 @@ def _values_in(rows: list[ReferenceRow], plan: Plan) -> list[CalibratedValue]:
             message = _("This point's errors are in %(unit)s.") % {"unit": fitting[0].error_unit}
             problems.append(row.problem("value", message))
         else:
-            values.append(CalibratedValue(point=fitting[0].id, value=row.value, U=row.U, k=row.k))
+            values.append(
+                CalibratedValue(
+                    point=fitting[0].id, value=row.value, U=row.U, k=row.k, coverage=row.coverage
+                )
+            )
     if problems:
         raise Refused(problems)
     return values
@@ -84,6 +89,7 @@ def _from_dcc(dcc: Dcc, plan: Plan) -> Filled:
     chosen, questions = choose_rows(found, plan, Choices())
     for point, row in chosen.items():
         filled |= {f"value_{point}": row.error, f"U_{point}": row.U, f"k_{point}": row.k}
+    filled["coverage"] = CoverageField.common_to(chosen.values())
     unclear = _("%(point)s is left for you to type, since it could be: %(options)s.")
     left = [
         unclear

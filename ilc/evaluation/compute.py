@@ -20,6 +20,7 @@ from ilc.evaluation.snapshot import (
 from ilc.proficiency.compute import cases
 from ilc.rounds.plan import PlannedPoint
 from metrology import __version__
+from metrology.coverage import at_95, is_at_95
 from metrology.reference import (
     Calibration,
     DateNeeded,
@@ -58,7 +59,8 @@ def evaluate(inputs: Inputs) -> Snapshot:
 
 
 def calibration_of(made: ArtefactCalibration, value: CalibratedValue) -> Calibration:
-    return Calibration(float(value.value), float(value.U), float(value.k), made.day)
+    coverage = None if value.coverage is None else float(value.coverage)
+    return Calibration(float(value.value), float(value.U), float(value.k), made.day, coverage)
 
 
 def _calibrations(calibrated: list[Calibrated]) -> list[Calibration]:
@@ -138,14 +140,16 @@ class _Point:
             calibrations, method = _calibrations(self.specimens[specimen]), self.inputs.method
             self.references[day] = assign_reference(calibrations, method, day, self.U_transport)
         reference = self.references[day]
-        score = score_result(
-            float(result.value), float(result.U), reference, float(result.k), self.inputs.strict
-        )
+        U, k = float(result.U), float(result.k)
+        coverage = None if result.coverage is None else float(result.coverage)
+        score = score_result(float(result.value), U, reference, k, self.inputs.strict, coverage)
         return ScoredResult(
             code=laboratory.code,
             value=result.value,
             U=result.U,
             k=result.k,
+            coverage=result.coverage,
+            U_at_k2=None if is_at_95(k, coverage) else at_95(U, k, coverage),
             reference=reference.value,
             U_reference=reference.U,
             outside=reference.outside,

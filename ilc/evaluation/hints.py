@@ -119,7 +119,7 @@ def hints(snapshot: Snapshot) -> list[Hint]:
     for point in snapshot.points:
         for s in point.scores:
             by_code[s.code][point.point] = Compared(
-                float(s.value), float(s.U), s.reference, s.U_reference
+                float(s.value), s.U_scored, s.reference, s.U_reference
             )
     found = [
         hint

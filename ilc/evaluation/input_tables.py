@@ -96,6 +96,7 @@ class _Row(Struct, frozen=True, kw_only=True):
     sheet: str
     cells: dict[str, str]  # each column's cell, by role
     point_unit: str = ""  # where the header of the points states one
+    coverage: Decimal | None = None  # of U in per cent, if stated
     U_percent: Decimal | None = None  # where U was stated as a share of the value
 
     def is_at(self, nominal: Decimal, unit: str) -> bool:
@@ -217,7 +218,8 @@ def _disagreements(rows: list[ResultRow]) -> Iterator[Problem]:
             )
             role = "include" if "include" in row.cells else "exclude"
             yield row.problem(role, message % {"cell": first.cells["value"]})
-        if row.U and (row.U_percent or row.U, row.k) != (with_U.U_percent or with_U.U, with_U.k):
+        stated = [(each.U_percent or each.U, each.k, each.coverage) for each in (row, with_U)]
+        if row.U and stated[0] != stated[1]:
             message = _(
                 "The uncertainty differs from that of the replicate in %(cell)s. State that of "
                 "the mean, once or in every row."
@@ -243,6 +245,7 @@ def _averaged(rows: list[ResultRow]) -> ResultRow:
         U=share_of(mean, with_U.U_percent) or None if with_U.U_percent else with_U.U,
         U_percent=with_U.U_percent,
         k=with_U.k,
+        coverage=with_U.coverage,
         day=median_low(days) if days else None,
         unit=next((row.unit for row in rows if row.unit), ""),
     )

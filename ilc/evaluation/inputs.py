@@ -45,11 +45,12 @@ def standing_of(participation: Participation, has_reported: bool) -> Standing:
 
 
 def _results_by_submission(submissions: Iterable[Submission]) -> dict[UUID, list[CodedResult]]:
-    """Not as models, which takes twice as long."""
+    """Read the results as plain rows, since building models takes twice as long."""
     rows = Result.objects.filter(submission__in=[each.id for each in submissions])
     results = defaultdict(list)
-    for submission, point, x, U, k in rows.values_list("submission", "point", "value", "U", "k"):
-        results[submission].append(CodedResult(point=str(point), value=x, U=U, k=k))
+    stored = rows.values_list("submission", "point", "value", "U", "k", "coverage")
+    for submission, point, x, U, k, p in stored:
+        results[submission].append(CodedResult(point=str(point), value=x, U=U, k=k, coverage=p))
     return results
 
 

@@ -25,6 +25,7 @@ from documents.tables import (
     settle_signs,
     unit_of_note,
 )
+from documents.tables.coverage import PROBABILITY_COLUMN, probability_at
 from documents.values import (
     folded,
     is_left_out,
@@ -60,6 +61,7 @@ MEASUREMENT_COLUMNS = [
         numeric=True,
     ),
     Column("k", ("k", "coverage factor", "coverage factor k", "k factor"), numeric=True),
+    PROBABILITY_COLUMN,
     Column("date", ("date", "calibration date", "date of calibration", "measurement date")),
     Column("unit", ("unit", "units")),
 ]
@@ -302,6 +304,7 @@ class MeasurementReader:
             "U": U,
             "U_percent": percent,
             "k": k,
+            "coverage": probability_at(self.reader, table, row),
             "day": self._day(table.cell(row, "date")),
             "unit": unit,
             "sheet": table.sheet.name,

@@ -14,7 +14,7 @@ from documents.plots import ACCENT, ALERT, BAND, CHARACTER, HIGHLIGHT, INK, NARR
 from ilc.evaluation.ranked_plots import ranked_overview_figure, ranked_point_figure
 from ilc.evaluation.sizes import is_crowded, is_large
 from ilc.evaluation.snapshot import EvaluatedPoint, ScoredResult, Snapshot
-from ilc.evaluation.wording import ShownPoint, is_veiled, labelled, shown_point
+from ilc.evaluation.wording import ShownPoint, bars_key, is_veiled, labelled, shown_point
 from metrology.scores import as_printed
 
 # A result further off than this many typical uncertainties would flatten all the others.
@@ -205,7 +205,7 @@ def _fill_with_errors(chart: _Chart, point: ShownPoint, own_references: bool) ->
     scale = 10.0**-point.exponent
     scores, intervals = point.evaluated.scores, point.evaluated.intervals
     for score in scores:
-        chart.add(score, float(score.value) * scale, float(score.U) * scale)
+        chart.add(score, float(score.value) * scale, score.U_scored * scale)
         if own_references:
             x = chart.place[score.code]
             chart.bands.append(
@@ -241,7 +241,7 @@ def point_figure(
         title, axis = _("Errors at %(point)s"), _("Error")
         alt = _("Plot of each code’s error and uncertainty against the reference at %(point)s.")
         key = [
-            rich(_("Bars:\xa0±$U$.")) if chart.dots else "",
+            bars_key(shown.evaluated.scores) if chart.dots else "",
             rich(_("Line and band: $x_ref$\xa0±\xa0$U_ref$.")) if chart.bands else "",
         ]
     name = {"point": shown.where}

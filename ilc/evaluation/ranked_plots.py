@@ -6,7 +6,7 @@ from statistics import median
 from documents.blocks import Figure, Text, rich
 from documents.i18n import gettext as _
 from ilc.evaluation.snapshot import ScoredResult, Snapshot
-from ilc.evaluation.wording import ShownPoint, is_veiled, labelled
+from ilc.evaluation.wording import ShownPoint, bars_key, is_veiled, labelled
 from ilc.proficiency.plots.chart import Chart
 from ilc.proficiency.plots.marks import SHAPES, Mark, outcome
 from ilc.proficiency.plots.ranked import ranked
@@ -33,14 +33,14 @@ def ranked_point_figure(
     elif is_veiled(snapshot, staff):
         marks = [_mark(s, float(point.reported(point.veiled_deviation(s)))) for s in scores]
     elif snapshot.date_dependent:
-        marks = [_mark(s, s.deviation * scale, float(s.U) * scale) for s in scores]
-        key.append(rich(_("Bars:\xa0±$U$.")))
+        marks = [_mark(s, s.deviation * scale, s.U_scored * scale) for s in scores]
+        key.append(bars_key(scores))
     else:
-        marks = [_mark(s, float(s.value) * scale, float(s.U) * scale) for s in scores]
+        marks = [_mark(s, float(s.value) * scale, s.U_scored * scale) for s in scores]
         (interval,) = point.evaluated.intervals
         centre, band = interval.value * scale, interval.U * scale
         title, axis = _("Errors in rising order at %(point)s"), _("Error")
-        key = [rich(_("Bars:\xa0±$U$. Line and band: $x_ref$\xa0±\xa0$U_ref$."))]
+        key = [bars_key(scores), rich(_("Line and band: $x_ref$\xa0±\xa0$U_ref$."))]
     chart, ys = ranked(marks, own_code), [mark.y for mark in marks]
     chart.set_limits(centre, limits)
     chart.band = band

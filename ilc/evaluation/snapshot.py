@@ -25,6 +25,7 @@ class CalibratedValue(Struct, frozen=True, kw_only=True):
     U: Decimal
     k: Decimal = Decimal(2)
     cmc: Decimal | None = None
+    coverage: Decimal | None = None  # in per cent, if stated
 
 
 class ArtefactCalibration(Struct, frozen=True, kw_only=True):
@@ -49,6 +50,7 @@ class CodedResult(Struct, frozen=True, kw_only=True, gc=False):
     value: Decimal
     U: Decimal
     k: Decimal = Decimal(2)
+    coverage: Decimal | None = None
 
 
 class CodedLaboratory(Struct, frozen=True, kw_only=True):
@@ -101,6 +103,12 @@ class ScoredResult(Struct, frozen=True, kw_only=True, gc=False):
     U_needed: float | None
     outside: bool  # dated outside the reference calibrations
     specimen: int = 0
+    coverage: Decimal | None = None
+    U_at_k2: float | None = None  # if the score takes this in place of the reported U
+
+    @property
+    def U_scored(self) -> float:
+        return self.U_at_k2 or float(self.U)
 
 
 class Unscored(Struct, frozen=True, kw_only=True):

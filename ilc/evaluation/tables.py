@@ -13,6 +13,7 @@ from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Row, Table, Text, number_cell, rich
 from documents.i18n import gettext as _
+from ilc.evaluation.coverage import reference_has_k2
 from ilc.evaluation.snapshot import (
     CodedLaboratory,
     CodedResult,
@@ -97,6 +98,8 @@ def _columns(unit: str) -> dict[str, Column]:
         "value": measured(_("Error\xa0$x$")),
         "U": measured("$U$"),
         "k": Column(rich("$k$"), numeric=True),
+        "coverage": Column(_("Coverage"), "%", numeric=True),
+        "U_at_k2": measured(_("$U$\xa0at $k$\xa0=\xa02")),
         "cmc": measured(_("CMC")),
         "ceiling": measured(_("Planned $U_ref$")),
         "drift": measured(_("Drift\xa0$Δ$")),
@@ -191,7 +194,11 @@ def reference_table(snapshot: Snapshot) -> Table:
     points = shown_points(snapshot).values()
     unit, dated = one_unit(points), snapshot.date_dependent
     lines = [line for point in points for line in _reference_lines(point, unit, dated)]
-    notes: list[Text] = [rich(_("$U_ref$ is expanded, with $k$ = 2."))]
+    at_95, at_k2 = (
+        _("$U_ref$ is expanded, to about 95\xa0%%."),
+        _("$U_ref$ is expanded, with $k$ = 2."),
+    )
+    notes: list[Text] = [rich(at_k2 if reference_has_k2(snapshot) else at_95)]
     if any("cmc" in line.cells for line in lines):
         notes.append(_("CMC: the reference laboratory’s calibration and measurement capability."))
     if dated and snapshot.inputs.method == "linear":
@@ -254,6 +261,7 @@ def _stated_cells(point: ShownPoint, result: CodedResult | ScoredResult, with_k:
         "value": number_cell(point.reported(result.value)),
         "U": number_cell(point.reported(result.U)),
         **({"k": number_cell(result.k)} if with_k else {}),
+        **({"coverage": number_cell(result.coverage)} if result.coverage and result.k != 2 else {}),
     }
 
 
@@ -275,6 +283,8 @@ def _score_cells(
         "deviation": number_cell(point.computed(score.deviation)),
         "power": words[score.power],
     }
+    if score.U_at_k2:
+        cells["U_at_k2"] = number_cell(point.computed(score.U_at_k2))
     if with_reference:
         cells["reference"] = number_cell(point.computed(score.reference))
         cells["U_reference"] = number_cell(point.computed(score.U_reference))

@@ -3,6 +3,7 @@
 from django.utils.translation import gettext as _
 
 from ilc.drift.watch import recall_warnings
+from ilc.evaluation.coverage import coverage_warnings, dependent_at_points
 from ilc.evaluation.snapshot import Snapshot, code_order
 from ilc.evaluation.tables import above_ceiling
 from ilc.evaluation.wording import specimen_name
@@ -67,4 +68,5 @@ def staff_warnings(snapshot: Snapshot) -> list[str]:
     ):
         text = _("Dated outside the reference calibrations, and judged by the nearest: %(codes)s.")
         warnings.append(text % {"codes": ", ".join(outside)})
+    warnings += coverage_warnings(dependent_at_points(snapshot))
     return warnings + recall_warnings(snapshot)

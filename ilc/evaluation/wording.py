@@ -5,7 +5,7 @@ from decimal import Decimal
 from statistics import median_low
 from typing import NamedTuple, Protocol
 
-from documents.blocks import Rich, Text, joined
+from documents.blocks import Rich, Text, joined, rich
 from documents.i18n import gettext as _
 from documents.notation import common_exponent, scaled_unit, shifted, written
 from ilc.evaluation.snapshot import CodedLaboratory, EvaluatedPoint, ScoredResult, Snapshot
@@ -149,6 +149,11 @@ def _typical_U(snapshot: Snapshot, planned: PlannedPoint, evaluated: EvaluatedPo
     laboratories = snapshot.inputs.laboratories
     stated = [r.U for each in laboratories for r in each.results if r.point == planned.id]
     return float(median_low(stated) if stated else planned.U_ceiling or 1)
+
+
+def bars_key(scores: Iterable[ScoredResult]) -> Rich:
+    is_rescaled = any(score.U_at_k2 for score in scores)
+    return rich(_("Bars:\xa0±$U$ at 95\xa0%%.") if is_rescaled else _("Bars:\xa0±$U$."))
 
 
 def is_veiled(snapshot: Snapshot, staff: bool) -> bool:

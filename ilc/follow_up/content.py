@@ -23,6 +23,7 @@ from documents.blocks import (
     paragraphs,
     rich,
 )
+from ilc.evaluation.coverage import coverage_rule
 from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.wording import absence, labelled, specimen_name
 from ilc.follow_up.chart import points_figure
@@ -83,12 +84,13 @@ def _results(individual: IndividualReport, scores: list[OwnScore]) -> Table:
     limit = "<" if evaluation.inputs.strict else "≤"
     key = _(
         "$E_n$\xa0=\xa0($x$\xa0−\xa0$x_ref$)/√($U$²\xa0+\xa0$U_ref$²) is satisfactory when "
-        "|$E_n$|\xa0%(limit)s\xa01.00. Uncertainties are expanded, with $k$\xa0=\xa02 unless "
-        "another is given. Power follows from $U_ref$/$U$: strong up to 0.33, weak from 1.00. "
-        "CMC: the calibration and measurement capability, as stated by the laboratory."
+        "|$E_n$|\xa0%(limit)s\xa01.00. Power follows from $U_ref$/$U$: strong up to 0.33, weak "
+        "from 1.00. CMC: the calibration and measurement capability, as stated by the laboratory."
     )
+    expanded = _("Uncertainties are expanded, with $k$\xa0=\xa02 unless another is given.")
+    notes = [rich(key, limit=limit), coverage_rule(evaluation) or rich(expanded)]
     caption = labelled(evaluation, _("Results and scores"))
-    return Table(caption, columns, list(rows.values()), [rich(key, limit=limit)])
+    return Table(caption, columns, list(rows.values()), notes)
 
 
 def _tally(scores: list[OwnScore], points: int) -> str:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from documents.blocks import Text, joined, rich
 from documents.notation import written
 from ilc.follow_up.scores import OwnScore
-from metrology.rounding import round_up
+from metrology.rounding import round_half_away, round_up
 
 _LONGEST_LIST = 160  # characters; beyond it the points are counted, and the table names them
 
@@ -52,6 +52,9 @@ def _on_a_fail(each: OwnScore) -> Text:
         "of %(needed)s would have passed, against the %(reported)s reported."
     )
     figures = {"needed": round_up(needed, point.places), "reported": each.score.U}
+    if each.score.U_at_k2:
+        text += " " + _("Both are at $k$\xa0=\xa02.")
+        figures["reported"] = round_half_away(each.score.U_at_k2, point.places)
     unit = f"×\xa0{point.unit}" if point.exponent else point.unit
     shown = {k: f"{written(point.reported(U))}\xa0{unit}".strip() for k, U in figures.items()}
     return rich(text, point=point.name, **shown)

@@ -72,7 +72,8 @@ def amendments(finals: list[IndividualReport]) -> list[str]:
 def concerned(finals: list[IndividualReport]) -> Table | None:
     """Each result that any final report found wanting, as each of them scored it."""
     issues = [(str(each.report), own_results(each)) for each in finals]
-    if ids := {each.shown.id for _name, results in issues for each in results if each.is_signal}:
+    every = (each for _name, results in issues for each in results)
+    if ids := {each.shown.id for each in every if each.is_signal or each.is_contradicted}:
         kept = [(name, [r for r in results if r.shown.id in ids]) for name, results in issues]
         table = tables.brief_table(_("The results concerned"), kept)
         return replace(table, notes=on_limits(issues[-1][1]))

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -39,6 +40,10 @@ def follow_up(request: HttpRequest, access: Access) -> HttpResponse:
             "counts": [verdicts.get(each.id, {}).get(grade, 0) for grade in grade_names()],
             "outcome": in_words(verdicts.get(each.id, {})),
             "questionable": verdicts.get(each.id, {}).get("questionable"),
+            # The page calls it only where there is no note, as after a report of format 1.
+            "calls_for_action": partial(notes.failed_points, newest[each.id])
+            if each.id in newest
+            else None,
             "stated": len(cmc_of(each)),
             "note": each.note_versions.last() if each in access.own else None,
             "may_write": each in access.own and bool(notes.finals_of(each)),

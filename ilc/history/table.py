@@ -75,6 +75,7 @@ class Measured(NamedTuple):
     value: Decimal
     U: Decimal
     k: Decimal
+    coverage: Decimal | None = None
 
 
 class PastRound(Struct):
@@ -246,7 +247,7 @@ class _Reader(MeasurementReader):
             self.reader.refuse(
                 table.cell(row, "point"), _("This laboratory has this point already.")
             )
-        values[point] = Measured(stated["value"], stated["U"], stated["k"])
+        values[point] = Measured(stated["value"], stated["U"], stated["k"], stated["coverage"])
 
 
 def _states_unit_of_point(table: Table, row: int) -> bool:
@@ -284,7 +285,7 @@ def _add_reference(past: PastRound, book: Book, answers: Mapping[str, str] | Non
         ):
             problems.append(row.problem("point", _("This point is calibrated twice on this date.")))
         else:
-            values[fitting[0]] = Measured(row.value, row.U, row.k)
+            values[fitting[0]] = Measured(row.value, row.U, row.k, row.coverage)
     if problems:
         raise Refused(problems)
 

@@ -62,7 +62,15 @@ class Case:
 
     def results(self) -> list[Result]:
         return [
-            Result(m.value, _float(m.U), float(m.k), m.censored, code not in self.inputs.left_out)
+            Result(
+                m.value,
+                _float(m.U),
+                float(m.k),
+                m.censored,
+                code not in self.inputs.left_out,
+                _float(m.coverage),
+                m.values,
+            )
             for code, m in self.measured.items()
         ]
 
@@ -86,7 +94,7 @@ class Case:
         """Assess the results, under other rules where `changes` say so."""
         rules = replace(self.rules(), **changes)
         given = [
-            Result(each.value, float(each.U), float(each.k))
+            Result(each.value, float(each.U), float(each.k), coverage=_float(each.coverage))
             for each in self.inputs.given
             if (each.kind == "certified") == (rules.method == "certified")
         ]

@@ -36,7 +36,7 @@ def measured_by_submission(
     rows = rows.filter(measurand__in=only) if only else rows
     # Not as models, which takes twice as long.
     stored = rows.values_list(
-        "submission", "measurand", "replicates", "censored", "U", "k", "method"
+        "submission", "measurand", "replicates", "censored", "U", "k", "method", "coverage"
     )
     results = [(row[0], measured_from(*row[1:])) for row in stored]
     spellings = Counter(measured.method for _id, measured in results)

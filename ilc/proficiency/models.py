@@ -135,6 +135,7 @@ class MeasuredResult(models.Model):
     censored = models.CharField(max_length=1, blank=True)
     U = ReportedNumberField(null=True)
     k = ReportedNumberField()
+    coverage = ReportedNumberField(null=True, help_text="Of U in per cent, if stated.")
     method = models.TextField(blank=True)
 
     class Meta:
@@ -147,12 +148,18 @@ class MeasuredResult(models.Model):
         return str(self.measurand)
 
     def measured(self) -> Measured:
-        stated = self.replicates, self.censored, self.U, self.k, self.method
+        stated = self.replicates, self.censored, self.U, self.k, self.method, self.coverage
         return measured_from(self.measurand_id, *stated)
 
 
 def measured_from(
-    measurand: uuid.UUID, replicates: str, censored: str, U: Decimal | None, k: Decimal, method: str
+    measurand: uuid.UUID,
+    replicates: str,
+    censored: str,
+    U: Decimal | None,
+    k: Decimal,
+    method: str,
+    coverage: Decimal | None = None,
 ) -> Measured:
     return Measured(
         measurand=str(measurand),
@@ -161,6 +168,7 @@ def measured_from(
         U=U,
         k=k,
         method=method,
+        coverage=coverage,
     )
 
 
@@ -204,6 +212,7 @@ class GivenValue(_Entered):
     value = ReportedNumberField()
     U = ReportedNumberField()
     k = ReportedNumberField()
+    coverage = ReportedNumberField(null=True, help_text="Of U in per cent, if stated.")
     certificate = models.CharField(max_length=200, blank=True)
 
     class Meta:
@@ -218,7 +227,14 @@ class GivenValue(_Entered):
 
     def given(self) -> Given:
         kind = cast(GivenKind, self.kind)
-        return Given(kind=kind, value=self.value, U=self.U, k=self.k, certificate=self.certificate)
+        return Given(
+            kind=kind,
+            value=self.value,
+            U=self.U,
+            k=self.k,
+            certificate=self.certificate,
+            coverage=self.coverage,
+        )
 
 
 class ItemStudy(_Entered):

@@ -8,14 +8,15 @@ from heapq import nsmallest
 
 from documents.blocks import Cell, number_cell
 from documents.i18n import gettext as _
-from documents.notation import written
-from ilc.evaluation.snapshot import Snapshot
+from documents.notation import stated_k, written
+from ilc.evaluation.snapshot import FORMAT, Snapshot
 from ilc.proficiency.compute import Case, cases
 from ilc.proficiency.snapshot import AssignedValue, EvaluatedMeasurand, Measured, Scored
 from ilc.proficiency.wording import subscripted
-from metrology.proficiency import between
+from metrology.consensus import WEIGHTED
+from metrology.proficiency import Result, between, contradicts
 from metrology.rounding import places_for, round_half_away
-from metrology.scores import verdict_of
+from metrology.scores import as_printed, verdict_of
 
 _NEED_U = ("zeta", "En", "equivalence")
 
@@ -35,7 +36,7 @@ def stated_result(measured: Measured, unit: str) -> str:
     """Put a result in words, with all that its scores take from the laboratory."""
     text = measured.censored + written(shown_mean(measured))
     text += f" ± {written(measured.U)}" if measured.U else ""
-    notes = [f"k = {written(measured.k)}"] if measured.U else []
+    notes = [stated_k(measured.k, measured.coverage)] if measured.U else []
     if len(measured.values) > 1:
         notes += [_("mean of %(values)s") % {"values": ", ".join(map(written, measured.values))}]
     return " ".join(filter(None, [text, unit, f"({'; '.join(notes)})" if notes else ""]))
@@ -51,6 +52,7 @@ class ShownMeasurand:
     case: Case
     evaluated: EvaluatedMeasurand
     name: str
+    format: int = FORMAT  # of its snapshot, which tells by what rules it was scored
 
     @property
     def id(self) -> str:
@@ -99,6 +101,42 @@ class ShownMeasurand:
     def has_other_k(self) -> bool:
         return any(each.U and each.k != 2 for each in self.case.measured.values())
 
+    @cached_property
+    def contradicted(self) -> list[str]:
+        """The codes whose limit rules the assigned value out, as <0.5 does 25.7."""
+        assigned, sigma_pt = self.evaluated.assigned, self.evaluated.sigma_pt
+        limits = {
+            c: Result(m.value, censored=m.censored)
+            for c, m in self.case.measured.items()
+            if m.censored
+        }
+        return [
+            code
+            for code, limit in limits.items()
+            if assigned and contradicts(limit, assigned.value, assigned.u, sigma_pt)
+        ]
+
+    @property
+    def has_unfit_zeta(self) -> bool:
+        """Tell whether ζ gives the verdicts against a value that the results themselves make."""
+        return self.evaluated.score == "zeta" and self.case.inputs.rule.method in WEIGHTED
+
+    def _on_zeta(self) -> str:
+        text = _(
+            "ζ gives the verdicts and takes each result as independent of the assigned value, "
+            "which under a weighted method it is not"
+        )
+        strict = self.case.strict
+        turned = [
+            f"{each.code} (ζ {written(as_printed(each.zeta))}, En {written(as_printed(each.En))})"
+            for each in self.evaluated.scores
+            if each.zeta is not None
+            and each.En is not None
+            and (each.verdict == "satisfactory") != (verdict_of(each.En, strict) == "satisfactory")
+        ]
+        more = _("; En allows for that, and would judge these codes otherwise: %(codes)s")
+        return text + (more % {"codes": ", ".join(turned)} if turned else "")
+
     def _cannot_fail(self, assigned: AssignedValue) -> bool:
         """Tell whether the results that set the limits pass whatever their values."""
         rule, name = self.case.inputs.rule, self.evaluated.score
@@ -118,7 +156,7 @@ class ShownMeasurand:
         """Say where the figures claim more than the results can show, as clauses."""
         if not ((assigned := self.evaluated.assigned) and assigned.results):
             return []
-        found = []
+        found = [self._on_zeta()] if self.has_unfit_zeta else []
         if not assigned.u:
             found.append(_("U is zero because most results are identical; the value is not exact"))
         elif self._cannot_fail(assigned) and any(each.verdict for each in self.evaluated.scores):
@@ -167,4 +205,7 @@ def shown_measurands(snapshot: Snapshot) -> dict[str, ShownMeasurand]:
     """By id, in the plan's order. It goes through every result, so call it once."""
     names = snapshot.inputs.plan.measurand_names()
     pairs = zip(cases(snapshot.inputs), snapshot.measurands, strict=True)
-    return {e.measurand: ShownMeasurand(case, e, names[e.measurand]) for case, e in pairs}
+    return {
+        e.measurand: ShownMeasurand(case, e, names[e.measurand], snapshot.format)
+        for case, e in pairs
+    }

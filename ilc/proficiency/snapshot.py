@@ -25,6 +25,7 @@ class Measured(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     U: Decimal | None = None  # of the mean
     k: Decimal = Decimal(2)
     method: str = ""  # in a snapshot, only a name that too many share for it to tell a code
+    coverage: Decimal | None = None  # of U in per cent, if stated
 
     @property
     def value(self) -> Decimal:
@@ -45,6 +46,7 @@ class Given(Struct, frozen=True, kw_only=True):
     U: Decimal
     k: Decimal = Decimal(2)
     certificate: str = ""
+    coverage: Decimal | None = None
 
 
 class StudiedItem(Struct, frozen=True, kw_only=True):
@@ -86,6 +88,7 @@ class AssignedValue(Struct, frozen=True, kw_only=True):
     birge_ratio: float | None = None
     ties: list[list[str]] = []  # other consistent subsets as large, by the codes that they omit
     more_ties: bool = False
+    U_95: float | None = None  # for En, where that is not 2u
 
 
 class Scored(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):

@@ -46,6 +46,7 @@ def _columns(unit: str) -> dict[str, Column]:
         "value": figure(_("Result\xa0$x$")),
         "U": figure("$U$"),
         "k": figure("$k$", ""),
+        "coverage": figure(_("Coverage"), "%"),
         "assigned": figure("$x_pt$"),
         "U_assigned": figure("$U$($x_pt$)"),
         "scale": figure("$s$*"),
@@ -110,6 +111,7 @@ def _result_cells(
         "value": replace(value, mark=_APART) if is_apart else value,
         "U": number_cell(measured.U),
         "k": number_cell(measured.k if with_k and measured.U else None),
+        "coverage": number_cell(measured.coverage if measured.k != 2 else None),
         "deviation": shown.degree_cell(score.deviation),
     }
     if name == "equivalence":
@@ -144,6 +146,8 @@ def _notes(shown: ShownMeasurand, scores: Sequence[Scored], lead: str = "") -> l
         if shown.case.measured[score.code].censored and score.value is not None:
             is_half = shown.case.scheme.censored == "half-limit"
             notes.append(_("Counted as half the limit") if is_half else _("Counted as the limit"))
+        if score.code in shown.contradicted:
+            notes.append(_("The assigned value contradicts the reported limit"))
         if not score.verdict:
             notes.append(_("No score: %(cause)s") % {"cause": shown.why_unscored(score)})
         for note in notes:
@@ -186,6 +190,9 @@ def assigned_table(measurands: Collection[ShownMeasurand]) -> Table:
             cells |= {"scale": shown.cell(assigned.scale), "tau": shown.cell(assigned.tau)}
         if evaluated.cause:
             notes.append(f"{shown.name}: {shown.cause}.")
+        if assigned and assigned.U_95:
+            text = _("%(name)s: $E_n$ takes $U$($x_pt$) at 95\xa0%%, which is %(U)s.")
+            notes.append(rich(text, name=shown.name, U=shown.with_unit(assigned.U_95)))
         notes += [f"{shown.name}: {caveat}." for caveat in shown.caveats()]
         lines.append((cells, Row([])))
     return _table(_("Assigned values"), _("Assigned values"), unit or "", lines, notes)
@@ -244,7 +251,7 @@ def laboratory_table(measurands: Collection[ShownMeasurand], code: str) -> Table
     unit, lines, notes = one_unit(measurands), [], []
     own = [each.case.measured[code] for each in measurands if code in each.scores]
     with_k = any(each.U and each.k != 2 for each in own)
-    kept = {"value", "U", "k", "U_deviation", "deviation", "verdict"}
+    kept = {"value", "U", "k", "coverage", "U_deviation", "deviation", "verdict"}
     for shown in measurands:
         cells = _naming(shown, unit)
         if score := shown.scores.get(code):

@@ -15,6 +15,11 @@ def subscripted(text: str) -> str:
     return text.replace("σ_pt", "σₚₜ")
 
 
+def capitalised(clause: str) -> str:
+    """Begin a sentence with a clause. A symbol such as ζ keeps its case."""
+    return clause[0].upper() + clause[1:] if clause[0].isascii() else clause
+
+
 def method_names() -> dict[str, str]:
     return {
         "algorithm-a": _("Algorithm A"),

@@ -10,9 +10,12 @@ from django.utils.translation import gettext as _
 
 from documents.notation import plain, written
 from ilc.calibrations.models import ReferenceCalibration
+from ilc.evaluation.coverage import coverage_matters
 from ilc.evaluation.snapshot import ArtefactCalibration, CodedLaboratory, ScoredResult, Snapshot
 from ilc.evaluation.wording import specimen_name
+from ilc.proficiency.report.assigning import uses_replicates
 from ilc.proficiency.report.changes import Corrections, changes_in_measurands
+from ilc.proficiency.shown import shown_measurands
 from ilc.reported import stated
 from ilc.reports.snapshot import Change, Texts
 from ilc.reports.wording import standing_name
@@ -64,7 +67,7 @@ def _figures(calibration: ArtefactCalibration, plan: Plan) -> dict[str, str]:
     figures = {_("date"): str(calibration.day), _("certificate"): calibration.certificate}
     for each in calibration.values:
         point, name = points[each.point], names[each.point]
-        figures[name] = stated(each.value, each.U, each.k, point)
+        figures[name] = stated(each.value, each.U, each.k, point, each.coverage)
         if each.cmc:
             cmc = _("CMC at %(point)s") % {"point": name}
             figures[cmc] = f"{written(each.cmc)} {point.error_unit}"
@@ -126,10 +129,23 @@ def _scores(snapshot: Snapshot, with_values: bool) -> dict[tuple[str, str], str]
 
     def text(point: str, score: ScoredResult) -> str:
         judged = f"En {plain(as_printed(score.En))}, {verdicts[score.verdict]}"
-        reported = stated(score.value, score.U, score.k, planned[point])
+        reported = stated(score.value, score.U, score.k, planned[point], score.coverage)
         return f"{reported}; {judged}" if with_values else judged
 
     return {(s.code, p.point): text(p.point, s) for p in snapshot.points for s in p.scores}
+
+
+def _corrected_rules(old: Snapshot, new: Snapshot) -> Iterator[Change]:
+    """Name what a later version computes otherwise, where it bears on this round."""
+    if old.format > 1:
+        return
+    reason = _("Corrected in Ringtrial %(version)s.") % {"version": new.software}
+    if coverage_matters(new):
+        before, after = _("the reference’s brought to k = 2"), _("both taken at about 95 %")
+        yield Change(subject=_("Uncertainties in En"), before=before, after=after, reason=reason)
+    if any(uses_replicates(each) for each in shown_measurands(new).values()):
+        before, after = _("from the laboratories’ means"), _("from all replicates")
+        yield Change(subject=_("s* by the Q method"), before=before, after=after, reason=reason)
 
 
 def _reference_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterator[Change]:
@@ -162,6 +178,8 @@ def _laboratory_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Itera
         {(s.code, p.point): s.verdict for p in each.points for s in p.scores} for each in (old, new)
     )
     no_score, follows = _("no score"), _("Follows from the changed reference value.")
+    if any(_corrected_rules(old, new)):
+        follows = _("Follows from the changes above.")
     for laboratory in new.inputs.laboratories:
         code, previous = laboratory.code, earlier.get(laboratory.code)
         given, whose = reasons.results.get(code, ""), _("Code %(code)s") % {"code": code}
@@ -189,8 +207,10 @@ def _laboratory_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Itera
 
 def changes_in_results(old: Snapshot, new: Snapshot, reasons: Reasons) -> list[Change]:
     if new.inputs.scheme:
-        return changes_in_measurands(old, new, reasons.results, reasons.corrections)
-    return [*_reference_changes(old, new, reasons), *_laboratory_changes(old, new, reasons)]
+        changes = changes_in_measurands(old, new, reasons.results, reasons.corrections)
+    else:
+        changes = [*_reference_changes(old, new, reasons), *_laboratory_changes(old, new, reasons)]
+    return [*_corrected_rules(old, new), *changes] if changes else []
 
 
 def changes_in_cmcs(codes: list[str]) -> list[Change]:

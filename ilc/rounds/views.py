@@ -18,7 +18,7 @@ from ilc import deadlines
 from ilc.access import EVALUATE, READ_PLAN, RUN, Access, access_to, enrolled
 from ilc.audit.trail import values_of
 from ilc.pages import ReasonForm, ask_first, page, round_view
-from ilc.proficiency.planning.rules import why_no_verdicts
+from ilc.proficiency.planning.rules import scoring_warnings, why_no_verdicts
 from ilc.rounds import actions
 from ilc.rounds.forms import NewRoundForm, PlanForm, SendingOutForm
 from ilc.rounds.models import Kind, Round, Stage
@@ -74,7 +74,8 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
 def plan(request: HttpRequest, access: Access) -> HttpResponse:
     round = access.round
     is_checked = access.runs and round.has_measurands and round.stage == Stage.PLANNED
-    return page(request, access, "rounds/plan", faults=why_no_verdicts(round) if is_checked else [])
+    checks = {"faults": why_no_verdicts, "warnings": scoring_warnings} if is_checked else {}
+    return page(request, access, "rounds/plan", **{n: check(round) for n, check in checks.items()})
 
 
 @round_view(RUN)
@@ -102,6 +103,7 @@ def publish(request: HttpRequest, access: Access) -> HttpResponse:
             "in the catalogue, and laboratories can apply. The scoring is announced with it, and "
             "is then fixed. A published round can be cancelled, but not hidden again."
         )
+        explanation = " ".join([*scoring_warnings(access.round), explanation])
     return ask_first(
         request,
         access,

@@ -85,6 +85,7 @@ class ResultSerializer(Output):
     error = Number(help_text="The error, which is what is scored.")
     U = Number()
     k = Number()
+    coverage = Number(allow_null=True, help_text="Of U in per cent, if stated.")
     mean = Number(allow_null=True)
     sensor = serializers.CharField(allow_blank=True)
 

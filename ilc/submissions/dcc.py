@@ -16,6 +16,7 @@ from documents.values import folded
 from ilc.rounds.plan import Plan, PlannedPoint
 from ilc.submissions.reporting_form import Choices, FormReading, read_form, wording
 from ilc.submissions.reporting_form.points import direction_of
+from metrology.coverage import in_per_cent
 
 _LEFT_OUT = "none"
 
@@ -29,6 +30,7 @@ class Certified(NamedTuple):
     error: Decimal
     U: Decimal | None
     k: Decimal | None
+    coverage: Decimal | None = None  # in per cent
 
 
 def _in(unit: str, readings: list[Reading], difference: bool = False) -> Decimal | None:
@@ -56,9 +58,9 @@ def _certified(row: DccRow, point: PlannedPoint, reach: Decimal) -> Certified | 
         return None
     stated = [each for each in row.error if each.U is not None]
     U = _in(unit, [Reading(each.U or Decimal(0), each.unit) for each in stated], difference=True)
-    return Certified(
-        row, at, _in(point.unit, row.measured), error, U, stated[0].k if stated else None
-    )
+    k, p = (stated[0].k, stated[0].coverage) if stated else (None, None)
+    coverage = in_per_cent(p) if p and 0.5 <= p < 1 else None
+    return Certified(row, at, _in(point.unit, row.measured), error, U, k, coverage)
 
 
 def _points_certified(dcc: Dcc, plan: Plan) -> list[PlannedPoint]:
@@ -125,6 +127,7 @@ def _as_sheet(dcc: Dcc, plan: Plan, chosen: dict[str, Certified]) -> Sheet:
         "error",
         "U",
         "k",
+        "coverage",
         "error_unit",
     ]
     lines = [
@@ -137,7 +140,10 @@ def _as_sheet(dcc: Dcc, plan: Plan, chosen: dict[str, Certified]) -> Sheet:
     ]
     for point in plan.points:
         if row := chosen.get(point.id):
-            numbers = ["" if x is None else typed(x) for x in (row.mean, row.error, row.U, row.k)]
+            numbers = [
+                "" if x is None else typed(x)
+                for x in (row.mean, row.error, row.U, row.k, row.coverage)
+            ]
             words = [artefacts.get(point.artefact, ""), point.quantity, point.label]
             lines.append([*words, typed(point.nominal), point.unit, *numbers, point.error_unit])
     return Sheet().mended(

@@ -16,6 +16,7 @@ class ReportedResult(Struct, frozen=True, kw_only=True):
     k: Decimal = Decimal(2)
     mean: Decimal | None = None
     sensor: str = ""
+    coverage: Decimal | None = None  # of U in per cent, if stated
 
 
 class Entry(Struct, frozen=True, kw_only=True):

@@ -74,7 +74,13 @@ class Submission(Retractable):
     def entry(self) -> Entry:
         results = [
             ReportedResult(
-                point=str(r.point_id), value=r.value, U=r.U, k=r.k, mean=r.mean, sensor=r.sensor
+                point=str(r.point_id),
+                value=r.value,
+                U=r.U,
+                k=r.k,
+                mean=r.mean,
+                sensor=r.sensor,
+                coverage=r.coverage,
             )
             for r in self.results.all()
         ]
@@ -97,6 +103,7 @@ class Result(models.Model):
     value = ReportedNumberField(help_text="The error: indication minus true value.")
     U = ReportedNumberField()
     k = ReportedNumberField()
+    coverage = ReportedNumberField(null=True, help_text="Of U in per cent, if stated.")
 
     class Meta:
         ordering = ["point__artefact__position", "point__position"]

@@ -44,8 +44,12 @@ def consensus(
     u: Sequence[float] | None = None,
     *,
     median_scale: MedianScale = "MADe",
+    replicates: Sequence[Sequence[float]] = (),
 ) -> Consensus:
-    """Estimate one measurand. Only the weighted methods read u, the standard uncertainties."""
+    """Estimate one measurand. Only the weighted methods read u, the standard uncertainties.
+
+    Only Q/Hampel reads `replicates`, which holds those that each value is the mean of.
+    """
     if method not in _TABLE:
         raise ValueError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
     if median_scale not in ("MADe", "nIQR"):
@@ -59,8 +63,12 @@ def consensus(
     x = np.fromiter(values, float, p)
     ordered = np.sort(x)
     _check(ordered)
+    if replicates:
+        if len(replicates) != p or not all(map(len, replicates)):
+            raise ValueError("give the replicates of every value, or of none")
+        _check(np.sort(np.concatenate(replicates)))
     if not chosen.weighted:
-        return chosen.estimate(Results(ordered, np.empty(0), median_scale))
+        return chosen.estimate(Results(ordered, np.empty(0), median_scale, replicates))
     uncertainties = _uncertainties(chosen, u, p)
     order = np.lexsort((uncertainties, x))
     found = chosen.estimate(Results(ordered, uncertainties[order]))

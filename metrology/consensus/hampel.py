@@ -1,11 +1,8 @@
-"""The Q method and the finite-step Hampel estimator (ISO 13528 C.5), one result a laboratory."""
-
-import math
-import sys
-from statistics import NormalDist
+"""The finite-step Hampel estimator (ISO 13528 C.5.3), with the Q method's scale."""
 
 import numpy as np
 
+from metrology.consensus.q_method import q_scale
 from metrology.consensus.results import Consensus, Floats, Results
 from metrology.consensus.robust import middle, robust_consensus, running_sums
 
@@ -13,44 +10,18 @@ from metrology.consensus.robust import middle, robust_consensus, running_sums
 CORNERS = np.array([-4.5, -3.0, -1.5, 1.5, 3.0, 4.5])
 BENDS = np.array([-1.0, 1.0, 1.0, -1.0, -1.0, 1.0])
 
-# Differences tie if they agree to within the rounding of the results themselves, or to within
-# this share of a typical difference, which covers results that were centred beforehand.
-ROUNDING = 4 * sys.float_info.epsilon
-TIED_SHARE = 1e-7
 NEGLIGIBLE = 1e-9  # in units of s*
 
 
 def q_hampel(results: Results) -> Consensus:
-    centre, scale = middle(results.x), _q_scale(results.x)
+    """Take s* from every replicate by the Q method, and the value from the laboratories' means."""
+    return with_scale(results, q_scale(results.replicates or results.x[:, None]))
+
+
+def with_scale(results: Results, scale: float) -> Consensus:
+    centre = middle(results.x)
     shift = scale * _hampel((results.x - centre) / scale) if scale else 0.0
     return robust_consensus(results, centre + shift, scale)
-
-
-def _q_scale(x: Floats) -> float:
-    differences = np.concatenate([[0.0], *(x[lag:] - x[:-lag] for lag in range(1, len(x)))])
-    differences.sort()
-    noise = ROUNDING * abs(middle(x))
-    real = differences[np.searchsorted(differences, noise, "right") :]
-    if not len(real):
-        return 0.0
-    ends = _ends_of_ties(differences, max(noise, TIED_SHARE * real[len(real) // 4]))
-    # The leading 0 is no pair's. It puts the first step at 0, and makes an index a count.
-    steps, h = differences[ends], ends / (len(differences) - 1)
-    g = np.concatenate([[0.0], (h[1:] + h[:-1]) / 2])
-    steps[0] = 0.0
-    quartile = float(np.interp(0.25 + 0.75 * h[0], g, steps))
-    return quartile / (math.sqrt(2) * NormalDist().inv_cdf(0.625 + 0.375 * h[0]))
-
-
-def _ends_of_ties(ordered: Floats, tolerance: float) -> np.ndarray:
-    """Give the last index of each run of ties: in binary, 0.3 − 0.2 is not quite 0.2 − 0.1."""
-    gaps = np.diff(ordered, append=np.inf)
-    apart = gaps > tolerance
-    ends = np.flatnonzero(apart)
-    starts = np.concatenate([[0], ends[:-1] + 1])
-    # A run wider than the tolerance is a crowd of different values, where only equals tie.
-    crowded = np.repeat(ordered[ends] - ordered[starts] > tolerance, ends - starts + 1)
-    return np.flatnonzero(apart | (crowded & (gaps > 0)))
 
 
 def _hampel(z: Floats) -> float:

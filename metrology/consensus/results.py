@@ -1,5 +1,6 @@
 """What every estimator takes and gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -20,6 +21,7 @@ class Results(NamedTuple):
     x: Floats
     u: Floats  # empty unless the method is weighted
     median_scale: MedianScale = "MADe"
+    replicates: Sequence[Sequence[float]] = ()  # of each laboratory, in any order
 
     @property
     def everyone(self) -> tuple[bool, ...]:

@@ -2,7 +2,9 @@ import math
 import statistics
 from collections import Counter
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import accumulate, combinations, pairwise, product
+from math import comb
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -355,3 +357,26 @@ def test_an_unknown_method_or_scale_is_refused():
         consensus("mode", [1, 2, 3])
     with pytest.raises(ValueError, match="MADe or nIQR"):
         consensus("median", [1, 2, 3], median_scale="IQR")
+
+
+def q_of_replicates(laboratories):
+    """ISO 13528's formulas C.23 to C.25, with every difference listed."""
+    weights = Counter()
+    for one, other in combinations(laboratories, 2):
+        for a, b in product(one, other):
+            weights[abs(a - b)] += Fraction(1, len(one) * len(other) * comb(len(laboratories), 2))
+    steps = sorted({0, *weights})
+    H = list(accumulate(weights[step] for step in steps))
+    if H[0] == 1:
+        return 0.0
+    G = [0, *(float(a + b) / 2 for a, b in pairwise(H))]
+    quartile = np.interp(0.25 + 0.75 * float(H[0]), G, steps)
+    return quartile / (2**0.5 * NormalDist().inv_cdf(0.625 + 0.375 * float(H[0])))
+
+
+@settings(derandomize=True, max_examples=150, deadline=None)
+@given(st.lists(st.lists(st.integers(-40, 40), min_size=1, max_size=4), min_size=3, max_size=9))
+def test_the_q_method_weighs_every_pair_of_laboratories_alike(whole):
+    tenths = [[25 + x / 10 for x in each] for each in whole]
+    found = consensus("q-hampel", [np.mean(each) for each in tenths], replicates=tenths)
+    assert found.scale == approx(q_of_replicates(whole) / 10, rel=1e-9)

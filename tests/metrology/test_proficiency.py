@@ -39,7 +39,8 @@ def figures(scores, sign=1):
 
 def test_the_mercury_scores_of_iso_13528_e4():
     rows = rows_of("iso13528_e4_mercury")
-    results = [Result(Decimal(row["value"]), float(row["U"]), float(row["k"])) for row in rows]
+    # The standard takes every U as it stands, also where k is 1.732.
+    results = [Result(Decimal(r["value"]), float(r["U"]), float(r["k"]), coverage=95) for r in rows]
     rules = Rules("certified", sigma_rule="fixed", sigma=0.0066)
     found = assess(results, rules, results_of("0.044", U=0.0082))
     derived = peers("iso13528_e4_mercury")["derived_scores"]

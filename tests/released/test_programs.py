@@ -73,7 +73,7 @@ def test_the_api_still_answers_as_it_did_about_a_stored_site(site):
 def test_after_an_upgrade_open_rounds_are_scored_anew_and_closed_ones_stay(site):
     found = site.inside("upgraded")
     assert found["verdicts"]["linear"] == [PASS, PASS, PASS, FAIL]
-    assert found["verdicts"]["waiting"] == [PASS, FAIL, FAIL, FAIL]
+    assert found["verdicts"]["waiting"] == [PASS, PASS, FAIL, FAIL]
     # Issued by the old version and drawn by this one, with the scores as they were issued.
     assert found["undrawn"] == [{"faults": [], "warnings": []}] * 2
     assert found["chains"] == []

@@ -160,3 +160,17 @@ def test_a_reference_that_does_not_suit_the_method_is_refused(
     evaluate, reference, options, message
 ):
     assert message in evaluate("lab,value,U\nA,1,1", reference, *options.split())
+
+
+def test_en_takes_both_uncertainties_at_95_per_cent_and_says_which_verdict_rests_on_that(
+    tmp_path, capsys
+):
+    results, reference = tmp_path / "results.csv", tmp_path / "reference.csv"
+    results.write_text("lab,value,U,k,coverage\nA,0.13,0.10,2.87,\nB,0.13,0.10,2.87,99\n")
+    reference.write_text("value,U,k\n0,0.10,2.87\n0,0.10,2.87\n")
+    assert main(["evaluate", str(results), "--reference", str(reference), "--json"]) == 0
+    printed = capsys.readouterr()
+    first, second = json.loads(printed.out)["scores"]
+    assert [round(each["En"], 2) for each in (first, second)] == [0.92, 1.07]
+    assert first["zeta"] == pytest.approx(0.13 * 2.87 / 0.10 / 2**0.5)
+    assert "code A has En 0.92, and could have 1.07" in printed.err

@@ -126,7 +126,10 @@ def test_replicates_of_iso_13528_e13(evaluate):
 
 def test_mercury_scores_of_iso_13528_e4(evaluate):
     options = ["--method", "certified", "--sigma-pt", "0.0066", "--score", "z"]
-    content = evaluate(text_of("iso13528_e4_mercury"), *options, reference="value,U\n0.044,0.0082")
+    # The standard takes every U as it stands, also where k is 1.732.
+    header, *rows = text_of("iso13528_e4_mercury").splitlines()
+    text = "\n".join([f"{header},coverage", *(f"{row},95" for row in rows)])
+    content = evaluate(text, *options, reference="value,U\n0.044,0.0082")
     for score, row in zip(content["scores"], rows_of("iso13528_e4_mercury"), strict=True):
         for key in ("z", "z_prime", "zeta", "En"):
             assert score[key] == approx(float(row[f"pub_{key}"]), abs=0.00501)

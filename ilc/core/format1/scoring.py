@@ -6,6 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from statistics import median_low
 
+from ilc.core.format1.q_method import q_hampel
 from metrology.consensus import WEIGHTED, Consensus, NoConsensus, consensus
 from metrology.proficiency import (
     GIVEN,
@@ -164,6 +165,8 @@ def assess(results: Sequence[Result], rules: Rules, given: Sequence[Result] = ()
                 [results[i].u or 0.0 for i in used] if rules.method in WEIGHTED else None,
                 median_scale=rules.median_scale,
             )
+            if rules.method == "q-hampel":
+                found = q_hampel([xs[i] or 0.0 for i in used])
             for i, is_inside in zip(used, found.inside, strict=True):
                 scores[i] = scores[i] if is_inside else replace(scores[i], part="inconsistent")
             offset, assigned = found.value, _estimated(found, centre)

@@ -33,6 +33,8 @@ def change_rule(access: Access, measurand: Measurand, reason: str = "", **choice
         measurand.refresh_from_db()
         scoring = round.scoring
         old, announced = measurand.rule(scoring), measurand.announced_rule(scoring)
+        if choices.get("sigma_rule", old.sigma_rule) != old.sigma_rule:
+            measurand.sigma = None  # a figure means something else under another rule
         for name, value in choices.items():
             setattr(measurand, name, value)
         if (rule := measurand.rule(scoring)) == old and reason in ("", measurand.reason):

@@ -7,7 +7,7 @@ from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.proficiency.deciding.comparison import Outcome
 from ilc.proficiency.shown import ShownMeasurand
-from ilc.proficiency.wording import method_names
+from ilc.proficiency.wording import capitalised, method_names
 from metrology.consensus import WEIGHTED
 from metrology.proficiency import GIVEN, Assessment, Assigned, is_negligible
 
@@ -116,8 +116,10 @@ class _Results:
         if self.p < 2:
             return "", _("There are too few results for a consensus value.")
         case = self.shown.case
-        tests_U = case.scheme.score in ("zeta", "En", "equivalence")
+        tests_U = case.scheme.score in ("En", "equivalence")
         is_wanted = tests_U or (case.inputs.announced or case.inputs.rule).method in WEIGHTED
+        # ζ takes a result as independent of the assigned value, and a weighted one leans on it.
+        is_wanted &= case.scheme.score != "zeta"
         if is_wanted and self.count("weighted-mean") == self.p and self.assigned("weighted-mean"):
             return self._weighted()
         if self.p == 2:
@@ -139,7 +141,7 @@ class _Results:
         in_use = self.assessed[rule.method]
         if not (assigned := in_use.assigned):
             return found
-        found += [f"{clause[0].upper()}{clause[1:]}." for clause in self.shown.caveats()]
+        found += [f"{capitalised(clause)}." for clause in self.shown.caveats()]
         by_sigma = in_use.sigma_pt and in_use.score in ("z", "z-prime")
         if by_sigma and rule.sigma_rule == "robust" and self.p < ENOUGH_FOR_ROBUST:
             found.append(_("s* from fewer than 12 results is a rough σ_pt. A set one is fairer."))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from ilc.evaluation.coverage import coverage_warnings, dependent_in
 from ilc.evaluation.hints import Hint
 from ilc.evaluation.snapshot import code_order
 from ilc.proficiency.models import LeftOut, Measurand, MeasuredResult
@@ -33,7 +34,25 @@ def warnings_on(measurands: Collection[ShownMeasurand]) -> list[str]:
             names[_("The items differ by more than 0.3 σₚₜ.")].append(shown.name)
         if stability and stability.passes is False:
             names[_("The items have changed by more than 0.3 σₚₜ.")].append(shown.name)
-    return [f"{'; '.join(each)}: {warning}" for warning, each in names.items()]
+        if shown.has_unfit_zeta and evaluated.assigned:
+            names[f"{shown.caveats()[0]}."].append(shown.name)
+    return [f"{'; '.join(each)}: {warning}" for warning, each in names.items()] + on_results(
+        measurands
+    )
+
+
+def on_results(measurands: Collection[ShownMeasurand]) -> list[str]:
+    """Name the results whose verdict, or lack of one, the evaluator should look at."""
+    dependent = (each for m in measurands for each in dependent_in(m.case, m.name) if m.format > 1)
+    text = _(
+        "%(name)s: the assigned value contradicts the limit that these codes reported, as with a "
+        "false negative: %(codes)s. Their reports tell them that this calls for action."
+    )
+    return coverage_warnings(dependent) + [
+        text % {"name": each.name, "codes": ", ".join(each.contradicted)}
+        for each in measurands
+        if each.contradicted
+    ]
 
 
 def changed_since_left_out(round: Round, only: Measurand | None = None) -> list[str]:

@@ -105,7 +105,7 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
     inputs, evaluated = shown.case.inputs, shown.evaluated
     form = RuleForm(
         posted(request),
-        initial=asdict(inputs.rule) | {"reason": inputs.reason},
+        initial=asdict(inputs.rule),  # no reason: each change needs its own
         unit=shown.unit,
         score=evaluated.score,
         has_study=bool(evaluated.homogeneity),

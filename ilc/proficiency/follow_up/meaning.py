@@ -12,13 +12,16 @@ from ilc.proficiency.report.limits import is_marked_down
 from ilc.proficiency.report.phrases import named
 from ilc.proficiency.studies.outcome import fails
 from ilc.proficiency.wording import grade_names
+from metrology.consensus import WEIGHTED
 from metrology.scores import as_printed, grade_of
 
 _MOST_EXPLAINED = 20
 
 
 def worst_first(results: list[OwnResult]) -> list[OwnResult]:
-    return sorted(results, key=lambda each: (not each.failed, not each.is_signal))
+    return sorted(
+        results, key=lambda each: (not (each.failed or each.is_contradicted), not each.is_signal)
+    )
 
 
 def _on_a_signal(each: OwnResult) -> Text:
@@ -65,6 +68,16 @@ def _is_item_in_doubt(each: OwnResult) -> bool:
 
 
 def _on_a_limit(each: OwnResult) -> str:
+    if each.is_contradicted and each.measured.censored == "<":
+        return _(
+            "the assigned value lies well above the limit that you reported, so the result is a "
+            "false negative. That calls for action, with or without a score."
+        )
+    if each.is_contradicted:
+        return _(
+            "the assigned value lies well below the limit that you reported to be exceeded. That "
+            "calls for action, with or without a score."
+        )
     if not is_marked_down(*each):
         return ""
     return _(
@@ -82,6 +95,8 @@ def _on_uncertainty(each: OwnResult) -> str:
     """ζ says something new only where the verdict takes no account of U."""
     zeta, name = each.score.zeta, each.shown.evaluated.score
     if zeta is None or not each.score.verdict or name not in ("z", "z-prime", "percent"):
+        return ""
+    if each.shown.case.inputs.rule.method in WEIGHTED:  # where ζ assumes what is not so
         return ""
     if grade_of(zeta) == "unsatisfactory" and _is_item_in_doubt(each):
         return _(

@@ -34,7 +34,11 @@ class OwnResult(NamedTuple):
     @property
     def calls_for_action(self) -> bool:
         """A true limit that the round's rule marks down leaves no error to correct."""
-        return self.failed and not is_marked_down(*self)
+        return self.is_contradicted or (self.failed and not is_marked_down(*self))
+
+    @property
+    def is_contradicted(self) -> bool:
+        return self.score.code in self.shown.contradicted
 
     @property
     def is_signal(self) -> bool:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from documents.fields import plausible_k
-from documents.notation import written
+from documents.fields import plausible_coverage, plausible_k
+from documents.notation import stated_k, written
 from ilc.access import CALIBRATE, RUN, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import record
@@ -22,7 +22,7 @@ MAX_CERTIFICATE = 200
 
 
 def _stated(given: Given) -> str:
-    text = f"{written(given.value)} ± {written(given.U)} (k = {written(given.k)})"
+    text = f"{written(given.value)} ± {written(given.U)} ({stated_k(given.k, given.coverage)})"
     return ", ".join(filter(None, [text, given.certificate]))
 
 
@@ -36,6 +36,8 @@ def _faults(given: Given) -> list[str]:
         faults.append(text % {"limit": MAX_CERTIFICATE})
     try:
         plausible_k(given.k)
+        if given.coverage is not None:
+            plausible_coverage(given.coverage)
     except ValidationError as error:
         faults += error.messages
     return faults
@@ -44,7 +46,7 @@ def _faults(given: Given) -> list[str]:
 def _new(change: Change[Given]) -> GivenValue | None:
     if not (given := change.content):
         return None
-    fields = {name: getattr(given, name) for name in ("value", "U", "k", "certificate")}
+    fields = {name: getattr(given, name) for name in ("value", "U", "k", "coverage", "certificate")}
     return GivenValue(measurand_id=change.measurand, kind=change.kind, **fields)
 
 

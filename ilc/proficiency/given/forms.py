@@ -6,14 +6,14 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from msgspec import json
 
-from documents.fields import NumberField, above_zero, plausible_k, text_area
+from documents.fields import CoverageField, NumberField, above_zero, plausible_k, text_area
 from ilc.proficiency.given.actions import MAX_CERTIFICATE
 from ilc.proficiency.given.entries import Change, Overtaken
 from ilc.proficiency.models import GivenValue
 from ilc.proficiency.snapshot import Given, GivenKind
 from ilc.rounds.plan import Plan, PlannedMeasurand
 
-_CELLS = ("value", "U", "k", "certificate")
+_CELLS = ("value", "U", "k", "certificate", "coverage")
 
 
 class CorrectionForm(forms.Form):
@@ -54,6 +54,7 @@ class ValuesForm(CorrectionForm):
                 "U": NumberField(label=_("Uncertainty U"), unit=each.unit, validators=[above_zero]),
                 "k": NumberField(label=_("k"), initial=2, validators=[plausible_k]),
                 "certificate": forms.CharField(label=_("Certificate"), max_length=MAX_CERTIFICATE),
+                "coverage": CoverageField(label=_("Coverage, %"), help_text=""),
                 "withdraw": forms.BooleanField(label=_("Withdraw")),
                 "was": forms.UUIDField(widget=forms.HiddenInput),
             }
@@ -85,7 +86,7 @@ class ValuesForm(CorrectionForm):
             if was:
                 self.add_error(names["value"], _("To take this value away, tick “Withdraw”."))
             return None
-        if lacking := [column for column, x in row.items() if x is None]:
+        if lacking := [column for column, x in row.items() if x is None and column != "coverage"]:
             for column in lacking:
                 self.add_error(names[column], _("This is needed too."))
             return None

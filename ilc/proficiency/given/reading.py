@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from documents.problems import Refused
 from documents.tables import USUAL_K, Book, CellReader, Column, Table, find_table, settle_coverage
+from documents.tables.coverage import PROBABILITY_COLUMN, probability_at
 from documents.values import folded, is_left_out, quoted
 from ilc.proficiency.given.sheets import MEASURAND, UNIT, Measurands, check_units, raise_problems
 from ilc.proficiency.snapshot import Given, GivenKind
@@ -22,6 +23,7 @@ _COLUMNS = [
     Column("value", _VALUE, ("x",), numeric=True),
     Column("U", ("uncertainty", "expanded uncertainty", "uncertainty U"), ("U",), numeric=True),
     Column("k", ("k", "coverage factor", "coverage factor k"), numeric=True),
+    PROBABILITY_COLUMN,
     Column("certificate", ("certificate", "certificate number", "certificate no")),
 ]
 
@@ -87,7 +89,10 @@ class _Reading:
             reader.refuse(cell, _("%(what)s is there twice.") % {"what": name})
         elif value is not None and U:
             certificate = " ".join(table.cell(row, "certificate").text.split())
-            given = Given(kind=self.kind, value=value, U=U, k=k, certificate=certificate)
+            p = probability_at(reader, table, row)
+            given = Given(
+                kind=self.kind, value=value, U=U, k=k, coverage=p, certificate=certificate
+            )
             self.values[measurand.id] = given
 
 

@@ -35,17 +35,19 @@ def _columns(*numeric: str) -> list[Column]:
 def values_table(plan: Plan, values: Values, kinds: list[str]) -> Table:
     """With several kinds it names each row's, and is the table that is exported."""
     names, rows, is_mixed = plan.measurand_names(), [], len(kinds) > 1
+    figures = [_("Value"), "$U$", "$k$", _("Coverage, %%")]
+    count = 3 + any(value.coverage for value in values.values())
     for kind in kinds:
         for each in plan.measurands:
             if value := values.get((each.id, kind)):
-                numbers = map(number_cell, [value.value, value.U, value.k])
+                numbers = map(number_cell, [value.value, value.U, value.k, value.coverage][:count])
                 last = given_names()[kind] if is_mixed else str(value.entered_by)
                 texts = map(Cell, [each.unit, value.certificate, last])
                 rows.append(Row([Cell(names[each.id]), *numbers, *texts]))
     headings = [_("Certificate"), _("Kind") if is_mixed else _("Entered by")]
-    count = _("Entered for %(n)d of %(all)d") % {"n": len(rows), "all": len(names)}
-    title = _("Given values") if is_mixed else count
-    columns = [*_columns(_("Value"), "$U$", "$k$"), *map(Column, headings)]
+    entered = _("Entered for %(n)d of %(all)d") % {"n": len(rows), "all": len(names)}
+    title = _("Given values") if is_mixed else entered
+    columns = [*_columns(*figures[:count]), *map(Column, headings)]
     return Table(title, columns, rows, sheet=title)
 
 
@@ -55,7 +57,10 @@ def drift_table(plan: Plan, values: Values) -> Table | None:
         if closing := values.get((each.id, "closing")):
             pair = [values[each.id, "opening"], closing]
             both = assign_reference(
-                [Calibration(centred(v.value, closing.value), float(v.U), float(v.k)) for v in pair]
+                [
+                    Calibration(centred(v.value, closing.value), 2 * float(v.U) / float(v.k))
+                    for v in pair
+                ]
             )
             figures = [uncentred(both.value, closing.value), both.U, both.drift or 0.0]
             cells = [number_cell(round_half_away(x, places_for(both.U, 2))) for x in figures]

@@ -71,6 +71,8 @@ def _faults(item: Artefact, measurands: list[Measurand]) -> list[str]:
 def _fill(round: Round, measurand: Measurand, row: dict[str, Any]) -> list[str]:
     """Take over a row. An announced rule may only be repeated, and any departure stays."""
     is_announced = round.published_at and not measurand._state.adding
+    if not is_announced and row.get("sigma_rule", measurand.sigma_rule) != measurand.sigma_rule:
+        measurand.sigma = None  # unless the row gives one: it meant something else
     for name in row.keys() & (["name", "unit"] if is_announced else MEASURAND_FIELDS):
         setattr(measurand, name, row[name])
     if not is_announced:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -9,8 +10,9 @@ from django.utils.translation import gettext as _
 
 from ilc.proficiency import wording
 from ilc.proficiency.models import Measurand, Scoring
+from ilc.proficiency.report.phrases import sigma_in_words
 from ilc.proficiency.snapshot import Rule
-from ilc.rounds.models import Round
+from ilc.rounds.models import Artefact, Round
 from metrology.consensus import WEIGHTED
 from metrology.sigma_pt import mass_fraction
 
@@ -77,6 +79,38 @@ def why_no_verdicts(round: Round) -> list[str]:
         fault = _("Scoring: the score “%(score)s” needs each result’s U, so require it.")
         faults.append(fault % {"score": wording.score_names()[scoring.score]})
     return faults + faults_to_announce(scoring, round.measurands.select_related("artefact"))
+
+
+def scoring_warnings(round: Round) -> list[str]:
+    """What the organiser should know before these rules are announced."""
+    scoring = round.scoring
+    methods = {each.rule(scoring).method for each in round.measurands} or {scoring.method}
+    text = _(
+        "ζ takes each result as independent of the assigned value, which under a weighted method "
+        "it is not, so its verdicts can mislead. Choose En or the degree of equivalence, which "
+        "allow for that."
+    )
+    return [text] if scoring.score == "zeta" and methods & WEIGHTED else []
+
+
+Figures = dict[Measurand, tuple[Decimal, str]]  # each figure for σ_pt, and what it means
+
+
+def sigma_figures(item: Artefact) -> Figures:
+    rules = {each: each.rule(item.round.scoring) for each in item.measurands.all()}
+    return {
+        m: (rule.sigma, sigma_in_words(rule, m.unit)) for m, rule in rules.items() if rule.sigma
+    }
+
+
+def reread_figures(before: Figures, after: Figures) -> list[str]:
+    """Point out each figure that was left standing while its rule or unit changed."""
+    text = _("%(name)s: σₚₜ was %(before)s, and is now %(after)s. Is that meant?")
+    return [
+        text % {"name": each, "before": before[each][1], "after": meaning}
+        for each, (figure, meaning) in after.items()
+        if each in before and before[each][0] == figure and before[each][1] != meaning
+    ]
 
 
 def announced_row(measurand: Measurand, round: Round) -> dict[str, Any]:

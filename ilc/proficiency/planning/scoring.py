@@ -2,13 +2,15 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
 from django.forms.models import model_to_dict
 
 from ilc.access import RUN, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import differences, record
 from ilc.proficiency.audited import in_words
-from ilc.proficiency.models import Scoring
+from ilc.proficiency.models import Measurand, Scoring
+from ilc.proficiency.report.phrases import sigma_in_words
 from ilc.rounds.models import Kind, Round, Stage
 
 SCORING_FIELDS = ["method", "median_scale", "score", "sigma_rule", "censored"]
@@ -27,10 +29,28 @@ def start_scoring(round: Round, copy_of: Round | None) -> None:
     Scoring.objects.create(round=round, **rules)
 
 
+def following_figures(scoring: Scoring) -> QuerySet[Measurand]:
+    """The measurands whose figure for σ_pt takes its meaning from the round's rule."""
+    following = scoring.round.measurands.filter(sigma_rule="", sigma__isnull=False)
+    return following if scoring.sigma_rule in ("fixed", "relative") else following.none()
+
+
+def _drop_figures(scoring: Scoring) -> dict[str, str]:
+    """Remove the figures that another rule would read otherwise, and give them in words."""
+    dropped = {}
+    for each in following_figures(scoring).select_related("artefact"):
+        dropped[f"{each.artefact}, {each}: σ_pt"] = sigma_in_words(each.rule(scoring), each.unit)
+        each.sigma = None
+        each.save(update_fields=["sigma"])
+    return dropped
+
+
 def change_scoring(access: Access, **rules: Any) -> Scoring:
     with access.changing(RUN, [Stage.PLANNED]) as round:
         scoring = Scoring.objects.get(round=round)
         before = in_words(scoring, SCORING_FIELDS)
+        if rules.get("sigma_rule", scoring.sigma_rule) != scoring.sigma_rule:
+            before |= _drop_figures(scoring)
         for name, value in rules.items():
             setattr(scoring, name, value)
         scoring.save()

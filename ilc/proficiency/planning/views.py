@@ -17,9 +17,11 @@ from ilc.exports import workbook_of
 from ilc.filling import as_initial, fill_from_file
 from ilc.pages import ask_first, page, round_view
 from ilc.proficiency import wording
+from ilc.proficiency.models import Scoring
 from ilc.proficiency.planning.forms import ItemForm, ScoringForm, measurand_formset
 from ilc.proficiency.planning.items import described_item, remove_item, rows_of_item, save_item
-from ilc.proficiency.planning.scoring import SCORING_FIELDS, change_scoring
+from ilc.proficiency.planning.rules import reread_figures, sigma_figures
+from ilc.proficiency.planning.scoring import SCORING_FIELDS, change_scoring, following_figures
 from ilc.proficiency.planning.table import measurands_table, read_measurands, rule_words
 from ilc.rounds.actions import change_plan
 from ilc.rounds.artefacts import ARTEFACT_FIELDS
@@ -39,7 +41,14 @@ def scoring(request: HttpRequest, access: Access) -> HttpResponse:
         with refusals_on(form), guard.saving():
             rules = dict(form.cleaned_data)
             strict = rules.pop("strict")
+            figures = following_figures(Scoring.objects.get(round=round)).count()
             change_scoring(access, **rules)
+            if figures and "sigma_rule" in form.changed_data:
+                text = _(
+                    "The measurands’ figures for σₚₜ belonged to the earlier rule, so they are "
+                    "removed. Give new ones with each item. The audit trail has the old ones."
+                )
+                messages.warning(request, text)
             change_plan(access, strict=strict)
             messages.success(request, _("The scoring is saved."))
             return redirect("ilc:plan", access.round.id)
@@ -75,7 +84,10 @@ def edit_item(
     elif all([form.is_valid(), grid.is_valid()]):
         with refusals_on(form), guard.saving():
             filled = [row.cleaned_data for row in grid if row.has_changed()]
+            before = sigma_figures(item) if item else {}
             item = save_item(access, item, filled, **form.cleaned_data)
+            for text in reread_figures(before, sigma_figures(item)):
+                messages.warning(request, text)
             messages.success(request, _("%(name)s is saved with its measurands.") % {"name": item})
             if "another" in request.POST:
                 return redirect("ilc:copy-item", round.id, item.id)

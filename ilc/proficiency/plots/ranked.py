@@ -19,6 +19,7 @@ from ilc.proficiency.plots.scale import (
 from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.wording import SYMBOLS
 from metrology.consensus import WEIGHTED
+from metrology.coverage import is_at_95
 from metrology.scores import as_printed, verdict_of
 
 
@@ -33,12 +34,15 @@ def ordered_results(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
     if not shown.evaluated.scores:
         return None
     axis, assigned, marks = ResultAxis(shown), shown.evaluated.assigned, []
-    # Only the plain En takes U as reported. For any other score, such a bar would belie it.
+    # Only the plain En takes U at 95 %. For any other score, such a bar would belie it.
     is_plain_En = shown.evaluated.score == "En" and shown.case.inputs.rule.method not in WEIGHTED
     is_rescaled = shown.has_other_k and not is_plain_En
+    is_at_95_percent = shown.has_other_k and is_plain_En and shown.format > 1
     for score in shown.evaluated.scores:
         measured = shown.case.measured[score.code]
-        U = float(measured.U or 0) * (2 / float(measured.k) if is_rescaled else 1) * axis.factor
+        U = float(measured.U or 0) * axis.factor
+        if is_rescaled or (is_at_95_percent and not is_at_95(measured.k, measured.coverage)):
+            U *= 2 / float(measured.k)
         marks.append(Mark(score.code, 0, axis.values[score.code], *look_of(shown, score), U))
     chart = ranked(marks, own_code)
     names = {"measurand": shown.name, "n": len(marks)}
@@ -46,6 +50,8 @@ def ordered_results(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
     alt = [_("Plot of the results for %(measurand)s in rising order, %(n)d in all.") % names]
     if is_rescaled:
         caption.append(rich(_("Bars:\xa0±$U$, brought to $k$\xa0=\xa02.")))
+    elif is_at_95_percent:
+        caption.append(rich(_("Bars:\xa0±$U$ at 95\xa0%%.")))
     elif any(mark.U for mark in marks):
         caption.append(rich(_("Bars:\xa0±$U$.")))
     if axis.assigned is not None:

@@ -16,6 +16,7 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from ilc.proficiency.report.phrases import Measurands, named
+from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.snapshot import Scheme
 from ilc.proficiency.wording import method_names
 from metrology.consensus import WEIGHTED
@@ -47,8 +48,7 @@ def _descriptions(scheme: Scheme) -> dict[str, str]:
         "q-hampel": _(
             "The robust standard deviation $s$* comes from the differences between all pairs of "
             "results, by the Q method, and $x_pt$ is Hampel’s estimate (ISO\xa013528, C.5). A "
-            "result has full weight up to 1.5\xa0$s$* from $x_pt$, and none beyond 4.5\xa0$s$*. "
-            "Each laboratory enters with one value."
+            "result has full weight up to 1.5\xa0$s$* from $x_pt$, and none beyond 4.5\xa0$s$*."
         ),
         "median": made if scheme.median_scale == "MADe" else niqr,
         "mean": _(
@@ -80,7 +80,21 @@ def _descriptions(scheme: Scheme) -> dict[str, str]:
     }
 
 
+def uses_replicates(shown: ShownMeasurand) -> bool:
+    """Format 1 gave the Q method each laboratory's mean."""
+    is_replicated = any(len(each.values) > 1 for each in shown.case.retained.values())
+    return shown.format > 1 and shown.case.inputs.rule.method == "q-hampel" and is_replicated
+
+
 def _own_equations(method: str, measurands: Measurands) -> list[Block]:
+    if method == "q-hampel":
+        replicated = _(
+            "The differences are those between all replicates of different laboratories, every "
+            "pair of laboratories having the same weight. So $s$* is the reproducibility standard "
+            "deviation of one replicate. Hampel’s estimate takes each laboratory’s mean."
+        )
+        single = _("Each laboratory enters with one value.")
+        return [Paragraph(rich(replicated if any(map(uses_replicates, measurands)) else single))]
     if method == "mean":
         return [Equation(terms("u ( x_pt ) =", over("s", Root(terms("p")))))]
     if method == "dersimonian-laird":

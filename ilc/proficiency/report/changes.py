@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
-from documents.notation import plain, written
+from documents.notation import plain, stated_k, written
 from ilc.evaluation.snapshot import Snapshot, code_order
 from ilc.proficiency import wording
 from ilc.proficiency.report.phrases import rule_in_words
@@ -44,7 +44,8 @@ def _given(given: Given | None, unit: str) -> str:
     if not given:
         return ""
     text = f"{written(given.value)} ± {written(given.U)} {unit}".strip()
-    return f"{text} ({'; '.join(filter(None, [f'k = {written(given.k)}', given.certificate]))})"
+    notes = filter(None, [stated_k(given.k, given.coverage), given.certificate])
+    return f"{text} ({'; '.join(notes)})"
 
 
 def _study(study: Study | None, shown: ShownMeasurand) -> str:
@@ -93,7 +94,7 @@ def _in_results(
 
     def figures(shown: ShownMeasurand, code: str) -> str:
         m = shown.case.measured.get(code)
-        return repr(m and (m.values, m.censored, m.U, m.U and m.k))
+        return repr(m and (m.values, m.censored, m.U, m.U and m.k, m.coverage))
 
     for code in codes:
         if figures(old, code) != figures(new, code):

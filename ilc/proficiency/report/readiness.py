@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from ilc.enrolment.names import laboratories_named, telling_words
 from ilc.evaluation.snapshot import Snapshot
-from ilc.proficiency.deciding.notices import changed_since_left_out, slips_in
+from ilc.proficiency.deciding.notices import changed_since_left_out, on_results, slips_in
 from ilc.proficiency.report.limits import marked_down
 from ilc.proficiency.report.phrases import Measurands, failing, is_uncertain, named
 from ilc.proficiency.report.precision import holds_outlier
@@ -133,6 +133,7 @@ def cautions(round: Round, snapshot: ReportSnapshot) -> list[str]:
     return [
         *changed_since_left_out(round),
         *_on_slips(measurands),
+        *on_results(measurands),
         *(f"{each.name}: {clause}." for each in measurands for clause in each.caveats()),
         *_on_figures(round, measurands),
         *_on_names(round, snapshot, measurands),

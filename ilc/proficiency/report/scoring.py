@@ -14,6 +14,7 @@ from documents.blocks import (
     terms,
 )
 from documents.i18n import gettext as _
+from ilc.evaluation.coverage import coverage_rule
 from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency.report.assigning import over
 from ilc.proficiency.report.phrases import Measurands
@@ -92,7 +93,7 @@ def _U_deviation(measurands: Measurands) -> list[Block]:
     return blocks
 
 
-def _with_uncertainty(scheme: Scheme, measurands: Measurands) -> list[Block]:
+def _with_uncertainty(scheme: Scheme, measurands: Measurands, rule: Text) -> list[Block]:
     if not measurands:
         return []
     text = _(
@@ -113,7 +114,9 @@ def _with_uncertainty(scheme: Scheme, measurands: Measurands) -> list[Block]:
     if scheme.score == "equivalence":
         return blocks + _U_deviation(measurands)
     if len(weighted) < len(measurands):
-        blocks.append(Equation(terms("E_n =", over("d", Root(terms("U^2 + 4 u^2 ( x_pt )"))))))
+        variance = "U^2 + U^2 ( x_pt )" if rule else "U^2 + 4 u^2 ( x_pt )"
+        blocks += [Paragraph(rule)] if rule else []
+        blocks.append(Equation(terms("E_n =", over("d", Root(terms(variance))))))
     if weighted:
         text = _("With a weighted assigned value, $E_n$ is the deviation over its own uncertainty.")
         blocks += [Paragraph(rich(text)), Equation(terms("E_n =", over("d", "U ( d )")))]
@@ -131,7 +134,8 @@ def section(evaluation: Snapshot, scheme: Scheme, measurands: Measurands) -> Sec
         blocks.append(Equation(terms("z =", over("d", "σ_pt"))))
         blocks.append(Equation(terms(Symbol("z", power="′"), "=", Fraction(terms("d"), [widened]))))
     needs_U = scheme.score in ("zeta", "En", "equivalence")
-    blocks += _with_uncertainty(scheme, measurands if needs_U else _having(measurands, "zeta"))
+    with_U = measurands if needs_U else _having(measurands, "zeta")
+    blocks += _with_uncertainty(scheme, with_U, coverage_rule(evaluation))
     others = _("Any other score in the tables is for information.")
     rounding = _(
         "Scores are calculated from unrounded values. The verdict is taken on the score as "

@@ -16,7 +16,9 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
+from documents.notation import stated_k
 from ilc.proficiency.report.phrases import Measurands, named
+from ilc.proficiency.snapshot import Given
 from ilc.proficiency.wording import given_names
 from ilc.reports.snapshot import ReportSnapshot
 from ilc.reports.wording import filled
@@ -78,6 +80,11 @@ def items(plan: Plan) -> Section:
     return Section(_("Items and measurands"), blocks)
 
 
+def _source(given: Given) -> str:
+    coverage = stated_k(given.k, given.coverage) if given.coverage and given.k != 2 else ""
+    return "; ".join(filter(None, [given.certificate, coverage]))
+
+
 def _given_table(measurands: Measurands) -> list[Block]:
     rows, unused = [], False
     for shown in measurands:
@@ -87,9 +94,7 @@ def _given_table(measurands: Measurands) -> list[Block]:
             unused |= not is_used
             cells = [Cell(shown.name), Cell(given_names()[given.kind]), Cell(shown.unit)]
             cells += [number_cell(x) for x in (given.value, given.U, given.k)]
-            rows.append(
-                Row([*cells, Cell(_("yes") if is_used else _("no")), Cell(given.certificate)])
-            )
+            rows.append(Row([*cells, Cell(_("yes") if is_used else _("no")), Cell(_source(given))]))
     columns = [Column(_("Measurand")), Column(_("Kind")), Column(_("Unit"))]
     columns += [Column(heading, numeric=True) for heading in (_("Value"), rich("$U$"), rich("$k$"))]
     columns += [Column(_("Used")), Column(_("Source"))]

@@ -10,7 +10,14 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from documents.fields import DayField, NumberField, above_zero, not_future, plausible_k
+from documents.fields import (
+    CoverageField,
+    DayField,
+    NumberField,
+    above_zero,
+    not_future,
+    plausible_k,
+)
 from documents.notation import typed
 from documents.tables import USUAL_K
 from documents.values import BadValue, is_left_out, parse_typed_number, quoted, unit_in
@@ -83,6 +90,8 @@ def _relative_advice(text: str, unit: str, values: list[Decimal]) -> str:
 
 class MeasuredForm(forms.Form):
     """Fields are named `<column>_<measurand id>`, so a changed plan cannot shift a row."""
+
+    coverage = CoverageField()
 
     def __init__(
         self, data: Any, plan: Plan, initial: Mapping[str, Any], wider: bool = False
@@ -172,6 +181,7 @@ class MeasuredForm(forms.Form):
                 censored=censored,
                 U=cleaned[U],
                 k=cleaned[k] if cleaned[U] else USUAL_K,
+                coverage=cleaned.get("coverage") if cleaned[U] else None,
                 method=" ".join(cleaned[method].split()),
             )
         return None
@@ -190,4 +200,4 @@ class MeasuredForm(forms.Form):
         initial = {name: getattr(entry, name) for name in wording.labels()}
         for each in entry.measured:
             initial |= cells_of(each)
-        return initial
+        return initial | {"coverage": CoverageField.common_to(entry.measured)}

@@ -228,6 +228,7 @@ class RowReader:
             censored=censored,
             U=U.U if U else None,
             k=U.k if U else USUAL_K,
+            coverage=U.coverage if U else None,
             method=method,
         )
 

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from documents.fields import above_zero, plausible_k
 from ilc.proficiency.inputs import SMALLEST_GROUP
 from ilc.proficiency.results import wording
 from ilc.proficiency.results.values import MAX_METHOD, too_many
 from ilc.proficiency.shown import stated_result
 from ilc.proficiency.snapshot import Measured
+from ilc.reported import uncertainty_faults
 from ilc.rounds.plan import MAX_REPLICATES, Plan, Reporting
 from ilc.submissions.entry import Entry
 from ilc.submissions.models import DETAILS
@@ -32,12 +31,7 @@ def _faults_of(measured: Measured, reporting: Reporting) -> Iterator[str]:
         yield _("A censored result has one value, its limit.")
     if measured.U is None and reporting.U_required and not measured.censored:
         yield _("This round needs an uncertainty with every result.")
-    for symbol, check, number in (("U", above_zero, measured.U), ("k", plausible_k, measured.k)):
-        try:
-            if number is not None:
-                check(number)
-        except ValidationError as error:
-            yield f"{symbol}: {error.messages[0]}"
+    yield from uncertainty_faults(measured.U, measured.k, measured.coverage)
     if len(measured.method) > MAX_METHOD:
         yield _("The method's name is longer than %(limit)d characters.") % {"limit": MAX_METHOD}
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from documents.i18n import gettext as _
 from documents.problems import Problem
 from documents.tables import USUAL_K, Cell, CellReader, Table, number_in, settle_coverage
+from documents.tables.coverage import probability_at
 from documents.values import is_left_out, quoted, unit_in
 from ilc.proficiency.results.matching import Matcher
 from ilc.proficiency.results.values import may_be_relative
@@ -24,6 +25,7 @@ class Uncertainty(NamedTuple):
     U: Decimal  # in per cent of the result, if it is relative
     k: Decimal
     is_relative: bool
+    coverage: Decimal | None = None
 
 
 class UncertaintyColumn:
@@ -143,6 +145,7 @@ class UncertaintyColumn:
         if U is None or basis is None:
             return None
         U = U * k if self.holds == "u" else U
+        coverage = probability_at(reader, self.table, row)
         if basis == "absolute":
-            return Uncertainty(U, k, False)
-        return Uncertainty(U * _PER_CENT[basis], k, True)
+            return Uncertainty(U, k, False, coverage)
+        return Uncertainty(U * _PER_CENT[basis], k, True, coverage)

@@ -16,7 +16,7 @@ from ilc.proficiency.results.values import without_sign
 
 _MOST_HEADERS = 2000
 _FIGURES = (*wording.RESULTS, *wording.UNCERTAINTIES, "surplus")
-_OWN = (*_FIGURES, "k", "method", "unit", "U_unit")
+_OWN = (*_FIGURES, "k", "coverage", "method", "unit", "U_unit")
 _OTHER = {"measurand": "item", "item": "measurand"}
 _NUMBERED = re.compile(r"(\d\d?)\b(?![./%])(.*)")
 _COUNTING = re.compile(r"[\W\d]*|[a-jA-J]|[IVX]+")

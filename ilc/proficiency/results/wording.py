@@ -79,4 +79,8 @@ def columns() -> list[Column]:
         if role in names
     ]
     surplus = Column("surplus", _numbered(MAX_REPLICATES + 1), numeric=True)
-    return [*own, surplus, *(each for each in shared.COLUMNS if each.role in ("U", "u", "k"))]
+    return [
+        *own,
+        surplus,
+        *(each for each in shared.COLUMNS if each.role in ("U", "u", "k", "coverage")),
+    ]

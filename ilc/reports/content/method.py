@@ -16,6 +16,7 @@ from documents.blocks import (
     terms,
 )
 from documents.i18n import gettext as _
+from ilc.evaluation.coverage import coverage_rule, reference_has_k2
 from ilc.evaluation.snapshot import Inputs, Snapshot
 from ilc.evaluation.tables import counts
 from ilc.evaluation.wording import method_name
@@ -74,8 +75,12 @@ def _reference(evaluation: Snapshot) -> list[Block]:
     points = evaluation.points
     text = _(
         "The reference laboratory calibrates the artefact before the circulation ($R_1$, $U_1$) "
-        "and after it ($R_2$, $U_2$), both uncertainties being brought to $k$\xa0=\xa02. "
-        "The drift $Δ$ is $R_2$\xa0−\xa0$R_1$."
+        "and after it ($R_2$, $U_2$). The drift $Δ$ is $R_2$\xa0−\xa0$R_1$."
+    )
+    text += " " + (
+        _("Both uncertainties are brought to $k$\xa0=\xa02.")
+        if reference_has_k2(evaluation)
+        else _("Both uncertainties are taken at about 95\xa0%%, by the rule given for the score.")
     )
     (first, *equations), U = _assignment(evaluation.inputs.method)
     blocks: list[Block] = [*_departure(evaluation.inputs), Paragraph(rich(text)), first, *equations]
@@ -114,12 +119,12 @@ def _reference(evaluation: Snapshot) -> list[Block]:
 
 def _scores(evaluation: Snapshot) -> list[Block]:
     strict = evaluation.inputs.strict
-    score = _(
+    result = _(
         "A result is the error $x$ of the artefact (indication minus true value) with its "
-        "expanded uncertainty $U$, taken as the laboratory reported it. The coverage factor $k$ "
-        "is 2 unless another is given. The deviation $d$\xa0=\xa0$x$\xa0−\xa0$x_ref$ gives "
-        "the score"
+        "expanded uncertainty $U$. The coverage factor $k$ is 2 unless another is given."
     )
+    coverage = coverage_rule(evaluation) or rich(_("$U$ is taken as the laboratory reported it."))
+    score = _("The deviation $d$\xa0=\xa0$x$\xa0−\xa0$x_ref$ gives the score")
     limit = (
         _("A result is satisfactory when |$E_n$|\xa0<\xa01.00, and otherwise unsatisfactory.")
         if strict
@@ -130,7 +135,7 @@ def _scores(evaluation: Snapshot) -> list[Block]:
         "printed, to two decimals with halves rounded away from zero."
     )
     blocks: list[Block] = [
-        Paragraph(rich(score)),
+        Paragraph(joined([rich(result), coverage, rich(score)])),
         Equation(terms("E_n =", Fraction(terms("x − x_ref"), [Root(terms("U^2 + U_ref^2"))]))),
         Paragraph(joined([rich(limit), rounding])),
     ]

@@ -15,8 +15,9 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
+from documents.notation import written
 from ilc.evaluation.snapshot import ArtefactCalibration, Inputs, Snapshot
-from ilc.evaluation.wording import shown_points, specimen_name
+from ilc.evaluation.wording import ShownPoint, shown_points, specimen_name
 from ilc.reports.snapshot import ReportSnapshot
 from ilc.reports.wording import filled
 from ilc.rounds.plan import PlannedArtefact
@@ -153,6 +154,14 @@ def _kind(calibration: ArtefactCalibration) -> str:
     return names[calibration.kind]
 
 
+def _coverage(calibration: ArtefactCalibration, points: list[ShownPoint]) -> str:
+    stated = {v.point: v.coverage for v in calibration.values if v.k != 2}
+    texts = {id: f"{written(percent)}\xa0%" for id, percent in stated.items() if percent}
+    if len(set(stated.values())) < 2:
+        return next(iter(texts.values()), "")
+    return "; ".join(f"{texts[p.planned.id]} ({p.name})" for p in points if p.planned.id in texts)
+
+
 def _calibrations(evaluation: Snapshot, artefact: PlannedArtefact, specimen: int) -> list[Block]:
     plan = evaluation.inputs.plan
     made = [
@@ -187,6 +196,12 @@ def _calibrations(evaluation: Snapshot, artefact: PlannedArtefact, specimen: int
         % {"kind": _kind(each), "day": each.day, "certificate": each.certificate}
         for each in made
         if each.certificate
+    ]
+    notes += [
+        _("%(kind)s calibration of %(day)s: the stated coverage probability is %(coverage)s.")
+        % {"kind": _kind(each), "day": each.day, "coverage": coverage}
+        for each in made
+        if (coverage := _coverage(each, points))
     ]
     caption = _("Reference calibrations")
     if len(plan.artefacts) > 1 or evaluation.inputs.replacements:

@@ -4,6 +4,7 @@ import re
 
 from documents.i18n import gettext as _
 from documents.tables import Column
+from documents.tables.coverage import PROBABILITY_COLUMN
 from documents.values import folded
 
 # These are never translated: they identify our form after a program has dropped its names.
@@ -85,6 +86,7 @@ COLUMNS = [
         ),
         numeric=True,
     ),
+    PROBABILITY_COLUMN,
     Column(
         "sensor",
         _names(
@@ -117,6 +119,7 @@ def headers() -> dict[str, str]:
         "u": _("Standard uncertainty u"),
         "error_unit": _("Unit of error and U"),
         "k": _("Coverage factor k"),
+        "coverage": _("Coverage probability"),
     }
 
 

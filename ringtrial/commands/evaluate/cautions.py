@@ -2,11 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import product
 
+from msgspec.structs import replace
+
+from ilc.evaluation.coverage import COVERAGES, Dependent, coverage_warnings, if_dependent
+from ilc.evaluation.input_tables import point_key
 from ilc.proficiency.shown import ShownMeasurand
-from metrology.proficiency import is_negligible
+from ilc.proficiency.wording import capitalised
+from metrology.consensus import WEIGHTED
+from metrology.proficiency import Result, contradicts, is_negligible
 from ringtrial.commands.evaluate.options import Choices
-from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point
+from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point, evaluate
 
 _NAMED = 20
 
@@ -25,7 +32,7 @@ def _of_point(point: Point, choices: Choices) -> Iterator[str]:
     if evaluated.cause:
         yield f"No z scores: {evaluated.cause}"
     for caveat in ShownMeasurand(point.case, evaluated, point.name).caveats():
-        yield caveat[0].upper() + caveat[1:]
+        yield capitalised(caveat)
     sigma = evaluated.sigma_pt
     if evaluated.score == "z" and sigma and not is_negligible(assigned.u, sigma):
         yield "z′ is advised (--score z-prime), as the assigned value’s u is above 0.3 σ_pt"
@@ -41,6 +48,10 @@ def _of_point(point: Point, choices: Choices) -> Iterator[str]:
 
 def _of_result(line: Line, choices: Choices) -> Iterator[str]:
     row, scored, point = line.row, line.scored, line.point
+    if row.censored and (assigned := point.evaluated.assigned):
+        limit = Result(row.value, censored=row.censored)
+        if contradicts(limit, assigned.value, assigned.u, point.evaluated.sigma_pt):
+            yield "The assigned value contradicts the limit, as with a false negative"
     if row.censored and scored.value is None:
         reason = " (see --censored)" if choices.censored == "leave-out" else ""
         reason = reason or ", as only a positive upper limit can be halved"
@@ -62,6 +73,26 @@ def _of_result(line: Line, choices: Choices) -> Iterator[str]:
         yield f"No verdict, as {cause}{advice}"
 
 
+def _dependent_on_coverage(evaluation: Evaluation, choices: Choices) -> Iterator[Dependent]:
+    rows = [line.row for line in evaluation.lines]
+    references = {point_key(p.name): p.reference for p in evaluation.points if p.reference}
+    every = [*rows, *(row for each in references.values() for row in each.rows)]
+    if choices.score != "En" or choices.method in WEIGHTED or all(row.k == 2 for row in every):
+        return
+    others = [
+        evaluate(
+            [replace(row, coverage=ours) for row in rows],
+            {key: each.restated(theirs) for key, each in references.items()},
+            choices,
+        ).lines
+        for theirs, ours in product(COVERAGES, COVERAGES)
+    ]
+    for line, *same in zip(evaluation.lines, *others, strict=True):
+        if (En := line.scored.En) is not None:
+            scores = (each.scored.En for each in same)
+            yield from if_dependent(line.row.lab, line.point.name, En, scores, choices.strict)
+
+
 def cautions(evaluation: Evaluation, choices: Choices) -> list[str]:
     """Say each thing once, with the points or laboratories that it concerns."""
     points, labs = defaultdict(list), defaultdict(list)
@@ -76,6 +107,7 @@ def cautions(evaluation: Evaluation, choices: Choices) -> list[str]:
         for text, names in points.items()
     ]
     found += [f"{text}: {_listed(names)}." for text, names in labs.items()]
+    found += coverage_warnings(_dependent_on_coverage(evaluation, choices))
     if choices.allows_for_drift and (
         alone := [p.name for p in evaluation.points if p.reference and len(p.reference.rows) == 1]
     ):

@@ -4,6 +4,7 @@ from typing import Any
 
 import msgspec
 
+from metrology.coverage import at_95
 from metrology.scores import power_of, uncertainty_needed
 from ringtrial.commands.evaluate.options import Choices
 from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point
@@ -21,7 +22,7 @@ def point_record(point: Point, choices: Choices) -> Record:
         "point": point.name or None,
         "unit": point.case.planned.unit or None,
         **{key: getattr(assigned, key, None) for key in _ASSIGNED},
-        "U": 2 * assigned.u if assigned else None,
+        "U": assigned.U_95 or 2 * assigned.u if assigned else None,
         "ties": assigned.ties if assigned else [],
         "more_ties": bool(assigned and assigned.more_ties),
         "sigma_pt": evaluated.sigma_pt,
@@ -38,7 +39,7 @@ def score_record(line: Line, choices: Choices) -> Record:
     power = U_needed = None
     # A consensus is no independent test of a laboratory's uncertainty.
     if choices.has_reference and reference and row.U and scored.deviation is not None:
-        power = power_of(float(row.U), reference.U)
+        power = power_of(at_95(row.U, row.k, row.coverage), reference.U)
         if line.judged_by == "En" and scored.verdict == "unsatisfactory":
             U_needed = uncertainty_needed(scored.deviation, reference.U, choices.strict)
     return {

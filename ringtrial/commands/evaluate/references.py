@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+
+from msgspec import structs
 
 from documents.problems import Problem, Refused
 from documents.values import same_unit
@@ -30,11 +32,19 @@ class ReferencePoint:
 
     @cached_property
     def _calibrations(self) -> list[Calibration]:
-        return [Calibration(float(r.value), float(r.U), float(r.k), r.day) for r in self.rows]
+        return [
+            Calibration(
+                float(r.value), float(r.U), float(r.k), r.day, float(r.coverage or 0) or None
+            )
+            for r in self.rows
+        ]
 
     @property
     def depends_on_date(self) -> bool:
         return depends_on_date(self.method, len(self.rows))
+
+    def restated(self, coverage: Decimal) -> "ReferencePoint":
+        return replace(self, rows=[structs.replace(row, coverage=coverage) for row in self.rows])
 
     def on(self, day: date | None) -> Reference:
         return assign_reference(self._calibrations, self.method, day, self.U_transport)

@@ -69,8 +69,8 @@ class Evaluation(NamedTuple):
 
 
 def _as_given(reference: Reference) -> list[Given]:
-    value, U = Decimal(repr(reference.value)), Decimal(repr(reference.U))
-    return [Given(kind="certified", value=value, U=U)]
+    value, U, k = (Decimal(repr(x)) for x in (reference.value, reference.U, reference.k))
+    return [Given(kind="certified", value=value, U=U, k=k, coverage=Decimal(95))]
 
 
 def _given(reference: ReferencePoint, method: str) -> list[Given]:
@@ -78,7 +78,10 @@ def _given(reference: ReferencePoint, method: str) -> list[Given]:
         return _as_given(reference.midway())
     kinds: list[GivenKind] = ["certified"] if method == "certified" else ["opening", "closing"]
     rows = zip(kinds, reference.rows, strict=False)
-    return [Given(kind=kind, value=row.value, U=row.U, k=row.k) for kind, row in rows]
+    return [
+        Given(kind=kind, value=row.value, U=row.U, k=row.k, coverage=row.coverage)
+        for kind, row in rows
+    ]
 
 
 def _point(rows: list[ResultRow], reference: ReferencePoint | None, choices: Choices) -> Point:
@@ -103,6 +106,7 @@ def _point(rows: list[ResultRow], reference: ReferencePoint | None, choices: Cho
             censored=row.censored,
             U=row.U,
             k=row.k,
+            coverage=row.coverage,
         )
         for row in rows
     }
@@ -130,7 +134,7 @@ def _on_its_day(line: Line, reference: Reference) -> Line:
 
 def _line(row: ResultRow, point: Point, scored: Scored, choices: Choices) -> Line:
     evaluated, assigned = point.evaluated, point.evaluated.assigned
-    reference = Reference(assigned.value, 2 * assigned.u) if assigned else None
+    reference = Reference(assigned.value, assigned.U_95 or 2 * assigned.u) if assigned else None
     line = Line(row, point, scored, reference, evaluated.sigma_pt, evaluated.score)
     if point.reference and choices.allows_for_drift and scored.part != "censored":
         try:

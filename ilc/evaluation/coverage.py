@@ -1,0 +1,134 @@
+"""How the coverage of each U bears on En: the rule in words, and the verdicts that rest on it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace as replaced
+from decimal import Decimal
+from itertools import product
+from typing import NamedTuple, TypeVar
+
+from msgspec.structs import replace
+
+from documents.blocks import Text, rich
+from documents.i18n import gettext as _
+from documents.notation import plain
+from ilc.evaluation.compute import evaluate
+from ilc.evaluation.snapshot import CalibratedValue, CodedResult, Inputs, Snapshot
+from ilc.proficiency.compute import Case
+from ilc.proficiency.snapshot import Given, Measured
+from metrology.consensus import WEIGHTED
+from metrology.coverage import is_at_95
+from metrology.scores import as_printed, verdict_of
+
+Stated = TypeVar("Stated", CalibratedValue, CodedResult, Given, Measured)
+
+# One leaves every U as it stands, and the other brings every U to k = 2.
+COVERAGES = (Decimal(95), Decimal(99))
+
+
+class Dependent(NamedTuple):
+    code: str
+    where: str
+    En: float
+    other: float  # with the other verdict
+
+
+def _stated(inputs: Inputs) -> Iterator[CalibratedValue | CodedResult | Given | Measured]:
+    for calibration in inputs.calibrations:
+        yield from calibration.values
+    for laboratory in inputs.laboratories:
+        yield from laboratory.results
+        yield from laboratory.measured
+    for measurand in inputs.scheme.measurands if inputs.scheme else []:
+        yield from measurand.given
+
+
+def coverage_matters(snapshot: Snapshot) -> bool:
+    """Format 1 took every result's U as reported, and brought every reference's to k = 2."""
+    return snapshot.format > 1 and any(x.U and x.k != 2 for x in _stated(snapshot.inputs))
+
+
+def reference_has_k2(snapshot: Snapshot) -> bool:
+    values = (value for each in snapshot.inputs.calibrations for value in each.values)
+    return snapshot.format < 2 or not any(v.k != 2 and is_at_95(v.k, v.coverage) for v in values)
+
+
+def coverage_rule(snapshot: Snapshot) -> Text:
+    text = _(
+        "$E_n$ takes both uncertainties at a coverage probability of about 95\xa0%%. A $U$ is used "
+        "as it stands if that coverage is stated for it, or if none is stated and its $k$ is 1.96 "
+        "or more, other than exactly 3. Any other $U$ is brought to $k$\xa0=\xa02."
+    )
+    return rich(text) if coverage_matters(snapshot) else ""
+
+
+def _restated(values: Iterable[Stated], coverage: Decimal) -> list[Stated]:
+    return [replace(each, coverage=coverage) for each in values]
+
+
+def if_dependent(
+    code: str, where: str, En: float, others: Iterable[float | None], strict: bool
+) -> Iterator[Dependent]:
+    """Give the result, if one of the scores that it could have has the other verdict."""
+    verdict = verdict_of(En, strict)
+    if turned := [x for x in others if x is not None and verdict_of(x, strict) != verdict]:
+        yield Dependent(code, where, En, min(turned, key=lambda x: abs(x - En)))
+
+
+def dependent_at_points(snapshot: Snapshot) -> Iterator[Dependent]:
+    if not coverage_matters(snapshot):
+        return
+    inputs, names = snapshot.inputs, snapshot.inputs.plan.point_names()
+    calibrations = [
+        [replace(each, values=_restated(each.values, p)) for each in inputs.calibrations]
+        for p in COVERAGES
+    ]
+    laboratories = [
+        [replace(each, results=_restated(each.results, p)) for each in inputs.laboratories]
+        for p in COVERAGES
+    ]
+    others = [
+        evaluate(replace(inputs, calibrations=theirs, laboratories=ours)).points
+        for theirs, ours in product(calibrations, laboratories)
+    ]
+    for point, *alike in zip(snapshot.points, *others, strict=True):
+        for score, *same in zip(point.scores, *(each.scores for each in alike), strict=True):
+            scores = (each.En for each in same)
+            yield from if_dependent(score.code, names[point.point], score.En, scores, inputs.strict)
+
+
+def dependent_in(case: Case, name: str) -> Iterator[Dependent]:
+    every: list[Given | Measured] = [*case.inputs.given, *case.measured.values()]
+    is_plain_En = case.scheme.score == "En" and case.inputs.rule.method not in WEIGHTED
+    if not (is_plain_En and any(each.U and each.k != 2 for each in every)):
+        return
+    others = [
+        replaced(
+            case,
+            inputs=replace(case.inputs, given=_restated(case.inputs.given, theirs)),
+            measured={code: replace(each, coverage=ours) for code, each in case.measured.items()},
+        )
+        .assessed()
+        .scores
+        for theirs, ours in product(COVERAGES, COVERAGES)
+    ]
+    for code, score, *same in zip(case.measured, case.assessed().scores, *others, strict=True):
+        if score.En is not None:
+            yield from if_dependent(code, name, score.En, (each.En for each in same), case.strict)
+
+
+def coverage_warnings(dependent: Iterable[Dependent]) -> list[str]:
+    wording = _("code %(result)s has En %(En)s, and could have %(other)s")
+    listed = [
+        wording
+        % {
+            "result": f"{each.code} ({each.where})" if each.where else each.code,
+            "En": plain(as_printed(each.En)),
+            "other": plain(as_printed(each.other)),
+        }
+        for each in dependent
+    ]
+    text = _(
+        "These verdicts depend on the coverage probability of a U whose k is not 2, so check it in "
+        "the certificates: %(verdicts)s."
+    )
+    return [text % {"verdicts": "; ".join(listed)}] if listed else []
