@@ -2,6 +2,7 @@ from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.core import context as current
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -9,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.counting import address_of, count, wait_for
 from accounts.first_account import is_set_up
 from accounts.mail import queue_mail
+from accounts.mail_faults import paused_until
 
 
 class AccountAdapter(DefaultAccountAdapter):
@@ -23,6 +25,9 @@ class AccountAdapter(DefaultAccountAdapter):
         context = {"current_site": {"name": "Ringtrial", "domain": "Ringtrial"}, **context}
         message = self.render_mail(template_prefix, email, {"email": email, **context})
         queue_mail(email, message.subject, message.body)
+        if current.request and paused_until():
+            held_up = _("The site cannot send mail just now. Tell whoever runs it.")
+            messages.warning(current.request, held_up)
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         # allauth's key has the Host header in it, so each port named there would get new tries.

@@ -3,11 +3,12 @@
 from allauth.mfa.models import Authenticator
 from django.core.management import CommandError
 from django.db import transaction
-from django.utils import timezone
 
-from accounts.mail import notify, site_link
+from accounts.invitations import revoke_invitations, unanswered
+from accounts.mail import drop_mail, failed_mail_to, notify, site_link
 from accounts.models import MemberInvitation, User
 from accounts.sessions import end_sessions
+from accounts.tokens import revoke_tokens
 
 
 def account_of(address: str) -> User:
@@ -18,7 +19,7 @@ def account_of(address: str) -> User:
 
 def _sign_out(user: User) -> None:
     end_sessions(user)
-    user.api_tokens.all().delete()
+    revoke_tokens(user)
 
 
 @transaction.atomic
@@ -34,5 +35,5 @@ def set_active(user: User, is_active: bool) -> None:
     User.objects.filter(id=user.id).update(is_active=is_active)
     if not is_active:
         _sign_out(user)
-        unused = MemberInvitation.objects.filter(invited_by=user, accepted_at=None)
-        unused.update(revoked_at=timezone.now())
+        revoke_invitations(unanswered(MemberInvitation.objects.filter(invited_by=user)))
+        drop_mail(failed_mail_to(user))

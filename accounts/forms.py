@@ -37,6 +37,7 @@ class OrganisationForm(forms.ModelForm):
         model = Organisation
         fields = ["name", "country", "accreditation_body", "address", "email", "phone", "website"]
         labels = {"name": _("Name of the organisation")}
+        help_texts = {"email": _("Replies to the mail that the site sends for you go here.")}
         widgets = {"address": text_area()}
 
 

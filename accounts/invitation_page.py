@@ -34,7 +34,11 @@ def invitation_page(
     if all([form.is_valid(), details is None or details.is_valid()]):
         with refusals_on(form):
             with transaction.atomic():
-                acceptor = user or create_account(invitation.email, **form.cleaned_data)
+                acceptor = user or create_account(
+                    invitation.email,
+                    has_unproven_address=invitation.may_be_copied or invitation.has_ever_failed,
+                    **form.cleaned_data,
+                )
                 url = accept(acceptor)
             return redirect(url) if user else perform_login(request, acceptor, redirect_url=url)
     context = {"invitation": invitation, "summary": summary, "form": form, "details": details}

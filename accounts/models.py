@@ -4,6 +4,7 @@ from functools import cache
 from typing import Any, ClassVar
 
 import pycountry
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.core import signing
 from django.db import models
@@ -13,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts import prepared
 from accounts.sealing import digest
 from documents.models import StoredFile
+from jobs.models import Job
 
 INVITATION_LIFE = timedelta(days=30)
 
@@ -36,6 +38,9 @@ class User(AbstractBaseUser):
     name = models.CharField(_("name"), max_length=200)
     is_active = models.BooleanField(default=True)
     is_site_administrator = models.BooleanField(default=False)
+    has_unproven_address = models.BooleanField(
+        default=False, db_default=False, help_text="It came by a link that its sender could copy."
+    )
     joined_at = models.DateTimeField(default=timezone.now)
 
     objects: ClassVar[UserManager] = UserManager()
@@ -81,6 +86,7 @@ class Organisation(models.Model):
     logo = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     is_provider = models.BooleanField(default=False)
     requires_second_factor = models.BooleanField(default=False, db_default=False)
+    requires_second_factor_of_members = models.BooleanField(default=False, db_default=False)
     members: "models.ManyToManyField[User, Membership]" = models.ManyToManyField(
         User, through="Membership", related_name="organisations"
     )
@@ -115,6 +121,56 @@ class Membership(models.Model):
         return f"{self.user} in {self.organisation}"
 
 
+class FailedMail(models.Model):
+    """Why a message's last attempt failed. The job holds its recipient and its text."""
+
+    class Cause(models.TextChoices):
+        RECIPIENT = "recipient", _("The mail server refused the recipient's address.")
+        CONTENT = "content", _("The mail server refused the message itself, perhaps as spam.")
+        DEFERRED = "deferred", _("The mail server asked the site to try later.")
+        SENDER = "sender", _(
+            "The mail server refused the site's sender address, not the recipient. "
+            "Whoever runs the site has to correct RINGTRIAL_FROM_EMAIL."
+        )
+        LOGIN = "login", _(
+            "The mail server refused the site's login, so all mail is paused. "
+            "Whoever runs the site has to correct EMAIL_URL."
+        )
+        RELAYING = "relaying", _(
+            "The mail server does not let the site send through it as it is. "
+            "Whoever runs the site has to correct EMAIL_URL, or have the site allowed."
+        )
+        ENCRYPTION = "encryption", _(
+            "The site and the mail server did not agree on encryption or on a way to log in. "
+            "Whoever runs the site has to check EMAIL_URL and the server's certificate."
+        )
+        UNREACHABLE = "unreachable", _("The mail server did not answer.")
+        OTHER = "other", _("A fault on this site stopped it. The site's log says which.")
+
+    class State(models.TextChoices):
+        OPEN = "open"
+        SENT = "sent"
+        DROPPED = "dropped"
+
+    job = models.OneToOneField(Job, models.CASCADE, primary_key=True, related_name="failed_mail")
+    organisation = models.ForeignKey(Organisation, models.CASCADE, null=True, related_name="+")
+    round = models.UUIDField(null=True, help_text="The one that it is about.")
+    is_invitation = models.BooleanField(default=False)
+    cause = models.CharField(max_length=20, choices=Cause)
+    reply = models.TextField(blank=True, help_text="The server's words on a refused recipient.")
+    state = models.CharField(max_length=10, choices=State, default=State.OPEN, db_index=True)
+
+    class Meta:
+        ordering = ["-job__created_at"]
+
+    def __str__(self) -> str:
+        return self.get_cause_display()
+
+    @property
+    def has_expired(self) -> bool:
+        return self.is_invitation and self.job.created_at + INVITATION_LIFE <= timezone.now()
+
+
 def invitation_expiry() -> datetime:
     return timezone.now() + INVITATION_LIFE
 
@@ -127,6 +183,7 @@ class Invitation(models.Model):
     accepted_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
     sha256 = models.CharField(max_length=64, default="", help_text="Of the link's token.")
+    mail = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
 
     class Meta:
         abstract = True
@@ -152,6 +209,21 @@ class Invitation(models.Model):
             return False
         # Under a new secret key no link to it works any more.
         return self.sha256 == digest(self.token)
+
+    @property
+    def has_ever_failed(self) -> bool:
+        return hasattr(self.mail, "failed_mail")
+
+    @property
+    def failure(self) -> FailedMail | None:
+        """Why its mail has not gone."""
+        failed = getattr(self.mail, "failed_mail", None)
+        return failed if failed and failed.state != FailedMail.State.SENT else None
+
+    @property
+    def may_be_copied(self) -> bool:
+        """Whether its sender is shown the link, since no mail brings it."""
+        return self.is_open and (not settings.HAS_MAIL_SERVER or self.failure is not None)
 
 
 class MemberInvitation(Invitation):

@@ -1,5 +1,6 @@
 """Changes to accounts, organisations and their members."""
 
+from collections.abc import Iterable
 from typing import Any
 from uuid import UUID
 
@@ -8,13 +9,19 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.invitations import claim_invitation
-from accounts.mail import notify
+from accounts.invitations import (
+    addresses_of,
+    claim_invitation,
+    require_unanswered,
+    revoke_invitations,
+    unanswered,
+)
+from accounts.mail import drop_mail, failed_mail_to, mail_invitation, notify, site_link
 from accounts.models import MemberInvitation, Membership, Organisation, User
 from accounts.second_factor import SecondFactorNeeded, has_second_factor, is_shut_out, shutting_out
+from accounts.tokens import revoke_tokens
 
 
 def managed_by(user: User) -> QuerySet[Organisation]:
@@ -51,12 +58,23 @@ def staff_of_provider(provider: Organisation) -> QuerySet[User]:
     return staff.filter(is_active=True).order_by("name")
 
 
-def require_second_factor(manager: User, provider: Organisation, required: bool) -> None:
-    if not own_organisation(manager, provider.id, manage=True).is_provider:
-        raise ValidationError(_("Only a provider can require two-factor sign-in."))
+def members_and_staff(organisation: Organisation) -> QuerySet[User]:
+    """Those of whom it can require a second factor."""
+    everyone = Q(id__in=organisation.members.all()) | Q(id__in=staff_of_provider(organisation))
+    return User.objects.filter(everyone, is_active=True).order_by("name")
+
+
+def require_second_factor(
+    manager: User, provider: Organisation, required: bool, of_members: bool = False
+) -> None:
+    """A provider can require it of its staff alone. A laboratory requires it of all members."""
+    is_provider = own_organisation(manager, provider.id, manage=True).is_provider
     if not has_second_factor(manager):
         raise ValidationError(_("Set up two-factor sign-in for yourself first."))
-    Organisation.objects.filter(id=provider.id).update(requires_second_factor=required)
+    Organisation.objects.filter(id=provider.id).update(
+        requires_second_factor=required,
+        requires_second_factor_of_members=required and (of_members or not is_provider),
+    )
 
 
 @transaction.atomic
@@ -90,36 +108,91 @@ def make_provider(administrator: User, organisation: Organisation) -> None:
     Organisation.objects.filter(id=organisation.id).update(is_provider=True)
 
 
+def _lock(organisation_id: UUID) -> Organisation:
+    """Make other changes to its members wait until the transaction ends."""
+    return Organisation.objects.select_for_update().get(id=organisation_id)
+
+
+def _tell(people: Iterable[User], template: str, membership: Membership, **context: Any) -> None:
+    organisation = membership.organisation
+    link = site_link("accounts:organisation", organisation.id)
+    notify(people, template, None, organisation, membership=membership, link=link, **context)
+
+
 @transaction.atomic
 def invite_member(
     manager: User, organisation: Organisation, email: str, as_manager: bool
 ) -> MemberInvitation:
+    """Invite a colleague. A second invitation to the same address replaces the first."""
+    _lock(organisation.id)
+    own_organisation(manager, organisation.id, manage=True)  # they may just have been removed
     if organisation.members.filter(email__iexact=email).exists():
         raise ValidationError({"email": _("This person is a member already.")})
+    revoke_invitations(unanswered(organisation.invitations.filter(email=email.lower())))
     invitation = MemberInvitation.objects.create(
         organisation=organisation, email=email.lower(), invited_by=manager, as_manager=as_manager
     )
-    notify([invitation.email], "member_invitation", invitation=invitation)
+    mail_invitation(invitation, "member_invitation", organisation=organisation)
     return invitation
 
 
 @transaction.atomic
+def resend_member_invitation(manager: User, invitation: MemberInvitation) -> MemberInvitation:
+    """Replace it with one from this manager, with a new link that lasts the full time."""
+    organisation = _lock(invitation.organisation_id)
+    require_unanswered(invitation)
+    return invite_member(manager, organisation, invitation.email, invitation.as_manager)
+
+
+@transaction.atomic
 def join_organisation(user: User, invitation: MemberInvitation) -> None:
+    organisation = _lock(invitation.organisation_id)
     claim_invitation(user, invitation)
-    Membership.objects.get_or_create(
-        organisation=invitation.organisation,
-        user=user,
-        defaults={"is_manager": invitation.as_manager},
+    revoke_invitations(unanswered(organisation.invitations.filter(email__in=addresses_of(user))))
+    managers = list(managers_of(organisation))
+    membership, is_new = Membership.objects.get_or_create(
+        organisation=organisation, user=user, defaults={"is_manager": invitation.as_manager}
     )
+    if is_new:
+        _tell(managers, "member_joined", membership, invitation=invitation)
+
+
+def _end_management(membership: Membership) -> None:
+    """Refuse to leave no manager, and withdraw the invitations to or from this member."""
+    organisation, user = _lock(membership.organisation_id), membership.user
+    managers = managers_of(organisation)
+    if user in managers and not managers.filter(is_active=True).exclude(id=user.id).exists():
+        raise ValidationError(
+            _("An organisation needs a manager. Promote or invite another one first.")
+        )
+    # Otherwise someone could invite their own second address on the way out.
+    theirs = Q(invited_by=user) | Q(email__in=addresses_of(user))
+    revoke_invitations(unanswered(organisation.invitations.filter(theirs)))
+
+
+@transaction.atomic
+def set_manager(manager: User, membership: Membership, is_manager: bool) -> None:
+    """Promote or demote a member. `ilc.enrolment.removal` also sees to a provider's rounds."""
+    organisation = _lock(membership.organisation_id)
+    own_organisation(manager, organisation.id, manage=True)
+    if not is_manager:
+        _end_management(membership)
+    unchanged = Membership.objects.filter(id=membership.id, is_manager=not is_manager)
+    if unchanged.update(is_manager=is_manager):
+        membership.is_manager = is_manager
+        told = {membership.user, *managers_of(organisation)} - {manager}
+        _tell(told, "management_changed", membership, manager=manager)
 
 
 @transaction.atomic
 def remove_member(membership: Membership) -> None:
-    organisation = Organisation.objects.select_for_update().get(id=membership.organisation_id)
-    if not managers_of(organisation).exclude(id=membership.user_id).exists():
-        raise ValidationError(_("An organisation needs a manager. Invite another one first."))
-    # Otherwise someone could invite their own second address on the way out.
-    organisation.invitations.filter(invited_by=membership.user, accepted_at=None).update(
-        revoked_at=timezone.now()
-    )
+    """Remove a member, with their invitations, their tokens and the mail that waits for them.
+
+    `ilc.enrolment.removal` also sees to a provider's rounds.
+    """
+    organisation, user = membership.organisation, membership.user
+    _end_management(membership)
     membership.delete()
+    drop_mail(failed_mail_to(user))
+    told = {"had_tokens": revoke_tokens(user), "link": site_link("accounts:tokens")}
+    notify([user], "removed", None, organisation, **told)

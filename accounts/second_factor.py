@@ -1,4 +1,4 @@
-"""A provider's demand for two-factor sign-in of its staff."""
+"""An organisation's demand for two-factor sign-in, of a provider's staff or of all members."""
 
 from typing import Any
 
@@ -10,17 +10,23 @@ from django.dispatch import receiver
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
+from accounts import prepared
 from accounts.models import Organisation, User
 from accounts.sessions import end_sessions
 
 
 class SecondFactorNeeded(PermissionDenied):
-    def __init__(self, provider: Organisation) -> None:
-        self.provider = provider
+    def __init__(self, provider: Organisation, of_members: bool = False) -> None:
+        self.provider, self.of_members = provider, of_members
         message = _(
             "%(name)s requires two-factor sign-in of its staff. Set it up on your account page. "
             "A token has to be made after that."
         )
+        if of_members:
+            message = _(
+                "%(name)s requires two-factor sign-in of its members. Set it up on your account "
+                "page. A token has to be made after that."
+            )
         super().__init__(message % {"name": provider})
 
 
@@ -46,6 +52,22 @@ def is_shut_out(user: User, provider: Organisation) -> bool:
 def shutting_out(user: User) -> QuerySet[Organisation]:
     """The providers for which `is_shut_out` holds."""
     return Organisation.objects.filter(~Exists(_device_of(user)), requires_second_factor=True)
+
+
+def _demanding(user: User) -> QuerySet[Organisation]:
+    return Organisation.objects.filter(members=user, requires_second_factor_of_members=True)
+
+
+def check_member(user: object) -> None:
+    """Refuse a member who lacks a second factor that is required of all members.
+
+    Every page and API request is checked, so that none can be left out: a member reaches rounds,
+    scores and saved work by many ways.
+    """
+    if not isinstance(user, User):
+        return
+    if (demanding := prepared.first(_demanding, user)) and not has_second_factor(user):
+        raise SecondFactorNeeded(demanding, of_members=True)
 
 
 def without_second_factor(people: QuerySet[User]) -> QuerySet[User]:

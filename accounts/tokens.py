@@ -16,6 +16,11 @@ def issue_token(user: User, name: str, days: int = 365) -> str:
     return secret
 
 
+def revoke_tokens(user: User) -> bool:
+    """Tell whether there were any."""
+    return bool(user.api_tokens.all().delete()[0])
+
+
 def owner_of(secret: str) -> User | None:
     valid = ApiToken.objects.filter(user__is_active=True, expires_at__gt=timezone.now())
     if not (token := valid.filter(sha256=digest(secret)).select_related("user").first()):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from accounts import views
+from accounts import mail_views, views
 
 app_name = "accounts"
 
@@ -12,6 +12,11 @@ urlpatterns = [
     path("account/", views.profile, name="profile"),
     path("account/tokens/", views.tokens, name="tokens"),
     path("account/tokens/<uuid:token_id>/revoke/", views.revoke_token, name="revoke-token"),
+    path("mail/", mail_views.own_mail, name="undelivered"),
+    path("mail/resend/", mail_views.resend_all, name="resend-all-mail"),
+    path("mail/site/", mail_views.site_mail, name="site-mail"),
+    path("mail/<uuid:job_id>/resend/", mail_views.resend, name="resend-mail"),
+    path("mail/<uuid:job_id>/discard/", mail_views.discard, name="discard-mail"),
     path("organisations/", views.providers, name="providers"),
     path("organisations/new/", views.register_organisation, name="register-organisation"),
     path(ORGANISATION, views.organisation, name="organisation"),
@@ -19,7 +24,9 @@ urlpatterns = [
     path(ORGANISATION + "two-factor/", views.second_factor, name="second-factor"),
     path(ORGANISATION + "make-provider/", views.make_provider, name="make-provider"),
     path(
-        ORGANISATION + "members/<uuid:user_id>/remove/", views.remove_member, name="remove-member"
+        ORGANISATION + "invitations/<uuid:invitation_id>/resend/",
+        views.resend_member_invitation,
+        name="resend-invitation",
     ),
     path(
         ORGANISATION + "invitations/<uuid:invitation_id>/revoke/",

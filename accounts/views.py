@@ -14,7 +14,12 @@ from accounts import forms, organisations
 from accounts.edit_guard import EditGuard
 from accounts.first_account import check_setup_token, create_first_account
 from accounts.invitation_page import invitation_page
-from accounts.invitations import invitation_by_token, revoke_invitation
+from accounts.invitations import (
+    invitation_by_token,
+    require_unanswered,
+    revoke_invitation,
+    unanswered,
+)
 from accounts.logo import set_logo
 from accounts.models import MemberInvitation, Organisation, User
 from accounts.pages import SignedInRequest, outcome, posted, refusals_on
@@ -96,9 +101,11 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
     context = {
         "organisation": shown,
         "is_manager": organisations.manages(user, shown),
-        "lacking": without_second_factor(organisations.staff_of_provider(shown)),
+        "lacking": without_second_factor(organisations.members_and_staff(shown)),
         "memberships": shown.memberships.select_related("user").order_by("user__name"),
-        "invitations": [each for each in shown.invitations.all() if each.is_open],
+        "invitations": unanswered(
+            shown.invitations.exclude(email__in=shown.members.values("email"))
+        ),
         "form": form,
         "guard": guard,
         "invitation_form": invitation_form,
@@ -112,12 +119,16 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
 @require_POST
 def second_factor(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
     managed = organisations.own_organisation(request.user, organisation_id, manage=True)
-    if required := request.POST.get("required") != "no":
-        done = _("Your staff now need two-factor sign-in.")
-    else:
+    answer = request.POST.get("required")
+    required, of_members = answer != "no", answer == "members" or not managed.is_provider
+    if not required:
         done = _("Two-factor sign-in is no longer required.")
+    elif of_members:
+        done = _("All members now need two-factor sign-in.")
+    else:
+        done = _("Your staff now need two-factor sign-in.")
     with outcome(request, done):
-        organisations.require_second_factor(request.user, managed, required)
+        organisations.require_second_factor(request.user, managed, required, of_members)
     return redirect("accounts:organisation", managed.id)
 
 
@@ -132,12 +143,13 @@ def remove_logo(request: SignedInRequest, organisation_id: UUID) -> HttpResponse
 
 @login_required
 @require_POST
-def remove_member(request: SignedInRequest, organisation_id: UUID, user_id: UUID) -> HttpResponse:
+def resend_member_invitation(
+    request: SignedInRequest, organisation_id: UUID, invitation_id: UUID
+) -> HttpResponse:
     managed = organisations.own_organisation(request.user, organisation_id, manage=True)
-    with outcome(request, _("The member is removed.")):
-        organisations.remove_member(get_object_or_404(managed.memberships, user=user_id))
-    if user_id == request.user.id:
-        return redirect("accounts:profile")
+    invitation = get_object_or_404(managed.invitations, id=invitation_id)
+    with outcome(request, _("A new invitation is made. The earlier link no longer works.")):
+        organisations.resend_member_invitation(request.user, invitation)
     return redirect("accounts:organisation", managed.id)
 
 
@@ -148,7 +160,9 @@ def revoke_member_invitation(
 ) -> HttpResponse:
     managed = organisations.own_organisation(request.user, organisation_id, manage=True)
     with outcome(request, _("The invitation is withdrawn.")):
-        revoke_invitation(get_object_or_404(managed.invitations, id=invitation_id))
+        invitation = get_object_or_404(managed.invitations, id=invitation_id)
+        require_unanswered(invitation)
+        revoke_invitation(invitation)
     return redirect("accounts:organisation", managed.id)
 
 
@@ -169,10 +183,12 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
 @login_required
 @never_cache
 def tokens(request: SignedInRequest) -> HttpResponse:
-    form, secret = forms.TokenForm(posted(request)), ""
+    form = forms.TokenForm(posted(request))
     if form.is_valid():
-        secret = issue_token(request.user, **form.cleaned_data)
-        form = forms.TokenForm()
+        # Shown by the next request, so that a reload does not send the form again.
+        request.session["new_token"] = issue_token(request.user, **form.cleaned_data)
+        return redirect("accounts:tokens")
+    secret = request.session.pop("new_token", "")
     return render(request, "accounts/tokens.html", {"form": form, "secret": secret})
 
 

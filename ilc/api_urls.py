@@ -45,6 +45,11 @@ in_a_round = [
     route("team/<uuid:appointment_id>/", "appointment", delete=enrolment.end_appointment),
     route("invitations/", "invitations", get=enrolment.list_invitations, post=enrolment.invite),
     route(
+        "invitations/<uuid:invitation_id>/resend/",
+        "resend-invitation",
+        post=enrolment.resend_invitation,
+    ),
+    route(
         "invitations/<uuid:invitation_id>/revoke/",
         "revoke-invitation",
         post=enrolment.revoke_invitation,
@@ -55,6 +60,8 @@ in_a_round = [
     route(PARTICIPATION + "decline/", "decline", post=enrolment.decline_laboratory),
     route(PARTICIPATION + "withdraw/", "withdraw", post=enrolment.withdraw_laboratory),
     route(PARTICIPATION + "exclude/", "exclude", post=enrolment.exclude_laboratory),
+    route("lookalikes/", "lookalikes", get=enrolment.list_lookalikes),
+    route(PARTICIPATION + "separate/", "confirm-separate", post=enrolment.confirm_separate),
     route(PARTICIPATION + "reinstate/", "reinstate", post=enrolment.reinstate_laboratory),
     route(PARTICIPATION + "submit/", "submit", post=submissions.submit_results),
     route(PARTICIPATION + "upload/", "upload-form", post=uploads.upload_form),

@@ -45,6 +45,11 @@ in_a_round = [
     path("team/own-reference/", enrolment.own_reference, name="own-reference"),
     path("team/<uuid:appointment_id>/remove/", enrolment.end_appointment, name="end-appointment"),
     path(
+        "invitations/<uuid:invitation_id>/resend/",
+        enrolment.resend_invitation,
+        name="resend-invitation",
+    ),
+    path(
         "invitations/<uuid:invitation_id>/revoke/",
         enrolment.revoke_invitation,
         name="revoke-invitation",
@@ -55,6 +60,7 @@ in_a_round = [
     path(LABORATORY + "decline/", enrolment.decline, name="decline"),
     path(LABORATORY + "withdraw/", enrolment.withdraw, name="withdraw"),
     path(LABORATORY + "exclude/", enrolment.exclude, name="exclude"),
+    path(LABORATORY + "separate/", enrolment.confirm_separate, name="confirm-separate"),
     path(LABORATORY + "reinstate/", enrolment.reinstate, name="reinstate"),
     path(LABORATORY + "type/", submissions.type_results, name="type-results"),
     path("form.xlsx", submissions.blank_form, name="form"),

@@ -33,7 +33,18 @@ MAX_DOUBLINGS = 6
 # A job that kills its worker must not do so for ever.
 MAX_INTERRUPTIONS = 3
 
+# About a week.
+POSTPONED_ATTEMPTS = 1000
+
 _on_threads = False
+
+
+class Postponed(Exception):
+    """The work cannot be done until someone has mended something, so it waits longer than usual."""
+
+
+class Hopeless(Exception):
+    """Another attempt would fail in the same way."""
 
 
 @dataclass(frozen=True)
@@ -134,14 +145,24 @@ def _report_failure(job: Job) -> None:
         logger.exception("Nobody could be told that job %s failed", job.id)
 
 
+def _attempts_allowed(kind: JobKind, error: Exception) -> int:
+    if isinstance(error, Hopeless):
+        return 1
+    if isinstance(error, Postponed):
+        return POSTPONED_ATTEMPTS
+    return PASSING_ATTEMPTS if isinstance(error, PASSING_FAULTS) else kind.attempts
+
+
 def _run(job: Job) -> None:
     kind = _kinds[job.kind]
     with holding(job):
         try:
             kind.work(job)
         except Exception as error:
-            logger.exception("Job %s (%s) failed", job.id, job.kind)
-            allowed = PASSING_ATTEMPTS if isinstance(error, PASSING_FAULTS) else kind.attempts
+            # What is postponed is logged where its cause arose, and not again at each attempt.
+            if error.__cause__ or not isinstance(error, Postponed):
+                logger.exception("Job %s (%s) failed", job.id, job.kind)
+            allowed = _attempts_allowed(kind, error)
             wait = settings.JOB_RETRY_SECONDS * 2 ** min(job.attempts - 1, MAX_DOUBLINGS)
             if this_run(job).update(
                 status=Job.Status.QUEUED if job.attempts < allowed else Job.Status.FAILED,
@@ -193,6 +214,13 @@ def retry(job: Job) -> None:
         status=Job.Status.QUEUED, attempts=0, interruptions=0, error="", due_at=timezone.now()
     ):
         transaction.on_commit(partial(send, job.id))
+
+
+def cancel(jobs: QuerySet[Job]) -> None:
+    """End those that wait or have failed, without doing their work."""
+    jobs.filter(status__in=[Job.Status.FAILED, Job.Status.QUEUED]).update(
+        status=Job.Status.DONE, payload={}
+    )
 
 
 def sweep(everything: bool = False) -> None:

@@ -7,7 +7,7 @@ from django.utils import translation
 from django.utils.cache import patch_cache_control
 from django.utils.deprecation import MiddlewareMixin
 
-from accounts.second_factor import SecondFactorNeeded
+from accounts.second_factor import SecondFactorNeeded, check_member
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -34,9 +34,29 @@ def in_site_language(get_response: View) -> View:
     return middleware
 
 
+def _is_open_without_second_factor(route: str) -> bool:
+    """The user's own account, where one is set up. The API makes the check itself."""
+    return route.startswith(("account_", "mfa_", "api:")) or route in {
+        "accounts:profile",
+        "accounts:tokens",
+        "accounts:revoke-token",
+        "demo-sign-in",
+        "healthz",
+    }
+
+
 class LeadToSecondFactor(MiddlewareMixin):
+    def process_view(self, request: HttpRequest, *_view: object) -> HttpResponse | None:
+        route = request.resolver_match.view_name if request.resolver_match else ""
+        try:
+            if not _is_open_without_second_factor(route):
+                check_member(request.user)
+        except SecondFactorNeeded as error:
+            return self.process_exception(request, error)
+        return None
+
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if not isinstance(error, SecondFactorNeeded):
             return None
-        context = {"provider": error.provider}
+        context = {"provider": error.provider, "of_members": error.of_members}
         return render(request, "accounts/second_factor_needed.html", context, status=403)

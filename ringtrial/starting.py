@@ -104,10 +104,12 @@ def wait_for_migrations() -> None:
 
 def greet() -> None:
     from accounts.first_account import setup_link
+    from accounts.mail_faults import settings_warnings
 
     lines = [f"Ringtrial is running at {settings.SITE_URL}/", f"Data folder: {settings.DATA_DIR}"]
     if not settings.HAS_MAIL_SERVER:
         lines.append(f"No mail server is set, so mail is written to {settings.EMAIL_FILE_PATH}")
+    lines += settings_warnings()
     if settings.SECURE_SSL_REDIRECT and not settings.PROXIES:
         lines.append(
             "RINGTRIAL_PROXIES is not set, so all visitors who come through a proxy count as one "

@@ -1,9 +1,11 @@
 from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
+from accounts import urls as accounts
 from accounts.api.conventions import no_such_address
 from budgets import urls as budgets
 from calibration import urls as calibration
+from ilc.enrolment import member_views
 from ringtrial import views
 from ringtrial.demo.sign_in import demo_sign_in
 from ringtrial.validation import views as validation
@@ -26,7 +28,7 @@ urlpatterns = [
     path("validation/", validation.validation, name="validation"),
     path("validation/record.pdf", validation.validation_pdf, name="validation-pdf"),
     path("demo/", demo_sign_in, name="demo-sign-in"),
-    path("", include("accounts.urls")),
+    path("", include(([*accounts.urlpatterns, *member_views.urlpatterns], accounts.app_name))),
     path("", include("ilc.urls")),
     path("", include("budgets.urls")),
     path("", include("calibration.urls")),

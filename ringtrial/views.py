@@ -11,6 +11,7 @@ from accounts import prepared
 from accounts.first_account import is_set_up
 from accounts.models import Organisation, User
 from accounts.second_factor import is_shut_out
+from accounts.undelivered import undelivered_counts
 from ilc.access import accesses_of, awaiting_second_factor, catalogue
 from ilc.enrolment.catalogue_views import as_cards
 from ilc.enrolment.models import Participation, RoundInvitation
@@ -61,8 +62,10 @@ def home(request: HttpRequest) -> HttpResponse:
     locked = [each for each in managed if is_shut_out(user, each)]
     applications, laboratories = _entries(user, own)
     known = [access.round.id for access in accesses] + [each.round_id for each in applications]
-    # Without a mail server nobody has proved that an address is theirs: the link is the proof.
-    invited = RoundInvitation.objects.filter(email=user.email) if settings.HAS_MAIL_SERVER else []
+    # Until someone has proved that an address is theirs, each link is the only proof.
+    is_proven = settings.HAS_MAIL_SERVER and not user.has_unproven_address
+    invited = RoundInvitation.objects.filter(email=user.email) if is_proven else []
+    undelivered, undelivered_on_site = undelivered_counts(user)
     is_awaited = locked or len(accesses) < len(standings)
     context = {
         "accesses": accesses,
@@ -71,6 +74,8 @@ def home(request: HttpRequest) -> HttpResponse:
         "applications": applications,
         "awaiting_second_factor": awaiting_second_factor(user) if is_awaited else [],
         "invitations": [each for each in invited if each.is_open],
+        "undelivered": undelivered,
+        "undelivered_on_site": undelivered_on_site,
         "organises": any(each.is_provider and each not in locked for each in managed),
         "rounds": _open(known),
     }

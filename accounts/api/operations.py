@@ -19,6 +19,7 @@ from rest_framework.views import APIView
 
 from accounts.api.conventions import DecimalJSONParser, OneFormat, Paging
 from accounts.api.fields import Input, Output
+from accounts.second_factor import check_member
 
 Arguments = dict[str, Any]
 Guard = Callable[..., Arguments]
@@ -95,6 +96,7 @@ class Operation:
         return serializer.validated_data
 
     def run(self, request: Request, **ids: Any) -> HttpResponseBase:
+        check_member(request.user)
         arguments = self.guard(request, **ids)
         query = (self.filters or (PageQuery if self.paged else Input))(data=request.query_params)
         query.is_valid(raise_exception=True)

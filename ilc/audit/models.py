@@ -20,6 +20,7 @@ class Action(models.TextChoices):
     APPOINTED = "appointed", _("Took up a role")
     APPOINTMENT_ENDED = "appointment_ended", _("Ended an appointment")
     REFERENCE_CHOSEN = "reference_chosen", _("Set the reference laboratory")
+    FOUND_SEPARATE = "found_separate", _("Confirmed that laboratories are separate")
     APPLIED = "applied", _("Applied to take part")
     STATUS_CHANGED = "status_changed", _("Changed a laboratory's status")
     CALIBRATION_ENTERED = "calibration_entered", _("Entered a reference calibration")

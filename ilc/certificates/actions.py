@@ -57,7 +57,7 @@ def _tell(access: Access, event: CertificateEvent) -> None:
         staff_of(round) if participation in access.own else participation.laboratory.members.all()
     )
     link = site_link("ilc:certificate", round.id, participation.id)
-    notify(readers, "certificate", event=event, link=link)
+    notify(readers, "certificate", round, event=event, link=link)
 
 
 def upload_certificate(

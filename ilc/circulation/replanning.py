@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
 from datetime import date
+from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
@@ -147,7 +148,7 @@ class Change:
                 self._tell(stop)
 
 
-def tell_slot(stop: Stop, **news: object) -> None:
+def tell_slot(stop: Stop, **news: Any) -> None:
     """The mail gives no cause: "a laboratory withdrew" could be matched with the report."""
     round = stop.schedule.round
     link = site_link("ilc:schedule", round.id)

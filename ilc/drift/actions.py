@@ -119,6 +119,7 @@ def replace_artefact(
             notify(
                 round.reference_laboratory.members.all(),
                 "replaced",
+                round,
                 replacement=replacement,
                 link=link,
             )

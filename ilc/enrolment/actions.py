@@ -40,7 +40,7 @@ def apply_to_round(
     participation = round.participations.create(laboratory=laboratory, message=message)
     record(access_in(round, user), Action.APPLIED, laboratory, after={"Message": message})
     link = site_link("ilc:laboratories", round.id)
-    notify(managers_of(round.provider), "applied", participation=participation, link=link)
+    notify(managers_of(round.provider), "applied", round, participation=participation, link=link)
     return participation
 
 
@@ -60,6 +60,7 @@ def set_status(
     notify(
         participation.laboratory.members.all(),
         "accepted" if status == Status.ACCEPTED else "status",
+        access.round,
         participation=participation,
         link=site_link(page, access.round.id),
     )
@@ -99,7 +100,7 @@ def withdraw_laboratory(access: Access, participation: Participation, reason: st
         set_status(access, participation, Status.WITHDRAWN, reason)
         if not access.runs:
             link = site_link("ilc:laboratories", round.id)
-            notify(managers_of(round.provider), "status", participation=participation, link=link)
+            notify(managers_of(round.provider), "status", round, participation=participation, link=link)
 
 
 def exclude_laboratory(access: Access, participation: Participation, reason: str) -> None:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.conf import settings
 from django.db.models import QuerySet
 from rest_framework import serializers
 
@@ -12,8 +11,8 @@ from accounts.models import Organisation
 from accounts.organisations import managers_of
 from ilc.access import EVALUATE, RUN, SEE_SUBMISSIONS, Access
 from ilc.api import ReasonSerializer, on_round
-from ilc.enrolment import actions, invitations
-from ilc.enrolment.models import INVITABLE_ROLES, Appointment, Participation, RoundInvitation
+from ilc.enrolment import actions, duplicates, invitations
+from ilc.enrolment.models import INVITABLE_ROLES, Appointment, Participation, Role, RoundInvitation
 
 
 class LaboratorySerializer(Output, serializers.ModelSerializer):
@@ -36,18 +35,22 @@ class NewInvitationSerializer(Input):
     role = Choice([role.value for role in INVITABLE_ROLES])
 
 
-class InvitationSerializer(Output, serializers.ModelSerializer):
+class InvitationSerializer(Output):
+    id = serializers.UUIDField()
+    email = serializers.EmailField()
+    role = Choice(Role.values)
     is_open = serializers.BooleanField()
-    link = serializers.SerializerMethodField(
-        help_text="Only while it is open, and only on a site that has no mail server."
+    expires_at = serializers.DateTimeField()
+    accepted_at = serializers.DateTimeField(allow_null=True)
+    link = serializers.CharField(
+        allow_null=True, help_text="For its sender alone, while it is open and no mail brings it."
     )
+    mail_failure = serializers.CharField(allow_null=True, help_text="Why its mail has not gone.")
 
-    class Meta:
-        model = RoundInvitation
-        fields = ["id", "email", "role", "is_open", "expires_at", "accepted_at", "link"]
 
-    def get_link(self, invitation: RoundInvitation) -> str | None:
-        return invitation.link if invitation.is_open and not settings.HAS_MAIL_SERVER else None
+class LookalikesSerializer(Output):
+    participations = serializers.ListField(child=serializers.UUIDField())
+    reason = serializers.CharField()
 
 
 class AppointmentSerializer(Output, serializers.ModelSerializer):
@@ -133,32 +136,71 @@ def reinstate_laboratory(access: Access, participation: Participation, body: Any
     return participation
 
 
+@on_round(EVALUATE, gives=LookalikesSerializer, paged=True)
+def list_lookalikes(access: Access) -> list[dict[str, object]]:
+    """List the applicants and participants that may be one laboratory, entered twice.
+
+    For the staff.
+    """
+    found = duplicates.lookalikes(access.round)
+    return [{"participations": list(each.names), "reason": each.reason} for each in found]
+
+
+@on_round(RUN, gives=ParticipationSerializer)
+def confirm_separate(access: Access, participation: Participation) -> Participation:
+    """Confirm that a laboratory and those that look like it are separate.
+
+    For the organiser.
+    """
+    duplicates.confirm_separate(access, participation)
+    return participation
+
+
+def _shown(invitation: RoundInvitation, access: Access) -> dict[str, object]:
+    plain = ["id", "email", "role", "is_open", "expires_at", "accepted_at"]
+    may_copy = invitation.may_be_copied and invitation.invited_by_id == access.user.id
+    return {name: getattr(invitation, name) for name in plain} | {
+        "link": invitation.link if may_copy else None,
+        "mail_failure": invitation.failure if invitation.is_open else None,
+    }
+
+
 @on_round(RUN, gives=InvitationSerializer, paged=True)
-def list_invitations(access: Access) -> QuerySet[RoundInvitation]:
+def list_invitations(access: Access) -> list[dict[str, object]]:
     """List the round's invitations.
 
     For the organiser.
     """
-    return access.round.invitations.all()
+    made = access.round.invitations.select_related("mail__failed_mail")
+    return [_shown(each, access) for each in made]
 
 
 @on_round(RUN, takes=NewInvitationSerializer, gives=InvitationSerializer, status=201)
-def invite(access: Access, body: dict[str, Any]) -> RoundInvitation:
+def invite(access: Access, body: dict[str, Any]) -> dict[str, object]:
     """Invite someone to a role, by e-mail.
 
     For the organiser. A second invitation to the same role replaces the first.
     """
-    return invitations.invite(access, **body)
+    return _shown(invitations.invite(access, **body), access)
+
+
+@on_round(RUN, gives=InvitationSerializer, status=201)
+def resend_invitation(access: Access, invitation: RoundInvitation) -> dict[str, object]:
+    """Send an invitation again.
+
+    For the organiser. The answer is a new invitation from you, which replaces this one.
+    """
+    return _shown(invitations.resend_invitation(access, invitation), access)
 
 
 @on_round(RUN, gives=InvitationSerializer)
-def revoke_invitation(access: Access, invitation: RoundInvitation) -> RoundInvitation:
+def revoke_invitation(access: Access, invitation: RoundInvitation) -> dict[str, object]:
     """Withdraw an invitation.
 
     For the organiser.
     """
     invitations.withdraw_invitation(access, invitation)
-    return invitation
+    return _shown(invitation, access)
 
 
 def _team(access: Access) -> dict[str, object]:
@@ -192,6 +234,7 @@ def act_as_reference_laboratory(access: Access) -> dict[str, object]:
 def end_appointment(access: Access, appointment: Appointment) -> None:
     """Take an evaluator or adviser off the round.
 
-    For the organiser.
+    For the organiser. Their invitations to the round are withdrawn. If they are left with no role
+    at the provider, their tokens are revoked.
     """
     invitations.end_appointment(access, appointment)

@@ -53,3 +53,17 @@ class InviteToTeamForm(forms.Form):
             (role.value, role.label) for role in (Role.REFERENCE, Role.EVALUATOR, Role.ADVISER)
         ],
     )
+
+
+class EndRolesForm(forms.Form):
+    end_roles = forms.BooleanField(label=_("End these roles too"), initial=True, required=False)
+
+
+class RemovalForm(EndRolesForm):
+    keep_invitations = forms.BooleanField(
+        label=_("Keep these invitations open"),
+        help_text=_(
+            "Otherwise you have to invite them again. Keep them only if you know them all."
+        ),
+        required=False,
+    )

@@ -4,15 +4,24 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from accounts.invitations import claim_invitation, revoke_invitation
-from accounts.mail import notify
+from accounts.invitations import (
+    addresses_of,
+    claim_invitation,
+    require_unanswered,
+    revoke_invitation,
+    revoke_invitations,
+    unanswered,
+)
+from accounts.mail import drop_mail, failed_mail_to, mail_invitation, notify, site_link
 from accounts.models import Organisation, User
 from accounts.organisations import managers_of
+from accounts.tokens import revoke_tokens
 from ilc.access import RUN, Access, access_in, lock
 from ilc.audit.models import Action
 from ilc.audit.trail import record
 from ilc.enrolment.actions import Status, require_member, set_status
 from ilc.enrolment.conflicts import check_may_see_reference
+from ilc.enrolment.duplicates import lookalikes
 from ilc.enrolment.models import LABORATORY_ROLES, Appointment, Role, RoundInvitation
 from ilc.evaluation.inputs import current_calibrations
 from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Round, Stage
@@ -29,15 +38,26 @@ def invite(access: Access, email: str, role: str) -> RoundInvitation:
     """Invite someone. A second invitation to the same role replaces the first."""
     with access.changing(RUN, BEFORE_FINAL) as round:
         _check_stage(round, role)
-        for earlier in round.invitations.filter(email=email.lower(), role=role):
-            if earlier.is_open:
-                revoke_invitation(earlier)
+        revoke_invitations(unanswered(round.invitations.filter(email=email.lower(), role=role)))
         invitation = round.invitations.create(
             email=email.lower(), role=role, invited_by=access.user
         )
         record(access, Action.INVITED, invitation, after={"Role": Role(role).label})
-        notify([invitation.email], "round_invitation", invitation=invitation)
+        mail_invitation(invitation, "round_invitation", round)
     return invitation
+
+
+def resend_invitation(access: Access, invitation: RoundInvitation) -> RoundInvitation:
+    """Replace it with one from this organiser, with a new link that lasts the full time."""
+    with access.changing(RUN, BEFORE_FINAL):
+        require_unanswered(invitation)
+        return invite(access, invitation.email, invitation.role)
+
+
+def close_invitation(access: Access, invitation: RoundInvitation) -> None:
+    """Withdraw it, within a change that has checked that it may."""
+    revoke_invitation(invitation)
+    record(access, Action.INVITATION_REVOKED, invitation)
 
 
 def withdraw_invitation(access: Access, invitation: RoundInvitation) -> None:
@@ -45,8 +65,7 @@ def withdraw_invitation(access: Access, invitation: RoundInvitation) -> None:
         invitation.refresh_from_db()
         if invitation.accepted_at:
             raise ValidationError(_("This invitation has already been accepted."))
-        revoke_invitation(invitation)
-        record(access, Action.INVITATION_REVOKED, invitation)
+        close_invitation(access, invitation)
 
 
 def _set_reference_laboratory(access: Access, laboratory: Organisation) -> None:
@@ -85,7 +104,12 @@ def accept_invitation(
         raise ValidationError(
             _("Whoever invited you no longer organises this round. Ask for a new invitation.")
         )
-    access = access_in(round, user)
+    _take_up(access_in(round, user), invitation, laboratory)
+    _tell_organisers(user, invitation, laboratory if invitation.role in LABORATORY_ROLES else None)
+
+
+def _take_up(access: Access, invitation: RoundInvitation, laboratory: Organisation | None) -> None:
+    round, user = access.round, access.user
     if invitation.role not in LABORATORY_ROLES:
         if invitation.role == Role.EVALUATOR:
             check_may_see_reference(round, {user})
@@ -104,9 +128,45 @@ def accept_invitation(
         set_status(access, participation, Status.ACCEPTED)
 
 
+def _tell_organisers(
+    user: User, invitation: RoundInvitation, laboratory: Organisation | None
+) -> None:
+    round = invitation.round
+    own = round.participations.filter(laboratory=laboratory).first() if laboratory else None
+    notify(
+        managers_of(round.provider).exclude(id=user.id),
+        "joined_round",
+        round,
+        user=user,
+        invitation=invitation,
+        laboratory=laboratory,
+        lookalikes=[each for each in lookalikes(round) if own.id in each.names] if own else [],
+        link=site_link("ilc:laboratories" if own else "ilc:team", round.id),
+    )
+
+
+def remove_appointment(access: Access, appointment: Appointment) -> None:
+    """End it and close the ways back to it, within a change that has checked that it may."""
+    user, round = appointment.user, access.round
+    record(access, Action.APPOINTMENT_ENDED, appointment, {"Role": appointment.get_role_display()})
+    appointment.delete()
+    for invitation in unanswered(round.invitations.filter(email__in=addresses_of(user))):
+        close_invitation(access, invitation)
+    drop_mail(failed_mail_to(user).filter(round=round.id))
+
+
 def end_appointment(access: Access, appointment: Appointment) -> None:
-    with access.changing(RUN):
-        record(
-            access, Action.APPOINTMENT_ENDED, appointment, {"Role": appointment.get_role_display()}
+    """Take someone off the team. Their tokens end with their last role at this provider."""
+    with access.changing(RUN) as round:
+        user, provider = appointment.user, round.provider
+        remove_appointment(access, appointment)
+        stays = user.appointments.filter(round__provider=provider).exists()
+        stays = stays or provider.members.filter(id=user.id).exists()
+        notify(
+            [user],
+            "removed",
+            round,
+            role=appointment.get_role_display().lower(),
+            had_tokens=not stays and revoke_tokens(user),
+            link=site_link("accounts:tokens"),
         )
-        appointment.delete()

@@ -41,6 +41,11 @@ class Participation(models.Model):
     code = models.CharField(max_length=20, blank=True, help_text="Drawn on acceptance.")
     message = models.TextField(blank=True, help_text="From the laboratory, with its application.")
     reason = models.TextField(blank=True, help_text="Why the status last changed.")
+    is_separate = models.BooleanField(
+        default=False,
+        db_default=False,
+        help_text="From those that look like it, says the organiser.",
+    )
     applied_at = models.DateTimeField(default=timezone.now)
 
     class Meta:

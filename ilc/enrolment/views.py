@@ -12,13 +12,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
+from accounts.invitations import unanswered
 from accounts.organisations import managers_of
 from accounts.pages import outcome, posted, refusals_on
 from documents.values import folded
 from ilc.access import EVALUATE, RUN, Access
 from ilc.circulation.route import announced_route
-from ilc.enrolment import actions, invitations
-from ilc.enrolment.forms import InviteLaboratoriesForm, InviteToTeamForm
+from ilc.enrolment import actions, duplicates, invitations, removal
+from ilc.enrolment.forms import EndRolesForm, InviteLaboratoriesForm, InviteToTeamForm
 from ilc.enrolment.listing import listing
 from ilc.enrolment.models import Participation, Role, RoundInvitation
 from ilc.pages import ReasonForm, ask_first, page, round_view
@@ -27,9 +28,16 @@ from ilc.proficiency.planning.rules import needs_reference_laboratory
 
 def _open_invitations(access: Access, participants: bool) -> list[RoundInvitation]:
     # A link is as good as the role itself, so only the organiser sees it.
-    made = access.round.invitations.all() if access.runs else []
+    if not access.runs:
+        return []
+    made = access.round.invitations.all()
+    accepted = set(made.exclude(accepted_at=None).values_list("email", "role"))
     return [
-        each for each in made if each.is_open and (each.role == Role.PARTICIPANT) == participants
+        each
+        for each in unanswered(made)
+        if (each.role == Role.PARTICIPANT) == participants
+        # One that has expired is listed for resending, while that is of any use.
+        and (each.is_open or not (access.round.is_closed or (each.email, each.role) in accepted))
     ]
 
 
@@ -47,6 +55,8 @@ def laboratories(request: HttpRequest, access: Access) -> HttpResponse:
                 "%(count)d invitation made.", "%(count)d invitations made.", len(emails)
             )
             messages.success(request, done % {"count": len(emails)})
+            for warning in duplicates.colleagues_invited(access.round, emails):
+                messages.warning(request, warning)
             return redirect(request.path)
     applicants = access.participations().filter(code="").prefetch_related("laboratory__members")
     return page(
@@ -56,6 +66,7 @@ def laboratories(request: HttpRequest, access: Access) -> HttpResponse:
         form=form,
         applicants=sorted(applicants, key=lambda each: folded(str(each))),
         invitations=_open_invitations(access, participants=True),
+        lookalikes=[] if access.round.is_closed else duplicates.lookalikes(access.round),
         **listing(access, request.GET),
     )
 
@@ -66,6 +77,15 @@ def accept(request: HttpRequest, access: Access, participation_id: UUID) -> Http
     participation = access.participation(participation_id)
     with outcome(request, _("%(name)s is accepted and has its code.") % {"name": participation}):
         actions.accept_laboratory(access, participation)
+    return redirect("ilc:laboratories", access.round.id)
+
+
+@round_view(RUN)
+@require_POST
+def confirm_separate(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    participation = access.participation(participation_id)
+    with outcome(request, _("They are noted as separate laboratories.")):
+        duplicates.confirm_separate(access, participation)
     return redirect("ilc:laboratories", access.round.id)
 
 
@@ -170,20 +190,45 @@ def own_reference(request: HttpRequest, access: Access) -> HttpResponse:
     return redirect("ilc:team", access.round.id)
 
 
+def _where_listed(invitation: RoundInvitation) -> HttpResponse:
+    back = "ilc:laboratories" if invitation.role == Role.PARTICIPANT else "ilc:team"
+    return redirect(back, invitation.round_id)
+
+
+@round_view(RUN)
+@require_POST
+def resend_invitation(request: HttpRequest, access: Access, invitation_id: UUID) -> HttpResponse:
+    invitation = get_object_or_404(access.round.invitations, id=invitation_id)
+    with outcome(request, _("A new invitation is made. The earlier link no longer works.")):
+        invitations.resend_invitation(access, invitation)
+    return _where_listed(invitation)
+
+
 @round_view(RUN)
 @require_POST
 def revoke_invitation(request: HttpRequest, access: Access, invitation_id: UUID) -> HttpResponse:
     invitation = get_object_or_404(access.round.invitations, id=invitation_id)
     with outcome(request, _("The invitation is withdrawn.")):
         invitations.withdraw_invitation(access, invitation)
-    back = "ilc:laboratories" if invitation.role == Role.PARTICIPANT else "ilc:team"
-    return redirect(back, access.round.id)
+    return _where_listed(invitation)
 
 
 @round_view(RUN)
-@require_POST
 def end_appointment(request: HttpRequest, access: Access, appointment_id: UUID) -> HttpResponse:
     appointment = get_object_or_404(access.round.appointments, id=appointment_id)
-    with outcome(request, _("%(name)s no longer has this role.") % {"name": appointment}):
-        invitations.end_appointment(access, appointment)
-    return redirect("ilc:team", access.round.id)
+    provider, form = access.round.provider, EndRolesForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            removal.remove_from_team(access, appointment, **form.cleaned_data)
+            done = _("%(name)s no longer has this role.")
+            messages.success(request, done % {"name": appointment})
+            return redirect("ilc:team", access.round.id)
+    return page(
+        request,
+        access,
+        "enrolment/end_appointment",
+        form=form,
+        appointment=appointment,
+        others=removal.appointments_with(provider, appointment.user).exclude(id=appointment.id),
+        is_organiser=appointment.user in managers_of(provider),
+    )

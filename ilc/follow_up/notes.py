@@ -68,7 +68,7 @@ def call_for_notes(report: Report, participations: list[Participation]) -> None:
         if not report.round.imported_from_id:
             link = site_link("ilc:corrective-action", report.round_id, participation.id)
             members = participation.laboratory.members.all()
-            notify(members, "corrective_action", report=report, link=link)
+            notify(members, "corrective_action", report.round, report=report, link=link)
     NoteVersion.objects.bulk_create(opened)
 
 

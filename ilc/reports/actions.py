@@ -125,7 +125,7 @@ def comment_on_draft(access: Access, participation: Participation, text: str) ->
         )
         record(access, Action.COMMENTED, comment, after={"Comment": text})
         link = site_link("ilc:comments", round.id)
-        notify(staff_of(round), "comment", comment=comment, link=link)
+        notify(staff_of(round), "comment", round, comment=comment, link=link)
     return comment
 
 
@@ -139,4 +139,4 @@ def answer_comment(access: Access, comment: Comment, answer: str) -> None:
         comment.save()
         record(access, Action.ANSWERED, comment, after={"Answer": answer})
         link = site_link("ilc:comments", round.id)
-        notify(comment.participation.laboratory.members.all(), "answer", comment=comment, link=link)
+        notify(comment.participation.laboratory.members.all(), "answer", round, comment=comment, link=link)

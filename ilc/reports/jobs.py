@@ -1,6 +1,7 @@
 """Render an issued report's files, then tell its readers."""
 
 from collections.abc import Collection
+from typing import Any
 from uuid import UUID
 
 from django.db import transaction
@@ -38,14 +39,14 @@ def _announce(report: Report, snapshot: ReportSnapshot) -> None:
     report.announced_at = timezone.now()
     report.save(update_fields=["announced_at"])
     link = site_link("ilc:report", report.round_id, report.id)
-    told = {"schedule": snapshot.schedule, "amendment": snapshot.amendment}
-    notify(_readers(report.round), "report", report=report, link=link, **told)
+    told: dict[str, Any] = {"schedule": snapshot.schedule, "amendment": snapshot.amendment}
+    notify(_readers(report.round), "report", report.round, report=report, link=link, **told)
 
 
 def _tell_staff(job: Job) -> None:
     report = Report.objects.defer("stored_snapshot").get(id=job.subject)
     link = site_link("ilc:report", report.round_id, report.id)
-    notify(staff_of(report.round), "report_failed", report=report, job=job, link=link)
+    notify(staff_of(report.round), "report_failed", report.round, report=report, job=job, link=link)
 
 
 @job_kind("ilc.render_report", on_failure=_tell_staff)

@@ -8,6 +8,7 @@ from documents.glyphs import unprintable
 from ilc.certificates.status import CertificateStatus, statuses_in
 from ilc.circulation.date_checks import date_warnings
 from ilc.circulation.route import TRAVELLING, announced_route
+from ilc.enrolment.duplicates import lookalikes
 from ilc.enrolment.names import laboratories_named, telling_words
 from ilc.evaluation.snapshot import Snapshot
 from ilc.evaluation.tables import counts
@@ -78,6 +79,7 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         )
     if 0 < len(laboratories) < 3:
         found.append(_("With fewer than three laboratories, codes cannot hide who is who."))
+    found += map(str, lookalikes(round))
     for section, title in (section_titles() | {"changes": _("Note on changes")}).items():
         if section != "advisory_group":
             found += [

@@ -216,6 +216,7 @@ def accept_submission(
         notify(
             participation.laboratory.members.all(),
             "receipt",
+            round,
             submission=submission,
             results=described(entry, plan),
             link=site_link("ilc:submission", round.id, submission.id),

@@ -42,6 +42,7 @@ ANY_ORGANISER = only("organiser", "other_organiser", forbidden=ACCOUNTS)
 INVITEE = only("stranger", forbidden=ACCOUNTS)
 MEMBERS = only("organiser", "colleague", forbidden=[])
 MANAGER = only("organiser", forbidden=["colleague"])
+SENDER = only("organiser", forbidden=[])
 TOKEN_OWNER = only("participant", forbidden=[])
 WITH_SECOND_FACTOR = only(forbidden=[])  # nobody here has one
 
@@ -127,7 +128,15 @@ RULES = {
     "accounts:organisation": page(MEMBERS, post=MANAGER),
     "accounts:second-factor": button(MANAGER),
     "accounts:remove-logo": button(MANAGER),
-    "accounts:remove-member": button(MANAGER),
+    "accounts:remove-member": page(MANAGER),
+    "accounts:promote-member": button(MANAGER),
+    "accounts:demote-member": button(MANAGER),
+    "accounts:resend-invitation": button(MANAGER, ids={"invitation_id": "member_invitation_id"}),
+    "accounts:undelivered": page(SIGNED_IN),
+    "accounts:resend-all-mail": button(SIGNED_IN),
+    "accounts:resend-mail": button(SENDER),
+    "accounts:discard-mail": button(SENDER),
+    "accounts:site-mail": page(ADMINISTRATOR),
     "accounts:revoke-invitation": button(MANAGER, ids={"invitation_id": "member_invitation_id"}),
     "api:me": methods(get=SIGNED_IN),
     "api:organisations": methods(get=SIGNED_IN, post=SIGNED_IN),
@@ -171,7 +180,9 @@ RULES = {
     # The team and the laboratories
     "ilc:team": page(ORGANISER),
     "ilc:own-reference": button(ORGANISER),
-    "ilc:end-appointment": button(ORGANISER),
+    "ilc:end-appointment": page(ORGANISER),
+    "ilc:resend-invitation": button(ORGANISER),
+    "ilc:confirm-separate": button(ORGANISER),
     "ilc:revoke-invitation": button(ORGANISER),
     "ilc:laboratories": page(STAFF, post=ORGANISER),
     "ilc:accept": button(ORGANISER),
@@ -184,6 +195,9 @@ RULES = {
     "api:appointment": methods(delete=ORGANISER),
     "api:invitations": methods(get=ORGANISER, post=ORGANISER),
     "api:revoke-invitation": methods(post=ORGANISER),
+    "api:resend-invitation": methods(post=ORGANISER),
+    "api:lookalikes": methods(get=STAFF),
+    "api:confirm-separate": methods(post=ORGANISER),
     "api:participations": methods(get=STAFF_AND_PARTICIPANTS),
     "api:participation": methods(get=STAFF_AND_OWNER),
     "api:accept": methods(post=ORGANISER),

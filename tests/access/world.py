@@ -9,7 +9,7 @@ from django.test import Client
 
 from accounts.first_account import setup_link
 from accounts.logo import set_logo
-from accounts.models import Membership
+from accounts.models import FailedMail, Membership
 from accounts.organisations import invite_member
 from accounts.tokens import issue_token
 from documents.models import StoredFile
@@ -25,6 +25,7 @@ from ilc.rounds.artefacts import save_artefact
 from ilc.submissions.actions import accept_submission
 from ilc.submissions.entry import Entry, ReportedResult
 from ilc.submissions.pending import hold_file
+from jobs.models import Job
 from tests.access import budgets, circulation, curves, drift, ewv, follow_up, moisture
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
 from tests.cast import Person, run_jobs
@@ -75,7 +76,18 @@ class World:
             organiser.user, organiser.organisation, self.people["stranger"].user.email, False
         )
         self.note("a member's invitation", invitation.token, {"organiser", "stranger"})
+        title = self.note("a failed message's subject", "Undeliverable news", {"organiser"})
+        failed = Job.objects.create(
+            kind="accounts.send_mail",
+            status="failed",
+            payload={"title": title, "body": ""},
+            subject=organiser.user.email,
+        )
+        FailedMail.objects.create(
+            job=failed, organisation=organiser.organisation, cause="recipient"
+        )
         self.ids = {
+            "job_id": failed.id,
             "setup_token": setup_token,
             "member_token": invitation.token,
             "member_invitation_id": invitation.id,

@@ -12,7 +12,7 @@ from accounts.first_account import setup_link
 from accounts.mail import queue_mail
 from accounts.models import ApiToken, MemberInvitation, User
 from accounts.organisations import invite_member
-from accounts.tokens import owner_of
+from accounts.tokens import issue_token, owner_of
 from tests.cast import Person, run_jobs
 
 pytestmark = pytest.mark.django_db
@@ -104,7 +104,8 @@ def test_the_last_manager_cannot_be_removed(owner):
 
 
 def test_a_token_is_shown_once_stored_hashed_and_expires(owner):
-    page = owner.client.post(reverse("accounts:tokens"), {"name": "Script", "days": 1}).text
+    asked = {"name": "Script", "days": 1}
+    page = owner.client.post(reverse("accounts:tokens"), asked, follow=True).text
     secret = re.search(r"rt_[\w-]{20,}", page)[0]
     assert owner_of(secret) == owner.user
     assert (
@@ -114,6 +115,29 @@ def test_a_token_is_shown_once_stored_hashed_and_expires(owner):
     )
     ApiToken.objects.update(expires_at=timezone.now() - timedelta(seconds=1))
     assert owner_of(secret) is None
+
+
+def test_reloading_the_page_with_a_new_token_makes_no_second_one(owner):
+    page = owner.client.post(reverse("accounts:tokens"), {"name": "Script", "days": 1}, follow=True)
+    assert page.context["secret"] and page.request["REQUEST_METHOD"] == "GET"
+    assert not owner.client.get(page.request["PATH_INFO"]).context["secret"]
+    assert ApiToken.objects.count() == 1
+
+
+@pytest.mark.parametrize("revokes", [True, False])
+@pytest.mark.parametrize("way", ["reset", "change"])
+def test_a_new_password_offers_to_revoke_the_tokens(owner, way, revokes):
+    secret = issue_token(owner.user, "Script")
+    client, page = owner.client, reverse("account_change_password")
+    if way == "reset":
+        (client := Client()).post(reverse("account_reset_password"), {"email": owner.user.email})
+        run_jobs()
+        page = client.get(re.search(r"http://\S+", mail.outbox[0].body)[0]).url
+    assert re.search(r'name="revoke_tokens"[^>]* checked', client.get(page).text)
+    data = dict.fromkeys(["password1", "password2"], ACCOUNT["password"])
+    client.post(page, data | {"oldpassword": "correct horse"} | {"revoke_tokens": revokes})
+    assert User.objects.get().check_password(ACCOUNT["password"])
+    assert (owner_of(secret) is None) == revokes
 
 
 def test_a_line_break_in_a_subject_starts_no_header():

@@ -24,6 +24,7 @@ ROLES = ["organiser", "evaluator", "reference", "participant", "adviser", "visit
 # Those that a round has only from some stage on, or only in one family.
 SOMETIMES = {"report_id", "comment_id", "stop_id", "point_id", "calibration_id", "event_id"}
 SOMETIMES |= {"measurand_id", "given_id", "study_id", "damage_id"}
+SOMETIMES |= {"user_id"}  # an organisation's member, whom no round has
 # Every page is opened in circulation. Those of these modules are opened again as they change.
 AFTER_FINAL = ["follow_up", "catalogue", "rounds.views", "reports.views", "ringtrial.views"]
 AFTER_DRAFT = ["follow_up", "reports", "rounds.views", "audit", "ringtrial.views"]

@@ -194,3 +194,38 @@ def test_a_lost_device_is_reset_from_the_command_line(strict):
     for address, refusal in [(email, "has no second factor"), ("x@example.org", "no account")]:
         with pytest.raises(CommandError, match=refusal):
             call_command("reset_second_factor", address)
+
+
+def require_of_members(manager):
+    """Give a plain member who has no second factor."""
+    member = Person("member")
+    Membership.objects.create(organisation=manager.organisation, user=member.user)
+    give_second_factor(manager)
+    path = reverse("accounts:second-factor", args=[manager.organisation.id])
+    assert path in (page := manager.client.get(path.removesuffix("two-factor/"))).text
+    assert member.user in page.context["lacking"]
+    manager.client.post(path, {"required": "members"})
+    return member
+
+
+def test_a_laboratorys_member_without_one_reaches_nothing_but_their_account(scene):
+    member = require_of_members(scene.alpha)
+    script, reached = script_of(member), set()
+    for route in routes():
+        if not route.name.startswith(("account_", "mfa_", "api:no-such")):
+            method = next(m for m in ("GET", "POST", "PATCH", "PUT", "DELETE") if route.takes(m))
+            answer = (script if route.is_api else member.client).generic(method, path_of(route))
+            if answer.status_code != 403 or "requires two-factor" not in answer.text:
+                reached.add(route.name.removeprefix("accounts:"))
+    assert reached == {"profile", "tokens", "revoke-token", "healthz", "demo-sign-in"}
+
+
+@pytest.mark.parametrize("role", ["alpha", "reference", "organiser"])
+def test_any_organisation_can_require_it_of_its_members(scene, role):
+    member = require_of_members(getattr(scene, role))
+    before, rounds = script_of(member), reverse("api:rounds")
+    assert SET_UP in member.client.get("/").text and member.client.get(rounds).status_code == 403
+    assert scene.beta.client.get(scene.url("round")).status_code == 200
+    give_second_factor(member)
+    assert member.client.get("/").status_code == script_of(member).get(rounds).status_code == 200
+    assert before.get(rounds).status_code == 403

@@ -100,7 +100,7 @@ def test_a_removed_member_is_an_outsider_at_the_next_request(scene, role):
     assert reach(scene, leaver, script) == (200, 200)
     ids = [manager.organisation.id, leaver.user.id]
     manager.client.post(reverse("accounts:remove-member", args=ids))
-    assert reach(scene, leaver, script) == (404, 404)
+    assert reach(scene, leaver, script) == (404, 401)
 
 
 def test_a_removed_organiser_cannot_come_back_by_their_own_invitation(scene):
