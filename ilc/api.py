@@ -1,6 +1,6 @@
 """What the API's operations on a round share."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
@@ -12,9 +12,10 @@ from rest_framework import serializers
 from accounts.api.fields import Choice, Input, Number, Output, text_like
 from accounts.api.operations import Arguments, Operation, operation
 from documents.fields import above_zero, plausible_k
+from documents.values import same_unit
 from ilc.access import Access, Right, access_to
 from ilc.pages import ReasonForm
-from ilc.rounds.models import Kind
+from ilc.rounds.models import Kind, Point
 from ilc.rounds.plan import MAX_POINTS
 from ilc.submissions.models import Source
 from jobs.models import Job
@@ -73,12 +74,23 @@ class JobSerializer(Output):
     error = serializers.CharField(allow_blank=True, help_text="Why it failed, if it did.")
 
 
+def stated_unit() -> serializers.CharField:
+    return serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=30,
+        help_text="The unit that you give the value and U in. Refused if the plan has another, "
+        "which the organiser can change until something is measured.",
+    )
+
+
 # The keys that a participant's result and a reference laboratory's have in common.
 class Reported(Input):
     point = serializers.UUIDField()
     value = Number()
     U = Number(validators=[above_zero], help_text="The expanded uncertainty, above zero.")
     k = Number(required=False, validators=[plausible_k], help_text="2 unless given.")
+    unit = stated_unit()
 
 
 def rows_of(row: type[Input], **more: Any) -> Any:
@@ -86,10 +98,27 @@ def rows_of(row: type[Input], **more: Any) -> Any:
     return row.many_init(allow_empty=False, max_length=MAX_POINTS, **more)
 
 
+def in_planned_units(
+    rows: list[Mapping[str, Any]], planned: Sequence[str], key: str
+) -> list[dict[str, Any]]:
+    """Refuse each row whose `unit` is not the one planned for it, and give the rest of the rows."""
+    message = _("The figures must be in “%(unit)s”. Nothing is converted.")
+    if faults := {
+        f"{key}[{n}].unit": message % {"unit": unit}
+        for n, (row, unit) in enumerate(zip(rows, planned, strict=True))
+        if not same_unit(row.get("unit", unit), unit)
+    }:
+        raise ValidationError(faults)
+    return [{name: value for name, value in row.items() if name != "unit"} for row in rows]
+
+
 def by_point(rows: Iterable[Mapping[str, Any]], points: Iterable[UUID]) -> list[dict[str, Any]]:
-    """Give rows as the domain takes them, and a mistaken id its place in the request."""
+    """Give rows as the domain takes them, and a mistaken id or unit its place in the request."""
     known, rows = set(points), list(rows)
     if unknown := [n for n, row in enumerate(rows) if row["point"] not in known]:
         message = _("This is not the id of a point that can be reported here.")
         raise ValidationError({f"results[{n}].point": message for n in unknown})
-    return [{**row, "point": str(row["point"])} for row in rows]
+    stated = Point.objects.filter(id__in=[row["point"] for row in rows if "unit" in row])
+    units = {point.id: point.unit_of_error for point in stated}
+    checked = in_planned_units(rows, [units.get(row["point"], "") for row in rows], "results")
+    return [{**row, "point": str(row["point"])} for row in checked]

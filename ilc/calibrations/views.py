@@ -28,6 +28,7 @@ from ilc.evaluation.wording import specimen_name
 from ilc.exports import workbook_of
 from ilc.filling import as_initial, fill_from_file
 from ilc.pages import ReasonForm, ask_first, page, round_view
+from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.models import WITH_POINTS, Artefact
 
 
@@ -91,6 +92,7 @@ def _enter(
     guard = EditGuard(request, saved, access.round)
     whole = access.round.plan()
     plan = plan_of_artefact(whole, str(artefact.id))
+    units = UnitGuard(request, access.round, plan)
     serials = plan.artefacts[0].specimens[specimen]
     plan.artefacts[0] = replace(plan.artefacts[0], serial_numbers=serials, replacements=[])
 
@@ -109,7 +111,7 @@ def _enter(
     if upload.is_bound:
         form = form_with(None, as_initial(form) | (filled or {}))
     elif form.is_valid():
-        with refusals_on(form), guard.saving():
+        with refusals_on(form), units.saving(), guard.saving():
             names = ("date", "certificate", "reason", "is_right")
             details = {name: form.cleaned_data[name] for name in names}
             enter_calibration(
@@ -124,7 +126,7 @@ def _enter(
             messages.success(request, _("The calibration is saved."))
             return redirect("ilc:calibrations", access.round.id)
     context = {"form": form, "upload": upload, "kind": kind, "replaces": replaces}
-    return page(request, access, "calibrations/enter", guard=guard, **context)
+    return page(request, access, "calibrations/enter", guard=guard, units=units, **context)
 
 
 @round_view(CALIBRATE, WITH_POINTS)

@@ -3,6 +3,7 @@
 They rest on the laboratory's own entry and the plan alone, so they can give nothing away.
 """
 
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 
@@ -61,7 +62,7 @@ def grave_cautions(entry: Entry, plan: Plan) -> list[str]:
     return found
 
 
-def _on_numbers(entry: Entry, plan: Plan) -> list[str]:
+def _on_numbers(entry: Entry, plan: Plan, unpadded: Collection[str]) -> list[str]:
     points, names = {point.id: point for point in plan.points}, plan.point_names()
     results = [result for result in entry.results if result.point in points]
     checks = {
@@ -69,7 +70,11 @@ def _on_numbers(entry: Entry, plan: Plan) -> list[str]:
             r for r in results if _significant_digits(r.U) > 2
         ],
         _("The value and its U are rounded to different places at %(points)s."): [
-            r for r in results if max(_places(r.value), 0) != max(_places(r.U), 0) and r.value
+            r
+            for r in results
+            if max(_places(r.value), 0) != max(_places(r.U), 0)
+            and r.value
+            and r.point not in unpadded
         ],
     }
     cautions = [
@@ -86,14 +91,20 @@ def _on_numbers(entry: Entry, plan: Plan) -> list[str]:
 
 
 def cautions(
-    entry: Entry, plan: Plan, laboratory: str, slot: tuple[date | None, date | None], today: date
+    entry: Entry,
+    plan: Plan,
+    laboratory: str,
+    slot: tuple[date | None, date | None],
+    today: date,
+    unpadded: Collection[str] = (),
 ) -> list[str]:
+    """`unpadded` has the points whose figures a spreadsheet may have robbed of their last zeros."""
     if plan.reporting:
         found = on_measurands(entry, plan)
         future = _("The date of measurement, %(date)s, is in the future.")
         outside = _("The date of measurement, %(date)s, is outside %(start)s to %(end)s.")
     else:
-        found = grave_cautions(entry, plan) + _on_numbers(entry, plan)
+        found = grave_cautions(entry, plan) + _on_numbers(entry, plan, unpadded)
         future = _("The date of calibration, %(date)s, is in the future.")
         outside = _(
             "The date of calibration, %(date)s, is outside your slot, %(start)s to %(end)s."

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import msgspec
@@ -11,12 +11,14 @@ from django.utils.translation import gettext as _
 
 from documents.dcc import Dcc, is_dcc
 from documents.models import StoredFile
+from documents.problems import Problem
 from documents.tables import position_of
 from ilc import deadlines
 from ilc.access import SEE_SUBMISSIONS, Access
 from ilc.certificates.actions import Kind, add_event
 from ilc.enrolment.models import Participation
 from ilc.enrolment.names import check_whose_form
+from ilc.rounds.definitions import Definitions, definitions_in, redefined
 from ilc.rounds.plan import Plan
 from ilc.submissions.actions import accept_submission, why_closed
 from ilc.submissions.cautions import cautions
@@ -35,14 +37,16 @@ class Review:
     reading: FormReading | None = None
     mends: list[str] = field(default_factory=list)
     is_certificate: bool = False
+    definitions: Definitions = field(default_factory=dict)  # of what is reported, as they are now
+    redefined: list[str] = field(default_factory=list)  # since the figures were given
 
     @property
     def is_complete(self) -> bool:
-        return self.reading is None or self.reading.complete
+        return not self.redefined and (self.reading is None or self.reading.complete)
 
     @property
     def fingerprint(self) -> str:
-        shown = [self.entry, self.replaces.version if self.replaces else 0]
+        shown = [self.entry, self.replaces.version if self.replaces else 0, self.definitions]
         return hashlib.sha256(msgspec.json.encode(shown)).hexdigest()
 
 
@@ -55,6 +59,7 @@ def hold_typed(
         source=Source.EDITED_FILE if file else Source.TYPED,
         file=file,
         typed=msgspec.to_builtins(entry),
+        choices={"given_for": definitions_in(access.round.plan())},
     )
 
 
@@ -63,15 +68,15 @@ def hold_file(
 ) -> PendingSubmission:
     if closed := why_closed(access, participation):
         raise ValidationError(closed)
-    choices = Choices(remembered=access.round.column_roles)
+    choices, plan = Choices(remembered=access.round.column_roles), access.round.plan()
     if participation not in access.own:
-        reading, _original = read_content(open_results(data, name), access.round.plan(), choices)
+        reading, _original = read_content(open_results(data, name), plan, choices)
         check_whose_form(participation, reading.entry.laboratory)
     return participation.pending.create(
         user=access.user,
         source=Source.FILE,
         file=StoredFile.keep(data, name),
-        choices=msgspec.to_builtins(choices),
+        choices=msgspec.to_builtins(choices) | {"given_for": definitions_in(plan)},
     )
 
 
@@ -83,13 +88,25 @@ def decide(pending: PendingSubmission, **choices: Mapping[str, str]) -> None:
 
 
 def review(access: Access, pending: PendingSubmission) -> Review:
+    plan = access.round.plan()
+    shown = _read(pending, plan)
+    reported = {r.point for r in shown.entry.results} | {m.measurand for m in shown.entry.measured}
+    now = {id: each for id, each in definitions_in(plan).items() if id in reported}
+    changes = redefined(pending.choices.get("given_for", {}), now)
+    if changes and shown.reading:
+        advice = _("Check that your file is in the new units, and upload it again.")
+        shown.reading.problems[:0] = map(Problem, [*changes, advice])
+    return replace(shown, definitions=now, redefined=changes)
+
+
+def _read(pending: PendingSubmission, plan: Plan) -> Review:
     replaces = pending.participation.last_submission()
     if (typed := pending.typed_entry()) or not pending.file:
         is_certificate = bool(pending.file and is_dcc(pending.file.read()))
         return Review(typed or Entry(), replaces, is_certificate=is_certificate)
     content = open_results(pending.file.read(), pending.file.name)
     choices = msgspec.convert(pending.choices, Choices)
-    reading, original = read_content(content, access.round.plan(), choices)
+    reading, original = read_content(content, plan, choices)
     if reading.header:
         roles = dict(reading.header.roles)
         reading.warnings += [
@@ -107,14 +124,18 @@ def review(access: Access, pending: PendingSubmission) -> Review:
     return Review(reading.entry, replaces, reading, mends, isinstance(content, Dcc))
 
 
-def cautions_on(pending: PendingSubmission, entry: Entry, plan: Plan) -> list[str]:
+def cautions_on(
+    pending: PendingSubmission, entry: Entry, plan: Plan, reading: FormReading | None = None
+) -> list[str]:
     participation, round = pending.participation, pending.participation.round
     slot = (round.circulation_start, round.circulation_end)
     if stop := deadlines.measuring_stop(participation):
         # A laboratory that still has the parcel can measure, however overdue it is.
         is_held = stop.received_on and not stop.dispatched_on
         slot = (stop.slot.first, max(stop.end, round.today) if is_held else stop.slot.last)
-    return cautions(entry, plan, str(participation), slot, round.today)
+    return cautions(
+        entry, plan, str(participation), slot, round.today, reading.unpadded if reading else ()
+    )
 
 
 def confirm(
@@ -136,6 +157,8 @@ def confirm(
             return pending.submission
         if pending.taken_back_at:
             raise ValidationError(_("These results have been discarded. Enter them again."))
+        if changes := shown.redefined or redefined(shown.definitions, definitions_in(round.plan())):
+            raise ValidationError([*changes, _("Nothing is submitted. Check your figures again.")])
         if not shown.is_complete:
             raise ValidationError(_("The file has problems that must be mended first."))
         if seen != shown.fingerprint or shown.replaces != pending.participation.last_submission():

@@ -125,7 +125,7 @@ def _described(access: Access, upload: PendingSubmission) -> dict[str, object]:
         ],
         "warnings": reading.warnings
         + reading.assumptions
-        + holding.cautions_on(upload, shown.entry, access.round.plan()),
+        + holding.cautions_on(upload, shown.entry, access.round.plan(), reading),
         "mends": shown.mends,
         "cells": _mendable(picture),
         "columns": reading.header.columns if reading.header else [],

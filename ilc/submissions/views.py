@@ -23,6 +23,7 @@ from ilc.pages import page, round_view
 from ilc.proficiency.results.blank_form import MeasurandFormWriter
 from ilc.proficiency.results.forms import MeasuredForm
 from ilc.proficiency.results.views import results_table, shown_measured, type_measured
+from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.plan import Plan
 from ilc.submissions import pending as holding
 from ilc.submissions.actions import described, needs_reason, why_closed
@@ -97,10 +98,14 @@ def _type(
     if access.round.has_measurands:
         return type_measured(request, access, participation, initial, file)
     form = EntryForm(posted(request), access.round.plan(), initial=initial)
+    units = UnitGuard(request, access.round, form.plan)
     if form.is_valid():
-        held = holding.hold_typed(access, participation, form.entry(), file)
-        return redirect("ilc:pending", access.round.id, held.id)
-    return page(request, access, "submissions/type", participation=participation, form=form)
+        with refusals_on(form), units.saving():
+            held = holding.hold_typed(access, participation, form.entry(), file)
+            return redirect("ilc:pending", access.round.id, held.id)
+    return page(
+        request, access, "submissions/type", participation=participation, form=form, units=units
+    )
 
 
 @round_view(SEE_SUBMISSIONS)
@@ -113,7 +118,11 @@ def type_results(request: HttpRequest, access: Access, participation_id: UUID) -
 @round_view(SEE_SUBMISSIONS)
 def edit_pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpResponse:
     held = get_object_or_404(access.pending(), id=pending_id)
-    return _type(request, access, held.participation, holding.review(access, held).entry, held)
+    shown = holding.review(access, held)
+    if shown.redefined and request.method != "POST":
+        advice = _("Your figures are as you gave them, and were not converted.")
+        messages.warning(request, " ".join([*shown.redefined, advice]))
+    return _type(request, access, held.participation, shown.entry, held)
 
 
 def shown_entry(entry: Entry, plan: Plan) -> dict[str, Any]:
@@ -177,7 +186,7 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
         reading=shown.reading,
         picture=picture,
         changes=_changes(shown, plan),
-        cautions=holding.cautions_on(held, shown.entry, plan),
+        cautions=holding.cautions_on(held, shown.entry, plan, shown.reading),
         closed=why_closed(access, held.participation),
         form=form,
         **shown_entry(shown.entry, plan),

@@ -73,6 +73,8 @@ def test_points_keep_their_digits_and_take_quantity_and_unit_from_above(scene):
         ([("Mass", "1", "")], "required"),
         ([("Mass", "1", "kg", "", "", "0")], "above zero"),
         ([("Mass", "1", "kg", "", "mg"), ("Mass", "2", "kg")], "The row above has one"),
+        ([("Mass", "1", "g", "", "mg"), ("", "1", "kg")], "The row above has one: mg"),
+        ([("Mass", "1", "g", "", "mg"), ("Load", "1", "kg")], "The row above has one: mg"),
         ([()], "at least one point"),
     ],
 )

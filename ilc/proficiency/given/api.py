@@ -11,7 +11,7 @@ from rest_framework import serializers
 from accounts.api.fields import Choice, Input, Number, Output, text_like
 from documents.fields import above_zero, plausible_k
 from ilc.access import CALIBRATE, SEE_CALIBRATIONS, Access
-from ilc.api import ReasonSerializer, on_round, rows_of
+from ilc.api import ReasonSerializer, in_planned_units, on_round, rows_of, stated_unit
 from ilc.proficiency.given import actions
 from ilc.proficiency.given.entries import Change
 from ilc.proficiency.given.forms import CorrectionForm, ValuesForm
@@ -30,6 +30,7 @@ class NewEntry(Input):
     replaces = serializers.UUIDField(
         required=False, help_text="The id of the entry in force. Needed to correct it."
     )
+    unit = stated_unit()
 
 
 class NewGivenValueSerializer(NewEntry):
@@ -66,10 +67,11 @@ def take_entries(
     access: Access, body: dict[str, Any], key: str
 ) -> list[tuple[str, UUID | None, dict[str, Any]]]:
     """Give each row's measurand, what it replaces and the rest, and a mistaken id its place."""
-    known, rows = set(access.round.measurands.values_list("id", flat=True)), body[key]
+    known, rows = dict(access.round.measurands.values_list("id", "unit")), body[key]
     if unknown := [n for n, row in enumerate(rows) if row["measurand"] not in known]:
         message = _("This is not one of the round’s measurands.")
         raise ValidationError({f"{key}[{n}].measurand": message for n in unknown})
+    rows = in_planned_units(rows, [known[row["measurand"]] for row in rows], key)
     return [(str(row.pop("measurand")), row.pop("replaces", None), row) for row in rows]
 
 

@@ -17,6 +17,7 @@ from ilc.proficiency.given.forms import ValuesForm, cells_of
 from ilc.proficiency.given.reading import read_values
 from ilc.proficiency.given.tables import Values, drift_table, kinds_seen, values_seen, values_table
 from ilc.proficiency.wording import given_names
+from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.models import WITH_MEASURANDS
 from ilc.rounds.plan import Plan
 
@@ -72,6 +73,7 @@ def enter(request: HttpRequest, access: Access, kind: str) -> HttpResponse:
     if not plan.measurands:
         raise Http404
     form = ValuesForm(posted(request), plan, kind, initial=_shown(access, kind))
+    units = UnitGuard(request, access.round, plan)
     upload, filled = fill_from_file(request, partial(read_values, plan=plan, kind=kind))
     if upload.is_bound:
         initial = as_initial(form)
@@ -79,7 +81,7 @@ def enter(request: HttpRequest, access: Access, kind: str) -> HttpResponse:
             initial |= {name: x for name, x in cells_of(measurand, given).items() if x != ""}
         form = ValuesForm(None, plan, kind, initial=initial)
     elif form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), units.saving():
             try:
                 give_values(access, form.changes, form.cleaned_data["reason"])
             except Overtaken as refusal:
@@ -88,7 +90,7 @@ def enter(request: HttpRequest, access: Access, kind: str) -> HttpResponse:
                 done = _("The values are saved.") if form.changes else _("Nothing was changed.")
                 messages.success(request, done)
                 return redirect("ilc:given-values", access.round.id)
-    context = {"form": form, "upload": upload, "title": given_names()[kind]}
+    context = {"form": form, "upload": upload, "units": units, "title": given_names()[kind]}
     return page(request, access, "proficiency/given/enter", **context)
 
 

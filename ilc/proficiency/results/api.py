@@ -9,6 +9,7 @@ from rest_framework import serializers
 
 from accounts.api.fields import Choice, Input, Number, Output
 from documents.fields import above_zero, plausible_k
+from ilc.api import in_planned_units, stated_unit
 from ilc.proficiency.results.values import MAX_METHOD
 from ilc.proficiency.snapshot import Measured
 from ilc.rounds.models import Round
@@ -29,6 +30,7 @@ class NewMeasuredSerializer(Input):
     U = Number(required=False, allow_null=True, validators=[above_zero], help_text=_U)
     k = Number(required=False, validators=[plausible_k], help_text="2 unless given.")
     method = serializers.CharField(required=False, allow_blank=True, max_length=MAX_METHOD)
+    unit = stated_unit()
 
 
 class MeasuredSerializer(Output):
@@ -46,8 +48,9 @@ class MeasuredSerializer(Output):
 
 def measured_from(rows: Iterable[Mapping[str, Any]], round: Round) -> list[Measured]:
     """Give rows as the domain takes them, and a mistaken id its place in the request."""
-    known, rows = set(round.measurands.values_list("id", flat=True)), list(rows)
+    known, rows = dict(round.measurands.values_list("id", "unit")), list(rows)
     if unknown := [n for n, row in enumerate(rows) if row["measurand"] not in known]:
         message = _("This is not the id of a measurand of this round.")
         raise ValidationError({f"measured[{n}].measurand": message for n in unknown})
-    return [Measured(**{**row, "measurand": str(row["measurand"])}) for row in rows]
+    checked = in_planned_units(rows, [known[row["measurand"]] for row in rows], "measured")
+    return [Measured(**{**row, "measurand": str(row["measurand"])}) for row in checked]

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from accounts.pages import posted
+from accounts.pages import posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from documents.models import StoredFile
 from documents.notation import written
@@ -21,6 +21,7 @@ from ilc.proficiency.results.rules import how_methods_are_shown
 from ilc.proficiency.results.values import Value
 from ilc.proficiency.shown import shown_mean
 from ilc.proficiency.snapshot import Measured
+from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.plan import Plan
 from ilc.submissions.entry import Entry
 from ilc.submissions.pending import hold_typed
@@ -49,15 +50,18 @@ def type_measured(
         form = MeasuredForm(None, plan, typed, wider=step == "widen")
     else:
         form = MeasuredForm(posted(request), plan, initial)
+    units = UnitGuard(request, access.round, plan)
     if form.is_valid():
-        held = hold_typed(access, participation, form.entry(), file)
-        return redirect("ilc:pending", access.round.id, held.id)
+        with refusals_on(form), units.saving():
+            held = hold_typed(access, participation, form.entry(), file)
+            return redirect("ilc:pending", access.round.id, held.id)
     return page(
         request,
         access,
         "proficiency/results/type",
         participation=participation,
         form=form,
+        units=units,
         offer=offer,
         measurands=plan.measurand_names().items(),
         filled=filled,

@@ -26,6 +26,7 @@ from ilc.proficiency.studies.outcome import fails
 from ilc.proficiency.studies.standing import outcomes_of
 from ilc.proficiency.studies.tables import homogeneity_table, stability_table
 from ilc.proficiency.wording import study_names
+from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.models import WITH_MEASURANDS
 
 _FOLDED_FROM = 7  # measurands, from which only those that fail are opened
@@ -72,21 +73,25 @@ def enter(request: HttpRequest, access: Access, measurand_id: UUID, kind: str) -
     entry = measurand.studies.filter(kind=kind, superseded=False).first()
     initial = cells_of(entry.study()) | {"was": entry.id} if entry else {}
     form = StudyForm(posted(request), kind, measurand.unit, initial=initial)
+    plan = access.round.plan()
+    units = UnitGuard(
+        request, access.round, structs.replace(plan, measurands=[measurand.planned()])
+    )
     if "widen" in request.POST:
         initial = as_initial(form) | {"portions": form.width + 1}
         form = StudyForm(None, kind, measurand.unit, initial=initial)
     elif form.is_valid():
         change = Change(str(measurand.id), kind, form.study, form.cleaned_data["was"])
-        with refusals_on(form):
+        with refusals_on(form), units.saving():
             try:
                 saved = save_studies(access, [change], form.cleaned_data["reason"])
             except Overtaken as refusal:
                 form.catch_up(refusal, {"was": refusal.current[change.key]})
             else:
                 return _saved(request, access, len(saved))
-    title = labels_of(access.round.plan())[str(measurand.id), kind]
+    title = labels_of(plan)[str(measurand.id), kind]
     context = {"form": form, "title": title, "measurand": measurand, "entry": entry}
-    return page(request, access, "proficiency/studies/enter", **context)
+    return page(request, access, "proficiency/studies/enter", units=units, **context)
 
 
 def _changes_read(access: Access, form: UploadForm) -> list[Change[Study]]:
@@ -102,6 +107,7 @@ def _preview(
     request: HttpRequest,
     access: Access,
     form: ConfirmForm,
+    units: UnitGuard,
     changes: Sequence[Change[Study]],
     warnings: Sequence[str] = (),
 ) -> HttpResponse:
@@ -110,6 +116,7 @@ def _preview(
     table = studies_table(plan, {c.key: c.content for c in changes if c.content})
     context: dict[str, Any] = {
         "form": form,
+        "units": units,
         "warnings": first_of(warnings),
         "table": structs.replace(table, rows=table.rows[:_PREVIEWED]),
         "more": max(len(table.rows) - _PREVIEWED, 0),
@@ -125,8 +132,9 @@ def _confirm(request: HttpRequest, access: Access) -> HttpResponse:
     if not (changes := form.cleaned_data.get("changes")):
         messages.error(request, _("Upload the file again."))
         return redirect("ilc:upload-studies", access.round.id)
+    units = UnitGuard(request, access.round, access.round.plan())
     if is_valid:
-        with refusals_on(form):
+        with refusals_on(form), units.saving():
             try:
                 saved = save_studies(access, changes, form.cleaned_data["reason"])
             except Overtaken as refusal:
@@ -135,7 +143,7 @@ def _confirm(request: HttpRequest, access: Access) -> HttpResponse:
                 form.catch_up(refusal, {"changes": form.packed(changes)})
             else:
                 return _saved(request, access, len(saved))
-    return _preview(request, access, form, changes)
+    return _preview(request, access, form, units, changes)
 
 
 @round_view(EVALUATE, WITH_MEASURANDS)
@@ -151,7 +159,8 @@ def upload(request: HttpRequest, access: Access) -> HttpResponse:
             if not (changes := check_studies(access.round, _changes_read(access, form))):
                 return _saved(request, access, 0)
             confirm = ConfirmForm(initial={"changes": ConfirmForm.packed(changes)})
-            return _preview(request, access, confirm, changes, form.warnings)
+            units = UnitGuard(request, access.round, plan)
+            return _preview(request, access, confirm, units, changes, form.warnings)
     return page(request, access, "proficiency/studies/upload", form=form)
 
 

@@ -72,6 +72,7 @@ class FormReading(Struct, kw_only=True):
     assumptions: list[str] = []  # usual ones, which are stated but call for no warning
     sheet: Sheet  # the one that was read, with the mends in place
     used: dict[str, str] = {}  # address → the column role or field that it was read as
+    unpadded: set[str] = set()  # points whose value or U may have lost its last zeros in the sheet
     header: HeaderRow | None = None
     needs_columns: bool = False  # the user must say what the columns in `header` hold
 
@@ -197,6 +198,7 @@ def _read_sheet(reading: FormReading, own: OwnForm | None, plan: Plan, choices: 
         problem.key for table, _rows in tables for problem in table.problems
     )
     reading.warnings += results.warnings
+    reading.unpadded = results.unpadded
     if results.k_is_assumed:
         reading.assumptions.append(_("Where no coverage factor is stated, k = 2 was assumed."))
     if "laboratory" in cells and not reading.entry.laboratory:

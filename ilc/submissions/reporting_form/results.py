@@ -91,6 +91,7 @@ class ResultsReader:
         self.results: dict[str, ReportedResult] = {}
         self.seen: dict[str, Cell] = {}  # the points that have a row, even a faulty one
         self.used: dict[str, str] = {}
+        self.unpadded: set[str] = set()
         self.warnings: list[str] = []
         self.read_as: dict[str, str] = {}  # header's address → its role, after any question
         self.corrections = self.k_is_assumed = False
@@ -257,6 +258,10 @@ class ResultsReader:
         k = self._k(table, row, meaning.coverage)
         if point is None or value is None or U is None or k is None:
             return None
+        # A spreadsheet keeps a typed 0.50 as 0.5, unless the cell has a format with two decimals.
+        is_value_shorter = int(value.as_tuple().exponent) > int(U.as_tuple().exponent)
+        if (value_cell if is_value_shorter else U_cell).kind == "number":
+            self.unpadded.add(point.id)
         return ReportedResult(
             point=point.id,
             value=meaning.signs.error(row, value),
