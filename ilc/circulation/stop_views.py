@@ -122,6 +122,7 @@ def damage_photo(request: HttpRequest, access: Access, damage_id: UUID) -> HttpR
 def _mend(request: HttpRequest, access: Access, stop_id: UUID, verb: str) -> HttpResponse:
     stop = _stop(access, stop_id)
     shown = request.GET.get("seen", "")
+    act: Callable[..., None]
     act, title, explanation, button = {
         "delay": (
             actions.delay_stop,

@@ -34,7 +34,7 @@ def _walk_in_sequence(walk, ruled):
     travelling = [
         route
         for route in ruled
-        if route.module.startswith("ilc.circulation") and not route.name.endswith(":recall")
+        if route.module.startswith("ilc.circulation") and not route.name.endswith("recall")
     ]
     showing = {"round", "plan", "laboratory", "laboratories", "participations", "submission"}
     showing |= {"evaluation", "measurand", "assigned-values", "given-values", "follow-up"}

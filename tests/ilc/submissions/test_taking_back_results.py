@@ -30,7 +30,9 @@ def test_a_discarded_upload_is_no_longer_asked_for_and_cannot_be_confirmed(scene
     preview = upload(scene, FORM, "secret-name.csv")
     url = scene.url("discard-pending", PendingSubmission.objects.last().id)
     assert url in preview.text
-    scene.alpha.client.post(url, {"reason": "The wrong file."}, follow=True)
+    page = scene.alpha.client.post(url, {"reason": "The wrong file."}, follow=True)
+    assert "do not count yet" not in page.text
+    assert "pending" not in [step.route for step in next_steps(scene.alpha.on(scene.round))]
     assert "were discarded" in confirm(scene, preview, calibration_date="2024-09-10").text
     assert (Submission.objects.count(), PendingSubmission.objects.count()) == (1, 2)
     event = str(scene.round.events.filter(action="upload_discarded").values().get())
