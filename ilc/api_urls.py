@@ -41,6 +41,11 @@ in_a_round = [
         delete=rounds.remove_artefact,
     ),
     route("team/", "team", get=enrolment.read_team),
+    route(
+        "team/reference/take-back/",
+        "take-back-reference",
+        post=enrolment.take_back_reference_laboratory,
+    ),
     route("team/own-reference/", "own-reference", post=enrolment.act_as_reference_laboratory),
     route("team/<uuid:appointment_id>/", "appointment", delete=enrolment.end_appointment),
     route("invitations/", "invitations", get=enrolment.list_invitations, post=enrolment.invite),

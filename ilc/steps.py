@@ -317,12 +317,12 @@ def next_steps(access: Access) -> list[Step]:
         steps += _answers(access)
     if access.runs and not round.is_closed:
         steps += _organiser(round)
+    if access.sees_calibrations and not (round.is_closed or round.has_measurands):
+        steps += _added_points(access)
     if round.has_measurands:
         steps += given_steps(access)
     elif Role.REFERENCE in access.roles and not round.is_closed:
         steps += _reference(round)
-    if access.sees_calibrations and not (round.is_closed or round.has_measurands):
-        steps += _added_points(access)
     if access.is_staff:
         steps += _staff(round)
     latest = [] if round.is_closed else [(own, own.last_submission()) for own in access.own]

@@ -42,6 +42,7 @@ in_a_round = [
     path(ARTEFACT, artefacts.edit, name="artefact"),
     path(ARTEFACT + "remove/", artefacts.remove, name="remove-artefact"),
     path("team/", enrolment.team, name="team"),
+    path("team/reference/take-back/", enrolment.take_back_reference, name="take-back-reference"),
     path("team/own-reference/", enrolment.own_reference, name="own-reference"),
     path("team/<uuid:appointment_id>/remove/", enrolment.end_appointment, name="end-appointment"),
     path(

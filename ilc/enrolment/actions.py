@@ -100,7 +100,9 @@ def withdraw_laboratory(access: Access, participation: Participation, reason: st
         set_status(access, participation, Status.WITHDRAWN, reason)
         if not access.runs:
             link = site_link("ilc:laboratories", round.id)
-            notify(managers_of(round.provider), "status", round, participation=participation, link=link)
+            notify(
+                managers_of(round.provider), "status", round, participation=participation, link=link
+            )
 
 
 def exclude_laboratory(access: Access, participation: Participation, reason: str) -> None:

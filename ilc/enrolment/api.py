@@ -11,7 +11,7 @@ from accounts.models import Organisation
 from accounts.organisations import managers_of
 from ilc.access import EVALUATE, RUN, SEE_SUBMISSIONS, Access
 from ilc.api import ReasonSerializer, on_round
-from ilc.enrolment import actions, duplicates, invitations
+from ilc.enrolment import actions, duplicates, invitations, reference_laboratory
 from ilc.enrolment.models import INVITABLE_ROLES, Appointment, Participation, Role, RoundInvitation
 
 
@@ -227,6 +227,24 @@ def act_as_reference_laboratory(access: Access) -> dict[str, object]:
     For the organiser.
     """
     invitations.act_as_reference_laboratory(access)
+    return _team(access)
+
+
+class TakingBackReferenceSerializer(ReasonSerializer):
+    laboratory = serializers.UUIDField(
+        required=False, help_text="The one meant, so that a repeated request does no more."
+    )
+
+
+@on_round(RUN, takes=TakingBackReferenceSerializer, gives=TeamSerializer)
+def take_back_reference_laboratory(access: Access, body: Any) -> dict[str, object]:
+    """Take back the choice of the reference laboratory.
+
+    For the organiser. The laboratory that it replaced, if any, has the role again.
+    """
+    reference_laboratory.take_back_reference_laboratory(
+        access, body["reason"], body.get("laboratory")
+    )
     return _team(access)
 
 

@@ -23,7 +23,7 @@ from ilc.enrolment.actions import Status, require_member, set_status
 from ilc.enrolment.conflicts import check_may_see_reference
 from ilc.enrolment.duplicates import lookalikes
 from ilc.enrolment.models import LABORATORY_ROLES, Appointment, Role, RoundInvitation
-from ilc.evaluation.inputs import current_calibrations
+from ilc.enrolment.reference_laboratory import set_reference_laboratory
 from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Round, Stage
 
 
@@ -68,26 +68,10 @@ def withdraw_invitation(access: Access, invitation: RoundInvitation) -> None:
         close_invitation(access, invitation)
 
 
-def _set_reference_laboratory(access: Access, laboratory: Organisation) -> None:
-    round = access.round
-    if round.reference_laboratory not in {None, laboratory}:
-        if current_calibrations(round):
-            raise ValidationError(_("This round's reference laboratory has already calibrated."))
-        if round.measurands.filter(given__kind__in=["opening", "closing"]).exists():
-            raise ValidationError(_("This round's reference laboratory has already given values."))
-    check_may_see_reference(round, set(laboratory.members.all()))
-    before = {"Reference laboratory": round.reference_laboratory}
-    round.reference_laboratory = laboratory
-    round.save(update_fields=["reference_laboratory"])
-    record(
-        access, Action.REFERENCE_CHOSEN, laboratory, before, {"Reference laboratory": laboratory}
-    )
-
-
 def act_as_reference_laboratory(access: Access) -> None:
     """Make the provider its own round's reference laboratory."""
     with access.changing(RUN, BEFORE_FINAL) as round:
-        _set_reference_laboratory(access, round.provider)
+        set_reference_laboratory(access, round.provider)
 
 
 @transaction.atomic
@@ -120,7 +104,7 @@ def _take_up(access: Access, invitation: RoundInvitation, laboratory: Organisati
         raise ValidationError({"laboratory": _("Say which laboratory accepts.")})
     require_member(user, laboratory)
     if invitation.role == Role.REFERENCE:
-        _set_reference_laboratory(access, laboratory)
+        set_reference_laboratory(access, laboratory)
         return
     # The organiser chose this laboratory by inviting it, so it needs no second acceptance.
     participation = round.participations.get_or_create(laboratory=laboratory)[0]

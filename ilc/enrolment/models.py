@@ -68,11 +68,13 @@ class Participation(models.Model):
         return prepared.last(lambda own: own.submissions.all(), self)
 
     def unconfirmed_by(self, user: User) -> "PendingSubmission | None":
-        """What the user entered after the latest submission and has not confirmed."""
+        """The user's entry since the latest submission, if neither confirmed nor discarded."""
         waiting = prepared.last(
             lambda own, user: own.pending.filter(user=user, submission=None), self, user
         )
-        is_stale = waiting and self.submissions.filter(received_at__gte=waiting.created_at).exists()
+        if not waiting or waiting.taken_back_at:
+            return None
+        is_stale = self.submissions.filter(received_at__gte=waiting.created_at).exists()
         return None if is_stale else waiting
 
 

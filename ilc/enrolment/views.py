@@ -22,6 +22,7 @@ from ilc.enrolment import actions, duplicates, invitations, removal
 from ilc.enrolment.forms import EndRolesForm, InviteLaboratoriesForm, InviteToTeamForm
 from ilc.enrolment.listing import listing
 from ilc.enrolment.models import Participation, Role, RoundInvitation
+from ilc.enrolment.reference_laboratory import restorable, take_back_reference_laboratory
 from ilc.pages import ReasonForm, ask_first, page, round_view
 from ilc.proficiency.planning.rules import needs_reference_laboratory
 
@@ -169,6 +170,13 @@ def team(request: HttpRequest, access: Access) -> HttpResponse:
         with refusals_on(form):
             invitations.invite(access, **form.cleaned_data)
             messages.success(request, _("The invitation is made."))
+            present = access.round.reference_laboratory
+            if present and form.cleaned_data["role"] == Role.REFERENCE:
+                text = _(
+                    "If it is accepted for another laboratory, that one takes the place of "
+                    "%(name)s. Withdraw the invitation if you did not mean that."
+                )
+                messages.warning(request, text % {"name": present})
             return redirect(request.path)
     return page(
         request,
@@ -179,6 +187,29 @@ def team(request: HttpRequest, access: Access) -> HttpResponse:
         organisers=managers_of(access.round.provider),
         appointments=access.round.appointments.select_related("user"),
         invitations=_open_invitations(access, participants=False),
+    )
+
+
+@round_view(RUN)
+def take_back_reference(request: HttpRequest, access: Access) -> HttpResponse:
+    round, meant = access.round, request.GET.get("laboratory")
+    explanation = _("It is told, but not your reason. The round then has no reference laboratory.")
+    if former := restorable(round):
+        explanation = _("%(name)s, which it replaced, has the role again. Both are told.")
+        explanation %= {"name": former}
+    return ask_first(
+        request,
+        access,
+        partial(take_back_reference_laboratory, access, meant=meant),
+        title=_("Take back the choice of %(name)s?")
+        % {"name": round.reference_laboratory or _("the reference laboratory")},
+        explanation=explanation,
+        warning=_("It may have seen any reference values so far, so it should not then take part."),
+        button=_("Take back"),
+        done=_("The choice of the reference laboratory is taken back."),
+        tells_others=True,
+        back=reverse("ilc:team", args=[round.id]),
+        form_class=ReasonForm,
     )
 
 

@@ -139,4 +139,10 @@ def answer_comment(access: Access, comment: Comment, answer: str) -> None:
         comment.save()
         record(access, Action.ANSWERED, comment, after={"Answer": answer})
         link = site_link("ilc:comments", round.id)
-        notify(comment.participation.laboratory.members.all(), "answer", round, comment=comment, link=link)
+        notify(
+            comment.participation.laboratory.members.all(),
+            "answer",
+            round,
+            comment=comment,
+            link=link,
+        )

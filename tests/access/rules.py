@@ -179,6 +179,7 @@ RULES = {
     "api:artefact": methods(get=ON_ROUND, patch=ORGANISER, delete=ORGANISER),
     # The team and the laboratories
     "ilc:team": page(ORGANISER),
+    "ilc:take-back-reference": page(ORGANISER),
     "ilc:own-reference": button(ORGANISER),
     "ilc:end-appointment": page(ORGANISER),
     "ilc:resend-invitation": button(ORGANISER),
@@ -191,6 +192,7 @@ RULES = {
     "ilc:exclude": page(STAFF),
     "ilc:reinstate": page(STAFF),
     "api:team": methods(get=ORGANISER),
+    "api:take-back-reference": methods(post=ORGANISER),
     "api:own-reference": methods(post=ORGANISER),
     "api:appointment": methods(delete=ORGANISER),
     "api:invitations": methods(get=ORGANISER, post=ORGANISER),
