@@ -61,7 +61,11 @@ def cause_of(error: Exception, recipient: str) -> Cause:
         return Cause.CONTENT
     if isinstance(error, ssl.SSLError | smtplib.SMTPNotSupportedError):
         return Cause.ENCRYPTION
-    return Cause.UNREACHABLE if isinstance(error, OSError) and settings.HAS_MAIL_SERVER else Cause.OTHER
+    return (
+        Cause.UNREACHABLE
+        if isinstance(error, OSError) and settings.HAS_MAIL_SERVER
+        else Cause.OTHER
+    )
 
 
 def _pause_key() -> str:

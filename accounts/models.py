@@ -128,21 +128,33 @@ class FailedMail(models.Model):
         RECIPIENT = "recipient", _("The mail server refused the recipient's address.")
         CONTENT = "content", _("The mail server refused the message itself, perhaps as spam.")
         DEFERRED = "deferred", _("The mail server asked the site to try later.")
-        SENDER = "sender", _(
-            "The mail server refused the site's sender address, not the recipient. "
-            "Whoever runs the site has to correct RINGTRIAL_FROM_EMAIL."
+        SENDER = (
+            "sender",
+            _(
+                "The mail server refused the site's sender address, not the recipient. "
+                "Whoever runs the site has to correct RINGTRIAL_FROM_EMAIL."
+            ),
         )
-        LOGIN = "login", _(
-            "The mail server refused the site's login, so all mail is paused. "
-            "Whoever runs the site has to correct EMAIL_URL."
+        LOGIN = (
+            "login",
+            _(
+                "The mail server refused the site's login, so all mail is paused. "
+                "Whoever runs the site has to correct EMAIL_URL."
+            ),
         )
-        RELAYING = "relaying", _(
-            "The mail server does not let the site send through it as it is. "
-            "Whoever runs the site has to correct EMAIL_URL, or have the site allowed."
+        RELAYING = (
+            "relaying",
+            _(
+                "The mail server does not let the site send through it as it is. "
+                "Whoever runs the site has to correct EMAIL_URL, or have the site allowed."
+            ),
         )
-        ENCRYPTION = "encryption", _(
-            "The site and the mail server did not agree on encryption or on a way to log in. "
-            "Whoever runs the site has to check EMAIL_URL and the server's certificate."
+        ENCRYPTION = (
+            "encryption",
+            _(
+                "The site and the mail server did not agree on encryption or on a way to log in. "
+                "Whoever runs the site has to check EMAIL_URL and the server's certificate."
+            ),
         )
         UNREACHABLE = "unreachable", _("The mail server did not answer.")
         OTHER = "other", _("A fault on this site stopped it. The site's log says which.")

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Input, Number, Output, text_like
+from accounts.api.fields import Choice, Coverage, Input, Number, Output, text_like
 from accounts.api.operations import Arguments, Operation, operation
 from documents.fields import above_zero, plausible_k
 from documents.values import same_unit
@@ -90,6 +90,7 @@ class Reported(Input):
     value = Number()
     U = Number(validators=[above_zero], help_text="The expanded uncertainty, above zero.")
     k = Number(required=False, validators=[plausible_k], help_text="2 unless given.")
+    coverage = Coverage()
     unit = stated_unit()
 
 

@@ -159,6 +159,9 @@ def enter_calibration(
         not_future(date, "date")
         _check_order(kind, date, [each for each in current if each != replaces])
         _check_values(artefact, values)
+        # Before a draft it is not printed, and a refusal would tell the writer who takes part.
+        if not round.is_before_draft:
+            check_printed_reason(round, reason)
         if not is_right:
             _check_not_readings(round, values)
         if replaces:

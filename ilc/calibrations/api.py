@@ -50,7 +50,7 @@ class ReferenceResultSerializer(Output, serializers.ModelSerializer):
 
     class Meta:
         model = ReferenceResult
-        fields = ["point", "value", "U", "k", "cmc"]
+        fields = ["point", "value", "U", "k", "coverage", "cmc"]
 
 
 class CalibrationSerializer(Output, serializers.ModelSerializer):

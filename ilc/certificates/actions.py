@@ -88,14 +88,26 @@ def state_of(participation: Participation) -> str:
     return f"{participation.submissions.count()}.{participation.certificate_events.count()}"
 
 
-def _save_ticks(access: Access, participation: Participation, met: Collection[UUID]) -> None:
-    items = list(access.round.checklist.all())
-    if not set(met) <= {item.id for item in items}:
+def _save_ticks(
+    access: Access,
+    participation: Participation,
+    met: Collection[UUID],
+    unmet: Collection[UUID] | None,
+) -> None:
+    """An item in neither list is not examined. Without `unmet`, one tick makes the others unmet."""
+    items = {item.id: item for item in access.round.checklist.all()}
+    if unmet is None:
+        unmet = items.keys() - set(met) if met else ()
+    if not {*met, *unmet} <= items.keys():
         raise ValidationError({"ticks": _("One of these is not on the round's checklist.")})
+    if set(met) & set(unmet):
+        raise ValidationError({"ticks": _("An item cannot be both met and not met.")})
     before = {tick.item.text: tick.is_met for tick in participation.ticks.select_related("item")}
-    for item in items:
-        participation.ticks.update_or_create(item=item, defaults={"is_met": item.id in met})
-    if differences(before, after := {item.text: item.id in met for item in items}):
+    examined = {item: id in met for id, item in items.items() if id in {*met, *unmet}}
+    participation.ticks.exclude(item__in=examined).delete()
+    for item, is_met in examined.items():
+        participation.ticks.update_or_create(item=item, defaults={"is_met": is_met})
+    if differences(before, after := {item.text: is_met for item, is_met in examined.items()}):
         record(access, Action.CHECKLIST_TICKED, participation, before, after)
 
 
@@ -115,6 +127,7 @@ def review_certificate(
     text: str = "",
     ticks: Collection[UUID] | None = None,
     seen: str = "",
+    unmet: Collection[UUID] | None = None,
 ) -> None:
     """Save the ticks, and with a verdict mark the certificate as agreeing or return it."""
     with access.changing(EVALUATE, BEFORE_FINAL):
@@ -132,7 +145,7 @@ def review_certificate(
                 "same, or return them with a query."
             )
             raise ValidationError({"text": message})
-        if ticks is not None:
-            _save_ticks(access, participation, ticks)
+        if ticks is not None or unmet is not None:
+            _save_ticks(access, participation, ticks or (), unmet)
         if verdict:
             _tell(access, add_event(access, participation, Kind(verdict), text=text))

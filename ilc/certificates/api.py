@@ -35,6 +35,12 @@ class CertificateReviewSerializer(Input):
     ticks = serializers.ListField(
         child=serializers.UUIDField(), required=False, help_text="The checklist items that are met."
     )
+    unmet = serializers.ListField(
+        child=serializers.UUIDField(),
+        required=False,
+        help_text="The items that are not met. Those in neither list are not examined. Without "
+        "this list, all the others are not met, unless `ticks` is empty.",
+    )
     seen = serializers.CharField(required=False, help_text="`state`, as you last read it.")
 
 
@@ -59,6 +65,7 @@ class CertificateSerializer(Output):
     events = CertificateEventSerializer(many=True)
     comparison = AgreementSerializer(many=True, help_text="If the newest file is a digital one.")
     ticks = serializers.ListField(child=serializers.UUIDField(), help_text="For the staff only.")
+    unmet = serializers.ListField(child=serializers.UUIDField(), help_text="Likewise.")
 
 
 class NewChecklistItemSerializer(Input):
@@ -88,13 +95,14 @@ def _described(access: Access, participation: Participation) -> dict[str, object
     if newest and newest.file and newest.is_dcc and (last := participation.last_submission()):
         entry = last.entry()
         comparison = compare(read_dcc(newest.file.read()), entry, access.round.plan())
-    ticks = participation.ticks.filter(is_met=True) if access.is_staff else []
+    ticks = participation.ticks.all() if access.is_staff else []
     return {
         "status": status_of(participation),
         "state": actions.state_of(participation),
         "events": events,
         "comparison": comparison,
-        "ticks": [tick.item_id for tick in ticks],
+        "ticks": [tick.item_id for tick in ticks if tick.is_met],
+        "unmet": [tick.item_id for tick in ticks if not tick.is_met],
     }
 
 

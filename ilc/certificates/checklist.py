@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from ilc.access import EVALUATE, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import record
-from ilc.certificates.models import ChecklistItem
+from ilc.certificates.models import ChecklistItem, Tick
 from ilc.enrolment.models import Participation
 from ilc.rounds.models import BEFORE_FINAL, Round
 
@@ -90,8 +90,14 @@ def drafted_comments(round: Round) -> str:
         status=Participation.Status.ACCEPTED, submissions__isnull=False
     )
     count = reported.distinct().count()
-    sentences = [
-        _sentence(item.met, item.seen, count) % {"do": item.text.rstrip(".")} for item in items
-    ]
-    opening = _("Certificates examined: %(count)d.") % {"count": max(item.seen for item in items)}
+    most, sentences = max(item.seen for item in items), []
+    for item in items:
+        fewer = _(" (%(count)d examined for this)") % {"count": item.seen} * (item.seen < most)
+        sentences.append(
+            _sentence(item.met, item.seen, count) % {"do": item.text.rstrip(".") + fewer}
+        )
+    examined = Tick.objects.filter(item__round=round, participation__in=reported)
+    opening = _("Certificates examined: %(count)d.") % {
+        "count": examined.values("participation").distinct().count()
+    }
     return " ".join([opening, *sentences])

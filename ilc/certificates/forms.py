@@ -48,7 +48,6 @@ class ReviewForm(forms.Form):
     verdict = forms.ChoiceField(
         choices=[(k, k) for k in (Kind.AGREED, Kind.QUERIED)], required=False
     )
-    ticks = forms.TypedMultipleChoiceField(coerce=UUID, required=False)
     text = forms.CharField(
         label=_("Message to the laboratory"),
         help_text=_(
@@ -62,7 +61,18 @@ class ReviewForm(forms.Form):
 
     def __init__(self, *args: Any, items: list[ChecklistItem], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["ticks"].choices = [(str(i.id), i.text) for i in items]  # type: ignore[attr-defined]
+        self.items = {f"item_{item.id}": item for item in items}
+        choices = [("met", _("Yes")), ("unmet", _("No")), ("", _("Not examined"))]
+        for name, item in self.items.items():
+            self.fields[name] = forms.ChoiceField(label=item.text, choices=choices, required=False)
+
+    def checklist(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.items]
+
+    def clean(self) -> None:
+        found = {item.id: self.cleaned_data.pop(name, "") for name, item in self.items.items()}
+        for key, answer in (("ticks", "met"), ("unmet", "unmet")):
+            self.cleaned_data[key] = [id for id in found if found[id] == answer]
 
 
 class ChecklistForm(forms.Form):

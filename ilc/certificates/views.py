@@ -101,11 +101,11 @@ def certificate(request: HttpRequest, access: Access, participation_id: UUID) ->
     form = SendForm(
         None if reviewing else posted(request), request.FILES or None, is_queried=is_queried
     )
-    ticked = [str(tick.item_id) for tick in participation.ticks.filter(is_met=True)]
+    ticks = participation.ticks.all()
     review = ReviewForm(
         request.POST if reviewing else None,
         items=list(access.round.checklist.all()),
-        initial={"ticks": ticked},
+        initial={f"item_{tick.item_id}": "met" if tick.is_met else "unmet" for tick in ticks},
     )
     if form.is_valid():
         with refusals_on(form):

@@ -1,9 +1,15 @@
+import re
 import secrets
 
 from ilc.rounds.models import Round
 
 # No I or O to mistake for digits, and no E for a spreadsheet to take as an exponent.
 _LETTERS = "ABCDFGHJKLMNPQRSTUVWXYZ"
+
+
+def is_of_a_draw(code: str) -> bool:
+    """Tell a code that `draw_code` gave from one that a program brought with it."""
+    return bool(re.fullmatch(f"[{_LETTERS}][1-9][0-9]([0-9]{{2}})?", code))
 
 
 def draw_code(round: Round) -> str:

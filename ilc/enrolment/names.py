@@ -1,6 +1,7 @@
 """Keeping laboratories' names away from their codes."""
 
 import re
+from functools import cached_property
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -22,26 +23,59 @@ def _words(text: str) -> list[str]:
     return [folded(word) for word in re.findall(r"\w+", text)]
 
 
+def _spaced(text: str) -> str:
+    return f" {' '.join(_words(text))} "
+
+
+class Names:
+    """The names of a round's laboratories and of their members, to look for in texts."""
+
+    def __init__(self, round: Round) -> None:
+        self.round = round
+
+    @cached_property
+    def _laboratories(self) -> list[tuple[str, str, str]]:
+        """Each name, the same as spaced words, and its code."""
+        rows = self.round.participations.values_list("laboratory__name", "code")
+        return [(name, _spaced(name), code) for name, code in rows if _words(name)]
+
+    @cached_property
+    def _parts(self) -> set[str]:
+        laboratories = self.round.participations.values("laboratory")
+        members = User.objects.filter(organisations__in=laboratories).values_list("name", flat=True)
+        names = [*(name for name, _spaced, _code in self._laboratories), *members]
+        return set(_words(" ".join(names))) - _COMMON - set(_words(self.round.title))
+
+    def named_in(self, text: str) -> list[str]:
+        said = _spaced(text)
+        return [name for name, words, _code in self._laboratories if words in said] if text else []
+
+    def parts_in(self, text: str) -> list[str]:
+        return sorted({word for word in re.findall(r"\w{4,}", text) if folded(word) in self._parts})
+
+    def with_own_code(self, text: str) -> list[str]:
+        """Find the names that a text has with their codes. A bare 7 or A is taken for no code."""
+        said, found = _spaced(text), []
+        for name, words, code in self._laboratories:
+            if code and words in said:
+                is_plain = code.isdigit() or (code.isalpha() and len(code) < 4)
+                if _spaced(f"code {code}" if is_plain else code) in said.replace(words, " "):
+                    found.append(name)
+        return found
+
+
 def laboratories_named(round: Round, text: str) -> list[str]:
-    said = f" {' '.join(_words(text))} "
-    names = round.participations.values_list("laboratory__name", flat=True) if text else []
-    return [name for name in names if _words(name) and f" {' '.join(_words(name))} " in said]
+    return Names(round).named_in(text)
 
 
 def telling_words(round: Round, text: str) -> list[str]:
     """Find words that are part of a participating laboratory's name, or of a member's."""
-    laboratories = round.participations.values("laboratory")
-    names = [
-        *round.participations.values_list("laboratory__name", flat=True),
-        *User.objects.filter(organisations__in=laboratories).values_list("name", flat=True),
-    ]
-    telling = set(_words(" ".join(names))) - _COMMON - set(_words(round.title))
-    return sorted({w for w in re.findall(r"\w{4,}", text) if folded(w) in telling})
+    return Names(round).parts_in(text)
 
 
 def check_printed_reason(round: Round, reason: str) -> None:
     if names := laboratories_named(round, reason):
-        refusal = _("The report prints this reason beside the code, so it must not name %(name)s.")
+        refusal = _("The report prints this reason, so it must not name %(name)s.")
         raise ValidationError({"reason": refusal % {"name": names[0]}})
 
 

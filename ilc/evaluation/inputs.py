@@ -95,7 +95,8 @@ def gather_inputs(round: Round, only: Only = None) -> Inputs:
     submissions = {each.participation_id: each for each in latest_submissions(round)}
     results = _results_by_submission(submissions.values())
     changes = list(round.method_changes.all())
-    departs = bool(changes) and changes[0].before != round.method
+    # An imported round announced nothing here that it could depart from.
+    departs = bool(changes) and changes[0].before != round.method and not round.imported_from_id
     return Inputs(
         announced_method=changes[0].before if departs else "",
         method_reason=changes[-1].reason if departs else "",

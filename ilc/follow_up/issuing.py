@@ -2,24 +2,15 @@
 
 import msgspec
 
-from accounts.models import Organisation
 from ilc.access import enrolled
 from ilc.evaluation.snapshot import Snapshot
+from ilc.follow_up.addressees import addressed
 from ilc.follow_up.cmc import cmc_of
 from ilc.follow_up.models import Addressee, IndividualReport
 from ilc.follow_up.notes import call_for_notes
 from ilc.proficiency.follow_up.own import failures, verdicts_by_code
 from ilc.reports.models import Report
-from ilc.reports.snapshot import Party, ReportSnapshot
-
-
-def _party(laboratory: Organisation) -> Party:
-    return Party(
-        name=laboratory.name,
-        country=laboratory.get_country_display(),
-        accreditation_body=laboratory.accreditation_body,
-        address=laboratory.address,
-    )
+from ilc.reports.snapshot import ReportSnapshot
 
 
 def _failures(evaluation: Snapshot) -> set[tuple[str, str]]:
@@ -54,7 +45,7 @@ def follow_up(report: Report) -> None:
             has_certificate=is_final and each.code in scored,
             stored_addressee=msgspec.json.encode(
                 Addressee(
-                    laboratory=_party(each.laboratory),
+                    laboratory=addressed(each.laboratory),
                     code=each.code,
                     cmc=cmc_of(each),
                     verdicts=dict(verdicts.get(each.code, {})),

@@ -13,7 +13,9 @@ from ilc.enrolment.models import Participation
 from ilc.reports.assemble import assemble, fingerprint
 from ilc.reports.jobs import render_report
 from ilc.reports.models import SECTIONS, Comment, Report, ReportTexts
+from ilc.reports.printed_texts import revelations
 from ilc.reports.readiness import obstacles
+from ilc.reports.snapshot import Texts
 from ilc.rounds.actions import move_to
 from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Stage
 
@@ -33,6 +35,8 @@ def save_texts(access: Access, edition: int | None = None, **sections: str) -> R
             raise ValidationError(
                 _("Someone else has saved the text since you opened it. Yours is not saved yet.")
             )
+        if found := revelations(round, Texts(**sections)):
+            raise ValidationError(found)
         texts.edition += 1
         texts.save()
         record(access, Action.TEXTS_SAVED, round, before, after)

@@ -8,6 +8,7 @@ from typing import Literal
 
 import msgspec
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from accounts.mail import site_link
 from accounts.models import Organisation
@@ -16,15 +17,18 @@ from ilc.access import enrolled
 from ilc.calibrations.models import ReferenceCalibration
 from ilc.certificates.checklist import drafted_comments
 from ilc.drift.models import Replacement
+from ilc.enrolment.codes import is_of_a_draw
 from ilc.enrolment.models import Role
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.snapshot import Snapshot
+from ilc.follow_up.addressees import changes_in_addressees
 from ilc.follow_up.cmc import codes_with_another_cmc
 from ilc.proficiency.models import GivenValue, ItemStudy
 from ilc.reports.changes import Reasons, changes_in_cmcs, changes_in_results, changes_in_texts
 from ilc.reports.difference import amendment_of
 from ilc.reports.models import SECTIONS, Report, ReportTexts
+from ilc.reports.printed_texts import without_names
 from ilc.reports.snapshot import Party, ReportSnapshot, Schedule, Texts
 from ilc.rounds.models import Round
 from ilc.submissions.models import Submission
@@ -41,11 +45,6 @@ def _party(organisation: Organisation, with_contact: bool = False) -> Party:
         accreditation_body=organisation.accreditation_body,
         **{name: getattr(organisation, name) for name in contact},
     )
-
-
-def _provider(round: Round) -> Party:
-    provider = _party(round.provider, with_contact=True)
-    return msgspec.structs.replace(provider, email=provider.email or round.coordinator.email)
 
 
 def _joined(reasons: Iterable[tuple[object, str]]) -> dict[str, str]:
@@ -114,8 +113,9 @@ def _schedule(round: Round, status: Status, now: datetime) -> Schedule:
     elif draft:
         day, due = draft.issued_at.astimezone(round.zone).date(), draft.comments_due
     return Schedule(
-        circulation_start=round.circulation_start,
-        circulation_end=round.circulation_end,
+        # An import takes these from the first and last result. Nobody planned them.
+        circulation_start=None if round.imported_from_id else round.circulation_start,
+        circulation_end=None if round.imported_from_id else round.circulation_end,
         days_per_laboratory=round.days_per_laboratory,
         certificate_days=round.certificate_days,
         draft_issued=day,
@@ -152,10 +152,14 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
             changes += changes_in_cmcs(codes_with_another_cmc(previous))
         changes += changes_in_texts(old.texts, texts)
         if round.is_being_amended:
+            changes += changes_in_addressees(previous)
             amendment = amendment_of(old, evaluation, round.amendment_reason)
     laboratories = Organisation.objects.filter(
         id__in=enrolled().filter(round=round).values("laboratory")
     )
+    if round.imported_from_id:  # a table of codes names nobody
+        laboratories = laboratories.exclude(name=_("Unnamed laboratory"), members=None)
+    codes = [each.code for each in evaluation.inputs.laboratories]
     evaluators = round.appointments.filter(role=Role.EVALUATOR).select_related("user")
     reference = round.reference_laboratory
     return ReportSnapshot(
@@ -165,15 +169,17 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
         authorised_by=authorised_by,
         evaluators=[each.user.name for each in evaluators],
         coordinator=round.coordinator.name,
-        provider=_provider(round),
+        provider=_party(round.provider, with_contact=True),
         logo=round.provider.logo_png(),
         check_url=site_link("ilc:check"),
         reference_laboratory=_party(reference) if reference else None,
         laboratories=sorted(map(_party, laboratories), key=lambda party: folded(party.name)),
+        is_imported=bool(round.imported_from_id),
+        codes_are_drawn=not round.imported_from_id and all(map(is_of_a_draw, codes)),
         schedule=_schedule(round, status, now),
         texts=texts,
         previous=previous.identifier if previous else "",
-        changes=changes,
+        changes=without_names(round, changes),
         amendment=amendment,
         evaluation=evaluation,
     )

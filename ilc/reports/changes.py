@@ -151,7 +151,8 @@ def _corrected_rules(old: Snapshot, new: Snapshot) -> Iterator[Change]:
 def _reference_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterator[Change]:
     if old.inputs.method != new.inputs.method:
         before, after = (str(Method(each.inputs.method).label) for each in (old, new))
-        reason = new.inputs.method_reason or _("Back to the announced method.")
+        back = _("Back to the announced method.") if old.inputs.announced_method else ""
+        reason = new.inputs.method_reason or back
         yield Change(subject=_("Method"), before=before, after=after, reason=reason)
     yield from _replacement_changes(old, new, reasons)
     yield from _calibration_changes(old, new, reasons)

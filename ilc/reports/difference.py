@@ -54,7 +54,7 @@ def _of_the_round(snapshot: ReportSnapshot) -> object:
     plan = replace(inputs.plan, provider="")
     inputs = replace(inputs, plan=plan, laboratories=laboratories, calibrations=calibrations)
     # As text, since 0.2 and 0.20 are equal and yet print differently.
-    return repr(inputs), replace(snapshot.texts, changes=""), snapshot.schedule
+    return repr(inputs), replace(snapshot.texts, changes="")
 
 
 def _of_the_parties(snapshot: ReportSnapshot) -> object:
@@ -65,7 +65,8 @@ def _of_the_parties(snapshot: ReportSnapshot) -> object:
 
 def round_differs(issued: ReportSnapshot, now: ReportSnapshot) -> bool:
     """Tell whether the round's own data or texts are no longer those of the report."""
-    return _of_the_round(issued) != _of_the_round(now)
+    is_replanned = issued.schedule != now.schedule and not now.is_imported
+    return is_replanned or _of_the_round(issued) != _of_the_round(now)
 
 
 def report_differs(issued: ReportSnapshot, now: ReportSnapshot) -> bool:

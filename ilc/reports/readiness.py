@@ -9,15 +9,15 @@ from ilc.certificates.status import CertificateStatus, statuses_in
 from ilc.circulation.date_checks import date_warnings
 from ilc.circulation.route import TRAVELLING, announced_route
 from ilc.enrolment.duplicates import lookalikes
-from ilc.enrolment.names import laboratories_named, telling_words
+from ilc.evaluation.coverage import coverage_warnings, dependent_at_points
 from ilc.evaluation.snapshot import Snapshot
 from ilc.evaluation.tables import counts
 from ilc.evaluation.warnings import missing_calibrations
 from ilc.proficiency.report import readiness as of_measurands
-from ilc.reports.changes import section_titles
 from ilc.reports.difference import report_differs
 from ilc.reports.jobs import held_up_report
 from ilc.reports.models import Comment
+from ilc.reports.printed_texts import cautions_on_names, revelations
 from ilc.reports.snapshot import ReportSnapshot
 from ilc.rounds.models import Round
 
@@ -49,7 +49,7 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
     elif snapshot.amendment and not report_differs(_previous(round), snapshot):
         text = _("Nothing has changed since %(name)s. Make a correction, or drop the amendment.")
         found.append(text % {"name": snapshot.previous})
-    return found
+    return found + revelations(round, snapshot)
 
 
 def _previous(round: Round) -> ReportSnapshot:
@@ -80,13 +80,8 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
     if 0 < len(laboratories) < 3:
         found.append(_("With fewer than three laboratories, codes cannot hide who is who."))
     found += map(str, lookalikes(round))
-    for section, title in (section_titles() | {"changes": _("Note on changes")}).items():
-        if section != "advisory_group":
-            found += [
-                _("The text “%(title)s” names %(name)s. Make sure that it gives no code away.")
-                % {"title": title, "name": name}
-                for name in laboratories_named(round, getattr(snapshot.texts, section))
-            ]
+    found += cautions_on_names(round, snapshot)
+    found += coverage_warnings(dependent_at_points(evaluation))
     found += _cautions_on_print(round, snapshot)
     found += of_measurands.cautions(round, snapshot) if round.has_measurands else []
     statuses = [] if round.imported_from_id or round.has_measurands else statuses_in(round).values()
@@ -105,14 +100,10 @@ def _dates_by_comparison(old: Snapshot, new: Snapshot) -> bool:
 
 def _cautions_on_print(round: Round, snapshot: ReportSnapshot) -> list[str]:
     found = []
-    reasons = [change.reason for change in snapshot.changes if change.code]
-    reasons += [each.reason for each in snapshot.evaluation.inputs.laboratories]
-    reasons += [snapshot.amendment.reason] if snapshot.amendment else []
-    if words := telling_words(round, " ".join(reasons)):
-        text = _(
-            "A reason beside a code holds part of a laboratory's or a person's name: %(words)s."
+    if not (snapshot.provider.email or snapshot.provider.phone or snapshot.provider.address):
+        found.append(
+            _("The report says nothing of how to reach the provider. Add that on its page.")
         )
-        found.append(text % {"words": ", ".join(words)})
     if outside := counts(snapshot.evaluation).outside:
         text = _(
             "Results dated outside the reference calibrations: %(count)d. Are the dates right?"

@@ -86,6 +86,8 @@ class ReportSnapshot(Struct, frozen=True, kw_only=True):
     check_url: str = ""  # the page that tells whether the report stands
     reference_laboratory: Party | None = None
     laboratories: list[Party] = []  # alphabetical, and tied to no code
+    is_imported: bool = False  # so the site knows nothing of how the round was run
+    codes_are_drawn: bool = True
     schedule: Schedule
     texts: Texts
     previous: str = ""  # identifier of the report that `changes` are counted from

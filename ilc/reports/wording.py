@@ -7,6 +7,7 @@ from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.evaluation.snapshot import CodedLaboratory
 from ilc.evaluation.tables import Counts
+from ilc.reports.snapshot import ReportSnapshot
 
 
 def filled(facts: list[Fact]) -> list[Block]:
@@ -28,6 +29,18 @@ def absences(n: Counts) -> str:
     ]
     words = {"n": n.enrolled, "absent": ", ".join(filter(None, absent))}
     return _("Of %(n)s enrolled, %(absent)s.") % words if any(absent) else ""
+
+
+def on_codes(snapshot: ReportSnapshot) -> str:
+    """Say of the codes only what the site knows."""
+    if snapshot.is_imported:
+        return _("Results are given by code. They were imported from the record of a past round.")
+    if not snapshot.codes_are_drawn:
+        return _("Results are given by code, and each laboratory is told its own code only.")
+    return _(
+        "Results are given by code. The codes were drawn at random for this round, and each "
+        "laboratory is told its own code only."
+    )
 
 
 def listed_codes(codes: Sequence[str]) -> str:

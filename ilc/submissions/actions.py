@@ -68,7 +68,7 @@ def described(entry: Entry, plan: Plan) -> dict[str, str]:
         return measurands.described(entry, plan)
     points, names = {point.id: point for point in plan.points}, plan.point_names()
     results = [result for result in entry.results if result.point in points]
-    return {names[r.point]: stated(r.value, r.U, r.k, points[r.point]) for r in results}
+    return {names[r.point]: stated(r.value, r.U, r.k, points[r.point], r.coverage) for r in results}
 
 
 def _audited(entry: Entry, plan: Plan) -> dict[str, object]:
@@ -126,6 +126,7 @@ def store_submission(
             value=r.value,
             U=r.U,
             k=r.k,
+            coverage=r.coverage,
         )
         for r in entry.results
     )
@@ -137,6 +138,7 @@ def store_submission(
             censored=m.censored,
             U=m.U,
             k=m.k,
+            coverage=m.coverage,
             method=m.method,
         )
         for m in entry.measured

@@ -37,7 +37,8 @@ def test_a_form_is_mended_on_its_grid_and_its_certificate_is_checked(tmp_path, n
         follow(evaluator, "Check certificates")
         follow(evaluator, "Laboratory A")
         sees(evaluator, "−0.95")
-        evaluator.get_by_label("record the temperature").check()
+        item = evaluator.get_by_role("radiogroup", name="record the temperature")
+        item.get_by_label("Yes").check()
         fill(evaluator, {"Message to the laboratory": "The certificate is blank."})
         press(evaluator, "Return with a query")
 

@@ -118,7 +118,7 @@ def test_the_issuer_is_warned_of_names_in_the_text_and_of_unanswered_comments(sc
     actions.comment_on_draft(scene.alpha.on(scene.round), scene.alpha.participation, "Why?")
     actions.save_texts(scene.staff, summary="Beta Laboratory did best.")
     warned = " ".join(cautions(scene.round, assemble(scene.round, "final"), final=True))
-    assert "names Beta Laboratory" in warned and "1 comment has no answer" in warned
+    assert "part of one: Beta Laboratory" in warned and "1 comment has no answer" in warned
 
 
 def test_a_participant_reads_the_report_with_its_own_code_marked(scene):
@@ -156,4 +156,4 @@ def test_the_issuer_is_warned_of_half_a_name_in_a_reason_and_of_what_cannot_be_p
     scene.submit(scene.beta, by=scene.evaluator, reason="Someone at Béta mistyped the result.")
     actions.save_texts(scene.staff, summary="计量")
     warned = " ".join(cautions(scene.round, assemble(scene.round, "final"), final=True))
-    assert "name: Béta." in warned and "numbers: 计量" in warned
+    assert "part of one: Béta." in warned and "numbers: 计量" in warned

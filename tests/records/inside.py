@@ -28,6 +28,7 @@ from ilc.access import access_in
 from ilc.audit.checking import check_chain
 from ilc.audit.models import Action
 from ilc.audit.trail import record
+from ilc.certificates.checklist import drafted_comments
 from ilc.evaluation.jobs import renew_evaluations
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.verify import verify
@@ -111,6 +112,7 @@ def upgraded():
             vars(verify(read_bundle(file.read())))
             for file in (undrawn.bundle, undrawn.readers_bundle)
         ],
+        "certificates": drafted_comments(Round.objects.get(identifier="waiting")),
         "chains": [*filter(None, (check_chain(round).fault for round in Round.objects.all()))],
         "pages": sorted({*_follow_links(organiser), *_follow_links(participant)}),
     }

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Input, Number, Output, text_like
+from accounts.api.fields import Choice, Coverage, Input, Number, Output, text_like
 from documents.fields import above_zero, plausible_k
 from ilc.access import CALIBRATE, SEE_CALIBRATIONS, Access
 from ilc.api import ReasonSerializer, in_planned_units, on_round, rows_of, stated_unit
@@ -37,6 +37,7 @@ class NewGivenValueSerializer(NewEntry):
     value = Number()
     U = Number(validators=[above_zero], help_text="The expanded uncertainty, above zero.")
     k = Number(required=False, validators=[plausible_k], help_text="2 unless given.")
+    coverage = Coverage()
     certificate = text_like(ValuesForm, "certificate")
 
 
@@ -54,7 +55,7 @@ class GivenValueSerializer(Output, serializers.ModelSerializer):
     class Meta:
         model = GivenValue
         fields = [
-            *["id", "measurand", "kind", "value", "U", "k", "certificate"],
+            *["id", "measurand", "kind", "value", "U", "k", "coverage", "certificate"],
             *["reason", "entered_by", "entered_at"],
         ]
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 
 from django.utils.translation import gettext as _
 
-from ilc.enrolment.names import laboratories_named, telling_words
 from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency.deciding.notices import changed_since_left_out, on_results, slips_in
 from ilc.proficiency.report.limits import marked_down
@@ -104,30 +103,6 @@ def _on_slips(measurands: Measurands) -> Iterator[str]:
         yield text % {"codes": ", ".join(codes)}
 
 
-def _on_names(round: Round, snapshot: ReportSnapshot, measurands: Measurands) -> Iterator[str]:
-    inputs = [each.case.inputs for each in measurands]
-    printed = {
-        _("A reason for leaving a result out"): {r for m in inputs for r in m.left_out.values()},
-        _("A reason for departing from the announcement"): {each.reason for each in inputs},
-        _("A reason for a correction"): {c.reason for c in snapshot.changes if not c.code},
-        _("A study’s note or item"): {
-            text
-            for study in (study for each in inputs for study in each.studies)
-            for text in (study.note, *(item.name for item in study.items))
-        },
-        _("The name of a method"): {r.method for m in measurands for r in m.case.measured.values()},
-        _("The source of a given value"): {g.certificate for each in inputs for g in each.given},
-    }
-    text = _(
-        "%(what)s holds a laboratory’s or a person’s name, or part of one: %(names)s. The report "
-        "prints it, so make sure that it gives no code away."
-    )
-    for what, texts in printed.items():
-        said = "\n".join(sorted(filter(None, texts)))
-        if said and (names := laboratories_named(round, said) or telling_words(round, said)):
-            yield text % {"what": what, "names": ", ".join(names)}
-
-
 def cautions(round: Round, snapshot: ReportSnapshot) -> list[str]:
     measurands = shown_measurands(snapshot.evaluation).values()
     return [
@@ -136,5 +111,4 @@ def cautions(round: Round, snapshot: ReportSnapshot) -> list[str]:
         *on_results(measurands),
         *(f"{each.name}: {clause}." for each in measurands for clause in each.caveats()),
         *_on_figures(round, measurands),
-        *_on_names(round, snapshot, measurands),
     ]

@@ -21,19 +21,13 @@ from ilc.proficiency.report.phrases import Measurands, named
 from ilc.proficiency.snapshot import Given
 from ilc.proficiency.wording import given_names
 from ilc.reports.snapshot import ReportSnapshot
-from ilc.reports.wording import filled
+from ilc.reports.wording import filled, on_codes
 from ilc.rounds.plan import Plan, PlannedArtefact
 from metrology.proficiency import GIVEN
 
 
-def confidentiality(measurands: Measurands) -> Section:
-    texts = [
-        _(
-            "Results are given by code. The codes were drawn at random for this round, and each "
-            "laboratory is told its own code only. Dates of measurement are left out of this "
-            "report."
-        )
-    ]
+def confidentiality(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
+    texts = [on_codes(snapshot), _("Dates of measurement are left out of this report.")]
     if any(result.method for each in measurands for result in each.case.measured.values()):
         texts.append(
             _(

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Input, Number, Output
+from accounts.api.fields import Choice, Coverage, Input, Number, Output
 from documents.fields import above_zero, plausible_k
 from ilc.api import in_planned_units, stated_unit
 from ilc.proficiency.results.values import MAX_METHOD
@@ -29,6 +29,7 @@ class NewMeasuredSerializer(Input):
     censored = Choice(_SIGNS, required=False, help_text=_CENSORED)
     U = Number(required=False, allow_null=True, validators=[above_zero], help_text=_U)
     k = Number(required=False, validators=[plausible_k], help_text="2 unless given.")
+    coverage = Coverage()
     method = serializers.CharField(required=False, allow_blank=True, max_length=MAX_METHOD)
     unit = stated_unit()
 
@@ -40,6 +41,7 @@ class MeasuredSerializer(Output):
     mean = serializers.SerializerMethodField(help_text="What is scored. Null if censored.")
     U = Number(allow_null=True, help_text=_U)
     k = Number()
+    coverage = Number(allow_null=True, help_text="Of U in per cent, if stated.")
     method = serializers.CharField(allow_blank=True)
 
     def get_mean(self, measured: Measured) -> float | None:

@@ -20,7 +20,7 @@ def sections(
         setting.purpose(snapshot),
         setting.advisory_group(snapshot),
         setting.laboratories(snapshot),
-        confidentiality(measurands),
+        confidentiality(snapshot, measurands),
         items(evaluation.inputs.plan),
         setting.instructions(snapshot),
         setting.schedule(snapshot),

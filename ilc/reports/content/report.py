@@ -79,7 +79,7 @@ def _sections(snapshot: ReportSnapshot, shown: Measurands, own_code: str) -> lis
         findings.changes(snapshot),
         findings.conclusions(snapshot),
         _checking(snapshot),
-        form.reporting_form(evaluation.inputs.plan),
+        *([] if snapshot.is_imported else [form.reporting_form(evaluation.inputs.plan)]),
     ]
 
 

@@ -19,7 +19,7 @@ from documents.notation import written
 from ilc.evaluation.snapshot import ArtefactCalibration, Inputs, Snapshot
 from ilc.evaluation.wording import ShownPoint, shown_points, specimen_name
 from ilc.reports.snapshot import ReportSnapshot
-from ilc.reports.wording import filled
+from ilc.reports.wording import filled, on_codes
 from ilc.rounds.plan import PlannedArtefact
 
 
@@ -42,7 +42,9 @@ def laboratories(snapshot: ReportSnapshot) -> Section:
     }
     columns = {heading: texts for heading, texts in columns.items() if any(texts)}
     table = Table(
-        _("Laboratories in alphabetical order, which is unrelated to their codes"),
+        _("Laboratories in alphabetical order, which is unrelated to their codes")
+        if snapshot.codes_are_drawn
+        else _("Laboratories in alphabetical order"),
         [Column(heading) for heading in columns],
         [Row([Cell(text) for text in row]) for row in zip(*columns.values(), strict=True)],
         sheet=_("Laboratories"),
@@ -52,10 +54,11 @@ def laboratories(snapshot: ReportSnapshot) -> Section:
 
 def confidentiality(snapshot: ReportSnapshot) -> Section:
     texts = [
-        _(
-            "Results are given by code. The codes were drawn at random for this comparison, and "
-            "each laboratory is told its own code only. The order in which the laboratories "
-            "measured, and their dates of measurement, are left out of this report."
+        on_codes(snapshot)
+        + " "
+        + _(
+            "The order in which the laboratories measured, and their dates of measurement, are "
+            "left out of this report."
         )
     ]
     if snapshot.evaluation.date_dependent:
@@ -130,7 +133,9 @@ def schedule(snapshot: ReportSnapshot) -> Section:
     due = outline.comments_due
     start, end = str(outline.circulation_start or ""), str(outline.circulation_end or "")
     kind = snapshot.evaluation.inputs.plan.kind
-    if kind == "simultaneous":
+    if snapshot.is_imported:
+        facts = []
+    elif kind == "simultaneous":
         facts = [Fact(_("Items sent out"), start), Fact(_("Results due"), end)]
     else:
         days = ngettext("%(n)s working day", "%(n)s working days", per_laboratory)
@@ -139,7 +144,7 @@ def schedule(snapshot: ReportSnapshot) -> Section:
             Fact(_("Planned end of circulation"), end),
             Fact(_("Planned time per laboratory"), days % {"n": per_laboratory}),
         ]
-    if kind == "calibration":
+    if kind == "calibration" and not snapshot.is_imported:
         days = ngettext("%(n)s day after measuring", "%(n)s days after measuring", certificate)
         facts.append(Fact(_("Certificate due"), days % {"n": certificate}))
     facts += [

@@ -17,6 +17,7 @@ from documents.tables import (
     settle_coverage,
     settle_signs,
 )
+from documents.tables.coverage import probability_at
 from documents.values import is_left_out, quoted, same_unit, starts_with_number
 from ilc.rounds.plan import Plan, PlannedPoint
 from ilc.submissions.entry import ReportedResult
@@ -267,6 +268,7 @@ class ResultsReader:
             value=meaning.signs.error(row, value),
             U=U * k if meaning.is_standard else U,
             k=k,
+            coverage=probability_at(reader, table, row),
             mean=mean,
             sensor=table.cell(row, "sensor").text,
         )

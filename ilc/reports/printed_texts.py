@@ -1,0 +1,103 @@
+"""The one check of every text that a report prints, for what would give a laboratory away."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ilc.enrolment.names import Names
+from ilc.evaluation.snapshot import CodedResult, EvaluatedPoint
+from ilc.proficiency.snapshot import EvaluatedMeasurand, Rule
+from ilc.reports.changes import section_titles
+from ilc.reports.snapshot import Change, Party, ReportSnapshot, Texts
+from ilc.rounds.models import Round
+
+# These name organisations and people on purpose, or hold no text that anyone typed. Whatever else
+# a snapshot holds, now or later, is checked.
+_PASSED_BY = (Party, Rule, CodedResult, EvaluatedPoint, EvaluatedMeasurand, Decimal)
+_NOT_TYPED = {
+    *("id", "round_id", "artefact", "point", "measurand", "code", "kind", "standing", "status"),
+    *("provider", "coordinator", "evaluators", "authorised_by", "check_url", "time_zone"),
+    *("score", "censored", "median_scale", "subject", "before", "after"),
+}
+
+
+def _beside_results() -> dict[str, str]:
+    """Name the texts that stand by a code or an event, where part of a name may be enough."""
+    correction, study = _("A reason for a correction"), _("A study’s note or item")
+    departure = _("A reason for departing from the announcement")
+    return {
+        "Change.reason": correction,
+        "Amendment.reason": _("The reason for the amendment"),
+        "CodedLaboratory.reason": _("A reason beside a code"),
+        "Replaced.reason": _("The reason for a replacement"),
+        "Inputs.method_reason": departure,
+        "MeasurandInputs.reason": departure,
+        "MeasurandInputs.left_out": _("A reason for leaving a result out"),
+        "Measured.method": _("The name of a method"),
+        "Study.note": study,
+        "StudiedItem.name": study,
+        "Given.certificate": _("The source of a given value"),
+        "ArtefactCalibration.certificate": _("A calibration’s certificate number"),
+    }
+
+
+def _texts(node: object, field: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(node, str):
+        yield field, node
+    elif isinstance(node, list | dict):
+        for each in node.values() if isinstance(node, dict) else node:
+            yield from _texts(each, field)
+    elif isinstance(node, Struct) and not isinstance(node, _PASSED_BY):
+        for name in node.__struct_fields__:
+            if name not in _NOT_TYPED and (value := getattr(node, name)):
+                yield from _texts(value, f"{type(node).__name__}.{name}")
+
+
+def _by_place(printed: ReportSnapshot | Texts) -> dict[str, set[str]]:
+    titles = section_titles() | {"changes": _("Note on changes")}
+    places = _beside_results() | {
+        f"Texts.{name}": _("The text “%(title)s”") % {"title": title}
+        for name, title in titles.items()
+    }
+    found, plan = defaultdict(set), _("The plan")
+    for field, text in _texts(printed):
+        found[places.get(field, plan)].add(text)
+    return found
+
+
+def revelations(round: Round, printed: ReportSnapshot | Texts) -> list[str]:
+    """Find each text that has a laboratory's name together with its code."""
+    names = Names(round)
+    text = _("%(what)s has the name of %(name)s together with its code. Take one of them out.")
+    return [
+        text % {"what": what, "name": name}
+        for what, texts in _by_place(printed).items()
+        for name in sorted({name for each in texts for name in names.with_own_code(each)})
+    ]
+
+
+def cautions_on_names(round: Round, snapshot: ReportSnapshot) -> list[str]:
+    names, beside_results, found = Names(round), set(_beside_results().values()), []
+    text = _(
+        "%(what)s holds a laboratory’s or a person’s name, or part of one: %(names)s. The report "
+        "prints it, so make sure that it gives no code away."
+    )
+    # Advisers are named with their laboratories as a matter of course.
+    without_advisers = replace(snapshot, texts=replace(snapshot.texts, advisory_group=""))
+    for what, texts in _by_place(without_advisers).items():
+        said = "\n".join(sorted(texts))
+        if named := names.named_in(said) or (what in beside_results and names.parts_in(said)):
+            found.append(text % {"what": what, "names": ", ".join(named)})
+    return found
+
+
+def without_names(round: Round, changes: list[Change]) -> list[Change]:
+    """Withhold the reasons that name a laboratory, since a stored reason cannot be reworded."""
+    names = Names(round)
+    telling = {reason for reason in {each.reason for each in changes} if names.named_in(reason)}
+    withheld = _("The reason is on record, and is not printed since it names a laboratory.")
+    return [replace(each, reason=withheld) if each.reason in telling else each for each in changes]
