@@ -10,7 +10,7 @@ from documents.problems import Problem, Refused
 from documents.tables.book import Book, Cell, Sheet
 from documents.tables.commas import split_numbers
 from documents.tables.headers import Column, Remarks, Vocabulary, remarks_in
-from documents.tables.summaries import summaries_among
+from documents.tables.summaries import is_summary, summaries_among
 from documents.tables.unseen import refusal_of_unseen, settle_unseen
 from documents.values import folded, is_left_out, quoted, starts_with_number
 
@@ -167,7 +167,9 @@ def _set_summaries_aside(table: Table, vocabulary: Vocabulary) -> None:
     naming = [number for number, column in columns.items() if column.names_rows]
     worded = [number for number, column in columns.items() if not column.numeric]
     first_number = min(columns.keys() - worded, default=0)
-    unknown = {c for row in table.rows for c in sheet.rows[row] if c < first_number} - {*read}
+    cells = (cell for row in table.rows for cell in sheet.rows[row].values())
+    others = (cell for cell in cells if cell.column < first_number and cell.column not in read)
+    unknown = {cell.column for cell in others if cell.kind != "number" and is_summary(cell.text)}
 
     def figures(row: int) -> int:
         return sum(starts_with_number(sheet.at(row, c).text) for c in columns if c not in worded)

@@ -20,6 +20,7 @@ from documents.tables import (
     is_unit,
     tables_on,
 )
+from documents.tables.phrases import narrowed
 from documents.values import (
     BadValue,
     is_left_out,
@@ -145,7 +146,7 @@ def point_key(point: str) -> Decimal | str:
             return f"{parse_typed_number(point, unit).normalize():f} {unit_key(unit)}"
         return parse_typed_number(point)
     except BadValue:
-        return " ".join(point.casefold().split())
+        return " ".join(narrowed(point).casefold().split())
 
 
 def _is_blank(table: Table, row: int, *roles: str) -> bool:

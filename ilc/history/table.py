@@ -105,6 +105,11 @@ class _Reader(MeasurementReader):
             book, _COLUMNS, [("lab", "code"), "point", ("value", "correction"), ("U", "u")], answers
         )
         self._settle_unit_columns()
+        for headings in (table.headings for table in self.parts):
+            # With a column of k, this has been said already.
+            if "u" in headings and headings.keys().isdisjoint(("U", "k")):
+                message = _("A small u is a standard uncertainty, so it was multiplied by k.")
+                self.warn(headings["u"].cell, message)
 
     def _has_twins_but_for_unit(self) -> bool:
         """Tell whether a laboratory has one nominal value in two units, as 1 g and 1 kg."""

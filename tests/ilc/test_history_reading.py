@@ -66,3 +66,8 @@ def test_rows_and_columns_that_are_not_read_are_named():
 def test_a_unit_that_may_be_meant_for_the_point_is_pointed_out():
     warnings = read("lab;point;unit;value;U|A;2;kg;0.01;0.1").warnings
     assert "errors were taken to be in kg, and the nominal values in g" in warnings[0]
+
+
+def test_it_is_said_that_a_small_u_was_multiplied():
+    past = read("lab;point;value;u|A;1;0.01;0.1")
+    assert "Cell D1: A small u is a standard uncertainty" in past.warnings[0]

@@ -198,3 +198,8 @@ def test_two_columns_of_errors_in_the_same_state_are_asked_about(run, tmp_path):
     text = (FIELD / "dcc-two-error-columns.xml").read_text()
     (path := tmp_path / "a.xml").write_text(text.replace("beforeAdj", "afterAdj"))
     assert "Which of the certificate's results" in run("read-form", path, "--points 1,2 --unit bar")
+
+
+def test_full_width_letters_name_the_same_analyte(tmp_path, capsys):
+    text = "lab,analyte,value\nA,Pb,1\nB,\uff30\uff42,3"
+    assert evaluated(tmp_path, capsys, text, "--method", "mean")["points"][0]["value"] == 2
