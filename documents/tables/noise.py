@@ -47,6 +47,9 @@ def without_noise(x: float, formula: bool | str = False) -> Decimal:
     (Decimal('0.99'), Decimal('25000000.0123333'))
     """
     kept = Decimal(f"{x:.15g}")
+    # Noise shows as a run of nines or zeros after the last true digit.
+    if "000" not in (run := f"{x:.14e}".replace(".", "")) and "999" not in run:
+        return kept
     length = len(kept.normalize().as_tuple().digits)
     is_typed = not formula and length < 15 and float(kept) == x
     if is_typed or kept == Decimal(x) or not 1e-100 < abs(x) < 1e100:
@@ -54,7 +57,6 @@ def without_noise(x: float, formula: bool | str = False) -> Decimal:
     for digits in range(1, min(length, 12)):
         rounded = Decimal(f"{x:.{digits}g}")
         noise = abs(x - float(rounded))
-        # Noise shows as a run of nines or zeros after the last true digit.
         if 0 < noise < 10.0 ** (rounded.adjusted() - digits - 3):
             return Decimal(f"{float(rounded):.15g}") if _is_noise(x, noise, formula) else kept
     return kept

@@ -34,6 +34,7 @@ class _Styles:
             for number in style
             if (factor := number.get("number:display-factor"))
         }
+        self._striking: dict[str, bool] = {}
         self._found: dict[tuple[str, str], str] = {}
 
     def _inherited(self, name: str, attribute: str) -> str:
@@ -50,11 +51,20 @@ class _Styles:
     def scale_of(self, name: str) -> int:
         return self._scales.get(self._inherited(name, "style:data-style-name"), 0)
 
+    def _strikes(self, name: str) -> bool:
+        if name not in self._striking:
+            stated = {self._inherited(name, attribute) for attribute in _STRIKE} - {""}
+            self._striking[name] = bool(stated) and "none" not in stated
+        return self._striking[name]
+
     def is_struck(self, name: str, cell: Element) -> bool:
-        lines = (each for each in cell if each.tag == "text:p")
-        runs = [run.get("text:style-name", "") for line in lines for run in line.iter("text:span")]
-        stated = [{self._inherited(each, key) for key in _STRIKE} - {""} for each in [name, *runs]]
-        return any(values and "none" not in values for values in stated)
+        if self._strikes(name):
+            return True
+        for line in cell:
+            runs = line.iter("text:span") if len(line) and line.tag == "text:p" else ()
+            if runs and any(self._strikes(run.get("text:style-name", "")) for run in runs):
+                return True
+        return False
 
 
 def read_ods(archive: Archive) -> Book:

@@ -28,7 +28,8 @@ def _doubts(sheet: Sheet, read: list[Cell]) -> Iterable[tuple[str, Cell, str, li
     """Give each doubt's topic, first cell and wording, and the cells that leaving it out clears."""
     if hidden := [cell for cell in read if cell.row in sheet.hidden_rows]:
         rows = dict.fromkeys(cell.row for cell in hidden)
-        message = _("Hidden rows hold values: %(rows)s.") % {"rows": _listed(rows)}
+        names = _listed(_("row %(number)d") % {"number": row} for row in rows)
+        message = _("Hidden rows hold values (%(rows)s).") % {"rows": names}
         yield "hidden-rows", hidden[0], message, [c for r in rows for c in sheet.rows[r].values()]
     visible = [cell for cell in read if cell.row not in sheet.hidden_rows]
     for column in sorted({cell.column for cell in visible} & sheet.hidden_columns):

@@ -119,7 +119,7 @@ def test_summaries_are_set_aside_and_named(text, rows):
 
 def test_a_hidden_row_is_refused_until_it_is_answered_for():
     book = read_book(xlsx(["name", "x"], ["A", 1], ["B", 2], hidden=[3]), "a.xlsx")
-    with pytest.raises(Refused, match="cell A3: Hidden rows hold values: 3") as refusal:
+    with pytest.raises(Refused, match=r"cell A3: Hidden rows hold values \(row 3\)") as refusal:
         find_table(book, COLUMNS, ["x"])
     (question,) = refusal.value.questions
     for answer, rows, said in [("yes", [2, 3], "were read"), ("no", [2], "were left out")]:
