@@ -61,5 +61,10 @@ def site_mail(request: SignedInRequest) -> HttpResponse:
         with outcome(request, _("Mail is being tried again.")):
             undelivered.resume(request.user)
         return redirect(request.path)
-    context = {"counts": counts, "paused_until": paused_until(), "warnings": settings_warnings()}
+    context = {
+        "counts": counts,
+        "paused_until": paused_until(),
+        "warnings": settings_warnings(),
+        "can_retry": undelivered.for_the_site_to_mend().exists(),
+    }
     return render(request, "accounts/site_mail.html", context)

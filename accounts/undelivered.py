@@ -1,5 +1,7 @@
 """Mail that has not gone: who may see it, and sending it again."""
 
+from uuid import UUID
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Count, Q, QuerySet
@@ -22,6 +24,19 @@ def _undelivered() -> QuerySet[FailedMail]:
     return FailedMail.objects.filter(state=FailedMail.State.OPEN)
 
 
+def _recent() -> QuerySet[FailedMail]:
+    """What the administrator is told of. Nobody can discard mail about an account."""
+    return _undelivered().filter(job__created_at__gt=timezone.now() - INVITATION_LIFE)
+
+
+def for_the_site_to_mend() -> QuerySet[FailedMail]:
+    return _recent().exclude(cause__in=_FINAL)
+
+
+def undelivered_about(round_id: UUID) -> QuerySet[FailedMail]:
+    return _undelivered().filter(round=round_id, is_invitation=False)
+
+
 def undelivered_for(user: User) -> QuerySet[FailedMail]:
     """What was sent for an organisation that the user manages, or a round that they evaluate.
 
@@ -37,16 +52,14 @@ def undelivered_counts(user: User) -> tuple[int, int]:
     """How many are the user's own, and how many on the site are for its administrator to mend."""
     if not prepared.count(_undelivered):
         return 0, 0
-    on_site = _undelivered().exclude(cause__in=_FINAL).count() if user.is_site_administrator else 0
+    on_site = for_the_site_to_mend().count() if user.is_site_administrator else 0
     return undelivered_for(user).count(), on_site
 
 
 def resend(failed: FailedMail) -> None:
     if paused_until():
         raise ValidationError(
-            _(
-                "Mail is paused until the site's login is mended. This message will then go by itself."
-            )
+            _("Mail is paused until the site's login is mended. It will then go by itself.")
         )
     if failed.has_expired:
         raise ValidationError(_("This invitation has expired. Make a new one."))
@@ -59,7 +72,7 @@ def discard(failed: FailedMail) -> None:
 
 def counts_by_cause(administrator: User) -> list[tuple[Cause, int]]:
     require_site_administrator(administrator)
-    rows = _undelivered().values_list("cause").annotate(count=Count("job")).order_by("-count")
+    rows = _recent().values_list("cause").annotate(count=Count("job")).order_by("-count")
     return [(Cause(cause), count) for cause, count in rows]
 
 
@@ -68,6 +81,5 @@ def resume(administrator: User) -> None:
     """End a pause, and try again all that a fault of the site's own has held up."""
     require_site_administrator(administrator)
     end_pause()
-    recent = _undelivered().filter(job__created_at__gt=timezone.now() - INVITATION_LIFE)
-    for failed in recent.exclude(cause__in=_FINAL).select_related("job"):
+    for failed in for_the_site_to_mend().select_related("job"):
         retry(failed.job)

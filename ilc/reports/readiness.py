@@ -4,6 +4,7 @@ import msgspec
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from accounts.undelivered import undelivered_about
 from documents.glyphs import unprintable
 from ilc.certificates.status import CertificateStatus, statuses_in
 from ilc.circulation.date_checks import date_warnings
@@ -137,4 +138,10 @@ def _cautions_on_comments(round: Round, snapshot: ReportSnapshot) -> list[str]:
         found.append(_("Participants were given until %(date)s to comment.") % {"date": due})
     if snapshot.schedule.draft_issued and not due and not snapshot.amendment:
         found.append(_("Participants have not been told of the draft yet, nor asked to comment."))
+    if unsent := undelivered_about(round.id).count():
+        text = _(
+            "Messages about this round that could not be sent: %(count)d. Their recipients may not "
+            "know of the draft. Your home page lists them."
+        )
+        found.append(text % {"count": unsent})
     return found

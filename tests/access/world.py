@@ -79,13 +79,11 @@ class World:
         title = self.note("a failed message's subject", "Undeliverable news", {"organiser"})
         failed = Job.objects.create(
             kind="accounts.send_mail",
-            status="failed",
+            attempts=1,
             payload={"title": title, "body": ""},
             subject=organiser.user.email,
         )
-        FailedMail.objects.create(
-            job=failed, organisation=organiser.organisation, cause="recipient"
-        )
+        FailedMail.objects.create(job=failed, organisation=organiser.organisation, cause="deferred")
         self.ids = {
             "job_id": failed.id,
             "setup_token": setup_token,

@@ -16,7 +16,9 @@ from ilc.enrolment.actions import withdraw_laboratory
 from ilc.enrolment.invitations import invite, withdraw_invitation
 from ilc.enrolment.removal import remove_from_organisation
 from ilc.reports.actions import comment_on_draft
+from ilc.reports.jobs import render_report
 from jobs.models import Job
+from jobs.queue import run_job
 from ringtrial.starting import greet
 from tests.accounts.smtp import PASSWORD, MailServer, free_port, try_mail
 from tests.cast import Person, run_jobs
@@ -172,7 +174,7 @@ def test_nobody_is_shown_a_reset_link_and_the_administrator_sees_only_counts(sce
         assert key not in shown and "alpha@" not in shown
         assert press(person, "resend", reset.id).status_code == 404
     page = administrator.client.get(SITE)
-    assert page.context["counts"] == [("recipient", 2)]
+    assert page.context["counts"] == [("recipient", 2)] and "Try again now" not in page.text
     shown = page.text + administrator.client.get(OWN).text
     assert not any(each in shown for each in (NEW, "Humidity", "mailbox", invitation.token))
 
@@ -195,6 +197,15 @@ def test_the_staff_see_a_rounds_failed_mail_and_the_laboratory_that_caused_it_do
     try_mail()
     (left,) = scene.organiser.client.get(OWN).context["listed"]
     assert "No message has failed" in press(scene.organiser, "discard", left.job_id).text
+
+
+def test_the_issuer_of_the_final_report_is_warned_if_the_drafts_mail_failed(scene, server):
+    draft = scene.circulate().draft()
+    try_mail()
+    server.replies[scene.beta.user.email] = UNKNOWN
+    run_job(render_report.latest(draft.id).id)
+    try_mail()
+    assert "could not be sent: 1." in scene.organiser.client.get(scene.url("issue-final")).text
 
 
 def test_all_mail_about_a_round_has_the_provider_as_its_sender(scene):

@@ -18,6 +18,7 @@ from ilc.submissions.models import Submission
 from tests.api.caller import ROOT, schema
 from tests.budgets.moisture.saved import save_moisture
 from tests.calibration.saved import save_curve
+from tests.cast import Person
 
 
 def test_pages_link_up_and_hold_each_row_once_even_where_rows_tie(scene, api):
@@ -45,6 +46,9 @@ def test_a_query_that_makes_no_sense_is_refused(scene, api):
 def test_no_list_needs_more_queries_for_more_rows(scene, api):
     user, provider = scene.organiser.user, scene.organiser.organisation
     point = {"quantity": "Mass", "nominal": Decimal(1), "unit": "kg"}
+    for number, name in enumerate(["Delta", "Epsilon"] * 2):
+        twin = Person(f"twin-{number}", name)
+        apply_to_round(twin.user, scene.round, twin.organisation)
     scene.circulate()
     save_artefact(scene.staff, None, [point], name="Weight")
     for title in ("Second", "Third"):

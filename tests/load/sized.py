@@ -124,6 +124,7 @@ class SizedRound:
         self.ids |= {
             "participation_id": self.own.id,
             "organisation_id": participant.organisation.id,
+            "appointment_id": self.round.appointments.first().id,
         }
 
     def _apply(self, name):
