@@ -20,6 +20,7 @@ from ilc.calibrations.actions import (
     reopens_circulation,
     take_back_calibration,
 )
+from ilc.calibrations.coverage import incomplete_calibrations
 from ilc.calibrations.forms import CalibrationFileForm, CalibrationForm
 from ilc.calibrations.models import ReferenceCalibration
 from ilc.calibrations.reading import plan_of_artefact, read_calibration
@@ -63,6 +64,7 @@ def calibrations(request: HttpRequest, access: Access) -> HttpResponse:
         "calibrations/list",
         specimens=specimens,
         any=bool(entered),
+        incomplete=incomplete_calibrations(access.round),
         taken_back=[each for each in every if each.taken_back_at],
         replacements_taken_back=mistaken.exclude(taken_back_at=None).select_related("artefact"),
     )

@@ -122,10 +122,15 @@ def damage_photo(request: HttpRequest, access: Access, damage_id: UUID) -> HttpR
 def _mend(request: HttpRequest, access: Access, stop_id: UUID, verb: str) -> HttpResponse:
     stop = _stop(access, stop_id)
     shown = request.GET.get("seen", "")
-    act: Callable[..., None]
-    act, title, explanation, button = {
+    seen = int(shown[:9]) if shown.isdecimal() else None
+    acts: dict[str, Callable[..., None]] = {
+        "delay": actions.delay_stop,
+        "drop": actions.drop_stop,
+        "undo": custody.undo_record,
+        "close-damage": partial(damage.close_damage, seen=seen),
+    }
+    title, explanation, button = {
         "delay": (
-            actions.delay_stop,
             _("Delay at %(stop)s"),
             _(
                 "The slot is now %(first)s to %(last)s. Later slots move as far as they must, and "
@@ -135,13 +140,11 @@ def _mend(request: HttpRequest, access: Access, stop_id: UUID, verb: str) -> Htt
             _("Record the delay"),
         ),
         "drop": (
-            actions.drop_stop,
             _("Take %(stop)s out of the schedule?"),
             _("Later slots close the gap. The laboratory's status in the round does not change."),
             _("Take out"),
         ),
         "undo": (
-            custody.undo_record,
             _("Take back the dispatch from %(stop)s?")
             if stop.dispatched_on
             else _("Take back the receipt at %(stop)s?"),
@@ -149,7 +152,6 @@ def _mend(request: HttpRequest, access: Access, stop_id: UUID, verb: str) -> Htt
             _("Take back"),
         ),
         "close-damage": (
-            partial(damage.close_damage, seen=int(shown[:9]) if shown.isdecimal() else None),
             _("Close the report of damage from %(stop)s?"),
             _("Say what you decided, and why. The report stays in the stop's record."),
             _("Close the report"),
@@ -158,7 +160,7 @@ def _mend(request: HttpRequest, access: Access, stop_id: UUID, verb: str) -> Htt
     return ask_first(
         request,
         access,
-        partial(act, access, stop),
+        partial(acts[verb], access, stop),
         title=title % {"stop": stop},
         explanation=explanation % stop.slot._asdict(),
         button=button,

@@ -56,9 +56,8 @@ def _hand_over(round: Round, to: Organisation | None, former: Organisation | Non
         organisers = set(managers_of(round.provider))
         # Its members have no way into the round now, so they get no link.
         members = set(leaving.members.all()) - organisers
-        names = {"round": round, "leaving": leaving, "successor": to}
-        notify(members, "reference_changed", **names)
-        notify(organisers, "reference_changed", link=site_link("ilc:team", round.id), **names)
+        for people, link in [(members, ""), (organisers, site_link("ilc:team", round.id))]:
+            notify(people, "reference_changed", round, leaving=leaving, successor=to, link=link)
     _tell_route(round)
 
 

@@ -62,6 +62,7 @@ def test_a_point_added_after_a_calibration_gives_the_reference_laboratory_a_task
     url = scene.url("correct-calibration", opening.id)
     assert url in [step.url for step in things_to_do([scene.reference.on(scene.round)])]
     assert any("does not cover it" in step.text for step in next_steps(scene.staff))
+    assert "added after this" in scene.organiser.client.get(scene.url("calibrations")).text
     new = CalibratedValue(point=str(scene.round.points.last().id), value=Decimal(1), U=Decimal(1))
     values = [*opening.values(), new]
     enter_calibration(scene.staff, scene.artefact, "opening", opening.date, "C", values, "Added.")
