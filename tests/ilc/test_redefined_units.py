@@ -1,6 +1,5 @@
 """The organiser changes a unit while figures in the old one are on their way."""
 
-
 import pytest
 from django.core.exceptions import ValidationError
 
