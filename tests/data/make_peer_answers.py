@@ -31,7 +31,8 @@ for ours, theirs in {
     "algorithm-a": "algorithm_a",
     "q-hampel": "q_hampel",
 }.items():
-    found = assigned_value.consensus(x, theirs, median_scale="made", tol=1e-13)
+    given = cells.tolist() if ours == "q-hampel" else x
+    found = assigned_value.consensus(given, theirs, median_scale="made", tol=1e-13)
     methods[ours] = {"value": found.x_pt, "u": found.u_x_pt, "scale": found.scale}
 
 
