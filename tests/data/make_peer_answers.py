@@ -11,7 +11,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from pt13528 import assigned_value, homogeneity, outliers, scores, sigma_pt
+from pt13528 import assigned_value, homogeneity, outliers, robust, scores, sigma_pt
 from scipy import stats
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
@@ -26,14 +26,13 @@ kept = (10.04 + random.normal(0, 0.05, (3, 2))).round(2)
 x, u, SIGMA = cells.mean(axis=1), U / 2, 0.35
 methods = {"mean": {"value": x.mean(), "u": stats.sem(x)}}
 
-for ours, theirs in {
-    "median": "median",
-    "algorithm-a": "algorithm_a",
-    "q-hampel": "q_hampel",
-}.items():
-    given = cells.tolist() if ours == "q-hampel" else x
-    found = assigned_value.consensus(given, theirs, median_scale="made", tol=1e-13)
+for ours, theirs in {"median": "median", "algorithm-a": "algorithm_a"}.items():
+    found = assigned_value.consensus(x, theirs, median_scale="made", tol=1e-13)
     methods[ours] = {"value": found.x_pt, "u": found.u_x_pt, "scale": found.scale}
+# Only this function of pt13528 takes replicates, and it gives no u.
+found = robust.q_hampel(cells.tolist())
+u_robust = 1.25 * found.scale / len(cells) ** 0.5
+methods["q-hampel"] = {"value": found.location, "u": u_robust, "scale": found.scale}
 
 
 def fixed(chosen):
