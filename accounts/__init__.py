@@ -1,1 +1,3 @@
 """Users, organisations, memberships, invitations and API tokens."""
+
+import aliases  # noqa: F401

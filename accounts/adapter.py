@@ -7,10 +7,10 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from accounts.counting import address_of, count, wait_for
 from accounts.first_account import is_set_up
 from accounts.mail import queue_mail
 from accounts.mail_faults import paused_until
+from web.counting import address_of, count, wait_for
 
 
 class AccountAdapter(DefaultAccountAdapter):

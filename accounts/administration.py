@@ -5,10 +5,11 @@ from django.core.management import CommandError
 from django.db import transaction
 
 from accounts.invitations import revoke_invitations, unanswered
-from accounts.mail import drop_mail, failed_mail_to, notify, site_link
+from accounts.mail import drop_mail, failed_mail_to, notify
 from accounts.models import MemberInvitation, User
 from accounts.sessions import end_sessions
 from accounts.tokens import revoke_tokens
+from web.links import site_link
 
 
 def account_of(address: str) -> User:

@@ -6,9 +6,9 @@ from django.db import transaction
 from django.http import Http404
 from django.utils.crypto import constant_time_compare, salted_hmac
 
-from accounts.mail import site_link
 from accounts.models import User
 from accounts.organisations import create_account, register_organisation
+from web.links import site_link
 
 
 def is_set_up() -> bool:

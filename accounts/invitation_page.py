@@ -12,7 +12,7 @@ from django.shortcuts import redirect, render
 from accounts.forms import NewAccountForm
 from accounts.models import Invitation, User
 from accounts.organisations import create_account
-from accounts.pages import posted, refusals_on
+from web.pages import posted, refusals_on
 
 
 def invitation_page(

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from accounts.mail import drop_mail
 from accounts.models import FailedMail, Invitation, User
-from accounts.sealing import digest
+from web.sealing import digest
 
 AnyInvitation = TypeVar("AnyInvitation", bound=Invitation)
 

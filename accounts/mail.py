@@ -15,18 +15,14 @@ from django.core.mail.backends.base import BaseEmailBackend
 from django.db import transaction
 from django.db.models import QuerySet
 from django.template.loader import render_to_string
-from django.urls import reverse
 from django.utils import timezone
 
 from accounts.mail_faults import Cause, cause_of, pause, paused_until, reply_in
 from accounts.models import FailedMail, Invitation, Organisation, User
-from accounts.sealing import seal, unseal
 from jobs.models import Job
 from jobs.queue import Hopeless, Postponed, cancel, job_kind
-
-
-def site_link(route: str, *args: object) -> str:
-    return settings.SITE_URL + reverse(route, args=args)
+from web.links import site_link  # noqa: F401 (released under this name)
+from web.sealing import seal, unseal
 
 
 def body_of(job: Job) -> str:

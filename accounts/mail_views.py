@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from accounts import undelivered
 from accounts.mail_faults import paused_until, settings_warnings
-from accounts.pages import SignedInRequest, outcome
+from web.pages import SignedInRequest, outcome
 
 MESSAGES_ON_A_PAGE = 50
 

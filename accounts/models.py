@@ -11,10 +11,11 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from accounts import prepared
-from accounts.sealing import digest
 from documents.models import StoredFile
 from jobs.models import Job
+from web.links import site_link
+from web.models import CacheEntry, SentForm, Tally  # noqa: F401 (released under this name)
+from web.sealing import digest
 
 INVITATION_LIFE = timedelta(days=30)
 
@@ -54,7 +55,7 @@ class User(AbstractBaseUser):
         return self.name
 
     def organisation_names(self) -> list[tuple[uuid.UUID, str]]:
-        return prepared.rows(lambda user: user.organisations.values_list("id", "name"), self)
+        return list(self.organisations.values_list("id", "name"))
 
 
 def countries() -> list[tuple[str, str]]:
@@ -247,8 +248,6 @@ class MemberInvitation(Invitation):
 
     @property
     def link(self) -> str:
-        from accounts.mail import site_link
-
         return site_link("accounts:join", self.token)
 
 
@@ -265,37 +264,3 @@ class ApiToken(models.Model):
 
     def __str__(self) -> str:
         return self.name
-
-
-class Tally(models.Model):
-    """The requests that one user or address has made in a rate limit's present period."""
-
-    key = models.CharField(primary_key=True, max_length=64)
-    count = models.PositiveIntegerField(default=1)
-    ends_at = models.DateTimeField()
-
-    def __str__(self) -> str:
-        return self.key
-
-
-class CacheEntry(models.Model):
-    """The table of Django's database cache, where allauth keeps its counts and used codes."""
-
-    cache_key = models.CharField(primary_key=True, max_length=255)
-    value = models.TextField()
-    expires = models.DateTimeField(db_index=True)
-
-    def __str__(self) -> str:
-        return self.cache_key
-
-
-class SentForm(models.Model):
-    """A form that was sent a moment ago, so that a second click can be recognised."""
-
-    digest = models.CharField(max_length=64, primary_key=True)
-    user = models.ForeignKey(User, models.CASCADE, related_name="+")
-    sent_at = models.DateTimeField(default=timezone.now)
-    led_to = models.TextField(blank=True, help_text="Empty while the request is being answered.")
-
-    def __str__(self) -> str:
-        return self.digest

@@ -18,10 +18,11 @@ from accounts.invitations import (
     revoke_invitations,
     unanswered,
 )
-from accounts.mail import drop_mail, failed_mail_to, mail_invitation, notify, site_link
+from accounts.mail import drop_mail, failed_mail_to, mail_invitation, notify
 from accounts.models import MemberInvitation, Membership, Organisation, User
 from accounts.second_factor import SecondFactorNeeded, has_second_factor, is_shut_out, shutting_out
 from accounts.tokens import revoke_tokens
+from web.links import site_link
 
 
 def managed_by(user: User) -> QuerySet[Organisation]:

@@ -11,8 +11,8 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
 
-from accounts.edit_guard import reload_locked
 from accounts.models import Organisation, User
+from web.edit_guard import reload_locked
 
 
 class Owned(models.Model):

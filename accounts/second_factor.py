@@ -10,7 +10,6 @@ from django.dispatch import receiver
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from accounts import prepared
 from accounts.models import Organisation, User
 from accounts.sessions import end_sessions
 
@@ -66,7 +65,7 @@ def check_member(user: object) -> None:
     """
     if not isinstance(user, User):
         return
-    if (demanding := prepared.first(_demanding, user)) and not has_second_factor(user):
+    if (demanding := _demanding(user).first()) and not has_second_factor(user):
         raise SecondFactorNeeded(demanding, of_members=True)
 
 

@@ -11,9 +11,8 @@ from django.contrib.sessions.backends import db
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from accounts import prepared
 from accounts.models import User
-from accounts.sealing import digest, seal, unseal
+from web.sealing import digest, seal, unseal
 
 _COOKIE_LENGTH = 32
 
@@ -23,7 +22,7 @@ def _row_key(cookie: str | None) -> str:
 
 
 def _live_row(cookie: str | None) -> Session | None:
-    row = prepared.first(lambda key: Session.objects.filter(session_key=key), _row_key(cookie))
+    row = Session.objects.filter(session_key=_row_key(cookie)).first()
     return row if row and row.expire_date > timezone.now() else None
 
 

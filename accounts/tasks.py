@@ -1,7 +1,7 @@
 from celery import shared_task
 
-from accounts.counting import forget_old_counts
 from accounts.mail import send_mail
+from web.counting import forget_old_counts
 
 __all__ = ["send_mail"]
 

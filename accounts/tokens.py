@@ -6,7 +6,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from accounts.models import ApiToken, User
-from accounts.sealing import digest
+from web.sealing import digest
 
 
 def issue_token(user: User, name: str, days: int = 365) -> str:

@@ -8,7 +8,6 @@ from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts import prepared
 from accounts.mail import drop_mail
 from accounts.mail_faults import Cause, end_pause, paused_until
 from accounts.models import INVITATION_LIFE, FailedMail, User
@@ -50,7 +49,7 @@ def undelivered_for(user: User) -> QuerySet[FailedMail]:
 
 def undelivered_counts(user: User) -> tuple[int, int]:
     """How many are the user's own, and how many on the site are for its administrator to mend."""
-    if not prepared.count(_undelivered):
+    if not _undelivered().exists():
         return 0, 0
     on_site = for_the_site_to_mend().count() if user.is_site_administrator else 0
     return undelivered_for(user).count(), on_site

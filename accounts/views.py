@@ -11,7 +11,6 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from accounts import forms, organisations
-from accounts.edit_guard import EditGuard
 from accounts.first_account import check_setup_token, create_first_account
 from accounts.invitation_page import invitation_page
 from accounts.invitations import (
@@ -22,13 +21,16 @@ from accounts.invitations import (
 )
 from accounts.logo import set_logo
 from accounts.models import MemberInvitation, Organisation, User
-from accounts.pages import SignedInRequest, outcome, posted, refusals_on
 from accounts.second_factor import without_second_factor
 from accounts.tokens import issue_token
 from documents.blocks import png_uri
 from documents.models import NotRetrieved
+from web.edit_guard import EditGuard
+from web.pages import SignedInRequest, outcome, posted, refusals_on
+from web.rate_limits import limited
 
 
+@limited("sign-in")
 def setup(request: HttpRequest, token: str) -> HttpResponse:
     check_setup_token(token)
     form = forms.FirstAccountForm(posted(request))
@@ -166,6 +168,7 @@ def revoke_member_invitation(
     return redirect("accounts:organisation", managed.id)
 
 
+@limited("sign-in")
 def join(request: HttpRequest, token: str) -> HttpResponse:
     invitation = invitation_by_token(MemberInvitation, token)
 

@@ -2,12 +2,9 @@
 
 Run with `python -m benchmarks.pages`. The users are the organiser, the evaluator, the reference
 laboratory, an adviser and six participants. Each is on one round of either family, and goes through
-all the main pages of its role in a shuffled order, again and again: first asking again at once,
-then pausing 0.5 to 1.5 s between pages. This is done with all results in, and again after the
-draft. A time runs from the request to the page's last byte.
-
-The target holds for both. Users who do not pause keep the processors full, so their figure also
-shows the site's capacity. No job runs meanwhile.
+all the main pages of its role in a shuffled order, again and again, pausing 0.5 to 1.5 s between
+pages. This is done with all results in, and again after the draft. A time runs from the request to
+the page's last byte. No job runs meanwhile.
 
 Every page is first opened once by one user at a time. That view, which draws an evaluation or a
 laboratory's copy of a report, is timed apart and has no target.
@@ -30,10 +27,9 @@ from benchmarks.load_site import Browser, Site, new_site, on_each_set_up
 if TYPE_CHECKING:
     from benchmarks.load_round import LoadedRound, Person
 
-TARGET_MS = 200
+TARGET_MS = 100
 PARTICIPANTS = 6
-# How the users behave: the mean pause between pages, and for how long, in seconds.
-BEHAVIOURS = {"no pause": (0.0, 20), "1 s pause": (1.0, 16)}
+PAUSE_SECONDS, BROWSING_SECONDS = 1.0, 30
 
 
 class Page(NamedTuple):
@@ -100,29 +96,27 @@ def _first_views(visitors: list[Visitor]) -> None:
 
 
 def _time(site: Site, rounds: list[LoadedRound]) -> bool:
-    cast, met = rounds[0].cast, True
+    cast = rounds[0].cast
     visitors = [
         Visitor(Browser(site, each.session), [p for one in rounds for p in pages_of(each, one)])
         for each in [*cast.team.values(), *cast.laboratories[:PARTICIPANTS]]
     ]
     _first_views(visitors)
-    for behaviour, (pause, seconds) in BEHAVIOURS.items():
-        browse = partial(Visitor.browse, pause=pause, until=time.monotonic() + seconds)
-        with ThreadPoolExecutor(len(visitors)) as pool:
-            times = [t for own in pool.map(browse, visitors, range(len(visitors))) for t in own]
-        by_kind, by_page = defaultdict(list), defaultdict(list)
-        for page, ms in times:
-            by_kind[page.kind].append(ms)
-            by_page[page.name].append(ms)
-        is_within = all(_p95(each) <= TARGET_MS for each in by_kind.values())
-        met &= is_within
-        verdict = f"{'within' if is_within else 'OVER'} {TARGET_MS} ms"
-        print(f"    {behaviour}: {verdict}; {len(times)} pages in {seconds} s; 95th percentiles")
-        for groups in (by_kind, by_page):
-            print("     ", ", ".join(f"{k} {_p95(v):.0f} ms" for k, v in sorted(groups.items())))
+    browse = partial(Visitor.browse, pause=PAUSE_SECONDS, until=time.monotonic() + BROWSING_SECONDS)
+    with ThreadPoolExecutor(len(visitors)) as pool:
+        times = [t for own in pool.map(browse, visitors, range(len(visitors))) for t in own]
+    by_kind, by_page = defaultdict(list), defaultdict(list)
+    for page, ms in times:
+        by_kind[page.kind].append(ms)
+        by_page[page.name].append(ms)
+    is_within = all(_p95(each) <= TARGET_MS for each in by_kind.values())
+    verdict = f"{'within' if is_within else 'OVER'} {TARGET_MS} ms"
+    print(f"    {verdict}; {len(times)} pages in {BROWSING_SECONDS} s; 95th percentiles")
+    for groups in (by_kind, by_page):
+        print("     ", ", ".join(f"{k} {_p95(v):.0f} ms" for k, v in sorted(groups.items())))
     for visitor in visitors:
         visitor.browser.connection.close()
-    return met
+    return is_within
 
 
 def report_everything(loaded: LoadedRound) -> None:

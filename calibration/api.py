@@ -10,7 +10,6 @@ from django.http import FileResponse
 from django.utils.translation import gettext as _
 from msgspec import structs
 
-from accounts.api.operations import Arguments, operation
 from accounts.api.owned import owner_in
 from accounts.models import User
 from accounts.owned import own, owned_by
@@ -26,6 +25,8 @@ from calibration.record import Figures, Point
 from calibration.results import calibration_results, corrected_results
 from documents.downloads import as_pdf, as_workbook
 from documents.problems import Refused
+from web.api.operations import Arguments, operation
+from web.rate_limits import limited
 
 
 def _own_instrument(request: Any, instrument_id: UUID) -> Arguments:
@@ -151,12 +152,14 @@ def correct_readings(user: User, saved: Calibration, body: Any) -> dict[str, Any
 
 
 @operation(_own_curve, gives="application/pdf")
+@limited("document")
 def download_curve_pdf(user: User, saved: Calibration) -> FileResponse:
     """Download a calibration's record as PDF."""
     return as_pdf(calibration_document(saved, Comparison(saved.record())))
 
 
 @operation(_own_curve, gives="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")
+@limited("document")
 def download_curve_workbook(user: User, saved: Calibration) -> FileResponse:
     """Download a calibration's record as a workbook."""
     return as_workbook(calibration_document(saved, Comparison(saved.record())))

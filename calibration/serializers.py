@@ -13,12 +13,12 @@ from rest_framework.serializers import (
     UUIDField,
 )
 
-from accounts.api.fields import Choice, Day, Input, Number, Output, Upload
 from accounts.api.owned import NewWork, SavedWork, WorkChange
 from calibration.reading import MAX_P
 from calibration.record import EQUATIONS, MAX_MATRIX, MAX_READINGS, MAX_ROWS, MAX_TEXT
 from documents.fields import TableField, not_negative, plausible_k
 from metrology.curves import MAX_DEGREE
+from web.api.fields import Choice, Day, Input, Number, Output, Upload
 
 
 def _size() -> Number:

@@ -1,16 +1,17 @@
 from django.urls import path
 
-from accounts.api.operations import route
 from calibration import api as calls
 from calibration import views
 from documents.downloads import as_pdf, as_workbook
+from web.api.operations import route
+from web.rate_limits import all_limited, limited
 
 app_name = "calibration"
 
 _INSTRUMENT = "instruments/<uuid:instrument_id>/"
 _CURVE = "curves/<uuid:curve_id>/"
 
-urlpatterns = [
+_pages = [
     path("instruments/", views.instruments, name="instruments"),
     path("instruments/new/", views.edit_instrument, name="new-instrument"),
     path(_INSTRUMENT, views.instrument, name="instrument"),
@@ -23,12 +24,19 @@ urlpatterns = [
     path(_CURVE + "equation/", views.choose_equation, name="choose-equation"),
     path(_CURVE + "delete/", views.delete_calibration, name="delete-calibration"),
     path(_CURVE + "readings/", views.readings, name="readings"),
-    path(_CURVE + "pdf/", views.calibration, {"render_as": as_pdf}, name="pdf"),
-    path(_CURVE + "xlsx/", views.calibration, {"render_as": as_workbook}, name="workbook"),
+    path(
+        _CURVE + "pdf/", limited("document")(views.calibration), {"render_as": as_pdf}, name="pdf"
+    ),
+    path(
+        _CURVE + "xlsx/",
+        limited("document")(views.calibration),
+        {"render_as": as_workbook},
+        name="workbook",
+    ),
     path(_CURVE + "json/", views.calibration_json, name="json"),
 ]
 
-api = [
+_operations = [
     route("instruments/", "instruments", get=calls.list_instruments, post=calls.create_instrument),
     route(
         _INSTRUMENT,
@@ -47,3 +55,5 @@ api = [
     route(_CURVE + "pdf/", "curve-pdf", get=calls.download_curve_pdf),
     route(_CURVE + "xlsx/", "curve-workbook", get=calls.download_curve_workbook),
 ]
+
+urlpatterns, api = all_limited("calculation", _pages), all_limited("calculation", _operations)

@@ -15,7 +15,6 @@ from django.views.decorators.http import require_POST
 from msgspec import structs
 
 from accounts.owned import own, owned_by
-from accounts.pages import SignedInRequest, outcome, posted, refusals_on
 from calibration import actions, document
 from calibration.comparison import Comparison, offered
 from calibration.correction import correct
@@ -26,6 +25,7 @@ from calibration.record import Record
 from calibration.results import calibration_results, corrected_results
 from documents.downloads import as_pdf, as_workbook
 from documents.models import download, file_stem
+from web.pages import SignedInRequest, outcome, posted, refusals_on
 
 
 def _page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:

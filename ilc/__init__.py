@@ -1,1 +1,3 @@
 """Interlaboratory comparisons."""
+
+import aliases  # noqa: F401

@@ -18,7 +18,6 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from accounts import prepared
 from accounts.models import Membership, Organisation, User
 from accounts.organisations import managers_of
 from accounts.second_factor import SecondFactorNeeded, is_shut_out, shutting_out
@@ -203,12 +202,12 @@ class _Ties:
     """What joins a user to one round or to all, by the same three queries."""
 
     def __init__(self, user: User, only: Round | None = None) -> None:
-        self.user, self.manages = user, dict(prepared.rows(_memberships, user))
+        self.user, self.manages = user, dict(_memberships(user))
         if only:
-            owned = prepared.rows(lambda u, round: _owned(u).filter(round=round), user, only)
-            posts = prepared.rows(lambda u, round: _appointments(u).filter(round=round), user, only)
+            owned = _owned(user).filter(round=only)
+            posts = _appointments(user).filter(round=only)
         else:
-            owned, posts = prepared.rows(_owned, user), prepared.rows(_appointments, user)
+            owned, posts = _owned(user), _appointments(user)
         self.owned: dict[UUID, list[Participation]] = defaultdict(list)
         for participation in owned:
             self.owned[participation.round_id].append(participation)
@@ -241,7 +240,7 @@ def accesses_in(rounds: Collection[Round], user: User) -> list[Access]:
 def accesses_of(user: User) -> list[Access]:
     """The user's standing in each of `rounds_of`, and in those that ask for a second factor."""
     ties = _Ties(user)
-    return [ties.standing(round) for round in prepared.rows(_tied_to, user)]
+    return [ties.standing(round) for round in _tied_to(user)]
 
 
 def access_in(round: Round, user: User) -> Access:
@@ -251,7 +250,7 @@ def access_in(round: Round, user: User) -> Access:
 def access_to(user: User, round_id: UUID | str, kinds: Collection[str] = Kind.values) -> Access:
     """`kinds` are those of the rounds that have what is asked for."""
     id = Round._meta.pk.to_python(round_id)
-    round = prepared.first(lambda id: Round.objects.select_related("provider").filter(id=id), id)
+    round = Round.objects.select_related("provider").filter(id=id).first()
     if not round or round.kind not in kinds:
         raise Http404
     access = access_in(round, user)
@@ -288,7 +287,7 @@ def report_to_read(
     user: User | AnonymousUser, round_id: UUID, report_id: UUID
 ) -> tuple[Report | None, Access | None]:
     """One of `reports_for`, without its snapshot, and the user's standing if on its round."""
-    report = prepared.first(_report, round_id, report_id)
+    report = _report(round_id, report_id).first()
     if report and isinstance(user, User) and (access := access_in(report.round, user)).roles:
         return report, access
     return (report if report and report.is_public else None), None

@@ -9,8 +9,6 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Coverage, Input, Number, Output, text_like
-from accounts.api.operations import Arguments, Operation, operation
 from documents.fields import above_zero, plausible_k
 from documents.values import same_unit
 from ilc.access import Access, Right, access_to
@@ -19,6 +17,8 @@ from ilc.rounds.models import Kind, Point
 from ilc.rounds.plan import MAX_POINTS
 from ilc.submissions.models import Source
 from jobs.models import Job
+from web.api.fields import Choice, Coverage, Input, Number, Output, text_like
+from web.api.operations import Arguments, Operation, operation
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"

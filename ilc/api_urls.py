@@ -1,6 +1,5 @@
 from django.urls import include, path
 
-from accounts.api.operations import route
 from ilc.audit import api as audit
 from ilc.calibrations import api as calibrations
 from ilc.certificates import api as certificates
@@ -18,6 +17,7 @@ from ilc.reports import api as reports
 from ilc.rounds import api as rounds
 from ilc.submissions import api as submissions
 from ilc.submissions import upload_api as uploads
+from web.api.operations import route
 
 PARTICIPATION = "participations/<uuid:participation_id>/"
 SUBMISSION = "submissions/<uuid:submission_id>/"

@@ -4,7 +4,6 @@ from datetime import date, datetime, timedelta
 
 from django.db.models import Max, Min, Q, QuerySet
 
-from accounts import prepared
 from ilc.certificates.models import CertificateEvent
 from ilc.circulation.models import Stop
 from ilc.circulation.route import announced_route
@@ -41,7 +40,7 @@ def _announced_stops(participation: Participation) -> QuerySet[Stop]:
 
 def measuring_stop(participation: Participation) -> Stop | None:
     """The announced stop that the laboratory's next results belong to."""
-    stops = prepared.rows(_announced_stops, participation)
+    stops = list(_announced_stops(participation))
     reached = [stop for stop in stops if stop.received_on]
     return reached[-1] if reached else next(iter(stops), None)
 
@@ -113,12 +112,12 @@ def _drafts(round: Round) -> QuerySet[Report]:
 
 def comments_due(round: Round) -> date | None:
     """There is no such date until the laboratories are told of the latest draft."""
-    draft = prepared.last(_drafts, round)
+    draft = _drafts(round).last()
     return draft.comments_due if draft else None
 
 
 def final_due(round: Round) -> date | None:
     if not (due := comments_due(round)):
         return None
-    last = prepared.last(lambda round: Comment.objects.filter(report__round=round), round)
+    last = Comment.objects.filter(report__round=round).last()
     return (_day(round, last.made_at) if last else due) + timedelta(days=round.final_days)

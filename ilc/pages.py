@@ -14,10 +14,10 @@ from django.utils.translation import gettext_lazy as _
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.models import User
-from accounts.pages import posted, refusals_on
 from documents.fields import text_area
 from ilc.access import Access, Right, access_to
 from ilc.rounds.models import Kind
+from web.pages import posted, refusals_on
 
 View = Callable[..., HttpResponseBase]
 

@@ -9,7 +9,6 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from accounts import prepared
 from ilc import deadlines
 from ilc.access import Access
 from ilc.calibrations.actions import Kind, artefacts_lacking
@@ -36,7 +35,7 @@ def _without_results(round: Round) -> QuerySet[Participation]:
 
 
 def _unreported(round: Round) -> int:
-    return prepared.count(_without_results, round)
+    return _without_results(round).count()
 
 
 def _applications(round: Round) -> QuerySet[Participation]:
@@ -79,12 +78,12 @@ def _organiser(round: Round) -> Iterator[Step]:
     if round.stage == Stage.PLANNED:
         yield _planning(round)
     if round.is_under_way:
-        if count := prepared.count(_applications, round):
+        if count := _applications(round).count():
             text = ngettext(
                 "%(count)d laboratory has applied.", "%(count)d laboratories have applied.", count
             )
             yield Step(round, text % {"count": count}, _("Accept or decline"), "laboratories")
-        elif not prepared.count(lambda round: round.participations.all(), round):
+        elif not round.participations.exists():
             text = _("Invite laboratories, or wait for their applications.")
             yield Step(round, text, _("Invite laboratories"), "laboratories", due=round.apply_by)
     if not round.reference_laboratory_id and needs_reference_laboratory(round):
@@ -150,7 +149,7 @@ def _staff(round: Round) -> Iterator[Step]:
 
 def _answers(access: Access) -> Iterator[Step]:
     """For the staff alone."""
-    if count := prepared.count(_unanswered, access.round):
+    if count := _unanswered(access.round).count():
         text = ngettext(
             "%(count)d comment on the draft has no answer.",
             "%(count)d comments on the draft have no answer.",
@@ -284,7 +283,7 @@ def _reader(access: Access) -> Iterator[Step]:
     round = access.round
     report = None
     if not round.is_before_draft:
-        report = prepared.last(lambda round: round.reports.values_list("id", flat=True), round)
+        report = round.reports.values_list("id", flat=True).last()
     if not report:
         if access.roles == {Role.ADVISER}:
             yield Step(round, _("Read the plan of the round."), _("Read the plan"), "plan")

@@ -19,6 +19,7 @@ from ilc.rounds import artefact_views as artefacts
 from ilc.rounds import views as rounds
 from ilc.submissions import taking_back_views as taking_back
 from ilc.submissions import views as submissions
+from web.rate_limits import limited
 
 app_name = "ilc"
 
@@ -99,7 +100,10 @@ in_a_round = [
     path(REPORT, reports.report, name="report"),
     path(REPORT + "report.pdf", reports.report_file, {"which": "pdf"}, name="report-pdf"),
     path(
-        REPORT + "tables.xlsx", reports.report_file, {"which": "workbook"}, name="report-workbook"
+        REPORT + "tables.xlsx",
+        limited("document")(reports.report_file),
+        {"which": "workbook"},
+        name="report-workbook",
     ),
     path(REPORT + "evidence.zip", reports.report_file, {"which": "readers_bundle"}, name="bundle"),
     path(REPORT + "complete-evidence.zip", reports.complete_bundle, name="complete-bundle"),

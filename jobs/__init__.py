@@ -1,1 +1,3 @@
 """Background jobs: a database row first, a Celery message second."""
+
+import aliases  # noqa: F401

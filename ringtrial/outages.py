@@ -14,8 +14,8 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views import defaults
 
-from accounts.request_limits import limit_passed, too_many_fields, too_much_text
 from documents.models import NotRetrieved
+from web.request_limits import limit_passed, too_many_fields, too_much_text
 
 _CANNOT_WRITE = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO}
 

@@ -18,7 +18,7 @@ POLICY = {
     "base-uri": [_NONE],
 }
 
-# Requests allowed, and in how many seconds. ringtrial/limits.py says which request counts as what.
+# Requests allowed, and in how many seconds. web/rate_limits.py says which request counts as what.
 _LIMITS = {
     "sign-in": (600, 60),
     "wrong password": (200, 300),

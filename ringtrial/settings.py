@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "budgets",
     "calibration",
     "accounts",
+    "web",
     "jobs",
     "documents",
     "django.contrib.auth",
@@ -90,8 +91,8 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "ringtrial.middleware.keep_out_of_caches",
     "ringtrial.middleware.LeadToSecondFactor",
-    "ringtrial.limits.PageLimits",
-    "accounts.repeats.ActOnce",
+    "web.rate_limits.PageLimits",
+    "web.idempotency.ActOnce",
 ]
 ROOT_URLCONF = "ringtrial.urls"
 TEMPLATES = [
@@ -206,6 +207,7 @@ CONTENT_SECURITY_POLICY = {"DIRECTIVES": protection.POLICY}
 SESSION_ENGINE = "accounts.sessions"
 _LIMIT_FACTOR = protection.limit_factor(env.str("RINGTRIAL_RATE_LIMITS", default="") or "1")
 RATE_LIMITS = protection.site_limits(_LIMIT_FACTOR)
+ACCOUNT_PERIOD = protection.ACCOUNT_PERIOD
 ACCOUNT_RATE_LIMITS = protection.account_limits(_LIMIT_FACTOR)
 # allauth counts in the cache, so it is shared, outlives Redis, and must not drop what is live.
 CACHES = {
@@ -249,14 +251,17 @@ REST_FRAMEWORK = {
         "accounts.api.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_THROTTLE_CLASSES": ["ringtrial.limits.ApiLimits"],
+    "DEFAULT_PERMISSION_CLASSES": [
+        "rest_framework.permissions.IsAuthenticated",
+        "accounts.api.authentication.HasSecondFactor",
+    ],
+    "DEFAULT_THROTTLE_CLASSES": ["web.rate_limits.ApiLimits"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["accounts.api.conventions.DecimalJSONParser"],
-    "DEFAULT_PAGINATION_CLASS": "accounts.api.conventions.Paging",
+    "DEFAULT_PARSER_CLASSES": ["web.api.conventions.DecimalJSONParser"],
+    "DEFAULT_PAGINATION_CLASS": "web.api.conventions.Paging",
     "DEFAULT_METADATA_CLASS": None,
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "accounts.api.conventions.handle_exception",
+    "EXCEPTION_HANDLER": "web.api.conventions.handle_exception",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Ringtrial API",
@@ -272,7 +277,7 @@ SPECTACULAR_SETTINGS = {
     "SORT_OPERATIONS": False,
     "SORT_OPERATION_PARAMETERS": False,
     # Choices stay in place: as named components, every "kind" and "status" would collide.
-    "POSTPROCESSING_HOOKS": ["accounts.api.operations.close_requests"],
+    "POSTPROCESSING_HOOKS": ["web.api.operations.close_requests"],
     "COMPONENT_SPLIT_REQUEST": True,
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SWAGGER_UI_DIST": "SIDECAR",

@@ -35,6 +35,8 @@ def refuse(command: str, message: object) -> int:
 
 
 def load_site() -> None:
+    # At Python's own threshold, a fifth of a large report's time goes to searching for cycles.
+    gc.set_threshold(10_000)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ringtrial.settings")
     try:
         django.setup()

@@ -2,13 +2,13 @@ from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from accounts import urls as accounts
-from accounts.api.conventions import no_such_address
 from budgets import urls as budgets
 from calibration import urls as calibration
 from ilc.enrolment import member_views
 from ringtrial import views
 from ringtrial.demo.sign_in import demo_sign_in
 from ringtrial.validation import views as validation
+from web.api.conventions import no_such_address
 
 api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.account")),
@@ -37,4 +37,4 @@ urlpatterns = [
     path("api/schema/", SpectacularAPIView.as_view(), name="api-schema"),
     path("api/docs/", api_docs, name="api-docs"),
 ]
-handler429 = "ringtrial.limits.too_many_requests"  # read by allauth
+handler429 = "web.rate_limits.too_many_requests"  # read by allauth

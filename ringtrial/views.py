@@ -7,7 +7,6 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
-from accounts import prepared
 from accounts.first_account import is_set_up
 from accounts.models import Organisation, User
 from accounts.second_factor import is_shut_out
@@ -33,7 +32,7 @@ def site_context(request: HttpRequest) -> dict[str, object]:
 
 
 def _open(known: Collection[UUID] = ()) -> list[Round]:
-    announced = prepared.rows(lambda: catalogue().filter(stage__in=UNDER_WAY))
+    announced = list(catalogue().filter(stage__in=UNDER_WAY))
     return as_cards([r for r in announced if r.takes_applications and r.id not in known])
 
 
@@ -43,7 +42,7 @@ def _entered(user: User) -> QuerySet[Participation]:
 
 def _entries(user: User, own: list[Organisation]) -> tuple[list[Participation], list[Organisation]]:
     """The applications that have not been accepted, and the laboratories that have taken part."""
-    coded = prepared.rows(lambda user: _entered(user).values_list("laboratory", "code"), user)
+    coded = list(_entered(user).values_list("laboratory", "code"))
     taking_part = {id for id, code in coded if code}
     laboratories = sorted((each for each in own if each.id in taking_part), key=str)
     if all(code for _id, code in coded):
@@ -56,7 +55,7 @@ def home(request: HttpRequest) -> HttpResponse:
         return render(request, "welcome.html", {"rounds": _open(), "is_set_up": is_set_up()})
     standings = accesses_of(user)
     accesses = [access for access in standings if access.roles]
-    memberships = prepared.rows(lambda user: user.memberships.select_related("organisation"), user)
+    memberships = list(user.memberships.select_related("organisation"))
     own = [each.organisation for each in memberships]
     managed = [each.organisation for each in memberships if each.is_manager]
     locked = [each for each in managed if is_shut_out(user, each)]

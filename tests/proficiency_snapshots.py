@@ -5,7 +5,7 @@ from random import Random
 
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.snapshot import CodedLaboratory, Inputs
-from ilc.proficiency.shown import shown_measurands
+from ilc.proficiency.formatting import shown_measurands
 from ilc.proficiency.snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
 from ilc.rounds.plan import Plan, PlannedArtefact, PlannedMeasurand, Reporting
 

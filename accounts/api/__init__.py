@@ -1,1 +1,1 @@
-"""What every part of the API shares, and its own-account endpoints."""
+"""Tokens, and the API's operations on accounts and organisations."""

@@ -9,11 +9,11 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from accounts import organisations
-from accounts.api.fields import Input, Output, Upload
-from accounts.api.operations import Arguments, operation, route
 from accounts.forms import LogoField, OrganisationForm
 from accounts.logo import set_logo
 from accounts.models import Organisation, User
+from web.api.fields import Input, Output, Upload
+from web.api.operations import Arguments, operation, route
 
 
 class PersonSerializer(Output, serializers.ModelSerializer):

@@ -2,9 +2,11 @@ from django.utils.translation import gettext as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
 from accounts.models import User
+from accounts.second_factor import check_member
 from accounts.tokens import owner_of
 
 
@@ -19,6 +21,14 @@ class TokenAuthentication(BaseAuthentication):
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
+
+
+class HasSecondFactor(BasePermission):
+    """Refuses, with the reason, a member who lacks a second factor that is required of all."""
+
+    def has_permission(self, request: Request, view: object) -> bool:
+        check_member(request.user)
+        return True
 
 
 class TokenScheme(OpenApiAuthenticationExtension):

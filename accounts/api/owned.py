@@ -5,8 +5,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from accounts.api.fields import Input, Output, chosen
 from accounts.models import Organisation, User
+from web.api.fields import Input, Output, chosen
 
 
 class NewWork(Input):

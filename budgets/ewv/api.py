@@ -11,7 +11,6 @@ from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from accounts.api.operations import Arguments, operation
 from accounts.api.owned import owner_in
 from accounts.models import Organisation, User
 from accounts.owned import own, owned_by
@@ -26,6 +25,8 @@ from budgets.ewv.results import calculate
 from documents.downloads import as_pdf, as_workbook
 from documents.problems import Refused
 from documents.values import quoted
+from web.api.operations import Arguments, operation
+from web.rate_limits import limited
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _RESULTS = shapes.EwvResultsSerializer
@@ -144,12 +145,14 @@ def recalculate_ewv_day(user: User, saved: EwvDay) -> dict[str, Any]:
 
 
 @operation(_own, gives="application/pdf")
+@limited("document")
 def download_ewv_pdf(user: User, saved: EwvDay) -> FileResponse:
     """Download a day as PDF."""
     return as_pdf(day_document(saved))
 
 
 @operation(_own, gives=_XLSX)
+@limited("document")
 def download_ewv_workbook(user: User, saved: EwvDay) -> FileResponse:
     """Download a day as a workbook."""
     return as_workbook(day_document(saved))

@@ -4,11 +4,11 @@ from typing import Any
 
 from rest_framework import serializers
 
-from accounts.api.fields import Day, Input, Number, Output, Upload
 from accounts.api.owned import NewWork, SavedWork, WorkChange
 from budgets.ewv.actions import plausible, plausible_current
 from budgets.ewv.day import MAX_ROWS, MAX_TEXT
 from documents.fields import TableField
+from web.api.fields import Day, Input, Number, Output, Upload
 
 
 def _optional() -> Number:

@@ -1,9 +1,10 @@
 from django.urls import path
 
-from accounts.api.operations import route
 from budgets.ewv import api as calls
 from budgets.ewv import views
 from documents.downloads import as_pdf, as_workbook
+from web.api.operations import route
+from web.rate_limits import limited
 
 _DAY = "ewv/days/<uuid:day_id>/"
 _SETTINGS = "ewv/settings/<uuid:organisation_id>/"
@@ -17,8 +18,13 @@ pages = [
     path(_DAY + "components/", views.components, name="ewv-components"),
     path(_DAY + "recalculate/", views.recalculate, name="recalculate-ewv"),
     path(_DAY + "delete/", views.delete_day, name="delete-ewv-day"),
-    path(_DAY + "pdf/", views.day, {"render_as": as_pdf}, name="ewv-pdf"),
-    path(_DAY + "xlsx/", views.day, {"render_as": as_workbook}, name="ewv-workbook"),
+    path(_DAY + "pdf/", limited("document")(views.day), {"render_as": as_pdf}, name="ewv-pdf"),
+    path(
+        _DAY + "xlsx/",
+        limited("document")(views.day),
+        {"render_as": as_workbook},
+        name="ewv-workbook",
+    ),
     path(_SETTINGS, views.settings, name="ewv-settings"),
 ]
 

@@ -13,13 +13,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from accounts.owned import own, owned_by
-from accounts.pages import SignedInRequest, posted, refusals_on
 from budgets.ewv import actions
 from budgets.ewv.day import Row
 from budgets.ewv.document import day_document
 from budgets.ewv.forms import ComponentsForm, DayForm, SettingsForm, TraceForm, cells_of
 from budgets.ewv.models import EwvDay, settings_of
 from budgets.ewv.sequence import KINDS, runs_of
+from web.pages import SignedInRequest, posted, refusals_on
 
 _WARNINGS_SHOWN = 10
 

@@ -9,8 +9,6 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts.api.fields import Input, Output, chosen
-from accounts.api.operations import Arguments, operation
 from accounts.models import User
 from accounts.owned import own, owned_by
 from budgets.general import actions
@@ -20,6 +18,9 @@ from budgets.general.exports import calculation_of, exported
 from budgets.general.file import BudgetFile, as_json, from_json
 from budgets.general.models import SavedBudget
 from documents.problems import Refused
+from web.api.fields import Input, Output, chosen
+from web.api.operations import Arguments, operation
+from web.rate_limits import limited
 
 
 def _own(request: Request, budget_id: UUID) -> Arguments:
@@ -128,12 +129,14 @@ def retry_budget_trials(user: User, budget: SavedBudget) -> None:
 
 
 @operation(_own, gives="application/pdf")
+@limited("document")
 def download_budget_pdf(user: User, budget: SavedBudget) -> FileResponse:
     """Download a budget as a PDF."""
     return exported(budget, "pdf")
 
 
 @operation(_own, gives="*/*")
+@limited("document")
 def download_budget_xlsx(user: User, budget: SavedBudget) -> FileResponse:
     """Download a budget as a workbook."""
     return exported(budget, "xlsx")

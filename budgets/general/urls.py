@@ -1,8 +1,9 @@
 from django.urls import URLPattern, path
 
-from accounts.api.operations import route
 from budgets.general import api as operations
 from budgets.general import views
+from web.api.operations import route
+from web.rate_limits import limited
 
 ONE = "budgets/<uuid:budget_id>/"
 
@@ -17,10 +18,9 @@ pages: list[URLPattern] = [
     path(ONE + "retry/", views.retry, name="retry"),
     path(ONE + "copy/", views.copy, name="copy"),
     path(ONE + "delete/", views.delete, name="delete"),
-    *(
-        path(f"{ONE}budget.{ending}", views.export, {"ending": ending}, name=ending)
-        for ending in ("pdf", "xlsx", "json")
-    ),
+    path(ONE + "budget.pdf", limited("document")(views.export), {"ending": "pdf"}, name="pdf"),
+    path(ONE + "budget.xlsx", limited("document")(views.export), {"ending": "xlsx"}, name="xlsx"),
+    path(ONE + "budget.json", views.export, {"ending": "json"}, name="json"),
 ]
 api: list[URLPattern] = [
     route("budgets/", "budgets", get=operations.list_budgets, post=operations.create_budget),

@@ -12,7 +12,6 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.owned import own, owned_by
-from accounts.pages import SignedInRequest, posted, refusals_on
 from budgets.general import actions
 from budgets.general.editor import Editor, typed_file
 from budgets.general.examples import examples
@@ -21,6 +20,8 @@ from budgets.general.file import BudgetFile
 from budgets.general.forms import ImportForm, OwnerForm
 from budgets.general.models import SavedBudget
 from metrology.propagation.operations import FUNCTIONS
+from web.pages import SignedInRequest, posted, refusals_on
+from web.rate_limits import limited
 
 
 def _page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:
@@ -96,6 +97,7 @@ def edit(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
 
 @login_required
 @require_POST
+@limited("preview")
 def preview(request: SignedInRequest) -> HttpResponse:
     return _page(request, "typed", editor=Editor(typed_file(request.POST)))
 
@@ -112,6 +114,7 @@ def results(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
 
 
 @login_required
+@limited("preview")
 def progress(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
     budget = own(request.user, SavedBudget, budget_id)
     if not (job := actions.unfinished_job(budget)):

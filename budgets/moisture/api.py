@@ -10,8 +10,6 @@ from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from accounts.api.fields import chosen
-from accounts.api.operations import Arguments, operation
 from accounts.api.owned import owner_in
 from accounts.models import Organisation, User
 from accounts.owned import own, owned_by
@@ -29,6 +27,9 @@ from documents.notation import typed
 from documents.problems import Refused
 from metrology.moisture import PUBLISHED, Leaching, Profile, WorkingRange
 from metrology.propagation import Estimate
+from web.api.fields import chosen
+from web.api.operations import Arguments, operation
+from web.rate_limits import limited
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -192,12 +193,14 @@ def recalculate_moisture_batch(user: User, saved: MoistureBatch, body: Any) -> d
 
 
 @operation(_own_batch, gives="application/pdf")
+@limited("document")
 def download_moisture_pdf(user: User, saved: MoistureBatch) -> FileResponse:
     """Download a batch as PDF."""
     return as_pdf(batch_document(saved, calculate(saved.batch())))
 
 
 @operation(_own_batch, gives=_XLSX)
+@limited("document")
 def download_moisture_workbook(user: User, saved: MoistureBatch) -> FileResponse:
     """Download a batch as a workbook."""
     return as_workbook(batch_document(saved, calculate(saved.batch())))

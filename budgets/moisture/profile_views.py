@@ -13,7 +13,6 @@ from django.views.decorators.http import require_POST
 
 from accounts.models import Organisation
 from accounts.owned import own
-from accounts.pages import SignedInRequest, outcome, posted, refusals_on
 from budgets.moisture import actions
 from budgets.moisture.charts import range_chart
 from budgets.moisture.forms import AdoptionForm, LeaveOutForm, ProfileChoiceForm, ProfileForm
@@ -24,6 +23,7 @@ from budgets.moisture.words import range_name
 from documents.notation import written
 from metrology.moisture import PUBLISHED
 from metrology.rounding import round_half_away, significant
+from web.pages import SignedInRequest, outcome, posted, refusals_on
 
 
 @login_required

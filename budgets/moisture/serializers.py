@@ -4,10 +4,10 @@ from typing import Any
 
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Input, Number, Output, Upload
 from accounts.api.owned import NewWork, SavedWork, WorkChange
 from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, MAX_TEXT
 from documents.fields import TableField, above_zero, not_negative
+from web.api.fields import Choice, Input, Number, Output, Upload
 
 _DISTRIBUTIONS = ["rectangular", "triangular", "stated"]
 _PROFILE = "A saved profile's id. Without one, the published profile is used."

@@ -1,8 +1,9 @@
 from django.urls import path
 
-from accounts.api.operations import route
 from budgets.moisture import api as calls
 from budgets.moisture import profile_views, views
+from web.api.operations import route
+from web.rate_limits import limited
 
 _BATCH = "moisture/batches/<uuid:batch_id>/"
 _SAMPLE = _BATCH + "samples/<uuid:sample_id>/"
@@ -18,12 +19,21 @@ pages = [
     path(_BATCH + "copy/", views.copy_batch, name="copy-moisture-batch"),
     path(_BATCH + "delete/", views.delete_batch, name="delete-moisture-batch"),
     path(_BATCH + "recalculate/", views.recalculate, name="recalculate-moisture"),
-    path(_BATCH + "pdf/", views.batch, views.PDF, name="moisture-pdf"),
-    path(_BATCH + "xlsx/", views.batch, views.WORKBOOK, name="moisture-workbook"),
+    path(_BATCH + "pdf/", limited("document")(views.batch), views.PDF, name="moisture-pdf"),
+    path(
+        _BATCH + "xlsx/", limited("document")(views.batch), views.WORKBOOK, name="moisture-workbook"
+    ),
     path(_BATCH + "json/", views.batch_json, name="moisture-json"),
     path(_SAMPLE, views.sample, name="moisture-sample"),
-    path(_SAMPLE + "pdf/", views.sample, views.PDF, name="moisture-sample-pdf"),
-    path(_SAMPLE + "xlsx/", views.sample, views.WORKBOOK, name="moisture-sample-workbook"),
+    path(
+        _SAMPLE + "pdf/", limited("document")(views.sample), views.PDF, name="moisture-sample-pdf"
+    ),
+    path(
+        _SAMPLE + "xlsx/",
+        limited("document")(views.sample),
+        views.WORKBOOK,
+        name="moisture-sample-workbook",
+    ),
     path("moisture/profiles/new/", profile_views.new_profile, name="new-moisture-profile"),
     path(_PROFILE, profile_views.profile, name="moisture-profile"),
     path(_PROFILE + "copy/", profile_views.new_profile, name="copy-moisture-profile"),

@@ -16,7 +16,6 @@ from django.views.decorators.http import require_POST
 from msgspec import to_builtins
 
 from accounts.owned import own, owned_by
-from accounts.pages import SignedInRequest, posted, refusals_on
 from budgets.moisture import actions, calculators
 from budgets.moisture.batch import Sample, calculate, sort_rows
 from budgets.moisture.document import batch_document, sample_document
@@ -26,6 +25,7 @@ from budgets.moisture.models import MoistureBatch, MoistureProfile
 from documents.blocks import Fact
 from documents.downloads import as_pdf, as_workbook
 from documents.models import download, file_stem
+from web.pages import SignedInRequest, posted, refusals_on
 
 _WARNINGS_SHOWN = 10
 

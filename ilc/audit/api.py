@@ -1,11 +1,11 @@
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from accounts.api.fields import Output
 from ilc.access import RUN, Access
 from ilc.api import on_round
 from ilc.audit.checking import Chain, check_chain
 from ilc.audit.models import AuditEvent
+from web.api.fields import Output
 
 
 class FieldChangeSerializer(Output):

@@ -11,6 +11,7 @@ from ilc.access import RUN, Access
 from ilc.audit.checking import Chain, check_chain, read_hash
 from ilc.exports import workbook_of
 from ilc.pages import page, round_view
+from web.rate_limits import limited
 
 # A longer trail is shown first, and its check fetched afterwards.
 CHECKED_AT_ONCE = 1000
@@ -56,6 +57,7 @@ def _chain_table(chain: Chain) -> Table:
 
 
 @round_view(RUN)
+@limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     headings = [_("When"), _("Who"), _("What"), _("Subject"), _("Field"), _("Before"), _("After")]
     headings += [_("Event"), _("Hash")]

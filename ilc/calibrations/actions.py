@@ -8,7 +8,6 @@ from django.core.exceptions import ValidationError
 from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 
-from accounts import prepared
 from documents.fields import not_future
 from documents.notation import written
 from ilc.access import CALIBRATE, Access
@@ -40,8 +39,8 @@ def _with_specimen_in_use(round: Round) -> QuerySet[Any]:
 
 def artefacts_lacking(round: Round, kind: Kind) -> list[Artefact]:
     """Find the artefacts whose specimen in use has no such calibration."""
-    done = set(prepared.rows(_calibrated, round, kind))
-    artefacts = prepared.rows(_with_specimen_in_use, round)
+    done = set(_calibrated(round, kind))
+    artefacts = _with_specimen_in_use(round)
     return [artefact for artefact in artefacts if (artefact.id, artefact.in_use) not in done]
 
 

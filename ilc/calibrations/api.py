@@ -6,7 +6,6 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Day, Input, Number, Output, chosen, text_like
 from documents.fields import above_zero
 from ilc.access import CALIBRATE, SEE_CALIBRATIONS, Access
 from ilc.api import ReasonSerializer, Reported, by_point, on_round, rows_of
@@ -15,6 +14,7 @@ from ilc.calibrations.forms import CalibrationForm
 from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
 from ilc.evaluation.snapshot import CalibratedValue
 from ilc.rounds.models import WITH_POINTS
+from web.api.fields import Choice, Day, Input, Number, Output, chosen, text_like
 
 _ERROR = "The error: indication minus true value."
 

@@ -2,7 +2,6 @@
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from accounts import prepared
 from ilc.calibrations.models import ReferenceCalibration, ReferenceResult
 from ilc.drift.models import Replacement
 from ilc.evaluation.inputs import current_calibrations
@@ -23,4 +22,4 @@ def _incomplete(round: Round) -> QuerySet[ReferenceCalibration]:
 
 def incomplete_calibrations(round: Round) -> list[ReferenceCalibration]:
     """Find those of the specimens in use. A replaced one cannot be measured at a new point."""
-    return prepared.rows(_incomplete, round)
+    return list(_incomplete(round))

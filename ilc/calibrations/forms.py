@@ -6,8 +6,8 @@ from django.utils.translation import gettext_lazy as _
 from documents.fields import DayField, NumberField, above_zero, text_area
 from ilc.calibrations.actions import Kind
 from ilc.evaluation.snapshot import CalibratedValue
-from ilc.filling import FillForm
 from ilc.grid import PointGridForm
+from ilc.prefill import FillForm
 from ilc.rounds.plan import PlannedPoint
 from ilc.submissions.forms import ResultsField
 

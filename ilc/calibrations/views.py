@@ -9,8 +9,6 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
-from accounts.edit_guard import EditGuard
-from accounts.pages import posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from ilc.access import CALIBRATE, SEE_CALIBRATIONS, Access
 from ilc.calibrations.actions import (
@@ -27,10 +25,13 @@ from ilc.calibrations.reading import plan_of_artefact, read_calibration
 from ilc.drift.models import Replacement
 from ilc.evaluation.wording import specimen_name
 from ilc.exports import workbook_of
-from ilc.filling import as_initial, fill_from_file
 from ilc.pages import ReasonForm, ask_first, page, round_view
+from ilc.prefill import as_initial, fill_from_file
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.models import WITH_POINTS, Artefact
+from web.edit_guard import EditGuard
+from web.pages import posted, refusals_on
+from web.rate_limits import limited
 
 
 @round_view(SEE_CALIBRATIONS, WITH_POINTS)
@@ -195,6 +196,7 @@ def take_back(request: HttpRequest, access: Access, calibration_id: UUID) -> Htt
 
 
 @round_view(SEE_CALIBRATIONS, WITH_POINTS)
+@limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     texts = [_("Artefact"), _("Calibration"), _("Date"), _("Certificate"), _("Point"), _("Unit")]
     numbers = [_("Error"), "U", "k", _("CMC")]

@@ -7,7 +7,7 @@ from uuid import UUID
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from documents.dcc import is_dcc, read_dcc
 from documents.models import StoredFile
 from documents.pdf_check import check_pdf
@@ -19,6 +19,7 @@ from ilc.certificates.models import CertificateEvent
 from ilc.certificates.status import CertificateStatus, status_of
 from ilc.enrolment.models import Participation
 from ilc.rounds.models import BEFORE_FINAL
+from web.links import site_link
 
 Kind = CertificateEvent.Kind
 

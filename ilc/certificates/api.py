@@ -5,7 +5,6 @@ from typing import Any
 from django.http import FileResponse, Http404
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Input, Output, Upload, text_like
 from documents.dcc import read_dcc
 from ilc.access import COMMENT, EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
 from ilc.api import on_round
@@ -18,6 +17,7 @@ from ilc.certificates.status import CertificateStatus, status_of
 from ilc.enrolment.models import Participation
 from ilc.rounds.models import WITH_POINTS
 from ilc.submissions.api import FileSerializer
+from web.api.fields import Choice, Input, Output, Upload, text_like
 
 
 class NewCertificateSerializer(Input):

@@ -6,7 +6,6 @@ from django.db import models
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from accounts import prepared
 from ilc.certificates.models import CertificateEvent
 from ilc.enrolment.models import Participation
 from ilc.evaluation.inputs import latest_submissions
@@ -34,9 +33,7 @@ def _status(last: tuple[UUID | None, str] | None, current: UUID | None) -> Certi
 
 
 def status_of(participation: Participation) -> CertificateStatus:
-    last = prepared.last(
-        lambda own: own.certificate_events.values_list("submission", "kind"), participation
-    )
+    last = participation.certificate_events.values_list("submission", "kind").last()
     current = participation.submissions.values_list("id", flat=True).last() if last else None
     return _status(last, current)
 
@@ -53,6 +50,6 @@ def _counted(round: Round) -> QuerySet[Submission, tuple[UUID, UUID]]:
 
 def statuses_in(round: Round) -> dict[UUID, CertificateStatus]:
     """By participation, for the laboratories whose results count."""
-    last = {row[0]: row[1:] for row in prepared.rows(_events, round)}
-    current = prepared.rows(_counted, round)
+    last = {row[0]: row[1:] for row in _events(round)}
+    current = _counted(round)
     return {whose: _status(last.get(whose), submission) for whose, submission in current}

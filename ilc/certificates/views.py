@@ -9,8 +9,6 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.clickjacking import xframe_options_sameorigin
 
-from accounts.edit_guard import EditGuard
-from accounts.pages import posted, refusals_on
 from documents.dcc import read_dcc
 from documents.models import NotRetrieved
 from ilc import deadlines
@@ -24,6 +22,8 @@ from ilc.enrolment.models import Participation
 from ilc.pages import page, round_view
 from ilc.rounds.models import WITH_POINTS
 from ilc.submissions.views import shown_entry
+from web.edit_guard import EditGuard
+from web.pages import posted, refusals_on
 
 
 @round_view(EVALUATE, WITH_POINTS)

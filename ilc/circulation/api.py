@@ -6,7 +6,6 @@ from typing import Any
 from django.http import FileResponse, Http404
 from django.utils.translation import gettext as _
 
-from accounts.api.fields import chosen
 from ilc.access import RUN, Access
 from ilc.api import ReasonSerializer, on_round
 from ilc.circulation import actions, custody
@@ -27,6 +26,7 @@ from ilc.circulation.models import BlockedPeriod, DamageReport, Recall, Stop
 from ilc.circulation.recalls import recall_artefacts, take_back_recall
 from ilc.circulation.route import route_of
 from ilc.rounds.models import WITH_POINTS, WITH_SCHEDULE
+from web.api.fields import chosen
 
 on_schedule = partial(
     on_round,

@@ -5,7 +5,7 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from accounts.organisations import managers_of
 from ilc.access import Access
 from ilc.audit.models import Action
@@ -16,6 +16,7 @@ from ilc.circulation.planner import Period
 from ilc.circulation.replanning import has_live_schedule, replanning
 from ilc.circulation.route import TRAVELLING, announced_route
 from ilc.enrolment.models import Participation
+from web.links import site_link
 
 MAX_PERIODS = 30
 MAX_LENGTH = 120

@@ -5,7 +5,7 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from documents.fields import not_future
 from documents.models import StoredFile
 from ilc.access import RUN, Access
@@ -20,6 +20,7 @@ from ilc.circulation.replanning import Change, replanning
 from ilc.circulation.route import people_at
 from ilc.rounds.actions import move_to
 from ilc.rounds.models import BEFORE_FINAL, Stage
+from web.links import site_link
 
 
 def _sha256(photo: StoredFile | None) -> str:

@@ -4,7 +4,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from accounts.organisations import managers_of
 from documents.models import StoredFile
 from ilc.access import RUN, Access
@@ -13,6 +13,7 @@ from ilc.audit.trail import record
 from ilc.circulation.models import DamageReport, Stop
 from ilc.circulation.route import Route
 from ilc.rounds.models import BEFORE_FINAL, Round
+from web.links import site_link
 
 
 def open_reports(route: Route) -> list[DamageReport]:

@@ -11,7 +11,6 @@ from uuid import UUID
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from accounts import prepared
 from documents.dates import is_future, latest_day_at
 from ilc.calibrations.models import ReferenceCalibration
 from ilc.circulation.models import Stop
@@ -70,7 +69,7 @@ def _against_custody(route: Route, measurement: _Measurement) -> str:
 
 def _on_results(round: Round, route: Route | None) -> Iterator[str]:
     sent_out = round.circulation_start if round.is_simultaneous else None
-    for each in map(_Measurement._make, prepared.rows(_dated, round)):
+    for each in map(_Measurement._make, _dated(round)):
         if each.day > latest_day_at(each.received_at):
             cause = _("that day had not come when they were entered")
         elif route:
@@ -86,7 +85,7 @@ def _on_results(round: Round, route: Route | None) -> Iterator[str]:
 
 def _on_reference(round: Round, route: Route | None) -> Iterator[str]:
     away = [s for s in route.stops if s.participation_id and s.received_on] if route else []
-    for each in prepared.rows(_calibrations, round):
+    for each in _calibrations(round):
         words = {"calibration": each, "date": each.date}
         # A presumed dispatch may have been on any day since the receipt.
         holders = [
@@ -101,7 +100,7 @@ def _on_reference(round: Round, route: Route | None) -> Iterator[str]:
         elif holders:
             text = _("%(calibration)s: on its date, %(date)s, the parcel was at %(stop)s.")
             yield text % (words | {"stop": holders[0]})
-    for replacement in prepared.rows(_replacements, round):
+    for replacement in _replacements(round):
         if is_future(replacement.first_day):
             text = _(
                 "The replacement of %(artefact)s has its first day in the future, on %(date)s, so "

@@ -7,13 +7,13 @@ from django.http import FileResponse, Http404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.mail import site_link
 from documents.models import download, file_stem
 from ilc.access import Access
 from ilc.circulation.access import seen_stops
 from ilc.circulation.models import Stop
 from ilc.circulation.planner import DAY
 from ilc.rounds.models import Round
+from web.links import site_link
 
 MAX_OCTETS = 75
 

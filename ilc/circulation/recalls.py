@@ -4,8 +4,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from accounts import prepared
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from ilc.access import RUN, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import record
@@ -16,6 +15,7 @@ from ilc.circulation.replanning import replanning
 from ilc.circulation.route import announced_route, reference_people
 from ilc.evaluation.inputs import current_calibrations
 from ilc.rounds.models import UNDER_WAY, Artefact, Round, Stage
+from web.links import site_link
 
 
 def _standing(round: Round) -> QuerySet[Recall]:
@@ -24,7 +24,7 @@ def _standing(round: Round) -> QuerySet[Recall]:
 
 
 def latest_recall(round: Round) -> Recall | None:
-    return prepared.last(_standing, round)
+    return _standing(round).last()
 
 
 def awaiting_calibration(recall: Recall) -> list[Artefact]:

@@ -13,7 +13,7 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from accounts.models import User
 from accounts.organisations import managers_of
 from ilc import deadlines
@@ -27,6 +27,7 @@ from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at
 from ilc.enrolment.models import Participation
 from ilc.proficiency.planning.steps import reference_values_due, values_lacking
 from ilc.rounds.models import UNDER_WAY, Round, Stage
+from web.links import site_link
 
 logger = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ from uuid import UUID
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from ilc.access import Access
 from ilc.audit.models import Action
 from ilc.audit.trail import differences, record
@@ -25,6 +25,7 @@ from ilc.circulation.planner import Period, Visit, plan_slots
 from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at, route_of
 from ilc.enrolment.models import Participation
 from ilc.submissions.lateness import clear_late_marks
+from web.links import site_link
 
 
 def _lengths(route: Route, stop: Stop) -> tuple[int, int]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from accounts import prepared
 from accounts.models import User
 from accounts.organisations import managers_of
 from ilc.circulation.models import Schedule, Stop
@@ -85,7 +84,7 @@ class Route:
 
 
 def schedule_of(round: Round) -> Schedule | None:
-    return prepared.first(lambda round: Schedule.objects.filter(round=round), round)
+    return Schedule.objects.filter(round=round).first()
 
 
 def route_of(round: Round) -> Route | None:

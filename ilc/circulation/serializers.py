@@ -4,7 +4,6 @@ from typing import Any
 
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Day, Input, Output, Upload, text_like
 from accounts.models import Organisation
 from ilc.api import ReasonSerializer
 from ilc.circulation import actions
@@ -15,6 +14,7 @@ from ilc.circulation.forms import DispatchForm, ReceiptForm
 from ilc.circulation.models import BlockedPeriod, DamageReport, Recall, Schedule, Stop
 from ilc.circulation.photos import PhotoField
 from ilc.submissions.api import FileSerializer
+from web.api.fields import Choice, Day, Input, Output, Upload, text_like
 
 _NULL_AT_REFERENCE = "Null for the reference laboratory, or the provider in a round without one."
 

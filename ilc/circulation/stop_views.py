@@ -11,7 +11,6 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from accounts.pages import posted, refusals_on
 from ilc.access import RUN, Access
 from ilc.circulation import actions, custody, damage
 from ilc.circulation.access import (
@@ -29,6 +28,7 @@ from ilc.circulation.route import TRAVELLING, route_of
 from ilc.circulation.views import schedule_url
 from ilc.pages import ReasonForm, ask_first, page, round_view
 from ilc.rounds.models import WITH_SCHEDULE, Stage
+from web.pages import posted, refusals_on
 
 
 def _stop(access: Access, stop_id: UUID) -> Stop:

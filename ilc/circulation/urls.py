@@ -1,7 +1,7 @@
 from django.urls import URLPattern, path
 
-from accounts.api.operations import route
 from ilc.circulation import api, stop_views, views
+from web.api.operations import route
 
 STOP = "schedule/stops/<uuid:stop_id>/"
 DAMAGE_PHOTO = "schedule/damage/<uuid:damage_id>/photo/"

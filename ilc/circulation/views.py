@@ -14,8 +14,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from accounts.edit_guard import EditGuard
-from accounts.pages import outcome, posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table
 from ilc.access import EVALUATE, RUN, Access
 from ilc.circulation import actions
@@ -30,6 +28,9 @@ from ilc.exports import workbook_of
 from ilc.pages import ReasonForm, ask_first, page, round_view
 from ilc.rounds.models import WITH_POINTS, WITH_SCHEDULE
 from ilc.submissions.models import has_results
+from web.edit_guard import EditGuard
+from web.pages import outcome, posted, refusals_on
+from web.rate_limits import limited
 
 
 def schedule_url(access: Access) -> str:
@@ -246,6 +247,7 @@ def calendar(request: HttpRequest, access: Access) -> HttpResponseBase:
 
 
 @round_view(EVALUATE, WITH_SCHEDULE)
+@limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     columns = {
         "agreed_start": _("Agreed start"),

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from accounts.models import User
 from ilc.access import EVALUATE, RUN, Access
 from ilc.audit.models import Action
@@ -21,6 +21,7 @@ from ilc.evaluation.inputs import current_calibrations, gather_inputs
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Artefact, Method, Round, Stage
 from ilc.submissions.models import has_results
+from web.links import site_link
 
 REPLACEMENT_FIELDS = ["first_day", "serial_numbers", "reason"]
 

@@ -5,7 +5,6 @@ from typing import Any, get_args
 from django.http import FileResponse, Http404
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Day, Input, Output, text_like
 from documents.models import download, file_stem
 from ilc.access import EVALUATE, RUN, SEE_CALIBRATIONS, Access
 from ilc.api import ReasonSerializer, on_round
@@ -22,6 +21,8 @@ from ilc.evaluation.wording import shown_point
 from ilc.rounds.models import WITH_POINTS, Artefact, Method, Point, Round
 from metrology.scores import Verdict
 from metrology.stability import trend_of
+from web.api.fields import Choice, Day, Input, Output, text_like
+from web.rate_limits import limited
 
 
 class WatchedResultSerializer(Output):
@@ -105,6 +106,7 @@ class ReplacementSerializer(Output, serializers.ModelSerializer):
 
 
 @on_round(EVALUATE, kinds=WITH_POINTS, gives=StabilitySerializer)
+@limited("calculation")
 def read_stability(access: Access) -> dict[str, object]:
     """Read the results in date order, their trend, and whether a recall looks due.
 
@@ -132,6 +134,7 @@ def read_stability(access: Access) -> dict[str, object]:
 
 
 @on_round(EVALUATE, kinds=WITH_POINTS, gives="image/svg+xml")
+@limited("calculation")
 def download_stability_chart(access: Access, point: Point) -> FileResponse:
     """Download one point's stability chart.
 
@@ -171,6 +174,7 @@ def _methods(access: Access) -> dict[str, object]:
 
 
 @on_round(EVALUATE, kinds=WITH_POINTS, gives=MethodsSerializer)
+@limited("calculation")
 def compare_methods(access: Access) -> dict[str, object]:
     """See the methods side by side, with the verdicts that would change.
 
@@ -180,6 +184,7 @@ def compare_methods(access: Access) -> dict[str, object]:
 
 
 @on_round(EVALUATE, kinds=WITH_POINTS, takes=MethodChangeSerializer, gives=MethodsSerializer)
+@limited("calculation")
 def change_method(access: Access, body: Any) -> dict[str, object]:
     """Depart from the announced method, with a reason that the report prints.
 

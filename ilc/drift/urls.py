@@ -1,7 +1,7 @@
 from django.urls import path
 
-from accounts.api.operations import route
 from ilc.drift import api, views
+from web.api.operations import route
 
 round_pages = [
     path("drift/", views.stability, name="stability"),

@@ -8,8 +8,6 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from accounts.edit_guard import EditGuard
-from accounts.pages import posted, refusals_on
 from ilc.access import EVALUATE, RUN, Access
 from ilc.circulation.recalls import is_recalled
 from ilc.drift import actions, methods
@@ -22,9 +20,13 @@ from ilc.evaluation.tables import above_ceiling
 from ilc.evaluation.wording import shown_points
 from ilc.pages import ReasonForm, ask_first, page, round_view
 from ilc.rounds.models import WITH_POINTS
+from web.edit_guard import EditGuard
+from web.pages import posted, refusals_on
+from web.rate_limits import limited
 
 
 @round_view(EVALUATE, WITH_POINTS)
+@limited("calculation")
 def stability(request: HttpRequest, access: Access) -> HttpResponse:
     snapshot = evaluate(gather_inputs(access.round))
     figures = [stability_figure(snapshot, point) for point in shown_points(snapshot).values()]
@@ -41,6 +43,7 @@ def stability(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 @round_view(EVALUATE, WITH_POINTS)
+@limited("calculation")
 def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
     form = MethodForm(posted(request), initial={"method": access.round.method})
     round = access.round

@@ -4,7 +4,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from accounts.models import Organisation, User
 from accounts.organisations import managers_of
 from ilc.access import EVALUATE, RUN, Access, Right, access_in, lock
@@ -17,6 +17,7 @@ from ilc.enrolment.models import Participation, Role
 from ilc.enrolment.names import check_printed_reason
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Round
+from web.links import site_link
 
 Status = Participation.Status
 

@@ -6,13 +6,13 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from accounts.api.account import PersonSerializer
-from accounts.api.fields import Choice, Input, Output
 from accounts.models import Organisation
 from accounts.organisations import managers_of
 from ilc.access import EVALUATE, RUN, SEE_SUBMISSIONS, Access
 from ilc.api import ReasonSerializer, on_round
 from ilc.enrolment import actions, duplicates, invitations, reference_laboratory
 from ilc.enrolment.models import INVITABLE_ROLES, Appointment, Participation, Role, RoundInvitation
+from web.api.fields import Choice, Input, Output
 
 
 class LaboratorySerializer(Output, serializers.ModelSerializer):

@@ -11,8 +11,6 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from accounts.api.fields import Input, Output, chosen, text_like
-from accounts.api.operations import Arguments, anyone, operation
 from accounts.invitations import invitation_by_token
 from accounts.models import Organisation, User
 from ilc.access import Access, access_to, catalogue
@@ -26,6 +24,8 @@ from ilc.rounds.actions import DAY_FIELDS, RULE_FIELDS
 from ilc.rounds.api import PointSerializer, RoundSerializer, RoundSummarySerializer
 from ilc.rounds.artefacts import POINT_FIELDS
 from ilc.rounds.models import Artefact, Round
+from web.api.fields import Input, Output, chosen, text_like
+from web.api.operations import Arguments, anyone, operation
 
 
 class AnnouncedPointSerializer(PointSerializer):

@@ -11,18 +11,18 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from accounts import prepared
 from accounts.forms import LaboratoryChoiceForm
 from accounts.invitation_page import invitation_page
 from accounts.invitations import invitation_by_token
 from accounts.models import User
-from accounts.pages import SignedInRequest, posted, refusals_on
 from ilc.access import catalogue, rounds_of
 from ilc.enrolment.actions import apply_to_round
 from ilc.enrolment.forms import ApplicationForm
 from ilc.enrolment.invitations import accept_invitation
 from ilc.enrolment.models import LABORATORY_ROLES, RoundInvitation
 from ilc.rounds.models import Round
+from web.pages import SignedInRequest, posted, refusals_on
+from web.rate_limits import limited
 
 ROUNDS_ON_A_PAGE = 20
 
@@ -35,9 +35,7 @@ def as_cards(rounds: list[Round]) -> list[Round]:
 
 
 def list_rounds(request: HttpRequest) -> HttpResponse:
-    rounds = sorted(
-        prepared.rows(catalogue), key=lambda round: (not round.takes_applications, round.is_closed)
-    )
+    rounds = sorted(catalogue(), key=lambda round: (not round.takes_applications, round.is_closed))
     listed = Paginator(rounds, ROUNDS_ON_A_PAGE).get_page(request.GET.get("page"))
     context = {"listed": listed, "rounds": as_cards(list(listed))}
     return render(request, "ilc/catalogue/list.html", context)
@@ -70,6 +68,7 @@ def apply(request: SignedInRequest, round_id: UUID) -> HttpResponse:
     return render(request, "ilc/catalogue/apply.html", context)
 
 
+@limited("sign-in")
 def invitation(request: HttpRequest, token: str) -> HttpResponse:
     invited = invitation_by_token(RoundInvitation, token)
     choice = None

@@ -12,7 +12,7 @@ from accounts.invitations import (
     revoke_invitations,
     unanswered,
 )
-from accounts.mail import drop_mail, failed_mail_to, mail_invitation, notify, site_link
+from accounts.mail import drop_mail, failed_mail_to, mail_invitation, notify
 from accounts.models import Organisation, User
 from accounts.organisations import managers_of
 from accounts.tokens import revoke_tokens
@@ -25,6 +25,7 @@ from ilc.enrolment.duplicates import lookalikes
 from ilc.enrolment.models import LABORATORY_ROLES, Appointment, Role, RoundInvitation
 from ilc.enrolment.reference_laboratory import set_reference_laboratory
 from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Round, Stage
+from web.links import site_link
 
 
 def _check_stage(round: Round, role: str) -> None:

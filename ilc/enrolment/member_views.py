@@ -12,9 +12,9 @@ from django.views.decorators.http import require_POST
 
 from accounts.models import Membership
 from accounts.organisations import own_organisation
-from accounts.pages import SignedInRequest, outcome, posted, refusals_on
 from ilc.enrolment import removal
 from ilc.enrolment.forms import RemovalForm
+from web.pages import SignedInRequest, outcome, posted, refusals_on
 
 
 def _membership(request: SignedInRequest, organisation_id: UUID, user_id: UUID) -> Membership:

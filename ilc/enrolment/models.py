@@ -5,10 +5,9 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from accounts import prepared
-from accounts.mail import site_link
 from accounts.models import Invitation, Organisation, User
 from ilc.rounds.models import Round
+from web.links import site_link
 
 if TYPE_CHECKING:
     from ilc.submissions.models import PendingSubmission, Submission
@@ -65,13 +64,11 @@ class Participation(models.Model):
         return self.status == self.Status.ACCEPTED
 
     def last_submission(self) -> "Submission | None":
-        return prepared.last(lambda own: own.submissions.all(), self)
+        return self.submissions.last()
 
     def unconfirmed_by(self, user: User) -> "PendingSubmission | None":
         """The user's entry since the latest submission, if neither confirmed nor discarded."""
-        waiting = prepared.last(
-            lambda own, user: own.pending.filter(user=user, submission=None), self, user
-        )
+        waiting = self.pending.filter(user=user, submission=None).last()
         if not waiting or waiting.taken_back_at:
             return None
         is_stale = self.submissions.filter(received_at__gte=waiting.created_at).exists()

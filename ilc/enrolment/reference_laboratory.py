@@ -3,7 +3,7 @@
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from accounts.models import Organisation
 from accounts.organisations import managers_of
 from ilc.access import RUN, Access
@@ -15,6 +15,7 @@ from ilc.enrolment.conflicts import check_may_see_reference
 from ilc.evaluation.inputs import current_calibrations
 from ilc.proficiency.models import GivenValue
 from ilc.rounds.models import BEFORE_FINAL, Round
+from web.links import site_link
 
 
 def _check_nothing_entered(round: Round, by: Organisation | None = None) -> None:

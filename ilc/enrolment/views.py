@@ -14,7 +14,6 @@ from django.views.decorators.http import require_POST
 
 from accounts.invitations import unanswered
 from accounts.organisations import managers_of
-from accounts.pages import outcome, posted, refusals_on
 from documents.values import folded
 from ilc.access import EVALUATE, RUN, Access
 from ilc.circulation.route import announced_route
@@ -25,6 +24,7 @@ from ilc.enrolment.models import Participation, Role, RoundInvitation
 from ilc.enrolment.reference_laboratory import restorable, take_back_reference_laboratory
 from ilc.pages import ReasonForm, ask_first, page, round_view
 from ilc.proficiency.planning.rules import needs_reference_laboratory
+from web.pages import outcome, posted, refusals_on
 
 
 def _open_invitations(access: Access, participants: bool) -> list[RoundInvitation]:

@@ -6,7 +6,6 @@ from django.http import FileResponse, Http404
 from msgspec.structs import asdict
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Day, Number, Output
 from documents.models import download, file_stem
 from ilc.access import EVALUATE, Access
 from ilc.api import JobSerializer, on_round
@@ -22,6 +21,8 @@ from ilc.proficiency.tables import tally
 from ilc.rounds.models import Point
 from jobs.queue import retry
 from metrology.scores import Power, Verdict
+from web.api.fields import Choice, Day, Number, Output
+from web.rate_limits import limited
 
 
 class CountsSerializer(Output):
@@ -156,6 +157,7 @@ def read_evaluation(access: Access) -> dict[str, object]:
 
 
 @on_round(EVALUATE, gives=EvaluationSerializer)
+@limited("calculation")
 def retry_evaluation(access: Access) -> dict[str, object]:
     """Queue a failed evaluation again.
 
@@ -167,6 +169,7 @@ def retry_evaluation(access: Access) -> dict[str, object]:
 
 
 @on_round(EVALUATE, gives="image/svg+xml")
+@limited("calculation")
 def download_plot(access: Access, point: Point) -> FileResponse:
     """Download the newest evaluation's plot of one point.
 

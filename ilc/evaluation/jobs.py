@@ -13,8 +13,8 @@ from ilc.evaluation.models import Evaluation
 from ilc.evaluation.plots import point_figure
 from ilc.proficiency.deciding.overview import figures_of
 from ilc.rounds.models import BEFORE_FINAL, Round, Stage
+from jobs.consistent_read import one_moment
 from jobs.models import Job
-from jobs.moment import one_moment
 from jobs.queue import job_kind, report_progress
 from metrology import __version__
 

@@ -6,9 +6,7 @@ from functools import cached_property
 import msgspec
 from django.template.loader import render_to_string
 
-from accounts import prepared
 from documents.blocks import Pair
-from ilc.drawn import drawn
 from ilc.drift.watch import recall_warnings
 from ilc.evaluation import tables
 from ilc.evaluation.hints import Hint, hints
@@ -17,7 +15,8 @@ from ilc.evaluation.snapshot import Snapshot
 from ilc.evaluation.warnings import staff_warnings
 from ilc.proficiency.deciding import overview
 from ilc.proficiency.deciding.notices import slips_in, warnings_on
-from ilc.proficiency.shown import shown_measurands
+from ilc.proficiency.formatting import shown_measurands
+from ilc.render_cache import drawn
 from ilc.rounds.models import Method, Round
 
 
@@ -32,9 +31,7 @@ class ShownEvaluation:
 
     @classmethod
     def newest(cls, round: Round) -> "ShownEvaluation | None":
-        found = prepared.last(
-            lambda round: round.evaluations.defer("stored_snapshot", "stored_figures"), round
-        )
+        found = round.evaluations.defer("stored_snapshot", "stored_figures").last()
         return cls(round, found) if found else None
 
     @cached_property

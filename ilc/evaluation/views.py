@@ -5,7 +5,6 @@ from django.views.decorators.http import require_POST
 
 from ilc.access import EVALUATE, Access
 from ilc.circulation.date_checks import date_warnings
-from ilc.drawn import filled
 from ilc.evaluation import tables
 from ilc.evaluation.jobs import evaluate_round
 from ilc.evaluation.page import ShownEvaluation
@@ -13,7 +12,9 @@ from ilc.exports import workbook_of
 from ilc.pages import page, round_view
 from ilc.proficiency.deciding import overview
 from ilc.proficiency.deciding.notices import changed_since_left_out
+from ilc.render_cache import filled
 from jobs.queue import retry
+from web.rate_limits import limited
 
 MOST_HINTS = 30
 
@@ -58,6 +59,7 @@ def evaluation(request: HttpRequest, access: Access) -> HttpResponse:
 
 @round_view(EVALUATE)
 @require_POST
+@limited("calculation")
 def retry_evaluation(request: HttpRequest, access: Access) -> HttpResponse:
     if job := evaluate_round.latest(access.round.id):
         retry(job)
@@ -65,6 +67,7 @@ def retry_evaluation(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 @round_view(EVALUATE)
+@limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     if not (newest := access.round.evaluations.last()):
         raise Http404

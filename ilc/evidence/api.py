@@ -4,10 +4,11 @@ from typing import Any
 
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Input, Output, Upload
-from accounts.api.operations import anyone, operation
 from ilc.evidence.forms import ChecksumField, asked_checksum, is_sha256
 from ilc.evidence.issued import Answer, Kind, Standing, look_up
+from web.api.fields import Choice, Input, Output, Upload
+from web.api.operations import anyone, operation
+from web.rate_limits import limited
 
 
 class FileToCheckSerializer(Input):
@@ -33,6 +34,7 @@ class CheckedFileSerializer(Output):
 @operation(
     anyone, takes=FileToCheckSerializer, gives=CheckedFileSerializer, is_upload=True, is_open=True
 )
+@limited("calculation")
 def check_file(body: dict[str, Any]) -> Answer:
     """Tell whether this site issued a PDF, workbook or bundle, and whether it still stands.
 

@@ -3,11 +3,13 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from accounts.pages import posted, refusals_on
 from ilc.evidence.forms import CheckForm, asked_checksum
 from ilc.evidence.issued import look_up
+from web.pages import posted, refusals_on
+from web.rate_limits import limited
 
 
+@limited("calculation")
 def check(request: HttpRequest) -> HttpResponse:
     form, answer = CheckForm(posted(request), request.FILES or None), None
     if form.is_valid():

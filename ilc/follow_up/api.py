@@ -11,8 +11,6 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Day, Input, Number, Output, text_like
-from accounts.api.operations import Arguments, PageQuery, operation
 from accounts.models import Organisation
 from accounts.organisations import own_organisation
 from documents.fields import above_zero
@@ -34,6 +32,9 @@ from ilc.rounds.models import WITH_POINTS
 from ilc.rounds.plan import MAX_POINTS
 from metrology.rounding import round_half_away, round_up
 from metrology.scores import Power, Verdict, as_printed
+from web.api.fields import Choice, Day, Input, Number, Output, text_like
+from web.api.operations import Arguments, PageQuery, operation
+from web.rate_limits import limited
 
 PDF = "application/pdf"
 _ENROLLED = {"participation": lambda access: access.participations().exclude(code="")}
@@ -242,6 +243,7 @@ def read_individual_report(access: Access, **ids: Any) -> dict[str, object]:
 
 
 @on_round(SEE_SUBMISSIONS, gives=PDF)
+@limited("document")
 def download_individual_report(access: Access, **ids: Any) -> FileResponse:
     """Download a laboratory's individual report.
 
@@ -251,6 +253,7 @@ def download_individual_report(access: Access, **ids: Any) -> FileResponse:
 
 
 @on_round(SEE_SUBMISSIONS, gives=PDF)
+@limited("document")
 def download_participation_certificate(access: Access, **ids: Any) -> FileResponse:
     """Download a certificate of participation.
 
@@ -297,6 +300,7 @@ def change_corrective_action(
 
 
 @on_round(notes.OWN_NOTE, gives=PDF)
+@limited("document")
 def download_corrective_action(access: Access, participation: Participation) -> FileResponse:
     """Download your laboratory's corrective-action note."""
     return note_content.note_pdf(participation)
@@ -348,6 +352,7 @@ def list_past_measurand_scores(laboratory: Organisation, filters: Any) -> list[d
 
 
 @operation(_member, gives=PDF, filters=QuantityQuery)
+@limited("document")
 def download_past_scores(laboratory: Organisation, filters: Any) -> FileResponse:
     """Download your laboratory's scores over all its rounds, with their chart.
 
@@ -357,6 +362,7 @@ def download_past_scores(laboratory: Organisation, filters: Any) -> FileResponse
 
 
 @operation(_member, gives=XLSX, filters=QuantityQuery)
+@limited("document")
 def download_past_scores_table(laboratory: Organisation, filters: Any) -> FileResponse:
     """Download your laboratory's scores over all its rounds, as a workbook.
 

@@ -1,12 +1,9 @@
 import uuid
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
 
 import msgspec
 from django.db import models
-from django.db.models.signals import post_save
-from django.dispatch import receiver
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -116,12 +113,3 @@ class NoteVersion(models.Model):
 
     def __str__(self) -> str:
         return f"{self.participation}, version {self.version}"
-
-
-@receiver(post_save, sender=Report)
-def _on_issue(instance: Report, created: bool, raw: bool, **_more: Any) -> None:
-    """Runs in the issuer's transaction, whichever way a report comes to be issued."""
-    from ilc.follow_up.issuing import follow_up  # it needs every model to be loaded
-
-    if created and not raw:
-        follow_up(instance)

@@ -6,13 +6,14 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import prefetch_related_objects
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from ilc.access import COMMENT, Access
 from ilc.enrolment.models import Participation
 from ilc.follow_up.models import NOTE_TEXTS, IndividualReport, NoteVersion
 from ilc.follow_up.scores import own_scores
 from ilc.proficiency.follow_up.own import own_results
 from ilc.reports.models import Report
+from web.links import site_link
 
 OWN_NOTE = COMMENT  # participants alone: the provider's staff never read a note
 _FIELDS = [*NOTE_TEXTS, "is_closed"]

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from accounts import prepared
 from ilc.access import Access
 from ilc.enrolment.models import Participation
 from ilc.follow_up.cmc import cmc_of, why_fixed
@@ -22,8 +21,8 @@ def _on_verdicts(individual: IndividualReport) -> str:
 def _steps(access: Access, own: Participation) -> Iterator[Step]:
     round, note, individual = access.round, None, None
     if not round.is_before_draft:
-        note = prepared.last(lambda own: own.note_versions.all(), own)
-        individual = prepared.last(lambda own: own.individual_reports.all(), own)
+        note = own.note_versions.last()
+        individual = own.individual_reports.last()
     if note and not note.is_closed:
         text = _("Your corrective action is open. Record the cause, the action and its effect.")
         yield Step(round, text, _("Open the note"), "corrective-action", (own.id,))

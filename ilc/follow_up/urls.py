@@ -1,7 +1,8 @@
 from django.urls import URLPattern, path
 
-from accounts.api.operations import route
 from ilc.follow_up import api, views
+from web.api.operations import route
+from web.rate_limits import limited
 
 _OWN = "follow-up/<uuid:participation_id>/"
 _PARTICIPATION = "participations/<uuid:participation_id>/"
@@ -10,7 +11,8 @@ _REPORT = "reports/<uuid:report_id>/"
 
 def _individual(address: str, name: str, kind: str) -> URLPattern:
     how = {"kind": kind, "as_pdf": address.endswith(".pdf")}
-    return path(_OWN + _REPORT + address, views.individual, how, name=name)
+    view = limited("document")(views.individual) if how["as_pdf"] else views.individual
+    return path(_OWN + _REPORT + address, view, how, name=name)
 
 
 round_pages: list[URLPattern] = [
@@ -55,8 +57,13 @@ _SCORES = "organisations/<uuid:organisation_id>/scores"
 
 site_pages: list[URLPattern] = [
     path(_SCORES + "/", views.scores, name="scores"),
-    path(_SCORES + ".pdf", views.scores, {"format": "pdf"}, name="scores-pdf"),
-    path(_SCORES + ".xlsx", views.scores, {"format": "xlsx"}, name="scores-workbook"),
+    path(_SCORES + ".pdf", limited("document")(views.scores), {"format": "pdf"}, name="scores-pdf"),
+    path(
+        _SCORES + ".xlsx",
+        limited("document")(views.scores),
+        {"format": "xlsx"},
+        name="scores-workbook",
+    ),
 ]
 
 site_api: list[URLPattern] = [

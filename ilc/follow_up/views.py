@@ -10,9 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from accounts.edit_guard import EditGuard
 from accounts.organisations import own_organisation
-from accounts.pages import SignedInRequest, posted, refusals_on
 from ilc.access import SEE_SUBMISSIONS, Access
 from ilc.follow_up import files, note_content, notes, record
 from ilc.follow_up.cmc import cmc_of, state_cmc, why_fixed
@@ -22,6 +20,9 @@ from ilc.pages import page, round_view
 from ilc.proficiency.follow_up.own import in_words
 from ilc.proficiency.wording import grade_names
 from ilc.rounds.models import WITH_POINTS
+from web.edit_guard import EditGuard
+from web.pages import SignedInRequest, posted, refusals_on
+from web.rate_limits import limited
 
 
 def _refused(request: HttpRequest, refusal: ValidationError, *back: Any) -> HttpResponse:
@@ -140,6 +141,7 @@ def corrective_action(request: HttpRequest, access: Access, participation_id: UU
 
 
 @round_view(notes.OWN_NOTE)
+@limited("document")
 def corrective_action_pdf(
     request: HttpRequest, access: Access, participation_id: UUID
 ) -> HttpResponseBase:

@@ -2,8 +2,6 @@ from typing import Any
 
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Input, Upload, text_like
-from accounts.api.operations import operation
 from accounts.models import User
 from documents.fields import TableField
 from documents.models import StoredFile
@@ -12,6 +10,8 @@ from ilc.history import actions
 from ilc.history.forms import ImportForm, past_round_in
 from ilc.rounds.api import RoundSerializer, chosen_provider, manages_a_provider
 from ilc.rounds.models import Method, Round
+from web.api.fields import Choice, Input, Upload, text_like
+from web.api.operations import operation
 
 
 class PastRoundSerializer(Input):

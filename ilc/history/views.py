@@ -6,11 +6,11 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from accounts.pages import SignedInRequest, posted, refusals_on
 from ilc.history.actions import import_round, known_laboratories
 from ilc.history.forms import ImportForm
 from ilc.history.table import PastRound
 from ilc.rounds.actions import providers_of
+from web.pages import SignedInRequest, posted, refusals_on
 
 _VALUES_SHOWN = 5000
 

@@ -10,7 +10,7 @@ from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.evaluation.snapshot import CodedLaboratory, Snapshot
 from ilc.evaluation.wording import one_unit, own_row
-from ilc.proficiency.shown import ShownMeasurand, result_cell
+from ilc.proficiency.formatting import ShownMeasurand, result_cell
 from ilc.proficiency.snapshot import Scored
 from ilc.proficiency.wording import SYMBOLS, grade_names, method_names, part_names
 from metrology.scores import as_printed

@@ -5,11 +5,12 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from ilc.access import COMMENT, EVALUATE, RUN, Access, staff_of
 from ilc.audit.models import Action
 from ilc.audit.trail import differences, record, values_of
 from ilc.enrolment.models import Participation
+from ilc.follow_up.issuing import follow_up
 from ilc.reports.assemble import assemble, fingerprint
 from ilc.reports.jobs import render_report
 from ilc.reports.models import SECTIONS, Comment, Report, ReportTexts
@@ -18,6 +19,7 @@ from ilc.reports.readiness import obstacles
 from ilc.reports.snapshot import Texts
 from ilc.rounds.actions import move_to
 from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Stage
+from web.links import site_link
 
 
 def save_texts(access: Access, edition: int | None = None, **sections: str) -> ReportTexts:
@@ -68,6 +70,7 @@ def _issue(access: Access, final: bool, previewed: str) -> Report:
         stored_snapshot=msgspec.json.encode(snapshot).decode(),
         is_amended=round.is_being_amended,
     )
+    follow_up(report)
     record(access, Action.REPORT_ISSUED, report, {"Report": previous}, {"Report": report})
     # Whoever can read the original must be able to read what replaces it.
     if previous and previous.is_public:

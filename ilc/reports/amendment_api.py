@@ -4,12 +4,12 @@ from typing import Any
 
 from rest_framework import serializers
 
-from accounts.api.fields import Day, Input, Output, text_like
 from ilc.access import EVALUATE, RUN, Access
 from ilc.api import on_round
 from ilc.reports import amendments
 from ilc.reports.assemble import assemble
 from ilc.reports.forms import AmendmentForm
+from web.api.fields import Day, Input, Output, text_like
 
 
 class NewAmendmentSerializer(Input):

@@ -8,11 +8,11 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from accounts.pages import posted, refusals_on
 from ilc.access import RUN, Access
 from ilc.pages import ask_first, page, round_view
 from ilc.reports import amendments
 from ilc.reports.forms import AmendmentForm
+from web.pages import posted, refusals_on
 
 
 @round_view(RUN)

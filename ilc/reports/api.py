@@ -8,8 +8,6 @@ from django.http import FileResponse, Http404
 from django.utils.translation import gettext as _
 from rest_framework import exceptions, serializers
 
-from accounts.api.fields import Choice, Input, Output, chosen, text_like
-from accounts.api.operations import Arguments, operation
 from accounts.models import User
 from documents.models import StoredFile
 from ilc.access import (
@@ -35,6 +33,9 @@ from ilc.reports.readiness import cautions, obstacles
 from ilc.reports.scores_api import PrintedOutcomeSerializer, printed_outcome
 from ilc.reports.writing_views import preview_pdf_for
 from jobs.queue import retry
+from web.api.fields import Choice, Input, Output, chosen, text_like
+from web.api.operations import Arguments, operation
+from web.rate_limits import limited
 
 _SUMMARY = ["id", "identifier", "kind", "issued_at", "is_amended", "superseded", "is_public"]
 
@@ -153,6 +154,7 @@ def change_report_texts(access: Access, body: dict[str, Any]) -> ReportTexts:
 
 
 @on_round(EVALUATE, gives="application/pdf")
+@limited("document")
 def download_preview(access: Access) -> FileResponse:
     """Download the report as it would be now.
 
@@ -162,6 +164,7 @@ def download_preview(access: Access) -> FileResponse:
 
 
 @on_round(EVALUATE, gives=DOCX)
+@limited("document")
 def download_editable_preview(access: Access) -> FileResponse:
     """Download the report as it would be now, as an editable copy.
 
@@ -284,6 +287,7 @@ def download_report(report: Report, user: User | None) -> FileResponse:
 
 
 @operation(_readable, gives=XLSX, is_open=True, may_be_unready=True)
+@limited("document")
 def download_report_tables(report: Report, user: User | None) -> FileResponse:
     """Download a report's tables."""
     return _download(report.workbook)
@@ -311,6 +315,7 @@ def download_complete_evidence(access: Access, report: Report) -> FileResponse:
 
 
 @on_round(EVALUATE, gives=DOCX)
+@limited("document")
 def download_editable_report(access: Access, report: Report) -> FileResponse:
     """Download an editable copy of a report.
 
@@ -331,6 +336,7 @@ def change_report_publicity(access: Access, report: Report, body: Any) -> dict[s
 
 
 @on_round(EVALUATE, gives=ReportSerializer)
+@limited("calculation")
 def retry_report(access: Access, report: Report) -> dict[str, object]:
     """Queue the making of a report's files again, if it failed.
 

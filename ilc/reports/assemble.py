@@ -10,7 +10,6 @@ import msgspec
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.mail import site_link
 from accounts.models import Organisation
 from documents.values import folded
 from ilc.access import enrolled
@@ -33,6 +32,7 @@ from ilc.reports.snapshot import Party, ReportSnapshot, Schedule, Texts
 from ilc.rounds.models import Round
 from ilc.submissions.models import Submission
 from metrology import __version__
+from web.links import site_link
 
 Status = Literal["preview", "draft", "final"]
 

@@ -13,9 +13,9 @@ from ilc.calibrations.models import ReferenceCalibration
 from ilc.evaluation.coverage import coverage_matters
 from ilc.evaluation.snapshot import ArtefactCalibration, CodedLaboratory, ScoredResult, Snapshot
 from ilc.evaluation.wording import specimen_name
+from ilc.proficiency.formatting import shown_measurands
 from ilc.proficiency.report.assigning import uses_replicates
 from ilc.proficiency.report.changes import Corrections, changes_in_measurands
-from ilc.proficiency.shown import shown_measurands
 from ilc.reported import stated
 from ilc.reports.snapshot import Change, Texts
 from ilc.reports.wording import standing_name

@@ -9,8 +9,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from accounts import prepared
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from accounts.models import User
 from documents.models import StoredFile, file_stem
 from documents.pdf import render_pdf
@@ -23,6 +22,7 @@ from ilc.reports.snapshot import ReportSnapshot
 from ilc.rounds.models import Round, Stage
 from jobs.models import Job
 from jobs.queue import job_kind, report_progress
+from web.links import site_link
 
 
 def _readers(round: Round) -> set[User]:
@@ -83,7 +83,7 @@ def _unannounced() -> QuerySet[Report]:
 
 def held_up_report(round: Round) -> Report | None:
     """The round's latest report, if nobody has been told of it because its files failed."""
-    report = prepared.first(lambda round: _unannounced().filter(round=round), round)
+    report = _unannounced().filter(round=round).first()
     job = render_report.latest(report.id) if report else None
     return report if job and job.error else None
 

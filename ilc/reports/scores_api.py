@@ -6,7 +6,6 @@ from typing import get_args
 
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Day, Number, Output
 from ilc.evaluation.api import CodeSerializer, CountsSerializer, counts_of
 from ilc.evaluation.snapshot import Interval, ScoredResult, Snapshot
 from ilc.evaluation.wording import ShownPoint, is_veiled, shown_points
@@ -17,6 +16,7 @@ from ilc.proficiency.report.scores_api import (
 )
 from metrology.rounding import round_half_away, round_up
 from metrology.scores import Power, Verdict, as_printed
+from web.api.fields import Choice, Day, Number, Output
 
 
 class PrintedReferenceSerializer(Output):

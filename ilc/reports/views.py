@@ -11,9 +11,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from accounts import prepared
 from accounts.models import User
-from accounts.pages import outcome, posted, refusals_on
 from ilc import deadlines
 from ilc.access import (
     COMMENT,
@@ -25,8 +23,8 @@ from ilc.access import (
     access_to,
     report_to_read,
 )
-from ilc.drawn import drawn, filled
 from ilc.pages import ask_first, page, round_view
+from ilc.render_cache import drawn, filled
 from ilc.reports import actions
 from ilc.reports.content import compose
 from ilc.reports.editable import editable_copy
@@ -34,13 +32,14 @@ from ilc.reports.forms import AnswerForm, CommentForm
 from ilc.reports.jobs import render_report
 from ilc.reports.models import Report
 from jobs.queue import retry
+from web.pages import outcome, posted, refusals_on
+from web.rate_limits import limited
 
 
 @round_view(READ_PLAN)
 def reports(request: HttpRequest, access: Access) -> HttpResponse:
-    issued = prepared.rows(
-        lambda round: round.reports.select_related("issued_by").defer("stored_snapshot").reverse(),
-        access.round,
+    issued = list(
+        access.round.reports.select_related("issued_by").defer("stored_snapshot").reverse()
     )
     return page(request, access, "reports/list", reports=issued)
 
@@ -99,12 +98,14 @@ def complete_bundle(request: HttpRequest, access: Access, report_id: UUID) -> Ht
 
 
 @round_view(EVALUATE)
+@limited("document")
 def report_docx(request: HttpRequest, access: Access, report_id: UUID) -> HttpResponseBase:
     return editable_copy(get_object_or_404(access.round.reports, id=report_id).snapshot())
 
 
 @round_view(EVALUATE)
 @require_POST
+@limited("calculation")
 def retry_report(request: HttpRequest, access: Access, report_id: UUID) -> HttpResponse:
     shown = get_object_or_404(access.round.reports, id=report_id)
     if job := render_report.latest(shown.id):

@@ -6,7 +6,6 @@ from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBas
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from accounts.pages import posted, refusals_on
 from documents.models import download, file_stem
 from documents.pdf import render_pdf
 from ilc.access import EVALUATE, RUN, Access
@@ -21,6 +20,8 @@ from ilc.reports.forms import IssueForm, TextsForm
 from ilc.reports.models import SECTIONS, ReportTexts
 from ilc.reports.readiness import cautions, obstacles
 from ilc.reports.snapshot import causes_first
+from web.pages import posted, refusals_on
+from web.rate_limits import limited
 
 
 @round_view(EVALUATE)
@@ -54,6 +55,7 @@ def write(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 @round_view(EVALUATE)
+@limited("calculation")
 def preview(request: HttpRequest, access: Access) -> HttpResponse:
     document = compose(assemble(access.round, "preview"))
     return page(request, access, "reports/preview", document=document)
@@ -65,11 +67,13 @@ def preview_pdf_for(access: Access) -> FileResponse:
 
 
 @round_view(EVALUATE)
+@limited("document")
 def preview_pdf(request: HttpRequest, access: Access) -> HttpResponseBase:
     return preview_pdf_for(access)
 
 
 @round_view(EVALUATE)
+@limited("document")
 def preview_docx(request: HttpRequest, access: Access) -> HttpResponseBase:
     return editable_copy(assemble(access.round, "preview"))
 

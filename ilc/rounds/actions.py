@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from accounts.models import Organisation, User
 from accounts.organisations import managed_by
 from accounts.second_factor import SecondFactorNeeded, shutting_out
@@ -29,6 +29,7 @@ from ilc.rounds.announcing import announcing
 from ilc.rounds.artefacts import copy_artefacts
 from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Kind, Round, Stage
 from ilc.submissions.lateness import clear_late_marks
+from web.links import site_link
 
 TEXT_FIELDS = ["description", "instructions", "conditions", "advisory_group"]
 DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]

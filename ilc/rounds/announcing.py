@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from accounts.models import User
 from ilc.calibrations.coverage import incomplete_calibrations
 from ilc.circulation.route import announced_route, reference_people
 from ilc.enrolment.models import Participation
 from ilc.rounds.models import Round, Stage
+from web.links import site_link
 
 
 def _task(round: Round) -> dict[str, object]:

@@ -8,8 +8,6 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Input, Output, chosen
-from accounts.api.operations import Arguments, operation
 from accounts.models import Organisation, User
 from ilc import deadlines
 from ilc.access import EVALUATE, READ_PLAN, RUN, Access, access_in, rounds_of
@@ -18,6 +16,8 @@ from ilc.enrolment.models import Role
 from ilc.rounds import actions, artefacts
 from ilc.rounds.artefacts import ARTEFACT_FIELDS, POINT_FIELDS
 from ilc.rounds.models import WITH_POINTS, Artefact, Point, Round
+from web.api.fields import Choice, Input, Output, chosen
+from web.api.operations import Arguments, operation
 
 
 class PlanSerializer(Input, serializers.ModelSerializer):

@@ -9,12 +9,10 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from accounts.edit_guard import EditGuard
-from accounts.pages import posted, refusals_on
 from ilc.access import READ_PLAN, RUN, Access
 from ilc.exports import workbook_of
-from ilc.filling import as_initial, fill_from_file
 from ilc.pages import ask_first, page, round_view
+from ilc.prefill import as_initial, fill_from_file
 from ilc.rounds.artefacts import (
     ARTEFACT_FIELDS,
     POINT_FIELDS,
@@ -25,6 +23,9 @@ from ilc.rounds.artefacts import (
 from ilc.rounds.forms import ArtefactForm, point_formset
 from ilc.rounds.models import WITH_POINTS, Artefact
 from ilc.rounds.point_table import points_table, read_points
+from web.edit_guard import EditGuard
+from web.pages import posted, refusals_on
+from web.rate_limits import limited
 
 
 def _with_ids(rows: list[dict[str, Any]], saved: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -79,5 +80,6 @@ def remove(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpRespo
 
 
 @round_view(READ_PLAN, WITH_POINTS)
+@limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     return workbook_of(access.round, _("Points"), points_table(access.round))

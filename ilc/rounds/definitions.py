@@ -14,10 +14,10 @@ from django.http import HttpRequest
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from accounts.edit_guard import reload_locked
 from documents.values import quoted
 from ilc.rounds.models import Round
 from ilc.rounds.plan import Plan
+from web.edit_guard import reload_locked
 
 # By the id of a point or measurand: its name, and the unit of its figures.
 Definitions = Mapping[str, tuple[str, str]]

@@ -11,7 +11,6 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from accounts import prepared
 from accounts.models import Organisation, User
 from documents.fields import above_zero, not_negative
 from documents.models import ReportedNumberField, StoredFile
@@ -230,9 +229,9 @@ class Round(models.Model):
 
     def plan(self) -> Plan:
         measured = self.has_measurands
-        artefacts = prepared.rows(lambda own: own.artefacts.prefetch_related("replacements"), self)
-        points = [] if measured else prepared.rows(lambda own: own.points, self)
-        measurands = prepared.rows(lambda own: own.measurands, self) if measured else []
+        artefacts = list(self.artefacts.prefetch_related("replacements"))
+        points = [] if measured else list(self.points)
+        measurands = list(self.measurands) if measured else []
         return Plan(
             round_id=str(self.id),
             title=self.title,

@@ -11,9 +11,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from accounts import prepared
-from accounts.edit_guard import EditGuard
-from accounts.pages import SignedInRequest, posted, refusals_on
 from ilc import deadlines
 from ilc.access import EVALUATE, READ_PLAN, RUN, Access, access_to, enrolled
 from ilc.audit.trail import values_of
@@ -23,6 +20,8 @@ from ilc.rounds import actions
 from ilc.rounds.forms import NewRoundForm, PlanForm, SendingOutForm
 from ilc.rounds.models import Kind, Round, Stage
 from ilc.steps import next_steps
+from web.edit_guard import EditGuard
+from web.pages import SignedInRequest, posted, refusals_on
 
 
 @login_required
@@ -65,7 +64,7 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
         offers_end=can_end and all(step.route != "end" for step in steps),
         stages=stages,
         reached=Stage.values.index(round.stage),
-        laboratories=prepared.count(lambda round: enrolled().filter(round=round), round),
+        laboratories=enrolled().filter(round=round).count(),
         comments_due=None if round.is_before_draft else deadlines.comments_due(round),
     )
 

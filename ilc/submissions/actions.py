@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from documents.fields import not_future
 from documents.models import StoredFile
 from documents.notation import typed, written
@@ -29,6 +29,7 @@ from ilc.rounds.plan import Plan
 from ilc.submissions.entry import Entry
 from ilc.submissions.lateness import is_late
 from ilc.submissions.models import DETAILS, Result, Source, Submission
+from web.links import site_link
 
 MAX_DETAIL = 4000
 # Later, the same figures may be those of a second measurement.

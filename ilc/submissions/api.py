@@ -10,8 +10,6 @@ from django.http import FileResponse, Http404, HttpResponseBase
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Day, Input, Number, Output, text_like
-from accounts.api.operations import PageQuery
 from documents.models import StoredFile
 from ilc.access import READ_PLAN, RUN, SEE_SUBMISSIONS, Access
 from ilc.api import XLSX, ReasonSerializer, Reported, by_point, on_round, rows_of
@@ -25,6 +23,9 @@ from ilc.submissions.entry import Entry, ReportedResult, as_reported
 from ilc.submissions.forms import ConfirmForm, EntryForm
 from ilc.submissions.models import DETAILS, Source, Submission
 from ilc.submissions.views import blank_form_for
+from web.api.fields import Choice, Day, Input, Number, Output, text_like
+from web.api.operations import PageQuery
+from web.rate_limits import limited
 
 _SIGNS = ["error", "correction"]
 _SIGNS_MEAN = "An error is the indication minus the true value, and a correction its negative."
@@ -141,6 +142,7 @@ class SubmissionFilters(PageQuery):
 
 
 @on_round(READ_PLAN, gives=XLSX)
+@limited("document")
 def download_blank_form(access: Access) -> FileResponse:
     """Download the round's reporting form."""
     return blank_form_for(access)

@@ -3,7 +3,7 @@
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from accounts.mail import notify, site_link
+from accounts.mail import notify
 from ilc.access import RUN, SEE_SUBMISSIONS, Access
 from ilc.audit.models import Action
 from ilc.audit.trail import record
@@ -12,6 +12,7 @@ from ilc.evaluation.jobs import queue_evaluation
 from ilc.rounds.models import BEFORE_FINAL
 from ilc.submissions.actions import described
 from ilc.submissions.models import PendingSubmission, Submission
+from web.links import site_link
 
 
 def discard_pending(access: Access, pending: PendingSubmission, reason: str) -> None:

@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 from msgspec.structs import asdict
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Day, Input, Output, Upload, one_of
 from ilc.access import SEE_SUBMISSIONS, Access
 from ilc.api import ReasonSerializer, on_round
 from ilc.enrolment.models import Participation
@@ -27,6 +26,7 @@ from ilc.submissions.picture import MAX_MEND, Picture, choices_in, picture_of
 from ilc.submissions.reporting_form import FormReading
 from ilc.submissions.reporting_form.wording import headers
 from ilc.submissions.taking_back import discard_pending
+from web.api.fields import Choice, Day, Input, Output, Upload, one_of
 
 _ROLES = ["", *(headers() | measurands.headers())]
 

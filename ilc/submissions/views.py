@@ -10,8 +10,6 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpRe
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
-from accounts import prepared
-from accounts.pages import posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from documents.models import download, file_stem
 from ilc import deadlines
@@ -33,6 +31,8 @@ from ilc.submissions.models import PendingSubmission, Submission
 from ilc.submissions.picture import choices_in, picture_of
 from ilc.submissions.reporting_form import write_form
 from ilc.submissions.reporting_form.wording import labels
+from web.pages import posted, refusals_on
+from web.rate_limits import limited
 
 
 def blank_form_for(access: Access) -> FileResponse:
@@ -43,6 +43,7 @@ def blank_form_for(access: Access) -> FileResponse:
 
 
 @round_view(READ_PLAN)
+@limited("document")
 def blank_form(request: HttpRequest, access: Access) -> HttpResponseBase:
     return blank_form_for(access)
 
@@ -73,10 +74,8 @@ def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> 
         stop=deadlines.measuring_stop(participation),
         certificate=None if access.round.has_measurands else status_of(participation),
         pending=participation.unconfirmed_by(access.user),
-        taken_back=prepared.rows(_taken_back, participation),
-        submissions=prepared.rows(
-            lambda own: own.submissions.select_related("entered_by").reverse(), participation
-        ),
+        taken_back=list(_taken_back(participation)),
+        submissions=list(participation.submissions.select_related("entered_by").reverse()),
     )
 
 
@@ -215,6 +214,7 @@ def original_file(request: HttpRequest, access: Access, submission_id: UUID) -> 
 
 
 @round_view(SEE_SUBMISSIONS)
+@limited("document")
 def workbook(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponseBase:
     submission = get_object_or_404(access.submissions(), id=submission_id)
     title = _("Results, version %(version)d") % {"version": submission.version}

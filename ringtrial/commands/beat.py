@@ -6,7 +6,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from ringtrial.presence import PULSE_SECONDS, Presence, present_as
+from ringtrial.heartbeat import PULSE_SECONDS, Presence, present_as
 from ringtrial.starting import CannotStart, load_site, refuse, wait_for_migrations
 
 

@@ -10,10 +10,10 @@ from documents.notation import typed
 from documents.problems import Question, Refused
 from documents.tables import Book
 from documents.values import BadValue, parse_typed_number
+from ilc.proficiency.formatting import shown_mean
 from ilc.proficiency.results import wording
 from ilc.proficiency.results.cautions import cautions
 from ilc.proficiency.results.own_form import measurands_in_form, plan_of
-from ilc.proficiency.shown import shown_mean
 from ilc.rounds.plan import Plan, PlannedPoint, Reporting
 from ilc.submissions.cautions import grave_cautions
 from ilc.submissions.entry import Entry

@@ -13,10 +13,9 @@ import waitress
 from django.conf import settings
 
 from ringtrial.commands._listening import add_address, listen, own_address
-from ringtrial.presence import look_for_stored_files, present_as
+from ringtrial.heartbeat import look_for_stored_files, present_as
 from ringtrial.proxy import MAX_REQUEST_BYTES
 from ringtrial.starting import CannotStart, greet, load_site, migrate, prepare_for_pages, refuse
-from ringtrial.turns import taking_turns
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -58,7 +57,7 @@ def _serve(arguments: Namespace, listener: socket.socket) -> None:
     prepare_for_pages()
     start_background(with_worker=not arguments.no_worker)
     server = waitress.create_server(
-        taking_turns(application),
+        application,
         sockets=[listener],
         threads=8,
         # ringtrial.proxy decides which of them to believe.

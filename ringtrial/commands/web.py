@@ -9,9 +9,8 @@ from typing import Any
 from django.db import connections
 
 from ringtrial.commands._listening import add_address, listen, own_address
-from ringtrial.presence import look_for_stored_files, present_as
+from ringtrial.heartbeat import look_for_stored_files, present_as
 from ringtrial.starting import CannotStart, greet, load_site, migrate, prepare_for_pages, refuse
-from ringtrial.turns import taking_turns
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -83,6 +82,6 @@ def _run_gunicorn(**options: Any) -> None:
                 self.cfg.set("control_socket_disable", True)
 
         def load(self) -> Any:
-            return taking_turns(application)
+            return application
 
     Server().run()

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db import connections
 
-from ringtrial.presence import PULSE_SECONDS, Presence, look_for_stored_files, present_as
+from ringtrial.heartbeat import PULSE_SECONDS, Presence, look_for_stored_files, present_as
 from ringtrial.starting import CannotStart, load_site, refuse, wait_for_migrations
 
 

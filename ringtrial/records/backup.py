@@ -9,7 +9,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from documents.problems import Problem, Refused
-from jobs.moment import one_moment
+from jobs.consistent_read import one_moment
 from metrology import __version__
 from ringtrial.records import schema, stored_files, tables
 from ringtrial.records.archive import (

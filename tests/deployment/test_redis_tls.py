@@ -16,7 +16,7 @@ CONNECT = """
 from ringtrial.starting import load_site
 load_site()
 from ringtrial.celery import app
-from ringtrial.presence import Presence
+from ringtrial.heartbeat import Presence
 for connect in (app.connection_for_write().connect, Presence("web").announce):
     try:
         connect()

@@ -11,7 +11,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from moto.server import ThreadedMotoServer
 
 from documents.models import NotRetrieved, StoredFile
-from ringtrial.presence import look_for_stored_files
+from ringtrial.heartbeat import look_for_stored_files
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.deployment.settings import settings_from

@@ -14,7 +14,7 @@ from documents import plots
 from documents.blocks import Figure
 from documents.docx import render_docx
 from documents.pdf import render_pdf
-from ilc import drawn
+from ilc import render_cache
 from tests.access import conftest  # noqa: F401  (it completes RULES)
 from tests.access.rules import LET_IN, RULES
 from tests.access.walk import routes
@@ -32,8 +32,8 @@ AFTER_DRAFT = ["follow_up", "reports", "rounds.views", "audit", "ringtrial.views
 
 @pytest.fixture(autouse=True)
 def _with_nothing_kept_and_nothing_drawn(monkeypatch):
-    monkeypatch.setattr(drawn, "_read", lambda path: None)
-    monkeypatch.setattr(drawn, "_write", lambda path, content: None)
+    monkeypatch.setattr(render_cache, "_read", lambda path: None)
+    monkeypatch.setattr(render_cache, "_write", lambda path, content: None)
     # What follows only saves time: drawing has no database within reach.
     routes()
     blanks = {plots.plot: blank, plots.drawing: blank, render_pdf: empty, render_docx: empty}

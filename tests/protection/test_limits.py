@@ -15,15 +15,19 @@ from django.test import Client
 from django.urls import resolve, reverse
 from django.utils import timezone
 
-from accounts.counting import count, forget_old_counts
 from accounts.models import Organisation, Tally
 from ringtrial import protection
-from ringtrial.limits import _CALCULATIONS, _DOORS
 from tests.access.walk import routes
 from tests.api.caller import check_response
 from tests.cast import Person
 from tests.processes import Site
 from tests.protection.steps import PASSWORD, script_of, sign_in
+from web.counting import count, forget_old_counts
+from web.rate_limits import _OF_ALLAUTH, declared_on
+
+_DOORS = _OF_ALLAUTH | dict.fromkeys(
+    ["accounts:join", "accounts:setup", "ilc:invitation"], "sign-in"
+)
 
 
 @pytest.fixture
@@ -115,7 +119,14 @@ def test_calculations_are_limited_for_each_user(limited, owner, limit, name):
 def test_the_limits_name_only_routes_that_exist():
     names = {route.name for route in routes()}
     assert set(_DOORS) <= names
-    assert {name.rpartition(":")[2] for name in names} >= _CALCULATIONS
+
+
+def test_every_route_whose_name_says_that_it_draws_declares_a_limit():
+    endings = ("pdf", "docx", "xlsx", "workbook", ":form", "plot", "chart")
+    drawing = [route for route in routes() if route.name.endswith(endings)]
+    free = {route.name for route in drawing if not declared_on(resolve(path_of(route)).func)}
+    # An issued report's PDF is only fetched from storage.
+    assert len(drawing) > 40 and free == {"ilc:report-pdf", "api:report-pdf"}
 
 
 def test_visitors_are_counted_by_address_whatever_they_claim(limited):

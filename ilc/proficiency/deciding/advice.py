@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.proficiency.deciding.comparison import Outcome
-from ilc.proficiency.shown import ShownMeasurand
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.wording import capitalised, method_names
 from metrology.consensus import WEIGHTED
 from metrology.proficiency import GIVEN, Assessment, Assigned, is_negligible

@@ -6,7 +6,6 @@ from django.http import FileResponse, Http404
 from msgspec.structs import asdict
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Input, Number, Output, text_like
 from documents.fields import above_zero
 from documents.models import download, file_stem
 from ilc.access import EVALUATE, Access
@@ -23,6 +22,8 @@ from ilc.rounds.models import WITH_MEASURANDS
 from metrology.proficiency import METHODS
 from metrology.scores import Grade
 from metrology.sigma_pt import SigmaRule
+from web.api.fields import Choice, Input, Number, Output, text_like
+from web.rate_limits import limited
 
 
 class ChangeRuleSerializer(Input):
@@ -99,6 +100,7 @@ def _decisions(access: Access, measurand: Measurand) -> dict[str, object]:
 
 
 @on_round(EVALUATE, kinds=WITH_MEASURANDS, gives=DecisionsSerializer)
+@limited("calculation")
 def compare_assigned_values(access: Access, measurand: Measurand) -> dict[str, object]:
     """Compare the ways of assigning a measurand's value, with advice.
 
@@ -108,6 +110,7 @@ def compare_assigned_values(access: Access, measurand: Measurand) -> dict[str, o
 
 
 @on_round(EVALUATE, kinds=WITH_MEASURANDS, takes=ChangeRuleSerializer, gives=DecisionsSerializer)
+@limited("calculation")
 def change_rule(access: Access, measurand: Measurand, body: dict[str, Any]) -> dict[str, object]:
     """Depart from the announced assigned value or σ_pt of a measurand.
 
@@ -139,6 +142,7 @@ def take_result_back(access: Access, measurand: Measurand, participation: Partic
 
 
 def plot_download(name: str) -> Any:
+    @limited("calculation")
     def handle(access: Access, measurand: Measurand) -> FileResponse:
         shown = as_it_stands(access.round, measurand)
         if not (figure := PLOTS[name](shown)):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from documents.blocks import Cell, Column, Row, Table, rich
 from documents.i18n import gettext as _
 from ilc.proficiency.compute import Case
-from ilc.proficiency.shown import ShownMeasurand
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.wording import SYMBOLS, grade_names, method_names, subscripted
 from metrology.proficiency import Assessment
 from metrology.scores import Grade

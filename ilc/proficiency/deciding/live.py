@@ -6,8 +6,8 @@ from documents.blocks import Figure
 from ilc.evaluation.inputs import gather_inputs
 from ilc.proficiency import plots
 from ilc.proficiency.compute import cases
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.models import Measurand
-from ilc.proficiency.shown import ShownMeasurand
 from ilc.rounds.models import Round
 
 PLOTS: dict[str, Callable[[ShownMeasurand], Figure | None]] = {

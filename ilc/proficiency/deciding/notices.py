@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 from ilc.evaluation.coverage import coverage_warnings, dependent_in
 from ilc.evaluation.hints import Hint
 from ilc.evaluation.snapshot import code_order
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.models import LeftOut, Measurand, MeasuredResult
-from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.snapshot import Scored
 from ilc.rounds.models import Round
 from metrology.sigma_pt import mass_fraction

@@ -7,12 +7,12 @@ import msgspec
 from msgspec import inspect
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Output
 from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency.deciding.notices import changed_since_left_out, slips_in, warnings_on
-from ilc.proficiency.shown import shown_measurands
+from ilc.proficiency.formatting import shown_measurands
 from ilc.proficiency.snapshot import EvaluatedMeasurand
 from ilc.rounds.models import Round
+from web.api.fields import Choice, Output
 
 _PLAIN: dict[type, Any] = {
     inspect.FloatType: serializers.FloatField,

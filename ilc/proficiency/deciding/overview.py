@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from documents.blocks import Figure, Table
 from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency import plots, tables
-from ilc.proficiency.shown import shown_measurands
+from ilc.proficiency.formatting import shown_measurands
 from ilc.proficiency.wording import SYMBOLS, method_names
 
 # The workbook has everything; a page stays quick.

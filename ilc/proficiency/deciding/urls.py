@@ -1,8 +1,8 @@
 from django.urls import path
 
-from accounts.api.operations import route
 from ilc.proficiency.deciding import api, views
 from ilc.proficiency.deciding.live import PLOTS
+from web.api.operations import route
 
 MEASURAND = "evaluation/measurands/<uuid:measurand_id>/"
 RESULT = MEASURAND + "left-out/<uuid:participation_id>/"

@@ -9,8 +9,6 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from msgspec.structs import asdict
 
-from accounts.edit_guard import EditGuard
-from accounts.pages import posted, refusals_on
 from documents.notation import written
 from ilc.access import EVALUATE, Access
 from ilc.audit.trail import values_of
@@ -26,9 +24,9 @@ from ilc.proficiency.deciding.notices import (
     find_slips,
     warnings_on,
 )
+from ilc.proficiency.formatting import ShownMeasurand, result_cell
 from ilc.proficiency.models import Measurand, MeasuredResult
 from ilc.proficiency.report.phrases import rule_in_words
-from ilc.proficiency.shown import ShownMeasurand, result_cell
 from ilc.proficiency.snapshot import Scored
 from ilc.proficiency.tables import score_cell
 from ilc.proficiency.wording import (
@@ -39,6 +37,9 @@ from ilc.proficiency.wording import (
     sigma_rule_names,
 )
 from ilc.rounds.models import WITH_MEASURANDS, Round, Stage
+from web.edit_guard import EditGuard
+from web.pages import posted, refusals_on
+from web.rate_limits import limited
 
 ROWS = 100
 
@@ -92,6 +93,7 @@ def _rows(
 
 
 @round_view(EVALUATE, WITH_MEASURANDS)
+@limited("calculation")
 def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
     round = access.round
     measurand = get_object_or_404(round.measurands, id=measurand_id)

@@ -12,9 +12,9 @@ from ilc.follow_up.models import IndividualReport
 from ilc.proficiency import plots
 from ilc.proficiency.follow_up import chart, meaning
 from ilc.proficiency.follow_up.own import OwnResult, in_words, own_results, results_of
+from ilc.proficiency.formatting import ShownMeasurand, shown_measurands
 from ilc.proficiency.report import scoring
 from ilc.proficiency.report.equivalence import own_pairs_table
-from ilc.proficiency.shown import ShownMeasurand, shown_measurands
 from ilc.proficiency.tables import assigned_table, laboratory_table
 
 MOST_DETAILED = 12  # measurands that each get a plot and their pairs

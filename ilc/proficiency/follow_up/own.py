@@ -9,8 +9,8 @@ from msgspec.structs import replace
 
 from ilc.evaluation.snapshot import Snapshot
 from ilc.follow_up.models import IndividualReport
+from ilc.proficiency.formatting import ShownMeasurand, shown_measurands
 from ilc.proficiency.report.limits import is_marked_down
-from ilc.proficiency.shown import ShownMeasurand, shown_measurands
 from ilc.proficiency.snapshot import Measured, Scored
 from ilc.proficiency.wording import grade_names
 

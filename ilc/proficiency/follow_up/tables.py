@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from documents.blocks import Cell, Column, Row, Table, number_cell, rich
 from ilc.proficiency.follow_up.own import OwnResult
-from ilc.proficiency.shown import result_cell
+from ilc.proficiency.formatting import result_cell
 from ilc.proficiency.tables import score_cell
 from ilc.proficiency.wording import SYMBOLS, grade_names, method_names
 from metrology.scores import as_printed

@@ -8,7 +8,6 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Coverage, Input, Number, Output, text_like
 from documents.fields import above_zero, plausible_k
 from ilc.access import CALIBRATE, SEE_CALIBRATIONS, Access
 from ilc.api import ReasonSerializer, in_planned_units, on_round, rows_of, stated_unit
@@ -20,6 +19,7 @@ from ilc.proficiency.models import GivenValue
 from ilc.proficiency.snapshot import Given
 from ilc.proficiency.wording import given_names
 from ilc.rounds.models import WITH_MEASURANDS
+from web.api.fields import Choice, Coverage, Input, Number, Output, text_like
 
 _KIND = "The reference laboratory's value is `opening`, and its optional second one `closing`."
 IN_PLAN_ORDER = ("measurand__artefact__position", "measurand__position", "kind")

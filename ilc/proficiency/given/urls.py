@@ -1,7 +1,7 @@
 from django.urls import path
 
-from accounts.api.operations import route
 from ilc.proficiency.given import api, views
+from web.api.operations import route
 
 round_pages = [
     path("given-values/", views.given_values, name="given-values"),

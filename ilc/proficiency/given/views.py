@@ -6,11 +6,10 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from accounts.pages import posted, refusals_on
 from ilc.access import CALIBRATE, RUN, SEE_CALIBRATIONS, Access
 from ilc.exports import workbook_of
-from ilc.filling import as_initial, fill_from_file
 from ilc.pages import page, round_view
+from ilc.prefill import as_initial, fill_from_file
 from ilc.proficiency.given.actions import give_values
 from ilc.proficiency.given.entries import Overtaken
 from ilc.proficiency.given.forms import ValuesForm, cells_of
@@ -20,6 +19,8 @@ from ilc.proficiency.wording import given_names
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.models import WITH_MEASURANDS
 from ilc.rounds.plan import Plan
+from web.pages import posted, refusals_on
+from web.rate_limits import limited
 
 
 def _panels(access: Access, plan: Plan, values: Values) -> list[dict[str, Any]]:
@@ -95,6 +96,7 @@ def enter(request: HttpRequest, access: Access, kind: str) -> HttpResponse:
 
 
 @round_view(SEE_CALIBRATIONS, WITH_MEASURANDS)
+@limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     table = values_table(access.round.plan(), values_seen(access), kinds_seen(access))
     return workbook_of(access.round, _("Given values"), table)

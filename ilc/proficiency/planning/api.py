@@ -6,7 +6,6 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Input, Output
 from ilc.access import READ_PLAN, RUN, Access
 from ilc.api import on_round, rows_of
 from ilc.proficiency import wording
@@ -14,6 +13,7 @@ from ilc.proficiency.models import Measurand, Scoring
 from ilc.proficiency.planning import items, scoring
 from ilc.rounds.artefacts import ARTEFACT_FIELDS
 from ilc.rounds.models import WITH_MEASURANDS, Artefact
+from web.api.fields import Choice, Input, Output
 
 _OWN = "Empty where it is the round's."
 _FIGURES = {

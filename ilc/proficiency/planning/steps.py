@@ -6,7 +6,6 @@ from datetime import date
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from accounts import prepared
 from ilc import deadlines
 from ilc.access import Access
 from ilc.enrolment.models import Role
@@ -46,7 +45,7 @@ def given_steps(access: Access) -> Iterator[Step]:
     round, is_reference = access.round, Role.REFERENCE in access.roles
     if round.is_closed or round.stage == Stage.PLANNED or not access.sees_calibrations:
         return
-    measurands = prepared.rows(lambda round: round.measurands, round)
+    measurands = list(round.measurands)
     if access.is_staff and (count := values_lacking(round, "certified", False, measurands)):
         text = ngettext(
             "Enter the certified value of %(count)d measurand.",

@@ -1,7 +1,7 @@
 from django.urls import URLPattern, path
 
-from accounts.api.operations import route
 from ilc.proficiency.planning import api, views
+from web.api.operations import route
 
 ITEM = "plan/items/<uuid:artefact_id>/"
 

@@ -9,13 +9,11 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from accounts.edit_guard import EditGuard
-from accounts.pages import posted, refusals_on
 from ilc.access import READ_PLAN, RUN, Access
 from ilc.audit.trail import values_of
 from ilc.exports import workbook_of
-from ilc.filling import as_initial, fill_from_file
 from ilc.pages import ask_first, page, round_view
+from ilc.prefill import as_initial, fill_from_file
 from ilc.proficiency import wording
 from ilc.proficiency.models import Scoring
 from ilc.proficiency.planning.forms import ItemForm, ScoringForm, measurand_formset
@@ -26,6 +24,9 @@ from ilc.proficiency.planning.table import measurands_table, read_measurands, ru
 from ilc.rounds.actions import change_plan
 from ilc.rounds.artefacts import ARTEFACT_FIELDS
 from ilc.rounds.models import WITH_MEASURANDS, Artefact
+from web.edit_guard import EditGuard
+from web.pages import posted, refusals_on
+from web.rate_limits import limited
 
 
 @round_view(RUN, WITH_MEASURANDS)
@@ -121,5 +122,6 @@ def remove(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpRespo
 
 
 @round_view(READ_PLAN, WITH_MEASURANDS)
+@limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     return workbook_of(access.round, _("Measurands"), measurands_table(access.round))

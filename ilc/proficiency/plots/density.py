@@ -7,11 +7,11 @@ from documents.blocks import Figure, Text, joined, rich
 from documents.i18n import gettext as _
 from documents.notation import written
 from documents.plots import ACCENT, BAND, HIGHLIGHT, INK, RULE, plot
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.plots.chart import label_own
 from ilc.proficiency.plots.marks import Mark, Range, draw_marks, key
 from ilc.proficiency.plots.pen import Pen, box
 from ilc.proficiency.plots.scale import ResultAxis, assigned_key, window
-from ilc.proficiency.shown import ShownMeasurand
 from metrology.density import bandwidth, density
 from metrology.rounding import significant
 

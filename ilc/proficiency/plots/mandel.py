@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 from documents.blocks import Figure, Text, rich
 from documents.i18n import gettext as _
 from ilc.evaluation.snapshot import code_order
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.plots.chart import Chart
 from ilc.proficiency.plots.marks import Mark, Shape, outcome
 from ilc.proficiency.plots.scale import Limit, window
-from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.snapshot import Precision
 
 Statistic = Literal["h", "k"]

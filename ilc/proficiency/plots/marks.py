@@ -9,8 +9,8 @@ import numpy as np
 
 from documents.i18n import gettext as _
 from documents.plots import ALERT, INK
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.plots.pen import Pen, Spot, box
-from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.snapshot import Scored
 from ilc.proficiency.wording import grade_names
 

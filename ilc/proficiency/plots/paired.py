@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from documents.blocks import Figure, Text, joined
 from documents.i18n import gettext as _
 from documents.plots import ACCENT, CHARACTER, HIGHLIGHT, RULE, fitted, plot
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.plots.chart import draw_limit
 from ilc.proficiency.plots.marks import (
     Frame,
@@ -23,7 +24,6 @@ from ilc.proficiency.plots.marks import (
 )
 from ilc.proficiency.plots.pen import DOTTED, Pen, box
 from ilc.proficiency.plots.scale import ResultAxis, window
-from ilc.proficiency.shown import ShownMeasurand
 
 _WORST_FIRST: tuple[Shape, ...] = ("cross", "diamond", "open", "dot")
 _FRAMES: tuple[Frame, ...] = ("ring", "square", "")

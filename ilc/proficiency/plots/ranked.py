@@ -5,6 +5,7 @@ from statistics import median
 from documents.blocks import Figure, Text, rich
 from documents.i18n import gettext as _
 from documents.notation import common_exponent
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.plots.chart import Chart
 from ilc.proficiency.plots.marks import Mark, look_of, outcome
 from ilc.proficiency.plots.scale import (
@@ -16,7 +17,6 @@ from ilc.proficiency.plots.scale import (
     window,
     with_unit,
 )
-from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.wording import SYMBOLS
 from metrology.consensus import WEIGHTED
 from metrology.coverage import is_at_95

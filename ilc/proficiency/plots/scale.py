@@ -8,8 +8,8 @@ from typing import NamedTuple
 from documents.blocks import Text, rich
 from documents.i18n import gettext as _
 from documents.notation import common_exponent, scaled_unit, written
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.plots.marks import Range
-from ilc.proficiency.shown import ShownMeasurand
 from metrology.consensus.robust import MADE_FACTOR
 from metrology.proficiency import centred, stand_in
 from metrology.rounding import round_half_away

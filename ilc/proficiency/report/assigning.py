@@ -15,8 +15,8 @@ from documents.blocks import (
     terms,
 )
 from documents.i18n import gettext as _
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.report.phrases import Measurands, named
-from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.snapshot import Scheme
 from ilc.proficiency.wording import method_names
 from metrology.consensus import WEIGHTED

@@ -9,8 +9,8 @@ from documents.i18n import ngettext
 from documents.notation import plain, stated_k, written
 from ilc.evaluation.snapshot import Snapshot, code_order
 from ilc.proficiency import wording
+from ilc.proficiency.formatting import ShownMeasurand, shown_measurands, stated_result
 from ilc.proficiency.report.phrases import rule_in_words
-from ilc.proficiency.shown import ShownMeasurand, shown_measurands, stated_result
 from ilc.proficiency.snapshot import Given, Study
 from ilc.reports.snapshot import Change
 from ilc.reports.wording import listed_codes, standing_name

@@ -18,9 +18,9 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from ilc.proficiency import plots
+from ilc.proficiency.formatting import ShownMeasurand, result_cell
 from ilc.proficiency.plots.marks import named
 from ilc.proficiency.report.listing import Line, abridged, code_row, figure, fixed
-from ilc.proficiency.shown import ShownMeasurand, result_cell
 from ilc.proficiency.snapshot import AssignedValue
 from ilc.proficiency.wording import part_names
 from metrology.consensus import WEIGHTED

@@ -6,8 +6,8 @@ from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Paragraph, Row, Section, Table, rich
 from documents.i18n import gettext as _
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.report.listing import figure, fixed, heading_of
-from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.snapshot import Summary
 
 _MOST_PRINTED = 400  # rows

@@ -1,6 +1,6 @@
 """Results such as <10 that are right, and are marked down for the number that they count as."""
 
-from ilc.proficiency.shown import ShownMeasurand
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.snapshot import Scored
 
 

@@ -21,6 +21,7 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from ilc.evaluation.snapshot import Snapshot
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.report import assigning, scoring
 from ilc.proficiency.report.phrases import (
     Measurands,
@@ -29,7 +30,6 @@ from ilc.proficiency.report.phrases import (
     rule_in_words,
     sigma_in_words,
 )
-from ilc.proficiency.shown import ShownMeasurand
 from ilc.proficiency.snapshot import Scheme
 from metrology.scores import as_printed
 

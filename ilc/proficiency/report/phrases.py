@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from documents.i18n import gettext as _
 from documents.notation import written
-from ilc.proficiency.shown import ShownMeasurand
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.snapshot import Rule
 from ilc.proficiency.studies.outcome import fails
 from ilc.proficiency.wording import method_names

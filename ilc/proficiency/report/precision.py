@@ -18,11 +18,11 @@ from documents.blocks import (
     rich,
 )
 from documents.i18n import gettext as _
+from ilc.proficiency.formatting import ShownMeasurand, result_cell
 from ilc.proficiency.plots import mandel_h, mandel_k
 from ilc.proficiency.plots.mandel import indicators, level_of
 from ilc.proficiency.plots.marks import named
 from ilc.proficiency.report.listing import Line, abridged, code_row, figure, fixed
-from ilc.proficiency.shown import ShownMeasurand, result_cell
 from ilc.proficiency.snapshot import Measured, OutlierTest, Precision
 from metrology.proficiency import centred
 from metrology.rounding import places_for

@@ -6,10 +6,10 @@ from django.utils.translation import gettext as _
 
 from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency.deciding.notices import changed_since_left_out, on_results, slips_in
+from ilc.proficiency.formatting import ShownMeasurand, shown_measurands
 from ilc.proficiency.report.limits import marked_down
 from ilc.proficiency.report.phrases import Measurands, failing, is_uncertain, named
 from ilc.proficiency.report.precision import holds_outlier
-from ilc.proficiency.shown import ShownMeasurand, shown_measurands
 from ilc.reports.snapshot import ReportSnapshot
 from ilc.rounds.models import Round
 from metrology.proficiency import GIVEN

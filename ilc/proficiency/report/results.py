@@ -23,9 +23,9 @@ from documents.i18n import ngettext
 from ilc.evaluation.sizes import MOST_IN_OVERVIEW, MOST_TABULATED
 from ilc.evaluation.snapshot import Snapshot
 from ilc.proficiency import plots
+from ilc.proficiency.formatting import ShownMeasurand, result_cell
 from ilc.proficiency.report.limits import marked_down
 from ilc.proficiency.report.phrases import Measurands
-from ilc.proficiency.shown import ShownMeasurand, result_cell
 from ilc.proficiency.tables import absence, assigned_table, overview_table, results_table
 from ilc.proficiency.wording import SYMBOLS, grade_names, method_names
 from metrology.consensus.subset import SIGNIFICANCE

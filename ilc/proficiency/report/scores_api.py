@@ -9,14 +9,14 @@ from django.http import Http404
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Number, Output
-from accounts.api.operations import PageQuery
 from ilc.evaluation.snapshot import Snapshot
-from ilc.proficiency.shown import ShownMeasurand, shown_mean, shown_measurands
+from ilc.proficiency.formatting import ShownMeasurand, shown_mean, shown_measurands
 from ilc.proficiency.snapshot import Scored
 from metrology.proficiency import METHODS, Part, ScoreName, between
 from metrology.rounding import round_half_away
 from metrology.scores import Grade, as_printed
+from web.api.fields import Choice, Number, Output
+from web.api.operations import PageQuery
 
 _SCORES = ["score", "z", "z_prime", "zeta", "En", "percent"]
 

@@ -7,13 +7,13 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Coverage, Input, Number, Output
 from documents.fields import above_zero, plausible_k
 from ilc.api import in_planned_units, stated_unit
 from ilc.proficiency.results.values import MAX_METHOD
 from ilc.proficiency.snapshot import Measured
 from ilc.rounds.models import Round
 from ilc.rounds.plan import MAX_REPLICATES
+from web.api.fields import Choice, Coverage, Input, Number, Output
 
 _VALUES = "The replicates, or the one result, or the limit of a censored one."
 _SIGNS = ["", "<", ">"]

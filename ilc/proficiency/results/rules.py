@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
+from ilc.proficiency.formatting import stated_result
 from ilc.proficiency.inputs import SMALLEST_GROUP
 from ilc.proficiency.results import wording
 from ilc.proficiency.results.values import MAX_METHOD, too_many
-from ilc.proficiency.shown import stated_result
 from ilc.proficiency.snapshot import Measured
 from ilc.reported import uncertainty_faults
 from ilc.rounds.plan import MAX_REPLICATES, Plan, Reporting

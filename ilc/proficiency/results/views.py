@@ -7,24 +7,24 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from accounts.pages import posted, refusals_on
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from documents.models import StoredFile
 from documents.notation import written
 from ilc.access import Access
 from ilc.enrolment.models import Participation
 from ilc.pages import page
+from ilc.proficiency.formatting import shown_mean
 from ilc.proficiency.results import wording
-from ilc.proficiency.results.filling import fill, offer_to
 from ilc.proficiency.results.forms import MeasuredForm
+from ilc.proficiency.results.prefill import fill, offer_to
 from ilc.proficiency.results.rules import how_methods_are_shown
 from ilc.proficiency.results.values import Value
-from ilc.proficiency.shown import shown_mean
 from ilc.proficiency.snapshot import Measured
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.plan import Plan
 from ilc.submissions.entry import Entry
 from ilc.submissions.pending import hold_typed
+from web.pages import posted, refusals_on
 
 
 def type_measured(

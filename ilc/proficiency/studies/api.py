@@ -5,7 +5,6 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from accounts.api.fields import Choice, Input, Number, Output, text_like
 from ilc.access import EVALUATE, Access
 from ilc.api import ReasonSerializer, on_round, rows_of
 from ilc.proficiency.given.api import IN_PLAN_ORDER, NewEntry, take_entries
@@ -19,6 +18,8 @@ from ilc.proficiency.studies.outcome import Outcome
 from ilc.proficiency.studies.standing import outcomes_of
 from ilc.proficiency.wording import study_names
 from ilc.rounds.models import WITH_MEASURANDS
+from web.api.fields import Choice, Input, Number, Output, text_like
+from web.rate_limits import limited
 
 
 class NewStudiedItemSerializer(Input):
@@ -107,6 +108,7 @@ def list_studies(access: Access) -> QuerySet[ItemStudy]:
 
 
 @on_round(EVALUATE, kinds=WITH_MEASURANDS, gives=StudyOutcomeSerializer, paged=True)
+@limited("calculation")
 def list_study_outcomes(access: Access) -> list[Outcome]:
     """List what the studies show, by measurand.
 

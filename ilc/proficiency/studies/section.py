@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from documents.blocks import Block, Bullets, Paragraph, Section, Text, joined, rich
 from documents.i18n import gettext as _
-from ilc.proficiency.shown import ShownMeasurand
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.studies.outcome import Outcome, fails
 from ilc.proficiency.studies.tables import data_table, homogeneity_table, stability_table
 from ilc.proficiency.wording import study_names

@@ -1,7 +1,7 @@
 from django.urls import path
 
-from accounts.api.operations import route
 from ilc.proficiency.studies import api, views
+from web.api.operations import route
 
 MEASURAND = "studies/<uuid:measurand_id>/"
 

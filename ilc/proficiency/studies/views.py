@@ -10,11 +10,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from msgspec import structs
 
-from accounts.pages import posted, refusals_on
 from ilc.access import EVALUATE, Access
 from ilc.exports import workbook_of
-from ilc.filling import as_initial
 from ilc.pages import ReasonForm, ask_first, page, round_view
+from ilc.prefill import as_initial
 from ilc.proficiency.given.entries import Change, Overtaken, current_entries, first_of
 from ilc.proficiency.models import ItemStudy
 from ilc.proficiency.snapshot import Study
@@ -28,6 +27,8 @@ from ilc.proficiency.studies.tables import homogeneity_table, stability_table
 from ilc.proficiency.wording import study_names
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.models import WITH_MEASURANDS
+from web.pages import posted, refusals_on
+from web.rate_limits import limited
 
 _FOLDED_FROM = 7  # measurands, from which only those that fail are opened
 _PREVIEWED = 200  # items
@@ -185,6 +186,7 @@ def withdraw(request: HttpRequest, access: Access, study_id: UUID) -> HttpRespon
 
 
 @round_view(EVALUATE, WITH_MEASURANDS)
+@limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     current = current_entries(ItemStudy, access.round)
     table = studies_table(access.round.plan(), {key: e.study() for key, e in current.items()})

@@ -17,8 +17,8 @@ from ilc.evaluation.sizes import is_large
 from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.wording import absence
 from ilc.proficiency import tables
+from ilc.proficiency.formatting import shown_measurands
 from ilc.proficiency.report.phrases import Measurands
-from ilc.proficiency.shown import shown_measurands
 from ilc.reports.content import findings, form, measurands, method, setting
 from ilc.reports.content.letterhead import letterhead
 from ilc.reports.snapshot import ReportSnapshot

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from ilc.evaluation.coverage import COVERAGES, Dependent, coverage_warnings, if_dependent
 from ilc.evaluation.input_tables import point_key
-from ilc.proficiency.shown import ShownMeasurand
+from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.wording import capitalised
 from metrology.consensus import WEIGHTED
 from metrology.proficiency import Result, contradicts, is_negligible

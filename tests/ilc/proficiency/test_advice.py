@@ -7,7 +7,7 @@ from ilc.evaluation.compute import evaluate
 from ilc.evaluation.snapshot import CodedLaboratory, Inputs
 from ilc.proficiency.deciding.advice import advice_on
 from ilc.proficiency.deciding.comparison import outcomes
-from ilc.proficiency.shown import shown_measurands
+from ilc.proficiency.formatting import shown_measurands
 from ilc.proficiency.snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
 from ilc.rounds.plan import Plan, PlannedArtefact, PlannedMeasurand
 

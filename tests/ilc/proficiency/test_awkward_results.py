@@ -9,10 +9,10 @@ from ilc.proficiency.deciding.actions import change_rule, leave_out, take_back
 from ilc.proficiency.deciding.notices import slips_in
 from ilc.proficiency.follow_up.meaning import advice, on_causes
 from ilc.proficiency.follow_up.own import results_of
+from ilc.proficiency.formatting import shown_measurands
 from ilc.proficiency.given.entries import Change
 from ilc.proficiency.report import results
 from ilc.proficiency.results.cautions import cautions
-from ilc.proficiency.shown import shown_measurands
 from ilc.proficiency.snapshot import Measured, StudiedItem, Study
 from ilc.proficiency.studies.actions import save_studies
 from ilc.submissions.entry import Entry

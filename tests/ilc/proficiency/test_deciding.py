@@ -6,7 +6,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 
 from ilc.proficiency.deciding.actions import change_rule, leave_out, take_back
 from ilc.proficiency.deciding.notices import changed_since_left_out, slips_in
-from ilc.proficiency.shown import shown_measurands
+from ilc.proficiency.formatting import shown_measurands
 from tests.cast import run_jobs
 from tests.proficiency import RESULTS, ProficiencyScene
 

@@ -7,10 +7,10 @@ from django.test.utils import CaptureQueriesContext
 
 from documents.blocks import Bullets, Paragraph, Table
 from ilc.proficiency.deciding.actions import change_rule
+from ilc.proficiency.formatting import shown_measurands
 from ilc.proficiency.given.entries import Change
 from ilc.proficiency.models import ItemStudy
 from ilc.proficiency.planning.items import save_item
-from ilc.proficiency.shown import shown_measurands
 from ilc.proficiency.snapshot import StudiedItem, Study
 from ilc.proficiency.studies.actions import save_studies
 from ilc.proficiency.studies.section import section

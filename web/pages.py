@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.forms import BaseForm
 from django.http import HttpRequest
 
-from accounts.models import User
+if TYPE_CHECKING:
+    from django.contrib.auth.models import _User  # the site's own model, to the type checker
 
 
 class SignedInRequest(HttpRequest):
-    user: User
+    user: "_User"
 
 
 def posted(request: HttpRequest) -> Any:

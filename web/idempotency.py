@@ -20,7 +20,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
-from accounts.models import SentForm
+from web.models import SentForm
 
 # Also the longest that a repeat waits for a first request, whose process may have died.
 REMEMBERED_FOR = timedelta(seconds=30)
@@ -48,7 +48,7 @@ def _digest(request: HttpRequest) -> str:
             upload.seek(0)
             files.append((name, upload.name, content.hexdigest()))
     sent = [request.user.pk, request.get_full_path(), list(request.POST.lists()), files]
-    return salted_hmac("accounts.repeats", ascii(sent), algorithm="sha256").hexdigest()
+    return salted_hmac("web.idempotency", ascii(sent), algorithm="sha256").hexdigest()
 
 
 def _earlier_outcome(user: Any, digest: str) -> str:

@@ -17,9 +17,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from accounts.api.conventions import DecimalJSONParser, OneFormat, Paging
-from accounts.api.fields import Input, Output
-from accounts.second_factor import check_member
+from web.api.conventions import DecimalJSONParser, OneFormat, Paging
+from web.api.fields import Input, Output
+from web.rate_limits import declared_on, limited
 
 Arguments = dict[str, Any]
 Guard = Callable[..., Arguments]
@@ -96,7 +96,6 @@ class Operation:
         return serializer.validated_data
 
     def run(self, request: Request, **ids: Any) -> HttpResponseBase:
-        check_member(request.user)
         arguments = self.guard(request, **ids)
         query = (self.filters or (PageQuery if self.paged else Input))(data=request.query_params)
         query.is_valid(raise_exception=True)
@@ -161,8 +160,10 @@ class _View(APIView):
     def get_permissions(self) -> list[permissions.BasePermission]:
         method = str(self.request.method).lower()
         asked = self.operations.get("get" if method == "head" else method)
+        of_the_site: Any = super().get_permissions()
+        is_open = asked and asked.is_open
         return [
-            permissions.AllowAny() if asked and asked.is_open else permissions.IsAuthenticated()
+            p for p in of_the_site if not (is_open and isinstance(p, permissions.IsAuthenticated))
         ]
 
 
@@ -176,7 +177,8 @@ def route(address: str, name: str, **operations: Operation) -> URLPattern:
         **{method: each.as_method(method) for method, each in operations.items()},
     }
     view: Any = type(name.title().replace("-", ""), (_View,), members)
-    return path(address, view.as_view(), name=name)
+    limit = next(filter(None, (declared_on(each.handle) for each in operations.values())), None)
+    return path(address, limited(limit)(view.as_view()) if limit else view.as_view(), name=name)
 
 
 def close_requests(result: dict[str, Any], **_context: Any) -> dict[str, Any]:

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from ilc import drawn
+from ilc import render_cache
 from ilc.evaluation import page
 from ilc.reports import views
 from tests.cast import run_jobs
@@ -48,22 +48,22 @@ def test_an_evaluation_is_drawn_once_and_its_hints_follow_a_change_of_name(scene
 
 
 def test_what_was_read_longest_ago_makes_room(cache, monkeypatch):
-    monkeypatch.setattr(drawn, "MAX_BYTES", 25)
+    monkeypatch.setattr(render_cache, "MAX_BYTES", 25)
     for name in "ab":
-        drawn.drawn((name,), lambda name=name: name.encode() * 10)
+        render_cache.drawn((name,), lambda name=name: name.encode() * 10)
     for path in cache.iterdir():
         os.utime(path, (0, 0))
-    assert drawn.drawn(("a",), lambda: b"again") == b"a" * 10
-    drawn.drawn(("c",), lambda: b"c" * 10)
+    assert render_cache.drawn(("a",), lambda: b"again") == b"a" * 10
+    render_cache.drawn(("c",), lambda: b"c" * 10)
     assert sorted(path.read_bytes() for path in cache.iterdir()) == [b"a" * 10, b"c" * 10]
 
 
 def test_a_new_version_draws_afresh(monkeypatch):
-    drawn.drawn(("a",), lambda: b"old")
-    monkeypatch.setattr(drawn, "__version__", "next")
-    assert drawn.drawn(("a",), lambda: b"new") == b"new"
+    render_cache.drawn(("a",), lambda: b"old")
+    monkeypatch.setattr(render_cache, "__version__", "next")
+    assert render_cache.drawn(("a",), lambda: b"new") == b"new"
 
 
 def test_a_page_is_shown_even_if_it_cannot_be_kept(cache):
     cache.write_text("A file in the folder's place.")
-    assert drawn.drawn(("a",), lambda: b"page") == b"page"
+    assert render_cache.drawn(("a",), lambda: b"page") == b"page"

@@ -15,8 +15,8 @@ from documents.notation import shifted, written
 from documents.values import folded
 from ilc.access import Access
 from ilc.enrolment.models import Participation
+from ilc.proficiency.formatting import stated_result
 from ilc.proficiency.results.forms import cells_of, value_names
-from ilc.proficiency.shown import stated_result
 from ilc.proficiency.snapshot import Measured
 from ilc.rounds.plan import MAX_REPLICATES, Plan, PlannedMeasurand, Reporting
 from metrology.sigma_pt import mass_fraction

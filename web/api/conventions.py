@@ -15,9 +15,9 @@ from rest_framework import exceptions, negotiation, pagination, parsers, seriali
 from rest_framework.response import Response
 from rest_framework.settings import api_settings
 
-from accounts.request_limits import limit_passed
 from documents.models import NotRetrieved, NotStored
 from documents.values import quoted
+from web.request_limits import limit_passed
 
 MAX_JSON_BYTES = 2 * 2**20
 MAX_FAULTS = 100

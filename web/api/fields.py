@@ -15,11 +15,11 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.utils.html import is_html_input
 
-from accounts.api.conventions import MAX_FAULTS
 from documents.fields import UploadField, as_coverage, plausible_day
 from documents.models import ReportedNumberField
 from documents.notation import typed
 from documents.values import BadValue, parse_number
+from web.api.conventions import MAX_FAULTS
 
 Row = TypeVar("Row", bound=models.Model)
 

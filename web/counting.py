@@ -13,7 +13,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from accounts.models import CacheEntry, Tally
+from web.models import CacheEntry, Tally
 
 
 def address_of(request: HttpRequest) -> str:

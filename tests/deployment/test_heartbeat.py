@@ -5,10 +5,10 @@ import uuid
 import pytest
 
 from documents.models import StoredFile
-from ringtrial import presence
+from ringtrial import heartbeat
 from ringtrial.cli import main
 from ringtrial.data_folder import SILENT_SECONDS
-from ringtrial.presence import look_for_stored_files, present_as
+from ringtrial.heartbeat import look_for_stored_files, present_as
 from ringtrial.starting import CannotStart
 from tests.deployment.compose import free_port
 
@@ -20,7 +20,7 @@ def site(settings, tmp_path, monkeypatch):
     settings.REDIS_URL, settings.DATA_DIR = url, tmp_path
     monkeypatch.setenv("RINGTRIAL_DATA_DIR", str(tmp_path))
     name = uuid.uuid4().hex
-    monkeypatch.setattr(presence, "_database_name", lambda: name)
+    monkeypatch.setattr(heartbeat, "_database_name", lambda: name)
     (tmp_path / "other").mkdir()
     return settings
 

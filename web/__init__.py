@@ -1,0 +1,1 @@
+"""What every page and API operation shares. It knows nothing of rounds or organisations."""
