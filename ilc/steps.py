@@ -19,7 +19,7 @@ from ilc.circulation.route import announced_route
 from ilc.circulation.steps import circulation_steps
 from ilc.enrolment.models import Participation, Role
 from ilc.evaluation.page import ShownEvaluation
-from ilc.follow_up.models import NoteVersion
+from ilc.follow_up.steps import open_notes
 from ilc.follow_up.steps import steps as follow_up_steps
 from ilc.next_step import Step
 from ilc.proficiency.planning.rules import needs_reference_laboratory
@@ -338,20 +338,18 @@ def next_steps(access: Access) -> list[Step]:
 def things_to_do(accesses: Sequence[Access]) -> list[Step]:
     """The steps that ask something of a user, over all their rounds.
 
-    A final round can ask three things only, and those that ask none cost no query of their own.
+    A final round costs no query of its own, unless it asks something of its staff.
     """
     final = [access for access in accesses if access.round.stage == Stage.FINAL]
     asking = _still_asking(final) if final else set()
     live = [a for a in accesses if a.round.stage != Stage.FINAL or a.round.id in asking]
-    return [step for access in live for step in next_steps(access) if not step.waiting]
+    steps = [step for access in live for step in next_steps(access) if not step.waiting]
+    return steps + open_notes([access for access in final if access.round.id not in asking])
 
 
 def _still_asking(final: Sequence[Access]) -> set[UUID]:
-    """The rounds with a comment to answer, a corrective action to close or a report held up."""
+    """The rounds whose staff have a comment to answer or a report held up."""
     kept = [access.round.id for access in final if access.is_staff]
     unanswered = Comment.objects.filter(report__round__in=kept, answered_at=None)
-    notes = NoteVersion.objects.filter(participation__in=[p for a in final for p in a.own])
-    is_closed = dict(notes.values_list("participation", "is_closed"))  # by the latest version
-    noted = {a.round.id for a in final for own in a.own if not is_closed.get(own.id, True)}
     commented = set(unanswered.values_list("report__round", flat=True))
-    return noted | commented | rounds_with_unannounced_reports(kept)
+    return commented | rounds_with_unannounced_reports(kept)

@@ -63,12 +63,12 @@ class ScoredRound(NamedTuple):
 
 def _scored_round(individual: IndividualReport) -> ScoredRound:
     snapshot = individual.snapshot
+    del individual.report.stored_snapshot
     if not snapshot.evaluation.measurands:
         return ScoredRound(individual, own_scores(individual))
     # Many rounds of a thousand laboratories would not fit in memory at once.
     evaluation = own_part(snapshot.evaluation, individual.addressee.code)
     individual.snapshot = replace(snapshot, evaluation=evaluation, laboratories=[])
-    del individual.report.stored_snapshot
     return ScoredRound(individual, [], [r for r in own_results(individual) if r.score.verdict])
 
 
@@ -77,7 +77,8 @@ def record_of(laboratory: Organisation) -> list[ScoredRound]:
     standing = IndividualReport.objects.filter(
         participation__laboratory=laboratory, has_certificate=True, report__superseded=False
     ).order_by("report__issued_at")  # of different rounds, so their numbers tell nothing
-    rounds = map(_scored_round, standing.select_related("report").defer("report__stored_snapshot"))
+    # One query, and one round's snapshot in memory at a time.
+    rounds = map(_scored_round, standing.select_related("report").iterator(chunk_size=1))
     return sorted(rounds, key=lambda each: each.day)
 
 

@@ -1,6 +1,6 @@
 """A laboratory's next steps after its results are in."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -8,7 +8,7 @@ from django.utils.translation import ngettext
 from ilc.access import Access
 from ilc.enrolment.models import Participation
 from ilc.follow_up.cmc import cmc_of, why_fixed
-from ilc.follow_up.models import IndividualReport
+from ilc.follow_up.models import IndividualReport, NoteVersion
 from ilc.next_step import Step
 from ilc.proficiency.follow_up.own import in_words
 
@@ -18,14 +18,26 @@ def _on_verdicts(individual: IndividualReport) -> str:
     return " " + _("Your results: %(counts)s.") % {"counts": in_words(verdicts)} if verdicts else ""
 
 
+def _open_note(access: Access, own: Participation) -> Step:
+    text = _("Your corrective action is open. Record the cause, the action and its effect.")
+    return Step(access.round, text, _("Open the note"), "corrective-action", (own.id,))
+
+
+def open_notes(accesses: Sequence[Access]) -> list[Step]:
+    """Give the step for each corrective action that is open, by one query for all rounds."""
+    owned = [(access, own) for access in accesses for own in access.own]
+    notes = NoteVersion.objects.filter(participation__in=[own for _access, own in owned])
+    is_closed = dict(notes.values_list("participation", "is_closed"))  # by the latest version
+    return [_open_note(access, own) for access, own in owned if not is_closed.get(own.id, True)]
+
+
 def _steps(access: Access, own: Participation) -> Iterator[Step]:
     round, note, individual = access.round, None, None
     if not round.is_before_draft:
         note = own.note_versions.last()
         individual = own.individual_reports.last()
     if note and not note.is_closed:
-        text = _("Your corrective action is open. Record the cause, the action and its effect.")
-        yield Step(round, text, _("Open the note"), "corrective-action", (own.id,))
+        yield _open_note(access, own)
     if individual:
         text = _("Your individual report is ready.")
         if individual.has_certificate:

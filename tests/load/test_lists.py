@@ -2,6 +2,7 @@ import re
 
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from ilc.enrolment import catalogue_views, listing
 from ilc.enrolment.models import Participation
@@ -15,7 +16,7 @@ def another_round(scene, number, stage):
     round.pk, round._state.adding = Round._meta.pk.get_default(), True
     round.identifier, round.title, round.stage = f"R-{number}", f"Round {number}", stage
     round.save()
-    Participation.objects.create(round=round, laboratory=scene.alpha.organisation, code="1")
+    return Participation.objects.create(round=round, laboratory=scene.alpha.organisation, code="1")
 
 
 def test_closed_rounds_cost_home_no_queries(scene):
@@ -32,6 +33,35 @@ def test_closed_rounds_cost_home_no_queries(scene):
     for number in range(1, 7):
         another_round(scene, number, Stage.FINAL if number % 2 else Stage.CANCELLED)
     assert queries() == few
+
+
+def test_a_laboratorys_home_and_record_take_as_many_queries_at_150_rounds_as_at_15(scene):
+    scene.circulate().draft()
+    report, alpha = scene.final(), scene.alpha
+    individual = alpha.participation.individual_reports.last()
+    note = save_note(alpha.on(scene.round), alpha.participation, cause="A leak.")
+
+    def copied(row, **changes):
+        row.pk, row._state.adding = row._meta.pk.get_default(), True
+        vars(row).update(changes)
+        row.save()
+
+    def queries(numbers):
+        for number in numbers:
+            own = another_round(scene, number, Stage.FINAL)
+            copied(report, round_id=own.round_id)
+            copied(individual, report_id=report.id, participation_id=own.id)
+            copied(note, participation_id=own.id)
+        counts, rounds = [], numbers.stop
+        for url, word in [("/", "Open the note"), (record, "H-1-F1")]:
+            with CaptureQueriesContext(connection) as captured:
+                assert alpha.client.get(url).text.count(word) >= rounds
+            counts.append(len(captured))
+        return counts
+
+    record = reverse("ilc:scores", args=[alpha.organisation.id])
+    alpha.client.get("/")
+    assert queries(range(1, 15)) == queries(range(15, 150))
 
 
 def test_home_still_shows_what_a_final_round_asks(scene):

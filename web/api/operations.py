@@ -160,11 +160,11 @@ class _View(APIView):
     def get_permissions(self) -> list[permissions.BasePermission]:
         method = str(self.request.method).lower()
         asked = self.operations.get("get" if method == "head" else method)
-        of_the_site: Any = super().get_permissions()
-        is_open = asked and asked.is_open
-        return [
-            p for p in of_the_site if not (is_open and isinstance(p, permissions.IsAuthenticated))
-        ]
+        of_the_site: list[Any] = [*super().get_permissions()]
+        if not (asked and asked.is_open):
+            return of_the_site
+        others = [p for p in of_the_site if not isinstance(p, permissions.IsAuthenticated)]
+        return [permissions.AllowAny(), *others]
 
 
 def route(address: str, name: str, **operations: Operation) -> URLPattern:
