@@ -1,39 +1,34 @@
-"""Hand a laid-out document to Typst. As a script it does so apart."""
+"""Run Typst, in a process of its own for each document.
 
+Typst keeps what it needed for its last ten documents, which can be hundreds of MB each, and has no
+call to release it. This file is that process's script, and starts in a few hundredths of a second.
+"""
+
+import json
 import subprocess
 import sys
-from functools import cache
 from pathlib import Path
 
-import typst
-
 _TEMPLATE = Path(__file__).with_name("document.typ")
-# Typst keeps what it needed for its last ten documents: hundreds of MB for each large one.
-_MOST_IN_PROCESS = 1_000_000  # bytes of data
-
-
-@cache
-def _fonts(folder: str) -> typst.Fonts:
-    return typst.Fonts(include_system_fonts=False, font_paths=[folder])
-
-
-def _compiled(data: bytes, timestamp: int, fonts: str) -> bytes:
-    compiler = typst.Compiler(
-        _TEMPLATE.read_bytes(),
-        root=str(_TEMPLATE.parent),
-        font_paths=_fonts(fonts),
-        sys_inputs={"document": data.decode()},
-    )
-    pdf = compiler.compile(format="pdf", pdf_standards=["a-2b"], timestamp=timestamp)
-    assert isinstance(pdf, bytes)
-    return pdf
+_PLOTS = b"""
+#set page(width: auto, height: auto, margin: 0pt)
+#for svg in json(bytes(sys.inputs.plots)) { page(image(bytes(svg), format: "svg")) }
+"""
 
 
 def typeset(data: bytes, timestamp: int, fonts: str) -> bytes:
     """Turn the template's JSON into a PDF, with the fonts in that folder besides Typst's own."""
-    if len(data) <= _MOST_IN_PROCESS:
-        return _compiled(data, timestamp, fonts)
-    command = [sys.executable, "-P", __file__, str(timestamp), fonts]
+    return _run(data, "pdf", str(timestamp), fonts)
+
+
+def rasterised(svgs: list[str], dots_per_inch: int) -> list[bytes]:
+    """Turn each SVG into a PNG."""
+    pngs = _run(json.dumps(svgs).encode(), "png", str(dots_per_inch))
+    return [bytes.fromhex(line) for line in pngs.decode().split()]
+
+
+def _run(data: bytes, *arguments: str) -> bytes:
+    command = [sys.executable, "-P", __file__, *arguments]
     done = subprocess.run(command, input=data, capture_output=True, check=False)
     if done.returncode:
         cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
@@ -41,5 +36,32 @@ def typeset(data: bytes, timestamp: int, fonts: str) -> bytes:
     return done.stdout
 
 
+def _pdf(timestamp: str, fonts: str) -> bytes:
+    import typst
+
+    compiler = typst.Compiler(
+        _TEMPLATE.read_bytes(),
+        root=str(_TEMPLATE.parent),
+        font_paths=typst.Fonts(include_system_fonts=False, font_paths=[fonts]),
+        sys_inputs={"document": sys.stdin.buffer.read().decode()},
+    )
+    pdf = compiler.compile(format="pdf", pdf_standards=["a-2b"], timestamp=int(timestamp))
+    assert isinstance(pdf, bytes)
+    return pdf
+
+
+def _pngs(dots_per_inch: str) -> bytes:
+    import typst
+
+    compiler = typst.Compiler(
+        _PLOTS,
+        font_paths=typst.Fonts(include_system_fonts=False),
+        sys_inputs={"plots": sys.stdin.buffer.read().decode()},
+    )
+    pages = compiler.compile(format="png", ppi=int(dots_per_inch))
+    assert pages is not None
+    return "\n".join(png.hex() for png in ([pages] if isinstance(pages, bytes) else pages)).encode()
+
+
 if __name__ == "__main__":
-    sys.stdout.buffer.write(_compiled(sys.stdin.buffer.read(), int(sys.argv[1]), sys.argv[2]))
+    sys.stdout.buffer.write(_pdf(*sys.argv[2:]) if sys.argv[1] == "pdf" else _pngs(sys.argv[2]))

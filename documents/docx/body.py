@@ -5,8 +5,6 @@ from io import BytesIO
 from itertools import zip_longest
 from typing import Any
 
-import msgspec
-import typst
 from docx.document import Document as File
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT
 from docx.enum.text import WD_ALIGN_PARAGRAPH
@@ -20,27 +18,18 @@ from documents.docx.tables import FIELD, add_caption, add_grid, add_table, line,
 from documents.docx.text import QUIET, shading, storable, write, write_equation
 from documents.i18n import gettext as _
 from documents.plots import ACCENT, ALERT
+from documents.typesetting import rasterised
 
 _LOGO_WIDTH, _LOGO_HEIGHT = 150, 46  # points, at most
 _BOX_PADDING = 8
 _DOTS_PER_INCH = 240
-_PLOTS = b"""
-#set page(width: auto, height: auto, margin: 0pt)
-#for svg in json(bytes(sys.inputs.plots)) { page(image(bytes(svg), format: "svg")) }
-"""
 
 
 def _pictures(document: Document) -> Iterator[bytes]:
     """Draw every plot as a PNG, in reading order. Not every word processor shows an SVG."""
     every = blocks.walk([*document.front, *document.sections])
-    if not (plots := [block.svg for block in every if isinstance(block, blocks.Figure)]):
-        return iter([])
-    fonts = typst.Fonts(include_system_fonts=False)
-    inputs = {"plots": msgspec.json.encode(plots).decode()}
-    compiler = typst.Compiler(_PLOTS, font_paths=fonts, sys_inputs=inputs)
-    pages = compiler.compile(format="png", ppi=_DOTS_PER_INCH)
-    assert pages is not None
-    return iter([pages] if isinstance(pages, bytes) else pages)
+    plots = [block.svg for block in every if isinstance(block, blocks.Figure)]
+    return iter(rasterised(plots, _DOTS_PER_INCH) if plots else [])
 
 
 def _add_picture(paragraph: Any, png: bytes, width: float, alt: str) -> None:

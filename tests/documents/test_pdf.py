@@ -1,7 +1,9 @@
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from io import BytesIO
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -9,7 +11,6 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 from pypdf import PdfReader
 
-from documents import typesetting
 from documents.blocks import Cell, Column, Fact, Facts, Paragraph, Row, Table, number_cell
 from documents.glyphs import printable
 from documents.pdf import render_pdf
@@ -107,8 +108,18 @@ def test_a_tied_row_stays_on_the_page_of_the_next(before):
     assert len(texts) > 2 and all(text.count("upper.") == text.count("lower.") for text in texts)
 
 
-def test_a_document_typeset_apart_has_the_same_bytes(monkeypatch):
-    within = render_pdf(document(long_table(30)))
-    monkeypatch.setattr(typesetting, "_MOST_IN_PROCESS", 0)
-    monkeypatch.delattr(typesetting, "_compiled")
-    assert render_pdf(document(long_table(30))) == within
+def test_typst_is_never_loaded_by_the_process_that_asks_for_a_file():
+    script = """
+import sys
+from documents.blocks import Figure
+from documents.docx import render_docx
+from documents.pdf import render_pdf
+from tests.documents.samples import document
+
+svg = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
+drawn = document(Figure("A plot", "A plot", svg, 9, 9))
+print(render_pdf(drawn)[:4], render_docx(drawn)[:2], "typst" in sys.modules)
+"""
+    root = Path(__file__).parents[2]
+    done = subprocess.run([sys.executable, "-c", script], cwd=root, capture_output=True, check=True)
+    assert done.stdout.split() == [b"b'%PDF'", b"b'PK'", b"False"]
