@@ -26,7 +26,7 @@ def start_checklist(round: Round, copy_of: Round | None) -> None:
         _("state the resolution of the instrument"),
         _("describe how the instrument was mounted"),
         _("say how hysteresis was dealt with"),
-        _("state their decision rule, or make no statement of conformity"),
+        _("give a decision rule with any statement of conformity"),
     ]
     texts = [item.text for item in copy_of.checklist.all()] if copy_of else usual
     ChecklistItem.objects.bulk_create(

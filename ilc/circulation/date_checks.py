@@ -60,7 +60,8 @@ def _against_custody(route: Route, measurement: _Measurement) -> str:
     if len(reached) < len(own):
         # It may have forgotten to record the receipt, but that came after every record there is.
         days = [each for s in route.stops for each in (s.received_on, s.dispatched_on) if each]
-        if day >= (last := max(days, default=day)):
+        last = max(days, default=date.min)
+        if day > last or (day == last and any(s.dispatched_on == day for s in route.stops)):
             return ""
         if not reached:
             return _("the parcel was still elsewhere on %(date)s") % {"date": last}

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace as replaced
 from decimal import Decimal
 from itertools import product
+from math import isclose
 from typing import NamedTuple, TypeVar
 
 from msgspec.structs import replace
@@ -30,6 +31,7 @@ class Dependent(NamedTuple):
     where: str
     En: float
     other: float  # with the other verdict
+    whose: str  # the U that would turn it, in words
 
 
 def _stated(inputs: Inputs) -> Iterator[CalibratedValue | CodedResult | Given | Measured]:
@@ -68,10 +70,27 @@ def _restated(values: Iterable[Stated], coverage: Decimal) -> list[Stated]:
 def if_dependent(
     code: str, where: str, En: float, others: Iterable[float | None], strict: bool
 ) -> Iterator[Dependent]:
-    """Give the result, if one of the scores that it could have has the other verdict."""
+    """Give the result, if one of the scores that it could have has the other verdict.
+
+    `others` follow `product(COVERAGES, COVERAGES)`: the reference's, then the result's own.
+    """
+    pairs = zip(product(COVERAGES, COVERAGES), others, strict=True)
+    scores = {pair: x for pair, x in pairs if x is not None}
     verdict = verdict_of(En, strict)
-    if turned := [x for x in others if x is not None and verdict_of(x, strict) != verdict]:
-        yield Dependent(code, where, En, min(turned, key=lambda x: abs(x - En)))
+    turned = {pair: x for pair, x in scores.items() if verdict_of(x, strict) != verdict}
+    if not turned:
+        return
+    # Calibrations of mixed coverage give a score that is none of the four.
+    as_taken = [pair for pair, x in scores.items() if isclose(x, En)]
+    by_own = any(theirs == taken for theirs, _ours in turned for taken, _own in as_taken)
+    by_reference = any(ours == taken for _theirs, ours in turned for _ref, taken in as_taken)
+    whose = {
+        (True, True): _("its own U or the reference’s"),
+        (True, False): _("its own U"),
+        (False, True): _("the reference’s U"),
+        (False, False): _("its own U and the reference’s"),
+    }[by_own, by_reference]
+    yield Dependent(code, where, En, min(turned.values(), key=lambda x: abs(x - En)), whose)
 
 
 def dependent_at_points(snapshot: Snapshot) -> Iterator[Dependent]:
@@ -117,13 +136,14 @@ def dependent_in(case: Case, name: str) -> Iterator[Dependent]:
 
 
 def coverage_warnings(dependent: Iterable[Dependent]) -> list[str]:
-    wording = _("code %(result)s has En %(En)s, and could have %(other)s")
+    wording = _("code %(result)s has En %(En)s, and could have %(other)s by %(whose)s")
     listed = [
         wording
         % {
             "result": f"{each.code} ({each.where})" if each.where else each.code,
             "En": plain(as_printed(each.En)),
             "other": plain(as_printed(each.other)),
+            "whose": each.whose,
         }
         for each in dependent
     ]

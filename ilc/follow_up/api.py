@@ -342,7 +342,8 @@ def list_past_measurand_scores(laboratory: Organisation, filters: Any) -> list[d
     """
     rows = []
     for round in record.narrowed(record.record_of(laboratory), filters.get("quantity", "")):
-        ids, about = {each.shown.id for each in round.results}, _from_report(round)
+        ids = {each.shown.id for each in round.results if each.score.verdict}
+        about = _from_report(round)
         rows += [
             {**each, **about, "issued": round.day}
             for each in _printed_results(round.individual)

@@ -89,6 +89,8 @@ def _results(individual: IndividualReport, scores: list[OwnScore]) -> Table:
     )
     expanded = _("Uncertainties are expanded, with $k$\xa0=\xa02 unless another is given.")
     notes = [rich(key, limit=limit), coverage_rule(evaluation) or rich(expanded)]
+    if any(each.failed and each.score.U_at_k2 for each in scores):
+        notes.append(rich(_("Where $U$ was brought to $k$\xa0=\xa02, so is the $U$ to pass.")))
     caption = labelled(evaluation, _("Results and scores"))
     return Table(caption, columns, list(rows.values()), notes)
 

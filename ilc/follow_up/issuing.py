@@ -8,7 +8,7 @@ from ilc.follow_up.addressees import addressed
 from ilc.follow_up.cmc import cmc_of
 from ilc.follow_up.models import Addressee, IndividualReport
 from ilc.follow_up.notes import call_for_notes
-from ilc.proficiency.follow_up.own import failures, verdicts_by_code
+from ilc.proficiency.follow_up.own import contradicted_by_code, failures, verdicts_by_code
 from ilc.reports.models import Report
 from ilc.reports.snapshot import ReportSnapshot
 
@@ -36,6 +36,7 @@ def follow_up(report: Report) -> None:
     snapshot, is_final = report.snapshot(), report.kind == Report.Kind.FINAL
     scores = snapshot.evaluation.scores
     verdicts = verdicts_by_code(snapshot.evaluation)
+    contradicted = contradicted_by_code(snapshot.evaluation)
     scored = {score.code for score in scores} | set(verdicts)
     participations = enrolled().filter(round=report.round_id).select_related("laboratory")
     individuals = IndividualReport.objects.bulk_create(
@@ -49,6 +50,7 @@ def follow_up(report: Report) -> None:
                     code=each.code,
                     cmc=cmc_of(each),
                     verdicts=dict(verdicts.get(each.code, {})),
+                    contradicted=contradicted[each.code],
                 )
             ).decode(),
         )

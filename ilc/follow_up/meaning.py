@@ -53,7 +53,10 @@ def _on_a_fail(each: OwnScore) -> Text:
     )
     figures = {"needed": round_up(needed, point.places), "reported": each.score.U}
     if each.score.U_at_k2:
-        text += " " + _("Both are at $k$\xa0=\xa02.")
+        text = _(
+            "At %(point)s: unsatisfactory. The deviation is more than the uncertainties explain. "
+            "At $k$\xa0=\xa02, a $U$ of %(needed)s would have passed, and yours is %(reported)s."
+        )
         figures["reported"] = round_half_away(each.score.U_at_k2, point.places)
     unit = f"×\xa0{point.unit}" if point.exponent else point.unit
     shown = {k: f"{written(point.reported(U))}\xa0{unit}".strip() for k, U in figures.items()}

@@ -41,6 +41,7 @@ class Addressee(msgspec.Struct, frozen=True, kw_only=True):
     code: str
     cmc: dict[str, Decimal] = {}  # by point
     verdicts: dict[str, int] = {}  # how many measurands got each, to spare lists the snapshot
+    contradicted: int = 0  # limits that the assigned value rules out, scored or not
 
 
 class IndividualReport(models.Model):

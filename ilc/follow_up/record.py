@@ -69,7 +69,8 @@ def _scored_round(individual: IndividualReport) -> ScoredRound:
     # Many rounds of a thousand laboratories would not fit in memory at once.
     evaluation = own_part(snapshot.evaluation, individual.addressee.code)
     individual.snapshot = replace(snapshot, evaluation=evaluation, laboratories=[])
-    return ScoredRound(individual, [], [r for r in own_results(individual) if r.score.verdict])
+    judged = [r for r in own_results(individual) if r.score.verdict or r.is_contradicted]
+    return ScoredRound(individual, [], judged)
 
 
 def record_of(laboratory: Organisation) -> list[ScoredRound]:
@@ -218,7 +219,8 @@ def export(laboratory: Organisation, quantity: str, format: Literal["pdf", "xlsx
         raise ValidationError(_("No final report holds scores of your laboratory yet."))
     now, scores = timezone.now(), [each for round in rounds for each in round.scores]
     results = [each for round in rounds for each in round.results]
-    verdicts = Counter(each.score.verdict for each in results)
+    verdicts = Counter(each.score.verdict for each in results if each.score.verdict)
+    contradicted = sum(each.is_contradicted for each in results)
     verdicts.update(each.score.verdict for each in scores)
     about: list[Block] = [
         Paragraph(f"{round.title}: {note}")
@@ -242,6 +244,7 @@ def export(laboratory: Organisation, quantity: str, format: Literal["pdf", "xlsx
                 (_("Scores"), verdicts.total()),
                 (_("Questionable"), results and str(verdicts["questionable"])),
                 (_("Unsatisfactory"), str(verdicts["unsatisfactory"])),
+                (_("Limits contradicted"), contradicted and str(contradicted)),
             ),
             own_export(),
             *([*overview(rounds), _sources(rounds)] if format == "pdf" else _flat_tables(rounds)),

@@ -10,12 +10,12 @@ from ilc.enrolment.models import Participation
 from ilc.follow_up.cmc import cmc_of, why_fixed
 from ilc.follow_up.models import IndividualReport, NoteVersion
 from ilc.next_step import Step
-from ilc.proficiency.follow_up.own import in_words
+from ilc.proficiency.follow_up.own import outcome
 
 
 def _on_verdicts(individual: IndividualReport) -> str:
-    verdicts = individual.addressee.verdicts
-    return " " + _("Your results: %(counts)s.") % {"counts": in_words(verdicts)} if verdicts else ""
+    counts = outcome(individual.addressee)
+    return " " + _("Your results: %(counts)s.") % {"counts": counts} if counts else ""
 
 
 def _open_note(access: Access, own: Participation) -> Step:

@@ -17,7 +17,7 @@ from ilc.follow_up.cmc import cmc_of, state_cmc, why_fixed
 from ilc.follow_up.forms import CmcForm, NoteForm
 from ilc.follow_up.scores import individual_reports
 from ilc.pages import page, round_view
-from ilc.proficiency.follow_up.own import in_words
+from ilc.proficiency.follow_up.own import outcome
 from ilc.proficiency.wording import grade_names
 from ilc.rounds.models import WITH_POINTS
 from web.edit_guard import EditGuard
@@ -39,7 +39,7 @@ def follow_up(request: HttpRequest, access: Access) -> HttpResponse:
             "own": each,
             "individual": newest.get(each.id),
             "counts": [verdicts.get(each.id, {}).get(grade, 0) for grade in grade_names()],
-            "outcome": in_words(verdicts.get(each.id, {})),
+            "outcome": outcome(newest[each.id].addressee) if each.id in newest else "",
             "questionable": verdicts.get(each.id, {}).get("questionable"),
             # The page calls it only where there is no note, as after a report of format 1.
             "calls_for_action": partial(notes.failed_points, newest[each.id])

@@ -100,7 +100,8 @@ class Measurand(models.Model):
     )
     widened = models.BooleanField(_("Widen σ_pt by the spread between items"), default=False)
     announced = models.JSONField(null=True, help_text="The Rule as published, once it is changed.")
-    reason = models.TextField(blank=True, help_text="For the last change after publication.")
+    reason = models.TextField(blank=True, help_text="For the changes after publication.")
+    reasons = models.JSONField(default=dict, help_text="By part of the rule; `reason` joins them.")
 
     class Meta:
         ordering = ["position"]

@@ -160,6 +160,8 @@ def _reference_changes(old: Snapshot, new: Snapshot, reasons: Reasons) -> Iterat
     for point in new.inputs.plan.points:
         what = _("Reference value, %(point)s") % {"point": names[point.id]}
         was, now = _references(old, point), _references(new, point)
+        if len(was) == len(now) == 1:  # the same interval, whether or not it is named
+            was = dict(zip(now, was.values(), strict=True))
         yield from _differing(what, was, now, reasons.calibrations.get(point.artefact, ""))
 
 

@@ -102,13 +102,13 @@ def publish(request: HttpRequest, access: Access) -> HttpResponse:
             "in the catalogue, and laboratories can apply. The scoring is announced with it, and "
             "is then fixed. A published round can be cancelled, but not hidden again."
         )
-        explanation = " ".join([*scoring_warnings(access.round), explanation])
     return ask_first(
         request,
         access,
         partial(actions.publish_round, access),
         title=_("Publish the round?"),
         explanation=explanation,
+        warning=" ".join(scoring_warnings(access.round)) if access.round.has_measurands else "",
         button=_("Publish"),
         done=_("The round is published in the catalogue."),
         back=access.round.get_absolute_url(),

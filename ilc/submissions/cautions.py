@@ -15,6 +15,7 @@ from ilc.proficiency.results.cautions import cautions as on_measurands
 from ilc.rounds.plan import Plan, PlannedPoint
 from ilc.submissions.entry import Entry, ReportedResult
 from metrology.blunders import contradict_differences
+from metrology.coverage import is_at_95
 
 
 def _places(x: Decimal) -> int:
@@ -76,6 +77,10 @@ def _on_numbers(entry: Entry, plan: Plan, unpadded: Collection[str]) -> list[str
             and r.value
             and r.point not in unpadded
         ],
+        _(
+            "U will be brought to k = 2 for En at %(points)s. If it covers about 95 %% as it "
+            "stands, state that coverage probability."
+        ): [r for r in results if r.coverage is None and not is_at_95(r.k)],
     }
     cautions = [
         message % {"points": "; ".join(names[result.point] for result in found)}
@@ -113,7 +118,10 @@ def cautions(
     if day and day > today:
         found.append(future % {"date": day})
     elif day and not (start or day) <= day <= (end or day):
-        found.append(outside % {"date": day, "start": start or "…", "end": end or "…"})
+        if not (start and end):
+            early = _("The date %(date)s is before the first day, %(start)s.")
+            outside = early if start else _("The date %(date)s is after the last day, %(end)s.")
+        found.append(outside % {"date": day, "start": start, "end": end})
     stated, own = folded(entry.laboratory), folded(laboratory)
     if stated not in own and own not in stated:
         found.append(

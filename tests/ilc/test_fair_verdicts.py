@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 from django.core import mail
 from django.core.exceptions import ValidationError
+from django.urls import reverse
 from pytest import approx
 
 from documents.blocks import Paragraph, Table, walk
@@ -83,7 +84,9 @@ def test_two_certificates_at_k_2_87_give_0_92_and_the_evaluator_sees_what_that_r
     [score] = evaluation.scores
     assert (as_printed(score.En), score.verdict) == (D("0.92"), "satisfactory")
     [warning] = staff_warnings(evaluation)
-    assert "code 1 (1 g) has En 0.92, and could have 1.07" in warning
+    assert "code 1 (1 g) has En 0.92, and could have 1.07 by its own U or the ref" in warning
+    [warning] = staff_warnings(scored("0.10", "2"))
+    assert "has En 0.92, and could have 1.07 by the reference’s U." in warning
     assert staff_warnings(scored("0.30", "2.87")) == []
 
 
@@ -212,7 +215,7 @@ def test_a_false_negative_is_told_to_the_staff_and_calls_its_laboratory_to_act(d
     for person, result in zip(
         scene.laboratories, ["<0.5", "<30", "25.7", "25.1", "26.0"], strict=True
     ):
-        scene.report(person, result)
+        scene.report(person, result, "12.0")
     run_jobs()
     told = f"as with a false negative: {scene.alpha.participation.code}."
     assert told in scene.evaluator.client.get(scene.url("evaluation")).text
@@ -224,7 +227,10 @@ def test_a_false_negative_is_told_to_the_staff_and_calls_its_laboratory_to_act(d
     for person, is_false in ((scene.alpha, True), (scene.beta, False)):
         own = person.participation
         report = person.client.get(scene.url("individual-report", own.id, final.id)).text
-        assert ("false negative" in report) == is_false
+        assert ("so the result is a false negative" in report) == is_false
+        assert ("1 limit that the assigned value contradicts" in report) == is_false
+        record = person.client.get(reverse("ilc:scores", args=[own.laboratory_id])).text
+        assert ("false negative" in record) == is_false
         assert ("None is called for" in person.client.get(scene.url("follow-up")).text) != is_false
     note = scene.alpha.client.get(scene.url("corrective-action", scene.alpha.participation.id))
     assert "false negative" in note.text

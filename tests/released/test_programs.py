@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import re
 import sys
 from zipfile import ZipFile
 
@@ -15,6 +16,23 @@ from tests.records.places import Place
 from tests.released.pinned import FOLDER, losses, recorded
 
 PASS, FAIL = "satisfactory", "unsatisfactory"
+
+# Answers that are computed when asked for, and whose values format 2 corrects.
+CORRECTED = {
+    # The report that would be issued next is this version's.
+    ".fingerprint",
+    ".changes",
+    # A false negative is told to the staff.
+    ".outcome.warnings",
+    ".draft.cautions",
+    ".final.cautions",
+    # Q/Hampel takes s* from the replicates.
+    ".methods.u",
+    # A reference's U at 95 % is no longer brought to k = 2.
+    ".outcomes.points.references.U",
+    ".outcomes.contested",
+    ".runs.results.in_band",
+}
 
 
 @pytest.fixture
@@ -65,8 +83,8 @@ def site(tmp_path):
 def test_the_api_still_answers_as_it_did_about_a_stored_site(site):
     then, now = recorded("answers"), site.inside("api_answers", FOLDER / "answers.json.gz")
     assert sum(map(len, then.values())) > 100
-    # It stands for the report that would be issued next, which is this version's.
-    assert [each for each in losses(then, now) if "readiness/.fingerprint" not in each] == []
+    places = {re.sub(r"\[\d+\]", "", each.split(": ")[0]) for each in losses(then, now)}
+    assert {place.rpartition("/")[2] for place in places} == CORRECTED
 
 
 @pytest.mark.processes

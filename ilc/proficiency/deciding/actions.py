@@ -15,6 +15,7 @@ from ilc.evaluation.jobs import queue_evaluation
 from ilc.proficiency.audited import in_words
 from ilc.proficiency.models import LeftOut, Measurand, MeasuredResult
 from ilc.proficiency.planning.rules import check_rule
+from ilc.proficiency.snapshot import Rule
 from ilc.rounds.models import BEFORE_FINAL, Round, Stage
 
 CHOICES = ["method", "sigma_rule", "sigma", "tolerance", "widened"]
@@ -27,8 +28,26 @@ def _check_reason(round: Round, reason: str) -> None:
     check_printed_reason(round, reason)
 
 
+def _parts_differing(a: Rule, b: Rule) -> list[str]:
+    parts = {
+        "method": a.method != b.method,
+        "sigma": (a.sigma_rule, a.sigma) != (b.sigma_rule, b.sigma),
+        "tolerance": a.tolerance != b.tolerance,
+        "widened": a.widened != b.widened,
+    }
+    return [part for part, differs in parts.items() if differs]
+
+
+def _joined(reasons: dict[str, str]) -> str:
+    texts = list(dict.fromkeys(reasons[part].strip() for part in sorted(reasons)))
+    return " ".join(t if len(texts) == 1 or t.endswith((".", "!", "?")) else f"{t}." for t in texts)
+
+
 def change_rule(access: Access, measurand: Measurand, reason: str = "", **choices: Any) -> None:
-    """Change how a measurand's assigned value or σ_pt is set. Going back needs no reason."""
+    """Change how a measurand's assigned value or σ_pt is set. Going back needs no reason.
+
+    A part of the rule that stays keeps its reason. With no change, `reason` replaces them all.
+    """
     with access.changing(EVALUATE, _PUBLISHED) as round:
         measurand.refresh_from_db()
         scoring = round.scoring
@@ -40,9 +59,15 @@ def change_rule(access: Access, measurand: Measurand, reason: str = "", **choice
         if (rule := measurand.rule(scoring)) == old and reason in ("", measurand.reason):
             raise ValidationError(_("This is the rule in use."))
         check_rule(round, measurand, rule)
-        if rule != announced:
+        if rule == announced:
+            measurand.reasons, measurand.reason = {}, reason
+        else:
             _check_reason(round, reason)
-        measurand.announced, measurand.reason = msgspec.to_builtins(announced), reason
+            departed = _parts_differing(old, announced)
+            kept = {part: measurand.reasons.get(part, measurand.reason) for part in departed}
+            measurand.reasons = kept | dict.fromkeys(_parts_differing(old, rule) or kept, reason)
+            measurand.reason = _joined(measurand.reasons)
+        measurand.announced = msgspec.to_builtins(announced)
         measurand.save()
         before, after = (
             in_words(Measurand(**msgspec.structs.asdict(each)), CHOICES) for each in (old, rule)

@@ -11,7 +11,7 @@ from ilc.follow_up.content import certificate_from, report_from
 from ilc.follow_up.models import IndividualReport
 from ilc.proficiency import plots
 from ilc.proficiency.follow_up import chart, meaning
-from ilc.proficiency.follow_up.own import OwnResult, in_words, own_results, results_of
+from ilc.proficiency.follow_up.own import OwnResult, outcome, own_results, results_of
 from ilc.proficiency.formatting import ShownMeasurand, shown_measurands
 from ilc.proficiency.report import scoring
 from ilc.proficiency.report.equivalence import own_pairs_table
@@ -26,14 +26,14 @@ def _particulars(
 ) -> list[tuple[str, object]]:
     plan, verdicts = individual.snapshot.evaluation.inputs.plan, individual.addressee.verdicts
     measured = {each.shown.case.planned.artefact for each in results}
-    outcome = _("%(scored)d of %(all)d measurands scored: %(verdicts)s") % {
+    summary = _("%(scored)d of %(all)d measurands scored: %(verdicts)s") % {
         "scored": sum(verdicts.values()),
         "all": len(plan.measurands),
-        "verdicts": in_words(verdicts),
+        "verdicts": outcome(individual.addressee),
     }
     return [
         (_("Items"), "; ".join(each.name for each in plan.artefacts if each.id in measured)),
-        (_("Outcome"), verdicts and outcome),
+        (_("Outcome"), outcome(individual.addressee) and summary),
     ]
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 from msgspec.structs import replace
 
 from ilc.evaluation.snapshot import Snapshot
-from ilc.follow_up.models import IndividualReport
+from ilc.follow_up.models import Addressee, IndividualReport
 from ilc.proficiency.formatting import ShownMeasurand, shown_measurands
 from ilc.proficiency.report.limits import is_marked_down
 from ilc.proficiency.snapshot import Measured, Scored
@@ -84,6 +85,11 @@ def verdicts_by_code(evaluation: Snapshot) -> dict[str, Counter[str]]:
     return counts
 
 
+def contradicted_by_code(evaluation: Snapshot) -> Counter[str]:
+    measurands = shown_measurands(evaluation).values()
+    return Counter(code for shown in measurands for code in shown.contradicted)
+
+
 def failures(evaluation: Snapshot) -> set[tuple[str, str]]:
     """The code and the measurand of each result that calls for action."""
     return {
@@ -101,3 +107,14 @@ def in_words(verdicts: dict[str, int]) -> str:
         for grade, name in grade_names().items()
         if verdicts.get(grade)
     )
+
+
+def outcome(addressee: Addressee) -> str:
+    """Give the verdicts in words, and the false negatives, which may have none."""
+    limits = ngettext(
+        "%(count)d limit that the assigned value contradicts",
+        "%(count)d limits that the assigned values contradict",
+        addressee.contradicted,
+    ) % {"count": addressee.contradicted}
+    parts = [in_words(addressee.verdicts), limits if addressee.contradicted else ""]
+    return "; ".join(filter(None, parts))

@@ -18,6 +18,10 @@ def _verdict_columns() -> list[Column]:
 
 def _verdict_cells(each: OwnResult) -> list[Cell]:
     by = Cell(SYMBOLS[each.shown.evaluated.score])
+    if each.is_contradicted and not each.score.verdict:
+        is_below = each.measured.censored == "<"
+        finding = _("false negative") if is_below else _("limit contradicted")
+        return [by, Cell(), Cell(finding, style="alert")]
     if not each.score.verdict:
         return [by, Cell(), score_cell(each.score)]
     score = score_cell(each.score)

@@ -29,9 +29,10 @@ def test_a_forgotten_receipt_raises_no_doubt_unless_the_parcel_was_elsewhere(tri
     trip.on_day(17)
     trip.submit(trip.beta, day=trip.day(16))
     assert date_warnings(trip.round) == []
-    trip.submit(trip.beta, day=trip.day(6))
-    [warning] = date_warnings(trip.round)
-    assert "the parcel was still elsewhere on 2027-03-08" in warning
+    for day in (6, 8):
+        trip.submit(trip.beta, day=trip.day(day))
+        [warning] = date_warnings(trip.round)
+        assert "the parcel was still elsewhere on 2027-03-08" in warning
 
 
 def test_either_of_a_laboratorys_two_stops_will_do(trip):

@@ -77,6 +77,17 @@ def test_a_departure_needs_a_reason_keeps_the_announcement_and_can_be_undone(sce
     assert (own.announced, own.reason) == (None, "")
 
 
+def test_each_part_of_a_rule_keeps_the_reason_for_its_latest_change(scene):
+    def printed(reason, **choices):
+        change_rule(scene.staff, scene.a, reason, **choices)
+        return scene.evaluated().inputs.scheme.measurands[0].reason
+
+    assert printed("An outlier", method="median") == "An outlier"
+    assert printed("Too tight.", sigma=Decimal("0.3")) == "An outlier. Too tight."
+    assert printed("Far too tight.", sigma=Decimal("0.4")) == "An outlier. Far too tight."
+    assert printed("Both reworded.") == "Both reworded."
+
+
 def test_nothing_is_decided_after_the_final_report(scene):
     scene.draft(), scene.final()
     with pytest.raises(ValidationError, match="cannot be done now"):

@@ -34,6 +34,24 @@ def test_a_sound_entry_brings_no_caution(entry):
 
 
 @pytest.mark.parametrize(
+    ("k", "coverage", "is_told"),
+    [(3, None, True), (1, None, True), (3, 95, False), (4, None, False)],
+)
+def test_a_laboratory_is_told_before_its_U_is_brought_to_k_2(k, coverage, is_told):
+    figures = {"value": Decimal("0.5"), "U": Decimal("1.0"), "k": Decimal(k), "coverage": coverage}
+    entry = Entry(results=[ReportedResult(point="10", **figures)])
+    told = cautions(entry, PLAN, "", SLOT, today=SLOT[1])
+    assert ["brought to k = 2 for En at 10 %RH" in each for each in told] == [True] * is_told
+
+
+def test_a_period_with_one_end_is_named_by_that_end():
+    entry = Entry(calibration_date=date(2024, 9, 1))
+    assert cautions(entry, PLAN, "", (SLOT[0], None), today=SLOT[1]) == [
+        "The date 2024-09-01 is before the first day, 2024-09-09."
+    ]
+
+
+@pytest.mark.parametrize(
     ("entry", "words"),
     [
         ({"value": "0.520", "U": "0.123"}, "more than two significant digits at 10 %RH"),
