@@ -27,6 +27,7 @@ benchmark: .venv/.tests .venv/rivals/.ready
 	$(BIN)/python -m benchmarks.round_to_pdf
 	$(BIN)/python -m benchmarks.refusals
 	$(BIN)/python -m benchmarks.large_round
+	$(BIN)/python -m benchmarks.small_server
 	$(BIN)/python -m benchmarks.submissions
 	$(BIN)/python -m benchmarks.pages
 	.venv/rivals/bin/python -m benchmarks.monte_carlo

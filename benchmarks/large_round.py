@@ -1,31 +1,30 @@
-"""Time a round of 1,000 laboratories × 20 points against one of 100, from results to report.
+"""Time a round of 1,000 laboratories × 20 points, from results to report.
 
 Run with `python -m benchmarks.large_round`. The results are simulated, and stored in SQLite and,
 if RINGTRIAL_TEST_DATABASE_URL names a server, in PostgreSQL. A fresh process runs the evaluation
 job, issues the draft, and runs the job that stores the PDF, workbook and bundles and queues the
-mail. Another then checks that these hold every result.
+mail. Another then checks that these hold every result. Linux only.
 """
 
 import os
 import platform
 import resource
-import sys
 import tempfile
 import time
 import uuid
 from argparse import ArgumentParser
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib import import_module
 from multiprocessing import get_context
-from pathlib import Path
-from threading import Thread
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-SMALL, LARGE = 100, 1000
-TARGET_SECONDS, TARGET_MB, TARGET_RATIO = 30, 1000, 12
+from benchmarks.memory import sampled_megabytes
+
+LABORATORIES = 1000
+TARGET_SECONDS, TARGET_MB = 10, 800
 METHODS = {
     "mean": "calibration round",
     "linear": "calibration round with linear drift",
@@ -54,14 +53,14 @@ class Cost(NamedTuple):
 
 
 def _set_up(site: Site) -> None:
-    import django
+    from ringtrial.starting import load_site
 
     # Whatever the shell points at, no real database, queue, store or mail server is touched.
     for name in list(os.environ):
         if name.startswith("RINGTRIAL_") or name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL"):
             del os.environ[name]
     os.environ.update(site, DJANGO_SETTINGS_MODULE="ringtrial.settings")
-    django.setup()
+    load_site()
 
 
 def _fill(method: str, laboratories: int) -> None:
@@ -73,41 +72,14 @@ def _fill(method: str, laboratories: int) -> None:
     fill(method, laboratories)
 
 
-def _megabytes(process: str, figure: str) -> float:
-    lines = Path("/proc", process, "status").read_text().splitlines()
-    return sum(int(line.split()[1]) for line in lines if line.startswith(figure)) * 1024 / 1e6
-
-
-def _watch_children(together: list[float]) -> None:
-    """Note this process's memory plus its children's peaks, whenever it has any. Linux only."""
-
-    def command(process: str) -> bytes:
-        return Path("/proc", process, "cmdline").read_bytes()
-
-    listed = Path(f"/proc/self/task/{os.getpid()}/children")
-    while listed.exists():
-        time.sleep(0.02)
-        with suppress(OSError):  # the child has just ended
-            # Until a child has started its own program, it shows this process's memory.
-            started = [
-                child for child in listed.read_text().split() if command(child) != command("self")
-            ]
-            if peaks := [_megabytes(child, "VmHWM") for child in started]:
-                together.append(_megabytes("self", "VmRSS") + sum(peaks))
-
-
 def _step(name: str, *arguments: object) -> Cost:
     step = getattr(import_module("benchmarks.large_round_steps"), name)
-    together: list[float] = []
-    Thread(target=_watch_children, args=[together], daemon=True).start()
     start = time.process_time()
-    steps = step(*arguments)
-    own, children = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    with sampled_megabytes(os.getpid()) as samples:
+        steps = step(*arguments)
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
     processor = time.process_time() - start + children.ru_utime + children.ru_stime
-    unit = (1 if sys.platform == "darwin" else 1024) / 1e6
-    # A child that was not watched is taken to have peaked at the worst moment.
-    together = together or [(own.ru_maxrss + children.ru_maxrss) * unit]
-    return Cost(steps, processor, max(own.ru_maxrss * unit, *together))
+    return Cost(steps, processor, max(samples))
 
 
 def _fresh_process(site: Site) -> ProcessPoolExecutor:
@@ -150,13 +122,8 @@ def measure(server: str, method: str, laboratories: int, to_the_end: bool) -> di
     return costs
 
 
-def misses(small: Cost, large: Cost) -> list[str]:
-    ratios = large.seconds / small.seconds, large.megabytes / small.megabytes
-    missed = {
-        "time": large.seconds > TARGET_SECONDS,
-        "memory": large.megabytes > TARGET_MB,
-        "ratio": max(ratios) > TARGET_RATIO,
-    }
+def misses(cost: Cost) -> list[str]:
+    missed = {"time": cost.seconds > TARGET_SECONDS, "memory": cost.megabytes > TARGET_MB}
     return [name for name, is_missed in missed.items() if is_missed]
 
 
@@ -179,16 +146,11 @@ def main() -> int:
     for database, server in servers.items():
         for method in arguments.methods:
             print(f"{database}, {METHODS[method]}", flush=True)
-            small, large = (measure(server, method, n, arguments.final) for n in (SMALL, LARGE))
-            for stage in large:
-                missed = misses(small[stage], large[stage])
+            for stage, cost in measure(server, method, LABORATORIES, arguments.final).items():
+                missed = misses(cost)
                 has_missed |= bool(missed)
-                verdict = f"MISSED: {', '.join(missed)}" if missed else "met"
-                ratio = large[stage].seconds / small[stage].seconds
-                print(f"  {stage}: {ratio:.1f} times as long; targets {verdict}")
-    print(
-        f"Targets: {TARGET_SECONDS} s, {TARGET_MB} MB, and {TARGET_RATIO} times the smaller round"
-    )
+                print(f"  {stage}: targets {'MISSED: ' + ', '.join(missed) if missed else 'met'}")
+    print(f"Targets: {TARGET_SECONDS} s and {TARGET_MB} MB")
     return int(has_missed)
 
 

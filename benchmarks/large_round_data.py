@@ -50,7 +50,7 @@ def calibrate(access: Access, closing: bool, drift: float = 0.06, reason: str = 
     enter_calibration(access, artefact, kind, day, f"SIM-{kind}", values, reason=reason)
 
 
-def _planned(method: str) -> Access:
+def _planned(method: str, size: int) -> Access:
     user = create_account(_ORGANISER, "The organiser", None)
     provider = register_organisation(user, name="Provider", country="SE", is_provider=True)
     plan: dict[str, Any] = {"title": "Simulated", "identifier": "SIM-1", "description": "A test."}
@@ -58,7 +58,7 @@ def _planned(method: str) -> Access:
         access = access_in(create_round(user, provider, method=method, **plan), user)
         points = [
             {"quantity": "Temperature", "nominal": Decimal(10 * n), "unit": "°C"}
-            for n in range(POINTS)
+            for n in range(size)
         ]
         save_artefact(access, None, points, name="Thermometer")
     else:
@@ -66,7 +66,7 @@ def _planned(method: str) -> Access:
         score = "equivalence" if method == "largest-consistent-subset" else "z-or-z-prime"
         change_scoring(access, method=method, score=score, replicates=2, U_required=True)
         for item in ("Sample A", "Sample B"):
-            rows = [{"name": f"Analyte {n + 1}", "unit": "mg/kg"} for n in range(POINTS // 2)]
+            rows = [{"name": f"Analyte {n + 1}", "unit": "mg/kg"} for n in range(size // 2)]
             save_item(access, None, rows, name=item)
     publish_round(access)
     return access
@@ -108,9 +108,9 @@ def _entry_for(round: Round, seed: int) -> Entry:
 
 
 @transaction.atomic
-def fill(method: str, laboratories: int) -> None:
+def fill(method: str, laboratories: int, points: int = POINTS) -> None:
     """Enrol without mail or audit events, but with the site's own draw of codes."""
-    access = _planned(method)
+    access = _planned(method, points)
     round = access.round
     for n in range(laboratories):
         user = User.objects.create(email=f"laboratory-{n}@example.org", name=f"Contact {n}")

@@ -45,14 +45,14 @@ def _free_port() -> int:
 
 
 @contextmanager
-def _running(command: list[str], ready: str, log: Path, **options: Any) -> Iterator[None]:
+def _running(command: list[str], ready: str, log: Path, **options: Any) -> Iterator[int]:
     with log.open("w") as output:
         process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT, **options)
     try:
         wait_until(lambda: ready in log.read_text() or process.poll() is not None, log.stem)
         if process.poll() is not None:
             raise RuntimeError(f"{log.stem} did not start:\n{log.read_text()}")
-        yield
+        yield process.pid
     finally:
         process.terminate()
         try:
@@ -111,17 +111,20 @@ class Site:
     redis: str
 
     @contextmanager
-    def running(self) -> Iterator[None]:
+    def running(self) -> Iterator[list[int]]:
+        """Start the site, and give the ids of its processes."""
         port = ["--port", str(self.port)]
         commands = [(["serve", *port], "Ctrl+C")]
         if self.redis:
             commands = [(["web", *port], "Ctrl+C"), (["worker"], "[queues]"), (["beat"], "running")]
         environment = os.environ | {"REDIS_URL": self.redis, "PYTHONUNBUFFERED": "1"}
         with ExitStack() as stack:
+            pids = []
             for words, ready in commands:
                 command, log = [sys.executable, "-m", "ringtrial", *words], f"{words[0]}.log"
-                stack.enter_context(_running(command, ready, self.folder / log, env=environment))
-            yield
+                started = _running(command, ready, self.folder / log, env=environment)
+                pids.append(stack.enter_context(started))
+            yield pids
 
 
 @contextmanager

@@ -191,6 +191,7 @@ class Row(Struct, frozen=True, omit_defaults=True, gc=False):
     highlight: str = ""  # the word that says why this row stands out
     group: str = ""  # a heading shared with the rows next to it
     tied: bool = False  # it stays on one page with the next row
+    code: str = ""  # whose it is, so that a page can be marked for its reader
 
 
 class PaddedCell(NamedTuple):
@@ -219,6 +220,7 @@ class Table(_Node, frozen=True):
     label: str = ""
     in_print: bool = True  # if not, it goes to the workbook alone and takes no number
     dense: bool = False  # a great many numbers after the first column, which a PDF sets as lines
+    shows_own_rows: bool = False  # though not in print, a marked page shows its reader's rows
 
     def groups(self) -> list[tuple[str, int]]:
         """List the shared headings with the number of columns under each, if there are any."""
@@ -245,6 +247,14 @@ class Table(_Node, frozen=True):
         ]
 
 
+class Places(Struct, frozen=True):
+    """Where a plot has each code, in points from its top left corner."""
+
+    x: dict[str, float]
+    y: dict[str, float] = {}  # of marks that would be hard to find by their column
+    column: tuple[float, float, float] | None = None  # half its width, its top and its bottom
+
+
 class Figure(_Node, frozen=True):
     caption: Text
     alt: str
@@ -252,6 +262,7 @@ class Figure(_Node, frozen=True):
     width: int  # in points
     height: int
     label: str = ""
+    places: Places | None = None
 
     def data_uri(self) -> str:
         return "data:image/svg+xml;base64," + b64encode(self.svg.encode()).decode()

@@ -10,6 +10,7 @@ from documents.blocks import (
     Block,
     Document,
     Equation,
+    Figure,
     Note,
     PaddedCell,
     Pair,
@@ -93,6 +94,10 @@ def _table(table: Table, room: float, kept: int = _ROWS_KEPT_TOGETHER) -> dict[s
     return _dense(table, laid_out, room) if table.dense else laid_out
 
 
+def _figure(figure: Figure) -> dict[str, Any]:
+    return msgspec.to_builtins(replace(figure, places=None))
+
+
 def _pair(pair: Pair, room: float) -> list[dict[str, Any]]:
     left_over = room - _GUTTER - sum(needed_widths(pair.table, wrapped=False))
     smallest = 0.9 * pair.figure.width
@@ -100,7 +105,7 @@ def _pair(pair: Pair, room: float) -> list[dict[str, Any]]:
         # The table gets some air before the plot gets its full size.
         figure_width = min(pair.figure.width, max(left_over - 20, smallest))
         table = _table(pair.table, room - _GUTTER - figure_width, _ROWS_KEPT_WITH_A_PLOT)
-        figure = msgspec.to_builtins(pair.figure)
+        figure = _figure(pair.figure)
         return [{"kind": "pair", "table": table, "figure": figure, "width": figure_width}]
     return _laid_out([pair.figure, pair.table], room)
 
@@ -118,6 +123,8 @@ def _laid_out(blocks: list[Block], room: float) -> list[dict[str, Any]]:
                     block.blocks, room - (_BOX_PADDING if isinstance(block, Note) else 0)
                 )
                 data.append(msgspec.to_builtins(replace(block, blocks=[])) | {"blocks": inner})
+            case Figure():
+                data.append(_figure(block))
             case Equation():
                 data.append(msgspec.to_builtins(block) | {"alt": str(block)})
             case _:

@@ -12,7 +12,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from documents.blocks import Figure, Text
+from documents.blocks import Figure, Places, Text
 from documents.glyphs import printable
 from documents.notation import written
 from metrology.rounding import round_half_away
@@ -87,10 +87,12 @@ def plot(
     width: int = WIDE,
     height: int = 160,
     bottom: int = 24,
+    locate: Callable[[Axes], Places] | None = None,
 ) -> Figure:
     """Set up one pair of axes, let `draw` fill them, and return the figure.
 
-    Any user text that `draw` adds must go through `documents.glyphs.printable`.
+    Any user text that `draw` adds must go through `documents.glyphs.printable`. `locate` tells
+    where the codes were drawn.
     """
     y_ticks = _ticks(*y_range)
     # Margins are reckoned here because matplotlib's own layout doubles the drawing time.
@@ -107,7 +109,21 @@ def plot(
         upright = fitted(y_label, height - bottom)
         figure.text(1 / width, y + dy / 2, upright, ha="left", va="center", rotation=90)
         draw(axes)
-        return Figure(caption, alt, _svg(figure), width, height)
+        places = locate(axes) if locate else None
+        return Figure(caption, alt, _svg(figure), width, height, places=places)
+
+
+def places_on(
+    axes: Axes, x: Mapping[str, float], y: Mapping[str, float], half_column: float = 0
+) -> Places:
+    """Note the codes' places, which are given in points from the figure's lower left corner."""
+    height = axes.figure.bbox.height
+    top, bottom = (round(float(height - edge), 1) for edge in (axes.bbox.y1, axes.bbox.y0))
+    return Places(
+        {code: round(float(each), 1) for code, each in x.items()},
+        {code: round(float(height - each), 1) for code, each in y.items()},
+        (round(float(half_column), 1), top, bottom) if half_column else None,
+    )
 
 
 def drawing(

@@ -10,8 +10,8 @@ from documents.workbook import render_workbook
 from ilc.rounds.models import Round
 
 
-def workbook_of(round: Round, subject: str, *tables: Table) -> FileResponse:
-    document = Document(
+def working_copy(round: Round, subject: str, *tables: Table) -> Document:
+    return Document(
         title=round.title,
         subtitle=subject,
         issuer=round.provider.name,
@@ -20,4 +20,11 @@ def workbook_of(round: Round, subject: str, *tables: Table) -> FileResponse:
         issued_at=timezone.now().astimezone(round.zone),
         front=list(tables),
     )
-    return download(render_workbook(document), file_stem(f"{round.identifier}-{subject}") + ".xlsx")
+
+
+def workbook_download(round: Round, subject: str, workbook: bytes) -> FileResponse:
+    return download(workbook, file_stem(f"{round.identifier}-{subject}") + ".xlsx")
+
+
+def workbook_of(round: Round, subject: str, *tables: Table) -> FileResponse:
+    return workbook_download(round, subject, render_workbook(working_copy(round, subject, *tables)))

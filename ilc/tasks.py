@@ -1,5 +1,6 @@
 from celery import shared_task
 
+import ilc.evaluation.drawings
 import ilc.reports.jobs  # noqa: F401
 from ilc.circulation.reminders import send_reminders
 from ilc.evaluation.jobs import renew_evaluations

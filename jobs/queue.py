@@ -54,6 +54,7 @@ class JobKind:
     attempts: int
     side_by_side: bool = False
     on_failure: Work | None = None
+    lane: str = ""
 
     def enqueue(self, subject: object, coalesce: bool = False, **payload: Any) -> Job:
         """Store a job in the caller's transaction, and send it to Celery on commit.
@@ -77,16 +78,21 @@ _kinds: dict[str, JobKind] = {}
 
 
 def job_kind(
-    name: str, attempts: int = 1, side_by_side: bool = False, on_failure: Work | None = None
+    name: str,
+    attempts: int = 1,
+    side_by_side: bool = False,
+    on_failure: Work | None = None,
+    lane: str = "",
 ) -> Callable[[Work], JobKind]:
     """Declare a function as the work behind the stored jobs called `name`.
 
     `attempts` is for faults other than passing ones. With `side_by_side`, each subject is a lane.
-    `on_failure` is called when a job's first attempt fails, and when the job is given up.
+    `on_failure` is called when a job's first attempt fails, and when the job is given up. Kinds
+    that name the same `lane` take turns.
     """
 
     def declare(work: Work) -> JobKind:
-        _kinds[name] = JobKind(name, work, attempts, side_by_side, on_failure)
+        _kinds[name] = JobKind(name, work, attempts, side_by_side, on_failure, lane)
         return _kinds[name]
 
     return declare
@@ -98,15 +104,22 @@ def run_on_threads() -> None:
     _on_threads = True
 
 
-def _lane(job: Job) -> dict[str, str]:
-    """What the jobs in this one's lane have in common."""
-    if job.kind in _kinds and _kinds[job.kind].side_by_side and not _on_threads:
-        return {"kind": job.kind, "subject": job.subject}
-    return {"kind": job.kind}
+def kinds_in(lane: str) -> list[str]:
+    return [kind.name for kind in _kinds.values() if kind.lane == lane]
+
+
+def _lane(job: Job) -> tuple[str, Q]:
+    """Give the name of a job's lane, and what the jobs in it have in common."""
+    kind = _kinds.get(job.kind)
+    if kind and kind.lane:
+        return kind.lane, Q(kind__in=kinds_in(kind.lane))
+    if kind and kind.side_by_side and not _on_threads:
+        return f"{job.kind} {job.subject}", Q(kind=job.kind, subject=job.subject)
+    return job.kind, Q(kind=job.kind)
 
 
 def _lane_name(job: Job) -> str:
-    return " ".join(_lane(job).values())
+    return _lane(job)[0]
 
 
 def _ready() -> QuerySet[Job]:
@@ -186,7 +199,7 @@ def run_job(job_id: UUID | str) -> None:
 def _run_and_pass_on(job: Job) -> None:
     try:
         _run(job)
-        if following := _ready().filter(**_lane(job)).first():
+        if following := _ready().filter(_lane(job)[1]).first():
             send(following.id)
     finally:
         if _on_threads:

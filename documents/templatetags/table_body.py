@@ -5,7 +5,9 @@ from html import escape
 from django import template
 from django.utils.safestring import SafeString
 
-from documents.blocks import PaddedCell, PaddedRow, Table
+from documents.blocks import Document, Figure, PaddedCell, PaddedRow, Table
+from documents.i18n import gettext as _
+from documents.marking import RowStart, Slots
 
 register = template.Library()
 
@@ -23,19 +25,32 @@ def _cell(padded: PaddedCell, tag: str, scope: str = "", remark: str = "") -> st
     return f'<{tag}{scope} class="{classes}"{padding}>{text}</{tag}>'
 
 
-def _row(padded: PaddedRow) -> str:
+def _row_start(padded: PaddedRow, highlight: str) -> str:
+    why = f" ({highlight})" if highlight else ""
+    heading = "".join(_cell(cell, "th", ' scope="row"', why) for cell in padded.cells[:1])
+    return ('<tr class="doc-highlight">' if why else "<tr>") + heading
+
+
+def _row(padded: PaddedRow, slots: Slots | None) -> str:
     row, cells, columns_left, _heading = padded
-    why = f" ({row.highlight})" if row.highlight else ""
-    html = ['<tr class="doc-highlight">' if why else "<tr>"]
-    html += [_cell(cell, "th", ' scope="row"', why) for cell in cells[:1]]
+    html = [start := _row_start(padded, row.highlight)]
+    if slots is not None and row.code:
+        html.insert(0, slots.add(RowStart(row.code, start, _row_start(padded, _("you")))))
     html += [_cell(cell, "td") for cell in cells[1:]]
     if columns_left:
         html.append(f'<td class="doc-remark" colspan="{columns_left}">{escape(row.remark)}</td>')
     return "".join(html) + "</tr>\n"
 
 
-@register.simple_tag
-def table_body(table: Table) -> SafeString:
+@register.simple_tag(takes_context=True)
+def slot(context: template.Context, owner: Document | Figure | Table) -> str:
+    """Leave room for a reader's marks, if the page is drawn to be marked."""
+    slots = context.get("slots")
+    return "" if slots is None else slots.add(owner)
+
+
+@register.simple_tag(takes_context=True)
+def table_body(context: template.Context, table: Table) -> SafeString:
     """Each group of rows gets a body of its own, under its heading."""
     html = ["<tbody>\n"]
     for number, padded in enumerate(table.padded_rows()):
@@ -43,5 +58,5 @@ def table_body(table: Table) -> SafeString:
             html.append("</tbody><tbody>" if number else "")
             opening = f'<th scope="rowgroup" colspan="{len(table.columns)}" class="doc-group">'
             html.append(f"<tr>{opening}{escape(padded.heading)}</th></tr>")
-        html.append(_row(padded))
+        html.append(_row(padded, context.get("slots")))
     return SafeString("".join(html) + "</tbody>")

@@ -17,6 +17,7 @@ from ilc.enrolment.models import Participation, Role
 from ilc.enrolment.names import check_printed_reason
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Round
+from ilc.rounds.size import check_room_for_a_laboratory
 from web.links import site_link
 
 Status = Participation.Status
@@ -52,6 +53,8 @@ def set_status(
     before = {"Status": participation.get_status_display(), "Code": participation.code}
     if status == Status.ACCEPTED:
         check_may_participate(access.round, participation.laboratory)
+        if not participation.code:
+            check_room_for_a_laboratory(access.round)
         participation.code = participation.code or code or draw_code(access.round)
     participation.status, participation.reason = status, reason
     participation.save()

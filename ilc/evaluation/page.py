@@ -4,20 +4,19 @@ from collections.abc import Callable
 from functools import cached_property
 
 import msgspec
-from django.template.loader import render_to_string
 
-from documents.blocks import Pair
+from documents.blocks import Document
 from ilc.drift.watch import recall_warnings
-from ilc.evaluation import tables
+from ilc.evaluation.drawings import evaluation_scores, evaluation_workbook
 from ilc.evaluation.hints import Hint, hints
 from ilc.evaluation.models import Evaluation
 from ilc.evaluation.snapshot import Snapshot
 from ilc.evaluation.warnings import staff_warnings
-from ilc.proficiency.deciding import overview
 from ilc.proficiency.deciding.notices import slips_in, warnings_on
 from ilc.proficiency.formatting import shown_measurands
-from ilc.render_cache import drawn
-from ilc.rounds.models import Method, Round
+from ilc.render_cache import Drawing, drawn
+from ilc.rounds.models import Round
+from ilc.rounds.size import is_slow_to_tabulate
 
 
 class Notices(msgspec.Struct, frozen=True):
@@ -38,10 +37,14 @@ class ShownEvaluation:
     def _snapshot(self) -> Snapshot:
         return self.evaluation.snapshot()
 
-    def _kept(self, part: str, draw: Callable[[], bytes]) -> bytes:
+    @property
+    def _which(self) -> tuple[str, ...]:
         # After a restore, a revision's number can be given again.
-        which = str(self.round.id), self.evaluation.revision, self.evaluation.created_at.isoformat()
-        return drawn(("evaluation", part, *which), draw)
+        evaluation = self.evaluation
+        return str(self.round.id), str(evaluation.revision), evaluation.created_at.isoformat()
+
+    def _kept(self, part: str, draw: Callable[[], bytes]) -> bytes:
+        return drawn(("evaluation", part, *self._which), draw)
 
     def calls_for_recall(self) -> bool:
         return bool(self._kept("recall", lambda: "".join(recall_warnings(self._snapshot)).encode()))
@@ -50,32 +53,29 @@ class ShownEvaluation:
         kept = self._kept("notices", lambda: msgspec.json.encode(self._notices()))
         return msgspec.json.decode(kept, type=Notices)
 
-    def scores(self) -> bytes:
+    def scores(self) -> Drawing:
         """The tables and plots, as HTML."""
-        return self._kept("scores", self._scores)
+
+        def source() -> bytes:
+            stored = self.evaluation.stored_snapshot, self.evaluation.stored_figures or "{}"
+            return msgspec.json.encode([self.round.id, self.round.kind, *map(msgspec.Raw, stored)])
+
+        return Drawing(self._which, evaluation_scores, source, self._is_slow)
+
+    def workbook(self, empty: Document) -> Drawing:
+        """The tables, under the headings of that document."""
+
+        def source() -> bytes:
+            return msgspec.json.encode([empty, msgspec.Raw(self.evaluation.stored_snapshot)])
+
+        headings = empty.title, empty.issuer, empty.identifier, str(empty.issued_at.date())
+        return Drawing((*self._which, *headings), evaluation_workbook, source, self._is_slow)
+
+    def _is_slow(self) -> bool:
+        return is_slow_to_tabulate(self.round)
 
     def _notices(self) -> Notices:
         if not self.round.has_measurands:
             return Notices(staff_warnings(self._snapshot), hints(self._snapshot))
         measurands = shown_measurands(self._snapshot).values()
         return Notices(warnings_on(measurands), slips_in(measurands))
-
-    def _scores(self) -> bytes:
-        context = {"round": self.round, "snapshot": self._snapshot, **self._tables_and_plots()}
-        return render_to_string("ilc/evaluation/scores.html", context).encode()
-
-    def _tables_and_plots(self) -> dict[str, object]:
-        figures, snapshot = self.evaluation.figures(), self._snapshot
-        if self.round.has_measurands:
-            return overview.page_of(snapshot, figures)
-        names = snapshot.inputs.plan.point_names()
-        return {
-            "method": Method(snapshot.inputs.method).label,
-            "counts": tables.counts(snapshot),
-            "reference": tables.reference_table(snapshot),
-            "overview": tables.overview_table(snapshot),
-            "points": [
-                (names[point], Pair(tables.point_table(snapshot, point, staff=True), figure))
-                for point, figure in figures.items()
-            ],
-        }

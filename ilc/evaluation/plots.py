@@ -7,10 +7,22 @@ from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
-from documents.blocks import Figure, Text, joined, rich
+from documents.blocks import Figure, Places, Text, joined, rich
 from documents.glyphs import printable
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, ALERT, BAND, CHARACTER, HIGHLIGHT, INK, NARROW, RULE, WIDE, plot
+from documents.plots import (
+    ACCENT,
+    ALERT,
+    BAND,
+    CHARACTER,
+    HIGHLIGHT,
+    INK,
+    NARROW,
+    RULE,
+    WIDE,
+    places_on,
+    plot,
+)
 from ilc.evaluation.ranked_plots import ranked_overview_figure, ranked_point_figure
 from ilc.evaluation.sizes import is_crowded, is_large
 from ilc.evaluation.snapshot import EvaluatedPoint, ScoredResult, Snapshot
@@ -101,7 +113,13 @@ class _Chart:
             x_ticks={x: self.codes[x] for x in places},
             bold_tick=self.own,
             width=self.width,
+            locate=self._locate,
         )
+
+    def _locate(self, axes: Axes) -> Places:
+        pitch = axes.bbox.width / self.slots
+        x = {code: axes.bbox.x0 + (place + 0.5) * pitch for code, place in self.place.items()}
+        return places_on(axes, x, {}, max(min(pitch / 2, 36), 1.5))
 
     def _draw(self, axes: Axes) -> None:
         self._draw_own(axes)

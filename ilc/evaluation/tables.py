@@ -119,6 +119,7 @@ class _Line(Struct):
     remark: str = ""
     highlight: str = ""
     group: str = ""
+    code: str = ""
 
 
 def _table(
@@ -139,7 +140,7 @@ def _table(
         if line.remark:
             names = names[: max(map(names.index, line.cells)) + 1]
         cells = [line.cells.get(name, blank) for name in names]
-        rows.append(Row(cells, line.remark, line.highlight, line.group))
+        rows.append(Row(cells, line.remark, line.highlight, line.group, code=line.code))
     return Table(caption, list(columns.values()), rows, list(filter(None, notes)), sheet)
 
 
@@ -241,9 +242,9 @@ def overview_table(snapshot: Snapshot, own_code: str = "") -> Table:
         code, highlight = laboratory.code, own_row(laboratory.code, own_code)
         if laboratory.standing == "reported":
             cells = [scores.get(code, left_out) for scores in by_point]
-            rows.append(Row([Cell(code), *cells], highlight=highlight))
+            rows.append(Row([Cell(code), *cells], highlight=highlight, code=code))
         else:
-            rows.append(Row([Cell(code)], absence(laboratory), highlight))
+            rows.append(Row([Cell(code)], absence(laboratory), highlight, code=code))
     shown = {cell for row in rows for cell in row.cells[1:]}
     notes: list[Text] = []
     if any(cell.mark for cell in shown):
@@ -318,7 +319,7 @@ def point_table(
     for laboratory in snapshot.inputs.laboratories:
         code = laboratory.code
         result, score = results[code], scores.get(code)
-        line = _Line({"code": Cell(code)}, highlight=own_row(code, own_code))
+        line = _Line({"code": Cell(code)}, highlight=own_row(code, own_code), code=code)
         lines.append(line)
         if result is None:
             line.remark = absence(laboratory)

@@ -5,14 +5,14 @@ from django.views.decorators.http import require_POST
 
 from ilc.access import EVALUATE, Access
 from ilc.circulation.date_checks import date_warnings
-from ilc.evaluation import tables
+from ilc.drawing_progress import progress
 from ilc.evaluation.jobs import evaluate_round
 from ilc.evaluation.page import ShownEvaluation
-from ilc.exports import workbook_of
+from ilc.exports import workbook_download, working_copy
 from ilc.pages import page, round_view
-from ilc.proficiency.deciding import overview
 from ilc.proficiency.deciding.notices import changed_since_left_out
 from ilc.render_cache import filled
+from jobs.models import Job
 from jobs.queue import retry
 from web.rate_limits import limited
 
@@ -36,6 +36,8 @@ def _notices(access: Access, shown: ShownEvaluation, all_hints: bool) -> dict[st
 @round_view(EVALUATE)
 def evaluation(request: HttpRequest, access: Access) -> HttpResponse:
     """The page asks again with `seen`, and gets only what has changed."""
+    if "job" in request.GET:
+        return progress(request)
     round, all_hints = access.round, request.GET.get("hints") == "all"
     # The job is read first: if it finishes in between, the page merely asks once more.
     job, shown = evaluate_round.latest(round.id), ShownEvaluation.newest(round)
@@ -48,7 +50,9 @@ def evaluation(request: HttpRequest, access: Access) -> HttpResponse:
     }
     if request.GET.get("seen") == str(revision):
         return page(request, access, "evaluation/status", **context)
-    scores = shown.scores() if shown else b""
+    scores = shown.scores().ordered() if shown else b""
+    if isinstance(scores, Job):
+        context["drawing"], scores = scores, b""
     context |= _notices(access, shown, all_hints) if shown else {}
     if "seen" not in request.GET:
         return filled(page(request, access, "evaluation/page", **context), scores)
@@ -69,15 +73,7 @@ def retry_evaluation(request: HttpRequest, access: Access) -> HttpResponse:
 @round_view(EVALUATE)
 @limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
-    if not (newest := access.round.evaluations.last()):
+    if not (shown := ShownEvaluation.newest(access.round)):
         raise Http404
-    snapshot = newest.snapshot()
-    if access.round.has_measurands:
-        return workbook_of(access.round, _("Evaluation"), *overview.tables_of(snapshot))
-    return workbook_of(
-        access.round,
-        _("Evaluation"),
-        tables.overview_table(snapshot),
-        tables.reference_table(snapshot),
-        *(tables.point_table(snapshot, p, staff=True) for p in snapshot.points if p.scores),
-    )
+    drawing = shown.workbook(working_copy(access.round, subject := _("Evaluation")))
+    return workbook_download(access.round, subject, drawing.awaited())

@@ -32,6 +32,7 @@ from ilc.evaluation.measurement_reader import value_role
 from ilc.evaluation.relative import is_share
 from ilc.history.doubts import alike, resembles_reference
 from ilc.rounds.plan import MAX_POINTS
+from ilc.rounds.size import size_faults
 from metrology.blunders import track_nominal_values
 
 MAX_LABORATORIES = 1000
@@ -304,6 +305,7 @@ def _faults(past: PastRound) -> list[str]:
         return [
             _("A round has at most %(points)d points and %(laboratories)d laboratories.") % limits
         ]
+    faults += size_faults(len(past.error_units), len(past.results))
     owners = defaultdict(list)
     for laboratory in past.results:
         for key in {("code", laboratory.code), ("name", laboratory.name.casefold())}:

@@ -218,9 +218,9 @@ def overview_table(
         if laboratory.standing == "reported":
             scores = [each.scores.get(code) for each in measurands]
             cells = [score_cell(score, marked=True) if score else none for score in scores]
-            rows.append(Row([Cell(code), *cells], highlight=highlight))
+            rows.append(Row([Cell(code), *cells], highlight=highlight, code=code))
         else:
-            rows.append(Row([Cell(code)], absence(laboratory), highlight))
+            rows.append(Row([Cell(code)], absence(laboratory), highlight, code=code))
     marks = {cell.mark for row in rows for cell in row.cells}
     notes: list[Text] = [
         f"{mark}\xa0{grade_names()[grade].capitalize()}."
@@ -238,7 +238,7 @@ def results_table(shown: ShownMeasurand, own_code: str = "") -> Table:
     lines = [
         (
             {"code": Cell(score.code)} | _result_cells(shown, score, shown.has_other_k, grades),
-            Row([], highlight=own_row(score.code, own_code)),
+            Row([], highlight=own_row(score.code, own_code), code=score.code),
         )
         for score in shown.evaluated.scores
     ]

@@ -25,13 +25,12 @@ from ilc.proficiency.report.scores_api import PairsQuery, PrintedPairSerializer,
 from ilc.reports import actions
 from ilc.reports.amendment_api import AmendmentSerializer
 from ilc.reports.assemble import assemble, fingerprint
-from ilc.reports.editable import editable_copy
+from ilc.reports.drawings import editable_report, preview_file
 from ilc.reports.forms import AnswerForm, CommentForm
 from ilc.reports.jobs import render_report
 from ilc.reports.models import SECTIONS, Comment, Report, ReportTexts
 from ilc.reports.readiness import cautions, obstacles
 from ilc.reports.scores_api import PrintedOutcomeSerializer, printed_outcome
-from ilc.reports.writing_views import preview_pdf_for
 from jobs.queue import retry
 from web.api.fields import Choice, Input, Output, chosen, text_like
 from web.api.operations import Arguments, operation
@@ -160,7 +159,7 @@ def download_preview(access: Access) -> FileResponse:
 
     For the staff.
     """
-    return preview_pdf_for(access)
+    return preview_file(access.round, "pdf")
 
 
 @on_round(EVALUATE, gives=DOCX)
@@ -170,7 +169,7 @@ def download_editable_preview(access: Access) -> FileResponse:
 
     For the staff.
     """
-    return editable_copy(assemble(access.round, "preview"))
+    return preview_file(access.round, "docx")
 
 
 @on_round(EVALUATE, gives=ReadinessSerializer)
@@ -321,7 +320,7 @@ def download_editable_report(access: Access, report: Report) -> FileResponse:
 
     For the staff.
     """
-    return editable_copy(report.snapshot())
+    return editable_report(report)
 
 
 @on_round(RUN, takes=PublicitySerializer, gives=ReportSerializer)

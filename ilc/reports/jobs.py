@@ -1,13 +1,16 @@
 """Render an issued report's files, then tell its readers."""
 
 from collections.abc import Collection
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 from uuid import UUID
 
+import msgspec
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
+from msgspec.structs import asdict
 
 from accounts.mail import notify
 from accounts.models import User
@@ -16,13 +19,23 @@ from documents.pdf import render_pdf
 from documents.workbook import render_workbook
 from ilc.access import enrolled, staff_of
 from ilc.evidence.bundling import complete_bundle, readers_bundle
+from ilc.render_cache import DRAWING_LANE
 from ilc.reports.content import compose
+from ilc.reports.drawings import of_report, page_of
 from ilc.reports.models import Report
-from ilc.reports.snapshot import ReportSnapshot
+from ilc.reports.snapshot import Amendment, ReportSnapshot, Schedule
 from ilc.rounds.models import Round, Stage
+from jobs.child import Progress, call_in_child
 from jobs.models import Job
 from jobs.queue import job_kind, report_progress
 from web.links import site_link
+
+
+class _Announced(msgspec.Struct):
+    """What the mail needs of a snapshot, the whole of which can take 100 MB."""
+
+    schedule: Schedule
+    amendment: Amendment | None = None
 
 
 def _readers(round: Round) -> set[User]:
@@ -34,12 +47,12 @@ def _readers(round: Round) -> set[User]:
     return readers
 
 
-def _announce(report: Report, snapshot: ReportSnapshot) -> None:
+def _announce(report: Report) -> None:
     """Tell the readers, which starts a draft's comment period."""
     report.announced_at = timezone.now()
     report.save(update_fields=["announced_at"])
     link = site_link("ilc:report", report.round_id, report.id)
-    told: dict[str, Any] = {"schedule": snapshot.schedule, "amendment": snapshot.amendment}
+    told = asdict(msgspec.json.decode(report.stored_snapshot, type=_Announced))
     notify(_readers(report.round), "report", report.round, report=report, link=link, **told)
 
 
@@ -49,18 +62,37 @@ def _tell_staff(job: Job) -> None:
     notify(staff_of(report.round), "report_failed", report.round, report=report, job=job, link=link)
 
 
-@job_kind("ilc.render_report", on_failure=_tell_staff)
-def render_report(job: Job) -> None:
-    snapshot = Report.objects.get(id=job.subject).snapshot()
+class _Rendered(NamedTuple):
+    pdf: bytes
+    workbook: bytes
+    bundle: bytes
+    undated: bytes | None  # the readers' bundle
+    page: bytes
+
+
+def _render(source: bytes, nonce: str, progress: Progress) -> _Rendered:
+    snapshot = msgspec.json.decode(source, type=ReportSnapshot)
     document = compose(snapshot)
-    report_progress(job, 1, 4)
+    progress(1, 4)
     pdf = render_pdf(document)
-    report_progress(job, 2, 4)
-    workbook = render_workbook(document)
-    report_progress(job, 3, 4)
-    nonce = salted_hmac("ilc.evidence", str(job.subject), algorithm="sha256").hexdigest()
+    progress(2, 4)
+    workbook, page = render_workbook(document), page_of(snapshot, document)
+    progress(3, 4)
     bundle = complete_bundle(snapshot, pdf, workbook, nonce)
-    undated = readers_bundle(snapshot, document, pdf, workbook)
+    return _Rendered(pdf, workbook, bundle, readers_bundle(snapshot, document, pdf, workbook), page)
+
+
+@job_kind("ilc.render_report", on_failure=_tell_staff, lane=DRAWING_LANE)
+def render_report(job: Job) -> None:
+    drawing = of_report(Report.objects.get(id=job.subject), "page")
+    source, progress = drawing.source(), partial(report_progress, job)
+    nonce = salted_hmac("ilc.evidence", str(job.subject), algorithm="sha256").hexdigest()
+    if drawing.is_slow():
+        rendered = call_in_child(_render, source, nonce, progress=progress)
+    else:
+        rendered = _render(source, nonce, progress)
+    pdf, workbook, bundle, undated, page = rendered
+    drawing.keep(page)
     with transaction.atomic():
         report = Report.objects.select_for_update().get(id=job.subject)
         if report.pdf:
@@ -74,7 +106,7 @@ def render_report(job: Job) -> None:
         report.save(update_fields=["pdf", "workbook", "bundle", "readers_bundle"])
         # A report that was held up may have ceased to stand meanwhile.
         if not report.superseded and report.round.stage != Stage.CANCELLED:
-            _announce(report, snapshot)
+            _announce(report)
 
 
 def _unannounced() -> QuerySet[Report]:

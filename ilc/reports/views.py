@@ -7,11 +7,11 @@ from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from accounts.models import User
+from documents.marking import marked_copy
 from ilc import deadlines
 from ilc.access import (
     COMMENT,
@@ -23,14 +23,17 @@ from ilc.access import (
     access_to,
     report_to_read,
 )
+from ilc.drawing_progress import download_page, progress
 from ilc.pages import ask_first, page, round_view
-from ilc.render_cache import drawn, filled
+from ilc.render_cache import filled
 from ilc.reports import actions
-from ilc.reports.content import compose
-from ilc.reports.editable import editable_copy
+from ilc.reports.content.report import not_evaluated
+from ilc.reports.drawings import editable_report, of_report
 from ilc.reports.forms import AnswerForm, CommentForm
 from ilc.reports.jobs import render_report
 from ilc.reports.models import Report
+from ilc.rounds.size import is_slow_to_draw
+from jobs.models import Job
 from jobs.queue import retry
 from web.pages import outcome, posted, refusals_on
 from web.rate_limits import limited
@@ -55,29 +58,22 @@ def _readable(
     return found, access
 
 
-def _copy_of(report: Report, own_code: str) -> bytes:
-    """A laboratory's copy marks its code, so each code has a copy of its own."""
-
-    def draw() -> bytes:
-        document = compose(report.snapshot(), own_code)
-        return render_to_string("documents/document.html", {"document": document}).encode()
-
-    return drawn(("report", str(report.id), own_code), draw)
-
-
 def report(request: HttpRequest, round_id: UUID, report_id: UUID) -> HttpResponse:
     shown, access = _readable(request, round_id, report_id)
     if not shown:
         return redirect_to_login(request.path)
-    context = {
-        "access": access,
-        "round": shown.round,
-        "report": shown,
-        "job": None if shown.pdf_id else render_report.latest(shown.id),
-    }
+    if "job" in request.GET:
+        return progress(request)
+    job = None if shown.pdf_id else render_report.latest(shown.id)
+    context = {"access": access, "round": shown.round, "report": shown, "job": job}
+    context["is_slow"] = bool(access and access.is_staff and is_slow_to_draw(shown.round))
     if request.headers.get("HX-Request"):
         return render(request, "ilc/reports/files.html", context)
-    copy = _copy_of(shown, access.own_code if access else "")
+    found = of_report(shown, "page").ordered(under_way=job)
+    if isinstance(found, Job):
+        return render(request, "ilc/reports/report.html", context | {"drawing": found})
+    code = access.own_code if access else ""
+    copy = marked_copy(found, code, otherwise=not_evaluated(code))
     return filled(render(request, "ilc/reports/report.html", context), copy)
 
 
@@ -100,7 +96,10 @@ def complete_bundle(request: HttpRequest, access: Access, report_id: UUID) -> Ht
 @round_view(EVALUATE)
 @limited("document")
 def report_docx(request: HttpRequest, access: Access, report_id: UUID) -> HttpResponseBase:
-    return editable_copy(get_object_or_404(access.round.reports, id=report_id).snapshot())
+    shown = get_object_or_404(access.round.reports.defer("stored_snapshot"), id=report_id)
+    if "progress" in request.GET:
+        return download_page(request, access, of_report(shown, "docx"), shown.get_absolute_url())
+    return editable_report(shown)
 
 
 @round_view(EVALUATE)

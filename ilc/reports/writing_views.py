@@ -1,25 +1,30 @@
 """The staff's pages for writing, previewing and issuing a report."""
 
+from typing import Literal
+
 from django.contrib import messages
 from django.core.exceptions import NON_FIELD_ERRORS
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from documents.models import download, file_stem
-from documents.pdf import render_pdf
+from documents.marking import marked_copy
 from ilc.access import EVALUATE, RUN, Access
 from ilc.certificates.checklist import drafted_comments
+from ilc.drawing_progress import download_page, progress
 from ilc.evaluation.sizes import MOST_CHANGES, is_large
 from ilc.pages import page, round_view
+from ilc.render_cache import filled
 from ilc.reports import actions
 from ilc.reports.assemble import assemble, fingerprint
-from ilc.reports.content import compose
-from ilc.reports.editable import editable_copy
+from ilc.reports.drawings import of_preview, preview_file
 from ilc.reports.forms import IssueForm, TextsForm
 from ilc.reports.models import SECTIONS, ReportTexts
 from ilc.reports.readiness import cautions, obstacles
 from ilc.reports.snapshot import causes_first
+from ilc.rounds.size import is_slow_to_draw
+from jobs.models import Job
 from web.pages import posted, refusals_on
 from web.rate_limits import limited
 
@@ -57,25 +62,34 @@ def write(request: HttpRequest, access: Access) -> HttpResponse:
 @round_view(EVALUATE)
 @limited("calculation")
 def preview(request: HttpRequest, access: Access) -> HttpResponse:
-    document = compose(assemble(access.round, "preview"))
-    return page(request, access, "reports/preview", document=document)
+    if "job" in request.GET:
+        return progress(request)
+    found, is_slow = of_preview(access.round, "page").ordered(), is_slow_to_draw(access.round)
+    if isinstance(found, Job):
+        return page(request, access, "reports/preview", is_slow=is_slow, drawing=found)
+    html = marked_copy(found, "", otherwise=[])
+    return filled(page(request, access, "reports/preview", is_slow=is_slow), html)
 
 
-def preview_pdf_for(access: Access) -> FileResponse:
-    pdf = render_pdf(compose(assemble(access.round, "preview")))
-    return download(pdf, f"{file_stem(access.round.identifier)}-preview.pdf")
+def _preview_download(
+    request: HttpRequest, access: Access, form: Literal["pdf", "docx"]
+) -> HttpResponseBase:
+    if "progress" not in request.GET:
+        return preview_file(access.round, form)
+    asks_at = reverse("ilc:preview", args=[access.round.id])
+    return download_page(request, access, of_preview(access.round, form), asks_at)
 
 
 @round_view(EVALUATE)
 @limited("document")
 def preview_pdf(request: HttpRequest, access: Access) -> HttpResponseBase:
-    return preview_pdf_for(access)
+    return _preview_download(request, access, "pdf")
 
 
 @round_view(EVALUATE)
 @limited("document")
 def preview_docx(request: HttpRequest, access: Access) -> HttpResponseBase:
-    return editable_copy(assemble(access.round, "preview"))
+    return _preview_download(request, access, "docx")
 
 
 def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:

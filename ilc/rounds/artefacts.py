@@ -19,6 +19,7 @@ from ilc.evaluation.jobs import queue_evaluation
 from ilc.rounds.announcing import announcing
 from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Point, Round
 from ilc.rounds.plan import MAX_POINTS
+from ilc.rounds.size import growth_faults
 
 ARTEFACT_FIELDS = ["name", "make", "model", "serial_numbers", "description"]
 POINT_FIELDS = ["quantity", "nominal", "unit", "label", "error_unit", "U_ceiling", "U_transport"]
@@ -50,6 +51,7 @@ def _check_points(artefact: Artefact, points: list[Point]) -> None:
         errors.append(_("Give the artefact at least one point."))
     if others + len(points) > MAX_POINTS:
         errors.append(_("A round can have at most %(limit)d points.") % {"limit": MAX_POINTS})
+    errors += growth_faults(artefact.round, others + len(points))
     counts = Counter(map(_identity, points))
     twice = _(
         "%(point)s is there twice. Tell the two apart with labels, such as rising and falling."

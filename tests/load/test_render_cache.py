@@ -5,7 +5,8 @@ import pytest
 
 from ilc import render_cache
 from ilc.evaluation import page
-from ilc.reports import views
+from ilc.reports import drawings
+from ilc.reports.models import Report
 from tests.cast import run_jobs
 
 
@@ -15,16 +16,24 @@ def cache(settings, tmp_path):
     return tmp_path / "cache"
 
 
-def test_a_report_is_drawn_once_for_each_code_and_no_copy_reaches_another(scene, monkeypatch):
+def test_a_report_is_drawn_once_by_its_job_and_no_copy_reaches_another(scene, monkeypatch):
     address = scene.circulate().draft().get_absolute_url()
-    composed, compose = [], views.compose
-    monkeypatch.setattr(views, "compose", lambda s, code: composed.append(code) or compose(s, code))
-    readers = [scene.alpha, scene.adviser, scene.beta, scene.evaluator]
-    for person in readers * 2:
-        own = person.on(scene.round).own_code
-        marked = set(re.findall(r">(\w+) \(you\)<", person.client.get(address).text))
-        assert marked == ({own} if own else set())
-    assert composed == [person.on(scene.round).own_code for person in readers[:3]]
+    run_jobs()
+    monkeypatch.setattr(drawings, "compose", None)
+    monkeypatch.setattr(Report, "snapshot", None)
+    for person in [scene.alpha, scene.adviser, scene.beta, scene.evaluator] * 2:
+        own, html = person.on(scene.round).own_code, person.client.get(address).text
+        for marking in (r">(\w+) \(you\)<", r">you \((\w+)\)<", r"Results of code (\w+)"):
+            assert set(re.findall(marking, html)) == ({own} if own else set())
+
+
+def test_a_report_whose_page_is_not_kept_is_drawn_once_for_all_readers(scene, monkeypatch):
+    address = scene.circulate().draft().get_absolute_url()
+    composed, compose = [], drawings.compose
+    monkeypatch.setattr(drawings, "compose", lambda each: composed.append(each) or compose(each))
+    for person in scene.laboratories:
+        assert f"{person.on(scene.round).own_code} (you)" in person.client.get(address).text
+    assert len(composed) == 1
 
 
 def test_a_kept_copy_is_not_shown_to_someone_who_has_left_the_laboratory(scene):

@@ -27,6 +27,7 @@ from ilc.rounds.announcing import announcing
 from ilc.rounds.artefacts import ARTEFACT_FIELDS, save_details
 from ilc.rounds.models import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Round
 from ilc.rounds.plan import MAX_POINTS
+from ilc.rounds.size import growth_faults
 
 MEASURAND_FIELDS = ["name", "unit", *RULE_FIELDS]
 
@@ -54,8 +55,10 @@ def _faults(item: Artefact, measurands: list[Measurand]) -> list[str]:
     errors = []
     if not measurands:
         errors.append(_("Give the item at least one measurand."))
-    if item.round.measurands.exclude(artefact=item).count() + len(measurands) > MAX_POINTS:
+    count = item.round.measurands.exclude(artefact=item).count() + len(measurands)
+    if count > MAX_POINTS:
         errors.append(_("A round can have at most %(limit)d measurands.") % {"limit": MAX_POINTS})
+    errors += growth_faults(item.round, count)
     names = Counter(each.name.casefold() for each in measurands)
     twice = _("%(name)s is there twice.")
     errors += sorted({twice % {"name": m} for m in measurands if names[m.name.casefold()] > 1})

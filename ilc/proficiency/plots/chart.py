@@ -1,16 +1,37 @@
 """A plot with a column for each code."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from documents.blocks import Figure, Text, joined
+from documents.blocks import Figure, Places, Text, joined
 from documents.glyphs import printable
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, ALERT, BAND, CHARACTER, HIGHLIGHT, INK, NARROW, WIDE, plot
-from ilc.proficiency.plots.marks import COLOURS, WARNING, Mark, Range, draw_marks, key, own_label
+from documents.plots import (
+    ACCENT,
+    ALERT,
+    BAND,
+    CHARACTER,
+    HIGHLIGHT,
+    INK,
+    NARROW,
+    WIDE,
+    places_on,
+    plot,
+)
+from ilc.proficiency.plots.marks import (
+    COLOURS,
+    WARNING,
+    Mark,
+    Range,
+    draw_marks,
+    key,
+    own_label,
+    spot_of,
+)
 from ilc.proficiency.plots.pen import DASHED, Pen, Spot, box
 from ilc.proficiency.plots.scale import Limit
 
@@ -89,7 +110,25 @@ class Chart:
             width=self.width,
             height=160 + more,
             bottom=24 + more,
+            locate=self._locate,
         )
+
+    @property
+    def _half_column(self) -> float:
+        return min(max(self.pitch / 2, 2.5), 60)
+
+    @property
+    def _room(self) -> float:
+        """The width that a mark can have."""
+        return self.pitch * (self.bar_width if self.bars else 0.6)
+
+    def _locate(self, axes: Axes) -> Places:
+        pen, ranges = Pen(axes), (axes.get_xlim(), axes.get_ylim())
+        counts = Counter(mark.code for mark in self.marks)
+        small = [mark for mark in self.marks if counts[mark.code] == 1] if self._room < 3.6 else []
+        x = {code: pen.x(place) for code, place in self.place.items()}
+        y = {mark.code: spot_of(pen, mark, *ranges)[0][1] for mark in small}
+        return places_on(axes, x, y, self._half_column)
 
     def _draw(self, axes: Axes) -> None:
         pen = Pen(axes)
@@ -97,7 +136,7 @@ class Chart:
         self._draw_levels(pen)
         self._draw_bars(pen)
         self._draw_uncertainties(pen)
-        room = self.pitch * (self.bar_width if self.bars else 0.6)
+        room = self._room
         draw_marks(pen, self.marks, min(max(room, 1.4), 3.6))
         if room < 3.6 and len(own := [m for m in self.marks if m.code == self.own_code]) == 1:
             draw_marks(pen, own, 4.4, layer=6)
@@ -109,7 +148,7 @@ class Chart:
     def _draw_own(self, pen: Pen) -> None:
         if self.own_code not in self.place:
             return
-        x, half = pen.x(self.place[self.own_code]), min(max(self.pitch / 2, 2.5), 60)
+        x, half = pen.x(self.place[self.own_code]), self._half_column
         pen.areas([box(x - half, pen.bottom, x + half, pen.top)], HIGHLIGHT, 1.5)
         if self.pitch < 5:
             pen.lines([[(x, pen.bottom), (x, pen.top + 1.5)]], INK, 0.4, 5)

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from documents.blocks import Figure, Text, joined, rich
+from documents.blocks import Figure, Places, Text, joined, rich
 from documents.i18n import gettext as _
 from documents.notation import written
-from documents.plots import ACCENT, BAND, HIGHLIGHT, INK, RULE, plot
+from documents.plots import ACCENT, BAND, HIGHLIGHT, INK, RULE, places_on, plot
 from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.plots.chart import label_own
 from ilc.proficiency.plots.marks import Mark, Range, draw_marks, key
@@ -71,6 +71,11 @@ def kernel_density(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
             pen.lines([[(at, pen.bottom), (at, pen.top + 1.5)]], INK, 0.4, 5)
             label_own(pen, at, own_code)
 
+    def locate(axes: Axes) -> Places:
+        pen = Pen(axes)
+        numbers = [code for code in shown.scores if not shown.case.measured[code].censored]
+        return places_on(axes, {code: pen.x(axis.values[code]) for code in numbers}, {}, 2.5)
+
     size = f"{written(significant(stated))}\xa0{shown.unit}".strip()
     names = {"measurand": shown.name, "n": len(codes), "peaks": _peaks(y)}
     rule = "0.75\xa0$σ_pt$" if evaluated.sigma_pt else "0.9\xa0$s$*/$p$^0.2"
@@ -94,4 +99,5 @@ def kernel_density(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
         y_range=_Y_RANGE,
         width=290,
         height=140,
+        locate=locate,
     )

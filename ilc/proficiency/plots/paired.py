@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 
 from matplotlib.axes import Axes
 
-from documents.blocks import Figure, Text, joined
+from documents.blocks import Figure, Places, Text, joined
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, CHARACTER, HIGHLIGHT, RULE, fitted, plot
+from documents.plots import ACCENT, CHARACTER, HIGHLIGHT, RULE, fitted, places_on, plot
 from ilc.proficiency.formatting import ShownMeasurand
 from ilc.proficiency.plots.chart import draw_limit
 from ilc.proficiency.plots.marks import (
@@ -138,6 +138,12 @@ def youden(first: ShownMeasurand, second: ShownMeasurand, own_code: str = "") ->
             draw_marks(pen, own, 4, layer=6)
         _label(pen, marks, own_code, [x_range, y_range])
 
+    def locate(axes: Axes) -> Places:
+        pen = Pen(axes)
+        spots = {mark.code: spot_of(pen, mark, x_range, y_range)[0] for mark in marks}
+        across, up = ({code: spot[i] for code, spot in spots.items()} for i in (0, 1))
+        return places_on(axes, across, up)
+
     names = {"first": first.name, "second": second.name, "n": len(marks)}
     missing = len(first.scores.keys() | second.scores.keys()) - len(marks)
     boxes = {
@@ -166,4 +172,5 @@ def youden(first: ShownMeasurand, second: ShownMeasurand, own_code: str = "") ->
         y_range=y_range,
         width=_WIDTH,
         height=_HEIGHT,
+        locate=locate,
     )

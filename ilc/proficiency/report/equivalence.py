@@ -187,7 +187,7 @@ def _matrix(shown: ShownMeasurand, results: dict[str, Result], own_code: str) ->
             differences.append(d)
             uncertainties.append(replace(U, style="quiet"))
         you = _("you") * (code == own_code)
-        rows += [Row(differences, highlight=you, tied=True), Row(uncertainties)]
+        rows += [Row(differences, highlight=you, tied=True, code=code), Row(uncertainties)]
     columns = [Column(_("Code")), Column("", shown.unit)]
     columns += [Column(code, numeric=True) for code in results]
     names = {"measurand": shown.name}

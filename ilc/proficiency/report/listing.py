@@ -29,7 +29,7 @@ def heading_of(shown: ShownMeasurand) -> str:
 
 def code_row(shown: ShownMeasurand, code: str, own_code: str, cells: Iterable[Cell]) -> Row:
     you = _("you") if code == own_code else ""
-    return Row([Cell(code), *cells], highlight=you, group=heading_of(shown))
+    return Row([Cell(code), *cells], highlight=you, group=heading_of(shown), code=code)
 
 
 def abridged(table: Table, lines: Sequence[Line], flagged_as: str) -> list[Block]:
@@ -56,4 +56,4 @@ def abridged(table: Table, lines: Sequence[Line], flagged_as: str) -> list[Block
     if any(row.highlight for row in rows):
         text += " " + _("Your own rows are all printed.")
     printed = [replace(table, rows=rows, sheet="")] if rows else []
-    return [Paragraph(text), *printed, replace(whole, in_print=False)]
+    return [Paragraph(text), *printed, replace(whole, in_print=False, shows_own_rows=True)]

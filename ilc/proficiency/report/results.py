@@ -105,9 +105,9 @@ def verdicts_table(evaluation: Snapshot, own_code: str) -> Table:
         code, lit = laboratory.code, _("you") if laboratory.code == own_code else ""
         if laboratory.standing == "reported":
             cells = [number_cell(Decimal(by_code[code][grade])) for grade in names]
-            rows.append(Row([Cell(code), *cells], highlight=lit))
+            rows.append(Row([Cell(code), *cells], highlight=lit, code=code))
         else:
-            rows.append(Row([Cell(code)], absence(laboratory), lit))
+            rows.append(Row([Cell(code)], absence(laboratory), lit, code=code))
     columns = [Column(name.capitalize(), numeric=True) for name in names.values()]
     return Table(_("Verdicts by code"), [Column(_("Code")), *columns], rows, sheet=_("Verdicts"))
 

@@ -147,22 +147,35 @@ def _warnings(snapshot: ReportSnapshot) -> list[Block]:
     return notes
 
 
+def _own_note(code: str, block: Block) -> list[Block]:
+    warning = _("This copy is marked for code %(code)s. Whoever you give it to learns your code.")
+    return [Note(_("Your results"), [block, Paragraph(warning % {"code": code})])]
+
+
+def not_evaluated(code: str) -> list[Block]:
+    """Stand in for the own results of a code that the report does not have."""
+    text = _("Code %(code)s is not part of this evaluation.") % {"code": code}
+    return _own_note(code, Paragraph(text))
+
+
 def _own_results(snapshot: ReportSnapshot, shown: Measurands, own_code: str) -> list[Block]:
     if not own_code:
         return []
     evaluation = snapshot.evaluation
     own = next((each for each in evaluation.inputs.laboratories if each.code == own_code), None)
-    values = {"code": own_code}
-    blocks: list[Block]
     if own is None:
-        blocks = [Paragraph(_("Code %(code)s is not part of this evaluation.") % values)]
-    elif own.standing != "reported":
+        return not_evaluated(own_code)
+    if own.standing != "reported":
         text = _("Your laboratory has no scores (%(why)s).") % {"why": absence(own)}
-        blocks = [Paragraph(text)]
-    elif evaluation.inputs.scheme:
-        blocks = [tables.laboratory_table(shown, own_code)]
-    else:
-        # A phone shows only the first few columns.
-        blocks = [laboratory_table(evaluation, own_code, scores_first=True)]
-    warning = _("This copy is marked for code %(code)s. Whoever you give it to learns your code.")
-    return [Note(_("Your results"), [*blocks, Paragraph(warning % values)])]
+        return _own_note(own_code, Paragraph(text))
+    if evaluation.inputs.scheme:
+        return _own_note(own_code, tables.laboratory_table(shown, own_code))
+    # A phone shows only the first few columns.
+    return _own_note(own_code, laboratory_table(evaluation, own_code, scores_first=True))
+
+
+def own_results_by_code(snapshot: ReportSnapshot) -> dict[str, list[Block]]:
+    """Give what each laboratory's copy adds to the first page. It is for that laboratory alone."""
+    shown = shown_measurands(snapshot.evaluation).values()
+    codes = [each.code for each in snapshot.evaluation.inputs.laboratories]
+    return {code: _own_results(snapshot, shown, code) for code in codes}

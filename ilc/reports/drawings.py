@@ -1,0 +1,84 @@
+"""A report or its preview as a page, a PDF or a file that the staff can edit."""
+
+import hashlib
+from collections.abc import Callable
+from typing import Literal
+
+import msgspec
+from django.http import FileResponse
+
+from documents.blocks import Document
+from documents.docx import render_docx
+from documents.marking import markable_page
+from documents.models import download, file_stem
+from documents.pdf import render_pdf
+from ilc.render_cache import Drawing, drawer
+from ilc.reports.assemble import assemble
+from ilc.reports.content import compose
+from ilc.reports.content.report import own_results_by_code
+from ilc.reports.models import Report
+from ilc.reports.snapshot import ReportSnapshot
+from ilc.rounds.models import Round
+from ilc.rounds.size import is_slow_to_draw
+from jobs.child import Progress
+
+Form = Literal["page", "pdf", "docx"]
+
+
+def page_of(snapshot: ReportSnapshot, document: Document) -> bytes:
+    """Draw the page for `marked_copy`. Only the staff read a preview, so it has no copies."""
+    fronts = {} if snapshot.status == "preview" else own_results_by_code(snapshot)
+    return markable_page(document, fronts)
+
+
+def _composed(source: bytes, progress: Progress) -> tuple[ReportSnapshot, Document]:
+    progress(1, 4)
+    snapshot = msgspec.json.decode(source, type=ReportSnapshot)
+    document = compose(snapshot)
+    progress(2, 4)
+    return snapshot, document
+
+
+@drawer
+def report_page(source: bytes, progress: Progress) -> bytes:
+    return page_of(*_composed(source, progress))
+
+
+@drawer
+def report_pdf(source: bytes, progress: Progress) -> bytes:
+    return render_pdf(_composed(source, progress)[1])
+
+
+@drawer
+def report_docx(source: bytes, progress: Progress) -> bytes:
+    return render_docx(_composed(source, progress)[1])
+
+
+_DRAWERS = {"page": report_page, "pdf": report_pdf, "docx": report_docx}
+
+
+def _drawing(round: Round, form: Form, which: str, source: Callable[[], bytes]) -> Drawing:
+    return Drawing((str(round.id), which), _DRAWERS[form], source, lambda: is_slow_to_draw(round))
+
+
+def of_report(report: Report, form: Form) -> Drawing:
+    return _drawing(report.round, form, str(report.id), lambda: report.stored_snapshot.encode())
+
+
+def of_preview(round: Round, form: Form) -> Drawing:
+    """The report as it would be now. It is drawn again only if it would read differently."""
+    snapshot = assemble(round, "preview")
+    day = snapshot.issued_at.replace(hour=0, minute=0, second=0, microsecond=0)
+    printed = msgspec.json.encode(msgspec.structs.replace(snapshot, issued_at=day))
+    which = hashlib.sha256(printed).hexdigest()
+    return _drawing(round, form, which, lambda: msgspec.json.encode(snapshot))
+
+
+def preview_file(round: Round, form: Literal["pdf", "docx"]) -> FileResponse:
+    ending = "-preview.pdf" if form == "pdf" else "-preview-editable.docx"
+    return download(of_preview(round, form).awaited(), file_stem(round.identifier) + ending)
+
+
+def editable_report(report: Report) -> FileResponse:
+    name = f"{file_stem(report.identifier)}-editable.docx"
+    return download(of_report(report, "docx").awaited(), name)
