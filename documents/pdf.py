@@ -145,7 +145,8 @@ def _made_printable(data: Any, replaced: list[str]) -> Any:
     return data
 
 
-def render_pdf(document: Document) -> bytes:
+def lay_out(document: Document) -> bytes:
+    """Do the first half of `render_pdf`. The second needs the most memory, and no document."""
     replaced: list[str] = []
     data = _made_printable(
         {
@@ -162,4 +163,13 @@ def render_pdf(document: Document) -> bytes:
     data["colophon"] = printable(missing) if replaced else ""
     data["logo"] = list(document.logo)  # the one way to hand Typst bytes without a file
     timestamp = int(document.issued_at.timestamp())
-    return typeset(msgspec.json.encode(data), timestamp, str(FONT_FOLDER))
+    return b"%d\n%b" % (timestamp, msgspec.json.encode(data))
+
+
+def typeset_layout(layout: bytes) -> bytes:
+    timestamp, data = layout.split(b"\n", 1)
+    return typeset(data, int(timestamp), str(FONT_FOLDER))
+
+
+def render_pdf(document: Document) -> bytes:
+    return typeset_layout(lay_out(document))

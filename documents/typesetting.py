@@ -7,6 +7,7 @@ call to release it. This file is that process's script, and starts in a few hund
 import json
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 _TEMPLATE = Path(__file__).with_name("document.typ")
@@ -14,6 +15,7 @@ _PLOTS = b"""
 #set page(width: auto, height: auto, margin: 0pt)
 #for svg in json(bytes(sys.inputs.plots)) { page(image(bytes(svg), format: "svg")) }
 """
+_PLOTS_AT_ONCE = 20  # Typst holds all their pixels together
 
 
 def typeset(data: bytes, timestamp: int, fonts: str) -> bytes:
@@ -23,8 +25,11 @@ def typeset(data: bytes, timestamp: int, fonts: str) -> bytes:
 
 def rasterised(svgs: list[str], dots_per_inch: int) -> list[bytes]:
     """Turn each SVG into a PNG."""
-    pngs = _run(json.dumps(svgs).encode(), "png", str(dots_per_inch))
-    return [bytes.fromhex(line) for line in pngs.decode().split()]
+    pngs: list[bytes] = []
+    for start in range(0, len(svgs), _PLOTS_AT_ONCE):
+        batch = json.dumps(svgs[start : start + _PLOTS_AT_ONCE]).encode()
+        pngs += map(bytes.fromhex, _run(batch, "png", str(dots_per_inch)).decode().split())
+    return pngs
 
 
 def _run(data: bytes, *arguments: str) -> bytes:
@@ -64,4 +69,6 @@ def _pngs(dots_per_inch: str) -> bytes:
 
 
 if __name__ == "__main__":
+    with suppress(OSError):  # when Linux runs out of memory, it is to kill this and not the site
+        Path("/proc/self/oom_score_adj").write_text("1000")
     sys.stdout.buffer.write(_pdf(*sys.argv[2:]) if sys.argv[1] == "pdf" else _pngs(sys.argv[2]))

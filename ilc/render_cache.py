@@ -45,7 +45,7 @@ _JUST_NOW = timedelta(minutes=1)
 
 Drawer = Callable[[bytes, Progress], bytes]
 
-_drawers: dict[str, Drawer] = {}
+_drawers: dict[str, tuple[Drawer, Callable[[bytes], bytes]]] = {}
 _drawing: "WeakValueDictionary[str, threading.Lock]" = WeakValueDictionary()
 _finding = threading.Lock()
 
@@ -64,19 +64,32 @@ def drawn(key: tuple[object, ...], draw: Callable[[], bytes]) -> bytes:
         return content
 
 
-def drawer(draw: Drawer) -> Drawer:
-    """Let jobs call a function, which draws from the bytes that it is given and nothing else."""
-    _drawers[draw.__name__] = draw
+def drawer(draw: Drawer, finish: Callable[[bytes], bytes] = bytes) -> Drawer:
+    """Let jobs call a function, which draws from the bytes that it is given and nothing else.
+
+    `finish` is applied to what it gives, once the child that ran it has ended.
+    """
+    _drawers[draw.__name__] = draw, finish
     return draw
+
+
+def _draw_here(name: str, source: bytes) -> bytes:
+    draw, finish = _drawers[name]
+    return finish(draw(source, no_progress))
+
+
+def _draw_in_child(name: str, source: bytes, progress: Progress = no_progress) -> bytes:
+    draw, finish = _drawers[name]
+    return finish(call_in_child(draw, source, progress=progress))
 
 
 @job_kind("ilc.draw", lane=DRAWING_LANE)
 def draw_apart(job: Job) -> None:
     name, source_path = job.subject, _path(f"{job.subject}.source")
     if not _path(name).exists() and (source := _read(source_path)) is not None:
-        draw, progress = _drawers[job.payload["drawer"]], partial(report_progress, job)
+        progress = partial(report_progress, job)
         with override(job.payload["language"]):
-            _keep(name, call_in_child(draw, source, progress=progress))
+            _keep(name, _draw_in_child(job.payload["drawer"], source, progress))
     with suppress(OSError):
         source_path.unlink()
 
@@ -103,7 +116,7 @@ class Drawing:
         if not settings.DEBUG and (content := _read(_path(name))) is not None:
             return content
         if settings.DEBUG or not self.is_slow():
-            return drawn(self._key, lambda: self.draw(self.source(), no_progress))
+            return drawn(self._key, lambda: _draw_here(self.draw.__name__, self.source()))
         if under_way and under_way.is_unfinished and not under_way.error:
             return under_way
         job = draw_apart.latest(name)
@@ -131,9 +144,7 @@ class Drawing:
     def _left_by_job(self) -> bytes:
         """Draw after all if the job left nothing here: its disk may be full, or another one."""
         try:
-            return drawn(
-                self._key, lambda: call_in_child(self.draw, self.source(), progress=no_progress)
-            )
+            return drawn(self._key, lambda: _draw_in_child(self.draw.__name__, self.source()))
         except ChildFailed as error:
             raise _not_drawn(error) from error
 

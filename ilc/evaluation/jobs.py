@@ -1,6 +1,7 @@
 """Evaluate a round in the background after each change."""
 
 import time
+from functools import partial
 
 import msgspec
 from django.db import transaction
@@ -11,8 +12,11 @@ from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.models import Evaluation
 from ilc.evaluation.plots import point_figure
+from ilc.evaluation.snapshot import Inputs
 from ilc.proficiency.deciding.overview import figures_of
 from ilc.rounds.models import BEFORE_FINAL, Round, Stage
+from ilc.rounds.size import is_slow_to_tabulate
+from jobs.child import Progress, call_in_child
 from jobs.consistent_read import one_moment
 from jobs.models import Job
 from jobs.queue import job_kind, report_progress
@@ -43,6 +47,20 @@ def _wait_for_a_lull(round: Round) -> None:
         time.sleep(LULL_SECONDS)
 
 
+def _evaluated(inputs: Inputs, progress: Progress) -> dict[str, str]:
+    """Give the snapshot and the staff's plots, as an `Evaluation` stores them."""
+    snapshot = evaluate(inputs)
+    figures = figures_of(snapshot)
+    for done, point in enumerate(snapshot.points, start=1):
+        if point.scores:
+            figures[point.point] = point_figure(snapshot, point, staff=True)
+        progress(done, len(snapshot.points) + 1)
+    return {
+        "stored_snapshot": msgspec.json.encode(snapshot).decode(),
+        "stored_figures": msgspec.json.encode(figures).decode(),
+    }
+
+
 @job_kind("ilc.evaluate_round", side_by_side=True)
 def evaluate_round(job: Job) -> None:
     round = Round.objects.get(id=job.subject)
@@ -54,20 +72,16 @@ def evaluate_round(job: Job) -> None:
         if round.evaluations.filter(revision=round.revision).exists():
             return
         inputs = gather_inputs(round)
-    snapshot = evaluate(inputs)
-    figures = figures_of(snapshot)
-    for done, point in enumerate(snapshot.points, start=1):
-        if point.scores:
-            figures[point.point] = point_figure(snapshot, point, staff=True)
-        report_progress(job, done, len(snapshot.points) + 1)
+    progress = partial(report_progress, job)
+    if is_slow_to_tabulate(round):
+        stored = call_in_child(_evaluated, inputs, progress=progress)
+    else:
+        stored = _evaluated(inputs, progress)
     with transaction.atomic():
         Evaluation.objects.get_or_create(
             round=round,
             revision=round.revision,
-            defaults={
-                "stored_snapshot": msgspec.json.encode(snapshot).decode(),
-                "stored_figures": msgspec.json.encode(figures).decode(),
-            },
+            defaults=stored,
         )
         _thin_out(round)
     _wait_for_a_lull(round)

@@ -1,7 +1,9 @@
 """Make a report's bundles: the complete one for the staff, and an undated one for its readers."""
 
+from io import BytesIO
 from itertools import count
 from typing import Any
+from zipfile import ZipFile
 
 import msgspec
 from msgspec.structs import replace
@@ -76,6 +78,15 @@ def _packed(
         **noted,
     )
     return bundle.zipped({bundle.MANIFEST: as_json(manifest), **parts})
+
+
+def with_pdf(packed: bytes, pdf: bytes) -> bytes:
+    """Put the PDF into a bundle that we have just packed without one."""
+    with ZipFile(BytesIO(packed)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    manifest = msgspec.json.decode(parts[bundle.MANIFEST], type=Manifest)
+    manifest = replace(manifest, sha256=manifest.sha256 | {bundle.PDF: checksum(pdf)})
+    return bundle.zipped(parts | {bundle.MANIFEST: as_json(manifest), bundle.PDF: pdf})
 
 
 def complete_bundle(snapshot: ReportSnapshot, pdf: bytes, tables: bytes, nonce: str) -> bytes:

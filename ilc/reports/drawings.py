@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import msgspec
@@ -11,7 +12,7 @@ from documents.blocks import Document
 from documents.docx import render_docx
 from documents.marking import markable_page
 from documents.models import download, file_stem
-from documents.pdf import render_pdf
+from documents.pdf import lay_out, typeset_layout
 from ilc.render_cache import Drawing, drawer
 from ilc.reports.assemble import assemble
 from ilc.reports.content import compose
@@ -44,9 +45,9 @@ def report_page(source: bytes, progress: Progress) -> bytes:
     return page_of(*_composed(source, progress))
 
 
-@drawer
+@partial(drawer, finish=typeset_layout)
 def report_pdf(source: bytes, progress: Progress) -> bytes:
-    return render_pdf(_composed(source, progress)[1])
+    return lay_out(_composed(source, progress)[1])
 
 
 @drawer
@@ -71,7 +72,8 @@ def of_preview(round: Round, form: Form) -> Drawing:
     day = snapshot.issued_at.replace(hour=0, minute=0, second=0, microsecond=0)
     printed = msgspec.json.encode(msgspec.structs.replace(snapshot, issued_at=day))
     which = hashlib.sha256(printed).hexdigest()
-    return _drawing(round, form, which, lambda: msgspec.json.encode(snapshot))
+    source = msgspec.json.encode(snapshot)  # less to hold while the request waits
+    return _drawing(round, form, which, lambda: source)
 
 
 def preview_file(round: Round, form: Literal["pdf", "docx"]) -> FileResponse:

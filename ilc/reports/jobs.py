@@ -15,10 +15,10 @@ from msgspec.structs import asdict
 from accounts.mail import notify
 from accounts.models import User
 from documents.models import StoredFile, file_stem
-from documents.pdf import render_pdf
+from documents.pdf import lay_out, typeset_layout
 from documents.workbook import render_workbook
 from ilc.access import enrolled, staff_of
-from ilc.evidence.bundling import complete_bundle, readers_bundle
+from ilc.evidence.bundling import complete_bundle, readers_bundle, with_pdf
 from ilc.render_cache import DRAWING_LANE
 from ilc.reports.content import compose
 from ilc.reports.drawings import of_report, page_of
@@ -62,37 +62,43 @@ def _tell_staff(job: Job) -> None:
     notify(staff_of(report.round), "report_failed", report.round, report=report, job=job, link=link)
 
 
-class _Rendered(NamedTuple):
-    pdf: bytes
+class _Prepared(NamedTuple):
+    """All but the PDF, so that the snapshot's memory is free again before Typst needs its own."""
+
+    layout: bytes
     workbook: bytes
+    page: bytes
     bundle: bytes
     undated: bytes | None  # the readers' bundle
-    page: bytes
 
 
-def _render(source: bytes, nonce: str, progress: Progress) -> _Rendered:
+def _prepare(source: bytes, nonce: str, progress: Progress) -> _Prepared:
     snapshot = msgspec.json.decode(source, type=ReportSnapshot)
     document = compose(snapshot)
-    progress(1, 4)
-    pdf = render_pdf(document)
-    progress(2, 4)
-    workbook, page = render_workbook(document), page_of(snapshot, document)
-    progress(3, 4)
-    bundle = complete_bundle(snapshot, pdf, workbook, nonce)
-    return _Rendered(pdf, workbook, bundle, readers_bundle(snapshot, document, pdf, workbook), page)
+    progress(1, 5)
+    layout, workbook = lay_out(document), render_workbook(document)
+    progress(2, 5)
+    page = page_of(snapshot, document)
+    progress(3, 5)
+    bundle = complete_bundle(snapshot, b"", workbook, nonce)
+    undated = readers_bundle(snapshot, document, b"", workbook)
+    progress(4, 5)
+    return _Prepared(layout, workbook, page, bundle, undated)
 
 
 @job_kind("ilc.render_report", on_failure=_tell_staff, lane=DRAWING_LANE)
 def render_report(job: Job) -> None:
     drawing = of_report(Report.objects.get(id=job.subject), "page")
-    source, progress = drawing.source(), partial(report_progress, job)
+    progress = partial(report_progress, job)
     nonce = salted_hmac("ilc.evidence", str(job.subject), algorithm="sha256").hexdigest()
     if drawing.is_slow():
-        rendered = call_in_child(_render, source, nonce, progress=progress)
+        prepared = call_in_child(_prepare, drawing.source(), nonce, progress=progress)
     else:
-        rendered = _render(source, nonce, progress)
-    pdf, workbook, bundle, undated, page = rendered
-    drawing.keep(page)
+        prepared = _prepare(drawing.source(), nonce, progress)
+    drawing.keep(prepared.page)
+    pdf, workbook = typeset_layout(prepared.layout), prepared.workbook
+    bundle = with_pdf(prepared.bundle, pdf)
+    undated = with_pdf(prepared.undated, pdf) if prepared.undated else None
     with transaction.atomic():
         report = Report.objects.select_for_update().get(id=job.subject)
         if report.pdf:

@@ -26,11 +26,11 @@ STAFF = ["evaluator@example.org", "organiser@example.org"]
 
 
 def fail(report, error=None):
-    def broken(document):
+    def broken(layout):
         raise error or RuntimeError("No such font")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(jobs, "render_pdf", broken)
+        patch.setattr(jobs, "typeset_layout", broken)
         run_job(render_report.latest(report.id).id)
     run_jobs()
 

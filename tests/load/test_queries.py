@@ -13,7 +13,7 @@ from django.urls import reverse
 from documents import plots
 from documents.blocks import Figure
 from documents.docx import render_docx
-from documents.pdf import render_pdf
+from documents.pdf import render_pdf, typeset_layout
 from ilc import render_cache
 from tests.access import conftest  # noqa: F401  (it completes RULES)
 from tests.access.rules import LET_IN, RULES
@@ -37,6 +37,7 @@ def _with_nothing_kept_and_nothing_drawn(monkeypatch):
     # What follows only saves time: drawing has no database within reach.
     routes()
     blanks = {plots.plot: blank, plots.drawing: blank, render_pdf: empty, render_docx: empty}
+    blanks[typeset_layout] = empty
     for module in [each for name, each in sys.modules.items() if name.startswith("ilc.")]:
         for real, stand_in in blanks.items():
             if getattr(module, real.__name__, None) is real:

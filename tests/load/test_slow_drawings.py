@@ -78,7 +78,7 @@ def test_a_page_that_is_gone_is_drawn_by_one_job_for_all(scene, children, tmp_pa
     assert len({asks_at(each.client.get(address)) for each in scene.laboratories}) == 1
     run_jobs()
     assert all("(you)" in each.client.get(address).text for each in scene.laboratories)
-    assert children == ["_render", "report_page"]
+    assert children == ["_prepare", "report_page"]
     assert len(list((tmp_path / "cache").iterdir())) == 1, "the job's source is not left behind"
 
 
