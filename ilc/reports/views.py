@@ -65,8 +65,14 @@ def report(request: HttpRequest, round_id: UUID, report_id: UUID) -> HttpRespons
     if "job" in request.GET:
         return progress(request)
     job = None if shown.pdf_id else render_report.latest(shown.id)
-    context = {"access": access, "round": shown.round, "report": shown, "job": job}
-    context["is_slow"] = bool(access and access.is_staff and is_slow_to_draw(shown.round))
+    is_slow = bool(access and access.is_staff and is_slow_to_draw(shown.round))
+    context = {
+        "access": access,
+        "round": shown.round,
+        "report": shown,
+        "job": job,
+        "is_slow": is_slow,
+    }
     if request.headers.get("HX-Request"):
         return render(request, "ilc/reports/files.html", context)
     found = of_report(shown, "page").ordered(under_way=job)
