@@ -147,7 +147,9 @@ def _notes(shown: ShownMeasurand, scores: Sequence[Scored], lead: str = "") -> l
             is_half = shown.case.scheme.censored == "half-limit"
             notes.append(_("Counted as half the limit") if is_half else _("Counted as the limit"))
         if score.code in shown.contradicted:
-            notes.append(_("The assigned value contradicts the reported limit"))
+            is_below = shown.case.measured[score.code].censored == "<"
+            text = _("The assigned value contradicts the reported limit")
+            notes.append(text + _(", as a false negative") * is_below)
         if not score.verdict:
             notes.append(_("No score: %(cause)s") % {"cause": shown.why_unscored(score)})
         for note in notes:
