@@ -1,12 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-postgres lint released benchmark lock
+.PHONY: demo test test-slow test-all test-postgres lint released benchmark lock
 
 demo: .venv/.site
 	$(BIN)/ringtrial serve --demo $(ARGS)
 
 test: .venv/.tests
+	$(BIN)/pytest -n 2 -m 'not slow' $(ARGS)
+
+test-slow: .venv/.tests
+	$(BIN)/pytest -n 2 -m slow $(ARGS)
+
+test-all: .venv/.tests
 	$(BIN)/pytest -n 2 $(ARGS)
 
 # The other tests do the same on either database, or start one of their own.

@@ -2,6 +2,8 @@ import os
 
 import pytest
 
+SLOW_FOLDERS = ("browser", "deployment", "faults", "fuzz", "load")
+
 
 @pytest.fixture
 def scene(db):
@@ -12,11 +14,14 @@ def scene(db):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark what uses the suite's database, which `make test-postgres` then picks."""
+    """Mark what `make test-postgres` picks, and what `make test` leaves out."""
     for item in items:
         fixtures = set(getattr(item, "fixturenames", ()))
         if item.get_closest_marker("django_db") or fixtures & {"django_db_setup", "live_server"}:
             item.add_marker("database")
+        is_in_slow_folder = item.nodeid.startswith(tuple(f"tests/{x}/" for x in SLOW_FOLDERS))
+        if is_in_slow_folder or "walk" in fixtures or item.get_closest_marker("processes"):
+            item.add_marker("slow")
 
 
 def _fail_skips_in_ci(report):

@@ -23,7 +23,7 @@ TABLES = {
     "trace": "time_s,current_mA 0,1 100,101 200,1 300,1",
     "standards": "name,content,U a,0.98,0.03 b,5,0.1",
 }
-NOTES = {"unread": "The column “Colour” was not read", "hidden": "Hidden rows hold values: 3"}
+NOTES = {"unread": "The column “Colour” was not read", "hidden": "Hidden rows hold values (row 3)"}
 faults = pytest.mark.parametrize("fault", NOTES)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
@@ -102,8 +102,10 @@ def enter_calibration(access: Access, body: dict[str, Any]) -> ReferenceCalibrat
     artefact = chosen(access.round.artefacts.all(), body, "artefact", refusal)
     replaces = None
     if "replaces" in body:
-        refusal = _("This is not the id of a calibration of this artefact.")
-        replaces = chosen(artefact.calibrations.all(), body, "replaces", refusal)
+        refusal = _("This is not the id of a calibration that one of this kind can correct.")
+        earlier, opening = artefact.calibrations, Q(kind=ReferenceCalibration.Kind.OPENING)
+        alike = earlier.filter(opening if body["kind"] == "opening" else ~opening)
+        replaces = chosen(alike, body, "replaces", refusal)
     rows = by_point(body["results"], artefact.points.values_list("id", flat=True))
     return actions.enter_calibration(
         access,

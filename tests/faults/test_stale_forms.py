@@ -69,7 +69,10 @@ def test_the_second_saver_is_shown_the_change_keeps_their_own_and_may_then_save(
     page, kept, theirs = both_save(site, path, field, typed, **more)
     assert "since you opened it" in page and f"is now: {theirs}" in page
     assert is_accepted(kept.send(**more))
-    assert kept.user.form(path, field)[field] == kept[field]
+    if name == "rule":  # its form starts without a reason, since each change needs its own
+        assert kept[field] in kept.user.get(path).text
+    else:
+        assert kept.user.form(path, field)[field] == kept[field]
 
 
 @cache

@@ -215,7 +215,7 @@ def test_a_false_negative_is_told_to_the_staff_and_calls_its_laboratory_to_act(d
     for person, result in zip(
         scene.laboratories, ["<0.5", "<30", "25.7", "25.1", "26.0"], strict=True
     ):
-        scene.report(person, result, "12.0")
+        scene.report(person, result, f"12.{scene.laboratories.index(person)}")
     run_jobs()
     told = f"as with a false negative: {scene.alpha.participation.code}."
     assert told in scene.evaluator.client.get(scene.url("evaluation")).text

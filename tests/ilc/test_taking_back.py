@@ -144,7 +144,7 @@ def test_a_calibrations_kind_is_corrected_either_way(scene):
     entered = api.all("calibrations/")[-1]
     body = {name: entered[name] for name in ("date", "certificate", "results")}
     body |= {"replaces": entered["id"], "reason": "It was the last one after all."}
-    assert "kind" in api.refused("POST", "calibrations/", body | {"kind": "opening"})
+    assert "replaces" in api.refused("POST", "calibrations/", body | {"kind": "opening"})
     api.post("calibrations/", body | {"kind": "closing"})
     scene.round.refresh_from_db()
     assert (scene.round.stage, scores(scene)) == ("in_evaluation", right)

@@ -118,7 +118,8 @@ def test_a_lower_limit_is_not_halved(evaluate):
     content = evaluate(FIVE + "\nF,<20,\nG,>20,", "--censored", "half-limit", "--sigma-pt", "9")
     assert column(content, "value")[5:] == [10, None] and column(content, "limit")[5:] == [20, 20]
     assert content["warnings"][0] == "Censored results were counted as half the limit: F."
-    assert content["warnings"][1].endswith("can be halved: G.")
+    assert content["warnings"][1].endswith("as with a false negative: G.")
+    assert content["warnings"][2].endswith("can be halved: G.")
 
 
 def test_a_lone_result_among_replicates_is_pointed_out(evaluate):

@@ -32,10 +32,10 @@ def test_a_coverage_factor_other_than_2_stands_beside_its_U_in_every_table():
 
 @pytest.mark.parametrize(
     ("options", "lengths"),
-    [(KEY, [1, 1, 1]), ({"method": "certified", "score": "En"}, [1, 2, 3])],
+    [(KEY, [1, 1, 1]), ({"method": "certified", "score": "En"}, [1, 1, 1.25])],
 )
-def test_the_bars_are_at_k_2_unless_the_verdict_takes_U_as_reported(options, lengths):
-    figure = plots.ordered_results(measurand_of(*SAME_u, **options))
+def test_the_bars_are_at_k_2_unless_the_verdict_takes_U_at_95_per_cent(options, lengths):
+    figure = plots.ordered_results(measurand_of(*SAME_u[:2], "10.1 ±0.25 k2.5", **options))
     upright = [
         run
         for ink in (INK, ALERT)
