@@ -8,6 +8,7 @@ import pytest
 from django.core import mail
 from django.core.exceptions import ValidationError
 from django.urls import reverse
+from msgspec.structs import replace
 from pytest import approx
 
 from documents.blocks import Paragraph, Table, walk
@@ -23,6 +24,7 @@ from ilc.proficiency.deciding.comparison import outcomes
 from ilc.proficiency.deciding.notices import warnings_on
 from ilc.proficiency.planning.scoring import change_scoring
 from ilc.proficiency.snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
+from ilc.reports.changes import Reasons, changes_in_results
 from ilc.reports.content import compose
 from ilc.rounds.plan import PlannedMeasurand
 from ilc.submissions.actions import accept_submission
@@ -88,6 +90,12 @@ def test_two_certificates_at_k_2_87_give_0_92_and_the_evaluator_sees_what_that_r
     [warning] = staff_warnings(scored("0.10", "2"))
     assert "has En 0.92, and could have 1.07 by the reference’s U." in warning
     assert staff_warnings(scored("0.30", "2.87")) == []
+
+
+def test_an_unchanged_reference_value_is_no_change_when_its_interval_gains_a_name():
+    old = scored("0.10", "2")
+    changes = changes_in_results(old, replace(old, date_dependent=True), Reasons({}, {}))
+    assert not [each for each in changes if each.subject.startswith("Reference value")]
 
 
 def test_the_report_says_how_each_U_was_taken_and_prints_the_one_that_was_scored():
