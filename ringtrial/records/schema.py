@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from django.db import connection, transaction
+from django.db.migrations import Migration, SeparateDatabaseAndState
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
@@ -70,6 +71,14 @@ def _columns_present() -> set[tuple[str, str]]:
         }
 
 
+def _changes_the_database(migration: Migration) -> bool:
+    """One that moves a model to another app finds its columns there before it has run."""
+    return any(
+        not isinstance(each, SeparateDatabaseAndState) or each.database_operations
+        for each in migration.operations
+    )
+
+
 def record_interrupted_migration() -> None:
     """Record a migration that was committed by a process that died before it could say so.
 
@@ -81,6 +90,7 @@ def record_interrupted_migration() -> None:
         key
         for key, node in loader.graph.node_map.items()
         if key not in done and all(parent.key in done for parent in node.parents)
+        if _changes_the_database(loader.graph.nodes[key])
     ]
     if not ready:
         return

@@ -47,6 +47,12 @@ PAGES = {
 }
 
 
+def is_saved(user, path, field, text):
+    if field == "reason":  # its form starts empty, since each change needs a reason of its own
+        return f"<dd>{text}</dd>" in user.get(path).text
+    return user.form(path, field)[field] == text
+
+
 def both_save(site, path, field, typed, **more):
     """Give the page that the second saver gets, its form, and what the first one typed."""
     forms = [User(site, name).form(path, field) for name in ("organiser", "first-colleague")]
@@ -56,7 +62,7 @@ def both_save(site, path, field, typed, **more):
     user = forms[second].user
     kept = Form(user, answers[second], field)
     assert kept[field] == typed[second]
-    assert user.form(path, field)[field] == typed[1 - second]
+    assert is_saved(user, path, field, typed[1 - second])
     return words(answers[second]), kept, typed[1 - second]
 
 
@@ -69,10 +75,7 @@ def test_the_second_saver_is_shown_the_change_keeps_their_own_and_may_then_save(
     page, kept, theirs = both_save(site, path, field, typed, **more)
     assert "since you opened it" in page and f"is now: {theirs}" in page
     assert is_accepted(kept.send(**more))
-    if name == "rule":  # its form starts without a reason, since each change needs its own
-        assert kept[field] in kept.user.get(path).text
-    else:
-        assert kept.user.form(path, field)[field] == kept[field]
+    assert is_saved(kept.user, path, field, kept[field])
 
 
 @cache
