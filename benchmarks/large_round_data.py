@@ -9,20 +9,20 @@ from django.db import transaction
 
 from accounts.models import Membership, Organisation, User
 from accounts.organisations import create_account, register_organisation
-from ilc.access import Access, access_in
-from ilc.calibrations.actions import enter_calibration
+from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.codes import draw_code
-from ilc.enrolment.models import Participation
-from ilc.evaluation.snapshot import CalibratedValue
-from ilc.proficiency.planning.items import save_item
-from ilc.proficiency.planning.scoring import change_scoring
-from ilc.proficiency.snapshot import Measured
-from ilc.rounds.actions import create_round, publish_round, start_by_result
-from ilc.rounds.artefacts import save_artefact
-from ilc.rounds.models import Method, Round
-from ilc.submissions.actions import accept_submission, store_submission
-from ilc.submissions.entry import Entry, ReportedResult
-from ilc.submissions.models import Source
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import Method, Round
+from ilc.models.submissions import Source
+from ilc.planning.actions import create_round, publish_round, start_by_result
+from ilc.planning.artefacts import save_artefact
+from ilc.planning.items import save_item
+from ilc.planning.scoring import change_scoring
+from ilc.references.calibrations.actions import enter_calibration
+from ilc.results.actions import accept_submission, store_submission
+from ilc.results.entry import Entry, ReportedResult
+from ilc.rounds.access import Access, access_in
 from jobs.models import Job
 
 POINTS = 20

@@ -12,20 +12,20 @@ from django.urls import reverse
 
 from accounts.models import Organisation, User
 from accounts.organisations import create_account, register_organisation
-from ilc.access import Access, access_in
-from ilc.calibrations.actions import Kind as Calibration
-from ilc.calibrations.actions import enter_calibration
+from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
-from ilc.enrolment.models import Participation, Role
-from ilc.evaluation.snapshot import CalibratedValue
-from ilc.proficiency.planning.items import save_item
-from ilc.proficiency.planning.scoring import change_scoring
-from ilc.proficiency.snapshot import Measured
-from ilc.rounds.actions import create_round, publish_round, start_circulation
-from ilc.rounds.artefacts import save_artefact
-from ilc.rounds.models import Kind, Round
-from ilc.submissions.entry import Entry, ReportedResult
+from ilc.models.enrolment import Participation, Role
+from ilc.models.rounds import Kind, Round
+from ilc.planning.actions import create_round, publish_round, start_circulation
+from ilc.planning.artefacts import save_artefact
+from ilc.planning.items import save_item
+from ilc.planning.scoring import change_scoring
+from ilc.references.calibrations.actions import Kind as Calibration
+from ilc.references.calibrations.actions import enter_calibration
+from ilc.results.entry import Entry, ReportedResult
+from ilc.rounds.access import Access, access_in
 from jobs.models import Job
 from jobs.queue import run_job
 

@@ -122,7 +122,7 @@ def _time(site: Site, rounds: list[LoadedRound]) -> bool:
 def report_everything(loaded: LoadedRound) -> None:
     from django.db import transaction
 
-    from ilc.submissions.actions import accept_submission
+    from ilc.results.actions import accept_submission
 
     with transaction.atomic():
         for number, person in enumerate(loaded.cast.laboratories):
@@ -131,8 +131,8 @@ def report_everything(loaded: LoadedRound) -> None:
 
 
 def issue_draft(loaded: LoadedRound) -> None:
-    from ilc.calibrations.actions import Kind
-    from ilc.enrolment.models import Role
+    from ilc.models.enrolment import Role
+    from ilc.references.calibrations.actions import Kind
     from ilc.reports.actions import issue_draft_report
 
     loaded.calibrate(Kind.CLOSING, days_ago=0)

@@ -18,7 +18,7 @@ from pathlib import Path
 from documents.pdf_check import check_pdf
 from documents.problems import Refused
 from documents.tables import address_of, limits
-from ilc.submissions.intake import open_results
+from ilc.results.intake import open_results
 
 SECONDS, MEGABYTES = 2.0, 300
 FORMS = Path(__file__).parent.parent / "tests/data/forms"

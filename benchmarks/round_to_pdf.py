@@ -32,7 +32,7 @@ def measure() -> list[float]:
     from django.core.management import call_command
 
     from ilc.reports.actions import issue_draft_report
-    from ilc.submissions.actions import accept_submission
+    from ilc.results.actions import accept_submission
     from jobs.models import Job
     from ringtrial.commands.serve import start_background
     from ringtrial.demo.cast import create_cast

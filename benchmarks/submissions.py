@@ -24,7 +24,7 @@ from benchmarks.load_site import Browser, Site, hidden_fields, new_site, on_each
 
 if TYPE_CHECKING:
     from benchmarks.load_round import LoadedRound
-    from ilc.submissions.entry import Entry
+    from ilc.results.entry import Entry
 
 AT_ONCE = 50
 TARGET_SECONDS = 60
@@ -34,10 +34,10 @@ _FORM = "application/x-www-form-urlencoded"
 
 
 def _filled_form(loaded: LoadedRound, entry: Entry) -> bytes:
-    from ilc.proficiency.results import wording as measurands
-    from ilc.proficiency.results.blank_form import MeasurandFormWriter
-    from ilc.submissions.reporting_form import wording, write_form
-    from ilc.submissions.reporting_form.own_form import defined_name
+    from ilc.results.measured import wording as measurands
+    from ilc.results.measured.blank_form import MeasurandFormWriter
+    from ilc.results.reporting_form import wording, write_form
+    from ilc.results.reporting_form.own_form import defined_name
 
     writer = MeasurandFormWriter if entry.measured else None
     book = openpyxl.load_workbook(BytesIO(write_form(loaded.plan, "", writer)))
@@ -61,8 +61,8 @@ def _filled_form(loaded: LoadedRound, entry: Entry) -> bytes:
 
 
 def _typed(entry: Entry) -> dict[str, object]:
-    from ilc.proficiency.results.forms import MeasuredForm
-    from ilc.submissions.forms import EntryForm
+    from ilc.results.forms import EntryForm
+    from ilc.results.measured.forms import MeasuredForm
 
     cells = (MeasuredForm if entry.measured else EntryForm).initial_from(entry)
     return {
@@ -142,7 +142,7 @@ def _evaluated_as_sent(loaded: LoadedRound, laboratories: list[Laboratory]) -> i
 
 
 def _with_receipt_mail(loaded: LoadedRound, site: Site) -> int:
-    from ilc.submissions.models import Submission
+    from ilc.models.submissions import Submission
 
     mails = [
         email.message_from_bytes(path.read_bytes(), policy=email.policy.default)
@@ -158,7 +158,7 @@ def _with_receipt_mail(loaded: LoadedRound, site: Site) -> int:
 
 def _rush(site: Site, loaded: LoadedRound, laboratories: list[Laboratory]) -> bool:
     from ilc.evaluation.jobs import evaluate_round
-    from ilc.submissions.models import Submission
+    from ilc.models.submissions import Submission
     from jobs.models import Job
 
     start = time.perf_counter()

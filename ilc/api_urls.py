@@ -1,22 +1,26 @@
 from django.urls import include, path
 
-from ilc.audit import api as audit
-from ilc.calibrations import api as calibrations
 from ilc.certificates import api as certificates
 from ilc.circulation import urls as circulation
-from ilc.drift import urls as drift
 from ilc.enrolment import api as enrolment
 from ilc.enrolment import catalogue_api as catalogue
 from ilc.evaluation import api as evaluation
+from ilc.evaluation.drift import urls as drift
+from ilc.evaluation.method_choice import urls as method_choice_urls
 from ilc.evidence import api as evidence
 from ilc.follow_up import urls as follow_up
 from ilc.history import api as history
-from ilc.proficiency import urls as proficiency
+from ilc.planning import api as rounds
+from ilc.planning import urls as planning_urls
+from ilc.references.calibrations import api as calibrations
+from ilc.references.given import urls as given_urls
 from ilc.reports import amendment_api as amendments
 from ilc.reports import api as reports
-from ilc.rounds import api as rounds
-from ilc.submissions import api as submissions
-from ilc.submissions import upload_api as uploads
+from ilc.results import api as submissions
+from ilc.results import upload_api as uploads
+from ilc.results.measured import urls as measured_urls
+from ilc.rounds.audit import api as audit
+from ilc.studies import urls as studies_urls
 from web.api.operations import route
 
 PARTICIPATION = "participations/<uuid:participation_id>/"
@@ -150,7 +154,11 @@ in_a_round = [
     *circulation.round_api,
     *drift.round_api,
     *follow_up.round_api,
-    *proficiency.round_api,
+    *planning_urls.round_api,
+    *measured_urls.round_api,
+    *given_urls.round_api,
+    *studies_urls.round_api,
+    *method_choice_urls.round_api,
 ]
 
 urlpatterns = [

@@ -1,24 +1,28 @@
 from django.urls import include, path
 
-from ilc.audit import views as audit
-from ilc.calibrations import views as calibrations
 from ilc.certificates import views as certificates
 from ilc.circulation import urls as circulation
-from ilc.drift import urls as drift
 from ilc.enrolment import catalogue_views as catalogue
 from ilc.enrolment import views as enrolment
 from ilc.evaluation import views as evaluation
+from ilc.evaluation.drift import urls as drift
+from ilc.evaluation.method_choice import urls as method_choice_urls
 from ilc.evidence import views as evidence
 from ilc.follow_up import urls as follow_up
 from ilc.history import views as history
-from ilc.proficiency import urls as proficiency
+from ilc.planning import artefact_views as artefacts
+from ilc.planning import urls as planning_urls
+from ilc.planning import views as rounds
+from ilc.references.calibrations import views as calibrations
+from ilc.references.given import urls as given_urls
 from ilc.reports import amendment_views as amendments
 from ilc.reports import views as reports
 from ilc.reports import writing_views as writing
-from ilc.rounds import artefact_views as artefacts
-from ilc.rounds import views as rounds
-from ilc.submissions import taking_back_views as taking_back
-from ilc.submissions import views as submissions
+from ilc.results import taking_back_views as taking_back
+from ilc.results import views as submissions
+from ilc.results.measured import urls as measured_urls
+from ilc.rounds.audit import views as audit
+from ilc.studies import urls as studies_urls
 from web.rate_limits import limited
 
 app_name = "ilc"
@@ -118,7 +122,11 @@ in_a_round = [
     *circulation.round_pages,
     *drift.round_pages,
     *follow_up.round_pages,
-    *proficiency.round_pages,
+    *planning_urls.round_pages,
+    *measured_urls.round_pages,
+    *given_urls.round_pages,
+    *studies_urls.round_pages,
+    *method_choice_urls.round_pages,
 ]
 
 urlpatterns = [

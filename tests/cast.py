@@ -8,16 +8,16 @@ from django.test import Client
 from django.urls import reverse
 
 from accounts.organisations import create_account, register_organisation
-from ilc.access import access_in
-from ilc.calibrations.actions import enter_calibration
+from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
-from ilc.evaluation.snapshot import CalibratedValue
+from ilc.planning.actions import create_round, publish_round
+from ilc.planning.artefacts import save_artefact
+from ilc.references.calibrations.actions import enter_calibration
 from ilc.reports.actions import issue_draft_report, issue_final_report
-from ilc.rounds.actions import create_round, publish_round
-from ilc.rounds.artefacts import save_artefact
-from ilc.submissions.actions import accept_submission
-from ilc.submissions.entry import Entry, ReportedResult
+from ilc.results.actions import accept_submission
+from ilc.results.entry import Entry, ReportedResult
+from ilc.rounds.access import access_in
 from jobs.models import Job
 from jobs.queue import run_job
 from tests import humidity

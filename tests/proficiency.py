@@ -2,16 +2,16 @@
 
 from decimal import Decimal
 
+from ilc.core.format1.measurand_snapshot import Measured
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
-from ilc.proficiency.planning.items import save_item
-from ilc.proficiency.planning.scoring import change_scoring
-from ilc.proficiency.snapshot import Measured
-from ilc.rounds.actions import create_round, publish_round
-from ilc.submissions.actions import accept_submission
-from ilc.submissions.entry import Entry
+from ilc.planning.actions import create_round, publish_round
+from ilc.planning.items import save_item
+from ilc.planning.scoring import change_scoring
+from ilc.results.actions import accept_submission
+from ilc.results.entry import Entry
 from tests.cast import Person, Scene
 
 NAMES = ["Alpha", "Beta", "Gamma", "Delta", "Epsilon", "Zeta", "Eta"]

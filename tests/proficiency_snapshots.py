@@ -3,10 +3,10 @@
 from decimal import Decimal
 from random import Random
 
+from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
+from ilc.core.format1.snapshot import CodedLaboratory, Inputs
 from ilc.evaluation.compute import evaluate
-from ilc.evaluation.snapshot import CodedLaboratory, Inputs
-from ilc.proficiency.formatting import shown_measurands
-from ilc.proficiency.snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
+from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.rounds.plan import Plan, PlannedArtefact, PlannedMeasurand, Reporting
 
 

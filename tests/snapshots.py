@@ -4,14 +4,14 @@ import random
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
-from ilc.evaluation.compute import evaluate
-from ilc.evaluation.snapshot import (
+from ilc.core.format1.snapshot import (
     ArtefactCalibration,
     CalibratedValue,
     CodedLaboratory,
     CodedResult,
     Inputs,
 )
+from ilc.evaluation.compute import evaluate
 from ilc.reports.snapshot import Change, Party, ReportSnapshot, Schedule, Texts
 from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
 from tests import humidity

@@ -11,14 +11,14 @@ from accounts.mail import notify
 from documents.dcc import is_dcc, read_dcc
 from documents.models import StoredFile
 from documents.pdf_check import check_pdf
-from ilc.access import COMMENT, EVALUATE, SEND_CERTIFICATE, Access, staff_of
-from ilc.audit.models import Action
-from ilc.audit.trail import differences, record
 from ilc.certificates.comparison import compare
-from ilc.certificates.models import CertificateEvent
 from ilc.certificates.status import CertificateStatus, status_of
-from ilc.enrolment.models import Participation
-from ilc.rounds.models import BEFORE_FINAL
+from ilc.models.audit import Action
+from ilc.models.certificates import CertificateEvent
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import BEFORE_FINAL
+from ilc.rounds.access import COMMENT, EVALUATE, SEND_CERTIFICATE, Access, staff_of
+from ilc.rounds.audit.trail import differences, record
 from web.links import site_link
 
 Kind = CertificateEvent.Kind

@@ -6,17 +6,17 @@ from django.http import FileResponse, Http404
 from rest_framework import serializers
 
 from documents.dcc import read_dcc
-from ilc.access import COMMENT, EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
-from ilc.api import on_round
 from ilc.certificates import actions
 from ilc.certificates.checklist import drafted_comments, save_checklist
 from ilc.certificates.comparison import AGREEMENTS, compare
 from ilc.certificates.forms import CertificateField, ReviewForm, SendForm
-from ilc.certificates.models import CertificateEvent, ChecklistItem
 from ilc.certificates.status import CertificateStatus, status_of
-from ilc.enrolment.models import Participation
-from ilc.rounds.models import WITH_POINTS
-from ilc.submissions.api import FileSerializer
+from ilc.models.certificates import CertificateEvent, ChecklistItem
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import WITH_POINTS
+from ilc.results.api import FileSerializer
+from ilc.rounds.access import COMMENT, EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
+from ilc.rounds.operations import on_round
 from web.api.fields import Choice, Input, Output, Upload, text_like
 
 

@@ -7,12 +7,12 @@ from django.core.exceptions import ValidationError
 from django.db.models import Count, Q
 from django.utils.translation import gettext as _
 
-from ilc.access import EVALUATE, Access
-from ilc.audit.models import Action
-from ilc.audit.trail import record
-from ilc.certificates.models import ChecklistItem, Tick
-from ilc.enrolment.models import Participation
-from ilc.rounds.models import BEFORE_FINAL, Round
+from ilc.models.audit import Action
+from ilc.models.certificates import ChecklistItem, Tick
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import BEFORE_FINAL, Round
+from ilc.rounds.access import EVALUATE, Access
+from ilc.rounds.audit.trail import record
 
 MAX_ITEMS = 40
 

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from documents.fields import UploadField, text_area
 from ilc.certificates.actions import MAX_CERTIFICATE_BYTES, Kind, check_certificate
-from ilc.certificates.models import ChecklistItem
+from ilc.models.certificates import ChecklistItem
 
 
 class CertificateField(UploadField):

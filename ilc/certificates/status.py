@@ -6,11 +6,11 @@ from django.db import models
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from ilc.certificates.models import CertificateEvent
-from ilc.enrolment.models import Participation
 from ilc.evaluation.inputs import latest_submissions
-from ilc.rounds.models import Round
-from ilc.submissions.models import Submission
+from ilc.models.certificates import CertificateEvent
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import Round
+from ilc.models.submissions import Submission
 
 
 class CertificateStatus(models.TextChoices):

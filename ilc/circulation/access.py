@@ -8,10 +8,10 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 
 from accounts.models import Organisation
-from ilc.access import EVALUATE, RUN, Access, Right
-from ilc.circulation.models import BlockedPeriod, DamageReport, Stop
 from ilc.circulation.route import Route, route_of
-from ilc.enrolment.models import LABORATORY_ROLES, Participation, Role
+from ilc.models.circulation import BlockedPeriod, DamageReport, Stop
+from ilc.models.enrolment import LABORATORY_ROLES, Participation, Role
+from ilc.rounds.access import EVALUATE, RUN, Access, Right
 
 SEE_STOPS: Right = EVALUATE | set(LABORATORY_ROLES)
 HANDLE: Right = RUN | set(LABORATORY_ROLES)

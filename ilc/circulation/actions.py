@@ -9,16 +9,16 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from ilc.access import RUN, Access
-from ilc.audit.models import Action
-from ilc.audit.trail import differences, record, values_of
-from ilc.circulation.models import MAX_DAYS, Schedule, Stop
 from ilc.circulation.planner import working_days_after
 from ilc.circulation.replanning import Change, replanning, tell_slot
 from ilc.circulation.route import TRAVELLING, Route, route_of
-from ilc.enrolment.models import Participation
-from ilc.proficiency.planning.rules import needs_reference_laboratory
-from ilc.rounds.models import Round, Stage
+from ilc.models.audit import Action
+from ilc.models.circulation import MAX_DAYS, Schedule, Stop
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import Round, Stage
+from ilc.planning.rules import needs_reference_laboratory
+from ilc.rounds.access import RUN, Access
+from ilc.rounds.audit.trail import differences, record, values_of
 
 Kind = Stop.Kind
 SETTINGS = ["start", "transit_days", "reference_days", "padlock_code"]

@@ -6,8 +6,6 @@ from typing import Any
 from django.http import FileResponse, Http404
 from django.utils.translation import gettext as _
 
-from ilc.access import RUN, Access
-from ilc.api import ReasonSerializer, on_round
 from ilc.circulation import actions, custody
 from ilc.circulation import serializers as shapes
 from ilc.circulation.access import (
@@ -22,10 +20,12 @@ from ilc.circulation.access import (
 )
 from ilc.circulation.blocked import block_dates, unblock_dates
 from ilc.circulation.ical import calendar_for
-from ilc.circulation.models import BlockedPeriod, DamageReport, Recall, Stop
 from ilc.circulation.recalls import recall_artefacts, take_back_recall
 from ilc.circulation.route import route_of
-from ilc.rounds.models import WITH_POINTS, WITH_SCHEDULE
+from ilc.models.circulation import BlockedPeriod, DamageReport, Recall, Stop
+from ilc.models.rounds import WITH_POINTS, WITH_SCHEDULE
+from ilc.rounds.access import RUN, Access
+from ilc.rounds.operations import ReasonSerializer, on_round
 from web.api.fields import chosen
 
 on_schedule = partial(

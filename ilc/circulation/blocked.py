@@ -7,15 +7,15 @@ from django.utils.translation import gettext as _
 
 from accounts.mail import notify
 from accounts.organisations import managers_of
-from ilc.access import Access
-from ilc.audit.models import Action
-from ilc.audit.trail import record
 from ilc.circulation.access import HANDLE, require_own
-from ilc.circulation.models import BlockedPeriod
 from ilc.circulation.planner import Period
 from ilc.circulation.replanning import has_live_schedule, replanning
 from ilc.circulation.route import TRAVELLING, announced_route
-from ilc.enrolment.models import Participation
+from ilc.models.audit import Action
+from ilc.models.circulation import BlockedPeriod
+from ilc.models.enrolment import Participation
+from ilc.rounds.access import Access
+from ilc.rounds.audit.trail import record
 from web.links import site_link
 
 MAX_PERIODS = 30

@@ -8,18 +8,18 @@ from django.utils.translation import gettext as _
 from accounts.mail import notify
 from documents.fields import not_future
 from documents.models import StoredFile
-from ilc.access import RUN, Access
-from ilc.audit.models import Action
-from ilc.audit.trail import differences, record, values_of
 from ilc.circulation.access import HANDLE, is_own, may_dispatch, may_receive, require_own
 from ilc.circulation.damage import close_damage as close_damage  # released under this name
 from ilc.circulation.damage import close_reports, open_reports, report_damage
-from ilc.circulation.models import MAX_DAYS, Stop
 from ilc.circulation.photos import Photo
 from ilc.circulation.replanning import Change, replanning
 from ilc.circulation.route import people_at
-from ilc.rounds.actions import move_to
-from ilc.rounds.models import BEFORE_FINAL, Stage
+from ilc.models.audit import Action
+from ilc.models.circulation import MAX_DAYS, Stop
+from ilc.models.rounds import BEFORE_FINAL, Stage
+from ilc.planning.actions import move_to
+from ilc.rounds.access import RUN, Access
+from ilc.rounds.audit.trail import differences, record, values_of
 from web.links import site_link
 
 

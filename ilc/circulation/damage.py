@@ -7,12 +7,12 @@ from django.utils.translation import gettext as _
 from accounts.mail import notify
 from accounts.organisations import managers_of
 from documents.models import StoredFile
-from ilc.access import RUN, Access
-from ilc.audit.models import Action
-from ilc.audit.trail import record
-from ilc.circulation.models import DamageReport, Stop
 from ilc.circulation.route import Route
-from ilc.rounds.models import BEFORE_FINAL, Round
+from ilc.models.audit import Action
+from ilc.models.circulation import DamageReport, Stop
+from ilc.models.rounds import BEFORE_FINAL, Round
+from ilc.rounds.access import RUN, Access
+from ilc.rounds.audit.trail import record
 from web.links import site_link
 
 

@@ -12,13 +12,13 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from documents.dates import is_future, latest_day_at
-from ilc.calibrations.models import ReferenceCalibration
-from ilc.circulation.models import Stop
 from ilc.circulation.route import Route, announced_route
-from ilc.drift.models import Replacement
-from ilc.enrolment.models import Participation
 from ilc.evaluation.inputs import current_calibrations, latest_submissions
-from ilc.rounds.models import Round, Stage
+from ilc.models.calibrations import ReferenceCalibration
+from ilc.models.circulation import Stop
+from ilc.models.drift import Replacement
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import Round, Stage
 
 MOST_NAMED = 20
 

@@ -5,15 +5,15 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from documents.fields import DayField, text_area
-from ilc.access import Access
 from ilc.circulation.access import is_own
 from ilc.circulation.actions import LENGTHS, SETTINGS
-from ilc.circulation.models import MAX_DAYS, BlockedPeriod, Schedule, Stop
 from ilc.circulation.photos import PhotoField
 from ilc.circulation.route import Route
-from ilc.enrolment.models import Participation
-from ilc.pages import ReasonForm
-from ilc.rounds.models import Round
+from ilc.models.circulation import MAX_DAYS, BlockedPeriod, Schedule, Stop
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import Round
+from ilc.rounds.access import Access
+from ilc.rounds.pages import ReasonForm
 
 
 class ObjectChoice(forms.ChoiceField):

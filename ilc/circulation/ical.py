@@ -8,11 +8,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from documents.models import download, file_stem
-from ilc.access import Access
 from ilc.circulation.access import seen_stops
-from ilc.circulation.models import Stop
 from ilc.circulation.planner import DAY
-from ilc.rounds.models import Round
+from ilc.models.circulation import Stop
+from ilc.models.rounds import Round
+from ilc.rounds.access import Access
 from web.links import site_link
 
 MAX_OCTETS = 75

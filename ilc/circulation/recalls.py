@@ -5,16 +5,16 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
-from ilc.access import RUN, Access
-from ilc.audit.models import Action
-from ilc.audit.trail import record
-from ilc.calibrations.actions import Kind, artefacts_lacking
 from ilc.circulation.actions import place_after
-from ilc.circulation.models import Recall, Stop
 from ilc.circulation.replanning import replanning
 from ilc.circulation.route import announced_route, reference_people
 from ilc.evaluation.inputs import current_calibrations
-from ilc.rounds.models import UNDER_WAY, Artefact, Round, Stage
+from ilc.models.audit import Action
+from ilc.models.circulation import Recall, Stop
+from ilc.models.rounds import UNDER_WAY, Artefact, Round, Stage
+from ilc.references.calibrations.actions import Kind, artefacts_lacking
+from ilc.rounds.access import RUN, Access
+from ilc.rounds.audit.trail import record
 from web.links import site_link
 
 

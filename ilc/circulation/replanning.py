@@ -17,14 +17,14 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
-from ilc.access import Access
-from ilc.audit.models import Action
-from ilc.audit.trail import differences, record
-from ilc.circulation.models import Stop
 from ilc.circulation.planner import Period, Visit, plan_slots
 from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at, route_of
-from ilc.enrolment.models import Participation
-from ilc.submissions.lateness import clear_late_marks
+from ilc.models.audit import Action
+from ilc.models.circulation import Stop
+from ilc.models.enrolment import Participation
+from ilc.results.lateness import clear_late_marks
+from ilc.rounds.access import Access
+from ilc.rounds.audit.trail import differences, record
 from web.links import site_link
 
 

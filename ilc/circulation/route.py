@@ -7,10 +7,10 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from accounts.organisations import managers_of
-from ilc.circulation.models import Schedule, Stop
-from ilc.enrolment.models import Participation
-from ilc.rounds.models import Round, Stage
-from ilc.submissions.models import has_results
+from ilc.models.circulation import Schedule, Stop
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import Round, Stage
+from ilc.models.submissions import has_results
 
 # The stages in which the parcel has yet to come home.
 TRAVELLING = (Stage.PLANNED, Stage.PUBLISHED, Stage.IN_CIRCULATION)

@@ -5,15 +5,15 @@ from typing import Any
 from rest_framework import serializers
 
 from accounts.models import Organisation
-from ilc.api import ReasonSerializer
 from ilc.circulation import actions
 from ilc.circulation.access import (
     STATES,
 )
 from ilc.circulation.forms import DispatchForm, ReceiptForm
-from ilc.circulation.models import BlockedPeriod, DamageReport, Recall, Schedule, Stop
 from ilc.circulation.photos import PhotoField
-from ilc.submissions.api import FileSerializer
+from ilc.models.circulation import BlockedPeriod, DamageReport, Recall, Schedule, Stop
+from ilc.results.api import FileSerializer
+from ilc.rounds.operations import ReasonSerializer
 from web.api.fields import Choice, Day, Input, Output, Upload, text_like
 
 _NULL_AT_REFERENCE = "Null for the reference laboratory, or the provider in a round without one."

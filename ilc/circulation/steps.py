@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from ilc.access import Access, enrolled
-from ilc.calibrations.actions import Kind
 from ilc.circulation.access import is_own
 from ilc.circulation.damage import open_reports
-from ilc.circulation.models import Stop
 from ilc.circulation.recalls import awaiting_calibration, latest_recall
 from ilc.circulation.route import TRAVELLING, Route, route_of
-from ilc.next_step import Step
-from ilc.rounds.models import Round, Stage
+from ilc.models.circulation import Stop
+from ilc.models.rounds import Round, Stage
+from ilc.references.calibrations.actions import Kind
+from ilc.rounds.access import Access, enrolled
+from ilc.rounds.next_step import Step
 
 
 def _damage(round: Round, route: Route) -> Iterator[Step]:

@@ -11,7 +11,6 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from ilc.access import RUN, Access
 from ilc.circulation import actions, custody, damage
 from ilc.circulation.access import (
     HANDLE,
@@ -22,12 +21,13 @@ from ilc.circulation.access import (
     stops_for,
 )
 from ilc.circulation.forms import DelayForm, DispatchForm, ReceiptForm
-from ilc.circulation.models import Stop
 from ilc.circulation.recalls import is_recalled
 from ilc.circulation.route import TRAVELLING, route_of
 from ilc.circulation.views import schedule_url
-from ilc.pages import ReasonForm, ask_first, page, round_view
-from ilc.rounds.models import WITH_SCHEDULE, Stage
+from ilc.models.circulation import Stop
+from ilc.models.rounds import WITH_SCHEDULE, Stage
+from ilc.rounds.access import RUN, Access
+from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
 from web.pages import posted, refusals_on
 
 

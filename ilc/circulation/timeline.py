@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from ilc.circulation.access import SeenStop
-from ilc.circulation.models import BlockedPeriod, Stop
 from ilc.circulation.planner import DAY, Period
+from ilc.models.circulation import BlockedPeriod, Stop
 
 MAX_LABELS = 7
 

@@ -15,7 +15,6 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from documents.blocks import Cell, Column, Row, Table
-from ilc.access import EVALUATE, RUN, Access
 from ilc.circulation import actions
 from ilc.circulation.access import HANDLE, SEE_STOPS, blocked_for, is_own, seen_stops
 from ilc.circulation.blocked import block_dates, unblock_dates
@@ -24,10 +23,11 @@ from ilc.circulation.ical import calendar_for
 from ilc.circulation.recalls import is_recalled, recall_artefacts, take_back_recall
 from ilc.circulation.route import TRAVELLING, Route, announced_route, route_of
 from ilc.circulation.timeline import timeline_of
-from ilc.exports import workbook_of
-from ilc.pages import ReasonForm, ask_first, page, round_view
-from ilc.rounds.models import WITH_POINTS, WITH_SCHEDULE
-from ilc.submissions.models import has_results
+from ilc.models.rounds import WITH_POINTS, WITH_SCHEDULE
+from ilc.models.submissions import has_results
+from ilc.rounds.access import EVALUATE, RUN, Access
+from ilc.rounds.exports import workbook_of
+from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
 from web.edit_guard import EditGuard
 from web.pages import outcome, posted, refusals_on
 from web.rate_limits import limited

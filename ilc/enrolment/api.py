@@ -8,10 +8,10 @@ from rest_framework import serializers
 from accounts.api.account import PersonSerializer
 from accounts.models import Organisation
 from accounts.organisations import managers_of
-from ilc.access import EVALUATE, RUN, SEE_SUBMISSIONS, Access
-from ilc.api import ReasonSerializer, on_round
 from ilc.enrolment import actions, duplicates, invitations, reference_laboratory
-from ilc.enrolment.models import INVITABLE_ROLES, Appointment, Participation, Role, RoundInvitation
+from ilc.models.enrolment import INVITABLE_ROLES, Appointment, Participation, Role, RoundInvitation
+from ilc.rounds.access import EVALUATE, RUN, SEE_SUBMISSIONS, Access
+from ilc.rounds.operations import ReasonSerializer, on_round
 from web.api.fields import Choice, Input, Output
 
 

@@ -13,17 +13,17 @@ from rest_framework import serializers
 
 from accounts.invitations import invitation_by_token
 from accounts.models import Organisation, User
-from ilc.access import Access, access_to, catalogue
 from ilc.enrolment import actions, invitations
 from ilc.enrolment.api import ParticipationSerializer
 from ilc.enrolment.forms import ApplicationForm
-from ilc.enrolment.models import LABORATORY_ROLES, Participation, RoundInvitation
-from ilc.proficiency.planning.api import AnnouncedItemSerializer, ScoringSerializer
-from ilc.reports.models import Report
-from ilc.rounds.actions import DAY_FIELDS, RULE_FIELDS
-from ilc.rounds.api import PointSerializer, RoundSerializer, RoundSummarySerializer
-from ilc.rounds.artefacts import POINT_FIELDS
-from ilc.rounds.models import Artefact, Round
+from ilc.models.enrolment import LABORATORY_ROLES, Participation, RoundInvitation
+from ilc.models.reports import Report
+from ilc.models.rounds import Artefact, Round
+from ilc.planning.actions import DAY_FIELDS, RULE_FIELDS
+from ilc.planning.api import PointSerializer, RoundSerializer, RoundSummarySerializer
+from ilc.planning.artefacts import POINT_FIELDS
+from ilc.planning.item_api import AnnouncedItemSerializer, ScoringSerializer
+from ilc.rounds.access import Access, access_to, catalogue
 from web.api.fields import Input, Output, chosen, text_like
 from web.api.operations import Arguments, anyone, operation
 

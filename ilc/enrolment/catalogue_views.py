@@ -15,12 +15,12 @@ from accounts.forms import LaboratoryChoiceForm
 from accounts.invitation_page import invitation_page
 from accounts.invitations import invitation_by_token
 from accounts.models import User
-from ilc.access import catalogue, rounds_of
 from ilc.enrolment.actions import apply_to_round
 from ilc.enrolment.forms import ApplicationForm
 from ilc.enrolment.invitations import accept_invitation
-from ilc.enrolment.models import LABORATORY_ROLES, RoundInvitation
-from ilc.rounds.models import Round
+from ilc.models.enrolment import LABORATORY_ROLES, RoundInvitation
+from ilc.models.rounds import Round
+from ilc.rounds.access import catalogue, rounds_of
 from web.pages import SignedInRequest, posted, refusals_on
 from web.rate_limits import limited
 

@@ -1,7 +1,7 @@
 import re
 import secrets
 
-from ilc.rounds.models import Round
+from ilc.models.rounds import Round
 
 # No I or O to mistake for digits, and no E for a spreadsheet to take as an exponent.
 _LETTERS = "ABCDFGHJKLMNPQRSTUVWXYZ"

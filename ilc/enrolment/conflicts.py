@@ -4,8 +4,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from accounts.models import Organisation, User
-from ilc.access import enrolled, staff_of
-from ilc.rounds.models import Round
+from ilc.models.rounds import Round
+from ilc.rounds.access import enrolled, staff_of
 
 
 def _refuse(people: set[User]) -> None:

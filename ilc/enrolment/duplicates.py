@@ -14,11 +14,11 @@ from django.utils.translation import gettext as _
 
 from accounts.invitations import unanswered
 from documents.values import folded
-from ilc.access import RUN, Access
-from ilc.audit.models import Action
-from ilc.audit.trail import record
-from ilc.enrolment.models import Participation, Role
-from ilc.rounds.models import BEFORE_FINAL, Round
+from ilc.models.audit import Action
+from ilc.models.enrolment import Participation, Role
+from ilc.models.rounds import BEFORE_FINAL, Round
+from ilc.rounds.access import RUN, Access
+from ilc.rounds.audit.trail import record
 
 _LEGAL_FORMS = set(
     "ab ag aps as bv co gmbh inc kg limited llc ltd nv oy plc pty sa sas spa srl the".split()  # noqa: SIM905

@@ -7,7 +7,7 @@ from django.core.validators import validate_email
 from django.utils.translation import gettext_lazy as _
 
 from documents.fields import text_area
-from ilc.enrolment.models import Role
+from ilc.models.enrolment import Role
 
 MAX_ADDRESSES = 200
 

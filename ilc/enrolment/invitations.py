@@ -16,15 +16,15 @@ from accounts.mail import drop_mail, failed_mail_to, mail_invitation, notify
 from accounts.models import Organisation, User
 from accounts.organisations import managers_of
 from accounts.tokens import revoke_tokens
-from ilc.access import RUN, Access, access_in, lock
-from ilc.audit.models import Action
-from ilc.audit.trail import record
 from ilc.enrolment.actions import Status, require_member, set_status
 from ilc.enrolment.conflicts import check_may_see_reference
 from ilc.enrolment.duplicates import lookalikes
-from ilc.enrolment.models import LABORATORY_ROLES, Appointment, Role, RoundInvitation
 from ilc.enrolment.reference_laboratory import set_reference_laboratory
-from ilc.rounds.models import BEFORE_FINAL, UNDER_WAY, Round, Stage
+from ilc.models.audit import Action
+from ilc.models.enrolment import LABORATORY_ROLES, Appointment, Role, RoundInvitation
+from ilc.models.rounds import BEFORE_FINAL, UNDER_WAY, Round, Stage
+from ilc.rounds.access import RUN, Access, access_in, lock
+from ilc.rounds.audit.trail import record
 from web.links import site_link
 
 

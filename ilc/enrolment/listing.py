@@ -4,10 +4,10 @@ from django.core.paginator import Paginator
 from django.http import QueryDict
 
 from documents.values import folded
-from ilc.access import Access
-from ilc.enrolment.models import Participation
 from ilc.evaluation.inputs import latest_submissions
-from ilc.submissions.models import has_results
+from ilc.models.enrolment import Participation
+from ilc.models.submissions import has_results
+from ilc.rounds.access import Access
 
 ROWS = 25
 # A list this short is shown whole.

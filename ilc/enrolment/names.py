@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from documents.values import folded
-from ilc.enrolment.models import Participation
-from ilc.rounds.models import Round
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import Round
 
 # Words that many laboratories have in their names, and that ordinary sentences have too.
 _COMMON = set(

@@ -6,15 +6,15 @@ from django.utils.translation import gettext as _
 from accounts.mail import notify
 from accounts.models import Organisation
 from accounts.organisations import managers_of
-from ilc.access import RUN, Access
-from ilc.audit.models import Action
-from ilc.audit.trail import record
 from ilc.circulation.replanning import tell_slot
 from ilc.circulation.route import TRAVELLING, announced_route
 from ilc.enrolment.conflicts import check_may_see_reference
 from ilc.evaluation.inputs import current_calibrations
-from ilc.proficiency.models import GivenValue
-from ilc.rounds.models import BEFORE_FINAL, Round
+from ilc.models.audit import Action
+from ilc.models.proficiency import GivenValue
+from ilc.models.rounds import BEFORE_FINAL, Round
+from ilc.rounds.access import RUN, Access
+from ilc.rounds.audit.trail import record
 from web.links import site_link
 
 

@@ -11,13 +11,13 @@ from django.utils.translation import gettext as _
 from accounts import organisations
 from accounts.invitations import addresses_of, unanswered
 from accounts.models import Membership, Organisation, User
-from ilc.access import RUN, Access, access_in, lock
-from ilc.audit.models import Action
-from ilc.audit.trail import record
 from ilc.enrolment.conflicts import check_may_see_reference
 from ilc.enrolment.invitations import close_invitation, end_appointment, remove_appointment
-from ilc.enrolment.models import Appointment, Role, RoundInvitation
-from ilc.rounds.models import BEFORE_FINAL, Round
+from ilc.models.audit import Action
+from ilc.models.enrolment import Appointment, Role, RoundInvitation
+from ilc.models.rounds import BEFORE_FINAL, Round
+from ilc.rounds.access import RUN, Access, access_in, lock
+from ilc.rounds.audit.trail import record
 
 
 def appointments_with(provider: Organisation, user: User) -> QuerySet[Appointment]:

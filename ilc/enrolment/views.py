@@ -15,15 +15,15 @@ from django.views.decorators.http import require_POST
 from accounts.invitations import unanswered
 from accounts.organisations import managers_of
 from documents.values import folded
-from ilc.access import EVALUATE, RUN, Access
 from ilc.circulation.route import announced_route
 from ilc.enrolment import actions, duplicates, invitations, removal
 from ilc.enrolment.forms import EndRolesForm, InviteLaboratoriesForm, InviteToTeamForm
 from ilc.enrolment.listing import listing
-from ilc.enrolment.models import Participation, Role, RoundInvitation
 from ilc.enrolment.reference_laboratory import restorable, take_back_reference_laboratory
-from ilc.pages import ReasonForm, ask_first, page, round_view
-from ilc.proficiency.planning.rules import needs_reference_laboratory
+from ilc.models.enrolment import Participation, Role, RoundInvitation
+from ilc.planning.rules import needs_reference_laboratory
+from ilc.rounds.access import EVALUATE, RUN, Access
+from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
 from web.pages import outcome, posted, refusals_on
 
 

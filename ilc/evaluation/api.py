@@ -7,18 +7,21 @@ from msgspec.structs import asdict
 from rest_framework import serializers
 
 from documents.models import download, file_stem
-from ilc.access import EVALUATE, Access
-from ilc.api import JobSerializer, on_round
 from ilc.circulation.date_checks import date_warnings
+from ilc.core.format1.snapshot import Snapshot, Standing
 from ilc.evaluation import tables
 from ilc.evaluation.hints import hints
 from ilc.evaluation.jobs import evaluate_round
-from ilc.evaluation.models import Evaluation
-from ilc.evaluation.snapshot import Snapshot, Standing
+from ilc.evaluation.measurand_tables import tally
+from ilc.evaluation.method_choice.outcome_api import (
+    EvaluatedMeasurandSerializer,
+    evaluated_measurands,
+)
 from ilc.evaluation.warnings import staff_warnings
-from ilc.proficiency.deciding.outcome_api import EvaluatedMeasurandSerializer, evaluated_measurands
-from ilc.proficiency.tables import tally
-from ilc.rounds.models import Point
+from ilc.models.evaluation import Evaluation
+from ilc.models.rounds import Point
+from ilc.rounds.access import EVALUATE, Access
+from ilc.rounds.operations import JobSerializer, on_round
 from jobs.queue import retry
 from metrology.scores import Power, Verdict
 from web.api.fields import Choice, Day, Number, Output

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 
-from ilc.evaluation.snapshot import (
+from ilc.core.format1.snapshot import (
     ArtefactCalibration,
     CalibratedValue,
     CodedLaboratory,
@@ -17,7 +17,7 @@ from ilc.evaluation.snapshot import (
     Snapshot,
     Unscored,
 )
-from ilc.proficiency.compute import cases
+from ilc.evaluation.cases import cases
 from ilc.rounds.plan import PlannedPoint
 from metrology import __version__
 from metrology.coverage import at_95, is_at_95

@@ -12,10 +12,10 @@ from msgspec.structs import replace
 from documents.blocks import Text, rich
 from documents.i18n import gettext as _
 from documents.notation import plain
+from ilc.core.format1.measurand_snapshot import Given, Measured
+from ilc.core.format1.snapshot import CalibratedValue, CodedResult, Inputs, Snapshot
+from ilc.evaluation.cases import Case
 from ilc.evaluation.compute import evaluate
-from ilc.evaluation.snapshot import CalibratedValue, CodedResult, Inputs, Snapshot
-from ilc.proficiency.compute import Case
-from ilc.proficiency.snapshot import Given, Measured
 from metrology.consensus import WEIGHTED
 from metrology.coverage import is_at_95
 from metrology.scores import as_printed, verdict_of

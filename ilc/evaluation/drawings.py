@@ -8,11 +8,11 @@ from msgspec.structs import replace
 
 from documents.blocks import Document, Figure, Pair
 from documents.workbook import render_workbook
+from ilc.core.format1.snapshot import Snapshot
 from ilc.evaluation import tables
-from ilc.evaluation.snapshot import Snapshot
-from ilc.proficiency.deciding import overview
-from ilc.render_cache import drawer
-from ilc.rounds.models import Method, Round
+from ilc.evaluation.method_choice import overview
+from ilc.models.rounds import Method, Round
+from ilc.rounds.render_cache import drawer
 from jobs.child import Progress
 
 

@@ -9,8 +9,8 @@ from statistics import median
 from msgspec import Struct
 
 from documents.i18n import gettext as _
-from ilc.evaluation.snapshot import Snapshot
-from ilc.nominal import look_like_readings
+from ilc.core.format1.snapshot import Snapshot
+from ilc.rounds.nominal import look_like_readings
 from metrology import blunders
 from metrology.blunders import Compared
 

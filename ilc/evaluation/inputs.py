@@ -8,11 +8,7 @@ from uuid import UUID
 from django.db.models import OuterRef, QuerySet, Subquery
 from msgspec.structs import replace
 
-from ilc.access import enrolled
-from ilc.calibrations.models import ReferenceCalibration
-from ilc.drift.models import Replacement
-from ilc.enrolment.models import Participation
-from ilc.evaluation.snapshot import (
+from ilc.core.format1.snapshot import (
     ArtefactCalibration,
     CalibrationKind,
     CodedLaboratory,
@@ -22,9 +18,13 @@ from ilc.evaluation.snapshot import (
     Standing,
     code_order,
 )
-from ilc.proficiency.inputs import Only, gather_scheme, measured_by_submission
-from ilc.rounds.models import Round
-from ilc.submissions.models import Result, Submission
+from ilc.evaluation.measurand_inputs import Only, gather_scheme, measured_by_submission
+from ilc.models.calibrations import ReferenceCalibration
+from ilc.models.drift import Replacement
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import Round
+from ilc.models.submissions import Result, Submission
+from ilc.rounds.access import enrolled
 
 
 def latest_submissions(round: Round) -> QuerySet[Submission]:

@@ -7,14 +7,14 @@ import msgspec
 from django.db import transaction
 from django.utils import timezone
 
-from ilc.access import lock
+from ilc.core.format1.snapshot import Inputs
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
-from ilc.evaluation.models import Evaluation
-from ilc.evaluation.plots import point_figure
-from ilc.evaluation.snapshot import Inputs
-from ilc.proficiency.deciding.overview import figures_of
-from ilc.rounds.models import BEFORE_FINAL, Round, Stage
+from ilc.evaluation.method_choice.overview import figures_of
+from ilc.evaluation.point_plots import point_figure
+from ilc.models.evaluation import Evaluation
+from ilc.models.rounds import BEFORE_FINAL, Round, Stage
+from ilc.rounds.access import lock
 from ilc.rounds.size import is_slow_to_tabulate
 from jobs.child import Progress, call_in_child
 from jobs.consistent_read import one_moment

@@ -6,16 +6,16 @@ from functools import cached_property
 import msgspec
 
 from documents.blocks import Document
-from ilc.drift.watch import recall_warnings
+from ilc.core.format1.snapshot import Snapshot
 from ilc.evaluation.drawings import evaluation_scores, evaluation_workbook
+from ilc.evaluation.drift.watch import recall_warnings
 from ilc.evaluation.hints import Hint, hints
-from ilc.evaluation.models import Evaluation
-from ilc.evaluation.snapshot import Snapshot
+from ilc.evaluation.measurand_formatting import shown_measurands
+from ilc.evaluation.method_choice.notices import slips_in, warnings_on
 from ilc.evaluation.warnings import staff_warnings
-from ilc.proficiency.deciding.notices import slips_in, warnings_on
-from ilc.proficiency.formatting import shown_measurands
-from ilc.render_cache import Drawing, drawn
-from ilc.rounds.models import Round
+from ilc.models.evaluation import Evaluation
+from ilc.models.rounds import Round
+from ilc.rounds.render_cache import Drawing, drawn
 from ilc.rounds.size import is_slow_to_tabulate
 
 

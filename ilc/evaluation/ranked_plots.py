@@ -5,12 +5,12 @@ from statistics import median
 
 from documents.blocks import Figure, Text, rich
 from documents.i18n import gettext as _
-from ilc.evaluation.snapshot import ScoredResult, Snapshot
+from ilc.core.format1.snapshot import ScoredResult, Snapshot
+from ilc.evaluation.plots.chart import Chart
+from ilc.evaluation.plots.marks import SHAPES, Mark, outcome
+from ilc.evaluation.plots.ranked import ranked
+from ilc.evaluation.plots.scale import Limit, spread_of, window
 from ilc.evaluation.wording import ShownPoint, bars_key, is_veiled, labelled
-from ilc.proficiency.plots.chart import Chart
-from ilc.proficiency.plots.marks import SHAPES, Mark, outcome
-from ilc.proficiency.plots.ranked import ranked
-from ilc.proficiency.plots.scale import Limit, spread_of, window
 from metrology.scores import as_printed
 
 

@@ -1,6 +1,6 @@
 """The sizes past which a report leaves its long tables to the workbook, and ranks its plots."""
 
-from ilc.evaluation.snapshot import Snapshot
+from ilc.core.format1.snapshot import Snapshot
 
 MOST_TABULATED = 2000  # results; with more, each point's or measurand's table is not printed
 MOST_IN_OVERVIEW = 25_000  # codes times points or measurands; with more, nor is the overview

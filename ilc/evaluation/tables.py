@@ -13,14 +13,14 @@ from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Row, Table, Text, number_cell, rich
 from documents.i18n import gettext as _
-from ilc.evaluation.coverage import reference_has_k2
-from ilc.evaluation.snapshot import (
+from ilc.core.format1.snapshot import (
     CodedLaboratory,
     CodedResult,
     EvaluatedPoint,
     ScoredResult,
     Snapshot,
 )
+from ilc.evaluation.coverage import reference_has_k2
 from ilc.evaluation.wording import (
     ShownPoint,
     absence,

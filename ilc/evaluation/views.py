@@ -3,15 +3,15 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from ilc.access import EVALUATE, Access
 from ilc.circulation.date_checks import date_warnings
-from ilc.drawing_progress import progress
 from ilc.evaluation.jobs import evaluate_round
+from ilc.evaluation.method_choice.notices import changed_since_left_out
 from ilc.evaluation.page import ShownEvaluation
-from ilc.exports import workbook_download, working_copy
-from ilc.pages import page, round_view
-from ilc.proficiency.deciding.notices import changed_since_left_out
-from ilc.render_cache import filled
+from ilc.rounds.access import EVALUATE, Access
+from ilc.rounds.drawing_progress import progress
+from ilc.rounds.exports import workbook_download, working_copy
+from ilc.rounds.pages import page, round_view
+from ilc.rounds.render_cache import filled
 from jobs.models import Job
 from jobs.queue import retry
 from web.rate_limits import limited

@@ -2,9 +2,9 @@
 
 from django.utils.translation import gettext as _
 
-from ilc.drift.watch import recall_warnings
+from ilc.core.format1.snapshot import Snapshot, code_order
 from ilc.evaluation.coverage import coverage_warnings, dependent_at_points
-from ilc.evaluation.snapshot import Snapshot, code_order
+from ilc.evaluation.drift.watch import recall_warnings
 from ilc.evaluation.tables import above_ceiling
 from ilc.evaluation.wording import specimen_name
 

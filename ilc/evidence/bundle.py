@@ -20,8 +20,8 @@ from msgspec import Struct
 from documents.i18n import gettext as _
 from documents.problems import Refused
 from documents.values import quoted
-from ilc.evaluation import snapshot as evaluations
-from ilc.evaluation.snapshot import Inputs
+from ilc.core.format1 import snapshot as evaluations
+from ilc.core.format1.snapshot import Inputs
 from ilc.evidence.measurands import nonsense_in
 from ilc.reports import snapshot as reports
 from ilc.reports.snapshot import ReportSnapshot

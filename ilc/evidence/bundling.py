@@ -10,8 +10,8 @@ from msgspec.structs import replace
 
 from documents.blocks import Document
 from ilc.core import format1
+from ilc.core.format1.snapshot import CodedLaboratory, Inputs, Snapshot
 from ilc.evaluation.compute import evaluate
-from ilc.evaluation.snapshot import CodedLaboratory, Inputs, Snapshot
 from ilc.evaluation.tables import counts
 from ilc.evidence import bundle
 from ilc.evidence.bundle import Manifest, as_json, checksum

@@ -8,8 +8,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from ilc.follow_up.files import handed_out
-from ilc.reports.models import Report
-from ilc.rounds.models import Stage
+from ilc.models.reports import Report
+from ilc.models.rounds import Stage
 
 
 class Kind(models.TextChoices):

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from documents.i18n import gettext as _
 from documents.values import quoted
-from ilc.evaluation.snapshot import Inputs
-from ilc.proficiency.snapshot import EvaluatedMeasurand, MeasurandInputs
+from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, MeasurandInputs
+from ilc.core.format1.snapshot import Inputs
 from ilc.rounds.plan import MAX_REPLICATES
 from metrology.proficiency import METHODS
 

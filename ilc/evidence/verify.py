@@ -13,7 +13,7 @@ from documents.i18n import gettext as _
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
 from ilc.core.format1.files import pdf_faults, workbook_faults
-from ilc.evaluation.snapshot import Snapshot
+from ilc.core.format1.snapshot import Snapshot
 from ilc.evidence.bundle import (
     INPUTS,
     MANIFEST,

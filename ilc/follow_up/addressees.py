@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 
 from accounts.models import Organisation
-from ilc.reports.models import Report
+from ilc.models.reports import Report
 from ilc.reports.snapshot import Change, Party
 
 

@@ -14,21 +14,21 @@ from rest_framework import serializers
 from accounts.models import Organisation
 from accounts.organisations import own_organisation
 from documents.fields import above_zero
-from ilc.access import SEE_SUBMISSIONS, Access
-from ilc.api import XLSX, on_round
-from ilc.enrolment.models import Participation
 from ilc.follow_up import cmc, files, note_content, notes, record
-from ilc.follow_up.models import NOTE_TEXTS, IndividualReport, NoteVersion
+from ilc.follow_up.measured.own import own_part
 from ilc.follow_up.scores import AgainstCmc, OwnScore, coded, individual_reports, own_scores
-from ilc.pages import ReasonForm
-from ilc.proficiency.follow_up.own import own_part
-from ilc.proficiency.report.scores_api import (
+from ilc.models.enrolment import Participation
+from ilc.models.follow_up import NOTE_TEXTS, IndividualReport, NoteVersion
+from ilc.models.reports import Report
+from ilc.models.rounds import WITH_POINTS
+from ilc.reports.sections.scores_api import (
     PrintedMeasurandSerializer,
     PrintedResultSerializer,
     printed_measurands,
 )
-from ilc.reports.models import Report
-from ilc.rounds.models import WITH_POINTS
+from ilc.rounds.access import SEE_SUBMISSIONS, Access
+from ilc.rounds.operations import XLSX, on_round
+from ilc.rounds.pages import ReasonForm
 from ilc.rounds.plan import MAX_POINTS
 from metrology.rounding import round_half_away, round_up
 from metrology.scores import Power, Verdict, as_printed

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from documents.blocks import Figure, Text, joined, rich
 from documents.glyphs import printable
 from documents.plots import ACCENT, ALERT, BAND, CHARACTER, INK, WIDE, plot
-from ilc.evaluation.snapshot import Snapshot
+from ilc.core.format1.snapshot import Snapshot
 from ilc.evaluation.wording import labelled
 from ilc.follow_up.scores import OwnScore
 from metrology.scores import as_printed

@@ -9,14 +9,14 @@ from django.utils.translation import gettext as _
 
 from documents.fields import above_zero
 from documents.notation import typed
-from ilc.access import SEE_SUBMISSIONS, Access
-from ilc.audit.models import Action
-from ilc.audit.trail import differences, record
-from ilc.enrolment.models import Participation
-from ilc.evaluation.snapshot import code_order
-from ilc.follow_up.models import StatedCmc
-from ilc.reports.models import Report
-from ilc.rounds.models import Point
+from ilc.core.format1.snapshot import code_order
+from ilc.models.audit import Action
+from ilc.models.enrolment import Participation
+from ilc.models.follow_up import StatedCmc
+from ilc.models.reports import Report
+from ilc.models.rounds import Point
+from ilc.rounds.access import SEE_SUBMISSIONS, Access
+from ilc.rounds.audit.trail import differences, record
 
 
 def _meaning(point: Point) -> str:

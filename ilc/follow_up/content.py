@@ -28,8 +28,8 @@ from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.wording import absence, labelled, specimen_name
 from ilc.follow_up.chart import points_figure
 from ilc.follow_up.meaning import on_cmc, on_verdicts
-from ilc.follow_up.models import IndividualReport
 from ilc.follow_up.scores import OwnScore, against_name, coded, own_scores
+from ilc.models.follow_up import IndividualReport
 from ilc.reports.content import letterhead
 from ilc.reports.content.method import method
 from ilc.reports.snapshot import ReportSnapshot

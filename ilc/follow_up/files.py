@@ -10,9 +10,9 @@ from documents.blocks import Document
 from documents.models import StoredFile, file_stem
 from documents.pdf import render_pdf
 from ilc.follow_up import content
-from ilc.follow_up.models import IndividualReport
-from ilc.proficiency.follow_up import content as proficiency
-from ilc.reports.models import Report
+from ilc.follow_up.measured import content as proficiency
+from ilc.models.follow_up import IndividualReport
+from ilc.models.reports import Report
 
 Kind = Literal["individual_report", "certificate"]
 

@@ -5,9 +5,9 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from documents.fields import NumberField, above_zero, text_area
-from ilc.follow_up.models import NOTE_TEXTS, NoteVersion
-from ilc.grid import PointGridForm
-from ilc.pages import ReasonForm
+from ilc.models.follow_up import NOTE_TEXTS, NoteVersion
+from ilc.rounds.grid import PointGridForm
+from ilc.rounds.pages import ReasonForm
 from ilc.rounds.plan import Plan, PlannedPoint
 
 

@@ -2,15 +2,15 @@
 
 import msgspec
 
-from ilc.access import enrolled
-from ilc.evaluation.snapshot import Snapshot
+from ilc.core.format1.snapshot import Snapshot
 from ilc.follow_up.addressees import addressed
 from ilc.follow_up.cmc import cmc_of
-from ilc.follow_up.models import Addressee, IndividualReport
+from ilc.follow_up.measured.own import contradicted_by_code, failures, verdicts_by_code
 from ilc.follow_up.notes import call_for_notes
-from ilc.proficiency.follow_up.own import contradicted_by_code, failures, verdicts_by_code
-from ilc.reports.models import Report
+from ilc.models.follow_up import Addressee, IndividualReport
+from ilc.models.reports import Report
 from ilc.reports.snapshot import ReportSnapshot
+from ilc.rounds.access import enrolled
 
 
 def _failures(evaluation: Snapshot) -> set[tuple[str, str]]:

@@ -21,17 +21,17 @@ from documents.blocks import (
 )
 from documents.models import download, file_stem
 from documents.pdf import render_pdf
-from ilc.enrolment.models import Participation
+from ilc.core.wording import grade_names
 from ilc.evaluation.wording import verdict_name
 from ilc.follow_up.content import facts, one_line, own_export
-from ilc.follow_up.models import NOTE_TEXTS, IndividualReport, NoteVersion
+from ilc.follow_up.measured import tables
+from ilc.follow_up.measured.meaning import on_limits
+from ilc.follow_up.measured.own import own_results
 from ilc.follow_up.notes import failed_points, finals_of
 from ilc.follow_up.record import brief_table
 from ilc.follow_up.scores import own_scores
-from ilc.proficiency.follow_up import tables
-from ilc.proficiency.follow_up.meaning import on_limits
-from ilc.proficiency.follow_up.own import own_results
-from ilc.proficiency.wording import grade_names
+from ilc.models.enrolment import Participation
+from ilc.models.follow_up import NOTE_TEXTS, IndividualReport, NoteVersion
 
 
 class _Verdict(NamedTuple):

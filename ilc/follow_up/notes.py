@@ -7,12 +7,12 @@ from django.db.models import prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
-from ilc.access import COMMENT, Access
-from ilc.enrolment.models import Participation
-from ilc.follow_up.models import NOTE_TEXTS, IndividualReport, NoteVersion
+from ilc.follow_up.measured.own import own_results
 from ilc.follow_up.scores import own_scores
-from ilc.proficiency.follow_up.own import own_results
-from ilc.reports.models import Report
+from ilc.models.enrolment import Participation
+from ilc.models.follow_up import NOTE_TEXTS, IndividualReport, NoteVersion
+from ilc.models.reports import Report
+from ilc.rounds.access import COMMENT, Access
 from web.links import site_link
 
 OWN_NOTE = COMMENT  # participants alone: the provider's staff never read a note

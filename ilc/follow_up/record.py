@@ -32,10 +32,10 @@ from documents.workbook import render_workbook
 from ilc.evaluation.wording import power_name, verdict_name
 from ilc.follow_up.chart import rounds_figure
 from ilc.follow_up.content import cmc_cells, cmc_columns, facts, one_line, own_export
-from ilc.follow_up.models import IndividualReport
+from ilc.follow_up.measured import chart, tables
+from ilc.follow_up.measured.own import OwnResult, own_part, own_results
 from ilc.follow_up.scores import OwnScore, coded, own_scores
-from ilc.proficiency.follow_up import chart, tables
-from ilc.proficiency.follow_up.own import OwnResult, own_part, own_results
+from ilc.models.follow_up import IndividualReport
 from metrology.rounding import round_up
 from metrology.scores import as_printed
 

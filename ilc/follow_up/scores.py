@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from ilc.access import Access
-from ilc.evaluation.snapshot import CodedLaboratory, ScoredResult
+from ilc.core.format1.snapshot import CodedLaboratory, ScoredResult
 from ilc.evaluation.wording import ShownPoint, shown_points
-from ilc.follow_up.models import IndividualReport
+from ilc.models.follow_up import IndividualReport
+from ilc.rounds.access import Access
 
 AgainstCmc = Literal["below", "equal", "above"]
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from ilc.access import Access
-from ilc.enrolment.models import Participation
 from ilc.follow_up.cmc import cmc_of, why_fixed
-from ilc.follow_up.models import IndividualReport, NoteVersion
-from ilc.next_step import Step
-from ilc.proficiency.follow_up.own import outcome
+from ilc.follow_up.measured.own import outcome
+from ilc.models.enrolment import Participation
+from ilc.models.follow_up import IndividualReport, NoteVersion
+from ilc.rounds.access import Access
+from ilc.rounds.next_step import Step
 
 
 def _on_verdicts(individual: IndividualReport) -> str:

@@ -11,15 +11,15 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from accounts.organisations import own_organisation
-from ilc.access import SEE_SUBMISSIONS, Access
+from ilc.core.wording import grade_names
 from ilc.follow_up import files, note_content, notes, record
 from ilc.follow_up.cmc import cmc_of, state_cmc, why_fixed
 from ilc.follow_up.forms import CmcForm, NoteForm
+from ilc.follow_up.measured.own import outcome
 from ilc.follow_up.scores import individual_reports
-from ilc.pages import page, round_view
-from ilc.proficiency.follow_up.own import outcome
-from ilc.proficiency.wording import grade_names
-from ilc.rounds.models import WITH_POINTS
+from ilc.models.rounds import WITH_POINTS
+from ilc.rounds.access import SEE_SUBMISSIONS, Access
+from ilc.rounds.pages import page, round_view
 from web.edit_guard import EditGuard
 from web.pages import SignedInRequest, posted, refusals_on
 from web.rate_limits import limited

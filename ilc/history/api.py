@@ -5,11 +5,11 @@ from rest_framework import serializers
 from accounts.models import User
 from documents.fields import TableField
 from documents.models import StoredFile
-from ilc.access import Access, access_in
 from ilc.history import actions
 from ilc.history.forms import ImportForm, past_round_in
-from ilc.rounds.api import RoundSerializer, chosen_provider, manages_a_provider
-from ilc.rounds.models import Method, Round
+from ilc.models.rounds import Method, Round
+from ilc.planning.api import RoundSerializer, chosen_provider, manages_a_provider
+from ilc.rounds.access import Access, access_in
 from web.api.fields import Choice, Input, Upload, text_like
 from web.api.operations import operation
 

@@ -14,8 +14,8 @@ from documents.problems import Refused
 from documents.tables import Book, read_book
 from ilc.history.mending import Attempt, Decided, attempt, in_file
 from ilc.history.table import Defaults, PastRound, ReferenceRefused, read_past_round
-from ilc.rounds.forms import provider_field
-from ilc.rounds.models import Method
+from ilc.models.rounds import Method
+from ilc.planning.forms import provider_field
 
 
 def _defaults(given: dict[str, Any]) -> Defaults:

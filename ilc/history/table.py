@@ -21,16 +21,16 @@ from documents.values import (
     unit_in,
     unit_key,
 )
-from ilc.evaluation.input_tables import (
+from ilc.history.doubts import alike, resembles_reference
+from ilc.results.input_tables import (
     MEASUREMENT_COLUMNS,
     MeasurementReader,
     point_key,
     read_reference,
     unanswered,
 )
-from ilc.evaluation.measurement_reader import value_role
-from ilc.evaluation.relative import is_share
-from ilc.history.doubts import alike, resembles_reference
+from ilc.results.measurement_reader import value_role
+from ilc.results.relative import is_share
 from ilc.rounds.plan import MAX_POINTS
 from ilc.rounds.size import size_faults
 from metrology.blunders import track_nominal_values

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from ilc.history.actions import import_round, known_laboratories
 from ilc.history.forms import ImportForm
 from ilc.history.table import PastRound
-from ilc.rounds.actions import providers_of
+from ilc.planning.actions import providers_of
 from web.pages import SignedInRequest, posted, refusals_on
 
 _VALUES_SHOWN = 5000

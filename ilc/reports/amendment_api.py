@@ -4,11 +4,11 @@ from typing import Any
 
 from rest_framework import serializers
 
-from ilc.access import EVALUATE, RUN, Access
-from ilc.api import on_round
 from ilc.reports import amendments
 from ilc.reports.assemble import assemble
 from ilc.reports.forms import AmendmentForm
+from ilc.rounds.access import EVALUATE, RUN, Access
+from ilc.rounds.operations import on_round
 from web.api.fields import Day, Input, Output, text_like
 
 

@@ -8,10 +8,10 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from ilc.access import RUN, Access
-from ilc.pages import ask_first, page, round_view
 from ilc.reports import amendments
 from ilc.reports.forms import AmendmentForm
+from ilc.rounds.access import RUN, Access
+from ilc.rounds.pages import ask_first, page, round_view
 from web.pages import posted, refusals_on
 
 

@@ -3,16 +3,16 @@
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from ilc.access import RUN, Access
-from ilc.audit.models import Action
-from ilc.audit.trail import record
 from ilc.enrolment.names import check_printed_reason
 from ilc.follow_up.cmc import codes_with_another_cmc
+from ilc.models.audit import Action
+from ilc.models.reports import Report, ReportTexts
+from ilc.models.rounds import Round, Stage
+from ilc.planning.actions import move_to
 from ilc.reports.assemble import assemble
 from ilc.reports.difference import round_differs
-from ilc.reports.models import Report, ReportTexts
-from ilc.rounds.actions import move_to
-from ilc.rounds.models import Round, Stage
+from ilc.rounds.access import RUN, Access
+from ilc.rounds.audit.trail import record
 
 
 def _standing(round: Round) -> Report:

@@ -10,7 +10,17 @@ from rest_framework import exceptions, serializers
 
 from accounts.models import User
 from documents.models import StoredFile
-from ilc.access import (
+from ilc.models.reports import SECTIONS, Comment, Report, ReportTexts
+from ilc.reports import actions
+from ilc.reports.amendment_api import AmendmentSerializer
+from ilc.reports.assemble import assemble, fingerprint
+from ilc.reports.drawings import editable_report, preview_file
+from ilc.reports.forms import AnswerForm, CommentForm
+from ilc.reports.jobs import render_report
+from ilc.reports.readiness import cautions, obstacles
+from ilc.reports.scores_api import PrintedOutcomeSerializer, printed_outcome
+from ilc.reports.sections.scores_api import PairsQuery, PrintedPairSerializer, printed_pairs
+from ilc.rounds.access import (
     COMMENT,
     EVALUATE,
     READ_PLAN,
@@ -20,17 +30,7 @@ from ilc.access import (
     access_in,
     reports_for,
 )
-from ilc.api import DOCX, XLSX, JobSerializer, on_round
-from ilc.proficiency.report.scores_api import PairsQuery, PrintedPairSerializer, printed_pairs
-from ilc.reports import actions
-from ilc.reports.amendment_api import AmendmentSerializer
-from ilc.reports.assemble import assemble, fingerprint
-from ilc.reports.drawings import editable_report, preview_file
-from ilc.reports.forms import AnswerForm, CommentForm
-from ilc.reports.jobs import render_report
-from ilc.reports.models import SECTIONS, Comment, Report, ReportTexts
-from ilc.reports.readiness import cautions, obstacles
-from ilc.reports.scores_api import PrintedOutcomeSerializer, printed_outcome
+from ilc.rounds.operations import DOCX, XLSX, JobSerializer, on_round
 from jobs.queue import retry
 from web.api.fields import Choice, Input, Output, chosen, text_like
 from web.api.operations import Arguments, operation

@@ -9,18 +9,18 @@ import msgspec
 from django.utils.translation import gettext as _
 
 from documents.notation import plain, written
-from ilc.calibrations.models import ReferenceCalibration
+from ilc.core.format1.snapshot import ArtefactCalibration, CodedLaboratory, ScoredResult, Snapshot
 from ilc.evaluation.coverage import coverage_matters
-from ilc.evaluation.snapshot import ArtefactCalibration, CodedLaboratory, ScoredResult, Snapshot
+from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.wording import specimen_name
-from ilc.proficiency.formatting import shown_measurands
-from ilc.proficiency.report.assigning import uses_replicates
-from ilc.proficiency.report.changes import Corrections, changes_in_measurands
-from ilc.reported import stated
+from ilc.models.calibrations import ReferenceCalibration
+from ilc.models.rounds import Method
+from ilc.reports.sections.assigning import uses_replicates
+from ilc.reports.sections.changes import Corrections, changes_in_measurands
 from ilc.reports.snapshot import Change, Texts
 from ilc.reports.wording import standing_name
-from ilc.rounds.models import Method
 from ilc.rounds.plan import Plan, PlannedPoint
+from ilc.rounds.reported import stated
 from metrology.rounding import places_for, round_half_away
 from metrology.scores import as_printed
 

@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from documents.fields import text_area
-from ilc.reports.models import SECTIONS, ReportTexts
+from ilc.models.reports import SECTIONS, ReportTexts
 
 
 class TextsForm(forms.ModelForm):

@@ -17,14 +17,14 @@ from accounts.models import User
 from documents.models import StoredFile, file_stem
 from documents.pdf import lay_out, typeset_layout
 from documents.workbook import render_workbook
-from ilc.access import enrolled, staff_of
 from ilc.evidence.bundling import complete_bundle, readers_bundle, with_pdf
-from ilc.render_cache import DRAWING_LANE
+from ilc.models.reports import Report
+from ilc.models.rounds import Round, Stage
 from ilc.reports.content import compose
 from ilc.reports.drawings import of_report, page_of
-from ilc.reports.models import Report
 from ilc.reports.snapshot import Amendment, ReportSnapshot, Schedule
-from ilc.rounds.models import Round, Stage
+from ilc.rounds.access import enrolled, staff_of
+from ilc.rounds.render_cache import DRAWING_LANE
 from jobs.child import Progress, call_in_child
 from jobs.models import Job
 from jobs.queue import job_kind, report_progress

@@ -8,12 +8,12 @@ from django.utils.translation import gettext as _
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, Rule
+from ilc.core.format1.snapshot import CodedResult, EvaluatedPoint
 from ilc.enrolment.names import Names
-from ilc.evaluation.snapshot import CodedResult, EvaluatedPoint
-from ilc.proficiency.snapshot import EvaluatedMeasurand, Rule
+from ilc.models.rounds import Round
 from ilc.reports.changes import section_titles
 from ilc.reports.snapshot import Change, Party, ReportSnapshot, Texts
-from ilc.rounds.models import Round
 
 # These name organisations and people on purpose, or hold no text that anyone typed. Whatever else
 # a snapshot holds, now or later, is checked.

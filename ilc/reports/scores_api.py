@@ -6,10 +6,10 @@ from typing import get_args
 
 from rest_framework import serializers
 
+from ilc.core.format1.snapshot import Interval, ScoredResult, Snapshot
 from ilc.evaluation.api import CodeSerializer, CountsSerializer, counts_of
-from ilc.evaluation.snapshot import Interval, ScoredResult, Snapshot
 from ilc.evaluation.wording import ShownPoint, is_veiled, shown_points
-from ilc.proficiency.report.scores_api import (
+from ilc.reports.sections.scores_api import (
     PrintedMeasurandSerializer,
     PrintedResultSerializer,
     printed_measurands,

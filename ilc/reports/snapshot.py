@@ -8,7 +8,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from ilc.evaluation.snapshot import Snapshot
+from ilc.core.format1.snapshot import Snapshot
 
 FORMAT = 2
 

@@ -12,8 +12,14 @@ from django.views.decorators.http import require_POST
 
 from accounts.models import User
 from documents.marking import marked_copy
-from ilc import deadlines
-from ilc.access import (
+from ilc.circulation import deadlines
+from ilc.models.reports import Report
+from ilc.reports import actions
+from ilc.reports.content.report import not_evaluated
+from ilc.reports.drawings import editable_report, of_report
+from ilc.reports.forms import AnswerForm, CommentForm
+from ilc.reports.jobs import render_report
+from ilc.rounds.access import (
     COMMENT,
     EVALUATE,
     READ_PLAN,
@@ -23,15 +29,9 @@ from ilc.access import (
     access_to,
     report_to_read,
 )
-from ilc.drawing_progress import download_page, progress
-from ilc.pages import ask_first, page, round_view
-from ilc.render_cache import filled
-from ilc.reports import actions
-from ilc.reports.content.report import not_evaluated
-from ilc.reports.drawings import editable_report, of_report
-from ilc.reports.forms import AnswerForm, CommentForm
-from ilc.reports.jobs import render_report
-from ilc.reports.models import Report
+from ilc.rounds.drawing_progress import download_page, progress
+from ilc.rounds.pages import ask_first, page, round_view
+from ilc.rounds.render_cache import filled
 from ilc.rounds.size import is_slow_to_draw
 from jobs.models import Job
 from jobs.queue import retry

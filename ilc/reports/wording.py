@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from documents.blocks import Block, Fact, Facts
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
-from ilc.evaluation.snapshot import CodedLaboratory
+from ilc.core.format1.snapshot import CodedLaboratory
 from ilc.evaluation.tables import Counts
 from ilc.reports.snapshot import ReportSnapshot
 

@@ -10,19 +10,19 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from documents.marking import marked_copy
-from ilc.access import EVALUATE, RUN, Access
 from ilc.certificates.checklist import drafted_comments
-from ilc.drawing_progress import download_page, progress
 from ilc.evaluation.sizes import MOST_CHANGES, is_large
-from ilc.pages import page, round_view
-from ilc.render_cache import filled
+from ilc.models.reports import SECTIONS, ReportTexts
 from ilc.reports import actions
 from ilc.reports.assemble import assemble, fingerprint
 from ilc.reports.drawings import of_preview, preview_file
 from ilc.reports.forms import IssueForm, TextsForm
-from ilc.reports.models import SECTIONS, ReportTexts
 from ilc.reports.readiness import cautions, obstacles
 from ilc.reports.snapshot import causes_first
+from ilc.rounds.access import EVALUATE, RUN, Access
+from ilc.rounds.drawing_progress import download_page, progress
+from ilc.rounds.pages import page, round_view
+from ilc.rounds.render_cache import filled
 from ilc.rounds.size import is_slow_to_draw
 from jobs.models import Job
 from web.pages import posted, refusals_on

@@ -1,1 +1,1 @@
-"""The plan of a round: its texts, deadlines, artefacts and points."""
+"""What every part needs of a round: access, the audit trail, and page helpers."""

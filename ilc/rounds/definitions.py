@@ -15,7 +15,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from documents.values import quoted
-from ilc.rounds.models import Round
+from ilc.models.rounds import Round
 from ilc.rounds.plan import Plan
 from web.edit_guard import reload_locked
 

@@ -3,7 +3,7 @@
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from ilc.rounds.models import Round
+from ilc.models.rounds import Round
 
 MAX_RESULTS = 20_000  # the memory that docs/deploying.md asks for covers this many
 # Up to both of these, drawing a report takes about as long as starting a process for it.

@@ -1,8 +1,8 @@
 from django import template
 from django.db.models import QuerySet
 
-from ilc.proficiency.planning.announced import announced
-from ilc.rounds.models import Artefact, Round
+from ilc.models.rounds import Artefact, Round
+from ilc.planning.announced import announced
 
 register = template.Library()
 register.simple_tag(announced)

@@ -4,10 +4,10 @@ from django import template
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from ilc.access import Access
 from ilc.circulation.access import SEE_STOPS
 from ilc.circulation.route import TRAVELLING, schedule_of
-from ilc.rounds.models import Stage
+from ilc.models.rounds import Stage
+from ilc.rounds.access import Access
 
 register = template.Library()
 

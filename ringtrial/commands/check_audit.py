@@ -28,8 +28,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _check(hashes: list[str], with_files: bool) -> dict[str, Any]:
     from documents.models import StoredFile
-    from ilc.audit.checking import check_chain, read_hash
-    from ilc.rounds.models import Round
+    from ilc.models.rounds import Round
+    from ilc.rounds.audit.checking import check_chain, read_hash
     from ringtrial.records import stored_files
 
     try:

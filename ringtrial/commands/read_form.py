@@ -10,15 +10,15 @@ from documents.notation import typed
 from documents.problems import Question, Refused
 from documents.tables import Book
 from documents.values import BadValue, parse_typed_number
-from ilc.proficiency.formatting import shown_mean
-from ilc.proficiency.results import wording
-from ilc.proficiency.results.cautions import cautions
-from ilc.proficiency.results.own_form import measurands_in_form, plan_of
+from ilc.evaluation.measurand_formatting import shown_mean
+from ilc.results.cautions import grave_cautions
+from ilc.results.entry import Entry
+from ilc.results.intake import Content, open_results, read_content
+from ilc.results.measured import wording
+from ilc.results.measured.cautions import cautions
+from ilc.results.measured.own_form import measurands_in_form, plan_of
+from ilc.results.reporting_form import Choices, plan_in_form
 from ilc.rounds.plan import Plan, PlannedPoint, Reporting
-from ilc.submissions.cautions import grave_cautions
-from ilc.submissions.entry import Entry
-from ilc.submissions.intake import Content, open_results, read_content
-from ilc.submissions.reporting_form import Choices, plan_in_form
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
 
 

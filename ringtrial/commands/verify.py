@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from documents.problems import Refused
+from ilc.evaluation.measurand_tables import tally
 from ilc.evidence.bundle import MAX_BUNDLE_BYTES, PDF, Bundle, checksum, read_bundle
 from ilc.evidence.verify import verify
-from ilc.proficiency.tables import tally
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
 
 _LIMIT = (

@@ -6,11 +6,11 @@ from typing import Any
 
 from accounts.models import Organisation, User
 from accounts.organisations import create_account, register_organisation
-from ilc.access import Access, access_in
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
-from ilc.enrolment.models import Participation, Role
-from ilc.rounds.models import Round
+from ilc.models.enrolment import Participation, Role
+from ilc.models.rounds import Round
+from ilc.rounds.access import Access, access_in
 from ringtrial.demo.sign_in import demo_email
 
 _LABORATORIES = 12

@@ -5,7 +5,7 @@ from django.utils import timezone
 from documents.blocks import Cell, Column, Document, Fact, Facts, Paragraph, Row, Table, number_cell
 from documents.pdf import render_pdf
 from ilc.certificates.actions import upload_certificate
-from ilc.rounds.models import Round
+from ilc.models.rounds import Round
 from ringtrial.demo.cast import Member
 
 

@@ -4,8 +4,8 @@ from decimal import Decimal
 
 from ilc.follow_up.cmc import state_cmc
 from ilc.follow_up.notes import save_note
-from ilc.rounds.actions import change_plan
-from ilc.rounds.models import Round
+from ilc.models.rounds import Round
+from ilc.planning.actions import change_plan
 from ringtrial.demo.cast import Cast
 
 # The reported U equals the first two, lies above the next two and below the last.

@@ -6,16 +6,16 @@ from decimal import Decimal
 from importlib.resources import files
 
 from documents.tables import Book, read_book
-from ilc.access import access_in
-from ilc.calibrations.actions import enter_calibration
-from ilc.evaluation.input_tables import read_reference, read_results
-from ilc.evaluation.snapshot import CalibratedValue
+from ilc.core.format1.snapshot import CalibratedValue
+from ilc.models.rounds import Round
+from ilc.planning.actions import create_round, publish_round
+from ilc.planning.artefacts import save_artefact
+from ilc.references.calibrations.actions import enter_calibration
 from ilc.reports import actions as reports
-from ilc.rounds.actions import create_round, publish_round
-from ilc.rounds.artefacts import save_artefact
-from ilc.rounds.models import Round
-from ilc.submissions.actions import accept_submission
-from ilc.submissions.entry import Entry, ReportedResult
+from ilc.results.actions import accept_submission
+from ilc.results.entry import Entry, ReportedResult
+from ilc.results.input_tables import read_reference, read_results
+from ilc.rounds.access import access_in
 from ringtrial.demo.cast import Cast, appoint_team, enrol
 
 CMC = {"10": "0.4", "15": "0.4", "30": "0.5", "50": "0.5", "80": "0.8"}

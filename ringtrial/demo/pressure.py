@@ -5,22 +5,22 @@ from decimal import Decimal
 
 from django.utils import timezone
 
-from ilc.access import access_in
-from ilc.calibrations.actions import enter_calibration
 from ilc.certificates.actions import review_certificate
 from ilc.circulation.actions import announce_schedule, change_schedule, propose_schedule
 from ilc.circulation.blocked import block_dates
 from ilc.circulation.custody import record_dispatch, record_receipt
 from ilc.circulation.planner import working_days_after
 from ilc.circulation.reminders import send_reminders
+from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import apply_to_round
-from ilc.enrolment.models import Participation
-from ilc.evaluation.snapshot import CalibratedValue
-from ilc.rounds.actions import create_round, publish_round
-from ilc.rounds.artefacts import save_artefact
-from ilc.rounds.models import Round
-from ilc.submissions.actions import accept_submission
-from ilc.submissions.entry import Entry, ReportedResult
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import Round
+from ilc.planning.actions import create_round, publish_round
+from ilc.planning.artefacts import save_artefact
+from ilc.references.calibrations.actions import enter_calibration
+from ilc.results.actions import accept_submission
+from ilc.results.entry import Entry, ReportedResult
+from ilc.rounds.access import access_in
 from ringtrial.demo.cast import Cast, appoint_team, enrol
 from ringtrial.demo.certificates import send_certificate
 

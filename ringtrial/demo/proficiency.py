@@ -6,18 +6,18 @@ from random import Random
 
 from django.utils import timezone
 
-from ilc.access import access_in
-from ilc.proficiency.deciding.actions import leave_out
-from ilc.proficiency.given.entries import Change
-from ilc.proficiency.planning.items import save_item
-from ilc.proficiency.planning.scoring import change_scoring
-from ilc.proficiency.snapshot import Measured, StudiedItem, Study, StudyKind
-from ilc.proficiency.studies.actions import save_studies
+from ilc.core.format1.measurand_snapshot import Measured, StudiedItem, Study, StudyKind
+from ilc.evaluation.method_choice.actions import leave_out
+from ilc.models.rounds import Kind, Round
+from ilc.planning.actions import create_round, publish_round, start_circulation
+from ilc.planning.items import save_item
+from ilc.planning.scoring import change_scoring
+from ilc.references.given.entries import Change
 from ilc.reports import actions as reports
-from ilc.rounds.actions import create_round, publish_round, start_circulation
-from ilc.rounds.models import Kind, Round
-from ilc.submissions.actions import accept_submission
-from ilc.submissions.entry import Entry
+from ilc.results.actions import accept_submission
+from ilc.results.entry import Entry
+from ilc.rounds.access import access_in
+from ilc.studies.actions import save_studies
 from ringtrial.demo.cast import Cast, Member, appoint_team, enrol, more_laboratories
 
 # Each method's bias, as a share of the moisture.

@@ -8,17 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from documents.i18n import gettext as _
-from ilc.evaluation.compute import evaluate
-from ilc.evaluation.input_tables import read_reference, read_results
-from ilc.evaluation.snapshot import (
-    ArtefactCalibration,
-    CalibratedValue,
-    CalibrationKind,
-    CodedLaboratory,
-    CodedResult,
-    Inputs,
-)
-from ilc.proficiency.snapshot import (
+from ilc.core.format1.measurand_snapshot import (
     EvaluatedMeasurand,
     MeasurandInputs,
     Measured,
@@ -27,7 +17,17 @@ from ilc.proficiency.snapshot import (
     StudiedItem,
     Study,
 )
-from ilc.proficiency.wording import method_names
+from ilc.core.format1.snapshot import (
+    ArtefactCalibration,
+    CalibratedValue,
+    CalibrationKind,
+    CodedLaboratory,
+    CodedResult,
+    Inputs,
+)
+from ilc.core.wording import method_names
+from ilc.evaluation.compute import evaluate
+from ilc.results.input_tables import read_reference, read_results
 from ilc.rounds.plan import Plan, PlannedMeasurand, PlannedPoint
 from ringtrial.validation.checks import Check, Example, shipped, shipped_book
 

@@ -6,8 +6,8 @@ from documents.models import StoredFile
 from ilc.circulation.actions import announce_schedule, change_schedule, delay_stop, propose_schedule
 from ilc.circulation.blocked import block_dates
 from ilc.circulation.custody import close_damage, record_dispatch, record_receipt
-from ilc.circulation.models import Stop
 from ilc.circulation.recalls import recall_artefacts
+from ilc.models.circulation import Stop
 from tests.access.rules import ORGANISER, RULES, STAFF, STAFF_ROLES, button, methods, only, page
 
 LABORATORIES = ["reference", "participant", "other_participant"]

@@ -1,4 +1,4 @@
-from ilc.proficiency.deciding.live import PLOTS
+from ilc.evaluation.method_choice.live import PLOTS
 from tests.access.rules import RULES, STAFF, methods, page
 
 RULES |= {

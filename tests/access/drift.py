@@ -1,6 +1,6 @@
 from datetime import date
 
-from ilc.drift.actions import change_method, replace_artefact
+from ilc.evaluation.drift.actions import change_method, replace_artefact
 from tests.access.rules import (
     ORGANISER,
     RULES,

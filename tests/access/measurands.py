@@ -4,19 +4,19 @@ from datetime import date
 from decimal import Decimal
 
 from documents.models import StoredFile
+from ilc.core.format1.measurand_snapshot import Given, Measured, StudiedItem, Study
 from ilc.enrolment.actions import accept_laboratory
+from ilc.evaluation.method_choice.actions import change_rule, leave_out
 from ilc.follow_up.files import pdf_of
-from ilc.proficiency.deciding.actions import change_rule, leave_out
-from ilc.proficiency.given.actions import give_values
-from ilc.proficiency.given.entries import Change
-from ilc.proficiency.planning.items import save_item
-from ilc.proficiency.planning.scoring import change_scoring
-from ilc.proficiency.snapshot import Given, Measured, StudiedItem, Study
-from ilc.proficiency.studies.actions import save_studies
-from ilc.rounds.actions import create_round
-from ilc.submissions.actions import accept_submission
-from ilc.submissions.entry import Entry
-from ilc.submissions.pending import hold_file
+from ilc.planning.actions import create_round
+from ilc.planning.items import save_item
+from ilc.planning.scoring import change_scoring
+from ilc.references.given.actions import give_values
+from ilc.references.given.entries import Change
+from ilc.results.actions import accept_submission
+from ilc.results.entry import Entry
+from ilc.results.pending import hold_file
+from ilc.studies.actions import save_studies
 from tests.access import circulation, deciding, given_and_studies, planning  # noqa: F401
 from tests.access.rules import ROUND_ROLES, STAFF_ROLES
 from tests.access.world import LABORATORIES, Play

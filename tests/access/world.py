@@ -13,18 +13,18 @@ from accounts.models import FailedMail, Membership
 from accounts.organisations import invite_member
 from accounts.tokens import issue_token
 from documents.models import StoredFile
-from ilc.calibrations.actions import enter_calibration
 from ilc.certificates.actions import review_certificate, upload_certificate
+from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_laboratory
 from ilc.enrolment.invitations import accept_invitation, invite
-from ilc.evaluation.snapshot import CalibratedValue
+from ilc.planning.actions import create_round, publish_round
+from ilc.planning.artefacts import save_artefact
+from ilc.references.calibrations.actions import enter_calibration
 from ilc.reports import actions as reports
 from ilc.reports.amendments import open_amendment
-from ilc.rounds.actions import create_round, publish_round
-from ilc.rounds.artefacts import save_artefact
-from ilc.submissions.actions import accept_submission
-from ilc.submissions.entry import Entry, ReportedResult
-from ilc.submissions.pending import hold_file
+from ilc.results.actions import accept_submission
+from ilc.results.entry import Entry, ReportedResult
+from ilc.results.pending import hold_file
 from jobs.models import Job
 from tests.access import budgets, circulation, curves, drift, ewv, follow_up, moisture
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES

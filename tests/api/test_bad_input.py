@@ -6,7 +6,7 @@ from django.db import transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from ilc.submissions.models import Submission
+from ilc.models.submissions import Submission
 from tests.api.caller import ROOT, check_response, schema
 from tests.cast import Person
 

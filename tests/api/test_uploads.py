@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from documents.tables import MAX_FILE_BYTES
-from ilc.submissions.models import PendingSubmission, Submission
+from ilc.models.submissions import PendingSubmission, Submission
 from tests.forms import FORMS
 
 

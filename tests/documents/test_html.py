@@ -10,7 +10,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 
 from documents.blocks import Cell, Column, Row, Table
-from ilc.evaluation.plots import point_figure
+from ilc.evaluation.point_plots import point_figure
 from ilc.evaluation.tables import point_table
 from ilc.reports.content import compose
 from tests import snapshots

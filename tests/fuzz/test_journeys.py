@@ -19,14 +19,14 @@ from budgets.ewv.day import Settings, Standard
 from budgets.general.examples import examples
 from budgets.general.file import as_json
 from calibration.actions import create_instrument
+from ilc.core.wording import method_names
+from ilc.evaluation.method_choice.actions import change_rule
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.verify import verify
 from ilc.follow_up.files import pdf_of
-from ilc.proficiency.deciding.actions import change_rule
-from ilc.proficiency.wording import method_names
+from ilc.models.rounds import Method, Round
+from ilc.planning.actions import create_round
 from ilc.reports.actions import issue_draft_report
-from ilc.rounds.actions import create_round
-from ilc.rounds.models import Method, Round
 from tests.calibration.saved import FIGURES
 from tests.cast import Person, run_jobs
 from tests.certificates import dcc

@@ -21,19 +21,19 @@ from budgets.moisture.reading import read_weighings
 from calibration import reading as curves
 from documents.problems import Refused
 from documents.tables import read_book
-from ilc.calibrations.reading import read_calibration
-from ilc.evaluation.input_tables import read_reference, read_results
 from ilc.evidence import verify as verifying
 from ilc.evidence.bundle import read_bundle, zipped
 from ilc.history.table import Defaults, read_past_round
-from ilc.proficiency.given.reading import read_values
-from ilc.proficiency.planning.table import read_measurands
-from ilc.proficiency.results.blank_form import MeasurandFormWriter
-from ilc.proficiency.studies.reading import read_studies
+from ilc.planning.measurand_table import read_measurands
+from ilc.planning.point_table import read_points
+from ilc.references.calibrations.reading import read_calibration
+from ilc.references.given.reading import read_values
+from ilc.results.input_tables import read_reference, read_results
+from ilc.results.intake import open_results, read_content
+from ilc.results.measured.blank_form import MeasurandFormWriter
+from ilc.results.reporting_form import Choices, write_form
 from ilc.rounds.plan import PlannedArtefact
-from ilc.rounds.point_table import read_points
-from ilc.submissions.intake import open_results, read_content
-from ilc.submissions.reporting_form import Choices, write_form
+from ilc.studies.reading import read_studies
 from tests.calibration.saved import FIGURES
 from tests.certificates import dcc
 from tests.forms import FORMS, HUMIDITY, WEIGHTS, filled_form, saved

@@ -5,12 +5,12 @@ from decimal import Decimal
 
 from django.forms.models import model_to_dict
 
-from ilc.calibrations.actions import enter_calibration
-from ilc.evaluation.snapshot import CalibratedValue
-from ilc.proficiency.planning.items import rows_of_item, save_item
-from ilc.rounds.actions import change_plan
-from ilc.rounds.artefacts import POINT_FIELDS, save_artefact
-from ilc.steps import next_steps, things_to_do
+from ilc.core.format1.snapshot import CalibratedValue
+from ilc.overview.steps import next_steps, things_to_do
+from ilc.planning.actions import change_plan
+from ilc.planning.artefacts import POINT_FIELDS, save_artefact
+from ilc.planning.items import rows_of_item, save_item
+from ilc.references.calibrations.actions import enter_calibration
 from tests.ilc.proficiency.test_running import mails
 from tests.proficiency import ProficiencyScene
 

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from msgspec.structs import replace
 
 from documents.blocks import Figure, Table, walk
-from ilc.drift.actions import show_deviations
+from ilc.evaluation.drift.actions import show_deviations
 from ilc.reports.content import compose
 from tests import snapshots
 from tests.api.caller import Caller

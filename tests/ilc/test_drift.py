@@ -7,19 +7,19 @@ import pytest
 from django.core.exceptions import ValidationError
 from msgspec.structs import replace
 
-from ilc.calibrations.actions import enter_calibration
-from ilc.drift import methods
-from ilc.drift.actions import change_method, replace_artefact
-from ilc.drift.chart import stability_figure
-from ilc.drift.watch import recall_warnings
+from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import exclude_laboratory
 from ilc.evaluation.compute import evaluate
+from ilc.evaluation.drift import methods
+from ilc.evaluation.drift.actions import change_method, replace_artefact
+from ilc.evaluation.drift.chart import stability_figure
+from ilc.evaluation.drift.watch import recall_warnings
 from ilc.evaluation.inputs import gather_inputs
-from ilc.evaluation.snapshot import CalibratedValue
 from ilc.evaluation.warnings import missing_calibrations, staff_warnings
 from ilc.evaluation.wording import shown_point
 from ilc.follow_up.content import certificate
-from ilc.submissions.reporting_form.writing import write_form
+from ilc.references.calibrations.actions import enter_calibration
+from ilc.results.reporting_form.writing import write_form
 from ringtrial.commands import evaluate as command
 from tests.cast import run_jobs
 from tests.documents.samples import sheets

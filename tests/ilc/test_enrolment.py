@@ -9,7 +9,7 @@ from ilc.enrolment import actions
 from ilc.enrolment.codes import draw_code
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.evaluation.inputs import gather_inputs
-from ilc.rounds.actions import change_plan
+from ilc.planning.actions import change_plan
 from tests.cast import Person, run_jobs
 
 

@@ -6,7 +6,7 @@ import matplotlib
 import pytest
 
 from documents.plots import ALERT, HIGHLIGHT
-from ilc.evaluation.plots import overview_figure, point_figure
+from ilc.evaluation.point_plots import overview_figure, point_figure
 from tests.snapshots import humidity_evaluation, laboratory, one_point
 
 

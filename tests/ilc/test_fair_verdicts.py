@@ -14,24 +14,24 @@ from pytest import approx
 from documents.blocks import Paragraph, Table, walk
 from documents.tables import read_book
 from ilc.core import format1
+from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
+from ilc.evaluation.cases import Case
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
+from ilc.evaluation.method_choice.actions import change_rule
+from ilc.evaluation.method_choice.advice import advice_on
+from ilc.evaluation.method_choice.comparison import outcomes
+from ilc.evaluation.method_choice.notices import warnings_on
 from ilc.evaluation.warnings import staff_warnings
-from ilc.proficiency.compute import Case
-from ilc.proficiency.deciding.actions import change_rule
-from ilc.proficiency.deciding.advice import advice_on
-from ilc.proficiency.deciding.comparison import outcomes
-from ilc.proficiency.deciding.notices import warnings_on
-from ilc.proficiency.planning.scoring import change_scoring
-from ilc.proficiency.snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
+from ilc.planning.scoring import change_scoring
 from ilc.reports.changes import Reasons, changes_in_results
 from ilc.reports.content import compose
+from ilc.results.actions import accept_submission
+from ilc.results.entry import Entry, ReportedResult
+from ilc.results.forms import EntryForm
+from ilc.results.intake import read_content
+from ilc.results.reporting_form import Choices
 from ilc.rounds.plan import PlannedMeasurand
-from ilc.submissions.actions import accept_submission
-from ilc.submissions.entry import Entry, ReportedResult
-from ilc.submissions.forms import EntryForm
-from ilc.submissions.intake import read_content
-from ilc.submissions.reporting_form import Choices
 from metrology.scores import as_printed
 from tests import snapshots
 from tests.api.caller import Caller

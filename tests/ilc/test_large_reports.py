@@ -14,7 +14,7 @@ from documents.blocks import Cell, Column, Figure, Paragraph, Row, Section, Tabl
 from documents.pdf import render_pdf
 from documents.tables import limits
 from documents.workbook import render_workbook
-from ilc.evaluation.plots import overview_figure, point_figure
+from ilc.evaluation.point_plots import overview_figure, point_figure
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.bundling import readers_bundle
 from ilc.evidence.printed import workbook_words

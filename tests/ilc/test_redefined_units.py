@@ -4,10 +4,10 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from ilc.models import ReferenceCalibration, Submission
-from ilc.proficiency.models import GivenValue, ItemStudy
-from ilc.proficiency.planning.items import rows_of_item, save_item
-from ilc.rounds.artefacts import save_artefact
-from ilc.submissions import pending
+from ilc.models.proficiency import GivenValue, ItemStudy
+from ilc.planning.artefacts import save_artefact
+from ilc.planning.items import rows_of_item, save_item
+from ilc.results import pending
 from tests.api.caller import Caller
 from tests.ilc.proficiency.entering import fields_of, file_of, text_of
 from tests.proficiency import ProficiencyScene

@@ -1,11 +1,11 @@
 import pytest
 from django.core.exceptions import ValidationError
 
-from ilc.calibrations.actions import take_back_calibration
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.enrolment.reference_laboratory import take_back_reference_laboratory
+from ilc.references.calibrations.actions import take_back_calibration
 from tests.api.caller import Caller
 from tests.cast import Person
 from tests.ilc.proficiency.test_running import mails

@@ -10,14 +10,14 @@ from django.core.exceptions import ValidationError
 from django.db import connection
 from django.utils import timezone
 
-from ilc import deadlines
+from ilc.circulation import deadlines
 from ilc.circulation.reminders import send_reminders
+from ilc.models.reports import Report
+from ilc.overview.steps import next_steps, things_to_do
 from ilc.reports import actions, amendments, jobs
 from ilc.reports.assemble import assemble
 from ilc.reports.jobs import render_report
-from ilc.reports.models import Report
 from ilc.reports.readiness import cautions
-from ilc.steps import next_steps, things_to_do
 from jobs.models import Job
 from jobs.queue import MAX_INTERRUPTIONS, run_job, sweep
 from tests.cast import run_jobs

@@ -4,11 +4,11 @@ import pytest
 from django.core import mail
 from django.core.exceptions import ValidationError
 
+from ilc.planning.actions import change_plan
 from ilc.reports import actions
 from ilc.reports.assemble import assemble, fingerprint
 from ilc.reports.jobs import render_report
 from ilc.reports.readiness import cautions
-from ilc.rounds.actions import change_plan
 from tests.cast import Scene, run_jobs
 
 ALPHA = {

@@ -6,9 +6,9 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
-from ilc.proficiency.planning.items import save_item
+from ilc.planning.artefacts import save_artefact
+from ilc.planning.items import save_item
 from ilc.rounds import size
-from ilc.rounds.artefacts import save_artefact
 from tests.cast import Person
 from tests.ilc.test_history import one_table, post
 from tests.proficiency import ProficiencyScene

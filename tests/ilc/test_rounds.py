@@ -7,8 +7,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from ilc.models import Round
-from ilc.rounds.actions import cancel_round, change_plan, create_round, publish_round
-from ilc.rounds.artefacts import POINT_FIELDS, remove_artefact, save_artefact
+from ilc.planning.actions import cancel_round, change_plan, create_round, publish_round
+from ilc.planning.artefacts import POINT_FIELDS, remove_artefact, save_artefact
 from tests.cast import run_jobs
 
 

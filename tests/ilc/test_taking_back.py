@@ -5,13 +5,13 @@ from datetime import date
 import pytest
 from django.core.exceptions import ValidationError
 
-from ilc.calibrations.actions import take_back_calibration
-from ilc.drift.actions import replace_artefact, take_back_replacement
-from ilc.drift.models import Replacement
 from ilc.evaluation.compute import evaluate
+from ilc.evaluation.drift.actions import replace_artefact, take_back_replacement
 from ilc.evaluation.inputs import gather_inputs
 from ilc.models import ReferenceCalibration
-from ilc.steps import next_steps
+from ilc.models.drift import Replacement
+from ilc.overview.steps import next_steps
+from ilc.references.calibrations.actions import take_back_calibration
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 

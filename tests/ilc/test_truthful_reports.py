@@ -5,15 +5,15 @@ from django.core.exceptions import ValidationError
 from msgspec.json import encode
 
 from accounts.models import Organisation
-from ilc.calibrations.models import ReferenceCalibration
 from ilc.certificates import actions as certificates
 from ilc.certificates.checklist import drafted_comments
+from ilc.models.calibrations import ReferenceCalibration
+from ilc.models.rounds import Artefact
 from ilc.reports.actions import issue_final_report, save_texts
 from ilc.reports.amendments import open_amendment
 from ilc.reports.assemble import assemble
 from ilc.reports.content import compose
 from ilc.reports.readiness import cautions
-from ilc.rounds.models import Artefact
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.certificates import pdf

@@ -6,8 +6,8 @@ import pytest
 from django.urls import reverse
 
 from ilc.circulation.actions import announce_schedule, propose_schedule
-from ilc.circulation.models import Stop
 from ilc.enrolment.actions import apply_to_round
+from ilc.models.circulation import Stop
 from ilc.reports.amendments import open_amendment
 from tests.cast import Person, run_jobs
 from tests.proficiency import ProficiencyScene

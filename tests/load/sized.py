@@ -5,30 +5,30 @@ from decimal import Decimal
 
 from accounts.organisations import create_account
 from documents.models import StoredFile
-from ilc.calibrations.actions import enter_calibration
 from ilc.certificates.actions import review_certificate, upload_certificate
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.blocked import block_dates
 from ilc.circulation.custody import record_dispatch, record_receipt
-from ilc.circulation.models import Stop
+from ilc.core.format1.measurand_snapshot import Given, Measured, StudiedItem, Study
+from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_laboratory
 from ilc.enrolment.invitations import accept_invitation, invite
-from ilc.evaluation.snapshot import CalibratedValue
+from ilc.evaluation.method_choice.actions import leave_out
 from ilc.follow_up.cmc import state_cmc
 from ilc.follow_up.notes import save_note
-from ilc.proficiency.deciding.actions import leave_out
-from ilc.proficiency.given.actions import give_values
-from ilc.proficiency.given.entries import Change
-from ilc.proficiency.planning.items import save_item
-from ilc.proficiency.planning.scoring import change_scoring
-from ilc.proficiency.snapshot import Given, Measured, StudiedItem, Study
-from ilc.proficiency.studies.actions import save_studies
+from ilc.models.circulation import Stop
+from ilc.planning.actions import create_round, publish_round
+from ilc.planning.artefacts import save_artefact
+from ilc.planning.items import save_item
+from ilc.planning.scoring import change_scoring
+from ilc.references.calibrations.actions import enter_calibration
+from ilc.references.given.actions import give_values
+from ilc.references.given.entries import Change
 from ilc.reports import actions as reports
-from ilc.rounds.actions import create_round, publish_round
-from ilc.rounds.artefacts import save_artefact
-from ilc.submissions.actions import accept_submission
-from ilc.submissions.entry import Entry, ReportedResult
-from ilc.submissions.pending import hold_file
+from ilc.results.actions import accept_submission
+from ilc.results.entry import Entry, ReportedResult
+from ilc.results.pending import hold_file
+from ilc.studies.actions import save_studies
 from jobs.models import Job
 from tests.cast import Person, run_jobs
 from tests.certificates import dcc

@@ -5,10 +5,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from ilc.enrolment import catalogue_views, listing
-from ilc.enrolment.models import Participation
 from ilc.follow_up.notes import save_note
+from ilc.models.enrolment import Participation
+from ilc.models.rounds import Round, Stage
 from ilc.reports.actions import answer_comment, comment_on_draft
-from ilc.rounds.models import Round, Stage
 
 
 def another_round(scene, number, stage):

@@ -14,7 +14,7 @@ from documents import plots
 from documents.blocks import Figure
 from documents.docx import render_docx
 from documents.pdf import render_pdf, typeset_layout
-from ilc import render_cache
+from ilc.rounds import render_cache
 from tests.access import conftest  # noqa: F401  (it completes RULES)
 from tests.access.rules import LET_IN, RULES
 from tests.access.walk import routes

@@ -3,10 +3,10 @@ import re
 
 import pytest
 
-from ilc import render_cache
 from ilc.evaluation import page
+from ilc.models.reports import Report
 from ilc.reports import drawings
-from ilc.reports.models import Report
+from ilc.rounds import render_cache
 from tests.cast import run_jobs
 
 

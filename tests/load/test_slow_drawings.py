@@ -8,9 +8,8 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from ilc import render_cache
 from ilc.reports import actions, drawings, jobs
-from ilc.rounds import size
+from ilc.rounds import render_cache, size
 from jobs import child
 from jobs.models import Job
 from jobs.queue import run_job, take_up

@@ -5,10 +5,10 @@ from itertools import product
 from django.contrib.auth.models import AnonymousUser
 
 from accounts.models import Membership, Organisation
-from ilc.access import accesses_of, report_to_read, reports_for, rounds_of
 from ilc.enrolment.actions import apply_to_round
-from ilc.reports.models import Report
-from ilc.rounds.actions import create_round
+from ilc.models.reports import Report
+from ilc.planning.actions import create_round
+from ilc.rounds.access import accesses_of, report_to_read, reports_for, rounds_of
 from tests.cast import Person
 
 

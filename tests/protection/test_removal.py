@@ -14,8 +14,8 @@ from django.utils import timezone
 from accounts.models import MemberInvitation, Membership, User
 from accounts.organisations import invite_member, join_organisation
 from ilc.enrolment.invitations import accept_invitation, invite
-from ilc.enrolment.models import RoundInvitation
-from ilc.rounds.actions import create_round
+from ilc.models.enrolment import RoundInvitation
+from ilc.planning.actions import create_round
 from tests.cast import Person, run_jobs
 from tests.protection.steps import script_of
 

@@ -12,7 +12,7 @@ from accounts.models import Membership, Organisation, User
 from accounts.organisations import invite_member
 from documents.models import StoredFile
 from ilc.enrolment.invitations import accept_invitation, invite
-from ilc.rounds.models import Round
+from ilc.models.rounds import Round
 from tests.access.walk import routes
 from tests.cast import Person, run_jobs
 from tests.protection.steps import PASSWORD, script_of, sign_in

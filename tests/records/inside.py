@@ -24,15 +24,15 @@ from django.urls import resolve
 from accounts.models import User
 from accounts.tokens import issue_token
 from documents.models import StoredFile
-from ilc.access import access_in
-from ilc.audit.checking import check_chain
-from ilc.audit.models import Action
-from ilc.audit.trail import record
 from ilc.certificates.checklist import drafted_comments
 from ilc.evaluation.jobs import renew_evaluations
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.verify import verify
 from ilc.models import Report, Round
+from ilc.models.audit import Action
+from ilc.rounds.access import access_in
+from ilc.rounds.audit.checking import check_chain
+from ilc.rounds.audit.trail import record
 from jobs.models import Job
 from jobs.queue import run_job
 from ringtrial.records import backup, stored_files, tables

@@ -11,7 +11,7 @@ import pytest
 
 from ilc.core import format1
 from ilc.core.format1.files import pdf_faults, workbook_faults
-from ilc.evaluation.snapshot import Inputs
+from ilc.core.format1.snapshot import Inputs
 from ilc.evidence import bundling
 from ilc.evidence import verify as verifying
 from ilc.evidence.bundle import read_bundle, zipped

@@ -4,7 +4,7 @@ from documents.tables import read_book
 from ilc.evaluation.compute import evaluate
 from ilc.evidence.bundle import read_bundle
 from ilc.reports.content import compose
-from ilc.submissions.reporting_form import plan_in_form
+from ilc.results.reporting_form import plan_in_form
 from tests import humidity
 
 FOLDER = humidity.ROOT / "tests/data/format-1"

@@ -5,9 +5,9 @@ import pytest
 from msgspec.structs import replace
 from openpyxl import load_workbook
 
-from ilc.proficiency.results.blank_form import MeasurandFormWriter
-from ilc.proficiency.results.own_form import plan_of
-from ilc.submissions.reporting_form import write_form
+from ilc.results.measured.blank_form import MeasurandFormWriter
+from ilc.results.measured.own_form import plan_of
+from ilc.results.reporting_form import write_form
 from ringtrial.cli import main
 from tests.forms import FORMS
 

@@ -6,7 +6,7 @@ It shares the estimators of `metrology`, whose answers `tests/released` pins.
 
 from ilc.core.format1.measurands import evaluate_measurands
 from ilc.core.format1.points import points_of
-from ilc.evaluation.snapshot import Inputs, Snapshot
+from ilc.core.format1.snapshot import Inputs, Snapshot
 from metrology import __version__
 
 

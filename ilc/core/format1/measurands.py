@@ -8,10 +8,16 @@ from typing import Any
 
 import msgspec
 
+from ilc.core.format1 import measurand_snapshot as stored
+from ilc.core.format1.measurand_snapshot import (
+    EvaluatedMeasurand,
+    MeasurandInputs,
+    Measured,
+    Scheme,
+    Scored,
+)
 from ilc.core.format1.scoring import assess
-from ilc.evaluation.snapshot import Inputs
-from ilc.proficiency import snapshot as stored
-from ilc.proficiency.snapshot import EvaluatedMeasurand, MeasurandInputs, Measured, Scheme, Scored
+from ilc.core.format1.snapshot import Inputs
 from ilc.rounds.plan import PlannedMeasurand
 from metrology.consensus import NoConsensus, consensus
 from metrology.homogeneity import Homogeneity, homogeneity, stability

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 
-from ilc.evaluation.snapshot import (
+from ilc.core.format1.snapshot import (
     ArtefactCalibration,
     CalibratedValue,
     CodedLaboratory,

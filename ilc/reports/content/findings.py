@@ -19,9 +19,9 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
-from ilc.evaluation.plots import overview_figure, point_figure
+from ilc.core.format1.snapshot import Snapshot
+from ilc.evaluation.point_plots import overview_figure, point_figure
 from ilc.evaluation.sizes import MOST_CHANGES, MOST_IN_OVERVIEW, MOST_TABULATED, is_large
-from ilc.evaluation.snapshot import Snapshot
 from ilc.evaluation.tables import (
     Counts,
     above_ceiling,
@@ -31,7 +31,7 @@ from ilc.evaluation.tables import (
     reference_table,
 )
 from ilc.evaluation.wording import ShownPoint, shown_points
-from ilc.proficiency.report.results import verdicts_table
+from ilc.reports.sections.results import verdicts_table
 from ilc.reports.snapshot import Change, ReportSnapshot, causes_first
 from ilc.reports.wording import absences, counted
 

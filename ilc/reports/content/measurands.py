@@ -1,14 +1,14 @@
 """The order of the sections in the report of a round with measurands."""
 
 from documents.blocks import Section
-from ilc.proficiency.report import equivalence, groups, method, precision, results
-from ilc.proficiency.report.findings import advice, summary
-from ilc.proficiency.report.phrases import Measurands
-from ilc.proficiency.report.setting import confidentiality, items, traceability
-from ilc.proficiency.snapshot import Scheme
-from ilc.proficiency.studies import section as studies
+from ilc.core.format1.measurand_snapshot import Scheme
 from ilc.reports.content import findings, setting
+from ilc.reports.sections import equivalence, groups, method, precision, results
+from ilc.reports.sections.findings import advice, summary
+from ilc.reports.sections.phrases import Measurands
+from ilc.reports.sections.setting import confidentiality, items, traceability
 from ilc.reports.snapshot import ReportSnapshot
+from ilc.studies import section as studies
 
 
 def sections(

@@ -16,8 +16,8 @@ from documents.blocks import (
     terms,
 )
 from documents.i18n import gettext as _
+from ilc.core.format1.snapshot import Inputs, Snapshot
 from ilc.evaluation.coverage import coverage_rule, reference_has_k2
-from ilc.evaluation.snapshot import Inputs, Snapshot
 from ilc.evaluation.tables import counts
 from ilc.evaluation.wording import method_name
 

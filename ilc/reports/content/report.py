@@ -13,14 +13,14 @@ from documents.blocks import (
     paragraphs,
 )
 from documents.i18n import gettext as _
+from ilc.evaluation import measurand_tables as tables
+from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.sizes import is_large
 from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.wording import absence
-from ilc.proficiency import tables
-from ilc.proficiency.formatting import shown_measurands
-from ilc.proficiency.report.phrases import Measurands
 from ilc.reports.content import findings, form, measurands, method, setting
 from ilc.reports.content.letterhead import letterhead
+from ilc.reports.sections.phrases import Measurands
 from ilc.reports.snapshot import ReportSnapshot
 from ilc.reports.wording import listed_codes
 

@@ -16,7 +16,7 @@ from documents.blocks import (
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from documents.notation import written
-from ilc.evaluation.snapshot import ArtefactCalibration, Inputs, Snapshot
+from ilc.core.format1.snapshot import ArtefactCalibration, Inputs, Snapshot
 from ilc.evaluation.wording import ShownPoint, shown_points, specimen_name
 from ilc.reports.snapshot import ReportSnapshot
 from ilc.reports.wording import filled, on_codes

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from documents.problems import Refused
-from ilc.evaluation.input_tables import read_reference, read_results
+from ilc.results.input_tables import read_reference, read_results
 from ringtrial.commands._files import open_book, print_json, refuse, warn
 from ringtrial.commands.evaluate.cautions import cautions
 from ringtrial.commands.evaluate.options import Choices, Senseless, add_arguments

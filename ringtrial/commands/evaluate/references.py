@@ -12,7 +12,7 @@ from msgspec import structs
 from documents.problems import Problem, Refused
 from documents.values import same_unit
 from ilc.evaluation.compute import reference_midway
-from ilc.evaluation.input_tables import ReferenceRow, ResultRow, point_key
+from ilc.results.input_tables import ReferenceRow, ResultRow, point_key
 from metrology.proficiency import GIVEN
 from metrology.reference import (
     Calibration,

@@ -11,9 +11,7 @@ from msgspec import structs
 
 from documents.problems import Problem, Refused
 from documents.values import quoted, same_unit
-from ilc.evaluation.input_tables import ResultRow, point_key
-from ilc.proficiency.compute import Case
-from ilc.proficiency.snapshot import (
+from ilc.core.format1.measurand_snapshot import (
     EvaluatedMeasurand,
     Given,
     GivenKind,
@@ -23,6 +21,8 @@ from ilc.proficiency.snapshot import (
     Scheme,
     Scored,
 )
+from ilc.evaluation.cases import Case
+from ilc.results.input_tables import ResultRow, point_key
 from ilc.rounds.plan import PlannedMeasurand
 from metrology.consensus import WEIGHTED
 from metrology.proficiency import GIVEN, ScoreName, between

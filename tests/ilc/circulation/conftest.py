@@ -7,9 +7,9 @@ from django.utils import timezone
 from accounts.models import Organisation
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.custody import record_dispatch, record_receipt
-from ilc.circulation.models import Recall
 from ilc.circulation.route import route_of
 from ilc.models import ReferenceCalibration, Submission
+from ilc.models.circulation import Recall
 from jobs.models import Job
 from jobs.queue import run_job
 from tests.cast import Scene

@@ -6,9 +6,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
 from ilc.circulation import actions, custody, photos
-from ilc.steps import next_steps
-from ilc.submissions import pending
-from ilc.submissions.actions import accept_submission
+from ilc.overview.steps import next_steps
+from ilc.results import pending
+from ilc.results.actions import accept_submission
 from tests.api.caller import Caller
 
 

@@ -7,10 +7,10 @@ from django.core.exceptions import ValidationError
 from django.db import connection
 
 from ilc.circulation import custody
-from ilc.circulation.models import DamageReport
 from ilc.circulation.photos import Photo
 from ilc.circulation.recalls import recall_artefacts
-from ilc.steps import next_steps
+from ilc.models.circulation import DamageReport
+from ilc.overview.steps import next_steps
 from tests.api.caller import Caller
 
 

@@ -5,8 +5,8 @@ from msgspec.structs import replace
 
 from ilc.circulation import actions
 from ilc.circulation.date_checks import date_warnings
-from ilc.rounds.actions import change_plan
-from ilc.submissions.actions import accept_submission
+from ilc.planning.actions import change_plan
+from ilc.results.actions import accept_submission
 from tests.proficiency import ProficiencyScene
 
 

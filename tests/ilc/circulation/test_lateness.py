@@ -2,7 +2,7 @@ from datetime import UTC, date, datetime
 
 from ilc.circulation import actions
 from ilc.models import Submission
-from ilc.rounds.actions import change_plan
+from ilc.planning.actions import change_plan
 from tests.proficiency import ProficiencyScene
 
 

@@ -2,7 +2,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from ilc.circulation.recalls import is_recalled, recall_artefacts, take_back_recall
-from ilc.rounds.actions import start_circulation
+from ilc.planning.actions import start_circulation
 from tests.api.caller import Caller
 
 

@@ -6,8 +6,8 @@ from ilc.circulation.blocked import block_dates, unblock_dates
 from ilc.circulation.recalls import recall_artefacts
 from ilc.circulation.replanning import follow_plan
 from ilc.enrolment import actions as enrolment
-from ilc.rounds.actions import change_plan, start_circulation
-from ilc.steps import next_steps
+from ilc.overview.steps import next_steps
+from ilc.planning.actions import change_plan, start_circulation
 from tests.cast import Person
 
 AGREED = [

@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ilc.evaluation.compute import evaluate
-from ilc.evaluation.hints import hints
-from ilc.evaluation.snapshot import (
+from ilc.core.format1.snapshot import (
     ArtefactCalibration,
     CalibratedValue,
     CodedLaboratory,
     CodedResult,
     Inputs,
 )
+from ilc.evaluation.compute import evaluate
+from ilc.evaluation.hints import hints
 from ilc.rounds.plan import Plan, PlannedPoint
 from metrology.blunders import Compared, misplaced_decimal
 from tests import humidity

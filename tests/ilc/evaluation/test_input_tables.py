@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from documents.problems import Refused
 from documents.tables import read_book, read_pasted
-from ilc.evaluation.input_tables import read_reference, read_results
+from ilc.results.input_tables import read_reference, read_results
 from tests.forms import saved
 
 

@@ -11,7 +11,7 @@ from ilc.follow_up import content
 from ilc.follow_up.cmc import cmc_of
 from ilc.follow_up.files import handed_out
 from ilc.follow_up.steps import steps
-from ilc.rounds.artefacts import save_artefact
+from ilc.planning.artefacts import save_artefact
 from tests import humidity
 from tests.api.caller import Caller
 from tests.cast import Scene

@@ -1,7 +1,7 @@
 import pytest
 
 from accounts.models import Organisation
-from ilc.enrolment.models import Participation
+from ilc.models.enrolment import Participation
 from tests.cast import Scene
 
 

@@ -2,8 +2,8 @@ import pytest
 from django.core import mail
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from ilc.follow_up.models import NoteVersion
 from ilc.follow_up.notes import current_note, save_note
+from ilc.models.follow_up import NoteVersion
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.follow_up import amend, finish, read

@@ -6,16 +6,16 @@ import pytest
 from django.urls import reverse
 from openpyxl import load_workbook
 
-from ilc.calibrations.actions import enter_calibration
+from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
-from ilc.evaluation.snapshot import CalibratedValue
 from ilc.follow_up.record import record_of
+from ilc.planning.actions import create_round, publish_round
+from ilc.planning.artefacts import save_artefact
+from ilc.references.calibrations.actions import enter_calibration
 from ilc.reports.actions import issue_draft_report, issue_final_report
-from ilc.rounds.actions import create_round, publish_round
-from ilc.rounds.artefacts import save_artefact
-from ilc.submissions.actions import accept_submission
-from ilc.submissions.entry import Entry, ReportedResult
+from ilc.results.actions import accept_submission
+from ilc.results.entry import Entry, ReportedResult
 from tests.api.caller import Caller
 from tests.cast import Person
 from tests.follow_up import amend, finish, read

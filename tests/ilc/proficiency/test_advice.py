@@ -3,12 +3,12 @@ from statistics import NormalDist
 
 import pytest
 
+from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
+from ilc.core.format1.snapshot import CodedLaboratory, Inputs
 from ilc.evaluation.compute import evaluate
-from ilc.evaluation.snapshot import CodedLaboratory, Inputs
-from ilc.proficiency.deciding.advice import advice_on
-from ilc.proficiency.deciding.comparison import outcomes
-from ilc.proficiency.formatting import shown_measurands
-from ilc.proficiency.snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
+from ilc.evaluation.measurand_formatting import shown_measurands
+from ilc.evaluation.method_choice.advice import advice_on
+from ilc.evaluation.method_choice.comparison import outcomes
 from ilc.rounds.plan import Plan, PlannedArtefact, PlannedMeasurand
 
 

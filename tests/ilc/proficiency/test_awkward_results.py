@@ -5,17 +5,17 @@ from decimal import Decimal
 import pytest
 
 from documents.blocks import Paragraph, walk
-from ilc.proficiency.deciding.actions import change_rule, leave_out, take_back
-from ilc.proficiency.deciding.notices import slips_in
-from ilc.proficiency.follow_up.meaning import advice, on_causes
-from ilc.proficiency.follow_up.own import results_of
-from ilc.proficiency.formatting import shown_measurands
-from ilc.proficiency.given.entries import Change
-from ilc.proficiency.report import results
-from ilc.proficiency.results.cautions import cautions
-from ilc.proficiency.snapshot import Measured, StudiedItem, Study
-from ilc.proficiency.studies.actions import save_studies
-from ilc.submissions.entry import Entry
+from ilc.core.format1.measurand_snapshot import Measured, StudiedItem, Study
+from ilc.evaluation.measurand_formatting import shown_measurands
+from ilc.evaluation.method_choice.actions import change_rule, leave_out, take_back
+from ilc.evaluation.method_choice.notices import slips_in
+from ilc.follow_up.measured.meaning import advice, on_causes
+from ilc.follow_up.measured.own import results_of
+from ilc.references.given.entries import Change
+from ilc.reports.sections import results
+from ilc.results.entry import Entry
+from ilc.results.measured.cautions import cautions
+from ilc.studies.actions import save_studies
 from tests.proficiency import RESULTS, ProficiencyScene
 from tests.proficiency_snapshots import simulated
 

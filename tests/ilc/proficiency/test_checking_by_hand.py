@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from documents.plots import ALERT, INK
-from ilc.proficiency import plots, tables
-from ilc.proficiency.report import equivalence
+from ilc.evaluation import measurand_tables as tables
+from ilc.evaluation import plots
+from ilc.reports.sections import equivalence
 from tests.ilc.proficiency.test_plots import runs
 from tests.ilc.proficiency.test_statistics_sections import tables as tables_in
 from tests.ilc.proficiency.test_statistics_sections import texts

@@ -4,9 +4,9 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from ilc.proficiency.deciding.actions import change_rule, leave_out, take_back
-from ilc.proficiency.deciding.notices import changed_since_left_out, slips_in
-from ilc.proficiency.formatting import shown_measurands
+from ilc.evaluation.measurand_formatting import shown_measurands
+from ilc.evaluation.method_choice.actions import change_rule, leave_out, take_back
+from ilc.evaluation.method_choice.notices import changed_since_left_out, slips_in
 from tests.cast import run_jobs
 from tests.proficiency import RESULTS, ProficiencyScene
 

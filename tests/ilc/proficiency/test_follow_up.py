@@ -12,14 +12,14 @@ from msgspec.structs import replace
 from openpyxl import load_workbook
 
 from documents.blocks import Figure, Table, walk
+from ilc.evaluation.method_choice.actions import change_rule
 from ilc.follow_up.files import document_of
+from ilc.follow_up.measured import chart
+from ilc.follow_up.measured.content import MOST_DETAILED, MOST_PAIRS
+from ilc.follow_up.measured.own import results_of
 from ilc.follow_up.notes import current_note, save_note
 from ilc.follow_up.record import ScoredRound, overview, record_of
 from ilc.follow_up.steps import steps
-from ilc.proficiency.deciding.actions import change_rule
-from ilc.proficiency.follow_up import chart
-from ilc.proficiency.follow_up.content import MOST_DETAILED, MOST_PAIRS
-from ilc.proficiency.follow_up.own import results_of
 from ilc.reports.amendments import open_amendment
 from tests import follow_up
 from tests.api.caller import Caller

@@ -3,11 +3,11 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from ilc.proficiency.given.actions import give_values
-from ilc.proficiency.given.entries import Change
-from ilc.proficiency.models import GivenValue
-from ilc.proficiency.snapshot import Given
-from ilc.rounds.models import Stage
+from ilc.core.format1.measurand_snapshot import Given
+from ilc.models.proficiency import GivenValue
+from ilc.models.rounds import Stage
+from ilc.references.given.actions import give_values
+from ilc.references.given.entries import Change
 from tests.api.caller import Caller
 from tests.ilc.proficiency.entering import fields_of, file_of, text_of
 from tests.proficiency import ProficiencyScene

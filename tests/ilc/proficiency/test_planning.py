@@ -7,10 +7,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from ilc.evaluation.method_choice.actions import change_rule
 from ilc.models import Round
-from ilc.proficiency.deciding.actions import change_rule
-from ilc.proficiency.planning.items import remove_item, rows_of_item, save_item
-from ilc.rounds.actions import change_plan, create_round, publish_round
+from ilc.planning.actions import change_plan, create_round, publish_round
+from ilc.planning.items import remove_item, rows_of_item, save_item
 from tests.api.caller import Caller
 from tests.proficiency import ProficiencyScene
 

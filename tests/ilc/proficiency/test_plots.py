@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from documents.plots import ACCENT, ALERT, HIGHLIGHT, INK
-from ilc.proficiency import plots
-from ilc.proficiency.plots.marks import WARNING
+from ilc.evaluation import plots
+from ilc.evaluation.plots.marks import WARNING
 from tests.proficiency_snapshots import measurand_of, simulated_measurands
 
 ODD = {"3": "10000 10010 ±200", "4": "<9", "5": "10.5 10.6 ±0.2"}

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from documents.problems import Refused
+from ilc.core.format1.measurand_snapshot import Given, Rule, StudiedItem, Study
 from ilc.evaluation.compute import evaluate
 from ilc.evidence import verify as verifying
 from ilc.evidence.bundle import read_bundle, zipped
-from ilc.proficiency.snapshot import Given, Rule, StudiedItem, Study
 from ilc.reports.snapshot import Texts
 from ringtrial.cli import main
 from tests import snapshots

@@ -11,12 +11,12 @@ from documents.blocks import Bullets, Equation, Facts, Figure, Paragraph, Sectio
 from documents.docx import render_docx
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
+from ilc.core.format1.measurand_snapshot import Given, Rule
+from ilc.core.wording import method_names, score_names
+from ilc.evaluation import plots
 from ilc.evaluation.compute import evaluate
-from ilc.proficiency import plots
-from ilc.proficiency.report import results
-from ilc.proficiency.snapshot import Given, Rule
-from ilc.proficiency.wording import method_names, score_names
 from ilc.reports.content import compose
+from ilc.reports.sections import results
 from ilc.reports.snapshot import Texts
 from tests import snapshots
 from tests.documents.samples import html, pages, sheets

@@ -4,19 +4,19 @@ import pytest
 from django.core import mail
 from django.core.exceptions import ValidationError
 
+from ilc.core.format1.measurand_snapshot import Given, StudiedItem, Study
 from ilc.enrolment.actions import exclude_laboratory
+from ilc.evaluation.method_choice.actions import change_rule, leave_out, take_back
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.verify import verify
-from ilc.proficiency.deciding.actions import change_rule, leave_out, take_back
-from ilc.proficiency.given.actions import give_values
-from ilc.proficiency.given.entries import Change
-from ilc.proficiency.report.changes import changes_in_measurands
-from ilc.proficiency.snapshot import Given, StudiedItem, Study
-from ilc.proficiency.studies.actions import save_studies
+from ilc.references.given.actions import give_values
+from ilc.references.given.entries import Change
 from ilc.reports.actions import save_texts
 from ilc.reports.amendments import drop_amendment, open_amendment
 from ilc.reports.assemble import assemble
 from ilc.reports.readiness import cautions, obstacles
+from ilc.reports.sections.changes import changes_in_measurands
+from ilc.studies.actions import save_studies
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.ilc.proficiency.entering import fields_of, text_of

@@ -6,15 +6,15 @@ from django.core import mail
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from ilc import deadlines
+from ilc.circulation import deadlines
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.custody import record_dispatch, record_receipt
 from ilc.circulation.reminders import send_reminders
 from ilc.circulation.route import route_of
-from ilc.proficiency.deciding.actions import change_rule
-from ilc.proficiency.models import GivenValue
-from ilc.rounds.actions import change_plan, end_circulation, start_circulation
-from ilc.steps import next_steps
+from ilc.evaluation.method_choice.actions import change_rule
+from ilc.models.proficiency import GivenValue
+from ilc.overview.steps import next_steps
+from ilc.planning.actions import change_plan, end_circulation, start_circulation
 from jobs.models import Job
 from jobs.queue import run_job
 from tests.api.caller import Caller

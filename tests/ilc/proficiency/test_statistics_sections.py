@@ -3,7 +3,7 @@ from documents.columns import split_to_fit
 from documents.pdf import render_pdf
 from documents.plots import WIDE
 from documents.workbook import render_workbook
-from ilc.proficiency.report import equivalence, groups, precision
+from ilc.reports.sections import equivalence, groups, precision
 from tests.documents.samples import document
 from tests.proficiency_snapshots import measurand_of, simulated_measurands
 

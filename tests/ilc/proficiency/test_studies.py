@@ -6,15 +6,15 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from documents.blocks import Bullets, Paragraph, Table
-from ilc.proficiency.deciding.actions import change_rule
-from ilc.proficiency.formatting import shown_measurands
-from ilc.proficiency.given.entries import Change
-from ilc.proficiency.models import ItemStudy
-from ilc.proficiency.planning.items import save_item
-from ilc.proficiency.snapshot import StudiedItem, Study
-from ilc.proficiency.studies.actions import save_studies
-from ilc.proficiency.studies.section import section
-from ilc.proficiency.studies.standing import outcomes_of
+from ilc.core.format1.measurand_snapshot import StudiedItem, Study
+from ilc.evaluation.measurand_formatting import shown_measurands
+from ilc.evaluation.method_choice.actions import change_rule
+from ilc.models.proficiency import ItemStudy
+from ilc.planning.items import save_item
+from ilc.references.given.entries import Change
+from ilc.studies.actions import save_studies
+from ilc.studies.section import section
+from ilc.studies.standing import outcomes_of
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.ilc.proficiency.entering import fields_of, file_of, text_of

@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from documents.tables import read_book
-from ilc.submissions.picture import choices_in, picture_of
-from ilc.submissions.reporting_form import Choices, read_form
+from ilc.results.picture import choices_in, picture_of
+from ilc.results.reporting_form import Choices, read_form
 from tests.forms import HUMIDITY, WEIGHTS, filled_form, named_cell, saved, xlsx
 from tests.ilc.submissions.test_reporting_form import cells, read
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from documents.tables import read_book, read_pasted
-from ilc.submissions.reporting_form import Choices, plan_in_form, read_form, write_form
+from ilc.results.reporting_form import Choices, plan_in_form, read_form, write_form
 from tests.forms import (
     FORMS,
     HUMIDITY,

@@ -3,11 +3,11 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from ilc.evaluation.inputs import gather_inputs
+from ilc.evaluation.method_choice.actions import leave_out
 from ilc.models import PendingSubmission, Submission
-from ilc.proficiency.deciding.actions import leave_out
-from ilc.rounds.actions import end_circulation
-from ilc.steps import next_steps
-from ilc.submissions.taking_back import discard_pending, take_back_submission
+from ilc.overview.steps import next_steps
+from ilc.planning.actions import end_circulation
+from ilc.results.taking_back import discard_pending, take_back_submission
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.ilc.proficiency.test_running import mails

@@ -5,10 +5,10 @@ from io import BytesIO
 import openpyxl
 import pytest
 
-from ilc.proficiency.results.blank_form import MeasurandFormWriter
-from ilc.proficiency.results.own_form import plan_of
-from ilc.submissions.intake import open_results, read_content
-from ilc.submissions.reporting_form import Choices, plan_in_form, write_form
+from ilc.results.intake import open_results, read_content
+from ilc.results.measured.blank_form import MeasurandFormWriter
+from ilc.results.measured.own_form import plan_of
+from ilc.results.reporting_form import Choices, plan_in_form, write_form
 from tests.forms import HUMIDITY, book_at, named_cell, reported, saved, xlsx
 from tests.humidity import ROOT
 from tests.ilc.proficiency.entering import file_of

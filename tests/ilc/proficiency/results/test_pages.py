@@ -9,13 +9,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from msgspec.structs import replace
 
-from ilc.audit.models import Action, AuditEvent
+from ilc.core.format1.measurand_snapshot import Measured
 from ilc.models import Submission
-from ilc.proficiency.models import Measurand, Scoring
-from ilc.proficiency.snapshot import Measured
-from ilc.rounds.models import Round, Stage
-from ilc.submissions.actions import accept_submission
-from ilc.submissions.entry import Entry, ReportedResult
+from ilc.models.audit import Action, AuditEvent
+from ilc.models.proficiency import Measurand, Scoring
+from ilc.models.rounds import Round, Stage
+from ilc.results.actions import accept_submission
+from ilc.results.entry import Entry, ReportedResult
 from tests.api.caller import Caller
 from tests.cast import Scene, run_jobs
 from tests.certificates import dcc

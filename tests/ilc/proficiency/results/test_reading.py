@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from documents.tables import read_book, read_pasted
-from ilc.proficiency.results.reading import read_measured
-from ilc.proficiency.snapshot import Measured
+from ilc.core.format1.measurand_snapshot import Measured
+from ilc.results.measured.reading import read_measured
+from ilc.results.reporting_form import Choices
 from ilc.rounds.plan import Plan, PlannedArtefact, PlannedMeasurand, Reporting
-from ilc.submissions.reporting_form import Choices
 from tests.ilc.proficiency.results.steps import in_words
 
 

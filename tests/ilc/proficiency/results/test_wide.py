@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from documents.tables import Book, read_pasted
-from ilc.proficiency.results.reading import read_measured
+from ilc.results.measured.reading import read_measured
 from tests.ilc.proficiency.results.steps import in_words
 from tests.ilc.proficiency.results.test_reading import PAIR, SOIL, plan_of, read, results
 

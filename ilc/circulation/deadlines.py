@@ -1,0 +1,123 @@
+"""A round's deadlines. Each lasts to the end of its day in the round's time zone."""
+
+from datetime import date, datetime, timedelta
+
+from django.db.models import Max, Min, Q, QuerySet
+
+from ilc.circulation.route import announced_route
+from ilc.evaluation.inputs import latest_submissions
+from ilc.models.certificates import CertificateEvent
+from ilc.models.circulation import Stop
+from ilc.models.drift import Replacement
+from ilc.models.enrolment import Participation
+from ilc.models.reports import Comment, Report
+from ilc.models.rounds import Round
+from ilc.models.submissions import Submission
+
+
+def _day(round: Round, moment: datetime) -> date:
+    return moment.astimezone(round.zone).date()
+
+
+def opening_due(round: Round) -> date | None:
+    """A replacement is due when it takes over, or at the end of the recall that brings it in."""
+    route = announced_route(round)
+    replaced = Replacement.objects.filter(artefact__round=round).values_list("first_day", flat=True)
+    if not replaced:
+        return route.stops[0].end if route else round.circulation_start
+    recalls = [stop.end for stop in route.stops if stop.kind == Stop.Kind.RECALL] if route else []
+    return max([*replaced, *recalls])
+
+
+def closing_due(round: Round) -> date | None:
+    route = announced_route(round)
+    return route.stops[-1].end if route else None
+
+
+def _announced_stops(participation: Participation) -> QuerySet[Stop]:
+    return participation.stops.filter(is_dropped=False).exclude(schedule__announced_at=None)
+
+
+def measuring_stop(participation: Participation) -> Stop | None:
+    """The announced stop that the laboratory's next results belong to."""
+    stops = list(_announced_stops(participation))
+    reached = [stop for stop in stops if stop.received_on]
+    return reached[-1] if reached else next(iter(stops), None)
+
+
+def reported_at(participation: Participation, stop: Stop | None) -> Submission | None:
+    """The first results from this stop. Earlier ones do not answer for a repeated measurement."""
+    submissions = participation.submissions.all()
+    if stop and stop.kind == Stop.Kind.REPEAT:
+        first = stop.slot.first
+        undated = Q(calibration_date=None, received_at__date__gte=first)
+        return submissions.filter(Q(calibration_date__gte=first) | undated).first()
+    return submissions.first()
+
+
+def results_due(round: Round, stop: Stop | None) -> date | None:
+    return stop.end if stop else round.circulation_end
+
+
+def last_results_due(round: Round) -> date | None:
+    route = announced_route(round)
+    ends = [stop.end for stop in route.stops if stop.participation] if route else []
+    return max(ends, default=round.circulation_end)
+
+
+def is_late(round: Round, participation: Participation, reported_on: date) -> bool:
+    """Whether results miss their slot or due date. A correction is as late as what it corrects."""
+    stop = measuring_stop(participation)
+    due = results_due(round, stop)
+    if not (due and (stop or round.is_simultaneous)):
+        return False
+    first = reported_at(participation, stop)
+    return first.is_late if first else reported_on > due
+
+
+def certificate_due(round: Round, submission: Submission) -> date | None:
+    day = submission.calibration_date
+    # A date mistyped into the future must not move any deadline.
+    day = day and min(day, _day(round, submission.received_at))
+    return day + timedelta(days=round.certificate_days) if day else None
+
+
+def _last_results(round: Round) -> date | None:
+    """When the last results were due, or came if that was later. Corrections do not count."""
+    own = Submission.objects.filter(participation__round=round).order_by().values("participation")
+    came = own.annotate(first=Min("received_at")).aggregate(last=Max("first"))["last"]
+    return max(filter(None, [came and _day(round, came), last_results_due(round)]), default=None)
+
+
+def draft_due(round: Round) -> date | None:
+    """Counted from the last certificate: from its deadline, where it has not come."""
+    if round.has_measurands:
+        last = _last_results(round)
+        return last + timedelta(days=round.draft_days) if last else None
+    uploads = CertificateEvent.objects.filter(participation__round=round, file__isnull=False)
+    first = dict(uploads.reverse().values_list("participation", "at"))
+    days = [
+        _day(round, first[s.participation_id])
+        if s.participation_id in first
+        else certificate_due(round, s)
+        for s in latest_submissions(round)
+    ]
+    last = max(filter(None, days), default=None)
+    return last + timedelta(days=round.draft_days) if last else None
+
+
+def _drafts(round: Round) -> QuerySet[Report]:
+    return round.reports.filter(kind=Report.Kind.DRAFT).defer("stored_snapshot")
+
+
+def comments_due(round: Round) -> date | None:
+    """There is no such date until the laboratories are told of the latest draft."""
+    draft = _drafts(round).last()
+    return draft.comments_due if draft else None
+
+
+def final_due(round: Round) -> date | None:
+    if not (due := comments_due(round)):
+        return None
+    last = Comment.objects.filter(report__round=round).last()
+    return (_day(round, last.made_at) if last else due) + timedelta(days=round.final_days)

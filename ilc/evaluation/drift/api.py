@@ -1,0 +1,267 @@
+"""The stability watch, the choice of method, and replacements."""
+
+from typing import Any, get_args
+
+from django.http import FileResponse, Http404
+from rest_framework import serializers
+
+from documents.models import download, file_stem
+from ilc.evaluation.api import ReferenceSerializer
+from ilc.evaluation.compute import evaluate
+from ilc.evaluation.drift import actions, methods
+from ilc.evaluation.drift.chart import stability_figure
+from ilc.evaluation.drift.forms import MethodForm
+from ilc.evaluation.drift.watch import recall_warnings, runs_at
+from ilc.evaluation.inputs import gather_inputs
+from ilc.evaluation.tables import above_ceiling
+from ilc.evaluation.wording import shown_point
+from ilc.models.drift import Replacement
+from ilc.models.rounds import WITH_POINTS, Artefact, Method, Point, Round
+from ilc.rounds.access import EVALUATE, RUN, SEE_CALIBRATIONS, Access
+from ilc.rounds.operations import ReasonSerializer, on_round
+from metrology.scores import Verdict
+from metrology.stability import trend_of
+from web.api.fields import Choice, Day, Input, Output, text_like
+from web.rate_limits import limited
+
+
+class WatchedResultSerializer(Output):
+    code = serializers.CharField()
+    date = Day()
+    error = serializers.FloatField()
+    in_band = serializers.BooleanField(help_text="Within the reference value ± 2 U_ref.")
+
+
+class TrendSerializer(Output):
+    start = Day()
+    end = Day()
+    first = serializers.FloatField()
+    last = serializers.FloatField()
+
+
+class WatchedRunSerializer(Output):
+    point = serializers.UUIDField()
+    specimen = serializers.IntegerField(help_text="0 for the original, then each replacement.")
+    results = WatchedResultSerializer(many=True, help_text="In date order.")
+    trend = TrendSerializer(allow_null=True)
+
+
+class StabilitySerializer(Output):
+    recall_warnings = serializers.ListField(child=serializers.CharField())
+    above_ceiling = serializers.ListField(child=serializers.CharField(), help_text="Points' names.")
+    runs = WatchedRunSerializer(many=True)
+
+
+class PointReferencesSerializer(Output):
+    point = serializers.UUIDField()
+    references = ReferenceSerializer(many=True, source="intervals")
+
+
+class ContestedScoreSerializer(Output):
+    code = serializers.CharField()
+    point = serializers.UUIDField()
+    En = serializers.FloatField()
+    verdict = Choice(get_args(Verdict))
+
+
+class MethodOutcomeSerializer(Output):
+    method = Choice(Method.values)
+    obstacle = serializers.CharField(allow_blank=True, help_text="Why it cannot be used.")
+    points = PointReferencesSerializer(many=True)
+    contested = ContestedScoreSerializer(
+        many=True, help_text="Those whose verdict differs by method."
+    )
+
+
+class MethodsSerializer(Output):
+    method = Choice(Method.values)
+    announced = Choice(Method.values)
+    reason = serializers.CharField(allow_blank=True)
+    outcomes = MethodOutcomeSerializer(many=True)
+
+
+class MethodChangeSerializer(Input):
+    method = Choice(Method.values)
+    reason = text_like(MethodForm, "reason")
+
+
+class DeviationsChangeSerializer(Input):
+    shows_deviations = serializers.BooleanField()
+
+
+class DeviationsSerializer(Output):
+    shows_deviations = serializers.BooleanField()
+
+
+class NewReplacementSerializer(Input, serializers.ModelSerializer):
+    class Meta:
+        model = Replacement
+        fields = actions.REPLACEMENT_FIELDS
+
+
+class ReplacementSerializer(Output, serializers.ModelSerializer):
+    class Meta:
+        model = Replacement
+        fields = ["specimen", *actions.REPLACEMENT_FIELDS]
+
+
+@on_round(EVALUATE, kinds=WITH_POINTS, gives=StabilitySerializer)
+@limited("calculation")
+def read_stability(access: Access) -> dict[str, object]:
+    """Read the results in date order, their trend, and whether a recall looks due.
+
+    For the staff.
+    """
+    snapshot = evaluate(gather_inputs(access.round))
+    runs = [
+        {
+            "point": point.point,
+            "specimen": run.calibrations[0].specimen,
+            "results": [
+                {"code": code, "date": r.day, "error": r.value, "in_band": r.is_in_band(r.value)}
+                for r, code in run.results
+            ],
+            "trend": trend_of(run.observed),
+        }
+        for point in snapshot.points
+        for run in runs_at(snapshot, point)
+    ]
+    return {
+        "recall_warnings": recall_warnings(snapshot),
+        "above_ceiling": above_ceiling(snapshot),
+        "runs": runs,
+    }
+
+
+@on_round(EVALUATE, kinds=WITH_POINTS, gives="image/svg+xml")
+@limited("calculation")
+def download_stability_chart(access: Access, point: Point) -> FileResponse:
+    """Download one point's stability chart.
+
+    For the staff. A point has none until it has a reference calibration.
+    """
+    snapshot = evaluate(gather_inputs(access.round))
+    if not (figure := stability_figure(snapshot, shown_point(snapshot, str(point.id)))):
+        raise Http404
+    return download(figure.svg.encode(), file_stem(f"stability-{point}") + ".svg")
+
+
+def _methods(access: Access) -> dict[str, object]:
+    inputs = gather_inputs(access.round)
+    compared = methods.outcomes(inputs)
+    contested, outcomes = methods.contested(compared), []
+    for outcome in compared:
+        scores = outcome.scores
+        outcomes.append(
+            {
+                "method": outcome.method,
+                "obstacle": outcome.obstacle,
+                "points": outcome.snapshot.points if outcome.snapshot else [],
+                "contested": [
+                    {"code": code, "point": point, "En": score.En, "verdict": score.verdict}
+                    for code, point in contested
+                    if (score := scores.get((code, point)))
+                ],
+            }
+        )
+    announced = inputs.announced_method or inputs.method
+    return {
+        "method": inputs.method,
+        "announced": announced,
+        "reason": inputs.method_reason,
+        "outcomes": outcomes,
+    }
+
+
+@on_round(EVALUATE, kinds=WITH_POINTS, gives=MethodsSerializer)
+@limited("calculation")
+def compare_methods(access: Access) -> dict[str, object]:
+    """See the methods side by side, with the verdicts that would change.
+
+    For the staff.
+    """
+    return _methods(access)
+
+
+@on_round(EVALUATE, kinds=WITH_POINTS, takes=MethodChangeSerializer, gives=MethodsSerializer)
+@limited("calculation")
+def change_method(access: Access, body: Any) -> dict[str, object]:
+    """Depart from the announced method, with a reason that the report prints.
+
+    For the staff.
+    """
+    actions.change_method(access, **body)
+    return _methods(access)
+
+
+@on_round(EVALUATE, kinds=WITH_POINTS, gives=DeviationsSerializer)
+def read_deviations(access: Access) -> Round:
+    """Tell whether reports show other codes' deviations where references depend on the date.
+
+    For the staff.
+    """
+    return access.round
+
+
+@on_round(EVALUATE, kinds=WITH_POINTS, takes=DeviationsChangeSerializer, gives=DeviationsSerializer)
+def show_deviations(access: Access, body: Any) -> Round:
+    """Show other codes' deviations, or leave them out since they can give a date away.
+
+    For the staff, until the first report is issued.
+    """
+    actions.show_deviations(access, **body)
+    return access.round
+
+
+@on_round(SEE_CALIBRATIONS, kinds=WITH_POINTS, gives=ReplacementSerializer, paged=True)
+def list_replacements(access: Access, artefact: Artefact) -> Any:
+    """List an artefact's replacements.
+
+    For the staff and the reference laboratory.
+    """
+    return artefact.replacements.all()
+
+
+@on_round(
+    RUN, kinds=WITH_POINTS, takes=NewReplacementSerializer, gives=ReplacementSerializer, status=201
+)
+def replace_artefact(access: Access, artefact: Artefact, body: Any) -> Replacement:
+    """Replace a broken artefact.
+
+    For the organiser. The replacement then needs an opening calibration of its own.
+    """
+    return actions.replace_artefact(access, artefact, **body)
+
+
+@on_round(RUN, kinds=WITH_POINTS, takes=NewReplacementSerializer, gives=ReplacementSerializer)
+def mend_replacement(access: Access, artefact: Artefact, body: Any) -> Replacement:
+    """Mend what was entered of an artefact's latest replacement.
+
+    For the organiser.
+    """
+    if not (latest := artefact.replacements.last()):
+        raise Http404
+    kept = {name: getattr(latest, name) for name in actions.REPLACEMENT_FIELDS}
+    return actions.replace_artefact(access, artefact, mending=latest, **kept | body)
+
+
+class TakingBackSerializer(ReasonSerializer):
+    specimen = serializers.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=1000,
+        help_text="The replacement meant, so that a repeated request does no more.",
+    )
+
+
+@on_round(RUN, kinds=WITH_POINTS, takes=TakingBackSerializer, gives=ReplacementSerializer)
+def take_back_replacement(access: Access, artefact: Artefact, body: Any) -> Replacement:
+    """Take back an artefact's latest replacement, and the calibrations entered for it.
+
+    For the organiser. After a draft, the next report prints the reason.
+    """
+    meant = {"specimen": body["specimen"]} if "specimen" in body else {}
+    if not (replacement := artefact.replacements.filter(**meant).last()):
+        raise Http404
+    actions.take_back_replacement(access, replacement, body["reason"])
+    return replacement

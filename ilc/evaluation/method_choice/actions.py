@@ -1,0 +1,112 @@
+"""Depart from a measurand's announced rule, and leave results out of its assigned value."""
+
+from typing import Any
+
+import msgspec
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from ilc.core.format1.measurand_snapshot import Rule
+from ilc.enrolment.names import check_printed_reason
+from ilc.evaluation.jobs import queue_evaluation
+from ilc.models.audit import Action
+from ilc.models.enrolment import Participation
+from ilc.models.proficiency import LeftOut, Measurand, MeasuredResult
+from ilc.models.rounds import BEFORE_FINAL, Round, Stage
+from ilc.planning.rules import check_rule
+from ilc.rounds.access import EVALUATE, Access
+from ilc.rounds.audit.trail import record
+from ilc.rounds.audit.wording import in_words
+
+CHOICES = ["method", "sigma_rule", "sigma", "tolerance", "widened"]
+_PUBLISHED = set(BEFORE_FINAL) - {Stage.PLANNED}
+
+
+def _check_reason(round: Round, reason: str) -> None:
+    if not reason.strip():
+        raise ValidationError({"reason": _("Say why. The report prints it.")})
+    check_printed_reason(round, reason)
+
+
+def _parts_differing(a: Rule, b: Rule) -> list[str]:
+    parts = {
+        "method": a.method != b.method,
+        "sigma": (a.sigma_rule, a.sigma) != (b.sigma_rule, b.sigma),
+        "tolerance": a.tolerance != b.tolerance,
+        "widened": a.widened != b.widened,
+    }
+    return [part for part, differs in parts.items() if differs]
+
+
+def _joined(reasons: dict[str, str]) -> str:
+    texts = list(dict.fromkeys(reasons[part].strip() for part in sorted(reasons)))
+    return " ".join(t if len(texts) == 1 or t.endswith((".", "!", "?")) else f"{t}." for t in texts)
+
+
+def change_rule(access: Access, measurand: Measurand, reason: str = "", **choices: Any) -> None:
+    """Change how a measurand's assigned value or σ_pt is set. Going back needs no reason.
+
+    A part of the rule that stays keeps its reason. With no change, `reason` replaces them all.
+    """
+    with access.changing(EVALUATE, _PUBLISHED) as round:
+        measurand.refresh_from_db()
+        scoring = round.scoring
+        old, announced = measurand.rule(scoring), measurand.announced_rule(scoring)
+        if choices.get("sigma_rule", old.sigma_rule) != old.sigma_rule:
+            measurand.sigma = None  # a figure means something else under another rule
+        for name, value in choices.items():
+            setattr(measurand, name, value)
+        if (rule := measurand.rule(scoring)) == old and reason in ("", measurand.reason):
+            raise ValidationError(_("This is the rule in use."))
+        check_rule(round, measurand, rule)
+        if rule == announced:
+            measurand.reasons, measurand.reason = {}, reason
+        else:
+            _check_reason(round, reason)
+            departed = _parts_differing(old, announced)
+            kept = {part: measurand.reasons.get(part, measurand.reason) for part in departed}
+            measurand.reasons = kept | dict.fromkeys(_parts_differing(old, rule) or kept, reason)
+            measurand.reason = _joined(measurand.reasons)
+        measurand.announced = msgspec.to_builtins(announced)
+        measurand.save()
+        before, after = (
+            in_words(Measurand(**msgspec.structs.asdict(each)), CHOICES) for each in (old, rule)
+        )
+        record(access, Action.RULE_CHANGED, _named(measurand), before, after | {"Reason": reason})
+        queue_evaluation(round)
+
+
+def _named(measurand: Measurand) -> str:
+    return f"{measurand.artefact}, {measurand}"
+
+
+def leave_out(
+    access: Access, measurand: Measurand, participation: Participation, reason: str
+) -> LeftOut:
+    """Leave a result out of the statistics, or give a new reason for it."""
+    with access.changing(EVALUATE, _PUBLISHED) as round:
+        participation.refresh_from_db()
+        results = MeasuredResult.objects.filter(submission=participation.submissions.last())
+        result = results.filter(measurand=measurand).first()
+        if not (participation.is_active and result):
+            raise ValidationError(_("This laboratory has no result that counts here."))
+        _check_reason(round, reason)
+        earlier = measurand.left_out.filter(participation=participation).first()
+        left_out, _new = measurand.left_out.update_or_create(
+            participation=participation, defaults={"result": result, "reason": reason}
+        )
+        subject = f"{participation}: {_named(measurand)}"
+        before = {"Reason": earlier.reason} if earlier else {}
+        record(access, Action.LEFT_OUT, subject, before, {"Reason": reason})
+        queue_evaluation(round)
+    return left_out
+
+
+def take_back(access: Access, measurand: Measurand, participation: Participation) -> None:
+    with access.changing(EVALUATE, _PUBLISHED) as round:
+        if not (left_out := measurand.left_out.filter(participation=participation).first()):
+            raise ValidationError(_("This result is not left out."))
+        subject = f"{participation}: {_named(measurand)}"
+        record(access, Action.TAKEN_BACK, subject, {"Reason": left_out.reason})
+        left_out.delete()
+        queue_evaluation(round)

@@ -1,0 +1,155 @@
+"""The staff's evaluation of one measurand as it stands, and their decisions on it."""
+
+from typing import Any, get_args
+
+from django.http import FileResponse, Http404
+from msgspec.structs import asdict
+from rest_framework import serializers
+
+from documents.fields import above_zero
+from documents.models import download, file_stem
+from ilc.core.wording import method_names
+from ilc.evaluation.method_choice import actions
+from ilc.evaluation.method_choice.advice import advice_on
+from ilc.evaluation.method_choice.comparison import outcomes
+from ilc.evaluation.method_choice.forms import LeaveOutForm, RuleForm
+from ilc.evaluation.method_choice.live import PLOTS, as_it_stands
+from ilc.models.enrolment import Participation
+from ilc.models.proficiency import Measurand
+from ilc.models.rounds import WITH_MEASURANDS
+from ilc.rounds.access import EVALUATE, Access
+from ilc.rounds.operations import on_round
+from metrology.proficiency import METHODS
+from metrology.scores import Grade
+from metrology.sigma_pt import SigmaRule
+from web.api.fields import Choice, Input, Number, Output, text_like
+from web.rate_limits import limited
+
+
+class ChangeRuleSerializer(Input):
+    method = Choice(METHODS)
+    sigma_rule = Choice(get_args(SigmaRule))
+    sigma = Number(allow_null=True, validators=[above_zero], help_text="Per cent, if relative.")
+    tolerance = Number(allow_null=True, validators=[above_zero], help_text="Per cent.")
+    widened = serializers.BooleanField(help_text="Add the items' s_s to σ_pt in quadrature.")
+    reason = text_like(RuleForm, "reason", help_text="Needed unless it is the announced rule.")
+
+
+class RuleInUseSerializer(Output):
+    method = Choice(METHODS)
+    sigma_rule = Choice(get_args(SigmaRule))
+    sigma = Number(allow_null=True)
+    tolerance = Number(allow_null=True)
+    widened = serializers.BooleanField()
+
+
+class ChangedVerdictSerializer(Output):
+    code = serializers.CharField()
+    now = Choice(get_args(Grade), allow_null=True)
+    then = Choice(get_args(Grade), allow_null=True)
+
+
+class AssignmentSerializer(Output):
+    method = Choice(METHODS)
+    cause = serializers.CharField(allow_blank=True, help_text="Why it gives no value or no σ_pt.")
+    value = serializers.FloatField(allow_null=True)
+    u = serializers.FloatField(allow_null=True)
+    sigma_pt = serializers.FloatField(allow_null=True)
+    changes = ChangedVerdictSerializer(many=True, help_text="Against the method in use.")
+
+
+class AdviceSerializer(Output):
+    method = serializers.CharField(allow_blank=True, help_text="Empty if none suits.")
+    reason = serializers.CharField()
+    findings = serializers.ListField(child=serializers.CharField())
+    cautions = serializers.ListField(child=serializers.CharField())
+
+
+class LeftOutSerializer(Output):
+    code = serializers.CharField()
+    reason = serializers.CharField()
+
+
+class DecisionsSerializer(Output):
+    rule = RuleInUseSerializer()
+    announced = RuleInUseSerializer()
+    reason = serializers.CharField(allow_blank=True, help_text="Why the two differ.")
+    left_out = LeftOutSerializer(many=True)
+    advice = AdviceSerializer()
+    methods = AssignmentSerializer(many=True)
+
+
+class LeaveOutSerializer(Input):
+    reason = text_like(LeaveOutForm, "reason")
+
+
+def _decisions(access: Access, measurand: Measurand) -> dict[str, object]:
+    shown = as_it_stands(access.round, measurand)
+    inputs, compared = shown.case.inputs, outcomes(shown.case)
+    methods = []
+    for method in method_names():
+        found = compared[method].assessment
+        figures = vars(found.assigned) if found.assigned else {"value": None, "u": None}
+        methods.append(vars(compared[method]) | vars(found) | figures)
+    return asdict(inputs) | {
+        "announced": inputs.announced or inputs.rule,
+        "left_out": [{"code": code, "reason": why} for code, why in inputs.left_out.items()],
+        "advice": advice_on(shown, compared),
+        "methods": methods,
+    }
+
+
+@on_round(EVALUATE, kinds=WITH_MEASURANDS, gives=DecisionsSerializer)
+@limited("calculation")
+def compare_assigned_values(access: Access, measurand: Measurand) -> dict[str, object]:
+    """Compare the ways of assigning a measurand's value, with advice.
+
+    For the staff.
+    """
+    return _decisions(access, measurand)
+
+
+@on_round(EVALUATE, kinds=WITH_MEASURANDS, takes=ChangeRuleSerializer, gives=DecisionsSerializer)
+@limited("calculation")
+def change_rule(access: Access, measurand: Measurand, body: dict[str, Any]) -> dict[str, object]:
+    """Depart from the announced assigned value or σ_pt of a measurand.
+
+    For the staff. The report prints the reason.
+    """
+    actions.change_rule(access, measurand, **body)
+    return _decisions(access, measurand)
+
+
+@on_round(EVALUATE, kinds=WITH_MEASURANDS, takes=LeaveOutSerializer, gives=DecisionsSerializer)
+def leave_result_out(
+    access: Access, measurand: Measurand, participation: Participation, body: dict[str, Any]
+) -> dict[str, object]:
+    """Leave a result out of the assigned value.
+
+    For the staff. It is still scored, and the report prints the reason beside its code.
+    """
+    actions.leave_out(access, measurand, participation, body["reason"])
+    return _decisions(access, measurand)
+
+
+@on_round(EVALUATE, kinds=WITH_MEASURANDS)
+def take_result_back(access: Access, measurand: Measurand, participation: Participation) -> None:
+    """Take a result back into the assigned value.
+
+    For the staff.
+    """
+    actions.take_back(access, measurand, participation)
+
+
+def plot_download(name: str) -> Any:
+    @limited("calculation")
+    def handle(access: Access, measurand: Measurand) -> FileResponse:
+        shown = as_it_stands(access.round, measurand)
+        if not (figure := PLOTS[name](shown)):
+            raise Http404
+        stem = file_stem(f"{access.round.identifier}-{shown.name}-{name}")
+        return download(figure.svg.encode(), f"{stem}.svg")
+
+    handle.__name__ = f"download_{name}_plot"
+    handle.__doc__ = f"Download a measurand's {name} plot.\n\nFor the staff. 404 if it is empty."
+    return on_round(EVALUATE, kinds=WITH_MEASURANDS, gives="image/svg+xml")(handle)

@@ -1,0 +1,37 @@
+"""The schema. Its keys and the access checks span all parts, so it lies below them all."""
+
+import ilc.models.circulation
+import ilc.models.drift
+import ilc.models.follow_up
+import ilc.models.proficiency  # noqa: F401
+from ilc.models.audit import AuditEvent, AuditHead
+from ilc.models.calibrations import ReferenceCalibration, ReferenceResult
+from ilc.models.certificates import CertificateEvent, ChecklistItem, Tick
+from ilc.models.enrolment import Appointment, Participation, RoundInvitation
+from ilc.models.evaluation import Evaluation
+from ilc.models.reports import Comment, Report, ReportTexts
+from ilc.models.rounds import Artefact, Point, Round
+from ilc.models.submissions import PendingSubmission, Result, Submission
+
+__all__ = [
+    "Appointment",
+    "Artefact",
+    "AuditEvent",
+    "AuditHead",
+    "CertificateEvent",
+    "ChecklistItem",
+    "Comment",
+    "Evaluation",
+    "Participation",
+    "PendingSubmission",
+    "Point",
+    "ReferenceCalibration",
+    "ReferenceResult",
+    "Report",
+    "ReportTexts",
+    "Result",
+    "Round",
+    "RoundInvitation",
+    "Submission",
+    "Tick",
+]

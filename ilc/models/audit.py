@@ -1,0 +1,103 @@
+from typing import Any
+
+from django.db import models, transaction
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User
+from ilc.models.rounds import Round
+from ilc.rounds.audit.hashing import HASHED, START, event_hash
+
+
+class Action(models.TextChoices):
+    ROUND_CREATED = "round_created", _("Created the round")
+    ROUND_CHANGED = "round_changed", _("Changed the plan")
+    STAGE_CHANGED = "stage_changed", _("The round's stage changed")
+    ARTEFACT_SAVED = "artefact_saved", _("Saved an artefact")
+    ARTEFACT_REMOVED = "artefact_removed", _("Removed an artefact")
+    INVITED = "invited", _("Sent an invitation")
+    INVITATION_REVOKED = "invitation_revoked", _("Withdrew an invitation")
+    APPOINTED = "appointed", _("Took up a role")
+    APPOINTMENT_ENDED = "appointment_ended", _("Ended an appointment")
+    REFERENCE_CHOSEN = "reference_chosen", _("Set the reference laboratory")
+    FOUND_SEPARATE = "found_separate", _("Confirmed that laboratories are separate")
+    APPLIED = "applied", _("Applied to take part")
+    STATUS_CHANGED = "status_changed", _("Changed a laboratory's status")
+    CALIBRATION_ENTERED = "calibration_entered", _("Entered a reference calibration")
+    CALIBRATION_CORRECTED = "calibration_corrected", _("Corrected a reference calibration")
+    SUBMITTED = "submitted", _("Submitted results")
+    SUBMITTED_ON_BEHALF = "submitted_on_behalf", _("Entered results on a laboratory's behalf")
+    CORRECTED = "corrected", _("Corrected a laboratory's results")
+    IMPORTED = "imported", _("Imported a past round")
+    CERTIFICATE_HANDLED = "certificate_handled", _("Certificate")
+    CHECKLIST_SAVED = "checklist_saved", _("Edited the checklist for certificates")
+    CHECKLIST_TICKED = "checklist_ticked", _("Ticked the checklist")
+    SCHEDULE_CHANGED = "schedule_changed", _("Changed the schedule")
+    BLOCKED_DATES_CHANGED = "blocked_dates_changed", _("Changed blocked dates")
+    RECEIVED = "received", _("Received the artefact")
+    DISPATCHED = "dispatched", _("Sent the artefact on")
+    RECALLED = "recalled", _("Recalled the artefact")
+    REPLACED = "replaced", _("Replaced an artefact")
+    RETRACTED = "retracted", _("Took back a mistaken entry")
+    UPLOAD_DISCARDED = "upload_discarded", _("Discarded results that were not confirmed")
+    LATE_CLEARED = "late_cleared", _("An extension cleared a late mark")
+    METHOD_CHANGED = "method_changed", _("Changed the method")
+    SCORING_CHANGED = "scoring_changed", _("Changed the scoring")
+    RULE_CHANGED = "rule_changed", _("Changed a measurand's assigned value or σ_pt")
+    LEFT_OUT = "left_out", _("Left a result out of the assigned value")
+    TAKEN_BACK = "taken_back", _("Took a result back into the assigned value")
+    VALUES_GIVEN = "values_given", _("Entered certified or reference values")
+    STUDY_SAVED = "study_saved", _("Entered a study of the items")
+    AMENDMENT_OPENED = "amendment_opened", _("Opened an amendment")
+    AMENDMENT_DROPPED = "amendment_dropped", _("Dropped an amendment")
+    TEXTS_SAVED = "texts_saved", _("Edited the report's text")
+    REPORT_ISSUED = "report_issued", _("Issued a report")
+    PUBLICITY_CHANGED = "publicity_changed", _("Changed who may read a report")
+    COMMENTED = "commented", _("Commented on the draft")
+    ANSWERED = "answered", _("Answered a comment")
+
+
+class AuditHead(models.Model):
+    """Where a round's trail ends, so that a cut-off end shows."""
+
+    round = models.OneToOneField(Round, models.CASCADE, primary_key=True, related_name="audit_head")
+    events = models.PositiveIntegerField(default=0)
+    sha256 = models.CharField(max_length=64, default=START)
+
+    def __str__(self) -> str:
+        return self.sha256
+
+
+class AuditEvent(models.Model):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="events")
+    at = models.DateTimeField(default=timezone.now)
+    actor = models.ForeignKey(User, models.PROTECT, related_name="+")
+    actor_name = models.TextField(help_text="Name and address as they were at the time.")
+    action = models.CharField(max_length=40, choices=Action)
+    subject = models.TextField(blank=True)
+    changes = models.JSONField(default=list, help_text="Each with field, before and after.")
+    previous = models.CharField(max_length=64, help_text="The hash of the round's event before.")
+    sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["-id"]
+        # Stops `bulk_create`, which goes round `save`.
+        constraints = [models.CheckConstraint(condition=~models.Q(sha256=""), name="event_chained")]
+
+    def __str__(self) -> str:
+        return f"{self.actor_name}: {self.get_action_display()}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """Append the event to its round's chain."""
+        if not self._state.adding:
+            raise TypeError("An audit event is never changed.")
+        with transaction.atomic(savepoint=False):
+            # The lock that every change takes. A second one, on the head, could deadlock with it.
+            Round.objects.select_for_update().values("id").get(id=self.round_id)
+            head = AuditHead.objects.filter(round=self.round_id).first()
+            head = head or AuditHead(round_id=self.round_id)
+            self.previous = head.sha256
+            self.sha256 = event_hash(*(getattr(self, name) for name in HASHED))
+            super().save(*args, **kwargs)
+            head.events, head.sha256 = head.events + 1, self.sha256
+            head.save()

@@ -1,0 +1,105 @@
+import uuid
+from typing import TYPE_CHECKING
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Invitation, Organisation, User
+from ilc.models.rounds import Round
+from web.links import site_link
+
+if TYPE_CHECKING:
+    from ilc.models.submissions import PendingSubmission, Submission
+
+
+class Role(models.TextChoices):
+    ORGANISER = "organiser", _("Organiser")
+    EVALUATOR = "evaluator", _("Evaluator")
+    REFERENCE = "reference", _("Reference laboratory")
+    PARTICIPANT = "participant", _("Participant")
+    ADVISER = "adviser", _("Adviser")
+
+
+LABORATORY_ROLES = (Role.PARTICIPANT, Role.REFERENCE)
+INVITABLE_ROLES = (*LABORATORY_ROLES, Role.EVALUATOR, Role.ADVISER)
+
+
+class Participation(models.Model):
+    class Status(models.TextChoices):
+        APPLIED = "applied", _("Applied")
+        DECLINED = "declined", _("Declined")
+        ACCEPTED = "accepted", _("Accepted")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+        EXCLUDED = "excluded", _("Excluded")
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    round = models.ForeignKey(Round, models.CASCADE, related_name="participations")
+    laboratory = models.ForeignKey(Organisation, models.PROTECT, related_name="participations")
+    status = models.CharField(max_length=10, choices=Status, default=Status.APPLIED)
+    code = models.CharField(max_length=20, blank=True, help_text="Drawn on acceptance.")
+    message = models.TextField(blank=True, help_text="From the laboratory, with its application.")
+    reason = models.TextField(blank=True, help_text="Why the status last changed.")
+    is_separate = models.BooleanField(
+        default=False,
+        db_default=False,
+        help_text="From those that look like it, says the organiser.",
+    )
+    applied_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["laboratory__name", "id"]
+        constraints = [
+            models.UniqueConstraint(fields=["round", "laboratory"], name="one_participation"),
+            models.UniqueConstraint(
+                fields=["round", "code"], condition=~models.Q(code=""), name="one_code"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.laboratory.name
+
+    @property
+    def is_active(self) -> bool:
+        return self.status == self.Status.ACCEPTED
+
+    def last_submission(self) -> "Submission | None":
+        return self.submissions.last()
+
+    def unconfirmed_by(self, user: User) -> "PendingSubmission | None":
+        """The user's entry since the latest submission, if neither confirmed nor discarded."""
+        waiting = self.pending.filter(user=user, submission=None).last()
+        if not waiting or waiting.taken_back_at:
+            return None
+        is_stale = self.submissions.filter(received_at__gte=waiting.created_at).exists()
+        return None if is_stale else waiting
+
+
+class Appointment(models.Model):
+    """An evaluator or adviser of one round."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    round = models.ForeignKey(Round, models.CASCADE, related_name="appointments")
+    user = models.ForeignKey(User, models.PROTECT, related_name="appointments")
+    role = models.CharField(max_length=20, choices=Role)
+
+    class Meta:
+        ordering = ["-role", "user__name"]
+        constraints = [
+            models.UniqueConstraint(fields=["round", "user", "role"], name="one_appointment")
+        ]
+
+    def __str__(self) -> str:
+        return self.user.name
+
+
+class RoundInvitation(Invitation):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="invitations")
+    role = models.CharField(max_length=20, choices=Role)
+
+    def __str__(self) -> str:
+        return self.email
+
+    @property
+    def link(self) -> str:
+        return site_link("ilc:invitation", self.token)

@@ -1,0 +1,313 @@
+import uuid
+from datetime import date
+from functools import cache
+from typing import TYPE_CHECKING, Any, cast
+from zoneinfo import ZoneInfo, available_timezones
+
+from django.apps import apps
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Organisation, User
+from documents.fields import above_zero, not_negative
+from documents.models import ReportedNumberField, StoredFile
+from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint, RoundKind
+
+if TYPE_CHECKING:
+    from ilc.models.proficiency import Measurand
+
+MAX_TEXT = 20_000
+
+
+@cache
+def time_zones() -> list[tuple[str, str]]:
+    places = sorted(name for name in available_timezones() if "/" in name and "Etc/" not in name)
+    return [(name, name.replace("_", " ")) for name in ["UTC", *places]]
+
+
+def free_text(label: Any, help_text: Any = "") -> "models.TextField[str, str]":
+    return models.TextField(label, blank=True, max_length=MAX_TEXT, help_text=help_text)
+
+
+def _days(label: Any, default: int) -> "models.PositiveSmallIntegerField[int, int]":
+    limits = [MinValueValidator(1), MaxValueValidator(365)]
+    return models.PositiveSmallIntegerField(label, default=default, validators=limits)
+
+
+class Stage(models.TextChoices):
+    PLANNED = "planned", _("Planned")
+    PUBLISHED = "published", _("Published")
+    IN_CIRCULATION = "in_circulation", _("In circulation")
+    IN_EVALUATION = "in_evaluation", _("In evaluation")
+    DRAFT_ISSUED = "draft_issued", _("Draft issued")
+    FINAL = "final", _("Final")
+    AMENDING = "amending", _("Being amended")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+# While a round is under way, no participant has seen a reference value.
+UNDER_WAY = (Stage.PUBLISHED, Stage.IN_CIRCULATION, Stage.IN_EVALUATION)
+BEFORE_DRAFT = (Stage.PLANNED, *UNDER_WAY)
+# An amendment leads to another final report, so the staff can do in it what they can after a draft.
+BEFORE_FINAL = (*BEFORE_DRAFT, Stage.DRAFT_ISSUED, Stage.AMENDING)
+
+
+class Method(models.TextChoices):
+    MEAN = "mean", _("Mean of the calibrations, half the drift added to U")
+    MEAN_RECTANGULAR = "mean-rectangular", _("Mean of the calibrations, drift as rectangular")
+    LINEAR = "linear", _("Linear drift to each laboratory's date")
+
+
+class Kind(models.TextChoices):
+    CALIBRATION = "calibration", _("Calibration: an instrument travels")
+    SEQUENTIAL = "sequential", _("Sequential: one item travels")
+    SIMULTANEOUS = "simultaneous", _("Simultaneous: everyone gets a sample")
+
+
+WITH_POINTS = (Kind.CALIBRATION,)
+WITH_MEASURANDS = (Kind.SEQUENTIAL, Kind.SIMULTANEOUS)
+WITH_SCHEDULE = (Kind.CALIBRATION, Kind.SEQUENTIAL)
+
+
+class Round(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    provider = models.ForeignKey(Organisation, models.PROTECT, related_name="rounds")
+    coordinator = models.ForeignKey(User, models.PROTECT, related_name="+")
+    reference_laboratory = models.ForeignKey(
+        Organisation, models.PROTECT, null=True, related_name="reference_rounds"
+    )
+    former_reference_laboratory = models.ForeignKey(
+        Organisation,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        help_text="The one that the present one replaced, so that this can be taken back.",
+    )
+    stage = models.CharField(max_length=20, choices=Stage, default=Stage.PLANNED)
+    created_at = models.DateTimeField(default=timezone.now)
+    published_at = models.DateTimeField(null=True)
+    task_changed_at = models.DateTimeField(
+        null=True, help_text="When what the laboratories are to do last changed, once published."
+    )
+    cancellation_reason = models.TextField(blank=True)
+    amendment_reason = models.TextField(blank=True, help_text="While an amendment is open.")
+    revision = models.PositiveIntegerField(
+        default=0, help_text="Rises with every change that an evaluation depends on."
+    )
+    imported_from = models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, related_name="+", help_text="A past round's table."
+    )
+    column_roles = models.JSONField(
+        default=dict, help_text="What users have said that unknown headers in forms mean."
+    )
+
+    kind = models.CharField(
+        _("kind of round"), max_length=20, choices=Kind, default=Kind.CALIBRATION
+    )
+    title = models.CharField(_("title"), max_length=200)
+    identifier = models.CharField(
+        _("identifier"),
+        max_length=50,
+        help_text=_(
+            "Your own short name for it, such as HUM-2027-1. Reports are numbered from it."
+        ),
+    )
+    description = free_text(
+        _("description"),
+        _("What is compared, for whom and why. The report gives it as the purpose."),
+    )
+    instructions = free_text(_("instructions"), _("How to handle, measure and send the artefact."))
+    conditions = free_text(_("conditions"), _("Such as the temperature at which to calibrate."))
+    advisory_group = free_text(
+        _("advisory group"), _("Its members, as the report should list them.")
+    )
+    data_note = free_text(
+        _("note on the data"), _("Only if some data are simulated or reconstructed: say which.")
+    )
+
+    time_zone = models.CharField(
+        _("time zone"),
+        max_length=64,
+        choices=time_zones,
+        default="UTC",
+        help_text=_("A deadline lasts to the end of its day in this zone."),
+    )
+    apply_by = models.DateField(_("apply by"), null=True, blank=True)
+    circulation_start = models.DateField(_("circulation starts"), null=True, blank=True)
+    circulation_end = models.DateField(_("circulation ends"), null=True, blank=True)
+    days_per_laboratory = _days(_("working days for each laboratory"), 5)
+    certificate_days = _days(_("days from measuring to certificate"), 7)
+    draft_days = _days(_("days from last certificate to draft"), 14)
+    comment_days = _days(_("days for comments on the draft"), 7)
+    final_days = _days(_("days from last comment to final report"), 14)
+
+    method = models.CharField(
+        _("reference value"), max_length=30, choices=Method, default=Method.MEAN
+    )
+    strict = models.BooleanField(
+        _("Count |En| = 1.00 as unsatisfactory"),
+        default=False,
+        help_text=_("Normally a result passes up to and including 1.00."),
+    )
+    shows_deviations = models.BooleanField(
+        default=True, help_text="To other codes' readers, where references depend on the date."
+    )
+
+    class Meta:
+        ordering = ["-created_at"]
+        constraints = [
+            models.UniqueConstraint(fields=["provider", "identifier"], name="one_identifier")
+        ]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("ilc:round", args=[self.id])
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    @property
+    def today(self) -> date:
+        return timezone.localdate(timezone=self.zone)
+
+    @property
+    def has_measurands(self) -> bool:
+        return self.kind != Kind.CALIBRATION
+
+    @property
+    def is_simultaneous(self) -> bool:
+        return self.kind == Kind.SIMULTANEOUS
+
+    @property
+    def starts_at_provider(self) -> bool:
+        """Whether the provider has the parcel's first and last stops."""
+        return self.has_measurands and not self.reference_laboratory_id
+
+    def stage_name(self, stage: str) -> str:
+        if self.is_simultaneous and stage == Stage.IN_CIRCULATION:
+            return str(_("Items sent out"))
+        return str(Stage(stage).label)
+
+    def get_stage_display(self) -> str:  # type: ignore[no-redef]
+        return self.stage_name(self.stage)
+
+    @property
+    def is_before_draft(self) -> bool:
+        return self.stage in BEFORE_DRAFT
+
+    @property
+    def is_under_way(self) -> bool:
+        return self.stage in UNDER_WAY
+
+    @property
+    def is_closed(self) -> bool:
+        return self.stage not in BEFORE_FINAL
+
+    @property
+    def is_being_amended(self) -> bool:
+        return self.stage == Stage.AMENDING
+
+    @property
+    def takes_applications(self) -> bool:
+        running = self.stage in {Stage.PUBLISHED, Stage.IN_CIRCULATION}
+        return running and (self.apply_by is None or self.today <= self.apply_by)
+
+    @property
+    def points(self) -> "models.QuerySet[Point]":
+        return Point.objects.filter(artefact__round=self).order_by("artefact__position", "position")
+
+    @property
+    def measurands(self) -> "models.QuerySet[Measurand]":
+        own = apps.get_model("ilc", "Measurand").objects.filter(artefact__round=self)
+        return own.order_by("artefact__position", "position")
+
+    def plan(self) -> Plan:
+        measured = self.has_measurands
+        artefacts = list(self.artefacts.prefetch_related("replacements"))
+        points = [] if measured else list(self.points)
+        measurands = list(self.measurands) if measured else []
+        return Plan(
+            round_id=str(self.id),
+            title=self.title,
+            provider=self.provider.name,
+            conditions=self.conditions,
+            artefacts=[each.planned() for each in artefacts],
+            points=[each.planned() for each in points],
+            kind=cast(RoundKind, self.kind),
+            measurands=[each.planned() for each in measurands],
+            reporting=self.scoring.reporting() if measured else None,
+        )
+
+
+class Artefact(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    round = models.ForeignKey(Round, models.CASCADE, related_name="artefacts")
+    position = models.PositiveIntegerField(default=0)
+    name = models.CharField(_("name"), max_length=100, help_text=_("Such as Hygrometer."))
+    make = models.CharField(_("make"), max_length=100, blank=True)
+    model = models.CharField(_("model"), max_length=100, blank=True)
+    serial_numbers = models.CharField(_("serial numbers"), max_length=200, blank=True)
+    description = free_text(_("description"), _("Range, resolution, probes and accessories."))
+
+    class Meta:
+        ordering = ["position"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def planned(self) -> PlannedArtefact:
+        return PlannedArtefact(
+            id=str(self.id),
+            name=self.name,
+            make=self.make,
+            model=self.model,
+            serial_numbers=self.serial_numbers,
+            description=self.description,
+            replacements=[each.serial_numbers for each in self.replacements.all()],
+        )
+
+
+class Point(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    artefact = models.ForeignKey(Artefact, models.CASCADE, related_name="points")
+    position = models.PositiveIntegerField(default=0)
+    quantity = models.CharField(_("quantity"), max_length=100)
+    nominal = ReportedNumberField(_("nominal value"))
+    unit = models.CharField(_("unit"), max_length=30)
+    label = models.CharField(_("label"), max_length=50, blank=True)
+    error_unit = models.CharField(_("unit of error and U"), max_length=30, blank=True)
+    U_ceiling = ReportedNumberField(
+        _("ceiling for U_ref"), null=True, blank=True, validators=[above_zero]
+    )
+    U_transport = ReportedNumberField(
+        _("transport U"), null=True, blank=True, validators=[not_negative]
+    )
+
+    class Meta:
+        ordering = ["position"]
+
+    def __str__(self) -> str:
+        return self.planned().name
+
+    @property
+    def unit_of_error(self) -> str:
+        return self.error_unit or self.unit
+
+    def planned(self) -> PlannedPoint:
+        return PlannedPoint(
+            id=str(self.id),
+            artefact=str(self.artefact_id),
+            quantity=self.quantity,
+            nominal=self.nominal,
+            unit=self.unit,
+            error_unit=self.unit_of_error,
+            label=self.label,
+            U_ceiling=self.U_ceiling,
+            U_transport=self.U_transport,
+        )

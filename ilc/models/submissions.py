@@ -1,0 +1,136 @@
+import uuid
+
+import msgspec
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User
+from documents.models import ReportedNumberField, StoredFile
+from ilc.models.enrolment import Participation
+from ilc.models.retractable import Retractable, StandingManager
+from ilc.models.rounds import Point
+from ilc.results.entry import Entry, ReportedResult
+
+# The fields that an Entry and a Submission have in common.
+DETAILS = [name for name in Entry.__struct_fields__ if name not in ("results", "measured")]
+
+
+class Source(models.TextChoices):
+    TYPED = "typed", _("Typed online")
+    FILE = "file", _("Uploaded form")
+    EDITED_FILE = "edited_file", _("Uploaded form, edited online")
+    API = "api", _("Sent through the API")
+    IMPORTED = "imported", _("Imported with a past round")
+
+
+class Submission(Retractable):
+    """One confirmed version of a laboratory's results. Its values are never edited or deleted."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    participation = models.ForeignKey(Participation, models.PROTECT, related_name="submissions")
+    version = models.PositiveIntegerField()
+    source = models.CharField(max_length=20, choices=Source)
+    file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    on_behalf = models.BooleanField(default=False)
+    reason = models.TextField(blank=True)
+    mends = models.JSONField(default=list, help_text="How the file's cells were changed, in words.")
+    received_at = models.DateTimeField(default=timezone.now)
+    is_late = models.BooleanField(
+        default=False, help_text="The laboratory first reported after the end of its slot."
+    )
+
+    laboratory = models.TextField(blank=True, help_text="As written on the form.")
+    contact_name = models.TextField(blank=True)
+    contact_email = models.TextField(blank=True)
+    calibration_date = models.DateField(null=True)
+    reporting_date = models.DateField(null=True)
+    reported_as = models.CharField(max_length=10, default="error")
+    is_cmc = models.BooleanField(default=False)
+    comments = models.TextField(blank=True)
+    reference_equipment = models.TextField(blank=True)
+    working_standard_uncertainty = models.TextField(blank=True)
+    traceability = models.TextField(blank=True)
+    room_temperature = models.TextField(blank=True)
+    room_humidity = models.TextField(blank=True)
+
+    objects = StandingManager["Submission"]()
+    with_taken_back = models.Manager["Submission"]()
+
+    class Meta:
+        ordering = ["version"]
+        constraints = [
+            models.UniqueConstraint(fields=["participation", "version"], name="one_version")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.participation}, version {self.version}"
+
+    @property
+    def receipt_number(self) -> str:
+        return self.id.hex[:10].upper()
+
+    def entry(self) -> Entry:
+        results = [
+            ReportedResult(
+                point=str(r.point_id),
+                value=r.value,
+                U=r.U,
+                k=r.k,
+                mean=r.mean,
+                sensor=r.sensor,
+                coverage=r.coverage,
+            )
+            for r in self.results.all()
+        ]
+        measured = [] if results else [each.measured() for each in self.measured.all()]
+        return Entry(
+            results=results, measured=measured, **{name: getattr(self, name) for name in DETAILS}
+        )
+
+
+def has_results() -> models.Exists:
+    """A filter on participations. A join to `submissions` would count those taken back."""
+    return models.Exists(Submission.objects.filter(participation=models.OuterRef("pk")))
+
+
+class Result(models.Model):
+    submission = models.ForeignKey(Submission, models.CASCADE, related_name="results")
+    point = models.ForeignKey(Point, models.PROTECT, related_name="results")
+    sensor = models.TextField(blank=True)
+    mean = ReportedNumberField(null=True)
+    value = ReportedNumberField(help_text="The error: indication minus true value.")
+    U = ReportedNumberField()
+    k = ReportedNumberField()
+    coverage = ReportedNumberField(null=True, help_text="Of U in per cent, if stated.")
+
+    class Meta:
+        ordering = ["point__artefact__position", "point__position"]
+        constraints = [models.UniqueConstraint(fields=["submission", "point"], name="one_result")]
+
+    def __str__(self) -> str:
+        return str(self.point)
+
+
+class PendingSubmission(Retractable):
+    """What was typed or uploaded, waiting to be confirmed. It counts for nothing until then."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    participation = models.ForeignKey(Participation, models.CASCADE, related_name="pending")
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    source = models.CharField(max_length=20, choices=Source)
+    file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    choices = models.JSONField(default=dict, help_text="Mends and answers, for reading the file.")
+    typed = models.JSONField(null=True, help_text="The Entry, unless it is read from the file.")
+    submission = models.OneToOneField(Submission, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["created_at"]
+
+    def __str__(self) -> str:
+        return str(self.participation)
+
+    def typed_entry(self) -> Entry | None:
+        return msgspec.convert(self.typed, Entry | None)

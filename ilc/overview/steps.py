@@ -1,0 +1,355 @@
+"""What each person has to do next in a round, and by when."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from uuid import UUID
+
+from django.conf import settings
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from ilc.certificates.status import CertificateStatus, status_of, statuses_in
+from ilc.circulation import deadlines
+from ilc.circulation.recalls import is_recalled
+from ilc.circulation.route import announced_route
+from ilc.circulation.steps import circulation_steps
+from ilc.evaluation.page import ShownEvaluation
+from ilc.follow_up.steps import open_notes
+from ilc.follow_up.steps import steps as follow_up_steps
+from ilc.models.enrolment import Participation, Role
+from ilc.models.reports import Comment
+from ilc.models.rounds import Round, Stage
+from ilc.models.submissions import Submission, has_results
+from ilc.planning.rules import needs_reference_laboratory
+from ilc.planning.steps import closing_step, given_steps, planning_step
+from ilc.references.calibrations.actions import Kind, artefacts_lacking
+from ilc.references.calibrations.coverage import incomplete_calibrations
+from ilc.reports.jobs import held_up_report, rounds_with_unannounced_reports
+from ilc.rounds.access import Access
+from ilc.rounds.next_step import Step
+
+
+def _without_results(round: Round) -> QuerySet[Participation]:
+    return round.participations.filter(~has_results(), status=Participation.Status.ACCEPTED)
+
+
+def _unreported(round: Round) -> int:
+    return _without_results(round).count()
+
+
+def _applications(round: Round) -> QuerySet[Participation]:
+    return round.participations.filter(status=Participation.Status.APPLIED)
+
+
+def _unanswered(round: Round) -> QuerySet[Comment]:
+    return Comment.objects.filter(report__round=round, answered_at=None)
+
+
+def _planning(round: Round) -> Step:
+    if round.has_measurands and (step := planning_step(round)):
+        return step
+    if not (round.has_measurands or round.points.exists()):
+        return Step(round, _("Add the artefact and its points."), _("Add artefact"), "new-artefact")
+    if not round.description.strip():
+        return Step(round, _("Describe the round for the catalogue."), _("Edit plan"), "edit-plan")
+    if round.has_measurands:
+        text = _("Check the scoring, then publish the round so that laboratories can apply.")
+        return Step(round, text, _("Check the plan"), "plan")
+    return Step(
+        round, _("Publish the round, so that laboratories can apply."), _("Publish"), "publish"
+    )
+
+
+def _start(round: Round) -> Step:
+    text = _("Start the circulation when the artefact leaves for the first laboratory.")
+    button = _("Start circulation")
+    if round.is_simultaneous:
+        text = _("Send the items out, record that here, and tell the laboratories.")
+        if settings.HAS_MAIL_SERVER:
+            text = _("Send the items out. When you record that, the laboratories get an e-mail.")
+        button = _("Record the sending")
+    elif round.has_measurands:
+        text = _("Start the circulation when the item leaves for the first laboratory.")
+    return Step(round, text, button, "start", due=round.circulation_start)
+
+
+def _organiser(round: Round) -> Iterator[Step]:
+    if round.stage == Stage.PLANNED:
+        yield _planning(round)
+    if round.is_under_way:
+        if count := _applications(round).count():
+            text = ngettext(
+                "%(count)d laboratory has applied.", "%(count)d laboratories have applied.", count
+            )
+            yield Step(round, text % {"count": count}, _("Accept or decline"), "laboratories")
+        elif not round.participations.exists():
+            text = _("Invite laboratories, or wait for their applications.")
+            yield Step(round, text, _("Invite laboratories"), "laboratories", due=round.apply_by)
+    if not round.reference_laboratory_id and needs_reference_laboratory(round):
+        if any(each.is_open for each in round.invitations.filter(role=Role.REFERENCE)):
+            text = _("The reference laboratory has not yet accepted its invitation.")
+            yield Step(round, text, _("See the team"), "team", waiting=True)
+        else:
+            yield Step(round, _("Choose the reference laboratory."), _("Choose"), "team")
+    # With a schedule, the first dispatch starts the circulation.
+    if round.stage == Stage.PUBLISHED and _unreported(round) and not announced_route(round):
+        yield _start(round)
+    is_out = round.is_simultaneous and round.stage == Stage.IN_CIRCULATION
+    if is_out and not round.circulation_end and _unreported(round):
+        text = _("The items are out, and no date is set for the results.")
+        yield Step(round, text, _("Set the date"), "edit-plan")
+    if round.stage == Stage.DRAFT_ISSUED and not held_up_report(round):
+        text = _("Authorise the final report once the comments are dealt with.")
+        yield Step(round, text, _("Review"), "issue-final", due=deadlines.final_due(round))
+
+
+def _awaited(round: Round, count: int) -> Step:
+    text = ngettext(
+        "%(count)d laboratory has yet to report. Check the results that are in.",
+        "%(count)d laboratories have yet to report. Check the results that are in.",
+        count,
+    )
+    due = deadlines.last_results_due(round)
+    return Step(round, text % {"count": count}, _("See evaluation"), "evaluation", due=due)
+
+
+def _staff(round: Round) -> Iterator[Step]:
+    if round.stage == Stage.IN_EVALUATION:
+        text = _("Write the report's text and issue the draft.")
+        yield Step(
+            round, text, _("Write the report"), "report-text", due=deadlines.draft_due(round)
+        )
+    if round.has_measurands and round.stage == Stage.IN_CIRCULATION:
+        count = _unreported(round)
+        if step := closing_step(round, count):
+            yield step
+        if count:
+            yield _awaited(round, count)
+    if round.has_measurands or not round.is_under_way:
+        return
+    if artefacts_lacking(round, Kind.OPENING):
+        text = _("The opening calibration has not been entered yet.")
+        yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
+    if round.stage != Stage.IN_CIRCULATION:
+        return
+    newest = ShownEvaluation.newest(round)
+    if newest and newest.calls_for_recall() and not is_recalled(round):
+        text = _("The artefact may have drifted: a recall looks due.")
+        yield Step(round, text, _("See the drift"), "stability")
+    if is_calibrated := not artefacts_lacking(round, Kind.CLOSING):
+        text = _("The closing calibration is in. End the circulation when no stop is left to make.")
+        yield Step(round, text, _("End circulation"), "end")
+    if count := _unreported(round):
+        yield _awaited(round, count)
+    elif not is_calibrated:
+        text = _("All results are in. The closing calibration comes next.")
+        yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
+
+
+def _answers(access: Access) -> Iterator[Step]:
+    """For the staff alone."""
+    if count := _unanswered(access.round).count():
+        text = ngettext(
+            "%(count)d comment on the draft has no answer.",
+            "%(count)d comments on the draft have no answer.",
+            count,
+        )
+        yield Step(access.round, text % {"count": count}, _("Answer"), "comments")
+
+
+def _reference(round: Round) -> Iterator[Step]:
+    unopened = artefacts_lacking(round, Kind.OPENING)
+    due_by = cache(lambda deadline: deadline(round))  # the same for every artefact
+    for artefact in artefacts_lacking(round, Kind.CLOSING):
+        if artefact in unopened:
+            text = _("Enter the opening calibration of %(artefact)s.")
+            kind, due = Kind.OPENING, due_by(deadlines.opening_due)
+        else:
+            text = _("Enter the closing calibration of %(artefact)s when it is back with you.")
+            kind, due = Kind.CLOSING, due_by(deadlines.closing_due)
+        text %= {"artefact": artefact}
+        yield Step(round, text, _("Enter calibration"), "calibrate", (artefact.id, kind), due)
+
+
+def _added_points(access: Access) -> Iterator[Step]:
+    round = access.round
+    incomplete = incomplete_calibrations(round)
+    if Role.REFERENCE in access.roles:
+        text = _("A point was added after the %(kind)s of %(artefact)s. Enter its values.")
+        for each in incomplete:
+            words = {"kind": each.get_kind_display().lower(), "artefact": each.artefact}
+            yield Step(round, text % words, _("Add the values"), "correct-calibration", (each.id,))
+    elif incomplete:
+        text = _("A point was added after a reference calibration, which does not cover it yet.")
+        yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
+
+
+def _changed_task(round: Round, own: Participation, last: Submission | None) -> Iterator[Step]:
+    """For a laboratory that may have read the plan before, and has not reported since."""
+    changed = round.task_changed_at
+    if not (changed and round.is_under_way and own.is_active):
+        return
+    if changed > (last.received_at if last else own.applied_at):
+        text = _("The instructions, the conditions or what is to be measured changed on %(date)s.")
+        text %= {"date": changed.astimezone(round.zone).date()}
+        yield Step(round, text, _("Read the plan"), "plan", waiting=bool(last))
+
+
+def _participant(
+    access: Access, participation: Participation, last: Submission | None
+) -> Iterator[Step]:
+    round = access.round
+    if not (round.is_under_way and participation.is_active):
+        return
+    stop = None if round.is_simultaneous else deadlines.measuring_stop(participation)
+    due = deadlines.results_due(round, stop)
+    if pending := participation.unconfirmed_by(access.user):
+        text = _("The results that you entered are not submitted until you confirm them.")
+        yield Step(round, text, _("Check and confirm"), "pending", (pending.id,), due)
+    elif last and (not stop or deadlines.reported_at(participation, stop)):
+        text = _("Your results are in. The draft will appear here when it is issued.")
+        if settings.HAS_MAIL_SERVER:
+            text = _("Your results are in. You will get an e-mail when the draft is issued.")
+        yield Step(round, text, _("See your receipt"), "submission", (last.id,), waiting=True)
+    elif round.is_simultaneous and round.stage == Stage.PUBLISHED:
+        text = _("This page will tell you when the items are sent out.")
+        if settings.HAS_MAIL_SERVER:
+            text = _("You will get an e-mail when the items are sent out.")
+        yield Step(round, text, _("Read the plan"), "plan", waiting=True)
+    else:
+        text = _("Calibrate the artefact when it reaches you, and report your results.")
+        if round.has_measurands:
+            text = _("Measure each item when it reaches you, and report your results.")
+        yield Step(round, text, _("Report results"), "laboratory", (participation.id,), due)
+
+
+def _certificate(
+    round: Round, participation: Participation, last: Submission | None
+) -> Iterator[Step]:
+    if not (last and participation.is_active):
+        return
+    status, args = status_of(participation), (participation.id,)
+    if status == CertificateStatus.MISSING:
+        text, due = (
+            _("Upload your calibration certificate."),
+            deadlines.certificate_due(round, last),
+        )
+        yield Step(round, text, _("Upload certificate"), "certificate", args, due)
+    elif status == CertificateStatus.QUERIED:
+        text = _("The evaluator has a query on your certificate.")
+        yield Step(round, text, _("Answer the query"), "certificate", args)
+
+
+def _certificates_to_check(round: Round) -> Iterator[Step]:
+    if count := list(statuses_in(round).values()).count(CertificateStatus.TO_CHECK):
+        text = ngettext(
+            "%(count)d certificate waits to be checked.",
+            "%(count)d certificates wait to be checked.",
+            count,
+        )
+        yield Step(round, text % {"count": count}, _("Check certificates"), "certificates")
+
+
+def _imported(access: Access) -> Iterator[Step]:
+    round = access.round
+    if access.runs and artefacts_lacking(round, Kind.CLOSING):
+        text = _("Enter the reference calibrations that the table did not have.")
+        yield Step(round, text, _("See calibrations"), "calibrations")
+    elif access.runs:
+        text = _("This round was imported. Compare its scores with yours, then make them final.")
+        yield Step(round, text, _("Review"), "issue-final")
+
+
+def _amendment(access: Access) -> Iterator[Step]:
+    if access.is_staff:
+        text = _("Make the corrections, then authorise the amended report.")
+        yield Step(access.round, text, _("See the amendment"), "reports")
+        yield from _answers(access)
+    else:
+        text = _("The final report is being amended. It stands until then.")
+        yield Step(access.round, text, _("See the reports"), "reports", waiting=True)
+
+
+def _held_up(access: Access) -> list[Step]:
+    round = access.round
+    if not access.is_staff or round.is_before_draft or not (report := held_up_report(round)):
+        return []
+    text = _("The files of %(name)s could not be made, so nobody has been told of it.")
+    return [Step(round, text % {"name": report.identifier}, _("See why"), "report", (report.id,))]
+
+
+def _reader(access: Access) -> Iterator[Step]:
+    round = access.round
+    report = None
+    if not round.is_before_draft:
+        report = round.reports.values_list("id", flat=True).last()
+    if not report:
+        if access.roles == {Role.ADVISER}:
+            yield Step(round, _("Read the plan of the round."), _("Read the plan"), "plan")
+        return
+    if round.stage == Stage.FINAL:
+        text = _("The final report has been issued.")
+        yield Step(round, text, _("Read the report"), "report", (report,), waiting=True)
+        return
+    due = deadlines.comments_due(round)
+    text = _("The draft is out for comments.")
+    if access.own:
+        text = _("Read the draft, and comment if anything is wrong.")
+    waiting = access.is_staff or bool(due and due < round.today)
+    yield Step(round, text, _("Read the draft"), "report", (report,), due, waiting)
+
+
+def next_steps(access: Access) -> list[Step]:
+    """The most pressing first, and mere waiting last."""
+    round = access.round
+    if round.stage == Stage.CANCELLED:
+        return []
+    if round.imported_from_id and round.is_under_way:
+        return list(_imported(access))
+    if round.is_being_amended:
+        return [*_amendment(access), *follow_up_steps(access)]
+    held_up = _held_up(access)
+    steps = [*held_up, *circulation_steps(access)]
+    steps += follow_up_steps(access)
+    if access.is_staff and not round.is_before_draft:
+        steps += _answers(access)
+    if access.runs and not round.is_closed:
+        steps += _organiser(round)
+    if access.sees_calibrations and not (round.is_closed or round.has_measurands):
+        steps += _added_points(access)
+    if round.has_measurands:
+        steps += given_steps(access)
+    elif Role.REFERENCE in access.roles and not round.is_closed:
+        steps += _reference(round)
+    if access.is_staff:
+        steps += _staff(round)
+    latest = [] if round.is_closed else [(own, own.last_submission()) for own in access.own]
+    for own, last in latest:
+        steps += _participant(access, own, last)
+        steps += _changed_task(round, own, last)
+    if not (round.is_closed or round.has_measurands):
+        steps += _certificates_to_check(round) if access.is_staff else []
+        steps += [step for own, last in latest for step in _certificate(round, own, last)]
+    steps += [] if held_up else _reader(access)
+    return sorted(steps, key=lambda step: step.waiting)
+
+
+def things_to_do(accesses: Sequence[Access]) -> list[Step]:
+    """The steps that ask something of a user, over all their rounds.
+
+    A final round costs no query of its own, unless it asks something of its staff.
+    """
+    final = [access for access in accesses if access.round.stage == Stage.FINAL]
+    asking = _still_asking(final) if final else set()
+    live = [a for a in accesses if a.round.stage != Stage.FINAL or a.round.id in asking]
+    steps = [step for access in live for step in next_steps(access) if not step.waiting]
+    return steps + open_notes([access for access in final if access.round.id not in asking])
+
+
+def _still_asking(final: Sequence[Access]) -> set[UUID]:
+    """The rounds whose staff have a comment to answer or a report held up."""
+    kept = [access.round.id for access in final if access.is_staff]
+    unanswered = Comment.objects.filter(report__round__in=kept, answered_at=None)
+    commented = set(unanswered.values_list("report__round", flat=True))
+    return commented | rounds_with_unannounced_reports(kept)

@@ -1,0 +1,230 @@
+"""Create a round, change its plan and move it through its stages."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.mail import notify
+from accounts.models import Organisation, User
+from accounts.organisations import managed_by
+from accounts.second_factor import SecondFactorNeeded, shutting_out
+from documents.dates import is_future
+from documents.fields import not_future
+from ilc.certificates.checklist import start_checklist
+from ilc.circulation.replanning import drop_stops_to_come, follow_plan
+from ilc.evaluation.jobs import queue_evaluation
+from ilc.models.audit import Action
+from ilc.models.enrolment import Participation
+from ilc.models.reports import ReportTexts
+from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Kind, Round, Stage
+from ilc.planning.announcing import announcing
+from ilc.planning.artefacts import copy_artefacts
+from ilc.planning.items import copy_items
+from ilc.planning.rules import why_no_verdicts
+from ilc.planning.scoring import start_scoring
+from ilc.results.lateness import clear_late_marks
+from ilc.rounds.access import EVALUATE, RUN, Access, access_in
+from ilc.rounds.audit.trail import record, values_of
+from web.links import site_link
+
+TEXT_FIELDS = ["description", "instructions", "conditions", "advisory_group"]
+DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]
+DAY_FIELDS = ["days_per_laboratory", "certificate_days", "draft_days", "comment_days", "final_days"]
+RULE_FIELDS = ["method", "strict"]
+COPIED_FIELDS = [*TEXT_FIELDS, "time_zone", *DAY_FIELDS, *RULE_FIELDS]
+PLAN_FIELDS = ["title", "identifier", *COPIED_FIELDS, *DATE_FIELDS, "data_note"]
+UNUSED_FIELDS: dict[str, list[str]] = {
+    Kind.CALIBRATION: [],
+    Kind.SEQUENTIAL: ["method", "certificate_days"],
+    Kind.SIMULTANEOUS: ["method", "certificate_days", "days_per_laboratory"],
+}
+
+
+def providers_of(user: User) -> QuerySet[Organisation]:
+    providers = managed_by(user).filter(is_provider=True)
+    if not providers:
+        closed = shutting_out(user).filter(memberships__user=user, memberships__is_manager=True)
+        if awaiting := closed.first():
+            raise SecondFactorNeeded(awaiting)
+        raise PermissionDenied(_("Only a provider's managers can organise rounds."))
+    return providers
+
+
+def _check_plan(round: Round) -> None:
+    errors = {}
+    others = Round.objects.filter(provider=round.provider).exclude(id=round.id)
+    if others.filter(identifier__iexact=round.identifier).exists():
+        errors["identifier"] = _("Another of your rounds has this identifier.")
+    start, end = round.circulation_start, round.circulation_end
+    if start and end and end < start:
+        errors["circulation_end"] = _("The circulation cannot end before it starts.")
+        if round.is_simultaneous:
+            errors["circulation_end"] = _("Results cannot be due before the items are sent out.")
+    if round.apply_by and end and end < round.apply_by:
+        errors["apply_by"] = _("Applications cannot close after the circulation has ended.")
+        if round.is_simultaneous:
+            errors["apply_by"] = _("Applications cannot close after the results are due.")
+    for name in UNUSED_FIELDS[round.kind]:
+        if getattr(round, name) != getattr(Round(), name):
+            errors[name] = _("A round of this kind has no such setting.")
+    if errors:
+        raise ValidationError(errors)
+
+
+@transaction.atomic
+def create_round(
+    user: User, provider: Organisation, copy_of: Round | None = None, **plan: Any
+) -> Round:
+    """Create a round. A copy takes the earlier plan and artefacts, but no dates and no people."""
+    if provider not in providers_of(user):
+        raise PermissionDenied(_("You are not a manager of this provider."))
+    if copy_of:
+        access_in(copy_of, user).require(RUN)
+        plan = {name: getattr(copy_of, name) for name in COPIED_FIELDS} | plan
+        if plan.setdefault("kind", copy_of.kind) != copy_of.kind:
+            raise ValidationError({"kind": _("A copy is of the same kind as its original.")})
+    Organisation.objects.select_for_update().get(id=provider.id)  # guards the identifier
+    round = Round(provider=provider, coordinator=user, **plan)
+    _check_plan(round)
+    round.save()
+    ReportTexts.objects.create(
+        round=round, traceability=copy_of.texts.traceability if copy_of else ""
+    )
+    if round.has_measurands:
+        start_scoring(round, copy_of)
+    else:
+        start_checklist(round, copy_of)
+    access = access_in(round, user)
+    used = [name for name in ["kind", *PLAN_FIELDS] if name not in UNUSED_FIELDS[round.kind]]
+    after = values_of(round, used) | {"Copy of": copy_of}
+    record(access, Action.ROUND_CREATED, round, after=after)
+    if copy_of:
+        (copy_items if round.has_measurands else copy_artefacts)(access, copy_of)
+    return round
+
+
+def fixed_fields(round: Round) -> dict[str, str]:
+    """The parts of the plan that can no longer be edited, each with its reason."""
+    fixed = {"kind": _("Fixed, since the round was created as this kind.")}
+    if round.published_at:
+        fixed |= dict.fromkeys(RULE_FIELDS, _("Fixed, since it was announced with the round."))
+    if not round.is_before_draft:
+        fixed["identifier"] = _("Fixed, since a report has been issued under it.")
+    return fixed
+
+
+def _tell_due_date(
+    round: Round, is_moved: bool = False, first: Participation | None = None
+) -> None:
+    """`first` has reported already, and needs no telling."""
+    accepted = round.participations.filter(status=Participation.Status.ACCEPTED)
+    accepted = accepted.exclude(id=first.id) if first else accepted
+    people = User.objects.filter(organisations__in=accepted.values("laboratory"))
+    link = site_link("ilc:round", round.id)
+    notify(people, "sent_out", round=round, is_moved=is_moved, is_inferred=bool(first), link=link)
+
+
+def change_plan(access: Access, **plan: Any) -> None:
+    with access.changing(RUN, BEFORE_FINAL) as round, announcing(round):
+        changed = [name for name, value in plan.items() if getattr(round, name) != value]
+        if refused := {name: why for name, why in fixed_fields(round).items() if name in changed}:
+            raise ValidationError(refused)
+        if not changed:
+            return
+        before = values_of(round, changed)
+        for name in changed:
+            setattr(round, name, plan[name])
+        if "identifier" in changed:
+            Organisation.objects.select_for_update(no_key=True).get(id=round.provider_id)
+        _check_plan(round)
+        is_sent = round.is_simultaneous and round.stage not in (Stage.PLANNED, Stage.PUBLISHED)
+        if is_sent and "circulation_start" in changed:
+            not_future(round.circulation_start, "circulation_start")
+        round.save()
+        record(access, Action.ROUND_CHANGED, round, before, values_of(round, changed))
+        if "days_per_laboratory" in changed:
+            follow_plan(access)
+        if {"circulation_end", "time_zone"} & set(changed):
+            clear_late_marks(access)
+        is_out = round.is_simultaneous and round.stage == Stage.IN_CIRCULATION
+        if is_out and "circulation_end" in changed:
+            _tell_due_date(round, is_moved=True)
+        queue_evaluation(round)
+
+
+def move_to(access: Access, stage: Stage, reason: str = "") -> None:
+    """Set the stage, within a change that has checked that it may."""
+    round = access.round
+    if stage in {Stage.IN_EVALUATION, Stage.DRAFT_ISSUED}:
+        drop_stops_to_come(access)
+    before = {"Stage": round.get_stage_display()}
+    round.stage = stage
+    round.save()
+    after = {"Stage": round.get_stage_display(), "Reason": reason}
+    record(access, Action.STAGE_CHANGED, round, before, after)
+
+
+def missing_for_publication(round: Round) -> list[str]:
+    missing = []
+    if not round.description.strip():
+        missing.append(_("Write a description: it is what laboratories read in the catalogue."))
+    if round.has_measurands:
+        if not round.measurands.exists():
+            missing.append(_("Add an item with at least one measurand."))
+        missing += why_no_verdicts(round)
+    elif not round.points.exists():
+        missing.append(_("Add an artefact with at least one point."))
+    return missing
+
+
+def publish_round(access: Access) -> None:
+    with access.changing(RUN, [Stage.PLANNED]) as round:
+        if missing := missing_for_publication(round):
+            raise ValidationError(missing)
+        round.published_at = timezone.now()
+        move_to(access, Stage.PUBLISHED)
+        queue_evaluation(round)
+
+
+def start_circulation(access: Access) -> None:
+    """In a simultaneous round this is the sending out of the items."""
+    with access.changing(RUN, [Stage.PUBLISHED]) as round:
+        if round.is_simultaneous and is_future(round.circulation_start):
+            change_plan(access, circulation_start=round.today)  # sooner than planned
+        move_to(access, Stage.IN_CIRCULATION)
+        if round.is_simultaneous:
+            _tell_due_date(round)
+
+
+def start_by_result(access: Access, first: Participation) -> None:
+    """Take a first result to show that the round has begun, within the change that stores it."""
+    move_to(access, Stage.IN_CIRCULATION)
+    if access.round.is_simultaneous:
+        _tell_due_date(access.round, first=first)
+
+
+def end_circulation(access: Access) -> None:
+    with access.changing(EVALUATE, [Stage.IN_CIRCULATION]):
+        move_to(access, Stage.IN_EVALUATION)
+
+
+def resume_circulation(access: Access, reason: str) -> None:
+    """Take back the end of the circulation. Stops that were taken out stay out."""
+    with access.changing(EVALUATE, [Stage.IN_EVALUATION]) as round:
+        if round.imported_from_id:
+            raise ValidationError(_("A past round has no circulation to resume."))
+        move_to(access, Stage.IN_CIRCULATION, reason)
+
+
+def cancel_round(access: Access, reason: str) -> None:
+    with access.changing(RUN, [*BEFORE_DRAFT, Stage.DRAFT_ISSUED]) as round:
+        round.cancellation_reason = reason
+        move_to(access, Stage.CANCELLED, reason)
+        waiting = [Participation.Status.APPLIED, Participation.Status.ACCEPTED]
+        laboratories = round.participations.filter(status__in=waiting).values("laboratory")
+        affected = User.objects.filter(organisations__in=laboratories)
+        notify(affected, "cancelled", round=round, link=site_link("ilc:announcement", round.id))

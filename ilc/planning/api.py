@@ -1,0 +1,274 @@
+"""Rounds, their plans and their artefacts."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from accounts.models import Organisation, User
+from ilc.circulation import deadlines
+from ilc.models.enrolment import Role
+from ilc.models.rounds import WITH_POINTS, Artefact, Point, Round
+from ilc.planning import actions, artefacts
+from ilc.planning.artefacts import ARTEFACT_FIELDS, POINT_FIELDS
+from ilc.rounds.access import EVALUATE, READ_PLAN, RUN, Access, access_in, rounds_of
+from ilc.rounds.operations import ReasonSerializer, on_round, rows_of
+from web.api.fields import Choice, Input, Output, chosen
+from web.api.operations import Arguments, operation
+
+
+class PlanSerializer(Input, serializers.ModelSerializer):
+    class Meta:
+        model = Round
+        fields = actions.PLAN_FIELDS
+        extra_kwargs = {
+            "time_zone": {"help_text": "Such as Europe/Stockholm. UTC unless given."},
+            "method": {"help_text": "Of a calibration round. The other kinds have their scoring."},
+            "circulation_start": {"help_text": "If simultaneous, when the items are sent out."},
+            "circulation_end": {"help_text": "If simultaneous, when the results are due."},
+        }
+
+
+class NewRoundSerializer(PlanSerializer):
+    provider = serializers.UUIDField(required=False, help_text="Needed if you manage several.")
+
+    class Meta(PlanSerializer.Meta):
+        fields = ["provider", "kind", *actions.PLAN_FIELDS]
+        validators: list[Any] = []
+
+
+class ProviderSerializer(Output, serializers.ModelSerializer):
+    class Meta:
+        model = Organisation
+        fields = ["name", "address", "email", "phone"]
+
+
+class RoundSummarySerializer(Output, serializers.ModelSerializer):
+    provider = ProviderSerializer()
+
+    class Meta:
+        model = Round
+        fields = ["id", "identifier", "title", "kind", "provider", "stage", *actions.DATE_FIELDS]
+
+
+class OwnParticipationSerializer(Output):
+    id = serializers.UUIDField()
+    laboratory = serializers.UUIDField(source="laboratory_id")
+    code = serializers.CharField()
+
+
+class RoundSerializer(RoundSummarySerializer):
+    reference_laboratory = serializers.CharField(allow_null=True, help_text="Its name.")
+    comments_due = serializers.SerializerMethodField()
+    own_roles = serializers.SerializerMethodField()
+    own_participations = serializers.SerializerMethodField()
+
+    class Meta(RoundSummarySerializer.Meta):
+        fields = [
+            *["id", "kind", "provider", "stage", *actions.PLAN_FIELDS, "reference_laboratory"],
+            *["comments_due", "cancellation_reason", "own_roles", "own_participations"],
+        ]
+
+    def to_representation(self, instance: Any) -> Any:
+        self.access: Access = instance
+        return super().to_representation(self.access.round)
+
+    def get_comments_due(self, round: Round) -> date | None:
+        return deadlines.comments_due(round)
+
+    @extend_schema_field(serializers.ListField(child=Choice(Role.values)))
+    def get_own_roles(self, round: Round) -> list[str]:
+        return [role.value for role in Role if role in self.access.roles]
+
+    @extend_schema_field(OwnParticipationSerializer(many=True))
+    def get_own_participations(self, round: Round) -> Any:
+        return OwnParticipationSerializer(self.access.own, many=True).data
+
+
+class PlannedPointSerializer(Input, serializers.ModelSerializer):
+    id = serializers.UUIDField(required=False, help_text="Keeps an existing point.")
+
+    class Meta:
+        model = Point
+        fields = ["id", *POINT_FIELDS]
+        extra_kwargs = {"error_unit": {"help_text": "Of errors and U, if it is not `unit`."}}
+
+
+class PlannedArtefactSerializer(Input, serializers.ModelSerializer):
+    points = rows_of(PlannedPointSerializer, help_text="The whole list, in order.")
+
+    class Meta:
+        model = Artefact
+        fields = [*ARTEFACT_FIELDS, "points"]
+
+
+class PointSerializer(Output, serializers.ModelSerializer):
+    error_unit = serializers.CharField(source="unit_of_error", help_text="Of errors and U.")
+
+    class Meta:
+        model = Point
+        fields = ["id", *POINT_FIELDS]
+
+
+class ArtefactSerializer(Output, serializers.ModelSerializer):
+    points = PointSerializer(many=True)
+
+    class Meta:
+        model = Artefact
+        fields = ["id", *ARTEFACT_FIELDS, "points"]
+
+
+@operation(gives=RoundSummarySerializer, paged=True)
+def list_rounds(user: User) -> QuerySet[Round]:
+    """List the rounds that you are on, newest first."""
+    return rounds_of(user)
+
+
+def chosen_provider(user: User, body: dict[str, Any]) -> Organisation:
+    refusal = _("This is not the id of a provider that you manage.")
+    return chosen(actions.providers_of(user), body, "provider", refusal)
+
+
+def _create(user: User, body: dict[str, Any], copy_of: Round | None = None) -> Access:
+    provider = chosen_provider(user, body)
+    plan = {name: value for name, value in body.items() if name != "provider"}
+    return access_in(actions.create_round(user, provider, copy_of, **plan), user)
+
+
+def manages_a_provider(request: Any) -> Arguments:
+    actions.providers_of(request.user)
+    return {"user": request.user}
+
+
+@operation(manages_a_provider, takes=NewRoundSerializer, gives=RoundSerializer, status=201)
+def create_round(user: User, body: dict[str, Any]) -> Access:
+    """Create a round.
+
+    For a provider's managers. Laboratories cannot see it until it is published. Its `kind` is
+    `calibration` unless given, and cannot be changed.
+    """
+    return _create(user, body)
+
+
+@on_round(RUN, takes=NewRoundSerializer, gives=RoundSerializer, status=201)
+def copy_round(access: Access, body: dict[str, Any]) -> Access:
+    """Create a round as a copy of this one.
+
+    For the organiser. The copy takes the kind, the plan, and the artefacts or the items with
+    their announced rules, but no dates and no people.
+    """
+    return _create(access.user, body, copy_of=access.round)
+
+
+@on_round(READ_PLAN, gives=RoundSerializer)
+def read_round(access: Access) -> Access:
+    """Read a round's plan and stage, and your own roles and code."""
+    return access
+
+
+@on_round(RUN, takes=PlanSerializer, gives=RoundSerializer)
+def change_round(access: Access, body: dict[str, Any]) -> Access:
+    """Change the plan.
+
+    For the organiser. `method` and `strict` are fixed once the round is published.
+    """
+    actions.change_plan(access, **body)
+    return access
+
+
+@on_round(RUN, gives=RoundSerializer)
+def publish_round(access: Access) -> Access:
+    """Publish the round in the catalogue.
+
+    For the organiser. It needs a description and a point, or a measurand and rules that can give
+    verdicts. It cannot be hidden again.
+    """
+    actions.publish_round(access)
+    return access
+
+
+@on_round(RUN, gives=RoundSerializer)
+def start_circulation(access: Access) -> Access:
+    """Start the circulation.
+
+    For the organiser. The first submission does so too. In a simultaneous round, either
+    tells the laboratories that the items are sent out and when their results are due.
+    """
+    actions.start_circulation(access)
+    return access
+
+
+@on_round(EVALUATE, gives=RoundSerializer)
+def end_circulation(access: Access) -> Access:
+    """End the circulation.
+
+    For the staff. The last closing calibration does so too.
+    """
+    actions.end_circulation(access)
+    return access
+
+
+@on_round(EVALUATE, takes=ReasonSerializer, gives=RoundSerializer)
+def resume_circulation(access: Access, body: dict[str, Any]) -> Access:
+    """Take back the end of the circulation.
+
+    For the staff, until a draft is issued. Stops that were taken out stay out.
+    """
+    actions.resume_circulation(access, **body)
+    return access
+
+
+@on_round(RUN, takes=ReasonSerializer, gives=RoundSerializer)
+def cancel_round(access: Access, body: dict[str, Any]) -> Access:
+    """Cancel the round.
+
+    For the organiser. This cannot be undone, and the laboratories are told the reason.
+    """
+    actions.cancel_round(access, **body)
+    return access
+
+
+@on_round(READ_PLAN, kinds=WITH_POINTS, gives=ArtefactSerializer, paged=True)
+def list_artefacts(access: Access) -> QuerySet[Artefact]:
+    """List the artefacts with their points."""
+    return access.round.artefacts.prefetch_related("points")
+
+
+@on_round(
+    RUN, kinds=WITH_POINTS, takes=PlannedArtefactSerializer, gives=ArtefactSerializer, status=201
+)
+def add_artefact(access: Access, body: dict[str, Any]) -> Artefact:
+    """Add an artefact with its points.
+
+    For the organiser.
+    """
+    return artefacts.save_artefact(access, None, **body)
+
+
+@on_round(READ_PLAN, kinds=WITH_POINTS, gives=ArtefactSerializer)
+def read_artefact(access: Access, artefact: Artefact) -> Artefact:
+    """Read an artefact with its points."""
+    return artefact
+
+
+@on_round(RUN, kinds=WITH_POINTS, takes=PlannedArtefactSerializer, gives=ArtefactSerializer)
+def change_artefact(access: Access, artefact: Artefact, body: dict[str, Any]) -> Artefact:
+    """Change an artefact.
+
+    For the organiser. `points`, if given, replaces the whole list: send the `id` of each point to
+    keep. A point that has been measured cannot be removed or redefined.
+    """
+    unchanged: dict[str, Any] = {"points": list(artefact.points.values("id"))}
+    return artefacts.save_artefact(access, artefact, **unchanged | body)
+
+
+@on_round(RUN, kinds=WITH_POINTS)
+def remove_artefact(access: Access, artefact: Artefact) -> None:
+    """Remove an artefact that has not been measured.
+
+    For the organiser.
+    """
+    artefacts.remove_artefact(access, artefact)

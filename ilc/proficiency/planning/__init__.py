@@ -1,1 +1,0 @@
-"""The organiser's work: items, measurands and the rules that are announced."""

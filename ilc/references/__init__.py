@@ -1,0 +1,1 @@
+"""Values that do not come from the participants: calibrations and certified values."""

@@ -1,0 +1,50 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from documents.fields import DayField, NumberField, above_zero, text_area
+from ilc.core.format1.snapshot import CalibratedValue
+from ilc.references.calibrations.actions import Kind
+from ilc.results.forms import ResultsField
+from ilc.rounds.grid import PointGridForm
+from ilc.rounds.plan import PlannedPoint
+from ilc.rounds.prefill import FillForm
+
+
+class CalibrationForm(PointGridForm):
+    date = DayField(label=_("Date of calibration"))
+    certificate = forms.CharField(label=_("Certificate number"), max_length=100)
+    reason = forms.CharField(
+        label=_("Why the earlier entry is replaced"),
+        help_text=_("After a draft, the next report prints this."),
+        required=False,
+        max_length=2000,
+        widget=text_area(2),
+    )
+    is_right = forms.BooleanField(
+        label=_("This is right: the errors really are that large"), required=False
+    )
+
+    def offer_kinds(self, now: str) -> None:
+        kinds = [(kind.value, kind.label) for kind in (Kind.INTERMEDIATE, Kind.CLOSING)]
+        self.fields["kind"] = forms.ChoiceField(
+            label=_("Kind"), choices=kinds, initial=now, required=False, widget=forms.RadioSelect
+        )
+
+    def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
+        cmc = NumberField(label=_("CMC"), unit=point.error_unit, validators=[above_zero])
+        return {**super().columns(point), "cmc": cmc}
+
+    def clean(self) -> dict[str, Any]:
+        self.values = [
+            CalibratedValue(point=point.id, **row)
+            for point in self.plan.points
+            if (row := self.complete_row(point, str(_("Every point needs this."))))
+        ]
+        return self.cleaned_data
+
+
+class CalibrationFileForm(FillForm):
+    file = ResultsField()
+    keeps_typed = ("certificate",)

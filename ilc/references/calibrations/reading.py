@@ -1,0 +1,129 @@
+"""Read one reference calibration from a form, a table of calibrations or a digital certificate."""
+
+from collections import Counter
+from datetime import date
+from typing import Any
+
+import msgspec
+from django.utils.translation import gettext as _
+
+from documents.dcc import Dcc
+from documents.fields import CoverageField
+from documents.problems import Problem, Refused
+from documents.tables import Book
+from documents.values import same_unit
+from ilc.core.format1.snapshot import CalibratedValue
+from ilc.results.dcc import candidates, choose_rows, notes_on
+from ilc.results.input_tables import ReferenceRow, point_key, read_reference, unanswered
+from ilc.results.intake import Content
+from ilc.results.reporting_form import Choices, plan_in_form, read_form
+from ilc.rounds.grid import PointGridForm
+from ilc.rounds.plan import Plan
+
+Filled = tuple[dict[str, Any], list[str]]
+
+
+def plan_of_artefact(plan: Plan, artefact_id: str) -> Plan:
+    artefacts = [artefact for artefact in plan.artefacts if artefact.id == artefact_id]
+    return msgspec.structs.replace(plan, artefacts=artefacts, points=plan.points_of(artefact_id))
+
+
+def _values_in(rows: list[ReferenceRow], plan: Plan) -> list[CalibratedValue]:
+    values, problems = [], []
+    counts = Counter(point_key(row.point) for row in rows)
+    for row in rows:
+        key = point_key(row.point)
+        fitting = [p for p in plan.points if key in {point_key(p.name), point_key(p.quantity), ""}]
+        fitting = fitting or [
+            p for p in plan.points if row.is_at(p.nominal, p.unit or row.point_unit)
+        ]
+        if len(fitting) != 1 or counts[key] > 1:
+            problems.append(row.problem("point", _("This does not single out one of the points.")))
+        elif row.unit and not same_unit(row.unit, fitting[0].error_unit):
+            message = _("This point's errors are in %(unit)s.") % {"unit": fitting[0].error_unit}
+            problems.append(row.problem("value", message))
+        else:
+            values.append(
+                CalibratedValue(
+                    point=fitting[0].id, value=row.value, U=row.U, k=row.k, coverage=row.coverage
+                )
+            )
+    if problems:
+        raise Refused(problems)
+    return values
+
+
+def _from_table(book: Book, plan: Plan, kind: str, typed_day: str) -> Filled:
+    advice = _(
+        "Head the columns “Nominal value”, “Error” (or “Correction”), “U” and “k”, and read the "
+        "file again. Or copy the numbers alone, and paste them into the table above."
+    )
+    try:
+        table = read_reference(book)
+    except Refused as refusal:
+        if any(problem.key == "columns" for problem in refusal.problems):
+            raise Refused([*refusal.problems, Problem(advice)]) from refusal
+        raise
+    if len(plan.points) > 1 and not any(row.point for row in table.rows):
+        raise Refused(f"{_('No column of nominal values was found.')} {advice}")
+    days = sorted({row.day for row in table.rows}, key=lambda day: day or date.min)
+    day, warnings = days[0], table.warnings
+    if len(days) > 1:
+        named = [each for each in days if str(each) == typed_day]
+        day = named[0] if named else days[0 if kind == "opening" else -1]
+        warnings.append(
+            _("The file has several dates, and %(date)s was taken. For another, type it first.")
+            % {"date": day}
+        )
+    values = _values_in([row for row in table.rows if row.day == day], plan)
+    return PointGridForm.initial_cells(values) | ({"date": day} if day else {}), warnings
+
+
+def _from_dcc(dcc: Dcc, plan: Plan) -> Filled:
+    found, names = candidates(dcc, plan), plan.point_names()
+    if not found:
+        raise Refused(_("None of the certificate's results fits a point of this artefact."))
+    filled: dict[str, Any] = {"certificate": dcc.identifier} | (
+        {"date": dcc.day} if dcc.day else {}
+    )
+    chosen, questions = choose_rows(found, plan, Choices())
+    for point, row in chosen.items():
+        filled |= {f"value_{point}": row.error, f"U_{point}": row.U, f"k_{point}": row.k}
+    filled["coverage"] = CoverageField.common_to(chosen.values())
+    unclear = _("%(point)s is left for you to type, since it could be: %(options)s.")
+    left = [
+        unclear
+        % {
+            "point": names[question.key.partition(":")[2]],
+            "options": "; ".join(label for _answer, label in question.choices[:-1]),
+        }
+        for question in questions
+    ]
+    if not chosen:
+        message = _("Nothing was filled in, since the certificate leaves a choice at every point.")
+        raise Refused(map(Problem, [message, *left]))
+    return filled, notes_on(dcc, plan, chosen) + left
+
+
+def read_calibration(
+    book: Content, plan: Plan, artefact_id: str, kind: str, typed_day: str
+) -> Filled:
+    """Give the calibration form's initial values, and warnings."""
+    narrowed = plan_of_artefact(plan, artefact_id)
+    if isinstance(book, Dcc):
+        return _from_dcc(book, narrowed)
+    is_own_form = plan_in_form(book) is not None
+    reading = read_form(book, plan if is_own_form else narrowed)
+    if reading.complete:
+        day = reading.entry.calibration_date
+        filled = PointGridForm.initial_cells(reading.entry.results) | ({"date": day} if day else {})
+        return filled, [
+            each for each in reading.warnings if "CMC" not in each
+        ] + reading.assumptions
+    is_a_form = is_own_form or (reading.entry.laboratory and not reading.needs_columns)
+    # A plain table would be read without the notes under it, which raised the doubt.
+    if is_a_form or any(
+        each.key.startswith(("sign:", "k:", "hidden-", "struck:")) for each in reading.questions
+    ):
+        raise Refused([*reading.problems, *map(unanswered, reading.questions)])
+    return _from_table(book, narrowed, kind, typed_day)

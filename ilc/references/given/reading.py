@@ -1,0 +1,109 @@
+"""Read a table of certified values, or of a reference laboratory's."""
+
+from decimal import Decimal
+from typing import cast
+
+from django.utils.translation import gettext as _
+
+from documents.problems import Refused
+from documents.tables import USUAL_K, Book, CellReader, Column, Table, find_table, settle_coverage
+from documents.tables.coverage import PROBABILITY_COLUMN, probability_at
+from documents.values import folded, is_left_out, quoted
+from ilc.core.format1.measurand_snapshot import Given, GivenKind
+from ilc.core.wording import given_names
+from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, check_units, raise_problems
+from ilc.rounds.plan import Plan, PlannedMeasurand
+
+_VALUE = ("value", "certified value", "reference value", "assigned value", "result")
+_COLUMNS = [
+    MEASURAND,
+    UNIT,
+    Column("item", ("item", "sample", "material", "artefact")),
+    Column("kind", ("kind",)),
+    Column("value", _VALUE, ("x",), numeric=True),
+    Column("U", ("uncertainty", "expanded uncertainty", "uncertainty U"), ("U",), numeric=True),
+    Column("k", ("k", "coverage factor", "coverage factor k"), numeric=True),
+    PROBABILITY_COLUMN,
+    Column("certificate", ("certificate", "certificate number", "certificate no")),
+]
+
+
+def _rows_of_kind(reader: CellReader, table: Table, kind: str) -> list[int]:
+    kinds = {folded(text): key for key, name in given_names().items() for text in (key, name)}
+    rows = []
+    for row in table.rows:
+        if all(is_left_out(table.cell(row, role).text) for role in ("value", "U")):
+            continue
+        cell = table.cell(row, "kind")
+        if "kind" in table.headings and folded(cell.text) not in kinds:
+            text = _("%(kind)s is not “certified”, “opening” or “closing”.")
+            reader.refuse(cell, text % {"kind": quoted(cell.text)})
+        elif kinds.get(folded(cell.text), kind) == kind:
+            rows.append(row)
+    return rows
+
+
+class _Reading:
+    def __init__(self, tables: list[Table], plan: Plan, kind: str) -> None:
+        self.plan, self.kind, self.measurands = plan, cast(GivenKind, kind), Measurands(plan)
+        self.reader = CellReader(tables[0].sheet)
+        self.reader.learn_from(t.cell(r, c) for t in tables for r in t.rows for c in ("value", "U"))
+        self.values: dict[str, Given] = {}
+        self.warnings: list[str] = []
+        body = {row for table in tables for row in [table.header_row, *table.rows]}
+        self.titles = [cell for cell in tables[0].sheet.cells() if cell.row not in body]
+
+    def read(self, table: Table) -> None:
+        reader, rows = self.reader, _rows_of_kind(self.reader, table, self.kind)
+        reader.problems += table.problems
+        self.warnings += map(str, table.unread(rows))
+        notes = self.titles + [
+            cell
+            for row in table.rows
+            if not table.cell(row, "value").text
+            for cell in table.sheet.rows[row].values()
+        ]
+        stated = settle_coverage(reader, table, rows, notes, table.headings["U"], False).k
+        for row in rows:
+            k = stated or USUAL_K
+            if not is_left_out((cell := table.cell(row, "k")).text):
+                k = reader.coverage_factor(cell) or k
+            elif not stated:
+                self.warnings.append(_("Where the file gives no k, it is taken as 2."))
+            if measurand := self._measurand(table, row):
+                self._take(table, row, measurand, k)
+
+    def _measurand(self, table: Table, row: int) -> PlannedMeasurand | None:
+        if "measurand" not in table.headings:
+            return self.plan.measurands[0]
+        cell, item = table.cell(row, "measurand"), table.cell(row, "item").text
+        return self.measurands.at(self.reader, cell, item)
+
+    def _take(self, table: Table, row: int, measurand: PlannedMeasurand, k: Decimal) -> None:
+        reader, cell = self.reader, table.cell(row, "value")
+        check_units(reader, table, row, ["value", "U"], measurand)
+        value = reader.number(cell, measurand.unit)
+        U = reader.positive(table.cell(row, "U"), measurand.unit)
+        if measurand.id in self.values:
+            name = self.measurands.names[measurand.id]
+            reader.refuse(cell, _("%(what)s is there twice.") % {"what": name})
+        elif value is not None and U:
+            certificate = " ".join(table.cell(row, "certificate").text.split())
+            p = probability_at(reader, table, row)
+            given = Given(
+                kind=self.kind, value=value, U=U, k=k, coverage=p, certificate=certificate
+            )
+            self.values[measurand.id] = given
+
+
+def read_values(book: Book, plan: Plan, kind: str) -> tuple[dict[str, Given], list[str]]:
+    """Give the values of one kind by measurand, and warnings."""
+    needed = ["value", "U"] if len(plan.measurands) == 1 else ["measurand", "value", "U"]
+    tables = find_table(book, _COLUMNS, needed)
+    reading = _Reading(tables, plan, kind)
+    for table in tables:
+        reading.read(table)
+    raise_problems(reading.reader)
+    if not reading.values:
+        raise Refused(_("The file has no row for “%(kind)s”.") % {"kind": given_names()[kind]})
+    return reading.values, list(dict.fromkeys([*book.warnings, *reading.warnings]))

@@ -1,0 +1,82 @@
+"""What the readers of given values and of studies share."""
+
+from collections import defaultdict
+
+from django.utils.translation import gettext as _
+
+from documents.problems import Problem, Refused
+from documents.tables import Cell, CellReader, Column, Table
+from documents.tables.phrases import RELATIVE
+from documents.values import folded, is_left_out, quoted, same_unit
+from ilc.references.given.entries import first_of
+from ilc.results.input_tables import unanswered
+from ilc.rounds.plan import Plan, PlannedMeasurand
+
+MEASURAND = Column(
+    "measurand", ("measurand", "analyte", "parameter", "element", "quantity", "property")
+)
+UNIT = Column("unit", ("unit", "units"))
+
+
+class Measurands:
+    """Finds a measurand by its name, with its item's where that is needed."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.names = plan.measurand_names()
+        self._items = {each.id: folded(each.name) for each in plan.artefacts}
+        # As spelt first, since folding makes one of Na and Na⁺.
+        self._spelt: dict[str, list[PlannedMeasurand]] = defaultdict(list)
+        self._folded: dict[str, list[PlannedMeasurand]] = defaultdict(list)
+        for each in plan.measurands:
+            for name in {each.name, self.names[each.id]}:
+                self._spelt[name].append(each)
+            for name in {folded(each.name), folded(self.names[each.id])}:
+                self._folded[name].append(each)
+
+    def fitting(self, name: str, item: str = "") -> list[PlannedMeasurand]:
+        found = self._spelt.get(name) or self._folded.get(folded(name), [])
+        return self.of_item(found, item)
+
+    def of_item(self, found: list[PlannedMeasurand], item: str) -> list[PlannedMeasurand]:
+        """The item “Sample A” may be called “A”."""
+        if not item:
+            return found
+        for key in (folded(item), "sample" + folded(item)):
+            if own := [each for each in found if self._items[each.artefact] == key]:
+                return own
+        return []
+
+    def at(self, reader: CellReader, cell: Cell, item: str) -> PlannedMeasurand | None:
+        found = self.fitting(cell.text, item)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            text = _("%(name)s fits several measurands. Write it as %(example)s.")
+        else:
+            text = _("%(name)s is not one of the round’s measurands, such as %(example)s.")
+        example = self.names[found[0].id] if found else next(iter(self.names.values()), "")
+        name = ", ".join(filter(None, [item, cell.text]))
+        reader.refuse(cell, text % {"name": quoted(name), "example": quoted(example)})
+        return None
+
+
+def check_units(
+    reader: CellReader, table: Table, row: int, roles: list[str], measurand: PlannedMeasurand
+) -> None:
+    """Refuse a unit, in the row or in these columns' headers, that is not the measurand's."""
+    for cell in [table.cell(row, "unit"), *(table.headings[role].unit for role in roles)]:
+        if not cell or is_left_out(cell.text) or cell.text == measurand.unit:
+            continue
+        if RELATIVE.search(cell.text) or not same_unit(cell.text, measurand.unit):
+            if measurand.unit:
+                text = _("This says %(stated)s, but %(name)s is in %(unit)s. Convert the numbers.")
+            else:
+                text = _("This says %(stated)s, but %(name)s has no unit.")
+            words = {"stated": quoted(cell.text), "name": measurand.name, "unit": measurand.unit}
+            reader.refuse(cell, text % words)
+
+
+def raise_problems(reader: CellReader) -> None:
+    problems = [*reader.problems, *map(unanswered, reader.questions)]
+    if problems:
+        raise Refused(map(Problem, first_of(list(dict.fromkeys(map(str, problems))))))

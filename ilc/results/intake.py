@@ -1,0 +1,28 @@
+"""Read a file of results, whether it is a form or a Digital Calibration Certificate."""
+
+from documents.dcc import Dcc, is_dcc, read_dcc
+from documents.i18n import gettext as _
+from documents.problems import Problem
+from documents.tables import MAX_FILE_BYTES, Book, Sheet, read_book
+from ilc.results.dcc import read_certified
+from ilc.results.measured.reading import read_measured
+from ilc.results.reporting_form import Choices, FormReading, read_form
+from ilc.rounds.plan import Plan
+
+Content = Book | Dcc
+
+
+def open_results(data: bytes, name: str) -> Content:
+    """Raises Refused for a file that is neither, is damaged or is too large."""
+    return read_dcc(data) if is_dcc(data) and len(data) <= MAX_FILE_BYTES else read_book(data, name)
+
+
+def read_content(content: Content, plan: Plan, choices: Choices) -> tuple[FormReading, Sheet]:
+    """Give the reading, and the sheet that was read as it was before any mends."""
+    if isinstance(content, Dcc) and plan.reporting:
+        message = _("This round takes no calibration certificate. Upload its form, or a table.")
+        return FormReading(sheet=Sheet(), problems=[Problem(message)]), Sheet()
+    if isinstance(content, Dcc):
+        return read_certified(content, plan, choices)
+    reading = (read_measured if plan.reporting else read_form)(content, plan, choices)
+    return reading, next((s for s in content.sheets if s.name == reading.sheet.name), Sheet())

@@ -1,0 +1,142 @@
+"""Recognise our own form, by the defined names that follow its cells when rows are inserted."""
+
+from contextlib import suppress
+from typing import Any
+
+from msgspec import Struct
+
+from documents.i18n import gettext as _
+from documents.problems import Problem
+from documents.tables import Book, Cell, Sheet, Vocabulary, remark_of, tables_on
+from documents.values import BadValue, parse_typed_number, quoted
+from ilc.results.reporting_form import wording
+from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
+
+FORMAT_VERSION = "1"
+
+
+def defined_name(key: str) -> str:
+    return f"ringtrial_{key.lower()}"
+
+
+def column_name(role: str) -> str:
+    # Defined names ignore case, so U cannot go by its symbol.
+    return defined_name("column_" + {"U": "expanded", "u": "standard"}.get(role, role))
+
+
+class OwnForm(Struct):
+    sheet: Sheet
+    round: Cell
+    title: str
+    version: str = FORMAT_VERSION
+    fields: dict[str, Cell] = {}
+    headers: dict[str, Cell] = {}
+
+
+def _named(book: Book, name: str) -> Cell | None:
+    sheet_name, row, column = book.names.get(name, (None, 0, 0))
+    sheet = next((each for each in book.sheets if each.name == sheet_name), None)
+    return sheet.rows.get(row, {}).get(column, Cell(row, column)) if sheet else None
+
+
+def _label_before(sheet: Sheet, cell: Cell) -> str:
+    before = [each for each in sheet.rows.get(cell.row, {}).values() if each.column < cell.column]
+    return before[-1].text if before else ""
+
+
+def _by_names(book: Book) -> OwnForm | None:
+    round_cell, title, version = (
+        _named(book, defined_name(n)) for n in ("round", "title", "format")
+    )
+    if not round_cell:
+        return None
+    sheet = next(each for each in book.sheets if each.name == book.names[defined_name("round")][0])
+    fields = {key: cell for key in wording.labels() if (cell := _named(book, defined_name(key)))}
+    headers = {c.role: cell for c in wording.COLUMNS if (cell := _named(book, column_name(c.role)))}
+    # Some libraries move cells without moving the names, which then point at the wrong ones.
+    anchored = (
+        _label_before(sheet, round_cell) == wording.ROUND_LABEL
+        and ("point" not in headers or headers["point"].text == wording.POINT_HEADER)
+        and all(wording.field_of(_label_before(sheet, c)) in ("", key) for key, c in fields.items())
+    )
+    if not anchored:
+        return None
+    stated = version.text if version and version.text else FORMAT_VERSION
+    return OwnForm(sheet, round_cell, title.text if title else "", stated, fields, headers)
+
+
+def _beside(sheet: Sheet, label: str) -> Cell | None:
+    found = next((cell for cell in sheet.cells() if cell.text == label), None)
+    return found and sheet.at(found.row, found.column + 1)
+
+
+def _by_label(book: Book) -> OwnForm | None:
+    for sheet in book.sheets:
+        if round_cell := _beside(sheet, wording.ROUND_LABEL):
+            title = _beside(sheet, "Comparison")
+            version = _beside(sheet, wording.FORMAT_LABEL)
+            stated = version.text if version and version.text.isdecimal() else FORMAT_VERSION
+            return OwnForm(sheet, round_cell, title.text if title else "", stated)
+    return None
+
+
+def find_own_form(book: Book) -> OwnForm | None:
+    return _by_names(book) or _by_label(book)
+
+
+def refusal_of(form: OwnForm, plan: Plan) -> Problem | None:
+    """Refuse another round's form, and one in a format that we do not know."""
+    if form.version != FORMAT_VERSION:
+        message = _("This form comes from another version of Ringtrial. Download the form again.")
+        return Problem(message, form.sheet.name, key="round")
+    if plan.round_id and form.round.text and form.round.text != plan.round_id:
+        message = _(
+            "This form belongs to another round, %(other)s. Download the form for %(this)s and "
+            "use that."
+        )
+        names = {"other": quoted(form.title or form.round.text), "this": quoted(plan.title)}
+        return Problem(message % names, form.sheet.name, form.round.address, "round")
+    return None
+
+
+def with_known_headers(form: OwnForm, sheet: Sheet) -> tuple[Sheet, list[str]]:
+    """Put back the named headers that were translated or typed over.
+
+    A header changed to one that we know, such as "Correction", means what it says.
+    """
+    vocabulary, ours = Vocabulary(wording.COLUMNS, {}), wording.headers()
+    restored, warnings = {}, []
+    for role, named in form.headers.items():
+        text = sheet.at(named.row, named.column).text
+        if role in ours and not vocabulary.role_of(text)[0]:
+            name, remark = vocabulary.columns[role].names[0], remark_of(text[:80])
+            restored[named.address] = f"{name} ({remark})" if remark else name
+            if text != ours[role]:
+                message = _("This header was changed. The column was still read as %(header)s.")
+                message %= {"header": quoted(ours[role])}
+                warnings.append(str(Problem(message, sheet.name, named.address)))
+    return sheet.mended(restored), warnings
+
+
+def plan_in_form(book: Book) -> Plan | None:
+    """Rebuild the plan that our own form was written for. Other files give None."""
+    form = find_own_form(book)
+    if not form:
+        return None
+    points: dict[str, PlannedPoint] = {}
+    for table in tables_on(
+        with_known_headers(form, form.sheet)[0], wording.COLUMNS, wording.NEEDED
+    ):
+        for row in table.rows:
+            roles = ("artefact", "quantity", "unit", "error_unit", "label")
+            texts: dict[str, Any] = {role: table.cell(row, role).text for role in roles}
+            with suppress(BadValue):  # reading the row reports it
+                nominal = parse_typed_number(table.cell(row, "nominal").text, texts["unit"])
+                if point := table.cell(row, "point").text:
+                    points.setdefault(point, PlannedPoint(id=point, nominal=nominal, **texts))
+    names = dict.fromkeys(point.artefact for point in points.values())
+    artefacts = [PlannedArtefact(id=name, name=name) for name in names]
+    plan = Plan(
+        round_id=form.round.text, title=form.title, artefacts=artefacts, points=[*points.values()]
+    )
+    return plan if points else None

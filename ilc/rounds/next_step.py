@@ -1,0 +1,27 @@
+"""One line of somebody's list of things to do."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.urls import reverse
+
+from ilc.models.rounds import Round
+
+
+@dataclass(frozen=True)
+class Step:
+    round: Round
+    text: str
+    button: str
+    route: str
+    args: tuple[object, ...] = ()
+    due: date | None = None
+    waiting: bool = False  # nothing is asked of this user
+
+    @property
+    def url(self) -> str:
+        return reverse(f"ilc:{self.route}", args=[self.round.id, *self.args])
+
+    @property
+    def is_overdue(self) -> bool:
+        return bool(self.due and self.due < self.round.today)

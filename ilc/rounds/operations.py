@@ -1,0 +1,125 @@
+"""What the API's operations on a round share."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from documents.fields import above_zero, plausible_k
+from documents.values import same_unit
+from ilc.models.rounds import Kind, Point
+from ilc.models.submissions import Source
+from ilc.rounds.access import Access, Right, access_to
+from ilc.rounds.pages import ReasonForm
+from ilc.rounds.plan import MAX_POINTS
+from jobs.models import Job
+from web.api.fields import Choice, Coverage, Input, Number, Output, text_like
+from web.api.operations import Arguments, Operation, operation
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
+
+# Where each id in an address is looked for. `artefact_id` reaches the function as `artefact`.
+_WITHIN_REACH: dict[str, Callable[[Access], Any]] = {
+    "appointment": lambda access: access.round.appointments,
+    "artefact": lambda access: access.round.artefacts,
+    "calibration": Access.calibrations,
+    "comment": Access.comments,
+    "event": Access.certificate_events,
+    "invitation": lambda access: access.round.invitations,
+    "measurand": lambda access: access.round.measurands,
+    "participation": Access.participations,
+    "point": lambda access: access.round.points,
+    "report": lambda access: access.round.reports,
+    "submission": Access.submissions,
+    "upload": lambda access: access.pending().filter(source=Source.FILE),
+}
+
+
+def on_round(
+    right: Right,
+    reach: Mapping[str, Callable[[Access], Any]] | None = None,
+    kinds: Collection[str] = Kind.values,
+    **how: Any,
+) -> Callable[[Callable[..., Any]], Operation]:
+    """Guard an operation with a right, and hand it `access` and the objects in its address.
+
+    `reach` says where to look for ids that only one subject has.
+    """
+    within_reach = {**_WITHIN_REACH, **(reach or {})}
+
+    def guard(request: Any, round_id: UUID, **ids: UUID) -> Arguments:
+        access = access_to(request.user, round_id, kinds)
+        access.require(right)
+        arguments: Arguments = {"access": access}
+        for key, id in ids.items():
+            name = key.removesuffix("_id")
+            arguments[name] = get_object_or_404(within_reach[name](access), id=id)
+        return arguments
+
+    return operation(guard, **how)
+
+
+class ReasonSerializer(Input):
+    reason = text_like(ReasonForm, "reason")
+
+
+class JobSerializer(Output):
+    status = Choice(Job.Status.values)
+    progress = serializers.IntegerField(help_text="Per cent.")
+    error = serializers.CharField(allow_blank=True, help_text="Why it failed, if it did.")
+
+
+def stated_unit() -> serializers.CharField:
+    return serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=30,
+        help_text="The unit that you give the value and U in. Refused if the plan has another, "
+        "which the organiser can change until something is measured.",
+    )
+
+
+# The keys that a participant's result and a reference laboratory's have in common.
+class Reported(Input):
+    point = serializers.UUIDField()
+    value = Number()
+    U = Number(validators=[above_zero], help_text="The expanded uncertainty, above zero.")
+    k = Number(required=False, validators=[plausible_k], help_text="2 unless given.")
+    coverage = Coverage()
+    unit = stated_unit()
+
+
+def rows_of(row: type[Input], **more: Any) -> Any:
+    """A list with at most one row for each point."""
+    return row.many_init(allow_empty=False, max_length=MAX_POINTS, **more)
+
+
+def in_planned_units(
+    rows: list[Mapping[str, Any]], planned: Sequence[str], key: str
+) -> list[dict[str, Any]]:
+    """Refuse each row whose `unit` is not the one planned for it, and give the rest of the rows."""
+    message = _("The figures must be in “%(unit)s”. Nothing is converted.")
+    if faults := {
+        f"{key}[{n}].unit": message % {"unit": unit}
+        for n, (row, unit) in enumerate(zip(rows, planned, strict=True))
+        if not same_unit(row.get("unit", unit), unit)
+    }:
+        raise ValidationError(faults)
+    return [{name: value for name, value in row.items() if name != "unit"} for row in rows]
+
+
+def by_point(rows: Iterable[Mapping[str, Any]], points: Iterable[UUID]) -> list[dict[str, Any]]:
+    """Give rows as the domain takes them, and a mistaken id or unit its place in the request."""
+    known, rows = set(points), list(rows)
+    if unknown := [n for n, row in enumerate(rows) if row["point"] not in known]:
+        message = _("This is not the id of a point that can be reported here.")
+        raise ValidationError({f"results[{n}].point": message for n in unknown})
+    stated = Point.objects.filter(id__in=[row["point"] for row in rows if "unit" in row])
+    units = {point.id: point.unit_of_error for point in stated}
+    checked = in_planned_units(rows, [units.get(row["point"], "") for row in rows], "results")
+    return [{**row, "point": str(row["point"])} for row in checked]

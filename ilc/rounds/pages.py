@@ -1,0 +1,77 @@
+"""What the pages of a round share."""
+
+from collections.abc import Callable, Collection
+from functools import wraps
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext_lazy as _
+from django_htmx.http import HttpResponseClientRefresh
+
+from accounts.models import User
+from documents.fields import text_area
+from ilc.models.rounds import Kind
+from ilc.rounds.access import Access, Right, access_to
+from web.pages import posted, refusals_on
+
+View = Callable[..., HttpResponseBase]
+
+
+def round_view(right: Right, kinds: Collection[str] = Kind.values) -> Callable[[View], View]:
+    """Guard a view with a right, and hand it the user's `access` in place of the round's id."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, round_id: UUID, **kwargs: Any) -> HttpResponseBase:
+            if not isinstance(request.user, User):
+                if request.headers.get("HX-Request"):
+                    return HttpResponseClientRefresh()
+                return redirect_to_login(request.get_full_path())
+            access = access_to(request.user, round_id, kinds)
+            access.require(right)
+            return view(request, access, **kwargs)
+
+        return guarded
+
+    return decorate
+
+
+def page(request: HttpRequest, access: Access, template: str, **context: Any) -> HttpResponse:
+    context = {"access": access, "round": access.round, **context}
+    return render(request, f"ilc/{template}.html", context)
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(label=_("Reason"), max_length=2000, widget=text_area())
+
+
+def ask_first(
+    request: HttpRequest,
+    access: Access,
+    act: Callable[..., object],
+    *,
+    title: str,
+    explanation: str,
+    button: str,
+    done: str,
+    back: str,
+    form_class: type[forms.Form] = forms.Form,
+    warning: str = "",
+    tells_others: bool = False,
+) -> HttpResponse:
+    """Confirm a change on a page of its own, and pass the form's fields to `act`."""
+    form = form_class(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            act(**form.cleaned_data)
+            messages.success(request, done)
+            return redirect(back)
+    words = {"title": title, "explanation": explanation, "button": button, "warning": warning}
+    return page(
+        request, access, "confirm", form=form, back=back, tells_others=tells_others, **words
+    )

@@ -1,0 +1,221 @@
+"""Read studies from tables: a row for each item, or a row for each result."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from string import ascii_uppercase
+from typing import cast
+
+from django.utils.translation import gettext as _
+
+from documents.problems import Problem, Refused
+from documents.tables import Book, Cell, CellReader, Column, Table, as_seen, find_table, tables_on
+from documents.values import folded, is_left_out, quoted, starts_with_number
+from ilc.core.format1.measurand_snapshot import StudiedItem, Study, StudyKind
+from ilc.core.wording import study_names
+from ilc.references.given.entries import Key
+from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, check_units, raise_problems
+from ilc.rounds.plan import Plan, PlannedMeasurand
+from ilc.studies.actions import MAX_PORTIONS, is_summary
+
+
+def _numbered(*words: str) -> tuple[str, ...]:
+    return tuple(word + end for word in words for end in ("", " no", " nr", " number", " id"))
+
+
+_PORTION = ("portion", "test portion", "replicate", "rep", "subsample", "run")
+_VALUE = ("value", "result", "measurement", "x")
+# One more than is allowed, so that too many are refused and not overlooked.
+_WIDE = [f"portion {n}" for n in range(1, MAX_PORTIONS + 2)]
+_NAMING = [
+    UNIT,
+    Column("bottle", _numbered("bottle", "vial", "container", "packet"), names_rows=True),
+    Column("item", _numbered("item"), names_rows=True),
+    Column("sample", _numbered("sample"), names_rows=True),
+    Column("material", ("material", "artefact")),
+    Column("study", ("study", "kind")),
+    Column("portion", _numbered(*_PORTION), names_rows=True),
+    Column("note", ("note",)),
+]
+_COLUMNS = [*_NAMING, MEASURAND, Column("value", _VALUE, numeric=True)] + [
+    Column(role, tuple(f"{w} {end}" for w in _PORTION + _VALUE for end in (n, letter)), (), True)
+    for n, (role, letter) in enumerate(zip(_WIDE, ascii_uppercase, strict=False), 1)
+]
+# The first that a table has names what was measured, and a second names the plan's item.
+_ITEM = ("bottle", "item", "sample")
+
+
+@dataclass
+class _Found:
+    table: Table
+    items: dict[str, dict[str, Decimal | None]] = field(default_factory=dict)  # by portion
+    notes: dict[str, None] = field(default_factory=dict)
+
+
+def _kind_named(text: str) -> str:
+    kinds = [k for k, name in study_names().items() if folded(text) in (k, folded(name), k[:3])]
+    return kinds[0] if kinds else ""
+
+
+class _Reading:
+    def __init__(self, plan: Plan, measurand: str, kind: str) -> None:
+        self.measurands, self.kind = Measurands(plan), kind
+        self.plan = plan
+        # The measurand of a table that names none.
+        alone = plan.measurands[0] if len(plan.measurands) == 1 else None
+        self.chosen = next((each for each in plan.measurands if each.id == measurand), alone)
+        self.found: dict[Key, _Found] = {}
+        self.warnings: list[str] = []
+
+    def _warn(self, table: Table, cell: Cell, text: str) -> None:
+        self.warnings.append(str(Problem(text, table.sheet.name, cell.address)))
+
+    def read(self, table: Table) -> None:
+        reader = self.reader = CellReader(table.sheet)
+        reader.problems += table.problems
+        named = [role for role in table.headings if role.startswith("of ")]
+        wide = [role for role in _WIDE if role in table.headings]
+        roles = named or wide or ["value"]
+        if wide and "value" in table.headings:
+            header = table.headings["value"].cell
+            text = _("The column %(header)s was not read.") % {"header": quoted(header.text)}
+            self._warn(table, header, text)
+        self.warnings += map(str, table.unread(table.rows))
+        reader.learn_from(table.cell(row, role) for row in table.rows for role in roles)
+        item_role, material_role = [*filter(table.headings.get, _ITEM), "material"][:2]
+        # A name holds for the rows under it, as people leave them empty.
+        carried = ["study", "measurand", material_role, *([] if wide else [item_role])]
+        above: dict[str, Cell] = {}
+        for row in table.rows:
+            item = table.cell(row, item_role)
+            if self._is_skipped(table, row, item, roles):
+                continue
+            for role in carried:
+                if (cell := table.cell(row, role)).text or role not in above:
+                    above[role] = cell
+            kind, material = self._kind(table, above["study"]), above[material_role].text
+            for columns in [[role] for role in named] or [roles]:
+                naming = table.headings[columns[0]].cell if named else above["measurand"]
+                if named:
+                    naming = Cell(naming.row, naming.column, columns[0].removeprefix("of "))
+                if (measurand := self._measurand(table, naming, material)) and kind:
+                    self._take(table, row, above.get(item_role, item), columns, measurand, kind)
+            if len(reader.problems) > 200:
+                break
+        raise_problems(reader)
+
+    def _is_skipped(self, table: Table, row: int, item: Cell, roles: list[str]) -> bool:
+        cells = list(table.sheet.rows[row].values())
+        labels = [item, table.cell(row, "portion"), *([] if item.text else cells[:1])]
+        if any(is_summary(cell.text) for cell in labels):
+            text = _("This row is a summary, and was not read.")
+        elif not all(is_left_out(table.cell(row, role).text) for role in roles):
+            return False
+        elif _kind_named(cells[0].text) and len(cells) == 1:
+            self.reader.refuse(cells[0], _("Name the study in a column “Study”, not in a title."))
+            return True
+        elif item.text or any(starts_with_number(cell.text) for cell in cells):
+            text = _("This row has no result, and was not read.")
+        else:
+            return True
+        self._warn(table, cells[0], text)
+        return True
+
+    def _kind(self, table: Table, cell: Cell) -> str:
+        if "study" in table.headings:
+            if not (kind := _kind_named(cell.text)):
+                text = _("%(text)s is neither “homogeneity” nor “stability”.")
+                self.reader.refuse(cell, text % {"text": quoted(cell.text)})
+            return kind
+        if kind := _kind_named(table.sheet.name) or self.kind:
+            return kind
+        raise Refused(_("The table does not say which study it is. Choose it below."))
+
+    def _measurand(self, table: Table, cell: Cell, material: str) -> PlannedMeasurand | None:
+        if cell.column:
+            return self.measurands.at(self.reader, cell, material)
+        found = self.measurands.fitting(table.sheet.name) if table.sheet.name else []
+        found = found if len(found) == 1 else [self.chosen] if self.chosen else self.plan.measurands
+        if len(found := self.measurands.of_item(found, material)) == 1:
+            return found[0]
+        if found:
+            raise Refused(_("The table does not say which measurand it is. Choose it below."))
+        raise Refused(_("%(name)s is not this measurand’s item.") % {"name": quoted(material)})
+
+    def _take(
+        self,
+        table: Table,
+        row: int,
+        item: Cell,
+        roles: list[str],
+        measurand: PlannedMeasurand,
+        kind: str,
+    ) -> None:
+        reader, cells = self.reader, {role: table.cell(row, role) for role in roles}
+        if not (cells := {role: c for role, c in cells.items() if not is_left_out(c.text)}):
+            return
+        check_units(reader, table, row, list(cells), measurand)
+        found = self.found.setdefault((measurand.id, kind), _Found(table))
+        if found.table is not table:
+            text = _("An earlier table holds this study too. Add a column “Study” or “Measurand”.")
+            reader.refuse(table.headings[roles[0]].cell, text)
+            return
+        if not (name := " ".join(item.text.split())):
+            reader.refuse(item, _("The item needs a name or a number."))
+        if not name or reader.is_faulty(item):
+            return
+        portions = found.items.setdefault(name, {})
+        for role, cell in cells.items():
+            portion = role if role in _WIDE else table.cell(row, "portion").text or cell.address
+            if portion in portions:
+                text = _("Item %(item)s already has a result for this portion.")
+                reader.refuse(cell, text % {"item": quoted(name)})
+            portions[portion] = reader.number(cell, measurand.unit)
+        found.notes[table.cell(row, "note").text] = None
+
+
+def _tables(book: Book, plan: Plan) -> list[Table]:
+    sheets = [sheet for sheet in book.sheets if not sheet.hidden] or book.sheets
+    by_name = {each.name for each in plan.measurands} | set(plan.measurand_names().values())
+    # Failing those, a column for each measurand.
+    named = [Column(f"of {name}", (name,), (name,), numeric=True) for name in sorted(by_name)]
+    layouts = [(_COLUMNS, ("value", _WIDE[0])), (named + _NAMING, tuple(c.role for c in named))]
+    for columns, results in layouts:
+        if tables := [t for s in sheets for t in tables_on(s, columns, [_ITEM, results]) if t.rows]:
+            return tables
+    advice = _(
+        "Head the columns “Item”, “Portion 1”, “Portion 2” and so on. Or give each result a row, "
+        "under “Item” and “Value”."
+    )
+    try:
+        return find_table(book, _COLUMNS, [_ITEM, layouts[0][1]])
+    except Refused as refusal:
+        raise Refused([*refusal.problems, Problem(advice)]) from refusal
+
+
+def read_studies(
+    book: Book, plan: Plan, measurand: str = "", kind: str = ""
+) -> tuple[dict[Key, Study], list[str]]:
+    """Give the studies and warnings. `measurand` and `kind` are for tables that do not say."""
+    reading, tables = _Reading(plan, measurand, kind), _tables(book, plan)
+    for table in tables:
+        table.remarks += as_seen([table])[1]
+        reading.read(table)
+    if not reading.found:
+        raise Refused(_("The table has no results."))
+    read = {table.sheet.name for table in tables}
+    unread = [quoted(sheet.name) for sheet in book.sheets if sheet.name not in read]
+    if unread and unread != [quoted(_("Report"))]:  # the front sheet of an export
+        text = _("No study was read from these sheets: %(names)s.")
+        reading.warnings.append(text % {"names": ", ".join(unread)})
+    studies = {
+        key: Study(
+            kind=cast(StudyKind, key[1]),
+            items=[
+                StudiedItem(name=name, values=[x for x in portions.values() if x is not None])
+                for name, portions in found.items.items()
+            ],
+            note=" ".join(filter(None, found.notes)),
+        )
+        for key, found in reading.found.items()
+    }
+    return studies, list(dict.fromkeys([*book.warnings, *reading.warnings]))
