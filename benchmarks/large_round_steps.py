@@ -15,12 +15,12 @@ from ilc.evaluation.jobs import evaluate_round, queue_evaluation
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.verify import verify
 from ilc.follow_up.files import pdf_of
+from ilc.issuing.actions import issue_draft_report, issue_final_report
+from ilc.issuing.jobs import render_report
 from ilc.models.follow_up import NoteVersion
 from ilc.models.proficiency import MeasuredResult
 from ilc.models.reports import Report
 from ilc.models.submissions import Result
-from ilc.reports.actions import issue_draft_report, issue_final_report
-from ilc.reports.jobs import render_report
 from jobs.models import Job
 from jobs.queue import JobKind, run_job
 

@@ -131,9 +131,9 @@ def report_everything(loaded: LoadedRound) -> None:
 
 
 def issue_draft(loaded: LoadedRound) -> None:
+    from ilc.issuing.actions import issue_draft_report
     from ilc.models.enrolment import Role
     from ilc.references.calibrations.actions import Kind
-    from ilc.reports.actions import issue_draft_report
 
     loaded.calibrate(Kind.CLOSING, days_ago=0)
     issue_draft_report(loaded.access(loaded.cast.team[Role.EVALUATOR]))
@@ -142,7 +142,7 @@ def issue_draft(loaded: LoadedRound) -> None:
 def measure(set_up: str) -> bool:
     with new_site(set_up) as site:
         from benchmarks.load_round import KINDS, Cast, LoadedRound, finish_jobs
-        from ilc.circulation.reminders import send_reminders
+        from ilc.overview.reminders import send_reminders
 
         cast, met = Cast(), []
         rounds = [LoadedRound(cast, kind) for kind in KINDS]

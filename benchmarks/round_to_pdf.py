@@ -31,7 +31,7 @@ def wait_until(done: Callable[[], bool]) -> None:
 def measure() -> list[float]:
     from django.core.management import call_command
 
-    from ilc.reports.actions import issue_draft_report
+    from ilc.issuing.actions import issue_draft_report
     from ilc.results.actions import accept_submission
     from jobs.models import Job
     from ringtrial.commands.serve import start_background

@@ -107,7 +107,7 @@ class Trial:
             return self.issue()
 
     def previews(self) -> None:
-        from ilc.reports.actions import save_texts
+        from ilc.issuing.actions import save_texts
 
         for number in range(PREVIEWS):
             save_texts(self.access, conclusions=f"Version {number}.")  # or it is drawn only once

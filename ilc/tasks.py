@@ -1,9 +1,9 @@
 from celery import shared_task
 
 import ilc.evaluation.drawings
-import ilc.reports.jobs  # noqa: F401
-from ilc.circulation.reminders import send_reminders
+import ilc.issuing.jobs  # noqa: F401
 from ilc.evaluation.jobs import renew_evaluations
+from ilc.overview.reminders import send_reminders
 
 
 @shared_task

@@ -2,7 +2,6 @@ from django.urls import include, path
 
 from ilc.certificates import views as certificates
 from ilc.circulation import urls as circulation
-from ilc.enrolment import catalogue_views as catalogue
 from ilc.enrolment import views as enrolment
 from ilc.evaluation import views as evaluation
 from ilc.evaluation.drift import urls as drift
@@ -10,14 +9,15 @@ from ilc.evaluation.method_choice import urls as method_choice_urls
 from ilc.evidence import views as evidence
 from ilc.follow_up import urls as follow_up
 from ilc.history import views as history
+from ilc.issuing import amendment_views as amendments
+from ilc.issuing import views as reports
+from ilc.issuing import writing_views as writing
 from ilc.planning import artefact_views as artefacts
+from ilc.planning import catalogue_views as catalogue
 from ilc.planning import urls as planning_urls
 from ilc.planning import views as rounds
 from ilc.references.calibrations import views as calibrations
 from ilc.references.given import urls as given_urls
-from ilc.reports import amendment_views as amendments
-from ilc.reports import views as reports
-from ilc.reports import writing_views as writing
 from ilc.results import taking_back_views as taking_back
 from ilc.results import views as submissions
 from ilc.results.measured import urls as measured_urls

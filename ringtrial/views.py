@@ -11,10 +11,10 @@ from accounts.first_account import is_set_up
 from accounts.models import Organisation, User
 from accounts.second_factor import is_shut_out
 from accounts.undelivered import undelivered_counts
-from ilc.enrolment.catalogue_views import as_cards
 from ilc.models.enrolment import Participation, RoundInvitation
 from ilc.models.rounds import UNDER_WAY, Round
 from ilc.overview.steps import things_to_do
+from ilc.planning.catalogue_views import as_cards
 from ilc.rounds.access import accesses_of, awaiting_second_factor, catalogue
 from metrology import __version__
 from ringtrial.demo.sign_in import demo_roles

@@ -11,10 +11,10 @@ from accounts.organisations import create_account, register_organisation
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
+from ilc.issuing.actions import issue_draft_report, issue_final_report
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.references.calibrations.actions import enter_calibration
-from ilc.reports.actions import issue_draft_report, issue_final_report
 from ilc.results.actions import accept_submission
 from ilc.results.entry import Entry, ReportedResult
 from ilc.rounds.access import access_in

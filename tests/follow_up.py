@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from ilc.follow_up.cmc import state_cmc
-from ilc.reports.amendments import open_amendment
+from ilc.issuing.amendments import open_amendment
 from tests.access.reading import text_of
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import openpyxl
 
 from documents.tables import read_book
+from ilc.core.plan import Plan, PlannedArtefact, PlannedPoint
 from ilc.results.reporting_form import write_form
-from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
 
 FORMS = Path(__file__).parent / "data/forms"
 

@@ -5,9 +5,9 @@ from random import Random
 
 from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
 from ilc.core.format1.snapshot import CodedLaboratory, Inputs
+from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand, Reporting
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.measurand_formatting import shown_measurands
-from ilc.rounds.plan import Plan, PlannedArtefact, PlannedMeasurand, Reporting
 
 
 def simulated(

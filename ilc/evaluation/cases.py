@@ -17,7 +17,7 @@ from ilc.core.format1.measurand_snapshot import (
     Scored,
 )
 from ilc.core.format1.snapshot import Inputs
-from ilc.rounds.plan import PlannedMeasurand
+from ilc.core.plan import PlannedMeasurand
 from metrology.consensus import NoConsensus, consensus
 from metrology.homogeneity import Homogeneity, homogeneity, stability
 from metrology.precision import NoPrecision, OutlierTest, precision

@@ -17,8 +17,8 @@ from ilc.core.format1.snapshot import (
     Snapshot,
     Unscored,
 )
+from ilc.core.plan import PlannedPoint
 from ilc.evaluation.cases import cases
-from ilc.rounds.plan import PlannedPoint
 from metrology import __version__
 from metrology.coverage import at_95, is_at_95
 from metrology.reference import (

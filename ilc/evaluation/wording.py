@@ -9,7 +9,7 @@ from documents.blocks import Rich, Text, joined, rich
 from documents.i18n import gettext as _
 from documents.notation import common_exponent, scaled_unit, shifted, written
 from ilc.core.format1.snapshot import CodedLaboratory, EvaluatedPoint, ScoredResult, Snapshot
-from ilc.rounds.plan import PlannedPoint
+from ilc.core.plan import PlannedPoint
 from metrology.rounding import places_for, round_half_away
 from metrology.scores import Power, Verdict
 

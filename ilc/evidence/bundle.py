@@ -20,12 +20,12 @@ from msgspec import Struct
 from documents.i18n import gettext as _
 from documents.problems import Refused
 from documents.values import quoted
+from ilc.core import report_snapshot as reports
 from ilc.core.format1 import snapshot as evaluations
 from ilc.core.format1.snapshot import Inputs
+from ilc.core.plan import MAX_POINTS
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evidence.measurands import nonsense_in
-from ilc.reports import snapshot as reports
-from ilc.reports.snapshot import ReportSnapshot
-from ilc.rounds.plan import MAX_POINTS
 from metrology import __version__
 
 FORMAT = 2

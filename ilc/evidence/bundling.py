@@ -11,12 +11,12 @@ from msgspec.structs import replace
 from documents.blocks import Document
 from ilc.core import format1
 from ilc.core.format1.snapshot import CodedLaboratory, Inputs, Snapshot
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.tables import counts
 from ilc.evidence import bundle
 from ilc.evidence.bundle import Manifest, as_json, checksum
 from ilc.reports.content import compose
-from ilc.reports.snapshot import ReportSnapshot
 
 # All that a report prints of a laboratory. What is added to its snapshot later stays out.
 _PRINTED = ["code", "standing", "reason", "results"]

@@ -8,7 +8,7 @@ from documents.i18n import gettext as _
 from documents.values import quoted
 from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, MeasurandInputs
 from ilc.core.format1.snapshot import Inputs
-from ilc.rounds.plan import MAX_REPLICATES
+from ilc.core.plan import MAX_REPLICATES
 from metrology.proficiency import METHODS
 
 # Sums and iterations may end differently on another machine. This is far below any printed digit.

@@ -3,8 +3,8 @@
 from django.utils.translation import gettext as _
 
 from accounts.models import Organisation
+from ilc.core.report_snapshot import Change, Party
 from ilc.models.reports import Report
-from ilc.reports.snapshot import Change, Party
 
 
 def addressed(laboratory: Organisation) -> Party:

@@ -14,6 +14,7 @@ from rest_framework import serializers
 from accounts.models import Organisation
 from accounts.organisations import own_organisation
 from documents.fields import above_zero
+from ilc.core.plan import MAX_POINTS
 from ilc.follow_up import cmc, files, note_content, notes, record
 from ilc.follow_up.measured.own import own_part
 from ilc.follow_up.scores import AgainstCmc, OwnScore, coded, individual_reports, own_scores
@@ -29,7 +30,6 @@ from ilc.reports.sections.scores_api import (
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.operations import XLSX, on_round
 from ilc.rounds.pages import ReasonForm
-from ilc.rounds.plan import MAX_POINTS
 from metrology.rounding import round_half_away, round_up
 from metrology.scores import Power, Verdict, as_printed
 from web.api.fields import Choice, Day, Input, Number, Output, text_like

@@ -23,6 +23,8 @@ from documents.blocks import (
     paragraphs,
     rich,
 )
+from ilc.core.plan import PlannedArtefact
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation.coverage import coverage_rule
 from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.wording import absence, labelled, specimen_name
@@ -32,8 +34,6 @@ from ilc.follow_up.scores import OwnScore, against_name, coded, own_scores
 from ilc.models.follow_up import IndividualReport
 from ilc.reports.content import letterhead
 from ilc.reports.content.method import method
-from ilc.reports.snapshot import ReportSnapshot
-from ilc.rounds.plan import PlannedArtefact
 
 
 def one_line(*parts: str) -> str:

@@ -5,10 +5,10 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from documents.fields import NumberField, above_zero, text_area
+from ilc.core.plan import Plan, PlannedPoint
 from ilc.models.follow_up import NOTE_TEXTS, NoteVersion
 from ilc.rounds.grid import PointGridForm
 from ilc.rounds.pages import ReasonForm
-from ilc.rounds.plan import Plan, PlannedPoint
 
 
 class CmcForm(PointGridForm):

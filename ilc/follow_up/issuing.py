@@ -3,13 +3,13 @@
 import msgspec
 
 from ilc.core.format1.snapshot import Snapshot
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.follow_up.addressees import addressed
 from ilc.follow_up.cmc import cmc_of
 from ilc.follow_up.measured.own import contradicted_by_code, failures, verdicts_by_code
 from ilc.follow_up.notes import call_for_notes
 from ilc.models.follow_up import Addressee, IndividualReport
 from ilc.models.reports import Report
-from ilc.reports.snapshot import ReportSnapshot
 from ilc.rounds.access import enrolled
 
 

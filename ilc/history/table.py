@@ -21,6 +21,7 @@ from documents.values import (
     unit_in,
     unit_key,
 )
+from ilc.core.plan import MAX_POINTS
 from ilc.history.doubts import alike, resembles_reference
 from ilc.results.input_tables import (
     MEASUREMENT_COLUMNS,
@@ -31,7 +32,6 @@ from ilc.results.input_tables import (
 )
 from ilc.results.measurement_reader import value_role
 from ilc.results.relative import is_share
-from ilc.rounds.plan import MAX_POINTS
 from ilc.rounds.size import size_faults
 from metrology.blunders import track_nominal_values
 

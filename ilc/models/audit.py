@@ -5,8 +5,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
+from ilc.core.audit_hash import HASHED, START, event_hash
 from ilc.models.rounds import Round
-from ilc.rounds.audit.hashing import HASHED, START, event_hash
 
 
 class Action(models.TextChoices):

@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from documents.models import ReportedNumberField, StoredFile
+from ilc.core.report_snapshot import Party, ReportSnapshot
 from ilc.models.enrolment import Participation
 from ilc.models.reports import Report
 from ilc.models.rounds import Point, free_text
-from ilc.reports.snapshot import Party, ReportSnapshot
 
 NOTE_TEXTS = ["cause", "action", "evidence"]
 

@@ -21,9 +21,9 @@ from ilc.core.format1.measurand_snapshot import (
     Study,
     StudyKind,
 )
+from ilc.core.plan import MAX_REPLICATES, PlannedMeasurand, Reporting
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Artefact, Round
-from ilc.rounds.plan import MAX_REPLICATES, PlannedMeasurand, Reporting
 from metrology.proficiency import Censoring
 from metrology.sigma_pt import SigmaRule
 

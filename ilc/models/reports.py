@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from documents.models import StoredFile
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round, free_text
-from ilc.reports.snapshot import ReportSnapshot
 
 SECTIONS = ["summary", "traceability", "certificates", "changes", "conclusions"]
 

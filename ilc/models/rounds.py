@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Organisation, User
 from documents.fields import above_zero, not_negative
 from documents.models import ReportedNumberField, StoredFile
-from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint, RoundKind
+from ilc.core.plan import Plan, PlannedArtefact, PlannedPoint, RoundKind
 
 if TYPE_CHECKING:
     from ilc.models.proficiency import Measurand

@@ -17,6 +17,7 @@ from ilc.circulation.steps import circulation_steps
 from ilc.evaluation.page import ShownEvaluation
 from ilc.follow_up.steps import open_notes
 from ilc.follow_up.steps import steps as follow_up_steps
+from ilc.issuing.jobs import held_up_report, rounds_with_unannounced_reports
 from ilc.models.enrolment import Participation, Role
 from ilc.models.reports import Comment
 from ilc.models.rounds import Round, Stage
@@ -25,7 +26,6 @@ from ilc.planning.rules import needs_reference_laboratory
 from ilc.planning.steps import closing_step, given_steps, planning_step
 from ilc.references.calibrations.actions import Kind, artefacts_lacking
 from ilc.references.calibrations.coverage import incomplete_calibrations
-from ilc.reports.jobs import held_up_report, rounds_with_unannounced_reports
 from ilc.rounds.access import Access
 from ilc.rounds.next_step import Step
 

@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Organisation
 from documents.dcc import convert
 from documents.fields import DayField, NumberField, above_zero, not_negative, text_area
+from ilc.core.plan import MAX_POINTS
 from ilc.models.rounds import Artefact, Kind, Round
 from ilc.planning import actions
 from ilc.planning.artefacts import ARTEFACT_FIELDS
-from ilc.rounds.plan import MAX_POINTS
 
 
 class PlanForm(forms.ModelForm):

@@ -7,12 +7,12 @@ from django.utils.translation import gettext_lazy as _
 from documents.fields import NumberField, above_zero, text_area
 from documents.values import quoted
 from ilc.core import wording
+from ilc.core.plan import MAX_POINTS
 from ilc.models.proficiency import Scoring
 from ilc.models.rounds import Round
 from ilc.planning.forms import ArtefactForm, RowForm
 from ilc.planning.measurand_table import headings, key_of, rule_words
 from ilc.planning.scoring import SCORING_FIELDS
-from ilc.rounds.plan import MAX_POINTS
 
 
 class ScoringForm(forms.ModelForm):

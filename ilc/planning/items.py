@@ -10,6 +10,7 @@ from django.forms.models import model_to_dict
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
+from ilc.core.plan import MAX_POINTS
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
 from ilc.models.proficiency import Measurand
@@ -26,7 +27,6 @@ from ilc.planning.rules import (
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record, values_of
 from ilc.rounds.audit.wording import in_words
-from ilc.rounds.plan import MAX_POINTS
 from ilc.rounds.size import growth_faults
 
 MEASURAND_FIELDS = ["name", "unit", *RULE_FIELDS]

@@ -9,9 +9,9 @@ from documents.problems import Problem, Refused
 from documents.tables import Book, CellReader, Column, find_table
 from documents.values import folded, is_left_out, quoted, same_unit
 from ilc.core import wording
+from ilc.core.plan import MAX_POINTS
 from ilc.models.rounds import Round
 from ilc.planning.rules import announced_row
-from ilc.rounds.plan import MAX_POINTS
 
 _COLUMNS = [
     Column("item", ("item", "sample", "artefact", "artifact")),

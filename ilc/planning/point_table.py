@@ -8,8 +8,8 @@ from documents import blocks
 from documents.problems import Problem, Refused
 from documents.tables import Book, CellReader, Column, find_table
 from documents.values import is_left_out, quoted, same_unit
+from ilc.core.plan import MAX_POINTS
 from ilc.models.rounds import Round
-from ilc.rounds.plan import MAX_POINTS
 
 _COLUMNS = [
     Column("artefact", ("artefact", "artifact")),

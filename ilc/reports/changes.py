@@ -10,6 +10,8 @@ from django.utils.translation import gettext as _
 
 from documents.notation import plain, written
 from ilc.core.format1.snapshot import ArtefactCalibration, CodedLaboratory, ScoredResult, Snapshot
+from ilc.core.plan import Plan, PlannedPoint
+from ilc.core.report_snapshot import Change, Texts
 from ilc.evaluation.coverage import coverage_matters
 from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.wording import specimen_name
@@ -17,9 +19,7 @@ from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.rounds import Method
 from ilc.reports.sections.assigning import uses_replicates
 from ilc.reports.sections.changes import Corrections, changes_in_measurands
-from ilc.reports.snapshot import Change, Texts
 from ilc.reports.wording import standing_name
-from ilc.rounds.plan import Plan, PlannedPoint
 from ilc.rounds.reported import stated
 from metrology.rounding import places_for, round_half_away
 from metrology.scores import as_printed

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from ilc.core.format1.snapshot import Snapshot, code_order
-from ilc.reports.snapshot import Amendment, ReportSnapshot
+from ilc.core.report_snapshot import Amendment, ReportSnapshot
 from metrology.scores import as_printed
 
 

@@ -6,8 +6,8 @@ from documents.blocks import Block, Fact, Facts
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.core.format1.snapshot import CodedLaboratory
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation.tables import Counts
-from ilc.reports.snapshot import ReportSnapshot
 
 
 def filled(facts: list[Fact]) -> list[Block]:

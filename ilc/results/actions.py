@@ -14,6 +14,7 @@ from accounts.mail import notify
 from documents.fields import not_future
 from documents.models import StoredFile
 from documents.notation import typed, written
+from ilc.core.plan import Plan
 from ilc.enrolment.names import check_printed_reason, check_whose_form
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
@@ -27,7 +28,6 @@ from ilc.results.lateness import is_late
 from ilc.results.measured import rules as measurands
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.audit.trail import record
-from ilc.rounds.plan import Plan
 from ilc.rounds.reported import faults_in, stated
 from web.links import site_link
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from documents.models import StoredFile
+from ilc.core.plan import MAX_POINTS
 from ilc.evaluation.inputs import latest_submissions
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import DETAILS, Source, Submission
@@ -22,7 +23,6 @@ from ilc.results.measured.api import MeasuredSerializer, NewMeasuredSerializer, 
 from ilc.results.views import blank_form_for
 from ilc.rounds.access import READ_PLAN, RUN, SEE_SUBMISSIONS, Access
 from ilc.rounds.operations import XLSX, ReasonSerializer, Reported, by_point, on_round, rows_of
-from ilc.rounds.plan import MAX_POINTS
 from web.api.fields import Choice, Day, Input, Number, Output, text_like
 from web.api.operations import PageQuery
 from web.rate_limits import limited

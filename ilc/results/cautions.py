@@ -10,10 +10,10 @@ from decimal import Decimal
 from documents.i18n import gettext as _
 from documents.notation import written
 from documents.values import folded
+from ilc.core.plan import Plan, PlannedPoint
 from ilc.results.entry import Entry, ReportedResult
 from ilc.results.measured.cautions import cautions as on_measurands
 from ilc.rounds.nominal import look_like_readings
-from ilc.rounds.plan import Plan, PlannedPoint
 from metrology.blunders import contradict_differences
 from metrology.coverage import is_at_95
 

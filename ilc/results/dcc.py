@@ -13,9 +13,9 @@ from documents.notation import typed, written
 from documents.problems import Problem, Question
 from documents.tables import Book, Sheet, address_of
 from documents.values import folded
+from ilc.core.plan import Plan, PlannedPoint
 from ilc.results.reporting_form import Choices, FormReading, read_form, wording
 from ilc.results.reporting_form.points import direction_of
-from ilc.rounds.plan import Plan, PlannedPoint
 from metrology.coverage import in_per_cent
 
 _LEFT_OUT = "none"

@@ -16,12 +16,12 @@ from documents.fields import (
     text_area,
 )
 from documents.tables import MAX_FILE_BYTES
+from ilc.core.plan import PlannedPoint
 from ilc.models.submissions import DETAILS
 from ilc.results.actions import MAX_DETAIL
 from ilc.results.entry import Entry, ReportedResult, as_reported
 from ilc.results.intake import Content, open_results
 from ilc.rounds.grid import PointGridForm
-from ilc.rounds.plan import PlannedPoint
 
 
 def _text(label: Any, help_text: Any = "", **more: Any) -> forms.CharField:

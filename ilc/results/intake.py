@@ -4,10 +4,10 @@ from documents.dcc import Dcc, is_dcc, read_dcc
 from documents.i18n import gettext as _
 from documents.problems import Problem
 from documents.tables import MAX_FILE_BYTES, Book, Sheet, read_book
+from ilc.core.plan import Plan
 from ilc.results.dcc import read_certified
 from ilc.results.measured.reading import read_measured
 from ilc.results.reporting_form import Choices, FormReading, read_form
-from ilc.rounds.plan import Plan
 
 Content = Book | Dcc
 

@@ -15,6 +15,7 @@ from documents.problems import Problem
 from documents.tables import position_of
 from ilc.certificates.actions import Kind, add_event
 from ilc.circulation import deadlines
+from ilc.core.plan import Plan
 from ilc.enrolment.names import check_whose_form
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import PendingSubmission, Source, Submission
@@ -25,7 +26,6 @@ from ilc.results.intake import open_results, read_content
 from ilc.results.reporting_form import Choices, FormReading
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.definitions import Definitions, definitions_in, redefined
-from ilc.rounds.plan import Plan
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from documents.blocks import Cell, Column, Row, Table, number_cell
 from documents.models import download, file_stem
 from ilc.certificates.status import status_of
 from ilc.circulation import deadlines
+from ilc.core.plan import Plan
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import PendingSubmission, Submission
 from ilc.results import pending as holding
@@ -30,7 +31,6 @@ from ilc.rounds.access import READ_PLAN, SEE_SUBMISSIONS, Access
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.exports import workbook_of
 from ilc.rounds.pages import page, round_view
-from ilc.rounds.plan import Plan
 from web.pages import posted, refusals_on
 from web.rate_limits import limited
 

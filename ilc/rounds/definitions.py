@@ -15,8 +15,8 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from documents.values import quoted
+from ilc.core.plan import Plan
 from ilc.models.rounds import Round
-from ilc.rounds.plan import Plan
 from web.edit_guard import reload_locked
 
 # By the id of a point or measurand: its name, and the unit of its figures.

@@ -8,7 +8,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from documents.fields import CoverageField, NumberField, above_zero, plausible_k
-from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
+from ilc.core.plan import Plan, PlannedArtefact, PlannedPoint
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from decimal import Decimal
 
-from ilc.rounds.plan import Plan
+from ilc.core.plan import Plan
 from metrology.blunders import track_nominal_values
 
 

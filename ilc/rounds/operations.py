@@ -11,11 +11,11 @@ from rest_framework import serializers
 
 from documents.fields import above_zero, plausible_k
 from documents.values import same_unit
+from ilc.core.plan import MAX_POINTS
 from ilc.models.rounds import Kind, Point
 from ilc.models.submissions import Source
 from ilc.rounds.access import Access, Right, access_to
 from ilc.rounds.pages import ReasonForm
-from ilc.rounds.plan import MAX_POINTS
 from jobs.models import Job
 from web.api.fields import Choice, Coverage, Input, Number, Output, text_like
 from web.api.operations import Arguments, Operation, operation

@@ -11,6 +11,7 @@ from documents import tables
 from documents.notation import typed
 from documents.values import folded, quoted
 from ilc.core.format1.measurand_snapshot import Rule, Study
+from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.core.wording import study_names
 from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
@@ -20,7 +21,6 @@ from ilc.references.given import entries
 from ilc.references.given.entries import Change, Key
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.audit.trail import record
-from ilc.rounds.plan import Plan, PlannedMeasurand
 from ilc.studies.outcome import evaluated_at
 from metrology.homogeneity import NoStudy
 

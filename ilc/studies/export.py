@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from ilc.core.format1.measurand_snapshot import Study
+from ilc.core.plan import Plan
 from ilc.core.wording import study_names
 from ilc.references.given.entries import Key
-from ilc.rounds.plan import Plan
 
 
 def studies_table(plan: Plan, studies: Mapping[Key, Study]) -> Table:

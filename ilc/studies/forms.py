@@ -11,10 +11,10 @@ from django.utils.translation import gettext_lazy as _
 from documents.fields import NumberField, PasteField, TableField, text_area
 from documents.problems import Refused
 from ilc.core.format1.measurand_snapshot import StudiedItem, Study, StudyKind
+from ilc.core.plan import Plan
 from ilc.core.wording import study_names
 from ilc.references.given.entries import Change
 from ilc.references.given.forms import CorrectionForm
-from ilc.rounds.plan import Plan
 from ilc.studies.actions import MAX_ITEMS, MAX_NAME, MAX_NOTE, MAX_PORTIONS
 from ilc.studies.outcome import ITEMS_ASKED_FOR
 from ilc.studies.reading import read_studies

@@ -18,8 +18,8 @@ from ilc.core.format1.measurand_snapshot import (
     Stability,
     Study,
 )
+from ilc.core.plan import PlannedMeasurand
 from ilc.evaluation.cases import Case
-from ilc.rounds.plan import PlannedMeasurand
 from metrology.proficiency import NEGLIGIBLE
 from metrology.rounding import places_for, round_half_away
 

@@ -5,9 +5,9 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, MeasurandInputs
+from ilc.core.plan import PlannedMeasurand
 from ilc.evaluation.measurand_inputs import gather_scheme
 from ilc.models.rounds import Round
-from ilc.rounds.plan import PlannedMeasurand
 from ilc.studies.outcome import Outcome, evaluated_at, without_results
 from metrology.proficiency import GIVEN
 

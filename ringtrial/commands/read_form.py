@@ -10,6 +10,7 @@ from documents.notation import typed
 from documents.problems import Question, Refused
 from documents.tables import Book
 from documents.values import BadValue, parse_typed_number
+from ilc.core.plan import Plan, PlannedPoint, Reporting
 from ilc.evaluation.measurand_formatting import shown_mean
 from ilc.results.cautions import grave_cautions
 from ilc.results.entry import Entry
@@ -18,7 +19,6 @@ from ilc.results.measured import wording
 from ilc.results.measured.cautions import cautions
 from ilc.results.measured.own_form import measurands_in_form, plan_of
 from ilc.results.reporting_form import Choices, plan_in_form
-from ilc.rounds.plan import Plan, PlannedPoint, Reporting
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
 
 

@@ -92,8 +92,8 @@ def _configure(arguments: Namespace, listener: socket.socket) -> None:
 def start_background(with_worker: bool) -> None:
     from celery.beat import EmbeddedService
 
-    from ilc.circulation.reminders import send_reminders
     from ilc.evaluation.jobs import renew_evaluations
+    from ilc.overview.reminders import send_reminders
     from jobs.queue import run_on_threads, sweep
     from ringtrial.celery import app
 

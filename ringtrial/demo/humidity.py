@@ -7,11 +7,11 @@ from importlib.resources import files
 
 from documents.tables import Book, read_book
 from ilc.core.format1.snapshot import CalibratedValue
+from ilc.issuing import actions as reports
 from ilc.models.rounds import Round
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.references.calibrations.actions import enter_calibration
-from ilc.reports import actions as reports
 from ilc.results.actions import accept_submission
 from ilc.results.entry import Entry, ReportedResult
 from ilc.results.input_tables import read_reference, read_results

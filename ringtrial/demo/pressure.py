@@ -10,11 +10,11 @@ from ilc.circulation.actions import announce_schedule, change_schedule, propose_
 from ilc.circulation.blocked import block_dates
 from ilc.circulation.custody import record_dispatch, record_receipt
 from ilc.circulation.planner import working_days_after
-from ilc.circulation.reminders import send_reminders
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import apply_to_round
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round
+from ilc.overview.reminders import send_reminders
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.references.calibrations.actions import enter_calibration

@@ -8,12 +8,12 @@ from django.utils import timezone
 
 from ilc.core.format1.measurand_snapshot import Measured, StudiedItem, Study, StudyKind
 from ilc.evaluation.method_choice.actions import leave_out
+from ilc.issuing import actions as reports
 from ilc.models.rounds import Kind, Round
 from ilc.planning.actions import create_round, publish_round, start_circulation
 from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring
 from ilc.references.given.entries import Change
-from ilc.reports import actions as reports
 from ilc.results.actions import accept_submission
 from ilc.results.entry import Entry
 from ilc.rounds.access import access_in

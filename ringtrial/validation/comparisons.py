@@ -25,10 +25,10 @@ from ilc.core.format1.snapshot import (
     CodedResult,
     Inputs,
 )
+from ilc.core.plan import Plan, PlannedMeasurand, PlannedPoint
 from ilc.core.wording import method_names
 from ilc.evaluation.compute import evaluate
 from ilc.results.input_tables import read_reference, read_results
-from ilc.rounds.plan import Plan, PlannedMeasurand, PlannedPoint
 from ringtrial.validation.checks import Check, Example, shipped, shipped_book
 
 _HUMIDITY = "demo/humidity-2024/"

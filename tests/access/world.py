@@ -17,11 +17,11 @@ from ilc.certificates.actions import review_certificate, upload_certificate
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_laboratory
 from ilc.enrolment.invitations import accept_invitation, invite
+from ilc.issuing import actions as reports
+from ilc.issuing.amendments import open_amendment
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.references.calibrations.actions import enter_calibration
-from ilc.reports import actions as reports
-from ilc.reports.amendments import open_amendment
 from ilc.results.actions import accept_submission
 from ilc.results.entry import Entry, ReportedResult
 from ilc.results.pending import hold_file

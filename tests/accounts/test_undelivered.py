@@ -15,8 +15,8 @@ from accounts.organisations import invite_member
 from ilc.enrolment.actions import withdraw_laboratory
 from ilc.enrolment.invitations import invite, withdraw_invitation
 from ilc.enrolment.removal import remove_from_organisation
-from ilc.reports.actions import comment_on_draft
-from ilc.reports.jobs import render_report
+from ilc.issuing.actions import comment_on_draft
+from ilc.issuing.jobs import render_report
 from jobs.models import Job
 from jobs.queue import run_job
 from ringtrial.starting import greet

@@ -10,11 +10,11 @@ from budgets.ewv.day import Row
 from budgets.general.actions import create_budget
 from budgets.general.file import BudgetFile
 from ilc.enrolment.actions import apply_to_round
+from ilc.issuing.actions import answer_comment, comment_on_draft, save_texts
 from ilc.models.submissions import Submission
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.planning.items import save_item
-from ilc.reports.actions import answer_comment, comment_on_draft, save_texts
 from tests.api.caller import ROOT, schema
 from tests.budgets.moisture.saved import save_moisture
 from tests.calibration.saved import save_curve

@@ -15,8 +15,8 @@ from accounts.tokens import issue_token
 from documents.models import StoredFile
 from ilc.circulation.actions import propose_schedule
 from ilc.enrolment.actions import apply_to_round
+from ilc.issuing.amendments import open_amendment
 from ilc.models.rounds import Round
-from ilc.reports.amendments import open_amendment
 from jobs.models import Job
 from tests import cast, proficiency
 

@@ -24,9 +24,9 @@ from ilc.evaluation.method_choice.actions import change_rule
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.verify import verify
 from ilc.follow_up.files import pdf_of
+from ilc.issuing.actions import issue_draft_report
 from ilc.models.rounds import Method, Round
 from ilc.planning.actions import create_round
-from ilc.reports.actions import issue_draft_report
 from tests.calibration.saved import FIGURES
 from tests.cast import Person, run_jobs
 from tests.certificates import dcc

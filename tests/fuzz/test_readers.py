@@ -21,6 +21,7 @@ from budgets.moisture.reading import read_weighings
 from calibration import reading as curves
 from documents.problems import Refused
 from documents.tables import read_book
+from ilc.core.plan import PlannedArtefact
 from ilc.evidence import verify as verifying
 from ilc.evidence.bundle import read_bundle, zipped
 from ilc.history.table import Defaults, read_past_round
@@ -32,7 +33,6 @@ from ilc.results.input_tables import read_reference, read_results
 from ilc.results.intake import open_results, read_content
 from ilc.results.measured.blank_form import MeasurandFormWriter
 from ilc.results.reporting_form import Choices, write_form
-from ilc.rounds.plan import PlannedArtefact
 from ilc.studies.reading import read_studies
 from tests.calibration.saved import FIGURES
 from tests.certificates import dcc

@@ -10,12 +10,12 @@ from django.core.exceptions import ValidationError
 from ilc.certificates.actions import upload_certificate
 from ilc.enrolment.actions import exclude_laboratory, reinstate_laboratory, withdraw_laboratory
 from ilc.follow_up.cmc import state_cmc
+from ilc.issuing import actions
+from ilc.issuing.amendments import drop_amendment, open_amendment
+from ilc.issuing.assemble import assemble
+from ilc.issuing.readiness import cautions
 from ilc.overview.steps import next_steps
 from ilc.planning.actions import cancel_round
-from ilc.reports import actions
-from ilc.reports.amendments import drop_amendment, open_amendment
-from ilc.reports.assemble import assemble
-from ilc.reports.readiness import cautions
 from tests.api.caller import Caller
 from tests.cast import Scene, run_jobs
 from tests.certificates import dcc

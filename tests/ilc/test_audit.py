@@ -9,11 +9,11 @@ import openpyxl
 import pytest
 from django.db import IntegrityError
 
+from ilc.core.audit_hash import HASHED, START, event_hash
 from ilc.models.audit import Action, AuditEvent, AuditHead
 from ilc.planning.actions import create_round
 from ilc.rounds.audit import views
 from ilc.rounds.audit.checking import check_chain
-from ilc.rounds.audit.hashing import HASHED, START, event_hash
 from ilc.rounds.audit.trail import record
 from tests.api.caller import Caller
 from tests.cast import Person

@@ -15,6 +15,7 @@ from documents.blocks import Paragraph, Table, walk
 from documents.tables import read_book
 from ilc.core import format1
 from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
+from ilc.core.plan import PlannedMeasurand
 from ilc.evaluation.cases import Case
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
@@ -31,7 +32,6 @@ from ilc.results.entry import Entry, ReportedResult
 from ilc.results.forms import EntryForm
 from ilc.results.intake import read_content
 from ilc.results.reporting_form import Choices
-from ilc.rounds.plan import PlannedMeasurand
 from metrology.scores import as_printed
 from tests import snapshots
 from tests.api.caller import Caller

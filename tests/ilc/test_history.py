@@ -3,8 +3,8 @@ from django.core import mail
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from ilc.issuing.actions import issue_final_report
 from ilc.models import Round
-from ilc.reports.actions import issue_final_report
 from tests import humidity
 from tests.cast import Person, run_jobs
 

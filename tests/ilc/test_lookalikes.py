@@ -8,8 +8,8 @@ from django.urls import reverse
 from ilc.enrolment.actions import withdraw_laboratory
 from ilc.enrolment.duplicates import lookalikes
 from ilc.enrolment.invitations import invite
-from ilc.reports.assemble import assemble
-from ilc.reports.readiness import cautions
+from ilc.issuing.assemble import assemble
+from ilc.issuing.readiness import cautions
 from tests.cast import run_jobs
 from tests.protection.steps import script_of
 

@@ -11,9 +11,9 @@ from msgspec.structs import replace
 from documents.blocks import Figure, Paragraph, walk
 from documents.marking import markable_page, marked_copy
 from documents.plots import HIGHLIGHT
+from ilc.issuing.drawings import page_of
 from ilc.reports.content import compose
 from ilc.reports.content.report import not_evaluated
-from ilc.reports.drawings import page_of
 from tests import snapshots
 from tests.documents.samples import document
 from tests.proficiency_snapshots import simulated

@@ -11,8 +11,8 @@ import pytest
 from documents.blocks import Equation, Section, walk
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
+from ilc.core.report_snapshot import Texts
 from ilc.reports.content import compose
-from ilc.reports.snapshot import Texts
 from metrology.reference import METHODS
 from tests import humidity, snapshots
 from tests.documents.samples import html, pages, sheets
@@ -83,7 +83,7 @@ import hashlib, sys, msgspec
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
 from ilc.reports.content import compose
-from ilc.reports.snapshot import ReportSnapshot
+from ilc.core.report_snapshot import ReportSnapshot
 document = compose(msgspec.json.decode(sys.stdin.buffer.read(), type=ReportSnapshot), "7")
 print(hashlib.sha256(render_pdf(document) + render_workbook(document)).hexdigest())
 assert "django" not in sys.modules

@@ -11,13 +11,13 @@ from django.db import connection
 from django.utils import timezone
 
 from ilc.circulation import deadlines
-from ilc.circulation.reminders import send_reminders
+from ilc.issuing import actions, amendments, jobs
+from ilc.issuing.assemble import assemble
+from ilc.issuing.jobs import render_report
+from ilc.issuing.readiness import cautions
 from ilc.models.reports import Report
+from ilc.overview.reminders import send_reminders
 from ilc.overview.steps import next_steps, things_to_do
-from ilc.reports import actions, amendments, jobs
-from ilc.reports.assemble import assemble
-from ilc.reports.jobs import render_report
-from ilc.reports.readiness import cautions
 from jobs.models import Job
 from jobs.queue import MAX_INTERRUPTIONS, run_job, sweep
 from tests.cast import run_jobs

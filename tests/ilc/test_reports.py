@@ -4,11 +4,11 @@ import pytest
 from django.core import mail
 from django.core.exceptions import ValidationError
 
+from ilc.issuing import actions
+from ilc.issuing.assemble import assemble, fingerprint
+from ilc.issuing.jobs import render_report
+from ilc.issuing.readiness import cautions
 from ilc.planning.actions import change_plan
-from ilc.reports import actions
-from ilc.reports.assemble import assemble, fingerprint
-from ilc.reports.jobs import render_report
-from ilc.reports.readiness import cautions
 from tests.cast import Scene, run_jobs
 
 ALPHA = {

@@ -7,13 +7,13 @@ from msgspec.json import encode
 from accounts.models import Organisation
 from ilc.certificates import actions as certificates
 from ilc.certificates.checklist import drafted_comments
+from ilc.issuing.actions import issue_final_report, save_texts
+from ilc.issuing.amendments import open_amendment
+from ilc.issuing.assemble import assemble
+from ilc.issuing.readiness import cautions
 from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.rounds import Artefact
-from ilc.reports.actions import issue_final_report, save_texts
-from ilc.reports.amendments import open_amendment
-from ilc.reports.assemble import assemble
 from ilc.reports.content import compose
-from ilc.reports.readiness import cautions
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.certificates import pdf

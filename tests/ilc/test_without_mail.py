@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.enrolment.actions import apply_to_round
+from ilc.issuing.amendments import open_amendment
 from ilc.models.circulation import Stop
-from ilc.reports.amendments import open_amendment
 from tests.cast import Person, run_jobs
 from tests.proficiency import ProficiencyScene
 

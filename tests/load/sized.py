@@ -16,6 +16,7 @@ from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.evaluation.method_choice.actions import leave_out
 from ilc.follow_up.cmc import state_cmc
 from ilc.follow_up.notes import save_note
+from ilc.issuing import actions as reports
 from ilc.models.circulation import Stop
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
@@ -24,7 +25,6 @@ from ilc.planning.scoring import change_scoring
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.references.given.actions import give_values
 from ilc.references.given.entries import Change
-from ilc.reports import actions as reports
 from ilc.results.actions import accept_submission
 from ilc.results.entry import Entry, ReportedResult
 from ilc.results.pending import hold_file

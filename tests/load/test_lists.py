@@ -4,11 +4,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from ilc.enrolment import catalogue_views, listing
+from ilc.enrolment import listing
 from ilc.follow_up.notes import save_note
+from ilc.issuing.actions import answer_comment, comment_on_draft
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round, Stage
-from ilc.reports.actions import answer_comment, comment_on_draft
+from ilc.planning import catalogue_views
 
 
 def another_round(scene, number, stage):

@@ -4,8 +4,8 @@ import re
 import pytest
 
 from ilc.evaluation import page
+from ilc.issuing import drawings
 from ilc.models.reports import Report
-from ilc.reports import drawings
 from ilc.rounds import render_cache
 from tests.cast import run_jobs
 

@@ -8,7 +8,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from ilc.reports import actions, drawings, jobs
+from ilc.issuing import actions, drawings, jobs
 from ilc.rounds import render_cache, size
 from jobs import child
 from jobs.models import Job

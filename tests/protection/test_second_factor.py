@@ -8,8 +8,8 @@ from django.urls import reverse
 
 from accounts.models import Membership, Organisation
 from ilc.enrolment.invitations import accept_invitation, invite
+from ilc.issuing.actions import issue_draft_report
 from ilc.planning.actions import create_round
-from ilc.reports.actions import issue_draft_report
 from tests.access.walk import routes
 from tests.cast import Person, run_jobs
 from tests.protection.steps import PASSWORD, code_for, give_second_factor, script_of, sign_in

@@ -12,7 +12,7 @@ from msgspec.structs import astuple
 
 from documents.i18n import gettext as _
 from ilc.core.format1.tables import Due, Figure, summary_due, tables_due
-from ilc.reports.snapshot import ReportSnapshot
+from ilc.core.report_snapshot import ReportSnapshot
 
 Rows = Mapping[int, Mapping[int, str]]  # a sheet's texts by row and column, counted from 1
 

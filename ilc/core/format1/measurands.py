@@ -18,7 +18,7 @@ from ilc.core.format1.measurand_snapshot import (
 )
 from ilc.core.format1.scoring import assess
 from ilc.core.format1.snapshot import Inputs
-from ilc.rounds.plan import PlannedMeasurand
+from ilc.core.plan import PlannedMeasurand
 from metrology.consensus import NoConsensus, consensus
 from metrology.homogeneity import Homogeneity, homogeneity, stability
 from metrology.precision import NoPrecision, OutlierTest, precision

@@ -17,7 +17,7 @@ from ilc.core.format1.snapshot import (
     ScoredResult,
     Unscored,
 )
-from ilc.rounds.plan import PlannedPoint
+from ilc.core.plan import PlannedPoint
 from metrology.reference import (
     Calibration,
     DateNeeded,

@@ -10,7 +10,7 @@ from typing import Literal
 from msgspec import Struct
 
 from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, Measured, Scheme
-from ilc.rounds.plan import Plan
+from ilc.core.plan import Plan
 from metrology.scores import Power, Verdict
 
 FORMAT = 2

@@ -12,7 +12,7 @@ from documents.notation import common_exponent, shifted, written
 from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, Measured, Scored
 from ilc.core.format1.measurands import Case, cases
 from ilc.core.format1.snapshot import EvaluatedPoint, Snapshot
-from ilc.rounds.plan import PlannedPoint
+from ilc.core.plan import PlannedPoint
 from metrology.consensus import WEIGHTED
 from metrology.rounding import places_for, round_half_away, round_up
 from metrology.scores import as_printed

@@ -5,10 +5,10 @@ from django.utils.translation import gettext_lazy as _
 
 from documents.fields import DayField, NumberField, above_zero, text_area
 from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.plan import PlannedPoint
 from ilc.references.calibrations.actions import Kind
 from ilc.results.forms import ResultsField
 from ilc.rounds.grid import PointGridForm
-from ilc.rounds.plan import PlannedPoint
 from ilc.rounds.prefill import FillForm
 
 

@@ -13,12 +13,12 @@ from documents.problems import Problem, Refused
 from documents.tables import Book
 from documents.values import same_unit
 from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.plan import Plan
 from ilc.results.dcc import candidates, choose_rows, notes_on
 from ilc.results.input_tables import ReferenceRow, point_key, read_reference, unanswered
 from ilc.results.intake import Content
 from ilc.results.reporting_form import Choices, plan_in_form, read_form
 from ilc.rounds.grid import PointGridForm
-from ilc.rounds.plan import Plan
 
 Filled = tuple[dict[str, Any], list[str]]
 

@@ -8,10 +8,10 @@ from msgspec import json
 
 from documents.fields import CoverageField, NumberField, above_zero, plausible_k, text_area
 from ilc.core.format1.measurand_snapshot import Given, GivenKind
+from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.models.proficiency import GivenValue
 from ilc.references.given.actions import MAX_CERTIFICATE
 from ilc.references.given.entries import Change, Overtaken
-from ilc.rounds.plan import Plan, PlannedMeasurand
 
 _CELLS = ("value", "U", "k", "certificate", "coverage")
 

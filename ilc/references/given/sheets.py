@@ -8,9 +8,9 @@ from documents.problems import Problem, Refused
 from documents.tables import Cell, CellReader, Column, Table
 from documents.tables.phrases import RELATIVE
 from documents.values import folded, is_left_out, quoted, same_unit
+from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.references.given.entries import first_of
 from ilc.results.input_tables import unanswered
-from ilc.rounds.plan import Plan, PlannedMeasurand
 
 MEASURAND = Column(
     "measurand", ("measurand", "analyte", "parameter", "element", "quantity", "property")

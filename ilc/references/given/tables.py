@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from django.utils.translation import gettext as _
 
 from documents.blocks import Cell, Column, Row, Table, number_cell, rich
+from ilc.core.plan import Plan
 from ilc.core.wording import given_names
 from ilc.models.proficiency import GivenValue
 from ilc.references.given.entries import Key, current_entries
 from ilc.rounds.access import Access
-from ilc.rounds.plan import Plan
 from metrology.proficiency import centred, uncentred
 from metrology.reference import Calibration, assign_reference
 from metrology.rounding import places_for, round_half_away

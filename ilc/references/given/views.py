@@ -6,6 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
+from ilc.core.plan import Plan
 from ilc.core.wording import given_names
 from ilc.models.rounds import WITH_MEASURANDS
 from ilc.references.given.actions import give_values
@@ -17,7 +18,6 @@ from ilc.rounds.access import CALIBRATE, RUN, SEE_CALIBRATIONS, Access
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.exports import workbook_of
 from ilc.rounds.pages import page, round_view
-from ilc.rounds.plan import Plan
 from ilc.rounds.prefill import as_initial, fill_from_file
 from web.pages import posted, refusals_on
 from web.rate_limits import limited

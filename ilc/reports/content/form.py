@@ -14,7 +14,7 @@ from documents.blocks import (
     rich,
 )
 from documents.i18n import gettext as _
-from ilc.rounds.plan import Plan, PlannedArtefact
+from ilc.core.plan import Plan, PlannedArtefact
 
 
 def _fields(*names: str) -> Facts:

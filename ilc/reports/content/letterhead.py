@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from ilc.reports.snapshot import ReportSnapshot
+from ilc.core.report_snapshot import ReportSnapshot
 
 
 class Letterhead(TypedDict):

@@ -2,12 +2,12 @@
 
 from documents.blocks import Section
 from ilc.core.format1.measurand_snapshot import Scheme
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.reports.content import findings, setting
 from ilc.reports.sections import equivalence, groups, method, precision, results
 from ilc.reports.sections.findings import advice, summary
 from ilc.reports.sections.phrases import Measurands
 from ilc.reports.sections.setting import confidentiality, items, traceability
-from ilc.reports.snapshot import ReportSnapshot
 from ilc.studies import section as studies
 
 

@@ -13,6 +13,7 @@ from documents.blocks import (
     paragraphs,
 )
 from documents.i18n import gettext as _
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation import measurand_tables as tables
 from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.sizes import is_large
@@ -21,7 +22,6 @@ from ilc.evaluation.wording import absence
 from ilc.reports.content import findings, form, measurands, method, setting
 from ilc.reports.content.letterhead import letterhead
 from ilc.reports.sections.phrases import Measurands
-from ilc.reports.snapshot import ReportSnapshot
 from ilc.reports.wording import listed_codes
 
 MOST_CODES_LISTED = 30

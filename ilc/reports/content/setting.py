@@ -17,10 +17,10 @@ from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from documents.notation import written
 from ilc.core.format1.snapshot import ArtefactCalibration, Inputs, Snapshot
+from ilc.core.plan import PlannedArtefact
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation.wording import ShownPoint, shown_points, specimen_name
-from ilc.reports.snapshot import ReportSnapshot
 from ilc.reports.wording import filled, on_codes
-from ilc.rounds.plan import PlannedArtefact
 
 
 def purpose(snapshot: ReportSnapshot) -> Section:

@@ -10,9 +10,9 @@ from documents.notation import plain, stated_k, written
 from ilc.core import wording
 from ilc.core.format1.measurand_snapshot import Given, Study
 from ilc.core.format1.snapshot import Snapshot, code_order
+from ilc.core.report_snapshot import Change
 from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_measurands, stated_result
 from ilc.reports.sections.phrases import rule_in_words
-from ilc.reports.snapshot import Change
 from ilc.reports.wording import listed_codes, standing_name
 from metrology.scores import as_printed
 

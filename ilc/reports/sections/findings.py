@@ -5,11 +5,11 @@ from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.core.format1.measurand_snapshot import Scheme
 from ilc.core.format1.snapshot import Snapshot
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import grade_names
 from ilc.evaluation.measurand_tables import tally
 from ilc.evaluation.tables import counts
 from ilc.reports.sections.phrases import Measurands, failing, named
-from ilc.reports.snapshot import ReportSnapshot
 from ilc.reports.wording import absences, counted
 from metrology.proficiency import GIVEN
 

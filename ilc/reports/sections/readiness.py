@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from django.utils.translation import gettext as _
 
 from ilc.core.format1.snapshot import Snapshot
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_measurands
 from ilc.evaluation.method_choice.notices import changed_since_left_out, on_results, slips_in
 from ilc.models.rounds import Round
 from ilc.reports.sections.limits import marked_down
 from ilc.reports.sections.phrases import Measurands, failing, is_uncertain, named
 from ilc.reports.sections.precision import holds_outlier
-from ilc.reports.snapshot import ReportSnapshot
 from metrology.proficiency import GIVEN
 
 FEW = 8  # results: a consensus of fewer is easily moved by one of them

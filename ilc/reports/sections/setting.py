@@ -18,11 +18,11 @@ from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from documents.notation import stated_k
 from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.plan import Plan, PlannedArtefact
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import given_names
 from ilc.reports.sections.phrases import Measurands, named
-from ilc.reports.snapshot import ReportSnapshot
 from ilc.reports.wording import filled, on_codes
-from ilc.rounds.plan import Plan, PlannedArtefact
 from metrology.proficiency import GIVEN
 
 

@@ -9,10 +9,10 @@ from rest_framework import serializers
 
 from documents.fields import above_zero, plausible_k
 from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.plan import MAX_REPLICATES
 from ilc.models.rounds import Round
 from ilc.results.measured.values import MAX_METHOD
 from ilc.rounds.operations import in_planned_units, stated_unit
-from ilc.rounds.plan import MAX_REPLICATES
 from web.api.fields import Choice, Coverage, Input, Number, Output
 
 _VALUES = "The replicates, or the one result, or the limit of a censored one."

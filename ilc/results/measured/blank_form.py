@@ -1,10 +1,10 @@
 """Write the reporting form of a round with measurands."""
 
 from documents.i18n import gettext as _
+from ilc.core.plan import Reporting
 from ilc.results.measured import wording
 from ilc.results.measured.rules import how_methods_are_shown
 from ilc.results.reporting_form.writing import FormWriter
-from ilc.rounds.plan import Reporting
 
 
 class MeasurandFormWriter(FormWriter):

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from documents.i18n import gettext as _
 from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.plan import Plan, Reporting
 from ilc.results.entry import Entry
-from ilc.rounds.plan import Plan, Reporting
 from metrology.sigma_pt import mass_fraction
 
 # A slipped decimal mark gives about ten, so the test starts well below that.

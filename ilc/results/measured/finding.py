@@ -7,11 +7,11 @@ from msgspec.structs import replace
 
 from documents.tables import Cell, Heading, Sheet, Table, Vocabulary, tables_on
 from documents.values import is_left_out, starts_with_number
+from ilc.core.plan import Plan
 from ilc.results.measured import wording
 from ilc.results.measured.matching import Matcher
 from ilc.results.measured.values import lacks_limit, without_sign
 from ilc.results.reporting_form.wording import FORMAT_LABEL, ROUND_LABEL, field_of
-from ilc.rounds.plan import Plan
 
 _ROWS_SEARCHED = 500
 _KEYS = ("item", "measurand")

@@ -22,6 +22,7 @@ from documents.notation import typed
 from documents.tables import USUAL_K
 from documents.values import BadValue, is_left_out, parse_typed_number, quoted, unit_in
 from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.plan import MAX_REPLICATES, Plan, PlannedArtefact, PlannedMeasurand, Reporting
 from ilc.results.entry import Entry
 from ilc.results.forms import EntryForm
 from ilc.results.measured import wording
@@ -33,7 +34,6 @@ from ilc.results.measured.values import (
     one_result,
     split_censoring,
 )
-from ilc.rounds.plan import MAX_REPLICATES, Plan, PlannedArtefact, PlannedMeasurand, Reporting
 from metrology.proficiency import mean_of
 
 

@@ -7,9 +7,9 @@ from difflib import SequenceMatcher
 from documents.i18n import gettext as _
 from documents.tables import Cell, CellReader, is_unit, unit_of_note
 from documents.values import folded, quoted, same_unit
+from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.results.measured.cautions import listed
 from ilc.results.reporting_form.notes import wrong_unit
-from ilc.rounds.plan import Plan, PlannedMeasurand
 from metrology.sigma_pt import mass_fraction
 
 _MAX_QUESTIONS, _MAX_CHOICES = 50, 8

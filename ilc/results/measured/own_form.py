@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from documents.tables import Book
+from ilc.core.plan import MAX_POINTS, Plan, PlannedArtefact, PlannedMeasurand, Reporting
 from ilc.results.measured import finding, wording
 from ilc.results.reporting_form.own_form import find_own_form
-from ilc.rounds.plan import MAX_POINTS, Plan, PlannedArtefact, PlannedMeasurand, Reporting
 
 
 def plan_of(measurands: Iterable[tuple[str, str, str]], replicates: int = 1) -> Plan:

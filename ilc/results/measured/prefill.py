@@ -14,11 +14,11 @@ from accounts.saved_results import SavedResult, saved_work
 from documents.notation import shifted, written
 from documents.values import folded
 from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.plan import MAX_REPLICATES, Plan, PlannedMeasurand, Reporting
 from ilc.evaluation.measurand_formatting import stated_result
 from ilc.models.enrolment import Participation
 from ilc.results.measured.forms import cells_of, value_names
 from ilc.rounds.access import Access
-from ilc.rounds.plan import MAX_REPLICATES, Plan, PlannedMeasurand, Reporting
 from metrology.sigma_pt import mass_fraction
 
 MAX_OFFERED = 200  # of each kind of work, the latest first

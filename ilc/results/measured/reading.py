@@ -6,6 +6,7 @@ from documents.i18n import gettext as _
 from documents.problems import Problem
 from documents.tables import Book, Cell, CellReader, Sheet, Table, position_of
 from documents.values import quoted
+from ilc.core.plan import Plan
 from ilc.results.entry import Entry
 from ilc.results.measured import finding, wording
 from ilc.results.measured.cautions import listed
@@ -20,7 +21,6 @@ from ilc.results.reporting_form.mapping import header_row
 from ilc.results.reporting_form.notes import notes_on
 from ilc.results.reporting_form.own_form import OwnForm
 from ilc.results.reporting_form.reading import read_chosen_sheet
-from ilc.rounds.plan import Plan
 
 # Room for 200 measurands with each of 10 replicates in a row of its own.
 MAX_CELLS = 20_000

@@ -11,6 +11,7 @@ from documents.notation import written
 from documents.tables import USUAL_K, Cell, Table
 from documents.values import BadValue, is_left_out, quoted, unit_in
 from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.plan import MAX_REPLICATES, PlannedMeasurand, Reporting
 from ilc.results.measured.matching import Matcher, unit_noted
 from ilc.results.measured.uncertainties import Uncertainty, UncertaintyColumn
 from ilc.results.measured.values import (
@@ -24,7 +25,6 @@ from ilc.results.measured.values import (
 )
 from ilc.results.measured.wide import Strip
 from ilc.results.measured.wording import REPLICATES, RESULTS
-from ilc.rounds.plan import MAX_REPLICATES, PlannedMeasurand, Reporting
 from metrology.proficiency import mean_of
 from metrology.rounding import round_half_away
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.plan import MAX_REPLICATES, Plan, Reporting
 from ilc.evaluation.measurand_formatting import stated_result
 from ilc.evaluation.measurand_inputs import SMALLEST_GROUP
 from ilc.models.submissions import DETAILS
 from ilc.results.entry import Entry
 from ilc.results.measured import wording
 from ilc.results.measured.values import MAX_METHOD, too_many
-from ilc.rounds.plan import MAX_REPLICATES, Plan, Reporting
 from ilc.rounds.reported import uncertainty_faults
 
 

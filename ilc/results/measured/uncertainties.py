@@ -10,10 +10,10 @@ from documents.problems import Problem
 from documents.tables import USUAL_K, Cell, CellReader, Table, number_in, settle_coverage
 from documents.tables.coverage import probability_at
 from documents.values import is_left_out, quoted, unit_in
+from ilc.core.plan import PlannedMeasurand
 from ilc.results.measured.matching import Matcher
 from ilc.results.measured.values import may_be_relative
 from ilc.results.measured.wording import UNCERTAINTIES
-from ilc.rounds.plan import PlannedMeasurand
 
 _SAYS_RELATIVE = re.compile(r"\brel(ativ\w*)?\b|% ?of\b", re.I)
 _ON_UNCERTAINTY = re.compile(r"(?i:uncertaint|osäkerhet|unsicherheit|incertitude)|\bU\b")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from documents.i18n import gettext as _
 from documents.notation import typed
 from documents.values import BadValue, quoted, starts_with_number
-from ilc.rounds.plan import MAX_REPLICATES
+from ilc.core.plan import MAX_REPLICATES
 from metrology.proficiency import Censoring
 from metrology.rounding import significant
 

@@ -11,6 +11,7 @@ from documents.blocks import Cell, Column, Row, Table, number_cell
 from documents.models import StoredFile
 from documents.notation import written
 from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.plan import Plan
 from ilc.evaluation.measurand_formatting import shown_mean
 from ilc.models.enrolment import Participation
 from ilc.results.entry import Entry
@@ -23,7 +24,6 @@ from ilc.results.pending import hold_typed
 from ilc.rounds.access import Access
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.pages import page
-from ilc.rounds.plan import Plan
 from web.pages import posted, refusals_on
 
 

@@ -2,8 +2,8 @@
 
 from documents.i18n import gettext as _
 from documents.tables import Column
+from ilc.core.plan import MAX_REPLICATES
 from ilc.results.reporting_form import wording as shared
-from ilc.rounds.plan import MAX_REPLICATES
 
 REPLICATES = [f"replicate_{n}" for n in range(1, MAX_REPLICATES + 1)]
 RESULTS = ("value", "mean", *REPLICATES)

@@ -7,8 +7,8 @@ from documents.i18n import gettext as _
 from documents.problems import Problem
 from documents.tables import Cell, Sheet, Table, number_in, unit_of_note
 from documents.values import folded, quoted, same_unit
+from ilc.core.plan import Plan
 from ilc.results.reporting_form import wording
-from ilc.rounds.plan import Plan
 from metrology.blunders import contradict_differences
 
 _MAX_NOTES = 500

@@ -9,8 +9,8 @@ from documents.i18n import gettext as _
 from documents.problems import Problem
 from documents.tables import Book, Cell, Sheet, Vocabulary, remark_of, tables_on
 from documents.values import BadValue, parse_typed_number, quoted
+from ilc.core.plan import Plan, PlannedArtefact, PlannedPoint
 from ilc.results.reporting_form import wording
-from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
 
 FORMAT_VERSION = "1"
 

@@ -10,7 +10,7 @@ from documents.i18n import gettext as _
 from documents.notation import written
 from documents.tables import Cell, CellReader, Table
 from documents.values import folded, quoted, same_unit, unit_in
-from ilc.rounds.plan import Plan, PlannedPoint
+from ilc.core.plan import Plan, PlannedPoint
 
 _DIRECTIONS = {
     "rising": {

@@ -20,6 +20,7 @@ from documents.tables import (
     tables_on,
     transposed,
 )
+from ilc.core.plan import Plan
 from ilc.results.entry import Entry
 from ilc.results.reporting_form import wording
 from ilc.results.reporting_form.fields import labelled_cells, read_fields
@@ -39,7 +40,6 @@ from ilc.results.reporting_form.own_form import (
     with_known_headers,
 )
 from ilc.results.reporting_form.results import ResultsReader, result_rows
-from ilc.rounds.plan import Plan
 
 MAX_FORM_CELLS = 10_000
 # What our forms say in a row before anything is filled in.

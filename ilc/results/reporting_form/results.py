@@ -19,12 +19,12 @@ from documents.tables import (
 )
 from documents.tables.coverage import probability_at
 from documents.values import is_left_out, quoted, same_unit, starts_with_number
+from ilc.core.plan import Plan, PlannedPoint
 from ilc.results.entry import ReportedResult
 from ilc.results.reporting_form import wording
 from ilc.results.reporting_form.fields import mentions_cmc
 from ilc.results.reporting_form.notes import against_reference_column, wrong_unit
 from ilc.results.reporting_form.points import PointMatcher
-from ilc.rounds.plan import Plan, PlannedPoint
 
 _NUMERIC = [column.role for column in wording.COLUMNS if column.numeric]
 

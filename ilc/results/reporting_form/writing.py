@@ -8,9 +8,9 @@ from typing import Any
 from documents.i18n import gettext as _
 from documents.notation import typed
 from documents.tables import column_letters
+from ilc.core.plan import Plan, PlannedArtefact, PlannedPoint
 from ilc.results.reporting_form import wording
 from ilc.results.reporting_form.own_form import FORMAT_VERSION, column_name, defined_name
-from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
 
 _TEXT = {"text_wrap": True, "valign": "vcenter", "align": "left"}
 _BOX = {"border": 1, "border_color": "#9AA5A0", "valign": "vcenter"}

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from django.db.models import Max, QuerySet
 from django.utils.translation import gettext as _
 
+from ilc.core.audit_hash import HASHED, START, event_hash
 from ilc.models.audit import AuditEvent
 from ilc.models.rounds import Round
-from ilc.rounds.audit.hashing import HASHED, START, event_hash
 
 
 class _Link(NamedTuple):

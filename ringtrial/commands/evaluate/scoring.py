@@ -21,9 +21,9 @@ from ilc.core.format1.measurand_snapshot import (
     Scheme,
     Scored,
 )
+from ilc.core.plan import PlannedMeasurand
 from ilc.evaluation.cases import Case
 from ilc.results.input_tables import ResultRow, point_key
-from ilc.rounds.plan import PlannedMeasurand
 from metrology.consensus import WEIGHTED
 from metrology.proficiency import GIVEN, ScoreName, between
 from metrology.reference import NoReference, Reference

@@ -9,12 +9,12 @@ from django.db import IntegrityError
 from documents.models import StoredFile
 from ilc.circulation.actions import delay_stop
 from ilc.circulation.recalls import recall_artefacts
-from ilc.circulation.reminders import send_reminders
 from ilc.enrolment.actions import withdraw_laboratory
+from ilc.issuing.actions import comment_on_draft
 from ilc.models import Round
 from ilc.models.circulation import SentReminder
+from ilc.overview.reminders import send_reminders
 from ilc.planning.actions import cancel_round
-from ilc.reports.actions import comment_on_draft
 from ringtrial.celery import app
 from tests.processes import Site
 

@@ -12,9 +12,9 @@ from ilc.core.format1.snapshot import (
     CodedResult,
     Inputs,
 )
+from ilc.core.plan import Plan, PlannedPoint
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.hints import hints
-from ilc.rounds.plan import Plan, PlannedPoint
 from metrology.blunders import Compared, misplaced_decimal
 from tests import humidity
 

@@ -7,9 +7,9 @@ from ilc.evidence.verify import Findings, verify
 from ilc.follow_up.files import pdf_of
 from ilc.follow_up.note_content import note_pdf
 from ilc.follow_up.record import export
+from ilc.issuing import actions
+from ilc.issuing.amendments import open_amendment
 from ilc.planning.actions import cancel_round
-from ilc.reports import actions
-from ilc.reports.amendments import open_amendment
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.documents.samples import pages

@@ -20,7 +20,7 @@ from ilc.follow_up.measured.own import results_of
 from ilc.follow_up.notes import current_note, save_note
 from ilc.follow_up.record import ScoredRound, overview, record_of
 from ilc.follow_up.steps import steps
-from ilc.reports.amendments import open_amendment
+from ilc.issuing.amendments import open_amendment
 from tests import follow_up
 from tests.api.caller import Caller
 from tests.cast import Scene, run_jobs

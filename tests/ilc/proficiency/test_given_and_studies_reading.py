@@ -8,8 +8,8 @@ from msgspec.structs import replace
 
 from documents.problems import Refused
 from documents.tables import Book, read_book
+from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand
 from ilc.references.given.reading import read_values
-from ilc.rounds.plan import Plan, PlannedArtefact, PlannedMeasurand
 from ilc.studies.reading import read_studies
 
 seeded = settings(derandomize=True, max_examples=60, deadline=None)

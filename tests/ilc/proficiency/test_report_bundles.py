@@ -12,10 +12,10 @@ from msgspec.structs import replace
 
 from documents.problems import Refused
 from ilc.core.format1.measurand_snapshot import Given, Rule, StudiedItem, Study
+from ilc.core.report_snapshot import Texts
 from ilc.evaluation.compute import evaluate
 from ilc.evidence import verify as verifying
 from ilc.evidence.bundle import read_bundle, zipped
-from ilc.reports.snapshot import Texts
 from ringtrial.cli import main
 from tests import snapshots
 from tests.ilc.evidence.test_verify import bundles_of, faults, parts_of

@@ -12,12 +12,12 @@ from documents.docx import render_docx
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
 from ilc.core.format1.measurand_snapshot import Given, Rule
+from ilc.core.report_snapshot import Texts
 from ilc.core.wording import method_names, score_names
 from ilc.evaluation import plots
 from ilc.evaluation.compute import evaluate
 from ilc.reports.content import compose
 from ilc.reports.sections import results
-from ilc.reports.snapshot import Texts
 from tests import snapshots
 from tests.documents.samples import html, pages, sheets
 from tests.proficiency_snapshots import simulated

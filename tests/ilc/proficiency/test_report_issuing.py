@@ -9,12 +9,12 @@ from ilc.enrolment.actions import exclude_laboratory
 from ilc.evaluation.method_choice.actions import change_rule, leave_out, take_back
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.verify import verify
+from ilc.issuing.actions import save_texts
+from ilc.issuing.amendments import drop_amendment, open_amendment
+from ilc.issuing.assemble import assemble
+from ilc.issuing.readiness import cautions, obstacles
 from ilc.references.given.actions import give_values
 from ilc.references.given.entries import Change
-from ilc.reports.actions import save_texts
-from ilc.reports.amendments import drop_amendment, open_amendment
-from ilc.reports.assemble import assemble
-from ilc.reports.readiness import cautions, obstacles
 from ilc.reports.sections.changes import changes_in_measurands
 from ilc.studies.actions import save_studies
 from tests.api.caller import Caller

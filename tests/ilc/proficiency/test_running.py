@@ -9,10 +9,10 @@ from django.utils import timezone
 from ilc.circulation import deadlines
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.custody import record_dispatch, record_receipt
-from ilc.circulation.reminders import send_reminders
 from ilc.circulation.route import route_of
 from ilc.evaluation.method_choice.actions import change_rule
 from ilc.models.proficiency import GivenValue
+from ilc.overview.reminders import send_reminders
 from ilc.overview.steps import next_steps
 from ilc.planning.actions import change_plan, end_circulation, start_circulation
 from jobs.models import Job

@@ -3,9 +3,9 @@ from decimal import Decimal
 
 import pytest
 
+from ilc.core.plan import Plan, PlannedPoint
 from ilc.results.cautions import cautions, grave_cautions
 from ilc.results.entry import Entry, ReportedResult
-from ilc.rounds.plan import Plan, PlannedPoint
 
 PLAN = Plan(points=[PlannedPoint(id=n, nominal=Decimal(n), unit="%RH") for n in ("10", "15", "80")])
 SLOT = (date(2024, 9, 9), date(2024, 9, 13))

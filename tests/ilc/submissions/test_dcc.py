@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from documents.dcc import convert, is_dcc, read_dcc
 from documents.dcc.units import symbol_of
 from documents.problems import Refused
+from ilc.core.plan import Plan, PlannedArtefact, PlannedPoint
 from ilc.results.intake import open_results, read_content
 from ilc.results.reporting_form import Choices
-from ilc.rounds.plan import Plan, PlannedArtefact, PlannedPoint
 from tests.certificates import dcc
 from tests.reference_data import reference_data
 

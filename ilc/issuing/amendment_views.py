@@ -8,8 +8,8 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from ilc.reports import amendments
-from ilc.reports.forms import AmendmentForm
+from ilc.issuing import amendments
+from ilc.issuing.forms import AmendmentForm
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.pages import ask_first, page, round_view
 from web.pages import posted, refusals_on

@@ -6,17 +6,17 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
+from ilc.core.report_snapshot import Texts
 from ilc.follow_up.issuing import follow_up
+from ilc.issuing.assemble import assemble, fingerprint
+from ilc.issuing.jobs import render_report
+from ilc.issuing.printed_texts import revelations
+from ilc.issuing.readiness import obstacles
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.reports import SECTIONS, Comment, Report, ReportTexts
 from ilc.models.rounds import BEFORE_FINAL, UNDER_WAY, Stage
 from ilc.planning.actions import move_to
-from ilc.reports.assemble import assemble, fingerprint
-from ilc.reports.jobs import render_report
-from ilc.reports.printed_texts import revelations
-from ilc.reports.readiness import obstacles
-from ilc.reports.snapshot import Texts
 from ilc.rounds.access import COMMENT, EVALUATE, RUN, Access, staff_of
 from ilc.rounds.audit.trail import differences, record, values_of
 from web.links import site_link

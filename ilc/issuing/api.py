@@ -10,15 +10,15 @@ from rest_framework import exceptions, serializers
 
 from accounts.models import User
 from documents.models import StoredFile
+from ilc.issuing import actions
+from ilc.issuing.amendment_api import AmendmentSerializer
+from ilc.issuing.assemble import assemble, fingerprint
+from ilc.issuing.drawings import editable_report, preview_file
+from ilc.issuing.forms import AnswerForm, CommentForm
+from ilc.issuing.jobs import render_report
+from ilc.issuing.readiness import cautions, obstacles
+from ilc.issuing.scores_api import PrintedOutcomeSerializer, printed_outcome
 from ilc.models.reports import SECTIONS, Comment, Report, ReportTexts
-from ilc.reports import actions
-from ilc.reports.amendment_api import AmendmentSerializer
-from ilc.reports.assemble import assemble, fingerprint
-from ilc.reports.drawings import editable_report, preview_file
-from ilc.reports.forms import AnswerForm, CommentForm
-from ilc.reports.jobs import render_report
-from ilc.reports.readiness import cautions, obstacles
-from ilc.reports.scores_api import PrintedOutcomeSerializer, printed_outcome
 from ilc.reports.sections.scores_api import PairsQuery, PrintedPairSerializer, printed_pairs
 from ilc.rounds.access import (
     COMMENT,

@@ -4,9 +4,9 @@ from typing import Any
 
 from rest_framework import serializers
 
-from ilc.reports import amendments
-from ilc.reports.assemble import assemble
-from ilc.reports.forms import AmendmentForm
+from ilc.issuing import amendments
+from ilc.issuing.assemble import assemble
+from ilc.issuing.forms import AmendmentForm
 from ilc.rounds.access import EVALUATE, RUN, Access
 from ilc.rounds.operations import on_round
 from web.api.fields import Day, Input, Output, text_like

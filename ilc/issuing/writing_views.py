@@ -11,14 +11,14 @@ from django.utils.translation import gettext as _
 
 from documents.marking import marked_copy
 from ilc.certificates.checklist import drafted_comments
+from ilc.core.report_snapshot import causes_first
 from ilc.evaluation.sizes import MOST_CHANGES, is_large
+from ilc.issuing import actions
+from ilc.issuing.assemble import assemble, fingerprint
+from ilc.issuing.drawings import of_preview, preview_file
+from ilc.issuing.forms import IssueForm, TextsForm
+from ilc.issuing.readiness import cautions, obstacles
 from ilc.models.reports import SECTIONS, ReportTexts
-from ilc.reports import actions
-from ilc.reports.assemble import assemble, fingerprint
-from ilc.reports.drawings import of_preview, preview_file
-from ilc.reports.forms import IssueForm, TextsForm
-from ilc.reports.readiness import cautions, obstacles
-from ilc.reports.snapshot import causes_first
 from ilc.rounds.access import EVALUATE, RUN, Access
 from ilc.rounds.drawing_progress import download_page, progress
 from ilc.rounds.pages import page, round_view

@@ -13,12 +13,12 @@ from django.views.decorators.http import require_POST
 from accounts.models import User
 from documents.marking import marked_copy
 from ilc.circulation import deadlines
+from ilc.issuing import actions
+from ilc.issuing.drawings import editable_report, of_report
+from ilc.issuing.forms import AnswerForm, CommentForm
+from ilc.issuing.jobs import render_report
 from ilc.models.reports import Report
-from ilc.reports import actions
 from ilc.reports.content.report import not_evaluated
-from ilc.reports.drawings import editable_report, of_report
-from ilc.reports.forms import AnswerForm, CommentForm
-from ilc.reports.jobs import render_report
 from ilc.rounds.access import (
     COMMENT,
     EVALUATE,

@@ -10,17 +10,17 @@ from ilc.certificates.status import CertificateStatus, statuses_in
 from ilc.circulation.date_checks import date_warnings
 from ilc.circulation.route import TRAVELLING, announced_route
 from ilc.core.format1.snapshot import Snapshot
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.enrolment.duplicates import lookalikes
 from ilc.evaluation.coverage import coverage_warnings, dependent_at_points
 from ilc.evaluation.tables import counts
 from ilc.evaluation.warnings import missing_calibrations
+from ilc.issuing.jobs import held_up_report
+from ilc.issuing.printed_texts import cautions_on_names, revelations
 from ilc.models.reports import Comment
 from ilc.models.rounds import Round
 from ilc.reports.difference import report_differs
-from ilc.reports.jobs import held_up_report
-from ilc.reports.printed_texts import cautions_on_names, revelations
 from ilc.reports.sections import readiness as of_measurands
-from ilc.reports.snapshot import ReportSnapshot
 
 
 def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:

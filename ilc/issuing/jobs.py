@@ -17,12 +17,12 @@ from accounts.models import User
 from documents.models import StoredFile, file_stem
 from documents.pdf import lay_out, typeset_layout
 from documents.workbook import render_workbook
+from ilc.core.report_snapshot import Amendment, ReportSnapshot, Schedule
 from ilc.evidence.bundling import complete_bundle, readers_bundle, with_pdf
+from ilc.issuing.drawings import of_report, page_of
 from ilc.models.reports import Report
 from ilc.models.rounds import Round, Stage
 from ilc.reports.content import compose
-from ilc.reports.drawings import of_report, page_of
-from ilc.reports.snapshot import Amendment, ReportSnapshot, Schedule
 from ilc.rounds.access import enrolled, staff_of
 from ilc.rounds.render_cache import DRAWING_LANE
 from jobs.child import Progress, call_in_child

@@ -10,10 +10,10 @@ from msgspec.structs import replace
 
 from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, Rule
 from ilc.core.format1.snapshot import CodedResult, EvaluatedPoint
+from ilc.core.report_snapshot import Change, Party, ReportSnapshot, Texts
 from ilc.enrolment.names import Names
 from ilc.models.rounds import Round
 from ilc.reports.changes import section_titles
-from ilc.reports.snapshot import Change, Party, ReportSnapshot, Texts
 
 # These name organisations and people on purpose, or hold no text that anyone typed. Whatever else
 # a snapshot holds, now or later, is checked.

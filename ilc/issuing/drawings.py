@@ -13,12 +13,12 @@ from documents.docx import render_docx
 from documents.marking import markable_page
 from documents.models import download, file_stem
 from documents.pdf import lay_out, typeset_layout
+from ilc.core.report_snapshot import ReportSnapshot
+from ilc.issuing.assemble import assemble
 from ilc.models.reports import Report
 from ilc.models.rounds import Round
-from ilc.reports.assemble import assemble
 from ilc.reports.content import compose
 from ilc.reports.content.report import own_results_by_code
-from ilc.reports.snapshot import ReportSnapshot
 from ilc.rounds.render_cache import Drawing, drawer
 from ilc.rounds.size import is_slow_to_draw
 from jobs.child import Progress

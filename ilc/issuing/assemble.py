@@ -14,11 +14,13 @@ from accounts.models import Organisation
 from documents.values import folded
 from ilc.certificates.checklist import drafted_comments
 from ilc.core.format1.snapshot import Snapshot
+from ilc.core.report_snapshot import Party, ReportSnapshot, Schedule, Texts
 from ilc.enrolment.codes import is_of_a_draw
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.follow_up.addressees import changes_in_addressees
 from ilc.follow_up.cmc import codes_with_another_cmc
+from ilc.issuing.printed_texts import without_names
 from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.drift import Replacement
 from ilc.models.enrolment import Role
@@ -28,8 +30,6 @@ from ilc.models.rounds import Round
 from ilc.models.submissions import Submission
 from ilc.reports.changes import Reasons, changes_in_cmcs, changes_in_results, changes_in_texts
 from ilc.reports.difference import amendment_of
-from ilc.reports.printed_texts import without_names
-from ilc.reports.snapshot import Party, ReportSnapshot, Schedule, Texts
 from ilc.rounds.access import enrolled
 from metrology import __version__
 from web.links import site_link

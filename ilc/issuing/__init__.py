@@ -1,0 +1,1 @@
+"""Assemble, issue, amend, render and serve reports."""
