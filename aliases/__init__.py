@@ -32,6 +32,7 @@ MOVED = {
     "ilc.calibrations.reading": "ilc.references.calibrations.reading",
     "ilc.calibrations.views": "ilc.references.calibrations.views",
     "ilc.certificates.models": "ilc.models.certificates",
+    "ilc.certificates.status": "ilc.rounds.certificate_status",
     "ilc.circulation.models": "ilc.models.circulation",
     "ilc.circulation.reminders": "ilc.overview.reminders",
     "ilc.deadlines": "ilc.circulation.deadlines",

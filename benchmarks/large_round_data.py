@@ -9,13 +9,14 @@ from django.db import transaction
 
 from accounts.models import Membership, Organisation, User
 from accounts.organisations import create_account, register_organisation
+from ilc.circulation.stages import start_by_result
 from ilc.core.format1.measurand_snapshot import Measured
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.codes import draw_code
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Method, Round
 from ilc.models.submissions import Source
-from ilc.planning.actions import create_round, publish_round, start_by_result
+from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring

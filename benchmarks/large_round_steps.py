@@ -11,7 +11,7 @@ from django.urls import reverse
 
 from accounts.mail import body_of
 from benchmarks.large_round_data import POINTS, correct, organiser
-from ilc.evaluation.jobs import evaluate_round, queue_evaluation
+from ilc.evaluation.jobs import evaluate_round
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.verify import verify
 from ilc.follow_up.files import pdf_of
@@ -21,6 +21,7 @@ from ilc.models.follow_up import NoteVersion
 from ilc.models.proficiency import MeasuredResult
 from ilc.models.reports import Report
 from ilc.models.submissions import Result
+from ilc.rounds.revisions import queue_evaluation
 from jobs.models import Job
 from jobs.queue import JobKind, run_job
 

@@ -166,7 +166,7 @@ def measure(method: str, size: str) -> bool:
     points, laboratories = map(int, size.split("x"))
     with new_site("serve") as site:
         from benchmarks.large_round_data import fill, organiser
-        from ilc.evaluation.jobs import queue_evaluation
+        from ilc.rounds.revisions import queue_evaluation
         from jobs.models import Job
 
         fill(method, laboratories, points)

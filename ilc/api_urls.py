@@ -16,6 +16,7 @@ from ilc.planning import catalogue_api as catalogue
 from ilc.planning import urls as planning_urls
 from ilc.references.calibrations import api as calibrations
 from ilc.references.given import urls as given_urls
+from ilc.references.replacements import urls as replacements
 from ilc.results import api as submissions
 from ilc.results import upload_api as uploads
 from ilc.results.measured import urls as measured_urls
@@ -153,6 +154,7 @@ in_a_round = [
     route("audit/chain/", "audit-chain", get=audit.check_audit_chain),
     *circulation.round_api,
     *drift.round_api,
+    *replacements.round_api,
     *follow_up.round_api,
     *planning_urls.round_api,
     *measured_urls.round_api,

@@ -12,12 +12,14 @@ from ilc.history import views as history
 from ilc.issuing import amendment_views as amendments
 from ilc.issuing import views as reports
 from ilc.issuing import writing_views as writing
+from ilc.overview.views import overview
 from ilc.planning import artefact_views as artefacts
 from ilc.planning import catalogue_views as catalogue
 from ilc.planning import urls as planning_urls
 from ilc.planning import views as rounds
 from ilc.references.calibrations import views as calibrations
 from ilc.references.given import urls as given_urls
+from ilc.references.replacements import urls as replacements
 from ilc.results import taking_back_views as taking_back
 from ilc.results import views as submissions
 from ilc.results.measured import urls as measured_urls
@@ -33,7 +35,7 @@ SUBMISSION = "submissions/<uuid:submission_id>/"
 REPORT = "reports/<uuid:report_id>/"
 
 in_a_round = [
-    path("", rounds.overview, name="round"),
+    path("", overview, name="round"),
     path("copy/", rounds.new_round, name="copy-round"),
     path("publish/", rounds.publish, name="publish"),
     path("start/", rounds.start, name="start"),
@@ -121,6 +123,7 @@ in_a_round = [
     path("audit/trail.xlsx", audit.workbook, name="audit-workbook"),
     *circulation.round_pages,
     *drift.round_pages,
+    *replacements.round_pages,
     *follow_up.round_pages,
     *planning_urls.round_pages,
     *measured_urls.round_pages,

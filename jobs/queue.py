@@ -47,6 +47,21 @@ class Hopeless(Exception):
     """Another attempt would fail in the same way."""
 
 
+def enqueue(kind: str, /, subject: object, coalesce: bool = False, **payload: Any) -> Job:
+    """Store a job in the caller's transaction, and send it to Celery on commit.
+
+    With `coalesce`, a job on the same subject that has not started yet serves for both.
+    """
+    waiting = Job.objects.filter(kind=kind, subject=subject, status=Job.Status.QUEUED)
+    if coalesce and (job := waiting.first()):
+        if job.attempts:
+            retry(job)
+        return job
+    job = Job.objects.create(kind=kind, subject=str(subject), payload=payload)
+    transaction.on_commit(partial(send, job.id))
+    return job
+
+
 @dataclass(frozen=True)
 class JobKind:
     name: str
@@ -57,18 +72,7 @@ class JobKind:
     lane: str = ""
 
     def enqueue(self, subject: object, coalesce: bool = False, **payload: Any) -> Job:
-        """Store a job in the caller's transaction, and send it to Celery on commit.
-
-        With `coalesce`, a job on the same subject that has not started yet serves for both.
-        """
-        waiting = Job.objects.filter(kind=self.name, subject=subject, status=Job.Status.QUEUED)
-        if coalesce and (job := waiting.first()):
-            if job.attempts:
-                retry(job)
-            return job
-        job = Job.objects.create(kind=self.name, subject=str(subject), payload=payload)
-        transaction.on_commit(partial(send, job.id))
-        return job
+        return enqueue(self.name, subject, coalesce, **payload)
 
     def latest(self, subject: object) -> Job | None:
         return Job.objects.filter(kind=self.name, subject=subject).order_by("created_at").last()

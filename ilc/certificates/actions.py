@@ -1,7 +1,6 @@
 """Upload a certificate, check it, query it and answer."""
 
 from collections.abc import Collection
-from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -12,13 +11,13 @@ from documents.dcc import is_dcc, read_dcc
 from documents.models import StoredFile
 from documents.pdf_check import check_pdf
 from ilc.certificates.comparison import compare
-from ilc.certificates.status import CertificateStatus, status_of
 from ilc.models.audit import Action
 from ilc.models.certificates import CertificateEvent
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import BEFORE_FINAL
 from ilc.rounds.access import COMMENT, EVALUATE, SEND_CERTIFICATE, Access, staff_of
 from ilc.rounds.audit.trail import differences, record
+from ilc.rounds.certificate_status import CertificateStatus, add_event, status_of
 from web.links import site_link
 
 Kind = CertificateEvent.Kind
@@ -32,24 +31,6 @@ def check_certificate(data: bytes) -> None:
         read_dcc(data)
     else:
         check_pdf(data)
-
-
-def add_event(
-    access: Access, participation: Participation, kind: Kind, **more: Any
-) -> CertificateEvent:
-    """Add a turn, within a change that has checked that it may."""
-    submission = participation.submissions.last()
-    if not submission:
-        raise ValidationError(
-            _("Submit the results first: the certificate is checked against them.")
-        )
-    before = {"Certificate": status_of(participation).label}
-    event = participation.certificate_events.create(
-        kind=kind, submission=submission, user=access.user, **more
-    )
-    after = {"Certificate": status_of(participation).label, "File": event.file, "Text": event.text}
-    record(access, Action.CERTIFICATE_HANDLED, event, before, after)
-    return event
 
 
 def _tell(access: Access, event: CertificateEvent) -> None:

@@ -10,13 +10,12 @@ from ilc.certificates import actions
 from ilc.certificates.checklist import drafted_comments, save_checklist
 from ilc.certificates.comparison import AGREEMENTS, compare
 from ilc.certificates.forms import CertificateField, ReviewForm, SendForm
-from ilc.certificates.status import CertificateStatus, status_of
 from ilc.models.certificates import CertificateEvent, ChecklistItem
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import WITH_POINTS
-from ilc.results.api import FileSerializer
 from ilc.rounds.access import COMMENT, EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
-from ilc.rounds.operations import on_round
+from ilc.rounds.certificate_status import CertificateStatus, status_of
+from ilc.rounds.operations import FileSerializer, on_round
 from web.api.fields import Choice, Input, Output, Upload, text_like
 
 

@@ -4,9 +4,9 @@ from decimal import Decimal
 from typing import Literal, NamedTuple, get_args
 
 from documents.dcc import Dcc
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.plan import Plan, PlannedPoint
 from ilc.results.dcc import Certified, candidates
-from ilc.results.entry import Entry, ReportedResult
 from metrology.rounding import round_half_away
 
 Agreement = Literal["same", "rounding", "differs", "not_certified", "not_submitted"]

@@ -15,12 +15,12 @@ from ilc.certificates import actions
 from ilc.certificates.checklist import drafted_comments, save_checklist
 from ilc.certificates.comparison import compare
 from ilc.certificates.forms import ChecklistForm, ReviewForm, SendForm
-from ilc.certificates.status import CertificateStatus, status_of, statuses_in
 from ilc.circulation import deadlines
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import WITH_POINTS
 from ilc.results.views import shown_entry
 from ilc.rounds.access import EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
+from ilc.rounds.certificate_status import CertificateStatus, status_of, statuses_in
 from ilc.rounds.pages import page, round_view
 from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on

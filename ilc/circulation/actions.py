@@ -16,9 +16,9 @@ from ilc.models.audit import Action
 from ilc.models.circulation import MAX_DAYS, Schedule, Stop
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round, Stage
-from ilc.planning.rules import needs_reference_laboratory
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record, values_of
+from ilc.rounds.rules import needs_reference_laboratory
 
 Kind = Stop.Kind
 SETTINGS = ["start", "transit_days", "reference_days", "padlock_code"]

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 from accounts.mail import notify
 from accounts.organisations import managers_of
 from ilc.circulation.access import HANDLE, require_own
-from ilc.circulation.planner import Period
 from ilc.circulation.replanning import has_live_schedule, replanning
 from ilc.circulation.route import TRAVELLING, announced_route
+from ilc.core.period import Period
 from ilc.models.audit import Action
 from ilc.models.circulation import BlockedPeriod
 from ilc.models.enrolment import Participation

@@ -14,10 +14,10 @@ from ilc.circulation.damage import close_reports, open_reports, report_damage
 from ilc.circulation.photos import Photo
 from ilc.circulation.replanning import Change, replanning
 from ilc.circulation.route import people_at
+from ilc.circulation.stages import move_to
 from ilc.models.audit import Action
 from ilc.models.circulation import MAX_DAYS, Stop
 from ilc.models.rounds import BEFORE_FINAL, Stage
-from ilc.planning.actions import move_to
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record, values_of
 from web.links import site_link

@@ -13,12 +13,12 @@ from django.utils.translation import gettext as _
 
 from documents.dates import is_future, latest_day_at
 from ilc.circulation.route import Route, announced_route
-from ilc.evaluation.inputs import current_calibrations, latest_submissions
-from ilc.models.calibrations import ReferenceCalibration
+from ilc.models.calibrations import ReferenceCalibration, current_calibrations
 from ilc.models.circulation import Stop
 from ilc.models.drift import Replacement
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round, Stage
+from ilc.models.submissions import latest_submissions
 
 MOST_NAMED = 20
 

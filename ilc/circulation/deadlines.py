@@ -5,14 +5,13 @@ from datetime import date, datetime, timedelta
 from django.db.models import Max, Min, Q, QuerySet
 
 from ilc.circulation.route import announced_route
-from ilc.evaluation.inputs import latest_submissions
 from ilc.models.certificates import CertificateEvent
 from ilc.models.circulation import Stop
 from ilc.models.drift import Replacement
 from ilc.models.enrolment import Participation
 from ilc.models.reports import Comment, Report
 from ilc.models.rounds import Round
-from ilc.models.submissions import Submission
+from ilc.models.submissions import Submission, latest_submissions
 
 
 def _day(round: Round, moment: datetime) -> date:

@@ -7,20 +7,10 @@ a blocked date.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import NamedTuple
+
+from ilc.core.period import Period
 
 DAY = timedelta(days=1)
-
-
-class Period(NamedTuple):
-    first: date
-    last: date
-
-    def meets(self, other: "Period") -> bool:
-        return self.first <= other.last and other.first <= self.last
-
-    def __str__(self) -> str:
-        return f"{self.first} – {self.last}"
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,15 @@ from accounts.mail import notify
 from ilc.circulation.actions import place_after
 from ilc.circulation.replanning import replanning
 from ilc.circulation.route import announced_route, reference_people
-from ilc.evaluation.inputs import current_calibrations
 from ilc.models.audit import Action
+from ilc.models.calibrations import ReferenceCalibration, artefacts_lacking, current_calibrations
 from ilc.models.circulation import Recall, Stop
 from ilc.models.rounds import UNDER_WAY, Artefact, Round, Stage
-from ilc.references.calibrations.actions import Kind, artefacts_lacking
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import record
 from web.links import site_link
+
+Kind = ReferenceCalibration.Kind
 
 
 def _standing(round: Round) -> QuerySet[Recall]:

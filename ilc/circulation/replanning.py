@@ -17,12 +17,13 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
-from ilc.circulation.planner import Period, Visit, plan_slots
+from ilc.circulation.late_marks import clear_late_marks
+from ilc.circulation.planner import Visit, plan_slots
 from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at, route_of
+from ilc.core.period import Period
 from ilc.models.audit import Action
 from ilc.models.circulation import Stop
 from ilc.models.enrolment import Participation
-from ilc.results.lateness import clear_late_marks
 from ilc.rounds.access import Access
 from ilc.rounds.audit.trail import differences, record
 from web.links import site_link

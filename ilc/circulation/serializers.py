@@ -12,8 +12,7 @@ from ilc.circulation.access import (
 from ilc.circulation.forms import DispatchForm, ReceiptForm
 from ilc.circulation.photos import PhotoField
 from ilc.models.circulation import BlockedPeriod, DamageReport, Recall, Schedule, Stop
-from ilc.results.api import FileSerializer
-from ilc.rounds.operations import ReasonSerializer
+from ilc.rounds.operations import FileSerializer, ReasonSerializer
 from web.api.fields import Choice, Day, Input, Output, Upload, text_like
 
 _NULL_AT_REFERENCE = "Null for the reference laboratory, or the provider in a round without one."

@@ -8,11 +8,13 @@ from ilc.circulation.access import is_own
 from ilc.circulation.damage import open_reports
 from ilc.circulation.recalls import awaiting_calibration, latest_recall
 from ilc.circulation.route import TRAVELLING, Route, route_of
+from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.circulation import Stop
 from ilc.models.rounds import Round, Stage
-from ilc.references.calibrations.actions import Kind
 from ilc.rounds.access import Access, enrolled
 from ilc.rounds.next_step import Step
+
+Kind = ReferenceCalibration.Kind
 
 
 def _damage(round: Round, route: Route) -> Iterator[Step]:
@@ -58,7 +60,10 @@ def _recall(round: Round) -> Iterator[Step]:
     text = _("%(artefact)s is recalled. Enter its intermediate calibration when it is with you.")
     due = recall.stop.end if recall.stop else None
     for artefact in awaiting_calibration(recall):
-        args, named = (artefact.id, Kind.INTERMEDIATE), text % {"artefact": artefact}
+        args, named = (
+            (artefact.id, Kind.INTERMEDIATE),
+            text % {"artefact": artefact},
+        )
         yield Step(round, named, _("Enter calibration"), "calibrate", args, due)
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from ilc.circulation.access import SeenStop
-from ilc.circulation.planner import DAY, Period
+from ilc.circulation.planner import DAY
+from ilc.core.period import Period
 from ilc.models.circulation import BlockedPeriod, Stop
 
 MAX_LABELS = 7

@@ -93,3 +93,11 @@ def part_names() -> dict[str, str]:
         "no-uncertainty": _("no uncertainty to weight it by"),
         "inconsistent": _("outside the consistent subset"),
     }
+
+
+def specimen_name(artefact: str, specimen: int) -> str:
+    return (
+        _("%(name)s, replacement %(n)d") % {"name": artefact, "n": specimen}
+        if specimen
+        else artefact
+    )

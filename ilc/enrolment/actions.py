@@ -11,12 +11,12 @@ from ilc.circulation.replanning import follow_status
 from ilc.enrolment.codes import draw_code
 from ilc.enrolment.conflicts import check_may_participate
 from ilc.enrolment.names import check_printed_reason
-from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation, Role
 from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Round
 from ilc.rounds.access import EVALUATE, RUN, Access, Right, access_in, lock
 from ilc.rounds.audit.trail import record
+from ilc.rounds.revisions import queue_evaluation
 from ilc.rounds.size import check_room_for_a_laboratory
 from web.links import site_link
 

@@ -4,9 +4,8 @@ from django.core.paginator import Paginator
 from django.http import QueryDict
 
 from documents.values import folded
-from ilc.evaluation.inputs import latest_submissions
 from ilc.models.enrolment import Participation
-from ilc.models.submissions import has_results
+from ilc.models.submissions import has_results, latest_submissions
 from ilc.rounds.access import Access
 
 ROWS = 25

@@ -9,8 +9,8 @@ from accounts.organisations import managers_of
 from ilc.circulation.replanning import tell_slot
 from ilc.circulation.route import TRAVELLING, announced_route
 from ilc.enrolment.conflicts import check_may_see_reference
-from ilc.evaluation.inputs import current_calibrations
 from ilc.models.audit import Action
+from ilc.models.calibrations import current_calibrations
 from ilc.models.proficiency import GivenValue
 from ilc.models.rounds import BEFORE_FINAL, Round
 from ilc.rounds.access import RUN, Access

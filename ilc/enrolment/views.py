@@ -21,9 +21,9 @@ from ilc.enrolment.forms import EndRolesForm, InviteLaboratoriesForm, InviteToTe
 from ilc.enrolment.listing import listing
 from ilc.enrolment.reference_laboratory import restorable, take_back_reference_laboratory
 from ilc.models.enrolment import Participation, Role, RoundInvitation
-from ilc.planning.rules import needs_reference_laboratory
 from ilc.rounds.access import EVALUATE, RUN, Access
 from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
+from ilc.rounds.rules import needs_reference_laboratory
 from web.pages import outcome, posted, refusals_on
 
 

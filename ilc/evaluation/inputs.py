@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import cast
 from uuid import UUID
 
-from django.db.models import OuterRef, QuerySet, Subquery
 from msgspec.structs import replace
 
 from ilc.core.format1.snapshot import (
@@ -19,23 +18,12 @@ from ilc.core.format1.snapshot import (
     code_order,
 )
 from ilc.evaluation.measurand_inputs import Only, gather_scheme, measured_by_submission
-from ilc.models.calibrations import ReferenceCalibration
+from ilc.models.calibrations import current_calibrations
 from ilc.models.drift import Replacement
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round
-from ilc.models.submissions import Result, Submission
+from ilc.models.submissions import Result, Submission, latest_submissions
 from ilc.rounds.access import enrolled
-
-
-def latest_submissions(round: Round) -> QuerySet[Submission]:
-    newest = Submission.objects.filter(participation=OuterRef("participation")).order_by("-version")
-    return Submission.objects.filter(
-        participation__round=round, version=Subquery(newest.values("version")[:1])
-    )
-
-
-def current_calibrations(round: Round) -> QuerySet[ReferenceCalibration]:
-    return ReferenceCalibration.objects.filter(artefact__round=round, superseded=False)
 
 
 def standing_of(participation: Participation, has_reported: bool) -> Standing:

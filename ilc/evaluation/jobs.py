@@ -13,8 +13,9 @@ from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.method_choice.overview import figures_of
 from ilc.evaluation.point_plots import point_figure
 from ilc.models.evaluation import Evaluation
-from ilc.models.rounds import BEFORE_FINAL, Round, Stage
+from ilc.models.rounds import BEFORE_FINAL, Round
 from ilc.rounds.access import lock
+from ilc.rounds.revisions import EVALUATION_JOB, queue_evaluation
 from ilc.rounds.size import is_slow_to_tabulate
 from jobs.child import Progress, call_in_child
 from jobs.consistent_read import one_moment
@@ -61,7 +62,7 @@ def _evaluated(inputs: Inputs, progress: Progress) -> dict[str, str]:
     }
 
 
-@job_kind("ilc.evaluate_round", side_by_side=True)
+@job_kind(EVALUATION_JOB, side_by_side=True)
 def evaluate_round(job: Job) -> None:
     round = Round.objects.get(id=job.subject)
     with transaction.atomic():
@@ -85,14 +86,6 @@ def evaluate_round(job: Job) -> None:
         )
         _thin_out(round)
     _wait_for_a_lull(round)
-
-
-def queue_evaluation(round: Round) -> None:
-    """Note that the inputs have changed. The caller holds the round's lock."""
-    round.revision += 1
-    round.save(update_fields=["revision"])
-    if round.stage != Stage.PLANNED:
-        evaluate_round.enqueue(round.id, coalesce=True)
 
 
 def renew_evaluations() -> None:

@@ -8,9 +8,10 @@ from heapq import nsmallest
 
 from documents.blocks import Cell, number_cell
 from documents.i18n import gettext as _
-from documents.notation import stated_k, written
+from documents.notation import written
 from ilc.core.format1.measurand_snapshot import AssignedValue, EvaluatedMeasurand, Measured, Scored
 from ilc.core.format1.snapshot import FORMAT, Snapshot
+from ilc.core.result_wording import decimal_places, shown_mean
 from ilc.core.wording import subscripted
 from ilc.evaluation.cases import Case, cases
 from metrology.consensus import WEIGHTED
@@ -19,27 +20,6 @@ from metrology.rounding import places_for, round_half_away
 from metrology.scores import as_printed, verdict_of
 
 _NEED_U = ("zeta", "En", "equivalence")
-
-
-def _places_of(x: Decimal) -> int:
-    return -int(x.as_tuple().exponent)
-
-
-def shown_mean(measured: Measured) -> Decimal:
-    """Give a single result as reported, and a mean with one more digit than its replicates."""
-    if len(measured.values) == 1:
-        return measured.values[0]
-    return round_half_away(measured.value, max(map(_places_of, measured.values)) + 1)
-
-
-def stated_result(measured: Measured, unit: str) -> str:
-    """Put a result in words, with all that its scores take from the laboratory."""
-    text = measured.censored + written(shown_mean(measured))
-    text += f" ± {written(measured.U)}" if measured.U else ""
-    notes = [stated_k(measured.k, measured.coverage)] if measured.U else []
-    if len(measured.values) > 1:
-        notes += [_("mean of %(values)s") % {"values": ", ".join(map(written, measured.values))}]
-    return " ".join(filter(None, [text, unit, f"({'; '.join(notes)})" if notes else ""]))
 
 
 def result_cell(measured: Measured) -> Cell:
@@ -79,7 +59,7 @@ class ShownMeasurand:
         if spread := max(U, self.evaluated.sigma_pt or 0) or (summary and summary.s):
             return max(places_for(U or spread, 2), places_for(spread, 3))
         results = self.case.measured.values()
-        places = [_places_of(shown_mean(each)) for each in results]
+        places = [decimal_places(shown_mean(each)) for each in results]
         return max(places + [places_for(each.U) for each in results if each.U], default=2)
 
     @cached_property

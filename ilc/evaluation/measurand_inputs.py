@@ -19,10 +19,8 @@ from ilc.models.proficiency import (
     measured_from,
 )
 from ilc.models.rounds import Round
+from ilc.models.submissions import SMALLEST_GROUP
 from metrology.proficiency import CensoredPolicy, MedianScale, ScoreName
-
-# A method that only one or two laboratories use would tell their codes.
-SMALLEST_GROUP = 3
 
 # A few measurands, where the others are not wanted.
 Only = list[Measurand] | None

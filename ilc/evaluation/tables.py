@@ -20,6 +20,7 @@ from ilc.core.format1.snapshot import (
     ScoredResult,
     Snapshot,
 )
+from ilc.core.wording import specimen_name
 from ilc.evaluation.coverage import reference_has_k2
 from ilc.evaluation.wording import (
     ShownPoint,
@@ -31,7 +32,6 @@ from ilc.evaluation.wording import (
     power_name,
     shown_point,
     shown_points,
-    specimen_name,
     verdict_name,
 )
 from metrology.rounding import round_half_away, round_up

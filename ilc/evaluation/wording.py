@@ -27,14 +27,6 @@ def method_name(method: str) -> str:
     return names[method]
 
 
-def specimen_name(artefact: str, specimen: int) -> str:
-    return (
-        _("%(name)s, replacement %(n)d") % {"name": artefact, "n": specimen}
-        if specimen
-        else artefact
-    )
-
-
 def power_name(power: Power) -> str:
     return {"strong": _("strong"), "limited": _("limited"), "weak": _("weak")}[power]
 

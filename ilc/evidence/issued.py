@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from ilc.follow_up.files import handed_out
 from ilc.models.reports import Report
 from ilc.models.rounds import Stage
 
@@ -30,19 +28,19 @@ class Standing(models.TextChoices):
 Finder = Callable[[str], Report | None]
 
 
-def _own_file(field: str) -> Finder:
+def _by_checksum(field: str) -> Finder:
     reports = Report.objects.defer("stored_snapshot")
     return lambda sha256: reports.filter(**{f"{field}__sha256": sha256}).first()
 
 
 # Each finds the report that a file was issued with. The file stands as long as that report does.
 _FINDERS: list[tuple[Kind, Finder]] = [
-    (Kind.REPORT, _own_file("pdf")),
-    (Kind.TABLES, _own_file("workbook")),
-    (Kind.BUNDLE, _own_file("bundle")),
-    (Kind.BUNDLE, _own_file("readers_bundle")),
-    (Kind.INDIVIDUAL_REPORT, partial(handed_out, "individual_report")),
-    (Kind.CERTIFICATE, partial(handed_out, "certificate")),
+    (Kind.REPORT, _by_checksum("pdf")),
+    (Kind.TABLES, _by_checksum("workbook")),
+    (Kind.BUNDLE, _by_checksum("bundle")),
+    (Kind.BUNDLE, _by_checksum("readers_bundle")),
+    (Kind.INDIVIDUAL_REPORT, _by_checksum("individual_reports__pdf")),
+    (Kind.CERTIFICATE, _by_checksum("individual_reports__certificate_pdf")),
 ]
 
 

@@ -25,9 +25,10 @@ from documents.blocks import (
 )
 from ilc.core.plan import PlannedArtefact
 from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.wording import specimen_name
 from ilc.evaluation.coverage import coverage_rule
 from ilc.evaluation.tables import laboratory_table
-from ilc.evaluation.wording import absence, labelled, specimen_name
+from ilc.evaluation.wording import absence, labelled
 from ilc.follow_up.chart import points_figure
 from ilc.follow_up.meaning import on_cmc, on_verdicts
 from ilc.follow_up.scores import OwnScore, against_name, coded, own_scores

@@ -1,4 +1,4 @@
-"""Hand out individual reports and certificates, and recognise them again."""
+"""Hand out individual reports and certificates."""
 
 from typing import Literal
 
@@ -44,9 +44,3 @@ def pdf_of(individual: IndividualReport, kind: Kind) -> StoredFile:
                 setattr(individual, field, StoredFile.keep(pdf, name))
                 individual.save(update_fields=[field])
     return getattr(individual, field)
-
-
-def handed_out(kind: Kind, sha256: str) -> Report | None:
-    """Find the report that a PDF of this kind was handed out with. It names no laboratory."""
-    checksum = {f"individual_reports__{_FIELDS[kind]}__sha256": sha256}
-    return Report.objects.defer("stored_snapshot").filter(**checksum).first()

@@ -8,22 +8,23 @@ from django.utils.translation import gettext as _
 from accounts.models import Organisation, User
 from documents.fields import not_future
 from documents.models import StoredFile
+from ilc.circulation.stages import move_to
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.codes import draw_code
 from ilc.enrolment.conflicts import check_may_participate
-from ilc.evaluation.jobs import queue_evaluation
 from ilc.history.table import PastPoint, PastRound
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round, Stage
 from ilc.models.submissions import Source
-from ilc.planning.actions import create_round, move_to
+from ilc.planning.actions import create_round
 from ilc.planning.artefacts import save_artefact
 from ilc.references.calibrations.actions import Kind, enter_calibration
 from ilc.results.actions import store_submission
 from ilc.results.entry import Entry, ReportedResult
 from ilc.rounds.access import Access, access_in, enrolled
 from ilc.rounds.audit.trail import record
+from ilc.rounds.revisions import queue_evaluation
 
 
 def known_laboratories(provider: Organisation, past: PastRound) -> dict[str, Organisation]:

@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
+from ilc.circulation.stages import move_to
 from ilc.core.report_snapshot import Texts
 from ilc.follow_up.issuing import follow_up
 from ilc.issuing.assemble import assemble, fingerprint
@@ -16,7 +17,6 @@ from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.reports import SECTIONS, Comment, Report, ReportTexts
 from ilc.models.rounds import BEFORE_FINAL, UNDER_WAY, Stage
-from ilc.planning.actions import move_to
 from ilc.rounds.access import COMMENT, EVALUATE, RUN, Access, staff_of
 from ilc.rounds.audit.trail import differences, record, values_of
 from web.links import site_link

@@ -3,13 +3,13 @@
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from ilc.circulation.stages import move_to
 from ilc.enrolment.names import check_printed_reason
 from ilc.follow_up.cmc import codes_with_another_cmc
 from ilc.issuing.assemble import assemble
 from ilc.models.audit import Action
 from ilc.models.reports import Report, ReportTexts
 from ilc.models.rounds import Round, Stage
-from ilc.planning.actions import move_to
 from ilc.reports.difference import round_differs
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import record

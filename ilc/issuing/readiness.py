@@ -6,7 +6,6 @@ from django.utils.translation import ngettext
 
 from accounts.undelivered import undelivered_about
 from documents.glyphs import unprintable
-from ilc.certificates.status import CertificateStatus, statuses_in
 from ilc.circulation.date_checks import date_warnings
 from ilc.circulation.route import TRAVELLING, announced_route
 from ilc.core.format1.snapshot import Snapshot
@@ -21,6 +20,7 @@ from ilc.models.reports import Comment
 from ilc.models.rounds import Round
 from ilc.reports.difference import report_differs
 from ilc.reports.sections import readiness as of_measurands
+from ilc.rounds.certificate_status import CertificateStatus, statuses_in
 
 
 def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:

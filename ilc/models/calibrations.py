@@ -1,6 +1,9 @@
 import uuid
+from typing import Any
+from uuid import UUID
 
 from django.db import models
+from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -8,7 +11,7 @@ from accounts.models import User
 from documents.models import ReportedNumberField
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.models.retractable import Retractable
-from ilc.models.rounds import Artefact, Point
+from ilc.models.rounds import Artefact, Point, Round
 
 
 class ReferenceCalibration(Retractable):
@@ -67,3 +70,23 @@ class ReferenceResult(models.Model):
 
     def __str__(self) -> str:
         return str(self.point)
+
+
+def current_calibrations(round: Round) -> QuerySet[ReferenceCalibration]:
+    return ReferenceCalibration.objects.filter(artefact__round=round, superseded=False)
+
+
+def _calibrated(round: Round, kind: str) -> QuerySet[ReferenceCalibration, tuple[UUID, int]]:
+    return current_calibrations(round).filter(kind=kind).values_list("artefact", "specimen")
+
+
+def _with_specimen_in_use(round: Round) -> QuerySet[Any]:
+    in_use = Count("replacements", filter=Q(replacements__taken_back_at=None))
+    return round.artefacts.annotate(in_use=in_use).order_by("position")
+
+
+def artefacts_lacking(round: Round, kind: ReferenceCalibration.Kind) -> list[Artefact]:
+    """Find the artefacts whose specimen in use has no such calibration."""
+    done = set(_calibrated(round, kind))
+    artefacts = _with_specimen_in_use(round)
+    return [artefact for artefact in artefacts if (artefact.id, artefact.in_use) not in done]

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation
 from documents.models import StoredFile
-from ilc.circulation.planner import Period
+from ilc.core.period import Period
 from ilc.models.enrolment import Participation
 from ilc.models.retractable import Retractable
 from ilc.models.rounds import Round

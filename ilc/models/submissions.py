@@ -2,18 +2,21 @@ import uuid
 
 import msgspec
 from django.db import models
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from documents.models import ReportedNumberField, StoredFile
+from ilc.core.entry import Entry, ReportedResult
 from ilc.models.enrolment import Participation
 from ilc.models.retractable import Retractable, StandingManager
-from ilc.models.rounds import Point
-from ilc.results.entry import Entry, ReportedResult
+from ilc.models.rounds import Point, Round
 
 # The fields that an Entry and a Submission have in common.
 DETAILS = [name for name in Entry.__struct_fields__ if name not in ("results", "measured")]
+# A method that only one or two laboratories use would tell their codes.
+SMALLEST_GROUP = 3
 
 
 class Source(models.TextChoices):
@@ -134,3 +137,10 @@ class PendingSubmission(Retractable):
 
     def typed_entry(self) -> Entry | None:
         return msgspec.convert(self.typed, Entry | None)
+
+
+def latest_submissions(round: Round) -> QuerySet[Submission]:
+    newest = Submission.objects.filter(participation=OuterRef("participation")).order_by("-version")
+    return Submission.objects.filter(
+        participation__round=round, version=Subquery(newest.values("version")[:1])
+    )

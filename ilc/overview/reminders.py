@@ -16,17 +16,18 @@ from django.utils.translation import gettext as _
 from accounts.mail import notify
 from accounts.models import User
 from accounts.organisations import managers_of
-from ilc.certificates.status import CertificateStatus, status_of
 from ilc.circulation import deadlines
 from ilc.circulation.planner import working_days_after
 from ilc.circulation.recalls import awaiting_calibration, latest_recall
 from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at
+from ilc.models.calibrations import artefacts_lacking
 from ilc.models.circulation import SentReminder
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import UNDER_WAY, Round, Stage
 from ilc.planning.steps import reference_values_due, values_lacking
-from ilc.references.calibrations.actions import Kind, artefacts_lacking
+from ilc.references.calibrations.actions import Kind
 from ilc.rounds.access import lock, staff_of
+from ilc.rounds.certificate_status import CertificateStatus, status_of
 from web.links import site_link
 
 logger = logging.getLogger(__name__)

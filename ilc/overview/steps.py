@@ -9,7 +9,6 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from ilc.certificates.status import CertificateStatus, status_of, statuses_in
 from ilc.circulation import deadlines
 from ilc.circulation.recalls import is_recalled
 from ilc.circulation.route import announced_route
@@ -18,16 +17,18 @@ from ilc.evaluation.page import ShownEvaluation
 from ilc.follow_up.steps import open_notes
 from ilc.follow_up.steps import steps as follow_up_steps
 from ilc.issuing.jobs import held_up_report, rounds_with_unannounced_reports
+from ilc.models.calibrations import artefacts_lacking
 from ilc.models.enrolment import Participation, Role
 from ilc.models.reports import Comment
 from ilc.models.rounds import Round, Stage
 from ilc.models.submissions import Submission, has_results
-from ilc.planning.rules import needs_reference_laboratory
 from ilc.planning.steps import closing_step, given_steps, planning_step
-from ilc.references.calibrations.actions import Kind, artefacts_lacking
+from ilc.references.calibrations.actions import Kind
 from ilc.references.calibrations.coverage import incomplete_calibrations
 from ilc.rounds.access import Access
+from ilc.rounds.certificate_status import CertificateStatus, status_of, statuses_in
 from ilc.rounds.next_step import Step
+from ilc.rounds.rules import needs_reference_laboratory
 
 
 def _without_results(round: Round) -> QuerySet[Participation]:

@@ -15,8 +15,13 @@ from accounts.second_factor import SecondFactorNeeded, shutting_out
 from documents.dates import is_future
 from documents.fields import not_future
 from ilc.certificates.checklist import start_checklist
-from ilc.circulation.replanning import drop_stops_to_come, follow_plan
-from ilc.evaluation.jobs import queue_evaluation
+from ilc.circulation.late_marks import clear_late_marks
+from ilc.circulation.replanning import follow_plan
+from ilc.circulation.stages import (
+    move_to,
+    start_by_result,  # noqa: F401 (released)
+    tell_due_date,
+)
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.reports import ReportTexts
@@ -26,9 +31,9 @@ from ilc.planning.artefacts import copy_artefacts
 from ilc.planning.items import copy_items
 from ilc.planning.rules import why_no_verdicts
 from ilc.planning.scoring import start_scoring
-from ilc.results.lateness import clear_late_marks
 from ilc.rounds.access import EVALUATE, RUN, Access, access_in
 from ilc.rounds.audit.trail import record, values_of
+from ilc.rounds.revisions import queue_evaluation
 from web.links import site_link
 
 TEXT_FIELDS = ["description", "instructions", "conditions", "advisory_group"]
@@ -117,17 +122,6 @@ def fixed_fields(round: Round) -> dict[str, str]:
     return fixed
 
 
-def _tell_due_date(
-    round: Round, is_moved: bool = False, first: Participation | None = None
-) -> None:
-    """`first` has reported already, and needs no telling."""
-    accepted = round.participations.filter(status=Participation.Status.ACCEPTED)
-    accepted = accepted.exclude(id=first.id) if first else accepted
-    people = User.objects.filter(organisations__in=accepted.values("laboratory"))
-    link = site_link("ilc:round", round.id)
-    notify(people, "sent_out", round=round, is_moved=is_moved, is_inferred=bool(first), link=link)
-
-
 def change_plan(access: Access, **plan: Any) -> None:
     with access.changing(RUN, BEFORE_FINAL) as round, announcing(round):
         changed = [name for name, value in plan.items() if getattr(round, name) != value]
@@ -152,20 +146,8 @@ def change_plan(access: Access, **plan: Any) -> None:
             clear_late_marks(access)
         is_out = round.is_simultaneous and round.stage == Stage.IN_CIRCULATION
         if is_out and "circulation_end" in changed:
-            _tell_due_date(round, is_moved=True)
+            tell_due_date(round, is_moved=True)
         queue_evaluation(round)
-
-
-def move_to(access: Access, stage: Stage, reason: str = "") -> None:
-    """Set the stage, within a change that has checked that it may."""
-    round = access.round
-    if stage in {Stage.IN_EVALUATION, Stage.DRAFT_ISSUED}:
-        drop_stops_to_come(access)
-    before = {"Stage": round.get_stage_display()}
-    round.stage = stage
-    round.save()
-    after = {"Stage": round.get_stage_display(), "Reason": reason}
-    record(access, Action.STAGE_CHANGED, round, before, after)
 
 
 def missing_for_publication(round: Round) -> list[str]:
@@ -197,14 +179,7 @@ def start_circulation(access: Access) -> None:
             change_plan(access, circulation_start=round.today)  # sooner than planned
         move_to(access, Stage.IN_CIRCULATION)
         if round.is_simultaneous:
-            _tell_due_date(round)
-
-
-def start_by_result(access: Access, first: Participation) -> None:
-    """Take a first result to show that the round has begun, within the change that stores it."""
-    move_to(access, Stage.IN_CIRCULATION)
-    if access.round.is_simultaneous:
-        _tell_due_date(access.round, first=first)
+            tell_due_date(round)
 
 
 def end_circulation(access: Access) -> None:

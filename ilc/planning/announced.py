@@ -13,7 +13,7 @@ from ilc.core import wording
 from ilc.core.format1.measurand_snapshot import Rule
 from ilc.models.proficiency import Measurand, Scoring
 from ilc.models.rounds import Artefact, Round
-from ilc.planning.rules import NEED_SIGMA
+from ilc.rounds.rules import NEED_SIGMA
 
 
 @dataclass(frozen=True)

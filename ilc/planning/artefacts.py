@@ -13,12 +13,12 @@ from django.utils.translation import gettext as _
 
 from documents.notation import typed
 from ilc.core.plan import MAX_POINTS
-from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
 from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Point, Round
 from ilc.planning.announcing import announcing
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record, values_of
+from ilc.rounds.revisions import queue_evaluation
 from ilc.rounds.size import growth_faults
 
 ARTEFACT_FIELDS = ["name", "make", "model", "serial_numbers", "description"]

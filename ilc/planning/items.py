@@ -11,22 +11,17 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from ilc.core.plan import MAX_POINTS
-from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
 from ilc.models.proficiency import Measurand
 from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Round
 from ilc.planning.announcing import announcing
 from ilc.planning.artefacts import ARTEFACT_FIELDS, save_details
-from ilc.planning.rules import (
-    RULE_FIELDS,
-    announced_row,
-    faults_of,
-    faults_to_announce,
-    listed,
-)
+from ilc.planning.rules import RULE_FIELDS, announced_row, faults_to_announce, listed
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record, values_of
 from ilc.rounds.audit.wording import in_words
+from ilc.rounds.revisions import queue_evaluation
+from ilc.rounds.rules import faults_of
 from ilc.rounds.size import growth_faults
 
 MEASURAND_FIELDS = ["name", "unit", *RULE_FIELDS]

@@ -5,10 +5,10 @@ from typing import Any
 from django.db.models import QuerySet
 from django.forms.models import model_to_dict
 
+from ilc.evaluation.method_choice.wording import sigma_in_words
 from ilc.models.audit import Action
 from ilc.models.proficiency import Measurand, Scoring
 from ilc.models.rounds import Kind, Round, Stage
-from ilc.reports.sections.phrases import sigma_in_words
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record
 from ilc.rounds.audit.wording import in_words

@@ -11,13 +11,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from ilc.circulation import deadlines
 from ilc.models.rounds import Kind, Round, Stage
-from ilc.overview.steps import next_steps
 from ilc.planning import actions
 from ilc.planning.forms import NewRoundForm, PlanForm, SendingOutForm
 from ilc.planning.rules import scoring_warnings, why_no_verdicts
-from ilc.rounds.access import EVALUATE, READ_PLAN, RUN, Access, access_to, enrolled
+from ilc.rounds.access import EVALUATE, READ_PLAN, RUN, Access, access_to
 from ilc.rounds.audit.trail import values_of
 from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
 from web.edit_guard import EditGuard
@@ -48,25 +46,6 @@ def new_round(request: SignedInRequest, round_id: UUID | None = None) -> HttpRes
     earlier = Round.objects.filter(provider__in=providers)
     context = {"form": form, "source": source, "earlier": earlier}
     return render(request, "ilc/rounds/new.html", context)
-
-
-@round_view(READ_PLAN)
-def overview(request: HttpRequest, access: Access) -> HttpResponse:
-    round = access.round
-    unusual = {Stage.AMENDING, Stage.CANCELLED} - {round.stage}
-    stages = [(stage, round.stage_name(stage)) for stage in Stage if stage not in unusual]
-    steps, can_end = next_steps(access), access.is_staff and round.stage == Stage.IN_CIRCULATION
-    return page(
-        request,
-        access,
-        "rounds/overview",
-        steps=steps,
-        offers_end=can_end and all(step.route != "end" for step in steps),
-        stages=stages,
-        reached=Stage.values.index(round.stage),
-        laboratories=enrolled().filter(round=round).count(),
-        comments_due=None if round.is_before_draft else deadlines.comments_due(round),
-    )
 
 
 @round_view(READ_PLAN)

@@ -12,9 +12,9 @@ from documents.notation import plain, written
 from ilc.core.format1.snapshot import ArtefactCalibration, CodedLaboratory, ScoredResult, Snapshot
 from ilc.core.plan import Plan, PlannedPoint
 from ilc.core.report_snapshot import Change, Texts
+from ilc.core.wording import specimen_name
 from ilc.evaluation.coverage import coverage_matters
 from ilc.evaluation.measurand_formatting import shown_measurands
-from ilc.evaluation.wording import specimen_name
 from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.rounds import Method
 from ilc.reports.sections.assigning import uses_replicates

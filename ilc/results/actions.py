@@ -14,21 +14,21 @@ from accounts.mail import notify
 from documents.fields import not_future
 from documents.models import StoredFile
 from documents.notation import typed, written
+from ilc.circulation.stages import start_by_result
 from ilc.core.plan import Plan
 from ilc.enrolment.names import check_printed_reason, check_whose_form
-from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.proficiency import MeasuredResult
 from ilc.models.rounds import Stage
 from ilc.models.submissions import DETAILS, Result, Source, Submission
-from ilc.planning.actions import start_by_result
 from ilc.results.entry import Entry
 from ilc.results.lateness import is_late
 from ilc.results.measured import rules as measurands
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.audit.trail import record
 from ilc.rounds.reported import faults_in, stated
+from ilc.rounds.revisions import queue_evaluation
 from web.links import site_link
 
 MAX_DETAIL = 4000

@@ -10,11 +10,9 @@ from django.http import FileResponse, Http404, HttpResponseBase
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from documents.models import StoredFile
 from ilc.core.plan import MAX_POINTS
-from ilc.evaluation.inputs import latest_submissions
 from ilc.models.enrolment import Participation
-from ilc.models.submissions import DETAILS, Source, Submission
+from ilc.models.submissions import DETAILS, Source, Submission, latest_submissions
 from ilc.results import taking_back
 from ilc.results.actions import MAX_DETAIL, accept_submission
 from ilc.results.entry import Entry, ReportedResult, as_reported
@@ -22,7 +20,15 @@ from ilc.results.forms import ConfirmForm, EntryForm
 from ilc.results.measured.api import MeasuredSerializer, NewMeasuredSerializer, measured_from
 from ilc.results.views import blank_form_for
 from ilc.rounds.access import READ_PLAN, RUN, SEE_SUBMISSIONS, Access
-from ilc.rounds.operations import XLSX, ReasonSerializer, Reported, by_point, on_round, rows_of
+from ilc.rounds.operations import (
+    XLSX,
+    FileSerializer,
+    ReasonSerializer,
+    Reported,
+    by_point,
+    on_round,
+    rows_of,
+)
 from web.api.fields import Choice, Day, Input, Number, Output, text_like
 from web.api.operations import PageQuery
 from web.rate_limits import limited
@@ -110,12 +116,6 @@ class EntrySerializer(Output):
             for result in instance.results
         ]
         return super().to_representation(msgspec.structs.asdict(instance) | {"results": results})
-
-
-class FileSerializer(Output, serializers.ModelSerializer):
-    class Meta:
-        model = StoredFile
-        fields = ["name", "size", "sha256"]
 
 
 class SubmissionSerializer(Output, serializers.ModelSerializer):

@@ -13,10 +13,10 @@ from documents.dcc import Dcc, is_dcc
 from documents.models import StoredFile
 from documents.problems import Problem
 from documents.tables import position_of
-from ilc.certificates.actions import Kind, add_event
 from ilc.circulation import deadlines
 from ilc.core.plan import Plan
 from ilc.enrolment.names import check_whose_form
+from ilc.models.certificates import CertificateEvent
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import PendingSubmission, Source, Submission
 from ilc.results.actions import accept_submission, why_closed
@@ -25,6 +25,7 @@ from ilc.results.entry import Entry
 from ilc.results.intake import open_results, read_content
 from ilc.results.reporting_form import Choices, FormReading
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
+from ilc.rounds.certificate_status import add_event
 from ilc.rounds.definitions import Definitions, definitions_in, redefined
 
 
@@ -177,7 +178,8 @@ def confirm(
         )
         pending.save(update_fields=["submission"])
         if shown.is_certificate:
-            add_event(access, pending.participation, Kind.UPLOADED, file=pending.file, is_dcc=True)
+            kind = CertificateEvent.Kind.UPLOADED
+            add_event(access, pending.participation, kind, file=pending.file, is_dcc=True)
         if shown.reading and shown.reading.header:
             columns = shown.reading.header.columns
             round.column_roles |= {c.key: c.role for c in columns if c.role and not c.known}

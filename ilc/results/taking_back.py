@@ -5,13 +5,13 @@ from django.utils.translation import gettext as _
 
 from accounts.mail import notify
 from ilc.enrolment.names import check_printed_reason
-from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
 from ilc.models.rounds import BEFORE_FINAL
 from ilc.models.submissions import PendingSubmission, Submission
 from ilc.results.actions import described
 from ilc.rounds.access import RUN, SEE_SUBMISSIONS, Access
 from ilc.rounds.audit.trail import record
+from ilc.rounds.revisions import queue_evaluation
 from web.links import site_link
 
 

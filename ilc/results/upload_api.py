@@ -12,12 +12,7 @@ from ilc.models.enrolment import Participation
 from ilc.models.submissions import PendingSubmission, Submission
 from ilc.results import pending as holding
 from ilc.results.actions import needs_reason
-from ilc.results.api import (
-    EntrySerializer,
-    FileSerializer,
-    NewSubmissionSerializer,
-    SubmissionSerializer,
-)
+from ilc.results.api import EntrySerializer, NewSubmissionSerializer, SubmissionSerializer
 from ilc.results.forms import ResultsField
 from ilc.results.measured import wording as measurands
 from ilc.results.picture import MAX_MEND, Picture, choices_in, picture_of
@@ -25,7 +20,7 @@ from ilc.results.reporting_form import FormReading
 from ilc.results.reporting_form.wording import headers
 from ilc.results.taking_back import discard_pending
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
-from ilc.rounds.operations import ReasonSerializer, on_round
+from ilc.rounds.operations import FileSerializer, ReasonSerializer, on_round
 from web.api.fields import Choice, Day, Input, Output, Upload, one_of
 
 _ROLES = ["", *(headers() | measurands.headers())]

@@ -12,7 +12,6 @@ from django.utils.translation import gettext as _
 
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from documents.models import download, file_stem
-from ilc.certificates.status import status_of
 from ilc.circulation import deadlines
 from ilc.core.plan import Plan
 from ilc.models.enrolment import Participation
@@ -28,6 +27,7 @@ from ilc.results.picture import choices_in, picture_of
 from ilc.results.reporting_form import write_form
 from ilc.results.reporting_form.wording import labels
 from ilc.rounds.access import READ_PLAN, SEE_SUBMISSIONS, Access
+from ilc.rounds.certificate_status import status_of
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.exports import workbook_of
 from ilc.rounds.pages import page, round_view

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from documents.fields import above_zero, plausible_k
+from documents.models import StoredFile
 from documents.values import same_unit
 from ilc.core.plan import MAX_POINTS
 from ilc.models.rounds import Kind, Point
@@ -123,3 +124,9 @@ def by_point(rows: Iterable[Mapping[str, Any]], points: Iterable[UUID]) -> list[
     units = {point.id: point.unit_of_error for point in stated}
     checked = in_planned_units(rows, [units.get(row["point"], "") for row in rows], "results")
     return [{**row, "point": str(row["point"])} for row in checked]
+
+
+class FileSerializer(Output, serializers.ModelSerializer):
+    class Meta:
+        model = StoredFile
+        fields = ["name", "size", "sha256"]

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from documents.fields import above_zero, plausible_coverage, plausible_k
 from documents.notation import stated_k, written
+from ilc.core.entry import ReportedResult
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.core.plan import PlannedPoint
-from ilc.results.entry import ReportedResult
 
 Reported = ReportedResult | CalibratedValue
 

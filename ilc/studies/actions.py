@@ -13,7 +13,6 @@ from documents.values import folded, quoted
 from ilc.core.format1.measurand_snapshot import Rule, Study
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.core.wording import study_names
-from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
 from ilc.models.proficiency import ItemStudy
 from ilc.models.rounds import BEFORE_FINAL, Round
@@ -21,6 +20,7 @@ from ilc.references.given import entries
 from ilc.references.given.entries import Change, Key
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.audit.trail import record
+from ilc.rounds.revisions import queue_evaluation
 from ilc.studies.outcome import evaluated_at
 from metrology.homogeneity import NoStudy
 

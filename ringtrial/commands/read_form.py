@@ -11,7 +11,7 @@ from documents.problems import Question, Refused
 from documents.tables import Book
 from documents.values import BadValue, parse_typed_number
 from ilc.core.plan import Plan, PlannedPoint, Reporting
-from ilc.evaluation.measurand_formatting import shown_mean
+from ilc.core.result_wording import shown_mean
 from ilc.results.cautions import grave_cautions
 from ilc.results.entry import Entry
 from ilc.results.intake import Content, open_results, read_content

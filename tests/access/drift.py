@@ -1,6 +1,7 @@
 from datetime import date
 
-from ilc.evaluation.drift.actions import change_method, replace_artefact
+from ilc.evaluation.drift.actions import change_method
+from ilc.references.replacements.actions import replace_artefact
 from tests.access.rules import (
     ORGANISER,
     RULES,

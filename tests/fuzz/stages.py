@@ -7,12 +7,12 @@ from types import SimpleNamespace
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
-from ilc.evaluation.drift.actions import replace_artefact
 from ilc.models.circulation import Stop
 from ilc.models.submissions import PendingSubmission
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.planning.items import save_item
+from ilc.references.replacements.actions import replace_artefact
 from ilc.results.pending import review
 from tests.access.measurands import SimultaneousPlay
 from tests.access.world import Play

@@ -7,11 +7,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from ilc.certificates import actions
 from ilc.certificates.checklist import drafted_comments, save_checklist
-from ilc.certificates.status import status_of
 from ilc.issuing.actions import save_texts
 from ilc.issuing.assemble import assemble
 from ilc.overview.steps import next_steps
 from ilc.planning.actions import create_round
+from ilc.rounds.certificate_status import status_of
 from tests.cast import run_jobs
 from tests.certificates import dcc, pdf
 

@@ -11,7 +11,7 @@ from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import exclude_laboratory
 from ilc.evaluation.compute import evaluate
 from ilc.evaluation.drift import methods
-from ilc.evaluation.drift.actions import change_method, replace_artefact
+from ilc.evaluation.drift.actions import change_method
 from ilc.evaluation.drift.chart import stability_figure
 from ilc.evaluation.drift.watch import recall_warnings
 from ilc.evaluation.inputs import gather_inputs
@@ -19,6 +19,7 @@ from ilc.evaluation.warnings import missing_calibrations, staff_warnings
 from ilc.evaluation.wording import shown_point
 from ilc.follow_up.content import certificate
 from ilc.references.calibrations.actions import enter_calibration
+from ilc.references.replacements.actions import replace_artefact
 from ilc.results.reporting_form.writing import write_form
 from ringtrial.commands import evaluate as command
 from tests.cast import run_jobs

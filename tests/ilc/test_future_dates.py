@@ -8,9 +8,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from ilc.circulation.date_checks import date_warnings
-from ilc.evaluation.drift.actions import replace_artefact
 from ilc.models import ReferenceCalibration, Round, Submission
 from ilc.planning.actions import change_plan, start_circulation
+from ilc.references.replacements.actions import replace_artefact
 from ringtrial.cli import main
 from tests.api.caller import Caller
 from tests.cast import run_jobs

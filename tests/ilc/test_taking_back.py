@@ -6,12 +6,12 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from ilc.evaluation.compute import evaluate
-from ilc.evaluation.drift.actions import replace_artefact, take_back_replacement
 from ilc.evaluation.inputs import gather_inputs
 from ilc.models import ReferenceCalibration
 from ilc.models.drift import Replacement
 from ilc.overview.steps import next_steps
 from ilc.references.calibrations.actions import take_back_calibration
+from ilc.references.replacements.actions import replace_artefact, take_back_replacement
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 

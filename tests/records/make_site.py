@@ -33,9 +33,9 @@ def fill_the_rest(world, open_play):
     from django.contrib.auth.models import Group, Permission
 
     from accounts.mail import queue_mail
-    from ilc.evaluation.jobs import queue_evaluation
     from ilc.models.certificates import Tick
     from ilc.overview.reminders import send_reminders
+    from ilc.rounds.revisions import queue_evaluation
 
     TOTP.activate(world.people["evaluator"].user, TOTP_SECRET)
     user = world.people["stranger"].user

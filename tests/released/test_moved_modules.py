@@ -1,12 +1,19 @@
 import subprocess
 import sys
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
 from aliases import MOVED
 
 PACKAGES = [old for old in MOVED if any(name.startswith(f"{old}.") for name in MOVED)]
+RELEASED = Path(__file__).with_name("ilc_modules.txt").read_text().split()
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_released_module_of_ilc_imports_under_its_released_path(name):
+    import_module(name)
 
 
 @pytest.mark.parametrize("old", [old for old in MOVED if old not in PACKAGES])

@@ -1,9 +1,7 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from documents.fields import DayField, text_area
-from ilc.evaluation.drift.actions import REPLACEMENT_FIELDS
-from ilc.models.drift import Replacement
+from documents.fields import text_area
 from ilc.models.rounds import Method
 
 
@@ -21,11 +19,3 @@ class DeviationsForm(forms.Form):
     shows_deviations = forms.BooleanField(
         label=_("Show each code's deviation in the common report"), required=False
     )
-
-
-class ReplacementForm(forms.ModelForm):
-    class Meta:
-        model = Replacement
-        fields = REPLACEMENT_FIELDS
-        field_classes = {"first_day": DayField}
-        widgets = {"reason": text_area(2)}

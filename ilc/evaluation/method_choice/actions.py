@@ -8,15 +8,15 @@ from django.utils.translation import gettext as _
 
 from ilc.core.format1.measurand_snapshot import Rule
 from ilc.enrolment.names import check_printed_reason
-from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.proficiency import LeftOut, Measurand, MeasuredResult
 from ilc.models.rounds import BEFORE_FINAL, Round, Stage
-from ilc.planning.rules import check_rule
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.audit.trail import record
 from ilc.rounds.audit.wording import in_words
+from ilc.rounds.revisions import queue_evaluation
+from ilc.rounds.rules import check_rule
 
 CHOICES = ["method", "sigma_rule", "sigma", "tolerance", "widened"]
 _PUBLISHED = set(BEFORE_FINAL) - {Stage.PLANNED}

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from documents.fields import NumberField, above_zero, text_area
 from ilc.core.format1.measurand_snapshot import Rule
 from ilc.core.wording import method_names, sigma_rule_names, subscripted
-from ilc.reports.sections.phrases import sigma_in_words
+from ilc.evaluation.method_choice.wording import sigma_in_words
 
 
 def _reason(required: bool) -> forms.CharField:

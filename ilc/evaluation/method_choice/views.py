@@ -31,9 +31,9 @@ from ilc.evaluation.method_choice.notices import (
     find_slips,
     warnings_on,
 )
+from ilc.evaluation.method_choice.wording import rule_in_words
 from ilc.models.proficiency import Measurand, MeasuredResult
 from ilc.models.rounds import WITH_MEASURANDS, Round, Stage
-from ilc.reports.sections.phrases import rule_in_words
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.audit.trail import values_of
 from ilc.rounds.pages import ask_first, page, round_view

@@ -1,47 +1,32 @@
 """Enter, correct and take back reference calibrations."""
 
 from datetime import date
-from typing import Any
-from uuid import UUID
 
 from django.core.exceptions import ValidationError
-from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from documents.fields import not_future
 from documents.notation import written
 from ilc.circulation.route import announced_route
+from ilc.circulation.stages import move_to
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.names import check_printed_reason
-from ilc.evaluation.inputs import current_calibrations
-from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
-from ilc.models.calibrations import ReferenceCalibration, ReferenceResult
+from ilc.models.calibrations import (
+    ReferenceCalibration,
+    ReferenceResult,
+    artefacts_lacking,
+    current_calibrations,
+)
 from ilc.models.rounds import BEFORE_FINAL, Artefact, Round, Stage
-from ilc.planning.actions import move_to
 from ilc.rounds.access import CALIBRATE, Access
 from ilc.rounds.audit.trail import record, values_of
 from ilc.rounds.nominal import look_like_readings
 from ilc.rounds.reported import faults_in, stated
+from ilc.rounds.revisions import queue_evaluation
 
 Kind = ReferenceCalibration.Kind
 Calibrations = list[ReferenceCalibration]
-
-
-def _calibrated(round: Round, kind: str) -> QuerySet[ReferenceCalibration, tuple[UUID, int]]:
-    return current_calibrations(round).filter(kind=kind).values_list("artefact", "specimen")
-
-
-def _with_specimen_in_use(round: Round) -> QuerySet[Any]:
-    in_use = Count("replacements", filter=Q(replacements__taken_back_at=None))
-    return round.artefacts.annotate(in_use=in_use).order_by("position")
-
-
-def artefacts_lacking(round: Round, kind: Kind) -> list[Artefact]:
-    """Find the artefacts whose specimen in use has no such calibration."""
-    done = set(_calibrated(round, kind))
-    artefacts = _with_specimen_in_use(round)
-    return [artefact for artefact in artefacts if (artefact.id, artefact.in_use) not in done]
 
 
 def described_calibration(calibration: ReferenceCalibration | None) -> dict[str, object]:

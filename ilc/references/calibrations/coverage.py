@@ -2,8 +2,7 @@
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from ilc.evaluation.inputs import current_calibrations
-from ilc.models.calibrations import ReferenceCalibration, ReferenceResult
+from ilc.models.calibrations import ReferenceCalibration, ReferenceResult, current_calibrations
 from ilc.models.drift import Replacement
 from ilc.models.rounds import Point, Round
 

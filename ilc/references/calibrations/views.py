@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Row, Table, number_cell
-from ilc.evaluation.wording import specimen_name
+from ilc.core.wording import specimen_name
 from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.drift import Replacement
 from ilc.models.rounds import WITH_POINTS, Artefact

@@ -9,7 +9,6 @@ from documents.fields import plausible_coverage, plausible_k
 from documents.notation import stated_k, written
 from ilc.core.format1.measurand_snapshot import Given
 from ilc.core.wording import given_names
-from ilc.evaluation.jobs import queue_evaluation
 from ilc.models.audit import Action
 from ilc.models.proficiency import GivenValue
 from ilc.models.rounds import BEFORE_FINAL
@@ -17,6 +16,7 @@ from ilc.references.given import entries
 from ilc.references.given.entries import Change, Key
 from ilc.rounds.access import CALIBRATE, RUN, Access
 from ilc.rounds.audit.trail import record
+from ilc.rounds.revisions import queue_evaluation
 
 MAX_CERTIFICATE = 200
 

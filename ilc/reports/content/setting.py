@@ -19,7 +19,8 @@ from documents.notation import written
 from ilc.core.format1.snapshot import ArtefactCalibration, Inputs, Snapshot
 from ilc.core.plan import PlannedArtefact
 from ilc.core.report_snapshot import ReportSnapshot
-from ilc.evaluation.wording import ShownPoint, shown_points, specimen_name
+from ilc.core.wording import specimen_name
+from ilc.evaluation.wording import ShownPoint, shown_points
 from ilc.reports.wording import filled, on_codes
 
 

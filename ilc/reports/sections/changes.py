@@ -11,8 +11,9 @@ from ilc.core import wording
 from ilc.core.format1.measurand_snapshot import Given, Study
 from ilc.core.format1.snapshot import Snapshot, code_order
 from ilc.core.report_snapshot import Change
-from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_measurands, stated_result
-from ilc.reports.sections.phrases import rule_in_words
+from ilc.core.result_wording import stated_result
+from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_measurands
+from ilc.evaluation.method_choice.wording import rule_in_words
 from ilc.reports.wording import listed_codes, standing_name
 from metrology.scores import as_printed
 

@@ -23,14 +23,9 @@ from documents.i18n import gettext as _
 from ilc.core.format1.measurand_snapshot import Scheme
 from ilc.core.format1.snapshot import Snapshot
 from ilc.evaluation.measurand_formatting import ShownMeasurand
+from ilc.evaluation.method_choice.wording import rule_in_words, sigma_in_words
 from ilc.reports.sections import assigning, scoring
-from ilc.reports.sections.phrases import (
-    Measurands,
-    is_uncertain,
-    named,
-    rule_in_words,
-    sigma_in_words,
-)
+from ilc.reports.sections.phrases import Measurands, is_uncertain, named
 from metrology.scores import as_printed
 
 

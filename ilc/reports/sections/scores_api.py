@@ -11,7 +11,8 @@ from rest_framework import serializers
 
 from ilc.core.format1.measurand_snapshot import Scored
 from ilc.core.format1.snapshot import Snapshot
-from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_mean, shown_measurands
+from ilc.core.result_wording import shown_mean
+from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_measurands
 from metrology.proficiency import METHODS, Part, ScoreName, between
 from metrology.rounding import round_half_away
 from metrology.scores import Grade, as_printed

@@ -15,7 +15,7 @@ from documents.notation import shifted, written
 from documents.values import folded
 from ilc.core.format1.measurand_snapshot import Measured
 from ilc.core.plan import MAX_REPLICATES, Plan, PlannedMeasurand, Reporting
-from ilc.evaluation.measurand_formatting import stated_result
+from ilc.core.result_wording import stated_result
 from ilc.models.enrolment import Participation
 from ilc.results.measured.forms import cells_of, value_names
 from ilc.rounds.access import Access

@@ -6,9 +6,8 @@ from django.utils.translation import gettext as _
 
 from ilc.core.format1.measurand_snapshot import Measured
 from ilc.core.plan import MAX_REPLICATES, Plan, Reporting
-from ilc.evaluation.measurand_formatting import stated_result
-from ilc.evaluation.measurand_inputs import SMALLEST_GROUP
-from ilc.models.submissions import DETAILS
+from ilc.core.result_wording import stated_result
+from ilc.models.submissions import DETAILS, SMALLEST_GROUP
 from ilc.results.entry import Entry
 from ilc.results.measured import wording
 from ilc.results.measured.values import MAX_METHOD, too_many

@@ -12,7 +12,7 @@ from documents.models import StoredFile
 from documents.notation import written
 from ilc.core.format1.measurand_snapshot import Measured
 from ilc.core.plan import Plan
-from ilc.evaluation.measurand_formatting import shown_mean
+from ilc.core.result_wording import shown_mean
 from ilc.models.enrolment import Participation
 from ilc.results.entry import Entry
 from ilc.results.measured import wording

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from documents.notation import typed
-from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_mean
+from ilc.core.result_wording import shown_mean
+from ilc.evaluation.measurand_formatting import ShownMeasurand
 from metrology.rounding import places_for, round_half_away, significant
 from metrology.scores import as_printed
 from ringtrial.commands._files import print_table

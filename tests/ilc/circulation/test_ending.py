@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from ilc.circulation.recalls import recall_artefacts
-from ilc.evaluation.drift.actions import replace_artefact
 from ilc.overview.steps import next_steps
 from ilc.planning.actions import end_circulation
+from ilc.references.replacements.actions import replace_artefact
 from tests.cast import run_jobs
 
 

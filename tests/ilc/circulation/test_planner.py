@@ -6,7 +6,8 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ilc.circulation.planner import Period, Visit, plan_slots, working_days_after
+from ilc.circulation.planner import Visit, plan_slots, working_days_after
+from ilc.core.period import Period
 
 MONDAY = date(2027, 3, 1)
 seeded = settings(derandomize=True, max_examples=150, deadline=None)

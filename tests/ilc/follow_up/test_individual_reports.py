@@ -7,9 +7,9 @@ from pypdf import PdfReader
 
 from documents.blocks import Bullets, Table, walk
 from documents.pdf import render_pdf
+from ilc.evidence.issued import look_up
 from ilc.follow_up import content
 from ilc.follow_up.cmc import cmc_of
-from ilc.follow_up.files import handed_out
 from ilc.follow_up.steps import steps
 from ilc.planning.artefacts import save_artefact
 from tests import humidity
@@ -132,11 +132,11 @@ def test_a_pdf_is_recognised_and_stays_the_same_when_its_report_is_superseded(fa
     assert fetch(failing, failing.alpha, f"{route}-pdf", first).getvalue() == pdf
     assert "which replaces H-1-F1" in read(fetch(failing, failing.alpha, route, second))
     checksum = hashlib.sha256(pdf).hexdigest()
-    assert handed_out("certificate", checksum) == first
-    assert handed_out("individual_report", checksum) is None
-    assert handed_out("certificate", hashlib.sha256(pdf + b" ").hexdigest()) is None
+    assert (look_up(checksum).kind, look_up(checksum).report) == ("certificate", first.identifier)
+    assert not look_up(hashlib.sha256(pdf + b" ").hexdigest()).is_issued
     own = fetch(failing, failing.alpha, "individual-report-pdf", second).getvalue()
-    assert handed_out("individual_report", hashlib.sha256(own).hexdigest()) == second
+    answer = look_up(hashlib.sha256(own).hexdigest())
+    assert (answer.kind, answer.report) == ("individual_report", second.identifier)
 
 
 def test_after_the_draft_only_the_staff_change_a_cmc_and_say_why(failing):

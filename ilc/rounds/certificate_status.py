@@ -1,16 +1,20 @@
-"""Where each laboratory's certificate stands."""
+"""Where each laboratory's certificate stands, and the events that change that."""
 
+from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from ilc.evaluation.inputs import latest_submissions
+from ilc.models.audit import Action
 from ilc.models.certificates import CertificateEvent
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round
-from ilc.models.submissions import Submission
+from ilc.models.submissions import Submission, latest_submissions
+from ilc.rounds.access import Access
+from ilc.rounds.audit.trail import record
 
 
 class CertificateStatus(models.TextChoices):
@@ -53,3 +57,21 @@ def statuses_in(round: Round) -> dict[UUID, CertificateStatus]:
     last = {row[0]: row[1:] for row in _events(round)}
     current = _counted(round)
     return {whose: _status(last.get(whose), submission) for whose, submission in current}
+
+
+def add_event(
+    access: Access, participation: Participation, kind: CertificateEvent.Kind, **more: Any
+) -> CertificateEvent:
+    """Add a turn, within a change that has checked that it may."""
+    submission = participation.submissions.last()
+    if not submission:
+        raise ValidationError(
+            _("Submit the results first: the certificate is checked against them.")
+        )
+    before = {"Certificate": status_of(participation).label}
+    event = participation.certificate_events.create(
+        kind=kind, submission=submission, user=access.user, **more
+    )
+    after = {"Certificate": status_of(participation).label, "File": event.file, "Text": event.text}
+    record(access, Action.CERTIFICATE_HANDLED, event, before, after)
+    return event

@@ -1,0 +1,28 @@
+"""A round's Overview: its stage and the reader's next steps."""
+
+from django.http import HttpRequest, HttpResponse
+
+from ilc.circulation import deadlines
+from ilc.models.rounds import Stage
+from ilc.overview.steps import next_steps
+from ilc.rounds.access import READ_PLAN, Access, enrolled
+from ilc.rounds.pages import page, round_view
+
+
+@round_view(READ_PLAN)
+def overview(request: HttpRequest, access: Access) -> HttpResponse:
+    round = access.round
+    unusual = {Stage.AMENDING, Stage.CANCELLED} - {round.stage}
+    stages = [(stage, round.stage_name(stage)) for stage in Stage if stage not in unusual]
+    steps, can_end = next_steps(access), access.is_staff and round.stage == Stage.IN_CIRCULATION
+    return page(
+        request,
+        access,
+        "rounds/overview",
+        steps=steps,
+        offers_end=can_end and all(step.route != "end" for step in steps),
+        stages=stages,
+        reached=Stage.values.index(round.stage),
+        laboratories=enrolled().filter(round=round).count(),
+        comments_due=None if round.is_before_draft else deadlines.comments_due(round),
+    )

@@ -1,0 +1,1 @@
+"""Specimens that take the place of a broken artefact."""

@@ -1,0 +1,45 @@
+"""What a round's rules for scoring need in order to give verdicts."""
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from ilc.core.format1.measurand_snapshot import Rule
+from ilc.models.proficiency import Measurand
+from ilc.models.rounds import Round
+from metrology.sigma_pt import mass_fraction
+
+NEED_SIGMA = ("z", "z-prime", "z-or-z-prime")
+
+
+def faults_of(rule: Rule, score: str, unit: str) -> dict[str, str]:
+    """Why this rule gives no verdict, by the field that would mend it."""
+    faults = {}
+    if rule.sigma_rule in ("fixed", "relative") and not rule.sigma:
+        faults["sigma"] = _("This rule for σ_pt needs a figure.")
+    if rule.sigma_rule == "horwitz" and not mass_fraction(unit):
+        faults["sigma_rule"] = _(
+            "Horwitz’s function needs a unit of mass fraction, such as % or mg/kg."
+        )
+    if rule.sigma_rule == "none" and score in NEED_SIGMA:
+        faults["sigma_rule"] = _("The round’s verdicts rest on z or z′, which need σ_pt.")
+    if score == "percent" and not rule.tolerance:
+        faults["tolerance"] = _("The round’s verdicts rest on a per cent limit, so give one.")
+    return faults
+
+
+def check_rule(round: Round, measurand: Measurand, rule: Rule) -> None:
+    errors = faults_of(rule, round.scoring.score, measurand.unit)
+    if rule.widened and rule.sigma_rule in ("robust", "none"):
+        errors["widened"] = _("Only a set σ_pt can be widened: s* already holds this spread.")
+    elif rule.widened and not measurand.studies.filter(kind="homogeneity", superseded=False):
+        errors["widened"] = _("Enter the homogeneity study first.")
+    if errors:
+        raise ValidationError(errors)
+
+
+def needs_reference_laboratory(round: Round, as_announced: bool = False) -> bool:
+    if not round.has_measurands:
+        return True
+    rule = Measurand.announced_rule if as_announced else Measurand.rule
+    methods = [rule(each, round.scoring).method for each in round.measurands]
+    return "reference-laboratory" in (methods or [round.scoring.method])
