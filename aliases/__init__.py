@@ -174,6 +174,7 @@ MOVED = {
     "ilc.reports.amendments": "ilc.issuing.amendments",
     "ilc.reports.api": "ilc.issuing.api",
     "ilc.reports.assemble": "ilc.issuing.assemble",
+    "ilc.reports.editable": "ilc.issuing.drawings",
     "ilc.reports.forms": "ilc.issuing.forms",
     "ilc.reports.jobs": "ilc.issuing.jobs",
     "ilc.reports.models": "ilc.models.reports",
