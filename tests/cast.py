@@ -21,6 +21,7 @@ from ilc.rounds.access import access_in
 from jobs.models import Job
 from jobs.queue import run_job
 from tests import humidity
+from tests.replay import built_once
 
 
 def run_jobs():
@@ -52,6 +53,7 @@ class Person:
 class Scene:
     """A published humidity round with its team and three accepted laboratories."""
 
+    @built_once
     def __init__(self, **plan):
         self.organiser = Person("organiser", "First Provider", True, is_site_administrator=True)
         self.evaluator, self.adviser = Person("evaluator"), Person("adviser")

@@ -1,8 +1,31 @@
+import gc
 import os
+from contextlib import nullcontext
 
 import pytest
+from django.db import connection
+
+from tests import migrated, replay
 
 SLOW_FOLDERS = ("browser", "deployment", "faults", "fuzz", "load")
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings):
+    with migrated.preloaded() if connection.vendor == "sqlite" else nullcontext():
+        yield
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup):
+    if connection.vendor == "sqlite":
+        migrated.keep()
+
+
+@pytest.fixture
+def monkeypatch(monkeypatch):
+    with replay.watching(monkeypatch):
+        yield monkeypatch
 
 
 @pytest.fixture
@@ -22,6 +45,10 @@ def pytest_collection_modifyitems(items):
         is_in_slow_folder = item.nodeid.startswith(tuple(f"tests/{x}/" for x in SLOW_FOLDERS))
         if is_in_slow_folder or "walk" in fixtures or item.get_closest_marker("processes"):
             item.add_marker("slow")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the modules and the tests stay, so the collector need not walk them again
 
 
 def _fail_skips_in_ci(report):

@@ -13,6 +13,7 @@ from ilc.planning.scoring import change_scoring
 from ilc.results.actions import accept_submission
 from ilc.results.entry import Entry
 from tests.cast import Person, Scene
+from tests.replay import built_once
 
 NAMES = ["Alpha", "Beta", "Gamma", "Delta", "Epsilon", "Zeta", "Eta"]
 # Simulated duplicates for samples A and B, with U and the method. The last laboratory is far off.
@@ -33,6 +34,7 @@ class ProficiencyScene(Scene):
     `rule` goes to both measurands, and other keywords to the round's scoring.
     """
 
+    @built_once
     def __init__(self, kind="simultaneous", laboratories=7, rule=None, publish=True, **scoring):
         self.organiser = Person("organiser", "First Provider", True, is_site_administrator=True)
         self.evaluator, self.adviser = Person("evaluator"), Person("adviser")

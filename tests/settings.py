@@ -1,10 +1,14 @@
 import atexit
+import gc
 import os
 import shutil
 import tempfile
 import uuid
 
 import environ
+
+# The default of 700 spends a tenth of the time on collecting.
+gc.set_threshold(50_000)
 
 # Whatever the developer's shell points at, tests get a folder of their own and no services.
 for name in [name for name in os.environ if name.startswith("RINGTRIAL_")]:
