@@ -264,6 +264,17 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "web.api.conventions.handle_exception",
 }
+# By module or package. Generated clients name their classes after the tags, so these stay as
+# they were released when code moves.
+API_TAGS = {
+    "accounts.api": "accounts",
+    "ilc.evaluation.method_choice": "deciding",
+    "ilc.issuing": "reports",
+    "ilc.planning.api": "rounds",
+    "ilc.planning.catalogue_api": "enrolment",
+    "ilc.references.replacements": "drift",
+    "ilc.results": "submissions",
+}
 SPECTACULAR_SETTINGS = {
     "TITLE": "Ringtrial API",
     "VERSION": __version__,

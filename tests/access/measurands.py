@@ -22,11 +22,26 @@ from tests.access.rules import ROUND_ROLES, STAFF_ROLES
 from tests.access.world import LABORATORIES, Play
 from tests.cast import run_jobs
 
-_WITH_POINTS = ("calibrations", "certificates", "circulation", "drift", "rounds.artefact_views")
+_WITH_POINTS = (
+    "certificates",
+    "circulation",
+    "evaluation.drift",
+    "planning.artefact_views",
+    "references.calibrations",
+    "references.replacements",
+)
+_WITH_MEASURANDS = (
+    "evaluation.method_choice",
+    "planning.item_",
+    "references.given",
+    "results.measured",
+    "studies",
+)
 
 
 def is_of_measurands(route):
-    return route.module.startswith("ilc.proficiency") or "measurand_id" in route.ids
+    subject = route.module.removeprefix("ilc.")
+    return subject.startswith(_WITH_MEASURANDS) or "measurand_id" in route.ids
 
 
 def is_of_points(route):

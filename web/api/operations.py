@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpResponseBase, QueryDict
 from django.urls import URLPattern, path
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
@@ -69,6 +70,13 @@ _REFUSALS = {
 _RETRY_AFTER = OpenApiParameter(
     "Retry-After", int, "header", required=True, description="Seconds to wait.", response=[429]
 )
+
+
+def _tag_of(module: str) -> str:
+    """Name an operation's group in the schema: its package, unless `API_TAGS` gives another."""
+    package = module.rpartition(".")[0]
+    tags = settings.API_TAGS
+    return tags.get(module) or tags.get(package) or package.rpartition(".")[2]
 
 
 @dataclass(frozen=True)
@@ -135,12 +143,11 @@ class Operation:
             return self.run(request, **ids)
 
         summary, _, description = (inspect.getdoc(self.handle) or "").partition("\n")
-        package = self.handle.__module__.split(".")[-2]
         return extend_schema(
             operation_id=self.handle.__name__,
             summary=summary.removesuffix("."),
             description=description.strip(),
-            tags=["accounts" if package == "api" else package],
+            tags=[_tag_of(self.handle.__module__)],
             parameters=[*([self.filters or PageQuery] if self.paged else []), _RETRY_AFTER],
             request=self.takes,
             responses=self._responses(method),
