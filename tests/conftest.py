@@ -1,6 +1,7 @@
 import gc
 import os
 from contextlib import nullcontext
+from functools import lru_cache
 
 import pytest
 from django.db import connection
@@ -8,6 +9,8 @@ from django.db import connection
 from tests import migrated, replay
 
 SLOW_FOLDERS = ("browser", "deployment", "faults", "fuzz", "load")
+# These take longest, and one worker would be left alone with them at the end.
+FIRST_FILES = ("test_serve.py", "test_demo.py", "test_programs.py")
 
 
 @pytest.fixture(scope="session")
@@ -20,6 +23,16 @@ def django_db_modify_db_settings(django_db_modify_db_settings):
 def django_db_setup(django_db_setup):
     if connection.vendor == "sqlite":
         migrated.keep()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def each_report_read_once():
+    """Verifying reads the files in processes of their own, and many bundles share those files."""
+    from ilc.evidence import printed
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(printed, "run_apart", lru_cache(maxsize=32)(printed.run_apart))
+        yield
 
 
 @pytest.fixture
@@ -38,6 +51,7 @@ def scene(db):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Mark what `make test-postgres` picks, and what `make test` leaves out."""
+    items.sort(key=lambda item: item.path.name not in FIRST_FILES)
     for item in items:
         fixtures = set(getattr(item, "fixturenames", ()))
         if item.get_closest_marker("django_db") or fixtures & {"django_db_setup", "live_server"}:

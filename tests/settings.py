@@ -10,6 +10,9 @@ import environ
 # The default of 700 spends a tenth of the time on collecting.
 gc.set_threshold(50_000)
 
+# Each worker has one core, on which the threads of BLAS would only wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 # Whatever the developer's shell points at, tests get a folder of their own and no services.
 for name in [name for name in os.environ if name.startswith("RINGTRIAL_")]:
     if not name.startswith(("RINGTRIAL_TEST_", "RINGTRIAL_REFERENCE_")):
