@@ -7,6 +7,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
+    "ilc.evaluation.compute": "ilc.compat.evaluation",
     "accounts.api.conventions": "web.api.conventions",
     "accounts.api.fields": "web.api.fields",
     "accounts.api.operations": "web.api.operations",
@@ -94,7 +95,7 @@ MOVED = {
     "ilc.proficiency.given.urls": "ilc.references.given.urls",
     "ilc.proficiency.given.views": "ilc.references.given.views",
     "ilc.proficiency.inputs": "ilc.evaluation.measurand_inputs",
-    "ilc.proficiency.models": "ilc.models.proficiency",
+    "ilc.proficiency.models": "ilc.compat.models",
     "ilc.proficiency.planning": "ilc.planning",
     "ilc.proficiency.planning.announced": "ilc.planning.announced",
     "ilc.proficiency.planning.api": "ilc.planning.item_api",
@@ -188,8 +189,8 @@ MOVED = {
     "ilc.rounds.artefact_views": "ilc.planning.artefact_views",
     "ilc.rounds.artefacts": "ilc.planning.artefacts",
     "ilc.rounds.forms": "ilc.planning.forms",
-    "ilc.rounds.models": "ilc.models.rounds",
-    "ilc.rounds.plan": "ilc.core.plan",
+    "ilc.rounds.models": "ilc.compat.models",
+    "ilc.rounds.plan": "ilc.compat.plan",
     "ilc.rounds.point_table": "ilc.planning.point_table",
     "ilc.rounds.views": "ilc.planning.views",
     "ilc.steps": "ilc.overview.steps",

@@ -76,17 +76,25 @@ def score_result(
     Decimal('-0.24')
     """
     deviation, u, U = value - reference.value, U / k, at_95(U, k, coverage)
-    En = deviation / math.hypot(U, reference.U)
+    En = En_score(deviation, U, reference.U)
     verdict = verdict_of(En, strict)
     failed = verdict == "unsatisfactory"
     return Score(
         deviation=deviation,
         En=En,
-        zeta=deviation / math.hypot(u, reference.u),
+        zeta=zeta_score(deviation, u, reference.u),
         verdict=verdict,
         power=power_of(U, reference.U),
         U_needed=uncertainty_needed(deviation, reference.U, strict) if failed else None,
     )
+
+
+def En_score(deviation: float, U: float, U_reference: float) -> float:
+    return deviation / math.hypot(U, U_reference)
+
+
+def zeta_score(deviation: float, u: float, u_reference: float) -> float:
+    return deviation / math.hypot(u, u_reference)
 
 
 def z_score(deviation: float, sigma_pt: float) -> float:

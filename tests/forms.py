@@ -6,9 +6,10 @@ from io import BytesIO
 from pathlib import Path
 
 import openpyxl
+from ilc.rounds.plan import Plan
 
 from documents.tables import read_book
-from ilc.core.plan import Plan, PlannedArtefact, PlannedPoint
+from ilc.core.plan import PlannedArtefact, PlannedPoint
 from ilc.results.reporting_form import write_form
 
 FORMS = Path(__file__).parent / "data/forms"

@@ -2,10 +2,11 @@
 
 from decimal import Decimal
 
+from ilc.evaluation.compute import evaluate
+
 from ilc.core.format1.measurand_snapshot import Measured
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
-from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.items import save_item

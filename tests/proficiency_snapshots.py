@@ -3,10 +3,13 @@
 from decimal import Decimal
 from random import Random
 
-from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
-from ilc.core.format1.snapshot import CodedLaboratory, Inputs
-from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand, Reporting
 from ilc.evaluation.compute import evaluate
+from ilc.rounds.plan import Plan
+
+from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Scheme
+from ilc.core.format1.snapshot import CodedLaboratory, Inputs
+from ilc.core.inputs import Rule
+from ilc.core.plan import PlannedArtefact, PlannedMeasurand, Reporting
 from ilc.evaluation.measurand_formatting import shown_measurands
 
 

@@ -4,6 +4,9 @@ import random
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
+from ilc.evaluation.compute import evaluate
+from ilc.rounds.plan import Plan
+
 from ilc.core.format1.snapshot import (
     ArtefactCalibration,
     CalibratedValue,
@@ -11,9 +14,8 @@ from ilc.core.format1.snapshot import (
     CodedResult,
     Inputs,
 )
-from ilc.core.plan import Plan, PlannedArtefact, PlannedPoint
+from ilc.core.plan import PlannedArtefact, PlannedPoint
 from ilc.core.report_snapshot import Change, Party, ReportSnapshot, Schedule, Texts
-from ilc.evaluation.compute import evaluate
 from tests import humidity
 
 OPENING, RECALL, CLOSING = date(2024, 8, 12), date(2024, 11, 4), date(2025, 1, 31)

@@ -1,10 +1,11 @@
-"""A round's artefacts and points as plain values, for snapshots, forms and file readers."""
+"""A round's artefacts and measurands as plain values, for snapshots, forms and file readers."""
 
 import re
 from decimal import Decimal
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, cast
 
 from msgspec import Struct
+from msgspec.structs import force_setattr
 
 from documents.i18n import gettext as _
 from documents.notation import written
@@ -12,7 +13,18 @@ from documents.notation import written
 MAX_POINTS = 200  # or measurands
 MAX_REPLICATES = 10
 
+# The presets. Each is one way for the items to travel, with one form of result.
 RoundKind = Literal["calibration", "sequential", "simultaneous"]
+
+
+def has_schedule(kind: str) -> bool:
+    """Tell whether one item travels from laboratory to laboratory."""
+    return kind != "simultaneous"
+
+
+def reports_errors(kind: str) -> bool:
+    """Tell whether a result is an error at a nominal value, and not the value itself."""
+    return kind == "calibration"
 
 
 class PlannedArtefact(Struct, frozen=True, kw_only=True):
@@ -43,27 +55,41 @@ class PlannedArtefact(Struct, frozen=True, kw_only=True):
         return [part for each in self.specimens for part in [each, *re.split(r"[,;\n]", each)]]
 
 
-class PlannedPoint(Struct, frozen=True, kw_only=True):
+def point_name(nominal: Decimal, unit: str, label: str) -> str:
+    return " ".join(filter(None, [written(nominal), unit, label]))
+
+
+class PlannedMeasurand(Struct, frozen=True, kw_only=True):
+    """What is measured in one artefact. A point is a measurand with a nominal value."""
+
     id: str
     artefact: str = ""
+    name: str = ""  # a point's follows from its nominal value, unit and label
+    unit: str = ""  # at a point, of the nominal value and the measured mean
     quantity: str = ""
-    nominal: Decimal
-    unit: str = ""  # of the nominal value and the measured mean
+    nominal: Decimal | None = None
     error_unit: str = ""  # of errors and uncertainties: a 1 kg weight may be off by some mg
     label: str = ""
     U_ceiling: Decimal | None = None
     U_transport: Decimal | None = None
 
+    def __post_init__(self) -> None:
+        if self.nominal is not None:
+            force_setattr(self, "name", point_name(self.nominal, self.unit, self.label))
+
     @property
-    def name(self) -> str:
-        return " ".join(filter(None, [written(self.nominal), self.unit, self.label]))
+    def result_unit(self) -> str:
+        """The unit of results and their uncertainties."""
+        return self.unit if self.nominal is None else self.error_unit
 
 
-class PlannedMeasurand(Struct, frozen=True, kw_only=True):
-    id: str
-    artefact: str = ""
-    name: str
-    unit: str = ""
+if TYPE_CHECKING:
+
+    class PlannedPoint(PlannedMeasurand, frozen=True, kw_only=True):
+        nominal: Decimal
+
+else:
+    PlannedPoint = PlannedMeasurand
 
 
 class Reporting(Struct, frozen=True, kw_only=True):
@@ -80,30 +106,39 @@ class Plan(Struct, frozen=True, kw_only=True):
     provider: str = ""
     conditions: str = ""
     artefacts: list[PlannedArtefact] = []
-    points: list[PlannedPoint] = []
-    # A calibration round has points, and the other kinds have measurands.
     kind: RoundKind = "calibration"
     measurands: list[PlannedMeasurand] = []
-    reporting: Reporting | None = None
+    reporting: Reporting = Reporting(U_required=True)
+    asks_certificates: bool = False
+
+    @property
+    def has_schedule(self) -> bool:
+        return has_schedule(self.kind)
+
+    @property
+    def reports_errors(self) -> bool:
+        return reports_errors(self.kind)
+
+    @property
+    def points(self) -> list[PlannedPoint]:
+        return [cast(PlannedPoint, each) for each in self.measurands if each.nominal is not None]
 
     def measurands_of(self, artefact: str) -> list[PlannedMeasurand]:
         return [each for each in self.measurands if each.artefact == artefact]
 
-    def measurand_names(self) -> dict[str, str]:
-        """Name each measurand by id, after its item where the round has several."""
-        items = {each.id: f"{each.name}, " * (len(self.artefacts) > 1) for each in self.artefacts}
-        return {each.id: items[each.artefact] + each.name for each in self.measurands}
-
     def points_of(self, artefact: str) -> list[PlannedPoint]:
         return [point for point in self.points if point.artefact == artefact]
 
-    def point_names(self) -> dict[str, str]:
-        """Name each point by id, adding its artefact and quantity where the round has several."""
+    def names(self) -> dict[str, str]:
+        """Name each measurand by id, after its artefact and quantity where there are several."""
         artefacts = {artefact.id: artefact.name for artefact in self.artefacts}
-        several_quantities = len({point.quantity for point in self.points}) > 1
+        several_quantities = len({each.quantity for each in self.measurands}) > 1
         names = {}
-        for point in self.points:
-            parts = [artefacts[point.artefact]] if len(artefacts) > 1 else []
-            parts += [point.quantity] if several_quantities else []
-            names[point.id] = ", ".join([*parts, point.name])
+        for each in self.measurands:
+            parts = [artefacts[each.artefact]] if len(artefacts) > 1 else []
+            parts += [each.quantity] if several_quantities else []
+            names[each.id] = ", ".join([*parts, each.name])
         return names
+
+    # Released names.
+    point_names = measurand_names = names

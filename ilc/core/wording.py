@@ -1,6 +1,7 @@
 """The names of methods, scores and rules, for forms, pages and reports alike."""
 
 from documents.i18n import gettext as _
+from ilc.core.methods import METHODS
 
 SYMBOLS = {"z": "z", "z-prime": "z′", "zeta": "ζ", "En": "En", "percent": "D%"}
 SYMBOLS |= {"equivalence": "d/U(d)", "z-or-z-prime": "z or z′"}
@@ -21,18 +22,12 @@ def capitalised(clause: str) -> str:
 
 
 def method_names() -> dict[str, str]:
-    return {
-        "algorithm-a": _("Algorithm A"),
-        "q-hampel": _("Q/Hampel"),
-        "median": _("Median"),
-        "mean": _("Mean"),
-        "weighted-mean": _("Weighted mean"),
-        "largest-consistent-subset": _("Largest consistent subset"),
-        "dersimonian-laird": _("DerSimonian-Laird"),
-        "paule-mandel": _("Paule-Mandel"),
-        "reference-laboratory": _("Reference laboratory"),
-        "certified": _("Certified value"),
-    }
+    return {key: method.name() for key, method in METHODS.items()}
+
+
+def check_names() -> dict[str, str]:
+    """Name the methods that can stand beside an independent reference value."""
+    return {key: method.name() for key, method in METHODS.items() if not method.is_independent}
 
 
 def score_names() -> dict[str, str]:

@@ -8,7 +8,8 @@ from rest_framework import serializers
 
 from documents.models import download, file_stem
 from ilc.circulation.date_checks import date_warnings
-from ilc.core.format1.snapshot import Snapshot, Standing
+from ilc.core.format1.snapshot import Snapshot
+from ilc.core.inputs import Standing
 from ilc.evaluation import tables
 from ilc.evaluation.hints import hints
 from ilc.evaluation.jobs import evaluate_round
@@ -19,7 +20,7 @@ from ilc.evaluation.method_choice.outcome_api import (
 )
 from ilc.evaluation.warnings import staff_warnings
 from ilc.models.evaluation import Evaluation
-from ilc.models.rounds import Point
+from ilc.models.measurands import Measurand
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.operations import JobSerializer, on_round
 from jobs.queue import retry
@@ -173,7 +174,7 @@ def retry_evaluation(access: Access) -> dict[str, object]:
 
 @on_round(EVALUATE, gives="image/svg+xml")
 @limited("calculation")
-def download_plot(access: Access, point: Point) -> FileResponse:
+def download_plot(access: Access, point: Measurand) -> FileResponse:
     """Download the newest evaluation's plot of one point.
 
     For the staff. A point has no plot until it has a score.

@@ -12,10 +12,10 @@ from msgspec.structs import replace
 from documents.blocks import Text, rich
 from documents.i18n import gettext as _
 from documents.notation import plain
+from ilc.core.format1.conversion import evaluate_as_released
 from ilc.core.format1.measurand_snapshot import Given, Measured
 from ilc.core.format1.snapshot import CalibratedValue, CodedResult, Inputs, Snapshot
 from ilc.evaluation.cases import Case
-from ilc.evaluation.compute import evaluate
 from metrology.consensus import WEIGHTED
 from metrology.coverage import is_at_95
 from metrology.scores import as_printed, verdict_of
@@ -106,7 +106,7 @@ def dependent_at_points(snapshot: Snapshot) -> Iterator[Dependent]:
         for p in COVERAGES
     ]
     others = [
-        evaluate(replace(inputs, calibrations=theirs, laboratories=ours)).points
+        evaluate_as_released(replace(inputs, calibrations=theirs, laboratories=ours)).points
         for theirs, ours in product(calibrations, laboratories)
     ]
     for point, *alike in zip(snapshot.points, *others, strict=True):

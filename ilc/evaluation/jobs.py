@@ -7,8 +7,8 @@ import msgspec
 from django.db import transaction
 from django.utils import timezone
 
+from ilc.core.format1.conversion import evaluate_as_released
 from ilc.core.format1.snapshot import Inputs
-from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.method_choice.overview import figures_of
 from ilc.evaluation.point_plots import point_figure
@@ -50,7 +50,7 @@ def _wait_for_a_lull(round: Round) -> None:
 
 def _evaluated(inputs: Inputs, progress: Progress) -> dict[str, str]:
     """Give the snapshot and the staff's plots, as an `Evaluation` stores them."""
-    snapshot = evaluate(inputs)
+    snapshot = evaluate_as_released(inputs)
     figures = figures_of(snapshot)
     for done, point in enumerate(snapshot.points, start=1):
         if point.scores:

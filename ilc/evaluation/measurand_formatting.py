@@ -9,9 +9,10 @@ from heapq import nsmallest
 from documents.blocks import Cell, number_cell
 from documents.i18n import gettext as _
 from documents.notation import written
-from ilc.core.format1.measurand_snapshot import AssignedValue, EvaluatedMeasurand, Measured, Scored
+from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, Measured, Scored
 from ilc.core.format1.snapshot import FORMAT, Snapshot
 from ilc.core.result_wording import decimal_places, shown_mean
+from ilc.core.snapshot import AssignedValue
 from ilc.core.wording import subscripted
 from ilc.evaluation.cases import Case, cases
 from metrology.consensus import WEIGHTED

@@ -2,7 +2,8 @@
 
 from django.utils.translation import gettext as _
 
-from ilc.core.format1.snapshot import Snapshot, code_order
+from ilc.core.format1.snapshot import Snapshot
+from ilc.core.inputs import code_order
 from ilc.core.wording import specimen_name
 from ilc.evaluation.coverage import coverage_warnings, dependent_at_points
 from ilc.evaluation.drift.watch import recall_warnings

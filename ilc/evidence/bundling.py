@@ -10,9 +10,9 @@ from msgspec.structs import replace
 
 from documents.blocks import Document
 from ilc.core import format1
+from ilc.core.format1.conversion import evaluate_as_released
 from ilc.core.format1.snapshot import CodedLaboratory, Inputs, Snapshot
 from ilc.core.report_snapshot import ReportSnapshot
-from ilc.evaluation.compute import evaluate
 from ilc.evaluation.tables import counts
 from ilc.evidence import bundle
 from ilc.evidence.bundle import Manifest, as_json, checksum
@@ -97,7 +97,7 @@ def complete_bundle(snapshot: ReportSnapshot, pdf: bytes, tables: bytes, nonce: 
 
 def recomputed(stated: Snapshot, inputs: Inputs) -> Snapshot:
     """Evaluate inputs by the rules of a snapshot's own format, whatever they have since become."""
-    evaluator = format1.evaluate if stated.format < 2 else evaluate
+    evaluator = format1.evaluate if stated.format < 2 else evaluate_as_released
     return replace(evaluator(inputs), software=stated.software)
 
 

@@ -9,17 +9,17 @@ from django.utils.translation import gettext as _
 
 from documents.fields import above_zero
 from documents.notation import typed
-from ilc.core.format1.snapshot import code_order
+from ilc.core.inputs import code_order
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.follow_up import StatedCmc
+from ilc.models.measurands import Measurand
 from ilc.models.reports import Report
-from ilc.models.rounds import Point
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.audit.trail import differences, record
 
 
-def _meaning(point: Point) -> str:
+def _meaning(point: Measurand) -> str:
     return f"{typed(point.nominal.normalize())} {point.unit}; {point.unit_of_error}"
 
 

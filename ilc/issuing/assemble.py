@@ -13,10 +13,10 @@ from django.utils.translation import gettext as _
 from accounts.models import Organisation
 from documents.values import folded
 from ilc.certificates.checklist import drafted_comments
+from ilc.core.format1.conversion import evaluate_as_released, released_inputs
 from ilc.core.format1.snapshot import Snapshot
 from ilc.core.report_snapshot import Party, ReportSnapshot, Schedule, Texts
 from ilc.enrolment.codes import is_of_a_draw
-from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.follow_up.addressees import changes_in_addressees
 from ilc.follow_up.cmc import codes_with_another_cmc
@@ -132,12 +132,15 @@ def _identifier(round: Round, status: Status) -> str:
 
 def _evaluation(round: Round) -> Snapshot:
     """Take the job's evaluation if it has exactly these inputs, to hold the lock for less long."""
-    inputs, stored = gather_inputs(round), round.evaluations.defer("stored_figures").last()
+    inputs, stored = (
+        released_inputs(gather_inputs(round)),
+        round.evaluations.defer("stored_figures").last(),
+    )
     if stored and (snapshot := stored.snapshot()).software == __version__:
         # As JSON, since 0.2 and 0.20 are equal and yet print differently.
         is_current = msgspec.json.encode(snapshot.inputs) == msgspec.json.encode(inputs)
-        return snapshot if is_current else evaluate(inputs)
-    return evaluate(inputs)
+        return snapshot if is_current else evaluate_as_released(inputs)
+    return evaluate_as_released(inputs)
 
 
 def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSnapshot:

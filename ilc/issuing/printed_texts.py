@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, Rule
+from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand
 from ilc.core.format1.snapshot import CodedResult, EvaluatedPoint
+from ilc.core.inputs import Rule
 from ilc.core.report_snapshot import Change, Party, ReportSnapshot, Texts
 from ilc.enrolment.names import Names
 from ilc.models.rounds import Round

@@ -6,7 +6,8 @@ from typing import get_args
 
 from rest_framework import serializers
 
-from ilc.core.format1.snapshot import Interval, ScoredResult, Snapshot
+from ilc.core.format1.snapshot import ScoredResult, Snapshot
+from ilc.core.snapshot import Interval
 from ilc.evaluation.api import CodeSerializer, CountsSerializer, counts_of
 from ilc.evaluation.wording import ShownPoint, is_veiled, shown_points
 from ilc.reports.sections.scores_api import (

@@ -9,8 +9,9 @@ from ilc.models.calibrations import ReferenceCalibration, ReferenceResult
 from ilc.models.certificates import CertificateEvent, ChecklistItem, Tick
 from ilc.models.enrolment import Appointment, Participation, RoundInvitation
 from ilc.models.evaluation import Evaluation
+from ilc.models.measurands import Measurand, Point
 from ilc.models.reports import Comment, Report, ReportTexts
-from ilc.models.rounds import Artefact, Point, Round
+from ilc.models.rounds import Artefact, Round
 from ilc.models.submissions import PendingSubmission, Result, Submission
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "ChecklistItem",
     "Comment",
     "Evaluation",
+    "Measurand",
     "Participation",
     "PendingSubmission",
     "Point",

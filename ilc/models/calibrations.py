@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from documents.models import ReportedNumberField
 from ilc.core.format1.snapshot import CalibratedValue
+from ilc.models.measurands import Measurand
 from ilc.models.retractable import Retractable
-from ilc.models.rounds import Artefact, Point, Round
+from ilc.models.rounds import Artefact, Round
 
 
 class ReferenceCalibration(Retractable):
@@ -55,7 +56,7 @@ class ReferenceCalibration(Retractable):
 
 class ReferenceResult(models.Model):
     calibration = models.ForeignKey(ReferenceCalibration, models.CASCADE, related_name="results")
-    point = models.ForeignKey(Point, models.PROTECT, related_name="reference_results")
+    point = models.ForeignKey(Measurand, models.PROTECT, related_name="reference_results")
     value = ReportedNumberField()
     U = ReportedNumberField()
     k = ReportedNumberField()

@@ -3,7 +3,9 @@ from django.db import models
 from django.utils import timezone
 
 from documents.blocks import Figure
-from ilc.core.format1.snapshot import Snapshot
+from ilc.core.format1 import snapshot as released
+from ilc.core.format1.conversion import read_as_released, read_snapshot
+from ilc.core.snapshot import Snapshot
 from ilc.models.rounds import Round
 
 
@@ -28,8 +30,12 @@ class Evaluation(models.Model):
     def __str__(self) -> str:
         return f"{self.round}, revision {self.revision}"
 
-    def snapshot(self) -> Snapshot:
-        return msgspec.json.decode(self.stored_snapshot, type=Snapshot)
+    def read(self) -> Snapshot:
+        return read_snapshot(self.stored_snapshot)
+
+    def snapshot(self) -> released.Snapshot:
+        """Give it in the shape that released programs expect."""
+        return read_as_released(self.stored_snapshot)
 
     def software(self) -> str:
         """Give the version that computed it, without building the whole snapshot."""

@@ -12,8 +12,9 @@ from accounts.models import User
 from documents.models import ReportedNumberField, StoredFile
 from ilc.core.report_snapshot import Party, ReportSnapshot
 from ilc.models.enrolment import Participation
+from ilc.models.measurands import Measurand
 from ilc.models.reports import Report
-from ilc.models.rounds import Point, free_text
+from ilc.models.rounds import free_text
 
 NOTE_TEXTS = ["cause", "action", "evidence"]
 
@@ -22,7 +23,7 @@ class StatedCmc(models.Model):
     """A laboratory's calibration and measurement capability at one point."""
 
     participation = models.ForeignKey(Participation, models.CASCADE, related_name="cmcs")
-    point = models.ForeignKey(Point, models.CASCADE, related_name="+")
+    point = models.ForeignKey(Measurand, models.CASCADE, related_name="+")
     U = ReportedNumberField()
     stated_for = models.TextField(help_text="The point's nominal value and units at the time.")
 

@@ -3,130 +3,17 @@ from decimal import Decimal
 from typing import cast
 
 import msgspec
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
-from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
-from documents.fields import above_zero
 from documents.models import ReportedNumberField
 from ilc.core import wording
-from ilc.core.format1.measurand_snapshot import (
-    Given,
-    GivenKind,
-    Measured,
-    Rule,
-    StudiedItem,
-    Study,
-    StudyKind,
-)
-from ilc.core.plan import MAX_REPLICATES, PlannedMeasurand, Reporting
+from ilc.core.format1.measurand_snapshot import Given, GivenKind, Measured
+from ilc.core.inputs import StudiedItem, Study, StudyKind
 from ilc.models.enrolment import Participation
-from ilc.models.rounds import Artefact, Round
+from ilc.models.measurands import Measurand
 from metrology.proficiency import Censoring
-from metrology.sigma_pt import SigmaRule
-
-
-class Scoring(models.Model):
-    """What a round with assigned values announces. A measurand may have a rule of its own."""
-
-    round = models.OneToOneField(Round, models.CASCADE, related_name="scoring")
-    method = models.CharField(
-        _("assigned value"), max_length=30, choices=wording.method_names, default="algorithm-a"
-    )
-    median_scale = models.CharField(
-        _("spread that goes with the median"),
-        max_length=4,
-        choices=[("MADe", "MADe"), ("nIQR", "nIQR")],
-        default="MADe",
-    )
-    score = models.CharField(
-        _("score that gives the verdict"),
-        max_length=20,
-        choices=wording.score_names,
-        default="z-or-z-prime",
-    )
-    sigma_rule = models.CharField(
-        _("how σ_pt is set"), max_length=20, choices=wording.sigma_rule_names, default="robust"
-    )
-    censored = models.CharField(
-        _("a result such as <10"),
-        max_length=20,
-        choices=wording.censored_policy_names,
-        default="leave-out",
-    )
-    U_required = models.BooleanField(_("Every result must have an uncertainty"), default=False)
-    replicates = models.PositiveSmallIntegerField(
-        _("replicates asked for"),
-        default=1,
-        validators=[MinValueValidator(1), MaxValueValidator(MAX_REPLICATES)],
-        help_text=_("Their mean is scored. With two or more, the report also gives the precision."),
-    )
-    methods = models.TextField(
-        _("methods to choose from"),
-        blank=True,
-        max_length=2000,
-        help_text=_("One on each line. A laboratory can also name another."),
-    )
-
-    def __str__(self) -> str:
-        return str(self.round)
-
-    def reporting(self) -> Reporting:
-        methods = [line.strip() for line in self.methods.splitlines() if line.strip()]
-        return Reporting(replicates=self.replicates, U_required=self.U_required, methods=methods)
-
-
-class Measurand(models.Model):
-    """What is measured in one item. It is to these rounds what a point is to a calibration."""
-
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
-    artefact = models.ForeignKey(Artefact, models.CASCADE, related_name="measurands")
-    position = models.PositiveIntegerField(default=0)
-    name = models.CharField(_("measurand"), max_length=100)
-    unit = models.CharField(_("unit"), max_length=30, blank=True)
-
-    # Blank stands for the round's own.
-    method = models.CharField(
-        _("assigned value"), max_length=30, choices=wording.method_names, blank=True
-    )
-    sigma_rule = models.CharField(
-        _("how σ_pt is set"), max_length=20, choices=wording.sigma_rule_names, blank=True
-    )
-    sigma = ReportedNumberField("σ_pt", null=True, blank=True, validators=[above_zero])
-    tolerance = ReportedNumberField(
-        _("limit of the difference, %"), null=True, blank=True, validators=[above_zero]
-    )
-    widened = models.BooleanField(_("Widen σ_pt by the spread between items"), default=False)
-    announced = models.JSONField(null=True, help_text="The Rule as published, once it is changed.")
-    reason = models.TextField(blank=True, help_text="For the changes after publication.")
-    reasons = models.JSONField(default=dict, help_text="By part of the rule; `reason` joins them.")
-
-    class Meta:
-        ordering = ["position"]
-
-    def __str__(self) -> str:
-        return self.name
-
-    def planned(self) -> PlannedMeasurand:
-        return PlannedMeasurand(
-            id=str(self.id), artefact=str(self.artefact_id), name=self.name, unit=self.unit
-        )
-
-    def rule(self, scoring: Scoring) -> Rule:
-        sigma_rule = cast(SigmaRule, self.sigma_rule or scoring.sigma_rule)
-        return Rule(
-            method=self.method or scoring.method,
-            sigma_rule=sigma_rule,
-            sigma=self.sigma if sigma_rule in ("fixed", "relative") else None,
-            tolerance=self.tolerance,
-            widened=self.widened,
-        )
-
-    def announced_rule(self, scoring: Scoring) -> Rule:
-        """What laboratories may know before a report."""
-        return msgspec.convert(self.announced, Rule) if self.announced else self.rule(scoring)
 
 
 class MeasuredResult(models.Model):
@@ -174,7 +61,7 @@ def measured_from(
 
 
 class LeftOut(models.Model):
-    """A result that has no part in the assigned value. It is still scored."""
+    """A result that has no part in the statistics. As a rule it is still scored."""
 
     participation = models.ForeignKey(Participation, models.PROTECT, related_name="left_out")
     measurand = models.ForeignKey(Measurand, models.PROTECT, related_name="left_out")
@@ -182,6 +69,7 @@ class LeftOut(models.Model):
         MeasuredResult, models.PROTECT, related_name="+", help_text="As it stood at the time."
     )
     reason = models.TextField()
+    is_scored = models.BooleanField(default=True)
 
     class Meta:
         constraints = [

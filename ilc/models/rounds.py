@@ -12,12 +12,13 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
-from documents.fields import above_zero, not_negative
-from documents.models import ReportedNumberField, StoredFile
-from ilc.core.plan import Plan, PlannedArtefact, PlannedPoint, RoundKind
+from documents.models import StoredFile
+from ilc.core.plan import Plan, PlannedArtefact, RoundKind, has_schedule, reports_errors
 
 if TYPE_CHECKING:
-    from ilc.models.proficiency import Measurand
+    from django.db.models.fields.related_descriptors import RelatedManager
+
+    from ilc.models.measurands import Measurand
 
 MAX_TEXT = 20_000
 
@@ -152,6 +153,11 @@ class Round(models.Model):
         default=False,
         help_text=_("Normally a result passes up to and including 1.00."),
     )
+    asks_certificates = models.BooleanField(
+        _("Each laboratory sends its certificate"),
+        default=False,
+        help_text=_("The evaluator checks it against the results, and the report comments on it."),
+    )
     shows_deviations = models.BooleanField(
         default=True, help_text="To other codes' readers, where references depend on the date."
     )
@@ -181,8 +187,23 @@ class Round(models.Model):
         return self.kind != Kind.CALIBRATION
 
     @property
+    def has_schedule(self) -> bool:
+        """Whether one item travels from laboratory to laboratory."""
+        return has_schedule(self.kind)
+
+    @property
+    def reports_errors(self) -> bool:
+        """Whether a result is an error at a nominal value, and not the value itself."""
+        return reports_errors(self.kind)
+
+    @property
+    def needs_dates(self) -> bool:
+        """Whether results are refused without their date of measurement."""
+        return self.reports_errors or (self.has_schedule and self.method == Method.LINEAR)
+
+    @property
     def is_simultaneous(self) -> bool:
-        return self.kind == Kind.SIMULTANEOUS
+        return not self.has_schedule
 
     @property
     def starts_at_provider(self) -> bool:
@@ -219,8 +240,8 @@ class Round(models.Model):
         return running and (self.apply_by is None or self.today <= self.apply_by)
 
     @property
-    def points(self) -> "models.QuerySet[Point]":
-        return Point.objects.filter(artefact__round=self).order_by("artefact__position", "position")
+    def points(self) -> "models.QuerySet[Measurand]":
+        return self.measurands.exclude(nominal=None)
 
     @property
     def measurands(self) -> "models.QuerySet[Measurand]":
@@ -228,20 +249,17 @@ class Round(models.Model):
         return own.order_by("artefact__position", "position")
 
     def plan(self) -> Plan:
-        measured = self.has_measurands
-        artefacts = list(self.artefacts.prefetch_related("replacements"))
-        points = [] if measured else list(self.points)
-        measurands = list(self.measurands) if measured else []
+        artefacts = self.artefacts.prefetch_related("replacements")
         return Plan(
             round_id=str(self.id),
             title=self.title,
             provider=self.provider.name,
             conditions=self.conditions,
             artefacts=[each.planned() for each in artefacts],
-            points=[each.planned() for each in points],
             kind=cast(RoundKind, self.kind),
-            measurands=[each.planned() for each in measurands],
-            reporting=self.scoring.reporting() if measured else None,
+            measurands=[each.planned() for each in self.measurands],
+            reporting=self.scoring.reporting(),
+            asks_certificates=self.asks_certificates,
         )
 
 
@@ -261,6 +279,11 @@ class Artefact(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def points(self) -> "RelatedManager[Measurand]":
+        """The released name of `measurands`, where they have nominal values."""
+        return self.measurands
+
     def planned(self) -> PlannedArtefact:
         return PlannedArtefact(
             id=str(self.id),
@@ -270,44 +293,4 @@ class Artefact(models.Model):
             serial_numbers=self.serial_numbers,
             description=self.description,
             replacements=[each.serial_numbers for each in self.replacements.all()],
-        )
-
-
-class Point(models.Model):
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
-    artefact = models.ForeignKey(Artefact, models.CASCADE, related_name="points")
-    position = models.PositiveIntegerField(default=0)
-    quantity = models.CharField(_("quantity"), max_length=100)
-    nominal = ReportedNumberField(_("nominal value"))
-    unit = models.CharField(_("unit"), max_length=30)
-    label = models.CharField(_("label"), max_length=50, blank=True)
-    error_unit = models.CharField(_("unit of error and U"), max_length=30, blank=True)
-    U_ceiling = ReportedNumberField(
-        _("ceiling for U_ref"), null=True, blank=True, validators=[above_zero]
-    )
-    U_transport = ReportedNumberField(
-        _("transport U"), null=True, blank=True, validators=[not_negative]
-    )
-
-    class Meta:
-        ordering = ["position"]
-
-    def __str__(self) -> str:
-        return self.planned().name
-
-    @property
-    def unit_of_error(self) -> str:
-        return self.error_unit or self.unit
-
-    def planned(self) -> PlannedPoint:
-        return PlannedPoint(
-            id=str(self.id),
-            artefact=str(self.artefact_id),
-            quantity=self.quantity,
-            nominal=self.nominal,
-            unit=self.unit,
-            error_unit=self.unit_of_error,
-            label=self.label,
-            U_ceiling=self.U_ceiling,
-            U_transport=self.U_transport,
         )

@@ -10,8 +10,9 @@ from accounts.models import User
 from documents.models import ReportedNumberField, StoredFile
 from ilc.core.entry import Entry, ReportedResult
 from ilc.models.enrolment import Participation
+from ilc.models.measurands import Measurand
 from ilc.models.retractable import Retractable, StandingManager
-from ilc.models.rounds import Point, Round
+from ilc.models.rounds import Round
 
 # The fields that an Entry and a Submission have in common.
 DETAILS = [name for name in Entry.__struct_fields__ if name not in ("results", "measured")]
@@ -100,7 +101,7 @@ def has_results() -> models.Exists:
 
 class Result(models.Model):
     submission = models.ForeignKey(Submission, models.CASCADE, related_name="results")
-    point = models.ForeignKey(Point, models.PROTECT, related_name="results")
+    point = models.ForeignKey(Measurand, models.PROTECT, related_name="point_results")
     sensor = models.TextField(blank=True)
     mean = ReportedNumberField(null=True)
     value = ReportedNumberField(help_text="The error: indication minus true value.")

@@ -94,14 +94,14 @@ def create_round(
             raise ValidationError({"kind": _("A copy is of the same kind as its original.")})
     Organisation.objects.select_for_update().get(id=provider.id)  # guards the identifier
     round = Round(provider=provider, coordinator=user, **plan)
+    round.asks_certificates = round.reports_errors
     _check_plan(round)
     round.save()
     ReportTexts.objects.create(
         round=round, traceability=copy_of.texts.traceability if copy_of else ""
     )
-    if round.has_measurands:
-        start_scoring(round, copy_of)
-    else:
+    start_scoring(round, copy_of)
+    if round.asks_certificates:
         start_checklist(round, copy_of)
     access = access_in(round, user)
     used = [name for name in ["kind", *PLAN_FIELDS] if name not in UNUSED_FIELDS[round.kind]]

@@ -10,8 +10,8 @@ from django.utils.translation import ngettext
 
 from documents.notation import written
 from ilc.core import wording
-from ilc.core.format1.measurand_snapshot import Rule
-from ilc.models.proficiency import Measurand, Scoring
+from ilc.core.inputs import Rule
+from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Artefact, Round
 from ilc.rounds.rules import NEED_SIGMA
 

@@ -11,7 +11,8 @@ from rest_framework import serializers
 from accounts.models import Organisation, User
 from ilc.circulation import deadlines
 from ilc.models.enrolment import Role
-from ilc.models.rounds import WITH_POINTS, Artefact, Point, Round
+from ilc.models.measurands import Measurand
+from ilc.models.rounds import WITH_POINTS, Artefact, Round
 from ilc.planning import actions, artefacts
 from ilc.planning.artefacts import ARTEFACT_FIELDS, POINT_FIELDS
 from ilc.rounds.access import EVALUATE, READ_PLAN, RUN, Access, access_in, rounds_of
@@ -92,7 +93,7 @@ class PlannedPointSerializer(Input, serializers.ModelSerializer):
     id = serializers.UUIDField(required=False, help_text="Keeps an existing point.")
 
     class Meta:
-        model = Point
+        model = Measurand
         fields = ["id", *POINT_FIELDS]
         extra_kwargs = {"error_unit": {"help_text": "Of errors and U, if it is not `unit`."}}
 
@@ -109,7 +110,7 @@ class PointSerializer(Output, serializers.ModelSerializer):
     error_unit = serializers.CharField(source="unit_of_error", help_text="Of errors and U.")
 
     class Meta:
-        model = Point
+        model = Measurand
         fields = ["id", *POINT_FIELDS]
 
 
@@ -234,7 +235,7 @@ def cancel_round(access: Access, body: dict[str, Any]) -> Access:
 @on_round(READ_PLAN, kinds=WITH_POINTS, gives=ArtefactSerializer, paged=True)
 def list_artefacts(access: Access) -> QuerySet[Artefact]:
     """List the artefacts with their points."""
-    return access.round.artefacts.prefetch_related("points")
+    return access.round.artefacts.prefetch_related("measurands")
 
 
 @on_round(

@@ -14,7 +14,8 @@ from django.utils.translation import gettext as _
 from documents.notation import typed
 from ilc.core.plan import MAX_POINTS
 from ilc.models.audit import Action
-from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Point, Round
+from ilc.models.measurands import Measurand
+from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Round
 from ilc.planning.announcing import announcing
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record, values_of
@@ -26,11 +27,11 @@ POINT_FIELDS = ["quantity", "nominal", "unit", "label", "error_unit", "U_ceiling
 
 
 def measured_points(artefact: Artefact) -> set[UUID]:
-    measured = Q(results__isnull=False) | Q(reference_results__isnull=False)
+    measured = Q(point_results__isnull=False) | Q(reference_results__isnull=False)
     return set(artefact.points.filter(measured).values_list("id", flat=True).distinct())
 
 
-def _identity(point: Point) -> tuple[object, ...]:
+def _identity(point: Measurand) -> tuple[object, ...]:
     return point.quantity.casefold(), point.nominal, point.unit, point.label.casefold()
 
 
@@ -44,7 +45,7 @@ def described_artefact(artefact: Artefact) -> dict[str, object]:
     return described
 
 
-def _check_points(artefact: Artefact, points: list[Point]) -> None:
+def _check_points(artefact: Artefact, points: list[Measurand]) -> None:
     errors = []
     others = artefact.round.points.exclude(artefact=artefact).count()
     if not points:
@@ -75,9 +76,9 @@ def _save_points(artefact: Artefact, rows: list[dict[str, Any]]) -> None:
     for position, row in enumerate(rows):
         if row.get("id") and row["id"] not in existing:
             raise ValidationError(
-                _("Point %(row)d is not this artefact's.") % {"row": position + 1}
+                _("Measurand %(row)d is not this artefact's.") % {"row": position + 1}
             )
-        point = existing.pop(row["id"]) if row.get("id") else Point(artefact=artefact)
+        point = existing.pop(row["id"]) if row.get("id") else Measurand(artefact=artefact)
         point.position = position
         for name in POINT_FIELDS:
             if name in row:

@@ -7,7 +7,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from ilc.core import wording
-from ilc.models.proficiency import Measurand, Scoring
+from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import WITH_MEASURANDS, Artefact
 from ilc.planning import items, scoring
 from ilc.planning.artefacts import ARTEFACT_FIELDS

@@ -8,7 +8,7 @@ from documents.fields import NumberField, above_zero, text_area
 from documents.values import quoted
 from ilc.core import wording
 from ilc.core.plan import MAX_POINTS
-from ilc.models.proficiency import Scoring
+from ilc.models.measurands import Scoring
 from ilc.models.rounds import Round
 from ilc.planning.forms import ArtefactForm, RowForm
 from ilc.planning.measurand_table import headings, key_of, rule_words

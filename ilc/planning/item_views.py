@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from ilc.core import wording
-from ilc.models.proficiency import Scoring
+from ilc.models.measurands import Scoring
 from ilc.models.rounds import WITH_MEASURANDS, Artefact
 from ilc.planning.actions import change_plan
 from ilc.planning.artefacts import ARTEFACT_FIELDS

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from ilc.core.plan import MAX_POINTS
 from ilc.models.audit import Action
-from ilc.models.proficiency import Measurand
+from ilc.models.measurands import Measurand
 from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Round
 from ilc.planning.announcing import announcing
 from ilc.planning.artefacts import ARTEFACT_FIELDS, save_details

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from ilc.core import wording
 from ilc.evaluation.method_choice.wording import sigma_in_words
-from ilc.models.proficiency import Measurand, Scoring
+from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Artefact, Round
 from ilc.rounds.rules import faults_of
 from metrology.consensus import WEIGHTED

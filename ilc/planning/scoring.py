@@ -7,7 +7,7 @@ from django.forms.models import model_to_dict
 
 from ilc.evaluation.method_choice.wording import sigma_in_words
 from ilc.models.audit import Action
-from ilc.models.proficiency import Measurand, Scoring
+from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Kind, Round, Stage
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record
@@ -21,10 +21,15 @@ _KEY_COMPARISON = {
     "sigma_rule": "none",
     "U_required": True,
 }
+_PRESETS: dict[str, dict[str, Any]] = {
+    Kind.CALIBRATION: _KEY_COMPARISON | {"method": "reference-laboratory", "score": "En"},
+    Kind.SEQUENTIAL: _KEY_COMPARISON,
+    Kind.SIMULTANEOUS: {},
+}
 
 
 def start_scoring(round: Round, copy_of: Round | None) -> None:
-    usual = _KEY_COMPARISON if round.kind == Kind.SEQUENTIAL else {}
+    usual = _PRESETS[round.kind]
     rules = model_to_dict(copy_of.scoring, SCORING_FIELDS) if copy_of else usual
     Scoring.objects.create(round=round, **rules)
 

@@ -8,7 +8,8 @@ from django.utils.translation import ngettext
 
 from ilc.circulation import deadlines
 from ilc.models.enrolment import Role
-from ilc.models.proficiency import GivenValue, Measurand
+from ilc.models.measurands import Measurand
+from ilc.models.proficiency import GivenValue
 from ilc.models.rounds import Round, Stage
 from ilc.planning.rules import why_no_verdicts
 from ilc.rounds.access import Access

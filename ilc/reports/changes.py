@@ -9,8 +9,9 @@ import msgspec
 from django.utils.translation import gettext as _
 
 from documents.notation import plain, written
+from ilc.core.format1.plan import Plan
 from ilc.core.format1.snapshot import ArtefactCalibration, CodedLaboratory, ScoredResult, Snapshot
-from ilc.core.plan import Plan, PlannedPoint
+from ilc.core.plan import PlannedPoint
 from ilc.core.report_snapshot import Change, Texts
 from ilc.core.wording import specimen_name
 from ilc.evaluation.coverage import coverage_matters

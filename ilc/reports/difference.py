@@ -2,7 +2,8 @@
 
 from msgspec.structs import replace
 
-from ilc.core.format1.snapshot import Snapshot, code_order
+from ilc.core.format1.snapshot import Snapshot
+from ilc.core.inputs import code_order
 from ilc.core.report_snapshot import Amendment, ReportSnapshot
 from metrology.scores import as_printed
 

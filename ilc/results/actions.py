@@ -65,7 +65,7 @@ def needs_reason(access: Access, participation: Participation) -> bool:
 
 def described(entry: Entry, plan: Plan) -> dict[str, str]:
     """Each reported point in words, by the point's name."""
-    if plan.reporting:
+    if not plan.reports_errors:
         return measurands.described(entry, plan)
     points, names = {point.id: point for point in plan.points}, plan.point_names()
     results = [result for result in entry.results if result.point in points]
@@ -73,7 +73,7 @@ def described(entry: Entry, plan: Plan) -> dict[str, str]:
 
 
 def _audited(entry: Entry, plan: Plan) -> dict[str, object]:
-    if plan.reporting:
+    if not plan.reports_errors:
         return measurands.audited(entry, plan)
     names = plan.point_names()
     audited: dict[str, object] = {**described(entry, plan)}
@@ -95,7 +95,7 @@ def _faults_at_points(entry: Entry, plan: Plan) -> list[str]:
 
 
 def check_entry(entry: Entry, plan: Plan) -> None:
-    faults = (measurands.faults_in if plan.reporting else _faults_at_points)(entry, plan)
+    faults = (measurands.faults_in if not plan.reports_errors else _faults_at_points)(entry, plan)
     texts = [str(getattr(entry, name)) for name in DETAILS] + [r.sensor for r in entry.results]
     faults += [
         _("The text that begins “%(start)s” is longer than %(limit)d characters.")

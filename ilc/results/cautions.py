@@ -104,7 +104,7 @@ def cautions(
     unpadded: Collection[str] = (),
 ) -> list[str]:
     """`unpadded` has the points whose figures a spreadsheet may have robbed of their last zeros."""
-    if plan.reporting:
+    if not plan.reports_errors:
         found = on_measurands(entry, plan)
         future = _("The date of measurement, %(date)s, is in the future.")
         outside = _("The date of measurement, %(date)s, is outside %(start)s to %(end)s.")

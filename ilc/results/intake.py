@@ -19,10 +19,10 @@ def open_results(data: bytes, name: str) -> Content:
 
 def read_content(content: Content, plan: Plan, choices: Choices) -> tuple[FormReading, Sheet]:
     """Give the reading, and the sheet that was read as it was before any mends."""
-    if isinstance(content, Dcc) and plan.reporting:
+    if isinstance(content, Dcc) and not plan.reports_errors:
         message = _("This round takes no calibration certificate. Upload its form, or a table.")
         return FormReading(sheet=Sheet(), problems=[Problem(message)]), Sheet()
     if isinstance(content, Dcc):
         return read_certified(content, plan, choices)
-    reading = (read_measured if plan.reporting else read_form)(content, plan, choices)
+    reading = (read_measured if not plan.reports_errors else read_form)(content, plan, choices)
     return reading, next((s for s in content.sheets if s.name == reading.sheet.name), Sheet())

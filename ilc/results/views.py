@@ -125,7 +125,7 @@ def edit_pending(request: HttpRequest, access: Access, pending_id: UUID) -> Http
 
 
 def shown_entry(entry: Entry, plan: Plan) -> dict[str, Any]:
-    if plan.reporting:
+    if not plan.reports_errors:
         return shown_measured(entry, plan)
     names, results = plan.point_names(), {result.point: result for result in entry.results}
     values = {name: getattr(entry, name) for name in labels()}

@@ -27,8 +27,7 @@ _MOST_LISTED = 10
 
 
 def definitions_in(plan: Plan) -> dict[str, tuple[str, str]]:
-    points = {each.id: (each.name, each.error_unit) for each in plan.points}
-    return points | {each.id: (each.name, each.unit) for each in plan.measurands}
+    return {each.id: (each.name, each.result_unit) for each in plan.measurands}
 
 
 def _in_words(name: str, unit: str) -> str:

@@ -13,7 +13,8 @@ from documents.fields import above_zero, plausible_k
 from documents.models import StoredFile
 from documents.values import same_unit
 from ilc.core.plan import MAX_POINTS
-from ilc.models.rounds import Kind, Point
+from ilc.models.measurands import Measurand
+from ilc.models.rounds import Kind
 from ilc.models.submissions import Source
 from ilc.rounds.access import Access, Right, access_to
 from ilc.rounds.pages import ReasonForm
@@ -120,7 +121,7 @@ def by_point(rows: Iterable[Mapping[str, Any]], points: Iterable[UUID]) -> list[
     if unknown := [n for n, row in enumerate(rows) if row["point"] not in known]:
         message = _("This is not the id of a point that can be reported here.")
         raise ValidationError({f"results[{n}].point": message for n in unknown})
-    stated = Point.objects.filter(id__in=[row["point"] for row in rows if "unit" in row])
+    stated = Measurand.objects.filter(id__in=[row["point"] for row in rows if "unit" in row])
     units = {point.id: point.unit_of_error for point in stated}
     checked = in_planned_units(rows, [units.get(row["point"], "") for row in rows], "results")
     return [{**row, "point": str(row["point"])} for row in checked]

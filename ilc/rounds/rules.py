@@ -3,8 +3,8 @@
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from ilc.core.format1.measurand_snapshot import Rule
-from ilc.models.proficiency import Measurand
+from ilc.core.inputs import Rule
+from ilc.models.measurands import Measurand
 from ilc.models.rounds import Round
 from metrology.sigma_pt import mass_fraction
 
@@ -28,7 +28,7 @@ def faults_of(rule: Rule, score: str, unit: str) -> dict[str, str]:
 
 
 def check_rule(round: Round, measurand: Measurand, rule: Rule) -> None:
-    errors = faults_of(rule, round.scoring.score, measurand.unit)
+    errors = faults_of(rule, round.scoring.score, measurand.unit_of_error)
     if rule.widened and rule.sigma_rule in ("robust", "none"):
         errors["widened"] = _("Only a set σ_pt can be widened: s* already holds this spread.")
     elif rule.widened and not measurand.studies.filter(kind="homogeneity", superseded=False):
@@ -38,8 +38,6 @@ def check_rule(round: Round, measurand: Measurand, rule: Rule) -> None:
 
 
 def needs_reference_laboratory(round: Round, as_announced: bool = False) -> bool:
-    if not round.has_measurands:
-        return True
     rule = Measurand.announced_rule if as_announced else Measurand.rule
     methods = [rule(each, round.scoring).method for each in round.measurands]
     return "reference-laboratory" in (methods or [round.scoring.method])

@@ -12,7 +12,7 @@ QUICK_TO_TABULATE = 5000  # results, where the plots are drawn already
 
 
 def point_count(round: Round) -> int:
-    return round.points.count() + round.measurands.count()
+    return round.measurands.count()
 
 
 def laboratory_count(round: Round) -> int:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from documents import tables
 from documents.notation import typed
 from documents.values import folded, quoted
-from ilc.core.format1.measurand_snapshot import Rule, Study
+from ilc.core.inputs import Rule, Study
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.core.wording import study_names
 from ilc.models.audit import Action

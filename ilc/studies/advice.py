@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from ilc.core.format1.measurand_snapshot import Homogeneity, Stability
+from ilc.core.snapshot import Homogeneity, Stability
 from ilc.studies.outcome import Outcome, fails
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from ilc.core.format1.measurand_snapshot import StudiedItem, Study
+from ilc.core.inputs import StudiedItem, Study
 from ilc.core.wording import study_names
 from ilc.models.proficiency import ItemStudy
 from ilc.models.rounds import WITH_MEASURANDS

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from django.utils.translation import gettext as _
 
 from documents.blocks import Cell, Column, Row, Table, number_cell
-from ilc.core.format1.measurand_snapshot import Study
+from ilc.core.inputs import Study
 from ilc.core.plan import Plan
 from ilc.core.wording import study_names
 from ilc.references.given.entries import Key

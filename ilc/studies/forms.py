@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from documents.fields import NumberField, PasteField, TableField, text_area
 from documents.problems import Refused
-from ilc.core.format1.measurand_snapshot import StudiedItem, Study, StudyKind
+from ilc.core.inputs import StudiedItem, Study, StudyKind
 from ilc.core.plan import Plan
 from ilc.core.wording import study_names
 from ilc.references.given.entries import Change

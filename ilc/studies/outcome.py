@@ -8,17 +8,10 @@ from functools import cached_property
 from documents.blocks import Cell, number_cell
 from documents.i18n import gettext as _
 from documents.notation import written
-from ilc.core.format1.measurand_snapshot import (
-    EvaluatedMeasurand,
-    Given,
-    Homogeneity,
-    MeasurandInputs,
-    Rule,
-    Scheme,
-    Stability,
-    Study,
-)
+from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, Given, MeasurandInputs, Scheme
+from ilc.core.inputs import Rule, Study
 from ilc.core.plan import PlannedMeasurand
+from ilc.core.snapshot import Homogeneity, Stability
 from ilc.evaluation.cases import Case
 from metrology.proficiency import NEGLIGIBLE
 from metrology.rounding import places_for, round_half_away

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from documents.problems import Problem, Refused
 from documents.tables import Book, Cell, CellReader, Column, Table, as_seen, find_table, tables_on
 from documents.values import folded, is_left_out, quoted, starts_with_number
-from ilc.core.format1.measurand_snapshot import StudiedItem, Study, StudyKind
+from ilc.core.inputs import StudiedItem, Study, StudyKind
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.core.wording import study_names
 from ilc.references.given.entries import Key

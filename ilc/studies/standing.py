@@ -4,9 +4,10 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from ilc.core.format1.conversion import released_inputs
 from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, MeasurandInputs
 from ilc.core.plan import PlannedMeasurand
-from ilc.evaluation.measurand_inputs import gather_scheme
+from ilc.evaluation.inputs import gather_inputs
 from ilc.models.rounds import Round
 from ilc.studies.outcome import Outcome, evaluated_at, without_results
 from metrology.proficiency import GIVEN
@@ -30,7 +31,7 @@ def _outcome(
 
 def outcomes_of(round: Round) -> list[Outcome]:
     """One for each measurand that has a study."""
-    plan, scheme = round.plan(), gather_scheme(round, {})
+    plan, scheme = round.plan(), released_inputs(gather_inputs(round)).scheme
     studied = {m.measurand: m for m in scheme.measurands if m.studies}
     last = {}
     if studied and (evaluation := round.evaluations.order_by("revision").last()):

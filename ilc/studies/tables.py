@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from documents.blocks import Cell, Column, Row, Table, Text, number_cell, rich
 from documents.i18n import gettext as _
-from ilc.core.format1.measurand_snapshot import Homogeneity, Stability
+from ilc.core.snapshot import Homogeneity, Stability
 from ilc.evaluation.wording import one_unit
 from ilc.studies.outcome import Outcome, fails
 

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from msgspec import structs
 
-from ilc.core.format1.measurand_snapshot import Study
+from ilc.core.inputs import Study
 from ilc.core.wording import study_names
 from ilc.models.proficiency import ItemStudy
 from ilc.models.rounds import WITH_MEASURANDS

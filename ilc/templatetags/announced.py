@@ -10,4 +10,4 @@ register.simple_tag(announced)
 
 @register.simple_tag
 def artefacts_with_points(round: Round) -> QuerySet[Artefact]:
-    return round.artefacts.prefetch_related("points", "replacements")
+    return round.artefacts.prefetch_related("measurands", "replacements")

@@ -98,7 +98,7 @@ def _plan(content: Content, nominal_values: list[Decimal] | None, unit: str) -> 
     if {point.nominal for point in own.points} == set(nominal_values) and not unit:
         return own
     points = [PlannedPoint(id=typed(each), nominal=each, unit=unit) for each in nominal_values]
-    return Plan(points=points)
+    return Plan(measurands=[*points])
 
 
 def _plan_for(content: Content, arguments: Namespace) -> Plan:
@@ -111,7 +111,7 @@ def _plan_for(content: Content, arguments: Namespace) -> Plan:
 
 
 def _cautions(entry: Entry, plan: Plan, is_stated: bool) -> list[str]:
-    if not plan.reporting:
+    if plan.reports_errors:
         return grave_cautions(entry, plan)
     if is_stated:  # the options do not say how many replicates were asked for
         most = max(len(each.values) for each in entry.measured)
@@ -203,11 +203,11 @@ def _print_measured(entry: Entry, plan: Plan) -> None:
 
 def _print(entry: Entry, plan: Plan) -> None:
     fields = structs.asdict(entry) | {"is_cmc": "yes" if entry.is_cmc else "no", "results": ""}
-    if plan.reporting:
+    if not plan.reports_errors:
         fields = {label: fields[name] for name, label in wording.labels().items()}
     print_table([[key.replace("_", " "), str(value)] for key, value in fields.items() if value])
     print()
-    if plan.reporting:
+    if not plan.reports_errors:
         _print_measured(entry, plan)
         return
     names = plan.point_names()

@@ -6,7 +6,8 @@ from random import Random
 
 from django.utils import timezone
 
-from ilc.core.format1.measurand_snapshot import Measured, StudiedItem, Study, StudyKind
+from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.inputs import StudiedItem, Study, StudyKind
 from ilc.evaluation.method_choice.actions import leave_out
 from ilc.issuing import actions as reports
 from ilc.models.rounds import Kind, Round

@@ -7,15 +7,15 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from ilc.rounds.plan import Plan
+
 from documents.i18n import gettext as _
+from ilc.core.format1.conversion import evaluate_as_released
 from ilc.core.format1.measurand_snapshot import (
     EvaluatedMeasurand,
     MeasurandInputs,
     Measured,
-    Rule,
     Scheme,
-    StudiedItem,
-    Study,
 )
 from ilc.core.format1.snapshot import (
     ArtefactCalibration,
@@ -25,9 +25,9 @@ from ilc.core.format1.snapshot import (
     CodedResult,
     Inputs,
 )
-from ilc.core.plan import Plan, PlannedMeasurand, PlannedPoint
+from ilc.core.inputs import Rule, StudiedItem, Study
+from ilc.core.plan import PlannedMeasurand, PlannedPoint
 from ilc.core.wording import method_names
-from ilc.evaluation.compute import evaluate
 from ilc.results.input_tables import read_reference, read_results
 from ringtrial.validation.checks import Check, Example, shipped, shipped_book
 
@@ -80,7 +80,7 @@ def _humidity_inputs() -> Inputs:
 
 def _humidity() -> Iterator[Check]:
     published = list(csv.DictReader(shipped(_HUMIDITY + "published-en.csv").decode().splitlines()))
-    for point in evaluate(_humidity_inputs()).points:
+    for point in evaluate_as_released(_humidity_inputs()).points:
         group, (value, U) = f"{point.point} %RH", _REFERENCES[point.point]
         yield Check("x_ref", value, point.intervals[0].value, group=group)
         yield Check("U_ref", U, point.intervals[0].U, group=group)
@@ -116,7 +116,7 @@ def _evaluated(data: dict[str, Any], rule: Rule) -> EvaluatedMeasurand:
             score="z", measurands=[MeasurandInputs(measurand="", rule=rule, studies=studies)]
         ),
     )
-    return evaluate(inputs).measurands[0]
+    return evaluate_as_released(inputs).measurands[0]
 
 
 def _figures(group: str, expected: dict[str, str], found: object) -> Iterator[Check]:

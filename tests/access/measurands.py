@@ -4,7 +4,8 @@ from datetime import date
 from decimal import Decimal
 
 from documents.models import StoredFile
-from ilc.core.format1.measurand_snapshot import Given, Measured, StudiedItem, Study
+from ilc.core.format1.measurand_snapshot import Given, Measured
+from ilc.core.inputs import StudiedItem, Study
 from ilc.enrolment.actions import accept_laboratory
 from ilc.evaluation.method_choice.actions import change_rule, leave_out
 from ilc.follow_up.files import pdf_of

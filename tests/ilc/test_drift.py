@@ -5,11 +5,11 @@ from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
+from ilc.evaluation.compute import evaluate
 from msgspec.structs import replace
 
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import exclude_laboratory
-from ilc.evaluation.compute import evaluate
 from ilc.evaluation.drift import methods
 from ilc.evaluation.drift.actions import change_method
 from ilc.evaluation.drift.chart import stability_figure

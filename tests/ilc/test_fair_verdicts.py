@@ -8,16 +8,17 @@ import pytest
 from django.core import mail
 from django.core.exceptions import ValidationError
 from django.urls import reverse
+from ilc.evaluation.compute import evaluate
 from msgspec.structs import replace
 from pytest import approx
 
 from documents.blocks import Paragraph, Table, walk
 from documents.tables import read_book
 from ilc.core import format1
-from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
+from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Scheme
+from ilc.core.inputs import Rule
 from ilc.core.plan import PlannedMeasurand
 from ilc.evaluation.cases import Case
-from ilc.evaluation.compute import evaluate
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.method_choice.actions import change_rule
 from ilc.evaluation.method_choice.advice import advice_on

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 from django.core.exceptions import ValidationError
-
 from ilc.evaluation.compute import evaluate
+
 from ilc.evaluation.inputs import gather_inputs
 from ilc.models import ReferenceCalibration
 from ilc.models.drift import Replacement

@@ -9,8 +9,9 @@ from ilc.certificates.actions import review_certificate, upload_certificate
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.blocked import block_dates
 from ilc.circulation.custody import record_dispatch, record_receipt
-from ilc.core.format1.measurand_snapshot import Given, Measured, StudiedItem, Study
+from ilc.core.format1.measurand_snapshot import Given, Measured
 from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.inputs import StudiedItem, Study
 from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_laboratory
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.evaluation.method_choice.actions import leave_out

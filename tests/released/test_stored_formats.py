@@ -1,7 +1,8 @@
 """Files as format 1 wrote them, from the demo's humidity round. Never write them anew."""
 
-from documents.tables import read_book
 from ilc.evaluation.compute import evaluate
+
+from documents.tables import read_book
 from ilc.evidence.bundle import read_bundle
 from ilc.reports.content import compose
 from ilc.results.reporting_form import plan_in_form

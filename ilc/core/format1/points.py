@@ -13,11 +13,11 @@ from ilc.core.format1.snapshot import (
     CodedResult,
     EvaluatedPoint,
     Inputs,
-    Interval,
     ScoredResult,
     Unscored,
 )
 from ilc.core.plan import PlannedPoint
+from ilc.core.snapshot import Interval
 from metrology.reference import (
     Calibration,
     DateNeeded,

@@ -1,7 +1,4 @@
-"""The stored form of an evaluation. It knows laboratories by code alone.
-
-Stored snapshots must keep opening: add fields with defaults, and never rename or remove one.
-"""
+"""A snapshot as format 1 stored it, which is also the shape that released programs get."""
 
 from datetime import date
 from decimal import Decimal
@@ -10,12 +7,13 @@ from typing import Literal
 from msgspec import Struct
 
 from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, Measured, Scheme
-from ilc.core.plan import Plan
+from ilc.core.format1.plan import Plan
+from ilc.core.inputs import Replaced, Standing, code_order  # noqa: F401
+from ilc.core.snapshot import Interval
 from metrology.scores import Power, Verdict
 
 FORMAT = 2
 
-Standing = Literal["reported", "not_reported", "withdrawn", "excluded"]
 CalibrationKind = Literal["opening", "intermediate", "closing"]
 
 
@@ -35,14 +33,6 @@ class ArtefactCalibration(Struct, frozen=True, kw_only=True):
     certificate: str
     values: list[CalibratedValue]
     specimen: int = 0  # 0 for the original, then each replacement in turn
-
-
-class Replaced(Struct, frozen=True, kw_only=True):
-    artefact: str
-    specimen: int
-    first_day: date  # with the schedule this tells where it broke: reports leave it out
-    serial_numbers: str
-    reason: str
 
 
 class CodedResult(Struct, frozen=True, kw_only=True, gc=False):
@@ -75,17 +65,6 @@ class Inputs(Struct, frozen=True, kw_only=True):
     calibrations: list[ArtefactCalibration] = []
     laboratories: list[CodedLaboratory] = []  # in code order
     scheme: Scheme | None = None  # of a round with measurands
-
-
-class Interval(Struct, frozen=True, kw_only=True):
-    """The reference for one point between two successive calibrations, at its middle."""
-
-    start: date
-    end: date | None  # None where a single calibration stands alone
-    value: float
-    U: float
-    drift: float | None
-    specimen: int = 0
 
 
 class ScoredResult(Struct, frozen=True, kw_only=True, gc=False):
@@ -136,8 +115,3 @@ class Snapshot(Struct, frozen=True, kw_only=True):
     @property
     def scores(self) -> list[ScoredResult]:
         return [score for point in self.points for score in point.scores]
-
-
-def code_order(code: str) -> tuple[int, str]:
-    """Sort 2 before 10."""
-    return len(code), code

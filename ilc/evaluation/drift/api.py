@@ -6,8 +6,8 @@ from django.http import FileResponse, Http404
 from rest_framework import serializers
 
 from documents.models import download, file_stem
+from ilc.core.format1.conversion import evaluate_as_released, released_inputs
 from ilc.evaluation.api import ReferenceSerializer
-from ilc.evaluation.compute import evaluate
 from ilc.evaluation.drift import actions, methods
 from ilc.evaluation.drift.chart import stability_figure
 from ilc.evaluation.drift.forms import MethodForm
@@ -15,7 +15,8 @@ from ilc.evaluation.drift.watch import recall_warnings, runs_at
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.tables import above_ceiling
 from ilc.evaluation.wording import shown_point
-from ilc.models.rounds import WITH_POINTS, Method, Point, Round
+from ilc.models.measurands import Measurand
+from ilc.models.rounds import WITH_POINTS, Method, Round
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.operations import on_round
 from metrology.scores import Verdict
@@ -99,7 +100,7 @@ def read_stability(access: Access) -> dict[str, object]:
 
     For the staff.
     """
-    snapshot = evaluate(gather_inputs(access.round))
+    snapshot = evaluate_as_released(gather_inputs(access.round))
     runs = [
         {
             "point": point.point,
@@ -122,19 +123,19 @@ def read_stability(access: Access) -> dict[str, object]:
 
 @on_round(EVALUATE, kinds=WITH_POINTS, gives="image/svg+xml")
 @limited("calculation")
-def download_stability_chart(access: Access, point: Point) -> FileResponse:
+def download_stability_chart(access: Access, point: Measurand) -> FileResponse:
     """Download one point's stability chart.
 
     For the staff. A point has none until it has a reference calibration.
     """
-    snapshot = evaluate(gather_inputs(access.round))
+    snapshot = evaluate_as_released(gather_inputs(access.round))
     if not (figure := stability_figure(snapshot, shown_point(snapshot, str(point.id)))):
         raise Http404
     return download(figure.svg.encode(), file_stem(f"stability-{point}") + ".svg")
 
 
 def _methods(access: Access) -> dict[str, object]:
-    inputs = gather_inputs(access.round)
+    inputs = released_inputs(gather_inputs(access.round))
     compared = methods.outcomes(inputs)
     contested, outcomes = methods.contested(compared), []
     for outcome in compared:

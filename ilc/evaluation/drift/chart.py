@@ -10,11 +10,10 @@ from documents.glyphs import printable
 from documents.i18n import gettext as _
 from documents.plots import ACCENT, ALERT, BAND, INK, plot
 from ilc.core.format1.snapshot import Snapshot
-from ilc.evaluation.compute import calibration_of
 from ilc.evaluation.drift.watch import Run, runs_at
 from ilc.evaluation.wording import ShownPoint
 from metrology import stability
-from metrology.reference import assign_reference
+from metrology.reference import Calibration, assign_reference
 
 _MOST_LABELLED = 25
 _WIDTH = 310
@@ -26,7 +25,10 @@ def _band(run: Run, point: ShownPoint, method: str, scale: float) -> Band:
     values = [
         (c, next(v for v in c.values if v.point == point.planned.id)) for c in run.calibrations
     ]
-    calibrations = [calibration_of(*each) for each in values]
+    calibrations = [
+        Calibration(float(v.value), float(v.U), float(v.k), c.day, v.coverage and float(v.coverage))
+        for c, v in values
+    ]
     days = {each.day.toordinal() for each in run.calibrations}
     days |= {each.day.toordinal() for each in run.observed}
     # The reference can step on the day after a recall.

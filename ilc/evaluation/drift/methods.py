@@ -6,8 +6,9 @@ from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Row, Table, number_cell, rich
 from documents.i18n import gettext as _
-from ilc.core.format1.snapshot import Inputs, ScoredResult, Snapshot, code_order
-from ilc.evaluation.compute import evaluate
+from ilc.core.format1.conversion import evaluate_as_released
+from ilc.core.format1.snapshot import Inputs, ScoredResult, Snapshot
+from ilc.core.inputs import code_order
 from ilc.evaluation.wording import method_name, shown_points
 from metrology.reference import METHODS, NoReference
 from metrology.scores import as_printed
@@ -28,7 +29,7 @@ class Outcome(NamedTuple):
 
 def outcome_of(inputs: Inputs, method: str) -> Outcome:
     try:
-        snapshot = evaluate(replace(inputs, method=method))
+        snapshot = evaluate_as_released(replace(inputs, method=method))
     except NoReference:
         return Outcome(method, None, _("This method needs calibrations on different dates."))
     undated = {lab.code for lab in inputs.laboratories if lab.results and not lab.day}

@@ -4,7 +4,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from ilc.circulation.recalls import is_recalled
-from ilc.evaluation.compute import evaluate
+from ilc.core.format1.conversion import evaluate_as_released
 from ilc.evaluation.drift import actions, methods
 from ilc.evaluation.drift.chart import stability_figure
 from ilc.evaluation.drift.forms import DeviationsForm, MethodForm
@@ -23,7 +23,7 @@ from web.rate_limits import limited
 @round_view(EVALUATE, WITH_POINTS)
 @limited("calculation")
 def stability(request: HttpRequest, access: Access) -> HttpResponse:
-    snapshot = evaluate(gather_inputs(access.round))
+    snapshot = evaluate_as_released(gather_inputs(access.round))
     figures = [stability_figure(snapshot, point) for point in shown_points(snapshot).values()]
     return page(
         request,
@@ -48,7 +48,7 @@ def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
             actions.change_method(access, **form.cleaned_data)
             messages.success(request, _("The method is changed."))
             return redirect(request.path)
-    snapshot = evaluate(gather_inputs(access.round))
+    snapshot = evaluate_as_released(gather_inputs(access.round))
     compared = methods.outcomes(snapshot.inputs)
     return page(
         request,

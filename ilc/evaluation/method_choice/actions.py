@@ -6,11 +6,12 @@ import msgspec
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from ilc.core.format1.measurand_snapshot import Rule
+from ilc.core.inputs import Rule
 from ilc.enrolment.names import check_printed_reason
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
-from ilc.models.proficiency import LeftOut, Measurand, MeasuredResult
+from ilc.models.measurands import Measurand
+from ilc.models.proficiency import LeftOut, MeasuredResult
 from ilc.models.rounds import BEFORE_FINAL, Round, Stage
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.audit.trail import record

@@ -15,7 +15,7 @@ from ilc.evaluation.method_choice.comparison import outcomes
 from ilc.evaluation.method_choice.forms import LeaveOutForm, RuleForm
 from ilc.evaluation.method_choice.live import PLOTS, as_it_stands
 from ilc.models.enrolment import Participation
-from ilc.models.proficiency import Measurand
+from ilc.models.measurands import Measurand
 from ilc.models.rounds import WITH_MEASURANDS
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.operations import on_round

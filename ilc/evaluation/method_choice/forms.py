@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from documents.fields import NumberField, above_zero, text_area
-from ilc.core.format1.measurand_snapshot import Rule
+from ilc.core.inputs import Rule
 from ilc.core.wording import method_names, sigma_rule_names, subscripted
 from ilc.evaluation.method_choice.wording import sigma_in_words
 

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from documents.blocks import Figure
+from ilc.core.format1.conversion import released_inputs
 from ilc.evaluation import plots
 from ilc.evaluation.cases import cases
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.measurand_formatting import ShownMeasurand
-from ilc.models.proficiency import Measurand
+from ilc.models.measurands import Measurand
 from ilc.models.rounds import Round
 
 PLOTS: dict[str, Callable[[ShownMeasurand], Figure | None]] = {
@@ -20,7 +21,7 @@ PLOTS: dict[str, Callable[[ShownMeasurand], Figure | None]] = {
 
 def as_they_stand(round: Round, measurands: list[Measurand]) -> list[ShownMeasurand]:
     """In the plan's order."""
-    inputs = gather_inputs(round, only=measurands)
+    inputs = released_inputs(gather_inputs(round, only=measurands))
     names = inputs.plan.measurand_names()
     return [ShownMeasurand(c, c.evaluated(), names[c.planned.id]) for c in cases(inputs)]
 

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from ilc.core.format1.measurand_snapshot import Scored
-from ilc.core.format1.snapshot import code_order
+from ilc.core.inputs import code_order
 from ilc.evaluation.coverage import coverage_warnings, dependent_in
 from ilc.evaluation.hints import Hint
 from ilc.evaluation.measurand_formatting import ShownMeasurand
-from ilc.models.proficiency import LeftOut, Measurand, MeasuredResult
+from ilc.models.measurands import Measurand
+from ilc.models.proficiency import LeftOut, MeasuredResult
 from ilc.models.rounds import Round
 from metrology.sigma_pt import mass_fraction
 

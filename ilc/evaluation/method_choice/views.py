@@ -32,7 +32,8 @@ from ilc.evaluation.method_choice.notices import (
     warnings_on,
 )
 from ilc.evaluation.method_choice.wording import rule_in_words
-from ilc.models.proficiency import Measurand, MeasuredResult
+from ilc.models.measurands import Measurand
+from ilc.models.proficiency import MeasuredResult
 from ilc.models.rounds import WITH_MEASURANDS, Round, Stage
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.audit.trail import values_of

@@ -2,7 +2,7 @@
 
 from documents.i18n import gettext as _
 from documents.notation import written
-from ilc.core.format1.measurand_snapshot import Rule
+from ilc.core.inputs import Rule
 from ilc.core.wording import method_names
 
 

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 from documents.blocks import Figure, Text, rich
 from documents.i18n import gettext as _
-from ilc.core.format1.measurand_snapshot import Precision
-from ilc.core.format1.snapshot import code_order
+from ilc.core.inputs import code_order
+from ilc.core.snapshot import Precision
 from ilc.evaluation.measurand_formatting import ShownMeasurand
 from ilc.evaluation.plots.chart import Chart
 from ilc.evaluation.plots.marks import Mark, Shape, outcome

@@ -4,14 +4,15 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from ilc.models.calibrations import ReferenceCalibration, ReferenceResult, current_calibrations
 from ilc.models.drift import Replacement
-from ilc.models.rounds import Point, Round
+from ilc.models.measurands import Measurand
+from ilc.models.rounds import Round
 
 
 def _incomplete(round: Round) -> QuerySet[ReferenceCalibration]:
     result = ReferenceResult.objects.filter(
         point=OuterRef("pk"), calibration=OuterRef(OuterRef("pk"))
     )
-    lacking = Point.objects.filter(~Exists(result), artefact=OuterRef("artefact"))
+    lacking = Measurand.objects.filter(~Exists(result), artefact=OuterRef("artefact"))
     later = Replacement.objects.filter(
         artefact=OuterRef("artefact"), specimen__gt=OuterRef("specimen")
     )

@@ -14,7 +14,8 @@ from documents.blocks import (
     rich,
 )
 from documents.i18n import gettext as _
-from ilc.core.plan import Plan, PlannedArtefact
+from ilc.core.format1.plan import Plan
+from ilc.core.plan import PlannedArtefact
 
 
 def _fields(*names: str) -> Facts:

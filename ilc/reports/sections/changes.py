@@ -8,8 +8,9 @@ from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from documents.notation import plain, stated_k, written
 from ilc.core import wording
-from ilc.core.format1.measurand_snapshot import Given, Study
-from ilc.core.format1.snapshot import Snapshot, code_order
+from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.format1.snapshot import Snapshot
+from ilc.core.inputs import Study, code_order
 from ilc.core.report_snapshot import Change
 from ilc.core.result_wording import stated_result
 from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_measurands

@@ -17,7 +17,7 @@ from documents.blocks import (
     rich,
 )
 from documents.i18n import gettext as _
-from ilc.core.format1.measurand_snapshot import AssignedValue
+from ilc.core.snapshot import AssignedValue
 from ilc.core.wording import part_names
 from ilc.evaluation import plots
 from ilc.evaluation.measurand_formatting import ShownMeasurand, result_cell

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Paragraph, Row, Section, Table, rich
 from documents.i18n import gettext as _
-from ilc.core.format1.measurand_snapshot import Summary
+from ilc.core.snapshot import Summary
 from ilc.evaluation.measurand_formatting import ShownMeasurand
 from ilc.reports.sections.listing import figure, fixed, heading_of
 

@@ -18,7 +18,8 @@ from documents.blocks import (
     rich,
 )
 from documents.i18n import gettext as _
-from ilc.core.format1.measurand_snapshot import Measured, OutlierTest, Precision
+from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.snapshot import OutlierTest, Precision
 from ilc.evaluation.measurand_formatting import ShownMeasurand, result_cell
 from ilc.evaluation.plots import mandel_h, mandel_k
 from ilc.evaluation.plots.mandel import indicators, level_of

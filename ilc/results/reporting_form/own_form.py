@@ -137,6 +137,9 @@ def plan_in_form(book: Book) -> Plan | None:
     names = dict.fromkeys(point.artefact for point in points.values())
     artefacts = [PlannedArtefact(id=name, name=name) for name in names]
     plan = Plan(
-        round_id=form.round.text, title=form.title, artefacts=artefacts, points=[*points.values()]
+        round_id=form.round.text,
+        title=form.title,
+        artefacts=artefacts,
+        measurands=[*points.values()],
     )
     return plan if points else None

@@ -11,7 +11,7 @@ from msgspec import structs
 
 from documents.problems import Problem, Refused
 from documents.values import same_unit
-from ilc.evaluation.compute import reference_midway
+from ilc.core.methods.reference_laboratory import reference_midway
 from ilc.results.input_tables import ReferenceRow, ResultRow, point_key
 from metrology.proficiency import GIVEN
 from metrology.reference import (

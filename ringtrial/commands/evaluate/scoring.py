@@ -17,10 +17,10 @@ from ilc.core.format1.measurand_snapshot import (
     GivenKind,
     MeasurandInputs,
     Measured,
-    Rule,
     Scheme,
     Scored,
 )
+from ilc.core.inputs import Rule
 from ilc.core.plan import PlannedMeasurand
 from ilc.evaluation.cases import Case
 from ilc.results.input_tables import ResultRow, point_key

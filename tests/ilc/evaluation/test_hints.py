@@ -4,6 +4,8 @@ from decimal import Decimal
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from ilc.evaluation.compute import evaluate
+from ilc.rounds.plan import Plan
 
 from ilc.core.format1.snapshot import (
     ArtefactCalibration,
@@ -12,8 +14,7 @@ from ilc.core.format1.snapshot import (
     CodedResult,
     Inputs,
 )
-from ilc.core.plan import Plan, PlannedPoint
-from ilc.evaluation.compute import evaluate
+from ilc.core.plan import PlannedPoint
 from ilc.evaluation.hints import hints
 from metrology.blunders import Compared, misplaced_decimal
 from tests import humidity

@@ -2,11 +2,13 @@ from decimal import Decimal
 from statistics import NormalDist
 
 import pytest
-
-from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Rule, Scheme
-from ilc.core.format1.snapshot import CodedLaboratory, Inputs
-from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand
 from ilc.evaluation.compute import evaluate
+from ilc.rounds.plan import Plan
+
+from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Scheme
+from ilc.core.format1.snapshot import CodedLaboratory, Inputs
+from ilc.core.inputs import Rule
+from ilc.core.plan import PlannedArtefact, PlannedMeasurand
 from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.method_choice.advice import advice_on
 from ilc.evaluation.method_choice.comparison import outcomes

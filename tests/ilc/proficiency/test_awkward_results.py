@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from documents.blocks import Paragraph, walk
-from ilc.core.format1.measurand_snapshot import Measured, StudiedItem, Study
+from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.inputs import StudiedItem, Study
 from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.method_choice.actions import change_rule, leave_out, take_back
 from ilc.evaluation.method_choice.notices import slips_in

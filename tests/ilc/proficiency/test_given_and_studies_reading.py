@@ -4,11 +4,12 @@ from decimal import Decimal
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from ilc.rounds.plan import Plan
 from msgspec.structs import replace
 
 from documents.problems import Refused
 from documents.tables import Book, read_book
-from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand
+from ilc.core.plan import PlannedArtefact, PlannedMeasurand
 from ilc.references.given.reading import read_values
 from ilc.studies.reading import read_studies
 

@@ -8,12 +8,13 @@ from operator import getitem
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from ilc.evaluation.compute import evaluate
 from msgspec.structs import replace
 
 from documents.problems import Refused
-from ilc.core.format1.measurand_snapshot import Given, Rule, StudiedItem, Study
+from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.inputs import Rule, StudiedItem, Study
 from ilc.core.report_snapshot import Texts
-from ilc.evaluation.compute import evaluate
 from ilc.evidence import verify as verifying
 from ilc.evidence.bundle import read_bundle, zipped
 from ringtrial.cli import main

@@ -4,6 +4,7 @@ from io import BytesIO
 
 import docx
 import pytest
+from ilc.evaluation.compute import evaluate
 from msgspec.structs import replace
 from pypdf import PdfReader
 
@@ -11,11 +12,11 @@ from documents.blocks import Bullets, Equation, Facts, Figure, Paragraph, Sectio
 from documents.docx import render_docx
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
-from ilc.core.format1.measurand_snapshot import Given, Rule
+from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.inputs import Rule
 from ilc.core.report_snapshot import Texts
 from ilc.core.wording import method_names, score_names
 from ilc.evaluation import plots
-from ilc.evaluation.compute import evaluate
 from ilc.reports.content import compose
 from ilc.reports.sections import results
 from tests import snapshots

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from documents.blocks import Bullets, Paragraph, Table
-from ilc.core.format1.measurand_snapshot import StudiedItem, Study
+from ilc.core.inputs import StudiedItem, Study
 from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.method_choice.actions import change_rule
 from ilc.models.proficiency import ItemStudy

@@ -2,8 +2,9 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from ilc.rounds.plan import Plan
 
-from ilc.core.plan import Plan, PlannedPoint
+from ilc.core.plan import PlannedPoint
 from ilc.results.cautions import cautions, grave_cautions
 from ilc.results.entry import Entry, ReportedResult
 

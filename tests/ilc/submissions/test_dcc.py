@@ -3,11 +3,12 @@ from decimal import Decimal
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from ilc.rounds.plan import Plan
 
 from documents.dcc import convert, is_dcc, read_dcc
 from documents.dcc.units import symbol_of
 from documents.problems import Refused
-from ilc.core.plan import Plan, PlannedArtefact, PlannedPoint
+from ilc.core.plan import PlannedArtefact, PlannedPoint
 from ilc.results.intake import open_results, read_content
 from ilc.results.reporting_form import Choices
 from tests.certificates import dcc

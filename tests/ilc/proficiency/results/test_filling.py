@@ -13,7 +13,7 @@ from budgets.moisture.actions import create_batch
 from budgets.moisture.batch import Row
 from budgets.moisture.models import MoistureBatch
 from ilc.models import Submission
-from ilc.models.proficiency import Measurand, Scoring
+from ilc.models.measurands import Measurand, Scoring
 from tests.api.caller import Caller
 from tests.ilc.proficiency.results.steps import confirm, latest, post_grid
 

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from ilc.core.format1.measurand_snapshot import Measured
 from ilc.models import Submission
 from ilc.models.audit import Action, AuditEvent
-from ilc.models.proficiency import Measurand, Scoring
+from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Round, Stage
 from ilc.results.actions import accept_submission
 from ilc.results.entry import Entry, ReportedResult

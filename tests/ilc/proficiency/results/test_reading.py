@@ -7,11 +7,12 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from ilc.rounds.plan import Plan
 from msgspec.structs import replace
 
 from documents.tables import read_book, read_pasted
 from ilc.core.format1.measurand_snapshot import Measured
-from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand, Reporting
+from ilc.core.plan import PlannedArtefact, PlannedMeasurand, Reporting
 from ilc.results.measured.reading import read_measured
 from ilc.results.reporting_form import Choices
 from tests.ilc.proficiency.results.steps import in_words

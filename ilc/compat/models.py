@@ -1,0 +1,5 @@
+"""`ilc.rounds.models` and `ilc.proficiency.models` as released."""
+
+from ilc.models.measurands import *  # noqa: F403
+from ilc.models.proficiency import *  # noqa: F403
+from ilc.models.rounds import *  # noqa: F403

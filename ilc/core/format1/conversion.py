@@ -1,0 +1,291 @@
+"""Carry snapshots between today's shape and that of formats 1 and 2."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, cast
+
+import msgspec
+from msgspec.structs import asdict, replace
+
+from ilc.core.evaluate import evaluate
+from ilc.core.format1 import measurand_snapshot as old_measurands
+from ilc.core.format1 import plan as old_plan
+from ilc.core.format1 import snapshot as old
+from ilc.core.inputs import Inputs, Laboratory, MeasurandInputs, Rule, Scheme, specimen_on
+from ilc.core.observations import Observation
+from ilc.core.plan import Plan
+from ilc.core.problems import Problem, stated
+from ilc.core.snapshot import AssignedValue, EvaluatedMeasurand, Score, Snapshot
+
+_AT_POINTS = Rule(method="reference-laboratory", sigma_rule="none")
+
+
+def _fields(source: Any, shape: Any) -> dict[str, Any]:
+    """Give those of a struct's fields that another shape has too."""
+    return {name: x for name, x in asdict(source).items() if name in shape.__struct_fields__}
+
+
+def _plan(plan: old_plan.Plan | Plan) -> Plan:
+    changed = {
+        "measurands": plan.points or plan.measurands,
+        "reporting": plan.reporting or Plan().reporting,
+        "asks_certificates": bool(plan.points),
+    }
+    return Plan(**_fields(plan, Plan) | changed)
+
+
+def _given(inputs: old.Inputs) -> Iterator[Observation]:
+    for made in inputs.calibrations:
+        for each in made.values:
+            own = _fields(each, Observation) | {"measurand": each.point}
+            yield Observation(
+                **_fields(made, Observation) | own | {"values": [each.value]}, role=made.kind
+            )
+    for measurand in inputs.scheme.measurands if inputs.scheme else []:
+        for given in measurand.given:
+            named = {"measurand": measurand.measurand, "values": [given.value], "role": given.kind}
+            yield Observation(**_fields(given, Observation) | named)
+
+
+def _results(inputs: old.Inputs) -> Iterator[Observation]:
+    first_days = {
+        point.id: [
+            each.first_day for each in inputs.replacements if each.artefact == point.artefact
+        ]
+        for point in inputs.plan.points
+    }
+    left_out = {m.measurand: m.left_out for m in inputs.scheme.measurands} if inputs.scheme else {}
+    for laboratory in inputs.laboratories:
+        if laboratory.standing != "reported":
+            continue
+        code, day = laboratory.code, laboratory.day
+        for result in laboratory.results:
+            yield Observation(
+                measurand=result.point,
+                values=[result.value],
+                U=result.U,
+                k=result.k,
+                coverage=result.coverage,
+                code=code,
+                day=day,
+                specimen=specimen_on(day, first_days.get(result.point, [])),
+            )
+        for each in laboratory.measured:
+            reason = left_out.get(each.measurand, {}).get(code, "")
+            yield Observation(**asdict(each) | {"code": code, "left_out": reason})
+
+
+def upgraded_inputs(inputs: old.Inputs) -> Inputs:
+    plan = _plan(inputs.plan)
+    if inputs.scheme:
+        own = [MeasurandInputs(**_fields(m, MeasurandInputs)) for m in inputs.scheme.measurands]
+        scheme = Scheme(**asdict(inputs.scheme) | {"measurands": own}, strict=inputs.strict)
+    else:
+        scheme = Scheme(
+            strict=inputs.strict,
+            drift=inputs.method,
+            announced_drift=inputs.announced_method,
+            drift_reason=inputs.method_reason,
+            measurands=[MeasurandInputs(measurand=p.id, rule=_AT_POINTS) for p in plan.measurands],
+        )
+    return Inputs(
+        plan=plan,
+        scheme=scheme,
+        shows_deviations=inputs.shows_deviations,
+        replacements=inputs.replacements,
+        laboratories=[Laboratory(**_fields(each, Laboratory)) for each in inputs.laboratories],
+        observations=[*_given(inputs), *_results(inputs)],
+    )
+
+
+def _upgraded_point(point: old.EvaluatedPoint, whole: old.Snapshot) -> EvaluatedMeasurand:
+    scores = [
+        Score(
+            **_fields(each, Score) | {"value": float(each.value), "k": None},
+            part="independent",
+            score=each.En,
+        )
+        for each in point.scores
+    ]
+    scores += [
+        Score(
+            code=each.code,
+            part="independent",
+            problem=stated(each.cause) if point.intervals else None,
+        )
+        for each in point.unscored
+    ]
+    order = {each.code: n for n, each in enumerate(whole.inputs.laboratories)}
+    only = point.intervals[0] if point.intervals and not whole.date_dependent else None
+    return EvaluatedMeasurand(
+        measurand=point.point,
+        assigned=only and AssignedValue(value=only.value, u=only.U / 2, results=0),
+        intervals=point.intervals,
+        score="En",
+        problem=None if point.intervals else Problem("no-calibration"),
+        provisional=whole.provisional,
+        reveals_date=whole.date_dependent,
+        cmc=point.cmc,
+        scores=sorted(scores, key=lambda each: order[each.code]),
+    )
+
+
+def _upgraded_measurand(each: old_measurands.EvaluatedMeasurand) -> EvaluatedMeasurand:
+    reference: dict[str, Any] = {}
+    if assigned := each.assigned:
+        reference = {"reference": assigned.value, "U_reference": assigned.U_95 or 2 * assigned.u}
+    scores = [Score(**asdict(score), **reference) for score in each.scores]
+    problem = stated(each.cause) if each.cause else None
+    return EvaluatedMeasurand(
+        **_fields(each, EvaluatedMeasurand) | {"scores": scores}, problem=problem
+    )
+
+
+def upgraded(snapshot: old.Snapshot) -> Snapshot:
+    return Snapshot(
+        format=snapshot.format,
+        software=snapshot.software,
+        inputs=upgraded_inputs(snapshot.inputs),
+        measurands=[
+            *(_upgraded_point(point, snapshot) for point in snapshot.points),
+            *map(_upgraded_measurand, snapshot.measurands),
+        ],
+    )
+
+
+def released_plan(plan: old_plan.Plan | Plan) -> old_plan.Plan:
+    if isinstance(plan, old_plan.Plan):
+        return plan
+    at_points = {"points": plan.points, "measurands": [], "reporting": None}
+    return old_plan.Plan(
+        **_fields(plan, old_plan.Plan) | (at_points if plan.reports_errors else {})
+    )
+
+
+def _released_scheme(inputs: Inputs) -> old_measurands.Scheme:
+    given, left_out = defaultdict(list), defaultdict[str, dict[str, str]](dict)
+    for each in inputs.observations:
+        if each.role not in ("participant", "intermediate"):
+            fields = _fields(each, old_measurands.Given) | {"kind": each.role, "value": each.value}
+            given[each.measurand].append(old_measurands.Given(**fields))
+        elif each.left_out:
+            left_out[each.measurand][each.code] = each.left_out
+    measurands = [
+        old_measurands.MeasurandInputs(
+            **_fields(each, old_measurands.MeasurandInputs),
+            given=given[each.measurand],
+            left_out=left_out[each.measurand],
+        )
+        for each in inputs.scheme.measurands
+    ]
+    fields = _fields(inputs.scheme, old_measurands.Scheme)
+    return old_measurands.Scheme(**fields | {"measurands": measurands})
+
+
+def _at_point(each: Observation, shape: Any) -> Any:
+    return shape(**_fields(each, shape), point=each.measurand, value=each.value)
+
+
+def released_inputs(inputs: Inputs) -> old.Inputs:
+    at_points, scheme, days = inputs.plan.reports_errors, inputs.scheme, inputs.days()
+    results = defaultdict(list)
+    for each in inputs.results:
+        results[each.code].append(each)
+
+    def laboratory(each: Laboratory) -> old.CodedLaboratory:
+        own = results[each.code]
+        if at_points:
+            reported = [_at_point(result, old.CodedResult) for result in own]
+            return old.CodedLaboratory(**asdict(each), day=days.get(each.code), results=reported)
+        measured = [old_measurands.Measured(**_fields(x, old_measurands.Measured)) for x in own]
+        return old.CodedLaboratory(**asdict(each), measured=measured)
+
+    return old.Inputs(
+        plan=released_plan(inputs.plan),
+        method=scheme.drift,
+        announced_method=scheme.announced_drift,
+        method_reason=scheme.drift_reason,
+        strict=scheme.strict,
+        shows_deviations=inputs.shows_deviations,
+        replacements=inputs.replacements,
+        calibrations=[
+            old.ArtefactCalibration(
+                **_fields(made, old.ArtefactCalibration),
+                kind=cast(old.CalibrationKind, made.role),
+                values=[_at_point(x, old.CalibratedValue) for x in made.observations.values()],
+            )
+            for made in inputs.calibrations()
+        ],
+        laboratories=[*map(laboratory, inputs.laboratories)],
+        scheme=None if at_points else _released_scheme(inputs),
+    )
+
+
+def _released_point(
+    evaluated: EvaluatedMeasurand, results: dict[tuple[str, str], Observation]
+) -> old.EvaluatedPoint:
+    scores, unscored = [], []
+    for score in evaluated.scores:
+        result = results[evaluated.measurand, score.code]
+        if score.En is None or not score.verdict:
+            cause = str(score.problem or evaluated.problem or "")
+            unscored.append(old.Unscored(code=score.code, cause=cause))
+        else:
+            reported = _fields(result, old.ScoredResult) | {"value": result.value}
+            scores.append(old.ScoredResult(**_fields(score, old.ScoredResult) | reported))
+    return old.EvaluatedPoint(
+        point=evaluated.measurand,
+        intervals=evaluated.intervals,
+        cmc=evaluated.cmc,
+        scores=scores,
+        unscored=unscored,
+    )
+
+
+def _released_measurand(each: EvaluatedMeasurand) -> old_measurands.EvaluatedMeasurand:
+    scores = [old_measurands.Scored(**_fields(s, old_measurands.Scored)) for s in each.scores]
+    fields = _fields(each, old_measurands.EvaluatedMeasurand) | {"scores": scores}
+    return old_measurands.EvaluatedMeasurand(**fields, cause=str(each.problem or ""))
+
+
+def as_released(snapshot: Snapshot) -> old.Snapshot:
+    """Give a snapshot in the shape of version 0.2.0, without what that has no place for."""
+    released = old.Snapshot(
+        format=min(snapshot.format, old.FORMAT),
+        software=snapshot.software,
+        inputs=released_inputs(snapshot.inputs),
+        provisional=snapshot.provisional,
+        date_dependent=snapshot.date_dependent,
+        points=[],
+    )
+    if not snapshot.inputs.plan.reports_errors:
+        return replace(released, measurands=[*map(_released_measurand, snapshot.measurands)])
+    results = {(each.measurand, each.code): each for each in snapshot.inputs.results}
+    return replace(
+        released, points=[_released_point(each, results) for each in snapshot.measurands]
+    )
+
+
+def evaluate_as_released(inputs: old.Inputs | Inputs) -> old.Snapshot:
+    """Evaluate by today's rules, taking and giving the shape of version 0.2.0."""
+    if isinstance(inputs, Inputs):
+        return as_released(evaluate(inputs))
+    inputs = replace(inputs, plan=released_plan(inputs.plan))
+    return replace(as_released(evaluate(upgraded_inputs(inputs))), inputs=inputs)
+
+
+class _Versioned(msgspec.Struct):
+    format: int = 1
+
+
+def read_snapshot(stored: str | bytes | msgspec.Raw) -> Snapshot:
+    """Open a stored snapshot of any format. No figure is computed anew."""
+    if msgspec.json.decode(stored, type=_Versioned).format > old.FORMAT:
+        return msgspec.json.decode(stored, type=Snapshot)
+    return upgraded(msgspec.json.decode(stored, type=old.Snapshot))
+
+
+def read_as_released(stored: str | bytes | msgspec.Raw) -> old.Snapshot:
+    if msgspec.json.decode(stored, type=_Versioned).format > old.FORMAT:
+        return as_released(msgspec.json.decode(stored, type=Snapshot))
+    return msgspec.json.decode(stored, type=old.Snapshot)

@@ -1,0 +1,68 @@
+"""What a method of assigning reference values takes and gives."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal
+
+from ilc.core.observations import Observation
+from ilc.core.problems import Problem
+from ilc.core.snapshot import AssignedValue, Interval
+from metrology.assignment import CensoredPolicy, Part, ReferenceValue, Result, part_of
+from metrology.proficiency import MedianScale
+
+Need = Literal["uncertainties", "reference laboratory", "certified value"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    censored: CensoredPolicy = "leave-out"
+    median_scale: MedianScale = "MADe"
+    drift: str = "mean"
+    U_transport: float = 0.0
+    specimen_in_use: int = 0
+    expects_closing: bool = False  # even before any calibration is in
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """A reference value for each participant's result, or the problem that leaves it without."""
+
+    parts: Sequence[Part]
+    references: Sequence[ReferenceValue | Problem | None]  # None shares the whole's `problem`
+    assigned: AssignedValue | None = None  # where all results share one
+    intervals: list[Interval] = field(default_factory=list)
+    reveals_date: bool = False
+    provisional: bool = False
+    cmc: Decimal | None = None
+    problem: Problem | None = None
+
+
+@dataclass(frozen=True)
+class Method:
+    key: str
+    rank: int  # its place in lists
+    name: Callable[[], str]
+    assign: Callable[[Sequence[Observation], Settings], Assignment]
+    needs: frozenset[Need] = frozenset()
+    tells_specimens_apart: bool = False  # so that it can judge an artefact and its replacement
+
+    @property
+    def is_independent(self) -> bool:
+        """Whether no participant's result has a part in the reference value."""
+        return bool(self.needs & {"reference laboratory", "certified value"})
+
+
+def participants(observations: Sequence[Observation]) -> list[Observation]:
+    return [each for each in observations if each.role == "participant"]
+
+
+def unassigned(
+    results: Sequence[Result],
+    settings: Settings,
+    problem: Problem,
+    counting: Part = "inside",
+    needs_U: bool = False,
+) -> Assignment:
+    parts = [part_of(each, settings.censored, counting, needs_U) for each in results]
+    return Assignment(parts, [None] * len(parts), problem=problem)
