@@ -7,7 +7,6 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
-    "ilc.evaluation.compute": "ilc.compat.evaluation",
     "accounts.api.conventions": "web.api.conventions",
     "accounts.api.fields": "web.api.fields",
     "accounts.api.operations": "web.api.operations",
@@ -52,6 +51,7 @@ MOVED = {
     "ilc.enrolment.catalogue_views": "ilc.planning.catalogue_views",
     "ilc.enrolment.models": "ilc.models.enrolment",
     "ilc.evaluation.censoring": "ilc.results.censoring",
+    "ilc.evaluation.compute": "ilc.compat.evaluation",
     "ilc.evaluation.input_tables": "ilc.results.input_tables",
     "ilc.evaluation.measurement_reader": "ilc.results.measurement_reader",
     "ilc.evaluation.models": "ilc.models.evaluation",
@@ -94,7 +94,7 @@ MOVED = {
     "ilc.proficiency.given.tables": "ilc.references.given.tables",
     "ilc.proficiency.given.urls": "ilc.references.given.urls",
     "ilc.proficiency.given.views": "ilc.references.given.views",
-    "ilc.proficiency.inputs": "ilc.evaluation.measurand_inputs",
+    "ilc.proficiency.inputs": "ilc.evaluation.inputs",
     "ilc.proficiency.models": "ilc.compat.models",
     "ilc.proficiency.planning": "ilc.planning",
     "ilc.proficiency.planning.announced": "ilc.planning.announced",

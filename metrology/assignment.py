@@ -41,7 +41,7 @@ class Assigned:
     results: int  # how many it rests on; 0 if it is given
     consensus: Consensus | None = None  # for its statistics: its own value is centred
     U_95: float | None = None  # for En, where that is not 2u
-    scale: float | None = None  # the robust standard deviation that goes with it
+    robust_s: float | None = None  # the robust standard deviation that goes with it
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,7 @@ def _estimated(found: Consensus, centre: Decimal) -> Assigned:
     # Rounding noise in place of zero would make vast per cent differences and relative z scores.
     if abs(value) <= 1e-12 * max(abs(found.value), found.u):
         value = 0.0
-    return Assigned(value, found.u, sum(found.inside), found, scale=found.scale)
+    return Assigned(value, found.u, sum(found.inside), found, robust_s=found.scale)
 
 
 def _covariance(method: str, result: Result, assigned: Assigned) -> float:

@@ -98,7 +98,7 @@ def _sigma_pt(rules: Rules, assigned: Assigned, included: list[float]) -> float:
     if rules.sigma_rule == "horwitz":
         sigma = horwitz(assigned.value, rules.unit)
     elif rules.sigma_rule == "robust":
-        own = assigned.scale
+        own = assigned.robust_s
         try:
             sigma = own if own is not None else consensus("algorithm-a", included).scale or 0.0
         except NoConsensus as error:

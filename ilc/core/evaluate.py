@@ -27,7 +27,7 @@ from metrology.scores import En_score
 def _typical(assignment: Assignment) -> Assigned | None:
     """Give the value that σ_pt follows. Over several intervals it is their mean."""
     if assigned := assignment.assigned:
-        return Assigned(assigned.value, assigned.u, assigned.results, scale=assigned.scale)
+        return Assigned(assigned.value, assigned.u, assigned.results, robust_s=assigned.scale)
     if intervals := assignment.intervals:
         return Assigned(fmean(i.value for i in intervals), max(i.U for i in intervals) / 2, 0)
     return None

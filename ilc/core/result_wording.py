@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from documents.i18n import gettext as _
 from documents.notation import stated_k, written
-from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.observations import Observation
 from metrology.rounding import round_half_away
 
 
@@ -12,14 +12,14 @@ def decimal_places(x: Decimal) -> int:
     return -int(x.as_tuple().exponent)
 
 
-def shown_mean(measured: Measured) -> Decimal:
+def shown_mean(measured: Observation) -> Decimal:
     """Give a single result as reported, and a mean with one more digit than its replicates."""
     if len(measured.values) == 1:
         return measured.values[0]
     return round_half_away(measured.value, max(map(decimal_places, measured.values)) + 1)
 
 
-def stated_result(measured: Measured, unit: str) -> str:
+def stated_result(measured: Observation, unit: str) -> str:
     """Put a result in words, with all that its scores take from the laboratory."""
     text = measured.censored + written(shown_mean(measured))
     text += f" ± {written(measured.U)}" if measured.U else ""

@@ -80,6 +80,10 @@ def grade_names() -> dict[str, str]:
     }
 
 
+def power_names() -> dict[str, str]:
+    return {"strong": _("strong"), "limited": _("limited"), "weak": _("weak")}
+
+
 def part_names() -> dict[str, str]:
     """Why a result has no part in the assigned value."""
     return {

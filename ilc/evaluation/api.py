@@ -10,7 +10,7 @@ from documents.models import download, file_stem
 from ilc.circulation.date_checks import date_warnings
 from ilc.core.format1.snapshot import Snapshot
 from ilc.core.inputs import Standing
-from ilc.evaluation import tables
+from ilc.evaluation import point_tables as tables
 from ilc.evaluation.hints import hints
 from ilc.evaluation.jobs import evaluate_round
 from ilc.evaluation.measurand_tables import tally

@@ -1,26 +1,21 @@
 """How the coverage of each U bears on En: the rule in words, and the verdicts that rest on it."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator
-from dataclasses import replace as replaced
 from decimal import Decimal
 from itertools import product
 from math import isclose
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from documents.blocks import Text, rich
 from documents.i18n import gettext as _
 from documents.notation import plain
-from ilc.core.format1.conversion import evaluate_as_released
-from ilc.core.format1.measurand_snapshot import Given, Measured
-from ilc.core.format1.snapshot import CalibratedValue, CodedResult, Inputs, Snapshot
-from ilc.evaluation.cases import Case
-from metrology.consensus import WEIGHTED
+from ilc.core.evaluate import Case
+from ilc.core.snapshot import Snapshot
 from metrology.coverage import is_at_95
 from metrology.scores import as_printed, verdict_of
-
-Stated = TypeVar("Stated", CalibratedValue, CodedResult, Given, Measured)
 
 # One leaves every U as it stands, and the other brings every U to k = 2.
 COVERAGES = (Decimal(95), Decimal(99))
@@ -34,24 +29,15 @@ class Dependent(NamedTuple):
     whose: str  # the U that would turn it, in words
 
 
-def _stated(inputs: Inputs) -> Iterator[CalibratedValue | CodedResult | Given | Measured]:
-    for calibration in inputs.calibrations:
-        yield from calibration.values
-    for laboratory in inputs.laboratories:
-        yield from laboratory.results
-        yield from laboratory.measured
-    for measurand in inputs.scheme.measurands if inputs.scheme else []:
-        yield from measurand.given
-
-
 def coverage_matters(snapshot: Snapshot) -> bool:
-    """Format 1 took every result's U as reported, and brought every reference's to k = 2."""
-    return snapshot.format > 1 and any(x.U and x.k != 2 for x in _stated(snapshot.inputs))
+    """Tell whether the rule bears on any U. Format 1 did not have it."""
+    return snapshot.format > 1 and any(x.U and x.k != 2 for x in snapshot.inputs.observations)
 
 
 def reference_has_k2(snapshot: Snapshot) -> bool:
-    values = (value for each in snapshot.inputs.calibrations for value in each.values)
-    return snapshot.format < 2 or not any(v.k != 2 and is_at_95(v.k, v.coverage) for v in values)
+    """Tell whether every dated calibration is at k = 2, or was brought to it."""
+    made = (x for x in snapshot.inputs.observations if x.role != "participant" and x.day)
+    return snapshot.format < 2 or not any(x.k != 2 and is_at_95(x.k, x.coverage) for x in made)
 
 
 def coverage_rule(snapshot: Snapshot) -> Text:
@@ -61,10 +47,6 @@ def coverage_rule(snapshot: Snapshot) -> Text:
         "or more, other than exactly 3. Any other $U$ is brought to $k$\xa0=\xa02."
     )
     return rich(text) if coverage_matters(snapshot) else ""
-
-
-def _restated(values: Iterable[Stated], coverage: Decimal) -> list[Stated]:
-    return [replace(each, coverage=coverage) for each in values]
 
 
 def if_dependent(
@@ -93,46 +75,24 @@ def if_dependent(
     yield Dependent(code, where, En, min(turned.values(), key=lambda x: abs(x - En)), whose)
 
 
-def dependent_at_points(snapshot: Snapshot) -> Iterator[Dependent]:
-    if not coverage_matters(snapshot):
-        return
-    inputs, names = snapshot.inputs, snapshot.inputs.plan.point_names()
-    calibrations = [
-        [replace(each, values=_restated(each.values, p)) for each in inputs.calibrations]
-        for p in COVERAGES
-    ]
-    laboratories = [
-        [replace(each, results=_restated(each.results, p)) for each in inputs.laboratories]
-        for p in COVERAGES
-    ]
-    others = [
-        evaluate_as_released(replace(inputs, calibrations=theirs, laboratories=ours)).points
-        for theirs, ours in product(calibrations, laboratories)
-    ]
-    for point, *alike in zip(snapshot.points, *others, strict=True):
-        for score, *same in zip(point.scores, *(each.scores for each in alike), strict=True):
-            scores = (each.En for each in same)
-            yield from if_dependent(score.code, names[point.point], score.En, scores, inputs.strict)
-
-
 def dependent_in(case: Case, name: str) -> Iterator[Dependent]:
-    every: list[Given | Measured] = [*case.inputs.given, *case.measured.values()]
-    is_plain_En = case.scheme.score == "En" and case.inputs.rule.method not in WEIGHTED
-    if not (is_plain_En and any(each.U and each.k != 2 for each in every)):
+    """Find the verdicts that another reading of some U's coverage would turn."""
+    is_plain_En = case.scheme.score == "En" and not case.method.is_weighted
+    if not (is_plain_En and any(each.U and each.k != 2 for each in case.observations)):
         return
-    others = [
-        replaced(
-            case,
-            inputs=replace(case.inputs, given=_restated(case.inputs.given, theirs)),
-            measured={code: replace(each, coverage=ours) for code, each in case.measured.items()},
-        )
-        .assessed()
-        .scores
-        for theirs, ours in product(COVERAGES, COVERAGES)
-    ]
-    for code, score, *same in zip(case.measured, case.assessed().scores, *others, strict=True):
+
+    def restated(theirs: Decimal, ours: Decimal) -> Case:
+        observations = [
+            replace(each, coverage=ours if each.role == "participant" else theirs)
+            for each in case.observations
+        ]
+        return dataclasses.replace(case, observations=observations)
+
+    others = [restated(*pair).scored().scores for pair in product(COVERAGES, COVERAGES)]
+    for score, *same in zip(case.scored().scores, *others, strict=True):
         if score.En is not None:
-            yield from if_dependent(code, name, score.En, (each.En for each in same), case.strict)
+            scores = (each.En for each in same)
+            yield from if_dependent(score.code, name, score.En, scores, case.scheme.strict)
 
 
 def coverage_warnings(dependent: Iterable[Dependent]) -> list[str]:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from documents.blocks import Document, Figure, Pair
 from documents.workbook import render_workbook
 from ilc.core.format1.snapshot import Snapshot
-from ilc.evaluation import tables
+from ilc.evaluation import point_tables as tables
 from ilc.evaluation.method_choice import overview
 from ilc.models.rounds import Method, Round
 from ilc.rounds.render_cache import drawer

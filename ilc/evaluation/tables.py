@@ -1,377 +1,256 @@
-"""An evaluation's tables and counts, for its page and for reports.
+"""The tables of results and scores, for the evaluation's pages and for reports.
 
-A `point` is an EvaluatedPoint or its id. Only `staff=True` shows anything that dates a code.
+Only `staff=True` and a laboratory's own table show anything that dates a code.
 """
 
-from collections import Counter
-from collections.abc import Iterable
-from decimal import Decimal
-from typing import get_args
+from collections.abc import Sequence
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Row, Table, Text, number_cell, rich
 from documents.i18n import gettext as _
-from ilc.core.format1.snapshot import (
-    CodedLaboratory,
-    CodedResult,
-    EvaluatedPoint,
-    ScoredResult,
-    Snapshot,
-)
-from ilc.core.wording import specimen_name
-from ilc.evaluation.coverage import reference_has_k2
-from ilc.evaluation.wording import (
-    ShownPoint,
+from documents.i18n import ngettext
+from ilc.core.snapshot import Score, Snapshot
+from ilc.core.wording import SYMBOLS, grade_names, part_names, power_names
+from ilc.evaluation.columns import Cells, Line, alert, naming, table_of
+from ilc.evaluation.formatting import (
+    Measurands,
+    ShownMeasurand,
     absence,
     is_veiled,
     labelled,
     one_unit,
     own_row,
-    power_name,
-    shown_point,
-    shown_points,
-    verdict_name,
 )
-from metrology.rounding import round_half_away, round_up
-from metrology.scores import Power, Verdict, as_printed
+from ilc.evaluation.reference_tables import no_reference, withdrawal
+from ilc.evaluation.terms import terms_of
+from metrology.rounding import round_up
+from metrology.scores import as_printed
 
-_MARK = "*"
-
-
-class Counts(Struct, frozen=True, kw_only=True):
-    enrolled: int
-    laboratories: int  # those whose results count
-    not_reported: int
-    withdrawn: int
-    excluded: int
-    results: int  # those with a score
-    unscored: int
-    satisfactory: int
-    unsatisfactory: int
-    strong: int
-    limited: int
-    weak: int
-    weak_passes: int
-    outside: int  # results dated outside the reference calibrations
+MARKS = {"questionable": "?", "unsatisfactory": "*"}
+MOST_ABSENT = 30  # laboratories; in a larger round only the overview lists those without a result
+_APART, _OUTSIDE = "†", "*"
+_FIELDS = {"z-prime": "z_prime"}
 
 
-def counts(snapshot: Snapshot) -> Counts:
-    scores = snapshot.scores
-    standings = Counter(each.standing for each in snapshot.inputs.laboratories)
-    verdicts = Counter(score.verdict for score in scores)
-    powers = Counter(score.power for score in scores)
-    return Counts(
-        enrolled=standings.total(),
-        laboratories=standings["reported"],
-        not_reported=standings["not_reported"],
-        withdrawn=standings["withdrawn"],
-        excluded=standings["excluded"],
-        results=len(scores),
-        unscored=sum(len(point.unscored) for point in snapshot.points),
-        satisfactory=verdicts["satisfactory"],
-        unsatisfactory=verdicts["unsatisfactory"],
-        strong=powers["strong"],
-        limited=powers["limited"],
-        weak=powers["weak"],
-        weak_passes=sum(s.power == "weak" and s.verdict == "satisfactory" for s in scores),
-        outside=sum(score.outside for score in scores),
-    )
-
-
-# A row by column name. A column that no row names is left out.
-Cells = dict[str, Cell]
-
-
-def _columns(unit: str) -> dict[str, Column]:
-    def measured(heading: str) -> Column:
-        return Column(rich(heading), unit, numeric=True)
-
-    return {
-        "code": Column(_("Code")),
-        "point": Column(_("Point")),
-        "unit": Column(_("Unit")),
-        "day": Column(_("Measured")),
-        "start": Column(_("From")),
-        "end": Column(_("To")),
-        "value": measured(_("Error\xa0$x$")),
-        "U": measured("$U$"),
-        "k": Column(rich("$k$"), numeric=True),
-        "coverage": Column(_("Coverage"), "%", numeric=True),
-        "U_at_k2": measured(_("$U$\xa0at $k$\xa0=\xa02")),
-        "cmc": measured(_("CMC")),
-        "ceiling": measured(_("Planned $U_ref$")),
-        "drift": measured(_("Drift\xa0$Δ$")),
-        "transport": measured(_("Transport $U_t$")),
-        "reference": measured("$x_ref$"),
-        "U_reference": measured("$U_ref$"),
-        "deviation": measured(_("Deviation")),
-        "En": Column(rich("$E_n$"), numeric=True),
-        "verdict": Column(_("Verdict")),
-        "power": Column(_("Power")),
-        "U_needed": measured(_("$U$\xa0to pass")),
-    }
-
-
-class _Line(Struct):
-    cells: Cells
-    remark: str = ""
-    highlight: str = ""
-    group: str = ""
-    code: str = ""
-
-
-def _table(
-    caption: Text,
-    sheet: str,
-    unit: str,
-    always: str,
-    lines: list[_Line],
-    notes: Iterable[Text],
-    first: str = "",
-) -> Table:
-    used = {*always.split(), *(name for line in lines for name in line.cells)}
-    columns = {name: column for name, column in _columns(unit).items() if name in used}
-    columns = {name: columns[name] for name in first.split()} | columns
-    rows, blank = [], Cell()
-    for line in lines:
-        names = list(columns)
-        if line.remark:
-            names = names[: max(map(names.index, line.cells)) + 1]
-        cells = [line.cells.get(name, blank) for name in names]
-        rows.append(Row(cells, line.remark, line.highlight, line.group, code=line.code))
-    return Table(caption, list(columns.values()), rows, list(filter(None, notes)), sheet)
-
-
-def _point_cells(point: ShownPoint, shared_unit: str | None) -> Cells:
-    unit = {"unit": Cell(point.unit)} if shared_unit is None else {}
-    return {"point": Cell(point.planned.name), **unit}
-
-
-def _exceeds(point: ShownPoint, U: float) -> bool:
-    # Judged as printed, so that 2.00 is never marked as above 2.
-    ceiling = point.planned.U_ceiling
-    return ceiling is not None and round_half_away(U, point.places) > ceiling
-
-
-def above_ceiling(snapshot: Snapshot) -> list[str]:
-    """Name the points at which a U_ref came out larger than planned."""
-    return [
-        point.name
-        for point in shown_points(snapshot).values()
-        if any(_exceeds(point, interval.U) for interval in point.evaluated.intervals)
-        or any(_exceeds(point, score.U_reference) for score in point.evaluated.scores)
-    ]
-
-
-def _reference_lines(point: ShownPoint, shared_unit: str | None, dated: bool) -> list[_Line]:
-    named = _point_cells(point, shared_unit)
-    stated: dict[str, Decimal | None] = {
-        "cmc": point.evaluated.cmc,
-        "ceiling": point.planned.U_ceiling,
-        "transport": point.planned.U_transport,
-    }
-    known = named | {name: number_cell(point.reported(x)) for name, x in stated.items() if x}
-    lines = []
-    for interval in point.evaluated.intervals:
-        U = number_cell(point.computed(interval.U))
-        cells = known | {
-            "reference": number_cell(point.computed(interval.value)),
-            "U_reference": _alert(U, _MARK) if _exceeds(point, interval.U) else U,
-            "drift": Cell(_("unknown"), style="quiet")
-            if interval.drift is None
-            else number_cell(point.computed(interval.drift)),
-        }
-        if dated:
-            cells |= {"start": Cell(str(interval.start)), "end": Cell(str(interval.end or ""))}
-        if interval.specimen:
-            cells["point"] = Cell(specimen_name(point.planned.name, interval.specimen))
-        lines.append(_Line(cells, group=point.group))
-    return lines or [_Line(known, _("no reference value yet"), group=point.group)]
-
-
-def reference_table(snapshot: Snapshot) -> Table:
-    points = shown_points(snapshot).values()
-    unit, dated = one_unit(points), snapshot.date_dependent
-    lines = [line for point in points for line in _reference_lines(point, unit, dated)]
-    at_95, at_k2 = (
-        _("$U_ref$ is expanded, to about 95\xa0%%."),
-        _("$U_ref$ is expanded, with $k$ = 2."),
-    )
-    notes: list[Text] = [rich(at_k2 if reference_has_k2(snapshot) else at_95)]
-    if any("cmc" in line.cells for line in lines):
-        notes.append(_("CMC: the reference laboratory’s calibration and measurement capability."))
-    if dated and snapshot.inputs.method == "linear":
-        notes.append(rich(_("$x_ref$ and $U_ref$ are given for the middle of each interval.")))
-    if any(cell.mark for line in lines for cell in line.cells.values()):
-        notes.append(f"{_MARK}\xa0" + _("Larger than planned."))
-    return _table(
-        labelled(snapshot, _("Reference values")),
-        _("Reference values"),
-        unit or "",
-        "point drift reference U_reference",
-        lines,
-        notes,
-    )
-
-
-def _alert(cell: Cell, mark: str = "") -> Cell:
-    return replace(cell, style="alert", mark=mark)
-
-
-def _En_cell(score: ScoredResult, mark: str = "") -> Cell:
-    cell = number_cell(as_printed(score.En))
-    return _alert(cell, mark) if score.verdict == "unsatisfactory" else cell
-
-
-def overview_table(snapshot: Snapshot, own_code: str = "") -> Table:
-    """Tabulate En by code and point."""
-    columns = [Column(_("Code"))] + [
-        Column(point.planned.name, numeric=True, group=point.group)
-        for point in shown_points(snapshot).values()
-    ]
-    left_out, unscored = Cell("–", style="quiet"), Cell(_("no score"), style="quiet")
-    by_point = [
-        {each.code: unscored for each in point.unscored}
-        | {score.code: _En_cell(score, _MARK) for score in point.scores}
-        for point in snapshot.points
-    ]
-    rows = []
-    for laboratory in snapshot.inputs.laboratories:
-        code, highlight = laboratory.code, own_row(laboratory.code, own_code)
-        if laboratory.standing == "reported":
-            cells = [scores.get(code, left_out) for scores in by_point]
-            rows.append(Row([Cell(code), *cells], highlight=highlight, code=code))
-        else:
-            rows.append(Row([Cell(code)], absence(laboratory), highlight, code=code))
-    shown = {cell for row in rows for cell in row.cells[1:]}
-    notes: list[Text] = []
-    if any(cell.mark for cell in shown):
-        notes.append(f"{_MARK}\xa0" + _("Unsatisfactory."))
-    if left_out in shown:
-        notes.append(_("A dash means that the laboratory left the point out."))
-    if unscored in shown:
-        notes.append(_("No score: a result was reported, but it has no reference value."))
-    caption = labelled(snapshot, rich(_("$E_n$ by code and point")))
-    return Table(caption, columns, rows, notes, _("Overview"))
-
-
-def _stated_cells(point: ShownPoint, result: CodedResult | ScoredResult, with_k: bool) -> Cells:
-    return {
-        "value": number_cell(point.reported(result.value)),
-        "U": number_cell(point.reported(result.U)),
-        **({"k": number_cell(result.k)} if with_k else {}),
-        **({"coverage": number_cell(result.coverage)} if result.coverage and result.k != 2 else {}),
-    }
+def score_cell(score: Score, marked: bool = False) -> Cell:
+    """Give the score that the verdict rests on."""
+    if score.score is None or not score.verdict:
+        return Cell(_("no score"), style="quiet")
+    cell = number_cell(as_printed(score.score))
+    if score.verdict == "satisfactory":
+        return cell
+    return alert(cell, MARKS[score.verdict] if marked else "")
 
 
 def _words() -> Cells:
-    """The verdicts and powers, translated once for a whole table."""
-    words = {name: Cell(verdict_name(name)) for name in get_args(Verdict)}
-    words["unsatisfactory"] = _alert(words["unsatisfactory"])
-    return words | {name: Cell(power_name(name)) for name in get_args(Power)}
+    """Translate the verdicts and powers once for a whole table."""
+    words = {key: Cell(name) for key, name in (grade_names() | power_names()).items()}
+    return words | {grade: alert(words[grade]) for grade in MARKS}
 
 
-def _verdict_cells(score: ScoredResult, words: Cells) -> Cells:
-    return {"En": _En_cell(score), "verdict": words[score.verdict]}
-
-
-def _score_cells(
-    point: ShownPoint, score: ScoredResult, words: Cells, with_reference: bool
-) -> Cells:
-    cells = _verdict_cells(score, words) | {
-        "deviation": number_cell(point.computed(score.deviation)),
-        "power": words[score.power],
-    }
-    if score.U_at_k2:
-        cells["U_at_k2"] = number_cell(point.computed(score.U_at_k2))
-    if with_reference:
-        cells["reference"] = number_cell(point.computed(score.reference))
-        cells["U_reference"] = number_cell(point.computed(score.U_reference))
-    if score.U_needed is not None:
-        cells["U_needed"] = number_cell(point.reported(round_up(score.U_needed, point.places)))
+def _stated_cells(shown: ShownMeasurand, score: Score, with_k: bool) -> Cells:
+    result = shown.results[score.code]
+    value = shown.result_cell(result)
+    is_apart = score.part not in ("inside", "independent", "censored") and value.number is not None
+    cells = {"value": replace(value, mark=_APART) if is_apart else value}
+    if result.U:
+        cells["U"] = shown.reported_cell(result.U)
+        cells |= {"k": number_cell(result.k)} if with_k else {}
+        cells |= {"coverage": number_cell(result.coverage)} if result.k != 2 else {}
     return cells
 
 
-def _result_at(laboratory: CodedLaboratory, point: ShownPoint) -> CodedResult | None:
-    if laboratory.standing != "reported":
-        return None
-    id = point.planned.id
-    return next((each for each in laboratory.results if each.point == id), None)
+def _verdict_cells(shown: ShownMeasurand, score: Score, words: Cells) -> Cells:
+    if not score.verdict:
+        return {"verdict": score_cell(score)}
+    return {shown.evaluated.score: score_cell(score), "verdict": words[score.verdict]}
 
 
-def _no_score(point: ShownPoint, code: str) -> str:
-    if not point.evaluated.intervals:
-        return _("no reference value yet")
-    cause = next(each.cause for each in point.evaluated.unscored if each.code == code)
-    return _("no score: %(cause)s") % {"cause": cause}
+def _working_cells(shown: ShownMeasurand, score: Score, words: Cells) -> Cells:
+    """Give all that leads to the verdict, but for the reference value."""
+    name = shown.evaluated.score
+    is_by_U_deviation = name == "equivalence" or (name == "En" and shown.case.method.is_weighted)
+    cells = {"deviation": shown.degree_cell(score.deviation)}
+    if is_by_U_deviation:
+        cells["U_deviation"] = shown.degree_cell(score.U_deviation)
+    if score.U_at_k2 and name == "En":
+        cells["U_at_k2"] = shown.cell(score.U_at_k2)
+    if score.power:
+        cells["power"] = words[score.power]
+    if score.U_needed is not None:
+        cells["U_needed"] = shown.reported_cell(round_up(score.U_needed, shown.places))
+    return cells
 
 
-def point_table(
-    snapshot: Snapshot, point: EvaluatedPoint | str, own_code: str = "", staff: bool = False
-) -> Table:
-    shown, veiled = shown_point(snapshot, point), is_veiled(snapshot, staff)
-    scores = {score.code: score for score in shown.evaluated.scores}
-    results = {each.code: _result_at(each, shown) for each in snapshot.inputs.laboratories}
-    with_k = any(result.k != 2 for result in results.values() if result)
-    lines, words = [], _words()
-    for laboratory in snapshot.inputs.laboratories:
-        code = laboratory.code
-        result, score = results[code], scores.get(code)
-        line = _Line({"code": Cell(code)}, highlight=own_row(code, own_code), code=code)
-        lines.append(line)
-        if result is None:
-            line.remark = absence(laboratory)
-            continue
-        if not veiled:
-            line.cells |= _stated_cells(shown, result, with_k)
-        if staff and laboratory.day:
-            day = Cell(str(laboratory.day))
-            line.cells["day"] = _alert(day, _MARK) if score and score.outside else day
-        if score is None:
-            line.remark = _no_score(shown, code)
-        elif veiled:
-            line.cells |= _verdict_cells(score, words)
-            if snapshot.inputs.shows_deviations:
-                line.cells["deviation"] = number_cell(shown.reported(shown.veiled_deviation(score)))
-        else:
-            line.cells |= _score_cells(shown, score, words, snapshot.date_dependent)
-    outside = staff and any(score.outside for score in scores.values())
-    return _table(
-        labelled(snapshot, _("Results at %(point)s") % {"point": shown.where}),
-        shown.planned.name,
-        shown.unit,
-        "code En verdict" + ("" if veiled else " value U deviation power"),
-        lines,
-        [f"{_MARK}\xa0" + _("Measured outside the reference calibrations.")] if outside else [],
+def _other_scores(shown: ShownMeasurand, score: Score) -> Cells:
+    others = (
+        name for name in shown.score_names if name != shown.evaluated.score or not score.verdict
     )
+    figures = {name: getattr(score, _FIELDS.get(name, name), None) for name in others}
+    return {name: number_cell(as_printed(x)) for name, x in figures.items() if x is not None}
 
 
-def laboratory_table(snapshot: Snapshot, code: str, scores_first: bool = False) -> Table:
-    """Tabulate all of one laboratory's figures. For that laboratory and the staff alone."""
-    laboratory = next(each for each in snapshot.inputs.laboratories if each.code == code)
-    points = shown_points(snapshot).values()
-    unit = one_unit(points)
-    with_k = any(result.k != 2 for result in laboratory.results)
-    lines, words = [], _words()
-    for point in points:
-        line = _Line(_point_cells(point, unit), group=point.group)
-        lines.append(line)
-        result = _result_at(laboratory, point)
-        score = next((each for each in point.evaluated.scores if each.code == code), None)
-        if result:
-            line.cells |= _stated_cells(point, result, with_k)
-        if score:
-            line.cells |= _score_cells(point, score, words, with_reference=True)
+def _reference_cells(shown: ShownMeasurand, score: Score) -> Cells:
+    U = score.U_reference if shown.evaluated.intervals else shown.U_reference
+    return {"reference": shown.cell(score.reference), "U_reference": shown.cell(U)}
+
+
+def _lacking(shown: ShownMeasurand, score: Score) -> str:
+    """Say why a result has no reference value. Empty if it has one."""
+    if score.problem:
+        return _("no score: %(cause)s") % {"cause": score.problem}
+    return "" if shown.evaluated.has_reference else no_reference(shown)
+
+
+def _codes(codes: Sequence[str], most: int) -> str:
+    more = _(" and %(n)d more") % {"n": len(codes) - most} if len(codes) > most else ""
+    wording = ngettext("code %(codes)s", "codes %(codes)s", len(codes))
+    return wording % {"codes": ", ".join(codes[:most]) + more}
+
+
+def _remarks_on(shown: ShownMeasurand, score: Score) -> list[str]:
+    result, notes = shown.results[score.code], []
+    if result.left_out:
+        text = _("%(mark)s\xa0Left out of the statistics, and still scored: %(reason)s")
+        if not result.is_scored:
+            text = _("%(mark)s\xa0Left out, and not scored: %(reason)s")
+        notes.append(text % {"mark": _APART, "reason": result.left_out})
+    elif score.part in ("no-uncertainty", "inconsistent"):
+        words = {"mark": _APART, "cause": part_names()[score.part], **shown.terms._asdict()}
+        notes.append(_("%(mark)s\xa0Not in the %(reference)s: %(cause)s") % words)
+    if result.censored and score.value is not None:
+        is_half = shown.case.scheme.censored == "half-limit"
+        notes.append(_("Counted as half the limit") if is_half else _("Counted as the limit"))
+    if result.censored and score.code in shown.contradicted:
+        text = _("The %(reference)s contradicts the reported limit") % shown.terms._asdict()
+        notes.append(text + _(", as a false negative") * (result.censored == "<"))
+    if not (score.verdict or score.problem or shown.evaluated.provisional):
+        why = withdrawal(shown) or _("No score: %(cause)s") % {"cause": shown.why_unscored(score)}
+        notes.append(why)
+    return notes
+
+
+def _notes(shown: ShownMeasurand, scores: Sequence[Score], lead: str = "") -> list[Text]:
+    """Explain the results that stand apart, naming their codes unless a `lead` names the row."""
+    by_note: dict[str, list[str]] = {}
+    for score in scores:
+        for note in _remarks_on(shown, score):
+            by_note.setdefault(note.rstrip("."), []).append(score.code)
+    # Whoever is left out is named in full, since nothing else says why.
+    return [
+        f"{note} ({lead or _codes(codes, len(codes) if note.startswith(_APART) else 20)})."
+        for note, codes in by_note.items()
+    ]
+
+
+def overview_table(snapshot: Snapshot, measurands: Measurands, own_code: str = "") -> Table:
+    """Tabulate the score that gives the verdict, by code and measurand."""
+    terms, by_En = terms_of(snapshot.inputs.plan), snapshot.inputs.scheme.score == "En"
+    columns = [Column(_("Code"))] + [
+        Column(each.planned.name, "" if by_En else SYMBOLS[each.evaluated.score], True, each.group)
+        for each in measurands
+    ]
+    none, rows = Cell("–", style="quiet"), []
+    for laboratory in snapshot.inputs.laboratories:
+        code, highlight = laboratory.code, own_row(laboratory.code, own_code)
+        if laboratory.standing == "reported":
+            scores = [each.scores.get(code) for each in measurands]
+            cells = [score_cell(score, marked=True) if score else none for score in scores]
+            rows.append(Row([Cell(code), *cells], highlight=highlight, code=code))
         else:
-            line.remark = _no_score(point, code) if result else absence(laboratory)
-    return _table(
+            rows.append(Row([Cell(code)], absence(laboratory, terms), highlight, code=code))
+    marks = {cell.mark for row in rows for cell in row.cells}
+    notes: list[Text] = [
+        f"{mark}\xa0{grade_names()[grade].capitalize()}."
+        for grade, mark in MARKS.items()
+        if mark in marks
+    ]
+    if any(cell is none for row in rows for cell in row.cells):
+        dash = _("A dash means that the laboratory did not report the %(measurand)s.")
+        notes.append(dash % terms._asdict())
+    if any(not score.verdict for each in measurands for score in each.evaluated.scores):
+        text = _("No score: a result was reported, and the %(measurand)s’s own table says more.")
+        notes.append(text % terms._asdict())
+    caption = (
+        _("$E_n$ by code and %(measurand)s") if by_En else _("Scores by code and %(measurand)s")
+    )
+    caption_text = labelled(snapshot, rich(caption, **terms._asdict()))
+    return Table(caption_text, columns, rows, notes, _("Overview"))
+
+
+def _result_line(
+    shown: ShownMeasurand, score: Score, words: Cells, staff: bool
+) -> tuple[Cells, str]:
+    snapshot, veiled = shown.snapshot, is_veiled(shown.snapshot, staff)
+    cells = {} if veiled else _stated_cells(shown, score, shown.has_other_k)
+    if staff and (day := shown.results[score.code].day):
+        cells["day"] = alert(Cell(str(day)), _OUTSIDE) if score.outside else Cell(str(day))
+    if remark := _lacking(shown, score):
+        return cells, remark
+    if not veiled:
+        cells |= _working_cells(shown, score, words) | _other_scores(shown, score)
+        cells |= _reference_cells(shown, score) if shown.evaluated.reveals_date else {}
+    elif snapshot.inputs.shows_deviations and score.deviation is not None:
+        cells["deviation"] = shown.reported_cell(shown.veiled_deviation(score))
+    return cells | _verdict_cells(shown, score, words), ""
+
+
+def results_table(shown: ShownMeasurand, own_code: str = "", staff: bool = False) -> Table:
+    """Tabulate one measurand's results with their scores."""
+    snapshot, words, lines = shown.snapshot, _words(), []
+    laboratories = snapshot.inputs.laboratories
+    lists_absent = len(laboratories) <= MOST_ABSENT or len(snapshot.measurands) == 1
+    for laboratory in laboratories:
+        if score := shown.scores.get(code := laboratory.code):
+            cells, remark = _result_line(shown, score, words, staff)
+        elif lists_absent:
+            cells, remark = {}, absence(laboratory, shown.terms)
+        else:
+            continue
+        lines.append(
+            ({"code": Cell(code)} | cells, Row([], remark, own_row(code, own_code), code=code))
+        )
+    notes = _notes(shown, shown.evaluated.scores)
+    if staff and any(score.outside for score in shown.evaluated.scores):
+        notes.append(f"{_OUTSIDE}\xa0" + _("Measured outside the reference calibrations."))
+    caption = _("Results: %(measurand)s") % {"measurand": shown.name}
+    sheet = shown.name
+    if shown.planned.nominal is not None:
+        caption, sheet = _("Results at %(point)s") % {"point": shown.where}, shown.planned.name
+    return table_of(labelled(snapshot, caption), sheet, shown.unit, shown.terms, lines, notes)
+
+
+def laboratory_table(
+    snapshot: Snapshot, measurands: Measurands, code: str, scores_first: bool = True
+) -> Table:
+    """Tabulate all of one laboratory's figures, for that laboratory and the staff alone.
+
+    A phone shows only the first few columns, so the scores come first unless told otherwise.
+    """
+    unit, terms, words = one_unit(measurands), terms_of(snapshot.inputs.plan), _words()
+    own = [each.results[code] for each in measurands if code in each.results]
+    with_k = any(each.U and each.k != 2 for each in own)
+    lines: list[Line] = []
+    notes: list[Text] = []
+    for shown in measurands:
+        cells, remark = naming(shown, unit), terms.no_result
+        if score := shown.scores.get(code):
+            cells |= _stated_cells(shown, score, with_k)
+            notes += _notes(shown, [score], lead=shown.name)
+            if not (remark := _lacking(shown, score)):
+                cells |= _working_cells(shown, score, words) | _reference_cells(shown, score)
+                cells |= _verdict_cells(shown, score, words)
+                cells["sigma_pt"] = shown.cell(shown.evaluated.sigma_pt)
+        if remark and scores_first:  # a remark can only follow the cells
+            cells["verdict"], remark = Cell(remark, style="quiet"), ""
+        lines.append((cells, Row([], remark, group=shown.group)))
+    return table_of(
         labelled(snapshot, _("Results of code %(code)s") % {"code": code}),
         _("Code %(code)s") % {"code": code},
-        unit or "",
-        "point En verdict power value U reference U_reference deviation",
+        unit,
+        terms,
         lines,
-        [],
-        first="point En verdict" if scores_first else "",
+        notes,
+        first=["measurand", *SYMBOLS, "verdict"] if scores_first else [],
     )

@@ -5,9 +5,9 @@ from django.utils.translation import gettext as _
 from ilc.core.format1.snapshot import Snapshot
 from ilc.core.inputs import code_order
 from ilc.core.wording import specimen_name
-from ilc.evaluation.coverage import coverage_warnings, dependent_at_points
 from ilc.evaluation.drift.watch import recall_warnings
-from ilc.evaluation.tables import above_ceiling
+from ilc.evaluation.point_coverage import coverage_warnings, dependent_at_points
+from ilc.evaluation.point_tables import above_ceiling
 
 
 def _missing(kinds: list[str], is_in_use: bool) -> str:

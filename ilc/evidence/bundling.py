@@ -13,7 +13,7 @@ from ilc.core import format1
 from ilc.core.format1.conversion import evaluate_as_released
 from ilc.core.format1.snapshot import CodedLaboratory, Inputs, Snapshot
 from ilc.core.report_snapshot import ReportSnapshot
-from ilc.evaluation.tables import counts
+from ilc.evaluation.point_tables import counts
 from ilc.evidence import bundle
 from ilc.evidence.bundle import Manifest, as_json, checksum
 from ilc.reports.content import compose

@@ -26,8 +26,8 @@ from documents.blocks import (
 from ilc.core.plan import PlannedArtefact
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import specimen_name
-from ilc.evaluation.coverage import coverage_rule
-from ilc.evaluation.tables import laboratory_table
+from ilc.evaluation.point_coverage import coverage_rule
+from ilc.evaluation.point_tables import laboratory_table
 from ilc.evaluation.wording import absence, labelled
 from ilc.follow_up.chart import points_figure
 from ilc.follow_up.meaning import on_cmc, on_verdicts

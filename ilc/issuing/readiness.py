@@ -11,8 +11,8 @@ from ilc.circulation.route import TRAVELLING, announced_route
 from ilc.core.format1.snapshot import Snapshot
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.enrolment.duplicates import lookalikes
-from ilc.evaluation.coverage import coverage_warnings, dependent_at_points
-from ilc.evaluation.tables import counts
+from ilc.evaluation.point_coverage import coverage_warnings, dependent_at_points
+from ilc.evaluation.point_tables import counts
 from ilc.evaluation.warnings import missing_calibrations
 from ilc.issuing.jobs import held_up_report
 from ilc.issuing.printed_texts import cautions_on_names, revelations

@@ -73,7 +73,7 @@ class Scoring(models.Model):
 
 
 class Measurand(models.Model):
-    """What is measured in one artefact. With a nominal value it is a point, and named after that."""
+    """What is measured in one artefact. With a nominal value it is a point, named after that."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     artefact = models.ForeignKey(Artefact, models.CASCADE, related_name="measurands")

@@ -52,7 +52,7 @@ class AnnouncementSerializer(RoundSummarySerializer):
     reference_laboratory = serializers.CharField(allow_null=True, help_text="Its name.")
     artefacts = serializers.SerializerMethodField(help_text="Of a calibration round.")
     items = serializers.SerializerMethodField(help_text="Of the other kinds.")
-    scoring = ScoringSerializer(allow_null=True, help_text="Null in a calibration round.")
+    scoring = ScoringSerializer(allow_null=True, help_text="The rules that are announced.")
     public_reports = PublicReportSerializer(many=True)
 
     class Meta(RoundSummarySerializer.Meta):

@@ -14,8 +14,8 @@ from ilc.core.format1.snapshot import ArtefactCalibration, CodedLaboratory, Scor
 from ilc.core.plan import PlannedPoint
 from ilc.core.report_snapshot import Change, Texts
 from ilc.core.wording import specimen_name
-from ilc.evaluation.coverage import coverage_matters
 from ilc.evaluation.measurand_formatting import shown_measurands
+from ilc.evaluation.point_coverage import coverage_matters
 from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.rounds import Method
 from ilc.reports.sections.assigning import uses_replicates

@@ -7,7 +7,7 @@ from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.core.format1.snapshot import CodedLaboratory
 from ilc.core.report_snapshot import ReportSnapshot
-from ilc.evaluation.tables import Counts
+from ilc.evaluation.point_tables import Counts
 
 
 def filled(facts: list[Fact]) -> list[Block]:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ilc.evaluation.tables import counts, overview_table, point_table, reference_table
+from ilc.evaluation.point_tables import counts, overview_table, point_table, reference_table
 from tests import humidity
 from tests.snapshots import (
     awkward_evaluation,

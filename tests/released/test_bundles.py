@@ -48,7 +48,7 @@ def test_the_frozen_evaluator_gives_what_the_release_did_for_every_method_and_sc
 
 @pytest.mark.parametrize("name", [*sorted(bundles()), "humidity"])
 def test_an_issued_bundle_verifies_without_todays_evaluator_or_layout(name, monkeypatch):
-    monkeypatch.setattr(bundling, "evaluate", None)
+    monkeypatch.setattr(bundling, "evaluate_as_released", None)
     monkeypatch.setattr(verifying, "compose", None)
     found = findings(bundles().get(name) or (FOLDER / "evidence.zip").read_bytes())
     assert found.faults == []

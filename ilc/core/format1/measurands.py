@@ -175,7 +175,7 @@ class Case:
             score=found.score,
             cause=found.cause,
             scores=[
-                Scored(code=code, **vars(scores), **mandel.get(code, {}))
+                msgspec.convert(vars(scores) | {"code": code} | mandel.get(code, {}), Scored)
                 for code, scores in zip(self.measured, found.scores, strict=True)
             ],
             summary=_summary("", [m.value for m in retained.values()]) if retained else None,

@@ -13,7 +13,7 @@ from ilc.evaluation.drift.chart import stability_figure
 from ilc.evaluation.drift.forms import MethodForm
 from ilc.evaluation.drift.watch import recall_warnings, runs_at
 from ilc.evaluation.inputs import gather_inputs
-from ilc.evaluation.tables import above_ceiling
+from ilc.evaluation.point_tables import above_ceiling
 from ilc.evaluation.wording import shown_point
 from ilc.models.measurands import Measurand
 from ilc.models.rounds import WITH_POINTS, Method, Round

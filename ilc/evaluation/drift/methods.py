@@ -10,7 +10,7 @@ from ilc.core.format1.conversion import evaluate_as_released
 from ilc.core.format1.snapshot import Inputs, ScoredResult, Snapshot
 from ilc.core.inputs import code_order
 from ilc.evaluation.wording import method_name, shown_points
-from metrology.reference import METHODS, NoReference
+from metrology.reference import METHODS
 from metrology.scores import as_printed
 
 Key = tuple[str, str]  # code, point
@@ -28,9 +28,8 @@ class Outcome(NamedTuple):
 
 
 def outcome_of(inputs: Inputs, method: str) -> Outcome:
-    try:
-        snapshot = evaluate_as_released(replace(inputs, method=method))
-    except NoReference:
+    snapshot = evaluate_as_released(replace(inputs, method=method))
+    if inputs.calibrations and not any(point.intervals for point in snapshot.points):
         return Outcome(method, None, _("This method needs calibrations on different dates."))
     undated = {lab.code for lab in inputs.laboratories if lab.results and not lab.day}
     if undated & {

@@ -10,7 +10,7 @@ from ilc.evaluation.drift.chart import stability_figure
 from ilc.evaluation.drift.forms import DeviationsForm, MethodForm
 from ilc.evaluation.drift.watch import recall_warnings
 from ilc.evaluation.inputs import gather_inputs
-from ilc.evaluation.tables import above_ceiling
+from ilc.evaluation.point_tables import above_ceiling
 from ilc.evaluation.wording import shown_points
 from ilc.models.rounds import WITH_POINTS
 from ilc.rounds.access import EVALUATE, Access

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 
 from ilc.core.format1.measurand_snapshot import Scored
 from ilc.core.inputs import code_order
-from ilc.evaluation.coverage import coverage_warnings, dependent_in
 from ilc.evaluation.hints import Hint
 from ilc.evaluation.measurand_formatting import ShownMeasurand
+from ilc.evaluation.point_coverage import coverage_warnings, dependent_in
 from ilc.models.measurands import Measurand
 from ilc.models.proficiency import LeftOut, MeasuredResult
 from ilc.models.rounds import Round

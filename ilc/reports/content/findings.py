@@ -22,8 +22,7 @@ from documents.i18n import ngettext
 from ilc.core.format1.snapshot import Snapshot
 from ilc.core.report_snapshot import Change, ReportSnapshot, causes_first
 from ilc.evaluation.point_plots import overview_figure, point_figure
-from ilc.evaluation.sizes import MOST_CHANGES, MOST_IN_OVERVIEW, MOST_TABULATED, is_large
-from ilc.evaluation.tables import (
+from ilc.evaluation.point_tables import (
     Counts,
     above_ceiling,
     counts,
@@ -31,6 +30,7 @@ from ilc.evaluation.tables import (
     point_table,
     reference_table,
 )
+from ilc.evaluation.sizes import MOST_CHANGES, MOST_IN_OVERVIEW, MOST_TABULATED, is_large
 from ilc.evaluation.wording import ShownPoint, shown_points
 from ilc.reports.sections.results import verdicts_table
 from ilc.reports.wording import absences, counted

@@ -17,8 +17,8 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from ilc.core.format1.snapshot import Inputs, Snapshot
-from ilc.evaluation.coverage import coverage_rule, reference_has_k2
-from ilc.evaluation.tables import counts
+from ilc.evaluation.point_coverage import coverage_rule, reference_has_k2
+from ilc.evaluation.point_tables import counts
 from ilc.evaluation.wording import method_name
 
 

@@ -16,8 +16,8 @@ from documents.i18n import gettext as _
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation import measurand_tables as tables
 from ilc.evaluation.measurand_formatting import shown_measurands
+from ilc.evaluation.point_tables import laboratory_table
 from ilc.evaluation.sizes import is_large
-from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.wording import absence
 from ilc.reports.content import findings, form, measurands, method, setting
 from ilc.reports.content.letterhead import letterhead

@@ -8,7 +8,7 @@ from ilc.core.format1.snapshot import Snapshot
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import grade_names
 from ilc.evaluation.measurand_tables import tally
-from ilc.evaluation.tables import counts
+from ilc.evaluation.point_tables import counts
 from ilc.reports.sections.phrases import Measurands, failing, named
 from ilc.reports.wording import absences, counted
 from metrology.proficiency import GIVEN

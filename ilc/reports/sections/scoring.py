@@ -16,7 +16,7 @@ from documents.blocks import (
 from documents.i18n import gettext as _
 from ilc.core.format1.measurand_snapshot import Scheme
 from ilc.core.format1.snapshot import Snapshot
-from ilc.evaluation.coverage import coverage_rule
+from ilc.evaluation.point_coverage import coverage_rule
 from ilc.reports.sections.assigning import over
 from ilc.reports.sections.phrases import Measurands
 from metrology.consensus import WEIGHTED

@@ -7,8 +7,8 @@ from itertools import product
 from msgspec.structs import replace
 
 from ilc.core.wording import capitalised
-from ilc.evaluation.coverage import COVERAGES, Dependent, coverage_warnings, if_dependent
 from ilc.evaluation.measurand_formatting import ShownMeasurand
+from ilc.evaluation.point_coverage import COVERAGES, Dependent, coverage_warnings, if_dependent
 from ilc.results.input_tables import point_key
 from metrology.consensus import WEIGHTED
 from metrology.proficiency import Result, contradicts, is_negligible

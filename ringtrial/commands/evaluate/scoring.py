@@ -128,7 +128,10 @@ def _on_its_day(line: Line, reference: Reference) -> Line:
     found = (
         alone.assessed(sigma_rule="fixed", sigma=line.sigma_pt) if is_robust else alone.assessed()
     )
-    scored = structs.replace(line.scored, **vars(found.scores[0]))
+    scored = structs.replace(
+        line.scored,
+        **{k: x for k, x in vars(found.scores[0]).items() if k in Scored.__struct_fields__},
+    )
     return Line(line.row, line.point, scored, reference, found.sigma_pt, found.score)
 
 

@@ -35,8 +35,6 @@ from ilc.proficiency.planning.items import save_item
 from ilc.proficiency.planning.scoring import change_scoring
 from ilc.proficiency.snapshot import Measured, StudiedItem, Study
 from ilc.proficiency.studies.actions import save_studies
-from ilc.reports.actions import issue_draft_report, issue_final_report, save_texts
-from ilc.reports.amendments import open_amendment
 from ilc.rounds.actions import create_round, publish_round
 from ilc.rounds.artefacts import save_artefact
 from ilc.submissions.actions import accept_submission
@@ -49,6 +47,8 @@ from ilc.certificates.actions import Kind, review_certificate, upload_certificat
 from ilc.history.actions import import_round
 from ilc.history.table import Defaults, read_past_round
 from ilc.models import Round
+from ilc.reports.actions import issue_draft_report, issue_final_report, save_texts
+from ilc.reports.amendments import open_amendment
 from metrology import __version__
 from metrology.proficiency import METHODS
 from ringtrial.cli import main as ringtrial

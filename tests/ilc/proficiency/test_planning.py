@@ -233,5 +233,5 @@ def test_a_round_is_planned_and_published_through_the_api(scene):
     announcement = Caller().get(f"/catalogue/{round['id']}/")
     assert announcement["items"][0]["measurands"] == rows
     assert (announcement["artefacts"], announcement["scoring"]) == ([], api.get("scoring/"))
-    assert Caller().get(f"/catalogue/{scene.round.id}/")["scoring"] is None
+    assert Caller().get(f"/catalogue/{scene.round.id}/")["scoring"]["score"] == "En"
     api.delete(address, expect=400)

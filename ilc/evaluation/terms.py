@@ -1,0 +1,52 @@
+"""The field's two vocabularies: that of calibration, and that of ISO 13528 for other results."""
+
+from typing import NamedTuple
+
+from documents.i18n import gettext as _
+from ilc.core.plan import Plan
+
+
+class Terms(NamedTuple):
+    """Nouns are in lower case. Symbols are in the markup of `rich`."""
+
+    measurand: str
+    measurands: str
+    artefact: str
+    artefacts: str
+    result: str
+    reference: str
+    references: str
+    x: str  # the symbol of the reference value
+    U: str  # and of its expanded uncertainty
+    deviation: str  # as a column's heading
+    no_result: str
+
+
+def terms_of(plan: Plan) -> Terms:
+    if plan.reports_errors:
+        return Terms(
+            measurand=_("point"),
+            measurands=_("points"),
+            artefact=_("artefact"),
+            artefacts=_("artefacts"),
+            result=_("error"),
+            reference=_("reference value"),
+            references=_("reference values"),
+            x="$x_ref$",
+            U="$U_ref$",
+            deviation=_("Deviation"),
+            no_result=_("point left out"),
+        )
+    return Terms(
+        measurand=_("measurand"),
+        measurands=_("measurands"),
+        artefact=_("item"),
+        artefacts=_("items"),
+        result=_("result"),
+        reference=_("assigned value"),
+        references=_("assigned values"),
+        x="$x_pt$",
+        U="$U$($x_pt$)",
+        deviation="$d$",
+        no_result=_("not reported"),
+    )
