@@ -7,6 +7,7 @@ from decimal import Decimal
 from ilc.evaluation.compute import evaluate
 from ilc.rounds.plan import Plan
 
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import (
     ArtefactCalibration,
     CalibratedValue,
@@ -15,7 +16,7 @@ from ilc.core.format1.snapshot import (
     Inputs,
 )
 from ilc.core.plan import PlannedArtefact, PlannedPoint
-from ilc.core.report_snapshot import Change, Party, ReportSnapshot, Schedule, Texts
+from ilc.core.report_snapshot import Change, Party, Schedule, Texts
 from tests import humidity
 
 OPENING, RECALL, CLOSING = date(2024, 8, 12), date(2024, 11, 4), date(2025, 1, 31)

@@ -8,9 +8,9 @@ from typing import Literal
 
 from msgspec import Struct
 
-from ilc.core.format1.snapshot import Snapshot
+from ilc.core.snapshot import Snapshot
 
-FORMAT = 2
+FORMAT = 3
 
 
 class Party(Struct, frozen=True, kw_only=True):
@@ -73,7 +73,9 @@ class Amendment(Struct, frozen=True, kw_only=True):
     verdicts_changed: list[str] = []
 
 
-class ReportSnapshot(Struct, frozen=True, kw_only=True):
+class Particulars(Struct, frozen=True, kw_only=True):
+    """All of a report but its evaluation."""
+
     format: int = FORMAT
     status: Literal["preview", "draft", "final"]
     identifier: str
@@ -93,4 +95,7 @@ class ReportSnapshot(Struct, frozen=True, kw_only=True):
     previous: str = ""  # identifier of the report that `changes` are counted from
     changes: list[Change] = []
     amendment: Amendment | None = None
+
+
+class ReportSnapshot(Particulars, frozen=True, kw_only=True):
     evaluation: Snapshot

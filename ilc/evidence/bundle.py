@@ -20,11 +20,11 @@ from msgspec import Struct
 from documents.i18n import gettext as _
 from documents.problems import Refused
 from documents.values import quoted
-from ilc.core import report_snapshot as reports
+from ilc.core.format1 import report as reports
 from ilc.core.format1 import snapshot as evaluations
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import Inputs
 from ilc.core.plan import MAX_POINTS
-from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evidence.measurands import nonsense_in
 from metrology import __version__
 

@@ -11,8 +11,8 @@ from msgspec.structs import replace
 from documents.blocks import Document
 from ilc.core import format1
 from ilc.core.format1.conversion import evaluate_as_released
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import CodedLaboratory, Inputs, Snapshot
-from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation.point_tables import counts
 from ilc.evidence import bundle
 from ilc.evidence.bundle import Manifest, as_json, checksum

@@ -23,8 +23,8 @@ from documents.blocks import (
     paragraphs,
     rich,
 )
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.plan import PlannedArtefact
-from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import specimen_name
 from ilc.evaluation.point_coverage import coverage_rule
 from ilc.evaluation.point_tables import laboratory_table

@@ -2,8 +2,8 @@
 
 import msgspec
 
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import Snapshot
-from ilc.core.report_snapshot import ReportSnapshot
 from ilc.follow_up.addressees import addressed
 from ilc.follow_up.cmc import cmc_of
 from ilc.follow_up.measured.own import contradicted_by_code, failures, verdicts_by_code

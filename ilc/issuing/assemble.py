@@ -14,8 +14,9 @@ from accounts.models import Organisation
 from documents.values import folded
 from ilc.certificates.checklist import drafted_comments
 from ilc.core.format1.conversion import evaluate_as_released, released_inputs
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import Snapshot
-from ilc.core.report_snapshot import Party, ReportSnapshot, Schedule, Texts
+from ilc.core.report_snapshot import Party, Schedule, Texts
 from ilc.enrolment.codes import is_of_a_draw
 from ilc.evaluation.inputs import gather_inputs
 from ilc.follow_up.addressees import changes_in_addressees

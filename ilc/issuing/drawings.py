@@ -13,7 +13,7 @@ from documents.docx import render_docx
 from documents.marking import markable_page
 from documents.models import download, file_stem
 from documents.pdf import lay_out, typeset_layout
-from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.format1.report import ReportSnapshot
 from ilc.issuing.assemble import assemble
 from ilc.models.reports import Report
 from ilc.models.rounds import Round

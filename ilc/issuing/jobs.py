@@ -17,7 +17,8 @@ from accounts.models import User
 from documents.models import StoredFile, file_stem
 from documents.pdf import lay_out, typeset_layout
 from documents.workbook import render_workbook
-from ilc.core.report_snapshot import Amendment, ReportSnapshot, Schedule
+from ilc.core.format1.report import ReportSnapshot
+from ilc.core.report_snapshot import Amendment, Schedule
 from ilc.evidence.bundling import complete_bundle, readers_bundle, with_pdf
 from ilc.issuing.drawings import of_report, page_of
 from ilc.models.reports import Report

@@ -9,9 +9,10 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import CodedResult, EvaluatedPoint
 from ilc.core.inputs import Rule
-from ilc.core.report_snapshot import Change, Party, ReportSnapshot, Texts
+from ilc.core.report_snapshot import Change, Party, Texts
 from ilc.enrolment.names import Names
 from ilc.models.rounds import Round
 from ilc.reports.changes import section_titles

@@ -8,8 +8,8 @@ from accounts.undelivered import undelivered_about
 from documents.glyphs import unprintable
 from ilc.circulation.date_checks import date_warnings
 from ilc.circulation.route import TRAVELLING, announced_route
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import Snapshot
-from ilc.core.report_snapshot import ReportSnapshot
 from ilc.enrolment.duplicates import lookalikes
 from ilc.evaluation.point_coverage import coverage_warnings, dependent_at_points
 from ilc.evaluation.point_tables import counts

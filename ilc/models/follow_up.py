@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from documents.models import ReportedNumberField, StoredFile
-from ilc.core.report_snapshot import Party, ReportSnapshot
+from ilc.core.format1.report import ReportSnapshot
+from ilc.core.report_snapshot import Party
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand
 from ilc.models.reports import Report

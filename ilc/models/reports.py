@@ -2,7 +2,6 @@ import uuid
 from datetime import date, timedelta
 from typing import Any
 
-import msgspec
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -10,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from documents.models import StoredFile
+from ilc.core.format1 import report as released
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round, free_text
@@ -99,8 +99,12 @@ class Report(models.Model):
         """The round's latest report, unless this is it."""
         return self.round.reports.defer("stored_snapshot").last() if self.superseded else None
 
-    def snapshot(self) -> ReportSnapshot:
-        return msgspec.json.decode(self.stored_snapshot, type=ReportSnapshot)
+    def read(self) -> ReportSnapshot:
+        return released.read_report(self.stored_snapshot)
+
+    def snapshot(self) -> released.ReportSnapshot:
+        """Give it in the shape that released programs expect."""
+        return released.read_report_as_released(self.stored_snapshot)
 
 
 class Comment(models.Model):

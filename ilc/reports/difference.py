@@ -2,9 +2,10 @@
 
 from msgspec.structs import replace
 
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import Snapshot
 from ilc.core.inputs import code_order
-from ilc.core.report_snapshot import Amendment, ReportSnapshot
+from ilc.core.report_snapshot import Amendment
 from metrology.scores import as_printed
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from documents.blocks import Block, Fact, Facts
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import CodedLaboratory
-from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation.point_tables import Counts
 
 

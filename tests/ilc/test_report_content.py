@@ -83,7 +83,7 @@ import hashlib, sys, msgspec
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
 from ilc.reports.content import compose
-from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.format1.report import ReportSnapshot
 document = compose(msgspec.json.decode(sys.stdin.buffer.read(), type=ReportSnapshot), "7")
 print(hashlib.sha256(render_pdf(document) + render_workbook(document)).hexdigest())
 assert "django" not in sys.modules

@@ -278,14 +278,18 @@ class _Versioned(msgspec.Struct):
     format: int = 1
 
 
+def format_of(stored: str | bytes | msgspec.Raw) -> int:
+    return msgspec.json.decode(stored, type=_Versioned).format
+
+
 def read_snapshot(stored: str | bytes | msgspec.Raw) -> Snapshot:
     """Open a stored snapshot of any format. No figure is computed anew."""
-    if msgspec.json.decode(stored, type=_Versioned).format > old.FORMAT:
+    if format_of(stored) > old.FORMAT:
         return msgspec.json.decode(stored, type=Snapshot)
     return upgraded(msgspec.json.decode(stored, type=old.Snapshot))
 
 
 def read_as_released(stored: str | bytes | msgspec.Raw) -> old.Snapshot:
-    if msgspec.json.decode(stored, type=_Versioned).format > old.FORMAT:
+    if format_of(stored) > old.FORMAT:
         return as_released(msgspec.json.decode(stored, type=Snapshot))
     return msgspec.json.decode(stored, type=old.Snapshot)

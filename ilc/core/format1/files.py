@@ -11,8 +11,8 @@ from itertools import pairwise, takewhile, zip_longest
 from msgspec.structs import astuple
 
 from documents.i18n import gettext as _
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.tables import Due, Figure, summary_due, tables_due
-from ilc.core.report_snapshot import ReportSnapshot
 
 Rows = Mapping[int, Mapping[int, str]]  # a sheet's texts by row and column, counted from 1
 

@@ -19,8 +19,9 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import Snapshot
-from ilc.core.report_snapshot import Change, ReportSnapshot, causes_first
+from ilc.core.report_snapshot import Change, causes_first
 from ilc.evaluation.point_plots import overview_figure, point_figure
 from ilc.evaluation.point_tables import (
     Counts,

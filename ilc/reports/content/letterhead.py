@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.report_snapshot import Particulars
 
 
 class Letterhead(TypedDict):
@@ -11,7 +11,7 @@ class Letterhead(TypedDict):
     logo: bytes
 
 
-def letterhead(snapshot: ReportSnapshot) -> Letterhead:
+def letterhead(snapshot: Particulars) -> Letterhead:
     """The provider as it was at issue, for `Document(**letterhead(snapshot), ...)`."""
     provider = snapshot.provider
     address = ", ".join(filter(None, map(str.strip, provider.address.splitlines())))

@@ -2,7 +2,7 @@
 
 from documents.blocks import Section
 from ilc.core.format1.measurand_snapshot import Scheme
-from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.format1.report import ReportSnapshot
 from ilc.reports.content import findings, setting
 from ilc.reports.sections import equivalence, groups, method, precision, results
 from ilc.reports.sections.findings import advice, summary

@@ -13,7 +13,7 @@ from documents.blocks import (
     paragraphs,
 )
 from documents.i18n import gettext as _
-from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.format1.report import ReportSnapshot
 from ilc.evaluation import measurand_tables as tables
 from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.point_tables import laboratory_table

@@ -16,9 +16,9 @@ from documents.blocks import (
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from documents.notation import written
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import ArtefactCalibration, Inputs, Snapshot
 from ilc.core.plan import PlannedArtefact
-from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import specimen_name
 from ilc.evaluation.wording import ShownPoint, shown_points
 from ilc.reports.wording import filled, on_codes

@@ -4,8 +4,8 @@ from documents.blocks import Paragraph, Section, Text, joined, paragraphs, rich
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.core.format1.measurand_snapshot import Scheme
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import Snapshot
-from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import grade_names
 from ilc.evaluation.measurand_tables import tally
 from ilc.evaluation.point_tables import counts

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from django.utils.translation import gettext as _
 
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import Snapshot
-from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_measurands
 from ilc.evaluation.method_choice.notices import changed_since_left_out, on_results, slips_in
 from ilc.models.rounds import Round

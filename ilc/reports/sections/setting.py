@@ -19,8 +19,8 @@ from documents.i18n import ngettext
 from documents.notation import stated_k
 from ilc.core.format1.measurand_snapshot import Given
 from ilc.core.format1.plan import Plan
+from ilc.core.format1.report import ReportSnapshot
 from ilc.core.plan import PlannedArtefact
-from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import given_names
 from ilc.reports.sections.phrases import Measurands, named
 from ilc.reports.wording import filled, on_codes

@@ -1,0 +1,37 @@
+"""A report's snapshot as formats 1 and 2 stored it, and as released programs get it."""
+
+import msgspec
+from msgspec.structs import asdict
+
+from ilc.core import report_snapshot as current
+from ilc.core.format1.conversion import as_released, format_of, upgraded
+from ilc.core.format1.snapshot import Snapshot
+
+FORMAT = 2
+
+
+class ReportSnapshot(current.Particulars, frozen=True, kw_only=True):
+    format: int = FORMAT
+    evaluation: Snapshot
+
+
+def upgraded_report(report: ReportSnapshot) -> current.ReportSnapshot:
+    return current.ReportSnapshot(**asdict(report) | {"evaluation": upgraded(report.evaluation)})
+
+
+def released_report(report: current.ReportSnapshot) -> ReportSnapshot:
+    changed = {"format": min(report.format, FORMAT), "evaluation": as_released(report.evaluation)}
+    return ReportSnapshot(**asdict(report) | changed)
+
+
+def read_report(stored: str | bytes) -> current.ReportSnapshot:
+    """Open a stored report of any format. No figure is computed anew."""
+    if format_of(stored) > FORMAT:
+        return msgspec.json.decode(stored, type=current.ReportSnapshot)
+    return upgraded_report(msgspec.json.decode(stored, type=ReportSnapshot))
+
+
+def read_report_as_released(stored: str | bytes) -> ReportSnapshot:
+    if format_of(stored) > FORMAT:
+        return released_report(msgspec.json.decode(stored, type=current.ReportSnapshot))
+    return msgspec.json.decode(stored, type=ReportSnapshot)
