@@ -113,7 +113,7 @@ MOVED = {
     "ilc.proficiency.plots.mandel": "ilc.evaluation.plots.mandel",
     "ilc.proficiency.plots.marks": "ilc.evaluation.plots.marks",
     "ilc.proficiency.plots.paired": "ilc.evaluation.plots.paired",
-    "ilc.proficiency.plots.pen": "ilc.evaluation.plots.pen",
+    "ilc.proficiency.plots.pen": "documents.svg",
     "ilc.proficiency.plots.ranked": "ilc.evaluation.plots.ranked",
     "ilc.proficiency.plots.scale": "ilc.evaluation.plots.scale",
     "ilc.proficiency.report": "ilc.reports.sections",

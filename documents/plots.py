@@ -36,8 +36,8 @@ _STYLE: dict[str, Any] = {
 _DRAWING = threading.Lock()
 
 
-def _ticks(low: float, high: float) -> dict[float, str]:
-    ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)
+def ticks_between(low: float, high: float, most: int = 6) -> dict[float, str]:
+    ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
     places = -Decimal(f"{ticks[1] - ticks[0]:.0e}").adjusted()
     return {float(y): written(round_half_away(y, places)) for y in ticks if low <= y <= high}
 
@@ -94,7 +94,7 @@ def plot(
     Any user text that `draw` adds must go through `documents.glyphs.printable`. `locate` tells
     where the codes were drawn.
     """
-    y_ticks = _ticks(*y_range)
+    y_ticks = ticks_between(*y_range)
     # Margins are reckoned here because matplotlib's own layout doubles the drawing time.
     left = 17 + CHARACTER * max(map(len, y_ticks.values()), default=0)
     top, right = 12, 5
@@ -104,7 +104,9 @@ def plot(
         figure = matplotlib.figure.Figure(figsize=(width / 72, height / 72), dpi=72)
         axes = figure.add_axes((x, y, dx, dy), xlim=x_range, ylim=y_range)
         axes.set_axis_off()
-        _draw_scales(axes, _ticks(*x_range) if x_ticks is None else x_ticks, y_ticks, bold_tick)
+        _draw_scales(
+            axes, ticks_between(*x_range) if x_ticks is None else x_ticks, y_ticks, bold_tick
+        )
         figure.text(x + dx / 2, 3 / height, fitted(x_label, width), ha="center")
         upright = fitted(y_label, height - bottom)
         figure.text(1 / width, y + dy / 2, upright, ha="left", va="center", rotation=90)

@@ -23,12 +23,12 @@ def typeset(data: bytes, timestamp: int, fonts: str) -> bytes:
     return _run(data, "pdf", str(timestamp), fonts)
 
 
-def rasterised(svgs: list[str], dots_per_inch: int) -> list[bytes]:
+def rasterised(svgs: list[str], dots_per_inch: int, fonts: str) -> list[bytes]:
     """Turn each SVG into a PNG."""
     pngs: list[bytes] = []
     for start in range(0, len(svgs), _PLOTS_AT_ONCE):
         batch = json.dumps(svgs[start : start + _PLOTS_AT_ONCE]).encode()
-        pngs += map(bytes.fromhex, _run(batch, "png", str(dots_per_inch)).decode().split())
+        pngs += map(bytes.fromhex, _run(batch, "png", str(dots_per_inch), fonts).decode().split())
     return pngs
 
 
@@ -55,12 +55,12 @@ def _pdf(timestamp: str, fonts: str) -> bytes:
     return pdf
 
 
-def _pngs(dots_per_inch: str) -> bytes:
+def _pngs(dots_per_inch: str, fonts: str) -> bytes:
     import typst
 
     compiler = typst.Compiler(
         _PLOTS,
-        font_paths=typst.Fonts(include_system_fonts=False),
+        font_paths=typst.Fonts(include_system_fonts=False, font_paths=[fonts]),
         sys_inputs={"plots": sys.stdin.buffer.read().decode()},
     )
     pages = compiler.compile(format="png", ppi=int(dots_per_inch))
@@ -71,4 +71,4 @@ def _pngs(dots_per_inch: str) -> bytes:
 if __name__ == "__main__":
     with suppress(OSError):  # when Linux runs out of memory, it is to kill this and not the site
         Path("/proc/self/oom_score_adj").write_text("1000")
-    sys.stdout.buffer.write(_pdf(*sys.argv[2:]) if sys.argv[1] == "pdf" else _pngs(sys.argv[2]))
+    sys.stdout.buffer.write(_pdf(*sys.argv[2:]) if sys.argv[1] == "pdf" else _pngs(*sys.argv[2:]))

@@ -6,10 +6,10 @@ from statistics import median
 from documents.blocks import Figure, Text, rich
 from documents.i18n import gettext as _
 from ilc.core.format1.snapshot import ScoredResult, Snapshot
-from ilc.evaluation.plots.chart import Chart
-from ilc.evaluation.plots.marks import SHAPES, Mark, outcome
-from ilc.evaluation.plots.ranked import ranked
-from ilc.evaluation.plots.scale import Limit, spread_of, window
+from ilc.evaluation.old_plots.chart import Chart
+from ilc.evaluation.old_plots.marks import SHAPES, Mark, outcome
+from ilc.evaluation.old_plots.ranked import ranked
+from ilc.evaluation.old_plots.scale import Limit, spread_of, window
 from ilc.evaluation.wording import ShownPoint, bars_key, is_veiled, labelled
 from metrology.scores import as_printed
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from documents.blocks import Figure
 from ilc.core.format1.conversion import released_inputs
-from ilc.evaluation import plots
+from ilc.evaluation import old_plots as plots
 from ilc.evaluation.cases import cases
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.measurand_formatting import ShownMeasurand

@@ -8,7 +8,7 @@ from documents.blocks import Figure, Table
 from ilc.core.format1.snapshot import Snapshot
 from ilc.core.wording import SYMBOLS, method_names
 from ilc.evaluation import measurand_tables as tables
-from ilc.evaluation import plots
+from ilc.evaluation import old_plots as plots
 from ilc.evaluation.measurand_formatting import shown_measurands
 
 # The workbook has everything; a page stays quick.

@@ -3,9 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from typing import NamedTuple
 
 from documents.blocks import Figure, Places, Text, joined
 from documents.glyphs import printable
@@ -19,27 +17,33 @@ from documents.plots import (
     INK,
     NARROW,
     WIDE,
-    places_on,
-    plot,
+    ticks_between,
 )
+from documents.svg import DASHED, Plot, Range, Spot, box
+from ilc.core.snapshot import Snapshot
 from ilc.evaluation.plots.marks import (
     COLOURS,
     WARNING,
     Mark,
-    Range,
     draw_marks,
     key,
     own_label,
     spot_of,
 )
-from ilc.evaluation.plots.pen import DASHED, Pen, Spot, box
 from ilc.evaluation.plots.scale import Limit
 
+MOST_IN_CODE_ORDER = 30  # more codes are plotted in rising order
 _MARGINS = 46  # points beside the axes, about
 _LINE = 7.2  # the room that a code needs when it is turned on end
 _LONGEST_CODE = 8
 _PLAIN_BAR = "#8fb0d1"
+_PARTING = "#dde1e5"
 _THICKET = "#b9c0c7"  # of uncertainty bars in a crowd, pale so that the marks show
+
+
+class Band(NamedTuple):
+    y: float
+    U: float
 
 
 class Chart:
@@ -64,6 +68,8 @@ class Chart:
         self.bar_width = 0.7  # in columns
         self.centre: float | None = None
         self.band = 0.0
+        self.own_bands: dict[str, Band] = {}  # where each code has its own reference value
+        self.is_parted = False  # with a line between the columns
         self.limits: list[Limit] = []  # their heights
 
     def set_limits(self, centre: float, limits: Sequence[Limit]) -> None:
@@ -79,8 +85,7 @@ class Chart:
             return {}, _("Code")
         step = math.ceil(self.label_width / self.pitch)
         if step > 1 and self.is_ranked:
-            ranks = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, len(self.codes))
-            ticks = {float(x): f"{x:.0f}" for x in [1, *ranks] if 1 <= x <= len(self.codes)}
+            ticks = {1.0: "1", **ticks_between(2, len(self.codes), most=10)}
             return ticks, self.ranked_among % {"n": len(self.codes)}
         step = step if step == 1 else 2 * step
         places = list(self.place.items())[(self.place.get(self.own_code, 1) - 1) % step :: step]
@@ -97,10 +102,7 @@ class Chart:
         ticks, x_label = self._ticks()
         more = max(round(self.label_width) - 10, 0) if self.is_turned else 0
         has_codes = x_label == _("Code")
-        return plot(
-            self._draw,
-            caption=joined([*caption, *key(self.marks, self.x_range, y_range, words)]),
-            alt=alt,
+        plot = Plot(
             x_label=x_label,
             y_label=y_label,
             x_range=self.x_range,
@@ -110,8 +112,10 @@ class Chart:
             width=self.width,
             height=160 + more,
             bottom=24 + more,
-            locate=self._locate,
         )
+        self._draw(plot)
+        whole = joined([*caption, *key(plot, self.marks, words)])
+        return plot.figure(whole, alt, self._locate(plot))
 
     @property
     def _half_column(self) -> float:
@@ -122,88 +126,120 @@ class Chart:
         """The width that a mark can have."""
         return self.pitch * (self.bar_width if self.bars else 0.6)
 
-    def _locate(self, axes: Axes) -> Places:
-        pen, ranges = Pen(axes), (axes.get_xlim(), axes.get_ylim())
+    def _locate(self, plot: Plot) -> Places:
         counts = Counter(mark.code for mark in self.marks)
         small = [mark for mark in self.marks if counts[mark.code] == 1] if self._room < 3.6 else []
-        x = {code: pen.x(place) for code, place in self.place.items()}
-        y = {mark.code: spot_of(pen, mark, *ranges)[0][1] for mark in small}
-        return places_on(axes, x, y, self._half_column)
+        x = {code: plot.x(place) for code, place in self.place.items()}
+        y = {mark.code: spot_of(plot, mark)[0][1] for mark in small}
+        return plot.places(x, y, self._half_column)
 
-    def _draw(self, axes: Axes) -> None:
-        pen = Pen(axes)
-        self._draw_own(pen)
-        self._draw_levels(pen)
-        self._draw_bars(pen)
-        self._draw_uncertainties(pen)
+    def _draw(self, plot: Plot) -> None:
+        self._draw_own(plot)
+        self._draw_levels(plot)
+        self._draw_columns(plot)
+        self._draw_bars(plot)
+        self._draw_uncertainties(plot)
         room = self._room
-        draw_marks(pen, self.marks, min(max(room, 1.4), 3.6))
+        draw_marks(plot, self.marks, min(max(room, 1.4), 3.6))
         if room < 3.6 and len(own := [m for m in self.marks if m.code == self.own_code]) == 1:
-            draw_marks(pen, own, 4.4, layer=6)
+            draw_marks(plot, own, 4.4, layer=6)
         for code, x in self.place.items() if self.is_turned else ():
-            weight = "bold" if code == self.own_code else "normal"
-            style = {"ha": "center", "va": "top", "rotation": 90, "fontweight": weight}
-            pen.text(pen.x(x) + 0.6, pen.bottom - 3, self._name(code), **style)
+            is_own = code == self.own_code
+            plot.text(
+                plot.x(x) + 2.5, plot.bottom - 3, self._name(code), "end", is_own, turned=True
+            )
 
-    def _draw_own(self, pen: Pen) -> None:
+    def _draw_own(self, plot: Plot) -> None:
         if self.own_code not in self.place:
             return
-        x, half = pen.x(self.place[self.own_code]), self._half_column
-        pen.areas([box(x - half, pen.bottom, x + half, pen.top)], HIGHLIGHT, 1.5)
+        x, half = plot.x(self.place[self.own_code]), self._half_column
+        plot.areas([box(x - half, plot.bottom, x + half, plot.top)], HIGHLIGHT, 1.5)
         if self.pitch < 5:
-            pen.lines([[(x, pen.bottom), (x, pen.top + 1.5)]], INK, 0.4, 5)
-        label_own(pen, x, self._name(self.own_code))
+            plot.lines([[(x, plot.bottom), (x, plot.top + 1.5)]], INK, 0.4, 5)
+        label_own(plot, x, self._name(self.own_code))
 
-    def _draw_levels(self, pen: Pen) -> None:
-        def across(y: float) -> list[Spot]:
-            return [(pen.left, pen.y(y)), (pen.right, pen.y(y))]
-
+    def _draw_levels(self, plot: Plot) -> None:
         if self.centre is not None:
             low, high = self.centre - self.band, self.centre + self.band
             if self.band:
-                band = box(pen.left, pen.y(low), pen.right, pen.y(high))
-                pen.areas([band], BAND, 3.2, alpha=0.25)
-            pen.lines([across(self.centre)], ACCENT, 0.8, 3.5)
+                band = box(plot.left, plot.y(low), plot.right, plot.y(high))
+                # A thicket of bars would hide the band, which then goes on top.
+                plot.areas([band], BAND, 2.8 if self.pitch > 4 else 3.2, opacity=0.25)
+            plot.lines([plot.across(self.centre)], ACCENT, 0.8, 3.5)
         for y, is_action in self.limits:
-            draw_limit(pen, across(y), is_action)
+            draw_limit(plot, plot.across(y), is_action)
 
-    def _draw_bars(self, pen: Pen) -> None:
+    def _draw_columns(self, plot: Plot) -> None:
+        if self.is_parted:
+            edges = [plot.x(x + 0.5) for x in range(1, len(self.codes))]
+            plot.lines([[(x, plot.bottom), (x, plot.top)] for x in edges], _PARTING, 0.4, 1.7)
+        boxes, levels = [], []
+        for code, (y, U) in self.own_bands.items():
+            left, right = (plot.x(self.place[code] + side * 0.42) for side in (-1, 1))
+            boxes.append(box(left, plot.y(y - U), right, plot.y(y + U)))
+            levels.append([(left, plot.y(y)), (right, plot.y(y))])
+        plot.areas(boxes, BAND, 2.8, opacity=0.25)
+        plot.lines(levels, ACCENT, 0.8, 3.5)
+
+    def _draw_bars(self, plot: Plot) -> None:
         half = min(max(self.bar_width * self.pitch, 0.5), 14) / 2
         boxes: dict[str, list[list[Spot]]] = {}
         for mark, base in self.bars:
-            x, colour = pen.x(mark.x), COLOURS.get(mark.shape, _PLAIN_BAR)
-            outline = box(x - half, pen.y(base), x + half, pen.y(mark.y))
+            x, colour = plot.x(mark.x), COLOURS.get(mark.shape, _PLAIN_BAR)
+            outline = box(x - half, plot.y(base), x + half, plot.y(mark.y))
             boxes.setdefault(colour, []).append(outline)
         for colour, outlines in boxes.items():
             # Pale enough for the mark at its end to show.
-            pen.areas(outlines, colour, 2.5, alpha=1 if colour == _PLAIN_BAR else 0.4)
+            plot.areas(outlines, colour, 2.5, opacity=1 if colour == _PLAIN_BAR else 0.4)
 
-    def _draw_uncertainties(self, pen: Pen) -> None:
-        (low, high), is_roomy = pen.axes.get_ylim(), self.pitch > 4
+    def _draw_uncertainties(self, plot: Plot) -> None:
+        (low, high), is_roomy = plot.y_range, self.pitch > 4
         runs: dict[str, list[list[Spot]]] = {}
         for mark in self.marks:
-            ends, x = (mark.y - mark.U, mark.y + mark.U), pen.x(mark.x)
+            ends, x = (mark.y - mark.U, mark.y + mark.U), plot.x(mark.x)
             if not mark.U or ends[1] < low or ends[0] > high:
                 continue
             lines = runs.setdefault(COLOURS.get(mark.shape, INK) if is_roomy else _THICKET, [])
-            lines.append([(x, pen.y(end)) for end in ends])
+            lines.append([(x, plot.y(end)) for end in ends])
             for end in ends:
                 if is_roomy and low < end < high:
-                    lines.append([(x - 1.8, pen.y(end)), (x + 1.8, pen.y(end))])
+                    lines.append([(x - 1.8, plot.y(end)), (x + 1.8, plot.y(end))])
         for colour, lines in runs.items():
-            pen.lines(lines, colour, min(0.7, 0.45 * self.pitch))
+            plot.lines(lines, colour, min(0.7, 0.45 * self.pitch))
 
 
-def draw_limit(pen: Pen, run: Sequence[Spot], is_action: bool) -> None:
+def reporting_codes(snapshot: Snapshot) -> list[str]:
+    return [each.code for each in snapshot.inputs.laboratories if each.standing == "reported"]
+
+
+def is_crowded(snapshot: Snapshot) -> bool:
+    return len(reporting_codes(snapshot)) > MOST_IN_CODE_ORDER
+
+
+def in_code_order(snapshot: Snapshot, marks: list[Mark], own_code: str) -> Chart:
+    """Give every code a column, so that it keeps its place from plot to plot."""
+    chart = Chart(reporting_codes(snapshot), own_code, is_ranked=False)
+    chart.marks = [mark._replace(x=chart.place[mark.code]) for mark in marks]
+    return chart
+
+
+def ranked(marks: list[Mark], own_code: str) -> Chart:
+    marks = sorted(marks, key=lambda mark: mark.y)
+    chart = Chart([mark.code for mark in marks], own_code, is_ranked=True)
+    chart.marks = [mark._replace(x=x) for x, mark in enumerate(marks, 1)]
+    return chart
+
+
+def draw_limit(plot: Plot, run: Sequence[Spot], is_action: bool) -> None:
     if is_action:
-        pen.lines([run], ALERT, 0.7, 3.5)
+        plot.lines([run], ALERT, 0.7, 3.5)
     else:
-        pen.lines([run], WARNING, 0.7, 3.5, linestyle=DASHED)
+        plot.lines([run], WARNING, 0.7, 3.5, dashes=DASHED)
 
 
-def label_own(pen: Pen, x: float, code: str) -> None:
+def label_own(plot: Plot, x: float, code: str) -> None:
     """Name the reader's code above the axes, without running off the figure."""
     label = own_label(code)
     half = 2.4 * len(label)
-    x = max(min(x, pen.right + 4 - half), half)
-    pen.text(x, pen.top + 3.5, label, ha="center", fontweight="bold")
+    x = max(min(x, plot.right + 4 - half), half)
+    plot.text(x, plot.top + 3.5, label, bold=True)

@@ -1,20 +1,21 @@
 """The kernel density plot, which shows whether the results fall into more than one group."""
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from documents.blocks import Figure, Places, Text, joined, rich
+from documents.blocks import Figure, Text, joined, rich
 from documents.i18n import gettext as _
 from documents.notation import written
-from documents.plots import ACCENT, BAND, HIGHLIGHT, INK, RULE, places_on, plot
-from ilc.evaluation.measurand_formatting import ShownMeasurand
+from documents.plots import ACCENT, BAND, HIGHLIGHT, INK, RULE
+from documents.svg import Plot, Range, box
+from ilc.evaluation.formatting import ShownMeasurand, is_veiled
+from ilc.evaluation.plots.captions import reference_key, title
 from ilc.evaluation.plots.chart import label_own
-from ilc.evaluation.plots.marks import Mark, Range, draw_marks, key
-from ilc.evaluation.plots.pen import Pen, box
-from ilc.evaluation.plots.scale import ResultAxis, assigned_key, window
+from ilc.evaluation.plots.marks import Mark, draw_marks, key
+from ilc.evaluation.plots.scale import ResultAxis, window
 from metrology.density import bandwidth, density
 from metrology.rounding import significant
 
+_FEWEST = 8  # results; a curve through fewer shows only its own bandwidth
 _STEPS = 200
 _RUG = -0.07  # its height, below the curve
 _Y_RANGE = (-0.14, 1.06)
@@ -38,7 +39,9 @@ def _peaks(y: np.ndarray) -> int:
 def kernel_density(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
     evaluated, codes = shown.evaluated, list(shown.case.retained)
     robust_s = evaluated.summary.robust_s if evaluated.summary else None
-    if len(codes) < 2 or not (stated := bandwidth(len(codes), evaluated.sigma_pt, robust_s)):
+    if len(codes) < _FEWEST or is_veiled(shown.snapshot):
+        return None
+    if not (stated := bandwidth(len(codes), evaluated.sigma_pt, robust_s)):
         return None
     axis = ResultAxis(shown)
     values, width = [axis.values[code] for code in codes], stated * axis.factor
@@ -46,58 +49,50 @@ def kernel_density(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
     reach = max(axis.typical, width)
     x_range = low, high = window([(x, 3 * width) for x in values], core, reach)
     x, y = _curve(values, width, x_range)
-    is_number = own_code in shown.scores and not shown.case.measured[own_code].censored
+    is_number = own_code in shown.scores and not shown.results[own_code].censored
     own = axis.values[own_code] if is_number else None
     drawn = values if own is None else [*values, own]
     beyond = [Mark("", each, _RUG, "") for each in drawn if not low <= each <= high]
 
-    def draw(axes: Axes) -> None:
-        pen = Pen(axes)
-        curve = [(pen.x(a), pen.y(b)) for a, b in zip(x.tolist(), y.tolist(), strict=True)]
-        floor = pen.y(0)
-        pen.areas([[(pen.left, floor), *curve, (pen.right, floor)]], RULE, 2, alpha=0.18)
-        pen.lines([curve], INK, 0.9)
-        rug = sorted({round(pen.x(each), 1) for each in values if low <= each <= high})
-        thickness = 0.6 if len(rug) < 100 else 0.25
-        pen.lines([[(at, pen.bottom + 2), (at, floor - 3)] for at in rug], INK, thickness)
-        draw_marks(pen, beyond, 0)
-        if (assigned := axis.assigned) is not None:
-            left, at, right = (pen.x(assigned + side * axis.U) for side in (-1, 0, 1))
-            pen.areas([box(left, floor, right, pen.top)], BAND, 2.5, alpha=0.25)
-            pen.lines([[(at, floor), (at, pen.top)]], ACCENT, 0.8)
-        if own is not None:
-            at = pen.x(own)
-            pen.areas([box(at - 2.5, pen.bottom, at + 2.5, pen.top)], HIGHLIGHT, 1.5)
-            pen.lines([[(at, pen.bottom), (at, pen.top + 1.5)]], INK, 0.4, 5)
-            label_own(pen, at, own_code)
-
-    def locate(axes: Axes) -> Places:
-        pen = Pen(axes)
-        numbers = [code for code in shown.scores if not shown.case.measured[code].censored]
-        return places_on(axes, {code: pen.x(axis.values[code]) for code in numbers}, {}, 2.5)
-
-    size = f"{written(significant(stated))}\xa0{shown.unit}".strip()
-    names = {"measurand": shown.name, "n": len(codes), "peaks": _peaks(y)}
-    rule = "0.75\xa0$σ_pt$" if evaluated.sigma_pt else "0.9\xa0$s$*/$p$^0.2"
-    caption: list[Text] = [
-        _("Kernel density: %(measurand)s.") % names,
-        rich(_("Bandwidth: %(rule)s = %%(size)s.") % {"rule": rule}, size=size),
-        _("Ticks below the curve: the %(n)d results.") % names,
-        _("Left-out and censored results are not in it.") * (len(codes) < len(axis.values)),
-        assigned_key() if axis.assigned is not None else "",
-        *axis.key(),
-        *key(beyond, x_range, _Y_RANGE),
-    ]
-    alt = _("Kernel density of %(n)d results for %(measurand)s. Main peaks: %(peaks)d.") % names
-    return plot(
-        draw,
-        caption=joined(caption),
-        alt=alt,
-        x_label=axis.label(_("Result")),
+    plot = Plot(
+        x_label=axis.label(shown.terms.result.capitalize()),
         y_label=_("Relative density"),
         x_range=x_range,
         y_range=_Y_RANGE,
         width=290,
         height=140,
-        locate=locate,
     )
+    curve = [(plot.x(a), plot.y(b)) for a, b in zip(x.tolist(), y.tolist(), strict=True)]
+    floor = plot.y(0)
+    plot.areas([[(plot.left, floor), *curve, (plot.right, floor)]], RULE, 2, opacity=0.18)
+    plot.lines([curve], INK, 0.9)
+    rug = sorted({round(plot.x(each), 1) for each in values if low <= each <= high})
+    thickness = 0.6 if len(rug) < 100 else 0.25
+    plot.lines([[(at, plot.bottom + 2), (at, floor - 3)] for at in rug], INK, thickness)
+    draw_marks(plot, beyond, 0)
+    if (assigned := axis.assigned) is not None:
+        left, at, right = (plot.x(assigned + side * axis.U) for side in (-1, 0, 1))
+        plot.areas([box(left, floor, right, plot.top)], BAND, 2.5, opacity=0.25)
+        plot.lines([[(at, floor), (at, plot.top)]], ACCENT, 0.8)
+    if own is not None:
+        at = plot.x(own)
+        plot.areas([box(at - 2.5, plot.bottom, at + 2.5, plot.top)], HIGHLIGHT, 1.5)
+        plot.lines([[(at, plot.bottom), (at, plot.top + 1.5)]], INK, 0.4, 5)
+        label_own(plot, at, own_code)
+
+    size = f"{written(significant(stated))}\xa0{shown.planned.result_unit}".strip()
+    names = {"measurand": shown.name, "n": len(codes), "peaks": _peaks(y)}
+    rule = "0.75\xa0$σ_pt$" if evaluated.sigma_pt else "0.9\xa0$s$*/$p$^0.2"
+    caption: list[Text] = [
+        title(shown, _("Kernel density")),
+        rich(_("Bandwidth: %(rule)s = %%(size)s.") % {"rule": rule}, size=size),
+        _("Ticks below the curve: the %(n)d results.") % names,
+        _("Left-out and censored results are not in it.") * (len(codes) < len(axis.values)),
+        reference_key(shown) if axis.assigned is not None else "",
+        *axis.key(),
+        *key(plot, beyond),
+    ]
+    alt = _("Kernel density of %(n)d results for %(measurand)s. Main peaks: %(peaks)d.") % names
+    numbers = [code for code, result in shown.results.items() if not result.censored]
+    places = plot.places({code: plot.x(axis.values[code]) for code in numbers}, {}, 2.5)
+    return plot.figure(joined(caption), alt, places)

@@ -9,7 +9,7 @@ from documents.blocks import Figure, Text, rich
 from documents.i18n import gettext as _
 from ilc.core.inputs import code_order
 from ilc.core.snapshot import Precision
-from ilc.evaluation.measurand_formatting import ShownMeasurand
+from ilc.evaluation.formatting import ShownMeasurand, is_veiled
 from ilc.evaluation.plots.chart import Chart
 from ilc.evaluation.plots.marks import Mark, Shape, outcome
 from ilc.evaluation.plots.scale import Limit, window
@@ -77,7 +77,7 @@ def _mandel(
     drawn: list[str] = []
     for shown in measurands:
         found = [(s.code, y) for s in shown.evaluated.scores if (y := getattr(s, name)) is not None]
-        if found and shown.evaluated.precision:
+        if found and shown.evaluated.precision and not is_veiled(shown.snapshot):
             critical = indicators(shown.evaluated.precision, name)
             for code, y in found:
                 by_code[code].append(_Value(y, level_of(y, critical), len(drawn)))

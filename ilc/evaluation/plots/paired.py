@@ -3,41 +3,45 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from matplotlib.axes import Axes
-
-from documents.blocks import Figure, Places, Text, joined
+from documents.blocks import Figure, Text, joined
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, CHARACTER, HIGHLIGHT, RULE, fitted, places_on, plot
-from ilc.evaluation.measurand_formatting import ShownMeasurand
+from documents.plots import ACCENT, CHARACTER, HIGHLIGHT, RULE, fitted
+from documents.svg import DOTTED, Plot, Range, box
+from ilc.evaluation.formatting import ShownMeasurand, is_veiled
 from ilc.evaluation.plots.chart import draw_limit
 from ilc.evaluation.plots.marks import (
     Frame,
     Mark,
-    Range,
     Shape,
     draw_marks,
     key,
     look_of,
     outcome,
     own_label,
+    ring_key,
     spot_of,
 )
-from ilc.evaluation.plots.pen import DOTTED, Pen, box
 from ilc.evaluation.plots.scale import ResultAxis, window
 
 _WORST_FIRST: tuple[Shape, ...] = ("cross", "diamond", "open", "dot")
 _FRAMES: tuple[Frame, ...] = ("ring", "square", "")
+_FEWEST = 3  # codes
 _MOST_LABELS = 15
 _CROWD = 100
 _WIDTH, _HEIGHT = 270, 266
 
 
+def _what_is_measured(shown: ShownMeasurand) -> tuple[str, ...]:
+    planned = shown.planned
+    return planned.quantity.casefold(), planned.name.casefold(), planned.result_unit
+
+
 def pairs(measurands: Collection[ShownMeasurand]) -> list[tuple[ShownMeasurand, ShownMeasurand]]:
-    """Pair a name and unit across the items: first with second, third with fourth."""
-    alike: dict[tuple[str, str], dict[str, ShownMeasurand]] = defaultdict(dict)
+    """Pair a measurand across the artefacts: first with second, third with fourth."""
+    alike: dict[tuple[str, ...], dict[str, ShownMeasurand]] = defaultdict(dict)
     for shown in measurands:
-        planned = shown.case.planned
-        alike[planned.name.casefold(), planned.unit].setdefault(planned.artefact, shown)
+        if not (shown.case.inputs.withdrawn or is_veiled(shown.snapshot)):
+            alike[_what_is_measured(shown)].setdefault(shown.planned.artefact, shown)
     runs = [list(by_item.values()) for by_item in alike.values()]
     return [pair for run in runs for pair in zip(run[::2], run[1::2], strict=False)]
 
@@ -63,10 +67,10 @@ def _glow(marks: Sequence[Mark]) -> float:
     return 3.8 if len(marks) <= _CROWD else 5.5
 
 
-def _label(pen: Pen, marks: Sequence[Mark], own_code: str, ranges: Sequence[Range]) -> None:
+def _label(plot: Plot, marks: Sequence[Mark], own_code: str) -> None:
     """Name the reader's code and those furthest out, leaving out a name that has no room."""
-    spots = {mark.code: spot_of(pen, mark, *ranges)[0] for mark in marks}
-    middle = complex(pen.left + pen.right, pen.bottom + pen.top) / 2
+    spots = {mark.code: spot_of(plot, mark)[0] for mark in marks}
+    middle = complex(plot.left + plot.right, plot.bottom + plot.top) / 2
     wanted = [
         m.code for m in marks if len(marks) <= _MOST_LABELS or m.shape in ("cross", "diamond")
     ]
@@ -81,7 +85,7 @@ def _label(pen: Pen, marks: Sequence[Mark], own_code: str, ranges: Sequence[Rang
         inside = [
             (a, b, a + width, b + 6)
             for a, b in corners
-            if pen.left < a < pen.right - width and pen.bottom < b < pen.top - 6
+            if plot.left < a < plot.right - width and plot.bottom < b < plot.top - 6
         ]
         free = [place for place in inside if not any(_overlap(place, other) for other in taken)]
         if not (places := free or (inside if is_own else [])):
@@ -89,9 +93,8 @@ def _label(pen: Pen, marks: Sequence[Mark], own_code: str, ranges: Sequence[Rang
         left, bottom, right, top = places[0]
         taken.append((left - 1, bottom - 1, right + 1, top + 1))
         if is_own:
-            pen.areas([box(left - 1, bottom - 2, right + 1, top + 2)], HIGHLIGHT, _glow(marks))
-        weight = "bold" if is_own else "normal"
-        pen.text((left + right) / 2, bottom + 0.5, text, ha="center", fontweight=weight)
+            plot.areas([box(left - 1, bottom - 2, right + 1, top + 2)], HIGHLIGHT, _glow(marks))
+        plot.text((left + right) / 2, bottom + 0.5, text, bold=is_own)
 
 
 def _overlap(a: Sequence[float], b: Sequence[float]) -> bool:
@@ -113,39 +116,38 @@ def _marks(
 def youden(first: ShownMeasurand, second: ShownMeasurand, own_code: str = "") -> Figure | None:
     numbers = {score.code for score in second.evaluated.scores if score.value is not None}
     codes = [s.code for s in first.evaluated.scores if s.value is not None and s.code in numbers]
-    if not codes:
+    if len(codes) < _FEWEST or not pairs([first, second]):
         return None
     x, y = ResultAxis(first), ResultAxis(second, "y")
     marks, (x_range, y_range) = _marks(first, second, x, y, codes), _ranges([x, y], codes)
     limits = list(zip(x.limits, y.limits, strict=True)) if len(x.limits) == len(y.limits) else []
 
-    def draw(axes: Axes) -> None:
-        pen, a, b = Pen(axes), _centre(x), _centre(y)
-        pen.lines([[(pen.left, pen.bottom), (pen.right, pen.top)]], RULE, 0.8, linestyle=DOTTED)
-        if x.assigned is not None:
-            pen.lines([[(pen.x(a), pen.bottom), (pen.x(a), pen.top)]], ACCENT, 0.6)
-        if y.assigned is not None:
-            pen.lines([[(pen.left, pen.y(b)), (pen.right, pen.y(b))]], ACCENT, 0.6)
-        for (dx, is_action), (dy, _same) in limits:
-            outline = box(pen.x(a - dx), pen.y(b - dy), pen.x(a + dx), pen.y(b + dy))
-            draw_limit(pen, [*outline, outline[0]], is_action)
-        draw_marks(pen, marks, 3.6 if len(marks) <= _CROWD else 1.8)
-        if own := [mark for mark in marks if mark.code == own_code]:
-            (across, up), _off = spot_of(pen, own[0], x_range, y_range)
-            pen.lines(
-                [[(across, up), (across + 0.02, up)]], HIGHLIGHT, 13, _glow(marks), capstyle="round"
-            )
-            draw_marks(pen, own, 4, layer=6)
-        _label(pen, marks, own_code, [x_range, y_range])
-
-    def locate(axes: Axes) -> Places:
-        pen = Pen(axes)
-        spots = {mark.code: spot_of(pen, mark, x_range, y_range)[0] for mark in marks}
-        across, up = ({code: spot[i] for code, spot in spots.items()} for i in (0, 1))
-        return places_on(axes, across, up)
+    plot = Plot(
+        x_label=x.label(fitted(first.name, 130)),
+        y_label=y.label(fitted(second.name, 110)),
+        x_range=x_range,
+        y_range=y_range,
+        width=_WIDTH,
+        height=_HEIGHT,
+    )
+    a, b = _centre(x), _centre(y)
+    plot.lines([[(plot.left, plot.bottom), (plot.right, plot.top)]], RULE, 0.8, dashes=DOTTED)
+    if x.assigned is not None:
+        plot.lines([[(plot.x(a), plot.bottom), (plot.x(a), plot.top)]], ACCENT, 0.6)
+    if y.assigned is not None:
+        plot.lines([[(plot.left, plot.y(b)), (plot.right, plot.y(b))]], ACCENT, 0.6)
+    for (dx, is_action), (dy, _same) in limits:
+        outline = box(plot.x(a - dx), plot.y(b - dy), plot.x(a + dx), plot.y(b + dy))
+        draw_limit(plot, [*outline, outline[0]], is_action)
+    draw_marks(plot, marks, 3.6 if len(marks) <= _CROWD else 1.8)
+    if own := [mark for mark in marks if mark.code == own_code]:
+        plot.dots([spot_of(plot, own[0])[0]], HIGHLIGHT, 13, _glow(marks))
+        draw_marks(plot, own, 4, layer=6)
+    _label(plot, marks, own_code)
 
     names = {"first": first.name, "second": second.name, "n": len(marks)}
     missing = len(first.scores.keys() | second.scores.keys()) - len(marks)
+    blue = _("Blue lines: the %(references)s.") % first.terms._asdict()
     boxes = {
         1: _("Red box: the limits of the score."),
         2: _("Dashed box: scores of ±2. Solid red box: ±3."),
@@ -153,24 +155,15 @@ def youden(first: ShownMeasurand, second: ShownMeasurand, own_code: str = "") ->
     caption: list[Text] = [
         _("Youden plot: %(second)s against %(first)s.") % names,
         _("Far out along the dotted diagonal suggests a bias; far from it, poor repeatability."),
-        _("Blue lines: the assigned values.") if (x.assigned, y.assigned) != (None, None) else "",
+        blue if (x.assigned, y.assigned) != (None, None) else "",
         boxes.get(len(limits), ""),
         *x.key(),
         *y.key(),
         _("Each code has the worse of its two verdicts.") * any(m.shape != "open" for m in marks),
-        *key(marks, x_range, y_range),
+        *key(plot, marks, ring_key(first)),
         _("Codes not drawn, for want of a number on both: %(n)d.") % {"n": missing} * (missing > 0),
     ]
     alt = _("Youden plot of %(second)s against %(first)s, for %(n)d codes.") % names
-    return plot(
-        draw,
-        caption=joined(caption),
-        alt=f"{alt} {outcome(marks)}",
-        x_label=x.label(fitted(first.name, 130)),
-        y_label=y.label(fitted(second.name, 110)),
-        x_range=x_range,
-        y_range=y_range,
-        width=_WIDTH,
-        height=_HEIGHT,
-        locate=locate,
-    )
+    spots = {mark.code: spot_of(plot, mark)[0] for mark in marks}
+    across, up = ({code: spot[i] for code, spot in spots.items()} for i in (0, 1))
+    return plot.figure(joined(caption), f"{alt} {outcome(marks)}", plot.places(across, up))

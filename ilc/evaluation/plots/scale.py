@@ -8,8 +8,8 @@ from typing import NamedTuple
 from documents.blocks import Text, rich
 from documents.i18n import gettext as _
 from documents.notation import common_exponent, scaled_unit, written
-from ilc.evaluation.measurand_formatting import ShownMeasurand
-from ilc.evaluation.plots.marks import Range
+from documents.svg import Range
+from ilc.evaluation.formatting import NEED_U, ShownMeasurand
 from metrology.consensus.robust import MADE_FACTOR
 from metrology.proficiency import centred, stand_in
 from metrology.rounding import round_half_away
@@ -17,6 +17,7 @@ from metrology.scores import z_prime_score
 
 # A result further out than this many typical spreads would flatten all the others.
 REACH = 5
+U_REACH = 8  # the same, in expanded uncertainties
 _ASTRAY = 40  # likewise, for the assigned value
 
 
@@ -56,30 +57,15 @@ def with_unit(name: str, unit: str, exponent: int = 0) -> str:
 
 def score_limits(shown: ShownMeasurand) -> list[Limit]:
     """The sizes of the verdict's score at which the verdict changes."""
-    name, tolerance = shown.evaluated.score, shown.case.inputs.rule.tolerance
+    name, tolerance = shown.evaluated.score, shown.rule.tolerance
     if name == "percent":
         return [Limit(float(tolerance), True)] if tolerance else []
     return [Limit(1, True)] if name in ("En", "equivalence") else [Limit(2, False), Limit(3, True)]
 
 
-def assigned_key() -> Text:
-    return rich(_("Blue line and band: the assigned value with its $U$."))
-
-
-def limits_key(shown: ShownMeasurand) -> Text:
-    name, limits = shown.evaluated.score, score_limits(shown)
-    if name == "percent":
-        tolerance = written(shown.case.inputs.rule.tolerance or Decimal())
-        return rich(_("Red lines: $D$ = ±%(limit)s\xa0%%."), limit=tolerance)
-    symbol = score_symbol(shown)
-    if len(limits) == 1:
-        return rich(_("Red lines: %(score)s = ±1.") % {"score": symbol})
-    return rich(_("Dashed lines: %(score)s = ±2. Solid red lines: ±3.") % {"score": symbol})
-
-
-def score_symbol(shown: ShownMeasurand) -> str:
-    symbols = {"z": "$z$", "z-prime": "$z$′", "zeta": "$ζ$", "En": "$E_n$", "percent": "$D$"}
-    return symbols.get(shown.evaluated.score, "$d$/$U$($d$)")
+def exponent_for(shown: ShownMeasurand, typical: float) -> int:
+    """Give an axis's power of ten: at a point, the one that its tables have."""
+    return common_exponent(typical) if shown.planned.nominal is None else shown.exponent
 
 
 def _score_unit(shown: ShownMeasurand) -> float | None:
@@ -105,10 +91,15 @@ class ResultAxis:
         case, assigned = shown.case, shown.evaluated.assigned
         exact, numbers = _exact_values(shown)
         centre, unit = median_low(numbers), _score_unit(shown)
+        U_given = (shown.U_reference or 0.0) if case.method.is_independent else 0.0
+        # Of one or two results, either may be a blunder. A given value is then the surer centre.
+        if is_few := bool(U_given and len(numbers) < 3):
+            centre = Decimal(repr(assigned.value)) if assigned else centre
         limits = [Limit(x * unit, kind) for x, kind in score_limits(shown)] if unit else []
-        stated = median([float(m.U) for m in case.measured.values() if m.U] or [0.0])
-        bulk = max(spread_of([centred(x, centre) for x in numbers]), stated / 2)
-        typical = max([bulk, *(limit.value / 3 for limit in limits)])
+        stated = median([float(m.U) for m in case.results.values() if m.U] or [0.0])
+        spread = 0.0 if is_few else spread_of([centred(x, centre) for x in numbers])
+        bulk = max(spread, stated / 2)
+        typical = max([bulk, U_given / 2, *(limit.value / 3 for limit in limits)])
         typical = typical or (assigned.u if assigned else 0.0) or 10.0**-shown.places
         gap = _assigned_from(centre, shown, exact)
 
@@ -124,7 +115,7 @@ class ResultAxis:
         places = -Decimal(typical).adjusted() - 2
         is_far = abs(float(centre)) > 1e4 * typical
         self._offset = round_half_away(centre, places) if is_far else Decimal(0)
-        self._shown, self._symbol, self._exponent = shown, symbol, common_exponent(typical)
+        self._shown, self._symbol, self._exponent = shown, symbol, exponent_for(shown, typical)
         self.factor = factor = 10.0**-self._exponent
 
         self.values = {code: centred(x, self._offset) * factor for code, x in exact.items()}
@@ -132,7 +123,12 @@ class ResultAxis:
         self.limits = [Limit(x * factor, kind) for x, kind in limits]
         self.middle = centred(centre, self._offset) * factor
         self.assigned = None if gap is None else self.middle + gap * factor  # if it is in view
-        self.U = 2 * assigned.u * factor if assigned else 0.0
+        self.U = (shown.U_reference or 0.0) * factor
+        by_U = U_REACH * max(stated, U_given) / typical if shown.evaluated.score in NEED_U else 0
+        self.reach = max(REACH, by_U)  # in typical spreads
+
+    def placed(self, x: float) -> float:
+        return centred(Decimal(repr(x)), self._offset) * self.factor
 
     @property
     def core(self) -> list[float]:
@@ -144,25 +140,29 @@ class ResultAxis:
 
     def label(self, name: str) -> str:
         name = f"{name} − {self._symbol}₀" if self._offset else name
-        return with_unit(name, self._shown.unit, self._exponent)
+        return with_unit(name, self._shown.planned.result_unit, self._exponent)
 
     def key(self) -> list[Text]:
         """Say what the axis takes off, and whether the assigned value is missing from it."""
         shown, sentences = self._shown, list[Text]()
         if self._offset:
-            offset = f"{written(self._offset)}\xa0{shown.unit}".strip()
+            offset = f"{written(self._offset)}\xa0{shown.planned.result_unit}".strip()
             sentences.append(rich(f"${self._symbol}_0$ = %(offset)s.", offset=offset))
         if self._is_astray and shown.evaluated.assigned:
-            text = _("The assigned value of %(measurand)s, %(value)s, is off the scale.")
-            value = shown.with_unit(shown.evaluated.assigned.value)
-            sentences.append(text % {"measurand": shown.name, "value": value})
+            text = _("The %(what)s of %(measurand)s, %(value)s, is off the scale.")
+            names = {
+                "measurand": shown.name,
+                "value": shown.with_unit(shown.evaluated.assigned.value),
+            }
+            sentences.append(text % {"what": shown.terms.reference, **names})
         return sentences
 
 
 def _exact_values(shown: ShownMeasurand) -> tuple[dict[str, Decimal], list[Decimal]]:
     """Give each code's value, and those that are more than limits if there are any."""
     case, exact, numbers = shown.case, {}, []
-    for code, result in zip(case.measured, case.results(), strict=True):
+    for code, observation in case.results.items():
+        result = observation.as_result()
         counted = stand_in(result, case.scheme.censored)
         exact[code] = result.value if counted is None else counted
         numbers += [] if counted is None else [counted]

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from documents.blocks import Figure, Text, joined, rich
 from documents.plots import ALERT, INK, WIDE
-from ilc.evaluation.plots.marks import WARNING
+from ilc.evaluation.old_plots.marks import WARNING
 from ilc.follow_up.chart import Spot, spots_figure
 from ilc.follow_up.measured.own import OwnResult
 from metrology.scores import as_printed

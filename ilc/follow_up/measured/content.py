@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from documents.blocks import Block, Bullets, Document, Paragraph, Section, Table, joined, rich
 from ilc.core.format1.snapshot import Snapshot
-from ilc.evaluation import plots
+from ilc.evaluation import old_plots as plots
 from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_measurands
 from ilc.evaluation.measurand_tables import assigned_table, laboratory_table
 from ilc.follow_up.content import certificate_from, report_from

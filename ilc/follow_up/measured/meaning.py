@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from documents.blocks import Text, joined, rich
 from documents.notation import written
 from ilc.core.wording import grade_names
-from ilc.evaluation.plots.scale import score_symbol
+from ilc.evaluation.old_plots.scale import score_symbol
 from ilc.follow_up.measured.own import OwnResult
 from ilc.reports.sections.limits import is_marked_down
 from ilc.reports.sections.phrases import named

@@ -19,9 +19,9 @@ from documents.blocks import (
 from documents.i18n import gettext as _
 from ilc.core.snapshot import AssignedValue
 from ilc.core.wording import part_names
-from ilc.evaluation import plots
+from ilc.evaluation import old_plots as plots
 from ilc.evaluation.measurand_formatting import ShownMeasurand, result_cell
-from ilc.evaluation.plots.marks import named
+from ilc.evaluation.old_plots.marks import named
 from ilc.reports.sections.listing import Line, abridged, code_row, figure, fixed
 from metrology.consensus import WEIGHTED
 from metrology.consensus.subset import SIGNIFICANCE

@@ -21,9 +21,9 @@ from documents.i18n import gettext as _
 from ilc.core.format1.measurand_snapshot import Measured
 from ilc.core.snapshot import OutlierTest, Precision
 from ilc.evaluation.measurand_formatting import ShownMeasurand, result_cell
-from ilc.evaluation.plots import mandel_h, mandel_k
-from ilc.evaluation.plots.mandel import indicators, level_of
-from ilc.evaluation.plots.marks import named
+from ilc.evaluation.old_plots import mandel_h, mandel_k
+from ilc.evaluation.old_plots.mandel import indicators, level_of
+from ilc.evaluation.old_plots.marks import named
 from ilc.reports.sections.listing import Line, abridged, code_row, figure, fixed
 from metrology.proficiency import centred
 from metrology.rounding import places_for

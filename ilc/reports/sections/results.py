@@ -22,7 +22,7 @@ from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.core.format1.snapshot import Snapshot
 from ilc.core.wording import SYMBOLS, grade_names, method_names
-from ilc.evaluation import plots
+from ilc.evaluation import old_plots as plots
 from ilc.evaluation.measurand_formatting import ShownMeasurand, result_cell
 from ilc.evaluation.measurand_tables import absence, assigned_table, overview_table, results_table
 from ilc.evaluation.sizes import MOST_IN_OVERVIEW, MOST_TABULATED

@@ -1,15 +1,11 @@
 """The printed figures lead to the verdicts, and say what they cannot show."""
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from documents.plots import ALERT, INK
 from ilc.evaluation import measurand_tables as tables
-from ilc.evaluation import plots
 from ilc.reports.sections import equivalence
-from tests.ilc.proficiency.test_plots import runs
 from tests.ilc.proficiency.test_statistics_sections import tables as tables_in
 from tests.ilc.proficiency.test_statistics_sections import texts
 from tests.proficiency_snapshots import measurand_of
@@ -29,23 +25,6 @@ def test_a_coverage_factor_other_than_2_stands_beside_its_U_in_every_table():
     assert texts(degrees(shown)[0])[1][1:] == ["10.3", "0.1", "1", "0.167", "0.163", "1.02*"]
     [own], [usual] = (texts(tables.laboratory_table([shown], code)) for code in "21")
     assert own[3:6] == ["10.3", "0.1", "1"] and len(usual) == len(own) - 1
-
-
-@pytest.mark.parametrize(
-    ("options", "lengths"),
-    [(KEY, [1, 1, 1]), ({"method": "certified", "score": "En"}, [1, 1, 1.25])],
-)
-def test_the_bars_are_at_k_2_unless_the_verdict_takes_U_at_95_per_cent(options, lengths):
-    figure = plots.ordered_results(measurand_of(*SAME_u[:2], "10.1 ±0.25 k2.5", **options))
-    upright = [
-        run
-        for ink in (INK, ALERT)
-        for run in runs(figure, f"stroke: {ink}")
-        if not np.ptp(run[:, 0])
-    ]
-    found = sorted(size for run in upright if (size := np.ptp(run[:, 1])) > 10)
-    assert np.divide(found, found[0]) == pytest.approx(lengths, rel=0.01)
-    assert ("brought to" in str(figure.caption)) == (options is KEY)
 
 
 def test_a_degree_of_equivalence_has_the_same_digits_wherever_it_is_printed():

@@ -16,7 +16,7 @@ from ilc.core.format1.measurand_snapshot import Given
 from ilc.core.inputs import Rule
 from ilc.core.report_snapshot import Texts
 from ilc.core.wording import method_names, score_names
-from ilc.evaluation import plots
+from ilc.evaluation import old_plots as plots
 from ilc.reports.content import compose
 from ilc.reports.sections import results
 from tests import snapshots
