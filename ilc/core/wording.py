@@ -30,6 +30,15 @@ def check_names() -> dict[str, str]:
     return {key: method.name() for key, method in METHODS.items() if not method.is_independent}
 
 
+def drift_names() -> dict[str, str]:
+    """Name the ways in which the reference laboratory's calibrations allow for drift."""
+    return {
+        "mean": _("Mean"),
+        "mean-rectangular": _("Mean, rectangular drift"),
+        "linear": _("Linear drift"),
+    }
+
+
 def score_names() -> dict[str, str]:
     return {
         "z-or-z-prime": _("z, or z′ where the assigned value’s uncertainty matters"),

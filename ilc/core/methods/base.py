@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
 
+from ilc.core.methods.description import Description, Use
 from ilc.core.observations import Observation
 from ilc.core.problems import Problem
 from ilc.core.snapshot import AssignedValue, Interval
@@ -45,6 +46,7 @@ class Method:
     rank: int  # its place in lists
     name: Callable[[], str]
     assign: Callable[[Sequence[Observation], Settings], Assignment]
+    describe: Callable[[Use], Description]  # for the report, with the equations
     needs: frozenset[Need] = frozenset()
     tells_specimens_apart: bool = False  # so that it can judge an artefact and its replacement
 

@@ -6,6 +6,7 @@ import msgspec
 
 from documents.i18n import gettext as _
 from ilc.core.methods.base import Assignment, Method, Settings, participants, unassigned
+from ilc.core.methods.description import Description, Use
 from ilc.core.observations import Observation
 from ilc.core.problems import Problem
 from ilc.core.snapshot import AssignedValue
@@ -20,6 +21,21 @@ def _assign(observations: Sequence[Observation], settings: Settings) -> Assignme
     return Assignment(parts, references, msgspec.convert(vars(assigned), AssignedValue))
 
 
+def _describe(use: Use) -> Description:
+    text = _(
+        "{x} is the {artefact}’s certified value, and $u$({x}) its expanded uncertainty divided "
+        "by its coverage factor. No participant’s result has a part in it."
+    )
+    return Description(use.text(text))
+
+
 METHODS = [
-    Method("certified", 91, lambda: _("Certified value"), _assign, frozenset({"certified value"}))
+    Method(
+        "certified",
+        91,
+        lambda: _("Certified value"),
+        _assign,
+        _describe,
+        frozenset({"certified value"}),
+    )
 ]

@@ -4,7 +4,7 @@ A result is judged against the specimen that it measured, and against the two ca
 bracket its date. The rules for drift are in `metrology.reference`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -13,8 +13,10 @@ from itertools import pairwise
 
 import msgspec
 
+from documents.blocks import Block, Equation, Paragraph, Root, Term, joined, terms
 from documents.i18n import gettext as _
 from ilc.core.methods.base import Assignment, Method, Settings, participants, unassigned
+from ilc.core.methods.description import Description, Use, over
 from ilc.core.observations import CALIBRATIONS, Observation, as_float
 from ilc.core.problems import Problem, stated
 from ilc.core.snapshot import AssignedValue, Interval
@@ -26,6 +28,7 @@ from metrology.assignment import (
     mean_of,
     part_of,
 )
+from metrology.coverage import is_at_95
 from metrology.reference import (
     Calibration,
     NoReference,
@@ -143,12 +146,101 @@ def _assign(observations: Sequence[Observation], settings: Settings) -> Assignme
     )
 
 
+def _between_two(use: Use) -> tuple[list[Block], list[Term]]:
+    """Describe the value between two calibrations, and give the terms of its uncertainty."""
+    if (drift := use.snapshot.inputs.scheme.drift) == "linear":
+        text = _(
+            "The {reference} {x} is interpolated to the day of measurement, $f$ being the share "
+            "of the days between the two calibrations that had passed by then, kept between 0 "
+            "and 1. The two calibrations are taken as fully correlated."
+        )
+        value = Equation(terms(f"{use.x} = ( 1 − f ) R_1 + f R_2"))
+        return [use.paragraph(text), value], terms("( 1 − f ) U_1 + f U_2")
+    text = _(
+        "The {reference} {x} is the mean of the two. One laboratory made both calibrations, so "
+        "their uncertainty $U_c$ does not average down."
+    )
+    how, U = {
+        "mean": (_("Half the drift is added to it linearly."), terms("U_c +", over("| Δ |", "2"))),
+        "mean-rectangular": (
+            _("The drift is taken as the full width of a rectangular distribution."),
+            terms("2", Root(terms(over("U_c^2", "4"), "+", over("Δ^2", "12")))),
+        ),
+    }[drift]
+    blocks: list[Block] = [
+        use.paragraph(f"{text} {how}"),
+        Equation(terms(f"{use.x} =", over("R_1 + R_2", "2"))),
+        Equation(terms("U_c =", Root([over("U_1^2 + U_2^2", "2")]))),
+    ]
+    return blocks, U
+
+
+def _uncertainty(use: Use, U: list[Term]) -> list[Block]:
+    ids = {each.measurand for each in use.measurands}
+    if not any(m.U_transport for m in use.snapshot.inputs.plan.measurands if m.id in ids):
+        return [Equation(terms(f"{use.U} =", *U))]
+    return [
+        Equation(terms("U_0 =", *U)),
+        use.paragraph(_("An expanded uncertainty $U_t$ for transport is added in quadrature.")),
+        Equation(terms(f"{use.U} =", Root(terms("U_0^2 + U_t^2")))),
+    ]
+
+
+def _special_cases(use: Use) -> Iterator[str]:
+    if use.snapshot.inputs.replacements:
+        yield _("Where an {artefact} was replaced, a result is judged against the one then in use.")
+    if any(each.role == "intermediate" for each in use.observations):
+        yield _(
+            "Where there are more than two calibrations, a result is judged against the two that "
+            "bracket its date. A result from the very day of an intermediate calibration belongs "
+            "to the interval that ends on that day."
+        )
+    if any(score.outside for each in use.measurands for score in each.scores):
+        yield _("A result dated outside the calibrations takes the nearest interval.")
+    if any(interval.end is None for each in use.measurands for interval in each.intervals):
+        yield _(
+            "Where a single calibration stands alone, its value and uncertainty serve as a "
+            "provisional reference, with no allowance for drift."
+        )
+    closed = {each.measurand for each in use.observations if each.role == "closing"}
+    if any(m.assigned and not m.intervals and m.measurand not in closed for m in use.measurands):
+        yield _("Where it gave only one value, that is taken with its own uncertainty.")
+    if use.snapshot.inputs.scheme.score != "En" or any(m.sigma_pt for m in use.measurands):
+        yield _("$u$({x}) is half of {U}, worked out from uncertainties at $k$\xa0=\xa02.")
+
+
+def _describe(use: Use) -> Description:
+    given = [each for each in use.observations if each.role in CALIBRATIONS]
+    is_awaited = any(each.provisional for each in use.measurands)
+    if not is_awaited and all(each.role == "opening" for each in given):
+        text = _(
+            "{x} is the reference laboratory’s value, and $u$({x}) its expanded uncertainty "
+            "divided by its coverage factor. No participant’s result has a part in it."
+        )
+        return Description(use.text(text))
+    text = _(
+        "The reference laboratory calibrates the {artefact} before the circulation ($R_1$, $U_1$) "
+        "and after it ($R_2$, $U_2$). The drift $Δ$ is $R_2$\xa0−\xa0$R_1$."
+    )
+    coverage = _("Both uncertainties are brought to $k$\xa0=\xa02.")
+    if use.snapshot.format > 1 and any(x.k != 2 and is_at_95(x.k, x.coverage) for x in given):
+        coverage = _(
+            "Both uncertainties are taken at about 95\xa0%%, by the rule given for the score."
+        )
+    blocks, U = _between_two(use)
+    blocks += _uncertainty(use, U)
+    if cases := [*map(use.text, _special_cases(use))]:
+        blocks.append(Paragraph(joined(cases)))
+    return Description(use.text(f"{text} {coverage}"), blocks)
+
+
 METHODS = [
     Method(
         "reference-laboratory",
         90,
         lambda: _("Reference laboratory"),
         _assign,
+        _describe,
         frozenset({"reference laboratory"}),
         tells_specimens_apart=True,
     )
