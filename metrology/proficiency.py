@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
@@ -83,6 +84,7 @@ class Scores:
     # These two are for En against an independent reference.
     power: Power | None = None
     U_needed: float | None = None  # the U that would have passed
+    sigma_pt: float | None = None  # where it follows this result's own reference value
 
 
 @dataclass(frozen=True)
@@ -222,6 +224,17 @@ def _deviations(
     ]
 
 
+def _own_sigma(
+    rules: Rules, reference: ReferenceValue | None, typical: Assigned | None
+) -> float | None:
+    """Give the σ_pt of a result whose reference value is not the typical one, if it differs."""
+    is_own = reference and typical and reference.value != typical.value
+    if reference and is_own and rules.sigma_rule in ("relative", "horwitz"):
+        with suppress(NoSigma):
+            return _sigma_pt(rules, Assigned(reference.value, reference.u, 0), [])
+    return None
+
+
 def score_results(
     results: Sequence[Result],
     parts: Sequence[Part],
@@ -243,9 +256,12 @@ def score_results(
             cause = str(error)
         if rules.score == "z-or-z-prime" and sigma and not is_negligible(assigned.u, sigma):
             name = "z-prime"
-    scores = [
-        _score(*each, rules, name, sigma) for each in zip(results, parts, references, strict=True)
-    ]
+    scores = []
+    for result, part, reference in zip(results, parts, references, strict=True):
+        if own := _own_sigma(rules, reference, assigned) if sigma else None:
+            scores.append(replace(_score(result, part, reference, rules, name, own), sigma_pt=own))
+        else:
+            scores.append(_score(result, part, reference, rules, name, sigma))
     return Assessment(assigned, sigma, name, scores, cause)
 
 

@@ -62,6 +62,7 @@ class Score(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     verdict: Grade | None = None
     power: Power | None = None
     U_needed: float | None = None
+    sigma_pt: float | None = None  # where it follows this result's own reference value
     U_at_k2: float | None = None  # if En takes this in place of the reported U
     outside: bool = False  # dated outside the reference calibrations
     problem: Problem | None = None  # why this result has no reference value, where others may

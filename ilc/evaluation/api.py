@@ -1,6 +1,6 @@
 """The staff's evaluation, unrounded and with dates. Readers get scores from reports instead."""
 
-from typing import Any, get_args
+from typing import get_args
 
 from django.http import FileResponse, Http404
 from msgspec.structs import asdict
@@ -8,23 +8,23 @@ from rest_framework import serializers
 
 from documents.models import download, file_stem
 from ilc.circulation.date_checks import date_warnings
-from ilc.core.format1.snapshot import Snapshot
 from ilc.core.inputs import Standing
-from ilc.evaluation import point_tables as tables
+from ilc.core.methods import METHODS
+from ilc.core.snapshot import Score
+from ilc.evaluation import plots
+from ilc.evaluation.counts import Counts, counts
+from ilc.evaluation.formatting import ShownMeasurand, shown_measurands
 from ilc.evaluation.hints import hints
 from ilc.evaluation.jobs import evaluate_round
-from ilc.evaluation.measurand_tables import tally
-from ilc.evaluation.method_choice.outcome_api import (
-    EvaluatedMeasurandSerializer,
-    evaluated_measurands,
-)
+from ilc.evaluation.method_choice.notices import changed_since_left_out
+from ilc.evaluation.unrounded import CheckSerializer, EvaluatedMeasurandSerializer
 from ilc.evaluation.warnings import staff_warnings
 from ilc.models.evaluation import Evaluation
 from ilc.models.measurands import Measurand
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.operations import JobSerializer, on_round
 from jobs.queue import retry
-from metrology.scores import Power, Verdict
+from metrology.scores import Grade, Power
 from web.api.fields import Choice, Day, Number, Output
 from web.rate_limits import limited
 
@@ -33,15 +33,7 @@ class CountsSerializer(Output):
     """`laboratories` are those whose results count, and `results` those that have a score."""
 
     def get_fields(self) -> dict[str, serializers.Field]:
-        names = [*tables.Counts.__struct_fields__, "questionable"]
-        return {name: serializers.IntegerField() for name in names}
-
-
-def counts_of(snapshot: Snapshot) -> dict[str, int]:
-    counts = asdict(tables.counts(snapshot)) | {"questionable": 0}
-    if verdicts := tally(snapshot):
-        counts |= {**verdicts, "results": verdicts.total() - verdicts["unscored"]}
-    return counts
+        return {name: serializers.IntegerField() for name in Counts.__struct_fields__}
 
 
 class CodeSerializer(Output):
@@ -66,6 +58,12 @@ class EvaluatedPointSerializer(Output):
     name = serializers.CharField()
     error_unit = serializers.CharField(help_text="Of every figure at this point.")
     references = ReferenceSerializer(many=True, help_text="Empty until the opening calibration.")
+    method = Choice([*METHODS])
+    value = serializers.FloatField(allow_null=True, help_text="If all results share one reference.")
+    U = serializers.FloatField(allow_null=True)
+    cause = serializers.CharField(allow_blank=True, help_text="Why there is no reference value.")
+    withdrawn = serializers.CharField(allow_blank=True, help_text="Why it is not scored.")
+    check = CheckSerializer(allow_null=True)
 
 
 class ScoreSerializer(Output):
@@ -79,10 +77,12 @@ class ScoreSerializer(Output):
     reference = serializers.FloatField()
     U_reference = serializers.FloatField()
     deviation = serializers.FloatField()
-    En = serializers.FloatField()
+    U_deviation = serializers.FloatField(allow_null=True)
+    En = serializers.FloatField(allow_null=True)
+    score = serializers.FloatField(help_text="The one that gives the verdict.")
     zeta = serializers.FloatField()
-    verdict = Choice(get_args(Verdict), help_text="Taken on En to two decimals.")
-    power = Choice(get_args(Power))
+    verdict = Choice(get_args(Grade), help_text="Taken on the score to two decimals.")
+    power = Choice(get_args(Power), allow_null=True, help_text="Against an independent value.")
     U_needed = serializers.FloatField(allow_null=True, help_text="To pass, if unsatisfactory.")
 
 
@@ -113,30 +113,43 @@ class EvaluationSerializer(Output):
     outcome = OutcomeSerializer(allow_null=True, help_text="The newest that is finished.")
 
 
+def _point(shown: ShownMeasurand) -> dict[str, object]:
+    assigned = shown.evaluated.assigned
+    return asdict(shown.planned) | {
+        "name": shown.name,
+        "references": shown.evaluated.intervals,
+        "method": shown.rule.method,
+        "value": assigned and assigned.value,
+        "U": assigned and shown.U_reference,
+        "cause": shown.cause,
+        "withdrawn": shown.case.inputs.withdrawn,
+        "check": shown.evaluated.check,
+    }
+
+
+def _score(shown: ShownMeasurand, score: Score) -> dict[str, object]:
+    result = shown.results[score.code]
+    reported = {"error": result.value, "U": result.U, "k": result.k, "calibration_date": result.day}
+    return asdict(score) | reported | {"point": shown.id}
+
+
 def _outcome(evaluation: Evaluation) -> dict[str, object]:
-    snapshot = evaluation.snapshot()
-    plan, laboratories = snapshot.inputs.plan, snapshot.inputs.laboratories
-    names, days = plan.point_names(), {each.code: each.day for each in laboratories}
-    outcome: dict[str, Any] = {
+    snapshot, round = evaluation.read(), evaluation.round
+    measurands = shown_measurands(snapshot).values()
+    points = [each for each in measurands if each.planned.nominal is not None]
+    warnings = staff_warnings(snapshot, measurands)
+    return {
         "evaluated_at": evaluation.created_at,
         "provisional": snapshot.provisional,
         "date_dependent": snapshot.date_dependent,
-        "warnings": staff_warnings(snapshot),
-        "hints": hints(snapshot),
-        "counts": counts_of(snapshot),
-        "codes": laboratories,
-        "points": [
-            asdict(planned) | {"name": names[planned.id], "references": evaluated.intervals}
-            for planned, evaluated in zip(plan.points, snapshot.points, strict=True)
-        ],
-        "scores": [
-            asdict(s) | {"point": point.point, "error": s.value, "calibration_date": days[s.code]}
-            for point in snapshot.points
-            for s in point.scores
-        ],
+        "warnings": [*date_warnings(round), *warnings, *changed_since_left_out(round)],
+        "hints": hints(snapshot, measurands),
+        "counts": counts(snapshot),
+        "codes": snapshot.inputs.laboratories,
+        "points": [*map(_point, points)],
+        "scores": [_score(each, s) for each in points for s in each.evaluated.scores if s.verdict],
+        "measurands": [each.evaluated for each in measurands if each.planned.nominal is None],
     }
-    outcome |= evaluated_measurands(snapshot, evaluation.round)
-    return outcome | {"warnings": [*date_warnings(evaluation.round), *outcome["warnings"]]}
 
 
 def _state(access: Access) -> dict[str, object]:
@@ -180,6 +193,9 @@ def download_plot(access: Access, point: Measurand) -> FileResponse:
     For the staff. A point has no plot until it has a score.
     """
     newest = access.round.evaluations.last()
-    if not newest or not (figure := newest.figures().get(str(point.id))):
+    shown = shown_measurands(newest.read()).get(str(point.id)) if newest else None
+    if not (
+        shown and shown.evaluated.has_reference and (figure := plots.results(shown, staff=True))
+    ):
         raise Http404
     return download(figure.svg.encode(), file_stem(f"{access.round.identifier}-{point}") + ".svg")

@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 from heapq import nsmallest
 from statistics import median_low
+from typing import Protocol
 
 from documents.blocks import Cell, Rich, Text, joined, number_cell
 from documents.i18n import gettext as _
@@ -226,7 +227,12 @@ def shown_measurands(snapshot: Snapshot) -> dict[str, ShownMeasurand]:
     return {e.measurand: ShownMeasurand(snapshot, case, e, names[e.measurand]) for case, e in pairs}
 
 
-def one_unit(measurands: Iterable[ShownMeasurand]) -> str | None:
+class _HasUnit(Protocol):
+    @property
+    def unit(self) -> str: ...
+
+
+def one_unit(measurands: Iterable[_HasUnit]) -> str | None:
     """Give the unit that all share, if they do."""
     units = {each.unit for each in measurands}
     return units.pop() if len(units) == 1 else None

@@ -200,14 +200,18 @@ def _replaced(each: Replacement) -> Replaced:
     )
 
 
-def gather_inputs(round: Round, only: list[Measurand] | None = None) -> Inputs:
+def gather_inputs(
+    round: Round, only: list[Measurand] | None = None, with_results: bool = True
+) -> Inputs:
     """Gather the whole round, or with `only` just those measurands."""
     plan, chosen = round.plan(), round.measurands
     measurands = list(chosen.filter(id__in=[each.id for each in only]) if only else chosen)
     ids = {str(each.id) for each in measurands}
     plan = replace(plan, measurands=[each for each in plan.measurands if each.id in ids])
-    participations = sorted(enrolled().filter(round=round), key=lambda p: code_order(p.code))
-    latest = {each.participation_id: each for each in latest_submissions(round)}
+    taking_part = enrolled().filter(round=round) if with_results else []
+    participations = sorted(taking_part, key=lambda each: code_order(each.code))
+    submissions = latest_submissions(round) if with_results else []
+    latest = {each.participation_id: each for each in submissions}
     counting = {p.code: latest[p.id] for p in participations if p.is_active and p.id in latest}
     replacements = [*map(_replaced, Replacement.objects.filter(artefact__round=round))]
     return Inputs(

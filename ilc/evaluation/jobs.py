@@ -7,11 +7,10 @@ import msgspec
 from django.db import transaction
 from django.utils import timezone
 
-from ilc.core.format1.conversion import evaluate_as_released
-from ilc.core.format1.snapshot import Inputs
+from ilc.core.evaluate import evaluate
+from ilc.core.inputs import Inputs
+from ilc.evaluation.drawings import figures_of
 from ilc.evaluation.inputs import gather_inputs
-from ilc.evaluation.method_choice.overview import figures_of
-from ilc.evaluation.point_plots import point_figure
 from ilc.models.evaluation import Evaluation
 from ilc.models.rounds import BEFORE_FINAL, Round
 from ilc.rounds.access import lock
@@ -50,12 +49,9 @@ def _wait_for_a_lull(round: Round) -> None:
 
 def _evaluated(inputs: Inputs, progress: Progress) -> dict[str, str]:
     """Give the snapshot and the staff's plots, as an `Evaluation` stores them."""
-    snapshot = evaluate_as_released(inputs)
+    snapshot = evaluate(inputs)
+    progress(1, 2)
     figures = figures_of(snapshot)
-    for done, point in enumerate(snapshot.points, start=1):
-        if point.scores:
-            figures[point.point] = point_figure(snapshot, point, staff=True)
-        progress(done, len(snapshot.points) + 1)
     return {
         "stored_snapshot": msgspec.json.encode(snapshot).decode(),
         "stored_figures": msgspec.json.encode(figures).decode(),

@@ -6,12 +6,11 @@ from functools import cached_property
 import msgspec
 
 from documents.blocks import Document
-from ilc.core.format1.snapshot import Snapshot
+from ilc.core.snapshot import Snapshot
 from ilc.evaluation.drawings import evaluation_scores, evaluation_workbook
 from ilc.evaluation.drift.watch import recall_warnings
+from ilc.evaluation.formatting import Measurands, shown_measurands
 from ilc.evaluation.hints import Hint, hints
-from ilc.evaluation.measurand_formatting import shown_measurands
-from ilc.evaluation.method_choice.notices import slips_in, warnings_on
 from ilc.evaluation.warnings import staff_warnings
 from ilc.models.evaluation import Evaluation
 from ilc.models.rounds import Round
@@ -35,7 +34,11 @@ class ShownEvaluation:
 
     @cached_property
     def _snapshot(self) -> Snapshot:
-        return self.evaluation.snapshot()
+        return self.evaluation.read()
+
+    @cached_property
+    def _measurands(self) -> Measurands:
+        return shown_measurands(self._snapshot).values()
 
     @property
     def _which(self) -> tuple[str, ...]:
@@ -47,7 +50,9 @@ class ShownEvaluation:
         return drawn(("evaluation", part, *self._which), draw)
 
     def calls_for_recall(self) -> bool:
-        return bool(self._kept("recall", lambda: "".join(recall_warnings(self._snapshot)).encode()))
+        return bool(
+            self._kept("recall", lambda: "".join(recall_warnings(self._measurands)).encode())
+        )
 
     def notices(self) -> Notices:
         kept = self._kept("notices", lambda: msgspec.json.encode(self._notices()))
@@ -58,7 +63,7 @@ class ShownEvaluation:
 
         def source() -> bytes:
             stored = self.evaluation.stored_snapshot, self.evaluation.stored_figures or "{}"
-            return msgspec.json.encode([self.round.id, self.round.kind, *map(msgspec.Raw, stored)])
+            return msgspec.json.encode([self.round.id, *map(msgspec.Raw, stored)])
 
         return Drawing(self._which, evaluation_scores, source, self._is_slow)
 
@@ -75,7 +80,5 @@ class ShownEvaluation:
         return is_slow_to_tabulate(self.round)
 
     def _notices(self) -> Notices:
-        if not self.round.has_measurands:
-            return Notices(staff_warnings(self._snapshot), hints(self._snapshot))
-        measurands = shown_measurands(self._snapshot).values()
-        return Notices(warnings_on(measurands), slips_in(measurands))
+        shown = self._snapshot, self._measurands
+        return Notices(staff_warnings(*shown), hints(*shown))

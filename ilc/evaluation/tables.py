@@ -241,7 +241,7 @@ def laboratory_table(
             if not (remark := _lacking(shown, score)):
                 cells |= _working_cells(shown, score, words) | _reference_cells(shown, score)
                 cells |= _verdict_cells(shown, score, words)
-                cells["sigma_pt"] = shown.cell(shown.evaluated.sigma_pt)
+                cells["sigma_pt"] = shown.cell(score.sigma_pt or shown.evaluated.sigma_pt)
         if remark and scores_first:  # a remark can only follow the cells
             cells["verdict"], remark = Cell(remark, style="quiet"), ""
         lines.append((cells, Row([], remark, group=shown.group)))

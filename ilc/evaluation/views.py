@@ -25,7 +25,7 @@ def _notices(access: Access, shown: ShownEvaluation, all_hints: bool) -> dict[st
     hints = notices.hints if all_hints else notices.hints[:MOST_HINTS]
     named = access.participations().filter(code__in={c for hint in hints for c in hint.codes})
     by_code = {participation.code: participation for participation in named}
-    changed = changed_since_left_out(round) if round.has_measurands else []
+    changed = changed_since_left_out(round)
     return {
         "warnings": date_warnings(round) + notices.warnings + changed,
         "hints": [(hint, [by_code[code] for code in hint.codes]) for hint in hints],

@@ -1,13 +1,17 @@
 """What the staff should notice in an evaluation."""
 
-from django.utils.translation import gettext as _
+from collections import defaultdict
+from collections.abc import Iterator
 
-from ilc.core.format1.snapshot import Snapshot
+from documents.i18n import gettext as _
 from ilc.core.inputs import code_order
+from ilc.core.snapshot import Snapshot
 from ilc.core.wording import specimen_name
+from ilc.evaluation.caveats import caveats, has_unfit_zeta
+from ilc.evaluation.coverage import coverage_warnings, dependent_in
 from ilc.evaluation.drift.watch import recall_warnings
-from ilc.evaluation.point_coverage import coverage_warnings, dependent_at_points
-from ilc.evaluation.point_tables import above_ceiling
+from ilc.evaluation.formatting import Measurands, ShownMeasurand
+from ilc.evaluation.reference_tables import above_ceiling, check_fails
 
 
 def _missing(kinds: list[str], is_in_use: bool) -> str:
@@ -22,52 +26,92 @@ def _missing(kinds: list[str], is_in_use: bool) -> str:
 
 def missing_calibrations(snapshot: Snapshot) -> list[str]:
     """Say which calibrations of which specimens keep an evaluation provisional."""
-    inputs, sentences = snapshot.inputs, []
+    inputs, made, sentences = snapshot.inputs, snapshot.inputs.calibrations(), []
+    waiting = {each.measurand for each in snapshot.measurands if each.provisional}
     for artefact in inputs.plan.artefacts:
-        points = {point.id for point in inputs.plan.points_of(artefact.id)}
-        firsts = [each.first_day for each in inputs.replacements if each.artefact == artefact.id]
-        used = {
-            sum(each.day >= first for first in firsts)
-            for each in inputs.laboratories
-            if each.day and any(result.point in points for result in each.results)
-        }
-        for specimen in sorted(used | {len(firsts)}) if points else []:
+        ids = waiting & {each.id for each in inputs.plan.measurands_of(artefact.id)}
+        in_use = sum(each.artefact == artefact.id for each in inputs.replacements)
+        used = {r.specimen for r in inputs.results if r.measurand in ids and r.specimen is not None}
+        for specimen in sorted(used | {in_use}) if ids else []:
             own = (artefact.id, specimen)
-            kinds: list[str] = [
-                c.kind for c in inputs.calibrations if (c.artefact, c.specimen) == own
-            ]
+            kinds: list[str] = [c.role for c in made if (c.artefact, c.specimen) == own]
             name = specimen_name(artefact.name, specimen)
-            if firsts and not specimen:
+            if in_use and not specimen:
                 name = _("the original %(name)s") % {"name": name}
-            if text := _missing(kinds, is_in_use=specimen == len(firsts)):
+            if text := _missing(kinds, is_in_use=specimen == in_use):
                 sentences.append(text % {"name": name})
     return sentences
 
 
-def staff_warnings(snapshot: Snapshot) -> list[str]:
-    plan, warnings = snapshot.inputs.plan, []
-    names = plan.point_names()
-    unreferenced = [names[point.point] for point in snapshot.points if not point.intervals]
-    if len(unreferenced) == len(snapshot.points):
-        return [_("Nothing can be scored until the opening calibration is entered.")]
-    if unreferenced:
+def _is_uncalibrated(shown: ShownMeasurand) -> bool:
+    return bool(shown.evaluated.problem and shown.evaluated.problem.code == "no-calibration")
+
+
+def _on_calibrations(snapshot: Snapshot, measurands: Measurands) -> Iterator[str]:
+    if uncalibrated := [each.name for each in measurands if _is_uncalibrated(each)]:
         text = _("There is no reference calibration yet at %(points)s.")
-        warnings.append(text % {"points": "; ".join(unreferenced)})
+        yield text % {"points": "; ".join(uncalibrated)}
     if snapshot.provisional:
-        warnings.append(" ".join([_("Provisional."), *missing_calibrations(snapshot)]))
+        yield " ".join([_("Provisional."), *missing_calibrations(snapshot)])
     ceiling = _("At %(point)s, U_ref is above its planned ceiling.")
-    warnings += [ceiling % {"point": name} for name in above_ceiling(snapshot)]
-    for point in snapshot.points:
-        if point.intervals:
-            warnings += [
-                _("Code %(code)s has no score at %(point)s: %(cause)s.")
-                % {"code": each.code, "point": names[point.point], "cause": each.cause}
-                for each in point.unscored
-            ]
-    if outside := sorted(
-        {score.code for score in snapshot.scores if score.outside}, key=code_order
-    ):
+    yield from (ceiling % {"point": name} for name in above_ceiling(measurands))
+    text = _("Code %(code)s has no score at %(point)s: %(cause)s.")
+    for shown in measurands:
+        for score in shown.evaluated.scores:
+            if score.problem and shown.results[score.code].is_scored:
+                yield text % {"code": score.code, "point": shown.name, "cause": score.problem}
+    if outside := sorted({s.code for s in snapshot.scores if s.outside}, key=code_order):
         text = _("Dated outside the reference calibrations, and judged by the nearest: %(codes)s.")
-        warnings.append(text % {"codes": ", ".join(outside)})
-    warnings += coverage_warnings(dependent_at_points(snapshot))
-    return warnings + recall_warnings(snapshot)
+        yield text % {"codes": ", ".join(outside)}
+
+
+def _on_measurand(shown: ShownMeasurand) -> Iterator[str]:
+    evaluated = shown.evaluated
+    is_explained = _is_uncalibrated(shown) or shown.case.inputs.withdrawn
+    if evaluated.scores and not (is_explained or any(s.verdict for s in evaluated.scores)):
+        cause = shown.cause or shown.why_unscored(evaluated.scores[0])
+        yield _("No scores, since %(cause)s.") % {"cause": cause}
+    if evaluated.homogeneity and evaluated.homogeneity.passes is False and not shown.rule.widened:
+        yield _("The items differ by more than 0.3 σₚₜ.")
+    if evaluated.stability and evaluated.stability.passes is False:
+        yield _("The items have changed by more than 0.3 σₚₜ.")
+    if has_unfit_zeta(shown) and evaluated.assigned:
+        yield f"{caveats(shown)[0]}."
+
+
+def on_results(measurands: Measurands) -> list[str]:
+    """Name the results whose verdict, or lack of one, the evaluator should look at."""
+    current = [each for each in measurands if each.snapshot.format > 1]
+    found = coverage_warnings(x for each in current for x in dependent_in(each.case, each.name))
+    text = _(
+        "%(name)s: the assigned value contradicts the limit that these codes reported, as with a "
+        "false negative: %(codes)s. Their reports tell them that this calls for action."
+    )
+    found += [
+        text % {"name": each.name, "codes": ", ".join(each.contradicted)}
+        for each in measurands
+        if each.contradicted
+    ]
+    if differing := [each.name for each in measurands if check_fails(each)]:
+        text = _(
+            "The laboratories’ consensus disagrees with the reference value at %(names)s. Check "
+            "the reference before anyone is judged by it."
+        )
+        found.append(text % {"names": "; ".join(differing)})
+    return found
+
+
+def staff_warnings(snapshot: Snapshot, measurands: Measurands) -> list[str]:
+    """Name the measurands that share each warning once, since a round may have 200."""
+    if measurands and all(map(_is_uncalibrated, measurands)):
+        return [_("Nothing can be scored until the opening calibration is entered.")]
+    names = defaultdict(list)
+    for shown in measurands:
+        for warning in _on_measurand(shown):
+            names[warning].append(shown.name)
+    return [
+        *_on_calibrations(snapshot, measurands),
+        *(f"{'; '.join(each)}: {warning}" for warning, each in names.items()),
+        *on_results(measurands),
+        *recall_warnings(measurands),
+    ]

@@ -8,20 +8,16 @@ from functools import cached_property
 from documents.blocks import Cell, number_cell
 from documents.i18n import gettext as _
 from documents.notation import written
-from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, Given, MeasurandInputs, Scheme
-from ilc.core.inputs import Rule, Study
+from ilc.core.evaluate import Case
+from ilc.core.inputs import MeasurandInputs, Rule, Scheme, Study
+from ilc.core.observations import Observation
 from ilc.core.plan import PlannedMeasurand
-from ilc.core.snapshot import Homogeneity, Stability
-from ilc.evaluation.cases import Case
+from ilc.core.snapshot import EvaluatedMeasurand, Homogeneity, Stability
 from metrology.proficiency import NEGLIGIBLE
 from metrology.rounding import places_for, round_half_away
 
 ITEMS_ASKED_FOR = 10  # ISO 13528, B.1
 _FAR = 5  # times σ_pt: more than a method’s bias, so perhaps another measurand or unit
-
-
-def without_results(planned: PlannedMeasurand, inputs: MeasurandInputs) -> EvaluatedMeasurand:
-    return Case(planned, inputs, Scheme(score="z"), False, {}).evaluated()
 
 
 def evaluated_at(
@@ -33,10 +29,10 @@ def evaluated_at(
         rule=Rule(
             method="certified", sigma_rule=rule.sigma_rule, sigma=rule.sigma, widened=rule.widened
         ),
-        given=[Given(kind="certified", value=x_pt, U=Decimal(1))],
         studies=studies,
     )
-    return without_results(planned, inputs)
+    given = Observation(measurand=planned.id, values=[x_pt], U=Decimal(1), role="certified")
+    return Case(planned, inputs, Scheme(score="z"), [given]).evaluated()
 
 
 def fails(check: Homogeneity | Stability | None) -> bool:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from documents.blocks import Block, Bullets, Paragraph, Section, Text, joined, rich
 from documents.i18n import gettext as _
 from ilc.core.wording import study_names
-from ilc.evaluation.measurand_formatting import ShownMeasurand
+from ilc.evaluation.formatting import ShownMeasurand
 from ilc.studies.outcome import Outcome, fails
 from ilc.studies.tables import data_table, homogeneity_table, stability_table
 
@@ -91,10 +91,14 @@ def _data(outcomes: Sequence[Outcome]) -> Sequence[Block]:
 
 def section(measurands: Collection[ShownMeasurand]) -> Section:
     title = _("Homogeneity and stability")
-    found = (Outcome.of(m.name, m.unit, m.case.inputs, m.evaluated) for m in measurands)
+    found = (
+        Outcome.of(m.name, m.planned.result_unit, m.case.inputs, m.evaluated) for m in measurands
+    )
     if not (outcomes := [each for each in found if each]):
         none = _("No study of the items’ homogeneity or stability is recorded for this round.")
-        return Section(title, [Paragraph(none)])
+        # Laboratories that all measured the same item have no use for such a study.
+        has_samples = any(not each.snapshot.inputs.plan.has_schedule for each in measurands)
+        return Section(title, [Paragraph(none)] if has_samples else [])
     stability = stability_table(outcomes)
     blocks = [
         _method(bool(stability)),

@@ -1,51 +1,45 @@
 """The studies' outcome as the round stands, without waiting for an evaluation."""
 
+import dataclasses
 from decimal import Decimal
 
 from msgspec.structs import replace
 
-from ilc.core.format1.conversion import released_inputs
-from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, MeasurandInputs
-from ilc.core.plan import PlannedMeasurand
+from ilc.core.evaluate import Case, cases
+from ilc.core.inputs import MeasurandInputs
+from ilc.core.snapshot import EvaluatedMeasurand
 from ilc.evaluation.inputs import gather_inputs
 from ilc.models.rounds import Round
-from ilc.studies.outcome import Outcome, evaluated_at, without_results
-from metrology.proficiency import GIVEN
+from ilc.studies.outcome import Outcome, evaluated_at
 
 
-def _outcome(
-    name: str, planned: PlannedMeasurand, inputs: MeasurandInputs, last: EvaluatedMeasurand | None
-) -> Outcome | None:
+def _outcome(name: str, case: Case, last: EvaluatedMeasurand | None) -> Outcome | None:
     """Only σ_pt or the assigned value comes from the `last` evaluation: no study changes those."""
-    rule, found = inputs.rule, without_results(planned, inputs)
+    planned, inputs, unit = case.planned, case.inputs, case.planned.result_unit
+    rule, found = inputs.rule, dataclasses.replace(case, observations=case.given).evaluated()
     if found.sigma_pt or not found.homogeneity:
-        return Outcome.of(name, planned.unit, inputs, found)
+        return Outcome.of(name, unit, inputs, found)
     if rule.sigma_rule == "robust" and last and last.sigma_pt:
         rule = replace(rule, sigma_rule="fixed", sigma=Decimal(last.sigma_pt))
-    assigned = found.assigned if rule.method in GIVEN else last and last.assigned
+    assigned = found.assigned if case.method.is_independent else last and last.assigned
     x_pt = assigned.value if assigned else found.homogeneity.mean
     found = evaluated_at(planned, inputs.studies, rule, Decimal(x_pt))
     is_preliminary = not assigned and rule.sigma_rule != "fixed" and bool(found.sigma_pt)
-    return Outcome.of(name, planned.unit, inputs, found, is_preliminary)
+    return Outcome.of(name, unit, inputs, found, is_preliminary)
 
 
 def outcomes_of(round: Round) -> list[Outcome]:
-    """One for each measurand that has a study."""
-    plan, scheme = round.plan(), released_inputs(gather_inputs(round)).scheme
-    studied = {m.measurand: m for m in scheme.measurands if m.studies}
-    last = {}
-    if studied and (evaluation := round.evaluations.order_by("revision").last()):
-        snapshot = evaluation.snapshot()
-        earlier = snapshot.inputs.scheme.measurands if snapshot.inputs.scheme else []
-        for was, evaluated in zip(earlier, snapshot.measurands, strict=True):
-            if (now := studied.get(was.measurand)) and _basis(now) == _basis(was):
-                last[was.measurand] = evaluated
-    names = plan.measurand_names()
-    found = (
-        _outcome(names[each.id], each, studied[each.id], last.get(each.id))
-        for each in plan.measurands
-        if each.id in studied
-    )
+    """Give one for each measurand that has a study."""
+    if not (studied := [*round.measurands.filter(studies__superseded=False).distinct()]):
+        return []
+    inputs, last = gather_inputs(round, only=studied, with_results=False), {}
+    now = {each.measurand: _basis(each) for each in inputs.scheme.measurands}
+    if evaluation := round.evaluations.order_by("revision").last():
+        snapshot = evaluation.read()
+        pairs = zip(snapshot.inputs.scheme.measurands, snapshot.measurands, strict=True)
+        last = {was.measurand: each for was, each in pairs if now.get(was.measurand) == _basis(was)}
+    names = inputs.plan.names()
+    found = (_outcome(names[c.planned.id], c, last.get(c.planned.id)) for c in cases(inputs))
     return [each for each in found if each]
 
 

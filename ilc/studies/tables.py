@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from documents.blocks import Cell, Column, Row, Table, Text, number_cell, rich
 from documents.i18n import gettext as _
 from ilc.core.snapshot import Homogeneity, Stability
-from ilc.evaluation.wording import one_unit
+from ilc.evaluation.formatting import one_unit
 from ilc.studies.outcome import Outcome, fails
 
 

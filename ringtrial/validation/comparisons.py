@@ -1,32 +1,17 @@
-"""Rounds of both families, through the code that evaluates a round on the site."""
+"""A calibration round and a proficiency test, through the engine that the site uses."""
 
 import csv
 import json
 from collections.abc import Iterator
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from ilc.rounds.plan import Plan
-
 from documents.i18n import gettext as _
-from ilc.core.format1.conversion import evaluate_as_released
-from ilc.core.format1.measurand_snapshot import (
-    EvaluatedMeasurand,
-    MeasurandInputs,
-    Measured,
-    Scheme,
-)
-from ilc.core.format1.snapshot import (
-    ArtefactCalibration,
-    CalibratedValue,
-    CalibrationKind,
-    CodedLaboratory,
-    CodedResult,
-    Inputs,
-)
-from ilc.core.inputs import Rule, StudiedItem, Study
-from ilc.core.plan import PlannedMeasurand, PlannedPoint
+from ilc.core.evaluate import evaluate
+from ilc.core.inputs import Inputs, MeasurandInputs, Rule, Scheme, StudiedItem, Study
+from ilc.core.observations import Observation
+from ilc.core.plan import Plan, PlannedMeasurand
+from ilc.core.snapshot import EvaluatedMeasurand
 from ilc.core.wording import method_names
 from ilc.results.input_tables import read_reference, read_results
 from ringtrial.validation.checks import Check, Example, shipped, shipped_book
@@ -46,46 +31,39 @@ _SYMBOLS |= {"z": "z", "z_prime": "z′", "zeta": "ζ", "En": "En", "percent": "
 def _humidity_inputs() -> Inputs:
     results = read_results(shipped_book(_HUMIDITY + "results.csv")).rows
     calibrated = read_reference(shipped_book(_HUMIDITY + "reference.csv")).rows
-    days: list[date] = sorted({row.day for row in calibrated if row.day})
-    kinds: list[CalibrationKind] = ["opening", "closing"]
+    opened = min(row.day for row in calibrated if row.day)
+    rule = Rule(method="reference-laboratory", sigma_rule="none")
     return Inputs(
-        plan=Plan(points=[PlannedPoint(id=name, nominal=Decimal(name)) for name in _REFERENCES]),
-        calibrations=[
-            ArtefactCalibration(
-                artefact="",
-                kind=kind,
-                day=day,
-                certificate="",
-                values=[
-                    CalibratedValue(point=row.point, value=row.value, U=row.U, k=row.k)
-                    for row in calibrated
-                    if row.day == day
-                ],
-            )
-            for kind, day in zip(kinds, days, strict=True)
-        ],
-        laboratories=[
-            CodedLaboratory(
-                code=code,
-                results=[
-                    CodedResult(point=row.point, value=row.value, U=row.U, k=row.k)
-                    for row in results
-                    if row.lab == code and row.U
-                ],
-            )
-            for code in dict.fromkeys(row.lab for row in results)
+        plan=Plan(measurands=[PlannedMeasurand(id=x, nominal=Decimal(x)) for x in _REFERENCES]),
+        scheme=Scheme(measurands=[MeasurandInputs(measurand=x, rule=rule) for x in _REFERENCES]),
+        observations=[
+            *(
+                Observation(
+                    measurand=row.point,
+                    values=[row.value],
+                    U=row.U,
+                    k=row.k,
+                    role="opening" if row.day == opened else "closing",
+                    day=row.day,
+                )
+                for row in calibrated
+            ),
+            *(
+                Observation(measurand=row.point, values=[row.value], U=row.U, k=row.k, code=row.lab)
+                for row in results
+            ),
         ],
     )
 
 
 def _humidity() -> Iterator[Check]:
     published = list(csv.DictReader(shipped(_HUMIDITY + "published-en.csv").decode().splitlines()))
-    for point in evaluate_as_released(_humidity_inputs()).points:
-        group, (value, U) = f"{point.point} %RH", _REFERENCES[point.point]
+    for point in evaluate(_humidity_inputs()).measurands:
+        group, (value, U) = f"{point.measurand} %RH", _REFERENCES[point.measurand]
         yield Check("x_ref", value, point.intervals[0].value, group=group)
         yield Check("U_ref", U, point.intervals[0].U, group=group)
-        scores = {score.code: abs(score.En) for score in point.scores}
-        for row in (row for row in published if row["point"] == point.point):
+        scores = {score.code: abs(score.En) for score in point.scores if score.En is not None}
+        for row in (row for row in published if row["point"] == point.measurand):
             what = _("|En| of code %(code)s") % {"code": row["lab"]}
             yield Check(what, row["abs_En"], scores.get(row["lab"]), group=group)
 
@@ -106,17 +84,15 @@ def _evaluated(data: dict[str, Any], rule: Rule) -> EvaluatedMeasurand:
     studies = [Study(kind="homogeneity", items=before), Study(kind="stability", items=after)]
     inputs = Inputs(
         plan=Plan(measurands=[PlannedMeasurand(id="", name="", unit="%")]),
-        laboratories=[
-            CodedLaboratory(
-                code=str(n), measured=[Measured(measurand="", values=_numbers(text), U=Decimal(U))]
-            )
+        observations=[
+            Observation(measurand="", values=_numbers(text), U=Decimal(U), code=str(n))
             for n, (text, U) in enumerate(zip(data["results"], data["U"], strict=True))
         ],
         scheme=Scheme(
             score="z", measurands=[MeasurandInputs(measurand="", rule=rule, studies=studies)]
         ),
     )
-    return evaluate_as_released(inputs).measurands[0]
+    return evaluate(inputs).measurands[0]
 
 
 def _figures(group: str, expected: dict[str, str], found: object) -> Iterator[Check]:

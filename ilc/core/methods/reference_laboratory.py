@@ -111,7 +111,7 @@ def _assign(observations: Sequence[Observation], settings: Settings) -> Assignme
     reported = participants(observations)
     results = [each.as_result() for each in reported]
     given = [each for each in observations if each.role in CALIBRATIONS]
-    given.sort(key=lambda each: (each.day or date.min, CALIBRATIONS.index(each.role)))
+    given.sort(key=lambda each: (CALIBRATIONS.index(each.role), each.day or date.min))
     # A replaced specimen counts only while some result was measured on it.
     used = {each.specimen for each in reported if each.specimen is not None}
     specimens = {

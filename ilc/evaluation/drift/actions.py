@@ -3,7 +3,6 @@
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from ilc.core.format1.conversion import released_inputs
 from ilc.enrolment.names import check_printed_reason
 from ilc.evaluation.drift.methods import outcome_of
 from ilc.evaluation.inputs import gather_inputs
@@ -25,7 +24,7 @@ def change_method(access: Access, method: str, reason: str) -> None:
                 "reports side by side would give away each code's date of measurement."
             )
             raise ValidationError({"method": refusal})
-        if obstacle := outcome_of(released_inputs(gather_inputs(round)), method).obstacle:
+        if obstacle := outcome_of(gather_inputs(round), method).obstacle:
             raise ValidationError({"method": obstacle})
         check_printed_reason(round, reason)
         round.method_changes.create(before=round.method, after=method, reason=reason)

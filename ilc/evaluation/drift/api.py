@@ -6,20 +6,19 @@ from django.http import FileResponse, Http404
 from rest_framework import serializers
 
 from documents.models import download, file_stem
-from ilc.core.format1.conversion import evaluate_as_released, released_inputs
 from ilc.evaluation.api import ReferenceSerializer
 from ilc.evaluation.drift import actions, methods
 from ilc.evaluation.drift.chart import stability_figure
 from ilc.evaluation.drift.forms import MethodForm
 from ilc.evaluation.drift.watch import recall_warnings, runs_at
 from ilc.evaluation.inputs import gather_inputs
-from ilc.evaluation.point_tables import above_ceiling
-from ilc.evaluation.wording import shown_point
+from ilc.evaluation.method_choice.live import as_it_stands, as_they_stand
+from ilc.evaluation.reference_tables import above_ceiling
 from ilc.models.measurands import Measurand
-from ilc.models.rounds import WITH_POINTS, Method, Round
+from ilc.models.rounds import WITH_SCHEDULE, Method, Round
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.operations import on_round
-from metrology.scores import Verdict
+from metrology.scores import Grade
 from metrology.stability import trend_of
 from web.api.fields import Choice, Day, Input, Output, text_like
 from web.rate_limits import limited
@@ -53,15 +52,15 @@ class StabilitySerializer(Output):
 
 
 class PointReferencesSerializer(Output):
-    point = serializers.UUIDField()
+    point = serializers.UUIDField(source="measurand")
     references = ReferenceSerializer(many=True, source="intervals")
 
 
 class ContestedScoreSerializer(Output):
     code = serializers.CharField()
     point = serializers.UUIDField()
-    En = serializers.FloatField()
-    verdict = Choice(get_args(Verdict))
+    En = serializers.FloatField(allow_null=True)
+    verdict = Choice(get_args(Grade))
 
 
 class MethodOutcomeSerializer(Output):
@@ -93,49 +92,48 @@ class DeviationsSerializer(Output):
     shows_deviations = serializers.BooleanField()
 
 
-@on_round(EVALUATE, kinds=WITH_POINTS, gives=StabilitySerializer)
+@on_round(EVALUATE, kinds=WITH_SCHEDULE, gives=StabilitySerializer)
 @limited("calculation")
 def read_stability(access: Access) -> dict[str, object]:
     """Read the results in date order, their trend, and whether a recall looks due.
 
     For the staff.
     """
-    snapshot = evaluate_as_released(gather_inputs(access.round))
+    measurands = as_they_stand(access.round)
     runs = [
         {
-            "point": point.point,
-            "specimen": run.calibrations[0].specimen,
+            "point": shown.id,
+            "specimen": run.specimen,
             "results": [
                 {"code": code, "date": r.day, "error": r.value, "in_band": r.is_in_band(r.value)}
                 for r, code in run.results
             ],
             "trend": trend_of(run.observed),
         }
-        for point in snapshot.points
-        for run in runs_at(snapshot, point)
+        for shown in measurands
+        for run in runs_at(shown)
     ]
     return {
-        "recall_warnings": recall_warnings(snapshot),
-        "above_ceiling": above_ceiling(snapshot),
+        "recall_warnings": recall_warnings(measurands),
+        "above_ceiling": above_ceiling(measurands),
         "runs": runs,
     }
 
 
-@on_round(EVALUATE, kinds=WITH_POINTS, gives="image/svg+xml")
+@on_round(EVALUATE, kinds=WITH_SCHEDULE, gives="image/svg+xml")
 @limited("calculation")
 def download_stability_chart(access: Access, point: Measurand) -> FileResponse:
     """Download one point's stability chart.
 
     For the staff. A point has none until it has a reference calibration.
     """
-    snapshot = evaluate_as_released(gather_inputs(access.round))
-    if not (figure := stability_figure(snapshot, shown_point(snapshot, str(point.id)))):
+    if not (figure := stability_figure(as_it_stands(access.round, point))):
         raise Http404
     return download(figure.svg.encode(), file_stem(f"stability-{point}") + ".svg")
 
 
 def _methods(access: Access) -> dict[str, object]:
-    inputs = released_inputs(gather_inputs(access.round))
+    inputs = gather_inputs(access.round)
     compared = methods.outcomes(inputs)
     contested, outcomes = methods.contested(compared), []
     for outcome in compared:
@@ -144,7 +142,7 @@ def _methods(access: Access) -> dict[str, object]:
             {
                 "method": outcome.method,
                 "obstacle": outcome.obstacle,
-                "points": outcome.snapshot.points if outcome.snapshot else [],
+                "points": outcome.measurands,
                 "contested": [
                     {"code": code, "point": point, "En": score.En, "verdict": score.verdict}
                     for code, point in contested
@@ -152,16 +150,15 @@ def _methods(access: Access) -> dict[str, object]:
                 ],
             }
         )
-    announced = inputs.announced_method or inputs.method
     return {
-        "method": inputs.method,
-        "announced": announced,
-        "reason": inputs.method_reason,
+        "method": inputs.scheme.drift,
+        "announced": inputs.scheme.announced_drift or inputs.scheme.drift,
+        "reason": inputs.scheme.drift_reason,
         "outcomes": outcomes,
     }
 
 
-@on_round(EVALUATE, kinds=WITH_POINTS, gives=MethodsSerializer)
+@on_round(EVALUATE, kinds=WITH_SCHEDULE, gives=MethodsSerializer)
 @limited("calculation")
 def compare_methods(access: Access) -> dict[str, object]:
     """See the methods side by side, with the verdicts that would change.
@@ -171,7 +168,7 @@ def compare_methods(access: Access) -> dict[str, object]:
     return _methods(access)
 
 
-@on_round(EVALUATE, kinds=WITH_POINTS, takes=MethodChangeSerializer, gives=MethodsSerializer)
+@on_round(EVALUATE, kinds=WITH_SCHEDULE, takes=MethodChangeSerializer, gives=MethodsSerializer)
 @limited("calculation")
 def change_method(access: Access, body: Any) -> dict[str, object]:
     """Depart from the announced method, with a reason that the report prints.
@@ -182,7 +179,7 @@ def change_method(access: Access, body: Any) -> dict[str, object]:
     return _methods(access)
 
 
-@on_round(EVALUATE, kinds=WITH_POINTS, gives=DeviationsSerializer)
+@on_round(EVALUATE, kinds=WITH_SCHEDULE, gives=DeviationsSerializer)
 def read_deviations(access: Access) -> Round:
     """Tell whether reports show other codes' deviations where references depend on the date.
 
@@ -191,7 +188,9 @@ def read_deviations(access: Access) -> Round:
     return access.round
 
 
-@on_round(EVALUATE, kinds=WITH_POINTS, takes=DeviationsChangeSerializer, gives=DeviationsSerializer)
+@on_round(
+    EVALUATE, kinds=WITH_SCHEDULE, takes=DeviationsChangeSerializer, gives=DeviationsSerializer
+)
 def show_deviations(access: Access, body: Any) -> Round:
     """Show other codes' deviations, or leave them out since they can give a date away.
 

@@ -4,48 +4,53 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from documents.blocks import Cell, Column, Row, Table, number_cell, rich
+from documents.blocks import Cell, Column, Row, Table, rich
 from documents.i18n import gettext as _
-from ilc.core.format1.conversion import evaluate_as_released
-from ilc.core.format1.snapshot import Inputs, ScoredResult, Snapshot
-from ilc.core.inputs import code_order
-from ilc.evaluation.wording import method_name, shown_points
-from metrology.reference import METHODS
-from metrology.scores import as_printed
+from ilc.core.evaluate import cases
+from ilc.core.inputs import Inputs, code_order
+from ilc.core.snapshot import EvaluatedMeasurand, Score
+from ilc.core.wording import drift_names
+from ilc.evaluation.formatting import Measurands
+from ilc.evaluation.tables import score_cell
 
-Key = tuple[str, str]  # code, point
+Key = tuple[str, str]  # code, measurand
 
 
 class Outcome(NamedTuple):
     method: str
-    snapshot: Snapshot | None
+    measurands: list[EvaluatedMeasurand]
     obstacle: str = ""  # why the round cannot be evaluated in this way
 
     @property
-    def scores(self) -> dict[Key, ScoredResult]:
-        points = self.snapshot.points if self.snapshot else []
-        return {(score.code, point.point): score for point in points for score in point.scores}
+    def scores(self) -> dict[Key, Score]:
+        return {(s.code, m.measurand): s for m in self.measurands for s in m.scores if s.verdict}
 
 
 def outcome_of(inputs: Inputs, method: str) -> Outcome:
-    snapshot = evaluate_as_released(replace(inputs, method=method))
-    if inputs.calibrations and not any(point.intervals for point in snapshot.points):
-        return Outcome(method, None, _("This method needs calibrations on different dates."))
-    undated = {lab.code for lab in inputs.laboratories if lab.results and not lab.day}
-    if undated & {
-        each.code for point in snapshot.points if point.intervals for each in point.unscored
-    }:
-        return Outcome(method, None, _("This method needs the date of every result."))
-    return Outcome(method, snapshot)
+    every = cases(replace(inputs, scheme=replace(inputs.scheme, drift=method)))
+    scored = [case.scored() for case in every]
+    for case, found in zip(every, scored, strict=True):
+        is_calibrated = case.method.tells_specimens_apart and len(case.given) > 1
+        if (
+            is_calibrated
+            and found.problem
+            and found.problem.code == "stated"
+            and not found.has_reference
+        ):
+            return Outcome(method, [], _("This method needs calibrations on different dates."))
+        undated = {code for code, each in case.results.items() if not each.day and each.is_scored}
+        if any(score.problem and score.code in undated for score in found.scores):
+            return Outcome(method, [], _("This method needs the date of every result."))
+    return Outcome(method, scored)
 
 
 def outcomes(inputs: Inputs) -> list[Outcome]:
-    return [outcome_of(inputs, method) for method in METHODS]
+    return [outcome_of(inputs, method) for method in drift_names()]
 
 
 def contested(compared: list[Outcome]) -> list[Key]:
     """Find the results whose verdict depends on the method."""
-    verdicts: dict[Key, set[str]] = {}
+    verdicts: dict[Key, set[str | None]] = {}
     for outcome in compared:
         for key, score in outcome.scores.items():
             verdicts.setdefault(key, set()).add(score.verdict)
@@ -53,55 +58,37 @@ def contested(compared: list[Outcome]) -> list[Key]:
     return sorted(keys, key=lambda key: code_order(key[0]))
 
 
-def _heading(outcome: Outcome, current: Snapshot) -> str:
-    name = method_name(outcome.method)
-    return (
-        _("%(name)s (in use)") % {"name": name} if outcome.method == current.inputs.method else name
-    )
+def _heading(outcome: Outcome, in_use: str) -> str:
+    name = drift_names()[outcome.method]
+    return _("%(name)s (in use)") % {"name": name} if outcome.method == in_use else name
 
 
-def references_table(current: Snapshot, compared: list[Outcome]) -> Table:
-    possible = [outcome for outcome in compared if outcome.snapshot]
-    dated = any(len(point.intervals) > 1 for point in current.points)
+def references_table(measurands: Measurands, compared: list[Outcome], in_use: str) -> Table:
+    possible = [outcome for outcome in compared if not outcome.obstacle]
+    dated = any(len(each.evaluated.intervals) > 1 for each in measurands)
     columns = [Column(_("Point")), Column(_("Unit")), *([Column(_("From"))] if dated else [])]
     for outcome in possible:
-        columns += [
-            Column(rich(s), "", True, _heading(outcome, current)) for s in ("$x_ref$", "$U_ref$")
-        ]
+        heading = _heading(outcome, in_use)
+        columns += [Column(rich(symbol), "", True, heading) for symbol in ("$x_ref$", "$U_ref$")]
     rows = []
-    for place, point in enumerate(shown_points(current).values()):
-        each_way = [o.snapshot.points[place].intervals for o in possible if o.snapshot]
+    for place, shown in enumerate(measurands):
+        each_way = [outcome.measurands[place].intervals for outcome in possible]
         for intervals in zip(*each_way, strict=True):
-            cells = [
-                Cell(point.name),
-                Cell(point.unit),
-                *([Cell(str(intervals[0].start))] if dated else []),
-            ]
-            cells += [number_cell(point.computed(x)) for i in intervals for x in (i.value, i.U)]
-            rows.append(Row(cells))
+            cells = [Cell(shown.name), Cell(shown.unit)]
+            cells += [Cell(str(intervals[0].start))] if dated else []
+            rows.append(Row(cells + [shown.cell(x) for i in intervals for x in (i.value, i.U)]))
     note = _("Linear drift gives each laboratory its own value; the one half-way is shown.")
     return Table(_("Reference values by method"), columns, rows, [note], _("Methods"))
 
 
-def verdicts_table(current: Snapshot, compared: list[Outcome]) -> Table:
-    possible = [outcome for outcome in compared if outcome.snapshot]
-    names, scores = current.inputs.plan.point_names(), [outcome.scores for outcome in possible]
-
-    def cell(score: ScoredResult) -> Cell:
-        En = number_cell(as_printed(score.En))
-        return En if score.verdict == "satisfactory" else replace(En, style="alert", mark="*")
-
-    return Table(
-        rich(_("$E_n$ of the results whose verdict depends on the method")),
-        [
-            Column(_("Code")),
-            Column(_("Point")),
-            *(Column(_heading(o, current), numeric=True) for o in possible),
-        ],
-        [
-            Row([Cell(code), Cell(names[point]), *(cell(each[code, point]) for each in scores)])
-            for code, point in contested(compared)
-        ],
-        ["*\xa0" + _("Unsatisfactory.")],
-        _("Verdicts"),
-    )
+def verdicts_table(measurands: Measurands, compared: list[Outcome], in_use: str) -> Table:
+    possible = [outcome for outcome in compared if not outcome.obstacle]
+    names, scores = {m.id: m.name for m in measurands}, [outcome.scores for outcome in possible]
+    columns = [Column(_("Code")), Column(_("Point"))]
+    columns += [Column(_heading(outcome, in_use), numeric=True) for outcome in possible]
+    rows = [
+        Row([Cell(code), Cell(names[id]), *(score_cell(s[code, id], marked=True) for s in scores)])
+        for code, id in contested(compared)
+    ]
+    caption = _("Scores of the results whose verdict depends on the method")
+    return Table(caption, columns, rows, ["*\xa0" + _("Unsatisfactory.")], _("Verdicts"))

@@ -4,15 +4,16 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from ilc.circulation.recalls import is_recalled
-from ilc.core.format1.conversion import evaluate_as_released
+from ilc.core.evaluate import evaluate
+from ilc.core.wording import drift_names
 from ilc.evaluation.drift import actions, methods
 from ilc.evaluation.drift.chart import stability_figure
 from ilc.evaluation.drift.forms import DeviationsForm, MethodForm
 from ilc.evaluation.drift.watch import recall_warnings
+from ilc.evaluation.formatting import shown_measurands
 from ilc.evaluation.inputs import gather_inputs
-from ilc.evaluation.point_tables import above_ceiling
-from ilc.evaluation.wording import shown_points
-from ilc.models.rounds import WITH_POINTS
+from ilc.evaluation.reference_tables import above_ceiling
+from ilc.models.rounds import WITH_SCHEDULE
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.pages import page, round_view
 from web.edit_guard import EditGuard
@@ -20,24 +21,24 @@ from web.pages import posted, refusals_on
 from web.rate_limits import limited
 
 
-@round_view(EVALUATE, WITH_POINTS)
+@round_view(EVALUATE, WITH_SCHEDULE)
 @limited("calculation")
 def stability(request: HttpRequest, access: Access) -> HttpResponse:
-    snapshot = evaluate_as_released(gather_inputs(access.round))
-    figures = [stability_figure(snapshot, point) for point in shown_points(snapshot).values()]
+    snapshot = evaluate(gather_inputs(access.round))
+    measurands = shown_measurands(snapshot).values()
     return page(
         request,
         access,
         "drift/stability",
-        figures=[figure for figure in figures if figure],
-        warnings=recall_warnings(snapshot),
+        figures=[*filter(None, map(stability_figure, measurands))],
+        warnings=recall_warnings(measurands),
         is_recalled=is_recalled(access.round),
-        above_ceiling=above_ceiling(snapshot),
-        undated=sum(bool(each.results and not each.day) for each in snapshot.inputs.laboratories),
+        above_ceiling=above_ceiling(measurands),
+        undated=[*snapshot.inputs.days().values()].count(None),
     )
 
 
-@round_view(EVALUATE, WITH_POINTS)
+@round_view(EVALUATE, WITH_SCHEDULE)
 @limited("calculation")
 def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
     form = MethodForm(posted(request), initial={"method": access.round.method})
@@ -48,7 +49,8 @@ def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
             actions.change_method(access, **form.cleaned_data)
             messages.success(request, _("The method is changed."))
             return redirect(request.path)
-    snapshot = evaluate_as_released(gather_inputs(access.round))
+    snapshot = evaluate(gather_inputs(access.round))
+    measurands = shown_measurands(snapshot).values()
     compared = methods.outcomes(snapshot.inputs)
     return page(
         request,
@@ -58,13 +60,13 @@ def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
         guard=guard,
         snapshot=snapshot,
         first_change=access.round.method_changes.first(),
-        obstacles=[(methods.method_name(o.method), o.obstacle) for o in compared if o.obstacle],
-        references=methods.references_table(snapshot, compared),
-        verdicts=methods.verdicts_table(snapshot, compared),
+        obstacles=[(drift_names()[o.method], o.obstacle) for o in compared if o.obstacle],
+        references=methods.references_table(measurands, compared, round.method),
+        verdicts=methods.verdicts_table(measurands, compared, round.method),
     )
 
 
-@round_view(EVALUATE, WITH_POINTS)
+@round_view(EVALUATE, WITH_SCHEDULE)
 def deviations(request: HttpRequest, access: Access) -> HttpResponse:
     initial = {"shows_deviations": access.round.shows_deviations}
     form = DeviationsForm(posted(request), initial=initial)

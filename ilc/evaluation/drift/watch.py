@@ -4,52 +4,59 @@ from datetime import date
 from typing import NamedTuple
 
 from documents.i18n import gettext as _
-from ilc.core.format1.snapshot import ArtefactCalibration, EvaluatedPoint, Snapshot
+from ilc.core.observations import CALIBRATIONS, Observation
+from ilc.evaluation.formatting import Measurands, ShownMeasurand
 from metrology.stability import Observed, leaves_band
 
 
 class Run(NamedTuple):
-    """One specimen's history at one point."""
+    """One specimen's history for one measurand."""
 
     results: list[tuple[Observed, str]]  # in date order, each with its code
-    calibrations: list[ArtefactCalibration]
+    calibrations: list[Observation]  # likewise
 
     @property
     def observed(self) -> list[Observed]:
         return [result for result, _code in self.results]
 
     @property
+    def specimen(self) -> int:
+        return self.calibrations[0].specimen or 0
+
+    @property
     def last_calibrated(self) -> date:
-        return max(calibration.day for calibration in self.calibrations)
+        return self.calibrations[-1].day or date.min
 
 
-def runs_at(snapshot: Snapshot, point: EvaluatedPoint) -> list[Run]:
-    inputs = snapshot.inputs
-    days = {laboratory.code: laboratory.day for laboratory in inputs.laboratories}
-    runs: dict[int, Run] = {}
-    for calibration in sorted(inputs.calibrations, key=lambda each: (each.specimen, each.day)):
-        if any(value.point == point.point for value in calibration.values):
-            runs.setdefault(calibration.specimen, Run([], [])).calibrations.append(calibration)
-    for score in point.scores:
-        if day := days[score.code]:
-            observed = Observed(day, float(score.value), score.reference, score.U_reference)
-            runs[score.specimen].results.append((observed, score.code))
+def runs_at(shown: ShownMeasurand) -> list[Run]:
+    """Hold the results against the dated calibrations, whichever method gives the verdicts."""
+    made = [each for each in shown.case.given if each.day and each.role in CALIBRATIONS]
+    runs: dict[int | None, Run] = {}
+    for each in sorted(made, key=lambda c: (c.specimen, c.day, CALIBRATIONS.index(c.role))):
+        runs.setdefault(each.specimen, Run([], [])).calibrations.append(each)
+    evaluated = shown.evaluated
+    if runs and not evaluated.intervals:
+        evaluated = shown.case.under(method="reference-laboratory").scored()
+    for s in evaluated.scores if runs else []:
+        result = shown.case.retained.get(s.code)
+        if result and result.day and s.reference is not None and s.U_reference:
+            observed = Observed(result.day, float(result.value), s.reference, s.U_reference)
+            runs[result.specimen].results.append((observed, s.code))
     for run in runs.values():
         run.results.sort()
     return list(runs.values())
 
 
-def recall_warnings(snapshot: Snapshot) -> list[str]:
+def recall_warnings(measurands: Measurands) -> list[str]:
     """Say where the artefact in circulation seems to have moved since it was last calibrated."""
-    names, warnings = snapshot.inputs.plan.point_names(), []
-    replaced = {(each.artefact, each.specimen - 1) for each in snapshot.inputs.replacements}
-    for point in snapshot.points:
-        for run in runs_at(snapshot, point):
-            last = run.calibrations[-1]
+    warnings = []
+    for shown in measurands:
+        for run in runs_at(shown):
             since = [(r, code) for r, code in run.results if r.day > run.last_calibrated]
-            if not since or last.kind == "closing" or (last.artefact, last.specimen) in replaced:
+            is_replaced = run.specimen < shown.case.specimen_in_use
+            if not since or run.calibrations[-1].role == "closing" or is_replaced:
                 continue
-            words = {"point": names[point.point]}
+            words = {"point": shown.name}
             if strays := [code for result, code in since if not result.is_in_band(result.value)]:
                 text = _("At %(point)s, a result is outside the stability band: %(codes)s.")
                 warnings.append(text % (words | {"codes": ", ".join(strays)}))

@@ -1,4 +1,4 @@
-"""Depart from a measurand's announced rule, and leave results out of its assigned value."""
+"""Depart from a measurand's announced rule, withdraw it, and leave results out."""
 
 from typing import Any
 
@@ -6,11 +6,13 @@ import msgspec
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from ilc.core.evaluate import cases
 from ilc.core.inputs import Rule
 from ilc.enrolment.names import check_printed_reason
+from ilc.evaluation.inputs import gather_inputs
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
-from ilc.models.measurands import Measurand
+from ilc.models.measurands import Measurand, Scoring
 from ilc.models.proficiency import LeftOut, MeasuredResult
 from ilc.models.rounds import BEFORE_FINAL, Round, Stage
 from ilc.rounds.access import EVALUATE, Access
@@ -44,6 +46,18 @@ def _joined(reasons: dict[str, str]) -> str:
     return " ".join(t if len(texts) == 1 or t.endswith((".", "!", "?")) else f"{t}." for t in texts)
 
 
+def _check_dates_stay_hidden(round: Round, measurand: Measurand, method: str) -> None:
+    if round.is_before_draft:
+        return
+    (case,) = cases(gather_inputs(round, [measurand]))
+    if case.scored().reveals_date != case.under(method=method).scored().reveals_date:
+        refusal = _(
+            "After a draft, the method cannot be changed to or from one whose value depends on "
+            "the date: the two reports side by side would give away when each code measured."
+        )
+        raise ValidationError({"method": refusal})
+
+
 def change_rule(access: Access, measurand: Measurand, reason: str = "", **choices: Any) -> None:
     """Change how a measurand's assigned value or σ_pt is set. Going back needs no reason.
 
@@ -60,6 +74,7 @@ def change_rule(access: Access, measurand: Measurand, reason: str = "", **choice
         if (rule := measurand.rule(scoring)) == old and reason in ("", measurand.reason):
             raise ValidationError(_("This is the rule in use."))
         check_rule(round, measurand, rule)
+        _check_dates_stay_hidden(round, measurand, rule.method)
         if rule == announced:
             measurand.reasons, measurand.reason = {}, reason
         else:
@@ -77,12 +92,71 @@ def change_rule(access: Access, measurand: Measurand, reason: str = "", **choice
         queue_evaluation(round)
 
 
+def change_method_of_all(access: Access, method: str, reason: str = "") -> None:
+    """Give every measurand that has another method this one, and leave the rest of its rule."""
+    with access.changing(EVALUATE, _PUBLISHED) as round:
+        others = [m for m in round.measurands if m.rule(round.scoring).method != method]
+        if not others:
+            raise ValidationError(_("This is the method in use."))
+        for measurand in others:
+            change_rule(access, measurand, reason, method=method)
+
+
+def choose_check(access: Access, method: str) -> None:
+    """Show a consensus beside the independent reference values, or with "" none."""
+    with access.changing(EVALUATE, _PUBLISHED) as round:
+        scoring = Scoring.objects.get(round=round)
+        if method != scoring.check_method:
+            before, scoring.check_method = in_words(scoring, ["check_method"]), method
+            scoring.save(update_fields=["check_method"])
+            after = in_words(scoring, ["check_method"])
+            record(access, Action.SCORING_CHANGED, round, before, after)
+            round.scoring = scoring
+            queue_evaluation(round)
+
+
+def _set_withdrawal(access: Access, measurand: Measurand, reason: str) -> None:
+    before = {"Withdrawn from scoring": measurand.withdrawal_reason}
+    measurand.withdrawal_reason = reason
+    measurand.save(update_fields=["withdrawal_reason"])
+    record(access, Action.RULE_CHANGED, _named(measurand), before, dict.fromkeys(before, reason))
+    queue_evaluation(access.round)
+
+
+def withdraw(access: Access, measurand: Measurand, reason: str) -> None:
+    """Withdraw a measurand from scoring, or give a new reason for that. Its results are kept."""
+    with access.changing(EVALUATE, _PUBLISHED) as round:
+        measurand.refresh_from_db()
+        _check_reason(round, reason)
+        if not round.measurands.filter(withdrawal_reason="").exclude(id=measurand.id).exists():
+            raise ValidationError(_("Nothing else would be scored. Cancel the round instead."))
+        if reason != measurand.withdrawal_reason:
+            _set_withdrawal(access, measurand, reason)
+
+
+def restore(access: Access, measurand: Measurand) -> None:
+    """Score a withdrawn measurand again."""
+    with access.changing(EVALUATE, _PUBLISHED):
+        measurand.refresh_from_db()
+        if not measurand.withdrawal_reason:
+            raise ValidationError(_("It is not withdrawn from scoring."))
+        _set_withdrawal(access, measurand, "")
+
+
 def _named(measurand: Measurand) -> str:
     return f"{measurand.artefact}, {measurand}"
 
 
+def _described(left_out: LeftOut) -> dict[str, object]:
+    return {"Reason": left_out.reason} | ({} if left_out.is_scored else {"Scored": False})
+
+
 def leave_out(
-    access: Access, measurand: Measurand, participation: Participation, reason: str
+    access: Access,
+    measurand: Measurand,
+    participation: Participation,
+    reason: str,
+    is_scored: bool = True,
 ) -> LeftOut:
     """Leave a result out of the statistics, or give a new reason for it."""
     with access.changing(EVALUATE, _PUBLISHED) as round:
@@ -94,11 +168,12 @@ def leave_out(
         _check_reason(round, reason)
         earlier = measurand.left_out.filter(participation=participation).first()
         left_out, _new = measurand.left_out.update_or_create(
-            participation=participation, defaults={"result": result, "reason": reason}
+            participation=participation,
+            defaults={"result": result, "reason": reason, "is_scored": is_scored},
         )
         subject = f"{participation}: {_named(measurand)}"
-        before = {"Reason": earlier.reason} if earlier else {}
-        record(access, Action.LEFT_OUT, subject, before, {"Reason": reason})
+        before = _described(earlier) if earlier else {}
+        record(access, Action.LEFT_OUT, subject, before, _described(left_out))
         queue_evaluation(round)
     return left_out
 

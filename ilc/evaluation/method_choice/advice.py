@@ -5,12 +5,15 @@ from dataclasses import dataclass
 
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
+from ilc.core.methods import METHODS
+from ilc.core.snapshot import AssignedValue, EvaluatedMeasurand
 from ilc.core.wording import capitalised, method_names
-from ilc.evaluation.measurand_formatting import ShownMeasurand
+from ilc.evaluation.caveats import caveats
+from ilc.evaluation.formatting import ShownMeasurand
 from ilc.evaluation.method_choice.comparison import Outcome
-from metrology.consensus import WEIGHTED
-from metrology.proficiency import GIVEN, Assessment, Assigned, is_negligible
+from metrology.proficiency import is_negligible
 
+_INDEPENDENT = [key for key, method in METHODS.items() if method.is_independent]
 ENOUGH_FOR_ROBUST = 12
 # Algorithm A breaks down when about a quarter of the results are outliers.
 MANY_OUTLIERS = 0.2
@@ -26,10 +29,9 @@ class Advice:
     cautions: list[str]  # on the rule in use
 
 
-def _outliers(by_median: Assessment) -> int:
+def _outliers(by_median: EvaluatedMeasurand) -> int:
     """Count by the median and its spread, which hold with up to half the results astray."""
-    consensus = by_median.assigned and by_median.assigned.consensus
-    spread = consensus and consensus.scale
+    spread = by_median.assigned and by_median.assigned.scale
     inside = [each for each in by_median.scores if each.part == "inside"]
     return sum(abs(each.deviation or 0) > FAR * spread for each in inside) if spread else 0
 
@@ -37,9 +39,9 @@ def _outliers(by_median: Assessment) -> int:
 @dataclass(frozen=True)
 class _Results:
     shown: ShownMeasurand
-    assessed: dict[str, Assessment]
+    assessed: dict[str, EvaluatedMeasurand]
 
-    def assigned(self, method: str) -> Assigned | None:
+    def assigned(self, method: str) -> AssignedValue | None:
         return self.assessed[method].assigned
 
     def count(self, method: str) -> int:
@@ -56,7 +58,7 @@ class _Results:
     @property
     def p_value(self) -> float | None:
         weighted = self.assigned("weighted-mean")
-        return weighted.consensus.p_value if weighted and weighted.consensus else None
+        return weighted.p_value if weighted else None
 
     def findings(self) -> list[str]:
         counted = ngettext(
@@ -66,7 +68,7 @@ class _Results:
         )
         found = [counted % {"p": self.p, "with_U": self.count("weighted-mean")}]
         median = self.assigned("median")
-        if median and median.consensus and not median.consensus.scale:
+        if median and not median.scale:
             found.append(_("Most results are identical, so outliers cannot be counted."))
         elif median:
             far = ngettext(
@@ -77,7 +79,7 @@ class _Results:
             none = _("None lies more than 3 robust standard deviations from the median.")
             found.append(far % {"n": self.outliers} if self.outliers else none)
         weighted = self.assigned("weighted-mean")
-        if weighted and weighted.consensus and self.p_value is not None:
+        if weighted and self.p_value is not None:
             text = (
                 _("They agree within their uncertainties (%(test)s).")
                 if self.p_value >= 0.05
@@ -85,7 +87,7 @@ class _Results:
             )
             test = _("χ² test: p %(p)s; Birge ratio %(birge).2f") % {
                 "p": f"= {self.p_value:.3f}" if self.p_value >= 0.001 else "< 0.001",
-                "birge": weighted.consensus.birge_ratio,
+                "birge": weighted.birge_ratio,
             }
             found.append(text % {"test": test})
         return found
@@ -110,14 +112,16 @@ class _Results:
         )
 
     def method(self) -> tuple[str, str]:
-        for given in reversed(GIVEN):
-            if self.assigned(given):
+        for given in reversed(_INDEPENDENT):
+            if self.assessed[given].has_reference:
                 return given, _("It is independent of the participants, and can be traceable.")
         if self.p < 2:
             return "", _("There are too few results for a consensus value.")
         case = self.shown.case
         tests_U = case.scheme.score in ("En", "equivalence")
-        is_wanted = tests_U or (case.inputs.announced or case.inputs.rule).method in WEIGHTED
+        is_wanted = (
+            tests_U or METHODS[(case.inputs.announced or case.inputs.rule).method].is_weighted
+        )
         # ζ takes a result as independent of the assigned value, and a weighted one leans on it.
         is_wanted &= case.scheme.score != "zeta"
         if is_wanted and self.count("weighted-mean") == self.p and self.assigned("weighted-mean"):
@@ -135,13 +139,18 @@ class _Results:
             )
         return "algorithm-a", _("There are enough results and few outliers.")
 
+    def _drifts(self) -> bool:
+        """Tell whether two calibrations differ by more than the U of the value in use."""
+        intervals = self.assessed["reference-laboratory"].intervals
+        return any(abs(each.drift or 0) > (self.shown.U_reference or 0) for each in intervals)
+
     def cautions(self) -> list[str]:
         rule = self.shown.case.inputs.rule
         found: list[str] = []
         in_use = self.assessed[rule.method]
         if not (assigned := in_use.assigned):
             return found
-        found += [f"{capitalised(clause)}." for clause in self.shown.caveats()]
+        found += [f"{capitalised(clause)}." for clause in caveats(self.shown)]
         by_sigma = in_use.sigma_pt and in_use.score in ("z", "z-prime")
         if by_sigma and rule.sigma_rule == "robust" and self.p < ENOUGH_FOR_ROBUST:
             found.append(_("s* from fewer than 12 results is a rough σ_pt. A set one is fairer."))
@@ -153,10 +162,12 @@ class _Results:
             found.append(_("The mean follows outliers, and these results have some."))
         if rule.method == "weighted-mean" and (self.p_value or 0) < 0.05:
             found.append(_("The results are inconsistent, so the weighted mean’s U is too small."))
-        if assigned.consensus and assigned.consensus.ties:
+        if assigned.ties:
             found.append(_("Another subset of the same size is consistent too."))
+        if self.shown.case.given and not self.shown.case.method.is_independent and self._drifts():
+            found.append(_("The calibrations show a drift, which this method does not allow for."))
         robust = self.assigned("algorithm-a")
-        for method in GIVEN:
+        for method in _INDEPENDENT:
             given = self.assigned(method)
             if robust and given and _differ(given, robust):
                 text = _("%(method)s: it differs from the robust mean by more than their U allow.")
@@ -164,10 +175,10 @@ class _Results:
         return found
 
 
-def _differ(first: Assigned, second: Assigned) -> bool:
+def _differ(first: AssignedValue, second: AssignedValue) -> bool:
     return abs(first.value - second.value) > 2 * math.hypot(first.u, second.u)
 
 
 def advice_on(shown: ShownMeasurand, compared: dict[str, Outcome]) -> Advice:
-    results = _Results(shown, {method: each.assessment for method, each in compared.items()})
+    results = _Results(shown, {method: each.evaluated for method, each in compared.items()})
     return Advice(*results.method(), results.findings(), results.cautions())

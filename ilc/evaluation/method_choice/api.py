@@ -8,7 +8,8 @@ from rest_framework import serializers
 
 from documents.fields import above_zero
 from documents.models import download, file_stem
-from ilc.core.wording import method_names
+from ilc.core.methods import METHODS
+from ilc.core.wording import check_names
 from ilc.evaluation.method_choice import actions
 from ilc.evaluation.method_choice.advice import advice_on
 from ilc.evaluation.method_choice.comparison import outcomes
@@ -16,10 +17,8 @@ from ilc.evaluation.method_choice.forms import LeaveOutForm, RuleForm
 from ilc.evaluation.method_choice.live import PLOTS, as_it_stands
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand
-from ilc.models.rounds import WITH_MEASURANDS
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.operations import on_round
-from metrology.proficiency import METHODS
 from metrology.scores import Grade
 from metrology.sigma_pt import SigmaRule
 from web.api.fields import Choice, Input, Number, Output, text_like
@@ -27,7 +26,7 @@ from web.rate_limits import limited
 
 
 class ChangeRuleSerializer(Input):
-    method = Choice(METHODS)
+    method = Choice([*METHODS])
     sigma_rule = Choice(get_args(SigmaRule))
     sigma = Number(allow_null=True, validators=[above_zero], help_text="Per cent, if relative.")
     tolerance = Number(allow_null=True, validators=[above_zero], help_text="Per cent.")
@@ -36,7 +35,7 @@ class ChangeRuleSerializer(Input):
 
 
 class RuleInUseSerializer(Output):
-    method = Choice(METHODS)
+    method = Choice([*METHODS])
     sigma_rule = Choice(get_args(SigmaRule))
     sigma = Number(allow_null=True)
     tolerance = Number(allow_null=True)
@@ -50,7 +49,7 @@ class ChangedVerdictSerializer(Output):
 
 
 class AssignmentSerializer(Output):
-    method = Choice(METHODS)
+    method = Choice([*METHODS])
     cause = serializers.CharField(allow_blank=True, help_text="Why it gives no value or no σ_pt.")
     value = serializers.FloatField(allow_null=True)
     u = serializers.FloatField(allow_null=True)
@@ -67,39 +66,50 @@ class AdviceSerializer(Output):
 
 class LeftOutSerializer(Output):
     code = serializers.CharField()
-    reason = serializers.CharField()
+    reason = serializers.CharField(source="left_out")
+    is_scored = serializers.BooleanField()
 
 
 class DecisionsSerializer(Output):
     rule = RuleInUseSerializer()
     announced = RuleInUseSerializer()
     reason = serializers.CharField(allow_blank=True, help_text="Why the two differ.")
+    withdrawn = serializers.CharField(allow_blank=True, help_text="Why it is not scored.")
     left_out = LeftOutSerializer(many=True)
     advice = AdviceSerializer()
     methods = AssignmentSerializer(many=True)
 
 
-class LeaveOutSerializer(Input):
+class WithdrawalSerializer(Input):
     reason = text_like(LeaveOutForm, "reason")
+
+
+class LeaveOutSerializer(WithdrawalSerializer):
+    is_scored = serializers.BooleanField(default=True, help_text="False gives it no score either.")
+
+
+class ConsensusCheckSerializer(Input):
+    method = Choice([*check_names()], allow_blank=True, help_text="Empty for no check.")
 
 
 def _decisions(access: Access, measurand: Measurand) -> dict[str, object]:
     shown = as_it_stands(access.round, measurand)
     inputs, compared = shown.case.inputs, outcomes(shown.case)
-    methods = []
-    for method in method_names():
-        found = compared[method].assessment
-        figures = vars(found.assigned) if found.assigned else {"value": None, "u": None}
-        methods.append(vars(compared[method]) | vars(found) | figures)
+    methods = [
+        vars(each)
+        | {"cause": str(each.evaluated.problem or ""), "sigma_pt": each.evaluated.sigma_pt}
+        | {name: getattr(each.evaluated.assigned, name, None) for name in ("value", "u")}
+        for each in compared.values()
+    ]
     return asdict(inputs) | {
         "announced": inputs.announced or inputs.rule,
-        "left_out": [{"code": code, "reason": why} for code, why in inputs.left_out.items()],
+        "left_out": [each for each in shown.results.values() if each.left_out],
         "advice": advice_on(shown, compared),
         "methods": methods,
     }
 
 
-@on_round(EVALUATE, kinds=WITH_MEASURANDS, gives=DecisionsSerializer)
+@on_round(EVALUATE, gives=DecisionsSerializer)
 @limited("calculation")
 def compare_assigned_values(access: Access, measurand: Measurand) -> dict[str, object]:
     """Compare the ways of assigning a measurand's value, with advice.
@@ -109,7 +119,7 @@ def compare_assigned_values(access: Access, measurand: Measurand) -> dict[str, o
     return _decisions(access, measurand)
 
 
-@on_round(EVALUATE, kinds=WITH_MEASURANDS, takes=ChangeRuleSerializer, gives=DecisionsSerializer)
+@on_round(EVALUATE, takes=ChangeRuleSerializer, gives=DecisionsSerializer)
 @limited("calculation")
 def change_rule(access: Access, measurand: Measurand, body: dict[str, Any]) -> dict[str, object]:
     """Depart from the announced assigned value or σ_pt of a measurand.
@@ -120,25 +130,55 @@ def change_rule(access: Access, measurand: Measurand, body: dict[str, Any]) -> d
     return _decisions(access, measurand)
 
 
-@on_round(EVALUATE, kinds=WITH_MEASURANDS, takes=LeaveOutSerializer, gives=DecisionsSerializer)
+@on_round(EVALUATE, takes=LeaveOutSerializer, gives=DecisionsSerializer)
 def leave_result_out(
     access: Access, measurand: Measurand, participation: Participation, body: dict[str, Any]
 ) -> dict[str, object]:
     """Leave a result out of the assigned value.
 
-    For the staff. It is still scored, and the report prints the reason beside its code.
+    For the staff. It is still scored unless you say otherwise. The report prints the reason.
     """
-    actions.leave_out(access, measurand, participation, body["reason"])
+    actions.leave_out(access, measurand, participation, **body)
     return _decisions(access, measurand)
 
 
-@on_round(EVALUATE, kinds=WITH_MEASURANDS)
+@on_round(EVALUATE)
 def take_result_back(access: Access, measurand: Measurand, participation: Participation) -> None:
     """Take a result back into the assigned value.
 
     For the staff.
     """
     actions.take_back(access, measurand, participation)
+
+
+@on_round(EVALUATE, takes=WithdrawalSerializer, gives=DecisionsSerializer)
+def withdraw_measurand(
+    access: Access, measurand: Measurand, body: dict[str, Any]
+) -> dict[str, object]:
+    """Withdraw a point or measurand from scoring.
+
+    For the staff. Its results are kept, and the report prints the reason.
+    """
+    actions.withdraw(access, measurand, body["reason"])
+    return _decisions(access, measurand)
+
+
+@on_round(EVALUATE)
+def restore_measurand(access: Access, measurand: Measurand) -> None:
+    """Score a withdrawn point or measurand again.
+
+    For the staff.
+    """
+    actions.restore(access, measurand)
+
+
+@on_round(EVALUATE, takes=ConsensusCheckSerializer)
+def choose_check(access: Access, body: dict[str, Any]) -> None:
+    """Show a consensus beside the independent reference values, as a check.
+
+    For the staff. No verdict rests on it.
+    """
+    actions.choose_check(access, body["method"])
 
 
 def plot_download(name: str) -> Any:
@@ -152,4 +192,4 @@ def plot_download(name: str) -> Any:
 
     handle.__name__ = f"download_{name}_plot"
     handle.__doc__ = f"Download a measurand's {name} plot.\n\nFor the staff. 404 if it is empty."
-    return on_round(EVALUATE, kinds=WITH_MEASURANDS, gives="image/svg+xml")(handle)
+    return on_round(EVALUATE, gives="image/svg+xml")(handle)

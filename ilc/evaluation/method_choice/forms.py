@@ -2,10 +2,12 @@ from typing import Any, cast
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from msgspec.structs import asdict
 
 from documents.fields import NumberField, above_zero, text_area
 from ilc.core.inputs import Rule
-from ilc.core.wording import method_names, sigma_rule_names, subscripted
+from ilc.core.wording import capitalised, check_names, method_names, sigma_rule_names, subscripted
+from ilc.evaluation.formatting import ShownMeasurand
 from ilc.evaluation.method_choice.wording import sigma_in_words
 
 
@@ -31,11 +33,16 @@ class RuleForm(forms.Form):
         help_text=_("To √(σ_pt² + s_s²), where the items failed their homogeneity study."),
         required=False,
     )
+    to_all = forms.BooleanField(required=False)
     is_right = forms.BooleanField(required=False)
     reason = _reason(required=False)
 
-    def __init__(self, *args: Any, unit: str, score: str, has_study: bool, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+    def __init__(self, data: Any, shown: ShownMeasurand, has_others: bool) -> None:
+        """The reason starts empty, since each change needs its own."""
+        super().__init__(data, initial=asdict(shown.rule))
+        unit, score, terms = shown.planned.result_unit, shown.evaluated.score, shown.terms
+        self.fields["method"].label = capitalised(terms.reference)
+        self.fields["to_all"].label = _("Use this method for every %(measurand)s") % terms._asdict()
         self.fields["sigma"].help_text = _(
             "Only for a fixed value (in %(unit)s), or for a percentage of the assigned value."
         ) % {"unit": unit or _("the result’s own unit")}
@@ -45,8 +52,13 @@ class RuleForm(forms.Form):
         self.fields["is_right"].widget = forms.HiddenInput()
         if score != "percent":
             del self.fields["tolerance"]
-        if not has_study:
+        if not shown.evaluated.homogeneity:
             del self.fields["widened"]
+        if not has_others:
+            del self.fields["to_all"]
+        rules = shown.rule, shown.case.inputs.announced or shown.rule
+        if all(rule.sigma_rule == "none" for rule in rules):
+            del self.fields["sigma_rule"], self.fields["sigma"]
 
     def clean(self) -> None:
         """Ask before a figure that was left standing changes its meaning."""
@@ -67,5 +79,21 @@ class RuleForm(forms.Form):
             )
 
 
-class LeaveOutForm(forms.Form):
+class WithdrawalForm(forms.Form):
     reason = _reason(required=True)
+
+
+class LeaveOutForm(WithdrawalForm):
+    unscored = forms.BooleanField(
+        label=_("Give it no score either"),
+        help_text=_("Where the cause was not the laboratory’s, such as a faulty artefact."),
+        required=False,
+    )
+
+
+class CheckForm(forms.Form):
+    method = forms.ChoiceField(
+        label=_("Consensus"),
+        choices=lambda: {"": _("None"), **check_names()},
+        required=False,
+    )

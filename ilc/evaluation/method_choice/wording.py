@@ -21,10 +21,9 @@ def sigma_in_words(rule: Rule, unit: str) -> str:
 
 
 def rule_in_words(rule: Rule, unit: str) -> str:
-    parts = [
-        method_names()[rule.method],
-        _("σₚₜ: %(rule)s") % {"rule": sigma_in_words(rule, unit)},
-    ]
+    parts = [method_names()[rule.method]]
+    if rule.sigma_rule != "none":
+        parts.append(_("σₚₜ: %(rule)s") % {"rule": sigma_in_words(rule, unit)})
     if rule.tolerance:
         parts.append(
             _("limit of the difference: %(limit)s\xa0%%") % {"limit": written(rule.tolerance)}

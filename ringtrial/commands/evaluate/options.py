@@ -7,13 +7,15 @@ from decimal import Decimal
 from typing import get_args
 
 from documents.values import BadValue, parse_typed_number
-from metrology import consensus, reference
+from ilc.core.methods import METHODS
+from metrology import reference
 from metrology.proficiency import GIVEN, CensoredPolicy, MedianScale, ScoreName
 from metrology.sigma_pt import SigmaRule
 
 ROBUST = ("algorithm-a", "median", "q-hampel")
 NEED_SIGMA = ("z", "z-prime", "z-or-z-prime")
 NEED_U = ("zeta", "En", "equivalence")
+_CONSENSUS = [key for key, method in METHODS.items() if not method.is_independent]
 _WITH_REFERENCE = (*reference.METHODS, *GIVEN)
 
 
@@ -56,9 +58,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--reference", metavar="FILE", help="table with point, date, value, U and k")
     add(
         "--method",
-        choices=list(dict.fromkeys([*consensus.METHODS, *_WITH_REFERENCE])),
+        choices=list(dict.fromkeys([*_CONSENSUS, *_WITH_REFERENCE])),
         metavar="NAME",
-        help=f"from the participants: {', '.join(consensus.METHODS)} (default: algorithm-a). "
+        help=f"from the participants: {', '.join(_CONSENSUS)} (default: algorithm-a). "
         f"With --reference: {', '.join(_WITH_REFERENCE)} (default: mean)",
     )
     add(
@@ -140,7 +142,7 @@ class Choices:
         method = f"--method {self.method}"
         if self.has_reference and self.method not in _WITH_REFERENCE:
             yield f"{method} takes the value from the participants, so leave out --reference."
-        if not self.has_reference and self.method not in consensus.METHODS:
+        if not self.has_reference and self.method not in _CONSENSUS:
             yield f"A reference file is needed for {method}. Give --reference FILE."
         if self.transport and not self.allows_for_drift:
             yield f"--transport needs --reference, and one of {', '.join(reference.METHODS)}."

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator, Sequence
 
 from documents.notation import typed
 from ilc.core.result_wording import shown_mean
-from ilc.evaluation.measurand_formatting import ShownMeasurand
 from metrology.rounding import places_for, round_half_away, significant
 from metrology.scores import as_printed
 from ringtrial.commands._files import print_table
@@ -46,9 +45,9 @@ def _score(x: float | None) -> str:
 
 def _places(point: Point) -> int:
     """A digit more than U needs, so that a score can be checked by hand."""
-    if (assigned := point.evaluated.assigned) and assigned.u:
+    if (assigned := point.assigned) and assigned.u:
         return places_for(2 * assigned.u, digits=3)
-    return ShownMeasurand(point.case, point.evaluated, point.name).places
+    return point.shown.places
 
 
 def _point_cells(point: Point, choices: Choices) -> Cells:
@@ -63,7 +62,7 @@ def _point_cells(point: Point, choices: Choices) -> Cells:
         "chi2": _score(record["chi2"]),
         "p-value": "" if record["p_value"] is None else typed(significant(record["p_value"])),
         "Birge": _score(record["birge_ratio"]),
-        "": remark if point.evaluated.assigned else "no assigned value",
+        "": remark if point.assigned else "no assigned value",
     }
 
 
@@ -72,15 +71,15 @@ def _result_cells(line: Line, places: int, choices: Choices) -> Cells:
     cells = {
         "lab": row.lab,
         "point": line.point.name,
-        "value": row.censored + typed(shown_mean(line.point.case.measured[row.lab])),
+        "value": row.censored + typed(shown_mean(line.point.shown.results[row.lab])),
         "U": typed(row.U) if row.U else "",
     }
     if not choices.has_reference:
         cells["coverage"] = typed(row.k) if row.U and row.k != 2 else ""  # k is Mandel's
-    if choices.has_reference and line.reference:
-        places = places_for(line.reference.U, digits=3)
-        cells["reference"] = _rounded(line.reference.value, places)
-        cells["U_ref"] = _rounded(line.reference.U, places)
+    if choices.has_reference and scored.U_reference:
+        places = places_for(scored.U_reference, digits=3)
+        cells["reference"] = _rounded(scored.reference, places)
+        cells["U_ref"] = _rounded(scored.U_reference, places)
     if not choices.has_reference or choices.score == "equivalence":
         cells["d"] = _rounded(scored.deviation, places)
         cells["U(d)"] = _rounded(scored.U_deviation, places)
@@ -100,7 +99,7 @@ def _result_cells(line: Line, places: int, choices: Choices) -> Cells:
 
 def _precision_cells(points: list[Point]) -> Iterator[Cells]:
     for point in points:
-        if found := point.evaluated.precision:
+        if found := point.precision[0]:
             spread = found.s_r or found.s_R
             places = places_for(spread, digits=3) if spread else _places(point)
             figures = {key: getattr(found, key) for key in ("m", "s_r", "s_L", "s_R")}
@@ -110,7 +109,8 @@ def _precision_cells(points: list[Point]) -> Iterator[Cells]:
 
 def _finding_cells(points: list[Point]) -> Iterator[Cells]:
     for point in points:
-        for test in point.evaluated.precision.tests if point.evaluated.precision else []:
+        found = point.precision[0]
+        for test in found.tests if found else []:
             if test.finding in ("straggler", "outlier"):
                 yield {
                     "point": point.name,

@@ -4,8 +4,7 @@ from typing import Any
 
 import msgspec
 
-from metrology.coverage import at_95
-from metrology.scores import power_of, uncertainty_needed
+from metrology.scores import power_of
 from ringtrial.commands.evaluate.options import Choices
 from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point
 
@@ -16,32 +15,29 @@ _SCORED = ("En", "z", "z_prime", "zeta", "verdict", "score", "part", "deviation"
 
 
 def point_record(point: Point, choices: Choices) -> Record:
-    evaluated, assigned = point.evaluated, point.evaluated.assigned
+    evaluated, assigned = point.evaluated, point.assigned
     midway = point.reference.midway() if point.reference else None
     return {
         "point": point.name or None,
-        "unit": point.case.planned.unit or None,
+        "unit": point.shown.planned.unit or None,
         **{key: getattr(assigned, key, None) for key in _ASSIGNED},
         "U": assigned.U_95 or 2 * assigned.u if assigned else None,
         "ties": assigned.ties if assigned else [],
         "more_ties": bool(assigned and assigned.more_ties),
         "sigma_pt": evaluated.sigma_pt,
-        "cause": evaluated.cause or None,
+        "cause": str(evaluated.problem or "") or None,
         "drift": midway and midway.drift,
         "provisional": bool(choices.allows_for_drift and midway and midway.provisional),
         "date_dependent": bool(point.reference and point.reference.depends_on_date),
-        "precision": msgspec.to_builtins(evaluated.precision),
+        "precision": msgspec.to_builtins(point.precision[0]),
     }
 
 
 def score_record(line: Line, choices: Choices) -> Record:
-    row, scored, reference = line.row, line.scored, line.reference
-    power = U_needed = None
+    row, scored, power = line.row, line.scored, None
     # A consensus is no independent test of a laboratory's uncertainty.
-    if choices.has_reference and reference and row.U and scored.deviation is not None:
-        power = power_of(at_95(row.U, row.k, row.coverage), reference.U)
-        if line.judged_by == "En" and scored.verdict == "unsatisfactory":
-            U_needed = uncertainty_needed(scored.deviation, reference.U, choices.strict)
+    if choices.has_reference and row.U and scored.U_reference and scored.deviation is not None:
+        power = power_of(scored.U_at_k2 or float(row.U), scored.U_reference)
     return {
         "lab": row.lab,
         "point": line.point.name or None,
@@ -50,16 +46,16 @@ def score_record(line: Line, choices: Choices) -> Record:
         "censored": row.censored or None,
         "limit": float(row.value) if row.censored else None,
         "replicates": len(row.replicates) or 1,
-        "reference": reference and reference.value,
-        "U_reference": reference and reference.U,
-        "sigma_pt": line.sigma_pt,
+        "reference": scored.reference,
+        "U_reference": scored.U_reference,
+        "sigma_pt": scored.sigma_pt or line.point.evaluated.sigma_pt,
         **{key: getattr(scored, key) for key in (*_SCORED, "percent", "P_A")},
         "judged_by": scored.verdict and line.judged_by,
         "mandel_h": scored.h,
         "mandel_k": scored.k,
         "power": power,
-        "U_needed": U_needed,
-        "outside": bool(reference and reference.outside),
+        "U_needed": scored.U_needed,
+        "outside": scored.outside,
     }
 
 

@@ -2,23 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from msgspec import structs
-
 from documents.problems import Problem, Refused
 from documents.values import same_unit
 from ilc.core.methods.reference_laboratory import reference_midway
+from ilc.core.observations import Observation, Role
 from ilc.results.input_tables import ReferenceRow, ResultRow, point_key
 from metrology.proficiency import GIVEN
 from metrology.reference import (
     Calibration,
     NoReference,
     Reference,
-    assign_reference,
     depends_on_date,
 )
 from ringtrial.commands.evaluate.options import Choices
@@ -43,11 +41,24 @@ class ReferencePoint:
     def depends_on_date(self) -> bool:
         return depends_on_date(self.method, len(self.rows))
 
-    def restated(self, coverage: Decimal) -> "ReferencePoint":
-        return replace(self, rows=[structs.replace(row, coverage=coverage) for row in self.rows])
-
-    def on(self, day: date | None) -> Reference:
-        return assign_reference(self._calibrations, self.method, day, self.U_transport)
+    def observations(self, measurand: str, choices: Choices) -> list[Observation]:
+        """Give the rows as a round holds them. Only an allowance for drift reads their dates."""
+        is_dated = choices.allows_for_drift and all(row.day for row in self.rows)
+        rows = sorted(self.rows, key=lambda row: row.day or date.min) if is_dated else self.rows
+        roles: list[Role] = ["certified" if choices.method == "certified" else "opening"]
+        roles += ["intermediate" for _row in rows[2:]]
+        return [
+            Observation(
+                measurand=measurand,
+                values=[row.value],
+                U=row.U,
+                k=row.k,
+                coverage=row.coverage,
+                role=role,
+                day=row.day if choices.allows_for_drift else None,
+            )
+            for row, role in zip(rows, [*roles, "closing"], strict=False)
+        ]
 
     def midway(self) -> Reference:
         return reference_midway(self._calibrations, self.method, self.U_transport)

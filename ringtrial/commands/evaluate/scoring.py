@@ -1,32 +1,27 @@
-"""Evaluate each point as the site evaluates a measurand."""
+"""Turn the files' rows into a round's inputs, and evaluate them as the site does."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from itertools import combinations
 from math import comb
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec import structs
 
 from documents.problems import Problem, Refused
 from documents.values import quoted, same_unit
-from ilc.core.format1.measurand_snapshot import (
-    EvaluatedMeasurand,
-    Given,
-    GivenKind,
-    MeasurandInputs,
-    Measured,
-    Scheme,
-    Scored,
-)
-from ilc.core.inputs import Rule
-from ilc.core.plan import PlannedMeasurand
-from ilc.evaluation.cases import Case
+from ilc.core import evaluate as engine
+from ilc.core.inputs import Inputs, MeasurandInputs, Rule, Scheme
+from ilc.core.methods import METHODS
+from ilc.core.observations import Observation
+from ilc.core.plan import Plan, PlannedMeasurand
+from ilc.core.snapshot import AssignedValue, EvaluatedMeasurand, Precision, Score
+from ilc.core.statistics import precision_of
+from ilc.evaluation.formatting import ShownMeasurand, shown_measurands
 from ilc.results.input_tables import ResultRow, point_key
-from metrology.consensus import WEIGHTED
-from metrology.proficiency import GIVEN, ScoreName, between
-from metrology.reference import NoReference, Reference
+from metrology.proficiency import ScoreName, between
 from metrology.scores import grade_of
 from metrology.sigma_pt import mass_fraction
 from ringtrial.commands.evaluate.options import NEED_U, Choices
@@ -37,29 +32,45 @@ MAX_PAIRS = 500_000
 
 @dataclass(frozen=True)
 class Point:
-    name: str
-    case: Case
-    evaluated: EvaluatedMeasurand
+    shown: ShownMeasurand
     reference: ReferencePoint | None
+
+    @property
+    def name(self) -> str:
+        return self.shown.name
+
+    @property
+    def evaluated(self) -> EvaluatedMeasurand:
+        return self.shown.evaluated
+
+    @cached_property
+    def assigned(self) -> AssignedValue | None:
+        """The one reference value, or where each date has its own, the one at mid-span."""
+        if not (self.reference and self.evaluated.reveals_date):
+            return self.evaluated.assigned
+        midway = self.reference.midway()
+        return AssignedValue(value=midway.value, u=midway.u, results=0, U_95=midway.U)
+
+    @cached_property
+    def precision(self) -> tuple[Precision | None, dict[str, dict[str, Any]]]:
+        """With Mandel's h and k. A round's snapshot leaves it out where it could date a code."""
+        return precision_of(self.shown.case.retained)
 
     def pairs(self) -> Iterator[tuple[str, str, float, float]]:
         """Give each two laboratories with their degree of equivalence, d and U(d)."""
-        tau = self.evaluated.assigned.tau if self.evaluated.assigned else None
-        results = zip(self.case.measured, self.case.results(), strict=True)
-        usable = [(lab, result) for lab, result in results if result.U]
+        tau = self.assigned.tau if self.assigned else None
+        usable = [(lab, each.as_result()) for lab, each in self.shown.results.items() if each.U]
         for (lab, first), (other, second) in combinations(usable, 2):
             if found := between(first, second, tau):
                 yield lab, other, *found
 
 
 class Line(NamedTuple):
-    """One result, with what it was judged against."""
+    """One result, with the score that gives its verdict."""
 
     row: ResultRow
     point: Point
-    scored: Scored
-    reference: Reference | None
-    sigma_pt: float | None
+    scored: Score
     judged_by: ScoreName
 
 
@@ -68,92 +79,60 @@ class Evaluation(NamedTuple):
     lines: list[Line]  # in the file's order
 
 
-def _as_given(reference: Reference) -> list[Given]:
-    value, U, k = (Decimal(repr(x)) for x in (reference.value, reference.U, reference.k))
-    return [Given(kind="certified", value=value, U=U, k=k, coverage=Decimal(95))]
-
-
-def _given(reference: ReferencePoint, method: str) -> list[Given]:
-    if method not in GIVEN:
-        return _as_given(reference.midway())
-    kinds: list[GivenKind] = ["certified"] if method == "certified" else ["opening", "closing"]
-    rows = zip(kinds, reference.rows, strict=False)
-    return [
-        Given(kind=kind, value=row.value, U=row.U, k=row.k, coverage=row.coverage)
-        for kind, row in rows
-    ]
+def _observation(row: ResultRow, name: str) -> Observation:
+    return Observation(
+        measurand=name,
+        values=list(row.replicates or [row.value]),
+        censored=row.censored,
+        U=row.U,
+        k=row.k,
+        coverage=row.coverage,
+        code=row.lab,
+        day=row.day,
+        left_out="" if row.include else "by the file",
+    )
 
 
 def _point(rows: list[ResultRow], reference: ReferencePoint | None, choices: Choices) -> Point:
     every = [*(reference.rows if reference else []), *rows]
     name, unit = every[0].point, next((row.unit for row in every if row.unit), "")
+    U_transport = Decimal(repr(reference.U_transport)) if reference else None
+    planned = PlannedMeasurand(id=name, name=name, unit=unit, U_transport=U_transport)
     rule = Rule(
-        method="certified" if choices.allows_for_drift else choices.method,
+        method="reference-laboratory" if choices.allows_for_drift else choices.method,
         sigma_rule=choices.sigma_rule,
         sigma=choices.sigma,
         tolerance=choices.tolerance,
     )
-    inputs = MeasurandInputs(
-        measurand=name,
-        rule=rule,
-        given=_given(reference, choices.method) if reference else [],
-        left_out={row.lab: "" for row in rows if not row.include},
-    )
-    measured = {
-        row.lab: Measured(
-            measurand=name,
-            values=list(row.replicates or [row.value]),
-            censored=row.censored,
-            U=row.U,
-            k=row.k,
-            coverage=row.coverage,
-        )
-        for row in rows
-    }
     scheme = Scheme(
-        score=choices.score, censored=choices.censored, median_scale=choices.median_scale
+        score=choices.score,
+        strict=choices.strict,
+        censored=choices.censored,
+        median_scale=choices.median_scale,
+        drift=reference.method if reference else "mean",
+        measurands=[MeasurandInputs(measurand=name, rule=rule)],
     )
-    planned = PlannedMeasurand(id=name, name=name, unit=unit)
-    case = Case(planned, inputs, scheme, choices.strict, measured)
-    return Point(name, case, case.evaluated(), reference)
-
-
-def _on_its_day(line: Line, reference: Reference) -> Line:
-    """Score again, where the reference value depends on the date."""
-    case, lab = line.point.case, line.row.lab
-    inputs = structs.replace(case.inputs, given=_as_given(reference))
-    alone = replace(case, inputs=inputs, measured={lab: case.measured[lab]})
-    # s* belongs to all the results, whatever their dates.
-    is_robust = inputs.rule.sigma_rule == "robust"
-    found = (
-        alone.assessed(sigma_rule="fixed", sigma=line.sigma_pt) if is_robust else alone.assessed()
+    given = reference.observations(name, choices) if reference else []
+    inputs = Inputs(
+        plan=Plan(kind="sequential", measurands=[planned]),
+        scheme=scheme,
+        observations=[*given, *(_observation(row, name) for row in rows)],
     )
-    scored = structs.replace(
-        line.scored,
-        **{k: x for k, x in vars(found.scores[0]).items() if k in Scored.__struct_fields__},
-    )
-    return Line(line.row, line.point, scored, reference, found.sigma_pt, found.score)
+    return Point(shown_measurands(engine.evaluate(inputs))[name], reference)
 
 
-def _line(row: ResultRow, point: Point, scored: Scored, choices: Choices) -> Line:
-    evaluated, assigned = point.evaluated, point.evaluated.assigned
-    reference = Reference(assigned.value, assigned.U_95 or 2 * assigned.u) if assigned else None
-    line = Line(row, point, scored, reference, evaluated.sigma_pt, evaluated.score)
-    if point.reference and choices.allows_for_drift and scored.part != "censored":
-        try:
-            own = point.reference.on(row.day)
-        except NoReference as error:
-            raise Refused(row.problem("date", f"No reference value: {error}.")) from error
-        is_dated = point.reference.depends_on_date
-        line = _on_its_day(line, own) if is_dated else line._replace(reference=own)
-    if choices.falls_back_on_z and not row.U and scored.part != "censored":
-        if choices.sigma_rule == "none":
-            message = "The uncertainty is missing. En needs U or u; without it, give --sigma-pt."
-            raise Refused(row.problem("U" if "U" in row.cells else "u", message))
-        z = line.scored.z
-        scored = structs.replace(line.scored, score=z, verdict=None if z is None else grade_of(z))
-        line = line._replace(scored=scored, judged_by="z")
-    return line
+def _line(row: ResultRow, point: Point, scored: Score, choices: Choices) -> Line:
+    is_number = scored.part != "censored"
+    if scored.problem and is_number:
+        raise Refused(row.problem("date", f"No reference value: {scored.problem}."))
+    scored = structs.replace(scored, **point.precision[1].get(row.lab, {}))
+    if not (choices.falls_back_on_z and is_number and not row.U):
+        return Line(row, point, scored, point.evaluated.score)
+    if choices.sigma_rule == "none":
+        message = "The uncertainty is missing. En needs U or u; without it, give --sigma-pt."
+        raise Refused(row.problem("U" if "U" in row.cells else "u", message))
+    verdict = None if scored.z is None else grade_of(scored.z)
+    return Line(row, point, structs.replace(scored, score=scored.z, verdict=verdict), "z")
 
 
 def _key(row: ResultRow, references: References) -> Decimal | str:
@@ -182,7 +161,8 @@ def _check_table(groups: list[list[ResultRow]], choices: Choices) -> None:
     """Refuse a table that cannot give what was asked for at any point."""
     counts = [sum(bool(row.U) for row in rows) for rows in groups]
     needs = {
-        f"--method {choices.method}": choices.method in WEIGHTED,
+        f"--method {choices.method}": not choices.has_reference
+        and "uncertainties" in METHODS[choices.method].needs,
         f"--score {choices.score}": choices.is_score_chosen and choices.score in NEED_U,
         "--pairwise": choices.pairwise,
     }
@@ -220,7 +200,7 @@ def evaluate(rows: list[ResultRow], references: References, choices: Choices) ->
                 problems += refused.problems
     if problems:
         raise Refused(dict.fromkeys(problems))
-    units = [point.case.planned.unit for point in points]
+    units = [point.shown.planned.unit for point in points]
     if choices.sigma_rule == "horwitz" and not any(map(mass_fraction, units)):
         raise Refused(
             "Horwitz’s function needs a unit of mass fraction. State it in a column “unit”, or "

@@ -7,17 +7,15 @@ import msgspec
 from msgspec import inspect
 from rest_framework import serializers
 
-from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand
-from ilc.core.format1.snapshot import Snapshot
-from ilc.evaluation.measurand_formatting import shown_measurands
-from ilc.evaluation.method_choice.notices import changed_since_left_out, slips_in, warnings_on
-from ilc.models.rounds import Round
-from web.api.fields import Choice, Output
+from ilc.core.snapshot import Check, EvaluatedMeasurand
+from web.api.fields import Choice, Day, Number, Output
 
 _PLAIN: dict[type, Any] = {
     inspect.FloatType: serializers.FloatField,
     inspect.IntType: serializers.IntegerField,
     inspect.BoolType: serializers.BooleanField,
+    inspect.DateType: Day,
+    inspect.DecimalType: Number,
 }
 
 
@@ -38,22 +36,20 @@ def _field(kind: inspect.Type, **more: Any) -> Any:
     return _PLAIN[type(kind)](**more)
 
 
+def _cause(_serializer: object, having: Any) -> str:
+    return str(having.problem or "")
+
+
 @cache
 def _serializer(struct: type[msgspec.Struct]) -> Any:
     """Stored structs never lose or rename a field, so their keys are safe to publish."""
     described: Any = inspect.type_info(struct)
-    fields = {each.name: _field(each.type) for each in described.fields}
+    fields = {each.name: _field(each.type) for each in described.fields if each.name != "problem"}
+    if "problem" in struct.__struct_fields__:
+        fields["cause"] = serializers.SerializerMethodField(help_text="Why a figure is missing.")
+        fields["get_cause"] = _cause
     return type(f"Unrounded{struct.__name__}Serializer", (Output,), fields)
 
 
 EvaluatedMeasurandSerializer = _serializer(EvaluatedMeasurand)
-
-
-def evaluated_measurands(snapshot: Snapshot, round: Round) -> dict[str, object]:
-    if not (measurands := shown_measurands(snapshot).values()):
-        return {"measurands": []}
-    return {
-        "measurands": snapshot.measurands,
-        "warnings": warnings_on(measurands) + changed_since_left_out(round),
-        "hints": slips_in(measurands),
-    }
+CheckSerializer = _serializer(Check)
