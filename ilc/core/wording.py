@@ -25,15 +25,6 @@ def method_names() -> dict[str, str]:
     return {key: method.name() for key, method in METHODS.items()}
 
 
-def drift_names() -> dict[str, str]:
-    """Name the ways in which a reference laboratory's calibrations allow for drift."""
-    return {
-        "mean": _("Mean"),
-        "mean-rectangular": _("Mean, rectangular drift"),
-        "linear": _("Linear drift"),
-    }
-
-
 def check_names() -> dict[str, str]:
     """Name the methods that can stand beside an independent reference value."""
     return {key: method.name() for key, method in METHODS.items() if not method.is_independent}

@@ -8,6 +8,7 @@ from accounts.undelivered import undelivered_about
 from documents.glyphs import unprintable
 from ilc.circulation.date_checks import date_warnings
 from ilc.circulation.route import TRAVELLING, announced_route
+from ilc.core.format1.conversion import upgraded
 from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import Snapshot
 from ilc.enrolment.duplicates import lookalikes
@@ -45,7 +46,9 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         )
     elif final and evaluation.provisional:
         found.append(
-            " ".join([_("The evaluation is provisional."), *missing_calibrations(evaluation)])
+            " ".join(
+                [_("The evaluation is provisional."), *missing_calibrations(upgraded(evaluation))]
+            )
         )
     elif snapshot.amendment and not report_differs(_previous(round), snapshot):
         text = _("Nothing has changed since %(name)s. Make a correction, or drop the amendment.")
@@ -72,7 +75,9 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         )
     if evaluation.provisional and evaluation.scores and not final:
         found.append(
-            " ".join([_("The draft will be provisional."), *missing_calibrations(evaluation)])
+            " ".join(
+                [_("The draft will be provisional."), *missing_calibrations(upgraded(evaluation))]
+            )
         )
     if round.stage in TRAVELLING and (route := announced_route(round)) and route.to_come:
         found.append(

@@ -6,9 +6,11 @@ from typing import get_args
 
 from rest_framework import serializers
 
+from ilc.core.format1.conversion import upgraded
 from ilc.core.format1.snapshot import ScoredResult, Snapshot
 from ilc.core.snapshot import Interval
-from ilc.evaluation.api import CodeSerializer, CountsSerializer, counts_of
+from ilc.evaluation.api import CodeSerializer, CountsSerializer
+from ilc.evaluation.counts import counts
 from ilc.evaluation.wording import ShownPoint, is_veiled, shown_points
 from ilc.reports.sections.scores_api import (
     PrintedMeasurandSerializer,
@@ -113,7 +115,7 @@ def printed_outcome(snapshot: Snapshot, own_codes: Collection[str]) -> dict[str,
     return {
         "provisional": snapshot.provisional,
         "date_dependent": snapshot.date_dependent,
-        "counts": counts_of(snapshot),
+        "counts": counts(upgraded(snapshot)),
         "codes": [
             {"code": each.code, "standing": each.standing, "reason": each.reason}
             for each in snapshot.inputs.laboratories

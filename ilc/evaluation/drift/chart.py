@@ -9,9 +9,9 @@ from documents.blocks import Figure
 from documents.glyphs import printable
 from documents.i18n import gettext as _
 from documents.plots import ACCENT, ALERT, BAND, INK, plot
-from ilc.core.format1.snapshot import Snapshot
+from ilc.core.observations import as_float
 from ilc.evaluation.drift.watch import Run, runs_at
-from ilc.evaluation.wording import ShownPoint
+from ilc.evaluation.formatting import ShownMeasurand
 from metrology import stability
 from metrology.reference import Calibration, assign_reference
 
@@ -21,13 +21,10 @@ _WIDTH = 310
 Band = list[tuple[int, float, float]]  # day, reference, half-width
 
 
-def _band(run: Run, point: ShownPoint, method: str, scale: float) -> Band:
-    values = [
-        (c, next(v for v in c.values if v.point == point.planned.id)) for c in run.calibrations
-    ]
+def _band(run: Run, point: ShownMeasurand, method: str, scale: float) -> Band:
     calibrations = [
-        Calibration(float(v.value), float(v.U), float(v.k), c.day, v.coverage and float(v.coverage))
-        for c, v in values
+        Calibration(float(v.value), float(v.U or 0), float(v.k), v.day, as_float(v.coverage))
+        for v in run.calibrations
     ]
     days = {each.day.toordinal() for each in run.calibrations}
     days |= {each.day.toordinal() for each in run.observed}
@@ -41,20 +38,15 @@ def _band(run: Run, point: ShownPoint, method: str, scale: float) -> Band:
     return band
 
 
-def _calibrated(run: Run, point: ShownPoint, scale: float) -> list[tuple[int, float]]:
-    return [
-        (calibration.day.toordinal(), float(value.value) * scale)
-        for calibration in run.calibrations
-        for value in calibration.values
-        if value.point == point.planned.id
-    ]
+def _calibrated(run: Run, point: ShownMeasurand, scale: float) -> list[tuple[int, float]]:
+    return [(each.day.toordinal(), float(each.value) * scale) for each in run.calibrations]
 
 
 def _draw(
     axes: Axes,
     runs: list[Run],
     bands: list[Band],
-    point: ShownPoint,
+    point: ShownMeasurand,
     scale: float,
     replaced: list[int],
 ) -> None:
@@ -95,11 +87,12 @@ def _draw(
                 )
 
 
-def stability_figure(snapshot: Snapshot, point: ShownPoint) -> Figure | None:
-    if not (runs := runs_at(snapshot, point.evaluated)):
+def stability_figure(point: ShownMeasurand) -> Figure | None:
+    snapshot = point.snapshot
+    if not (runs := runs_at(point)):
         return None
     scale = 10.0**-point.exponent
-    bands = [_band(run, point, snapshot.inputs.method, scale) for run in runs]
+    bands = [_band(run, point, snapshot.inputs.scheme.drift, scale) for run in runs]
     own = (each for each in snapshot.inputs.replacements if each.artefact == point.planned.artefact)
     replaced = [each.first_day.toordinal() for each in own]
     days = [day for band in bands for day, _y, _half in band] + replaced

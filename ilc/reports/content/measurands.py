@@ -1,8 +1,10 @@
 """The order of the sections in the report of a round with measurands."""
 
 from documents.blocks import Section
+from ilc.core.format1.conversion import upgraded
 from ilc.core.format1.measurand_snapshot import Scheme
 from ilc.core.format1.report import ReportSnapshot
+from ilc.evaluation.formatting import shown_measurands
 from ilc.reports.content import findings, setting
 from ilc.reports.sections import equivalence, groups, method, precision, results
 from ilc.reports.sections.findings import advice, summary
@@ -25,7 +27,7 @@ def sections(
         setting.instructions(snapshot),
         setting.schedule(snapshot),
         traceability(snapshot, measurands),
-        studies.section(measurands),
+        studies.section(shown_measurands(upgraded(evaluation)).values()),
         method.section(evaluation, scheme, measurands),
         results.assigned_values(measurands),
         results.results(evaluation, measurands, own_code),

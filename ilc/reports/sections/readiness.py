@@ -4,10 +4,14 @@ from collections.abc import Iterable, Iterator
 
 from django.utils.translation import gettext as _
 
+from ilc.core.format1.conversion import upgraded
 from ilc.core.format1.report import ReportSnapshot
 from ilc.core.format1.snapshot import Snapshot
+from ilc.evaluation import formatting
+from ilc.evaluation.hints import hints as found_hints
 from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_measurands
-from ilc.evaluation.method_choice.notices import changed_since_left_out, on_results, slips_in
+from ilc.evaluation.method_choice.notices import changed_since_left_out
+from ilc.evaluation.warnings import on_results
 from ilc.models.rounds import Round
 from ilc.reports.sections.limits import marked_down
 from ilc.reports.sections.phrases import Measurands, failing, is_uncertain, named
@@ -93,8 +97,8 @@ def _on_figures(round: Round, measurands: Measurands) -> Iterator[str]:
             yield text % {"names": names, "few": FEW}
 
 
-def _on_slips(measurands: Measurands) -> Iterator[str]:
-    hints = slips_in(measurands, with_left_out=False)
+def _on_slips(snapshot: Snapshot) -> Iterator[str]:
+    hints = found_hints(snapshot, formatting.shown_measurands(snapshot).values(), False)
     if codes := dict.fromkeys(code for hint in hints for code in hint.codes):
         text = _(
             "These codes have results that look like slips, such as a wrong unit or swapped items, "
@@ -107,8 +111,8 @@ def cautions(round: Round, snapshot: ReportSnapshot) -> list[str]:
     measurands = shown_measurands(snapshot.evaluation).values()
     return [
         *changed_since_left_out(round),
-        *_on_slips(measurands),
-        *on_results(measurands),
+        *_on_slips(upgraded(snapshot.evaluation)),
+        *on_results(formatting.shown_measurands(upgraded(snapshot.evaluation)).values()),
         *(f"{each.name}: {clause}." for each in measurands for clause in each.caveats()),
         *_on_figures(round, measurands),
     ]
