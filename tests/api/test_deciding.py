@@ -20,7 +20,7 @@ def test_a_script_compares_methods_leaves_a_result_out_and_reads_the_scores(db):
     changed = api.patch(path, {"method": "mean", "reason": "One blunder, now left out."})
     assert (changed["rule"]["method"], changed["announced"]["method"]) == ("mean", "median")
     left_out = api.post(f"{path}left-out/{far.id}/", {"reason": "Wet."})["left_out"]
-    assert left_out == [{"code": far.code, "reason": "Wet."}]
+    assert left_out == [{"code": far.code, "reason": "Wet.", "is_scored": True}]
     run_jobs()
     outcome = api.get("")["outcome"]
     a = outcome["measurands"][0]

@@ -25,7 +25,9 @@ Filled = tuple[dict[str, Any], list[str]]
 
 def plan_of_artefact(plan: Plan, artefact_id: str) -> Plan:
     artefacts = [artefact for artefact in plan.artefacts if artefact.id == artefact_id]
-    return msgspec.structs.replace(plan, artefacts=artefacts, points=plan.points_of(artefact_id))
+    return msgspec.structs.replace(
+        plan, artefacts=artefacts, measurands=plan.measurands_of(artefact_id)
+    )
 
 
 def _values_in(rows: list[ReferenceRow], plan: Plan) -> list[CalibratedValue]:
