@@ -10,7 +10,7 @@ from django.db import transaction
 from accounts.models import Membership, Organisation, User
 from accounts.organisations import create_account, register_organisation
 from ilc.circulation.stages import start_by_result
-from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.codes import draw_code
 from ilc.models.enrolment import Participation
@@ -22,7 +22,6 @@ from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission, store_submission
-from ilc.results.entry import Entry, ReportedResult
 from ilc.rounds.access import Access, access_in
 from jobs.models import Job
 
@@ -83,7 +82,7 @@ def _entry(draw: random.Random, points: list[str], measurands: list[str]) -> Ent
 
     if points:
         results = [
-            ReportedResult(point=id, value=_figure(near(0.05 * n + 0.03)), U=_figure(U))
+            ReportedResult(measurand=id, values=[_figure(near(0.05 * n + 0.03))], U=_figure(U))
             for n, id in enumerate(points)
         ]
         day = _OPENING + timedelta(draw.randrange(1, _DAYS))
@@ -91,8 +90,8 @@ def _entry(draw: random.Random, points: list[str], measurands: list[str]) -> Ent
     method = draw.choice(["ICP-MS", "ICP-OES", "AAS"])
     means = [near(10.0 + n) for n in range(len(measurands))]
     return Entry(
-        measured=[
-            Measured(
+        results=[
+            ReportedResult(
                 measurand=id,
                 values=[_figure(draw.gauss(mean, 0.04)) for _replicate in range(2)],
                 U=_figure(U),

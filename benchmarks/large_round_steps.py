@@ -18,7 +18,6 @@ from ilc.follow_up.files import pdf_of
 from ilc.issuing.actions import issue_draft_report, issue_final_report
 from ilc.issuing.jobs import render_report
 from ilc.models.follow_up import NoteVersion
-from ilc.models.proficiency import MeasuredResult
 from ilc.models.reports import Report
 from ilc.models.submissions import Result
 from ilc.rounds.revisions import queue_evaluation
@@ -106,9 +105,8 @@ def _stored(report: Report) -> Counter[tuple[str, float]]:
         .order_by("submissions__version")
         .values_list("code", "submissions")
     ).values()
-    at_points = Result.objects.filter(submission__in=counting).values_list(code, "value")
-    measured = MeasuredResult.objects.filter(submission__in=counting)
-    return Counter((code, float(x)) for code, x in at_points) + Counter(
+    measured = Result.objects.filter(submission__in=counting)
+    return Counter(
         (code, float(x))
         for code, replicates in measured.values_list(code, "replicates")
         for x in replicates.split()

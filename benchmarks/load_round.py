@@ -12,7 +12,7 @@ from django.urls import reverse
 
 from accounts.models import Organisation, User
 from accounts.organisations import create_account, register_organisation
-from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
@@ -24,7 +24,6 @@ from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring
 from ilc.references.calibrations.actions import Kind as Calibration
 from ilc.references.calibrations.actions import enter_calibration
-from ilc.results.entry import Entry, ReportedResult
 from ilc.rounds.access import Access, access_in
 from jobs.models import Job
 from jobs.queue import run_job
@@ -137,11 +136,13 @@ class LoadedRound:
         return Entry(
             calibration_date=self.round.today - timedelta(1 + number % 50),
             results=[
-                ReportedResult(point=point.id, value=near(0.1, 0.03), U=Decimal("0.080"))
+                ReportedResult(measurand=point.id, values=[near(0.1, 0.03)], U=Decimal("0.080"))
                 for point in self.plan.points
-            ],
-            measured=[
-                Measured(measurand=each.id, values=[near(50, 2), near(50, 2)], U=Decimal("4.0"))
+            ]
+            or [
+                ReportedResult(
+                    measurand=each.id, values=[near(50, 2), near(50, 2)], U=Decimal("4.0")
+                )
                 for each in self.plan.measurands
             ],
         )

@@ -9,10 +9,9 @@ from __future__ import annotations
 
 import email
 import email.policy
-import json
 import time
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from decimal import Decimal
 from io import BytesIO
 from typing import TYPE_CHECKING
 from urllib.parse import urlencode
@@ -24,7 +23,7 @@ from benchmarks.load_site import Browser, Site, hidden_fields, new_site, on_each
 
 if TYPE_CHECKING:
     from benchmarks.load_round import LoadedRound
-    from ilc.results.entry import Entry
+    from ilc.core.entry import Entry
 
 AT_ONCE = 50
 TARGET_SECONDS = 60
@@ -34,27 +33,19 @@ _FORM = "application/x-www-form-urlencoded"
 
 
 def _filled_form(loaded: LoadedRound, entry: Entry) -> bytes:
-    from ilc.results.measured import wording as measurands
-    from ilc.results.measured.blank_form import MeasurandFormWriter
-    from ilc.results.reporting_form import wording, write_form
-    from ilc.results.reporting_form.own_form import defined_name
+    from ilc.results import asked
+    from ilc.results.blank_form import write_form
+    from ilc.results.reading.own_form import column_name, defined_name
 
-    writer = MeasurandFormWriter if entry.measured else None
-    book = openpyxl.load_workbook(BytesIO(write_form(loaded.plan, "", writer)))
+    book = openpyxl.load_workbook(BytesIO(write_form(loaded.plan)))
     sheet = book.worksheets[0]
     [(_sheet, day)] = book.defined_names[defined_name("calibration_date")].destinations
     sheet[day] = entry.calibration_date
-    [(_sheet, heading)] = book.defined_names[defined_name("reporting_date")].destinations
-    headings = sheet[heading].row + 2
-    column = {cell.value: cell.column for cell in sheet[headings]}
-    words = wording.headers()
-    rows = [{words["error"]: each.value, words["U"]: each.U} for each in entry.results]
-    for each in entry.measured:
-        values = dict(zip(measurands.result_headers(2), each.values, strict=True))
-        rows.append(values | {measurands.headers()["U"]: each.U or Decimal()})
-    for number, row in enumerate(rows, start=headings + 1):
-        for name, value in row.items():
-            sheet.cell(number, column[name], value)
+    for row, each in enumerate(entry.results, start=1):
+        values = zip(asked.value_roles(loaded.plan, len(each.values)), each.values, strict=True)
+        for role, value in [*values, ("U", each.U)]:
+            [(_sheet, heading)] = book.defined_names[column_name(role)].destinations
+            sheet[heading].offset(row=row).value = value
     file = BytesIO()
     book.save(file)
     return file.getvalue()
@@ -62,18 +53,23 @@ def _filled_form(loaded: LoadedRound, entry: Entry) -> bytes:
 
 def _typed(entry: Entry) -> dict[str, object]:
     from ilc.results.forms import EntryForm
-    from ilc.results.measured.forms import MeasuredForm
 
-    cells = (MeasuredForm if entry.measured else EntryForm).initial_from(entry)
+    cells = EntryForm.initial_from(entry)
     return {
         name: value for name, value in cells.items() if value is not None and value is not False
     }
 
 
-def _as_json(entry: Entry) -> bytes:
-    names = ["measured"] if entry.measured else ["results", "reported_as"]
-    whole = msgspec.to_builtins(entry)
-    return json.dumps({name: whole[name] for name in [*names, "calibration_date"]}).encode()
+def _as_json(loaded: LoadedRound, entry: Entry) -> bytes:
+    body: dict[str, object] = {"calibration_date": entry.calibration_date}
+    if loaded.plan.reports_errors:
+        rows = [{"point": r.measurand, "value": r.value, "U": r.U} for r in entry.results]
+        body |= {"results": rows, "reported_as": entry.reported_as}
+    else:
+        body["measured"] = [
+            {"measurand": r.measurand, "values": r.values, "U": r.U} for r in entry.results
+        ]
+    return msgspec.json.encode(body)
 
 
 class Laboratory:
@@ -88,6 +84,7 @@ class Laboratory:
         routes = ["ilc:laboratory", "ilc:type-results", "api:submit"]
         self.results, self.typing, self.api = (loaded.path(route, own) for route in routes)
         self.form = _filled_form(loaded, self.entry) if self.way == "upload" else b""
+        self.json = _as_json(loaded, self.entry)
         self.token = issue_token(person.user, "Benchmark") if self.way == "api" else ""
 
     def submit(self) -> str:
@@ -102,7 +99,7 @@ class Laboratory:
 
     def _by_api(self) -> None:
         headers = {"Authorization": f"Bearer {self.token}", "Content_Type": "application/json"}
-        self.browser.ask(self.api, _as_json(self.entry), 201, **headers)
+        self.browser.ask(self.api, self.json, 201, **headers)
 
     def _on_the_pages(self) -> None:
         from django.core.files.uploadedfile import SimpleUploadedFile
@@ -127,15 +124,12 @@ class Laboratory:
 
 def _evaluated_as_sent(loaded: LoadedRound, laboratories: list[Laboratory]) -> int:
     snapshot = loaded.round.evaluations.latest("revision").snapshot()
-    held = {
-        each.code: [*(r.value for r in each.results), *(m.values for m in each.measured)]
-        for each in snapshot.inputs.laboratories
-    }
-    scored = [{s.code for s in each.scores} for each in snapshot.points]
-    scored += [{s.code for s in each.scores} for each in snapshot.measurands]
+    held = defaultdict(list)
+    for observation in snapshot.inputs.observations:
+        held[observation.code].append(observation.values)
+    scored = [{s.code for s in each.scores} for each in snapshot.measurands]
     return sum(
-        held[each.code]
-        == [*(r.value for r in each.entry.results), *(m.values for m in each.entry.measured)]
+        held[each.code] == [result.values for result in each.entry.results]
         and all(each.code in codes for codes in scored)
         for each in laboratories
     )

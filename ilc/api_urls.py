@@ -19,7 +19,6 @@ from ilc.references.given import urls as given_urls
 from ilc.references.replacements import urls as replacements
 from ilc.results import api as submissions
 from ilc.results import upload_api as uploads
-from ilc.results.measured import urls as measured_urls
 from ilc.rounds.audit import api as audit
 from ilc.studies import urls as studies_urls
 from web.api.operations import route
@@ -157,7 +156,6 @@ in_a_round = [
     *replacements.round_api,
     *follow_up.round_api,
     *planning_urls.round_api,
-    *measured_urls.round_api,
     *given_urls.round_api,
     *studies_urls.round_api,
     *method_choice_urls.round_api,

@@ -22,7 +22,6 @@ from ilc.references.given import urls as given_urls
 from ilc.references.replacements import urls as replacements
 from ilc.results import taking_back_views as taking_back
 from ilc.results import views as submissions
-from ilc.results.measured import urls as measured_urls
 from ilc.rounds.audit import views as audit
 from ilc.studies import urls as studies_urls
 from web.rate_limits import limited
@@ -126,7 +125,6 @@ in_a_round = [
     *replacements.round_pages,
     *follow_up.round_pages,
     *planning_urls.round_pages,
-    *measured_urls.round_pages,
     *given_urls.round_pages,
     *studies_urls.round_pages,
     *method_choice_urls.round_pages,

@@ -8,6 +8,7 @@ from django.test import Client
 from django.urls import reverse
 
 from accounts.organisations import create_account, register_organisation
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
@@ -16,7 +17,6 @@ from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
-from ilc.results.entry import Entry, ReportedResult
 from ilc.rounds.access import access_in
 from jobs.models import Job
 from jobs.queue import run_job
@@ -103,7 +103,7 @@ class Scene:
     def entry(self, results, day=date(2024, 9, 10), **details):
         """`results` maps a nominal value to (error, U)."""
         reported = [
-            ReportedResult(point=self.points[point], value=Decimal(value), U=Decimal(U))
+            ReportedResult(measurand=self.points[point], values=[Decimal(value)], U=Decimal(U))
             for point, (value, U) in results.items()
         ]
         return Entry(calibration_date=day, results=reported, **details)

@@ -10,7 +10,7 @@ from ilc.rounds.plan import Plan
 
 from documents.tables import read_book
 from ilc.core.plan import PlannedArtefact, PlannedPoint
-from ilc.results.reporting_form import write_form
+from ilc.results.blank_form import write_form
 
 FORMS = Path(__file__).parent / "data/forms"
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from ilc.evaluation.compute import evaluate
 
-from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.entry import Entry, ReportedResult
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.evaluation.inputs import gather_inputs
@@ -12,7 +12,6 @@ from ilc.planning.actions import create_round, publish_round
 from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring
 from ilc.results.actions import accept_submission
-from ilc.results.entry import Entry
 from tests.cast import Person, Scene
 from tests.replay import built_once
 
@@ -66,7 +65,7 @@ class ProficiencyScene(Scene):
     def report(self, person, a, b=None, U=None, method="", by=None, reason=""):
         """`a` and `b` are as "8.52 8.56" or "<10"."""
         measured = [
-            Measured(
+            ReportedResult(
                 measurand=str(measurand.id),
                 values=[Decimal(x) for x in text.lstrip("<>").split()],
                 censored=text[0] if text[0] in "<>" else "",
@@ -78,7 +77,7 @@ class ProficiencyScene(Scene):
         ]
         access = (by or person).on(self.round)
         return accept_submission(
-            access, person.participation, Entry(measured=measured), reason=reason
+            access, person.participation, Entry(results=measured), reason=reason
         )
 
     def circulate(self):

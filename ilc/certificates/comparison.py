@@ -28,7 +28,7 @@ def _same_when_rounded(one: Decimal, other: Decimal) -> bool:
 
 
 def _agreement(submitted: ReportedResult, certified: Certified) -> Agreement:
-    if certified.U is None or certified.k not in {None, submitted.k}:
+    if certified.U is None or submitted.U is None or certified.k not in {None, submitted.k}:
         return "differs"
     pairs = [(submitted.value, certified.error), (submitted.U, certified.U)]
     if all(one == other for one, other in pairs):
@@ -38,7 +38,7 @@ def _agreement(submitted: ReportedResult, certified: Certified) -> Agreement:
 
 def compare(dcc: Dcc, entry: Entry, plan: Plan) -> list[ComparedPoint]:
     """Where a point was measured twice, the result that agrees best is the one judged."""
-    found, results = candidates(dcc, plan), {result.point: result for result in entry.results}
+    found, results = candidates(dcc, plan), {result.measurand: result for result in entry.results}
     compared = []
     for point, name in zip(plan.points, plan.point_names().values(), strict=True):
         submitted, rows = results.get(point.id), found.get(point.id, [])

@@ -18,7 +18,7 @@ from ilc.certificates.forms import ChecklistForm, ReviewForm, SendForm
 from ilc.circulation import deadlines
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import WITH_POINTS
-from ilc.results.views import shown_entry
+from ilc.results.display import shown_entry
 from ilc.rounds.access import EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
 from ilc.rounds.certificate_status import CertificateStatus, status_of, statuses_in
 from ilc.rounds.pages import page, round_view

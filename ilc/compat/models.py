@@ -3,3 +3,6 @@
 from ilc.models.measurands import *  # noqa: F403
 from ilc.models.proficiency import *  # noqa: F403
 from ilc.models.rounds import *  # noqa: F403
+from ilc.models.submissions import Result
+
+MeasuredResult = Result

@@ -6,17 +6,22 @@ from typing import Literal
 
 from msgspec import Struct
 
-from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.observations import Observation
+
+# A method that only one or two laboratories use would tell their codes.
+SMALLEST_GROUP = 3
 
 
-class ReportedResult(Struct, frozen=True, kw_only=True):
-    point: str
-    value: Decimal  # always the error, also where the laboratory stated a correction
-    U: Decimal
-    k: Decimal = Decimal(2)
-    mean: Decimal | None = None
+class ReportedResult(Observation, frozen=True, kw_only=True):
+    """One result. At a point its values are errors, also where corrections were stated."""
+
+    mean: Decimal | None = None  # the measured mean at a point, from which the error follows
     sensor: str = ""
-    coverage: Decimal | None = None  # of U in per cent, if stated
+
+    @property
+    def point(self) -> str:
+        """The released name of `measurand`."""
+        return self.measurand
 
 
 class Entry(Struct, frozen=True, kw_only=True):
@@ -34,4 +39,13 @@ class Entry(Struct, frozen=True, kw_only=True):
     room_temperature: str = ""
     room_humidity: str = ""
     results: list[ReportedResult] = []
-    measured: list[Measured] = []  # in a round with measurands
+
+    @property
+    def measured(self) -> list[ReportedResult]:
+        """The released name of `results` in a round with measurands."""
+        return self.results
+
+
+def as_reported(value: Decimal, reported_as: str) -> Decimal:
+    """Turn an error into what was reported, or back."""
+    return value.copy_negate() if reported_as == "correction" and value else value

@@ -7,6 +7,13 @@ from documents.notation import stated_k, written
 from ilc.core.observations import Observation
 from metrology.rounding import round_half_away
 
+_MOST_LISTED = 12
+
+
+def listed(names: list[str]) -> str:
+    more = _("and %(count)d more") % {"count": len(names) - _MOST_LISTED}
+    return "; ".join(names[:_MOST_LISTED] + [more] * (len(names) > _MOST_LISTED))
+
 
 def decimal_places(x: Decimal) -> int:
     return -int(x.as_tuple().exponent)

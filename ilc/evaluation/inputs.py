@@ -9,6 +9,7 @@ from uuid import UUID
 from msgspec.structs import replace
 
 from documents.values import folded
+from ilc.core.entry import SMALLEST_GROUP
 from ilc.core.inputs import (
     Inputs,
     Laboratory,
@@ -26,9 +27,9 @@ from ilc.models.calibrations import ReferenceResult, current_calibrations
 from ilc.models.drift import Replacement
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand
-from ilc.models.proficiency import GivenValue, ItemStudy, LeftOut, MeasuredResult
+from ilc.models.proficiency import GivenValue, ItemStudy, LeftOut
 from ilc.models.rounds import Round
-from ilc.models.submissions import SMALLEST_GROUP, Result, Submission, latest_submissions
+from ilc.models.submissions import Result, Submission, latest_submissions
 from ilc.rounds.access import enrolled
 from metrology.proficiency import CensoredPolicy, MedianScale, ScoreName
 
@@ -52,13 +53,8 @@ def _stored_results(
 ) -> dict[UUID, list[Observation]]:
     """Read the results as plain rows, since building models takes twice as long."""
     found = defaultdict(list)
-    rows = Result.objects.filter(submission__in=submissions, point__in=measurands)
-    for submission, id, x, U, k, p in rows.values_list(
-        "submission", "point", "value", "U", "k", "coverage"
-    ):
-        found[submission].append(Observation(measurand=str(id), values=[x], U=U, k=k, coverage=p))
-    measured = MeasuredResult.objects.filter(submission__in=submissions, measurand__in=measurands)
-    for submission, id, xs, censored, U, k, p, method in measured.values_list(
+    rows = Result.objects.filter(submission__in=submissions, measurand__in=measurands)
+    for submission, id, xs, censored, U, k, p, method in rows.values_list(
         "submission", "measurand", "replicates", "censored", "U", "k", "coverage", "method"
     ):
         found[submission].append(

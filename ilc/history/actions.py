@@ -1,30 +1,41 @@
 """Store a past round. It is never announced, and nobody is mailed."""
 
+from statistics import mode
 from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from msgspec.structs import replace
 
 from accounts.models import Organisation, User
 from documents.fields import not_future
 from documents.models import StoredFile
 from ilc.circulation.stages import move_to
+from ilc.core.entry import Entry, ReportedResult
+from ilc.core.format1.measurand_snapshot import Given, GivenKind
 from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.methods import METHODS
 from ilc.enrolment.codes import draw_code
 from ilc.enrolment.conflicts import check_may_participate
-from ilc.history.table import PastPoint, PastRound
+from ilc.history.past_round import PastMeasurand, PastRound
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
-from ilc.models.rounds import Round, Stage
+from ilc.models.rounds import Kind, Round, Stage
 from ilc.models.submissions import Source
 from ilc.planning.actions import create_round
 from ilc.planning.artefacts import save_artefact
-from ilc.references.calibrations.actions import Kind, enter_calibration
+from ilc.planning.items import save_item
+from ilc.planning.scoring import change_scoring
+from ilc.references.calibrations.actions import enter_calibration
+from ilc.references.given.actions import give_values
+from ilc.references.given.entries import Change
 from ilc.results.actions import store_submission
-from ilc.results.entry import Entry, ReportedResult
 from ilc.rounds.access import Access, access_in, enrolled
 from ilc.rounds.audit.trail import record
 from ilc.rounds.revisions import queue_evaluation
+
+# What the organiser chooses for `import_round`.
+CHOSEN = ("title", "identifier", "method", "assigned_value")
 
 
 def known_laboratories(provider: Organisation, past: PastRound) -> dict[str, Organisation]:
@@ -42,38 +53,72 @@ def known_laboratories(provider: Organisation, past: PastRound) -> dict[str, Org
     return known
 
 
-def _save_points(access: Access, past: PastRound) -> dict[PastPoint, str]:
-    ids: dict[PastPoint, str] = {}
-    for name in dict.fromkeys(point.artefact for point in past.error_units):
-        points = [point for point in past.error_units if point.artefact == name]
-        rows = [
-            p._asdict()
-            | {"error_unit": "" if past.error_units[p] == p.unit else past.error_units[p]}
-            for p in points
-        ]
-        saved = save_artefact(access, None, rows, name=name).points.all()
-        ids |= {point: str(each.id) for point, each in zip(points, saved, strict=True)}
+def _kind(past: PastRound) -> str:
+    """A reference laboratory that measured twice shows that the item travelled."""
+    if past.reports_errors:
+        return Kind.CALIBRATION
+    artefacts = [artefact for artefact, _day in past.calibrations]
+    return Kind.SEQUENTIAL if len(artefacts) > len(set(artefacts)) else Kind.SIMULTANEOUS
+
+
+def _rules(past: PastRound, method: str) -> dict[str, Any]:
+    """Choose the rules that the results allow: En where all have a U that counts, or else z."""
+    referenced = {each for values in past.calibrations.values() for each in values}
+    has_reference = past.reports_errors or referenced == past.units.keys()
+    method = method or ("reference-laboratory" if has_reference else "algorithm-a")
+    numbers = [each for each in past.every_result if not each.censored]
+    has_U = all(each.U for each in numbers)
+    is_by_U = has_U and (past.reports_errors or bool(METHODS[method].needs))
+    return {
+        "method": method,
+        "score": "En" if is_by_U else "z-or-z-prime",
+        "sigma_rule": "none" if is_by_U else "robust",
+        "U_required": is_by_U,
+        "replicates": mode([len(each.values) for each in numbers] or [1]),
+    }
+
+
+def _save_measurands(access: Access, past: PastRound) -> dict[PastMeasurand, str]:
+    ids: dict[PastMeasurand, str] = {}
+    for name in dict.fromkeys(each.artefact for each in past.units):
+        units = {each: unit for each, unit in past.units.items() if each.artefact == name}
+        if past.reports_errors:
+            rows = [p._asdict() | {"error_unit": u * (u != p.unit)} for p, u in units.items()]
+            artefact = save_artefact(access, None, rows, name=name)
+        else:
+            rows = [{"name": each.name, "unit": unit} for each, unit in units.items()]
+            artefact = save_item(access, None, rows, name=name)
+        saved = artefact.measurands.all()
+        ids |= {each: str(stored.id) for each, stored in zip(units, saved, strict=True)}
     return ids
 
 
-def _save_calibrations(access: Access, past: PastRound, ids: dict[PastPoint, str]) -> None:
+def _figures(result: ReportedResult) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in ("value", "U", "k", "coverage")}
+
+
+def _save_calibrations(access: Access, past: PastRound, ids: dict[PastMeasurand, str]) -> None:
     for artefact in access.round.artefacts.all():
-        days = sorted(day for name, day in past.calibrations if name == artefact.name)
+        days = sorted(day for name, day in past.calibrations if day and name == artefact.name)
         for day in days:
-            kind = (
-                Kind.OPENING
-                if day == days[0]
-                else Kind.CLOSING
-                if day == days[-1]
-                else Kind.INTERMEDIATE
-            )
-            measured = past.calibrations[artefact.name, day]
-            values = [CalibratedValue(point=ids[p], **m._asdict()) for p, m in measured.items()]
+            kind = {days[-1]: "closing", days[0]: "opening"}.get(day, "intermediate")
+            results = past.calibrations[artefact.name, day]
+            values = [CalibratedValue(point=ids[p], **_figures(r)) for p, r in results.items()]
             # The importer has seen these in the preview.
             enter_calibration(access, artefact, kind, day, _("not stated"), values, is_right=True)
 
 
-def _save_results(access: Access, past: PastRound, ids: dict[PastPoint, str]) -> None:
+def _save_given_values(access: Access, past: PastRound, ids: dict[PastMeasurand, str]) -> None:
+    changes: dict[tuple[str, str], Change[Given]] = {}
+    for _made, results in past.dated_calibrations():
+        for measurand, result in results.items():
+            id = ids[measurand]
+            kind: GivenKind = "closing" if (id, "opening") in changes else "opening"
+            changes[id, kind] = Change(id, kind, Given(kind=kind, **_figures(result)))
+    give_values(access, [*changes.values()])
+
+
+def _save_results(access: Access, past: PastRound, ids: dict[PastMeasurand, str]) -> None:
     round = access.round
     known = known_laboratories(round.provider, past)
     # Given codes first, so that none of them is drawn for another laboratory.
@@ -88,9 +133,7 @@ def _save_results(access: Access, past: PastRound, ids: dict[PastPoint, str]) ->
             status=Participation.Status.ACCEPTED,
             code=laboratory.code or draw_code(round),
         )
-        results = [
-            ReportedResult(point=ids[p], **m._asdict()) for p, m in past.results[laboratory].items()
-        ]
+        results = [replace(r, measurand=ids[m]) for m, r in past.results[laboratory].items()]
         entry = Entry(calibration_date=past.days.get(laboratory), results=results)
         store_submission(access, participation, entry, source=Source.IMPORTED)
 
@@ -105,12 +148,16 @@ def import_round(
         "circulation_start": min(days, default=None),
         "circulation_end": max(days, default=None),
     }
-    round = create_round(user, provider, **plan)
+    rules = _rules(past, plan.pop("assigned_value", ""))
+    if not past.reports_errors:
+        plan.pop("method", None)  # reference values for measurands have no dates to drift by
+    round = create_round(user, provider, kind=_kind(past), **plan)
     round.imported_from = file
     round.save(update_fields=["imported_from"])
     access = access_in(round, user)
-    ids = _save_points(access, past)
-    _save_calibrations(access, past, ids)
+    change_scoring(access, **rules)
+    ids = _save_measurands(access, past)
+    (_save_calibrations if past.reports_errors else _save_given_values)(access, past, ids)
     _save_results(access, past, ids)
     summary = {
         "SHA-256": file.sha256,

@@ -5,6 +5,7 @@ from rest_framework import serializers
 from accounts.models import User
 from documents.fields import TableField
 from documents.models import StoredFile
+from ilc.core.wording import method_names
 from ilc.history import actions
 from ilc.history.forms import ImportForm, past_round_in
 from ilc.models.rounds import Method, Round
@@ -19,12 +20,20 @@ class PastRoundSerializer(Input):
     title = text_like(ImportForm, "title")
     identifier = text_like(ImportForm, "identifier")
     artefact = text_like(ImportForm, "artefact")
-    quantity = text_like(ImportForm, "quantity")
-    unit = text_like(ImportForm, "unit")
+    quantity = text_like(ImportForm, "quantity", default="")
+    unit = text_like(ImportForm, "unit", default="")
     method = Choice(Method.values, default=Method.MEAN.value)
+    assigned_value = Choice(
+        ["", *method_names()],
+        default="",
+        help_text="Unless given, the reference laboratory's if it can be, or else Algorithm A.",
+    )
     laboratories_are = Choice(["codes", "names"], help_text="What a lone `lab` column holds.")
     reference_code = text_like(ImportForm, "reference_code", default="REF")
-    results = Upload(TableField, help_text="With `lab`, `point`, `value` and `U`.")
+    results = Upload(
+        TableField,
+        help_text="With `lab`, `point`, `value` and `U`, or `lab`, `measurand` and `value`.",
+    )
     reference = Upload(TableField, required=False, help_text="Calibrations that it lacks.")
 
 
@@ -56,6 +65,6 @@ def import_round(user: User, body: dict[str, Any]) -> tuple[Access, list[str]]:
     """
     provider, table, reference = chosen_provider(user, body), body["results"], body.get("reference")
     past = past_round_in(table.content, reference and reference.content, body)
-    plan = {name: body[name] for name in ("title", "identifier", "method")}
+    plan = {name: body[name] for name in actions.CHOSEN}
     file = StoredFile.keep(table.data, table.name)
     return access_in(actions.import_round(user, provider, past, file, **plan), user), past.warnings

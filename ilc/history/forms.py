@@ -12,8 +12,10 @@ from documents.fields import PasteField, TableField
 from documents.models import StoredFile
 from documents.problems import Refused
 from documents.tables import Book, read_book
+from ilc.core.wording import method_names
 from ilc.history.mending import Attempt, Decided, attempt, in_file
-from ilc.history.table import Defaults, PastRound, ReferenceRefused, read_past_round
+from ilc.history.past_round import Defaults, PastRound
+from ilc.history.table import ReferenceRefused, read_past_round
 from ilc.models.rounds import Method
 from ilc.planning.forms import provider_field
 
@@ -47,10 +49,19 @@ class ImportForm(forms.Form):
 
     title = forms.CharField(label=_("Title"), max_length=200)
     identifier = forms.CharField(label=_("Identifier"), max_length=50)
-    artefact = forms.CharField(label=_("Artefact"), max_length=100)
-    quantity = forms.CharField(label=_("Quantity"), max_length=100)
-    unit = forms.CharField(label=_("Unit"), max_length=30)
-    method = forms.ChoiceField(label=_("Reference value"), choices=Method.choices)
+    artefact = forms.CharField(label=_("Artefact or item"), max_length=100)
+    quantity = forms.CharField(label=_("Quantity"), max_length=100, required=False)
+    unit = forms.CharField(label=_("Unit"), max_length=30, required=False)
+    assigned_value = forms.ChoiceField(
+        label=_("Assigned value"),
+        choices=lambda: [("", _("As the table suggests")), *method_names().items()],
+        help_text=_(
+            "That is the reference laboratory’s for points, and for measurands if it has given "
+            "every one. Otherwise it is Algorithm A."
+        ),
+        required=False,
+    )
+    method = forms.ChoiceField(label=_("Drift between calibrations"), choices=Method.choices)
     results = TableField(label=_("Table of results"), required=False)
     pasted = PasteField()
     laboratories_are = forms.ChoiceField(
@@ -71,7 +82,8 @@ class ImportForm(forms.Form):
     reference = TableField(
         label=_("Or a separate table of reference calibrations"),
         help_text=_(
-            "With the columns point, date, value and U. You can also enter them afterwards."
+            "With the columns point or measurand, date, value and U. "
+            "You can also enter them afterwards."
         ),
         required=False,
     )
@@ -118,7 +130,7 @@ class ImportForm(forms.Form):
         if "results" not in self.files_kept:
             if not self.errors:
                 self.add_error("results", _("Choose a file, or paste the table."))
-        elif self.errors.keys() <= {"title", "identifier", "method"}:
+        elif self.errors.keys() <= {"title", "identifier", "method", "assigned_value"}:
             self.attempt = self._read(kept)
             self.past = self.attempt.past
         # Left in its box, the pasted text would come again as a new file, and undo the mends.

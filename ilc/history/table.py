@@ -1,110 +1,76 @@
-"""Read a whole past round from one table: its points, laboratories, results and calibrations."""
+"""Read a whole past round from one table: its measurands, laboratories, results and reference."""
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from datetime import date
-from decimal import Decimal
-from typing import NamedTuple
 
-from msgspec import Struct
-
-from documents.dates import future_message, is_future
+from documents.dates import future_message
 from documents.i18n import gettext as _
-from documents.problems import Problem, Question, Refused
-from documents.tables import Book, Cell, Column, Table, is_unit
-from documents.values import (
-    folded,
-    is_left_out,
-    quoted,
-    same_unit,
-    unit_in,
-    unit_key,
-)
-from ilc.core.plan import MAX_POINTS
+from documents.problems import Problem, Refused
+from documents.tables import Book, Cell, Table, is_unit, tables_on
+from documents.values import folded, is_left_out, quoted, same_unit, unit_in, unit_key
 from ilc.history.doubts import alike, resembles_reference
-from ilc.results.input_tables import (
-    MEASUREMENT_COLUMNS,
-    MeasurementReader,
-    point_key,
-    read_reference,
-    unanswered,
+from ilc.history.past_round import (
+    Defaults,
+    PastLaboratory,
+    PastMeasurand,
+    PastRound,
+    as_result,
+    faults_of,
 )
-from ilc.results.measurement_reader import value_role
-from ilc.results.relative import is_share
-from ilc.rounds.size import size_faults
-from metrology.blunders import track_nominal_values
+from ilc.history.reference import add_reference, readings_as_reference
+from ilc.results.asked import MAX_METHOD
+from ilc.results.reading.long_rows import Replicates, ResultRow, point_key
+from ilc.results.reading.long_table import MEASUREMENT_COLUMNS, LongTable, unanswered
+from ilc.results.reading.relative import is_share
+from ilc.results.reading.uncertainties import assumed_k
+from ilc.results.reading.vocabulary import column
 
-MAX_LABORATORIES = 1000
-
-_COLUMNS = [
-    Column("code", ("code", "lab code", "laboratory code", "lab ID"), names_rows=True),
-    Column("lab", ("lab", "laboratory", "participant", "name", "laboratory name"), names_rows=True),
-    Column("artefact", ("artefact", "artifact", "instrument")),
-    Column("quantity", ("quantity", "measurand", "analyte", "parameter")),
-    Column("point_unit", ("point unit", "nominal unit", "unit of point", "unit of nominal value")),
-    Column("error_unit", ("error unit", "unit of error", "unit of error and U")),
-    Column("label", ("label", "direction")),
+_LABORATORY, _VALUE = ("lab", "code"), ("value", "correction")
+_COMMON = [
+    column("code", names_rows=True),
+    column("lab", "laboratory", also="name", names_rows=True),
+    column("replicate", "number", names_rows=True),
     *MEASUREMENT_COLUMNS,
 ]
-
-
-class Defaults(Struct, frozen=True, kw_only=True):
-    """What the organiser says that the table may not."""
-
-    quantity: str
-    unit: str
-    artefact: str
-    reference: str  # what the table calls the reference laboratory
-    by_name: bool  # a lone `lab` column holds names, which must not become codes
-
-
-class PastPoint(NamedTuple):
-    artefact: str
-    quantity: str
-    nominal: Decimal
-    unit: str
-    label: str
-
-
-class PastLaboratory(NamedTuple):
-    code: str  # empty if one is to be drawn
-    name: str  # empty if it is known by its code alone
-
-
-class Measured(NamedTuple):
-    value: Decimal
-    U: Decimal
-    k: Decimal
-    coverage: Decimal | None = None
-
-
-class PastRound(Struct):
-    error_units: dict[PastPoint, str] = {}
-    results: dict[PastLaboratory, dict[PastPoint, Measured]] = {}
-    days: dict[PastLaboratory, date] = {}
-    calibrations: dict[tuple[str, date], dict[PastPoint, Measured]] = {}  # by artefact and date
-    warnings: list[str] = []
-    mends: list[str] = []  # in words
-    sheet: str = ""  # that the results were read from
-    doubted: list[str] = []  # the cells that warnings are about
-
-    @property
-    def result_count(self) -> int:
-        return sum(map(len, self.results.values()))
+_AT_POINTS = [
+    *_COMMON,
+    column("quantity", "quantity", "measurand"),
+    *map(column, ("artefact", "point_unit", "error_unit", "label")),
+]
+_OF_VALUES = [
+    *_COMMON,
+    column("quantity", "quantity", "measurand", "property"),
+    column("artefact", "item"),
+    *map(column, ("qualifier", "method")),
+]
+# Whose result it is, and of what. The reference laboratory has one for each date.
+_Key = tuple[PastLaboratory | date | None, PastMeasurand]
 
 
 class ReferenceRefused(Refused):
     """The problems are in the separate table of reference calibrations."""
 
 
-class _Reader(MeasurementReader):
+def _reports_errors(book: Book) -> bool:
+    """A table without points has values, if it names what they are of."""
+    return any(
+        tables_on(sheet, _AT_POINTS, [_LABORATORY, "point"]) for sheet in book.sheets
+    ) or not any(tables_on(sheet, _OF_VALUES, [_LABORATORY, "quantity"]) for sheet in book.sheets)
+
+
+class _Reader(LongTable):
     def __init__(self, book: Book, defaults: Defaults, answers: Mapping[str, str] | None) -> None:
-        self.defaults, self.past = defaults, PastRound()
-        self.first_cells: dict[PastPoint | PastLaboratory, Cell] = {}
-        super().__init__(
-            book, _COLUMNS, [("lab", "code"), "point", ("value", "correction"), ("U", "u")], answers
-        )
+        self.defaults, self.past, self.has_points = defaults, PastRound(), _reports_errors(book)
+        self.first_cells: dict[PastMeasurand | PastLaboratory, Cell] = {}
+        self.replicates = Replicates[_Key](self)
+        self.methods: dict[_Key, str] = {}
+        if self.has_points:
+            super().__init__(book, _AT_POINTS, [_LABORATORY, "point", _VALUE, ("U", "u")], answers)
+        else:
+            needed = [_LABORATORY, ("quantity",), _VALUE]
+            super().__init__(book, _OF_VALUES, needed, answers, may_be_relative=True)
         self._settle_unit_columns()
         for headings in (table.headings for table in self.parts):
             # With a column of k, this has been said already.
@@ -162,7 +128,9 @@ class _Reader(MeasurementReader):
         )
         for point, count in counts.items():
             if count == 1 and len(results) > 2:
-                self.warn(cells[point], _("No other row has this point. Is it mistyped?"))
+                what = _("point") if self.has_points else _("measurand")
+                message = _("No other row has this %(what)s. Is it mistyped?") % {"what": what}
+                self.warn(cells[point], message)
 
     def _text(self, table: Table, row: int, role: str, limit: int) -> str:
         cell = table.cell(row, role)
@@ -172,7 +140,7 @@ class _Reader(MeasurementReader):
             )
         return text
 
-    def _point(self, table: Table, row: int) -> PastPoint | None:
+    def _point(self, table: Table, row: int) -> PastMeasurand | None:
         cell = table.cell(row, "point")
         stated = table.cell(row, "point_unit").text
         unit = stated or _unit_of(cell.text, table.unit("point") or self.defaults.unit)
@@ -183,7 +151,7 @@ class _Reader(MeasurementReader):
             self.reader.refuse(
                 cell, _("Give the nominal value alone, and labels in a column “label”.")
             )
-        return PastPoint(
+        return PastMeasurand(
             self._text(table, row, "artefact", 100) or self.defaults.artefact,
             self._text(table, row, "quantity", 100) or self.defaults.quantity,
             nominal,
@@ -202,16 +170,15 @@ class _Reader(MeasurementReader):
             self.reader.refuse(table.cell(row, role), _("The laboratory is missing."))
         return laboratory
 
-    def read_row(self, table: Table, row: int) -> None:
-        point, laboratory = self._point(table, row), self._laboratory(table, row)
-        stated = self.measurement(table, row)
-        uncertainty = table.cell(row, "U" if "U" in table.headings else "u")
-        if all(is_left_out(table.cell(row, role).text) for role in ("U", "u")):
-            self.reader.refuse(uncertainty, _("The uncertainty is missing."))
-        if point is None or stated["value"] is None or not stated["U"]:
-            return
-        self.first_cells.setdefault(point, table.cell(row, "point"))
-        unit = stated["unit"][:30] or point.unit
+    def _named(self, table: Table, row: int) -> PastMeasurand | None:
+        item = self._text(table, row, "artefact", 100) or self.defaults.artefact
+        if name := self._text(table, row, "quantity", 100):
+            return PastMeasurand(item, name)
+        self.reader.refuse(table.cell(row, "quantity"), _("The measurand is missing."))
+        return None
+
+    def _error_unit(self, table: Table, row: int, point: PastMeasurand, stated: str) -> str:
+        unit = stated or point.unit
         if not (same_unit(unit, point.unit) or _states_unit_of_point(table, row)):
             message = _(
                 "The errors were taken to be in %(errors)s, and the nominal values in %(points)s. "
@@ -219,7 +186,7 @@ class _Reader(MeasurementReader):
             )
             names = {"errors": unit, "points": point.unit}
             self.warn_once(table.headings["point"].cell, message % names)
-        is_only_for_U = stated["unit"] and not self.unit_of_value(table, row)
+        is_only_for_U = stated and not self.unit_of_value(table, row)
         if is_only_for_U and is_share(unit) and not same_unit(unit, point.unit):
             message = _(
                 "The uncertainty is in %(unit)s, but the errors are not said to be. Give it in "
@@ -227,33 +194,66 @@ class _Reader(MeasurementReader):
             )
             role = "U" if "U" in table.headings else "u"
             self.reader.refuse(table.headings[role].cell, message % {"unit": quoted(unit)})
-        if not same_unit(self.past.error_units.setdefault(point, unit), unit):
+        return unit
+
+    def _note_unit(self, table: Table, row: int, measurand: PastMeasurand, stated: str) -> None:
+        if self.has_points:
+            unit = self._error_unit(table, row, measurand, stated)
             message = _(
                 "An earlier row has this point in another unit. If this is another point, write "
                 "each nominal value with its unit, as 1 g and 1 kg."
             )
-            role = "unit" if "unit" in table.headings else "point"
-            self.reader.refuse(table.cell(row, role), message)
-        if folded(self.defaults.reference) in set(map(folded, laboratory)) - {""}:
-            if not stated["day"]:
-                # A date that could not be read is reported already.
-                if is_left_out(table.cell(row, "date").text):
-                    cell = table.cell(row, "date" if "date" in table.headings else "point")
-                    self.reader.refuse(cell, _("A reference calibration needs its date."))
-                return
-            values = self.past.calibrations.setdefault((point.artefact, stated["day"]), {})
-        else:
-            values = self.past.results.setdefault(laboratory, {})
-            if (day := stated["day"]) and self.past.days.setdefault(laboratory, day) != day:
-                self.warn(
-                    table.cell(row, "date"),
-                    _("The laboratory's first date is used for this row too."),
-                )
-        if point in values:
-            self.reader.refuse(
-                table.cell(row, "point"), _("This laboratory has this point already.")
-            )
-        values[point] = Measured(stated["value"], stated["U"], stated["k"], stated["coverage"])
+        else:  # in a column of units, an empty cell says that there is none, as for pH
+            unit = stated or ("" if "unit" in table.headings else self.defaults.unit)
+            message = _("An earlier row has this measurand in another unit. Use one unit.")
+        if not same_unit(self.past.units.setdefault(measurand, unit), unit):
+            cell = table.cell(row, "unit")
+            self.reader.refuse(cell if cell.column else self._key_cell(table, row), message)
+
+    def _key_cell(self, table: Table, row: int) -> Cell:
+        return table.cell(row, "point" if self.has_points else "quantity")
+
+    def read_row(self, table: Table, row: int) -> None:
+        measurand = self._point(table, row) if self.has_points else self._named(table, row)
+        laboratory = self._laboratory(table, row)
+        is_reference = folded(self.defaults.reference) in set(map(folded, laboratory)) - {""}
+        stated = self.measurement(table, row, may_be_limit=not (self.has_points or is_reference))
+        # One of the replicates is enough to state it.
+        if (self.has_points or is_reference) and not table.cell(row, "replicate").text:
+            self.require_U(table, row)
+        if measurand is None or stated["value"] is None:
+            return
+        self.first_cells.setdefault(measurand, self._key_cell(table, row))
+        self._note_unit(table, row, measurand, stated["unit"][:30])
+        day, day_cell = stated["day"], table.cell(row, "date")
+        if is_reference and self.has_points and not day:
+            if is_left_out(day_cell.text):  # one that could not be read is reported already
+                cell = day_cell if day_cell.column else self._key_cell(table, row)
+                self.reader.refuse(cell, _("A reference calibration needs its date."))
+            return
+        if day and not is_reference and self.past.days.setdefault(laboratory, day) != day:
+            self.warn(day_cell, _("The laboratory's first date is used for this row too."))
+        key = day if is_reference else laboratory, measurand
+        result = ResultRow(lab=laboratory.name or laboratory.code, include=True, **stated)
+        self.replicates.add(key, result, table.cell(row, "replicate"))
+        if not is_left_out(method := self._text(table, row, "method", MAX_METHOD)):
+            self.methods.setdefault(key, method)
+
+    def gather(self) -> PastRound:
+        """Raises Refused with every problem of the rows that were read."""
+        past = self.past
+        self.refuse_unread_limits()
+        for (whose, measurand), row in self.replicates.joined().items():
+            if isinstance(whose, PastLaboratory):
+                results = past.results.setdefault(whose, {})
+            else:
+                results = past.calibrations.setdefault((measurand.artefact, whose), {})
+            if not row.U and (self.has_points or not isinstance(whose, PastLaboratory)):
+                self.reader.problems.append(row.problem("U", _("The uncertainty is missing.")))
+            results[measurand] = as_result(row, self.methods.get((whose, measurand), ""))
+        self.raise_problems()
+        past.sheet = self.reader.sheet.name
+        return past
 
 
 def _states_unit_of_point(table: Table, row: int) -> bool:
@@ -269,76 +269,6 @@ def _unit_of(nominal: str, usual: str) -> str:
     return stated if is_unit(stated) or re.search(r"\d\s+\D", nominal) else usual
 
 
-def _add_reference(past: PastRound, book: Book, answers: Mapping[str, str] | None) -> None:
-    table, problems = read_reference(book, answers), []
-    past.warnings += table.warnings
-    for row in table.rows:
-        fitting = [point for point in past.error_units if row.is_at(point.nominal, point.unit)]
-        if len(fitting) > 1 and row.unit:
-            fitting = [point for point in fitting if same_unit(row.unit, past.error_units[point])]
-        if len(fitting) != 1:
-            problems.append(
-                row.problem("point", _("This does not single out a point of the results."))
-            )
-        elif not row.day:
-            problems.append(row.problem("date", _("A reference calibration needs its date.")))
-        elif is_future(row.day):
-            problems.append(row.problem("date", future_message(row.day)))
-        elif row.unit and not same_unit(row.unit, past.error_units[fitting[0]]):
-            problems.append(row.problem("value", _("The results at this point have another unit.")))
-        elif fitting[0] in (
-            values := past.calibrations.setdefault((fitting[0].artefact, row.day), {})
-        ):
-            problems.append(row.problem("point", _("This point is calibrated twice on this date.")))
-        else:
-            values[fitting[0]] = Measured(row.value, row.U, row.k, row.coverage)
-    if problems:
-        raise Refused(problems)
-
-
-def _faults(past: PastRound) -> list[str]:
-    faults = []
-    if not past.results:
-        faults.append(_("The table has no participant's result."))
-    if len(past.error_units) > MAX_POINTS or len(past.results) > MAX_LABORATORIES:
-        limits = {"points": MAX_POINTS, "laboratories": MAX_LABORATORIES}
-        return [
-            _("A round has at most %(points)d points and %(laboratories)d laboratories.") % limits
-        ]
-    faults += size_faults(len(past.error_units), len(past.results))
-    owners = defaultdict(list)
-    for laboratory in past.results:
-        for key in {("code", laboratory.code), ("name", laboratory.name.casefold())}:
-            owners[key].append(laboratory)
-    message = _("%(text)s is paired with more than one code or name.")
-    faults += [
-        message % {"text": quoted(text)}
-        for (_kind, text), each in owners.items()
-        if text and len(each) > 1
-    ]
-    for (artefact, day), values in past.calibrations.items():
-        if missing := [p for p in past.error_units if p.artefact == artefact and p not in values]:
-            message = _("The reference calibration of %(date)s lacks the point %(point)s.")
-            name = f"{missing[0].nominal} {missing[0].unit} {missing[0].label}".strip()
-            faults.append(message % {"date": day, "point": name})
-    return faults
-
-
-def _readings_as_reference(past: PastRound, answers: Mapping[str, str]) -> list[Question]:
-    questions = []
-    for number, ((_artefact, day), values) in enumerate(past.calibrations.items()):
-        pairs = [(float(each.value), float(point.nominal)) for point, each in values.items()]
-        one_unit = all(same_unit(past.error_units[point], point.unit) for point in values)
-        if track_nominal_values(pairs, one_unit) and answers.get(f"errors:{number}") != "yes":
-            message = _(
-                "The reference calibration of %(date)s has errors about as large as the nominal "
-                "values. Mend them if they are readings, or confirm them on the import page."
-            )
-            choices = [("yes", _("This is right: they are errors"))]
-            questions.append(Question(f"errors:{number}", message % {"date": day}, choices=choices))
-    return questions
-
-
 def read_past_round(
     book: Book,
     defaults: Defaults,
@@ -352,28 +282,21 @@ def read_past_round(
     answers = answers or {}
     reader = _Reader(book, defaults, answers.get("results"))
     for table, row in reader.rows:
-        if not all(
-            is_left_out(table.cell(row, role).text) for role in ("value", "correction", "U", "u")
-        ):
+        if reader.has_values(table, row, _("This row has no result and was left out.")):
             reader.read_row(table, row)
-        else:
-            cell = table.cell(row, value_role(table))
-            reader.warn(cell, _("This row has no result and was left out."))
-    reader.raise_problems()
-    past = reader.past
-    past.sheet = reader.reader.sheet.name
+    past = reader.gather()
     if reference:
         try:
-            _add_reference(past, reference, answers.get("reference"))
+            add_reference(past, reference, answers.get("reference"))
         except Refused as refusal:
             raise ReferenceRefused(refusal.problems, refusal.questions) from refusal
-    if faults := _faults(past):
+    if faults := faults_of(past):
         raise Refused(map(Problem, faults))
     file = "reference" if reference else "results"
-    if questions := _readings_as_reference(past, answers.get(file, {})):
+    if questions := readings_as_reference(past, answers.get(file, {})):
         raise (ReferenceRefused if reference else Refused)(map(unanswered, questions), questions)
     reader.warn_of_slips()
     past.warnings[:0] = reader.warnings
     if reader.k_is_assumed:
-        past.warnings.append(_("Where no coverage factor is stated, k = 2 was assumed."))
+        past.warnings.append(assumed_k())
     return past

@@ -6,9 +6,9 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from ilc.history.actions import import_round, known_laboratories
+from ilc.history.actions import CHOSEN, import_round, known_laboratories
 from ilc.history.forms import ImportForm
-from ilc.history.table import PastRound
+from ilc.history.past_round import PastRound
 from ilc.planning.actions import providers_of
 from web.pages import SignedInRequest, posted, refusals_on
 
@@ -18,13 +18,14 @@ _VALUES_SHOWN = 5000
 def _preview(past: PastRound, known: set[str]) -> dict[str, object]:
     """Lay out the values, with a column for each point. Every laboratory gets its row."""
     count = len(past.results) + len(past.calibrations)
-    points = list(past.error_units)[: max(1, _VALUES_SHOWN // count)]
+    points = list(past.units)[: max(1, _VALUES_SHOWN // count)]
     return {
-        "points": [(point, past.error_units[point]) for point in points],
-        "several": len({(point.artefact, point.quantity) for point in points}) > 1,
+        "points": [(point, past.units[point]) for point in points],
+        "several": len({point.artefact for point in points}) > 1,
+        "quantities": past.reports_errors and len({point.quantity for point in points}) > 1,
         "calibrations": [
             (day, [values.get(point) for point in points])
-            for (_artefact, day), values in sorted(past.calibrations.items())
+            for (_artefact, day), values in past.dated_calibrations()
         ],
         "rows": [
             (each, [values.get(p) for p in points], past.days.get(each), each.name in known)
@@ -47,7 +48,7 @@ def import_page(request: SignedInRequest) -> HttpResponse:
         seen = hashlib.sha256(repr((past, sorted(known))).encode()).hexdigest()
         if request.POST.get("previewed") == seen:
             with refusals_on(form):
-                plan = {name: form.cleaned_data[name] for name in ("title", "identifier", "method")}
+                plan = {name: form.cleaned_data[name] for name in CHOSEN}
                 round = import_round(user, provider, past, form.files_kept["results"], **plan)
                 messages.success(request, _("The round is imported."))
                 return redirect("ilc:evaluation", round.id)

@@ -1,5 +1,4 @@
 import uuid
-from decimal import Decimal
 from typing import cast
 
 import msgspec
@@ -9,55 +8,11 @@ from django.utils import timezone
 from accounts.models import User
 from documents.models import ReportedNumberField
 from ilc.core import wording
-from ilc.core.format1.measurand_snapshot import Given, GivenKind, Measured
+from ilc.core.format1.measurand_snapshot import Given, GivenKind
 from ilc.core.inputs import StudiedItem, Study, StudyKind
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand
-from metrology.proficiency import Censoring
-
-
-class MeasuredResult(models.Model):
-    submission = models.ForeignKey("ilc.Submission", models.CASCADE, related_name="measured")
-    measurand = models.ForeignKey(Measurand, models.PROTECT, related_name="results")
-    replicates = models.TextField(help_text="As reported, with spaces between them.")
-    censored = models.CharField(max_length=1, blank=True)
-    U = ReportedNumberField(null=True)
-    k = ReportedNumberField()
-    coverage = ReportedNumberField(null=True, help_text="Of U in per cent, if stated.")
-    method = models.TextField(blank=True)
-
-    class Meta:
-        ordering = ["measurand__artefact__position", "measurand__position"]
-        constraints = [
-            models.UniqueConstraint(fields=["submission", "measurand"], name="one_measured_result")
-        ]
-
-    def __str__(self) -> str:
-        return str(self.measurand)
-
-    def measured(self) -> Measured:
-        stated = self.replicates, self.censored, self.U, self.k, self.method, self.coverage
-        return measured_from(self.measurand_id, *stated)
-
-
-def measured_from(
-    measurand: uuid.UUID,
-    replicates: str,
-    censored: str,
-    U: Decimal | None,
-    k: Decimal,
-    method: str,
-    coverage: Decimal | None = None,
-) -> Measured:
-    return Measured(
-        measurand=str(measurand),
-        values=[Decimal(text) for text in replicates.split()],
-        censored=cast(Censoring, censored),
-        U=U,
-        k=k,
-        method=method,
-        coverage=coverage,
-    )
+from ilc.models.submissions import Result
 
 
 class LeftOut(models.Model):
@@ -66,7 +21,7 @@ class LeftOut(models.Model):
     participation = models.ForeignKey(Participation, models.PROTECT, related_name="left_out")
     measurand = models.ForeignKey(Measurand, models.PROTECT, related_name="left_out")
     result = models.ForeignKey(
-        MeasuredResult, models.PROTECT, related_name="+", help_text="As it stood at the time."
+        Result, models.PROTECT, related_name="+", help_text="As it stood at the time."
     )
     reason = models.TextField()
     is_scored = models.BooleanField(default=True)

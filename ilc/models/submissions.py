@@ -1,4 +1,6 @@
 import uuid
+from decimal import Decimal
+from typing import cast
 
 import msgspec
 from django.db import models
@@ -8,16 +10,18 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from documents.models import ReportedNumberField, StoredFile
+from documents.notation import typed
 from ilc.core.entry import Entry, ReportedResult
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand
 from ilc.models.retractable import Retractable, StandingManager
 from ilc.models.rounds import Round
+from metrology.proficiency import Censoring
 
 # The fields that an Entry and a Submission have in common.
-DETAILS = [name for name in Entry.__struct_fields__ if name not in ("results", "measured")]
-# A method that only one or two laboratories use would tell their codes.
-SMALLEST_GROUP = 3
+DETAILS = [name for name in Entry.__struct_fields__ if name != "results"]
+# Likewise for a ReportedResult and a Result.
+_AS_REPORTED = ["U", "k", "coverage", "method", "mean", "sensor"]
 
 
 class Source(models.TextChoices):
@@ -75,23 +79,14 @@ class Submission(Retractable):
     def receipt_number(self) -> str:
         return self.id.hex[:10].upper()
 
+    @property
+    def measured(self) -> "models.Manager[Result]":
+        """The released name of `results` in a round with measurands."""
+        return self.results
+
     def entry(self) -> Entry:
-        results = [
-            ReportedResult(
-                point=str(r.point_id),
-                value=r.value,
-                U=r.U,
-                k=r.k,
-                mean=r.mean,
-                sensor=r.sensor,
-                coverage=r.coverage,
-            )
-            for r in self.results.all()
-        ]
-        measured = [] if results else [each.measured() for each in self.measured.all()]
-        return Entry(
-            results=results, measured=measured, **{name: getattr(self, name) for name in DETAILS}
-        )
+        results = [each.reported() for each in self.results.all()]
+        return Entry(results=results, **{name: getattr(self, name) for name in DETAILS})
 
 
 def has_results() -> models.Exists:
@@ -100,21 +95,54 @@ def has_results() -> models.Exists:
 
 
 class Result(models.Model):
+    """One laboratory's result for one measurand. At a point, its values are errors."""
+
     submission = models.ForeignKey(Submission, models.CASCADE, related_name="results")
-    point = models.ForeignKey(Measurand, models.PROTECT, related_name="point_results")
-    sensor = models.TextField(blank=True)
-    mean = ReportedNumberField(null=True)
-    value = ReportedNumberField(help_text="The error: indication minus true value.")
-    U = ReportedNumberField()
+    measurand = models.ForeignKey(Measurand, models.PROTECT, related_name="results")
+    replicates = models.TextField(help_text="As reported, with spaces between them.")
+    censored = models.CharField(max_length=1, blank=True)
+    U = ReportedNumberField(null=True)
     k = ReportedNumberField()
     coverage = ReportedNumberField(null=True, help_text="Of U in per cent, if stated.")
+    method = models.TextField(blank=True)
+    mean = ReportedNumberField(null=True, help_text="The measured mean at a point.")
+    sensor = models.TextField(blank=True)
 
     class Meta:
-        ordering = ["point__artefact__position", "point__position"]
-        constraints = [models.UniqueConstraint(fields=["submission", "point"], name="one_result")]
+        ordering = ["measurand__artefact__position", "measurand__position"]
+        constraints = [
+            models.UniqueConstraint(fields=["submission", "measurand"], name="one_result")
+        ]
 
     def __str__(self) -> str:
-        return str(self.point)
+        return str(self.measurand)
+
+    @classmethod
+    def holding(cls, result: ReportedResult, submission: Submission) -> "Result":
+        return cls(
+            submission=submission,
+            measurand_id=result.measurand,
+            replicates=" ".join(map(typed, result.values)),
+            censored=result.censored,
+            **{name: getattr(result, name) for name in _AS_REPORTED},
+        )
+
+    def reported(self) -> ReportedResult:
+        return ReportedResult(
+            measurand=str(self.measurand_id),
+            values=[Decimal(text) for text in self.replicates.split()],
+            censored=cast(Censoring, self.censored),
+            **{name: getattr(self, name) for name in _AS_REPORTED},
+        )
+
+    @property
+    def value(self) -> Decimal:
+        return self.reported().value
+
+    @property
+    def point(self) -> Measurand:
+        """The released name of `measurand`."""
+        return self.measurand
 
 
 class PendingSubmission(Retractable):

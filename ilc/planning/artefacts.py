@@ -27,7 +27,7 @@ POINT_FIELDS = ["quantity", "nominal", "unit", "label", "error_unit", "U_ceiling
 
 
 def measured_points(artefact: Artefact) -> set[UUID]:
-    measured = Q(point_results__isnull=False) | Q(reference_results__isnull=False)
+    measured = Q(results__isnull=False) | Q(reference_results__isnull=False)
     return set(artefact.points.filter(measured).values_list("id", flat=True).distinct())
 
 

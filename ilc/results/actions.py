@@ -4,34 +4,28 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
-import msgspec
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
-from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
 from documents.fields import not_future
 from documents.models import StoredFile
-from documents.notation import typed, written
 from ilc.circulation.stages import start_by_result
-from ilc.core.plan import Plan
+from ilc.core.entry import Entry
 from ilc.enrolment.names import check_printed_reason, check_whose_form
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
-from ilc.models.proficiency import MeasuredResult
 from ilc.models.rounds import Stage
 from ilc.models.submissions import DETAILS, Result, Source, Submission
-from ilc.results.entry import Entry
+from ilc.results import asked
+from ilc.results.checks import audited, check_entry, described, needs_date
 from ilc.results.lateness import is_late
-from ilc.results.measured import rules as measurands
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.audit.trail import record
-from ilc.rounds.reported import faults_in, stated
 from ilc.rounds.revisions import queue_evaluation
 from web.links import site_link
 
-MAX_DETAIL = 4000
 # Later, the same figures may be those of a second measurement.
 REPEATS_WITHIN = timedelta(minutes=10)
 
@@ -63,50 +57,6 @@ def needs_reason(access: Access, participation: Participation) -> bool:
     return participation not in access.own and participation.submissions.exists()
 
 
-def described(entry: Entry, plan: Plan) -> dict[str, str]:
-    """Each reported point in words, by the point's name."""
-    if not plan.reports_errors:
-        return measurands.described(entry, plan)
-    points, names = {point.id: point for point in plan.points}, plan.point_names()
-    results = [result for result in entry.results if result.point in points]
-    return {names[r.point]: stated(r.value, r.U, r.k, points[r.point], r.coverage) for r in results}
-
-
-def _audited(entry: Entry, plan: Plan) -> dict[str, object]:
-    if not plan.reports_errors:
-        return measurands.audited(entry, plan)
-    names = plan.point_names()
-    audited: dict[str, object] = {**described(entry, plan)}
-    for result in entry.results:
-        name = names[result.point]
-        audited[f"{name}, mean"] = None if result.mean is None else written(result.mean)
-        audited[f"{name}, sensor"] = result.sensor
-    for name in DETAILS:
-        audited[capfirst(name.replace("_", " ").replace("is cmc", "CMC"))] = getattr(entry, name)
-    return audited
-
-
-def _faults_at_points(entry: Entry, plan: Plan) -> list[str]:
-    if entry.measured:
-        return [_("This round has points, so it takes no results for measurands.")]
-    if not entry.results:
-        return [_("No point has a result. Give the error and its U for at least one.")]
-    return faults_in(entry.results, plan.point_names())
-
-
-def check_entry(entry: Entry, plan: Plan) -> None:
-    faults = (measurands.faults_in if not plan.reports_errors else _faults_at_points)(entry, plan)
-    texts = [str(getattr(entry, name)) for name in DETAILS] + [r.sensor for r in entry.results]
-    faults += [
-        _("The text that begins “%(start)s” is longer than %(limit)d characters.")
-        % {"start": text[:30], "limit": MAX_DETAIL}
-        for text in texts
-        if len(text) > MAX_DETAIL
-    ]
-    if faults:
-        raise ValidationError(faults)
-
-
 def store_submission(
     access: Access, participation: Participation, entry: Entry, **more: Any
 ) -> Submission:
@@ -118,40 +68,14 @@ def store_submission(
         **more,
         **{name: getattr(entry, name) for name in DETAILS},
     )
-    Result.objects.bulk_create(
-        Result(
-            submission=submission,
-            point_id=r.point,
-            sensor=r.sensor,
-            mean=r.mean,
-            value=r.value,
-            U=r.U,
-            k=r.k,
-            coverage=r.coverage,
-        )
-        for r in entry.results
-    )
-    MeasuredResult.objects.bulk_create(
-        MeasuredResult(
-            submission=submission,
-            measurand_id=m.measurand,
-            replicates=" ".join(map(typed, m.values)),
-            censored=m.censored,
-            U=m.U,
-            k=m.k,
-            coverage=m.coverage,
-            method=m.method,
-        )
-        for m in entry.measured
-    )
+    Result.objects.bulk_create(Result.holding(each, submission) for each in entry.results)
     return submission
 
 
 def _digits(entry: Entry) -> str:
     """An entry as text, in which 0.20 is not 0.2 and the order of the rows is fixed."""
-    results = sorted(entry.results, key=lambda each: each.point)
-    measured = sorted(entry.measured, key=lambda each: each.measurand)
-    return repr(msgspec.structs.replace(entry, results=results, measured=measured))
+    results = sorted(entry.results, key=lambda each: each.measurand)
+    return repr((results, [getattr(entry, name) for name in DETAILS]))
 
 
 def _repeats(previous: Submission, access: Access, entry: Entry, reason: str) -> bool:
@@ -187,13 +111,13 @@ def accept_submission(
             raise ValidationError({"reason": _("Say why the results are changed.")})
         if not round.is_before_draft:
             check_printed_reason(round, reason)
-        if entry.calibration_date is None and not (round.imported_from_id or round.has_measurands):
-            raise ValidationError({"calibration_date": _("Give the date of calibration.")})
+        plan = round.plan()
+        if entry.calibration_date is None and needs_date(round):
+            raise ValidationError({"calibration_date": asked.missing_date(plan)})
         not_future(entry.calibration_date, "calibration_date")
         not_future(entry.reporting_date, "reporting_date")
         if participation not in access.own:
             check_whose_form(participation, entry.laboratory)
-        plan = round.plan()
         check_entry(entry, plan)
         submission = store_submission(
             access,
@@ -210,8 +134,8 @@ def accept_submission(
             access,
             Action.CORRECTED if correcting else action,
             submission,
-            _audited(previous.entry(), plan) if previous else {},
-            _audited(entry, plan) | {"Reason": reason, "File": file, "Mends": " ".join(mends)},
+            audited(previous.entry(), plan) if previous else {},
+            audited(entry, plan) | {"Reason": reason, "File": file, "Mends": " ".join(mends)},
         )
         if round.stage == Stage.PUBLISHED:
             start_by_result(access, participation)

@@ -14,8 +14,9 @@ from documents.problems import Problem, Question
 from documents.tables import Book, Sheet, address_of
 from documents.values import folded
 from ilc.core.plan import Plan, PlannedPoint
-from ilc.results.reporting_form import Choices, FormReading, read_form, wording
-from ilc.results.reporting_form.points import direction_of
+from ilc.results import asked
+from ilc.results.reading import Choices, FormReading, read_form
+from ilc.results.reading.nominal_matching import direction_of
 from metrology.coverage import in_per_cent
 
 _LEFT_OUT = "none"
@@ -116,36 +117,23 @@ def choose_rows(
 
 
 def _as_sheet(dcc: Dcc, plan: Plan, chosen: dict[str, Certified]) -> Sheet:
-    artefacts, labels = {each.id: each.name for each in plan.artefacts}, wording.labels()
-    roles = [
-        "artefact",
-        "quantity",
-        "label",
-        "nominal",
-        "unit",
-        "mean",
-        "error",
-        "U",
-        "k",
-        "coverage",
-        "error_unit",
-    ]
+    labels, headers = asked.details(plan), asked.headers(plan)
+    roles = ["artefact", "quantity", "label", "nominal", "unit", "mean", "error"]
+    roles += ["U", "k", "coverage", "error_unit"]
     lines = [
         [labels["laboratory"], dcc.laboratory],
         [labels["calibration_date"], str(dcc.day or "")],
         [labels["is_cmc"], "no"],
         [labels["comments"], _("Certificate %(number)s") % {"number": dcc.identifier}],
         [],
-        [wording.headers()[role] for role in roles],
+        [headers[role] for role in roles],
     ]
     for point in plan.points:
         if row := chosen.get(point.id):
-            numbers = [
-                "" if x is None else typed(x)
-                for x in (row.mean, row.error, row.U, row.k, row.coverage)
-            ]
-            words = [artefacts.get(point.artefact, ""), point.quantity, point.label]
-            lines.append([*words, typed(point.nominal), point.unit, *numbers, point.error_unit])
+            numbers = row._asdict() | {"nominal": point.nominal}
+            texts = {role: typed(x) for role, x in numbers.items() if isinstance(x, Decimal)}
+            texts |= asked.planned_texts(plan, point)
+            lines.append([texts.get(role, "") for role in roles])
     return Sheet().mended(
         {
             address_of(row, column): text

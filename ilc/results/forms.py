@@ -1,27 +1,82 @@
-from typing import Any, NamedTuple
+"""The grid in which results are typed. Its columns follow from what the plan asks for."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.text import format_lazy
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from documents.fields import (
-    TABLE_FILES,
-    DayField,
-    NumberField,
-    PasteField,
-    TableField,
-    UploadField,
-    not_future,
-    text_area,
-)
-from documents.tables import MAX_FILE_BYTES
-from ilc.core.plan import PlannedPoint
+from documents.fields import CoverageField, DayField, NumberField, above_zero, not_future, text_area
+from documents.notation import typed
+from documents.tables import USUAL_K
+from documents.values import BadValue, is_left_out, parse_typed_number, quoted, unit_in
+from ilc.core.entry import Entry, ReportedResult, as_reported
+from ilc.core.plan import MAX_REPLICATES, Plan, PlannedMeasurand
 from ilc.models.submissions import DETAILS
-from ilc.results.actions import MAX_DETAIL
-from ilc.results.entry import Entry, ReportedResult, as_reported
-from ilc.results.intake import Content, open_results
+from ilc.results import asked
+from ilc.results.checks import MAX_DETAIL
+from ilc.results.reading.relative import absolute, may_be_relative
+from ilc.results.reading.uncertainties import missing_U
+from ilc.results.reading.values import Value, one_result, split_censoring
 from ilc.rounds.grid import PointGridForm
+from metrology.proficiency import mean_of
+
+VALUE_COLUMNS = ["value", *(f"value{n}" for n in range(2, MAX_REPLICATES + 1))]
+
+
+def cells_of(result: ReportedResult, reported_as: str = "error") -> dict[str, str]:
+    """Spread a result over its row of the grid, as the laboratory stated it."""
+    texts = [str(Value(as_reported(x, reported_as), result.censored)) for x in result.values]
+    numbers = {"U": result.U, "k": result.k, "mean": result.mean}
+    cells = dict(zip(VALUE_COLUMNS, texts, strict=False))
+    cells |= {column: "" if x is None else typed(x) for column, x in numbers.items()}
+    cells |= {"method": result.method, "sensor": result.sensor}
+    return {f"{column}_{result.measurand}": text for column, text in cells.items()}
+
+
+class _ValueField(NumberField):
+    def __init__(self, *, may_be_limit: bool, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.may_be_limit = may_be_limit
+
+    def to_python(self, value: Any) -> Any:
+        if is_left_out(text := str(value or "")):
+            return None
+        try:
+            censored, number = split_censoring(text, self.may_be_limit)
+            return Value(parse_typed_number(number, self.unit), censored)
+        except BadValue as error:
+            raise ValidationError(str(error)) from error
+
+
+class _UncertaintyField(NumberField):
+    def to_python(self, value: Any) -> Decimal | None:
+        text = str(value or "")
+        if may_be_relative(text):
+            # The form says what is wrong, once it knows the mean.
+            raise ValidationError("", code="relative")
+        return None if is_left_out(text) else super().to_python(text)
+
+
+def _relative_advice(text: str, unit: str, values: list[Decimal]) -> str:
+    names = {"text": quoted(text), "unit": unit or gettext("the result's unit")}
+    if may_be_relative(unit):
+        advice = gettext(
+            "%(text)s can be absolute or relative, as the result is in %(unit)s too. Give the "
+            "absolute U as a number alone."
+        )
+    else:
+        advice = gettext("%(text)s is relative. Give U in %(unit)s, as a number alone.")
+    with suppress(BadValue):
+        if values and "%" in unit_in(text):
+            percent = parse_typed_number(text, unit_in(text))
+            names |= {"percent": typed(percent), "U": typed(absolute(percent, mean_of(values)))}
+            advice += " " + gettext("%(percent)s %% of your result is %(U)s.")
+    return advice % names
 
 
 def _text(label: Any, help_text: Any = "", **more: Any) -> forms.CharField:
@@ -34,7 +89,7 @@ class EntryForm(PointGridForm):
     laboratory = _text(_("Laboratory"))
     contact_name = _text(_("Contact person"))
     contact_email = _text(_("Contact e-mail"))
-    calibration_date = DayField(label=_("Date of calibration"), validators=[not_future])
+    calibration_date = DayField(validators=[not_future])
     reporting_date = DayField(label=_("Date of reporting"), required=False, validators=[not_future])
     reported_as = forms.ChoiceField(
         label=_("Which do you report?"),
@@ -53,94 +108,116 @@ class EntryForm(PointGridForm):
     room_humidity = _text(_("Room humidity, %RH"))
     comments = _text(_("Comments"), widget=text_area())
 
-    def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
-        shared = super().columns(point)
-        shared["value"].label = _("Error or correction")
-        return {
-            "sensor": _text(_("Sensor")),
-            "mean": NumberField(label=_("Measured mean"), unit=point.unit),
-            **shared,
-        }
+    def __init__(
+        self,
+        data: Any,
+        plan: Plan,
+        initial: Mapping[str, Any] | None = None,
+        wider: bool = False,
+        needs_date: bool | None = None,
+    ) -> None:
+        """`wider` adds a column for a replicate. Unless told, only errors need their date."""
+        given = (initial or {}) if data is None else data
+        # No cell that was given is dropped.
+        held = [
+            n
+            for n, column in enumerate(VALUE_COLUMNS, 1)
+            if any(f"{column}_{each.id}" in given for each in plan.measurands)
+        ]
+        self.count = min(max([plan.reporting.replicates, *held]) + wider, MAX_REPLICATES)
+        self.can_widen = self.count < MAX_REPLICATES and asked.takes_replicates(plan)
+        super().__init__(data, plan, initial=dict(initial or {}))
+        labels = asked.details(plan)
+        for name in set(DETAILS) - {*labels, *["reported_as"] * plan.reports_errors}:
+            del self.fields[name]
+        day = self.fields["calibration_date"]
+        day.label = labels["calibration_date"]
+        day.required = plan.reports_errors if needs_date is None else needs_date
+        if not plan.reports_errors:
+            traceability = self.fields["traceability"]
+            traceability.help_text = _("The standards or reference materials that you used.")
 
-    def clean(self) -> dict[str, Any]:
-        missing = str(_("This is missing. To leave the point out, empty its whole row."))
-        filled = [p for p in self.plan.points if self.is_filled(p, ["mean", "value", "U"])]
-        if not filled:
-            raise ValidationError(_("Give the error and its U for at least one point."))
-        self.rows = {
-            point.id: row for point in filled if (row := self.complete_row(point, missing))
-        }
-        return self.cleaned_data
+    def columns(self, measurand: PlannedMeasurand) -> dict[str, forms.Field]:
+        is_error, unit = self.plan.reports_errors, measurand.result_unit
+        columns: dict[str, forms.Field] = {}
+        labels: list[Any] = asked.result_headers(self.count)
+        if is_error:
+            columns["sensor"] = _text(_("Sensor"))
+            columns["mean"] = NumberField(label=_("Measured mean"), unit=measurand.unit)
+            labels = labels if self.count > 1 else [_("Error or correction")]
+        for name, label in zip(VALUE_COLUMNS, labels, strict=False):
+            columns[name] = _ValueField(label=label, unit=unit, may_be_limit=not is_error)
+        shared = super().columns(measurand)
+        if not is_error:
+            shared["U"] = _UncertaintyField(
+                label=shared["U"].label, unit=unit, validators=[above_zero]
+            )
+        columns |= {"U": shared["U"], "k": shared["k"]}
+        if asked.takes_methods(self.plan):
+            suggested = forms.TextInput({"list": "methods"} if self.plan.reporting.methods else {})
+            columns["method"] = forms.CharField(
+                label=_("Method"), max_length=asked.MAX_METHOD, widget=suggested
+            )
+        return columns
 
-    def entry(self) -> Entry:
-        results = []
-        for point, row in self.rows.items():
-            row = row | {"value": as_reported(row["value"], self.cleaned_data["reported_as"])}
-            results.append(ReportedResult(point=point, **row))
-        return Entry(results=results, **{name: self.cleaned_data[name] for name in DETAILS})
+    def details(self) -> list[forms.BoundField]:
+        """Give the short fields that stand below the grid."""
+        names = ["reference_equipment", "working_standard_uncertainty", "traceability"]
+        names += ["room_temperature", "room_humidity", "reporting_date"]
+        names += ["laboratory", "contact_name", "contact_email"]
+        return [self[name] for name in names if name in self.fields]
 
-    @classmethod
-    def initial_from(cls, entry: Entry) -> dict[str, Any]:
-        """Show an entry as the laboratory stated it, corrections as corrections."""
-        initial = {name: getattr(entry, name) for name in DETAILS} | cls.initial_cells(
-            entry.results
-        )
-        return initial | {
-            f"value_{r.point}": as_reported(r.value, entry.reported_as) for r in entry.results
-        }
-
-
-class UploadedResults(NamedTuple):
-    data: bytes
-    name: str
-    content: Content
-
-
-class ResultsField(UploadField):
-    def __init__(self, **kwargs: Any) -> None:
-        formats = _(
-            "An xlsx, xls, ods or CSV file, or a Digital Calibration Certificate (XML), "
-            "of up to {limit} MB."
-        )
-        kwargs.setdefault("help_text", format_lazy(formats, limit=MAX_FILE_BYTES // 10**6))
-        super().__init__(limit=MAX_FILE_BYTES, accept=f"{TABLE_FILES},.xml", **kwargs)
-
-    def checked(self, data: bytes, name: str) -> UploadedResults:
-        return UploadedResults(data, name, open_results(data, name))
-
-
-class UploadForm(forms.Form):
-    file = ResultsField(label=_("Filled-in form"), required=False)
-    pasted = PasteField()
-
-    def __init__(self, *args: Any, takes_certificates: bool = True, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if not takes_certificates:
-            self.fields["file"].help_text = TableField().help_text
+    def _result(self, measurand: PlannedMeasurand) -> ReportedResult | None:
+        """Give a row's result, or None if the row is empty or has been marked as faulty."""
+        names = {column: f"{column}_{measurand.id}" for column in self.columns(measurand)}
+        row: dict[str, Any] = {c: self.cleaned_data.get(name) for c, name in names.items()}
+        given = {names[column]: row[column] for column in VALUE_COLUMNS if row.get(column)}
+        try:
+            values, censored = one_result([*given.values()])
+        except BadValue as error:
+            self.add_error(next(name for name in given if given[name].censored), str(error))
+            values, censored = [], ""
+        if self.has_error(names["U"], "relative"):
+            del self.errors[names["U"]]
+            text, numbers = self.data[names["U"]], [] if censored else values
+            self.add_error(names["U"], _relative_advice(text, measurand.unit, numbers))
+        if any(name in self.errors for name in names.values()):
+            return None
+        if not values:
+            if row["U"] or row.get("mean") is not None:
+                missing = _("The result is missing. To leave it out, empty the whole row.")
+                self.add_error(names["value"], missing)
+        elif row["U"] is None and self.plan.reporting.U_required and not censored:
+            self.add_error(names["U"], missing_U())
+        elif row["U"] and row["k"] is None:
+            self.add_error(names["k"], _("The coverage factor of U is missing. It is usually 2."))
+        else:
+            return ReportedResult(
+                measurand=measurand.id,
+                values=[as_reported(x, self.cleaned_data.get("reported_as", "")) for x in values],
+                censored=censored,
+                U=row["U"],
+                k=row["k"] if row["U"] else USUAL_K,
+                coverage=self.cleaned_data.get("coverage") if row["U"] else None,
+                method=" ".join(row.get("method", "").split()),
+                mean=row.get("mean"),
+                sensor=row.get("sensor", ""),
+            )
+        return None
 
     def clean(self) -> None:
-        if not self.errors and not any(self.cleaned_data.values()):
-            self.add_error("file", _("Choose a file, or paste the table."))
+        self.results = [*filter(None, map(self._result, self.plan.measurands))]
+        if not self.results and self.errors.keys() <= self.base_fields.keys():
+            raise ValidationError(_("Give at least one result."))
 
+    def entry(self) -> Entry:
+        details = {name: self.cleaned_data[name] for name in DETAILS if name in self.fields}
+        return Entry(results=self.results, **details)
 
-class ConfirmForm(forms.Form):
-    seen = forms.CharField(widget=forms.HiddenInput)
-    calibration_date = DayField(
-        label=_("Date of calibration"), help_text=_("It has not been given yet.")
-    )
-    reason = forms.CharField(
-        label=_("Reason for the change"),
-        help_text=_(
-            "The laboratory can read it. After a draft, the next report prints it beside the code, "
-            "so leave out names, places and dates."
-        ),
-        max_length=2000,
-        widget=text_area(2),
-    )
-
-    def __init__(self, *args: Any, needs_date: bool, needs_reason: bool, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if not needs_date:
-            del self.fields["calibration_date"]
-        if not needs_reason:
-            del self.fields["reason"]
+    @staticmethod
+    def initial_from(entry: Entry) -> dict[str, Any]:
+        """Show an entry as the laboratory stated it, corrections as corrections."""
+        initial = {name: getattr(entry, name) for name in DETAILS}
+        for result in entry.results:
+            initial |= cells_of(result, entry.reported_as)
+        return initial | {"coverage": CoverageField.common_to(entry.results)}

@@ -6,8 +6,7 @@ from documents.problems import Problem
 from documents.tables import MAX_FILE_BYTES, Book, Sheet, read_book
 from ilc.core.plan import Plan
 from ilc.results.dcc import read_certified
-from ilc.results.measured.reading import read_measured
-from ilc.results.reporting_form import Choices, FormReading, read_form
+from ilc.results.reading import Choices, FormReading, read_form
 
 Content = Book | Dcc
 
@@ -19,10 +18,10 @@ def open_results(data: bytes, name: str) -> Content:
 
 def read_content(content: Content, plan: Plan, choices: Choices) -> tuple[FormReading, Sheet]:
     """Give the reading, and the sheet that was read as it was before any mends."""
-    if isinstance(content, Dcc) and not plan.reports_errors:
+    if isinstance(content, Dcc) and not plan.points:
         message = _("This round takes no calibration certificate. Upload its form, or a table.")
         return FormReading(sheet=Sheet(), problems=[Problem(message)]), Sheet()
     if isinstance(content, Dcc):
         return read_certified(content, plan, choices)
-    reading = (read_measured if not plan.reports_errors else read_form)(content, plan, choices)
+    reading = read_form(content, plan, choices)
     return reading, next((s for s in content.sheets if s.name == reading.sheet.name), Sheet())

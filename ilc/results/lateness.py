@@ -2,9 +2,9 @@
 
 from ilc.circulation import deadlines
 from ilc.circulation.late_marks import reporting_day
+from ilc.core.entry import Entry
 from ilc.models.circulation import Stop
 from ilc.models.enrolment import Participation
-from ilc.results.entry import Entry
 from ilc.rounds.access import Access
 
 

@@ -14,6 +14,7 @@ from documents.models import StoredFile
 from documents.problems import Problem
 from documents.tables import position_of
 from ilc.circulation import deadlines
+from ilc.core.entry import Entry
 from ilc.core.plan import Plan
 from ilc.enrolment.names import check_whose_form
 from ilc.models.certificates import CertificateEvent
@@ -21,9 +22,8 @@ from ilc.models.enrolment import Participation
 from ilc.models.submissions import PendingSubmission, Source, Submission
 from ilc.results.actions import accept_submission, why_closed
 from ilc.results.cautions import cautions
-from ilc.results.entry import Entry
 from ilc.results.intake import open_results, read_content
-from ilc.results.reporting_form import Choices, FormReading
+from ilc.results.reading import Choices, FormReading
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.certificate_status import add_event
 from ilc.rounds.definitions import Definitions, definitions_in, redefined
@@ -91,7 +91,7 @@ def decide(pending: PendingSubmission, **choices: Mapping[str, str]) -> None:
 def review(access: Access, pending: PendingSubmission) -> Review:
     plan = access.round.plan()
     shown = _read(pending, plan)
-    reported = {r.point for r in shown.entry.results} | {m.measurand for m in shown.entry.measured}
+    reported = {result.measurand for result in shown.entry.results}
     now = {id: each for id, each in definitions_in(plan).items() if id in reported}
     changes = redefined(pending.choices.get("given_for", {}), now)
     if changes and shown.reading:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from documents.tables import address_of, column_letters, position_of
-from ilc.results.reporting_form import FormReading
+from ilc.results.reading import FormReading
 
 MAX_ROWS = 300
 MAX_COLUMNS = 16

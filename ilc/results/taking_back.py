@@ -8,7 +8,7 @@ from ilc.enrolment.names import check_printed_reason
 from ilc.models.audit import Action
 from ilc.models.rounds import BEFORE_FINAL
 from ilc.models.submissions import PendingSubmission, Submission
-from ilc.results.actions import described
+from ilc.results.checks import described
 from ilc.rounds.access import RUN, SEE_SUBMISSIONS, Access
 from ilc.rounds.audit.trail import record
 from ilc.rounds.revisions import queue_evaluation

@@ -8,22 +8,27 @@ from django.utils.translation import gettext as _
 from msgspec.structs import asdict
 from rest_framework import serializers
 
+from ilc.core.plan import Plan
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import PendingSubmission, Submission
+from ilc.results import asked
 from ilc.results import pending as holding
 from ilc.results.actions import needs_reason
-from ilc.results.api import EntrySerializer, NewSubmissionSerializer, SubmissionSerializer
-from ilc.results.forms import ResultsField
-from ilc.results.measured import wording as measurands
 from ilc.results.picture import MAX_MEND, Picture, choices_in, picture_of
-from ilc.results.reporting_form import FormReading
-from ilc.results.reporting_form.wording import headers
+from ilc.results.reading import FormReading
+from ilc.results.serializers import (
+    EntrySerializer,
+    NewSubmissionSerializer,
+    SubmissionSerializer,
+    entry_in_json,
+)
 from ilc.results.taking_back import discard_pending
+from ilc.results.upload_forms import ResultsField
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.operations import FileSerializer, ReasonSerializer, on_round
 from web.api.fields import Choice, Day, Input, Output, Upload, one_of
 
-_ROLES = ["", *(headers() | measurands.headers())]
+_ROLES = ["", *(asked.headers(Plan()) | asked.headers(Plan(kind="sequential")))]
 
 
 def _text(**more: Any) -> serializers.CharField:
@@ -111,7 +116,7 @@ def _described(access: Access, upload: PendingSubmission) -> dict[str, object]:
         "id": upload.id,
         "participation": upload.participation_id,
         "file": upload.file,
-        "entry": shown.entry,
+        "entry": entry_in_json(shown.entry, access.round),
         "is_complete": shown.is_complete,
         "problems": reading.problems,
         "questions": [

@@ -5,27 +5,28 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
-from documents.blocks import Cell, Column, Row, Table, number_cell
 from documents.models import download, file_stem
 from ilc.circulation import deadlines
+from ilc.core.entry import Entry
 from ilc.core.plan import Plan
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import PendingSubmission, Submission
+from ilc.results import asked
 from ilc.results import pending as holding
-from ilc.results.actions import described, needs_reason, why_closed
-from ilc.results.entry import Entry
-from ilc.results.forms import ConfirmForm, EntryForm, UploadForm
-from ilc.results.measured.blank_form import MeasurandFormWriter
-from ilc.results.measured.forms import MeasuredForm
-from ilc.results.measured.views import results_table, shown_measured, type_measured
+from ilc.results.actions import needs_reason, why_closed
+from ilc.results.blank_form import write_form
+from ilc.results.checks import described, needs_date
+from ilc.results.display import results_table, shown_entry
+from ilc.results.forms import EntryForm
 from ilc.results.picture import choices_in, picture_of
-from ilc.results.reporting_form import write_form
-from ilc.results.reporting_form.wording import labels
+from ilc.results.prefill import fill, offer_to
+from ilc.results.upload_forms import ConfirmForm, UploadForm
 from ilc.rounds.access import READ_PLAN, SEE_SUBMISSIONS, Access
 from ilc.rounds.certificate_status import status_of
 from ilc.rounds.definitions import UnitGuard
@@ -36,9 +37,8 @@ from web.rate_limits import limited
 
 
 def blank_form_for(access: Access) -> FileResponse:
-    writer = MeasurandFormWriter if access.round.has_measurands else None
     laboratory = str(access.own[0]) if len(access.own) == 1 else ""
-    form = write_form(access.round.plan(), laboratory, writer)
+    form = write_form(access.round.plan(), laboratory)
     return download(form, file_stem(f"{access.round.identifier}-reporting-form") + ".xlsx")
 
 
@@ -57,7 +57,7 @@ def _taken_back(participation: Participation) -> QuerySet[Submission]:
 def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     participation = access.enrolled(participation_id)
     form = UploadForm(
-        posted(request), request.FILES or None, takes_certificates=not access.round.has_measurands
+        posted(request), request.FILES or None, takes_certificates=access.round.reports_errors
     )
     if form.is_valid():
         with refusals_on(form):
@@ -72,7 +72,7 @@ def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> 
         form=form,
         closed=why_closed(access, participation),
         stop=deadlines.measuring_stop(participation),
-        certificate=None if access.round.has_measurands else status_of(participation),
+        certificate=status_of(participation) if access.round.asks_certificates else None,
         pending=participation.unconfirmed_by(access.user),
         taken_back=list(_taken_back(participation)),
         submissions=list(participation.submissions.select_related("entered_by").reverse()),
@@ -88,22 +88,44 @@ def _type(
 ) -> HttpResponse:
     if request.method != "POST" and why_closed(access, participation):
         return redirect("ilc:laboratory", access.round.id, participation.id)
-    initial = {"laboratory": str(participation), "reporting_date": access.round.today}
-    if start:
-        initial = (MeasuredForm if access.round.has_measurands else EntryForm).initial_from(start)
+    round, plan, step = access.round, access.round.plan(), request.POST.get("step")
+    offer = offer_to(access, participation, plan, request.POST.get("saved_work", ""))
+    initial: dict[str, Any] = {"laboratory": str(participation), "reporting_date": round.today}
+    if step:  # a step on the way keeps what was typed, and does not judge it yet
+        initial = request.POST.dict()
+    elif start:
+        initial = EntryForm.initial_from(start)
     elif participation in access.own:
         initial |= {"contact_name": access.user.name, "contact_email": access.user.email}
-    file = held.file if held else None
-    if access.round.has_measurands:
-        return type_measured(request, access, participation, initial, file)
-    form = EntryForm(posted(request), access.round.plan(), initial=initial)
-    units = UnitGuard(request, access.round, form.plan)
+    filled: list[str] = []
+    refusals: list[str] = []
+    if step == "fill":
+        try:
+            cells, filled = fill(initial, offer, plan)
+            initial |= cells
+        except ValidationError as refusal:
+            refusals = refusal.messages
+    data = None if step else posted(request)
+    form = EntryForm(data, plan, initial, step == "widen", needs_date(round))
+    units = UnitGuard(request, round, plan)
     if form.is_valid():
         with refusals_on(form), units.saving():
+            file = held.file if held else None
             held = holding.hold_typed(access, participation, form.entry(), file)
-            return redirect("ilc:pending", access.round.id, held.id)
+            return redirect("ilc:pending", round.id, held.id)
     return page(
-        request, access, "submissions/type", participation=participation, form=form, units=units
+        request,
+        access,
+        "submissions/type",
+        participation=participation,
+        form=form,
+        units=units,
+        advice=asked.advice(plan),
+        offer=offer,
+        measurands=plan.names().items(),
+        filled=filled,
+        refusals=refusals,
+        chosen={} if filled else request.POST,
     )
 
 
@@ -124,28 +146,11 @@ def edit_pending(request: HttpRequest, access: Access, pending_id: UUID) -> Http
     return _type(request, access, held.participation, shown.entry, held)
 
 
-def shown_entry(entry: Entry, plan: Plan) -> dict[str, Any]:
-    if not plan.reports_errors:
-        return shown_measured(entry, plan)
-    names, results = plan.point_names(), {result.point: result for result in entry.results}
-    values = {name: getattr(entry, name) for name in labels()}
-    values["is_cmc"] = _("Yes") if entry.is_cmc else _("No")
-    return {
-        "entry": entry,
-        "rows": [
-            (names[p.id].removesuffix(p.name).rstrip(", "), p, results.get(p.id))
-            for p in plan.points
-        ],
-        "details": [(label, values[name]) for name, label in labels().items() if values[name]],
-    }
-
-
 def _changes(shown: holding.Review, plan: Plan) -> list[tuple[str, str, str]]:
     if not shown.replaces:
         return []
     old, new = described(shown.replaces.entry(), plan), described(shown.entry, plan)
-    planned = plan.point_names() | plan.measurand_names()
-    names = [name for name in planned.values() if old.get(name) != new.get(name)]
+    names = [name for name in plan.names().values() if old.get(name) != new.get(name)]
     return [(name, old.get(name, _("left out")), new.get(name, _("left out"))) for name in names]
 
 
@@ -162,10 +167,10 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
     if "mend" in request.POST and shown.reading and picture:
         holding.decide(held, **choices_in(request.POST, shown.reading, picture))
         return redirect(request.path)
-    is_dated = not (access.round.imported_from_id or access.round.has_measurands)
+    lacks_date = needs_date(access.round) and not shown.entry.calibration_date
     form = ConfirmForm(
         posted(request),
-        needs_date=is_dated and not shown.entry.calibration_date,
+        missing_date=asked.details(plan)["calibration_date"] if lacks_date else "",
         needs_reason=needs_reason(access, held.participation),
     )
     if form.is_valid():
@@ -218,16 +223,5 @@ def original_file(request: HttpRequest, access: Access, submission_id: UUID) -> 
 def workbook(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponseBase:
     submission = get_object_or_404(access.submissions(), id=submission_id)
     title = _("Results, version %(version)d") % {"version": submission.version}
-    if access.round.has_measurands:
-        table = results_table(submission.entry(), access.round.plan(), title)
-        return workbook_of(access.round, title, table)
-    texts = [_("Artefact"), _("Quantity"), _("Label"), _("Unit"), _("Unit of error and U")]
-    numbers = [_("Nominal value"), _("Measured mean"), _("Error"), "U", "k"]
-    rows = []
-    for result in submission.results.select_related("point__artefact"):
-        point = result.point
-        words = [point.artefact.name, point.quantity, point.label, point.unit, point.unit_of_error]
-        figures = [point.nominal, result.mean, result.value, result.U, result.k]
-        rows.append(Row([*map(Cell, words), *map(number_cell, figures)]))
-    columns = [*map(Column, texts), *(Column(heading, numeric=True) for heading in numbers)]
-    return workbook_of(access.round, title, Table(title, columns, rows, sheet=_("Results")))
+    table = results_table(submission.entry(), access.round.plan(), title)
+    return workbook_of(access.round, title, table)

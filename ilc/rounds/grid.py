@@ -1,4 +1,4 @@
-"""A form with one row of numbers for each point."""
+"""A form with one row of numbers for each measurand."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,12 +8,12 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from documents.fields import CoverageField, NumberField, above_zero, plausible_k
-from ilc.core.plan import Plan, PlannedArtefact, PlannedPoint
+from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand
 
 
 @dataclass(frozen=True)
 class Row:
-    point: PlannedPoint
+    point: PlannedMeasurand
     cells: list[tuple[forms.BoundField, str]]  # each with its unit
 
 
@@ -25,13 +25,13 @@ class PointGridForm(forms.Form):
     def __init__(self, data: Any, plan: Plan, **kwargs: Any) -> None:
         super().__init__(data, **kwargs)
         self.plan = plan
-        names = plan.point_names()
-        for point in plan.points:
+        names = plan.names()
+        for point in plan.measurands:
             for column, field in self.columns(point).items():
                 field.required = False
                 field.widget.attrs["aria-label"] = f"{field.label}, {names[point.id]}"
                 self.fields[f"{column}_{point.id}"] = field
-                if column == "value":
+                if column == "value" and point.nominal is not None:
                     field.widget.attrs |= {
                         "data-nominal": str(point.nominal),
                         "data-with-nominal": _(
@@ -39,31 +39,32 @@ class PointGridForm(forms.Form):
                         ),
                     }
 
-    def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
+    def columns(self, point: PlannedMeasurand) -> dict[str, forms.Field]:
         return {
-            "value": NumberField(label=_("Error"), unit=point.error_unit),
+            "value": NumberField(label=_("Error"), unit=point.result_unit),
             "U": NumberField(
-                label=_("Uncertainty U"), unit=point.error_unit, validators=[above_zero]
+                label=_("Uncertainty U"), unit=point.result_unit, validators=[above_zero]
             ),
             "k": NumberField(label=_("k"), initial=2, validators=[plausible_k]),
         }
 
     def headings(self) -> list[tuple[str, Any]]:
-        return [(name, field.label) for name, field in self.columns(self.plan.points[0]).items()]
+        columns = self.columns(self.plan.measurands[0]) if self.plan.measurands else {}
+        return [(name, field.label) for name, field in columns.items()]
 
     def grids(self) -> Iterator[tuple[PlannedArtefact, list[Row]]]:
         columns = [name for name, _label in self.headings()]
         for artefact in self.plan.artefacts:
             rows = []
-            for point in self.plan.points_of(artefact.id):
+            for point in self.plan.measurands_of(artefact.id):
                 cells = [self[f"{column}_{point.id}"] for column in columns]
                 rows.append(Row(point, [(c, getattr(c.field, "unit", "")) for c in cells]))
             yield artefact, rows
 
-    def is_filled(self, point: PlannedPoint, columns: Sequence[str]) -> bool:
+    def is_filled(self, point: PlannedMeasurand, columns: Sequence[str]) -> bool:
         return any(str(self[f"{column}_{point.id}"].data or "").strip() for column in columns)
 
-    def complete_row(self, point: PlannedPoint, missing: str) -> dict[str, Any] | None:
+    def complete_row(self, point: PlannedMeasurand, missing: str) -> dict[str, Any] | None:
         """Return a point's cleaned cells, or None after marking those that it lacks."""
         names = {column: f"{column}_{point.id}" for column in self.columns(point)}
         for column in ("value", "U", "k"):
@@ -80,5 +81,6 @@ class PointGridForm(forms.Form):
         return {
             f"{column}_{value.point}": getattr(value, column)
             for value in values
-            for column in value.__struct_fields__
+            for column in ("value", "U", "k", "cmc")
+            if hasattr(value, column)
         } | {"coverage": CoverageField.common_to(values)}

@@ -8,11 +8,8 @@ from django.utils.translation import gettext as _
 
 from documents.fields import above_zero, plausible_coverage, plausible_k
 from documents.notation import stated_k, written
-from ilc.core.entry import ReportedResult
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.core.plan import PlannedPoint
-
-Reported = ReportedResult | CalibratedValue
 
 
 def uncertainty_faults(U: Decimal | None, k: Decimal, coverage: Decimal | None) -> Iterator[str]:
@@ -29,7 +26,7 @@ def uncertainty_faults(U: Decimal | None, k: Decimal, coverage: Decimal | None) 
             yield f"{symbol}: {error.messages[0]}"
 
 
-def faults_in(values: Sequence[Reported], names: dict[str, str]) -> list[str]:
+def faults_in(values: Sequence[CalibratedValue], names: dict[str, str]) -> list[str]:
     """List what is wrong with reported values. `names` holds the points that may be reported."""
     faults, seen = [], set()
     for value in values:

@@ -10,15 +10,14 @@ from documents.notation import typed
 from documents.problems import Question, Refused
 from documents.tables import Book
 from documents.values import BadValue, parse_typed_number
-from ilc.core.plan import Plan, PlannedPoint, Reporting
+from ilc.core.entry import Entry, ReportedResult
+from ilc.core.plan import Plan, PlannedMeasurand, Reporting
 from ilc.core.result_wording import shown_mean
-from ilc.results.cautions import grave_cautions
-from ilc.results.entry import Entry
+from ilc.results import asked
+from ilc.results.cautions import grave_cautions, on_results
 from ilc.results.intake import Content, open_results, read_content
-from ilc.results.measured import wording
-from ilc.results.measured.cautions import cautions
-from ilc.results.measured.own_form import measurands_in_form, plan_of
-from ilc.results.reporting_form import Choices, plan_in_form
+from ilc.results.reading import Choices, plan_in_form
+from ilc.results.reading.own_form import named_measurand, plan_of
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
 
 
@@ -82,8 +81,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _plan(content: Content, nominal_values: list[Decimal] | None, unit: str) -> Plan:
     own = plan_in_form(content) if isinstance(content, Book) else None
-    if isinstance(content, Book) and not own and nominal_values is None:
-        own = measurands_in_form(content)
     if not (isinstance(content, Book) or unit):
         raise Refused("A certificate may give several units. Say which you want, as --unit K.")
     if nominal_values is None:
@@ -97,14 +94,14 @@ def _plan(content: Content, nominal_values: list[Decimal] | None, unit: str) -> 
     own = own or Plan()
     if {point.nominal for point in own.points} == set(nominal_values) and not unit:
         return own
-    points = [PlannedPoint(id=typed(each), nominal=each, unit=unit) for each in nominal_values]
+    points = [PlannedMeasurand(id=typed(each), nominal=each, unit=unit) for each in nominal_values]
     return Plan(measurands=[*points])
 
 
 def _plan_for(content: Content, arguments: Namespace) -> Plan:
     if arguments.measurand:
         items = arguments.item or [""]
-        return plan_of((item, *each) for item in items for each in arguments.measurand)
+        return plan_of(named_measurand(i, *each) for i in items for each in arguments.measurand)
     if arguments.item:
         raise Refused("--item needs the item's measurands, as --measurand Lead=mg/kg.")
     return _plan(content, arguments.points, arguments.unit)
@@ -114,9 +111,9 @@ def _cautions(entry: Entry, plan: Plan, is_stated: bool) -> list[str]:
     if plan.reports_errors:
         return grave_cautions(entry, plan)
     if is_stated:  # the options do not say how many replicates were asked for
-        most = max(len(each.values) for each in entry.measured)
+        most = max(len(each.values) for each in entry.results)
         plan = structs.replace(plan, reporting=Reporting(replicates=most))
-    return cautions(entry, plan)
+    return on_results(entry, plan)
 
 
 def _asked(question: Question) -> str:
@@ -132,8 +129,8 @@ def run(arguments: Namespace) -> int:
         return refuse(arguments.file, refused.problems)
     reading, _original = read_content(content, plan, Choices(answers=dict(arguments.answer)))
     if not reading.complete:
-        asked = [_asked(question) for question in reading.questions if not question.optional]
-        return refuse(arguments.file, [*reading.problems, *asked])
+        questions = [_asked(question) for question in reading.questions if not question.optional]
+        return refuse(arguments.file, [*reading.problems, *questions])
     warnings = [*map(_asked, reading.questions), *reading.warnings]
     warnings += _cautions(reading.entry, plan, bool(arguments.measurand))
     warn(warnings)
@@ -152,71 +149,53 @@ def _number(x: Decimal) -> int | float:
     return int(x) if int(x.as_tuple().exponent) >= 0 else float(x)
 
 
+def _in_json(result: ReportedResult, measurand: PlannedMeasurand, name: str) -> dict[str, Any]:
+    figures = {
+        "value": float(result.value),
+        "U": float(result.U) if result.U else None,
+        "k": _number(result.k) if result.U else None,
+    }
+    if measurand.nominal is not None:
+        mean = None if result.mean is None else float(result.mean)
+        others = {"mean": mean, "sensor": result.sensor, "name": name}
+        return {"point": _number(measurand.nominal)} | figures | others
+    named = {"item": measurand.artefact, "measurand": measurand.name, "unit": measurand.unit}
+    values = {"values": [*map(float, result.values)], "censored": result.censored}
+    return named | figures | values | {"method": result.method}
+
+
 def _content(entry: Entry, plan: Plan) -> dict[str, Any]:
-    points, names = {point.id: point for point in plan.points}, plan.point_names()
-    results = [
-        {
-            "point": _number(points[result.point].nominal),
-            "value": float(result.value),
-            "U": float(result.U),
-            "k": _number(result.k),
-            "mean": None if result.mean is None else float(result.mean),
-            "sensor": result.sensor,
-            "name": names[result.point],
-        }
-        for result in entry.results
-    ]
-    planned = {each.id: each for each in plan.measurands}
-    measured = [
-        {
-            "item": planned[each.measurand].artefact,
-            "measurand": planned[each.measurand].name,
-            "unit": planned[each.measurand].unit,
-            "value": float(each.value),
-            "values": [*map(float, each.values)],
-            "censored": each.censored,
-            "U": float(each.U) if each.U else None,
-            "k": _number(each.k) if each.U else None,
-            "method": each.method,
-        }
-        for each in entry.measured
-    ]
-    return dict(to_builtins(entry), results=results, measured=measured)
-
-
-def _print_measured(entry: Entry, plan: Plan) -> None:
-    names, units = plan.measurand_names(), {each.id: each.unit for each in plan.measurands}
+    planned, names = {each.id: each for each in plan.measurands}, plan.names()
     rows = [
-        [
-            names[each.measurand],
-            each.censored + typed(shown_mean(each)),
-            *([typed(each.U), typed(each.k)] if each.U else ["", ""]),
-            units[each.measurand],
-            "; ".join(map(typed, each.values)) * (len(each.values) > 1),
-            each.method,
-        ]
-        for each in entry.measured
+        _in_json(each, planned[each.measurand], names[each.measurand]) for each in entry.results
     ]
-    headings = ["measurand", "result", "U", "k", "unit", "replicates", "method"]
-    print_table([headings, *rows], numeric=range(1, 4))
+    errors, values = (rows, []) if plan.reports_errors else ([], rows)
+    return dict(to_builtins(entry), results=errors, measured=values)
+
+
+def _cells(result: ReportedResult, name: str, unit: str) -> dict[str, str]:
+    """Give the text for each heading that a table of results can have."""
+    numbers = {"mean": result.mean, "U": result.U, "k": result.U and result.k}
+    return {
+        **dict.fromkeys(["point", "measurand"], name),
+        **dict.fromkeys(["error", "result"], result.censored + typed(shown_mean(result))),
+        **{heading: "" if x is None else typed(x) for heading, x in numbers.items()},
+        "replicates": "; ".join(map(typed, result.values)) * (len(result.values) > 1),
+        "unit": unit,
+        "sensor": result.sensor,
+        "method": result.method,
+    }
 
 
 def _print(entry: Entry, plan: Plan) -> None:
     fields = structs.asdict(entry) | {"is_cmc": "yes" if entry.is_cmc else "no", "results": ""}
+    headings, numeric = ["point", "sensor", "mean", "error", "U", "k"], range(2, 6)
     if not plan.reports_errors:
-        fields = {label: fields[name] for name, label in wording.labels().items()}
+        fields = {label: fields[name] for name, label in asked.details(plan).items()}
+        headings = ["measurand", "result", "U", "k", "unit", "replicates", "method"]
+        numeric = range(1, 4)
     print_table([[key.replace("_", " "), str(value)] for key, value in fields.items() if value])
     print()
-    if not plan.reports_errors:
-        _print_measured(entry, plan)
-        return
-    names = plan.point_names()
-    rows = [
-        [
-            names[r.point],
-            r.sensor,
-            *("" if x is None else typed(x) for x in (r.mean, r.value, r.U, r.k)),
-        ]
-        for r in entry.results
-    ]
-    print_table([["point", "sensor", "mean", "error", "U", "k"], *rows], numeric=range(2, 6))
+    names, units = plan.names(), {each.id: each.result_unit for each in plan.measurands}
+    rows = [_cells(each, names[each.measurand], units[each.measurand]) for each in entry.results]
+    print_table([headings, *([row[each] for each in headings] for row in rows)], numeric=numeric)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from importlib.resources import files
 
 from documents.tables import Book, read_book
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.issuing import actions as reports
 from ilc.models.rounds import Round
@@ -13,7 +14,6 @@ from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
-from ilc.results.entry import Entry, ReportedResult
 from ilc.results.input_tables import read_reference, read_results
 from ilc.rounds.access import access_in
 from ringtrial.demo.cast import Cast, appoint_team, enrol
@@ -103,7 +103,7 @@ def circulate_humidity(cast: Cast) -> Round:
             contact_name=member.user.name,
             calibration_date=date(2024, 8, 21) + timedelta(days=14 * turn),
             results=[
-                ReportedResult(point=points[row.point], value=row.value, U=row.U, k=row.k)
+                ReportedResult(measurand=points[row.point], values=[row.value], U=row.U, k=row.k)
                 for row in rows
                 if row.lab == participation.code and row.U
             ],

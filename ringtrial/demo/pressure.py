@@ -10,6 +10,7 @@ from ilc.circulation.actions import announce_schedule, change_schedule, propose_
 from ilc.circulation.blocked import block_dates
 from ilc.circulation.custody import record_dispatch, record_receipt
 from ilc.circulation.planner import working_days_after
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import apply_to_round
 from ilc.models.enrolment import Participation
@@ -19,7 +20,6 @@ from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
-from ilc.results.entry import Entry, ReportedResult
 from ilc.rounds.access import access_in
 from ringtrial.demo.cast import Cast, appoint_team, enrol
 from ringtrial.demo.certificates import send_certificate
@@ -100,7 +100,9 @@ def circulate_pressure(cast: Cast) -> Round:
         entry = Entry(
             laboratory=member.organisation.name,
             calibration_date=working_days_after(start, 6 * turn + 2),
-            results=[ReportedResult(point=p, value=x, U=U) for p, x, U in _rows(round, *reported)],
+            results=[
+                ReportedResult(measurand=p, values=[x], U=U) for p, x, U in _rows(round, *reported)
+            ],
         )
         accept_submission(member.on(round), participations[turn + 1], entry)
     _circulate(cast, round, participations)

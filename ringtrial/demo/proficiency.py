@@ -6,7 +6,7 @@ from random import Random
 
 from django.utils import timezone
 
-from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.inputs import StudiedItem, Study, StudyKind
 from ilc.evaluation.method_choice.actions import leave_out
 from ilc.issuing import actions as reports
@@ -16,7 +16,6 @@ from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring
 from ilc.references.given.entries import Change
 from ilc.results.actions import accept_submission
-from ilc.results.entry import Entry
 from ilc.rounds.access import access_in
 from ilc.studies.actions import save_studies
 from ringtrial.demo.cast import Cast, Member, appoint_team, enrol, more_laboratories
@@ -85,9 +84,11 @@ def _report(round: Round, member: Member, turn: int, levels: list[float], random
         if (turn, number) == (13, 0):  # dry matter in place of moisture
             values = [100 - x for x in values]
         U = Decimal(f"{w * random.uniform(0.03, 0.07):.2g}") if turn % 4 != 3 else None
-        measured.append(Measured(measurand=str(measurand.id), values=values, U=U, method=method))
+        measured.append(
+            ReportedResult(measurand=str(measurand.id), values=values, U=U, method=method)
+        )
     access = member.on(round)
-    entry = Entry(laboratory=member.organisation.name, measured=measured)
+    entry = Entry(laboratory=member.organisation.name, results=measured)
     accept_submission(access, access.own[0], entry)
 
 

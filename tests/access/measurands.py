@@ -4,7 +4,8 @@ from datetime import date
 from decimal import Decimal
 
 from documents.models import StoredFile
-from ilc.core.format1.measurand_snapshot import Given, Measured
+from ilc.core.entry import Entry, ReportedResult
+from ilc.core.format1.measurand_snapshot import Given
 from ilc.core.inputs import StudiedItem, Study
 from ilc.enrolment.actions import accept_laboratory
 from ilc.evaluation.method_choice.actions import change_rule, leave_out
@@ -15,7 +16,6 @@ from ilc.planning.scoring import change_scoring
 from ilc.references.given.actions import give_values
 from ilc.references.given.entries import Change
 from ilc.results.actions import accept_submission
-from ilc.results.entry import Entry
 from ilc.results.pending import hold_file
 from ilc.studies.actions import save_studies
 from tests.access import circulation, deciding, given_and_studies, planning  # noqa: F401
@@ -102,7 +102,7 @@ class SimultaneousPlay(Play):
         def figure(what, text):
             return Decimal(self.note(f"{role}'s {what}", text, insiders, printed=True))
 
-        measured = Measured(
+        measured = ReportedResult(
             measurand=str(self.measurand.id),
             values=[figure("first replicate", first), figure("second replicate", second)],
             U=figure("U", U),

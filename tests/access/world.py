@@ -14,6 +14,7 @@ from accounts.organisations import invite_member
 from accounts.tokens import issue_token
 from documents.models import StoredFile
 from ilc.certificates.actions import review_certificate, upload_certificate
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_laboratory
 from ilc.enrolment.invitations import accept_invitation, invite
@@ -23,7 +24,6 @@ from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
-from ilc.results.entry import Entry, ReportedResult
 from ilc.results.pending import hold_file
 from jobs.models import Job
 from tests.access import budgets, circulation, curves, drift, ewv, follow_up, moisture
@@ -223,8 +223,8 @@ class Play:
             return Decimal(self.note(f"{role}'s {what}", text, insiders, printed))
 
         result = ReportedResult(
-            point=self.point,
-            value=figure("result", f"{self.lead}{digits}"),
+            measurand=self.point,
+            values=[figure("result", f"{self.lead}{digits}")],
             U=figure("U", f"{U}{self.lead}"),
             mean=figure("mean", f"10{self.lead}.{U[2:]}", printed=False),
             sensor=words("sensor"),

@@ -24,15 +24,16 @@ from documents.tables import read_book
 from ilc.core.plan import PlannedArtefact
 from ilc.evidence import verify as verifying
 from ilc.evidence.bundle import read_bundle, zipped
-from ilc.history.table import Defaults, read_past_round
+from ilc.history.past_round import Defaults
+from ilc.history.table import read_past_round
 from ilc.planning.measurand_table import read_measurands
 from ilc.planning.point_table import read_points
 from ilc.references.calibrations.reading import read_calibration
 from ilc.references.given.reading import read_values
+from ilc.results.blank_form import write_form
 from ilc.results.input_tables import read_reference, read_results
 from ilc.results.intake import open_results, read_content
-from ilc.results.measured.blank_form import MeasurandFormWriter
-from ilc.results.reporting_form import Choices, write_form
+from ilc.results.reading import Choices
 from ilc.studies.reading import read_studies
 from tests.calibration.saved import FIGURES
 from tests.certificates import dcc
@@ -133,7 +134,7 @@ def _file(name):
     if name == "own form":
         return saved(filled_form()), WEIGHTS
     if name == "own form of measurands":
-        return write_form(PAIR, "Laboratory", MeasurandFormWriter), PAIR
+        return write_form(PAIR, "Laboratory"), PAIR
     return dcc(serial="") if name == "dcc" else (FORMS / name).read_bytes(), HUMIDITY
 
 

@@ -20,7 +20,7 @@ from ilc.evaluation.wording import shown_point
 from ilc.follow_up.content import certificate
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.references.replacements.actions import replace_artefact
-from ilc.results.reporting_form.writing import write_form
+from ilc.results.blank_form import write_form
 from ringtrial.commands import evaluate as command
 from tests.cast import run_jobs
 from tests.documents.samples import sheets

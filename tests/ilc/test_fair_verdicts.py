@@ -15,6 +15,7 @@ from pytest import approx
 from documents.blocks import Paragraph, Table, walk
 from documents.tables import read_book
 from ilc.core import format1
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Scheme
 from ilc.core.inputs import Rule
 from ilc.core.plan import PlannedMeasurand
@@ -29,10 +30,9 @@ from ilc.planning.scoring import change_scoring
 from ilc.reports.changes import Reasons, changes_in_results
 from ilc.reports.content import compose
 from ilc.results.actions import accept_submission
-from ilc.results.entry import Entry, ReportedResult
 from ilc.results.forms import EntryForm
 from ilc.results.intake import read_content
-from ilc.results.reporting_form import Choices
+from ilc.results.reading import Choices
 from metrology.scores import as_printed
 from tests import snapshots
 from tests.api.caller import Caller
@@ -146,7 +146,7 @@ def test_a_typed_coverage_is_stored_scored_and_offered_again(scene, typed):
 
 def test_rows_of_different_coverage_are_not_made_alike_unasked(scene):
     results = [
-        ReportedResult(point=scene.points[n], value=D(0), U=D(1), k=D(3), coverage=p)
+        ReportedResult(measurand=scene.points[n], values=[D(0)], U=D(1), k=D(3), coverage=p)
         for n, p in (("10", D(95)), ("15", None))
     ]
     entry = Entry(calibration_date=date(2024, 9, 10), results=results)

@@ -87,7 +87,7 @@ def test_names_get_random_codes_and_open_results_only_to_laboratories_that_the_p
     ("table", "messages"),
     [
         ("lab,point,value,U\n1,10,x,1\n2,10,1,0\n3,10,1,", ["Cell C2", "Cell D3", "Cell D4"]),
-        ("lab,point,value,U\n1,10,1,1\n1,10.0,2,1", ["Cell B3: This laboratory has this point"]),
+        ("lab,point,value,U\n1,10,1,1\n1,10.0,2,1", ["Cell A3: Laboratory “1” has a result"]),
         ("lab,point,value,U\n1,10,1,1\nREF,10,1,1", ["needs its date"]),
         (
             "lab,point,value,U,date\n1,10,1,1,\n1,20,1,1,\nREF,10,1,1,2024-01-01",

@@ -6,7 +6,8 @@ import pytest
 
 from documents.problems import Refused
 from documents.tables import read_pasted
-from ilc.history.table import Defaults, read_past_round
+from ilc.history.past_round import Defaults
+from ilc.history.table import read_past_round
 from tests.forms import book_at
 
 MASS = Defaults(quantity="Mass", unit="g", artefact="Weights", reference="REF", by_name=False)
@@ -43,7 +44,7 @@ def test_1_g_and_1_kg_are_two_points(text, error_units):
     past = read(text, "point;date;value;U|1 kg;2025-01-02;0.04;0.1|1g;2025-01-02;0.03;0.1")
     assert by_point(*past.results.values()) == {"1 g": "0.01", "1 kg": "0.02"}
     assert by_point(*past.calibrations.values()) == {"1 g": "0.03", "1 kg": "0.04"}
-    assert list(past.error_units.values()) == error_units
+    assert list(past.units.values()) == error_units
 
 
 @pytest.mark.parametrize("point", ["point|1 kg", "point (kg)|1"])

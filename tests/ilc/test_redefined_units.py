@@ -125,7 +125,7 @@ def test_a_reference_calibration_is_refused_once(weighed):
 
 
 def test_results_for_measurands_are_not_stored_under_another_unit(measured):
-    page, cells = own_page(measured, "type-results"), {f"value1_{measured.a.id}": "8.5"}
+    page, cells = own_page(measured, "type-results"), {f"value_{measured.a.id}": "8.5"}
     preview = send(page, **cells)
     change_measurand(measured)
     for refused in (send(preview), send(page, **cells)):

@@ -9,7 +9,8 @@ from ilc.certificates.actions import review_certificate, upload_certificate
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.blocked import block_dates
 from ilc.circulation.custody import record_dispatch, record_receipt
-from ilc.core.format1.measurand_snapshot import Given, Measured
+from ilc.core.entry import Entry, ReportedResult
+from ilc.core.format1.measurand_snapshot import Given
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.core.inputs import StudiedItem, Study
 from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_laboratory
@@ -27,7 +28,6 @@ from ilc.references.calibrations.actions import enter_calibration
 from ilc.references.given.actions import give_values
 from ilc.references.given.entries import Change
 from ilc.results.actions import accept_submission
-from ilc.results.entry import Entry, ReportedResult
 from ilc.results.pending import hold_file
 from ilc.studies.actions import save_studies
 from jobs.models import Job
@@ -173,9 +173,11 @@ class SizedRound:
         points = [str(point.id) for point in self.round.points]
         entry = Entry(
             calibration_date=START + timedelta(days=14 + 9 * number),
-            results=[ReportedResult(point=point, value=value, U=U) for point in points],
-            measured=[
-                Measured(measurand=str(each.id), values=[value, value + 1], U=U, method="Oven")
+            results=[ReportedResult(measurand=point, values=[value], U=U) for point in points]
+            or [
+                ReportedResult(
+                    measurand=str(each.id), values=[value, value + 1], U=U, method="Oven"
+                )
                 for each in self.round.measurands
             ],
         )

@@ -5,7 +5,7 @@ from ilc.evaluation.compute import evaluate
 from documents.tables import read_book
 from ilc.evidence.bundle import read_bundle
 from ilc.reports.content import compose
-from ilc.results.reporting_form import plan_in_form
+from ilc.results.reading import plan_in_form
 from tests import humidity
 
 FOLDER = humidity.ROOT / "tests/data/format-1"

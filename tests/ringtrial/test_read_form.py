@@ -5,9 +5,8 @@ import pytest
 from msgspec.structs import replace
 from openpyxl import load_workbook
 
-from ilc.results.measured.blank_form import MeasurandFormWriter
-from ilc.results.measured.own_form import plan_of
-from ilc.results.reporting_form import write_form
+from ilc.results.blank_form import write_form
+from ilc.results.reading.own_form import named_measurand, plan_of
 from ringtrial.cli import main
 from tests.forms import FORMS
 
@@ -60,10 +59,9 @@ def test_a_missing_file_is_named(capsys):
 
 
 def test_our_own_form_for_measurands_needs_no_options(tmp_path, capsys):
-    plan = plan_of([("A", "Lead", "mg/kg"), ("B", "Lead", "mg/kg"), ("B", "pH", "")], 2)
-    book = load_workbook(
-        BytesIO(write_form(replace(plan, round_id="1"), "Alpha", MeasurandFormWriter))
-    )
+    rows = [("A", "Lead", "mg/kg"), ("B", "Lead", "mg/kg"), ("B", "pH", "")]
+    plan = plan_of([named_measurand(*row) for row in rows], 2)
+    book = load_workbook(BytesIO(write_form(replace(plan, round_id="1"), "Alpha")))
     first, second, _third = [row for row in book.active if row[0].value in ("A", "B")]
     first[3].value, first[4].value, first[5].value, second[3].value = "41,2", "41,5", 4, "<0.5"
     book.save(path := tmp_path / "form.xlsx")

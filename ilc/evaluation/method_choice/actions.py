@@ -13,8 +13,9 @@ from ilc.evaluation.inputs import gather_inputs
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand, Scoring
-from ilc.models.proficiency import LeftOut, MeasuredResult
+from ilc.models.proficiency import LeftOut
 from ilc.models.rounds import BEFORE_FINAL, Round, Stage
+from ilc.models.submissions import Result
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.audit.trail import record
 from ilc.rounds.audit.wording import in_words
@@ -161,7 +162,7 @@ def leave_out(
     """Leave a result out of the statistics, or give a new reason for it."""
     with access.changing(EVALUATE, _PUBLISHED) as round:
         participation.refresh_from_db()
-        results = MeasuredResult.objects.filter(submission=participation.submissions.last())
+        results = Result.objects.filter(submission=participation.submissions.last())
         result = results.filter(measurand=measurand).first()
         if not (participation.is_active and result):
             raise ValidationError(_("This laboratory has no result that counts here."))

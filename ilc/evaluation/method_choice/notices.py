@@ -2,8 +2,9 @@
 
 from documents.i18n import gettext as _
 from ilc.models.measurands import Measurand
-from ilc.models.proficiency import LeftOut, MeasuredResult
+from ilc.models.proficiency import LeftOut
 from ilc.models.rounds import Round
+from ilc.models.submissions import Result
 
 
 def changed_since_left_out(round: Round, only: Measurand | None = None) -> list[str]:
@@ -12,13 +13,13 @@ def changed_since_left_out(round: Round, only: Measurand | None = None) -> list[
         "result", "participation", "measurand__artefact"
     )
     left_out = left_out.filter(measurand=only) if only else left_out
-    later = MeasuredResult.objects.filter(
+    later = Result.objects.filter(
         submission__participation__in=left_out.values("participation"),
         submission__taken_back_at=None,
         measurand__in=left_out.values("measurand"),
     ).select_related("submission")
     latest = {
-        (each.submission.participation_id, each.measurand_id): each.measured()
+        (each.submission.participation_id, each.measurand_id): each.reported()
         for each in later.order_by("submission__version")
     }
     text = _(
@@ -29,5 +30,5 @@ def changed_since_left_out(round: Round, only: Measurand | None = None) -> list[
         text
         % {"code": each.participation.code, "name": f"{each.measurand.artefact}, {each.measurand}"}
         for each in left_out
-        if latest[each.participation_id, each.measurand_id] != each.result.measured()
+        if latest[each.participation_id, each.measurand_id] != each.result.reported()
     ]

@@ -26,8 +26,8 @@ from ilc.evaluation.method_choice.wording import rule_in_words
 from ilc.evaluation.tables import score_cell
 from ilc.evaluation.warnings import staff_warnings
 from ilc.models.measurands import Measurand
-from ilc.models.proficiency import MeasuredResult
 from ilc.models.rounds import Round, Stage
+from ilc.models.submissions import Result
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.audit.trail import values_of
 from ilc.rounds.pages import ask_first, page, round_view
@@ -55,7 +55,7 @@ def _rows(
     codes = [score.code for score in scores]
     by_code = {each.code: each for each in access.participations().filter(code__in=codes)}
     # The snapshot has dropped the rare names, and the staff may see them.
-    results = MeasuredResult.objects.filter(
+    results = Result.objects.filter(
         measurand=measurand,
         submission__participation__code__in=codes,
         submission__taken_back_at=None,

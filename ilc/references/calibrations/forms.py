@@ -7,7 +7,7 @@ from documents.fields import DayField, NumberField, above_zero, text_area
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.core.plan import PlannedPoint
 from ilc.references.calibrations.actions import Kind
-from ilc.results.forms import ResultsField
+from ilc.results.upload_forms import ResultsField
 from ilc.rounds.grid import PointGridForm
 from ilc.rounds.prefill import FillForm
 

@@ -17,7 +17,7 @@ from ilc.core.plan import Plan
 from ilc.results.dcc import candidates, choose_rows, notes_on
 from ilc.results.input_tables import ReferenceRow, point_key, read_reference, unanswered
 from ilc.results.intake import Content
-from ilc.results.reporting_form import Choices, plan_in_form, read_form
+from ilc.results.reading import Choices, plan_in_form, read_form
 from ilc.rounds.grid import PointGridForm
 
 Filled = tuple[dict[str, Any], list[str]]

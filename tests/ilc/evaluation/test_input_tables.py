@@ -102,7 +102,7 @@ def test_replicates_give_their_mean_in_any_order(cells, random):
         ("lab,qualifier,value\nA,>,<1\nB,=,<1", ["B2", "B3"], "disagree"),
         ("lab,qualifier,value\nA,<,\nB,,1", ["C2"], "number is needed"),
         ("lab,flag,value\nA,<,1\nB,<LOQ,1", ["B2", "B3"], "marks a limit"),
-        ("lab,value\nA,<LOQ", ["B2"], "“<LOQ” is not a number"),
+        ("lab,value\nA,<LOQ", ["B2"], "“<LOQ” gives no limit"),
         ("lab,value\nU,<10\nV,1", ["B2"], "taken for a unit"),
         ("lab,value", ["A1"], "no rows"),
     ],

@@ -6,6 +6,7 @@ import pytest
 from django.urls import reverse
 from openpyxl import load_workbook
 
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
@@ -15,7 +16,6 @@ from ilc.planning.actions import create_round, publish_round
 from ilc.planning.artefacts import save_artefact
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
-from ilc.results.entry import Entry, ReportedResult
 from tests.api.caller import Caller
 from tests.cast import Person
 from tests.follow_up import amend, finish, read
@@ -39,7 +39,7 @@ def two_providers(failing):
     accept_laboratory(staff, own := apply_to_round(alpha.user, round, alpha.organisation), "QZX")
     values = [CalibratedValue(point=point, value=Decimal(1), U=Decimal("0.3"))]
     enter_calibration(staff, artefact, "opening", date(2022, 1, 3), "C1", values)
-    results = [ReportedResult(point=point, value=Decimal("4.0"), U=Decimal("0.4"))]
+    results = [ReportedResult(measurand=point, values=[Decimal("4.0")], U=Decimal("0.4"))]
     entry = Entry(calibration_date=date(2022, 3, 1), results=results)
     accept_submission(alpha.on(round), own, entry)
     enter_calibration(staff, artefact, "closing", date(2022, 6, 1), "C2", values)

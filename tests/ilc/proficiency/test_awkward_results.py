@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from documents.blocks import Paragraph, walk
-from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.inputs import StudiedItem, Study
 from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.method_choice.actions import change_rule, leave_out, take_back
@@ -14,8 +14,8 @@ from ilc.follow_up.measured.meaning import advice, on_causes
 from ilc.follow_up.measured.own import results_of
 from ilc.references.given.entries import Change
 from ilc.reports.sections import results
-from ilc.results.entry import Entry
-from ilc.results.measured.cautions import cautions
+from ilc.results.cautions import on_results
+from ilc.results.reading.own_form import named_measurand, plan_of
 from ilc.studies.actions import save_studies
 from tests.proficiency import RESULTS, ProficiencyScene
 from tests.proficiency_snapshots import simulated
@@ -104,7 +104,7 @@ def test_a_large_zeta_is_not_blamed_on_the_laboratory_where_the_items_differ(sce
 
 @pytest.mark.parametrize(("unit", "value", "count"), [("mg/kg", 0, 1), ("°C", 0, 0), ("%", 1, 0)])
 def test_a_content_of_zero_is_queried(unit, value, count):
-    plan = simulated(3, 1, replicates=1, unit=unit).inputs.plan
-    result = Measured(measurand=plan.measurands[0].id, values=[Decimal(value)])
-    found = cautions(Entry(measured=[result]), plan)
+    plan = plan_of([named_measurand("A", "Lead", unit)])
+    result = ReportedResult(measurand=plan.measurands[0].id, values=[Decimal(value)])
+    found = on_results(Entry(results=[result]), plan)
     assert ["Zero is scored" in text for text in found] == [True] * count

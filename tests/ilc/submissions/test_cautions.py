@@ -4,9 +4,9 @@ from decimal import Decimal
 import pytest
 from ilc.rounds.plan import Plan
 
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.plan import PlannedPoint
 from ilc.results.cautions import cautions, grave_cautions
-from ilc.results.entry import Entry, ReportedResult
 
 PLAN = Plan(points=[PlannedPoint(id=n, nominal=Decimal(n), unit="%RH") for n in ("10", "15", "80")])
 SLOT = (date(2024, 9, 9), date(2024, 9, 13))
@@ -14,7 +14,7 @@ SLOT = (date(2024, 9, 9), date(2024, 9, 13))
 
 def cautions_on(value="0.5", U="1.0", mean=None, day=SLOT[1], laboratory="Åby Lab AB"):
     result = ReportedResult(
-        point="10", value=Decimal(value), U=Decimal(U), mean=mean and Decimal(mean)
+        measurand="10", values=[Decimal(value)], U=Decimal(U), mean=mean and Decimal(mean)
     )
     entry = Entry(laboratory=laboratory, calibration_date=day, results=[result])
     return cautions(entry, PLAN, "Aby lab", SLOT, today=date(2024, 10, 1))
@@ -39,8 +39,13 @@ def test_a_sound_entry_brings_no_caution(entry):
     [(3, None, True), (1, None, True), (3, 95, False), (4, None, False)],
 )
 def test_a_laboratory_is_told_before_its_U_is_brought_to_k_2(k, coverage, is_told):
-    figures = {"value": Decimal("0.5"), "U": Decimal("1.0"), "k": Decimal(k), "coverage": coverage}
-    entry = Entry(results=[ReportedResult(point="10", **figures)])
+    figures = {
+        "values": [Decimal("0.5")],
+        "U": Decimal("1.0"),
+        "k": Decimal(k),
+        "coverage": coverage,
+    }
+    entry = Entry(results=[ReportedResult(measurand="10", **figures)])
     told = cautions(entry, PLAN, "", SLOT, today=SLOT[1])
     assert ["brought to k = 2 for En at 10 %RH" in each for each in told] == [True] * is_told
 
@@ -71,7 +76,7 @@ def test_each_slip_brings_its_own_caution(entry, words):
 def grave(errors, means="", plan=PLAN):
     means = [Decimal(each) for each in means.split()] or [None] * 3
     results = [
-        ReportedResult(point=point.id, value=Decimal(error), U=Decimal(1), mean=mean)
+        ReportedResult(measurand=point.id, values=[Decimal(error)], U=Decimal(1), mean=mean)
         for point, error, mean in zip(plan.points, errors.split(), means, strict=False)
     ]
     return " ".join(grave_cautions(Entry(results=results), plan))

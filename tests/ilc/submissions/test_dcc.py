@@ -10,7 +10,7 @@ from documents.dcc.units import symbol_of
 from documents.problems import Refused
 from ilc.core.plan import PlannedArtefact, PlannedPoint
 from ilc.results.intake import open_results, read_content
-from ilc.results.reporting_form import Choices
+from ilc.results.reading import Choices
 from tests.certificates import dcc
 from tests.reference_data import reference_data
 

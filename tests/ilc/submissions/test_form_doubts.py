@@ -6,7 +6,7 @@ import pytest
 
 from documents.tables import read_book
 from ilc.results.picture import choices_in, picture_of
-from ilc.results.reporting_form import Choices, read_form
+from ilc.results.reading import Choices, read_form
 from tests.forms import HUMIDITY, WEIGHTS, filled_form, named_cell, saved, xlsx
 from tests.ilc.submissions.test_reporting_form import cells, read
 

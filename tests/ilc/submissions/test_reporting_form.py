@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from documents.tables import read_book, read_pasted
-from ilc.results.reporting_form import Choices, plan_in_form, read_form, write_form
+from ilc.results.blank_form import write_form
+from ilc.results.reading import Choices, plan_in_form, read_form
 from tests.forms import (
     FORMS,
     HUMIDITY,
@@ -107,7 +108,7 @@ def test_the_hidden_id_tells_points_apart_after_the_organiser_renames_them():
 
 def test_an_unfilled_form_is_refused():
     (problem,) = read_form(read_book(write_form(HUMIDITY), "a.xlsx"), HUMIDITY).problems
-    assert "at least one point" in problem.message
+    assert "Fill in at least one" in problem.message
 
 
 def test_users_text_stays_text_in_the_form():

@@ -5,10 +5,10 @@ from io import BytesIO
 import openpyxl
 import pytest
 
+from ilc.results.blank_form import write_form
 from ilc.results.intake import open_results, read_content
-from ilc.results.measured.blank_form import MeasurandFormWriter
-from ilc.results.measured.own_form import plan_of
-from ilc.results.reporting_form import Choices, plan_in_form, write_form
+from ilc.results.reading import Choices, plan_in_form
+from ilc.results.reading.own_form import named_measurand, plan_of
 from tests.forms import HUMIDITY, book_at, named_cell, reported, saved, xlsx
 from tests.humidity import ROOT
 from tests.ilc.proficiency.entering import file_of
@@ -37,12 +37,12 @@ def test_the_form_for_points_keeps_a_last_zero():
 
 
 def test_the_form_for_measurands_keeps_a_last_zero():
-    plan = plan_of([("A", "Lead", "mg/kg")])
-    workbook = openpyxl.load_workbook(BytesIO(write_form(plan, writer=MeasurandFormWriter)))
+    plan = plan_of([named_measurand("A", "Lead", "mg/kg")])
+    workbook = openpyxl.load_workbook(BytesIO(write_form(plan)))
     row = next(row for row in workbook.active.rows if row[1].value == "Lead")
     type_into(row[3], "0.50")
     type_into(row[4], "0.10")
-    (measured,) = read(workbook, plan).entry.measured
+    (measured,) = read(workbook, plan).entry.results
     assert (str(measured.value), str(measured.U)) == ("0.50", "0.10")
 
 

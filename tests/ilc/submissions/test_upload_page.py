@@ -47,7 +47,7 @@ def test_a_cell_is_mended_on_the_grid_and_the_receipt_says_so(scene):
     submission = Submission.objects.get()
     assert submission.mends == ["Cell E18 was changed from “0” to “1,1”."]
     assert submission.mends[0] in receipt.text
-    assert str(submission.results.get(point=scene.points["30"]).U) == "1.1"
+    assert str(submission.results.get(measurand=scene.points["30"]).U) == "1.1"
     assert submission.file.read() == (FORMS / "zero-uncertainty.xlsx").read_bytes()
 
 

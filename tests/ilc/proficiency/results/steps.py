@@ -4,7 +4,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 def post_grid(scene, by=None, a=None, b=None, **more):
     """`a` and `b` hold the cells of Alpha's two rows, by column."""
     for measurand, cells in ((scene.a, a), (scene.b, b)):
-        row = {"value1": "", "value2": "", "U": "", "k": "2", "method": ""} | (cells or {})
+        row = {"value": "", "value2": "", "U": "", "k": "2", "method": ""} | (cells or {})
         more |= {f"{column}_{measurand.id}": text for column, text in row.items()}
     url = scene.url("type-results", scene.alpha.participation.id)
     return (by or scene.alpha).client.post(url, more, follow=True)
@@ -34,4 +34,4 @@ def in_words(measured):
 
 
 def latest(scene):
-    return in_words(scene.alpha.participation.submissions.last().entry().measured)
+    return in_words(scene.alpha.participation.submissions.last().entry().results)

@@ -43,9 +43,9 @@ def row_of(page, measurand):
 
 
 def test_a_saved_result_is_filled_in_converted_and_still_has_to_be_confirmed(scene):
-    page = fill(scene, save(scene.alpha), b={"value1": "12,x"}, comments="Half typed")
+    page = fill(scene, save(scene.alpha), b={"value": "12,x"}, comments="Half typed")
     assert "converted from g/g to %" in page.text and "Half typed" in page.text
-    assert row_of(page, scene.b)["value1"] == "12,x" and not page.context["form"].errors
+    assert row_of(page, scene.b)["value"] == "12,x" and not page.context["form"].errors
     assert not scene.alpha.participation.pending.exists()
     preview = post_grid(scene, a=row_of(page, scene.a))
     assert not Submission.objects.exists()
@@ -65,7 +65,7 @@ def test_one_result_is_the_mean_in_the_rounds_unit(scene, name, unit, choice, ex
     Scoring.objects.update(replicates=1)
     Measurand.objects.update(name=name, unit=unit)
     row = row_of(fill(scene, save(scene.alpha), choice), scene.a)
-    assert (row["value1"], row["U"], row["value2"]) == (*expected, "")
+    assert (row["value"], row["U"], row["value2"]) == (*expected, "")
 
 
 @pytest.mark.parametrize(
@@ -80,14 +80,14 @@ def test_one_result_is_the_mean_in_the_rounds_unit(scene, name, unit, choice, ex
 def test_another_quantity_or_kind_of_unit_is_refused(scene, name, unit, choice, words):
     Measurand.objects.update(name=name, unit=unit)
     page = fill(scene, save(scene.alpha), choice)
-    assert words in page.context["refusals"][0] and row_of(page, scene.a)["value1"] == ""
+    assert words in page.context["refusals"][0] and row_of(page, scene.a)["value"] == ""
 
 
 def test_typed_numbers_are_replaced_only_on_request_and_a_typed_method_never(scene):
-    work, typed = save(scene.alpha), {"value1": "1", "value3": "3", "method": "ISO 11465"}
+    work, typed = save(scene.alpha), {"value": "1", "value3": "3", "method": "ISO 11465"}
     assert row_of(fill(scene, work, a=typed), scene.a).items() >= typed.items()
     row = row_of(fill(scene, work, a=typed, saved_replaces="on"), scene.a)
-    assert (row["value1"], row["value3"], row["method"]) == ("8.575", "", "ISO 11465")
+    assert (row["value"], row["value3"], row["method"]) == ("8.575", "", "ISO 11465")
 
 
 def test_work_that_changed_since_it_was_shown_is_not_filled_in(scene):
@@ -107,7 +107,7 @@ def test_a_water_vapour_result_is_offered_for_each_way_of_calculating_it(scene):
     Scoring.objects.update(replicates=1)
     row = row_of(fill(scene, f"ewv:{day['id']}", 2), scene.a)
     # The example's answer for the first sample, by the line.
-    assert float(row["value1"]) == pytest.approx(0.6285294, abs=0.005)
+    assert float(row["value"]) == pytest.approx(0.6285294, abs=0.005)
     assert float(row["U"]) == pytest.approx(day["samples"][0]["multi_point"]["U"], rel=0.05)
     assert row["method"] == "Evolved water vapour"
 

@@ -9,19 +9,18 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from msgspec.structs import replace
 
-from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.entry import Entry, ReportedResult
 from ilc.models import Submission
 from ilc.models.audit import Action, AuditEvent
 from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Round, Stage
 from ilc.results.actions import accept_submission
-from ilc.results.entry import Entry, ReportedResult
 from tests.api.caller import Caller
 from tests.cast import Scene, run_jobs
 from tests.certificates import dcc
 from tests.ilc.proficiency.results.steps import confirm, latest, post_grid, upload
 
-DUPLICATES = {"value1": "8,50", "value2": "8.55", "U": "0.20", "method": " Karl  Fischer"}
+DUPLICATES = {"value": "8,50", "value2": "8.55", "U": "0.20", "method": " Karl  Fischer"}
 
 
 def errors(page):
@@ -29,7 +28,7 @@ def errors(page):
 
 
 def test_typed_results_are_previewed_confirmed_audited_and_mailed(scene):
-    preview = post_grid(scene, a=DUPLICATES, b={"value1": "< 0,5"})
+    preview = post_grid(scene, a=DUPLICATES, b={"value": "< 0,5"})
     assert ".525" in preview.text and "&lt;0" in preview.text
     assert "at least 3 laboratories" in preview.text and not Submission.objects.exists()
     receipt = confirm(preview)
@@ -50,17 +49,17 @@ def test_typed_results_are_previewed_confirmed_audited_and_mailed(scene):
 @pytest.mark.parametrize(
     ("cells", "column", "words"),
     [
-        ({"value1": "<LOQ"}, "value1", "limit as a number"),
-        ({"value1": "n.d."}, "value1", "limit as a number"),
-        ({"value1": "8.5", "value2": "<10"}, "value2", "no mean"),
-        ({"value1": "<5", "value2": "<10"}, "value1", "no mean"),
-        ({"value1": "8.5 ± 0.2"}, "value1", "own column"),
-        ({"value1": "8.5 mg/kg"}, "value1", "not a number in %"),
-        ({"value1": "8.0", "U": "5 %"}, "U", "5 % of your result is 0.400"),
-        ({"value1": "8.0", "U": "5 % rel."}, "U", "relative"),
-        ({"value1": "8.0", "U": "0"}, "U", "above zero"),
-        ({"value1": "8.0", "U": "0.2", "k": ""}, "k", "coverage factor"),
-        ({"U": "0.2"}, "value1", "result is missing"),
+        ({"value": "<LOQ"}, "value", "limit as a number"),
+        ({"value": "n.d."}, "value", "limit as a number"),
+        ({"value": "8.5", "value2": "<10"}, "value2", "no mean"),
+        ({"value": "<5", "value2": "<10"}, "value", "no mean"),
+        ({"value": "8.5 ± 0.2"}, "value", "own column"),
+        ({"value": "8.5 mg/kg"}, "value", "not a number in %"),
+        ({"value": "8.0", "U": "5 %"}, "U", "5 % of your result is 0.400"),
+        ({"value": "8.0", "U": "5 % rel."}, "U", "relative"),
+        ({"value": "8.0", "U": "0"}, "U", "above zero"),
+        ({"value": "8.0", "U": "0.2", "k": ""}, "k", "coverage factor"),
+        ({"U": "0.2"}, "value", "result is missing"),
         ({"method": "Oven"}, "", "at least one"),
     ],
 )
@@ -72,10 +71,10 @@ def test_a_doubtful_cell_is_refused_in_its_place(scene, cells, column, words):
 
 def test_a_required_U_is_needed_for_all_but_censored_results(scene):
     Scoring.objects.update(U_required=True)
-    assert list(errors(post_grid(scene, a={"value1": "8.5"}))) == ["U"]
+    assert list(errors(post_grid(scene, a={"value": "8.5"}))) == ["U"]
     with pytest.raises(ValidationError, match="needs an uncertainty"):
         scene.report(scene.alpha, "8.5")
-    confirm(post_grid(scene, a={"value1": ">200", "value2": "> 200"}))
+    confirm(post_grid(scene, a={"value": ">200", "value2": "> 200"}))
     assert latest(scene) == [">200"]
 
 
@@ -98,10 +97,10 @@ def test_a_likely_slip_gets_a_caution(scene, cells, words):
 
 
 def test_a_column_can_be_added_and_extra_replicates_survive_a_correction(scene):
-    wider = post_grid(scene, a={"value1": "nonsense"}, step="widen")
+    wider = post_grid(scene, a={"value": "nonsense"}, step="widen")
     form = wider.context["form"]
     assert (form.count, form.errors) == (3, {}) and 'value="nonsense"' in wider.text
-    confirm(post_grid(scene, b={"value1": "1", "value2": "2", "value3": "3.0"}))
+    confirm(post_grid(scene, b={"value": "1", "value2": "2", "value3": "3.0"}))
     page = scene.alpha.client.get(scene.url("type-results", scene.alpha.participation.id))
     assert page.context["form"][f"value3_{scene.b.id}"].value() == "3.0"
 
@@ -156,7 +155,7 @@ def saved(workbook):
 
 
 def test_the_receipts_export_can_be_uploaded_again(scene):
-    confirm(post_grid(scene, a=DUPLICATES | {"k": "2.30"}, b={"value1": "<1.0e-7"}))
+    confirm(post_grid(scene, a=DUPLICATES | {"k": "2.30"}, b={"value": "<1.0e-7"}))
     before, url = latest(scene), scene.url("submission-workbook", Submission.objects.get().id)
     preview = upload(scene, scene.alpha.client.get(url).getvalue())
     assert preview.context["reading"].warnings == preview.context["changes"] == []
@@ -169,20 +168,20 @@ def test_a_calibration_certificate_is_refused(scene):
 
 
 def test_the_action_checks_whatever_it_is_given(scene):
-    sound = Measured(measurand=str(scene.a.id), values=[Decimal(1)])
-    at_point = ReportedResult(point="p", value=Decimal(1), U=Decimal(1))
+    sound = ReportedResult(measurand=str(scene.a.id), values=[Decimal(1)])
+    at_point = ReportedResult(measurand="p", values=[Decimal(1)], U=Decimal(1))
     for words, entry in {
         "at least one": Entry(),
-        "twice": Entry(measured=[sound, sound]),
-        "not one of": Entry(measured=[replace(sound, measurand=str(scene.round.id))]),
-        "missing": Entry(measured=[replace(sound, values=[])]),
-        "At most 10": Entry(measured=[replace(sound, values=sound.values * 11)]),
-        "one value": Entry(measured=[replace(sound, values=sound.values * 2, censored="<")]),
-        "above zero": Entry(measured=[replace(sound, U=Decimal(0))]),
-        "coverage factor": Entry(measured=[replace(sound, k=Decimal(95))]),
-        "longer": Entry(measured=[replace(sound, method="x" * 201)]),
-        "only for a calibration": Entry(measured=[sound], reported_as="correction"),
-        "no errors at points": Entry(measured=[sound], results=[at_point]),
+        "twice": Entry(results=[sound, sound]),
+        "not one of": Entry(results=[replace(sound, measurand=str(scene.round.id))]),
+        "missing": Entry(results=[replace(sound, values=[])]),
+        "At most 10": Entry(results=[replace(sound, values=sound.values * 11)]),
+        "one value": Entry(results=[replace(sound, values=sound.values * 2, censored="<")]),
+        "above zero": Entry(results=[replace(sound, U=Decimal(0))]),
+        "coverage factor": Entry(results=[replace(sound, k=Decimal(95))]),
+        "longer": Entry(results=[replace(sound, method="x" * 201)]),
+        "only for a calibration": Entry(results=[sound], reported_as="correction"),
+        "p is not one of": Entry(results=[sound, at_point]),
     }.items():
         with pytest.raises(ValidationError, match=words):
             accept_submission(scene.alpha.on(scene.round), scene.alpha.participation, entry)
@@ -190,8 +189,12 @@ def test_the_action_checks_whatever_it_is_given(scene):
 
 def test_a_calibration_round_takes_no_measurands(db):
     scene, row = Scene(), {"measurand": "0" * 8 + "-0000" * 3 + "-" + "0" * 12, "values": ["1"]}
-    with pytest.raises(ValidationError, match="has points"):
-        scene.submit(scene.alpha, measured=[Measured(measurand="m", values=[Decimal(1)])])
+    with pytest.raises(ValidationError, match="not one of"):
+        entry = Entry(
+            calibration_date=scene.round.today,
+            results=[ReportedResult(measurand="m", values=[Decimal(1)])],
+        )
+        accept_submission(scene.alpha.on(scene.round), scene.alpha.participation, entry)
     address = f"rounds/{scene.round.id}/participations/{scene.alpha.participation.id}/submit/"
     assert list(Caller(scene.alpha.user).refused("POST", address, {"measured": [row]})) == [
         "measured"
@@ -226,7 +229,7 @@ def test_the_api_takes_and_gives_results_for_measurands(scene):
 
 def test_queries_do_not_grow_with_the_measurands(scene):
     def queries():
-        cells = {f"value1_{each.id}": "1" for each in scene.round.measurands}
+        cells = {f"value_{each.id}": "1" for each in scene.round.measurands}
         url = scene.url("type-results", scene.alpha.participation.id)
         with CaptureQueriesContext(connection) as seen:
             scene.alpha.client.get(url)

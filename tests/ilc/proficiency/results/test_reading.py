@@ -11,10 +11,9 @@ from ilc.rounds.plan import Plan
 from msgspec.structs import replace
 
 from documents.tables import read_book, read_pasted
-from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.entry import ReportedResult
 from ilc.core.plan import PlannedArtefact, PlannedMeasurand, Reporting
-from ilc.results.measured.reading import read_measured
-from ilc.results.reporting_form import Choices
+from ilc.results.reading import Choices, read_form
 from tests.ilc.proficiency.results.steps import in_words
 
 
@@ -37,13 +36,13 @@ ALONE = plan_of(("Lead", "mg/kg"))
 
 
 def read(text, plan=SOIL, **choices):
-    return read_measured(read_pasted(text.replace("|", "\n")), plan, Choices(**choices))
+    return read_form(read_pasted(text.replace("|", "\n")), plan, Choices(**choices))
 
 
 def results(text, plan=SOIL, **choices):
     reading = read(text, plan, **choices)
     assert (reading.problems, reading.questions) == ([], [])
-    return in_words(reading.entry.measured)
+    return in_words(reading.entry.results)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +96,7 @@ def test_the_only_measurand_need_not_be_named():
         ("Measurand;Result;Method|Lead;1.1;ICP|Lead;1.2;AAS", "C3", "one method"),
         ("Measurand;Rep 1;Rep 2;Mean|Lead;1.1;1.2;1.5", "D2", "give 1.15"),
         ("Lab;Measurand;Result|One;Lead;1.1|Two;Lead;1.2", "A3", "several laboratories"),
-        ("Measurand;Result;U|Lead;;0.2", "C2", "result is missing"),
+        ("Measurand;Result;U|Lead;;0.2", "B2", "result is missing"),
         ("Measurand;Result|Lead;1.1|;1.2", "A3", "names no measurand"),
         ("Measurand;Result|Lead;#DIV/0!", "B2", "spreadsheet error"),
         ("Measurand;Result" + "|Lead;1" * 11, "B12", "At most 10"),
@@ -143,7 +142,7 @@ def test_what_can_be_read_in_two_ways_is_asked_about(text, outcomes):
 
 def test_rows_are_told_apart_by_item_and_each_row_without_one_is_asked_about():
     reading = read("Sample;Analyte;Result|B;Ash;4|Sample A;Ash;3", PAIR)
-    assert [(m.measurand, m.value) for m in reading.entry.measured] == [
+    assert [(m.measurand, m.value) for m in reading.entry.results] == [
         ("Sample A Ash", 3),
         ("Sample B Ash", 4),
     ]
@@ -152,7 +151,7 @@ def test_rows_are_told_apart_by_item_and_each_row_without_one_is_asked_about():
 
 def test_case_tells_cobalt_from_carbon_monoxide():
     reading = read("Analyte;Result|CO;2|Co;1", plan_of(("Co", ""), ("CO", "")))
-    assert [m.value for m in reading.entry.measured] == [1, 2]
+    assert [m.value for m in reading.entry.results] == [1, 2]
 
 
 def test_what_is_taken_for_granted_is_said():
@@ -181,8 +180,8 @@ def test_a_sign_or_a_per_cent_in_a_cells_format_counts():
         sheet.append(row)
     sheet["B2"].number_format, sheet["C3"].number_format = '"< "0.0', "0%"
     workbook.save(file := BytesIO())
-    reading = read_measured(read_book(file.getvalue(), "own.xlsx"), SOIL)
-    assert in_words(reading.entry.measured)[0] == "<10.0"
+    reading = read_form(read_book(file.getvalue(), "own.xlsx"), SOIL)
+    assert in_words(reading.entry.results)[0] == "<10.0"
     assert [question.cell for question in reading.questions] == ["C3"]
 
 
@@ -195,7 +194,7 @@ def numbers(least):
 @st.composite
 def measured(draw, measurand):
     censored, U = draw(st.sampled_from(["", "", "<", ">"])), draw(st.none() | numbers(1))
-    return Measured(
+    return ReportedResult(
         measurand=measurand.id,
         values=draw(st.lists(numbers(-(10**7)), min_size=1, max_size=1 if censored else 10)),
         censored=censored,
@@ -240,8 +239,8 @@ WORDS = "Lead Moisture K Soil Result Measurand U % <10 <LOQ 1.5 1,234 0 -1 5% n/
 def test_any_table_gives_sound_results_or_says_why_not(heads, rows, plan):
     lines = [["Measurand", "Result", *heads], *(["Lead", *row] for row in rows[:2]), *rows[2:]]
     reading = read("|".join(map(";".join, lines)), plan)
-    assert reading.entry.measured or not reading.complete
-    for each in reading.entry.measured:
+    assert reading.entry.results or not reading.complete
+    for each in reading.entry.results:
         assert len(each.values) == 1 or not each.censored
         assert each.U is None or each.U > 0
         assert 10 not in each.values or each.censored  # 10 is there only as <10

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from documents.tables import Book, read_pasted
-from ilc.results.measured.reading import read_measured
+from ilc.results.reading import read_form
 from tests.ilc.proficiency.results.steps import in_words
 from tests.ilc.proficiency.results.test_reading import PAIR, SOIL, plan_of, read, results
 
@@ -77,20 +77,20 @@ def test_what_would_need_a_guess_is_refused_at_its_cell(text, plan, cell, cause)
 def test_raw_data_beside_a_form_are_not_taken_for_its_results():
     texts = {"Raw": "Lead;K\n40;1", "Form": "Measurand;Result\nLead;41"}
     book = Book([replace(read_pasted(text).sheets[0], name=name) for name, text in texts.items()])
-    assert in_words(read_measured(book, SOIL).entry.measured) == ["41"]
+    assert in_words(read_form(book, SOIL).entry.results) == ["41"]
 
 
 def test_a_row_s_name_can_be_mended():
     text = "Sample;Moisture;Ash|no. 17;1;2"
     assert [each.cell for each in read(text, PAIR).problems] == ["A2"]
-    measured = read(text, PAIR, mends={"A2": "Sample B"}).entry.measured
+    measured = read(text, PAIR, mends={"A2": "Sample B"}).entry.results
     assert [each.measurand for each in measured] == ["Sample B Moisture", "Sample B Ash"]
 
 
 def test_a_column_that_does_not_say_its_item_is_asked_about():
     (question,) = read("Ash|2.0|2.1", PAIR).questions
     reading = read("Ash|2.0|2.1", PAIR, answers={question.key: "Sample B Ash"})
-    assert reading.complete and in_words(reading.entry.measured) == ["2.0 2.1"]
+    assert reading.complete and in_words(reading.entry.results) == ["2.0 2.1"]
 
 
 def test_only_the_columns_of_other_measurands_are_said_to_be_unread():
@@ -122,4 +122,4 @@ _CELLS = st.sampled_from([*_WORDS.split(), "", "Ash 1", "U Ash", "Sample A", "As
 def test_any_such_table_gives_results_or_says_why_not(header, rows):
     lines = [["Item", "Ash", *header], ["A", "1", "2"], *rows]
     reading = read("|".join(map(";".join, lines)), PAIR)
-    assert reading.entry.measured or not reading.complete
+    assert reading.entry.results or not reading.complete

@@ -1,0 +1,150 @@
+"""What a round's plan asks a laboratory for, in the words of our forms and pages."""
+
+from documents.i18n import gettext as _
+from ilc.core.entry import SMALLEST_GROUP
+from ilc.core.plan import MAX_REPLICATES, Plan, PlannedMeasurand
+
+MAX_METHOD = 200
+REPLICATES = tuple(f"replicate_{n}" for n in range(1, MAX_REPLICATES + 1))  # roles of columns
+
+
+def takes_replicates(plan: Plan) -> bool:
+    """A value may come with more replicates than were asked for. An error is one figure."""
+    return not plan.reports_errors or plan.reporting.replicates > 1
+
+
+def takes_methods(plan: Plan) -> bool:
+    return not plan.reports_errors or bool(plan.reporting.methods)
+
+
+def details(plan: Plan) -> dict[str, str]:
+    """Give the labels of what is asked for beside the results, by their names in an Entry."""
+    calibrates = plan.reports_errors
+    # Calibrations and key comparisons are the rounds that can support a CMC.
+    supports_cmc = calibrates or (plan.has_schedule and plan.reporting.U_required)
+    labels = {
+        "laboratory": _("Laboratory"),
+        "contact_name": _("Contact person"),
+        "contact_email": _("E-mail"),
+        "calibration_date": _("Date of calibration") if calibrates else _("Date of measurement"),
+        "reporting_date": _("Date of reporting"),
+        "is_cmc": supports_cmc and _("The stated uncertainty is our CMC"),
+        "comments": _("Comments"),
+        "reference_equipment": calibrates and _("Reference equipment"),
+        "working_standard_uncertainty": calibrates and _("Uncertainty of working standard"),
+        "traceability": _("Traceability"),
+        "room_temperature": calibrates and _("Temperature in laboratory"),
+        "room_humidity": calibrates and _("Humidity in laboratory"),
+    }
+    return {name: label for name, label in labels.items() if label}
+
+
+def missing_date(plan: Plan) -> str:
+    if plan.reports_errors:
+        return _("Give the date of calibration.")
+    return _("Give the date of measurement. It is needed to allow for drift of the item.")
+
+
+def result_headers(count: int) -> list[str]:
+    if count == 1:
+        return [_("Result")]
+    return [_("Replicate %(number)d") % {"number": n} for n in range(1, count + 1)]
+
+
+def headers(plan: Plan) -> dict[str, str]:
+    """Give our header for each role that a column of this round's tables can have."""
+    replicates = dict(zip(REPLICATES, result_headers(MAX_REPLICATES), strict=True))
+    replicates["number"] = _("Replicate number")
+    uncertainties = {"U": _("Expanded uncertainty U"), "u": _("Standard uncertainty u")}
+    if plan.reports_errors:
+        own = {
+            "artefact": _("Artefact"),
+            "quantity": _("Quantity"),
+            "sensor": _("Sensor identification"),
+            "nominal": _("Nominal value"),
+            "unit": _("Unit"),
+            "label": _("Label"),
+            "mean": _("Measured mean value"),
+            "error": _("Stated error"),
+            "correction": _("Correction"),
+            **(replicates if takes_replicates(plan) else {}),
+            **uncertainties,
+            "error_unit": _("Unit of error and U"),
+        }
+    else:
+        own = {
+            "item": _("Item"),
+            "measurand": _("Measurand"),
+            "unit": _("Unit"),
+            "value": _("Result"),
+            **replicates,
+            "mean": _("Mean"),
+            **uncertainties,
+            "U_relative": _("Relative expanded uncertainty"),
+            "U_unit": _("Unit of U"),
+            "laboratory": _("Laboratory"),
+        }
+    own |= {"k": _("Coverage factor k"), "coverage": _("Coverage probability")}
+    return own | ({"method": _("Method")} if takes_methods(plan) else {})
+
+
+def value_roles(plan: Plan, count: int) -> tuple[str, ...]:
+    """Give the roles of the columns for a result with so many replicates."""
+    return REPLICATES[:count] if count > 1 else ("error" if plan.reports_errors else "value",)
+
+
+def form_roles(plan: Plan, count: int) -> list[str]:
+    """List the columns of the tables that we write, with room for `count` replicates."""
+    wanted = {"item", "measurand", "nominal", "sensor", "unit", "error_unit", "U", "k", "method"}
+    wanted |= set(value_roles(plan, count))
+    conditional = {
+        "artefact": len(plan.artefacts) > 1,
+        "quantity": len({each.quantity for each in plan.measurands}) > 1,
+        "label": any(each.label for each in plan.measurands),
+        "mean": plan.reports_errors,
+        "coverage": plan.reports_errors,
+    }
+    return [role for role in headers(plan) if role in wanted or conditional.get(role)]
+
+
+def planned_texts(plan: Plan, measurand: PlannedMeasurand) -> dict[str, str]:
+    """Give the words that name a measurand and its units in such a table, by role."""
+    artefact = next((each.name for each in plan.artefacts if each.id == measurand.artefact), "")
+    return {
+        "artefact": artefact,
+        "item": artefact,
+        "quantity": measurand.quantity,
+        "measurand": measurand.name,
+        "unit": measurand.unit,
+        "label": measurand.label,
+        "error_unit": measurand.error_unit or measurand.unit,
+    }
+
+
+def how_methods_are_shown() -> str:
+    return _(
+        "A report names a method only where at least %(count)d laboratories give the same name "
+        "for that measurand, so that it cannot tell who you are."
+    ) % {"count": SMALLEST_GROUP}
+
+
+def advice(plan: Plan) -> list[str]:
+    """Say how to fill in the table, on the form and on the page."""
+    reporting = plan.reporting
+    if plan.reports_errors:
+        said = [
+            _("An error is the indication minus the true value: the opposite of a correction."),
+            _("Sensor and measured mean are optional."),
+        ]
+    else:
+        said = [_("Write a result beyond your limit as <10 or >200.")]
+    if reporting.replicates > 1:
+        replicates = _("Give %(count)d replicates of each. Their mean is scored.")
+        said.append(replicates % {"count": reporting.replicates})
+    return [
+        *said,
+        _("Leave a row empty if you did not measure it."),
+        _("U is the expanded uncertainty of the result, in its unit and never relative."),
+        _("Every result needs its U.") if reporting.U_required else _("U is optional."),
+        *([how_methods_are_shown()] if takes_methods(plan) else []),
+    ]

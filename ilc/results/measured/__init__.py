@@ -1,1 +1,0 @@
-"""A laboratory's measured values, from its form to checked values."""

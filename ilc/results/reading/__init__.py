@@ -1,0 +1,12 @@
+"""The one reader of results, for the site, the import and the commands.
+
+`read_form` reads one laboratory's results for a plan, and `long_table` those of many without one.
+Both take their headers from `vocabulary`, and their cells through `values` and `uncertainties`.
+"""
+
+from ilc.results.reading.choices import Choices, FormReading
+from ilc.results.reading.form import read_form
+from ilc.results.reading.mapping import HeaderColumn, HeaderRow
+from ilc.results.reading.own_form import plan_in_form
+
+__all__ = ["Choices", "FormReading", "HeaderColumn", "HeaderRow", "plan_in_form", "read_form"]

@@ -1,0 +1,43 @@
+"""What the user decides about a form, and what is read from it."""
+
+from msgspec import Struct
+
+from documents.problems import Problem, Question
+from documents.tables import Cell, Sheet, header_key, place_key
+from ilc.core.entry import Entry
+from ilc.results.reading.mapping import HeaderRow
+
+
+class Choices(Struct, frozen=True, kw_only=True):
+    """What the user decided on the preview."""
+
+    mends: dict[str, str] = {}  # cell address → text; empty text clears the cell
+    answers: dict[str, str] = {}  # Question.key → answer
+    columns: dict[str, str] = {}  # HeaderColumn.key → role
+    remembered: dict[str, str] = {}  # likewise, but as other laboratories chose
+
+    @property
+    def roles(self) -> dict[str, str]:
+        return self.remembered | self.columns
+
+    def is_remembered(self, header: Cell) -> bool:
+        key = header_key(header.text)
+        return key in self.remembered and not {key, place_key(header.address)} & self.columns.keys()
+
+
+class FormReading(Struct, kw_only=True):
+    entry: Entry = Entry()  # whatever could be read
+    problems: list[Problem] = []
+    questions: list[Question] = []  # those still open
+    warnings: list[str] = []
+    assumptions: list[str] = []  # usual ones, which are stated but call for no warning
+    sheet: Sheet  # the one that was read, with the mends in place
+    used: dict[str, str] = {}  # address → the column role or field that it was read as
+    unpadded: set[str] = set()  # measurands whose value or U may have lost its last zeros
+    header: HeaderRow | None = None
+    needs_columns: bool = False  # the user must say what the columns in `header` hold
+
+    @property
+    def complete(self) -> bool:
+        """Tell whether every result is read. Optional questions may still be open."""
+        return not self.problems and all(question.optional for question in self.questions)

@@ -1,0 +1,203 @@
+"""Read a form's table row by row. Replicates may stand side by side or under each other."""
+
+import re
+from collections.abc import Sequence
+
+from documents.i18n import gettext as _
+from documents.problems import Problem
+from documents.tables import Cell, Signs, Table, settle_signs
+from documents.values import is_left_out, quoted
+from ilc.core.entry import ReportedResult
+from ilc.results import asked
+from ilc.results.asked import REPLICATES
+from ilc.results.reading import finding
+from ilc.results.reading.choices import Choices
+from ilc.results.reading.gathering import Gathered
+from ilc.results.reading.matching import Matcher, Rows
+from ilc.results.reading.notes import against_reference_column
+from ilc.results.reading.relative import BasisQuestions
+from ilc.results.reading.uncertainties import Uncertainties
+from ilc.results.reading.units import UnitCheck
+from ilc.results.reading.values import (
+    as_error,
+    has_figure,
+    lacks_limit,
+    read_value,
+    too_many,
+    unread_limits,
+)
+
+# As 2, "Rep 2", "b" or "II", and unlike "Mean".
+_REPLICATE_NUMBER = re.compile(r".*\d.*|\w?|[IVX]+")
+
+
+class FormTables:
+    """Collects what the tables on one sheet say."""
+
+    def __init__(
+        self, matcher: Matcher, notes: Sequence[Cell], k_for_all: Cell | None, choices: Choices
+    ) -> None:
+        self.matcher, self.notes, self.k_for_all, self.choices = matcher, notes, k_for_all, choices
+        self.units = UnitCheck(matcher.plan, matcher.reader, notes)
+        self.units.check_notes()
+        self.gathered: dict[str, Gathered] = {}
+        self.warnings: list[str] = []
+        self.read_as: dict[str, str] = {}  # a header's address → its role, after any question
+        self.has_corrections = self.k_is_assumed = False
+
+    def read(self, table: Table, rows: Rows) -> None:
+        filled = [row for row in rows if finding.is_filled(table, row, self.matcher.layout)]
+        reader = _TableReader(self, table, filled)
+        for row in filled:
+            reader.read(row, rows[row])
+        reader.finish([*rows])
+
+    def results(self) -> list[ReportedResult]:
+        """Give what could be read, in the plan's order, and report the rest."""
+        plan = self.matcher.plan
+        found = [self.gathered[each.id] for each in plan.measurands if each.id in self.gathered]
+        return [result for each in found if (result := each.result(plan.reporting.U_required))]
+
+
+class _TableReader:
+    def __init__(self, form: FormTables, table: Table, rows: list[int]) -> None:
+        self.form, self.table, self.rows, self.matcher = form, table, rows, form.matcher
+        self.reader, self.plan = form.matcher.reader, form.matcher.plan
+        self.reader.problems += table.problems
+        self.signs = self._signs()
+        numbered = [role for role in REPLICATES if role in table.headings]
+        # Beside "Replicate 1", a column "Result" sums the replicates up.
+        is_summed = REPLICATES[0] in numbered
+        self.replicates = numbered if is_summed else [self.signs.role, *numbered]
+        self.means = [self.signs.role] if is_summed and self.signs.role not in numbered else []
+        self.means += ["mean"] if "mean" in self.matcher.layout.results else []
+        self.U = Uncertainties(
+            self.reader,
+            table,
+            rows,
+            form.notes,
+            form.k_for_all,
+            self._doubt_of,
+            may_be_relative=not self.plan.reports_errors,
+        )
+        self.basis = BasisQuestions(self.U, form.units, form.notes)
+        self.errors: dict[int, float] = {}  # by row
+
+    def _doubt_of(self, header: Cell) -> str:
+        doubt = _("Laboratories use this header in different ways.")
+        return doubt if self.form.choices.is_remembered(header) else ""
+
+    def _signs(self) -> Signs:
+        if not self.plan.reports_errors:
+            return Signs("value", False, frozenset())
+        table = self.table
+        roles = [role for role in self.matcher.layout.results if role in table.headings]
+        # A form may offer both errors and corrections, and have one of them filled in.
+        filled = (r for r in roles if any(has_figure(table.cell(row, r)) for row in self.rows))
+        role = next(filled, roles[0])
+        doubt = self._doubt_of(table.headings[role].cell)
+        return settle_signs(self.reader, table, self.rows, self.form.notes, ("error", role), doubt)
+
+    def _place(self, row: int, subheadings: list[str]) -> Gathered | None:
+        table = self.table
+        if not (measurand := self.matcher.match(table, row, subheadings)):
+            return None
+        key, number = self.matcher.key_of(table, row), table.cell(row, "number")
+        has_one_row = len(self.replicates) > 1 or not asked.takes_replicates(self.plan)
+        cells = (table.cell(row, role) for role in [*self.replicates, *self.means])
+        value_cell = next(cell for cell in cells if cell.column)
+        new = Gathered(self.reader, measurand, key, value_cell, self.U.cell(row), has_one_row)
+        found, earlier = self.form.gathered.setdefault(measurand.id, new), None
+        if found is not new and (has_one_row or found.has_one_row):
+            number, earlier = key, found.key_cell
+        elif not _REPLICATE_NUMBER.fullmatch(number.text[:50]):
+            message = _("%(text)s is not the number of a replicate. Mend it, or clear its row.")
+            self.reader.refuse(number, message % {"text": quoted(number.text)}, "number")
+        elif number.text:
+            earlier = found.numbers.get(number.text)
+            found.numbers[number.text] = number
+        if earlier:
+            message = _("%(name)s is reported twice, here and in %(cell)s.")
+            names = {"name": self.matcher.names[measurand.id], "cell": earlier.address}
+            self.reader.refuse(number, message % names, self.matcher.layout.keys[-1])
+            return None
+        return found
+
+    def _check_strays(self, row: int) -> None:
+        """Refuse what would change a result if it went unread."""
+        if not is_left_out((surplus := self.table.cell(row, "surplus")).text):
+            self.reader.refuse(surplus, too_many(), "value")
+        cell = finding.split_by_commas(self.table, row, self.matcher.layout)
+        if cell and asked.takes_replicates(self.plan):
+            message = _(
+                "This row has more fields than the header, as if a decimal comma had split this "
+                "number. Separate the fields by semicolons, or use decimal points."
+            )
+            self.reader.refuse(cell, message)
+
+    def _read_values(self, row: int, found: Gathered, unit: str) -> None:
+        for roles, kept in ((self.replicates, found.replicates), (self.means, found.means)):
+            for role in roles:
+                cell = self.table.cell(row, role)
+                # A cell merged over several rows is still one value.
+                if is_left_out(cell.text) or cell in [each for each, _value in kept[-20:]]:
+                    continue
+                value = read_value(self.reader, cell, unit, role, not self.plan.reports_errors)
+                kept.append((cell, value and as_error(value, row, self.signs)))
+
+    def _read_method(self, row: int, found: Gathered) -> None:
+        cell = self.table.cell(row, "method")
+        if len(name := " ".join(cell.text.split())) > asked.MAX_METHOD:
+            message = _("The method's name is longer than %(limit)d characters.")
+            self.reader.refuse(cell, message % {"limit": asked.MAX_METHOD}, "method")
+        elif not (is_left_out(name) or self.reader.is_faulty(cell, "method")):
+            found.methods.append((cell, name))
+
+    def read(self, row: int, subheadings: list[str]) -> None:
+        self._check_strays(row)
+        if not (found := self._place(row, subheadings)):
+            return
+        table, measurand = self.table, found.measurand
+        stated = table, row, self.matcher.layout.results, self.matcher.unit_in_key(table, row)
+        if self.plan.reports_errors:
+            mean_unit, unit = self.form.units.at_point(*stated, measurand)
+            if not is_left_out((mean := table.cell(row, "mean")).text):
+                found.indication = self.reader.number(mean, mean_unit, "mean")
+            found.sensor = table.cell(row, "sensor").text
+        else:
+            unit = self.form.units.of_value(*stated, measurand)
+        self._read_values(row, found, unit)
+        if found.replicates and (last := found.replicates[-1][1]):
+            self.errors[row] = float(last.number)
+        if self.U.role_in(row):
+            # A share of an error would mean nothing.
+            how = (unit,) if self.plan.reports_errors else self.basis.settle(row, measurand)
+            found.uncertainties.append((self.U.cell(row), self.U.read(row, *how)))
+        self._read_method(row, found)
+
+    def _warn(self, role: str, message: str) -> None:
+        cell = self.table.headings[role].cell
+        self.form.warnings.append(str(Problem(message, self.table.sheet.name, cell.address)))
+
+    def finish(self, rows: list[int]) -> None:
+        """Say how the table's columns were taken. `rows` are all of its own, filled or not."""
+        form, table, signs = self.form, self.table, self.signs
+        read_as = dict(self.U.holds)
+        if signs.role in ("error", "correction"):
+            read_as[signs.role] = "correction" if signs.are_corrections else "error"
+        form.read_as |= {table.headings[role].cell.address: to for role, to in read_as.items()}
+        form.k_is_assumed = form.k_is_assumed or self.U.k_is_assumed
+        if signs.are_corrections:
+            form.has_corrections = True
+            self._warn(signs.role, _("Corrections were turned into errors by changing their sign."))
+        for role in (role for role, held in self.U.holds.items() if held == "u"):
+            message = _("Standard uncertainties were multiplied by k, which is 2 unless stated.")
+            self._warn(role, message)
+        if self.plan.reports_errors:
+            form.warnings += map(str, against_reference_column(table, self.errors))
+        else:
+            advice = _("To qualify the result, write that in its own cell, such as <0.05.")
+            self.reader.problems += unread_limits(table, self.rows, lacks_limit, advice)
+        form.warnings += map(str, table.unread(rows))
+        for role in sorted({role for row in self.rows for role in self.U.roles_in(row)[1:]}):
+            self._warn(role, _("This column was not read where U is given too."))
