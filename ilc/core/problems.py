@@ -29,6 +29,7 @@ def _clauses() -> dict[str, str]:
         "several-specimens": _(
             "the artefact was replaced, so the results are not all of one specimen"
         ),
+        "too-few-with-U": _("this method needs at least 2 results with an uncertainty"),
         "withdrawn": _("it is withdrawn from scoring"),
         "left-out": _("the evaluator has left the result out"),
     }

@@ -29,7 +29,7 @@ def figures_of(snapshot: Snapshot) -> dict[str, Figure]:
     measurands = shown_measurands(snapshot).values()
     drawn = {f"{a.id}/{b.id}": plots.youden(a, b) for a, b in plots.pairs(measurands)[:MOST_PAIRS]}
     if len(measurands) <= MOST_PLOTTED and len(snapshot.scores) <= MOST_IN_FULL:
-        drawn |= {each.id: plots.results(each, staff=True) for each in measurands}
+        drawn |= {each.id: plots.results(each, staff=True) for each in measurands if each.scores}
     return {key: figure for key, figure in drawn.items() if figure}
 
 

@@ -5,9 +5,9 @@ from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
-from ilc.evaluation.compute import evaluate
 from msgspec.structs import replace
 
+from ilc.core.evaluate import evaluate
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.enrolment.actions import exclude_laboratory
 from ilc.evaluation.drift import methods
@@ -16,7 +16,6 @@ from ilc.evaluation.drift.chart import stability_figure
 from ilc.evaluation.drift.watch import recall_warnings
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.warnings import missing_calibrations, staff_warnings
-from ilc.evaluation.wording import shown_point
 from ilc.follow_up.content import certificate
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.references.replacements.actions import replace_artefact
@@ -24,6 +23,7 @@ from ilc.results.blank_form import write_form
 from ringtrial.commands import evaluate as command
 from tests.cast import run_jobs
 from tests.documents.samples import sheets
+from tests.shown import shown
 
 
 def calibrate(scene, kind, day, value, **more):
@@ -46,7 +46,7 @@ def now(scene):
 
 
 def references(scene):
-    scores = {score.code: round(score.reference, 9) for score in now(scene).scores}
+    scores = {score.code: round(score.reference, 9) for score in now(scene).scores if score.verdict}
     return [scores.get(person.participation.code) for person in scene.laboratories]
 
 
@@ -57,15 +57,15 @@ def report_page(scene, report):
 def test_a_stray_result_suggests_a_recall_until_the_artefact_is_calibrated_again(scene):
     calibrate(scene, "opening", date(2025, 1, 1), "1.0")
     submit(scene, scene.alpha, date(2025, 1, 10), "1.2")
-    assert recall_warnings(now(scene)) == []
+    assert recall_warnings(shown(now(scene))[1]) == []
     submit(scene, scene.beta, date(2025, 1, 20), "1.21")
-    (warning,) = recall_warnings(now(scene))
+    (warning,) = recall_warnings(shown(now(scene))[1])
     assert scene.beta.participation.code in warning
     run_jobs()
     for page in ("stability", "evaluation"):
         assert warning in scene.evaluator.client.get(scene.url(page)).text
     calibrate(scene, "intermediate", date(2025, 2, 1), "1.2")
-    assert recall_warnings(now(scene)) == []
+    assert recall_warnings(shown(now(scene))[1]) == []
 
 
 def test_after_a_recall_each_result_is_judged_against_its_own_pair(scene):
@@ -93,7 +93,9 @@ def drifting(scene):
 def test_the_methods_side_by_side_show_only_the_verdicts_that_differ(drifting):
     # Beta: −0.61/√(0.1² + 0.6²) = −1.00; −0.61/√(0.1² + 0.1² + 1/3) = −1.03; −0.11/√0.02 = −0.78.
     snapshot = now(drifting)
-    (row,) = methods.verdicts_table(snapshot, methods.outcomes(snapshot.inputs)).rows
+    (row,) = methods.verdicts_table(
+        shown(snapshot)[1], methods.outcomes(snapshot.inputs), "mean"
+    ).rows
     assert [cell.text + cell.mark for cell in row.cells] == [
         drifting.beta.participation.code,
         "10 %RH",
@@ -116,7 +118,10 @@ def test_the_report_prints_the_reason_for_departing_from_the_announced_method(dr
 def test_going_back_to_the_announced_method_leaves_nothing_to_explain(drifting):
     change_method(drifting.staff, "linear", "Steady.")
     change_method(drifting.staff, "mean", "Or not.")
-    assert (now(drifting).inputs.announced_method, now(drifting).inputs.method_reason) == ("", "")
+    assert (
+        now(drifting).inputs.scheme.announced_drift,
+        now(drifting).inputs.scheme.drift_reason,
+    ) == ("", "")
 
 
 def test_after_a_draft_nothing_may_start_to_depend_on_the_date(drifting):
@@ -198,7 +203,7 @@ def test_the_middle_of_an_odd_number_of_days_is_halfway(scene):
     change_method(scene.staff, "linear", "Steady.")
     calibrate(scene, "opening", date(2025, 11, 10), "0.08")
     calibrate(scene, "closing", date(2025, 12, 1), "0.10")
-    assert now(scene).points[0].intervals[0].value == pytest.approx(0.09)
+    assert now(scene).measurands[0].intervals[0].value == pytest.approx(0.09)
 
 
 def test_the_missing_calibrations_are_named_with_their_specimens(broken):
@@ -210,7 +215,10 @@ def test_the_missing_calibrations_are_named_with_their_specimens(broken):
         "The opening and closing calibrations of Hygrometer, replacement 1 are missing.",
     ]
     calibrate(broken, "opening", date(2025, 1, 25), "5.0")
-    assert "The closing calibration of Hygrometer, replacement 1" in staff_warnings(now(broken))[0]
+    assert (
+        "The closing calibration of Hygrometer, replacement 1"
+        in staff_warnings(*shown(now(broken)))[0]
+    )
     calibrate(broken, "closing", date(2025, 3, 1), "5.2")
     broken.draft()
     with pytest.raises(ValidationError, match=original):
@@ -234,9 +242,8 @@ def test_a_replacements_serial_number_is_on_the_plan_the_forms_and_its_certifica
 
 def test_the_stability_chart_marks_a_replacement(broken):
     snapshot = now(broken)
-    point = shown_point(snapshot, broken.points["10"])
     unmarked = replace(snapshot, inputs=replace(snapshot.inputs, replacements=[]))
-    dashes = [stability_figure(s, point).svg.count("dasharray") for s in (snapshot, unmarked)]
+    dashes = [stability_figure(shown(s)[1][0]).svg.count("dasharray") for s in (snapshot, unmarked)]
     assert dashes[0] == dashes[1] + 1
 
 

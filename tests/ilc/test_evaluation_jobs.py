@@ -31,8 +31,8 @@ def test_a_slow_older_job_never_overwrites_a_newer_result(scene, monkeypatch):
     finished = scene.round.evaluations.order_by("id")
     assert [str(each.snapshot().scores[0].value) for each in finished] == ["0.77", "0.11"]
     shown = scene.evaluator.client.get(scene.url("evaluation")).context
-    assert (str(shown["snapshot"].scores[0].value), shown["is_current"]) == ("0.77", True)
-    assert len(shown["points"]) == 1
+    ((point, _pair),) = shown["in_full"]
+    assert (point.evaluated.scores[0].value, shown["is_current"]) == (0.77, True)
 
 
 def test_the_page_shows_progress_and_then_fetches_the_new_result(scene):

@@ -5,8 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ilc.evaluation.point_tables import counts, overview_table, point_table, reference_table
+from ilc.evaluation import reference_tables, tables
+from ilc.evaluation.counts import counts as counts_in
 from tests import humidity
+from tests.shown import shown as shown_in
 from tests.snapshots import (
     awkward_evaluation,
     dated_evaluation,
@@ -14,6 +16,22 @@ from tests.snapshots import (
     laboratory,
     one_point,
 )
+
+
+def counts(snapshot):
+    return counts_in(shown_in(snapshot)[0])
+
+
+def overview_table(snapshot):
+    return tables.overview_table(*shown_in(snapshot))
+
+
+def reference_table(snapshot):
+    return reference_tables.reference_table(*shown_in(snapshot))
+
+
+def point_table(snapshot, id, **options):
+    return tables.results_table(next(m for m in shown_in(snapshot)[1] if m.id == id), **options)
 
 
 def read(table):

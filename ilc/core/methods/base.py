@@ -10,7 +10,6 @@ from ilc.core.observations import Observation
 from ilc.core.problems import Problem
 from ilc.core.snapshot import AssignedValue, Interval
 from metrology.assignment import CensoredPolicy, Part, ReferenceValue, Result, part_of
-from metrology.consensus import WEIGHTED
 from metrology.proficiency import MedianScale
 
 Need = Literal["uncertainties", "reference laboratory", "certified value"]
@@ -48,12 +47,8 @@ class Method:
     assign: Callable[[Sequence[Observation], Settings], Assignment]
     describe: Callable[[Use], Description]  # for the report, with the equations
     needs: frozenset[Need] = frozenset()
+    is_weighted: bool = False  # by the results' uncertainties, so that En is d/U(d)
     tells_specimens_apart: bool = False  # so that it can judge an artefact and its replacement
-
-    @property
-    def is_weighted(self) -> bool:
-        """Whether results are weighted by their uncertainties, so that En is d/U(d)."""
-        return self.key in WEIGHTED
 
     @property
     def is_independent(self) -> bool:

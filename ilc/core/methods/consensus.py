@@ -165,7 +165,9 @@ def _method(
     key: str, rank: int, name: Callable[[], str], describe: Callable[[Use], Description]
 ) -> Method:
     needs: list[Need] = ["uncertainties"] if key in WEIGHTED else []
-    return Method(key, rank, name, partial(_assign, key), describe, frozenset(needs))
+    return Method(
+        key, rank, name, partial(_assign, key), describe, frozenset(needs), key in WEIGHTED
+    )
 
 
 METHODS = [

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from ilc.evaluation.compute import evaluate
 from ilc.rounds.plan import Plan
 
+from ilc.core.format1.conversion import released_inputs
 from ilc.core.format1.snapshot import (
     ArtefactCalibration,
     CalibratedValue,
@@ -15,12 +16,18 @@ from ilc.core.format1.snapshot import (
     Inputs,
 )
 from ilc.core.plan import PlannedPoint
-from ilc.evaluation.hints import hints
+from ilc.evaluation.hints import hints as hints_in
+from ilc.evaluation.inputs import gather_inputs
 from metrology.blunders import Compared, misplaced_decimal
 from tests import humidity
+from tests.shown import shown
 
 # Simulated: errors at three points, where the reference is 1, 2 and 4, each ± 0.1.
 SOUND = {"B": "1.02 2.03 3.95", "C": "0.97 1.96 4.04"}
+
+
+def hints(snapshot):
+    return hints_in(*shown(snapshot))
 
 
 def hints_on(errors, U="0.2", nominal=100):
@@ -101,9 +108,7 @@ def test_four_points_of_five_from_another_laboratory_get_a_hint(copy, is_hinted)
 
 
 def test_the_humidity_comparison_gets_no_hint(scene):
-    from ilc.evaluation.inputs import gather_inputs
-
-    inputs = gather_inputs(scene.circulate().round)
+    inputs = released_inputs(gather_inputs(scene.circulate().round))
     inputs.laboratories[:] = [
         CodedLaboratory(
             code=code,

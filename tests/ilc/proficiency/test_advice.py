@@ -9,9 +9,9 @@ from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured
 from ilc.core.format1.snapshot import CodedLaboratory, Inputs
 from ilc.core.inputs import Rule
 from ilc.core.plan import PlannedArtefact, PlannedMeasurand
-from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.method_choice.advice import advice_on
 from ilc.evaluation.method_choice.comparison import outcomes
+from tests.shown import shown as shown_in
 
 
 def _normal(p, s=1.0):
@@ -34,7 +34,7 @@ def _advice(values, U=None, score="z", method="algorithm-a", given=()):
             score=score, measurands=[MeasurandInputs(measurand="m", rule=rule, given=[*given])]
         ),
     )
-    [shown] = shown_measurands(evaluate(inputs)).values()
+    [shown] = shown_in(evaluate(inputs))[1]
     return advice_on(shown, outcomes(shown.case))
 
 

@@ -4,11 +4,12 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from ilc.evaluation.measurand_formatting import shown_measurands
+from ilc.evaluation.hints import hints as hints_in
 from ilc.evaluation.method_choice.actions import change_rule, leave_out, take_back
-from ilc.evaluation.method_choice.notices import changed_since_left_out, slips_in
+from ilc.evaluation.method_choice.notices import changed_since_left_out
 from tests.cast import run_jobs
 from tests.proficiency import RESULTS, ProficiencyScene
+from tests.shown import shown
 
 pytestmark = pytest.mark.django_db
 
@@ -148,6 +149,6 @@ def test_a_method_that_few_laboratories_use_stays_out_of_the_snapshot(scene):
 def test_likely_slips_are_named(a, b, kinds):
     scene = ProficiencyScene(method="median", rule=FIXED).circulate()
     scene.report(scene.alpha, a, b)
-    hints = slips_in(shown_measurands(scene.evaluated()).values())
+    hints = hints_in(*shown(scene.evaluated()))
     assert [hint.kind for hint in hints] == kinds
     assert all(hint.codes == [scene.alpha.participation.code] for hint in hints)
