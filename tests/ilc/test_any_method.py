@@ -118,7 +118,7 @@ def test_the_api_gives_a_points_method_its_check_and_its_withdrawal(peers):
     peers.calibrate("opening")
     caller, base = Caller(peers.evaluator.user), f"/rounds/{peers.round.id}/evaluation/"
     second = peers.round.points[1]
-    caller.post(base + "check/", {"method": "weighted-mean"}, status=204)
+    caller.post(base + "check/", {"method": "weighted-mean"}, expect=204)
     caller.post(f"{base}measurands/{second.id}/withdrawal/", {"reason": "Unstable."})
     run_jobs()
     outcome = caller.get(base)["outcome"]
