@@ -21,8 +21,10 @@ from ilc.history.past_round import (
 )
 from ilc.history.reference import add_reference, readings_as_reference
 from ilc.results.asked import MAX_METHOD
+from ilc.results.reading.choices import unanswered
+from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS
 from ilc.results.reading.long_rows import Replicates, ResultRow, point_key
-from ilc.results.reading.long_table import MEASUREMENT_COLUMNS, LongTable, unanswered
+from ilc.results.reading.long_table import LongTable
 from ilc.results.reading.relative import is_share
 from ilc.results.reading.uncertainties import assumed_k
 from ilc.results.reading.vocabulary import column

@@ -10,8 +10,10 @@ from documents.i18n import gettext as _
 from documents.problems import Refused
 from documents.tables import Book, CellReader, Column, Table, tables_on
 from documents.values import BadValue, is_left_out, parse_tick
+from ilc.results.reading.choices import unanswered
+from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS
 from ilc.results.reading.long_rows import ReferenceRow, Replicates, ResultRow, point_key
-from ilc.results.reading.long_table import MEASUREMENT_COLUMNS, LongTable, unanswered
+from ilc.results.reading.long_table import LongTable
 from ilc.results.reading.vocabulary import column
 
 __all__ = [

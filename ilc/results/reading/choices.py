@@ -2,8 +2,9 @@
 
 from msgspec import Struct
 
+from documents.i18n import gettext as _
 from documents.problems import Problem, Question
-from documents.tables import Cell, Sheet, header_key, place_key
+from documents.tables import Cell, Sheet, header_key, place_key, refusal_of_unseen
 from ilc.core.entry import Entry
 from ilc.results.reading.mapping import HeaderRow
 
@@ -41,3 +42,22 @@ class FormReading(Struct, kw_only=True):
     def complete(self) -> bool:
         """Tell whether every result is read. Optional questions may still be open."""
         return not self.problems and all(question.optional for question in self.questions)
+
+
+def unanswered(question: Question) -> Problem:
+    """Say how to settle a question in the file, where it cannot be asked."""
+    if question.key.startswith(("hidden-", "struck:")):
+        return refusal_of_unseen(question)
+    advice = {
+        "date": _("Write it as year-month-day."),
+        "dates": _("Write the dates as year-month-day."),
+        "number": _("Write it plainly, without a thousands separator or with one more decimal."),
+        "format": _("Give the cell a plain format, and type the number as it is meant."),
+        "sign": _("Head it “error” or “correction”, and remove what says otherwise."),
+        "column": _("Remove the other."),
+        "minus": _("Write each sign with its number."),
+        "uncertainty": _("Head it “U” with its k, or “u” with none."),
+        "k": _("State k in every row of a column “k”, and nowhere else."),
+    }.get(question.key.partition(":")[0], "")
+    message = f"{question.message} {advice}".strip()
+    return Problem(message, question.sheet, question.cell, question.key)

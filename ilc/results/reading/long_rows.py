@@ -89,7 +89,7 @@ def _repeated(result: ResultRow, first: ResultRow, replicate: str) -> Problem:
     else:
         message = _(
             "Laboratory %(lab)s has a result for this point already, in %(cell)s. Number "
-            "replicates in a column “replicate”, and name measurands in a column “point”."
+            "replicates in a column “replicate”, and give each point or measurand its own name."
         )
     message %= {"lab": quoted(result.lab), "cell": first.cells["value"]}
     return result.problem("replicate" if replicate else "lab", message)

@@ -4,11 +4,9 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from msgspec.structs import replace
-
 from documents.dates import future_message, is_future
 from documents.i18n import gettext as _
-from documents.problems import Problem, Question, Refused
+from documents.problems import Problem, Refused
 from documents.tables import (
     USUAL_K,
     Book,
@@ -17,15 +15,15 @@ from documents.tables import (
     Column,
     Signs,
     Table,
-    find_table,
     may_be_summary,
     position_of,
-    refusal_of_unseen,
     settle_signs,
     unit_of_note,
 )
 from documents.values import folded, is_left_out, quoted, same_unit, unit_in
 from ilc.results.reading import relative
+from ilc.results.reading.choices import unanswered
+from ilc.results.reading.long_columns import Needed, find_long_table
 from ilc.results.reading.uncertainties import Uncertainties, Uncertainty
 from ilc.results.reading.values import (
     Value,
@@ -37,46 +35,6 @@ from ilc.results.reading.values import (
     unread_limits,
 )
 from ilc.results.reading.vocabulary import column
-
-_PLAIN_VALUE = ("value", "error", "stated error", "result", "reference value")
-MEASUREMENT_COLUMNS = [
-    replace(column("point", "nominal", also="level"), numeric=False),
-    Column("value", _PLAIN_VALUE, numeric=True),
-    *map(column, ("correction", "U", "u", "k", "coverage", "date", "unit")),
-]
-Needed = Sequence[str | tuple[str, ...]]
-
-
-def _find(
-    book: Book, columns: list[Column], needed: Needed, answers: Mapping[str, str] | None
-) -> list[Table]:
-    """Try the plain headers first, since beside "Value" a column "Deviation" is something else."""
-    try:
-        return find_table(book, columns, needed, answers)
-    except Refused as refusal:
-        if refusal.problems[0].key != "columns":
-            raise
-    any_value = column("value", "value", "error", also=", ".join(_PLAIN_VALUE))
-    return find_table(book, [*columns, any_value], needed, answers)
-
-
-def unanswered(question: Question) -> Problem:
-    """Say how to settle a question in the file, where it cannot be asked."""
-    if question.key.startswith(("hidden-", "struck:")):
-        return refusal_of_unseen(question)
-    advice = {
-        "date": _("Write it as year-month-day."),
-        "dates": _("Write the dates as year-month-day."),
-        "number": _("Write it plainly, without a thousands separator or with one more decimal."),
-        "format": _("Give the cell a plain format, and type the number as it is meant."),
-        "sign": _("Head it “error” or “correction”, and remove what says otherwise."),
-        "column": _("Remove the other."),
-        "minus": _("Write each sign with its number."),
-        "uncertainty": _("Head it “U” with its k, or “u” with none."),
-        "k": _("State k in every row of a column “k”, and nowhere else."),
-    }.get(question.key.partition(":")[0], "")
-    message = f"{question.message} {advice}".strip()
-    return Problem(message, question.sheet, question.cell, question.key)
 
 
 class LongTable:
@@ -90,7 +48,7 @@ class LongTable:
     ) -> None:
         """`may_be_relative` takes an uncertainty in per cent as a share of its value."""
         shares = [column("U_relative"), column("u_relative")] if may_be_relative else []
-        self.parts = _find(book, [*columns, *shares], needed, answers)
+        self.parts = find_long_table(book, [*columns, *shares], needed, answers)
         self.may_be_relative = may_be_relative
         for table in self.parts:
             relative.adopt_relative_column(table)
