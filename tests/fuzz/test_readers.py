@@ -62,7 +62,9 @@ def _form(content, plan):
     _assert_storable([reading.entry, reading.problems, reading.warnings])
     if not reading.complete:
         raise Refused(reading.problems)
-    assert all(result.U > 0 for result in reading.entry.results)
+    assert all(
+        r.U > 0 if r.U or plan.reports_errors else r.U is None for r in reading.entry.results
+    )
     return reading.entry
 
 
