@@ -7,7 +7,8 @@ from decimal import Decimal
 from ilc.evaluation.compute import evaluate
 from ilc.rounds.plan import Plan
 
-from ilc.core.format1.report import ReportSnapshot
+from ilc.core import evaluate as engine
+from ilc.core.format1.conversion import upgraded, upgraded_inputs
 from ilc.core.format1.snapshot import (
     ArtefactCalibration,
     CalibratedValue,
@@ -16,7 +17,8 @@ from ilc.core.format1.snapshot import (
     Inputs,
 )
 from ilc.core.plan import PlannedArtefact, PlannedPoint
-from ilc.core.report_snapshot import Change, Party, Schedule, Texts
+from ilc.core.report_snapshot import Change, Party, ReportSnapshot, Schedule, Texts
+from ilc.core.snapshot import Snapshot
 from tests import humidity
 
 OPENING, RECALL, CLOSING = date(2024, 8, 12), date(2024, 11, 4), date(2025, 1, 31)
@@ -197,8 +199,14 @@ TEXTS = Texts(
 CHANGES = [Change(subject="Code 7, 50 %RH", before="0.97", after="0.79", reason="Digits swapped.")]
 
 
+def current(evaluated):
+    """Evaluate a sample anew, to get all that the released shape has no place for."""
+    return engine.evaluate(upgraded_inputs(evaluated.inputs))
+
+
 def report(evaluated=None, status="draft", **more):
-    evaluated = evaluated or humidity_evaluation()
+    evaluated = evaluated or current(humidity_evaluation())
+    evaluated = evaluated if isinstance(evaluated, Snapshot) else upgraded(evaluated)
     final = status == "final"
     fields = {
         "identifier": "ILC-2024-1-" + {"final": "F1", "draft": "D1", "preview": "P"}[status],

@@ -36,6 +36,10 @@ class ShownMeasurand:
     format: int = FORMAT  # of its snapshot, which tells by what rules it was scored
 
     @property
+    def results(self) -> dict[str, Measured]:
+        return self.case.measured
+
+    @property
     def id(self) -> str:
         return self.evaluated.measurand
 

@@ -1,6 +1,6 @@
 """The sizes past which a report leaves its long tables to the workbook, and ranks its plots."""
 
-from ilc.core.format1.snapshot import Snapshot
+from ilc.core.snapshot import Snapshot
 
 MOST_TABULATED = 2000  # results; with more, each point's or measurand's table is not printed
 MOST_IN_OVERVIEW = 25_000  # codes times points or measurands; with more, nor is the overview
@@ -9,14 +9,12 @@ MOST_CHANGES = 300  # that a large round's report prints
 
 
 def _has_limits(evaluation: Snapshot) -> bool:
-    """Version 0.1 printed every calibration round in full, and its reports must still verify."""
+    """Version 0.1 printed every round in full, and a report's page must match its PDF."""
     return not evaluation.software.startswith("0.1.")
 
 
 def is_large(evaluation: Snapshot) -> bool:
-    results = sum(len(point.scores) + len(point.unscored) for point in evaluation.points)
-    results += sum(len(each.scores) for each in evaluation.measurands)
-    return results > MOST_TABULATED and _has_limits(evaluation)
+    return len(evaluation.scores) > MOST_TABULATED and _has_limits(evaluation)
 
 
 def is_crowded(evaluation: Snapshot) -> bool:

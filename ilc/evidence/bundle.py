@@ -20,15 +20,17 @@ from msgspec import Struct
 from documents.i18n import gettext as _
 from documents.problems import Refused
 from documents.values import quoted
-from ilc.core.format1 import report as reports
-from ilc.core.format1 import snapshot as evaluations
-from ilc.core.format1.report import ReportSnapshot
-from ilc.core.format1.snapshot import Inputs
+from ilc.core.format1 import report as released_report
+from ilc.core.format1 import snapshot as released
+from ilc.core.format1.conversion import released_inputs, upgraded_inputs
+from ilc.core.inputs import Inputs
 from ilc.core.plan import MAX_POINTS
+from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.snapshot import Snapshot
 from ilc.evidence.measurands import nonsense_in
 from metrology import __version__
 
-FORMAT = 2
+FORMAT = 3  # raised with those of its snapshots
 MAX_BUNDLE_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_CODES = 5000
@@ -56,10 +58,28 @@ class Manifest(Struct, frozen=True, kw_only=True):
 
 
 class Bundle(Struct, frozen=True):
+    """`stated` and `stated_inputs` are in the shape of the bundle's own format."""
+
     manifest: Manifest
     parts: dict[str, bytes]
-    inputs: Inputs
-    snapshot: ReportSnapshot
+    stated_inputs: Inputs | released.Inputs
+    stated: ReportSnapshot | released_report.ReportSnapshot
+
+    @property
+    def inputs(self) -> released.Inputs:
+        """Give them in the shape that released programs expect."""
+        inputs = self.stated_inputs
+        return released_inputs(inputs) if isinstance(inputs, Inputs) else inputs
+
+    @property
+    def snapshot(self) -> released_report.ReportSnapshot:
+        """Give it in the shape that released programs expect."""
+        stated = self.stated
+        return (
+            released_report.as_released_report(stated)
+            if isinstance(stated, ReportSnapshot)
+            else stated
+        )
 
 
 def checksum(data: bytes) -> str:
@@ -73,7 +93,7 @@ def drawn_with() -> dict[str, str]:
         return ", ".join([f"Ringtrial {__version__}", *(f"{p} {version(p)}" for p in packages)])
 
     return {
-        PDF: f"{named('typst', 'matplotlib')}, {platform.system()} {platform.machine()}",
+        PDF: f"{named('typst')}, {platform.system()} {platform.machine()}",
         TABLES: named("XlsxWriter"),
     }
 
@@ -110,8 +130,8 @@ def _converted(name: str, content: object, shape: type[T]) -> T:
         raise _damaged(f"{name}: {error}") from error
 
 
-def _check_format(content: Mapping[str, Any], known: int) -> None:
-    if isinstance(found := content.get("format"), int) and found > known:
+def _check_format(content: Mapping[str, Any]) -> None:
+    if isinstance(found := content.get("format"), int) and found > FORMAT:
         message = _(
             "The bundle is in a later format than Ringtrial %(version)s reads. Install a later "
             "version."
@@ -136,7 +156,7 @@ def _unzipped(data: bytes) -> dict[str, bytes]:
         if sum(part.file_size for part in archive.filelist) > MAX_UNPACKED_BYTES:
             message = _("Unpacked, the bundle is larger than the limit of %(limit)d MB.")
             raise Refused(message % {"limit": MAX_UNPACKED_BYTES // 10**6})
-        _check_format(_decoded(MANIFEST, _read_part(archive, MANIFEST)), FORMAT)
+        _check_format(_decoded(MANIFEST, _read_part(archive, MANIFEST)))
         for name in [MANIFEST, *PARTS]:
             if name not in names:
                 raise _damaged(_("%(part)s is missing.") % {"part": name})
@@ -170,16 +190,45 @@ def _decimals(node: object) -> Iterator[Decimal]:
 
 
 def _check_limits(inputs: Inputs) -> None:
-    if len(inputs.plan.measurands) > MAX_POINTS:
-        raise Refused(_("The bundle has more than %(most)d measurands.") % {"most": MAX_POINTS})
-    if len(inputs.plan.points) > MAX_POINTS or len(inputs.laboratories) > MAX_CODES:
-        message = _("The bundle has more than %(points)d points or %(codes)d codes.")
+    if len(inputs.plan.measurands) > MAX_POINTS or len(inputs.laboratories) > MAX_CODES:
+        message = _("The bundle has more than %(points)d points or measurands, or %(codes)d codes.")
         raise Refused(message % {"points": MAX_POINTS, "codes": MAX_CODES})
+    for cause in nonsense_in(inputs):
+        raise _damaged(f"{INPUTS}: {cause}")
+
+
+def _check_numbers(inputs: Inputs | released.Inputs) -> None:
     for x in _decimals(inputs):
         if not x.is_finite() or abs(x.adjusted()) + len(x.as_tuple().digits) > _MAX_DIGITS:
             raise _damaged(_("%(text)s is not a usable number.") % {"text": quoted(str(x))})
-    for cause in nonsense_in(inputs):
-        raise _damaged(f"{INPUTS}: {cause}")
+
+
+def _with_outside(results: dict[str, Any]) -> None:
+    """Restore the flag that a readers' bundle of format 1 or 2 leaves out."""
+    try:
+        for score in (score for point in results["points"] for score in point["scores"]):
+            score.setdefault("outside", False)
+    except (AttributeError, KeyError, TypeError) as error:
+        raise _damaged(_("%(part)s has no list of scores.") % {"part": RESULTS}) from error
+
+
+def _opened(manifest: Manifest, parts: dict[str, bytes]) -> Bundle:
+    results, report = _decoded(RESULTS, parts[RESULTS]), _decoded(REPORT, parts[REPORT])
+    for content in (results, report):
+        _check_format(content)
+        if isinstance(found := content.get("format"), int) and found > manifest.format:
+            raise _damaged(_("its manifest is of an earlier format than its data."))
+    shapes: Any = Inputs, Snapshot, ReportSnapshot
+    if manifest.format <= released.FORMAT:
+        shapes = released.Inputs, released.Snapshot, released_report.ReportSnapshot
+        if not manifest.complete:
+            _with_outside(results)
+    inputs = _converted(INPUTS, _decoded(INPUTS, parts[INPUTS]), shapes[0])
+    _check_numbers(inputs)
+    _check_limits(inputs if isinstance(inputs, Inputs) else upgraded_inputs(inputs))
+    _converted(RESULTS, results, shapes[1])  # so that a fault is put in the right part
+    stated = _converted(REPORT, report | {"evaluation": results}, shapes[2])
+    return Bundle(manifest, parts, inputs, stated)
 
 
 def read_bundle(data: bytes) -> Bundle:
@@ -196,19 +245,4 @@ def read_bundle(data: bytes) -> Bundle:
     except _DAMAGE as error:
         raise _damaged(_("the zip cannot be unpacked. Download it again.")) from error
     manifest = _converted(MANIFEST, _decoded(MANIFEST, parts.pop(MANIFEST)), Manifest)
-    results, report = _decoded(RESULTS, parts[RESULTS]), _decoded(REPORT, parts[REPORT])
-    _check_format(results, evaluations.FORMAT)
-    _check_format(report, reports.FORMAT)
-    if manifest.format < 2 and 2 in (results.get("format"), report.get("format")):
-        raise _damaged(_("its manifest is of an earlier format than its data."))
-    if not manifest.complete:
-        try:
-            for score in (score for point in results["points"] for score in point["scores"]):
-                score.setdefault("outside", False)
-        except (AttributeError, KeyError, TypeError) as error:
-            raise _damaged(_("%(part)s has no list of scores.") % {"part": RESULTS}) from error
-    inputs = _converted(INPUTS, _decoded(INPUTS, parts[INPUTS]), Inputs)
-    _check_limits(inputs)
-    _converted(RESULTS, results, evaluations.Snapshot)  # so that a fault is put in the right part
-    snapshot = _converted(REPORT, report | {"evaluation": results}, ReportSnapshot)
-    return Bundle(manifest, parts, inputs, snapshot)
+    return _opened(manifest, parts)

@@ -8,18 +8,19 @@ from zipfile import ZipFile
 import msgspec
 from msgspec.structs import replace
 
-from documents.blocks import Document
 from ilc.core import format1
-from ilc.core.format1.conversion import evaluate_as_released
-from ilc.core.format1.report import ReportSnapshot
-from ilc.core.format1.snapshot import CodedLaboratory, Inputs, Snapshot
-from ilc.evaluation.point_tables import counts
+from ilc.core.evaluate import evaluate
+from ilc.core.format1 import snapshot as released
+from ilc.core.format1.conversion import evaluate_as_released, released_inputs, upgraded
+from ilc.core.inputs import Inputs, code_order
+from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.snapshot import Snapshot
+from ilc.evaluation.counts import counts
 from ilc.evidence import bundle
 from ilc.evidence.bundle import Manifest, as_json, checksum
-from ilc.reports.content import compose
 
 # All that a report prints of a laboratory. What is added to its snapshot later stays out.
-_PRINTED = ["code", "standing", "reason", "results"]
+_PRINTED = ["code", "standing", "reason"]
 
 _README = """\
 Evidence bundle of an interlaboratory comparison, made by Ringtrial
@@ -27,7 +28,7 @@ Evidence bundle of an interlaboratory comparison, made by Ringtrial
 {who}
 
 manifest.json  the format's version, the software, and the SHA-256 of each other part
-inputs.json    the plan, {inputs}, and the results by code
+inputs.json    the plan, the rules, the values that were given, and the results by code
 results.json   the evaluation, unrounded, with the inputs that it was made from
 report.json    the report's texts and particulars
 report.pdf     the report as it was issued
@@ -50,11 +51,8 @@ results were entered."""
 
 
 def _readme(inputs: Inputs, complete: bool) -> str:
-    if inputs.scheme:
-        held = "the rules, the given values, the studies"
-        return _README.format(who=_WITH_VERSIONS if complete else _UNDATED, inputs=held)
-    held = "the method and its settings, the calibrations"
-    return _README.format(who=_COMPLETE if complete else _UNDATED, inputs=held)
+    for_staff = _COMPLETE if inputs.plan.has_schedule else _WITH_VERSIONS
+    return _README.format(who=for_staff if complete else _UNDATED)
 
 
 def _packed(
@@ -95,61 +93,53 @@ def complete_bundle(snapshot: ReportSnapshot, pdf: bytes, tables: bytes, nonce: 
     return _packed(snapshot, results, pdf, tables, complete=True, nonce=nonce)
 
 
-def recomputed(stated: Snapshot, inputs: Inputs) -> Snapshot:
-    """Evaluate inputs by the rules of a snapshot's own format, whatever they have since become."""
+def recomputed_as_released(
+    stated: released.Snapshot | Snapshot, inputs: released.Inputs
+) -> released.Snapshot:
+    """Evaluate by the rules of format 1 or 2, whichever a snapshot has."""
     evaluator = format1.evaluate if stated.format < 2 else evaluate_as_released
     return replace(evaluator(inputs), software=stated.software)
 
 
+def recomputed(stated: Snapshot, inputs: Inputs) -> Snapshot:
+    """Evaluate inputs by the rules of a snapshot's own format, whatever they have since become."""
+    if stated.format <= released.FORMAT:  # issued by an earlier version, and drawn by this one
+        return upgraded(recomputed_as_released(stated, released_inputs(inputs)))
+    return replace(evaluate(inputs), software=stated.software)
+
+
 def _undated(inputs: Inputs) -> Inputs:
-    place = {point.id: n for n, point in enumerate(inputs.plan.points)}
-
-    def undated(laboratory: CodedLaboratory) -> CodedLaboratory:
-        results = laboratory.results if laboratory.standing == "reported" else []
-        printed = CodedLaboratory(**{name: getattr(laboratory, name) for name in _PRINTED})
-        return replace(printed, results=sorted(results, key=lambda result: place[result.point]))
-
-    return replace(inputs, laboratories=[undated(each) for each in inputs.laboratories])
+    """Take out the results' dates, and their order, which is that of the laboratories' files."""
+    place = {each.id: n for n, each in enumerate(inputs.plan.measurands)}
+    results = sorted(
+        inputs.results, key=lambda each: (code_order(each.code), place[each.measurand])
+    )
+    given = [each for each in inputs.observations if each.role != "participant"]
+    return replace(inputs, observations=[*given, *(replace(each, day=None) for each in results)])
 
 
 def counting_outside(evaluation: Snapshot, dated_outside: int) -> Snapshot:
     """Flag the first so many scores, which makes a report print their number and no more."""
     place = count()
-    points = [
-        replace(p, scores=[replace(s, outside=next(place) < dated_outside) for s in p.scores])
-        for p in evaluation.points
+    measurands = [
+        replace(m, scores=[replace(s, outside=next(place) < dated_outside) for s in m.scores])
+        for m in evaluation.measurands
     ]
-    return replace(evaluation, points=points)
+    return replace(evaluation, measurands=measurands)
 
 
-def _of_measurands(snapshot: ReportSnapshot, pdf: bytes, tables: bytes) -> bytes:
-    """These snapshots hold no dates, so nothing needs evaluating anew."""
-    results = msgspec.to_builtins(snapshot.evaluation)
-    results["inputs"]["laboratories"] = [
-        {name: each[name] for name in ("code", "standing", "reason", "measured")}
-        for each in results["inputs"]["laboratories"]
-    ]
-    return _packed(snapshot, results, pdf, tables, complete=False)
-
-
-def readers_bundle(
-    snapshot: ReportSnapshot, document: Document, pdf: bytes, tables: bytes
-) -> bytes | None:
-    """Give None unless the very same document follows from inputs that date nobody."""
+def readers_bundle(snapshot: ReportSnapshot, pdf: bytes, tables: bytes) -> bytes | None:
+    """Give None unless the very same figures follow from inputs that date nobody."""
     issued = snapshot.evaluation
-    if issued.inputs.scheme:
-        return _of_measurands(snapshot, pdf, tables)
     if issued.date_dependent or issued.inputs.replacements:
         return None
-    undated = recomputed(issued, _undated(issued.inputs))
-    outside = counts(issued).outside
-    if compose(replace(snapshot, evaluation=counting_outside(undated, outside))) != document:
+    undated = replace(counting_outside(issued, 0), inputs=_undated(issued.inputs))
+    has_dates = any(issued.inputs.days().values())
+    if has_dates and recomputed(issued, undated.inputs).measurands != undated.measurands:
         return None
     results = msgspec.to_builtins(undated)
-    # Left in, the defaults would read as statements.
     results["inputs"]["laboratories"] = [
         {name: each[name] for name in _PRINTED} for each in results["inputs"]["laboratories"]
     ]
-    for score in (score for point in results["points"] for score in point["scores"]):
-        del score["outside"]
+    outside = counts(issued).outside
     return _packed(snapshot, results, pdf, tables, complete=False, dated_outside=outside)

@@ -6,15 +6,26 @@ from decimal import Decimal
 
 from documents.i18n import gettext as _
 from documents.values import quoted
-from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, MeasurandInputs
-from ilc.core.format1.snapshot import Inputs
+from ilc.core.format1 import measurand_snapshot as released
+from ilc.core.inputs import Inputs, MeasurandInputs
+from ilc.core.methods import METHODS
+from ilc.core.observations import Observation
 from ilc.core.plan import MAX_REPLICATES
-from metrology.proficiency import METHODS
+from ilc.core.snapshot import EvaluatedMeasurand
 
 # Sums and iterations may end differently on another machine. This is far below any printed digit.
 _TOLERANCE = 1e-8
 # Held to the spread and not to their own size, which for 1e9 ± 0.001 would let anything pass.
-_LOCATIONS = {"value", "mean", "median", "robust_mean", "m", "mean_before", "mean_after"}
+_LOCATIONS = {
+    "value",
+    "reference",
+    "mean",
+    "median",
+    "robust_mean",
+    "m",
+    "mean_before",
+    "mean_after",
+}
 # The root of a difference of variances: near zero, it keeps only half its digits.
 _ROOTS = {"tau", "s_L", "s_s"}
 _RATIOS = {"z", "z_prime", "zeta", "En", "percent", "P_A", "score", "h", "k"}
@@ -22,7 +33,7 @@ _RATIOS |= {"chi2", "p_value", "birge_ratio", "statistic", "critical_5", "critic
 _RATIOS |= {"h_5", "h_1", "k_5", "k_1"}
 
 
-def spread_of(evaluated: EvaluatedMeasurand) -> float:
+def spread_of(evaluated: EvaluatedMeasurand | released.EvaluatedMeasurand) -> float:
     """Give the finest spread that matters for a measurand, which a gross outlier cannot inflate."""
     assigned, summary, study = evaluated.assigned, evaluated.summary, evaluated.homogeneity
     spreads = [
@@ -31,6 +42,8 @@ def spread_of(evaluated: EvaluatedMeasurand) -> float:
         summary and summary.s,
         study and study.s_w,
     ]
+    if isinstance(evaluated, EvaluatedMeasurand):
+        spreads += [interval.U for interval in evaluated.intervals]
     return min((x for x in spreads if isinstance(x, float) and x > 0), default=0.0)
 
 
@@ -46,25 +59,46 @@ def _are_positive(*numbers: Decimal | None) -> bool:
 
 
 def _is_sound(inputs: MeasurandInputs) -> bool:
-    rules = [inputs.rule, inputs.announced or inputs.rule]
-    kinds = [each.kind for each in inputs.given] + [each.kind for each in inputs.studies]
+    rules, kinds = [inputs.rule, inputs.announced or inputs.rule], [s.kind for s in inputs.studies]
     return (
         all(rule.method in METHODS and _are_positive(rule.sigma, rule.tolerance) for rule in rules)
-        and all(given.U >= 0 and given.k > 0 for given in inputs.given)
         and all(s.items and all(item.values for item in s.items) for s in inputs.studies)
         and len(set(kinds)) == len(kinds)
     )
 
 
+def _is_usable(each: Observation) -> bool:
+    if each.role != "participant":
+        return len(each.values) == 1 and each.U is not None and each.U >= 0 and each.k > 0
+    return 0 < len(each.values) <= MAX_REPLICATES and _are_positive(each.U, each.k)
+
+
+def _in_observations(inputs: Inputs, names: dict[str, str]) -> Iterator[str]:
+    reporting = {each.code for each in inputs.laboratories if each.standing == "reported"}
+    seen = set()
+    for each in inputs.observations:
+        is_result = each.role == "participant"
+        whose = (
+            _("code %(code)s") % {"code": quoted(each.code)} if is_result else _("the reference")
+        )
+        key = (
+            (each.measurand, each.code)
+            if is_result
+            else (each.measurand, each.role, each.day, each.specimen)
+        )
+        if key in seen or each.measurand not in names:
+            yield _("%(whose)s has a measurand twice, or an unknown one.") % {"whose": whose}
+        elif not _is_usable(each) or (is_result and each.code not in reporting):
+            text = _("the value of %(whose)s for %(name)s is not usable.")
+            yield text % {"whose": whose, "name": quoted(names[each.measurand])}
+        seen.add(key)
+
+
 def nonsense_in(inputs: Inputs) -> Iterator[str]:
     """Find what no site writes, and an evaluation would trip over or silently pass by."""
     plan, scheme = inputs.plan, inputs.scheme
-    if not scheme:
-        if plan.kind != "calibration" or plan.measurands:
-            yield _("the round has measurands, but no rules for them.")
-        return
     names = {each.id: each.name for each in plan.measurands}
-    if plan.kind == "calibration" or plan.points:
+    if any((each.nominal is None) == plan.reports_errors for each in plan.measurands):
         yield _("the round has both points and measurands.")
     if [*names] != [each.measurand for each in scheme.measurands] or len(names) < len(
         plan.measurands
@@ -75,16 +109,8 @@ def nonsense_in(inputs: Inputs) -> Iterator[str]:
         yield _("a measurand belongs to no item.")
     for each in scheme.measurands:
         if not _is_sound(each):
-            text = _("the rule, a given value or a study of %(name)s is not usable.")
+            text = _("the rule or a study of %(name)s is not usable.")
             yield text % {"name": quoted(names[each.measurand])}
     if len({each.code for each in inputs.laboratories}) < len(inputs.laboratories):
         yield _("two laboratories have the same code.")
-    for laboratory in inputs.laboratories:
-        code, ids = quoted(laboratory.code), {each.measurand for each in laboratory.measured}
-        if len(ids) < len(laboratory.measured) or not ids <= names.keys():
-            yield _("code %(code)s has a measurand twice, or an unknown one.") % {"code": code}
-            continue
-        for m in laboratory.measured:
-            if not (0 < len(m.values) <= MAX_REPLICATES and _are_positive(m.U, m.k)):
-                text = _("the result of code %(code)s for %(name)s is not usable.")
-                yield text % {"code": code, "name": quoted(names[m.measurand])}
+    yield from _in_observations(inputs, names)

@@ -12,8 +12,12 @@ from msgspec.structs import replace
 from documents.i18n import gettext as _
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
+from ilc.core.format1.conversion import upgraded_inputs
 from ilc.core.format1.files import pdf_faults, workbook_faults
-from ilc.core.format1.snapshot import Snapshot
+from ilc.core.inputs import Inputs
+from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.snapshot import FORMAT, Snapshot
+from ilc.evaluation.terms import terms_of
 from ilc.evidence.bundle import (
     INPUTS,
     MANIFEST,
@@ -25,10 +29,10 @@ from ilc.evidence.bundle import (
     drawn_with,
     has_same_parts,
 )
-from ilc.evidence.bundling import counting_outside, recomputed
+from ilc.evidence.bundling import counting_outside, recomputed, recomputed_as_released
 from ilc.evidence.measurands import agrees, spread_of
 from ilc.evidence.printed import Word, pdf_pages, pdf_words, workbook_sheets, workbook_words
-from ilc.reports.content import compose
+from ilc.reports.document import compose
 
 # Another machine may round the last bit of a square root the other way.
 _TOLERANCE = 1e-12
@@ -46,23 +50,14 @@ class Findings:
 class _Subjects:
     """Names and spreads by id."""
 
-    points: Mapping[str, str] = field(default_factory=dict)
-    measurands: Mapping[str, str] = field(default_factory=dict)
+    names: Mapping[str, str] = field(default_factory=dict)
     spreads: Mapping[str, float] = field(default_factory=dict)
 
     def label(self, key: str, n: int, row: dict[str, Any]) -> str:
         """Name a row of a list as a reader would look it up."""
-        if "code" in row:
-            return _("code %(code)s") % row
-        if name := self.points.get(row.get("point") or row.get("id", "")):
-            return _("point %(name)s") % {"name": name}
-        if name := self.measurands.get(row.get("measurand") or row.get("id", "")):
-            return _("measurand %(name)s") % {"name": name}
-        if key in ("given", "studies"):
-            return str(row["kind"])
-        if "kind" in row:
-            return _("%(kind)s calibration") % row
-        return f"{key} {n}"
+        whose = _("code %(code)s") % row if "code" in row else row.get("role") or row.get("kind")
+        name = self.names.get(row.get("measurand") or row.get("point") or row.get("id", ""))
+        return ", ".join(filter(None, [whose, name])) or f"{key} {n}"
 
 
 def _agree(name: str, found: Any, due: Any, spread: float | None) -> bool:
@@ -106,24 +101,31 @@ def _named(wording: str, found: object, due: object, subjects: _Subjects) -> lis
     return [wording % each for each in islice(every, _MOST_NAMED)]
 
 
-def _recomputed(bundle: Bundle, faults: list[str]) -> Snapshot | None:
-    stated, plan = bundle.snapshot.evaluation, bundle.inputs.plan
-    try:
-        subjects = _Subjects(plan.point_names(), plan.measurand_names())
-    except KeyError:  # a point of an artefact that is not there
-        subjects = _Subjects()
+def _subjects(bundle: Bundle) -> _Subjects:
+    inputs = bundle.stated_inputs
+    plan = (inputs if isinstance(inputs, Inputs) else upgraded_inputs(inputs)).plan
+    noun = terms_of(plan).measurand
+    return _Subjects({id: f"{noun} {name}" for id, name in plan.names().items()})
+
+
+def _faults_in_data(bundle: Bundle) -> list[str]:
+    stated, inputs, subjects = bundle.stated.evaluation, bundle.stated_inputs, _subjects(bundle)
     wording = f"{INPUTS}: " + _("%(place)s is %(a)s, but the results were made from %(b)s.")
-    faults += _named(wording, bundle.inputs, stated.inputs, subjects)
+    faults = _named(wording, inputs, stated.inputs, subjects)
+    evaluator: Any = recomputed if isinstance(stated, Snapshot) else recomputed_as_released
     try:
-        fresh = recomputed(stated, bundle.inputs)
-    except (ArithmeticError, LookupError, ValueError) as error:
-        faults.append(f"{INPUTS}: " + _("These cannot be evaluated: %(cause)s") % {"cause": error})
-        return None
-    spreads = {each.measurand: spread_of(each) for each in fresh.measurands}
-    subjects = _Subjects(subjects.points, subjects.measurands, spreads)
+        fresh = evaluator(stated, inputs)
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        return [
+            *faults,
+            f"{INPUTS}: " + _("These cannot be evaluated: %(cause)s") % {"cause": error},
+        ]
+    if isinstance(stated, Snapshot) and stated.format < FORMAT:
+        # The evaluator of an earlier format would pass by whatever that had no place for.
+        faults += _named(wording, inputs, fresh.inputs, subjects)
+    subjects = _Subjects(subjects.names, {m.measurand: spread_of(m) for m in fresh.measurands})
     wording = f"{RESULTS}: " + _("%(place)s is %(a)s, but the inputs give %(b)s.")
-    faults += _named(wording, replace(stated, inputs=fresh.inputs), fresh, subjects)
-    return stated
+    return faults + _named(wording, replace(stated, inputs=fresh.inputs), fresh, subjects)
 
 
 def _is_figure(word: str) -> bool:
@@ -173,7 +175,7 @@ def _compare(
     findings.faults += [f"{name}: {fault}"] if fault else []
 
 
-def _compare_files_of_format_1(bundle: Bundle, findings: Findings) -> None:
+def _compare_files_of_earlier_layout(bundle: Bundle, findings: Findings) -> None:
     sheets, pages = workbook_sheets(bundle.parts[TABLES]), pdf_pages(bundle.parts[PDF])
     unreadable = [_("Its text cannot be read.")]
     in_tables = unreadable if sheets is None else [*workbook_faults(bundle.snapshot, sheets)]
@@ -184,23 +186,24 @@ def _compare_files_of_format_1(bundle: Bundle, findings: Findings) -> None:
         findings.faults += [f"{name}: {fault}" for fault in islice(faults, _MOST_NAMED)]
     findings.warnings.append(
         _(
-            "This bundle is of format 1, whose layout is no longer drawn. So its results, "
+            "This bundle is of format %(format)d, whose layout is no longer drawn. So its results, "
             "reference values, scores, verdicts and the provider's texts were compared with the "
             "data, and the PDF's tables with the workbook's. Plots and other text were not. "
             "Ringtrial %(version)s compares every byte."
         )
-        % {"version": bundle.manifest.software}
+        % {"format": bundle.manifest.format, "version": bundle.manifest.software}
     )
 
 
-def _compare_files(bundle: Bundle, evaluation: Snapshot, findings: Findings) -> None:
-    if bundle.manifest.format < 2:
-        _compare_files_of_format_1(bundle, findings)
+def _compare_files(bundle: Bundle, findings: Findings) -> None:
+    if not isinstance(stated := bundle.stated, ReportSnapshot):
+        _compare_files_of_earlier_layout(bundle, findings)
         return
+    evaluation = stated.evaluation
     if not bundle.manifest.complete:
         evaluation = counting_outside(evaluation, bundle.manifest.dated_outside)
     try:
-        document = compose(replace(bundle.snapshot, evaluation=evaluation))
+        document = compose(replace(stated, evaluation=evaluation))
         pdf, tables = render_pdf(document), render_workbook(document)
     except Exception as error:  # data that no site made can upset a renderer in any way
         fault = _("No report can be drawn from these data: %(cause)s") % {"cause": error}
@@ -211,7 +214,7 @@ def _compare_files(bundle: Bundle, evaluation: Snapshot, findings: Findings) -> 
 
 
 def _manifest_faults(bundle: Bundle) -> Iterator[str]:
-    manifest, snapshot = bundle.manifest, bundle.snapshot
+    manifest, snapshot = bundle.manifest, bundle.stated
     for name, data in bundle.parts.items():
         if manifest.sha256.get(name) != checksum(data):
             yield f"{name}: " + _("Its checksum is not the one in the manifest.")
@@ -222,10 +225,9 @@ def _manifest_faults(bundle: Bundle) -> Iterator[str]:
 
 
 def verify(bundle: Bundle) -> Findings:
-    findings = Findings()
-    evaluation = _recomputed(bundle, findings.faults)
+    findings = Findings(_faults_in_data(bundle))
     # Where the data are at odds, there is no saying what the PDF should hold.
-    if evaluation and not findings.faults:
-        _compare_files(bundle, evaluation, findings)
+    if not findings.faults:
+        _compare_files(bundle, findings)
     findings.faults += _manifest_faults(bundle)
     return findings

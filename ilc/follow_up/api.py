@@ -14,6 +14,7 @@ from rest_framework import serializers
 from accounts.models import Organisation
 from accounts.organisations import own_organisation
 from documents.fields import above_zero
+from ilc.core.format1.conversion import upgraded
 from ilc.core.plan import MAX_POINTS
 from ilc.follow_up import cmc, files, note_content, notes, record
 from ilc.follow_up.measured.own import own_part
@@ -209,7 +210,11 @@ def _printed(each: OwnScore) -> dict[str, object]:
 
 def _printed_results(individual: IndividualReport) -> list[dict[str, Any]]:
     code = individual.addressee.code
-    printed: Any = printed_measurands(own_part(individual.snapshot.evaluation, code), {code})
+    if individual.snapshot.evaluation.points:
+        return []
+    printed: Any = printed_measurands(
+        upgraded(own_part(individual.snapshot.evaluation, code)), {code}
+    )
     measurands = {each["id"]: each for each in printed["measurands"]}
     return [{"measurand": measurands[r["measurand"]], "result": r} for r in printed["results"]]
 

@@ -23,9 +23,11 @@ from documents.blocks import (
     paragraphs,
     rich,
 )
+from ilc.core.format1.conversion import upgraded
 from ilc.core.format1.report import ReportSnapshot
 from ilc.core.plan import PlannedArtefact
 from ilc.core.wording import specimen_name
+from ilc.evaluation import formatting
 from ilc.evaluation.point_coverage import coverage_rule
 from ilc.evaluation.point_tables import laboratory_table
 from ilc.evaluation.wording import absence, labelled
@@ -33,8 +35,8 @@ from ilc.follow_up.chart import points_figure
 from ilc.follow_up.meaning import on_cmc, on_verdicts
 from ilc.follow_up.scores import OwnScore, against_name, coded, own_scores
 from ilc.models.follow_up import IndividualReport
-from ilc.reports.content import letterhead
-from ilc.reports.content.method import method
+from ilc.reports.letterhead import letterhead
+from ilc.reports.sections import method
 
 
 def one_line(*parts: str) -> str:
@@ -163,7 +165,7 @@ def _findings(individual: IndividualReport, scores: list[OwnScore]) -> list[Sect
         Section(_("Results"), [*results, points_figure(evaluation, scores)]),
         Section(_("What the scores mean"), verdicts),
         Section(_("Uncertainty against CMC"), [Bullets(on_cmc(scores, coded(individual).is_cmc))]),
-        method(evaluation),
+        method.section(new := upgraded(evaluation), formatting.shown_measurands(new).values()),
     ]
 
 

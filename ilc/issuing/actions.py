@@ -25,7 +25,7 @@ from web.links import site_link
 def save_texts(access: Access, edition: int | None = None, **sections: str) -> ReportTexts:
     """Save the free text. `edition` is the one that the writer started from, if known."""
     with access.changing(EVALUATE, BEFORE_FINAL) as round:
-        if round.has_measurands and sections.get("certificates"):
+        if not round.asks_certificates and sections.get("certificates"):
             raise ValidationError({"certificates": _("This round’s report has no such section.")})
         texts = ReportTexts.objects.get(round=round)
         before = values_of(texts, SECTIONS)
@@ -52,9 +52,7 @@ def _issue(access: Access, final: bool, previewed: str) -> Report:
         raise ValidationError(found)
     previous = round.reports.last()
     if previous and not final and not snapshot.changes:
-        unchanged = msgspec.structs.replace(
-            previous.snapshot(), previous=snapshot.previous, changes=[]
-        )
+        unchanged = msgspec.structs.replace(previous.read(), previous=snapshot.previous, changes=[])
         if fingerprint(unchanged) == fingerprint(snapshot):
             raise ValidationError(_("Nothing has changed since %(name)s.") % {"name": previous})
     if previewed and previewed != fingerprint(snapshot):

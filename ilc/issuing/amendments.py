@@ -46,9 +46,8 @@ def drop_amendment(access: Access) -> None:
     """Close the round again, provided that it is as the standing report gives it."""
     with access.changing(RUN, [Stage.AMENDING]) as round:
         original = _standing(round)
-        issued = original.snapshot()
-        other_cmcs = not round.has_measurands and codes_with_another_cmc(original)
-        if other_cmcs or round_differs(issued, assemble(round, "final")):
+        issued = original.read()
+        if codes_with_another_cmc(original) or round_differs(issued, assemble(round, "final")):
             refusal = _(
                 "The round has changed since %(report)s. Issue the amended report, or undo the "
                 "changes first."

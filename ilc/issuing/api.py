@@ -17,9 +17,14 @@ from ilc.issuing.drawings import editable_report, preview_file
 from ilc.issuing.forms import AnswerForm, CommentForm
 from ilc.issuing.jobs import render_report
 from ilc.issuing.readiness import cautions, obstacles
-from ilc.issuing.scores_api import PrintedOutcomeSerializer, printed_outcome
 from ilc.models.reports import SECTIONS, Comment, Report, ReportTexts
-from ilc.reports.sections.scores_api import PairsQuery, PrintedPairSerializer, printed_pairs
+from ilc.reports.sections.scores_api import (
+    PairsQuery,
+    PrintedOutcomeSerializer,
+    PrintedPairSerializer,
+    printed_outcome,
+    printed_pairs,
+)
 from ilc.rounds.access import (
     COMMENT,
     EVALUATE,
@@ -191,7 +196,7 @@ def read_readiness(access: Access) -> dict[str, object]:
 
 
 def _shown(report: Report, access: Access | None) -> dict[str, object]:
-    snapshot = report.snapshot()
+    snapshot = report.read()
     own_codes = {each.code for each in access.own} if access else set()
     return {name: getattr(report, name) for name in _SUMMARY} | {
         "authorised_by": snapshot.authorised_by,
@@ -264,9 +269,10 @@ def _with_measurand(request: Any, round_id: UUID, report_id: UUID, measurand_id:
 def list_pairs(report: Report, measurand: str, filters: dict[str, Any]) -> list[dict[str, object]]:
     """List the degrees of equivalence between one code and each of the others.
 
-    For whoever can read the report. A result that is censored or has no uncertainty has none.
+    For whoever can read the report. A result that is censored or has no uncertainty has none,
+    and nor has any where the reference values depend on the date.
     """
-    return printed_pairs(report.snapshot().evaluation, measurand, filters["code"])
+    return printed_pairs(report.read().evaluation, measurand, filters["code"])
 
 
 class _NotReady(exceptions.APIException):
@@ -307,8 +313,8 @@ def download_evidence(report: Report, user: User | None) -> FileResponse:
 def download_complete_evidence(access: Access, report: Report) -> FileResponse:
     """Download a report's complete evidence bundle.
 
-    For the staff. That of a calibration round holds each code's date of measurement, so it must
-    not reach a participant.
+    For the staff. That of a round with a schedule holds each code's date of measurement, so it
+    must not reach a participant.
     """
     return _download(report.bundle)
 

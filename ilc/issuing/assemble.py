@@ -13,10 +13,9 @@ from django.utils.translation import gettext as _
 from accounts.models import Organisation
 from documents.values import folded
 from ilc.certificates.checklist import drafted_comments
-from ilc.core.format1.conversion import evaluate_as_released, released_inputs
-from ilc.core.format1.report import ReportSnapshot
-from ilc.core.format1.snapshot import Snapshot
-from ilc.core.report_snapshot import Party, Schedule, Texts
+from ilc.core.evaluate import evaluate
+from ilc.core.report_snapshot import Party, ReportSnapshot, Schedule, Texts
+from ilc.core.snapshot import FORMAT, Snapshot
 from ilc.enrolment.codes import is_of_a_draw
 from ilc.evaluation.inputs import gather_inputs
 from ilc.follow_up.addressees import changes_in_addressees
@@ -93,7 +92,7 @@ def _reasons_since(report: Report) -> Reasons:
 
 def _texts(round: Round) -> Texts:
     written = ReportTexts.objects.get(round=round)
-    if not round.has_measurands:
+    if round.asks_certificates:
         written.certificates = written.certificates or drafted_comments(round)
     return Texts(
         purpose=round.description,
@@ -133,15 +132,13 @@ def _identifier(round: Round, status: Status) -> str:
 
 def _evaluation(round: Round) -> Snapshot:
     """Take the job's evaluation if it has exactly these inputs, to hold the lock for less long."""
-    inputs, stored = (
-        released_inputs(gather_inputs(round)),
-        round.evaluations.defer("stored_figures").last(),
-    )
-    if stored and (snapshot := stored.snapshot()).software == __version__:
+    inputs, stored = gather_inputs(round), round.evaluations.defer("stored_figures").last()
+    if stored and (snapshot := stored.read()).software == __version__:
         # As JSON, since 0.2 and 0.20 are equal and yet print differently.
         is_current = msgspec.json.encode(snapshot.inputs) == msgspec.json.encode(inputs)
-        return snapshot if is_current else evaluate_as_released(inputs)
-    return evaluate_as_released(inputs)
+        if is_current and snapshot.format == FORMAT:
+            return snapshot
+    return evaluate(inputs)
 
 
 def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSnapshot:
@@ -150,10 +147,9 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
     evaluation, texts = _evaluation(round), _texts(round)
     previous, changes, amendment = round.reports.last(), [], None
     if previous:
-        old = previous.snapshot()
+        old = previous.read()
         changes += changes_in_results(old.evaluation, evaluation, _reasons_since(previous))
-        if not round.has_measurands:
-            changes += changes_in_cmcs(codes_with_another_cmc(previous))
+        changes += changes_in_cmcs(codes_with_another_cmc(previous))
         changes += changes_in_texts(old.texts, texts)
         if round.is_being_amended:
             changes += changes_in_addressees(previous)

@@ -13,12 +13,12 @@ from documents.docx import render_docx
 from documents.marking import markable_page
 from documents.models import download, file_stem
 from documents.pdf import lay_out, typeset_layout
-from ilc.core.format1.report import ReportSnapshot
+from ilc.core.format1.report import read_report
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.issuing.assemble import assemble
 from ilc.models.reports import Report
 from ilc.models.rounds import Round
-from ilc.reports.content import compose
-from ilc.reports.content.report import own_results_by_code
+from ilc.reports.document import compose, own_results_by_code
 from ilc.rounds.render_cache import Drawing, drawer
 from ilc.rounds.size import is_slow_to_draw
 from jobs.child import Progress
@@ -34,7 +34,7 @@ def page_of(snapshot: ReportSnapshot, document: Document) -> bytes:
 
 def _composed(source: bytes, progress: Progress) -> tuple[ReportSnapshot, Document]:
     progress(1, 4)
-    snapshot = msgspec.json.decode(source, type=ReportSnapshot)
+    snapshot = read_report(source)
     document = compose(snapshot)
     progress(2, 4)
     return snapshot, document

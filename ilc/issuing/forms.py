@@ -15,15 +15,13 @@ class TextsForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if self.instance.round.has_measurands:
+        if not self.instance.round.asks_certificates:
             del self.fields["certificates"]
-            self.fields["traceability"].help_text = _(
-                "How the assigned values trace to the SI or to another reference. Certified and "
-                "reference values are listed for you."
-            )
-            self.fields["conclusions"].help_text = _(
-                "Advice on reading the scores is added for you."
-            )
+        self.fields["traceability"].help_text = _(
+            "How the reference values trace to the SI or to another reference. Those that were "
+            "entered are listed for you."
+        )
+        self.fields["conclusions"].help_text = _("Advice on reading the scores is added for you.")
 
 
 class IssueForm(forms.Form):

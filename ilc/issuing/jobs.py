@@ -17,13 +17,13 @@ from accounts.models import User
 from documents.models import StoredFile, file_stem
 from documents.pdf import lay_out, typeset_layout
 from documents.workbook import render_workbook
-from ilc.core.format1.report import ReportSnapshot
+from ilc.core.format1.report import read_report
 from ilc.core.report_snapshot import Amendment, Schedule
 from ilc.evidence.bundling import complete_bundle, readers_bundle, with_pdf
 from ilc.issuing.drawings import of_report, page_of
 from ilc.models.reports import Report
 from ilc.models.rounds import Round, Stage
-from ilc.reports.content import compose
+from ilc.reports.document import compose
 from ilc.rounds.access import enrolled, staff_of
 from ilc.rounds.render_cache import DRAWING_LANE
 from jobs.child import Progress, call_in_child
@@ -74,7 +74,7 @@ class _Prepared(NamedTuple):
 
 
 def _prepare(source: bytes, nonce: str, progress: Progress) -> _Prepared:
-    snapshot = msgspec.json.decode(source, type=ReportSnapshot)
+    snapshot = read_report(source)
     document = compose(snapshot)
     progress(1, 5)
     layout, workbook = lay_out(document), render_workbook(document)
@@ -82,7 +82,7 @@ def _prepare(source: bytes, nonce: str, progress: Progress) -> _Prepared:
     page = page_of(snapshot, document)
     progress(3, 5)
     bundle = complete_bundle(snapshot, b"", workbook, nonce)
-    undated = readers_bundle(snapshot, document, b"", workbook)
+    undated = readers_bundle(snapshot, b"", workbook)
     progress(4, 5)
     return _Prepared(layout, workbook, page, bundle, undated)
 

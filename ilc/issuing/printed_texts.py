@@ -8,22 +8,21 @@ from django.utils.translation import gettext as _
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand
-from ilc.core.format1.report import ReportSnapshot
-from ilc.core.format1.snapshot import CodedResult, EvaluatedPoint
 from ilc.core.inputs import Rule
-from ilc.core.report_snapshot import Change, Party, Texts
+from ilc.core.report_snapshot import Change, Party, ReportSnapshot, Texts
+from ilc.core.snapshot import EvaluatedMeasurand
 from ilc.enrolment.names import Names
 from ilc.models.rounds import Round
 from ilc.reports.changes import section_titles
 
 # These name organisations and people on purpose, or hold no text that anyone typed. Whatever else
 # a snapshot holds, now or later, is checked.
-_PASSED_BY = (Party, Rule, CodedResult, EvaluatedPoint, EvaluatedMeasurand, Decimal)
+_PASSED_BY = (Party, Rule, EvaluatedMeasurand, Decimal)
 _NOT_TYPED = {
-    *("id", "round_id", "artefact", "point", "measurand", "code", "kind", "standing", "status"),
+    *("id", "round_id", "artefact", "measurand", "code", "kind", "role", "standing", "status"),
     *("provider", "coordinator", "evaluators", "authorised_by", "check_url", "time_zone"),
-    *("score", "censored", "median_scale", "subject", "before", "after"),
+    *("score", "censored", "median_scale", "drift", "announced_drift", "check"),
+    *("subject", "before", "after"),
 }
 
 
@@ -34,16 +33,16 @@ def _beside_results() -> dict[str, str]:
     return {
         "Change.reason": correction,
         "Amendment.reason": _("The reason for the amendment"),
-        "CodedLaboratory.reason": _("A reason beside a code"),
+        "Laboratory.reason": _("A reason beside a code"),
         "Replaced.reason": _("The reason for a replacement"),
-        "Inputs.method_reason": departure,
+        "Scheme.drift_reason": departure,
         "MeasurandInputs.reason": departure,
-        "MeasurandInputs.left_out": _("A reason for leaving a result out"),
-        "Measured.method": _("The name of a method"),
+        "MeasurandInputs.withdrawn": _("A reason for withdrawing from scoring"),
+        "Observation.left_out": _("A reason for leaving a result out"),
+        "Observation.method": _("The name of a method"),
         "Study.note": study,
         "StudiedItem.name": study,
-        "Given.certificate": _("The source of a given value"),
-        "ArtefactCalibration.certificate": _("A calibration’s certificate number"),
+        "Observation.certificate": _("The source of a reference value"),
     }
 
 

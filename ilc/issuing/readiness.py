@@ -8,20 +8,44 @@ from accounts.undelivered import undelivered_about
 from documents.glyphs import unprintable
 from ilc.circulation.date_checks import date_warnings
 from ilc.circulation.route import TRAVELLING, announced_route
-from ilc.core.format1.conversion import upgraded
-from ilc.core.format1.report import ReportSnapshot
-from ilc.core.format1.snapshot import Snapshot
+from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.snapshot import Snapshot
 from ilc.enrolment.duplicates import lookalikes
-from ilc.evaluation.point_coverage import coverage_warnings, dependent_at_points
-from ilc.evaluation.point_tables import counts
+from ilc.evaluation.counts import counts
+from ilc.evaluation.formatting import shown_measurands
+from ilc.evaluation.method_choice.notices import changed_since_left_out
 from ilc.evaluation.warnings import missing_calibrations
 from ilc.issuing.jobs import held_up_report
 from ilc.issuing.printed_texts import cautions_on_names, revelations
+from ilc.issuing.weak_figures import cautions_on_figures
 from ilc.models.reports import Comment
 from ilc.models.rounds import Round
 from ilc.reports.difference import report_differs
-from ilc.reports.sections import readiness as of_measurands
+from ilc.reports.sections.phrases import named
 from ilc.rounds.certificate_status import CertificateStatus, statuses_in
+
+
+def _lack_of_scores(evaluation: Snapshot, final: bool) -> str:
+    reported = [each for each in shown_measurands(evaluation).values() if each.evaluated.scores]
+    if not reported:
+        return _("Nothing is scored yet: no laboratory has reported.")
+    if not counts(evaluation).results:
+        first = reported[0]
+        words = {"name": first.name, "cause": first.why_unscored(first.evaluated.scores[0])}
+        return _("Nothing is scored yet. %(name)s: %(cause)s.") % words
+    if final and evaluation.provisional:
+        return " ".join([_("The evaluation is provisional."), *missing_calibrations(evaluation)])
+    waiting = named(
+        each
+        for each in reported
+        if each.case.method.is_independent
+        and not (each.evaluated.has_reference or each.case.inputs.withdrawn)
+    )
+    text = _(
+        "The certified or reference value is still missing for: %(names)s. Enter it, change how "
+        "the value is assigned, or withdraw it from scoring."
+    )
+    return text % {"names": waiting} if final and waiting else ""
 
 
 def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
@@ -38,18 +62,8 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
             "it. Try again on its page, or issue another draft."
         )
         found.append(text % {"name": draft.identifier})
-    elif round.has_measurands and (obstacle := of_measurands.obstacle(evaluation, final)):
+    elif obstacle := _lack_of_scores(evaluation, final):
         found.append(obstacle)
-    elif not evaluation.scores and not round.has_measurands:
-        found.append(
-            _("Nothing is scored yet: that takes the opening calibration and at least one result.")
-        )
-    elif final and evaluation.provisional:
-        found.append(
-            " ".join(
-                [_("The evaluation is provisional."), *missing_calibrations(upgraded(evaluation))]
-            )
-        )
     elif snapshot.amendment and not report_differs(_previous(round), snapshot):
         text = _("Nothing has changed since %(name)s. Make a correction, or drop the amendment.")
         found.append(text % {"name": snapshot.previous})
@@ -57,7 +71,7 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
 
 
 def _previous(round: Round) -> ReportSnapshot:
-    return round.reports.latest("number").snapshot()
+    return round.reports.latest("number").read()
 
 
 def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
@@ -73,11 +87,9 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
             )
             % {"count": silent}
         )
-    if evaluation.provisional and evaluation.scores and not final:
+    if evaluation.provisional and counts(evaluation).results and not final:
         found.append(
-            " ".join(
-                [_("The draft will be provisional."), *missing_calibrations(upgraded(evaluation))]
-            )
+            " ".join([_("The draft will be provisional."), *missing_calibrations(evaluation)])
         )
     if round.stage in TRAVELLING and (route := announced_route(round)) and route.to_come:
         found.append(
@@ -87,10 +99,10 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         found.append(_("With fewer than three laboratories, codes cannot hide who is who."))
     found += map(str, lookalikes(round))
     found += cautions_on_names(round, snapshot)
-    found += coverage_warnings(dependent_at_points(evaluation))
     found += _cautions_on_print(round, snapshot)
-    found += of_measurands.cautions(round, snapshot) if round.has_measurands else []
-    statuses = [] if round.imported_from_id or round.has_measurands else statuses_in(round).values()
+    found += [*changed_since_left_out(round), *cautions_on_figures(evaluation)]
+    has_certificates = round.asks_certificates and not round.imported_from_id
+    statuses = statuses_in(round).values() if has_certificates else []
     if unchecked := sum(status != CertificateStatus.AGREES for status in statuses):
         text = _("Certificates not yet found to agree with the results: %(count)d.")
         found.append(text % {"count": unchecked})
@@ -100,7 +112,9 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
 
 
 def _dates_by_comparison(old: Snapshot, new: Snapshot) -> bool:
-    was, now = ((each.inputs.method, [p.intervals for p in each.points]) for each in (old, new))
+    was, now = (
+        (each.inputs.scheme.drift, [m.intervals for m in each.measurands]) for each in (old, new)
+    )
     return (old.date_dependent or new.date_dependent) and was != now
 
 

@@ -18,7 +18,7 @@ from ilc.issuing.drawings import editable_report, of_report
 from ilc.issuing.forms import AnswerForm, CommentForm
 from ilc.issuing.jobs import render_report
 from ilc.models.reports import Report
-from ilc.reports.content.report import not_evaluated
+from ilc.reports.document import not_evaluated
 from ilc.rounds.access import (
     COMMENT,
     EVALUATE,

@@ -19,6 +19,7 @@ from ilc.issuing.drawings import of_preview, preview_file
 from ilc.issuing.forms import IssueForm, TextsForm
 from ilc.issuing.readiness import cautions, obstacles
 from ilc.models.reports import SECTIONS, ReportTexts
+from ilc.reports.document import MOST_CODES_LISTED
 from ilc.rounds.access import EVALUATE, RUN, Access
 from ilc.rounds.drawing_progress import download_page, progress
 from ilc.rounds.pages import page, round_view
@@ -55,7 +56,7 @@ def write(request: HttpRequest, access: Access) -> HttpResponse:
         "reports/write",
         form=form,
         theirs=theirs,
-        drafted="" if access.round.has_measurands else drafted_comments(access.round),
+        drafted=drafted_comments(access.round) if access.round.asks_certificates else "",
     )
 
 
@@ -112,6 +113,7 @@ def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:
         snapshot=snapshot,
         changes=causes_first(snapshot.changes)[:MOST_CHANGES] if is_cut else snapshot.changes,
         is_cut=is_cut,
+        most_codes=MOST_CODES_LISTED,
         will_be_public=access.round.reports.filter(superseded=False, is_public=True).exists(),
         previewed=fingerprint(snapshot),
         obstacles=obstacles(access.round, snapshot, final),

@@ -2,20 +2,16 @@
 
 from msgspec.structs import replace
 
-from ilc.core.format1.report import ReportSnapshot
-from ilc.core.format1.snapshot import Snapshot
 from ilc.core.inputs import code_order
-from ilc.core.report_snapshot import Amendment
+from ilc.core.plan import Reporting
+from ilc.core.report_snapshot import Amendment, ReportSnapshot
+from ilc.core.snapshot import Snapshot
+from ilc.reports.changes.lines import is_undated
 from metrology.scores import as_printed
 
 
 def _scores(evaluation: Snapshot) -> dict[tuple[str, str], dict[str, object]]:
-    at_points: dict[tuple[str, str], dict[str, object]] = {
-        (score.code, point.point): {"score": as_printed(score.En), "verdict": score.verdict}
-        for point in evaluation.points
-        for score in point.scores
-    }
-    return at_points | {
+    return {
         (s.code, each.measurand): {"score": (each.score, as_printed(s.score)), "verdict": s.verdict}
         for each in evaluation.measurands
         for s in each.scores
@@ -29,7 +25,7 @@ def amendment_of(original: ReportSnapshot, evaluation: Snapshot, reason: str) ->
 
     def codes_with_another(name: str) -> list[str]:
         keys = (k for k in was | now if was.get(k, {}).get(name) != now.get(k, {}).get(name))
-        return sorted({code for code, _point in keys}, key=code_order)
+        return sorted({code for code, _measurand in keys}, key=code_order)
 
     return Amendment(
         original=original.identifier,
@@ -40,23 +36,19 @@ def amendment_of(original: ReportSnapshot, evaluation: Snapshot, reason: str) ->
     )
 
 
-def _of_the_round(snapshot: ReportSnapshot) -> object:
+def _of_the_round(snapshot: ReportSnapshot, with_dates: bool) -> object:
     inputs = snapshot.evaluation.inputs
     # A correction that was taken back leaves a higher version, and its rows in any order.
-    laboratories = [
-        replace(
-            each,
-            version=0,
-            results=sorted(each.results, key=lambda result: result.point),
-            measured=sorted(each.measured, key=lambda result: result.measurand),
-        )
-        for each in inputs.laboratories
-    ]
-    calibrations = sorted(inputs.calibrations, key=lambda c: (c.artefact, c.day, c.kind))
-    plan = replace(inputs.plan, provider="")
-    inputs = replace(inputs, plan=plan, laboratories=laboratories, calibrations=calibrations)
+    laboratories = [replace(each, version=0) for each in inputs.laboratories]
+    observations = sorted(
+        repr(each if with_dates or not each.code else replace(each, day=None))
+        for each in inputs.observations
+    )
+    # What the laboratories are asked for cannot change, and earlier formats did not store it all.
+    plan = replace(inputs.plan, provider="", reporting=Reporting(), asks_certificates=False)
+    inputs = replace(inputs, plan=plan, laboratories=laboratories, observations=[])
     # As text, since 0.2 and 0.20 are equal and yet print differently.
-    return repr(inputs), replace(snapshot.texts, changes="")
+    return repr(inputs), observations, replace(snapshot.texts, changes="")
 
 
 def _of_the_parties(snapshot: ReportSnapshot) -> object:
@@ -68,7 +60,8 @@ def _of_the_parties(snapshot: ReportSnapshot) -> object:
 def round_differs(issued: ReportSnapshot, now: ReportSnapshot) -> bool:
     """Tell whether the round's own data or texts are no longer those of the report."""
     is_replanned = issued.schedule != now.schedule and not now.is_imported
-    return is_replanned or _of_the_round(issued) != _of_the_round(now)
+    with_dates = not is_undated(issued.evaluation)
+    return is_replanned or _of_the_round(issued, with_dates) != _of_the_round(now, with_dates)
 
 
 def report_differs(issued: ReportSnapshot, now: ReportSnapshot) -> bool:

@@ -3,7 +3,6 @@
 from argparse import ArgumentParser, Namespace
 
 from documents.problems import Refused
-from ilc.evaluation.measurand_tables import tally
 from ilc.evidence.bundle import MAX_BUNDLE_BYTES, PDF, Bundle, checksum, read_bundle
 from ilc.evidence.verify import verify
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
@@ -24,12 +23,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _facts(bundle: Bundle, data: bytes) -> dict[str, object]:
-    verdicts = tally(bundle.snapshot.evaluation)
+    report = bundle.stated
+    # Formats 1 and 2 keep points apart from measurands.
+    evaluated = [*getattr(report.evaluation, "points", []), *report.evaluation.measurands]
     return {
-        "report": bundle.snapshot.identifier,
-        "software": bundle.snapshot.evaluation.software,
+        "report": report.identifier,
+        "software": report.evaluation.software,
         "complete": bundle.manifest.complete,
-        "scores": len(bundle.snapshot.evaluation.scores) + verdicts.total() - verdicts["unscored"],
+        "scores": sum(bool(score.verdict) for each in evaluated for score in each.scores),
         "pdf_sha256": checksum(bundle.parts[PDF]),
         "bundle_sha256": checksum(data),
     }

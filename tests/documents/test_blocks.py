@@ -17,7 +17,7 @@ from documents.blocks import (
     rich,
     walk,
 )
-from ilc.reports.content import compose
+from ilc.reports.document import compose
 from tests import snapshots
 
 

@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 from documents.blocks import Cell, Column, Row, Table
 from ilc.evaluation.point_plots import point_figure
 from ilc.evaluation.point_tables import point_table
-from ilc.reports.content import compose
+from ilc.reports.document import compose
 from tests import snapshots
 from tests.documents.samples import ROOT, everywhere, html
 

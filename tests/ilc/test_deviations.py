@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from documents.blocks import Figure, Table, walk
 from ilc.evaluation.drift.actions import show_deviations
-from ilc.reports.content import compose
+from ilc.reports.document import compose
 from tests import snapshots
 from tests.api.caller import Caller
 from tests.cast import Scene
@@ -49,5 +49,5 @@ def test_a_report_without_deviations_does_not_depend_on_them(shown):
     blocks = list(walk(one.sections))
     headings = {str(c.heading) for b in blocks if isinstance(b, Table) for c in b.columns}
     assert ("Deviation" in headings) == shown
-    assert any("En score at" in b.alt for b in blocks if isinstance(b, Figure)) != shown
+    assert any("’s score for" in b.alt for b in blocks if isinstance(b, Figure)) != shown
     assert ("work out when a code measured" in str(blocks)) == shown

@@ -28,7 +28,7 @@ from ilc.evaluation.method_choice.notices import warnings_on
 from ilc.evaluation.warnings import staff_warnings
 from ilc.planning.scoring import change_scoring
 from ilc.reports.changes import Reasons, changes_in_results
-from ilc.reports.content import compose
+from ilc.reports.document import compose
 from ilc.results.actions import accept_submission
 from ilc.results.forms import EntryForm
 from ilc.results.intake import read_content
@@ -94,8 +94,9 @@ def test_two_certificates_at_k_2_87_give_0_92_and_the_evaluator_sees_what_that_r
 
 
 def test_an_unchanged_reference_value_is_no_change_when_its_interval_gains_a_name():
-    old = scored("0.10", "2")
-    changes = changes_in_results(old, replace(old, date_dependent=True), Reasons({}, {}))
+    old = snapshots.current(scored("0.10", "2"))
+    new = replace(old, measurands=[replace(each, reveals_date=True) for each in old.measurands])
+    changes = changes_in_results(old, new, Reasons())
     assert not [each for each in changes if each.subject.startswith("Reference value")]
 
 

@@ -20,7 +20,9 @@ from ilc.evidence.bundling import readers_bundle
 from ilc.evidence.printed import workbook_words
 from ilc.evidence.verify import verify
 from ilc.reports.changes import Reasons, changes_in_results
-from ilc.reports.content import compose, findings
+from ilc.reports.document import compose
+from ilc.reports.sections import changes as changes_section
+from ilc.reports.sections import results
 from tests import snapshots
 from tests.documents.samples import pages
 
@@ -82,7 +84,7 @@ def test_the_overview_prints_each_score_on_the_line_of_its_code():
 
 
 def test_the_bundle_of_a_large_round_verifies():
-    bundle = readers_bundle(snapshots.report(evaluation()), *files())
+    bundle = readers_bundle(snapshots.report(evaluation()), *files()[1:])
     found = verify(read_bundle(bundle))
     assert (found.faults, found.warnings) == ([], [])
 
@@ -102,7 +104,7 @@ def test_up_to_2000_results_and_from_version_0_1_every_table_is_printed(software
 
 
 def test_where_the_overview_is_too_long_each_codes_verdicts_are_counted(monkeypatch):
-    monkeypatch.setattr(findings, "MOST_IN_OVERVIEW", 2000)
+    monkeypatch.setattr(results, "MOST_IN_OVERVIEW", 2000)
     tables = {table.sheet: table for table in blocks(evaluation(), Table)}
     assert not tables["Overview"].in_print
     for row, laboratory in zip(
@@ -137,9 +139,9 @@ def test_a_crowds_plot_holds_nothing_that_tells_a_date(shows_deviations):
 
 
 def test_a_corrected_calibration_prints_its_cause_and_the_changed_verdicts_only():
-    old, new = evaluation(), evaluation(closing="0.16")
+    old, new = map(snapshots.current, [evaluation(), evaluation(closing="0.16")])
     changes = changes_in_results(old, new, Reasons({}, {"a": "A slip."}))
-    section = findings.changes(snapshots.report(new, changes=changes, previous="D1"))
+    section = changes_section.section(snapshots.report(new, changes=changes, previous="D1"))
     lead, printed, whole = section.blocks
     moved = sum(a.verdict != b.verdict for a, b in zip(old.scores, new.scores, strict=True))
     reasons = [row.cells[3].text for row in printed.rows]

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from xml.etree import ElementTree
 
 import pytest
 from django.template.loader import render_to_string
@@ -12,11 +11,11 @@ from documents.blocks import Figure, Paragraph, walk
 from documents.marking import markable_page, marked_copy
 from documents.plots import HIGHLIGHT
 from ilc.issuing.drawings import page_of
-from ilc.reports.content import compose
-from ilc.reports.content.report import not_evaluated
+from ilc.reports.document import compose, not_evaluated
 from tests import snapshots
 from tests.documents.samples import document
 from tests.proficiency_snapshots import simulated
+from tests.svg import middles, runs
 
 EVALUATIONS = {
     "points": snapshots.awkward_evaluation,
@@ -32,13 +31,9 @@ def own_rows(html):
 
 
 def highlighted_x(figure):
-    """The middle of the first shape that matplotlib drew in the highlight's colour."""
-    paths = ElementTree.fromstring(figure.svg).iterfind(".//{*}path")
-    path = next((each for each in paths if HIGHLIGHT in each.get("style", "")), None)
-    if path is None:
-        return None
-    xs = [float(x) for x in re.findall(r"[ML] (\S+)", path.get("d"))]
-    return (min(xs) + max(xs)) / 2
+    """The middle of the first shape that is drawn in the highlight's colour."""
+    shapes = runs(figure, HIGHLIGHT, "fill")
+    return middles(shapes)[0][0] if shapes else None
 
 
 @pytest.mark.parametrize("name", EVALUATIONS)

@@ -12,7 +12,7 @@ from documents.blocks import Equation, Section, walk
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
 from ilc.core.report_snapshot import Texts
-from ilc.reports.content import compose
+from ilc.reports.document import compose
 from metrology.reference import METHODS
 from tests import humidity, snapshots
 from tests.documents.samples import html, pages, sheets
@@ -82,8 +82,8 @@ def test_another_process_without_django_renders_the_same_bytes():
 import hashlib, sys, msgspec
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
-from ilc.reports.content import compose
-from ilc.core.format1.report import ReportSnapshot
+from ilc.reports.document import compose
+from ilc.core.report_snapshot import ReportSnapshot
 document = compose(msgspec.json.decode(sys.stdin.buffer.read(), type=ReportSnapshot), "7")
 print(hashlib.sha256(render_pdf(document) + render_workbook(document)).hexdigest())
 assert "django" not in sys.modules

@@ -13,7 +13,7 @@ from ilc.issuing.assemble import assemble
 from ilc.issuing.readiness import cautions
 from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.rounds import Artefact
-from ilc.reports.content import compose
+from ilc.reports.document import compose
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.certificates import pdf
@@ -99,7 +99,7 @@ def test_any_text_with_a_name_is_pointed_out_and_with_its_code_stops_the_report(
 
 
 def test_the_organisers_sign_in_address_is_in_no_report(scene):
-    snapshot = scene.circulate().draft().snapshot()
+    snapshot = scene.circulate().draft().read()
     assert scene.organiser.user.email.encode() not in encode(snapshot)
     assert any("how to reach" in each for each in cautions(scene.round, snapshot, False))
 

@@ -19,7 +19,7 @@ def upgraded_report(report: ReportSnapshot) -> current.ReportSnapshot:
     return current.ReportSnapshot(**asdict(report) | {"evaluation": upgraded(report.evaluation)})
 
 
-def released_report(report: current.ReportSnapshot) -> ReportSnapshot:
+def as_released_report(report: current.ReportSnapshot) -> ReportSnapshot:
     changed = {"format": min(report.format, FORMAT), "evaluation": as_released(report.evaluation)}
     return ReportSnapshot(**asdict(report) | changed)
 
@@ -33,5 +33,5 @@ def read_report(stored: str | bytes) -> current.ReportSnapshot:
 
 def read_report_as_released(stored: str | bytes) -> ReportSnapshot:
     if format_of(stored) > FORMAT:
-        return released_report(msgspec.json.decode(stored, type=current.ReportSnapshot))
+        return as_released_report(msgspec.json.decode(stored, type=current.ReportSnapshot))
     return msgspec.json.decode(stored, type=ReportSnapshot)

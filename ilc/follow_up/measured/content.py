@@ -6,7 +6,9 @@ from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
 from documents.blocks import Block, Bullets, Document, Paragraph, Section, Table, joined, rich
+from ilc.core.format1.conversion import upgraded
 from ilc.core.format1.snapshot import Snapshot
+from ilc.evaluation import formatting
 from ilc.evaluation import old_plots as plots
 from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_measurands
 from ilc.evaluation.measurand_tables import assigned_table, laboratory_table
@@ -51,8 +53,9 @@ def _results(results: list[OwnResult]) -> Table:
     )
 
 
-def _pairs(detailed: list[OwnResult]) -> list[Block]:
-    tables = [t for each in detailed if (t := own_pairs_table(each.shown, each.score.code))]
+def _pairs(detailed: list[OwnResult], evaluation: Snapshot) -> list[Block]:
+    new = formatting.shown_measurands(upgraded(evaluation))
+    tables = [t for each in detailed if (t := own_pairs_table(new[each.shown.id], each.score.code))]
     if sum(len(table.rows) for table in tables) <= MOST_PAIRS:
         return [*tables]
     most, blocks = MOST_PAIRS // len(tables), []
@@ -70,7 +73,7 @@ def _pairs(detailed: list[OwnResult]) -> list[Block]:
     return [*blocks]
 
 
-def _among_the_others(results: list[OwnResult]) -> list[Section]:
+def _among_the_others(results: list[OwnResult], evaluation: Snapshot) -> list[Section]:
     chosen = {each.shown.id for each in meaning.worst_first(results)[:MOST_DETAILED]}
     detailed = [each for each in results if each.shown.id in chosen]
     text = _("This covers %(some)d of your %(all)d measurands, those with the worst verdicts.") % {
@@ -81,7 +84,7 @@ def _among_the_others(results: list[OwnResult]) -> list[Section]:
     figures = filter(
         None, (plots.ordered_results(each.shown, each.score.code) for each in detailed)
     )
-    pairs = _pairs(detailed)
+    pairs = _pairs(detailed, evaluation)
     return [
         Section(_("Your results among the others"), [*lead, *figures]),
         Section(_("Degrees of equivalence with the others"), pairs and [*lead, *pairs]),
@@ -99,9 +102,9 @@ def _findings(
     return [
         Section(_("Results"), [_results(results), *figures]),
         Section(_("What the scores mean"), explained if sentences else []),
-        *_among_the_others(results),
+        *_among_the_others(results, evaluation),
         Section(_("Assigned values"), [assigned_table(own)]),
-        scoring.section(evaluation, evaluation.inputs.scheme, measurands),
+        scoring.section(new := upgraded(evaluation), formatting.shown_measurands(new).values()),
     ]
 
 
@@ -120,7 +123,7 @@ def individual_report(individual: IndividualReport) -> Document:
 def certificate(individual: IndividualReport) -> Document:
     results, evaluation = own_results(individual), individual.snapshot.evaluation
     assert evaluation.inputs.scheme
-    criterion = scoring.criterion(evaluation.inputs.scheme, evaluation.inputs.strict)
+    criterion = scoring.criterion(upgraded(evaluation).inputs, has_others=True)
     findings: list[Block] = [_results(results), Paragraph(joined(criterion))]
     findings += map(Paragraph, meaning.on_limits(results))
     return certificate_from(individual, _particulars(individual, results), findings)

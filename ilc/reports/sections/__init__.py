@@ -1,1 +1,1 @@
-"""What a report says of assigned values and scores."""
+"""The sections of a report. `contents` lists them."""

@@ -18,12 +18,11 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from ilc.core.snapshot import AssignedValue
-from ilc.core.wording import part_names
-from ilc.evaluation import old_plots as plots
-from ilc.evaluation.measurand_formatting import ShownMeasurand, result_cell
-from ilc.evaluation.old_plots.marks import named
+from ilc.core.wording import capitalised, part_names
+from ilc.evaluation import plots
+from ilc.evaluation.formatting import ShownMeasurand, is_veiled
+from ilc.evaluation.plots.marks import named
 from ilc.reports.sections.listing import Line, abridged, code_row, figure, fixed
-from metrology.consensus import WEIGHTED
 from metrology.consensus.subset import SIGNIFICANCE
 from metrology.proficiency import Result, between
 from metrology.scores import as_printed, verdict_of
@@ -38,25 +37,26 @@ def section(measurands: Collection[ShownMeasurand], own_code: str = "") -> Secti
     if not found:
         return Section(title, [])
     text = _(
-        "A result’s degree of equivalence is its deviation $d$ from the assigned value, with the "
+        "A result’s degree of equivalence is its deviation $d$ from the {reference}, with the "
         "expanded uncertainty $U$($d$) at $k$\xa0=\xa02. It is equivalent when that interval "
         "takes in zero, as judged by $d$/$U$($d$) to two decimals. Where a result is part of a "
-        "mean or a weighted assigned value, $U$($d$) allows for that."
-    )
+        "mean or a weighted {reference}, $U$($d$) allows for that."
+    ).format(**found[0].terms._asdict())
     if any(shown.evaluated.score not in ("equivalence", "En") for shown in found):
         text += " " + _("This is for information: the verdicts rest on another score.")
     blocks: list[Block] = [Paragraph(rich(text)), *_consistency(found)]
     if len(found) <= MOST_MEASURANDS:
         blocks += filter(None, (plots.equivalence(shown, own_code) for shown in found))
     else:
-        text = _("With more than %(n)d measurands, they are not plotted one by one.")
-        blocks.append(Paragraph(text % {"n": MOST_MEASURANDS}))
+        text = _("With more than %(n)d %(measurands)s, they are not plotted one by one.")
+        blocks.append(Paragraph(text % {"n": MOST_MEASURANDS, **found[0].terms._asdict()}))
     return Section(title, [*blocks, *_degrees(found, own_code), *_pairwise(found, own_code)])
 
 
 def _applies(shown: ShownMeasurand) -> bool:
-    is_wanted = shown.case.inputs.rule.method in WEIGHTED or shown.evaluated.score == "equivalence"
-    return is_wanted and any(score.U_deviation for score in shown.evaluated.scores)
+    is_wanted = shown.case.method.is_weighted or shown.evaluated.score == "equivalence"
+    has_degrees = any(score.U_deviation for score in shown.evaluated.scores)
+    return is_wanted and has_degrees and not is_veiled(shown.snapshot)
 
 
 def _p_value(p: float | None) -> Cell:
@@ -99,11 +99,14 @@ def _consistency(found: Sequence[ShownMeasurand]) -> list[Block]:
     if not rows:
         return []
     text = _(
-        "χ² tests whether the results in the assigned value agree within their uncertainties, "
+        "χ² tests whether the results in the {reference} agree within their uncertainties, "
         "with one degree of freedom fewer than there are results. A p-value below 0.05 (*), or a "
         "Birge ratio well above 1, says that they scatter more than those explain."
-    )
-    columns = [Column(_("Measurand")), *map(figure, [_("Results"), "χ²", _("p-value")])]
+    ).format(**found[0].terms._asdict())
+    columns = [
+        Column(capitalised(found[0].terms.measurand)),
+        *map(figure, [_("Results"), "χ²", _("p-value")]),
+    ]
     columns.append(figure(_("Birge ratio")))
     if any(row.cells[5].text for row in rows):
         text += " " + _("$τ$ is that further scatter, added in quadrature to each $u$.")
@@ -116,9 +119,9 @@ def _consistency(found: Sequence[ShownMeasurand]) -> list[Block]:
 def _judged(shown: ShownMeasurand, d: float, U: float, places: int) -> tuple[list[Cell], float]:
     """Give the cells of d, U(d) and their ratio, and the ratio's size if it fails."""
     ratio = number_cell(as_printed(d / U))
-    fails = verdict_of(d / U, shown.case.strict) != "satisfactory"
+    fails = verdict_of(d / U, shown.case.scheme.strict) != "satisfactory"
     ratio = replace(ratio, style="alert", mark="*") if fails else ratio
-    return [fixed(d, places), fixed(U, places), ratio], abs(d / U) * fails
+    return [shown.cell(d, places), shown.cell(U, places), ratio], abs(d / U) * fails
 
 
 def _degree_columns(unit: str = "") -> list[Column]:
@@ -128,17 +131,22 @@ def _degree_columns(unit: str = "") -> list[Column]:
 def _lines(shown: ShownMeasurand, own_code: str, with_k: bool) -> Iterator[Line]:
     places, parts = shown.degree_places, part_names()
     for score in shown.evaluated.scores:
-        measured, excess = shown.case.measured[score.code], 0.0
-        cells = [result_cell(measured), number_cell(measured.U)]
-        cells += [number_cell(measured.k if measured.U else None)] * with_k
+        result, excess = shown.results[score.code], 0.0
+        cells = [shown.result_cell(result), shown.reported_cell(result.U)]
+        cells += [number_cell(result.k if result.U else None)] * with_k
         if score.deviation is not None and score.U_deviation:
             degree, excess = _judged(shown, score.deviation, score.U_deviation, places)
             cells += [*degree, Cell(parts.get(score.part, ""))]
         else:
-            cause = _("this result alone makes the assigned value")
-            cause = cause if measured.U else _("no uncertainty was reported")
-            cause = _("censored") if score.deviation is None else cause
-            cells += [fixed(score.deviation, places), Cell(), Cell(), Cell(cause, style="quiet")]
+            cause = _("this result alone makes the %(reference)s") % shown.terms._asdict()
+            cause = cause if result.U else _("no uncertainty was reported")
+            cause = parts.get(score.part, "") if score.deviation is None else cause
+            cells += [
+                shown.cell(score.deviation, places),
+                Cell(),
+                Cell(),
+                Cell(cause, style="quiet"),
+            ]
         yield Line(code_row(shown, score.code, own_code, cells), excess)
 
 
@@ -156,9 +164,13 @@ def _degrees(found: Sequence[ShownMeasurand], own_code: str) -> list[Block]:
     return abridged(table, lines, _("not equivalent"))
 
 
-def _comparable(shown: ShownMeasurand) -> dict[str, Result]:
-    results = zip(shown.case.measured, shown.case.results(), strict=True)
-    return {code: result for code, result in results if result.U and not result.censored}
+def comparable(shown: ShownMeasurand) -> dict[str, Result]:
+    """Give the results that have degrees of equivalence with each other, by code."""
+    return {
+        code: each.as_result()
+        for code, each in shown.results.items()
+        if each.U and each.is_scored and not (each.censored or shown.case.inputs.withdrawn)
+    }
 
 
 def _tau(shown: ShownMeasurand) -> float | None:
@@ -171,7 +183,9 @@ def _pair_notes(shown: ShownMeasurand, results: Collection[str], rows: list[Row]
     if _tau(shown):
         notes.append(rich(_("The uncertainty takes in $τ$ for each of the two.")))
     if len(results) < len(shown.scores):
-        notes.append(_("Censored results and those without an uncertainty have no pairs."))
+        notes.append(
+            _("Results that are censored, not scored or without an uncertainty have no pairs.")
+        )
     return notes
 
 
@@ -198,7 +212,7 @@ def _matrix(shown: ShownMeasurand, results: dict[str, Result], own_code: str) ->
 
 
 def _pairwise(found: Sequence[ShownMeasurand], own_code: str) -> list[Block]:
-    every = [(shown, results) for shown in found if len(results := _comparable(shown)) > 1]
+    every = [(shown, results) for shown in found if len(results := comparable(shown)) > 1]
     if not every:
         return []
     most_printed = MOST_PRINTED if len(every) <= MOST_MEASURANDS else 0
@@ -212,9 +226,14 @@ def _pairwise(found: Sequence[ShownMeasurand], own_code: str) -> list[Block]:
         "column’s), and $U$ is its uncertainty at $k$\xa0=\xa02, taking the two as independent."
     )
     limits = _(
-        "Tables of all pairs are printed for up to %(printed)d laboratories and %(measurands)d "
-        "measurands, and are in the workbook for up to %(paired)d laboratories."
-    ) % {"printed": MOST_PRINTED, "measurands": MOST_MEASURANDS, "paired": MOST_PAIRED}
+        "Tables of all pairs are printed for up to %(printed)d laboratories and %(most)d "
+        "%(measurands)s, and are in the workbook for up to %(paired)d laboratories."
+    ) % {
+        "printed": MOST_PRINTED,
+        "most": MOST_MEASURANDS,
+        "paired": MOST_PAIRED,
+        **found[0].terms._asdict(),
+    }
     blocks: list[Block] = [Paragraph(rich(text))] if tables else []
     if sum(table.in_print for table in tables) < len(every):
         blocks.append(Paragraph(limits))
@@ -223,7 +242,7 @@ def _pairwise(found: Sequence[ShownMeasurand], own_code: str) -> list[Block]:
 
 def own_pairs_table(shown: ShownMeasurand, code: str) -> Table | None:
     """Compare one code with each of the others, where the report has degrees of equivalence."""
-    results = _comparable(shown) if _applies(shown) else {}
+    results = comparable(shown) if _applies(shown) else {}
     if code not in results or len(results) < 2:
         return None
     places, tau = shown.pair_places, _tau(shown)

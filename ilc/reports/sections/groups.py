@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from documents.blocks import Cell, Column, Paragraph, Row, Section, Table, rich
 from documents.i18n import gettext as _
 from ilc.core.snapshot import Summary
-from ilc.evaluation.measurand_formatting import ShownMeasurand
+from ilc.evaluation.formatting import ShownMeasurand
 from ilc.reports.sections.listing import figure, fixed, heading_of
 
 _MOST_PRINTED = 400  # rows
@@ -34,19 +34,28 @@ def section(measurands: Collection[ShownMeasurand]) -> Section:
             rows.append(_row(shown, _("All methods"), summary))
     if not rows:
         return Section(title, [])
+    words = next(iter(measurands)).terms._asdict()
     text = _(
         "Here the results are grouped by the method that each laboratory named. A group whose "
-        "median lies well away from the assigned value, compared with its spread, may have a bias "
+        "median lies well away from the {reference}, compared with its spread, may have a bias "
         "of the method; a small group says little. Every result is scored against the same "
-        "assigned value, whatever its group."
-    )
+        "{reference}, whatever its group."
+    ).format(**words)
     note = _(
         "$p$ results have the standard deviation $s$. $x$* and $s$* are their robust mean and "
         "standard deviation by Algorithm A, which needs five to resist an outlier. Left-out and "
         "censored results are not counted. A method that fewer than three laboratories used is not "
         "named, as it could identify them."
     )
-    headings = ["$p$", _("Mean"), "$s$", "$x$*", "$s$*", _("Median"), _("Median − $x_pt$")]
+    headings = [
+        "$p$",
+        _("Mean"),
+        "$s$",
+        "$x$*",
+        "$s$*",
+        _("Median"),
+        _("Median − {x}").format(**words),
+    ]
     columns = [Column(_("Method")), *map(figure, headings)]
     table = Table(_("Summary by method"), columns, rows, [rich(note)], _("Methods"))
     if len(rows) > _MOST_PRINTED:

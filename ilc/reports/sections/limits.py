@@ -1,13 +1,13 @@
 """Results such as <10 that are right, and are marked down for the number that they count as."""
 
-from ilc.core.format1.measurand_snapshot import Scored
-from ilc.evaluation.measurand_formatting import ShownMeasurand
+from ilc.core.snapshot import Score
+from ilc.evaluation.formatting import ShownMeasurand
 
 
-def is_marked_down(shown: ShownMeasurand, score: Scored) -> bool:
-    assigned, measured = shown.evaluated.assigned, shown.case.measured[score.code]
+def is_marked_down(shown: ShownMeasurand, score: Score) -> bool:
+    assigned, result = shown.evaluated.assigned, shown.results[score.code]
     is_signal = score.verdict in ("questionable", "unsatisfactory")
-    is_right = bool(assigned and measured.censored == "<" and assigned.value < measured.value)
+    is_right = bool(assigned and result.censored == "<" and assigned.value < result.value)
     return is_signal and is_right
 
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from documents.blocks import Block, Cell, Column, Paragraph, Row, Table, rich
 from documents.blocks import fixed as fixed
 from documents.i18n import gettext as _
-from ilc.evaluation.measurand_formatting import ShownMeasurand
+from ilc.evaluation.formatting import ShownMeasurand
 
 MOST_ROWS = 160  # about four pages
 MOST_FLAGGED = 80

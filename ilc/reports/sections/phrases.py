@@ -1,15 +1,39 @@
-"""Pick out measurands, and list them in words."""
+"""Phrases that several sections share, and the measurands that they pick out."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Sequence
 
+from documents.blocks import Block, Fact, Facts
 from documents.i18n import gettext as _
-from ilc.evaluation.measurand_formatting import ShownMeasurand
+from documents.i18n import ngettext
+from ilc.core.methods.description import Notation
+from ilc.core.plan import Plan
+from ilc.evaluation.formatting import Measurands, ShownMeasurand
+from ilc.evaluation.terms import terms_of
 from ilc.studies.outcome import fails
 from metrology.proficiency import is_negligible
 
-Measurands = Collection[ShownMeasurand]
-
 _MOST_NAMED = 12
+
+
+def notation_of(plan: Plan) -> Notation:
+    words = terms_of(plan)._asdict()
+    if plan.reports_errors:
+        return Notation(words, "x_ref", "U_ref", "U_ref^2")
+    return Notation(words, "x_pt", "U ( x_pt )", "U^2 ( x_pt )")
+
+
+def filled(facts: list[Fact]) -> list[Block]:
+    given = [fact for fact in facts if fact.value]
+    return [Facts(given)] if given else []
+
+
+def counted(wording: str, n: int) -> str:
+    return wording % {"n": n} if n else ""
+
+
+def listed_codes(codes: Sequence[str]) -> str:
+    wording = ngettext("Code %(codes)s", "Codes %(codes)s", len(codes))
+    return wording % {"codes": ", ".join(codes)} if codes else _("None")
 
 
 def named(measurands: Iterable[ShownMeasurand]) -> str:

@@ -5,25 +5,14 @@ from collections.abc import Collection, Iterator, Sequence
 
 from msgspec.structs import replace
 
-from documents.blocks import (
-    Block,
-    Cell,
-    Column,
-    Paragraph,
-    Row,
-    Section,
-    Table,
-    Text,
-    number_cell,
-    rich,
-)
+from documents.blocks import Block, Cell, Column, Paragraph, Row, Section, Table, Text, rich
 from documents.i18n import gettext as _
-from ilc.core.format1.measurand_snapshot import Measured
+from ilc.core.observations import Observation
 from ilc.core.snapshot import OutlierTest, Precision
-from ilc.evaluation.measurand_formatting import ShownMeasurand, result_cell
-from ilc.evaluation.old_plots import mandel_h, mandel_k
-from ilc.evaluation.old_plots.mandel import indicators, level_of
-from ilc.evaluation.old_plots.marks import named
+from ilc.evaluation.formatting import ShownMeasurand
+from ilc.evaluation.plots import mandel_h, mandel_k
+from ilc.evaluation.plots.mandel import indicators, level_of
+from ilc.evaluation.plots.marks import named
 from ilc.reports.sections.listing import Line, abridged, code_row, figure, fixed
 from metrology.proficiency import centred
 from metrology.rounding import places_for
@@ -75,7 +64,7 @@ def _summary(found: Found, lacking: Sequence[str]) -> Table:
         figures = [each.m, each.s_r, each.s_R, *limits, each.robust_s_r]
         name = Cell(shown.name, mark="‡" * holds_outlier(each))
         cells = [name, Cell(shown.unit), fixed(each.p, 0), fixed(each.n, 0)]
-        rows.append(Row([*cells, *(fixed(x, _places(shown, each)) for x in figures)]))
+        rows.append(Row([*cells, *(shown.cell(x, _places(shown, each)) for x in figures)]))
     columns = [Column(_("Measurand")), Column(_("Unit"))]
     columns += map(figure, ["$p$", "$n$", "$m$", "$s_r$", "$s_R$", "$r$", "$R$", _("Robust $s_r$")])
     key = _(
@@ -143,9 +132,9 @@ def _tests(found: Found) -> list[Block]:
     return abridged(table, lines, _("a straggler or an outlier"))
 
 
-def _deviation(measured: Measured) -> float:
-    mean = measured.value
-    gaps = [centred(x, mean) for x in measured.values]
+def _deviation(result: Observation) -> float:
+    mean = result.value
+    gaps = [centred(x, mean) for x in result.values]
     return math.hypot(*gaps) / math.sqrt(len(gaps) - 1)
 
 
@@ -160,12 +149,12 @@ def _mandel_cell(value: float | None, critical: list[float]) -> tuple[Cell, floa
 def _lines(shown: ShownMeasurand, precision: Precision, n: int, own_code: str) -> Iterator[Line]:
     places = _places(shown, precision)
     for_h, for_k = indicators(precision, "h"), indicators(precision, "k")
-    for code, measured in shown.case.retained.items():
-        if len(measured.values) > 1:
+    for code, result in shown.case.retained.items():
+        if len(result.values) > 1:
             score = shown.scores[code]
             (h, by_h), (k, by_k) = _mandel_cell(score.h, for_h), _mandel_cell(score.k, for_k)
-            cells = [*map(number_cell, measured.values), *[Cell()] * (n - len(measured.values))]
-            cells += [result_cell(measured), fixed(_deviation(measured), places), h, k]
+            cells = [*map(shown.reported_cell, result.values), *[Cell()] * (n - len(result.values))]
+            cells += [shown.result_cell(result), shown.cell(_deviation(result), places), h, k]
             yield Line(code_row(shown, code, own_code, cells), max(by_h, by_k))
 
 

@@ -1,7 +1,9 @@
 """The sections that hold the results. A large round leaves its long tables to the workbook."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from decimal import Decimal
+from typing import get_args
 
 from msgspec.structs import replace
 
@@ -9,6 +11,8 @@ from documents.blocks import (
     Block,
     Cell,
     Column,
+    Figure,
+    Pair,
     Paragraph,
     Row,
     Section,
@@ -20,150 +24,192 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
-from ilc.core.format1.snapshot import Snapshot
-from ilc.core.wording import SYMBOLS, grade_names, method_names
-from ilc.evaluation import old_plots as plots
-from ilc.evaluation.measurand_formatting import ShownMeasurand, result_cell
-from ilc.evaluation.measurand_tables import absence, assigned_table, overview_table, results_table
-from ilc.evaluation.sizes import MOST_IN_OVERVIEW, MOST_TABULATED
+from ilc.core.snapshot import Snapshot
+from ilc.core.wording import SYMBOLS, capitalised, grade_names
+from ilc.evaluation import plots
+from ilc.evaluation.formatting import (
+    NEED_U,
+    Measurands,
+    ShownMeasurand,
+    absence,
+    is_veiled,
+    own_row,
+)
+from ilc.evaluation.reference_tables import withdrawal
+from ilc.evaluation.sizes import MOST_IN_OVERVIEW, MOST_TABULATED, is_large
+from ilc.evaluation.tables import overview_table, results_table
+from ilc.evaluation.terms import Terms, terms_of
 from ilc.reports.sections.limits import marked_down
-from ilc.reports.sections.phrases import Measurands
+from ilc.reports.sections.phrases import notation_of
 from metrology.consensus.subset import SIGNIFICANCE
+from metrology.scores import Grade
 
 MOST_FULLY_PLOTTED = 30  # measurands; with more, each gets one plot
 
 
-def assigned_values(measurands: Measurands) -> Section:
-    return Section(_("Assigned values"), [assigned_table(measurands)] if measurands else [])
-
-
-def _lead(shown: ShownMeasurand) -> Paragraph:
-    evaluated, texts = shown.evaluated, list[Text]()
-    if assigned := evaluated.assigned:
-        how = method_names()[shown.case.inputs.rule.method]
-        if assigned.results:
-            results = ngettext("%(n)s result", "%(n)s results", assigned.results)
-            how += ", " + results % {"n": assigned.results}
-        value = shown.with_unit(assigned.value, 2 * assigned.u)
-        text = _("Assigned value: %(value)s, with $k$\xa0=\xa02 (%(how)s).")
-        texts.append(rich(text, value=value, how=how))
-        if evaluated.sigma_pt:
-            texts.append(rich(_("$σ_pt$ is %(sigma)s."), sigma=shown.with_unit(evaluated.sigma_pt)))
-        elif evaluated.cause:
-            texts.append(rich(_("There are no $z$ scores: %(cause)s."), cause=shown.cause))
+def _on_reference(shown: ShownMeasurand) -> Iterator[Text]:
+    evaluated, notation = shown.evaluated, notation_of(shown.snapshot.inputs.plan)
+    words = {"name": capitalised(shown.terms.reference), "value": shown.reference_in_words}
+    if why := withdrawal(shown):
+        yield why if why.endswith((".", "!", "?")) else f"{why}."
+    elif not evaluated.has_reference and evaluated.provisional:
+        yield notation.text(_("This {measurand} has no {reference} yet."))
+    elif not evaluated.has_reference and evaluated.scores:
+        text = _("There is no {reference}, and so no score: %(cause)s.")
+        yield notation.text(text, cause=shown.cause)
+    elif (assigned := evaluated.assigned) and not evaluated.intervals:
+        how = shown.case.method.name()
+        if n := assigned.results:
+            how += ", " + ngettext("%(n)s result", "%(n)s results", n) % {"n": n}
+        yield rich(_("%(name)s: %(value)s, with $k$\xa0=\xa02 (%(how)s)."), how=how, **words)
         if (
             assigned.tau is None
             and assigned.p_value is not None
             and assigned.p_value < SIGNIFICANCE
         ):
-            texts.append(_("The results do not agree within their uncertainties."))
-    elif evaluated.scores:
-        text = _("There is no assigned value, and so no score: %(cause)s.")
-        texts.append(text % {"cause": shown.cause})
-    n = Counter[str](score.verdict or "" for score in evaluated.scores)
-    if grades := [f"{n[grade]}\xa0{name}" for grade, name in grade_names().items() if n[grade]]:
+            yield _("The results do not agree within their uncertainties.")
+    elif assigned and not is_veiled(shown.snapshot):
+        text = (
+            _("Provisional {reference}: %(value)s.")
+            if evaluated.provisional
+            else "%(name)s: %(value)s."
+        )
+        yield notation.text(text, **words)
+    if evaluated.sigma_pt:
+        yield rich(_("$σ_pt$ is %(sigma)s."), sigma=shown.with_unit(evaluated.sigma_pt))
+    elif evaluated.has_reference and evaluated.problem:
+        yield rich(_("There are no $z$ scores: %(cause)s."), cause=shown.cause)
+
+
+def _on_verdicts(shown: ShownMeasurand) -> Iterator[Text]:
+    evaluated = shown.evaluated
+    n = Counter(score.verdict for score in evaluated.scores if score.verdict)
+    if n and evaluated.score == "En":
+        yield _("Satisfactory: %(passed)s of %(all)s.") % {
+            "passed": n["satisfactory"],
+            "all": n.total(),
+        }
+    elif n:
+        names = grade_names()
+        grades = [f"{n[grade]}\xa0{names[grade]}" for grade in get_args(Grade) if n[grade]]
         words = {"score": SYMBOLS[evaluated.score], "counts": ", ".join(grades)}
-        texts.append(_("Verdicts by %(score)s: %(counts)s.") % words)
-    if codes := marked_down(shown):
+        yield _("Verdicts by %(score)s: %(counts)s.") % words
+    if not is_veiled(shown.snapshot) and (codes := marked_down(shown)):
         text = _(
-            "These codes gave a limit that the assigned value does lie below, so their verdicts "
+            "These codes gave a limit that the %(reference)s does lie below, so their verdicts "
             "come from the rule for such results, and show no error of measurement: %(codes)s."
         )
-        texts.append(text % {"codes": ", ".join(codes)})
+        yield text % {"codes": ", ".join(codes), **shown.terms._asdict()}
     if not evaluated.scores:
-        texts.append(_("No laboratory has a result for this measurand."))
-    return Paragraph(joined(texts))
+        yield _("No laboratory has a result at this %(measurand)s.") % shown.terms._asdict()
 
 
-def _measurand(shown: ShownMeasurand, own_code: str, tabulated: bool, fully: bool) -> Section:
-    blocks: list[Block] = [_lead(shown)]
-    if shown.evaluated.scores:
-        drawn = [plots.ordered_results, plots.score_bars, plots.kernel_density]
-        blocks += filter(None, (draw(shown, own_code) for draw in drawn[: 3 if fully else 1]))
-        table = results_table(shown, own_code)
-        blocks.append(replace(table, in_print=tabulated))
-        if table.notes and not tabulated:  # who was left out and why belongs in the report itself
-            blocks.append(
-                Paragraph(joined(str(note).removeprefix("†\xa0") for note in table.notes))
-            )
-    return Section(shown.name, blocks)
+def _further_plots(shown: ShownMeasurand) -> list[Callable[[ShownMeasurand, str], Figure | None]]:
+    """The plot of the results, with its bars, says all about scores that rest on each one's U."""
+    return [] if shown.evaluated.score in NEED_U else [plots.score_bars, plots.kernel_density]
 
 
-def verdicts_table(evaluation: Snapshot, own_code: str) -> Table:
+def _measurand(
+    shown: ShownMeasurand, number: int, own_code: str, tabulated: bool, fully: bool
+) -> Section:
+    title = shown.name
+    if shown.planned.nominal is not None:
+        title = _("Point %(number)s: %(point)s") % {"number": number, "point": shown.name}
+    texts = [*_on_reference(shown), *_on_verdicts(shown)]
+    blocks: list[Block] = [Paragraph(joined(texts))] if texts else []
+    if not shown.evaluated.scores:
+        return Section(title, blocks)
+    table = replace(results_table(shown, own_code), in_print=tabulated)
+    drawers = [plots.results, *(_further_plots(shown) if fully else [])]
+    figures = [figure for draw in drawers if (figure := draw(shown, own_code))]
+    blocks += [Pair(table, figures[0])] if len(figures) == 1 else [*figures, table]
+    if table.notes and not tabulated:  # who was left out and why belongs in the report itself
+        blocks.append(Paragraph(joined(str(note).removeprefix("†\xa0") for note in table.notes)))
+    return Section(title, blocks)
+
+
+def _verdicts_table(evaluation: Snapshot, own_code: str) -> Table:
     by_code: dict[str, Counter[str]] = defaultdict(Counter)
-    for score in (score for each in evaluation.measurands for score in each.scores):
+    for score in evaluation.scores:
         by_code[score.code][score.verdict or ""] += 1
-    names = {**grade_names(), "": _("no score")}
-    for point in evaluation.points:
-        names.pop("questionable", None)
-        for scored in point.scores:
-            by_code[scored.code][scored.verdict] += 1
-        for unscored in point.unscored:
-            by_code[unscored.code][""] += 1
+    names, terms = {**grade_names(), "": _("no score")}, terms_of(evaluation.inputs.plan)
+    if evaluation.inputs.scheme.score in ("En", "equivalence", "percent"):
+        del names["questionable"]
     rows = []
     for laboratory in evaluation.inputs.laboratories:
-        code, lit = laboratory.code, _("you") if laboratory.code == own_code else ""
+        code, highlight = laboratory.code, own_row(laboratory.code, own_code)
         if laboratory.standing == "reported":
             cells = [number_cell(Decimal(by_code[code][grade])) for grade in names]
-            rows.append(Row([Cell(code), *cells], highlight=lit, code=code))
+            rows.append(Row([Cell(code), *cells], highlight=highlight, code=code))
         else:
-            rows.append(Row([Cell(code)], absence(laboratory), lit, code=code))
+            rows.append(Row([Cell(code)], absence(laboratory, terms), highlight, code=code))
     columns = [Column(name.capitalize(), numeric=True) for name in names.values()]
     return Table(_("Verdicts by code"), [Column(_("Code")), *columns], rows, sheet=_("Verdicts"))
 
 
-def _overview(evaluation: Snapshot, measurands: Measurands, own_code: str) -> Section:
+def _overview(evaluation: Snapshot, measurands: Measurands, own_code: str) -> list[Block]:
     table = overview_table(evaluation, measurands, own_code)
-    if (cells := len(table.rows) * len(measurands)) <= MOST_IN_OVERVIEW:
-        return Section(_("Overview"), [replace(table, dense=cells > MOST_TABULATED)])
+    figure = plots.overview(evaluation, measurands, own_code)
+    cells = len(table.rows) * len(measurands)
+    if figure and not is_large(evaluation):
+        return [Pair(table, figure)]
+    blocks: list[Block] = [figure] if figure else []
+    if cells <= MOST_IN_OVERVIEW:
+        return [*blocks, replace(table, dense=is_large(evaluation))]
     text = _(
-        "A table of scores by code and measurand would have more than %(most)s cells, so it is in "
-        "the report’s workbook. Each code’s verdicts are counted here."
+        "A table of scores by code and %(measurand)s would have more than %(most)s cells, so it is "
+        "in the report’s workbook. Each code’s verdicts are counted here."
     )
-    blocks: list[Block] = [Paragraph(text % {"most": MOST_IN_OVERVIEW})]
-    blocks += [replace(table, in_print=False), verdicts_table(evaluation, own_code)]
-    return Section(_("Overview"), blocks)
+    blocks.append(
+        Paragraph(text % {"most": MOST_IN_OVERVIEW, **terms_of(evaluation.inputs.plan)._asdict()})
+    )
+    return [*blocks, replace(table, in_print=False), _verdicts_table(evaluation, own_code)]
 
 
-def _as_reported(measurands: Measurands) -> list[Block]:
+def _as_reported(measurands: Measurands, terms: Terms) -> list[Block]:
     """Tabulate the replicates and methods, which the evidence bundle holds too."""
-    results = [(m, *pair) for m in measurands for pair in m.case.measured.items()]
-    most = max(len(result.values) for _m, _code, result in results)
-    with_method = any(result.method for _m, _code, result in results)
+    results = [(shown, result) for shown in measurands for result in shown.results.values()]
+    most = max((len(result.values) for _shown, result in results), default=1)
+    with_method = any(result.method for _shown, result in results)
     if most == 1 and not with_method:
         return []
-    columns = [Column(_("Code")), Column(_("Measurand")), Column(_("Unit"))]
+    columns = [Column(_("Code")), Column(capitalised(terms.measurand)), Column(_("Unit"))]
     columns += [Column(_("Method"))] * with_method
     columns += [Column(_("Value %(n)d") % {"n": n + 1}, numeric=True) for n in range(most)]
     rows, blank = [], Cell()
-    for shown, code, result in results:
-        cells = [*map(Cell, (code, shown.name, shown.unit, *[result.method] * with_method))]
-        cells += [result_cell(result)] if result.censored else map(number_cell, result.values)
+    for shown, result in results:
+        cells = [*map(Cell, (result.code, shown.name, shown.unit, *[result.method] * with_method))]
+        cells += (
+            [shown.result_cell(result)]
+            if result.censored
+            else map(shown.reported_cell, result.values)
+        )
         rows.append(Row(cells + [blank] * (len(columns) - len(cells))))
     caption = _("Values as the laboratories reported them")
     return [Table(caption, columns, rows, sheet=_("As reported"), in_print=False)]
 
 
 def results(evaluation: Snapshot, measurands: Measurands, own_code: str) -> Section:
-    if not (n := sum(len(each.evaluated.scores) for each in measurands)):
+    if not (evaluation.inputs.laboratories and measurands):
         return Section(_("Results"), [Paragraph(_("There are no results."))])
-    tabulated, fully = n <= MOST_TABULATED, len(measurands) <= MOST_FULLY_PLOTTED
-    texts = []
+    tabulated, fully = not is_large(evaluation), len(measurands) <= MOST_FULLY_PLOTTED
+    terms, texts = terms_of(evaluation.inputs.plan), []
     if not tabulated:
         text = _(
-            "This round has more than %(most)s results, so the table of each measurand’s results "
-            "and scores is in the report’s workbook, which is part of the report."
+            "This round has more than %(most)s results, so the table of each %(measurand)s’s "
+            "results and scores is in the report’s workbook, which is part of the report."
         )
-        texts.append(text % {"most": MOST_TABULATED})
-    if not fully:
-        text = _("With more than %(most)s measurands, each has one plot.")
-        texts.append(text % {"most": MOST_FULLY_PLOTTED})
+        texts.append(text % {"most": MOST_TABULATED, **terms._asdict()})
+    if not fully and any(map(_further_plots, measurands)):
+        text = _("With more than %(most)s %(measurands)s, each has one plot.")
+        texts.append(text % {"most": MOST_FULLY_PLOTTED, **terms._asdict()})
     blocks: list[Block] = [Paragraph(" ".join(texts))] if texts else []
-    everyone = len(evaluation.inputs.laboratories)
-    if len(measurands) > 1 or not tabulated or n < everyone:  # or else it would only repeat
-        blocks.append(_overview(evaluation, measurands, own_code))
-    blocks += [_measurand(each, own_code, tabulated, fully) for each in measurands]
-    return Section(_("Results"), blocks + _as_reported(measurands))
+    if len(measurands) > 1 or not tabulated or not evaluation.scores:  # or it would only repeat
+        blocks.append(Section(_("Overview"), _overview(evaluation, measurands, own_code)))
+    for number, shown in enumerate(measurands, start=1):
+        blocks.append(_measurand(shown, number, own_code, tabulated, fully))
+    blocks += [] if is_veiled(evaluation) else _as_reported(measurands, terms)
+    return Section(_("Results"), blocks)
 
 
 def youden_plots(measurands: Measurands, own_code: str) -> Section:

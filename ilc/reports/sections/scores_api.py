@@ -1,4 +1,4 @@
-"""The figures of a report on measurands, rounded as it prints them."""
+"""A report's figures as it prints them. A snapshot dates its codes, so none is passed on whole."""
 
 from collections.abc import Collection
 from decimal import Decimal
@@ -6,50 +6,86 @@ from typing import get_args
 
 from django.core.exceptions import ValidationError
 from django.http import Http404
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from ilc.core.format1.measurand_snapshot import Scored
-from ilc.core.format1.snapshot import Snapshot
+from documents.i18n import gettext as _
+from ilc.core.methods import METHODS
 from ilc.core.result_wording import shown_mean
-from ilc.evaluation.measurand_formatting import ShownMeasurand, shown_measurands
-from metrology.proficiency import METHODS, Part, ScoreName, between
-from metrology.rounding import round_half_away
-from metrology.scores import Grade, as_printed
-from web.api.fields import Choice, Number, Output
+from ilc.core.snapshot import Score, Snapshot
+from ilc.evaluation.api import CodeSerializer, CountsSerializer
+from ilc.evaluation.counts import counts
+from ilc.evaluation.formatting import ShownMeasurand, is_veiled, shown_measurands
+from ilc.reports.sections.equivalence import comparable
+from metrology.proficiency import Part, ScoreName, between
+from metrology.rounding import round_half_away, round_up
+from metrology.scores import Grade, Power, as_printed
+from web.api.fields import Choice, Day, Number, Output
 from web.api.operations import PageQuery
 
-_SCORES = ["score", "z", "z_prime", "zeta", "En", "percent"]
+_SCORES = ["z", "z_prime", "zeta", "En", "percent"]
 
 
-class PrintedMeasurandSerializer(Output):
+class PrintedReferenceSerializer(Output):
+    """The reference value between two successive calibrations, at the middle."""
+
+    start = Day()
+    end = Day(allow_null=True)
+    value = Number()
+    U = Number()
+    drift = Number(allow_null=True)
+
+
+class PrintedCheckSerializer(Output):
+    """A consensus beside an independent reference value. No verdict rests on it."""
+
+    method = Choice([*METHODS])
+    results = serializers.IntegerField()
+    value = Number(allow_null=True, help_text="Null where the reference depends on the date.")
+    U = Number(allow_null=True)
+    difference = Number(allow_null=True, help_text="The consensus less the reference value.")
+    En = Number(allow_null=True)
+
+
+class _MeasurandSerializer(Output):
     id = serializers.UUIDField()
     name = serializers.CharField()
-    unit = serializers.CharField(allow_blank=True, help_text="Of every figure that is no score.")
-    method = Choice(METHODS)
-    value = Number(allow_null=True, help_text="The assigned value.")
-    U = Number(allow_null=True, help_text="With k = 2.")
+    method = Choice([*METHODS])
+    value = Number(allow_null=True, help_text="The reference value, if all results share one.")
+    U = Number(allow_null=True, help_text="With k = 2, or from dated calibrations at about 95 %.")
+    references = PrintedReferenceSerializer(many=True, help_text="From dated calibrations.")
     results = serializers.IntegerField(help_text="How many it rests on; 0 if it is given.")
     scale = Number(allow_null=True, help_text="The robust standard deviation.")
     tau = Number(allow_null=True)
     sigma_pt = Number(allow_null=True)
     score = Choice(get_args(ScoreName), help_text="The one that gives the verdicts.")
     cause = serializers.CharField(
-        allow_blank=True, help_text="Why there is no assigned value, or else no σ_pt."
+        allow_blank=True, help_text="Why there is no reference value, or else no σ_pt."
     )
+    withdrawn = serializers.CharField(
+        allow_blank=True, help_text="The reason, if it is not scored."
+    )
+    check = PrintedCheckSerializer(allow_null=True)
 
 
-class PrintedResultSerializer(Output):
+class PrintedPointSerializer(_MeasurandSerializer):
+    error_unit = serializers.CharField(help_text="Of every figure at this point.")
+
+
+class PrintedMeasurandSerializer(_MeasurandSerializer):
+    unit = serializers.CharField(allow_blank=True, help_text="Of every figure that is no score.")
+
+
+class _ResultSerializer(Output):
     code = serializers.CharField()
-    measurand = serializers.UUIDField()
     is_own = serializers.BooleanField()
-    value = Number(help_text="The mean of the replicates, or the limit if it is censored.")
     censored = serializers.CharField(allow_blank=True, help_text="`<`, `>` or empty.")
     U = Number(allow_null=True)
     k = Number(allow_null=True)
-    part = Choice(get_args(Part), help_text="What part it has in the assigned value.")
+    part = Choice(get_args(Part), help_text="What part it has in the reference value.")
     left_out = serializers.CharField(allow_blank=True, help_text="The reason, if it is left out.")
-    deviation = Number(allow_null=True)
+    reference = Number(allow_null=True)
+    U_reference = Number(allow_null=True)
+    deviation = Number(allow_null=True, help_text="Null for others if the round leaves it out.")
     U_deviation = Number(
         allow_null=True, help_text="With the deviation, the degree of equivalence."
     )
@@ -60,6 +96,38 @@ class PrintedResultSerializer(Output):
     percent = Number(allow_null=True)
     score = Number(allow_null=True, help_text="The one that gives the verdict.")
     verdict = Choice(get_args(Grade), allow_null=True)
+    power = Choice(get_args(Power), allow_null=True)
+    U_needed = Number(allow_null=True, help_text="To pass, if unsatisfactory.")
+
+
+class PrintedScoreSerializer(_ResultSerializer):
+    """An error at a point, if it has a score or is left out."""
+
+    point = serializers.UUIDField()
+    error = Number(allow_null=True)
+
+
+class PrintedResultSerializer(_ResultSerializer):
+    measurand = serializers.UUIDField()
+    value = Number(
+        allow_null=True, help_text="The mean of the replicates, or the limit if it is censored."
+    )
+
+
+class PrintedOutcomeSerializer(Output):
+    """Errors are under `points` and `scores`, and values under `measurands` and `results`.
+
+    Where it is `date_dependent`, other codes' results have only deviation, score and verdict.
+    """
+
+    provisional = serializers.BooleanField(help_text="A closing calibration is missing.")
+    date_dependent = serializers.BooleanField(help_text="Each date has its own reference value.")
+    counts = CountsSerializer()
+    codes = CodeSerializer(many=True)
+    points = PrintedPointSerializer(many=True)
+    scores = PrintedScoreSerializer(many=True)
+    measurands = PrintedMeasurandSerializer(many=True)
+    results = PrintedResultSerializer(many=True)
 
 
 class PairsQuery(PageQuery):
@@ -77,62 +145,119 @@ def _rounded(places: int, **figures: float | None) -> dict[str, Decimal | None]:
     return {name: None if x is None else round_half_away(x, places) for name, x in figures.items()}
 
 
+def _check(shown: ShownMeasurand) -> dict[str, object] | None:
+    if not (check := shown.evaluated.check):
+        return None
+    figures = _rounded(shown.places, value=check.value, U=check.U, difference=check.difference)
+    return {"method": check.method, "results": check.results, "En": _score(check.En), **figures}
+
+
+def _score(x: float | None) -> Decimal | None:
+    return None if x is None else as_printed(x)
+
+
 def _measurand(shown: ShownMeasurand) -> dict[str, object]:
-    evaluated, assigned = shown.evaluated, shown.evaluated.assigned
+    evaluated, assigned, places = shown.evaluated, shown.evaluated.assigned, shown.places
     figures = dict.fromkeys(["value", "U", "scale", "tau"]) | {"sigma_pt": evaluated.sigma_pt}
     if assigned:
-        figures |= {"value": assigned.value, "U": 2 * assigned.u}
+        figures |= {"value": assigned.value, "U": shown.U_reference}
         figures |= {"scale": assigned.scale, "tau": assigned.tau}
     return {
         "id": shown.id,
         "name": shown.name,
-        "unit": shown.unit,
-        "method": shown.case.inputs.rule.method,
+        **dict.fromkeys(["unit", "error_unit"], shown.planned.result_unit),
+        "method": shown.rule.method,
+        "references": [
+            {
+                "start": each.start,
+                "end": each.end,
+                **_rounded(places, value=each.value, U=each.U, drift=each.drift),
+            }
+            for each in evaluated.intervals
+        ],
         "results": assigned.results if assigned else 0,
         "score": evaluated.score,
-        "cause": evaluated.cause,
-        **_rounded(shown.places, **figures),
+        "cause": str(evaluated.problem or ""),
+        "withdrawn": shown.case.inputs.withdrawn,
+        "check": _check(shown),
+        **_rounded(places, **figures),
     }
 
 
-def _result(shown: ShownMeasurand, score: Scored, is_own: bool) -> dict[str, object]:
-    measured = shown.case.measured[score.code]
-    return {
+def _result(shown: ShownMeasurand, score: Score, is_own: bool, veiled: bool) -> dict[str, object]:
+    result = shown.results[score.code]
+    common = {
         "code": score.code,
-        "measurand": shown.id,
+        **dict.fromkeys(["measurand", "point"], shown.id),
         "is_own": is_own,
-        "value": shown_mean(measured),
-        "censored": measured.censored,
-        "U": measured.U,
-        "k": measured.k if measured.U else None,
+        "censored": result.censored,
         "part": score.part,
-        "left_out": shown.case.inputs.left_out.get(score.code, ""),
+        "left_out": result.left_out,
+        "score": _score(score.score),
         "verdict": score.verdict,
+    }
+    if veiled and not is_own:
+        is_shown = shown.snapshot.inputs.shows_deviations and score.deviation is not None
+        return common | {
+            shown.evaluated.score.replace("-", "_"): common["score"],
+            "deviation": shown.veiled_deviation(score) if is_shown else None,
+        }
+    return common | {
+        **dict.fromkeys(["value", "error"], shown_mean(result)),
+        "U": result.U,
+        "k": result.k if result.U else None,
+        **_rounded(shown.places, reference=score.reference, U_reference=score.U_reference),
         **_rounded(shown.degree_places, deviation=score.deviation, U_deviation=score.U_deviation),
-        **{n: None if (x := getattr(score, n)) is None else as_printed(x) for n in _SCORES},
+        **{name: _score(getattr(score, name)) for name in _SCORES},
+        "power": score.power,
+        "U_needed": None if score.U_needed is None else round_up(score.U_needed, shown.places),
     }
 
 
-def printed_measurands(snapshot: Snapshot, own_codes: Collection[str]) -> dict[str, object]:
-    measurands = shown_measurands(snapshot).values()
+def printed_measurands(
+    snapshot: Snapshot, own_codes: Collection[str]
+) -> dict[str, list[dict[str, object]]]:
+    """Give `measurands` and `results`, with the keys of both vocabularies."""
+    measurands, veiled = shown_measurands(snapshot).values(), is_veiled(snapshot)
     return {
         "measurands": [_measurand(each) for each in measurands],
         "results": [
-            _result(each, score, score.code in own_codes)
+            _result(each, score, score.code in own_codes, veiled)
             for each in measurands
             for score in each.evaluated.scores
         ],
     }
 
 
+def printed_outcome(snapshot: Snapshot, own_codes: Collection[str]) -> dict[str, object]:
+    printed = printed_measurands(snapshot, own_codes)
+    if snapshot.inputs.plan.reports_errors:
+        scores = [each for each in printed["results"] if each["verdict"] or each["left_out"]]
+        printed = {"points": printed["measurands"], "scores": scores}
+    return {
+        "provisional": snapshot.provisional,
+        "date_dependent": snapshot.date_dependent,
+        "counts": counts(snapshot),
+        "codes": [
+            {"code": each.code, "standing": each.standing, "reason": each.reason}
+            for each in snapshot.inputs.laboratories
+        ],
+        **{name: printed.get(name, []) for name in ("points", "scores", "measurands", "results")},
+    }
+
+
 def printed_pairs(snapshot: Snapshot, measurand: str, code: str) -> list[dict[str, object]]:
     if not (shown := shown_measurands(snapshot).get(measurand)):
         raise Http404
-    results = dict(zip(shown.case.measured, shown.case.results(), strict=True))
-    if not (own := results.pop(code, None)):
+    if is_veiled(snapshot):
+        refusal = _("The reference values depend on the date, so this report compares no results.")
+        raise ValidationError(refusal)
+    if code not in shown.results:
         raise ValidationError({"code": _("This code has no result for the measurand.")})
-    if own.censored or not own.U:
-        raise ValidationError({"code": _("This code’s result is censored, or has no uncertainty.")})
+    results = comparable(shown)
+    if not (own := results.pop(code, None)):
+        refusal = _("This code’s result is censored, is not scored or has no uncertainty.")
+        raise ValidationError({"code": refusal})
     tau = shown.evaluated.assigned.tau if shown.evaluated.assigned else None
     places = shown.pair_places
     pairs = ((other, between(own, result, tau)) for other, result in results.items())

@@ -1,122 +1,211 @@
-"""The sections on how the round was run: the items, the dates, and the values that were given."""
+"""The sections on how the round was run: who, what and when."""
 
-from documents.blocks import (
-    Block,
-    Cell,
-    Column,
-    Fact,
-    Paragraph,
-    Row,
-    Section,
-    Table,
-    Text,
-    number_cell,
-    paragraphs,
-    rich,
-)
+from collections import defaultdict
+
+from documents.blocks import Block, Cell, Column, Fact, Paragraph, Row, Section, Table, paragraphs
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
-from documents.notation import stated_k
-from ilc.core.format1.measurand_snapshot import Given
-from ilc.core.format1.plan import Plan
-from ilc.core.format1.report import ReportSnapshot
-from ilc.core.plan import PlannedArtefact
-from ilc.core.wording import given_names
-from ilc.reports.sections.phrases import Measurands, named
-from ilc.reports.wording import filled, on_codes
-from metrology.proficiency import GIVEN
+from ilc.core.inputs import Inputs
+from ilc.core.plan import Plan, PlannedArtefact
+from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.wording import capitalised
+from ilc.evaluation.formatting import Measurands, is_veiled
+from ilc.evaluation.terms import terms_of
+from ilc.reports.sections.phrases import filled
+
+
+def purpose(snapshot: ReportSnapshot) -> Section:
+    return Section(_("Purpose"), [*paragraphs(snapshot.texts.purpose)])
+
+
+def advisory_group(snapshot: ReportSnapshot) -> Section:
+    return Section(_("Advisory group"), [*paragraphs(snapshot.texts.advisory_group)])
+
+
+def laboratories(snapshot: ReportSnapshot) -> Section:
+    title, parties = _("Participating laboratories"), snapshot.laboratories
+    if not parties:
+        return Section(title, [])
+    columns = {
+        _("Laboratory"): [party.name for party in parties],
+        _("Country"): [party.country for party in parties],
+        _("Accreditation body"): [party.accreditation_body for party in parties],
+    }
+    columns = {heading: texts for heading, texts in columns.items() if any(texts)}
+    table = Table(
+        _("Laboratories in alphabetical order, which is unrelated to their codes")
+        if snapshot.codes_are_drawn
+        else _("Laboratories in alphabetical order"),
+        [Column(heading) for heading in columns],
+        [Row([Cell(text) for text in row]) for row in zip(*columns.values(), strict=True)],
+        sheet=_("Laboratories"),
+    )
+    return Section(title, [table])
+
+
+def _on_codes(snapshot: ReportSnapshot) -> str:
+    """Say of the codes only what the site knows."""
+    if snapshot.is_imported:
+        return _("Results are given by code. They were imported from the record of a past round.")
+    if not snapshot.codes_are_drawn:
+        return _("Results are given by code, and each laboratory is told its own code only.")
+    return _(
+        "Results are given by code. The codes were drawn at random for this round, and each "
+        "laboratory is told its own code only."
+    )
 
 
 def confidentiality(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
-    texts = [on_codes(snapshot), _("Dates of measurement are left out of this report.")]
-    if any(result.method for each in measurands for result in each.case.measured.values()):
+    evaluation, dates = snapshot.evaluation, _("Dates of measurement are left out of this report.")
+    if evaluation.inputs.plan.has_schedule:
+        dates = _(
+            "The order in which the laboratories measured, and their dates of measurement, are "
+            "left out of this report."
+        )
+    texts = [f"{_on_codes(snapshot)} {dates}"]
+    has_methods = any(result.method for each in measurands for result in each.results.values())
+    if has_methods and not is_veiled(evaluation):
+        texts[0] += " " + _(
+            "The workbook and the evidence bundle give a code’s method of measurement, but only "
+            "where at least three laboratories share it."
+        )
+    if is_veiled(evaluation):
         texts.append(
             _(
-                "The workbook and the evidence bundle give a code’s method of measurement, but "
-                "only where at least three laboratories share it."
+                "In this comparison a result’s reference value depends on its date. The common "
+                "tables therefore leave out each code’s result, uncertainty and reference value. "
+                "Each laboratory’s own copy gives its figures in full."
             )
         )
-    return Section(_("Confidentiality"), [Paragraph(" ".join(texts))])
-
-
-def _item(plan: Plan, item: PlannedArtefact) -> list[Block]:
-    names = [f"{m.name} ({m.unit})" if m.unit else m.name for m in plan.measurands_of(item.id)]
-    facts = [
-        Fact(_("Item"), item.name if len(plan.artefacts) == 1 else ""),
-        Fact(_("Make and model"), " ".join(filter(None, [item.make, item.model]))),
-        Fact(_("Identification"), item.serial_numbers),
-        Fact(ngettext("Measurand", "Measurands", len(names)), "; ".join(names)),
-    ]
-    return [*paragraphs(item.description), *filled(facts)]
-
-
-def items(plan: Plan) -> Section:
-    texts = [
-        _("Each laboratory received its own sample of each item, all at the same time.")
-        if plan.kind == "simultaneous"
-        else _("Each item travelled from one laboratory to the next.")
-    ]
-    if asked := plan.reporting:
-        wording = ngettext(
-            "The laboratories were asked for %(n)s value of each measurand.",
-            "The laboratories were asked for %(n)s replicates of each measurand.",
-            asked.replicates,
-        )
-        texts.append(wording % {"n": asked.replicates})
         texts.append(
-            _("An uncertainty was required.")
-            if asked.U_required
-            else _("An uncertainty was optional.")
+            _(
+                "The tables do show each code’s deviation, score and verdict. From these and the "
+                "dated calibrations, a reader may be able to work out when a code measured. One "
+                "who also knows when a laboratory had the artefact could then tell its code."
+            )
+            if evaluation.inputs.shows_deviations
+            else _(
+                "Deviations are left out too, so that only scores and verdicts remain. A reader "
+                "who knows or guesses a laboratory’s uncertainties may still be able to narrow "
+                "down its code and date."
+            )
         )
-    blocks: list[Block] = [Paragraph(" ".join(texts))]
+    return Section(_("Confidentiality"), [Paragraph(text) for text in texts])
+
+
+def _measurand_names(plan: Plan, artefact: PlannedArtefact) -> str:
+    """List the measurands, with a line for each quantity."""
+    by_quantity = defaultdict(list)
+    for each in plan.measurands_of(artefact.id):
+        if each.nominal is None:
+            name = f"{each.name} ({each.unit})" if each.unit else each.name
+        else:
+            name = each.name.replace(" ", "\xa0", 1)
+        by_quantity[each.quantity].append(name)
+    return "\n".join(
+        ": ".join(filter(None, [quantity, "; ".join(names)]))
+        for quantity, names in by_quantity.items()
+    )
+
+
+def _artefact(inputs: Inputs, artefact: PlannedArtefact) -> list[Block]:
+    plan, terms = inputs.plan, terms_of(inputs.plan)
+    facts = [
+        Fact(capitalised(terms.artefact), artefact.name if len(plan.artefacts) == 1 else ""),
+        Fact(_("Make and model"), " ".join(filter(None, [artefact.make, artefact.model]))),
+        Fact(
+            _("Serial numbers") if plan.has_schedule else _("Identification"),
+            artefact.serial_numbers,
+        ),
+        *(
+            Fact(
+                _("Replacement %(n)d") % {"n": each.specimen},
+                f"{each.serial_numbers}\n{each.reason}",
+            )
+            for each in inputs.replacements
+            if each.artefact == artefact.id
+        ),
+        Fact(capitalised(terms.measurands), _measurand_names(plan, artefact)),
+    ]
+    return [*paragraphs(artefact.description), *filled(facts)]
+
+
+def _asked(plan: Plan) -> list[Block]:
+    """Say where the round differs from one travelling artefact, measured once with a U."""
+    texts, replicates = [], plan.reporting.replicates
+    if not plan.has_schedule:
+        texts.append(
+            _("Each laboratory received its own sample of each item, all at the same time.")
+        )
+    if replicates > 1:
+        text = _("The laboratories were asked for %(n)s replicates of each %(measurand)s.")
+        texts.append(text % {"n": replicates, **terms_of(plan)._asdict()})
+    if not plan.reporting.U_required:
+        texts.append(_("An uncertainty was optional."))
+    elif texts:
+        texts.append(_("An uncertainty was required."))
+    return [Paragraph(" ".join(texts))] if texts else []
+
+
+def artefacts(inputs: Inputs) -> Section:
+    plan, terms = inputs.plan, terms_of(inputs.plan)
     if len(plan.artefacts) == 1:
-        return Section(_("Item and measurands"), blocks + _item(plan, plan.artefacts[0]))
-    blocks += [Section(each.name, _item(plan, each)) for each in plan.artefacts]
-    return Section(_("Items and measurands"), blocks)
+        blocks = _artefact(inputs, plan.artefacts[0])
+        return Section(capitalised(terms.artefact), [*_asked(plan), *blocks])
+    parts = [Section(each.name, _artefact(inputs, each)) for each in plan.artefacts]
+    return Section(
+        capitalised(terms.artefacts), [*_asked(plan), *(part for part in parts if part.blocks)]
+    )
 
 
-def _source(given: Given) -> str:
-    coverage = stated_k(given.k, given.coverage) if given.coverage and given.k != 2 else ""
-    return "; ".join(filter(None, [given.certificate, coverage]))
+def instructions(snapshot: ReportSnapshot) -> Section:
+    conditions = paragraphs(snapshot.texts.conditions or snapshot.evaluation.inputs.plan.conditions)
+    given = paragraphs(snapshot.texts.instructions)
+    if conditions and given:
+        return Section(_("Conditions and instructions"), [*conditions, *given])
+    return Section(_("Conditions") if conditions else _("Instructions"), [*conditions, *given])
 
 
-def _given_table(measurands: Measurands) -> list[Block]:
-    rows, unused = [], False
-    for shown in measurands:
-        method = shown.case.inputs.rule.method
-        for given in shown.case.inputs.given:
-            is_used = method in GIVEN and (given.kind == "certified") == (method == "certified")
-            unused |= not is_used
-            cells = [Cell(shown.name), Cell(given_names()[given.kind]), Cell(shown.unit)]
-            cells += [number_cell(x) for x in (given.value, given.U, given.k)]
-            rows.append(Row([*cells, Cell(_("yes") if is_used else _("no")), Cell(_source(given))]))
-    columns = [Column(_("Measurand")), Column(_("Kind")), Column(_("Unit"))]
-    columns += [Column(heading, numeric=True) for heading in (_("Value"), rich("$U$"), rich("$k$"))]
-    columns += [Column(_("Used")), Column(_("Source"))]
-    if not any(row.cells[-1].text for row in rows):
-        columns, rows = columns[:-1], [Row(row.cells[:-1]) for row in rows]
-    notes: list[Text] = [_("A value that is not used is for comparison only.")] if unused else []
-    caption = _("Values that do not come from the participants")
-    return [Table(caption, columns, rows, notes, _("Given values"))] if rows else []
+def schedule(snapshot: ReportSnapshot) -> Section:
+    outline = snapshot.schedule
+    per_laboratory, certificate = outline.days_per_laboratory, outline.certificate_days
+    due = outline.comments_due
+    start, end = str(outline.circulation_start or ""), str(outline.circulation_end or "")
+    plan = snapshot.evaluation.inputs.plan
+    if snapshot.is_imported:
+        facts = []
+    elif not plan.has_schedule:
+        facts = [Fact(_("Items sent out"), start), Fact(_("Results due"), end)]
+    else:
+        days = ngettext("%(n)s working day", "%(n)s working days", per_laboratory)
+        facts = [
+            Fact(_("Planned start of circulation"), start),
+            Fact(_("Planned end of circulation"), end),
+            Fact(_("Planned time per laboratory"), days % {"n": per_laboratory}),
+        ]
+    if plan.asks_certificates and not snapshot.is_imported:
+        days = ngettext("%(n)s day after measuring", "%(n)s days after measuring", certificate)
+        facts.append(Fact(_("Certificate due"), days % {"n": certificate}))
+    facts += [
+        Fact(_("Draft report issued"), str(outline.draft_issued or "")),
+        Fact(_("Comments due"), f"{due} ({outline.time_zone})" if due else ""),
+    ]
+    return Section(_("Schedule"), filled(facts))
 
 
-def traceability(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
-    blocks: list[Block] = []
-    if party := snapshot.reference_laboratory:
-        name = ", ".join(filter(None, [party.name, party.country]))
-        facts = [Fact(_("Reference laboratory"), name)]
-        blocks += filled([*facts, Fact(_("Accreditation body"), party.accreditation_body)])
-    blocks += paragraphs(snapshot.texts.traceability)
-    if agreed := [each for each in measurands if each.case.inputs.rule.method not in GIVEN]:
-        which = (
-            _("The assigned values are taken from the participants’ results.")
-            if len(agreed) == len(measurands)
-            else _("These assigned values are taken from the participants’ results: %(names)s.")
-            % {"names": named(agreed)}
-        )
-        meaning = _(
-            "Such a value is traceable only as far as those results are, and a bias that the "
-            "laboratories share does not show in their scores."
-        )
-        blocks.append(Paragraph(f"{which} {meaning}"))
-    return Section(_("Traceability"), blocks + _given_table(measurands))
+def certificates(snapshot: ReportSnapshot) -> Section:
+    text = snapshot.texts.certificates.strip() or _(
+        "No comments have been made on the certificates."
+    )
+    is_asked = snapshot.evaluation.inputs.plan.asks_certificates
+    return Section(_("Comments on the certificates"), [*paragraphs(text)] if is_asked else [])
+
+
+def checking(snapshot: ReportSnapshot) -> Section:
+    text = _(
+        "The page %(address)s tells whether a PDF is this report exactly as it was issued, and "
+        "whether the report still stands. The provider keeps an evidence bundle from which the "
+        "scores can be recomputed."
+    )
+    blocks: list[Block] = [Paragraph(text % {"address": snapshot.check_url})]
+    return Section(_("Checking this report"), blocks if snapshot.check_url else [])

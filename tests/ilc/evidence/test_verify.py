@@ -20,7 +20,7 @@ from ilc.evidence import bundle
 from ilc.evidence.bundle import read_bundle, zipped
 from ilc.evidence.bundling import complete_bundle, readers_bundle
 from ilc.evidence.verify import verify
-from ilc.reports.content import compose
+from ilc.reports.document import compose
 from ringtrial.cli import main
 from tests import snapshots
 from tests.documents.samples import picture
@@ -34,7 +34,7 @@ def report(value="5.31"):
         snapshots.laboratory(3, {"p": ("6.83", "1.93", "2.87")}, day=date(2025, 2, 19)),
     ]
     evaluated = snapshots.one_point(laboratories, ("5.00", "0.30"), ("5.72", "0.64"))
-    return snapshots.report(evaluated, "final", logo=picture())
+    return snapshots.report(snapshots.current(evaluated), "final", logo=picture())
 
 
 def bundles_of(snapshot):
@@ -42,7 +42,7 @@ def bundles_of(snapshot):
     pdf, tables = render_pdf(document), render_workbook(document)
     return {
         "complete": complete_bundle(snapshot, pdf, tables, "nonce"),
-        "readers": readers_bundle(snapshot, document, pdf, tables),
+        "readers": readers_bundle(snapshot, pdf, tables),
     }
 
 
@@ -117,8 +117,12 @@ def test_where_figures_depend_on_the_date_only_the_staff_have_a_bundle(how):
     assert bundles["readers"] is None and not faults(bundles["complete"])
 
 
-def test_readers_get_no_bundle_that_would_not_give_the_same_document():
-    assert readers_bundle(report(), compose(report("5.32")), b"", b"") is None
+def test_readers_get_no_bundle_that_would_not_give_the_same_figures():
+    dated = snapshots.current(snapshots.dated_evaluation())
+    unflagged = replace(
+        dated, measurands=[replace(m, reveals_date=False) for m in dated.measurands]
+    )
+    assert readers_bundle(snapshots.report(unflagged), b"", b"") is None
 
 
 def _leaves(node, path=()):
@@ -134,7 +138,7 @@ def _changed(leaf, step):
     if isinstance(leaf, bool):
         return not leaf
     if isinstance(leaf, int | float):
-        return leaf + 1 if isinstance(leaf, int) else leaf + step * 1e-9
+        return leaf + 1 if isinstance(leaf, int) else leaf + step * 1e-6
     if leaf and leaf.startswith("202"):
         return "2023" + leaf[4:]
     if leaf and leaf.replace(".", "", 1).isdigit():
@@ -162,8 +166,13 @@ def test_any_one_changed_figure_is_named_even_with_the_checksums_mended(data, st
     for each in way:
         node = node[each]
     node[key] = _changed(node[key], step)
-    first = faults(altered({name: json.dumps(content).encode()}, which))[0]
-    assert f"{key} is " in first and str(node[key]) in first
+    try:
+        found = " ".join(faults(altered({name: json.dumps(content).encode()}, which))[:2])
+    except Refused as refusal:
+        assert key in ("code", "U", "k") and "is not usable" in str(refusal)
+        return
+    named = f"{way[-1]} {key + 1}" if isinstance(key, int) else key
+    assert f"{named} is " in found and str(node[key]) in found
 
 
 def test_a_changed_score_exits_with_1_and_is_named_by_point_and_code(command):
@@ -173,11 +182,11 @@ def test_a_changed_score_exits_with_1_and_is_named_by_point_and_code(command):
 
 
 def test_a_dropped_zero_and_a_dropped_result_are_changes():
-    assert "value is 5.0," in faults(altered(edited("inputs.json", '"5.00"', '"5.0"')))[0]
+    assert "values 1 is 5.0," in faults(altered(edited("inputs.json", '"5.00"', '"5.0"')))[0]
     inputs = json.loads(parts_of(made()["complete"])["inputs.json"])
-    del inputs["laboratories"][1]
+    del inputs["observations"][-1]
     found = faults(altered({"inputs.json": json.dumps(inputs).encode()}))
-    assert "number of laboratories is 2" in found[0]
+    assert "number of observations is 4" in found[0]
 
 
 def test_a_part_that_no_figure_rests_on_is_held_by_its_checksum():
@@ -226,13 +235,14 @@ def test_a_workbook_with_another_style_is_not_the_same_workbook():
     assert "something else in it" in faults(altered({"tables.xlsx": zipped(parts)}))[0]
 
 
-def test_a_manifest_cannot_claim_the_looser_check_of_format_1(command):
-    status, printed = command(altered({}, format=1))
+@pytest.mark.parametrize("format", [1, 2])
+def test_a_manifest_cannot_claim_the_looser_check_of_an_earlier_format(command, format):
+    status, printed = command(altered({}, format=format))
     assert status == 2 and "earlier format" in printed.err
 
 
 def test_data_that_cannot_be_evaluated_or_drawn_fail_without_a_crash():
-    assert "cannot be evaluated" in str(faults(altered(edited("inputs.json", '"2.87"', '"0"'))))
+    assert "cannot be evaluated" in str(faults(altered(edited("inputs.json", '"mean"', '"other"'))))
     assert "can be drawn" in faults(altered(edited("report.json", "iVBOR", "AAAAA")))[0]
     assert "cannot be read" in faults(altered({"report.pdf": b"%PDF-"}))[0]
 
@@ -244,12 +254,13 @@ def test_what_is_no_bundle_exits_with_2_and_says_why(command, monkeypatch):
         (b"", "not an evidence bundle"),
         (parts["tables.xlsx"], "it has no manifest.json"),
         (whole[:5000], "cannot be unpacked"),
-        (zipped({"manifest.json": b'{"format": 3}'}), "later format"),
-        (altered(edited("results.json", '"format": 2', '"format": 3')), "later format"),
+        (zipped({"manifest.json": b'{"format": 4}'}), "later format"),
+        (altered(edited("results.json", '"format": 3', '"format": 4')), "later format"),
         (zipped({k: v for k, v in parts.items() if k != "report.pdf"}), "report.pdf is missing"),
         (altered({"other.pdf": b""}), "a part too many"),
         (altered({"inputs.json": b"[" * 100_000}), "damaged: inputs.json"),
-        (altered(edited("inputs.json", '"5.31"', '"x"')), "laboratories[0].results[0].value"),
+        (altered(edited("inputs.json", '"5.31"', '"x"')), "observations[2].values[0]"),
+        (altered(edited("inputs.json", '"2.87"', '"0"')), "is not usable"),
         (altered(edited("inputs.json", '"5.31"', '"1e999999999"')), "not a usable number"),
         (b"PK" + bytes(bundle.MAX_BUNDLE_BYTES), "larger than the limit of 50 MB"),
     ]:

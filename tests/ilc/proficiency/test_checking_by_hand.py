@@ -4,11 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ilc.evaluation import measurand_tables as tables
+from ilc.evaluation import tables
+from ilc.evaluation.caveats import caveats
+from ilc.evaluation.reference_tables import reference_table
 from ilc.reports.sections import equivalence
 from tests.ilc.proficiency.test_statistics_sections import tables as tables_in
 from tests.ilc.proficiency.test_statistics_sections import texts
-from tests.proficiency_snapshots import measurand_of
+from tests.ilc.test_plots import measurand_of
 
 KEY = {"method": "weighted-mean", "score": "equivalence"}
 NEAR = ["10.0 ±0.1", "10.1 ±0.2", "9.9 ±0.1", "10.2 ±0.1", "10.0 ±0.3"]
@@ -23,7 +25,9 @@ def test_a_coverage_factor_other_than_2_stands_beside_its_U_in_every_table():
     shown = measurand_of(*SAME_u, **KEY)
     # By hand: the mean is 10.133, and U(d) = 2 × 0.1 × √(2/3).
     assert texts(degrees(shown)[0])[1][1:] == ["10.3", "0.1", "1", "0.167", "0.163", "1.02*"]
-    [own], [usual] = (texts(tables.laboratory_table([shown], code)) for code in "21")
+    [own], [usual] = (
+        texts(tables.laboratory_table(shown.snapshot, [shown], code)) for code in "21"
+    )
     assert own[3:6] == ["10.3", "0.1", "1"] and len(usual) == len(own) - 1
 
 
@@ -53,7 +57,7 @@ def test_pairs_that_are_all_equivalent_are_not_said_to_be_otherwise():
 def test_identical_results_keep_their_digits_and_are_not_passed_off_as_exact():
     shown = measurand_of(*["5.0 ±0.2"] * 5, method="mean", score="equivalence")
     assert shown.with_unit(5, 0).startswith("(5.00\xa0±\xa00.00)")
-    assert "the value is not exact" in str(tables.assigned_table([shown]).notes)
+    assert "the value is not exact" in str(reference_table(shown.snapshot, [shown]).notes)
 
 
 @pytest.mark.parametrize(
@@ -74,7 +78,7 @@ def test_a_test_that_nobody_can_fail_is_said_to_be_one(n, method, score, far):
     near = NEAR[: n - 1]
     shown = measurand_of(*near, f"{far} ±0.1", method=method, score=score)
     assert {each.verdict for each in shown.evaluated.scores} == {"satisfactory"}
-    assert "none of those can fail" in str(tables.assigned_table([shown]).notes)
+    assert "none of those can fail" in str(reference_table(shown.snapshot, [shown]).notes)
 
 
 @pytest.mark.parametrize(
@@ -91,4 +95,4 @@ def test_a_test_that_nobody_can_fail_is_said_to_be_one(n, method, score, far):
 def test_a_test_that_can_be_failed_has_no_such_note(n, options):
     near = NEAR[: n - 1]
     shown = measurand_of(*near, "500 ±0.1", **options)
-    assert shown.scores[str(n)].verdict == "unsatisfactory" and not shown.caveats()
+    assert shown.scores[str(n)].verdict == "unsatisfactory" and not caveats(shown)

@@ -37,7 +37,7 @@ def made(centre="10", spread="0.2"):
         studies=[Study(kind=kind, items=items) for kind in ("homogeneity", "stability")],
     )
     inputs = replace(inputs, scheme=replace(inputs.scheme, measurands=[first, second]))
-    return bundles_of(snapshots.report(evaluate(inputs), "final", texts=Texts()))
+    return bundles_of(snapshots.report(snapshots.current(evaluate(inputs)), "final", texts=Texts()))
 
 
 def rewritten(bundle, path, value, names=("results.json",)):
@@ -73,9 +73,9 @@ def test_both_bundles_verify_and_only_the_staffs_counts_versions(which, tmp_path
     ("name", "path", "value", "place"),
     [
         ("results", ["measurands", 1, "scores", 3, "z"], 0.5, "measurand Analyte 2, code 4, z is"),
-        ("inputs", ["laboratories", 3, "measured", 0, "values", 0], "1", "4, measurand Analyte 1"),
-        ("inputs", ["scheme", "measurands", 0, "left_out"], {}, "Analyte 1, left_out, code 3 is"),
-        ("inputs", ["scheme", "measurands", 1, "given", 0, "U"], "1", "Analyte 2, certified, U is"),
+        ("inputs", ["observations", 7, "values", 0], "1", "code 4, measurand Analyte 1"),
+        ("inputs", ["observations", 5, "left_out"], "", "code 3, measurand Analyte 1, left_out is"),
+        ("inputs", ["observations", 0, "U"], "1", "certified, measurand Analyte 2, U is"),
     ],
 )
 def test_a_tampered_figure_is_named_by_measurand_and_code(name, path, value, place):
@@ -124,20 +124,19 @@ def test_nonsense_is_refused_or_faulted_and_never_raises(data):
     except Refused as refusal:
         assert "bundle" in str(refusal)
         return
-    found = []
-    stated = verifying._recomputed(opened, found)
-    original = read_bundle(bundle).snapshot.evaluation
-    assert found or stated.measurands == original.measurands
+    stated, original = opened.stated.evaluation, read_bundle(bundle).stated.evaluation
+    assert verifying._faults_in_data(opened) or stated.measurands == original.measurands
 
 
 @pytest.mark.parametrize(
     ("path", "value", "cause"),
     [
         (["laboratories", 0, "code"], "2", "same code"),
-        (["laboratories", 0, "measured", 0, "measurand"], "i0m1", "twice"),
-        (["laboratories", 0, "measured", 0, "U"], "-0.3", "is not usable"),
+        (["observations", 1, "measurand"], "i0m1", "twice"),
+        (["observations", 1, "U"], "-0.3", "is not usable"),
         (["scheme", "measurands", 0, "measurand"], "i0m1", "not for the plan"),
-        (["scheme"], None, "no rules"),
+        (["scheme", "measurands"], [], "not for the plan"),
+        (["laboratories", 0, "standing"], "withdrawn", "is not usable"),
     ],
 )
 def test_what_an_evaluation_would_pass_by_is_refused(path, value, cause):

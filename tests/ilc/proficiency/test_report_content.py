@@ -16,8 +16,8 @@ from ilc.core.format1.measurand_snapshot import Given
 from ilc.core.inputs import Rule
 from ilc.core.report_snapshot import Texts
 from ilc.core.wording import method_names, score_names
-from ilc.evaluation import old_plots as plots
-from ilc.reports.content import compose
+from ilc.evaluation import plots, sizes
+from ilc.reports.document import compose
 from ilc.reports.sections import results
 from tests import snapshots
 from tests.documents.samples import html, pages, sheets
@@ -77,6 +77,7 @@ SIGNS = {
     "paule-mandel": "makes the sum",
     "reference-laboratory": "reference laboratory’s value",
     "certified": "item’s certified value",
+    "linear-pool": "all their distributions",
 }
 
 
@@ -94,7 +95,7 @@ def test_limits_and_advice_are_those_of_the_score_that_gives_the_verdict(score, 
     is_graded = score.startswith("z")
     said = words(document, "Scores and verdicts")
     assert ("from 3.00" in said) == is_graded
-    assert ("at most 1.00" in said) == (score in ("En", "equivalence"))
+    assert ("≤ 1.00" in said) == (score in ("En", "equivalence"))
     assert ("the measurand’s limit" in said) == (score == "percent")
     assert ("questionable" in words(document, "Reading the scores")) == is_graded
 
@@ -118,9 +119,12 @@ def test_the_summary_counts_what_the_round_holds(unplotted):
     given = {"1": "10.1", "2": "10.5", "3": "10.7", "4": "<9", "5": None}
     evaluation = simulated(5, method="certified", sigma="0.2", results=given, left_out=["3"])
     assert words(report(evaluation), "Summary") == (
-        "Summary The round has 2 measurands. This report covers 8 results from 4 laboratories. "
-        "Of 5 enrolled, 1 did not report. The verdicts are: 2 satisfactory, 2 questionable, "
-        "2 unsatisfactory. 2 results have no score. 2 results are left out of the statistics."
+        "Summary The comparison has 2 measurands. This report covers 8 results from 4 "
+        "laboratories. Of 5 enrolled, 1 did not report. The verdicts are 2 satisfactory, 2 "
+        "questionable and 2 unsatisfactory. 2 results have no score. 2 results are left out of "
+        "the statistics. "
+        "Left out of the statistics, and still scored: code 3 at Analyte 1; Analyte 2. Reason: "
+        "Reported in another unit"
     )
 
 
@@ -154,14 +158,16 @@ def test_the_schedule_fits_the_kind_of_round(unplotted):
 
 
 def test_a_large_round_prints_its_overview_and_leaves_its_tables_to_the_workbook(monkeypatch):
-    monkeypatch.setattr(results, "MOST_TABULATED", 10)
+    monkeypatch.setattr(sizes, "MOST_TABULATED", 10)
     given = {"1": "10.1", "2": "10.5", "3": "9.3", "4": "<9", "5": None, "6": "-2000000"}
     how = {"method": "certified", "sigma": "0.2", "results": given, "left_out": ["3"]}
     document = report(simulated(7, **how), "2")
     pdf = " ".join(pages(render_pdf(document)))
     editable = docx.Document(BytesIO(render_docx(document))).element.xml
     for printed in (pdf, html("document", document=document), editable):
-        assert "is in the report’s workbook" in printed and "Results: Analyte 1" not in printed
+        assert "is in the report’s workbook" in printed and "9.3" not in re.findall(
+            r"\b[\d.]+(?=[ <†])", printed
+        )
         assert "Reported in another unit (code 3)" in printed
     assert "1 0.50 0.50 2 (you) 2.50? 2.50? 3 −3.50* −3.50* 4 no score no score 5 not rep" in pdf
     numbers = [int(n) for n in re.findall(r"Table (\d+)", pdf)]

@@ -16,8 +16,9 @@ from ilc.issuing.assemble import assemble
 from ilc.issuing.readiness import cautions, obstacles
 from ilc.references.given.actions import give_values
 from ilc.references.given.entries import Change
-from ilc.reports.sections.changes import changes_in_measurands
+from ilc.reports.changes import Reasons, changes_in_results
 from ilc.studies.actions import save_studies
+from tests import snapshots
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.ilc.proficiency.entering import fields_of, text_of
@@ -230,13 +231,14 @@ def test_a_correction_that_moves_every_score_takes_few_lines():
         simulated(100, 1, method="mean", sigma="0.2", results=results | {"1": first})
         for first in ("20.0", "10.0")
     )
-    changes = changes_in_measurands(old, new, {"1": "A typing slip."}, {})
+    changes = changes_in_results(
+        *map(snapshots.current, [old, new]), Reasons({"1": "A typing slip."})
+    )
     assert [(change.subject, change.after) for change in changes] == [
-        ("Code 1, Analyte 1", "10.0 g/100 g"),
+        ("Code 1, Analyte 1", "10.0 g/100 g; z 0.00, satisfactory"),
         ("Assigned value, Analyte 1", changes[1].after),
-        ("Code 1, Analyte 1: verdict", "satisfactory"),
         ("Code 99, Analyte 1: verdict", "satisfactory"),
         ("98 scores that keep their verdict", "moved by at most 0.50"),
     ]
     assert changes[0].reason == "A typing slip."
-    assert changes[1].before.startswith("(10.10") and changes[1].after.startswith("(10.00")
+    assert changes[1].before.startswith("10.10") and changes[1].after.startswith("10.00")

@@ -5,7 +5,7 @@ from documents.plots import WIDE
 from documents.workbook import render_workbook
 from ilc.reports.sections import equivalence, groups, precision
 from tests.documents.samples import document
-from tests.proficiency_snapshots import measurand_of, simulated_measurands
+from tests.ilc.test_plots import measurand_of, simulated_measurands
 
 
 def tables(section, caption):

@@ -1,4 +1,4 @@
-"""The report's first page and the order of its sections."""
+"""What a round's report says, decided once for its PDF, its workbook and its page."""
 
 from documents.blocks import (
     Block,
@@ -7,22 +7,18 @@ from documents.blocks import (
     Facts,
     Note,
     Paragraph,
-    Section,
     joined,
     numbered,
     paragraphs,
 )
 from documents.i18n import gettext as _
-from ilc.core.format1.report import ReportSnapshot
-from ilc.evaluation import measurand_tables as tables
-from ilc.evaluation.measurand_formatting import shown_measurands
-from ilc.evaluation.point_tables import laboratory_table
-from ilc.evaluation.sizes import is_large
-from ilc.evaluation.wording import absence
-from ilc.reports.content import findings, form, measurands, method, setting
-from ilc.reports.content.letterhead import letterhead
-from ilc.reports.sections.phrases import Measurands
-from ilc.reports.wording import listed_codes
+from ilc.core.report_snapshot import ReportSnapshot
+from ilc.evaluation.formatting import Measurands, absence, shown_measurands
+from ilc.evaluation.tables import laboratory_table
+from ilc.evaluation.terms import terms_of
+from ilc.reports.letterhead import letterhead
+from ilc.reports.sections.contents import sections
+from ilc.reports.sections.phrases import listed_codes
 
 MOST_CODES_LISTED = 30
 
@@ -52,35 +48,9 @@ def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
             *_warnings(snapshot),
             *_own_results(snapshot, shown, own_code),
         ],
-        sections=numbered(_sections(snapshot, shown, own_code)),
+        sections=numbered(sections(snapshot, shown, own_code)),
         end_mark=_("End of report %(identifier)s") % {"identifier": snapshot.identifier},
     )
-
-
-def _sections(snapshot: ReportSnapshot, shown: Measurands, own_code: str) -> list[Section]:
-    evaluation = snapshot.evaluation
-    if scheme := evaluation.inputs.scheme:
-        return [*measurands.sections(snapshot, scheme, shown, own_code), _checking(snapshot)]
-    return [
-        findings.summary(snapshot),
-        setting.purpose(snapshot),
-        setting.advisory_group(snapshot),
-        setting.laboratories(snapshot),
-        setting.confidentiality(snapshot),
-        setting.artefacts(snapshot),
-        setting.instructions(snapshot),
-        setting.schedule(snapshot),
-        setting.traceability(snapshot),
-        method.method(evaluation),
-        findings.reference_values(evaluation),
-        findings.results(evaluation, own_code),
-        findings.weak_results(evaluation),
-        findings.certificates(snapshot),
-        findings.changes(snapshot),
-        findings.conclusions(snapshot),
-        _checking(snapshot),
-        *([] if snapshot.is_imported else [form.reporting_form(evaluation.inputs.plan)]),
-    ]
 
 
 def _particulars(snapshot: ReportSnapshot, status: str) -> Facts:
@@ -109,11 +79,9 @@ def _amendment(snapshot: ReportSnapshot) -> list[Block]:
         "report": amendment.original,
         "date": amendment.original_issued,
     }
-
     scores = amendment.scores_changed
-    # One correction moves a consensus value, and with it nearly every score.
-    may_be_many = snapshot.evaluation.inputs.scheme or is_large(snapshot.evaluation)
-    is_long = may_be_many and len(scores) > MOST_CODES_LISTED
+    # One correction can move a reference value, and with it nearly every score.
+    is_long = len(scores) > MOST_CODES_LISTED
     many = _("Those of %(n)s codes") % {"n": len(scores)}
     facts = [
         Fact(_("Reason"), amendment.reason),
@@ -122,16 +90,6 @@ def _amendment(snapshot: ReportSnapshot) -> list[Block]:
     ]
     details = _("The section “Changes” gives the details.") if snapshot.changes else ""
     return [Note(_("Amendment"), [Paragraph(joined([lead, details])), Facts(facts)], warning=True)]
-
-
-def _checking(snapshot: ReportSnapshot) -> Section:
-    text = _(
-        "The page %(address)s tells whether a PDF is this report exactly as it was issued, and "
-        "whether the report still stands. The provider keeps an evidence bundle from which the "
-        "scores can be recomputed."
-    )
-    blocks: list[Block] = [Paragraph(text % {"address": snapshot.check_url})]
-    return Section(_("Checking this report"), blocks if snapshot.check_url else [])
 
 
 def _warnings(snapshot: ReportSnapshot) -> list[Block]:
@@ -166,12 +124,10 @@ def _own_results(snapshot: ReportSnapshot, shown: Measurands, own_code: str) -> 
     if own is None:
         return not_evaluated(own_code)
     if own.standing != "reported":
-        text = _("Your laboratory has no scores (%(why)s).") % {"why": absence(own)}
+        why = absence(own, terms_of(evaluation.inputs.plan))
+        text = _("Your laboratory has no scores (%(why)s).") % {"why": why}
         return _own_note(own_code, Paragraph(text))
-    if evaluation.inputs.scheme:
-        return _own_note(own_code, tables.laboratory_table(shown, own_code))
-    # A phone shows only the first few columns.
-    return _own_note(own_code, laboratory_table(evaluation, own_code, scores_first=True))
+    return _own_note(own_code, laboratory_table(evaluation, shown, own_code))
 
 
 def own_results_by_code(snapshot: ReportSnapshot) -> dict[str, list[Block]]:

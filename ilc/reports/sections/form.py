@@ -14,8 +14,7 @@ from documents.blocks import (
     rich,
 )
 from documents.i18n import gettext as _
-from ilc.core.format1.plan import Plan
-from ilc.core.plan import PlannedArtefact
+from ilc.core.plan import Plan, PlannedArtefact
 
 
 def _fields(*names: str) -> Facts:
@@ -53,6 +52,7 @@ def _points(plan: Plan, artefact: PlannedArtefact) -> Table:
 
 
 def reporting_form(plan: Plan) -> Section:
+    """Only the form for errors at nominal values fits on a page."""
     blocks: list[Block] = [
         Paragraph(_("The laboratories fill in the green fields. Points may be left out.")),
         _fields(
@@ -73,4 +73,4 @@ def reporting_form(plan: Plan) -> Section:
             _("Room humidity"),
         ),
     ]
-    return Section(_("Appendix: the reporting form"), blocks, appendix=True)
+    return Section(_("Appendix: the reporting form"), blocks if plan.points else [], appendix=True)
