@@ -17,7 +17,6 @@ from ilc.models.enrolment import Participation
 from ilc.models.rounds import Method, Round
 from ilc.models.submissions import Source
 from ilc.planning.actions import create_round, publish_round
-from ilc.planning.artefacts import save_artefact
 from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring
 from ilc.references.calibrations.actions import enter_calibration
@@ -60,7 +59,7 @@ def _planned(method: str, size: int) -> Access:
             {"quantity": "Temperature", "nominal": Decimal(10 * n), "unit": "°C"}
             for n in range(size)
         ]
-        save_artefact(access, None, points, name="Thermometer")
+        save_item(access, None, points, name="Thermometer")
     else:
         access = access_in(create_round(user, provider, kind="simultaneous", **plan), user)
         score = "equivalence" if method == "largest-consistent-subset" else "z-or-z-prime"

@@ -19,7 +19,6 @@ from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.models.enrolment import Participation, Role
 from ilc.models.rounds import Kind, Round
 from ilc.planning.actions import create_round, publish_round, start_circulation
-from ilc.planning.artefacts import save_artefact
 from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring
 from ilc.references.calibrations.actions import Kind as Calibration
@@ -108,7 +107,7 @@ class LoadedRound:
         if not self.round.has_measurands:
             point = {"quantity": "Pressure", "unit": "kPa"}
             points = [point | {"nominal": Decimal(100 * n)} for n in range(1, 11)]
-            save_artefact(staff, None, points, name="Gauge")
+            save_item(staff, None, points, name="Gauge")
             return
         change_scoring(staff, replicates=2)
         for item in ("Soil A", "Soil B"):

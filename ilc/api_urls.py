@@ -36,14 +36,6 @@ in_a_round = [
     route("end/", "end", post=rounds.end_circulation),
     route("resume/", "resume", post=rounds.resume_circulation),
     route("cancel/", "cancel", post=rounds.cancel_round),
-    route("artefacts/", "artefacts", get=rounds.list_artefacts, post=rounds.add_artefact),
-    route(
-        "artefacts/<uuid:artefact_id>/",
-        "artefact",
-        get=rounds.read_artefact,
-        patch=rounds.change_artefact,
-        delete=rounds.remove_artefact,
-    ),
     route("team/", "team", get=enrolment.read_team),
     route(
         "team/reference/take-back/",

@@ -13,13 +13,13 @@ from ilc.issuing import amendment_views as amendments
 from ilc.issuing import views as reports
 from ilc.issuing import writing_views as writing
 from ilc.overview.views import overview
-from ilc.planning import artefact_views as artefacts
 from ilc.planning import catalogue_views as catalogue
 from ilc.planning import urls as planning_urls
 from ilc.planning import views as rounds
 from ilc.references.calibrations import views as calibrations
 from ilc.references.given import urls as given_urls
 from ilc.references.replacements import urls as replacements
+from ilc.references.views import reference
 from ilc.results import taking_back_views as taking_back
 from ilc.results import views as submissions
 from ilc.rounds.audit import views as audit
@@ -28,7 +28,6 @@ from web.rate_limits import limited
 
 app_name = "ilc"
 
-ARTEFACT = "plan/artefacts/<uuid:artefact_id>/"
 LABORATORY = "laboratories/<uuid:participation_id>/"
 SUBMISSION = "submissions/<uuid:submission_id>/"
 REPORT = "reports/<uuid:report_id>/"
@@ -43,10 +42,6 @@ in_a_round = [
     path("cancel/", rounds.cancel, name="cancel"),
     path("plan/", rounds.plan, name="plan"),
     path("plan/edit/", rounds.edit_plan, name="edit-plan"),
-    path("plan/points.xlsx", artefacts.workbook, name="points-workbook"),
-    path("plan/artefacts/new/", artefacts.edit, name="new-artefact"),
-    path(ARTEFACT, artefacts.edit, name="artefact"),
-    path(ARTEFACT + "remove/", artefacts.remove, name="remove-artefact"),
     path("team/", enrolment.team, name="team"),
     path("team/reference/take-back/", enrolment.take_back_reference, name="take-back-reference"),
     path("team/own-reference/", enrolment.own_reference, name="own-reference"),
@@ -81,7 +76,7 @@ in_a_round = [
     path(LABORATORY + "certificate/", certificates.certificate, name="certificate"),
     path("certificates/", certificates.certificates, name="certificates"),
     path("certificates/<uuid:event_id>/", certificates.certificate_file, name="certificate-file"),
-    path("reference/", calibrations.calibrations, name="calibrations"),
+    path("reference/", reference, name="calibrations"),
     path("reference/calibrations.xlsx", calibrations.workbook, name="calibrations-workbook"),
     path("reference/<uuid:calibration_id>/", calibrations.correct, name="correct-calibration"),
     path(

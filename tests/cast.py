@@ -14,7 +14,7 @@ from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.issuing.actions import issue_draft_report, issue_final_report
 from ilc.planning.actions import create_round, publish_round
-from ilc.planning.artefacts import save_artefact
+from ilc.planning.items import save_item
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
 from ilc.rounds.access import access_in
@@ -67,7 +67,7 @@ class Scene:
             {"quantity": "Relative humidity", "nominal": Decimal(nominal), "unit": "%RH"}
             for nominal in humidity.POINTS
         ]
-        self.artefact = save_artefact(self.staff, None, points, name="Hygrometer")
+        self.artefact = save_item(self.staff, None, points, name="Hygrometer")
         self.points = {str(point.nominal): str(point.id) for point in self.round.points}
         publish_round(self.staff)
         for role in ("evaluator", "adviser", "reference"):

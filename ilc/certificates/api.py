@@ -12,9 +12,9 @@ from ilc.certificates.comparison import AGREEMENTS, compare
 from ilc.certificates.forms import CertificateField, ReviewForm, SendForm
 from ilc.models.certificates import CertificateEvent, ChecklistItem
 from ilc.models.enrolment import Participation
-from ilc.models.rounds import WITH_POINTS
 from ilc.rounds.access import COMMENT, EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
 from ilc.rounds.certificate_status import CertificateStatus, status_of
+from ilc.rounds.features import asks_certificates
 from ilc.rounds.operations import FileSerializer, on_round
 from web.api.fields import Choice, Input, Output, Upload, text_like
 
@@ -105,7 +105,7 @@ def _described(access: Access, participation: Participation) -> dict[str, object
     }
 
 
-@on_round(SEE_SUBMISSIONS, kinds=WITH_POINTS, gives=CertificateSerializer)
+@on_round(SEE_SUBMISSIONS, where=asks_certificates, gives=CertificateSerializer)
 def read_certificate(access: Access, participation: Participation) -> dict[str, object]:
     """See where a laboratory's certificate stands.
 
@@ -116,7 +116,7 @@ def read_certificate(access: Access, participation: Participation) -> dict[str, 
 
 @on_round(
     SEND_CERTIFICATE,
-    kinds=WITH_POINTS,
+    where=asks_certificates,
     takes=NewCertificateSerializer,
     is_upload=True,
     gives=CertificateSerializer,
@@ -134,7 +134,9 @@ def upload_certificate(
     return _described(access, participation)
 
 
-@on_round(COMMENT, kinds=WITH_POINTS, takes=QueryAnswerSerializer, gives=CertificateSerializer)
+@on_round(
+    COMMENT, where=asks_certificates, takes=QueryAnswerSerializer, gives=CertificateSerializer
+)
 def answer_query(access: Access, participation: Participation, body: Any) -> dict[str, object]:
     """Answer the evaluator's query on your certificate."""
     actions.answer_query(access, participation, **body)
@@ -142,7 +144,10 @@ def answer_query(access: Access, participation: Participation, body: Any) -> dic
 
 
 @on_round(
-    EVALUATE, kinds=WITH_POINTS, takes=CertificateReviewSerializer, gives=CertificateSerializer
+    EVALUATE,
+    where=asks_certificates,
+    takes=CertificateReviewSerializer,
+    gives=CertificateSerializer,
 )
 def review_certificate(
     access: Access, participation: Participation, body: Any
@@ -155,7 +160,7 @@ def review_certificate(
     return _described(access, participation)
 
 
-@on_round(SEE_SUBMISSIONS, kinds=WITH_POINTS, gives="*/*")
+@on_round(SEE_SUBMISSIONS, where=asks_certificates, gives="*/*")
 def download_certificate(access: Access, event: CertificateEvent) -> FileResponse:
     """Download the file of a certificate event.
 
@@ -170,7 +175,7 @@ def _checklist(access: Access) -> dict[str, object]:
     return {"items": access.round.checklist.all(), "drafted": drafted_comments(access.round)}
 
 
-@on_round(EVALUATE, kinds=WITH_POINTS, gives=ChecklistSerializer)
+@on_round(EVALUATE, where=asks_certificates, gives=ChecklistSerializer)
 def read_checklist(access: Access) -> dict[str, object]:
     """Read the checklist for certificates, and the comments drafted from its ticks.
 
@@ -179,7 +184,9 @@ def read_checklist(access: Access) -> dict[str, object]:
     return _checklist(access)
 
 
-@on_round(EVALUATE, kinds=WITH_POINTS, takes=NewChecklistSerializer, gives=ChecklistSerializer)
+@on_round(
+    EVALUATE, where=asks_certificates, takes=NewChecklistSerializer, gives=ChecklistSerializer
+)
 def replace_checklist(access: Access, body: Any) -> dict[str, object]:
     """Replace the checklist for certificates.
 

@@ -39,8 +39,9 @@ def _agreement(submitted: ReportedResult, certified: Certified) -> Agreement:
 def compare(dcc: Dcc, entry: Entry, plan: Plan) -> list[ComparedPoint]:
     """Where a point was measured twice, the result that agrees best is the one judged."""
     found, results = candidates(dcc, plan), {result.measurand: result for result in entry.results}
-    compared = []
-    for point, name in zip(plan.points, plan.point_names().values(), strict=True):
+    names, compared = plan.names(), []
+    for point in plan.points:
+        name = names[point.id]
         submitted, rows = results.get(point.id), found.get(point.id, [])
         if submitted and rows:
             judged = [(row, _agreement(submitted, row)) for row in rows]

@@ -17,16 +17,16 @@ from ilc.certificates.comparison import compare
 from ilc.certificates.forms import ChecklistForm, ReviewForm, SendForm
 from ilc.circulation import deadlines
 from ilc.models.enrolment import Participation
-from ilc.models.rounds import WITH_POINTS
 from ilc.results.display import shown_entry
 from ilc.rounds.access import EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
 from ilc.rounds.certificate_status import CertificateStatus, status_of, statuses_in
+from ilc.rounds.features import asks_certificates
 from ilc.rounds.pages import page, round_view
 from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on
 
 
-@round_view(EVALUATE, WITH_POINTS)
+@round_view(EVALUATE, where=asks_certificates)
 def certificates(request: HttpRequest, access: Access) -> HttpResponse:
     round, statuses = access.round, statuses_in(access.round)
 
@@ -91,7 +91,7 @@ def _send(access: Access, participation: Participation, form: SendForm) -> str:
     return _("Your answer has been sent.")
 
 
-@round_view(SEE_SUBMISSIONS, WITH_POINTS)
+@round_view(SEE_SUBMISSIONS, where=asks_certificates)
 def certificate(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     participation = access.enrolled(participation_id)
     status, reviewing = status_of(participation), "seen" in request.POST
@@ -132,7 +132,7 @@ def certificate(request: HttpRequest, access: Access, participation_id: UUID) ->
 
 @xframe_options_sameorigin
 @csp_replace({"frame-ancestors": ["'self'"], "object-src": ["'self'"]})  # for the PDF viewer
-@round_view(SEE_SUBMISSIONS, WITH_POINTS)
+@round_view(SEE_SUBMISSIONS, where=asks_certificates)
 def certificate_file(request: HttpRequest, access: Access, event_id: UUID) -> HttpResponseBase:
     event = get_object_or_404(access.certificate_events(), id=event_id)
     if not event.file:

@@ -18,7 +18,6 @@ from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round, Stage
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record, values_of
-from ilc.rounds.rules import needs_reference_laboratory
 
 Kind = Stop.Kind
 SETTINGS = ["start", "transit_days", "reference_days", "padlock_code"]
@@ -118,7 +117,7 @@ def announce_schedule(access: Access) -> None:
                 raise ValidationError(_("The schedule has been announced already."))
             if round.stage == Stage.PLANNED or not route.movable:
                 raise ValidationError(_("No laboratory takes part yet."))
-            if not round.reference_laboratory and needs_reference_laboratory(round):
+            if not round.reference_laboratory and round.needs_reference_laboratory():
                 raise ValidationError(_("Choose the reference laboratory first, under Team."))
         route.schedule.announced_at = timezone.now()
         route.schedule.save()

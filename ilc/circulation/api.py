@@ -23,15 +23,15 @@ from ilc.circulation.ical import calendar_for
 from ilc.circulation.recalls import recall_artefacts, take_back_recall
 from ilc.circulation.route import route_of
 from ilc.models.circulation import BlockedPeriod, DamageReport, Recall, Stop
-from ilc.models.rounds import WITH_POINTS, WITH_SCHEDULE
 from ilc.rounds.access import RUN, Access
+from ilc.rounds.features import has_schedule, takes_calibrations
 from ilc.rounds.operations import ReasonSerializer, on_round
 from web.api.fields import chosen
 
 on_schedule = partial(
     on_round,
     reach={"stop": stops_for, "blocked": blocked_for, "damage": damage_reports_for},
-    kinds=WITH_SCHEDULE,
+    where=has_schedule,
 )
 
 
@@ -238,7 +238,7 @@ def remove_blocked_period(access: Access, blocked: BlockedPeriod) -> None:
 
 @on_schedule(
     RUN,
-    kinds=WITH_POINTS,
+    where=takes_calibrations,
     takes=shapes.NewRecallSerializer,
     gives=shapes.RecallSerializer,
     status=201,
@@ -251,7 +251,7 @@ def recall(access: Access, body: Any) -> Recall:
     return recall_artefacts(access, **_resolved(access, body))
 
 
-@on_schedule(RUN, kinds=WITH_POINTS, takes=ReasonSerializer, gives=shapes.RecallSerializer)
+@on_schedule(RUN, where=takes_calibrations, takes=ReasonSerializer, gives=shapes.RecallSerializer)
 def call_off_recall(access: Access, body: Any) -> Recall:
     """Take back the recall that is under way.
 

@@ -112,7 +112,7 @@ def _on_reference(round: Round, route: Route | None) -> Iterator[str]:
 
 def date_warnings(round: Round) -> list[str]:
     route = None if round.is_simultaneous else announced_route(round)
-    found = [] if round.has_measurands else list(_on_reference(round, route))
+    found = list(_on_reference(round, route)) if round.has_schedule else []
     is_out = round.is_simultaneous and round.stage not in (Stage.PLANNED, Stage.PUBLISHED)
     if is_out and is_future(round.circulation_start):
         text = _("The plan says that the items were sent out on %(date)s, which is in the future.")

@@ -74,11 +74,12 @@ def is_late(round: Round, participation: Participation, reported_on: date) -> bo
     return first.is_late if first else reported_on > due
 
 
-def certificate_due(round: Round, submission: Submission) -> date | None:
-    day = submission.calibration_date
+def certificate_due(round: Round, submission: Submission) -> date:
+    """Count from the measurement, or from the results' arrival where they have no date."""
+    received = _day(round, submission.received_at)
     # A date mistyped into the future must not move any deadline.
-    day = day and min(day, _day(round, submission.received_at))
-    return day + timedelta(days=round.certificate_days) if day else None
+    day = min(submission.calibration_date or received, received)
+    return day + timedelta(days=round.certificate_days)
 
 
 def _last_results(round: Round) -> date | None:
@@ -90,7 +91,7 @@ def _last_results(round: Round) -> date | None:
 
 def draft_due(round: Round) -> date | None:
     """Counted from the last certificate: from its deadline, where it has not come."""
-    if round.has_measurands:
+    if not round.asks_certificates:
         last = _last_results(round)
         return last + timedelta(days=round.draft_days) if last else None
     uploads = CertificateEvent.objects.filter(participation__round=round, file__isnull=False)
@@ -101,7 +102,7 @@ def draft_due(round: Round) -> date | None:
         else certificate_due(round, s)
         for s in latest_submissions(round)
     ]
-    last = max(filter(None, days), default=None)
+    last = max(days, default=None)
     return last + timedelta(days=round.draft_days) if last else None
 
 

@@ -25,8 +25,9 @@ from ilc.circulation.recalls import is_recalled
 from ilc.circulation.route import TRAVELLING, route_of
 from ilc.circulation.views import schedule_url
 from ilc.models.circulation import Stop
-from ilc.models.rounds import WITH_SCHEDULE, Stage
+from ilc.models.rounds import Stage
 from ilc.rounds.access import RUN, Access
+from ilc.rounds.features import has_schedule
 from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
 from web.pages import posted, refusals_on
 
@@ -41,7 +42,7 @@ def _back(access: Access, stop: Stop) -> str:
     return schedule_url(access)
 
 
-@round_view(SEE_STOPS, WITH_SCHEDULE)
+@round_view(SEE_STOPS, where=has_schedule)
 def stop(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
     shown, route = _stop(access, stop_id), route_of(access.round)
     may = {}
@@ -84,7 +85,7 @@ def _record(
     )
 
 
-@round_view(HANDLE, WITH_SCHEDULE)
+@round_view(HANDLE, where=has_schedule)
 def receive(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
     stop = _stop(access, stop_id)
     day = stop.received_on or access.round.today
@@ -95,7 +96,7 @@ def receive(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse
     return _record(request, access, stop, form, custody.record_receipt, *words)
 
 
-@round_view(HANDLE, WITH_SCHEDULE)
+@round_view(HANDLE, where=has_schedule)
 def dispatch(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
     stop = _stop(access, stop_id)
     day = stop.dispatched_on or access.round.today
@@ -105,14 +106,14 @@ def dispatch(request: HttpRequest, access: Access, stop_id: UUID) -> HttpRespons
     return _record(request, access, stop, form, custody.record_dispatch, *words)
 
 
-@round_view(SEE_STOPS, WITH_SCHEDULE)
+@round_view(SEE_STOPS, where=has_schedule)
 def photo(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponseBase:
     if stored := _stop(access, stop_id).photo:
         return stored.download()
     raise Http404
 
 
-@round_view(SEE_STOPS, WITH_SCHEDULE)
+@round_view(SEE_STOPS, where=has_schedule)
 def damage_photo(request: HttpRequest, access: Access, damage_id: UUID) -> HttpResponseBase:
     if stored := get_object_or_404(damage_reports_for(access), id=damage_id).photo:
         return stored.download()
@@ -171,7 +172,7 @@ def _mend(request: HttpRequest, access: Access, stop_id: UUID, verb: str) -> Htt
     )
 
 
-delay = round_view(RUN, WITH_SCHEDULE)(partial(_mend, verb="delay"))
-drop = round_view(RUN, WITH_SCHEDULE)(partial(_mend, verb="drop"))
-undo = round_view(RUN, WITH_SCHEDULE)(partial(_mend, verb="undo"))
-close_damage = round_view(RUN, WITH_SCHEDULE)(partial(_mend, verb="close-damage"))
+delay = round_view(RUN, where=has_schedule)(partial(_mend, verb="delay"))
+drop = round_view(RUN, where=has_schedule)(partial(_mend, verb="drop"))
+undo = round_view(RUN, where=has_schedule)(partial(_mend, verb="undo"))
+close_damage = round_view(RUN, where=has_schedule)(partial(_mend, verb="close-damage"))

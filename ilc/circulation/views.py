@@ -23,10 +23,10 @@ from ilc.circulation.ical import calendar_for
 from ilc.circulation.recalls import is_recalled, recall_artefacts, take_back_recall
 from ilc.circulation.route import TRAVELLING, Route, announced_route, route_of
 from ilc.circulation.timeline import timeline_of
-from ilc.models.rounds import WITH_POINTS, WITH_SCHEDULE
 from ilc.models.submissions import has_results
 from ilc.rounds.access import EVALUATE, RUN, Access
 from ilc.rounds.exports import workbook_of
+from ilc.rounds.features import has_schedule, takes_calibrations
 from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
 from web.edit_guard import EditGuard
 from web.pages import outcome, posted, refusals_on
@@ -61,7 +61,7 @@ def _warnings(access: Access, route: Route) -> list[str]:
     return warnings
 
 
-@round_view(SEE_STOPS, WITH_SCHEDULE)
+@round_view(SEE_STOPS, where=has_schedule)
 def schedule(request: HttpRequest, access: Access) -> HttpResponse:
     round, is_open = access.round, access.round.stage in TRAVELLING
     if request.method == "POST":
@@ -118,7 +118,7 @@ def _saved(access: Access) -> dict[str, object]:
     return actions.described_route(route) | {_("Padlock code"): route.schedule.padlock_code}
 
 
-@round_view(RUN, WITH_SCHEDULE)
+@round_view(RUN, where=has_schedule)
 def edit(request: HttpRequest, access: Access) -> HttpResponse:
     guard = EditGuard(request, partial(_saved, access), access.round)
     if not (route := route_of(access.round)):
@@ -148,7 +148,7 @@ def edit(request: HttpRequest, access: Access) -> HttpResponse:
     return page(request, access, "circulation/edit", **context)
 
 
-@round_view(RUN, WITH_SCHEDULE)
+@round_view(RUN, where=has_schedule)
 def announce(request: HttpRequest, access: Access) -> HttpResponse:
     return ask_first(
         request,
@@ -166,7 +166,7 @@ def announce(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(RUN, WITH_SCHEDULE)
+@round_view(RUN, where=has_schedule)
 def add_stop(request: HttpRequest, access: Access) -> HttpResponse:
     if not (route := route_of(access.round)):
         return redirect(schedule_url(access))
@@ -186,7 +186,7 @@ def add_stop(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(RUN, WITH_POINTS)
+@round_view(RUN, where=takes_calibrations)
 def recall(request: HttpRequest, access: Access) -> HttpResponse:
     if route := announced_route(access.round):
         explanation = _(
@@ -213,7 +213,7 @@ def recall(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(RUN, WITH_POINTS)
+@round_view(RUN, where=takes_calibrations)
 def call_off_recall(request: HttpRequest, access: Access) -> HttpResponse:
     return ask_first(
         request,
@@ -232,7 +232,7 @@ def call_off_recall(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(HANDLE, WITH_SCHEDULE)
+@round_view(HANDLE, where=has_schedule)
 @require_POST
 def unblock(request: HttpRequest, access: Access, blocked_id: UUID) -> HttpResponse:
     blocked = get_object_or_404(blocked_for(access), id=blocked_id)
@@ -241,12 +241,12 @@ def unblock(request: HttpRequest, access: Access, blocked_id: UUID) -> HttpRespo
     return redirect(schedule_url(access))
 
 
-@round_view(SEE_STOPS, WITH_SCHEDULE)
+@round_view(SEE_STOPS, where=has_schedule)
 def calendar(request: HttpRequest, access: Access) -> HttpResponseBase:
     return calendar_for(access)
 
 
-@round_view(EVALUATE, WITH_SCHEDULE)
+@round_view(EVALUATE, where=has_schedule)
 @limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     columns = {

@@ -23,7 +23,6 @@ from ilc.enrolment.reference_laboratory import restorable, take_back_reference_l
 from ilc.models.enrolment import Participation, Role, RoundInvitation
 from ilc.rounds.access import EVALUATE, RUN, Access
 from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
-from ilc.rounds.rules import needs_reference_laboratory
 from web.pages import outcome, posted, refusals_on
 
 
@@ -162,7 +161,7 @@ reinstate = round_view(EVALUATE)(partial(_change_status, verb="reinstate"))
 
 @round_view(RUN)
 def team(request: HttpRequest, access: Access) -> HttpResponse:
-    needs_reference = needs_reference_laboratory(access.round)
+    needs_reference = access.round.needs_reference_laboratory()
     lacks_reference = needs_reference and not access.round.reference_laboratory
     first_need = Role.REFERENCE if lacks_reference else Role.EVALUATOR
     form = InviteToTeamForm(posted(request), initial={"role": first_need})

@@ -23,7 +23,6 @@ from ilc.models.enrolment import Participation
 from ilc.models.rounds import Kind, Round, Stage
 from ilc.models.submissions import Source
 from ilc.planning.actions import create_round
-from ilc.planning.artefacts import save_artefact
 from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring
 from ilc.references.calibrations.actions import enter_calibration
@@ -84,7 +83,7 @@ def _save_measurands(access: Access, past: PastRound) -> dict[PastMeasurand, str
         units = {each: unit for each, unit in past.units.items() if each.artefact == name}
         if past.reports_errors:
             rows = [p._asdict() | {"error_unit": u * (u != p.unit)} for p, u in units.items()]
-            artefact = save_artefact(access, None, rows, name=name)
+            artefact = save_item(access, None, rows, name=name)
         else:
             rows = [{"name": each.name, "unit": unit} for each, unit in units.items()]
             artefact = save_item(access, None, rows, name=name)

@@ -99,7 +99,8 @@ class Stop(models.Model):
         if self.kind == self.Kind.MEASUREMENT:
             return name
         purpose = self.get_kind_display().lower()
-        if not self.participation and self.schedule.round.has_measurands:
+        is_end = self.kind in (self.Kind.OPENING, self.Kind.CLOSING)
+        if is_end and not self.schedule.round.expects_calibrations():
             purpose = str(_("start") if self.kind == self.Kind.OPENING else _("return"))
         return f"{name} ({purpose})"
 

@@ -13,6 +13,8 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
 from documents.models import StoredFile
+from ilc.core.methods import METHODS
+from ilc.core.methods.base import Need
 from ilc.core.plan import Plan, PlannedArtefact, RoundKind, has_schedule, reports_errors
 
 if TYPE_CHECKING:
@@ -63,9 +65,12 @@ class Method(models.TextChoices):
 
 
 class Kind(models.TextChoices):
-    CALIBRATION = "calibration", _("Calibration: an instrument travels")
-    SEQUENTIAL = "sequential", _("Sequential: one item travels")
-    SIMULTANEOUS = "simultaneous", _("Simultaneous: everyone gets a sample")
+    CALIBRATION = (
+        "calibration",
+        _("The same items travel, and each laboratory reports their errors"),
+    )
+    SEQUENTIAL = "sequential", _("The same items travel, and each laboratory reports their values")
+    SIMULTANEOUS = "simultaneous", _("Each laboratory gets its own sample, and reports its values")
 
 
 WITH_POINTS = (Kind.CALIBRATION,)
@@ -184,7 +189,8 @@ class Round(models.Model):
 
     @property
     def has_measurands(self) -> bool:
-        return self.kind != Kind.CALIBRATION
+        """A released name, for a round whose results are values."""
+        return not self.reports_errors
 
     @property
     def has_schedule(self) -> bool:
@@ -199,7 +205,9 @@ class Round(models.Model):
     @property
     def needs_dates(self) -> bool:
         """Whether results are refused without their date of measurement."""
-        return self.reports_errors or (self.has_schedule and self.method == Method.LINEAR)
+        if self.reports_errors:
+            return True
+        return self.has_schedule and (self.method == Method.LINEAR or self.has_calibrations)
 
     @property
     def is_simultaneous(self) -> bool:
@@ -208,7 +216,37 @@ class Round(models.Model):
     @property
     def starts_at_provider(self) -> bool:
         """Whether the provider has the parcel's first and last stops."""
-        return self.has_measurands and not self.reference_laboratory_id
+        return not (self.reference_laboratory_id or self.needs_reference_laboratory(True))
+
+    def methods(self, as_announced: bool = False) -> set[str]:
+        """Give the keys of the measurands' methods. Only the staff may know of a departure."""
+        rows = self.measurands.values_list("method", "announced")
+        own = {rule["method"] if rule and as_announced else method for method, rule in rows}
+        return {method or self.scoring.method for method in own or {""}}
+
+    def needs(self, as_announced: bool = False) -> set[Need]:
+        return {need for method in self.methods(as_announced) for need in METHODS[method].needs}
+
+    def needs_reference_laboratory(self, as_announced: bool = False) -> bool:
+        return "reference laboratory" in self.needs(as_announced)
+
+    def expects_calibrations(self, as_announced: bool = True) -> bool:
+        """Whether scores wait for dated calibrations, before and after the circulation."""
+        undated = self.measurands.filter(given__kind="opening", given__superseded=False)
+        needed = self.has_schedule and self.needs_reference_laboratory(as_announced)
+        return needed and not undated.exists()
+
+    @property
+    def has_calibrations(self) -> bool:
+        return self.artefacts.filter(calibrations__superseded=False).exists()
+
+    @property
+    def takes_calibrations(self) -> bool:
+        """Whether they can be entered, if only to watch the drift. Recalls and replacements too."""
+        if not self.has_schedule:
+            return False
+        is_staffed = bool(self.reference_laboratory_id)
+        return is_staffed or self.needs_reference_laboratory() or self.has_calibrations
 
     def stage_name(self, stage: str) -> str:
         if self.is_simultaneous and stage == Stage.IN_CIRCULATION:

@@ -19,13 +19,13 @@ from accounts.organisations import managers_of
 from ilc.circulation import deadlines
 from ilc.circulation.planner import working_days_after
 from ilc.circulation.recalls import awaiting_calibration, latest_recall
-from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at
+from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at, reference_people
 from ilc.models.calibrations import artefacts_lacking
 from ilc.models.circulation import SentReminder
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import UNDER_WAY, Round, Stage
-from ilc.planning.steps import reference_values_due, values_lacking
 from ilc.references.calibrations.actions import Kind
+from ilc.references.steps import reference_values_due, values_lacking
 from ilc.rounds.access import lock, staff_of
 from ilc.rounds.certificate_status import CertificateStatus, status_of
 from web.links import site_link
@@ -61,31 +61,31 @@ def _parcel(round: Round, route: Route) -> Iterator[Duty]:
             yield Duty(f"dispatch {stop.id}", stop.end, text, people, chased)
 
 
-def _calibrations(round: Round, route: Route | None) -> Iterator[Duty]:
-    people = list(round.reference_laboratory.members.all()) if round.reference_laboratory else []
+def _reference(round: Round, route: Route | None) -> Iterator[Duty]:
+    """Go by the announced methods, since a departure from them is known to the staff alone."""
+    people = reference_people(round)
     chased = [*people, *managers_of(round.provider)]
-    if artefacts_lacking(round, Kind.OPENING):
-        text = _("Reference laboratory: enter the opening calibration.")
-        yield Duty("opening", deadlines.opening_due(round), text, people, chased)
     recall = latest_recall(round)
     if recall and recall.stop and recall.stop.received_on and awaiting_calibration(recall):
         text = _("Reference laboratory: enter the intermediate calibration.")
         yield Duty(f"recall {recall.id}", recall.stop.end, text, people, chased)
+    if not round.expects_calibrations():
+        if people and values_lacking(round, "opening", as_announced=True):
+            text = _("Reference laboratory: enter your values.")
+            yield Duty("opening", reference_values_due(round), text, people, chased)
+        return
+    if artefacts_lacking(round, Kind.OPENING):
+        text = _("Reference laboratory: enter the opening calibration.")
+        yield Duty("opening", deadlines.opening_due(round), text, people, chased)
     if route and route.stops[-1].received_on and artefacts_lacking(round, Kind.CLOSING):
         text = _("Reference laboratory: enter the closing calibration.")
         yield Duty("closing", route.stops[-1].end, text, people, chased)
 
 
-def _items(round: Round) -> Iterator[Duty]:
+def _sending_out(round: Round) -> Duty:
     organisers = list(managers_of(round.provider))
-    if round.is_simultaneous and round.stage == Stage.PUBLISHED:
-        text = _("Send the items out, and record that you have.")
-        yield Duty("sending out", round.circulation_start, text, organisers, organisers)
-    # By the announced method, since a departure from it is known to the staff alone.
-    if round.reference_laboratory and values_lacking(round, "opening", as_announced=True):
-        people = list(round.reference_laboratory.members.all())
-        text, due = _("Reference laboratory: enter your values."), reference_values_due(round)
-        yield Duty("opening", due, text, people, [*people, *organisers])
+    text = _("Send the items out, and record that you have.")
+    return Duty("sending out", round.circulation_start, text, organisers, organisers)
 
 
 def _laboratory(round: Round, participation: Participation, route: Route | None) -> Iterator[Duty]:
@@ -98,7 +98,7 @@ def _laboratory(round: Round, participation: Participation, route: Route | None)
         text = _("%(name)s: report your results.") % name
         due = deadlines.results_due(round, stop)
         yield Duty(f"results {participation.id}", due, text, people, people)
-    last = None if round.has_measurands else participation.submissions.last()
+    last = participation.submissions.last() if round.asks_certificates else None
     if last and status_of(participation) == CertificateStatus.MISSING:
         text = _("%(name)s: upload your calibration certificate.") % name
         due = deadlines.certificate_due(round, last)
@@ -127,7 +127,9 @@ def _duties(round: Round) -> Iterator[Duty]:
     route = announced_route(round)
     if route and round.stage in TRAVELLING:
         yield from _parcel(round, route)
-    yield from _items(round) if round.has_measurands else _calibrations(round, route)
+    if round.is_simultaneous and round.stage == Stage.PUBLISHED:
+        yield _sending_out(round)
+    yield from _reference(round, route)
     accepted = round.participations.filter(status=Participation.Status.ACCEPTED)
     active = list(accepted.select_related("laboratory"))
     for participation in active:

@@ -1,7 +1,6 @@
 """What each person has to do next in a round, and by when."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
 from uuid import UUID
 
 from django.conf import settings
@@ -22,13 +21,13 @@ from ilc.models.enrolment import Participation, Role
 from ilc.models.reports import Comment
 from ilc.models.rounds import Round, Stage
 from ilc.models.submissions import Submission, has_results
-from ilc.planning.steps import closing_step, given_steps, planning_step
+from ilc.planning.steps import closing_step, planning_step
 from ilc.references.calibrations.actions import Kind
-from ilc.references.calibrations.coverage import incomplete_calibrations
+from ilc.references.steps import reference_steps
 from ilc.rounds.access import Access
 from ilc.rounds.certificate_status import CertificateStatus, status_of, statuses_in
+from ilc.rounds.features import watches_drift
 from ilc.rounds.next_step import Step
-from ilc.rounds.rules import needs_reference_laboratory
 
 
 def _without_results(round: Round) -> QuerySet[Participation]:
@@ -47,37 +46,20 @@ def _unanswered(round: Round) -> QuerySet[Comment]:
     return Comment.objects.filter(report__round=round, answered_at=None)
 
 
-def _planning(round: Round) -> Step:
-    if round.has_measurands and (step := planning_step(round)):
-        return step
-    if not (round.has_measurands or round.points.exists()):
-        return Step(round, _("Add the artefact and its points."), _("Add artefact"), "new-artefact")
-    if not round.description.strip():
-        return Step(round, _("Describe the round for the catalogue."), _("Edit plan"), "edit-plan")
-    if round.has_measurands:
-        text = _("Check the scoring, then publish the round so that laboratories can apply.")
-        return Step(round, text, _("Check the plan"), "plan")
-    return Step(
-        round, _("Publish the round, so that laboratories can apply."), _("Publish"), "publish"
-    )
-
-
 def _start(round: Round) -> Step:
-    text = _("Start the circulation when the artefact leaves for the first laboratory.")
+    text = _("Start the circulation when the parcel leaves for the first laboratory.")
     button = _("Start circulation")
     if round.is_simultaneous:
         text = _("Send the items out, record that here, and tell the laboratories.")
         if settings.HAS_MAIL_SERVER:
             text = _("Send the items out. When you record that, the laboratories get an e-mail.")
         button = _("Record the sending")
-    elif round.has_measurands:
-        text = _("Start the circulation when the item leaves for the first laboratory.")
     return Step(round, text, button, "start", due=round.circulation_start)
 
 
 def _organiser(round: Round) -> Iterator[Step]:
     if round.stage == Stage.PLANNED:
-        yield _planning(round)
+        yield planning_step(round)
     if round.is_under_way:
         if count := _applications(round).count():
             text = ngettext(
@@ -87,7 +69,7 @@ def _organiser(round: Round) -> Iterator[Step]:
         elif not round.participations.exists():
             text = _("Invite laboratories, or wait for their applications.")
             yield Step(round, text, _("Invite laboratories"), "laboratories", due=round.apply_by)
-    if not round.reference_laboratory_id and needs_reference_laboratory(round):
+    if not round.reference_laboratory_id and round.needs_reference_laboratory():
         if any(each.is_open for each in round.invitations.filter(role=Role.REFERENCE)):
             text = _("The reference laboratory has not yet accepted its invitation.")
             yield Step(round, text, _("See the team"), "team", waiting=True)
@@ -121,31 +103,23 @@ def _staff(round: Round) -> Iterator[Step]:
         yield Step(
             round, text, _("Write the report"), "report-text", due=deadlines.draft_due(round)
         )
-    if round.has_measurands and round.stage == Stage.IN_CIRCULATION:
-        count = _unreported(round)
-        if step := closing_step(round, count):
-            yield step
-        if count:
-            yield _awaited(round, count)
-    if round.has_measurands or not round.is_under_way:
+    if not round.is_under_way:
         return
-    if artefacts_lacking(round, Kind.OPENING):
+    expects_calibrations = round.expects_calibrations(as_announced=False)
+    if expects_calibrations and artefacts_lacking(round, Kind.OPENING):
         text = _("The opening calibration has not been entered yet.")
         yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
     if round.stage != Stage.IN_CIRCULATION:
         return
-    newest = ShownEvaluation.newest(round)
+    newest = ShownEvaluation.newest(round) if watches_drift(round) else None
     if newest and newest.calls_for_recall() and not is_recalled(round):
         text = _("The artefact may have drifted: a recall looks due.")
         yield Step(round, text, _("See the drift"), "stability")
-    if is_calibrated := not artefacts_lacking(round, Kind.CLOSING):
-        text = _("The closing calibration is in. End the circulation when no stop is left to make.")
-        yield Step(round, text, _("End circulation"), "end")
-    if count := _unreported(round):
+    count = _unreported(round)
+    if step := closing_step(round, count, expects_calibrations):
+        yield step
+    if count:
         yield _awaited(round, count)
-    elif not is_calibrated:
-        text = _("All results are in. The closing calibration comes next.")
-        yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
 
 
 def _answers(access: Access) -> Iterator[Step]:
@@ -157,33 +131,6 @@ def _answers(access: Access) -> Iterator[Step]:
             count,
         )
         yield Step(access.round, text % {"count": count}, _("Answer"), "comments")
-
-
-def _reference(round: Round) -> Iterator[Step]:
-    unopened = artefacts_lacking(round, Kind.OPENING)
-    due_by = cache(lambda deadline: deadline(round))  # the same for every artefact
-    for artefact in artefacts_lacking(round, Kind.CLOSING):
-        if artefact in unopened:
-            text = _("Enter the opening calibration of %(artefact)s.")
-            kind, due = Kind.OPENING, due_by(deadlines.opening_due)
-        else:
-            text = _("Enter the closing calibration of %(artefact)s when it is back with you.")
-            kind, due = Kind.CLOSING, due_by(deadlines.closing_due)
-        text %= {"artefact": artefact}
-        yield Step(round, text, _("Enter calibration"), "calibrate", (artefact.id, kind), due)
-
-
-def _added_points(access: Access) -> Iterator[Step]:
-    round = access.round
-    incomplete = incomplete_calibrations(round)
-    if Role.REFERENCE in access.roles:
-        text = _("A point was added after the %(kind)s of %(artefact)s. Enter its values.")
-        for each in incomplete:
-            words = {"kind": each.get_kind_display().lower(), "artefact": each.artefact}
-            yield Step(round, text % words, _("Add the values"), "correct-calibration", (each.id,))
-    elif incomplete:
-        text = _("A point was added after a reference calibration, which does not cover it yet.")
-        yield Step(round, text, _("See calibrations"), "calibrations", waiting=True)
 
 
 def _changed_task(round: Round, own: Participation, last: Submission | None) -> Iterator[Step]:
@@ -219,9 +166,9 @@ def _participant(
             text = _("You will get an e-mail when the items are sent out.")
         yield Step(round, text, _("Read the plan"), "plan", waiting=True)
     else:
-        text = _("Calibrate the artefact when it reaches you, and report your results.")
-        if round.has_measurands:
-            text = _("Measure each item when it reaches you, and report your results.")
+        text = _("Measure each item when it reaches you, and report your results.")
+        if round.reports_errors:
+            text = _("Calibrate the artefact when it reaches you, and report your results.")
         yield Step(round, text, _("Report results"), "laboratory", (participation.id,), due)
 
 
@@ -254,7 +201,7 @@ def _certificates_to_check(round: Round) -> Iterator[Step]:
 
 def _imported(access: Access) -> Iterator[Step]:
     round = access.round
-    if access.runs and artefacts_lacking(round, Kind.CLOSING):
+    if access.runs and round.expects_calibrations(False) and artefacts_lacking(round, Kind.CLOSING):
         text = _("Enter the reference calibrations that the table did not have.")
         yield Step(round, text, _("See calibrations"), "calibrations")
     elif access.runs:
@@ -317,19 +264,15 @@ def next_steps(access: Access) -> list[Step]:
         steps += _answers(access)
     if access.runs and not round.is_closed:
         steps += _organiser(round)
-    if access.sees_calibrations and not (round.is_closed or round.has_measurands):
-        steps += _added_points(access)
-    if round.has_measurands:
-        steps += given_steps(access)
-    elif Role.REFERENCE in access.roles and not round.is_closed:
-        steps += _reference(round)
+    if access.sees_calibrations and not round.is_closed:
+        steps += reference_steps(access)
     if access.is_staff:
         steps += _staff(round)
     latest = [] if round.is_closed else [(own, own.last_submission()) for own in access.own]
     for own, last in latest:
         steps += _participant(access, own, last)
         steps += _changed_task(round, own, last)
-    if not (round.is_closed or round.has_measurands):
+    if round.asks_certificates and not round.is_closed:
         steps += _certificates_to_check(round) if access.is_staff else []
         steps += [step for own, last in latest for step in _certificate(round, own, last)]
     steps += [] if held_up else _reader(access)

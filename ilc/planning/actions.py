@@ -1,10 +1,12 @@
 """Create a round, change its plan and move it through its stages."""
 
+from collections.abc import Collection
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
+from django.forms.models import model_to_dict
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -22,15 +24,18 @@ from ilc.circulation.stages import (
     start_by_result,  # noqa: F401 (released)
     tell_due_date,
 )
+from ilc.core.plan import has_schedule
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.reports import ReportTexts
-from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Kind, Round, Stage
+from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Kind, Method, Round, Stage
 from ilc.planning.announcing import announcing
-from ilc.planning.artefacts import copy_artefacts
 from ilc.planning.items import copy_items
+from ilc.planning.kinds import convert_to
+from ilc.planning.presets import presets
 from ilc.planning.rules import why_no_verdicts
-from ilc.planning.scoring import start_scoring
+from ilc.planning.scoring import SCORING_FIELDS, start_scoring
+from ilc.planning.wording import nouns
 from ilc.rounds.access import EVALUATE, RUN, Access, access_in
 from ilc.rounds.audit.trail import record, values_of
 from ilc.rounds.revisions import queue_evaluation
@@ -40,13 +45,19 @@ TEXT_FIELDS = ["description", "instructions", "conditions", "advisory_group"]
 DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]
 DAY_FIELDS = ["days_per_laboratory", "certificate_days", "draft_days", "comment_days", "final_days"]
 RULE_FIELDS = ["method", "strict"]
-COPIED_FIELDS = [*TEXT_FIELDS, "time_zone", *DAY_FIELDS, *RULE_FIELDS]
-PLAN_FIELDS = ["title", "identifier", *COPIED_FIELDS, *DATE_FIELDS, "data_note"]
-UNUSED_FIELDS: dict[str, list[str]] = {
-    Kind.CALIBRATION: [],
-    Kind.SEQUENTIAL: ["method", "certificate_days"],
-    Kind.SIMULTANEOUS: ["method", "certificate_days", "days_per_laboratory"],
-}
+COPIED_FIELDS = [*TEXT_FIELDS, "time_zone", *DAY_FIELDS, *RULE_FIELDS, "asks_certificates"]
+PLAN_FIELDS = ["title", "identifier", "kind", *COPIED_FIELDS, *DATE_FIELDS, "data_note"]
+
+
+def unused_fields(round: Round) -> dict[str, str]:
+    """The parts of the plan that this round has no use for, each with its reason."""
+    unused = {}
+    if not round.has_schedule:
+        why = _("This is only for a round in which one item travels.")
+        unused |= dict.fromkeys(["method", "days_per_laboratory"], why)
+    if not round.asks_certificates:
+        unused["certificate_days"] = _("This is only for a round that asks for certificates.")
+    return unused
 
 
 def providers_of(user: User) -> QuerySet[Organisation]:
@@ -59,8 +70,12 @@ def providers_of(user: User) -> QuerySet[Organisation]:
     return providers
 
 
-def _check_plan(round: Round) -> None:
-    errors = {}
+def _check_plan(round: Round, given: Collection[str]) -> None:
+    errors = {
+        name: why
+        for name, why in unused_fields(round).items()
+        if name in given and getattr(round, name) != getattr(Round(), name)
+    }
     others = Round.objects.filter(provider=round.provider).exclude(id=round.id)
     if others.filter(identifier__iexact=round.identifier).exists():
         errors["identifier"] = _("Another of your rounds has this identifier.")
@@ -73,50 +88,58 @@ def _check_plan(round: Round) -> None:
         errors["apply_by"] = _("Applications cannot close after the circulation has ended.")
         if round.is_simultaneous:
             errors["apply_by"] = _("Applications cannot close after the results are due.")
-    for name in UNUSED_FIELDS[round.kind]:
-        if getattr(round, name) != getattr(Round(), name):
-            errors[name] = _("A round of this kind has no such setting.")
     if errors:
         raise ValidationError(errors)
 
 
 @transaction.atomic
 def create_round(
-    user: User, provider: Organisation, copy_of: Round | None = None, **plan: Any
+    user: User,
+    provider: Organisation,
+    copy_of: Round | None = None,
+    scoring: dict[str, Any] | None = None,
+    **plan: Any,
 ) -> Round:
-    """Create a round. A copy takes the earlier plan and artefacts, but no dates and no people."""
+    """Create a round. A copy takes the earlier plan and items, but no dates and no people.
+
+    Without `scoring`, it gets that of its original or of its kind's preset.
+    """
     if provider not in providers_of(user):
         raise PermissionDenied(_("You are not a manager of this provider."))
+    preset, given = presets()[plan.get("kind", Kind.CALIBRATION)], set(plan)
+    usual, rules = {"asks_certificates": preset.asks_certificates}, preset.scoring
     if copy_of:
         access_in(copy_of, user).require(RUN)
-        plan = {name: getattr(copy_of, name) for name in COPIED_FIELDS} | plan
-        if plan.setdefault("kind", copy_of.kind) != copy_of.kind:
-            raise ValidationError({"kind": _("A copy is of the same kind as its original.")})
+        if plan.get("kind", copy_of.kind) != copy_of.kind:
+            refusal = _("A copy starts as the same kind as its original. Change it afterwards.")
+            raise ValidationError({"kind": refusal})
+        usual = model_to_dict(copy_of, ["kind", *COPIED_FIELDS])
+        rules = model_to_dict(copy_of.scoring, SCORING_FIELDS)
     Organisation.objects.select_for_update().get(id=provider.id)  # guards the identifier
-    round = Round(provider=provider, coordinator=user, **plan)
-    round.asks_certificates = round.reports_errors
-    _check_plan(round)
+    round = Round(provider=provider, coordinator=user, **usual | plan)
+    _check_plan(round, given)
     round.save()
     ReportTexts.objects.create(
         round=round, traceability=copy_of.texts.traceability if copy_of else ""
     )
-    start_scoring(round, copy_of)
+    start_scoring(round, scoring or rules)
     if round.asks_certificates:
-        start_checklist(round, copy_of)
+        start_checklist(round, copy_of if copy_of and copy_of.asks_certificates else None)
     access = access_in(round, user)
-    used = [name for name in ["kind", *PLAN_FIELDS] if name not in UNUSED_FIELDS[round.kind]]
+    used = [name for name in PLAN_FIELDS if name not in unused_fields(round)]
     after = values_of(round, used) | {"Copy of": copy_of}
     record(access, Action.ROUND_CREATED, round, after=after)
     if copy_of:
-        (copy_items if round.has_measurands else copy_artefacts)(access, copy_of)
+        copy_items(access, copy_of)
     return round
 
 
 def fixed_fields(round: Round) -> dict[str, str]:
     """The parts of the plan that can no longer be edited, each with its reason."""
-    fixed = {"kind": _("Fixed, since the round was created as this kind.")}
-    if round.published_at:
-        fixed |= dict.fromkeys(RULE_FIELDS, _("Fixed, since it was announced with the round."))
+    fixed = {}
+    if round.stage != Stage.PLANNED:
+        announced = ["kind", "asks_certificates", *RULE_FIELDS]
+        fixed |= dict.fromkeys(announced, _("Fixed, since it was announced with the round."))
     if not round.is_before_draft:
         fixed["identifier"] = _("Fixed, since a report has been issued under it.")
     return fixed
@@ -124,22 +147,28 @@ def fixed_fields(round: Round) -> dict[str, str]:
 
 def change_plan(access: Access, **plan: Any) -> None:
     with access.changing(RUN, BEFORE_FINAL) as round, announcing(round):
+        if not has_schedule(plan.get("kind", round.kind)):
+            plan.setdefault("method", Method.MEAN)  # samples have no dates to drift between
         changed = [name for name, value in plan.items() if getattr(round, name) != value]
         if refused := {name: why for name, why in fixed_fields(round).items() if name in changed}:
             raise ValidationError(refused)
         if not changed:
             return
+        if "kind" in changed:
+            convert_to(access, plan["kind"])
         before = values_of(round, changed)
         for name in changed:
             setattr(round, name, plan[name])
         if "identifier" in changed:
             Organisation.objects.select_for_update(no_key=True).get(id=round.provider_id)
-        _check_plan(round)
+        _check_plan(round, changed)
         is_sent = round.is_simultaneous and round.stage not in (Stage.PLANNED, Stage.PUBLISHED)
         if is_sent and "circulation_start" in changed:
             not_future(round.circulation_start, "circulation_start")
         round.save()
         record(access, Action.ROUND_CHANGED, round, before, values_of(round, changed))
+        if "asks_certificates" in changed and not round.checklist.exists():
+            start_checklist(round, None)
         if "days_per_laboratory" in changed:
             follow_plan(access)
         if {"circulation_end", "time_zone"} & set(changed):
@@ -154,13 +183,9 @@ def missing_for_publication(round: Round) -> list[str]:
     missing = []
     if not round.description.strip():
         missing.append(_("Write a description: it is what laboratories read in the catalogue."))
-    if round.has_measurands:
-        if not round.measurands.exists():
-            missing.append(_("Add an item with at least one measurand."))
-        missing += why_no_verdicts(round)
-    elif not round.points.exists():
-        missing.append(_("Add an artefact with at least one point."))
-    return missing
+    if not round.measurands.exists():
+        missing.append(_("Add an %(item)s with at least one %(measurand)s.") % nouns(round))
+    return missing + why_no_verdicts(round)
 
 
 def publish_round(access: Access) -> None:

@@ -1,36 +1,31 @@
 """A round's items and rules in words, for its plan and the catalogue. Departures never show."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
+from decimal import Decimal
 
 from django.db.models import prefetch_related_objects
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from documents.notation import written
 from ilc.core import wording
 from ilc.core.inputs import Rule
+from ilc.core.methods import METHODS
 from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Artefact, Round
+from ilc.planning.wording import nouns
 from ilc.rounds.rules import NEED_SIGMA
 
 
 @dataclass(frozen=True)
-class Line:
-    measurand: Measurand
-    method: str
-    sigma: str
-    limit: str
-
-
-@dataclass(frozen=True)
 class Announced:
-    items: list[tuple[Artefact, list[Line]]]
+    columns: list[str]
+    items: list[tuple[Artefact, list[list[str]]]]  # each with the rows of its measurands
     facts: list[tuple[str, str]]
     verdicts: str
     methods_to_choose: list[str]
-    has_limits: bool
 
 
 def _method(method: str, scoring: Scoring) -> str:
@@ -45,8 +40,8 @@ def _sigma(rule: Rule, unit: str) -> str:
         return _("%(figure)s %% of the assigned value") % {"figure": written(rule.sigma)}
     if rule.sigma_rule in ("fixed", "relative"):
         return _("No figure yet")
-    short = {"robust": _("s* of the results"), "none": "–"}
-    return short.get(rule.sigma_rule) or wording.sigma_rule_names()[rule.sigma_rule]
+    short = {"robust": _("s* of the results"), "none": ""}
+    return (wording.sigma_rule_names() | short)[rule.sigma_rule]
 
 
 def _verdicts(round: Round) -> str:
@@ -64,8 +59,10 @@ def _verdicts(round: Round) -> str:
     return text % {"score": wording.SYMBOLS[score]}
 
 
-def _to_report(scoring: Scoring) -> str:
-    count = scoring.replicates
+def _to_report(round: Round) -> str:
+    if round.reports_errors:
+        return _("The error at each point, with U and k")
+    scoring, count = round.scoring, round.scoring.replicates
     values = ngettext("%(count)d result", "%(count)d replicates", count) % {"count": count}
     text = _("%(values)s for each measurand; U is optional")
     if scoring.U_required:
@@ -77,25 +74,49 @@ def _each_once(names: Iterable[str]) -> str:
     return "; ".join(dict.fromkeys(names))
 
 
+def _with_unit(figure: Decimal | None, unit: str) -> str:
+    return f"{written(figure)} {unit}".strip() if figure else ""
+
+
+def _facts(round: Round, rules: list[Rule]) -> list[tuple[str, str]]:
+    scoring, methods = round.scoring, [METHODS[rule.method] for rule in rules]
+    has_drift = round.has_schedule and any("reference laboratory" in m.needs for m in methods)
+    sigmas = [rule.sigma_rule for rule in rules]
+    has_values, check = not round.reports_errors, scoring.check_method
+    facts = {
+        capfirst(nouns(round)["reference"]): _each_once(_method(m.key, scoring) for m in methods),
+        _("Drift"): has_drift and round.get_method_display(),
+        _("Shown as a check"): check and _method(check, scoring),
+        _("Score"): wording.score_names()[scoring.score],
+        "σ_pt": set(sigmas) != {"none"}
+        and _each_once(wording.sigma_rule_names()[rule] for rule in sigmas),
+        _("A result such as <10"): has_values and wording.censored_policy_names()[scoring.censored],
+        _("To report"): _to_report(round),
+    }
+    return [(str(name), str(text)) for name, text in facts.items() if text]
+
+
 def announced(round: Round) -> Announced:
-    prefetch_related_objects([round], "artefacts__measurands")
-    scoring, items, rules = round.scoring, [], []
-    method_name = cache(lambda method: _method(method, scoring))
-    for item in round.artefacts.all():
-        lines = []
-        for each in item.measurands.all():
-            rules.append(rule := each.announced_rule(scoring))
-            limit = f"±{written(rule.tolerance)} %" if rule.tolerance else ""
-            lines.append(Line(each, method_name(rule.method), _sigma(rule, each.unit), limit))
-        items.append((item, lines))
-    rules = rules or [Measurand().rule(scoring)]
-    sigma_names = wording.sigma_rule_names()
-    facts = [
-        (_("Assigned value"), _each_once(method_name(rule.method) for rule in rules)),
-        (_("Score"), wording.score_names()[scoring.score]),
-        ("σ_pt", _each_once(sigma_names[rule.sigma_rule] for rule in rules)),
-        (_("A result such as <10"), wording.censored_policy_names()[scoring.censored]),
-        (_("To report"), _to_report(scoring)),
-    ]
-    has_limits = any(rule.tolerance for rule in rules)
-    return Announced(items, facts, _verdicts(round), scoring.reporting().methods, has_limits)
+    prefetch_related_objects([round], "artefacts__measurands", "artefacts__replacements")
+    scoring, words = round.scoring, nouns(round)
+    items = {item: list(item.measurands.all()) for item in round.artefacts.all()}
+    rules = {each: each.announced_rule(scoring) for own in items.values() for each in own}
+    varies = len({rule.method for rule in rules.values()}) > 1
+    cells: dict[str, Callable[[Measurand], str]] = {
+        _("Quantity"): lambda m: m.quantity,
+        str(capfirst(words["measurand"])): str,
+        _("Errors in") if round.reports_errors else _("Unit"): lambda m: m.unit_of_error,
+        _("Planned ceiling for U_ref"): lambda m: _with_unit(m.U_ceiling, m.unit_of_error),
+        _("Transport U"): lambda m: _with_unit(m.U_transport, m.unit_of_error),
+        _("Method"): lambda m: _method(rules[m].method, scoring) if varies else "",
+        "σ_pt": lambda m: _sigma(rules[m], m.unit_of_error),
+        _("Limit"): lambda m: f"±{written(limit)} %" if (limit := rules[m].tolerance) else "",
+    }
+    used = {heading: cell for heading, cell in cells.items() if any(map(cell, rules))}
+    return Announced(
+        list(used),
+        [(item, [[cell(m) for cell in used.values()] for m in own]) for item, own in items.items()],
+        _facts(round, list(dict.fromkeys(rules.values())) or [Measurand().rule(scoring)]),
+        _verdicts(round),
+        scoring.reporting().methods,
+    )

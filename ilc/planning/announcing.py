@@ -11,22 +11,20 @@ from accounts.models import User
 from ilc.circulation.route import announced_route, reference_people
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round, Stage
+from ilc.planning.wording import nouns
 from ilc.references.calibrations.coverage import incomplete_calibrations
 from web.links import site_link
 
 
 def _task(round: Round) -> dict[str, object]:
     """Each part of it, under the sentence that announces a change. Line breaks do not count."""
-    task: dict[str, object] = {
+    measurands = _("The %(measurands)s have changed. Download the reporting form again.")
+    parts = ["id", "name", "unit", "quantity", "error_unit"]
+    return {
         _("The instructions have changed."): round.instructions.split(),
         _("The conditions have changed."): round.conditions.split(),
+        measurands % nouns(round): set(round.measurands.values_list(*parts)),
     }
-    if round.has_measurands:
-        text = _("The measurands have changed. Download the reporting form again.")
-        return task | {text: set(round.measurands.values_list("id", "name", "unit"))}
-    text = _("The points have changed. Download the reporting form again.")
-    parts = ["id", "quantity", "nominal", "unit", "label", "error_unit"]
-    return task | {text: set(round.points.values_list(*parts))}
 
 
 def _news_of_deadline(round: Round) -> str:
@@ -59,9 +57,9 @@ def announcing(round: Round) -> Iterator[None]:
         yield
         return
     before, due = _task(round), round.circulation_end
-    points = set(round.points.values_list("id", flat=True))
+    points = set(round.measurands.values_list("id", flat=True))
     yield
-    if set(round.points.values_list("id", flat=True)) - points:
+    if set(round.measurands.values_list("id", flat=True)) - points:
         _ask_for_values(round)
     # After a draft nobody measures, and the texts are edited for the report's sake.
     if not round.is_under_way:

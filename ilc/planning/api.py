@@ -1,4 +1,4 @@
-"""Rounds, their plans and their artefacts."""
+"""Rounds and their plans."""
 
 from datetime import date
 from typing import Any
@@ -11,12 +11,10 @@ from rest_framework import serializers
 from accounts.models import Organisation, User
 from ilc.circulation import deadlines
 from ilc.models.enrolment import Role
-from ilc.models.measurands import Measurand
-from ilc.models.rounds import WITH_POINTS, Artefact, Round
-from ilc.planning import actions, artefacts
-from ilc.planning.artefacts import ARTEFACT_FIELDS, POINT_FIELDS
+from ilc.models.rounds import Round
+from ilc.planning import actions
 from ilc.rounds.access import EVALUATE, READ_PLAN, RUN, Access, access_in, rounds_of
-from ilc.rounds.operations import ReasonSerializer, on_round, rows_of
+from ilc.rounds.operations import ReasonSerializer, on_round
 from web.api.fields import Choice, Input, Output, chosen
 from web.api.operations import Arguments, operation
 
@@ -27,7 +25,9 @@ class PlanSerializer(Input, serializers.ModelSerializer):
         fields = actions.PLAN_FIELDS
         extra_kwargs = {
             "time_zone": {"help_text": "Such as Europe/Stockholm. UTC unless given."},
-            "method": {"help_text": "Of a calibration round. The other kinds have their scoring."},
+            "kind": {"help_text": "How the items reach the laboratories, and what is reported."},
+            "method": {"help_text": "How a reference laboratory's calibrations allow for drift."},
+            "asks_certificates": {"help_text": "Unless given, true where `kind` is `calibration`."},
             "circulation_start": {"help_text": "If simultaneous, when the items are sent out."},
             "circulation_end": {"help_text": "If simultaneous, when the results are due."},
         }
@@ -37,7 +37,7 @@ class NewRoundSerializer(PlanSerializer):
     provider = serializers.UUIDField(required=False, help_text="Needed if you manage several.")
 
     class Meta(PlanSerializer.Meta):
-        fields = ["provider", "kind", *actions.PLAN_FIELDS]
+        fields = ["provider", *actions.PLAN_FIELDS]
         validators: list[Any] = []
 
 
@@ -69,7 +69,7 @@ class RoundSerializer(RoundSummarySerializer):
 
     class Meta(RoundSummarySerializer.Meta):
         fields = [
-            *["id", "kind", "provider", "stage", *actions.PLAN_FIELDS, "reference_laboratory"],
+            *["id", "provider", "stage", *actions.PLAN_FIELDS, "reference_laboratory"],
             *["comments_due", "cancellation_reason", "own_roles", "own_participations"],
         ]
 
@@ -87,39 +87,6 @@ class RoundSerializer(RoundSummarySerializer):
     @extend_schema_field(OwnParticipationSerializer(many=True))
     def get_own_participations(self, round: Round) -> Any:
         return OwnParticipationSerializer(self.access.own, many=True).data
-
-
-class PlannedPointSerializer(Input, serializers.ModelSerializer):
-    id = serializers.UUIDField(required=False, help_text="Keeps an existing point.")
-
-    class Meta:
-        model = Measurand
-        fields = ["id", *POINT_FIELDS]
-        extra_kwargs = {"error_unit": {"help_text": "Of errors and U, if it is not `unit`."}}
-
-
-class PlannedArtefactSerializer(Input, serializers.ModelSerializer):
-    points = rows_of(PlannedPointSerializer, help_text="The whole list, in order.")
-
-    class Meta:
-        model = Artefact
-        fields = [*ARTEFACT_FIELDS, "points"]
-
-
-class PointSerializer(Output, serializers.ModelSerializer):
-    error_unit = serializers.CharField(source="unit_of_error", help_text="Of errors and U.")
-
-    class Meta:
-        model = Measurand
-        fields = ["id", *POINT_FIELDS]
-
-
-class ArtefactSerializer(Output, serializers.ModelSerializer):
-    points = PointSerializer(many=True)
-
-    class Meta:
-        model = Artefact
-        fields = ["id", *ARTEFACT_FIELDS, "points"]
 
 
 @operation(gives=RoundSummarySerializer, paged=True)
@@ -149,7 +116,7 @@ def create_round(user: User, body: dict[str, Any]) -> Access:
     """Create a round.
 
     For a provider's managers. Laboratories cannot see it until it is published. Its `kind` is
-    `calibration` unless given, and cannot be changed.
+    `calibration` unless given, and decides the scoring that it starts with.
     """
     return _create(user, body)
 
@@ -174,7 +141,9 @@ def read_round(access: Access) -> Access:
 def change_round(access: Access, body: dict[str, Any]) -> Access:
     """Change the plan.
 
-    For the organiser. `method` and `strict` are fixed once the round is published.
+    For the organiser. `kind`, `asks_certificates`, `method` and `strict` are fixed once the round
+    is published. Another `kind` turns points into measurands or back, or is refused with what to
+    remove first.
     """
     actions.change_plan(access, **body)
     return access
@@ -184,7 +153,7 @@ def change_round(access: Access, body: dict[str, Any]) -> Access:
 def publish_round(access: Access) -> Access:
     """Publish the round in the catalogue.
 
-    For the organiser. It needs a description and a point, or a measurand and rules that can give
+    For the organiser. It needs a description, a point or measurand, and rules that can give
     verdicts. It cannot be hidden again.
     """
     actions.publish_round(access)
@@ -230,46 +199,3 @@ def cancel_round(access: Access, body: dict[str, Any]) -> Access:
     """
     actions.cancel_round(access, **body)
     return access
-
-
-@on_round(READ_PLAN, kinds=WITH_POINTS, gives=ArtefactSerializer, paged=True)
-def list_artefacts(access: Access) -> QuerySet[Artefact]:
-    """List the artefacts with their points."""
-    return access.round.artefacts.prefetch_related("measurands")
-
-
-@on_round(
-    RUN, kinds=WITH_POINTS, takes=PlannedArtefactSerializer, gives=ArtefactSerializer, status=201
-)
-def add_artefact(access: Access, body: dict[str, Any]) -> Artefact:
-    """Add an artefact with its points.
-
-    For the organiser.
-    """
-    return artefacts.save_artefact(access, None, **body)
-
-
-@on_round(READ_PLAN, kinds=WITH_POINTS, gives=ArtefactSerializer)
-def read_artefact(access: Access, artefact: Artefact) -> Artefact:
-    """Read an artefact with its points."""
-    return artefact
-
-
-@on_round(RUN, kinds=WITH_POINTS, takes=PlannedArtefactSerializer, gives=ArtefactSerializer)
-def change_artefact(access: Access, artefact: Artefact, body: dict[str, Any]) -> Artefact:
-    """Change an artefact.
-
-    For the organiser. `points`, if given, replaces the whole list: send the `id` of each point to
-    keep. A point that has been measured cannot be removed or redefined.
-    """
-    unchanged: dict[str, Any] = {"points": list(artefact.points.values("id"))}
-    return artefacts.save_artefact(access, artefact, **unchanged | body)
-
-
-@on_round(RUN, kinds=WITH_POINTS)
-def remove_artefact(access: Access, artefact: Artefact) -> None:
-    """Remove an artefact that has not been measured.
-
-    For the organiser.
-    """
-    artefacts.remove_artefact(access, artefact)

@@ -18,27 +18,17 @@ from ilc.enrolment.api import ParticipationSerializer
 from ilc.enrolment.forms import ApplicationForm
 from ilc.models.enrolment import LABORATORY_ROLES, Participation, RoundInvitation
 from ilc.models.reports import Report
-from ilc.models.rounds import Artefact, Round
+from ilc.models.rounds import Round
 from ilc.planning.actions import DAY_FIELDS, RULE_FIELDS
-from ilc.planning.api import PointSerializer, RoundSerializer, RoundSummarySerializer
-from ilc.planning.artefacts import POINT_FIELDS
-from ilc.planning.item_api import AnnouncedItemSerializer, ScoringSerializer
+from ilc.planning.api import RoundSerializer, RoundSummarySerializer
+from ilc.planning.item_api import (
+    AnnouncedArtefactSerializer,
+    AnnouncedItemSerializer,
+    ScoringSerializer,
+)
 from ilc.rounds.access import Access, access_to, catalogue
 from web.api.fields import Input, Output, chosen, text_like
 from web.api.operations import Arguments, anyone, operation
-
-
-class AnnouncedPointSerializer(PointSerializer):
-    class Meta(PointSerializer.Meta):
-        fields = POINT_FIELDS
-
-
-class AnnouncedArtefactSerializer(Output, serializers.ModelSerializer):
-    points = AnnouncedPointSerializer(many=True)
-
-    class Meta:
-        model = Artefact
-        fields = ["name", "make", "model", "description", "points"]
 
 
 class PublicReportSerializer(Output, serializers.ModelSerializer):
@@ -50,9 +40,9 @@ class PublicReportSerializer(Output, serializers.ModelSerializer):
 class AnnouncementSerializer(RoundSummarySerializer):
     takes_applications = serializers.BooleanField()
     reference_laboratory = serializers.CharField(allow_null=True, help_text="Its name.")
-    artefacts = serializers.SerializerMethodField(help_text="Of a calibration round.")
-    items = serializers.SerializerMethodField(help_text="Of the other kinds.")
-    scoring = ScoringSerializer(allow_null=True, help_text="The rules that are announced.")
+    artefacts = serializers.SerializerMethodField(help_text="If errors are reported.")
+    items = serializers.SerializerMethodField(help_text="If values are reported.")
+    scoring = ScoringSerializer(help_text="The rules that are announced.")
     public_reports = PublicReportSerializer(many=True)
 
     class Meta(RoundSummarySerializer.Meta):
@@ -60,17 +50,17 @@ class AnnouncementSerializer(RoundSummarySerializer):
             *RoundSummarySerializer.Meta.fields,
             *["takes_applications", "description", "conditions", "data_note", "time_zone"],
             *[*DAY_FIELDS, *RULE_FIELDS, "reference_laboratory", "artefacts", "public_reports"],
-            *["items", "scoring"],
+            *["items", "scoring", "asks_certificates"],
         ]
 
     @extend_schema_field(AnnouncedArtefactSerializer(many=True))
     def get_artefacts(self, round: Round) -> Any:
-        artefacts = [] if round.has_measurands else round.artefacts.all()
+        artefacts = round.artefacts.all() if round.reports_errors else []
         return AnnouncedArtefactSerializer(artefacts, many=True).data
 
     @extend_schema_field(AnnouncedItemSerializer(many=True))
     def get_items(self, round: Round) -> Any:
-        items = round.artefacts.all() if round.has_measurands else []
+        items = [] if round.reports_errors else round.artefacts.all()
         return AnnouncedItemSerializer(items, many=True).data
 
 
@@ -88,7 +78,7 @@ def _announcements() -> QuerySet[Round]:
     public = Report.objects.filter(is_public=True).defer("stored_snapshot")
     rounds = catalogue().select_related("reference_laboratory", "scoring")
     return rounds.prefetch_related(
-        "artefacts__points", "artefacts__measurands", Prefetch("reports", public, "public_reports")
+        "artefacts__measurands", Prefetch("reports", public, "public_reports")
     )
 
 

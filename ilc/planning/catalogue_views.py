@@ -29,8 +29,7 @@ ROUNDS_ON_A_PAGE = 20
 
 def as_cards(rounds: list[Round]) -> list[Round]:
     """Fetch what their cards show, for all of them at once."""
-    measured = [round for round in rounds if round.has_measurands]
-    prefetch_related_objects(measured, "scoring", "artefacts__measurands")
+    prefetch_related_objects(rounds, "scoring", "artefacts__measurands", "artefacts__replacements")
     return rounds
 
 

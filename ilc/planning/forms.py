@@ -1,51 +1,120 @@
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
+from django.forms.models import model_to_dict
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation
-from documents.dcc import convert
-from documents.fields import DayField, NumberField, above_zero, not_negative, text_area
-from ilc.core.plan import MAX_POINTS
-from ilc.models.rounds import Artefact, Kind, Round
+from documents.fields import DayField, text_area
+from ilc.core import plan
+from ilc.core.wording import method_names
+from ilc.models.rounds import Kind, Round, Stage
 from ilc.planning import actions
-from ilc.planning.artefacts import ARTEFACT_FIELDS
+from ilc.planning.kinds import kind_of
+from ilc.planning.presets import Preset, presets, scoring_with
+
+_CHOICES = ("logistics", "reported", "asks_certificates")
+
+
+def choices_of(kind: str, asks_certificates: bool) -> dict[str, Any]:
+    return {
+        "logistics": "travels" if plan.has_schedule(kind) else "samples",
+        "reported": "errors" if plan.reports_errors(kind) else "values",
+        "asks_certificates": asks_certificates,
+    }
 
 
 class PlanForm(forms.ModelForm):
+    """The plan's texts and dates, fitted to the choices at its top while those are open."""
+
+    logistics = forms.ChoiceField(
+        label=_("How do the items reach the laboratories?"),
+        choices=[
+            ("travels", _("The same items travel from one to the next")),
+            ("samples", _("Each gets its own sample, all at once")),
+        ],
+        widget=forms.RadioSelect,
+    )
+    reported = forms.ChoiceField(
+        label=_("What does a laboratory report?"),
+        choices=[
+            ("errors", _("An error at each nominal value, such as +0.3 mg at 1 kg")),
+            ("values", _("A value, such as 8.52 % moisture")),
+        ],
+        widget=forms.RadioSelect,
+    )
+
     class Meta:
         model = Round
-        fields = actions.PLAN_FIELDS
+        # The rules are on the Scoring page.
+        fields = [n for n in actions.PLAN_FIELDS if n not in ("kind", *actions.RULE_FIELDS)]
         field_classes = dict.fromkeys(actions.DATE_FIELDS, DayField)
         widgets = {
             **{name: text_area(4) for name in actions.TEXT_FIELDS},
             "data_note": text_area(2),
         }
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if self.instance.has_measurands:
-            self._fit_to_measurands()
-        for name, why in actions.fixed_fields(self.instance).items():
-            if name in self.fields and name in actions.PLAN_FIELDS:
+    def __init__(
+        self, data: Any, instance: Round, is_refit: bool = False, initial: Any = None
+    ) -> None:
+        """With `is_refit`, show `data` again without judging it."""
+        super().__init__(None, instance=instance, initial=initial)
+        self.initial |= choices_of(instance.kind, instance.asks_certificates)
+        is_open = self.has_choices()
+        if data is not None:
+            # A field that the page did not have yet keeps its value.
+            values = self.initial | {name: data[name] for name in data}
+            values["asks_certificates"] = bool(data.get("asks_certificates"))
+            if is_refit:
+                self.initial = values
+            else:
+                self.data, self.is_bound = values, True
+        self.chosen = dict(self.data if self.is_bound else self.initial)
+        if not is_open:
+            self.chosen = choices_of(instance.kind, instance.asks_certificates)
+            for name in _CHOICES:
+                del self.fields[name]
+        self._fit(self.chosen["logistics"] != "samples", self.chosen["asks_certificates"])
+        for name, why in actions.fixed_fields(instance).items():
+            if name in self.fields:
                 self.fields[name].disabled, self.fields[name].help_text = True, why
 
-    def _fit_to_measurands(self) -> None:
+    def has_choices(self) -> bool:
+        return self.instance.stage == Stage.PLANNED
+
+    def _fit(self, travels: bool, asks_certificates: bool) -> None:
         fields = self.fields
-        # The limit for En is on the Scoring page.
-        for name in [*actions.UNUSED_FIELDS[self.instance.kind], "strict"]:
-            del fields[name]
-        fields["draft_days"].label = _("Days from last results to draft")
         fields["conditions"].help_text = _("Such as the temperature at which to measure.")
-        fields["instructions"].help_text = _("How to handle, measure and send the item.")
-        if self.instance.is_simultaneous:
+        fields["instructions"].help_text = _("How to handle, measure and send the items.")
+        if not asks_certificates:
+            del fields["certificate_days"]
+            fields["draft_days"].label = _("Days from last results to draft")
+        if not travels:
+            del fields["days_per_laboratory"]
             fields["instructions"].help_text = _("How to store, prepare and measure the items.")
             fields["circulation_start"].label = _("Items sent out")
             fields["circulation_end"].label = _("Results due")
+
+    def conflict(self) -> str:
+        """Say why the choices do not go together, as soon as they are made."""
+        try:
+            self.chosen_kind()
+        except ValidationError as refusal:
+            return refusal.messages[0]
+        return ""
+
+    def chosen_kind(self) -> Kind:
+        return kind_of(self.chosen["logistics"] != "samples", self.chosen["reported"] == "errors")
+
+    def clean(self) -> None:
+        self.chosen_kind()
+
+    def plan(self) -> dict[str, Any]:
+        given = {n: x for n, x in self.cleaned_data.items() if n in actions.PLAN_FIELDS}
+        return given | {"kind": self.chosen_kind()}
 
 
 class SendingOutForm(forms.Form):
@@ -78,100 +147,39 @@ def provider_field(providers: QuerySet[Organisation]) -> forms.Field:
 
 class NewRoundForm(PlanForm):
     kind = forms.ChoiceField(choices=Kind.choices, required=False, widget=forms.RadioSelect)
+    fitted_to = forms.CharField(required=False, widget=forms.HiddenInput)
+    reference = forms.ChoiceField(
+        label=_("What are the results compared with?"), choices=method_names
+    )
 
     def __init__(
-        self, *args: Any, providers: QuerySet[Organisation], kind: str, **kwargs: Any
+        self, data: Any, providers: QuerySet[Organisation], source: Round | None, is_refit: bool
     ) -> None:
-        """`kind` decides the other fields."""
-        super().__init__(*args, instance=Round(kind=kind), **kwargs)
-        self.initial["kind"] = kind
-        self.fields["organiser"] = provider_field(providers)
-        if "time_zone" not in kwargs.get("initial", {}):
-            self.fields["time_zone"].widget.attrs["data-guess-zone"] = not self.is_bound
-
-
-class ArtefactForm(forms.ModelForm):
-    class Meta:
-        model = Artefact
-        fields = ARTEFACT_FIELDS
-        widgets = {"description": text_area(2)}
-
-
-class RowForm(forms.Form):
-    """One row of a grid that grows."""
-
-    id = forms.UUIDField(required=False, widget=forms.HiddenInput)
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        """`kind` names the preset. Choosing another one sets the choices behind it anew."""
+        self.source, kind = source, (data or {}).get("kind")
+        kind = source.kind if source else kind if kind in presets() else Kind.CALIBRATION
+        self.preset = presets()[kind]
+        usual = choices_of(kind, self.preset.asks_certificates)
+        usual |= {"kind": kind, "fitted_to": kind, "reference": self.preset.scoring["method"]}
+        if data is not None and data.get("fitted_to") != kind:
+            data = {name: data[name] for name in data} | usual
+        start = model_to_dict(source, ["title", *actions.COPIED_FIELDS]) if source else {}
+        asks = (source or self.preset).asks_certificates
         super().__init__(
-            *args, **{**kwargs, "empty_permitted": True, "use_required_attribute": False}
+            data, Round(**start | {"kind": kind, "asks_certificates": asks}), is_refit, usual
         )
-        self.name_cells()
+        self.fields["organiser"] = provider_field(providers)
+        if source:
+            for name in ("kind", "fitted_to", "reference"):
+                del self.fields[name]
+        else:
+            self.fields["time_zone"].widget.attrs["data-guess-zone"] = data is None
 
-    def name_cells(self) -> None:
-        row = str(self.prefix).rpartition("-")[2]
-        row = str(int(row) + 1) if row.isdigit() else "__row__"
-        for field in self.fields.values():
-            field.widget.attrs["aria-label"] = _("%(column)s, row %(row)s") % {
-                "column": field.label,
-                "row": row,
-            }
+    def has_choices(self) -> bool:
+        return not self.source
 
-    def has_changed(self) -> bool:
-        """A row counts unless it is blank, so emptying one removes what it held."""
-        return any(str(field.data or "").strip() for field in self.visible_fields())
+    def offered(self) -> list[tuple[Any, Preset]]:
+        return list(zip(self["kind"], presets().values(), strict=True))
 
-
-class PointForm(RowForm):
-    quantity = forms.CharField(label=_("Quantity"), max_length=100, required=False)
-    nominal = NumberField(label=_("Nominal value"))
-    unit = forms.CharField(label=_("Unit"), max_length=30, required=False)
-    label = forms.CharField(label=_("Label"), max_length=50, required=False)
-    error_unit = forms.CharField(label=_("Unit of error and U"), max_length=30, required=False)
-    U_ceiling = NumberField(label=_("Ceiling for U_ref"), required=False, validators=[above_zero])
-    U_transport = NumberField(label=_("Transport U"), required=False, validators=[not_negative])
-
-
-def _may_mean_unit_above(row: dict[str, Any], above: dict[str, Any]) -> bool:
-    """Tell whether an empty unit of error can mean "as above" as well as "the point's own"."""
-    if not (stated := above.get("error_unit")) or stated == row.get("unit"):
-        return False
-    is_alike = (row.get("quantity") or above.get("quantity")) == above.get("quantity")
-    return (
-        is_alike
-        or convert(Decimal(1), row.get("unit", ""), stated) is not None
-        or row.get("unit") == above.get("unit")
-    )
-
-
-class BasePointFormSet(forms.BaseFormSet):
-    def clean(self) -> None:
-        above: dict[str, Any] = {}
-        for form in self.forms:
-            if not form.has_changed():
-                continue
-            row = form.cleaned_data
-            if not row.get("unit") and not row.get("error_unit"):
-                row["error_unit"] = above.get("error_unit", "")
-            if not row.get("error_unit") and _may_mean_unit_above(row, above):
-                message = _("The row above has one: %(unit)s. Give this row's too.")
-                form.add_error("error_unit", message % {"unit": above["error_unit"]})
-            for name in ("quantity", "unit"):
-                row[name] = row.get(name) or above.get(name)
-                if not row[name] and not above and name not in form.errors:
-                    form.add_error(name, form.fields[name].error_messages["required"])
-            above = row or {"id": None}
-
-    def points(self) -> list[dict[str, Any]]:
-        return [form.cleaned_data for form in self.forms if form.has_changed()]
-
-
-def point_formset(data: Any, initial: list[dict[str, Any]]) -> BasePointFormSet:
-    formset = forms.formset_factory(
-        PointForm,
-        formset=BasePointFormSet,
-        extra=max(1, 6 - len(initial)),
-        max_num=MAX_POINTS + 50,
-        absolute_max=MAX_POINTS + 50,
-    )
-    return formset(data, initial=initial, prefix="points")  # type: ignore[return-value]
+    def scoring(self) -> dict[str, Any] | None:
+        return None if self.source else scoring_with(self.preset, self.cleaned_data["reference"])

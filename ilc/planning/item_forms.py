@@ -1,51 +1,40 @@
+"""An item's details, and the grid of its measurands."""
+
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext as _
 
-from documents.fields import NumberField, above_zero, text_area
+from documents.dcc import convert
+from documents.fields import NumberField, above_zero, not_negative, text_area
 from documents.values import quoted
 from ilc.core import wording
 from ilc.core.plan import MAX_POINTS
-from ilc.models.measurands import Scoring
-from ilc.models.rounds import Round
-from ilc.planning.forms import ArtefactForm, RowForm
-from ilc.planning.measurand_table import headings, key_of, rule_words
-from ilc.planning.scoring import SCORING_FIELDS
+from ilc.models.rounds import Artefact, Round
+from ilc.planning.columns import ITEM_FIELDS, Row, columns_of, headings
+from ilc.planning.measurand_table import key_of, rule_words
+
+_PREFIX = "measurands"
 
 
-class ScoringForm(forms.ModelForm):
-    strict = forms.BooleanField(
-        label=_("Count |En| or |d/U(d)| = 1.00 as unsatisfactory"), required=False
-    )
-
+class ItemForm(forms.ModelForm):
     class Meta:
-        model = Scoring
-        fields = SCORING_FIELDS
-        widgets = {"methods": text_area()}
-        labels = {"methods": _("Measurement methods to choose from")}
-        help_texts = {
-            "median_scale": _("Only used with the median."),
-            "U_required": _("Needed for the weighted methods, ζ, En and degrees of equivalence."),
-        }
+        model = Artefact
+        fields = ITEM_FIELDS
+        widgets = {"description": text_area(2)}
 
-    def __init__(self, data: Any, round: Round) -> None:
-        scoring = Scoring.objects.get(round=round)
-        super().__init__(data, instance=scoring, initial={"strict": round.strict})
-        for field in self.fields.values():
-            field.disabled = bool(round.published_at)
-
-
-class ItemForm(ArtefactForm):
     def __init__(self, *args: Any, round: Round, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         name, description = self.fields["name"], self.fields["description"]
-        name.help_text = _("Such as 1 kg standard.")
-        if round.is_simultaneous:
+        name.help_text = _("Such as Hygrometer, or 1 kg standard.")
+        if not round.has_schedule:
             name.help_text = _("Such as Sample A.")
             description.help_text = _("Material, amount and packing. It is public: give no values.")
-            self.fields = {"name": name, "description": description}
+            for unused in ("make", "model", "serial_numbers"):
+                if not self.initial.get(unused):
+                    del self.fields[unused]
 
 
 class _Words(forms.CharField):
@@ -68,22 +57,87 @@ class _Words(forms.CharField):
         return key
 
 
-class MeasurandForm(RowForm):
-    name = forms.CharField(max_length=100)
-    unit = forms.CharField(max_length=30, required=False)
-    sigma = NumberField(required=False, validators=[above_zero])
-    tolerance = NumberField(unit="%", required=False, validators=[above_zero])
+def _cell(column: str) -> forms.Field:
+    match column:
+        case "name":
+            return forms.CharField(max_length=200)
+        case "nominal":
+            return NumberField()
+        case "U_ceiling" | "sigma":
+            return NumberField(required=False, validators=[above_zero])
+        case "U_transport":
+            return NumberField(required=False, validators=[not_negative])
+        case "tolerance":
+            return NumberField(unit="%", required=False, validators=[above_zero])
+        case "method":
+            return _Words(wording.method_names(), "methods")
+        case "sigma_rule":
+            return _Words(rule_words(), "sigma-rules")
+    return forms.CharField(
+        max_length={"quantity": 100, "label": 50}.get(column, 30), required=False
+    )
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+
+class MeasurandForm(forms.Form):
+    """One row of the grid."""
+
+    id = forms.UUIDField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, *args: Any, columns: list[str], **kwargs: Any) -> None:
+        kwargs |= {"empty_permitted": True, "use_required_attribute": False}
         super().__init__(*args, **kwargs)
-        self.fields["method"] = _Words(wording.method_names(), "methods")
-        self.fields["sigma_rule"] = _Words(rule_words(), "sigma-rules")
-        for name, heading in headings().items():
-            self.fields[name].label = wording.subscripted(heading)
-        self.name_cells()
+        row, titles = str(self.prefix).rpartition("-")[2], headings()
+        row = str(int(row) + 1) if row.isdigit() else "__row__"
+        for column in columns:
+            field = self.fields[column] = _cell(column)
+            field.label = wording.subscripted(titles[column])
+            name = _("%(column)s, row %(row)s") % {"column": field.label, "row": row}
+            field.widget.attrs["aria-label"] = name
+
+    def has_changed(self) -> bool:
+        """A row counts unless it is blank, so emptying one removes what it held."""
+        return any(str(field.data or "").strip() for field in self.visible_fields())
 
 
-def measurand_formset(data: Any, initial: list[dict[str, Any]]) -> forms.BaseFormSet:
-    most, extra = MAX_POINTS + 50, max(1, 4 - len(initial))
-    formset = forms.formset_factory(MeasurandForm, extra=extra, max_num=most, absolute_max=most)
-    return formset(data, initial=initial, prefix="measurands")
+def _may_mean_unit_above(row: Row, above: Row) -> bool:
+    """Tell whether an empty unit of error can mean "as above" as well as "the point's own"."""
+    if not (stated := above.get("error_unit")) or stated == row.get("unit"):
+        return False
+    is_alike = (row.get("quantity") or above.get("quantity")) == above.get("quantity")
+    return (
+        is_alike
+        or convert(Decimal(1), row.get("unit", ""), stated) is not None
+        or row.get("unit") == above.get("unit")
+    )
+
+
+class MeasurandGrid(forms.BaseFormSet):
+    def clean(self) -> None:
+        """Let a point without quantity or unit take them from the row above."""
+        above: Row = {}
+        for form in self.forms:
+            if "nominal" not in form.fields or not form.has_changed():
+                continue
+            row = form.cleaned_data
+            if not row.get("unit") and not row.get("error_unit"):
+                row["error_unit"] = above.get("error_unit", "")
+            if not row.get("error_unit") and _may_mean_unit_above(row, above):
+                message = _("The row above has one: %(unit)s. Give this row's too.")
+                form.add_error("error_unit", message % {"unit": above["error_unit"]})
+            for name in ("quantity", "unit"):
+                row[name] = row.get(name) or above.get(name)
+                if not row[name] and not above and name not in form.errors:
+                    form.add_error(name, form.fields[name].error_messages["required"])
+            above = row or {"id": None}
+
+    def filled(self) -> list[MeasurandForm]:
+        return [form for form in self.forms if form.has_changed()]
+
+
+def measurand_grid(data: Any, round: Round, initial: list[Row]) -> MeasurandGrid:
+    typed = [{key.rpartition("-")[2]: data[key]} for key in data or () if key.startswith(_PREFIX)]
+    columns, most = columns_of(round, [*initial, *typed]), MAX_POINTS + 50
+    grid: Any = forms.formset_factory(
+        MeasurandForm, MeasurandGrid, max(1, 6 - len(initial)), max_num=most, absolute_max=most
+    )
+    return grid(data, initial=initial, prefix=_PREFIX, form_kwargs={"columns": columns})

@@ -1,5 +1,4 @@
 from functools import partial
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -7,20 +6,18 @@ from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from ilc.core import wording
-from ilc.models.measurands import Scoring
-from ilc.models.rounds import WITH_MEASURANDS, Artefact
-from ilc.planning.actions import change_plan
-from ilc.planning.artefacts import ARTEFACT_FIELDS
-from ilc.planning.item_forms import ItemForm, ScoringForm, measurand_formset
+from ilc.models.rounds import Artefact
+from ilc.planning.columns import ITEM_FIELDS, Row, identity
+from ilc.planning.item_forms import ItemForm, measurand_grid
 from ilc.planning.items import described_item, remove_item, rows_of_item, save_item
 from ilc.planning.measurand_table import measurands_table, read_measurands, rule_words
 from ilc.planning.rules import reread_figures, sigma_figures
-from ilc.planning.scoring import SCORING_FIELDS, change_scoring, following_figures
+from ilc.planning.wording import nouns
 from ilc.rounds.access import READ_PLAN, RUN, Access
-from ilc.rounds.audit.trail import values_of
 from ilc.rounds.exports import workbook_of
 from ilc.rounds.pages import ask_first, page, round_view
 from ilc.rounds.prefill import as_initial, fill_from_file
@@ -29,40 +26,19 @@ from web.pages import posted, refusals_on
 from web.rate_limits import limited
 
 
-@round_view(RUN, WITH_MEASURANDS)
-def scoring(request: HttpRequest, access: Access) -> HttpResponse:
-    round = access.round
-    form = ScoringForm(posted(request), round)
-    guard = EditGuard(
-        request,
-        lambda: values_of(round.scoring, SCORING_FIELDS) | values_of(round, ["strict"]),
-        round,
-    )
-    if form.is_valid():
-        with refusals_on(form), guard.saving():
-            rules = dict(form.cleaned_data)
-            strict = rules.pop("strict")
-            figures = following_figures(Scoring.objects.get(round=round)).count()
-            change_scoring(access, **rules)
-            if figures and "sigma_rule" in form.changed_data:
-                text = _(
-                    "The measurands’ figures for σₚₜ belonged to the earlier rule, so they are "
-                    "removed. Give new ones with each item. The audit trail has the old ones."
-                )
-                messages.warning(request, text)
-            change_plan(access, strict=strict)
-            messages.success(request, _("The scoring is saved."))
-            return redirect("ilc:plan", access.round.id)
-    return page(request, access, "proficiency/planning/scoring", form=form, guard=guard)
-
-
-def _with_ids(rows: list[dict[str, Any]], saved: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _with_ids(rows: list[Row], saved: list[Row]) -> list[Row]:
     """Let rows read from a file stand for the saved measurands that they repeat."""
-    ids = {each["name"].casefold(): each["id"] for each in saved}
-    return [row | {"id": ids.pop(row["name"].casefold(), None)} for row in rows]
+    ids = {identity(each): each["id"] for each in saved}
+    # A file may leave the quantity to the row above, or to the saved point.
+    ids |= {identity(each | {"quantity": ""}): each["id"] for each in saved}
+    found = [ids.get(identity(row)) for row in rows]
+    return [
+        row | {"id": None if id in found[:n] else id}
+        for n, (row, id) in enumerate(zip(rows, found, strict=True))
+    ]
 
 
-@round_view(RUN, WITH_MEASURANDS)
+@round_view(RUN)
 def edit_item(
     request: HttpRequest, access: Access, artefact_id: UUID | None = None, copy: bool = False
 ) -> HttpResponse:
@@ -72,31 +48,32 @@ def edit_item(
     if item:
         guard = EditGuard(request, partial(described_item, item), round, item)
     saved = rows_of_item(source, with_ids=not copy) if source else []
-    details = model_to_dict(source or Artefact(), ARTEFACT_FIELDS)
+    details = model_to_dict(source or Artefact(), ITEM_FIELDS)
     details |= {"name": "", "serial_numbers": ""} if copy else {}
     form = ItemForm(posted(request), initial=details, round=round)
-    grid = measurand_formset(posted(request), saved)
+    grid = measurand_grid(posted(request), round, saved)
     read = partial(read_measurands, round=round, item=request.POST.get("name", ""))
     upload, rows = fill_from_file(request, read)
     if upload.is_bound:
-        typed = [as_initial(row) for row in grid if row.has_changed()]
+        typed = [as_initial(row) for row in grid.filled()]
         form = ItemForm(initial=as_initial(form), round=round)
-        grid = measurand_formset(None, _with_ids(rows, saved) if rows else typed)
+        grid = measurand_grid(None, round, _with_ids(rows, saved) if rows else typed)
     elif all([form.is_valid(), grid.is_valid()]):
         with refusals_on(form), guard.saving():
-            filled = [row.cleaned_data for row in grid if row.has_changed()]
+            filled = [row.cleaned_data for row in grid.filled()]
             before = sigma_figures(item) if item else {}
             item = save_item(access, item, filled, **form.cleaned_data)
             for text in reread_figures(before, sigma_figures(item)):
                 messages.warning(request, text)
-            messages.success(request, _("%(name)s is saved with its measurands.") % {"name": item})
+            done = _("%(name)s is saved with its %(measurands)s.")
+            messages.success(request, done % {**nouns(round), "name": item})
             if "another" in request.POST:
                 return redirect("ilc:copy-item", round.id, item.id)
             return redirect("ilc:plan", round.id)
     return page(
         request,
         access,
-        "proficiency/planning/item",
+        "planning/item",
         item=item,
         form=form,
         grid=grid,
@@ -106,7 +83,7 @@ def edit_item(
     )
 
 
-@round_view(RUN, WITH_MEASURANDS)
+@round_view(RUN)
 def remove(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpResponse:
     item = get_object_or_404(access.round.artefacts, id=artefact_id)
     return ask_first(
@@ -114,14 +91,15 @@ def remove(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpRespo
         access,
         partial(remove_item, access, item),
         title=_("Remove %(name)s?") % {"name": item},
-        explanation=_("Its measurands are removed with it."),
+        explanation=_("Its %(measurands)s are removed with it.") % nouns(access.round),
         button=_("Remove"),
-        done=_("The item is removed."),
+        done=_("The %(item)s is removed.") % nouns(access.round),
         back=reverse("ilc:plan", args=[access.round.id]),
     )
 
 
-@round_view(READ_PLAN, WITH_MEASURANDS)
+@round_view(READ_PLAN)
 @limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
-    return workbook_of(access.round, _("Measurands"), measurands_table(access.round))
+    title = capfirst(nouns(access.round)["measurands"])
+    return workbook_of(access.round, title, measurands_table(access.round))

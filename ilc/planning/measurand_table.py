@@ -2,37 +2,44 @@
 
 from typing import Any
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from documents import blocks
 from documents.problems import Problem, Refused
-from documents.tables import Book, CellReader, Column, find_table
+from documents.tables import Book, CellReader, Column, Table, find_table
 from documents.values import folded, is_left_out, quoted, same_unit
 from ilc.core import wording
 from ilc.core.plan import MAX_POINTS
 from ilc.models.rounds import Round
-from ilc.planning.rules import announced_row
+from ilc.planning.columns import (
+    NUMERIC,
+    RULE_FIELDS,
+    Row,
+    announced_row,
+    columns_of,
+    headings,
+    own_fields,
+)
+from ilc.planning.wording import nouns
 
-_COLUMNS = [
-    Column("item", ("item", "sample", "artefact", "artifact")),
-    Column("name", ("measurand", "name", "analyte", "parameter", "quantity")),
-    Column("unit", ("unit",)),
-    Column("sigma", ("σ_pt figure", "σ_pt", "sigma_pt figure", "sigma_pt", "sigma"), numeric=True),
-    Column("tolerance", ("per cent limit", "limit", "tolerance"), numeric=True),
-    Column("method", ("own method", "method")),
-    Column("sigma_rule", ("own σ_pt rule", "σ_pt rule", "sigma_pt rule", "sigma rule")),
-]
-
-
-def headings() -> dict[str, str]:
-    return {
-        "name": _("Measurand"),
-        "unit": _("Unit"),
-        "sigma": _("σ_pt figure"),
-        "tolerance": _("Per cent limit"),
-        "method": _("Own method"),
-        "sigma_rule": _("Own σ_pt rule"),
-    }
+_HEADERS = {
+    "item": ("item", "sample", "artefact", "artifact"),
+    "name": ("measurand", "name", "analyte", "parameter", "quantity"),
+    "quantity": ("quantity", "measurand"),
+    "nominal": ("nominal value", "nominal", "point"),
+    "unit": ("unit",),
+    "label": ("label", "direction"),
+    "error_unit": ("unit of error and U", "unit of error", "error unit"),
+    "U_ceiling": ("ceiling for U_ref", "ceiling", "planned U_ref"),
+    "U_transport": ("transport U", "U_transport"),
+    "sigma": ("σ_pt figure", "σ_pt", "sigma_pt figure", "sigma_pt", "sigma"),
+    "tolerance": ("per cent limit", "limit", "tolerance"),
+    "method": ("own method", "method"),
+    "sigma_rule": ("own σ_pt rule", "σ_pt rule", "sigma_pt rule", "sigma rule"),
+}
+# Beside nominal values, these plain words would mean the instrument's own limit or procedure.
+_NOT_AT_POINTS = {"limit", "tolerance", "sigma", "method"}
 
 
 def rule_words() -> dict[str, str]:
@@ -52,54 +59,75 @@ def key_of(text: str, words: dict[str, str]) -> str:
     return next((key for key, name in words.items() if wanted in map(folded, (key, name))), "")
 
 
-def read_measurands(book: Book, round: Round, item: str) -> tuple[list[dict[str, Any]], list[str]]:
-    """Read a table of measurands. Where it lists several items, take the one of this name."""
-    parts = find_table(book, _COLUMNS, ["name"])
-    rows = [(table, row) for table in parts for row in table.rows]
-    names = [table.cell(row, "item").text.casefold() for table, row in rows]
+def _rows_of(parts: list[Table], round: Round, item: str) -> list[tuple[Table, int]]:
+    rows, wanted = [(table, row) for table in parts for row in table.rows], item.strip().casefold()
+    names, words = [table.cell(row, "item").text.casefold() for table, row in rows], nouns(round)
     if len(set(names)) > 1:
-        if not item.strip() or item.strip().casefold() not in names:
-            raise Refused(_("The file lists several items. First type the name of one of them."))
+        if not wanted or wanted not in names:
+            text = _("The file lists several %(items)s. First type the name of one of them.")
+            raise Refused(text % words)
         if "" in names:
-            raise Refused(_("The file lists several items, so each row must name its item."))
-        rows = [row for row, n in zip(rows, names, strict=True) if n == item.strip().casefold()]
+            text = _("The file lists several %(items)s, so each row must name its %(item)s.")
+            raise Refused(text % words)
+        rows = [row for row, name in zip(rows, names, strict=True) if name == wanted]
     if len(rows) > MAX_POINTS:
-        raise Refused(_("A round can have at most %(limit)d measurands.") % {"limit": MAX_POINTS})
-    reader = CellReader(parts[0].sheet)
-    reader.learn_from(table.cell(row, c.role) for table, row in rows for c in _COLUMNS if c.numeric)
-    measurands, problems = [], [problem for table in parts for problem in table.problems]
-    for table, row in rows:
-        found: dict[str, Any] = {role: table.cell(row, role).text for role in headings()}
-        found |= {role: "" for role in ("method", "sigma_rule") if is_left_out(found[role])}
-        rule = key_of(found["sigma_rule"], rule_words()) or round.scoring.sigma_rule
-        units = {"sigma": "%" if rule == "relative" else found["unit"], "tolerance": "%"}
-        for role, unit in units.items():
-            cell, stated = table.cell(row, role), table.unit(role)
-            found[role] = None if is_left_out(cell.text) else reader.number(cell, unit)
-            if found[role] and stated and not same_unit(stated, unit):
-                text = _("The column is in %(stated)s, but this figure must be in %(unit)s.")
-                text %= {"stated": quoted(stated), "unit": quoted(unit)}
-                problems.append(Problem(text, reader.sheet.name, cell.address))
-        measurands.append(found)
-    problems += reader.problems + [Problem(q.message, q.sheet, q.cell) for q in reader.questions]
-    if problems:
+        text = _("A round can have at most %(limit)d %(measurands)s.")
+        raise Refused(text % {**words, "limit": MAX_POINTS})
+    return rows
+
+
+def _read_row(reader: CellReader, table: Table, row: int, round: Round) -> Row:
+    found: Row = {role: table.cell(row, role).text for role in [*own_fields(round), *RULE_FIELDS]}
+    found |= {role: "" for role in ("method", "sigma_rule") if is_left_out(found[role])}
+    if "nominal" in found:
+        in_headers = table.unit("U_ceiling") or table.unit("U_transport")
+        found["unit"] = found["unit"] or table.unit("nominal")
+        found["error_unit"] = found["error_unit"] or in_headers
+    units = {"nominal": found["unit"], "tolerance": "%"}
+    if (key_of(found["sigma_rule"], rule_words()) or round.scoring.sigma_rule) == "relative":
+        units["sigma"] = "%"
+    for role in [each for each in NUMERIC if each in found]:
+        unit = units.get(role, found.get("error_unit") or found["unit"])
+        cell, stated = table.cell(row, role), table.unit(role)
+        found[role] = None if is_left_out(cell.text) else reader.number(cell, unit)
+        if found[role] and stated and not same_unit(stated, unit):
+            text = _("The column is in %(stated)s, but this figure must be in %(unit)s.")
+            reader.refuse(cell, text % {"stated": quoted(stated), "unit": quoted(unit)})
+    return found
+
+
+def read_measurands(book: Book, round: Round, item: str) -> tuple[list[Row], list[str]]:
+    """Read a table of measurands. Where it lists several items, take the one of this name."""
+    needed, unmeant = ("nominal", _NOT_AT_POINTS) if round.reports_errors else ("name", set())
+    columns = [
+        Column(role, tuple(h for h in _HEADERS[role] if h not in unmeant), numeric=role in NUMERIC)
+        for role in ["item", *own_fields(round), *RULE_FIELDS]
+    ]
+    parts = find_table(book, columns, [needed])
+    rows, reader = _rows_of(parts, round, item), CellReader(parts[0].sheet)
+    reader.learn_from(table.cell(row, role) for table, row in rows for role in NUMERIC)
+    measurands = [_read_row(reader, table, row, round) for table, row in rows]
+    problems = [problem for table in parts for problem in table.problems] + reader.problems
+    if problems := problems + [Problem(q.message, q.sheet, q.cell) for q in reader.questions]:
         raise Refused(problems)
     unread = [str(each) for table in parts for each in table.unread(table.rows)]
     return measurands, [*book.warnings, *unread]
 
 
 def measurands_table(round: Round) -> blocks.Table:
-    methods, rules, rows = wording.method_names(), rule_words(), []
-    for each in round.measurands.select_related("artefact"):
-        row = announced_row(each, round)
-        cells = [blocks.Cell(text) for text in (each.artefact.name, each.name, each.unit)]
-        cells += [blocks.number_cell(row["sigma"]), blocks.number_cell(row["tolerance"])]
-        cells += map(
-            blocks.Cell, [methods.get(row["method"], ""), rules.get(row["sigma_rule"], "")]
-        )
-        rows.append(blocks.Row(cells))
-    columns = [
-        blocks.Column(heading, numeric=role in ("sigma", "tolerance"))
-        for role, heading in {"item": _("Item"), **headings()}.items()
+    rows = [
+        announced_row(each, round) | {"item": each.artefact.name}
+        for each in round.measurands.select_related("artefact")
     ]
-    return blocks.Table(_("Measurands"), columns, rows, sheet=_("Measurands"))
+    words = {"method": wording.method_names(), "sigma_rule": rule_words()}
+
+    def cell(role: str, value: Any) -> blocks.Cell:
+        if role in NUMERIC:
+            return blocks.number_cell(value)
+        return blocks.Cell(words.get(role, {}).get(value, value))
+
+    roles, named = ["item", *columns_of(round, rows)], nouns(round)
+    titles, title = headings() | {"item": capfirst(named["item"])}, capfirst(named["measurands"])
+    columns = [blocks.Column(titles[role], numeric=role in NUMERIC) for role in roles]
+    body = [blocks.Row([cell(role, row[role]) for role in roles]) for row in rows]
+    return blocks.Table(title, columns, body, sheet=title)

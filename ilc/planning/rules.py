@@ -1,67 +1,81 @@
 """Whether a round's rules can give verdicts, and the rules as laboratories may know them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from ilc.core import wording
+from ilc.core.methods import METHODS
 from ilc.evaluation.method_choice.wording import sigma_in_words
 from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Artefact, Round
+from ilc.planning.wording import places
 from ilc.rounds.rules import faults_of
-from metrology.consensus import WEIGHTED
 
-RULE_FIELDS = ["method", "sigma_rule", "sigma", "tolerance"]
 NEED_U = ("zeta", "En", "equivalence")
-_MOST_NAMED = 5
 
 
-def listed(names: Sequence[str]) -> str:
-    shown, more = "; ".join(names[:_MOST_NAMED]), len(names) - _MOST_NAMED
-    if more <= 0:
-        return shown
-    return _("%(names)s and %(count)d more") % {"names": shown, "count": more}
+def _lacks_U(scoring: Scoring, method: str) -> list[str]:
+    if "uncertainties" not in METHODS[method].needs or scoring.U_required:
+        return []
+    cause = _("“%(method)s” works with each result’s U, which the scoring must require.")
+    return [cause % {"method": METHODS[method].name()}]
 
 
 def faults_to_announce(scoring: Scoring, measurands: Iterable[Measurand]) -> list[str]:
     """One message for each cause, naming the measurands that it holds for."""
-    places = defaultdict(list)
+    affected = defaultdict(list)
     for each in measurands:
         rule = each.rule(scoring)
-        causes = list(faults_of(rule, scoring.score, each.unit).values())
-        if rule.method in WEIGHTED and not scoring.U_required:
-            cause = _("“%(method)s” weights results by their U, which the scoring must require.")
-            causes.append(cause % {"method": wording.method_names()[rule.method]})
+        causes = list(faults_of(rule, scoring.score, each.unit_of_error).values())
+        causes += _lacks_U(scoring, rule.method)
         if each.sigma and not rule.sigma:
             causes.append(
                 _("The figure for σ_pt would go unused. Remove it, or make σ_pt fixed or relative.")
             )
         for cause in causes:
-            places[cause].append(f"{each.artefact}, {each}")
-    return [f"{listed(names)}: {cause}" for cause, names in places.items()]
+            affected[cause].append(each)
+    return [f"{places(measurands)}: {cause}" for cause, measurands in affected.items()]
+
+
+def _faults_of_check(round: Round) -> list[str]:
+    if not (check := round.scoring.check_method):
+        return []
+    if any(METHODS[method].is_independent for method in round.methods()):
+        return _lacks_U(round.scoring, check)
+    return [_("a consensus can only be a check beside a reference or certified value. Remove it.")]
 
 
 def why_no_verdicts(round: Round) -> list[str]:
-    scoring, faults = round.scoring, []
+    scoring, causes = round.scoring, _faults_of_check(round)
     if scoring.score in NEED_U and not scoring.U_required:
-        fault = _("Scoring: the score “%(score)s” needs each result’s U, so require it.")
-        faults.append(fault % {"score": wording.score_names()[scoring.score]})
+        cause = _("the score “%(score)s” needs each result’s U, so require it.")
+        causes.append(cause % {"score": wording.score_names()[scoring.score]})
+    faults = [_("Scoring: %(cause)s") % {"cause": cause} for cause in causes]
     return faults + faults_to_announce(scoring, round.measurands.select_related("artefact"))
 
 
 def scoring_warnings(round: Round) -> list[str]:
     """What the organiser should know before these rules are announced."""
-    scoring = round.scoring
-    methods = {each.rule(scoring).method for each in round.measurands} or {scoring.method}
-    text = _(
-        "ζ takes each result as independent of the assigned value, which under a weighted method "
-        "it is not, so its verdicts can mislead. Choose En or the degree of equivalence, which "
-        "allow for that."
-    )
-    return [text] if scoring.score == "zeta" and methods & WEIGHTED else []
+    scoring, warnings = round.scoring, []
+    if scoring.score == "zeta" and any(METHODS[key].is_weighted for key in round.methods()):
+        warnings.append(
+            _(
+                "ζ takes each result as independent of the assigned value, which under a weighted "
+                "method it is not, so its verdicts can mislead. Choose En or the degree of "
+                "equivalence, which allow for that."
+            )
+        )
+    if unused := [
+        each
+        for each in round.measurands.filter(U_transport__isnull=False).select_related("artefact")
+        if "reference laboratory" not in METHODS[each.rule(scoring).method].needs
+    ]:
+        text = _("%(names)s: the transport U counts only in a reference laboratory’s value.")
+        warnings.append(text % {"names": places(unused)})
+    return warnings
 
 
 Figures = dict[Measurand, tuple[Decimal, str]]  # each figure for σ_pt, and what it means
@@ -70,7 +84,9 @@ Figures = dict[Measurand, tuple[Decimal, str]]  # each figure for σ_pt, and wha
 def sigma_figures(item: Artefact) -> Figures:
     rules = {each: each.rule(item.round.scoring) for each in item.measurands.all()}
     return {
-        m: (rule.sigma, sigma_in_words(rule, m.unit)) for m, rule in rules.items() if rule.sigma
+        m: (rule.sigma, sigma_in_words(rule, m.unit_of_error))
+        for m, rule in rules.items()
+        if rule.sigma
     }
 
 
@@ -82,13 +98,3 @@ def reread_figures(before: Figures, after: Figures) -> list[str]:
         for each, (figure, meaning) in after.items()
         if each in before and before[each][0] == figure and before[each][1] != meaning
     ]
-
-
-def announced_row(measurand: Measurand, round: Round) -> dict[str, Any]:
-    """A measurand with its own part of the rule, which reads the same after a departure."""
-    row = {name: getattr(measurand, name) for name in ["id", "name", "unit", *RULE_FIELDS]}
-    if round.published_at:
-        rule = measurand.announced_rule(round.scoring)
-        row |= {name: getattr(rule, name) for name in RULE_FIELDS}
-        row |= {n: "" for n in ("method", "sigma_rule") if row[n] == getattr(round.scoring, n)}
-    return row

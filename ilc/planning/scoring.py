@@ -2,36 +2,26 @@
 
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
-from django.forms.models import model_to_dict
+from django.utils.translation import gettext as _
 
 from ilc.evaluation.method_choice.wording import sigma_in_words
 from ilc.models.audit import Action
 from ilc.models.measurands import Measurand, Scoring
-from ilc.models.rounds import Kind, Round, Stage
+from ilc.models.rounds import Round, Stage
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record
 from ilc.rounds.audit.wording import in_words
 
-SCORING_FIELDS = ["method", "median_scale", "score", "sigma_rule", "censored"]
+SCORING_FIELDS = ["method", "median_scale", "check_method", "score", "sigma_rule", "censored"]
 SCORING_FIELDS += ["U_required", "replicates", "methods"]
-_KEY_COMPARISON = {
-    "method": "weighted-mean",
-    "score": "equivalence",
-    "sigma_rule": "none",
-    "U_required": True,
-}
-_PRESETS: dict[str, dict[str, Any]] = {
-    Kind.CALIBRATION: _KEY_COMPARISON | {"method": "reference-laboratory", "score": "En"},
-    Kind.SEQUENTIAL: _KEY_COMPARISON,
-    Kind.SIMULTANEOUS: {},
-}
+# An error is one number with its U, so these leave no choice.
+FOR_ERRORS = {"censored": "leave-out", "U_required": True, "replicates": 1, "methods": ""}
 
 
-def start_scoring(round: Round, copy_of: Round | None) -> None:
-    usual = _PRESETS[round.kind]
-    rules = model_to_dict(copy_of.scoring, SCORING_FIELDS) if copy_of else usual
-    Scoring.objects.create(round=round, **rules)
+def start_scoring(round: Round, rules: dict[str, Any]) -> None:
+    Scoring.objects.create(round=round, **rules | (FOR_ERRORS if round.reports_errors else {}))
 
 
 def following_figures(scoring: Scoring) -> QuerySet[Measurand]:
@@ -44,7 +34,9 @@ def _drop_figures(scoring: Scoring) -> dict[str, str]:
     """Remove the figures that another rule would read otherwise, and give them in words."""
     dropped = {}
     for each in following_figures(scoring).select_related("artefact"):
-        dropped[f"{each.artefact}, {each}: σ_pt"] = sigma_in_words(each.rule(scoring), each.unit)
+        dropped[f"{each.artefact}, {each}: σ_pt"] = sigma_in_words(
+            each.rule(scoring), each.unit_of_error
+        )
         each.sigma = None
         each.save(update_fields=["sigma"])
     return dropped
@@ -52,6 +44,10 @@ def _drop_figures(scoring: Scoring) -> dict[str, str]:
 
 def change_scoring(access: Access, **rules: Any) -> Scoring:
     with access.changing(RUN, [Stage.PLANNED]) as round:
+        fixed = FOR_ERRORS if round.reports_errors else {}
+        if refused := [name for name in rules if rules[name] != fixed.get(name, rules[name])]:
+            why = _("This round reports errors, and an error is one number with its U.")
+            raise ValidationError(dict.fromkeys(refused, why))
         scoring = Scoring.objects.get(round=round)
         before = in_words(scoring, SCORING_FIELDS)
         if rules.get("sigma_rule", scoring.sigma_rule) != scoring.sigma_rule:

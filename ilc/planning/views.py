@@ -1,20 +1,23 @@
 from datetime import date
 from functools import partial
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.db import transaction
-from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from ilc.models.rounds import Kind, Round, Stage
+from ilc.core.methods import METHODS
+from ilc.models.measurands import Scoring
+from ilc.models.rounds import Round, Stage
 from ilc.planning import actions
 from ilc.planning.forms import NewRoundForm, PlanForm, SendingOutForm
 from ilc.planning.rules import scoring_warnings, why_no_verdicts
+from ilc.planning.scoring import SCORING_FIELDS, change_scoring, following_figures
+from ilc.planning.scoring_form import ScoringForm
+from ilc.planning.wording import nouns
 from ilc.rounds.access import EVALUATE, READ_PLAN, RUN, Access, access_to
 from ilc.rounds.audit.trail import values_of
 from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
@@ -24,23 +27,17 @@ from web.pages import SignedInRequest, posted, refusals_on
 
 @login_required
 def new_round(request: SignedInRequest, round_id: UUID | None = None) -> HttpResponse:
-    source, initial = None, {}
+    source = None
     if round_id:
         access = access_to(request.user, round_id)
         access.require(RUN)
         source = access.round
-        initial = model_to_dict(source, ["title", *actions.COPIED_FIELDS])
     providers = actions.providers_of(request.user)
-    kind = source.kind if source else request.POST.get("kind", "")
-    kind = kind if kind in Kind.values else Kind.CALIBRATION
-    data = posted(request)
-    if "refit" in request.POST:  # another kind was chosen
-        data, initial = None, {name: request.POST[name] for name in request.POST}
-    form = NewRoundForm(data, initial=initial, providers=providers, kind=kind)
+    form = NewRoundForm(posted(request), providers, source, "refit" in request.POST)
     if form.is_valid():
         with refusals_on(form):
-            plan: dict[str, Any] = form.cleaned_data | {"kind": kind}
-            created = actions.create_round(request.user, plan.pop("organiser"), source, **plan)
+            provider, scoring = form.cleaned_data["organiser"], form.scoring()
+            created = actions.create_round(request.user, provider, source, scoring, **form.plan())
             messages.success(request, _("The round is created. Laboratories cannot see it yet."))
             return redirect(created)
     earlier = Round.objects.filter(provider__in=providers)
@@ -51,43 +48,71 @@ def new_round(request: SignedInRequest, round_id: UUID | None = None) -> HttpRes
 @round_view(READ_PLAN)
 def plan(request: HttpRequest, access: Access) -> HttpResponse:
     round = access.round
-    is_checked = access.runs and round.has_measurands and round.stage == Stage.PLANNED
+    is_checked = access.runs and round.stage == Stage.PLANNED
     checks = {"faults": why_no_verdicts, "warnings": scoring_warnings} if is_checked else {}
     return page(request, access, "rounds/plan", **{n: check(round) for n, check in checks.items()})
 
 
 @round_view(RUN)
 def edit_plan(request: HttpRequest, access: Access) -> HttpResponse:
-    form = PlanForm(posted(request), instance=Round.objects.get(id=access.round.id))
-    guard = EditGuard(request, partial(values_of, access.round, list(form.fields)), access.round)
+    round = access.round
+    form = PlanForm(posted(request), Round.objects.get(id=round.id), "refit" in request.POST)
+    guard = EditGuard(request, partial(values_of, round, ["kind", *PlanForm.Meta.fields]), round)
     if form.is_valid():
         with refusals_on(form), guard.saving():
-            actions.change_plan(access, **form.cleaned_data)
+            reported_errors, drift = round.reports_errors, round.method
+            actions.change_plan(access, **form.plan())
             messages.success(request, _("The plan is saved."))
-            return redirect("ilc:plan", access.round.id)
+            if round.reports_errors != reported_errors and round.measurands.exists():
+                text = _("What is measured is now listed as %(measurands)s. Check them below.")
+                messages.warning(request, text % nouns(round))
+            if round.method != drift:
+                messages.warning(request, _("Samples have no rule for drift, so it is removed."))
+            return redirect("ilc:plan", round.id)
     return page(request, access, "rounds/edit", form=form, guard=guard)
+
+
+@round_view(RUN)
+def scoring(request: HttpRequest, access: Access) -> HttpResponse:
+    round = access.round
+    form = ScoringForm(posted(request), round, "refit" in request.POST)
+    guard = EditGuard(
+        request,
+        lambda: values_of(round.scoring, SCORING_FIELDS) | values_of(round, actions.RULE_FIELDS),
+        round,
+    )
+    if form.is_valid():
+        with refusals_on(form), guard.saving():
+            (rules, in_plan), saved = form.chosen(), Scoring.objects.get(round=round)
+            figures = following_figures(saved).count()
+            change_scoring(access, **rules)
+            actions.change_plan(access, **in_plan)
+            if figures and rules["sigma_rule"] != saved.sigma_rule:
+                text = _(
+                    "The measurands’ figures for σₚₜ belonged to the earlier rule, so they are "
+                    "removed. Give new ones with each item. The audit trail has the old ones."
+                )
+                messages.warning(request, text)
+            messages.success(request, _("The scoring is saved."))
+            return redirect("ilc:plan", round.id)
+    context = {"form": form, "guard": guard, "methods": list(METHODS.values())}
+    return page(request, access, "planning/scoring", **context)
 
 
 @round_view(RUN)
 def publish(request: HttpRequest, access: Access) -> HttpResponse:
     explanation = _(
-        "Anyone will be able to read its description, conditions, dates, artefacts and points "
-        "in the catalogue, and laboratories can apply. The method and the limit for En are "
-        "announced with it. A published round can be cancelled, but not hidden again."
+        "Anyone will be able to read its description, conditions, dates, %(items)s and "
+        "%(measurands)s in the catalogue, and laboratories can apply. The scoring is announced "
+        "with it, and is then fixed. A published round can be cancelled, but not hidden again."
     )
-    if access.round.has_measurands:
-        explanation = _(
-            "Anyone will be able to read its description, conditions, dates, items and measurands "
-            "in the catalogue, and laboratories can apply. The scoring is announced with it, and "
-            "is then fixed. A published round can be cancelled, but not hidden again."
-        )
     return ask_first(
         request,
         access,
         partial(actions.publish_round, access),
         title=_("Publish the round?"),
-        explanation=explanation,
-        warning=" ".join(scoring_warnings(access.round)) if access.round.has_measurands else "",
+        explanation=explanation % nouns(access.round),
+        warning=" ".join(scoring_warnings(access.round)),
         button=_("Publish"),
         done=_("The round is published in the catalogue."),
         back=access.round.get_absolute_url(),
@@ -122,7 +147,7 @@ def start(request: HttpRequest, access: Access) -> HttpResponse:
     if access.round.is_simultaneous:
         return _send_out(request, access)
     explanation = _("You can still invite and accept more laboratories.")
-    if not access.round.has_measurands:
+    if access.round.expects_calibrations():
         opening = _("The reference laboratory should have made its opening calibration by now.")
         explanation = f"{opening} {explanation}"
     return ask_first(

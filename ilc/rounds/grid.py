@@ -40,8 +40,9 @@ class PointGridForm(forms.Form):
                     }
 
     def columns(self, point: PlannedMeasurand) -> dict[str, forms.Field]:
+        name = _("Value") if point.nominal is None else _("Error")
         return {
-            "value": NumberField(label=_("Error"), unit=point.result_unit),
+            "value": NumberField(label=name, unit=point.result_unit),
             "U": NumberField(
                 label=_("Uncertainty U"), unit=point.result_unit, validators=[above_zero]
             ),

@@ -17,6 +17,7 @@ from ilc.models.measurands import Measurand
 from ilc.models.rounds import Kind
 from ilc.models.submissions import Source
 from ilc.rounds.access import Access, Right, access_to
+from ilc.rounds.features import Feature
 from ilc.rounds.pages import ReasonForm
 from jobs.models import Job
 from web.api.fields import Choice, Coverage, Input, Number, Output, text_like
@@ -46,6 +47,7 @@ def on_round(
     right: Right,
     reach: Mapping[str, Callable[[Access], Any]] | None = None,
     kinds: Collection[str] = Kind.values,
+    where: Feature | None = None,
     **how: Any,
 ) -> Callable[[Callable[..., Any]], Operation]:
     """Guard an operation with a right, and hand it `access` and the objects in its address.
@@ -55,7 +57,7 @@ def on_round(
     within_reach = {**_WITHIN_REACH, **(reach or {})}
 
     def guard(request: Any, round_id: UUID, **ids: UUID) -> Arguments:
-        access = access_to(request.user, round_id, kinds)
+        access = access_to(request.user, round_id, kinds, where)
         access.require(right)
         arguments: Arguments = {"access": access}
         for key, id in ids.items():

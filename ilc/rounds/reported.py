@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from documents.fields import above_zero, plausible_coverage, plausible_k
 from documents.notation import stated_k, written
 from ilc.core.format1.snapshot import CalibratedValue
-from ilc.core.plan import PlannedPoint
+from ilc.core.plan import PlannedMeasurand
 
 
 def uncertainty_faults(U: Decimal | None, k: Decimal, coverage: Decimal | None) -> Iterator[str]:
@@ -44,6 +44,6 @@ def faults_in(values: Sequence[CalibratedValue], names: dict[str, str]) -> list[
 
 
 def stated(
-    value: Decimal, U: Decimal, k: Decimal, point: PlannedPoint, coverage: Decimal | None = None
+    value: Decimal, U: Decimal, k: Decimal, point: PlannedMeasurand, coverage: Decimal | None = None
 ) -> str:
-    return f"{written(value)} ± {written(U)} {point.error_unit} ({stated_k(k, coverage)})"
+    return f"{written(value)} ± {written(U)} {point.result_unit} ({stated_k(k, coverage)})"

@@ -35,9 +35,3 @@ def check_rule(round: Round, measurand: Measurand, rule: Rule) -> None:
         errors["widened"] = _("Enter the homogeneity study first.")
     if errors:
         raise ValidationError(errors)
-
-
-def needs_reference_laboratory(round: Round, as_announced: bool = False) -> bool:
-    rule = Measurand.announced_rule if as_announced else Measurand.rule
-    methods = [rule(each, round.scoring).method for each in round.measurands]
-    return "reference-laboratory" in (methods or [round.scoring.method])

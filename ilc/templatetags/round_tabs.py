@@ -8,6 +8,7 @@ from ilc.circulation.access import SEE_STOPS
 from ilc.circulation.route import TRAVELLING, schedule_of
 from ilc.models.rounds import Stage
 from ilc.rounds.access import Access
+from ilc.rounds.features import takes_studies, watches_drift
 
 register = template.Library()
 
@@ -23,19 +24,18 @@ def round_tabs(context: template.Context) -> dict[str, Any]:
     round = access.round
     is_travelling = round.stage in TRAVELLING and not round.imported_from_id
     has_schedule = not round.is_simultaneous and (is_travelling or schedule_of(round))
-    has_points = not round.has_measurands
+    is_watched = access.is_staff and round.stage != Stage.PLANNED
     wanted = [
         (_("Overview"), "round", True),
         (_("Plan"), "plan", True),
         (_("Team"), "team", access.runs),
         (_("Laboratories"), "laboratories", access.is_staff),
         (_("Schedule"), "schedule", access.may(SEE_STOPS) and has_schedule),
-        (_("Certificates"), "certificates", has_points and access.is_staff),
-        (_("Reference"), "calibrations", has_points and access.sees_calibrations),
-        (_("Given values"), "given-values", round.has_measurands and access.sees_calibrations),
-        (_("Item studies"), "studies", round.has_measurands and access.is_staff),
+        (_("Certificates"), "certificates", access.is_staff and round.asks_certificates),
+        (_("Reference"), "calibrations", access.sees_calibrations),
+        (_("Item studies"), "studies", access.is_staff and takes_studies(round)),
         (_("Evaluation"), "evaluation", access.is_staff),
-        (_("Drift"), "stability", has_points and access.is_staff and round.stage != Stage.PLANNED),
+        (_("Drift"), "stability", is_watched and watches_drift(round)),
         (_("Reports"), "reports", True),
         (_("Comments"), "comments", (access.is_staff or access.own) and not round.is_before_draft),
         (
@@ -55,7 +55,7 @@ def round_tabs(context: template.Context) -> dict[str, Any]:
         )
         for own in access.own
     ]
-    path = context["request"].path
+    path = context["request"].path.replace("/given-values/", "/reference/")
     if (shown := context.get("participation")) is not None:
         path = reverse("ilc:laboratory", args=[round.id, shown.id])
     matching = [tab for tab in tabs if path.startswith(tab.url)]

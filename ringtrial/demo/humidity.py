@@ -11,7 +11,7 @@ from ilc.core.format1.snapshot import CalibratedValue
 from ilc.issuing import actions as reports
 from ilc.models.rounds import Round
 from ilc.planning.actions import create_round, publish_round
-from ilc.planning.artefacts import save_artefact
+from ilc.planning.items import save_item
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
 from ilc.results.input_tables import read_reference, read_results
@@ -65,7 +65,7 @@ def _plan(cast: Cast) -> Round:
     ]
     access = cast.organiser.on(round)
     details = {"name": "Hygrometer", "make": "Testo", "model": "440", "serial_numbers": "DEMO-0001"}
-    save_artefact(access, None, points, **details)
+    save_item(access, None, points, **details)
     publish_round(access)
     appoint_team(cast, round)
     return round

@@ -17,7 +17,7 @@ from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round
 from ilc.overview.reminders import send_reminders
 from ilc.planning.actions import create_round, publish_round
-from ilc.planning.artefacts import save_artefact
+from ilc.planning.items import save_item
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
 from ilc.rounds.access import access_in
@@ -86,9 +86,7 @@ def circulate_pressure(cast: Cast) -> Round:
         "U_ceiling": Decimal("0.2"),
     }
     points = [common | {"nominal": Decimal(nominal), "label": label} for nominal, label in POINTS]
-    artefact = save_artefact(
-        access, None, points, name="Pressure gauge", serial_numbers="DEMO-0002"
-    )
+    artefact = save_item(access, None, points, name="Pressure gauge", serial_numbers="DEMO-0002")
     publish_round(access)
     appoint_team(cast, round)
     participations = [enrol(cast, round, laboratory) for laboratory in cast.laboratories[:7]]

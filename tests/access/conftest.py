@@ -25,7 +25,8 @@ def _walk_with_measurands(walk, ruled, other):
     walk.with_other_methods("after the draft", play, own)
     walk.for_what_they_can_fetch("after the draft", play, shared, ["participant", "organiser"])
     foreign = play.ids | {"round_id": other.round.id}
-    walk.with_foreign_ids("in a calibration round", play, foreign, own)
+    hidden = [route for route in own if len(route.ids) > 1 or route.name == "api:items"]
+    walk.with_foreign_ids("in a calibration round", play, foreign, hidden)
 
 
 def _walk_in_sequence(walk, ruled):

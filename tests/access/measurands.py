@@ -27,7 +27,6 @@ _WITH_POINTS = (
     "certificates",
     "circulation",
     "evaluation.drift",
-    "planning.artefact_views",
     "references.calibrations",
     "references.replacements",
 )
@@ -42,6 +41,8 @@ _WITH_MEASURANDS = (
 
 def is_of_measurands(route):
     subject = route.module.removeprefix("ilc.")
+    if "artefact" in route.name or "points" in route.name:
+        return False
     return subject.startswith(_WITH_MEASURANDS) or "measurand_id" in route.ids
 
 

@@ -21,7 +21,7 @@ from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.issuing import actions as reports
 from ilc.issuing.amendments import open_amendment
 from ilc.planning.actions import create_round, publish_round
-from ilc.planning.artefacts import save_artefact
+from ilc.planning.items import save_item
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
 from ilc.results.pending import hold_file
@@ -176,7 +176,7 @@ class Play:
         staff = self.on("organiser")
         point = {"quantity": "Pressure", "nominal": Decimal(100), "unit": "kPa", "error_unit": "Pa"}
         serial = self.words("serial number", ROUND_ROLES, printed=True)
-        self.artefact = save_artefact(staff, None, [point], name="Gauge", serial_numbers=serial)
+        self.artefact = save_item(staff, None, [point], name="Gauge", serial_numbers=serial)
         self.point = str(self.round.points.get().id)
         self._publish(point_id=self.point)
 

@@ -13,7 +13,6 @@ from ilc.enrolment.actions import apply_to_round
 from ilc.issuing.actions import answer_comment, comment_on_draft, save_texts
 from ilc.models.submissions import Submission
 from ilc.planning.actions import create_round, publish_round
-from ilc.planning.artefacts import save_artefact
 from ilc.planning.items import save_item
 from tests.api.caller import ROOT, schema
 from tests.budgets.moisture.saved import save_moisture
@@ -50,7 +49,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         twin = Person(f"twin-{number}", name)
         apply_to_round(twin.user, scene.round, twin.organisation)
     scene.circulate()
-    save_artefact(scene.staff, None, [point], name="Weight")
+    save_item(scene.staff, None, [point], name="Weight")
     for title in ("Second", "Third"):
         copy = create_round(user, provider, scene.round, title=title, identifier=title)
         publish_round(scene.organiser.on(copy))

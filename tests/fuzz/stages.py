@@ -10,7 +10,6 @@ from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.models.circulation import Stop
 from ilc.models.submissions import PendingSubmission
 from ilc.planning.actions import create_round, publish_round
-from ilc.planning.artefacts import save_artefact
 from ilc.planning.items import save_item
 from ilc.references.replacements.actions import replace_artefact
 from ilc.results.pending import review
@@ -31,7 +30,7 @@ def _early(world, kind):
         ids = {"measurand_id": round.measurands.get().id}
     else:
         point = {"quantity": "Pressure", "nominal": Decimal(100), "unit": "kPa"}
-        artefact = save_artefact(staff, None, [point], name="Gauge")
+        artefact = save_item(staff, None, [point], name="Gauge")
         ids = {"point_id": round.points.get().id}
     ids |= world.ids | {"round_id": round.id, "artefact_id": artefact.id}
     yield "planned", ids

@@ -27,7 +27,6 @@ from ilc.evidence.bundle import read_bundle, zipped
 from ilc.history.past_round import Defaults
 from ilc.history.table import read_past_round
 from ilc.planning.measurand_table import read_measurands
-from ilc.planning.point_table import read_points
 from ilc.references.calibrations.reading import read_calibration
 from ilc.references.given.reading import read_values
 from ilc.results.blank_form import write_form
@@ -45,7 +44,9 @@ from tests.ilc.evidence import test_verify as of_points
 from tests.ilc.proficiency import test_report_bundles as of_measurands
 from tests.ilc.proficiency.results.test_reading import PAIR
 
-ROUND = SimpleNamespace(scoring=SimpleNamespace(sigma_rule="robust"))
+SCORING = SimpleNamespace(sigma_rule="robust")
+ROUND = SimpleNamespace(kind="simultaneous", reports_errors=False, scoring=SCORING)
+OF_POINTS = SimpleNamespace(kind="calibration", reports_errors=True, scoring=SCORING)
 DEFAULTS = Defaults(reference="REF", by_name=False, artefact="Gauge", quantity="Mass", unit="g")
 WITH_ARTEFACT = msgspec.structs.replace(
     HUMIDITY,
@@ -76,9 +77,13 @@ READERS = {
     "reference values": ("reference", read_reference),
     "results": ("results", read_results),
     "past round": ("past", lambda book: read_past_round(book, DEFAULTS)),
-    "points": ("points", lambda book: read_points(book, "")),
+    "points": ("points", lambda book: read_measurands(book, OF_POINTS, "")),
     "measurands": ("measurands", lambda book: read_measurands(book, ROUND, "")),
     "given values": ("given", lambda book: read_values(book, PAIR, "certified")),
+    "calibration of values": (
+        "given",
+        lambda b: read_calibration(b, PAIR, PAIR.artefacts[0].id, "opening", ""),
+    ),
     "study": ("study", lambda book: read_studies(book, PAIR, "Sample A Ash", "homogeneity")),
     "weighings": ("weighings", read_weighings),
     "sequence": ("sequence", read_sequence),

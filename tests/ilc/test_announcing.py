@@ -8,7 +8,7 @@ from django.forms.models import model_to_dict
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.overview.steps import next_steps, things_to_do
 from ilc.planning.actions import change_plan
-from ilc.planning.artefacts import POINT_FIELDS, save_artefact
+from ilc.planning.columns import POINT_FIELDS
 from ilc.planning.items import rows_of_item, save_item
 from ilc.references.calibrations.actions import enter_calibration
 from tests.ilc.proficiency.test_running import mails
@@ -22,7 +22,7 @@ def to_do(scene, person):
 def add_point(scene):
     rows = [model_to_dict(p, POINT_FIELDS) | {"id": p.id} for p in scene.artefact.points.all()]
     new = {"quantity": "Relative humidity", "nominal": Decimal(99), "unit": "%RH"}
-    save_artefact(scene.staff, scene.artefact, [*rows, new])
+    save_item(scene.staff, scene.artefact, [*rows, new])
 
 
 def test_changed_instructions_are_mailed_and_stay_on_home_until_the_laboratory_reports(scene):

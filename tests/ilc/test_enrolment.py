@@ -68,13 +68,15 @@ def test_not_reported_withdrawn_and_excluded_stay_distinct_and_unscored(scene):
         scene.beta.on(scene.round), scene.beta.participation, "Moving house."
     )
     actions.exclude_laboratory(scene.staff, scene.gamma.participation, "The artefact was adjusted.")
-    coded = {each.code: each for each in gather_inputs(scene.round).laboratories}
+    inputs = gather_inputs(scene.round)
+    coded = {each.code: each for each in inputs.laboratories}
     found = [coded[person.participation.code] for person in scene.laboratories]
-    assert [(each.standing, each.reason, each.results) for each in found] == [
-        ("not_reported", "", []),
-        ("withdrawn", "", []),
-        ("excluded", "The artefact was adjusted.", []),
+    assert [(each.standing, each.reason) for each in found] == [
+        ("not_reported", ""),
+        ("withdrawn", ""),
+        ("excluded", "The artefact was adjusted."),
     ]
+    assert inputs.results == []
 
 
 def test_a_reason_that_the_report_prints_cannot_name_a_laboratory(scene):

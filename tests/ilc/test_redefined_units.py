@@ -5,7 +5,6 @@ from django.core.exceptions import ValidationError
 
 from ilc.models import ReferenceCalibration, Submission
 from ilc.models.proficiency import GivenValue, ItemStudy
-from ilc.planning.artefacts import save_artefact
 from ilc.planning.items import rows_of_item, save_item
 from ilc.results import pending
 from tests.api.caller import Caller
@@ -21,7 +20,7 @@ def set_unit(scene, unit, nominal="10"):
         {"id": point.id} | ({"error_unit": unit} if str(point.nominal) == nominal else {})
         for point in scene.round.points
     ]
-    save_artefact(scene.staff, scene.artefact, rows)
+    save_item(scene.staff, scene.artefact, rows)
 
 
 @pytest.fixture

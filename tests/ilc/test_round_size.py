@@ -6,7 +6,6 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
-from ilc.planning.artefacts import save_artefact
 from ilc.planning.items import save_item
 from ilc.rounds import size
 from tests.cast import Person
@@ -46,5 +45,5 @@ def test_a_point_too_many_is_refused_but_a_stored_round_may_stay_as_large(scene,
     monkeypatch.setattr(size, "MAX_RESULTS", 1)
     point = {"quantity": "Temperature", "nominal": Decimal(20), "unit": "°C"}
     with pytest.raises(ValidationError, match="at most 1 results"):
-        save_artefact(scene.staff, None, [point], name="Thermometer")
+        save_item(scene.staff, None, [point], name="Thermometer")
     assert not size.growth_faults(scene.round, len(scene.points))

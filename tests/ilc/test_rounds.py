@@ -8,15 +8,17 @@ from django.urls import reverse
 
 from ilc.models import Round
 from ilc.planning.actions import cancel_round, change_plan, create_round, publish_round
-from ilc.planning.artefacts import POINT_FIELDS, remove_artefact, save_artefact
+from ilc.planning.columns import POINT_FIELDS
+from ilc.planning.items import remove_item, save_item
 from tests.cast import run_jobs
 
 
 def grid(*rows, name="Weights"):
-    data = {"name": name, "points-TOTAL_FORMS": len(rows), "points-INITIAL_FORMS": 0}
+    data = {"name": name, "measurands-TOTAL_FORMS": len(rows), "measurands-INITIAL_FORMS": 0}
     for number, row in enumerate(rows):
         data |= {
-            f"points-{number}-{field}": text for field, text in zip(POINT_FIELDS, row, strict=False)
+            f"measurands-{number}-{field}": text
+            for field, text in zip(POINT_FIELDS, row, strict=False)
         }
     return data
 
@@ -87,7 +89,7 @@ def test_exported_points_fill_the_table_again(scene):
     exported = scene.organiser.client.get(scene.url("points-workbook")).getvalue()
     data = grid(()) | {"fill": "1", "file": SimpleUploadedFile("points.xlsx", exported)}
     answer = scene.organiser.client.post(scene.url("new-artefact"), data)
-    rows = [(row["nominal"], row["unit"]) for row in answer.context["points"].initial]
+    rows = [(row["nominal"], row["unit"]) for row in answer.context["grid"].initial]
     assert rows == [(point.nominal, "%RH") for point in scene.round.points]
     assert 'value="Weights"' in answer.text
     assert scene.round.artefacts.count() == 1
@@ -98,9 +100,9 @@ def test_a_measured_point_cannot_be_redefined(scene, change):
     scene.submit(scene.alpha)
     points = list(scene.artefact.points.values("id", *POINT_FIELDS))
     with pytest.raises(ValidationError, match="10 %RH has been measured"):
-        save_artefact(scene.staff, scene.artefact, [points[0] | change, *points[1:]])
+        save_item(scene.staff, scene.artefact, [points[0] | change, *points[1:]])
     with pytest.raises(ValidationError, match="has been measured"):
-        remove_artefact(scene.staff, scene.artefact)
+        remove_item(scene.staff, scene.artefact)
 
 
 def test_the_audit_trail_has_who_what_before_and_after(scene):

@@ -66,7 +66,7 @@ def test_a_replacements_calibrations_go_with_it_and_a_later_one_starts_afresh(sc
     assert "closing calibration" in next_steps(reference)[0].text
     assert replace_artefact(scene.staff, scene.artefact, NOVEMBER, "S-3", "Broken.").specimen == 1
     assert "opening calibration" in next_steps(reference)[0].text
-    assert [each.specimen for each in gather_inputs(scene.round).calibrations] == [0]
+    assert [each.specimen for each in gather_inputs(scene.round).calibrations()] == [0]
 
 
 def test_only_the_latest_replacement_can_be_taken_back(scene):
@@ -119,7 +119,7 @@ def test_an_opening_calibration_stays_while_others_rest_on_it(scene):
         take_back_calibration(scene.staff, opening, WHY)
     for each in (closing, opening):
         take_back_calibration(scene.staff, each, WHY)
-    assert gather_inputs(scene.round).calibrations == []
+    assert gather_inputs(scene.round).calibrations() == []
 
 
 def test_taking_back_the_closing_calibration_reopens_the_circulation(scene):

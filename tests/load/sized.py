@@ -21,7 +21,6 @@ from ilc.follow_up.notes import save_note
 from ilc.issuing import actions as reports
 from ilc.models.circulation import Stop
 from ilc.planning.actions import create_round, publish_round
-from ilc.planning.artefacts import save_artefact
 from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring
 from ilc.references.calibrations.actions import enter_calibration
@@ -94,7 +93,7 @@ class SizedRound:
                 artefact = save_item(self.staff, None, rows, name=f"Item {number}")
             else:
                 rows = [{"quantity": "Pressure", "nominal": Decimal(n), "unit": "Pa"} for n in many]
-                artefact = save_artefact(self.staff, None, rows, name=f"Gauge {number}")
+                artefact = save_item(self.staff, None, rows, name=f"Gauge {number}")
         publish_round(self.staff)
         self.ids |= {"round_id": self.round.id, "artefact_id": artefact.id}
         if self.round.has_measurands:

@@ -49,6 +49,7 @@ class Method:
     needs: frozenset[Need] = frozenset()
     is_weighted: bool = False  # by the results' uncertainties, so that En is d/U(d)
     tells_specimens_apart: bool = False  # so that it can judge an artefact and its replacement
+    advice: Callable[[], str] = str  # when to choose it, for the Scoring page
 
     @property
     def is_independent(self) -> bool:

@@ -37,5 +37,6 @@ METHODS = [
         _assign,
         _describe,
         frozenset({"certified value"}),
+        advice=lambda: _("From the item’s certificate, so independent of the participants."),
     )
 ]

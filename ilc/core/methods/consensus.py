@@ -162,23 +162,68 @@ def _paule_mandel(use: Use) -> Description:
 
 
 def _method(
-    key: str, rank: int, name: Callable[[], str], describe: Callable[[Use], Description]
+    key: str,
+    rank: int,
+    name: Callable[[], str],
+    describe: Callable[[Use], Description],
+    advice: Callable[[], str],
 ) -> Method:
     needs: list[Need] = ["uncertainties"] if key in WEIGHTED else []
     return Method(
-        key, rank, name, partial(_assign, key), describe, frozenset(needs), key in WEIGHTED
+        key,
+        rank,
+        name,
+        partial(_assign, key),
+        describe,
+        frozenset(needs),
+        key in WEIGHTED,
+        advice=advice,
     )
 
 
 METHODS = [
-    _method("algorithm-a", 10, lambda: _("Algorithm A"), _algorithm_a),
-    _method("q-hampel", 11, lambda: _("Q/Hampel"), _q_hampel),
-    _method("median", 12, lambda: _("Median"), _median),
-    _method("mean", 20, lambda: _("Mean"), _mean),
-    _method("weighted-mean", 30, lambda: _("Weighted mean"), _weighted_mean),
     _method(
-        "largest-consistent-subset", 31, lambda: _("Largest consistent subset"), _consistent_subset
+        "algorithm-a",
+        10,
+        lambda: _("Algorithm A"),
+        _algorithm_a,
+        lambda: _("The usual choice from about 12 laboratories. Outliers have little effect."),
     ),
-    _method("dersimonian-laird", 32, lambda: _("DerSimonian-Laird"), _dersimonian_laird),
-    _method("paule-mandel", 33, lambda: _("Paule-Mandel"), _paule_mandel),
+    _method("q-hampel", 11, lambda: _("Q/Hampel"), _q_hampel, lambda: _("For many outliers.")),
+    _method(
+        "median",
+        12,
+        lambda: _("Median"),
+        _median,
+        lambda: _("For many outliers, or few laboratories."),
+    ),
+    _method("mean", 20, lambda: _("Mean"), _mean, lambda: _("Only where you expect no outliers.")),
+    _method(
+        "weighted-mean",
+        30,
+        lambda: _("Weighted mean"),
+        _weighted_mean,
+        lambda: _("For key comparisons whose results agree within their U."),
+    ),
+    _method(
+        "largest-consistent-subset",
+        31,
+        lambda: _("Largest consistent subset"),
+        _consistent_subset,
+        lambda: _("The weighted mean, without the results that disagree."),
+    ),
+    _method(
+        "dersimonian-laird",
+        32,
+        lambda: _("DerSimonian-Laird"),
+        _dersimonian_laird,
+        lambda: _("Weighted, for results that scatter more than their U explain."),
+    ),
+    _method(
+        "paule-mandel",
+        33,
+        lambda: _("Paule-Mandel"),
+        _paule_mandel,
+        lambda: _("Like DerSimonian-Laird, with the excess scatter found by iteration."),
+    ),
 ]

@@ -50,5 +50,6 @@ METHODS = [
         _assign,
         _describe,
         frozenset({"uncertainties"}),
+        advice=lambda: _("Counts all laboratories alike, and keeps their whole scatter in U."),
     )
 ]

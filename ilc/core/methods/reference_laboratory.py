@@ -243,5 +243,6 @@ METHODS = [
         _describe,
         frozenset({"reference laboratory"}),
         tells_specimens_apart=True,
+        advice=lambda: _("Independent of the participants, so it suits any number of them."),
     )
 ]

@@ -36,7 +36,7 @@ def described_calibration(calibration: ReferenceCalibration | None) -> dict[str,
     for result in calibration.results.select_related("point"):
         text = stated(result.value, result.U, result.k, result.point.planned(), result.coverage)
         cmc = f", CMC {written(result.cmc)}" if result.cmc else ""
-        described[f"{result.point.quantity} {result.point}"] = text + cmc
+        described[f"{result.point.quantity} {result.point}".strip()] = text + cmc
     return described
 
 
@@ -60,13 +60,25 @@ def _is_linear(calibration: ReferenceCalibration) -> bool:
 
 
 def _check_values(artefact: Artefact, values: list[CalibratedValue]) -> None:
-    names = {str(point.id): str(point) for point in artefact.points.all()}
+    names = {str(point.id): str(point) for point in artefact.measurands.all()}
     given = {value.point for value in values}
     missing = _("%(point)s is missing: a reference calibration covers every point.")
     faults = faults_in(values, names)
     faults += [missing % {"point": name} for point, name in names.items() if point not in given]
     if faults:
         raise ValidationError(faults)
+
+
+def _check_takes_calibrations(round: Round, artefact: Artefact) -> None:
+    if not round.has_schedule:
+        raise ValidationError(_("Samples are not calibrated. Enter a reference value for them."))
+    undated = artefact.measurands.filter(given__kind="opening", given__superseded=False)
+    if first := undated.first():
+        refusal = _(
+            "%(name)s has a reference value without a date, and cannot have both. Withdraw the "
+            "undated values of %(item)s under Reference, then enter them as calibrations."
+        )
+        raise ValidationError(refusal % {"name": first, "item": artefact})
 
 
 def _check_not_readings(round: Round, values: list[CalibratedValue]) -> None:
@@ -119,6 +131,7 @@ def enter_calibration(
     `is_right` confirms errors that look like readings.
     """
     with access.changing(CALIBRATE, BEFORE_FINAL) as round:
+        _check_takes_calibrations(round, artefact)
         in_use = artefact.replacements.count()
         specimen = replaces.specimen if replaces else in_use if specimen is None else specimen
         if specimen > in_use:

@@ -9,14 +9,14 @@ from rest_framework import serializers
 from documents.fields import above_zero
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.models.calibrations import ReferenceCalibration, ReferenceResult
-from ilc.models.rounds import WITH_POINTS
 from ilc.references.calibrations import actions
 from ilc.references.calibrations.forms import CalibrationForm
 from ilc.rounds.access import CALIBRATE, SEE_CALIBRATIONS, Access
+from ilc.rounds.features import takes_calibrations
 from ilc.rounds.operations import ReasonSerializer, Reported, by_point, on_round, rows_of
 from web.api.fields import Choice, Day, Input, Number, Output, chosen, text_like
 
-_ERROR = "The error: indication minus true value."
+_ERROR = "At a point the error: indication minus true value. Otherwise the value itself."
 
 
 class NewReferenceResultSerializer(Reported):
@@ -32,7 +32,9 @@ class NewCalibrationSerializer(Input):
     kind = Choice(ReferenceCalibration.Kind.values)
     date = Day()
     certificate = text_like(CalibrationForm, "certificate")
-    results = rows_of(NewReferenceResultSerializer, help_text="One for each point.")
+    results = rows_of(
+        NewReferenceResultSerializer, help_text="One for each point or measurand, as `point`."
+    )
     replaces = serializers.UUIDField(
         required=False,
         help_text="The calibration to correct. Needed for an intermediate one, and to change an "
@@ -67,7 +69,7 @@ class CalibrationSerializer(Output, serializers.ModelSerializer):
         ]
 
 
-@on_round(SEE_CALIBRATIONS, kinds=WITH_POINTS, gives=CalibrationSerializer, paged=True)
+@on_round(SEE_CALIBRATIONS, where=takes_calibrations, gives=CalibrationSerializer, paged=True)
 def list_calibrations(access: Access) -> QuerySet[ReferenceCalibration]:
     """List the reference calibrations, superseded ones too.
 
@@ -76,7 +78,7 @@ def list_calibrations(access: Access) -> QuerySet[ReferenceCalibration]:
     return access.calibrations().select_related("entered_by").prefetch_related("results")
 
 
-@on_round(SEE_CALIBRATIONS, kinds=WITH_POINTS, gives=CalibrationSerializer)
+@on_round(SEE_CALIBRATIONS, where=takes_calibrations, gives=CalibrationSerializer)
 def read_calibration(access: Access, calibration: ReferenceCalibration) -> ReferenceCalibration:
     """Read a reference calibration.
 
@@ -87,7 +89,7 @@ def read_calibration(access: Access, calibration: ReferenceCalibration) -> Refer
 
 @on_round(
     CALIBRATE,
-    kinds=WITH_POINTS,
+    where=takes_calibrations,
     takes=NewCalibrationSerializer,
     gives=CalibrationSerializer,
     status=201,
@@ -106,7 +108,7 @@ def enter_calibration(access: Access, body: dict[str, Any]) -> ReferenceCalibrat
         earlier, opening = artefact.calibrations, Q(kind=ReferenceCalibration.Kind.OPENING)
         alike = earlier.filter(opening if body["kind"] == "opening" else ~opening)
         replaces = chosen(alike, body, "replaces", refusal)
-    rows = by_point(body["results"], artefact.points.values_list("id", flat=True))
+    rows = by_point(body["results"], artefact.measurands.values_list("id", flat=True))
     return actions.enter_calibration(
         access,
         artefact,
@@ -121,7 +123,7 @@ def enter_calibration(access: Access, body: dict[str, Any]) -> ReferenceCalibrat
     )
 
 
-@on_round(CALIBRATE, kinds=WITH_POINTS, takes=ReasonSerializer, gives=CalibrationSerializer)
+@on_round(CALIBRATE, where=takes_calibrations, takes=ReasonSerializer, gives=CalibrationSerializer)
 def take_back_calibration(
     access: Access, calibration: ReferenceCalibration, body: Any
 ) -> ReferenceCalibration:

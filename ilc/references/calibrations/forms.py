@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from documents.fields import DayField, NumberField, above_zero, text_area
 from ilc.core.format1.snapshot import CalibratedValue
-from ilc.core.plan import PlannedPoint
+from ilc.core.plan import PlannedMeasurand
 from ilc.references.calibrations.actions import Kind
 from ilc.results.upload_forms import ResultsField
 from ilc.rounds.grid import PointGridForm
@@ -32,15 +32,16 @@ class CalibrationForm(PointGridForm):
             label=_("Kind"), choices=kinds, initial=now, required=False, widget=forms.RadioSelect
         )
 
-    def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
-        cmc = NumberField(label=_("CMC"), unit=point.error_unit, validators=[above_zero])
+    def columns(self, point: PlannedMeasurand) -> dict[str, forms.Field]:
+        cmc = NumberField(label=_("CMC"), unit=point.result_unit, validators=[above_zero])
         return {**super().columns(point), "cmc": cmc}
 
     def clean(self) -> dict[str, Any]:
+        missing = _("Every point needs this.") if self.plan.reports_errors else _("This is needed.")
         self.values = [
             CalibratedValue(point=point.id, **row)
-            for point in self.plan.points
-            if (row := self.complete_row(point, str(_("Every point needs this."))))
+            for point in self.plan.measurands
+            if (row := self.complete_row(point, str(missing)))
         ]
         return self.cleaned_data
 

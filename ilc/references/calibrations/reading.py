@@ -1,6 +1,7 @@
 """Read one reference calibration from a form, a table of calibrations or a digital certificate."""
 
 from collections import Counter
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
@@ -14,6 +15,7 @@ from documents.tables import Book
 from documents.values import same_unit
 from ilc.core.format1.snapshot import CalibratedValue
 from ilc.core.plan import Plan
+from ilc.references.given.reading import read_dated_values
 from ilc.results.dcc import candidates, choose_rows, notes_on
 from ilc.results.input_tables import ReferenceRow, point_key, read_reference, unanswered
 from ilc.results.intake import Content
@@ -55,6 +57,33 @@ def _values_in(rows: list[ReferenceRow], plan: Plan) -> list[CalibratedValue]:
     return values
 
 
+def _day_to_take(
+    found: Collection[date | None], kind: str, typed_day: str
+) -> tuple[date | None, list[str]]:
+    days = sorted(found, key=lambda day: day or date.min)
+    if len(days) == 1:
+        return days[0], []
+    named = [each for each in days if str(each) == typed_day]
+    day = named[0] if named else days[0 if kind == "opening" else -1]
+    text = _("The file has several dates, and %(date)s was taken. For another, type it first.")
+    return day, [text % {"date": day}]
+
+
+def _from_named_rows(book: Book, plan: Plan, artefact_id: str, kind: str, typed_day: str) -> Filled:
+    """Read measurands that have no nominal values, from a table like that of given values."""
+    others = [each.name for each in plan.artefacts if each.id != artefact_id]
+    by_day, warnings = read_dated_values(book, plan_of_artefact(plan, artefact_id), kind, others)
+    day, on_day = _day_to_take(by_day, kind, typed_day)
+    values = [
+        CalibratedValue(point=id, value=each.value, U=each.U, k=each.k, coverage=each.coverage)
+        for id, each in by_day[day].items()
+    ]
+    filled = PointGridForm.initial_cells(values) | ({"date": day} if day else {})
+    if len(named := {each.certificate for each in by_day[day].values()} - {""}) == 1:
+        filled["certificate"] = named.pop()
+    return filled, warnings + on_day
+
+
 def _from_table(book: Book, plan: Plan, kind: str, typed_day: str) -> Filled:
     advice = _(
         "Head the columns “Nominal value”, “Error” (or “Correction”), “U” and “k”, and read the "
@@ -68,21 +97,16 @@ def _from_table(book: Book, plan: Plan, kind: str, typed_day: str) -> Filled:
         raise
     if len(plan.points) > 1 and not any(row.point for row in table.rows):
         raise Refused(f"{_('No column of nominal values was found.')} {advice}")
-    days = sorted({row.day for row in table.rows}, key=lambda day: day or date.min)
-    day, warnings = days[0], table.warnings
-    if len(days) > 1:
-        named = [each for each in days if str(each) == typed_day]
-        day = named[0] if named else days[0 if kind == "opening" else -1]
-        warnings.append(
-            _("The file has several dates, and %(date)s was taken. For another, type it first.")
-            % {"date": day}
-        )
+    day, warnings = _day_to_take({row.day for row in table.rows}, kind, typed_day)
+    warnings = table.warnings + warnings
     values = _values_in([row for row in table.rows if row.day == day], plan)
     return PointGridForm.initial_cells(values) | ({"date": day} if day else {}), warnings
 
 
 def _from_dcc(dcc: Dcc, plan: Plan) -> Filled:
-    found, names = candidates(dcc, plan), plan.point_names()
+    if not plan.points:
+        raise Refused(_("A digital certificate is read only for errors at nominal values."))
+    found, names = candidates(dcc, plan), plan.names()
     if not found:
         raise Refused(_("None of the certificate's results fits a point of this artefact."))
     filled: dict[str, Any] = {"certificate": dcc.identifier} | (
@@ -115,6 +139,8 @@ def read_calibration(
     if isinstance(book, Dcc):
         return _from_dcc(book, narrowed)
     is_own_form = plan_in_form(book) is not None
+    if not (is_own_form or plan.reports_errors):
+        return _from_named_rows(book, plan, artefact_id, kind, typed_day)
     reading = read_form(book, plan if is_own_form else narrowed)
     if reading.complete:
         day = reading.entry.calibration_date

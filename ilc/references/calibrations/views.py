@@ -12,8 +12,7 @@ from msgspec.structs import replace
 from documents.blocks import Cell, Column, Row, Table, number_cell
 from ilc.core.wording import specimen_name
 from ilc.models.calibrations import ReferenceCalibration
-from ilc.models.drift import Replacement
-from ilc.models.rounds import WITH_POINTS, Artefact
+from ilc.models.rounds import Artefact
 from ilc.references.calibrations.actions import (
     Kind,
     described_calibration,
@@ -21,54 +20,17 @@ from ilc.references.calibrations.actions import (
     reopens_circulation,
     take_back_calibration,
 )
-from ilc.references.calibrations.coverage import incomplete_calibrations
 from ilc.references.calibrations.forms import CalibrationFileForm, CalibrationForm
 from ilc.references.calibrations.reading import plan_of_artefact, read_calibration
 from ilc.rounds.access import CALIBRATE, SEE_CALIBRATIONS, Access
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.exports import workbook_of
+from ilc.rounds.features import takes_calibrations
 from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
 from ilc.rounds.prefill import as_initial, fill_from_file
 from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on
 from web.rate_limits import limited
-
-
-@round_view(SEE_CALIBRATIONS, WITH_POINTS)
-def calibrations(request: HttpRequest, access: Access) -> HttpResponse:
-    every = access.calibrations().select_related("artefact", "entered_by")
-    every = every.prefetch_related("results__point")
-    entered = [each for each in every if not each.taken_back_at]
-    specimens = []
-    for artefact in access.round.artefacts.prefetch_related("replacements"):
-        replacements = list(artefact.replacements.all())
-        for number, replacement in enumerate([None, *replacements]):
-            own = [each for each in entered if (each.artefact, each.specimen) == (artefact, number)]
-            current = [each for each in own if not each.superseded]
-            specimens.append(
-                {
-                    "artefact": artefact,
-                    "number": number,
-                    "replacement": replacement,
-                    "is_in_use": number == len(replacements),
-                    "current": current,
-                    "lacking": [
-                        k for k in (Kind.OPENING, Kind.CLOSING) if all(c.kind != k for c in current)
-                    ],
-                    "superseded": [each for each in own if each.superseded],
-                }
-            )
-    mistaken = Replacement.with_taken_back.filter(artefact__round=access.round)
-    return page(
-        request,
-        access,
-        "calibrations/list",
-        specimens=specimens,
-        any=bool(entered),
-        incomplete=incomplete_calibrations(access.round),
-        taken_back=[each for each in every if each.taken_back_at],
-        replacements_taken_back=mistaken.exclude(taken_back_at=None).select_related("artefact"),
-    )
 
 
 def _initial(artefact: Artefact, replaces: ReferenceCalibration | None) -> dict[str, Any]:
@@ -129,10 +91,10 @@ def _enter(
             messages.success(request, _("The calibration is saved."))
             return redirect("ilc:calibrations", access.round.id)
     context = {"form": form, "upload": upload, "kind": kind, "replaces": replaces}
-    return page(request, access, "calibrations/enter", guard=guard, units=units, **context)
+    return page(request, access, "references/calibrate", guard=guard, units=units, **context)
 
 
-@round_view(CALIBRATE, WITH_POINTS)
+@round_view(CALIBRATE, where=takes_calibrations)
 def calibrate(request: HttpRequest, access: Access, artefact_id: UUID, kind: str) -> HttpResponse:
     if kind not in Kind.values:
         raise Http404
@@ -146,7 +108,7 @@ def calibrate(request: HttpRequest, access: Access, artefact_id: UUID, kind: str
     return _enter(request, access, artefact, Kind(kind), same, int(asked))
 
 
-@round_view(CALIBRATE, WITH_POINTS)
+@round_view(CALIBRATE, where=takes_calibrations)
 def correct(request: HttpRequest, access: Access, calibration_id: UUID) -> HttpResponse:
     calibration = get_object_or_404(access.calibrations(), id=calibration_id)
     return _enter(
@@ -173,7 +135,7 @@ def _on_taking_back(access: Access, calibration: ReferenceCalibration) -> str:
     )
 
 
-@round_view(CALIBRATE, WITH_POINTS)
+@round_view(CALIBRATE, where=takes_calibrations)
 def take_back(request: HttpRequest, access: Access, calibration_id: UUID) -> HttpResponse:
     calibration = get_object_or_404(access.calibrations(), id=calibration_id)
     names = {"kind": calibration.get_kind_display().lower(), "date": calibration.date}
@@ -195,11 +157,14 @@ def take_back(request: HttpRequest, access: Access, calibration_id: UUID) -> Htt
     )
 
 
-@round_view(SEE_CALIBRATIONS, WITH_POINTS)
+@round_view(SEE_CALIBRATIONS, where=takes_calibrations)
 @limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
-    texts = [_("Artefact"), _("Calibration"), _("Date"), _("Certificate"), _("Point"), _("Unit")]
-    numbers = [_("Error"), "U", "k", _("CMC")]
+    item, measurand, value = _("Item"), _("Measurand"), _("Value")
+    if access.round.reports_errors:
+        item, measurand, value = _("Artefact"), _("Point"), _("Error")
+    texts = [item, _("Calibration"), _("Date"), _("Certificate"), measurand, _("Unit")]
+    numbers = [value, "U", "k", _("CMC")]
     current = access.calibrations().filter(superseded=False).select_related("artefact")
     rows = [
         Row(

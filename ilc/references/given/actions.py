@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from documents.fields import plausible_coverage, plausible_k
 from documents.notation import stated_k, written
 from ilc.core.format1.measurand_snapshot import Given
 from ilc.core.wording import given_names
 from ilc.models.audit import Action
 from ilc.models.proficiency import GivenValue
-from ilc.models.rounds import BEFORE_FINAL
+from ilc.models.rounds import BEFORE_FINAL, Method, Round
 from ilc.references.given import entries
 from ilc.references.given.entries import Change, Key
 from ilc.rounds.access import CALIBRATE, RUN, Access
 from ilc.rounds.audit.trail import record
+from ilc.rounds.reported import uncertainty_faults
 from ilc.rounds.revisions import queue_evaluation
 
 MAX_CERTIFICATE = 200
@@ -29,18 +29,26 @@ def _stated(given: Given) -> str:
 def _faults(given: Given) -> list[str]:
     if faults := entries.number_faults([given.value, given.U, given.k]):
         return faults
-    if given.U <= 0:
-        faults.append(_("U must be above zero."))
+    faults += uncertainty_faults(given.U, given.k, given.coverage)
     if len(given.certificate) > MAX_CERTIFICATE:
         text = _("The certificate’s name can have at most %(limit)d characters.")
         faults.append(text % {"limit": MAX_CERTIFICATE})
-    try:
-        plausible_k(given.k)
-        if given.coverage is not None:
-            plausible_coverage(given.coverage)
-    except ValidationError as error:
-        faults += error.messages
     return faults
+
+
+def _check_undated(round: Round, changes: Sequence[Change[Given]]) -> None:
+    """Refuse a reference laboratory's value where only a dated calibration will do."""
+    if not (ids := [c.measurand for c in changes if c.content and c.kind != "certified"]):
+        return
+    dated = round.measurands.filter(id__in=ids, reference_results__calibration__superseded=False)
+    if first := dated.first():
+        refusal = _(
+            "%(name)s has dated calibrations, and cannot have both. Enter this as a calibration "
+            "too, or take those back first."
+        )
+        raise ValidationError(refusal % {"name": first})
+    if round.reports_errors or round.method == Method.LINEAR:
+        raise ValidationError(_("This round needs the value’s date. Enter it as a calibration."))
 
 
 def _new(change: Change[Given]) -> GivenValue | None:
@@ -57,7 +65,7 @@ def give_values(
     if any(change.kind == "certified" for change in changes):
         access.require(RUN)
     with access.changing(CALIBRATE, BEFORE_FINAL) as round:
-        names, kinds = round.plan().measurand_names(), given_names()
+        names, kinds = round.plan().names(), given_names()
         labels = {(m, kind): f"{kinds[kind]} ({names[m]})" for m in names for kind in kinds}
         entries.check_keys(changes, labels)
         entries.refuse(
@@ -74,6 +82,7 @@ def give_values(
         after: dict[Key, str] = {c.key: _stated(c.content) if c.content else "" for c in changes}
         if not (changes := [c for c in changes if after[c.key] != before.get(c.key, "")]):
             return []
+        _check_undated(round, changes)
         entries.check_not_overtaken(changes, current, labels, before)
         left = {key for key, text in (before | after).items() if text}
         alone = _("%(name)s: a closing value needs the reference laboratory’s first value.")

@@ -12,7 +12,6 @@ from documents.fields import above_zero, plausible_k
 from ilc.core.format1.measurand_snapshot import Given
 from ilc.core.wording import given_names
 from ilc.models.proficiency import GivenValue
-from ilc.models.rounds import WITH_MEASURANDS
 from ilc.references.given import actions
 from ilc.references.given.entries import Change
 from ilc.references.given.forms import CorrectionForm, ValuesForm
@@ -68,7 +67,7 @@ def take_entries(
     access: Access, body: dict[str, Any], key: str
 ) -> list[tuple[str, UUID | None, dict[str, Any]]]:
     """Give each row's measurand, what it replaces and the rest, and a mistaken id its place."""
-    known, rows = dict(access.round.measurands.values_list("id", "unit")), body[key]
+    known, rows = {each.id: each.unit_of_error for each in access.round.measurands}, body[key]
     if unknown := [n for n, row in enumerate(rows) if row["measurand"] not in known]:
         message = _("This is not one of the round’s measurands.")
         raise ValidationError({f"{key}[{n}].measurand": message for n in unknown})
@@ -81,7 +80,7 @@ def _in_force(access: Access) -> QuerySet[GivenValue]:
     return values.filter(kind__in=kinds_seen(access))
 
 
-@on_round(SEE_CALIBRATIONS, kinds=WITH_MEASURANDS, gives=GivenValueSerializer, paged=True)
+@on_round(SEE_CALIBRATIONS, gives=GivenValueSerializer, paged=True)
 def list_given_values(access: Access) -> QuerySet[GivenValue]:
     """List the certified and reference values in force.
 
@@ -92,7 +91,6 @@ def list_given_values(access: Access) -> QuerySet[GivenValue]:
 
 @on_round(
     CALIBRATE,
-    kinds=WITH_MEASURANDS,
     takes=NewGivenValuesSerializer,
     gives=SavedGivenValuesSerializer,
     status=201,
@@ -101,6 +99,7 @@ def give_values(access: Access, body: dict[str, Any]) -> dict[str, Any]:
     """Enter or correct certified or reference values.
 
     For the organiser, and for the reference laboratory's own values. All are saved, or none.
+    These have no date: where an item travels, its calibrations can allow for more.
     """
     kind = body["kind"]
     changes = [
@@ -110,7 +109,7 @@ def give_values(access: Access, body: dict[str, Any]) -> dict[str, Any]:
     return {"values": actions.give_values(access, changes, body.get("reason", ""))}
 
 
-@on_round(CALIBRATE, {"given": _in_force}, WITH_MEASURANDS, takes=ReasonSerializer)
+@on_round(CALIBRATE, {"given": _in_force}, takes=ReasonSerializer)
 def withdraw_given_value(access: Access, given: GivenValue, body: dict[str, Any]) -> None:
     """Withdraw a value that was entered by mistake.
 

@@ -6,12 +6,13 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from msgspec import json
 
-from documents.fields import CoverageField, NumberField, above_zero, plausible_k, text_area
+from documents.fields import CoverageField, text_area
 from ilc.core.format1.measurand_snapshot import Given, GivenKind
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.models.proficiency import GivenValue
 from ilc.references.given.actions import MAX_CERTIFICATE
 from ilc.references.given.entries import Change, Overtaken
+from ilc.rounds.grid import PointGridForm
 
 _CELLS = ("value", "U", "k", "certificate", "coverage")
 
@@ -36,9 +37,10 @@ def cells_of(measurand: str, given: Given) -> dict[str, Any]:
     return {f"{column}_{measurand}": getattr(given, column) for column in _CELLS}
 
 
-class ValuesForm(CorrectionForm):
+class ValuesForm(CorrectionForm, PointGridForm):
     """A row for each measurand. `was_<id>` holds the entry that the row showed."""
 
+    coverage = None  # type: ignore[assignment]  # each row has its own
     certificate = forms.CharField(
         label=_("Certificate, for new rows that name none"),
         required=False,
@@ -46,29 +48,23 @@ class ValuesForm(CorrectionForm):
     )
 
     def __init__(self, data: Any, plan: Plan, kind: str, **kwargs: Any) -> None:
-        super().__init__(data, **kwargs)
-        self.plan, self.kind, self.names = plan, cast(GivenKind, kind), plan.measurand_names()
-        for each in plan.measurands:
-            fields = {
-                "value": NumberField(label=_("Value"), unit=each.unit),
-                "U": NumberField(label=_("Uncertainty U"), unit=each.unit, validators=[above_zero]),
-                "k": NumberField(label=_("k"), initial=2, validators=[plausible_k]),
-                "certificate": forms.CharField(label=_("Certificate"), max_length=MAX_CERTIFICATE),
-                "coverage": CoverageField(label=_("Coverage, %"), help_text=""),
-                "withdraw": forms.BooleanField(label=_("Withdraw")),
-                "was": forms.UUIDField(widget=forms.HiddenInput),
-            }
-            for column, field in fields.items():
-                field.required = False
-                if field.label:
-                    field.widget.attrs["aria-label"] = f"{field.label}, {self.names[each.id]}"
-                self.fields[f"{column}_{each.id}"] = field
+        super().__init__(data, plan, **kwargs)
+        self.kind, self.names = cast(GivenKind, kind), plan.names()
+        for id in self.names:
+            self.fields[f"was_{id}"] = forms.UUIDField(required=False, widget=forms.HiddenInput)
+
+    def columns(self, point: PlannedMeasurand) -> dict[str, forms.Field]:
+        return super().columns(point) | {
+            "certificate": forms.CharField(label=_("Certificate"), max_length=MAX_CERTIFICATE),
+            "coverage": CoverageField(label=_("Coverage, %"), help_text=""),
+            "withdraw": forms.BooleanField(label=_("Withdraw")),
+        }
 
     def rows(self) -> Iterator[dict[str, Any]]:
         for each in self.plan.measurands:
             yield {
                 "name": self.names[each.id],
-                "unit": each.unit,
+                "unit": each.result_unit,
                 "cells": [self[f"{column}_{each.id}"] for column in _CELLS],
                 **{column: self[f"{column}_{each.id}"] for column in ("withdraw", "was")},
             }

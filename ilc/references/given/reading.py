@@ -1,5 +1,8 @@
 """Read a table of certified values, or of a reference laboratory's."""
 
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
 from decimal import Decimal
 from typing import cast
 
@@ -15,6 +18,7 @@ from ilc.core.wording import given_names
 from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, check_units, raise_problems
 
 _VALUE = ("value", "certified value", "reference value", "assigned value", "result")
+
 _COLUMNS = [
     MEASURAND,
     UNIT,
@@ -26,6 +30,7 @@ _COLUMNS = [
     PROBABILITY_COLUMN,
     Column("certificate", ("certificate", "certificate number", "certificate no")),
 ]
+_DATE = Column("date", ("date", "date of calibration", "calibration date"))
 
 
 def _rows_of_kind(reader: CellReader, table: Table, kind: str) -> list[int]:
@@ -44,17 +49,22 @@ def _rows_of_kind(reader: CellReader, table: Table, kind: str) -> list[int]:
 
 
 class _Reading:
-    def __init__(self, tables: list[Table], plan: Plan, kind: str) -> None:
+    def __init__(
+        self, tables: list[Table], plan: Plan, kind: str, skipped: Collection[str]
+    ) -> None:
+        self.skipped = set(map(folded, skipped))
         self.plan, self.kind, self.measurands = plan, cast(GivenKind, kind), Measurands(plan)
         self.reader = CellReader(tables[0].sheet)
         self.reader.learn_from(t.cell(r, c) for t in tables for r in t.rows for c in ("value", "U"))
-        self.values: dict[str, Given] = {}
+        self.reader.learn_from(dates=(t.cell(r, "date") for t in tables for r in t.rows))
+        self.values: dict[date | None, dict[str, Given]] = defaultdict(dict)
         self.warnings: list[str] = []
         body = {row for table in tables for row in [table.header_row, *table.rows]}
         self.titles = [cell for cell in tables[0].sheet.cells() if cell.row not in body]
 
     def read(self, table: Table) -> None:
         reader, rows = self.reader, _rows_of_kind(self.reader, table, self.kind)
+        rows = [row for row in rows if folded(table.cell(row, "item").text) not in self.skipped]
         reader.problems += table.problems
         self.warnings += map(str, table.unread(rows))
         notes = self.titles + [
@@ -82,9 +92,11 @@ class _Reading:
     def _take(self, table: Table, row: int, measurand: PlannedMeasurand, k: Decimal) -> None:
         reader, cell = self.reader, table.cell(row, "value")
         check_units(reader, table, row, ["value", "U"], measurand)
-        value = reader.number(cell, measurand.unit)
-        U = reader.positive(table.cell(row, "U"), measurand.unit)
-        if measurand.id in self.values:
+        value = reader.number(cell, measurand.result_unit)
+        U = reader.positive(table.cell(row, "U"), measurand.result_unit)
+        dated = table.cell(row, "date")
+        values = self.values[reader.day(dated) if dated.text else None]
+        if measurand.id in values:
             name = self.measurands.names[measurand.id]
             reader.refuse(cell, _("%(what)s is there twice.") % {"what": name})
         elif value is not None and U:
@@ -93,17 +105,32 @@ class _Reading:
             given = Given(
                 kind=self.kind, value=value, U=U, k=k, coverage=p, certificate=certificate
             )
-            self.values[measurand.id] = given
+            values[measurand.id] = given
 
 
-def read_values(book: Book, plan: Plan, kind: str) -> tuple[dict[str, Given], list[str]]:
-    """Give the values of one kind by measurand, and warnings."""
+def _read(
+    book: Book, plan: Plan, kind: str, columns: list[Column], skipped: Collection[str] = ()
+) -> tuple[dict[date | None, dict[str, Given]], list[str]]:
     needed = ["value", "U"] if len(plan.measurands) == 1 else ["measurand", "value", "U"]
-    tables = find_table(book, _COLUMNS, needed)
-    reading = _Reading(tables, plan, kind)
+    tables = find_table(book, columns, needed)
+    reading = _Reading(tables, plan, kind, skipped)
     for table in tables:
         reading.read(table)
     raise_problems(reading.reader)
     if not reading.values:
-        raise Refused(_("The file has no row for “%(kind)s”.") % {"kind": given_names()[kind]})
+        name = given_names().get(kind, kind)
+        raise Refused(_("The file has no row for “%(kind)s”.") % {"kind": name})
     return reading.values, list(dict.fromkeys([*book.warnings, *reading.warnings]))
+
+
+def read_values(book: Book, plan: Plan, kind: str) -> tuple[dict[str, Given], list[str]]:
+    """Give the values of one kind by measurand, and warnings."""
+    by_day, warnings = _read(book, plan, kind, _COLUMNS)
+    return by_day[None], warnings
+
+
+def read_dated_values(
+    book: Book, plan: Plan, kind: str, other_items: Collection[str]
+) -> tuple[dict[date | None, dict[str, Given]], list[str]]:
+    """Give the values of each day by measurand, without the rows of other items."""
+    return _read(book, plan, kind, [*_COLUMNS, _DATE], other_items)

@@ -65,14 +65,18 @@ def check_units(
 ) -> None:
     """Refuse a unit, in the row or in these columns' headers, that is not the measurand's."""
     for cell in [table.cell(row, "unit"), *(table.headings[role].unit for role in roles)]:
-        if not cell or is_left_out(cell.text) or cell.text == measurand.unit:
+        if not cell or is_left_out(cell.text) or cell.text == measurand.result_unit:
             continue
-        if RELATIVE.search(cell.text) or not same_unit(cell.text, measurand.unit):
-            if measurand.unit:
+        if RELATIVE.search(cell.text) or not same_unit(cell.text, measurand.result_unit):
+            if measurand.result_unit:
                 text = _("This says %(stated)s, but %(name)s is in %(unit)s. Convert the numbers.")
             else:
                 text = _("This says %(stated)s, but %(name)s has no unit.")
-            words = {"stated": quoted(cell.text), "name": measurand.name, "unit": measurand.unit}
+            words = {
+                "stated": quoted(cell.text),
+                "name": measurand.name,
+                "unit": measurand.result_unit,
+            }
             reader.refuse(cell, text % words)
 
 

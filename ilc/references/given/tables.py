@@ -42,7 +42,7 @@ def values_table(plan: Plan, values: Values, kinds: list[str]) -> Table:
             if value := values.get((each.id, kind)):
                 numbers = map(number_cell, [value.value, value.U, value.k, value.coverage][:count])
                 last = given_names()[kind] if is_mixed else str(value.entered_by)
-                texts = map(Cell, [each.unit, value.certificate, last])
+                texts = map(Cell, [each.result_unit, value.certificate, last])
                 rows.append(Row([Cell(names[each.id]), *numbers, *texts]))
     headings = [_("Certificate"), _("Kind") if is_mixed else _("Entered by")]
     entered = _("Entered for %(n)d of %(all)d") % {"n": len(rows), "all": len(names)}
@@ -64,7 +64,7 @@ def drift_table(plan: Plan, values: Values) -> Table | None:
             )
             figures = [uncentred(both.value, closing.value), both.U, both.drift or 0.0]
             cells = [number_cell(round_half_away(x, places_for(both.U, 2))) for x in figures]
-            rows.append(Row([Cell(names[each.id]), *cells, Cell(each.unit)]))
+            rows.append(Row([Cell(names[each.id]), *cells, Cell(each.result_unit)]))
     note = rich(_("$U$ has $k$ = 2, and includes half the drift."))
     columns = _columns(_("Mean"), "$U$", _("Drift"))
     return Table(_("The two values together"), columns, rows, [note]) if rows else None

@@ -1,10 +1,11 @@
 from django.urls import path
 
 from ilc.references.given import api, views
+from ilc.references.views import reference
 from web.api.operations import route
 
 round_pages = [
-    path("given-values/", views.given_values, name="given-values"),
+    path("given-values/", reference, name="given-values"),
     path("given-values/values.xlsx", views.workbook, name="given-values-workbook"),
     path("given-values/certified/", views.enter, {"kind": "certified"}, name="give-certified"),
     path("given-values/reference/", views.enter, {"kind": "opening"}, name="give-opening"),

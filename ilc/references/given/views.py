@@ -6,14 +6,12 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from ilc.core.plan import Plan
 from ilc.core.wording import given_names
-from ilc.models.rounds import WITH_MEASURANDS
 from ilc.references.given.actions import give_values
 from ilc.references.given.entries import Overtaken
 from ilc.references.given.forms import ValuesForm, cells_of
 from ilc.references.given.reading import read_values
-from ilc.references.given.tables import Values, drift_table, kinds_seen, values_seen, values_table
+from ilc.references.given.tables import kinds_seen, values_seen, values_table
 from ilc.rounds.access import CALIBRATE, RUN, SEE_CALIBRATIONS, Access
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.exports import workbook_of
@@ -21,41 +19,6 @@ from ilc.rounds.pages import page, round_view
 from ilc.rounds.prefill import as_initial, fill_from_file
 from web.pages import posted, refusals_on
 from web.rate_limits import limited
-
-
-def _panels(access: Access, plan: Plan, values: Values) -> list[dict[str, Any]]:
-    scoring, names, panels = access.round.scoring, plan.measurand_names(), []
-    methods = {
-        str(each.id): (each.rule if access.is_staff else each.announced_rule)(scoring).method
-        for each in access.round.measurands
-    }
-    for kind in kinds_seen(access):
-        if kind == "closing" and all(entered != "opening" for _id, entered in values):
-            continue
-        method = "certified" if kind == "certified" else "reference-laboratory"
-        using = {id for id in names if methods[id] == method}
-        entered = {id for id in names if (id, kind) in values}
-        may_enter = access.runs if kind == "certified" else access.calibrates
-        panels.append(
-            {
-                "kind": kind,
-                "title": given_names()[kind],
-                "table": values_table(plan, values, [kind]),
-                "may_enter": may_enter and bool(names) and not access.is_closed,
-                "lacking": [
-                    names[id] for id in names if id in using - entered and kind != "closing"
-                ],
-                "unused": [names[id] for id in names if id in entered - using],
-            }
-        )
-    return panels
-
-
-@round_view(SEE_CALIBRATIONS, WITH_MEASURANDS)
-def given_values(request: HttpRequest, access: Access) -> HttpResponse:
-    plan, values = access.round.plan(), values_seen(access)
-    context = {"panels": _panels(access, plan, values), "drift": drift_table(plan, values)}
-    return page(request, access, "proficiency/given/list", any=bool(values), **context)
 
 
 def _shown(access: Access, kind: str) -> dict[str, Any]:
@@ -66,7 +29,7 @@ def _shown(access: Access, kind: str) -> dict[str, Any]:
     return initial
 
 
-@round_view(CALIBRATE, WITH_MEASURANDS)
+@round_view(CALIBRATE)
 def enter(request: HttpRequest, access: Access, kind: str) -> HttpResponse:
     if kind == "certified":
         access.require(RUN)
@@ -92,10 +55,10 @@ def enter(request: HttpRequest, access: Access, kind: str) -> HttpResponse:
                 messages.success(request, done)
                 return redirect("ilc:given-values", access.round.id)
     context = {"form": form, "upload": upload, "units": units, "title": given_names()[kind]}
-    return page(request, access, "proficiency/given/enter", **context)
+    return page(request, access, "references/give", **context)
 
 
-@round_view(SEE_CALIBRATIONS, WITH_MEASURANDS)
+@round_view(SEE_CALIBRATIONS)
 @limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     table = values_table(access.round.plan(), values_seen(access), kinds_seen(access))

@@ -4,9 +4,10 @@ from django.http import Http404
 from rest_framework import serializers
 
 from ilc.models.drift import Replacement
-from ilc.models.rounds import WITH_POINTS, Artefact
+from ilc.models.rounds import Artefact
 from ilc.references.replacements import actions
 from ilc.rounds.access import RUN, SEE_CALIBRATIONS, Access
+from ilc.rounds.features import takes_calibrations
 from ilc.rounds.operations import ReasonSerializer, on_round
 from web.api.fields import Input, Output
 
@@ -23,7 +24,7 @@ class ReplacementSerializer(Output, serializers.ModelSerializer):
         fields = ["specimen", *actions.REPLACEMENT_FIELDS]
 
 
-@on_round(SEE_CALIBRATIONS, kinds=WITH_POINTS, gives=ReplacementSerializer, paged=True)
+@on_round(SEE_CALIBRATIONS, where=takes_calibrations, gives=ReplacementSerializer, paged=True)
 def list_replacements(access: Access, artefact: Artefact) -> Any:
     """List an artefact's replacements.
 
@@ -33,7 +34,11 @@ def list_replacements(access: Access, artefact: Artefact) -> Any:
 
 
 @on_round(
-    RUN, kinds=WITH_POINTS, takes=NewReplacementSerializer, gives=ReplacementSerializer, status=201
+    RUN,
+    where=takes_calibrations,
+    takes=NewReplacementSerializer,
+    gives=ReplacementSerializer,
+    status=201,
 )
 def replace_artefact(access: Access, artefact: Artefact, body: Any) -> Replacement:
     """Replace a broken artefact.
@@ -43,7 +48,9 @@ def replace_artefact(access: Access, artefact: Artefact, body: Any) -> Replaceme
     return actions.replace_artefact(access, artefact, **body)
 
 
-@on_round(RUN, kinds=WITH_POINTS, takes=NewReplacementSerializer, gives=ReplacementSerializer)
+@on_round(
+    RUN, where=takes_calibrations, takes=NewReplacementSerializer, gives=ReplacementSerializer
+)
 def mend_replacement(access: Access, artefact: Artefact, body: Any) -> Replacement:
     """Mend what was entered of an artefact's latest replacement.
 
@@ -64,7 +71,7 @@ class TakingBackSerializer(ReasonSerializer):
     )
 
 
-@on_round(RUN, kinds=WITH_POINTS, takes=TakingBackSerializer, gives=ReplacementSerializer)
+@on_round(RUN, where=takes_calibrations, takes=TakingBackSerializer, gives=ReplacementSerializer)
 def take_back_replacement(access: Access, artefact: Artefact, body: Any) -> Replacement:
     """Take back an artefact's latest replacement, and the calibrations entered for it.
 

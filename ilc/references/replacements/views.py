@@ -8,15 +8,15 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from ilc.models.rounds import WITH_POINTS
 from ilc.references.replacements import actions
 from ilc.references.replacements.forms import ReplacementForm
 from ilc.rounds.access import RUN, Access
+from ilc.rounds.features import takes_calibrations
 from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
 from web.pages import posted, refusals_on
 
 
-@round_view(RUN, WITH_POINTS)
+@round_view(RUN, where=takes_calibrations)
 def replace(
     request: HttpRequest, access: Access, artefact_id: UUID, mend: bool = False
 ) -> HttpResponse:
@@ -34,7 +34,7 @@ def replace(
     return page(request, access, "drift/replace", form=form, artefact=artefact)
 
 
-@round_view(RUN, WITH_POINTS)
+@round_view(RUN, where=takes_calibrations)
 def take_back(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpResponse:
     artefact = get_object_or_404(access.round.artefacts, id=artefact_id)
     # The link names the specimen, so that a page left open cannot take back the one before.

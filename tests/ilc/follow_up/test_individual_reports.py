@@ -11,7 +11,7 @@ from ilc.evidence.issued import look_up
 from ilc.follow_up import content
 from ilc.follow_up.cmc import cmc_of
 from ilc.follow_up.steps import steps
-from ilc.planning.artefacts import save_artefact
+from ilc.planning.items import save_item
 from tests import humidity
 from tests.api.caller import Caller
 from tests.cast import Scene
@@ -174,7 +174,7 @@ def test_a_cmc_lapses_when_its_point_gets_another_unit(scene):
     state(scene, scene.alpha, {"10": "0.5", "15": "0.6"})
     rows = [{"id": point.id} for point in scene.round.points]
     rows[0]["error_unit"] = "ppm"
-    save_artefact(scene.staff, scene.artefact, rows)
+    save_item(scene.staff, scene.artefact, rows)
     assert list(cmc_of(scene.alpha.participation)) == [scene.points["15"]]
     page = scene.alpha.client.get(scene.url("cmc", scene.alpha.participation.id))
     assert "no longer counts" in read(page)

@@ -13,7 +13,7 @@ from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.follow_up.record import record_of
 from ilc.issuing.actions import issue_draft_report, issue_final_report
 from ilc.planning.actions import create_round, publish_round
-from ilc.planning.artefacts import save_artefact
+from ilc.planning.items import save_item
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
 from tests.api.caller import Caller
@@ -31,7 +31,7 @@ def two_providers(failing):
     round = create_round(provider.user, provider.organisation, **plan)
     staff, reference = provider.on(round), failing.reference
     points = [{"quantity": "Mass", "nominal": Decimal(1), "unit": "kg", "error_unit": "mg"}]
-    artefact = save_artefact(staff, None, points, name="Weight")
+    artefact = save_item(staff, None, points, name="Weight")
     point = str(round.points.get().id)
     publish_round(staff)
     invitation = invite(staff, reference.user.email, "reference")

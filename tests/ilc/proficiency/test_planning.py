@@ -62,7 +62,7 @@ def test_choosing_a_kind_refits_the_form_and_keeps_what_was_typed(scene):
     round = Round.objects.get(identifier="PB-1")
     assert (round.kind, round.scoring.method) == ("simultaneous", "algorithm-a")
     with pytest.raises(ValidationError, match="Fixed"):
-        change_plan(scene.organiser.on(round), kind="sequential")
+        change_plan(scene.staff, kind="sequential")
 
 
 def test_a_sequential_round_starts_as_a_key_comparison():
@@ -93,7 +93,7 @@ def test_the_scoring_is_fixed_at_publication():
         ({"score": "En"}, {}, "Scoring: .*En.* needs each result’s U"),
         ({"score": "zeta"}, {}, "Scoring: .* needs each result’s U"),
         ({"score": "equivalence"}, {}, "Scoring: .* needs each result’s U"),
-        ({}, {"method": "paule-mandel"}, "Sample A, Moisture.*Paule-Mandel.* by their U"),
+        ({}, {"method": "paule-mandel"}, "Sample A, Moisture.*Paule-Mandel.* each result’s U"),
     ],
 )
 def test_rules_that_give_no_verdicts_are_not_published(scoring, rule, message):
@@ -222,13 +222,15 @@ def test_a_round_is_planned_and_published_through_the_api(scene):
     round = api.post("/rounds/", plan)
     api.base = f"rounds/{round['id']}/"
     assert round["kind"] == "simultaneous"
-    assert list(api.refused("PATCH", "", {"kind": "sequential"})) == ["kind"]
+    for kind in ("sequential", "simultaneous"):
+        assert api.patch("", {"kind": kind})["kind"] == kind
     assert api.patch("scoring/", {"sigma_rule": "fixed"})["sigma_rule"] == "fixed"
     item = api.post("items/", {"name": "Soil", "measurands": [{"name": "Lead", "unit": "mg/kg"}]})
     assert "Soil, Lead" in str(api.post("publish/", expect=400))
     address, rows = f"items/{item['id']}/", [item["measurands"][0] | {"sigma": "0.50"}]
     api.patch(address, {"measurands": rows})
     api.post("publish/")
+    assert list(api.refused("PATCH", "", {"kind": "sequential"})) == ["kind"]
     assert api.patch(address, {"make": "Ours"}) == api.get(address)
     announcement = Caller().get(f"/catalogue/{round['id']}/")
     assert announcement["items"][0]["measurands"] == rows

@@ -135,7 +135,7 @@ def test_missing_given_values_are_asked_for_without_telling_of_a_departure():
 
 def test_an_announced_reference_laboratory_is_needed_and_asked_for_its_values():
     scene = ProficiencyScene("sequential", laboratories=2, method="reference-laboratory")
-    assert asked(scene, scene.reference) == ["given-values"]
+    assert asked(scene, scene.reference) == ["calibrate", "calibrate"]
     scene.round.reference_laboratory = None
     scene.round.save()
     assert "team" in asked(scene, scene.organiser)
@@ -162,27 +162,29 @@ def test_without_a_reference_laboratory_the_parcel_starts_and_ends_at_the_provid
 
 
 @pytest.mark.parametrize("kind", ["sequential", "simultaneous"])
-def test_routes_that_a_kind_has_no_use_for_are_not_found(kind):
-    scene = ProficiencyScene(kind, laboratories=2)
+def test_routes_that_a_round_has_no_use_for_are_not_found(kind):
+    scene = without_reference(kind)
     client, api = scene.organiser.client, Caller(scene.organiser.user, f"rounds/{scene.round.id}/")
     item, laboratory = scene.a.artefact_id, scene.alpha.participation.id
-    pages = ["new-artefact", "points-workbook", "certificates", "calibrations", "stability"]
-    pages += ["calibrations-workbook", "methods", "deviations", "recall"]
+    pages = ["certificates"]
+    pages += ["calibrations-workbook", "recall"]
     urls = [scene.url(route) for route in pages]
-    urls += [scene.url(route, item) for route in ("artefact", "remove-artefact", "replace")]
+    urls += [scene.url("replace", item)]
     urls += [scene.url("certificate", laboratory), scene.url("calibrate", item, "opening")]
     assert {client.get(url).status_code for url in urls} == {404}
     for address in ("artefacts/", f"artefacts/{item}/", "calibrations/", "checklist/"):
         api.get(address, expect=404)
     api.post("schedule/recall/", {"reason": "Drift."}, expect=404)
+    travelling = ("schedule", "edit-schedule", "stability", "methods", "deviations")
     status = 200 if kind == "sequential" else 404
-    assert {client.get(scene.url(r)).status_code for r in ("schedule", "edit-schedule")} == {status}
+    assert {client.get(scene.url(r)).status_code for r in travelling} == {status}
     api.get("schedule/", expect=status)
 
 
-def test_a_calibration_round_has_no_items_or_scoring(scene):
-    for route in ("scoring", "new-item", "measurands-workbook"):
-        assert scene.organiser.client.get(scene.url(route)).status_code == 404
+def test_the_pages_of_items_and_of_artefacts_are_the_same_pages(scene):
+    routes = ("scoring", "new-item", "new-artefact", "measurands-workbook", "points-workbook")
+    assert {scene.organiser.client.get(scene.url(route)).status_code for route in routes} == {200}
+    Caller(scene.organiser.user, f"rounds/{scene.round.id}/").get("items/", expect=404)
 
 
 def test_a_result_before_the_sending_is_recorded_tells_the_others_the_due_date_once(march):

@@ -1,0 +1,42 @@
+"""What a round may have. Give one as `where`, and a route is not found in a round without it."""
+
+from collections.abc import Callable
+
+from ilc.models.rounds import Round
+
+Feature = Callable[[Round], bool]
+
+
+def has_schedule(round: Round) -> bool:
+    return round.has_schedule
+
+
+def reports_errors(round: Round) -> bool:
+    return round.reports_errors
+
+
+def reports_values(round: Round) -> bool:
+    return not round.reports_errors
+
+
+def asks_certificates(round: Round) -> bool:
+    return round.asks_certificates
+
+
+def takes_calibrations(round: Round) -> bool:
+    return round.takes_calibrations
+
+
+def watches_drift(round: Round) -> bool:
+    return round.has_schedule and (round.needs_reference_laboratory() or round.has_calibrations)
+
+
+def has_sigma(round: Round) -> bool:
+    own = round.measurands.exclude(sigma_rule__in=["", "none"])
+    return round.scoring.sigma_rule != "none" or own.exists()
+
+
+def takes_studies(round: Round) -> bool:
+    """Tell whether homogeneity and stability matter. Studies once entered stay within reach."""
+    entered = round.measurands.filter(studies__superseded=False)
+    return not round.has_schedule or has_sigma(round) or entered.exists()
