@@ -119,7 +119,7 @@ def in_round(old: Inputs, new: Inputs, reasons: Reasons) -> Iterator[Change]:
 def _given(shown: ShownMeasurand, role: str) -> str:
     """State a given value that is no dated calibration."""
     for each in shown.case.given:
-        if each.role == role and not each.day:
+        if each.role == role and (role == "certified" or not each.day):
             return "; ".join(
                 filter(None, [stated_result(each, shown.planned.result_unit), each.certificate])
             )

@@ -14,9 +14,9 @@ from ilc.reports.sections.summary import ceiling
 
 def values(evaluation: Snapshot, measurands: Measurands) -> Section:
     notation, outside = notation_of(evaluation.inputs.plan), counts(evaluation).outside
+    title = capitalised(notation.words["references"])
     digits = _(
-        "Reference values are printed to three significant digits of {U}; the scores use them "
-        "unrounded."
+        "%(name)s are printed to three significant digits of {U}; the scores use them unrounded."
     )
     dated_outside = ngettext(
         "%(n)s result is dated outside the reference calibrations.",
@@ -28,13 +28,13 @@ def values(evaluation: Snapshot, measurands: Measurands) -> Section:
         m.evaluated.sigma_pt for m in measurands
     )
     texts = [
-        notation.text(digits) if by_U else "",
+        notation.text(digits, name=title) if by_U else "",
         ceiling(notation, measurands) if above_ceiling(measurands) else "",
         counted(dated_outside, outside),
     ]
     blocks: list[Block] = [Paragraph(joined(texts))] if any(texts) else []
     blocks += [reference_table(evaluation, measurands)] if measurands else []
-    return Section(capitalised(notation.words["references"]), blocks)
+    return Section(title, blocks)
 
 
 def check(evaluation: Snapshot, measurands: Measurands) -> Section:
