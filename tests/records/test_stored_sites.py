@@ -59,6 +59,12 @@ def test_the_folder_of_version_0_1_is_upgraded_whole(tmp_path):
     before, files = site.rows(), site.files()
     site.run("manage", "migrate")
     after = site.rows()
+    # Points are now measurands, and their results have the columns of measured ones.
+    after["ilc_point"] = after["ilc_measurand"]
+    after["ilc_result"] = [
+        row | {"point_id": row["measurand_id"], "value": row["replicates"]}
+        for row in after["ilc_result"]
+    ]
     for table in before.keys() - {"sqlite_sequence"}:
         columns = sorted(before[table][0])
         old, new = ({tuple(r[c] for c in columns) for r in each[table]} for each in (before, after))
