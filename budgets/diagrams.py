@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from documents.blocks import Figure
 from documents.i18n import gettext as _
 from documents.notation import written
-from documents.plots import ACCENT, ALERT, BAND, RULE, WIDE, drawing, fitted
+from documents.plot_style import ACCENT, ALERT, BAND, RULE, WIDE, fitted
+from documents.plots import drawing
 from metrology.rounding import round_half_away
 
 _MOST_BARS, _MOST_BONES, _MOST_TWIGS = 15, 32, 10

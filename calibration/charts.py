@@ -12,7 +12,8 @@ from calibration.record import Figures, Record
 from documents.blocks import Figure
 from documents.i18n import gettext as _
 from documents.notation import written
-from documents.plots import ACCENT, ALERT, BAND, INK, NARROW, RULE, fitted, plot
+from documents.plot_style import ACCENT, ALERT, BAND, INK, NARROW, RULE, fitted
+from documents.plots import plot
 from metrology.curves import Curve
 from metrology.rounding import places_for, round_half_away
 

@@ -18,7 +18,7 @@ from msgspec.structs import replace
 
 from documents.blocks import Block, Document, Figure, Places, Row, Table
 from documents.i18n import gettext as _
-from documents.plots import HIGHLIGHT, INK
+from documents.plot_style import HIGHLIGHT, INK
 
 # Users' text is escaped, so only a template can hold this.
 _SLOT = "<!--slot-->"

@@ -1,28 +1,18 @@
-"""The house style of plots: small SVGs, the same bytes each time, safe to draw from any thread."""
+"""Plots drawn by matplotlib: small SVGs, the same bytes each time, safe to draw from any thread."""
 
 import math
 import threading
 from collections.abc import Callable, Mapping
-from decimal import Decimal
 from io import StringIO
 from typing import Any
 
 import matplotlib.figure
 import matplotlib.style
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
-from documents.blocks import Figure, Places, Text
+from documents.blocks import Figure, Text
 from documents.glyphs import printable
-from documents.notation import written
-from metrology.rounding import round_half_away
-
-INK, ACCENT, ALERT = "#1c2530", "#1f4e79", "#a4262c"
-BAND, HIGHLIGHT, RULE = "#4a86c0", "#fdf0c4", "#8a949e"
-
-# Widths in points: beside a table, and across an A4 page.
-NARROW, WIDE = 200, 492
-CHARACTER = 4.5  # the width of a digit in a tick label
+from documents.plot_style import CHARACTER, INK, RULE, WIDE, fitted, ticks_between
 
 _STYLE: dict[str, Any] = {
     "font.family": "DejaVu Sans",
@@ -36,21 +26,7 @@ _STYLE: dict[str, Any] = {
 _DRAWING = threading.Lock()
 
 
-def ticks_between(low: float, high: float, most: int = 6) -> dict[float, str]:
-    ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
-    places = -Decimal(f"{ticks[1] - ticks[0]:.0e}").adjusted()
-    return {float(y): written(round_half_away(y, places)) for y in ticks if low <= y <= high}
-
-
-def fitted(text: str, room: float) -> str:
-    """Make a text drawable, and cut it to so many points."""
-    text, fits = printable(" ".join(text.split())), int(room / 4)
-    return text if len(text) <= fits else text[: fits - 1] + "…"
-
-
-def _draw_scales(
-    axes: Axes, x_ticks: Mapping[float, str], y_ticks: Mapping[float, str], bold: float | None
-) -> None:
+def _draw_scales(axes: Axes, x_ticks: Mapping[float, str], y_ticks: Mapping[float, str]) -> None:
     """Draw the two axis lines with their ticks, in half the time that matplotlib's own take."""
     (left, right), (low, high) = axes.get_xlim(), axes.get_ylim()
     dx, dy = (right - left) / axes.bbox.width, (high - low) / axes.bbox.height  # one point
@@ -58,8 +34,7 @@ def _draw_scales(
     path = [(left, high), (left, low), (right, low)]
     for x, text in x_ticks.items():
         path += [gap, (x, low), (x, low - 2.5 * dy)]
-        weight = "bold" if x == bold else "normal"
-        axes.text(x, low - 10.5 * dy, printable(text), ha="center", fontweight=weight)
+        axes.text(x, low - 10.5 * dy, printable(text), ha="center")
     for y, text in y_ticks.items():
         path += [gap, (left, y), (left - 2.5 * dx, y)]
         axes.text(left - 4.5 * dx, y - 2.5 * dy, text, ha="right")
@@ -83,16 +58,13 @@ def plot(
     x_range: tuple[float, float],
     y_range: tuple[float, float],
     x_ticks: Mapping[float, str] | None = None,
-    bold_tick: float | None = None,
     width: int = WIDE,
     height: int = 160,
     bottom: int = 24,
-    locate: Callable[[Axes], Places] | None = None,
 ) -> Figure:
     """Set up one pair of axes, let `draw` fill them, and return the figure.
 
-    Any user text that `draw` adds must go through `documents.glyphs.printable`. `locate` tells
-    where the codes were drawn.
+    Any user text that `draw` adds must go through `documents.glyphs.printable`.
     """
     y_ticks = ticks_between(*y_range)
     # Margins are reckoned here because matplotlib's own layout doubles the drawing time.
@@ -104,28 +76,12 @@ def plot(
         figure = matplotlib.figure.Figure(figsize=(width / 72, height / 72), dpi=72)
         axes = figure.add_axes((x, y, dx, dy), xlim=x_range, ylim=y_range)
         axes.set_axis_off()
-        _draw_scales(
-            axes, ticks_between(*x_range) if x_ticks is None else x_ticks, y_ticks, bold_tick
-        )
+        _draw_scales(axes, ticks_between(*x_range) if x_ticks is None else x_ticks, y_ticks)
         figure.text(x + dx / 2, 3 / height, fitted(x_label, width), ha="center")
         upright = fitted(y_label, height - bottom)
         figure.text(1 / width, y + dy / 2, upright, ha="left", va="center", rotation=90)
         draw(axes)
-        places = locate(axes) if locate else None
-        return Figure(caption, alt, _svg(figure), width, height, places=places)
-
-
-def places_on(
-    axes: Axes, x: Mapping[str, float], y: Mapping[str, float], half_column: float = 0
-) -> Places:
-    """Note the codes' places, which are given in points from the figure's lower left corner."""
-    height = axes.figure.bbox.height
-    top, bottom = (round(float(height - edge), 1) for edge in (axes.bbox.y1, axes.bbox.y0))
-    return Places(
-        {code: round(float(each), 1) for code, each in x.items()},
-        {code: round(float(height - each), 1) for code, each in y.items()},
-        (round(float(half_column), 1), top, bottom) if half_column else None,
-    )
+        return Figure(caption, alt, _svg(figure), width, height)
 
 
 def drawing(

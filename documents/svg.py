@@ -11,7 +11,7 @@ from typing import Literal
 
 from documents.blocks import Figure, Places, Text
 from documents.glyphs import printable
-from documents.plots import CHARACTER, INK, RULE, WIDE, fitted, ticks_between
+from documents.plot_style import CHARACTER, INK, RULE, WIDE, fitted, ticks_between
 
 Spot = tuple[float, float]
 Range = tuple[float, float]

@@ -15,7 +15,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from documents.blocks import Cell, Document, Facts, Note, Paragraph, Row, Table, Text, walk
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, ALERT, HIGHLIGHT
+from documents.plot_style import ACCENT, ALERT, HIGHLIGHT
 
 _QUIET = "#56616c"
 _CELL_STYLES: dict[str, dict[str, Any]] = {

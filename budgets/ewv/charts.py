@@ -9,7 +9,8 @@ from budgets.ewv.day import Trace
 from budgets.ewv.sequence import Run
 from documents.blocks import Figure
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, ALERT, BAND, RULE, plot
+from documents.plot_style import ACCENT, ALERT, BAND, RULE
+from documents.plots import plot
 from metrology.curves import Curve
 from metrology.ewv import CONSTANT_LIMITS, Integral
 

@@ -11,7 +11,8 @@ from budgets.general.wording import beside, per_cent, source_name
 from documents.blocks import Figure
 from documents.i18n import gettext as _
 from documents.notation import common_exponent, scaled_unit, written
-from documents.plots import ACCENT, ALERT, BAND, INK, plot
+from documents.plot_style import ACCENT, ALERT, BAND, INK
+from documents.plots import plot
 
 
 def shares(result: Result, calculation: Calculation) -> Figure | None:

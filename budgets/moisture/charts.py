@@ -13,7 +13,8 @@ from budgets.moisture.words import source_name
 from documents.blocks import Figure
 from documents.i18n import gettext as _
 from documents.notation import written
-from documents.plots import ACCENT, ALERT, BAND, INK, NARROW, RULE, drawing, plot
+from documents.plot_style import ACCENT, ALERT, BAND, INK, NARROW, RULE
+from documents.plots import drawing, plot
 from metrology.moisture import (
     QUANTIFIABLE,
     Moisture,

@@ -18,7 +18,7 @@ from documents.docx.tables import FIELD, add_caption, add_grid, add_table, line,
 from documents.docx.text import QUIET, shading, storable, write, write_equation
 from documents.glyphs import FONT_FOLDER
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, ALERT
+from documents.plot_style import ACCENT, ALERT
 from documents.typesetting import rasterised
 
 _LOGO_WIDTH, _LOGO_HEIGHT = 150, 46  # points, at most

@@ -13,7 +13,7 @@ from docx.shared import Mm, Pt
 from documents.blocks import Document
 from documents.docx.text import QUIET, colour, element, storable, write, write_field
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, ALERT, INK
+from documents.plot_style import ACCENT, ALERT, INK
 
 TEXT_WIDTH = 493  # points
 _LONGEST_PROPERTY = 255

@@ -12,7 +12,7 @@ from docx.text.paragraph import Paragraph
 from documents.blocks import Figure, PaddedRow, Table, Text, joined
 from documents.columns import fitted_widths, indents, split_to_fit
 from documents.docx.text import QUIET, element, shading, write
-from documents.plots import ACCENT, ALERT, HIGHLIGHT
+from documents.plot_style import ACCENT, ALERT, HIGHLIGHT
 
 FIELD, _HAIRLINE = "#e2f0d9", "#cdd3d9"
 _INKS = {"alert": ALERT, "quiet": QUIET}

@@ -14,7 +14,7 @@ Cells = dict[str, Cell]  # by column
 Line = tuple[Cells, Row]  # the row holds all but the cells
 
 
-def _columns(unit: str, terms: Terms) -> dict[str, Column]:
+def every_column(unit: str, terms: Terms) -> dict[str, Column]:
     def figure(heading: str, unit: str = unit) -> Column:
         return Column(rich(heading), unit, numeric=True)
 
@@ -73,7 +73,7 @@ def table_of(
     used = {name for cells, _row in lines for name, cell in cells.items() if cell.text}
     if any(row.remark for _cells, row in lines):
         used.add(last)
-    every = _columns(unit or "", terms)
+    every = every_column(unit or "", terms)
     names = [name for name in dict.fromkeys([*first, *every]) if name in used]
     blank, rows = Cell(), []
     for cells, row in lines:

@@ -1,10 +1,9 @@
-"""The sizes past which a report leaves its long tables to the workbook, and ranks its plots."""
+"""The sizes past which a report leaves its long tables to the workbook."""
 
 from ilc.core.snapshot import Snapshot
 
 MOST_TABULATED = 2000  # results; with more, each point's or measurand's table is not printed
 MOST_IN_OVERVIEW = 25_000  # codes times points or measurands; with more, nor is the overview
-MOST_IN_CODE_ORDER = 120  # codes in a plot of a calibration round
 MOST_CHANGES = 300  # that a large round's report prints
 
 
@@ -15,8 +14,3 @@ def _has_limits(evaluation: Snapshot) -> bool:
 
 def is_large(evaluation: Snapshot) -> bool:
     return len(evaluation.scores) > MOST_TABULATED and _has_limits(evaluation)
-
-
-def is_crowded(evaluation: Snapshot) -> bool:
-    codes = sum(each.standing == "reported" for each in evaluation.inputs.laboratories)
-    return codes > MOST_IN_CODE_ORDER and _has_limits(evaluation)

@@ -1,120 +1,101 @@
-"""Plot one laboratory's En: point by point in a round, or round by round."""
+"""Plot one laboratory's scores, by measurand or by round. Each kind of score has its own axis."""
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
-from matplotlib.axes import Axes
 
-from documents.blocks import Figure, Text, joined, rich
-from documents.glyphs import printable
-from documents.plots import ACCENT, ALERT, BAND, CHARACTER, INK, WIDE, plot
-from ilc.core.format1.snapshot import Snapshot
-from ilc.evaluation.wording import labelled
-from ilc.follow_up.scores import OwnScore
+from documents.blocks import Figure, Text, joined
+from documents.plot_style import ACCENT, CHARACTER, WIDE
+from documents.svg import Plot
+from ilc.evaluation.formatting import labelled
+from ilc.evaluation.plots.captions import shared_scale
+from ilc.evaluation.plots.chart import draw_limit, draw_partings
+from ilc.evaluation.plots.marks import SHAPES, Mark, draw_marks, key
+from ilc.evaluation.plots.scale import window
+from ilc.follow_up.scores import OwnResult
 from metrology.scores import as_printed
 
-_REACH = 4.0  # a larger score would flatten the others
-_BESIDE, _MOST_BESIDE = 240, 8  # the width beside a table, and the rounds that it has room for
+BESIDE = 240  # the width of a plot beside a table
+_REACH = 3  # a score further beyond its limit would flatten the others
 _LONGEST_LABEL = 22
 
-Slot = tuple[str, Sequence[OwnScore]]
 
-
-class Spot(NamedTuple):
-    y: float
-    marker: str
-    colour: str
-    filling: str
-
-
-def _spot(each: OwnScore) -> Spot:
-    En = float(as_printed(each.score.En))
-    if each.failed:
-        return Spot(En, "^" if En > _REACH else "v" if En < -_REACH else "x", ALERT, ALERT)
-    return Spot(En, "o", INK, "white" if each.score.power == "weak" else INK)
+class Slot(NamedTuple):
+    label: str
+    results: Sequence[OwnResult]
+    second_line: str = ""
 
 
 def _cut(label: str) -> str:
     return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
 
 
-def spots_figure(
-    slots: Sequence[tuple[str, Sequence[Spot]]],
-    limits: Sequence[int],
-    reach: float,
-    width: int,
-    second_lines: Sequence[str] = (),
-    **words: Any,
-) -> Figure:
-    """The first limit bounds the band, and any other is a line. `words` go to `plot`."""
-    spots: dict[tuple[str, str, str], list[tuple[float, float]]] = {}
-    pitch = (width - 40) / len(slots)
-    for x, (_label, scores) in enumerate(slots):
-        spread = min(0.6, 9 * len(scores) / pitch)
-        for i, each in enumerate(scores):
-            spot = x + spread * ((i + 0.5) / len(scores) - 0.5), min(max(each.y, -reach), reach)
-            spots.setdefault(each[1:], []).append(spot)
-    top = 1.1 * max(limits[-1] + 0.4, *(abs(y) for run in spots.values() for _x, y in run))
-
-    labels, lower = [_cut(label) for label, _spots in slots], [*map(_cut, second_lines)]
-    step = math.ceil((CHARACTER * max(map(len, labels + lower)) + 4) / pitch)
-    named = range(step // 2, len(slots), step)
-
-    def draw(axes: Axes) -> None:
-        for slot, text in enumerate(lower):
-            if slot in named:
-                y_lower = -top - 19 * 2 * top / axes.bbox.height
-                axes.text(slot, y_lower, printable(text), ha="center")
-        axes.axhspan(-limits[0], limits[0], color=BAND, alpha=0.2, linewidth=0)
-        for limit in limits[1:]:
-            axes.hlines([-limit, limit], -0.5, len(slots) - 0.5, color=ALERT, linewidth=0.7)
-        axes.axhline(0, color=ACCENT, linewidth=0.8)
-        between = [x + 0.5 for x in range(len(slots) - 1)] if pitch > 8 else []
-        axes.vlines(between, -top, top, color="white", linewidth=1.2, zorder=1.7)
-        for (marker, colour, filling), run in spots.items():
-            x, y = zip(*run, strict=True)
-            axes.plot(x, y, marker, color=colour, mfc=filling, ms=4.2, mew=0.9, zorder=4)
-
-    return plot(
-        draw,
-        x_range=(-0.5, len(slots) - 0.5),
-        y_range=(-top, top),
-        x_ticks={x: labels[x] for x in named},
-        bottom=33 if lower else 24,
-        width=width,
-        **words,
-    )
-
-
 def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Figure:
-    spots = [(label, [*map(_spot, scores)]) for label, scores in slots]
-    looks = {each for _label, run in spots for spot in run for each in (spot.marker, spot.filling)}
-    key: list[Text] = [
-        rich(_("Band: $E_n$ from −1 to 1.")),
-        _("Rings: passes of weak power.") if "white" in looks else "",
-        _("Crosses: unsatisfactory.") if "x" in looks else "",
-        _("Triangles: unsatisfactory, and off the scale.") if looks & {"^", "v"} else "",
+    results = [each for slot in slots for each in slot.results]
+    scale, pitch, marks = shared_scale([r.shown for r in results]), (width - 40) / len(slots), []
+    for x, slot in enumerate(slots):
+        spread = min(0.6, 9 * len(slot.results) / pitch)
+        for i, (shown, score, _cmc) in enumerate(slot.results):
+            y = float(as_printed(score.score or 0.0)) / scale.unit(shown)
+            is_weak = score.power == "weak" and score.verdict == "satisfactory"
+            shift = spread * ((i + 0.5) / len(slot.results) - 0.5)
+            marks.append(Mark("", x + shift, y, "open" if is_weak else SHAPES[score.verdict]))
+
+    labels = [(_cut(slot.label), _cut(slot.second_line)) for slot in slots]
+    longest = max(len(line) for lines in labels for line in lines)
+    step = math.ceil((CHARACTER * longest + 4) / pitch)
+    named = range(step // 2, len(slots) - step // 2, step)
+    outer = scale.limits[-1].value
+    plot = Plot(
+        x_label=x_label,
+        y_label=scale.label,
+        x_range=(-0.5, len(slots) - 0.5),
+        y_range=window([(mark.y, 0) for mark in marks], [-outer, outer], 1, _REACH),
+        x_ticks={x: labels[x][0] for x in named},
+        width=width,
+        bottom=33 if any(slot.second_line for slot in slots) else 24,
+    )
+    for x in (x for x in named if labels[x][1]):
+        plot.text(plot.x(x), plot.bottom - 19, labels[x][1])
+    draw_partings(plot, [x + 0.5 for x in range(len(slots) - 1) if pitch > 8])
+    plot.lines([plot.across(0)], ACCENT, 0.8)
+    for limit, is_action in scale.limits:
+        for side in (-1, 1):
+            draw_limit(plot, plot.across(side * limit), is_action)
+    draw_marks(plot, marks, 4.2 if len(marks) <= 100 else 2.5)
+
+    words = {"open": _("Open dots: passes of weak power.")}
+    alt = _("Plot of the laboratory’s scores, as %(score)s. Not satisfactory: %(some)d of %(all)d.")
+    alt %= {"score": scale.label, "some": sum(r.is_signal for r in results), "all": len(results)}
+    return plot.figure(joined([title, scale.key, *key(plot, marks, words)]), alt)
+
+
+def _kind(each: OwnResult) -> str:
+    return each.shown.evaluated.score.removesuffix("-prime")
+
+
+def _figures(slots: Sequence[Slot], title: Text, x_label: str, most_beside: int) -> list[Figure]:
+    by_kind: dict[str, list[Slot]] = {}
+    for slot in slots:
+        scored = [each for each in slot.results if each.score.verdict]
+        for kind in dict.fromkeys(map(_kind, scored)):
+            alike = [each for each in scored if _kind(each) == kind]
+            by_kind.setdefault(kind, []).append(slot._replace(results=alike))
+    return [
+        _figure(run, title, x_label, BESIDE if len(run) <= most_beside else WIDE)
+        for run in by_kind.values()
     ]
-    scores = [each for _label, run in slots for each in run]
-    alt = _("Plot of the laboratory’s En scores. Unsatisfactory: %(failed)d of %(all)d.")
-    alt %= {"failed": sum(each.failed for each in scores), "all": len(scores)}
-    words: dict[str, Any] = {
-        "caption": joined([title, *key]),
-        "alt": alt,
-        "x_label": x_label,
-        "y_label": "Eₙ",
-    }
-    return spots_figure(spots, [1], _REACH, width, **words)
 
 
-def points_figure(evaluation: Snapshot, scores: Sequence[OwnScore]) -> Figure:
-    slots = [(each.point.planned.name, [each]) for each in scores]
-    title = labelled(evaluation, _("Scores by point"), end=".")
-    return _figure(slots, title, _("Point"), WIDE)
+def by_measurand(results: Sequence[OwnResult]) -> list[Figure]:
+    first = results[0].shown
+    slots = [Slot(each.shown.planned.name, [each], each.shown.group) for each in results]
+    title = labelled(first.snapshot, _("Scores by %(measurand)s") % first.terms._asdict(), end=".")
+    return _figures(slots, title, first.terms.measurand.capitalize(), most_beside=2)
 
 
-def rounds_figure(rounds: Sequence[Slot]) -> Figure:
-    title = _("Scores by round, oldest first. A round’s points run from left to right.")
-    return _figure(rounds, title, _("Round"), _BESIDE if len(rounds) <= _MOST_BESIDE else WIDE)
+def by_round(rounds: Sequence[tuple[str, Sequence[OwnResult]]]) -> list[Figure]:
+    title = _("Scores by round, oldest first. A round’s results run from left to right.")
+    return _figures([Slot(*each) for each in rounds], title, _("Round"), most_beside=8)

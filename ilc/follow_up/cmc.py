@@ -1,4 +1,4 @@
-"""Let a laboratory state its CMC at each point."""
+"""Let a laboratory state its CMC for each measurand."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -15,16 +15,19 @@ from ilc.models.enrolment import Participation
 from ilc.models.follow_up import StatedCmc
 from ilc.models.measurands import Measurand
 from ilc.models.reports import Report
+from ilc.models.submissions import Result
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.audit.trail import differences, record
 
 
 def _meaning(point: Measurand) -> str:
+    if point.nominal is None:
+        return f"{point.name}; {point.unit}"
     return f"{typed(point.nominal.normalize())} {point.unit}; {point.unit_of_error}"
 
 
 def cmc_of(participation: Participation) -> dict[str, Decimal]:
-    """By point. A CMC lapses if the organiser changes the point's nominal value or a unit."""
+    """Give them by measurand. One lapses if its name, nominal value or a unit is changed."""
     stated = list(participation.cmcs.all())
     prefetch_related_objects(stated, "point")
     return {
@@ -39,6 +42,12 @@ def codes_with_another_cmc(report: Report) -> list[str]:
     issued = issued.prefetch_related("participation__cmcs__point")
     changed = (each for each in issued if each.addressee.cmc != cmc_of(each.participation))
     return sorted((each.addressee.code for each in changed), key=code_order)
+
+
+def carries_U(access: Access) -> bool:
+    """Tell whether the round asks for a U, or has one from a laboratory within this reach."""
+    within_reach = Result.objects.filter(submission__participation__in=access.participations())
+    return access.round.scoring.U_required or within_reach.exclude(U=None).exists()
 
 
 def why_fixed(access: Access, participation: Participation) -> str:
@@ -61,15 +70,15 @@ def why_fixed(access: Access, participation: Participation) -> str:
 def state_cmc(
     access: Access, participation: Participation, cmc: Mapping[str, Decimal], reason: str = ""
 ) -> None:
-    """Replace the laboratory's CMCs, given by point. Reports already issued keep theirs."""
+    """Replace the laboratory's CMCs, given by measurand. Reports already issued keep theirs."""
     with access.changing(SEE_SUBMISSIONS) as round:
         if participation not in access.own and not access.is_staff:
             raise PermissionDenied
         if fixed := why_fixed(access, participation):
             raise ValidationError(fixed)
-        points, names = {str(each.id): each for each in round.points}, round.plan().point_names()
+        points, names = {str(each.id): each for each in round.measurands}, round.plan().names()
         if not cmc.keys() <= points.keys():
-            raise ValidationError(_("The round's points have changed meanwhile. Look again."))
+            raise ValidationError(_("The round's plan has changed meanwhile. Look again."))
         for U in cmc.values():
             above_zero(U)
         before, after = (

@@ -1,39 +1,29 @@
 """What the individual report and the certificate of participation say."""
 
-from typing import Any
-
 from django.utils.translation import gettext as _
-from msgspec.structs import replace
 
 from documents.blocks import (
     Block,
     Bullets,
-    Cell,
-    Column,
     Document,
     Fact,
     Facts,
     Note,
     Paragraph,
     Section,
-    Table,
-    Text,
-    number_cell,
     numbered,
     paragraphs,
-    rich,
 )
-from ilc.core.format1.conversion import upgraded
-from ilc.core.format1.report import ReportSnapshot
 from ilc.core.plan import PlannedArtefact
+from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import specimen_name
-from ilc.evaluation import formatting
-from ilc.evaluation.point_coverage import coverage_rule
-from ilc.evaluation.point_tables import laboratory_table
-from ilc.evaluation.wording import absence, labelled
-from ilc.follow_up.chart import points_figure
-from ilc.follow_up.meaning import on_cmc, on_verdicts
-from ilc.follow_up.scores import OwnScore, against_name, coded, own_scores
+from ilc.evaluation.formatting import Measurands, absence, shown_measurands
+from ilc.evaluation.reference_tables import reference_table
+from ilc.evaluation.terms import terms_of
+from ilc.follow_up import chart, meaning
+from ilc.follow_up.among_others import among_the_others
+from ilc.follow_up.scores import OwnResult, coded, day_measured, outcome, own_results, verdicts_of
+from ilc.follow_up.tables import results_table
 from ilc.models.follow_up import IndividualReport
 from ilc.reports.letterhead import letterhead
 from ilc.reports.sections import method
@@ -57,78 +47,44 @@ def own_export() -> Paragraph:
     )
 
 
-def cmc_columns(unit: str = "") -> list[Column]:
-    return [Column(_("CMC"), unit, numeric=True), Column(rich(_("$U$\xa0against CMC")))]
+def _tally(individual: IndividualReport, results: list[OwnResult]) -> str:
+    plan, verdicts = individual.snapshot.evaluation.inputs.plan, verdicts_of(results)
+    if not (counted := outcome(verdicts, sum(each.is_contradicted for each in results))):
+        return ""
+    return _("%(scored)d of %(all)d %(measurands)s scored: %(verdicts)s") % {
+        "scored": sum(verdicts.values()),
+        "all": len(plan.measurands),
+        "measurands": terms_of(plan).measurands,
+        "verdicts": counted,
+    }
 
 
-def cmc_cells(each: OwnScore) -> list[Cell]:
-    if each.cmc is None or each.against_cmc is None:
-        return [Cell(), Cell()]
-    style: Any = "alert" if each.against_cmc == "below" else ""
-    return [
-        number_cell(each.point.reported(each.cmc)),
-        Cell(against_name(each.against_cmc), style=style),
-    ]
-
-
-def _results(individual: IndividualReport, scores: list[OwnScore]) -> Table:
-    evaluation, laboratory = individual.snapshot.evaluation, coded(individual)
-    table = laboratory_table(evaluation, laboratory.code)
-    # Points left out would only lengthen the page: the particulars count them.
-    reported = {result.point for result in laboratory.results}
-    lines = zip(evaluation.points, table.rows, strict=True)
-    rows = {point.point: row for point, row in lines if point.point in reported}
-    columns = table.columns
-    if any(each.cmc for each in scores):
-        columns = [*columns, *cmc_columns(max(column.unit for column in columns))]
-        for each in scores:
-            row = rows[each.point.planned.id]
-            rows[each.point.planned.id] = replace(row, cells=[*row.cells, *cmc_cells(each)])
-    limit = "<" if evaluation.inputs.strict else "≤"
-    key = _(
-        "$E_n$\xa0=\xa0($x$\xa0−\xa0$x_ref$)/√($U$²\xa0+\xa0$U_ref$²) is satisfactory when "
-        "|$E_n$|\xa0%(limit)s\xa01.00. Power follows from $U_ref$/$U$: strong up to 0.33, weak "
-        "from 1.00. CMC: the calibration and measurement capability, as stated by the laboratory."
-    )
-    expanded = _("Uncertainties are expanded, with $k$\xa0=\xa02 unless another is given.")
-    notes = [rich(key, limit=limit), coverage_rule(evaluation) or rich(expanded)]
-    if any(each.failed and each.score.U_at_k2 for each in scores):
-        notes.append(rich(_("Where $U$ was brought to $k$\xa0=\xa02, so is the $U$ to pass.")))
-    caption = labelled(evaluation, _("Results and scores"))
-    return Table(caption, columns, list(rows.values()), notes)
-
-
-def _tally(scores: list[OwnScore], points: int) -> str:
-    failed = sum(each.failed for each in scores)
-    text = _("%(scored)d of %(points)d points scored: %(passed)d satisfactory, %(failed)d not")
-    if not failed:
-        text = _("%(scored)d of %(points)d points scored, with no unsatisfactory result")
-    counted = {"scored": len(scores), "passed": len(scores) - failed, "failed": failed}
-    return text % {**counted, "points": points}
-
-
-def _artefact(artefact: PlannedArtefact, specimen: int) -> str:
-    serials = artefact.specimens[specimen]
+def _artefact(artefact: PlannedArtefact, specimen: int | None) -> str:
+    serials = "" if specimen is None else artefact.specimens[specimen]
     return one_line(
-        specimen_name(artefact.name, specimen),
+        specimen_name(artefact.name, specimen or 0),
         f"{artefact.make} {artefact.model}",
         serials and _("serial no. %(numbers)s") % {"numbers": serials},
     )
 
 
-def _particulars(individual: IndividualReport, scores: list[OwnScore]) -> list[tuple[str, object]]:
+def _particulars(
+    individual: IndividualReport, results: list[OwnResult]
+) -> list[tuple[str, object]]:
     snapshot = individual.snapshot
     plan, reference = snapshot.evaluation.inputs.plan, snapshot.reference_laboratory
-    measured = {each.point.planned.artefact: each.score.specimen for each in scores}
-    artefacts = [
-        _artefact(each, measured[each.id]) for each in plan.artefacts if each.id in measured
-    ]
+    measured = {each.shown.planned.artefact: each.reported.specimen for each in results}
+    artefacts = [_artefact(a, measured[a.id]) for a in plan.artefacts if a.id in measured]
+    quantities = dict.fromkeys(each.shown.planned.quantity for each in results)
+    gives_reference = any("reference laboratory" in r.shown.case.method.needs for r in results)
+    terms = terms_of(plan)
+    dated = _("Date of calibration") if plan.reports_errors else _("Date of measurement")
     return [
-        (_("Quantity"), ", ".join(dict.fromkeys(each.point.planned.quantity for each in scores))),
-        (_("Artefact"), "; ".join(artefacts)),
-        (_("Reference laboratory"), reference and reference.name),
-        (_("Date of calibration"), coded(individual).day),
-        (_("Outcome"), scores and _tally(scores, len(plan.points))),
+        (_("Quantity"), ", ".join(filter(None, quantities))),
+        ((terms.artefacts if artefacts[1:] else terms.artefact).capitalize(), "; ".join(artefacts)),
+        (_("Reference laboratory"), gives_reference and reference and reference.name),
+        (dated, day_measured(individual)),
+        (_("Outcome"), _tally(individual, results)),
     ]
 
 
@@ -146,26 +102,23 @@ def _about_the_data(snapshot: ReportSnapshot) -> list[Block]:
     return [Note(_("About the data"), [*about])] if about else []
 
 
-def _findings(individual: IndividualReport, scores: list[OwnScore]) -> list[Section]:
-    results: list[Block] = [_results(individual, scores)]
-    if not scores:
-        return [Section(_("Results"), results)]
-    verdicts: list[Block] = [Bullets(on_verdicts(scores))]
-    if any(each.failed for each in scores):
-        advice = _(
-            "Look for the cause in the measurement and in the uncertainty budget. The uncertainty "
-            "that would have passed shows the size of the problem, and is no remedy for it."
-        )
-        verdicts.append(Paragraph(advice))
-    if any(each.score.outside for each in scores):
-        text = _("Your date lies outside the reference calibrations, so the nearest were used.")
-        verdicts.append(Paragraph(text))
-    evaluation = individual.snapshot.evaluation
+def _findings(
+    individual: IndividualReport, measurands: Measurands, results: list[OwnResult]
+) -> list[Section]:
+    evaluation, own = individual.snapshot.evaluation, [each.shown for each in results]
+    figures = chart.by_measurand(results) if len(results) > 1 else []
+    explained: list[Block] = [Bullets([*meaning.on_verdicts(results), *meaning.on_causes(results)])]
+    explained += map(Paragraph, meaning.advice(results))
+    on_cmc = meaning.on_cmc(results, coded(individual).is_cmc)
+    has_cmc = any(each.against_cmc or each.is_judged_by_U for each in results)
+    references = own[0].terms.references.capitalize()
     return [
-        Section(_("Results"), [*results, points_figure(evaluation, scores)]),
-        Section(_("What the scores mean"), verdicts),
-        Section(_("Uncertainty against CMC"), [Bullets(on_cmc(scores, coded(individual).is_cmc))]),
-        method.section(new := upgraded(evaluation), formatting.shown_measurands(new).values()),
+        Section(_("Results"), [results_table(evaluation, results), *figures]),
+        Section(_("What the scores mean"), explained),
+        Section(_("Uncertainty against CMC"), [Bullets(on_cmc)] if has_cmc else []),
+        *among_the_others(results),
+        Section(references, [reference_table(evaluation, own)]),
+        method.section(evaluation, measurands),
     ]
 
 
@@ -173,23 +126,22 @@ def _cautions(individual: IndividualReport) -> list[Block]:
     snapshot, laboratory = individual.snapshot, coded(individual)
     texts = []
     if snapshot.evaluation.provisional:
-        text = _("A reference calibration is still missing, so scores may change.")
-        is_calibration = not snapshot.evaluation.measurands
-        texts.append(text if is_calibration else _("The scores are provisional, and may change."))
+        texts.append(_("A reference calibration is still missing, so scores may change."))
     if laboratory.standing != "reported":
-        texts.append(_("Your laboratory has no scores (%(why)s).") % {"why": absence(laboratory)})
+        why = absence(laboratory, terms_of(snapshot.evaluation.inputs.plan))
+        texts.append(_("Your laboratory has no scores (%(why)s).") % {"why": why})
     return [Note(_("Please note"), [*map(Paragraph, texts)], warning=True)] if texts else []
 
 
-def report_from(
-    individual: IndividualReport,
-    particulars: list[tuple[str, object]],
-    on_common_report: str,
-    sections: list[Section],
-) -> Document:
+def individual_report(individual: IndividualReport) -> Document:
     snapshot, addressee = individual.snapshot, individual.addressee
+    measurands = shown_measurands(snapshot.evaluation).values()
+    results = own_results(individual, measurands)
     is_final = snapshot.status == "final"
-    confidential = _("This report is confidential: it ties your laboratory to its code.")
+    confidential = _(
+        "This report is confidential: it ties your laboratory to its code. The common report "
+        "describes the round, its %(references)s and the other results."
+    )
     return Document(
         **letterhead(snapshot),
         issued_at=snapshot.issued_at,
@@ -204,47 +156,28 @@ def report_from(
                 (_("Belongs to"), _basis(individual)),
                 (_("Laboratory"), addressee.laboratory.name),
                 (_("Code"), addressee.code),
-                *particulars,
+                *_particulars(individual, results),
                 (_("Authorised by") if is_final else _("Issued by"), snapshot.authorised_by),
                 (_("Check this PDF at"), snapshot.check_url),
             ),
-            Paragraph(f"{confidential} {on_common_report}"),
+            Paragraph(confidential % terms_of(snapshot.evaluation.inputs.plan)._asdict()),
             *_cautions(individual),
             *_about_the_data(snapshot),
         ],
-        sections=numbered(sections),
+        sections=numbered(_findings(individual, measurands, results) if results else []),
         end_mark=_("End of report %(identifier)s") % {"identifier": individual.identifier},
     )
 
 
-def individual_report(individual: IndividualReport) -> Document:
-    scores, has_reported = own_scores(individual), coded(individual).standing == "reported"
-    return report_from(
-        individual,
-        _particulars(individual, scores),
-        _(
-            "The common report describes the round, its reference calibrations and the other "
-            "results."
-        ),
-        _findings(individual, scores) if has_reported else [],
-    )
-
-
 def certificate(individual: IndividualReport) -> Document:
-    scores = own_scores(individual)
-    meaning: list[Text] = on_verdicts(scores)
-    meaning += on_cmc(scores, coded(individual).is_cmc) if any(s.cmc for s in scores) else []
-    findings: list[Block] = [_results(individual, scores), Bullets(meaning)]
-    return certificate_from(individual, _particulars(individual, scores), findings)
-
-
-def certificate_from(
-    individual: IndividualReport, particulars: list[tuple[str, object]], findings: list[Block]
-) -> Document:
     """For an individual report that `has_certificate`. It never names the code."""
     snapshot = individual.snapshot
     laboratory, identifier = individual.addressee.laboratory, individual.certificate_identifier
     assert identifier
+    results = own_results(individual, shown_measurands(snapshot.evaluation).values())
+    sentences = meaning.on_verdicts(results)
+    if any(each.against_cmc for each in results):
+        sentences += meaning.on_cmc(results, coded(individual).is_cmc)
     title = snapshot.evaluation.inputs.plan.title
     attested = _("took part in the interlaboratory comparison “%(title)s”, with the results below.")
     where = one_line(laboratory.address, laboratory.country)
@@ -261,8 +194,9 @@ def certificate_from(
                 laboratory.name,
                 [*paragraphs(where), Paragraph(attested % {"title": title})],
             ),
-            facts(*particulars),
-            *findings,
+            facts(*_particulars(individual, results)),
+            results_table(snapshot.evaluation, results),
+            Bullets(sentences),
             *_about_the_data(snapshot),
             facts(
                 (_("Based on"), _basis(individual)),

@@ -10,7 +10,6 @@ from documents.blocks import Document
 from documents.models import StoredFile, file_stem
 from documents.pdf import render_pdf
 from ilc.follow_up import content
-from ilc.follow_up.measured import content as proficiency
 from ilc.models.follow_up import IndividualReport
 from ilc.models.reports import Report
 
@@ -20,14 +19,13 @@ _FIELDS: dict[Kind, str] = {"individual_report": "pdf", "certificate": "certific
 
 
 def document_of(individual: IndividualReport, kind: Kind) -> Document:
-    author = proficiency if individual.snapshot.evaluation.measurands else content
     if kind == "individual_report":
-        return author.individual_report(individual)
+        return content.individual_report(individual)
     if individual.report.kind != Report.Kind.FINAL:
         raise ValidationError(_("The certificate of participation comes with the final report."))
     if not individual.has_certificate:
         raise ValidationError(_("There is no certificate, since no result was scored."))
-    return author.certificate(individual)
+    return content.certificate(individual)
 
 
 def pdf_of(individual: IndividualReport, kind: Kind) -> StoredFile:

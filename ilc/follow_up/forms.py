@@ -5,7 +5,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from documents.fields import NumberField, above_zero, text_area
-from ilc.core.plan import Plan, PlannedPoint
+from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.models.follow_up import NOTE_TEXTS, NoteVersion
 from ilc.rounds.grid import PointGridForm
 from ilc.rounds.pages import ReasonForm
@@ -17,11 +17,11 @@ class CmcForm(PointGridForm):
         if is_staff:
             self.fields |= ReasonForm().fields
 
-    def columns(self, point: PlannedPoint) -> dict[str, forms.Field]:
-        return {"cmc": NumberField(label=_("CMC"), unit=point.error_unit, validators=[above_zero])}
+    def columns(self, point: PlannedMeasurand) -> dict[str, forms.Field]:
+        return {"cmc": NumberField(label=_("CMC"), unit=point.result_unit, validators=[above_zero])}
 
     def cmc(self) -> dict[str, Decimal]:
-        typed = {point.id: self.cleaned_data[f"cmc_{point.id}"] for point in self.plan.points}
+        typed = {each.id: self.cleaned_data[f"cmc_{each.id}"] for each in self.plan.measurands}
         return {point: U for point, U in typed.items() if U is not None}
 
 
@@ -34,6 +34,6 @@ class NoteForm(forms.Form):
         self.fields |= forms.fields_for_model(
             NoteVersion, [*NOTE_TEXTS, "is_closed"], None, widgets
         )
-        if note.participation.round.has_measurands:
-            text = _("What you did about it, and about other results that it may have affected.")
-            self.fields["action"].help_text = text
+        # Not every round is of calibrations, which the stored field's help speaks of.
+        text = _("What you did about it, and about other work that it may have affected.")
+        self.fields["action"].help_text = text

@@ -1,7 +1,6 @@
 """What a corrective-action note says, for its page and its PDF."""
 
 from itertools import pairwise
-from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.http import FileResponse
@@ -22,67 +21,43 @@ from documents.blocks import (
 from documents.models import download, file_stem
 from documents.pdf import render_pdf
 from ilc.core.wording import grade_names
-from ilc.evaluation.wording import verdict_name
 from ilc.follow_up.content import facts, one_line, own_export
-from ilc.follow_up.measured import tables
-from ilc.follow_up.measured.meaning import on_limits
-from ilc.follow_up.measured.own import own_results
-from ilc.follow_up.notes import failed_points, finals_of
-from ilc.follow_up.record import brief_table
-from ilc.follow_up.scores import own_scores
+from ilc.follow_up.meaning import on_limits
+from ilc.follow_up.notes import finals_of
+from ilc.follow_up.scores import OwnResult, own_results
+from ilc.follow_up.tables import brief_table
 from ilc.models.enrolment import Participation
 from ilc.models.follow_up import NOTE_TEXTS, IndividualReport, NoteVersion
 
 
-class _Verdict(NamedTuple):
-    subject: str
-    word: str
-    is_signal: bool
-
-
-def _verdicts(individual: IndividualReport) -> dict[str, _Verdict]:
-    """By the id of the point or measurand."""
-    points = {
-        each.point.planned.id: _Verdict(
-            each.point.name, verdict_name(each.score.verdict), each.failed
-        )
-        for each in own_scores(individual)
-    }
-    return points | {
-        each.shown.id: _Verdict(each.shown.name, grade_names()[each.score.verdict], each.is_signal)
-        for each in own_results(individual)
-        if each.score.verdict
-    }
+def _verdict(result: OwnResult | None) -> str:
+    if result and result.score.verdict:
+        return grade_names()[result.score.verdict]
+    return _("withdrawn") if result and result.shown.case.inputs.withdrawn else _("not scored")
 
 
 def amendments(finals: list[IndividualReport]) -> list[str]:
     """Say where an amended report has given or taken back a verdict other than satisfactory."""
-    sentences, unscored = [], _Verdict("", _("not scored"), False)
+    sentences = []
     text = _("%(report)s changed the verdict at %(point)s from %(was)s to %(now)s.")
     for old, new in pairwise(finals):
-        before, after = _verdicts(old), _verdicts(new)
+        before, after = ({r.shown.id: r for r in own_results(each)} for each in (old, new))
         for id, each in (before | after).items():
-            was, now = before.get(id, unscored), after.get(id, unscored)
-            if was.word != now.word and (was.is_signal or now.is_signal):
-                words = {"point": each.subject, "was": was.word, "now": now.word}
+            was, now = before.get(id), after.get(id)
+            if _verdict(was) != _verdict(now) and any(r and r.is_signal for r in (was, now)):
+                words = {"point": each.shown.name, "was": _verdict(was), "now": _verdict(now)}
                 sentences.append(text % {"report": new.report, **words})
     return sentences
 
 
 def concerned(finals: list[IndividualReport]) -> Table | None:
-    """Each result that any final report found wanting, as each of them scored it."""
+    """Tabulate each result that any final report found wanting, as each of them scored it."""
     issues = [(str(each.report), own_results(each)) for each in finals]
     every = (each for _name, results in issues for each in results)
-    if ids := {each.shown.id for each in every if each.is_signal or each.is_contradicted}:
-        kept = [(name, [r for r in results if r.shown.id in ids]) for name, results in issues]
-        table = tables.brief_table(_("The results concerned"), kept)
-        return replace(table, notes=on_limits(issues[-1][1]))
-    points = set().union(*map(failed_points, finals))
-    groups = [
-        (str(each.report), [s for s in own_scores(each) if s.point.planned.id in points])
-        for each in finals
-    ]
-    return brief_table(_("The results concerned"), groups) if points else None
+    if not (ids := {each.shown.id for each in every if each.is_signal or each.is_contradicted}):
+        return None
+    kept = [(name, [r for r in results if r.shown.id in ids]) for name, results in issues]
+    return replace(brief_table(_("The results concerned"), kept), notes=on_limits(issues[-1][1]))
 
 
 def _title(name: str) -> str:

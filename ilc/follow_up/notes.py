@@ -7,8 +7,7 @@ from django.db.models import prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
-from ilc.follow_up.measured.own import own_results
-from ilc.follow_up.scores import own_scores
+from ilc.follow_up.scores import own_results
 from ilc.models.enrolment import Participation
 from ilc.models.follow_up import NOTE_TEXTS, IndividualReport, NoteVersion
 from ilc.models.reports import Report
@@ -25,10 +24,8 @@ def finals_of(participation: Participation) -> list[IndividualReport]:
     return list(finals.select_related("report"))
 
 
-def failed_points(individual: IndividualReport) -> set[str]:
-    """The ids of the points, or of the measurands, that call for action."""
-    points = {each.point.planned.id for each in own_scores(individual) if each.failed}
-    return points | {each.shown.id for each in own_results(individual) if each.calls_for_action}
+def calls_for_action(individual: IndividualReport) -> bool:
+    return any(each.calls_for_action for each in own_results(individual))
 
 
 def current_note(participation: Participation) -> NoteVersion:
@@ -43,17 +40,6 @@ def _values(note: NoteVersion) -> dict[str, Any]:
 def _add_version(note: NoteVersion, **changes: Any) -> NoteVersion:
     values = _values(note) | changes
     return note.participation.note_versions.create(version=note.version + 1, **values)
-
-
-def open_note(individual: IndividualReport) -> None:
-    """Open the note for a final report's new fails."""
-    earlier = [each for each in finals_of(individual.participation) if each != individual]
-    if failed_points(individual) - (failed_points(earlier[-1]) if earlier else set()):
-        call_for_note(individual)
-
-
-def call_for_note(individual: IndividualReport) -> None:
-    call_for_notes(individual.report, [individual.participation])
 
 
 def call_for_notes(report: Report, participations: list[Participation]) -> None:
@@ -96,7 +82,7 @@ def save_note(
                 _("The note has changed since you opened it. Yours is not saved yet.")
             )
         empty = [name for name in NOTE_TEXTS if not values[name].strip()]
-        if values["is_closed"] and empty and failed_points(finals[-1]):
+        if values["is_closed"] and empty and calls_for_action(finals[-1]):
             raise ValidationError(dict.fromkeys(empty, _("This is needed to close the note.")))
         if not note.version and empty == NOTE_TEXTS:
             raise ValidationError(_("Write something to start the note."))

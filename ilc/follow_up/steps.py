@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from ilc.follow_up.cmc import cmc_of, why_fixed
-from ilc.follow_up.measured.own import outcome
+from ilc.follow_up.scores import outcome
 from ilc.models.enrolment import Participation
 from ilc.models.follow_up import IndividualReport, NoteVersion
 from ilc.rounds.access import Access
@@ -14,7 +14,7 @@ from ilc.rounds.next_step import Step
 
 
 def _on_verdicts(individual: IndividualReport) -> str:
-    counts = outcome(individual.addressee)
+    counts = outcome(individual.addressee.verdicts, individual.addressee.contradicted)
     return " " + _("Your results: %(counts)s.") % {"counts": counts} if counts else ""
 
 
@@ -61,9 +61,9 @@ def _steps(access: Access, own: Participation) -> Iterator[Step]:
                 doubtful,
             ) % {"count": doubtful}
             yield Step(round, text, _("Start a note"), "corrective-action", (own.id,), waiting=True)
-    elif own.is_active and not round.has_measurands and not why_fixed(access, own):
+    elif own.is_active and not why_fixed(access, own):
         last = own.last_submission()
-        if last and not last.is_cmc and not cmc_of(own):
+        if last and not last.is_cmc and round.scoring.U_required and not cmc_of(own):
             text = _("If you state your CMC, your individual report compares your U with it.")
             yield Step(round, text, _("State your CMC"), "cmc", (own.id,), waiting=True)
 

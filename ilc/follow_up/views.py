@@ -1,3 +1,4 @@
+from collections import Counter, defaultdict
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -12,12 +13,12 @@ from django.utils.translation import gettext as _
 
 from accounts.organisations import own_organisation
 from ilc.core.wording import grade_names
+from ilc.evaluation.terms import terms_of
 from ilc.follow_up import files, note_content, notes, record
-from ilc.follow_up.cmc import cmc_of, state_cmc, why_fixed
+from ilc.follow_up.cmc import carries_U, cmc_of, state_cmc, why_fixed
 from ilc.follow_up.forms import CmcForm, NoteForm
-from ilc.follow_up.measured.own import outcome
-from ilc.follow_up.scores import individual_reports
-from ilc.models.rounds import WITH_POINTS
+from ilc.follow_up.scores import individual_reports, outcome
+from ilc.models.follow_up import IndividualReport
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.pages import page, round_view
 from web.edit_guard import EditGuard
@@ -30,19 +31,35 @@ def _refused(request: HttpRequest, refusal: ValidationError, *back: Any) -> Http
     return redirect(*back)
 
 
+def _verdicts(individuals: list[IndividualReport]) -> dict[UUID, dict[str, int]]:
+    """Give each laboratory's counts of verdicts in the newest report, by participation."""
+    counts = {each.participation_id: each.addressee.verdicts for each in individuals}
+    if individuals and not any(counts.values()):  # version 0.2 kept none for calibrations
+        by_code: dict[str, Counter[str]] = defaultdict(Counter)
+        for score in individuals[-1].snapshot.evaluation.scores:
+            by_code[score.code].update(filter(None, [score.verdict]))
+        return {each.participation_id: by_code[each.addressee.code] for each in individuals}
+    return counts
+
+
 @round_view(SEE_SUBMISSIONS)
 def follow_up(request: HttpRequest, access: Access) -> HttpResponse:
     newest = {each.participation_id: each for each in individual_reports(access)}
-    verdicts = {id: each.addressee.verdicts for id, each in newest.items()}
+    verdicts = _verdicts(list(newest.values()))
+    totals = {g: sum(each.get(g, 0) for each in verdicts.values()) for g in grade_names()}
+    if not totals["questionable"]:  # which most scores cannot be
+        del totals["questionable"]
     laboratories = [
         {
             "own": each,
             "individual": newest.get(each.id),
-            "counts": [verdicts.get(each.id, {}).get(grade, 0) for grade in grade_names()],
-            "outcome": outcome(newest[each.id].addressee) if each.id in newest else "",
+            "counts": [verdicts.get(each.id, {}).get(grade, 0) for grade in totals],
+            "outcome": outcome(verdicts[each.id], newest[each.id].addressee.contradicted)
+            if each.id in newest
+            else "",
             "questionable": verdicts.get(each.id, {}).get("questionable"),
             # The page calls it only where there is no note, as after a report of format 1.
-            "calls_for_action": partial(notes.failed_points, newest[each.id])
+            "calls_for_action": partial(notes.calls_for_action, newest[each.id])
             if each.id in newest
             else None,
             "stated": len(cmc_of(each)),
@@ -52,15 +69,21 @@ def follow_up(request: HttpRequest, access: Access) -> HttpResponse:
         for each in access.participations().exclude(code="").prefetch_related("cmcs__point")
     ]
     template = "follow_up/laboratories" if access.is_staff else "follow_up/own"
-    totals = [sum(each.get(grade, 0) for each in verdicts.values()) for grade in grade_names()]
-    return page(request, access, template, laboratories=laboratories, totals=totals)
+    return page(
+        request,
+        access,
+        template,
+        laboratories=laboratories,
+        totals={grade_names()[grade]: n for grade, n in totals.items()} if newest else {},
+        has_cmc=carries_U(access) or any(each["stated"] for each in laboratories),
+    )
 
 
-@round_view(SEE_SUBMISSIONS, WITH_POINTS)
+@round_view(SEE_SUBMISSIONS)
 def cmc(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     own = access.enrolled(participation_id)
     plan = access.round.plan()
-    names = plan.point_names()
+    names = plan.names()
     guard = EditGuard(
         request,
         lambda: {names.get(point, point): U for point, U in cmc_of(own).items()},
@@ -82,7 +105,8 @@ def cmc(request: HttpRequest, access: Access, participation_id: UUID) -> HttpRes
         guard=guard,
         fixed=why_fixed(access, own),
         has_lapsed=own.cmcs.count() > len(stated),
-        rows=[(names[each.id], stated.get(each.id), each.error_unit) for each in plan.points],
+        rows=[(names[each.id], stated.get(each.id), each.result_unit) for each in plan.measurands],
+        terms=terms_of(plan),
     )
 
 
@@ -134,7 +158,7 @@ def corrective_action(request: HttpRequest, access: Access, participation_id: UU
         is_overtaken=form.is_bound and form["version"].value() != str(note.version),
         finals=finals,
         table=note_content.concerned(finals),
-        is_called_for=bool(finals and notes.failed_points(finals[-1])),
+        is_called_for=bool(finals) and notes.calls_for_action(finals[-1]),
         amendments=note_content.amendments(finals),
         edits=note_content.edits(list(own.note_versions.all()))[::-1],
     )

@@ -10,8 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from documents.models import ReportedNumberField, StoredFile
-from ilc.core.format1.report import ReportSnapshot
-from ilc.core.report_snapshot import Party
+from ilc.core.report_snapshot import Party, ReportSnapshot
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand
 from ilc.models.reports import Report
@@ -21,7 +20,7 @@ NOTE_TEXTS = ["cause", "action", "evidence"]
 
 
 class StatedCmc(models.Model):
-    """A laboratory's calibration and measurement capability at one point."""
+    """A laboratory's calibration and measurement capability for one measurand."""
 
     participation = models.ForeignKey(Participation, models.CASCADE, related_name="cmcs")
     point = models.ForeignKey(Measurand, models.CASCADE, related_name="+")
@@ -41,7 +40,7 @@ class Addressee(msgspec.Struct, frozen=True, kw_only=True):
     format: int = 1
     laboratory: Party
     code: str
-    cmc: dict[str, Decimal] = {}  # by point
+    cmc: dict[str, Decimal] = {}  # by measurand
     verdicts: dict[str, int] = {}  # how many measurands got each, to spare lists the snapshot
     contradicted: int = 0  # limits that the assigned value rules out, scored or not
 
@@ -88,7 +87,7 @@ class IndividualReport(models.Model):
 
     @cached_property
     def snapshot(self) -> ReportSnapshot:
-        return self.report.snapshot()
+        return self.report.read()
 
 
 class NoteVersion(models.Model):

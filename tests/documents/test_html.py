@@ -10,11 +10,12 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 
 from documents.blocks import Cell, Column, Row, Table
-from ilc.evaluation.point_plots import point_figure
+from ilc.evaluation import plots
 from ilc.evaluation.point_tables import point_table
 from ilc.reports.document import compose
 from tests import snapshots
 from tests.documents.samples import ROOT, everywhere, html
+from tests.shown import shown
 
 STYLES = [
     Path(bootstrap.__file__).parent / "static/bootstrap/css/bootstrap.min.css",
@@ -61,7 +62,7 @@ def test_a_table_or_a_figure_can_stand_alone():
     table = html("block", block_=point_table(evaluation, "10", "2"))
     assert "2 (you)</th>" in table
     assert 'data-pad="0">0.7<' in table
-    assert 'alt="Plot of each code' in html("block", block_=point_figure(evaluation, "10"))
+    assert 'alt="Plot of each code' in html("block", block_=plots.results(shown(evaluation)[1][0]))
 
 
 def test_the_report_fits_a_phone_and_axe_finds_nothing_serious():

@@ -14,7 +14,7 @@ from documents.blocks import Cell, Column, Figure, Paragraph, Row, Section, Tabl
 from documents.pdf import render_pdf
 from documents.tables import limits
 from documents.workbook import render_workbook
-from ilc.evaluation.point_plots import overview_figure, point_figure
+from ilc.evaluation import plots
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.bundling import readers_bundle
 from ilc.evidence.printed import workbook_words
@@ -25,6 +25,7 @@ from ilc.reports.sections import changes as changes_section
 from ilc.reports.sections import results
 from tests import snapshots
 from tests.documents.samples import pages
+from tests.shown import shown
 
 
 @cache
@@ -120,9 +121,10 @@ def test_where_the_overview_is_too_long_each_codes_verdicts_are_counted(monkeypa
 
 
 def test_a_crowd_is_plotted_in_rising_order_with_only_the_readers_code_named():
-    for figure in (point_figure(evaluation(), "p0", "K7"), overview_figure(evaluation(), "K7")):
+    snapshot, points = shown(evaluation())
+    for figure in (plots.results(points[0], "K7"), plots.overview(snapshot, points, "K7")):
         assert "Rank among the 126" in figure.svg
-        assert "you (K7)" in figure.svg and figure.svg.count("<!-- K") == 0
+        assert "you (K7)" in figure.svg and figure.svg.count(">K") == 0
 
 
 @pytest.mark.parametrize("shows_deviations", [True, False])
@@ -135,7 +137,8 @@ def test_a_crowds_plot_holds_nothing_that_tells_a_date(shows_deviations):
     ]
     other = replace(dated, points=[replace(point, scores=scores)])
     assert blocks(other, Figure) == blocks(dated, Figure)
-    assert point_figure(other, "p0", staff=True) != point_figure(dated, "p0", staff=True)
+    [point] = shown(dated)[1]
+    assert "Bars" in str(plots.results(point, staff=True).caption)
 
 
 def test_a_corrected_calibration_prints_its_cause_and_the_changed_verdicts_only():

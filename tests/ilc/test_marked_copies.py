@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from documents.blocks import Figure, Paragraph, walk
 from documents.marking import markable_page, marked_copy
-from documents.plots import HIGHLIGHT
+from documents.plot_style import HIGHLIGHT
 from ilc.issuing.drawings import page_of
 from ilc.reports.document import compose, not_evaluated
 from tests import snapshots

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from documents.plots import ACCENT, ALERT, HIGHLIGHT, INK
+from documents.plot_style import ACCENT, ALERT, HIGHLIGHT, INK
 from ilc.core.format1.conversion import upgraded
 from ilc.evaluation import plots
 from ilc.evaluation.formatting import shown_measurands

@@ -1,17 +1,16 @@
-"""The stability chart of one point, for the staff alone."""
+"""The stability chart of one measurand, for the staff alone."""
 
 from datetime import date
-from functools import partial
-
-from matplotlib.axes import Axes
 
 from documents.blocks import Figure
-from documents.glyphs import printable
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, ALERT, BAND, INK, plot
+from documents.plot_style import ACCENT, BAND, INK
+from documents.svg import DASHED, DOTTED, Plot, box
 from ilc.core.observations import as_float
 from ilc.evaluation.drift.watch import Run, runs_at
 from ilc.evaluation.formatting import ShownMeasurand
+from ilc.evaluation.plots.marks import Mark, draw_marks
+from ilc.evaluation.plots.scale import with_unit
 from metrology import stability
 from metrology.reference import Calibration, assign_reference
 
@@ -21,100 +20,78 @@ _WIDTH = 310
 Band = list[tuple[int, float, float]]  # day, reference, half-width
 
 
-def _band(run: Run, point: ShownMeasurand, method: str, scale: float) -> Band:
+def _calibrated(run: Run, scale: float) -> list[tuple[int, float]]:
+    return [(c.day.toordinal(), float(c.value) * scale) for c in run.calibrations if c.day]
+
+
+def _band(run: Run, shown: ShownMeasurand, scale: float) -> Band:
     calibrations = [
-        Calibration(float(v.value), float(v.U or 0), float(v.k), v.day, as_float(v.coverage))
-        for v in run.calibrations
+        Calibration(float(c.value), float(c.U or 0), float(c.k), c.day, as_float(c.coverage))
+        for c in run.calibrations
     ]
-    days = {each.day.toordinal() for each in run.calibrations}
-    days |= {each.day.toordinal() for each in run.observed}
+    calibrated = [day for day, _value in _calibrated(run, scale)]
+    days = {*calibrated, *(each.day.toordinal() for each in run.observed)}
     # The reference can step on the day after a recall.
-    days |= {each.day.toordinal() + 1 for each in run.calibrations[:-1]}
+    days |= {day + 1 for day in calibrated[:-1]}
+    drift, U_transport = shown.case.scheme.drift, float(shown.planned.U_transport or 0)
     band = []
     for day in sorted(days | {max(days) + 1}):
-        U_transport = float(point.planned.U_transport or 0)
-        reference = assign_reference(calibrations, method, date.fromordinal(day), U_transport)
+        reference = assign_reference(calibrations, drift, date.fromordinal(day), U_transport)
         band.append((day, reference.value * scale, stability.BAND * reference.U * scale))
     return band
 
 
-def _calibrated(run: Run, point: ShownMeasurand, scale: float) -> list[tuple[int, float]]:
-    return [(each.day.toordinal(), float(each.value) * scale) for each in run.calibrations]
+def _draw_run(plot: Plot, run: Run, band: Band, scale: float, is_labelled: bool) -> None:
+    lower, middle, upper = (
+        [(plot.x(day), plot.y(y + side * half)) for day, y, half in band] for side in (-1, 0, 1)
+    )
+    plot.areas([lower + upper[::-1]], BAND, 1.5, opacity=0.2)
+    plot.lines([middle], ACCENT, 0.8)
+    spots = [(plot.x(day), plot.y(value)) for day, value in _calibrated(run, scale)]
+    plot.areas([box(x - 2.2, y - 2.2, x + 2.2, y + 2.2) for x, y in spots], ACCENT)
+    if trend := stability.trend_of(run.observed):
+        ends = [(trend.start, trend.first), (trend.end, trend.last)]
+        line = [(plot.x(day.toordinal()), plot.y(y * scale)) for day, y in ends]
+        plot.lines([line], INK, 0.8, dashes=DASHED)
+    marks = [
+        Mark(code, r.day.toordinal(), r.value * scale, "dot" if r.is_in_band(r.value) else "cross")
+        for r, code in run.results
+    ]
+    draw_marks(plot, marks, 3.6)
+    for mark in marks if is_labelled else []:
+        plot.text(plot.x(mark.x), plot.y(mark.y) + 4, mark.code, size=6)
 
 
-def _draw(
-    axes: Axes,
-    runs: list[Run],
-    bands: list[Band],
-    point: ShownMeasurand,
-    scale: float,
-    replaced: list[int],
-) -> None:
-    for day in replaced:
-        axes.axvline(day, color=INK, linestyle=":", linewidth=0.8)
-        axes.text(
-            day,
-            1.01,
-            _("replaced"),
-            ha="center",
-            va="bottom",
-            size=6,
-            transform=axes.get_xaxis_transform(),
-        )
-    labelled = sum(len(run.results) for run in runs) <= _MOST_LABELLED
-    for run, band in zip(runs, bands, strict=True):
-        days, middle, _half = zip(*band, strict=True)
-        lower, upper = ([y + sign * half for _day, y, half in band] for sign in (-1, 1))
-        axes.fill_between(days, lower, upper, color=BAND, alpha=0.2, linewidth=0)
-        axes.plot(days, middle, color=ACCENT, linewidth=0.8)
-        axes.plot(
-            *zip(*_calibrated(run, point, scale), strict=True), "s", color=ACCENT, markersize=4
-        )
-        if trend := stability.trend_of(run.observed):
-            ends = [trend.start.toordinal(), trend.end.toordinal()]
-            axes.plot(
-                ends, [trend.first * scale, trend.last * scale], "--", color=INK, linewidth=0.8
-            )
-        for inside, marker, colour in [(True, "o", INK), (False, "x", ALERT)]:
-            shown = [(r, code) for r, code in run.results if r.is_in_band(r.value) == inside]
-            spots = [(r.day.toordinal(), r.value * scale) for r, _code in shown]
-            axes.plot(
-                [x for x, _y in spots], [y for _x, y in spots], marker, color=colour, markersize=3.6
-            )
-            for spot, (_result, code) in zip(spots, shown if labelled else [], strict=False):
-                axes.annotate(
-                    printable(code), spot, (0, 4), textcoords="offset points", ha="center", size=6
-                )
-
-
-def stability_figure(point: ShownMeasurand) -> Figure | None:
-    snapshot = point.snapshot
-    if not (runs := runs_at(point)):
+def stability_figure(shown: ShownMeasurand) -> Figure | None:
+    if not (runs := runs_at(shown)):
         return None
-    scale = 10.0**-point.exponent
-    bands = [_band(run, point, snapshot.inputs.scheme.drift, scale) for run in runs]
-    own = (each for each in snapshot.inputs.replacements if each.artefact == point.planned.artefact)
-    replaced = [each.first_day.toordinal() for each in own]
+    scale, replacements = 10.0**-shown.exponent, shown.snapshot.inputs.replacements
+    bands = [_band(run, shown, scale) for run in runs]
+    replaced = [
+        r.first_day.toordinal() for r in replacements if r.artefact == shown.planned.artefact
+    ]
     days = [day for band in bands for day, _y, _half in band] + replaced
     levels = [y + sign * half for band in bands for _day, y, half in band for sign in (-1, 1)]
     levels += [result.value * scale for run in runs for result in run.observed]
-    levels += [y for run in runs for _day, y in _calibrated(run, point, scale)]
-    first, span, margin = (
-        min(days),
-        max(max(days) - min(days), 6),
-        0.12 * (max(levels) - min(levels)),
-    )
+    levels += [y for run in runs for _day, y in _calibrated(run, scale)]
+    first, span = min(days), max(max(days) - min(days), 6)
+    # A large value's band can be thinner than a float can tell.
+    margin = max(0.12 * (max(levels) - min(levels)), 1e-12 * abs(levels[0])) or 1.0
     ticks = [first + round(span * third / 3) for third in range(4)]
-    strays = sum(not r.is_in_band(r.value) for run in runs for r in run.observed)
-    alt = _("Stability chart at %(point)s. Results outside the band: %(count)d.")
-    return plot(
-        partial(_draw, runs=runs, bands=bands, point=point, scale=scale, replaced=replaced),
-        caption=point.name,
-        alt=alt % {"point": point.where, "count": strays},
-        x_label=_("Date of calibration"),
-        y_label=_("Error (%(unit)s)") % {"unit": point.unit},
+    plot = Plot(
+        x_label=_("Date"),
+        y_label=with_unit(shown.terms.result.capitalize(), shown.unit),
         x_range=(first - 0.1 * span, first + 1.1 * span),
         y_range=(min(levels) - margin, max(levels) + margin),
         x_ticks={tick: str(date.fromordinal(tick)) for tick in ticks},
         width=_WIDTH,
     )
+    for x in map(plot.x, replaced):
+        plot.lines([[(x, plot.bottom), (x, plot.top)]], INK, 0.8, dashes=DOTTED)
+        plot.text(x, plot.top + 3, _("replaced"), size=6)
+    observed = [each for run in runs for each in run.observed]
+    for run, band in zip(runs, bands, strict=True):
+        _draw_run(plot, run, band, scale, len(observed) <= _MOST_LABELLED)
+    strays = sum(not each.is_in_band(each.value) for each in observed)
+    alt = _("Stability chart at %(point)s. Results outside the band: %(count)d.")
+    return plot.figure(shown.name, alt % {"point": shown.where, "count": strays})

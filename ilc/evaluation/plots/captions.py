@@ -1,13 +1,15 @@
 """The sentences and labels that several plots share."""
 
+from collections.abc import Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from documents.blocks import Text, rich
 from documents.i18n import gettext as _
 from documents.notation import written
 from ilc.core.wording import SYMBOLS
 from ilc.evaluation.formatting import ShownMeasurand, labelled
-from ilc.evaluation.plots.scale import score_limits
+from ilc.evaluation.plots.scale import Limit, score_limits
 
 _MARKED_UP = {"z": "$z$", "z-prime": "$z$′", "zeta": "$ζ$", "En": "$E_n$", "percent": "$D$"}
 
@@ -43,3 +45,27 @@ def limits_key(shown: ShownMeasurand, symbol: str = "") -> Text:
     if len(score_limits(shown)) == 1:
         return rich(_("Red lines: %(score)s = ±1.") % names)
     return rich(_("Dashed lines: %(score)s = ±2. Solid red lines: ±3.") % names)
+
+
+class SharedScale(NamedTuple):
+    """One axis for the scores of several measurands."""
+
+    limits: list[Limit]
+    label: str
+    key: Text
+    is_relative: bool = False  # their limits differ, so each score is drawn as a share of its own
+
+    def unit(self, shown: ShownMeasurand) -> float:
+        return score_limits(shown)[-1].value if self.is_relative else 1.0
+
+
+def shared_scale(measurands: Sequence[ShownMeasurand]) -> SharedScale:
+    first = measurands[0]
+    if any(score_limits(shown) != score_limits(first) for shown in measurands):
+        key = _("Red lines: each score’s own limit.")
+        return SharedScale([Limit(1, True)], _("Score over its limit"), key, is_relative=True)
+    label, symbol = (
+        _(" or ").join(sorted({name(shown) for shown in measurands}))
+        for name in (score_label, score_symbol)
+    )
+    return SharedScale(score_limits(first), label, limits_key(first, symbol))

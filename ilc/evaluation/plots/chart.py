@@ -8,7 +8,7 @@ from typing import NamedTuple
 from documents.blocks import Figure, Places, Text, joined
 from documents.glyphs import printable
 from documents.i18n import gettext as _
-from documents.plots import (
+from documents.plot_style import (
     ACCENT,
     ALERT,
     BAND,
@@ -171,8 +171,7 @@ class Chart:
 
     def _draw_columns(self, plot: Plot) -> None:
         if self.is_parted:
-            edges = [plot.x(x + 0.5) for x in range(1, len(self.codes))]
-            plot.lines([[(x, plot.bottom), (x, plot.top)] for x in edges], _PARTING, 0.4, 1.7)
+            draw_partings(plot, [x + 0.5 for x in range(1, len(self.codes))])
         boxes, levels = [], []
         for code, (y, U) in self.own_bands.items():
             left, right = (plot.x(self.place[code] + side * 0.42) for side in (-1, 1))
@@ -228,6 +227,11 @@ def ranked(marks: list[Mark], own_code: str) -> Chart:
     chart = Chart([mark.code for mark in marks], own_code, is_ranked=True)
     chart.marks = [mark._replace(x=x) for x, mark in enumerate(marks, 1)]
     return chart
+
+
+def draw_partings(plot: Plot, between: Sequence[float]) -> None:
+    runs = [[(plot.x(x), plot.bottom), (plot.x(x), plot.top)] for x in between]
+    plot.lines(runs, _PARTING, 0.4, 1.7)
 
 
 def draw_limit(plot: Plot, run: Sequence[Spot], is_action: bool) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from documents.blocks import Figure, Text, joined, rich
 from documents.i18n import gettext as _
 from documents.notation import written
-from documents.plots import ACCENT, BAND, HIGHLIGHT, INK, RULE
+from documents.plot_style import ACCENT, BAND, HIGHLIGHT, INK, RULE
 from documents.svg import Plot, Range, box
 from ilc.evaluation.formatting import ShownMeasurand, is_veiled
 from ilc.evaluation.plots.captions import reference_key, title

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from documents.i18n import gettext as _
-from documents.plots import ALERT, INK
+from documents.plot_style import ALERT, INK
 from documents.svg import Plot, Range, Spot, box
 from ilc.core.snapshot import Score
 from ilc.core.wording import grade_names

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from documents.blocks import Figure, Text, joined
 from documents.i18n import gettext as _
-from documents.plots import ACCENT, CHARACTER, HIGHLIGHT, RULE, fitted
+from documents.plot_style import ACCENT, CHARACTER, HIGHLIGHT, RULE, fitted
 from documents.svg import DOTTED, Plot, Range, box
 from ilc.evaluation.formatting import ShownMeasurand, is_veiled
 from ilc.evaluation.plots.chart import draw_limit

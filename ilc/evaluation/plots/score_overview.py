@@ -3,14 +3,14 @@
 from collections import defaultdict
 from statistics import median
 
-from documents.blocks import Figure, Text, rich
+from documents.blocks import Figure
 from documents.i18n import gettext as _
 from ilc.core.snapshot import Snapshot
-from ilc.evaluation.formatting import Measurands, ShownMeasurand, labelled
-from ilc.evaluation.plots.captions import limits_key, score_label, score_symbol
+from ilc.evaluation.formatting import Measurands, labelled
+from ilc.evaluation.plots.captions import shared_scale
 from ilc.evaluation.plots.chart import Chart, is_crowded, reporting_codes
 from ilc.evaluation.plots.marks import Mark, outcome, ring_key, score_marks
-from ilc.evaluation.plots.scale import U_REACH, Limit, score_limits, window
+from ilc.evaluation.plots.scale import U_REACH, window
 
 _MOST_MARKS = 2000  # with more, each code's scores are drawn as their range
 
@@ -20,10 +20,10 @@ def overview(snapshot: Snapshot, measurands: Measurands, own_code: str = "") -> 
     if not scored:
         return None
     drawn = [shown for shown, _marks in scored]
-    limits, label, key, is_shared = _scale(drawn)
+    scale = shared_scale(drawn)
     by_code: dict[str, list[Mark]] = defaultdict(list)
     for i, (shown, marks) in enumerate(scored):
-        unit = 1.0 if is_shared else score_limits(shown)[-1].value
+        unit = scale.unit(shown)
         for mark in marks:
             by_code[mark.code].append(mark._replace(x=(i + 0.5) / len(drawn), y=mark.y / unit))
     terms, words = drawn[0].terms._asdict(), ring_key(drawn[0])
@@ -38,29 +38,16 @@ def overview(snapshot: Snapshot, measurands: Measurands, own_code: str = "") -> 
     else:
         chart, heading = _as_marks(snapshot, by_code, own_code), _("All scores by code")
         order = _("Each code’s %(measurands)s run from left to right.") % terms * (len(drawn) > 1)
-    chart.set_limits(0.0, limits)
-    outer = limits[-1].value
+    chart.set_limits(0.0, scale.limits)
+    outer = scale.limits[-1].value
     ends = [(mark.y, 0.0) for marks in by_code.values() for mark in marks]
     return chart.figure(
-        [labelled(snapshot, heading, end="."), order, key],
+        [labelled(snapshot, heading, end="."), order, scale.key],
         f"{_('Plot of every score by code.')} {outcome(chart.marks)}",
-        label,
-        window(ends, [-outer, outer], outer / len(limits), U_REACH),
+        scale.label,
+        window(ends, [-outer, outer], outer / len(scale.limits), U_REACH),
         words,
     )
-
-
-def _scale(drawn: list[ShownMeasurand]) -> tuple[list[Limit], str, Text, bool]:
-    """Give the limits, the axis's label, their key, and whether all measurands share them."""
-    first = drawn[0]
-    if any(score_limits(shown) != score_limits(first) for shown in drawn):
-        key = rich(_("Red lines: each score’s own limit."))
-        return [Limit(1, True)], _("Score ÷ its limit"), key, False
-    label, symbol = (
-        _(" or ").join(sorted({name(shown) for shown in drawn}))
-        for name in (score_label, score_symbol)
-    )
-    return score_limits(first), label, limits_key(first, symbol), True
 
 
 def _as_marks(snapshot: Snapshot, by_code: dict[str, list[Mark]], own_code: str) -> Chart:

@@ -5,9 +5,9 @@ from ilc.evaluation.formatting import ShownMeasurand
 
 
 def is_marked_down(shown: ShownMeasurand, score: Score) -> bool:
-    assigned, result = shown.evaluated.assigned, shown.results[score.code]
+    reference, result = score.reference, shown.results[score.code]
     is_signal = score.verdict in ("questionable", "unsatisfactory")
-    is_right = bool(assigned and result.censored == "<" and assigned.value < result.value)
+    is_right = result.censored == "<" and reference is not None and reference < result.value
     return is_signal and is_right
 
 

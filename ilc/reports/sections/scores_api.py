@@ -156,7 +156,7 @@ def _score(x: float | None) -> Decimal | None:
     return None if x is None else as_printed(x)
 
 
-def _measurand(shown: ShownMeasurand) -> dict[str, object]:
+def printed_measurand(shown: ShownMeasurand) -> dict[str, object]:
     evaluated, assigned, places = shown.evaluated, shown.evaluated.assigned, shown.places
     figures = dict.fromkeys(["value", "U", "scale", "tau"]) | {"sigma_pt": evaluated.sigma_pt}
     if assigned:
@@ -184,7 +184,9 @@ def _measurand(shown: ShownMeasurand) -> dict[str, object]:
     }
 
 
-def _result(shown: ShownMeasurand, score: Score, is_own: bool, veiled: bool) -> dict[str, object]:
+def printed_result(
+    shown: ShownMeasurand, score: Score, is_own: bool, veiled: bool
+) -> dict[str, object]:
     result = shown.results[score.code]
     common = {
         "code": score.code,
@@ -220,9 +222,9 @@ def printed_measurands(
     """Give `measurands` and `results`, with the keys of both vocabularies."""
     measurands, veiled = shown_measurands(snapshot).values(), is_veiled(snapshot)
     return {
-        "measurands": [_measurand(each) for each in measurands],
+        "measurands": [printed_measurand(each) for each in measurands],
         "results": [
-            _result(each, score, score.code in own_codes, veiled)
+            printed_result(each, score, score.code in own_codes, veiled)
             for each in measurands
             for score in each.evaluated.scores
         ],

@@ -10,8 +10,8 @@ from ilc.core.inputs import StudiedItem, Study
 from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.method_choice.actions import change_rule, leave_out, take_back
 from ilc.evaluation.method_choice.notices import slips_in
-from ilc.follow_up.measured.meaning import advice, on_causes
-from ilc.follow_up.measured.own import results_of
+from ilc.follow_up.meaning import advice, on_causes, on_limits
+from ilc.follow_up.scores import results_of
 from ilc.references.given.entries import Change
 from ilc.reports.sections import results
 from ilc.results.cautions import on_results
@@ -79,7 +79,7 @@ def test_a_limit_that_is_right_is_not_taken_for_an_error_of_measurement():
     blocks = walk([results.results(evaluation, measurands, "")])
     prose = " ".join(str(block.text) for block in blocks if isinstance(block, Paragraph))
     assert "no error of measurement: 1." in prose
-    told = [" ".join(map(str, on_causes(results_of(measurands, code)))) for code in limits]
+    told = [" ".join(map(str, on_limits(results_of(measurands, code)))) for code in limits]
     assert ["below your limit" in text for text in told] == [True, False, False]
     advised = [" ".join(advice(results_of(measurands, code))) for code in limits]
     assert ["calls for action" in text for text in advised] == [False, True, False]

@@ -13,12 +13,12 @@ from openpyxl import load_workbook
 
 from documents.blocks import Figure, Table, walk
 from ilc.evaluation.method_choice.actions import change_rule
+from ilc.follow_up import chart
+from ilc.follow_up.among_others import MOST_DETAILED, MOST_PAIRS
 from ilc.follow_up.files import document_of
-from ilc.follow_up.measured import chart
-from ilc.follow_up.measured.content import MOST_DETAILED, MOST_PAIRS
-from ilc.follow_up.measured.own import results_of
 from ilc.follow_up.notes import current_note, save_note
 from ilc.follow_up.record import ScoredRound, overview, record_of
+from ilc.follow_up.scores import results_of
 from ilc.follow_up.steps import steps
 from ilc.issuing.amendments import open_amendment
 from tests import follow_up
@@ -26,7 +26,9 @@ from tests.api.caller import Caller
 from tests.cast import Scene, run_jobs
 from tests.follow_up import finish
 from tests.proficiency import ProficiencyScene
-from tests.proficiency_snapshots import simulated, simulated_measurands
+from tests.proficiency_snapshots import simulated
+from tests.shown import shown
+from tests.svg import words
 
 
 @pytest.fixture
@@ -171,12 +173,29 @@ def test_the_staff_see_the_counts_without_a_query_for_each_laboratory(scene):
     assert repeats < len(scene.laboratories)
 
 
-def test_there_is_no_cmc(scene):
-    alpha = scene.alpha
-    assert alpha.client.get(address(scene, "ilc:cmc", alpha)).status_code == 404
-    fetch(alpha, address(scene, "api:cmc", alpha), expect=404)
-    assert "CMC" not in read(alpha.client.get(address(scene, "ilc:follow-up")))
+def test_a_cmc_is_offered_to_those_whose_results_carry_a_U(scene):
+    alpha, silent = scene.alpha, scene.laboratories[-1]
+    assert "CMC" in read(alpha.client.get(address(scene, "ilc:follow-up")))
+    assert "CMC" not in read(silent.client.get(address(scene, "ilc:follow-up")))
     assert not list(steps(alpha.on(scene.round)))
+
+
+@pytest.mark.parametrize(
+    ("score", "said"), [("z", "ignores U does not test"), ("zeta", "does not support that CMC")]
+)
+def test_the_cmc_of_a_measurand_is_frozen_with_a_report_and_compared_with_U(db, score, said):
+    rule = {"method": "median", "sigma_rule": "fixed", "sigma": Decimal("0.2")}
+    scene = ProficiencyScene(rule=rule, score=score, U_required=True).circulate()
+    eta = scene.laboratories[-1]  # far off, with U = 0.20
+    url = address(scene, "ilc:cmc", eta)
+    assert "Moisture" in read(eta.client.get(url))
+    eta.client.post(url, {f"cmc_{scene.a.id}": "0,20", f"cmc_{scene.b.id}": "0.25"})
+    report = finish(scene)
+    eta.participation.cmcs.all().delete()
+    text = read(eta.client.get(address(scene, "ilc:participation-certificate-pdf", eta, report.id)))
+    assert said in text and "Sample B, Moisture: U is below the stated CMC" in text
+    own = fetch(eta, address(scene, "api:individual-report", eta, report.id))["results"]
+    assert [(r["cmc"], r["U_against_cmc"]) for r in own] == [("0.20", "equal"), ("0.25", "below")]
 
 
 def test_the_record_holds_the_scores_of_the_final_report(scene):
@@ -190,7 +209,7 @@ def test_the_record_holds_the_scores_of_the_final_report(scene):
     book = load_workbook(
         BytesIO(alpha.client.get(reverse("ilc:scores-workbook", args=ids)).getvalue())
     )
-    rows = [row for row in book["Measurands"].values if "questionable" in row]
+    rows = [row for row in book["Scores"].values if "questionable" in row]
     assert len(rows) == 1 and {20.5, 20, 0.2, 2.5} <= set(rows[0])
     assert fetch(alpha, reverse("api:scores", args=ids))["results"] == []
     listed = fetch(alpha, reverse("api:measurand-scores", args=ids))["results"]
@@ -200,18 +219,18 @@ def test_the_record_holds_the_scores_of_the_final_report(scene):
 
 
 def results_by(score):
-    return results_of(simulated_measurands(score=score, tolerance="3"), "1")
+    return results_of(shown(simulated(score=score, tolerance="3"))[1], "1")
 
 
 def test_each_kind_of_score_has_its_own_axis():
     names = ["z", "z-prime", "zeta", "En", "equivalence", "percent"]
     figures = chart.by_round([(name, results_by(name)) for name in names])
-    assert [str(each.caption).split("Band: ")[1].split(".")[0] for each in figures] == [
-        "z or z′ from −2 to 2",
-        "ζ from −2 to 2",
-        "E_n from −1 to 1",
-        "d/U(d) from −1 to 1",
-        "D over its limit from −1 to 1",
+    assert [str(each.caption).split("right. ")[1].split(".")[0] for each in figures] == [
+        "Dashed lines: z or z′ = ±2",
+        "Dashed lines: ζ = ±2",
+        "Red lines: E_n = ±1",
+        "Red lines: d/U(d) = ±1",
+        "Red lines: D = ±3\xa0%",
     ]
 
 
@@ -222,25 +241,26 @@ def test_every_score_of_two_items_is_named_under_its_plot():
         for each in results_by("z")
     ]
     (figure,) = chart.by_measurand(results)
-    assert figure.svg.count("<!-- Peat soil -->") == figure.svg.count("<!-- Sandy soil -->") == 2
+    assert words(figure).count("Peat soil") == words(figure).count("Sandy soil") == 2
 
 
-def test_calibrations_keep_their_own_table_and_chart_in_a_mixed_record(db):
+def test_a_mixed_record_has_one_table_and_a_chart_for_each_kind_of_score(db):
     scene = Scene()
     scene.calibrate("opening")
     scene.submit(scene.alpha)
     scene.calibrate("closing")
     finish(scene)
     (calibration,) = record_of(scene.alpha.organisation)
-    rounds = [calibration, ScoredRound(calibration.individual, [], results_by("z"))]
-    pair, figure, table = overview(rounds)
-    assert len(pair.table.rows) == len(calibration.scores) and len(table.rows) == 2
-    assert f"of {len(calibration.scores)}." in pair.figure.alt and "as z." in figure.alt
+    rounds = [calibration, ScoredRound(calibration.individual, results_by("z"))]
+    by_En, by_z, table = overview(rounds)
+    assert len(table.rows) == len(calibration.results) + 2
+    assert table.columns[0].heading == "Point or measurand"
+    assert f"of {len(calibration.results)}." in by_En.alt and "as z." in by_z.alt
 
 
 def report_on(scene, evaluation):
     individual = newest(scene.alpha)
-    individual.snapshot = replace(individual.snapshot, evaluation=evaluation)
+    individual.snapshot = replace(individual.snapshot, evaluation=shown(evaluation)[0])
     individual.addressee = replace(individual.addressee, code="1")
     return document_of(individual, "individual_report")
 

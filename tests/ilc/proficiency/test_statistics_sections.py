@@ -1,7 +1,7 @@
 from documents.blocks import Figure, Paragraph, Section, Table, numbered
 from documents.columns import split_to_fit
 from documents.pdf import render_pdf
-from documents.plots import WIDE
+from documents.plot_style import WIDE
 from documents.workbook import render_workbook
 from ilc.reports.sections import equivalence, groups, precision
 from tests.documents.samples import document

@@ -1,1 +1,0 @@
-"""What a laboratory gets after a round with measurands."""
