@@ -246,6 +246,8 @@ def advice(results: list[OwnResult]) -> list[str]:
 
 
 def _on_cmc(each: OwnResult) -> str:
+    if not (each.score.verdict and each.reported.U):
+        return ""
     if each.against_cmc is None:
         return _("no CMC was stated, so $U$ is not compared with one.")
     if each.against_cmc == "below":
@@ -266,7 +268,7 @@ def _on_cmc(each: OwnResult) -> str:
 def on_cmc(results: list[OwnResult], is_ticked: bool) -> list[Text]:
     """`is_ticked`: the results came with the statement that their U is the CMC."""
     compared = [each for each in results if each.score.verdict and each.reported.U]
-    sentences = _sentences(compared, _on_cmc)
+    sentences = _sentences(results, _on_cmc)
     if is_ticked and any(each.against_cmc != "equal" for each in compared):
         text = _(
             "The results were marked as being at the CMC, but the CMC stated for them differs."
