@@ -47,7 +47,7 @@ def is_of_measurands(route):
 
 
 def is_of_points(route):
-    by_name = any(word in route.name for word in ("artefact", "cmc", "point"))
+    by_name = any(word in route.name for word in ("artefact", "point"))
     subject = route.module.removeprefix("ilc.")
     return by_name or {"point_id", "stop_id"} & set(route.ids) or subject.startswith(_WITH_POINTS)
 
