@@ -115,7 +115,7 @@ class SimultaneousPlay(Play):
                 f"{role}'s day", date(self.year, 5, int(first[1:3]) % 28), insiders
             ),
             comments=self.words(f"{role}'s comments", insiders),
-            measured=[measured],
+            results=[measured],
         )
         table = f"Measurand;Result\nLead;{first}\n".encode()
         file = StoredFile.keep(table, self.words(f"{role}'s file name", insiders) + ".csv")
