@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Row, Table, Text, rich
+from documents.i18n import cached_by_language
 from documents.i18n import gettext as _
 from ilc.core.wording import capitalised
 from ilc.evaluation.formatting import ShownMeasurand
@@ -14,6 +15,7 @@ Cells = dict[str, Cell]  # by column
 Line = tuple[Cells, Row]  # the row holds all but the cells
 
 
+@cached_by_language
 def every_column(unit: str, terms: Terms) -> dict[str, Column]:
     def figure(heading: str, unit: str = unit) -> Column:
         return Column(rich(heading), unit, numeric=True)

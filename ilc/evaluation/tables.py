@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Row, Table, Text, number_cell, rich
+from documents.i18n import cached_by_language, ngettext
 from documents.i18n import gettext as _
-from documents.i18n import ngettext
 from ilc.core.snapshot import Score, Snapshot
 from ilc.core.wording import SYMBOLS, grade_names, part_names, power_names
 from ilc.evaluation.columns import Cells, Line, alert, naming, table_of
@@ -43,6 +43,7 @@ def score_cell(score: Score, marked: bool = False) -> Cell:
     return alert(cell, MARKS[score.verdict] if marked else "")
 
 
+@cached_by_language
 def _words() -> Cells:
     """Translate the verdicts and powers once for a whole table."""
     words = {key: Cell(name) for key, name in (grade_names() | power_names()).items()}

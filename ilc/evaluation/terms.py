@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from documents.i18n import cached_by_language
 from documents.i18n import gettext as _
 from ilc.core.plan import Plan
 
@@ -23,7 +24,12 @@ class Terms(NamedTuple):
 
 
 def terms_of(plan: Plan) -> Terms:
-    if plan.reports_errors:
+    return _terms(plan.reports_errors)
+
+
+@cached_by_language
+def _terms(of_errors: bool) -> Terms:
+    if of_errors:
         return Terms(
             measurand=_("point"),
             measurands=_("points"),

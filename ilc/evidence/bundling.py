@@ -128,15 +128,20 @@ def counting_outside(evaluation: Snapshot, dated_outside: int) -> Snapshot:
     return replace(evaluation, measurands=measurands)
 
 
+def _references_differ(evaluation: Snapshot) -> bool:
+    return any(
+        len({(s.reference, s.U_reference) for s in each.scores if s.reference is not None}) > 1
+        for each in evaluation.measurands
+    )
+
+
 def readers_bundle(snapshot: ReportSnapshot, pdf: bytes, tables: bytes) -> bytes | None:
-    """Give None unless the very same figures follow from inputs that date nobody."""
+    """Give None where the figures do not follow from inputs that date nobody."""
     issued = snapshot.evaluation
-    if issued.date_dependent or issued.inputs.replacements:
+    # The last is a safeguard against a method that uses the dates without saying so.
+    if issued.date_dependent or issued.inputs.replacements or _references_differ(issued):
         return None
     undated = replace(counting_outside(issued, 0), inputs=_undated(issued.inputs))
-    has_dates = any(issued.inputs.days().values())
-    if has_dates and recomputed(issued, undated.inputs).measurands != undated.measurands:
-        return None
     results = msgspec.to_builtins(undated)
     results["inputs"]["laboratories"] = [
         {name: each[name] for name in _PRINTED} for each in results["inputs"]["laboratories"]
