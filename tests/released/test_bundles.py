@@ -55,6 +55,16 @@ def test_an_issued_bundle_verifies_without_todays_evaluator_or_layout(name, monk
     assert "Plots and other text were not" in found.warnings[0]
 
 
+@pytest.mark.parametrize("name", ["points", "measurands"])
+def test_a_bundle_of_format_2_verifies_without_todays_layout(name, monkeypatch):
+    monkeypatch.setattr(verifying, "compose", None)
+    data = (FOLDER.with_name("format-2") / f"{name}.zip").read_bytes()
+    assert findings(data).faults == [] and "of format 2" in findings(data).warnings[0]
+    parts = parts_of(data)
+    parts["results.json"] = parts["results.json"].replace(b'"satisfactory"', b'"unsatisfactory"', 1)
+    assert "verdict is unsatisfactory, but the inputs" in findings(zipped(parts)).faults[0]
+
+
 def test_a_changed_score_is_named():
     results = parts_of(bundles()["linear-F1"])["results.json"]
     results = results.replace(b'"unsatisfactory"', b'"satisfactory"', 1)

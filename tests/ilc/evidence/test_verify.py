@@ -172,7 +172,8 @@ def test_any_one_changed_figure_is_named_even_with_the_checksums_mended(data, st
         assert key in ("code", "U", "k") and "is not usable" in str(refusal)
         return
     named = f"{way[-1]} {key + 1}" if isinstance(key, int) else key
-    assert f"{named} is " in found and str(node[key]) in found
+    # A flag that is off is not stored.
+    assert f"{named} is " in found and (node[key] is False or str(node[key]) in found)
 
 
 def test_a_changed_score_exits_with_1_and_is_named_by_point_and_code(command):

@@ -174,7 +174,7 @@ def test_a_large_round_prints_its_overview_and_leaves_its_tables_to_the_workbook
     assert sorted(set(numbers)) == list(range(1, max(numbers) + 1))
     book = {sheet.title: sheet for sheet in sheets(render_workbook(document))}
     assert [cell.value for cell in book["Analyte 1"][6]][:2] == ["2", 10.5]
-    assert sum(isinstance(block, Figure) for block in walk(document.sections)) >= 6
+    assert sum(isinstance(block, Figure) for block in walk(document.sections)) == 1 + 2 * 2
 
 
 def test_past_the_overviews_limit_each_codes_verdicts_are_counted(monkeypatch, unplotted):
