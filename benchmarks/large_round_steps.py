@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from accounts.mail import body_of
 from benchmarks.large_round_data import POINTS, correct, organiser
+from ilc.core.snapshot import Snapshot
 from ilc.evaluation.jobs import evaluate_round
 from ilc.evidence.bundle import read_bundle
 from ilc.evidence.verify import verify
@@ -123,13 +124,9 @@ def check(laboratories: int) -> None:
     stored = _stored(report)
     codes = {code for code, _x in stored}
     _require(len(codes) == laboratories, "every laboratory has a code of its own")
-    evaluation = read_bundle(report.bundle.read()).snapshot.evaluation
-    bundled = Counter((s.code, float(s.value)) for s in evaluation.scores) + Counter(
-        (laboratory.code, float(x))
-        for laboratory in evaluation.inputs.laboratories
-        for each in laboratory.measured
-        for x in each.values
-    )
+    evaluation = read_bundle(report.bundle.read()).stated.evaluation
+    assert isinstance(evaluation, Snapshot)
+    bundled = Counter((r.code, float(x)) for r in evaluation.inputs.results for x in r.values)
     _require(bundled == stored, "the bundle holds every result")
     _require(evaluation.date_dependent or report.readers_bundle, "the readers have their bundle")
 
@@ -156,9 +153,7 @@ def check(laboratories: int) -> None:
     told = {mail.subject for mail in mails if str(report.id) in body_of(mail)}
     _require(len(told) == laboratories + 1, "every laboratory and the organiser have mail queued")
     if report.kind == Report.Kind.FINAL:
-        judged = [(s.code, s.verdict) for each in evaluation.measurands for s in each.scores]
-        judged += [(s.code, s.verdict) for s in evaluation.scores]
-        failed = {code for code, verdict in judged if verdict == "unsatisfactory"}
+        failed = {each.code for each in evaluation.scores if each.verdict == "unsatisfactory"}
         noted = set(NoteVersion.objects.values_list("participation__code", flat=True))
         _require(failed and noted == failed, "just those who failed have a corrective-action note")
-        _require(report.snapshot().changes, "the changes since the draft are listed")
+        _require(report.read().changes, "the changes since the draft are listed")

@@ -1,6 +1,6 @@
 """The columns that an evaluation's tables choose from. One that no row fills is left out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from msgspec.structs import replace
 
@@ -16,7 +16,7 @@ Line = tuple[Cells, Row]  # the row holds all but the cells
 
 
 @cached_by_language
-def every_column(unit: str, terms: Terms) -> dict[str, Column]:
+def every_column(unit: str, terms: Terms) -> Mapping[str, Column]:
     def figure(heading: str, unit: str = unit) -> Column:
         return Column(rich(heading), unit, numeric=True)
 

@@ -31,7 +31,7 @@ from ilc.follow_up.serializers import (
 from ilc.models.enrolment import Participation
 from ilc.models.follow_up import IndividualReport
 from ilc.models.reports import Report
-from ilc.reports.sections.scores_api import (
+from ilc.reports.scores_api import (
     printed_measurand,
     printed_result,
 )

@@ -9,7 +9,7 @@ from ilc.core.plan import MAX_POINTS
 from ilc.follow_up.scores import AgainstCmc
 from ilc.models.follow_up import NOTE_TEXTS, NoteVersion
 from ilc.models.reports import Report
-from ilc.reports.sections.scores_api import (
+from ilc.reports.scores_api import (
     PrintedMeasurandSerializer,
     PrintedResultSerializer,
 )

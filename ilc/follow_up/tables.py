@@ -162,7 +162,7 @@ def flat_table(rounds: Sequence[tuple[dict[str, str], Sequence[OwnResult]]]) -> 
     """Give each score a row for a spreadsheet, after the words that name its round, by heading."""
     results = [each for _about, own in rounds for each in own]
     terms, verdicts = results[0].shown.terms, _verdict_columns(results)
-    figures = every_column("", terms)
+    figures = dict(every_column("", terms))
     for name in ["by", "cmc", *["En"] * ("by" not in verdicts)]:
         del figures[name]
     columns = {heading: Column(heading) for heading in rounds[0][0]}

@@ -18,7 +18,7 @@ from ilc.issuing.forms import AnswerForm, CommentForm
 from ilc.issuing.jobs import render_report
 from ilc.issuing.readiness import cautions, obstacles
 from ilc.models.reports import SECTIONS, Comment, Report, ReportTexts
-from ilc.reports.sections.scores_api import (
+from ilc.reports.scores_api import (
     PairsQuery,
     PrintedOutcomeSerializer,
     PrintedPairSerializer,

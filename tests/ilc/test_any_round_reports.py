@@ -21,7 +21,7 @@ from ilc.evidence.verify import verify
 from ilc.reports.changes import Reasons, changes_in_results
 from ilc.reports.difference import round_differs
 from ilc.reports.document import compose
-from ilc.reports.sections.scores_api import PrintedOutcomeSerializer, printed_outcome, printed_pairs
+from ilc.reports.scores_api import PrintedOutcomeSerializer, printed_outcome, printed_pairs
 from tests import snapshots
 from tests.ilc.evidence.test_verify import bundles_of, faults, parts_of
 from tests.ilc.proficiency.test_report_bundles import rewritten
