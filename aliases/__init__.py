@@ -64,7 +64,6 @@ MOVED = {
     "ilc.next_step": "ilc.rounds.next_step",
     "ilc.nominal": "ilc.rounds.nominal",
     "ilc.pages": "ilc.rounds.pages",
-    "ilc.planning.artefacts": "ilc.compat.artefacts",
     "ilc.proficiency": "ilc.core",
     "ilc.proficiency.audited": "ilc.rounds.audit.wording",
     "ilc.proficiency.compute": "ilc.evaluation.cases",

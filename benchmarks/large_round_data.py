@@ -120,7 +120,7 @@ def fill(method: str, laboratories: int, points: int = POINTS) -> None:
         )
         store_submission(access, participation, _entry_for(round, n), source=Source.API)
     start_by_result(access, participation)
-    if not round.has_measurands:
+    if round.reports_errors:
         calibrate(access, closing=False)
         calibrate(access, closing=True)
     Job.objects.all().delete()
@@ -131,5 +131,5 @@ def correct(access: Access) -> None:
     round, reason = access.round, "A simulated slip."
     for seed, participation in enumerate(round.participations.all()[:5], start=10**6):
         accept_submission(access, participation, _entry_for(round, seed), reason=reason)
-    if not round.has_measurands:
+    if round.reports_errors:
         calibrate(access, closing=True, drift=0.09, reason=reason)

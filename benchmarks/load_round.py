@@ -104,7 +104,7 @@ class LoadedRound:
         return reverse(route, args=[self.round.id, *ids])
 
     def _plan(self, staff: Access) -> None:
-        if not self.round.has_measurands:
+        if self.round.reports_errors:
             point = {"quantity": "Pressure", "unit": "kPa"}
             points = [point | {"nominal": Decimal(100 * n)} for n in range(1, 11)]
             save_item(staff, None, points, name="Gauge")
@@ -115,7 +115,7 @@ class LoadedRound:
             save_item(staff, None, [{"name": name, "unit": "mg/kg"} for name in names], name=item)
 
     def calibrate(self, kind: Calibration, days_ago: int) -> None:
-        if self.round.has_measurands:
+        if not self.round.reports_errors:
             return
         values = [
             CalibratedValue(point=point.id, value=Decimal("0.100"), U=Decimal("0.020"))

@@ -58,6 +58,12 @@ def recall_artefacts(access: Access, reason: str, after: Stop | None = None) -> 
     with access.changing(RUN, [Stage.IN_CIRCULATION]) as round:
         if not round.reference_laboratory:
             raise ValidationError(_("Choose the reference laboratory first, under Team."))
+        if round.has_undated_reference:
+            refusal = _(
+                "The reference laboratory’s values have no dates. Withdraw them under Reference, "
+                "and enter them as calibrations, before a recall."
+            )
+            raise ValidationError(refusal)
         if is_recalled(round):
             raise ValidationError(
                 _("A recall is under way already. Wait for its calibration, or take it back.")

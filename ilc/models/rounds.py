@@ -232,9 +232,12 @@ class Round(models.Model):
 
     def expects_calibrations(self, as_announced: bool = True) -> bool:
         """Whether scores wait for dated calibrations, before and after the circulation."""
-        undated = self.measurands.filter(given__kind="opening", given__superseded=False)
         needed = self.has_schedule and self.needs_reference_laboratory(as_announced)
-        return needed and not undated.exists()
+        return needed and not self.has_undated_reference
+
+    @property
+    def has_undated_reference(self) -> bool:
+        return self.measurands.filter(given__kind="opening", given__superseded=False).exists()
 
     @property
     def has_calibrations(self) -> bool:

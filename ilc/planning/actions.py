@@ -51,7 +51,7 @@ PLAN_FIELDS = ["title", "identifier", "kind", *COPIED_FIELDS, *DATE_FIELDS, "dat
 
 def unused_fields(round: Round) -> dict[str, str]:
     """The parts of the plan that this round has no use for, each with its reason."""
-    unused = {}
+    unused: dict[str, str] = {}
     if not round.has_schedule:
         why = _("This is only for a round in which one item travels.")
         unused |= dict.fromkeys(["method", "days_per_laboratory"], why)
@@ -136,7 +136,7 @@ def create_round(
 
 def fixed_fields(round: Round) -> dict[str, str]:
     """The parts of the plan that can no longer be edited, each with its reason."""
-    fixed = {}
+    fixed: dict[str, str] = {}
     if round.stage != Stage.PLANNED:
         announced = ["kind", "asks_certificates", *RULE_FIELDS]
         fixed |= dict.fromkeys(announced, _("Fixed, since it was announced with the round."))

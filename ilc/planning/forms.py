@@ -62,11 +62,11 @@ class PlanForm(forms.ModelForm):
     ) -> None:
         """With `is_refit`, show `data` again without judging it."""
         super().__init__(None, instance=instance, initial=initial)
-        self.initial |= choices_of(instance.kind, instance.asks_certificates)
+        self.initial.update(choices_of(instance.kind, instance.asks_certificates))
         is_open = self.has_choices()
         if data is not None:
             # A field that the page did not have yet keeps its value.
-            values = self.initial | {name: data[name] for name in data}
+            values = {**self.initial, **{name: data[name] for name in data}}
             values["asks_certificates"] = bool(data.get("asks_certificates"))
             if is_refit:
                 self.initial = values

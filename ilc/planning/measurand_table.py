@@ -87,7 +87,7 @@ def _read_row(reader: CellReader, table: Table, row: int, round: Round) -> Row:
     if (key_of(found["sigma_rule"], rule_words()) or round.scoring.sigma_rule) == "relative":
         units["sigma"] = "%"
     for role in [each for each in NUMERIC if each in found]:
-        unit = units.get(role, found.get("error_unit") or found["unit"])
+        unit = str(units.get(role, found.get("error_unit") or found["unit"]))
         cell, stated = table.cell(row, role), table.unit(role)
         found[role] = None if is_left_out(cell.text) else reader.number(cell, unit)
         if found[role] and stated and not same_unit(stated, unit):

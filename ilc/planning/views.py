@@ -57,7 +57,8 @@ def plan(request: HttpRequest, access: Access) -> HttpResponse:
 def edit_plan(request: HttpRequest, access: Access) -> HttpResponse:
     round = access.round
     form = PlanForm(posted(request), Round.objects.get(id=round.id), "refit" in request.POST)
-    guard = EditGuard(request, partial(values_of, round, ["kind", *PlanForm.Meta.fields]), round)
+    watched = ["published_at", "kind", *PlanForm.Meta.fields]  # publication fixes the choices
+    guard = EditGuard(request, partial(values_of, round, watched), round)
     if form.is_valid():
         with refusals_on(form), guard.saving():
             reported_errors, drift = round.reports_errors, round.method

@@ -90,7 +90,7 @@ def enrich(play, moment):
     delay_stop(
         organiser, own, play.words("reason for a delay", STAFF_ROLES), until=date(year, 9, 1)
     )
-    if not play.round.has_measurands:
+    if play.round.reports_errors:
         recall_artefacts(organiser, play.words("reason for the recall", STAFF_ROLES))
     # Words in place of a picture, so that the search can find it.
     photo = play.words("photo", {*STAFF_ROLES, "participant"})

@@ -72,7 +72,7 @@ def new_round(family="points", stage="circulated"):
 
 
 def _correct(scene):
-    if scene.round.has_measurands:
+    if not scene.round.reports_errors:
         scene.report(scene.alpha, "8.50 8.54", "12.1 12.2", by=scene.organiser, reason="A slip.")
     else:
         scene.submit(scene.alpha, by=scene.organiser, reason="A slip.")

@@ -25,7 +25,7 @@ def _early(world, kind):
     plan = {"title": "Early", "identifier": "E-1", "description": "Simulated.", "kind": kind}
     round = create_round(organiser.user, organiser.organisation, **plan)
     staff = organiser.on(round)
-    if round.has_measurands:
+    if not round.reports_errors:
         artefact = save_item(staff, None, [{"name": "Lead", "unit": "mg/kg"}], name="Soil")
         ids = {"measurand_id": round.measurands.get().id}
     else:

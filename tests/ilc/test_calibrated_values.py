@@ -69,6 +69,9 @@ def test_a_measurand_has_dated_or_undated_values_and_is_told_the_way_out(travell
     assert routes(travelling, travelling.reference) == ["given-values"]  # for the other item
     with pytest.raises(ValidationError, match="Withdraw the undated values of Sample A"):
         calibrate(travelling, "opening", 1, "8.00")
+    report(travelling, travelling.alpha, None)
+    with pytest.raises(ValidationError, match="enter them as calibrations, before a recall"):
+        recall_artefacts(travelling.staff, "It was dropped.")
     give(travelling, None, undated.id)
     dated = calibrate(travelling, "opening", 1, "8.00")
     with pytest.raises(ValidationError, match="take those back first"):

@@ -60,7 +60,7 @@ class SizedRound:
             withdraw_laboratory(self.staff, leaver, "No time.")
         if not self.round.is_simultaneous:
             self._circulate()
-        if self.round.has_measurands:
+        if not self.round.reports_errors:
             self._give_and_study()
         else:
             self._calibrate("opening", START)
@@ -69,7 +69,7 @@ class SizedRound:
         table = b"Nominal value;Error;Uncertainty\n0;0.1;0.2\n"
         held = hold_file(self.on("participant"), self.own, table, "held.csv")
         self.ids |= {"pending_id": held.id, "upload_id": held.id}
-        if self.round.has_measurands:
+        if not self.round.reports_errors:
             for measurand in self.round.measurands:
                 leave_out(self.staff, measurand, self.own, "A slip.")
         evaluate_and_render()
@@ -85,10 +85,10 @@ class SizedRound:
         plan = {"title": self.name, "identifier": self.name, "description": "Simulated."}
         self.round = create_round(organiser.user, organiser.organisation, kind=kind, **plan)
         self.staff = self.on("organiser")
-        if self.round.has_measurands:
+        if not self.round.reports_errors:
             change_scoring(self.staff, method="mean", replicates=2, sigma_rule="fixed")
         for number in many:
-            if self.round.has_measurands:
+            if not self.round.reports_errors:
                 rows = [{"name": f"Element {n}", "unit": "g", "sigma": Decimal(1)} for n in many]
                 artefact = save_item(self.staff, None, rows, name=f"Item {number}")
             else:
@@ -96,7 +96,7 @@ class SizedRound:
                 artefact = save_item(self.staff, None, rows, name=f"Gauge {number}")
         publish_round(self.staff)
         self.ids |= {"round_id": self.round.id, "artefact_id": artefact.id}
-        if self.round.has_measurands:
+        if not self.round.reports_errors:
             self.ids["measurand_id"] = self.round.measurands[0].id
         else:
             self.ids["point_id"] = self.round.points[0].id
@@ -193,7 +193,7 @@ class SizedRound:
         self.ids.setdefault("submission_id", submission.id)
 
     def issue_draft(self):
-        if not self.round.has_measurands:
+        if self.round.reports_errors:
             self._calibrate("closing", date(2021, 12, 20))
         for number in range(self.size):
             reports.save_texts(self.staff, summary=f"Draft {number}.")
