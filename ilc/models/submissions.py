@@ -14,6 +14,7 @@ from documents.notation import typed
 from ilc.core.entry import Entry, ReportedResult
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand
+from ilc.models.released_lookups import ResultQuerySet
 from ilc.models.retractable import Retractable, StandingManager
 from ilc.models.rounds import Round
 from metrology.proficiency import Censoring
@@ -107,6 +108,8 @@ class Result(models.Model):
     method = models.TextField(blank=True)
     mean = ReportedNumberField(null=True, help_text="The measured mean at a point.")
     sensor = models.TextField(blank=True)
+
+    objects = ResultQuerySet["Result"].as_manager()
 
     class Meta:
         ordering = ["measurand__artefact__position", "measurand__position"]
