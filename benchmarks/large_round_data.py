@@ -11,7 +11,7 @@ from accounts.models import Membership, Organisation, User
 from accounts.organisations import create_account, register_organisation
 from ilc.circulation.stages import start_by_result
 from ilc.core.entry import Entry, ReportedResult
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.enrolment.codes import draw_code
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Method, Round

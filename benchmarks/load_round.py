@@ -13,7 +13,7 @@ from django.urls import reverse
 from accounts.models import Organisation, User
 from accounts.organisations import create_account, register_organisation
 from ilc.core.entry import Entry, ReportedResult
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.models.enrolment import Participation, Role

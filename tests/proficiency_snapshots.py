@@ -6,11 +6,12 @@ from random import Random
 from ilc.evaluation.compute import evaluate
 from ilc.rounds.plan import Plan
 
-from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Scheme
+from ilc.core.format1.measurand_snapshot import MeasurandInputs, Measured, Scheme
 from ilc.core.format1.snapshot import CodedLaboratory, Inputs
+from ilc.core.given import Given
 from ilc.core.inputs import Rule
 from ilc.core.plan import PlannedArtefact, PlannedMeasurand, Reporting
-from ilc.evaluation.measurand_formatting import shown_measurands
+from tests.shown import shown
 
 
 def simulated(
@@ -112,7 +113,7 @@ def _typed(measurand, text, method):
 
 def simulated_measurands(*args, **options):
     """The same round's measurands, ready to be shown."""
-    return list(shown_measurands(simulated(*args, **options)).values())
+    return shown(simulated(*args, **options))[1]
 
 
 def measurand_of(*results, **options):

@@ -9,13 +9,8 @@ from ilc.rounds.plan import Plan
 
 from ilc.core import evaluate as engine
 from ilc.core.format1.conversion import upgraded, upgraded_inputs
-from ilc.core.format1.snapshot import (
-    ArtefactCalibration,
-    CalibratedValue,
-    CodedLaboratory,
-    CodedResult,
-    Inputs,
-)
+from ilc.core.format1.snapshot import ArtefactCalibration, CodedLaboratory, CodedResult, Inputs
+from ilc.core.given import CalibratedValue
 from ilc.core.plan import PlannedArtefact, PlannedPoint
 from ilc.core.report_snapshot import Change, Party, ReportSnapshot, Schedule, Texts
 from ilc.core.snapshot import Snapshot

@@ -12,8 +12,7 @@ from documents.fields import not_future
 from documents.models import StoredFile
 from ilc.circulation.stages import move_to
 from ilc.core.entry import Entry, ReportedResult
-from ilc.core.format1.measurand_snapshot import Given, GivenKind
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue, Given, GivenKind
 from ilc.core.methods import METHODS
 from ilc.enrolment.codes import draw_code
 from ilc.enrolment.conflicts import check_may_participate

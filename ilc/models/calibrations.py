@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from documents.models import ReportedNumberField
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.models.measurands import Measurand
 from ilc.models.retractable import Retractable
 from ilc.models.rounds import Artefact, Round

@@ -8,7 +8,7 @@ from django.utils import timezone
 from accounts.models import User
 from documents.models import ReportedNumberField
 from ilc.core import wording
-from ilc.core.format1.measurand_snapshot import Given, GivenKind
+from ilc.core.given import Given, GivenKind
 from ilc.core.inputs import StudiedItem, Study, StudyKind
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand

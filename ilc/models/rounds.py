@@ -73,11 +73,6 @@ class Kind(models.TextChoices):
     SIMULTANEOUS = "simultaneous", _("Each laboratory gets its own sample, and reports its values")
 
 
-WITH_POINTS = (Kind.CALIBRATION,)
-WITH_MEASURANDS = (Kind.SEQUENTIAL, Kind.SIMULTANEOUS)
-WITH_SCHEDULE = (Kind.CALIBRATION, Kind.SEQUENTIAL)
-
-
 class Round(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     provider = models.ForeignKey(Organisation, models.PROTECT, related_name="rounds")

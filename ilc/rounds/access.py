@@ -25,7 +25,7 @@ from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.certificates import CertificateEvent
 from ilc.models.enrolment import Appointment, Participation, Role
 from ilc.models.reports import Comment, Report
-from ilc.models.rounds import BEFORE_FINAL, Kind, Round, Stage
+from ilc.models.rounds import BEFORE_FINAL, Round, Stage
 from ilc.models.submissions import PendingSubmission, Submission
 from ilc.rounds.features import Feature
 
@@ -251,13 +251,12 @@ def access_in(round: Round, user: User) -> Access:
 def access_to(
     user: User,
     round_id: UUID | str,
-    kinds: Collection[str] = Kind.values,
     where: Feature | None = None,
 ) -> Access:
     """`where` tells whether the round has what is asked for."""
     id = Round._meta.pk.to_python(round_id)
     round = Round.objects.select_related("provider").filter(id=id).first()
-    if not round or round.kind not in kinds or (where and not where(round)):
+    if not round or (where and not where(round)):
         raise Http404
     access = access_in(round, user)
     if access.lacks_second_factor:

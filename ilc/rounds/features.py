@@ -40,3 +40,8 @@ def takes_studies(round: Round) -> bool:
     """Tell whether homogeneity and stability matter. Studies once entered stay within reach."""
     entered = round.measurands.filter(studies__superseded=False)
     return not round.has_schedule or has_sigma(round) or entered.exists()
+
+
+def allows_studies(round: Round) -> bool:
+    """Tell whether studies can be entered. Any item's values can be studied, if seldom needed."""
+    return reports_values(round) or takes_studies(round)

@@ -1,6 +1,6 @@
 """What the API's operations on a round share."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
@@ -14,7 +14,6 @@ from documents.models import StoredFile
 from documents.values import same_unit
 from ilc.core.plan import MAX_POINTS
 from ilc.models.measurands import Measurand
-from ilc.models.rounds import Kind
 from ilc.models.submissions import Source
 from ilc.rounds.access import Access, Right, access_to
 from ilc.rounds.features import Feature
@@ -46,7 +45,6 @@ _WITHIN_REACH: dict[str, Callable[[Access], Any]] = {
 def on_round(
     right: Right,
     reach: Mapping[str, Callable[[Access], Any]] | None = None,
-    kinds: Collection[str] = Kind.values,
     where: Feature | None = None,
     **how: Any,
 ) -> Callable[[Callable[..., Any]], Operation]:
@@ -57,7 +55,7 @@ def on_round(
     within_reach = {**_WITHIN_REACH, **(reach or {})}
 
     def guard(request: Any, round_id: UUID, **ids: UUID) -> Arguments:
-        access = access_to(request.user, round_id, kinds, where)
+        access = access_to(request.user, round_id, where)
         access.require(right)
         arguments: Arguments = {"access": access}
         for key, id in ids.items():

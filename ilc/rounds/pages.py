@@ -1,6 +1,6 @@
 """What the pages of a round share."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import wraps
 from typing import Any
 from uuid import UUID
@@ -15,7 +15,6 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.models import User
 from documents.fields import text_area
-from ilc.models.rounds import Kind
 from ilc.rounds.access import Access, Right, access_to
 from ilc.rounds.features import Feature
 from web.pages import posted, refusals_on
@@ -23,9 +22,7 @@ from web.pages import posted, refusals_on
 View = Callable[..., HttpResponseBase]
 
 
-def round_view(
-    right: Right, kinds: Collection[str] = Kind.values, where: Feature | None = None
-) -> Callable[[View], View]:
+def round_view(right: Right, where: Feature | None = None) -> Callable[[View], View]:
     """Guard a view with a right, and hand it the user's `access` in place of the round's id."""
 
     def decorate(view: View) -> View:
@@ -35,7 +32,7 @@ def round_view(
                 if request.headers.get("HX-Request"):
                     return HttpResponseClientRefresh()
                 return redirect_to_login(request.get_full_path())
-            access = access_to(request.user, round_id, kinds, where)
+            access = access_to(request.user, round_id, where)
             access.require(right)
             return view(request, access, **kwargs)
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from documents.fields import above_zero, plausible_coverage, plausible_k
 from documents.notation import stated_k, written
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.core.plan import PlannedMeasurand
 
 

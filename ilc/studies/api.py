@@ -8,11 +8,11 @@ from rest_framework import serializers
 from ilc.core.inputs import StudiedItem, Study
 from ilc.core.wording import study_names
 from ilc.models.proficiency import ItemStudy
-from ilc.models.rounds import WITH_MEASURANDS
 from ilc.references.given.api import IN_PLAN_ORDER, NewEntry, take_entries
 from ilc.references.given.entries import Change
 from ilc.references.given.forms import CorrectionForm
 from ilc.rounds.access import EVALUATE, Access
+from ilc.rounds.features import allows_studies
 from ilc.rounds.operations import ReasonSerializer, on_round, rows_of
 from ilc.studies import actions
 from ilc.studies.forms import StudyForm
@@ -98,7 +98,7 @@ def _in_force(access: Access) -> QuerySet[ItemStudy]:
     return ItemStudy.objects.filter(measurand__artefact__round=access.round, superseded=False)
 
 
-@on_round(EVALUATE, kinds=WITH_MEASURANDS, gives=StudySerializer, paged=True)
+@on_round(EVALUATE, where=allows_studies, gives=StudySerializer, paged=True)
 def list_studies(access: Access) -> QuerySet[ItemStudy]:
     """List the studies in force.
 
@@ -107,7 +107,7 @@ def list_studies(access: Access) -> QuerySet[ItemStudy]:
     return _in_force(access).select_related("entered_by").order_by(*IN_PLAN_ORDER)
 
 
-@on_round(EVALUATE, kinds=WITH_MEASURANDS, gives=StudyOutcomeSerializer, paged=True)
+@on_round(EVALUATE, where=allows_studies, gives=StudyOutcomeSerializer, paged=True)
 @limited("calculation")
 def list_study_outcomes(access: Access) -> list[Outcome]:
     """List what the studies show, by measurand.
@@ -119,7 +119,7 @@ def list_study_outcomes(access: Access) -> list[Outcome]:
 
 @on_round(
     EVALUATE,
-    kinds=WITH_MEASURANDS,
+    where=allows_studies,
     takes=NewStudiesSerializer,
     gives=SavedStudiesSerializer,
     status=201,
@@ -137,7 +137,7 @@ def save_studies(access: Access, body: dict[str, Any]) -> dict[str, Any]:
     return {"studies": actions.save_studies(access, changes, body.get("reason", ""))}
 
 
-@on_round(EVALUATE, {"study": _in_force}, WITH_MEASURANDS, takes=ReasonSerializer)
+@on_round(EVALUATE, {"study": _in_force}, where=allows_studies, takes=ReasonSerializer)
 def withdraw_study(access: Access, study: ItemStudy, body: dict[str, Any]) -> None:
     """Withdraw a study.
 

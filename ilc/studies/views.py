@@ -13,11 +13,11 @@ from msgspec import structs
 from ilc.core.inputs import Study
 from ilc.core.wording import study_names
 from ilc.models.proficiency import ItemStudy
-from ilc.models.rounds import WITH_MEASURANDS
 from ilc.references.given.entries import Change, Overtaken, current_entries, first_of
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.exports import workbook_of
+from ilc.rounds.features import allows_studies
 from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
 from ilc.rounds.prefill import as_initial
 from ilc.studies.actions import check_studies, labels_of, save_studies
@@ -34,7 +34,7 @@ _FOLDED_FROM = 7  # measurands, from which only those that fail are opened
 _PREVIEWED = 200  # items
 
 
-@round_view(EVALUATE, WITH_MEASURANDS)
+@round_view(EVALUATE, where=allows_studies)
 def studies(request: HttpRequest, access: Access) -> HttpResponse:
     outcomes, names = outcomes_of(access.round), access.round.plan().measurand_names()
     current, panels = current_entries(ItemStudy, access.round), []
@@ -68,7 +68,7 @@ def _saved(request: HttpRequest, access: Access, count: int) -> HttpResponse:
     return redirect("ilc:studies", access.round.id)
 
 
-@round_view(EVALUATE, WITH_MEASURANDS)
+@round_view(EVALUATE, where=allows_studies)
 def enter(request: HttpRequest, access: Access, measurand_id: UUID, kind: str) -> HttpResponse:
     measurand = get_object_or_404(access.round.measurands, id=measurand_id)
     entry = measurand.studies.filter(kind=kind, superseded=False).first()
@@ -147,7 +147,7 @@ def _confirm(request: HttpRequest, access: Access) -> HttpResponse:
     return _preview(request, access, form, units, changes)
 
 
-@round_view(EVALUATE, WITH_MEASURANDS)
+@round_view(EVALUATE, where=allows_studies)
 def upload(request: HttpRequest, access: Access) -> HttpResponse:
     if "changes" in request.POST:
         return _confirm(request, access)
@@ -165,7 +165,7 @@ def upload(request: HttpRequest, access: Access) -> HttpResponse:
     return page(request, access, "proficiency/studies/upload", form=form)
 
 
-@round_view(EVALUATE, WITH_MEASURANDS)
+@round_view(EVALUATE, where=allows_studies)
 def withdraw(request: HttpRequest, access: Access, study_id: UUID) -> HttpResponse:
     study = get_object_or_404(ItemStudy, id=study_id, measurand__artefact__round=access.round)
     change: Change[Study] = Change(str(study.measurand_id), study.kind, None, study.id)
@@ -185,7 +185,7 @@ def withdraw(request: HttpRequest, access: Access, study_id: UUID) -> HttpRespon
     )
 
 
-@round_view(EVALUATE, WITH_MEASURANDS)
+@round_view(EVALUATE, where=allows_studies)
 @limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     current = current_entries(ItemStudy, access.round)

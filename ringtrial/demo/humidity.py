@@ -7,7 +7,7 @@ from importlib.resources import files
 
 from documents.tables import Book, read_book
 from ilc.core.entry import Entry, ReportedResult
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.issuing import actions as reports
 from ilc.models.rounds import Round
 from ilc.planning.actions import create_round, publish_round

@@ -11,7 +11,7 @@ from ilc.circulation.blocked import block_dates
 from ilc.circulation.custody import record_dispatch, record_receipt
 from ilc.circulation.planner import working_days_after
 from ilc.core.entry import Entry, ReportedResult
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.enrolment.actions import apply_to_round
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round

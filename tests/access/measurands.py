@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from documents.models import StoredFile
 from ilc.core.entry import Entry, ReportedResult
-from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.given import Given
 from ilc.core.inputs import StudiedItem, Study
 from ilc.enrolment.actions import accept_laboratory
 from ilc.evaluation.method_choice.actions import change_rule, leave_out

@@ -15,7 +15,7 @@ from accounts.tokens import issue_token
 from documents.models import StoredFile
 from ilc.certificates.actions import review_certificate, upload_certificate
 from ilc.core.entry import Entry, ReportedResult
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_laboratory
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.issuing import actions as reports

@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 
 from documents.blocks import Cell, Column, Row, Table
 from ilc.evaluation import plots
-from ilc.evaluation.point_tables import point_table
+from ilc.evaluation.tables import results_table
 from ilc.reports.document import compose
 from tests import snapshots
 from tests.documents.samples import ROOT, everywhere, html
@@ -59,7 +59,7 @@ def test_the_report_needs_no_script_inline_style_or_other_host():
 
 def test_a_table_or_a_figure_can_stand_alone():
     evaluation = snapshots.humidity_evaluation()
-    table = html("block", block_=point_table(evaluation, "10", "2"))
+    table = html("block", block_=results_table(shown(evaluation)[1][0], "2"))
     assert "2 (you)</th>" in table
     assert 'data-pad="0">0.7<' in table
     assert 'alt="Plot of each code' in html("block", block_=plots.results(shown(evaluation)[1][0]))

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from django.forms.models import model_to_dict
 
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.overview.steps import next_steps, things_to_do
 from ilc.planning.actions import change_plan
 from ilc.planning.columns import POINT_FIELDS

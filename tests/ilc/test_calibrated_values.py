@@ -10,8 +10,7 @@ from ilc.certificates.actions import upload_certificate
 from ilc.circulation.recalls import recall_artefacts
 from ilc.core.entry import Entry, ReportedResult
 from ilc.core.evaluate import evaluate
-from ilc.core.format1.measurand_snapshot import Given
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue, Given
 from ilc.evaluation.inputs import gather_inputs
 from ilc.models import Round
 from ilc.overview.steps import next_steps

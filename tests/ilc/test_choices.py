@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from ilc.core.entry import Entry, ReportedResult
 from ilc.core.evaluate import evaluate
-from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.given import Given
 from ilc.core.methods import METHODS
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.evaluation.inputs import gather_inputs

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from msgspec.structs import replace
 
 from ilc.core.evaluate import evaluate
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.enrolment.actions import exclude_laboratory
 from ilc.evaluation.drift import methods
 from ilc.evaluation.drift.actions import change_method

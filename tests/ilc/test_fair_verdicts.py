@@ -16,16 +16,15 @@ from documents.blocks import Paragraph, Table, walk
 from documents.tables import read_book
 from ilc.core import format1
 from ilc.core.entry import Entry, ReportedResult
-from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Scheme
-from ilc.core.inputs import Rule
+from ilc.core.evaluate import Case
+from ilc.core.inputs import MeasurandInputs, Rule, Scheme
+from ilc.core.observations import Observation
 from ilc.core.plan import PlannedMeasurand
-from ilc.evaluation.cases import Case
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.method_choice.actions import change_rule
 from ilc.evaluation.method_choice.advice import advice_on
 from ilc.evaluation.method_choice.comparison import outcomes
-from ilc.evaluation.method_choice.notices import warnings_on
-from ilc.evaluation.warnings import staff_warnings
+from ilc.evaluation.warnings import staff_warnings as warnings_in
 from ilc.planning.scoring import change_scoring
 from ilc.reports.changes import Reasons, changes_in_results
 from ilc.reports.document import compose
@@ -39,6 +38,7 @@ from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.proficiency import ProficiencyScene
 from tests.proficiency_snapshots import measurand_of
+from tests.shown import shown as shown_in
 
 D = Decimal
 
@@ -54,6 +54,14 @@ def scored(U, k, coverage=None, reference_k="2.87"):
     )
     laboratory = snapshots.CodedLaboratory(code="1", results=[result])
     return snapshots.evaluation([snapshots.point("p")], made, [laboratory])
+
+
+def staff_warnings(evaluation):
+    return warnings_in(*shown_in(evaluation))
+
+
+def warnings_on(measurands):
+    return warnings_in(measurands[0].snapshot, measurands)
 
 
 def text_of(evaluation):
@@ -119,13 +127,12 @@ def test_a_report_of_format_1_is_still_described_by_its_own_rule():
 
 def test_a_certified_value_is_treated_as_the_result_is():
     stated = {"U": D("0.10"), "k": D("2.87")}
-    inputs = MeasurandInputs(
-        measurand="m",
-        rule=Rule(method="certified", sigma_rule="none"),
-        given=[Given(kind="certified", value=D(10), **stated)],
-    )
-    result = {"1": Measured(measurand="m", values=[D("10.13")], **stated)}
-    case = Case(PlannedMeasurand(id="m", name="Lead"), inputs, Scheme(score="En"), False, result)
+    inputs = MeasurandInputs(measurand="m", rule=Rule(method="certified", sigma_rule="none"))
+    observations = [
+        Observation(measurand="m", values=[D(10)], role="certified", **stated),
+        Observation(measurand="m", values=[D("10.13")], code="1", **stated),
+    ]
+    case = Case(PlannedMeasurand(id="m", name="Lead"), inputs, Scheme(score="En"), observations)
     evaluated = case.evaluated()
     assert as_printed(evaluated.scores[0].En) == D("0.92")
     assert evaluated.assigned.u == approx(0.10 / 2.87)

@@ -10,8 +10,7 @@ from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.blocked import block_dates
 from ilc.circulation.custody import record_dispatch, record_receipt
 from ilc.core.entry import Entry, ReportedResult
-from ilc.core.format1.measurand_snapshot import Given
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue, Given
 from ilc.core.inputs import StudiedItem, Study
 from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_laboratory
 from ilc.enrolment.invitations import accept_invitation, invite

@@ -1,10 +1,10 @@
 """The part of a format 1 snapshot that a round with measurands added."""
 
 from decimal import Decimal
-from typing import Literal
 
 from msgspec import Struct
 
+from ilc.core.given import Given, GivenKind  # noqa: F401
 from ilc.core.inputs import Rule, StudiedItem, Study, StudyKind  # noqa: F401
 from ilc.core.snapshot import (  # noqa: F401
     AssignedValue,
@@ -16,8 +16,6 @@ from ilc.core.snapshot import (  # noqa: F401
 )
 from metrology.proficiency import CensoredPolicy, Censoring, MedianScale, Part, ScoreName, mean_of
 from metrology.scores import Grade
-
-GivenKind = Literal["certified", "opening", "closing"]  # the last two are the reference's
 
 
 class Measured(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
@@ -34,15 +32,6 @@ class Measured(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     @property
     def value(self) -> Decimal:
         return mean_of(self.values)
-
-
-class Given(Struct, frozen=True, kw_only=True):
-    kind: GivenKind
-    value: Decimal
-    U: Decimal
-    k: Decimal = Decimal(2)
-    certificate: str = ""
-    coverage: Decimal | None = None
 
 
 class MeasurandInputs(Struct, frozen=True, kw_only=True):

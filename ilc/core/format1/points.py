@@ -8,7 +8,6 @@ from itertools import pairwise
 
 from ilc.core.format1.snapshot import (
     ArtefactCalibration,
-    CalibratedValue,
     CodedLaboratory,
     CodedResult,
     EvaluatedPoint,
@@ -16,6 +15,7 @@ from ilc.core.format1.snapshot import (
     ScoredResult,
     Unscored,
 )
+from ilc.core.given import CalibratedValue
 from ilc.core.plan import PlannedPoint
 from ilc.core.snapshot import Interval
 from metrology.reference import (

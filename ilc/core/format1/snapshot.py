@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from ilc.core.format1.measurand_snapshot import EvaluatedMeasurand, Measured, Scheme
 from ilc.core.format1.plan import Plan
+from ilc.core.given import CalibratedValue
 from ilc.core.inputs import Replaced, Standing, code_order  # noqa: F401
 from ilc.core.snapshot import Interval
 from metrology.scores import Power, Verdict
@@ -15,15 +16,6 @@ from metrology.scores import Power, Verdict
 FORMAT = 2
 
 CalibrationKind = Literal["opening", "intermediate", "closing"]
-
-
-class CalibratedValue(Struct, frozen=True, kw_only=True):
-    point: str
-    value: Decimal
-    U: Decimal
-    k: Decimal = Decimal(2)
-    cmc: Decimal | None = None
-    coverage: Decimal | None = None  # in per cent, if stated
 
 
 class ArtefactCalibration(Struct, frozen=True, kw_only=True):

@@ -15,8 +15,9 @@ from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.method_choice.live import as_it_stands, as_they_stand
 from ilc.evaluation.reference_tables import above_ceiling
 from ilc.models.measurands import Measurand
-from ilc.models.rounds import WITH_SCHEDULE, Method, Round
+from ilc.models.rounds import Method, Round
 from ilc.rounds.access import EVALUATE, Access
+from ilc.rounds.features import has_schedule
 from ilc.rounds.operations import on_round
 from metrology.scores import Grade
 from metrology.stability import trend_of
@@ -92,7 +93,7 @@ class DeviationsSerializer(Output):
     shows_deviations = serializers.BooleanField()
 
 
-@on_round(EVALUATE, kinds=WITH_SCHEDULE, gives=StabilitySerializer)
+@on_round(EVALUATE, where=has_schedule, gives=StabilitySerializer)
 @limited("calculation")
 def read_stability(access: Access) -> dict[str, object]:
     """Read the results in date order, their trend, and whether a recall looks due.
@@ -120,7 +121,7 @@ def read_stability(access: Access) -> dict[str, object]:
     }
 
 
-@on_round(EVALUATE, kinds=WITH_SCHEDULE, gives="image/svg+xml")
+@on_round(EVALUATE, where=has_schedule, gives="image/svg+xml")
 @limited("calculation")
 def download_stability_chart(access: Access, point: Measurand) -> FileResponse:
     """Download one point's stability chart.
@@ -158,7 +159,7 @@ def _methods(access: Access) -> dict[str, object]:
     }
 
 
-@on_round(EVALUATE, kinds=WITH_SCHEDULE, gives=MethodsSerializer)
+@on_round(EVALUATE, where=has_schedule, gives=MethodsSerializer)
 @limited("calculation")
 def compare_methods(access: Access) -> dict[str, object]:
     """See the methods side by side, with the verdicts that would change.
@@ -168,7 +169,7 @@ def compare_methods(access: Access) -> dict[str, object]:
     return _methods(access)
 
 
-@on_round(EVALUATE, kinds=WITH_SCHEDULE, takes=MethodChangeSerializer, gives=MethodsSerializer)
+@on_round(EVALUATE, where=has_schedule, takes=MethodChangeSerializer, gives=MethodsSerializer)
 @limited("calculation")
 def change_method(access: Access, body: Any) -> dict[str, object]:
     """Depart from the announced method, with a reason that the report prints.
@@ -179,7 +180,7 @@ def change_method(access: Access, body: Any) -> dict[str, object]:
     return _methods(access)
 
 
-@on_round(EVALUATE, kinds=WITH_SCHEDULE, gives=DeviationsSerializer)
+@on_round(EVALUATE, where=has_schedule, gives=DeviationsSerializer)
 def read_deviations(access: Access) -> Round:
     """Tell whether reports show other codes' deviations where references depend on the date.
 
@@ -189,7 +190,7 @@ def read_deviations(access: Access) -> Round:
 
 
 @on_round(
-    EVALUATE, kinds=WITH_SCHEDULE, takes=DeviationsChangeSerializer, gives=DeviationsSerializer
+    EVALUATE, where=has_schedule, takes=DeviationsChangeSerializer, gives=DeviationsSerializer
 )
 def show_deviations(access: Access, body: Any) -> Round:
     """Show other codes' deviations, or leave them out since they can give a date away.

@@ -13,15 +13,15 @@ from ilc.evaluation.drift.watch import recall_warnings
 from ilc.evaluation.formatting import shown_measurands
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.reference_tables import above_ceiling
-from ilc.models.rounds import WITH_SCHEDULE
 from ilc.rounds.access import EVALUATE, Access
+from ilc.rounds.features import has_schedule
 from ilc.rounds.pages import page, round_view
 from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on
 from web.rate_limits import limited
 
 
-@round_view(EVALUATE, WITH_SCHEDULE)
+@round_view(EVALUATE, where=has_schedule)
 @limited("calculation")
 def stability(request: HttpRequest, access: Access) -> HttpResponse:
     snapshot = evaluate(gather_inputs(access.round))
@@ -38,7 +38,7 @@ def stability(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(EVALUATE, WITH_SCHEDULE)
+@round_view(EVALUATE, where=has_schedule)
 @limited("calculation")
 def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
     form = MethodForm(posted(request), initial={"method": access.round.method})
@@ -66,7 +66,7 @@ def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(EVALUATE, WITH_SCHEDULE)
+@round_view(EVALUATE, where=has_schedule)
 def deviations(request: HttpRequest, access: Access) -> HttpResponse:
     initial = {"shows_deviations": access.round.shows_deviations}
     form = DeviationsForm(posted(request), initial=initial)

@@ -9,7 +9,7 @@ from documents.fields import not_future
 from documents.notation import written
 from ilc.circulation.route import announced_route
 from ilc.circulation.stages import move_to
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.enrolment.names import check_printed_reason
 from ilc.models.audit import Action
 from ilc.models.calibrations import (

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from documents.fields import above_zero
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.models.calibrations import ReferenceCalibration, ReferenceResult
 from ilc.references.calibrations import actions
 from ilc.references.calibrations.forms import CalibrationForm

@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from documents.fields import DayField, NumberField, above_zero, text_area
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.core.plan import PlannedMeasurand
 from ilc.references.calibrations.actions import Kind
 from ilc.results.upload_forms import ResultsField

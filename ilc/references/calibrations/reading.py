@@ -13,7 +13,7 @@ from documents.fields import CoverageField
 from documents.problems import Problem, Refused
 from documents.tables import Book
 from documents.values import same_unit
-from ilc.core.format1.snapshot import CalibratedValue
+from ilc.core.given import CalibratedValue
 from ilc.core.plan import Plan
 from ilc.references.given.reading import read_dated_values
 from ilc.results.dcc import candidates, choose_rows, notes_on

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from documents.notation import stated_k, written
-from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.given import Given
 from ilc.core.wording import given_names
 from ilc.models.audit import Action
 from ilc.models.proficiency import GivenValue

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from documents.fields import above_zero, plausible_k
-from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.given import Given
 from ilc.core.wording import given_names
 from ilc.models.proficiency import GivenValue
 from ilc.references.given import actions

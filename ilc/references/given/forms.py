@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from msgspec import json
 
 from documents.fields import CoverageField, text_area
-from ilc.core.format1.measurand_snapshot import Given, GivenKind
+from ilc.core.given import Given, GivenKind
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.models.proficiency import GivenValue
 from ilc.references.given.actions import MAX_CERTIFICATE

@@ -12,7 +12,7 @@ from documents.problems import Refused
 from documents.tables import USUAL_K, Book, CellReader, Column, Table, find_table, settle_coverage
 from documents.tables.coverage import PROBABILITY_COLUMN, probability_at
 from documents.values import folded, is_left_out, quoted
-from ilc.core.format1.measurand_snapshot import Given, GivenKind
+from ilc.core.given import Given, GivenKind
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.core.wording import given_names
 from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, check_units, raise_problems

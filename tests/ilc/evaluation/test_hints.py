@@ -8,13 +8,8 @@ from ilc.evaluation.compute import evaluate
 from ilc.rounds.plan import Plan
 
 from ilc.core.format1.conversion import released_inputs
-from ilc.core.format1.snapshot import (
-    ArtefactCalibration,
-    CalibratedValue,
-    CodedLaboratory,
-    CodedResult,
-    Inputs,
-)
+from ilc.core.format1.snapshot import ArtefactCalibration, CodedLaboratory, CodedResult, Inputs
+from ilc.core.given import CalibratedValue
 from ilc.core.plan import PlannedPoint
 from ilc.evaluation.hints import hints as hints_in
 from ilc.evaluation.inputs import gather_inputs

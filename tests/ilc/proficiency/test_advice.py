@@ -5,8 +5,9 @@ import pytest
 from ilc.evaluation.compute import evaluate
 from ilc.rounds.plan import Plan
 
-from ilc.core.format1.measurand_snapshot import Given, MeasurandInputs, Measured, Scheme
+from ilc.core.format1.measurand_snapshot import MeasurandInputs, Measured, Scheme
 from ilc.core.format1.snapshot import CodedLaboratory, Inputs
+from ilc.core.given import Given
 from ilc.core.inputs import Rule
 from ilc.core.plan import PlannedArtefact, PlannedMeasurand
 from ilc.evaluation.method_choice.advice import advice_on

@@ -7,9 +7,8 @@ import pytest
 from documents.blocks import Paragraph, walk
 from ilc.core.entry import Entry, ReportedResult
 from ilc.core.inputs import StudiedItem, Study
-from ilc.evaluation.measurand_formatting import shown_measurands
+from ilc.evaluation.hints import hints as hints_in
 from ilc.evaluation.method_choice.actions import change_rule, leave_out, take_back
-from ilc.evaluation.method_choice.notices import slips_in
 from ilc.follow_up.meaning import advice, on_causes, on_limits
 from ilc.follow_up.scores import results_of
 from ilc.references.given.entries import Change
@@ -19,6 +18,7 @@ from ilc.results.reading.own_form import named_measurand, plan_of
 from ilc.studies.actions import save_studies
 from tests.proficiency import RESULTS, ProficiencyScene
 from tests.proficiency_snapshots import simulated
+from tests.shown import shown
 
 RULE = {"sigma_rule": "fixed", "sigma": Decimal("0.2")}
 
@@ -59,7 +59,7 @@ def test_a_swap_of_items_a_factor_of_ten_apart_is_not_also_called_a_wrong_unit(s
     for i, person in enumerate(scene.laboratories):
         scene.report(person, f"2.0{i}", f"20.{i}")
     scene.report(scene.alpha, "20.3", "2.03")
-    hints = slips_in(shown_measurands(scene.evaluated()).values())
+    hints = hints_in(*shown(scene.evaluated()))
     assert [hint.kind for hint in hints] == ["swap"]
     page = page_of(scene, scene.a)
     assert "changed places" in page and "another unit?" not in page
@@ -75,7 +75,7 @@ def test_a_limit_that_is_right_is_not_taken_for_an_error_of_measurement():
     limits = {"1": "<50", "2": "<8", "3": "<20"}
     options = {"method": "certified", "sigma": "1", "censored": "half-limit", "results": limits}
     evaluation = simulated(6, 1, **options)
-    measurands = shown_measurands(evaluation).values()
+    evaluation, measurands = shown(evaluation)
     blocks = walk([results.results(evaluation, measurands, "")])
     prose = " ".join(str(block.text) for block in blocks if isinstance(block, Paragraph))
     assert "no error of measurement: 1." in prose
@@ -87,7 +87,7 @@ def test_a_limit_that_is_right_is_not_taken_for_an_error_of_measurement():
 
 def test_a_large_zeta_is_not_blamed_on_the_laboratory_where_the_items_differ(scene):
     def told():
-        measurands = shown_measurands(scene.evaluated()).values()
+        measurands = shown(scene.evaluated())[1]
         return " ".join(map(str, on_causes(results_of(measurands, scene.alpha.participation.code))))
 
     scene.report(scene.alpha, "9.0 9.1", U="0.05")

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.given import Given
 from ilc.models.proficiency import GivenValue
 from ilc.models.rounds import Stage
 from ilc.references.given.actions import give_values

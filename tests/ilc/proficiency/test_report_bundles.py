@@ -12,7 +12,7 @@ from ilc.evaluation.compute import evaluate
 from msgspec.structs import replace
 
 from documents.problems import Refused
-from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.given import Given
 from ilc.core.inputs import Rule, StudiedItem, Study
 from ilc.core.report_snapshot import Texts
 from ilc.evidence import verify as verifying

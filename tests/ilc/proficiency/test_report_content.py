@@ -12,7 +12,7 @@ from documents.blocks import Bullets, Equation, Facts, Figure, Paragraph, Sectio
 from documents.docx import render_docx
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
-from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.given import Given
 from ilc.core.inputs import Rule
 from ilc.core.report_snapshot import Texts
 from ilc.core.wording import method_names, score_names

@@ -4,7 +4,7 @@ import pytest
 from django.core import mail
 from django.core.exceptions import ValidationError
 
-from ilc.core.format1.measurand_snapshot import Given
+from ilc.core.given import Given
 from ilc.core.inputs import StudiedItem, Study
 from ilc.enrolment.actions import exclude_laboratory
 from ilc.evaluation.method_choice.actions import change_rule, leave_out, take_back

@@ -7,7 +7,6 @@ from django.test.utils import CaptureQueriesContext
 
 from documents.blocks import Bullets, Paragraph, Table
 from ilc.core.inputs import StudiedItem, Study
-from ilc.evaluation.measurand_formatting import shown_measurands
 from ilc.evaluation.method_choice.actions import change_rule
 from ilc.models.proficiency import ItemStudy
 from ilc.planning.items import save_item
@@ -20,6 +19,7 @@ from tests.cast import run_jobs
 from tests.ilc.proficiency.entering import fields_of, file_of, text_of
 from tests.proficiency import ProficiencyScene
 from tests.reference_data import reference_data
+from tests.shown import shown as shown_in
 
 # Simulated. The means are 8.0, 8.4 and 8.8 and s_w² = 0.0002, so s_s² = 0.16 − 0.0001.
 UNEVEN = ["7.99 8.01", "8.39 8.41", "8.79 8.81"]
@@ -54,7 +54,7 @@ def page(scene):
 
 
 def reported(scene):
-    blocks = section(shown_measurands(scene.evaluated()).values()).blocks
+    blocks = section(shown_in(scene.evaluated())[1]).blocks
     words = [str(b.text) for b in blocks if isinstance(b, Paragraph)]
     words += [str(item) for b in blocks if isinstance(b, Bullets) for item in b.items]
     tables = {b.sheet: b for b in blocks if isinstance(b, Table)}
