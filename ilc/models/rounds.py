@@ -183,11 +183,6 @@ class Round(models.Model):
         return timezone.localdate(timezone=self.zone)
 
     @property
-    def has_measurands(self) -> bool:
-        """A released name, for a round whose results are values."""
-        return not self.reports_errors
-
-    @property
     def has_schedule(self) -> bool:
         """Whether one item travels from laboratory to laboratory."""
         return has_schedule(self.kind)

@@ -55,7 +55,7 @@ def studies(request: HttpRequest, access: Access) -> HttpResponse:
     return page(
         request,
         access,
-        "proficiency/studies/list",
+        "studies/list",
         tables=[homogeneity_table(outcomes), stability_table(outcomes)] if outcomes else [],
         panels=sorted(panels, key=lambda panel: not panel["has_failed"]),
         unstudied=[(id, name) for id, name in names.items() if (id, "homogeneity") not in current],
@@ -92,7 +92,7 @@ def enter(request: HttpRequest, access: Access, measurand_id: UUID, kind: str) -
                 return _saved(request, access, len(saved))
     title = labels_of(plan)[str(measurand.id), kind]
     context = {"form": form, "title": title, "measurand": measurand, "entry": entry}
-    return page(request, access, "proficiency/studies/enter", units=units, **context)
+    return page(request, access, "studies/enter", units=units, **context)
 
 
 def _changes_read(access: Access, form: UploadForm) -> list[Change[Study]]:
@@ -124,7 +124,7 @@ def _preview(
         "count": len(changes),
         "replaced": [labels[c.key] for c in changes if c.replaces and c.key in labels],
     }
-    return page(request, access, "proficiency/studies/confirm", **context)
+    return page(request, access, "studies/confirm", **context)
 
 
 def _confirm(request: HttpRequest, access: Access) -> HttpResponse:
@@ -162,7 +162,7 @@ def upload(request: HttpRequest, access: Access) -> HttpResponse:
             confirm = ConfirmForm(initial={"changes": ConfirmForm.packed(changes)})
             units = UnitGuard(request, access.round, plan)
             return _preview(request, access, confirm, units, changes, form.warnings)
-    return page(request, access, "proficiency/studies/upload", form=form)
+    return page(request, access, "studies/upload", form=form)
 
 
 @round_view(EVALUATE, where=allows_studies)

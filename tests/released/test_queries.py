@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from ilc.models import Point, Result
+from ilc.models import Point, Result, Round
 
 
 def test_results_are_still_found_by_point_and_give_their_value(scene):
@@ -13,3 +13,8 @@ def test_results_are_still_found_by_point_and_give_their_value(scene):
     assert [str(each.point) for each in others] == ["50 %RH"]
     rows = Result.objects.order_by("-point__position").values_list("point__nominal", "value")
     assert [(str(x), str(value)) for x, value in rows] == [("50", "0.9"), ("10", "0.20")]
+
+
+def test_a_round_still_says_whether_it_has_measurands():
+    kinds = ["calibration", "sequential", "simultaneous"]
+    assert [Round(kind=kind).has_measurands for kind in kinds] == [False, True, True]
