@@ -8,6 +8,7 @@ from ilc.enrolment import listing
 from ilc.follow_up.notes import save_note
 from ilc.issuing.actions import answer_comment, comment_on_draft
 from ilc.models.enrolment import Participation
+from ilc.models.measurands import Scoring
 from ilc.models.rounds import Round, Stage
 from ilc.planning import catalogue_views
 
@@ -17,6 +18,7 @@ def another_round(scene, number, stage):
     round.pk, round._state.adding = Round._meta.pk.get_default(), True
     round.identifier, round.title, round.stage = f"R-{number}", f"Round {number}", stage
     round.save()
+    Scoring.objects.create(round=round)
     return Participation.objects.create(round=round, laboratory=scene.alpha.organisation, code="1")
 
 
