@@ -18,7 +18,7 @@ from ilc.enrolment.actions import apply_to_round
 from ilc.issuing.amendments import open_amendment
 from ilc.models.rounds import Round
 from jobs.models import Job
-from tests import cast, proficiency
+from tests import cast, proficiency, replay
 
 person = cache(cast.Person)
 
@@ -37,6 +37,7 @@ def new_round(family="points", stage="circulated"):
     with (
         mock.patch.object(cast, "Person", person),
         mock.patch.object(proficiency, "Person", person),
+        mock.patch.object(replay, "_is_untouched", lambda: False),  # these people are not copied
     ):
         if family == "points":
             scene = cast.Scene()
