@@ -26,29 +26,29 @@ import msgspec
 from django.core.management import call_command
 from django.test import Client
 from drf_spectacular.generators import SchemaGenerator
+
+from accounts.tokens import issue_token
+from documents.models import StoredFile
+from documents.tables import read_book
 from ilc.access import access_in
 from ilc.calibrations.actions import enter_calibration
+from ilc.certificates.actions import Kind, review_certificate, upload_certificate
 from ilc.drift.actions import replace_artefact
 from ilc.evaluation.snapshot import CalibratedValue
+from ilc.history.actions import import_round
+from ilc.history.table import Defaults, read_past_round
+from ilc.models import Round
 from ilc.proficiency.given.entries import Change
 from ilc.proficiency.planning.items import save_item
 from ilc.proficiency.planning.scoring import change_scoring
 from ilc.proficiency.snapshot import Measured, StudiedItem, Study
 from ilc.proficiency.studies.actions import save_studies
+from ilc.reports.actions import issue_draft_report, issue_final_report, save_texts
+from ilc.reports.amendments import open_amendment
 from ilc.rounds.actions import create_round, publish_round
 from ilc.rounds.artefacts import save_artefact
 from ilc.submissions.actions import accept_submission
 from ilc.submissions.entry import Entry, ReportedResult
-
-from accounts.tokens import issue_token
-from documents.models import StoredFile
-from documents.tables import read_book
-from ilc.certificates.actions import Kind, review_certificate, upload_certificate
-from ilc.history.actions import import_round
-from ilc.history.table import Defaults, read_past_round
-from ilc.models import Round
-from ilc.reports.actions import issue_draft_report, issue_final_report, save_texts
-from ilc.reports.amendments import open_amendment
 from metrology import __version__
 from metrology.proficiency import METHODS
 from ringtrial.cli import main as ringtrial
