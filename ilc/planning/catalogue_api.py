@@ -42,7 +42,8 @@ class AnnouncementSerializer(RoundSummarySerializer):
     reference_laboratory = serializers.CharField(allow_null=True, help_text="Its name.")
     artefacts = serializers.SerializerMethodField(help_text="If errors are reported.")
     items = serializers.SerializerMethodField(help_text="If values are reported.")
-    scoring = ScoringSerializer(help_text="The rules that are announced.")
+    rules = ScoringSerializer(source="scoring", help_text="The rules that are announced.")
+    scoring = serializers.SerializerMethodField(help_text="As `rules`, but null with points.")
     public_reports = PublicReportSerializer(many=True)
 
     class Meta(RoundSummarySerializer.Meta):
@@ -50,7 +51,7 @@ class AnnouncementSerializer(RoundSummarySerializer):
             *RoundSummarySerializer.Meta.fields,
             *["takes_applications", "description", "conditions", "data_note", "time_zone"],
             *[*DAY_FIELDS, *RULE_FIELDS, "reference_laboratory", "artefacts", "public_reports"],
-            *["items", "scoring", "asks_certificates"],
+            *["items", "scoring", "rules", "asks_certificates"],
         ]
 
     @extend_schema_field(AnnouncedArtefactSerializer(many=True))
@@ -62,6 +63,10 @@ class AnnouncementSerializer(RoundSummarySerializer):
     def get_items(self, round: Round) -> Any:
         items = [] if round.reports_errors else round.artefacts.all()
         return AnnouncedItemSerializer(items, many=True).data
+
+    @extend_schema_field(ScoringSerializer(allow_null=True))
+    def get_scoring(self, round: Round) -> Any:
+        return None if round.reports_errors else ScoringSerializer(round.scoring).data
 
 
 class AcceptanceSerializer(Input):

@@ -26,8 +26,22 @@ SOMETIMES = {"report_id", "comment_id", "stop_id", "point_id", "calibration_id",
 SOMETIMES |= {"measurand_id", "given_id", "study_id", "damage_id"}
 SOMETIMES |= {"user_id"}  # an organisation's member, whom no round has
 # Every page is opened in circulation. Those of these modules are opened again as they change.
-AFTER_FINAL = ["follow_up", "catalogue", "rounds.views", "reports.views", "ringtrial.views"]
-AFTER_DRAFT = ["follow_up", "reports", "rounds.views", "audit", "ringtrial.views"]
+AFTER_FINAL = [
+    "follow_up",
+    "catalogue",
+    "planning.views",
+    "overview.views",
+    "issuing.views",
+    "ringtrial.views",
+]
+AFTER_DRAFT = [
+    "follow_up",
+    "issuing",
+    "planning.views",
+    "overview.views",
+    "audit",
+    "ringtrial.views",
+]
 
 
 @pytest.fixture(autouse=True)

@@ -37,6 +37,9 @@ def losses(then, now, place=""):
     if isinstance(then, dict) and isinstance(now, dict):
         for key, value in then.items():
             yield from losses(value, now.get(key, "(missing)"), f"{place}.{key}")
+    elif place.endswith(".methods") and isinstance(now, list) and len(now) > len(then):
+        known = [each["method"] for each in then]  # nor are more methods side by side
+        yield from losses(then, [each for each in now if each["method"] in known], place)
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for n, pair in enumerate(zip(then, now, strict=True)):
             yield from losses(*pair, f"{place}[{n}]")

@@ -235,5 +235,6 @@ def test_a_round_is_planned_and_published_through_the_api(scene):
     announcement = Caller().get(f"/catalogue/{round['id']}/")
     assert announcement["items"][0]["measurands"] == rows
     assert (announcement["artefacts"], announcement["scoring"]) == ([], api.get("scoring/"))
-    assert Caller().get(f"/catalogue/{scene.round.id}/")["scoring"]["score"] == "En"
+    announced = Caller().get(f"/catalogue/{scene.round.id}/")
+    assert (announced["scoring"], announced["rules"]["score"]) == (None, "En")
     api.delete(address, expect=400)
