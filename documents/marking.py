@@ -63,10 +63,11 @@ class _Page(Struct):
 
 def _own_rows(whole: Table) -> Iterator[tuple[str, Table]]:
     by_code: dict[str, list[Row]] = defaultdict(list)
+    you, label = _("you"), _("Your own rows")
     for row in whole.rows:
-        by_code[row.code].append(replace(row, highlight=_("you")))
+        by_code[row.code].append(replace(row, highlight=you))
     for code, rows in by_code.items():
-        yield code, replace(whole, rows=rows, label=_("Your own rows"), in_print=True)
+        yield code, replace(whole, rows=rows, label=label, in_print=True)
 
 
 def markable_page(document: Document, fronts: Mapping[str, list[Block]]) -> bytes:

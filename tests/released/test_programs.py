@@ -28,9 +28,6 @@ CORRECTED = {
     ".final.cautions",
     # Q/Hampel takes s* from the replicates.
     ".methods.u",
-    # A calibration round announces its scoring too, in place of null.
-    ".scoring",
-    ".results.scoring",
     # A reference's U at 95 % is no longer brought to k = 2.
     ".outcomes.points.references.U",
     ".outcomes.contested",

@@ -14,7 +14,7 @@ from ilc.models.rounds import Round
 PLOTS: dict[str, Callable[[ShownMeasurand], Figure | None]] = {
     "results": partial(plots.results, staff=True),
     "scores": plots.score_bars,
-    "density": plots.kernel_density,
+    "density": partial(plots.kernel_density, fewest=2),  # whoever asks for it gets it
     "equivalence": plots.equivalence,
 }
 

@@ -14,13 +14,14 @@ from django.utils.translation import gettext as _
 from documents.notation import written
 from ilc.core.snapshot import Score
 from ilc.core.wording import SYMBOLS, grade_names, method_names, part_names, sigma_rule_names
+from ilc.evaluation import plots
 from ilc.evaluation.formatting import ShownMeasurand
 from ilc.evaluation.hints.values import MOST_SWAPPED, hints_on_values
 from ilc.evaluation.method_choice import actions
 from ilc.evaluation.method_choice.advice import advice_on
 from ilc.evaluation.method_choice.comparison import outcomes, side_by_side
 from ilc.evaluation.method_choice.forms import CheckForm, LeaveOutForm, RuleForm, WithdrawalForm
-from ilc.evaluation.method_choice.live import PLOTS, as_it_stands, as_they_stand
+from ilc.evaluation.method_choice.live import as_it_stands, as_they_stand
 from ilc.evaluation.method_choice.notices import changed_since_left_out
 from ilc.evaluation.method_choice.wording import rule_in_words
 from ilc.evaluation.tables import score_cell
@@ -136,7 +137,7 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
         advice=advice,
         advised=method_names().get(advice.method),
         methods=side_by_side(shown, compared, advice.method),
-        figures=[figure for name in ("results", "density") if (figure := PLOTS[name](shown))],
+        figures=[*filter(None, [plots.results(shown, staff=True), plots.kernel_density(shown)])],
         listed=listed,
         rows=rows,
         has_methods=any(row["method"] for row in rows),

@@ -36,10 +36,12 @@ def _peaks(y: np.ndarray) -> int:
     return int(((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:]) & (y[1:-1] >= 0.2)).sum())
 
 
-def kernel_density(shown: ShownMeasurand, own_code: str = "") -> Figure | None:
+def kernel_density(
+    shown: ShownMeasurand, own_code: str = "", fewest: int = _FEWEST
+) -> Figure | None:
     evaluated, codes = shown.evaluated, list(shown.case.retained)
     robust_s = evaluated.summary.robust_s if evaluated.summary else None
-    if len(codes) < _FEWEST or is_veiled(shown.snapshot):
+    if len(codes) < fewest or is_veiled(shown.snapshot):
         return None
     if not (stated := bandwidth(len(codes), evaluated.sigma_pt, robust_s)):
         return None
