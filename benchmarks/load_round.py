@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
 from random import Random
+from typing import Any
 
 from django.conf import settings
 from django.db import transaction
@@ -74,7 +75,7 @@ class LoadedRound:
     @transaction.atomic
     def __init__(self, cast: Cast, kind: Kind) -> None:
         self.cast, organiser = cast, cast.team[Role.ORGANISER]
-        plan = {
+        plan: dict[str, Any] = {
             "kind": kind,
             "title": f"Simulated {kind}",
             "identifier": kind,

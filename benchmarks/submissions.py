@@ -123,7 +123,7 @@ class Laboratory:
 
 
 def _evaluated_as_sent(loaded: LoadedRound, laboratories: list[Laboratory]) -> int:
-    snapshot = loaded.round.evaluations.latest("revision").snapshot()
+    snapshot = loaded.round.evaluations.latest("revision").read()
     held = defaultdict(list)
     for observation in snapshot.inputs.observations:
         held[observation.code].append(observation.values)

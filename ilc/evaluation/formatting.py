@@ -99,8 +99,8 @@ class ShownMeasurand:
         """The power of ten that errors share. Values keep the form in which they were reported."""
         if self.planned.nominal is None:
             return 0
-        stated = [each.U for each in self.results.values() if each.U] or [self.planned.U_ceiling]
-        U = self.U_reference or float(median_low(each or 1 for each in stated))
+        stated = [each.U for each in self.results.values() if each.U]
+        U = self.U_reference or float(median_low(stated) if stated else self.planned.U_ceiling or 1)
         return common_exponent(round_half_away(U, places_for(U, 3)))  # 1e-7 may be 9.99…e-8
 
     @property

@@ -49,7 +49,7 @@ def _laboratory(participation: Participation, submission: Submission | None) -> 
 
 
 def _stored_results(
-    submissions: list[UUID], measurands: list[str]
+    submissions: list[UUID], measurands: list[UUID]
 ) -> dict[UUID, list[Observation]]:
     """Read the results as plain rows, since building models takes twice as long."""
     found = defaultdict(list)
@@ -96,7 +96,7 @@ def _results(
         each.id: [r.first_day for r in replacements if r.artefact == each.artefact]
         for each in plan.measurands
     }
-    stored = _stored_results([each.id for each in submissions.values()], list(first_days))
+    stored = _stored_results([each.id for each in submissions.values()], [*map(UUID, first_days)])
     methods = _common_methods((each for own in stored.values() for each in own), plan)
     rows = LeftOut.objects.filter(measurand__artefact__round=round)
     left_out = {

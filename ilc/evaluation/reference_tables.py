@@ -88,7 +88,8 @@ def _notes_on(shown: ShownMeasurand) -> Iterator[Text]:
 
 
 def reference_table(snapshot: Snapshot, measurands: Measurands) -> Table:
-    unit, terms, lines = one_unit(measurands), terms_of(snapshot.inputs.plan), []
+    unit, terms = one_unit(measurands), terms_of(snapshot.inputs.plan)
+    lines: list[Line] = []
     by_calibrations = all(each.case.method.tells_specimens_apart for each in measurands)
     by_En = all(each.evaluated.score == "En" for each in measurands)
     for shown in measurands:

@@ -190,5 +190,7 @@ def test_where_the_reference_follows_the_date_other_codes_show_only_deviation_an
         "point": scene.points["10"],
         "deviation": "-0.24",
         "En": "-0.17",
+        "score": "-0.17",
+        "part": "independent",
         "verdict": "satisfactory",
     }

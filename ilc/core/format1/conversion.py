@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import msgspec
 from msgspec.structs import asdict, replace
@@ -11,40 +11,50 @@ from ilc.core.evaluate import evaluate
 from ilc.core.format1 import measurand_snapshot as old_measurands
 from ilc.core.format1 import plan as old_plan
 from ilc.core.format1 import snapshot as old
+from ilc.core.given import Given
 from ilc.core.inputs import Inputs, Laboratory, MeasurandInputs, Rule, Scheme, specimen_on
 from ilc.core.observations import Observation
 from ilc.core.plan import Plan
 from ilc.core.problems import Problem, stated
 from ilc.core.snapshot import AssignedValue, EvaluatedMeasurand, Score, Snapshot
 
+T = TypeVar("T", bound=msgspec.Struct)
+
+_AS_REPORTED = ("value", "U", "k", "coverage", "specimen")
 _AT_POINTS = Rule(method="reference-laboratory", sigma_rule="none")
 
 
-def _fields(source: Any, shape: Any) -> dict[str, Any]:
-    """Give those of a struct's fields that another shape has too."""
-    return {name: x for name, x in asdict(source).items() if name in shape.__struct_fields__}
+def recast(source: Any, shape: type[T], **changes: Any) -> T:
+    """Build a struct from those fields of another that its shape has too."""
+    names = shape.__struct_fields__
+    return shape(**{name: x for name, x in asdict(source).items() if name in names} | changes)
 
 
 def _plan(plan: old_plan.Plan | Plan) -> Plan:
-    changed = {
-        "measurands": plan.points or plan.measurands,
-        "reporting": plan.reporting or Plan().reporting,
-        "asks_certificates": bool(plan.points),
-    }
-    return Plan(**_fields(plan, Plan) | changed)
+    return recast(
+        plan,
+        Plan,
+        measurands=plan.points or plan.measurands,
+        reporting=plan.reporting or Plan().reporting,
+        asks_certificates=bool(plan.points),
+    )
 
 
 def _given(inputs: old.Inputs) -> Iterator[Observation]:
     for made in inputs.calibrations:
         for each in made.values:
-            own = _fields(each, Observation) | {"measurand": each.point}
-            yield Observation(
-                **_fields(made, Observation) | own | {"values": [each.value]}, role=made.kind
+            own = recast(each, Observation, measurand=each.point, values=[each.value])
+            yield replace(
+                own,
+                role=made.kind,
+                day=made.day,
+                specimen=made.specimen,
+                certificate=made.certificate,
             )
     for measurand in inputs.scheme.measurands if inputs.scheme else []:
         for given in measurand.given:
-            named = {"measurand": measurand.measurand, "values": [given.value], "role": given.kind}
-            yield Observation(**_fields(given, Observation) | named)
+            id = measurand.measurand
+            yield recast(given, Observation, measurand=id, values=[given.value], role=given.kind)
 
 
 def _results(inputs: old.Inputs) -> Iterator[Observation]:
@@ -72,14 +82,14 @@ def _results(inputs: old.Inputs) -> Iterator[Observation]:
             )
         for each in laboratory.measured:
             reason = left_out.get(each.measurand, {}).get(code, "")
-            yield Observation(**asdict(each) | {"code": code, "left_out": reason})
+            yield recast(each, Observation, code=code, left_out=reason)
 
 
 def upgraded_inputs(inputs: old.Inputs) -> Inputs:
     plan = _plan(inputs.plan)
     if inputs.scheme:
-        own = [MeasurandInputs(**_fields(m, MeasurandInputs)) for m in inputs.scheme.measurands]
-        scheme = Scheme(**asdict(inputs.scheme) | {"measurands": own}, strict=inputs.strict)
+        own = [recast(m, MeasurandInputs) for m in inputs.scheme.measurands]
+        scheme = recast(inputs.scheme, Scheme, measurands=own, strict=inputs.strict)
     else:
         scheme = Scheme(
             strict=inputs.strict,
@@ -93,15 +103,18 @@ def upgraded_inputs(inputs: old.Inputs) -> Inputs:
         scheme=scheme,
         shows_deviations=inputs.shows_deviations,
         replacements=inputs.replacements,
-        laboratories=[Laboratory(**_fields(each, Laboratory)) for each in inputs.laboratories],
+        laboratories=[recast(each, Laboratory) for each in inputs.laboratories],
         observations=[*_given(inputs), *_results(inputs)],
     )
 
 
 def _upgraded_point(point: old.EvaluatedPoint, whole: old.Snapshot) -> EvaluatedMeasurand:
     scores = [
-        Score(
-            **_fields(each, Score) | {"value": float(each.value), "k": None},
+        recast(
+            each,
+            Score,
+            value=float(each.value),
+            k=None,
             part="independent",
             score=each.En,
         )
@@ -136,9 +149,7 @@ def _upgraded_measurand(each: old_measurands.EvaluatedMeasurand) -> EvaluatedMea
         reference = {"reference": assigned.value, "U_reference": assigned.U_95 or 2 * assigned.u}
     scores = [Score(**asdict(score), **reference) for score in each.scores]
     problem = stated(each.cause) if each.cause else None
-    return EvaluatedMeasurand(
-        **_fields(each, EvaluatedMeasurand) | {"scores": scores}, problem=problem
-    )
+    return recast(each, EvaluatedMeasurand, scores=scores, problem=problem)
 
 
 def upgraded(snapshot: old.Snapshot) -> Snapshot:
@@ -156,34 +167,32 @@ def upgraded(snapshot: old.Snapshot) -> Snapshot:
 def released_plan(plan: old_plan.Plan | Plan) -> old_plan.Plan:
     if isinstance(plan, old_plan.Plan):
         return plan
-    at_points = {"points": plan.points, "measurands": [], "reporting": None}
-    return old_plan.Plan(
-        **_fields(plan, old_plan.Plan) | (at_points if plan.reports_errors else {})
-    )
+    if plan.reports_errors:
+        return recast(plan, old_plan.Plan, points=plan.points, measurands=[], reporting=None)
+    return recast(plan, old_plan.Plan)
 
 
 def _released_scheme(inputs: Inputs) -> old_measurands.Scheme:
     given, left_out = defaultdict(list), defaultdict[str, dict[str, str]](dict)
     for each in inputs.observations:
         if each.role not in ("participant", "intermediate"):
-            fields = _fields(each, old_measurands.Given) | {"kind": each.role, "value": each.value}
-            given[each.measurand].append(old_measurands.Given(**fields))
+            given[each.measurand].append(recast(each, Given, kind=each.role, value=each.value))
         elif each.left_out:
             left_out[each.measurand][each.code] = each.left_out
     measurands = [
-        old_measurands.MeasurandInputs(
-            **_fields(each, old_measurands.MeasurandInputs),
+        recast(
+            each,
+            old_measurands.MeasurandInputs,
             given=given[each.measurand],
             left_out=left_out[each.measurand],
         )
         for each in inputs.scheme.measurands
     ]
-    fields = _fields(inputs.scheme, old_measurands.Scheme)
-    return old_measurands.Scheme(**fields | {"measurands": measurands})
+    return recast(inputs.scheme, old_measurands.Scheme, measurands=measurands)
 
 
 def _at_point(each: Observation, shape: Any) -> Any:
-    return shape(**_fields(each, shape), point=each.measurand, value=each.value)
+    return recast(each, shape, point=each.measurand, value=each.value)
 
 
 def released_inputs(inputs: Inputs) -> old.Inputs:
@@ -197,7 +206,7 @@ def released_inputs(inputs: Inputs) -> old.Inputs:
         if at_points:
             reported = [_at_point(result, old.CodedResult) for result in own]
             return old.CodedLaboratory(**asdict(each), day=days.get(each.code), results=reported)
-        measured = [old_measurands.Measured(**_fields(x, old_measurands.Measured)) for x in own]
+        measured = [recast(x, old_measurands.Measured) for x in own]
         return old.CodedLaboratory(**asdict(each), measured=measured)
 
     return old.Inputs(
@@ -209,8 +218,9 @@ def released_inputs(inputs: Inputs) -> old.Inputs:
         shows_deviations=inputs.shows_deviations,
         replacements=inputs.replacements,
         calibrations=[
-            old.ArtefactCalibration(
-                **_fields(made, old.ArtefactCalibration),
+            recast(
+                made,
+                old.ArtefactCalibration,
                 kind=cast(old.CalibrationKind, made.role),
                 values=[_at_point(x, old.CalibratedValue) for x in made.observations.values()],
             )
@@ -231,8 +241,8 @@ def _released_point(
             cause = str(score.problem or evaluated.problem or "")
             unscored.append(old.Unscored(code=score.code, cause=cause))
         else:
-            reported = _fields(result, old.ScoredResult) | {"value": result.value}
-            scores.append(old.ScoredResult(**_fields(score, old.ScoredResult) | reported))
+            reported = {name: getattr(result, name) for name in _AS_REPORTED}
+            scores.append(recast(score, old.ScoredResult, **reported))
     return old.EvaluatedPoint(
         point=evaluated.measurand,
         intervals=evaluated.intervals,
@@ -243,9 +253,10 @@ def _released_point(
 
 
 def _released_measurand(each: EvaluatedMeasurand) -> old_measurands.EvaluatedMeasurand:
-    scores = [old_measurands.Scored(**_fields(s, old_measurands.Scored)) for s in each.scores]
-    fields = _fields(each, old_measurands.EvaluatedMeasurand) | {"scores": scores}
-    return old_measurands.EvaluatedMeasurand(**fields, cause=str(each.problem or ""))
+    scores = [recast(s, old_measurands.Scored) for s in each.scores]
+    return recast(
+        each, old_measurands.EvaluatedMeasurand, scores=scores, cause=str(each.problem or "")
+    )
 
 
 def as_released(snapshot: Snapshot) -> old.Snapshot:

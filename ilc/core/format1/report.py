@@ -1,10 +1,9 @@
 """A report's snapshot as formats 1 and 2 stored it, and as released programs get it."""
 
 import msgspec
-from msgspec.structs import asdict
 
 from ilc.core import report_snapshot as current
-from ilc.core.format1.conversion import as_released, format_of, upgraded
+from ilc.core.format1.conversion import as_released, format_of, recast, upgraded
 from ilc.core.format1.snapshot import Snapshot
 
 FORMAT = 2
@@ -16,12 +15,12 @@ class ReportSnapshot(current.Particulars, frozen=True, kw_only=True):
 
 
 def upgraded_report(report: ReportSnapshot) -> current.ReportSnapshot:
-    return current.ReportSnapshot(**asdict(report) | {"evaluation": upgraded(report.evaluation)})
+    return recast(report, current.ReportSnapshot, evaluation=upgraded(report.evaluation))
 
 
 def as_released_report(report: current.ReportSnapshot) -> ReportSnapshot:
-    changed = {"format": min(report.format, FORMAT), "evaluation": as_released(report.evaluation)}
-    return ReportSnapshot(**asdict(report) | changed)
+    evaluation = as_released(report.evaluation)
+    return recast(report, ReportSnapshot, format=min(report.format, FORMAT), evaluation=evaluation)
 
 
 def read_report(stored: str | bytes) -> current.ReportSnapshot:
