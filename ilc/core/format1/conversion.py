@@ -132,7 +132,7 @@ def _upgraded_point(point: old.EvaluatedPoint, whole: old.Snapshot) -> Evaluated
     only = point.intervals[0] if point.intervals and not whole.date_dependent else None
     return EvaluatedMeasurand(
         measurand=point.point,
-        assigned=only and AssignedValue(value=only.value, u=only.U / 2, results=0),
+        assigned=AssignedValue(value=only.value, u=only.U / 2, results=0) if only else None,
         intervals=point.intervals,
         score="En",
         problem=None if point.intervals else Problem("no-calibration"),
