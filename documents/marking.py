@@ -100,9 +100,9 @@ def markable_page(document: Document, fronts: Mapping[str, list[Block]]) -> byte
     return encode(_Page(memoryview(b"".join(pieces)), front_end, frames, encoded))
 
 
-def _overlay(frame: _Frame, x: float, y: float | None, code: str) -> str:
+def _overlay(frame: _Frame, x: float, y: float | None, label: str) -> str:
     """Draw a code's column, a ring round its mark and its name, to be laid over the plot."""
-    label, shapes = _("you (%(code)s)") % {"code": code}, []
+    shapes = []
     if frame.column:
         half, top, bottom = frame.column
         size = f'width="{2 * half:.1f}" height="{bottom - top:.1f}"'
@@ -139,7 +139,8 @@ def marked_copy(markable: bytes, code: str, otherwise: list[Block]) -> bytes:
     else:
         marks = _Marks(blocks=[(page.front_end, otherwise)])
     edits = marks.rows + [(at, 0, _html(blocks)) for at, blocks in marks.blocks]
-    edits += [(at, 0, _overlay(page.frames[at], x, y, code)) for at, x, y in marks.plots]
+    label = _("you (%(code)s)") % {"code": code}
+    edits += [(at, 0, _overlay(page.frames[at], x, y, label)) for at, x, y in marks.plots]
     parts: list[bytes | memoryview] = []
     done = 0
     for at, replaced, html in sorted(edits):
