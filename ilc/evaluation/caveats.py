@@ -6,6 +6,7 @@ from documents.i18n import gettext as _
 from documents.notation import written
 from ilc.core.snapshot import AssignedValue
 from ilc.evaluation.formatting import ShownMeasurand
+from metrology.consensus.subset import SIGNIFICANCE
 from metrology.scores import as_printed, verdict_of
 
 
@@ -61,3 +62,11 @@ def caveats(shown: ShownMeasurand) -> list[str]:
         )
         found.append(text % {"n": assigned.results})
     return found
+
+
+def is_inconsistent(shown: ShownMeasurand) -> bool:
+    """Tell whether the results in a weighted mean fail the χ² test, and nothing widens its U."""
+    assigned = shown.evaluated.assigned
+    if not assigned or assigned.tau is not None or assigned.p_value is None:
+        return False
+    return assigned.p_value < SIGNIFICANCE

@@ -44,7 +44,7 @@ def every_column(unit: str, terms: Terms) -> Mapping[str, Column]:
         "tau": figure("$τ$"),
         "sigma_pt": figure("$σ_pt$"),
         "consensus": figure(_("Consensus")),
-        "U_consensus": figure(_("Its $U$")),
+        "U_consensus": figure(_("$U$\xa0of the consensus")),
         "difference": figure(_("Difference")),
         "deviation": figure(terms.deviation),
         "U_deviation": figure("$U$($d$)"),

@@ -6,7 +6,7 @@ from documents.blocks import Cell, Row, Table, Text, number_cell, rich
 from documents.i18n import gettext as _
 from ilc.core.snapshot import Snapshot
 from ilc.core.wording import SYMBOLS, capitalised, method_names, specimen_name
-from ilc.evaluation.caveats import caveats
+from ilc.evaluation.caveats import caveats, is_inconsistent
 from ilc.evaluation.columns import Cells, Line, alert, naming, table_of
 from ilc.evaluation.coverage import reference_has_k2
 from ilc.evaluation.formatting import Measurands, ShownMeasurand, labelled, one_unit
@@ -84,6 +84,9 @@ def _notes_on(shown: ShownMeasurand) -> Iterator[Text]:
         text = _("%(name)s: $E_n$ takes {U} at 95\xa0%%, which is %(U)s.")
         U = shown.with_unit(evaluated.assigned.U_95)
         yield rich(text.format(U=shown.terms.U), name=shown.name, U=U)
+    if is_inconsistent(shown):
+        text = _("%(name)s: the results fail the χ² test at 5\xa0%%, so {U} is too small.")
+        yield rich(text.format(U=shown.terms.U), name=shown.name)
     yield from (f"{shown.name}: {caveat}." for caveat in caveats(shown))
 
 

@@ -50,10 +50,14 @@ def _words() -> Cells:
     return words | {grade: alert(words[grade]) for grade in MARKS}
 
 
+def _is_apart(score: Score) -> bool:
+    return score.part not in ("inside", "independent", "censored")
+
+
 def _stated_cells(shown: ShownMeasurand, score: Score, with_k: bool) -> Cells:
     result = shown.results[score.code]
     value = shown.result_cell(result)
-    is_apart = score.part not in ("inside", "independent", "censored") and value.number is not None
+    is_apart = _is_apart(score) and value.number is not None
     cells = {"value": replace(value, mark=_APART) if is_apart else value}
     if result.U:
         cells["U"] = shown.reported_cell(result.U)
@@ -188,13 +192,16 @@ def _result_line(
     if staff and (day := shown.results[score.code].day):
         cells["day"] = alert(Cell(str(day)), _OUTSIDE) if score.outside else Cell(str(day))
     if remark := _lacking(shown, score):
-        return cells, remark
+        return cells, remark + _APART * (veiled and _is_apart(score))
     if not veiled:
         cells |= _working_cells(shown, score, words) | _other_scores(shown, score)
         cells |= _reference_cells(shown, score) if shown.evaluated.reveals_date else {}
     elif snapshot.inputs.shows_deviations and score.deviation is not None:
         cells["deviation"] = shown.reported_cell(shown.veiled_deviation(score))
-    return cells | _verdict_cells(shown, score, words), ""
+    cells |= _verdict_cells(shown, score, words)
+    if veiled and _is_apart(score):  # the result itself is not there to bear the mark
+        cells["verdict"] = replace(cells["verdict"], mark=_APART)
+    return cells, ""
 
 
 def results_table(shown: ShownMeasurand, own_code: str = "", staff: bool = False) -> Table:

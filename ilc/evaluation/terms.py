@@ -41,7 +41,7 @@ def _terms(of_errors: bool) -> Terms:
             x="$x_ref$",
             U="$U_ref$",
             deviation=_("Deviation"),
-            no_result=_("point left out"),
+            no_result=_("point not reported"),
         )
     return Terms(
         measurand=_("measurand"),

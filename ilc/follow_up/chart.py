@@ -20,6 +20,7 @@ from metrology.scores import as_printed
 BESIDE = 240  # the width of a plot beside a table
 _REACH = 3  # a score further beyond its limit would flatten the others
 _LONGEST_LABEL = 22
+_ALL_NAMED = 4  # slots; with more, only every so many get their label
 
 
 class Slot(NamedTuple):
@@ -28,8 +29,8 @@ class Slot(NamedTuple):
     second_line: str = ""
 
 
-def _cut(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+def _cut(label: str, most: int) -> str:
+    return label if len(label) <= most else label[: most - 1] + "…"
 
 
 def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Figure:
@@ -43,7 +44,9 @@ def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Fig
             shift = spread * ((i + 0.5) / len(slot.results) - 0.5)
             marks.append(Mark("", x + shift, y, "open" if is_weak else SHAPES[score.verdict]))
 
-    labels = [(_cut(slot.label), _cut(slot.second_line)) for slot in slots]
+    room = int((pitch - 4) / CHARACTER)
+    most = min(room, _LONGEST_LABEL) if len(slots) <= _ALL_NAMED else _LONGEST_LABEL
+    labels = [(_cut(slot.label, most), _cut(slot.second_line, most)) for slot in slots]
     longest = max(len(line) for lines in labels for line in lines)
     step = math.ceil((CHARACTER * longest + 4) / pitch)
     named = range(step // 2, len(slots) - step // 2, step)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from django.utils.translation import gettext as _
 
 from ilc.core.snapshot import Snapshot
-from ilc.evaluation.caveats import caveats
+from ilc.evaluation.caveats import caveats, is_inconsistent
 from ilc.evaluation.formatting import Measurands, ShownMeasurand, shown_measurands
 from ilc.evaluation.hints import hints
 from ilc.evaluation.warnings import on_results
@@ -49,6 +49,10 @@ def _on_figures(measurands: Measurands) -> Iterator[str]:
             "The %(reference)s rests on fewer than %(few)d results, so that one of them can move "
             "it far, for: %(names)s."
         ): filter(rests_on_few, measurands),
+        _(
+            "The results fail the χ² test, so that the weighted mean’s uncertainty is too small "
+            "and sound results may fail, for: %(names)s."
+        ): filter(is_inconsistent, measurands),
         _(
             "A result such as <10 is right, and is marked down for the number that it counts as, "
             "for: %(names)s."

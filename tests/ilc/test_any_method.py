@@ -10,6 +10,7 @@ from pytest import approx
 from ilc.evaluation.drift.actions import change_method
 from ilc.evaluation.method_choice import actions
 from ilc.evaluation.method_choice.live import as_it_stands
+from ilc.evaluation.tables import results_table
 from ilc.issuing.actions import issue_final_report
 from tests.api.caller import Caller
 from tests.cast import run_jobs
@@ -127,3 +128,27 @@ def test_the_api_gives_a_points_method_its_check_and_its_withdrawal(peers):
     assert (withdrawn["withdrawn"], withdrawn["value"]) == ("Unstable.", None)
     assert {each["error"] for each in outcome["scores"]} == {x for x, _U in REPORTED}
     assert (outcome["counts"]["results"], outcome["counts"]["unscored"]) == (12, 3)
+
+
+def test_an_inconsistent_weighted_mean_is_told_to_the_issuer_and_to_every_reader(peers):
+    actions.change_method_of_all(peers.staff, "weighted-mean", "No reference was to be had.")
+    peers.submit(peers.gamma, dict.fromkeys(peers.points, ("0.9", "0.4")))
+    assert "fail the χ² test" not in page(peers, "issue-draft")
+    peers.submit(peers.gamma, dict.fromkeys(peers.points, ("3", "0.4")))
+    assert "fail the χ² test" in page(peers, "issue-draft")
+    draft = peers.draft()
+    assert "scatter more than their uncertainties allow" in report_text(peers, draft)
+    own = draft.individual_reports.get(participation=peers.alpha.participation)
+    assert "fail the χ² test" in peers.alpha.client.get(own.get_absolute_url()).text
+
+
+def test_under_drift_raw_results_are_not_tested_and_a_left_out_one_keeps_its_mark(peers):
+    peers.calibrate("opening")
+    peers.calibrate("closing")
+    assert "χ² test" in page(peers, "measurand", peers.point.id)
+    change_method(peers.staff, "linear", "It drifted.")
+    assert "χ² test" not in page(peers, "measurand", peers.point.id)
+    actions.leave_out(peers.staff, peers.point, peers.gamma.participation, "The probe was wet.")
+    table = results_table(as_it_stands(peers.round, peers.point))
+    marked = [row.code for row in table.rows if any(cell.mark == "†" for cell in row.cells)]
+    assert marked == [peers.gamma.participation.code]

@@ -15,6 +15,7 @@ from ilc.evaluation.drift.actions import change_method
 from ilc.evaluation.drift.chart import stability_figure
 from ilc.evaluation.drift.watch import recall_warnings
 from ilc.evaluation.inputs import gather_inputs
+from ilc.evaluation.terms import terms_of
 from ilc.evaluation.warnings import missing_calibrations, staff_warnings
 from ilc.follow_up.content import certificate
 from ilc.references.calibrations.actions import enter_calibration
@@ -94,7 +95,10 @@ def test_the_methods_side_by_side_show_only_the_verdicts_that_differ(drifting):
     # Beta: −0.61/√(0.1² + 0.6²) = −1.00; −0.61/√(0.1² + 0.1² + 1/3) = −1.03; −0.11/√0.02 = −0.78.
     snapshot = now(drifting)
     (row,) = methods.verdicts_table(
-        shown(snapshot)[1], methods.outcomes(snapshot.inputs), "mean"
+        shown(snapshot)[1],
+        terms_of(snapshot.inputs.plan),
+        methods.outcomes(snapshot.inputs),
+        "mean",
     ).rows
     assert [cell.text + cell.mark for cell in row.cells] == [
         drifting.beta.participation.code,

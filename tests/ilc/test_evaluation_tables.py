@@ -114,7 +114,7 @@ def test_the_ways_of_having_no_result_stay_distinct():
     standings = ["not reported", "withdrawn", "excluded: Adjusted."]
     assert read(point_table(snapshot, "p")) == [
         {"Code": str(code), "remark": remark}
-        for code, remark in enumerate([*standings, "point left out"], start=1)
+        for code, remark in enumerate([*standings, "point not reported"], start=1)
     ]
     assert [row.remark for row in overview_table(snapshot).rows] == [*standings, ""]
     n = counts(snapshot)

@@ -9,9 +9,10 @@ from documents.i18n import gettext as _
 from ilc.core.evaluate import cases
 from ilc.core.inputs import Inputs, code_order
 from ilc.core.snapshot import EvaluatedMeasurand, Score
-from ilc.core.wording import drift_names
+from ilc.core.wording import capitalised, drift_names
 from ilc.evaluation.formatting import Measurands
 from ilc.evaluation.tables import score_cell
+from ilc.evaluation.terms import Terms
 
 Key = tuple[str, str]  # code, measurand
 
@@ -63,13 +64,19 @@ def _heading(outcome: Outcome, in_use: str) -> str:
     return _("%(name)s (in use)") % {"name": name} if outcome.method == in_use else name
 
 
-def references_table(measurands: Measurands, compared: list[Outcome], in_use: str) -> Table:
+def references_table(
+    measurands: Measurands, terms: Terms, compared: list[Outcome], in_use: str
+) -> Table:
     possible = [outcome for outcome in compared if not outcome.obstacle]
     dated = any(len(each.evaluated.intervals) > 1 for each in measurands)
-    columns = [Column(_("Point")), Column(_("Unit")), *([Column(_("From"))] if dated else [])]
+    columns = [
+        Column(capitalised(terms.measurand)),
+        Column(_("Unit")),
+        *([Column(_("From"))] if dated else []),
+    ]
     for outcome in possible:
         heading = _heading(outcome, in_use)
-        columns += [Column(rich(symbol), "", True, heading) for symbol in ("$x_ref$", "$U_ref$")]
+        columns += [Column(rich(symbol), "", True, heading) for symbol in (terms.x, terms.U)]
     rows = []
     for place, shown in enumerate(measurands):
         each_way = [outcome.measurands[place].intervals for outcome in possible]
@@ -81,10 +88,12 @@ def references_table(measurands: Measurands, compared: list[Outcome], in_use: st
     return Table(_("Reference values by method"), columns, rows, [note], _("Methods"))
 
 
-def verdicts_table(measurands: Measurands, compared: list[Outcome], in_use: str) -> Table:
+def verdicts_table(
+    measurands: Measurands, terms: Terms, compared: list[Outcome], in_use: str
+) -> Table:
     possible = [outcome for outcome in compared if not outcome.obstacle]
     names, scores = {m.id: m.name for m in measurands}, [outcome.scores for outcome in possible]
-    columns = [Column(_("Code")), Column(_("Point"))]
+    columns = [Column(_("Code")), Column(capitalised(terms.measurand))]
     columns += [Column(_heading(outcome, in_use), numeric=True) for outcome in possible]
     rows = [
         Row([Cell(code), Cell(names[id]), *(score_cell(s[code, id], marked=True) for s in scores)])

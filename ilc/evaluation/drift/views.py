@@ -13,6 +13,7 @@ from ilc.evaluation.drift.watch import recall_warnings
 from ilc.evaluation.formatting import shown_measurands
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.reference_tables import above_ceiling
+from ilc.evaluation.terms import terms_of
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.features import has_schedule
 from ilc.rounds.pages import page, round_view
@@ -51,7 +52,7 @@ def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
             return redirect(request.path)
     snapshot = evaluate(gather_inputs(access.round))
     measurands = shown_measurands(snapshot).values()
-    compared = methods.outcomes(snapshot.inputs)
+    compared, terms = methods.outcomes(snapshot.inputs), terms_of(snapshot.inputs.plan)
     return page(
         request,
         access,
@@ -61,8 +62,8 @@ def compare_methods(request: HttpRequest, access: Access) -> HttpResponse:
         snapshot=snapshot,
         first_change=access.round.method_changes.first(),
         obstacles=[(drift_names()[o.method], o.obstacle) for o in compared if o.obstacle],
-        references=methods.references_table(measurands, compared, round.method),
-        verdicts=methods.verdicts_table(measurands, compared, round.method),
+        references=methods.references_table(measurands, terms, compared, round.method),
+        verdicts=methods.verdicts_table(measurands, terms, compared, round.method),
     )
 
 

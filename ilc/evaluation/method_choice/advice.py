@@ -67,6 +67,9 @@ class _Results:
             self.p,
         )
         found = [counted % {"p": self.p, "with_U": self.count("weighted-mean")}]
+        if self.shown.evaluated.reveals_date:
+            text = _("The reference value depends on the date, which no consensus here allows for.")
+            return [*found, text]
         median = self.assigned("median")
         if median and not median.scale:
             found.append(_("Most results are identical, so outliers cannot be counted."))

@@ -15,7 +15,7 @@ from documents.notation import written
 from ilc.core.snapshot import Score
 from ilc.core.wording import SYMBOLS, grade_names, method_names, part_names, sigma_rule_names
 from ilc.evaluation import plots
-from ilc.evaluation.formatting import ShownMeasurand
+from ilc.evaluation.formatting import NEED_U, ShownMeasurand
 from ilc.evaluation.hints.values import MOST_SWAPPED, hints_on_values
 from ilc.evaluation.method_choice import actions
 from ilc.evaluation.method_choice.advice import advice_on
@@ -116,6 +116,7 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
     advice = advice_on(shown, compared)
     furthest = sorted(evaluated.scores, key=lambda score: -abs(score.deviation or 0))
     listed = Paginator(furthest, ROWS).get_page(request.GET.get("page"))
+    density = None if evaluated.score in NEED_U else plots.kernel_density(shown)
     rows = [*_rows(access, shown, measurand, list(listed))]
     return page(
         request,
@@ -137,7 +138,7 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
         advice=advice,
         advised=method_names().get(advice.method),
         methods=side_by_side(shown, compared, advice.method),
-        figures=[*filter(None, [plots.results(shown, staff=True), plots.kernel_density(shown)])],
+        figures=[*filter(None, [plots.results(shown, staff=True), density])],
         listed=listed,
         rows=rows,
         has_methods=any(row["method"] for row in rows),

@@ -84,7 +84,7 @@ def kernel_density(
 
     size = f"{written(significant(stated))}\xa0{shown.planned.result_unit}".strip()
     names = {"measurand": shown.name, "n": len(codes), "peaks": _peaks(y)}
-    rule = "0.75\xa0$σ_pt$" if evaluated.sigma_pt else "0.9\xa0$s$*/$p$^0.2"
+    rule = "0.75\xa0$σ_pt$" if evaluated.sigma_pt else "0.9\xa0$s$*/⁵√$p$"
     caption: list[Text] = [
         title(shown, _("Kernel density")),
         rich(_("Bandwidth: %(rule)s = %%(size)s.") % {"rule": rule}, size=size),

@@ -7,7 +7,7 @@ from documents.blocks import Figure, Text, joined
 from documents.i18n import gettext as _
 from documents.plot_style import ACCENT, CHARACTER, HIGHLIGHT, RULE, fitted
 from documents.svg import DOTTED, Plot, Range, box
-from ilc.evaluation.formatting import ShownMeasurand, is_veiled
+from ilc.evaluation.formatting import NEED_U, ShownMeasurand, is_veiled
 from ilc.evaluation.plots.chart import draw_limit
 from ilc.evaluation.plots.marks import (
     Frame,
@@ -40,7 +40,9 @@ def pairs(measurands: Collection[ShownMeasurand]) -> list[tuple[ShownMeasurand, 
     """Pair a measurand across the artefacts: first with second, third with fourth."""
     alike: dict[tuple[str, ...], dict[str, ShownMeasurand]] = defaultdict(dict)
     for shown in measurands:
-        if not (shown.case.inputs.withdrawn or is_veiled(shown.snapshot)):
+        # Artefacts that travel and are judged by each result's own U are no paired samples.
+        is_compared = shown.snapshot.inputs.plan.has_schedule and shown.evaluated.score in NEED_U
+        if not (is_compared or shown.case.inputs.withdrawn or is_veiled(shown.snapshot)):
             alike[_what_is_measured(shown)].setdefault(shown.planned.artefact, shown)
     runs = [list(by_item.values()) for by_item in alike.values()]
     return [pair for run in runs for pair in zip(run[::2], run[1::2], strict=False)]

@@ -30,7 +30,7 @@ def sections(snapshot: ReportSnapshot, measurands: Measurands, own_code: str) ->
         setting.advisory_group(snapshot),
         setting.laboratories(snapshot),
         setting.confidentiality(snapshot, measurands),
-        setting.artefacts(inputs),
+        setting.artefacts(snapshot),
         setting.instructions(snapshot),
         setting.schedule(snapshot),
         traceability.section(snapshot, measurands),

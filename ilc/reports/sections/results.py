@@ -27,6 +27,7 @@ from documents.i18n import ngettext
 from ilc.core.snapshot import Snapshot
 from ilc.core.wording import SYMBOLS, capitalised, grade_names
 from ilc.evaluation import plots
+from ilc.evaluation.caveats import is_inconsistent
 from ilc.evaluation.formatting import (
     NEED_U,
     Measurands,
@@ -41,7 +42,6 @@ from ilc.evaluation.tables import overview_table, results_table
 from ilc.evaluation.terms import Terms, terms_of
 from ilc.reports.sections.limits import marked_down
 from ilc.reports.sections.phrases import notation_of
-from metrology.consensus.subset import SIGNIFICANCE
 from metrology.scores import Grade
 
 MOST_FULLY_PLOTTED = 30  # measurands; with more, each gets one plot
@@ -62,11 +62,7 @@ def _on_reference(shown: ShownMeasurand) -> Iterator[Text]:
         if n := assigned.results:
             how += ", " + ngettext("%(n)s result", "%(n)s results", n) % {"n": n}
         yield rich(_("%(name)s: %(value)s, with $k$\xa0=\xa02 (%(how)s)."), how=how, **words)
-        if (
-            assigned.tau is None
-            and assigned.p_value is not None
-            and assigned.p_value < SIGNIFICANCE
-        ):
+        if is_inconsistent(shown):
             yield _("The results do not agree within their uncertainties.")
     elif assigned and not is_veiled(shown.snapshot):
         text = (

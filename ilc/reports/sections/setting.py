@@ -74,7 +74,7 @@ def confidentiality(snapshot: ReportSnapshot, measurands: Measurands) -> Section
             _(
                 "In this comparison a result’s reference value depends on its date. The common "
                 "tables therefore leave out each code’s result, uncertainty and reference value. "
-                "Each laboratory’s own copy gives its figures in full."
+                "Each laboratory’s individual report gives its own figures in full."
             )
         )
         texts.append(
@@ -147,15 +147,15 @@ def _asked(plan: Plan) -> list[Block]:
     return [Paragraph(" ".join(texts))] if texts else []
 
 
-def artefacts(inputs: Inputs) -> Section:
+def artefacts(snapshot: ReportSnapshot) -> Section:
+    inputs = snapshot.evaluation.inputs
     plan, terms = inputs.plan, terms_of(inputs.plan)
+    asked = [] if snapshot.is_imported else _asked(plan)  # nobody recorded what a past round asked
     if len(plan.artefacts) == 1:
         blocks = _artefact(inputs, plan.artefacts[0])
-        return Section(capitalised(terms.artefact), [*_asked(plan), *blocks])
+        return Section(capitalised(terms.artefact), [*asked, *blocks])
     parts = [Section(each.name, _artefact(inputs, each)) for each in plan.artefacts]
-    return Section(
-        capitalised(terms.artefacts), [*_asked(plan), *(part for part in parts if part.blocks)]
-    )
+    return Section(capitalised(terms.artefacts), [*asked, *(part for part in parts if part.blocks)])
 
 
 def instructions(snapshot: ReportSnapshot) -> Section:

@@ -13,6 +13,7 @@ from ilc.core.methods.description import Notation
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.snapshot import Snapshot
 from ilc.core.wording import grade_names
+from ilc.evaluation.caveats import is_inconsistent
 from ilc.evaluation.counts import Counts, counts
 from ilc.evaluation.formatting import Measurands, ShownMeasurand
 from ilc.evaluation.reference_tables import above_ceiling, check_fails
@@ -97,6 +98,10 @@ def _reservations(notation: Notation, measurands: Measurands) -> Iterator[Text]:
         _("The participants’ consensus disagrees with the {reference} for: %(names)s."): [
             *filter(check_fails, measurands)
         ],
+        _(
+            "The results scatter more than their uncertainties allow, so that {U} is too small, "
+            "for: %(names)s."
+        ): [*filter(is_inconsistent, measurands)],
         _("The {artefacts} do not meet the criterion for homogeneity for: %(names)s."): failing(
             measurands, "homogeneity"
         ),
