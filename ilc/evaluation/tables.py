@@ -105,6 +105,8 @@ def _lacking(shown: ShownMeasurand, score: Score) -> str:
     """Say why a result has no reference value. Empty if it has one."""
     if score.problem:
         return _("no score: %(cause)s") % {"cause": score.problem}
+    if shown.case.inputs.withdrawn:
+        return _("not scored")  # a note says why
     return "" if shown.evaluated.has_reference else no_reference(shown)
 
 

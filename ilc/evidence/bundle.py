@@ -102,9 +102,10 @@ def as_json(content: object) -> bytes:
     return msgspec.json.format(msgspec.json.encode(content), indent=1) + b"\n"
 
 
-def zipped(parts: Mapping[str, bytes]) -> bytes:
-    file = BytesIO()
-    with ZipFile(file, "w") as archive:
+def zipped(parts: Mapping[str, bytes], after: bytes = b"") -> bytes:
+    """Pack parts, `after` those of an earlier zip if one is given."""
+    file = BytesIO(after)
+    with ZipFile(file, "a") as archive:
         for name, data in parts.items():
             part = ZipInfo(name)  # dated 1980, whenever it is made
             part.create_system, part.external_attr = 3, 0o100644 << 16

@@ -1,9 +1,7 @@
 """Make a report's bundles: the complete one for the staff, and an undated one for its readers."""
 
-from io import BytesIO
 from itertools import count
-from typing import Any
-from zipfile import ZipFile
+from typing import Any, NamedTuple
 
 import msgspec
 from msgspec.structs import replace
@@ -55,9 +53,20 @@ def _readme(inputs: Inputs, complete: bool) -> str:
     return _README.format(who=for_staff if complete else _UNDATED)
 
 
+class Unfinished(NamedTuple):
+    """A bundle that lacks its PDF, which is made last since it needs the most memory."""
+
+    packed: bytes
+    manifest: Manifest
+
+    def with_pdf(self, pdf: bytes) -> bytes:
+        manifest = replace(self.manifest, sha256=self.manifest.sha256 | {bundle.PDF: checksum(pdf)})
+        return bundle.zipped({bundle.PDF: pdf, bundle.MANIFEST: as_json(manifest)}, self.packed)
+
+
 def _packed(
-    snapshot: ReportSnapshot, results: dict[str, Any], pdf: bytes, tables: bytes, **noted: Any
-) -> bytes:
+    snapshot: ReportSnapshot, results: dict[str, Any], tables: bytes, **noted: Any
+) -> Unfinished:
     report = msgspec.to_builtins(snapshot)
     del report["evaluation"]
     parts = {
@@ -65,7 +74,6 @@ def _packed(
         bundle.INPUTS: as_json(results["inputs"]),
         bundle.RESULTS: as_json(results),
         bundle.REPORT: as_json(report),
-        bundle.PDF: pdf,
         bundle.TABLES: tables,
     }
     manifest = Manifest(
@@ -75,22 +83,13 @@ def _packed(
         sha256={name: checksum(data) for name, data in parts.items()},
         **noted,
     )
-    return bundle.zipped({bundle.MANIFEST: as_json(manifest), **parts})
+    return Unfinished(bundle.zipped(parts), manifest)
 
 
-def with_pdf(packed: bytes, pdf: bytes) -> bytes:
-    """Put the PDF into a bundle that we have just packed without one."""
-    with ZipFile(BytesIO(packed)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    manifest = msgspec.json.decode(parts[bundle.MANIFEST], type=Manifest)
-    manifest = replace(manifest, sha256=manifest.sha256 | {bundle.PDF: checksum(pdf)})
-    return bundle.zipped(parts | {bundle.MANIFEST: as_json(manifest), bundle.PDF: pdf})
-
-
-def complete_bundle(snapshot: ReportSnapshot, pdf: bytes, tables: bytes, nonce: str) -> bytes:
+def complete_bundle(snapshot: ReportSnapshot, tables: bytes, nonce: str) -> Unfinished:
     """For the staff alone. `nonce` must be the same each time, and no reader's to guess."""
     results = msgspec.to_builtins(snapshot.evaluation)
-    return _packed(snapshot, results, pdf, tables, complete=True, nonce=nonce)
+    return _packed(snapshot, results, tables, complete=True, nonce=nonce)
 
 
 def recomputed_as_released(
@@ -135,7 +134,7 @@ def _references_differ(evaluation: Snapshot) -> bool:
     )
 
 
-def readers_bundle(snapshot: ReportSnapshot, pdf: bytes, tables: bytes) -> bytes | None:
+def readers_bundle(snapshot: ReportSnapshot, tables: bytes) -> Unfinished | None:
     """Give None where the figures do not follow from inputs that date nobody."""
     issued = snapshot.evaluation
     # The last is a safeguard against a method that uses the dates without saying so.
@@ -147,4 +146,4 @@ def readers_bundle(snapshot: ReportSnapshot, pdf: bytes, tables: bytes) -> bytes
         {name: each[name] for name in _PRINTED} for each in results["inputs"]["laboratories"]
     ]
     outside = counts(issued).outside
-    return _packed(snapshot, results, pdf, tables, complete=False, dated_outside=outside)
+    return _packed(snapshot, results, tables, complete=False, dated_outside=outside)

@@ -19,7 +19,7 @@ from documents.pdf import lay_out, typeset_layout
 from documents.workbook import render_workbook
 from ilc.core.format1.report import read_report
 from ilc.core.report_snapshot import Amendment, Schedule
-from ilc.evidence.bundling import complete_bundle, readers_bundle, with_pdf
+from ilc.evidence.bundling import Unfinished, complete_bundle, readers_bundle
 from ilc.issuing.drawings import of_report, page_of
 from ilc.models.reports import Report
 from ilc.models.rounds import Round, Stage
@@ -69,8 +69,8 @@ class _Prepared(NamedTuple):
     layout: bytes
     workbook: bytes
     page: bytes
-    bundle: bytes
-    undated: bytes | None  # the readers' bundle
+    bundle: Unfinished
+    undated: Unfinished | None  # the readers' bundle
 
 
 def _prepare(source: bytes, nonce: str, progress: Progress) -> _Prepared:
@@ -81,8 +81,8 @@ def _prepare(source: bytes, nonce: str, progress: Progress) -> _Prepared:
     progress(2, 5)
     page = page_of(snapshot, document)
     progress(3, 5)
-    bundle = complete_bundle(snapshot, b"", workbook, nonce)
-    undated = readers_bundle(snapshot, b"", workbook)
+    bundle = complete_bundle(snapshot, workbook, nonce)
+    undated = readers_bundle(snapshot, workbook)
     progress(4, 5)
     return _Prepared(layout, workbook, page, bundle, undated)
 
@@ -98,8 +98,8 @@ def render_report(job: Job) -> None:
         prepared = _prepare(drawing.source(), nonce, progress)
     drawing.keep(prepared.page)
     pdf, workbook = typeset_layout(prepared.layout), prepared.workbook
-    bundle = with_pdf(prepared.bundle, pdf)
-    undated = with_pdf(prepared.undated, pdf) if prepared.undated else None
+    bundle = prepared.bundle.with_pdf(pdf)
+    undated = prepared.undated.with_pdf(pdf) if prepared.undated else None
     with transaction.atomic():
         report = Report.objects.select_for_update().get(id=job.subject)
         if report.pdf:

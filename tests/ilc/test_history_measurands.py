@@ -63,7 +63,8 @@ def test_results_without_U_or_reference_get_z_scores_and_a_report(scene):
     run_jobs()
     issue_final_report(scene.organiser.on(round))
     run_jobs()
-    assert round.reports.get().snapshot()
+    report = scene.organiser.client.get(round.reports.get().get_absolute_url()).text
+    assert "Algorithm A" in report and "received its own sample" not in report
 
 
 @pytest.mark.parametrize("is_apart", [False, True])

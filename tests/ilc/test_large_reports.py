@@ -85,7 +85,8 @@ def test_the_overview_prints_each_score_on_the_line_of_its_code():
 
 
 def test_the_bundle_of_a_large_round_verifies():
-    bundle = readers_bundle(snapshots.report(evaluation()), *files()[1:])
+    _document, pdf, tables = files()
+    bundle = readers_bundle(snapshots.report(evaluation()), tables).with_pdf(pdf)
     found = verify(read_bundle(bundle))
     assert (found.faults, found.warnings) == ([], [])
 

@@ -41,8 +41,8 @@ def bundles_of(snapshot):
     document = compose(snapshot)
     pdf, tables = render_pdf(document), render_workbook(document)
     return {
-        "complete": complete_bundle(snapshot, pdf, tables, "nonce"),
-        "readers": readers_bundle(snapshot, pdf, tables),
+        "complete": complete_bundle(snapshot, tables, "nonce").with_pdf(pdf),
+        "readers": (readers := readers_bundle(snapshot, tables)) and readers.with_pdf(pdf),
     }
 
 
@@ -122,7 +122,7 @@ def test_readers_get_no_bundle_that_would_not_give_the_same_figures():
     unflagged = replace(
         dated, measurands=[replace(m, reveals_date=False) for m in dated.measurands]
     )
-    assert readers_bundle(snapshots.report(unflagged), b"", b"") is None
+    assert readers_bundle(snapshots.report(unflagged), b"") is None
 
 
 def _leaves(node, path=()):
