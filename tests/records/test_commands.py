@@ -19,7 +19,7 @@ pytestmark = pytest.mark.processes
 
 
 def test_a_site_goes_to_postgresql_and_back_exactly(site, tmp_path):
-    site.sql("UPDATE ilc_result SET value = '0.20', U = '1.5E-7'")
+    site.sql("UPDATE ilc_result SET replicates = '0.20', U = '1.5E-7'")
     site.sql("UPDATE accounts_user SET joined_at = '2024-02-29 23:59:59.000001'")
     odd = {"b": [0.1, 1.0, 1e-7, 2**70, None], "a": 'µ\\"%s\n😀'}
     site.sql("UPDATE ilc_round SET column_roles = ?", json.dumps(odd))
@@ -146,7 +146,7 @@ UNREADABLE = [
     ("ilc_round", "title", "CAST(x'41ff' AS TEXT)", r"b'A\xff' is not text"),
     ("ilc_round", "description", "x'41'", "b'A' is not text"),
     ("accounts_organisation", "is_provider", "'yes'", "'yes' is neither 0 nor 1"),
-    ("ilc_result", "point_id", "'first'", "'first' is not a UUID"),
+    ("ilc_result", "measurand_id", "'first'", "'first' is not a UUID"),
     ("ilc_result", "submission_id", f"'{'0' * 32}'", f"'{'0' * 32}' refers to no row of ilc_sub"),
 ]
 
@@ -235,8 +235,7 @@ def test_a_backup_amid_submissions_holds_one_moment_and_holds_nobody_up(empty, r
     kept = {row["id"] for row in rows["ilc_submission"]}
     assert set(earlier) <= kept
     assert len(confirmed - kept) >= 7
-    results = rows["ilc_result"] + rows["ilc_measuredresult"]
-    assert {row["submission_id"] for row in results} == kept
+    assert {row["submission_id"] for row in rows["ilc_result"]} == kept
     before = restored.rows()
     added = [
         len(rows[table]) - len(before[table]) for table in ("ilc_auditevent", "ilc_submission")
