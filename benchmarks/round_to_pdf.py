@@ -47,7 +47,7 @@ def measure() -> list[float]:
     seconds = []
     for run in range(RUNS + 1):
         wait_until(lambda: not Job.objects.exclude(status="done").exists())
-        changed = msgspec.structs.replace(entry.results[0], value=Decimal(run) / 100)
+        changed = msgspec.structs.replace(entry.results[0], values=[Decimal(run) / 100])
         entry = msgspec.structs.replace(entry, results=[changed, *entry.results[1:]])
         start = time.perf_counter()
         accept_submission(access, participation, entry, reason="Benchmark")

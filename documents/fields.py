@@ -32,6 +32,11 @@ def not_negative(x: Decimal) -> None:
         raise ValidationError(_("This cannot be negative."))
 
 
+def below_one(x: Decimal) -> None:
+    if x >= 1:
+        raise ValidationError(_("This must be below 1."))
+
+
 def plausible_k(k: Decimal) -> None:
     if not 1 <= k <= 20:
         raise ValidationError(_("A coverage factor lies between 1 and 20, and is usually 2."))

@@ -28,6 +28,7 @@ class Result:
     include: bool = True
     coverage: float | None = None  # of U in per cent, if stated
     replicates: Sequence[Decimal] = ()  # if the value is their mean
+    dof: float | None = None  # the degrees of freedom of u, if stated
 
     @property
     def u(self) -> float | None:
@@ -58,6 +59,7 @@ class ReferenceValue:
     is_weighted: bool = False  # so that En is d/U(d)
     is_independent: bool = False  # of all participants
     outside: bool = False  # the result is dated outside the calibrations
+    U_deviation: float | None = None  # where the method gives it itself; 0 if there is none
 
 
 class Referred(NamedTuple):
@@ -79,8 +81,12 @@ def centred(value: Decimal, centre: Decimal) -> float:
     return float(_EXACT.subtract(value, centre))
 
 
+def shifted(centre: Decimal, offset: float) -> Decimal:
+    return _EXACT.add(centre, Decimal(offset))
+
+
 def uncentred(offset: float, centre: Decimal) -> float:
-    return float(_EXACT.add(centre, Decimal(offset)))
+    return float(shifted(centre, offset))
 
 
 def stand_in(result: Result, policy: CensoredPolicy) -> Decimal | None:

@@ -137,6 +137,8 @@ def contradicts(limit: Result, value: float, u: float, sigma_pt: float | None) -
 
 
 def _u_deviation(u: float, reference: ReferenceValue) -> float | None:
+    if reference.U_deviation is not None:
+        return reference.U_deviation / 2 or None
     own = math.hypot(u, reference.tau)
     if not reference.covariance:
         return math.hypot(own, reference.u) or None

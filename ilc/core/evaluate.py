@@ -1,35 +1,42 @@
 """Evaluate a round's inputs. Pure, so that a stored snapshot can be recomputed anywhere."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from itertools import groupby
 from statistics import fmean
-from typing import Any
+from typing import Any, get_args
 
 from msgspec import structs
 
 from ilc.core import statistics
+from ilc.core.combination import Combination, combined
 from ilc.core.inputs import Inputs, MeasurandInputs, Scheme, Study
 from ilc.core.methods import METHODS
 from ilc.core.methods.base import Assignment, Method, Settings, participants, unassigned
 from ilc.core.observations import Observation, as_float
 from ilc.core.plan import PlannedMeasurand
 from ilc.core.problems import Problem, stated
-from ilc.core.snapshot import Check, EvaluatedMeasurand, Score, Snapshot
+from ilc.core.snapshot import Check, EvaluatedMeasurand, Residual, Score, Snapshot
 from metrology import __version__
-from metrology.assignment import Assigned, ReferenceValue, Result
+from metrology.assignment import Assigned, Part, ReferenceValue, Result, part_of
 from metrology.coverage import at_95, is_at_95
 from metrology.proficiency import Rules, score_results
 from metrology.scores import En_score
 
+_Found = ReferenceValue | Problem | None
+
 
 def _typical(assignment: Assignment) -> Assigned | None:
-    """Give the value that σ_pt follows. Over several intervals it is their mean."""
+    """Give the value that σ_pt follows. Over several intervals or specimens it is their mean."""
     if assigned := assignment.assigned:
         return Assigned(assigned.value, assigned.u, assigned.results, robust_s=assigned.scale)
     if intervals := assignment.intervals:
         return Assigned(fmean(i.value for i in intervals), max(i.U for i in intervals) / 2, 0)
+    if fit := assignment.fit:
+        return Assigned(fmean(s.value for s in fit.specimens), max(s.u for s in fit.specimens), 0)
     return None
 
 
@@ -46,12 +53,50 @@ class Case:
     inputs: MeasurandInputs
     scheme: Scheme
     observations: list[Observation]
-    specimen_in_use: int = 0
+    specimens_in_use: Sequence[int] = (0,)  # in each loop
+    loops: Sequence[str] = ()  # their names, where there are several
+    pilot: str = ""  # its code
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings(
+            censored=self.scheme.censored,
+            median_scale=self.scheme.median_scale,
+            drift=self.scheme.drift,
+            U_transport=float(self.planned.U_transport or 0),
+            specimens_in_use=self.specimens_in_use,
+            loops=self.loops,
+            correlation=float(self.scheme.correlation),
+            pilot=self.pilot,
+            expects_closing=self.planned.nominal is not None,
+        )
+
+    @cached_property
+    def measurements(self) -> list[Observation]:
+        """All the participants' observations, in code order and then in each one's own."""
+        own = participants(self.observations)
+        if not any(each.measurement > 1 for each in own):
+            return own
+        places = {code: n for n, code in enumerate(dict.fromkeys(each.code for each in own))}
+        return sorted(own, key=lambda each: (places[each.code], each.measurement))
+
+    @cached_property
+    def combinations(self) -> dict[str, Combination]:
+        """By code, for those that measured more than once."""
+        if not any(each.measurement > 1 for each in self.measurements):
+            return {}
+        every = (list(own) for _code, own in groupby(self.measurements, lambda each: each.code))
+        return {
+            own[0].code: combined(own, self.settings, self.method.tells_specimens_apart)
+            for own in every
+            if len(own) > 1
+        }
 
     @cached_property
     def results(self) -> dict[str, Observation]:
-        """The participants' observations by code, in code order."""
-        return {each.code: each for each in participants(self.observations)}
+        """One result for each code, in code order: its measurement, or the mean of several."""
+        means = {code: each.result for code, each in self.combinations.items()}
+        return {each.code: each for each in self.measurements} | means
 
     @cached_property
     def given(self) -> list[Observation]:
@@ -74,30 +119,79 @@ class Case:
         changed = structs.replace(self.inputs.rule, **rule)
         return replace(self, inputs=structs.replace(self.inputs, rule=changed))
 
-    def _assigned_by(self, method: Method, observations: list[Observation]) -> Assignment:
-        settings = Settings(
-            censored=self.scheme.censored,
-            median_scale=self.scheme.median_scale,
-            drift=self.scheme.drift,
-            U_transport=float(self.planned.U_transport or 0),
-            specimen_in_use=self.specimen_in_use,
-            expects_closing=self.planned.nominal is not None,
-        )
-        reported = participants(observations)
-        specimens = {each.specimen for each in reported if each.is_scored}
-        if (len(specimens) > 1 or None in specimens) and not method.tells_specimens_apart:
-            results = [each.as_result() for each in reported]
-            mixed = unassigned(results, settings, Problem("several-specimens"))
-            return replace(mixed, reveals_date=True)
-        return method.assign(observations, settings)
+    def _obstacle(self) -> Problem | None:
+        specimens = {(each.loop, each.specimen) for each in self.measurements if each.is_scored}
+        if not self.method.tells_specimens_apart:
+            if len({loop for loop, _number in specimens}) > 1:
+                return Problem("several-loops")
+            if len(specimens) > 1 or any(number is None for _loop, number in specimens):
+                return Problem("several-specimens")
+        return None
 
-    def _assignment(self) -> Assignment:
-        found = self._assigned_by(self.method, self.observations)
-        if not self.inputs.withdrawn:
+    @cached_property
+    def assignment(self) -> Assignment:
+        """For each measurement if the method tells specimens apart, and else for each code."""
+        method, settings = self.method, self.settings
+        reported = self.measurements if method.tells_specimens_apart else self.results.values()
+        if obstacle := self._obstacle():
+            mixed = unassigned([each.as_result() for each in reported], settings, obstacle)
+            found = replace(mixed, reveals_date=True)
+        else:
+            found = method.assign([*self.given, *reported], settings)
+        problems = (each.problem for each in self.combinations.values() if each.problem)
+        problem = Problem("withdrawn") if self.inputs.withdrawn else next(problems, None)
+        if not problem:
             return found
         nothing = [None] * len(found.parts)
-        problem = Problem("withdrawn")
         return Assignment(found.parts, nothing, reveals_date=found.reveals_date, problem=problem)
+
+    def _by_code(self) -> tuple[Sequence[Part], Sequence[_Found]]:
+        """Give each code's part in the reference value, and what it is compared with."""
+        found = self.assignment
+        if len(found.parts) == len(self.results):
+            return found.parts, found.references
+        parts, references = [], []
+        every = zip(self.measurements, found.parts, found.references, strict=True)
+        for code, rows in groupby(every, lambda row: row[0].code):
+            _measurements, own_parts, own = zip(*rows, strict=True)
+            mean = self.combinations.get(code)
+            reference = mean.reference(own) if mean else own[0]
+            if isinstance(reference, ReferenceValue) and code in found.of_means:
+                u, U_deviation = found.of_means[code]
+                reference = replace(reference, u=u, U=2 * u, U_deviation=U_deviation)
+            parts.append(min(own_parts, key=get_args(Part).index))
+            references.append(reference)
+        return parts, references
+
+    def _residuals(self) -> list[Residual]:
+        found = self.assignment
+        if not (found.fit or self.combinations):
+            return []
+        is_each = len(found.parts) == len(self.measurements)
+        places = {code: n for n, code in enumerate(self.results)}
+        residuals = []
+        for n, each in enumerate(self.measurements):
+            mean, place = self.combinations.get(each.code), n if is_each else places[each.code]
+            weight = mean.weights[mean.measurements.index(each)] if mean else 1.0
+            result, reference = each.as_result(), found.references[place]
+            part = part_of(result, self.scheme.censored, found.parts[place])
+            residual = Residual(
+                code=each.code, measurement=each.measurement, part=part, weight=weight
+            )
+            if isinstance(reference, ReferenceValue):
+                rules = Rules(sigma_rule="none", censored=self.scheme.censored)
+                (score,) = score_results([result], [part], [reference], None, rules).scores
+                residual = structs.replace(
+                    residual,
+                    reference=reference.value,
+                    U_reference=reference.U,
+                    deviation=score.deviation,
+                    # A method that was given the mean knows no covariance with its members.
+                    U_deviation=score.U_deviation if is_each or not mean else None,
+                    outside=reference.outside,
+                )
+            residuals.append(residual)
+        return residuals
 
     def _rules(self) -> Rules:
         rule, study = self.inputs.rule, self.study("homogeneity")
@@ -114,16 +208,15 @@ class Case:
 
     def scored(self) -> EvaluatedMeasurand:
         """Assign the reference values and score every result, with no other statistics."""
-        assignment, reported = self._assignment(), self.results.values()
+        assignment, reported = self.assignment, self.results.values()
+        parts, assigned = self._by_code()
         results = [each.as_result() for each in reported]
         found = [
             reference if each.is_scored or not reference else Problem("left-out")
-            for each, reference in zip(reported, assignment.references, strict=True)
+            for each, reference in zip(reported, assigned, strict=True)
         ]
         references = [each if isinstance(each, ReferenceValue) else None for each in found]
-        assessed = score_results(
-            results, assignment.parts, references, _typical(assignment), self._rules()
-        )
+        assessed = score_results(results, parts, references, _typical(assignment), self._rules())
 
         def score(code: str, result: Result, figures: Any, reference: Any) -> Score:
             if not isinstance(reference, ReferenceValue):
@@ -141,6 +234,7 @@ class Case:
             measurand=self.planned.id,
             assigned=assignment.assigned,
             intervals=assignment.intervals,
+            fit=assignment.fit,
             sigma_pt=assessed.sigma_pt,
             score=assessed.score,
             problem=assignment.problem or (stated(assessed.cause) if assessed.cause else None),
@@ -160,12 +254,11 @@ class Case:
             structs.replace(
                 result := self.results[each.code],
                 values=[x - Decimal(repr(each.reference)) for x in result.values],
-                specimen=0,
             )
             for each in scores
             if not self.results[each.code].censored
         ]
-        found = self._assigned_by(METHODS[key], deviations)
+        found = METHODS[key].assign(deviations, self.settings)
         if not (agreed := found.assigned):
             return Check(method=key, problem=found.problem)
         U_reference = max(each.U_reference or 0.0 for each in scores)
@@ -198,6 +291,7 @@ class Case:
         return structs.replace(
             found,
             scores=[structs.replace(s, **mandel.get(s.code, {})) for s in found.scores],
+            residuals=self._residuals(),
             check=self._check(found),
             summary=statistics.summary_of(values) if values else None,
             groups=statistics.groups_of(retained),
@@ -211,10 +305,17 @@ def cases(inputs: Inputs) -> list[Case]:
     observations = defaultdict(list)
     for each in inputs.observations:
         observations[each.measurand].append(each)
-    replaced = [each.artefact for each in inputs.replacements]
+    replaced = Counter((each.artefact, each.loop) for each in inputs.replacements)
+    loops = [each.name for each in inputs.plan.loops]
     return [
         Case(
-            planned, own, inputs.scheme, observations[planned.id], replaced.count(planned.artefact)
+            planned,
+            own,
+            inputs.scheme,
+            observations[planned.id],
+            [replaced[planned.artefact, loop] for loop in range(len(loops) or 1)],
+            loops,
+            inputs.pilot,
         )
         for planned, own in zip(inputs.plan.measurands, inputs.scheme.measurands, strict=True)
     ]

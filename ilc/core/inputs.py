@@ -1,4 +1,4 @@
-"""All that an evaluation rests on. It knows laboratories by code alone.
+"""All that an evaluation rests on. It knows laboratories by code, and names them only if named.
 
 Stored snapshots must keep opening: add fields with defaults, and never rename or remove one.
 """
@@ -16,6 +16,8 @@ from metrology.proficiency import CensoredPolicy, MedianScale, ScoreName
 from metrology.sigma_pt import SigmaRule
 
 Standing = Literal["reported", "not_reported", "withdrawn", "excluded"]
+# Blank is coded, but scores only wherever the reference depends on the date.
+Disclosure = Literal["", "named", "coded", "scores-only"]
 StudyKind = Literal["homogeneity", "stability"]
 
 
@@ -69,6 +71,7 @@ class Scheme(Struct, frozen=True, kw_only=True):
     drift: str = "mean"  # how the reference laboratory's calibrations allow for it
     announced_drift: str = ""  # where it differs
     drift_reason: str = ""
+    correlation: Decimal = Decimal("0.5")  # r, between two results of one laboratory
     check: str = ""  # a consensus that is shown beside each independent reference value
     measurands: list[MeasurandInputs] = []  # in the plan's order
 
@@ -79,6 +82,7 @@ class Replaced(Struct, frozen=True, kw_only=True):
     first_day: date  # with the schedule this tells where it broke: reports leave it out
     serial_numbers: str
     reason: str
+    loop: int = 0
 
 
 class Laboratory(Struct, frozen=True, kw_only=True):
@@ -87,6 +91,8 @@ class Laboratory(Struct, frozen=True, kw_only=True):
     reason: str = ""  # why it was excluded
     version: int = 0
     is_cmc: bool = False
+    is_pilot: bool = False  # a report says so only if it is named
+    name: str = ""  # only where the disclosure is named
 
 
 class Calibration(Struct, frozen=True, kw_only=True):
@@ -98,12 +104,14 @@ class Calibration(Struct, frozen=True, kw_only=True):
     day: date
     certificate: str
     observations: dict[str, Observation]  # by measurand
+    loop: int = 0
 
 
 class Inputs(Struct, frozen=True, kw_only=True):
     plan: Plan
     scheme: Scheme
-    shows_deviations: bool = True  # of other codes; it counts only where the date matters
+    disclosure: Disclosure = ""
+    shows_deviations: bool = True  # of other codes, beside scores only
     replacements: list[Replaced] = []
     laboratories: list[Laboratory] = []  # in code order
     observations: list[Observation] = []  # the given ones, then the results in code order
@@ -112,17 +120,27 @@ class Inputs(Struct, frozen=True, kw_only=True):
     def results(self) -> list[Observation]:
         return [each for each in self.observations if each.role == "participant"]
 
+    @property
+    def pilot(self) -> str:
+        """The pilot laboratory's code, if there is one."""
+        return next((each.code for each in self.laboratories if each.is_pilot), "")
+
+    @property
+    def has_repeats(self) -> bool:
+        """Whether any laboratory has made more than one measurement."""
+        return any(each.measurement > 1 for each in self.observations)
+
     def days(self) -> dict[str, date | None]:
-        """Give the date of measurement of each code that has a result."""
+        """Give the date of the last measurement of each code that has a result."""
         return {each.code: each.day for each in self.results}
 
     def calibrations(self) -> list[Calibration]:
         """Group the reference laboratory's dated observations, in the order they were made."""
         artefacts = {each.id: each.artefact for each in self.plan.measurands}
-        found: dict[tuple[str, int, Role, date], Calibration] = {}
+        found: dict[tuple[str, int, Role, date, int], Calibration] = {}
         for each in self.observations:
             if each.role in CALIBRATIONS and each.day:
-                key = artefacts[each.measurand], each.specimen or 0, each.role, each.day
+                key = artefacts[each.measurand], each.specimen or 0, each.role, each.day, each.loop
                 found[key] = found.get(key) or Calibration(
                     artefact=key[0],
                     specimen=key[1],
@@ -130,6 +148,7 @@ class Inputs(Struct, frozen=True, kw_only=True):
                     day=each.day,
                     certificate=each.certificate,
                     observations={},
+                    loop=each.loop,
                 )
                 found[key].observations[each.measurand] = each
         return sorted(found.values(), key=lambda c: (c.day, CALIBRATIONS.index(c.role)))

@@ -25,11 +25,15 @@ class Observation(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=Fals
     k: Decimal = Decimal(2)
     method: str = ""  # in a snapshot, only a name that too many share for it to tell a code
     coverage: Decimal | None = None  # of U in per cent, if stated
+    dof: Decimal | None = None  # the degrees of freedom of u, if stated
+    u_shared: Decimal | None = None  # the part of u that the laboratory's results share, if stated
 
     role: Role = "participant"
     code: str = ""  # a participant's
+    measurement: int = 1  # a laboratory may measure several times, and each time counts
+    loop: int = 0  # its place in the plan; like the date, it can name a laboratory
     day: date | None = None  # with the schedule this names a laboratory: never show it by code
-    specimen: int | None = 0  # the original, then each replacement; None if a date would tell
+    specimen: int | None = 0  # the loop's original, then each replacement; None if not known
     left_out: str = ""  # the evaluator's reason for keeping it out of the statistics
     is_scored: bool = True  # one that is left out may go without a score too
     certificate: str = ""
@@ -42,4 +46,5 @@ class Observation(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=Fals
     def as_result(self) -> Result:
         """Give it as the mathematics takes it."""
         U, k, coverage = as_float(self.U), float(self.k), as_float(self.coverage)
-        return Result(self.value, U, k, self.censored, not self.left_out, coverage, self.values)
+        include, dof = not self.left_out, as_float(self.dof)
+        return Result(self.value, U, k, self.censored, include, coverage, self.values, dof)

@@ -12,6 +12,8 @@ from documents.notation import written
 
 MAX_POINTS = 200  # or measurands
 MAX_REPLICATES = 10
+MAX_LOOPS = 12
+MAX_MEASUREMENTS = 40  # by one laboratory, such as the pilot of a star
 
 # The presets. Each is one way for the items to travel, with one form of result.
 RoundKind = Literal["calibration", "sequential", "simultaneous"]
@@ -53,6 +55,13 @@ class PlannedArtefact(Struct, frozen=True, kw_only=True):
     def known_serials(self) -> list[str]:
         """All that a file may call it by, whichever specimen was measured."""
         return [part for each in self.specimens for part in [each, *re.split(r"[,;\n]", each)]]
+
+
+class PlannedLoop(Struct, frozen=True, kw_only=True):
+    """One of several circulations, each with its own specimen of every artefact."""
+
+    name: str
+    serial_numbers: dict[str, str] = {}  # of its original specimens, by artefact
 
 
 def point_name(nominal: Decimal, unit: str, label: str) -> str:
@@ -110,6 +119,7 @@ class Plan(Struct, frozen=True, kw_only=True):
     measurands: list[PlannedMeasurand] = []
     reporting: Reporting = Reporting(U_required=True)
     asks_certificates: bool = False
+    loops: list[PlannedLoop] = []  # empty where there is only one
 
     @property
     def has_schedule(self) -> bool:

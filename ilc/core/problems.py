@@ -10,8 +10,13 @@ class Problem(Struct, frozen=True, omit_defaults=True):
     arguments: dict[str, str] = {}
 
     def __str__(self) -> str:
-        """Put it in words, as a clause."""
+        """Put it in words, as a clause that any reader may see."""
         return _clauses().get(self.code, self.code) % self.arguments
+
+    def in_full(self) -> str:
+        """Name the laboratory too, which would tell a reader who measured more than once."""
+        whose = self.arguments.get("laboratory")
+        return f"{self} ({whose})" if whose else str(self)
 
 
 def stated(text: object) -> Problem:
@@ -29,6 +34,21 @@ def _clauses() -> dict[str, str]:
         "several-specimens": _(
             "the artefact was replaced, so the results are not all of one specimen"
         ),
+        "several-loops": _(
+            "the results are of several specimens, which only least squares or a reference "
+            "laboratory can link"
+        ),
+        "correlation": _("the correlation r must be at least 0 and below 1, and is %(r)s"),
+        "shared-part": _("a laboratory states a shared part of u that is larger than u itself"),
+        "covariance": _(
+            "the uncertainties of one laboratory’s results make no covariance matrix, as they "
+            "leave no part of u that is not shared"
+        ),
+        "no-result": _("%(specimen)s has no result in the fit, so its value is not known"),
+        "no-pilot-result": _("the pilot has not measured %(specimen)s, so nothing links it"),
+        "one-date": _("the drift of %(specimen)s needs results in the fit from two dates"),
+        "no-date": _("the drift needs the date of every result, and one has none"),
+        "no-pilot": _("no laboratory is the pilot"),
         "too-few-with-U": _("this method needs at least 2 results with an uncertainty"),
         "withdrawn": _("it is withdrawn from scoring"),
         "left-out": _("the evaluator has left the result out"),

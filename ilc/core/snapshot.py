@@ -40,10 +40,47 @@ class Interval(Struct, frozen=True, kw_only=True):
     U: float
     drift: float | None
     specimen: int = 0
+    loop: int = 0
+
+
+class FittedSpecimen(Struct, frozen=True, kw_only=True):
+    loop: int
+    specimen: int
+    value: float  # on the day of the measurand's first result
+    u: float
+    drift: float | None = None  # in a year
+    u_drift: float | None = None
+    covariance: float = 0.0  # of the value and the drift
+    is_linked: bool = True  # to the first, by laboratories that measured more than one
+
+
+class Fit(Struct, frozen=True, kw_only=True):
+    """The specimens of one measurand, as least squares finds them."""
+
+    start: date | None  # of the first result
+    specimens: list[FittedSpecimen]
+    results: int  # how many it rests on
+    chi2: float
+    dof: int
+    p_value: float | None
+
+
+class Residual(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
+    """One measurement's comparison with its reference value. No verdict rests on it alone."""
+
+    code: str
+    measurement: int
+    part: Part
+    weight: float = 0.0  # in its laboratory's result
+    reference: float | None = None
+    U_reference: float | None = None
+    deviation: float | None = None
+    U_deviation: float | None = None
+    outside: bool = False
 
 
 class Score(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
-    """One result's comparison with its reference value, in every score that it can have."""
+    """One laboratory's comparison with its reference value, in every score that it can have."""
 
     code: str
     part: Part
@@ -147,8 +184,9 @@ class Stability(Struct, frozen=True, kw_only=True):
 
 class EvaluatedMeasurand(Struct, frozen=True, kw_only=True):
     measurand: str
-    assigned: AssignedValue | None  # None also where each date has its own: see `intervals`
+    assigned: AssignedValue | None  # None also where each date or specimen has its own
     intervals: list[Interval] = []  # where it comes from dated calibrations
+    fit: Fit | None = None  # where it comes from least squares
     sigma_pt: float | None = None
     score: ScoreName  # the one that gives the verdicts here; never z-or-z-prime
     problem: Problem | None = None  # why there is no reference value, or else no σ_pt
@@ -156,7 +194,8 @@ class EvaluatedMeasurand(Struct, frozen=True, kw_only=True):
     reveals_date: bool = False  # a result's reference value would give its date away
     cmc: Decimal | None = None  # the reference laboratory's
     check: Check | None = None
-    scores: list[Score] = []  # one for each result, in code order
+    scores: list[Score] = []  # one for each laboratory with a result, in code order
+    residuals: list[Residual] = []  # one for each measurement, with a fit or with repeats
     summary: Summary | None = None
     groups: list[Summary] = []  # by method
     precision: Precision | None = None
@@ -165,7 +204,7 @@ class EvaluatedMeasurand(Struct, frozen=True, kw_only=True):
 
     @property
     def has_reference(self) -> bool:
-        return bool(self.assigned or self.intervals)
+        return bool(self.assigned or self.intervals or self.fit)
 
 
 class Snapshot(Struct, frozen=True, kw_only=True):

@@ -27,7 +27,8 @@ def method_names() -> dict[str, str]:
 
 def check_names() -> dict[str, str]:
     """Name the methods that can stand beside an independent reference value."""
-    return {key: method.name() for key, method in METHODS.items() if not method.is_independent}
+    methods = (m for m in METHODS.values() if not (m.is_independent or m.tells_specimens_apart))
+    return {method.key: method.name() for method in methods}
 
 
 def drift_names() -> dict[str, str]:
@@ -101,6 +102,10 @@ def part_names() -> dict[str, str]:
         "no-uncertainty": _("no uncertainty to weight it by"),
         "inconsistent": _("outside the consistent subset"),
     }
+
+
+def loop_name(name: str) -> str:
+    return _("Loop %(name)s") % {"name": name}
 
 
 def specimen_name(artefact: str, specimen: int) -> str:

@@ -1,8 +1,9 @@
-"""Gather what an evaluation rests on. Laboratories' names go no further than here."""
+"""Gather what an evaluation rests on. Names go no further than here, unless it is named."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from itertools import product
 from typing import cast
 from uuid import UUID
 
@@ -11,6 +12,7 @@ from msgspec.structs import replace
 from documents.values import folded
 from ilc.core.entry import SMALLEST_GROUP
 from ilc.core.inputs import (
+    Disclosure,
     Inputs,
     Laboratory,
     MeasurandInputs,
@@ -40,12 +42,19 @@ def standing_of(participation: Participation, has_reported: bool) -> Standing:
     return "reported" if has_reported else "not_reported"
 
 
-def _laboratory(participation: Participation, submission: Submission | None) -> Laboratory:
-    standing = standing_of(participation, submission is not None)
-    if submission is None or standing != "reported":
-        reason = participation.reason if standing == "excluded" else ""
-        return Laboratory(code=participation.code, standing=standing, reason=reason)
-    return Laboratory(code=participation.code, version=submission.version, is_cmc=submission.is_cmc)
+def _laboratory(participation: Participation, own: list[Submission], named: bool) -> Laboratory:
+    standing = standing_of(participation, bool(own))
+    laboratory = Laboratory(
+        code=participation.code,
+        standing=standing,
+        reason=participation.reason if standing == "excluded" else "",
+        is_pilot=participation.is_pilot,
+        name=participation.laboratory.name if named else "",
+    )
+    if standing != "reported":
+        return laboratory
+    last = max(own, key=lambda each: each.version)
+    return replace(laboratory, version=last.version, is_cmc=last.is_cmc)
 
 
 def _stored_results(
@@ -54,8 +63,9 @@ def _stored_results(
     """Read the results as plain rows, since building models takes twice as long."""
     found = defaultdict(list)
     rows = Result.objects.filter(submission__in=submissions, measurand__in=measurands)
-    for submission, id, xs, censored, U, k, p, method in rows.values_list(
-        "submission", "measurand", "replicates", "censored", "U", "k", "coverage", "method"
+    names = "replicates", "censored", "U", "k", "coverage", "dof", "u_shared", "method"
+    for submission, id, xs, censored, U, k, p, dof, u_shared, method in rows.values_list(
+        "submission", "measurand", *names
     ):
         found[submission].append(
             Observation(
@@ -65,6 +75,8 @@ def _stored_results(
                 U=U,
                 k=k,
                 coverage=p,
+                dof=dof,
+                u_shared=u_shared,
                 method=method,
             )
         )
@@ -89,33 +101,43 @@ def _common_methods(results: Iterable[Observation], plan: Plan) -> dict[tuple[st
 
 
 def _results(
-    round: Round, plan: Plan, submissions: dict[str, Submission], replacements: list[Replaced]
+    round: Round, plan: Plan, submissions: dict[str, list[Submission]], replacements: list[Replaced]
 ) -> Iterator[Observation]:
     """`submissions` are those that count, by code."""
-    first_days = {
-        each.id: [r.first_day for r in replacements if r.artefact == each.artefact]
-        for each in plan.measurands
-    }
-    stored = _stored_results([each.id for each in submissions.values()], [*map(UUID, first_days)])
-    methods = _common_methods((each for own in stored.values() for each in own), plan)
+    first_days = defaultdict(list)
+    for each, replaced in product(plan.measurands, replacements):
+        if replaced.artefact == each.artefact:
+            first_days[each.id, replaced.loop].append(replaced.first_day)
+    every = [(code, each) for code, own in submissions.items() for each in own]
+    ids = [UUID(each.id) for each in plan.measurands]
+    stored = _stored_results([each.id for _code, each in every], ids)
+    # A laboratory counts once towards a group, however often it measured.
+    firsts = (each for own in submissions.values() for each in stored[own[0].id])
+    methods = _common_methods(firsts, plan)
     rows = LeftOut.objects.filter(measurand__artefact__round=round)
     left_out = {
-        (str(measurand), code): (reason, is_scored)
-        for measurand, code, reason, is_scored in rows.values_list(
-            "measurand", "participation__code", "reason", "is_scored"
+        (str(measurand), code, number): (reason, is_scored)
+        for measurand, code, number, reason, is_scored in rows.values_list(
+            "measurand", "participation__code", "measurement", "reason", "is_scored"
         )
     }
-    for code, submission in submissions.items():
+    for code, submission in every:
         # Where everyone measures at once, a date explains nothing and could still name someone.
         day = submission.calibration_date if plan.has_schedule else None
-        for each in stored[submission.id]:
-            reason, is_scored = left_out.get((each.measurand, code), ("", True))
+        number, loop = submission.measurement, submission.loop
+        for result in stored[submission.id]:
+            id = result.measurand
+            reason, is_scored = (
+                left_out.get((id, code, 0)) or left_out.get((id, code, number)) or ("", True)
+            )
             yield replace(
-                each,
+                result,
                 code=code,
+                measurement=number,
+                loop=loop,
                 day=day,
-                specimen=specimen_on(day, first_days[each.measurand]),
-                method=methods.get((each.measurand, each.method), ""),
+                specimen=specimen_on(day, first_days[id, loop]),
+                method=methods.get((id, result.method), ""),
                 left_out=reason,
                 is_scored=is_scored,
             )
@@ -135,6 +157,7 @@ def _given(round: Round, measurands: list[Measurand]) -> Iterator[Observation]:
             coverage=row.coverage,
             role=cast(Role, made.kind),
             day=made.date,
+            loop=made.loop,
             specimen=made.specimen,
             certificate=made.certificate,
             cmc=row.cmc,
@@ -181,6 +204,7 @@ def _scheme(round: Round, measurands: list[Measurand]) -> Scheme:
         drift=round.method,
         announced_drift=changes[0].before if departs else "",
         drift_reason=changes[-1].reason if departs else "",
+        correlation=scoring.correlation,
         check=scoring.check_method,
         measurands=[*map(own, measurands)],
     )
@@ -193,6 +217,7 @@ def _replaced(each: Replacement) -> Replaced:
         first_day=each.first_day,
         serial_numbers=each.serial_numbers,
         reason=each.reason,
+        loop=each.loop,
     )
 
 
@@ -204,17 +229,21 @@ def gather_inputs(
     measurands = list(chosen.filter(id__in=[each.id for each in only]) if only else chosen)
     ids = {str(each.id) for each in measurands}
     plan = replace(plan, measurands=[each for each in plan.measurands if each.id in ids])
-    taking_part = enrolled().filter(round=round) if with_results else []
+    named = round.disclosure == "named"
+    everyone = enrolled().select_related("laboratory") if named else enrolled()
+    taking_part = everyone.filter(round=round) if with_results else []
     participations = sorted(taking_part, key=lambda each: code_order(each.code))
-    submissions = latest_submissions(round) if with_results else []
-    latest = {each.participation_id: each for each in submissions}
-    counting = {p.code: latest[p.id] for p in participations if p.is_active and p.id in latest}
+    latest = defaultdict(list)
+    for each in latest_submissions(round).order_by("measurement") if with_results else []:
+        latest[each.participation_id].append(each)
+    counting = {p.code: latest[p.id] for p in participations if p.is_active and latest[p.id]}
     replacements = [*map(_replaced, Replacement.objects.filter(artefact__round=round))]
     return Inputs(
         plan=plan,
         scheme=_scheme(round, measurands),
+        disclosure=cast(Disclosure, round.disclosure),
         shows_deviations=round.shows_deviations,
         replacements=replacements,
-        laboratories=[_laboratory(each, latest.get(each.id)) for each in participations],
+        laboratories=[_laboratory(each, latest[each.id], named) for each in participations],
         observations=[*_given(round, measurands), *_results(round, plan, counting, replacements)],
     )

@@ -3,6 +3,7 @@
 import ilc.models.circulation
 import ilc.models.drift
 import ilc.models.follow_up
+import ilc.models.loops
 import ilc.models.proficiency  # noqa: F401
 from ilc.models.audit import AuditEvent, AuditHead
 from ilc.models.calibrations import ReferenceCalibration, ReferenceResult

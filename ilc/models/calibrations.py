@@ -28,6 +28,7 @@ class ReferenceCalibration(Retractable):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     artefact = models.ForeignKey(Artefact, models.PROTECT, related_name="calibrations")
+    loop = models.PositiveSmallIntegerField(default=0, db_default=0)
     specimen = models.PositiveSmallIntegerField(
         default=0, help_text="0 for the original, then each replacement in turn."
     )

@@ -10,6 +10,7 @@ class Replacement(Retractable):
     """Another specimen takes an artefact's place. The original is specimen 0."""
 
     artefact = models.ForeignKey(Artefact, models.PROTECT, related_name="replacements")
+    loop = models.PositiveSmallIntegerField(default=0, db_default=0)
     specimen = models.PositiveSmallIntegerField()
     first_day = models.DateField(
         _("first day of the replacement"),
@@ -29,7 +30,7 @@ class Replacement(Retractable):
         ordering = ["artefact__position", "specimen"]
         constraints = [
             models.UniqueConstraint(
-                fields=["artefact", "specimen"],
+                fields=["artefact", "loop", "specimen"],
                 condition=models.Q(taken_back_at=None),
                 name="one_specimen",
             )

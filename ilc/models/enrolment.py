@@ -45,6 +45,7 @@ class Participation(models.Model):
         db_default=False,
         help_text="From those that look like it, says the organiser.",
     )
+    is_pilot = models.BooleanField(default=False, db_default=False)
     applied_at = models.DateTimeField(default=timezone.now)
 
     class Meta:

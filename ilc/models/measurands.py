@@ -1,4 +1,5 @@
 import uuid
+from decimal import Decimal
 from typing import Any, cast
 
 import msgspec
@@ -6,7 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from documents.fields import above_zero, not_negative
+from documents.fields import above_zero, below_one, not_negative
 from documents.models import ReportedNumberField
 from ilc.core import wording
 from ilc.core.inputs import Rule
@@ -49,6 +50,12 @@ class Scoring(models.Model):
         choices=wording.check_names,
         blank=True,
         help_text=_("Beside a reference or certified value. No verdict rests on it."),
+    )
+    correlation = ReportedNumberField(
+        _("correlation between one laboratory’s results"),
+        default=Decimal("0.5"),
+        validators=[not_negative, below_one],
+        help_text=_("For a laboratory that measures several times and states no shared part of u."),
     )
     U_required = models.BooleanField(_("Every result must have an uncertainty"), default=False)
     replicates = models.PositiveSmallIntegerField(

@@ -23,12 +23,17 @@ class LeftOut(models.Model):
     result = models.ForeignKey(
         Result, models.PROTECT, related_name="+", help_text="As it stood at the time."
     )
+    measurement = models.PositiveSmallIntegerField(
+        default=0, db_default=0, help_text="One of the laboratory's several, or 0 for all."
+    )
     reason = models.TextField()
     is_scored = models.BooleanField(default=True)
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["participation", "measurand"], name="left_out_once")
+            models.UniqueConstraint(
+                fields=["participation", "measurand", "measurement"], name="left_out_once"
+            )
         ]
 
     def __str__(self) -> str:

@@ -73,6 +73,12 @@ class Kind(models.TextChoices):
     SIMULTANEOUS = "simultaneous", _("Each laboratory gets its own sample, and reports its values")
 
 
+class Disclosure(models.TextChoices):
+    NAMED = "named", _("Named")
+    CODED = "coded", _("Coded")
+    SCORES_ONLY = "scores-only", _("Scores only")
+
+
 class Round(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     provider = models.ForeignKey(Organisation, models.PROTECT, related_name="rounds")
@@ -158,6 +164,14 @@ class Round(models.Model):
         default=False,
         help_text=_("The evaluator checks it against the results, and the report comments on it."),
     )
+    disclosure = models.CharField(
+        _("disclosure"),
+        max_length=20,
+        choices=Disclosure,
+        blank=True,
+        db_default="",
+        help_text="Blank is coded, but scores only wherever the reference depends on the date.",
+    )
     shows_deviations = models.BooleanField(
         default=True, help_text="To other codes' readers, where references depend on the date."
     )
@@ -197,7 +211,9 @@ class Round(models.Model):
         """Whether results are refused without their date of measurement."""
         if self.reports_errors:
             return True
-        return self.has_schedule and (self.method == Method.LINEAR or self.has_calibrations)
+        return self.has_schedule and (
+            self.method == Method.LINEAR or self.has_calibrations or "dates" in self.needs(True)
+        )
 
     @property
     def is_simultaneous(self) -> bool:
@@ -291,6 +307,7 @@ class Round(models.Model):
             measurands=[each.planned() for each in self.measurands],
             reporting=self.scoring.reporting(),
             asks_certificates=self.asks_certificates,
+            loops=[each.planned() for each in self.loops.all()],
         )
 
 

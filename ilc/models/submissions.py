@@ -22,7 +22,7 @@ from metrology.proficiency import Censoring
 # The fields that an Entry and a Submission have in common.
 DETAILS = [name for name in Entry.__struct_fields__ if name != "results"]
 # Likewise for a ReportedResult and a Result.
-_AS_REPORTED = ["U", "k", "coverage", "method", "mean", "sensor"]
+_AS_REPORTED = ["U", "k", "coverage", "dof", "u_shared", "method", "mean", "sensor"]
 
 
 class Source(models.TextChoices):
@@ -38,7 +38,13 @@ class Submission(Retractable):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     participation = models.ForeignKey(Participation, models.PROTECT, related_name="submissions")
-    version = models.PositiveIntegerField()
+    version = models.PositiveIntegerField(
+        help_text="Counts over all the laboratory's measurements."
+    )
+    measurement = models.PositiveSmallIntegerField(
+        default=1, db_default=1, help_text="A version replaces only those of the same measurement."
+    )
+    loop = models.PositiveSmallIntegerField(default=0, db_default=0)
     source = models.CharField(max_length=20, choices=Source)
     file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -105,6 +111,8 @@ class Result(models.Model):
     U = ReportedNumberField(null=True)
     k = ReportedNumberField()
     coverage = ReportedNumberField(null=True, help_text="Of U in per cent, if stated.")
+    dof = ReportedNumberField(null=True, help_text="The degrees of freedom of u, if stated.")
+    u_shared = ReportedNumberField(null=True, help_text="The part of u that its results share.")
     method = models.TextField(blank=True)
     mean = ReportedNumberField(null=True, help_text="The measured mean at a point.")
     sensor = models.TextField(blank=True)
@@ -172,7 +180,10 @@ class PendingSubmission(Retractable):
 
 
 def latest_submissions(round: Round) -> QuerySet[Submission]:
-    newest = Submission.objects.filter(participation=OuterRef("participation")).order_by("-version")
+    """Give the versions that count: the newest of each measurement of each laboratory."""
+    newest = Submission.objects.filter(
+        participation=OuterRef("participation"), measurement=OuterRef("measurement")
+    ).order_by("-version")
     return Submission.objects.filter(
         participation__round=round, version=Subquery(newest.values("version")[:1])
     )

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import msgspec
 from msgspec.structs import asdict, replace
 
-from ilc.core.evaluate import evaluate
+from ilc.core.evaluate import cases, evaluate
 from ilc.core.format1 import measurand_snapshot as old_measurands
 from ilc.core.format1 import plan as old_plan
 from ilc.core.format1 import snapshot as old
@@ -195,19 +195,25 @@ def _at_point(each: Observation, shape: Any) -> Any:
     return recast(each, shape, point=each.measurand, value=each.value)
 
 
+def _one_for_each_code(inputs: Inputs) -> list[Observation]:
+    if not inputs.has_repeats:
+        return inputs.results
+    return [each for case in cases(inputs) for each in case.results.values()]
+
+
 def released_inputs(inputs: Inputs) -> old.Inputs:
     at_points, scheme, days = inputs.plan.reports_errors, inputs.scheme, inputs.days()
     results = defaultdict(list)
-    for each in inputs.results:
+    for each in _one_for_each_code(inputs):
         results[each.code].append(each)
 
     def laboratory(each: Laboratory) -> old.CodedLaboratory:
         own = results[each.code]
         if at_points:
             reported = [_at_point(result, old.CodedResult) for result in own]
-            return old.CodedLaboratory(**asdict(each), day=days.get(each.code), results=reported)
+            return recast(each, old.CodedLaboratory, day=days.get(each.code), results=reported)
         measured = [recast(x, old_measurands.Measured) for x in own]
-        return old.CodedLaboratory(**asdict(each), measured=measured)
+        return recast(each, old.CodedLaboratory, measured=measured)
 
     return old.Inputs(
         plan=released_plan(inputs.plan),
@@ -271,7 +277,7 @@ def as_released(snapshot: Snapshot) -> old.Snapshot:
     )
     if not snapshot.inputs.plan.reports_errors:
         return replace(released, measurands=[*map(_released_measurand, snapshot.measurands)])
-    results = {(each.measurand, each.code): each for each in snapshot.inputs.results}
+    results = {(each.measurand, each.code): each for each in _one_for_each_code(snapshot.inputs)}
     return replace(
         released, points=[_released_point(each, results) for each in snapshot.measurands]
     )

@@ -1,6 +1,6 @@
 """What a method of assigning reference values takes and gives."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
@@ -8,11 +8,14 @@ from typing import Literal
 from ilc.core.methods.description import Description, Use
 from ilc.core.observations import Observation
 from ilc.core.problems import Problem
-from ilc.core.snapshot import AssignedValue, Interval
+from ilc.core.snapshot import AssignedValue, Fit, Interval
 from metrology.assignment import CensoredPolicy, Part, ReferenceValue, Result, part_of
+from metrology.least_squares import DEFAULT_CORRELATION
 from metrology.proficiency import MedianScale
 
-Need = Literal["uncertainties", "reference laboratory", "certified value"]
+Need = Literal["uncertainties", "dates", "pilot", "reference laboratory", "certified value"]
+# Two laboratories' degree of equivalence by their codes, with its U at k = 2.
+Between = Callable[[str, str], tuple[float, float] | None]
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,10 @@ class Settings:
     median_scale: MedianScale = "MADe"
     drift: str = "mean"
     U_transport: float = 0.0
-    specimen_in_use: int = 0
+    specimens_in_use: Sequence[int] = (0,)  # in each loop
+    loops: Sequence[str] = ()  # their names, where there are several
+    correlation: float = DEFAULT_CORRELATION
+    pilot: str = ""  # its code
     expects_closing: bool = False  # even before any calibration is in
 
 
@@ -37,6 +43,10 @@ class Assignment:
     provisional: bool = False
     cmc: Decimal | None = None
     problem: Problem | None = None
+    fit: Fit | None = None
+    # By code, the u of the reference for the mean of its measurements, and the U of their mean d.
+    of_means: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    between: Between | None = None  # where a pair is not just the difference of two results
 
 
 @dataclass(frozen=True)
@@ -48,7 +58,8 @@ class Method:
     describe: Callable[[Use], Description]  # for the report, with the equations
     needs: frozenset[Need] = frozenset()
     is_weighted: bool = False  # by the results' uncertainties, so that En is d/U(d)
-    tells_specimens_apart: bool = False  # so that it can judge an artefact and its replacement
+    # It takes each measurement, whatever its specimen. The others get each laboratory's mean.
+    tells_specimens_apart: bool = False
     advice: Callable[[], str] = str  # when to choose it, for the Scoring page
 
     @property

@@ -102,7 +102,7 @@ class _Specimen:
 
     @property
     def is_closed(self) -> bool:
-        if self.number < self.settings.specimen_in_use:
+        if self.number < self.settings.specimens_in_use[0]:
             return len(self.given) > 1
         return {"opening", "closing"} <= {each.role for each in self.given}
 
@@ -115,7 +115,7 @@ def _assign(observations: Sequence[Observation], settings: Settings) -> Assignme
     # A replaced specimen counts only while some result was measured on it.
     used = {each.specimen for each in reported if each.specimen is not None}
     specimens = {
-        n: _Specimen(n, given, settings) for n in sorted({*used, settings.specimen_in_use})
+        n: _Specimen(n, given, settings) for n in sorted({*used, settings.specimens_in_use[0]})
     }
     first, *later = every = specimens.values()
     reveals_date = bool(later) or depends_on_date(settings.drift, len(first.given))

@@ -53,7 +53,7 @@ def recall_warnings(measurands: Measurands) -> list[str]:
     for shown in measurands:
         for run in runs_at(shown):
             since = [(r, code) for r, code in run.results if r.day > run.last_calibrated]
-            is_replaced = run.specimen < shown.case.specimen_in_use
+            is_replaced = run.specimen < shown.case.specimens_in_use[0]
             if not since or run.calibrations[-1].role == "closing" or is_replaced:
                 continue
             words = {"point": shown.name}

@@ -227,11 +227,12 @@ def test_no_single_value_is_assigned_across_a_replacement(method):
     assert not any(each.verdict for each in found.scores)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [m.key for m in METHODS.values() if "pilot" not in m.needs])
 def test_every_method_moves_with_its_results_and_says_why_it_gives_nothing(method):
     given = [seen("1.1", "0.1", role="certified"), seen("1.2", "0.1", role="opening")]
-    shifted = [replace(each, values=[each.value + 10**9]) for each in given + PEERS]
-    near, far = evaluated(method, given + PEERS), evaluated(method, shifted)
+    given += [replace(each, day=START + timedelta(n * n)) for n, each in enumerate(PEERS)]
+    shifted = [replace(each, values=[each.value + 10**9]) for each in given]
+    near, far = evaluated(method, given), evaluated(method, shifted)
     assert [s.En for s in far.scores] == approx([s.En for s in near.scores], abs=1e-12)
     assert all(each.verdict for each in near.scores)
     assert " " in str(evaluated(method, []).problem)
