@@ -15,7 +15,7 @@ from ilc.core import statistics
 from ilc.core.combination import Combination, combined
 from ilc.core.inputs import Inputs, MeasurandInputs, Scheme, Study
 from ilc.core.methods import METHODS
-from ilc.core.methods.base import Assignment, Method, Settings, participants, unassigned
+from ilc.core.methods.base import Assignment, Method, Pair, Settings, participants, unassigned
 from ilc.core.observations import Observation, as_float
 from ilc.core.plan import PlannedMeasurand
 from ilc.core.problems import Problem, stated
@@ -23,7 +23,7 @@ from ilc.core.snapshot import Check, EvaluatedMeasurand, Residual, Score, Snapsh
 from metrology import __version__
 from metrology.assignment import Assigned, Part, ReferenceValue, Result, part_of
 from metrology.coverage import at_95, is_at_95
-from metrology.proficiency import Rules, score_results
+from metrology.proficiency import Rules, between, score_results
 from metrology.scores import En_score
 
 _Found = ReferenceValue | Problem | None
@@ -193,6 +193,21 @@ class Case:
             residuals.append(residual)
         return residuals
 
+    def between(self, first: str, second: str, found: EvaluatedMeasurand) -> Pair | None:
+        """Give two codes' degree of equivalence, if they have one. `found` is this, evaluated."""
+        if found.fit:
+            return self.assignment.between(first, second) if self.assignment.between else None
+        if found.reveals_date:  # the difference of the two results would hold the drift
+            return None
+        return between(self._as_results[first], self._as_results[second], self.tau_in_pairs(found))
+
+    def tau_in_pairs(self, found: EvaluatedMeasurand) -> float | None:
+        return found.assigned.tau if found.assigned else None
+
+    @cached_property
+    def _as_results(self) -> dict[str, Result]:
+        return {code: each.as_result() for code, each in self.results.items()}
+
     def _rules(self) -> Rules:
         rule, study = self.inputs.rule, self.study("homogeneity")
         return Rules(
@@ -210,7 +225,7 @@ class Case:
         """Assign the reference values and score every result, with no other statistics."""
         assignment, reported = self.assignment, self.results.values()
         parts, assigned = self._by_code()
-        results = [each.as_result() for each in reported]
+        results = [*self._as_results.values()]
         found = [
             reference if each.is_scored or not reference else Problem("left-out")
             for each, reference in zip(reported, assigned, strict=True)

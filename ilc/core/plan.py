@@ -119,6 +119,7 @@ class Plan(Struct, frozen=True, kw_only=True):
     measurands: list[PlannedMeasurand] = []
     reporting: Reporting = Reporting(U_required=True)
     asks_certificates: bool = False
+    is_key_comparison: bool = False  # which speaks of a reference value, not an assigned one
     loops: list[PlannedLoop] = []  # empty where there is only one
 
     @property

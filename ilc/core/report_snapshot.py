@@ -23,6 +23,14 @@ class Party(Struct, frozen=True, kw_only=True):
     website: str = ""
 
 
+class Travel(Struct, frozen=True, kw_only=True):
+    """When one loop's parcel really left and came home, where that was recorded."""
+
+    loop: int
+    first: date | None = None
+    last: date | None = None
+
+
 class Schedule(Struct, frozen=True, kw_only=True):
     """The outline only: the order of the laboratories stays out of reports."""
 
@@ -33,6 +41,7 @@ class Schedule(Struct, frozen=True, kw_only=True):
     draft_issued: date | None = None
     comments_due: date | None = None
     time_zone: str = "UTC"
+    travels: list[Travel] = []  # in a named report alone
 
 
 class Texts(Struct, frozen=True, kw_only=True):

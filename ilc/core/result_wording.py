@@ -2,8 +2,11 @@
 
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from documents.i18n import gettext as _
 from documents.notation import stated_k, written
+from ilc.core.combination import Combination
 from ilc.core.observations import Observation
 from metrology.rounding import round_half_away
 
@@ -24,6 +27,17 @@ def shown_mean(measured: Observation) -> Decimal:
     if len(measured.values) == 1:
         return measured.values[0]
     return round_half_away(measured.value, max(map(decimal_places, measured.values)) + 1)
+
+
+def shown_combination(mean: Combination) -> Observation:
+    """Round the mean of several measurements, and its U, to one more digit than they have."""
+    if sum(map(bool, mean.weights)) < 2:
+        return mean.result
+    own, U = mean.measurements, mean.result.U
+    places = max(decimal_places(shown_mean(each)) for each in own) + 1
+    U_places = max((decimal_places(each.U) for each in own if each.U), default=0) + 1
+    values = [round_half_away(mean.result.value, places)]
+    return replace(mean.result, values=values, U=U and round_half_away(U, U_places))
 
 
 def stated_result(measured: Observation, unit: str) -> str:

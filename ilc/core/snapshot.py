@@ -206,6 +206,10 @@ class EvaluatedMeasurand(Struct, frozen=True, kw_only=True):
     def has_reference(self) -> bool:
         return bool(self.assigned or self.intervals or self.fit)
 
+    @property
+    def has_repeats(self) -> bool:
+        return len(self.residuals) > len(self.scores)
+
 
 class Snapshot(Struct, frozen=True, kw_only=True):
     format: int = FORMAT  # tells by what rules it was scored
@@ -221,6 +225,12 @@ class Snapshot(Struct, frozen=True, kw_only=True):
     def date_dependent(self) -> bool:
         """Whether a result beside its score would tell its date, and so its laboratory."""
         return any(each.reveals_date for each in self.measurands)
+
+    @property
+    def has_loops_or_repeats(self) -> bool:
+        """Whether a code's result may be a mean, or of another specimen than the next code's."""
+        repeats = (each.has_repeats for each in self.measurands)
+        return bool(self.inputs.plan.loops) or any(repeats)
 
     @property
     def scores(self) -> list[Score]:

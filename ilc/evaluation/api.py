@@ -17,7 +17,12 @@ from ilc.evaluation.formatting import ShownMeasurand, shown_measurands
 from ilc.evaluation.hints import hints
 from ilc.evaluation.jobs import evaluate_round
 from ilc.evaluation.method_choice.notices import changed_since_left_out
-from ilc.evaluation.unrounded import CheckSerializer, EvaluatedMeasurandSerializer
+from ilc.evaluation.unrounded import (
+    CheckSerializer,
+    EvaluatedMeasurandSerializer,
+    FitSerializer,
+    ResidualSerializer,
+)
 from ilc.evaluation.warnings import staff_warnings
 from ilc.models.evaluation import Evaluation
 from ilc.models.measurands import Measurand
@@ -40,6 +45,7 @@ class CodeSerializer(Output):
     code = serializers.CharField()
     standing = Choice(get_args(Standing))
     reason = serializers.CharField(allow_blank=True, help_text="Why it was excluded.")
+    name = serializers.CharField(allow_blank=True, help_text="If the round's results are named.")
 
 
 class ReferenceSerializer(Output):
@@ -64,6 +70,8 @@ class EvaluatedPointSerializer(Output):
     cause = serializers.CharField(allow_blank=True, help_text="Why there is no reference value.")
     withdrawn = serializers.CharField(allow_blank=True, help_text="Why it is not scored.")
     check = CheckSerializer(allow_null=True)
+    fit = FitSerializer(allow_null=True, help_text="Where the method is least squares.")
+    residuals = ResidualSerializer(many=True, help_text="With a fit or repeated measurements.")
 
 
 class ScoreSerializer(Output):
@@ -124,6 +132,8 @@ def _point(shown: ShownMeasurand) -> dict[str, object]:
         "cause": shown.cause,
         "withdrawn": shown.case.inputs.withdrawn,
         "check": shown.evaluated.check,
+        "fit": shown.evaluated.fit,
+        "residuals": shown.evaluated.residuals,
     }
 
 

@@ -4,6 +4,7 @@ import math
 
 from documents.i18n import gettext as _
 from documents.notation import written
+from ilc.core.disclosure import shows_dates
 from ilc.core.snapshot import AssignedValue
 from ilc.evaluation.formatting import ShownMeasurand
 from metrology.consensus.subset import SIGNIFICANCE
@@ -48,11 +49,36 @@ def _cannot_fail(shown: ShownMeasurand, assigned: AssignedValue) -> bool:
     return is_own_spread and is_clipped_mean and assigned.results <= 4
 
 
+def on_design(shown: ShownMeasurand, staff: bool = False) -> list[str]:
+    """Point out specimens that nothing links, and negative weights, as clauses."""
+    fit, found = shown.evaluated.fit, []
+    if fit and (unlinked := [each for each in fit.specimens if not each.is_linked]):
+        first, *others = (
+            shown.specimen_name(each.loop, each.specimen) or _("the original")
+            for each in [fit.specimens[0], *unlinked]
+        )
+        text = _(
+            "no laboratory in the fit links %(others)s to %(first)s, so a bias that one "
+            "specimen’s laboratories share would not show"
+        )
+        found.append(text % {"others": "; ".join(others), "first": first})
+    negative = [*dict.fromkeys(each.code for each in shown.evaluated.residuals if each.weight < 0)]
+    if negative:
+        text = _(
+            "a measurement has a negative weight in its laboratory’s mean, so the correlation r, "
+            "or the shared part of u, is too high for those uncertainties"
+        )
+        whose = _(" (code %(codes)s)") % {"codes": ", ".join(negative)}
+        found.append(text + whose * shows_dates(shown.snapshot, staff))
+    return found
+
+
 def caveats(shown: ShownMeasurand) -> list[str]:
     """Say where the figures claim more than the results can show, as clauses."""
+    found = [_on_zeta(shown)] if has_unfit_zeta(shown) and shown.evaluated.has_reference else []
+    found += on_design(shown)
     if not ((assigned := shown.evaluated.assigned) and assigned.results):
-        return []
-    found = [_on_zeta(shown)] if has_unfit_zeta(shown) else []
+        return found
     if not assigned.u:
         found.append(_("U is zero because most results are identical; the value is not exact"))
     elif _cannot_fail(shown, assigned) and any(each.verdict for each in shown.evaluated.scores):
@@ -65,8 +91,10 @@ def caveats(shown: ShownMeasurand) -> list[str]:
 
 
 def is_inconsistent(shown: ShownMeasurand) -> bool:
-    """Tell whether the results in a weighted mean fail the χ² test, and nothing widens its U."""
-    assigned = shown.evaluated.assigned
+    """Tell whether a weighted mean or a fit fails the χ² test, and nothing widens its U."""
+    assigned, fit = shown.evaluated.assigned, shown.evaluated.fit
+    if fit:
+        return fit.p_value is not None and fit.p_value < SIGNIFICANCE
     if not assigned or assigned.tau is not None or assigned.p_value is None:
         return False
     return assigned.p_value < SIGNIFICANCE

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from heapq import nsmallest
@@ -11,18 +12,26 @@ from typing import Protocol
 from documents.blocks import Cell, Rich, Text, joined, number_cell
 from documents.i18n import gettext as _
 from documents.notation import common_exponent, scaled_unit, shifted, written
+from ilc.core.disclosure import is_veiled as is_veiled
 from ilc.core.evaluate import Case, cases
 from ilc.core.inputs import Laboratory, Rule
+from ilc.core.methods.base import Pair
 from ilc.core.observations import Observation
 from ilc.core.plan import PlannedMeasurand
-from ilc.core.result_wording import decimal_places, shown_mean
-from ilc.core.snapshot import EvaluatedMeasurand, Score, Snapshot
-from ilc.core.wording import subscripted
+from ilc.core.result_wording import decimal_places, shown_combination, shown_mean
+from ilc.core.snapshot import EvaluatedMeasurand, Residual, Score, Snapshot
+from ilc.core.wording import loop_name, subscripted
 from ilc.evaluation.terms import Terms, terms_of
-from metrology.proficiency import Result, between, contradicts
+from metrology.proficiency import Result, contradicts
 from metrology.rounding import places_for, round_half_away
 
 NEED_U = ("zeta", "En", "equivalence")
+
+
+def _as_residual(score: Score) -> Residual:
+    """Restate the score of a code that measured once."""
+    shared = set(Residual.__struct_fields__) & set(Score.__struct_fields__)
+    return Residual(measurement=1, weight=1.0, **{name: getattr(score, name) for name in shared})
 
 
 @dataclass(frozen=True)
@@ -50,9 +59,41 @@ class ShownMeasurand:
     def rule(self) -> Rule:
         return self.case.inputs.rule
 
-    @property
+    @cached_property
     def results(self) -> dict[str, Observation]:
-        return self.case.results
+        """One for each code. A mean of several measurements is rounded for print."""
+        means = self.case.combinations
+        return self.case.results | {code: shown_combination(each) for code, each in means.items()}
+
+    @cached_property
+    def measurements(self) -> list[tuple[Observation, Residual]]:
+        """Each measurement with its residual, in date order."""
+        if not self.evaluated.residuals:
+            scored = zip(self.case.measurements, self.evaluated.scores, strict=True)
+            found = [(each, _as_residual(score)) for each, score in scored]
+        else:
+            found = [*zip(self.case.measurements, self.evaluated.residuals, strict=True)]
+        return sorted(found, key=lambda each: each[0].day or date.max)
+
+    def specimen_name(self, loop: int, specimen: int | None) -> str:
+        """Name a specimen by its loop and its place in that. Empty for a round's only one."""
+        loops = self.snapshot.inputs.plan.loops
+        parts = [loop_name(loops[loop].name)] if loops else []
+        if specimen:
+            parts.append(_("replacement %(n)d") % {"n": specimen})
+        return ", ".join(parts)
+
+    @cached_property
+    def comparable(self) -> list[str]:
+        """The codes that have degrees of equivalence with each other."""
+        evaluated = self.evaluated
+        if self.case.inputs.withdrawn or (evaluated.reveals_date and not evaluated.fit):
+            return []
+        usable = self.results.items()
+        return [code for code, each in usable if each.U and each.is_scored and not each.censored]
+
+    def between(self, first: str, second: str) -> Pair | None:
+        return self.case.between(first, second, self.evaluated)
 
     @cached_property
     def scores(self) -> dict[str, Score]:
@@ -82,7 +123,20 @@ class ShownMeasurand:
         """As printed: at 95 % from dated calibrations (the smallest), and otherwise at k = 2."""
         if intervals := self.evaluated.intervals:
             return min(interval.U for interval in intervals)
+        if fit := self.evaluated.fit:
+            return 2 * min(specimen.u for specimen in fit.specimens)
         return 2 * self.evaluated.assigned.u if self.evaluated.assigned else None
+
+    def U_reference_of(self, score: Score | Residual) -> float | None:
+        """Give the U of one result's reference value, as printed."""
+        is_own = self.evaluated.intervals or self.evaluated.fit
+        return score.U_reference if is_own else self.U_reference
+
+    @property
+    def is_by_U_deviation(self) -> bool:
+        """Whether the verdicts rest on d/U(d)."""
+        name = self.evaluated.score
+        return name == "equivalence" or (name == "En" and self.case.method.is_weighted)
 
     @cached_property
     def places(self) -> int:
@@ -99,7 +153,7 @@ class ShownMeasurand:
         """The power of ten that errors share. Values keep the form in which they were reported."""
         if self.planned.nominal is None:
             return 0
-        stated = [each.U for each in self.results.values() if each.U]
+        stated = [each.U for each in self.case.measurements if each.U]
         U = self.U_reference or float(median_low(stated) if stated else self.planned.U_ceiling or 1)
         return common_exponent(round_half_away(U, places_for(U, 3)))  # 1e-7 may be 9.99…e-8
 
@@ -116,17 +170,13 @@ class ShownMeasurand:
     @cached_property
     def pair_places(self) -> int:
         """Three digits of the smallest pair's U, so that the figures show why a pair is marked."""
-        usable = (
-            each.as_result() for each in self.results.values() if each.U and not each.censored
-        )
-        best = nsmallest(2, usable, key=lambda each: each.u or 0.0)
-        tau = self.evaluated.assigned.tau if self.evaluated.assigned else None
-        pair = between(best[0], best[1], tau) if len(best) == 2 else None
+        best = nsmallest(2, self.comparable, key=lambda c: self.results[c].as_result().u or 0.0)
+        pair = self.between(*best) if len(best) == 2 else None
         return places_for(pair[1], digits=3) if pair else self.places
 
     @cached_property
     def has_other_k(self) -> bool:
-        return any(each.U and each.k != 2 for each in self.results.values())
+        return any(each.U and each.k != 2 for each in self.case.measurements)
 
     @cached_property
     def score_names(self) -> list[str]:
@@ -259,8 +309,3 @@ def labelled(snapshot: Snapshot, caption: Text, end: str = "") -> Text:
     """Add to a caption that the evaluation is provisional, if it is."""
     whole = joined([caption, _("(provisional)") if snapshot.provisional else ""])
     return Rich([*whole.spans, *end])
-
-
-def is_veiled(snapshot: Snapshot, staff: bool = False) -> bool:
-    """Tell whether results and their reference values must stay out, since they tell the date."""
-    return not staff and snapshot.date_dependent

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from documents.blocks import Cell, Row, Table, Text, number_cell, rich
+from documents.blocks import Cell, Row, Table, Text, fixed, joined, number_cell, rich
 from documents.i18n import gettext as _
-from ilc.core.snapshot import Snapshot
+from documents.i18n import ngettext
+from ilc.core.snapshot import Fit, Snapshot
 from ilc.core.wording import SYMBOLS, capitalised, method_names, specimen_name
 from ilc.evaluation.caveats import caveats, is_inconsistent
 from ilc.evaluation.columns import Cells, Line, alert, naming, table_of
@@ -56,6 +57,13 @@ def _reference_lines(shown: ShownMeasurand, known: Cells) -> Iterator[Line]:
         cells = known | _value_cells(shown, assigned.value, shown.U_reference)
         cells |= {"scale": shown.cell(assigned.scale), "tau": shown.cell(assigned.tau)}
         yield cells | {"results": Cell(str(assigned.results or ""))}, row
+    specimens = evaluated.fit.specimens if evaluated.fit and not evaluated.assigned else []
+    for each in specimens:
+        cells = known | _value_cells(shown, each.value, 2 * each.u)
+        name = shown.specimen_name(each.loop, each.specimen)
+        cells["specimen"] = Cell(name or _("original") * (len(specimens) > 1))
+        cells["rate"] = shown.cell(each.drift)
+        yield cells | {"U_rate": shown.cell(each.u_drift and 2 * each.u_drift)}, row
     if not evaluated.has_reference:
         yield known, Row([], no_reference(shown), group=shown.group)
 
@@ -74,6 +82,22 @@ def withdrawal(shown: ShownMeasurand) -> str:
     return _("Withdrawn from scoring: %(reason)s") % {"reason": reason} if reason else ""
 
 
+def _on_fit(shown: ShownMeasurand, fit: Fit) -> Text:
+    text = _("%(name)s: the fit to %(n)d results leaves no degree of freedom to test it.")
+    if fit.dof:
+        text = ngettext(
+            "%(name)s: the fit to %(n)d results has χ²\xa0=\xa0%(chi2)s with %(dof)d degree of "
+            "freedom (p-value %(p)s).",
+            "%(name)s: the fit to %(n)d results has χ²\xa0=\xa0%(chi2)s with %(dof)d degrees of "
+            "freedom (p-value %(p)s).",
+            fit.dof,
+        )
+    p = "<0.001" if (fit.p_value or 0) < 0.001 else fixed(fit.p_value, 3).text
+    figures = {"n": fit.results, "chi2": fixed(fit.chi2, 2).text, "dof": fit.dof, "p": p}
+    dated = _("{x} is given for %(day)s.").format(x=shown.terms.x) if fit.start else ""
+    return joined([text % {"name": shown.name, **figures}, dated and rich(dated, day=fit.start)])
+
+
 def _notes_on(shown: ShownMeasurand) -> Iterator[Text]:
     evaluated = shown.evaluated
     if why := withdrawal(shown):
@@ -84,6 +108,8 @@ def _notes_on(shown: ShownMeasurand) -> Iterator[Text]:
         text = _("%(name)s: $E_n$ takes {U} at 95\xa0%%, which is %(U)s.")
         U = shown.with_unit(evaluated.assigned.U_95)
         yield rich(text.format(U=shown.terms.U), name=shown.name, U=U)
+    if evaluated.fit and not evaluated.assigned:
+        yield _on_fit(shown, evaluated.fit)
     if is_inconsistent(shown):
         text = _("%(name)s: the results fail the χ² test at 5\xa0%%, so {U} is too small.")
         yield rich(text.format(U=shown.terms.U), name=shown.name)
@@ -93,7 +119,7 @@ def _notes_on(shown: ShownMeasurand) -> Iterator[Text]:
 def reference_table(snapshot: Snapshot, measurands: Measurands) -> Table:
     unit, terms = one_unit(measurands), terms_of(snapshot.inputs.plan)
     lines: list[Line] = []
-    by_calibrations = all(each.case.method.tells_specimens_apart for each in measurands)
+    by_calibrations = all("reference laboratory" in each.case.method.needs for each in measurands)
     by_En = all(each.evaluated.score == "En" for each in measurands)
     for shown in measurands:
         evaluated, planned = shown.evaluated, shown.planned
@@ -113,6 +139,8 @@ def reference_table(snapshot: Snapshot, measurands: Measurands) -> Table:
 
     made = _("$p$ results make the {reference} {x}.") if has("results") else ""
     expanded = _("{U} is expanded, with $k$ = 2.")
+    if has("rate"):
+        expanded = _("{U} and $U$($β$) are expanded, with $k$ = 2.")
     if has("drift") and not reference_has_k2(snapshot):
         expanded = _("{U} is expanded, to about 95\xa0%%.")
     notes: list[Text] = [rich(f"{made} {expanded}".strip().format(**terms._asdict()))]

@@ -1,23 +1,25 @@
 """The tables of results and scores, for the evaluation's pages and for reports.
 
-Only `staff=True` and a laboratory's own table show anything that dates a code.
+Only `staff=True` and a laboratory's own table show more than the disclosure allows.
 """
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Row, Table, Text, number_cell, rich
 from documents.i18n import cached_by_language, ngettext
 from documents.i18n import gettext as _
-from ilc.core.snapshot import Score, Snapshot
+from ilc.core.disclosure import is_veiled, shows_dates, shows_degrees
+from ilc.core.observations import Observation
+from ilc.core.snapshot import Residual, Score, Snapshot
 from ilc.core.wording import SYMBOLS, grade_names, part_names, power_names
 from ilc.evaluation.columns import Cells, Line, alert, naming, table_of
 from ilc.evaluation.formatting import (
     Measurands,
     ShownMeasurand,
     absence,
-    is_veiled,
     labelled,
     one_unit,
     own_row,
@@ -29,7 +31,7 @@ from metrology.scores import as_printed
 
 MARKS = {"questionable": "?", "unsatisfactory": "*"}
 MOST_ABSENT = 30  # laboratories; in a larger round only the overview lists those without a result
-_APART, _OUTSIDE = "†", "*"
+APART, OUTSIDE = "†", "*"
 _FIELDS = {"z-prime": "z_prime"}
 
 
@@ -50,19 +52,22 @@ def _words() -> Cells:
     return words | {grade: alert(words[grade]) for grade in MARKS}
 
 
-def _is_apart(score: Score) -> bool:
+def _is_apart(score: Score | Residual) -> bool:
     return score.part not in ("inside", "independent", "censored")
 
 
-def _stated_cells(shown: ShownMeasurand, score: Score, with_k: bool) -> Cells:
-    result = shown.results[score.code]
+def stated_cells(
+    shown: ShownMeasurand, result: Observation, score: Score | Residual, with_k: bool
+) -> Cells:
+    """Give a result with its uncertainty, marked if it stands apart from the statistics."""
     value = shown.result_cell(result)
     is_apart = _is_apart(score) and value.number is not None
-    cells = {"value": replace(value, mark=_APART) if is_apart else value}
+    cells = {"value": replace(value, mark=APART) if is_apart else value}
     if result.U:
         cells["U"] = shown.reported_cell(result.U)
         cells |= {"k": number_cell(result.k)} if with_k else {}
         cells |= {"coverage": number_cell(result.coverage)} if result.k != 2 else {}
+        cells |= {"dof": number_cell(result.dof)} if result.dof else {}
     return cells
 
 
@@ -75,9 +80,8 @@ def _verdict_cells(shown: ShownMeasurand, score: Score, words: Cells) -> Cells:
 def _working_cells(shown: ShownMeasurand, score: Score, words: Cells) -> Cells:
     """Give all that leads to the verdict, but for the reference value."""
     name = shown.evaluated.score
-    is_by_U_deviation = name == "equivalence" or (name == "En" and shown.case.method.is_weighted)
     cells = {"deviation": shown.degree_cell(score.deviation)}
-    if is_by_U_deviation:
+    if shown.is_by_U_deviation:
         cells["U_deviation"] = shown.degree_cell(score.U_deviation)
     if score.U_at_k2 and name == "En":
         cells["U_at_k2"] = shown.cell(score.U_at_k2)
@@ -97,7 +101,7 @@ def _other_scores(shown: ShownMeasurand, score: Score) -> Cells:
 
 
 def _reference_cells(shown: ShownMeasurand, score: Score) -> Cells:
-    U = score.U_reference if shown.evaluated.intervals else shown.U_reference
+    U = shown.U_reference_of(score)
     return {"reference": shown.cell(score.reference), "U_reference": shown.cell(U)}
 
 
@@ -122,9 +126,9 @@ def _remarks_on(shown: ShownMeasurand, score: Score) -> list[str]:
         text = _("%(mark)s\xa0Left out of the statistics, and still scored: %(reason)s")
         if not result.is_scored:
             text = _("%(mark)s\xa0Left out, and not scored: %(reason)s")
-        notes.append(text % {"mark": _APART, "reason": result.left_out})
+        notes.append(text % {"mark": APART, "reason": result.left_out})
     elif score.part in ("no-uncertainty", "inconsistent"):
-        words = {"mark": _APART, "cause": part_names()[score.part], **shown.terms._asdict()}
+        words = {"mark": APART, "cause": part_names()[score.part], **shown.terms._asdict()}
         notes.append(_("%(mark)s\xa0Not in the %(reference)s: %(cause)s") % words)
     if result.censored and score.value is not None:
         is_half = shown.case.scheme.censored == "half-limit"
@@ -146,7 +150,7 @@ def _notes(shown: ShownMeasurand, scores: Sequence[Score], lead: str = "") -> li
             by_note.setdefault(note.rstrip("."), []).append(score.code)
     # Whoever is left out is named in full, since nothing else says why.
     return [
-        f"{note} ({lead or _codes(codes, len(codes) if note.startswith(_APART) else 20)})."
+        f"{note} ({lead or _codes(codes, len(codes) if note.startswith(APART) else 20)})."
         for note, codes in by_note.items()
     ]
 
@@ -186,23 +190,44 @@ def overview_table(snapshot: Snapshot, measurands: Measurands, own_code: str = "
     return Table(caption_text, columns, rows, notes, _("Overview"))
 
 
+def _dating_cells(shown: ShownMeasurand, score: Score) -> Cells:
+    if shown.snapshot.has_loops_or_repeats:  # each measurement has a row of its own elsewhere
+        mean = shown.case.combinations.get(score.code)
+        own = mean.measurements if mean else [shown.results[score.code]]
+        loops, numbers = shown.snapshot.inputs.plan.loops, sorted({each.loop for each in own})
+        cells = {"loop": Cell(", ".join(loops[n].name for n in numbers if loops))}
+        count = number_cell(Decimal(len(own)))
+        return cells | ({"measurements": count} if shown.evaluated.has_repeats else {})
+    if not (day := shown.results[score.code].day):
+        return {}
+    return {"day": alert(Cell(str(day)), OUTSIDE) if score.outside else Cell(str(day))}
+
+
 def _result_line(
     shown: ShownMeasurand, score: Score, words: Cells, staff: bool
 ) -> tuple[Cells, str]:
-    snapshot, veiled = shown.snapshot, is_veiled(shown.snapshot, staff)
-    cells = {} if veiled else _stated_cells(shown, score, shown.has_other_k)
-    if staff and (day := shown.results[score.code].day):
-        cells["day"] = alert(Cell(str(day)), _OUTSIDE) if score.outside else Cell(str(day))
+    snapshot, cells = shown.snapshot, Cells()
+    has_result = not (is_veiled(snapshot, staff) or snapshot.has_loops_or_repeats)
+    if has_result:
+        cells = stated_cells(shown, shown.results[score.code], score, shown.has_other_k)
+    if shows_dates(snapshot, staff):
+        cells |= _dating_cells(shown, score)
+    is_marked = _is_apart(score) and not has_result  # which would otherwise bear the mark
     if remark := _lacking(shown, score):
-        return cells, remark + _APART * (veiled and _is_apart(score))
-    if not veiled:
+        return cells, remark + APART * is_marked
+    if not is_veiled(snapshot, staff):
         cells |= _working_cells(shown, score, words) | _other_scores(shown, score)
-        cells |= _reference_cells(shown, score) if shown.evaluated.reveals_date else {}
+        cells |= (
+            _reference_cells(shown, score) if has_result and shown.evaluated.reveals_date else {}
+        )
+    elif shows_degrees(snapshot):
+        cells["deviation"] = shown.degree_cell(score.deviation)
+        cells["U_deviation"] = shown.degree_cell(score.U_deviation)
     elif snapshot.inputs.shows_deviations and score.deviation is not None:
         cells["deviation"] = shown.reported_cell(shown.veiled_deviation(score))
     cells |= _verdict_cells(shown, score, words)
-    if veiled and _is_apart(score):  # the result itself is not there to bear the mark
-        cells["verdict"] = replace(cells["verdict"], mark=_APART)
+    if is_marked:
+        cells["verdict"] = replace(cells["verdict"], mark=APART)
     return cells, ""
 
 
@@ -222,12 +247,14 @@ def results_table(shown: ShownMeasurand, own_code: str = "", staff: bool = False
             ({"code": Cell(code)} | cells, Row([], remark, own_row(code, own_code), code=code))
         )
     notes = _notes(shown, shown.evaluated.scores)
-    if staff and any(score.outside for score in shown.evaluated.scores):
-        notes.append(f"{_OUTSIDE}\xa0" + _("Measured outside the reference calibrations."))
+    if any(cells.get("day", Cell()).mark for cells, _row in lines):
+        notes.append(f"{OUTSIDE}\xa0" + _("Measured outside the reference calibrations."))
     caption = _("Results: %(measurand)s") % {"measurand": shown.name}
     sheet = shown.name
     if shown.planned.nominal is not None:
         caption, sheet = _("Results at %(point)s") % {"point": shown.where}, shown.planned.name
+    if snapshot.has_loops_or_repeats and shown.is_by_U_deviation and shows_degrees(snapshot, staff):
+        caption = _("Degrees of equivalence: %(measurand)s") % {"measurand": shown.name}
     return table_of(labelled(snapshot, caption), sheet, shown.unit, shown.terms, lines, notes)
 
 
@@ -246,7 +273,7 @@ def laboratory_table(
     for shown in measurands:
         cells, remark = naming(shown, unit), terms.no_result
         if score := shown.scores.get(code):
-            cells |= _stated_cells(shown, score, with_k)
+            cells |= stated_cells(shown, shown.results[code], score, with_k)
             notes += _notes(shown, [score], lead=shown.name)
             if not (remark := _lacking(shown, score)):
                 cells |= _working_cells(shown, score, words) | _reference_cells(shown, score)
@@ -255,6 +282,12 @@ def laboratory_table(
         if remark and scores_first:  # a remark can only follow the cells
             cells["verdict"], remark = Cell(remark, style="quiet"), ""
         lines.append((cells, Row([], remark, group=shown.group)))
+    if any(code in each.case.combinations for each in measurands):
+        text = _(
+            "Where there are several measurements, the %(result)s and its %(reference)s are "
+            "weighted means over them."
+        )
+        notes.insert(0, text % terms._asdict())
     return table_of(
         labelled(snapshot, _("Results of code %(code)s") % {"code": code}),
         _("Code %(code)s") % {"code": code},

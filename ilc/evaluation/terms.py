@@ -1,4 +1,4 @@
-"""The field's two vocabularies: that of calibration, and that of ISO 13528 for other results."""
+"""The field's vocabularies: those of calibration, of ISO 13528, and of key comparisons."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,17 @@ class Terms(NamedTuple):
 
 
 def terms_of(plan: Plan) -> Terms:
-    return _terms(plan.reports_errors)
+    return (
+        _of_key_comparisons(plan.reports_errors)
+        if plan.is_key_comparison
+        else _terms(plan.reports_errors)
+    )
+
+
+@cached_by_language
+def _of_key_comparisons(of_errors: bool) -> Terms:
+    shared = {name: getattr(_terms(True), name) for name in ("reference", "references", "x", "U")}
+    return _terms(of_errors)._replace(**shared, deviation="$d$")
 
 
 @cached_by_language

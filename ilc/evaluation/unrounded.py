@@ -7,7 +7,7 @@ import msgspec
 from msgspec import inspect
 from rest_framework import serializers
 
-from ilc.core.snapshot import Check, EvaluatedMeasurand
+from ilc.core.snapshot import Check, EvaluatedMeasurand, Fit, Residual
 from web.api.fields import Choice, Day, Number, Output
 
 _PLAIN: dict[type, Any] = {
@@ -53,3 +53,4 @@ def _serializer(struct: type[msgspec.Struct]) -> Any:
 
 EvaluatedMeasurandSerializer = _serializer(EvaluatedMeasurand)
 CheckSerializer = _serializer(Check)
+FitSerializer, ResidualSerializer = _serializer(Fit), _serializer(Residual)

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from documents.i18n import gettext as _
 from ilc.core.inputs import code_order
 from ilc.core.snapshot import Snapshot
-from ilc.core.wording import specimen_name
-from ilc.evaluation.caveats import caveats, has_unfit_zeta
+from ilc.core.wording import capitalised, specimen_name
+from ilc.evaluation.caveats import caveats, has_unfit_zeta, on_design
 from ilc.evaluation.coverage import coverage_warnings, dependent_in
 from ilc.evaluation.drift.watch import recall_warnings
 from ilc.evaluation.formatting import Measurands, ShownMeasurand
@@ -75,8 +75,9 @@ def _on_measurand(shown: ShownMeasurand) -> Iterator[str]:
         yield _("The items differ by more than 0.3 σₚₜ.")
     if evaluated.stability and evaluated.stability.passes is False:
         yield _("The items have changed by more than 0.3 σₚₜ.")
-    if has_unfit_zeta(shown) and evaluated.assigned:
+    if has_unfit_zeta(shown) and evaluated.has_reference:
         yield f"{caveats(shown)[0]}."
+    yield from (f"{capitalised(clause)}." for clause in on_design(shown, staff=True))
 
 
 def on_results(measurands: Measurands) -> list[str]:

@@ -49,7 +49,7 @@ class Manifest(Struct, frozen=True, kw_only=True):
     format: int = FORMAT
     report: str  # its identifier
     software: str  # the version that computed the results
-    complete: bool  # with dates of measurement
+    complete: bool  # the staff's, with dates of measurement whatever the disclosure
     dated_outside: int = 0  # results; the report prints how many, and an undated bundle not which
     # Keeps a participant from guessing at the dates until the public check knows the checksum.
     nonce: str = ""

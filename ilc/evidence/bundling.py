@@ -1,4 +1,4 @@
-"""Make a report's bundles: the complete one for the staff, and an undated one for its readers."""
+"""Make a report's bundles: the complete one for the staff, and one for its readers."""
 
 from itertools import count
 from typing import Any, NamedTuple
@@ -7,10 +7,12 @@ import msgspec
 from msgspec.structs import replace
 
 from ilc.core import format1
+from ilc.core.disclosure import is_named, is_veiled
 from ilc.core.evaluate import evaluate
 from ilc.core.format1 import snapshot as released
 from ilc.core.format1.conversion import evaluate_as_released, released_inputs, upgraded
 from ilc.core.inputs import Inputs, code_order
+from ilc.core.methods import METHODS
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.snapshot import Snapshot
 from ilc.evaluation.counts import counts
@@ -43,14 +45,17 @@ _COMPLETE = """\
 CONFIDENTIAL. This bundle holds each code's date of measurement. With the schedule, that tells
 which laboratory has which code. Never pass it to a participant."""
 _UNDATED = "This bundle holds no dates of measurement. It is for any reader of the report."
+_NAMED = "This bundle names the laboratories, as the report does. It is for any reader of that."
 _WITH_VERSIONS = """\
 For the provider's staff. Unlike the readers' bundle, this one tells how many times each code's
 results were entered."""
 
 
 def _readme(inputs: Inputs, complete: bool) -> str:
-    for_staff = _COMPLETE if inputs.plan.has_schedule else _WITH_VERSIONS
-    return _README.format(who=for_staff if complete else _UNDATED)
+    named = inputs.disclosure == "named"
+    for_staff = _COMPLETE if inputs.plan.has_schedule and not named else _WITH_VERSIONS
+    for_readers = _NAMED if named else _UNDATED
+    return _README.format(who=for_staff if complete else for_readers)
 
 
 class Unfinished(NamedTuple):
@@ -134,16 +139,35 @@ def _references_differ(evaluation: Snapshot) -> bool:
     )
 
 
+def _tells_whose(evaluation: Snapshot) -> bool:
+    """Tell whether the scores rest on anything that could name a code's laboratory."""
+    methods = (METHODS[each.rule.method] for each in evaluation.inputs.scheme.measurands)
+    return (
+        evaluation.date_dependent
+        or bool(evaluation.inputs.replacements)
+        or evaluation.inputs.has_repeats
+        or any("pilot" in method.needs for method in methods)
+        or _references_differ(evaluation)  # in case a method uses the dates without saying so
+    )
+
+
+def _as_printed(evaluation: Snapshot, printed: list[str]) -> dict[str, Any]:
+    """Give it as plain values, with only those fields of each laboratory."""
+    results: dict[str, Any] = msgspec.to_builtins(evaluation)
+    results["inputs"]["laboratories"] = [
+        {name: each[name] for name in printed} for each in results["inputs"]["laboratories"]
+    ]
+    return results
+
+
 def readers_bundle(snapshot: ReportSnapshot, tables: bytes) -> Unfinished | None:
-    """Give None where the figures do not follow from inputs that date nobody."""
+    """Give None where the figures do not follow from inputs that the disclosure allows."""
     issued = snapshot.evaluation
-    # The last is a safeguard against a method that uses the dates without saying so.
-    if issued.date_dependent or issued.inputs.replacements or _references_differ(issued):
+    if is_named(issued):
+        results = _as_printed(issued, [*_PRINTED, "name", "is_pilot"])
+        return _packed(snapshot, results, tables, complete=False)
+    if is_veiled(issued) or _tells_whose(issued):
         return None
     undated = replace(counting_outside(issued, 0), inputs=_undated(issued.inputs))
-    results = msgspec.to_builtins(undated)
-    results["inputs"]["laboratories"] = [
-        {name: each[name] for name in _PRINTED} for each in results["inputs"]["laboratories"]
-    ]
-    outside = counts(issued).outside
+    results, outside = _as_printed(undated, _PRINTED), counts(issued).outside
     return _packed(snapshot, results, tables, complete=False, dated_outside=outside)

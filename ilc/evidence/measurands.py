@@ -30,7 +30,7 @@ _LOCATIONS = {
 _ROOTS = {"tau", "s_L", "s_s"}
 _RATIOS = {"z", "z_prime", "zeta", "En", "percent", "P_A", "score", "h", "k"}
 _RATIOS |= {"chi2", "p_value", "birge_ratio", "statistic", "critical_5", "critical_1"}
-_RATIOS |= {"h_5", "h_1", "k_5", "k_1"}
+_RATIOS |= {"h_5", "h_1", "k_5", "k_1", "weight"}
 
 
 def spread_of(evaluated: EvaluatedMeasurand | released.EvaluatedMeasurand) -> float:
@@ -44,12 +44,15 @@ def spread_of(evaluated: EvaluatedMeasurand | released.EvaluatedMeasurand) -> fl
     ]
     if isinstance(evaluated, EvaluatedMeasurand):
         spreads += [interval.U for interval in evaluated.intervals]
+        spreads += [specimen.u for specimen in evaluated.fit.specimens] if evaluated.fit else []
     return min((x for x in spreads if isinstance(x, float) and x > 0), default=0.0)
 
 
 def agrees(name: str, found: float, due: float, spread: float) -> bool:
     if name in _LOCATIONS:
         return abs(found - due) <= _TOLERANCE * spread + 16 * math.ulp(due)
+    if name == "covariance":
+        spread *= spread
     floor = 1.0 if name in _RATIOS else spread * (1000 if name in _ROOTS else 1)
     return math.isclose(found, due, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE * floor)
 
@@ -70,7 +73,8 @@ def _is_sound(inputs: MeasurandInputs) -> bool:
 def _is_usable(each: Observation) -> bool:
     if each.role != "participant":
         return len(each.values) == 1 and each.U is not None and each.U >= 0 and each.k > 0
-    return 0 < len(each.values) <= MAX_REPLICATES and _are_positive(each.U, each.k)
+    is_sound = _are_positive(each.U, each.k, each.dof) and (each.u_shared or 0) >= 0
+    return is_sound and 0 < len(each.values) <= MAX_REPLICATES and each.measurement > 0
 
 
 def _in_observations(inputs: Inputs, names: dict[str, str]) -> Iterator[str]:
@@ -82,13 +86,15 @@ def _in_observations(inputs: Inputs, names: dict[str, str]) -> Iterator[str]:
             _("code %(code)s") % {"code": quoted(each.code)} if is_result else _("the reference")
         )
         key = (
-            (each.measurand, each.code)
+            (each.measurand, each.code, each.measurement)
             if is_result
-            else (each.measurand, each.role, each.day, each.specimen)
+            else (each.measurand, each.role, each.day, each.loop, each.specimen)
         )
         if key in seen or each.measurand not in names:
             yield _("%(whose)s has a measurand twice, or an unknown one.") % {"whose": whose}
-        elif not _is_usable(each) or (is_result and each.code not in reporting):
+        elif not (_is_usable(each) and 0 <= each.loop < (len(inputs.plan.loops) or 1)) or (
+            is_result and each.code not in reporting
+        ):
             text = _("the value of %(whose)s for %(name)s is not usable.")
             yield text % {"whose": whose, "name": quoted(names[each.measurand])}
         seen.add(key)

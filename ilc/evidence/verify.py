@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from documents.i18n import gettext as _
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
+from ilc.core.disclosure import is_named
 from ilc.core.format1.conversion import upgraded_inputs
 from ilc.core.format1.files import pdf_faults, workbook_faults
 from ilc.core.inputs import Inputs
@@ -200,7 +201,7 @@ def _compare_files(bundle: Bundle, findings: Findings) -> None:
         _compare_files_of_earlier_layout(bundle, findings)
         return
     evaluation = stated.evaluation
-    if not bundle.manifest.complete:
+    if not (bundle.manifest.complete or is_named(evaluation)):
         evaluation = counting_outside(evaluation, bundle.manifest.dated_outside)
     try:
         document = compose(replace(stated, evaluation=evaluation))

@@ -6,9 +6,9 @@ from msgspec.structs import replace
 from documents.blocks import Block, Paragraph, Section, rich
 from ilc.evaluation import plots
 from ilc.evaluation.formatting import is_veiled
+from ilc.evaluation.pairs import own_pairs_table
 from ilc.follow_up.meaning import worst_first
 from ilc.follow_up.scores import OwnResult
-from ilc.reports.sections.equivalence import own_pairs_table
 
 MOST_DETAILED = 12  # measurands that each get a plot and their pairs
 MOST_PAIRS = 240  # rows, which is about six pages

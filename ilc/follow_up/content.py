@@ -14,15 +14,19 @@ from documents.blocks import (
     numbered,
     paragraphs,
 )
+from ilc.core.disclosure import is_named
+from ilc.core.inputs import Inputs
 from ilc.core.plan import PlannedArtefact
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import specimen_name
 from ilc.evaluation.formatting import Measurands, absence, shown_measurands
+from ilc.evaluation.measurement_table import own_measurement_table
+from ilc.evaluation.naming import with_names
 from ilc.evaluation.reference_tables import reference_table
 from ilc.evaluation.terms import terms_of
 from ilc.follow_up import chart, meaning
 from ilc.follow_up.among_others import among_the_others
-from ilc.follow_up.scores import OwnResult, coded, day_measured, outcome, own_results, verdicts_of
+from ilc.follow_up.scores import OwnResult, coded, outcome, own_results, verdicts_of
 from ilc.follow_up.tables import results_table
 from ilc.models.follow_up import IndividualReport
 from ilc.reports.letterhead import letterhead
@@ -59,8 +63,8 @@ def _tally(individual: IndividualReport, results: list[OwnResult]) -> str:
     }
 
 
-def _artefact(artefact: PlannedArtefact, specimen: int | None) -> str:
-    serials = "" if specimen is None else artefact.specimens[specimen]
+def _artefact(inputs: Inputs, artefact: PlannedArtefact, loop: int, specimen: int | None) -> str:
+    serials = "" if specimen is None else inputs.serial_numbers(artefact, loop, specimen)
     return one_line(
         specimen_name(artefact.name, specimen or 0),
         f"{artefact.make} {artefact.model}",
@@ -73,8 +77,15 @@ def _particulars(
 ) -> list[tuple[str, object]]:
     snapshot = individual.snapshot
     plan, reference = snapshot.evaluation.inputs.plan, snapshot.reference_laboratory
-    measured = {each.shown.planned.artefact: each.reported.specimen for each in results}
-    artefacts = [_artefact(a, measured[a.id]) for a in plan.artefacts if a.id in measured]
+    measured = [(r.shown.planned.artefact, each) for r in results for each in r.measurements]
+    specimens = dict.fromkeys((artefact, each.loop, each.specimen) for artefact, each in measured)
+    artefacts = [
+        _artefact(snapshot.evaluation.inputs, artefact, loop, specimen)
+        for artefact in plan.artefacts
+        for id, loop, specimen in specimens
+        if id == artefact.id
+    ]
+    days = sorted({each.day for _artefact_id, each in measured if each.day})
     quantities = dict.fromkeys(each.shown.planned.quantity for each in results)
     gives_reference = any("reference laboratory" in r.shown.case.method.needs for r in results)
     terms = terms_of(plan)
@@ -83,7 +94,7 @@ def _particulars(
         (_("Quantity"), ", ".join(filter(None, quantities))),
         ((terms.artefacts if artefacts[1:] else terms.artefact).capitalize(), "; ".join(artefacts)),
         (_("Reference laboratory"), gives_reference and reference and reference.name),
-        (dated, day_measured(individual)),
+        (dated, ", ".join(map(str, days))),
         (_("Outcome"), _tally(individual, results)),
     ]
 
@@ -111,12 +122,13 @@ def _findings(
     explained += map(Paragraph, meaning.advice(results))
     on_cmc = meaning.on_cmc(results, coded(individual).is_cmc)
     has_cmc = any(each.against_cmc or each.is_judged_by_U for each in results)
+    measurements = filter(None, [own_measurement_table(own, individual.addressee.code)])
     references = own[0].terms.references.capitalize()
     return [
-        Section(_("Results"), [results_table(evaluation, results), *figures]),
+        Section(_("Results"), [results_table(evaluation, results), *measurements, *figures]),
         Section(_("What the scores mean"), explained),
         Section(_("Uncertainty against CMC"), [Bullets(on_cmc)] if has_cmc else []),
-        *among_the_others(results),
+        *with_names(among_the_others(results), evaluation),
         Section(references, [reference_table(evaluation, own)]),
         method.section(evaluation, measurands),
     ]
@@ -142,6 +154,11 @@ def individual_report(individual: IndividualReport) -> Document:
         "This report is confidential: it ties your laboratory to its code. The common report "
         "describes the round, its %(references)s and the other results."
     )
+    if is_named(snapshot.evaluation):
+        confidential = _(
+            "The common report describes the round and its %(references)s, and gives every "
+            "laboratory’s results by name."
+        )
     return Document(
         **letterhead(snapshot),
         issued_at=snapshot.issued_at,

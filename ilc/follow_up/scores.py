@@ -1,7 +1,7 @@
 """One laboratory's results in an issued report, each with its score and its CMC."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -33,6 +33,16 @@ class OwnResult(NamedTuple):
         return self.shown.results[self.score.code]
 
     @property
+    def measurements(self) -> Sequence[Observation]:
+        mean = self.shown.case.combinations.get(self.score.code)
+        return mean.measurements if mean else [self.reported]
+
+    @property
+    def stated_U(self) -> Decimal | None:
+        """The smallest U that the laboratory itself stated. That of a mean may be smaller."""
+        return min((each.U for each in self.measurements if each.U), default=None)
+
+    @property
     def is_at_point(self) -> bool:
         return self.shown.planned.nominal is not None
 
@@ -43,7 +53,7 @@ class OwnResult(NamedTuple):
     @property
     def U_reference(self) -> float | None:
         """As the report prints it."""
-        return self.score.U_reference if self.shown.evaluated.intervals else self.shown.U_reference
+        return self.shown.U_reference_of(self.score)
 
     @property
     def is_judged_by_U(self) -> bool:
@@ -72,7 +82,7 @@ class OwnResult(NamedTuple):
 
     @property
     def against_cmc(self) -> AgainstCmc | None:
-        if self.cmc is None or not (U := self.reported.U) or not self.score.verdict:
+        if self.cmc is None or not (U := self.stated_U) or not self.score.verdict:
             return None
         return "equal" if self.cmc == U else "below" if self.cmc > U else "above"
 
@@ -103,7 +113,11 @@ def own_part(evaluation: Snapshot, code: str) -> Snapshot:
             observations=[each for each in inputs.observations if each.code in ("", code)],
         ),
         measurands=[
-            replace(each, scores=[score for score in each.scores if score.code == code])
+            replace(
+                each,
+                scores=[score for score in each.scores if score.code == code],
+                residuals=[residual for residual in each.residuals if residual.code == code],
+            )
             for each in evaluation.measurands
         ],
     )
@@ -125,7 +139,7 @@ def own_results(
         evaluation = own_part(individual.snapshot.evaluation, laboratory.code)
         measurands = shown_measurands(evaluation).values()
     return [
-        each._replace(cmc=stated.get(each.shown.id, each.reported.U if laboratory.is_cmc else None))
+        each._replace(cmc=stated.get(each.shown.id, each.stated_U if laboratory.is_cmc else None))
         for each in results_of(measurands, laboratory.code)
     ]
 

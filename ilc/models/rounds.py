@@ -307,6 +307,7 @@ class Round(models.Model):
             measurands=[each.planned() for each in self.measurands],
             reporting=self.scoring.reporting(),
             asks_certificates=self.asks_certificates,
+            is_key_comparison=self.has_schedule and self.scoring.score == "equivalence",
             loops=[each.planned() for each in self.loops.all()],
         )
 

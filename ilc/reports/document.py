@@ -12,8 +12,10 @@ from documents.blocks import (
     paragraphs,
 )
 from documents.i18n import gettext as _
+from ilc.core.disclosure import is_named
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation.formatting import Measurands, absence, shown_measurands
+from ilc.evaluation.naming import with_names
 from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.terms import terms_of
 from ilc.reports.letterhead import letterhead
@@ -48,7 +50,7 @@ def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
             *_warnings(snapshot),
             *_own_results(snapshot, shown, own_code),
         ],
-        sections=numbered(sections(snapshot, shown, own_code)),
+        sections=numbered(with_names(sections(snapshot, shown, own_code), evaluation)),
         end_mark=_("End of report %(identifier)s") % {"identifier": snapshot.identifier},
     )
 
@@ -127,7 +129,10 @@ def _own_results(snapshot: ReportSnapshot, shown: Measurands, own_code: str) -> 
         why = absence(own, terms_of(evaluation.inputs.plan))
         text = _("Your laboratory has no scores (%(why)s).") % {"why": why}
         return _own_note(own_code, Paragraph(text))
-    return _own_note(own_code, laboratory_table(evaluation, shown, own_code))
+    table = laboratory_table(evaluation, shown, own_code)
+    return (
+        [Note(_("Your results"), [table])] if is_named(evaluation) else _own_note(own_code, table)
+    )
 
 
 def own_results_by_code(snapshot: ReportSnapshot) -> dict[str, list[Block]]:

@@ -6,17 +6,18 @@ from typing import get_args
 
 from django.core.exceptions import ValidationError
 from django.http import Http404
+from msgspec.structs import asdict
 from rest_framework import serializers
 
 from documents.i18n import gettext as _
+from ilc.core.disclosure import Extent, extent_of, is_named, is_veiled, shows_degrees
 from ilc.core.methods import METHODS
 from ilc.core.result_wording import shown_mean
 from ilc.core.snapshot import Score, Snapshot
 from ilc.evaluation.api import CodeSerializer, CountsSerializer
 from ilc.evaluation.counts import counts
-from ilc.evaluation.formatting import ShownMeasurand, is_veiled, shown_measurands
-from ilc.reports.sections.equivalence import comparable
-from metrology.proficiency import Part, ScoreName, between
+from ilc.evaluation.formatting import ShownMeasurand, shown_measurands
+from metrology.proficiency import Part, ScoreName
 from metrology.rounding import round_half_away, round_up
 from metrology.scores import Grade, Power, as_printed
 from web.api.fields import Choice, Day, Number, Output
@@ -46,6 +47,38 @@ class PrintedCheckSerializer(Output):
     En = Number(allow_null=True)
 
 
+class PrintedSpecimenSerializer(Output):
+    loop = serializers.CharField(allow_blank=True, help_text="Its name, if there are several.")
+    specimen = serializers.IntegerField(help_text="0 for the original, then each replacement.")
+    value = Number(help_text="On the fit's `start`, if it drifts.")
+    U = Number()
+    drift = Number(allow_null=True, help_text="In a year of 365.25 days.")
+    U_drift = Number(allow_null=True)
+
+
+class PrintedFitSerializer(Output):
+    start = Day(allow_null=True)
+    specimens = PrintedSpecimenSerializer(many=True)
+    results = serializers.IntegerField()
+    chi2 = Number()
+    dof = serializers.IntegerField()
+    p_value = Number(allow_null=True)
+
+
+class PrintedMeasurementSerializer(Output):
+    measurement = serializers.IntegerField()
+    loop = serializers.CharField(allow_blank=True)
+    date = Day(allow_null=True)
+    value = Number()
+    U = Number(allow_null=True)
+    k = Number(allow_null=True)
+    left_out = serializers.CharField(allow_blank=True)
+    weight = Number(help_text="In the laboratory's one result.")
+    reference = Number(allow_null=True)
+    deviation = Number(allow_null=True)
+    U_deviation = Number(allow_null=True)
+
+
 class _MeasurandSerializer(Output):
     id = serializers.UUIDField()
     name = serializers.CharField()
@@ -65,6 +98,7 @@ class _MeasurandSerializer(Output):
         allow_blank=True, help_text="The reason, if it is not scored."
     )
     check = PrintedCheckSerializer(allow_null=True)
+    fit = PrintedFitSerializer(allow_null=True, help_text="Where the method is least squares.")
 
 
 class PrintedPointSerializer(_MeasurandSerializer):
@@ -98,6 +132,11 @@ class _ResultSerializer(Output):
     verdict = Choice(get_args(Grade), allow_null=True)
     power = Choice(get_args(Power), allow_null=True)
     U_needed = Number(allow_null=True, help_text="To pass, if unsatisfactory.")
+    measurements = PrintedMeasurementSerializer(
+        many=True,
+        allow_null=True,
+        help_text="In a named report. Also your own, in a round with loops or repeats.",
+    )
 
 
 class PrintedScoreSerializer(_ResultSerializer):
@@ -117,9 +156,10 @@ class PrintedResultSerializer(_ResultSerializer):
 class PrintedOutcomeSerializer(Output):
     """Errors are under `points` and `scores`, and values under `measurands` and `results`.
 
-    Where it is `date_dependent`, other codes' results have only deviation, score and verdict.
+    `shows` says how much other codes' results hold.
     """
 
+    shows = Choice(get_args(Extent), help_text="Names and dates, results, d and U(d), or scores.")
     provisional = serializers.BooleanField(help_text="A closing calibration is missing.")
     date_dependent = serializers.BooleanField(help_text="Each date has its own reference value.")
     counts = CountsSerializer()
@@ -152,6 +192,44 @@ def _check(shown: ShownMeasurand) -> dict[str, object] | None:
     return {"method": check.method, "results": check.results, "En": _score(check.En), **figures}
 
 
+def _loop(shown: ShownMeasurand, number: int) -> str:
+    loops = shown.snapshot.inputs.plan.loops
+    return loops[number].name if loops else ""
+
+
+def _fit(shown: ShownMeasurand) -> dict[str, object] | None:
+    if not (fit := shown.evaluated.fit):
+        return None
+    specimens = [
+        {"loop": _loop(shown, each.loop), "specimen": each.specimen}
+        | _rounded(shown.places, value=each.value, U=2 * each.u, drift=each.drift)
+        | _rounded(shown.places, U_drift=each.u_drift and 2 * each.u_drift)
+        for each in fit.specimens
+    ]
+    tested = _rounded(2, chi2=fit.chi2) | _rounded(3, p_value=fit.p_value)
+    return {**asdict(fit), "specimens": specimens, **tested}
+
+
+def _measurements(shown: ShownMeasurand, code: str) -> list[dict[str, object]]:
+    return [
+        {
+            "measurement": each.measurement,
+            "loop": _loop(shown, each.loop),
+            "date": each.day,
+            "value": shown_mean(each),
+            "U": each.U,
+            "k": each.k if each.U else None,
+            "left_out": each.left_out,
+            **_rounded(2, weight=residual.weight),
+            **_rounded(shown.places, reference=residual.reference),
+            **_rounded(shown.degree_places, deviation=residual.deviation),
+            **_rounded(shown.degree_places, U_deviation=residual.U_deviation),
+        }
+        for each, residual in shown.measurements
+        if each.code == code
+    ]
+
+
 def _score(x: float | None) -> Decimal | None:
     return None if x is None else as_printed(x)
 
@@ -180,6 +258,7 @@ def printed_measurand(shown: ShownMeasurand) -> dict[str, object]:
         "cause": str(evaluated.problem or ""),
         "withdrawn": shown.case.inputs.withdrawn,
         "check": _check(shown),
+        "fit": _fit(shown),
         **_rounded(places, **figures),
     }
 
@@ -198,18 +277,22 @@ def printed_result(
         "score": _score(score.score),
         "verdict": score.verdict,
     }
+    snapshot, places = shown.snapshot, shown.degree_places
+    degree = _rounded(places, deviation=score.deviation, U_deviation=score.U_deviation)
     if veiled and not is_own:
-        is_shown = shown.snapshot.inputs.shows_deviations and score.deviation is not None
-        return common | {
-            shown.evaluated.score.replace("-", "_"): common["score"],
-            "deviation": shown.veiled_deviation(score) if is_shown else None,
-        }
+        common[shown.evaluated.score.replace("-", "_")] = common["score"]
+        if shows_degrees(snapshot):
+            return {**common, **degree}
+        is_shown = snapshot.inputs.shows_deviations and score.deviation is not None
+        return common | {"deviation": shown.veiled_deviation(score) if is_shown else None}
+    is_listed = is_named(snapshot) or (is_own and snapshot.has_loops_or_repeats)
     return common | {
+        "measurements": _measurements(shown, score.code) if is_listed else None,
         **dict.fromkeys(["value", "error"], shown_mean(result)),
         "U": result.U,
         "k": result.k if result.U else None,
         **_rounded(shown.places, reference=score.reference, U_reference=score.U_reference),
-        **_rounded(shown.degree_places, deviation=score.deviation, U_deviation=score.U_deviation),
+        **degree,
         **{name: _score(getattr(score, name)) for name in _SCORES},
         "power": score.power,
         "U_needed": None if score.U_needed is None else round_up(score.U_needed, shown.places),
@@ -237,11 +320,12 @@ def printed_outcome(snapshot: Snapshot, own_codes: Collection[str]) -> dict[str,
         scores = [each for each in printed["results"] if each["verdict"] or each["left_out"]]
         printed = {"points": printed["measurands"], "scores": scores}
     return {
+        "shows": extent_of(snapshot),
         "provisional": snapshot.provisional,
         "date_dependent": snapshot.date_dependent,
         "counts": counts(snapshot),
         "codes": [
-            {"code": each.code, "standing": each.standing, "reason": each.reason}
+            {"code": each.code, "standing": each.standing, "reason": each.reason, "name": each.name}
             for each in snapshot.inputs.laboratories
         ],
         **{name: printed.get(name, []) for name in ("points", "scores", "measurands", "results")},
@@ -252,17 +336,16 @@ def printed_pairs(snapshot: Snapshot, measurand: str, code: str) -> list[dict[st
     if not (shown := shown_measurands(snapshot).get(measurand)):
         raise Http404
     if is_veiled(snapshot):
-        refusal = _("The reference values depend on the date, so this report compares no results.")
-        raise ValidationError(refusal)
+        raise ValidationError(_("This report does not disclose results, so it compares none."))
     if code not in shown.results:
         raise ValidationError({"code": _("This code has no result for the measurand.")})
-    results = comparable(shown)
-    if not (own := results.pop(code, None)):
+    if shown.evaluated.reveals_date and not shown.evaluated.fit:
+        raise ValidationError(_("The reference value depends on the date, so there are no pairs."))
+    if code not in shown.comparable:
         refusal = _("This code’s result is censored, is not scored or has no uncertainty.")
         raise ValidationError({"code": refusal})
-    tau = shown.evaluated.assigned.tau if shown.evaluated.assigned else None
     places = shown.pair_places
-    pairs = ((other, between(own, result, tau)) for other, result in results.items())
+    pairs = ((other, shown.between(code, other)) for other in shown.comparable if other != code)
     return [
         {
             "code": other,

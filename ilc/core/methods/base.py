@@ -14,8 +14,7 @@ from metrology.least_squares import DEFAULT_CORRELATION
 from metrology.proficiency import MedianScale
 
 Need = Literal["uncertainties", "dates", "pilot", "reference laboratory", "certified value"]
-# Two laboratories' degree of equivalence by their codes, with its U at k = 2.
-Between = Callable[[str, str], tuple[float, float] | None]
+Pair = tuple[float, float]  # two laboratories' degree of equivalence, with its U at k = 2
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,8 @@ class Assignment:
     fit: Fit | None = None
     # By code, the u of the reference for the mean of its measurements, and the U of their mean d.
     of_means: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    between: Between | None = None  # where a pair is not just the difference of two results
+    # By their codes, where a pair is not just the difference of two results.
+    between: Callable[[str, str], Pair | None] | None = None
 
 
 @dataclass(frozen=True)

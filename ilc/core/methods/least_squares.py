@@ -16,7 +16,7 @@ from documents.blocks import Block, Equation, Root, Symbol, terms
 from documents.i18n import gettext as _
 from documents.notation import written
 from ilc.core.combination import as_measurement, counting, problem_of
-from ilc.core.methods.base import Assignment, Method, Need, Settings, participants
+from ilc.core.methods.base import Assignment, Method, Need, Pair, Settings, participants
 from ilc.core.methods.description import Description, Use
 from ilc.core.observations import Observation
 from ilc.core.problems import Problem
@@ -143,7 +143,7 @@ class _Fitting:
         except NoFit as error:
             return replace(nothing, problem=self._problem(error))
 
-        def between(first: str, second: str) -> tuple[float, float] | None:
+        def between(first: str, second: str) -> Pair | None:
             pair = {first, second} <= found.degrees.keys() and found.between(first, second)
             return (pair[0], 2 * pair[1]) if pair else None
 

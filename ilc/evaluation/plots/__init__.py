@@ -1,9 +1,10 @@
 """An evaluation's plots. Each is None where it has nothing to show.
 
-Where a result would tell its date, only `results` and `overview` draw, and from printed figures.
+None shows more than the disclosure allows, but `in_time` is for the staff and named reports alone.
 """
 
 from ilc.evaluation.plots.density import kernel_density
+from ilc.evaluation.plots.in_time import in_time
 from ilc.evaluation.plots.mandel import mandel_h, mandel_k
 from ilc.evaluation.plots.paired import pairs, youden
 from ilc.evaluation.plots.ranked import equivalence, score_bars
@@ -12,6 +13,7 @@ from ilc.evaluation.plots.score_overview import overview
 
 __all__ = [
     "equivalence",
+    "in_time",
     "kernel_density",
     "mandel_h",
     "mandel_k",

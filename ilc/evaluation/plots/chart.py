@@ -16,11 +16,14 @@ from documents.plot_style import (
     HIGHLIGHT,
     INK,
     NARROW,
+    RULE,
     WIDE,
+    fitted,
     ticks_between,
 )
 from documents.svg import DASHED, Plot, Range, Spot, box
 from ilc.core.snapshot import Snapshot
+from ilc.evaluation.naming import names_of
 from ilc.evaluation.plots.marks import (
     COLOURS,
     WARNING,
@@ -35,7 +38,7 @@ from ilc.evaluation.plots.scale import Limit
 MOST_IN_CODE_ORDER = 30  # more codes are plotted in rising order
 _MARGINS = 46  # points beside the axes, about
 _LINE = 7.2  # the room that a code needs when it is turned on end
-_LONGEST_CODE = 8
+_LONGEST_CODE, _LONGEST_NAME = 8, 20
 _PLAIN_BAR = "#8fb0d1"
 _PARTING = "#dde1e5"
 _THICKET = "#b9c0c7"  # of uncertainty bars in a crowd, pale so that the marks show
@@ -50,12 +53,17 @@ class Chart:
     """The codes stand at 1, 2, 3… Where they cannot all be named, ranks or a few of them are."""
 
     def __init__(
-        self, codes: Sequence[str], own_code: str, is_ranked: bool, wide: bool = False
+        self,
+        codes: Sequence[str],
+        own_code: str,
+        is_ranked: bool,
+        wide: bool = False,
+        names: Mapping[str, str] | None = None,
     ) -> None:
         self.codes, self.own_code, self.is_ranked = codes, own_code, is_ranked
+        self.names = (names or {}) if len(codes) * _LINE <= WIDE - _MARGINS else {}
         self.place = {code: x for x, code in enumerate(codes, 1)}
-        longest = min(max(len(printable(code)) for code in codes), _LONGEST_CODE)
-        self.label_width = CHARACTER * longest + 3
+        self.label_width = CHARACTER * max(len(self._name(code)) for code in codes) + 3
         fits = len(codes) * max(self.label_width, 11) <= NARROW - _MARGINS
         self.width = NARROW if fits and not wide else WIDE
         self.pitch = (self.width - _MARGINS) / len(codes)
@@ -71,25 +79,30 @@ class Chart:
         self.own_bands: dict[str, Band] = {}  # where each code has its own reference value
         self.is_parted = False  # with a line between the columns
         self.limits: list[Limit] = []  # their heights
+        self.groups: list[tuple[str, int]] = []  # headings, each over so many columns in turn
 
     def set_limits(self, centre: float, limits: Sequence[Limit]) -> None:
         self.centre = centre
         self.limits = [Limit(centre + sign * x, kind) for x, kind in limits for sign in (-1, 1)]
 
     def _name(self, code: str) -> str:
+        if name := printable(self.names.get(code, "")):
+            # Long names may begin alike, so the code tells them apart.
+            return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 5]}… {code}"
         code = printable(code)
         return code if len(code) <= _LONGEST_CODE else code[: _LONGEST_CODE - 1] + "…"
 
     def _ticks(self) -> tuple[dict[float, str], str]:
+        label = _("Laboratory") if self.names else _("Code")
         if self.is_turned:
-            return {}, _("Code")
+            return {}, label
         step = math.ceil(self.label_width / self.pitch)
         if step > 1 and self.is_ranked:
             ticks = {1.0: "1", **ticks_between(2, len(self.codes), most=10)}
             return ticks, self.ranked_among % {"n": len(self.codes)}
         step = step if step == 1 else 2 * step
         places = list(self.place.items())[(self.place.get(self.own_code, 1) - 1) % step :: step]
-        return {x: self._name(code) for code, x in places}, _("Code")
+        return {x: self._name(code) for code, x in places}, label
 
     def figure(
         self,
@@ -101,7 +114,7 @@ class Chart:
     ) -> Figure:
         ticks, x_label = self._ticks()
         more = max(round(self.label_width) - 10, 0) if self.is_turned else 0
-        has_codes = x_label == _("Code")
+        has_codes = x_label in (_("Code"), _("Laboratory"))
         plot = Plot(
             x_label=x_label,
             y_label=y_label,
@@ -156,7 +169,7 @@ class Chart:
         plot.areas([box(x - half, plot.bottom, x + half, plot.top)], HIGHLIGHT, 1.5)
         if self.pitch < 5:
             plot.lines([[(x, plot.bottom), (x, plot.top + 1.5)]], INK, 0.4, 5)
-        label_own(plot, x, self._name(self.own_code))
+        label_own(plot, x, printable(self.own_code)[:_LONGEST_CODE])
 
     def _draw_levels(self, plot: Plot) -> None:
         if self.centre is not None:
@@ -172,6 +185,13 @@ class Chart:
     def _draw_columns(self, plot: Plot) -> None:
         if self.is_parted:
             draw_partings(plot, [x + 0.5 for x in range(1, len(self.codes))])
+        start = 0.5
+        for heading, count in self.groups:
+            left, right = plot.x(start), plot.x(start + count)
+            plot.text((left + right) / 2, plot.top - 8, fitted(heading, right - left), bold=True)
+            if start > 1:
+                plot.lines([[(left, plot.bottom), (left, plot.top)]], RULE, 0.6, 1.7)
+            start += count
         boxes, levels = [], []
         for code, (y, U) in self.own_bands.items():
             left, right = (plot.x(self.place[code] + side * 0.42) for side in (-1, 1))
@@ -217,14 +237,14 @@ def is_crowded(snapshot: Snapshot) -> bool:
 
 def in_code_order(snapshot: Snapshot, marks: list[Mark], own_code: str) -> Chart:
     """Give every code a column, so that it keeps its place from plot to plot."""
-    chart = Chart(reporting_codes(snapshot), own_code, is_ranked=False)
+    chart = Chart(reporting_codes(snapshot), own_code, is_ranked=False, names=names_of(snapshot))
     chart.marks = [mark._replace(x=chart.place[mark.code]) for mark in marks]
     return chart
 
 
-def ranked(marks: list[Mark], own_code: str) -> Chart:
+def ranked(snapshot: Snapshot, marks: list[Mark], own_code: str) -> Chart:
     marks = sorted(marks, key=lambda mark: mark.y)
-    chart = Chart([mark.code for mark in marks], own_code, is_ranked=True)
+    chart = Chart([m.code for m in marks], own_code, is_ranked=True, names=names_of(snapshot))
     chart.marks = [mark._replace(x=x) for x, mark in enumerate(marks, 1)]
     return chart
 

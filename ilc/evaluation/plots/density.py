@@ -41,7 +41,7 @@ def kernel_density(
 ) -> Figure | None:
     evaluated, codes = shown.evaluated, list(shown.case.retained)
     robust_s = evaluated.summary.robust_s if evaluated.summary else None
-    if len(codes) < fewest or is_veiled(shown.snapshot):
+    if len(codes) < fewest or evaluated.reveals_date or is_veiled(shown.snapshot):
         return None
     if not (stated := bandwidth(len(codes), evaluated.sigma_pt, robust_s)):
         return None

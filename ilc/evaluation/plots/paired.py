@@ -42,7 +42,8 @@ def pairs(measurands: Collection[ShownMeasurand]) -> list[tuple[ShownMeasurand, 
     for shown in measurands:
         # Artefacts that travel and are judged by each result's own U are no paired samples.
         is_compared = shown.snapshot.inputs.plan.has_schedule and shown.evaluated.score in NEED_U
-        if not (is_compared or shown.case.inputs.withdrawn or is_veiled(shown.snapshot)):
+        is_hidden = shown.evaluated.reveals_date or is_veiled(shown.snapshot)
+        if not (is_compared or shown.case.inputs.withdrawn or is_hidden):
             alike[_what_is_measured(shown)].setdefault(shown.planned.artefact, shown)
     runs = [list(by_item.values()) for by_item in alike.values()]
     return [pair for run in runs for pair in zip(run[::2], run[1::2], strict=False)]

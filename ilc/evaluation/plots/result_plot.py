@@ -4,10 +4,12 @@ from statistics import median
 
 from documents.blocks import Figure, Text, rich
 from documents.i18n import gettext as _
-from ilc.evaluation.formatting import ShownMeasurand, is_veiled
+from ilc.core.disclosure import is_veiled, shows_degrees
+from ilc.evaluation.formatting import ShownMeasurand
 from ilc.evaluation.plots.captions import limits_key, reference_key, score_label, title
 from ilc.evaluation.plots.chart import Band, Chart, in_code_order, is_crowded, ranked
 from ilc.evaluation.plots.marks import Mark, look_of, outcome, ring_key, score_marks
+from ilc.evaluation.plots.ranked import equivalence
 from ilc.evaluation.plots.scale import (
     U_REACH,
     ResultAxis,
@@ -22,10 +24,16 @@ from metrology.coverage import is_at_95
 def results(shown: ShownMeasurand, own_code: str = "", staff: bool = False) -> Figure | None:
     """Plot the results by code, or in rising order where the codes are many.
 
-    Only `staff=True` draws anything that dates a code.
+    Only `staff=True` draws more than the disclosure allows.
     """
     if not shown.evaluated.scores:
         return None
+    if shown.snapshot.has_loops_or_repeats and shows_degrees(shown.snapshot, staff):
+        # A code's result may be a mean over specimens, so only its deviation says anything.
+        figure = equivalence(shown, own_code, staff) if shown.is_by_U_deviation else None
+        if figure or is_veiled(shown.snapshot, staff):
+            return figure or _veiled_scores(shown, own_code)
+        return _deviations(shown, own_code)
     if is_veiled(shown.snapshot, staff):
         draw = _veiled_deviations if shown.snapshot.inputs.shows_deviations else _veiled_scores
         return draw(shown, own_code)
@@ -41,7 +49,7 @@ def _has_own_references(shown: ShownMeasurand) -> bool:
 
 def _chart(shown: ShownMeasurand, marks: list[Mark], own_code: str) -> Chart:
     if is_crowded(shown.snapshot):
-        return ranked(marks, own_code)
+        return ranked(shown.snapshot, marks, own_code)
     return in_code_order(shown.snapshot, marks, own_code)
 
 

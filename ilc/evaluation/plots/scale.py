@@ -115,8 +115,8 @@ class ResultAxis:
         places = -Decimal(typical).adjusted() - 2
         is_far = abs(float(centre)) > 1e4 * typical
         self._offset = round_half_away(centre, places) if is_far else Decimal(0)
-        self._shown, self._symbol, self._exponent = shown, symbol, exponent_for(shown, typical)
-        self.factor = factor = 10.0**-self._exponent
+        self._shown, self._symbol, self.exponent = shown, symbol, exponent_for(shown, typical)
+        self.factor = factor = 10.0**-self.exponent
 
         self.values = {code: centred(x, self._offset) * factor for code, x in exact.items()}
         self.typical = typical * factor
@@ -127,8 +127,8 @@ class ResultAxis:
         by_U = U_REACH * max(stated, U_given) / typical if shown.evaluated.score in NEED_U else 0
         self.reach = max(REACH, by_U)  # in typical spreads
 
-    def placed(self, x: float) -> float:
-        return centred(Decimal(repr(x)), self._offset) * self.factor
+    def placed(self, x: float | Decimal) -> float:
+        return centred(Decimal(str(x)), self._offset) * self.factor
 
     @property
     def core(self) -> list[float]:
@@ -140,7 +140,7 @@ class ResultAxis:
 
     def label(self, name: str) -> str:
         name = f"{name} − {self._symbol}₀" if self._offset else name
-        return with_unit(name, self._shown.planned.result_unit, self._exponent)
+        return with_unit(name, self._shown.planned.result_unit, self.exponent)
 
     def key(self) -> list[Text]:
         """Say what the axis takes off, and whether the assigned value is missing from it."""

@@ -7,6 +7,7 @@ from documents.blocks import Figure
 from documents.i18n import gettext as _
 from ilc.core.snapshot import Snapshot
 from ilc.evaluation.formatting import Measurands, labelled
+from ilc.evaluation.naming import names_of
 from ilc.evaluation.plots.captions import shared_scale
 from ilc.evaluation.plots.chart import Chart, is_crowded, reporting_codes
 from ilc.evaluation.plots.marks import Mark, outcome, ring_key, score_marks
@@ -53,7 +54,8 @@ def overview(snapshot: Snapshot, measurands: Measurands, own_code: str = "") -> 
 def _as_marks(snapshot: Snapshot, by_code: dict[str, list[Mark]], own_code: str) -> Chart:
     """Spread each code's marks over its column, by their `x` from 0 to 1."""
     most = max(map(len, by_code.values()))
-    chart = Chart(reporting_codes(snapshot), own_code, is_ranked=False, wide=most > 6)
+    codes, names = reporting_codes(snapshot), names_of(snapshot)
+    chart = Chart(codes, own_code, is_ranked=False, wide=most > 6, names=names)
     chart.is_parted = most > 1
     spread = min(0.6, 3 * most / chart.pitch)
     chart.marks = [

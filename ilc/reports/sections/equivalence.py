@@ -17,23 +17,22 @@ from documents.blocks import (
     rich,
 )
 from documents.i18n import gettext as _
+from ilc.core.disclosure import is_named, is_veiled, shows_degrees
 from ilc.core.snapshot import AssignedValue
 from ilc.core.wording import capitalised, part_names
 from ilc.evaluation import plots
-from ilc.evaluation.formatting import ShownMeasurand, is_veiled
+from ilc.evaluation.formatting import ShownMeasurand
+from ilc.evaluation.pairs import degree_columns, has_degrees, judged, matrices, paired
 from ilc.evaluation.plots.marks import named
 from ilc.reports.sections.listing import Line, abridged, code_row, figure, fixed
 from metrology.consensus.subset import SIGNIFICANCE
-from metrology.proficiency import Result, between
-from metrology.scores import as_printed, verdict_of
 
-# The pairs of so many laboratories fit across A4, and of so many are put in the workbook.
-MOST_PRINTED, MOST_PAIRED = 10, 30
+MOST_PRINTED = 12  # laboratories whose pairs fit across A4
 MOST_MEASURANDS = 20  # that each get a plot and a printed table of pairs
 
 
 def section(measurands: Collection[ShownMeasurand], own_code: str = "") -> Section:
-    title, found = _("Degrees of equivalence"), [shown for shown in measurands if _applies(shown)]
+    title, found = _("Degrees of equivalence"), _applying(measurands)
     if not found:
         return Section(title, [])
     text = _(
@@ -45,18 +44,31 @@ def section(measurands: Collection[ShownMeasurand], own_code: str = "") -> Secti
     if any(shown.evaluated.score not in ("equivalence", "En") for shown in found):
         text += " " + _("This is for information: the verdicts rest on another score.")
     blocks: list[Block] = [Paragraph(rich(text)), *_consistency(found)]
+    snapshot = found[0].snapshot
+    # With loops or repeats, each measurand's own section has the graph and the table.
+    if not snapshot.has_loops_or_repeats:
+        is_opening = is_named(snapshot) and len(found) <= MOST_MEASURANDS
+        blocks += [*([] if is_opening else graphs(found, own_code)), *_degrees(found, own_code)]
+    return Section(title, [*blocks, *_pairwise(found, own_code)])
+
+
+def _applying(measurands: Collection[ShownMeasurand]) -> list[ShownMeasurand]:
+    return [each for each in measurands if has_degrees(each) and shows_degrees(each.snapshot)]
+
+
+def graphs(measurands: Collection[ShownMeasurand], own_code: str) -> list[Block]:
+    found = _applying(measurands)
     if len(found) <= MOST_MEASURANDS:
-        blocks += filter(None, (plots.equivalence(shown, own_code) for shown in found))
-    else:
-        text = _("With more than %(n)d %(measurands)s, they are not plotted one by one.")
-        blocks.append(Paragraph(text % {"n": MOST_MEASURANDS, **found[0].terms._asdict()}))
-    return Section(title, [*blocks, *_degrees(found, own_code), *_pairwise(found, own_code)])
+        return [*filter(None, (plots.equivalence(shown, own_code) for shown in found))]
+    text = _("With more than %(n)d %(measurands)s, they are not plotted one by one.")
+    return [Paragraph(text % {"n": MOST_MEASURANDS, **found[0].terms._asdict()})]
 
 
-def _applies(shown: ShownMeasurand) -> bool:
-    is_wanted = shown.case.method.is_weighted or shown.evaluated.score == "equivalence"
-    has_degrees = any(score.U_deviation for score in shown.evaluated.scores)
-    return is_wanted and has_degrees and not is_veiled(shown.snapshot)
+def opening_graphs(measurands: Collection[ShownMeasurand], own_code: str) -> list[Block]:
+    """Give the graphs that a named report opens with, unless they are too many for that."""
+    found = _applying(measurands)
+    is_named_and_few = found and is_named(found[0].snapshot) and len(found) <= MOST_MEASURANDS
+    return graphs(found, own_code) if is_named_and_few else []
 
 
 def _p_value(p: float | None) -> Cell:
@@ -116,18 +128,6 @@ def _consistency(found: Sequence[ShownMeasurand]) -> list[Block]:
     return [Paragraph(rich(text)), table]
 
 
-def _judged(shown: ShownMeasurand, d: float, U: float, places: int) -> tuple[list[Cell], float]:
-    """Give the cells of d, U(d) and their ratio, and the ratio's size if it fails."""
-    ratio = number_cell(as_printed(d / U))
-    fails = verdict_of(d / U, shown.case.scheme.strict) != "satisfactory"
-    ratio = replace(ratio, style="alert", mark="*") if fails else ratio
-    return [shown.cell(d, places), shown.cell(U, places), ratio], abs(d / U) * fails
-
-
-def _degree_columns(unit: str = "") -> list[Column]:
-    return [figure("$d$", unit), figure("$U$($d$)", unit), figure("$d$/$U$($d$)")]
-
-
 def _lines(shown: ShownMeasurand, own_code: str, with_k: bool) -> Iterator[Line]:
     places, parts = shown.degree_places, part_names()
     for score in shown.evaluated.scores:
@@ -135,7 +135,7 @@ def _lines(shown: ShownMeasurand, own_code: str, with_k: bool) -> Iterator[Line]
         cells = [shown.result_cell(result), shown.reported_cell(result.U)]
         cells += [number_cell(result.k if result.U else None)] * with_k
         if score.deviation is not None and score.U_deviation:
-            degree, excess = _judged(shown, score.deviation, score.U_deviation, places)
+            degree, excess = judged(shown, score.deviation, score.U_deviation, places)
             cells += [*degree, Cell(parts.get(score.part, ""))]
         else:
             cause = _("this result alone makes the %(reference)s") % shown.terms._asdict()
@@ -154,7 +154,7 @@ def _degrees(found: Sequence[ShownMeasurand], own_code: str) -> list[Block]:
     with_k = any(shown.has_other_k for shown in found)
     lines = [line for shown in found for line in _lines(shown, own_code, with_k)]
     columns = [Column(_("Code")), figure(_("Result\xa0$x$")), figure("$U$")]
-    columns += [figure("$k$")] * with_k + _degree_columns()
+    columns += [figure("$k$")] * with_k + degree_columns()
     if any(line.row.cells[-1].text for line in lines):
         columns.append(Column(_("Note")))
     else:
@@ -164,102 +164,25 @@ def _degrees(found: Sequence[ShownMeasurand], own_code: str) -> list[Block]:
     return abridged(table, lines, _("not equivalent"))
 
 
-def comparable(shown: ShownMeasurand) -> dict[str, Result]:
-    """Give the results that have degrees of equivalence with each other, by code."""
-    return {
-        code: each.as_result()
-        for code, each in shown.results.items()
-        if each.U and each.is_scored and not (each.censored or shown.case.inputs.withdrawn)
-    }
-
-
-def _tau(shown: ShownMeasurand) -> float | None:
-    return shown.evaluated.assigned.tau if shown.evaluated.assigned else None
-
-
-def _pair_notes(shown: ShownMeasurand, results: Collection[str], rows: list[Row]) -> list[Text]:
-    is_marked = any(cell.mark for row in rows for cell in row.cells)
-    notes: list[Text] = [_("*\xa0The two are not equivalent.")] * is_marked
-    if _tau(shown):
-        notes.append(rich(_("The uncertainty takes in $τ$ for each of the two.")))
-    if len(results) < len(shown.scores):
-        notes.append(
-            _("Results that are censored, not scored or without an uncertainty have no pairs.")
-        )
-    return notes
-
-
-def _matrix(shown: ShownMeasurand, results: dict[str, Result], own_code: str) -> Table:
-    rows, places, tau = [], shown.pair_places, _tau(shown)
-    for code, result in results.items():
-        differences, uncertainties = [Cell(code), Cell("d")], [Cell(), Cell("U")]
-        for other, against in results.items():
-            d = U = Cell()
-            if other != code and (pair := between(result, against, tau)):
-                (d, U, ratio), _excess = _judged(shown, *pair, places)
-                d = replace(d, style=ratio.style, mark=ratio.mark)
-            differences.append(d)
-            uncertainties.append(replace(U, style="quiet"))
-        you = _("you") * (code == own_code)
-        rows += [Row(differences, highlight=you, tied=True, code=code), Row(uncertainties)]
-    columns = [Column(_("Code")), Column("", shown.unit)]
-    columns += [Column(code, numeric=True) for code in results]
-    names = {"measurand": shown.name}
-    caption = _("Degrees of equivalence between codes: %(measurand)s") % names
-    return Table(
-        caption, columns, rows, _pair_notes(shown, results, rows), _("Pairs, %(measurand)s") % names
-    )
-
-
 def _pairwise(found: Sequence[ShownMeasurand], own_code: str) -> list[Block]:
-    every = [(shown, results) for shown in found if len(results := comparable(shown)) > 1]
-    if not every:
-        return []
+    every = [] if is_veiled(found[0].snapshot) else paired(found)
     most_printed = MOST_PRINTED if len(every) <= MOST_MEASURANDS else 0
     tables = [
-        replace(_matrix(shown, results, own_code), in_print=len(results) <= most_printed)
-        for shown, results in every
-        if len(results) <= MOST_PAIRED
+        replace(table, in_print=len(table.rows) <= 2 * most_printed)
+        for table in matrices(every, own_code).values()
     ]
     text = _(
         "Between two laboratories, $d$ is one’s result less the other’s (the row’s less the "
         "column’s), and $U$ is its uncertainty at $k$\xa0=\xa02, taking the two as independent."
     )
-    limits = _(
-        "Tables of all pairs are printed for up to %(printed)d laboratories and %(most)d "
-        "%(measurands)s, and are in the workbook for up to %(paired)d laboratories."
-    ) % {
-        "printed": MOST_PRINTED,
-        "most": MOST_MEASURANDS,
-        "paired": MOST_PAIRED,
-        **found[0].terms._asdict(),
-    }
+    if any(shown.evaluated.fit for shown in every):
+        text = _(
+            "Between two laboratories, $d$ is one’s degree of equivalence less the other’s (the "
+            "row’s less the column’s). Its $U$, at $k$\xa0=\xa02, allows for their common fit."
+        )
     blocks: list[Block] = [Paragraph(rich(text))] if tables else []
-    if sum(table.in_print for table in tables) < len(every):
-        blocks.append(Paragraph(limits))
+    if len(tables) < len(every):
+        blocks.append(Paragraph(_("There are too many pairs to tabulate. The API gives each one.")))
+    if not all(table.in_print for table in tables):
+        blocks.append(Paragraph(_("Tables of pairs that are not printed are in the workbook.")))
     return [*blocks, *tables]
-
-
-def own_pairs_table(shown: ShownMeasurand, code: str) -> Table | None:
-    """Compare one code with each of the others, where the report has degrees of equivalence."""
-    results = comparable(shown) if _applies(shown) else {}
-    if code not in results or len(results) < 2:
-        return None
-    places, tau = shown.pair_places, _tau(shown)
-    rows = [
-        Row([Cell(other), *_judged(shown, *pair, places)[0]])
-        for other, against in results.items()
-        if other != code and (pair := between(results[code], against, tau))
-    ]
-    names = {"code": code, "measurand": shown.name}
-    key = rich(
-        _("$d$ is code %(code)s’s result less the other’s, with $U$($d$) at $k$\xa0=\xa02."),
-        **names,
-    )
-    return Table(
-        _("Code %(code)s against each other code: %(measurand)s") % names,
-        [Column(_("Other code")), *_degree_columns(shown.unit)],
-        rows,
-        [key, *_pair_notes(shown, results, rows)],
-        _("Pairs, %(measurand)s") % names,
-    )

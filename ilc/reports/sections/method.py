@@ -2,6 +2,7 @@
 
 from documents.blocks import Block, Cell, Column, Paragraph, Row, Section, Table, joined
 from documents.i18n import gettext as _
+from documents.notation import written
 from ilc.core.inputs import Inputs
 from ilc.core.snapshot import Snapshot
 from ilc.core.wording import capitalised, drift_names
@@ -67,6 +68,15 @@ def _counting(inputs: Inputs, measurands: Measurands) -> Section:
         ),
     }
     texts = [notation.text(text) for text, holds in sentences.items() if holds]
+    if any(each.evaluated.has_repeats and not each.evaluated.fit for each in measurands):
+        text = _(
+            "A laboratory that measured more than once counts once, with the mean of its "
+            "measurements that has the least uncertainty. Two of them have the covariance "
+            "$s_i$$s_j$ where it states the part $s$ of $u$ that they share, and otherwise "
+            "$r$\xa0$u_i$$u_j$ with $r$\xa0=\xa0%(r)s. If each has its own {reference}, those are "
+            "averaged with the same weights, as fully correlated."
+        )
+        texts.append(notation.text(text, r=written(inputs.scheme.correlation)))
     return Section(_("Results that count"), [Paragraph(joined(texts))] if texts else [])
 
 

@@ -17,7 +17,7 @@ _MOST_NAMED = 12
 
 def notation_of(plan: Plan) -> Notation:
     words = terms_of(plan)._asdict()
-    if plan.reports_errors:
+    if plan.reports_errors or plan.is_key_comparison:
         return Notation(words, "x_ref", "U_ref", "U_ref^2")
     return Notation(words, "x_pt", "U ( x_pt )", "U^2 ( x_pt )")
 

@@ -24,6 +24,7 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
+from ilc.core.disclosure import is_named
 from ilc.core.snapshot import Snapshot
 from ilc.core.wording import SYMBOLS, capitalised, grade_names
 from ilc.evaluation import plots
@@ -36,10 +37,13 @@ from ilc.evaluation.formatting import (
     is_veiled,
     own_row,
 )
+from ilc.evaluation.measurement_table import measurement_table
+from ilc.evaluation.pairs import has_degrees
 from ilc.evaluation.reference_tables import withdrawal
 from ilc.evaluation.sizes import MOST_IN_OVERVIEW, MOST_TABULATED, is_large
 from ilc.evaluation.tables import overview_table, results_table
 from ilc.evaluation.terms import Terms, terms_of
+from ilc.reports.sections.equivalence import MOST_MEASURANDS
 from ilc.reports.sections.limits import marked_down
 from ilc.reports.sections.phrases import notation_of
 from metrology.scores import Grade
@@ -64,7 +68,14 @@ def _on_reference(shown: ShownMeasurand) -> Iterator[Text]:
         yield rich(_("%(name)s: %(value)s, with $k$\xa0=\xa02 (%(how)s)."), how=how, **words)
         if is_inconsistent(shown):
             yield _("The results do not agree within their uncertainties.")
-    elif assigned and not is_veiled(shown.snapshot):
+    elif evaluated.fit:
+        text = _("Each result has the {reference} of its specimen and date (%(how)s).")
+        if not evaluated.fit.start:
+            text = _("Each result has the {reference} of its specimen (%(how)s).")
+        yield notation.text(text, how=shown.case.method.name())
+        if is_inconsistent(shown):
+            yield _("The results do not agree within their uncertainties.")
+    elif assigned and not shown.snapshot.date_dependent:
         text = (
             _("Provisional {reference}: %(value)s.")
             if evaluated.provisional
@@ -117,6 +128,13 @@ def _measurand(
         return Section(title, blocks)
     table = replace(results_table(shown, own_code), in_print=tabulated)
     drawers = [plots.results, *(_further_plots(shown) if fully else [])]
+    if is_named(shown.snapshot):
+        is_opening = len(shown.snapshot.measurands) <= MOST_MEASURANDS
+        blocks += plots.in_time(shown) if fully else []
+        if measurements := measurement_table(shown, own_code):
+            blocks.append(replace(measurements, in_print=tabulated))
+            # The report has opened with the graph that would stand here.
+            drawers = drawers[has_degrees(shown) and is_opening :]
     figures = [figure for draw in drawers if (figure := draw(shown, own_code))]
     blocks += [Pair(table, figures[0])] if len(figures) == 1 else [*figures, table]
     if table.notes and not tabulated:  # who was left out and why belongs in the report itself
@@ -164,7 +182,7 @@ def _overview(evaluation: Snapshot, measurands: Measurands, own_code: str) -> li
 
 def _as_reported(measurands: Measurands, terms: Terms) -> list[Block]:
     """Tabulate the replicates and methods, which the evidence bundle holds too."""
-    results = [(shown, result) for shown in measurands for result in shown.results.values()]
+    results = [(shown, result) for shown in measurands for result in shown.case.measurements]
     most = max((len(result.values) for _shown, result in results), default=1)
     with_method = any(result.method for _shown, result in results)
     if most == 1 and not with_method:

@@ -8,6 +8,7 @@ from msgspec.structs import asdict
 from documents.blocks import Block, Bullets, Paragraph, Section, Text, joined, paragraphs
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
+from ilc.core.disclosure import is_named
 from ilc.core.inputs import code_order
 from ilc.core.methods.description import Notation
 from ilc.core.report_snapshot import ReportSnapshot
@@ -16,6 +17,7 @@ from ilc.core.wording import grade_names
 from ilc.evaluation.caveats import is_inconsistent
 from ilc.evaluation.counts import Counts, counts
 from ilc.evaluation.formatting import Measurands, ShownMeasurand
+from ilc.evaluation.naming import with_name
 from ilc.evaluation.reference_tables import above_ceiling, check_fails
 from ilc.evaluation.terms import terms_of
 from ilc.reports.sections.phrases import counted, failing, named, notation_of
@@ -48,6 +50,11 @@ def _extent(evaluation: Snapshot, n: Counts) -> Text:
         "The comparison has %(measurands)s. This report covers %(results)s from %(laboratories)s."
     )
     return text % parts
+
+
+def _on_repeats(evaluation: Snapshot) -> str:
+    text = _("A laboratory that measured more than once has one result, the mean of its own.")
+    return text if any(each.has_repeats for each in evaluation.measurands) else ""
 
 
 def _verdicts(n: Counts) -> Iterator[Text]:
@@ -134,14 +141,47 @@ def _left_out(measurands: Measurands) -> Iterator[Text]:
     )
     unscored = _("Left out, and not scored: code %(code)s at %(names)s. Reason: %(reason)s")
     for code, is_scored, reason in sorted(found, key=lambda key: code_order(key[0])):
-        words = {"code": code, "names": named(found[code, is_scored, reason]), "reason": reason}
-        yield (scored if is_scored else unscored) % words
+        where = found[code, is_scored, reason]
+        whose = with_name(code, where[0].snapshot)
+        yield (scored if is_scored else unscored) % {
+            "code": whose,
+            "names": named(where),
+            "reason": reason,
+        }
+
+
+def _left_out_in_part(measurands: Measurands) -> Iterator[Text]:
+    """List the measurements that are left out while their laboratory's others count."""
+    found = defaultdict(list)
+    for shown in measurands:
+        for code, mean in shown.case.combinations.items():
+            for each in [] if mean.result.left_out else mean.measurements:
+                found[code, each.measurement, each.day, each.left_out] += [shown] * bool(
+                    each.left_out
+                )
+    unnamed = _("One measurement is left out of the statistics at %(names)s. Reason: %(reason)s")
+    text = _(
+        "One measurement is left out of the statistics: that of code %(code)s on %(day)s, at "
+        "%(names)s. Reason: %(reason)s"
+    )
+    lines = [
+        (text if is_named(where[0].snapshot) else unnamed)
+        % {
+            "code": with_name(code, where[0].snapshot),
+            "day": day,
+            "names": named(where),
+            "reason": reason,
+        }
+        for (code, _number, day, reason), where in found.items()
+        if where
+    ]
+    return iter(sorted(lines))  # not in code order, which could tell whose they are
 
 
 def section(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
     evaluation = snapshot.evaluation
     n, notation = counts(evaluation), notation_of(evaluation.inputs.plan)
-    texts = [_extent(evaluation, n), _absences(n), *_verdicts(n)]
+    texts = [_extent(evaluation, n), _on_repeats(evaluation), _absences(n), *_verdicts(n)]
     apart = sum(bool(result.left_out) for each in measurands for result in each.results.values())
     wording = ngettext(
         "%(n)s result is left out of the statistics.",
@@ -153,6 +193,6 @@ def section(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
         texts.append(_("The section “Results” gives the reasons."))
         left_out = []
     texts += [ceiling(notation, measurands), *_reservations(notation, measurands)]
-    reasons = [*_withdrawals(measurands), *left_out]
+    reasons = [*_withdrawals(measurands), *left_out, *_left_out_in_part(measurands)]
     blocks: list[Block] = [Paragraph(joined(texts)), *([Bullets(reasons)] if reasons else [])]
     return Section(_("Summary"), [*blocks, *paragraphs(snapshot.texts.summary)])

@@ -1,21 +1,12 @@
 """Least squares and repeated measurements, through the engine."""
 
-import csv
 import json
 from datetime import date
 from decimal import Decimal
 
 import pytest
 
-from tests.key_comparison import LOOPS, inputs_of, measured, only
-
-
-def example():
-    with (LOOPS / "results.csv").open() as file:
-        return [
-            measured(r["lab"], r["value"], r["U"], r["date"], "AB".index(r["specimen"]))
-            for r in csv.DictReader(file)
-        ]
+from tests.key_comparison import LOOPS, gauge_blocks, inputs_of, measured, only
 
 
 @pytest.mark.parametrize(
@@ -24,7 +15,7 @@ def example():
 )
 def test_the_simulated_gauge_blocks_come_out(case, method):
     expected = json.loads((LOOPS / "expected.json").read_text())[case]
-    found = only(inputs_of(example(), method, pilot="PILOT"))
+    found = only(inputs_of(gauge_blocks(), method, pilot="PILOT"))
     assert found.fit.chi2 == pytest.approx(expected["chi2"], abs=1e-5)
     assert found.fit.start == date(2025, 6, 2)
     for specimen, answer in zip(found.fit.specimens, expected["specimens"].values(), strict=True):

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from ilc.evaluation import tables
 from ilc.evaluation.caveats import caveats
+from ilc.evaluation.pairs import own_pairs_table
 from ilc.evaluation.reference_tables import reference_table
 from ilc.reports.sections import equivalence
 from tests.ilc.proficiency.test_statistics_sections import tables as tables_in
@@ -50,7 +51,7 @@ def test_a_pair_is_printed_closely_enough_to_show_why_it_is_marked():
 
 def test_pairs_that_are_all_equivalent_are_not_said_to_be_otherwise():
     shown = measurand_of("10.0 ±0.4", "10.1 ±0.4", **KEY)
-    for table in (degrees(shown)[1], equivalence.own_pairs_table(shown, "1")):
+    for table in (degrees(shown)[1], own_pairs_table(shown, "1")):
         assert "not equivalent" not in str(table.notes)
 
 

@@ -3,6 +3,7 @@ from documents.columns import split_to_fit
 from documents.pdf import render_pdf
 from documents.plot_style import WIDE
 from documents.workbook import render_workbook
+from ilc.evaluation.pairs import own_pairs_table
 from ilc.reports.sections import equivalence, groups, precision
 from tests.documents.samples import document
 from tests.ilc.test_plots import measurand_of, simulated_measurands
@@ -28,7 +29,7 @@ def prose(section):
 def test_a_section_with_nothing_to_say_has_no_blocks():
     plain = simulated_measurands(6, 2, replicates=1)
     assert [each.section(plain).blocks for each in (precision, groups, equivalence)] == [[]] * 3
-    assert equivalence.own_pairs_table(plain[0], "1") is None
+    assert own_pairs_table(plain[0], "1") is None
 
 
 def test_precision_rests_on_the_retained_replicates_alone():
@@ -130,13 +131,13 @@ def test_pairs_take_in_tau():
     shown = measurand_of("9 ±0.2", "11 ±0.2", method="dersimonian-laird")
     # τ² = 2 − 0.01, so U = 2√(2 × 0.01 + 2τ²) = 4.
     assert rows(equivalence.section([shown]), "Consistency")[0][2:4] == ["200.00", "<0.001*"]
-    assert texts(equivalence.own_pairs_table(shown, "2")) == [["1", "2.00", "4.00", "0.50"]]
+    assert texts(own_pairs_table(shown, "2")) == [["1", "2.00", "4.00", "0.50"]]
 
 
 def test_pairs_are_printed_while_they_fit_and_each_code_has_its_own_at_any_size():
     def pairs(laboratories):
         [shown] = simulated_measurands(laboratories, 1, method="weighted-mean")
-        assert len(equivalence.own_pairs_table(shown, "1").rows) == laboratories - 1
+        assert len(own_pairs_table(shown, "1").rows) == laboratories - 1
         section = equivalence.section([shown])
         return tables(section, "between codes"), "printed for up to 10 lab" in prose(section)
 
