@@ -8,9 +8,11 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 
 from accounts.models import Organisation
-from ilc.circulation.route import Route, route_of
+from ilc.circulation.route import Route, routes_of
+from ilc.core.plan import Plan
 from ilc.models.circulation import BlockedPeriod, DamageReport, Stop
 from ilc.models.enrolment import LABORATORY_ROLES, Participation, Role
+from ilc.models.loops import Loop
 from ilc.rounds.access import EVALUATE, RUN, Access, Right
 
 SEE_STOPS: Right = EVALUATE | set(LABORATORY_ROLES)
@@ -21,7 +23,29 @@ def is_own(access: Access, participation: Participation | None) -> bool:
     """No participation stands for whoever has the first and last stops."""
     if not participation and access.round.starts_at_provider:
         return access.runs
+    if participation and participation.laboratory_id == access.round.provider_id and access.runs:
+        return True
     return participation in access.own if participation else Role.REFERENCE in access.roles
+
+
+def loops_for(access: Access) -> QuerySet[Loop]:
+    """A participant knows only its own loops."""
+    loops = access.round.loops.all()
+    if access.sees_calibrations or not access.own:
+        return loops
+    return loops.filter(participations__in=access.own).distinct()
+
+
+def loop_numbers_for(access: Access) -> list[int]:
+    if not access.round.loops.exists():
+        return [0]
+    return list(loops_for(access).values_list("number", flat=True))
+
+
+def plan_for(access: Access) -> Plan:
+    """Give the plan with the specimens of the loops that this user knows."""
+    plan = access.round.plan()
+    return plan.within(loop_numbers_for(access)) if plan.loops else plan
 
 
 def require_own(access: Access, participation: Participation | None) -> None:
@@ -64,6 +88,11 @@ class SeenStop:
     may_receive: bool
     may_dispatch: bool
     damage_reports: Sequence[DamageReport] = ()
+    is_last: bool = False
+
+    @property
+    def loop(self) -> int:
+        return self.stop.schedule.loop
 
 
 STATES = ["planned", "expected", "here", "sent_on", "dropped"]
@@ -110,20 +139,23 @@ def seen(access: Access, route: Route, stop: Stop, damage: Sequence[DamageReport
         may_receive=handles and may_receive(access, route, stop),
         may_dispatch=handles and may_dispatch(access, route, stop),
         damage_reports=damage,
+        is_last=stop == route.stops[-1],
     )
 
 
 def seen_stops(access: Access) -> list[SeenStop]:
-    visible = list(stops_for(access).values_list("id", flat=True))
-    if not (route := route_of(access.round)):
+    """List them by loop, and in each in order."""
+    in_order = stops_for(access).order_by("schedule__loop", "position", "-is_dropped")
+    visible = list(in_order.values_list("id", flat=True))
+    if not (routes := routes_of(access.round)):
         return []
-    stops = {stop.id: stop for stop in [*route.stops, *route.dropped]}
+    stops = {stop.id: (route, stop) for route in routes for stop in [*route.stops, *route.dropped]}
     damage = defaultdict(list)
     for report in damage_reports_for(access):
         if not access.is_staff:
             report.decision = ""
         damage[report.stop_id].append(report)
-    return [seen(access, route, stops[each], damage[each]) for each in visible if each in stops]
+    return [seen(access, *stops[each], damage[each]) for each in visible if each in stops]
 
 
 def seen_stop(access: Access, stop: Stop) -> SeenStop:

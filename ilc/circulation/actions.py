@@ -10,11 +10,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from ilc.circulation.planner import working_days_after
-from ilc.circulation.replanning import Change, replanning, tell_slot
-from ilc.circulation.route import TRAVELLING, Route, route_of
+from ilc.circulation.replanning import Change, loop_of, replanning, replanning_at, tell_slot
+from ilc.circulation.route import TRAVELLING, Route, named, route_of
+from ilc.core.plan import MAX_MEASUREMENTS
 from ilc.models.audit import Action
 from ilc.models.circulation import MAX_DAYS, Schedule, Stop
 from ilc.models.enrolment import Participation
+from ilc.models.loops import checked_loop, laboratories_in
 from ilc.models.rounds import Round, Stage
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record, values_of
@@ -34,27 +36,30 @@ def suggested_start(round: Round) -> date:
 def described_route(route: Route) -> dict[str, object]:
     described = values_of(route.schedule, [name for name in SETTINGS if name != "padlock_code"])
     described["Order"] = "; ".join(map(str, route.stops))
-    for stop in route.stops:
-        described |= {f"{stop}: {k.lower()}": v for k, v in values_of(stop, LENGTHS).items()}
+    for name, stop in named(route.stops).items():
+        described |= {f"{name}: {k.lower()}": v for k, v in values_of(stop, LENGTHS).items()}
     return described
 
 
-def propose_schedule(access: Access, **settings: Any) -> None:
-    """Start a schedule with the laboratories in the order of their applications."""
+def propose_schedule(access: Access, loop: int = 0, **settings: Any) -> None:
+    """Start a loop's schedule: the pilot, then the others in the order of their applications."""
     with access.changing(RUN, TRAVELLING) as round:
         if round.imported_from_id:
             raise ValidationError(_("A past round needs no schedule."))
         if round.is_simultaneous:
             raise ValidationError(_("A simultaneous round has no schedule."))
-        if route_of(round):
+        is_one_of_several = checked_loop(round, loop)
+        if route_of(round, loop):
+            if is_one_of_several:
+                raise ValidationError(_("This loop has a schedule already."))
             raise ValidationError(_("This round has a schedule already."))
         settings = {"start": suggested_start(round)} | settings
-        schedule = Schedule.objects.create(round=round, **settings)
-        accepted = round.participations.filter(status=Participation.Status.ACCEPTED)
-        with replanning(access) as change:
+        schedule = Schedule.objects.create(round=round, loop=loop, **settings)
+        accepted = laboratories_in(round, loop).filter(status=Participation.Status.ACCEPTED)
+        with replanning(access, loop) as change:
             change.add(0, Kind.OPENING)
             change.add(1, Kind.CLOSING)
-            for participation in accepted.order_by("applied_at"):
+            for participation in accepted.order_by("-is_pilot", "applied_at"):
                 change.add(-1, Kind.MEASUREMENT, participation)
         record(access, Action.SCHEDULE_CHANGED, schedule, after=described_route(change.route))
 
@@ -80,10 +85,11 @@ def change_schedule(
     order: Sequence[UUID] | None = None,
     lengths: Mapping[Stop, Mapping[str, int | None]] | None = None,
     close_gaps: bool = False,
+    loop: int = 0,
     **settings: Any,
 ) -> Change:
     """Change the settings, the order, or some stops' `days` and `transit_days`."""
-    with access.changing(RUN, TRAVELLING), replanning(access) as change:
+    with access.changing(RUN, TRAVELLING), replanning(access, loop) as change:
         route, schedule = change.route, change.route.schedule
         before, padlock_code = described_route(route), schedule.padlock_code
         if settings.get("start", schedule.start) != schedule.start:
@@ -108,10 +114,10 @@ def change_schedule(
     return change
 
 
-def announce_schedule(access: Access) -> None:
+def announce_schedule(access: Access, loop: int = 0) -> None:
     """Tell each laboratory its slot, and keep these slots as the agreed plan."""
     with access.changing(RUN, TRAVELLING) as round:
-        with replanning(access) as change:
+        with replanning(access, loop) as change:
             route = change.route
             if route.is_announced:
                 raise ValidationError(_("The schedule has been announced already."))
@@ -137,7 +143,7 @@ def delay_stop(
     until: date | None = None,
 ) -> None:
     """State that a stop starts or ends later. This replaces any delay stated for it before."""
-    with access.changing(RUN, TRAVELLING) as round, replanning(access) as change:
+    with access.changing(RUN, TRAVELLING) as round, replanning_at(access, stop) as change:
         stop = change.route.find(stop)
         if stop.dispatched_on:
             raise ValidationError(_("The parcel has left this stop."))
@@ -169,28 +175,55 @@ def place_after(route: Route, after: Stop) -> int:
     return route.stops.index(after) + 1
 
 
-def add_stop(access: Access, participation: Participation, after: Stop | None = None) -> Stop:
-    """Give a laboratory a stop, or a further one. It comes last unless `after` is given."""
-    with access.changing(RUN, TRAVELLING), replanning(access) as change:
-        route = change.route
-        participation.refresh_from_db()
-        if not participation.is_active:
-            refusal = _("The status of %(name)s is “%(status)s”.")
-            names = {"name": participation, "status": participation.get_status_display()}
-            raise ValidationError({"participation": refusal % names})
-        own = [stop for stop in route.stops if stop.participation == participation]
-        if any(stop.kind == Kind.REPEAT and not stop.received_on for stop in own):
-            refusal = _("%(name)s is waiting for a further stop already.")
-            raise ValidationError({"participation": refusal % {"name": participation}})
-        kind = Kind.REPEAT if own else Kind.MEASUREMENT
-        stop = change.add(place_after(route, after or route.stops[-2]), kind, participation)
-        record(access, Action.SCHEDULE_CHANGED, stop, after={"Stop": "added"})
+def check_in_loop(route: Route, participation: Participation) -> None:
+    participation.refresh_from_db()
+    names = {"name": participation, "status": participation.get_status_display()}
+    if not participation.is_active:
+        refusal = _("The status of %(name)s is “%(status)s”.")
+        raise ValidationError({"participation": refusal % names})
+    if not laboratories_in(route.schedule.round, route.loop).contains(participation):
+        refusal = _("%(name)s is not in this loop. Put it there first, under Loops.")
+        raise ValidationError({"participation": refusal % names})
+
+
+def check_measurements(participation: Participation) -> None:
+    """Refuse more stops than a laboratory can report results for, once they are saved."""
+    stops = participation.stops.filter(kind=Kind.MEASUREMENT, is_dropped=False)
+    if stops.count() > MAX_MEASUREMENTS:
+        refusal = _("A laboratory can make at most %(limit)d measurements in a round.")
+        raise ValidationError(refusal % {"limit": MAX_MEASUREMENTS})
+
+
+def add_stop(
+    access: Access,
+    participation: Participation,
+    after: Stop | None = None,
+    loop: int | None = None,
+    is_further: bool = False,
+) -> Stop:
+    """Give a laboratory a stop, or another one. It comes last unless `after` is given.
+
+    Another one's results replace the earlier ones, unless it `is_further`: then both count.
+    It is in the loop of `after`, or else the first, unless `loop` is given.
+    """
+    with access.changing(RUN, TRAVELLING):
+        with replanning(access, loop_of(access, after, loop)) as change:
+            route = change.route
+            check_in_loop(route, participation)
+            own = route.stops_of(participation)
+            kind = Kind.REPEAT if own and not is_further else Kind.MEASUREMENT
+            if kind == Kind.REPEAT and any(s.kind == kind and not s.received_on for s in own):
+                refusal = _("%(name)s is waiting for a further stop already.")
+                raise ValidationError({"participation": refusal % {"name": participation}})
+            stop = change.add(place_after(route, after or route.stops[-2]), kind, participation)
+            record(access, Action.SCHEDULE_CHANGED, stop, after={"Stop": "added"})
+        check_measurements(participation)
     return stop
 
 
 def drop_stop(access: Access, stop: Stop, reason: str) -> None:
-    with access.changing(RUN, TRAVELLING), replanning(access) as change:
-        if (stop := change.route.find(stop)) not in change.route.movable:
+    with access.changing(RUN, TRAVELLING), replanning_at(access, stop) as change:
+        if (stop := change.route.find(stop)) not in change.route.droppable:
             raise ValidationError(
                 _("The first and last stops stay, and so does one that the parcel was sent to.")
             )

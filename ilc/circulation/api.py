@@ -6,7 +6,7 @@ from typing import Any
 from django.http import FileResponse, Http404
 from django.utils.translation import gettext as _
 
-from ilc.circulation import actions, custody
+from ilc.circulation import actions, custody, star
 from ilc.circulation import serializers as shapes
 from ilc.circulation.access import (
     HANDLE,
@@ -14,6 +14,7 @@ from ilc.circulation.access import (
     SeenStop,
     blocked_for,
     damage_reports_for,
+    loop_numbers_for,
     seen_stop,
     seen_stops,
     stops_for,
@@ -35,14 +36,15 @@ on_schedule = partial(
 )
 
 
-def _schedule(access: Access) -> dict[str, object]:
-    route = route_of(access.round)
+def _schedule(access: Access, loop: int) -> dict[str, object]:
+    route = route_of(access.round, loop) if loop in loop_numbers_for(access) else None
     return {
+        "loop": loop,
         "announced_at": route.schedule.announced_at if route else None,
         "settings": route.schedule if route and access.runs else None,
-        "stops": seen_stops(access),
+        "stops": [each for each in seen_stops(access) if each.loop == loop],
         "blocked": blocked_for(access),
-        "recalls": access.round.recalls.all() if access.is_staff else [],
+        "recalls": access.round.recalls.filter(loop=loop) if access.is_staff else [],
     }
 
 
@@ -58,13 +60,17 @@ def _resolved(access: Access, body: dict[str, Any]) -> dict[str, Any]:
     return found
 
 
-@on_schedule(SEE_STOPS, gives=shapes.ScheduleSerializer)
-def read_schedule(access: Access) -> dict[str, object]:
-    """Read the schedule.
+@on_schedule(SEE_STOPS, gives=shapes.ScheduleSerializer, filters=shapes.InLoopSerializer)
+def read_schedule(access: Access, filters: Any) -> dict[str, object]:
+    """Read a loop's schedule.
 
-    The staff get every stop. A laboratory gets its own, once the schedule is announced.
+    The staff get every stop. A laboratory gets its own, once the schedule is announced. Without
+    `loop`, it gets those of the first loop that it is in.
     """
-    return _schedule(access)
+    known = loop_numbers_for(access)
+    if "loop" in filters and filters["loop"] not in known:
+        raise Http404
+    return _schedule(access, filters.get("loop", min(known, default=0)))
 
 
 @on_schedule(RUN, takes=shapes.NewScheduleSerializer, gives=shapes.ScheduleSerializer, status=201)
@@ -74,7 +80,7 @@ def propose_schedule(access: Access, body: Any) -> dict[str, object]:
     For the organiser. Days are working days, Monday to Friday.
     """
     actions.propose_schedule(access, **body)
-    return _schedule(access)
+    return _schedule(access, body.get("loop", 0))
 
 
 @on_schedule(RUN, takes=shapes.ScheduleChangeSerializer, gives=shapes.ScheduleSerializer)
@@ -84,17 +90,27 @@ def change_schedule(access: Access, body: Any) -> dict[str, object]:
     For the organiser. Once it is announced, those affected are told.
     """
     actions.change_schedule(access, **body)
-    return _schedule(access)
+    return _schedule(access, body.get("loop", 0))
 
 
-@on_schedule(RUN, gives=shapes.ScheduleSerializer)
-def announce_schedule(access: Access) -> dict[str, object]:
+@on_schedule(RUN, takes=shapes.InLoopSerializer, gives=shapes.ScheduleSerializer)
+def announce_schedule(access: Access, body: Any) -> dict[str, object]:
     """Tell each laboratory its slot, and keep the slots as the agreed plan.
 
     For the organiser.
     """
-    actions.announce_schedule(access)
-    return _schedule(access)
+    actions.announce_schedule(access, **body)
+    return _schedule(access, body.get("loop", 0))
+
+
+@on_schedule(RUN, takes=shapes.StarSerializer, gives=shapes.ScheduleSerializer)
+def make_star(access: Access, body: Any) -> dict[str, object]:
+    """Let the pilot measure first, last and between the other laboratories.
+
+    For the organiser. This takes the place of the pilot's stops that are still to come.
+    """
+    star.make_star(access, **body)
+    return _schedule(access, body.get("loop", 0))
 
 
 @on_schedule(SEE_STOPS, gives="text/calendar")
@@ -105,7 +121,7 @@ def download_calendar(access: Access) -> FileResponse:
 
 @on_schedule(RUN, takes=shapes.NewStopSerializer, gives=shapes.StopSerializer, status=201)
 def add_stop(access: Access, body: Any) -> SeenStop:
-    """Give a laboratory a stop, or a further one.
+    """Give a laboratory a stop, to measure, to measure again or to make a further measurement.
 
     For the organiser.
     """
@@ -127,7 +143,7 @@ def change_stop(access: Access, stop: Stop, body: Any) -> SeenStop:
 
     For the organiser.
     """
-    actions.change_schedule(access, lengths={stop: body})
+    actions.change_schedule(access, lengths={stop: body}, loop=stop.schedule.loop)
     return seen_stop(access, stop)
 
 
@@ -148,7 +164,7 @@ def drop_stop(access: Access, stop: Stop, body: Any) -> dict[str, object]:
     For the organiser.
     """
     actions.drop_stop(access, stop, **body)
-    return _schedule(access)
+    return _schedule(access, stop.schedule.loop)
 
 
 @on_schedule(HANDLE, takes=shapes.ReceiptSerializer, is_upload=True, gives=shapes.StopSerializer)
@@ -251,7 +267,12 @@ def recall(access: Access, body: Any) -> Recall:
     return recall_artefacts(access, **_resolved(access, body))
 
 
-@on_schedule(RUN, where=takes_calibrations, takes=ReasonSerializer, gives=shapes.RecallSerializer)
+@on_schedule(
+    RUN,
+    where=takes_calibrations,
+    takes=shapes.RecallTakingBackSerializer,
+    gives=shapes.RecallSerializer,
+)
 def call_off_recall(access: Access, body: Any) -> Recall:
     """Take back the recall that is under way.
 

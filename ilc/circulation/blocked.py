@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 from accounts.mail import notify
 from accounts.organisations import managers_of
 from ilc.circulation.access import HANDLE, require_own
-from ilc.circulation.replanning import has_live_schedule, replanning
-from ilc.circulation.route import TRAVELLING, announced_route
+from ilc.circulation.replanning import live_loops, replanning
+from ilc.circulation.route import TRAVELLING, announced_routes
 from ilc.core.period import Period
 from ilc.models.audit import Action
 from ilc.models.circulation import BlockedPeriod
@@ -24,24 +24,25 @@ MAX_LENGTH = 120
 
 def _check_turn(access: Access, blocked: BlockedPeriod) -> None:
     """A laboratory must not move its own deadline once the parcel is coming."""
-    route = announced_route(access.round)
-    stop = route.current if route and not access.runs else None
-    is_own = stop and stop.participation == blocked.participation
-    if stop and is_own and stop.slot.meets(blocked.period):
+    turns = [] if access.runs else [route.current for route in announced_routes(access.round)]
+    if any(
+        s.participation == blocked.participation and s.slot.meets(blocked.period) for s in turns
+    ):
         raise ValidationError(
             _("These dates are in your slot, and your turn has come. Please ask the organiser.")
         )
 
 
 def _replan(access: Access, blocked: BlockedPeriod, is_lifted: bool) -> None:
-    if not has_live_schedule(access):
-        return
-    with replanning(access) as change:
-        for stop in change.route.stops:
-            is_own = stop.participation == blocked.participation and not stop.dispatched_on
-            if is_lifted and is_own and blocked.first <= stop.end:
-                change.release(stop)
-    if change.told and not access.runs:
+    told = []
+    for loop in live_loops(access):
+        with replanning(access, loop) as change:
+            for stop in change.route.stops:
+                is_own = stop.participation == blocked.participation and not stop.dispatched_on
+                if is_lifted and is_own and blocked.first <= stop.end:
+                    change.release(stop)
+        told += change.told
+    if told and not access.runs:
         round = access.round
         link = site_link("ilc:schedule", round.id)
         notify(managers_of(round.provider), "blocked", round=round, blocked=blocked, link=link)

@@ -12,7 +12,7 @@ from ilc.circulation.access import HANDLE, is_own, may_dispatch, may_receive, re
 from ilc.circulation.damage import close_damage as close_damage  # released under this name
 from ilc.circulation.damage import close_reports, open_reports, report_damage
 from ilc.circulation.photos import Photo
-from ilc.circulation.replanning import Change, replanning
+from ilc.circulation.replanning import Change, replanning_at
 from ilc.circulation.route import people_at
 from ilc.circulation.stages import move_to
 from ilc.models.audit import Action
@@ -67,7 +67,7 @@ def record_receipt(
     note: str = "",
     photo: Photo | None = None,
 ) -> None:
-    with access.changing(HANDLE, BEFORE_FINAL) as round, replanning(access) as change:
+    with access.changing(HANDLE, BEFORE_FINAL) as round, replanning_at(access, stop) as change:
         route, stop = change.route, change.route.find(stop)
         require_own(access, stop.participation)
         if not may_receive(access, route, stop):
@@ -116,7 +116,7 @@ def _tell_next(change: Change, stop: Stop) -> None:
 def record_dispatch(
     access: Access, stop: Stop, date: date, carrier: str, tracking_number: str = ""
 ) -> None:
-    with access.changing(HANDLE, BEFORE_FINAL), replanning(access) as change:
+    with access.changing(HANDLE, BEFORE_FINAL), replanning_at(access, stop) as change:
         route, stop = change.route, change.route.find(stop)
         require_own(access, stop.participation)
         if not (following := route.after(stop)):
@@ -144,7 +144,7 @@ def _forget_dispatch(stop: Stop) -> None:
 
 def undo_record(access: Access, stop: Stop, reason: str) -> None:
     """Take back the newest receipt or dispatch, which must be this stop's."""
-    with access.changing(RUN, BEFORE_FINAL), replanning(access) as change:
+    with access.changing(RUN, BEFORE_FINAL), replanning_at(access, stop) as change:
         route, stop = change.route, change.route.find(stop)
         following = route.after(stop)
         if not stop.received_on or (following and following.received_on):

@@ -18,18 +18,18 @@ def _day(round: Round, moment: datetime) -> date:
     return moment.astimezone(round.zone).date()
 
 
-def opening_due(round: Round) -> date | None:
+def opening_due(round: Round, loop: int = 0) -> date | None:
     """A replacement is due when it takes over, or at the end of the recall that brings it in."""
-    route = announced_route(round)
-    replaced = Replacement.objects.filter(artefact__round=round).values_list("first_day", flat=True)
+    route, own = announced_route(round, loop), Replacement.objects.filter(loop=loop)
+    replaced = own.filter(artefact__round=round).values_list("first_day", flat=True)
     if not replaced:
         return route.stops[0].end if route else round.circulation_start
     recalls = [stop.end for stop in route.stops if stop.kind == Stop.Kind.RECALL] if route else []
     return max([*replaced, *recalls])
 
 
-def closing_due(round: Round) -> date | None:
-    route = announced_route(round)
+def closing_due(round: Round, loop: int = 0) -> date | None:
+    route = announced_route(round, loop)
     return route.stops[-1].end if route else None
 
 

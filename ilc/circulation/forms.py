@@ -11,6 +11,7 @@ from ilc.circulation.photos import PhotoField
 from ilc.circulation.route import Route
 from ilc.models.circulation import MAX_DAYS, BlockedPeriod, Schedule, Stop
 from ilc.models.enrolment import Participation
+from ilc.models.loops import laboratories_in
 from ilc.models.rounds import Round
 from ilc.rounds.access import Access
 from ilc.rounds.pages import ReasonForm
@@ -162,17 +163,32 @@ class DelayForm(ReasonForm):
 
 
 def _after(route: Route, initial: Stop) -> ObjectChoice:
-    stops = {stop: f"{stop}, {stop.slot}" for stop in [route.current, *route.movable]}
+    stops = {stop: f"{stop.name}, {stop.slot}" for stop in [route.current, *route.movable]}
     return ObjectChoice(dict(stops), label=_("After the stop at"), initial=str(initial.id))
 
 
 class AddStopForm(forms.Form):
-    def __init__(self, data: Any, route: Route) -> None:
-        super().__init__(data)
-        everyone = route.schedule.round.participations.select_related("laboratory")
+    """`further` is the id of a laboratory that is to make a further measurement, if any."""
+
+    is_further = forms.TypedChoiceField(
+        label=_("If it has a stop already"),
+        choices=[
+            ("no", _("It repeats its measurement: the new results replace the earlier ones")),
+            ("yes", _("It makes a further measurement: both count")),
+        ],
+        coerce=lambda answer: answer == "yes",
+        empty_value=False,
+        required=False,
+        widget=forms.RadioSelect,
+    )
+
+    def __init__(self, data: Any, route: Route, further: str = "") -> None:
+        super().__init__(data, initial={"is_further": "yes" if further else "no"})
+        everyone = laboratories_in(route.schedule.round, route.loop).select_related("laboratory")
         active: dict[Any, object] = {each: each for each in everyone if each.is_active}
-        self.fields["participation"] = ObjectChoice(active, label=_("Laboratory"))
+        self.fields["participation"] = ObjectChoice(active, label=_("Laboratory"), initial=further)
         self.fields["after"] = _after(route, route.stops[-2])
+        self.order_fields(["participation", "after"])
 
 
 class RecallForm(ReasonForm):

@@ -11,19 +11,25 @@ from ilc.circulation.access import (
 )
 from ilc.circulation.forms import DispatchForm, ReceiptForm
 from ilc.circulation.photos import PhotoField
+from ilc.core.plan import MAX_MEASUREMENTS
 from ilc.models.circulation import BlockedPeriod, DamageReport, Recall, Schedule, Stop
-from ilc.rounds.operations import FileSerializer, ReasonSerializer
+from ilc.rounds.operations import FileSerializer, ReasonSerializer, loop_number
 from web.api.fields import Choice, Day, Input, Output, Upload, text_like
 
 _NULL_AT_REFERENCE = "Null for the reference laboratory, or the provider in a round without one."
 
 
+class InLoopSerializer(Input):
+    loop = loop_number()
+
+
 class NewScheduleSerializer(Input, serializers.ModelSerializer):
+    loop = loop_number()
     start = Day(required=False, help_text="The first day at the reference laboratory.")
 
     class Meta:
         model = Schedule
-        fields = actions.SETTINGS
+        fields = ["loop", *actions.SETTINGS]
 
 
 class ScheduleChangeSerializer(NewScheduleSerializer):
@@ -34,12 +40,27 @@ class ScheduleChangeSerializer(NewScheduleSerializer):
 
     class Meta:
         model = Schedule
-        fields = [*actions.SETTINGS, "order", "close_gaps"]
+        fields = ["loop", *actions.SETTINGS, "order", "close_gaps"]
 
 
 class NewStopSerializer(Input):
     participation = serializers.UUIDField()
     after = serializers.UUIDField(required=False, help_text="A stop. The new one is last without.")
+    loop = loop_number("That of `after`, or else the first, unless given.")
+    is_further = serializers.BooleanField(
+        required=False,
+        help_text="A further measurement, which counts beside the laboratory's others. Otherwise "
+        "the results of a second stop replace the earlier ones.",
+    )
+
+
+class StarSerializer(InLoopSerializer):
+    every = serializers.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=MAX_MEASUREMENTS,
+        help_text="Laboratories between the pilot's measurements. 1 unless given.",
+    )
 
 
 class StopChangeSerializer(Input, serializers.ModelSerializer):
@@ -74,6 +95,11 @@ class NewBlockedPeriodSerializer(Input):
 
 class NewRecallSerializer(ReasonSerializer):
     after = serializers.UUIDField(required=False, help_text="A stop. The current one without.")
+    loop = loop_number("That of `after`, or else the first, unless given.")
+
+
+class RecallTakingBackSerializer(ReasonSerializer):
+    loop = loop_number()
 
 
 class PostalAddressSerializer(Output, serializers.ModelSerializer):
@@ -107,6 +133,7 @@ class StopSerializer(Output, serializers.ModelSerializer):
     condition = Choice(["", *Stop.Condition.values])
     photo = FileSerializer(allow_null=True)
     damage_reports = DamageReportSerializer(many=True, help_text="Oldest first.")
+    loop = serializers.IntegerField()
     state = Choice(STATES)
     is_overdue = serializers.BooleanField()
     padlock_code = serializers.CharField(allow_blank=True, help_text="Only during its turn.")
@@ -117,7 +144,7 @@ class StopSerializer(Output, serializers.ModelSerializer):
     class Meta:
         model = Stop
         fields = [
-            *["id", "participation", "kind", "state", "is_overdue", "start", "end"],
+            *["id", "loop", "participation", "kind", "state", "is_overdue", "start", "end"],
             *["agreed_start", "agreed_end", "days", "transit_days", "not_before", "until"],
             *["incoming_carrier", "incoming_tracking_number", "padlock_code", "next_laboratory"],
             *["received_on", "condition", "note", "photo", "damage_is_open", "damage_reports"],
@@ -126,7 +153,9 @@ class StopSerializer(Output, serializers.ModelSerializer):
 
     def to_representation(self, instance: Any) -> Any:
         return super().to_representation(
-            vars(instance.stop) | vars(instance) | {"photo": instance.stop.photo}
+            vars(instance.stop)
+            | vars(instance)
+            | {"photo": instance.stop.photo, "loop": instance.loop}
         )
 
 
@@ -145,7 +174,7 @@ class RecallSerializer(Output, serializers.ModelSerializer):
 
     class Meta:
         model = Recall
-        fields = ["id", "stop", "reason", "made_at", "taken_back_at", "taken_back_reason"]
+        fields = ["id", "loop", "stop", "reason", "made_at", "taken_back_at", "taken_back_reason"]
 
 
 class ScheduleSettingsSerializer(Output, serializers.ModelSerializer):
@@ -155,6 +184,7 @@ class ScheduleSettingsSerializer(Output, serializers.ModelSerializer):
 
 
 class ScheduleSerializer(Output):
+    loop = serializers.IntegerField()
     announced_at = serializers.DateTimeField(allow_null=True)
     settings = ScheduleSettingsSerializer(allow_null=True, help_text="For the organiser only.")
     stops = StopSerializer(many=True, help_text="In order. A laboratory gets only its own.")

@@ -1,15 +1,19 @@
 """What the circulation asks of each person."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
 from ilc.circulation.access import is_own
 from ilc.circulation.damage import open_reports
-from ilc.circulation.recalls import awaiting_calibration, latest_recall
-from ilc.circulation.route import TRAVELLING, Route, route_of
+from ilc.circulation.links import gaps
+from ilc.circulation.recalls import awaiting_calibration, latest_recalls
+from ilc.circulation.route import TRAVELLING, Route, routes_of
+from ilc.core.wording import loop_name
 from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.circulation import Stop
+from ilc.models.loops import loop_names
 from ilc.models.rounds import Round, Stage
 from ilc.rounds.access import Access, enrolled
 from ilc.rounds.next_step import Step
@@ -27,17 +31,35 @@ def _damage(round: Round, route: Route) -> Iterator[Step]:
         yield Step(round, text, _("See the damage"), "stop", (stop.id,), stop.received_on)
 
 
+def _in_loop(step: Step, name: str) -> Step:
+    return replace(step, text=f"{loop_name(name)}: {step.text}") if name else step
+
+
 def _organiser(round: Round, route: Route) -> Iterator[Step]:
     stop = route.current
     if not route.is_announced:
         text = _("The schedule is a proposal. Announce it to tell the laboratories their slots.")
-        yield Step(round, text, _("See the schedule"), "schedule", due=route.schedule.start)
+        step = Step(round, text, _("See the schedule"), "schedule", due=route.schedule.start)
+        yield _in_loop(step, route.schedule.loop_name)
     elif stop.received_on and stop.end < round.today and route.after(stop):
         text = _("%(stop)s has not sent the parcel on. Record the dispatch, or a delay.")
         yield Step(round, text % {"stop": stop}, _("See the stop"), "stop", (stop.id,), stop.end)
     elif not stop.received_on and stop.start < round.today:
         text = _("%(stop)s has not received the parcel. Record the receipt, or a delay.")
         yield Step(round, text % {"stop": stop}, _("See the stop"), "stop", (stop.id,), stop.start)
+
+
+def _planning(round: Round, routes: list[Route]) -> Iterator[Step]:
+    if faults := gaps(round):
+        yield Step(round, faults[0], _("See the loops"), "loops")
+    if not routes and round.stage == Stage.PUBLISHED and enrolled().filter(round=round).exists():
+        text = _("If you like, let the site plan the slots and follow the parcel.")
+        yield Step(round, text, _("Plan the schedule"), "schedule", waiting=True)
+    planned = {route.loop for route in routes}
+    for loop, name in enumerate(loop_names(round) if routes else []):
+        if loop not in planned:
+            text = _("%(loop)s has no schedule.") % {"loop": loop_name(name)}
+            yield Step(round, text, _("Plan the schedule"), "schedule", waiting=True)
 
 
 def _laboratory(round: Round, route: Route, stop: Stop) -> Iterator[Step]:
@@ -54,36 +76,45 @@ def _laboratory(round: Round, route: Route, stop: Stop) -> Iterator[Step]:
         yield Step(round, text, _("Send it on"), "schedule", due=stop.end)
 
 
-def _recall(round: Round) -> Iterator[Step]:
-    if not (recall := latest_recall(round)):
-        return
+def _own_stops(access: Access, route: Route) -> Iterator[Step]:
+    """Of a laboratory's many measurements, as in a star, only the next is a step."""
+    measuring = set()
+    for stop in route.stops:
+        if stop.dispatched_on or not is_own(access, stop.participation):
+            continue
+        if stop.kind == Stop.Kind.MEASUREMENT:
+            if stop.participation_id in measuring:
+                continue
+            measuring.add(stop.participation_id)
+        for step in _laboratory(access.round, route, stop):
+            yield _in_loop(step, route.schedule.loop_name)
+
+
+def _recalls(round: Round) -> Iterator[Step]:
     text = _("%(artefact)s is recalled. Enter its intermediate calibration when it is with you.")
-    due = recall.stop.end if recall.stop else None
-    for artefact in awaiting_calibration(recall):
-        args, named = (
-            (artefact.id, Kind.INTERMEDIATE),
-            text % {"artefact": artefact},
-        )
-        yield Step(round, named, _("Enter calibration"), "calibrate", args, due)
+    for loop, recall in latest_recalls(round).items():
+        due, name = recall.stop.end if recall.stop else None, loop_names(round)[loop]
+        for artefact in awaiting_calibration(recall):
+            args, named = (artefact.id, Kind.INTERMEDIATE), text % {"artefact": artefact}
+            step = Step(round, named, _("Enter calibration"), "calibrate", args, due, loop=loop)
+            yield _in_loop(step, name)
 
 
 def circulation_steps(access: Access) -> Iterator[Step]:
     round = access.round
     if round.is_closed or round.is_simultaneous:
         return
-    route = route_of(round)
-    if route and access.runs:
+    routes = routes_of(round)
+    for route in routes if access.runs else []:
         yield from _damage(round, route)
     if round.stage not in TRAVELLING:
         return
-    if route and access.runs:
-        yield from _organiser(round, route)
-    elif access.runs and round.stage == Stage.PUBLISHED and enrolled().filter(round=round).exists():
-        text = _("If you like, let the site plan the slots and follow the parcel.")
-        yield Step(round, text, _("Plan the schedule"), "schedule", waiting=True)
-    if route and route.is_announced:
-        for stop in route.stops:
-            if is_own(access, stop.participation) and not stop.dispatched_on:
-                yield from _laboratory(round, route, stop)
+    if access.runs:
+        yield from _planning(round, routes)
+    for route in routes:
+        if access.runs:
+            yield from _organiser(round, route)
+        if route.is_announced:
+            yield from _own_stops(access, route)
     if is_own(access, None):
-        yield from _recall(round)
+        yield from _recalls(round)

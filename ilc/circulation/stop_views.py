@@ -28,7 +28,7 @@ from ilc.models.circulation import Stop
 from ilc.models.rounds import Stage
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.features import has_schedule
-from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
+from ilc.rounds.pages import PageLoop, ReasonForm, ask_first, page, round_view
 from web.pages import posted, refusals_on
 
 
@@ -44,18 +44,23 @@ def _back(access: Access, stop: Stop) -> str:
 
 @round_view(SEE_STOPS, where=has_schedule)
 def stop(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
-    shown, route = _stop(access, stop_id), route_of(access.round)
-    may = {}
+    shown = _stop(access, stop_id)
+    loop = PageLoop(shown.schedule.loop, shown.schedule.loop_name)
+    route, may = route_of(access.round, loop.number), {}
     if route and access.runs and not (access.round.is_closed or shown.is_dropped):
         following, is_open = route.after(shown), access.round.stage in TRAVELLING
         may = {
             "delay": is_open and not shown.dispatched_on,
-            "drop": is_open and shown in route.movable,
+            "drop": is_open and shown in route.droppable,
+            "add": is_open and bool(shown.participation) and route.current != route.stops[-1],
             "undo": bool(shown.received_on) and not (following and following.received_on),
-            "recall": access.round.stage == Stage.IN_CIRCULATION and not is_recalled(access.round),
+            "recall": access.round.stage == Stage.IN_CIRCULATION
+            and not is_recalled(access.round, loop.number),
             "close_damage": shown.damage_is_open,
         }
-    return page(request, access, "circulation/stop", seen=seen_stop(access, shown), may=may)
+    return page(
+        request, access, "circulation/stop", seen=seen_stop(access, shown), may=may, loop=loop
+    )
 
 
 def _record(

@@ -37,19 +37,20 @@ def _agreed(stop: Stop) -> Period | None:
     return Period(first, last) if first and last else None
 
 
-def _periods(stop: Stop, today: date) -> list[tuple[str, Period]]:
+def _periods(seen: SeenStop, today: date) -> list[tuple[str, Period]]:
+    stop = seen.stop
     periods = [("agreed", agreed)] if (agreed := _agreed(stop)) else []
     if not (stop.is_dropped or stop.dispatched_on):
         periods.append(("planned", stop.slot))
     if stop.received_on:
-        so_far = min(today, stop.end) if stop.kind == Stop.Kind.CLOSING else today
+        so_far = min(today, stop.end) if seen.is_last else today
         last = stop.dispatched_on or max(so_far, stop.received_on)
         periods.append(("actual", Period(stop.received_on, last)))
     return periods
 
 
 def timeline_of(stops: list[SeenStop], blocked: list[BlockedPeriod], today: date) -> Timeline:
-    periods = {each.stop: _periods(each.stop, today) for each in stops}
+    periods = {each.stop: _periods(each, today) for each in stops}
     days = [day for own in periods.values() for _kind, period in own for day in period]
     whole = Period(min(days), max(days))
     length = (whole.last - whole.first).days + 1

@@ -1,22 +1,28 @@
 from django.urls import URLPattern, path
 
-from ilc.circulation import api, stop_views, views
+from ilc.circulation import api, change_views, loop_api, loop_views, stop_views, views
 from web.api.operations import route
 
+LOOP = "loops/<uuid:loop_id>/"
 STOP = "schedule/stops/<uuid:stop_id>/"
 DAMAGE_PHOTO = "schedule/damage/<uuid:damage_id>/photo/"
 BLOCKED = "schedule/blocked/<uuid:blocked_id>/"
 
 round_pages: list[URLPattern] = [
+    path("loops/", loop_views.loops, name="loops"),
+    path("loops/new/", loop_views.add, name="add-loop"),
+    path(LOOP, loop_views.edit, name="edit-loop"),
+    path(LOOP + "remove/", loop_views.remove, name="remove-loop"),
     path("schedule/", views.schedule, name="schedule"),
-    path("schedule/edit/", views.edit, name="edit-schedule"),
-    path("schedule/announce/", views.announce, name="announce-schedule"),
-    path("schedule/recall/", views.recall, name="recall"),
-    path("schedule/recall/take-back/", views.call_off_recall, name="take-back-recall"),
+    path("schedule/edit/", change_views.edit, name="edit-schedule"),
+    path("schedule/announce/", change_views.announce, name="announce-schedule"),
+    path("schedule/star/", change_views.star, name="make-star"),
+    path("schedule/recall/", change_views.recall, name="recall"),
+    path("schedule/recall/take-back/", change_views.call_off_recall, name="take-back-recall"),
     path(DAMAGE_PHOTO, stop_views.damage_photo, name="damage-photo"),
     path("schedule/calendar.ics", views.calendar, name="calendar"),
     path("schedule/schedule.xlsx", views.workbook, name="schedule-workbook"),
-    path("schedule/stops/new/", views.add_stop, name="add-stop"),
+    path("schedule/stops/new/", change_views.add_stop, name="add-stop"),
     path(BLOCKED + "remove/", views.unblock, name="unblock"),
     path(STOP, stop_views.stop, name="stop"),
     path(STOP + "receipt/", stop_views.receive, name="receive"),
@@ -29,6 +35,14 @@ round_pages: list[URLPattern] = [
 ]
 
 round_api: list[URLPattern] = [
+    route("loops/", "loops", get=loop_api.list_loops, post=loop_api.add_loop),
+    route(
+        LOOP,
+        "loop",
+        get=loop_api.read_loop,
+        patch=loop_api.change_loop,
+        delete=loop_api.remove_loop,
+    ),
     route(
         "schedule/",
         "schedule",
@@ -37,6 +51,7 @@ round_api: list[URLPattern] = [
         patch=api.change_schedule,
     ),
     route("schedule/announce/", "announce-schedule", post=api.announce_schedule),
+    route("schedule/star/", "make-star", post=api.make_star),
     route("schedule/recall/", "recall", post=api.recall),
     route("schedule/recall/take-back/", "take-back-recall", post=api.call_off_recall),
     route(DAMAGE_PHOTO, "damage-photo", get=api.download_damage_photo),

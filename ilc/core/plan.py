@@ -1,11 +1,12 @@
 """A round's artefacts and measurands as plain values, for snapshots, forms and file readers."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Literal, cast
 
 from msgspec import Struct
-from msgspec.structs import force_setattr
+from msgspec.structs import force_setattr, replace
 
 from documents.i18n import gettext as _
 from documents.notation import written
@@ -62,6 +63,7 @@ class PlannedLoop(Struct, frozen=True, kw_only=True):
 
     name: str
     serial_numbers: dict[str, str] = {}  # of its original specimens, by artefact
+    replacements: dict[str, list[str]] = {}  # likewise; the first loop's are the artefacts' own
 
 
 def point_name(nominal: Decimal, unit: str, label: str) -> str:
@@ -133,6 +135,30 @@ class Plan(Struct, frozen=True, kw_only=True):
     @property
     def points(self) -> list[PlannedPoint]:
         return [cast(PlannedPoint, each) for each in self.measurands if each.nominal is not None]
+
+    def loop_called(self, loop: int) -> str:
+        """Give a loop's name, or nothing where there is only one."""
+        return self.loops[loop].name if self.loops else ""
+
+    def artefact_in(self, artefact: PlannedArtefact, loop: int) -> PlannedArtefact:
+        """Give an artefact with the serial numbers of one loop's specimens."""
+        if not loop:
+            return artefact
+        own = self.loops[loop]
+        serials, later = own.serial_numbers.get(artefact.id, ""), own.replacements.get(artefact.id)
+        return replace(artefact, serial_numbers=serials, replacements=later or [])
+
+    def within(self, loops: Sequence[int]) -> "Plan":
+        """Give the plan as a laboratory in these loops may know it: with their specimens alone."""
+        if not self.loops:
+            return self
+        artefacts = []
+        for artefact in self.artefacts:
+            own = [self.artefact_in(artefact, loop) for loop in loops]
+            serials = "; ".join(filter(None, (each.serials_in_use for each in own)))
+            several = replace(artefact, serial_numbers=serials, replacements=[])
+            artefacts.append(own[0] if len(own) == 1 else several)
+        return replace(self, artefacts=artefacts, loops=[])
 
     def measurands_of(self, artefact: str) -> list[PlannedMeasurand]:
         return [each for each in self.measurands if each.artefact == artefact]

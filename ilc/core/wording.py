@@ -108,6 +108,11 @@ def loop_name(name: str) -> str:
     return _("Loop %(name)s") % {"name": name}
 
 
+def with_loop(name: object, loop: str) -> str:
+    """Add a loop's name, which is empty in a round with a single loop."""
+    return _("%(name)s, loop %(loop)s") % {"name": name, "loop": loop} if loop else str(name)
+
+
 def specimen_name(artefact: str, specimen: int) -> str:
     return (
         _("%(name)s, replacement %(n)d") % {"name": artefact, "n": specimen}

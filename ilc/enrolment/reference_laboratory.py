@@ -6,8 +6,7 @@ from django.utils.translation import gettext as _
 from accounts.mail import notify
 from accounts.models import Organisation
 from accounts.organisations import managers_of
-from ilc.circulation.replanning import tell_slot
-from ilc.circulation.route import TRAVELLING, announced_route
+from ilc.circulation.replanning import follow_reference_laboratory
 from ilc.enrolment.conflicts import check_may_see_reference
 from ilc.models.audit import Action
 from ilc.models.calibrations import current_calibrations
@@ -38,18 +37,8 @@ def _check_nothing_entered(round: Round, by: Organisation | None = None) -> None
         )
 
 
-def _tell_route(round: Round) -> None:
-    """The new laboratory needs its slots, and whoever sends the parcel there its address."""
-    if round.stage not in TRAVELLING or not (route := announced_route(round)):
-        return
-    for stop in route.stops:
-        if not (stop.participation or stop.dispatched_on):
-            tell_slot(stop)
-        elif route.knows_next(stop) and (after := route.after(stop)) and not after.participation:
-            tell_slot(stop, redirected=True)
-
-
-def _hand_over(round: Round, to: Organisation | None, former: Organisation | None) -> None:
+def _hand_over(access: Access, to: Organisation | None, former: Organisation | None) -> None:
+    round = access.round
     leaving = round.reference_laboratory
     round.reference_laboratory, round.former_reference_laboratory = to, former
     round.save(update_fields=["reference_laboratory", "former_reference_laboratory"])
@@ -59,7 +48,7 @@ def _hand_over(round: Round, to: Organisation | None, former: Organisation | Non
         members = set(leaving.members.all()) - organisers
         for people, link in [(members, ""), (organisers, site_link("ilc:team", round.id))]:
             notify(people, "reference_changed", round, leaving=leaving, successor=to, link=link)
-    _tell_route(round)
+    follow_reference_laboratory(access)
 
 
 def set_reference_laboratory(access: Access, laboratory: Organisation) -> None:
@@ -72,7 +61,7 @@ def set_reference_laboratory(access: Access, laboratory: Organisation) -> None:
     check_may_see_reference(round, set(laboratory.members.all()))
     before, after = {"Reference laboratory": leaving}, {"Reference laboratory": laboratory}
     record(access, Action.REFERENCE_CHOSEN, laboratory, before, after)
-    _hand_over(round, laboratory, former=leaving)
+    _hand_over(access, laboratory, former=leaving)
 
 
 def restorable(round: Round) -> Organisation | None:
@@ -99,7 +88,7 @@ def take_back_reference_laboratory(access: Access, reason: str, meant: object = 
         restored = restorable(round)
         after = {"Reference laboratory": restored, "Reason": reason}
         record(access, Action.RETRACTED, leaving, {"Reference laboratory": leaving}, after)
-        _hand_over(round, restored, former=None)
+        _hand_over(access, restored, former=None)
         if restored:
             news = _("%(name)s is the reference laboratory again.") % {"name": restored}
             link = site_link("ilc:round", round.id)

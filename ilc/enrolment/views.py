@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 from accounts.invitations import unanswered
 from accounts.organisations import managers_of
 from documents.values import folded
-from ilc.circulation.route import announced_route
+from ilc.circulation.route import announced_routes
 from ilc.enrolment import actions, duplicates, invitations, removal
 from ilc.enrolment.forms import EndRolesForm, InviteLaboratoriesForm, InviteToTeamForm
 from ilc.enrolment.listing import listing
@@ -90,8 +90,8 @@ def confirm_separate(request: HttpRequest, access: Access, participation_id: UUI
 
 
 def _on_withdrawing(access: Access, participation: Participation) -> str:
-    route = announced_route(access.round)
-    if not (access.runs and route and route.was_shown_as_next(participation)):
+    routes = announced_routes(access.round) if access.runs else []
+    if not any(route.was_shown_as_next(participation) for route in routes):
         return ""
     return _(
         "The laboratory before it in the schedule has already been shown %(name)s as its next "

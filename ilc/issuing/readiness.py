@@ -7,7 +7,7 @@ from django.utils.translation import ngettext
 from accounts.undelivered import undelivered_about
 from documents.glyphs import unprintable
 from ilc.circulation.date_checks import date_warnings
-from ilc.circulation.route import TRAVELLING, announced_route
+from ilc.circulation.route import TRAVELLING, announced_routes
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.snapshot import Snapshot
 from ilc.enrolment.duplicates import lookalikes
@@ -91,7 +91,7 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         found.append(
             " ".join([_("The draft will be provisional."), *missing_calibrations(evaluation)])
         )
-    if round.stage in TRAVELLING and (route := announced_route(round)) and route.to_come:
+    if round.stage in TRAVELLING and any(route.to_come for route in announced_routes(round)):
         found.append(
             _("The schedule has stops to come. A draft ends the circulation without them.")
         )

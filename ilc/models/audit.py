@@ -32,6 +32,7 @@ class Action(models.TextChoices):
     CERTIFICATE_HANDLED = "certificate_handled", _("Certificate")
     CHECKLIST_SAVED = "checklist_saved", _("Edited the checklist for certificates")
     CHECKLIST_TICKED = "checklist_ticked", _("Ticked the checklist")
+    LOOPS_CHANGED = "loops_changed", _("Changed the loops")
     SCHEDULE_CHANGED = "schedule_changed", _("Changed the schedule")
     BLOCKED_DATES_CHANGED = "blocked_dates_changed", _("Changed blocked dates")
     RECEIVED = "received", _("Received the artefact")

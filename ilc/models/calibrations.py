@@ -1,15 +1,18 @@
 import uuid
-from typing import Any
-from uuid import UUID
+from collections import Counter
+from typing import NamedTuple
 
 from django.db import models
-from django.db.models import Count, Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from documents.models import ReportedNumberField
 from ilc.core.given import CalibratedValue
+from ilc.core.wording import with_loop
+from ilc.models.drift import Replacement
+from ilc.models.loops import loop_names
 from ilc.models.measurands import Measurand
 from ilc.models.retractable import Retractable
 from ilc.models.rounds import Artefact, Round
@@ -41,7 +44,7 @@ class ReferenceCalibration(Retractable):
     entered_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
-        ordering = ["artefact__position", "specimen", "date", "entered_at"]
+        ordering = ["artefact__position", "loop", "specimen", "date", "entered_at"]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}, {self.artefact}"
@@ -78,17 +81,38 @@ def current_calibrations(round: Round) -> QuerySet[ReferenceCalibration]:
     return ReferenceCalibration.objects.filter(artefact__round=round, superseded=False)
 
 
-def _calibrated(round: Round, kind: str) -> QuerySet[ReferenceCalibration, tuple[UUID, int]]:
-    return current_calibrations(round).filter(kind=kind).values_list("artefact", "specimen")
+class Specimen(NamedTuple):
+    """The one of an artefact's specimens that travels in a loop now."""
+
+    artefact: Artefact
+    loop: int
+    number: int
+    loop_name: str
+
+    def __str__(self) -> str:
+        return with_loop(self.artefact, self.loop_name)
 
 
-def _with_specimen_in_use(round: Round) -> QuerySet[Any]:
-    in_use = Count("replacements", filter=Q(replacements__taken_back_at=None))
-    return round.artefacts.annotate(in_use=in_use).order_by("position")
+def specimens_in_use(round: Round) -> list[Specimen]:
+    standing = Replacement.objects.filter(artefact__round=round)
+    replaced, artefacts = Counter(standing.values_list("artefact", "loop")), round.artefacts.all()
+    return [
+        Specimen(artefact, loop, replaced[artefact.id, loop], name)
+        for loop, name in enumerate(loop_names(round))
+        for artefact in artefacts
+    ]
 
 
-def artefacts_lacking(round: Round, kind: ReferenceCalibration.Kind) -> list[Artefact]:
-    """Find the artefacts whose specimen in use has no such calibration."""
-    done = set(_calibrated(round, kind))
-    artefacts = _with_specimen_in_use(round)
-    return [artefact for artefact in artefacts if (artefact.id, artefact.in_use) not in done]
+def specimens_lacking(round: Round, kind: ReferenceCalibration.Kind) -> list[Specimen]:
+    """Find the specimens in use that have no such calibration."""
+    made = current_calibrations(round).filter(kind=kind)
+    done = set(made.values_list("artefact", "loop", "specimen"))
+    return [s for s in specimens_in_use(round) if (s.artefact.id, s.loop, s.number) not in done]
+
+
+def artefacts_lacking(
+    round: Round, kind: ReferenceCalibration.Kind, loop: int | None = None
+) -> list[Artefact]:
+    """Find the artefacts whose specimen in use has no such calibration, in one loop or in any."""
+    lacking = [each for each in specimens_lacking(round, kind) if loop in {None, each.loop}]
+    return list(dict.fromkeys(each.artefact for each in lacking))

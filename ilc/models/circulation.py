@@ -1,4 +1,5 @@
 import uuid
+from functools import cached_property
 from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -9,7 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Organisation
 from documents.models import StoredFile
 from ilc.core.period import Period
+from ilc.core.wording import with_loop
 from ilc.models.enrolment import Participation
+from ilc.models.loops import loop_names
 from ilc.models.retractable import Retractable
 from ilc.models.rounds import Round
 
@@ -22,9 +25,12 @@ def _working_days(label: Any, **more: Any) -> Any:
 
 
 class Schedule(models.Model):
-    """A proposal, which only the staff see, until it is announced."""
+    """One loop's. It is a proposal, which only the staff see, until it is announced."""
 
-    round = models.OneToOneField(Round, models.CASCADE, related_name="schedule")
+    round = models.ForeignKey(
+        Round, models.CASCADE, related_name="schedules", related_query_name="schedule"
+    )
+    loop = models.PositiveSmallIntegerField(default=0, db_default=0)
     start = models.DateField(_("first day at the reference laboratory"))
     transit_days = _working_days(_("working days in transit"), default=2)
     reference_days = _working_days(_("working days at the reference laboratory"), default=5)
@@ -36,12 +42,21 @@ class Schedule(models.Model):
     )
     announced_at = models.DateTimeField(null=True)
 
+    class Meta:
+        ordering = ["loop"]
+        constraints = [models.UniqueConstraint(fields=["round", "loop"], name="one_schedule")]
+
     def __str__(self) -> str:
-        return str(self.round)
+        return with_loop(self.round, self.loop_name)
+
+    @cached_property
+    def loop_name(self) -> str:
+        """Empty in a round with a single loop."""
+        return loop_names(self.round)[self.loop]
 
 
 class Stop(models.Model):
-    """One stay of the parcel, which holds all the round's artefacts."""
+    """One stay of a loop's parcel, which holds its specimen of every artefact."""
 
     class Kind(models.TextChoices):
         OPENING = "opening", _("Opening calibration")
@@ -95,6 +110,11 @@ class Stop(models.Model):
         ordering = ["position", "-is_dropped"]
 
     def __str__(self) -> str:
+        return with_loop(self.name, self.schedule.loop_name)
+
+    @property
+    def name(self) -> str:
+        """Its name within its loop."""
         name = str(self.laboratory or _("Reference laboratory"))
         if self.kind == self.Kind.MEASUREMENT:
             return name
@@ -182,6 +202,7 @@ class Recall(Retractable):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     round = models.ForeignKey(Round, models.CASCADE, related_name="recalls")
+    loop = models.PositiveSmallIntegerField(default=0, db_default=0)
     stop = models.OneToOneField(Stop, models.CASCADE, null=True, related_name="+")
     reason = models.TextField(help_text="For the staff alone, since it may speak of results.")
     made_at = models.DateTimeField(default=timezone.now)

@@ -27,7 +27,7 @@ class Replacement(Retractable):
     with_taken_back = models.Manager["Replacement"]()
 
     class Meta:
-        ordering = ["artefact__position", "specimen"]
+        ordering = ["artefact__position", "loop", "specimen"]
         constraints = [
             models.UniqueConstraint(
                 fields=["artefact", "loop", "specimen"],

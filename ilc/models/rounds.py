@@ -1,6 +1,6 @@
 import uuid
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, cast
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -77,6 +77,22 @@ class Disclosure(models.TextChoices):
     NAMED = "named", _("Named")
     CODED = "coded", _("Coded")
     SCORES_ONLY = "scores-only", _("Scores only")
+
+
+class _FirstSchedule:
+    """`round.schedule`: the first loop's. Without one it raises as a one-to-one relation does."""
+
+    @cached_property
+    def RelatedObjectDoesNotExist(self) -> type[Exception]:
+        missing = apps.get_model("ilc", "Schedule").DoesNotExist
+        return type("RelatedObjectDoesNotExist", (missing, AttributeError), {})
+
+    def __get__(self, round: "Round | None", owner: type) -> Any:
+        if round is None:
+            return self
+        if schedule := round.schedules.filter(loop=0).first():
+            return schedule
+        raise self.RelatedObjectDoesNotExist("Round has no schedule.")
 
 
 class Round(models.Model):
@@ -175,6 +191,8 @@ class Round(models.Model):
     shows_deviations = models.BooleanField(
         default=True, help_text="To other codes' readers, where references depend on the date."
     )
+
+    schedule = _FirstSchedule()
 
     class Meta:
         ordering = ["-created_at"]
@@ -308,7 +326,7 @@ class Round(models.Model):
             reporting=self.scoring.reporting(),
             asks_certificates=self.asks_certificates,
             is_key_comparison=self.has_schedule and self.scoring.score == "equivalence",
-            loops=[each.planned() for each in self.loops.all()],
+            loops=[each.planned(artefacts) for each in self.loops.all()],
         )
 
 
@@ -341,5 +359,9 @@ class Artefact(models.Model):
             model=self.model,
             serial_numbers=self.serial_numbers,
             description=self.description,
-            replacements=[each.serial_numbers for each in self.replacements.all()],
+            replacements=self.replaced_by(0),
         )
+
+    def replaced_by(self, loop: int) -> list[str]:
+        """Give the serial numbers of each replacement in one loop."""
+        return [each.serial_numbers for each in self.replacements.all() if each.loop == loop]

@@ -17,12 +17,15 @@ from accounts.mail import notify
 from accounts.models import User
 from accounts.organisations import managers_of
 from ilc.circulation import deadlines
+from ilc.circulation.measurements import ExpectedMeasurement, expected_in
 from ilc.circulation.planner import working_days_after
 from ilc.circulation.recalls import awaiting_calibration, latest_recall
-from ilc.circulation.route import TRAVELLING, Route, announced_route, people_at, reference_people
+from ilc.circulation.route import TRAVELLING, Route, announced_routes, people_at, reference_people
+from ilc.core.wording import with_loop
 from ilc.models.calibrations import artefacts_lacking
 from ilc.models.circulation import SentReminder
 from ilc.models.enrolment import Participation
+from ilc.models.loops import loop_names
 from ilc.models.rounds import UNDER_WAY, Round, Stage
 from ilc.references.calibrations.actions import Kind
 from ilc.references.steps import reference_values_due, values_lacking
@@ -61,25 +64,36 @@ def _parcel(round: Round, route: Route) -> Iterator[Duty]:
             yield Duty(f"dispatch {stop.id}", stop.end, text, people, chased)
 
 
-def _reference(round: Round, route: Route | None) -> Iterator[Duty]:
+def _calibrations(
+    round: Round, loop: int, route: Route | None
+) -> Iterator[tuple[str, date | None, str]]:
+    """Give the subject, deadline and text of each calibration that one loop owes."""
+    recall = latest_recall(round, loop)
+    if recall and recall.stop and recall.stop.received_on and awaiting_calibration(recall):
+        text = _("%(name)s: enter the intermediate calibration.")
+        yield f"recall {recall.id}", recall.stop.end, text
+    if not round.expects_calibrations():
+        return
+    which = f" {loop}" if loop else ""
+    if artefacts_lacking(round, Kind.OPENING, loop):
+        text = _("%(name)s: enter the opening calibration.")
+        yield f"opening{which}", deadlines.opening_due(round, loop), text
+    if route and route.stops[-1].received_on and artefacts_lacking(round, Kind.CLOSING, loop):
+        yield f"closing{which}", route.stops[-1].end, _("%(name)s: enter the closing calibration.")
+
+
+def _reference(round: Round, routes: dict[int, Route], names: list[str]) -> Iterator[Duty]:
     """Go by the announced methods, since a departure from them is known to the staff alone."""
     people = reference_people(round)
     chased = [*people, *managers_of(round.provider)]
-    recall = latest_recall(round)
-    if recall and recall.stop and recall.stop.received_on and awaiting_calibration(recall):
-        text = _("Reference laboratory: enter the intermediate calibration.")
-        yield Duty(f"recall {recall.id}", recall.stop.end, text, people, chased)
-    if not round.expects_calibrations():
-        if people and values_lacking(round, "opening", as_announced=True):
-            text = _("Reference laboratory: enter your values.")
-            yield Duty("opening", reference_values_due(round), text, people, chased)
-        return
-    if artefacts_lacking(round, Kind.OPENING):
-        text = _("Reference laboratory: enter the opening calibration.")
-        yield Duty("opening", deadlines.opening_due(round), text, people, chased)
-    if route and route.stops[-1].received_on and artefacts_lacking(round, Kind.CLOSING):
-        text = _("Reference laboratory: enter the closing calibration.")
-        yield Duty("closing", route.stops[-1].end, text, people, chased)
+    for loop, name in enumerate(names):
+        words = {"name": with_loop(_("Reference laboratory"), name)}
+        for subject, due, text in _calibrations(round, loop, routes.get(loop)):
+            yield Duty(subject, due, text % words, people, chased)
+    takes_values = people and not round.expects_calibrations()
+    if takes_values and values_lacking(round, "opening", as_announced=True):
+        text = _("Reference laboratory: enter your values.")
+        yield Duty("opening", reference_values_due(round), text, people, chased)
 
 
 def _sending_out(round: Round) -> Duty:
@@ -88,16 +102,33 @@ def _sending_out(round: Round) -> Duty:
     return Duty("sending out", round.circulation_start, text, organisers, organisers)
 
 
-def _laboratory(round: Round, participation: Participation, route: Route | None) -> Iterator[Duty]:
-    people, name = list(participation.laboratory.members.all()), {"name": participation}
-    stop = deadlines.measuring_stop(participation)
-    has_had_parcel = not route or bool(stop and stop.received_on)
-    if round.is_simultaneous:
-        has_had_parcel = round.stage != Stage.PUBLISHED
-    if round.is_under_way and has_had_parcel and not deadlines.reported_at(participation, stop):
-        text = _("%(name)s: report your results.") % name
+def _results(
+    round: Round,
+    participation: Participation,
+    expected: list[ExpectedMeasurement],
+    routes: dict[int, Route],
+    names: list[str],
+) -> Iterator[Duty]:
+    people = list(participation.laboratory.members.all())
+    for each in expected:
+        stop = each.current_stop
+        has_had_parcel = each.loop not in routes or bool(stop and stop.received_on)
+        if round.is_simultaneous:
+            has_had_parcel = round.stage != Stage.PUBLISHED
+        if not has_had_parcel or each.answer:
+            continue
+        words = {"name": with_loop(participation, names[each.loop]), "slot": stop and stop.slot}
+        text = _("%(name)s: report your results.")
+        if sum(other.loop == each.loop for other in expected) > 1:
+            text = _("%(name)s: report your results from the slot %(slot)s.")
+        # The first keeps the subject under which earlier versions noted their reminders.
+        which = f" {each.stop.id if each.stop else each.loop}" * (each is not expected[0])
         due = deadlines.results_due(round, stop)
-        yield Duty(f"results {participation.id}", due, text, people, people)
+        yield Duty(f"results {participation.id}{which}", due, text % words, people, people)
+
+
+def _certificate(round: Round, participation: Participation) -> Iterator[Duty]:
+    people, name = list(participation.laboratory.members.all()), {"name": participation}
     last = participation.submissions.last() if round.asks_certificates else None
     if last and status_of(participation) == CertificateStatus.MISSING:
         text = _("%(name)s: upload your calibration certificate.") % name
@@ -124,16 +155,19 @@ def _reports(round: Round, active: list[Participation]) -> Iterator[Duty]:
 
 
 def _duties(round: Round) -> Iterator[Duty]:
-    route = announced_route(round)
-    if route and round.stage in TRAVELLING:
+    routes, names = {each.loop: each for each in announced_routes(round)}, loop_names(round)
+    for route in routes.values() if round.stage in TRAVELLING else []:
         yield from _parcel(round, route)
     if round.is_simultaneous and round.stage == Stage.PUBLISHED:
         yield _sending_out(round)
-    yield from _reference(round, route)
+    yield from _reference(round, routes, names)
     accepted = round.participations.filter(status=Participation.Status.ACCEPTED)
     active = list(accepted.select_related("laboratory"))
+    expected = expected_in(round, active)
     for participation in active:
-        yield from _laboratory(round, participation, route)
+        if round.is_under_way:
+            yield from _results(round, participation, expected[participation.id], routes, names)
+        yield from _certificate(round, participation)
     yield from _reports(round, active)
 
 

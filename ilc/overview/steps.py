@@ -10,7 +10,7 @@ from django.utils.translation import ngettext
 
 from ilc.circulation import deadlines
 from ilc.circulation.recalls import is_recalled
-from ilc.circulation.route import announced_route
+from ilc.circulation.route import announced_routes
 from ilc.circulation.steps import circulation_steps
 from ilc.evaluation.page import ShownEvaluation
 from ilc.follow_up.steps import open_notes
@@ -76,7 +76,7 @@ def _organiser(round: Round) -> Iterator[Step]:
         else:
             yield Step(round, _("Choose the reference laboratory."), _("Choose"), "team")
     # With a schedule, the first dispatch starts the circulation.
-    if round.stage == Stage.PUBLISHED and _unreported(round) and not announced_route(round):
+    if round.stage == Stage.PUBLISHED and _unreported(round) and not announced_routes(round):
         yield _start(round)
     is_out = round.is_simultaneous and round.stage == Stage.IN_CIRCULATION
     if is_out and not round.circulation_end and _unreported(round):

@@ -18,6 +18,7 @@ from documents.dates import is_future
 from documents.fields import not_future
 from ilc.certificates.checklist import start_checklist
 from ilc.circulation.late_marks import clear_late_marks
+from ilc.circulation.loops import copy_loops
 from ilc.circulation.replanning import follow_plan
 from ilc.circulation.stages import (
     move_to,
@@ -131,6 +132,7 @@ def create_round(
     record(access, Action.ROUND_CREATED, round, after=after)
     if copy_of:
         copy_items(access, copy_of)
+        copy_loops(access, copy_of)
     return round
 
 

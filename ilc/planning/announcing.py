@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 
 from accounts.mail import notify
 from accounts.models import User
-from ilc.circulation.route import announced_route, reference_people
+from ilc.circulation.route import announced_routes, reference_people
 from ilc.models.enrolment import Participation
+from ilc.models.loops import loop_names
 from ilc.models.rounds import Round, Stage
 from ilc.planning.wording import nouns
 from ilc.references.calibrations.coverage import incomplete_calibrations
@@ -68,7 +69,8 @@ def announcing(round: Round) -> Iterator[None]:
         round.task_changed_at = timezone.now()
         round.save(update_fields=["task_changed_at"])
     # Slots, and the date in a simultaneous round, have their own mails.
-    if round.circulation_end != due and not (round.is_simultaneous or announced_route(round)):
+    has_slots = len(announced_routes(round)) == len(loop_names(round))
+    if round.circulation_end != due and not (round.is_simultaneous or has_slots):
         news.append(_news_of_deadline(round))
     if news:
         _tell(round, news)

@@ -105,6 +105,8 @@ def convert_to(access: Access, kind: str) -> None:
     """Fit a planned round's contents to another kind, within the change that then stores it."""
     round, to_errors = access.round, plan.reports_errors(kind)
     faults = _entries_in_the_way(round, kind)
+    if round.loops.exists() and not plan.has_schedule(kind):
+        faults.append(_("Samples do not travel in loops. First remove all loops but one."))
     if to_errors != round.reports_errors:
         faults += _scoring_in_the_way(round) if to_errors else []
         faults += _convert_measurands(access, to_errors)

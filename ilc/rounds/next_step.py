@@ -8,6 +8,11 @@ from django.urls import reverse
 from ilc.models.rounds import Round
 
 
+def loop_query(loop: int) -> str:
+    """End the address of a page that serves one loop. The first needs no mention."""
+    return f"?loop={loop}" if loop else ""
+
+
 @dataclass(frozen=True)
 class Step:
     round: Round
@@ -17,10 +22,13 @@ class Step:
     args: tuple[object, ...] = ()
     due: date | None = None
     waiting: bool = False  # nothing is asked of this user
+    loop: int = 0
 
     @property
     def url(self) -> str:
-        return reverse(f"ilc:{self.route}", args=[self.round.id, *self.args])
+        return reverse(f"ilc:{self.route}", args=[self.round.id, *self.args]) + loop_query(
+            self.loop
+        )
 
     @property
     def is_overdue(self) -> bool:

@@ -12,7 +12,7 @@ from rest_framework import serializers
 from documents.fields import above_zero, plausible_k
 from documents.models import StoredFile
 from documents.values import same_unit
-from ilc.core.plan import MAX_POINTS
+from ilc.core.plan import MAX_LOOPS, MAX_POINTS
 from ilc.models.measurands import Measurand
 from ilc.models.submissions import Source
 from ilc.rounds.access import Access, Right, access_to
@@ -74,6 +74,13 @@ class JobSerializer(Output):
     status = Choice(Job.Status.values)
     progress = serializers.IntegerField(help_text="Per cent.")
     error = serializers.CharField(allow_blank=True, help_text="Why it failed, if it did.")
+
+
+def loop_number(otherwise: str = "The first unless given.") -> serializers.IntegerField:
+    text = f"A loop's `number`. {otherwise}"
+    return serializers.IntegerField(
+        required=False, min_value=0, max_value=MAX_LOOPS - 1, help_text=text
+    )
 
 
 def stated_unit() -> serializers.CharField:

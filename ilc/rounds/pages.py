@@ -2,21 +2,25 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.models import User
 from documents.fields import text_area
+from ilc.core.wording import loop_name
+from ilc.models.loops import loop_names
+from ilc.models.rounds import Round
 from ilc.rounds.access import Access, Right, access_to
 from ilc.rounds.features import Feature
+from ilc.rounds.next_step import loop_query
 from web.pages import posted, refusals_on
 
 View = Callable[..., HttpResponseBase]
@@ -44,6 +48,36 @@ def round_view(right: Right, where: Feature | None = None) -> Callable[[View], V
 def page(request: HttpRequest, access: Access, template: str, **context: Any) -> HttpResponse:
     context = {"access": access, "round": access.round, **context}
     return render(request, f"ilc/{template}.html", context)
+
+
+class PageLoop(NamedTuple):
+    """The loop that a page, or a part of one, is about."""
+
+    number: int
+    name: str  # empty in a round with a single loop
+
+    @property
+    def title(self) -> str:
+        return loop_name(self.name)
+
+    @property
+    def query(self) -> str:
+        return loop_query(self.number)
+
+    def heading(self, text: str) -> str:
+        return f"{self.title}: {text}" if self.name else text
+
+
+def page_loops(round: Round) -> list[PageLoop]:
+    return [PageLoop(*each) for each in enumerate(loop_names(round))]
+
+
+def asked_loop(request: HttpRequest, access: Access) -> PageLoop:
+    """Find the loop in a page's address, as `?loop=1`. Without one it is the first."""
+    for loop in page_loops(access.round):
+        if str(loop.number) == request.GET.get("loop", "0"):
+            return loop
+    raise Http404
 
 
 class ReasonForm(forms.Form):

@@ -30,6 +30,7 @@ def round_tabs(context: template.Context) -> dict[str, Any]:
         (_("Plan"), "plan", True),
         (_("Team"), "team", access.runs),
         (_("Laboratories"), "laboratories", access.is_staff),
+        (_("Loops"), "loops", access.is_staff and round.has_schedule and round.loops.exists()),
         (_("Schedule"), "schedule", access.may(SEE_STOPS) and has_schedule),
         (_("Certificates"), "certificates", access.is_staff and round.asks_certificates),
         (_("Reference"), "calibrations", access.sees_calibrations),

@@ -8,7 +8,17 @@ from ilc.circulation.blocked import block_dates
 from ilc.circulation.custody import close_damage, record_dispatch, record_receipt
 from ilc.circulation.recalls import recall_artefacts
 from ilc.models.circulation import Stop
-from tests.access.rules import ORGANISER, RULES, STAFF, STAFF_ROLES, button, methods, only, page
+from tests.access.rules import (
+    ON_ROUND,
+    ORGANISER,
+    RULES,
+    STAFF,
+    STAFF_ROLES,
+    button,
+    methods,
+    only,
+    page,
+)
 
 LABORATORIES = ["reference", "participant", "other_participant"]
 OTHERS = ["reference", "other_participant"]
@@ -16,9 +26,18 @@ SEEING = only(*STAFF_ROLES, *LABORATORIES)
 HANDLING = only("organiser", *LABORATORIES)
 SEEING_OWN = only(*STAFF_ROLES, "participant", hidden=OTHERS)
 HANDLING_OWN = only("organiser", "participant", hidden=OTHERS)
+IN_LOOP = only(*STAFF_ROLES, "reference", "adviser", "participant", hidden=["other_participant"])
 WHY = {"reason": "Simulated."}
 
 RULES |= {
+    "ilc:loops": page(STAFF, post=ORGANISER),
+    "ilc:add-loop": page(ORGANISER, data={"name": "Another"}),
+    "ilc:edit-loop": page(ORGANISER, data={"name": "Renamed"}),
+    "ilc:remove-loop": page(ORGANISER),
+    "ilc:make-star": page(ORGANISER, data={"every": 2}),
+    "api:loops": methods(get=ON_ROUND, post=ORGANISER),
+    "api:loop": methods(get=IN_LOOP, patch=ORGANISER, delete=ORGANISER),
+    "api:make-star": methods(post=ORGANISER),
     "ilc:schedule": page(SEEING, post=HANDLING),
     "ilc:edit-schedule": page(ORGANISER),
     "ilc:announce-schedule": page(ORGANISER),

@@ -62,6 +62,7 @@ def _walk():
     plain.issue_draft()
     plain.publish_final()
     walk, ruled = Walk(world), [route for route in routes() if route.name in RULES]
+    ruled = [route for route in ruled if "loop_id" not in route.ids]
     _walk_with_measurands(walk, ruled, plain)
     _walk_in_sequence(walk, ruled)
     ruled = [route for route in ruled if not is_of_measurands(route)]

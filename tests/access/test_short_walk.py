@@ -14,7 +14,7 @@ def test_a_participant_and_outsiders_are_refused_wherever_the_rules_say(db):
     walk = Walk(world)
     play.issue_draft()
     for route in routes():
-        if route.name not in RULES or is_of_measurands(route):
+        if route.name not in RULES or is_of_measurands(route) or "loop_id" in route.ids:
             continue
         for method, who in RULES[route.name].methods.items():
             for role in ("participant", "other_participant", "other_organiser", "visitor"):

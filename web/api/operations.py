@@ -87,7 +87,7 @@ class Operation:
     gives: type[Output] | str | None = None  # a media type, for a file
     status: int = 200
     paged: bool = False
-    filters: type[PageQuery] | None = None  # passed on, checked, as `filters`
+    filters: type[Input] | None = None  # passed on, checked, as `filters`
     is_upload: bool = False
     is_open: bool = False  # to visitors
     may_be_unready: bool = False
@@ -148,7 +148,10 @@ class Operation:
             summary=summary.removesuffix("."),
             description=description.strip(),
             tags=[_tag_of(self.handle.__module__)],
-            parameters=[*([self.filters or PageQuery] if self.paged else []), _RETRY_AFTER],
+            parameters=[
+                *([self.filters or PageQuery] if self.paged or self.filters else []),
+                _RETRY_AFTER,
+            ],
             request=self.takes,
             responses=self._responses(method),
         )(answer)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from documents.fields import not_future
 from documents.notation import written
-from ilc.circulation.route import announced_route
+from ilc.circulation.route import announced_routes
 from ilc.circulation.stages import move_to
 from ilc.core.given import CalibratedValue
 from ilc.enrolment.names import check_printed_reason
@@ -92,8 +92,8 @@ def _check_not_readings(round: Round, values: list[CalibratedValue]) -> None:
 
 
 def _is_over(round: Round) -> bool:
-    route = announced_route(round)
-    return not (artefacts_lacking(round, Kind.CLOSING) or (route and route.to_come))
+    is_out = any(route.to_come for route in announced_routes(round))
+    return not (is_out or artefacts_lacking(round, Kind.CLOSING))
 
 
 def _check_new_kind(kind: str, replaces: ReferenceCalibration, current: Calibrations) -> None:
