@@ -8,7 +8,6 @@ from typing import TypeVar
 
 from msgspec import structs
 
-from ilc.core.methods.base import Settings
 from ilc.core.observations import Observation, as_float
 from ilc.core.problems import Problem
 from metrology.assignment import ReferenceValue, centred, shifted
@@ -96,16 +95,17 @@ def _mean(chosen: Sequence[Observation], weights: Sequence[float], u: float) -> 
     )
 
 
-def combined(own: Sequence[Observation], settings: Settings, with_left_out: bool) -> Combination:
+def combined(
+    own: Sequence[Observation], correlation: float, u_transport: float, with_left_out: bool
+) -> Combination:
     """Take the best mean of correlated measurements, or the plain one if they have no U."""
     if len(own) == 1:
         return Combination(own[0], own, [1.0])
     chosen = counting(own, with_left_out)
     weights, u = [1 / len(chosen)] * len(chosen), 0.0
     if len(chosen) > 1 and chosen[0].U:
-        u_transport = settings.U_transport / 2
         try:
-            V = covariance_of([*map(as_measurement, chosen)], settings.correlation, u_transport)
+            V = covariance_of([*map(as_measurement, chosen)], correlation, u_transport)
         except NoFit as error:
             last = [float(each is chosen[-1]) for each in own]
             return Combination(chosen[-1], own, last, problem_of(error))

@@ -86,8 +86,9 @@ class Case:
         if not any(each.measurement > 1 for each in self.measurements):
             return {}
         every = (list(own) for _code, own in groupby(self.measurements, lambda each: each.code))
+        r, u_transport = self.settings.correlation, self.settings.U_transport / 2
         return {
-            own[0].code: combined(own, self.settings, self.method.tells_specimens_apart)
+            own[0].code: combined(own, r, u_transport, self.method.tells_specimens_apart)
             for own in every
             if len(own) > 1
         }

@@ -9,8 +9,8 @@ from documents.i18n import gettext as _
 from ilc.evaluation.formatting import Measurands, ShownMeasurand
 from metrology.scores import as_printed, verdict_of
 
-# All pairs are tabulated for so many laboratories, and for more while the tables stay this small.
-MOST_PAIRED, MOST_PAIRS = 30, 50_000
+# All pairs are tabulated for so many laboratories, and for the larger number up to so many pairs.
+ALWAYS_PAIRED, MOST_PAIRED, MOST_PAIRS = 30, 100, 200_000
 
 
 def has_degrees(shown: ShownMeasurand) -> bool:
@@ -72,7 +72,8 @@ def matrices(measurands: Measurands, own_code: str = "") -> dict[str, Table]:
     """Tabulate all pairs, by measurand, wherever the laboratories are not too many."""
     every = paired(measurands)
     is_small = sum(len(each.comparable) ** 2 for each in every) <= MOST_PAIRS
-    chosen = (each for each in every if is_small or len(each.comparable) <= MOST_PAIRED)
+    most = MOST_PAIRED if is_small else ALWAYS_PAIRED
+    chosen = (each for each in every if len(each.comparable) <= most)
     return {each.id: _matrix(each, own_code) for each in chosen}
 
 

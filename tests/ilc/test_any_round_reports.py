@@ -197,7 +197,7 @@ def test_values_with_linear_drift_stay_veiled_everywhere(second):
     shown = everything_in(compose(snapshot, "1")) + json.dumps(outcome(after, {"1"}))
     assert "0.0813" in shown and "( 1 − f ) R_1" in words(compose(snapshot), "Method")
     assert [each for each in [*HIDDEN, "100.178", "2024-11-13", "13th"] if each in shown] == []
-    with pytest.raises(ValidationError, match="depend on the date"):
+    with pytest.raises(ValidationError, match="does not disclose results"):
         printed_pairs(snapshot.evaluation, "q", "1")
     bundles = bundles_of(snapshot)
     assert bundles["readers"] is None and not faults(bundles["complete"])

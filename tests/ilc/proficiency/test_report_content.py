@@ -14,8 +14,9 @@ from documents.pdf import render_pdf
 from documents.workbook import render_workbook
 from ilc.core.given import Given
 from ilc.core.inputs import Rule
+from ilc.core.methods import METHODS
 from ilc.core.report_snapshot import Texts
-from ilc.core.wording import method_names, score_names
+from ilc.core.wording import score_names
 from ilc.evaluation import plots, sizes
 from ilc.reports.document import compose
 from ilc.reports.sections import results
@@ -78,10 +79,13 @@ SIGNS = {
     "reference-laboratory": "reference laboratory’s value",
     "certified": "item’s certified value",
     "linear-pool": "all their distributions",
+    "least-squares": "generalised least squares",
 }
 
 
-@pytest.mark.parametrize("method", method_names())
+@pytest.mark.parametrize(
+    "method", [m.key for m in METHODS.values() if not m.needs & {"dates", "pilot"}]
+)
 def test_the_method_section_describes_the_method_in_use_and_no_other(method, unplotted):
     document = report(simulated(method=method, results=ODD, left_out=["3"]), "5")
     said = words(document, "Method")

@@ -139,13 +139,14 @@ def test_pairs_are_printed_while_they_fit_and_each_code_has_its_own_at_any_size(
         [shown] = simulated_measurands(laboratories, 1, method="weighted-mean")
         assert len(own_pairs_table(shown, "1").rows) == laboratories - 1
         section = equivalence.section([shown])
-        return tables(section, "between codes"), "printed for up to 10 lab" in prose(section)
+        return tables(section, "between codes"), prose(section)
 
-    [table], explained = pairs(10)
-    assert (table.in_print, len(split_to_fit(table, WIDE)), explained) == (True, 1, False)
-    [table], explained = pairs(30)
-    assert (table.in_print, explained) == (False, True)
-    assert pairs(31) == ([], True)
+    [table], said = pairs(12)
+    assert (table.in_print, len(split_to_fit(table, WIDE)), "workbook" in said) == (True, 1, False)
+    [table], said = pairs(31)
+    assert (table.in_print, "are in the workbook" in said) == (False, True)
+    none, said = pairs(101)
+    assert (none, "too many pairs" in said) == ([], True)
 
 
 def test_identical_results_and_odd_names_reach_the_pdf_and_the_workbook():
