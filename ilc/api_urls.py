@@ -3,6 +3,7 @@ from django.urls import include, path
 from ilc.certificates import api as certificates
 from ilc.circulation import urls as circulation
 from ilc.enrolment import api as enrolment
+from ilc.enrolment import urls as enrolment_urls
 from ilc.evaluation import api as evaluation
 from ilc.evaluation.drift import urls as drift
 from ilc.evaluation.method_choice import urls as method_choice_urls
@@ -145,6 +146,7 @@ in_a_round = [
     route("audit/chain/", "audit-chain", get=audit.check_audit_chain),
     *circulation.round_api,
     *drift.round_api,
+    *enrolment_urls.round_api,
     *replacements.round_api,
     *follow_up.round_api,
     *planning_urls.round_api,

@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from ilc.certificates import views as certificates
 from ilc.circulation import urls as circulation
+from ilc.enrolment import urls as enrolment_urls
 from ilc.enrolment import views as enrolment
 from ilc.evaluation import views as evaluation
 from ilc.evaluation.drift import urls as drift
@@ -117,6 +118,7 @@ in_a_round = [
     path("audit/trail.xlsx", audit.workbook, name="audit-workbook"),
     *circulation.round_pages,
     *drift.round_pages,
+    *enrolment_urls.round_pages,
     *replacements.round_pages,
     *follow_up.round_pages,
     *planning_urls.round_pages,

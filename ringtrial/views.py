@@ -3,7 +3,6 @@ from datetime import date
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
@@ -15,7 +14,7 @@ from ilc.models.enrolment import Participation, RoundInvitation
 from ilc.models.rounds import UNDER_WAY, Round
 from ilc.overview.steps import things_to_do
 from ilc.planning.catalogue_views import as_cards
-from ilc.rounds.access import accesses_of, awaiting_second_factor, catalogue
+from ilc.rounds.access import accesses_of, awaiting_second_factor, catalogue, entered_by
 from metrology import __version__
 from ringtrial.demo.sign_in import demo_roles
 from ringtrial.health import health_fault
@@ -36,18 +35,14 @@ def _open(known: Collection[UUID] = ()) -> list[Round]:
     return as_cards([r for r in announced if r.takes_applications and r.id not in known])
 
 
-def _entered(user: User) -> QuerySet[Participation]:
-    return Participation.objects.filter(laboratory__members=user)
-
-
 def _entries(user: User, own: list[Organisation]) -> tuple[list[Participation], list[Organisation]]:
     """The applications that have not been accepted, and the laboratories that have taken part."""
-    coded = list(_entered(user).values_list("laboratory", "code"))
+    coded = list(entered_by(user).values_list("laboratory", "code"))
     taking_part = {id for id, code in coded if code}
     laboratories = sorted((each for each in own if each.id in taking_part), key=str)
     if all(code for _id, code in coded):
         return [], laboratories
-    return list(_entered(user).filter(code="").select_related("round__provider")), laboratories
+    return list(entered_by(user).filter(code="").select_related("round__provider")), laboratories
 
 
 def home(request: HttpRequest) -> HttpResponse:

@@ -59,6 +59,7 @@ def upload_certificate(
 
 def answer_query(access: Access, participation: Participation, text: str) -> CertificateEvent:
     with access.changing(COMMENT, BEFORE_FINAL):
+        access.require(COMMENT, participation.id)
         if status_of(participation) != CertificateStatus.QUERIED:
             raise ValidationError(_("There is no open query to answer."))
         _tell(access, event := add_event(access, participation, Kind.ANSWERED, text=text))

@@ -10,10 +10,11 @@ from accounts.organisations import managers_of
 from ilc.circulation.replanning import follow_status
 from ilc.enrolment.codes import draw_code
 from ilc.enrolment.conflicts import check_may_participate
+from ilc.enrolment.disclosure import consent
 from ilc.enrolment.names import check_printed_reason
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation, Role
-from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Round
+from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Round, Stage
 from ilc.rounds.access import EVALUATE, RUN, Access, Right, access_in, lock
 from ilc.rounds.audit.trail import record
 from ilc.rounds.revisions import queue_evaluation
@@ -30,20 +31,46 @@ def require_member(user: User, laboratory: Organisation) -> None:
 
 @transaction.atomic
 def apply_to_round(
-    user: User, round: Round, laboratory: Organisation, message: str = ""
+    user: User,
+    round: Round,
+    laboratory: Organisation,
+    message: str = "",
+    disclosure: str | None = None,
 ) -> Participation:
+    """Apply, and thereby accept the disclosure. `disclosure` is the one that was shown, if known.
+
+    An applicant accepts a disclosure that has since been widened by applying again.
+    """
     require_member(user, laboratory)
     lock(round)
+    consent.check_as_shown(round, disclosure)
+    earlier = round.participations.filter(laboratory=laboratory).first()
+    if earlier and not earlier.code and earlier.awaits_consent and round.is_before_draft:
+        consent.note_acceptance(access_in(round, user), earlier)
+        return earlier
     if not round.takes_applications:
         raise ValidationError(_("This round no longer takes applications."))
-    if round.participations.filter(laboratory=laboratory).exists():
+    if earlier:
         raise ValidationError(_("%(name)s has already applied.") % {"name": laboratory})
     check_may_participate(round, laboratory)
     participation = round.participations.create(laboratory=laboratory, message=message)
-    record(access_in(round, user), Action.APPLIED, laboratory, after={"Message": message})
+    access = access_in(round, user)
+    record(access, Action.APPLIED, laboratory, after={"Message": message})
+    consent.note_acceptance(access, participation)
     link = site_link("ilc:laboratories", round.id)
     notify(managers_of(round.provider), "applied", round, participation=participation, link=link)
     return participation
+
+
+def tell_status(round: Round, participation: Participation) -> None:
+    page = "ilc:round" if participation.code else "ilc:announcement"
+    notify(
+        participation.laboratory.members.all(),
+        "accepted" if participation.is_active else "status",
+        round,
+        participation=participation,
+        link=site_link(page, round.id),
+    )
 
 
 def set_status(
@@ -52,7 +79,8 @@ def set_status(
     """Change a status and tell the laboratory, within a change that has checked that it may."""
     before = {"Status": participation.get_status_display(), "Code": participation.code}
     if status == Status.ACCEPTED:
-        check_may_participate(access.round, participation.laboratory)
+        check_may_participate(access.round, participation.laboratory, participation.is_pilot)
+        consent.check_accepted(participation)
         if not participation.code:
             check_room_for_a_laboratory(access.round)
         participation.code = participation.code or code or draw_code(access.round)
@@ -60,15 +88,10 @@ def set_status(
     participation.save()
     after = {"Status": status.label, "Code": participation.code, "Reason": reason}
     record(access, Action.STATUS_CHANGED, participation, before, after)
-    page = "ilc:round" if participation.code else "ilc:announcement"
-    notify(
-        participation.laboratory.members.all(),
-        "accepted" if status == Status.ACCEPTED else "status",
-        access.round,
-        participation=participation,
-        link=site_link(page, access.round.id),
-    )
+    if access.round.stage != Stage.PLANNED:  # an early pilot is told at publication
+        tell_status(access.round, participation)
     follow_status(access, participation)
+    consent.follow_status(access, participation)
     queue_evaluation(access.round)
 
 
@@ -100,6 +123,7 @@ WITHDRAW: Right = RUN | {Role.PARTICIPANT}
 def withdraw_laboratory(access: Access, participation: Participation, reason: str) -> None:
     # Once the draft is out, a laboratory could otherwise withdraw a score that it dislikes.
     with access.changing(WITHDRAW, BEFORE_FINAL if access.runs else BEFORE_DRAFT) as round:
+        access.require(WITHDRAW, participation.id)
         _require_status(participation, Status.ACCEPTED)
         set_status(access, participation, Status.WITHDRAWN, reason)
         if not access.runs:

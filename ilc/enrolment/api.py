@@ -27,7 +27,17 @@ class ParticipationSerializer(Output, serializers.ModelSerializer):
 
     class Meta:
         model = Participation
-        fields = ["id", "round", "laboratory", "status", "code", "message", "reason", "applied_at"]
+        fields = [
+            "id",
+            "round",
+            "laboratory",
+            "status",
+            "code",
+            "message",
+            "reason",
+            "applied_at",
+            "is_pilot",
+        ]
 
 
 class NewInvitationSerializer(Input):

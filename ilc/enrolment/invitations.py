@@ -17,7 +17,8 @@ from accounts.models import Organisation, User
 from accounts.organisations import managers_of
 from accounts.tokens import revoke_tokens
 from ilc.enrolment.actions import Status, require_member, set_status
-from ilc.enrolment.conflicts import check_may_see_reference
+from ilc.enrolment.conflicts import check_may_be_staff
+from ilc.enrolment.disclosure.consent import check_as_shown, note_acceptance
 from ilc.enrolment.duplicates import lookalikes
 from ilc.enrolment.reference_laboratory import set_reference_laboratory
 from ilc.models.audit import Action
@@ -77,12 +78,18 @@ def act_as_reference_laboratory(access: Access) -> None:
 
 @transaction.atomic
 def accept_invitation(
-    user: User, invitation: RoundInvitation, laboratory: Organisation | None = None
+    user: User,
+    invitation: RoundInvitation,
+    laboratory: Organisation | None = None,
+    disclosure: str | None = None,
 ) -> None:
+    """A participant thereby accepts the disclosure. `disclosure` is the one shown, if known."""
     round = invitation.round
     lock(round)
     claim_invitation(user, invitation)
     _check_stage(round, invitation.role)
+    if invitation.role == Role.PARTICIPANT:
+        check_as_shown(round, disclosure)
     # Otherwise an organiser could invite their own second address on the way out.
     sender = managers_of(round.provider).filter(id=invitation.invited_by_id, is_active=True)
     if invitation.role != Role.PARTICIPANT and not sender.exists():
@@ -97,7 +104,7 @@ def _take_up(access: Access, invitation: RoundInvitation, laboratory: Organisati
     round, user = access.round, access.user
     if invitation.role not in LABORATORY_ROLES:
         if invitation.role == Role.EVALUATOR:
-            check_may_see_reference(round, {user})
+            check_may_be_staff(round, user)
         round.appointments.get_or_create(user=user, role=invitation.role)
         record(access, Action.APPOINTED, user, after={"Role": invitation.get_role_display()})
         return
@@ -110,6 +117,7 @@ def _take_up(access: Access, invitation: RoundInvitation, laboratory: Organisati
     # The organiser chose this laboratory by inviting it, so it needs no second acceptance.
     participation = round.participations.get_or_create(laboratory=laboratory)[0]
     if not participation.code:
+        note_acceptance(access, participation)
         set_status(access, participation, Status.ACCEPTED)
 
 

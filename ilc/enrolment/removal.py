@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from accounts import organisations
 from accounts.invitations import addresses_of, unanswered
 from accounts.models import Membership, Organisation, User
-from ilc.enrolment.conflicts import check_may_see_reference
+from ilc.enrolment.conflicts import check_may_be_staff
 from ilc.enrolment.invitations import close_invitation, end_appointment, remove_appointment
 from ilc.models.audit import Action
 from ilc.models.enrolment import Appointment, Role, RoundInvitation
@@ -94,7 +94,7 @@ def change_management(manager: User, membership: Membership, is_manager: bool) -
     if is_manager:
         for round in _unfinished(provider):
             try:
-                check_may_see_reference(round, {membership.user})
+                check_may_be_staff(round, membership.user)
             except ValidationError as conflict:
                 text = _("In “%(round)s”: %(conflict)s")
                 raise ValidationError(

@@ -244,6 +244,8 @@ def gather_inputs(
         disclosure=cast(Disclosure, round.disclosure),
         shows_deviations=round.shows_deviations,
         replacements=replacements,
-        laboratories=[_laboratory(each, latest[each.id], named) for each in participations],
+        laboratories=[
+            _laboratory(each, latest[each.id], each.is_named_in(round)) for each in participations
+        ],
         observations=[*_given(round, measurands), *_results(round, plan, counting, replacements)],
     )

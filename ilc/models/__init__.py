@@ -1,6 +1,8 @@
 """The schema. Its keys and the access checks span all parts, so it lies below them all."""
 
+import ilc.models.check_requests
 import ilc.models.circulation
+import ilc.models.disclosure
 import ilc.models.drift
 import ilc.models.follow_up
 import ilc.models.loops

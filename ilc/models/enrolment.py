@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Invitation, Organisation, User
-from ilc.models.rounds import Round
+from ilc.models.rounds import Disclosure, Round, is_wider
 from web.links import site_link
 
 if TYPE_CHECKING:
@@ -46,6 +46,13 @@ class Participation(models.Model):
         help_text="From those that look like it, says the organiser.",
     )
     is_pilot = models.BooleanField(default=False, db_default=False)
+    accepted_disclosure = models.CharField(
+        max_length=20,
+        choices=Disclosure,
+        blank=True,
+        db_default="",
+        help_text="The most that the laboratory has agreed to. Blank is as in a round.",
+    )
     applied_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
@@ -55,6 +62,9 @@ class Participation(models.Model):
             models.UniqueConstraint(
                 fields=["round", "code"], condition=~models.Q(code=""), name="one_code"
             ),
+            models.UniqueConstraint(
+                fields=["round"], condition=models.Q(is_pilot=True), name="one_pilot"
+            ),
         ]
 
     def __str__(self) -> str:
@@ -63,6 +73,18 @@ class Participation(models.Model):
     @property
     def is_active(self) -> bool:
         return self.status == self.Status.ACCEPTED
+
+    @property
+    def awaits_consent(self) -> bool:
+        """Whether the disclosure was widened while the laboratory was not taking part."""
+        is_away = self.status not in (self.Status.ACCEPTED, self.Status.EXCLUDED)
+        return is_away and is_wider(self.round.disclosure, self.accepted_disclosure)
+
+    def is_named_in(self, round: Round) -> bool:
+        """Tell whether reports name it. One that left before names were agreed keeps its code."""
+        if not (round.is_named and self.code):
+            return False
+        return self.status != self.Status.WITHDRAWN or self.accepted_disclosure == round.disclosure
 
     def last_submission(self) -> "Submission | None":
         return self.submissions.last()

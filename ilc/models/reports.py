@@ -51,6 +51,9 @@ class Report(models.Model):
     round = models.ForeignKey(Round, models.PROTECT, related_name="reports")
     kind = models.CharField(max_length=10, choices=Kind)
     identifier = models.CharField(max_length=70)
+    letter = models.CharField(
+        max_length=10, blank=True, db_default="", help_text="Of Draft A, B or B2, if so called."
+    )
     number = models.PositiveIntegerField(
         default=0, help_text="Its place among the round's reports. Clocks can be set back."
     )
@@ -84,6 +87,8 @@ class Report(models.Model):
 
     @property
     def title(self) -> str:
+        if self.letter:
+            return _("Draft %(letter)s") % {"letter": self.letter}
         return str(_("Amended final report") if self.is_amended else self.get_kind_display())
 
     @property

@@ -95,6 +95,14 @@ class _FirstSchedule:
         raise self.RelatedObjectDoesNotExist("Round has no schedule.")
 
 
+# From the narrowest. Blank is coded, but scores only wherever the reference depends on the date.
+_BY_WIDTH = [Disclosure.SCORES_ONLY, "", Disclosure.CODED, Disclosure.NAMED]
+
+
+def is_wider(disclosure: str, than: str) -> bool:
+    return _BY_WIDTH.index(disclosure) > _BY_WIDTH.index(than)
+
+
 class Round(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     provider = models.ForeignKey(Organisation, models.PROTECT, related_name="rounds")
@@ -180,6 +188,12 @@ class Round(models.Model):
         default=False,
         help_text=_("The evaluator checks it against the results, and the report comments on it."),
     )
+    lettered_drafts = models.BooleanField(
+        _("Call the drafts Draft A and Draft B"),
+        default=False,
+        db_default=False,
+        help_text=_("As in a key comparison. Any further draft is Draft B2, B3 and so on."),
+    )
     disclosure = models.CharField(
         _("disclosure"),
         max_length=20,
@@ -232,6 +246,10 @@ class Round(models.Model):
         return self.has_schedule and (
             self.method == Method.LINEAR or self.has_calibrations or "dates" in self.needs(True)
         )
+
+    @property
+    def is_named(self) -> bool:
+        return self.disclosure == Disclosure.NAMED
 
     @property
     def is_simultaneous(self) -> bool:

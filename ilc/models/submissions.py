@@ -55,6 +55,11 @@ class Submission(Retractable):
     is_late = models.BooleanField(
         default=False, help_text="The laboratory first reported after the end of its slot."
     )
+    pilot_saw_others = models.BooleanField(
+        default=False,
+        db_default=False,
+        help_text="It is the pilot's, entered when it could see another laboratory's results.",
+    )
 
     laboratory = models.TextField(blank=True, help_text="As written on the form.")
     contact_name = models.TextField(blank=True)

@@ -12,6 +12,8 @@ from ilc.circulation import deadlines
 from ilc.circulation.recalls import is_recalled
 from ilc.circulation.route import announced_routes
 from ilc.circulation.steps import circulation_steps
+from ilc.enrolment.disclosure.answers import proposal_steps
+from ilc.enrolment.pilot import pilot_of
 from ilc.evaluation.page import ShownEvaluation
 from ilc.follow_up.steps import open_notes
 from ilc.follow_up.steps import steps as follow_up_steps
@@ -21,7 +23,7 @@ from ilc.models.enrolment import Participation, Role
 from ilc.models.reports import Comment
 from ilc.models.rounds import Round, Stage
 from ilc.models.submissions import Submission, has_results
-from ilc.planning.steps import closing_step, planning_step
+from ilc.planning.steps import closing_step, pilot_step, planning_step
 from ilc.references.calibrations.actions import Kind
 from ilc.references.steps import reference_steps
 from ilc.rounds.access import Access
@@ -66,9 +68,11 @@ def _organiser(round: Round) -> Iterator[Step]:
                 "%(count)d laboratory has applied.", "%(count)d laboratories have applied.", count
             )
             yield Step(round, text % {"count": count}, _("Accept or decline"), "laboratories")
-        elif not round.participations.exists():
+        elif not round.participations.exclude(laboratory=round.provider_id).exists():
             text = _("Invite laboratories, or wait for their applications.")
             yield Step(round, text, _("Invite laboratories"), "laboratories", due=round.apply_by)
+        if round.has_schedule and "pilot" in round.needs() and not pilot_of(round):
+            yield pilot_step(round)
     if not round.reference_laboratory_id and round.needs_reference_laboratory():
         if any(each.is_open for each in round.invitations.filter(role=Role.REFERENCE)):
             text = _("The reference laboratory has not yet accepted its invitation.")
@@ -254,12 +258,13 @@ def next_steps(access: Access) -> list[Step]:
     if round.stage == Stage.CANCELLED:
         return []
     if round.imported_from_id and round.is_under_way:
-        return list(_imported(access))
+        return [*_imported(access), *proposal_steps(access)]
     if round.is_being_amended:
         return [*_amendment(access), *follow_up_steps(access)]
     held_up = _held_up(access)
     steps = [*held_up, *circulation_steps(access)]
     steps += follow_up_steps(access)
+    steps += proposal_steps(access)
     if access.is_staff and not round.is_before_draft:
         steps += _answers(access)
     if access.runs and not round.is_closed:

@@ -26,10 +26,13 @@ from ilc.circulation.stages import (
     tell_due_date,
 )
 from ilc.core.plan import has_schedule
+from ilc.enrolment.actions import tell_status
+from ilc.enrolment.disclosure.wording import name_of
+from ilc.enrolment.pilot import pilot_of
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.reports import ReportTexts
-from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Kind, Method, Round, Stage
+from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Disclosure, Kind, Method, Round, Stage
 from ilc.planning.announcing import announcing
 from ilc.planning.items import copy_items
 from ilc.planning.kinds import convert_to
@@ -47,6 +50,7 @@ DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]
 DAY_FIELDS = ["days_per_laboratory", "certificate_days", "draft_days", "comment_days", "final_days"]
 RULE_FIELDS = ["method", "strict"]
 COPIED_FIELDS = [*TEXT_FIELDS, "time_zone", *DAY_FIELDS, *RULE_FIELDS, "asks_certificates"]
+COPIED_FIELDS += ["lettered_drafts"]
 PLAN_FIELDS = ["title", "identifier", "kind", *COPIED_FIELDS, *DATE_FIELDS, "data_note"]
 
 
@@ -114,9 +118,11 @@ def create_round(
         if plan.get("kind", copy_of.kind) != copy_of.kind:
             refusal = _("A copy starts as the same kind as its original. Change it afterwards.")
             raise ValidationError({"kind": refusal})
-        usual = model_to_dict(copy_of, ["kind", *COPIED_FIELDS])
+        usual = model_to_dict(copy_of, ["kind", *COPIED_FIELDS, "disclosure"])
         rules = model_to_dict(copy_of.scoring, SCORING_FIELDS)
     Organisation.objects.select_for_update().get(id=provider.id)  # guards the identifier
+    if (usual | plan).get("disclosure") == Disclosure.SCORES_ONLY:
+        usual["shows_deviations"] = False
     round = Round(provider=provider, coordinator=user, **usual | plan)
     _check_plan(round, given)
     round.save()
@@ -128,7 +134,7 @@ def create_round(
         start_checklist(round, copy_of if copy_of and copy_of.asks_certificates else None)
     access = access_in(round, user)
     used = [name for name in PLAN_FIELDS if name not in unused_fields(round)]
-    after = values_of(round, used) | {"Copy of": copy_of}
+    after = values_of(round, used) | {"Disclosure": name_of(round.disclosure), "Copy of": copy_of}
     record(access, Action.ROUND_CREATED, round, after=after)
     if copy_of:
         copy_items(access, copy_of)
@@ -144,6 +150,7 @@ def fixed_fields(round: Round) -> dict[str, str]:
         fixed |= dict.fromkeys(announced, _("Fixed, since it was announced with the round."))
     if not round.is_before_draft:
         fixed["identifier"] = _("Fixed, since a report has been issued under it.")
+        fixed["lettered_drafts"] = _("Fixed, since a report has been issued.")
     return fixed
 
 
@@ -196,6 +203,8 @@ def publish_round(access: Access) -> None:
             raise ValidationError(missing)
         round.published_at = timezone.now()
         move_to(access, Stage.PUBLISHED)
+        if pilot := pilot_of(round):
+            tell_status(round, pilot)
         queue_evaluation(round)
 
 
@@ -229,4 +238,6 @@ def cancel_round(access: Access, reason: str) -> None:
         waiting = [Participation.Status.APPLIED, Participation.Status.ACCEPTED]
         laboratories = round.participations.filter(status__in=waiting).values("laboratory")
         affected = User.objects.filter(organisations__in=laboratories)
-        notify(affected, "cancelled", round=round, link=site_link("ilc:announcement", round.id))
+        if round.published_at or round.imported_from_id:
+            link = site_link("ilc:announcement", round.id)
+            notify(affected, "cancelled", round=round, link=link)

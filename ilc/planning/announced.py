@@ -15,6 +15,7 @@ from ilc.core.inputs import Rule
 from ilc.core.methods import METHODS
 from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Artefact, Round
+from ilc.planning.scoring import uses_correlation
 from ilc.planning.wording import nouns
 from ilc.rounds.rules import NEED_SIGMA
 
@@ -86,6 +87,10 @@ def _facts(round: Round, rules: list[Rule]) -> list[tuple[str, str]]:
     facts = {
         capfirst(nouns(round)["reference"]): _each_once(_method(m.key, scoring) for m in methods),
         _("Drift"): has_drift and round.get_method_display(),
+        _("Correlation r between one laboratory’s results"): uses_correlation(
+            round, {each.key for each in methods}
+        )
+        and written(scoring.correlation),
         _("Shown as a check"): check and _method(check, scoring),
         _("Score"): wording.score_names()[scoring.score],
         "σ_pt": set(sigmas) != {"none"}

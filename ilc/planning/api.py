@@ -10,6 +10,8 @@ from rest_framework import serializers
 
 from accounts.models import Organisation, User
 from ilc.circulation import deadlines
+from ilc.enrolment.disclosure.api import AnnouncedDisclosureSerializer, described
+from ilc.enrolment.pilot import pilot_statement
 from ilc.models.enrolment import Role
 from ilc.models.rounds import Round
 from ilc.planning import actions
@@ -55,13 +57,26 @@ class RoundSummarySerializer(Output, serializers.ModelSerializer):
         fields = ["id", "identifier", "title", "kind", "provider", "stage", *actions.DATE_FIELDS]
 
 
+# With the terms that a laboratory accepts on joining.
+class TermsSerializer(RoundSummarySerializer):
+    disclosure = serializers.SerializerMethodField()
+    pilot = serializers.SerializerMethodField(help_text="In words. Empty if there is none.")
+
+    @extend_schema_field(AnnouncedDisclosureSerializer)
+    def get_disclosure(self, round: Round) -> Any:
+        return AnnouncedDisclosureSerializer(described(round, round.disclosure)).data
+
+    def get_pilot(self, round: Round) -> str:
+        return pilot_statement(round)
+
+
 class OwnParticipationSerializer(Output):
     id = serializers.UUIDField()
     laboratory = serializers.UUIDField(source="laboratory_id")
     code = serializers.CharField()
 
 
-class RoundSerializer(RoundSummarySerializer):
+class RoundSerializer(TermsSerializer):
     reference_laboratory = serializers.CharField(allow_null=True, help_text="Its name.")
     comments_due = serializers.SerializerMethodField()
     own_roles = serializers.SerializerMethodField()
@@ -71,11 +86,15 @@ class RoundSerializer(RoundSummarySerializer):
         fields = [
             *["id", "provider", "stage", *actions.PLAN_FIELDS, "reference_laboratory"],
             *["comments_due", "cancellation_reason", "own_roles", "own_participations"],
+            *["disclosure", "pilot"],
         ]
 
     def to_representation(self, instance: Any) -> Any:
         self.access: Access = instance
         return super().to_representation(self.access.round)
+
+    def get_pilot(self, round: Round) -> str:
+        return pilot_statement(round, is_on_round=True)
 
     def get_comments_due(self, round: Round) -> date | None:
         return deadlines.comments_due(round)

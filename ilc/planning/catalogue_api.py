@@ -15,18 +15,20 @@ from accounts.invitations import invitation_by_token
 from accounts.models import Organisation, User
 from ilc.enrolment import actions, invitations
 from ilc.enrolment.api import ParticipationSerializer
+from ilc.enrolment.disclosure.api import shown_disclosure_field
 from ilc.enrolment.forms import ApplicationForm
+from ilc.enrolment.pilot import with_pilot
 from ilc.models.enrolment import LABORATORY_ROLES, Participation, RoundInvitation
 from ilc.models.reports import Report
 from ilc.models.rounds import Round
 from ilc.planning.actions import DAY_FIELDS, RULE_FIELDS
-from ilc.planning.api import RoundSerializer, RoundSummarySerializer
+from ilc.planning.api import RoundSerializer, TermsSerializer
 from ilc.planning.item_api import (
     AnnouncedArtefactSerializer,
     AnnouncedItemSerializer,
     ScoringSerializer,
 )
-from ilc.rounds.access import Access, access_to, catalogue
+from ilc.rounds.access import Access, access_to, catalogue, entered_by
 from web.api.fields import Input, Output, chosen, text_like
 from web.api.operations import Arguments, anyone, operation
 
@@ -37,7 +39,7 @@ class PublicReportSerializer(Output, serializers.ModelSerializer):
         fields = ["id", "identifier", "superseded"]
 
 
-class AnnouncementSerializer(RoundSummarySerializer):
+class AnnouncementSerializer(TermsSerializer):
     takes_applications = serializers.BooleanField()
     reference_laboratory = serializers.CharField(allow_null=True, help_text="Its name.")
     artefacts = serializers.SerializerMethodField(help_text="If errors are reported.")
@@ -46,12 +48,20 @@ class AnnouncementSerializer(RoundSummarySerializer):
     scoring = serializers.SerializerMethodField(help_text="As `rules`, but null with points.")
     public_reports = PublicReportSerializer(many=True)
 
-    class Meta(RoundSummarySerializer.Meta):
+    class Meta(TermsSerializer.Meta):
         fields = [
-            *RoundSummarySerializer.Meta.fields,
+            *TermsSerializer.Meta.fields,
             *["takes_applications", "description", "conditions", "data_note", "time_zone"],
             *[*DAY_FIELDS, *RULE_FIELDS, "reference_laboratory", "artefacts", "public_reports"],
-            *["items", "scoring", "rules", "asks_certificates"],
+            *[
+                "items",
+                "scoring",
+                "rules",
+                "asks_certificates",
+                "lettered_drafts",
+                "disclosure",
+                "pilot",
+            ],
         ]
 
     @extend_schema_field(AnnouncedArtefactSerializer(many=True))
@@ -73,6 +83,7 @@ class AcceptanceSerializer(Input):
     laboratory = serializers.UUIDField(
         required=False, help_text="Needed if you belong to several organisations."
     )
+    disclosure = shown_disclosure_field()
 
 
 class ApplicationSerializer(AcceptanceSerializer):
@@ -83,7 +94,8 @@ def _announcements() -> QuerySet[Round]:
     public = Report.objects.filter(is_public=True).defer("stored_snapshot")
     rounds = catalogue().select_related("reference_laboratory", "scoring")
     return rounds.prefetch_related(
-        "artefacts__measurands", Prefetch("reports", public, "public_reports")
+        *["artefacts__measurands", "artefacts__replacements", "loops", with_pilot()],
+        Prefetch("reports", public, "public_reports"),
     )
 
 
@@ -110,15 +122,15 @@ def _published(request: Any, round_id: UUID) -> Arguments:
 
 @operation(_published, takes=ApplicationSerializer, gives=ParticipationSerializer, status=201)
 def apply_to_round(user: User, round: Round, body: dict[str, Any]) -> Participation:
-    """Apply to take part."""
-    return actions.apply_to_round(user, round, _laboratory(user, body), body.get("message", ""))
+    """Apply to take part, and thereby accept the announced disclosure."""
+    laboratory, message = _laboratory(user, body), body.get("message", "")
+    return actions.apply_to_round(user, round, laboratory, message, body.get("disclosure"))
 
 
 @operation(gives=ParticipationSerializer, paged=True)
 def list_own_participations(user: User) -> QuerySet[Participation]:
     """List your laboratories' applications and codes in all rounds, newest first."""
-    own = Participation.objects.filter(laboratory__members=user)
-    return own.select_related("laboratory").order_by("-applied_at")
+    return entered_by(user).select_related("laboratory").order_by("-applied_at")
 
 
 def _invited(request: Any, token: str) -> Arguments:
@@ -132,10 +144,11 @@ def _invited(request: Any, token: str) -> Arguments:
 def accept_invitation(user: User, invitation: RoundInvitation, body: dict[str, Any]) -> Access:
     """Accept an invitation that was sent to your address.
 
-    The token is the last part of the invitation's link. A participant gets its code at once.
+    The token is the last part of the invitation's link. A participant thereby accepts the
+    announced disclosure, and gets its code at once.
     """
     laboratory = _laboratory(user, body) if invitation.role in LABORATORY_ROLES else None
     # The answer shows the round, so an evaluator who may not see it yet is refused.
     with transaction.atomic():
-        invitations.accept_invitation(user, invitation, laboratory)
+        invitations.accept_invitation(user, invitation, laboratory, body.get("disclosure"))
         return access_to(user, invitation.round_id)

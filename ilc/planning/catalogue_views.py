@@ -16,8 +16,10 @@ from accounts.invitation_page import invitation_page
 from accounts.invitations import invitation_by_token
 from accounts.models import User
 from ilc.enrolment.actions import apply_to_round
+from ilc.enrolment.disclosure.forms import shown_disclosure
 from ilc.enrolment.forms import ApplicationForm
 from ilc.enrolment.invitations import accept_invitation
+from ilc.enrolment.pilot import with_pilot
 from ilc.models.enrolment import LABORATORY_ROLES, RoundInvitation
 from ilc.models.rounds import Round
 from ilc.rounds.access import catalogue, rounds_of
@@ -29,7 +31,9 @@ ROUNDS_ON_A_PAGE = 20
 
 def as_cards(rounds: list[Round]) -> list[Round]:
     """Fetch what their cards show, for all of them at once."""
-    prefetch_related_objects(rounds, "scoring", "artefacts__measurands", "artefacts__replacements")
+    prefetch_related_objects(
+        rounds, "scoring", "artefacts__measurands", "artefacts__replacements", "loops", with_pilot()
+    )
     return rounds
 
 
@@ -60,7 +64,8 @@ def apply(request: SignedInRequest, round_id: UUID) -> HttpResponse:
     if all([choice.is_valid(), form.is_valid()]):
         with refusals_on(form), transaction.atomic():
             laboratory = choice.laboratory_of(request.user)
-            apply_to_round(request.user, round, laboratory, **form.cleaned_data)
+            shown = shown_disclosure(request.POST)
+            apply_to_round(request.user, round, laboratory, form.cleaned_data["message"], shown)
             messages.success(request, _("Your application has been sent to the organiser."))
             return redirect("ilc:announcement", round.id)
     context = {"round": round, "choice": choice, "form": form}
@@ -76,7 +81,8 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
         choice = LaboratoryChoiceForm(posted(request), signed_in)
 
     def accept(user: User) -> str:
-        accept_invitation(user, invited, choice.laboratory_of(user) if choice else None)
+        laboratory = choice.laboratory_of(user) if choice else None
+        accept_invitation(user, invited, laboratory, shown_disclosure(request.POST))
         return invited.round.get_absolute_url()
 
     summary = _("%(provider)s invites you to “%(round)s” as %(role)s.") % {

@@ -11,12 +11,16 @@ from accounts.models import Organisation
 from documents.fields import DayField, text_area
 from ilc.core import plan
 from ilc.core.wording import method_names
+from ilc.enrolment.disclosure.forms import disclosure_field
+from ilc.enrolment.disclosure.wording import AUTOMATIC, stored
 from ilc.models.rounds import Kind, Round, Stage
 from ilc.planning import actions
 from ilc.planning.kinds import kind_of
 from ilc.planning.presets import Preset, presets, scoring_with
+from ilc.planning.rules import offered_methods
 
 _CHOICES = ("logistics", "reported", "asks_certificates")
+_TICKED = ("asks_certificates", "lettered_drafts", "own_pilot")
 
 
 def choices_of(kind: str, asks_certificates: bool) -> dict[str, Any]:
@@ -67,7 +71,7 @@ class PlanForm(forms.ModelForm):
         if data is not None:
             # A field that the page did not have yet keeps its value.
             values = {**self.initial, **{name: data[name] for name in data}}
-            values["asks_certificates"] = bool(data.get("asks_certificates"))
+            values |= {name: bool(data.get(name)) for name in _TICKED}
             if is_refit:
                 self.initial = values
             else:
@@ -151,6 +155,12 @@ class NewRoundForm(PlanForm):
     reference = forms.ChoiceField(
         label=_("What are the results compared with?"), choices=method_names
     )
+    own_pilot = forms.BooleanField(
+        label=_("Our own laboratory takes part, as the pilot"),
+        help_text=_("The announcement then says so, since you see the others’ results."),
+        required=False,
+    )
+    disclosure = disclosure_field(required=False)
 
     def __init__(
         self, data: Any, providers: QuerySet[Organisation], source: Round | None, is_refit: bool
@@ -161,8 +171,14 @@ class NewRoundForm(PlanForm):
         self.preset = presets()[kind]
         usual = choices_of(kind, self.preset.asks_certificates)
         usual |= {"kind": kind, "fitted_to": kind, "reference": self.preset.scoring["method"]}
+        usual |= {"disclosure": AUTOMATIC}
+        usual["lettered_drafts"] = (
+            source.lettered_drafts if source else self.preset.is_key_comparison
+        )
         if data is not None and data.get("fitted_to") != kind:
-            data = {name: data[name] for name in data} | usual
+            kept = {name: data[name] for name in ("disclosure",) if name in data}
+            kept |= {"lettered_drafts": data.get("lettered_drafts")} if source else {}
+            data = {name: data[name] for name in data} | usual | kept
         start = model_to_dict(source, ["title", *actions.COPIED_FIELDS]) if source else {}
         asks = (source or self.preset).asks_certificates
         super().__init__(
@@ -170,9 +186,13 @@ class NewRoundForm(PlanForm):
         )
         self.fields["organiser"] = provider_field(providers)
         if source:
-            for name in ("kind", "fitted_to", "reference"):
+            for name in ("kind", "fitted_to", "reference", "own_pilot", "disclosure"):
                 del self.fields[name]
         else:
+            if not self.preset.is_key_comparison:
+                del self.fields["own_pilot"]
+            offered = offered_methods(self.chosen["logistics"] != "samples")
+            self.fields["reference"].choices = {m.key: m.name() for m in offered}  # type: ignore[attr-defined]
             self.fields["time_zone"].widget.attrs["data-guess-zone"] = data is None
 
     def has_choices(self) -> bool:
@@ -180,6 +200,10 @@ class NewRoundForm(PlanForm):
 
     def offered(self) -> list[tuple[Any, Preset]]:
         return list(zip(self["kind"], presets().values(), strict=True))
+
+    def plan(self) -> dict[str, Any]:
+        chosen = {} if self.source else {"disclosure": stored(self.cleaned_data["disclosure"])}
+        return super().plan() | chosen | {"shows_deviations": False}
 
     def scoring(self) -> dict[str, Any] | None:
         return None if self.source else scoring_with(self.preset, self.cleaned_data["reference"])

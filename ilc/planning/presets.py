@@ -14,6 +14,7 @@ class Preset(NamedTuple):
     example: str
     scoring: dict[str, Any]
     asks_certificates: bool = False
+    is_key_comparison: bool = False  # so New round offers a pilot, and letters the drafts
 
 
 def presets() -> dict[str, Preset]:
@@ -29,9 +30,13 @@ def presets() -> dict[str, Preset]:
         ),
         Kind.SEQUENTIAL: Preset(
             _("Comparison among peers (key comparison)"),
-            _("No laboratory is the reference. Each is compared with the weighted mean of all."),
+            _(
+                "No laboratory is the reference. Each is compared with the weighted mean of all, "
+                "or with a fit that allows for drift and loops. Yours can take part as the pilot."
+            ),
             _("A 1 kg standard among national institutes, with degrees of equivalence."),
             {"method": "weighted-mean", "score": "equivalence", **by_uncertainties},
+            is_key_comparison=True,
         ),
         Kind.SIMULTANEOUS: Preset(
             _("Proficiency test with samples"),

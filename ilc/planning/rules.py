@@ -8,6 +8,8 @@ from django.utils.translation import gettext as _
 
 from ilc.core import wording
 from ilc.core.methods import METHODS
+from ilc.core.methods.base import Method
+from ilc.enrolment.pilot import pilot_of
 from ilc.evaluation.method_choice.wording import sigma_in_words
 from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Artefact, Round
@@ -22,6 +24,36 @@ def _lacks_U(scoring: Scoring, method: str) -> list[str]:
         return []
     cause = _("“%(method)s” works with each result’s U, which the scoring must require.")
     return [cause % {"method": METHODS[method].name()}]
+
+
+def _needs_travel(method: Method) -> bool:
+    return bool(method.needs & {"dates", "pilot"})
+
+
+def offered_methods(travels: bool) -> list[Method]:
+    return [each for each in METHODS.values() if travels or not _needs_travel(each)]
+
+
+def suits_a_pilot(round: Round) -> bool:
+    """Tell whether to offer one: in a travelling round whose participants give the reference."""
+    is_among_peers = not all(METHODS[key].is_independent for key in round.methods())
+    return round.has_schedule and round.is_before_draft and is_among_peers
+
+
+def _faults_of_needs(round: Round) -> list[str]:
+    faults = []
+    for method in (METHODS[key] for key in sorted(round.methods())):
+        if _needs_travel(method) and not round.has_schedule:
+            cause = _("“%(method)s” is for items that travel. Choose another method.")
+        elif "pilot" in method.needs and not pilot_of(round):
+            cause = _(
+                "“%(method)s” needs a pilot. Name yours under Pilot laboratory, or choose another "
+                "method."
+            )
+        else:
+            continue
+        faults.append(cause % {"method": method.name()})
+    return faults
 
 
 def faults_to_announce(scoring: Scoring, measurands: Iterable[Measurand]) -> list[str]:
@@ -49,7 +81,7 @@ def _faults_of_check(round: Round) -> list[str]:
 
 
 def why_no_verdicts(round: Round) -> list[str]:
-    scoring, causes = round.scoring, _faults_of_check(round)
+    scoring, causes = round.scoring, _faults_of_check(round) + _faults_of_needs(round)
     if scoring.score in NEED_U and not scoring.U_required:
         cause = _("the score “%(score)s” needs each result’s U, so require it.")
         causes.append(cause % {"score": wording.score_names()[scoring.score]})

@@ -1,11 +1,14 @@
 """Set the rules that a round announces."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from ilc.core.methods import METHODS
+from ilc.enrolment.pilot import pilot_statement
 from ilc.evaluation.method_choice.wording import sigma_in_words
 from ilc.models.audit import Action
 from ilc.models.measurands import Measurand, Scoring
@@ -15,7 +18,7 @@ from ilc.rounds.audit.trail import differences, record
 from ilc.rounds.audit.wording import in_words
 
 SCORING_FIELDS = ["method", "median_scale", "check_method", "score", "sigma_rule", "censored"]
-SCORING_FIELDS += ["U_required", "replicates", "methods"]
+SCORING_FIELDS += ["U_required", "replicates", "methods", "correlation"]
 # An error is one number with its U, so these leave no choice.
 FOR_ERRORS = {"censored": "leave-out", "U_required": True, "replicates": 1, "methods": ""}
 
@@ -59,3 +62,12 @@ def change_scoring(access: Access, **rules: Any) -> Scoring:
             record(access, Action.SCORING_CHANGED, round, before, after)
         round.scoring = scoring
     return scoring
+
+
+def uses_correlation(round: Round, methods: Iterable[str]) -> bool:
+    """Tell whether a laboratory is expected to measure more than once, so that r matters."""
+    if any(
+        METHODS[key].tells_specimens_apart and not METHODS[key].is_independent for key in methods
+    ):
+        return True
+    return round.has_schedule and bool(len(round.loops.all()) > 1 or pilot_statement(round))

@@ -13,7 +13,8 @@ from ilc.core.methods import METHODS
 from ilc.core.wording import check_names
 from ilc.models.measurands import Scoring
 from ilc.models.rounds import Method, Round
-from ilc.planning.scoring import FOR_ERRORS, SCORING_FIELDS
+from ilc.planning.rules import offered_methods
+from ilc.planning.scoring import FOR_ERRORS, SCORING_FIELDS, uses_correlation
 from ilc.planning.wording import nouns
 from ilc.rounds.rules import NEED_SIGMA
 
@@ -58,6 +59,12 @@ class ScoringForm(forms.ModelForm):
         super().__init__(values if is_bound else None, instance=scoring, initial=values)
         self.fields["method"].label = capfirst(nouns(round)["reference"])
         self.fields["check_method"].choices = {"": _("None"), **check_names()}  # type: ignore[attr-defined]
+        offered = offered_methods(round.has_schedule)
+        # One that was chosen before the round's kind changed stays in sight, to be replaced.
+        self.offered_methods = [
+            m for m in METHODS.values() if m in offered or m.key == scoring.method
+        ]
+        self.fields["method"].choices = {m.key: m.name() for m in self.offered_methods}  # type: ignore[attr-defined]
         self.unused = self._unused(round, values)
         for name in self.unused:
             del self.fields[name]
@@ -79,6 +86,7 @@ class ScoringForm(forms.ModelForm):
         is_used = {
             "drift": round.has_schedule and "reference laboratory" in needs,
             "check_method": is_checkable,
+            "correlation": uses_correlation(round, keys),
             "median_scale": "median" in {*keys, is_checkable and values["check_method"]},
             "strict": values["score"] in ("En", "equivalence") or values["strict"],
             "sigma_rule": values["score"] in NEED_SIGMA or values["with_sigma"],

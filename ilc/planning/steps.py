@@ -3,6 +3,7 @@
 from django.utils.translation import gettext as _
 
 from ilc.circulation import deadlines
+from ilc.enrolment.pilot import pilot_of
 from ilc.models.calibrations import ReferenceCalibration, artefacts_lacking
 from ilc.models.rounds import Round
 from ilc.planning.rules import why_no_verdicts
@@ -10,16 +11,22 @@ from ilc.planning.wording import nouns
 from ilc.rounds.next_step import Step
 
 
+def pilot_step(round: Round) -> Step:
+    return Step(round, _("The method needs a pilot laboratory."), _("Name the pilot"), "pilot")
+
+
 def planning_step(round: Round) -> Step:
     if not round.measurands.exists():
         text = _("Add an %(item)s and its %(measurands)s.") % nouns(round)
         return Step(round, text, _("Add %(item)s") % nouns(round), "new-item")
+    if round.has_schedule and "pilot" in round.needs() and not pilot_of(round):
+        return pilot_step(round)
     if why_no_verdicts(round):
         text = _("The rules cannot give verdicts yet. Mend the scoring or the %(measurands)s.")
         return Step(round, text % nouns(round), _("See what is missing"), "plan")
     if not round.description.strip():
         return Step(round, _("Describe the round for the catalogue."), _("Edit plan"), "edit-plan")
-    text = _("Check the scoring, then publish the round so that laboratories can apply.")
+    text = _("Check the scoring and the disclosure, then publish so that laboratories can apply.")
     return Step(round, text, _("Check the plan"), "plan")
 
 

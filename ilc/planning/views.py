@@ -9,16 +9,17 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from ilc.core.methods import METHODS
+from ilc.enrolment.disclosure.wording import statement
+from ilc.enrolment.pilot import appoint_pilot, pilot_of, pilot_statement
 from ilc.models.measurands import Scoring
 from ilc.models.rounds import Round, Stage
 from ilc.planning import actions
 from ilc.planning.forms import NewRoundForm, PlanForm, SendingOutForm
-from ilc.planning.rules import scoring_warnings, why_no_verdicts
+from ilc.planning.rules import scoring_warnings, suits_a_pilot, why_no_verdicts
 from ilc.planning.scoring import SCORING_FIELDS, change_scoring, following_figures
 from ilc.planning.scoring_form import ScoringForm
 from ilc.planning.wording import nouns
-from ilc.rounds.access import EVALUATE, READ_PLAN, RUN, Access, access_to
+from ilc.rounds.access import EVALUATE, READ_PLAN, RUN, Access, access_in, access_to
 from ilc.rounds.audit.trail import values_of
 from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
 from web.edit_guard import EditGuard
@@ -35,9 +36,11 @@ def new_round(request: SignedInRequest, round_id: UUID | None = None) -> HttpRes
     providers = actions.providers_of(request.user)
     form = NewRoundForm(posted(request), providers, source, "refit" in request.POST)
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), transaction.atomic():
             provider, scoring = form.cleaned_data["organiser"], form.scoring()
             created = actions.create_round(request.user, provider, source, scoring, **form.plan())
+            if form.cleaned_data.get("own_pilot"):
+                appoint_pilot(access_in(created, request.user), provider)
             messages.success(request, _("The round is created. Laboratories cannot see it yet."))
             return redirect(created)
     earlier = Round.objects.filter(provider__in=providers)
@@ -50,7 +53,9 @@ def plan(request: HttpRequest, access: Access) -> HttpResponse:
     round = access.round
     is_checked = access.runs and round.stage == Stage.PLANNED
     checks = {"faults": why_no_verdicts, "warnings": scoring_warnings} if is_checked else {}
-    return page(request, access, "rounds/plan", **{n: check(round) for n, check in checks.items()})
+    found = {name: check(round) for name, check in checks.items()}
+    offers_pilot = access.runs and bool(pilot_of(round) or suits_a_pilot(round))
+    return page(request, access, "rounds/plan", offers_pilot=offers_pilot, **found)
 
 
 @round_view(RUN)
@@ -96,8 +101,7 @@ def scoring(request: HttpRequest, access: Access) -> HttpResponse:
                 messages.warning(request, text)
             messages.success(request, _("The scoring is saved."))
             return redirect("ilc:plan", round.id)
-    context = {"form": form, "guard": guard, "methods": list(METHODS.values())}
-    return page(request, access, "planning/scoring", **context)
+    return page(request, access, "planning/scoring", form=form, guard=guard)
 
 
 @round_view(RUN)
@@ -107,12 +111,13 @@ def publish(request: HttpRequest, access: Access) -> HttpResponse:
         "%(measurands)s in the catalogue, and laboratories can apply. The scoring is announced "
         "with it, and is then fixed. A published round can be cancelled, but not hidden again."
     )
+    terms = [_("Disclosure:"), statement(access.round), pilot_statement(access.round)]
     return ask_first(
         request,
         access,
         partial(actions.publish_round, access),
         title=_("Publish the round?"),
-        explanation=explanation % nouns(access.round),
+        explanation=" ".join([explanation % nouns(access.round), *terms]),
         warning=" ".join(scoring_warnings(access.round)),
         button=_("Publish"),
         done=_("The round is published in the catalogue."),

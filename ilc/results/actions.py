@@ -14,6 +14,7 @@ from documents.models import StoredFile
 from ilc.circulation.stages import start_by_result
 from ilc.core.entry import Entry
 from ilc.enrolment.names import check_printed_reason, check_whose_form
+from ilc.enrolment.pilot import pilot_sees_others
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Stage
@@ -37,6 +38,8 @@ def why_closed(access: Access, participation: Participation) -> str:
         return _("Results cannot be entered: the laboratory's status is “%(status)s”.") % {
             "status": participation.get_status_display()
         }
+    if round.stage == Stage.PLANNED:
+        return _("Results can be entered once the round is published.")
     if access.is_closed:
         return _("This round is closed.")
     if round.imported_from_id and not access.is_staff:
@@ -65,6 +68,7 @@ def store_submission(
         version=Submission.with_taken_back.filter(participation=participation).count() + 1,
         entered_by=access.user,
         on_behalf=participation not in access.own,
+        pilot_saw_others=pilot_sees_others(access.round, participation),
         **more,
         **{name: getattr(entry, name) for name in DETAILS},
     )

@@ -33,7 +33,7 @@ Right = frozenset[Role]
 
 READ_PLAN: Right = frozenset(Role)
 RUN: Right = frozenset({Role.ORGANISER})
-# Only these know which laboratory has which code, and see scores before the draft.
+# Only these know who has which code, unless named, and see scores before a draft.
 EVALUATE: Right = frozenset({Role.ORGANISER, Role.EVALUATOR})
 SEE_CALIBRATIONS: Right = EVALUATE | {Role.REFERENCE}
 CALIBRATE: Right = frozenset({Role.ORGANISER, Role.REFERENCE})
@@ -55,8 +55,11 @@ class Access:
     def may(self, right: Right) -> bool:
         return bool(self.roles & right)
 
-    def require(self, right: Right) -> None:
-        if not self.may(right):
+    def require(self, right: Right, participation_id: object = None) -> None:
+        """The pilot's staff reach every laboratory, but a participant's rights only their own."""
+        is_as_pilot = self.is_staff and self.roles & right == {Role.PARTICIPANT}
+        is_foreign = participation_id not in {None, *(each.id for each in self.own)}
+        if not self.may(right) or (is_as_pilot and is_foreign):
             raise PermissionDenied(_("Your role in this round does not include this."))
 
     @property
@@ -92,6 +95,8 @@ class Access:
     @property
     def role_names(self) -> list[str]:
         names = {role: str(role.label) for role in Role if role in self.roles}
+        if any(each.is_pilot for each in self.own):
+            names[Role.PARTICIPANT] = _("Pilot laboratory")
         if self.own and not any(p.is_active for p in self.own):
             names[Role.PARTICIPANT] += f" ({self.own[0].get_status_display().lower()})"
         return list(names.values())
@@ -174,7 +179,7 @@ def rounds_of(user: User) -> QuerySet[Round]:
         as_staff
         | Q(reference_laboratory__in=user.organisations.all())
         | Q(id__in=user.appointments.values("round"))
-        | Q(id__in=enrolled().filter(laboratory__members=user).values("round"))
+        | Q(id__in=_owned(user).values("round"))
     ).select_related("provider")
 
 
@@ -182,8 +187,14 @@ def _memberships(user: User) -> QuerySet[Membership, tuple[UUID, bool]]:
     return Membership.objects.filter(user=user).values_list("organisation", "is_manager")
 
 
+def entered_by(user: User) -> QuerySet[Participation]:
+    """Those of the user's laboratories. A pilot that is named early counts from publication."""
+    own = Participation.objects.filter(laboratory__members=user)
+    return own.exclude(round__published_at=None, round__imported_from=None)
+
+
 def _owned(user: User) -> QuerySet[Participation]:
-    return enrolled().filter(laboratory__members=user).select_related("laboratory")
+    return entered_by(user).exclude(code="").select_related("laboratory")
 
 
 def _appointments(user: User) -> QuerySet[Appointment, tuple[UUID, str]]:
@@ -225,8 +236,11 @@ class _Ties:
             return Access(self.user, round, lacks_second_factor=True)
         if round.reference_laboratory_id in self.manages:
             roles.add(Role.REFERENCE)
-        # Enrolment refuses these pairs, but someone can join a second organisation afterwards.
-        if own and not roles & EVALUATE:
+        # Enrolment refuses other pairs, but someone can join a second organisation afterwards.
+        if roles & EVALUATE:
+            own = [p for p in own if p.is_pilot and p.laboratory_id == round.provider_id]
+            roles |= {Role.PARTICIPANT} if own else set()
+        elif own:
             roles = (roles - {Role.REFERENCE}) | {Role.PARTICIPANT}
         return Access(
             self.user, round, frozenset(roles), tuple(own) if Role.PARTICIPANT in roles else ()
@@ -276,7 +290,7 @@ def catalogue() -> QuerySet[Round]:
 
 
 def reports_for(user: User | AnonymousUser) -> QuerySet[Report]:
-    """Issued reports are coded, so everyone on the round reads them."""
+    """Everyone on the round reads its issued reports, which show what its disclosure allows."""
     readable = Q(is_public=True)
     if isinstance(user, User):
         readable |= Q(round__in=rounds_of(user))

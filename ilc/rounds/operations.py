@@ -56,7 +56,7 @@ def on_round(
 
     def guard(request: Any, round_id: UUID, **ids: UUID) -> Arguments:
         access = access_to(request.user, round_id, where)
-        access.require(right)
+        access.require(right, ids.get("participation_id"))
         arguments: Arguments = {"access": access}
         for key, id in ids.items():
             name = key.removesuffix("_id")

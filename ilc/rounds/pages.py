@@ -37,7 +37,7 @@ def round_view(right: Right, where: Feature | None = None) -> Callable[[View], V
                     return HttpResponseClientRefresh()
                 return redirect_to_login(request.get_full_path())
             access = access_to(request.user, round_id, where)
-            access.require(right)
+            access.require(right, kwargs.get("participation_id"))
             return view(request, access, **kwargs)
 
         return guarded

@@ -18,7 +18,7 @@ from ilc.references.given.entries import Change
 from ilc.results.actions import accept_submission
 from ilc.results.pending import hold_file
 from ilc.studies.actions import save_studies
-from tests.access import circulation, deciding, given_and_studies, planning  # noqa: F401
+from tests.access import circulation, deciding, disclosure, given_and_studies, planning  # noqa: F401
 from tests.access.rules import ROUND_ROLES, STAFF_ROLES
 from tests.access.world import LABORATORIES, Play
 from tests.cast import run_jobs
@@ -74,6 +74,7 @@ class SimultaneousPlay(Play):
         run_jobs()
 
     def _enrich(self, moment):
+        disclosure.enrich(self, moment)
         if moment == "drafted":
             pdf_of(
                 self.participations["participant"].individual_reports.last(), "individual_report"

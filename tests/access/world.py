@@ -26,7 +26,7 @@ from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
 from ilc.results.pending import hold_file
 from jobs.models import Job
-from tests.access import budgets, circulation, curves, drift, ewv, follow_up, moisture
+from tests.access import budgets, circulation, curves, disclosure, drift, ewv, follow_up, moisture
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
 from tests.cast import Person, run_jobs
 from tests.certificates import dcc
@@ -149,7 +149,7 @@ class Play:
         self._note_scores()
 
     def _enrich(self, moment):
-        for subject in (circulation, drift, follow_up, budgets, moisture, ewv, curves):
+        for subject in (circulation, disclosure, drift, follow_up, budgets, moisture, ewv, curves):
             subject.enrich(self, moment)
 
     def on(self, role):

@@ -1,0 +1,1 @@
+"""What a round's reports show of each laboratory: choosing it, announcing it, agreeing to it."""

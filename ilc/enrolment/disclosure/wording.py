@@ -1,0 +1,116 @@
+"""A round's disclosure in words. It tells only what was announced, so anyone may read it."""
+
+from copy import copy
+
+from django.db.models import prefetch_related_objects
+from django.utils.translation import gettext as _
+
+from ilc.core.methods import METHODS
+from ilc.models.rounds import Disclosure, Method, Round
+
+# What pages and the API call the blank choice.
+AUTOMATIC = "automatic"
+KEYS = [*Disclosure.values, AUTOMATIC]
+
+
+def key_of(disclosure: str) -> str:
+    return disclosure or AUTOMATIC
+
+
+def stored(key: str) -> str:
+    return "" if key == AUTOMATIC else key
+
+
+def name_of(disclosure: str) -> str:
+    if disclosure:
+        return str(Disclosure(disclosure).label)
+    return _("Coded, but scores only if the reference depends on the date")
+
+
+def _with_plan(round: Round) -> Round:
+    """Use the rows that a list of rounds has fetched, and leave none behind to go stale."""
+    fetched = copy(round)
+    vars(fetched)["_prefetched_objects_cache"] = {**getattr(round, "_prefetched_objects_cache", {})}
+    prefetch_related_objects([fetched], "loops", "artefacts__measurands", "artefacts__replacements")
+    return fetched
+
+
+def depends_on_date(round: Round) -> bool:
+    """Tell whether, by the plan, a reference value would tell a result's date or loop."""
+    if not round.has_schedule:
+        return False
+    scoring, round = round.scoring, _with_plan(round)
+    every = (each for item in round.artefacts.all() for each in item.measurands.all())
+    keys = {each.announced_rule(scoring).method for each in every} or {scoring.method}
+    needs = {need for key in keys for need in METHODS[key].needs}
+    return (
+        "dates" in needs
+        or ("reference laboratory" in needs and round.method == Method.LINEAR)
+        or len(round.loops.all()) > 1
+        or any(item.replacements.all() for item in round.artefacts.all())
+    )
+
+
+def in_effect(round: Round, disclosure: str) -> Disclosure:
+    if disclosure:
+        return Disclosure(disclosure)
+    return Disclosure.SCORES_ONLY if depends_on_date(round) else Disclosure.CODED
+
+
+def _on_scores_only(round: Round) -> list[str]:
+    text = _(
+        "The reports list the laboratories by name, and give only a score and a verdict for each "
+        "confidential code. Each laboratory gets its own figures in full."
+    )
+    if not round.shows_deviations:
+        may_add = round.has_schedule and round.is_before_draft
+        return [text, *([_("The provider may add each code’s deviation.")] if may_add else [])]
+    text = _(
+        "The reports list the laboratories by name, and give only a deviation, a score and a "
+        "verdict for each confidential code. Each laboratory gets its own figures in full."
+    )
+    risk = _("From the deviations, a reader who knows the schedule may work out a code.")
+    return [text, risk] if depends_on_date(round) else [text]
+
+
+def _on_coded(round: Round, disclosure: str) -> list[str]:
+    texts = [
+        _(
+            "The reports list the laboratories by name, and give their results under "
+            "confidential codes."
+        )
+    ]
+    if depends_on_date(round):
+        risk = _(
+            "The reference value depends on the date, so a reader who knows the schedule could "
+            "work out a code."
+        )
+    elif disclosure:
+        risk = _(
+            "Should the reference value come to depend on the date, as after a recall, a reader "
+            "who knows the schedule could work out a code."
+        )
+    else:
+        risk = _(
+            "Should the reference value come to depend on the date, as after a recall, they give "
+            "scores only."
+        )
+    return [*texts, risk] if round.has_schedule else texts
+
+
+def statement(round: Round, disclosure: str | None = None) -> str:
+    """Say what the reports show, under the round's disclosure or else under the one given."""
+    disclosure = round.disclosure if disclosure is None else disclosure
+    effective = in_effect(round, disclosure)
+    if effective == Disclosure.NAMED:
+        texts = [
+            _(
+                "The reports give each laboratory’s name with its dates of measurement, its "
+                "results and its scores. The provider may publish the final report."
+            )
+        ]
+    elif effective == Disclosure.CODED:
+        texts = _on_coded(round, disclosure)
+    else:
+        texts = _on_scores_only(round)
+    return " ".join([f"{effective.label}.", *texts])
