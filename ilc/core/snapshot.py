@@ -5,6 +5,7 @@ Stored snapshots must keep opening: add fields with defaults, and never rename o
 
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Literal
 
 from msgspec import Struct
@@ -211,22 +212,22 @@ class EvaluatedMeasurand(Struct, frozen=True, kw_only=True):
         return len(self.residuals) > len(self.scores)
 
 
-class Snapshot(Struct, frozen=True, kw_only=True):
+class Snapshot(Struct, frozen=True, kw_only=True, dict=True):
     format: int = FORMAT  # tells by what rules it was scored
     software: str
     inputs: Inputs
     measurands: list[EvaluatedMeasurand]  # in the plan's order
 
-    @property
+    @cached_property
     def provisional(self) -> bool:
         return any(each.provisional for each in self.measurands)
 
-    @property
+    @cached_property
     def date_dependent(self) -> bool:
         """Whether a result beside its score would tell its date, and so its laboratory."""
         return any(each.reveals_date for each in self.measurands)
 
-    @property
+    @cached_property
     def has_loops_or_repeats(self) -> bool:
         """Whether a code's result may be a mean, or of another specimen than the next code's."""
         repeats = (each.has_repeats for each in self.measurands)
