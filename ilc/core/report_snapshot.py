@@ -24,7 +24,7 @@ class Party(Struct, frozen=True, kw_only=True):
 
 
 class Travel(Struct, frozen=True, kw_only=True):
-    """When one loop's parcel really left and came home, where that was recorded."""
+    """When one loop's parcel really started and came home, where that was recorded."""
 
     loop: int
     first: date | None = None

@@ -13,8 +13,9 @@ from django.utils.translation import gettext as _
 from accounts.models import Organisation
 from documents.values import folded
 from ilc.certificates.checklist import drafted_comments
+from ilc.circulation.loops import real_dates
 from ilc.core.evaluate import evaluate
-from ilc.core.report_snapshot import Party, ReportSnapshot, Schedule, Texts
+from ilc.core.report_snapshot import Party, ReportSnapshot, Schedule, Texts, Travel
 from ilc.core.snapshot import FORMAT, Snapshot
 from ilc.enrolment.codes import is_of_a_draw
 from ilc.evaluation.inputs import gather_inputs
@@ -104,6 +105,11 @@ def _texts(round: Round) -> Texts:
     )
 
 
+def _travels(round: Round) -> list[Travel]:
+    recorded = enumerate(real_dates(round))
+    return [Travel(loop=loop, first=each.first, last=each.last) for loop, each in recorded]
+
+
 def _schedule(round: Round, status: Status, now: datetime) -> Schedule:
     draft = round.reports.filter(kind=Report.Kind.DRAFT).last()
     day = due = None
@@ -121,6 +127,7 @@ def _schedule(round: Round, status: Status, now: datetime) -> Schedule:
         draft_issued=day,
         comments_due=due,
         time_zone=round.time_zone,
+        travels=_travels(round) if round.disclosure == "named" and round.has_schedule else [],
     )
 
 

@@ -26,7 +26,7 @@ def _outline(snapshot: ReportSnapshot) -> Table:
             days = [each.day for each in inputs.results if each.day and each.loop == number]
             travel = travels.get(number)
             dates = {
-                _("Sent out"): travel and travel.first,
+                _("Started"): travel and travel.first,
                 _("First measurement"): min(days, default=None),
                 _("Last measurement"): max(days, default=None),
                 _("Returned"): travel and travel.last,
