@@ -95,6 +95,11 @@ in_a_round = [
     route("submissions/", "submissions", get=submissions.list_submissions),
     route(SUBMISSION, "submission", get=submissions.read_submission),
     route(SUBMISSION + "take-back/", "take-back-submission", post=submissions.take_back_submission),
+    route(
+        SUBMISSION + "take-back-all/",
+        "take-back-measurement",
+        post=submissions.take_back_measurement,
+    ),
     route(SUBMISSION + "original/", "submission-file", get=submissions.download_original_file),
     route(
         "calibrations/",

@@ -21,6 +21,7 @@ from ilc.references.calibrations import views as calibrations
 from ilc.references.given import urls as given_urls
 from ilc.references.replacements import urls as replacements
 from ilc.references.views import reference
+from ilc.results import laboratory_views
 from ilc.results import taking_back_views as taking_back
 from ilc.results import views as submissions
 from ilc.rounds.audit import views as audit
@@ -58,7 +59,7 @@ in_a_round = [
         name="revoke-invitation",
     ),
     path("laboratories/", enrolment.laboratories, name="laboratories"),
-    path(LABORATORY, submissions.laboratory, name="laboratory"),
+    path(LABORATORY, laboratory_views.laboratory, name="laboratory"),
     path(LABORATORY + "accept/", enrolment.accept, name="accept"),
     path(LABORATORY + "decline/", enrolment.decline, name="decline"),
     path(LABORATORY + "withdraw/", enrolment.withdraw, name="withdraw"),
@@ -66,11 +67,12 @@ in_a_round = [
     path(LABORATORY + "separate/", enrolment.confirm_separate, name="confirm-separate"),
     path(LABORATORY + "reinstate/", enrolment.reinstate, name="reinstate"),
     path(LABORATORY + "type/", submissions.type_results, name="type-results"),
-    path("form.xlsx", submissions.blank_form, name="form"),
+    path("form.xlsx", laboratory_views.blank_form, name="form"),
     path("pending/<uuid:pending_id>/", submissions.pending, name="pending"),
     path("pending/<uuid:pending_id>/edit/", submissions.edit_pending, name="edit-pending"),
     path("pending/<uuid:pending_id>/discard/", taking_back.discard, name="discard-pending"),
     path(SUBMISSION + "take-back/", taking_back.take_back, name="take-back-submission"),
+    path(SUBMISSION + "take-back-all/", taking_back.take_back_whole, name="take-back-measurement"),
     path(SUBMISSION, submissions.receipt, name="submission"),
     path(SUBMISSION + "original/", submissions.original_file, name="submission-file"),
     path(SUBMISSION + "results.xlsx", submissions.workbook, name="submission-workbook"),

@@ -45,6 +45,7 @@ def stated_result(measured: Observation, unit: str) -> str:
     text = measured.censored + written(shown_mean(measured))
     text += f" ± {written(measured.U)}" if measured.U else ""
     notes = [stated_k(measured.k, measured.coverage)] if measured.U else []
+    notes += [f"ν = {written(measured.dof)}"] if measured.dof else []
     if len(measured.values) > 1:
         notes += [_("mean of %(values)s") % {"values": ", ".join(map(written, measured.values))}]
     return " ".join(filter(None, [text, unit, f"({'; '.join(notes)})" if notes else ""]))

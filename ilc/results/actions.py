@@ -13,6 +13,7 @@ from documents.fields import not_future
 from documents.models import StoredFile
 from ilc.circulation.stages import start_by_result
 from ilc.core.entry import Entry
+from ilc.core.plan import Plan
 from ilc.enrolment.names import check_printed_reason, check_whose_form
 from ilc.enrolment.pilot import pilot_sees_others
 from ilc.models.audit import Action
@@ -21,7 +22,9 @@ from ilc.models.rounds import Stage
 from ilc.models.submissions import DETAILS, Result, Source, Submission
 from ilc.results import asked
 from ilc.results.checks import audited, check_entry, described, needs_date
+from ilc.results.covariance import check_covariance
 from ilc.results.lateness import is_late
+from ilc.results.measurements import Measurements, Target
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.audit.trail import record
 from ilc.rounds.revisions import queue_evaluation
@@ -54,10 +57,10 @@ def why_closed(access: Access, participation: Participation) -> str:
     return ""
 
 
-def needs_reason(access: Access, participation: Participation) -> bool:
+def needs_reason(access: Access, participation: Participation, is_further: bool = False) -> bool:
     if not access.round.is_before_draft:
         return True
-    return participation not in access.own and participation.submissions.exists()
+    return not is_further and participation not in access.own and participation.submissions.exists()
 
 
 def store_submission(
@@ -92,6 +95,35 @@ def _repeats(previous: Submission, access: Access, entry: Entry, reason: str) ->
     )
 
 
+def _sent_before(own: Measurements, measurement: int | None, loop: int | None) -> Submission | None:
+    """Find the version that a request with this measurement and loop would last have made."""
+    named = [each for each in own.current.values() if measurement in (None, each.measurement)]
+    last = max(named, key=lambda each: each.version, default=None)
+    return last if last and loop in (None, last.loop) else None
+
+
+def _check(own: Measurements, target: Target, entry: Entry, plan: Plan) -> None:
+    if entry.calibration_date is None and own.needs_date(target):
+        message = _("Give the date. Each of a laboratory’s several measurements needs its own.")
+        raise ValidationError({"calibration_date": message})
+    if entry.calibration_date is None and needs_date(own.round):
+        raise ValidationError({"calibration_date": asked.missing_date(plan)})
+    not_future(entry.calibration_date, "calibration_date")
+    not_future(entry.reporting_date, "reporting_date")
+    if own.participation not in own.access.own:
+        check_whose_form(own.participation, entry.laboratory)
+    check_entry(entry, plan)
+    if target.is_further:
+        own.check_further(target, entry.calibration_date)
+    check_covariance(own.round, plan, entry, own.others(target))
+
+
+def _audited(
+    own: Measurements, submission: Submission, entry: Entry, plan: Plan
+) -> dict[str, object]:
+    return {"Loop": own.loop_names.get(submission.loop)} | audited(entry, plan)
+
+
 def accept_submission(
     access: Access,
     participation: Participation,
@@ -100,33 +132,41 @@ def accept_submission(
     file: StoredFile | None = None,
     reason: str = "",
     mends: Sequence[str] = (),
+    measurement: int | None = None,
+    loop: int | None = None,
 ) -> Submission:
+    """Store results as the newest version of one of the laboratory's measurements.
+
+    `measurement` is the number of one to correct, or the next number for a further one. It and
+    `loop` can be left out only where they can mean one thing.
+    """
     with access.changing(SEE_SUBMISSIONS) as round:
         participation.refresh_from_db()
         if participation not in access.own and not access.is_staff:
             raise PermissionDenied
-        previous = participation.submissions.last()
-        if previous and source == Source.API and _repeats(previous, access, entry, reason):
-            return previous
+        own = Measurements(access, participation)
+        sent = _sent_before(own, measurement, loop) if source == Source.API else None
+        if sent and _repeats(sent, access, entry, reason):
+            return sent
         if closed := why_closed(access, participation):
             raise ValidationError(closed)
-        correcting = needs_reason(access, participation)
+        target = own.target(measurement, loop)
+        previous, correcting = (
+            target.replaces,
+            needs_reason(access, participation, target.is_further),
+        )
         if correcting and not reason.strip():
             raise ValidationError({"reason": _("Say why the results are changed.")})
         if not round.is_before_draft:
             check_printed_reason(round, reason)
         plan = round.plan()
-        if entry.calibration_date is None and needs_date(round):
-            raise ValidationError({"calibration_date": asked.missing_date(plan)})
-        not_future(entry.calibration_date, "calibration_date")
-        not_future(entry.reporting_date, "reporting_date")
-        if participation not in access.own:
-            check_whose_form(participation, entry.laboratory)
-        check_entry(entry, plan)
+        _check(own, target, entry, plan)
         submission = store_submission(
             access,
             participation,
             entry,
+            measurement=target.measurement,
+            loop=target.loop,
             source=source,
             file=file,
             reason=reason,
@@ -137,9 +177,10 @@ def accept_submission(
         record(
             access,
             Action.CORRECTED if correcting else action,
-            submission,
-            audited(previous.entry(), plan) if previous else {},
-            audited(entry, plan) | {"Reason": reason, "File": file, "Mends": " ".join(mends)},
+            own.subject_of(submission),
+            _audited(own, previous, previous.entry(), plan) if previous else {},
+            _audited(own, submission, entry, plan)
+            | {"Reason": reason, "File": file, "Mends": " ".join(mends)},
         )
         if round.stage == Stage.PUBLISHED:
             start_by_result(access, participation)
@@ -149,6 +190,7 @@ def accept_submission(
             "receipt",
             round,
             submission=submission,
+            measurement=own.described(submission) if target.name else "",
             results=described(entry, plan),
             link=site_link("ilc:submission", round.id, submission.id),
         )

@@ -14,25 +14,33 @@ from ilc.models.enrolment import Participation
 from ilc.models.submissions import DETAILS, Source, Submission, latest_submissions
 from ilc.results import taking_back
 from ilc.results.actions import accept_submission
+from ilc.results.laboratory_views import blank_form_for
 from ilc.results.serializers import NewSubmissionSerializer, SubmissionSerializer
-from ilc.results.views import blank_form_for
 from ilc.rounds.access import READ_PLAN, RUN, SEE_SUBMISSIONS, Access
 from ilc.rounds.operations import XLSX, ReasonSerializer, in_planned_units, on_round
-from web.api.fields import Choice
+from web.api.fields import Choice, Input
 from web.api.operations import PageQuery
 from web.rate_limits import limited
 
 
 class SubmissionFilters(PageQuery):
     participation = serializers.UUIDField(required=False, help_text="One laboratory's versions.")
-    versions = Choice(["all", "latest"], required=False, help_text="All unless given.")
+    versions = Choice(
+        ["all", "latest"], required=False, help_text="All, or the latest of each measurement."
+    )
 
 
-@on_round(READ_PLAN, gives=XLSX)
+class FormFilters(Input):
+    loop = serializers.IntegerField(
+        required=False, help_text="The loop whose specimens it names. Your own, if you have one."
+    )
+
+
+@on_round(READ_PLAN, filters=FormFilters, gives=XLSX)
 @limited("document")
-def download_blank_form(access: Access) -> FileResponse:
+def download_blank_form(access: Access, filters: dict[str, Any]) -> FileResponse:
     """Download the round's reporting form."""
-    return blank_form_for(access)
+    return blank_form_for(access, **filters)
 
 
 def _results_in(body: Any, plan: Plan) -> list[ReportedResult]:
@@ -59,13 +67,14 @@ def submit_results(access: Access, participation: Participation, body: Any) -> S
     """Submit a laboratory's results as a new version.
 
     For the laboratory, until the draft. The organiser can submit on its behalf, and the staff can
-    correct its results with a reason. The new version replaces the whole of the earlier one.
-    The same request sent again within 10 minutes gets the same receipt, and makes no new version.
+    correct its results with a reason. The new version replaces the whole of the earlier one of the
+    same measurement. The same request sent again within 10 minutes gets the same receipt, and makes
+    no new version.
     """
     details = {name: body[name] for name in DETAILS if name in body}
     entry = Entry(results=_results_in(body, access.round.plan()), **details)
-    reason = body.get("reason", "")
-    return accept_submission(access, participation, entry, Source.API, reason=reason)
+    more = {name: body[name] for name in ("reason", "measurement", "loop") if name in body}
+    return accept_submission(access, participation, entry, Source.API, **more)
 
 
 @on_round(SEE_SUBMISSIONS, filters=SubmissionFilters, gives=SubmissionSerializer, paged=True)
@@ -105,3 +114,12 @@ def take_back_submission(access: Access, submission: Submission, body: Any) -> N
     For the organiser. Any version before counts again, and the audit trail keeps the values.
     """
     taking_back.take_back_submission(access, submission, **body)
+
+
+@on_round(SEE_SUBMISSIONS, takes=ReasonSerializer)
+def take_back_measurement(access: Access, submission: Submission, body: Any) -> None:
+    """Take back the whole measurement that this is a version of.
+
+    For the laboratory until the draft, and for the staff. Another of its measurements must remain.
+    """
+    taking_back.take_back_measurement(access, submission, **body)

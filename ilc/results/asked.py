@@ -1,5 +1,7 @@
 """What a round's plan asks a laboratory for, in the words of our forms and pages."""
 
+from collections.abc import Collection
+
 from documents.i18n import gettext as _
 from ilc.core.entry import SMALLEST_GROUP
 from ilc.core.plan import MAX_REPLICATES, Plan, PlannedMeasurand
@@ -85,6 +87,7 @@ def headers(plan: Plan) -> dict[str, str]:
             "laboratory": _("Laboratory"),
         }
     own |= {"k": _("Coverage factor k"), "coverage": _("Coverage probability")}
+    own |= {"u_shared": _("Shared part of u"), "dof": _("Degrees of freedom")}
     return own | ({"method": _("Method")} if takes_methods(plan) else {})
 
 
@@ -93,10 +96,10 @@ def value_roles(plan: Plan, count: int) -> tuple[str, ...]:
     return REPLICATES[:count] if count > 1 else ("error" if plan.reports_errors else "value",)
 
 
-def form_roles(plan: Plan, count: int) -> list[str]:
+def form_roles(plan: Plan, count: int, optional: Collection[str] = ()) -> list[str]:
     """List the columns of the tables that we write, with room for `count` replicates."""
     wanted = {"item", "measurand", "nominal", "sensor", "unit", "error_unit", "U", "k", "method"}
-    wanted |= set(value_roles(plan, count))
+    wanted |= {*value_roles(plan, count), *optional}
     conditional = {
         "artefact": len(plan.artefacts) > 1,
         "quantity": len({each.quantity for each in plan.measurands}) > 1,
@@ -128,7 +131,17 @@ def how_methods_are_shown() -> str:
     ) % {"count": SMALLEST_GROUP}
 
 
-def advice(plan: Plan) -> list[str]:
+def _on_optional() -> dict[str, str]:
+    return {
+        "u_shared": _(
+            "The shared part of u is optional: it is the standard uncertainty that is common to "
+            "all your measurements, such as that of your reference standard, and is at most U/k."
+        ),
+        "dof": _("The degrees of freedom of u are optional, and are taken as infinite without."),
+    }
+
+
+def advice(plan: Plan, optional: Collection[str] = ()) -> list[str]:
     """Say how to fill in the table, on the form and on the page."""
     reporting = plan.reporting
     if plan.reports_errors:
@@ -146,5 +159,6 @@ def advice(plan: Plan) -> list[str]:
         _("Leave a row empty if you did not measure it."),
         _("U is the expanded uncertainty of the result, in its unit and never relative."),
         _("Every result needs its U.") if reporting.U_required else _("U is optional."),
+        *(text for role, text in _on_optional().items() if role in optional),
         *([how_methods_are_shown()] if takes_methods(plan) else []),
     ]

@@ -1,5 +1,6 @@
 """Write a round's reporting form."""
 
+from collections.abc import Collection
 from datetime import date, datetime
 from decimal import Decimal
 from io import BytesIO
@@ -9,6 +10,7 @@ from documents.i18n import gettext as _
 from documents.notation import typed
 from documents.tables import column_letters
 from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand
+from ilc.core.wording import loop_name
 from ilc.results import asked
 from ilc.results.reading.own_form import FORMAT_VERSION, column_name, defined_name
 from ilc.results.reading.vocabulary import FORMAT_LABEL, POINT_HEADER, ROUND_LABEL
@@ -42,15 +44,21 @@ _LINES = {"comments": 3, "reference_equipment": 2}
 _LABEL_WIDTH, _NUMBER_WIDTH, _LINE_HEIGHT = 31, 13, 15
 
 
-def write_form(plan: Plan, laboratory: str = "", writer: "type[FormWriter] | None" = None) -> bytes:
-    """Write the xlsx form. It never holds a participant's code."""
+def write_form(
+    plan: Plan,
+    laboratory: str = "",
+    writer: "type[FormWriter] | None" = None,
+    optional: Collection[str] = (),
+    loop: str = "",
+) -> bytes:
+    """Write the xlsx form, with any optional columns. It never holds a participant's code."""
     import xlsxwriter  # only here, so that reading a form starts quickly
 
     file = BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as workbook:
         # A fixed date gives the same file each time.
         workbook.set_properties({"title": plan.title[:255], "created": datetime(2025, 1, 1)})
-        (writer or FormWriter)(workbook, plan).write(laboratory)
+        (writer or FormWriter)(workbook, plan, optional, loop).write(laboratory)
     return file.getvalue()
 
 
@@ -63,12 +71,14 @@ def _described(artefact: PlannedArtefact) -> str:
 
 
 class FormWriter:
-    def __init__(self, workbook: Any, plan: Plan) -> None:
-        self.workbook, self.plan = workbook, plan
+    def __init__(
+        self, workbook: Any, plan: Plan, optional: Collection[str] = (), loop: str = ""
+    ) -> None:
+        self.workbook, self.plan, self.optional, self.loop = workbook, plan, optional, loop
         self.sheet = workbook.add_worksheet("Reporting form")
         self.styles = {name: workbook.add_format(style) for name, style in _STYLES.items()}
         self.labels = asked.details(plan)
-        self.roles = asked.form_roles(plan, plan.reporting.replicates)
+        self.roles = asked.form_roles(plan, plan.reporting.replicates, optional)
         self.widths = [_LABEL_WIDTH, *(_WIDTHS.get(role, _NUMBER_WIDTH) for role in self.roles[1:])]
         self.last = len(self.roles) - 1
         self.row = 0
@@ -140,13 +150,15 @@ class FormWriter:
         self.row += 1
         self._line(_("Comparison"), self.plan.title, "strong", "title")
         given = [(_("Provider"), self.plan.provider)]
-        if "item" not in self.roles:  # or the table names them
+        if self.loop:
+            self._line(_("Measured in"), loop_name(self.loop), "strong", "loop")
+        if "item" not in self.roles or self.loop:  # or the table names them well enough
             given += [(_("Artefact"), _described(artefact)) for artefact in self.plan.artefacts]
         given += [(_("Conditions"), self.plan.conditions)]
         for label, text in given:
             if text:
                 self._line(label, text, "text")
-        advice = [_("Fill in the green cells."), *asked.advice(self.plan)]
+        advice = [_("Fill in the green cells."), *asked.advice(self.plan, self.optional)]
         self._across(0, " ".join([*advice, _("Write dates as year-month-day.")]), "note")
         self.row += 1
 

@@ -12,6 +12,7 @@ from ilc.core.result_wording import stated_result
 from ilc.models.rounds import Round
 from ilc.models.submissions import DETAILS
 from ilc.results import asked
+from ilc.results.optional import optional_faults
 from ilc.results.reading.uncertainties import missing_U
 from ilc.results.reading.values import too_many
 from ilc.rounds.reported import uncertainty_faults
@@ -36,6 +37,8 @@ def _faults_of(result: ReportedResult, plan: Plan) -> Iterator[str]:
     if result.U is None and plan.reporting.U_required and not result.censored:
         yield missing_U()
     yield from uncertainty_faults(result.U, result.k, result.coverage)
+    for _role, fault in optional_faults(result.U, result.k, result.u_shared, result.dof):
+        yield fault
     if len(result.method) > asked.MAX_METHOD:
         message = _("The method's name is longer than %(limit)d characters.")
         yield message % {"limit": asked.MAX_METHOD}
@@ -69,13 +72,19 @@ def check_entry(entry: Entry, plan: Plan) -> None:
         raise ValidationError(faults)
 
 
+def _in_words(result: ReportedResult, unit: str) -> str:
+    # Not in `stated_result`, which reports print: it would tell who measured several times.
+    shared = ""
+    if result.u_shared is not None:
+        shared = _("shared part of u %(u)s") % {"u": f"{written(result.u_shared)} {unit}".strip()}
+    return ", ".join(filter(None, [stated_result(result, unit), shared, result.method]))
+
+
 def described(entry: Entry, plan: Plan) -> dict[str, str]:
     """Put each result in words, by its measurand's name."""
     names, units = plan.names(), {each.id: each.result_unit for each in plan.measurands}
     return {
-        names[r.measurand]: ", ".join(
-            filter(None, [stated_result(r, units[r.measurand]), r.method])
-        )
+        names[r.measurand]: _in_words(r, units[r.measurand])
         for r in entry.results
         if r.measurand in names
     }

@@ -10,6 +10,7 @@ from ilc.core.entry import Entry, ReportedResult
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.core.result_wording import shown_mean
 from ilc.results import asked
+from ilc.results.optional import OPTIONAL
 from ilc.results.reading.values import Value
 
 
@@ -17,6 +18,10 @@ def _figures(result: ReportedResult) -> dict[str, Any]:
     replicates = [*map(written, result.values)] if len(result.values) > 1 else []
     whole, mark, fraction = (result.censored + written(shown_mean(result))).partition(".")
     return {"replicates": replicates, "whole": whole, "rest": mark + fraction}
+
+
+def _optional_in(entry: Entry) -> list[str]:
+    return [role for role in OPTIONAL if any(getattr(r, role) is not None for r in entry.results)]
 
 
 def shown_entry(entry: Entry, plan: Plan) -> dict[str, Any]:
@@ -36,6 +41,7 @@ def shown_entry(entry: Entry, plan: Plan) -> dict[str, Any]:
         "details": [(label, values[name]) for name, label in labels.items() if values[name]],
         "has_replicates": any(len(each.values) > 1 for each in entry.results),
         "has_censored": any(each.censored for each in entry.results),
+        "optional": _optional_in(entry),
         "has_means": any(each.mean is not None for each in entry.results),
         "has_sensors": any(each.sensor for each in entry.results),
         "on_methods": asked.how_methods_are_shown() if has_methods else "",
@@ -56,6 +62,8 @@ def _cells(
         "U": result.U,
         "k": result.U and result.k,
         "coverage": result.coverage,
+        "u_shared": result.u_shared,
+        "dof": result.dof,
     }
     cells = {role: Cell(text) for role, text in texts.items()}
     cells |= {role: number_cell(x) for role, x in numbers.items() if x is not None}
@@ -69,7 +77,7 @@ def results_table(entry: Entry, plan: Plan, title: str) -> Table:
     planned, headers = {each.id: each for each in plan.measurands}, asked.headers(plan)
     count = max(len(each.values) for each in entry.results)
     rows = [_cells(each, planned[each.measurand], plan, count) for each in entry.results]
-    wanted = {*asked.form_roles(plan, count), "artefact", "quantity"}
+    wanted = {*asked.form_roles(plan, count, _optional_in(entry)), "artefact", "quantity"}
     wanted |= {"mean"} if count > 1 else set()
     wanted |= {"coverage"} if any(each.coverage for each in entry.results) else set()
     roles = [role for role in headers if role in wanted]

@@ -1,6 +1,6 @@
 """The grid in which results are typed. Its columns follow from what the plan asks for."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any
@@ -19,6 +19,7 @@ from ilc.core.plan import MAX_REPLICATES, Plan, PlannedMeasurand
 from ilc.models.submissions import DETAILS
 from ilc.results import asked
 from ilc.results.checks import MAX_DETAIL
+from ilc.results.optional import OPTIONAL, is_unstated, optional_faults
 from ilc.results.reading.relative import absolute, may_be_relative
 from ilc.results.reading.uncertainties import missing_U
 from ilc.results.reading.values import Value, one_result, split_censoring
@@ -34,6 +35,7 @@ def cells_of(result: ReportedResult, reported_as: str = "error") -> dict[str, st
     numbers = {"U": result.U, "k": result.k, "mean": result.mean}
     cells = dict(zip(VALUE_COLUMNS, texts, strict=False))
     cells |= {column: "" if x is None else typed(x) for column, x in numbers.items()}
+    cells |= {name: typed(x) for name in OPTIONAL if (x := getattr(result, name)) is not None}
     cells |= {"method": result.method, "sensor": result.sensor}
     return {f"{column}_{result.measurand}": text for column, text in cells.items()}
 
@@ -60,6 +62,15 @@ class _UncertaintyField(NumberField):
             # The form says what is wrong, once it knows the mean.
             raise ValidationError("", code="relative")
         return None if is_left_out(text) else super().to_python(text)
+
+
+class _OptionalField(NumberField):
+    def __init__(self, role: str, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.role = role
+
+    def to_python(self, value: Any) -> Decimal | None:
+        return None if is_unstated(self.role, str(value or "")) else super().to_python(value)
 
 
 def _relative_advice(text: str, unit: str, values: list[Decimal]) -> str:
@@ -115,6 +126,7 @@ class EntryForm(PointGridForm):
         initial: Mapping[str, Any] | None = None,
         wider: bool = False,
         needs_date: bool | None = None,
+        optional: Collection[str] = (),
     ) -> None:
         """`wider` adds a column for a replicate. Unless told, only errors need their date."""
         given = (initial or {}) if data is None else data
@@ -125,6 +137,11 @@ class EntryForm(PointGridForm):
             if any(f"{column}_{each.id}" in given for each in plan.measurands)
         ]
         self.count = min(max([plan.reporting.replicates, *held]) + wider, MAX_REPLICATES)
+        self.optional = [
+            role
+            for role in OPTIONAL
+            if role in optional or any(f"{role}_{each.id}" in given for each in plan.measurands)
+        ]
         self.can_widen = self.count < MAX_REPLICATES and asked.takes_replicates(plan)
         super().__init__(data, plan, initial=dict(initial or {}))
         labels = asked.details(plan)
@@ -153,6 +170,9 @@ class EntryForm(PointGridForm):
                 label=shared["U"].label, unit=unit, validators=[above_zero]
             )
         columns |= {"U": shared["U"], "k": shared["k"]}
+        for role in self.optional:
+            label, own_unit = asked.headers(self.plan)[role], unit if role == "u_shared" else ""
+            columns[role] = _OptionalField(role, label=label, unit=own_unit)
         if asked.takes_methods(self.plan):
             suggested = forms.TextInput({"list": "methods"} if self.plan.reporting.methods else {})
             columns["method"] = forms.CharField(
@@ -184,13 +204,16 @@ class EntryForm(PointGridForm):
         if any(name in self.errors for name in names.values()):
             return None
         if not values:
-            if row["U"] or row.get("mean") is not None:
+            if any(row.get(column) is not None for column in ("U", "mean", *OPTIONAL)):
                 missing = _("The result is missing. To leave it out, empty the whole row.")
                 self.add_error(names["value"], missing)
         elif row["U"] is None and self.plan.reporting.U_required and not censored:
             self.add_error(names["U"], missing_U())
         elif row["U"] and row["k"] is None:
             self.add_error(names["k"], _("The coverage factor of U is missing. It is usually 2."))
+        elif faults := [*optional_faults(row["U"], row["k"] or USUAL_K, *map(row.get, OPTIONAL))]:
+            for role, fault in faults:
+                self.add_error(names[role], fault)
         else:
             return ReportedResult(
                 measurand=measurand.id,
@@ -199,6 +222,8 @@ class EntryForm(PointGridForm):
                 U=row["U"],
                 k=row["k"] if row["U"] else USUAL_K,
                 coverage=self.cleaned_data.get("coverage") if row["U"] else None,
+                u_shared=row.get("u_shared"),
+                dof=row.get("dof"),
                 method=" ".join(row.get("method", "").split()),
                 mean=row.get("mean"),
                 sensor=row.get("sensor", ""),

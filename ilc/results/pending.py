@@ -1,7 +1,7 @@
 """Results between being typed or uploaded, and being confirmed."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -23,7 +23,11 @@ from ilc.models.submissions import PendingSubmission, Source, Submission
 from ilc.results.actions import accept_submission, why_closed
 from ilc.results.cautions import cautions
 from ilc.results.intake import open_results, read_content
+from ilc.results.measurements import Measurements, Target
 from ilc.results.reading import Choices, FormReading
+from ilc.results.reading.own_form import loop_named_in
+from ilc.results.specimens import Specimens
+from ilc.results.target_form import TargetForm
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.certificate_status import add_event
 from ilc.rounds.definitions import Definitions, definitions_in, redefined
@@ -40,6 +44,8 @@ class Review:
     is_certificate: bool = False
     definitions: Definitions = field(default_factory=dict)  # of what is reported, as they are now
     redefined: list[str] = field(default_factory=list)  # since the figures were given
+    target: Target | None = None  # None while the user has still to say which measurement it is
+    loop_on_form: str = ""
 
     @property
     def is_complete(self) -> bool:
@@ -48,11 +54,20 @@ class Review:
     @property
     def fingerprint(self) -> str:
         shown = [self.entry, self.replaces.version if self.replaces else 0, self.definitions]
+        shown += [self.target.measurement, self.target.loop] if self.target else []
         return hashlib.sha256(msgspec.json.encode(shown)).hexdigest()
 
 
+def _given_for(plan: Plan, target: Target | None) -> dict[str, object]:
+    return {"given_for": definitions_in(plan), "target": target.choice if target else {}}
+
+
 def hold_typed(
-    access: Access, participation: Participation, entry: Entry, file: StoredFile | None = None
+    access: Access,
+    participation: Participation,
+    entry: Entry,
+    file: StoredFile | None = None,
+    target: Target | None = None,
 ) -> PendingSubmission:
     """Hold typed results. `file` is the upload that the typing started from, if any."""
     return participation.pending.create(
@@ -60,12 +75,16 @@ def hold_typed(
         source=Source.EDITED_FILE if file else Source.TYPED,
         file=file,
         typed=msgspec.to_builtins(entry),
-        choices={"given_for": definitions_in(access.round.plan())},
+        choices=_given_for(access.round.plan(), target),
     )
 
 
 def hold_file(
-    access: Access, participation: Participation, data: bytes, name: str
+    access: Access,
+    participation: Participation,
+    data: bytes,
+    name: str,
+    target: Target | None = None,
 ) -> PendingSubmission:
     if closed := why_closed(access, participation):
         raise ValidationError(closed)
@@ -77,31 +96,41 @@ def hold_file(
         user=access.user,
         source=Source.FILE,
         file=StoredFile.keep(data, name),
-        choices=msgspec.to_builtins(choices) | {"given_for": definitions_in(plan)},
+        choices=msgspec.to_builtins(choices) | _given_for(plan, target),
     )
 
 
 def decide(pending: PendingSubmission, **choices: Mapping[str, str]) -> None:
-    """Add the user's mends, answers or column roles to those made before."""
+    """Add the user's mends, answers, column roles or target to those made before."""
     for name, made in choices.items():
         pending.choices[name] = {**pending.choices.get(name, {}), **made}
     pending.save(update_fields=["choices"])
 
 
+def target_form(access: Access, pending: PendingSubmission) -> TargetForm:
+    """Check what the results were said to be against the measurements that there now are."""
+    chosen = pending.choices.get("target", {})
+    if made := pending.submission:
+        chosen = {"measurement": str(made.measurement)}
+    form = TargetForm(chosen, Measurements(access, pending.participation))
+    form.full_clean()
+    return form
+
+
 def review(access: Access, pending: PendingSubmission) -> Review:
-    plan = access.round.plan()
-    shown = _read(pending, plan)
+    plan, target = access.round.plan(), target_form(access, pending).target
+    shown = _read(pending, Specimens(plan).plan_in(target and target.loop), target)
     reported = {result.measurand for result in shown.entry.results}
     now = {id: each for id, each in definitions_in(plan).items() if id in reported}
     changes = redefined(pending.choices.get("given_for", {}), now)
     if changes and shown.reading:
         advice = _("Check that your file is in the new units, and upload it again.")
         shown.reading.problems[:0] = map(Problem, [*changes, advice])
-    return replace(shown, definitions=now, redefined=changes)
+    return replace(shown, definitions=now, redefined=changes, target=target)
 
 
-def _read(pending: PendingSubmission, plan: Plan) -> Review:
-    replaces = pending.participation.last_submission()
+def _read(pending: PendingSubmission, plan: Plan, target: Target | None) -> Review:
+    replaces = target.replaces if target else None
     if (typed := pending.typed_entry()) or not pending.file:
         is_certificate = bool(pending.file and is_dcc(pending.file.read()))
         return Review(typed or Entry(), replaces, is_certificate=is_certificate)
@@ -122,7 +151,31 @@ def _read(pending: PendingSubmission, plan: Plan) -> Review:
         for cell, text in choices.mends.items()
         if (before := original.at(*position_of(cell)).text) != text
     ]
-    return Review(reading.entry, replaces, reading, mends, isinstance(content, Dcc))
+    if isinstance(content, Dcc):
+        return Review(reading.entry, replaces, reading, mends, is_certificate=True)
+    return Review(reading.entry, replaces, reading, mends, loop_on_form=loop_named_in(content))
+
+
+def cautions_on_target(own: Measurements, shown: Review) -> Iterator[str]:
+    """Point out what looks like another measurement than the one that was chosen."""
+    if not (target := shown.target):
+        return
+    day, loop = shown.entry.calibration_date, own.loop_names.get(target.loop)
+    if loop and shown.loop_on_form not in ("", loop):
+        message = _("The form was made for %(stated)s, but is being submitted for %(chosen)s.")
+        yield message % {"stated": shown.loop_on_form[:60], "chosen": loop}
+    if twin := own.twin_of(target, day):
+        yield _("Another measurement has the same date: %(name)s.") % {"name": own.described(twin)}
+    if not (old := target.replaces):
+        return
+    if own.are_numbered and day and old.calibration_date not in (None, day):
+        yield _(
+            "This replaces the measurement of %(date)s, which will no longer count. If you have "
+            "measured again, submit this as a further measurement."
+        ) % {"date": old.calibration_date}
+    if old.loop != target.loop:
+        message = _("This moves the measurement from %(before)s to %(after)s.")
+        yield message % {"before": own.loop_names.get(old.loop), "after": loop}
 
 
 def cautions_on(
@@ -162,7 +215,10 @@ def confirm(
             raise ValidationError([*changes, _("Nothing is submitted. Check your figures again.")])
         if not shown.is_complete:
             raise ValidationError(_("The file has problems that must be mended first."))
-        if seen != shown.fingerprint or shown.replaces != pending.participation.last_submission():
+        chosen = target_form(access, pending)
+        if not (target := chosen.target):
+            raise ValidationError([text for texts in chosen.errors.values() for text in texts])
+        if seen != shown.fingerprint or shown.target != target:
             raise ValidationError(
                 _("These results, or the ones they replace, have changed. Check them again.")
             )
@@ -175,6 +231,8 @@ def confirm(
             file=pending.file,
             reason=reason,
             mends=shown.mends,
+            measurement=target.measurement,
+            loop=target.loop,
         )
         pending.save(update_fields=["submission"])
         if shown.is_certificate:

@@ -15,6 +15,7 @@ from ilc.models.submissions import Submission
 from ilc.results.asked import MAX_METHOD
 from ilc.results.checks import MAX_DETAIL
 from ilc.results.forms import EntryForm
+from ilc.results.optional import is_unstated
 from ilc.results.upload_forms import ConfirmForm
 from ilc.rounds.operations import FileSerializer, Reported, rows_of, stated_unit
 from web.api.fields import Choice, Coverage, Day, Input, Number, Output, text_like
@@ -28,6 +29,32 @@ _VALUES = "The replicates, or the one result, or the limit of a censored one."
 _LIMITS = ["", "<", ">"]
 _CENSORED = 'For a result such as <10, this is "<" and `values` is ["10"]. Otherwise it is empty.'
 _U = "The expanded uncertainty of the mean, in the measurand's unit and never relative."
+_DOF = "The degrees of freedom of u, at least 1. Null stands for infinitely many."
+_SHARED = "The part of u = U/k that the laboratory's measurements share, from 0 to u."
+
+
+class DegreesOfFreedom(Number):
+    def __init__(self) -> None:
+        super().__init__(required=False, allow_null=True, help_text=_DOF)
+
+    def to_internal_value(self, data: Any) -> Any:
+        is_infinite = isinstance(data, str) and is_unstated("dof", data)
+        return None if is_infinite else super().to_internal_value(data)
+
+
+class TargetSerializer(Input):
+    measurement = serializers.IntegerField(
+        required=False,
+        min_value=1,
+        help_text="The number of the measurement to correct, or the next number for a further "
+        "one. Needed once the laboratory has several, or has one and is in several loops.",
+    )
+    loop = serializers.IntegerField(
+        required=False,
+        min_value=0,
+        help_text="The loop's number, from 0. Needed for a new measurement of a laboratory in "
+        "several loops. A correction keeps its loop unless this gives another.",
+    )
 
 
 class NewMeasuredSerializer(Input):
@@ -39,6 +66,8 @@ class NewMeasuredSerializer(Input):
     U = Number(required=False, allow_null=True, validators=[above_zero], help_text=_U)
     k = Number(required=False, validators=[plausible_k], help_text="2 unless given.")
     coverage = Coverage()
+    dof = DegreesOfFreedom()
+    u_shared = Number(required=False, allow_null=True, help_text=_SHARED)
     method = serializers.CharField(required=False, allow_blank=True, max_length=MAX_METHOD)
     unit = stated_unit()
 
@@ -51,6 +80,8 @@ class MeasuredSerializer(Output):
     U = Number(allow_null=True, help_text=_U)
     k = Number()
     coverage = Number(allow_null=True, help_text="Of U in per cent, if stated.")
+    dof = Number(allow_null=True, help_text=_DOF)
+    u_shared = Number(allow_null=True, help_text=_SHARED)
     method = serializers.CharField(allow_blank=True)
 
     def get_mean(self, result: ReportedResult) -> float | None:
@@ -59,11 +90,13 @@ class MeasuredSerializer(Output):
 
 class NewResultSerializer(Reported):
     value = Number(help_text=_VALUE)
+    dof = DegreesOfFreedom()
+    u_shared = Number(required=False, allow_null=True, help_text=_SHARED)
     mean = Number(required=False, allow_null=True, help_text="The measured mean value.")
     sensor = serializers.CharField(required=False, allow_blank=True, max_length=MAX_DETAIL)
 
 
-class NewSubmissionSerializer(Input):
+class NewSubmissionSerializer(TargetSerializer):
     calibration_date = Day(
         required=False,
         help_text=f"{_FOR_POINTS} With measurands it is the date of measurement, which is "
@@ -112,6 +145,8 @@ class ResultSerializer(Output):
     U = Number()
     k = Number()
     coverage = Number(allow_null=True, help_text="Of U in per cent, if stated.")
+    dof = Number(allow_null=True, help_text=_DOF)
+    u_shared = Number(allow_null=True, help_text=_SHARED)
     mean = Number(allow_null=True)
     sensor = serializers.CharField(allow_blank=True)
 
@@ -148,6 +183,8 @@ def entry_in_json(entry: Entry, round: Round) -> dict[str, Any]:
 
 class SubmissionSerializer(Output, serializers.ModelSerializer):
     participation = serializers.UUIDField(source="participation_id")
+    measurement = serializers.IntegerField(help_text="Which of the laboratory's, from 1.")
+    loop = serializers.IntegerField(help_text="Its number, from 0.")
     receipt_number = serializers.CharField()
     entered_by = serializers.CharField()
     file = FileSerializer(allow_null=True)
@@ -161,4 +198,5 @@ class SubmissionSerializer(Output, serializers.ModelSerializer):
         fields = [
             *["id", "participation", "version", "receipt_number", "received_at", "entered_by"],
             *["is_late", "on_behalf", "reason", "source", "file", "mends", "entry"],
+            *["measurement", "loop"],
         ]

@@ -6,7 +6,8 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from ilc.results.taking_back import discard_pending, take_back_submission
+from ilc.results.measurements import Measurements
+from ilc.results.taking_back import discard_pending, take_back_measurement, take_back_submission
 from ilc.rounds.access import RUN, SEE_SUBMISSIONS, Access
 from ilc.rounds.pages import ReasonForm, ask_first, round_view
 
@@ -30,14 +31,18 @@ def discard(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
     )
 
 
-@round_view(RUN)
-def take_back(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponse:
-    submission = get_object_or_404(access.submissions(), id=submission_id)
-    names = {"version": submission.version, "name": submission.participation}
+def _if_printed(access: Access) -> str:
     printed = _(
         "A report has been issued, so the next one prints your reason beside the code. Leave out "
         "names, places and dates."
     )
+    return "" if access.round.is_before_draft else printed
+
+
+@round_view(RUN)
+def take_back(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponse:
+    submission = get_object_or_404(access.submissions(), id=submission_id)
+    names = {"version": submission.version, "name": submission.participation}
     return ask_first(
         request,
         access,
@@ -48,9 +53,34 @@ def take_back(request: HttpRequest, access: Access, submission_id: UUID) -> Http
             "before counts again. The audit trail keeps the values. The laboratory is told, but "
             "not your reason."
         ),
-        warning="" if access.round.is_before_draft else printed,
+        warning=_if_printed(access),
         button=_("Take back"),
         done=_("The results are taken back."),
+        tells_others=True,
+        back=reverse("ilc:laboratory", args=[access.round.id, submission.participation_id]),
+        form_class=ReasonForm,
+    )
+
+
+@round_view(SEE_SUBMISSIONS)
+def take_back_whole(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponse:
+    submission = get_object_or_404(access.submissions(), id=submission_id)
+    own = Measurements(access, submission.participation)
+    names = {"which": own.described(own.current[submission.measurement]), "name": own.participation}
+    return ask_first(
+        request,
+        access,
+        partial(take_back_measurement, access, submission),
+        title=_("Take back a measurement of %(name)s?") % names,
+        explanation=_(
+            "%(which)s. This is for a measurement that was entered by mistake, such as a "
+            "correction that was reported as a further one. None of its versions will count. The "
+            "audit trail keeps the values and your reason."
+        )
+        % names,
+        warning=_if_printed(access),
+        button=_("Take back the measurement"),
+        done=_("The measurement is taken back."),
         tells_others=True,
         back=reverse("ilc:laboratory", args=[access.round.id, submission.participation_id]),
         form_class=ReasonForm,

@@ -14,12 +14,14 @@ from ilc.models.submissions import PendingSubmission, Submission
 from ilc.results import asked
 from ilc.results import pending as holding
 from ilc.results.actions import needs_reason
+from ilc.results.measurements import Measurements
 from ilc.results.picture import MAX_MEND, Picture, choices_in, picture_of
 from ilc.results.reading import FormReading
 from ilc.results.serializers import (
     EntrySerializer,
     NewSubmissionSerializer,
     SubmissionSerializer,
+    TargetSerializer,
     entry_in_json,
 )
 from ilc.results.taking_back import discard_pending
@@ -35,11 +37,11 @@ def _text(**more: Any) -> serializers.CharField:
     return serializers.CharField(allow_blank=True, **more)
 
 
-class NewUploadSerializer(Input):
+class NewUploadSerializer(TargetSerializer):
     file = Upload(ResultsField, help_text="An xlsx, xls, ods, CSV, text or DCC XML file.")
 
 
-class MendingSerializer(Input):
+class MendingSerializer(TargetSerializer):
     mends = serializers.DictField(
         child=_text(max_length=MAX_MEND),
         required=False,
@@ -85,6 +87,10 @@ class ColumnSerializer(Output):
 class UploadSerializer(Output):
     id = serializers.UUIDField()
     participation = serializers.UUIDField()
+    measurement = serializers.IntegerField(
+        allow_null=True, help_text="The one that it will be. Null if that must be said again."
+    )
+    loop = serializers.IntegerField(allow_null=True)
     file = FileSerializer()
     entry = EntrySerializer(help_text="Whatever could be read.")
     is_complete = serializers.BooleanField(help_text="Nothing is left to mend or answer.")
@@ -112,12 +118,15 @@ def _mendable(picture: Picture) -> dict[str, str]:
 
 def _described(access: Access, upload: PendingSubmission) -> dict[str, object]:
     shown, reading, picture = _read(access, upload)
+    own, target = Measurements(access, upload.participation), shown.target
     return {
+        "measurement": target and target.measurement,
+        "loop": target and target.loop,
         "id": upload.id,
         "participation": upload.participation_id,
         "file": upload.file,
         "entry": entry_in_json(shown.entry, access.round),
-        "is_complete": shown.is_complete,
+        "is_complete": shown.is_complete and bool(target),
         "problems": reading.problems,
         "questions": [
             asdict(each) | {"choices": [{"answer": a, "meaning": m} for a, m in each.choices]}
@@ -125,11 +134,12 @@ def _described(access: Access, upload: PendingSubmission) -> dict[str, object]:
         ],
         "warnings": reading.warnings
         + reading.assumptions
+        + [*holding.cautions_on_target(own, shown)]
         + holding.cautions_on(upload, shown.entry, access.round.plan(), reading),
         "mends": shown.mends,
         "cells": _mendable(picture),
         "columns": reading.header.columns if reading.header else [],
-        "needs_reason": needs_reason(access, upload.participation),
+        "needs_reason": needs_reason(access, own.participation, bool(target and target.is_further)),
         "fingerprint": shown.fingerprint,
         "submission": upload.submission_id,
         "is_discarded": upload.taken_back_at is not None,
@@ -144,8 +154,10 @@ def upload_form(access: Access, participation: Participation, body: Any) -> dict
 
     Nothing is submitted until you confirm. Only you can reach the upload.
     """
-    file = body["file"]
-    return _described(access, holding.hold_file(access, participation, file.data, file.name))
+    file, own = body["file"], Measurements(access, participation)
+    target = own.target(body.get("measurement"), body.get("loop"))
+    held = holding.hold_file(access, participation, file.data, file.name, target)
+    return _described(access, held)
 
 
 @on_round(SEE_SUBMISSIONS, gives=UploadSerializer)
@@ -174,7 +186,7 @@ def _not_offered(body: Any, reading: FormReading, picture: Picture) -> Iterator[
 
 @on_round(SEE_SUBMISSIONS, takes=MendingSerializer, gives=UploadSerializer)
 def mend_upload(access: Access, upload: PendingSubmission, body: Any) -> dict[str, object]:
-    """Mend cells, answer questions or say what columns hold, and have the file read again.
+    """Mend cells, answer questions, or say what columns hold or which measurement it is.
 
     The file itself is kept as it came, and the mends are recorded with the submission.
     """
@@ -182,11 +194,15 @@ def mend_upload(access: Access, upload: PendingSubmission, body: Any) -> dict[st
         raise ValidationError(_("This upload is confirmed. Upload again for a new version."))
     if upload.taken_back_at:
         raise ValidationError(_("This upload has been discarded. Upload again."))
-    _shown, reading, picture = _read(access, upload)
+    shown, reading, picture = _read(access, upload)
     if refused := dict(_not_offered(body, reading, picture)):
         raise serializers.ValidationError(refused)
+    if body.keys() & {"measurement", "loop"}:
+        number = body.get("measurement", shown.target and shown.target.measurement)
+        target = Measurements(access, upload.participation).target(number, body.get("loop"))
+        holding.decide(upload, target=target.choice)
     prefixes = {"mends": "cell", "answers": "answer", "columns": "column"}
-    posted = {f"{prefixes[name]}_{k}": v for name, made in body.items() for k, v in made.items()}
+    posted = {f"{p}_{k}": v for name, p in prefixes.items() for k, v in body.get(name, {}).items()}
     holding.decide(upload, **choices_in(posted, reading, picture))
     return _described(access, upload)
 

@@ -1,4 +1,4 @@
-"""From the reporting form to the receipt."""
+"""From typed or uploaded results to the receipt."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,29 +6,28 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
+from msgspec import structs
 
-from documents.models import download, file_stem
-from ilc.circulation import deadlines
 from ilc.core.entry import Entry
 from ilc.core.plan import Plan
-from ilc.models.enrolment import Participation
-from ilc.models.submissions import PendingSubmission, Submission
+from ilc.models.submissions import PendingSubmission
 from ilc.results import asked
 from ilc.results import pending as holding
 from ilc.results.actions import needs_reason, why_closed
-from ilc.results.blank_form import write_form
 from ilc.results.checks import described, needs_date
 from ilc.results.display import results_table, shown_entry
 from ilc.results.forms import EntryForm
+from ilc.results.laboratory_views import asked_target
+from ilc.results.measurements import Measurements, Target, optional_columns
 from ilc.results.picture import choices_in, picture_of
 from ilc.results.prefill import fill, offer_to
-from ilc.results.upload_forms import ConfirmForm, UploadForm
-from ilc.rounds.access import READ_PLAN, SEE_SUBMISSIONS, Access
-from ilc.rounds.certificate_status import status_of
+from ilc.results.specimens import Specimens
+from ilc.results.target_form import TargetForm
+from ilc.results.upload_forms import ConfirmForm
+from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.exports import workbook_of
 from ilc.rounds.pages import page, round_view
@@ -36,59 +35,21 @@ from web.pages import posted, refusals_on
 from web.rate_limits import limited
 
 
-def blank_form_for(access: Access) -> FileResponse:
-    laboratory = str(access.own[0]) if len(access.own) == 1 else ""
-    form = write_form(access.round.plan(), laboratory)
-    return download(form, file_stem(f"{access.round.identifier}-reporting-form") + ".xlsx")
-
-
-@round_view(READ_PLAN)
-@limited("document")
-def blank_form(request: HttpRequest, access: Access) -> HttpResponseBase:
-    return blank_form_for(access)
-
-
-def _taken_back(participation: Participation) -> QuerySet[Submission]:
-    every = Submission.with_taken_back.filter(participation=participation)
-    return every.exclude(taken_back_at=None)
-
-
-@round_view(SEE_SUBMISSIONS)
-def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
-    participation = access.enrolled(participation_id)
-    form = UploadForm(
-        posted(request), request.FILES or None, takes_certificates=access.round.reports_errors
-    )
-    if form.is_valid():
-        with refusals_on(form):
-            upload = form.cleaned_data["file"] or form.cleaned_data["pasted"]
-            held = holding.hold_file(access, participation, upload.data, upload.name)
-            return redirect("ilc:pending", access.round.id, held.id)
-    return page(
-        request,
-        access,
-        "submissions/laboratory",
-        participation=participation,
-        form=form,
-        closed=why_closed(access, participation),
-        stop=deadlines.measuring_stop(participation),
-        certificate=status_of(participation) if access.round.asks_certificates else None,
-        pending=participation.unconfirmed_by(access.user),
-        taken_back=list(_taken_back(participation)),
-        submissions=list(participation.submissions.select_related("entered_by").reverse()),
-    )
+def _needs_date(own: Measurements, target: Target | None) -> bool:
+    return needs_date(own.round) or bool(target and own.needs_date(target))
 
 
 def _type(
     request: HttpRequest,
-    access: Access,
-    participation: Participation,
+    own: Measurements,
+    target: Target | None,
     start: Entry | None,
     held: PendingSubmission | None = None,
 ) -> HttpResponse:
-    if request.method != "POST" and why_closed(access, participation):
-        return redirect("ilc:laboratory", access.round.id, participation.id)
-    round, plan, step = access.round, access.round.plan(), request.POST.get("step")
+    access, participation, round = own.access, own.participation, own.round
+    if request.method != "POST" and (why_closed(access, participation) or not (target or held)):
+        return redirect("ilc:laboratory", round.id, participation.id)
+    plan, step = Specimens(round.plan()).plan_in(target and target.loop), request.POST.get("step")
     offer = offer_to(access, participation, plan, request.POST.get("saved_work", ""))
     initial: dict[str, Any] = {"laboratory": str(participation), "reporting_date": round.today}
     if step:  # a step on the way keeps what was typed, and does not judge it yet
@@ -106,12 +67,13 @@ def _type(
         except ValidationError as refusal:
             refusals = refusal.messages
     data = None if step else posted(request)
-    form = EntryForm(data, plan, initial, step == "widen", needs_date(round))
+    optional = optional_columns(round, own.are_numbered or bool(target and target.is_further))
+    form = EntryForm(data, plan, initial, step == "widen", _needs_date(own, target), optional)
     units = UnitGuard(request, round, plan)
     if form.is_valid():
         with refusals_on(form), units.saving():
             file = held.file if held else None
-            held = holding.hold_typed(access, participation, form.entry(), file)
+            held = holding.hold_typed(access, participation, form.entry(), file, target)
             return redirect("ilc:pending", round.id, held.id)
     return page(
         request,
@@ -120,7 +82,8 @@ def _type(
         participation=participation,
         form=form,
         units=units,
-        advice=asked.advice(plan),
+        target=target,
+        advice=asked.advice(plan, form.optional),
         offer=offer,
         measurands=plan.names().items(),
         filled=filled,
@@ -131,9 +94,19 @@ def _type(
 
 @round_view(SEE_SUBMISSIONS)
 def type_results(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
-    participation = access.enrolled(participation_id)
-    last = participation.submissions.last()
-    return _type(request, access, participation, last.entry() if last else None)
+    own = Measurements(access, access.enrolled(participation_id))
+    target, _refusals = asked_target(request, own)
+    start = target.replaces.entry() if target and target.replaces else None
+    if not start and (last := own.participation.last_submission()):
+        # The people and the equipment are most likely the same, but nothing that was measured.
+        start = structs.replace(
+            last.entry(),
+            results=[],
+            calibration_date=None,
+            reporting_date=access.round.today,
+            **dict.fromkeys(("comments", "room_temperature", "room_humidity"), ""),
+        )
+    return _type(request, own, target, start)
 
 
 @round_view(SEE_SUBMISSIONS)
@@ -143,7 +116,7 @@ def edit_pending(request: HttpRequest, access: Access, pending_id: UUID) -> Http
     if shown.redefined and request.method != "POST":
         advice = _("Your figures are as you gave them, and were not converted.")
         messages.warning(request, " ".join([*shown.redefined, advice]))
-    return _type(request, access, held.participation, shown.entry, held)
+    return _type(request, Measurements(access, held.participation), shown.target, shown.entry, held)
 
 
 def _changes(shown: holding.Review, plan: Plan) -> list[tuple[str, str, str]]:
@@ -167,11 +140,17 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
     if "mend" in request.POST and shown.reading and picture:
         holding.decide(held, **choices_in(request.POST, shown.reading, picture))
         return redirect(request.path)
-    lacks_date = needs_date(access.round) and not shown.entry.calibration_date
+    own, target = Measurements(access, held.participation), shown.target
+    is_choosing = "choose" in request.POST
+    which = TargetForm(request.POST if is_choosing else None, own, target)
+    if which.is_valid() and which.target:
+        holding.decide(held, target=which.target.choice)
+        return redirect(request.path)
+    lacks_date = _needs_date(own, target) and not shown.entry.calibration_date
     form = ConfirmForm(
-        posted(request),
+        None if is_choosing else posted(request),
         missing_date=asked.details(plan)["calibration_date"] if lacks_date else "",
-        needs_reason=needs_reason(access, held.participation),
+        needs_reason=needs_reason(access, held.participation, bool(target and target.is_further)),
     )
     if form.is_valid():
         with refusals_on(form):
@@ -179,7 +158,11 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
             messages.success(request, _("The results are submitted. This is the receipt."))
             return redirect("ilc:submission", access.round.id, submission.id)
         # A colleague's results may have come in while this request waited for the lock.
-        shown = replace(shown, replaces=held.participation.last_submission())
+        chosen = holding.target_form(access, held)
+        own, target = chosen.own, chosen.target
+        shown = replace(shown, target=target, replaces=target.replaces if target else None)
+        which = TargetForm(None, own, target)
+    cautions = holding.cautions_on(held, shown.entry, plan, shown.reading)
     return page(
         request,
         access,
@@ -190,7 +173,12 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
         reading=shown.reading,
         picture=picture,
         changes=_changes(shown, plan),
-        cautions=holding.cautions_on(held, shown.entry, plan, shown.reading),
+        cautions=[*holding.cautions_on_target(own, shown), *cautions],
+        target=target,
+        which=which if not target or target.name else None,
+        specimen=target
+        and target.name
+        and Specimens(plan).on(target.loop, shown.entry.calibration_date),
         closed=why_closed(access, held.participation),
         form=form,
         **shown_entry(shown.entry, plan),
@@ -200,14 +188,18 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
 @round_view(SEE_SUBMISSIONS)
 def receipt(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponse:
     submission = get_object_or_404(access.submissions(), id=submission_id)
+    own, plan = Measurements(access, submission.participation), access.round.plan()
+    name = own.name_of(submission.measurement, submission.loop)
     return page(
         request,
         access,
         "submissions/receipt",
         submission=submission,
         participation=submission.participation,
-        is_current=submission == submission.participation.last_submission(),
-        **shown_entry(submission.entry(), access.round.plan()),
+        is_current=submission in own.current.values(),
+        measurement=name,
+        specimen=name and Specimens(plan).on(submission.loop, submission.calibration_date),
+        **shown_entry(submission.entry(), plan),
     )
 
 
@@ -223,5 +215,7 @@ def original_file(request: HttpRequest, access: Access, submission_id: UUID) -> 
 def workbook(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponseBase:
     submission = get_object_or_404(access.submissions(), id=submission_id)
     title = _("Results, version %(version)d") % {"version": submission.version}
+    own = Measurements(access, submission.participation)
+    title = ", ".join(filter(None, [title, own.name_of(submission.measurement, submission.loop)]))
     table = results_table(submission.entry(), access.round.plan(), title)
     return workbook_of(access.round, title, table)

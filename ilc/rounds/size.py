@@ -1,9 +1,10 @@
-"""A round's size in results: its points or measurands, times its laboratories."""
+"""A round's size in results: its points or measurands, times its laboratories’ measurements."""
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from ilc.models.rounds import Round
+from ilc.models.submissions import Submission
 
 MAX_RESULTS = 20_000  # the memory that docs/deploying.md asks for covers this many
 # Up to both of these, drawing a report takes about as long as starting a process for it.
@@ -20,6 +21,13 @@ def laboratory_count(round: Round) -> int:
     return round.participations.exclude(code="").count()
 
 
+def further_count(round: Round) -> int:
+    """Count the measurements beyond each laboratory's first."""
+    every = Submission.objects.filter(participation__round=round).order_by()
+    made = every.values("participation", "measurement").distinct().count()
+    return made - every.values("participation").distinct().count()
+
+
 def is_slow_to_draw(round: Round) -> bool:
     points = point_count(round)
     return points > QUICK_POINTS or points * laboratory_count(round) > QUICK_RESULTS
@@ -29,22 +37,34 @@ def is_slow_to_tabulate(round: Round) -> bool:
     return point_count(round) * laboratory_count(round) > QUICK_TO_TABULATE
 
 
-def size_faults(points: int, laboratories: int) -> list[str]:
-    if points * laboratories <= MAX_RESULTS:
+def size_faults(points: int, laboratories: int, further: int = 0) -> list[str]:
+    if (results := points * (laboratories + further)) <= MAX_RESULTS:
         return []
     message = _(
         "A round can have at most %(limit)d results. This would make %(results)d: %(points)d "
         "points or measurands for each of %(laboratories)d laboratories. Divide it into two rounds."
     )
-    sizes = {"points": points, "laboratories": laboratories, "results": points * laboratories}
-    return [message % {"limit": MAX_RESULTS, **sizes}]
+    if further:
+        message = _(
+            "A round can have at most %(limit)d results. This would make %(results)d: %(points)d "
+            "points or measurands for each of %(measurements)d measurements."
+        )
+    sizes = {"points": points, "laboratories": laboratories, "results": results}
+    return [message % {"limit": MAX_RESULTS, "measurements": laboratories + further, **sizes}]
 
 
 def growth_faults(round: Round, points: int) -> list[str]:
     """Check a new number of points. A round that is over the limit already may stay as it is."""
-    return size_faults(points, laboratory_count(round)) if points > point_count(round) else []
+    if points <= point_count(round):
+        return []
+    return size_faults(points, laboratory_count(round), further_count(round))
 
 
 def check_room_for_a_laboratory(round: Round) -> None:
-    if faults := size_faults(point_count(round), laboratory_count(round) + 1):
+    if faults := size_faults(point_count(round), laboratory_count(round) + 1, further_count(round)):
+        raise ValidationError(faults)
+
+
+def check_room_for_a_measurement(round: Round) -> None:
+    if faults := size_faults(point_count(round), laboratory_count(round), further_count(round) + 1):
         raise ValidationError(faults)

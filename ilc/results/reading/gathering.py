@@ -12,6 +12,7 @@ from documents.values import BadValue
 from ilc.core.entry import ReportedResult
 from ilc.core.plan import MAX_REPLICATES, PlannedMeasurand
 from ilc.core.result_wording import decimal_places
+from ilc.results.optional import OPTIONAL, optional_faults
 from ilc.results.reading.relative import absolute
 from ilc.results.reading.uncertainties import Uncertainty, missing_U
 from ilc.results.reading.values import Value, one_result
@@ -36,6 +37,7 @@ class Gathered:
     means: list[tuple[Cell, Value | None]] = field(default_factory=list)
     uncertainties: list[tuple[Cell, Uncertainty | None]] = field(default_factory=list)
     methods: list[tuple[Cell, str]] = field(default_factory=list)
+    optional: dict[str, list[tuple[Cell, Decimal | None]]] = field(default_factory=dict)  # by role
     indication: Decimal | None = None
     sensor: str = ""
 
@@ -92,6 +94,17 @@ class Gathered:
             self._check_means(values, censored)
         return values, censored
 
+    def _optional(self, U: Uncertainty | None) -> dict[str, Decimal | None]:
+        differs = _("This differs from %(cell)s. A result has one such figure, that of its mean.")
+        stated = {role: self._agreed(self.optional.get(role, []), differs) for role in OPTIONAL}
+        if U and U.is_relative and stated["u_shared"]:
+            message = _("Beside a relative U this could be relative too. Give both in the unit.")
+            self.reader.refuse(self.optional["u_shared"][0][0], message, "u_shared")
+            return stated
+        for role, fault in optional_faults(U.U if U else None, U.k if U else USUAL_K, **stated):
+            self.reader.refuse(self.optional[role][0][0], fault, role)
+        return stated
+
     def result(self, needs_U: bool) -> ReportedResult | None:
         """Give the result, or None after reporting why there is none."""
         differs = _("This differs from %(cell)s. A result has one U and one k, those of its mean.")
@@ -111,6 +124,7 @@ class Gathered:
                 self.reader.refuse(self.uncertainties[0][0], message, "U")
                 return None
             U = U._replace(U=absolute(U.U, mean_of(values)))
+        optional = self._optional(U)
         return ReportedResult(
             measurand=self.measurand.id,
             values=values,
@@ -118,6 +132,8 @@ class Gathered:
             U=U.U if U else None,
             k=U.k if U else USUAL_K,
             coverage=U.coverage if U else None,
+            u_shared=optional["u_shared"],
+            dof=optional["dof"],
             method=method,
             mean=self.indication,
             sensor=self.sensor,

@@ -94,6 +94,12 @@ def find_own_form(book: Book) -> OwnForm | None:
     return _by_names(book) or _by_label(book)
 
 
+def loop_named_in(book: Book) -> str:
+    """Give the loop that our own form was made for, if it says so."""
+    cell = _named(book, defined_name("loop")) if _by_names(book) else None
+    return cell.text if cell else ""
+
+
 def refusal_of(form: OwnForm, plan: Plan) -> Problem | None:
     """Refuse another round's form, and one in a format that we do not know."""
     if form.version != FORMAT_VERSION:

@@ -10,6 +10,7 @@ from documents.values import is_left_out, quoted
 from ilc.core.entry import ReportedResult
 from ilc.results import asked
 from ilc.results.asked import REPLICATES
+from ilc.results.optional import OPTIONAL, is_unstated
 from ilc.results.reading import finding
 from ilc.results.reading.choices import Choices
 from ilc.results.reading.gathering import Gathered
@@ -153,6 +154,14 @@ class _TableReader:
         elif not (is_left_out(name) or self.reader.is_faulty(cell, "method")):
             found.methods.append((cell, name))
 
+    def _read_optional(self, row: int, found: Gathered, unit: str) -> None:
+        for role in OPTIONAL:
+            if not is_unstated(role, (cell := self.table.cell(row, role)).text):
+                if role == "u_shared" and (stated := self.table.headings[role].unit):
+                    self.form.units.check([stated], unit, found.measurand)
+                number = self.reader.number(cell, unit if role == "u_shared" else "", role)
+                found.optional.setdefault(role, []).append((cell, number))
+
     def read(self, row: int, subheadings: list[str]) -> None:
         self._check_strays(row)
         if not (found := self._place(row, subheadings)):
@@ -173,6 +182,7 @@ class _TableReader:
             # A share of an error would mean nothing.
             how = (unit,) if self.plan.reports_errors else self.basis.settle(row, measurand)
             found.uncertainties.append((self.U.cell(row), self.U.read(row, *how)))
+        self._read_optional(row, found, unit)
         self._read_method(row, found)
 
     def _warn(self, role: str, message: str) -> None:

@@ -1,0 +1,48 @@
+"""The specimens that travel in one loop, as a laboratory's forms and pages name them."""
+
+from collections import defaultdict
+from datetime import date
+
+from msgspec.structs import replace
+
+from ilc.core.plan import Plan, PlannedArtefact
+from ilc.models.drift import Replacement
+
+
+class Specimens:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.replacements: dict[tuple[str, int], list[Replacement]] = defaultdict(list)
+        if plan.loops or any(each.replacements for each in plan.artefacts):
+            for each in Replacement.objects.filter(artefact__round=plan.round_id):
+                self.replacements[str(each.artefact_id), each.loop].append(each)
+
+    def _in_loop(self, artefact: PlannedArtefact, loop: int, day: date | None) -> PlannedArtefact:
+        first = self.plan.loops[loop].serial_numbers.get(artefact.id, "") if loop else None
+        later = [r for r in self.replacements[artefact.id, loop] if not day or r.first_day <= day]
+        return replace(
+            artefact,
+            serial_numbers=artefact.serial_numbers if first is None else first,
+            replacements=[each.serial_numbers for each in later],
+        )
+
+    def plan_in(self, loop: int | None) -> Plan:
+        """Give the plan with one loop's serial numbers, or with none if the loop is not known."""
+        if not self.plan.loops:
+            return self.plan
+        if loop is None:
+            artefacts = [
+                replace(a, serial_numbers="", replacements=[]) for a in self.plan.artefacts
+            ]
+        else:
+            artefacts = [self._in_loop(each, loop, None) for each in self.plan.artefacts]
+        return replace(self.plan, artefacts=artefacts)
+
+    def on(self, loop: int, day: date | None = None) -> str:
+        """Give the serial numbers of what was measured on a day, or of what now travels."""
+        artefacts = [self._in_loop(each, loop, day) for each in self.plan.artefacts]
+        return "; ".join(
+            f"{each.name}: {serials}" if len(artefacts) > 1 else serials
+            for each in artefacts
+            if (serials := each.specimens[-1])
+        )
