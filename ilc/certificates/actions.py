@@ -10,7 +10,7 @@ from accounts.mail import notify
 from documents.dcc import is_dcc, read_dcc
 from documents.models import StoredFile
 from documents.pdf_check import check_pdf
-from ilc.certificates.comparison import compare
+from ilc.certificates.comparison import compare_with_its_own
 from ilc.models.audit import Action
 from ilc.models.certificates import CertificateEvent
 from ilc.models.enrolment import Participation
@@ -98,8 +98,7 @@ def _differs_from_dcc(participation: Participation) -> bool:
     upload = participation.certificate_events.filter(file__isnull=False).last()
     if not (upload and upload.file and upload.is_dcc):
         return False
-    entry = participation.submissions.latest("version").entry()
-    compared = compare(read_dcc(upload.file.read()), entry, participation.round.plan())
+    _submission, compared = compare_with_its_own(read_dcc(upload.file.read()), participation)
     return any(each.agreement in ("differs", "not_certified") for each in compared)
 
 

@@ -6,7 +6,10 @@ from typing import Literal, NamedTuple, get_args
 from documents.dcc import Dcc
 from ilc.core.entry import Entry, ReportedResult
 from ilc.core.plan import Plan, PlannedPoint
+from ilc.models.enrolment import Participation
+from ilc.models.submissions import Submission, latest_submissions
 from ilc.results.dcc import Certified, candidates
+from ilc.results.specimens import Specimens
 from metrology.rounding import round_half_away
 
 Agreement = Literal["same", "rounding", "differs", "not_certified", "not_submitted"]
@@ -55,3 +58,21 @@ def compare(dcc: Dcc, entry: Entry, plan: Plan) -> list[ComparedPoint]:
                 ComparedPoint(name, point, None, rows[0], "not_submitted", tuple(rows[1:]))
             )
     return compared
+
+
+def compare_with_its_own(
+    dcc: Dcc, participation: Participation
+) -> tuple[Submission, list[ComparedPoint]]:
+    """Compare with the measurement that a certificate is for: that of its date, or the most like it.
+
+    The laboratory must have results.
+    """
+    plan, round = participation.round.plan(), participation.round
+    current = list(latest_submissions(round).filter(participation=participation).reverse())
+    of_its_day = [each for each in current if each.calibration_date == dcc.day]
+    specimens = Specimens(plan)
+    compared = [
+        (each, compare(dcc, each.entry(), specimens.plan_in(each.loop)))
+        for each in of_its_day or current
+    ]
+    return min(compared, key=lambda each: sum(AGREEMENTS.index(p.agreement) for p in each[1]))

@@ -13,11 +13,12 @@ from documents.dcc import read_dcc
 from documents.models import NotRetrieved
 from ilc.certificates import actions
 from ilc.certificates.checklist import drafted_comments, save_checklist
-from ilc.certificates.comparison import compare
+from ilc.certificates.comparison import compare_with_its_own
 from ilc.certificates.forms import ChecklistForm, ReviewForm, SendForm
 from ilc.circulation import deadlines
 from ilc.models.enrolment import Participation
 from ilc.results.display import shown_entry
+from ilc.results.measurements import Measurements
 from ilc.rounds.access import EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
 from ilc.rounds.certificate_status import CertificateStatus, status_of, statuses_in
 from ilc.rounds.features import asks_certificates
@@ -66,20 +67,25 @@ def _shown(request: HttpRequest, access: Access, participation: Participation) -
     }
     if not submission:
         return shown
-    entry, plan = submission.entry(), access.round.plan()
+    own, due = (
+        Measurements(access, participation),
+        deadlines.certificate_due(access.round, submission),
+    )
+    chosen = {str(number): each for number, each in own.current.items()}
+    submission = chosen.get(request.GET.get("measurement", ""), submission)
     if upload and upload.file and upload.is_dcc:
         try:
             shown["dcc"] = dcc = read_dcc(upload.file.read())
         except NotRetrieved as error:  # the page must stay open for another upload
             messages.error(request, str(error))
         else:
-            shown["compared"] = compared = compare(dcc, entry, plan)
+            submission, compared = compare_with_its_own(dcc, participation)
+            shown["compared"] = compared
             shown["has_others"] = any(each.others for each in compared)
-    return (
-        shown
-        | shown_entry(entry, plan)
-        | {"due": deadlines.certificate_due(access.round, submission)}
-    )
+    if len(own.current) > 1:
+        shown["measurements"] = [(each, own.described(each)) for each in own.current.values()]
+    entry = shown_entry(submission.entry(), access.round.plan())
+    return shown | entry | {"due": due, "submission": submission}
 
 
 def _send(access: Access, participation: Participation, form: SendForm) -> str:

@@ -1,15 +1,16 @@
 """A laboratory's page, with its measurements, and the reporting form that it downloads."""
 
-from contextlib import suppress
+from collections.abc import Collection
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from documents.models import download, file_stem
 from ilc.circulation import deadlines
+from ilc.core.plan import Plan
 from ilc.models.submissions import Submission
 from ilc.results import pending as holding
 from ilc.results.actions import why_closed
@@ -25,14 +26,21 @@ from web.pages import posted, refusals_on
 from web.rate_limits import limited
 
 
+def _loops_within_reach(access: Access, plan: Plan) -> Collection[int]:
+    """A laboratory is told the serial numbers of its own loops alone."""
+    if access.sees_calibrations or not plan.loops:
+        return range(len(plan.loops) or 1)
+    return {loop for own in access.own for loop in Measurements(access, own).loops}
+
+
 def blank_form_for(access: Access, loop: int | None = None) -> FileResponse:
     """Write the form for a loop, which is the laboratory's own if it has only one."""
     round, plan = access.round, access.round.plan()
     own = Measurements(access, access.own[0]) if len(access.own) == 1 else None
     if loop is None and own and len(own.loops) == 1:
         loop = own.loops[0]
-    if loop is not None and loop not in range(len(plan.loops) or 1):
-        raise ValidationError({"loop": _("This round has no such loop.")})
+    if loop is not None and loop not in _loops_within_reach(access, plan):
+        raise ValidationError({"loop": _("There is no such loop, or you are not in it.")})
     has_several = own.are_numbered if own else bool(plan.loops) or _has_pilot(access)
     name = plan.loops[loop].name if plan.loops and loop is not None else ""
     form = write_form(
@@ -52,8 +60,12 @@ def _has_pilot(access: Access) -> bool:
 @round_view(READ_PLAN)
 @limited("document")
 def blank_form(request: HttpRequest, access: Access) -> HttpResponseBase:
-    numbers = {str(n): n for n in access.round.loops.values_list("number", flat=True)}
-    return blank_form_for(access, numbers.get(request.GET.get("loop", "")))
+    if "loop" not in request.GET:
+        return blank_form_for(access)
+    numbers = {str(n): n for n in _loops_within_reach(access, access.round.plan())}
+    if request.GET["loop"] not in numbers:
+        raise Http404
+    return blank_form_for(access, numbers[request.GET["loop"]])
 
 
 def asked_target(request: HttpRequest, own: Measurements) -> tuple[Target | None, list[str]]:
@@ -61,10 +73,12 @@ def asked_target(request: HttpRequest, own: Measurements) -> tuple[Target | None
     if "measurement" in request.GET:
         form = TargetForm(request.GET, own)
         return (form.target, []) if form.is_valid() else (None, sum(form.errors.values(), []))
-    if not (own.current and own.are_numbered):
-        with suppress(ValidationError):
-            return own.target(), []
-    return None, []
+    if len(own.loops) > 1 or (own.current and own.are_numbered):
+        return None, []
+    try:
+        return own.target(), []
+    except ValidationError as refusal:
+        return None, refusal.messages
 
 
 def _listed(own: Measurements, target: Target | None) -> dict[str, object]:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from ilc.core.methods import METHODS
 from ilc.core.plan import MAX_MEASUREMENTS
+from ilc.models.circulation import Stop
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round
 from ilc.models.submissions import Submission
@@ -22,7 +23,7 @@ FURTHER = "further"
 
 def optional_columns(round: Round, has_several: bool) -> list[str]:
     """List the optional figures that are worth asking for. A file may give them anywhere."""
-    uses_dof = any(METHODS[key].uses_dof for key in round.methods(as_announced=True))
+    uses_dof = any(METHODS[key].reads_dof for key in round.methods(as_announced=True))
     return ["u_shared"] * has_several + ["dof"] * uses_dof
 
 
@@ -78,15 +79,18 @@ class Measurements:
 
     @property
     def loops(self) -> list[int]:
-        """The loops that it can report in: its own, or any if it is the pilot or is in none."""
-        own = [] if self.participation.is_pilot else self._own_loops
-        return own or [*self.loop_names] or [0]
+        """The loops that it can report in: its own, or any if it is the pilot."""
+        if not self.loop_names:
+            return [0]
+        return [*self.loop_names] if self.participation.is_pilot else self._own_loops
 
     @cached_property
     def are_several_planned(self) -> bool:
         if not self.round.has_schedule:
             return False
-        return self._links or self.participation.stops.filter(is_dropped=False).count() > 1
+        # The results of a repeat replace those before, so it adds no measurement.
+        stops = self.participation.stops.filter(is_dropped=False, kind=Stop.Kind.MEASUREMENT)
+        return self._links or stops.exclude(schedule__announced_at=None).count() > 1
 
     @property
     def are_numbered(self) -> bool:
@@ -164,6 +168,9 @@ class Measurements:
             return loop
         if not self.loop_names:
             raise ValidationError({"loop": _("This round has only one loop. Leave the loop out.")})
+        if not offered:
+            message = _("The laboratory is in no loop yet. The organiser must put it in one first.")
+            raise ValidationError({"loop": message})
         message = _("Say in which loop this was measured: %(loops)s.")
         if loop is not None:
             message = _("The laboratory is not in that loop. It is in: %(loops)s.")

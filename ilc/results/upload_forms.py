@@ -51,7 +51,7 @@ class ConfirmForm(forms.Form):
         label=_("Reason for the change"),
         help_text=_(
             "The laboratory can read it. After a draft, the next report prints it beside the code, "
-            "so leave out names, places and dates."
+            "so leave out names, places and dates, and whatever else tells a code."
         ),
         max_length=2000,
         widget=text_area(2),

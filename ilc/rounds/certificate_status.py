@@ -49,7 +49,8 @@ def _events(round: Round) -> QuerySet[CertificateEvent, tuple[UUID, UUID | None,
 
 def _counted(round: Round) -> QuerySet[Submission, tuple[UUID, UUID]]:
     counted = latest_submissions(round).filter(participation__status=Participation.Status.ACCEPTED)
-    return counted.values_list("participation", "id")
+    # Of a laboratory's several measurements, the one that changed last must come last.
+    return counted.order_by("version").values_list("participation", "id")
 
 
 def statuses_in(round: Round) -> dict[UUID, CertificateStatus]:

@@ -16,6 +16,7 @@ from ilc.core.result_wording import shown_mean
 from ilc.results import asked
 from ilc.results.cautions import grave_cautions, on_results
 from ilc.results.intake import Content, open_results, read_content
+from ilc.results.optional import OPTIONAL
 from ilc.results.reading import Choices, plan_in_form
 from ilc.results.reading.own_form import named_measurand, plan_of
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
@@ -155,6 +156,7 @@ def _in_json(result: ReportedResult, measurand: PlannedMeasurand, name: str) -> 
         "U": float(result.U) if result.U else None,
         "k": _number(result.k) if result.U else None,
     }
+    figures |= {n: float(x) for n in OPTIONAL if (x := getattr(result, n)) is not None}
     if measurand.nominal is not None:
         mean = None if result.mean is None else float(result.mean)
         others = {"mean": mean, "sensor": result.sensor, "name": name}
@@ -176,6 +178,7 @@ def _content(entry: Entry, plan: Plan) -> dict[str, Any]:
 def _cells(result: ReportedResult, name: str, unit: str) -> dict[str, str]:
     """Give the text for each heading that a table of results can have."""
     numbers = {"mean": result.mean, "U": result.U, "k": result.U and result.k}
+    numbers |= {name: getattr(result, name) for name in OPTIONAL}
     return {
         **dict.fromkeys(["point", "measurand"], name),
         **dict.fromkeys(["error", "result"], result.censored + typed(shown_mean(result))),
@@ -194,6 +197,9 @@ def _print(entry: Entry, plan: Plan) -> None:
         fields = {label: fields[name] for name, label in asked.details(plan).items()}
         headings = ["measurand", "result", "U", "k", "unit", "replicates", "method"]
         numeric = range(1, 4)
+    stated = [n for n in OPTIONAL if any(getattr(r, n) is not None for r in entry.results)]
+    headings[numeric.stop : numeric.stop] = stated
+    numeric = range(numeric.start, numeric.stop + len(stated))
     print_table([[key.replace("_", " "), str(value)] for key, value in fields.items() if value])
     print()
     names, units = plan.names(), {each.id: each.result_unit for each in plan.measurands}

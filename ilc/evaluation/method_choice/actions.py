@@ -15,7 +15,7 @@ from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand, Scoring
 from ilc.models.proficiency import LeftOut
 from ilc.models.rounds import BEFORE_FINAL, Round, Stage
-from ilc.models.submissions import Result
+from ilc.models.submissions import Result, latest_submissions
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.audit.trail import record
 from ilc.rounds.audit.wording import in_words
@@ -152,38 +152,75 @@ def _described(left_out: LeftOut) -> dict[str, object]:
     return {"Reason": left_out.reason} | ({} if left_out.is_scored else {"Scored": False})
 
 
+def _subject(measurand: Measurand, participation: Participation, measurement: int) -> str:
+    which = f", measurement {measurement}" if measurement else ""
+    return f"{participation}{which}: {_named(measurand)}"
+
+
+def _decisions(
+    measurand: Measurand, participation: Participation, measurement: int | None
+) -> list[LeftOut]:
+    """Find the decisions on one measurement, or on any. One on all of them cannot be divided."""
+    made = list(measurand.left_out.filter(participation=participation).order_by("measurement"))
+    if measurement and made and not made[0].measurement:
+        raise ValidationError(
+            _("All of this laboratory’s measurements are left out. Take them back in first.")
+        )
+    return [each for each in made if measurement in (None, each.measurement)]
+
+
 def leave_out(
     access: Access,
     measurand: Measurand,
     participation: Participation,
     reason: str,
     is_scored: bool = True,
+    measurement: int | None = None,
 ) -> LeftOut:
-    """Leave a result out of the statistics, or give a new reason for it."""
+    """Leave a result out of the statistics, or give a new reason for it.
+
+    Unless one `measurement` is named, that is all the laboratory's, also any that come later.
+    """
     with access.changing(EVALUATE, _PUBLISHED) as round:
         participation.refresh_from_db()
-        results = Result.objects.filter(submission=participation.submissions.last())
-        result = results.filter(measurand=measurand).first()
+        counting = latest_submissions(round).filter(participation=participation)
+        counting = counting.filter(measurement=measurement) if measurement else counting
+        results = Result.objects.filter(submission__in=counting, measurand=measurand)
+        result = results.order_by("submission__version").last()
         if not (participation.is_active and result):
-            raise ValidationError(_("This laboratory has no result that counts here."))
+            refusal = _("This laboratory has no result that counts here.")
+            if measurement and participation.is_active:
+                refusal = _("This laboratory has no such measurement with a result here.")
+            raise ValidationError(refusal)
         _check_reason(round, reason)
-        earlier = measurand.left_out.filter(participation=participation).first()
-        left_out, _new = measurand.left_out.update_or_create(
+        earlier = _decisions(measurand, participation, measurement)
+        before = _described(earlier[0]) if earlier else {}
+        measurand.left_out.filter(id__in=[each.id for each in earlier]).delete()
+        left_out = measurand.left_out.create(
             participation=participation,
-            defaults={"result": result, "reason": reason, "is_scored": is_scored},
+            measurement=measurement or 0,
+            result=result,
+            reason=reason,
+            is_scored=is_scored,
         )
-        subject = f"{participation}: {_named(measurand)}"
-        before = _described(earlier) if earlier else {}
+        subject = _subject(measurand, participation, left_out.measurement)
         record(access, Action.LEFT_OUT, subject, before, _described(left_out))
         queue_evaluation(round)
     return left_out
 
 
-def take_back(access: Access, measurand: Measurand, participation: Participation) -> None:
+def take_back(
+    access: Access,
+    measurand: Measurand,
+    participation: Participation,
+    measurement: int | None = None,
+) -> None:
+    """Take one measurement back in, or all of the laboratory's."""
     with access.changing(EVALUATE, _PUBLISHED) as round:
-        if not (left_out := measurand.left_out.filter(participation=participation).first()):
+        if not (made := _decisions(measurand, participation, measurement)):
             raise ValidationError(_("This result is not left out."))
-        subject = f"{participation}: {_named(measurand)}"
-        record(access, Action.TAKEN_BACK, subject, {"Reason": left_out.reason})
-        left_out.delete()
+        for left_out in made:
+            subject = _subject(measurand, participation, left_out.measurement)
+            record(access, Action.TAKEN_BACK, subject, {"Reason": left_out.reason})
+            left_out.delete()
         queue_evaluation(round)

@@ -1,5 +1,6 @@
 """The staff's evaluation of one measurand as it stands, and their decisions on it."""
 
+from collections import Counter
 from typing import Any, get_args
 
 from django.http import FileResponse, Http404
@@ -21,7 +22,7 @@ from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.operations import on_round
 from metrology.scores import Grade
 from metrology.sigma_pt import SigmaRule
-from web.api.fields import Choice, Input, Number, Output, text_like
+from web.api.fields import Choice, Day, Input, Number, Output, text_like
 from web.rate_limits import limited
 
 
@@ -70,12 +71,24 @@ class LeftOutSerializer(Output):
     is_scored = serializers.BooleanField()
 
 
+class MeasurementSerializer(Output):
+    code = serializers.CharField()
+    measurement = serializers.IntegerField(help_text="Which of the laboratory's, from 1.")
+    loop = serializers.IntegerField(help_text="Its number, from 0.")
+    date = Day(source="day", allow_null=True)
+    reason = serializers.CharField(
+        source="left_out", allow_blank=True, help_text="Why it is left out, if it is."
+    )
+    is_scored = serializers.BooleanField()
+
+
 class DecisionsSerializer(Output):
     rule = RuleInUseSerializer()
     announced = RuleInUseSerializer()
     reason = serializers.CharField(allow_blank=True, help_text="Why the two differ.")
     withdrawn = serializers.CharField(allow_blank=True, help_text="Why it is not scored.")
-    left_out = LeftOutSerializer(many=True)
+    left_out = LeftOutSerializer(many=True, help_text="The codes with no measurement left in.")
+    measurements = MeasurementSerializer(many=True, help_text="Of the codes that have several.")
     advice = AdviceSerializer()
     methods = AssignmentSerializer(many=True)
 
@@ -84,7 +97,16 @@ class WithdrawalSerializer(Input):
     reason = text_like(LeaveOutForm, "reason")
 
 
-class LeaveOutSerializer(WithdrawalSerializer):
+class OneMeasurementSerializer(Input):
+    measurement = serializers.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=9999,
+        help_text="The number of one of the laboratory's measurements. All of them unless given.",
+    )
+
+
+class LeaveOutSerializer(WithdrawalSerializer, OneMeasurementSerializer):
     is_scored = serializers.BooleanField(default=True, help_text="False gives it no score either.")
 
 
@@ -101,7 +123,9 @@ def _decisions(access: Access, measurand: Measurand) -> dict[str, object]:
         | {name: getattr(each.evaluated.assigned, name, None) for name in ("value", "u")}
         for each in compared.values()
     ]
+    counts = Counter(each.code for each in shown.case.measurements)
     return asdict(inputs) | {
+        "measurements": [each for each in shown.case.measurements if counts[each.code] > 1],
         "announced": inputs.announced or inputs.rule,
         "left_out": [each for each in shown.results.values() if each.left_out],
         "advice": advice_on(shown, compared),
@@ -142,13 +166,15 @@ def leave_result_out(
     return _decisions(access, measurand)
 
 
-@on_round(EVALUATE)
-def take_result_back(access: Access, measurand: Measurand, participation: Participation) -> None:
+@on_round(EVALUATE, filters=OneMeasurementSerializer)
+def take_result_back(
+    access: Access, measurand: Measurand, participation: Participation, filters: dict[str, Any]
+) -> None:
     """Take a result back into the assigned value.
 
     For the staff.
     """
-    actions.take_back(access, measurand, participation)
+    actions.take_back(access, measurand, participation, **filters)
 
 
 @on_round(EVALUATE, takes=WithdrawalSerializer, gives=DecisionsSerializer)

@@ -22,10 +22,12 @@ from ilc.evaluation.method_choice.advice import advice_on
 from ilc.evaluation.method_choice.comparison import outcomes, side_by_side
 from ilc.evaluation.method_choice.forms import CheckForm, LeaveOutForm, RuleForm, WithdrawalForm
 from ilc.evaluation.method_choice.live import as_it_stands, as_they_stand
+from ilc.evaluation.method_choice.measurements import measurement_in, repeated_measurements
 from ilc.evaluation.method_choice.notices import changed_since_left_out
 from ilc.evaluation.method_choice.wording import rule_in_words
 from ilc.evaluation.tables import score_cell
 from ilc.evaluation.warnings import staff_warnings
+from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand
 from ilc.models.rounds import Round, Stage
 from ilc.models.submissions import Result
@@ -63,6 +65,9 @@ def _rows(
     ).order_by("submission__version")
     methods = dict(results.values_list("submission__participation__code", "method"))
     slips = _slips_by_code(access.round, shown, measurand)
+    repeated = repeated_measurements(shown)
+    whole = measurand.left_out.filter(measurement=0).values_list("participation__code", flat=True)
+    out_whole = set(whole) if repeated else set()
     for score in scores:
         result = shown.results[score.code]
         yield {
@@ -78,6 +83,8 @@ def _rows(
             "apart": part_names().get(score.part, ""),
             "reason": result.left_out,
             "slip": slips.get(score.code, ""),
+            "measurements": repeated.get(score.code, []),
+            "is_out_whole": score.code in out_whole,
         }
 
 
@@ -141,6 +148,8 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
         figures=[*filter(None, [plots.results(shown, staff=True), density])],
         listed=listed,
         rows=rows,
+        has_repeats=any(row["measurements"] for row in rows),
+        has_loops=bool(shown.snapshot.inputs.plan.loops),
         has_methods=any(row["method"] for row in rows),
     )
 
@@ -153,27 +162,38 @@ def _names(measurand: Measurand) -> dict[str, object]:
     return {"item": measurand.artefact, "measurand": measurand}
 
 
+def _whose(participation: Participation, measurement: int | None) -> dict[str, object]:
+    names = {"code": participation.code, "number": measurement}
+    what = _("measurement %(number)d of %(code)s") if measurement else _("the result of %(code)s")
+    return {"what": what % names}
+
+
 @round_view(EVALUATE)
 def leave_out(
     request: HttpRequest, access: Access, measurand_id: UUID, participation_id: UUID
 ) -> HttpResponse:
     measurand = get_object_or_404(access.round.measurands, id=measurand_id)
-    participation = access.enrolled(participation_id)
+    participation, measurement = access.enrolled(participation_id), measurement_in(request)
+    singly = _(
+        "The laboratory’s other measurements make its result. A report gives your reason for a "
+        "single measurement only if it names the laboratories."
+    )
 
     def act(reason: str, unscored: bool) -> None:
-        actions.leave_out(access, measurand, participation, reason, is_scored=not unscored)
+        actions.leave_out(access, measurand, participation, reason, not unscored, measurement)
 
     return ask_first(
         request,
         access,
         act,
-        title=_("Leave the result of %(code)s out?") % {"code": participation.code},
+        title=_("Leave %(what)s out?") % _whose(participation, measurement),
         explanation=_(
             "For %(item)s, %(measurand)s, it will have no part in any consensus or other "
             "statistic. It is still scored, unless you say otherwise. Leave a result out for a "
             "known cause, such as a wrong unit or a damaged item, and not just for being far off."
         )
-        % _names(measurand),
+        % _names(measurand)
+        + (f" {singly}" if measurement else ""),
         button=_("Leave out"),
         done=_("The result is left out."),
         back=_back(measurand),
@@ -186,12 +206,12 @@ def take_back(
     request: HttpRequest, access: Access, measurand_id: UUID, participation_id: UUID
 ) -> HttpResponse:
     measurand = get_object_or_404(access.round.measurands, id=measurand_id)
-    participation = access.enrolled(participation_id)
+    participation, measurement = access.enrolled(participation_id), measurement_in(request)
     return ask_first(
         request,
         access,
-        partial(actions.take_back, access, measurand, participation),
-        title=_("Take the result of %(code)s back in?") % {"code": participation.code},
+        partial(actions.take_back, access, measurand, participation, measurement),
+        title=_("Take %(what)s back in?") % _whose(participation, measurement),
         explanation=_("For %(item)s, %(measurand)s, it will count like any other again.")
         % _names(measurand),
         button=_("Take back in"),

@@ -1,4 +1,7 @@
-"""Changes in the laboratories' results and scores, in words that date no code."""
+"""Changes in the laboratories' results and scores, in words that date no code.
+
+Unless the report is named, they read the same for a code with one measurement and with several.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,12 +15,12 @@ from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from documents.notation import plain
 from ilc.core.inputs import Laboratory
-from ilc.core.observations import Observation
 from ilc.core.report_snapshot import Change
 from ilc.core.result_wording import stated_result
 from ilc.core.snapshot import Snapshot
 from ilc.core.wording import SYMBOLS, grade_names
 from ilc.evaluation.formatting import ShownMeasurand, is_veiled
+from ilc.reports.changes import measurements
 from ilc.reports.changes.lines import change, is_undated
 from ilc.reports.sections.phrases import listed_codes
 from metrology.scores import as_printed
@@ -39,22 +42,9 @@ def _of_code(code: str, shown: ShownMeasurand) -> str:
     return f"{listed_codes([code])}, {shown.name}"
 
 
-def _figures(result: Observation | None) -> str:
-    """Give all that a score takes from a result, as text, since 0.2 prints otherwise than 0.20."""
-    if not result:
-        return ""
-    return repr((result.values, result.censored, result.U, result.U and result.k, result.coverage))
-
-
 def _verdict(shown: ShownMeasurand, code: str) -> str:
     score = shown.scores.get(code)
     return score.verdict or "" if score else ""
-
-
-def _part(result: Observation | None) -> str:
-    if not (result and result.left_out):
-        return _("counted") if result else ""
-    return _("left out") if result.is_scored else _("left out, and not scored")
 
 
 @dataclass(frozen=True)
@@ -65,7 +55,8 @@ class ResultChanges:
 
     @cached_property
     def _is_veiled(self) -> bool:
-        return is_veiled(self.old) or is_veiled(self.new)
+        is_telling = self._has_several and not self._is_named
+        return is_telling or is_veiled(self.old) or is_veiled(self.new)
 
     @cached_property
     def _earlier(self) -> dict[str, Laboratory]:
@@ -81,9 +72,38 @@ class ResultChanges:
         ]
 
     @cached_property
+    def _is_named(self) -> bool:
+        return self.new.inputs.disclosure == "named"
+
+    @cached_property
+    def _has_several(self) -> bool:
+        """Whether a laboratory could be told by its loop, or by measuring more than once."""
+        return any(
+            each.inputs.plan.loops or each.inputs.has_repeats for each in (self.old, self.new)
+        )
+
+    @cached_property
+    def _placed(self) -> tuple[dict[str, measurements.Placed], dict[str, measurements.Placed]]:
+        was = {} if is_undated(self.old) else measurements.placed(self.old)
+        return was, measurements.placed(self.new)
+
+    @cached_property
     def _redated(self) -> set[str]:
-        was, now = {} if is_undated(self.old) else self.old.inputs.days(), self.new.inputs.days()
+        """The codes with another date or loop, or with a measurement more or less."""
+        was, now = self._placed
         return {code for code in was.keys() & now.keys() if was[code] != now[code]}
+
+    @cached_property
+    def _measured(self) -> tuple[dict[tuple[str, str], measurements.Own], ...]:
+        """Each code's measurements of each measurand, as they were and as they are."""
+        found: tuple[dict[tuple[str, str], measurements.Own], ...] = (
+            defaultdict(dict),
+            defaultdict(dict),
+        )
+        for own, snapshot in zip(found, (self.old, self.new), strict=True):
+            for each in snapshot.inputs.results:
+                own[each.measurand, each.code][each.measurement] = each
+        return found
 
     @cached_property
     def _verdict_names(self) -> dict[str, str]:
@@ -100,9 +120,13 @@ class ResultChanges:
             return judged
         return f"{stated_result(shown.results[code], shown.planned.result_unit)}; {judged}"
 
-    def _is_corrected(self, old: ShownMeasurand, new: ShownMeasurand, code: str) -> bool:
-        is_redated = self._is_veiled and code in self._redated
-        return is_redated or _figures(old.results.get(code)) != _figures(new.results.get(code))
+    def _is_corrected(self, shown: ShownMeasurand, code: str) -> bool:
+        was, now = (each[shown.id, code] for each in self._measured)
+        if self._is_veiled and code in self._redated:
+            return True
+        if measurements.left_out_singly(was) != measurements.left_out_singly(now):
+            return True
+        return measurements.figures(was) != measurements.figures(now)
 
     def in_laboratories(self) -> Iterator[Change]:
         dates = (
@@ -110,6 +134,7 @@ class ResultChanges:
             if self.new.inputs.plan.reports_errors
             else _("date of measurement")
         )
+        dates = _("results") if self._has_several else dates
         for laboratory in self.new.inputs.laboratories:
             code, previous = laboratory.code, self._earlier.get(laboratory.code)
             reason = laboratory.reason or self.reasons.get(code, "")
@@ -117,6 +142,10 @@ class ResultChanges:
             if not previous or before != after or previous.reason != laboratory.reason:
                 after = _("reason reworded") if before == after else after
                 yield change(listed_codes([code]), before, after, reason, code)
+            elif code in self._redated and self._is_named:
+                old, new = zip((self.old, self.new), (p[code] for p in self._placed), strict=True)
+                for line in measurements.in_places(listed_codes([code]), old, new):
+                    yield change(*line, reason, code)
             elif code in self._redated:
                 # Its reason is left out, since it would most likely tell something of the date.
                 yield change(listed_codes([code]), dates, _("corrected"), code=code)
@@ -124,22 +153,18 @@ class ResultChanges:
     def in_results(self, old: ShownMeasurand, new: ShownMeasurand) -> Iterator[Change]:
         """List the results that were corrected, left out or taken back in."""
         for code in self._staying:
-            if self._is_corrected(old, new, code):
+            subject, (was, now) = _of_code(code, new), (m[new.id, code] for m in self._measured)
+            if self._is_named and len({*was, *now}) > 1:
+                unit, reason = new.planned.result_unit, self.reasons.get(code, "")
+                yield from measurements.in_measurements(subject, was, now, unit, reason)
+            if self._is_corrected(new, code):
                 before, after = self._stated(old, code), self._stated(new, code)
                 reason = (
                     "" if self._is_veiled and code in self._redated else self.reasons.get(code, "")
                 )
                 if before != after or not self._is_veiled:
-                    yield change(_of_code(code, new), before, after, reason, code)
-            was, now = old.results.get(code), new.results.get(code)
-            then = (was.left_out, was.is_scored) if was else ("", True)
-            if now and then != (now.left_out, now.is_scored):
-                before, after = _part(was), _part(now)
-                after = _("reason reworded") if before == after else after
-                earlier = _("It had been left out for this reason: %(reason)s") % {
-                    "reason": then[0]
-                }
-                yield change(_of_code(code, new), before, after, now.left_out or earlier, code)
+                    yield change(subject, before, after, reason, code)
+            yield from measurements.in_part(subject, old.results.get(code), new.results.get(code))
 
     def in_methods(self, old: ShownMeasurand, new: ShownMeasurand) -> Iterator[Change]:
         """Not by code: one laboratory's correction can hide or show the method of others."""
@@ -162,12 +187,7 @@ class ResultChanges:
         """Give the codes whose score can have moved only with the reference value or the rules."""
         for code in self._staying:
             was, now = old.results.get(code), new.results.get(code)
-            if (
-                was
-                and now
-                and was.is_scored == now.is_scored
-                and not self._is_corrected(old, new, code)
-            ):
+            if was and now and was.is_scored == now.is_scored and not self._is_corrected(new, code):
                 yield code
 
     def _one_by_one(self, old: ShownMeasurand, new: ShownMeasurand, why: str) -> Iterator[Change]:

@@ -19,7 +19,7 @@ from ilc.results.reading.vocabulary import UNCERTAINTIES
 
 _MOST_HEADERS = 2000
 _FIGURES = ("value", "mean", *REPLICATES, *UNCERTAINTIES, "surplus")
-_OWN = (*_FIGURES, "k", "coverage", "method", "unit", "U_unit")
+_OWN = (*_FIGURES, "k", "coverage", "dof", "u_shared", "method", "unit", "U_unit")
 _NUMBERED = re.compile(r"(\d\d?)\b(?![./%])(.*)")
 _COUNTING = re.compile(r"[\W\d]*|[a-jA-J]|[IVX]+")
 
