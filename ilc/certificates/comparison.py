@@ -63,7 +63,7 @@ def compare(dcc: Dcc, entry: Entry, plan: Plan) -> list[ComparedPoint]:
 def compare_with_its_own(
     dcc: Dcc, participation: Participation
 ) -> tuple[Submission, list[ComparedPoint]]:
-    """Compare with the measurement that a certificate is for: that of its date, or the most like it.
+    """Compare with the measurement that a certificate is for: that of its date, or the closest.
 
     The laboratory must have results.
     """
