@@ -72,7 +72,8 @@ def asked_target(request: HttpRequest, own: Measurements) -> tuple[Target | None
     """Give the measurement that a page's address names, or the only one that it can be about."""
     if "measurement" in request.GET:
         form = TargetForm(request.GET, own)
-        return (form.target, []) if form.is_valid() else (None, sum(form.errors.values(), []))
+        refusals = form.refusals()
+        return form.target, refusals
     if len(own.loops) > 1 or (own.current and own.are_numbered):
         return None, []
     try:

@@ -217,7 +217,7 @@ def confirm(
             raise ValidationError(_("The file has problems that must be mended first."))
         chosen = target_form(access, pending)
         if not (target := chosen.target):
-            raise ValidationError([text for texts in chosen.errors.values() for text in texts])
+            raise ValidationError(chosen.refusals())
         if seen != shown.fingerprint or shown.target != target:
             raise ValidationError(
                 _("These results, or the ones they replace, have changed. Check them again.")

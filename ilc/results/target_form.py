@@ -44,3 +44,6 @@ class TargetForm(forms.Form):
     def clean(self) -> None:
         if not self.errors:
             self.target = self.own.target(**self.cleaned_data)
+
+    def refusals(self) -> list[str]:
+        return [str(text) for texts in self.errors.values() for text in texts]

@@ -35,9 +35,8 @@ def figures(own: Own) -> str:
     """Give all that a score takes from them, as text, since 0.2 prints otherwise than 0.20."""
     return repr(
         [
-            (each.values, each.censored, each.U, each.U and each.k, each.coverage)
-            + (each.dof, each.u_shared)
-            for each in own.values()
+            (x.values, x.censored, x.U, x.U and x.k, x.coverage, x.dof, x.u_shared)
+            for x in own.values()
         ]
     )
 
