@@ -36,7 +36,8 @@ class TargetForm(forms.Form):
         self.has_measurements, self.has_loops = len(measurements) > 1, len(loops) > 1
 
     def clean_measurement(self) -> int | None:
-        text = self.cleaned_data["measurement"]
+        # Once all have been taken back, what was to be a correction can only be the first.
+        text = self.cleaned_data["measurement"] if self.own.current else FURTHER
         if text not in ("", FURTHER, *map(str, self.own.current)):
             raise forms.ValidationError(_("The laboratory has no such measurement. Choose again."))
         return self.own.next_number if text == FURTHER else int(text) if text else None

@@ -61,6 +61,8 @@ class Method:
     # It takes each measurement, whatever its specimen. The others get each laboratory's mean.
     tells_specimens_apart: bool = False
     advice: Callable[[], str] = str  # when to choose it, for the Scoring page
+    pairs_take_tau: bool = True  # False where τ only sets the weights, and is no part of any U(d)
+    reads_dof: bool = False  # a result's degrees of freedom
 
     @property
     def is_independent(self) -> bool:

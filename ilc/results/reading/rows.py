@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from documents.i18n import gettext as _
 from documents.problems import Problem
-from documents.tables import Cell, Signs, Table, settle_signs
+from documents.tables import Cell, Signs, Table, number_in, settle_signs
 from documents.values import is_left_out, quoted
 from ilc.core.entry import ReportedResult
 from ilc.results import asked
@@ -154,11 +154,19 @@ class _TableReader:
         elif not (is_left_out(name) or self.reader.is_faulty(cell, "method")):
             found.methods.append((cell, name))
 
+    def _check_shared_header(self, found: Gathered, unit: str) -> None:
+        heading = self.table.headings["u_shared"]
+        if heading.unit:
+            self.form.units.check([heading.unit], unit, found.measurand)
+        if heading.k and number_in(heading.k) != 1:
+            message = _("The shared part is a standard uncertainty, and has no coverage factor.")
+            self.reader.refuse(heading.cell, message, "u_shared")
+
     def _read_optional(self, row: int, found: Gathered, unit: str) -> None:
         for role in OPTIONAL:
             if not is_unstated(role, (cell := self.table.cell(row, role)).text):
-                if role == "u_shared" and (stated := self.table.headings[role].unit):
-                    self.form.units.check([stated], unit, found.measurand)
+                if role == "u_shared":
+                    self._check_shared_header(found, unit)
                 number = self.reader.number(cell, unit if role == "u_shared" else "", role)
                 found.optional.setdefault(role, []).append((cell, number))
 

@@ -57,6 +57,10 @@ _FIGURES = {
     "k": "coverage factor k, coverage factor, k, k factor, k value, täckningsfaktor, "
     "Erweiterungsfaktor, facteur d'élargissement",
     "coverage": ", ".join(PROBABILITY_COLUMN.names),
+    "u_shared": "shared part of u, shared part, shared u, u shared, shared uncertainty, "
+    "shared standard uncertainty, correlated part of u, correlated standard uncertainty",
+    "dof": "degrees of freedom, dof, df, effective degrees of freedom, nu, nu eff, v eff, "
+    "frihetsgrader, Freiheitsgrade, degrés de liberté",
 }
 _TEXTS = {
     "artefact": "artefact, artifact, item, instrument, object, device, Prüfling",
@@ -89,6 +93,7 @@ _SYMBOLS = {
     "value": "x",
     "U": "U, U95, U_ref",
     "u": "u, uc, u_c, u_ref",
+    "dof": "ν, νeff, ν_eff, ν eff",
     "U_relative": "U rel, U rel., Urel, U_rel, Ur, U_r",
     "u_relative": "u rel, u rel., urel, u_rel, ur, u_r",
 }
