@@ -1,7 +1,7 @@
 """Who sees what of the circulation. Only the staff see a stop that is not their own."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from django.core.exceptions import PermissionDenied
@@ -9,10 +9,10 @@ from django.db.models import Q, QuerySet
 
 from accounts.models import Organisation
 from ilc.circulation.route import Route, routes_of
-from ilc.core.plan import Plan
 from ilc.models.circulation import BlockedPeriod, DamageReport, Stop
 from ilc.models.enrolment import LABORATORY_ROLES, Participation, Role
 from ilc.models.loops import Loop
+from ilc.models.rounds import Artefact
 from ilc.rounds.access import EVALUATE, RUN, Access, Right
 
 SEE_STOPS: Right = EVALUATE | set(LABORATORY_ROLES)
@@ -42,10 +42,14 @@ def loop_numbers_for(access: Access) -> list[int]:
     return list(loops_for(access).values_list("number", flat=True))
 
 
-def plan_for(access: Access) -> Plan:
-    """Give the plan with the specimens of the loops that this user knows."""
-    plan = access.round.plan()
-    return plan.within(loop_numbers_for(access)) if plan.loops else plan
+def known_serials(access: Access, artefacts: Iterable[Artefact]) -> list[Artefact]:
+    """Give artefacts to be read, with the serial numbers of the first loop that the user knows."""
+    found = list(artefacts)
+    if 0 not in loop_numbers_for(access):
+        first = loops_for(access).first()
+        for artefact in found:
+            artefact.serial_numbers = first.serials_of(artefact) if first else ""
+    return found
 
 
 def require_own(access: Access, participation: Participation | None) -> None:

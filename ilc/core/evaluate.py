@@ -123,6 +123,8 @@ class Case:
     def _obstacle(self) -> Problem | None:
         specimens = {(each.loop, each.specimen) for each in self.measurements if each.is_scored}
         if not self.method.tells_specimens_apart:
+            if self.loops and self.method.is_independent:
+                return Problem("one-value")
             if len({loop for loop, _number in specimens}) > 1:
                 return Problem("several-loops")
             if len(specimens) > 1 or any(number is None for _loop, number in specimens):
@@ -164,7 +166,7 @@ class Case:
             references.append(reference)
         return parts, references
 
-    def _residuals(self) -> list[Residual]:
+    def residuals(self) -> list[Residual]:
         found = self.assignment
         if not (found.fit or self.combinations):
             return []
@@ -307,7 +309,7 @@ class Case:
         return structs.replace(
             found,
             scores=[structs.replace(s, **mandel.get(s.code, {})) for s in found.scores],
-            residuals=self._residuals(),
+            residuals=self.residuals(),
             check=self._check(found),
             summary=statistics.summary_of(values) if values else None,
             groups=statistics.groups_of(retained),

@@ -1,7 +1,6 @@
 """A round's artefacts and measurands as plain values, for snapshots, forms and file readers."""
 
 import re
-from collections.abc import Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Literal, cast
 
@@ -148,16 +147,9 @@ class Plan(Struct, frozen=True, kw_only=True):
         serials, later = own.serial_numbers.get(artefact.id, ""), own.replacements.get(artefact.id)
         return replace(artefact, serial_numbers=serials, replacements=later or [])
 
-    def within(self, loops: Sequence[int]) -> "Plan":
-        """Give the plan as a laboratory in these loops may know it: with their specimens alone."""
-        if not self.loops:
-            return self
-        artefacts = []
-        for artefact in self.artefacts:
-            own = [self.artefact_in(artefact, loop) for loop in loops]
-            serials = "; ".join(filter(None, (each.serials_in_use for each in own)))
-            several = replace(artefact, serial_numbers=serials, replacements=[])
-            artefacts.append(own[0] if len(own) == 1 else several)
+    def within(self, loop: int) -> "Plan":
+        """Give the plan as if this loop were the only one."""
+        artefacts = [self.artefact_in(each, loop) for each in self.artefacts]
         return replace(self, artefacts=artefacts, loops=[])
 
     def measurands_of(self, artefact: str) -> list[PlannedMeasurand]:

@@ -38,6 +38,9 @@ def _clauses() -> dict[str, str]:
             "the results are of several specimens, which only least squares or a reference "
             "laboratory can link"
         ),
+        "one-value": _(
+            "a certified or undated value is of one specimen, and cannot serve several loops"
+        ),
         "correlation": _("the correlation r must be at least 0 and below 1, and is %(r)s"),
         "shared-part": _("a laboratory states a shared part of u that is larger than u itself"),
         "covariance": _(

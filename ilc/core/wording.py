@@ -113,7 +113,8 @@ def with_loop(name: object, loop: str) -> str:
     return _("%(name)s, loop %(loop)s") % {"name": name, "loop": loop} if loop else str(name)
 
 
-def specimen_name(artefact: str, specimen: int) -> str:
+def specimen_name(artefact: str, specimen: int, loop: str = "") -> str:
+    artefact = with_loop(artefact, loop)
     return (
         _("%(name)s, replacement %(n)d") % {"name": artefact, "n": specimen}
         if specimen

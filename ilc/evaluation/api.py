@@ -56,6 +56,7 @@ class ReferenceSerializer(Output):
     value = serializers.FloatField()
     U = serializers.FloatField()
     drift = serializers.FloatField(allow_null=True)
+    loop = serializers.IntegerField()
     specimen = serializers.IntegerField(help_text="0 for the original, then each replacement.")
 
 

@@ -51,7 +51,10 @@ def _reference_lines(shown: ShownMeasurand, known: Cells) -> Iterator[Line]:
         cells["drift"] = unknown if interval.drift is None else shown.cell(interval.drift)
         if shown.snapshot.date_dependent:
             cells |= {"start": Cell(str(interval.start)), "end": Cell(str(interval.end or ""))}
-        cells["measurand"] = Cell(specimen_name(shown.planned.name, interval.specimen))
+        if shown.case.loops:
+            cells["specimen"] = Cell(shown.specimen_name(interval.loop, interval.specimen))
+        else:
+            cells["measurand"] = Cell(specimen_name(shown.planned.name, interval.specimen))
         yield cells, row
     if (assigned := evaluated.assigned) and not evaluated.intervals:
         cells = known | _value_cells(shown, assigned.value, shown.U_reference)

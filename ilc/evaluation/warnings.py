@@ -1,6 +1,6 @@
 """What the staff should notice in an evaluation."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from documents.i18n import gettext as _
@@ -30,15 +30,19 @@ def missing_calibrations(snapshot: Snapshot) -> list[str]:
     waiting = {each.measurand for each in snapshot.measurands if each.provisional}
     for artefact in inputs.plan.artefacts:
         ids = waiting & {each.id for each in inputs.plan.measurands_of(artefact.id)}
-        in_use = sum(each.artefact == artefact.id for each in inputs.replacements)
-        used = {r.specimen for r in inputs.results if r.measurand in ids and r.specimen is not None}
-        for specimen in sorted(used | {in_use}) if ids else []:
-            own = (artefact.id, specimen)
-            kinds: list[str] = [c.role for c in made if (c.artefact, c.specimen) == own]
-            name = specimen_name(artefact.name, specimen)
-            if in_use and not specimen:
+        results = [each for each in inputs.results if each.measurand in ids]
+        replaced = Counter(
+            each.loop for each in inputs.replacements if each.artefact == artefact.id
+        )
+        loops = {each.loop for each in results} or range(len(inputs.plan.loops) or 1)
+        used = {(r.loop, r.specimen) for r in results if r.specimen is not None}
+        for loop, specimen in sorted(used | {(n, replaced[n]) for n in loops}) if ids else []:
+            own = (artefact.id, loop, specimen)
+            kinds: list[str] = [c.role for c in made if (c.artefact, c.loop, c.specimen) == own]
+            name = specimen_name(artefact.name, specimen, inputs.plan.loop_called(loop))
+            if replaced[loop] and not specimen:
                 name = _("the original %(name)s") % {"name": name}
-            if text := _missing(kinds, is_in_use=specimen == in_use):
+            if text := _missing(kinds, is_in_use=specimen == replaced[loop]):
                 sentences.append(text % {"name": name})
     return sentences
 

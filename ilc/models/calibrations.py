@@ -49,6 +49,10 @@ class ReferenceCalibration(Retractable):
     def __str__(self) -> str:
         return f"{self.get_kind_display()}, {self.artefact}"
 
+    @property
+    def full_name(self) -> str:
+        return with_loop(self, loop_names(self.artefact.round)[self.loop])
+
     def values(self) -> list[CalibratedValue]:
         return [
             CalibratedValue(

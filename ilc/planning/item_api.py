@@ -5,10 +5,10 @@ Where errors are reported, the API calls the items artefacts and the measurands 
 
 from typing import Any
 
-from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from ilc.circulation.access import known_serials
 from ilc.core import wording
 from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Artefact
@@ -161,9 +161,9 @@ def change_scoring(access: Access, body: dict[str, Any]) -> Scoring:
 
 
 @on_round(READ_PLAN, where=reports_values, gives=ItemSerializer, paged=True)
-def list_items(access: Access) -> QuerySet[Artefact]:
+def list_items(access: Access) -> list[Artefact]:
     """List the items of a round that reports values, with their measurands."""
-    return access.round.artefacts.prefetch_related("measurands")
+    return known_serials(access, access.round.artefacts.prefetch_related("measurands"))
 
 
 @on_round(RUN, where=reports_values, takes=PlannedItemSerializer, gives=ItemSerializer, status=201)
@@ -178,7 +178,7 @@ def add_item(access: Access, body: dict[str, Any]) -> Artefact:
 @on_round(READ_PLAN, where=reports_values, gives=ItemSerializer)
 def read_item(access: Access, artefact: Artefact) -> Artefact:
     """Read an item with its measurands."""
-    return artefact
+    return known_serials(access, [artefact])[0]
 
 
 @on_round(RUN, where=reports_values, takes=PlannedItemSerializer, gives=ItemSerializer)
@@ -202,9 +202,9 @@ def remove_item(access: Access, artefact: Artefact) -> None:
 
 
 @on_round(READ_PLAN, where=reports_errors, gives=ArtefactSerializer, paged=True)
-def list_artefacts(access: Access) -> QuerySet[Artefact]:
+def list_artefacts(access: Access) -> list[Artefact]:
     """List the artefacts of a round that reports errors, with their points."""
-    return access.round.artefacts.prefetch_related("measurands")
+    return known_serials(access, access.round.artefacts.prefetch_related("measurands"))
 
 
 @on_round(
@@ -221,7 +221,7 @@ def add_artefact(access: Access, body: dict[str, Any]) -> Artefact:
 @on_round(READ_PLAN, where=reports_errors, gives=ArtefactSerializer)
 def read_artefact(access: Access, artefact: Artefact) -> Artefact:
     """Read an artefact with its points."""
-    return artefact
+    return known_serials(access, [artefact])[0]
 
 
 @on_round(RUN, where=reports_errors, takes=PlannedArtefactSerializer, gives=ArtefactSerializer)

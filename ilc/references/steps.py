@@ -11,8 +11,10 @@ from django.utils.translation import ngettext
 from ilc.circulation import deadlines
 from ilc.core.methods import METHODS
 from ilc.core.methods.base import Need
-from ilc.models.calibrations import artefacts_lacking
+from ilc.core.wording import with_loop
+from ilc.models.calibrations import specimens_lacking
 from ilc.models.enrolment import Role
+from ilc.models.loops import loop_names
 from ilc.models.measurands import Measurand
 from ilc.models.rounds import Round, Stage
 from ilc.references.calibrations.actions import Kind
@@ -76,17 +78,17 @@ def _undated_values(access: Access) -> Iterator[Step]:
 
 
 def _calibrations(round: Round) -> Iterator[Step]:
-    unopened = artefacts_lacking(round, Kind.OPENING)
-    due_by = cache(lambda deadline: deadline(round))  # the same for every artefact
-    for artefact in artefacts_lacking(round, Kind.CLOSING):
-        if artefact in unopened:
+    unopened = specimens_lacking(round, Kind.OPENING)
+    due_by = cache(lambda deadline, loop: deadline(round, loop))  # the same for every artefact
+    for specimen in specimens_lacking(round, Kind.CLOSING):
+        if specimen in unopened:
             text = _("Enter the opening calibration of %(artefact)s.")
-            kind, due = Kind.OPENING, due_by(deadlines.opening_due)
+            kind, due = Kind.OPENING, due_by(deadlines.opening_due, specimen.loop)
         else:
             text = _("Enter the closing calibration of %(artefact)s when it is back with you.")
-            kind, due = Kind.CLOSING, due_by(deadlines.closing_due)
-        text %= {"artefact": artefact}
-        yield Step(round, text, _("Enter calibration"), "calibrate", (artefact.id, kind), due)
+            kind, due = Kind.CLOSING, due_by(deadlines.closing_due, specimen.loop)
+        text, args = text % {"artefact": specimen}, (specimen.artefact.id, kind)
+        yield Step(round, text, _("Enter calibration"), "calibrate", args, due, loop=specimen.loop)
 
 
 def _added_points(access: Access) -> Iterator[Step]:
@@ -94,8 +96,10 @@ def _added_points(access: Access) -> Iterator[Step]:
     incomplete = incomplete_calibrations(round)
     if Role.REFERENCE in access.roles:
         text = _("A point was added after the %(kind)s of %(artefact)s. Enter its values.")
+        names = loop_names(round) if incomplete else []
         for each in incomplete:
-            words = {"kind": each.get_kind_display().lower(), "artefact": each.artefact}
+            artefact = with_loop(each.artefact, names[each.loop])
+            words = {"kind": each.get_kind_display().lower(), "artefact": artefact}
             yield Step(round, text % words, _("Add the values"), "correct-calibration", (each.id,))
     elif incomplete:
         text = _("A point was added after a reference calibration, which does not cover it yet.")

@@ -1,12 +1,13 @@
 """The Reference tab: dated calibrations, and the values that are given without a date."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 
 from ilc.core.plan import Plan
-from ilc.core.wording import given_names
+from ilc.core.wording import given_names, specimen_name, with_loop
 from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.drift import Replacement
 from ilc.models.rounds import Round
@@ -15,21 +16,27 @@ from ilc.references.calibrations.coverage import incomplete_calibrations
 from ilc.references.given.tables import Values, drift_table, kinds_seen, values_seen, values_table
 from ilc.references.steps import resting_on
 from ilc.rounds.access import SEE_CALIBRATIONS, Access
-from ilc.rounds.pages import page, round_view
+from ilc.rounds.pages import page, page_loops, round_view
 
 
 def _specimens(
     round: Round, plan: Plan, entered: list[ReferenceCalibration], values: Values
 ) -> Iterator[dict[str, Any]]:
     undated = {each.artefact for each in plan.measurands if (each.id, "opening") in values}
-    for artefact in round.artefacts.exclude(id__in=undated).prefetch_related("replacements"):
-        replacements = list(artefact.replacements.all())
+    artefacts = round.artefacts.exclude(id__in=undated).prefetch_related("replacements")
+    for loop, artefact in product(page_loops(round), artefacts):
+        replacements = [each for each in artefact.replacements.all() if each.loop == loop.number]
+        planned = plan.artefact_in(artefact.planned(), loop.number)
         for number, replacement in enumerate([None, *replacements]):
-            own = [each for each in entered if (each.artefact, each.specimen) == (artefact, number)]
+            key = artefact, loop.number, number
+            own = [each for each in entered if (each.artefact, each.loop, each.specimen) == key]
             current = [each for each in own if not each.superseded]
             kinds = {each.kind for each in current}
             yield {
                 "artefact": artefact,
+                "name": specimen_name(artefact.name, number, loop.name),
+                "loop": loop,
+                "serial_numbers": planned.specimens[number],
                 "number": number,
                 "replacement": replacement,
                 "is_in_use": number == len(replacements),
@@ -48,8 +55,11 @@ def _calibrations(access: Access, plan: Plan, values: Values) -> dict[str, Any]:
         "specimens": list(_specimens(access.round, plan, entered, values)),
         "has_calibrations": bool(entered),
         "incomplete": incomplete_calibrations(access.round),
-        "taken_back": [each for each in every if each.taken_back_at],
-        "replacements_taken_back": mistaken.exclude(taken_back_at=None).select_related("artefact"),
+        "taken_back": [(each, plan.loop_called(each.loop)) for each in every if each.taken_back_at],
+        "replacements_taken_back": [
+            (each, with_loop(each.artefact, plan.loop_called(each.loop)))
+            for each in mistaken.exclude(taken_back_at=None).select_related("artefact")
+        ],
     }
 
 
@@ -86,7 +96,9 @@ def reference(request: HttpRequest, access: Access) -> HttpResponse:
         access,
         "references/list",
         panels=list(panels.values()),
-        offers_certified=access.runs and not access.is_closed and "certified" not in panels,
+        offers_certified=access.runs
+        and not (access.is_closed or plan.loops)
+        and "certified" not in panels,
         needs=round.needs(as_announced=not access.is_staff),
         has_values=bool(values),
         has_measurand=bool(plan.measurands),

@@ -1,7 +1,8 @@
 """The reference laboratory's calibrations, with an allowance for the drift between them.
 
 A result is judged against the specimen that it measured, and against the two calibrations that
-bracket its date. The rules for drift are in `metrology.reference`.
+bracket its date. Each loop has specimens of its own. The rules for drift are in
+`metrology.reference`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -52,9 +53,11 @@ def reference_midway(calibrations: list[Calibration], drift: str, U_transport: f
 class _Specimen:
     """One specimen's calibrations, in the order they were made."""
 
-    def __init__(self, number: int, given: list[Observation], settings: Settings) -> None:
-        self.number, self.settings = number, settings
-        self.given = [each for each in given if each.specimen == number]
+    def __init__(
+        self, loop: int, number: int, given: list[Observation], settings: Settings
+    ) -> None:
+        self.loop, self.number, self.settings = loop, number, settings
+        self.given = [each for each in given if (each.loop, each.specimen) == (loop, number)]
         self.centre = mean_of([each.value for each in self.given] or [Decimal(0)])
         self.calibrations = [
             Calibration(
@@ -95,6 +98,7 @@ class _Specimen:
                 U=reference.U,
                 drift=reference.drift,
                 specimen=self.number,
+                loop=self.loop,
             )
             for span in spans
             if span and (start := span[0].day)
@@ -102,7 +106,7 @@ class _Specimen:
 
     @property
     def is_closed(self) -> bool:
-        if self.number < self.settings.specimens_in_use[0]:
+        if self.number < self.settings.specimens_in_use[self.loop]:
             return len(self.given) > 1
         return {"opening", "closing"} <= {each.role for each in self.given}
 
@@ -112,15 +116,19 @@ def _assign(observations: Sequence[Observation], settings: Settings) -> Assignme
     results = [each.as_result() for each in reported]
     given = [each for each in observations if each.role in CALIBRATIONS]
     given.sort(key=lambda each: (CALIBRATIONS.index(each.role), each.day or date.min))
+    if settings.loops and not all(each.day for each in given):
+        nothing = unassigned(results, settings, Problem("one-value"), "independent")
+        return replace(nothing, reveals_date=True)
     # A replaced specimen counts only while some result was measured on it.
-    used = {each.specimen for each in reported if each.specimen is not None}
-    specimens = {
-        n: _Specimen(n, given, settings) for n in sorted({*used, settings.specimens_in_use[0]})
-    }
+    used = {(each.loop, each.specimen) for each in reported if each.specimen is not None}
+    keys = sorted({*used, *enumerate(settings.specimens_in_use)})
+    specimens = {key: _Specimen(*key, given, settings) for key in keys}
     first, *later = every = specimens.values()
     reveals_date = bool(later) or depends_on_date(settings.drift, len(first.given))
-    awaits_closing = settings.expects_closing or any(each.day for each in given)
-    provisional = awaits_closing and not all(each.is_closed for each in every)
+    awaits_closing = bool(settings.expects_closing or settings.loops or any(x.day for x in given))
+    # A loop that has no results holds up no other.
+    measured = {each.loop for each in reported} or {each.loop for each in every}
+    provisional = awaits_closing and not all(s.is_closed for s in every if s.loop in measured)
     try:
         intervals = [interval for each in every for interval in each.intervals()]
         assigned = first.assigned() if first.given and not reveals_date else None
@@ -135,7 +143,7 @@ def _assign(observations: Sequence[Observation], settings: Settings) -> Assignme
         references=[
             Problem("specimen-unknown")
             if each.specimen is None
-            else specimens[each.specimen].reference_on(each.day)
+            else specimens[each.loop, each.specimen].reference_on(each.day)
             for each in reported
         ],
         assigned=assigned,
@@ -187,6 +195,8 @@ def _uncertainty(use: Use, U: list[Term]) -> list[Block]:
 
 
 def _special_cases(use: Use) -> Iterator[str]:
+    if use.snapshot.inputs.plan.loops:
+        yield _("A result is judged against the calibrations of its own loop’s {artefact}.")
     if use.snapshot.inputs.replacements:
         yield _("Where an {artefact} was replaced, a result is judged against the one then in use.")
     if any(each.role == "intermediate" for each in use.observations):

@@ -6,6 +6,7 @@ from django.http import FileResponse, Http404
 from rest_framework import serializers
 
 from documents.models import download, file_stem
+from ilc.circulation.serializers import InLoopSerializer
 from ilc.evaluation.api import ReferenceSerializer
 from ilc.evaluation.drift import actions, methods
 from ilc.evaluation.drift.chart import stability_figure
@@ -41,6 +42,7 @@ class TrendSerializer(Output):
 
 class WatchedRunSerializer(Output):
     point = serializers.UUIDField()
+    loop = serializers.IntegerField()
     specimen = serializers.IntegerField(help_text="0 for the original, then each replacement.")
     results = WatchedResultSerializer(many=True, help_text="In date order.")
     trend = TrendSerializer(allow_null=True)
@@ -104,6 +106,7 @@ def read_stability(access: Access) -> dict[str, object]:
     runs = [
         {
             "point": shown.id,
+            "loop": run.loop,
             "specimen": run.specimen,
             "results": [
                 {"code": code, "date": r.day, "error": r.value, "in_band": r.is_in_band(r.value)}
@@ -121,14 +124,14 @@ def read_stability(access: Access) -> dict[str, object]:
     }
 
 
-@on_round(EVALUATE, where=has_schedule, gives="image/svg+xml")
+@on_round(EVALUATE, where=has_schedule, gives="image/svg+xml", filters=InLoopSerializer)
 @limited("calculation")
-def download_stability_chart(access: Access, point: Measurand) -> FileResponse:
-    """Download one point's stability chart.
+def download_stability_chart(access: Access, point: Measurand, filters: Any) -> FileResponse:
+    """Download one point's stability chart, for one loop.
 
     For the staff. A point has none until it has a reference calibration.
     """
-    if not (figure := stability_figure(as_it_stands(access.round, point))):
+    if not (figure := stability_figure(as_it_stands(access.round, point), filters.get("loop", 0))):
         raise Http404
     return download(figure.svg.encode(), file_stem(f"stability-{point}") + ".svg")
 

@@ -7,6 +7,7 @@ from documents.i18n import gettext as _
 from documents.plot_style import ACCENT, BAND, INK
 from documents.svg import DASHED, DOTTED, Plot, box
 from ilc.core.observations import as_float
+from ilc.core.wording import with_loop
 from ilc.evaluation.drift.watch import Run, runs_at
 from ilc.evaluation.formatting import ShownMeasurand
 from ilc.evaluation.plots.marks import Mark, draw_marks
@@ -62,13 +63,15 @@ def _draw_run(plot: Plot, run: Run, band: Band, scale: float, is_labelled: bool)
         plot.text(plot.x(mark.x), plot.y(mark.y) + 4, mark.code, size=6)
 
 
-def stability_figure(shown: ShownMeasurand) -> Figure | None:
-    if not (runs := runs_at(shown)):
+def stability_figure(shown: ShownMeasurand, loop: int = 0) -> Figure | None:
+    if not (runs := [run for run in runs_at(shown) if run.loop == loop]):
         return None
     scale, replacements = 10.0**-shown.exponent, shown.snapshot.inputs.replacements
     bands = [_band(run, shown, scale) for run in runs]
     replaced = [
-        r.first_day.toordinal() for r in replacements if r.artefact == shown.planned.artefact
+        r.first_day.toordinal()
+        for r in replacements
+        if (r.artefact, r.loop) == (shown.planned.artefact, loop)
     ]
     days = [day for band in bands for day, _y, _half in band] + replaced
     levels = [y + sign * half for band in bands for _day, y, half in band for sign in (-1, 1)]
@@ -94,4 +97,6 @@ def stability_figure(shown: ShownMeasurand) -> Figure | None:
         _draw_run(plot, run, band, scale, len(observed) <= _MOST_LABELLED)
     strays = sum(not each.is_in_band(each.value) for each in observed)
     alt = _("Stability chart at %(point)s. Results outside the band: %(count)d.")
-    return plot.figure(shown.name, alt % {"point": shown.where, "count": strays})
+    name = shown.snapshot.inputs.plan.loop_called(loop)
+    words = {"point": with_loop(shown.where, name), "count": strays}
+    return plot.figure(with_loop(shown.name, name), alt % words)

@@ -9,7 +9,7 @@ from documents.i18n import gettext as _
 from ilc.core.evaluate import cases
 from ilc.core.inputs import Inputs, code_order
 from ilc.core.snapshot import EvaluatedMeasurand, Score
-from ilc.core.wording import capitalised, drift_names
+from ilc.core.wording import capitalised, drift_names, with_loop
 from ilc.evaluation.formatting import Measurands
 from ilc.evaluation.tables import score_cell
 from ilc.evaluation.terms import Terms
@@ -31,7 +31,7 @@ def outcome_of(inputs: Inputs, method: str) -> Outcome:
     every = cases(replace(inputs, scheme=replace(inputs.scheme, drift=method)))
     scored = [case.scored() for case in every]
     for case, found in zip(every, scored, strict=True):
-        is_calibrated = case.method.tells_specimens_apart and len(case.given) > 1
+        is_calibrated = "reference laboratory" in case.method.needs and len(case.given) > 1
         if (
             is_calibrated
             and found.problem
@@ -39,7 +39,7 @@ def outcome_of(inputs: Inputs, method: str) -> Outcome:
             and not found.has_reference
         ):
             return Outcome(method, [], _("This method needs calibrations on different dates."))
-        undated = {code for code, each in case.results.items() if not each.day and each.is_scored}
+        undated = {each.code for each in case.measurements if not each.day and each.is_scored}
         if any(score.problem and score.code in undated for score in found.scores):
             return Outcome(method, [], _("This method needs the date of every result."))
     return Outcome(method, scored)
@@ -81,7 +81,8 @@ def references_table(
     for place, shown in enumerate(measurands):
         each_way = [outcome.measurands[place].intervals for outcome in possible]
         for intervals in zip(*each_way, strict=True):
-            cells = [Cell(shown.name), Cell(shown.unit)]
+            loop = shown.snapshot.inputs.plan.loop_called(intervals[0].loop)
+            cells = [Cell(with_loop(shown.name, loop)), Cell(shown.unit)]
             cells += [Cell(str(intervals[0].start))] if dated else []
             rows.append(Row(cells + [shown.cell(x) for i in intervals for x in (i.value, i.U)]))
     note = _("Linear drift gives each laboratory its own value; the one half-way is shown.")

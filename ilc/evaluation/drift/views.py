@@ -3,7 +3,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from ilc.circulation.recalls import is_recalled
+from ilc.circulation.recalls import recalled_loops
 from ilc.core.evaluate import evaluate
 from ilc.core.wording import drift_names
 from ilc.evaluation.drift import actions, methods
@@ -16,7 +16,7 @@ from ilc.evaluation.reference_tables import above_ceiling
 from ilc.evaluation.terms import terms_of
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.features import has_schedule
-from ilc.rounds.pages import page, round_view
+from ilc.rounds.pages import page, page_loops, round_view
 from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on
 from web.rate_limits import limited
@@ -27,13 +27,16 @@ from web.rate_limits import limited
 def stability(request: HttpRequest, access: Access) -> HttpResponse:
     snapshot = evaluate(gather_inputs(access.round))
     measurands = shown_measurands(snapshot).values()
+    loops, recalled = page_loops(access.round), recalled_loops(access.round)
+    figures = (stability_figure(shown, loop.number) for shown in measurands for loop in loops)
+    warned = [(x, recall_warnings(measurands, x.number), x.number in recalled) for x in loops]
     return page(
         request,
         access,
         "drift/stability",
-        figures=[*filter(None, map(stability_figure, measurands))],
-        warnings=recall_warnings(measurands),
-        is_recalled=is_recalled(access.round),
+        figures=[*filter(None, figures)],
+        loops=warned,
+        has_warnings=any(warnings for _loop, warnings, _is_recalled in warned),
         above_ceiling=above_ceiling(measurands),
         undated=[*snapshot.inputs.days().values()].count(None),
     )

@@ -18,6 +18,7 @@ from ilc.models.calibrations import (
     artefacts_lacking,
     current_calibrations,
 )
+from ilc.models.loops import checked_loop
 from ilc.models.rounds import BEFORE_FINAL, Artefact, Round, Stage
 from ilc.rounds.access import CALIBRATE, Access
 from ilc.rounds.audit.trail import record, values_of
@@ -107,7 +108,7 @@ def _check_new_kind(kind: str, replaces: ReferenceCalibration, current: Calibrat
 
 def reopens_circulation(calibration: ReferenceCalibration, round: Round) -> bool:
     """Whether the round is in circulation again without this calibration."""
-    is_in_use = calibration.specimen == calibration.artefact.replacements.count()
+    is_in_use = calibration.specimen == len(calibration.artefact.replaced_by(calibration.loop))
     has_ended = round.stage == Stage.IN_EVALUATION and not round.imported_from_id
     return calibration.kind == Kind.CLOSING and is_in_use and has_ended
 
@@ -123,16 +124,20 @@ def enter_calibration(
     replaces: ReferenceCalibration | None = None,
     specimen: int | None = None,
     is_right: bool = False,
+    loop: int | None = None,
 ) -> ReferenceCalibration:
     """Enter a calibration. A second opening or closing one replaces the first, with a reason.
 
-    It is of the specimen in use, unless `specimen` or `replaces` says otherwise.
+    It is of the first loop's specimen in use, unless `loop`, `specimen` or `replaces` differs.
     `replaces` can be of another kind, where that was the mistake.
     `is_right` confirms errors that look like readings.
     """
     with access.changing(CALIBRATE, BEFORE_FINAL) as round:
         _check_takes_calibrations(round, artefact)
-        in_use = artefact.replacements.count()
+        if replaces and loop not in {None, replaces.loop}:
+            raise ValidationError({"loop": _("The calibration to correct is of another loop.")})
+        checked_loop(round, loop := replaces.loop if replaces else loop or 0)
+        in_use = artefact.replacements.filter(loop=loop).count()
         specimen = replaces.specimen if replaces else in_use if specimen is None else specimen
         if specimen > in_use:
             raise ValidationError({"specimen": _("The artefact has no such replacement.")})
@@ -144,7 +149,7 @@ def enter_calibration(
                     "side by side would give away when each code measured."
                 )
             )
-        current = list(current_calibrations(round).filter(artefact=artefact, specimen=specimen))
+        current = list(artefact.calibrations.filter(loop=loop, specimen=specimen, superseded=False))
         if replaces and replaces not in current:
             raise ValidationError(_("That calibration has been replaced meanwhile."))
         if replaces and replaces.kind != kind:
@@ -165,6 +170,7 @@ def enter_calibration(
             replaces.superseded = True
             replaces.save(update_fields=["superseded"])
         calibration = artefact.calibrations.create(
+            loop=loop,
             specimen=specimen,
             kind=kind,
             date=date,
@@ -186,7 +192,7 @@ def enter_calibration(
         )
         after = described_calibration(calibration) | {"Reason": reason}
         action = Action.CALIBRATION_CORRECTED if replaces else Action.CALIBRATION_ENTERED
-        record(access, action, calibration, described_calibration(replaces), after)
+        record(access, action, calibration.full_name, described_calibration(replaces), after)
         if round.stage == Stage.IN_CIRCULATION and _is_over(round):
             move_to(access, Stage.IN_EVALUATION)
         elif replaces and replaces.kind != kind and reopens_circulation(replaces, round):
@@ -202,7 +208,7 @@ def set_aside(access: Access, calibration: ReferenceCalibration, reason: str) ->
         calibration.superseded = True
         calibration.save(update_fields=["superseded"])
         before = described_calibration(calibration)
-        record(access, Action.RETRACTED, calibration, before, {"Reason": reason})
+        record(access, Action.RETRACTED, calibration.full_name, before, {"Reason": reason})
 
 
 def take_back_calibration(access: Access, calibration: ReferenceCalibration, reason: str) -> None:
@@ -212,7 +218,7 @@ def take_back_calibration(access: Access, calibration: ReferenceCalibration, rea
         if calibration.superseded:
             raise ValidationError(_("That calibration has been replaced or taken back already."))
         own = current_calibrations(round).filter(
-            artefact=calibration.artefact, specimen=calibration.specimen
+            artefact=calibration.artefact, loop=calibration.loop, specimen=calibration.specimen
         )
         if calibration.kind == Kind.OPENING and own.count() > 1:
             raise ValidationError(

@@ -13,7 +13,14 @@ from ilc.references.calibrations import actions
 from ilc.references.calibrations.forms import CalibrationForm
 from ilc.rounds.access import CALIBRATE, SEE_CALIBRATIONS, Access
 from ilc.rounds.features import takes_calibrations
-from ilc.rounds.operations import ReasonSerializer, Reported, by_point, on_round, rows_of
+from ilc.rounds.operations import (
+    ReasonSerializer,
+    Reported,
+    by_point,
+    loop_number,
+    on_round,
+    rows_of,
+)
 from web.api.fields import Choice, Day, Input, Number, Output, chosen, text_like
 
 _ERROR = "At a point the error: indication minus true value. Otherwise the value itself."
@@ -26,6 +33,7 @@ class NewReferenceResultSerializer(Reported):
 
 class NewCalibrationSerializer(Input):
     artefact = serializers.UUIDField(required=False, help_text="Needed if the round has several.")
+    loop = loop_number("That of `replaces`, or else the first, unless given.")
     specimen = serializers.IntegerField(
         required=False, min_value=0, help_text="0 for the original. The one in use unless given."
     )
@@ -63,7 +71,7 @@ class CalibrationSerializer(Output, serializers.ModelSerializer):
     class Meta:
         model = ReferenceCalibration
         fields = [
-            *["id", "artefact", "specimen", "kind", "date", "certificate", "results"],
+            *["id", "artefact", "loop", "specimen", "kind", "date", "certificate", "results"],
             *["reason", "superseded", "entered_by", "entered_at"],
             *["taken_back_at", "taken_back_reason"],
         ]
@@ -120,6 +128,7 @@ def enter_calibration(access: Access, body: dict[str, Any]) -> ReferenceCalibrat
         replaces,
         body.get("specimen"),
         body.get("is_right", False),
+        body.get("loop"),
     )
 
 

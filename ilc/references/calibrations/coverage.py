@@ -14,7 +14,7 @@ def _incomplete(round: Round) -> QuerySet[ReferenceCalibration]:
     )
     lacking = Measurand.objects.filter(~Exists(result), artefact=OuterRef("artefact"))
     later = Replacement.objects.filter(
-        artefact=OuterRef("artefact"), specimen__gt=OuterRef("specimen")
+        artefact=OuterRef("artefact"), loop=OuterRef("loop"), specimen__gt=OuterRef("specimen")
     )
     found = current_calibrations(round).filter(Exists(lacking), ~Exists(later))
     return found.select_related("artefact")

@@ -15,6 +15,7 @@ from documents.tables import Book
 from documents.values import same_unit
 from ilc.core.given import CalibratedValue
 from ilc.core.plan import Plan
+from ilc.references.calibrations.loop_rows import of_one_loop
 from ilc.references.given.reading import read_dated_values
 from ilc.results.dcc import candidates, choose_rows, notes_on
 from ilc.results.input_tables import ReferenceRow, point_key, read_reference, unanswered
@@ -132,9 +133,11 @@ def _from_dcc(dcc: Dcc, plan: Plan) -> Filled:
 
 
 def read_calibration(
-    book: Content, plan: Plan, artefact_id: str, kind: str, typed_day: str
+    book: Content, plan: Plan, artefact_id: str, kind: str, typed_day: str, loop: int = 0
 ) -> Filled:
     """Give the calibration form's initial values, and warnings."""
+    if plan.loops:
+        book, plan = of_one_loop(book, plan, loop), plan.within(loop)
     narrowed = plan_of_artefact(plan, artefact_id)
     if isinstance(book, Dcc):
         return _from_dcc(book, narrowed)

@@ -26,7 +26,15 @@ from ilc.rounds.access import CALIBRATE, SEE_CALIBRATIONS, Access
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.exports import workbook_of
 from ilc.rounds.features import takes_calibrations
-from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
+from ilc.rounds.pages import (
+    PageLoop,
+    ReasonForm,
+    ask_first,
+    asked_loop,
+    page,
+    page_loops,
+    round_view,
+)
 from ilc.rounds.prefill import as_initial, fill_from_file
 from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on
@@ -48,15 +56,17 @@ def _enter(
     kind: Kind,
     replaces: ReferenceCalibration | None,
     specimen: int,
+    loop: PageLoop,
 ) -> HttpResponse:
     def saved() -> dict[str, object]:
         """An opening or closing calibration replaces whichever there is by then."""
-        same = artefact.calibrations.filter(specimen=specimen, kind=kind, superseded=False)
+        own = artefact.calibrations.filter(loop=loop.number, specimen=specimen)
+        same = own.filter(kind=kind, superseded=False)
         return described_calibration(same.exclude(kind=Kind.INTERMEDIATE).first())
 
     guard = EditGuard(request, saved, access.round)
     whole = access.round.plan()
-    plan = plan_of_artefact(whole, str(artefact.id))
+    plan = plan_of_artefact(whole.within(loop.number), str(artefact.id))
     units = UnitGuard(request, access.round, plan)
     serials = plan.artefacts[0].specimens[specimen]
     plan.artefacts[0] = replace(plan.artefacts[0], serial_numbers=serials, replacements=[])
@@ -70,7 +80,12 @@ def _enter(
     form = form_with(posted(request), _initial(artefact, replaces))
     day = request.POST.get("date", "")
     read = partial(
-        read_calibration, plan=whole, artefact_id=str(artefact.id), kind=kind, typed_day=day
+        read_calibration,
+        plan=whole,
+        artefact_id=str(artefact.id),
+        kind=kind,
+        typed_day=day,
+        loop=loop.number,
     )
     upload, filled = fill_from_file(request, read, CalibrationFileForm)
     if upload.is_bound:
@@ -86,11 +101,12 @@ def _enter(
                 values=form.values,
                 replaces=replaces,
                 specimen=specimen,
+                loop=loop.number,
                 **details,
             )
             messages.success(request, _("The calibration is saved."))
             return redirect("ilc:calibrations", access.round.id)
-    context = {"form": form, "upload": upload, "kind": kind, "replaces": replaces}
+    context = {"form": form, "upload": upload, "kind": kind, "replaces": replaces, "loop": loop}
     return page(request, access, "references/calibrate", guard=guard, units=units, **context)
 
 
@@ -99,13 +115,14 @@ def calibrate(request: HttpRequest, access: Access, artefact_id: UUID, kind: str
     if kind not in Kind.values:
         raise Http404
     artefact = get_object_or_404(access.round.artefacts, id=artefact_id)
-    in_use = artefact.replacements.count()
+    loop = asked_loop(request, access)
+    in_use = artefact.replacements.filter(loop=loop.number).count()
     asked = request.GET.get("specimen", str(in_use))
     if asked not in map(str, range(in_use + 1)):
         raise Http404
-    current = artefact.calibrations.filter(specimen=int(asked), superseded=False)
+    current = artefact.calibrations.filter(loop=loop.number, specimen=int(asked), superseded=False)
     same = current.filter(kind=kind).exclude(kind=Kind.INTERMEDIATE).first()
-    return _enter(request, access, artefact, Kind(kind), same, int(asked))
+    return _enter(request, access, artefact, Kind(kind), same, int(asked), loop)
 
 
 @round_view(CALIBRATE, where=takes_calibrations)
@@ -118,6 +135,7 @@ def correct(request: HttpRequest, access: Access, calibration_id: UUID) -> HttpR
         Kind(calibration.kind),
         calibration,
         calibration.specimen,
+        page_loops(access.round)[calibration.loop],
     )
 
 
@@ -138,12 +156,13 @@ def _on_taking_back(access: Access, calibration: ReferenceCalibration) -> str:
 @round_view(CALIBRATE, where=takes_calibrations)
 def take_back(request: HttpRequest, access: Access, calibration_id: UUID) -> HttpResponse:
     calibration = get_object_or_404(access.calibrations(), id=calibration_id)
+    loop = page_loops(access.round)[calibration.loop]
     names = {"kind": calibration.get_kind_display().lower(), "date": calibration.date}
     return ask_first(
         request,
         access,
         partial(take_back_calibration, access, calibration),
-        title=_("Take back the %(kind)s of %(date)s?") % names,
+        title=loop.heading(_("Take back the %(kind)s of %(date)s?") % names),
         explanation=_(
             "For a calibration that should not have been entered. It is kept in the record, and "
             "results are scored without it. If only its values, date or kind are wrong, go back "
@@ -163,7 +182,16 @@ def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     item, measurand, value = _("Item"), _("Measurand"), _("Value")
     if access.round.reports_errors:
         item, measurand, value = _("Artefact"), _("Point"), _("Error")
-    texts = [item, _("Calibration"), _("Date"), _("Certificate"), measurand, _("Unit")]
+    loops = [[loop.name] if loop.name else [] for loop in page_loops(access.round)]
+    texts = [
+        item,
+        *[_("Loop")] * bool(loops[0]),
+        _("Calibration"),
+        _("Date"),
+        _("Certificate"),
+        measurand,
+        _("Unit"),
+    ]
     numbers = [value, "U", "k", _("CMC")]
     current = access.calibrations().filter(superseded=False).select_related("artefact")
     rows = [
@@ -173,6 +201,7 @@ def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
                     Cell,
                     [
                         specimen_name(c.artefact.name, c.specimen),
+                        *loops[c.loop],
                         c.get_kind_display(),
                         str(c.date),
                         c.certificate,

@@ -37,7 +37,13 @@ def _faults(given: Given) -> list[str]:
 
 
 def _check_undated(round: Round, changes: Sequence[Change[Given]]) -> None:
-    """Refuse a reference laboratory's value where only a dated calibration will do."""
+    """Refuse a value without a date where only a dated calibration will do."""
+    if round.loops.exists() and any(change.content for change in changes):
+        refusal = _(
+            "A certified or undated value is of one specimen, and this round has several loops. "
+            "Enter a calibration of each loop’s specimen instead."
+        )
+        raise ValidationError(refusal)
     if not (ids := [c.measurand for c in changes if c.content and c.kind != "certified"]):
         return
     dated = round.measurands.filter(id__in=ids, reference_results__calibration__superseded=False)

@@ -8,20 +8,22 @@ from ilc.models.rounds import Artefact
 from ilc.references.replacements import actions
 from ilc.rounds.access import RUN, SEE_CALIBRATIONS, Access
 from ilc.rounds.features import takes_calibrations
-from ilc.rounds.operations import ReasonSerializer, on_round
+from ilc.rounds.operations import ReasonSerializer, loop_number, on_round
 from web.api.fields import Input, Output
 
 
 class NewReplacementSerializer(Input, serializers.ModelSerializer):
+    loop = loop_number()
+
     class Meta:
         model = Replacement
-        fields = actions.REPLACEMENT_FIELDS
+        fields = ["loop", *actions.REPLACEMENT_FIELDS]
 
 
 class ReplacementSerializer(Output, serializers.ModelSerializer):
     class Meta:
         model = Replacement
-        fields = ["specimen", *actions.REPLACEMENT_FIELDS]
+        fields = ["loop", "specimen", *actions.REPLACEMENT_FIELDS]
 
 
 @on_round(SEE_CALIBRATIONS, where=takes_calibrations, gives=ReplacementSerializer, paged=True)
@@ -56,13 +58,14 @@ def mend_replacement(access: Access, artefact: Artefact, body: Any) -> Replaceme
 
     For the organiser.
     """
-    if not (latest := artefact.replacements.last()):
+    if not (latest := artefact.replacements.filter(loop=body.get("loop", 0)).last()):
         raise Http404
     kept = {name: getattr(latest, name) for name in actions.REPLACEMENT_FIELDS}
     return actions.replace_artefact(access, artefact, mending=latest, **kept | body)
 
 
 class TakingBackSerializer(ReasonSerializer):
+    loop = loop_number()
     specimen = serializers.IntegerField(
         required=False,
         min_value=1,
@@ -78,7 +81,7 @@ def take_back_replacement(access: Access, artefact: Artefact, body: Any) -> Repl
     For the organiser. After a draft, the next report prints the reason.
     """
     meant = {"specimen": body["specimen"]} if "specimen" in body else {}
-    if not (replacement := artefact.replacements.filter(**meant).last()):
+    if not (replacement := artefact.replacements.filter(loop=body.get("loop", 0), **meant).last()):
         raise Http404
     actions.take_back_replacement(access, replacement, body["reason"])
     return replacement

@@ -8,11 +8,12 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from ilc.core.wording import with_loop
 from ilc.references.replacements import actions
 from ilc.references.replacements.forms import ReplacementForm
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.features import takes_calibrations
-from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
+from ilc.rounds.pages import ReasonForm, ask_first, asked_loop, page, round_view
 from web.pages import posted, refusals_on
 
 
@@ -21,29 +22,37 @@ def replace(
     request: HttpRequest, access: Access, artefact_id: UUID, mend: bool = False
 ) -> HttpResponse:
     artefact = get_object_or_404(access.round.artefacts, id=artefact_id)
-    mending = artefact.replacements.last() if mend else None
+    loop = asked_loop(request, access)
+    mending = artefact.replacements.filter(loop=loop.number).last() if mend else None
     if mend and not mending:
         raise Http404
     initial = model_to_dict(mending) if mending else {"first_day": access.round.today}
     form = ReplacementForm(posted(request), initial=initial)
     if form.is_valid():
         with refusals_on(form):
-            actions.replace_artefact(access, artefact, mending=mending, **form.cleaned_data)
+            actions.replace_artefact(
+                access, artefact, mending=mending, loop=loop.number, **form.cleaned_data
+            )
             messages.success(request, _("The replacement is recorded."))
             return redirect("ilc:calibrations", access.round.id)
-    return page(request, access, "drift/replace", form=form, artefact=artefact)
+    return page(
+        request, access, "drift/replace", form=form, artefact=with_loop(artefact, loop.name)
+    )
 
 
 @round_view(RUN, where=takes_calibrations)
 def take_back(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpResponse:
     artefact = get_object_or_404(access.round.artefacts, id=artefact_id)
     # The link names the specimen, so that a page left open cannot take back the one before.
-    meant = request.GET.get("specimen")
-    found = [each for each in artefact.replacements.all() if meant in {None, str(each.specimen)}]
+    meant, loop = request.GET.get("specimen"), asked_loop(request, access)
+    own = artefact.replacements.filter(loop=loop.number)
+    found = [each for each in own if meant in {None, str(each.specimen)}]
     if not found:
         raise Http404
     replacement, warnings = found[-1], []
-    entered = artefact.calibrations.filter(specimen=replacement.specimen, superseded=False)
+    entered = artefact.calibrations.filter(
+        loop=loop.number, specimen=replacement.specimen, superseded=False
+    )
     if listed := "; ".join(f"{each.get_kind_display()}, {each.date}" for each in entered):
         text = _(
             "Its calibrations are taken back with it: %(list)s. If they were of the earlier "
@@ -58,7 +67,7 @@ def take_back(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpRe
                 "a code measured."
             )
         )
-    names = {"artefact": artefact, "serial": replacement.serial_numbers}
+    names = {"artefact": with_loop(artefact, loop.name), "serial": replacement.serial_numbers}
     return ask_first(
         request,
         access,

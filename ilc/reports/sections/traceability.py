@@ -90,13 +90,12 @@ def _calibrations(inputs: Inputs, measurands: Measurands) -> Iterator[Table]:
     calibrations, plan = inputs.calibrations(), inputs.plan
     for artefact in plan.artefacts:
         own = [each for each in measurands if each.planned.artefact == artefact.id]
-        for specimen in sorted(
-            {each.specimen for each in calibrations if each.artefact == artefact.id}
-        ):
-            made = [c for c in calibrations if (c.artefact, c.specimen) == (artefact.id, specimen)]
+        of_artefact = [each for each in calibrations if each.artefact == artefact.id]
+        for loop, specimen in sorted({(each.loop, each.specimen) for each in of_artefact}):
+            made = [each for each in of_artefact if (each.loop, each.specimen) == (loop, specimen)]
             caption = _("Reference calibrations")
-            if len(plan.artefacts) > 1 or inputs.replacements:
-                name = specimen_name(artefact.name, specimen)
+            if len(plan.artefacts) > 1 or inputs.replacements or plan.loops:
+                name = specimen_name(artefact.name, specimen, plan.loop_called(loop))
                 caption = _("Reference calibrations: %(artefact)s") % {"artefact": name}
             yield _calibration_table(caption, made, own, plan)
 
