@@ -23,8 +23,6 @@ def is_own(access: Access, participation: Participation | None) -> bool:
     """No participation stands for whoever has the first and last stops."""
     if not participation and access.round.starts_at_provider:
         return access.runs
-    if participation and participation.laboratory_id == access.round.provider_id and access.runs:
-        return True
     return participation in access.own if participation else Role.REFERENCE in access.roles
 
 

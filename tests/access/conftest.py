@@ -2,6 +2,7 @@ import pytest
 from django.core import mail
 from django.db import transaction
 
+from tests.access.loops import walk_in_loops
 from tests.access.measurands import SequentialPlay, SimultaneousPlay, is_of_measurands, is_of_points
 from tests.access.rules import HIDDEN, LET_IN, RULES
 from tests.access.walk import Walk, routes
@@ -62,6 +63,7 @@ def _walk():
     plain.issue_draft()
     plain.publish_final()
     walk, ruled = Walk(world), [route for route in routes() if route.name in RULES]
+    walk_in_loops(walk, ruled, plain)
     ruled = [route for route in ruled if "loop_id" not in route.ids]
     _walk_with_measurands(walk, ruled, plain)
     _walk_in_sequence(walk, ruled)

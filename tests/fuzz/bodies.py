@@ -45,6 +45,8 @@ _SOUND = {
     "enter_calibration": {"kind": "intermediate", "is_right": True, "results": [_RESULT]},
     "change_method": {"method": "mean-rectangular"},
     "record_receipt": {"photo": picture()},
+    "add_loop": {"name": "Another"},
+    "change_loop": {"name": "Renamed"},
     "delay_stop": {"until": "2021-12-01"},
     "save_studies": {"kind": "stability", "studies": [{"measurand": ID, "items": _STUDIED}]},
     "change_rule": {"method": "median", "reason": "Simulated."},

@@ -5,6 +5,7 @@ from decimal import Decimal
 from types import SimpleNamespace
 
 from ilc.circulation.actions import announce_schedule, propose_schedule
+from ilc.circulation.loops import add_loop
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.models.circulation import Stop
@@ -50,6 +51,7 @@ def _early(world, kind):
     announce_schedule(staff)
     yield "announced", ids | {"stop_id": stops.get(participation=participation).id}
     yield "announced", ids | {"stop_id": stops.first().id}
+    yield "looped", ids | {"loop_id": add_loop(staff, "B").id}
 
 
 def _late(play):
