@@ -1,8 +1,9 @@
 """What the pages of a round share."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import wraps
-from typing import Any, NamedTuple
+from typing import Any
 from uuid import UUID
 
 from django import forms
@@ -50,7 +51,8 @@ def page(request: HttpRequest, access: Access, template: str, **context: Any) ->
     return render(request, f"ilc/{template}.html", context)
 
 
-class PageLoop(NamedTuple):
+@dataclass(frozen=True)
+class PageLoop:
     """The loop that a page, or a part of one, is about."""
 
     number: int
