@@ -20,6 +20,7 @@ _ADVANCE = (
     | dict.fromkeys("mwMW%", 7.4)
 )
 _BOLD = 1.1
+_ZEROS = str.maketrans("123456789", "0" * 9)
 
 
 @lru_cache(maxsize=4096)
@@ -35,6 +36,21 @@ def indents(table: Table) -> list[int]:
     ]
 
 
+def _telling_rows(table: Table) -> Table:
+    """Keep the rows that can set a width. Most cells of a large table are as wide as others."""
+    seen, rows = set[object](), []
+    for row in table.rows:
+        # All digits are equally wide.
+        shapes = {
+            (i, cell.text.translate(_ZEROS), cell.mark, cell.style, cell.number is None)
+            for i, cell in enumerate(row.cells)
+        }
+        if row.highlight or not shapes <= seen:
+            seen |= shapes
+            rows.append(row)
+    return replace(table, rows=rows)
+
+
 def needed_widths(table: Table, wrapped: bool) -> list[float]:
     """Estimate each column's width, at its narrowest or with every cell on one line."""
     widths = []
@@ -42,7 +58,7 @@ def needed_widths(table: Table, wrapped: bool) -> list[float]:
         heading = str(column.heading).replace("_", "")
         words = [*(heading.split(" ") if len(heading) > 7 else [heading]), column.unit]
         widths.append(min(_BOLD * max(map(_width, words)), _WRAPPED))
-    for row, cells, _left, _heading in table.padded_rows():
+    for row, cells, _left, _heading in _telling_rows(table).padded_rows():
         for i, (cell, numeric, pad) in enumerate(cells):
             lit = f" ({row.highlight})" if i == 0 and row.highlight else ""
             width = _BLANK if cell.style == "blank" else _width(cell.text + cell.mark + pad + lit)

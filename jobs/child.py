@@ -68,9 +68,10 @@ def _answer_the_call() -> None:
 
     with suppress(OSError):  # when Linux runs out of memory, it is to kill this and not the site
         Path("/proc/self/oom_score_adj").write_text("1000")
-    gc.set_threshold(10_000)  # as the site does
+    gc.set_threshold(100_000)  # it builds millions of objects, and few of them in cycles
     django.setup()
     function, arguments, language = pickle.load(sys.stdin.buffer)
+    gc.freeze()
     with translation.override(language):
         send(True, function(*arguments, lambda *steps: send(False, steps)))
 

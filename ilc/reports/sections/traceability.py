@@ -19,7 +19,7 @@ from documents.blocks import (
 from documents.i18n import gettext as _
 from documents.notation import stated_k, written
 from ilc.core.inputs import Calibration, Inputs
-from ilc.core.observations import Observation
+from ilc.core.observations import CALIBRATIONS, Observation
 from ilc.core.plan import Plan
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import capitalised, given_names, specimen_name
@@ -148,7 +148,9 @@ def _on_consensus(measurands: Measurands, terms: Terms) -> list[Block]:
 def section(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
     inputs = snapshot.evaluation.inputs
     blocks: list[Block] = []
-    if party := snapshot.reference_laboratory:
+    has_measured = any(each.role in CALIBRATIONS for each in inputs.observations)
+    is_needed = any("reference laboratory" in each.case.method.needs for each in measurands)
+    if (party := snapshot.reference_laboratory) and (has_measured or is_needed):
         name = ", ".join(filter(None, [party.name, party.country]))
         facts = [Fact(_("Reference laboratory"), name)]
         blocks += filled([*facts, Fact(_("Accreditation body"), party.accreditation_body)])
