@@ -8,12 +8,13 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+import ringtrial
 from ilc.core.evaluate import evaluate
 from ilc.core.inputs import Inputs, Laboratory, MeasurandInputs, Rule, Scheme
 from ilc.core.observations import Observation
 from ilc.core.plan import Plan, PlannedArtefact, PlannedLoop, PlannedMeasurand
 
-LOOPS = Path(__file__).parent / "data" / "loops"
+LOOPS = Path(ringtrial.__file__).parent / "demo" / "gauge-blocks"
 
 
 def measured(code, value, U, day=None, loop=0, **more):

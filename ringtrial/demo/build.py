@@ -11,6 +11,7 @@ from ringtrial.demo.cast import create_cast
 from ringtrial.demo.ewv import save_ewv
 from ringtrial.demo.follow_up import start_corrective_action, state_capability
 from ringtrial.demo.humidity import circulate_humidity, report_humidity
+from ringtrial.demo.key_comparison import run_key_comparison
 from ringtrial.demo.moisture import save_moisture
 from ringtrial.demo.pressure import circulate_pressure
 from ringtrial.demo.proficiency import run_moisture_rounds
@@ -28,6 +29,7 @@ def ensure_demo() -> None:
     start_corrective_action(cast, humidity)
     circulate_pressure(cast)
     run_moisture_rounds(cast)
+    run_key_comparison(cast)
     save_budgets(cast)
     save_moisture(cast)
     save_ewv(cast)

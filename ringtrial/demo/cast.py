@@ -77,12 +77,13 @@ def create_cast() -> Cast:
     )
 
 
-def appoint_team(cast: Cast, round: Round) -> None:
+def appoint_team(cast: Cast, round: Round, with_reference: bool = True) -> None:
     access = cast.organiser.on(round)
     for user, role in [(cast.evaluator, Role.EVALUATOR), (cast.adviser, Role.ADVISER)]:
         accept_invitation(user, invite(access, user.email, role))
-    invitation = invite(access, cast.reference.user.email, Role.REFERENCE)
-    accept_invitation(cast.reference.user, invitation, cast.reference.organisation)
+    if with_reference:
+        invitation = invite(access, cast.reference.user.email, Role.REFERENCE)
+        accept_invitation(cast.reference.user, invitation, cast.reference.organisation)
 
 
 def enrol(cast: Cast, round: Round, laboratory: Member, code: str = "") -> Participation:

@@ -1,3 +1,4 @@
+import json
 from collections import Counter
 from datetime import UTC, datetime
 
@@ -10,15 +11,18 @@ from ringtrial.demo.build import ensure_demo
 from ringtrial.demo.cast import create_cast
 from ringtrial.demo.pressure import circulate_pressure
 from tests import humidity
+from tests.key_comparison import LOOPS
 
 
 def test_the_demo_holds_the_published_scores_and_is_built_once(db):
     ensure_demo()
     ensure_demo()
     assert sorted(Round.objects.values_list("kind", "stage")) == [
-        (kind, stage)
-        for kind in ("calibration", "simultaneous")
-        for stage in ("final", "in_circulation")
+        ("calibration", "final"),
+        ("calibration", "in_circulation"),
+        ("sequential", "final"),
+        ("simultaneous", "final"),
+        ("simultaneous", "in_circulation"),
     ]
     finished = Round.objects.get(kind="calibration", stage="final")
     snapshot = finished.evaluations.last().snapshot()
@@ -30,6 +34,12 @@ def test_the_demo_holds_the_published_scores_and_is_built_once(db):
     for each in moisture.evaluation.measurands:
         assert each.precision and each.homogeneity and each.stability and len(each.groups) == 3
         assert {"satisfactory", "unsatisfactory"} <= {score.verdict for score in each.scores}
+    (blocks,) = Round.objects.get(kind="sequential").reports.last().read().evaluation.measurands
+    answers = json.loads((LOOPS / "expected.json").read_text())["everyone"]["laboratories"]
+    assert sorted((s.deviation, s.U_deviation) for s in blocks.scores) == [
+        pytest.approx(each, abs=1e-6)
+        for each in sorted(tuple(x.values()) for x in answers.values())
+    ]
 
 
 @pytest.mark.parametrize(
