@@ -113,8 +113,8 @@ class Inputs(Struct, frozen=True, kw_only=True):
     disclosure: Disclosure = ""
     shows_deviations: bool = True  # of other codes, beside scores only
     replacements: list[Replaced] = []
-    laboratories: list[Laboratory] = []  # in code order
-    observations: list[Observation] = []  # the given ones, then the results in code order
+    laboratories: list[Laboratory] = []  # in code order, or by name if they are named
+    observations: list[Observation] = []  # the given ones, then the results in that order
 
     @property
     def results(self) -> list[Observation]:

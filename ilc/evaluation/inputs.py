@@ -233,6 +233,8 @@ def gather_inputs(
     everyone = enrolled().select_related("laboratory") if named else enrolled()
     taking_part = everyone.filter(round=round) if with_results else []
     participations = sorted(taking_part, key=lambda each: code_order(each.code))
+    if named:
+        participations.sort(key=lambda each: folded(each.laboratory.name))
     latest = defaultdict(list)
     for each in latest_submissions(round).order_by("measurement") if with_results else []:
         latest[each.participation_id].append(each)

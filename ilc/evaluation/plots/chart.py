@@ -38,7 +38,7 @@ from ilc.evaluation.plots.scale import Limit
 MOST_IN_CODE_ORDER = 30  # more codes are plotted in rising order
 _MARGINS = 46  # points beside the axes, about
 _LINE = 7.2  # the room that a code needs when it is turned on end
-_LONGEST_CODE, _LONGEST_NAME = 8, 20
+_LONGEST_CODE, _LONGEST_NAME = 8, 26
 _PLAIN_BAR = "#8fb0d1"
 _PARTING = "#dde1e5"
 _THICKET = "#b9c0c7"  # of uncertainty bars in a crowd, pale so that the marks show
@@ -113,7 +113,8 @@ class Chart:
         words: Mapping[str, str] | None = None,
     ) -> Figure:
         ticks, x_label = self._ticks()
-        more = max(round(self.label_width) - 10, 0) if self.is_turned else 0
+        length = self.label_width * (0.85 if self.names else 1)  # letters are narrower than digits
+        more = max(round(length) - 10, 0) if self.is_turned else 0
         has_codes = x_label in (_("Code"), _("Laboratory"))
         plot = Plot(
             x_label=x_label,

@@ -78,6 +78,8 @@ def _figure(
     levels = [y + side * U for own in courses.values() for _day, y, U in own for side in (-1, 1)]
     typical = median(each.U for each in points) or max(abs(each.y) for each in points) or 1.0
     y_range: Range = window([(each.y, each.U) for each in points], levels or [0.0], typical, 20)
+    margin = 0.04 * (y_range[1] - y_range[0])  # for the labels
+    y_range = y_range[0] - margin, y_range[1] + margin
     ticks = [first + round(span * quarter / 4) for quarter in range(5)]
     plot = Plot(
         x_label=_("Date of measurement"),
@@ -97,12 +99,13 @@ def _figure(
         if name := shown.specimen_name(*specimen) or _("Original") * (len(specimens) > 1):
             key.append(f"{name[0].upper()}{name[1:]}: {_look(n)}.")
     for each in points if len(points) <= _MOST_LABELLED else []:
-        side = -1 if specimens.index(each.specimen) % 2 == 0 and specimens[1:] else 1
-        x, y = plot.x(each.day) + 4 * side, plot.y(each.y) + 2
-        plot.text(x, y, each.code, "start" if side > 0 else "end", size=6)
+        # Specimens take turns above and below their bars, since neighbours in time often differ.
+        is_below = specimens.index(each.specimen) % 2
+        y = plot.y(each.y - each.U) - 8 if is_below else plot.y(each.y + each.U) + 3.5
+        plot.text(plot.x(each.day), y, each.code, size=6)
     key.append(_("Filled: the pilot.") * any(each.code == pilot for each in points))
     key.append(_("Ringed: left out.") * any(each.is_apart for each in points))
-    key.append(_("Numbers: codes.") * (len(points) <= _MOST_LABELLED))
+    key.append(_("Labels: codes.") * (len(points) <= _MOST_LABELLED))
     if any(not y_range[0] <= each.y <= y_range[1] for each in points):
         key.append(_("Marks on the edge are off the scale."))
     names = {"n": len(points), "measurand": shown.name, "first": date.fromordinal(first)}

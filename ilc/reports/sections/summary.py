@@ -53,8 +53,12 @@ def _extent(evaluation: Snapshot, n: Counts) -> Text:
 
 
 def _on_repeats(evaluation: Snapshot) -> str:
-    text = _("A laboratory that measured more than once has one result, the mean of its own.")
-    return text if any(each.has_repeats for each in evaluation.measurands) else ""
+    text = _(
+        "They rest on %(n)d measured values: a laboratory that measured more than once has one "
+        "result, their weighted mean."
+    )
+    has_repeats = any(each.has_repeats for each in evaluation.measurands)
+    return text % {"n": len(evaluation.inputs.results)} if has_repeats else ""
 
 
 def _verdicts(n: Counts) -> Iterator[Text]:
