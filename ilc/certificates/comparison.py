@@ -9,7 +9,7 @@ from ilc.core.plan import Plan, PlannedPoint
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import Submission, latest_submissions
 from ilc.results.dcc import Certified, candidates
-from ilc.results.specimens import Specimens
+from ilc.results.specimens import plan_in
 from metrology.rounding import round_half_away
 
 Agreement = Literal["same", "rounding", "differs", "not_certified", "not_submitted"]
@@ -70,9 +70,8 @@ def compare_with_its_own(
     plan, round = participation.round.plan(), participation.round
     current = list(latest_submissions(round).filter(participation=participation).reverse())
     of_its_day = [each for each in current if each.calibration_date == dcc.day]
-    specimens = Specimens(plan)
     compared = [
-        (each, compare(dcc, each.entry(), specimens.plan_in(each.loop)))
+        (each, compare(dcc, each.entry(), plan_in(plan, each.loop)))
         for each in of_its_day or current
     ]
     return min(compared, key=lambda each: sum(AGREEMENTS.index(p.agreement) for p in each[1]))

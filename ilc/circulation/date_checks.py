@@ -3,7 +3,7 @@
 The warnings name laboratories and their days, so they are for the staff alone.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from typing import NamedTuple
 from uuid import UUID
@@ -12,11 +12,13 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from documents.dates import is_future, latest_day_at
-from ilc.circulation.route import Route, announced_route
+from ilc.circulation.route import Route, announced_routes
+from ilc.core.wording import with_loop
 from ilc.models.calibrations import ReferenceCalibration, current_calibrations
 from ilc.models.circulation import Stop
 from ilc.models.drift import Replacement
 from ilc.models.enrolment import Participation
+from ilc.models.loops import loop_names
 from ilc.models.rounds import Round, Stage
 from ilc.models.submissions import latest_submissions
 
@@ -28,13 +30,14 @@ class _Measurement(NamedTuple):
     name: str
     day: date
     received_at: datetime
+    loop: int
 
 
 def _dated(round: Round) -> QuerySet:
     counted = latest_submissions(round).filter(participation__status=Participation.Status.ACCEPTED)
     name = "participation__laboratory__name"
-    dated = counted.exclude(calibration_date=None).order_by(name)
-    return dated.values_list("participation", name, "calibration_date", "received_at")
+    dated = counted.exclude(calibration_date=None).order_by(name, "measurement")
+    return dated.values_list("participation", name, "calibration_date", "received_at", "loop")
 
 
 def _calibrations(round: Round) -> QuerySet[ReferenceCalibration]:
@@ -68,12 +71,13 @@ def _against_custody(route: Route, measurement: _Measurement) -> str:
     return _("it had the parcel %(when)s") % {"when": _(" and ").join(map(_held, reached))}
 
 
-def _on_results(round: Round, route: Route | None) -> Iterator[str]:
+def _on_results(round: Round, routes: Mapping[int, Route]) -> Iterator[str]:
     sent_out = round.circulation_start if round.is_simultaneous else None
+    names = loop_names(round) if round.has_schedule else [""]
     for each in map(_Measurement._make, _dated(round)):
         if each.day > latest_day_at(each.received_at):
             cause = _("that day had not come when they were entered")
-        elif route:
+        elif route := routes.get(each.loop):
             cause = _against_custody(route, each)
         elif sent_out and each.day < sent_out:
             cause = _("the items were sent out on %(date)s") % {"date": sent_out}
@@ -81,12 +85,14 @@ def _on_results(round: Round, route: Route | None) -> Iterator[str]:
             continue
         if cause:
             text = _("The results of %(name)s are dated %(date)s, but %(cause)s.")
-            yield text % {"name": each.name, "date": each.day, "cause": cause}
+            name = with_loop(each.name, names[each.loop])
+            yield text % {"name": name, "date": each.day, "cause": cause}
 
 
-def _on_reference(round: Round, route: Route | None) -> Iterator[str]:
-    away = [s for s in route.stops if s.participation_id and s.received_on] if route else []
+def _on_reference(round: Round, routes: Mapping[int, Route]) -> Iterator[str]:
     for each in _calibrations(round):
+        stops = routes[each.loop].stops if each.loop in routes else []
+        away = [stop for stop in stops if stop.participation_id and stop.received_on]
         words = {"calibration": each, "date": each.date}
         # A presumed dispatch may have been on any day since the receipt.
         holders = [
@@ -111,13 +117,13 @@ def _on_reference(round: Round, route: Route | None) -> Iterator[str]:
 
 
 def date_warnings(round: Round) -> list[str]:
-    route = None if round.is_simultaneous else announced_route(round)
-    found = list(_on_reference(round, route)) if round.has_schedule else []
+    routes = {} if round.is_simultaneous else {r.loop: r for r in announced_routes(round)}
+    found = list(_on_reference(round, routes)) if round.has_schedule else []
     is_out = round.is_simultaneous and round.stage not in (Stage.PLANNED, Stage.PUBLISHED)
     if is_out and is_future(round.circulation_start):
         text = _("The plan says that the items were sent out on %(date)s, which is in the future.")
         found.append(text % {"date": round.circulation_start})
-    results = list(_on_results(round, route))
+    results = list(_on_results(round, routes))
     if (more := len(results) - MOST_NAMED) > 1:
         text = _("The dates of %(count)d more laboratories are in doubt.")
         results[MOST_NAMED:] = [text % {"count": more}]

@@ -1,10 +1,12 @@
 """A round's deadlines. Each lasts to the end of its day in the round's time zone."""
 
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import Max, Min, QuerySet
 
-from ilc.circulation.route import announced_route
+from ilc.circulation.measurements import ExpectedMeasurement, expected_measurements
+from ilc.circulation.route import announced_route, announced_routes
 from ilc.models.certificates import CertificateEvent
 from ilc.models.circulation import Stop
 from ilc.models.drift import Replacement
@@ -33,25 +35,21 @@ def closing_due(round: Round, loop: int = 0) -> date | None:
     return route.stops[-1].end if route else None
 
 
-def _announced_stops(participation: Participation) -> QuerySet[Stop]:
-    return participation.stops.filter(is_dropped=False).exclude(schedule__announced_at=None)
+def announced_stops(participation: Participation) -> QuerySet[Stop]:
+    stops = participation.stops.filter(is_dropped=False).exclude(schedule__announced_at=None)
+    return stops.select_related("schedule")
+
+
+def awaited(expected: Iterable[ExpectedMeasurement]) -> list[ExpectedMeasurement]:
+    """List the measurements that have yet to be reported, the one that is due first."""
+    waiting = [each for each in expected if not each.answer]
+    return sorted(waiting, key=lambda each: stop.end if (stop := each.current_stop) else date.max)
 
 
 def measuring_stop(participation: Participation) -> Stop | None:
-    """The announced stop that the laboratory's next results belong to."""
-    stops = list(_announced_stops(participation))
-    reached = [stop for stop in stops if stop.received_on]
-    return reached[-1] if reached else next(iter(stops), None)
-
-
-def reported_at(participation: Participation, stop: Stop | None) -> Submission | None:
-    """The first results from this stop. Earlier ones do not answer for a repeated measurement."""
-    submissions = participation.submissions.all()
-    if stop and stop.kind == Stop.Kind.REPEAT:
-        first = stop.slot.first
-        undated = Q(calibration_date=None, received_at__date__gte=first)
-        return submissions.filter(Q(calibration_date__gte=first) | undated).first()
-    return submissions.first()
+    """The announced stop that the laboratory's next results belong to, or else its last."""
+    expected = expected_measurements(participation)
+    return next((each.current_stop for each in awaited(expected) or expected[-1:]), None)
 
 
 def results_due(round: Round, stop: Stop | None) -> date | None:
@@ -59,19 +57,8 @@ def results_due(round: Round, stop: Stop | None) -> date | None:
 
 
 def last_results_due(round: Round) -> date | None:
-    route = announced_route(round)
-    ends = [stop.end for stop in route.stops if stop.participation] if route else []
-    return max(ends, default=round.circulation_end)
-
-
-def is_late(round: Round, participation: Participation, reported_on: date) -> bool:
-    """Whether results miss their slot or due date. A correction is as late as what it corrects."""
-    stop = measuring_stop(participation)
-    due = results_due(round, stop)
-    if not (due and (stop or round.is_simultaneous)):
-        return False
-    first = reported_at(participation, stop)
-    return first.is_late if first else reported_on > due
+    stops = [stop for route in announced_routes(round) for stop in route.stops]
+    return max((stop.end for stop in stops if stop.participation), default=round.circulation_end)
 
 
 def certificate_due(round: Round, submission: Submission) -> date:
@@ -84,7 +71,8 @@ def certificate_due(round: Round, submission: Submission) -> date:
 
 def _last_results(round: Round) -> date | None:
     """When the last results were due, or came if that was later. Corrections do not count."""
-    own = Submission.objects.filter(participation__round=round).order_by().values("participation")
+    every = Submission.objects.filter(participation__round=round).order_by()
+    own = every.values("participation", "measurement")
     came = own.annotate(first=Min("received_at")).aggregate(last=Max("first"))["last"]
     return max(filter(None, [came and _day(round, came), last_results_due(round)]), default=None)
 
@@ -98,7 +86,7 @@ def draft_due(round: Round) -> date | None:
     first = dict(uploads.reverse().values_list("participation", "at"))
     days = [
         _day(round, first[s.participation_id])
-        if s.participation_id in first
+        if s.participation_id in first and s.measurement == 1
         else certificate_due(round, s)
         for s in latest_submissions(round)
     ]

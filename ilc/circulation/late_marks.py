@@ -1,10 +1,10 @@
 """Clear the late marks of results when a deadline moves."""
 
 from datetime import date
-from itertools import groupby
+from itertools import chain
 
 from ilc.circulation import deadlines
-from ilc.circulation.route import announced_route
+from ilc.circulation.measurements import ExpectedMeasurement, expected_in
 from ilc.models.audit import Action
 from ilc.models.circulation import Stop
 from ilc.models.rounds import Round
@@ -22,40 +22,34 @@ def _received_on(round: Round, submission: Submission) -> date:
     return submission.received_at.astimezone(round.zone).date()
 
 
-def _stop_of(round: Round, submission: Submission, stops: list[Stop]) -> Stop | None:
-    day = submission.calibration_date or _received_on(round, submission)
-    repeats = [s for s in stops if s.kind == Stop.Kind.REPEAT and s.received_on]
-    repeated = [stop for stop in repeats if stop.slot.first <= day]
-    return repeated[-1] if repeated else next(iter(stops), None)
+def reported_on(round: Round, first: Submission) -> date:
+    return reporting_day(_received_on(round, first), first.reporting_date, first.on_behalf)
+
+
+def _by_stop(round: Round, expected: ExpectedMeasurement) -> dict[Stop | None, list[Submission]]:
+    """Part a measurement's versions into those of its first stop, and those of each repeat."""
+    by_stop: dict[Stop | None, list[Submission]] = {}
+    for each in expected.versions:
+        day = each.calibration_date or _received_on(round, each)
+        repeated = [s for s in expected.repeats if s.received_on and s.slot.first <= day]
+        by_stop.setdefault(repeated[-1] if repeated else expected.stop, []).append(each)
+    return by_stop
 
 
 def _is_in_time(round: Round, first: Submission, stop: Stop | None) -> bool:
     if not (stop or round.is_simultaneous):
         return False  # its stop was taken out, which extends nothing
     due = deadlines.results_due(round, stop)
-    return (
-        not due
-        or reporting_day(_received_on(round, first), first.reporting_date, first.on_behalf) <= due
-    )
+    return not due or reported_on(round, first) <= due
 
 
 def clear_late_marks(access: Access) -> None:
     """Clear the marks of results that today's deadlines allow, within the change that moved one."""
     round = access.round
-    of_round = Submission.objects.filter(participation__round=round)
-    marked = of_round.filter(
-        participation__in=of_round.filter(is_late=True).values("participation")
-    )
-    versions = list(
-        marked.select_related("participation__laboratory").order_by("participation_id", "version")
-    )
-    route = announced_route(round) if versions else None
-    for participation, own in groupby(versions, lambda each: each.participation):
-        stops = [s for s in route.stops if s.participation == participation] if route else []
-        by_stop: dict[Stop | None, list[Submission]] = {}
-        for submission in own:
-            by_stop.setdefault(_stop_of(round, submission, stops), []).append(submission)
-        for stop, answers in by_stop.items():
+    marked = Submission.objects.filter(participation__round=round, is_late=True)
+    whose = list(round.participations.filter(id__in=marked.values("participation")))
+    for expected in chain(*expected_in(round, whose).values()) if whose else []:
+        for stop, answers in _by_stop(round, expected).items():
             late = [each for each in answers if each.is_late]
             if late and _is_in_time(round, answers[0], stop):
                 Submission.objects.filter(id__in=[each.id for each in late]).update(is_late=False)

@@ -25,7 +25,7 @@ from ilc.models.drift import Replacement
 from ilc.models.enrolment import Participation
 from ilc.models.loops import Loop, loop_names
 from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Round
-from ilc.models.submissions import Submission
+from ilc.models.submissions import Submission, latest_submissions
 from ilc.rounds.access import RUN, Access, enrolled
 from ilc.rounds.audit.trail import differences, record
 from ilc.rounds.revisions import queue_evaluation
@@ -131,7 +131,7 @@ def change_loop(
 
 def _check_may_leave(round: Round, loop: Loop, leaving: list[Participation]) -> None:
     route, faults = route_of(round, loop.number), []
-    reported = Submission.objects.filter(participation__in=leaving, loop=loop.number)
+    reported = latest_submissions(round).filter(participation__in=leaving, loop=loop.number)
     measured = set(reported.values_list("participation", flat=True))
     for each in leaving:
         stops = route.stops_of(each) if route else []

@@ -1,11 +1,15 @@
 """The staff's list of participants: searched, and a page at a time."""
 
+from collections import defaultdict
+
 from django.core.paginator import Paginator
+from django.db.models import Q
 from django.http import QueryDict
 
 from documents.values import folded
+from ilc.circulation.progress import Progress, progress_in
 from ilc.models.enrolment import Participation
-from ilc.models.submissions import has_results, latest_submissions
+from ilc.models.submissions import Submission, has_results, latest_submissions
 from ilc.rounds.access import Access
 
 ROWS = 25
@@ -13,12 +17,20 @@ ROWS = 25
 ORPHANS = 15
 
 
+def _several(own: list[Submission], progress: Progress | None) -> dict[str, object]:
+    """Sum up a laboratory's measurements, if it has or is to have several."""
+    if not (progress or len(own) > 1):
+        return {}
+    return {"count": len(own), "progress": progress, "is_late": any(s.is_late for s in own)}
+
+
 def listing(access: Access, query: QueryDict) -> dict[str, object]:
     everyone = access.participations().exclude(code="")
     sought, is_awaited = query.get("find", "").strip(), bool(query.get("unreported"))
-    chosen = everyone
+    chosen, progress = everyone, progress_in(access.round)
     if is_awaited:
-        chosen = everyone.filter(~has_results(), status=Participation.Status.ACCEPTED)
+        partly = Q(id__in=[id for id, each in progress.items() if each.reported < each.expected])
+        chosen = everyone.filter(~has_results() | partly, status=Participation.Status.ACCEPTED)
     # Codes are unique, and far quicker to read than ids. The database cannot fold accents.
     names = {code: folded(name) for code, name in chosen.values_list("code", "laboratory__name")}
     codes = sorted(names, key=names.__getitem__)
@@ -30,10 +42,17 @@ def listing(access: Access, query: QueryDict) -> dict[str, object]:
     by_code = {each.code: each for each in everyone.filter(code__in=list(listed))}
     submissions = latest_submissions(access.round).filter(participation__code__in=by_code)
     shown = ["participation", "version", "received_at", "is_late", "on_behalf"]
-    latest = {each.participation_id: each for each in submissions.only(*shown)}
+    current = defaultdict(list)
+    for each in submissions.only(*shown):
+        current[each.participation_id].append(each)
+    rows = [
+        (each, current[each.id], progress.get(each.id)) for each in map(by_code.__getitem__, listed)
+    ]
     return {
         "listed": listed,
-        "rows": [(by_code[code], latest.get(by_code[code].id)) for code in listed],
+        "rows": [
+            (each, own[-1] if own else None, _several(own, planned)) for each, own, planned in rows
+        ],
         "sought": sought,
         "is_awaited": is_awaited,
         "is_searched": bool(sought or is_awaited or listed.has_other_pages()),

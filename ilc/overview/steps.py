@@ -1,6 +1,6 @@
 """What each person has to do next in a round, and by when."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from uuid import UUID
 
 from django.conf import settings
@@ -9,6 +9,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from ilc.circulation import deadlines
+from ilc.circulation.measurements import expected_measurements
+from ilc.circulation.progress import Progress, progress_in, progress_of
 from ilc.circulation.recalls import is_recalled
 from ilc.circulation.route import announced_routes
 from ilc.circulation.steps import circulation_steps
@@ -91,13 +93,24 @@ def _organiser(round: Round) -> Iterator[Step]:
         yield Step(round, text, _("Review"), "issue-final", due=deadlines.final_due(round))
 
 
-def _awaited(round: Round, count: int) -> Step:
+def _awaited(round: Round, count: int, progress: Collection[Progress]) -> Step:
+    due = deadlines.last_results_due(round)
+    if progress:
+        # The laboratories without a `Progress` are to measure once.
+        active = round.participations.filter(status=Participation.Status.ACCEPTED).count()
+        once = active - len(progress)
+        missing = count - sum(each.reported < each.expected for each in progress)
+        text = _("Measurements reported: %(reported)d of %(expected)d. Check those that are in.")
+        text %= {
+            "reported": once - missing + sum(each.reported for each in progress),
+            "expected": once + sum(each.expected for each in progress),
+        }
+        return Step(round, text, _("See evaluation"), "evaluation", due=due)
     text = ngettext(
         "%(count)d laboratory has yet to report. Check the results that are in.",
         "%(count)d laboratories have yet to report. Check the results that are in.",
         count,
     )
-    due = deadlines.last_results_due(round)
     return Step(round, text % {"count": count}, _("See evaluation"), "evaluation", due=due)
 
 
@@ -119,11 +132,13 @@ def _staff(round: Round) -> Iterator[Step]:
     if newest and newest.calls_for_recall() and not is_recalled(round):
         text = _("The artefact may have drifted: a recall looks due.")
         yield Step(round, text, _("See the drift"), "stability")
-    count = _unreported(round)
+    progress = progress_in(round)
+    count = _without_results(round).exclude(id__in=progress).count()
+    count += sum(each.reported < each.expected for each in progress.values())
     if step := closing_step(round, count, expects_calibrations):
         yield step
     if count:
-        yield _awaited(round, count)
+        yield _awaited(round, count, progress.values())
 
 
 def _answers(access: Access) -> Iterator[Step]:
@@ -154,12 +169,18 @@ def _participant(
     round = access.round
     if not (round.is_under_way and participation.is_active):
         return
-    stop = None if round.is_simultaneous else deadlines.measuring_stop(participation)
+    expected = expected_measurements(participation) if round.has_schedule else []
+    awaited = deadlines.awaited(expected)
+    stop = next((each.current_stop for each in awaited or expected[-1:]), None)
     due = deadlines.results_due(round, stop)
     if pending := participation.unconfirmed_by(access.user):
         text = _("The results that you entered are not submitted until you confirm them.")
         yield Step(round, text, _("Check and confirm"), "pending", (pending.id,), due)
-    elif last and (not stop or deadlines.reported_at(participation, stop)):
+    elif awaited and len(expected) > 1:
+        text = _("Measurements reported: %(reported)d of %(expected)d. Report the next.")
+        text %= progress_of(expected)._asdict()
+        yield Step(round, text, _("Report results"), "laboratory", (participation.id,), due)
+    elif last and not awaited:
         text = _("Your results are in. The draft will appear here when it is issued.")
         if settings.HAS_MAIL_SERVER:
             text = _("Your results are in. You will get an e-mail when the draft is issued.")

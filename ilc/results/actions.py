@@ -171,7 +171,7 @@ def accept_submission(
             file=file,
             reason=reason,
             mends=list(mends),
-            is_late=is_late(access, participation, entry),
+            is_late=is_late(own, target, entry),
         )
         action = Action.SUBMITTED_ON_BEHALF if submission.on_behalf else Action.SUBMITTED
         record(

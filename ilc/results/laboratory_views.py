@@ -10,13 +10,15 @@ from django.utils.translation import gettext as _
 
 from documents.models import download, file_stem
 from ilc.circulation import deadlines
+from ilc.circulation.measurements import expected_measurements
+from ilc.circulation.progress import progress_of
 from ilc.core.plan import Plan
 from ilc.models.submissions import Submission
 from ilc.results import pending as holding
 from ilc.results.actions import why_closed
 from ilc.results.blank_form import write_form
 from ilc.results.measurements import Measurements, Target, optional_columns
-from ilc.results.specimens import Specimens
+from ilc.results.specimens import Specimens, plan_in
 from ilc.results.target_form import TargetForm
 from ilc.results.upload_forms import UploadForm
 from ilc.rounds.access import READ_PLAN, SEE_SUBMISSIONS, Access
@@ -44,7 +46,7 @@ def blank_form_for(access: Access, loop: int | None = None) -> FileResponse:
     has_several = own.are_numbered if own else bool(plan.loops) or _has_pilot(access)
     name = plan.loops[loop].name if plan.loops and loop is not None else ""
     form = write_form(
-        Specimens(plan).plan_in(loop),
+        plan_in(plan, loop),
         str(own.participation) if own else "",
         optional=optional_columns(round, has_several),
         loop=name,
@@ -92,7 +94,10 @@ def _listed(own: Measurements, target: Target | None) -> dict[str, object]:
         for each in own.current.values()
     ]
     day = target.replaces.calibration_date if target and target.replaces else None
+    expected = expected_measurements(own.participation) if own.are_numbered else []
     return {
+        "progress": progress_of(expected) if len(expected) > 1 else None,
+        "awaited": [(each, own.loop_names.get(each.loop)) for each in deadlines.awaited(expected)],
         "measurements": rows if own.are_numbered else [],
         "has_specimens": any(specimen for _each, _loop, specimen in rows),
         "specimen": specimens.on(target.loop, day) if target else "",

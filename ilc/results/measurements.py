@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from ilc.circulation.deadlines import announced_stops
 from ilc.core.methods import METHODS
 from ilc.core.plan import MAX_MEASUREMENTS
 from ilc.models.circulation import Stop
@@ -55,9 +56,17 @@ class Measurements:
         self.access, self.round, self.participation = access, access.round, participation
 
     @cached_property
+    def versions(self) -> list[Submission]:
+        return list(self.participation.submissions.all())
+
+    @cached_property
+    def stops(self) -> list[Stop]:
+        return list(announced_stops(self.participation)) if self.round.has_schedule else []
+
+    @cached_property
     def current(self) -> dict[int, Submission]:
         """The version that counts of each measurement, by its number."""
-        newest = {each.measurement: each for each in self.participation.submissions.all()}
+        newest = {each.measurement: each for each in self.versions}
         return dict(sorted(newest.items()))
 
     @cached_property
@@ -86,11 +95,8 @@ class Measurements:
 
     @cached_property
     def are_several_planned(self) -> bool:
-        if not self.round.has_schedule:
-            return False
         # The results of a repeat replace those before, so it adds no measurement.
-        stops = self.participation.stops.filter(is_dropped=False, kind=Stop.Kind.MEASUREMENT)
-        return self._links or stops.exclude(schedule__announced_at=None).count() > 1
+        return self._links or sum(stop.kind == Stop.Kind.MEASUREMENT for stop in self.stops) > 1
 
     @property
     def are_numbered(self) -> bool:

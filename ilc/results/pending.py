@@ -13,7 +13,6 @@ from documents.dcc import Dcc, is_dcc
 from documents.models import StoredFile
 from documents.problems import Problem
 from documents.tables import position_of
-from ilc.circulation import deadlines
 from ilc.core.entry import Entry
 from ilc.core.plan import Plan
 from ilc.enrolment.names import check_whose_form
@@ -23,10 +22,11 @@ from ilc.models.submissions import PendingSubmission, Source, Submission
 from ilc.results.actions import accept_submission, why_closed
 from ilc.results.cautions import cautions
 from ilc.results.intake import open_results, read_content
+from ilc.results.lateness import answered_by
 from ilc.results.measurements import Measurements, Target
 from ilc.results.reading import Choices, FormReading
 from ilc.results.reading.own_form import loop_named_in
-from ilc.results.specimens import Specimens
+from ilc.results.specimens import plan_in
 from ilc.results.target_form import TargetForm
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.certificate_status import add_event
@@ -119,7 +119,7 @@ def target_form(access: Access, pending: PendingSubmission) -> TargetForm:
 
 def review(access: Access, pending: PendingSubmission) -> Review:
     plan, target = access.round.plan(), target_form(access, pending).target
-    shown = _read(pending, Specimens(plan).plan_in(target and target.loop), target)
+    shown = _read(pending, plan_in(plan, target and target.loop), target)
     reported = {result.measurand for result in shown.entry.results}
     now = {id: each for id, each in definitions_in(plan).items() if id in reported}
     changes = redefined(pending.choices.get("given_for", {}), now)
@@ -156,7 +156,7 @@ def _read(pending: PendingSubmission, plan: Plan, target: Target | None) -> Revi
     return Review(reading.entry, replaces, reading, mends, loop_on_form=loop_named_in(content))
 
 
-def cautions_on_target(own: Measurements, shown: Review) -> Iterator[str]:
+def _cautions_on_target(own: Measurements, shown: Review) -> Iterator[str]:
     """Point out what looks like another measurement than the one that was chosen."""
     if not (target := shown.target):
         return
@@ -178,18 +178,17 @@ def cautions_on_target(own: Measurements, shown: Review) -> Iterator[str]:
         yield message % {"before": own.loop_names.get(old.loop), "after": loop}
 
 
-def cautions_on(
-    pending: PendingSubmission, entry: Entry, plan: Plan, reading: FormReading | None = None
-) -> list[str]:
-    participation, round = pending.participation, pending.participation.round
+def cautions_on(own: Measurements, shown: Review, plan: Plan) -> list[str]:
+    round, entry, reading = own.round, shown.entry, shown.reading
+    expected = shown.target and answered_by(own, shown.target, entry.calibration_date)
     slot = (round.circulation_start, round.circulation_end)
-    if stop := deadlines.measuring_stop(participation):
+    if expected and (stop := expected.current_stop):
         # A laboratory that still has the parcel can measure, however overdue it is.
         is_held = stop.received_on and not stop.dispatched_on
         slot = (stop.slot.first, max(stop.end, round.today) if is_held else stop.slot.last)
-    return cautions(
-        entry, plan, str(participation), slot, round.today, reading.unpadded if reading else ()
-    )
+    unpadded = reading.unpadded if reading else ()
+    slips = cautions(entry, plan, str(own.participation), slot, round.today, unpadded)
+    return [*_cautions_on_target(own, shown), *slips]
 
 
 def confirm(

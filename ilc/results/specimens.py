@@ -18,25 +18,9 @@ class Specimens:
                 self.replacements[str(each.artefact_id), each.loop].append(each)
 
     def _in_loop(self, artefact: PlannedArtefact, loop: int, day: date | None) -> PlannedArtefact:
-        first = self.plan.loops[loop].serial_numbers.get(artefact.id, "") if loop else None
+        original = self.plan.artefact_in(artefact, loop)
         later = [r for r in self.replacements[artefact.id, loop] if not day or r.first_day <= day]
-        return replace(
-            artefact,
-            serial_numbers=artefact.serial_numbers if first is None else first,
-            replacements=[each.serial_numbers for each in later],
-        )
-
-    def plan_in(self, loop: int | None) -> Plan:
-        """Give the plan with one loop's serial numbers, or with none if the loop is not known."""
-        if not self.plan.loops:
-            return self.plan
-        if loop is None:
-            artefacts = [
-                replace(a, serial_numbers="", replacements=[]) for a in self.plan.artefacts
-            ]
-        else:
-            artefacts = [self._in_loop(each, loop, None) for each in self.plan.artefacts]
-        return replace(self.plan, artefacts=artefacts)
+        return replace(original, replacements=[each.serial_numbers for each in later])
 
     def on(self, loop: int, day: date | None = None) -> str:
         """Give the serial numbers of what was measured on a day, or of what now travels."""
@@ -46,3 +30,8 @@ class Specimens:
             for each in artefacts
             if (serials := each.specimens[-1])
         )
+
+
+def plan_in(plan: Plan, loop: int | None) -> Plan:
+    """Give the plan with one loop's serial numbers, or with none if the loop is not known."""
+    return plan.within([] if loop is None else [loop])

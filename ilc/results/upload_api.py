@@ -134,8 +134,7 @@ def _described(access: Access, upload: PendingSubmission) -> dict[str, object]:
         ],
         "warnings": reading.warnings
         + reading.assumptions
-        + [*holding.cautions_on_target(own, shown)]
-        + holding.cautions_on(upload, shown.entry, access.round.plan(), reading),
+        + holding.cautions_on(own, shown, access.round.plan()),
         "mends": shown.mends,
         "cells": _mendable(picture),
         "columns": reading.header.columns if reading.header else [],

@@ -24,7 +24,7 @@ from ilc.results.laboratory_views import asked_target
 from ilc.results.measurements import Measurements, Target, optional_columns
 from ilc.results.picture import choices_in, picture_of
 from ilc.results.prefill import fill, offer_to
-from ilc.results.specimens import Specimens
+from ilc.results.specimens import Specimens, plan_in
 from ilc.results.target_form import TargetForm
 from ilc.results.upload_forms import ConfirmForm
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
@@ -49,7 +49,7 @@ def _type(
     access, participation, round = own.access, own.participation, own.round
     if request.method != "POST" and (why_closed(access, participation) or not (target or held)):
         return redirect("ilc:laboratory", round.id, participation.id)
-    plan, step = Specimens(round.plan()).plan_in(target and target.loop), request.POST.get("step")
+    plan, step = plan_in(round.plan(), target and target.loop), request.POST.get("step")
     offer = offer_to(access, participation, plan, request.POST.get("saved_work", ""))
     initial: dict[str, Any] = {"laboratory": str(participation), "reporting_date": round.today}
     if step:  # a step on the way keeps what was typed, and does not judge it yet
@@ -162,7 +162,6 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
         own, target = chosen.own, chosen.target
         shown = replace(shown, target=target, replaces=target.replaces if target else None)
         which = TargetForm(None, own, target)
-    cautions = holding.cautions_on(held, shown.entry, plan, shown.reading)
     return page(
         request,
         access,
@@ -173,7 +172,7 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
         reading=shown.reading,
         picture=picture,
         changes=_changes(shown, plan),
-        cautions=[*holding.cautions_on_target(own, shown), *cautions],
+        cautions=holding.cautions_on(own, shown, plan),
         target=target,
         which=which if not target or target.name else None,
         specimen=target
