@@ -34,4 +34,7 @@ class Specimens:
 
 def plan_in(plan: Plan, loop: int | None) -> Plan:
     """Give the plan with one loop's serial numbers, or with none if the loop is not known."""
-    return plan.within([] if loop is None else [loop])
+    if loop is not None or not plan.loops:
+        return plan.within(loop or 0)
+    unnamed = [replace(each, serial_numbers="", replacements=[]) for each in plan.artefacts]
+    return replace(plan, artefacts=unnamed)

@@ -140,7 +140,7 @@ def test_the_caution_and_the_next_step_use_the_laboratorys_own_slot(trip):
     access = trip.beta.on(trip.round)
     entry = trip.entry({"10": ("0.2", "1.4")}, trip.day(10))
     held = pending.hold_typed(access, trip.beta.participation, entry)
-    [caution] = pending.cautions_on(held, entry, trip.round.plan())
+    [caution] = trip.beta.client.get(trip.url("pending", held.id)).context["cautions"]
     assert "outside your slot, 2027-03-15 to 2027-03-19" in caution
     assert next_steps(access)[0].due == trip.day(19)
 

@@ -57,7 +57,7 @@ def test_a_delay_clears_only_the_mark_of_its_own_measurement(two):
     first = report(two, 10, 22, loop=1)
     second = report(two, 16, 22, measurement=2, loop=0)
     (stop,) = route_of(two.round, 1).stops_of(two.beta.participation)
-    delay_stop(two.staff, stop, two.day(23), "Held at customs")
+    delay_stop(two.staff, stop, "Held at customs", until=two.day(23))
     for each in (first, second):
         each.refresh_from_db()
     assert (first.is_late, second.is_late) == (False, True)
@@ -79,7 +79,7 @@ def test_the_steps_and_the_list_count_the_measurements_that_are_in(two):
 
 def test_the_last_deadline_is_that_of_any_loop(two):
     (stop,) = route_of(two.round, 1).stops_of(two.gamma.participation)
-    delay_stop(two.staff, stop, two.day(31), "A fault")
+    delay_stop(two.staff, stop, "A fault", until=two.day(31))
     assert deadlines.last_results_due(two.round) == two.day(31)
 
 
