@@ -1,6 +1,7 @@
 """Give each result of one measurand its reference value, keeping every digit of the results."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from functools import reduce
@@ -159,7 +160,7 @@ def _replicates(result: Result, x: float, centre: Decimal) -> list[float]:
     return [centred(each, centre) for each in result.replicates if not result.censored] or [x]
 
 
-def _estimated(found: Consensus, centre: Decimal) -> Assigned:
+def estimated(found: Consensus, centre: Decimal) -> Assigned:
     value = uncentred(found.value, centre)
     # Rounding noise in place of zero would make vast per cent differences and relative z scores.
     if abs(value) <= 1e-12 * max(abs(found.value), found.u):
@@ -174,6 +175,17 @@ def _covariance(method: str, result: Result, assigned: Assigned) -> float:
     return (result.u or 0.0) ** 2 / assigned.results if method == "mean" else 0.0
 
 
+@contextmanager
+def counting_those_without_U(parts: Sequence[Part]) -> Iterator[None]:
+    """Add to a NoConsensus how many results could not be used for want of an uncertainty."""
+    try:
+        yield
+    except NoConsensus as error:
+        if lacking := parts.count("no-uncertainty"):
+            raise NoConsensus(f"{error} ({lacking} more came without an uncertainty)") from error
+        raise
+
+
 def by_consensus(
     results: Sequence[Result],
     policy: CensoredPolicy,
@@ -185,7 +197,7 @@ def by_consensus(
     centre, xs = centred_values(results, policy)
     parts = [part_of(result, policy, "inside", is_weighted) for result in results]
     used = [i for i, part in enumerate(parts) if part == "inside"]
-    try:
+    with counting_those_without_U(parts):
         found = consensus(
             method,
             [xs[i] or 0.0 for i in used],
@@ -195,13 +207,9 @@ def by_consensus(
             if method == "q-hampel"
             else (),
         )
-    except NoConsensus as error:
-        if lacking := parts.count("no-uncertainty"):
-            raise NoConsensus(f"{error} ({lacking} more came without an uncertainty)") from error
-        raise
     for i, is_inside in zip(used, found.inside, strict=True):
         parts[i] = "inside" if is_inside else "inconsistent"
-    assigned = _estimated(found, centre)
+    assigned = estimated(found, centre)
     apart = ReferenceValue(
         value=assigned.value,
         u=found.u,

@@ -30,6 +30,9 @@ class AssignedValue(Struct, frozen=True, kw_only=True):
     ties: list[list[str]] = []  # other consistent subsets as large, by the codes that they omit
     more_ties: bool = False
     U_95: float | None = None  # for En, where that is not 2u
+    # The ends of the 95 % interval, where the method gives a distribution.
+    low_95: float | None = None
+    high_95: float | None = None
 
 
 class Interval(Struct, frozen=True, kw_only=True):

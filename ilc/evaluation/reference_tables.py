@@ -113,6 +113,10 @@ def _notes_on(shown: ShownMeasurand) -> Iterator[Text]:
         yield rich(text.format(U=shown.terms.U), name=shown.name, U=U)
     if evaluated.fit and not evaluated.assigned:
         yield _on_fit(shown, evaluated.fit)
+    if (assigned := evaluated.assigned) and assigned.low_95 is not None:
+        text = _("%(name)s: the 95\xa0%% interval of {x} is from %(low)s to %(high)s.")
+        low, high = (shown.with_unit(end or 0.0) for end in (assigned.low_95, assigned.high_95))
+        yield rich(text.format(x=shown.terms.x), name=shown.name, low=low, high=high)
     if is_inconsistent(shown):
         text = _("%(name)s: the results fail the χ² test at 5\xa0%%, so {U} is too small.")
         yield rich(text.format(U=shown.terms.U), name=shown.name)

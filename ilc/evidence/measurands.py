@@ -25,6 +25,8 @@ _LOCATIONS = {
     "m",
     "mean_before",
     "mean_after",
+    "low_95",
+    "high_95",
 }
 # The root of a difference of variances: near zero, it keeps only half its digits.
 _ROOTS = {"tau", "s_L", "s_s"}

@@ -55,11 +55,7 @@ def consensus(
     if median_scale not in ("MADe", "nIQR"):
         raise ValueError(f"the median's scale must be MADe or nIQR, not {median_scale!r}")
     chosen, p = _TABLE[method], len(values)
-    if p < chosen.fewest:
-        count = {0: "are none", 1: "is 1"}.get(p, f"are {p}")
-        raise NoConsensus(
-            f"{chosen.name} needs at least {chosen.fewest} results, and there {count}"
-        )
+    _check_count(chosen.name, chosen.fewest, p)
     x = np.fromiter(values, float, p)
     ordered = np.sort(x)
     _check(ordered)
@@ -69,7 +65,7 @@ def consensus(
         _check(np.sort(np.concatenate(replicates)))
     if not chosen.weighted:
         return chosen.estimate(Results(ordered, np.empty(0), median_scale, replicates))
-    uncertainties = _uncertainties(chosen, u, p)
+    uncertainties = _uncertainties(chosen.name, u, p)
     order = np.lexsort((uncertainties, x))
     found = chosen.estimate(Results(ordered, uncertainties[order]))
     return replace(
@@ -101,6 +97,20 @@ def algorithm_a(values: ArrayLike) -> tuple[Floats, Floats]:
     return x, s
 
 
+def checked(name: str, fewest: int, values: Sequence[float], u: Sequence[float]) -> Results:
+    """Check the results of a weighted method that is not in the table. They keep their order."""
+    _check_count(name, fewest, len(values))
+    x = np.fromiter(values, float, len(values))
+    _check(np.sort(x))
+    return Results(x, _uncertainties(name, u, len(x)))
+
+
+def _check_count(name: str, fewest: int, p: int) -> None:
+    if p < fewest:
+        count = {0: "are none", 1: "is 1"}.get(p, f"are {p}")
+        raise NoConsensus(f"{name} needs at least {fewest} results, and there {count}")
+
+
 def _check(ordered: Floats) -> None:
     low, high = abs(ordered.item(0)), abs(ordered.item(-1))  # NaN sorts last
     if not (low <= LARGEST and high <= LARGEST):
@@ -109,12 +119,12 @@ def _check(ordered: Floats) -> None:
         raise NoConsensus(f"the results are all smaller than {SMALLEST:g}, so need a smaller unit")
 
 
-def _uncertainties(method: _Method, u: Sequence[float] | None, p: int) -> Floats:
+def _uncertainties(name: str, u: Sequence[float] | None, p: int) -> Floats:
     given = np.asarray(() if u is None else u, dtype=float)
     if given.shape != (p,) or np.isnan(given).any():
-        raise NoConsensus(f"{method.name} needs an uncertainty for every result")
+        raise NoConsensus(f"{name} needs an uncertainty for every result")
     if given.min() <= 0:
-        raise NoConsensus(f"{method.name} needs every uncertainty to be above zero")
+        raise NoConsensus(f"{name} needs every uncertainty to be above zero")
     if given.min() < SMALLEST or given.max() > LARGEST:
         raise NoConsensus(f"every uncertainty must be between {SMALLEST:g} and {LARGEST:g}")
     return given
