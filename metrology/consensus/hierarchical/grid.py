@@ -23,7 +23,7 @@ Indexes = NDArray[np.int64]
 _FIRST_STEP = 0.5  # in τ's z
 _MU_STEP, _MU_REACH = 0.5, 6.0  # in μ's z; the reach is 20 standard deviations
 _MOST_MOVES = 40
-_MOST_HALVINGS = 5  # of μ's step
+_MOST_HALVINGS = 4  # of μ's step
 _ROUGHNESS = 1e-3  # how far every other node alone may differ from all, in mass and moments
 
 
@@ -82,8 +82,10 @@ class Slices:
 
     def roughness(self) -> Floats:
         """Tell for each slice how far its even nodes and its odd ones disagree."""
-        signed, g = self.weights * (-1) ** np.arange(len(self.z)), _stretched(self.z)
-        return np.asarray(np.abs([signed.sum(axis=1), signed @ g, signed @ g**2 / 2]).max(axis=0))
+        signed = self.weights * (-1) ** np.arange(len(self.z))
+        apart = (self.offsets - self.shift[:, None]) / np.sqrt(self.variance)[:, None]
+        moments = [signed, signed * apart, signed * apart**2 / 2]
+        return np.asarray(np.abs(np.sum(moments, axis=2)).max(axis=0))
 
 
 def _along(model: Model, tau: Floats, centre: Floats, scale: Floats, z: Floats) -> Slices:
@@ -125,6 +127,32 @@ def _halved(model: Model, slices: Slices) -> Slices:
     places = np.arange(1, len(slices.z))
     log_likelihood = np.insert(slices.log_likelihood, places, more, axis=1)
     return replace(slices, z=np.insert(slices.z, places, between), log_likelihood=log_likelihood)
+
+
+def _about_spike(model: Model, slices: Slices) -> Slices:
+    """Centre on the most precise result those slices in which it makes a narrow spike.
+
+    It does so if its u has few degrees of freedom, since the others' wide hump then remains.
+    """
+    best = model.u.argmin()
+    width = np.hypot(model.u[best], slices.tau).clip(1e-7 * slices.scale)
+    is_spiked = (width < slices.scale / 2) & (abs(model.x[best] - slices.centre) < 5 * slices.scale)
+    if model.dof[best] > 10 or not is_spiked.any():
+        return slices
+    step, further = slices.z[1] - slices.z[0], 2 * np.log(slices.scale / width)[is_spiked].max()
+    count = math.ceil((slices.z[-1] + further) / step)
+    centre = np.where(is_spiked, model.x[best], slices.centre)
+    scale = np.where(is_spiked, width, slices.scale)
+    return _along(model, slices.tau, centre, scale, step * np.arange(-count, count + 1))
+
+
+def _smoothed(model: Model, slices: Slices, share: Floats) -> Slices:
+    """Refine the slices until they are smooth, on average over their shares in the posterior."""
+    for refine in [_about_spike, *[_halved] * _MOST_HALVINGS]:
+        if share @ slices.roughness() < _ROUGHNESS * share.sum():
+            break
+        slices = refine(model, slices)
+    return slices
 
 
 @dataclass(frozen=True)
@@ -270,11 +298,7 @@ def posterior_of(model: Model) -> Posterior:
         slices = slices.joined(_slices(model, axis.tau(missing)))
         indexes = np.union1d(indexes, missing)
     kept = importance > -model.depth - 4
-    slices, indexes, share = slices.rows(kept), indexes[kept], np.exp(importance[kept])
-    for _halving in range(_MOST_HALVINGS):
-        if share @ slices.roughness() < _ROUGHNESS * share.sum():
-            break
-        slices = _halved(model, slices)
+    slices, indexes = _smoothed(model, slices.rows(kept), np.exp(importance[kept])), indexes[kept]
     log_mass = slices.log_mass + axis.log_prior(model, indexes)
     mass = np.exp(log_mass - log_mass.max()) * np.where(indexes, 1.0, 0.5)
     return Posterior(slices, axis, indexes, mass / mass.sum())
