@@ -205,7 +205,7 @@ class Case:
         return between(self._as_results[first], self._as_results[second], self.tau_in_pairs(found))
 
     def tau_in_pairs(self, found: EvaluatedMeasurand) -> float | None:
-        return found.assigned.tau if found.assigned else None
+        return found.assigned.tau if found.assigned and self.method.pairs_take_tau else None
 
     @cached_property
     def _as_results(self) -> dict[str, Result]:

@@ -73,10 +73,10 @@ def on_design(shown: ShownMeasurand, staff: bool = False) -> list[str]:
     return found
 
 
-def caveats(shown: ShownMeasurand) -> list[str]:
+def caveats(shown: ShownMeasurand, staff: bool = False) -> list[str]:
     """Say where the figures claim more than the results can show, as clauses."""
     found = [_on_zeta(shown)] if has_unfit_zeta(shown) and shown.evaluated.has_reference else []
-    found += on_design(shown)
+    found += on_design(shown, staff)
     if not ((assigned := shown.evaluated.assigned) and assigned.results):
         return found
     if not assigned.u:

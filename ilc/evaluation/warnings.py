@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from documents.i18n import gettext as _
 from ilc.core.inputs import code_order
 from ilc.core.snapshot import Snapshot
-from ilc.core.wording import capitalised, specimen_name
+from ilc.core.wording import capitalised, specimen_name, subscripted
 from ilc.evaluation.caveats import caveats, has_unfit_zeta, on_design
 from ilc.evaluation.coverage import coverage_warnings, dependent_in
 from ilc.evaluation.drift.watch import recall_warnings
 from ilc.evaluation.formatting import Measurands, ShownMeasurand
+from ilc.evaluation.pilot_drift import drift_warnings
 from ilc.evaluation.reference_tables import above_ceiling, check_fails
 
 
@@ -69,12 +70,18 @@ def _on_calibrations(snapshot: Snapshot, measurands: Measurands) -> Iterator[str
         yield text % {"codes": ", ".join(outside)}
 
 
+def why_no_scores(shown: ShownMeasurand) -> str:
+    """Give the cause for the staff, with the laboratory whose figures are at fault."""
+    if problem := shown.evaluated.problem:
+        return subscripted(problem.in_full())
+    return shown.why_unscored(shown.evaluated.scores[0])
+
+
 def _on_measurand(shown: ShownMeasurand) -> Iterator[str]:
     evaluated = shown.evaluated
     is_explained = _is_uncalibrated(shown) or shown.case.inputs.withdrawn
     if evaluated.scores and not (is_explained or any(s.verdict for s in evaluated.scores)):
-        cause = shown.cause or shown.why_unscored(evaluated.scores[0])
-        yield _("No scores, since %(cause)s.") % {"cause": cause}
+        yield _("No scores, since %(cause)s.") % {"cause": why_no_scores(shown)}
     if evaluated.homogeneity and evaluated.homogeneity.passes is False and not shown.rule.widened:
         yield _("The items differ by more than 0.3 σₚₜ.")
     if evaluated.stability and evaluated.stability.passes is False:
@@ -87,7 +94,8 @@ def _on_measurand(shown: ShownMeasurand) -> Iterator[str]:
 def on_results(measurands: Measurands) -> list[str]:
     """Name the results whose verdict, or lack of one, the evaluator should look at."""
     current = [each for each in measurands if each.snapshot.format > 1]
-    found = coverage_warnings(x for each in current for x in dependent_in(each.case, each.name))
+    found = drift_warnings(current)
+    found += coverage_warnings(x for each in current for x in dependent_in(each.case, each.name))
     text = _(
         "%(name)s: the assigned value contradicts the limit that these codes reported, as with a "
         "false negative: %(codes)s. Their reports tell them that this calls for action."

@@ -14,7 +14,7 @@ from ilc.enrolment.duplicates import lookalikes
 from ilc.evaluation.counts import counts
 from ilc.evaluation.formatting import shown_measurands
 from ilc.evaluation.method_choice.notices import changed_since_left_out
-from ilc.evaluation.warnings import missing_calibrations
+from ilc.evaluation.warnings import missing_calibrations, why_no_scores
 from ilc.issuing.jobs import held_up_report
 from ilc.issuing.printed_texts import cautions_on_names, revelations
 from ilc.issuing.weak_figures import cautions_on_figures
@@ -31,7 +31,7 @@ def _lack_of_scores(evaluation: Snapshot, final: bool) -> str:
         return _("Nothing is scored yet: no laboratory has reported.")
     if not counts(evaluation).results:
         first = reported[0]
-        words = {"name": first.name, "cause": first.why_unscored(first.evaluated.scores[0])}
+        words = {"name": first.name, "cause": why_no_scores(first)}
         return _("Nothing is scored yet. %(name)s: %(cause)s.") % words
     if final and evaluation.provisional:
         return " ".join([_("The evaluation is provisional."), *missing_calibrations(evaluation)])

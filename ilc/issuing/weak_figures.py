@@ -1,5 +1,6 @@
 """What the issuer of a report should know about its figures."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from django.utils.translation import gettext as _
@@ -8,7 +9,7 @@ from ilc.core.snapshot import Snapshot
 from ilc.evaluation.caveats import caveats, is_inconsistent
 from ilc.evaluation.formatting import Measurands, ShownMeasurand, shown_measurands
 from ilc.evaluation.hints import hints
-from ilc.evaluation.warnings import on_results
+from ilc.evaluation.warnings import on_results, why_no_scores
 from ilc.reports.sections.limits import marked_down
 from ilc.reports.sections.phrases import failing, is_uncertain, named
 from ilc.reports.sections.precision import holds_outlier
@@ -81,11 +82,22 @@ def _on_slips(evaluation: Snapshot, measurands: Measurands) -> Iterator[str]:
         yield text % {"codes": ", ".join(codes)}
 
 
+def _on_faults(measurands: Measurands) -> Iterator[str]:
+    """Say why a measurand with results has no reference value, once for each cause."""
+    by_cause = defaultdict(list)
+    for shown in measurands:
+        evaluated = shown.evaluated
+        if evaluated.scores and not (evaluated.has_reference or shown.case.inputs.withdrawn):
+            by_cause[why_no_scores(shown)].append(shown)
+    yield from (f"{named(found)}: {cause}." for cause, found in by_cause.items())
+
+
 def cautions_on_figures(evaluation: Snapshot) -> list[str]:
     measurands = shown_measurands(evaluation).values()
     return [
         *_on_slips(evaluation, measurands),
         *on_results(measurands),
-        *(f"{each.name}: {clause}." for each in measurands for clause in caveats(each)),
+        *(f"{each.name}: {clause}." for each in measurands for clause in caveats(each, True)),
         *_on_figures(measurands),
+        *_on_faults(measurands),
     ]

@@ -26,14 +26,15 @@ from documents.i18n import gettext as _
 from documents.notation import plain
 from metrology import __version__
 from metrology.rounding import round_half_away
-from ringtrial.validation import comparisons, tools
+from ringtrial.validation import comparisons, key_comparisons, tools
 from ringtrial.validation.checks import Check, Outcome, outcome_of
 
 _LIBRARIES = ["numpy", "scipy", "msgspec", "Django", "matplotlib", "typst"]
 
 
 def recompute() -> list[Outcome]:
-    return [outcome_of(example) for example in [*comparisons.examples(), *tools.examples()]]
+    examples = [*comparisons.examples(), *key_comparisons.examples(), *tools.examples()]
+    return [*map(outcome_of, examples)]
 
 
 def _verdict(agrees: bool) -> Cell:
@@ -98,8 +99,13 @@ def _scope() -> Section:
     gaps = [
         _("that your own data were entered rightly, or that a method suits your scheme;"),
         _(
-            "every option. Linear drift, censored results, degrees of equivalence, Mandel’s k and "
-            "curves other than lines are covered by the project’s tests alone;"
+            "every option. A reference laboratory’s linear drift, censored results, pairs of "
+            "laboratories, Mandel’s k and curves other than lines are covered by the project’s "
+            "tests alone;"
+        ),
+        _(
+            "that drift and loops come out as in a published comparison. They are checked on "
+            "simulated data only, since none could be had in full;"
         ),
         _("that a given report is right. For that, recompute it from its evidence bundle;"),
         _("that access control, backups and mail work on this site."),

@@ -14,7 +14,7 @@ from tests.cast import Person
 
 def test_every_shipped_example_comes_out():
     outcomes = recompute()
-    assert [each.error for each in outcomes] == [""] * 6
+    assert [each.error for each in outcomes] == [""] * 8
     assert [check for each in outcomes for check in each.checks if not check.agrees] == []
     assert sum("En" in check.what for check in outcomes[0].checks) == 56
 
@@ -34,6 +34,7 @@ def test_the_page_and_the_pdf_list_expected_against_obtained(db):
     text = " ".join(" ".join(page.extract_text() for page in pdf.pages).split())
     assert f"Ringtrial {__version__}" in text and "DIFFERS" not in text
     assert "|En| of code 1 0.24 0.2357 0.005 agrees" in text
+    assert "Drift and loops are checked on simulated data only" in text
 
 
 def test_a_fault_in_the_installed_mathematics_fails_the_record(db, monkeypatch, capsys):

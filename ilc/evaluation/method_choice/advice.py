@@ -1,23 +1,34 @@
 """Which way of assigning a value suits these results, and why. It never looks at verdicts."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.core.methods import METHODS
 from ilc.core.snapshot import AssignedValue, EvaluatedMeasurand
 from ilc.core.wording import capitalised, method_names
-from ilc.evaluation.caveats import caveats
+from ilc.evaluation.caveats import caveats, is_inconsistent
 from ilc.evaluation.formatting import ShownMeasurand
-from ilc.evaluation.method_choice.comparison import Outcome
+from ilc.evaluation.method_choice.comparison import Outcome, has_several_specimens
+from ilc.evaluation.method_choice.fit_advice import (
+    drift_cautions,
+    fit_findings,
+    fitted_method,
+    p_in_words,
+)
+from ilc.evaluation.pilot_drift import significant_drifts
+from metrology.consensus.decision_tree import CONSISTENT_FROM, GAUSSIAN_FROM, gaussian_p
+from metrology.consensus.subset import SIGNIFICANCE
 from metrology.proficiency import is_negligible
 
 _INDEPENDENT = [key for key, method in METHODS.items() if method.is_independent]
 ENOUGH_FOR_ROBUST = 12
 # Algorithm A breaks down when about a quarter of the results are outliers.
 MANY_OUTLIERS = 0.2
-FEW_FOR_PAULE_MANDEL = 5
+FEW_FOR_TAU = 5
 FAR = 3  # robust standard deviations from the median
 
 
@@ -60,13 +71,43 @@ class _Results:
         weighted = self.assigned("weighted-mean")
         return weighted.p_value if weighted else None
 
+    @cached_property
+    def gaussian_p(self) -> float | None:
+        inside = [each for each in self.assessed["weighted-mean"].scores if each.part == "inside"]
+        u = [self.shown.case.results[each.code].as_result().u or 0.0 for each in inside]
+        return gaussian_p([each.deviation or 0.0 for each in inside], u)
+
+    @cached_property
+    def drifts(self) -> bool:
+        """Whether the pilot's results show a drift."""
+        return bool(significant_drifts(self.shown.case))
+
+    def _on_scatter(self, weighted: AssignedValue, p_value: float) -> Iterator[str]:
+        text = _("They scatter more than their uncertainties allow (%(test)s).")
+        if p_value >= CONSISTENT_FROM:
+            text = _("They agree within their uncertainties (%(test)s).")
+        elif p_value >= SIGNIFICANCE:
+            text = _("They only just agree within their uncertainties (%(test)s).")
+        test = _("χ² test: p %(p)s; Birge ratio %(birge).2f")
+        yield text % {"test": test % {"p": p_in_words(p_value), "birge": weighted.birge_ratio}}
+        if p_value < CONSISTENT_FROM and self._wants_weights() and self.gaussian_p is not None:
+            text = _("Their scatter is not Gaussian (Shapiro-Wilk test: p %(p)s).")
+            if self.gaussian_p >= GAUSSIAN_FROM:
+                text = _("Their scatter could be Gaussian (Shapiro-Wilk test: p %(p)s).")
+            yield text % {"p": p_in_words(self.gaussian_p)}
+
     def findings(self) -> list[str]:
+        of_fit = fit_findings(self.shown, self.assessed)
+        if has_several_specimens(self.shown.case):
+            return of_fit
         counted = ngettext(
             "%(p)d result can enter a consensus value, %(with_U)d with an uncertainty.",
             "%(p)d results can enter a consensus value, %(with_U)d of them with an uncertainty.",
             self.p,
         )
-        found = [counted % {"p": self.p, "with_U": self.count("weighted-mean")}]
+        found = [counted % {"p": self.p, "with_U": self.count("weighted-mean")}, *of_fit]
+        if self.drifts or (self.shown.evaluated.reveals_date and self.shown.evaluated.fit):
+            return found
         if self.shown.evaluated.reveals_date:
             text = _("The reference value depends on the date, which no consensus here allows for.")
             return [*found, text]
@@ -83,51 +124,69 @@ class _Results:
             found.append(far % {"n": self.outliers} if self.outliers else none)
         weighted = self.assigned("weighted-mean")
         if weighted and self.p_value is not None:
-            text = (
-                _("They agree within their uncertainties (%(test)s).")
-                if self.p_value >= 0.05
-                else _("They scatter more than their uncertainties allow (%(test)s).")
-            )
-            test = _("χ² test: p %(p)s; Birge ratio %(birge).2f") % {
-                "p": f"= {self.p_value:.3f}" if self.p_value >= 0.001 else "< 0.001",
-                "birge": weighted.birge_ratio,
-            }
-            found.append(text % {"test": test})
+            found += self._on_scatter(weighted, self.p_value)
         return found
 
     def _weighted(self) -> tuple[str, str]:
-        if (self.p_value or 0) >= 0.05:
-            return "weighted-mean", _("The results are consistent, so each can have its weight.")
-        subset = self.assigned("largest-consistent-subset")
-        if subset and self.p - subset.results <= MANY_OUTLIERS * self.p:
-            return "largest-consistent-subset", _(
-                "The results are consistent but for a few. Look for a technical cause. If you "
-                "find one, leave them out with that reason."
-            )
-        if self.p <= FEW_FOR_PAULE_MANDEL:
+        """Follow NIST's Decision Tree."""
+        if (self.p_value or 0) >= CONSISTENT_FROM:
             return "weighted-mean", _(
-                "The results disagree, and no method mends that with so few: Paule-Mandel would "
-                "widen U until all of them pass. Look for the cause before you issue scores."
+                "The results are consistent, so each can have its weight. DerSimonian-Laird suits "
+                "them too."
             )
-        return "paule-mandel", _(
-            "The scatter is not due to just a few results. This method, like DerSimonian-Laird, "
-            "keeps them all and widens the uncertainties by the spread that they do not explain."
-        )
+        if self.gaussian_p is None:
+            return "weighted-mean", _(
+                "With two results, no method can tell a spread between laboratories from a "
+                "mistake. If they disagree, look for the cause before you issue scores."
+            )
+        if self.gaussian_p >= GAUSSIAN_FROM:
+            method, reason = (
+                "hierarchical-gauss",
+                _(
+                    "The results are not clearly consistent. This model keeps them all, and widens the "
+                    "uncertainties by a Gaussian spread between laboratories."
+                ),
+            )
+        else:
+            method, reason = (
+                "hierarchical-laplace",
+                _(
+                    "The results are not clearly consistent, and some lie far out. This model keeps "
+                    "them all, and gives those less influence than a Gaussian spread would."
+                ),
+            )
+        subset, more = self.assigned("largest-consistent-subset"), ""
+        if subset and 0 < self.p - subset.results <= MANY_OUTLIERS * self.p:
+            more = _(
+                "They are consistent but for a few, so first look for a technical cause. If you "
+                "find one, leave those out with that reason."
+            )
+        elif self.p <= FEW_FOR_TAU and (self.p_value or 0) < SIGNIFICANCE:
+            more = _(
+                "With so few results it widens U until hardly any can fail, so look for the cause "
+                "before you issue scores."
+            )
+        return method, f"{reason} {more}".strip()
+
+    def _wants_weights(self) -> bool:
+        case = self.shown.case
+        announced = METHODS[(case.inputs.announced or case.inputs.rule).method]
+        is_wanted = case.scheme.score in ("En", "equivalence") or announced.is_weighted
+        # ζ takes a result as independent of the assigned value, and a weighted one leans on it.
+        is_wanted &= case.scheme.score != "zeta"
+        all_have_U = self.count("weighted-mean") == self.p
+        return is_wanted and all_have_U and bool(self.assigned("weighted-mean"))
 
     def method(self) -> tuple[str, str]:
         for given in reversed(_INDEPENDENT):
-            if self.assessed[given].has_reference:
+            is_outdated = self.drifts and "certified value" in METHODS[given].needs
+            if self.assessed[given].has_reference and not is_outdated:
                 return given, _("It is independent of the participants, and can be traceable.")
+        if fitted := fitted_method(self.shown, self.assessed):
+            return fitted
         if self.p < 2:
             return "", _("There are too few results for a consensus value.")
-        case = self.shown.case
-        tests_U = case.scheme.score in ("En", "equivalence")
-        is_wanted = (
-            tests_U or METHODS[(case.inputs.announced or case.inputs.rule).method].is_weighted
-        )
-        # ζ takes a result as independent of the assigned value, and a weighted one leans on it.
-        is_wanted &= case.scheme.score != "zeta"
-        if is_wanted and self.count("weighted-mean") == self.p and self.assigned("weighted-mean"):
+        if self._wants_weights():
             return self._weighted()
         if self.p == 2:
             return "mean", _("With two results there is no telling which of them is wrong.")
@@ -142,18 +201,19 @@ class _Results:
             )
         return "algorithm-a", _("There are enough results and few outliers.")
 
-    def _drifts(self) -> bool:
+    def _calibrations_differ(self) -> bool:
         """Tell whether two calibrations differ by more than the U of the value in use."""
         intervals = self.assessed["reference-laboratory"].intervals
         return any(abs(each.drift or 0) > (self.shown.U_reference or 0) for each in intervals)
 
     def cautions(self) -> list[str]:
         rule = self.shown.case.inputs.rule
-        found: list[str] = []
-        in_use = self.assessed[rule.method]
+        found, in_use = drift_cautions(self.shown), self.assessed[rule.method]
+        found += [f"{capitalised(clause)}." for clause in caveats(self.shown, staff=True)]
+        if in_use.fit and is_inconsistent(self.shown):
+            found.append(_("The results are inconsistent, so the fitted values’ U are too small."))
         if not (assigned := in_use.assigned):
             return found
-        found += [f"{capitalised(clause)}." for clause in caveats(self.shown)]
         by_sigma = in_use.sigma_pt and in_use.score in ("z", "z-prime")
         if by_sigma and rule.sigma_rule == "robust" and self.p < ENOUGH_FOR_ROBUST:
             found.append(_("s* from fewer than 12 results is a rough σ_pt. A set one is fairer."))
@@ -167,14 +227,15 @@ class _Results:
             found.append(_("The results are inconsistent, so the weighted mean’s U is too small."))
         if assigned.ties:
             found.append(_("Another subset of the same size is consistent too."))
-        if self.shown.case.given and not self.shown.case.method.is_independent and self._drifts():
+        method = self.shown.case.method
+        if self.shown.case.given and not method.is_independent and self._calibrations_differ():
             found.append(_("The calibrations show a drift, which this method does not allow for."))
         robust = self.assigned("algorithm-a")
-        for method in _INDEPENDENT:
-            given = self.assigned(method)
+        for key in _INDEPENDENT:
+            given = self.assigned(key)
             if robust and given and _differ(given, robust):
                 text = _("%(method)s: it differs from the robust mean by more than their U allow.")
-                found.append(text % {"method": method_names()[method]})
+                found.append(text % {"method": method_names()[key]})
         return found
 
 

@@ -13,7 +13,7 @@ from ilc.core.methods import METHODS
 from ilc.core.wording import check_names
 from ilc.evaluation.method_choice import actions
 from ilc.evaluation.method_choice.advice import advice_on
-from ilc.evaluation.method_choice.comparison import outcomes
+from ilc.evaluation.method_choice.comparison import outcomes_of
 from ilc.evaluation.method_choice.forms import LeaveOutForm, RuleForm
 from ilc.evaluation.method_choice.live import PLOTS, as_it_stands
 from ilc.models.enrolment import Participation
@@ -116,10 +116,11 @@ class ConsensusCheckSerializer(Input):
 
 def _decisions(access: Access, measurand: Measurand) -> dict[str, object]:
     shown = as_it_stands(access.round, measurand)
-    inputs, compared = shown.case.inputs, outcomes(shown.case)
+    inputs, compared = shown.case.inputs, outcomes_of(shown)
     methods = [
         vars(each)
-        | {"cause": str(each.evaluated.problem or ""), "sigma_pt": each.evaluated.sigma_pt}
+        | {"cause": each.evaluated.problem.in_full() if each.evaluated.problem else ""}
+        | {"sigma_pt": each.evaluated.sigma_pt}
         | {name: getattr(each.evaluated.assigned, name, None) for name in ("value", "u")}
         for each in compared.values()
     ]

@@ -1,17 +1,23 @@
 """One measurand under each way of assigning its value."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from documents.blocks import Cell, Column, Row, Table, rich
 from documents.i18n import gettext as _
 from ilc.core.evaluate import Case
+from ilc.core.methods import METHODS
+from ilc.core.methods.base import Method
+from ilc.core.problems import stated
 from ilc.core.snapshot import EvaluatedMeasurand
 from ilc.core.wording import SYMBOLS, grade_names, method_names, subscripted
 from ilc.evaluation.formatting import ShownMeasurand
 from metrology.scores import Grade
 
 _MOST_LISTED = 8
+# What a hierarchical model may cost while a page waits, counted in results with a known σ.
+_MOST_COST, _COST_OF_DOF = 1200, 15
 
 
 @dataclass(frozen=True)
@@ -28,21 +34,71 @@ class Outcome:
     changes: list[ChangedVerdict]  # against the method in use; none if it gives no value
 
 
-def outcomes(case: Case) -> dict[str, Outcome]:
-    every = {method: case.under(method=method).scored() for method in method_names()}
-    in_use = every[case.inputs.rule.method].scores
+def has_several_specimens(case: Case) -> bool:
+    return len({(each.loop, each.specimen) for each in case.measurements if each.is_scored}) > 1
+
+
+def _suits(method: Method, case: Case, travels: bool) -> bool:
+    """Tell whether the round has what sets a method apart from the others."""
+    if "pilot" in method.needs and not case.pilot:
+        return False
+    if "dates" in method.needs:
+        return travels and len({each.day for each in case.measurements} - {None}) > 1
+    if method.key == "least-squares":  # which is otherwise the weighted mean
+        return has_several_specimens(case) or bool(case.settings.U_transport)
+    return True
+
+
+def _is_slow(method: Method, case: Case) -> bool:
+    results = (each for each in case.retained.values() if each.U)
+    return method.reads_dof and sum(_COST_OF_DOF if x.dof else 1 for x in results) > _MOST_COST
+
+
+def _not_compared(in_use: EvaluatedMeasurand) -> EvaluatedMeasurand:
+    cause = _("not compared, as it takes too long with so many results; it can still be chosen")
+    return EvaluatedMeasurand(
+        measurand=in_use.measurand, assigned=None, score=in_use.score, problem=stated(cause)
+    )
+
+
+def outcomes(
+    case: Case, in_use: EvaluatedMeasurand | None = None, travels: bool = True
+) -> dict[str, Outcome]:
+    """Score under each method that suits the round, and always the announced one.
+
+    `in_use` is the case as it is scored, if that is at hand.
+    """
+    current, inputs = in_use or case.scored(), case.inputs
+    chosen = {inputs.rule.method, (inputs.announced or inputs.rule).method}
+
+    def scored(method: Method) -> EvaluatedMeasurand:
+        if method.key == inputs.rule.method:
+            return current
+        if _is_slow(method, case) and not has_several_specimens(case):
+            return _not_compared(current)
+        return case.under(method=method.key).scored()
+
+    every = {
+        key: scored(method)
+        for key, method in METHODS.items()
+        if key in chosen or _suits(method, case, travels)
+    }
     return {
         method: Outcome(
             method,
             found,
             [
                 ChangedVerdict(now.code, now.verdict, then.verdict)
-                for now, then in zip(in_use, found.scores, strict=True)
+                for now, then in zip(current.scores, found.scores, strict=False)
                 if found.has_reference and now.verdict != then.verdict
             ],
         )
         for method, found in every.items()
     }
+
+
+def outcomes_of(shown: ShownMeasurand) -> dict[str, Outcome]:
+    return outcomes(shown.case, shown.evaluated, shown.snapshot.inputs.plan.has_schedule)
 
 
 def _changes(changes: list[ChangedVerdict]) -> str:
@@ -62,6 +118,9 @@ def _changes(changes: list[ChangedVerdict]) -> str:
 
 def _cells(shown: ShownMeasurand, found: EvaluatedMeasurand) -> dict[str, Cell]:
     cells = {"x": Cell(_("by date")), "sigma": shown.cell(found.sigma_pt)}
+    if fit := found.fit:
+        cells["x"] = Cell(_("by date") if fit.start else _("by specimen"))
+        cells["p"] = Cell(str(fit.results))
     if assigned := found.assigned:
         U = found.intervals[0].U if found.intervals else 2 * assigned.u
         cells |= {"x": shown.cell(assigned.value), "U": shown.cell(U)}
@@ -77,6 +136,32 @@ def _grades(shown: ShownMeasurand) -> dict[str, str]:
     if shown.evaluated.score in ("En", "equivalence", "percent"):
         del signs["questionable"]
     return signs
+
+
+def _unusable(shown: ShownMeasurand, compared: dict[str, Outcome]) -> dict[str, str]:
+    """Give, by method, the one cause that rules out a whole family. It is said once."""
+    lack_U = not any(each.U for each in shown.case.measurements)
+    found = {}
+    for key, outcome in compared.items():
+        problem = outcome.evaluated.problem
+        if problem and problem.code in ("several-loops", "several-specimens"):
+            found[key] = _("Methods that give one value are not shown, since %(cause)s.") % {
+                "cause": problem
+            }
+        elif lack_U and "uncertainties" in METHODS[key].needs:
+            found[key] = _(
+                "Methods that need uncertainties are not shown: no result has one."
+            )
+    found.pop(shown.rule.method, None)
+    return found
+
+
+def _intervals(shown: ShownMeasurand, compared: dict[str, Outcome]) -> Iterator[str]:
+    text = _("%(method)s: the 95\xa0%% interval is from %(low)s to %(high)s.")
+    for key, outcome in compared.items():
+        if (assigned := outcome.evaluated.assigned) and assigned.low_95 is not None:
+            low, high = (shown.with_unit(end or 0.0) for end in (assigned.low_95, assigned.high_95))
+            yield text % {"method": METHODS[key].name(), "low": low, "high": high}
 
 
 def side_by_side(shown: ShownMeasurand, compared: dict[str, Outcome], advised: str) -> Table:
@@ -95,13 +180,16 @@ def side_by_side(shown: ShownMeasurand, compared: dict[str, Outcome], advised: s
     }
     if shown.rule.sigma_rule == "none":
         del columns["sigma"], columns["score"]
-    rows = []
+    rows, unusable = [], _unusable(shown, compared)
     for method, outcome in compared.items():
+        if method in unusable:
+            continue
         found, is_in_use = outcome.evaluated, method == shown.rule.method
         tags = [_("in use")] * is_in_use + [_("advised")] * (method == advised)
         name, tag = Cell(method_names()[method]), ", ".join(tags)
         if not found.has_reference:
-            rows.append(Row([name], subscripted(str(found.problem)), tag))
+            cause = found.problem.in_full() if found.problem else ""
+            rows.append(Row([name], subscripted(cause), tag))
             continue
         cells = _cells(shown, found)
         cells["changes"] = Cell("" if is_in_use else _changes(outcome.changes))
@@ -114,4 +202,5 @@ def side_by_side(shown: ShownMeasurand, compared: dict[str, Outcome], advised: s
     grades = " / ".join(grade_names()[grade] for grade in _grades(shown))
     headings = [Column(_("Method")), *columns.values()]
     title = _("The methods side by side")
-    return Table(title, headings, rows, [rich(note, grades=grades)], _("Methods"))
+    more = [*_intervals(shown, compared), *dict.fromkeys(unusable.values())]
+    return Table(title, headings, rows, [rich(note, grades=grades), *more], _("Methods"))

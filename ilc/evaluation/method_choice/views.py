@@ -19,7 +19,7 @@ from ilc.evaluation.formatting import NEED_U, ShownMeasurand
 from ilc.evaluation.hints.values import MOST_SWAPPED, hints_on_values
 from ilc.evaluation.method_choice import actions
 from ilc.evaluation.method_choice.advice import advice_on
-from ilc.evaluation.method_choice.comparison import outcomes, side_by_side
+from ilc.evaluation.method_choice.comparison import outcomes_of, side_by_side
 from ilc.evaluation.method_choice.forms import CheckForm, LeaveOutForm, RuleForm, WithdrawalForm
 from ilc.evaluation.method_choice.live import as_it_stands, as_they_stand
 from ilc.evaluation.method_choice.measurements import measurement_in, repeated_measurements
@@ -119,7 +119,7 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
             messages.success(request, _("The rule is changed."))
             return redirect(request.path)
     evaluated, announced = shown.evaluated, shown.case.inputs.announced
-    compared = outcomes(shown.case)
+    compared = outcomes_of(shown)
     advice = advice_on(shown, compared)
     furthest = sorted(evaluated.scores, key=lambda score: -abs(score.deviation or 0))
     listed = Paginator(furthest, ROWS).get_page(request.GET.get("page"))
