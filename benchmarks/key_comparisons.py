@@ -119,11 +119,12 @@ def _beats_jags() -> bool:
     rows = list(csv.DictReader(path.read_text().splitlines()))
     x, u, dof = ([float(row[name]) for row in rows] for name in ("value", "u", "dof"))
     results = (_result(0, n, *each) for n, each in enumerate(zip(x, u, dof, strict=True)))
-    inputs, draws, ours, theirs = _inputs("hierarchical-gauss", results), {}, [], []
+    inputs, ours, theirs = _inputs("hierarchical-gauss", results), [], []
     for _turn in range(3):
         ours += _times(lambda: _evaluated(inputs, len(x)), 10, time.process_time)
-        theirs += _times(lambda: draws.update(jags.sample("gauss", x, u, dof)), 1, _childrens_seconds)
-    found, mu = evaluate(inputs).measurands[0].assigned, draws["mu"]
+        before, mu = _childrens_seconds(), jags.sample("gauss", x, u, dof)["mu"]
+        theirs.append(_childrens_seconds() - before)
+    found = evaluate(inputs).measurands[0].assigned
     assert found
     print(f"PCB 28, Ringtrial: {found.value:.3f}, u {found.u:.3f}, {1000 * median(ours):.1f} ms")
     print(f"PCB 28, JAGS: {mu.mean():.3f}, u {mu.std():.3f}, {1000 * median(theirs):.0f} ms")

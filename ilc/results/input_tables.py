@@ -1,6 +1,6 @@
 """Read a round's results and its reference calibrations, each from one long table."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from decimal import Decimal
 from typing import Generic, TypeVar
 
@@ -12,6 +12,12 @@ from documents.tables import Book, CellReader, Column, Table, tables_on
 from documents.values import BadValue, is_left_out, parse_tick
 from ilc.results.reading.choices import unanswered
 from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS
+from ilc.results.reading.long_measurements import (
+    SPECIMEN_COLUMNS,
+    Specimens,
+    doubled,
+    optional_figures,
+)
 from ilc.results.reading.long_rows import ReferenceRow, Replicates, ResultRow, point_key
 from ilc.results.reading.long_table import LongTable
 from ilc.results.reading.vocabulary import column
@@ -20,6 +26,7 @@ __all__ = [
     "ReferenceRow",
     "ResultRow",
     "Rows",
+    "names_specimens",
     "point_key",
     "read_reference",
     "read_results",
@@ -69,7 +76,7 @@ def _finished(source: LongTable, rows: list[RowType]) -> Rows[RowType]:
     return Rows(rows, source.warnings)
 
 
-def _result(source: LongTable, table: Table, row: int) -> ResultRow:
+def _result(source: LongTable, table: Table, row: int, specimen: str) -> ResultRow:
     role = "lab" if "lab" in table.headings else "row"
     measured = source.measurement(table, row, may_be_limit=True)
     measured["cells"]["lab"] = measured["cells"][role]
@@ -77,28 +84,43 @@ def _result(source: LongTable, table: Table, row: int) -> ResultRow:
     return ResultRow(
         lab=source.name(table, row, role, _("The laboratory is missing.")),
         include=_included(source.reader, table, row),
+        specimen=specimen,
+        **optional_figures(source, table, row, measured),
         **measured,
     )
 
 
-def read_results(book: Book) -> Rows[ResultRow]:
+def read_results(book: Book, separate: bool = False, with_dof: bool = False) -> Rows[ResultRow]:
     """Read `lab`, `value` and optionally `point`, `measurand`, `U`, `k`, `u`, `date`, `include`,
     `exclude`, `replicate` and `qualifier`. Replicates become one result.
 
-    Raises Refused with every problem.
+    With `separate`, a laboratory's rows at a point are separate results, but for numbered
+    replicates of one specimen and date. Only then are `specimen`, `loop`, `artefact` and
+    `u_shared` read, and only `with_dof` is `dof`. Raises Refused with every problem.
     """
     needed = [("lab", "row"), ("value", "correction")]
-    source = LongTable(book, _RESULTS, needed, may_be_relative=True)
+    columns = _RESULTS + [*SPECIMEN_COLUMNS, column("u_shared")] * separate
+    source = LongTable(book, columns + [column("dof")] * with_dof, needed, may_be_relative=True)
     if "lab" not in (headings := source.parts[0].headings):
         source.warn(headings["row"].cell, _("This column was taken to name the laboratories."))
-    replicates = Replicates[tuple[str, Decimal | str]](source)
+    replicates, specimens = Replicates[Hashable](source), Specimens(source) if separate else None
     for table, row in source.rows:
         if source.has_values(table, row, _("This row has no result and was left out.")):
-            result = _result(source, table, row)
-            key = result.lab, point_key(result.point)
-            replicates.add(key, result, table.cell(row, "replicate"))
+            result = _result(source, table, row, specimens.name(table, row) if specimens else "")
+            number, own = table.cell(row, "replicate"), None
+            if separate:
+                own = result.specimen, result.day, row * is_left_out(number.text)
+            replicates.add((result.lab, point_key(result.point), own), result, number)
     source.refuse_unread_limits()
-    return _finished(source, [*replicates.joined().values()])
+    rows = [*replicates.joined().values()]
+    source.warnings += doubled(rows) if separate else []
+    return _finished(source, rows)
+
+
+def names_specimens(book: Book) -> bool:
+    """Tell whether the results have a column that only `separate` reads as their specimen."""
+    needed = [("value", "correction"), tuple(each.role for each in SPECIMEN_COLUMNS)]
+    return any(tables_on(sheet, [*_RESULTS, *SPECIMEN_COLUMNS], needed) for sheet in book.sheets)
 
 
 def read_reference(

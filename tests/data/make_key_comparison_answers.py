@@ -21,6 +21,7 @@ from benchmarks import jags
 random = np.random.default_rng(17043)
 
 # Two loops. The pilot P and the link L measure in both, and only P states a shared part.
+START = date(2024, 3, 4)
 STOPS = "P0:0 P1:3 A0:40 B1:55 L0:100 C1:130 P0:200 P1:204 D0:260 L1:290 E1:330 P0:400 P1:402"
 labs, loops, days = zip(*re.findall(r"(\w)(\d):(\d+)", STOPS), strict=True)
 labs, loops, days = np.array(labs), np.array(loops, int), np.array(days, int)
@@ -90,7 +91,7 @@ content = {
         "sampled": re.search(r"JAGS [\d.]+", banner)[0],
     },
     "loops": [
-        f"{lab} {loop} {date(2024, 3, 4) + timedelta(int(day))} {value} {each:g}" + " 8" * (lab == "P")
+        f"{lab} {loop} {START + timedelta(int(day))} {value} {each:g}" + " 8" * (lab == "P")
         for lab, loop, day, value, each in zip(labs.tolist(), loops, days, y, u, strict=True)
     ],
     "results": [" ".join(map(str, row)) for row in zip(x, u_x, dof, strict=True)],

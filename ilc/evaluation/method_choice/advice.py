@@ -139,22 +139,16 @@ class _Results:
                 "With two results, no method can tell a spread between laboratories from a "
                 "mistake. If they disagree, look for the cause before you issue scores."
             )
-        if self.gaussian_p >= GAUSSIAN_FROM:
-            method, reason = (
-                "hierarchical-gauss",
-                _(
-                    "The results are not clearly consistent. This model keeps them all, and widens the "
-                    "uncertainties by a Gaussian spread between laboratories."
-                ),
-            )
-        else:
-            method, reason = (
-                "hierarchical-laplace",
-                _(
-                    "The results are not clearly consistent, and some lie far out. This model keeps "
-                    "them all, and gives those less influence than a Gaussian spread would."
-                ),
-            )
+        is_gaussian = self.gaussian_p >= GAUSSIAN_FROM
+        gauss = _(
+            "The results are not clearly consistent. This model keeps them all, and widens the "
+            "uncertainties by a Gaussian spread between laboratories."
+        )
+        laplace = _(
+            "The results are not clearly consistent, and their scatter is not Gaussian. This model "
+            "keeps them all, and gives those that lie far out less influence."
+        )
+        method = "hierarchical-gauss" if is_gaussian else "hierarchical-laplace"
         subset, more = self.assigned("largest-consistent-subset"), ""
         if subset and 0 < self.p - subset.results <= MANY_OUTLIERS * self.p:
             more = _(
@@ -166,7 +160,7 @@ class _Results:
                 "With so few results it widens U until hardly any can fail, so look for the cause "
                 "before you issue scores."
             )
-        return method, f"{reason} {more}".strip()
+        return method, f"{gauss if is_gaussian else laplace} {more}".strip()
 
     def _wants_weights(self) -> bool:
         case = self.shown.case

@@ -149,9 +149,7 @@ def _unusable(shown: ShownMeasurand, compared: dict[str, Outcome]) -> dict[str, 
                 "cause": problem
             }
         elif lack_U and "uncertainties" in METHODS[key].needs:
-            found[key] = _(
-                "Methods that need uncertainties are not shown: no result has one."
-            )
+            found[key] = _("Methods that need uncertainties are not shown: no result has one.")
     found.pop(shown.rule.method, None)
     return found
 

@@ -56,9 +56,7 @@ def fit_findings(shown: ShownMeasurand, assessed: Assessed) -> list[str]:
         found.append(text % {"whose": whose(shown.case, every[0]), "rates": in_words(shown, every)})
     key = _key(shown, assessed)
     if key and (fit := assessed[key].fit) and fit.p_value is not None:
-        text = _(
-            "The results scatter about the fit more than their U allow (%(test)s)."
-        )
+        text = _("The results scatter about the fit more than their U allow (%(test)s).")
         if fit.p_value >= SIGNIFICANCE:
             text = _("The results agree with the fit within their uncertainties (%(test)s).")
         found.append(text % {"test": _("χ² test: p %(p)s") % {"p": p_in_words(fit.p_value)}})

@@ -23,6 +23,7 @@ from documents.values import (
     unit_in,
     unit_key,
 )
+from ilc.results.optional import OPTIONAL
 from ilc.results.reading.long_table import LongTable
 from ilc.results.reading.relative import share_of
 from metrology.proficiency import Censoring, mean_of
@@ -62,6 +63,9 @@ class ResultRow(_Row, frozen=True, kw_only=True):
     include: bool  # in a consensus value
     censored: Censoring = ""  # the value is then the limit
     replicates: tuple[Decimal, ...] = ()  # two or more, of which the value is the mean
+    specimen: str = ""  # as first written
+    u_shared: Decimal | None = None
+    dof: Decimal | None = None
 
 
 class ReferenceRow(_Row, frozen=True, kw_only=True):
@@ -122,6 +126,11 @@ def _disagreements(rows: list[ResultRow]) -> Iterator[Problem]:
             )
             role = "U" if "U" in row.cells else "u"
             yield row.problem(role, message % {"cell": with_U.cells["value"]})
+        for role in OPTIONAL:
+            other = next((each for each in rows if getattr(each, role) is not None), first)
+            if getattr(row, role) not in (None, getattr(other, role)):
+                message = _("This differs from the replicate in %(cell)s. State that of the mean.")
+                yield row.problem(role, message % {"cell": other.cells["value"]})
         if row.unit and not same_unit(row.unit, with_unit.unit):
             message = _("The replicate in %(cell)s has another unit. Use one unit.")
             yield row.problem("unit", message % {"cell": with_unit.cells["value"]})
@@ -144,6 +153,8 @@ def _averaged(rows: list[ResultRow]) -> ResultRow:
         coverage=with_U.coverage,
         day=median_low(days) if days else None,
         unit=next((row.unit for row in rows if row.unit), ""),
+        u_shared=next((row.u_shared for row in rows if row.u_shared is not None), None),
+        dof=next((row.dof for row in rows if row.dof), None),
     )
 
 

@@ -2,8 +2,10 @@
 
 from argparse import Namespace
 
-from documents.problems import Refused
-from ilc.results.input_tables import read_reference, read_results
+from documents.problems import Problem, Refused
+from documents.tables import Book
+from ilc.core.methods import METHODS
+from ilc.results.input_tables import ResultRow, Rows, names_specimens, read_reference, read_results
 from ringtrial.commands._files import open_book, print_json, refuse, warn
 from ringtrial.commands.evaluate.cautions import cautions
 from ringtrial.commands.evaluate.options import Choices, Senseless, add_arguments
@@ -15,6 +17,24 @@ from ringtrial.commands.evaluate.scoring import evaluate
 __all__ = ["add_arguments", "run"]
 
 
+_ON_SPECIMENS = (
+    "Only --method least-squares tells specimens apart, and takes a laboratory’s rows as "
+    "separate results."
+)
+
+
+def _results(book: Book, choices: Choices) -> Rows[ResultRow]:
+    """Read the columns that the method uses, so that a warning names the others."""
+    may_be_loops = not (choices.is_fitted or choices.has_reference) and names_specimens(book)
+    try:
+        results = read_results(book, choices.is_fitted, METHODS[choices.key].reads_dof)
+    except Refused as refused:
+        if may_be_loops and any(each.key == "lab" for each in refused.problems):
+            raise Refused([Problem(_ON_SPECIMENS), *refused.problems]) from refused
+        raise
+    return Rows(results.rows, results.warnings + [_ON_SPECIMENS] * may_be_loops)
+
+
 def run(arguments: Namespace) -> int:
     try:
         choices = Choices.of(arguments)
@@ -22,7 +42,7 @@ def run(arguments: Namespace) -> int:
         return refuse("ringtrial evaluate", [error])
     path, references = arguments.results, {}
     try:
-        results = read_results(open_book(path))
+        results = _results(open_book(path), choices)
         warnings = [f"{path}: {warning}" for warning in results.warnings]
         if arguments.reference:
             path = arguments.reference

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from ilc.core.wording import capitalised
-from ilc.evaluation.caveats import caveats
+from ilc.evaluation.caveats import caveats, is_inconsistent
 from ilc.evaluation.coverage import coverage_warnings, dependent_in
+from ilc.evaluation.pilot_drift import ignored_drifts, in_words
 from metrology.proficiency import Result, contradicts, is_negligible
 from ringtrial.commands.evaluate.options import Choices
 from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point
@@ -19,15 +20,29 @@ def _listed(names: Iterable[str]) -> str:
     return ", ".join(every[:_NAMED]) + more
 
 
+def _of_fit(point: Point) -> Iterator[str]:
+    shown = point.shown
+    if is_inconsistent(shown):
+        yield "The results fail the χ² test at 5 %, so the fitted values’ u are too small"
+    if drifts := ignored_drifts(shown.case):
+        yield (
+            f"The results of {drifts[0].code} show a drift of {in_words(shown, drifts)}, which "
+            "is ignored without --drift linear"
+        )
+
+
 def _of_point(point: Point, choices: Choices) -> Iterator[str]:
     evaluated, assigned = point.evaluated, point.assigned
-    if not assigned:
-        yield f"No assigned value and no scores: {evaluated.problem}"
+    if not (assigned or evaluated.fit):
+        cause = evaluated.problem and evaluated.problem.in_full()
+        yield f"No assigned value and no scores: {cause}"
         return
     if evaluated.problem:
         yield f"No z scores: {evaluated.problem}"
-    for caveat in caveats(point.shown):
-        yield capitalised(caveat)
+    yield from map(capitalised, caveats(point.shown, staff=True))
+    yield from _of_fit(point) if evaluated.fit else ()
+    if not assigned:
+        return
     sigma = evaluated.sigma_pt
     if evaluated.score == "z" and sigma and not is_negligible(assigned.u, sigma):
         yield "z′ is advised (--score z-prime), as the assigned value’s u is above 0.3 σ_pt"
@@ -58,12 +73,16 @@ def _of_result(line: Line, choices: Choices) -> Iterator[str]:
     # A laboratory's name mistyped in one row shows here.
     if point.precision[0] and row.include and not (row.replicates or row.censored):
         yield "Not in the precision, having one result where others have replicates"
-    if not point.assigned:
+    if not (point.assigned or point.evaluated.fit):
         return
     if scored.part == "no-uncertainty":
         yield "Not in the assigned value, having no uncertainty to weight them by"
+    scored = point.shown.scores[row.lab] if line.is_one_of_several else scored
     if not scored.verdict and not (point.evaluated.problem and line.judged_by.startswith("z")):
         cause = point.shown.why_unscored(scored)
+        is_exact = row.U and scored.deviation is not None and not scored.U_deviation
+        if is_exact and line.is_one_of_several:
+            cause = "the fit rests on its results alone"
         advice = " (--sigma-pt gives z scores)" if not (row.U or choices.is_score_chosen) else ""
         yield f"No verdict, as {cause}{advice}"
 

@@ -9,13 +9,19 @@ from typing import get_args
 from documents.values import BadValue, parse_typed_number
 from ilc.core.methods import METHODS
 from metrology import reference
+from metrology.least_squares import DEFAULT_CORRELATION
 from metrology.proficiency import GIVEN, CensoredPolicy, MedianScale, ScoreName
 from metrology.sigma_pt import SigmaRule
 
 ROBUST = ("algorithm-a", "median", "q-hampel")
 NEED_SIGMA = ("z", "z-prime", "z-or-z-prime")
 NEED_U = ("zeta", "En", "equivalence")
-_CONSENSUS = [key for key, method in METHODS.items() if not method.is_independent]
+LEAST_SQUARES = "least-squares"  # its variants are chosen by --drift and --pilot
+_CONSENSUS = [
+    key
+    for key, method in METHODS.items()
+    if not (method.is_independent or key.startswith(f"{LEAST_SQUARES}-"))
+]
 _WITH_REFERENCE = (*reference.METHODS, *GIVEN)
 
 
@@ -43,6 +49,16 @@ def _per_cent(text: str) -> Decimal:
     return _positive(text.strip().removesuffix("%"))
 
 
+def _correlation(text: str) -> Decimal:
+    try:
+        r = parse_typed_number(text)
+    except BadValue as error:
+        raise ArgumentTypeError(str(error)) from error
+    if not 0 <= float(r) < 1:
+        raise ArgumentTypeError(f"the correlation r must be at least 0 and below 1, and is {r}")
+    return r
+
+
 def _sigma_pt(text: str) -> tuple[str, Decimal | None]:
     word = text.strip().casefold()
     if word in ("horwitz", "robust"):
@@ -63,6 +79,19 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"from the participants: {', '.join(_CONSENSUS)} (default: algorithm-a). "
         f"With --reference: {', '.join(_WITH_REFERENCE)} (default: mean)",
     )
+    add(
+        "--drift",
+        choices=["none", "linear"],
+        help="of each specimen, in least-squares (default: none)",
+    )
+    add(
+        "--correlation",
+        type=_correlation,
+        metavar="R",
+        help="between two results of one laboratory that state no u_shared, in least-squares "
+        f"(default: {DEFAULT_CORRELATION})",
+    )
+    add("--pilot", metavar="LAB", help="fit least-squares to this laboratory's results alone")
     add(
         "--sigma-pt",
         type=_sigma_pt,
@@ -104,6 +133,9 @@ class Choices:
     transport: float
     strict: bool
     pairwise: bool
+    drifts: bool = False
+    correlation: Decimal = Decimal(str(DEFAULT_CORRELATION))
+    pilot: str = ""
 
     @classmethod
     def of(cls, arguments: Namespace) -> "Choices":
@@ -124,6 +156,9 @@ class Choices:
             transport=float(arguments.transport or 0),
             strict=arguments.strict,
             pairwise=arguments.pairwise,
+            drifts=arguments.drift == "linear",
+            correlation=cls.correlation if arguments.correlation is None else arguments.correlation,
+            pilot=" ".join((arguments.pilot or "").split()),
         )
         if conflict := next(choices._conflicts(arguments), None):
             raise Senseless(conflict)
@@ -132,6 +167,17 @@ class Choices:
     @property
     def allows_for_drift(self) -> bool:
         return self.has_reference and self.method not in GIVEN
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.method == LEAST_SQUARES
+
+    @property
+    def key(self) -> str:
+        """The method as the site calls it."""
+        if self.allows_for_drift:
+            return "reference-laboratory"
+        return self.method + "-pilot" * bool(self.pilot) + "-drift" * self.drifts
 
     @property
     def falls_back_on_z(self) -> bool:
@@ -144,8 +190,16 @@ class Choices:
             yield f"{method} takes the value from the participants, so leave out --reference."
         if not self.has_reference and self.method not in _CONSENSUS:
             yield f"A reference file is needed for {method}. Give --reference FILE."
-        if self.transport and not self.allows_for_drift:
-            yield f"--transport needs --reference, and one of {', '.join(reference.METHODS)}."
+        if self.transport and not (self.allows_for_drift or self.is_fitted):
+            yield (
+                f"--transport needs --reference, and one of {', '.join(reference.METHODS)}. "
+                f"It also goes with --method {LEAST_SQUARES}."
+            )
+        for option in ("drift", "correlation", "pilot"):
+            if getattr(arguments, option) is not None and not self.is_fitted:
+                yield f"--{option} goes with --method {LEAST_SQUARES}."
+        if arguments.pilot is not None and not self.pilot:
+            yield "--pilot needs a laboratory, as the column “lab” names it."
         if arguments.median_scale and self.method != "median":
             yield "--median-scale goes with --method median."
         if self.score in NEED_SIGMA and self.sigma_rule == "none":

@@ -1,6 +1,6 @@
 """The evaluation as tables for the terminal."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from documents.notation import typed
 from ilc.core.result_wording import shown_mean
@@ -8,7 +8,7 @@ from metrology.rounding import places_for, round_half_away, significant
 from metrology.scores import as_printed
 from ringtrial.commands._files import print_table
 from ringtrial.commands.evaluate.options import Choices
-from ringtrial.commands.evaluate.records import point_record, score_record
+from ringtrial.commands.evaluate.records import laboratory_records, point_record, score_record
 from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point
 
 Cells = dict[str, str]  # by heading
@@ -17,6 +17,8 @@ _WORDS = {
     "lab",
     "other",
     "point",
+    "specimen",
+    "date",
     "",
     "verdict",
     "power",
@@ -47,6 +49,8 @@ def _places(point: Point) -> int:
     """A digit more than U needs, so that a score can be checked by hand."""
     if (assigned := point.assigned) and assigned.u:
         return places_for(2 * assigned.u, digits=3)
+    if fit := point.evaluated.fit:
+        return places_for(2 * min(each.u for each in fit.specimens), digits=3)
     return point.shown.places
 
 
@@ -55,15 +59,73 @@ def _point_cells(point: Point, choices: Choices) -> Cells:
     figures = {"reference": "value", "U (k=2)": "U", "drift": "drift", "s*": "scale"}
     figures |= {"tau": "tau", "sigma_pt": "sigma_pt"}
     remark = "provisional" if record["provisional"] else "at mid-span" * record["date_dependent"]
+    if choices.is_fitted:  # the values are in the table of specimens
+        figures, remark = {"sigma_pt": "sigma_pt"}, ""
     return {
         "point": point.name,
         "results": str(record["results"] or ""),
         **{heading: _rounded(record[key], places) for heading, key in figures.items()},
+        "95 % interval": " to ".join(_rounded(end, places) for end in record["interval"] or []),
         "chi2": _score(record["chi2"]),
+        "dof": str(record["dof"]) if point.evaluated.fit else "",
         "p-value": "" if record["p_value"] is None else typed(significant(record["p_value"])),
         "Birge": _score(record["birge_ratio"]),
-        "": remark if point.assigned else "no assigned value",
+        "": remark if point.assigned or point.evaluated.fit else "no assigned value",
     }
+
+
+def _specimen_cells(points: list[Point]) -> Iterator[Cells]:
+    for point in points:
+        fit, places = point.evaluated.fit, _places(point)
+        for each in fit.specimens if fit else []:
+            U_drift = each.u_drift and 2 * each.u_drift
+            drift_places = places_for(U_drift, digits=3) if U_drift else places
+            yield {
+                "point": point.name,
+                "specimen": point.specimen(each.loop),
+                "date": str((fit and fit.start) or ""),
+                "value": _rounded(each.value, places),
+                "U (k=2)": _rounded(2 * each.u, places),
+                "drift/year": _rounded(each.drift, drift_places),
+                "U(drift)": _rounded(U_drift, drift_places),
+                "": "" if each.is_linked else "not linked",
+            }
+
+
+def _residual_cells(lines: list[Line]) -> Iterator[Cells]:
+    for line in lines:
+        row, scored, places = line.row, line.scored, _places(line.point)
+        weight = line.point.weights.get((row.lab, line.measurement))
+        yield {
+            "lab": row.lab,
+            "point": line.point.name,
+            "specimen": row.specimen,
+            "date": str(row.day or ""),
+            "value": row.censored + typed(shown_mean(line.observation)),
+            "U": typed(row.U) if row.U else "",
+            "coverage": typed(row.k) if row.U and row.k != 2 else "",
+            "reference": _rounded(scored.reference, places),
+            "residual": _rounded(scored.deviation, places),
+            "U(residual)": _rounded(scored.U_deviation, places),
+            "weight": _rounded(weight, 3) if line.is_one_of_several else "",
+            "part": "" if scored.part in ("inside", "independent") else scored.part,
+        }
+
+
+def _laboratory_cells(points: list[Point]) -> Iterator[Cells]:
+    for point in points:
+        places, name = _places(point), point.evaluated.score
+        for record in laboratory_records(point) if point.evaluated.fit else []:
+            yield {
+                "lab": record["lab"],
+                "point": point.name,
+                "results": str(record["results"]),
+                "d": _rounded(record["deviation"], places),
+                "U(d)": _rounded(record["U_deviation"], places),
+                "En": _score(record["En"]),
+                "score": "" if name in ("En", "equivalence") else _score(record["score"]),
+                "verdict": record["verdict"] or "no score",
+            }
 
 
 def _result_cells(line: Line, places: int, choices: Choices) -> Cells:
@@ -71,7 +133,7 @@ def _result_cells(line: Line, places: int, choices: Choices) -> Cells:
     cells = {
         "lab": row.lab,
         "point": line.point.name,
-        "value": row.censored + typed(shown_mean(line.point.shown.results[row.lab])),
+        "value": row.censored + typed(shown_mean(line.observation)),
         "U": typed(row.U) if row.U else "",
     }
     if not choices.has_reference:
@@ -137,7 +199,26 @@ def _En_differs(line: Line) -> bool:
     return bool(En and d and U and as_printed(En) != as_printed(d / U))
 
 
-def print_tables(evaluation: Evaluation, choices: Choices) -> None:
+def _print_each(tables: Iterable[Iterable[Cells]]) -> None:
+    for table in tables:
+        if lines := list(table):
+            print()
+            _print(lines)
+
+
+def _print_fit(evaluation: Evaluation, choices: Choices) -> None:
+    """Print the answer first: the specimens and the degrees of equivalence. Residuals follow."""
+    points = evaluation.points
+    whose = f"{choices.pilot} alone" if choices.pilot else "the included results"
+    drift = "linear drift" if choices.drifts else "no drift"
+    how = f"{choices.method} of {whose}, {drift}, r = {typed(choices.correlation)}"
+    print_table([[f"Method: {how}. Verdicts by {choices.score}."]])
+    overall = [_point_cells(point, choices) for point in points]
+    _print_each([overall, _specimen_cells(points), _laboratory_cells(points)])
+    _print_each([_residual_cells(evaluation.lines)])
+
+
+def _print_scores(evaluation: Evaluation, choices: Choices) -> None:
     points, kept = evaluation.points, _KEPT if choices.has_reference else ()
     places = {point.name: _places(point) for point in points}
     _print([_point_cells(point, choices) for point in points], kept)
@@ -150,8 +231,10 @@ def print_tables(evaluation: Evaluation, choices: Choices) -> None:
             print(
                 "Here En is d/√(U² + U_ref²), with U as reported. For d/U(d): --score equivalence."
             )
-    more = [_precision_cells(points), _finding_cells(points)]
-    for table in [*more, _pair_cells(points)] if choices.pairwise else more:
-        if lines := list(table):
-            print()
-            _print(lines)
+
+
+def print_tables(evaluation: Evaluation, choices: Choices) -> None:
+    (_print_fit if choices.is_fitted else _print_scores)(evaluation, choices)
+    points = evaluation.points
+    _print_each([_precision_cells(points), _finding_cells(points)])
+    _print_each([_pair_cells(points)] * choices.pairwise)

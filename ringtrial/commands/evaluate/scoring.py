@@ -13,10 +13,10 @@ from msgspec import structs
 from documents.problems import Problem, Refused
 from documents.values import quoted, same_unit
 from ilc.core import evaluate as engine
-from ilc.core.inputs import Inputs, MeasurandInputs, Rule, Scheme
+from ilc.core.inputs import Inputs, Laboratory, MeasurandInputs, Rule, Scheme
 from ilc.core.methods import METHODS
 from ilc.core.observations import Observation
-from ilc.core.plan import Plan, PlannedMeasurand
+from ilc.core.plan import Plan, PlannedLoop, PlannedMeasurand
 from ilc.core.snapshot import AssignedValue, EvaluatedMeasurand, Precision, Score
 from ilc.core.statistics import precision_of
 from ilc.evaluation.formatting import ShownMeasurand, shown_measurands
@@ -24,6 +24,7 @@ from ilc.results.input_tables import ResultRow, point_key
 from metrology.proficiency import ScoreName, between
 from metrology.scores import grade_of
 from metrology.sigma_pt import mass_fraction
+from ringtrial.commands.evaluate.fitting import numbered, scores_of_rows, specimens_of, unfittable
 from ringtrial.commands.evaluate.options import NEED_U, Choices
 from ringtrial.commands.evaluate.references import ReferencePoint, References, unit_problem
 
@@ -54,14 +55,29 @@ class Point:
     @cached_property
     def precision(self) -> tuple[Precision | None, dict[str, dict[str, Any]]]:
         """With Mandel's h and k. A round's snapshot leaves it out where it could date a code."""
-        return precision_of(self.shown.case.retained)
+        case = self.shown.case
+        is_mixed = self.evaluated.reveals_date and not self.reference
+        return precision_of({} if is_mixed else case.retained)
+
+    @cached_property
+    def weights(self) -> dict[tuple[str, int], float]:
+        """Of each laboratory's measurements in its own mean."""
+        return {(each.code, each.measurement): each.weight for each in self.evaluated.residuals}
+
+    def specimen(self, loop: int) -> str:
+        return self.shown.case.loops[loop] if self.shown.case.loops else ""
 
     def pairs(self) -> Iterator[tuple[str, str, float, float]]:
         """Give each two laboratories with their degree of equivalence, d and U(d)."""
-        tau = self.assigned.tau if self.assigned else None
-        usable = [(lab, each.as_result()) for lab, each in self.shown.results.items() if each.U]
+        case = self.shown.case
+        usable = [(lab, each.as_result()) for lab, each in case.results.items() if each.U]
         for (lab, first), (other, second) in combinations(usable, 2):
-            if found := between(first, second, tau):
+            # Beside a reference file they are plain differences, even where that drifts.
+            if (
+                found := between(first, second)
+                if self.reference
+                else self.shown.between(lab, other)
+            ):
                 yield lab, other, *found
 
 
@@ -72,6 +88,18 @@ class Line(NamedTuple):
     point: Point
     scored: Score
     judged_by: ScoreName
+    measurement: int = 1  # among its laboratory's at this point
+
+    @property
+    def observation(self) -> Observation:
+        case = self.point.shown.case
+        if mean := case.combinations.get(self.row.lab):
+            return mean.measurements[self.measurement - 1]
+        return case.results[self.row.lab]
+
+    @property
+    def is_one_of_several(self) -> bool:
+        return self.row.lab in self.point.shown.case.combinations
 
 
 class Evaluation(NamedTuple):
@@ -79,7 +107,7 @@ class Evaluation(NamedTuple):
     lines: list[Line]  # in the file's order
 
 
-def _observation(row: ResultRow, name: str) -> Observation:
+def _observation(row: ResultRow, name: str, measurement: int, loop: int) -> Observation:
     return Observation(
         measurand=name,
         values=list(row.replicates or [row.value]),
@@ -87,7 +115,11 @@ def _observation(row: ResultRow, name: str) -> Observation:
         U=row.U,
         k=row.k,
         coverage=row.coverage,
+        dof=row.dof,
+        u_shared=row.u_shared,
         code=row.lab,
+        measurement=measurement,
+        loop=loop,
         day=row.day,
         left_out="" if row.include else "by the file",
     )
@@ -96,10 +128,10 @@ def _observation(row: ResultRow, name: str) -> Observation:
 def _point(rows: list[ResultRow], reference: ReferencePoint | None, choices: Choices) -> Point:
     every = [*(reference.rows if reference else []), *rows]
     name, unit = every[0].point, next((row.unit for row in every if row.unit), "")
-    U_transport = Decimal(repr(reference.U_transport)) if reference else None
+    U_transport = Decimal(repr(reference.U_transport if reference else choices.transport))
     planned = PlannedMeasurand(id=name, name=name, unit=unit, U_transport=U_transport)
     rule = Rule(
-        method="reference-laboratory" if choices.allows_for_drift else choices.method,
+        method=choices.key,
         sigma_rule=choices.sigma_rule,
         sigma=choices.sigma,
         tolerance=choices.tolerance,
@@ -110,20 +142,29 @@ def _point(rows: list[ResultRow], reference: ReferencePoint | None, choices: Cho
         censored=choices.censored,
         median_scale=choices.median_scale,
         drift=reference.method if reference else "mean",
+        correlation=choices.correlation,
         measurands=[MeasurandInputs(measurand=name, rule=rule)],
     )
     given = reference.observations(name, choices) if reference else []
+    loops = {specimen: n for n, specimen in enumerate(specimens_of(rows))}
+    results = [
+        _observation(row, name, number, loops.get(row.specimen, 0))
+        for row, number in zip(rows, numbered(rows), strict=True)
+    ]
     inputs = Inputs(
-        plan=Plan(kind="sequential", measurands=[planned]),
+        plan=Plan(
+            kind="sequential", measurands=[planned], loops=[PlannedLoop(name=x) for x in loops]
+        ),
         scheme=scheme,
-        observations=[*given, *(_observation(row, name) for row in rows)],
+        laboratories=[Laboratory(code=choices.pilot, is_pilot=True)] * bool(choices.pilot),
+        observations=[*given, *results],
     )
     return Point(shown_measurands(engine.evaluate(inputs))[name], reference)
 
 
 def _line(row: ResultRow, point: Point, scored: Score, choices: Choices) -> Line:
     is_number = scored.part != "censored"
-    if scored.problem and is_number:
+    if scored.problem and is_number and not choices.is_fitted:
         raise Refused(row.problem("date", f"No reference value: {scored.problem}."))
     scored = structs.replace(scored, **point.precision[1].get(row.lab, {}))
     if not (choices.falls_back_on_z and is_number and not row.U):
@@ -159,7 +200,7 @@ def _mixed_units(rows: list[ResultRow], reference: ReferencePoint | None) -> Ite
 
 def _check_table(groups: list[list[ResultRow]], choices: Choices) -> None:
     """Refuse a table that cannot give what was asked for at any point."""
-    counts = [sum(bool(row.U) for row in rows) for rows in groups]
+    counts = [len({row.lab for row in rows if row.U}) for rows in groups]
     needs = {
         f"--method {choices.method}": not choices.has_reference
         and "uncertainties" in METHODS[choices.method].needs,
@@ -170,6 +211,8 @@ def _check_table(groups: list[list[ResultRow]], choices: Choices) -> None:
         raise Refused(f"No result has an uncertainty, which {option} needs. Add a column U or u.")
     if choices.pairwise and (pairs := sum(comb(n, 2) for n in counts)) > MAX_PAIRS:
         raise Refused(f"--pairwise gives at most {MAX_PAIRS} pairs, and these make {pairs}.")
+    if choices.is_fitted and (problems := [*unfittable(groups, choices)]):
+        raise Refused(problems)
 
 
 def evaluate(rows: list[ResultRow], references: References, choices: Choices) -> Evaluation:
@@ -193,9 +236,10 @@ def evaluate(rows: list[ResultRow], references: References, choices: Choices) ->
     for key, group in groups.items():
         problems += _mixed_units(group, references.get(key))
         points.append(point := _point(group, references.get(key), choices))
-        for row, scored in zip(group, point.evaluated.scores, strict=True):
+        scores = scores_of_rows(group, point.evaluated)
+        for row, number, scored in zip(group, numbered(group), scores, strict=True):
             try:
-                lines[row.lab, row.point] = _line(row, point, scored, choices)
+                lines[id(row)] = _line(row, point, scored, choices)._replace(measurement=number)
             except Refused as refused:
                 problems += refused.problems
     if problems:
@@ -206,4 +250,4 @@ def evaluate(rows: list[ResultRow], references: References, choices: Choices) ->
             "Horwitz’s function needs a unit of mass fraction. State it in a column “unit”, or "
             "in the header, as in “value [mg/kg]”."
         )
-    return Evaluation(points, [lines[row.lab, row.point] for row in rows])
+    return Evaluation(points, [lines[id(row)] for row in rows])

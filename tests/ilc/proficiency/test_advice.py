@@ -50,9 +50,13 @@ def _advice(values, U=None, score="z", method="algorithm-a", given=()):
         ([*_normal(14), *range(150, 156)], None, "z", "q-hampel"),
         ([100] * 20, None, "z", "algorithm-a"),
         (_normal(10), "2", "En", "weighted-mean"),
-        ([*_normal(9), 120], "2", "En", "largest-consistent-subset"),
-        (_normal(10, s=5), "2", "equivalence", "paule-mandel"),
-        (_normal(4, s=5), "2", "equivalence", "weighted-mean"),
+        ([*_normal(9), 120], "2", "En", "hierarchical-laplace"),
+        (_normal(10, s=5), "2", "equivalence", "hierarchical-gauss"),
+        (_normal(4, s=5), "2", "equivalence", "hierarchical-gauss"),
+        # χ² is 15.9 and 13.7, beside 14.7 at 10 % and 16.9 at 5 %.
+        (_normal(10, s=1.345), "2", "En", "hierarchical-gauss"),
+        (_normal(10, s=1.25), "2", "En", "weighted-mean"),
+        ([100, 120], "2", "En", "weighted-mean"),
         (_normal(20), "2", "z", "algorithm-a"),
     ],
 )
