@@ -4,9 +4,10 @@ It imports nothing of Ringtrial, so that its answers are independent.
 """
 
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,7 @@ _MODEL = """model {
 }"""
 
 
-def _dump(values: dict[str, object]) -> str:
+def _dump(values: Mapping[str, Any]) -> str:
     """Write R's dump format."""
     listed = {name: ", ".join(map(repr, np.ravel(x).tolist())) for name, x in values.items()}
     return "".join(f'"{name}" <- c({text})\n' for name, text in listed.items())

@@ -108,7 +108,7 @@ def _grid_error(x: list[float], u: list[float], dof: list[float]) -> float:
         [f.consensus.value, f.consensus.u, f.consensus.tau, *f.interval, *f.U_deviations]
         for f in (usual, fine)
     ]
-    return float(np.ptp(figures, axis=0).max() / fine.consensus.u)
+    return float(np.ptp(np.array(figures, float), axis=0).max() / fine.consensus.u)
 
 
 def _beats_jags() -> bool:

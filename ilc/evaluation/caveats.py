@@ -10,6 +10,8 @@ from ilc.evaluation.formatting import ShownMeasurand
 from metrology.consensus.subset import SIGNIFICANCE
 from metrology.scores import as_printed, verdict_of
 
+FEW_FOR_TAU = 5  # results
+
 
 def has_unfit_zeta(shown: ShownMeasurand) -> bool:
     """Tell whether ζ gives the verdicts against a value that the results themselves make."""
@@ -49,6 +51,14 @@ def _cannot_fail(shown: ShownMeasurand, assigned: AssignedValue) -> bool:
     return is_own_spread and is_clipped_mean and assigned.results <= 4
 
 
+def _passes_by_tau(shown: ShownMeasurand, assigned: AssignedValue) -> bool:
+    """Tell whether a few results that disagree all pass, since a hierarchical model's τ grew."""
+    is_few = assigned.low_95 is not None and assigned.results <= FEW_FOR_TAU
+    verdicts = {each.verdict for each in shown.evaluated.scores if each.part == "inside"}
+    disagree = (assigned.p_value or 0) < SIGNIFICANCE
+    return is_few and disagree and shown.is_by_U_deviation and verdicts == {"satisfactory"}
+
+
 def on_design(shown: ShownMeasurand, staff: bool = False) -> list[str]:
     """Point out specimens that nothing links, and negative weights, as clauses."""
     fit, found = shown.evaluated.fit, []
@@ -85,6 +95,12 @@ def caveats(shown: ShownMeasurand, staff: bool = False) -> list[str]:
         text = _(
             "the limits come from the scatter of just %(n)d results, so none of those can "
             "fail, however far apart they are"
+        )
+        found.append(text % {"n": assigned.results})
+    elif _passes_by_tau(shown, assigned):
+        text = _(
+            "the %(n)d results disagree, and pass only because τ grows with their scatter; among "
+            "so few, that can hide even a gross error"
         )
         found.append(text % {"n": assigned.results})
     return found

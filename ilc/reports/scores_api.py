@@ -89,6 +89,8 @@ class _MeasurandSerializer(Output):
     results = serializers.IntegerField(help_text="How many it rests on; 0 if it is given.")
     scale = Number(allow_null=True, help_text="The robust standard deviation.")
     tau = Number(allow_null=True)
+    low_95 = Number(allow_null=True, help_text="The 95 % interval, under a hierarchical model.")
+    high_95 = Number(allow_null=True)
     sigma_pt = Number(allow_null=True)
     score = Choice(get_args(ScoreName), help_text="The one that gives the verdicts.")
     cause = serializers.CharField(
@@ -236,7 +238,8 @@ def _score(x: float | None) -> Decimal | None:
 
 def printed_measurand(shown: ShownMeasurand) -> dict[str, object]:
     evaluated, assigned, places = shown.evaluated, shown.evaluated.assigned, shown.places
-    figures = dict.fromkeys(["value", "U", "scale", "tau"]) | {"sigma_pt": evaluated.sigma_pt}
+    figures = {name: getattr(assigned, name, None) for name in ("low_95", "high_95")}
+    figures |= dict.fromkeys(["value", "U", "scale", "tau"]) | {"sigma_pt": evaluated.sigma_pt}
     if assigned:
         figures |= {"value": assigned.value, "U": shown.U_reference}
         figures |= {"scale": assigned.scale, "tau": assigned.tau}

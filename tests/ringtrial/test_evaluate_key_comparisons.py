@@ -260,7 +260,7 @@ def test_bad_input_is_refused_with_its_place_and_cause(evaluate, table, options,
 
 def test_other_methods_do_not_read_the_new_columns(evaluate):
     """In a proficiency test, each laboratory has a specimen of its own."""
-    table = "lab,artefact,value,u,dof,u_shared\nA,jar 1,1,1,large,all\nB,jar 2,3,1,4,1"
+    table = "lab,artefact,value,u,dof,u_shared\nA,jar 1,1,1,large,all\nB,jar 2,3,1,many,1"
     found = evaluate(table, "--method=weighted-mean")
     assert found["points"][0]["value"] == 2 and found["laboratories"] is None
     assert sum("was not read" in each for each in found["warnings"]) == 3

@@ -10,7 +10,7 @@ from documents.i18n import ngettext
 from ilc.core.methods import METHODS
 from ilc.core.snapshot import AssignedValue, EvaluatedMeasurand
 from ilc.core.wording import capitalised, method_names
-from ilc.evaluation.caveats import caveats, is_inconsistent
+from ilc.evaluation.caveats import FEW_FOR_TAU, caveats, is_inconsistent
 from ilc.evaluation.formatting import ShownMeasurand
 from ilc.evaluation.method_choice.comparison import Outcome, has_several_specimens
 from ilc.evaluation.method_choice.fit_advice import (
@@ -28,7 +28,6 @@ _INDEPENDENT = [key for key, method in METHODS.items() if method.is_independent]
 ENOUGH_FOR_ROBUST = 12
 # Algorithm A breaks down when about a quarter of the results are outliers.
 MANY_OUTLIERS = 0.2
-FEW_FOR_TAU = 5
 FAR = 3  # robust standard deviations from the median
 
 

@@ -22,7 +22,7 @@ SPECIMEN_COLUMNS = [
 
 def optional_figures(
     source: LongTable, table: Table, row: int, measured: dict[str, Any]
-) -> dict[str, Decimal | None]:
+) -> dict[str, Any]:
     """Read `u_shared` and `dof`, where the table has them."""
     reader, found = source.reader, dict[str, Decimal | None].fromkeys(OPTIONAL)
     for role in OPTIONAL:
@@ -69,7 +69,7 @@ class Specimens:
         return tuple(point_key(table.cell(row, role).text) for role in ("point", "measurand"))
 
     def name(self, table: Table, row: int) -> str:
-        roles = [role for role in ("specimen", "loop") if role in table.headings][:1]
+        roles: list[str] = [role for role in ("specimen", "loop") if role in table.headings][:1]
         if not roles or len(self._artefacts[self._point(table, row)]) > 1:
             roles.insert(0, "artefact")
         names = (self.source.name(table, row, r, _("The specimen is missing.")) for r in roles)

@@ -27,6 +27,11 @@ _MOST_HALVINGS = 4  # of μ's step
 _ROUGHNESS = 1e-3  # how far every other node alone may differ from all, in mass and moments
 
 
+def _evenly(step: float, count: int) -> Floats:
+    """Give zero, and so many nodes on each side of it."""
+    return np.arange(-count, count + 1, dtype=np.float64) * step
+
+
 def _stretched(z: Floats) -> Floats:
     return 2 * np.sinh(z / 2)
 
@@ -105,7 +110,7 @@ def _best_centres(model: Model, tau: Floats) -> tuple[Floats, Floats]:
 def _slices(model: Model, tau: Floats) -> Slices:
     """Move and scale each slice until it lies about its own mean and standard deviation."""
     reach, step = _MU_REACH + 2 * (model.fineness - 1), _MU_STEP / model.fineness
-    z = step * np.arange(-round(reach / step), round(reach / step) + 1)
+    z = _evenly(step, round(reach / step))
     found = _along(model, tau, _best_centres(model, tau)[0], model.width(tau), z)
     for _move in range(_MOST_MOVES):
         # A peak between two nodes shows no width, so one move narrows the slice only so far.
@@ -143,7 +148,7 @@ def _about_spike(model: Model, slices: Slices) -> Slices:
     count = math.ceil((slices.z[-1] + further) / step)
     centre = np.where(is_spiked, model.x[best], slices.centre)
     scale = np.where(is_spiked, width, slices.scale)
-    return _along(model, slices.tau, centre, scale, step * np.arange(-count, count + 1))
+    return _along(model, slices.tau, centre, scale, _evenly(step, count))
 
 
 def _smoothed(model: Model, slices: Slices, share: Floats) -> Slices:
@@ -256,7 +261,7 @@ class Posterior:
         return float(self.mass @ self.slices.tau + at_zero)
 
     def median_tau(self) -> float:
-        step, nodes = self.axis.step, self.axis.step * self.indexes
+        step, nodes = self.axis.step, np.asarray(self.axis.step * self.indexes, float)
 
         def excess(z: float) -> float:
             ends = _below(np.array([[z], [-z]]), nodes, step)

@@ -53,9 +53,9 @@ def _of_group(model: Model, posterior: Posterior, group: Group) -> Floats:
     mean = (weight * mu).sum(axis=3) / mass
     apart = mu - mean[..., None]
     variance = (weight * apart**2).sum(axis=3) / mass
-    rough = [each.reshape(count, -1) for each in (mass, mean, np.sqrt(own + variance))]
-    start = 2 * np.exp((rough[0] * np.log(np.hypot(rough[1], rough[2]))).sum(axis=1))
-    start = _solved(*rough, start=start, tolerance=1e-4)
+    shares, means, sds = (x.reshape(count, -1) for x in (mass, mean, np.sqrt(own + variance)))
+    start = 2 * np.exp((shares * np.log(np.hypot(means, sds))).sum(axis=1))
+    start = _solved(shares, means, sds, start, tolerance=1e-4)
 
     # An e narrower than μ's step would show the nodes, so it takes over some of μ's variance.
     step = slices.z[1] - slices.z[0]
