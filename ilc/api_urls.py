@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from ilc.certificates import api as certificates
+from ilc.check_requests import urls as check_requests
 from ilc.circulation import urls as circulation
 from ilc.enrolment import api as enrolment
 from ilc.enrolment import urls as enrolment_urls
@@ -150,6 +151,7 @@ in_a_round = [
     route("audit/", "audit", get=audit.list_audit_events),
     route("audit/chain/", "audit-chain", get=audit.check_audit_chain),
     *circulation.round_api,
+    *check_requests.round_api,
     *drift.round_api,
     *enrolment_urls.round_api,
     *replacements.round_api,

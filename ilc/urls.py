@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from ilc.certificates import views as certificates
+from ilc.check_requests import urls as check_requests
 from ilc.circulation import urls as circulation
 from ilc.enrolment import urls as enrolment_urls
 from ilc.enrolment import views as enrolment
@@ -119,6 +120,7 @@ in_a_round = [
     path("audit/", audit.trail, name="audit"),
     path("audit/trail.xlsx", audit.workbook, name="audit-workbook"),
     *circulation.round_pages,
+    *check_requests.round_pages,
     *drift.round_pages,
     *enrolment_urls.round_pages,
     *replacements.round_pages,

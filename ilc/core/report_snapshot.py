@@ -82,12 +82,42 @@ class Amendment(Struct, frozen=True, kw_only=True):
     verdicts_changed: list[str] = []
 
 
+class PilotMeasurement(Struct, frozen=True, kw_only=True):
+    number: int
+    day: date | None
+    loop: int
+    saw_others: bool  # when the version that counts was entered
+
+
+class Pilot(Struct, frozen=True, kw_only=True):
+    """What the pilot could see as it reported. Unless named, nothing here tells its code."""
+
+    is_provider: bool
+    in_sight: int = 0  # measurements entered when it could see another's results
+    of: int = 0  # all its measurements, given only beside some in sight
+    measurements: list[PilotMeasurement] = []  # in a named report alone
+
+
+class Check(Struct, frozen=True, kw_only=True):
+    """A request to check results, with only as much as the disclosure allows."""
+
+    code: str
+    measurands: list[str] = []  # their names; empty for all
+    answer: Literal["confirmed", "corrected", "unanswered", "taken back"]
+    explanation: str = ""
+    is_withheld: bool = False  # the explanation could tell whose code it is
+    asked_on: date | None = None
+    answered_on: date | None = None
+    changes: list[Change] = []  # without `before` and `after` where results are not shown
+
+
 class Particulars(Struct, frozen=True, kw_only=True):
     """All of a report but its evaluation."""
 
     format: int = FORMAT
     status: Literal["preview", "draft", "final"]
     identifier: str
+    draft_letter: str = ""  # of Draft A, B or B2, if the round calls them so
     issued_at: datetime  # in the round's time zone
     authorised_by: str = ""
     evaluators: list[str] = []
@@ -101,6 +131,8 @@ class Particulars(Struct, frozen=True, kw_only=True):
     codes_are_drawn: bool = True
     schedule: Schedule
     texts: Texts
+    pilot: Pilot | None = None
+    checks: list[Check] = []
     previous: str = ""  # identifier of the report that `changes` are counted from
     changes: list[Change] = []
     amendment: Amendment | None = None

@@ -4,6 +4,7 @@ import re
 from functools import cached_property
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.models import User
@@ -28,27 +29,38 @@ def _spaced(text: str) -> str:
 
 
 class Names:
-    """The names of a round's laboratories and of their members, to look for in texts."""
+    """The names of a round's laboratories and of their members, to look for in texts.
+
+    Those that a named round's reports name anyway are left out.
+    """
 
     def __init__(self, round: Round) -> None:
         self.round = round
 
     @cached_property
+    def _hidden(self) -> QuerySet[Participation]:
+        everyone = self.round.participations.all()
+        if not self.round.is_named:
+            return everyone
+        return everyone.exclude(id__in=[p.id for p in everyone if p.is_named_in(self.round)])
+
+    @cached_property
     def _laboratories(self) -> list[tuple[str, str, str]]:
         """Each name, the same as spaced words, and its code."""
-        rows = self.round.participations.values_list("laboratory__name", "code")
+        rows = self._hidden.values_list("laboratory__name", "code")
         return [(name, _spaced(name), code) for name, code in rows if _words(name)]
 
     @cached_property
     def _parts(self) -> set[str]:
-        laboratories = self.round.participations.values("laboratory")
+        laboratories = self._hidden.values("laboratory")
         members = User.objects.filter(organisations__in=laboratories).values_list("name", flat=True)
         names = [*(name for name, _spaced, _code in self._laboratories), *members]
         return set(_words(" ".join(names))) - _COMMON - set(_words(self.round.title))
 
-    def named_in(self, text: str) -> list[str]:
-        said = _spaced(text)
-        return [name for name, words, _code in self._laboratories if words in said] if text else []
+    def named_in(self, text: str, code: str = "") -> list[str]:
+        """Find the names in a text, or with `code` only that of its laboratory."""
+        said, every = _spaced(text), self._laboratories if text else []
+        return [name for name, words, own in every if words in said and code in ("", own)]
 
     def parts_in(self, text: str) -> list[str]:
         return sorted({word for word in re.findall(r"\w{4,}", text) if folded(word) in self._parts})

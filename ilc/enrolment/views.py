@@ -91,7 +91,7 @@ def confirm_separate(request: HttpRequest, access: Access, participation_id: UUI
 
 def _on_withdrawing(access: Access, participation: Participation) -> str:
     routes = announced_routes(access.round) if access.runs else []
-    if not any(route.was_shown_as_next(participation) for route in routes):
+    if access.round.is_named or not any(route.was_shown_as_next(participation) for route in routes):
         return ""
     return _(
         "The laboratory before it in the schedule has already been shown %(name)s as its next "
@@ -114,8 +114,8 @@ def _change_status(
             actions.withdraw_laboratory,
             _("Withdraw %(name)s from the round?"),
             _(
-                "Its results are kept but not scored, and the report shows its code as withdrawn, "
-                "without the reason."
+                "Its results are kept but not scored. The report shows its code as withdrawn, "
+                "with its name if the round is named, and never the reason."
             ),
             _("Withdraw"),
         ),
@@ -124,7 +124,7 @@ def _change_status(
             _("Exclude %(name)s?"),
             _(
                 "Its results are kept but not scored. The report prints your reason beside its "
-                "code, so leave out names, places and dates."
+                "code. Unless the round is named, leave out names, places and dates."
             ),
             _("Exclude"),
         ),

@@ -29,6 +29,7 @@ from ilc.follow_up.among_others import among_the_others
 from ilc.follow_up.scores import OwnResult, coded, outcome, own_results, verdicts_of
 from ilc.follow_up.tables import results_table
 from ilc.models.follow_up import IndividualReport
+from ilc.reports.document import draft_names
 from ilc.reports.letterhead import letterhead
 from ilc.reports.sections import method
 
@@ -150,6 +151,7 @@ def individual_report(individual: IndividualReport) -> Document:
     measurands = shown_measurands(snapshot.evaluation).values()
     results = own_results(individual, measurands)
     is_final = snapshot.status == "final"
+    status, stamp = (_("Final report"), "") if is_final else draft_names(snapshot)
     confidential = _(
         "This report is confidential: it ties your laboratory to its code. The common report "
         "describes the round, its %(references)s and the other results."
@@ -165,8 +167,8 @@ def individual_report(individual: IndividualReport) -> Document:
         title=snapshot.evaluation.inputs.plan.title,
         subtitle=_("Individual report on an interlaboratory comparison"),
         identifier=individual.identifier,
-        status=_("Final report") if is_final else _("Draft for comment"),
-        stamp="" if is_final else _("DRAFT"),
+        status=status,
+        stamp=stamp,
         front=[
             facts(
                 (_("Individual report"), individual.identifier),

@@ -6,8 +6,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
+from ilc.check_requests.actions import close_checks
 from ilc.circulation.stages import move_to
 from ilc.core.report_snapshot import Texts
+from ilc.enrolment.disclosure.consent import members_of
 from ilc.follow_up.issuing import follow_up
 from ilc.issuing.assemble import assemble, fingerprint
 from ilc.issuing.jobs import render_report
@@ -17,7 +19,7 @@ from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.reports import SECTIONS, Comment, Report, ReportTexts
 from ilc.models.rounds import BEFORE_FINAL, UNDER_WAY, Stage
-from ilc.rounds.access import COMMENT, EVALUATE, RUN, Access, staff_of
+from ilc.rounds.access import COMMENT, EVALUATE, RUN, Access, enrolled, staff_of
 from ilc.rounds.audit.trail import differences, record, values_of
 from web.links import site_link
 
@@ -63,11 +65,13 @@ def _issue(access: Access, final: bool, previewed: str) -> Report:
     report = round.reports.create(
         kind=snapshot.status,
         identifier=snapshot.identifier,
+        letter=snapshot.draft_letter,
         issued_by=access.user,
         issued_at=snapshot.issued_at,
         stored_snapshot=msgspec.json.encode(snapshot).decode(),
         is_amended=round.is_being_amended,
     )
+    close_checks(round)
     follow_up(report)
     record(access, Action.REPORT_ISSUED, report, {"Report": previous}, {"Report": report})
     # Whoever can read the original must be able to read what replaces it.
@@ -109,6 +113,10 @@ def set_public(access: Access, report: Report, is_public: bool) -> None:
         if is_public and (standing := report.superseded_by) and not standing.is_public:
             refusal = _("This report is superseded. Make %(name)s public first.")
             raise ValidationError(refusal % {"name": standing.identifier})
+        if is_public and round.is_named and not report.is_public:
+            link = site_link("ilc:report", round.id, report.id)
+            named = members_of(enrolled().filter(round=round))
+            notify(named, "made_public", round, report=report, link=link)
         _set_public(access, report, is_public)
         if not is_public and not report.superseded:
             for earlier in round.reports.filter(is_public=True):

@@ -6,21 +6,30 @@ from uuid import UUID
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404
 from django.utils.translation import gettext as _
-from rest_framework import exceptions, serializers
+from rest_framework import exceptions
 
 from accounts.models import User
 from documents.models import StoredFile
 from ilc.issuing import actions
-from ilc.issuing.amendment_api import AmendmentSerializer
 from ilc.issuing.assemble import assemble, fingerprint
 from ilc.issuing.drawings import editable_report, preview_file
-from ilc.issuing.forms import AnswerForm, CommentForm
 from ilc.issuing.jobs import render_report
 from ilc.issuing.readiness import cautions, obstacles
-from ilc.models.reports import SECTIONS, Comment, Report, ReportTexts
+from ilc.issuing.serializers import (
+    AnswerSerializer,
+    CommentSerializer,
+    IssueSerializer,
+    NewCommentSerializer,
+    NewReportTextsSerializer,
+    PublicitySerializer,
+    ReadinessSerializer,
+    ReportSerializer,
+    ReportSummarySerializer,
+    ReportTextsSerializer,
+)
+from ilc.models.reports import Comment, Report, ReportTexts
 from ilc.reports.scores_api import (
     PairsQuery,
-    PrintedOutcomeSerializer,
     PrintedPairSerializer,
     printed_outcome,
     printed_pairs,
@@ -35,108 +44,14 @@ from ilc.rounds.access import (
     access_in,
     reports_for,
 )
-from ilc.rounds.operations import DOCX, XLSX, JobSerializer, on_round
+from ilc.rounds.operations import DOCX, XLSX, on_round
 from jobs.queue import retry
-from web.api.fields import Choice, Input, Output, chosen, text_like
+from web.api.fields import chosen
 from web.api.operations import Arguments, operation
 from web.rate_limits import limited
 
-_SUMMARY = ["id", "identifier", "kind", "issued_at", "is_amended", "superseded", "is_public"]
-
-
-class NewReportTextsSerializer(Input, serializers.ModelSerializer):
-    edition = serializers.IntegerField(
-        required=False, help_text="The one that you read. A later one is then not overwritten."
-    )
-
-    class Meta:
-        model = ReportTexts
-        fields = [*SECTIONS, "edition"]
-
-
-class ReportTextsSerializer(Output, serializers.ModelSerializer):
-    class Meta:
-        model = ReportTexts
-        fields = [*SECTIONS, "edition"]
-
-
-class ChangeSerializer(Output):
-    subject = serializers.CharField()
-    before = serializers.CharField()
-    after = serializers.CharField()
-    reason = serializers.CharField(allow_blank=True)
-
-
-class HindrancesSerializer(Output):
-    obstacles = serializers.ListField(child=serializers.CharField(), help_text="These prevent it.")
-    cautions = serializers.ListField(child=serializers.CharField(), help_text="These do not.")
-
-
-class ReadinessSerializer(Output):
-    fingerprint = serializers.CharField(help_text="Of the report as it would be issued now.")
-    changes = ChangeSerializer(many=True, help_text="Since the last report.")
-    draft = HindrancesSerializer()
-    final = HindrancesSerializer()
-
-
-class IssueSerializer(Input):
-    fingerprint = serializers.CharField(
-        required=False, help_text="From `readiness/`. A report that has changed since is refused."
-    )
-
-
-class PublicitySerializer(Input):
-    is_public = serializers.BooleanField()
-
-
-class SuccessorSerializer(Output):
-    id = serializers.UUIDField()
-    identifier = serializers.CharField()
-
-
-class ReportSummarySerializer(Output):
-    id = serializers.UUIDField()
-    identifier = serializers.CharField()
-    kind = Choice(Report.Kind.values)
-    issued_at = serializers.DateTimeField()
-    is_amended = serializers.BooleanField(help_text="It replaces an earlier final report.")
-    superseded = serializers.BooleanField()
-    superseded_by = SuccessorSerializer(allow_null=True, help_text="The round's latest report.")
-    is_public = serializers.BooleanField()
-
-
-class ReportSerializer(ReportSummarySerializer):
-    authorised_by = serializers.CharField()
-    has_files = serializers.BooleanField(help_text="The PDF and the workbook are ready.")
-    has_bundle = serializers.BooleanField(help_text="There is an `evidence.zip` for its readers.")
-    amendment = AmendmentSerializer(allow_null=True)
-    job = JobSerializer(allow_null=True, help_text="That makes the files. For the staff alone.")
-    changes = ChangeSerializer(many=True, help_text="Since the report before.")
-    outcome = PrintedOutcomeSerializer()
-
-
-class NewCommentSerializer(Input):
-    text = text_like(CommentForm, "text")
-    participation = serializers.UUIDField(required=False, help_text="Needed if you have several.")
-
-
-class AnswerSerializer(Input):
-    answer = text_like(AnswerForm, "answer")
-
-
-class CommentSerializer(Output, serializers.ModelSerializer):
-    report = serializers.UUIDField(source="report_id")
-    participation = serializers.UUIDField(source="participation_id")
-    code = serializers.CharField(source="participation.code")
-    author = serializers.CharField()
-    answered_by = serializers.CharField(allow_null=True)
-
-    class Meta:
-        model = Comment
-        fields = [
-            *["id", "report", "participation", "code", "author", "made_at", "text"],
-            *["answer", "answered_by", "answered_at"],
-        ]
+_SUMMARY = ["id", "identifier", "title", "kind", "issued_at", "is_amended", "superseded"]
+_SUMMARY += ["is_public"]
 
 
 @on_round(EVALUATE, gives=ReportTextsSerializer)
@@ -206,6 +121,8 @@ def _shown(report: Report, access: Access | None) -> dict[str, object]:
         "amendment": snapshot.amendment,
         "job": render_report.latest(report.id) if access and access.is_staff else None,
         "changes": snapshot.changes,
+        "pilot": snapshot.pilot,
+        "checks": snapshot.checks,
         "outcome": printed_outcome(snapshot.evaluation, own_codes),
     }
 
@@ -232,7 +149,8 @@ def issue_final_report(access: Access, body: dict[str, Any]) -> dict[str, object
 @on_round(READ_PLAN, gives=ReportSummarySerializer, paged=True)
 def list_reports(access: Access) -> list[dict[str, object]]:
     """List the issued reports, oldest first."""
-    reports = list(access.round.reports.values(*_SUMMARY))
+    issued = access.round.reports.defer("stored_snapshot")
+    reports = [{name: getattr(each, name) for name in _SUMMARY} for each in issued]
     return [
         {**each, "superseded_by": reports[-1] if each["superseded"] else None} for each in reports
     ]
@@ -249,7 +167,7 @@ def _readable(request: Any, round_id: UUID, report_id: UUID) -> Arguments:
 
 @operation(_readable, gives=ReportSerializer, is_open=True)
 def read_report(report: Report, user: User | None) -> dict[str, object]:
-    """Read a report's coded scores, rounded as it prints them.
+    """Read a report's scores, rounded as it prints them.
 
     For everyone on the round, and for anyone once it is public.
     """
@@ -305,7 +223,7 @@ def download_evidence(report: Report, user: User | None) -> FileResponse:
     For whoever can read the report. Where the figures depend on those dates there is none.
     """
     if report.pdf_id and not report.readers_bundle:
-        raise _NotReady(_("This report has no bundle for its readers: it would give dates away."))
+        raise _NotReady(_("This report has no bundle for its readers: it would show too much."))
     return _download(report.readers_bundle)
 
 
@@ -334,6 +252,7 @@ def change_report_publicity(access: Access, report: Report, body: Any) -> dict[s
     """Make a final report public, or private again.
 
     For the organiser. Making the standing report private makes those that it superseded so too.
+    A named report then shows anyone the laboratories' names with their results, and they are told.
     """
     if body:
         actions.set_public(access, report, body["is_public"])

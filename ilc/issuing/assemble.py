@@ -21,6 +21,7 @@ from ilc.enrolment.codes import is_of_a_draw
 from ilc.evaluation.inputs import gather_inputs
 from ilc.follow_up.addressees import changes_in_addressees
 from ilc.follow_up.cmc import codes_with_another_cmc
+from ilc.issuing.conduct import check_records, pilot_record
 from ilc.issuing.printed_texts import without_names
 from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.drift import Replacement
@@ -131,9 +132,19 @@ def _schedule(round: Round, status: Status, now: datetime) -> Schedule:
     )
 
 
+def _draft_letter(round: Round, status: Status) -> str:
+    """Draft B is the one that leads to the final report, so later drafts are its revisions."""
+    if status != "draft" or not round.lettered_drafts:
+        return ""
+    earlier = round.reports.filter(kind=Report.Kind.DRAFT).count()
+    return {0: "A", 1: "B"}.get(earlier, f"B{earlier}")
+
+
 def _identifier(round: Round, status: Status) -> str:
     if status == "preview":
         return round.identifier
+    if letter := _draft_letter(round, status):
+        return f"{round.identifier}-Draft-{letter}"
     return f"{round.identifier}-{status[0].upper()}{round.reports.filter(kind=status).count() + 1}"
 
 
@@ -161,9 +172,12 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
         if round.is_being_amended:
             changes += changes_in_addressees(previous)
             amendment = amendment_of(old, evaluation, round.amendment_reason)
-    laboratories = Organisation.objects.filter(
-        id__in=enrolled().filter(round=round).values("laboratory")
-    )
+    listed = enrolled().filter(round=round)
+    if round.is_named:  # a name that is left over would tell whose the bare code is
+        listed = listed.exclude(
+            code__in=[x.code for x in evaluation.inputs.laboratories if not x.name]
+        )
+    laboratories = Organisation.objects.filter(id__in=listed.values("laboratory"))
     if round.imported_from_id:  # a table of codes names nobody
         laboratories = laboratories.exclude(name=_("Unnamed laboratory"), members=None)
     codes = [each.code for each in evaluation.inputs.laboratories]
@@ -172,6 +186,7 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
     return ReportSnapshot(
         status=status,
         identifier=_identifier(round, status),
+        draft_letter=_draft_letter(round, status),
         issued_at=now,
         authorised_by=authorised_by,
         evaluators=[each.user.name for each in evaluators],
@@ -185,6 +200,8 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
         codes_are_drawn=not round.imported_from_id and all(map(is_of_a_draw, codes)),
         schedule=_schedule(round, status, now),
         texts=texts,
+        pilot=pilot_record(round, evaluation),
+        checks=check_records(round, evaluation),
         previous=previous.identifier if previous else "",
         changes=without_names(round, changes),
         amendment=amendment,
@@ -198,6 +215,7 @@ def fingerprint(snapshot: ReportSnapshot) -> str:
         snapshot,
         status="preview",
         identifier="",
+        draft_letter="",
         issued_at=datetime.min.replace(tzinfo=UTC),
         authorised_by="",
         schedule=msgspec.structs.replace(snapshot.schedule, draft_issued=None, comments_due=None),

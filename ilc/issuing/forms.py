@@ -28,12 +28,16 @@ class IssueForm(forms.Form):
     previewed = forms.CharField(widget=forms.HiddenInput)
 
 
+class PublishNamesForm(forms.Form):
+    is_meant = forms.BooleanField(label=_("Publish the laboratories’ names with their results"))
+
+
 class AmendmentForm(forms.Form):
     reason = forms.CharField(
         label=_("Reason"),
         help_text=_(
-            "The amended report prints it on its first page. Refer to laboratories by code only, "
-            "and give no date of measurement."
+            "The amended report prints it on its first page. Unless the round is named, refer to "
+            "laboratories by code only, and give no date of measurement."
         ),
         max_length=2000,
         widget=text_area(),

@@ -22,7 +22,7 @@ _NOT_TYPED = {
     *("id", "round_id", "artefact", "measurand", "code", "kind", "role", "standing", "status"),
     *("provider", "coordinator", "evaluators", "authorised_by", "check_url", "time_zone"),
     *("score", "censored", "median_scale", "drift", "announced_drift", "check"),
-    *("subject", "before", "after"),
+    *("subject", "before", "after", "answer", "draft_letter"),
 }
 
 
@@ -32,6 +32,7 @@ def _beside_results() -> dict[str, str]:
     departure = _("A reason for departing from the announcement")
     return {
         "Change.reason": correction,
+        "Check.explanation": _("A laboratory’s answer to a request to check its results"),
         "Amendment.reason": _("The reason for the amendment"),
         "Laboratory.reason": _("A reason beside a code"),
         "Replaced.reason": _("The reason for a replacement"),
@@ -70,15 +71,31 @@ def _by_place(printed: ReportSnapshot | Texts) -> dict[str, set[str]]:
     return found
 
 
+def _names_beside_codes(names: Names, snapshot: ReportSnapshot) -> list[str]:
+    """Find the reasons that name their own code's laboratory, as a round once named allowed."""
+    inputs = snapshot.evaluation.inputs
+    reasons = {(each.code, each.reason) for each in inputs.laboratories if each.reason}
+    reasons |= {(each.code, each.left_out) for each in inputs.observations if each.left_out}
+    text = _(
+        "The reason beside the code of %(name)s names that laboratory. Reinstate it or take its "
+        "result back in, and give the reason again without the name."
+    )
+    named = {name for code, reason in reasons for name in names.named_in(reason, code)}
+    return [text % {"name": name} for name in sorted(named)]
+
+
 def revelations(round: Round, printed: ReportSnapshot | Texts) -> list[str]:
     """Find each text that has a laboratory's name together with its code."""
     names = Names(round)
     text = _("%(what)s has the name of %(name)s together with its code. Take one of them out.")
-    return [
+    found = [
         text % {"what": what, "name": name}
         for what, texts in _by_place(printed).items()
         for name in sorted({name for each in texts for name in names.with_own_code(each)})
     ]
+    return found + (
+        _names_beside_codes(names, printed) if isinstance(printed, ReportSnapshot) else []
+    )
 
 
 def cautions_on_names(round: Round, snapshot: ReportSnapshot) -> list[str]:

@@ -6,10 +6,13 @@ from django.utils.translation import ngettext
 
 from accounts.undelivered import undelivered_about
 from documents.glyphs import unprintable
+from ilc.check_requests.actions import open_checks
 from ilc.circulation.date_checks import date_warnings
 from ilc.circulation.route import TRAVELLING, announced_routes
 from ilc.core.report_snapshot import ReportSnapshot
+from ilc.core.result_wording import listed
 from ilc.core.snapshot import Snapshot
+from ilc.enrolment.disclosure.consent import open_proposal
 from ilc.enrolment.duplicates import lookalikes
 from ilc.evaluation.counts import counts
 from ilc.evaluation.formatting import shown_measurands
@@ -95,7 +98,8 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         found.append(
             _("The schedule has stops to come. A draft ends the circulation without them.")
         )
-    if 0 < len(laboratories) < 3:
+    found += _cautions_on_requests(round)
+    if 0 < len(laboratories) < 3 and not round.is_named:
         found.append(_("With fewer than three laboratories, codes cannot hide who is who."))
     found += map(str, lookalikes(round))
     found += cautions_on_names(round, snapshot)
@@ -109,6 +113,21 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
     if not snapshot.texts.conclusions.strip():
         found.append(_("No conclusions have been written."))
     return found + (_cautions_on_comments(round, snapshot) if final else [])
+
+
+def _cautions_on_requests(round: Round) -> list[str]:
+    found = []
+    if asked := [*open_checks(round).values_list("participation__laboratory__name", flat=True)]:
+        text = _(
+            "These have not answered your request to check their results: %(names)s. They cannot "
+            "once a report is issued, and it will say that they did not."
+        )
+        found.append(text % {"names": listed(sorted(asked))})
+    if open_proposal(round):
+        found.append(
+            _("Not every laboratory has agreed to the wider disclosure, so it does not apply.")
+        )
+    return found
 
 
 def _dates_by_comparison(old: Snapshot, new: Snapshot) -> bool:
@@ -129,7 +148,8 @@ def _cautions_on_print(round: Round, snapshot: ReportSnapshot) -> list[str]:
             "Results dated outside the reference calibrations: %(count)d. Are the dates right?"
         )
         found.append(text % {"count": outside})
-    if snapshot.previous and _dates_by_comparison(_previous(round).evaluation, snapshot.evaluation):
+    can_be_compared = snapshot.previous and not round.is_named
+    if can_be_compared and _dates_by_comparison(_previous(round).evaluation, snapshot.evaluation):
         text = _(
             "The reference values have changed, and depend on the date. A reader who compares this "
             "report with %(name)s may be able to tell roughly when a code measured."

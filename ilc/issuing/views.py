@@ -1,10 +1,10 @@
 """Reading issued reports, and commenting on drafts."""
 
-from functools import partial
 from uuid import UUID
 
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
+from django.forms import Form
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -15,7 +15,7 @@ from documents.marking import marked_copy
 from ilc.circulation import deadlines
 from ilc.issuing import actions
 from ilc.issuing.drawings import editable_report, of_report
-from ilc.issuing.forms import AnswerForm, CommentForm
+from ilc.issuing.forms import AnswerForm, CommentForm, PublishNamesForm
 from ilc.issuing.jobs import render_report
 from ilc.models.reports import Report
 from ilc.reports.document import not_evaluated
@@ -121,16 +121,30 @@ def retry_report(request: HttpRequest, access: Access, report_id: UUID) -> HttpR
 @round_view(RUN)
 def make_public(request: HttpRequest, access: Access, report_id: UUID) -> HttpResponse:
     shown = get_object_or_404(access.round.reports, id=report_id)
+    is_named = access.round.is_named
+    shows = _(
+        "It lists the participating laboratories by name, and their results or scores by code."
+    )
+    if is_named:
+        shows = _(
+            "It gives each laboratory’s name with its dates, its results and its verdicts, and "
+            "any request to check them. The laboratories are told."
+        )
+    texts = [
+        _("Anyone will be able to read it from the catalogue, and to download its files."),
+        shows,
+        _("It also holds the instructions, the advisory group and the serial numbers."),
+    ]
+    on_names = _("You can hide the report again, but not the copies that were taken meanwhile.")
     return ask_first(
         request,
         access,
-        partial(actions.set_public, access, shown, True),
+        lambda **_ticked: actions.set_public(access, shown, True),
         title=_("Make the report public?"),
-        explanation=_(
-            "Anyone will be able to read it from the catalogue. It lists the participating "
-            "laboratories by name, and their results by code. It also holds the instructions, "
-            "the advisory group and the serial numbers."
-        ),
+        explanation=" ".join(texts),
+        warning=on_names if is_named else "",
+        form_class=PublishNamesForm if is_named else Form,
+        tells_others=is_named,
         button=_("Make public"),
         done=_("The report is public."),
         back=shown.get_absolute_url(),

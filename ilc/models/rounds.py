@@ -252,6 +252,11 @@ class Round(models.Model):
         return self.disclosure == Disclosure.NAMED
 
     @property
+    def has_dates_to_hide(self) -> bool:
+        """Whether a report is out that, beside a later one, could tell when a code measured."""
+        return not (self.is_before_draft or self.is_named)
+
+    @property
     def is_simultaneous(self) -> bool:
         return not self.has_schedule
 

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from ilc.check_requests.steps import check_steps
 from ilc.circulation import deadlines
 from ilc.circulation.measurements import expected_measurements
 from ilc.circulation.progress import Progress, progress_in, progress_of
@@ -285,7 +286,7 @@ def next_steps(access: Access) -> list[Step]:
     held_up = _held_up(access)
     steps = [*held_up, *circulation_steps(access)]
     steps += follow_up_steps(access)
-    steps += proposal_steps(access)
+    steps += [*check_steps(access), *proposal_steps(access)]
     if access.is_staff and not round.is_before_draft:
         steps += _answers(access)
     if access.runs and not round.is_closed:

@@ -25,12 +25,20 @@ from ilc.reports.sections.phrases import listed_codes
 MOST_CODES_LISTED = 30
 
 
+def draft_names(snapshot: ReportSnapshot) -> tuple[str, str]:
+    """Give a draft's status, and the stamp on its pages."""
+    if not snapshot.draft_letter:
+        return _("Draft for comment"), _("DRAFT")
+    letter = {"letter": snapshot.draft_letter}
+    return _("Draft %(letter)s, for comment") % letter, _("DRAFT %(letter)s") % letter
+
+
 def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
     """Put the whole report together. `own_code` makes it that one laboratory's copy."""
     evaluation = snapshot.evaluation
     status, stamp = {
         "preview": (_("Preview, not issued"), _("PREVIEW")),
-        "draft": (_("Draft for comment"), _("DRAFT")),
+        "draft": draft_names(snapshot),
         "final": (_("Amended final report") if snapshot.amendment else _("Final report"), ""),
     }[snapshot.status]
     if evaluation.provisional:

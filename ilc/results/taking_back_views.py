@@ -33,8 +33,8 @@ def discard(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
 
 def _if_printed(access: Access) -> str:
     printed = _(
-        "A report has been issued, so the next one prints your reason beside the code. Leave out "
-        "names, places and dates, and whatever else tells a code."
+        "A report has been issued, so the next one prints your reason beside the code. Unless the "
+        "round is named, leave out names, places, dates and whatever else tells a code."
     )
     return "" if access.round.is_before_draft else printed
 

@@ -50,8 +50,8 @@ class ConfirmForm(forms.Form):
     reason = forms.CharField(
         label=_("Reason for the change"),
         help_text=_(
-            "The laboratory can read it. After a draft, the next report prints it beside the code, "
-            "so leave out names, places and dates, and whatever else tells a code."
+            "The laboratory can read it. After a draft, the next report prints it beside the code. "
+            "Unless the round is named, leave out names, places, dates and whatever tells a code."
         ),
         max_length=2000,
         widget=text_area(2),

@@ -4,10 +4,11 @@ from django import template
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from ilc.check_requests.actions import checks_for
 from ilc.circulation.access import SEE_STOPS
 from ilc.circulation.route import TRAVELLING, schedule_of
 from ilc.models.rounds import Stage
-from ilc.rounds.access import Access
+from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.features import takes_studies, watches_drift
 
 register = template.Library()
@@ -37,6 +38,11 @@ def round_tabs(context: template.Context) -> dict[str, Any]:
         (_("Item studies"), "studies", access.is_staff and takes_studies(round)),
         (_("Evaluation"), "evaluation", access.is_staff),
         (_("Drift"), "stability", is_watched and watches_drift(round)),
+        (
+            _("Checks"),
+            "check-requests",
+            access.may(SEE_SUBMISSIONS) and checks_for(access).exists(),
+        ),
         (_("Reports"), "reports", True),
         (_("Comments"), "comments", (access.is_staff or access.own) and not round.is_before_draft),
         (

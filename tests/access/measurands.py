@@ -70,6 +70,7 @@ class SimultaneousPlay(Play):
         self._report("participant", f"{lead}17.629", f"{lead}17.191", f"0.1483{lead}")
         self._report("leaver", f"{lead}63.377", f"{lead}63.583", f"0.1739{lead}")
         self._give()
+        disclosure.enrich(self, "measured")
         self._decide()
         run_jobs()
 

@@ -20,6 +20,7 @@ from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_la
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.issuing import actions as reports
 from ilc.issuing.amendments import open_amendment
+from ilc.models.rounds import Disclosure
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.items import save_item
 from ilc.references.calibrations.actions import enter_calibration
@@ -107,7 +108,9 @@ class World:
             person, insiders = self.people[role], {*STAFF_ROLES, role}
             # The administrator keeps the list of organisations. Reports list their laboratories.
             listed = (
-                ["dated", "plain", "simultaneous", "sequential"] if role in LABORATORIES else []
+                ["dated", "plain", "simultaneous", "sequential", *Disclosure.values]
+                if role in LABORATORIES
+                else []
             )
             organisation, keepers = person.organisation, insiders | {"administrator"}
             self.note(f"{role}'s name", organisation.name, keepers, listed)

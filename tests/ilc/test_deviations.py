@@ -20,9 +20,10 @@ def dated(db):
 def test_the_issuer_is_warned_until_the_deviations_are_left_out(dated):
     client, setting = dated.evaluator.client, dated.url("deviations")
     page = client.get(dated.url("issue-draft")).text
-    assert "can give codes away" in page and setting in page
+    assert "may work out a code" in page and dated.url("disclosure") in page
+    assert setting in client.get(dated.url("disclosure")).text
     client.post(setting, {})
-    assert "can give codes away" not in client.get(dated.url("issue-draft")).text
+    assert "may work out a code" not in client.get(dated.url("issue-draft")).text
     (change,) = dated.round.events.first().changes
     assert change["field"].lower() == "shows deviations"
 

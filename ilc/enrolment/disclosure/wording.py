@@ -51,13 +51,14 @@ def depends_on_date(round: Round) -> bool:
     )
 
 
-def in_effect(round: Round, disclosure: str) -> Disclosure:
+def in_effect(round: Round, disclosure: str, is_dated: bool | None = None) -> Disclosure:
     if disclosure:
         return Disclosure(disclosure)
-    return Disclosure.SCORES_ONLY if depends_on_date(round) else Disclosure.CODED
+    is_dated = depends_on_date(round) if is_dated is None else is_dated
+    return Disclosure.SCORES_ONLY if is_dated else Disclosure.CODED
 
 
-def _on_scores_only(round: Round) -> list[str]:
+def _on_scores_only(round: Round, is_dated: bool) -> list[str]:
     text = _(
         "The reports list the laboratories by name, and give only a score and a verdict for each "
         "confidential code. Each laboratory gets its own figures in full."
@@ -70,18 +71,19 @@ def _on_scores_only(round: Round) -> list[str]:
         "verdict for each confidential code. Each laboratory gets its own figures in full."
     )
     risk = _("From the deviations, a reader who knows the schedule may work out a code.")
-    return [text, risk] if depends_on_date(round) else [text]
+    return [text, risk] if is_dated else [text]
 
 
-def _on_coded(round: Round, disclosure: str) -> list[str]:
+def _on_coded(round: Round, disclosure: str, is_dated: bool) -> list[str]:
     texts = [
         _(
             "The reports list the laboratories by name, and give their results under "
             "confidential codes."
         )
     ]
-    if depends_on_date(round):
+    if is_dated:
         risk = _(
+            "With several loops or measurements, that is one degree of equivalence for each code. "
             "The reference value depends on the date, so a reader who knows the schedule could "
             "work out a code."
         )
@@ -98,10 +100,14 @@ def _on_coded(round: Round, disclosure: str) -> list[str]:
     return [*texts, risk] if round.has_schedule else texts
 
 
-def statement(round: Round, disclosure: str | None = None) -> str:
-    """Say what the reports show, under the round's disclosure or else under the one given."""
+def statement(round: Round, disclosure: str | None = None, is_dated: bool | None = None) -> str:
+    """Say what the reports show, under the round's disclosure or else under the one given.
+
+    `is_dated` is for the staff, who know whether the reference has come to depend on the date.
+    """
     disclosure = round.disclosure if disclosure is None else disclosure
-    effective = in_effect(round, disclosure)
+    is_dated = depends_on_date(round) if is_dated is None else is_dated
+    effective = in_effect(round, disclosure, is_dated)
     if effective == Disclosure.NAMED:
         texts = [
             _(
@@ -110,7 +116,7 @@ def statement(round: Round, disclosure: str | None = None) -> str:
             )
         ]
     elif effective == Disclosure.CODED:
-        texts = _on_coded(round, disclosure)
+        texts = _on_coded(round, disclosure, is_dated)
     else:
-        texts = _on_scores_only(round)
+        texts = _on_scores_only(round, is_dated)
     return " ".join([f"{effective.label}.", *texts])

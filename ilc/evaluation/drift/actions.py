@@ -18,7 +18,7 @@ def change_method(access: Access, method: str, reason: str) -> None:
     with access.changing(EVALUATE, set(BEFORE_FINAL) - {Stage.PLANNED}) as round:
         if method == round.method:
             raise ValidationError({"method": _("This is the method in use.")})
-        if Method.LINEAR in {method, round.method} and not round.is_before_draft:
+        if Method.LINEAR in {method, round.method} and round.has_dates_to_hide:
             refusal = _(
                 "After a draft, the method cannot be changed to or from linear drift: the two "
                 "reports side by side would give away each code's date of measurement."

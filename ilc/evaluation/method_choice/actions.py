@@ -48,7 +48,7 @@ def _joined(reasons: dict[str, str]) -> str:
 
 
 def _check_dates_stay_hidden(round: Round, measurand: Measurand, method: str) -> None:
-    if round.is_before_draft:
+    if not round.has_dates_to_hide:
         return
     (case,) = cases(gather_inputs(round, [measurand]))
     if case.scored().reveals_date != case.under(method=method).scored().reveals_date:

@@ -14,7 +14,7 @@ from ilc.evaluation.method_choice.wording import sigma_in_words
 def _reason(required: bool) -> forms.CharField:
     return forms.CharField(
         label=_("Reason"),
-        help_text=_("The report prints it, so leave out names and whatever else tells a code."),
+        help_text=_("The report prints it. Unless the round is named, it must not tell a code."),
         max_length=500,
         required=required,
         widget=text_area(2),

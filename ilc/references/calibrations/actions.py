@@ -142,7 +142,7 @@ def enter_calibration(
         if specimen > in_use:
             raise ValidationError({"specimen": _("The artefact has no such replacement.")})
         is_added = not replaces or replaces.kind != kind
-        if kind == Kind.INTERMEDIATE and is_added and not round.is_before_draft:
+        if kind == Kind.INTERMEDIATE and is_added and round.has_dates_to_hide:
             raise ValidationError(
                 _(
                     "After a draft, no intermediate calibration can be added: the two reports "

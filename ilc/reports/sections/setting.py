@@ -9,7 +9,7 @@ from ilc.core.inputs import Inputs
 from ilc.core.plan import Plan, PlannedArtefact
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import capitalised
-from ilc.evaluation.formatting import Measurands, is_veiled
+from ilc.evaluation.naming import names_of
 from ilc.evaluation.terms import terms_of
 from ilc.reports.sections.phrases import filled
 
@@ -31,66 +31,21 @@ def laboratories(snapshot: ReportSnapshot) -> Section:
         _("Country"): [party.country for party in parties],
         _("Accreditation body"): [party.accreditation_body for party in parties],
     }
+    if names := names_of(snapshot.evaluation):
+        codes = defaultdict(list)
+        for code, name in names.items():
+            codes[name].append(code)
+        columns[_("Its code")] = [", ".join(codes[party.name]) for party in parties]
     columns = {heading: texts for heading, texts in columns.items() if any(texts)}
     table = Table(
         _("Laboratories in alphabetical order, which is unrelated to their codes")
-        if snapshot.codes_are_drawn
+        if snapshot.codes_are_drawn and not names
         else _("Laboratories in alphabetical order"),
         [Column(heading) for heading in columns],
         [Row([Cell(text) for text in row]) for row in zip(*columns.values(), strict=True)],
         sheet=_("Laboratories"),
     )
     return Section(title, [table])
-
-
-def _on_codes(snapshot: ReportSnapshot) -> str:
-    """Say of the codes only what the site knows."""
-    if snapshot.is_imported:
-        return _("Results are given by code. They were imported from the record of a past round.")
-    if not snapshot.codes_are_drawn:
-        return _("Results are given by code, and each laboratory is told its own code only.")
-    return _(
-        "Results are given by code. The codes were drawn at random for this round, and each "
-        "laboratory is told its own code only."
-    )
-
-
-def confidentiality(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
-    evaluation, dates = snapshot.evaluation, _("Dates of measurement are left out of this report.")
-    if evaluation.inputs.plan.has_schedule:
-        dates = _(
-            "The order in which the laboratories measured, and their dates of measurement, are "
-            "left out of this report."
-        )
-    texts = [f"{_on_codes(snapshot)} {dates}"]
-    has_methods = any(result.method for each in measurands for result in each.results.values())
-    if has_methods and not is_veiled(evaluation):
-        texts[0] += " " + _(
-            "The workbook and the evidence bundle give a code’s method of measurement, but only "
-            "where at least three laboratories share it."
-        )
-    if is_veiled(evaluation):
-        texts.append(
-            _(
-                "In this comparison a result’s reference value depends on its date. The common "
-                "tables therefore leave out each code’s result, uncertainty and reference value. "
-                "Each laboratory’s individual report gives its own figures in full."
-            )
-        )
-        texts.append(
-            _(
-                "The tables do show each code’s deviation, score and verdict. From these and the "
-                "dated calibrations, a reader may be able to work out when a code measured. One "
-                "who also knows when a laboratory had the artefact could then tell its code."
-            )
-            if evaluation.inputs.shows_deviations
-            else _(
-                "Deviations are left out too, so that only scores and verdicts remain. A reader "
-                "who knows or guesses a laboratory’s uncertainties may still be able to narrow "
-                "down its code and date."
-            )
-        )
-    return Section(_("Confidentiality"), [Paragraph(text) for text in texts])
 
 
 def _measurand_names(plan: Plan, artefact: PlannedArtefact) -> str:
