@@ -4,6 +4,7 @@ The request has fixed wording, so that it cannot tell the size or the sign of a 
 """
 
 from collections.abc import Collection
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db.models import Max, QuerySet
@@ -56,7 +57,7 @@ def reported_by(participation: Participation) -> QuerySet[Measurand]:
     return round.measurands.filter(id__in=results.values("measurand"))
 
 
-def _last_version(participation_id: object) -> int:
+def _last_version(participation_id: UUID) -> int:
     every = Submission.with_taken_back.filter(participation=participation_id)
     return every.aggregate(last=Max("version"))["last"] or 0
 

@@ -94,7 +94,8 @@ def _announcements() -> QuerySet[Round]:
     public = Report.objects.filter(is_public=True).defer("stored_snapshot")
     rounds = catalogue().select_related("reference_laboratory", "scoring")
     return rounds.prefetch_related(
-        *["artefacts__measurands", "artefacts__replacements", "loops", with_pilot()],
+        *["artefacts__measurands", "artefacts__replacements", "loops"],
+        with_pilot(),
         Prefetch("reports", public, "public_reports"),
     )
 

@@ -29,6 +29,7 @@ from tests.access.world import LABORATORIES, Play, World
 from tests.cast import run_jobs
 
 CODES = {"participant": "ZW57", "other_participant": "QW57", "leaver": "HW57"}
+FIRST_DAY = (1, 14)
 LOOPS = {"Northern": "SN-north", "Southern": "SN-south"}
 # Each is met as the role that it names, since the ids in an address are the participant's.
 READERS = {
@@ -87,9 +88,10 @@ class KeyComparisonPlay(Play):
             ]
             set_laboratories(self.staff, loop, members)
 
-    def _secret(self, role, what, text):
+    def _secret(self, role, what, text, is_printed=False):
         """A named report prints it, and a laboratory's own copy of any report may."""
         printed_in = ["named", *((name, role) for name in Disclosure.values)]
+        printed_in += Disclosure.values * is_printed
         return self.world.note(f"{role}'s {what}", text, {*STAFF_ROLES, role}, printed_in)
 
     def _measure(self, role, number, loop, day, value):
@@ -98,13 +100,14 @@ class KeyComparisonPlay(Play):
             values=[Decimal(self._secret(role, f"result {value}", value))],
             U=Decimal(20),
         )
-        day = self._secret(role, f"date {number}", date(2019, *day))
+        # Every report counts the drift from the first date, which stands beside no code.
+        day = self._secret(role, f"date {number}", date(2019, *day), is_printed=day == FIRST_DAY)
         access = self.staff if role == "colleague" else self.on(role)
         entry, own = Entry(calibration_date=day, results=[result]), self.participations[role]
         return accept_submission(access, own, entry, measurement=number, loop=loop)
 
     def _circulate(self):
-        self._measure("colleague", 1, 0, (1, 14), "511.317")
+        self._measure("colleague", 1, 0, FIRST_DAY, "511.317")
         self._measure("colleague", 2, 1, (1, 17), "731.593")
         self.ids["submission_id"] = self._measure("participant", 1, 0, (3, 11), "507.839").id
         self._measure("leaver", 1, 1, (3, 19), "719.461")

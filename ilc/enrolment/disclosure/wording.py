@@ -6,6 +6,7 @@ from django.db.models import prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from ilc.core.methods import METHODS
+from ilc.core.methods.base import Need
 from ilc.models.rounds import Disclosure, Method, Round
 
 # What pages and the API call the blank choice.
@@ -35,14 +36,17 @@ def _with_plan(round: Round) -> Round:
     return fetched
 
 
+def _needs(round: Round) -> set[Need]:
+    every = (each for item in round.artefacts.all() for each in item.measurands.all())
+    keys = {each.announced_rule(round.scoring).method for each in every} or {round.scoring.method}
+    return {need for key in keys for need in METHODS[key].needs}
+
+
 def depends_on_date(round: Round) -> bool:
     """Tell whether, by the plan, a reference value would tell a result's date or loop."""
     if not round.has_schedule:
         return False
-    scoring, round = round.scoring, _with_plan(round)
-    every = (each for item in round.artefacts.all() for each in item.measurands.all())
-    keys = {each.announced_rule(scoring).method for each in every} or {scoring.method}
-    needs = {need for key in keys for need in METHODS[key].needs}
+    needs = _needs(round := _with_plan(round))
     return (
         "dates" in needs
         or ("reference laboratory" in needs and round.method == Method.LINEAR)
@@ -105,6 +109,7 @@ def statement(round: Round, disclosure: str | None = None, is_dated: bool | None
 
     `is_dated` is for the staff, who know whether the reference has come to depend on the date.
     """
+    round = _with_plan(round) if round.has_schedule else round
     disclosure = round.disclosure if disclosure is None else disclosure
     is_dated = depends_on_date(round) if is_dated is None else is_dated
     effective = in_effect(round, disclosure, is_dated)
@@ -119,4 +124,6 @@ def statement(round: Round, disclosure: str | None = None, is_dated: bool | None
         texts = _on_coded(round, disclosure, is_dated)
     else:
         texts = _on_scores_only(round, is_dated)
+    if effective != Disclosure.NAMED and round.has_schedule and "pilot" in _needs(round):
+        texts.append(_("The pilot’s results alone give the reference, which tells its code."))
     return " ".join([f"{effective.label}.", *texts])

@@ -74,6 +74,10 @@ def section(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
             "left out of this report."
         )
     texts = [f"{_on_codes(snapshot)} {dates}"]
+    if any(each.fit and each.fit.start for each in evaluation.measurands):
+        texts[0] += " " + _("Only the first date is given, since the drift is counted from it.")
+    if any("pilot" in each.case.method.needs for each in measurands):
+        texts[0] += " " + _("The pilot’s results alone give the reference, which tells its code.")
     has_methods = any(result.method for each in measurands for result in each.results.values())
     if has_methods and not is_veiled(evaluation):
         texts[0] += " " + _(

@@ -46,7 +46,7 @@ def test_the_letter_is_in_the_mail_and_the_files_and_the_bundles_verify(scene, t
     client = scene.alpha.client
     own = scene.url("individual-report-pdf", scene.alpha.participation.id, draft.id)
     for path in (scene.url("report-pdf", draft.id), own):
-        assert "Draft A, for comment" in text_of(client.get(path).getvalue())[1]
+        assert "DRAFT A" in text_of(client.get(path).getvalue())[1]
     (file := tmp_path / "bundle.zip").write_bytes(
         client.get(scene.url("bundle", draft.id)).getvalue()
     )

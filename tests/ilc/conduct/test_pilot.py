@@ -204,6 +204,7 @@ def test_a_method_is_checked_for_its_pilot_and_offered_only_where_items_travel(s
     page = reverse("ilc:scoring", args=[staff.round.id])
     assert 'value="least-squares-drift"' in scene.organiser.client.get(page).text
     appoint_pilot(staff, scene.round.provider)
+    assert "tells its code" in scene.organiser.client.get(page.removesuffix("scoring/")).text
     change_plan(staff, kind="simultaneous")
     assert 'value="least-squares-drift"' not in scene.organiser.client.get(page).text
     with pytest.raises(ValidationError, match="for items that travel"):
