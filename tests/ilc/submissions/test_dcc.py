@@ -152,7 +152,7 @@ def test_a_bad_certificate_is_refused_with_its_cause(data, message):
         (r"\mega\pascal", "mPa", "1.5E+9"),
         (r"\metre\per\second", "m/s", "1.5"),
         (r"\minute", "m", "None"),
-        (r"\milli\metre\tothe{2}", "m^2", "None"),
+        (r"\milli\metre\tothe{2}", "m^2", "0.0000015"),
     ],
 )
 def test_a_difference_is_converted_exactly_or_not_at_all(dsi, to, expected):
