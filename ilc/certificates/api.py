@@ -8,7 +8,7 @@ from rest_framework import serializers
 from documents.dcc import read_dcc
 from ilc.certificates import actions
 from ilc.certificates.checklist import drafted_comments, save_checklist
-from ilc.certificates.comparison import AGREEMENTS, compare_with_its_own
+from ilc.certificates.comparison import AGREEMENTS, ComparedPoint, compare_with_its_own
 from ilc.certificates.forms import CertificateField, ReviewForm, SendForm
 from ilc.models.certificates import CertificateEvent, ChecklistItem
 from ilc.models.enrolment import Participation
@@ -90,7 +90,7 @@ class ChecklistSerializer(Output):
 def _described(access: Access, participation: Participation) -> dict[str, object]:
     events = list(participation.certificate_events.select_related("file", "user"))
     newest = next((event for event in reversed(events) if event.file), None)
-    comparison = []
+    comparison: list[ComparedPoint] = []
     if newest and newest.file and newest.is_dcc and participation.last_submission():
         _submission, comparison = compare_with_its_own(read_dcc(newest.file.read()), participation)
     ticks = participation.ticks.all() if access.is_staff else []

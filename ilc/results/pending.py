@@ -119,7 +119,7 @@ def target_form(access: Access, pending: PendingSubmission) -> TargetForm:
 
 def review(access: Access, pending: PendingSubmission) -> Review:
     plan, target = access.round.plan(), target_form(access, pending).target
-    shown = _read(pending, plan_in(plan, target and target.loop), target)
+    shown = _read(pending, plan_in(plan, target.loop if target else None), target)
     reported = {result.measurand for result in shown.entry.results}
     now = {id: each for id, each in definitions_in(plan).items() if id in reported}
     changes = redefined(pending.choices.get("given_for", {}), now)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date
+from uuid import UUID
 
 from msgspec.structs import replace
 
@@ -14,7 +15,7 @@ class Specimens:
         self.plan = plan
         self.replacements: dict[tuple[str, int], list[Replacement]] = defaultdict(list)
         if plan.loops or any(each.replacements for each in plan.artefacts):
-            for each in Replacement.objects.filter(artefact__round=plan.round_id):
+            for each in Replacement.objects.filter(artefact__round=UUID(plan.round_id)):
                 self.replacements[str(each.artefact_id), each.loop].append(each)
 
     def _in_loop(self, artefact: PlannedArtefact, loop: int, day: date | None) -> PlannedArtefact:

@@ -17,7 +17,8 @@ class TargetForm(forms.Form):
 
     def __init__(self, data: Any, own: Measurements, target: Target | None = None) -> None:
         super().__init__(data, initial=target.choice if target else {})
-        self.own, self.target = own, None
+        self.own = own
+        self.target: Target | None = None
         correction = gettext("A correction of %(name)s")
         measurements = [
             (str(number), correction % {"name": own.described(each) or each.receipt_number})

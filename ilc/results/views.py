@@ -49,7 +49,7 @@ def _type(
     access, participation, round = own.access, own.participation, own.round
     if request.method != "POST" and (why_closed(access, participation) or not (target or held)):
         return redirect("ilc:laboratory", round.id, participation.id)
-    plan, step = plan_in(round.plan(), target and target.loop), request.POST.get("step")
+    plan, step = plan_in(round.plan(), target.loop if target else None), request.POST.get("step")
     offer = offer_to(access, participation, plan, request.POST.get("saved_work", ""))
     initial: dict[str, Any] = {"laboratory": str(participation), "reporting_date": round.today}
     if step:  # a step on the way keeps what was typed, and does not judge it yet
