@@ -13,7 +13,7 @@ class TargetForm(forms.Form):
     """Nothing is chosen in advance, but for what `target` says."""
 
     measurement = forms.CharField(label=_("These results are"), required=False)
-    loop = forms.IntegerField(label=_("Loop"), required=False)
+    loop = forms.IntegerField(label=_("Measured in"), required=False)
 
     def __init__(self, data: Any, own: Measurements, target: Target | None = None) -> None:
         super().__init__(data, initial=target.choice if target else {})
@@ -31,9 +31,9 @@ class TargetForm(forms.Form):
         numbers = own.loops_for(target.replaces if target else None)
         loops = [(str(number), own.loop_names.get(number, "")) for number in numbers]
         for name, choices in (("measurement", measurements), ("loop", loops)):
-            self.fields[name].widget = forms.Select(
-                {"required": True}, [("", gettext("Choose")), *choices]
-            )
+            self.fields[name].widget = forms.Select(choices=[("", gettext("Choose")), *choices])
+            # What is shown must be chosen. What is not shown follows from the rest.
+            self.fields[name].required = data is None
         self.has_measurements, self.has_loops = len(measurements) > 1, len(loops) > 1
 
     def clean_measurement(self) -> int | None:

@@ -1,6 +1,5 @@
 """The staff's evaluation of one measurand as it stands, and their decisions on it."""
 
-from collections import Counter
 from typing import Any, get_args
 
 from django.http import FileResponse, Http404
@@ -88,7 +87,9 @@ class DecisionsSerializer(Output):
     reason = serializers.CharField(allow_blank=True, help_text="Why the two differ.")
     withdrawn = serializers.CharField(allow_blank=True, help_text="Why it is not scored.")
     left_out = LeftOutSerializer(many=True, help_text="The codes with no measurement left in.")
-    measurements = MeasurementSerializer(many=True, help_text="Of the codes that have several.")
+    measurements = MeasurementSerializer(
+        many=True, help_text="With a fit, or if any code has several."
+    )
     advice = AdviceSerializer()
     methods = AssignmentSerializer(many=True)
 
@@ -124,9 +125,8 @@ def _decisions(access: Access, measurand: Measurand) -> dict[str, object]:
         | {name: getattr(each.evaluated.assigned, name, None) for name in ("value", "u")}
         for each in compared.values()
     ]
-    counts = Counter(each.code for each in shown.case.measurements)
     return asdict(inputs) | {
-        "measurements": [each for each in shown.case.measurements if counts[each.code] > 1],
+        "measurements": shown.case.measurements if shown.evaluated.residuals else [],
         "announced": inputs.announced or inputs.rule,
         "left_out": [each for each in shown.results.values() if each.left_out],
         "advice": advice_on(shown, compared),

@@ -9,8 +9,8 @@ from ilc.core.wording import loop_name
 from ilc.evaluation.formatting import ShownMeasurand
 
 
-def repeated_measurements(shown: ShownMeasurand) -> dict[str, list[dict[str, object]]]:
-    """Give a row for each measurement of the codes that have several."""
+def measurements_by_code(shown: ShownMeasurand) -> dict[str, list[dict[str, object]]]:
+    """Give a row for each measurement by its code, where there is a fit or any has several."""
     loops = [loop_name(each.name) for each in shown.snapshot.inputs.plan.loops]
     residuals = {
         (each.code, each.measurement): each.deviation for each in shown.evaluated.residuals
@@ -33,7 +33,6 @@ def repeated_measurements(shown: ShownMeasurand) -> dict[str, list[dict[str, obj
             for each in own
         ]
         for code, own in by_code.items()
-        if len(own) > 1
     }
 
 

@@ -22,7 +22,7 @@ from ilc.evaluation.method_choice.advice import advice_on
 from ilc.evaluation.method_choice.comparison import outcomes_of, side_by_side
 from ilc.evaluation.method_choice.forms import CheckForm, LeaveOutForm, RuleForm, WithdrawalForm
 from ilc.evaluation.method_choice.live import as_it_stands, as_they_stand
-from ilc.evaluation.method_choice.measurements import measurement_in, repeated_measurements
+from ilc.evaluation.method_choice.measurements import measurement_in, measurements_by_code
 from ilc.evaluation.method_choice.notices import changed_since_left_out
 from ilc.evaluation.method_choice.wording import rule_in_words
 from ilc.evaluation.tables import score_cell
@@ -65,9 +65,9 @@ def _rows(
     ).order_by("submission__version")
     methods = dict(results.values_list("submission__participation__code", "method"))
     slips = _slips_by_code(access.round, shown, measurand)
-    repeated = repeated_measurements(shown)
+    measured = measurements_by_code(shown)
     whole = measurand.left_out.filter(measurement=0).values_list("participation__code", flat=True)
-    out_whole = set(whole) if repeated else set()
+    out_whole = set(whole) if measured else set()
     for score in scores:
         result = shown.results[score.code]
         yield {
@@ -83,7 +83,7 @@ def _rows(
             "apart": part_names().get(score.part, ""),
             "reason": result.left_out,
             "slip": slips.get(score.code, ""),
-            "measurements": repeated.get(score.code, []),
+            "measurements": measured.get(score.code, []),
             "is_out_whole": score.code in out_whole,
         }
 
@@ -148,7 +148,7 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
         figures=[*filter(None, [plots.results(shown, staff=True), density])],
         listed=listed,
         rows=rows,
-        has_repeats=any(row["measurements"] for row in rows),
+        has_measurements=any(row["measurements"] for row in rows),
         has_loops=bool(shown.snapshot.inputs.plan.loops),
         has_methods=any(row["method"] for row in rows),
     )
