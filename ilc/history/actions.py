@@ -16,9 +16,11 @@ from ilc.core.given import CalibratedValue, Given, GivenKind
 from ilc.core.methods import METHODS
 from ilc.enrolment.codes import draw_code
 from ilc.enrolment.conflicts import check_may_participate
-from ilc.history.past_round import PastMeasurand, PastRound
+from ilc.history.past_round import PastMeasurand, PastMeasurement, PastRound
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
+from ilc.models.loops import Loop
+from ilc.models.proficiency import LeftOut
 from ilc.models.rounds import Kind, Round, Stage
 from ilc.models.submissions import Source
 from ilc.planning.actions import create_round
@@ -55,6 +57,8 @@ def _kind(past: PastRound) -> str:
     """A reference laboratory that measured twice shows that the item travelled."""
     if past.reports_errors:
         return Kind.CALIBRATION
+    if past.has_separate_rows:
+        return Kind.SEQUENTIAL
     artefacts = [artefact for artefact, _day in past.calibrations]
     return Kind.SEQUENTIAL if len(artefacts) > len(set(artefacts)) else Kind.SIMULTANEOUS
 
@@ -63,6 +67,8 @@ def _rules(past: PastRound, method: str) -> dict[str, Any]:
     """Choose the rules that the results allow: En where all have a U that counts, or else z."""
     referenced = {each for values in past.calibrations.values() for each in values}
     has_reference = past.reports_errors or referenced == past.units.keys()
+    if not method and past.has_several and not past.calibrations:
+        method = "least-squares"
     method = method or ("reference-laboratory" if has_reference else "algorithm-a")
     numbers = [each for each in past.every_result if not each.censored]
     has_U = all(each.U for each in numbers)
@@ -72,6 +78,7 @@ def _rules(past: PastRound, method: str) -> dict[str, Any]:
         "score": "En" if is_by_U else "z-or-z-prime",
         "sigma_rule": "none" if is_by_U else "robust",
         "U_required": is_by_U,
+        "correlation": past.correlation,
         "replicates": mode([len(each.values) for each in numbers] or [1]),
     }
 
@@ -116,31 +123,78 @@ def _save_given_values(access: Access, past: PastRound, ids: dict[PastMeasurand,
     give_values(access, [*changes.values()])
 
 
+def _save_loops(round: Round, past: PastRound) -> list[Loop]:
+    """Store the serial numbers, and the loops if there are several."""
+    artefacts, serials = list(round.artefacts.all()), past.serial_numbers
+    for artefact in (each for each in artefacts if (0, each.name) in serials):
+        artefact.serial_numbers = serials[0, artefact.name]
+        artefact.save(update_fields=["serial_numbers"])
+    return [
+        round.loops.create(
+            number=n,
+            name=name,
+            serial_numbers={str(a.id): serials.get((n, a.name), "") for a in artefacts if n},
+        )
+        for n, name in enumerate(past.loops if len(past.loops) > 1 else [])
+    ]
+
+
+def _save_measurements(
+    access: Access,
+    participation: Participation,
+    own: list[PastMeasurement],
+    ids: dict[PastMeasurand, str],
+) -> None:
+    for number, each in enumerate(own, 1):
+        results = [replace(r, measurand=ids[m]) for m, r in each.results.items()]
+        submission = store_submission(
+            access,
+            participation,
+            Entry(calibration_date=each.day, results=results),
+            source=Source.IMPORTED,
+            measurement=number,
+            loop=each.loop,
+        )
+        left_out = submission.results.filter(measurand__in=[ids[m] for m in each.left_out])
+        LeftOut.objects.bulk_create(
+            LeftOut(
+                participation=participation,
+                measurand_id=result.measurand_id,
+                result=result,
+                measurement=number if len(own) > 1 else 0,
+                reason=_("Marked as not included in the imported table."),
+            )
+            for result in left_out
+        )
+
+
 def _save_results(access: Access, past: PastRound, ids: dict[PastMeasurand, str]) -> None:
-    round = access.round
+    round, loops = access.round, _save_loops(access.round, past)
     known = known_laboratories(round.provider, past)
     # Given codes first, so that none of them is drawn for another laboratory.
-    for laboratory in sorted(past.results, key=lambda each: not each.code):
+    for laboratory in sorted(past.measurements, key=lambda each: not each.code):
         # A stand-in's name goes in the report's list of laboratories, so it must not hold the code.
         organisation = known.get(laboratory.name) or Organisation.objects.create(
             name=laboratory.name or _("Unnamed laboratory")
         )
-        check_may_participate(round, organisation)
+        is_pilot, own = laboratory == past.pilot, past.measurements[laboratory]
+        check_may_participate(round, organisation, is_pilot)
         participation = round.participations.create(
             laboratory=organisation,
             status=Participation.Status.ACCEPTED,
             code=laboratory.code or draw_code(round),
+            is_pilot=is_pilot,
         )
-        results = [replace(r, measurand=ids[m]) for m, r in past.results[laboratory].items()]
-        entry = Entry(calibration_date=past.days.get(laboratory), results=results)
-        store_submission(access, participation, entry, source=Source.IMPORTED)
+        if loops:
+            participation.loops.set({loops[each.loop] for each in own})
+        _save_measurements(access, participation, own, ids)
 
 
 @transaction.atomic
 def import_round(
     user: User, provider: Organisation, past: PastRound, file: StoredFile, **plan: Any
 ) -> Round:
-    days = past.days.values()
+    days = [each.day for each in past.every_measurement if each.day]
     not_future(max(days, default=None))
     plan |= {
         "circulation_start": min(days, default=None),
@@ -161,6 +215,9 @@ def import_round(
         "SHA-256": file.sha256,
         "Laboratories": len(past.results),
         "Results": past.result_count,
+        "Left out": sum(len(each.left_out) for each in past.every_measurement) or None,
+        "Loops": "; ".join(past.loops),
+        "Pilot": past.pilot and (past.pilot.name or past.pilot.code),
     } | ({"Mends": "\n".join(past.mends)} if past.mends else {})
     record(access, Action.IMPORTED, file, after=summary)
     move_to(access, Stage.IN_EVALUATION)

@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from accounts.models import User
-from documents.fields import TableField
+from documents.fields import TableField, below_one, not_negative
 from documents.models import StoredFile
 from ilc.core.wording import method_names
 from ilc.history import actions
@@ -11,7 +11,7 @@ from ilc.history.forms import ImportForm, past_round_in
 from ilc.models.rounds import Method, Round
 from ilc.planning.api import RoundSerializer, chosen_provider, manages_a_provider
 from ilc.rounds.access import Access, access_in
-from web.api.fields import Choice, Input, Upload, text_like
+from web.api.fields import Choice, Input, Number, Upload, text_like
 from web.api.operations import operation
 
 
@@ -26,13 +26,20 @@ class PastRoundSerializer(Input):
     assigned_value = Choice(
         ["", *method_names()],
         default="",
-        help_text="Unless given, the reference laboratory's if it can be, or else Algorithm A.",
+        help_text="Unless given, the reference laboratory's if it can be, least squares with "
+        "several loops or measurements, or else Algorithm A.",
     )
     laboratories_are = Choice(["codes", "names"], help_text="What a lone `lab` column holds.")
     reference_code = text_like(ImportForm, "reference_code", default="REF")
+    pilot = text_like(ImportForm, "pilot", default="", help_text="What the table calls it.")
+    correlation = Number(
+        required=False,
+        validators=[not_negative, below_one],
+        help_text="Between one laboratory's results. 0.5 unless given.",
+    )
     results = Upload(
         TableField,
-        help_text="With `lab`, `point`, `value` and `U`, or `lab`, `measurand` and `value`.",
+        help_text="With `lab`, `point`, `value` and `U`, or `lab`, `value` and any `measurand`.",
     )
     reference = Upload(TableField, required=False, help_text="Calibrations that it lacks.")
 

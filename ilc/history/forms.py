@@ -1,3 +1,4 @@
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -8,7 +9,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
-from documents.fields import PasteField, TableField
+from documents.fields import NumberField, PasteField, TableField, below_one, not_negative
 from documents.models import StoredFile
 from documents.problems import Refused
 from documents.tables import Book, read_book
@@ -23,6 +24,9 @@ from ilc.planning.forms import provider_field
 def _defaults(given: dict[str, Any]) -> Defaults:
     return Defaults(
         reference=given["reference_code"],
+        pilot=given.get("pilot", ""),
+        method=given.get("assigned_value", ""),
+        correlation=Decimal("0.5") if given.get("correlation") is None else given["correlation"],
         by_name=given["laboratories_are"] == "names",
         **{name: given[name] for name in ("artefact", "quantity", "unit")},
     )
@@ -57,7 +61,8 @@ class ImportForm(forms.Form):
         choices=lambda: [("", _("As the table suggests")), *method_names().items()],
         help_text=_(
             "That is the reference laboratory’s for points, and for measurands if it has given "
-            "every one. Otherwise it is Algorithm A."
+            "every one. Otherwise it is least squares where there are several loops or "
+            "measurements, or else Algorithm A."
         ),
         required=False,
     )
@@ -77,6 +82,18 @@ class ImportForm(forms.Form):
         help_text=_("Its rows become the reference calibrations, one for each date."),
         initial="REF",
         max_length=200,
+        required=False,
+    )
+    pilot = forms.CharField(
+        label=_("What the table calls the pilot"),
+        help_text=_("If there was one. It takes part like the others, and its results count once."),
+        max_length=200,
+        required=False,
+    )
+    correlation = NumberField(
+        label=_("Correlation between one laboratory’s results"),
+        help_text=_("0.5 unless given. It holds where the table has no u_shared."),
+        validators=[not_negative, below_one],
         required=False,
     )
     reference = TableField(

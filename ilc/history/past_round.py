@@ -27,6 +27,9 @@ class Defaults(Struct, frozen=True, kw_only=True):
     artefact: str
     reference: str  # what the table calls the reference laboratory
     by_name: bool  # a lone `lab` column holds names, which must not become codes
+    pilot: str = ""  # what the table calls it
+    method: str = ""  # of the assigned value, if one was chosen
+    correlation: Decimal = Decimal("0.5")
 
 
 class PastMeasurand(NamedTuple):
@@ -52,10 +55,29 @@ class PastLaboratory(NamedTuple):
 Results = dict[PastMeasurand, ReportedResult]
 
 
+class Place(NamedTuple):
+    """What tells one of a laboratory's measurements from its others."""
+
+    loop: int = 0
+    day: date | None = None
+    turn: int = 0  # among the rows with the same loop and date
+
+
+class PastMeasurement(Struct):
+    loop: int = 0
+    day: date | None = None
+    results: Results = {}
+    left_out: list[PastMeasurand] = []
+
+
 class PastRound(Struct):
     units: dict[PastMeasurand, str] = {}  # of each measurand's results
-    results: dict[PastLaboratory, Results] = {}
-    days: dict[PastLaboratory, date] = {}
+    measurements: dict[PastLaboratory, list[PastMeasurement]] = {}  # each one's in date order
+    has_separate_rows: bool = False  # a laboratory's rows for one measurand are measurements
+    loops: list[str] = []  # their names, if the table has any
+    serial_numbers: dict[tuple[int, str], str] = {}  # by loop and artefact
+    pilot: PastLaboratory | None = None
+    correlation: Decimal = Decimal("0.5")
     calibrations: dict[tuple[str, date | None], Results] = {}  # by artefact and date
     warnings: list[str] = []
     mends: list[str] = []  # in words
@@ -63,8 +85,31 @@ class PastRound(Struct):
     doubted: list[str] = []  # the cells that warnings are about
 
     @property
+    def results(self) -> dict[PastLaboratory, Results]:
+        """Each laboratory's first result for each measurand."""
+        return {
+            laboratory: {m: r for each in reversed(own) for m, r in each.results.items()}
+            for laboratory, own in self.measurements.items()
+        }
+
+    @property
+    def days(self) -> dict[PastLaboratory, date]:
+        """Each laboratory's first date."""
+        every = self.measurements.items()
+        return {whose: each.day for whose, own in every for each in reversed(own) if each.day}
+
+    @property
+    def every_measurement(self) -> list[PastMeasurement]:
+        return [each for own in self.measurements.values() for each in own]
+
+    @property
+    def has_several(self) -> bool:
+        """Whether there are several loops, or several measurements of one laboratory."""
+        return len(self.loops) > 1 or len(self.every_measurement) > len(self.measurements)
+
+    @property
     def every_result(self) -> list[ReportedResult]:
-        return [result for own in self.results.values() for result in own.values()]
+        return [result for each in self.every_measurement for result in each.results.values()]
 
     @property
     def result_count(self) -> int:
@@ -88,6 +133,8 @@ def as_result(row: ResultRow | ReferenceRow, method: str = "") -> ReportedResult
         U=row.U,
         k=row.k,
         coverage=row.coverage,
+        u_shared=row.u_shared if isinstance(row, ResultRow) else None,
+        dof=row.dof if isinstance(row, ResultRow) else None,
         method=method,
     )
 
@@ -112,11 +159,14 @@ def faults_of(past: PastRound) -> list[str]:
         return [
             _("A round has at most %(points)d points and %(laboratories)d laboratories.") % limits
         ]
-    faults += size_faults(len(past.units), len(past.results))
+    further = len(past.every_measurement) - len(past.measurements)
+    faults += size_faults(len(past.units), len(past.measurements), further)
     if any(len(each.values) > MAX_REPLICATES for each in past.every_result):
         faults.append(too_many())
     if past.reports_errors and not all(each.quantity and each.unit for each in past.units):
         faults.append(_("Give the quantity and the unit of the points, since the table does not."))
+    elif not all(each.quantity for each in past.units):
+        faults.append(_("Give the quantity, since the table names no point and no measurand."))
     owners = defaultdict(list)
     for laboratory in past.results:
         for key in {("code", laboratory.code), ("name", laboratory.name.casefold())}:

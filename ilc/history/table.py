@@ -4,75 +4,62 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from datetime import date
+from typing import Any
+
+from msgspec.structs import replace
 
 from documents.dates import future_message
 from documents.i18n import gettext as _
 from documents.problems import Problem, Refused
-from documents.tables import Book, Cell, Table, is_unit, tables_on
+from documents.tables import Book, Cell, Table, is_unit
 from documents.values import folded, is_left_out, quoted, same_unit, unit_in, unit_key
+from ilc.history.columns import AT_POINTS, LABORATORY, OF_ONE, VALUE, columns_of
 from ilc.history.doubts import alike, resembles_reference
+from ilc.history.measurements import Places, faults_of_measurements, pilot_in
 from ilc.history.past_round import (
     Defaults,
     PastLaboratory,
     PastMeasurand,
+    PastMeasurement,
     PastRound,
+    Place,
     as_result,
     faults_of,
 )
 from ilc.history.reference import add_reference, readings_as_reference
 from ilc.results.asked import MAX_METHOD
+from ilc.results.input_tables import is_included
+from ilc.results.optional import optional_faults
 from ilc.results.reading.choices import unanswered
-from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS
+from ilc.results.reading.long_measurements import doubled, optional_figures
 from ilc.results.reading.long_rows import Replicates, ResultRow, point_key
 from ilc.results.reading.long_table import LongTable
 from ilc.results.reading.relative import is_share
 from ilc.results.reading.uncertainties import assumed_k
-from ilc.results.reading.vocabulary import column
 
-_LABORATORY, _VALUE = ("lab", "code"), ("value", "correction")
-_COMMON = [
-    column("code", names_rows=True),
-    column("lab", "laboratory", also="name", names_rows=True),
-    column("replicate", "number", names_rows=True),
-    *MEASUREMENT_COLUMNS,
-]
-_AT_POINTS = [
-    *_COMMON,
-    column("quantity", "quantity", "measurand"),
-    *map(column, ("artefact", "point_unit", "error_unit", "label")),
-]
-_OF_VALUES = [
-    *_COMMON,
-    column("quantity", "quantity", "measurand", "property"),
-    column("artefact", "item"),
-    *map(column, ("qualifier", "method")),
-]
-# Whose result it is, and of what. The reference laboratory has one for each date.
-_Key = tuple[PastLaboratory | date | None, PastMeasurand]
+# Whose result it is, of what, and where and when. The reference laboratory has one for each date.
+_Key = tuple[PastLaboratory | date | None, PastMeasurand, Place]
 
 
 class ReferenceRefused(Refused):
     """The problems are in the separate table of reference calibrations."""
 
 
-def _reports_errors(book: Book) -> bool:
-    """A table without points has values, if it names what they are of."""
-    return any(
-        tables_on(sheet, _AT_POINTS, [_LABORATORY, "point"]) for sheet in book.sheets
-    ) or not any(tables_on(sheet, _OF_VALUES, [_LABORATORY, "quantity"]) for sheet in book.sheets)
-
-
 class _Reader(LongTable):
     def __init__(self, book: Book, defaults: Defaults, answers: Mapping[str, str] | None) -> None:
-        self.defaults, self.past, self.has_points = defaults, PastRound(), _reports_errors(book)
+        self.defaults, self.past = defaults, PastRound(correlation=defaults.correlation)
+        columns = columns_of(book)
+        self.has_points, self.has_one = columns is AT_POINTS, columns is OF_ONE
+        self.first_days: dict[PastLaboratory, date] = {}
         self.first_cells: dict[PastMeasurand | PastLaboratory, Cell] = {}
         self.replicates = Replicates[_Key](self)
         self.methods: dict[_Key, str] = {}
         if self.has_points:
-            super().__init__(book, _AT_POINTS, [_LABORATORY, "point", _VALUE, ("U", "u")], answers)
+            super().__init__(book, AT_POINTS, [LABORATORY, "point", VALUE, ("U", "u")], answers)
         else:
-            needed = [_LABORATORY, ("quantity",), _VALUE]
-            super().__init__(book, _OF_VALUES, needed, answers, may_be_relative=True)
+            needed = [LABORATORY, *[("quantity",)] * (not self.has_one), VALUE]
+            super().__init__(book, columns, needed, answers, may_be_relative=True)
+        self.places = Places(self, self.past, defaults)
         self._settle_unit_columns()
         for headings in (table.headings for table in self.parts):
             # With a column of k, this has been said already.
@@ -82,7 +69,7 @@ class _Reader(LongTable):
 
     def _has_twins_but_for_unit(self) -> bool:
         """Tell whether a laboratory has one nominal value in two units, as 1 g and 1 kg."""
-        roles = ("lab", "code", "artefact", "quantity", "label", "date")
+        roles = ("lab", "code", "artefact", "quantity", "label", "date", "loop", "specimen")
         units: dict[object, set[str]] = defaultdict(set)
         for table, row in self.rows:
             key = (
@@ -122,7 +109,7 @@ class _Reader(LongTable):
             message = _("%(other)s is taken as another laboratory than %(one)s. Is it the same?")
             self.warn(cells[by_name[other]], message % {"one": quoted(one), "other": quoted(other)})
         for name, laboratory in by_name.items():
-            if resembles_reference(name, self.defaults.reference):
+            if laboratory != self.past.pilot and resembles_reference(name, self.defaults.reference):
                 message = _("%(name)s is taken as a participant. Is it the reference laboratory?")
                 self.warn(cells[laboratory], message % {"name": quoted(name)})
         counts = Counter(
@@ -174,6 +161,8 @@ class _Reader(LongTable):
 
     def _named(self, table: Table, row: int) -> PastMeasurand | None:
         item = self._text(table, row, "artefact", 100) or self.defaults.artefact
+        if self.has_one:
+            return PastMeasurand(item, self.defaults.quantity)
         if name := self._text(table, row, "quantity", 100):
             return PastMeasurand(item, name)
         self.reader.refuse(table.cell(row, "quantity"), _("The measurand is missing."))
@@ -213,12 +202,23 @@ class _Reader(LongTable):
             self.reader.refuse(cell if cell.column else self._key_cell(table, row), message)
 
     def _key_cell(self, table: Table, row: int) -> Cell:
-        return table.cell(row, "point" if self.has_points else "quantity")
+        return table.cell(
+            row, "point" if self.has_points else "value" if self.has_one else "quantity"
+        )
+
+    def _result(self, table: Table, row: int, name: str, stated: dict[str, Any]) -> ResultRow:
+        optional = optional_figures(self, table, row, stated)
+        for role, fault in optional_faults(stated["U"], stated["k"], **optional):
+            if stated["U"]:  # without it, they have been refused already
+                self.reader.refuse(table.cell(row, role), fault, role)
+        include = is_included(self.reader, table, row)
+        return ResultRow(lab=name, include=include, **stated | optional)
 
     def read_row(self, table: Table, row: int) -> None:
         measurand = self._point(table, row) if self.has_points else self._named(table, row)
         laboratory = self._laboratory(table, row)
         is_reference = folded(self.defaults.reference) in set(map(folded, laboratory)) - {""}
+        is_reference &= folded(self.defaults.reference) != folded(self.defaults.pilot)
         stated = self.measurement(table, row, may_be_limit=not (self.has_points or is_reference))
         # One of the replicates is enough to state it.
         if (self.has_points or is_reference) and not table.cell(row, "replicate").text:
@@ -233,10 +233,13 @@ class _Reader(LongTable):
                 cell = day_cell if day_cell.column else self._key_cell(table, row)
                 self.reader.refuse(cell, _("A reference calibration needs its date."))
             return
-        if day and not is_reference and self.past.days.setdefault(laboratory, day) != day:
+        has_one_day = not (is_reference or self.places.are_separate)
+        if day and has_one_day and self.first_days.setdefault(laboratory, day) != day:
             self.warn(day_cell, _("The laboratory's first date is used for this row too."))
-        key = day if is_reference else laboratory, measurand
-        result = ResultRow(lab=laboratory.name or laboratory.code, include=True, **stated)
+        result = self._result(table, row, laboratory.name or laboratory.code, stated)
+        key: _Key = day, measurand, Place()
+        if not is_reference:
+            key = laboratory, measurand, self.places.of(table, row, laboratory, measurand, result)
         self.replicates.add(key, result, table.cell(row, "replicate"))
         if not is_left_out(method := self._text(table, row, "method", MAX_METHOD)):
             self.methods.setdefault(key, method)
@@ -245,15 +248,29 @@ class _Reader(LongTable):
         """Raises Refused with every problem of the rows that were read."""
         past = self.past
         self.refuse_unread_limits()
-        for (whose, measurand), row in self.replicates.joined().items():
+        joined = self.replicates.joined()
+        made: dict[PastLaboratory, dict[Place, PastMeasurement]] = defaultdict(dict)
+        for (whose, measurand, place), row in joined.items():
             if isinstance(whose, PastLaboratory):
-                results = past.results.setdefault(whose, {})
+                new = PastMeasurement(place.loop, place.day or self.first_days.get(whose))
+                measurement = made[whose].setdefault(place, new)
+                measurement.left_out += [] if row.include else [measurand]
+                results = measurement.results
             else:
                 results = past.calibrations.setdefault((measurand.artefact, whose), {})
             if not row.U and (self.has_points or not isinstance(whose, PastLaboratory)):
                 self.reader.problems.append(row.problem("U", _("The uncertainty is missing.")))
-            results[measurand] = as_result(row, self.methods.get((whose, measurand), ""))
+            results[measurand] = as_result(row, self.methods.get((whose, measurand, place), ""))
         self.raise_problems()
+        for laboratory, own in made.items():
+            past.measurements[laboratory] = sorted(own.values(), key=lambda m: m.day or date.max)
+        past.pilot = pilot_in(past, self.defaults.pilot)
+        if self.places.are_separate:
+            rows = joined.items()
+            self.warnings += doubled(
+                replace(row, point=repr(what), specimen=str(at.loop))
+                for (_w, what, at), row in rows
+            )
         past.sheet = self.reader.sheet.name
         return past
 
@@ -292,13 +309,19 @@ def read_past_round(
             add_reference(past, reference, answers.get("reference"))
         except Refused as refusal:
             raise ReferenceRefused(refusal.problems, refusal.questions) from refusal
-    if faults := faults_of(past):
+    if faults := faults_of(past) or [
+        *reader.places.faults(),
+        *faults_of_measurements(past, defaults),
+    ]:
         raise Refused(map(Problem, faults))
     file = "reference" if reference else "results"
     if questions := readings_as_reference(past, answers.get(file, {})):
         raise (ReferenceRefused if reference else Refused)(map(unanswered, questions), questions)
     reader.warn_of_slips()
     past.warnings[:0] = reader.warnings
+    if reader.has_one:
+        message = _("The table names no point and no measurand, so all are values of %(name)s.")
+        past.warnings.append(message % {"name": quoted(defaults.quantity)})
     if reader.k_is_assumed:
         past.warnings.append(assumed_k())
     return past

@@ -17,7 +17,7 @@ _VALUES_SHOWN = 5000
 
 def _preview(past: PastRound, known: set[str]) -> dict[str, object]:
     """Lay out the values, with a column for each point. Every laboratory gets its row."""
-    count = len(past.results) + len(past.calibrations)
+    count = len(past.every_measurement) + len(past.calibrations)
     points = list(past.units)[: max(1, _VALUES_SHOWN // count)]
     return {
         "points": [(point, past.units[point]) for point in points],
@@ -28,9 +28,18 @@ def _preview(past: PastRound, known: set[str]) -> dict[str, object]:
             for (_artefact, day), values in past.dated_calibrations()
         ],
         "rows": [
-            (each, [values.get(p) for p in points], past.days.get(each), each.name in known)
-            for each, values in past.results.items()
+            (
+                laboratory,
+                past.loops[each.loop] if past.loops else "",
+                [each.results.get(point) for point in points],
+                each.day,
+                laboratory.name in known,
+                [point.name for point in each.left_out],
+            )
+            for laboratory, own in past.measurements.items()
+            for each in own
         ],
+        "has_left_out": any(each.left_out for each in past.every_measurement),
     }
 
 

@@ -26,6 +26,7 @@ __all__ = [
     "ReferenceRow",
     "ResultRow",
     "Rows",
+    "is_included",
     "names_specimens",
     "point_key",
     "read_reference",
@@ -56,7 +57,7 @@ class Rows(Struct, Generic[RowType]):
     warnings: list[str]
 
 
-def _included(reader: CellReader, table: Table, row: int) -> bool:
+def is_included(reader: CellReader, table: Table, row: int) -> bool:
     said = set()
     for role in ("include", "exclude"):
         try:
@@ -83,7 +84,7 @@ def _result(source: LongTable, table: Table, row: int, specimen: str) -> ResultR
     source.doubt_name(table.cell(row, role))
     return ResultRow(
         lab=source.name(table, row, role, _("The laboratory is missing.")),
-        include=_included(source.reader, table, row),
+        include=is_included(source.reader, table, row),
         specimen=specimen,
         **optional_figures(source, table, row, measured),
         **measured,

@@ -94,7 +94,7 @@ def test_names_get_random_codes_and_open_results_only_to_laboratories_that_the_p
             ["lacks the point 20"],
         ),
         ("code,lab,point,value,U\n1,A,10,1,1\n1,B,20,1,1", ["more than one code or name"]),
-        ("lab,value,U\n1,1,1", ["lacks a column"]),
+        ("lab,point,value\n1,1,1", ["lacks a column"]),
     ],
 )
 def test_a_faulty_table_is_refused_with_every_place(scene, table, messages):

@@ -60,8 +60,8 @@ def test_a_U_in_per_cent_does_not_put_the_errors_in_per_cent():
 
 
 def test_rows_and_columns_that_are_not_read_are_named():
-    warnings = read("lab;point;value;U;excluded|A;1;0.01;0.1;yes|B;1;;").warnings
-    assert "“excluded” was not read" in warnings[0] and "Cell C3: This row" in warnings[1]
+    warnings = read("lab;point;value;U;checked|A;1;0.01;0.1;yes|B;1;;").warnings
+    assert "“checked” was not read" in warnings[0] and "Cell C3: This row" in warnings[1]
 
 
 def test_a_unit_that_may_be_meant_for_the_point_is_pointed_out():

@@ -1,0 +1,52 @@
+"""The columns of the three kinds of table that a past round can come in."""
+
+from msgspec.structs import replace
+
+from documents.tables import Book, Column, tables_on
+from ilc.results.optional import OPTIONAL
+from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS
+from ilc.results.reading.long_measurements import SPECIMEN_COLUMNS
+from ilc.results.reading.vocabulary import column
+
+LABORATORY, VALUE = ("lab", "code"), ("value", "correction")
+_COMMON = [
+    column("code", names_rows=True),
+    column("lab", "laboratory", also="name", names_rows=True),
+    column("replicate", "number", names_rows=True),
+    *map(column, (*OPTIONAL, "include", "exclude")),
+    *MEASUREMENT_COLUMNS,
+]
+_SPECIMEN, _LOOP, _ARTEFACT = SPECIMEN_COLUMNS
+AT_POINTS = [
+    *_COMMON,
+    _SPECIMEN,
+    _LOOP,
+    column("quantity", "quantity", "measurand"),
+    *map(column, ("artefact", "point_unit", "error_unit", "label")),
+]
+OF_VALUES = [
+    *_COMMON,
+    _SPECIMEN,
+    _LOOP,
+    column("quantity", "quantity", "measurand", "property"),
+    column("artefact", "item"),
+    *map(column, ("qualifier", "method")),
+]
+# With a single measurand, several artefacts are its specimens.
+OF_ONE = [
+    *_COMMON,
+    _LOOP,
+    replace(_SPECIMEN, names=_SPECIMEN.names + _ARTEFACT.names),
+    *map(column, ("qualifier", "method")),
+]
+
+
+def columns_of(book: Book) -> list[Column]:
+    """A table without points has values: of the measurands that it names, or else of one."""
+    kinds = [(AT_POINTS, "point"), (OF_VALUES, "quantity"), (OF_ONE, "value")]
+    found = (
+        columns
+        for columns, role in kinds
+        if any(tables_on(sheet, columns, [LABORATORY, role]) for sheet in book.sheets)
+    )
+    return next(found, AT_POINTS)
