@@ -16,7 +16,10 @@ from ilc.results.reading.long_measurements import (
     SPECIMEN_COLUMNS,
     Specimens,
     doubled,
+    misspelt,
+    optional_columns,
     optional_figures,
+    warn_of_unwanted,
 )
 from ilc.results.reading.long_rows import ReferenceRow, Replicates, ResultRow, point_key
 from ilc.results.reading.long_table import LongTable
@@ -77,7 +80,9 @@ def _finished(source: LongTable, rows: list[RowType]) -> Rows[RowType]:
     return Rows(rows, source.warnings)
 
 
-def _result(source: LongTable, table: Table, row: int, specimen: str) -> ResultRow:
+def _result(
+    source: LongTable, table: Table, row: int, specimen: str, optional: list[str]
+) -> ResultRow:
     role = "lab" if "lab" in table.headings else "row"
     measured = source.measurement(table, row, may_be_limit=True)
     measured["cells"]["lab"] = measured["cells"][role]
@@ -86,7 +91,7 @@ def _result(source: LongTable, table: Table, row: int, specimen: str) -> ResultR
         lab=source.name(table, row, role, _("The laboratory is missing.")),
         include=is_included(source.reader, table, row),
         specimen=specimen,
-        **optional_figures(source, table, row, measured),
+        **optional_figures(source, table, row, measured, optional),
         **measured,
     )
 
@@ -100,21 +105,24 @@ def read_results(book: Book, separate: bool = False, with_dof: bool = False) -> 
     `u_shared` read, and only `with_dof` is `dof`. Raises Refused with every problem.
     """
     needed = [("lab", "row"), ("value", "correction")]
-    columns = _RESULTS + [*SPECIMEN_COLUMNS, column("u_shared")] * separate
-    source = LongTable(book, columns + [column("dof")] * with_dof, needed, may_be_relative=True)
+    optional = ["u_shared"] * separate + ["dof"] * with_dof
+    columns = _RESULTS + SPECIMEN_COLUMNS * separate + optional_columns(optional)
+    source = LongTable(book, columns, needed, may_be_relative=True)
+    warn_of_unwanted(source, optional)
     if "lab" not in (headings := source.parts[0].headings):
         source.warn(headings["row"].cell, _("This column was taken to name the laboratories."))
     replicates, specimens = Replicates[Hashable](source), Specimens(source) if separate else None
     for table, row in source.rows:
         if source.has_values(table, row, _("This row has no result and was left out.")):
-            result = _result(source, table, row, specimens.name(table, row) if specimens else "")
+            specimen = specimens.name(table, row) if specimens else ""
+            result = _result(source, table, row, specimen, optional)
             number, own = table.cell(row, "replicate"), None
             if separate:
                 own = result.specimen, result.day, row * is_left_out(number.text)
             replicates.add((result.lab, point_key(result.point), own), result, number)
     source.refuse_unread_limits()
     rows = [*replicates.joined().values()]
-    source.warnings += doubled(rows) if separate else []
+    source.warnings += [*misspelt(rows), *doubled(rows)] if separate else []
     return _finished(source, rows)
 
 

@@ -260,7 +260,7 @@ def test_bad_input_is_refused_with_its_place_and_cause(evaluate, table, options,
 
 def test_other_methods_do_not_read_the_new_columns(evaluate):
     """In a proficiency test, each laboratory has a specimen of its own."""
-    table = "lab,artefact,value,u,dof,u_shared\nA,jar 1,1,1,large,all\nB,jar 2,3,1,many,1"
+    table = "lab,artefact,value,u,dof,u_shared\nA,jar 1,1,1,large,all\nB,jar 2,3,1,4,1"
     found = evaluate(table, "--method=weighted-mean")
     assert found["points"][0]["value"] == 2 and found["laboratories"] is None
     assert sum("was not read" in each for each in found["warnings"]) == 3
@@ -298,3 +298,10 @@ def test_a_limit_or_a_result_without_u_among_several_has_no_part(evaluate):
         "inside",
     ]
     assert found["laboratories"][0]["deviation"] == approx(-1)
+
+
+@pytest.mark.parametrize("spelt", ["Pilot", "PILOT.", "ＰＩＬＯＴ"])
+def test_a_laboratory_that_is_spelt_in_two_ways_is_pointed_out(evaluate, spelt):
+    found = evaluate(GAUGE_BLOCKS.replace("PILOT", spelt, 1), FIT, "--drift=linear")
+    (warning,) = found["warnings"]
+    assert f"Cell A3: “PILOT” was taken as other than “{spelt}” in A2." in warning

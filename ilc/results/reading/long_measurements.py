@@ -1,13 +1,15 @@
 """The columns of a long table in which a laboratory has several results at one point."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
+from msgspec.structs import replace
+
 from documents.i18n import gettext as _
 from documents.tables import Column, Table
-from documents.values import is_left_out, quoted, same_unit
+from documents.values import folded, is_left_out, quoted, same_unit
 from ilc.results.optional import OPTIONAL, is_unstated, optional_faults
 from ilc.results.reading.long_rows import ResultRow, point_key
 from ilc.results.reading.long_table import LongTable
@@ -20,12 +22,24 @@ SPECIMEN_COLUMNS = [
 ]
 
 
+def optional_columns(wanted: Collection[str]) -> list[Column]:
+    """Know the unwanted ones too, or a few figures in them would look like split numbers."""
+    return [replace(column(role), numeric=role in wanted) for role in OPTIONAL]
+
+
+def warn_of_unwanted(source: LongTable, wanted: Collection[str]) -> None:
+    for role, heading in source.parts[0].headings.items():
+        if role in OPTIONAL and role not in wanted:
+            message = _("The column %(header)s was not read.")
+            source.warn(heading.cell, message % {"header": quoted(heading.cell.text)})
+
+
 def optional_figures(
-    source: LongTable, table: Table, row: int, measured: dict[str, Any]
+    source: LongTable, table: Table, row: int, measured: dict[str, Any], wanted: Collection[str]
 ) -> dict[str, Any]:
-    """Read `u_shared` and `dof`, where the table has them."""
+    """Read those of `u_shared` and `dof` that are wanted, where the table has them."""
     reader, found = source.reader, dict[str, Decimal | None].fromkeys(OPTIONAL)
-    for role in OPTIONAL:
+    for role in wanted:
         if not is_unstated(role, (cell := table.cell(row, role)).text):
             found[role] = reader.number(cell, measured["unit"] * (role == "u_shared"), role)
     shared, U = found["u_shared"], measured["U"]
@@ -85,3 +99,18 @@ def doubled(rows: Iterable[ResultRow]) -> Iterator[str]:
         if (first := seen.setdefault(key, row)) is not row:
             message = _("This repeats the result in %(cell)s, and counts as a further measurement.")
             yield str(row.problem("value", message % {"cell": first.cells["value"]}))
+
+
+def misspelt(rows: Iterable[ResultRow]) -> Iterator[str]:
+    """Point out names that all but agree, since a laboratory spelt in two ways counts twice."""
+    seen: dict[tuple[str, str], dict[str, ResultRow]] = defaultdict(dict)
+    message = _("%(name)s was taken as other than %(other)s in %(cell)s. If not, spell them alike.")
+    for row in rows:
+        for role, name in (("lab", row.lab), ("specimen", row.specimen)):
+            spellings = seen[role, folded(name)]
+            if spellings and name not in spellings:
+                other, first = next(iter(spellings.items()))
+                cell = first.cells.get(role, first.cells["value"])
+                names = {"name": quoted(name), "other": quoted(other), "cell": cell}
+                yield str(row.problem(role, message % names))
+            spellings.setdefault(name, row)

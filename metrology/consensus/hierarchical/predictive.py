@@ -11,7 +11,7 @@ from metrology.consensus.hierarchical.model import Group, Model
 from metrology.consensus.results import Floats
 
 _OUTSIDE = 0.05
-_NEGLIGIBLE = 1e-8  # of the posterior, in one node
+_NEGLIGIBLE = 2e-5  # of the posterior, in all the nodes that are passed over together
 
 
 def _solved(weight: Floats, mean: Floats, sd: Floats, start: Floats, tolerance: float) -> Floats:
@@ -39,7 +39,7 @@ def _solved(weight: Floats, mean: Floats, sd: Floats, start: Floats, tolerance: 
 
 
 def _of_group(model: Model, posterior: Posterior, group: Group) -> Floats:
-    counts = posterior.mass > _NEGLIGIBLE
+    counts = posterior.mass > _NEGLIGIBLE / len(posterior.mass)
     slices, count = posterior.slices.rows(counts), len(group.places)
     terms = model.log_terms(group, slices.tau[:, None], slices.centre[:, None], slices.offsets)
     # The posterior of each result's σ together with τ and μ.
@@ -62,7 +62,7 @@ def _of_group(model: Model, posterior: Posterior, group: Group) -> Floats:
     taken = (step**2 - own / np.maximum(variance, 1e-9 * own)).clip(0)
     mean = mean[..., None] + apart * np.sqrt(1 - taken)[..., None]
     sd = np.broadcast_to(np.sqrt(own + taken * variance)[..., None], weight.shape)
-    kept = weight.max(axis=0) > _NEGLIGIBLE
+    kept = weight.max(axis=0) > _NEGLIGIBLE / weight[0].size
     return _solved(weight[:, kept], mean[:, kept], sd[:, kept], start, tolerance=3e-3)
 
 
