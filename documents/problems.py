@@ -30,10 +30,11 @@ class Problem(Struct, frozen=True):
     sheet: str = ""
     cell: str = ""
     key: str = ""
+    subject: str = ""  # names the place, where the user's file has no cells
 
     @property
     def place(self) -> str:
-        return _place(self.sheet, self.cell)
+        return self.subject or _place(self.sheet, self.cell)
 
     def __str__(self) -> str:
         return _sentence(self.place, self.message)
@@ -48,10 +49,11 @@ class Question(Struct, frozen=True):
     cell: str = ""
     choices: list[tuple[str, str]] = []
     optional: bool = False  # no result depends on the answer
+    subject: str = ""  # as in a Problem
 
     @property
     def place(self) -> str:
-        return _place(self.sheet, self.cell)
+        return self.subject or _place(self.sheet, self.cell)
 
     def __str__(self) -> str:
         return _sentence(self.place, self.message)

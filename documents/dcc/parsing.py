@@ -5,20 +5,31 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 from msgspec import Struct
 
-from documents.dcc.units import symbol_of
+from documents.dcc.quantities import (
+    MAX_ROWS,
+    Reading,
+    called,
+    column_of,
+    for_each,
+    has_uncertainty,
+    names_of,
+    refusal,
+    text_in,
+    too_many_rows,
+)
 from documents.i18n import gettext as _
 from documents.problems import Refused
-from documents.values import BadValue, parse_date, parse_number, quoted
+from documents.values import BadValue, parse_date, quoted
 
 MAX_MARKUP = 100_000  # tags and attributes
-MAX_ROWS = 1000
-MAX_UNITS = 4
+_MAX_CONDITIONS = 6
 
 _ROOT = "digitalCalibrationCertificate"
 _RESULTS = ("measuredValue", "measurementError")
@@ -29,24 +40,18 @@ _STATES = {
 }
 
 
-class Reading(Struct, frozen=True):
-    value: Decimal
-    unit: str
-    U: Decimal | None = None
-    k: Decimal | None = None
-    coverage: Decimal | None = None  # the probability, as a fraction
-
-
 class DccRow(Struct, frozen=True):
     """One calibrated point. Each quantity comes in all the units that the certificate gives."""
 
-    table: int
+    table: int  # counted from 1
     number: int  # counted through the whole certificate
     nominal: list[Reading]
     reference: list[Reading]
     measured: list[Reading]
     error: list[Reading]
     direction: str = ""  # "rising" or "falling", from the order of the reference values
+    quantity: str = ""  # what a message calls the result
+    conditions: list[list[Reading]] = []  # the table's other quantities, such as a frequency
 
 
 class Dcc(Struct, frozen=True):
@@ -56,6 +61,17 @@ class Dcc(Struct, frozen=True):
     item_ids: list[str]
     rows: list[DccRow]
     warnings: list[str]
+    tables: dict[int, str] = {}  # their titles, by number
+
+
+class _Series(NamedTuple):
+    """The quantities that make one table of results."""
+
+    reference: Element | None
+    measured: Element | None
+    error: Element | None
+    nominal: Element | None
+    conditions: list[Element]
 
 
 def is_dcc(data: bytes) -> bool:
@@ -78,61 +94,6 @@ def _root(data: bytes) -> Element:
     if not root.tag.endswith(_ROOT):
         raise Refused(_("This XML file is not a Digital Calibration Certificate."))
     return root
-
-
-def _text(element: Element, *names: str) -> str:
-    found = (element.find(f".//{{*}}{name}") for name in names)
-    return next((each.text or "" for each in found if each is not None), "").strip()
-
-
-def _words(element: Element, *names: str) -> list[str]:
-    words = _text(element, *(f"{name}XMLList" for name in names), *names).split(maxsplit=MAX_ROWS)
-    if len(words) > MAX_ROWS:
-        raise _too_many_rows()
-    return words
-
-
-def _too_many_rows() -> Refused:
-    return Refused(_("The certificate has more than %(limit)d results.") % {"limit": MAX_ROWS})
-
-
-def _number(text: str) -> Decimal:
-    try:
-        return parse_number(text, decimal_mark=".")
-    except BadValue as error:
-        raise Refused(_("In the certificate's results: %(cause)s") % {"cause": error}) from error
-
-
-def _for_each(items: list[object], count: int) -> list:
-    """Spread a list over a table's rows: a single entry applies to them all."""
-    if len(items) not in {1, count}:
-        message = _("A list in the certificate has %(length)d entries where %(count)d are needed.")
-        raise Refused(message % {"length": len(items), "count": count})
-    return items * count if len(items) == 1 else items
-
-
-def _readings(real: Element) -> list[Reading]:
-    values = [_number(word) for word in _words(real, "value")]
-    units = [symbol_of(word) for word in _words(real, "unit")]
-    U = [_number(word) for word in _words(real, "uncertainty", "valueExpandedMU")]
-    k = [_number(word) for word in _words(real, "coverageFactor")]
-    p = [_number(word) for word in _words(real, "coverageProbability")]
-    # A coverage interval has a k too, but its uncertainty is a standard one under another name.
-    columns = [
-        _for_each([*each] or [None], len(values)) for each in (U, k if U else [], p if U else [])
-    ]
-    return list(map(Reading, values, _for_each([*units], len(values)), *columns))
-
-
-def _column(quantity: Element | None) -> list[list[Reading]]:
-    """Give a quantity row by row."""
-    if quantity is None:
-        return []
-    holder = next(quantity.iterfind("{*}hybrid"), quantity)
-    reals = [*holder.iterfind("{*}realListXMLList"), *holder.iterfind("{*}real")]
-    variants = [_readings(real) for real in reals[:MAX_UNITS]]
-    count = max(map(len, variants), default=0)
-    return [list(row) for row in zip(*(_for_each([*v], count) for v in variants), strict=True)]
 
 
 def _is_typed(element: Element, ref_type: str) -> bool:
@@ -159,79 +120,102 @@ def _state(element: Element, inherited: str) -> str:
     return next((state for state in ("after", "before") if state in states), inherited)
 
 
-def _holders(root: Element) -> Iterator[tuple[Element, str]]:
-    """Find what holds result quantities, with its state. Tables among the conditions are none."""
+def _holders(root: Element) -> Iterator[tuple[Element, str, tuple[str, ...]]]:
+    """Find what holds result quantities, with its state and the names of what it stands in.
+
+    Tables among the conditions are none.
+    """
     waiting = [
-        (data, _state(result, _state(measurement, "")))
+        (
+            data,
+            _state(result, _state(measurement, "")),
+            names_of(measurement)[:1] + names_of(result)[:1],
+        )
         for measurement in root.iterfind("{*}measurementResults/*")
         for result in measurement.iterfind("{*}results/*")
         for data in result.iterfind("{*}data")
     ][::-1]
     while waiting:
-        holder, state = waiting.pop()
-        yield holder, (state := _state(holder, state))
-        waiting += [(each, state) for each in holder.findall("{*}list")[::-1]]
+        holder, state, names = waiting.pop()
+        state, names = _state(holder, state), (names + names_of(holder)[:1])[-3:]
+        yield holder, state, names
+        waiting += [(each, state, names) for each in holder.findall("{*}list")[::-1]]
 
 
-def _series(holder: Element, state: str, before: bool) -> Iterator[list[Element | None]]:
+def _series(holder: Element, state: str, before: bool) -> Iterator[_Series]:
     """Give the quantities of each series of results in a table, from before a change or not."""
     quantities = [(each, _state(each, state)) for each in holder.iterfind("{*}quantity")]
+    types = ("referenceValue", *_RESULTS, "nominalValue")
+    untyped = [each for each in quantities if not any(_is_typed(each[0], name) for name in types)]
+    conditions = [each for each, _own in untyped if not has_uncertainty(each)][:_MAX_CONDITIONS]
     columns = []
-    for name in ("referenceValue", *_RESULTS, "nominalValue"):
+    for name in types:
         typed = [(each, own) for each, own in quantities if _is_typed(each, name)]
         fitting = [each for each, own in typed if (own == "before") == before]
         # Reference and nominal values that are stated once serve both series.
         columns.append(fitting if fitting or name in _RESULTS else [each for each, _own in typed])
         if name == "measurementError" and typed and not fitting:
             return
+    if not any(_is_typed(each, name) for each, _own in quantities for name in _RESULTS):
+        # Where no type tells the result, its uncertainty does.
+        columns[1] = [e for e, own in untyped if has_uncertainty(e) and (own == "before") == before]
     count = len(columns[2] or columns[1])
     for index in range(count):
         reference, measured, error, nominal = (
             column[index] if len(column) == count else next(iter(column), None)
             for column in columns
         )
-        yield [reference, measured if len(columns[1]) == count else None, error, nominal]
+        measured = measured if len(columns[1]) == count else None
+        yield _Series(reference, measured, error, nominal, conditions)
 
 
-def _worked_out(measured: list[Reading], reference: list[Reading]) -> list[Reading]:
+def _directions(places: list[list[Reading]]) -> list[str]:
+    values: list[Decimal] = [each[0].value for each in places if each]
+    steps = [(b > a) - (b < a) for a, b in pairwise(values)]
+    known = iter(["", "rising", "falling"][step] for step in [*steps[:1], *steps])
+    return [next(known, "") if each else "" for each in places]
+
+
+def _table(series: _Series, table: int, first: int) -> list[DccRow]:
+    reference, measured, error, nominal, others = series
+    if (planned := _typed(reference, "{*}measurementMetaData/*", "calibrationValue")) is not None:
+        nominal = planned.find("{*}data/{*}quantity")
+    columns = [column_of(each) for each in (nominal, reference, measured, error)]
+    result = error if columns[3] else measured
+    if result is None or not (count := len(columns[3] or columns[2])):
+        return []
+    try:
+        columns = [for_each(each or [[]], count) for each in columns]
+    except BadValue as cause:
+        raise refusal(result, cause) from cause
+    if result is error:  # an error that is NaN must not be worked out from the reading
+        columns[2] = [own if each else [] for own, each in zip(*columns[2:], strict=True)]
+    conditions = [for_each(c, count) for c in map(_condition, others) if len(c) in {1, count}]
+    directions = _directions([at or planned for planned, at in zip(*columns[:2], strict=True)])
+    name = called(result)
     return [
-        Reading(one.value - other.value, one.unit, one.U, one.k, one.coverage)
-        for one in measured
-        for other in reference
-        if one.unit == other.unit and one.U
+        DccRow(
+            table,
+            first + n,
+            *(column[n] for column in columns),
+            direction=directions[n],
+            quantity=name,
+            conditions=[each[n] for each in conditions if each[n]],
+        )
+        for n in range(count)
     ]
 
 
-def _directions(values: list[Decimal]) -> list[str]:
-    steps = [(b > a) - (b < a) for a, b in pairwise(values)]
-    return [["", "rising", "falling"][step] for step in [*steps[:1], *steps]] or [""]
-
-
-def _table(
-    series: list[Element | None], table: int, first: int, warnings: list[str]
-) -> list[DccRow]:
-    reference, measured, error, nominal = series
-    if (planned := _typed(reference, "{*}measurementMetaData/*", "calibrationValue")) is not None:
-        nominal = planned.find("{*}data/{*}quantity")
-    columns = [_column(each) for each in (nominal, reference, measured, error)]
-    if not (columns[0] or columns[1]) or not (columns[2] or columns[3]):
+def _condition(quantity: Element) -> list[list[Reading]]:
+    """A fault in a quantity that no result rests on does not refuse the certificate."""
+    try:
+        return column_of(quantity)
+    except Refused:
         return []
-    if not columns[3]:
-        columns[3] = list(map(_worked_out, columns[2], columns[1]))
-        if not any(columns[3]):
-            return []
-        warnings.append(_("The errors were worked out as measured value minus reference value."))
-    count = len(columns[3])
-    columns = [_for_each([*each] or [[]], count) for each in columns]
-    directions = _directions(
-        [(at or planned_at)[0].value for planned_at, at in zip(*columns[:2], strict=True)]
-    )
-    numbers = range(first, first + count)
-    return list(map(DccRow, [table] * count, numbers, *columns, directions))
 
 
 def _day(root: Element, warnings: list[str]) -> date | None:
-    text = _text(root, "endPerformanceDate", "beginPerformanceDate")
+    text = text_in(root, "endPerformanceDate", "beginPerformanceDate")
     try:
         return parse_date(re.sub(r"(Z|[+-]\d\d:\d\d)$", "", text)) if text else None
     except BadValue:
@@ -241,14 +225,21 @@ def _day(root: Element, warnings: list[str]) -> date | None:
         return None
 
 
-def _rows(root: Element, before: bool, warnings: list[str]) -> list[DccRow]:
+def _rows(root: Element, before: bool) -> tuple[list[DccRow], dict[int, str]]:
     rows: list[DccRow] = []
-    every = (each for holder, state in _holders(root) for each in _series(holder, state, before))
-    for table, series in enumerate(every):
-        rows += _table(series, table, len(rows) + 1, warnings)
-        if max(len(rows), table) > MAX_ROWS:
-            raise _too_many_rows()
-    return rows
+    titles: dict[int, str] = {}
+    every = (
+        (each, names)
+        for holder, state, names in _holders(root)
+        for each in _series(holder, state, before)
+    )
+    for count, (series, names) in enumerate(every):
+        if own := _table(series, len(titles) + 1, len(rows) + 1):
+            titles[own[0].table] = ", ".join(dict.fromkeys([*names, own[0].quantity]))
+            rows += own
+        if max(len(rows), count) > MAX_ROWS:
+            raise too_many_rows()
+    return rows, titles
 
 
 def _on_changes(root: Element, before: bool) -> Iterator[str]:
@@ -269,27 +260,35 @@ def _on_changes(root: Element, before: bool) -> Iterator[str]:
 
 
 def read_dcc(data: bytes) -> Dcc:
-    """Read the errors and their uncertainties, or raise Refused."""
+    """Read the errors and measured values with their uncertainties, or raise Refused."""
     root = _root(data)
     warnings: list[str] = []
-    rows = _rows(root, False, warnings)
-    if before := not rows:
-        rows = _rows(root, True, warnings)
-    if not rows:
+    rows, titles = _rows(root, False)
+    # A stray value, such as a coefficient, is no result from after a change.
+    if not any(row.nominal or row.reference for row in rows):
+        earlier = _rows(root, True)
+        before = bool(earlier[0]) and (
+            not rows or any(r.nominal or r.reference for r in earlier[0])
+        )
+        rows, titles = earlier if before else (rows, titles)
+    else:
+        before = False
+    if not any(row.error or row.measured for row in rows):
         raise Refused(
             _(
-                "The certificate states no measurement error, and none can be worked out from its "
-                "measured and reference values. Report the errors on the form instead."
+                "The certificate states no measurement error, no measured value, and no other "
+                "value with an uncertainty. Report the results on the form instead."
             )
         )
     warnings += _on_changes(root, before)
     laboratory = root.find("{*}administrativeData/{*}calibrationLaboratory/{*}contact/{*}name")
     ids = root.iterfind("{*}administrativeData/{*}items//{*}identification/{*}value")
     return Dcc(
-        identifier=_text(root, "uniqueIdentifier")[:100],
-        laboratory="" if laboratory is None else _text(laboratory, "content")[:200],
+        identifier=text_in(root, "uniqueIdentifier")[:100],
+        laboratory="" if laboratory is None else text_in(laboratory, "content")[:200],
         day=_day(root, warnings),
         item_ids=[(each.text or "").strip() for each in ids],
         rows=rows,
         warnings=list(dict.fromkeys(warnings)),
+        tables=titles,
     )

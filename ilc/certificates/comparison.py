@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple, get_args
 
 from documents.dcc import Dcc
 from ilc.core.entry import Entry, ReportedResult
-from ilc.core.plan import Plan, PlannedPoint
+from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import Submission, latest_submissions
-from ilc.results.dcc import Certified, candidates
+from ilc.results.certified import Certified, candidates
 from ilc.results.specimens import plan_in
 from metrology.rounding import round_half_away
 
@@ -18,7 +18,7 @@ AGREEMENTS = get_args(Agreement)  # best first
 
 class ComparedPoint(NamedTuple):
     name: str
-    point: PlannedPoint
+    point: PlannedMeasurand
     submitted: ReportedResult | None
     certified: Certified | None
     agreement: Agreement
@@ -31,9 +31,15 @@ def _same_when_rounded(one: Decimal, other: Decimal) -> bool:
 
 
 def _agreement(submitted: ReportedResult, certified: Certified) -> Agreement:
-    if certified.U is None or submitted.U is None or certified.k not in {None, submitted.k}:
+    pairs, U, k = [(submitted.value, certified.error)], certified.U, certified.k
+    if U is not None and k and certified.is_standard:  # the laboratory chooses its own k
+        U, k = U / k * submitted.k, None
+    if submitted.censored:
         return "differs"
-    pairs = [(submitted.value, certified.error), (submitted.U, certified.U)]
+    if submitted.U is not None:
+        if U is None or k not in {None, submitted.k}:
+            return "differs"
+        pairs.append((submitted.U, U))
     if all(one == other for one, other in pairs):
         return "same"
     return "rounding" if all(_same_when_rounded(*pair) for pair in pairs) else "differs"
@@ -43,7 +49,7 @@ def compare(dcc: Dcc, entry: Entry, plan: Plan) -> list[ComparedPoint]:
     """Where a point was measured twice, the result that agrees best is the one judged."""
     found, results = candidates(dcc, plan), {result.measurand: result for result in entry.results}
     names, compared = plan.names(), []
-    for point in plan.points:
+    for point in plan.measurands:
         name = names[point.id]
         submitted, rows = results.get(point.id), found.get(point.id, [])
         if submitted and rows:
@@ -53,7 +59,7 @@ def compare(dcc: Dcc, entry: Entry, plan: Plan) -> list[ComparedPoint]:
             compared.append(ComparedPoint(name, point, submitted, *best, others))
         elif submitted:
             compared.append(ComparedPoint(name, point, submitted, None, "not_certified"))
-        elif rows:
+        elif rows := [row for row in rows if not row.is_unsure]:
             compared.append(
                 ComparedPoint(name, point, None, rows[0], "not_submitted", tuple(rows[1:]))
             )

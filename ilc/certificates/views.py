@@ -17,6 +17,7 @@ from ilc.certificates.comparison import compare_with_its_own
 from ilc.certificates.forms import ChecklistForm, ReviewForm, SendForm
 from ilc.circulation import deadlines
 from ilc.models.enrolment import Participation
+from ilc.results.dcc import workings_of
 from ilc.results.display import shown_entry
 from ilc.results.measurements import Measurements
 from ilc.rounds.access import EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
@@ -81,6 +82,7 @@ def _shown(request: HttpRequest, access: Access, participation: Participation) -
         else:
             submission, compared = compare_with_its_own(dcc, participation)
             shown["compared"] = compared
+            shown["workings"] = workings_of(each.certified for each in compared if each.certified)
             shown["has_others"] = any(each.others for each in compared)
     if len(own.current) > 1:
         shown["measurements"] = [(each, own.described(each)) for each in own.current.values()]

@@ -1,8 +1,6 @@
 """Read a file of results, whether it is a form or a Digital Calibration Certificate."""
 
 from documents.dcc import Dcc, is_dcc, read_dcc
-from documents.i18n import gettext as _
-from documents.problems import Problem
 from documents.tables import MAX_FILE_BYTES, Book, Sheet, read_book
 from ilc.core.plan import Plan
 from ilc.results.dcc import read_certified
@@ -18,9 +16,6 @@ def open_results(data: bytes, name: str) -> Content:
 
 def read_content(content: Content, plan: Plan, choices: Choices) -> tuple[FormReading, Sheet]:
     """Give the reading, and the sheet that was read as it was before any mends."""
-    if isinstance(content, Dcc) and not plan.points:
-        message = _("This round takes no calibration certificate. Upload its form, or a table.")
-        return FormReading(sheet=Sheet(), problems=[Problem(message)]), Sheet()
     if isinstance(content, Dcc):
         return read_certified(content, plan, choices)
     reading = read_form(content, plan, choices)

@@ -110,9 +110,7 @@ def laboratory(request: HttpRequest, access: Access, participation_id: UUID) -> 
     participation = access.enrolled(participation_id)
     own = Measurements(access, participation)
     target, refusals = asked_target(request, own)
-    form = UploadForm(
-        posted(request), request.FILES or None, takes_certificates=access.round.reports_errors
-    )
+    form = UploadForm(posted(request), request.FILES or None)
     if form.is_valid():
         with refusals_on(form):
             upload = form.cleaned_data["file"] or form.cleaned_data["pasted"]

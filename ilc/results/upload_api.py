@@ -64,6 +64,9 @@ class ConfirmationSerializer(Input):
 class ProblemSerializer(Output):
     sheet = _text()
     cell = _text()
+    subject = _text(
+        required=False, help_text="Names the place in a certificate, which has no cells."
+    )
     message = serializers.CharField()
 
 

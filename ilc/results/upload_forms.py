@@ -6,7 +6,7 @@ from django import forms
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from documents.fields import TABLE_FILES, DayField, PasteField, TableField, UploadField, text_area
+from documents.fields import TABLE_FILES, DayField, PasteField, UploadField, text_area
 from documents.tables import MAX_FILE_BYTES
 from ilc.results.intake import Content, open_results
 
@@ -33,11 +33,6 @@ class ResultsField(UploadField):
 class UploadForm(forms.Form):
     file = ResultsField(label=_("Filled-in form"), required=False)
     pasted = PasteField()
-
-    def __init__(self, *args: Any, takes_certificates: bool = True, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if not takes_certificates:
-            self.fields["file"].help_text = TableField().help_text
 
     def clean(self) -> None:
         if not self.errors and not any(self.cleaned_data.values()):

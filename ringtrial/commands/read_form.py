@@ -15,6 +15,7 @@ from ilc.core.plan import Plan, PlannedMeasurand, Reporting
 from ilc.core.result_wording import shown_mean
 from ilc.results import asked
 from ilc.results.cautions import grave_cautions, on_results
+from ilc.results.certificate_tables import TABLE
 from ilc.results.intake import Content, open_results, read_content
 from ilc.results.optional import OPTIONAL
 from ilc.results.reading import Choices, plan_in_form
@@ -77,6 +78,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="KEY=ANSWER",
         help="answer a question about the form",
     )
+    parser.add_argument(
+        "--table",
+        metavar="NUMBER",
+        help="which table of a certificate to read, or all; the question lists them",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
@@ -118,6 +124,10 @@ def _cautions(entry: Entry, plan: Plan, is_stated: bool) -> list[str]:
 
 
 def _asked(question: Question) -> str:
+    if question.key == TABLE:
+        return "\n".join(
+            [str(question), *(f"  --table {n}: {label}" for n, label in question.choices)]
+        )
     answers = " or ".join(f"--answer '{question.key}={answer}'" for answer, _ in question.choices)
     return f"{question} Settle it with {answers}."
 
@@ -128,7 +138,8 @@ def run(arguments: Namespace) -> int:
         plan = _plan_for(content, arguments)
     except Refused as refused:
         return refuse(arguments.file, refused.problems)
-    reading, _original = read_content(content, plan, Choices(answers=dict(arguments.answer)))
+    answers = dict(arguments.answer) | ({TABLE: arguments.table} if arguments.table else {})
+    reading, _original = read_content(content, plan, Choices(answers=answers))
     if not reading.complete:
         questions = [_asked(question) for question in reading.questions if not question.optional]
         return refuse(arguments.file, [*reading.problems, *questions])

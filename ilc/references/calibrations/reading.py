@@ -105,11 +105,11 @@ def _from_table(book: Book, plan: Plan, kind: str, typed_day: str) -> Filled:
 
 
 def _from_dcc(dcc: Dcc, plan: Plan) -> Filled:
-    if not plan.points:
-        raise Refused(_("A digital certificate is read only for errors at nominal values."))
     found, names = candidates(dcc, plan), plan.names()
     if not found:
-        raise Refused(_("None of the certificate's results fits a point of this artefact."))
+        raise Refused(
+            _("None of the certificate's results fits what is measured in this artefact.")
+        )
     filled: dict[str, Any] = {"certificate": dcc.identifier} | (
         {"date": dcc.day} if dcc.day else {}
     )

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from ilc.rounds.plan import Plan
 
-from documents.dcc import convert, is_dcc, read_dcc
+from documents.dcc import convert, is_dcc
 from documents.dcc.units import symbol_of
 from documents.problems import Refused
 from ilc.core.plan import PlannedArtefact, PlannedPoint
@@ -76,8 +76,9 @@ def test_ptb_humidity_example_takes_its_uncertainty_from_the_other_unit():
 
 
 def test_ptb_resistance_example_has_no_error_to_report():
-    with pytest.raises(Refused):
-        read_dcc(reference_data("certificates/dcc_gp_temperatur_resistance_v12.xml"))
+    data = reference_data("certificates/dcc_gp_temperatur_resistance_v12.xml")
+    (problem,) = read(data, plan("0,10,20", "°C")).problems
+    assert "None of the certificate's results fits" in problem.message and "in Ω" in problem.message
 
 
 def test_a_point_measured_twice_is_asked_about():
@@ -129,12 +130,12 @@ def test_a_certificate_is_recognised_in_any_unicode_encoding(encoding):
         (b'<!DOCTYPE d [<!ENTITY a "aaaa">]>' + dcc(serial="&a;"), "document type"),
         (b'<!DOCTYPE d SYSTEM "absent.dtd">' + dcc(), "document type"),
         (dcc()[:-20], "damaged"),
-        (dcc(errors="NaN 1"), "not a number"),
+        (dcc(errors="INF 1"), "“Measurement error”: “INF” is not a number"),
         (dcc(errors="1 2 3"), "entries"),
         (dcc(errors="1 " * 1001), "more than 1000"),
         (dcc(serial="<a/>" * 100_001), "tags"),
     ],
-    ids=["entity", "external", "cut", "NaN", "lengths", "rows", "tags"],
+    ids=["entity", "external", "cut", "INF", "lengths", "rows", "tags"],
 )
 def test_a_bad_certificate_is_refused_with_its_cause(data, message):
     assert is_dcc(data)
@@ -160,7 +161,7 @@ def test_a_difference_is_converted_exactly_or_not_at_all(dsi, to, expected):
 
 
 words = st.lists(
-    st.sampled_from(["10", "50", "-0.5", "0", "1e29", "1e-29", "x", "INF"]), max_size=3
+    st.sampled_from(["10", "50", "-0.5", "0", "1e29", "1e-29", "x", "INF", "NaN"]), max_size=3
 ).map(" ".join)
 
 

@@ -163,8 +163,8 @@ def test_the_receipts_export_can_be_uploaded_again(scene):
     assert Submission.objects.count() == 2 and latest(scene) == before
 
 
-def test_a_calibration_certificate_is_refused(scene):
-    assert "takes no calibration certificate" in upload(scene, dcc(), "dcc.xml").text
+def test_a_certificate_in_other_units_is_refused(scene):
+    assert "fits a measurand" in upload(scene, dcc(unit=r"\volt"), "dcc.xml").text
 
 
 def test_the_action_checks_whatever_it_is_given(scene):
