@@ -170,14 +170,12 @@ def _after(route: Route, initial: Stop) -> ObjectChoice:
 class AddStopForm(forms.Form):
     """`further` is the id of a laboratory that is to make a further measurement, if any."""
 
-    is_further = forms.TypedChoiceField(
+    is_further = forms.ChoiceField(
         label=_("If it has a stop already"),
         choices=[
             ("no", _("It repeats its measurement: the new results replace the earlier ones")),
             ("yes", _("It makes a further measurement: both count")),
         ],
-        coerce=lambda answer: answer == "yes",
-        empty_value=False,
         required=False,
         widget=forms.RadioSelect,
     )
@@ -189,6 +187,9 @@ class AddStopForm(forms.Form):
         self.fields["participation"] = ObjectChoice(active, label=_("Laboratory"), initial=further)
         self.fields["after"] = _after(route, route.stops[-2])
         self.order_fields(["participation", "after"])
+
+    def clean_is_further(self) -> bool:
+        return self.cleaned_data["is_further"] == "yes"
 
 
 class RecallForm(ReasonForm):

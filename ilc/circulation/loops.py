@@ -25,7 +25,7 @@ from ilc.models.drift import Replacement
 from ilc.models.enrolment import Participation
 from ilc.models.loops import Loop, loop_names
 from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Round
-from ilc.models.submissions import Submission, latest_submissions
+from ilc.models.submissions import PendingSubmission, Submission, latest_submissions
 from ilc.rounds.access import RUN, Access, enrolled
 from ilc.rounds.audit.trail import differences, record
 from ilc.rounds.revisions import queue_evaluation
@@ -201,6 +201,15 @@ def _drop_schedule(round: Round, loop: Loop) -> None:
     route.schedule.delete()
 
 
+def _forget_chosen_loops(round: Round, removed: int) -> None:
+    """Let unconfirmed results find their loop again, since its number no longer holds."""
+    for pending in PendingSubmission.objects.filter(participation__round=round, submission=None):
+        target = pending.choices.get("target", {})
+        if str(target.get("loop")) in map(str, range(removed, MAX_LOOPS)):
+            del target["loop"]
+            pending.save(update_fields=["choices"])
+
+
 def remove_loop(access: Access, loop: Loop) -> None:
     """Remove a loop that nothing rests on, with its schedule. Later loops move up a number."""
     with access.changing(RUN, BEFORE_DRAFT) as round:
@@ -211,6 +220,7 @@ def remove_loop(access: Access, loop: Loop) -> None:
         _drop_schedule(round, loop)
         record(access, Action.LOOPS_CHANGED, loop, described_loop(loop), {"Loop": "removed"})
         loop.delete()
+        _forget_chosen_loops(round, loop.number)
         for later in round.loops.filter(number__gt=loop.number):
             for rows in [*records.values(), round.schedules.all()]:
                 rows.filter(loop=later.number).update(loop=later.number - 1)

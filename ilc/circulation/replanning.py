@@ -44,8 +44,11 @@ def _lengths(route: Route, stop: Stop) -> tuple[int, int]:
     schedule, sender = route.schedule, route.before(stop)
     usual = schedule.round.days_per_laboratory if stop.participation else schedule.reference_days
     # A parcel that stays in the house is at its next stop on the next day.
-    stays = sender and (stop.participation or sender.participation)
-    stays = stays and sender and sender.laboratory == stop.laboratory
+    stays = (
+        sender
+        and (stop.participation or sender.participation)
+        and sender.laboratory == stop.laboratory
+    )
     return stop.days or usual, stop.transit_days or (1 if stays else schedule.transit_days)
 
 

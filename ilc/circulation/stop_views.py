@@ -27,7 +27,7 @@ from ilc.circulation.views import schedule_url
 from ilc.models.circulation import Stop
 from ilc.models.rounds import Stage
 from ilc.rounds.access import RUN, Access
-from ilc.rounds.features import has_schedule
+from ilc.rounds.features import has_schedule, takes_replacements
 from ilc.rounds.pages import PageLoop, ReasonForm, ask_first, page, round_view
 from web.pages import posted, refusals_on
 
@@ -56,6 +56,7 @@ def stop(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
             "undo": bool(shown.received_on) and not (following and following.received_on),
             "recall": access.round.stage == Stage.IN_CIRCULATION
             and not is_recalled(access.round, loop.number),
+            "replace": access.round.is_under_way and takes_replacements(access.round),
             "close_damage": shown.damage_is_open,
         }
     return page(

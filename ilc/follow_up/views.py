@@ -19,6 +19,7 @@ from ilc.follow_up.cmc import carries_U, cmc_of, state_cmc, why_fixed
 from ilc.follow_up.forms import CmcForm, NoteForm
 from ilc.follow_up.scores import individual_reports, outcome
 from ilc.models.follow_up import IndividualReport
+from ilc.results.specimens import plan_in
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.pages import page, round_view
 from web.edit_guard import EditGuard
@@ -82,7 +83,7 @@ def follow_up(request: HttpRequest, access: Access) -> HttpResponse:
 @round_view(SEE_SUBMISSIONS)
 def cmc(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     own = access.enrolled(participation_id)
-    plan = access.round.plan()
+    plan = plan_in(access.round.plan(), None)
     names = plan.names()
     guard = EditGuard(
         request,

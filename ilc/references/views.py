@@ -16,6 +16,7 @@ from ilc.references.calibrations.coverage import incomplete_calibrations
 from ilc.references.given.tables import Values, drift_table, kinds_seen, values_seen, values_table
 from ilc.references.steps import resting_on
 from ilc.rounds.access import SEE_CALIBRATIONS, Access
+from ilc.rounds.features import fits_specimens, takes_replacements
 from ilc.rounds.pages import page, page_loops, round_view
 
 
@@ -23,6 +24,7 @@ def _specimens(
     round: Round, plan: Plan, entered: list[ReferenceCalibration], values: Values
 ) -> Iterator[dict[str, Any]]:
     undated = {each.artefact for each in plan.measurands if (each.id, "opening") in values}
+    wanted = [Kind.OPENING, Kind.CLOSING] if round.takes_calibrations else []
     artefacts = round.artefacts.exclude(id__in=undated).prefetch_related("replacements")
     for loop, artefact in product(page_loops(round), artefacts):
         replacements = [each for each in artefact.replacements.all() if each.loop == loop.number]
@@ -41,7 +43,7 @@ def _specimens(
                 "replacement": replacement,
                 "is_in_use": number == len(replacements),
                 "current": current,
-                "lacking": [kind for kind in (Kind.OPENING, Kind.CLOSING) if kind not in kinds],
+                "lacking": [kind for kind in wanted if kind not in kinds],
                 "superseded": [each for each in own if each.superseded],
             }
 
@@ -53,6 +55,9 @@ def _calibrations(access: Access, plan: Plan, values: Values) -> dict[str, Any]:
     mistaken = Replacement.with_taken_back.filter(artefact__round=access.round)
     return {
         "specimens": list(_specimens(access.round, plan, entered, values)),
+        "offers_replacing": access.runs
+        and access.round.is_under_way
+        and fits_specimens(access.round),
         "has_calibrations": bool(entered),
         "incomplete": incomplete_calibrations(access.round),
         "taken_back": [(each, plan.loop_called(each.loop)) for each in every if each.taken_back_at],
@@ -103,5 +108,5 @@ def reference(request: HttpRequest, access: Access) -> HttpResponse:
         has_values=bool(values),
         has_measurand=bool(plan.measurands),
         drift=drift_table(plan, values),
-        **(_calibrations(access, plan, values) if round.takes_calibrations else {}),
+        **(_calibrations(access, plan, values) if takes_replacements(round) else {}),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from ilc.core.methods import METHODS
 from ilc.models.rounds import Round
 
 Feature = Callable[[Round], bool]
@@ -25,6 +26,16 @@ def asks_certificates(round: Round) -> bool:
 
 def takes_calibrations(round: Round) -> bool:
     return round.takes_calibrations
+
+
+def fits_specimens(round: Round) -> bool:
+    """Tell whether a method finds each specimen's value from the results, with no calibration."""
+    methods = [METHODS[key] for key in round.methods()] if round.has_schedule else []
+    return bool(methods) and all(m.tells_specimens_apart and not m.is_independent for m in methods)
+
+
+def takes_replacements(round: Round) -> bool:
+    return round.takes_calibrations or fits_specimens(round)
 
 
 def watches_drift(round: Round) -> bool:

@@ -13,14 +13,17 @@ from ilc.core.evaluate import evaluate
 from ilc.core.given import Given
 from ilc.evaluation.drift.watch import recall_warnings, runs_at
 from ilc.evaluation.formatting import shown_measurands
+from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.reference_tables import reference_table
 from ilc.evaluation.warnings import missing_calibrations
+from ilc.models import Round
 from ilc.models.calibrations import artefacts_lacking
 from ilc.references.calibrations.reading import read_calibration
 from ilc.references.given.actions import give_values
 from ilc.references.given.entries import Change
 from ilc.references.replacements.actions import replace_artefact, take_back_replacement
 from ilc.references.steps import reference_steps
+from ilc.reports.changes.references import Reasons, in_round
 from tests.api.caller import Caller
 from tests.key_comparison import inputs_of, measured
 
@@ -148,3 +151,25 @@ def test_a_table_of_several_loops_gives_the_rows_of_one(two):
         read(rows[0], "C;10;0.2;0.5")
     with pytest.raises(Refused, match="no row for loop B"):
         read(rows[0])
+
+
+def test_least_squares_takes_a_replacement_without_calibrations(two):
+    two.round.scoring.method = "least-squares"
+    two.round.scoring.save()
+    Round.objects.update(reference_laboratory=None)
+    client, address = two.organiser.client, two.url("replace", two.artefact.id) + "?loop=1"
+    assert address in client.get(two.url("calibrations")).text
+    data = {"first_day": "2024-09-01", "serial_numbers": "SN-C", "reason": "It fell."}
+    page = client.post(address, data, follow=True).text
+    assert "Hygrometer, loop B, replacement 1" in page and "Opening calibration" not in page
+
+
+def test_a_report_lists_a_corrected_calibration_under_its_loop(two):
+    for loop in (0, 1):
+        two.calibrate("opening", loop=loop)
+    before = gather_inputs(two.round)
+    two.calibrate("opening", shift="1", loop=1, reason="A slip.")
+    changes = in_round(before, gather_inputs(two.round), Reasons())
+    assert {change.subject.rpartition(", ")[0] for change in changes} == {
+        "Opening calibration, Hygrometer, loop B"
+    }

@@ -10,6 +10,7 @@ from documents.values import folded, quoted
 from ilc.core.plan import Plan
 from ilc.core.wording import loop_name
 from ilc.results.intake import Content
+from ilc.results.reading.own_form import loop_named_in
 
 _HEADERS = {"loop", "specimen"}
 
@@ -63,6 +64,9 @@ def of_one_loop(content: Content, plan: Plan, loop: int) -> Content:
     if isinstance(content, Dcc):
         _check_certificate(content, plan, loop)
         return content
+    if (stated := loop_named_in(content)) not in ("", loop_name(plan.loop_called(loop))):
+        text = _("This form was made for %(stated)s, not for loop %(name)s.")
+        raise Refused(text % {"stated": quoted(stated), "name": plan.loop_called(loop)})
     sheets = []
     for sheet in content.sheets:
         # A header has at least the value and U beside it.

@@ -21,6 +21,7 @@ from ilc.models.submissions import Submission
 from ilc.references.calibrations.actions import set_aside
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import record, values_of
+from ilc.rounds.features import fits_specimens
 from ilc.rounds.revisions import queue_evaluation
 from web.links import site_link
 
@@ -55,11 +56,13 @@ def replace_artefact(
         if mending and not (earlier and mending == earlier.pop()):
             raise ValidationError(_("Only the latest replacement can be changed."))
         calibrations = current_calibrations(round).filter(artefact=artefact, loop=loop)
-        if not (opening := calibrations.filter(specimen=len(earlier)).first()):
+        opening = calibrations.filter(specimen=len(earlier)).first()
+        if not (opening or fits_specimens(round)):
             raise ValidationError(
                 _("The artefact in use has no opening calibration yet. Edit the plan instead.")
             )
-        if first_day <= (start := max([opening.date, *(each.first_day for each in earlier)])):
+        days = [each.first_day for each in earlier] + ([opening.date] if opening else [])
+        if days and first_day <= (start := max(days)):
             raise ValidationError(
                 {"first_day": _("This must be after %(date)s.") % {"date": start}}
             )

@@ -7,7 +7,7 @@ from ilc.models.drift import Replacement
 from ilc.models.rounds import Artefact
 from ilc.references.replacements import actions
 from ilc.rounds.access import RUN, SEE_CALIBRATIONS, Access
-from ilc.rounds.features import takes_calibrations
+from ilc.rounds.features import takes_replacements
 from ilc.rounds.operations import ReasonSerializer, loop_number, on_round
 from web.api.fields import Input, Output
 
@@ -26,7 +26,7 @@ class ReplacementSerializer(Output, serializers.ModelSerializer):
         fields = ["loop", "specimen", *actions.REPLACEMENT_FIELDS]
 
 
-@on_round(SEE_CALIBRATIONS, where=takes_calibrations, gives=ReplacementSerializer, paged=True)
+@on_round(SEE_CALIBRATIONS, where=takes_replacements, gives=ReplacementSerializer, paged=True)
 def list_replacements(access: Access, artefact: Artefact) -> Any:
     """List an artefact's replacements.
 
@@ -37,7 +37,7 @@ def list_replacements(access: Access, artefact: Artefact) -> Any:
 
 @on_round(
     RUN,
-    where=takes_calibrations,
+    where=takes_replacements,
     takes=NewReplacementSerializer,
     gives=ReplacementSerializer,
     status=201,
@@ -51,7 +51,7 @@ def replace_artefact(access: Access, artefact: Artefact, body: Any) -> Replaceme
 
 
 @on_round(
-    RUN, where=takes_calibrations, takes=NewReplacementSerializer, gives=ReplacementSerializer
+    RUN, where=takes_replacements, takes=NewReplacementSerializer, gives=ReplacementSerializer
 )
 def mend_replacement(access: Access, artefact: Artefact, body: Any) -> Replacement:
     """Mend what was entered of an artefact's latest replacement.
@@ -74,7 +74,7 @@ class TakingBackSerializer(ReasonSerializer):
     )
 
 
-@on_round(RUN, where=takes_calibrations, takes=TakingBackSerializer, gives=ReplacementSerializer)
+@on_round(RUN, where=takes_replacements, takes=TakingBackSerializer, gives=ReplacementSerializer)
 def take_back_replacement(access: Access, artefact: Artefact, body: Any) -> Replacement:
     """Take back an artefact's latest replacement, and the calibrations entered for it.
 

@@ -12,12 +12,12 @@ from ilc.core.wording import with_loop
 from ilc.references.replacements import actions
 from ilc.references.replacements.forms import ReplacementForm
 from ilc.rounds.access import RUN, Access
-from ilc.rounds.features import takes_calibrations
+from ilc.rounds.features import fits_specimens, takes_replacements
 from ilc.rounds.pages import ReasonForm, ask_first, asked_loop, page, round_view
 from web.pages import posted, refusals_on
 
 
-@round_view(RUN, where=takes_calibrations)
+@round_view(RUN, where=takes_replacements)
 def replace(
     request: HttpRequest, access: Access, artefact_id: UUID, mend: bool = False
 ) -> HttpResponse:
@@ -35,12 +35,14 @@ def replace(
             )
             messages.success(request, _("The replacement is recorded."))
             return redirect("ilc:calibrations", access.round.id)
-    return page(
-        request, access, "drift/replace", form=form, artefact=with_loop(artefact, loop.name)
-    )
+    context = {
+        "artefact": with_loop(artefact, loop.name),
+        "is_fitted": fits_specimens(access.round),
+    }
+    return page(request, access, "drift/replace", form=form, **context)
 
 
-@round_view(RUN, where=takes_calibrations)
+@round_view(RUN, where=takes_replacements)
 def take_back(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpResponse:
     artefact = get_object_or_404(access.round.artefacts, id=artefact_id)
     # The link names the specimen, so that a page left open cannot take back the one before.

@@ -19,6 +19,7 @@ from ilc.core.wording import (
     given_names,
     method_names,
     specimen_name,
+    with_loop,
 )
 from ilc.evaluation.formatting import ShownMeasurand
 from ilc.evaluation.method_choice.wording import rule_in_words
@@ -50,11 +51,12 @@ def _artefact_names(old: Inputs, new: Inputs) -> dict[str, str]:
 
 def _in_replacements(old: Inputs, new: Inputs, reasons: Reasons) -> Iterator[Change]:
     artefacts = _artefact_names(old, new)
-    standing = {(each.artefact, each.specimen): each for each in new.replacements}
+    standing = {(each.artefact, each.loop, each.specimen): each for each in new.replacements}
     for was in old.replacements:
-        what = _("Replacement of %(artefact)s") % {"artefact": artefacts[was.artefact]}
+        name = with_loop(artefacts[was.artefact], old.plan.loop_called(was.loop))
+        what = _("Replacement of %(artefact)s") % {"artefact": name}
         line = partial(Change, subject=what, before=was.serial_numbers)
-        if not (now := standing.get((was.artefact, was.specimen))):
+        if not (now := standing.get((was.artefact, was.loop, was.specimen))):
             yield line(after=_("taken back"), reason=reasons.calibrations.get(was.artefact, ""))
             continue
         if now.serial_numbers != was.serial_numbers:
@@ -68,10 +70,11 @@ def _in_replacements(old: Inputs, new: Inputs, reasons: Reasons) -> Iterator[Cha
 
 def _paired(old: Inputs, new: Inputs) -> Iterator[tuple[Calibration | None, Calibration | None]]:
     """Pair like calibrations by date, and the rest in order, since a date may be corrected."""
-    groups: dict[tuple[str, int, str], list[list[Calibration]]] = {}
+    groups: dict[tuple[str, int, int, str], list[list[Calibration]]] = {}
     for side, inputs in [(1, new), (0, old)]:
         for each in inputs.calibrations():
-            groups.setdefault((each.artefact, each.specimen, each.role), [[], []])[side] += [each]
+            key = each.artefact, each.loop, each.specimen, each.role
+            groups.setdefault(key, [[], []])[side] += [each]
     for was, now in groups.values():
         kept = {each.day for each in was} & {each.day for each in now}
         was, now = (sorted(side, key=lambda each: each.day not in kept) for side in (was, now))
@@ -99,7 +102,10 @@ def _in_calibrations(old: Inputs, new: Inputs, reasons: Reasons) -> Iterator[Cha
     for was, now in _paired(old, new):
         each = now or was
         assert each
-        what = f"{kinds[each.role]}, {specimen_name(artefacts[each.artefact], each.specimen)}"
+        name = specimen_name(
+            artefacts[each.artefact], each.specimen, new.plan.loop_called(each.loop)
+        )
+        what = f"{kinds[each.role]}, {name}"
         reason = reasons.calibrations.get(each.artefact, "")
         if was and now:
             yield from differing(what, _figures(was, old.plan), _figures(now, new.plan), reason)
@@ -179,7 +185,8 @@ def _references(shown: ShownMeasurand) -> dict[str, str]:
 
     for each in evaluated.intervals:
         span = _("%(start)s to %(end)s") if each.end else _("from %(start)s")
-        span = specimen_name(span % {"start": each.start, "end": each.end}, each.specimen)
+        loop = shown.snapshot.inputs.plan.loop_called(each.loop)
+        span = specimen_name(span % {"start": each.start, "end": each.end}, each.specimen, loop)
         texts[span if shown.snapshot.date_dependent else ""] = stated(
             each.value, each.U, places_for(each.U, 3)
         )

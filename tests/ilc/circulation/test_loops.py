@@ -18,6 +18,8 @@ from ilc.models import Round, Submission
 from ilc.models.circulation import Schedule
 from ilc.overview.reminders import send_reminders
 from ilc.planning.actions import change_plan, create_round
+from ilc.results.measurements import Target
+from ilc.results.pending import hold_typed, review
 from tests.api.caller import Caller
 
 
@@ -282,3 +284,13 @@ def test_the_api_runs_a_loop_and_shows_a_laboratory_only_its_own(scene):
     assert gamma.get("artefacts/")["results"][0]["serial_numbers"] == "SN-B"
     gamma.get("schedule/?loop=0", expect=404)
     gamma.get(f"loops/{first}/", expect=404)
+
+
+def test_unconfirmed_results_stay_with_their_loop_when_its_number_changes(scene):
+    first, _second = split(scene)
+    add_loop(scene.staff, "C")
+    access, entry = scene.gamma.on(scene.round), scene.entry({"10": ("0.2", "1.4")})
+    held = hold_typed(access, scene.gamma.participation, entry, target=Target(loop=1))
+    remove_loop(scene.staff, first)
+    held.refresh_from_db()
+    assert review(access, held).target.loop == scene.round.loops.get(name="B").number == 0
