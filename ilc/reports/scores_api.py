@@ -29,6 +29,7 @@ _SCORES = ["z", "z_prime", "zeta", "En", "percent"]
 class PrintedReferenceSerializer(Output):
     """The reference value between two successive calibrations, at the middle."""
 
+    loop = serializers.CharField(allow_blank=True, help_text="Its name, if there are several.")
     start = Day()
     end = Day(allow_null=True)
     value = Number()
@@ -250,6 +251,7 @@ def printed_measurand(shown: ShownMeasurand) -> dict[str, object]:
         "method": shown.rule.method,
         "references": [
             {
+                "loop": _loop(shown, each.loop),
                 "start": each.start,
                 "end": each.end,
                 **_rounded(places, value=each.value, U=each.U, drift=each.drift),

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 
 from documents.problems import Refused
 from documents.tables import read_book
-from ilc.circulation.loops import add_loop
+from ilc.circulation.loops import add_loop, set_laboratories
 from ilc.core.evaluate import evaluate
 from ilc.core.given import Given
 from ilc.evaluation.drift.watch import recall_warnings, runs_at
@@ -16,6 +16,8 @@ from ilc.evaluation.formatting import shown_measurands
 from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.reference_tables import reference_table
 from ilc.evaluation.warnings import missing_calibrations
+from ilc.evidence.bundle import read_bundle
+from ilc.evidence.verify import verify
 from ilc.models import Round
 from ilc.models.calibrations import artefacts_lacking
 from ilc.references.calibrations.reading import read_calibration
@@ -25,6 +27,7 @@ from ilc.references.replacements.actions import replace_artefact, take_back_repl
 from ilc.references.steps import reference_steps
 from ilc.reports.changes.references import Reasons, in_round
 from tests.api.caller import Caller
+from tests.cast import run_jobs
 from tests.key_comparison import inputs_of, measured
 
 
@@ -173,3 +176,25 @@ def test_a_report_lists_a_corrected_calibration_under_its_loop(two):
     assert {change.subject.rpartition(", ")[0] for change in changes} == {
         "Opening calibration, Hygrometer, loop B"
     }
+
+
+def test_a_report_of_two_calibrated_loops_names_each_and_verifies(two):
+    set_laboratories(two.staff, two.round.loops.last(), [two.gamma.participation])
+    set_laboratories(
+        two.staff, two.round.loops.first(), [p.participation for p in two.laboratories[:2]]
+    )
+    for loop in (0, 1):
+        two.calibrate("opening", shift=str(5 * loop), loop=loop)
+    for person in two.laboratories:
+        two.submit(person)
+    for loop in (0, 1):
+        two.calibrate("closing", shift=str(5 * loop), loop=loop)
+    report = two.draft()
+    run_jobs()
+    page = two.alpha.client.get(two.url("report", report.id)).text
+    assert all(f"Reference calibrations: Hygrometer, loop {name}" in page for name in "AB")
+    scores = {each.code: each.deviation for each in report.read().evaluation.measurands[0].scores}
+    alpha, _beta, gamma = (scores[person.participation.code] for person in two.laboratories)
+    assert alpha - gamma == pytest.approx(5)
+    bundle = two.organiser.client.get(two.url("complete-bundle", report.id)).getvalue()
+    assert not verify(read_bundle(bundle)).faults

@@ -14,6 +14,10 @@ from documents import plots
 from documents.blocks import Figure
 from documents.docx import render_docx
 from documents.pdf import render_pdf, typeset_layout
+from ilc.circulation.actions import announce_schedule, propose_schedule
+from ilc.circulation.loops import add_loop, set_laboratories
+from ilc.circulation.star import make_star
+from ilc.enrolment.pilot import appoint_pilot
 from ilc.rounds import render_cache
 from tests.access import conftest  # noqa: F401  (it completes RULES)
 from tests.access.rules import LET_IN, RULES
@@ -146,3 +150,28 @@ def test_every_page_is_opened_at_a_stage_that_has_its_ids():
     for route in pages():
         if {"report_id", "comment_id"} & set(route.ids):
             assert any(word in route.module for word in AFTER_DRAFT), route.name
+
+
+def in_loops(size):
+    """Every laboratory is in a second loop too, which is a star."""
+    with transaction.atomic():
+        sized = SizedRound("calibration", size)
+        loop = add_loop(sized.staff, "B")
+        set_laboratories(sized.staff, loop, [each.participation for each in sized.laboratories])
+        appoint_pilot(sized.staff, sized.people["participant"].organisation)
+        propose_schedule(sized.staff, loop.number)
+        make_star(sized.staff, loop=loop.number)
+        announce_schedule(sized.staff, loop.number)
+        sized.ids["loop_id"] = loop.id
+        counted = walk(sized, ["circulation", "references", "planning.views", "overview", "drift"])
+        transaction.set_rollback(True)
+    return counted
+
+
+def test_no_page_makes_more_queries_in_larger_loops(db):
+    small, large = in_loops(1), in_loops(2)
+    grown = {key: [*(queries - small[key][1])] for key, (_status, queries) in large.items()}
+    assert not {
+        key: more for key, more in grown.items() if large[key][1].total() > small[key][1].total()
+    }
+    assert large["ilc:loops", "organiser"][0] == 200

@@ -8,7 +8,7 @@ from documents.i18n import ngettext
 from ilc.core.inputs import Inputs
 from ilc.core.plan import Plan, PlannedArtefact
 from ilc.core.report_snapshot import ReportSnapshot
-from ilc.core.wording import capitalised
+from ilc.core.wording import capitalised, with_loop
 from ilc.evaluation.naming import names_of
 from ilc.evaluation.terms import terms_of
 from ilc.reports.sections.phrases import filled
@@ -70,11 +70,13 @@ def _artefact(inputs: Inputs, artefact: PlannedArtefact) -> list[Block]:
         Fact(_("Make and model"), " ".join(filter(None, [artefact.make, artefact.model]))),
         Fact(
             _("Serial numbers") if plan.has_schedule else _("Identification"),
-            artefact.serial_numbers,
+            "" if plan.loops else artefact.serial_numbers,  # the table of loops has them
         ),
         *(
             Fact(
-                _("Replacement %(n)d") % {"n": each.specimen},
+                with_loop(
+                    _("Replacement %(n)d") % {"n": each.specimen}, plan.loop_called(each.loop)
+                ),
                 f"{each.serial_numbers}\n{each.reason}",
             )
             for each in inputs.replacements
