@@ -100,7 +100,7 @@ def caveats(shown: ShownMeasurand, staff: bool = False) -> list[str]:
     elif _passes_by_tau(shown, assigned):
         text = _(
             "the %(n)d results disagree, and pass only because τ grows with their scatter; among "
-            "so few, that can hide even a gross error"
+            "so few, that can hide even a gross mistake"
         )
         found.append(text % {"n": assigned.results})
     return found

@@ -45,16 +45,16 @@ def _assign(
 
 def _describe(effects: Effects, use: Use) -> Description:
     gauss = _(
-        "Each result is the value $μ$, plus its laboratory’s effect $λ_i$, plus its own error "
+        "Each result is the value $μ$, plus its laboratory’s effect $λ_i$, plus a random term "
         "$e_i$. The effects are Gaussian, with the standard deviation $τ$."
     )
     laplace = _(
-        "Each result is the value $μ$, plus its laboratory’s effect $λ_i$, plus its own error "
+        "Each result is the value $μ$, plus its laboratory’s effect $λ_i$, plus a random term "
         "$e_i$. The effects have a Laplace distribution with the standard deviation $τ$, whose "
         "heavy tails give a result that is far off less influence."
     )
     model = _(
-        "The error $e_i$ is Gaussian, with the standard deviation $σ_i$. That is the result’s "
+        "The term $e_i$ is Gaussian, with the standard deviation $σ_i$. That is the result’s "
         "$u_i$\xa0=\xa0$U$/$k$, unless it states $ν_i$ degrees of freedom: then "
         "$ν_i$$u_i$²/$σ_i$² has a $χ$² distribution. The priors are those of the NIST Consensus "
         "Builder. That of $μ$ is flat. That of $τ$ is half-Cauchy, with 1.4826 times the results’ "

@@ -129,10 +129,7 @@ class _Results:
     def _weighted(self) -> tuple[str, str]:
         """Follow NIST's Decision Tree."""
         if (self.p_value or 0) >= CONSISTENT_FROM:
-            return "weighted-mean", _(
-                "The results are consistent, so each can have its weight. DerSimonian-Laird suits "
-                "them too."
-            )
+            return "weighted-mean", _("The results are consistent, so each can have its weight.")
         if self.gaussian_p is None:
             return "weighted-mean", _(
                 "With two results, no method can tell a spread between laboratories from a "

@@ -178,6 +178,8 @@ def side_by_side(shown: ShownMeasurand, compared: dict[str, Outcome], advised: s
     }
     if shown.rule.sigma_rule == "none":
         del columns["sigma"], columns["score"]
+    if not any(each.evaluated.assigned for each in compared.values()) and shown.evaluated.fit:
+        del columns["U"], columns["tau"]
     rows, unusable = [], _unusable(shown, compared)
     for method, outcome in compared.items():
         if method in unusable:
@@ -192,11 +194,12 @@ def side_by_side(shown: ShownMeasurand, compared: dict[str, Outcome], advised: s
         cells = _cells(shown, found)
         cells["changes"] = Cell("" if is_in_use else _changes(outcome.changes))
         rows.append(Row([name, *(cells.get(key, Cell()) for key in columns)], highlight=tag))
-    note = _(
-        "$p$ results make the value. $U$ is expanded, with $k$ = 2. $τ$ is the spread between "
-        "laboratories that their uncertainties do not explain. The verdicts are counted as "
-        "%(grades)s."
+    on_U = _(
+        "$U$ is expanded, with $k$ = 2. $τ$ is the spread between laboratories that their "
+        "uncertainties do not explain."
     )
+    counted = _("The verdicts are counted as %(grades)s.")
+    note = " ".join([_("$p$ results make the value."), *[on_U] * ("U" in columns), counted])
     grades = " / ".join(grade_names()[grade] for grade in _grades(shown))
     headings = [Column(_("Method")), *columns.values()]
     title = _("The methods side by side")

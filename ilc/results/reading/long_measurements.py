@@ -35,7 +35,11 @@ def warn_of_unwanted(source: LongTable, wanted: Collection[str]) -> None:
 
 
 def optional_figures(
-    source: LongTable, table: Table, row: int, measured: dict[str, Any], wanted: Collection[str]
+    source: LongTable,
+    table: Table,
+    row: int,
+    measured: dict[str, Any],
+    wanted: Collection[str] = OPTIONAL,
 ) -> dict[str, Any]:
     """Read those of `u_shared` and `dof` that are wanted, where the table has them."""
     reader, found = source.reader, dict[str, Decimal | None].fromkeys(OPTIONAL)

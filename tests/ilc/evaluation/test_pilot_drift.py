@@ -153,6 +153,8 @@ def test_the_hierarchical_models_are_compared_unless_that_would_be_slow():
 
 def test_a_gross_error_that_passes_among_three_is_pointed_out():
     rows = [measured(code, x, "2") for code, x in zip("ABC", ["1", "2", "1000"], strict=True)]
-    assert "can hide even a gross error" in " ".join(advice_of(rows, "hierarchical-gauss").cautions)
+    assert "can hide even a gross mistake" in " ".join(
+        advice_of(rows, "hierarchical-gauss").cautions
+    )
     agreeing = [*rows[:2], measured("C", "1.5", "2")]
     assert not advice_of(agreeing, "hierarchical-gauss").cautions
