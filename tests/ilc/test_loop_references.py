@@ -8,20 +8,26 @@ from django.core.exceptions import ValidationError
 
 from documents.problems import Refused
 from documents.tables import read_book
-from ilc.circulation.loops import add_loop
+from ilc.circulation.loops import add_loop, set_laboratories
 from ilc.core.evaluate import evaluate
 from ilc.core.given import Given
 from ilc.evaluation.drift.watch import recall_warnings, runs_at
 from ilc.evaluation.formatting import shown_measurands
+from ilc.evaluation.inputs import gather_inputs
 from ilc.evaluation.reference_tables import reference_table
 from ilc.evaluation.warnings import missing_calibrations
+from ilc.evidence.bundle import read_bundle
+from ilc.evidence.verify import verify
+from ilc.models import Round
 from ilc.models.calibrations import artefacts_lacking
 from ilc.references.calibrations.reading import read_calibration
 from ilc.references.given.actions import give_values
 from ilc.references.given.entries import Change
 from ilc.references.replacements.actions import replace_artefact, take_back_replacement
 from ilc.references.steps import reference_steps
+from ilc.reports.changes.references import Reasons, in_round
 from tests.api.caller import Caller
+from tests.cast import run_jobs
 from tests.key_comparison import inputs_of, measured
 
 
@@ -148,3 +154,47 @@ def test_a_table_of_several_loops_gives_the_rows_of_one(two):
         read(rows[0], "C;10;0.2;0.5")
     with pytest.raises(Refused, match="no row for loop B"):
         read(rows[0])
+
+
+def test_least_squares_takes_a_replacement_without_calibrations(two):
+    two.round.scoring.method = "least-squares"
+    two.round.scoring.save()
+    Round.objects.update(reference_laboratory=None)
+    client, address = two.organiser.client, two.url("replace", two.artefact.id) + "?loop=1"
+    assert address in client.get(two.url("calibrations")).text
+    data = {"first_day": "2024-09-01", "serial_numbers": "SN-C", "reason": "It fell."}
+    page = client.post(address, data, follow=True).text
+    assert "Hygrometer, loop B, replacement 1" in page and "Opening calibration" not in page
+
+
+def test_a_report_lists_a_corrected_calibration_under_its_loop(two):
+    for loop in (0, 1):
+        two.calibrate("opening", loop=loop)
+    before = gather_inputs(two.round)
+    two.calibrate("opening", shift="1", loop=1, reason="A slip.")
+    changes = in_round(before, gather_inputs(two.round), Reasons())
+    assert {change.subject.rpartition(", ")[0] for change in changes} == {
+        "Opening calibration, Hygrometer, loop B"
+    }
+
+
+def test_a_report_of_two_calibrated_loops_names_each_and_verifies(two):
+    set_laboratories(two.staff, two.round.loops.last(), [two.gamma.participation])
+    set_laboratories(
+        two.staff, two.round.loops.first(), [p.participation for p in two.laboratories[:2]]
+    )
+    for loop in (0, 1):
+        two.calibrate("opening", shift=str(5 * loop), loop=loop)
+    for person in two.laboratories:
+        two.submit(person)
+    for loop in (0, 1):
+        two.calibrate("closing", shift=str(5 * loop), loop=loop)
+    report = two.draft()
+    run_jobs()
+    page = two.alpha.client.get(two.url("report", report.id)).text
+    assert all(f"Reference calibrations: Hygrometer, loop {name}" in page for name in "AB")
+    scores = {each.code: each.deviation for each in report.read().evaluation.measurands[0].scores}
+    alpha, _beta, gamma = (scores[person.participation.code] for person in two.laboratories)
+    assert alpha - gamma == pytest.approx(5)
+    bundle = two.organiser.client.get(two.url("complete-bundle", report.id)).getvalue()
+    assert not verify(read_bundle(bundle)).faults
