@@ -111,7 +111,8 @@ def combined(
             return Combination(chosen[-1], own, last, problem_of(error))
         a = weights_of(V)
         # Transport has a say in the weights, but is no part of what the laboratory stated.
-        weights, u = a.tolist(), math.sqrt(max(a @ V @ a - u_transport**2 * (a @ a), 0.0))
+        variance = float(a @ V @ a - u_transport**2 * (a @ a))
+        weights, u = a.tolist(), math.sqrt(max(variance, 0.0))
     by_number = {each.measurement: a for each, a in zip(chosen, weights, strict=True)}
     result = _mean(chosen, weights, u) if len(chosen) > 1 else chosen[0]
     return Combination(result, own, [by_number.get(each.measurement, 0.0) for each in own])

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from msgspec.structs import replace
+
 from ilc.core.snapshot import Snapshot
 
 # From most to least: names and dates, results by code, d and U(d) by code, and scores by code.
@@ -16,6 +18,13 @@ def extent_of(snapshot: Snapshot) -> Extent:
         return "scores"
     # A result would tell its loop, and several would tell the pilot and the links.
     return "degrees" if snapshot.has_loops_or_repeats else "results"
+
+
+def for_staff(snapshot: Snapshot) -> Snapshot:
+    """Lift a limit to scores only, so that the staff get every plot of the results."""
+    if extent_of(snapshot) != "scores":
+        return snapshot
+    return replace(snapshot, inputs=replace(snapshot.inputs, disclosure="coded"))
 
 
 def is_named(snapshot: Snapshot) -> bool:

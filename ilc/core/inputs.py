@@ -11,7 +11,7 @@ from typing import Literal
 from msgspec import Struct
 
 from ilc.core.observations import CALIBRATIONS, Observation, Role
-from ilc.core.plan import Plan, PlannedArtefact
+from ilc.core.plan import Plan
 from metrology.proficiency import CensoredPolicy, MedianScale, ScoreName
 from metrology.sigma_pt import SigmaRule
 
@@ -129,14 +129,6 @@ class Inputs(Struct, frozen=True, kw_only=True):
     def has_repeats(self) -> bool:
         """Whether any laboratory has made more than one measurement."""
         return any(each.measurement > 1 for each in self.observations)
-
-    def serial_numbers(self, artefact: PlannedArtefact, loop: int, specimen: int = 0) -> str:
-        for each in self.replacements:
-            if (each.artefact, each.loop, each.specimen) == (artefact.id, loop, specimen):
-                return each.serial_numbers
-        if loop:
-            return self.plan.loops[loop].serial_numbers.get(artefact.id, "")
-        return artefact.serial_numbers
 
     def days(self) -> dict[str, date | None]:
         """Give the date of the last measurement of each code that has a result."""

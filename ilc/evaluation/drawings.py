@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from documents.blocks import Block, Document, Figure, Pair, Table
 from documents.i18n import gettext as _
 from documents.workbook import render_workbook
+from ilc.core.disclosure import for_staff
 from ilc.core.format1.conversion import read_snapshot
 from ilc.core.snapshot import Snapshot
 from ilc.core.wording import SYMBOLS, method_names
@@ -34,7 +35,7 @@ def _is_key_comparison(snapshot: Snapshot) -> bool:
 
 def figures_of(snapshot: Snapshot) -> dict[str, Figure]:
     """Draw the page's plots: by a measurand's id, by that and a number, or by two ids."""
-    measurands = shown_measurands(snapshot).values()
+    measurands = shown_measurands(for_staff(snapshot)).values()
     drawn = {f"{a.id}/{b.id}": plots.youden(a, b) for a, b in plots.pairs(measurands)[:MOST_PAIRS]}
     if len(measurands) <= MOST_PLOTTED and len(snapshot.scores) <= MOST_IN_FULL:
         drawn |= {each.id: plots.results(each, staff=True) for each in measurands if each.scores}

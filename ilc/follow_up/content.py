@@ -15,8 +15,7 @@ from documents.blocks import (
     paragraphs,
 )
 from ilc.core.disclosure import is_named
-from ilc.core.inputs import Inputs
-from ilc.core.plan import PlannedArtefact
+from ilc.core.plan import Plan, PlannedArtefact
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import specimen_name
 from ilc.evaluation.formatting import Measurands, absence, shown_measurands
@@ -64,8 +63,8 @@ def _tally(individual: IndividualReport, results: list[OwnResult]) -> str:
     }
 
 
-def _artefact(inputs: Inputs, artefact: PlannedArtefact, loop: int, specimen: int | None) -> str:
-    serials = "" if specimen is None else inputs.serial_numbers(artefact, loop, specimen)
+def _artefact(plan: Plan, artefact: PlannedArtefact, loop: int, specimen: int | None) -> str:
+    serials = "" if specimen is None else plan.artefact_in(artefact, loop).specimens[specimen]
     return one_line(
         specimen_name(artefact.name, specimen or 0),
         f"{artefact.make} {artefact.model}",
@@ -81,7 +80,7 @@ def _particulars(
     measured = [(r.shown.planned.artefact, each) for r in results for each in r.measurements]
     specimens = dict.fromkeys((artefact, each.loop, each.specimen) for artefact, each in measured)
     artefacts = [
-        _artefact(snapshot.evaluation.inputs, artefact, loop, specimen)
+        _artefact(plan, artefact, loop, specimen)
         for artefact in plan.artefacts
         for id, loop, specimen in specimens
         if id == artefact.id

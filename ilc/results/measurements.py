@@ -88,10 +88,11 @@ class Measurements:
 
     @property
     def loops(self) -> list[int]:
-        """The loops that it can report in: its own, or any if it is the pilot."""
+        """The loops that it can report in: its own, or any if it is the provider's pilot."""
         if not self.loop_names:
             return [0]
-        return [*self.loop_names] if self.participation.is_pilot else self._own_loops
+        is_providers = self.participation.laboratory_id == self.access.round.provider_id
+        return [*self.loop_names] if is_providers else self._own_loops
 
     @cached_property
     def are_several_planned(self) -> bool:

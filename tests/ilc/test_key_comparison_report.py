@@ -13,6 +13,7 @@ from documents.pdf import render_pdf
 from documents.workbook import render_workbook
 from ilc.core.disclosure import extent_of
 from ilc.core.evaluate import evaluate
+from ilc.evaluation.drawings import figures_of
 from ilc.evaluation.formatting import shown_measurands
 from ilc.evaluation.warnings import staff_warnings
 from ilc.evidence.bundle import read_bundle
@@ -22,6 +23,7 @@ from ilc.follow_up.scores import results_of
 from ilc.reports.document import compose
 from ilc.reports.scores_api import printed_outcome, printed_pairs
 from tests.key_comparison import LOOPS, gauge_blocks, inputs_of, measured, with_codes
+from tests.proficiency_snapshots import simulated
 from tests.snapshots import report
 
 ROWS, CODES = with_codes(gauge_blocks())
@@ -187,3 +189,17 @@ def test_the_bundles_of_a_named_report_verify_and_a_changed_drift_does_not():
     forged = replace(snapshot.evaluation, measurands=[replace(found, fit=fit)])
     bundle = complete_bundle(replace(snapshot, evaluation=forged), tables, "n").with_pdf(pdf)
     assert "drift" in verify(read_bundle(bundle)).faults[0]
+
+
+def test_pairs_under_the_power_moderated_mean_take_the_stated_uncertainties_alone():
+    rows = [measured("1", "0", "6"), measured("2", "50", "8"), measured("3", "100", "6")]
+    evaluation = evaluate(inputs_of(rows, "power-moderated-mean"))
+    assert evaluation.measurands[0].assigned.tau > 10
+    assert printed_pairs(evaluation, "m", "1")[0]["U"] == 10
+
+
+def test_the_staff_keep_their_plots_of_a_round_with_scores_only():
+    inputs = simulated(items=2).inputs
+    evaluation = evaluate(replace(inputs, disclosure="scores-only"))
+    assert any("/" in key for key in figures_of(evaluation))
+    assert "Youden" in words(evaluate(inputs)) and "Youden" not in words(evaluation)

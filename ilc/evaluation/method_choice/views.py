@@ -124,6 +124,7 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
     furthest = sorted(evaluated.scores, key=lambda score: -abs(score.deviation or 0))
     listed = Paginator(furthest, ROWS).get_page(request.GET.get("page"))
     density = None if evaluated.score in NEED_U else plots.kernel_density(shown)
+    in_time = plots.in_time(shown) if evaluated.residuals else []
     rows = [*_rows(access, shown, measurand, list(listed))]
     return page(
         request,
@@ -145,7 +146,7 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
         advice=advice,
         advised=method_names().get(advice.method),
         methods=side_by_side(shown, compared, advice.method),
-        figures=[*filter(None, [plots.results(shown, staff=True), density])],
+        figures=[*filter(None, [plots.results(shown, staff=True), density]), *in_time],
         listed=listed,
         rows=rows,
         has_measurements=any(row["measurements"] for row in rows),

@@ -127,7 +127,7 @@ def _courses(shown: ShownMeasurand, axis: ResultAxis, days: Range) -> dict[_Spec
                 courses[each.loop, each.specimen].append((day, level, 2 * u * axis.factor))
         return dict(courses)
     # Otherwise it is known where somebody measured.
-    known = defaultdict(list)
+    known: dict[_Specimen, _Course] = defaultdict(list)
     for measured, residual in shown.measurements:
         if measured.day and residual.reference is not None:
             U = (shown.U_reference_of(residual) or 0.0) * axis.factor

@@ -11,7 +11,7 @@ from ilc.core.wording import loop_name
 def _specimens(inputs: Inputs, loop: int) -> str:
     plan, lines = inputs.plan, []
     for artefact in plan.artefacts:
-        if serials := inputs.serial_numbers(artefact, loop):
+        if serials := plan.artefact_in(artefact, loop).serials_in_use:
             lines.append(f"{artefact.name}: {serials}" if plan.artefacts[1:] else serials)
     return "\n".join(lines)
 

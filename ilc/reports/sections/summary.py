@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 
 from msgspec.structs import asdict
 
@@ -156,7 +157,7 @@ def _left_out(measurands: Measurands) -> Iterator[Text]:
 
 def _left_out_in_part(measurands: Measurands) -> Iterator[Text]:
     """List the measurements that are left out while their laboratory's others count."""
-    found = defaultdict(list)
+    found: dict[tuple[str, int, date | None, str], list[ShownMeasurand]] = defaultdict(list)
     for shown in measurands:
         for code, mean in shown.case.combinations.items():
             for each in [] if mean.result.left_out else mean.measurements:
