@@ -24,7 +24,7 @@ from ilc.reports.document import compose
 from ilc.reports.scores_api import printed_outcome, printed_pairs
 from tests.key_comparison import LOOPS, gauge_blocks, inputs_of, measured, with_codes
 from tests.proficiency_snapshots import simulated
-from tests.snapshots import report
+from tests.snapshots import current, report
 
 ROWS, CODES = with_codes(gauge_blocks())
 PILOT, LINK = CODES["PILOT"], CODES["LINK"]
@@ -199,7 +199,7 @@ def test_pairs_under_the_power_moderated_mean_take_the_stated_uncertainties_alon
 
 
 def test_the_staff_keep_their_plots_of_a_round_with_scores_only():
-    inputs = simulated(items=2).inputs
+    inputs = current(simulated(items=2)).inputs
     evaluation = evaluate(replace(inputs, disclosure="scores-only"))
     assert any("/" in key for key in figures_of(evaluation))
     assert "Youden" in words(evaluate(inputs)) and "Youden" not in words(evaluation)
