@@ -24,6 +24,7 @@ from documents.tables import (
     refusal_of_unseen,
     settle_unseen,
 )
+from documents.tables.words import names_of
 from documents.values import (
     BadValue,
     is_left_out,
@@ -36,14 +37,28 @@ from documents.values import (
 MAX_P = 10_000
 UNSTATED = 0  # as p, for a reading that is to follow the form's
 _Y = ("y", "reading", "readings", "indication", "response")
-_FIRST = Column("y", (*_Y, *(f"{name} 1" for name in _Y)), numeric=True)
+_OTHER_Y = tuple(name for name in names_of("response", "indication") if name not in _Y)
+_FIRST = Column(
+    "y",
+    (*_Y, *(f"{name} 1" for name in _Y + _OTHER_Y)),
+    numeric=True,
+    fallbacks=_OTHER_Y,
+)
 _REPLICATES = [
     _FIRST,
-    *(Column(f"y{n}", tuple(f"{name} {n}" for name in _Y), numeric=True) for n in range(2, 31)),
+    *(
+        Column(f"y{n}", tuple(f"{name} {n}" for name in _Y + _OTHER_Y), numeric=True)
+        for n in range(2, 31)
+    ),
 ]
 _EXPANDED = Column("U", (), ("U", "U_x", "U_y", "Ux", "Uy", "U(x)", "U(y)"), numeric=True)
 _POINTS = [
-    Column("x", ("x", "reference", "reference value", "standard"), numeric=True),
+    Column(
+        "x",
+        ("x", "reference", "reference value", "standard"),
+        numeric=True,
+        fallbacks=names_of("concentration", "applied"),
+    ),
     *_REPLICATES,
     Column("u_x", ("u_x", "u reference"), numeric=True),
     Column("u_y", ("u_y", "u reading"), numeric=True),

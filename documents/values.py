@@ -315,6 +315,7 @@ _UNTICKED = re.compile(
 _LEFT_OUT = re.compile(
     r"-*|/|n[./]? ?[am]\.?|none|not (measured|applicable|reported|calibrated|done)|left out"
     r"|ej (mätt|uppmätt)|nicht gemessen|entfällt|non mesuré"
+    r"|no medido|não medido|non misurato|niet gemeten"
 )
 
 

@@ -11,18 +11,15 @@ from documents.i18n import gettext as _
 from documents.tables.book import Cell, Sheet
 from documents.tables.cells import CellReader
 from documents.tables.finding import Heading, Table
-from documents.tables.headers import Column
 from documents.tables.phrases import STATED_K, coverage_factors_in, narrowed
 from documents.tables.signs import number_in
+from documents.tables.words import column, names_of
 from documents.values import folded, implausible_coverage, is_left_out
 from metrology.coverage import in_per_cent
 
 USUAL_K = Decimal(2)
-PROBABILITY_COLUMN = Column(
-    "coverage",
-    ("coverage", "coverage probability", "level of confidence", "confidence level"),
-    numeric=True,
-)
+PROBABILITY_COLUMN = column("coverage")
+_NAMES_OF_K = {"", *map(folded, names_of("k"))}
 _MAX_CHOICES = 6
 _AT_95 = re.compile(r"\bU_?95\b|\b95([.,]45?)?\s*%")
 
@@ -37,9 +34,7 @@ class Coverage(Struct, frozen=True):
 def _is_bare(note: Cell, sheet: Sheet) -> bool:
     """Tell whether a note is a k and no more. Further along a row, it may be another's k."""
     rest = folded(STATED_K.sub("", narrowed(note.text)))
-    return note.column == min(sheet.rows[note.row]) and bool(
-        re.fullmatch("(coveragefactor|tackningsfaktor|erweiterungsfaktor)?(95)?", rest)
-    )
+    return note.column == min(sheet.rows[note.row]) and rest.removesuffix("95") in _NAMES_OF_K
 
 
 def _statements(

@@ -9,7 +9,7 @@ from documents.i18n import gettext as _
 from documents.problems import Problem, Refused
 from documents.tables.book import Book, Cell, Sheet
 from documents.tables.commas import split_numbers
-from documents.tables.headers import Column, Remarks, Vocabulary, remarks_in
+from documents.tables.headers import Column, Meaning, Remarks, Vocabulary, remarks_in
 from documents.tables.summaries import is_summary, summaries_among
 from documents.tables.unseen import refusal_of_unseen, settle_unseen
 from documents.values import folded, is_left_out, quoted, starts_with_number
@@ -25,6 +25,8 @@ class Heading(Struct):
     k: Cell | None = None
     probability: Cell | None = None
     sense: tuple[str, Cell] | None = None  # "error" or "correction", and the cell that says so
+    is_fallback: bool = False  # so that it gives way to another header with its role
+    is_ambiguous: bool = False  # between error and correction, or between u and U
 
 
 class Table(Struct):
@@ -100,20 +102,28 @@ def _headers_in(sheet: Sheet, row: int, vocabulary: Vocabulary) -> list[tuple[st
         if cell.kind not in ("text", "mended") or cell.text[0].isdigit():
             continue
         role, remarks = vocabulary.role_at(cell)
-        # A header may be written over two rows, as "Standard" above "uncertainty".
-        above = sheet.rows.get(row - 1, {}).get(cell.column)
-        if (
-            above
-            and folded(cell.text)
-            and (joined := vocabulary.role_of(f"{above.text} {cell.text}"))[0]
-            and not joined[1].unit
-            and not vocabulary.is_chosen(cell)
-        ):
-            role, remarks = joined[0], remarks._replace(k=remarks.k or joined[1].k)
+        is_chosen, text = vocabulary.is_chosen(cell), cell.text
+        meaning = Meaning() if is_chosen else vocabulary.meaning_of(text)
+        # A header may be written over several rows, as "Standard" above "uncertainty".
+        for upper in range(row - 1, row - _TIERS, -1):
+            above = sheet.rows.get(upper, {}).get(cell.column)
+            if is_chosen or not (above and folded(cell.text)):
+                break
+            joined = vocabulary.meaning_of(text := f"{above.text} {text}")
+            if joined.role and joined.remarks.unit in ("", remarks.unit):
+                role, meaning = joined.role, joined
+                remarks = remarks._replace(k=remarks.k or joined.remarks.k)
         if role:
-            found.append((role, Heading(cell)))
-            _note(found[-1][1], cell, remarks)
-    return found
+            heading = Heading(cell, is_fallback=meaning.is_fallback)
+            heading.is_ambiguous = meaning.is_ambiguous
+            _note(heading, cell, remarks)
+            found.append((role, heading))
+    firm = {role for role, heading in found if not heading.is_fallback}
+    return [
+        (role, heading)
+        for role, heading in found
+        if not (heading.is_fallback and firm & {role, *vocabulary.columns[role].rivals})
+    ]
 
 
 def _missing(roles: Iterable[str], needed: Needed) -> list[tuple[str, ...]]:

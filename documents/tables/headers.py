@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -19,6 +20,9 @@ class Column(Struct, frozen=True):
     symbols: tuple[str, ...] = ()  # case counts, as between u and U
     numeric: bool = False
     names_rows: bool = False  # "Mean" in this column marks a summary, which is not read
+    fallbacks: tuple[str, ...] = ()  # names that count only if no other header has this role
+    ambiguous: tuple[str, ...] = ()  # likewise, and they are asked about
+    rivals: tuple[str, ...] = ()  # roles beside which an ambiguous header is not read
 
 
 class Remarks(NamedTuple):
@@ -28,11 +32,19 @@ class Remarks(NamedTuple):
     probability: str = ""  # of coverage in per cent, unless it is 95
 
 
+class Meaning(NamedTuple):
+    role: str = ""
+    remarks: Remarks = Remarks()
+    is_fallback: bool = False
+    is_ambiguous: bool = False
+
+
 _HARMLESS = re.compile(
     r"(?:p\s*=\s*)?(?:~|≈|approx\. )?95(?:[.,][0-9]+)?\s*%|±|\+/-"
-    r"|\b(?:optional|expanded|abs(?:olute)?)\b\.?",
+    rf"|\b(?:optional|abs(?:olute?)?)\b\.?|{phrases.EXPANDED.pattern}",
     re.IGNORECASE,
 )
+_NOT_SURELY_STANDARD = re.compile(rf"\bU\b|(?i:[ck]omb|compos|{phrases.EXPANDED.pattern})")
 _SUFFIX = re.compile(r"[(\[{/,\n]|\sin\s|\s(?=[%°±=]|k\s*=|[1-3] ?σ)")
 _REMARK = re.compile(
     r"[(\[‰‱°′″]|\bk\s*=|(?:[×x*·/] ?)?(?<![\d.,])10(?:0+\b| ?[⁻^⁰¹²³⁴-⁹])|[×x*·/] ?10\b"
@@ -72,18 +84,33 @@ def remark_of(header: str) -> str:
     return remark
 
 
+@lru_cache(maxsize=512)
+def _meanings(column: Column) -> dict[str, Meaning]:
+    kinds = [
+        (column.ambiguous, Meaning(column.role, is_fallback=True, is_ambiguous=True)),
+        (column.fallbacks, Meaning(column.role, is_fallback=True)),
+        (column.names, Meaning(column.role)),
+    ]
+    return {folded(name): meaning for names, meaning in kinds for name in names}
+
+
 class Vocabulary:
     def __init__(self, columns: Iterable[Column], chosen: Mapping[str, str]) -> None:
         self.columns = {column.role: column for column in columns}
-        self._names = {folded(n): c.role for c in self.columns.values() for n in c.names}
+        self._names: dict[str, Meaning] = {}
+        for each in self.columns.values():
+            self._names |= _meanings(each)
         self._symbols = {s: c.role for c in self.columns.values() for s in c.symbols}
         self._chosen = chosen
-        self._seen: dict[str, tuple[str, Remarks]] = {}
+        self._seen: dict[str, Meaning] = {}
 
     def role_of(self, header: str) -> tuple[str, Remarks]:
         """Give a header's role, or "" if it has none."""
+        return self.meaning_of(header)[:2]
+
+    def meaning_of(self, header: str) -> Meaning:
         if header not in self._seen:
-            self._seen[header] = self._look_up(header) if len(header) <= 120 else ("", Remarks())
+            self._seen[header] = self._look_up(header) if len(header) <= 120 else Meaning()
         return self._seen[header]
 
     def role_at(self, cell: Cell) -> tuple[str, Remarks]:
@@ -100,19 +127,37 @@ class Vocabulary:
         remarks = remarks_in(remark_of(header[:200]))
         return role, remarks._replace(sense=remarks.sense or phrases.sense_of_note(header[:200]))
 
-    def _look_up(self, header: str) -> tuple[str, Remarks]:
+    def _look_up(self, header: str) -> Meaning:
         key = header_key(header)
         if key in self._chosen:
-            return self._as_chosen(key, header)
+            return Meaning(*self._as_chosen(key, header))
         header = phrases.narrowed(header)
+        found = self._named(header)
+        if found.role in ("", "U") and "u" in self.columns:
+            bare, count = phrases.STANDARD.subn(" ", header)
+            if count and (plain := self._named(bare.strip())).role == "U":
+                # "Uncertainty (standard)" is clear. A capital U or "combined" leaves a doubt.
+                is_ambiguous = bool(_NOT_SURELY_STANDARD.search(header))
+                return Meaning("u", plain.remarks, is_ambiguous, is_ambiguous)
+        if found.role == "u" and phrases.EXPANDED.search(header):
+            return found._replace(is_ambiguous=True)
+        return found
+
+    def _named(self, header: str) -> Meaning:
         # The longest name wins, so that "Uncertainty (standard)" is not taken for "Uncertainty".
         for end in [len(header), *reversed([m.start() for m in _SUFFIX.finditer(header)][:6])]:
-            name = header[:end]
+            name, rest = header[:end], header[end:]
+            role = self._symbols.get(name.strip(" :±*\n"))
+            found = Meaning(role) if role else self._names.get(folded(name))
             # Folding would drop the unit from "Error %" along with the punctuation.
-            role = self._symbols.get(name.strip(" :±*\n")) or self._names.get(folded(name), "")
-            if role and not re.search("[%‰‱°′″]", name):
-                return role, remarks_in(header[end:])
-        return "", Remarks()
+            if found and not re.search("[%‰‱°′″]", name):
+                # A header may be repeated in a second language. "/ K" and "/ u" are units.
+                if re.match(r"[/\n]\s*\w{3}", rest):
+                    again = self._named(rest[1:].strip())
+                    if again.role == found.role:
+                        return found._replace(remarks=again.remarks)
+                return found._replace(remarks=remarks_in(rest))
+        return Meaning()
 
 
 def place_key(place: str) -> str:

@@ -3,11 +3,13 @@
 import re
 
 _REFERENCE = (
-    r"(?:ref(?:erence|erenz|erens)?\.?|true|standard|std|nominal|soll|normal|[ée]talon)"
+    r"(?:ref(?:erence|erenz|erens)?\.?|true|standard|std|nominal|soll|normal|[ée]talon"
+    r"|référence|refer[eê]ncia|patr[oó]n|padr[ãa]o|riferimento|referentie)"
     r"(?: ?(?:value|wert|värde))?"
 )
 _READING = (
-    r"(?:readings?|indicat\w+|measured|mean|display\w*|dut|uu[tc]|ist|anzeige|mess|visning|lecture)"
+    r"(?:readings?|indicat\w+|measured|mean|display\w*|dut|uu[tc]|ist|anzeige|mess|visning|lecture"
+    r"|lectura|leitura|lettura|indica[cçz]\w+|aanwijzing)"
     r"(?: ?(?:value|wert))?"
 )
 _MINUS = r"\s{0,3}(?:[-−–—]|minus)\s{0,3}(?:the )?"
@@ -15,13 +17,19 @@ _DEFINITIONS = {
     "error": re.compile(rf"\b{_READING}{_MINUS}{_REFERENCE}(?!\w)", re.I),
     "correction": re.compile(rf"\b{_REFERENCE}{_MINUS}{_READING}(?!\w)", re.I),
 }
-_CORRECTION = r"(?:corrections?|korrektion(?:e[rn])?|korrektur(?:en)?)"
+_CORRECTION = (
+    r"(?:corrections?|korrektion(?:e[rn]|swerte?)?|korrektur(?:en|werte?)?|correcci[oó]n(?:es)?"
+    r"|correc?[çc](?:[ãa]o|[õo]es)|correzion[ei]|correcties?|korrigering(?:ar)?)"
+)
 _NAMES = {
-    "error": re.compile(r"\b(?:errors?|deviations?)\b", re.I),
+    "error": re.compile(
+        r"\b(?:errors?|deviations?|fehler|abweichung|erreur|erro|errore|fout|afwijking)\b", re.I
+    ),
     "correction": re.compile(rf"\b{_CORRECTION}\b", re.I),
 }
 _DENIED = re.compile(
-    rf"\b(?:no|not|without|opposite of|keine?|ohne|ing(?:en|a)|utan|sans) (?:\w+ )?{_CORRECTION}",
+    r"\b(?:no|not|without|opposite of|keine?|ohne|ing(?:en|a)|utan|sans|sin|sem|senza|zonder|geen)"
+    rf" (?:\w+ )?{_CORRECTION}",
     re.I,
 )
 _TO_BE_ADDED = re.compile(r"\b(?:add(?:ed)?|be applied) (?:\w+ )?to the (?:read|indic)", re.I)
@@ -31,15 +39,24 @@ _ALREADY_MADE = re.compile(r"\b(?:applied|included|made|factors?)\b|corrections?
 _NUMBER = r"([0-9]{1,2}(?:[.,][0-9]{1,6})?)(?![0-9])"
 STATED_K = re.compile(
     rf"\b(?:at |for |with )?k\s*=\s*{_NUMBER}|(?<![\w.,]){_NUMBER}[ -]?(?:σ|sigma\b)"
-    rf"|\b(?:coverage factor|täckningsfaktorn?|Erweiterungsfaktor)(?: k)?"
-    rf"(?: of| is| was|:| ?=)? ?{_NUMBER}",
+    rf"|\b(?:coverage factor|täckningsfaktorn?|Erweiterungsfaktor|dekkingsfactor"
+    r"|facteur d.élargissement|fac?tt?ore? d[ei] (?:co[bp]ertura|abrangência))(?: k)?"
+    rf"(?: of| is| was| de|:| ?=)? ?{_NUMBER}",
     re.I,
 )
 # 95 % is what everyone means, and so says nothing.
 OTHER_PROBABILITY = re.compile(
     r"(?:p\s*=\s*)?(?<![\d.,])((?:68|9[0789])(?:[.,][0-9]{1,3})?)\s*%(?! ?[rh])", re.I
 )
-RELATIVE = re.compile(r"\brel(?:ativ\w*)?\b(?!\.? ?(?:hum|feucht|luft|fukt))", re.I)
+STANDARD = re.compile(
+    r"\b(?:standaa?rd|std\b\.?|t[ií]pica|est[aá]ndar|padr[ãa]o|(?:type|tipo)(?! ?[AB]\b)"
+    r"|combin[ae]da?|kombiniert|composée|composta)(?!\w)",
+    re.I,
+)
+EXPANDED = re.compile(
+    r"\b(?:expanded|erweiterte?|[ée]largie|expandida|estesa|uitgebreide?|utvidgad)\b", re.I
+)
+RELATIVE = re.compile(r"\brel(?:ati(?:v|e[fv])\w*)?\b(?!\.? ?(?:hum|feucht|luft|fukt))", re.I)
 _UNIT = re.compile(
     r"[%‰°º].{0,6}|pp[mb]|psi|deg ?[CF]|[pnµμumchkMG]?(?:g|m|s|A|V|W|K|N|Nm|Pa|bar|Hz|Ω|ohm|[lL])"
 )

@@ -13,7 +13,7 @@ from documents.tables.book import Book
 from documents.tables.ods import read_ods
 from documents.tables.text import decoded, is_text, read_text
 from documents.tables.xls import read_xls
-from documents.tables.xlsx import read_xlsx
+from documents.tables.xlsx import read_xlsx, workbook_part
 
 _DAMAGE = (
     ArithmeticError,
@@ -55,8 +55,8 @@ def read_book(data: bytes, name: str) -> Book:
 def _read(data: bytes, name: str) -> Book:
     if data.startswith(b"PK\x03\x04"):
         archive = Archive(data)
-        if "xl/workbook.xml" in archive.parts:
-            return read_xlsx(archive)
+        if workbook := workbook_part(archive):
+            return read_xlsx(archive, workbook)
         if "meta-inf/manifest.xml" in archive.parts:
             return read_ods(archive)
         raise limits.not_a_table()

@@ -57,9 +57,9 @@ def _doubt(table: Table, role: str, notes: Sequence[Cell]) -> str:
     opposite = "error" if role == "correction" else "correction"
     said = [heading.sense[1]] if heading.sense and heading.sense[0] == opposite else []
     said += [note for note in notes if sense_of_note(note.text) == opposite]
-    if not said:
+    if not said and (heading.sense or not heading.is_ambiguous):
         return ""
-    if said[0] == heading.cell:
+    if not said or said[0] == heading.cell:
         return _("This header can be taken in two ways.")
     message = _("Cell %(cell)s says %(text)s, which leaves the sign in doubt.")
     return message % {"cell": said[0].address, "text": quoted(said[0].text)}

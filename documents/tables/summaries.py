@@ -12,6 +12,8 @@ _WORDS = re.compile(
     "(value|ofall|ofmeans)?|(robust|rel|relative)?st(andar)?d?dev(iation)?[sp]?|robustsd"
     "|(grand)?totals?|sum|variance|(assigned|consensus)value|numberof(results|labs|laboratories)"
     "|mittelwert|standardabweichung|summe|medelvarde|standardavvikelse|summa|moyenne|ecarttype"
+    "|mediane|mediana|mediaan|promedio|media|gemiddelde|standaard(afwijking|deviatie)"
+    "|desviacion(estandar|tipica)|desviopadrao|deviazionestandard|scartotipo|totale|totaal"
 )
 # These may as well be a laboratory's initials, or the name of a point.
 _SHORT = re.compile("r?sd|std|cv|sem?|mad|niqr|min(imum)?|max(imum)?|range|count|mw")

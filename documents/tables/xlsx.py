@@ -2,14 +2,17 @@
 
 import posixpath
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from documents.i18n import gettext as _
+from documents.problems import Refused
 from documents.tables.archive import Archive
 from documents.tables.book import Book, Kind, position_of
-from documents.tables.limits import BookBuilder
+from documents.tables.limits import BookBuilder, not_a_table
 from documents.tables.stored import NumberFormat, number_format, stored_cell
 
 # The formats that files refer to by number alone (ECMA-376 part 1, 18.8.30), as far as they matter.
@@ -66,11 +69,41 @@ def _is_hidden(line: Element, size: str) -> bool:
     return line.get("hidden") in _TRUE or float(line.get(size) or 1) == 0
 
 
+def _links(archive: Archive, part: str) -> Iterator[tuple[str, str, str]]:
+    """Give the id, kind and path of each part that a part refers to. The package itself is ""."""
+    folder, name = posixpath.split(part)
+    for link in archive.xml(posixpath.join(folder, "_rels", f"{name}.rels")):
+        if link.get("TargetMode") != "External":
+            target = link.attrib["Target"].replace("\\", "/")
+            path = posixpath.normpath(posixpath.join("/", folder, target)).lstrip("/")
+            path = path if path.lower() in archive.parts else unquote(path)
+            yield link.attrib["Id"], link.attrib["Type"].rpartition("/")[2], path
+
+
+def workbook_part(archive: Archive) -> str:
+    """Find the workbook, wherever the package keeps it. Give "" for another kind of file."""
+    links = _links(archive, "") if "_rels/.rels" in archive.parts else ()
+    paths = [path for _id, kind, path in links if kind == "officeDocument"]
+    paths += ["xl/workbook.xml", "xl/workbook.bin"]
+    part = next((path for path in paths if path.lower() in archive.parts), "")
+    if part.lower().endswith(".bin"):
+        raise Refused(
+            _(
+                "This is an Excel binary workbook (xlsb), which cannot be read. In Excel, choose "
+                "File, Save As, and the type “Excel Workbook (*.xlsx)”."
+            )
+        )
+    # Documents and presentations are packed in the same way.
+    return "" if part.lower().startswith(("word/", "ppt/")) else part
+
+
 class _Workbook:
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: Archive, part: str) -> None:
         self.archive = archive
         self.builder = BookBuilder()
-        self.root = archive.xml("xl/workbook.xml")
+        self.root = archive.xml(part)
+        if self.root.tag.rpartition(":")[2] != "workbook":
+            raise not_a_table()
         self.from_1904 = any(e.get("date1904") in _TRUE for e in _all(self.root, "workbookPr"))
         # Programs that cannot calculate store 0 for every formula, and set this flag.
         self.stale = any(e.get("fullCalcOnLoad") in _TRUE for e in _all(self.root, "calcPr"))
@@ -80,11 +113,9 @@ class _Workbook:
         self.struck_strings: set[str] = set()
         self.shared_formulas: dict[str | None, str] = {}
         self.worksheets: dict[str, str] = {}
-        for link in archive.xml("xl/_rels/workbook.xml.rels"):
-            path = posixpath.normpath(posixpath.join("/xl", link.attrib["Target"])).lstrip("/")
-            kind = link.attrib["Type"].rpartition("/")[2]
+        for link, kind, path in _links(archive, part):
             if kind == "worksheet":
-                self.worksheets[link.attrib["Id"]] = path
+                self.worksheets[link] = path
             elif kind == "sharedStrings" and path.lower() in archive.parts:
                 strings = archive.xml(path)
                 self.strings = [_string(item, _prefix(strings)) for item in strings]
@@ -127,7 +158,7 @@ class _Workbook:
         return book
 
     def _has_loose_tick(self) -> bool:
-        names = [name for name in self.archive.parts if name.startswith("xl/ctrlprops/")]
+        names = [name for name in self.archive.parts if "ctrlprops/" in name]
         controls = map(self.archive.read, names[:200])
         return any(b'checked="Checked"' in each and b"fmlaLink" not in each for each in controls)
 
@@ -193,5 +224,5 @@ class _Workbook:
         return stored_cell(float(stored), form, formula or False, self.from_1904)
 
 
-def read_xlsx(archive: Archive) -> Book:
-    return _Workbook(archive).read()
+def read_xlsx(archive: Archive, part: str = "xl/workbook.xml") -> Book:
+    return _Workbook(archive, part).read()

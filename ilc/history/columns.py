@@ -44,9 +44,10 @@ OF_ONE = [
 def columns_of(book: Book) -> list[Column]:
     """A table without points has values: of the measurands that it names, or else of one."""
     kinds = [(AT_POINTS, "point"), (OF_VALUES, "quantity"), (OF_ONE, "value")]
+    any_value = column("value", "value", "measured", also="error, stated error, reference value")
     found = (
         columns
         for columns, role in kinds
-        if any(tables_on(sheet, columns, [LABORATORY, role]) for sheet in book.sheets)
+        if any(tables_on(sheet, [*columns, any_value], [LABORATORY, role]) for sheet in book.sheets)
     )
     return next(found, AT_POINTS)

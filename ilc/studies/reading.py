@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from documents.problems import Problem, Refused
 from documents.tables import Book, Cell, CellReader, Column, Table, as_seen, find_table, tables_on
+from documents.tables.words import names_of, numbered
 from documents.values import folded, is_left_out, quoted, starts_with_number
 from ilc.core.inputs import StudiedItem, Study, StudyKind
 from ilc.core.plan import Plan, PlannedMeasurand
@@ -19,25 +20,32 @@ from ilc.studies.actions import MAX_PORTIONS, is_summary
 
 
 def _numbered(*words: str) -> tuple[str, ...]:
-    return tuple(word + end for word in words for end in ("", " no", " nr", " number", " id"))
+    return tuple(
+        word + end for word in words for end in ("", " no", " nr", " number", " id", "nummer")
+    )
 
 
-_PORTION = ("portion", "test portion", "replicate", "rep", "subsample", "run")
-_VALUE = ("value", "result", "measurement", "x")
+def _of_portion(end: int | str) -> tuple[str, ...]:
+    return (*(f"{word} {end}" for word in _PORTION), *numbered(end))
+
+
+_PORTION = (*names_of("portion", "number"), "run")
+_VALUE = ("measurement", "x", *names_of("value", "measured"))
+_SAMPLE = ("sample", "Probe", "échantillon", "muestra", "amostra", "campione", "monster", "prov")
 # One more than is allowed, so that too many are refused and not overlooked.
 _WIDE = [f"portion {n}" for n in range(1, MAX_PORTIONS + 2)]
 _NAMING = [
     UNIT,
-    Column("bottle", _numbered("bottle", "vial", "container", "packet"), names_rows=True),
+    Column("bottle", _numbered(*names_of("bottle")), names_rows=True),
     Column("item", _numbered("item"), names_rows=True),
-    Column("sample", _numbered("sample"), names_rows=True),
+    Column("sample", _numbered(*_SAMPLE), names_rows=True),
     Column("material", ("material", "artefact")),
     Column("study", ("study", "kind")),
     Column("portion", _numbered(*_PORTION), names_rows=True),
     Column("note", ("note",)),
 ]
 _COLUMNS = [*_NAMING, MEASURAND, Column("value", _VALUE, numeric=True)] + [
-    Column(role, tuple(f"{w} {end}" for w in _PORTION + _VALUE for end in (n, letter)), (), True)
+    Column(role, _of_portion(n) + _of_portion(letter), numeric=True)
     for n, (role, letter) in enumerate(zip(_WIDE, ascii_uppercase, strict=False), 1)
 ]
 # The first that a table has names what was measured, and a second names the plan's item.

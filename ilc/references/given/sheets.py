@@ -5,17 +5,16 @@ from collections import defaultdict
 from django.utils.translation import gettext as _
 
 from documents.problems import Problem, Refused
-from documents.tables import Cell, CellReader, Column, Table
+from documents.tables import Cell, CellReader, Table
 from documents.tables.phrases import RELATIVE
+from documents.tables.words import column
 from documents.values import folded, is_left_out, quoted, same_unit
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.references.given.entries import first_of
 from ilc.results.input_tables import unanswered
 
-MEASURAND = Column(
-    "measurand", ("measurand", "analyte", "parameter", "element", "quantity", "property")
-)
-UNIT = Column("unit", ("unit", "units"))
+MEASURAND = column("measurand", "measurand", "quantity", "property")
+UNIT = column("unit")
 
 
 class Measurands:

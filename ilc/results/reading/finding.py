@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from documents.tables import Cell, Heading, Sheet, Table, Vocabulary, tables_on
 from documents.values import is_left_out, starts_with_number
+from ilc.results.asked import REPLICATES
 from ilc.results.reading.layout import Layout
 from ilc.results.reading.values import has_figure, lacks_limit, without_sign
 from ilc.results.reading.vocabulary import FORMAT_LABEL, ROUND_LABEL, UNCERTAINTIES, field_of
@@ -109,6 +110,22 @@ def is_filled(table: Table, row: int, layout: Layout) -> bool:
         return True
     # A measured mean with an empty error is more likely unfinished than left out.
     return not any(results) and has_figure(table.cell(row, "mean"))
+
+
+def without_values(table: Table, rows: list[int], layout: Layout) -> list[int]:
+    """Pick the filled rows that have only an uncertainty, unless it is that of other rows."""
+    naming = [c.role for c in layout.columns if c.role in layout.keys or not c.numeric]
+    naming = [role for role in naming if role not in ("number", "method", "unit", "U_unit")]
+
+    def key(row: int) -> tuple[str, ...]:
+        return tuple(table.cell(row, role).text for role in naming if role in table.headings)
+
+    figures = (*layout.results, "mean")
+    bare = {row for row in rows if all(is_left_out(table.cell(row, r).text) for r in figures)}
+    if not bare:
+        return []
+    reported = {key(row) for row in rows if row not in bare and REPLICATES[0] in layout.headers}
+    return [row for row in sorted(bare) if key(row) not in reported]
 
 
 def split_by_commas(table: Table, row: int, layout: Layout) -> Cell | None:

@@ -24,7 +24,7 @@ from documents.values import folded, is_left_out, quoted, same_unit, unit_in
 from ilc.results.reading import relative
 from ilc.results.reading.choices import unanswered
 from ilc.results.reading.long_columns import Needed, find_long_table
-from ilc.results.reading.uncertainties import Uncertainties, Uncertainty
+from ilc.results.reading.uncertainties import Uncertainties, Uncertainty, without_value
 from ilc.results.reading.values import (
     Value,
     as_error,
@@ -263,8 +263,10 @@ class LongTable:
 
     def has_values(self, table: Table, row: int, warning: str) -> bool:
         """Tell a row that reports something from one that is left out, with this warning."""
-        roles = ("value", "correction", "U", "u", "qualifier")
+        roles = ("value", "correction", "qualifier")
         if is_blank := all(is_left_out(table.cell(row, role).text) for role in roles):
+            if self._uncertainties[table.header_row].role_in(row):
+                warning = without_value()
             self.warn(table.cell(row, value_role(table)), warning)
         return not is_blank
 

@@ -17,7 +17,7 @@ from ilc.results.reading.gathering import Gathered
 from ilc.results.reading.matching import Matcher, Rows
 from ilc.results.reading.notes import against_reference_column
 from ilc.results.reading.relative import BasisQuestions
-from ilc.results.reading.uncertainties import Uncertainties
+from ilc.results.reading.uncertainties import Uncertainties, without_value
 from ilc.results.reading.units import UnitCheck
 from ilc.results.reading.values import (
     as_error,
@@ -48,6 +48,10 @@ class FormTables:
 
     def read(self, table: Table, rows: Rows) -> None:
         filled = [row for row in rows if finding.is_filled(table, row, self.matcher.layout)]
+        for row in finding.without_values(table, filled, self.matcher.layout):
+            filled.remove(row)
+            cell = next(c for r in self.matcher.layout.results if (c := table.cell(row, r)).column)
+            self.warnings.append(str(Problem(without_value(), table.sheet.name, cell.address)))
         reader = _TableReader(self, table, filled)
         for row in filled:
             reader.read(row, rows[row])

@@ -24,6 +24,10 @@ def missing_U() -> str:
     return _("U is missing. This round needs an uncertainty with every result.")
 
 
+def without_value() -> str:
+    return _("There is an uncertainty but no value here, so this result was left out.")
+
+
 def assumed_k() -> str:
     return _("Where no coverage factor is stated, k = 2 was assumed.")
 
@@ -59,6 +63,8 @@ class Uncertainties:
     def _holds(self, role: str, doubt_of: Callable[[Cell], str], may_be_relative: bool) -> str:
         heading = self.table.headings[role]
         doubt = doubt_of(heading.cell)
+        if heading.is_ambiguous and not (heading.k and number_in(heading.k) == 1):
+            doubt = _("This header can be taken in two ways.")
         if role == "u" and heading.k and number_in(heading.k) != 1:
             doubt = _("A standard uncertainty has no coverage factor.")
         if not doubt:

@@ -83,7 +83,7 @@ def test_replicates_give_their_mean_in_any_order(cells, random):
     [
         ("lab,value,U\nA,0,52,1,0", ["E2"], "decimal comma"),
         ("lab,point,value\nA,10,1\nA,10.0,2", ["A3"], "already, in C2"),
-        ("lab,value,U\n,1,1\nB,#DIV/0!,1\nC,,1", ["A2", "B3", "B4"], "laboratory is missing"),
+        ("lab,value,U\n,1,1\nB,#DIV/0!,1\nC,x,1", ["A2", "B3", "B4"], "laboratory is missing"),
         ("lab,value,U\nA,pending,soon\nB,1,1", ["B2", "C2"], "not a number"),
         ("lab,value,date\nA,1,03/04/2025", ["C2"], "3 April 2025 or 4 March 2025"),
         ('lab,value\nA,"1,234"', ["B2"], "whole number 1234"),

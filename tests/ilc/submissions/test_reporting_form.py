@@ -71,8 +71,8 @@ def test_another_rounds_form_is_refused_by_name(extension):
 
 def test_our_form_is_read_by_its_names_when_its_words_are_changed():
     workbook = filled_form()
-    named_cell(workbook, "laboratory").offset(column=-1).value = "Laboratorio"
-    named_cell(workbook, "column_error").value = "Errore"
+    named_cell(workbook, "laboratory").offset(column=-1).value = "Laboratórium neve"
+    named_cell(workbook, "column_error").value = "Hiba"
     reading = read_own(workbook)
     assert (reading.entry.laboratory, reported(reading)) == ("Laboratory Å", WEIGHED)
     assert "header was changed" in reading.warnings[0]
@@ -133,7 +133,7 @@ def test_the_classic_layout_gives_every_field():
 
 def test_all_problems_come_at_once_and_can_be_mended():
     text = HEADER + "10;abc;1\n15;0,5;\n55;0,5;1\n30;0,5;-1\n;0,5;1\n80;;1\n"
-    assert cells(read(text).problems) == ["B2", "C3", "A4", "C5", "A6", "B7"]
+    assert cells(read(text).problems) == ["B2", "C3", "A4", "C5", "A6"]
     mends = {"B2": "1,234", "C3": "1,0", "A4": "50", "C5": "1", "A6": "80", "C7": "", "?": "x"}
     choices = msgspec.json.decode(msgspec.json.encode(Choices(mends=mends)), type=Choices)
     reading = read_form(read_pasted(text), HUMIDITY, choices)

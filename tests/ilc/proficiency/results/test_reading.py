@@ -96,7 +96,7 @@ def test_the_only_measurand_need_not_be_named():
         ("Measurand;Result;Method|Lead;1.1;ICP|Lead;1.2;AAS", "C3", "one method"),
         ("Measurand;Rep 1;Rep 2;Mean|Lead;1.1;1.2;1.5", "D2", "give 1.15"),
         ("Lab;Measurand;Result|One;Lead;1.1|Two;Lead;1.2", "A3", "several laboratories"),
-        ("Measurand;Result;U|Lead;;0.2", "B2", "result is missing"),
+        ("Measurand;Result;U|Lead;;0.2", "B1", "no results under this header"),
         ("Measurand;Result|Lead;1.1|;1.2", "A3", "names no measurand"),
         ("Measurand;Result|Lead;#DIV/0!", "B2", "spreadsheet error"),
         ("Measurand;Result" + "|Lead;1" * 11, "B12", "At most 10"),
