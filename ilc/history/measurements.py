@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from documents.i18n import gettext as _
-from documents.tables import Table
+from documents.tables import Cell, Table
 from documents.values import folded, is_left_out, quoted
 from ilc.core.methods import METHODS
 from ilc.core.plan import MAX_LOOPS, MAX_MEASUREMENTS
@@ -29,6 +29,7 @@ class Places:
         self.are_separate = bool(self.role or defaults.pilot or is_fitted)
         past.has_separate_rows = self.are_separate
         self._loops: dict[str, int] = {}
+        self._first_cells: list[Cell] = []  # of each loop
         self._rows = Counter[object]()
 
     def _loop(self, table: Table, row: int, artefact: str) -> int:
@@ -39,6 +40,7 @@ class Places:
             reader.refuse(table.cell(row, self.role), message)
         if (loop := self._loops.setdefault(name.casefold(), len(past.loops))) == len(past.loops):
             past.loops.append(name)
+            self._first_cells.append(table.cell(row, self.role))
         serials = " ".join(table.cell(row, "specimen").text.split())[:200]
         if self.role == "loop" and serials:
             first = past.serial_numbers.setdefault((loop, artefact), serials)
@@ -60,6 +62,16 @@ class Places:
             return place
         self._rows[key := (whose, what, place)] += 1
         return place._replace(turn=self._rows[key] - 1)
+
+    def warn_of_slips(self) -> None:
+        """A mistyped name makes a loop of its own, whose results would be compared with nothing."""
+        laboratories = Counter(
+            loop for own in self.past.measurements.values() for loop in {each.loop for each in own}
+        )
+        for loop, cell in enumerate(self._first_cells):
+            if laboratories[loop] == 1 and len(self.past.measurements) > 1:
+                message = _("Only one laboratory has %(name)s. Is it mistyped?")
+                self.source.warn(cell, message % {"name": quoted(cell.text)})
 
     def faults(self) -> Iterator[str]:
         """Serial numbers alone do not say which specimens of several artefacts went together."""

@@ -318,6 +318,7 @@ def read_past_round(
     if questions := readings_as_reference(past, answers.get(file, {})):
         raise (ReferenceRefused if reference else Refused)(map(unanswered, questions), questions)
     reader.warn_of_slips()
+    reader.places.warn_of_slips()
     past.warnings[:0] = reader.warnings
     if reader.has_one:
         message = _("The table names no point and no measurand, so all are values of %(name)s.")

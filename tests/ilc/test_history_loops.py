@@ -137,3 +137,8 @@ def test_an_imported_key_comparison_gets_its_final_report(scene):
     run_jobs()
     report = scene.organiser.client.get(round.reports.get().get_absolute_url())
     assert "Least squares with linear drift" in report.text
+
+
+def test_a_mistyped_loop_is_pointed_out(scene):
+    warnings = send(scene, b"lab,loop,value,U\nA,West,1,1\nB,west,2,1\nC,West.,1,1")["warnings"]
+    assert "Cell B4: Only one laboratory has “West.”" in warnings[0]
