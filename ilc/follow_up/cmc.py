@@ -67,6 +67,11 @@ def why_fixed(access: Access, participation: Participation) -> str:
     return ""
 
 
+def is_correction(access: Access, participation: Participation) -> bool:
+    """Tell whether a change needs a reason. The pilot's staff state its own like anyone else."""
+    return participation not in access.own or not access.round.is_before_draft
+
+
 def state_cmc(
     access: Access, participation: Participation, cmc: Mapping[str, Decimal], reason: str = ""
 ) -> None:
@@ -86,7 +91,7 @@ def state_cmc(
             for each in (cmc_of(participation), cmc)
         )
         is_changed = bool(differences(before, after))
-        if is_changed and access.is_staff and not reason.strip():
+        if is_changed and is_correction(access, participation) and not reason.strip():
             raise ValidationError({"reason": _("Say why you change the laboratory's CMC.")})
         participation.cmcs.all().delete()
         StatedCmc.objects.bulk_create(
@@ -96,5 +101,5 @@ def state_cmc(
             for id, U in cmc.items()
         )
         if is_changed:
-            action = Action.CORRECTED if access.is_staff else Action.SUBMITTED
+            action = Action.CORRECTED if is_correction(access, participation) else Action.SUBMITTED
             record(access, action, f"{participation}, CMC", before, {**after, "Reason": reason})

@@ -15,7 +15,7 @@ from accounts.organisations import own_organisation
 from ilc.core.wording import grade_names
 from ilc.evaluation.terms import terms_of
 from ilc.follow_up import files, note_content, notes, record
-from ilc.follow_up.cmc import carries_U, cmc_of, state_cmc, why_fixed
+from ilc.follow_up.cmc import carries_U, cmc_of, is_correction, state_cmc, why_fixed
 from ilc.follow_up.forms import CmcForm, NoteForm
 from ilc.follow_up.scores import individual_reports, outcome
 from ilc.models.follow_up import IndividualReport
@@ -91,7 +91,7 @@ def cmc(request: HttpRequest, access: Access, participation_id: UUID) -> HttpRes
         access.round,
     )
     stated = cmc_of(own)
-    form = CmcForm(posted(request), plan, stated, access.is_staff)
+    form = CmcForm(posted(request), plan, stated, access.is_staff and is_correction(access, own))
     if form.is_valid():
         with refusals_on(form), guard.saving():
             state_cmc(access, own, form.cmc(), form.cleaned_data.get("reason", ""))

@@ -84,13 +84,13 @@ def _facts(round: Round, rules: list[Rule]) -> list[tuple[str, str]]:
     has_drift = round.has_schedule and any("reference laboratory" in m.needs for m in methods)
     sigmas = [rule.sigma_rule for rule in rules]
     has_values, check = not round.reports_errors, scoring.check_method
+    correlation = _("r = %(r)s between one laboratory’s results") % {
+        "r": written(scoring.correlation)
+    }
     facts = {
         capfirst(nouns(round)["reference"]): _each_once(_method(m.key, scoring) for m in methods),
         _("Drift"): has_drift and round.get_method_display(),
-        _("Correlation r between one laboratory’s results"): uses_correlation(
-            round, {each.key for each in methods}
-        )
-        and written(scoring.correlation),
+        _("Correlation"): uses_correlation(round, {each.key for each in methods}) and correlation,
         _("Shown as a check"): check and _method(check, scoring),
         _("Score"): wording.score_names()[scoring.score],
         "σ_pt": set(sigmas) != {"none"}

@@ -110,7 +110,7 @@ def _check(own: Measurements, target: Target, entry: Entry, plan: Plan) -> None:
         raise ValidationError({"calibration_date": asked.missing_date(plan)})
     not_future(entry.calibration_date, "calibration_date")
     not_future(entry.reporting_date, "reporting_date")
-    if own.participation not in own.access.own:
+    if own.access.is_staff:  # who handle others' forms, even as the pilot
         check_whose_form(own.participation, entry.laboratory)
     check_entry(entry, plan)
     if target.is_further:

@@ -89,7 +89,7 @@ def hold_file(
     if closed := why_closed(access, participation):
         raise ValidationError(closed)
     choices, plan = Choices(remembered=access.round.column_roles), access.round.plan()
-    if participation not in access.own:
+    if access.is_staff:
         reading, _original = read_content(open_results(data, name), plan, choices)
         check_whose_form(participation, reading.entry.laboratory)
     return participation.pending.create(

@@ -51,6 +51,7 @@ def _walk_in_sequence(walk, ruled):
     walk.for_what_they_can_fetch("after the draft", play, reports + own, ["participant"])
     # The staff's pages prove that the search would find each secret.
     showing = {"audit", "invitations", "comments", "report-texts", "submissions", "participations"}
+    showing |= {"check-requests"}
     of_staff = [route for route in ruled if route.name in {f"api:{name}" for name in showing}]
     walk.for_what_they_can_fetch("after the draft", play, of_staff, ["organiser"])
 

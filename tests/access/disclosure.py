@@ -61,7 +61,7 @@ def enrich(play, moment):
 
 def _propose(play):
     """One laboratory declines, so the proposal stays open after the draft."""
-    message = play.words("message with the proposal", ROUND_ROLES)
+    message = play.words("message with the proposal", {*ROUND_ROLES, "leaver"})
     proposal = choose_disclosure(play.on("organiser"), "named", message)
     other = play.participations["other_participant"]
     answer_proposal(play.on("other_participant"), proposal, other, False)

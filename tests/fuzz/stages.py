@@ -4,10 +4,13 @@ from datetime import date
 from decimal import Decimal
 from types import SimpleNamespace
 
+from ilc.check_requests.actions import take_back_check
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.loops import add_loop
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
+from ilc.enrolment.pilot import appoint_pilot
+from ilc.models.check_requests import CheckRequest
 from ilc.models.circulation import Stop
 from ilc.models.submissions import PendingSubmission
 from ilc.planning.actions import create_round, publish_round
@@ -37,6 +40,9 @@ def _early(world, kind):
     yield "planned", ids
     publish_round(staff)
     yield "published", ids
+    with rolled_back():
+        appoint_pilot(staff, organiser.organisation)
+        yield "piloted", ids
     participation = apply_to_round(participant.user, round, participant.organisation)
     ids["participation_id"] = participation.id
     yield "applied to", ids
@@ -59,6 +65,11 @@ def _late(play):
     play.ids["fingerprint"] = review(play.on("participant"), upload).fingerprint
     play.ids["code"] = play.participations["participant"].code
     yield "measured", play.ids
+    with rolled_back():
+        take_back_check(
+            play.on("organiser"), CheckRequest.objects.get(id=play.ids["check_id"]), "A."
+        )
+        yield "measured", play.ids
     play.issue_draft()
     yield "drafted", play.ids
     play.publish_final()

@@ -96,6 +96,11 @@ def _on_coded(round: Round, disclosure: str, is_dated: bool) -> list[str]:
             "Should the reference value come to depend on the date, as after a recall, a reader "
             "who knows the schedule could work out a code."
         )
+    elif round.shows_deviations:
+        risk = _(
+            "Should the reference value come to depend on the date, as after a recall, they give "
+            "scores only, with each code’s deviation."
+        )
     else:
         risk = _(
             "Should the reference value come to depend on the date, as after a recall, they give "

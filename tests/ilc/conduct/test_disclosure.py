@@ -21,6 +21,7 @@ from ilc.planning.actions import create_round
 from tests.api.caller import Caller
 from tests.cast import Person, Scene
 from tests.ilc.conduct.steps import mails_to, printed, widen
+from tests.ilc.test_history import bring_in, one_table
 
 RISK = "a reader who knows the schedule could work out a code"
 
@@ -213,3 +214,13 @@ def test_a_named_round_has_no_dates_to_hide_and_its_names_go_public_only_with_a_
     client.post(page, {"is_meant": "on"})
     assert Client().get(final.get_absolute_url()).status_code == 200
     assert "The report is public" in mails_to(scene.beta)
+
+
+def test_a_past_round_is_widened_only_by_agreement_and_never_to_names_that_it_lacks(scene):
+    staff = scene.organiser.on(bring_in(scene, **one_table()))
+    with pytest.raises(ValidationError, match="nobody to name"):
+        choose_disclosure(staff, "named")
+    proposal = choose_disclosure(staff, "coded")
+    assert staff.round.disclosure == ""
+    record_agreement(staff, proposal, "They published these results.")
+    assert staff.round.disclosure == "coded"

@@ -1,4 +1,5 @@
 from datetime import date, timedelta
+from decimal import Decimal
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -12,6 +13,7 @@ from ilc.enrolment.invitations import accept_invitation, act_as_reference_labora
 from ilc.enrolment.pilot import appoint_pilot, take_back_pilot
 from ilc.enrolment.removal import change_management
 from ilc.evaluation.inputs import gather_inputs
+from ilc.follow_up.cmc import state_cmc
 from ilc.issuing.assemble import assemble
 from ilc.models import Round, Submission
 from ilc.planning.actions import change_plan, create_round, publish_round
@@ -21,7 +23,7 @@ from ilc.results.actions import accept_submission
 from ilc.results.pending import hold_file
 from ilc.results.taking_back import take_back_submission
 from tests.api.caller import Caller
-from tests.cast import Person, run_jobs
+from tests.cast import Person
 from tests.ilc.conduct.steps import mails_to, printed, widen
 
 SAYS = "takes part as the pilot"
@@ -235,4 +237,12 @@ def test_the_key_comparison_preset_offers_the_pilot_and_letters_the_drafts(scene
     client.post(new, data | chosen | {"title": "Blocks", "identifier": "K-2"})
     round = Round.objects.get(identifier="K-2")
     assert round.is_named and round.lettered_drafts and round.participations.get().is_pilot
-    run_jobs()
+
+
+def test_the_pilot_states_its_own_cmc_but_cannot_enter_anothers_form_as_its_own(piloted):
+    own, cmc = piloted.organiser.participation, {piloted.points["10"]: Decimal(1)}
+    state_cmc(piloted.staff, own, cmc)
+    with pytest.raises(ValidationError, match="Say why"):
+        state_cmc(piloted.staff, piloted.alpha.participation, cmc)
+    with pytest.raises(ValidationError, match="This form is from Alpha"):
+        piloted.submit(piloted.organiser, laboratory="Alpha Laboratory")
