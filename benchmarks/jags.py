@@ -43,7 +43,7 @@ def sample(
 ) -> dict[str, np.ndarray]:
     """Give one seeded chain's draws, by names such as `mu` and `sigma[1]`."""
     spread = 1.4826 * np.median(np.abs(np.subtract(x, np.median(x))))
-    data = {"x": x, "u2": np.square(u), "dof": dof}
+    data: dict[str, Any] = {"x": x, "u2": np.square(u), "dof": dof}
     data |= {"tau_scale": spread, "sigma_scale": np.median(u)}
     seed = '".RNG.name" <- "base::Mersenne-Twister"\n".RNG.seed" <- 1\n'
     script = ['model in "model"', 'data in "data"', "compile", 'parameters in "start"']

@@ -59,12 +59,13 @@ def _result(point: int, code: object, x: float, u: float, dof: float | None = No
     )
 
 
-def _times(work: Callable[[], object], runs: int, clock: Callable[[], float]) -> list[float]:
+def _times(work: Callable[[], object], runs: int) -> list[float]:
+    """Take processor time, which for this work is the wall time of an idle machine."""
     found = []
     for _run in range(runs):
-        start = clock()
+        start = time.process_time()
         work()
-        found.append(clock() - start)
+        found.append(time.process_time() - start)
     return found
 
 
@@ -91,7 +92,7 @@ def _least_squares_is_fast() -> bool:
         for u in [random.uniform(10, 15)]
     ]
     inputs = _inputs("least-squares-drift", results, "ABCD")
-    seconds = median(_times(lambda: _evaluated(inputs, 60), 7, time.perf_counter))
+    seconds = median(_times(lambda: _evaluated(inputs, 60), 7))
     print(f"Least squares with drift, 60 laboratories × 4 loops × 50 points: {seconds:.2f} s")
     return seconds < MOST_FIT_SECONDS
 
@@ -121,7 +122,7 @@ def _beats_jags() -> bool:
     results = (_result(0, n, *each) for n, each in enumerate(zip(x, u, dof, strict=True)))
     inputs, ours, theirs = _inputs("hierarchical-gauss", results), [], []
     for _turn in range(3):
-        ours += _times(lambda: _evaluated(inputs, len(x)), 10, time.process_time)
+        ours += _times(lambda: _evaluated(inputs, len(x)), 10)
         before, mu = _childrens_seconds(), jags.sample("gauss", x, u, dof)["mu"]
         theirs.append(_childrens_seconds() - before)
     found = evaluate(inputs).measurands[0].assigned
@@ -144,7 +145,7 @@ def _round_seconds(method: str, dofs: list[int | None]) -> float:
         for u, dof in [(random.uniform(0.5, 2), random.choice(dofs))]
     ]
     inputs = _inputs(method, results)
-    (seconds,) = _times(lambda: _evaluated(inputs, 30), 1, time.perf_counter)
+    (seconds,) = _times(lambda: _evaluated(inputs, 30), 1)
     stated = "with" if any(dofs) else "without"
     print(f"{method}, 200 measurands × 30 laboratories, {stated} dof: {seconds:.1f} s")
     return seconds

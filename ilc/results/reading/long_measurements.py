@@ -87,7 +87,8 @@ class Specimens:
         return tuple(point_key(table.cell(row, role).text) for role in ("point", "measurand"))
 
     def name(self, table: Table, row: int) -> str:
-        roles: list[str] = [role for role in ("specimen", "loop") if role in table.headings][:1]
+        roles: list[str] = [role for role in ("specimen", "loop") if role in table.headings]
+        del roles[1:]
         if not roles or len(self._artefacts[self._point(table, row)]) > 1:
             roles.insert(0, "artefact")
         names = (self.source.name(table, row, r, _("The specimen is missing.")) for r in roles)
