@@ -16,7 +16,6 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_triangular
 from scipy.special import chdtrc
 
 from metrology.consensus.results import Floats
@@ -223,7 +222,8 @@ def fit(
         whiteners.append(V[:, inside] @ W.T)
     stacked = np.vstack(whitened)
     Q, R = np.linalg.qr(stacked[:, :-1])
-    R_inverse = solve_triangular(R, np.eye(len(R)))
+    # SciPy's triangular solver wakes its threads, which takes longer than the whole fit.
+    R_inverse = np.linalg.inv(R)
     theta, C = R_inverse @ (Q.T @ stacked[:, -1]), R_inverse @ R_inverse.T
     misfit = stacked[:, -1] - stacked[:, :-1] @ theta
 
