@@ -48,12 +48,13 @@ class Conversion(NamedTuple):
         exact, last = self.exact(x), int(x.as_tuple().exponent) + power
         if self.offset:
             last = min(last, 0)
-        for place in range(last, last - GUARD_DIGITS - 1, -1):
-            if (exact / Fraction(10) ** place).denominator == 1:
-                break
+        place = last - GUARD_DIGITS
         if exact:
             place = max(place, _magnitude(abs(exact)) - MAX_DIGITS + 2)
-        return shifted(Decimal(round(exact / Fraction(10) ** place)), -place)
+        digits = round(exact / Fraction(10) ** place)
+        while place < last and digits % 10 == 0:
+            digits, place = digits // 10, place + 1
+        return shifted(Decimal(digits), -place)
 
 
 def _cancelled(unit: Unit) -> set[str]:
@@ -127,38 +128,49 @@ def same_quantity(x: Decimal, unit: str, y: Decimal, other: str) -> bool:
     return found is not None and found.exact(x) == Fraction(y)
 
 
-def _as_part(ratio: str, of: str, unit: str) -> Fraction | None:
-    """Give how many of `unit` one `ratio` of one `of` is."""
-    parsed, step = parse(ratio), conversion(of, unit, difference=True)
-    if parsed is None or parsed.net or step is None:
+def is_part_of(ratio: str, unit: str) -> bool:
+    """Tell whether a ratio can be a part of a quantity: ppm of any, µV/V of a voltage only."""
+    parsed, whole = parse(ratio), parse(unit)
+    if parsed is None or parsed.net or not parsed.parts:
+        return parsed is not None and not parsed.net
+    return whole is not None and (
+        whole.net == dict.fromkeys(_cancelled(parsed), 1)
+        or sizes.ratio_of(parsed) == {sizes.dimension(*whole.parts)}
+    )
+
+
+def _part(ratio: str, unit: str, value: Decimal, value_unit: str, wanted: str) -> Fraction | None:
+    """Give how many of `unit` one `ratio` of a value's magnitude is."""
+    parsed, step = parse(ratio), conversion(value_unit, unit, difference=True)
+    if parsed is None or step is None or not is_part_of(ratio, value_unit):
         return None
-    # µV/V is a part of a voltage only.
-    if parsed.parts:
-        whole = parse(of)
-        if whole is None or not (
-            _cancelled(parsed) == set(whole.net)
-            or sizes.ratio_of(parsed) == {sizes.dimension(*whole.parts)}
-        ):
-            return None
-    return Fraction(10) ** parsed.exponent * step.factor
+    if not value:
+        message = _("A relative figure has no meaning at a value of zero. Give it in %(unit)s.")
+        if wanted == ratio:
+            message = _("At a value of zero, no figure can be converted to the relative %(unit)s.")
+        raise BadValue(message % {"unit": wanted or "1"})
+    return Fraction(10) ** parsed.exponent * step.factor * abs(Fraction(value))
+
+
+def to_absolute(ratio: str, to: str, value: Decimal, value_unit: str) -> Conversion | None:
+    """Convert a part of a value's magnitude to a difference.
+
+    Give None if the units do not allow it, and raise BadValue if the value is zero.
+    """
+    part = _part(ratio, to, value, value_unit, to)
+    return Conversion(part) if part else None
+
+
+def to_relative(unit: str, ratio: str, value: Decimal, value_unit: str) -> Conversion | None:
+    """The reverse of `to_absolute`.
+
+    >>> to_relative("mV", "µV/V", Decimal(10), "V")(Decimal("0.031"))
+    Decimal('3.1')
+    """
+    part = _part(ratio, unit, value, value_unit, ratio)
+    return Conversion(1 / part) if part else None
 
 
 def through(unit: str, to: str, value: Decimal, value_unit: str) -> Conversion | None:
-    """Convert a difference between absolute and relative, as a part of a value's magnitude.
-
-    Give None if the units do not allow it, and raise BadValue if the value is zero.
-
-    >>> through("mV", "µV/V", Decimal(10), "V")(Decimal("0.031"))
-    Decimal('3.1')
-    """
-    to_absolute = _as_part(unit, value_unit, to)
-    if (part := to_absolute or _as_part(to, value_unit, unit)) is None:
-        return None
-    if not value:
-        message = _(
-            "%(stated)s cannot be converted to %(unit)s at a value of zero, since a part of zero "
-            "means nothing. Give this figure in %(unit)s."
-        )
-        raise BadValue(message % {"stated": quoted(unit), "unit": to})
-    factor = part * abs(Fraction(value))
-    return Conversion(factor if to_absolute else 1 / factor)
+    """Convert between absolute and relative, in whichever direction the units allow."""
+    return to_absolute(unit, to, value, value_unit) or to_relative(unit, to, value, value_unit)

@@ -18,7 +18,7 @@ _LOCK = threading.Lock()  # Pint's registry fills its caches as it is used
 def _registry() -> Any:
     import pint
 
-    return pint.UnitRegistry(non_int_type=Fraction)  # type: ignore[arg-type]
+    return pint.UnitRegistry(non_int_type=Fraction)
 
 
 @cache

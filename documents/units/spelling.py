@@ -10,6 +10,7 @@ from documents.units.symbols import ALIASES, SHARES, SYMBOLS
 
 MAX_LENGTH = 60
 _SCALES = {"kelvin": "K", "degree_Celsius": "°C", "degree_Fahrenheit": "°F"}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DEGREES = re.compile(r"(?:° ?|(?<![a-z])deg(?:rees?)?[ ._]?|^o)([CF])\b", re.IGNORECASE)
 _TEN = r"(?:[x×] ?)?(?:10 ?\^ ?(?P<ten>[+-]?\d\d?)|(?:10(?=-)|1?[eE])(?P<e>[+-]\d\d?))"
 _FACTOR = re.compile(
@@ -52,11 +53,14 @@ def _tidied(text: str) -> str:
 def _product(text: str, is_divisor: bool) -> Unit | None:
     is_bracketed = text[:1] + text[-1:] == "()"
     text = text[1:-1].strip() if is_bracketed else text
-    exponent, parts, at = 0, [], 0
+    exponent, parts, at = 0, list[tuple[str, int]](), 0
     while at < len(text):
         if not (found := _FACTOR.match(text, at)):
             return None
         at, symbol, power = found.end(), found["symbol"], int(found["power"] or 1)
+        # "100 g" is a unit under the line. Above it, as in "Error (10 V)", it is a range.
+        if found["zeros"] and not is_divisor:
+            return None
         if not symbol:
             exponent += int(found["ten"] or found["e"] or len(found["zeros"]))
         elif symbol in SHARES and not found["power"] and not parts:
@@ -96,6 +100,16 @@ def parse(text: str) -> Unit | None:
     Unit(exponent=-6, parts=(('gram', 1), ('gram', -1)))
     """
     return _parsed(text) if len(text) <= MAX_LENGTH else None
+
+
+def as_written(unit: str) -> str:
+    """Give back the µ and the raised powers that reading a number's cell takes from its unit.
+
+    >>> as_written("μg/m^3")
+    'µg/m³'
+    """
+    raised = re.sub(r"\^(-?\d+)", lambda found: found[1].translate(_RAISED), unit)
+    return raised.replace("μ", "µ")
 
 
 def is_known(unit: str) -> bool:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from ilc.core.figures import AsReported
 from ilc.core.observations import Observation
 
 # A method that only one or two laboratories use would tell their codes.
@@ -17,6 +18,8 @@ class ReportedResult(Observation, frozen=True, kw_only=True):
 
     mean: Decimal | None = None  # the measured mean at a point, from which the error follows
     sensor: str = ""
+    # Only where something was converted. A unit can tell a code, so no snapshot holds this.
+    as_reported: AsReported | None = None
 
     @property
     def point(self) -> str:

@@ -25,6 +25,7 @@ from ilc.evaluation.reference_tables import reference_table
 from ilc.evaluation.terms import terms_of
 from ilc.follow_up import chart, meaning
 from ilc.follow_up.among_others import among_the_others
+from ilc.follow_up.converted import converted_table
 from ilc.follow_up.scores import OwnResult, coded, outcome, own_results, verdicts_of
 from ilc.follow_up.tables import results_table
 from ilc.models.follow_up import IndividualReport
@@ -122,10 +123,13 @@ def _findings(
     explained += map(Paragraph, meaning.advice(results))
     on_cmc = meaning.on_cmc(results, coded(individual).is_cmc)
     has_cmc = any(each.against_cmc or each.is_judged_by_U for each in results)
-    measurements = filter(None, [own_measurement_table(own, individual.addressee.code)])
+    addressee = individual.addressee
+    further = own_measurement_table(own, addressee.code), converted_table(addressee, results)
     references = own[0].terms.references.capitalize()
     return [
-        Section(_("Results"), [results_table(evaluation, results), *measurements, *figures]),
+        Section(
+            _("Results"), [results_table(evaluation, results), *filter(None, further), *figures]
+        ),
         Section(_("What the scores mean"), explained),
         Section(_("Uncertainty against CMC"), [Bullets(on_cmc)] if has_cmc else []),
         *with_names(among_the_others(results), evaluation),

@@ -6,10 +6,11 @@ import msgspec
 
 from ilc.follow_up.addressees import addressed
 from ilc.follow_up.cmc import cmc_of
+from ilc.follow_up.converted import converted_in
 from ilc.follow_up.notes import call_for_notes
 from ilc.follow_up.scores import OwnResult, every_result, verdicts_of
 from ilc.models.enrolment import Participation
-from ilc.models.follow_up import Addressee, IndividualReport
+from ilc.models.follow_up import Addressee, Converted, IndividualReport
 from ilc.models.reports import Report
 from ilc.rounds.access import enrolled
 
@@ -28,13 +29,16 @@ def _newly_failed(report: Report, results: list[OwnResult]) -> set[str]:
     return {code for code, _measurand in failed}
 
 
-def _individual(report: Report, own: Participation, results: list[OwnResult]) -> IndividualReport:
+def _individual(
+    report: Report, own: Participation, results: list[OwnResult], converted: list[Converted]
+) -> IndividualReport:
     addressee = Addressee(
         laboratory=addressed(own.laboratory),
         code=own.code,
         cmc=cmc_of(own),
         verdicts=verdicts_of(results),
         contradicted=sum(each.is_contradicted for each in results),
+        converted=converted,
     )
     return IndividualReport(
         report=report,
@@ -50,8 +54,10 @@ def follow_up(report: Report) -> None:
         by_code[result.score.code].append(result)
     participations = enrolled().filter(round=report.round_id).select_related("laboratory")
     everyone = list(participations.prefetch_related("cmcs__point"))
+    converted = converted_in(report.round)
     IndividualReport.objects.bulk_create(
-        _individual(report, each, by_code[each.code]) for each in everyone
+        _individual(report, each, by_code[each.code], converted.get(each.id, []))
+        for each in everyone
     )
     if report.kind == Report.Kind.FINAL:
         failed = _newly_failed(report, results)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from documents.models import ReportedNumberField, StoredFile
+from ilc.core.figures import AsReported
 from ilc.core.report_snapshot import Party, ReportSnapshot
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand
@@ -34,6 +35,14 @@ class StatedCmc(models.Model):
         return f"{self.participation} at {self.point}"
 
 
+class Converted(msgspec.Struct, frozen=True, kw_only=True):
+    """A result that was reported in other units than the round's."""
+
+    measurand: str
+    measurement: int
+    figures: AsReported
+
+
 class Addressee(msgspec.Struct, frozen=True, kw_only=True):
     """What a coded snapshot must not hold. Add fields with defaults, and never remove one."""
 
@@ -43,6 +52,7 @@ class Addressee(msgspec.Struct, frozen=True, kw_only=True):
     cmc: dict[str, Decimal] = {}  # by measurand
     verdicts: dict[str, int] = {}  # how many measurands got each, to spare lists the snapshot
     contradicted: int = 0  # limits that the assigned value rules out, scored or not
+    converted: list[Converted] = []
 
 
 class IndividualReport(models.Model):

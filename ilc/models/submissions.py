@@ -12,6 +12,7 @@ from accounts.models import User
 from documents.models import ReportedNumberField, StoredFile
 from documents.notation import typed
 from ilc.core.entry import Entry, ReportedResult
+from ilc.core.figures import AsReported
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand
 from ilc.models.released_lookups import ResultQuerySet
@@ -22,7 +23,7 @@ from metrology.proficiency import Censoring
 # The fields that an Entry and a Submission have in common.
 DETAILS = [name for name in Entry.__struct_fields__ if name != "results"]
 # Likewise for a ReportedResult and a Result.
-_AS_REPORTED = ["U", "k", "coverage", "dof", "u_shared", "method", "mean", "sensor"]
+_IN_COMMON = ["U", "k", "coverage", "dof", "u_shared", "method", "mean", "sensor"]
 
 
 class Source(models.TextChoices):
@@ -121,6 +122,7 @@ class Result(models.Model):
     method = models.TextField(blank=True)
     mean = ReportedNumberField(null=True, help_text="The measured mean at a point.")
     sensor = models.TextField(blank=True)
+    as_reported = models.JSONField(null=True, help_text="The figures, if any was converted.")
 
     objects = ResultQuerySet["Result"].as_manager()
 
@@ -140,7 +142,8 @@ class Result(models.Model):
             measurand_id=result.measurand,
             replicates=" ".join(map(typed, result.values)),
             censored=result.censored,
-            **{name: getattr(result, name) for name in _AS_REPORTED},
+            as_reported=msgspec.to_builtins(result.as_reported),
+            **{name: getattr(result, name) for name in _IN_COMMON},
         )
 
     def reported(self) -> ReportedResult:
@@ -148,7 +151,8 @@ class Result(models.Model):
             measurand=str(self.measurand_id),
             values=[Decimal(text) for text in self.replicates.split()],
             censored=cast(Censoring, self.censored),
-            **{name: getattr(self, name) for name in _AS_REPORTED},
+            as_reported=self.as_reported and msgspec.convert(self.as_reported, AsReported),
+            **{name: getattr(self, name) for name in _IN_COMMON},
         )
 
     @property

@@ -50,12 +50,12 @@ def _results_in(body: Any, plan: Plan) -> list[ReportedResult]:
         raise ValidationError({"measured": _("This round has points. Give `results`.")})
     if "results" in body and not plan.reports_errors:
         raise ValidationError({"results": _("This round has measurands. Give `measured`.")})
-    rows, units = body[key], {each.id: each.result_unit for each in plan.measurands}
-    if unknown := [n for n, row in enumerate(rows) if str(row[id]) not in units]:
+    rows, planned = body[key], {each.id: each for each in plan.measurands}
+    if unknown := [n for n, row in enumerate(rows) if str(row[id]) not in planned]:
         message = _("This is not the id of a %(what)s of this round.") % {"what": id}
         raise ValidationError({f"{key}[{n}].{id}": message for n in unknown})
     results = []
-    for row in in_planned_units(rows, [units[str(row[id])] for row in rows], key):
+    for row in in_planned_units(rows, [planned[str(row[id])] for row in rows], key, keep=True):
         if "value" in row:
             row["values"] = [as_reported(row.pop("value"), body["reported_as"])]
         results.append(ReportedResult(measurand=str(row.pop(id)), **row))

@@ -157,7 +157,8 @@ def advice(plan: Plan, optional: Collection[str] = ()) -> list[str]:
     return [
         *said,
         _("Leave a row empty if you did not measure it."),
-        _("U is the expanded uncertainty of the result, in its unit and never relative."),
+        _("U is the expanded uncertainty of the result."),
+        _("For another unit than the one shown, write it after the number."),
         _("Every result needs its U.") if reporting.U_required else _("U is optional."),
         *(text for role, text in _on_optional().items() if role in optional),
         *([how_methods_are_shown()] if takes_methods(plan) else []),

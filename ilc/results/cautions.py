@@ -69,10 +69,11 @@ def grave_cautions(entry: Entry, plan: Plan) -> list[str]:
 def _on_error(
     result: ReportedResult, point: PlannedPoint, plan: Plan, is_unpadded: bool
 ) -> Iterator[str]:
-    if result.U and _significant_digits(result.U) > 2:
+    # The digits of a converted figure are not the laboratory's choice.
+    if result.U and _significant_digits(result.U) > 2 and not result.as_reported:
         yield _("U has more than two significant digits at %(names)s.")
     places = {max(decimal_places(x), 0) for x in [result.U, *result.values[:1]] if x}
-    if len(places) > 1 and not is_unpadded:
+    if len(places) > 1 and not (is_unpadded or result.as_reported):
         yield _("The value and its U are rounded to different places at %(names)s.")
     if result.coverage is None and not is_at_95(result.k):
         yield _(

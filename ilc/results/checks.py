@@ -77,7 +77,11 @@ def _in_words(result: ReportedResult, unit: str) -> str:
     shared = ""
     if result.u_shared is not None:
         shared = _("shared part of u %(u)s") % {"u": f"{written(result.u_shared)} {unit}".strip()}
-    return ", ".join(filter(None, [stated_result(result, unit), shared, result.method]))
+    said = ", ".join(filter(None, [stated_result(result, unit), shared, result.method]))
+    if not result.as_reported:
+        return said
+    names = {"result": said, "figures": result.as_reported.in_words(result.censored)}
+    return _("%(result)s; reported as %(figures)s") % names
 
 
 def described(entry: Entry, plan: Plan) -> dict[str, str]:

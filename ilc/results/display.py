@@ -17,7 +17,18 @@ from ilc.results.reading.values import Value
 def _figures(result: ReportedResult) -> dict[str, Any]:
     replicates = [*map(written, result.values)] if len(result.values) > 1 else []
     whole, mark, fraction = (result.censored + written(shown_mean(result))).partition(".")
-    return {"replicates": replicates, "whole": whole, "rest": mark + fraction}
+    reported = result.as_reported.in_words(result.censored) if result.as_reported else ""
+    return {"replicates": replicates, "whole": whole, "rest": mark + fraction, "reported": reported}
+
+
+def _on_conversion(entry: Entry, plan: Plan) -> list[str]:
+    converted = {each.measurand for each in entry.results if each.as_reported}
+    if not converted:
+        return []
+    said = [_("What was reported is kept. The figures in the round’s units are scored.")]
+    if any(point.nominal < 0 and point.id in converted for point in plan.points):
+        said.append(_("A relative error is the error divided by the nominal value, with its sign."))
+    return said
 
 
 def _optional_in(entry: Entry) -> list[str]:
@@ -43,6 +54,7 @@ def shown_entry(entry: Entry, plan: Plan) -> dict[str, Any]:
         "has_censored": any(each.censored for each in entry.results),
         "optional": _optional_in(entry),
         "has_means": any(each.mean is not None for each in entry.results),
+        "on_conversion": _on_conversion(entry, plan),
         "has_sensors": any(each.sensor for each in entry.results),
         "on_methods": asked.how_methods_are_shown() if has_methods else "",
     }

@@ -1,32 +1,38 @@
 """The grid in which results are typed. Its columns follow from what the plan asks for."""
 
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from documents.fields import CoverageField, DayField, NumberField, above_zero, not_future, text_area
 from documents.notation import typed
 from documents.tables import USUAL_K
-from documents.values import BadValue, is_left_out, parse_typed_number, quoted, unit_in
+from documents.values import BadValue, is_left_out
+from ilc.core.conversion import RowConversion
 from ilc.core.entry import Entry, ReportedResult, as_reported
+from ilc.core.figures import AsReported
 from ilc.core.plan import MAX_REPLICATES, Plan, PlannedMeasurand
 from ilc.models.submissions import DETAILS
 from ilc.results import asked
 from ilc.results.checks import MAX_DETAIL
 from ilc.results.optional import OPTIONAL, is_unstated, optional_faults
-from ilc.results.reading.relative import absolute, may_be_relative
 from ilc.results.reading.uncertainties import missing_U
 from ilc.results.reading.values import Value, one_result, split_censoring
-from ilc.rounds.grid import PointGridForm
-from metrology.proficiency import mean_of
+from ilc.rounds.grid import FigureField, PointGridForm
+from metrology.proficiency import Censoring
 
 VALUE_COLUMNS = ["value", *(f"value{n}" for n in range(2, MAX_REPLICATES + 1))]
+
+
+def _reported_cells(result: ReportedResult, figures: AsReported) -> dict[str, str]:
+    texts = (result.censored + each.typed for each in figures.values)
+    named = {name: getattr(figures, name) for name in ("U", "u_shared", "mean")}
+    cells = dict(zip(VALUE_COLUMNS, texts, strict=False))
+    return cells | {name: figure.typed for name, figure in named.items() if figure}
 
 
 def cells_of(result: ReportedResult, reported_as: str = "error") -> dict[str, str]:
@@ -37,57 +43,31 @@ def cells_of(result: ReportedResult, reported_as: str = "error") -> dict[str, st
     cells |= {column: "" if x is None else typed(x) for column, x in numbers.items()}
     cells |= {name: typed(x) for name in OPTIONAL if (x := getattr(result, name)) is not None}
     cells |= {"method": result.method, "sensor": result.sensor}
+    cells |= _reported_cells(result, result.as_reported) if result.as_reported else {}
     return {f"{column}_{result.measurand}": text for column, text in cells.items()}
 
 
-class _ValueField(NumberField):
-    def __init__(self, *, may_be_limit: bool, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        self.may_be_limit = may_be_limit
+class _ValueField(FigureField):
+    """Gives a figure, and its sign of censoring."""
 
     def to_python(self, value: Any) -> Any:
         if is_left_out(text := str(value or "")):
             return None
         try:
-            censored, number = split_censoring(text, self.may_be_limit)
-            return Value(parse_typed_number(number, self.unit), censored)
+            censored, number = split_censoring(text, self.measurand.nominal is None)
         except BadValue as error:
             raise ValidationError(str(error)) from error
+        return super().to_python(number), censored
 
 
-class _UncertaintyField(NumberField):
+class _UncertaintyField(FigureField):
+    def to_python(self, value: Any) -> Any:
+        return None if is_left_out(str(value or "")) else super().to_python(value)
+
+
+class _DegreesField(NumberField):
     def to_python(self, value: Any) -> Decimal | None:
-        text = str(value or "")
-        if may_be_relative(text):
-            # The form says what is wrong, once it knows the mean.
-            raise ValidationError("", code="relative")
-        return None if is_left_out(text) else super().to_python(text)
-
-
-class _OptionalField(NumberField):
-    def __init__(self, role: str, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        self.role = role
-
-    def to_python(self, value: Any) -> Decimal | None:
-        return None if is_unstated(self.role, str(value or "")) else super().to_python(value)
-
-
-def _relative_advice(text: str, unit: str, values: list[Decimal]) -> str:
-    names = {"text": quoted(text), "unit": unit or gettext("the result's unit")}
-    if may_be_relative(unit):
-        advice = gettext(
-            "%(text)s can be absolute or relative, as the result is in %(unit)s too. Give the "
-            "absolute U as a number alone."
-        )
-    else:
-        advice = gettext("%(text)s is relative. Give U in %(unit)s, as a number alone.")
-    with suppress(BadValue):
-        if values and "%" in unit_in(text):
-            percent = parse_typed_number(text, unit_in(text))
-            names |= {"percent": typed(percent), "U": typed(absolute(percent, mean_of(values)))}
-            advice += " " + gettext("%(percent)s %% of your result is %(U)s.")
-    return advice % names
+        return None if is_unstated("dof", str(value or "")) else super().to_python(value)
 
 
 def _text(label: Any, help_text: Any = "", **more: Any) -> forms.CharField:
@@ -155,24 +135,28 @@ class EntryForm(PointGridForm):
             traceability.help_text = _("The standards or reference materials that you used.")
 
     def columns(self, measurand: PlannedMeasurand) -> dict[str, forms.Field]:
-        is_error, unit = self.plan.reports_errors, measurand.result_unit
+        is_error = self.plan.reports_errors
         columns: dict[str, forms.Field] = {}
         labels: list[Any] = asked.result_headers(self.count)
         if is_error:
             columns["sensor"] = _text(_("Sensor"))
-            columns["mean"] = NumberField(label=_("Measured mean"), unit=measurand.unit)
+            columns["mean"] = FigureField(measurand, "reading", label=_("Measured mean"))
             labels = labels if self.count > 1 else [_("Error or correction")]
         for name, label in zip(VALUE_COLUMNS, labels, strict=False):
-            columns[name] = _ValueField(label=label, unit=unit, may_be_limit=not is_error)
+            columns[name] = _ValueField(measurand, "result", label=label)
         shared = super().columns(measurand)
         if not is_error:
             shared["U"] = _UncertaintyField(
-                label=shared["U"].label, unit=unit, validators=[above_zero]
+                measurand, "uncertainty", label=shared["U"].label, validators=[above_zero]
             )
         columns |= {"U": shared["U"], "k": shared["k"]}
         for role in self.optional:
-            label, own_unit = asked.headers(self.plan)[role], unit if role == "u_shared" else ""
-            columns[role] = _OptionalField(role, label=label, unit=own_unit)
+            label = asked.headers(self.plan)[role]
+            columns[role] = (
+                _UncertaintyField(measurand, "uncertainty", label=label)
+                if role == "u_shared"
+                else _DegreesField(label=label)
+            )
         if asked.takes_methods(self.plan):
             suggested = forms.TextInput({"list": "methods"} if self.plan.reporting.methods else {})
             columns["method"] = forms.CharField(
@@ -191,16 +175,21 @@ class EntryForm(PointGridForm):
         """Give a row's result, or None if the row is empty or has been marked as faulty."""
         names = {column: f"{column}_{measurand.id}" for column in self.columns(measurand)}
         row: dict[str, Any] = {c: self.cleaned_data.get(name) for c, name in names.items()}
-        given = {names[column]: row[column] for column in VALUE_COLUMNS if row.get(column)}
+        given = {column: row[column] for column in VALUE_COLUMNS if row.get(column)}
+        signs = {column: sign for column, (_figure, sign) in given.items() if sign}
+        conversion = RowConversion(measurand, is_limit=bool(signs))
+        numbers = conversion.values([(column, figure) for column, (figure, _s) in given.items()])
+        row |= {name: conversion.uncertainty(name, row.get(name)) for name in ("U", "u_shared")}
+        row["mean"] = conversion.reading(row.get("mean"))
+        for column, fault in conversion.faults.items():
+            self.add_error(names[column], fault)
+        values, censored = list[Decimal](), cast(Censoring, "")
         try:
-            values, censored = one_result([*given.values()])
+            if not conversion.faults:
+                stated = zip(numbers, given.values(), strict=True)
+                values, censored = one_result([Value(x, sign) for x, (_figure, sign) in stated])
         except BadValue as error:
-            self.add_error(next(name for name in given if given[name].censored), str(error))
-            values, censored = [], ""
-        if self.has_error(names["U"], "relative"):
-            del self.errors[names["U"]]
-            text, numbers = self.data[names["U"]], [] if censored else values
-            self.add_error(names["U"], _relative_advice(text, measurand.unit, numbers))
+            self.add_error(names[next(iter(signs))], str(error))
         if any(name in self.errors for name in names.values()):
             return None
         if not values:
@@ -227,6 +216,7 @@ class EntryForm(PointGridForm):
                 method=" ".join(row.get("method", "").split()),
                 mean=row.get("mean"),
                 sensor=row.get("sensor", ""),
+                as_reported=conversion.as_reported(),
             )
         return None
 

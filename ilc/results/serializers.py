@@ -17,7 +17,7 @@ from ilc.results.checks import MAX_DETAIL
 from ilc.results.forms import EntryForm
 from ilc.results.optional import is_unstated
 from ilc.results.upload_forms import ConfirmForm
-from ilc.rounds.operations import FileSerializer, Reported, rows_of, stated_unit
+from ilc.rounds.operations import FileSerializer, Reported, rows_of, stated_unit, unit_of_U
 from web.api.fields import Choice, Coverage, Day, Input, Number, Output, text_like
 
 _SIGNS = ["error", "correction"]
@@ -28,7 +28,7 @@ _TEXTS = [field.name for field in msgspec.structs.fields(Entry) if field.type is
 _VALUES = "The replicates, or the one result, or the limit of a censored one."
 _LIMITS = ["", "<", ">"]
 _CENSORED = 'For a result such as <10, this is "<" and `values` is ["10"]. Otherwise it is empty.'
-_U = "The expanded uncertainty of the mean, in the measurand's unit and never relative."
+_U = "The expanded uncertainty of the mean, in the measurand's unit unless another is given."
 _DOF = "The degrees of freedom of u, at least 1. Null stands for infinitely many."
 _SHARED = "The part of u = U/k that the laboratory's measurements share, from 0 to u."
 
@@ -70,6 +70,27 @@ class NewMeasuredSerializer(Input):
     u_shared = Number(required=False, allow_null=True, help_text=_SHARED)
     method = serializers.CharField(required=False, allow_blank=True, max_length=MAX_METHOD)
     unit = stated_unit()
+    U_unit = unit_of_U()
+
+
+class FigureSerializer(Output):
+    number = Number()
+    unit = serializers.CharField(allow_blank=True)
+
+
+class AsReportedSerializer(Output):
+    values = FigureSerializer(many=True, help_text="Empty where `applied` and `mean` gave it.")
+    U = FigureSerializer(allow_null=True)
+    u = FigureSerializer(allow_null=True, help_text="A standard uncertainty, in place of U.")
+    u_shared = FigureSerializer(allow_null=True)
+    applied = FigureSerializer(allow_null=True)
+    mean = FigureSerializer(allow_null=True)
+
+
+def _as_reported() -> AsReportedSerializer:
+    return AsReportedSerializer(
+        allow_null=True, help_text="The figures as they came. Null if none was converted."
+    )
 
 
 class MeasuredSerializer(Output):
@@ -83,6 +104,7 @@ class MeasuredSerializer(Output):
     dof = Number(allow_null=True, help_text=_DOF)
     u_shared = Number(allow_null=True, help_text=_SHARED)
     method = serializers.CharField(allow_blank=True)
+    as_reported = _as_reported()
 
     def get_mean(self, result: ReportedResult) -> float | None:
         return None if result.censored else float(result.value)
@@ -149,6 +171,7 @@ class ResultSerializer(Output):
     u_shared = Number(allow_null=True, help_text=_SHARED)
     mean = Number(allow_null=True)
     sensor = serializers.CharField(allow_blank=True)
+    as_reported = _as_reported()
 
 
 class EntrySerializer(Output):

@@ -8,6 +8,9 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from documents.fields import CoverageField, NumberField, above_zero, plausible_k
+from documents.values import BadValue
+from ilc.core.conversion import RowConversion
+from ilc.core.figures import Figure, Part, figure_in
 from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand
 
 
@@ -15,6 +18,27 @@ from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand
 class Row:
     point: PlannedMeasurand
     cells: list[tuple[forms.BoundField, str]]  # each with its unit
+
+
+class FigureField(NumberField):
+    """A number, which may be followed by another unit than the one shown beside the field."""
+
+    def __init__(self, measurand: PlannedMeasurand, part: Part, **kwargs: Any) -> None:
+        self.measurand, self.part = measurand, part
+        super().__init__(
+            unit=measurand.unit if part == "reading" else measurand.result_unit, **kwargs
+        )
+
+    def to_python(self, value: Any) -> Any:
+        if value is None or not str(value).strip():
+            return None
+        try:
+            return figure_in(str(value), self.measurand, self.part)
+        except BadValue as error:
+            raise forms.ValidationError(str(error)) from error
+
+    def run_validators(self, value: Any) -> None:
+        super().run_validators(value.number if isinstance(value, Figure) else value)
 
 
 class PointGridForm(forms.Form):
@@ -42,9 +66,9 @@ class PointGridForm(forms.Form):
     def columns(self, point: PlannedMeasurand) -> dict[str, forms.Field]:
         name = _("Value") if point.nominal is None else _("Error")
         return {
-            "value": NumberField(label=name, unit=point.result_unit),
-            "U": NumberField(
-                label=_("Uncertainty U"), unit=point.result_unit, validators=[above_zero]
+            "value": FigureField(point, "result", label=name),
+            "U": FigureField(
+                point, "uncertainty", label=_("Uncertainty U"), validators=[above_zero]
             ),
             "k": NumberField(label=_("k"), initial=2, validators=[plausible_k]),
         }
@@ -65,8 +89,22 @@ class PointGridForm(forms.Form):
     def is_filled(self, point: PlannedMeasurand, columns: Sequence[str]) -> bool:
         return any(str(self[f"{column}_{point.id}"].data or "").strip() for column in columns)
 
+    def convert_row(self, point: PlannedMeasurand) -> None:
+        """Put numbers in the point's unit in place of its cleaned value and uncertainties."""
+        row, cleaned = RowConversion(point), self.cleaned_data
+        for name in (f"{column}_{point.id}" for column in self.columns(point)):
+            if not isinstance(figure := cleaned.get(name), Figure):
+                continue
+            if name.startswith("value_"):
+                cleaned[name] = next(iter(row.values([(name, figure)])), None)
+            else:
+                cleaned[name] = row.uncertainty(name, figure)
+        for name, fault in row.faults.items():
+            self.add_error(name, fault)
+
     def complete_row(self, point: PlannedMeasurand, missing: str) -> dict[str, Any] | None:
         """Return a point's cleaned cells, or None after marking those that it lacks."""
+        self.convert_row(point)
         names = {column: f"{column}_{point.id}" for column in self.columns(point)}
         for column in ("value", "U", "k"):
             if names[column] not in self.errors and self.cleaned_data[names[column]] is None:

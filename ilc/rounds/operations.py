@@ -11,8 +11,9 @@ from rest_framework import serializers
 
 from documents.fields import above_zero, plausible_k
 from documents.models import StoredFile
-from documents.values import same_unit
-from ilc.core.plan import MAX_LOOPS, MAX_POINTS
+from ilc.core.conversion import RowConversion
+from ilc.core.figures import Figure, is_own_unit
+from ilc.core.plan import MAX_LOOPS, MAX_POINTS, PlannedMeasurand
 from ilc.models.measurands import Measurand
 from ilc.models.submissions import Source
 from ilc.rounds.access import Access, Right, access_to
@@ -88,8 +89,18 @@ def stated_unit() -> serializers.CharField:
         required=False,
         allow_blank=True,
         max_length=30,
-        help_text="The unit that you give the value and U in. Refused if the plan has another, "
-        "which the organiser can change until something is measured.",
+        help_text="The unit that you give the value and U in. They are converted to the plan's, "
+        "and refused if they cannot be.",
+    )
+
+
+def unit_of_U() -> serializers.CharField:
+    return serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=30,
+        help_text="The unit of U and `u_shared`, where it is not `unit`. A share such as % or ppm "
+        "is of the nominal value, or else of the result.",
     )
 
 
@@ -101,6 +112,7 @@ class Reported(Input):
     k = Number(required=False, validators=[plausible_k], help_text="2 unless given.")
     coverage = Coverage()
     unit = stated_unit()
+    U_unit = unit_of_U()
 
 
 def rows_of(row: type[Input], **more: Any) -> Any:
@@ -108,18 +120,47 @@ def rows_of(row: type[Input], **more: Any) -> Any:
     return row.many_init(allow_empty=False, max_length=MAX_POINTS, **more)
 
 
+def _in_planned_unit(row: Mapping[str, Any], conversion: RowConversion) -> dict[str, Any]:
+    unit, measurand = row.get("unit", ""), conversion.measurand
+    # With the values, a per cent is their unit and no share of them.
+    is_per_cent = unit in ("%", "‰") and measurand.nominal is None
+    U_unit = row.get("U_unit") or (f"{unit} abs." if is_per_cent else unit)
+    if not row.get("U_unit") and is_own_unit(unit, measurand, "result"):
+        U_unit = ""
+    found = {name: value for name, value in row.items() if name not in ("unit", "U_unit")}
+    numbers = row["values"] if "values" in row else [row["value"]] if "value" in row else []
+    values = conversion.values([("unit", Figure(x, unit)) for x in numbers])
+    if values:
+        found |= {"values": values} if "values" in row else {"value": values[0]}
+    if "items" in row:  # of a study
+        portions = ([("unit", Figure(x, unit)) for x in item["values"]] for item in row["items"])
+        found["items"] = [
+            {**item, "values": conversion.values(figures)}
+            for item, figures in zip(row["items"], portions, strict=True)
+        ]
+    for name in ("U", "u_shared", "cmc"):
+        if row.get(name) is not None:
+            found[name] = conversion.uncertainty(name, Figure(row[name], U_unit))
+    return found
+
+
 def in_planned_units(
-    rows: list[Mapping[str, Any]], planned: Sequence[str], key: str
+    rows: list[Mapping[str, Any]], planned: Sequence[PlannedMeasurand], key: str, keep: bool = False
 ) -> list[dict[str, Any]]:
-    """Refuse each row whose `unit` is not the one planned for it, and give the rest of the rows."""
-    message = _("The figures must be in “%(unit)s”. Nothing is converted.")
-    if faults := {
-        f"{key}[{n}].unit": message % {"unit": unit}
-        for n, (row, unit) in enumerate(zip(rows, planned, strict=True))
-        if not same_unit(row.get("unit", unit), unit)
-    }:
+    """Convert rows from their `unit` and `U_unit`. `keep` adds what they said, `as_reported`."""
+    found, faults = [], {}
+    for n, (row, measurand) in enumerate(zip(rows, planned, strict=True)):
+        conversion = RowConversion(measurand, is_limit=bool(row.get("censored")))
+        found.append(_in_planned_unit(row, conversion))
+        for name, fault in conversion.faults.items():
+            faults[f"{key}[{n}].{'U_unit' if name != 'unit' and row.get('U_unit') else 'unit'}"] = (
+                fault
+            )
+        if keep:
+            found[-1]["as_reported"] = conversion.as_reported()
+    if faults:
         raise ValidationError(faults)
-    return [{name: value for name, value in row.items() if name != "unit"} for row in rows]
+    return found
 
 
 def by_point(rows: Iterable[Mapping[str, Any]], points: Iterable[UUID]) -> list[dict[str, Any]]:
@@ -128,9 +169,9 @@ def by_point(rows: Iterable[Mapping[str, Any]], points: Iterable[UUID]) -> list[
     if unknown := [n for n, row in enumerate(rows) if row["point"] not in known]:
         message = _("This is not the id of a point that can be reported here.")
         raise ValidationError({f"results[{n}].point": message for n in unknown})
-    stated = Measurand.objects.filter(id__in=[row["point"] for row in rows if "unit" in row])
-    units = {point.id: point.unit_of_error for point in stated}
-    checked = in_planned_units(rows, [units.get(row["point"], "") for row in rows], "results")
+    stated = Measurand.objects.filter(id__in=[row["point"] for row in rows])
+    planned = {point.id: point.planned() for point in stated}
+    checked = in_planned_units(rows, [planned[row["point"]] for row in rows], "results")
     return [{**row, "point": str(row["point"])} for row in checked]
 
 

@@ -11,6 +11,7 @@ from documents.problems import Question, Refused
 from documents.tables import Book
 from documents.values import BadValue, parse_typed_number
 from ilc.core.entry import Entry, ReportedResult
+from ilc.core.figures import Figure
 from ilc.core.plan import Plan, PlannedMeasurand, Reporting
 from ilc.core.result_wording import shown_mean
 from ilc.results import asked
@@ -71,6 +72,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--unit", default="", help="the unit of --points and of their results")
     parser.add_argument(
+        "--error-unit", default="", help="the unit of error and U, where it is not --unit"
+    )
+    parser.add_argument(
         "--answer",
         type=_answer,
         action="append",
@@ -86,7 +90,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
-def _plan(content: Content, nominal_values: list[Decimal] | None, unit: str) -> Plan:
+def _plan(
+    content: Content, nominal_values: list[Decimal] | None, unit: str, error_unit: str
+) -> Plan:
     own = plan_in_form(content) if isinstance(content, Book) else None
     if not (isinstance(content, Book) or unit):
         raise Refused("A certificate may give several units. Say which you want, as --unit K.")
@@ -99,19 +105,24 @@ def _plan(content: Content, nominal_values: list[Decimal] | None, unit: str) -> 
         return own
     # The form's own points know their labels and artefacts, which a list of numbers cannot.
     own = own or Plan()
-    if {point.nominal for point in own.points} == set(nominal_values) and not unit:
+    if {point.nominal for point in own.points} == set(nominal_values) and not (unit or error_unit):
         return own
-    points = [PlannedMeasurand(id=typed(each), nominal=each, unit=unit) for each in nominal_values]
+    points = [
+        PlannedMeasurand(id=typed(each), nominal=each, unit=unit, error_unit=error_unit or unit)
+        for each in nominal_values
+    ]
     return Plan(measurands=[*points])
 
 
 def _plan_for(content: Content, arguments: Namespace) -> Plan:
+    if arguments.error_unit and not (arguments.points and arguments.unit):
+        raise Refused("--error-unit needs the points and their unit, as --points 10,100 --unit V.")
     if arguments.measurand:
         items = arguments.item or [""]
         return plan_of(named_measurand(i, *each) for i in items for each in arguments.measurand)
     if arguments.item:
         raise Refused("--item needs the item's measurands, as --measurand Lead=mg/kg.")
-    return _plan(content, arguments.points, arguments.unit)
+    return _plan(content, arguments.points, arguments.unit, arguments.error_unit)
 
 
 def _cautions(entry: Entry, plan: Plan, is_stated: bool) -> list[str]:
@@ -161,13 +172,24 @@ def _number(x: Decimal) -> int | float:
     return int(x) if int(x.as_tuple().exponent) >= 0 else float(x)
 
 
+def _as_reported(result: ReportedResult) -> dict[str, Any] | None:
+    """Give the figures of a converted result. They are text, which keeps their digits."""
+    if not (reported := result.as_reported):
+        return None
+    named = {name: f for name, f in structs.asdict(reported).items() if isinstance(f, Figure)}
+    values = [{"number": typed(each.number), "unit": each.unit} for each in reported.values]
+    others = {name: {"number": typed(f.number), "unit": f.unit} for name, f in named.items()}
+    return {"values": values} | others
+
+
 def _in_json(result: ReportedResult, measurand: PlannedMeasurand, name: str) -> dict[str, Any]:
-    figures = {
+    figures: dict[str, Any] = {
         "value": float(result.value),
         "U": float(result.U) if result.U else None,
         "k": _number(result.k) if result.U else None,
     }
     figures |= {n: float(x) for n in OPTIONAL if (x := getattr(result, n)) is not None}
+    figures["as_reported"] = _as_reported(result)
     if measurand.nominal is not None:
         mean = None if result.mean is None else float(result.mean)
         others = {"mean": mean, "sensor": result.sensor, "name": name}
@@ -196,6 +218,7 @@ def _cells(result: ReportedResult, name: str, unit: str) -> dict[str, str]:
         **{heading: "" if x is None else typed(x) for heading, x in numbers.items()},
         "replicates": "; ".join(map(typed, result.values)) * (len(result.values) > 1),
         "unit": unit,
+        "as reported": result.as_reported.in_words(result.censored) if result.as_reported else "",
         "sensor": result.sensor,
         "method": result.method,
     }
@@ -210,6 +233,8 @@ def _print(entry: Entry, plan: Plan) -> None:
         numeric = range(1, 4)
     stated = [n for n in OPTIONAL if any(getattr(r, n) is not None for r in entry.results)]
     headings[numeric.stop : numeric.stop] = stated
+    if any(each.as_reported for each in entry.results):
+        headings += [each for each in ("unit", "as reported") if each not in headings]
     numeric = range(numeric.start, numeric.stop + len(stated))
     print_table([[key.replace("_", " "), str(value)] for key, value in fields.items() if value])
     print()

@@ -106,10 +106,10 @@ def test_a_program_can_state_its_unit(weighed):
     api = Caller(weighed.alpha.user, f"rounds/{weighed.round.id}/")
     address = f"participations/{weighed.alpha.participation.id}/submit/"
     body = DATED | {
-        "results": [{"point": weighed.points["10"], "value": "8", "U": "2", "unit": "µg"}]
+        "results": [{"point": weighed.points["10"], "value": "8", "U": "2", "unit": "µL"}]
     }
     assert [*api.refused("POST", address, body)] == ["results[0].unit"]
-    set_unit(weighed, "ug")
+    set_unit(weighed, "uL")
     assert api.post(address, body)["version"] == 1
 
 
@@ -151,6 +151,6 @@ def test_given_values_and_studies_are_not_stored_under_another_unit(measured):
     api = Caller(measured.organiser.user, f"rounds/{measured.round.id}/")
     body = {
         "kind": "certified",
-        "values": [{"measurand": str(id), "value": "8.5", "U": "0.1", "unit": "%"}],
+        "values": [{"measurand": str(id), "value": "8.5", "U": "0.1", "unit": "g/L"}],
     }
     assert [*api.refused("POST", "given-values/", body)] == ["values[0].unit"]

@@ -170,7 +170,9 @@ def test_a_format_that_scales_is_asked_about(run):
 
 
 def test_a_unit_in_a_format_counts_as_if_typed(run):
-    assert "“0.12 mK” is not a number in K" in run("read-form", "unit-in-format.xlsx", POINTS)
+    first = run("read-form", "unit-in-format.xlsx", POINTS)["results"][0]
+    assert (first["value"], first["U"]) == (0.00012, 0.5)
+    assert first["as_reported"]["values"] == [{"number": "0.12", "unit": "mK"}]
 
 
 def test_a_certificates_results_are_those_after_the_adjustment(run):

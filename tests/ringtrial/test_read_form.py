@@ -80,7 +80,8 @@ def test_a_table_of_ones_own_is_read_for_the_measurands_given(tmp_path, capsys):
     items = ["--item", "Soil A", "--item", "Soil B"]
     status, out, err = run(capsys, path, *items, "--measurand", "Lead=mg/kg")
     assert (status, err) == (0, "") and "Soil B, Lead 55 mg/kg" in " ".join(out.split())
-    assert "must be in g/kg" in run(capsys, path, *items, "--measurand", "Lead=g/kg")[2]
+    assert "0.055" in run(capsys, path, *items, "--measurand", "Lead=g/kg")[1]
+    assert "converted to g/L" in run(capsys, path, *items, "--measurand", "Lead=g/L")[2]
     for options in ([], items):
         status, _out, err = run(capsys, path, *options)
         assert status == 2 and "--measurand Lead=mg/kg" in err

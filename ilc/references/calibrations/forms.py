@@ -3,12 +3,12 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from documents.fields import DayField, NumberField, above_zero, text_area
+from documents.fields import DayField, above_zero, text_area
 from ilc.core.given import CalibratedValue
 from ilc.core.plan import PlannedMeasurand
 from ilc.references.calibrations.actions import Kind
 from ilc.results.upload_forms import ResultsField
-from ilc.rounds.grid import PointGridForm
+from ilc.rounds.grid import FigureField, PointGridForm
 from ilc.rounds.prefill import FillForm
 
 
@@ -33,7 +33,7 @@ class CalibrationForm(PointGridForm):
         )
 
     def columns(self, point: PlannedMeasurand) -> dict[str, forms.Field]:
-        cmc = NumberField(label=_("CMC"), unit=point.result_unit, validators=[above_zero])
+        cmc = FigureField(point, "uncertainty", label=_("CMC"), validators=[above_zero])
         return {**super().columns(point), "cmc": cmc}
 
     def clean(self) -> dict[str, Any]:

@@ -17,7 +17,14 @@ from ilc.references.given.entries import Change
 from ilc.references.given.forms import CorrectionForm, ValuesForm
 from ilc.references.given.tables import kinds_seen
 from ilc.rounds.access import CALIBRATE, SEE_CALIBRATIONS, Access
-from ilc.rounds.operations import ReasonSerializer, in_planned_units, on_round, rows_of, stated_unit
+from ilc.rounds.operations import (
+    ReasonSerializer,
+    in_planned_units,
+    on_round,
+    rows_of,
+    stated_unit,
+    unit_of_U,
+)
 from web.api.fields import Choice, Coverage, Input, Number, Output, text_like
 
 _KIND = "The reference laboratory's value is `opening`, and its optional second one `closing`."
@@ -34,6 +41,7 @@ class NewEntry(Input):
 
 class NewGivenValueSerializer(NewEntry):
     value = Number()
+    U_unit = unit_of_U()
     U = Number(validators=[above_zero], help_text="The expanded uncertainty, above zero.")
     k = Number(required=False, validators=[plausible_k], help_text="2 unless given.")
     coverage = Coverage()
@@ -67,7 +75,7 @@ def take_entries(
     access: Access, body: dict[str, Any], key: str
 ) -> list[tuple[str, UUID | None, dict[str, Any]]]:
     """Give each row's measurand, what it replaces and the rest, and a mistaken id its place."""
-    known, rows = {each.id: each.unit_of_error for each in access.round.measurands}, body[key]
+    known, rows = {each.id: each.planned() for each in access.round.measurands}, body[key]
     if unknown := [n for n, row in enumerate(rows) if row["measurand"] not in known]:
         message = _("This is not one of the round’s measurands.")
         raise ValidationError({f"{key}[{n}].measurand": message for n in unknown})

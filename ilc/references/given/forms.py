@@ -74,6 +74,7 @@ class ValuesForm(CorrectionForm, PointGridForm):
         return any(self[f"was_{id}"].value() for id in self.names)
 
     def _given(self, measurand: PlannedMeasurand, was: UUID | None) -> Given | None:
+        self.convert_row(measurand)
         names = {column: f"{column}_{measurand.id}" for column in _CELLS}
         if any(name in self.errors for name in names.values()):
             return None

@@ -73,11 +73,39 @@ def tables_of(
     """`needs_key` is false where the round has one measurand, which need not be named."""
     searched, vocabulary = as_searched(sheet, layout), layout.vocabulary(chosen)
     tables = tables_on(searched, layout.columns, [*layout.needs], chosen)
+    if "applied" in layout.headers:
+        tables = [*map(_with_applied, tables or _of_readings(searched, layout, chosen))]
     if not (tables or needs_key):
         tables = tables_on(searched, layout.columns, [layout.results], chosen)
         # A title such as "Results" would pass for a header, but has no numbers under it.
         tables = [table for table in tables if has_results(table, layout)]
     return [replace(_with_higher_keys(table, layout, vocabulary), sheet=sheet) for table in tables]
+
+
+def _of_readings(sheet: Sheet, layout: Layout, chosen: Mapping[str, str]) -> list[Table]:
+    """Find tables in which applied values stand for the nominal ones, or give the errors."""
+    others = [group for group in layout.needs if group not in (layout.keys, layout.results)]
+    return tables_on(
+        sheet, layout.columns, [("applied",), (*layout.results, "mean"), *others], chosen
+    )
+
+
+def _with_applied(table: Table) -> Table:
+    """Let the applied value and the reading stand in for the columns that a table lacks."""
+    headings = table.headings
+    has_errors = not headings.keys().isdisjoint(("error", "correction", *REPLICATES))
+    if "applied" in headings and has_errors and "nominal" in headings:
+        del headings["applied"]
+    elif "applied" in headings:
+        headings.setdefault("nominal", headings["applied"])
+        if not has_errors:
+            headings["error"] = headings["mean"]
+    return table
+
+
+def has_readings_only(table: Table) -> bool:
+    """Tell whether each error is the reading minus the applied value."""
+    return "mean" in table.headings and table.headings.get("error") is table.headings["mean"]
 
 
 def _with_higher_keys(table: Table, layout: Layout, vocabulary: Vocabulary) -> Table:

@@ -206,11 +206,14 @@ class _FormReader:
             _("Several rows were read as the replicates of: %(names)s."): [
                 names[id] for id, each in gathered.items() if each.is_stacked_unasked
             ],
-            _("The relative U was turned into the unit of the result for: %(names)s."): [
-                names[r.measurand] for r in results if gathered[r.measurand].has_relative_U
+            _("These were converted to the round’s units: %(names)s."): [
+                names[r.measurand] for r in results if r.as_reported
             ],
         }
         warnings += [text % {"names": listed(each)} for text, each in told.items() if each]
+        for cell in form.units.lone[:1]:
+            message = _("The unit in this cell was not taken for that of U. Check U in such rows.")
+            warnings.append(str(Problem(message, reading.sheet.name, cell.address)))
         if form.units.is_assumed:
             warnings.append(
                 _("The file does not state every unit. Check that your values are in those shown.")

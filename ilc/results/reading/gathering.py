@@ -10,11 +10,12 @@ from documents.notation import written
 from documents.tables import USUAL_K, Cell, CellReader
 from documents.values import BadValue
 from ilc.core.entry import ReportedResult
+from ilc.core.figures import AsReported, Figure, is_own_unit, kept
 from ilc.core.plan import MAX_REPLICATES, PlannedMeasurand
 from ilc.core.result_wording import decimal_places
 from ilc.results.optional import OPTIONAL, optional_faults
-from ilc.results.reading.relative import absolute
 from ilc.results.reading.uncertainties import Uncertainty, missing_U
+from ilc.results.reading.units import UnitCheck
 from ilc.results.reading.values import Value, one_result
 from metrology.proficiency import Censoring, mean_of
 from metrology.rounding import round_half_away
@@ -27,6 +28,7 @@ class Gathered:
     """Each figure is kept with its cell. None stands for one that was reported as faulty."""
 
     reader: CellReader
+    units: UnitCheck
     measurand: PlannedMeasurand
     key_cell: Cell  # these three are of its first row
     value_cell: Cell
@@ -40,14 +42,14 @@ class Gathered:
     optional: dict[str, list[tuple[Cell, Decimal | None]]] = field(default_factory=dict)  # by role
     indication: Decimal | None = None
     sensor: str = ""
+    # Values are converted as they are read. Uncertainties wait for the mean.
+    stated: dict[Cell, Figure] = field(default_factory=dict)  # each value, and each shared part
+    applied: Figure | None = None  # where the error follows from it
+    reading: Figure | None = None
 
     @property
     def is_stacked_unasked(self) -> bool:
         return len(self.replicates) > 1 and not (self.has_one_row or self.numbers)
-
-    @property
-    def has_relative_U(self) -> bool:
-        return any(U and U.is_relative for _cell, U in self.uncertainties)
 
     def may_have_lost_zeros(self, result: ReportedResult) -> bool:
         """A spreadsheet keeps a typed 0.50 as 0.5, unless the cell's format has two decimals."""
@@ -94,13 +96,41 @@ class Gathered:
             self._check_means(values, censored)
         return values, censored
 
+    def _shared(self, U: Uncertainty | None, mean: Decimal | None) -> None:
+        """Bring the shared part of u to the plan's unit."""
+        cells = self.optional.get("u_shared", [])
+        for n, (cell, number) in enumerate(cells):
+            if number is None:
+                continue
+            figure = self.stated[cell]
+            if not figure.unit and U and not is_own_unit(U.unit, self.measurand, "uncertainty"):
+                message = _(
+                    "Beside a U in %(unit)s, this could be relative or in that. Give its unit."
+                )
+                self.reader.refuse(cell, message % {"unit": U.unit}, "u_shared")
+                cells[n] = cell, None
+            else:
+                cells[n] = (
+                    cell,
+                    self.units.converted(cell, figure, self.measurand, "uncertainty", mean),
+                )
+
+    def _as_reported(self, U: Uncertainty | None, count: int) -> AsReported | None:
+        values = [self.stated[c] for c, _value in self.replicates or self.means if c in self.stated]
+        shared = [self.stated.get(cell) for cell, _number in self.optional.get("u_shared", [])]
+        figures = AsReported(
+            values=[] if self.applied else values[:count],
+            U=Figure(U.U, U.unit) if U and not U.u else None,
+            u=Figure(U.u, U.unit) if U and U.u else None,
+            u_shared=shared[0] if shared else None,
+            applied=self.applied,
+            mean=self.reading,
+        )
+        return kept(figures, self.measurand)
+
     def _optional(self, U: Uncertainty | None) -> dict[str, Decimal | None]:
         differs = _("This differs from %(cell)s. A result has one such figure, that of its mean.")
         stated = {role: self._agreed(self.optional.get(role, []), differs) for role in OPTIONAL}
-        if U and U.is_relative and stated["u_shared"]:
-            message = _("Beside a relative U this could be relative too. Give both in the unit.")
-            self.reader.refuse(self.optional["u_shared"][0][0], message, "u_shared")
-            return stated
         for role, fault in optional_faults(U.U if U else None, U.k if U else USUAL_K, **stated):
             self.reader.refuse(self.optional[role][0][0], fault, role)
         return stated
@@ -118,12 +148,15 @@ class Gathered:
             return None
         if not values or (self.uncertainties and not U):
             return None
-        if U and U.is_relative:
-            if censored or not mean_of(values):
-                message = _("A relative U has no meaning for this result. Clear it, or give U.")
-                self.reader.refuse(self.uncertainties[0][0], message, "U")
+        mean, as_reported = None if censored else mean_of(values), self._as_reported(U, len(values))
+        self._shared(U, mean)
+        if U:
+            cell, figure = self.uncertainties[0][0], Figure(U.U, U.unit)
+            if not (
+                number := self.units.converted(cell, figure, self.measurand, "uncertainty", mean)
+            ):
                 return None
-            U = U._replace(U=absolute(U.U, mean_of(values)))
+            U = U._replace(U=number)
         optional = self._optional(U)
         return ReportedResult(
             measurand=self.measurand.id,
@@ -137,4 +170,5 @@ class Gathered:
             method=method,
             mean=self.indication,
             sensor=self.sensor,
+            as_reported=as_reported,
         )

@@ -35,11 +35,12 @@ def _columns(roles: list[str], *special: Column) -> list[Column]:
 
 
 def _of_errors(plan: Plan) -> Layout:
-    headers = asked.headers(plan)
+    headers = asked.headers(plan) | {"applied": _("Applied value")}
+    headers["U_relative"] = _("Relative expanded uncertainty")
     results = tuple(role for role in ("error", "correction", *REPLICATES) if role in headers)
     needs = {("nominal",): _("the nominal value"), results: _("the error or correction")}
     if plan.reporting.U_required:
-        needs["U", "u"] = _("the uncertainty")
+        needs["U", "u", "U_relative"] = _("the uncertainty")
     columns = _columns(
         [*headers],
         column("nominal", names_rows=True),

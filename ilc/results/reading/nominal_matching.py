@@ -1,19 +1,18 @@
 """Tell by its nominal value, and what else the row says, which point a row is for."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable
-from decimal import Decimal
 from functools import lru_cache
 
 from documents.i18n import gettext as _
-from documents.notation import written
 from documents.tables import Cell, CellReader, Table
+from documents.units import are_compatible
 from documents.values import folded, quoted, same_unit, unit_in
 from ilc.core.plan import Plan, PlannedPoint
 from ilc.results.reading.fields import mentions_cmc
 from ilc.results.reading.layout import Layout
 from ilc.results.reading.matching import Matcher, Rows
+from ilc.results.reading.nominal_values import NominalValues
 from ilc.results.reading.values import has_figure
 from ilc.results.reading.vocabulary import field_of
 
@@ -75,9 +74,7 @@ def _named(texts: list[str], spellings: Spellings) -> set[str]:
 class NominalMatcher(Matcher):
     def __init__(self, plan: Plan, layout: Layout, reader: CellReader) -> None:
         super().__init__(plan, layout, reader)
-        self.at_nominal: dict[Decimal, list[PlannedPoint]] = defaultdict(list)
-        for point in plan.points:
-            self.at_nominal[point.nominal].append(point)
+        self.values = NominalValues(plan.points)
         self.units = {point.unit for point in plan.points} - {""}
         self.labels = _spellings(
             (label, _DIRECTIONS.get(direction_of(label), [label]))
@@ -126,7 +123,7 @@ class NominalMatcher(Matcher):
         rest = unit_in(cell.text)
         for end in [len(rest), *reversed([m.start() for m in re.finditer(r"[ (,↑↓]|^", rest)])]:
             unit, remark = rest[:end].strip(), rest[end:]
-            known = not unit or any(same_unit(unit, each) for each in self.units)
+            known = not unit or any(are_compatible(unit, each) for each in self.units)
             if known and (not remark or _named([remark], self.labels)):
                 return unit, remark
         return rest, ""
@@ -139,9 +136,9 @@ class NominalMatcher(Matcher):
         nominal = self.reader.number(cell, unit_in(cell.text), "nominal")
         if nominal is None:
             return None
-        candidates = self.at_nominal.get(nominal, [])
+        candidates = self.values.points_at(nominal, self.unit_in_key(table, row).text, table, row)
         if not candidates:
-            listed = ", ".join(map(written, list(self.at_nominal)[:20]))
+            listed = self.values.listed()
             message = _("%(text)s is not a point of this round. Its points are %(points)s.")
             self.reader.refuse(
                 cell, message % {"text": quoted(cell.text), "points": listed}, "nominal"

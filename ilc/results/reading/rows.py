@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 from documents.i18n import gettext as _
 from documents.problems import Problem
 from documents.tables import Cell, Signs, Table, number_in, settle_signs
-from documents.values import is_left_out, quoted
-from ilc.core.entry import ReportedResult
+from documents.values import BadValue, is_left_out, quoted
+from ilc.core.entry import ReportedResult, as_reported
+from ilc.core.figures import Figure, error_from, is_own_unit
 from ilc.results import asked
 from ilc.results.asked import REPLICATES
 from ilc.results.optional import OPTIONAL, is_unstated
@@ -18,8 +20,9 @@ from ilc.results.reading.matching import Matcher, Rows
 from ilc.results.reading.notes import against_reference_column
 from ilc.results.reading.relative import BasisQuestions
 from ilc.results.reading.uncertainties import Uncertainties, without_value
-from ilc.results.reading.units import UnitCheck
+from ilc.results.reading.units import RowUnits, UnitCheck
 from ilc.results.reading.values import (
+    Value,
     as_error,
     has_figure,
     lacks_limit,
@@ -69,6 +72,7 @@ class _TableReader:
         self.form, self.table, self.rows, self.matcher = form, table, rows, form.matcher
         self.reader, self.plan = form.matcher.reader, form.matcher.plan
         self.reader.problems += table.problems
+        self.has_readings = finding.has_readings_only(table)
         self.signs = self._signs()
         numbered = [role for role in REPLICATES if role in table.headings]
         # Beside "Replicate 1", a column "Result" sums the replicates up.
@@ -95,6 +99,8 @@ class _TableReader:
     def _signs(self) -> Signs:
         if not self.plan.reports_errors:
             return Signs("value", False, frozenset())
+        if self.has_readings:
+            return Signs("error", False, frozenset())
         table = self.table
         roles = [role for role in self.matcher.layout.results if role in table.headings]
         # A form may offer both errors and corrections, and have one of them filled in.
@@ -111,7 +117,8 @@ class _TableReader:
         has_one_row = len(self.replicates) > 1 or not asked.takes_replicates(self.plan)
         cells = (table.cell(row, role) for role in [*self.replicates, *self.means])
         value_cell = next(cell for cell in cells if cell.column)
-        new = Gathered(self.reader, measurand, key, value_cell, self.U.cell(row), has_one_row)
+        parts = measurand, key, value_cell, self.U.cell(row), has_one_row
+        new = Gathered(self.reader, self.form.units, *parts)
         found, earlier = self.form.gathered.setdefault(measurand.id, new), None
         if found is not new and (has_one_row or found.has_one_row):
             number, earlier = key, found.key_cell
@@ -140,15 +147,50 @@ class _TableReader:
             )
             self.reader.refuse(cell, message)
 
-    def _read_values(self, row: int, found: Gathered, unit: str) -> None:
+    def _read_values(self, row: int, found: Gathered, stated: RowUnits) -> None:
+        units, of = self.form.units, stated.measurand
         for roles, kept in ((self.replicates, found.replicates), (self.means, found.means)):
             for role in roles:
                 cell = self.table.cell(row, role)
                 # A cell merged over several rows is still one value.
                 if is_left_out(cell.text) or cell in [each for each, _value in kept[-20:]]:
                     continue
-                value = read_value(self.reader, cell, unit, role, not self.plan.reports_errors)
-                kept.append((cell, value and as_error(value, row, self.signs)))
+                suffix, unit = units.place_of(cell, stated.results.get(role), of, "result")
+                value = read_value(self.reader, cell, suffix, role, not self.plan.reports_errors)
+                if value:
+                    value = as_error(value, row, self.signs)
+                    sign = "correction" if self.signs.are_corrections else "error"
+                    found.stated[cell] = Figure(as_reported(value.number, sign), unit.text)
+                    number = units.converted(cell, Figure(value.number, unit.text), of, "result")
+                    value = None if number is None else Value(number, value.censored)
+                kept.append((cell, value))
+
+    def _reading(self, row: int, role: str, stated: RowUnits) -> Figure | None:
+        """Read a figure that is in the unit of the nominal value, unless it states another."""
+        units, of, cell = self.form.units, stated.measurand, self.table.cell(row, role)
+        if is_left_out(cell.text):
+            return None
+        headed = units.one_of([self.table.headings[role].unit], of, "reading")
+        suffix, unit = units.place_of(cell, headed or stated.nominal, of, "reading")
+        number = self.reader.number(cell, suffix, role)
+        return None if number is None else Figure(number, unit.text)
+
+    def _read_at_point(self, row: int, found: Gathered, stated: RowUnits) -> None:
+        units, of, cell = self.form.units, stated.measurand, self.table.cell(row, "mean")
+        found.sensor = self.table.cell(row, "sensor").text
+        if reading := self._reading(row, "mean", stated):
+            found.reading, found.indication = reading, units.converted(cell, reading, of, "reading")
+        if not self.has_readings or is_left_out(cell.text):
+            return
+        error, found.applied = None, self._reading(row, "applied", stated)
+        if is_left_out((applied := self.table.cell(row, "applied")).text):
+            self.reader.refuse(applied, _("The applied value is missing."), "applied")
+        elif found.applied and reading and found.indication is not None:
+            try:
+                error = Value(error_from(found.applied, reading, of))
+            except BadValue as fault:
+                self.reader.refuse(applied, str(fault), "applied")
+        found.replicates.append((cell, error))
 
     def _read_method(self, row: int, found: Gathered) -> None:
         cell = self.table.cell(row, "method")
@@ -158,43 +200,57 @@ class _TableReader:
         elif not (is_left_out(name) or self.reader.is_faulty(cell, "method")):
             found.methods.append((cell, name))
 
-    def _check_shared_header(self, found: Gathered, unit: str) -> None:
-        heading = self.table.headings["u_shared"]
-        if heading.unit:
-            self.form.units.check([heading.unit], unit, found.measurand)
+    def _read_shared(self, cell: Cell, found: Gathered, stated: RowUnits) -> Decimal | None:
+        units, of, heading = self.form.units, stated.measurand, self.table.headings["u_shared"]
         if heading.k and number_in(heading.k) != 1:
             message = _("The shared part is a standard uncertainty, and has no coverage factor.")
             self.reader.refuse(heading.cell, message, "u_shared")
+        unit = units.one_of([heading.unit], of, "uncertainty")
+        # Where U has no unit of its own either, both are in that of the results.
+        if not (unit or any(self.table.unit(role) for role in ("U", "u"))):
+            U = found.uncertainties[-1][1] if found.uncertainties else None
+            is_alike = not U or (stated.uncertainty and U.unit == stated.uncertainty.text)
+            unit = stated.uncertainty if is_alike else None
+        elif (
+            not unit
+            and stated.uncertainty
+            and not is_own_unit(stated.uncertainty.text, of, "result")
+        ):
+            self.reader.refuse(
+                heading.cell, _("Give this column’s unit in its header."), "u_shared"
+            )
+        suffix, unit = units.place_of(cell, unit, of, "uncertainty")
+        if (number := self.reader.number(cell, suffix, "u_shared")) is not None:
+            found.stated[cell] = Figure(number, unit.text)
+        return number
 
-    def _read_optional(self, row: int, found: Gathered, unit: str) -> None:
+    def _read_optional(self, row: int, found: Gathered, stated: RowUnits) -> None:
         for role in OPTIONAL:
             if not is_unstated(role, (cell := self.table.cell(row, role)).text):
                 if role == "u_shared":
-                    self._check_shared_header(found, unit)
-                number = self.reader.number(cell, unit if role == "u_shared" else "", role)
+                    number = self._read_shared(cell, found, stated)
+                else:
+                    number = self.reader.number(cell, "", role)
                 found.optional.setdefault(role, []).append((cell, number))
 
     def read(self, row: int, subheadings: list[str]) -> None:
         self._check_strays(row)
         if not (found := self._place(row, subheadings)):
             return
-        table, measurand = self.table, found.measurand
-        stated = table, row, self.matcher.layout.results, self.matcher.unit_in_key(table, row)
+        table, units = self.table, self.form.units
+        settle = units.at_point if self.plan.reports_errors else units.of_value
+        key_unit = self.matcher.unit_in_key(table, row)
+        stated = settle(table, row, self.matcher.layout.results, key_unit, found.measurand)
+        found.measurand = stated.measurand
         if self.plan.reports_errors:
-            mean_unit, unit = self.form.units.at_point(*stated, measurand)
-            if not is_left_out((mean := table.cell(row, "mean")).text):
-                found.indication = self.reader.number(mean, mean_unit, "mean")
-            found.sensor = table.cell(row, "sensor").text
-        else:
-            unit = self.form.units.of_value(*stated, measurand)
-        self._read_values(row, found, unit)
+            self._read_at_point(row, found, stated)
+        if not self.has_readings:
+            self._read_values(row, found, stated)
         if found.replicates and (last := found.replicates[-1][1]):
             self.errors[row] = float(last.number)
         if self.U.role_in(row):
-            # A share of an error would mean nothing.
-            how = (unit,) if self.plan.reports_errors else self.basis.settle(row, measurand)
-            found.uncertainties.append((self.U.cell(row), self.U.read(row, *how)))
-        self._read_optional(row, found, unit)
+            found.uncertainties.append((self.U.cell(row), self.basis.read(row, stated)))
+        self._read_optional(row, found, stated)
         self._read_method(row, found)
 
     def _warn(self, role: str, message: str) -> None:
@@ -205,7 +261,9 @@ class _TableReader:
         """Say how the table's columns were taken. `rows` are all of its own, filled or not."""
         form, table, signs = self.form, self.table, self.signs
         read_as = dict(self.U.holds)
-        if signs.role in ("error", "correction"):
+        if self.has_readings:
+            self._warn("mean", _("Each error is this reading minus the applied value."))
+        elif signs.role in ("error", "correction"):
             read_as[signs.role] = "correction" if signs.are_corrections else "error"
         form.read_as |= {table.headings[role].cell.address: to for role, to in read_as.items()}
         form.k_is_assumed = form.k_is_assumed or self.U.k_is_assumed

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from documents.i18n import gettext as _
 from documents.tables import USUAL_K, Cell, CellReader, Coverage, Table, number_in, settle_coverage
@@ -10,14 +10,13 @@ from documents.tables.coverage import probability_at
 from documents.values import is_left_out, quoted
 from ilc.results.reading.vocabulary import UNCERTAINTIES
 
-Basis = Literal["absolute", "percent", "fraction"]
-
 
 class Uncertainty(NamedTuple):
-    U: Decimal  # in per cent of the result, if it is relative
+    U: Decimal  # in the unit that it was stated in
     k: Decimal
-    is_relative: bool
     coverage: Decimal | None = None
+    u: Decimal | None = None  # where that is what was stated
+    unit: str = ""
 
 
 def missing_U() -> str:
@@ -100,12 +99,13 @@ class Uncertainties:
         self.k_is_assumed = self.k_is_assumed or self._coverage.k is None
         return self._coverage.k or USUAL_K
 
-    def read(self, row: int, unit: str, basis: Basis | None = "absolute") -> Uncertainty | None:
-        """Give a filled cell's uncertainty, or None if it is faulty or its basis is still open."""
+    def read(self, row: int, suffix: str) -> Uncertainty | None:
+        """Give a filled cell's uncertainty, or None if it is faulty. `suffix` may follow it."""
         role = self.role_in(row)
-        U, k = self.reader.positive(self.cell(row), unit, role), self._k(row)
+        U, k = self.reader.positive(self.cell(row), suffix, role), self._k(row)
         coverage = probability_at(self.reader, self.table, row)
-        if U is None or k is None or basis is None:
+        if U is None or k is None:
             return None
-        U = U * k if self.holds[role] == "u" else U
-        return Uncertainty(U * 100 if basis == "fraction" else U, k, basis != "absolute", coverage)
+        if self.holds[role] == "u":
+            return Uncertainty(U * k, k, coverage, U)
+        return Uncertainty(U, k, coverage)

@@ -165,11 +165,17 @@ def test_a_decimal_comma_that_pushes_a_number_into_a_spare_column_is_refused(row
     assert cells(read(f"Nominal,Error,U,Comment\n10,0.5,1.0\n{row}").problems) == ["D3"]
 
 
-@pytest.mark.parametrize("header", ["U ×10⁻²", "U x 1000", "U rel. %", "Relative U", "Spread mK"])
+@pytest.mark.parametrize("header", ["U ×10⁻²", "U x 1000", "Spread mK"])
 def test_a_mapped_headers_scale_or_unit_is_not_passed_over(header):
     text = TABLE.replace(";U", f";{header}")
     columns = {read(text).header.columns[2].key: "U"}
     assert cells(read(text, columns=columns).problems) == ["C1"]
+
+
+def test_a_mapped_relative_U_that_names_no_share_is_asked_about():
+    text = TABLE.replace(";U", ";Spread, relative")
+    questions = read(text, columns={read(text).header.columns[2].key: "U"}).questions
+    assert ["percent", "fraction"] in [list(dict(each.choices)) for each in questions]
 
 
 def test_a_title_in_another_unit_is_refused():

@@ -54,7 +54,7 @@ def test_any_table_may_give_them(headers):
         ("U;u_shared\nLead;5;1,0;0,6", "D2", "more than the whole of u = U/k = 0.5"),
         ("U;u_shared\nLead;5;1,0;-0,1", "D2", "cannot be negative"),
         ("U;u_shared\nLead;5;;0,1", "D2", "Give U"),
-        ("U;u_shared (g/kg)\nLead;5;1,0;0,1", "D1", "must be in mg/kg"),
+        ("U;u_shared (g/L)\nLead;5;1,0;0,1", "D1", "cannot be converted to mg/kg"),
         ("U;u_shared (k = 2)\nLead;5;1,0;0,1", "D1", "no coverage factor"),
         ("U rel. %;u_shared\nLead;5;10;0,1", "D2", "could be relative"),
         ("U;dof\nLead;5;1,0;0,5", "D2", "at least 1"),

@@ -218,11 +218,11 @@ def test_a_row_for_the_wrong_artefact_is_refused():
 @pytest.mark.parametrize(
     ("text", "cell"),
     [
-        ("Nominal;Error;U\ng;g;mg\n200;1;1", "B2"),
-        ("Nominal;Error [mg];U [µg]\n200;1;1", "C1"),
-        ("Nominal;Error;U %\n200;1;1", "C1"),
-        ("Nominal;Error;U;Unit\n200;1;1;g", "D2"),
-        ("Nominal;Error;U\n200;1 g;1", "B2"),
+        ("Nominal;Error;U\ng;mL;mg\n200;1;1", "B2"),
+        ("Nominal;Error [mg];U [µm]\n200;1;1", "C1"),
+        ("Nominal;Error;U %RH\n200;1;1", "C1"),
+        ("Nominal;Error;U;Unit\n200;1;1;V", "D2"),
+        ("Nominal;Error;U\n200;1 V;1", "B2"),
         ("Nominal;Error;U\n200 kg;1;1", "A2"),
     ],
 )
@@ -230,9 +230,10 @@ def test_a_unit_that_contradicts_the_point_is_a_problem(text, cell):
     assert cells(read(text, WEIGHTS).problems) == [cell]
 
 
-def test_a_percent_format_is_refused_where_the_unit_is_not_per_cent():
+def test_a_percent_format_is_a_part_of_the_nominal_value():
     data = xlsx(["Nominal", "Error", "U"], [200, 1, 0.01], formats={"C2": "0%"})
-    assert cells(read_form(read_book(data, "a.xlsx"), WEIGHTS).problems) == ["C2"]
+    [result] = read_form(read_book(data, "a.xlsx"), WEIGHTS).entry.results
+    assert (result.U, result.as_reported.U.typed) == (2000, "1 %")
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,7 @@ def test_items_may_run_down_or_across(text):
         ("Item;Type;Ash|A;;2|A;LOQ;0.2", PAIR, "B3", "not a replicate"),
         ("Item;Ash;Moisture|A;1;2|Mean;1;2", PAIR, "A3", "Sample A; Sample B"),
         ("Item;Ash;Moisture|A;1;2|;1;2|B;3;4", PAIR, "A3", "Sample A; Sample B"),
-        ("Lead (µg/kg);K|41;2", SOIL, "A1", "Nothing is converted"),
+        ("Lead (µg/L);K|41;2", SOIL, "A1", "cannot be converted"),
         ("Lead;K|41;n.d.", SOIL, "B2", "gives no limit"),
         ("Lead;;K|41;42;2", SOIL, "B2", "has no header"),
         ("Item,Lead,K|Soil,41,2,3|Soil,41,2", SOIL, "B2", "decimal comma"),
