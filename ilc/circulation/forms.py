@@ -111,7 +111,11 @@ class BlockForm(forms.Form):
         laboratories = access.participations() if access.runs else access.own
         whose: dict[Participation | None, object] = {p: p for p in laboratories if p.is_active}
         if access.runs or is_own(access, None):
-            whose[None] = BlockedPeriod(round=access.round).whose
+            name = BlockedPeriod(round=access.round).whose
+            is_pilot_too = name in map(str, whose)
+            whose[None] = (
+                _("%(name)s (start and return)") % {"name": name} if is_pilot_too else name
+            )
         field = self.fields["participation"] = ObjectChoice(whose, label=_("Laboratory"))
         self.is_usable = bool(whose)
         if len(whose) == 1:

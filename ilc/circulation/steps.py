@@ -112,7 +112,8 @@ def circulation_steps(access: Access) -> Iterator[Step]:
     if access.runs:
         yield from _planning(round, routes)
     for route in routes:
-        if access.runs:
+        # The pilot's own stop gets its step below.
+        if access.runs and not (route.is_announced and route.current.participation in access.own):
             yield from _organiser(round, route)
         if route.is_announced:
             yield from _own_stops(access, route)

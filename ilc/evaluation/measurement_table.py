@@ -45,7 +45,12 @@ def _apart(measured: _Measured, lead: str = "") -> Iterator[str]:
             why = each.left_out or part_names()[residual.part]
             whose = lead or _("code %(code)s") % {"code": each.code}
             words = {"mark": APART, "which": ", ".join([whose, *[str(each.day)] * bool(each.day)])}
-            yield _("%(mark)s\xa0Left out (%(which)s): %(why)s") % (words | {"why": why})
+            text = _("%(mark)s\xa0Left out (%(which)s): %(why)s")
+            if residual.weight and each.left_out:
+                text = _(
+                    "%(mark)s\xa0Left out of the statistics, and still scored (%(which)s): %(why)s"
+                )
+            yield text % (words | {"why": why.rstrip(".") + "."})
 
 
 def _key(lines: Sequence[Line]) -> Iterator[Text]:

@@ -186,6 +186,9 @@ def _participant(
         if settings.HAS_MAIL_SERVER:
             text = _("Your results are in. You will get an e-mail when the draft is issued.")
         yield Step(round, text, _("See your receipt"), "submission", (last.id,), waiting=True)
+    elif round.has_schedule and not expected and not access.runs:
+        text = _("The organiser has yet to put your laboratory in a loop.")
+        yield Step(round, text, _("Read the plan"), "plan", waiting=True)
     elif round.is_simultaneous and round.stage == Stage.PUBLISHED:
         text = _("This page will tell you when the items are sent out.")
         if settings.HAS_MAIL_SERVER:

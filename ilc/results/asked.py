@@ -127,7 +127,7 @@ def planned_texts(plan: Plan, measurand: PlannedMeasurand) -> dict[str, str]:
 def how_methods_are_shown() -> str:
     return _(
         "A report names a method only where at least %(count)d laboratories give the same name "
-        "for that measurand, so that it cannot tell who you are."
+        "for that measurand."
     ) % {"count": SMALLEST_GROUP}
 
 

@@ -165,7 +165,14 @@ def _cautions_on_target(own: Measurements, shown: Review) -> Iterator[str]:
         message = _("The form was made for %(stated)s, but is being submitted for %(chosen)s.")
         yield message % {"stated": shown.loop_on_form[:60], "chosen": loop}
     if twin := own.twin_of(target, day):
-        yield _("Another measurement has the same date: %(name)s.") % {"name": own.described(twin)}
+        message = _("Another measurement has the same date: %(name)s.")
+        if not target.replaces:
+            message = _(
+                "There is a measurement of that day already (%(name)s), so this one will be "
+                "refused. Change its date, or submit it as a correction: open “It is another "
+                "measurement, or in another loop” above."
+            )
+        yield message % {"name": own.described(twin)}
     if not (old := target.replaces):
         return
     if own.are_numbered and day and old.calibration_date not in (None, day):

@@ -93,7 +93,7 @@ def _on_coded(round: Round, disclosure: str, is_dated: bool) -> list[str]:
         )
     elif disclosure:
         risk = _(
-            "Should the reference value come to depend on the date, as after a recall, a reader "
+            "Should the reference value come to depend on the date, a reader "
             "who knows the schedule could work out a code."
         )
     elif round.shows_deviations:
@@ -102,10 +102,7 @@ def _on_coded(round: Round, disclosure: str, is_dated: bool) -> list[str]:
             "scores only, with each code’s deviation."
         )
     else:
-        risk = _(
-            "Should the reference value come to depend on the date, as after a recall, they give "
-            "scores only."
-        )
+        risk = _("Should the reference value come to depend on the date, they give scores only.")
     return [*texts, risk] if round.has_schedule else texts
 
 

@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from documents.notation import written
+from ilc.core.methods import METHODS
 from ilc.core.snapshot import Score
 from ilc.core.wording import SYMBOLS, grade_names, method_names, part_names, sigma_rule_names
 from ilc.evaluation import plots
@@ -175,10 +176,13 @@ def leave_out(
 ) -> HttpResponse:
     measurand = get_object_or_404(access.round.measurands, id=measurand_id)
     participation, measurement = access.enrolled(participation_id), measurement_in(request)
-    singly = _(
-        "The laboratory’s other measurements make its result. A report gives your reason for a "
-        "single measurement only if it names the laboratories."
-    )
+    singly = _("The laboratory’s other measurements make its result.")
+    if METHODS[measurand.rule(access.round.scoring).method].tells_specimens_apart:
+        singly = _(
+            "While it is scored, it still counts in the laboratory’s own deviation. Give it no "
+            "score to let the other measurements alone make that."
+        )
+    singly += " " + _("Unless the report is named, it gives your reason without the code.")
 
     def act(reason: str, unscored: bool) -> None:
         actions.leave_out(access, measurand, participation, reason, not unscored, measurement)
