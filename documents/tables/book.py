@@ -13,6 +13,9 @@ Kind = Literal[
     "empty", "text", "number", "masked", "scaled", "date", "error", "uncalculated", "mended"
 ]
 
+# In a table that was turned, row TURNED + n is the file's column n, and a column is its row.
+TURNED = 100_000_000
+
 _ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,7})")
 
 
@@ -25,6 +28,8 @@ def column_letters(column: int) -> str:
 
 
 def address_of(row: int, column: int) -> str:
+    if row > TURNED:
+        row, column = column, row - TURNED
     return f"{column_letters(column)}{row}"
 
 
@@ -67,6 +72,7 @@ class Sheet(Struct):
     hidden_columns: set[int] = set()
     struck: set[Position] = set()  # cells that are struck through, wholly or in part
     scales: dict[Position, int] = {}  # the power of ten that a "scaled" cell is shown divided by
+    source: "Sheet | None" = None  # as in the file, if this is a rearranged copy
 
     def cells(self) -> Iterator[Cell]:
         for row in self.rows.values():

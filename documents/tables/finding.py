@@ -1,22 +1,23 @@
 """Find a table by its headers, anywhere on a sheet."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from msgspec import Struct
 
 from documents.i18n import gettext as _
 from documents.problems import Problem, Refused
-from documents.tables.book import Book, Cell, Sheet
+from documents.tables.arranging import turned, turned_remark, upright
+from documents.tables.book import TURNED, Book, Cell, Sheet, position_of
 from documents.tables.commas import split_numbers
 from documents.tables.headers import Column, Meaning, Remarks, Vocabulary, remarks_in
-from documents.tables.summaries import is_summary, summaries_among
+from documents.tables.summaries import is_statistic, is_summary, summaries_among
+from documents.tables.tiers import TIERS
 from documents.tables.unseen import refusal_of_unseen, settle_unseen
 from documents.values import folded, is_left_out, quoted, starts_with_number
 
 # Each entry is a role that must be there, or several of which one must.
 Needed = Sequence[str | tuple[str, ...]]
-_TIERS = 3  # the most rows that a header takes
 
 
 class Heading(Struct):
@@ -54,7 +55,7 @@ class Table(Struct):
     def header_over(self, column: int) -> Cell:
         """Give a column's header, which in a header of several tiers may stand higher up."""
         row = self.header_row
-        while row > self.header_row - _TIERS and row in self.sheet.rows:
+        while row > self.header_row - TIERS and row in self.sheet.rows:
             if column in self.sheet.rows[row]:
                 return self.sheet.rows[row][column]
             row -= 1
@@ -72,7 +73,10 @@ class Table(Struct):
         found = []
         for column, first in sorted(firsts.items()):
             header = self.header_over(column)
-            if header.text:
+            if is_statistic(header.text):
+                message = _("The column %(header)s was not read, since it holds a statistic.")
+                message %= {"header": quoted(header.text)}
+            elif header.text:
                 message = _("The column %(header)s was not read.") % {"header": quoted(header.text)}
             else:
                 message = _("%(text)s is in a column without a header, which was not read.")
@@ -83,6 +87,9 @@ class Table(Struct):
         return found + self.remarks
 
     unread_columns = unread
+
+
+Finder = Callable[[Sequence[Sheet], Sequence[Column], Needed], list[list[Table]]]
 
 
 def _note(heading: Heading, cell: Cell, remarks: Remarks) -> None:
@@ -105,7 +112,7 @@ def _headers_in(sheet: Sheet, row: int, vocabulary: Vocabulary) -> list[tuple[st
         is_chosen, text = vocabulary.is_chosen(cell), cell.text
         meaning = Meaning() if is_chosen else vocabulary.meaning_of(text)
         # A header may be written over several rows, as "Standard" above "uncertainty".
-        for upper in range(row - 1, row - _TIERS, -1):
+        for upper in range(row - 1, row - TIERS, -1):
             above = sheet.rows.get(upper, {}).get(cell.column)
             if is_chosen or not (above and folded(cell.text)):
                 break
@@ -220,7 +227,7 @@ def _read_under_header(table: Table, vocabulary: Vocabulary, rows: Iterable[int]
 
 
 def _table(sheet: Sheet, row: int, found: list[tuple[str, Heading]]) -> Table:
-    table = Table(sheet, row)
+    table = Table(sheet, row, remarks=turned_remark(sheet, row))
     for role, heading in found:
         first = table.headings.setdefault(role, heading)
         if first is not heading:
@@ -252,6 +259,29 @@ def tables_on(
     return [table for table, _rows in tables]
 
 
+def tables_in(
+    sheets: Sequence[Sheet], columns: Sequence[Column], needed: Needed
+) -> list[list[Table]]:
+    """Find the tables of each sheet that has some, with headers in tiers or down a column too."""
+    vocabulary = Vocabulary(columns, {})
+
+    def first_on(sheet: Sheet | None) -> list[Table]:
+        ways = upright(sheet, vocabulary) if sheet else ()
+        return next(filter(None, (tables_on(each, columns, needed) for each in ways)), [])
+
+    found = [tables for sheet in sheets if (tables := first_on(sheet))]
+    if any(table.rows for tables in found for table in tables):
+        return found
+    on_side = [
+        [t for t in first_on(turned(sheet, vocabulary)) if is_on_its_side(t)] for sheet in sheets
+    ]
+    return [*filter(None, on_side)] or found
+
+
+def is_on_its_side(table: Table) -> bool:
+    return table.header_row > TURNED and len(table.headings) > 1 and bool(table.rows)
+
+
 def as_seen(
     tables: list[Table], answers: Mapping[str, str] | None = None
 ) -> tuple[Sheet, list[Problem]]:
@@ -261,6 +291,9 @@ def as_seen(
     """
     sheet = tables[0].sheet
     cells = (t.cell(row, role) for t in tables for row in t.rows for role in t.headings)
+    if sheet.source:
+        sheet = sheet.source
+        cells = (sheet.at(*position_of(cell.address)) for cell in cells if cell.text)
     unseen = settle_unseen(sheet, cells, answers)
     if unseen.questions:
         raise Refused(map(refusal_of_unseen, unseen.questions), unseen.questions)
@@ -268,25 +301,29 @@ def as_seen(
 
 
 def find_table(
-    book: Book, columns: Sequence[Column], needed: Needed, answers: Mapping[str, str] | None = None
+    book: Book,
+    columns: Sequence[Column],
+    needed: Needed,
+    answers: Mapping[str, str] | None = None,
+    find: Finder = tables_in,
 ) -> list[Table]:
     """Find the one sheet with such a table, or raise Refused saying what is missing.
 
     The table comes in several parts where its header is repeated. `answers` are the user's on
     hidden and struck-through values, which are otherwise refused.
     """
-    tables = _only_table(book, columns, needed)
+    tables = _only_table(book, columns, needed, find)
     sheet, remarks = as_seen(tables, answers)
-    if sheet is not tables[0].sheet:
+    if sheet is not (tables[0].sheet.source or tables[0].sheet):
         if not sheet.rows:
             raise Refused(_("The table has no values."))
-        tables = _only_table(Book([sheet]), columns, needed)
+        tables = _only_table(Book([sheet]), columns, needed, find)
     tables[0].remarks += remarks
     return tables
 
 
-def _only_table(book: Book, columns: Sequence[Column], needed: Needed) -> list[Table]:
-    found = [tables for sheet in book.sheets if (tables := tables_on(sheet, columns, needed))]
+def _only_table(book: Book, columns: Sequence[Column], needed: Needed, find: Finder) -> list[Table]:
+    found = find(book.sheets, columns, needed)
     if not found:
         raise Refused(_nearest_miss(book, Vocabulary(columns, {}), needed))
     filled = [tables for tables in found if any(table.rows for table in tables)]
@@ -306,7 +343,7 @@ def _only_table(book: Book, columns: Sequence[Column], needed: Needed) -> list[T
 
 
 def transposed(sheet: Sheet, vocabulary: Vocabulary, needed: Needed) -> Problem | None:
-    """Refuse a table whose headers run down a column."""
+    """Refuse a table whose headers run down a column, where turning it did not help."""
     labels: dict[str, Cell] = {}
     for line in sheet.rows.values():
         first, *rest = line.values()
@@ -316,8 +353,9 @@ def transposed(sheet: Sheet, vocabulary: Vocabulary, needed: Needed) -> Problem 
     if len(labels) < 2 or len(_missing(labels, needed)) > 1:
         return None
     message = _(
-        "This table lies on its side, with its headers down a column, and cannot be read. Turn "
-        "it so that each point has a row (copy it, then Paste Special, Transpose), and try again."
+        "This table lies on its side, with its headers down a column, and cannot be read: a "
+        "header is missing or unknown, or its lines differ in length. Turn it so that each point "
+        "has a row (copy it, then Paste Special, Transpose), and try again."
     )
     return Problem(message, sheet.name, next(iter(labels.values())).address)
 

@@ -37,6 +37,11 @@ def may_be_summary(name: str) -> bool:
     return is_summary(name) or bool(_SHORT.fullmatch(_key(name)))
 
 
+def is_statistic(header: str) -> bool:
+    """Tell whether a column beside the replicates sums them up, as "RSD (%)" does."""
+    return may_be_summary(header) or header in _SYMBOLS
+
+
 def summaries_among(labels: Sequence[Cell]) -> list[Cell]:
     """Pick the statistics from the names of a table's rows. "SD" counts only beside another."""
     known = {t: may_be_summary(t) or t in _SYMBOLS for t in {label.text for label in labels}}

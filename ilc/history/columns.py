@@ -2,9 +2,9 @@
 
 from msgspec.structs import replace
 
-from documents.tables import Book, Column, tables_on
+from documents.tables import Book, Column
 from ilc.results.optional import OPTIONAL
-from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS
+from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS, long_tables_in
 from ilc.results.reading.long_measurements import SPECIMEN_COLUMNS
 from ilc.results.reading.vocabulary import column
 
@@ -43,11 +43,7 @@ OF_ONE = [
 
 def columns_of(book: Book) -> list[Column]:
     """A table without points has values: of the measurands that it names, or else of one."""
-    kinds = [(AT_POINTS, "point"), (OF_VALUES, "quantity"), (OF_ONE, "value")]
-    any_value = column("value", "value", "measured", also="error, stated error, reference value")
-    found = (
-        columns
-        for columns, role in kinds
-        if any(tables_on(sheet, [*columns, any_value], [LABORATORY, role]) for sheet in book.sheets)
-    )
-    return next(found, AT_POINTS)
+    for columns, role in [(AT_POINTS, "point"), (OF_VALUES, "quantity"), (OF_ONE, VALUE)]:
+        if long_tables_in(book.sheets, columns, [LABORATORY, role]):
+            return columns
+    return AT_POINTS

@@ -1,14 +1,17 @@
 """Read studies from tables: a row for each item, or a row for each result."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from decimal import Decimal
 from string import ascii_uppercase
 from typing import cast
 
 from django.utils.translation import gettext as _
+from msgspec.structs import replace
 
 from documents.problems import Problem, Refused
-from documents.tables import Book, Cell, CellReader, Column, Table, as_seen, find_table, tables_on
+from documents.tables import Book, Cell, CellReader, Column, Table, as_seen, find_table
+from documents.tables.finding import tables_in
 from documents.tables.words import names_of, numbered
 from documents.values import folded, is_left_out, quoted, starts_with_number
 from ilc.core.inputs import StudiedItem, Study, StudyKind
@@ -16,7 +19,9 @@ from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.core.wording import study_names
 from ilc.references.given.entries import Key
 from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, check_units, raise_problems
+from ilc.studies import occasions
 from ilc.studies.actions import MAX_PORTIONS, is_summary
+from ilc.studies.occasions import Occasion
 
 
 def _numbered(*words: str) -> tuple[str, ...]:
@@ -43,6 +48,7 @@ _NAMING = [
     Column("study", ("study", "kind")),
     Column("portion", _numbered(*_PORTION), names_rows=True),
     Column("note", ("note",)),
+    *occasions.COLUMNS,
 ]
 _COLUMNS = [*_NAMING, MEASURAND, Column("value", _VALUE, numeric=True)] + [
     Column(role, _of_portion(n) + _of_portion(letter), numeric=True)
@@ -52,11 +58,34 @@ _COLUMNS = [*_NAMING, MEASURAND, Column("value", _VALUE, numeric=True)] + [
 _ITEM = ("bottle", "item", "sample")
 
 
+_Items = dict[str, dict[str, Decimal | None]]  # by name and portion
+
+
 @dataclass
 class _Found:
     table: Table
-    items: dict[str, dict[str, Decimal | None]] = field(default_factory=dict)  # by portion
+    items: dict[Occasion, _Items] = field(default_factory=lambda: defaultdict(dict))
     notes: dict[str, None] = field(default_factory=dict)
+
+    def study(self, kind: str, warnings: list[str]) -> Study:
+        """Of several occasions take the last, since their mean would hide part of a change."""
+        items = {
+            when: [
+                StudiedItem(name=name, values=[x for x in portions.values() if x is not None])
+                for name, portions in self.items[when].items()
+            ]
+            for when in sorted(self.items, key=lambda when: when or 0)
+        }
+        notes, last = [*self.notes], [*items][-1]
+        if last is not None:
+            header = self.table.headings[occasions.role_in(self.table)].cell
+            values = {when: [x for i in each for x in i.values] for when, each in items.items()}
+            notes.append(occasions.described(values, header.text))
+            if len(items) > 1:
+                text = _("Only the last results are judged. Earlier means go into the note.")
+                warnings.append(str(Problem(text, self.table.sheet.name, header.address)))
+        note = " ".join(filter(None, notes))
+        return Study(kind=cast(StudyKind, kind), items=items[last], note=note)
 
 
 def _kind_named(text: str) -> str:
@@ -87,11 +116,15 @@ class _Reading:
             header = table.headings["value"].cell
             text = _("The column %(header)s was not read.") % {"header": quoted(header.text)}
             self._warn(table, header, text)
-        self.warnings += map(str, table.unread(table.rows))
+        self.timed = occasions.role_in(table)
         reader.learn_from(table.cell(row, role) for row in table.rows for role in roles)
-        item_role, material_role = [*filter(table.headings.get, _ITEM), "material"][:2]
+        dates = [table.cell(row, "date") for row in table.rows]
+        reader.learn_from(dates=dates)
+        self.is_timed, self.dates = False, dates
+        present = [*filter(table.headings.get, _ITEM)] or ["item"]
+        item_role, material_role = [*present, "material"][:2]
         # A name holds for the rows under it, as people leave them empty.
-        carried = ["study", "measurand", material_role, *([] if wide else [item_role])]
+        carried = ["study", "measurand", material_role, self.timed, *([] if wide else [item_role])]
         above: dict[str, Cell] = {}
         for row in table.rows:
             item = table.cell(row, item_role)
@@ -106,10 +139,15 @@ class _Reading:
                 if named:
                     naming = Cell(naming.row, naming.column, columns[0].removeprefix("of "))
                 if (measurand := self._measurand(table, naming, material)) and kind:
-                    self._take(table, row, above.get(item_role, item), columns, measurand, kind)
+                    cells = above.get(item_role, item), above[self.timed]
+                    self._take(table, row, *cells, columns, measurand, kind)
             if len(reader.problems) > 200:
                 break
         raise_problems(reader)
+        used = {self.timed} if self.is_timed else set()
+        unused = {each.role for each in occasions.COLUMNS} - used
+        headings = {role: each for role, each in table.headings.items() if role not in unused}
+        self.warnings += map(str, replace(table, headings=headings).unread(table.rows))
 
     def _is_skipped(self, table: Table, row: int, item: Cell, roles: list[str]) -> bool:
         cells = list(table.sheet.rows[row].values())
@@ -154,6 +192,7 @@ class _Reading:
         table: Table,
         row: int,
         item: Cell,
+        when: Cell,
         roles: list[str],
         measurand: PlannedMeasurand,
         kind: str,
@@ -167,11 +206,19 @@ class _Reading:
             text = _("An earlier table holds this study too. Add a column “Study” or “Measurand”.")
             reader.refuse(table.headings[roles[0]].cell, text)
             return
-        if not (name := " ".join(item.text.split())):
+        name, occasion = " ".join(item.text.split()), None
+        if kind == "stability" and self.timed:
+            if not self.is_timed:
+                reader.settle_date_order(self.dates)
+            self.is_timed = True
+            occasion = occasions.occasion_at(reader, table, when, self.timed)
+            if not item.column:  # each row is then an item, unless rows are its portions
+                name = "1" if "portion" in table.headings else str(len(found.items[occasion]) + 1)
+        if not name:
             reader.refuse(item, _("The item needs a name or a number."))
         if not name or reader.is_faulty(item):
             return
-        portions = found.items.setdefault(name, {})
+        portions = found.items[occasion].setdefault(name, {})
         for role, cell in cells.items():
             portion = role if role in _WIDE else table.cell(row, "portion").text or cell.address
             if portion in portions:
@@ -187,9 +234,11 @@ def _tables(book: Book, plan: Plan) -> list[Table]:
     # Failing those, a column for each measurand.
     named = [Column(f"of {name}", (name,), (name,), numeric=True) for name in sorted(by_name)]
     layouts = [(_COLUMNS, ("value", _WIDE[0])), (named + _NAMING, tuple(c.role for c in named))]
-    for columns, results in layouts:
-        if tables := [t for s in sheets for t in tables_on(s, columns, [_ITEM, results]) if t.rows]:
-            return tables
+    for keys in (_ITEM, tuple(each.role for each in occasions.COLUMNS)):
+        for columns, results in layouts:
+            found = tables_in(sheets, columns, [keys, results])
+            if tables := [table for tables in found for table in tables if table.rows]:
+                return tables
     advice = _(
         "Head the columns “Item”, “Portion 1”, “Portion 2” and so on. Or give each result a row, "
         "under “Item” and “Value”."
@@ -215,15 +264,5 @@ def read_studies(
     if unread and unread != [quoted(_("Report"))]:  # the front sheet of an export
         text = _("No study was read from these sheets: %(names)s.")
         reading.warnings.append(text % {"names": ", ".join(unread)})
-    studies = {
-        key: Study(
-            kind=cast(StudyKind, key[1]),
-            items=[
-                StudiedItem(name=name, values=[x for x in portions.values() if x is not None])
-                for name, portions in found.items.items()
-            ],
-            note=" ".join(filter(None, found.notes)),
-        )
-        for key, found in reading.found.items()
-    }
+    studies = {key: found.study(key[1], reading.warnings) for key, found in reading.found.items()}
     return studies, list(dict.fromkeys([*book.warnings, *reading.warnings]))

@@ -17,14 +17,16 @@ from documents.tables import (
     settle_unseen,
     transposed,
 )
+from documents.tables.book import TURNED
 from documents.values import quoted
 from ilc.core.entry import Entry
 from ilc.core.plan import Plan
 from ilc.core.result_wording import listed
 from ilc.results import asked
+from ilc.results.reading.arranged import form_tables
 from ilc.results.reading.choices import Choices, FormReading
 from ilc.results.reading.fields import labelled_cells, read_fields
-from ilc.results.reading.finding import Strip, as_searched, has_results, tables_of
+from ilc.results.reading.finding import Strip, as_searched, has_results
 from ilc.results.reading.layout import layout_of
 from ilc.results.reading.mapping import (
     HeaderRow,
@@ -41,7 +43,6 @@ from ilc.results.reading.own_form import OwnForm, find_own_form, refusal_of, wit
 from ilc.results.reading.rows import FormTables
 from ilc.results.reading.uncertainties import assumed_k
 from ilc.results.reading.values import bare
-from ilc.results.reading.wide import strips_of
 
 # What our forms say in a row before anything is filled in.
 _PREFILLED = {"point", "artefact", "item", "quantity", "measurand", "nominal", "label", "k"}
@@ -99,11 +100,7 @@ class _FormReader:
         return kind(self.plan, self.layout, reader)
 
     def _tables(self, sheet: Sheet) -> list[Table]:
-        matcher, roles = self._matcher(CellReader(sheet)), self.choices.roles
-        if not isinstance(matcher, NameMatcher):
-            return tables_of(sheet, self.layout, roles)
-        found = tables_of(sheet, self.layout, roles, needs_key=len(self.plan.measurands) > 1)
-        return found or strips_of(sheet, matcher, roles)
+        return form_tables(sheet, self._matcher(CellReader(sheet)), self.choices.roles)
 
     def _likeliest_header(self, sheet: Sheet) -> tuple[int, int]:
         return likeliest_header(as_searched(sheet, self.layout), self.layout)
@@ -121,6 +118,7 @@ class _FormReader:
         if own:
             sheet, reading.warnings = with_known_headers(own, sheet, layout)
         tables, unheaded = self._tables(sheet), None
+        sheet = tables[0].sheet if tables else sheet
         if not (tables or self._likeliest_header(sheet)[0]):
             unheaded = bare_columns(as_searched(sheet, layout), layout, self.choices.columns)
             tables = [table] if unheaded and (table := bare_table(sheet, layout, unheaded)) else []
@@ -154,8 +152,9 @@ class _FormReader:
         if not tables:
             self._ask_for_columns(reading, unheaded)
             return reading
-        reading.header = unheaded or self._header(sheet, tables, form)
-        reading.needs_columns = any(problem.key for table in tables for problem in table.problems)
+        if tables[0].header_row < TURNED:  # the preview offers roles for columns only
+            reading.header = unheaded or self._header(sheet, tables, form)
+            reading.needs_columns = any(each.key for table in tables for each in table.problems)
         if reading.complete and not form.gathered:
             header = next(h.cell for r in layout.results if (h := tables[0].headings.get(r)))
             message = _("There are no results under this header. Fill in at least one.")

@@ -1,10 +1,15 @@
 """Find a long table by the columns that all of its kinds have."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from msgspec.structs import replace
 
-from documents.tables import Book, Column, Table, find_table, tables_on
+from documents.tables import Book, Column, Sheet, Table, Vocabulary, find_table
+from documents.tables.arranging import turned, upright
+from documents.tables.finding import tables_in
+from documents.tables.tiers import joined_tiers
+from ilc.results.reading.long_wide import measurands_across, replicates_across
 from ilc.results.reading.vocabulary import column
 
 _PLAIN_VALUE = ("value", "error", "stated error", "result", "reference value")
@@ -19,11 +24,40 @@ _MEASURED_VALUE = column("value", "measured")
 Needed = Sequence[str | tuple[str, ...]]
 
 
-def find_long_table(
-    book: Book, columns: list[Column], needed: Needed, answers: Mapping[str, str] | None
-) -> list[Table]:
+def _across(sheet: Sheet, columns: Sequence[Column], needed: Needed) -> list[Table]:
+    vocabulary = Vocabulary(columns, {})
+    grouped = joined_tiers(sheet, vocabulary, keeps_groups=True)
+    sheets = [grouped.sheet, sheet] if grouped else [sheet]
+    found = chain(
+        (measurands_across(each, columns, needed) for each in sheets),
+        (replicates_across(each, columns, needed) for each in upright(sheet, vocabulary)),
+    )
+    return next(filter(None, found), [])
+
+
+def long_tables_in(
+    sheets: Sequence[Sheet], columns: Sequence[Column], needed: Needed
+) -> list[list[Table]]:
     """Try the plain headers first, since beside "Value" a column "Deviation" is something else."""
     choices = [columns, [*columns, _ANY_VALUE]]
     choices += [[*columns, _MEASURED_VALUE]] * ("point" not in needed)
-    fitting = (c for c in choices if any(tables_on(sheet, c, needed) for sheet in book.sheets))
-    return find_table(book, next(fitting, choices[1]), needed, answers)
+    found = next(filter(None, (tables_in(sheets, each, needed) for each in choices)), [])
+    if found and not any(p.key for tables in found for table in tables for p in table.problems):
+        return found
+    vocabulary = Vocabulary(choices[1], {})
+    for ways in (sheets, filter(None, (turned(sheet, vocabulary) for sheet in sheets))):
+        across = [parts for sheet in ways if (parts := _across(sheet, choices[1], needed))]
+        if across and not (found and any(t.problems for parts in across for t in parts)):
+            return across
+    return found
+
+
+def find_long_table(
+    book: Book, columns: list[Column], needed: Needed, answers: Mapping[str, str] | None
+) -> list[Table]:
+    """Give the table in parts: one for each repeat of its header, and each column of values."""
+
+    def find(sheets: Sequence[Sheet], _columns: object, needed: Needed) -> list[list[Table]]:
+        return long_tables_in(sheets, columns, needed)
+
+    return find_table(book, [*columns, _ANY_VALUE], needed, answers, find)

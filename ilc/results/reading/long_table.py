@@ -64,13 +64,14 @@ class LongTable:
                 for role in table.headings
             )
         ]
+        self.rows.sort(key=lambda each: each[1])
         numeric = [each.role for each in columns if each.numeric]
         self.reader.learn_from(
             numbers=(bare(table.cell(row, r)) for table, row in self.rows for r in numeric),
             dates=(table.cell(row, "date") for table, row in self.rows),
         )
         self.reader.settle_date_order(table.cell(row, "date") for table, row in self.rows)
-        # Both are kept by the row of each part's header.
+        # Both are kept by each part's id.
         self._signs: dict[int, Signs] = {}
         self._uncertainties: dict[int, Uncertainties] = {}
         sheet, top = self.reader.sheet, self.parts[0].header_row
@@ -83,6 +84,7 @@ class LongTable:
         for table in self.parts:
             self._settle(table, titles)
             self._check_header(table)
+        self.warnings = [*dict.fromkeys(self.warnings)]
 
     def _are_points_shared(self) -> bool:
         """Tell whether some point has several measurands, which must then be named with it."""
@@ -102,13 +104,13 @@ class LongTable:
     def _settle(self, table: Table, titles: list[Cell]) -> None:
         reader, role, headings = self.reader, value_role(table), table.headings
         rows = [row for row in table.rows if not is_left_out(table.cell(row, role).text)]
-        self._signs[table.header_row] = settle_signs(reader, table, rows, titles, ("value", role))
+        self._signs[id(table)] = settle_signs(reader, table, rows, titles, ("value", role))
         alone = not headings.keys() & {"lab", "code", "row"}
-        self._uncertainties[table.header_row] = Uncertainties(
+        self._uncertainties[id(table)] = Uncertainties(
             reader, table, table.rows, titles, one_laboratory=alone
         )
         units = (self.unit_of_value(table, row) for row in rows)
-        self._percent_is_unit[table.header_row] = relative.may_be_absolute(table, role, units)
+        self._percent_is_unit[id(table)] = relative.may_be_absolute(table, role, units)
 
     @property
     def k_is_assumed(self) -> bool:
@@ -144,7 +146,7 @@ class LongTable:
         self.reader.problems += table.problems
         self.warnings += map(str, table.unread(table.rows))
         roles = table.headings
-        if (signs := self._signs[table.header_row]).are_corrections:
+        if (signs := self._signs[id(table)]).are_corrections:
             self.warn(
                 roles[signs.role].cell,
                 _("Corrections were turned into errors by changing their sign."),
@@ -162,7 +164,7 @@ class LongTable:
         return " ".join(cell.text[:200].split())
 
     def signs(self, table: Table) -> Signs:
-        return self._signs[table.header_row]
+        return self._signs[id(table)]
 
     def _units_stated(self, table: Table, row: int, roles: Sequence[str]) -> list[Cell]:
         cells = [table.cell(row, "unit")]
@@ -184,7 +186,7 @@ class LongTable:
             return False
         stated, header = relative.stated_for(table, row, role), table.headings[role].cell
         is_said, is_per_cent = relative.says_relative(stated), relative.is_per_cent(stated)
-        is_relative = is_said or (is_per_cent and not self._percent_is_unit[table.header_row])
+        is_relative = is_said or (is_per_cent and not self._percent_is_unit[id(table)])
         if is_left_out(table.cell(row, role).text):
             return is_relative
         if is_said and not is_per_cent:
@@ -216,7 +218,7 @@ class LongTable:
 
     def _uncertainty(self, table: Table, row: int, unit: str) -> Uncertainty | None:
         """Read a row's uncertainty. With no k stated, U beside u gives it."""
-        column = self._uncertainties[table.header_row]
+        column = self._uncertainties[id(table)]
         roles, cell = column.roles_in(row), table.cell(row, "u")
         stated = column.read(row, unit) if roles else None
         u = self.reader.positive(cell, unit, "u") if roles == ["U", "u"] else None
@@ -265,13 +267,13 @@ class LongTable:
         """Tell a row that reports something from one that is left out, with this warning."""
         roles = ("value", "correction", "qualifier")
         if is_blank := all(is_left_out(table.cell(row, role).text) for role in roles):
-            if self._uncertainties[table.header_row].role_in(row):
+            if self._uncertainties[id(table)].role_in(row):
                 warning = without_value()
             self.warn(table.cell(row, value_role(table)), warning)
         return not is_blank
 
     def require_U(self, table: Table, row: int) -> None:
-        column = self._uncertainties[table.header_row]
+        column = self._uncertainties[id(table)]
         if not column.role_in(row):
             cell = column.cell(row)
             cell = cell if cell.column else table.cell(row, value_role(table))

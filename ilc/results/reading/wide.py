@@ -2,16 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from documents.i18n import gettext as _
 from documents.problems import Problem
-from documents.tables import Cell, Sheet, Table, is_unit, tables_on
+from documents.tables import Cell, Sheet, Table, Vocabulary, is_unit, tables_on
 from documents.tables.commas import split_numbers
 from documents.values import folded, is_left_out, quoted, starts_with_number
 from ilc.results.asked import REPLICATES
 from ilc.results.reading.finding import OTHER_KEY, Strip, as_searched
+from ilc.results.reading.layout import Layout
 from ilc.results.reading.name_matching import NameMatcher
 from ilc.results.reading.units import unit_noted
 from ilc.results.reading.values import without_sign
@@ -33,46 +35,56 @@ def _is_unit(text: str) -> bool:
     return text[:1] in "([" or is_unit(text) or unit_noted(text) == text
 
 
-class _Finder:
+def name_pattern(names: Collection[str]) -> re.Pattern[str]:
+    # In a symbol, case counts: K is potassium, and k a coverage factor.
+    spelt = (
+        re.escape(name) if len(name) < 3 else f"(?i:{re.escape(name)})"
+        for name in sorted(names, key=lambda name: (-len(name), name))
+    )
+    return re.compile(rf"(?<![^\W_])(?:{'|'.join(spelt)})(?![^\W_])")
+
+
+def named_header(text: str, names: re.Pattern[str], vocabulary: Vocabulary) -> _Named | None:
+    """Part "Lead (mg/kg)", "Lead 2" or "U(Lead)" into the name and the rest."""
+    text = " ".join(text.split())
+    for found in names.finditer(text):
+        rest = f"{text[: found.start()]} {text[found.end() :]}".replace("( )", "")
+        rest = rest.strip(" ,:_/-–").removeprefix("in ")
+        if numbered := _NUMBERED.fullmatch(rest):
+            rest = f"Replicate {min(int(numbered[1]), 11)}{numbered[2]}"
+        elif vocabulary.role_of(rest)[0] not in _OWN and not found.start() and _is_unit(rest):
+            rest = f"Result ({rest})" if rest else "Result"
+        if vocabulary.role_of(rest)[0] in _OWN:
+            return _Named(found[0], rest)
+    return None
+
+
+class StripFinder:
+    """Finds the columns headed by one of `sought`, which have the role `names`."""
+
     def __init__(
-        self, sheet: Sheet, matcher: NameMatcher, chosen: Mapping[str, str], names: str
+        self,
+        sheet: Sheet,
+        layout: Layout,
+        chosen: Mapping[str, str],
+        names: str,
+        sought: Collection[str],
+        keys: Collection[str] = (),
     ) -> None:
-        self.sheet, self.searched = sheet, as_searched(sheet, matcher.layout)
-        self.matcher, self.chosen, self.names = matcher, chosen, names
-        self.vocabulary = matcher.layout.vocabulary(chosen)
-        items, planned = matcher.items, matcher.plan.measurands
-        measurands = {each.name for each in planned}
-        joined = {items[m.artefact] + gap + m.name for m in planned for gap in (", ", " ")}
-        sought, keys = measurands | joined, {*items.values()}
-        sought, keys = (sought, keys) if names == "measurand" else (keys, measurands)
-        self.keys = set(map(folded, keys))
-        # In a symbol, case counts: K is potassium, and k a coverage factor.
-        spelt = (
-            re.escape(name) if len(name) < 3 else f"(?i:{re.escape(name)})"
-            for name in sorted(sought, key=lambda name: (-len(name), name))
-        )
-        self.pattern = re.compile(rf"(?<![^\W_])(?:{'|'.join(spelt)})(?![^\W_])")
+        self.sheet, self.searched = sheet, as_searched(sheet, layout)
+        self.layout, self.chosen, self.names = layout, chosen, names
+        self.vocabulary = layout.vocabulary(chosen)
+        self.keys, self.pattern = set(map(folded, keys)), name_pattern(sought)
         self.budget = _MOST_HEADERS
 
     def _role(self, header: str) -> str:
         return self.vocabulary.role_of(header)[0]
 
     def _named(self, cell: Cell) -> _Named | None:
-        """Part "Lead (mg/kg)", "Lead 2" or "U(Lead)" into the name and the rest."""
         self.budget -= 1
         if self.budget < 0 or len(cell.text) > 120 or self.vocabulary.is_chosen(cell):
             return None
-        text = " ".join(cell.text.split())
-        for found in self.pattern.finditer(text):
-            rest = f"{text[: found.start()]} {text[found.end() :]}".replace("( )", "")
-            rest = rest.strip(" ,:_/-–").removeprefix("in ")
-            if numbered := _NUMBERED.fullmatch(rest):
-                rest = f"Replicate {min(int(numbered[1]), 11)}{numbered[2]}"
-            elif self._role(rest) not in _OWN and not found.start() and _is_unit(rest):
-                rest = f"Result ({rest})" if rest else "Result"
-            if self._role(rest) in _OWN:
-                return _Named(found[0], rest)
-        return None
+        return named_header(cell.text, self.pattern, self.vocabulary)
 
     def _headers(self) -> Iterator[tuple[int, dict[int, _Named]]]:
         """Find the rows of words that have a name over a number, or over a unit and a number."""
@@ -168,8 +180,13 @@ class _Finder:
                 if column > min(named) and column not in self.sheet.rows[row]:
                     numbers = [cell for cell in cells if starts_with_number(cell.text)]
                     problems += [self._problem(cell, message) for cell in numbers[:1]]
+                header = self.vocabulary.role_at(self.sheet.at(row, column))[0]
+                if header == self.names and column not in read:
+                    # Its rows name something else than the headers beside it do.
+                    named_below = (c for c in cells if self._is_label(c) and not self._role(c.text))
+                    problems += map(self._unclear, islice(named_below, 1))
             problems += split_numbers(self.sheet, row, rows, read - set(shared), read)
-            strips[0].problems += [*problems, *self._other_rows(strips)]
+            strips[0].problems += problems
         return strips
 
     def _table(self, row: int, headers: dict[int, str], rows: list[int]) -> Table | None:
@@ -178,7 +195,7 @@ class _Finder:
         for below in rows[:3]:  # enough to tell the units from the results
             line = self.searched.rows[below]
             lines[below] = {c: line[c] for c in columns if c in line}
-        sought, needed = self.matcher.layout.columns, [self.matcher.layout.results]
+        sought, needed = self.layout.columns, [self.layout.results]
         found = tables_on(Sheet(self.sheet.name, lines), sought, needed, self.chosen)
         if not found or (table := found[0]).header_row != row:
             return None
@@ -189,10 +206,10 @@ class _Finder:
         table.rows = [below for below in rows if starts and below >= starts[0]]
         return table
 
-    def _other_rows(self, strips: list[Strip]) -> Iterator[Problem]:
+    def other_rows(self, strips: list[Strip], matcher: NameMatcher) -> Iterator[Problem]:
         """Rows of one item are its replicates, unless a label such as "U" tells them apart."""
         first, runs = strips[0], defaultdict(list)
-        for row in sorted({r for each in strips for r in self.matcher.rows_of(each)}):
+        for row in sorted({r for each in strips for r in matcher.rows_of(each)}):
             runs[folded(first.cell(row, first.key).text)].append(row)
         number = first.cell(first.header_row + 1, "number").column
         message = _(
@@ -214,7 +231,18 @@ class _Finder:
 
 
 def strips_of(sheet: Sheet, matcher: NameMatcher, chosen: Mapping[str, str]) -> list[Table]:
-    for names in OTHER_KEY:
-        if strips := _Finder(sheet, matcher, chosen, names).strips():
+    items, planned = matcher.items, matcher.plan.measurands
+    measurands = {each.name for each in planned}
+    joined = {items[m.artefact] + gap + m.name for m in planned for gap in (", ", " ")}
+    ways = [
+        ("measurand", measurands | joined, {*items.values()}),
+        ("item", {*items.values()}, measurands),
+    ]
+    for names, sought, keys in ways:
+        finder = StripFinder(sheet, matcher.layout, chosen, names, sought, keys)
+        if strips := finder.strips():
+            for _row, block in groupby(strips, lambda strip: strip.header_row):
+                first, *others = block
+                first.problems += finder.other_rows([first, *others], matcher)
             return [*strips]
     return []

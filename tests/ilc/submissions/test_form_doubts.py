@@ -206,6 +206,6 @@ def test_columns_with_the_same_header_or_none_are_mapped_by_their_place(head, ro
     assert all(column.known for column in mapped.header.columns if column.key.startswith("@"))
 
 
-def test_a_table_on_its_side_is_refused_as_such():
-    (problem,) = read("Nominal;10;15\nError;0,5;0,6\nU;1;1").problems
+def test_a_table_on_its_side_that_lacks_a_header_is_refused_as_such():
+    (problem,) = read("Nominal;10;15\nHiba;0,5;0,6\nU;1;1").problems
     assert problem.cell == "A1" and "Transpose" in problem.message
