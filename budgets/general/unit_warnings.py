@@ -12,22 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from documents.i18n import gettext as _
+from documents.units.symbols import SHARES, TO_RADIANS
 from documents.values import same_unit
 from metrology.propagation import Model
 from metrology.propagation.formula import Node
 from metrology.propagation.model import CONSTANTS
 from metrology.propagation.operations import OPERATIONS
 
-_ANGLES = {
-    **dict.fromkeys(["°", "º", "deg", "degree", "degrees", "grad"], "pi/180"),
-    **dict.fromkeys(["'", "′", "arcmin"], "pi/10800"),
-    **dict.fromkeys(['"', "″", "''", "arcsec"], "pi/648000"),
-    **dict.fromkeys(["µrad", "μrad", "urad"], "1e-6"),
-    "mrad": "1e-3",
-    "gon": "pi/200",
-}
 _LEAST_UNCONVERTED = 0.1  # sin(a/2) has no conversion, but sin(a*0.01745) has
-_FRACTIONS = ("%", "‰", "ppm", "ppb")
 _CELSIUS, _KELVIN = "°C", "K"
 # Below these, a figure is taken for a difference of temperatures, which is the same in both.
 _LEAST_TEMPERATURE = {_CELSIUS: 5, _KELVIN: 50}
@@ -141,7 +133,7 @@ class _Walk:
 
 def _in_radians(function: str, terms: _Sum) -> Iterator[str]:
     for term, factor in terms.items():
-        if (conversion := _ANGLES.get(term.unit.lower())) and abs(factor) >= _LEAST_UNCONVERTED:
+        if (conversion := TO_RADIANS.get(term.unit.lower())) and abs(factor) >= _LEAST_UNCONVERTED:
             yield _(
                 "%(function)s takes radians, but %(name)s is in %(unit)s, and units are not "
                 "converted. Write %(name)s*%(conversion)s in the model."
@@ -160,7 +152,7 @@ def _within_sum(terms: _Sum) -> Iterator[str]:
                 "conversion into the model."
             ) % {"a": one.name, "a_unit": one.unit, "b": other.name, "b_unit": other.unit}
     for term in labelled:
-        if term.unit in _FRACTIONS and abs(terms[term]) == abs(terms.get(_ONE, 0)) == 1:
+        if SHARES.get(term.unit) and abs(terms[term]) == abs(terms.get(_ONE, 0)) == 1:
             yield _(
                 "%(name)s is in %(unit)s, but is added to or taken from 1 as it stands. Units "
                 "are not converted: write the factor into the model."

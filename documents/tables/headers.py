@@ -62,6 +62,7 @@ def remarks_in(text: str) -> Remarks:
     k, percent = phrases.coverage_factors_in(rest), phrases.OTHER_PROBABILITY.search(rest)
     for pattern in (phrases.STATED_K, phrases.OTHER_PROBABILITY, _HARMLESS):
         rest = pattern.sub(" ", rest)
+    rest = re.sub(r"[(\[] ?in\.? ?[)\]]", " inch ", rest)  # elsewhere "in" leads up to a unit
     rest = re.sub(r"[()\[\]{},;:=]", " ", rest)
     words = [word for word in rest.split() if word not in ("U", "u", "in", "-", "–", "—", "*")]
     unit = " ".join(words).lstrip("/ ")

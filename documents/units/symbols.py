@@ -93,3 +93,13 @@ ALIASES = {
 
 # Alike in base units, but never the same quantity.
 APART = frozenset({"gray", "sievert"})
+
+# For advice on a formula: an angle's unit in lower case, and its factor as one would type it.
+TO_RADIANS = {
+    **dict.fromkeys(["°", "º", "deg", "degree", "degrees", "grad"], "pi/180"),
+    **dict.fromkeys(["'", "′", "arcmin"], "pi/10800"),
+    **dict.fromkeys(['"', "″", "''", "arcsec"], "pi/648000"),
+    **dict.fromkeys(["µrad", "μrad", "urad"], "1e-6"),
+    "mrad": "1e-3",
+    "gon": "pi/200",
+}

@@ -6,6 +6,7 @@ from decimal import Decimal, localcontext
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from documents import units
 from documents.i18n import gettext as _
@@ -184,6 +185,8 @@ def _conversion(
 
 def check_unit(stated: str, measurand: PlannedMeasurand, part: Part) -> None:
     """Raise BadValue for a unit in which no figure could be given."""
+    if measurand.nominal == 0:  # that is the fault of a figure, and not of its unit
+        measurand = replace(measurand, nominal=Decimal(1))
     _conversion(stated, measurand, part, Decimal(1))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from decimal import Decimal
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from msgspec import Struct
 
@@ -10,6 +10,7 @@ from documents.i18n import gettext as _
 from documents.problems import Refused
 from documents.tables import Book, CellReader, Column, Table, tables_on
 from documents.values import BadValue, is_left_out, parse_tick
+from ilc.core.figures import Figure
 from ilc.results.reading.choices import unanswered
 from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS
 from ilc.results.reading.long_measurements import (
@@ -23,6 +24,7 @@ from ilc.results.reading.long_measurements import (
 )
 from ilc.results.reading.long_rows import ReferenceRow, Replicates, ResultRow, point_key
 from ilc.results.reading.long_table import LongTable
+from ilc.results.reading.long_units import FirstUnits
 from ilc.results.reading.vocabulary import column
 
 __all__ = [
@@ -80,6 +82,11 @@ def _finished(source: LongTable, rows: list[RowType]) -> Rows[RowType]:
     return Rows(rows, source.warnings)
 
 
+def _tell(source: LongTable, units: FirstUnits) -> None:
+    source.reader.problems += units.problems()
+    source.warnings += map(str, units.notes.values())
+
+
 def _result(
     source: LongTable, table: Table, row: int, specimen: str, optional: list[str]
 ) -> ResultRow:
@@ -107,7 +114,8 @@ def read_results(book: Book, separate: bool = False, with_dof: bool = False) -> 
     needed = [("lab", "row"), ("value", "correction")]
     optional = ["u_shared"] * separate + ["dof"] * with_dof
     columns = _RESULTS + SPECIMEN_COLUMNS * separate + optional_columns(optional)
-    source = LongTable(book, columns, needed, may_be_relative=True)
+    source = LongTable(book, columns, needed, may_be_relative=True, converts=True)
+    units = FirstUnits()
     warn_of_unwanted(source, optional)
     if "lab" not in (headings := source.parts[0].headings):
         source.warn(headings["row"].cell, _("This column was taken to name the laboratories."))
@@ -116,11 +124,13 @@ def read_results(book: Book, separate: bool = False, with_dof: bool = False) -> 
         if source.has_values(table, row, _("This row has no result and was left out.")):
             specimen = specimens.name(table, row) if specimens else ""
             result = _result(source, table, row, specimen, optional)
+            result = units.converted(point_key(result.point), result)
             number, own = table.cell(row, "replicate"), None
             if separate:
                 own = result.specimen, result.day, row * is_left_out(number.text)
             replicates.add((result.lab, point_key(result.point), own), result, number)
     source.refuse_unread_limits()
+    _tell(source, units)
     rows = [*replicates.joined().values()]
     source.warnings += [*misspelt(rows), *doubled(rows)] if separate else []
     return _finished(source, rows)
@@ -140,23 +150,34 @@ def read_reference(
     Raises Refused with every problem.
     """
     needed = [("value", "correction"), ("U", "u")]
-    source = LongTable(_without_results(book), _REFERENCE, needed, answers, may_be_relative)
-    rows = []
+    source = LongTable(
+        _without_results(book), _REFERENCE, needed, answers, may_be_relative, converts=True
+    )
+    rows, units = [], FirstUnits()
     for table, row in source.rows:
         if source.has_values(table, row, _("This row has no value and was left out.")):
             source.require_U(table, row)
             measured = source.measurement(table, row)
-            U_transport = _transport(source.reader, table, row, measured["unit"])
-            rows.append(ReferenceRow(U_transport=U_transport, **measured))
+            U_transport = _transport(source, table, row, measured)
+            found = ReferenceRow(U_transport=U_transport, **measured)
+            rows.append(units.converted(point_key(found.point), found))
     source.refuse_unread_limits()
+    _tell(source, units)
     return _finished(source, rows)
 
 
-def _transport(reader: CellReader, table: Table, row: int, unit: str) -> Decimal | None:
+def _transport(
+    source: LongTable, table: Table, row: int, measured: dict[str, Any]
+) -> Decimal | None:
     for role, k in [("U_transport", 1), ("u_transport", 2)]:
         cell = table.cell(row, role)
         if not is_left_out(cell.text):
-            number = reader.number(cell, unit, role)
+            reader, unit = source.reader, measured["unit"]
+            stated = table.unit(role) if unit else ""
+            number = reader.number(cell, stated or unit, role)
+            number = number and source.in_unit(
+                cell, Figure(number, stated), unit, measured["value"]
+            )
             if number and number < 0:
                 reader.refuse(cell, _("An uncertainty cannot be negative."), role)
             return number and k * number

@@ -1,6 +1,5 @@
 """Fill a row of the grid from a result that the laboratory has saved in one of the tools."""
 
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,7 +10,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.saved_results import SavedResult, saved_work
-from documents.notation import shifted, written
+from documents.notation import written
+from documents.units import conversion
 from documents.values import folded
 from ilc.core.entry import ReportedResult
 from ilc.core.plan import MAX_REPLICATES, Plan, PlannedMeasurand, Reporting
@@ -73,23 +73,19 @@ def converted(
     if re.search(result.unlike, measurand.name, re.IGNORECASE):
         refusal = _("This saved result is %(quantity)s, but the round asks for “%(name)s”.")
         raise ValidationError(refusal % names)
-    saved, asked = mass_fraction(result.unit), mass_fraction(measurand.unit)
-    if not (saved and asked):
+    step = conversion(result.unit, measurand.unit)
+    if not (step and mass_fraction(measurand.unit)):
         refusal = _(
             "The saved result is in %(unit)s, and cannot be converted: the unit of “%(name)s” is "
             "not one of mass fraction, such as %% or mg/kg."
         )
         raise ValidationError(refusal % names)
-    # These units differ by powers of ten, so moving the decimal mark is exact.
-    exponent = round(math.log10(asked / saved))
     are_wanted = reporting.replicates > 1 and 1 < len(result.replicates) <= MAX_REPLICATES
     listed = {folded(name): name for name in reporting.methods}
     return ReportedResult(
         measurand=measurand.id,
-        values=[
-            shifted(x, exponent) for x in (result.replicates if are_wanted else [result.value])
-        ],
-        U=result.U and shifted(result.U, exponent),
+        values=[step(x) for x in (result.replicates if are_wanted else [result.value])],
+        U=result.U and step(result.U),
         k=result.k,
         method=listed.get(folded(result.method), result.method),
     )

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from documents import units
 from documents.units.symbols import SYMBOLS
 from documents.values import BadValue
+from metrology.sigma_pt import mass_fraction
 
 
 @pytest.mark.parametrize(
@@ -57,7 +58,8 @@ def test_a_difference_of_temperatures_has_no_offset():
 UNLIKE = """
 V|A µV/V|mg/kg µV/V|µΩ/Ω mL/L|g/kg %v/v|%m/m ppm|mg/L %RH|ppm %RH|1 dB|% dBm|mW ppt|ng/kg a|s
 gr|g mil|mm mil|rad C|nC F|°C min|in ms|mS nm|Nm Mg/kg|mg/kg MV|V rad|% Gy|Sv Bq|Hz mean|m mt|kg
-J/kg·K|J/(kg·K) barg|bar V|
+J/kg·K|J/(kg·K) barg|bar
+10V|V V|
 """
 
 
@@ -84,6 +86,11 @@ def test_absolute_and_relative_convert_through_a_value():
     assert units.through("mA", "µV/V", Decimal(10), "V") is None
     with pytest.raises(BadValue, match="zero"):
         units.through("%", "V", Decimal(0), "V")
+
+
+@pytest.mark.parametrize("unit", ["µg/kg", "g/100 g", "ng/g", "% (m/m)", "‰", "ppb"])
+def test_the_mass_fractions_of_horwitzs_function_are_the_same(unit):
+    assert float(units.convert(Decimal(1), unit, "g/g")) == pytest.approx(mass_fraction(unit))
 
 
 def test_pint_knows_every_symbol():

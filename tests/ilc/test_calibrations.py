@@ -89,7 +89,7 @@ def fill(scene, data, **typed):
         (b"Piste;Virhe;Epavarmuus\n10;0,5;1", "Head the columns"),
         (b"Piste;Error;U\n10;0,5;1\n15;0,5;1", "Head the columns"),
         (b"Nominal;Error;U\n10;0,5;1\nThese are corrections", "sign in doubt"),
-        ("All values in °C\nNominal;Error;U\n10;0,5;1".encode(), "errors are in %RH"),
+        ("All values in °C\nNominal;Error;U\n10;0,5;1".encode(), "cannot be converted to %RH"),
         (dcc("10 10", "0.40 0.50", "0.40"), "Nothing was filled in"),
     ],
 )

@@ -92,7 +92,7 @@ def test_each_result_meets_the_reference_of_its_own_date(evaluate):
             "point,value,U\n1,0,1",
             "Cell B2: The reference file has no",
         ),
-        ("lab,value [g],U\nA,1,1", "value [mg],U\n0,1", "in g, but the reference value is in mg"),
+        ("lab,value [g],U\nA,1,1", "value [mL],U\n0,1", "“mL” cannot be converted to g"),
         ("lab,value,U\nA,1,1", "value,U\n0,1\n1,", "reference.csv: Cell B3"),
         ("lab,value,U\nA,1,1", "value,U\n0,1\n1,1\n2,1", "each need a date"),
     ],

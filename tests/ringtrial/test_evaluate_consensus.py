@@ -149,7 +149,7 @@ def test_the_tables_show_limits_verdicts_and_precision(tmp_path, capsys):
         (FIVE, "--sigma-pt horwitz", "needs a unit of mass fraction"),
         ("lab,value\nA,1\nB,2", "--method paule-mandel", "No result has an uncertainty"),
         ("lab,value\nA,1\nB,2", "--score zeta", "--score zeta needs"),
-        ("lab,value,unit\nA,1,g\nB,2,mg", "", "Cell C3: This is in mg, but the result in B2"),
+        ("lab,value,unit\nA,1,g\nB,2,mL", "", "Cell C3: This is in mL, but the point’s first"),
         ("lab,value\nA,1\nA,2", "", "Cell A3: Laboratory “A” has a result"),
     ],
 )

@@ -117,7 +117,7 @@ def test_evaluate_heeds_what_a_workbook_shows(run, tmp_path):
         ({"hidden": [4]}, "cell A4: Hidden rows"),
         ({"struck": ["B3"]}, "Struck through: B3"),
         ({"formats": {"B2": "0.0,"}}, "its format shows 0.001"),
-        ({"formats": {"B2": '0" g"', "B3": '0" mg"'}}, "This is in mg"),
+        ({"formats": {"B2": '0" g"', "B3": '0" mg"'}}, "B4: This row states no unit"),
     ]:
         path.write_bytes(xlsx(*rows, **looks))
         assert cause in run("evaluate", path)

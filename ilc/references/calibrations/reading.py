@@ -12,10 +12,12 @@ from documents.dcc import Dcc
 from documents.fields import CoverageField
 from documents.problems import Problem, Refused
 from documents.tables import Book
-from documents.values import same_unit
+from documents.values import BadValue
+from ilc.core.figures import Figure, converted, is_own_unit
 from ilc.core.given import CalibratedValue
 from ilc.core.plan import Plan
 from ilc.references.calibrations.loop_rows import of_one_loop
+from ilc.references.given.figures import converted_note
 from ilc.references.given.reading import read_dated_values
 from ilc.results.dcc import candidates, choose_rows, notes_on
 from ilc.results.input_tables import ReferenceRow, point_key, read_reference, unanswered
@@ -33,8 +35,8 @@ def plan_of_artefact(plan: Plan, artefact_id: str) -> Plan:
     )
 
 
-def _values_in(rows: list[ReferenceRow], plan: Plan) -> list[CalibratedValue]:
-    values, problems = [], []
+def _values_in(rows: list[ReferenceRow], plan: Plan) -> tuple[list[CalibratedValue], list[str]]:
+    values, problems, notes = [], [], []
     counts = Counter(point_key(row.point) for row in rows)
     for row in rows:
         key = point_key(row.point)
@@ -44,18 +46,22 @@ def _values_in(rows: list[ReferenceRow], plan: Plan) -> list[CalibratedValue]:
         ]
         if len(fitting) != 1 or counts[key] > 1:
             problems.append(row.problem("point", _("This does not single out one of the points.")))
-        elif row.unit and not same_unit(row.unit, fitting[0].error_unit):
-            message = _("This point's errors are in %(unit)s.") % {"unit": fitting[0].error_unit}
-            problems.append(row.problem("value", message))
-        else:
-            values.append(
-                CalibratedValue(
-                    point=fitting[0].id, value=row.value, U=row.U, k=row.k, coverage=row.coverage
-                )
-            )
+            continue
+        point = fitting[0]
+        try:
+            value = converted(Figure(row.value, row.unit), point, "result")
+            U = converted(Figure(row.U, row.unit), point, "uncertainty")
+        except BadValue as error:
+            problems.append(row.problem("value", str(error)))
+            continue
+        if not is_own_unit(row.unit, point, "result"):
+            notes.append(converted_note(row.unit, point.result_unit))
+        values.append(
+            CalibratedValue(point=point.id, value=value, U=U, k=row.k, coverage=row.coverage)
+        )
     if problems:
         raise Refused(problems)
-    return values
+    return values, list(dict.fromkeys(notes))
 
 
 def _day_to_take(
@@ -99,8 +105,8 @@ def _from_table(book: Book, plan: Plan, kind: str, typed_day: str) -> Filled:
     if len(plan.points) > 1 and not any(row.point for row in table.rows):
         raise Refused(f"{_('No column of nominal values was found.')} {advice}")
     day, warnings = _day_to_take({row.day for row in table.rows}, kind, typed_day)
-    warnings = table.warnings + warnings
-    values = _values_in([row for row in table.rows if row.day == day], plan)
+    values, notes = _values_in([row for row in table.rows if row.day == day], plan)
+    warnings = table.warnings + warnings + notes
     return PointGridForm.initial_cells(values) | ({"date": day} if day else {}), warnings
 
 
@@ -154,7 +160,8 @@ def read_calibration(
     is_a_form = is_own_form or (reading.entry.laboratory and not reading.needs_columns)
     # A plain table would be read without the notes under it, which raised the doubt.
     if is_a_form or any(
-        each.key.startswith(("sign:", "k:", "hidden-", "struck:")) for each in reading.questions
+        each.key.startswith(("sign:", "k:", "hidden-", "struck:", "which-unit:"))
+        for each in reading.questions
     ):
         raise Refused([*reading.problems, *map(unanswered, reading.questions)])
     return _from_table(book, narrowed, kind, typed_day)

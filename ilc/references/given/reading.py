@@ -15,7 +15,8 @@ from documents.values import folded, is_left_out, quoted
 from ilc.core.given import Given, GivenKind
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.core.wording import given_names
-from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, check_units, raise_problems
+from ilc.references.given.figures import GivenFigures
+from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, raise_problems
 
 _VALUE = ("value", "certified value", "reference value", "assigned value", "result")
 
@@ -59,6 +60,7 @@ class _Reading:
         self.reader.learn_from(dates=(t.cell(r, "date") for t in tables for r in t.rows))
         self.values: dict[date | None, dict[str, Given]] = defaultdict(dict)
         self.warnings: list[str] = []
+        self.figures = GivenFigures(plan, self.reader)
         body = {row for table in tables for row in [table.header_row, *table.rows]}
         self.titles = [cell for cell in tables[0].sheet.cells() if cell.row not in body]
 
@@ -91,9 +93,7 @@ class _Reading:
 
     def _take(self, table: Table, row: int, measurand: PlannedMeasurand, k: Decimal) -> None:
         reader, cell = self.reader, table.cell(row, "value")
-        check_units(reader, table, row, ["value", "U"], measurand)
-        value = reader.number(cell, measurand.result_unit)
-        U = reader.positive(table.cell(row, "U"), measurand.result_unit)
+        value, U = self.figures.read(table, row, measurand)
         dated = table.cell(row, "date")
         values = self.values[reader.day(dated) if dated.text else None]
         if measurand.id in values:
@@ -120,7 +120,9 @@ def _read(
     if not reading.values:
         name = given_names().get(kind, kind)
         raise Refused(_("The file has no row for “%(kind)s”.") % {"kind": name})
-    return reading.values, list(dict.fromkeys([*book.warnings, *reading.warnings]))
+    return reading.values, list(
+        dict.fromkeys([*book.warnings, *reading.warnings, *reading.figures.notes])
+    )
 
 
 def read_values(book: Book, plan: Plan, kind: str) -> tuple[dict[str, Given], list[str]]:

@@ -14,6 +14,7 @@ from documents.i18n import gettext as _
 from documents.problems import Problem
 from documents.tables import Cell, is_unit
 from documents.tables.phrases import narrowed
+from documents.units import same_quantity
 from documents.values import (
     BadValue,
     is_left_out,
@@ -44,14 +45,14 @@ class _Row(Struct, frozen=True, kw_only=True):
     U_percent: Decimal | None = None  # where U was stated as a share of the value
 
     def is_at(self, nominal: Decimal, unit: str) -> bool:
-        """Tell whether this row's point has that nominal value, and no other unit than that."""
+        """Tell whether this row's point has that nominal value, in any unit that it states."""
         own = unit_in(self.point)
         try:
-            if parse_typed_number(self.point, own) != nominal:
-                return False
+            number = parse_typed_number(self.point, own)
         except BadValue:
             return False
-        return all(same_unit(stated, unit) for stated in (own, self.point_unit) if stated)
+        stated = own or self.point_unit
+        return same_quantity(number, stated, nominal, unit) if stated else number == nominal
 
     def problem(self, role: str, message: str) -> Problem:
         return Problem(message, self.sheet, self.cells.get(role, self.cells["value"]), role)

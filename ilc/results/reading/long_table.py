@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
+from documents import units
 from documents.dates import future_message, is_future
 from documents.i18n import gettext as _
 from documents.problems import Problem, Refused
@@ -20,7 +22,9 @@ from documents.tables import (
     settle_signs,
     unit_of_note,
 )
-from documents.values import folded, is_left_out, quoted, same_unit, unit_in
+from documents.values import BadValue, folded, is_left_out, quoted, same_unit, unit_in
+from ilc.core.figures import Figure, converted
+from ilc.core.plan import PlannedMeasurand
 from ilc.results.reading import relative
 from ilc.results.reading.choices import unanswered
 from ilc.results.reading.long_columns import Needed, find_long_table
@@ -45,8 +49,12 @@ class LongTable:
         needed: Needed,
         answers: Mapping[str, str] | None = None,
         may_be_relative: bool = False,
+        converts: bool = False,
     ) -> None:
-        """`may_be_relative` takes an uncertainty in per cent as a share of its value."""
+        """`may_be_relative` takes an uncertainty in per cent as a share of its value, and
+        `converts` brings one in another unit to the value's.
+        """
+        self.converts = converts
         shares = [column("U_relative"), column("u_relative")] if may_be_relative else []
         self.parts = find_long_table(book, [*columns, *shares], needed, answers)
         self.may_be_relative = may_be_relative
@@ -109,8 +117,8 @@ class LongTable:
         self._uncertainties[id(table)] = Uncertainties(
             reader, table, table.rows, titles, one_laboratory=alone
         )
-        units = (self.unit_of_value(table, row) for row in rows)
-        self._percent_is_unit[id(table)] = relative.may_be_absolute(table, role, units)
+        stated = (self.unit_of_value(table, row) for row in rows)
+        self._percent_is_unit[id(table)] = relative.may_be_absolute(table, role, stated)
 
     @property
     def k_is_assumed(self) -> bool:
@@ -202,8 +210,29 @@ class LongTable:
             self.reader.refuse(header, message, role)
         return is_relative
 
-    def _unit(self, table: Table, row: int, is_relative: bool) -> str:
-        roles = ("value", "correction") if is_relative else ("value", "correction", "U", "u")
+    def _own_unit_of_U(self, table: Table, row: int) -> str:
+        """Give the unit of a row's uncertainty, if it is to be converted to the value's."""
+        role = self._uncertainties[id(table)].role_in(row)
+        if not (self.converts and role and (unit := self.unit_of_value(table, row))):
+            return ""
+        if len({table.unit(each) for each in ("U", "u") if each in table.headings}) > 1:
+            return ""
+        suffix = unit_in(table.cell(row, role).text)
+        stated = suffix if units.is_known(suffix) else table.unit(role)
+        is_part = self.may_be_relative and stated.isalpha() and units.is_share(stated)
+        is_other = is_part or (units.are_compatible(stated, unit) and not units.is_share(stated))
+        return stated if is_other and not same_unit(stated, unit) else ""
+
+    def in_unit(self, cell: Cell, U: Figure, unit: str, value: Decimal | None) -> Decimal | None:
+        """Bring an uncertainty to its value's unit, or give None after reporting it."""
+        try:
+            return converted(U, PlannedMeasurand(id="", unit=unit), "uncertainty", value)
+        except BadValue as error:
+            self.reader.refuse(cell, str(error), "U")
+            return None
+
+    def _unit(self, table: Table, row: int, U_has_own: bool) -> str:
+        roles = ("value", "correction") if U_has_own else ("value", "correction", "U", "u")
         stated = self._units_stated(table, row, roles)
         for cell in stated[1:]:
             if not same_unit(cell.text, stated[0].text):
@@ -238,10 +267,18 @@ class LongTable:
     def measurement(self, table: Table, row: int, may_be_limit: bool = False) -> dict[str, Any]:
         """Read what results and calibrations have in common."""
         is_relative = self._is_relative(table, row)
-        unit, role = self._unit(table, row, is_relative), self.signs(table).role
+        own = "" if is_relative else self._own_unit_of_U(table, row)
+        unit, role = self._unit(table, row, is_relative or bool(own)), self.signs(table).role
         value = self._value(table, row, unit, may_be_limit)
-        stated = self._uncertainty(table, row, "%" if is_relative else unit)
+        stated = self._uncertainty(table, row, "%" if is_relative else own or unit)
         U = stated.U if stated else None
+        if U and own and value:
+            column = self._uncertainties[id(table)]
+            number = None if value.censored else value.number
+            U = self.in_unit(column.cell(row), Figure(U, own), unit, number)
+            note = _("Uncertainties in %(stated)s were converted to %(unit)s.")
+            header = table.headings[column.role_in(row)].cell
+            self.warn_once(header, note % {"stated": own, "unit": unit})
         percent = U if is_relative else None
         if percent and value:
             U = relative.share_of(value.number, percent)

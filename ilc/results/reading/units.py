@@ -93,7 +93,8 @@ class UnitCheck:
             self._refused.add(cell)
             return False
         # A round's bare % does not say whether it is by mass or by volume.
-        if unit == "%" != cell.text and same_unit(cell.text, unit):
+        is_said = part == "uncertainty" and re.search(r"\b(rel|abs)", cell.text)
+        if unit == "%" != cell.text and same_unit(cell.text, unit) and not is_said:
             message = _(
                 "This says %(stated)s, and the round asks for %(unit)s. If they differ, give "
                 "the values in %(unit)s and mend this cell."
@@ -113,6 +114,9 @@ class UnitCheck:
                 names = {"unit": quoted(cell.text), "other": quoted(cells[0].text)}
                 self.reader.refuse(cell, message % (names | {"cell": cells[0].address}), "unit")
         return cells[0] if cells else None
+
+    def is_refused(self, *stated: str) -> bool:
+        return any(each.text in stated for each in self._refused)
 
     def _if_meant(self, stated: Cell | None, header: Cell, of: PlannedMeasurand) -> Cell | None:
         """Ask whether a unit that was stated for other figures is that of the results too."""
@@ -160,7 +164,7 @@ class UnitCheck:
             return figures.converted(figure, of, part, value)
         except BadValue as error:
             # A unit that is no good has been refused where it was stated.
-            if all(each.text != figure.unit for each in self._refused):
+            if not self.is_refused(figure.unit):
                 self.reader.refuse(cell, str(error), "U" if part == "uncertainty" else "value")
             return None
 
@@ -192,7 +196,11 @@ class UnitCheck:
             # A replicate without a unit is in that of the others.
             own = _filled([table.headings[role].unit]) or headed
             results[role] = self.one_of([*own, *shared], of, "result")
-        return RowUnits(of, results, next(iter(results.values()), None))
+        first = next(iter(results.values()), None)
+        # A per cent that U takes over from the values is no share of them.
+        if first and first.text in ("%", "‰") and not is_own_unit(first.text, of, "result"):
+            first = Cell(first.row, first.column, f"{first.text} abs.", "text")
+        return RowUnits(of, results, first)
 
     def at_point(
         self, table: Table, row: int, roles: Sequence[str], key_unit: Cell, of: PlannedMeasurand

@@ -53,7 +53,7 @@ def run(arguments: Namespace) -> int:
         evaluation = evaluate(results.rows, references, choices)
     except Refused as refused:
         return refuse(path, refused.problems)
-    warnings += cautions(evaluation, choices)
+    warnings += [*evaluation.notes, *cautions(evaluation, choices)]
     warn(warnings)
     if arguments.json:
         print_json(content_of(evaluation, choices) | {"warnings": warnings})

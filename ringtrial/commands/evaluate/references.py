@@ -7,11 +7,13 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
+from msgspec.structs import replace
+
 from documents.problems import Problem, Refused
-from documents.values import same_unit
 from ilc.core.methods.reference_laboratory import reference_midway
 from ilc.core.observations import Observation, Role
 from ilc.results.input_tables import ReferenceRow, ResultRow, point_key
+from ilc.results.reading.long_units import FirstUnits
 from metrology.proficiency import GIVEN
 from metrology.reference import (
     Calibration,
@@ -67,10 +69,19 @@ class ReferencePoint:
 References = dict[Decimal | str, ReferencePoint]
 
 
-def unit_problem(row: ResultRow | ReferenceRow, unit: str) -> Problem | None:
-    if row.unit and unit and not same_unit(row.unit, unit):
-        return row.problem("unit", f"This is in {row.unit}, but the reference value is in {unit}.")
-    return None
+def in_unit_of(
+    reference: ReferencePoint, results: list[ResultRow], units: FirstUnits
+) -> ReferencePoint:
+    """Convert a point's reference values to the unit of its results."""
+    if not (first := next((row for row in results if row.unit), None)):
+        return reference
+    units.converted(id(reference), first)
+    unit = next((row.unit for row in reference.rows if row.unit), "")
+    rows = [replace(row, unit=row.unit or unit or first.unit) for row in reference.rows]
+    rows = [units.converted(id(reference), row) for row in rows]
+    # --transport is in the unit of the results already.
+    carried = [float(row.U_transport) for row in rows if row.U_transport is not None]
+    return ReferencePoint(rows, reference.method, next(iter(carried), reference.U_transport))
 
 
 def _beyond_given(rows: list[ReferenceRow], method: str) -> Iterator[Problem]:
@@ -94,7 +105,6 @@ def reference_points(rows: list[ReferenceRow], choices: Choices) -> References:
             for row in carried
             if row.U_transport != carried[0].U_transport
         ]
-        problems += filter(None, (unit_problem(row, group[0].unit) for row in group))
         if choices.method in GIVEN:
             problems += _beyond_given(group, choices.method)
             points[key] = ReferencePoint(group, "mean", 0.0)

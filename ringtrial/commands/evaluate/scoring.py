@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from msgspec import structs
 
 from documents.problems import Problem, Refused
-from documents.values import quoted, same_unit
+from documents.values import quoted
 from ilc.core import evaluate as engine
 from ilc.core.inputs import Inputs, Laboratory, MeasurandInputs, Rule, Scheme
 from ilc.core.methods import METHODS
@@ -21,12 +21,13 @@ from ilc.core.snapshot import AssignedValue, EvaluatedMeasurand, Precision, Scor
 from ilc.core.statistics import precision_of
 from ilc.evaluation.formatting import ShownMeasurand, shown_measurands
 from ilc.results.input_tables import ResultRow, point_key
+from ilc.results.reading.long_units import FirstUnits
 from metrology.proficiency import ScoreName, between
 from metrology.scores import grade_of
 from metrology.sigma_pt import mass_fraction
 from ringtrial.commands.evaluate.fitting import numbered, scores_of_rows, specimens_of, unfittable
 from ringtrial.commands.evaluate.options import NEED_U, Choices
-from ringtrial.commands.evaluate.references import ReferencePoint, References, unit_problem
+from ringtrial.commands.evaluate.references import ReferencePoint, References, in_unit_of
 
 MAX_PAIRS = 500_000
 
@@ -105,6 +106,7 @@ class Line(NamedTuple):
 class Evaluation(NamedTuple):
     points: list[Point]
     lines: list[Line]  # in the file's order
+    notes: tuple[str, ...] = ()  # on reference values that were converted
 
 
 def _observation(row: ResultRow, name: str, measurement: int, loop: int) -> Observation:
@@ -187,15 +189,8 @@ def _key(row: ResultRow, references: References) -> Decimal | str:
     return next(iter(references))
 
 
-def _mixed_units(rows: list[ResultRow], reference: ReferencePoint | None) -> Iterator[Problem]:
-    if reference and (unit := reference.rows[0].unit):
-        yield from filter(None, (unit_problem(row, unit) for row in rows))
-        return
-    stated = [row for row in rows if row.unit]
-    for row in stated[1:]:
-        if not same_unit(row.unit, stated[0].unit):
-            first = f"the result in {stated[0].cells['value']} is in {stated[0].unit}"
-            yield row.problem("unit", f"This is in {row.unit}, but {first}.")
+def _in_reference_file(problem: Problem) -> Problem:
+    return Problem(f"In the reference file: {problem}")
 
 
 def _check_table(groups: list[list[ResultRow]], choices: Choices) -> None:
@@ -233,8 +228,11 @@ def evaluate(rows: list[ResultRow], references: References, choices: Choices) ->
     points, lines = [], {}
     if not problems:
         _check_table(list(groups.values()), choices)
+    converted = FirstUnits()
+    references = {k: in_unit_of(each, groups[k], converted) for k, each in references.items()}
+    if unlike := converted.problems():
+        raise Refused([*problems, *map(_in_reference_file, unlike)])
     for key, group in groups.items():
-        problems += _mixed_units(group, references.get(key))
         points.append(point := _point(group, references.get(key), choices))
         scores = scores_of_rows(group, point.evaluated)
         for row, number, scored in zip(group, numbered(group), scores, strict=True):
@@ -250,4 +248,5 @@ def evaluate(rows: list[ResultRow], references: References, choices: Choices) ->
             "Horwitz’s function needs a unit of mass fraction. State it in a column “unit”, or "
             "in the header, as in “value [mg/kg]”."
         )
-    return Evaluation(points, [lines[id(row)] for row in rows])
+    notes = tuple(str(_in_reference_file(each)) for each in converted.notes.values())
+    return Evaluation(points, [lines[id(row)] for row in rows], notes)

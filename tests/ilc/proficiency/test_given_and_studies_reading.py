@@ -144,7 +144,7 @@ def test_summaries_are_left_out_with_a_word():
         (values, "Measurand,Value,U\nLead,1,1\nLead,2,1", "there twice"),
         (values, "Measurand,Value,U\nLead,1,0", "Cell C2: An uncertainty must be above zero"),
         (values, "Measurand,Value,u\nLead,1,1", "lacks a column: “U”"),
-        (values, "Item,Measurand,Value,U (% rel)\nA,Moisture,8,1", "but Moisture is in %"),
+        (values, "Item,Measurand,Value,U (% rel)\nA,Moisture,0,1", "value of zero"),
         (values, "Measurand;Value;U\nLead;1,234;1", "can be the decimal number"),
     ],
 )
