@@ -100,7 +100,7 @@ TEXTS = {
     "item": "item, sample, test item, sample name, sample ID, material, artefact, prov, Probe, "
     "échantillon, muestra, amostra, campione, monster, matériau, materiale, materiaal",
     "quantity": "quantity, measurand, storhet, Messgröße, Größe, grandeur, magnitud, grandeza, "
-    "grandezza, grootheid",
+    "grandezza, grootheid, function, Funktion, fonction, función",
     "measurand": "measurand, analyte, parameter, determinand, element, analyt, paramètre, "
     "mesurande, analito, parámetro, mensurando, elemento, analita, misurando, meetgrootheid, "
     "mätstorhet",

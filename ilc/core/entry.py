@@ -18,6 +18,7 @@ class ReportedResult(Observation, frozen=True, kw_only=True):
 
     mean: Decimal | None = None  # the measured mean at a point, from which the error follows
     sensor: str = ""
+    further_fields: dict[str, str] = {}  # by name; they could tell a code, so no snapshot has them
     # Only where something was converted. A unit can tell a code, so no snapshot holds this.
     as_reported: AsReported | None = None
 

@@ -9,6 +9,8 @@ from msgspec.structs import force_setattr, replace
 
 from documents.i18n import gettext as _
 from documents.notation import written
+from documents.values import folded
+from ilc.core.conditions import Condition, distinct_names, in_name
 
 MAX_POINTS = 200  # or measurands
 MAX_REPLICATES = 10
@@ -74,7 +76,7 @@ class PlannedMeasurand(Struct, frozen=True, kw_only=True):
 
     id: str
     artefact: str = ""
-    name: str = ""  # a point's follows from its nominal value, unit and label
+    name: str = ""  # ends with the conditions; a point's begins with nominal value, unit and label
     unit: str = ""  # at a point, of the nominal value and the measured mean
     quantity: str = ""
     nominal: Decimal | None = None
@@ -82,10 +84,24 @@ class PlannedMeasurand(Struct, frozen=True, kw_only=True):
     label: str = ""
     U_ceiling: Decimal | None = None
     U_transport: Decimal | None = None
+    conditions: tuple[Condition, ...] = ()
 
     def __post_init__(self) -> None:
+        name = self.bare_name
         if self.nominal is not None:
-            force_setattr(self, "name", point_name(self.nominal, self.unit, self.label))
+            name = point_name(self.nominal, self.unit, self.label)
+        force_setattr(self, "name", name + in_name(self.conditions))
+
+    @property
+    def bare_name(self) -> str:
+        """The name without the conditions, for a table that has columns for them."""
+        return self.name.removesuffix(in_name(self.conditions))
+
+    def condition(self, name: str) -> str:
+        """Give the value of a condition, or nothing if it has none of that name."""
+        return next(
+            (each.value for each in self.conditions if folded(each.name) == folded(name)), ""
+        )
 
     @property
     def result_unit(self) -> str:
@@ -102,12 +118,20 @@ else:
     PlannedPoint = PlannedMeasurand
 
 
+class FurtherField(Struct, frozen=True):
+    """A text that is asked for with each result. What is answered never enters a snapshot."""
+
+    name: str
+    required: bool = False
+
+
 class Reporting(Struct, frozen=True, kw_only=True):
     """What a laboratory is asked to give for each measurand."""
 
     replicates: int = 1
     U_required: bool = False
     methods: list[str] = []
+    further_fields: list[FurtherField] = []
 
 
 class Plan(Struct, frozen=True, kw_only=True):
@@ -134,6 +158,10 @@ class Plan(Struct, frozen=True, kw_only=True):
     @property
     def points(self) -> list[PlannedPoint]:
         return [cast(PlannedPoint, each) for each in self.measurands if each.nominal is not None]
+
+    @property
+    def condition_names(self) -> list[str]:
+        return distinct_names(each.name for m in self.measurands for each in m.conditions)
 
     def loop_called(self, loop: int) -> str:
         """Give a loop's name, or nothing where there is only one."""

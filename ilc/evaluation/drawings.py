@@ -124,6 +124,7 @@ def evaluation_workbook(source: bytes, progress: Progress) -> bytes:
         *(tables.results_table(each, staff=True) for each in measurands if each.scores),
         *map(measurement_table, measurands),
         *(replace(each, in_print=False) for each in matrices(measurands).values()),
+        *empty.front,
     ]
     progress(1, 2)
     return render_workbook(replace(empty, front=with_names([*filter(None, sheets)], snapshot)))

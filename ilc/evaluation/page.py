@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from hashlib import sha256
 
 import msgspec
 
@@ -68,13 +69,14 @@ class ShownEvaluation:
         return Drawing(self._which, evaluation_scores, source, self._is_slow)
 
     def workbook(self, empty: Document) -> Drawing:
-        """The tables, under the headings of that document."""
+        """The tables, under the headings of that document and before its own tables."""
 
         def source() -> bytes:
             return msgspec.json.encode([empty, msgspec.Raw(self.evaluation.stored_snapshot)])
 
         headings = empty.title, empty.issuer, empty.identifier, str(empty.issued_at.date())
-        return Drawing((*self._which, *headings), evaluation_workbook, source, self._is_slow)
+        own = sha256(msgspec.json.encode(empty.front)).hexdigest()
+        return Drawing((*self._which, *headings, own), evaluation_workbook, source, self._is_slow)
 
     def _is_slow(self) -> bool:
         return is_slow_to_tabulate(self.round)

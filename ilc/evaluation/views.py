@@ -7,6 +7,7 @@ from ilc.circulation.date_checks import date_warnings
 from ilc.evaluation.jobs import evaluate_round
 from ilc.evaluation.method_choice.notices import changed_since_left_out
 from ilc.evaluation.page import ShownEvaluation
+from ilc.evaluation.stated_details import stated_tables
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.drawing_progress import progress
 from ilc.rounds.exports import workbook_download, working_copy
@@ -75,5 +76,6 @@ def retry_evaluation(request: HttpRequest, access: Access) -> HttpResponse:
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     if not (shown := ShownEvaluation.newest(access.round)):
         raise Http404
-    drawing = shown.workbook(working_copy(access.round, subject := _("Evaluation")))
+    subject = _("Evaluation")
+    drawing = shown.workbook(working_copy(access.round, subject, *stated_tables(access)))
     return workbook_download(access.round, subject, drawing.awaited())

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from documents.fields import above_zero
 from documents.notation import typed
+from ilc.core.conditions import in_name
 from ilc.core.inputs import code_order
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
@@ -22,8 +23,9 @@ from ilc.rounds.audit.trail import differences, record
 
 def _meaning(point: Measurand) -> str:
     if point.nominal is None:
-        return f"{point.name}; {point.unit}"
-    return f"{typed(point.nominal.normalize())} {point.unit}; {point.unit_of_error}"
+        return f"{point}; {point.unit}"
+    conditions = in_name(point.planned().conditions)
+    return f"{typed(point.nominal.normalize())} {point.unit}{conditions}; {point.unit_of_error}"
 
 
 def cmc_of(participation: Participation) -> dict[str, Decimal]:

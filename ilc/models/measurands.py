@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from documents.fields import above_zero, below_one, not_negative
 from documents.models import ReportedNumberField
 from ilc.core import wording
+from ilc.core.conditions import Condition, names_in
 from ilc.core.inputs import Rule
-from ilc.core.plan import MAX_REPLICATES, PlannedMeasurand, Reporting
+from ilc.core.plan import MAX_REPLICATES, FurtherField, PlannedMeasurand, Reporting
 from ilc.models.rounds import Artefact, Round
 from metrology.sigma_pt import SigmaRule
 
@@ -70,13 +71,32 @@ class Scoring(models.Model):
         max_length=2000,
         help_text=_("One on each line. A laboratory can also name another."),
     )
+    required_fields = models.TextField(
+        _("further fields that each result must have"),
+        blank=True,
+        max_length=500,
+        help_text=_("One name on each line, such as Reference standard."),
+    )
+    optional_fields = models.TextField(
+        _("further fields that a result may have"),
+        blank=True,
+        max_length=500,
+        help_text=_("One name on each line, such as Test current."),
+    )
 
     def __str__(self) -> str:
         return str(self.round)
 
     def reporting(self) -> Reporting:
         methods = [line.strip() for line in self.methods.splitlines() if line.strip()]
-        return Reporting(replicates=self.replicates, U_required=self.U_required, methods=methods)
+        fields = [FurtherField(name, required=True) for name in names_in(self.required_fields)]
+        fields += map(FurtherField, names_in(self.optional_fields))
+        return Reporting(
+            replicates=self.replicates,
+            U_required=self.U_required,
+            methods=methods,
+            further_fields=fields,
+        )
 
 
 class Measurand(models.Model):
@@ -91,6 +111,9 @@ class Measurand(models.Model):
     quantity = models.CharField(_("quantity"), max_length=100, blank=True)
     nominal = ReportedNumberField(_("nominal value"), null=True, blank=True)
     label = models.CharField(_("label"), max_length=50, blank=True)
+    conditions = models.JSONField(
+        _("conditions"), default=list, blank=True, help_text="Each with its name and value."
+    )
     error_unit = models.CharField(_("unit of error and U"), max_length=30, blank=True)
     U_ceiling = ReportedNumberField(
         _("ceiling for U_ref"), null=True, blank=True, validators=[above_zero]
@@ -123,7 +146,8 @@ class Measurand(models.Model):
         return self.planned().name
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        self.name = self.planned().name[:200]
+        planned = self.planned()
+        self.name = (planned.bare_name if self.nominal is None else planned.name)[:200]
         super().save(*args, **kwargs)
 
     @property
@@ -143,6 +167,7 @@ class Measurand(models.Model):
             label=self.label,
             U_ceiling=self.U_ceiling,
             U_transport=self.U_transport,
+            conditions=tuple(Condition(**each) for each in self.conditions),
         )
 
     def rule(self, scoring: Scoring) -> Rule:

@@ -23,7 +23,7 @@ from metrology.proficiency import Censoring
 # The fields that an Entry and a Submission have in common.
 DETAILS = [name for name in Entry.__struct_fields__ if name != "results"]
 # Likewise for a ReportedResult and a Result.
-_IN_COMMON = ["U", "k", "coverage", "dof", "u_shared", "method", "mean", "sensor"]
+_IN_COMMON = ["U", "k", "coverage", "dof", "u_shared", "method", "mean", "sensor", "further_fields"]
 
 
 class Source(models.TextChoices):
@@ -122,6 +122,7 @@ class Result(models.Model):
     method = models.TextField(blank=True)
     mean = ReportedNumberField(null=True, help_text="The measured mean at a point.")
     sensor = models.TextField(blank=True)
+    further_fields = models.JSONField(default=dict, help_text="The texts asked for, by name.")
     as_reported = models.JSONField(null=True, help_text="The figures, if any was converted.")
 
     objects = ResultQuerySet["Result"].as_manager()

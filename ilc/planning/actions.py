@@ -34,6 +34,7 @@ from ilc.models.enrolment import Participation
 from ilc.models.reports import ReportTexts
 from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Disclosure, Kind, Method, Round, Stage
 from ilc.planning.announcing import announcing
+from ilc.planning.column_names import column_faults
 from ilc.planning.items import copy_items
 from ilc.planning.kinds import convert_to
 from ilc.planning.presets import presets
@@ -199,7 +200,8 @@ def missing_for_publication(round: Round) -> list[str]:
 
 def publish_round(access: Access) -> None:
     with access.changing(RUN, [Stage.PLANNED]) as round:
-        if missing := missing_for_publication(round):
+        # A change of kind brings other columns, with which the organiser's names may clash.
+        if missing := missing_for_publication(round) or column_faults(round.plan()):
             raise ValidationError(missing)
         round.published_at = timezone.now()
         move_to(access, Stage.PUBLISHED)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 
 from django.db.models import prefetch_related_objects
 from django.utils.text import capfirst
@@ -15,6 +16,7 @@ from ilc.core.inputs import Rule
 from ilc.core.methods import METHODS
 from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Artefact, Round
+from ilc.planning.columns import condition_names
 from ilc.planning.scoring import uses_correlation
 from ilc.planning.wording import nouns
 from ilc.rounds.rules import NEED_SIGMA
@@ -79,6 +81,10 @@ def _with_unit(figure: Decimal | None, unit: str) -> str:
     return f"{written(figure)} {unit}".strip() if figure else ""
 
 
+def _condition(name: str, measurand: Measurand) -> str:
+    return measurand.planned().condition(name)
+
+
 def _facts(round: Round, rules: list[Rule]) -> list[tuple[str, str]]:
     scoring, methods = round.scoring, [METHODS[rule.method] for rule in rules]
     has_drift = round.has_schedule and any("reference laboratory" in m.needs for m in methods)
@@ -97,6 +103,10 @@ def _facts(round: Round, rules: list[Rule]) -> list[tuple[str, str]]:
         and _each_once(wording.sigma_rule_names()[rule] for rule in sigmas),
         _("A result such as <10"): has_values and wording.censored_policy_names()[scoring.censored],
         _("To report"): _to_report(round),
+        _("With each result"): "; ".join(
+            each.name if each.required else _("%(name)s (optional)") % {"name": each.name}
+            for each in scoring.reporting().further_fields
+        ),
     }
     return [(str(name), str(text)) for name, text in facts.items() if text]
 
@@ -107,9 +117,11 @@ def announced(round: Round) -> Announced:
     items = {item: list(item.measurands.all()) for item in round.artefacts.all()}
     rules = {each: each.announced_rule(scoring) for own in items.values() for each in own}
     varies = len({rule.method for rule in rules.values()}) > 1
+    conditions = condition_names(map(vars, rules))
     cells: dict[str, Callable[[Measurand], str]] = {
         _("Quantity"): lambda m: m.quantity,
-        str(capfirst(words["measurand"])): str,
+        str(capfirst(words["measurand"])): lambda m: m.planned().bare_name,
+        **{name: partial(_condition, name) for name in conditions},
         _("Errors in") if round.reports_errors else _("Unit"): lambda m: m.unit_of_error,
         _("Planned ceiling for U_ref"): lambda m: _with_unit(m.U_ceiling, m.unit_of_error),
         _("Transport U"): lambda m: _with_unit(m.U_transport, m.unit_of_error),

@@ -20,11 +20,12 @@ from web.links import site_link
 def _task(round: Round) -> dict[str, object]:
     """Each part of it, under the sentence that announces a change. Line breaks do not count."""
     measurands = _("The %(measurands)s have changed. Download the reporting form again.")
-    parts = ["id", "name", "unit", "quantity", "error_unit"]
     return {
         _("The instructions have changed."): round.instructions.split(),
         _("The conditions have changed."): round.conditions.split(),
-        measurands % nouns(round): set(round.measurands.values_list(*parts)),
+        measurands % nouns(round): {
+            (m.id, str(m), m.unit, m.quantity, m.error_unit) for m in round.measurands
+        },
     }
 
 

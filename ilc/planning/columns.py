@@ -5,8 +5,11 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from documents.values import folded
+from ilc.core.conditions import distinct_names
 from ilc.models.measurands import Measurand
 from ilc.models.rounds import Round
+from ilc.results.asked import condition_role
 
 Row = dict[str, Any]
 
@@ -19,7 +22,9 @@ NUMERIC = ("nominal", "U_ceiling", "U_transport", "sigma", "tolerance")
 
 def own_fields(round: Round) -> list[str]:
     """Name the fields that say what is measured, apart from how it is scored."""
-    return POINT_FIELDS if round.reports_errors else VALUE_FIELDS
+    fields = POINT_FIELDS if round.reports_errors else VALUE_FIELDS
+    place = fields.index("label" if round.reports_errors else "unit") + 1
+    return [*fields[:place], "conditions", *fields[place:]]
 
 
 def headings() -> dict[str, str]:
@@ -39,7 +44,22 @@ def headings() -> dict[str, str]:
     }
 
 
-def columns_of(round: Round, rows: Iterable[Mapping[str, Any]]) -> list[str]:
+def condition_names(rows: Iterable[Mapping[str, Any]]) -> list[str]:
+    return distinct_names(each["name"] for row in rows for each in row.get("conditions", []))
+
+
+def condition_headings(names: Iterable[str]) -> dict[str, str]:
+    return {condition_role(name): name for name in names}
+
+
+def spread(row: Row) -> Row:
+    """Give each of a row's conditions a cell of its own."""
+    return row | {condition_role(each["name"]): each["value"] for each in row.get("conditions", [])}
+
+
+def columns_of(
+    round: Round, rows: Iterable[Mapping[str, Any]], conditions: Iterable[str] = ()
+) -> list[str]:
     """Name the columns that the announced scoring uses, and any other that a row has filled."""
     has_sigma = round.scoring.sigma_rule != "none"
     has_reference = round.needs_reference_laboratory(as_announced=True)
@@ -52,11 +72,18 @@ def columns_of(round: Round, rows: Iterable[Mapping[str, Any]]) -> list[str]:
         "tolerance": has_sigma or round.scoring.score == "percent",
     }
     every = [*own_fields(round), *RULE_FIELDS]
+    place = every.index("conditions")
+    every[place : place + 1] = condition_headings(conditions)
     return [name for name in every if is_used.get(name, True) or name in filled]
 
 
 def identity(row: Mapping[str, Any]) -> tuple[object, ...]:
-    """Give what tells a measurand from the others of its item."""
+    """Give what tells a measurand from the others of its item, with its conditions as written."""
+    conditions = {(folded(each["name"]), each["value"]) for each in row.get("conditions", [])}
+    return *bare_identity(row), frozenset(conditions)
+
+
+def bare_identity(row: Mapping[str, Any]) -> tuple[object, ...]:
     if row.get("nominal") is None:
         return (row.get("name", "").casefold(),)
     return row["quantity"].casefold(), row["nominal"], row["unit"], row["label"].casefold()

@@ -10,6 +10,7 @@ from rest_framework import serializers
 
 from ilc.circulation.access import known_serials
 from ilc.core import wording
+from ilc.core.conditions import MAX_CONDITIONS, MAX_NAME, MAX_VALUE
 from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Artefact
 from ilc.planning import items, scoring
@@ -43,14 +44,36 @@ class ScoringSerializer(Output, serializers.ModelSerializer):
         fields = scoring.SCORING_FIELDS
 
 
+class PlannedConditionSerializer(Input):
+    name = serializers.CharField(max_length=MAX_NAME, help_text="Such as Frequency.")
+    value = serializers.CharField(max_length=MAX_VALUE, help_text="Such as 1 kHz, or 4-wire.")
+
+    def to_internal_value(self, data: Any) -> Any:
+        condition = super().to_internal_value(data)
+        # A PATCH makes every field optional, also those of its rows.
+        if missing := self.fields.keys() - condition.keys():
+            raise serializers.ValidationError(
+                dict.fromkeys(missing, self.error_messages["required"])
+            )
+        return condition
+
+
+class ConditionSerializer(Output):
+    name = serializers.CharField()
+    value = serializers.CharField()
+
+
 class PlannedMeasurandSerializer(Input, serializers.ModelSerializer):
     id = serializers.UUIDField(required=False, help_text="Keeps an existing measurand.")
+    conditions = PlannedConditionSerializer.many_init(
+        required=False, max_length=MAX_CONDITIONS, help_text="The whole list, in order."
+    )
     method = Choice(["", *wording.method_names()], required=False, help_text=_OWN)
     sigma_rule = Choice(["", *wording.sigma_rule_names()], required=False, help_text=_OWN)
 
     class Meta:
         model = Measurand
-        fields = ["id", *VALUE_FIELDS, *RULE_FIELDS]
+        fields = ["id", *VALUE_FIELDS, "conditions", *RULE_FIELDS]
         extra_kwargs = _FIGURES
 
 
@@ -63,12 +86,13 @@ class PlannedItemSerializer(Input, serializers.ModelSerializer):
 
 
 class ItemMeasurandSerializer(Output, serializers.ModelSerializer):
+    conditions = ConditionSerializer(many=True)
     method = Choice(["", *wording.method_names()], help_text=_OWN)
     sigma_rule = Choice(["", *wording.sigma_rule_names()], help_text=_OWN)
 
     class Meta:
         model = Measurand
-        fields = ["id", *VALUE_FIELDS, *RULE_FIELDS]
+        fields = ["id", *VALUE_FIELDS, "conditions", *RULE_FIELDS]
         extra_kwargs = _FIGURES
 
 
@@ -93,7 +117,7 @@ class PlannedPointSerializer(PlannedMeasurandSerializer):
     id = serializers.UUIDField(required=False, help_text="Keeps an existing point.")
 
     class Meta(PlannedMeasurandSerializer.Meta):
-        fields = ["id", *POINT_FIELDS, *RULE_FIELDS]
+        fields = ["id", *POINT_FIELDS, "conditions", *RULE_FIELDS]
         extra_kwargs: dict[str, Any] = {
             **_FIGURES,
             "quantity": {"required": True, "allow_blank": False},
@@ -115,7 +139,7 @@ class PointSerializer(ItemMeasurandSerializer):
     error_unit = serializers.SerializerMethodField(help_text="Of errors and U.")
 
     class Meta(ItemMeasurandSerializer.Meta):
-        fields = ["id", *POINT_FIELDS, *RULE_FIELDS]
+        fields = ["id", *POINT_FIELDS, "conditions", *RULE_FIELDS]
 
     def get_error_unit(self, row: dict[str, Any]) -> str:
         return row["error_unit"] or row["unit"]

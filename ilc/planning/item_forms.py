@@ -1,20 +1,25 @@
 """An item's details, and the grid of its measurands."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from documents.dcc import convert
 from documents.fields import NumberField, above_zero, not_negative, text_area
 from documents.values import quoted
 from ilc.core import wording
+from ilc.core.conditions import MAX_VALUE, names_in
 from ilc.core.plan import MAX_POINTS
 from ilc.models.rounds import Artefact, Round
-from ilc.planning.columns import ITEM_FIELDS, Row, columns_of, headings
+from ilc.planning.column_names import condition_faults
+from ilc.planning.columns import ITEM_FIELDS, Row, columns_of, condition_headings, headings, spread
 from ilc.planning.measurand_table import key_of, rule_words
+from ilc.results.reading.conditions import is_none
 
 _PREFIX = "measurands"
 
@@ -35,6 +40,45 @@ class ItemForm(forms.ModelForm):
             for unused in ("make", "model", "serial_numbers"):
                 if not self.initial.get(unused):
                     del self.fields[unused]
+
+
+class ConditionsForm(forms.Form):
+    """The names of the grid's columns of conditions: as they are wanted, and as they were drawn."""
+
+    conditions = forms.CharField(
+        label=gettext_lazy("Names of the conditions"),
+        help_text=gettext_lazy(
+            "Such as Range; Frequency. Each gets a column, for values such as 1 kHz or 4-wire."
+        ),
+        required=False,
+        max_length=300,
+    )
+    conditions_drawn = forms.CharField(required=False, max_length=300, widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, round: Round, names: Sequence[str]) -> None:
+        text = "; ".join(names)
+        is_sent = data is not None and "conditions_drawn" in data
+        super().__init__(data if is_sent else None, initial=dict.fromkeys(self.base_fields, text))
+        self.round = round
+        self.drawn = names_in(data["conditions_drawn"][:300]) if is_sent else [*names]
+
+    def clean_conditions(self) -> list[str]:
+        names = names_in(self.cleaned_data["conditions"])
+        if names and (faults := condition_faults(names, self.round.plan())):
+            raise ValidationError(faults)
+        return names
+
+    @property
+    def wanted(self) -> list[str]:
+        return self.cleaned_data["conditions"] if self.is_valid() else self.drawn
+
+    def carried_over(self, row: Row) -> Row:
+        """Keep what was typed under a condition that has only been renamed."""
+        old, new = condition_headings(self.drawn), condition_headings(self.wanted)
+        if len(old) != len(new):
+            return row
+        pairs = zip(old, new, strict=True)
+        return row | {to: row.get(role) for role, to in pairs if role not in new and to not in old}
 
 
 class _Words(forms.CharField):
@@ -83,16 +127,31 @@ class MeasurandForm(forms.Form):
 
     id = forms.UUIDField(required=False, widget=forms.HiddenInput)
 
-    def __init__(self, *args: Any, columns: list[str], **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, columns: list[str], conditions: Sequence[str] = (), **kwargs: Any
+    ) -> None:
         kwargs |= {"empty_permitted": True, "use_required_attribute": False}
         super().__init__(*args, **kwargs)
         row, titles = str(self.prefix).rpartition("-")[2], headings()
+        self.conditions = condition_headings(conditions)
         row = str(int(row) + 1) if row.isdigit() else "__row__"
         for column in columns:
-            field = self.fields[column] = _cell(column)
-            field.label = wording.subscripted(titles[column])
+            if column in self.conditions:
+                label = self.conditions[column]
+                field: forms.Field = forms.CharField(
+                    label=label, max_length=MAX_VALUE, required=False
+                )
+            else:
+                field = _cell(column)
+                field.label = wording.subscripted(titles[column])
+            self.fields[column] = field
             name = _("%(column)s, row %(row)s") % {"column": field.label, "row": row}
             field.widget.attrs["aria-label"] = name
+
+    def clean(self) -> None:
+        values = {name: self.cleaned_data.pop(role, "") for role, name in self.conditions.items()}
+        given = [{"name": name, "value": x} for name, x in values.items() if not is_none(x)]
+        self.cleaned_data["conditions"] = given
 
     def has_changed(self) -> bool:
         """A row counts unless it is blank, so emptying one removes what it held."""
@@ -134,10 +193,14 @@ class MeasurandGrid(forms.BaseFormSet):
         return [form for form in self.forms if form.has_changed()]
 
 
-def measurand_grid(data: Any, round: Round, initial: list[Row]) -> MeasurandGrid:
+def measurand_grid(
+    data: Any, round: Round, initial: list[Row], conditions: Sequence[str] = ()
+) -> MeasurandGrid:
+    initial = [*map(spread, initial)]
     typed = [{key.rpartition("-")[2]: data[key]} for key in data or () if key.startswith(_PREFIX)]
-    columns, most = columns_of(round, [*initial, *typed]), MAX_POINTS + 50
+    columns, most = columns_of(round, [*initial, *typed], conditions), MAX_POINTS + 50
     grid: Any = forms.formset_factory(
         MeasurandForm, MeasurandGrid, max(1, 6 - len(initial)), max_num=most, absolute_max=most
     )
-    return grid(data, initial=initial, prefix=_PREFIX, form_kwargs={"columns": columns})
+    each = {"columns": columns, "conditions": conditions}
+    return grid(data, initial=initial, prefix=_PREFIX, form_kwargs=each)

@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 
 from ilc.core import wording
 from ilc.models.rounds import Artefact
-from ilc.planning.columns import ITEM_FIELDS, Row, identity
-from ilc.planning.item_forms import ItemForm, measurand_grid
+from ilc.planning.columns import ITEM_FIELDS, Row, condition_names, identity
+from ilc.planning.item_forms import ConditionsForm, ItemForm, measurand_grid
 from ilc.planning.items import described_item, remove_item, rows_of_item, save_item
 from ilc.planning.measurand_table import measurands_table, read_measurands, rule_words
 from ilc.planning.rules import reread_figures, sigma_figures
@@ -51,14 +51,23 @@ def edit_item(
     details = model_to_dict(source or Artefact(), ITEM_FIELDS)
     details |= {"name": "", "serial_numbers": ""} if copy else {}
     form = ItemForm(posted(request), initial=details, round=round)
-    grid = measurand_grid(posted(request), round, saved)
-    read = partial(read_measurands, round=round, item=request.POST.get("name", ""))
+    conditions = ConditionsForm(posted(request), round, condition_names(saved))
+    names = conditions.wanted
+    grid = measurand_grid(posted(request), round, saved, conditions.drawn)
+    read = partial(
+        read_measurands, round=round, item=request.POST.get("name", ""), conditions=names
+    )
     upload, rows = fill_from_file(request, read)
-    if upload.is_bound:
-        typed = [as_initial(row) for row in grid.filled()]
+    if upload.is_bound or "columns" in request.POST or names != conditions.drawn:
+        typed = [conditions.carried_over(as_initial(row)) for row in grid.filled()]
+        if not upload.is_bound and names != conditions.drawn:
+            messages.info(request, _("The table has its new columns. Check it, then save."))
+        names = condition_names(rows) if rows else names
+        if rows or not conditions.errors:
+            conditions = ConditionsForm(None, round, names)
         form = ItemForm(initial=as_initial(form), round=round)
-        grid = measurand_grid(None, round, _with_ids(rows, saved) if rows else typed)
-    elif all([form.is_valid(), grid.is_valid()]):
+        grid = measurand_grid(None, round, _with_ids(rows, saved) if rows else typed, names)
+    elif all([form.is_valid(), grid.is_valid(), not conditions.errors]):
         with refusals_on(form), guard.saving():
             filled = [row.cleaned_data for row in grid.filled()]
             before = sigma_figures(item) if item else {}
@@ -77,6 +86,7 @@ def edit_item(
         item=item,
         form=form,
         grid=grid,
+        conditions=conditions,
         guard=guard,
         upload=upload,
         suggestions={"methods": wording.method_names(), "sigma-rules": rule_words()},

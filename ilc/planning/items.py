@@ -1,6 +1,6 @@
 """Add, change and remove a round's items with their measurands. An artefact is an item too."""
 
-from collections import Counter
+from collections import defaultdict
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -12,12 +12,23 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from documents.notation import typed
+from documents.values import folded, quoted
+from ilc.core.conditions import MAX_VALUE, Condition, same_conditions
 from ilc.core.plan import MAX_POINTS
 from ilc.models.audit import Action
 from ilc.models.measurands import Measurand
 from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Artefact, Round
 from ilc.planning.announcing import announcing
-from ilc.planning.columns import ITEM_FIELDS, RULE_FIELDS, Row, announced_row, identity, own_fields
+from ilc.planning.column_names import column_faults
+from ilc.planning.columns import (
+    ITEM_FIELDS,
+    RULE_FIELDS,
+    Row,
+    announced_row,
+    bare_identity,
+    identity,
+    own_fields,
+)
 from ilc.planning.rules import faults_to_announce
 from ilc.planning.wording import listed, nouns
 from ilc.rounds.access import RUN, Access
@@ -62,13 +73,32 @@ def _definition(measurand: Measurand) -> tuple[object, ...]:
 
 
 def repeated(measurands: list[Measurand]) -> list[str]:
-    counts, faults = Counter(identity(vars(each)) for each in measurands), set()
+    seen, faults = defaultdict[object, list[tuple[Condition, ...]]](list), set()
     for each in measurands:
-        if counts[identity(vars(each))] > 1:
+        alike, conditions = seen[bare_identity(vars(each))], each.planned().conditions
+        if any(same_conditions(conditions, other) for other in alike):
             advice = _("Tell the two apart with labels, such as rising and falling.")
+            if conditions:
+                advice = _("The two must differ in the value of a condition.")
             text = _("%(name)s is there twice.") % {"name": each}
-            faults.add(text if each.nominal is None else f"{text} {advice}")
+            faults.add(f"{text} {advice}" if conditions or each.nominal is not None else text)
+        alike.append(conditions)
     return sorted(faults)
+
+
+def _tidy_conditions(measurand: Measurand) -> None:
+    tidied = [
+        {k: " ".join(each[k].split()) for k in ("name", "value")} for each in measurand.conditions
+    ]
+    measurand.conditions, seen = [each for each in tidied if each["value"]], set()
+    for each in measurand.conditions:
+        names = {"row": measurand.position + 1, "name": quoted(each["name"]), "limit": MAX_VALUE}
+        if folded(each["name"]) in seen:
+            raise ValidationError(_("Row %(row)d has the condition %(name)s twice.") % names)
+        if len(each["value"]) > MAX_VALUE:
+            text = _("In row %(row)d, %(name)s is longer than %(limit)d characters.")
+            raise ValidationError(text % names)
+        seen.add(folded(each["name"]))
 
 
 def _faults(item: Artefact, measurands: list[Measurand]) -> list[str]:
@@ -98,7 +128,8 @@ def _fill(round: Round, measurand: Measurand, row: Row) -> list[str]:
     if round.reports_errors and measurand.nominal is None:
         text = _("Row %(row)d needs a nominal value, since this round reports errors.")
         raise ValidationError(text % {"row": measurand.position + 1})
-    if not str(measurand):
+    _tidy_conditions(measurand)
+    if not measurand.planned().bare_name:
         raise ValidationError(_("Row %(row)d needs a name.") % {"row": measurand.position + 1})
     if not is_announced:
         return []
@@ -131,6 +162,8 @@ def _save_measurands(round: Round, item: Artefact, rows: list[Row]) -> None:
     item.measurands.filter(id__in=existing).delete()
     for measurand in measurands:
         measurand.save()
+    if any(each.conditions for each in measurands) and (faults := column_faults(round.plan())):
+        raise ValidationError(faults)
 
 
 def save_item(
@@ -161,7 +194,7 @@ def remove_item(access: Access, item: Artefact) -> None:
     with access.changing(RUN, BEFORE_DRAFT) as round, announcing(round):
         item, words = get_object_or_404(round.artefacts, id=item.id), nouns(round)
         if in_use := measurands_in_use(item):
-            words["names"] = listed([each.name for each in item.measurands.filter(id__in=in_use)])
+            words["names"] = listed([str(each) for each in item.measurands.filter(id__in=in_use)])
             text = _(
                 "This %(item)s has been measured, so it cannot be removed: values have been "
                 "entered for %(names)s."

@@ -1,15 +1,18 @@
 """An item's measurands as a table, in and out."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
+from msgspec.structs import asdict
 
 from documents import blocks
 from documents.problems import Problem, Refused
 from documents.tables import Book, CellReader, Column, Table, find_table
 from documents.values import folded, is_left_out, quoted, same_unit
 from ilc.core import wording
+from ilc.core.conditions import distinct_names
 from ilc.core.plan import MAX_POINTS
 from ilc.models.rounds import Round
 from ilc.planning.columns import (
@@ -18,15 +21,19 @@ from ilc.planning.columns import (
     Row,
     announced_row,
     columns_of,
+    condition_headings,
+    condition_names,
     headings,
     own_fields,
+    spread,
 )
 from ilc.planning.wording import nouns
+from ilc.results.reading.conditions import USUAL, condition_columns, conditions_in
 
 _HEADERS = {
     "item": ("item", "sample", "artefact", "artifact"),
     "name": ("measurand", "name", "analyte", "parameter", "quantity"),
-    "quantity": ("quantity", "measurand"),
+    "quantity": ("quantity", "measurand", "function"),
     "nominal": ("nominal value", "nominal", "point"),
     "unit": ("unit",),
     "label": ("label", "direction"),
@@ -96,17 +103,30 @@ def _read_row(reader: CellReader, table: Table, row: int, round: Round) -> Row:
     return found
 
 
-def read_measurands(book: Book, round: Round, item: str) -> tuple[list[Row], list[str]]:
-    """Read a table of measurands. Where it lists several items, take the one of this name."""
+def read_measurands(
+    book: Book, round: Round, item: str, conditions: Sequence[str] = ()
+) -> tuple[list[Row], list[str]]:
+    """Read a table of measurands. Where it lists several items, take the one of this name.
+
+    Beside `conditions`, the round's own and the usual ones are looked for.
+    """
+    names = distinct_names([*conditions, *condition_names(round.measurands.values("conditions"))])
+    known = {folded(header) for each in condition_columns(names) for header in each.names}
+    names += [name for name in USUAL if folded(name) not in known]
     needed, unmeant = ("nominal", _NOT_AT_POINTS) if round.reports_errors else ("name", set())
     columns = [
         Column(role, tuple(h for h in _HEADERS[role] if h not in unmeant), numeric=role in NUMERIC)
         for role in ["item", *own_fields(round), *RULE_FIELDS]
+        if role in _HEADERS
     ]
-    parts = find_table(book, columns, [needed])
+    parts = find_table(book, [*columns, *condition_columns(names)], [needed])
     rows, reader = _rows_of(parts, round, item), CellReader(parts[0].sheet)
     reader.learn_from(table.cell(row, role) for table, row in rows for role in NUMERIC)
-    measurands = [_read_row(reader, table, row, round) for table, row in rows]
+    measurands = [
+        _read_row(reader, table, row, round)
+        | {"conditions": [*map(asdict, conditions_in(table, row, names))]}
+        for table, row in rows
+    ]
     problems = [problem for table in parts for problem in table.problems] + reader.problems
     if problems := problems + [Problem(q.message, q.sheet, q.cell) for q in reader.questions]:
         raise Refused(problems)
@@ -116,7 +136,7 @@ def read_measurands(book: Book, round: Round, item: str) -> tuple[list[Row], lis
 
 def measurands_table(round: Round) -> blocks.Table:
     rows = [
-        announced_row(each, round) | {"item": each.artefact.name}
+        spread(announced_row(each, round)) | {"item": each.artefact.name}
         for each in round.measurands.select_related("artefact")
     ]
     words = {"method": wording.method_names(), "sigma_rule": rule_words()}
@@ -126,8 +146,10 @@ def measurands_table(round: Round) -> blocks.Table:
             return blocks.number_cell(value)
         return blocks.Cell(words.get(role, {}).get(value, value))
 
-    roles, named = ["item", *columns_of(round, rows)], nouns(round)
+    conditions = condition_names(rows)
+    roles, named = ["item", *columns_of(round, rows, conditions)], nouns(round)
     titles, title = headings() | {"item": capfirst(named["item"])}, capfirst(named["measurands"])
+    titles |= condition_headings(conditions)
     columns = [blocks.Column(titles[role], numeric=role in NUMERIC) for role in roles]
-    body = [blocks.Row([cell(role, row[role]) for role in roles]) for row in rows]
+    body = [blocks.Row([cell(role, row.get(role, "")) for role in roles]) for row in rows]
     return blocks.Table(title, columns, body, sheet=title)

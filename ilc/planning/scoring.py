@@ -13,12 +13,14 @@ from ilc.evaluation.method_choice.wording import sigma_in_words
 from ilc.models.audit import Action
 from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Round, Stage
+from ilc.planning.column_names import column_faults
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record
 from ilc.rounds.audit.wording import in_words
 
 SCORING_FIELDS = ["method", "median_scale", "check_method", "score", "sigma_rule", "censored"]
 SCORING_FIELDS += ["U_required", "replicates", "methods", "correlation"]
+SCORING_FIELDS += ["required_fields", "optional_fields"]
 # An error is one number with its U, so these leave no choice.
 FOR_ERRORS = {"censored": "leave-out", "U_required": True, "replicates": 1, "methods": ""}
 
@@ -61,6 +63,9 @@ def change_scoring(access: Access, **rules: Any) -> Scoring:
         if differences(before, after := in_words(scoring, SCORING_FIELDS)):
             record(access, Action.SCORING_CHANGED, round, before, after)
         round.scoring = scoring
+        named = [name for name in ("required_fields", "optional_fields") if rules.get(name)]
+        if named and (faults := column_faults(round.plan())):
+            raise ValidationError(faults)
     return scoring
 
 

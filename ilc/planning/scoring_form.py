@@ -38,7 +38,11 @@ class ScoringForm(forms.ModelForm):
     class Meta:
         model = Scoring
         fields = SCORING_FIELDS
-        widgets = {"methods": text_area()}
+        widgets = {
+            "methods": text_area(),
+            "required_fields": text_area(2),
+            "optional_fields": text_area(2),
+        }
         labels = {"methods": _("Measurement methods to choose from")}
         help_texts = {
             "U_required": _("Needed for the weighted methods, ζ, En and degrees of equivalence."),

@@ -3,11 +3,43 @@
 from collections.abc import Collection
 
 from documents.i18n import gettext as _
+from documents.values import folded, quoted
 from ilc.core.entry import SMALLEST_GROUP
 from ilc.core.plan import MAX_REPLICATES, Plan, PlannedMeasurand
 
 MAX_METHOD = 200
+MAX_FIELDS, MAX_FIELD_TEXT = 6, 200
 REPLICATES = tuple(f"replicate_{n}" for n in range(1, MAX_REPLICATES + 1))  # roles of columns
+NO_CONDITION = "–"  # in our tables, since an empty cell could mean "as above"
+
+
+def condition_role(name: str) -> str:
+    return f"condition_{folded(name)}"
+
+
+def conditions(plan: Plan) -> dict[str, str]:
+    """Give the names of the round's conditions, by the roles of their columns."""
+    return {condition_role(name): name for name in plan.condition_names}
+
+
+def field_role(name: str) -> str:
+    return f"field_{folded(name)}"
+
+
+def further_fields(plan: Plan) -> dict[str, str]:
+    """Give the names of the further fields, by the roles of their columns."""
+    return {field_role(each.name): each.name for each in plan.reporting.further_fields}
+
+
+def missing_field(name: str) -> str:
+    return _("%(name)s is missing. This round asks for it with each result.") % {
+        "name": quoted(name)
+    }
+
+
+def long_field(name: str) -> str:
+    names = {"name": quoted(name), "limit": MAX_FIELD_TEXT}
+    return _("%(name)s is longer than %(limit)d characters.") % names
 
 
 def takes_replicates(plan: Plan) -> bool:
@@ -66,6 +98,7 @@ def headers(plan: Plan) -> dict[str, str]:
             "nominal": _("Nominal value"),
             "unit": _("Unit"),
             "label": _("Label"),
+            **conditions(plan),
             "mean": _("Measured mean value"),
             "error": _("Stated error"),
             "correction": _("Correction"),
@@ -77,6 +110,7 @@ def headers(plan: Plan) -> dict[str, str]:
         own = {
             "item": _("Item"),
             "measurand": _("Measurand"),
+            **conditions(plan),
             "unit": _("Unit"),
             "value": _("Result"),
             **replicates,
@@ -88,7 +122,7 @@ def headers(plan: Plan) -> dict[str, str]:
         }
     own |= {"k": _("Coverage factor k"), "coverage": _("Coverage probability")}
     own |= {"u_shared": _("Shared part of u"), "dof": _("Degrees of freedom")}
-    return own | ({"method": _("Method")} if takes_methods(plan) else {})
+    return own | ({"method": _("Method")} if takes_methods(plan) else {}) | further_fields(plan)
 
 
 def value_roles(plan: Plan, count: int) -> tuple[str, ...]:
@@ -99,7 +133,7 @@ def value_roles(plan: Plan, count: int) -> tuple[str, ...]:
 def form_roles(plan: Plan, count: int, optional: Collection[str] = ()) -> list[str]:
     """List the columns of the tables that we write, with room for `count` replicates."""
     wanted = {"item", "measurand", "nominal", "sensor", "unit", "error_unit", "U", "k", "method"}
-    wanted |= {*value_roles(plan, count), *optional}
+    wanted |= {*value_roles(plan, count), *optional, *conditions(plan), *further_fields(plan)}
     conditional = {
         "artefact": len(plan.artefacts) > 1,
         "quantity": len({each.quantity for each in plan.measurands}) > 1,
@@ -117,10 +151,11 @@ def planned_texts(plan: Plan, measurand: PlannedMeasurand) -> dict[str, str]:
         "artefact": artefact,
         "item": artefact,
         "quantity": measurand.quantity,
-        "measurand": measurand.name,
+        "measurand": measurand.bare_name,
         "unit": measurand.unit,
         "label": measurand.label,
         "error_unit": measurand.error_unit or measurand.unit,
+        **{role: measurand.condition(n) or NO_CONDITION for role, n in conditions(plan).items()},
     }
 
 
@@ -139,6 +174,16 @@ def _on_optional() -> dict[str, str]:
         ),
         "dof": _("The degrees of freedom of u are optional, and are taken as infinite without."),
     }
+
+
+def _on_further_fields(plan: Plan) -> list[str]:
+    fields = plan.reporting.further_fields
+    said = {
+        _("Each result also needs: %(names)s."): [f.name for f in fields if f.required],
+        _("Optional with each result: %(names)s."): [f.name for f in fields if not f.required],
+        _("No report prints what you write under: %(names)s."): [f.name for f in fields],
+    }
+    return [text % {"names": ", ".join(names)} for text, names in said.items() if names]
 
 
 def advice(plan: Plan, optional: Collection[str] = ()) -> list[str]:
@@ -161,5 +206,6 @@ def advice(plan: Plan, optional: Collection[str] = ()) -> list[str]:
         _("For another unit than the one shown, write it after the number."),
         _("Every result needs its U.") if reporting.U_required else _("U is optional."),
         *(text for role, text in _on_optional().items() if role in optional),
+        *_on_further_fields(plan),
         *([how_methods_are_shown()] if takes_methods(plan) else []),
     ]

@@ -13,7 +13,13 @@ from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand
 from ilc.core.wording import loop_name
 from ilc.results import asked
 from ilc.results.reading.own_form import FORMAT_VERSION, column_name, defined_name
-from ilc.results.reading.vocabulary import FORMAT_LABEL, POINT_HEADER, ROUND_LABEL
+from ilc.results.reading.vocabulary import (
+    CONDITIONS_LABEL,
+    FIELDS_LABEL,
+    FORMAT_LABEL,
+    POINT_HEADER,
+    ROUND_LABEL,
+)
 
 _TEXT = {"text_wrap": True, "valign": "vcenter", "align": "left"}
 _BOX = {"border": 1, "border_color": "#9AA5A0", "valign": "vcenter"}
@@ -77,9 +83,10 @@ class FormWriter:
         self.workbook, self.plan, self.optional, self.loop = workbook, plan, optional, loop
         self.sheet = workbook.add_worksheet("Reporting form")
         self.styles = {name: workbook.add_format(style) for name, style in _STYLES.items()}
-        self.labels = asked.details(plan)
+        self.labels, self.fields = asked.details(plan), asked.further_fields(plan)
         self.roles = asked.form_roles(plan, plan.reporting.replicates, optional)
-        self.widths = [_LABEL_WIDTH, *(_WIDTHS.get(role, _NUMBER_WIDTH) for role in self.roles[1:])]
+        widths = _WIDTHS | dict.fromkeys(self.fields, _WIDTHS["sensor"])
+        self.widths = [_LABEL_WIDTH, *(widths.get(role, _NUMBER_WIDTH) for role in self.roles[1:])]
         self.last = len(self.roles) - 1
         self.row = 0
 
@@ -100,6 +107,10 @@ class FormWriter:
         self.row += 1
         self._line(ROUND_LABEL, self.plan.round_id, "note", "round")
         self._line(FORMAT_LABEL, FORMAT_VERSION, "note", "format")
+        named = {CONDITIONS_LABEL: self.plan.condition_names, FIELDS_LABEL: self.fields.values()}
+        for label, names in named.items():
+            if names:
+                self._line(label, "; ".join(names), "note")
         self._set_page()
 
     def _below_table(self) -> None:
@@ -180,9 +191,11 @@ class FormWriter:
         self.sheet.set_column(hidden, hidden, _NUMBER_WIDTH, None, {"hidden": True})
         self.sheet.set_row(self.row, 2 * _LINE_HEIGHT + 6)
         headers = asked.headers(self.plan) | {"point": POINT_HEADER}
+        named = asked.conditions(self.plan) | self.fields  # the foot lists these
         for column, role in enumerate([*self.roles, "point"]):
             self._text(column, headers[role], "header")
-            self._name(column_name(role), column)
+            if role not in named:
+                self._name(column_name(role), column)
         self.row += 1
         first = self.row
         for measurand in self.plan.measurands:
@@ -200,7 +213,7 @@ class FormWriter:
             elif role == "nominal" and measurand.nominal is not None:
                 self._nominal(column, measurand.nominal)
             else:
-                style = "answer" if role in ("sensor", "method") else "digits"
+                style = "answer" if role in ("sensor", "method", *self.fields) else "digits"
                 self._text(column, "2" if role == "k" else "", style)
 
     def _suggest_methods(self, first: int) -> None:
@@ -210,8 +223,9 @@ class FormWriter:
         for row, name in enumerate(methods):
             sheet.write_string(row, 0, name)
         rule = {"validate": "list", "source": f"=Methods!$A$1:$A${len(methods)}"}
+        column = self.roles.index("method")
         self.sheet.data_validation(
-            first, self.last, self.row - 1, self.last, rule | {"show_error": False}
+            first, column, self.row - 1, column, rule | {"show_error": False}
         )
 
     def _nominal(self, column: int, nominal: Decimal) -> None:

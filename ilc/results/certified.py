@@ -8,8 +8,8 @@ from documents import units
 from documents.dcc import Dcc, DccRow, Reading, convert
 from documents.notation import written
 from documents.values import folded
+from ilc.core.conditions import direction_of, quantity_in
 from ilc.core.plan import Plan, PlannedMeasurand, PlannedPoint
-from ilc.results.reading.nominal_matching import direction_of
 from metrology.coverage import in_per_cent
 
 # What was subtracted from the measured value: nothing, the certificate's reference or nominal
@@ -141,6 +141,25 @@ def _for_point(dcc: Dcc, point: PlannedPoint, plan: Plan) -> list[Certified]:
     return [each for each in near if not wanted or each.row.direction in {wanted, ""}]
 
 
+def _under_conditions(rows: list[Certified], measurand: PlannedMeasurand) -> list[Certified]:
+    """Prefer the rows that state the measurand's conditions. One that states others is unsure."""
+    for condition in measurand.conditions:
+        if not (wanted := quantity_in(condition.value)):
+            direction = direction_of(condition.value)
+            rows = [each for each in rows if not direction or each.row.direction in {direction, ""}]
+            continue
+        fitting, others = [], []
+        for each in rows:
+            stated = [reading for column in each.row.conditions for reading in column]
+            alike = [r for r in stated if units.are_compatible(r.unit, wanted[1])]
+            if any(units.same_quantity(r.value, r.unit, *wanted) for r in alike):
+                fitting.append(each)
+            else:
+                others.append(each._replace(is_unsure=each.is_unsure or bool(alike)))
+        rows = fitting or others
+    return rows
+
+
 def candidates(dcc: Dcc, plan: Plan) -> dict[str, list[Certified]]:
     """For each point or measurand, the rows that may stand for it."""
     ids = set(map(folded, dcc.item_ids)) - {""}
@@ -153,4 +172,5 @@ def candidates(dcc: Dcc, plan: Plan) -> dict[str, list[Certified]]:
         for each in plan.measurands
         if not named or each.artefact in named
     }
+    found = {m.id: _under_conditions(found.get(m.id, []), m) for m in plan.measurands}
     return {id: rows for id, rows in found.items() if rows}

@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from documents.notation import written
+from documents.values import quoted
 from ilc.core.entry import Entry, ReportedResult
 from ilc.core.plan import MAX_REPLICATES, Plan
 from ilc.core.result_wording import stated_result
@@ -42,6 +43,18 @@ def _faults_of(result: ReportedResult, plan: Plan) -> Iterator[str]:
     if len(result.method) > asked.MAX_METHOD:
         message = _("The method's name is longer than %(limit)d characters.")
         yield message % {"limit": asked.MAX_METHOD}
+    yield from _faults_of_fields(result, plan)
+
+
+def _faults_of_fields(result: ReportedResult, plan: Plan) -> Iterator[str]:
+    fields, given = plan.reporting.further_fields, result.further_fields
+    for name in sorted(given.keys() - {each.name for each in fields}):
+        yield _("This round does not ask for %(name)s.") % {"name": quoted(name)}
+    for each in fields:
+        if each.required and not given.get(each.name, "").strip():
+            yield asked.missing_field(each.name)
+        elif len(given.get(each.name, "")) > asked.MAX_FIELD_TEXT:
+            yield asked.long_field(each.name)
 
 
 def _faults_in(entry: Entry, plan: Plan) -> Iterator[str]:
@@ -101,5 +114,6 @@ def audited(entry: Entry, plan: Plan) -> dict[str, object]:
         name = names[result.measurand]
         fields[f"{name}, mean"] = None if result.mean is None else written(result.mean)
         fields[f"{name}, sensor"] = result.sensor
+        fields |= {f"{name}, {field}": text for field, text in result.further_fields.items()}
     fields |= {label: getattr(entry, name) for name, label in asked.details(plan).items()}
     return fields | ({"Reported as": entry.reported_as} if plan.reports_errors else {})

@@ -71,6 +71,7 @@ def _as_sheet(dcc: Dcc, plan: Plan, chosen: dict[str, Certified]) -> tuple[Sheet
     if plan.reports_errors:
         roles = ["artefact", "quantity", "label", "nominal", "unit", "mean", "error"]
         roles += ["U", "k", "coverage", "error_unit"]
+    roles += [*asked.conditions(plan), *asked.further_fields(plan)]
     lines = [
         [labels["laboratory"], dcc.laboratory],
         [labels["calibration_date"], str(dcc.day or "")],

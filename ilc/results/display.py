@@ -38,10 +38,13 @@ def _optional_in(entry: Entry) -> list[str]:
 def shown_entry(entry: Entry, plan: Plan) -> dict[str, Any]:
     """Give the context of the templates `submissions/entry` and `submissions/results`."""
     names, results = plan.names(), {result.measurand: result for result in entry.results}
+    asked_for = asked.further_fields(plan).values()
+    fields = [name for name in asked_for if any(name in r.further_fields for r in entry.results)]
     rows = []
     for each in plan.measurands:
         group, result = names[each.id].removesuffix(each.name).rstrip(", "), results.get(each.id)
-        rows.append((group, each, result, result and _figures(result)))
+        texts = [result.further_fields.get(name, "") for name in fields] if result else []
+        rows.append((group, each, result, result and _figures(result) | {"texts": texts}))
     labels = asked.details(plan)
     values = {name: getattr(entry, name) for name in labels}
     values["is_cmc"] = _("Yes") if entry.is_cmc else _("No")
@@ -55,6 +58,7 @@ def shown_entry(entry: Entry, plan: Plan) -> dict[str, Any]:
         "optional": _optional_in(entry),
         "has_means": any(each.mean is not None for each in entry.results),
         "on_conversion": _on_conversion(entry, plan),
+        "further_fields": fields,
         "has_sensors": any(each.sensor for each in entry.results),
         "on_methods": asked.how_methods_are_shown() if has_methods else "",
     }
@@ -67,6 +71,7 @@ def _cells(
         "sensor": result.sensor,
         "method": result.method,
     }
+    texts |= {asked.field_role(name): text for name, text in result.further_fields.items()}
     mean = None if result.censored else shown_mean(result)
     numbers = {
         "nominal": measurand.nominal,
@@ -94,6 +99,7 @@ def results_table(entry: Entry, plan: Plan, title: str) -> Table:
     wanted |= {"coverage"} if any(each.coverage for each in entry.results) else set()
     roles = [role for role in headers if role in wanted]
     texts = {*asked.planned_texts(plan, plan.measurands[0]), "sensor", "method"}
+    texts |= asked.further_fields(plan).keys()
     return Table(
         title,
         [Column(headers[role], numeric=role not in texts) for role in roles],

@@ -43,6 +43,7 @@ def cells_of(result: ReportedResult, reported_as: str = "error") -> dict[str, st
     cells |= {column: "" if x is None else typed(x) for column, x in numbers.items()}
     cells |= {name: typed(x) for name in OPTIONAL if (x := getattr(result, name)) is not None}
     cells |= {"method": result.method, "sensor": result.sensor}
+    cells |= {asked.field_role(name): text for name, text in result.further_fields.items()}
     cells |= _reported_cells(result, result.as_reported) if result.as_reported else {}
     return {f"{column}_{result.measurand}": text for column, text in cells.items()}
 
@@ -162,7 +163,19 @@ class EntryForm(PointGridForm):
             columns["method"] = forms.CharField(
                 label=_("Method"), max_length=asked.MAX_METHOD, widget=suggested
             )
+        for role, name in asked.further_fields(self.plan).items():
+            columns[role] = forms.CharField(label=name, max_length=asked.MAX_FIELD_TEXT)
         return columns
+
+    def _further_fields(self, row: dict[str, Any], names: dict[str, str]) -> dict[str, str]:
+        """Give a result's texts, and mark each that it must have and lacks."""
+        texts = {}
+        for each in self.plan.reporting.further_fields:
+            if text := " ".join(row[role := asked.field_role(each.name)].split()):
+                texts[each.name] = text
+            elif each.required:
+                self.add_error(names[role], asked.missing_field(each.name))
+        return texts
 
     def details(self) -> list[forms.BoundField]:
         """Give the short fields that stand below the grid."""
@@ -216,6 +229,7 @@ class EntryForm(PointGridForm):
                 method=" ".join(row.get("method", "").split()),
                 mean=row.get("mean"),
                 sensor=row.get("sensor", ""),
+                further_fields=self._further_fields(row, names),
                 as_reported=conversion.as_reported(),
             )
         return None

@@ -12,7 +12,7 @@ from ilc.core.entry import Entry, ReportedResult, as_reported
 from ilc.core.plan import MAX_POINTS, MAX_REPLICATES
 from ilc.models.rounds import Round
 from ilc.models.submissions import Submission
-from ilc.results.asked import MAX_METHOD
+from ilc.results.asked import MAX_FIELD_TEXT, MAX_FIELDS, MAX_METHOD
 from ilc.results.checks import MAX_DETAIL
 from ilc.results.forms import EntryForm
 from ilc.results.optional import is_unstated
@@ -42,6 +42,21 @@ class DegreesOfFreedom(Number):
         return None if is_infinite else super().to_internal_value(data)
 
 
+class FurtherFields(serializers.DictField):
+    def __init__(self, required: bool = True) -> None:
+        text = serializers.CharField(allow_blank=True, max_length=MAX_FIELD_TEXT)
+        about = (
+            "The texts that the scoring's `required_fields` and `optional_fields` name, by name."
+        )
+        super().__init__(child=text, required=required, help_text=about)
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and len(data) > MAX_FIELDS:
+            raise serializers.ValidationError(_("These are more fields than a round can ask for."))
+        texts = super().to_internal_value(data)
+        return {name: " ".join(text.split()) for name, text in texts.items() if text}
+
+
 class TargetSerializer(Input):
     measurement = serializers.IntegerField(
         required=False,
@@ -69,6 +84,7 @@ class NewMeasuredSerializer(Input):
     dof = DegreesOfFreedom()
     u_shared = Number(required=False, allow_null=True, help_text=_SHARED)
     method = serializers.CharField(required=False, allow_blank=True, max_length=MAX_METHOD)
+    further_fields = FurtherFields(required=False)
     unit = stated_unit()
     U_unit = unit_of_U()
 
@@ -104,6 +120,7 @@ class MeasuredSerializer(Output):
     dof = Number(allow_null=True, help_text=_DOF)
     u_shared = Number(allow_null=True, help_text=_SHARED)
     method = serializers.CharField(allow_blank=True)
+    further_fields = FurtherFields()
     as_reported = _as_reported()
 
     def get_mean(self, result: ReportedResult) -> float | None:
@@ -116,6 +133,7 @@ class NewResultSerializer(Reported):
     u_shared = Number(required=False, allow_null=True, help_text=_SHARED)
     mean = Number(required=False, allow_null=True, help_text="The measured mean value.")
     sensor = serializers.CharField(required=False, allow_blank=True, max_length=MAX_DETAIL)
+    further_fields = FurtherFields(required=False)
 
 
 class NewSubmissionSerializer(TargetSerializer):
@@ -171,6 +189,7 @@ class ResultSerializer(Output):
     u_shared = Number(allow_null=True, help_text=_SHARED)
     mean = Number(allow_null=True)
     sensor = serializers.CharField(allow_blank=True)
+    further_fields = FurtherFields()
     as_reported = _as_reported()
 
 

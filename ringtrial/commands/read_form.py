@@ -9,7 +9,8 @@ from msgspec import structs, to_builtins
 from documents.notation import typed
 from documents.problems import Question, Refused
 from documents.tables import Book
-from documents.values import BadValue, parse_typed_number
+from documents.values import BadValue, parse_typed_number, quoted
+from ilc.core.conditions import distinct_names
 from ilc.core.entry import Entry, ReportedResult
 from ilc.core.figures import Figure
 from ilc.core.plan import Plan, PlannedMeasurand, Reporting
@@ -20,6 +21,8 @@ from ilc.results.certificate_tables import TABLE
 from ilc.results.intake import Content, open_results, read_content
 from ilc.results.optional import OPTIONAL
 from ilc.results.reading import Choices, plan_in_form
+from ilc.results.reading.conditions import USUAL
+from ilc.results.reading.inferred_conditions import with_conditions_of
 from ilc.results.reading.own_form import named_measurand, plan_of
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
 
@@ -75,6 +78,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--error-unit", default="", help="the unit of error and U, where it is not --unit"
     )
     parser.add_argument(
+        "--condition",
+        action="append",
+        metavar="HEADER",
+        help="a column that tells points apart; Range, Frequency and Temperature need not be named",
+    )
+    parser.add_argument(
         "--answer",
         type=_answer,
         action="append",
@@ -125,6 +134,22 @@ def _plan_for(content: Content, arguments: Namespace) -> Plan:
     return _plan(content, arguments.points, arguments.unit, arguments.error_unit)
 
 
+def _with_conditions(content: Content, plan: Plan, named: list[str] | None) -> Plan:
+    """Unless columns are named, the usual ones count only where they tell rows apart."""
+    if not isinstance(content, Book) or plan.condition_names or plan.round_id:
+        return plan
+    if not named:
+        wider = with_conditions_of(content, plan, [*USUAL])
+        is_needed = plan.reports_errors and len(wider.measurands) > len(plan.measurands)
+        return wider if is_needed else plan
+    if not all(name[:1].isalpha() for name in named):
+        raise Refused("--condition takes a column's header, without its unit.")
+    wider = with_conditions_of(content, plan, distinct_names(named))
+    if missing := [name for name in named if not any(m.condition(name) for m in wider.measurands)]:
+        raise Refused(f"No result has a value under the header {quoted(missing[0])}.")
+    return wider
+
+
 def _cautions(entry: Entry, plan: Plan, is_stated: bool) -> list[str]:
     if plan.reports_errors:
         return grave_cautions(entry, plan)
@@ -146,7 +171,7 @@ def _asked(question: Question) -> str:
 def run(arguments: Namespace) -> int:
     try:
         content = open_results(read_file(arguments.file), arguments.file)
-        plan = _plan_for(content, arguments)
+        plan = _with_conditions(content, _plan_for(content, arguments), arguments.condition)
     except Refused as refused:
         return refuse(arguments.file, refused.problems)
     answers = dict(arguments.answer) | ({TABLE: arguments.table} if arguments.table else {})
@@ -190,11 +215,15 @@ def _in_json(result: ReportedResult, measurand: PlannedMeasurand, name: str) -> 
     }
     figures |= {n: float(x) for n in OPTIONAL if (x := getattr(result, n)) is not None}
     figures["as_reported"] = _as_reported(result)
+    if result.further_fields:
+        figures["further_fields"] = result.further_fields
+    if measurand.conditions:
+        figures["conditions"] = to_builtins(measurand.conditions)
     if measurand.nominal is not None:
         mean = None if result.mean is None else float(result.mean)
         others = {"mean": mean, "sensor": result.sensor, "name": name}
         return {"point": _number(measurand.nominal)} | figures | others
-    named = {"item": measurand.artefact, "measurand": measurand.name, "unit": measurand.unit}
+    named = {"item": measurand.artefact, "measurand": measurand.bare_name, "unit": measurand.unit}
     values = {"values": [*map(float, result.values)], "censored": result.censored}
     return named | figures | values | {"method": result.method}
 
@@ -221,6 +250,7 @@ def _cells(result: ReportedResult, name: str, unit: str) -> dict[str, str]:
         "as reported": result.as_reported.in_words(result.censored) if result.as_reported else "",
         "sensor": result.sensor,
         "method": result.method,
+        "further fields": "; ".join(f"{n}: {x}" for n, x in result.further_fields.items()),
     }
 
 
@@ -236,6 +266,7 @@ def _print(entry: Entry, plan: Plan) -> None:
     if any(each.as_reported for each in entry.results):
         headings += [each for each in ("unit", "as reported") if each not in headings]
     numeric = range(numeric.start, numeric.stop + len(stated))
+    headings += ["further fields"] * any(each.further_fields for each in entry.results)
     print_table([[key.replace("_", " "), str(value)] for key, value in fields.items() if value])
     print()
     names, units = plan.names(), {each.id: each.result_unit for each in plan.measurands}

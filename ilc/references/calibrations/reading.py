@@ -1,6 +1,5 @@
 """Read one reference calibration from a form, a table of calibrations or a digital certificate."""
 
-from collections import Counter
 from collections.abc import Collection
 from datetime import date
 from typing import Any
@@ -11,11 +10,11 @@ from django.utils.translation import gettext as _
 from documents.dcc import Dcc
 from documents.fields import CoverageField
 from documents.problems import Problem, Refused
-from documents.tables import Book
-from documents.values import BadValue
+from documents.tables import Book, CellReader, Table, position_of
+from documents.values import BadValue, quoted
 from ilc.core.figures import Figure, converted, is_own_unit
 from ilc.core.given import CalibratedValue
-from ilc.core.plan import Plan
+from ilc.core.plan import FurtherField, Plan
 from ilc.references.calibrations.loop_rows import of_one_loop
 from ilc.references.given.figures import converted_note
 from ilc.references.given.reading import read_dated_values
@@ -23,6 +22,7 @@ from ilc.results.dcc import candidates, choose_rows, notes_on
 from ilc.results.input_tables import ReferenceRow, point_key, read_reference, unanswered
 from ilc.results.intake import Content
 from ilc.results.reading import Choices, plan_in_form, read_form
+from ilc.results.reading.conditions import Conditions, conditions_table
 from ilc.rounds.grid import PointGridForm
 
 Filled = tuple[dict[str, Any], list[str]]
@@ -35,16 +35,37 @@ def plan_of_artefact(plan: Plan, artefact_id: str) -> Plan:
     )
 
 
-def _values_in(rows: list[ReferenceRow], plan: Plan) -> tuple[list[CalibratedValue], list[str]]:
-    values, problems, notes = [], [], []
-    counts = Counter(point_key(row.point) for row in rows)
+def _with_optional_fields(plan: Plan) -> Plan:
+    """Let a calibration do without the further fields, which only participants are asked for."""
+    fields = [FurtherField(each.name) for each in plan.reporting.further_fields]
+    reporting = msgspec.structs.replace(plan.reporting, further_fields=fields)
+    return msgspec.structs.replace(plan, reporting=reporting)
+
+
+def _conditions_of(row: ReferenceRow, book: Book, plan: Plan) -> tuple[Table, int]:
+    sheet = next(each for each in book.sheets if each.name == row.sheet)
+    number = position_of(row.cells["value"])[0]
+    return conditions_table(sheet, number, plan.condition_names), number
+
+
+def _values_in(
+    rows: list[ReferenceRow], plan: Plan, book: Book
+) -> tuple[list[CalibratedValue], list[str]]:
+    values: list[CalibratedValue] = []
+    problems: list[Problem] = []
+    notes = []
     for row in rows:
         key = point_key(row.point)
         fitting = [p for p in plan.points if key in {point_key(p.name), point_key(p.quantity), ""}]
         fitting = fitting or [
             p for p in plan.points if row.is_at(p.nominal, p.unit or row.point_unit)
         ]
-        if len(fitting) != 1 or counts[key] > 1:
+        table, number = _conditions_of(row, book, plan)
+        fitting = Conditions(plan, reader := CellReader(table.sheet)).narrow(table, number, fitting)
+        if reader.questions:
+            problems += map(unanswered, reader.questions)
+            continue
+        if len(fitting) != 1 or any(each.point == fitting[0].id for each in values):
             problems.append(row.problem("point", _("This does not single out one of the points.")))
             continue
         point = fitting[0]
@@ -105,8 +126,10 @@ def _from_table(book: Book, plan: Plan, kind: str, typed_day: str) -> Filled:
     if len(plan.points) > 1 and not any(row.point for row in table.rows):
         raise Refused(f"{_('No column of nominal values was found.')} {advice}")
     day, warnings = _day_to_take({row.day for row in table.rows}, kind, typed_day)
-    values, notes = _values_in([row for row in table.rows if row.day == day], plan)
+    values, notes = _values_in([row for row in table.rows if row.day == day], plan, book)
     warnings = table.warnings + warnings + notes
+    headings = _conditions_of(table.rows[0], book, plan)[0].headings.values()
+    warnings = [w for w in warnings if not any(quoted(h.cell.text) in w for h in headings)]
     return PointGridForm.initial_cells(values) | ({"date": day} if day else {}), warnings
 
 
@@ -144,6 +167,7 @@ def read_calibration(
     """Give the calibration form's initial values, and warnings."""
     if plan.loops:
         book, plan = of_one_loop(book, plan, loop), plan.within(loop)
+    plan = _with_optional_fields(plan)
     narrowed = plan_of_artefact(plan, artefact_id)
     if isinstance(book, Dcc):
         return _from_dcc(book, narrowed)
@@ -160,7 +184,7 @@ def read_calibration(
     is_a_form = is_own_form or (reading.entry.laboratory and not reading.needs_columns)
     # A plain table would be read without the notes under it, which raised the doubt.
     if is_a_form or any(
-        each.key.startswith(("sign:", "k:", "hidden-", "struck:", "which-unit:"))
+        each.key.startswith(("sign:", "k:", "hidden-", "struck:", "which-unit:", "condition:"))
         for each in reading.questions
     ):
         raise Refused([*reading.problems, *map(unanswered, reading.questions)])

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import cast
 
 from django.utils.translation import gettext as _
@@ -17,6 +18,7 @@ from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.core.wording import given_names
 from ilc.references.given.figures import GivenFigures
 from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, raise_problems
+from ilc.results.reading.conditions import Conditions, condition_columns
 
 _VALUE = ("value", "certified value", "reference value", "assigned value", "result")
 
@@ -56,6 +58,7 @@ class _Reading:
         self.skipped = set(map(folded, skipped))
         self.plan, self.kind, self.measurands = plan, cast(GivenKind, kind), Measurands(plan)
         self.reader = CellReader(tables[0].sheet)
+        self.conditions = Conditions(plan, self.reader)
         self.reader.learn_from(t.cell(r, c) for t in tables for r in t.rows for c in ("value", "U"))
         self.reader.learn_from(dates=(t.cell(r, "date") for t in tables for r in t.rows))
         self.values: dict[date | None, dict[str, Given]] = defaultdict(dict)
@@ -86,10 +89,11 @@ class _Reading:
                 self._take(table, row, measurand, k)
 
     def _measurand(self, table: Table, row: int) -> PlannedMeasurand | None:
+        narrow = partial(self.conditions.narrow, table, row)
         if "measurand" not in table.headings:
-            return self.plan.measurands[0]
+            return next(iter(narrow(self.plan.measurands[:1])), None)
         cell, item = table.cell(row, "measurand"), table.cell(row, "item").text
-        return self.measurands.at(self.reader, cell, item)
+        return self.measurands.at(self.reader, cell, item, narrow)
 
     def _take(self, table: Table, row: int, measurand: PlannedMeasurand, k: Decimal) -> None:
         reader, cell = self.reader, table.cell(row, "value")
@@ -112,7 +116,7 @@ def _read(
     book: Book, plan: Plan, kind: str, columns: list[Column], skipped: Collection[str] = ()
 ) -> tuple[dict[date | None, dict[str, Given]], list[str]]:
     needed = ["value", "U"] if len(plan.measurands) == 1 else ["measurand", "value", "U"]
-    tables = find_table(book, columns, needed)
+    tables = find_table(book, [*columns, *condition_columns(plan.condition_names)], needed)
     reading = _Reading(tables, plan, kind, skipped)
     for table in tables:
         reading.read(table)

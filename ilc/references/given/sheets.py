@@ -1,6 +1,7 @@
 """What the readers of given values and of studies share."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 from django.utils.translation import gettext as _
 
@@ -16,6 +17,8 @@ from ilc.results.input_tables import unanswered
 MEASURAND = column("measurand", "measurand", "quantity", "property")
 UNIT = column("unit")
 
+Narrowing = Callable[[list[PlannedMeasurand]], list[PlannedMeasurand]]
+
 
 class Measurands:
     """Finds a measurand by its name, with its item's where that is needed."""
@@ -27,9 +30,10 @@ class Measurands:
         self._spelt: dict[str, list[PlannedMeasurand]] = defaultdict(list)
         self._folded: dict[str, list[PlannedMeasurand]] = defaultdict(list)
         for each in plan.measurands:
-            for name in {each.name, self.names[each.id]}:
+            bare = {each.bare_name, self.names[each.id].removesuffix(each.name) + each.bare_name}
+            for name in {each.name, self.names[each.id], *bare}:
                 self._spelt[name].append(each)
-            for name in {folded(each.name), folded(self.names[each.id])}:
+            for name in set(map(folded, bare)):
                 self._folded[name].append(each)
 
     def fitting(self, name: str, item: str = "") -> list[PlannedMeasurand]:
@@ -45,8 +49,13 @@ class Measurands:
                 return own
         return []
 
-    def at(self, reader: CellReader, cell: Cell, item: str) -> PlannedMeasurand | None:
-        found = self.fitting(cell.text, item)
+    def at(
+        self, reader: CellReader, cell: Cell, item: str, narrow: Narrowing = list
+    ) -> PlannedMeasurand | None:
+        """`narrow` keeps those that fit the rest of the row, and reports it if none does."""
+        named = self.fitting(cell.text, item)
+        if not (found := narrow(named)) and named:
+            return None
         if len(found) == 1:
             return found[0]
         if found:

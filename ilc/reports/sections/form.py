@@ -33,6 +33,7 @@ def _points(plan: Plan, artefact: PlannedArtefact) -> Table:
         _("Unit"): [point.unit if mixed else "" for point in points],
         _("Quantity"): [p.quantity for p in points] * (len({p.quantity for p in points}) > 1),
         _("Label"): [point.label for point in points],
+        **{name: [point.condition(name) for point in points] for name in plan.condition_names},
     }
     columns += [(Column(h), [*map(Cell, texts)]) for h, texts in described.items() if any(texts)]
     columns += [
@@ -45,6 +46,7 @@ def _points(plan: Plan, artefact: PlannedArtefact) -> Table:
         heading = rich(_("Unit of error and $U$"))
         columns.append((Column(heading), [Cell(point.error_unit) for point in points]))
     columns.append((Column(rich(_("Coverage factor\xa0$k$")), numeric=True), None))
+    columns += [(Column(each.name), None) for each in plan.reporting.further_fields]
     rows = [
         Row([cells[i] if cells else blank for _c, cells in columns]) for i in range(len(points))
     ]

@@ -76,10 +76,14 @@ def read_form(book: Book, plan: Plan, choices: Choices | None = None) -> FormRea
     return reading
 
 
+def _is_prefilled(role: str) -> bool:
+    return role in _PREFILLED or role.startswith(asked.condition_role(""))
+
+
 def _cells_that_count(reading: FormReading) -> Iterator[Cell]:
     """Give the cells that were read, but for our hidden ids and the rows that were left empty."""
     cells = [(reading.sheet.at(*position_of(at)), role) for at, role in reading.used.items()]
-    filled = {cell.row for cell, role in cells if cell.text and role not in _PREFILLED}
+    filled = {cell.row for cell, role in cells if cell.text and not _is_prefilled(role)}
     return (cell for cell, role in cells if cell.row in filled and role != "point")
 
 
@@ -213,6 +217,7 @@ class _FormReader:
         for cell in form.units.lone[:1]:
             message = _("The unit in this cell was not taken for that of U. Check U in such rows.")
             warnings.append(str(Problem(message, reading.sheet.name, cell.address)))
+        warnings += form.matcher.conditions.overruled
         if form.units.is_assumed:
             warnings.append(
                 _("The file does not state every unit. Check that your values are in those shown.")

@@ -8,6 +8,7 @@ from documents.tables import Column, Vocabulary
 from ilc.core.plan import Plan
 from ilc.results import asked
 from ilc.results.asked import REPLICATES
+from ilc.results.reading.conditions import condition_columns
 from ilc.results.reading.vocabulary import column
 
 
@@ -28,10 +29,14 @@ class Layout(NamedTuple):
         return "; ".join(name for group, name in self.needs.items() if not {*group} & {*roles})
 
 
-def _columns(roles: list[str], *special: Column) -> list[Column]:
+def _columns(plan: Plan, roles: list[str], *special: Column) -> list[Column]:
+    named = condition_columns(plan.condition_names)
+    named += [Column(role, (name,)) for role, name in asked.further_fields(plan).items()]
+    roles = [role for role in roles if role not in {each.role for each in named}]
     own = {each.role: each for each in special}
     roles = [*roles, *["surplus"] * ("number" in roles), "point"]
-    return [own.get(role) or column(role) for role in roles]
+    # The organiser's names come last, so that a condition "Direction" is not taken for the label.
+    return [*(own.get(role) or column(role) for role in roles), *named]
 
 
 def _of_errors(plan: Plan) -> Layout:
@@ -42,6 +47,7 @@ def _of_errors(plan: Plan) -> Layout:
     if plan.reporting.U_required:
         needs["U", "u", "U_relative"] = _("the uncertainty")
     columns = _columns(
+        plan,
         [*headers],
         column("nominal", names_rows=True),
         column("mean", "indication"),
@@ -59,6 +65,7 @@ def _of_values(plan: Plan) -> Layout:
     keys, results = ("item", "measurand"), ("value", "mean", *REPLICATES)
     needs = {keys: _("the measurand"), results: _("the result")}
     columns = _columns(
+        plan,
         [*headers],
         column("measurand", "measurand", "quantity", "property"),
         column("value", "value", "measured"),

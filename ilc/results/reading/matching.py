@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 from documents.tables import Cell, CellReader, Table
 from ilc.core.plan import Plan, PlannedMeasurand
+from ilc.results.reading.conditions import Conditions
 from ilc.results.reading.layout import Layout
 
 Rows = dict[int, list[str]]  # each row of results, with the subheadings above it
@@ -14,7 +15,8 @@ class Matcher(ABC):
 
     def __init__(self, plan: Plan, layout: Layout, reader: CellReader) -> None:
         self.plan, self.layout, self.reader, self.names = plan, layout, reader, plan.names()
-        self.skipped: list[str] = []  # the rows that the user said are no part of the round
+        self.conditions = Conditions(plan, reader)
+        self.skipped = self.conditions.left_out  # rows said to be no part of the round
 
     @abstractmethod
     def rows_of(self, table: Table) -> Rows:

@@ -26,9 +26,8 @@ class NameMatcher(Matcher):
     def __init__(self, plan: Plan, layout: Layout, reader: CellReader) -> None:
         super().__init__(plan, layout, reader)
         self.items = {each.id: each.name for each in plan.artefacts}
-        self._words = {
-            folded(n) for n in [*self.items.values(), *(m.name for m in plan.measurands)]
-        }
+        names = [name for each in plan.measurands for name in (each.name, each.bare_name)]
+        self._words = set(map(folded, [*self.items.values(), *names]))
         self._fits: dict[tuple[str, str], list[PlannedMeasurand]] = {}
         self._answered: dict[tuple[str, str], PlannedMeasurand | None] = {}
         self._asked = 0
@@ -55,6 +54,10 @@ class NameMatcher(Matcher):
         item, name = table.cell(row, "item"), table.cell(row, "measurand")
         key = (item.text[:200], self._split(name)[0][:200])
         fitting = self._fit(key)
+        if fitting and self.conditions.roles:
+            if not (fitting := self.conditions.narrow(table, row, fitting)):
+                return None
+            fitting = [m for m in fitting if m.id == table.cell(row, "point").text] or fitting
         if len(fitting) == 1:
             return fitting[0]
         if isinstance(table, Strip) and table.key in table.headings:
@@ -73,7 +76,9 @@ class NameMatcher(Matcher):
         """Part "Lead (mg/kg)" into its name and its unit."""
         parts = _BRACKETED.fullmatch(cell.text[:200])
         unit = (parts[2] or parts[3]) if parts else ""
-        if not parts or any(cell.text in (m.name, self.names[m.id]) for m in self.plan.measurands):
+        if not parts or any(
+            cell.text in (m.name, m.bare_name, self.names[m.id]) for m in self.plan.measurands
+        ):
             return cell.text, ""
         return (parts[1], unit) if names_a_unit(unit) else (cell.text, "")
 
@@ -81,15 +86,13 @@ class NameMatcher(Matcher):
         def fits(each: PlannedMeasurand) -> bool:
             own = self.items[each.artefact]
             items = [own, *own.split()[-1:]]  # "A" is as good as "Sample A"
+            # Folding would make one of −20 °C and 20 °C.
+            names = {each.bare_name, *[each.name] * (plain is _as_written)}
             if not (item and name):
-                whole = [
-                    *(items if item else [own]),
-                    each.name,
-                    f"{own}, {each.name}",
-                    f"{each.name}, {own}",
-                ]
+                whole = [*(items if item else [own]), *names]
+                whole += [both for n in names for both in (f"{own}, {n}", f"{n}, {own}")]
                 return not (item or name) or plain(item or name) in map(plain, whole)
-            return plain(name) == plain(each.name) and plain(item) in map(plain, items)
+            return plain(name) in map(plain, names) and plain(item) in map(plain, items)
 
         return [each for each in self.plan.measurands if fits(each)]
 

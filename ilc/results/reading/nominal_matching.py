@@ -8,6 +8,7 @@ from documents.i18n import gettext as _
 from documents.tables import Cell, CellReader, Table
 from documents.units import are_compatible
 from documents.values import folded, quoted, same_unit, unit_in
+from ilc.core.conditions import DIRECTIONS, direction_of
 from ilc.core.plan import Plan, PlannedPoint
 from ilc.results.reading.fields import mentions_cmc
 from ilc.results.reading.layout import Layout
@@ -16,37 +17,10 @@ from ilc.results.reading.nominal_values import NominalValues
 from ilc.results.reading.values import has_figure
 from ilc.results.reading.vocabulary import field_of
 
-_DIRECTIONS = {
-    "rising": {
-        "rising",
-        "increasing",
-        "ascending",
-        "up",
-        "upward",
-        "upwards",
-        "stigande",
-        "steigend",
-    },
-    "falling": {
-        "falling",
-        "decreasing",
-        "descending",
-        "down",
-        "downward",
-        "downwards",
-        "fallande",
-        "fallend",
-    },
-}
 _ARROWS = str.maketrans({"↑": " up ", "↓": " down "})
 
 # For each value of one of the points' attributes, the ways in which a form may name it.
 Spellings = dict[str, set[str]]
-
-
-def direction_of(label: str) -> str:
-    """Give "rising" or "falling" for a label that means one of them, and otherwise ""."""
-    return next((name for name, words in _DIRECTIONS.items() if folded(label) in words), "")
 
 
 @lru_cache(maxsize=1024)
@@ -77,7 +51,7 @@ class NominalMatcher(Matcher):
         self.values = NominalValues(plan.points)
         self.units = {point.unit for point in plan.points} - {""}
         self.labels = _spellings(
-            (label, _DIRECTIONS.get(direction_of(label), [label]))
+            (label, DIRECTIONS.get(direction_of(label), [label]))
             for label in {point.label for point in plan.points}
         )
         self.quantities = _spellings((point.quantity, [point.quantity]) for point in plan.points)
@@ -148,6 +122,8 @@ class NominalMatcher(Matcher):
         if not candidates:
             message = _("This round has no point %(text)s with this row's label and artefact.")
             self.reader.refuse(cell, message % {"text": quoted(cell.text)}, "nominal")
+            return None
+        if not (candidates := self.conditions.narrow(table, row, candidates)):
             return None
         # The hidden id comes last, since sorting or typing over the visible cells leaves it behind.
         candidates = [p for p in candidates if p.id == table.cell(row, "point").text] or candidates

@@ -11,12 +11,28 @@ from documents.i18n import gettext as _
 from documents.problems import Problem
 from documents.tables import Book, Cell, Sheet, Table, remark_of
 from documents.values import BadValue, parse_typed_number, quoted
-from ilc.core.plan import MAX_POINTS, Plan, PlannedArtefact, PlannedMeasurand, Reporting
+from ilc.core.conditions import MAX_CONDITIONS, Condition, distinct_names
+from ilc.core.plan import (
+    MAX_POINTS,
+    FurtherField,
+    Plan,
+    PlannedArtefact,
+    PlannedMeasurand,
+    Reporting,
+)
 from ilc.results import asked
 from ilc.results.asked import REPLICATES
+from ilc.results.reading.conditions import conditions_in
 from ilc.results.reading.finding import is_field, tables_of
 from ilc.results.reading.layout import Layout, layout_of
-from ilc.results.reading.vocabulary import FORMAT_LABEL, POINT_HEADER, ROUND_LABEL, field_of
+from ilc.results.reading.vocabulary import (
+    CONDITIONS_LABEL,
+    FIELDS_LABEL,
+    FORMAT_LABEL,
+    POINT_HEADER,
+    ROUND_LABEL,
+    field_of,
+)
 
 FORMAT_VERSION = "1"
 # A plan of each form of result, which asks for all that such a round can.
@@ -149,17 +165,33 @@ def plan_of(measurands: Iterable[PlannedMeasurand], replicates: int = 1) -> Plan
     )
 
 
-def named_measurand(item: str, name: str, unit: str) -> PlannedMeasurand:
-    id = f"{item}, {name}" if item else name
-    return PlannedMeasurand(id=id, artefact=item, name=name, unit=unit)
+def named_measurand(
+    item: str, name: str, unit: str, conditions: tuple[Condition, ...] = ()
+) -> PlannedMeasurand:
+    named = PlannedMeasurand(id="", artefact=item, name=name, unit=unit, conditions=conditions)
+    return replace(named, id=f"{item}, {named.name}" if item else named.name)
 
 
-def _planned_in(table: Table, row: int) -> PlannedMeasurand | None:
+def layout_with(plan: Plan, conditions: Iterable[str]) -> Layout:
+    """Give the layout that a plan would have with these conditions."""
+    holder = PlannedMeasurand(id="", conditions=tuple(Condition(n, "") for n in conditions))
+    return layout_of(replace(plan, measurands=[*plan.measurands, holder]))
+
+
+def _listed(sheet: Sheet, label: str) -> list[str]:
+    """Give the names in a line at the foot of our form."""
+    cell = _beside(sheet, label)
+    names = (name.strip() for name in cell.text[:500].split(";")) if cell else ()
+    return distinct_names(name for name in names if name[:1].isalpha())
+
+
+def _planned_in(table: Table, row: int, names: list[str]) -> PlannedMeasurand | None:
     roles = ("artefact", "quantity", "unit", "error_unit", "label")
     texts: dict[str, Any] = {role: table.cell(row, role).text for role in roles}
     item, name, id = (table.cell(row, role).text for role in ("item", "measurand", "point"))
+    texts["conditions"] = conditions_in(table, row, names)
     if item and name and not is_field(table, row):
-        return named_measurand(item, name, texts["unit"])
+        return named_measurand(item, name, texts["unit"], texts["conditions"])
     with suppress(BadValue):  # reading the row reports it
         nominal = parse_typed_number(table.cell(row, "nominal").text, texts["unit"])
         return PlannedMeasurand(id=id, nominal=nominal, **texts) if id else None
@@ -170,9 +202,14 @@ def plan_in_form(book: Book) -> Plan | None:
     """Rebuild the plan that our own form was written for. Other files give None."""
     if not (form := find_own_form(book)):
         return None
-    for layout in map(layout_of, _WIDEST):
+    names = _listed(form.sheet, CONDITIONS_LABEL)[:MAX_CONDITIONS]
+    for layout in (layout_with(each, names) for each in _WIDEST):
         tables = tables_of(with_known_headers(form, form.sheet, layout)[0], layout, {})
-        if planned := [each for t in tables for row in t.rows if (each := _planned_in(t, row))]:
+        if planned := [
+            each for t in tables for row in t.rows if (each := _planned_in(t, row, names))
+        ]:
             plan = plan_of(planned, max(1, len(tables[0].headings.keys() & REPLICATES)))
-            return replace(plan, round_id=form.round.text, title=form.title)
+            fields = [*map(FurtherField, _listed(form.sheet, FIELDS_LABEL)[: asked.MAX_FIELDS])]
+            reporting = replace(plan.reporting, further_fields=fields)
+            return replace(plan, round_id=form.round.text, title=form.title, reporting=reporting)
     return None

@@ -15,6 +15,7 @@ from ilc.results.asked import REPLICATES
 from ilc.results.optional import OPTIONAL, is_unstated
 from ilc.results.reading import finding
 from ilc.results.reading.choices import Choices
+from ilc.results.reading.further_fields import FurtherFields
 from ilc.results.reading.gathering import Gathered
 from ilc.results.reading.matching import Matcher, Rows
 from ilc.results.reading.notes import against_reference_column
@@ -45,6 +46,7 @@ class FormTables:
         self.units = UnitCheck(matcher.plan, matcher.reader, notes)
         self.units.check_notes()
         self.gathered: dict[str, Gathered] = {}
+        self.further_fields = FurtherFields(matcher.plan, matcher.reader)
         self.warnings: list[str] = []
         self.read_as: dict[str, str] = {}  # a header's address → its role, after any question
         self.has_corrections = self.k_is_assumed = False
@@ -64,7 +66,8 @@ class FormTables:
         """Give what could be read, in the plan's order, and report the rest."""
         plan = self.matcher.plan
         found = [self.gathered[each.id] for each in plan.measurands if each.id in self.gathered]
-        return [result for each in found if (result := each.result(plan.reporting.U_required))]
+        results = (each.result(plan.reporting.U_required) for each in found)
+        return [self.further_fields.added_to(each) for each in results if each]
 
 
 class _TableReader:
@@ -252,6 +255,7 @@ class _TableReader:
             found.uncertainties.append((self.U.cell(row), self.basis.read(row, stated)))
         self._read_optional(row, found, stated)
         self._read_method(row, found)
+        self.form.further_fields.note(found.measurand.id, table, row)
 
     def _warn(self, role: str, message: str) -> None:
         cell = self.table.headings[role].cell

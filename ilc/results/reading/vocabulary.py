@@ -10,6 +10,8 @@ from ilc.results.asked import REPLICATES
 ROUND_LABEL = "Ringtrial round"
 FORMAT_LABEL = "Ringtrial format"
 POINT_HEADER = "Ringtrial point"
+CONDITIONS_LABEL = "Ringtrial conditions"
+FIELDS_LABEL = "Ringtrial fields"
 
 UNCERTAINTIES = ("U", "u", "U_relative")
 
@@ -66,7 +68,8 @@ _LABELS = {
     "title": "comparison",
     # Known only so that neither they nor their values are taken for something else.
     "other": "intercomparison, comparison ID, code for padlock, provider, conditions, artefact, "
-    "fill the green fields, phone, telephone, address, signature",
+    "fill the green fields, phone, telephone, address, signature, "
+    f"{CONDITIONS_LABEL}, {FIELDS_LABEL}",
 }
 _FIELD_OF = {folded(name): field for field, names in _LABELS.items() for name in _names(names)}
 
