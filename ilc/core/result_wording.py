@@ -34,10 +34,10 @@ def shown_combination(mean: Combination) -> Observation:
     if sum(map(bool, mean.weights)) < 2:
         return mean.result
     own, U = mean.measurements, mean.result.U
-    places = max(decimal_places(shown_mean(each)) for each in own) + 1
-    U_places = max((decimal_places(each.U) for each in own if each.U), default=0) + 1
+    figures = [x for each in own for x in (shown_mean(each), each.U) if x is not None]
+    places = max(map(decimal_places, figures)) + 1
     values = [round_half_away(mean.result.value, places)]
-    return replace(mean.result, values=values, U=U and round_half_away(U, U_places))
+    return replace(mean.result, values=values, U=U and round_half_away(U, places))
 
 
 def stated_result(measured: Observation, unit: str) -> str:

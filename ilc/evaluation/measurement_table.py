@@ -67,9 +67,8 @@ def measurement_table(shown: ShownMeasurand, own_code: str = "") -> Table | None
     measured = sorted(shown.measurements, key=lambda each: each[0].loop)
     lines: list[Line] = []
     for each, residual in measured:
-        cells = _cells(shown, each, residual) | {"code": Cell(each.code), "loop": Cell()}
-        you, loop = own_row(each.code, own_code), shown.specimen_name(each.loop, 0)
-        lines.append((cells, Row([], highlight=you, group=loop, code=each.code)))
+        cells = _cells(shown, each, residual) | {"code": Cell(each.code)}
+        lines.append((cells, Row([], highlight=own_row(each.code, own_code), code=each.code)))
     names = {"measurand": shown.name}
     return table_of(
         labelled(shown.snapshot, _("Measurements: %(measurand)s") % names),

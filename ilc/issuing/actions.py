@@ -53,7 +53,9 @@ def _issue(access: Access, final: bool, previewed: str) -> Report:
     if found := obstacles(round, snapshot, final):
         raise ValidationError(found)
     previous = round.reports.last()
-    if previous and not final and not snapshot.changes:
+    # Draft B is often Draft A as it was agreed.
+    is_draft_b = round.lettered_drafts and round.reports.count() == 1
+    if previous and not (final or is_draft_b or snapshot.changes):
         unchanged = msgspec.structs.replace(previous.read(), previous=snapshot.previous, changes=[])
         if fingerprint(unchanged) == fingerprint(snapshot):
             raise ValidationError(_("Nothing has changed since %(name)s.") % {"name": previous})

@@ -177,6 +177,10 @@ class NewRoundForm(PlanForm):
         )
         if data is not None and data.get("fitted_to") != kind:
             kept = {name: data[name] for name in ("disclosure",) if name in data}
+            earlier = presets().get(data.get("fitted_to"))
+            # A method chosen before the page had caught up with the preset is meant.
+            if earlier and data.get("reference", "") not in ("", earlier.scoring["method"]):
+                kept |= {"reference": data["reference"]} if data.get("refit") != "preset" else {}
             kept |= {"lettered_drafts": data.get("lettered_drafts")} if source else {}
             data = {name: data[name] for name in data} | usual | kept
         start = model_to_dict(source, ["title", *actions.COPIED_FIELDS]) if source else {}

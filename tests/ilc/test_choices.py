@@ -56,6 +56,10 @@ def new_round(scene, **changes):
     [
         ({}, ("calibration", "reference-laboratory", "En", True)),
         ({"kind": "sequential"}, ("sequential", "weighted-mean", "equivalence", False)),
+        (
+            {"kind": "sequential", "reference": "least-squares"},
+            ("sequential", "least-squares", "equivalence", False),
+        ),
         ({"kind": "simultaneous"}, ("simultaneous", "algorithm-a", "z-or-z-prime", False)),
         ({"reported": "values"}, ("sequential", "reference-laboratory", "En", True)),
         (

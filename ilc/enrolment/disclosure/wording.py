@@ -87,7 +87,8 @@ def _on_coded(round: Round, disclosure: str, is_dated: bool) -> list[str]:
     ]
     if is_dated:
         risk = _(
-            "With several loops or measurements, that is one degree of equivalence for each code. "
+            "With several loops or measurements, that is one degree of equivalence for each code, "
+            "and a small uncertainty there can hint at a laboratory that measured often. "
             "The reference value depends on the date, so a reader who knows the schedule could "
             "work out a code."
         )
@@ -98,8 +99,8 @@ def _on_coded(round: Round, disclosure: str, is_dated: bool) -> list[str]:
         )
     elif round.shows_deviations:
         risk = _(
-            "Should the reference value come to depend on the date, as after a recall, they give "
-            "scores only, with each code’s deviation."
+            "Should the reference value come to depend on the date, they give scores only, with "
+            "each code’s deviation."
         )
     else:
         risk = _("Should the reference value come to depend on the date, they give scores only.")

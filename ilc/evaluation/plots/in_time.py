@@ -11,6 +11,7 @@ from documents.i18n import gettext as _
 from documents.plot_style import ACCENT, BAND, RULE
 from documents.svg import DASHED, DOTTED, Plot, Range, Spot
 from ilc.evaluation.formatting import ShownMeasurand
+from ilc.evaluation.naming import names_of
 from ilc.evaluation.plots.captions import title
 from ilc.evaluation.plots.scale import ResultAxis, window, with_unit
 from metrology.least_squares import DAYS_IN_A_YEAR, Line
@@ -19,6 +20,7 @@ _Specimen = tuple[int, int]  # its loop, and its place among that loop's replace
 _Course = list[tuple[float, float, float]]  # day, reference value, U
 
 _MOST_LABELLED = 40
+_LONGEST_LABEL = 8  # names are used where all are as short as an institute's usual initials
 _STEPS = 16  # along a band, whose edges are curved
 # Specimens differ in shape and dashes, so that print in grey loses nothing.
 _OUTLINES: list[list[Spot]] = [
@@ -40,9 +42,10 @@ class _Point(NamedTuple):
     is_apart: bool
 
 
-def _look(n: int) -> str:
+def _look(n: int, has_line: bool) -> str:
     shapes = [_("circles"), _("squares"), _("triangles"), _("diamonds")]
-    return shapes[n]
+    lines = [_("solid line"), _("dashed line"), _("dotted line"), _("chain line")]
+    return ", ".join([shapes[n], *[lines[n]] * has_line])
 
 
 def _draw_points(plot: Plot, points: Sequence[_Point], n: int, pilot: str) -> None:
@@ -97,20 +100,22 @@ def _figure(
             _draw_course(plot, courses[specimen], n)
         _draw_points(plot, [each for each in points if each.specimen == specimen], n, pilot)
         if name := shown.specimen_name(*specimen) or _("Original") * (len(specimens) > 1):
-            key.append(f"{name[0].upper()}{name[1:]}: {_look(n)}.")
+            key.append(f"{name[0].upper()}{name[1:]}: {_look(n, specimen in courses)}.")
+    names = names_of(shown.snapshot)
+    labels = names if all(len(name) <= _LONGEST_LABEL for name in names.values()) else {}
     for each in points if len(points) <= _MOST_LABELLED else []:
         # Specimens take turns above and below their bars, since neighbours in time often differ.
         is_below = specimens.index(each.specimen) % 2
         y = plot.y(each.y - each.U) - 8 if is_below else plot.y(each.y + each.U) + 3.5
-        plot.text(plot.x(each.day), y, each.code, size=6)
+        plot.text(plot.x(each.day), y, labels.get(each.code, each.code), size=6)
     key.append(_("Filled: the pilot.") * any(each.code == pilot for each in points))
     key.append(_("Ringed: left out.") * any(each.is_apart for each in points))
-    key.append(_("Labels: codes.") * (len(points) <= _MOST_LABELLED))
+    key.append(_("Labels: codes.") * (len(points) <= _MOST_LABELLED and not labels))
     if any(not y_range[0] <= each.y <= y_range[1] for each in points):
         key.append(_("Marks on the edge are off the scale."))
-    names = {"n": len(points), "measurand": shown.name, "first": date.fromordinal(first)}
+    words = {"n": len(points), "measurand": shown.name, "first": date.fromordinal(first)}
     alt = _("Plot of %(n)d measurements of %(measurand)s against their dates, from %(first)s.")
-    return plot.figure(joined([*caption, *key]), alt % names)
+    return plot.figure(joined([*caption, *key]), alt % words)
 
 
 def _courses(shown: ShownMeasurand, axis: ResultAxis, days: Range) -> dict[_Specimen, _Course]:

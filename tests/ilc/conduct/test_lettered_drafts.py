@@ -18,7 +18,7 @@ def test_drafts_are_A_then_B_then_revisions_of_B(scene):
         "Issue Draft A, as H-1-Draft-A?"
         in scene.evaluator.client.get(scene.url("issue-draft")).text
     )
-    for words in ("One.", "Two.", "Three."):
+    for words in ("One.", "One.", "Two."):  # Draft B may be Draft A unchanged
         save_texts(scene.staff, conclusions=words)
         scene.draft()
     with pytest.raises(ValidationError, match="Nothing has changed since Draft B2"):
