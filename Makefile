@@ -34,6 +34,7 @@ released: .venv/.site
 benchmark: .venv/.tests .venv/rivals/.ready
 	$(BIN)/python -m benchmarks.round_to_pdf
 	$(BIN)/python -m benchmarks.refusals
+	$(BIN)/python -m benchmarks.pdf_certificates
 	$(BIN)/python -m benchmarks.large_round
 	$(BIN)/python -m benchmarks.small_server
 	$(BIN)/python -m benchmarks.submissions

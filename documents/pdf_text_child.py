@@ -75,14 +75,17 @@ def _words(page: Any, text: Any) -> list[list[Any]]:
             continue
         last = words[-1] if words else None
         rise = (last[3] - base) / last[4] if last else 1
-        if last and not is_spaced and -0.4 < (left - last[2]) / last[4] < 0.13 and abs(rise) < 0.7:
+        # The letters of a ligature share one box.
+        if last and not is_spaced and -1.1 < (left - last[2]) / last[4] < 0.13 and abs(rise) < 0.7:
             # A power or a footnote's mark must not pass for one more digit.
             last[0] += letter.translate(_RAISED) if rise > 0.2 else letter
             last[2] = right
         else:
             mode = raw.FPDFTextObj_GetTextRenderMode(raw.FPDFText_GetTextObject(handle, index))
             is_unseen = mode == raw.FPDF_TEXTRENDERMODE_INVISIBLE
-            words.append([letter, left, right, base, size, is_spaced and abs(rise) < 0.7, is_unseen])
+            words.append(
+                [letter, left, right, base, size, is_spaced and abs(rise) < 0.7, is_unseen]
+            )
         is_spaced = False
     return words
 

@@ -84,6 +84,11 @@ in_a_round = [
         "certificates/<uuid:event_id>/", "certificate-file", get=certificates.download_certificate
     ),
     route(
+        "certificates/<uuid:pdf_id>/picture/",
+        "certificate-picture",
+        get=certificates.picture_of_certificate,
+    ),
+    route(
         "checklist/",
         "checklist",
         get=certificates.read_checklist,

@@ -80,6 +80,11 @@ in_a_round = [
     path(LABORATORY + "certificate/", certificates.certificate, name="certificate"),
     path("certificates/", certificates.certificates, name="certificates"),
     path("certificates/<uuid:event_id>/", certificates.certificate_file, name="certificate-file"),
+    path(
+        "certificates/<uuid:pdf_id>/picture/",
+        certificates.certificate_picture,
+        name="certificate-picture",
+    ),
     path("reference/", reference, name="calibrations"),
     path("reference/calibrations.xlsx", calibrations.workbook, name="calibrations-workbook"),
     path("reference/<uuid:calibration_id>/", calibrations.correct, name="correct-calibration"),

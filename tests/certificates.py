@@ -1,6 +1,7 @@
 """Simulated certificates."""
 
 from io import BytesIO
+from pathlib import Path
 
 from pypdf import PdfWriter
 
@@ -12,6 +13,10 @@ def pdf(**encryption):
         writer.encrypt(algorithm="AES-256", **encryption)
     writer.write(file := BytesIO())
     return file.getvalue()
+
+
+def printed_pdf(name="typst-down-english"):
+    return (Path(__file__).parent / "data" / "pdf-certificates" / f"{name}.pdf").read_bytes()
 
 
 def _quantity(kind, values, unit, U=""):

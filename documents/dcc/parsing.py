@@ -197,7 +197,10 @@ def _table(series: _Series, table: int, first: int) -> list[DccRow]:
         DccRow(
             table,
             first + n,
-            *(column[n] for column in columns),
+            nominal=columns[0][n],
+            reference=columns[1][n],
+            measured=columns[2][n],
+            error=columns[3][n],
             direction=directions[n],
             quantity=name,
             conditions=[each[n] for each in conditions if each[n]],

@@ -53,6 +53,8 @@ class Line(NamedTuple):
     cells: list[Spot]
     baseline: float
     size: float
+    rise: float = 0  # how far its wrapped cells reach above the baseline, and below it
+    drop: float = 0
 
     @property
     def text(self) -> str:
@@ -61,7 +63,7 @@ class Line(NamedTuple):
     def gap_to(self, below: "Line") -> float:
         """Give the free space down to another line, in font sizes."""
         free = below.baseline - 0.85 * below.size - self.baseline - 0.25 * self.size
-        return free / min(self.size, below.size)
+        return (free - self.drop - below.rise) / min(self.size, below.size)
 
 
 def halves(spot: Spot) -> tuple[Spot, Spot] | None:

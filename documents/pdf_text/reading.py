@@ -35,7 +35,8 @@ class _Printed(Struct):
 
 
 def is_pdf(data: bytes) -> bool:
-    return b"%PDF-" in data[:1024]
+    """A PDF may begin with up to a kilobyte of something else, but a workbook may also hold one."""
+    return b"%PDF-" in data[:1024] and not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def _refusal(fault: str) -> Refused:

@@ -7,12 +7,11 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from documents.pdf_text.lines import TIGHT, Line, Spot, is_figure
+from documents.pdf_text.rows import MAX_COLUMNS, Extent, is_data, overlap, unwrapped
 from documents.values import folded
 
 Row = list[Spot | None]
-Extent = tuple[float, float]  # left and right
 
-MAX_COLUMNS = 40
 _MOST_HEADER_LINES = 7
 # Free space in font sizes: between the rows of a table, the lines of a header, and up to a title.
 _ROW_GAP, _HEADER_GAP, _TITLE_GAP = 2.0, 1.2, 4.0
@@ -46,20 +45,9 @@ def is_subheading(row: Row) -> bool:
     return row[0] is not None and not any(row[1:]) and not is_figure(row[0])
 
 
-def _is_data(line: Line) -> bool:
-    figures = [cell.text for cell in line.cells if is_figure(cell)]
-    if not figures or not 2 <= len(line.cells) <= MAX_COLUMNS:
-        return False
-    # A header may hold a coverage probability, the unit 1, or the numbers of replicates.
-    is_remark = all(re.fullmatch(r"95(?:[.,]\d+)? ?%|1", each) for each in figures)
-    is_counting = figures == [str(n) for n in range(1, len(figures) + 1)]
-    is_wordy = len(line.cells) > len(figures) + 1 and not is_figure(line.cells[0])
-    return not (is_wordy and (is_remark or is_counting))
-
-
 def _blocks(lines: list[Line]) -> Iterator[range]:
     """Find the runs of lines with figures. One line of words may stand close between two."""
-    data, start = [*map(_is_data, lines), False, False], 0
+    data, start = [*map(is_data, lines), False, False], 0
     while start < len(lines):
         end = start + 1
         while data[start] and end < len(lines):
@@ -75,17 +63,12 @@ def _blocks(lines: list[Line]) -> Iterator[range]:
         start = end
 
 
-def _overlap(cell: Spot, extent: Extent) -> float:
-    """Give the width that the two share, which is negative by their distance."""
-    return min(cell.box.right, extent[1]) - max(cell.box.left, extent[0])
-
-
 def _placed(cells: list[Spot], extents: list[Extent]) -> Row:
     """Put each cell in its column, and widen the columns. Of two in one, the nearer stays."""
     row: Row = list(cells)
     if len(cells) != len(extents):
         row = [None] * len(extents)
-        fits = [max((_overlap(c, e), n) for n, e in enumerate(extents)) for c in cells]
+        fits = [max((overlap(c, e), n) for n, e in enumerate(extents)) for c in cells]
         for (_shared, column), cell in sorted(zip(fits, cells, strict=True)):
             row[column] = cell
     for n, each in enumerate(row):
@@ -98,7 +81,7 @@ def _columns(lines: list[Line]) -> list[Extent]:
     extents: list[Extent] = []
     for line in sorted(lines, key=lambda line: -len(line.cells)):
         for cell in line.cells:
-            under = [n for n, extent in enumerate(extents) if _overlap(cell, extent) > 0]
+            under = [n for n, extent in enumerate(extents) if overlap(cell, extent) > 0]
             if not under and len(extents) < MAX_COLUMNS:
                 extents.append((cell.box.left, cell.box.right))
             elif len(under) == 1:
@@ -114,8 +97,10 @@ def _header_lines(above: list[Line], first: Line, extents: list[Extent]) -> list
         gap = line.gap_to(taken[0] if taken else first)
         if gap > (_HEADER_GAP if taken else _ROW_GAP) or len(line.cells) > MAX_COLUMNS:
             break
+        if len(line.cells) == 1 and line.size > 1.1 * first.size and not taken:
+            break
         if len(line.cells) == 1 and taken:
-            under = [n for n, extent in enumerate(extents) if _overlap(line.cells[0], extent) > 0]
+            under = [n for n, extent in enumerate(extents) if overlap(line.cells[0], extent) > 0]
             is_at_margin = line.cells[0].box.left < extents[0][1]
             # Unlike a title, the first line of a wrapped header reaches down to the next.
             is_wrapped = len(under) <= 1 and gap < TIGHT and line.size < 1.05 * taken[0].size
@@ -132,7 +117,7 @@ def _headers(lines: list[Line], extents: list[Extent]) -> tuple[list[str], list[
     for at, line in sorted(enumerate(lines), key=lambda each: (-len(each[1].cells), -each[0])):
         own = line.cells
         if any(texts) and len(own) < len(extents):
-            spans = [sum(_overlap(cell, extent) > 0 for extent in extents) != 1 for cell in own]
+            spans = [sum(overlap(cell, extent) > 0 for extent in extents) != 1 for cell in own]
             is_higher = at < max(n for each in texts for n in each)
             spanning += [
                 cell
@@ -163,8 +148,8 @@ def _side_by_side(table: PdfTable, spanning: list[Spot], extents: list[Extent]) 
         ]
     headers = list(table.headers)
     for cell in spanning:
-        nearest = sorted(range(len(extents)), key=lambda n: -_overlap(cell, extents[n]))
-        for n in [n for n in nearest if _overlap(cell, extents[n]) > 0] or nearest[:2]:
+        nearest = sorted(range(len(extents)), key=lambda n: -overlap(cell, extents[n]))
+        for n in [n for n in nearest if overlap(cell, extents[n]) > 0] or nearest[:2]:
             headers[n] = f"{cell.text}\n{headers[n]}".strip()
     return [replace(table, headers=headers)]
 
@@ -187,7 +172,7 @@ def _tables_on(lines: list[Line]) -> Iterator[tuple[list[PdfTable], list[Extent]
     end = 0
     for block in _blocks(lines):
         own, above, end = lines[block.start : block.stop], lines[end : block.start], block.stop
-        if len(extents := _columns([line for line in own if _is_data(line)])) < 2:
+        if len(extents := _columns([line for line in own if is_data(line)])) < 2:
             continue
         header = _header_lines(above, own[0], extents)
         above = above[: len(above) - len(header)]
@@ -231,7 +216,7 @@ def tables_in(pages: list[list[Line]]) -> list[PdfTable]:
     """Find the tables of a document, and join those that run over several pages."""
     groups: list[tuple[list[PdfTable], list[Extent]]] = []
     for number, lines in enumerate(pages, start=1):
-        for place, (tables, extents) in enumerate(_tables_on(lines)):
+        for place, (tables, extents) in enumerate(_tables_on(unwrapped(lines))):
             last, columns = groups[-1] if groups else ([], [])
             is_next = not place and len(last) == len(tables) and last[-1].pages[-1] == number - 1
             is_aligned = len(columns) == len(extents) and all(

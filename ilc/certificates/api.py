@@ -6,17 +6,21 @@ from django.http import FileResponse, Http404
 from rest_framework import serializers
 
 from documents.dcc import read_dcc
+from documents.models import NotRetrieved
+from documents.pdf_text import MAX_PAGES
 from ilc.certificates import actions
 from ilc.certificates.checklist import drafted_comments, save_checklist
 from ilc.certificates.comparison import AGREEMENTS, ComparedPoint, compare_with_its_own
 from ilc.certificates.forms import CertificateField, ReviewForm, SendForm
+from ilc.certificates.pdf_findings import Searched, picture_response, search_certificate
+from ilc.certificates.search import OUTCOMES
 from ilc.models.certificates import CertificateEvent, ChecklistItem
 from ilc.models.enrolment import Participation
 from ilc.rounds.access import COMMENT, EVALUATE, SEE_SUBMISSIONS, SEND_CERTIFICATE, Access
 from ilc.rounds.certificate_status import CertificateStatus, status_of
 from ilc.rounds.features import asks_certificates
 from ilc.rounds.operations import FileSerializer, on_round
-from web.api.fields import Choice, Input, Output, Upload, text_like
+from web.api.fields import Choice, Input, Number, Output, Upload, text_like
 
 
 class NewCertificateSerializer(Input):
@@ -58,11 +62,57 @@ class AgreementSerializer(Output):
     agreement = Choice(AGREEMENTS)
 
 
+class BoxSerializer(Output):
+    page = serializers.IntegerField()
+    left = serializers.FloatField()
+    top = serializers.FloatField()
+    right = serializers.FloatField()
+    bottom = serializers.FloatField()
+
+
+class PdfFindingSerializer(Output):
+    measurand = serializers.UUIDField(source="measurand.id", help_text="Or point.")
+    figure = serializers.CharField(help_text="`value` or `U`.")
+    submitted = Number()
+    outcome = Choice(OUTCOMES)
+    printed = serializers.CharField(allow_blank=True, help_text="What its row has in that place.")
+    column = serializers.CharField(allow_blank=True, help_text="The header over that.")
+    table = serializers.CharField(allow_blank=True, help_text="The title over that.")
+    remark = serializers.CharField(allow_blank=True)
+    box = BoxSerializer(allow_null=True, help_text="In points from the top left of the picture.")
+
+
+class SearchedMeasurementSerializer(Output):
+    submission = serializers.UUIDField()
+    measurement = serializers.IntegerField()
+    findings = PdfFindingSerializer(many=True)
+
+
+class PageSizeSerializer(Output):
+    width = serializers.FloatField()
+    height = serializers.FloatField()
+
+
+class PdfSearchSerializer(Output):
+    event = serializers.UUIDField(help_text="The upload that was searched.")
+    problem = serializers.CharField(allow_blank=True, help_text="Why it could not be, if so.")
+    warnings = serializers.ListField(child=serializers.CharField())
+    pages = PageSizeSerializer(many=True, help_text="In points.")
+    measurements = SearchedMeasurementSerializer(many=True, help_text="Newest first.")
+
+
+class PictureQuery(Input):
+    page = serializers.IntegerField(
+        required=False, min_value=1, max_value=MAX_PAGES, help_text="The first unless given."
+    )
+
+
 class CertificateSerializer(Output):
     status = Choice(CertificateStatus.values)
     state = serializers.CharField(help_text="Changes with the results and with each event.")
     events = CertificateEventSerializer(many=True)
     comparison = AgreementSerializer(many=True, help_text="If the newest file is a digital one.")
+    search = PdfSearchSerializer(allow_null=True, help_text="If the newest file is a PDF.")
     ticks = serializers.ListField(child=serializers.UUIDField(), help_text="For the staff only.")
     unmet = serializers.ListField(child=serializers.UUIDField(), help_text="Likewise.")
 
@@ -87,6 +137,25 @@ class ChecklistSerializer(Output):
     drafted = serializers.CharField(allow_blank=True, help_text="The report's comments.")
 
 
+def _search(event: CertificateEvent | None) -> dict[str, object] | None:
+    if not (event and event.file) or event.is_dcc:
+        return None
+    try:
+        searched = search_certificate(event.file, event.participation)
+    except NotRetrieved as error:  # the exchange must stay open for another upload
+        searched = Searched(problem=str(error))
+    return {
+        "event": event.id,
+        "problem": searched.problem,
+        "warnings": searched.warnings,
+        "pages": [{"width": width, "height": height} for width, height in searched.sizes],
+        "measurements": [
+            {"submission": each.id, "measurement": each.measurement, "findings": findings}
+            for each, findings in searched.findings.items()
+        ],
+    }
+
+
 def _described(access: Access, participation: Participation) -> dict[str, object]:
     events = list(participation.certificate_events.select_related("file", "user"))
     newest = next((event for event in reversed(events) if event.file), None)
@@ -99,6 +168,7 @@ def _described(access: Access, participation: Participation) -> dict[str, object
         "state": actions.state_of(participation),
         "events": events,
         "comparison": comparison,
+        "search": _search(newest),
         "ticks": [tick.item_id for tick in ticks if tick.is_met],
         "unmet": [tick.item_id for tick in ticks if not tick.is_met],
     }
@@ -168,6 +238,21 @@ def download_certificate(access: Access, event: CertificateEvent) -> FileRespons
     if not event.file:
         raise Http404
     return event.file.download()
+
+
+@on_round(
+    SEE_SUBMISSIONS,
+    reach={"pdf": Access.certificate_events},
+    where=asks_certificates,
+    filters=PictureQuery,
+    gives="image/png",
+)
+def picture_of_certificate(access: Access, pdf: CertificateEvent, filters: Any) -> FileResponse:
+    """Get a picture of one page of a certificate event's PDF.
+
+    For the laboratory and the staff.
+    """
+    return picture_response(pdf, filters.get("page", 1))
 
 
 def _checklist(access: Access) -> dict[str, object]:

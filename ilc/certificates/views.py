@@ -10,13 +10,15 @@ from django.utils.translation import gettext as _
 from django.views.decorators.clickjacking import xframe_options_sameorigin
 
 from documents.dcc import read_dcc
-from documents.models import NotRetrieved
+from documents.models import NotRetrieved, StoredFile
 from ilc.certificates import actions
 from ilc.certificates.checklist import drafted_comments, save_checklist
 from ilc.certificates.comparison import compare_with_its_own
 from ilc.certificates.forms import ChecklistForm, ReviewForm, SendForm
+from ilc.certificates.pdf_findings import picture_response, search_certificate
 from ilc.circulation import deadlines
 from ilc.models.enrolment import Participation
+from ilc.models.submissions import Submission
 from ilc.results.dcc import workings_of
 from ilc.results.display import shown_entry
 from ilc.results.measurements import Measurements
@@ -55,6 +57,25 @@ def certificates(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
+def _searched(
+    request: HttpRequest, file: StoredFile, participation: Participation, asked: Submission | None
+) -> dict[str, Any]:
+    try:
+        searched = search_certificate(file, participation)
+    except NotRetrieved as error:
+        messages.error(request, str(error))
+        return {}
+    if not (submission := asked if asked in searched.findings else searched.likeliest()):
+        return {"searched": searched}
+    return {
+        "searched": searched,
+        "submission": submission,
+        "findings": searched.findings[submission],
+        "counts": searched.counts(submission),
+        "pages": searched.pages(submission),
+    }
+
+
 def _shown(request: HttpRequest, access: Access, participation: Participation) -> dict[str, Any]:
     events = list(participation.certificate_events.select_related("file", "user", "submission"))
     uploads = [event for event in events if event.file]
@@ -84,6 +105,10 @@ def _shown(request: HttpRequest, access: Access, participation: Participation) -
             shown["compared"] = compared
             shown["workings"] = workings_of(each.certified for each in compared if each.certified)
             shown["has_others"] = any(each.others for each in compared)
+    elif upload and upload.file:
+        asked_for = chosen.get(request.GET.get("measurement", ""))
+        searched = _searched(request, upload.file, participation, asked_for)
+        shown, submission = shown | searched, searched.get("submission", submission)
     if len(own.current) > 1:
         shown["measurements"] = [(each, own.described(each)) for each in own.current.values()]
     entry = shown_entry(submission.entry(), access.round.plan())
@@ -151,3 +176,12 @@ def certificate_file(request: HttpRequest, access: Access, event_id: UUID) -> Ht
     return FileResponse(
         BytesIO(event.file.read()), filename=event.file.name, content_type="application/pdf"
     )
+
+
+@round_view(SEE_SUBMISSIONS, where=asks_certificates)
+def certificate_picture(request: HttpRequest, access: Access, pdf_id: UUID) -> HttpResponseBase:
+    event, number = (
+        get_object_or_404(access.certificate_events(), id=pdf_id),
+        request.GET.get("page", "1"),
+    )
+    return picture_response(event, int(number) if number.isdecimal() and len(number) < 5 else 0)

@@ -9,10 +9,11 @@ import msgspec
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from documents.dcc import Dcc, is_dcc
+from documents.dcc import is_dcc
 from documents.models import StoredFile
+from documents.pdf_text import is_pdf
 from documents.problems import Problem
-from documents.tables import position_of
+from documents.tables import Book, position_of
 from ilc.core.entry import Entry
 from ilc.core.plan import Plan
 from ilc.enrolment.names import check_whose_form
@@ -132,7 +133,8 @@ def review(access: Access, pending: PendingSubmission) -> Review:
 def _read(pending: PendingSubmission, plan: Plan, target: Target | None) -> Review:
     replaces = target.replaces if target else None
     if (typed := pending.typed_entry()) or not pending.file:
-        is_certificate = bool(pending.file and is_dcc(pending.file.read()))
+        data = pending.file.read() if pending.file else b""
+        is_certificate = is_dcc(data) or is_pdf(data)
         return Review(typed or Entry(), replaces, is_certificate=is_certificate)
     content = open_results(pending.file.read(), pending.file.name)
     choices = msgspec.convert(pending.choices, Choices)
@@ -151,7 +153,7 @@ def _read(pending: PendingSubmission, plan: Plan, target: Target | None) -> Revi
         for cell, text in choices.mends.items()
         if (before := original.at(*position_of(cell)).text) != text
     ]
-    if isinstance(content, Dcc):
+    if not isinstance(content, Book):
         return Review(reading.entry, replaces, reading, mends, is_certificate=True)
     return Review(reading.entry, replaces, reading, mends, loop_on_form=loop_named_in(content))
 
@@ -241,9 +243,9 @@ def confirm(
             loop=target.loop,
         )
         pending.save(update_fields=["submission"])
-        if shown.is_certificate:
-            kind = CertificateEvent.Kind.UPLOADED
-            add_event(access, pending.participation, kind, file=pending.file, is_dcc=True)
+        if shown.is_certificate and pending.file and round.asks_certificates:
+            kind, is_xml = CertificateEvent.Kind.UPLOADED, is_dcc(pending.file.read())
+            add_event(access, pending.participation, kind, file=pending.file, is_dcc=is_xml)
         if shown.reading and shown.reading.header:
             columns = shown.reading.header.columns
             round.column_roles |= {c.key: c.role for c in columns if c.role and not c.known}

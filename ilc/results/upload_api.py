@@ -38,7 +38,7 @@ def _text(**more: Any) -> serializers.CharField:
 
 
 class NewUploadSerializer(TargetSerializer):
-    file = Upload(ResultsField, help_text="An xlsx, xls, ods, CSV, text or DCC XML file.")
+    file = Upload(ResultsField, help_text="An xlsx, xls, ods, CSV, text, DCC XML or PDF file.")
 
 
 class MendingSerializer(TargetSerializer):

@@ -20,11 +20,11 @@ class UploadedResults(NamedTuple):
 class ResultsField(UploadField):
     def __init__(self, **kwargs: Any) -> None:
         formats = _(
-            "An xlsx, xls, ods or CSV file, or a Digital Calibration Certificate (XML), "
+            "An xlsx, xls, ods or CSV file, or your certificate as a PDF or as XML (DCC), "
             "of up to {limit} MB."
         )
         kwargs.setdefault("help_text", format_lazy(formats, limit=MAX_FILE_BYTES // 10**6))
-        super().__init__(limit=MAX_FILE_BYTES, accept=f"{TABLE_FILES},.xml", **kwargs)
+        super().__init__(limit=MAX_FILE_BYTES, accept=f"{TABLE_FILES},.xml,.pdf", **kwargs)
 
     def checked(self, data: bytes, name: str) -> UploadedResults:
         return UploadedResults(data, name, open_results(data, name))

@@ -52,7 +52,7 @@ def _measurand(text: str) -> tuple[str, str]:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="xlsx, xls, ods, CSV, text or DCC XML")
+    parser.add_argument("file", metavar="FILE", help="xlsx, xls, ods, CSV, text, DCC XML or PDF")
     subjects = parser.add_mutually_exclusive_group()
     subjects.add_argument(
         "--points",

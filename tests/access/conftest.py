@@ -81,7 +81,7 @@ def _walk():
     walk.with_other_methods("after the draft", dated, ruled)
     # What a certificate itself says shows in its file alone.
     [certificate] = [route for route in ruled if route.name == "ilc:certificate-file"]
-    upload = dated.participations["other_participant"].certificate_events.get(file__isnull=False)
+    upload = dated.participations["other_participant"].certificate_events.get(is_dcc=True)
     other = dated.ids | {"event_id": upload.id}
     for role, met in [("evaluator", LET_IN), ("participant", HIDDEN)]:
         walk.visit("another's", dated, certificate, "GET", role, met, other)

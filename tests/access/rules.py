@@ -234,6 +234,8 @@ RULES = {
     "ilc:certificates": page(STAFF),
     "ilc:certificate": page(STAFF_AND_OWNER, post=ORGANISER_AND_OWNER),
     "ilc:certificate-file": page(STAFF_AND_OWNER),
+    "ilc:certificate-picture": page(STAFF_AND_OWNER),
+    "api:certificate-picture": methods(get=STAFF_AND_OWNER),
     "api:certificate": methods(get=STAFF_AND_OWNER, post=ORGANISER_AND_OWNER),
     "api:answer-query": methods(post=OWNER),
     "api:review-certificate": methods(post=STAFF),

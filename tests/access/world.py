@@ -30,7 +30,7 @@ from jobs.models import Job
 from tests.access import budgets, circulation, curves, disclosure, drift, ewv, follow_up, moisture
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
 from tests.cast import Person, run_jobs
-from tests.certificates import dcc
+from tests.certificates import dcc, printed_pdf
 from tests.documents.samples import picture
 
 # The leaver withdraws, and walks no route.
@@ -243,6 +243,8 @@ class Play:
         submission = accept_submission(self.on(role), participation, entry, "file", file)
         self.note(f"{role}'s submission id", submission.id, insiders)
         self.note(f"{role}'s receipt", submission.receipt_number, insiders)
+        printed = upload_certificate(self.on(role), participation, printed_pdf(), "simulated.pdf")
+        self.ids["pdf_id"] = printed.id
         certificate = dcc(
             "100", str(result.value), str(result.U), r"\kilo\pascal", serial=words("item")
         )

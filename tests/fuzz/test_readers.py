@@ -19,8 +19,13 @@ from budgets.general.examples import examples
 from budgets.general.file import as_json, read_budget
 from budgets.moisture.reading import read_weighings
 from calibration import reading as curves
+from documents.pdf_text import Pdf
+from documents.pdf_text.lines import Word, lines_of, paragraphs_of
+from documents.pdf_text.tables import tables_in
 from documents.problems import Refused
 from documents.tables import read_book
+from ilc.certificates.search import Search
+from ilc.core.entry import Entry, ReportedResult
 from ilc.core.plan import PlannedArtefact
 from ilc.evidence import verify as verifying
 from ilc.evidence.bundle import read_bundle, zipped
@@ -35,7 +40,7 @@ from ilc.results.intake import open_results, read_content
 from ilc.results.reading import Choices
 from ilc.studies.reading import read_studies
 from tests.calibration.saved import FIGURES
-from tests.certificates import dcc
+from tests.certificates import dcc, printed_pdf
 from tests.forms import FORMS, HUMIDITY, WEIGHTS, filled_form, saved
 from tests.fuzz import spoiling
 from tests.fuzz.running import fuzz
@@ -138,6 +143,8 @@ def test_any_table_is_read_or_refused(reader):
 
 
 def _file(name):
+    if name.startswith(("typst-", "writer-")):
+        return printed_pdf(name), HUMIDITY
     if name == "own form":
         return saved(filled_form()), WEIGHTS
     if name == "own form of measurands":
@@ -150,6 +157,7 @@ def _file(name):
     [
         *["classic.xlsx", "formulas.xlsx", "classic.ods", "classic.xls", "semicolon-cp1252.csv"],
         *["unicode-text.txt", "own form", "own form of measurands", "dcc"],
+        *["typst-down-english", "writer-across-german"],
     ],
 )
 def test_a_damaged_file_of_results_is_read_or_refused(name):
@@ -166,8 +174,71 @@ def test_a_damaged_file_of_results_is_read_or_refused(name):
         with suppress(Refused):
             return content, _form(content, plan)
 
-    # Each xls file is opened in a process of its own.
-    read_or_refused(read, data, spoilt, 3 if name.endswith(".xls") else 30)
+    # Each xls or PDF file is opened in a process of its own.
+    read_or_refused(read, data, spoilt, 3 if data.startswith((b"%PDF", b"\xd0")) else 30)
+
+
+PRINTED = [
+    "Nominal value",
+    "Error",
+    "U",
+    "Result",
+    "Measurand",
+    "Lead",
+    "As left",
+    "rising",
+    "Unit",
+]
+PRINTED += [
+    "10",
+    "50",
+    "0,2",
+    "1.234",
+    "−0.5",
+    "0",
+    "1e29",
+    "1e-29",
+    "<5",
+    "±",
+    "±1",
+    "1±2",
+    "(1±2)mV",
+]
+PRINTED += ["%", "%RH", "mg/kg", "k = 3", "x: 1", "Error ± U", "-", "\ufffd", "10 ↑"]
+
+
+@pytest.mark.parametrize("plan", [HUMIDITY, PAIR], ids=["points", "measurands"])
+def test_any_words_on_a_pdfs_pages_are_read_and_searched(plan):
+    """Spoilt bytes seldom get past pdfium, so this begins with the words that it would give."""
+    own = [
+        ReportedResult(measurand=m.id, values=[Decimal(0)], U=Decimal(1)) for m in plan.measurands
+    ]
+
+    def read(pages):
+        lines = [
+            lines_of(
+                [
+                    Word(text, x, x + 5 * len(text), 14 * row + drop, 10, False, False)
+                    for row, (drop, texts) in enumerate(page)
+                    for column, text in enumerate(texts)
+                    if text and (x := 20 + 70 * column)
+                ],
+                number,
+            )
+            for number, page in enumerate(pages, start=1)
+        ]
+        paragraphs = [each for page in lines for each in paragraphs_of(page)]
+        pdf = Pdf([(595, 842)] * len(pages), tables_in(lines), paragraphs, [])
+        assert len(Search(pdf, plan).findings(Entry(results=own))) == 2 * len(own)
+        with suppress(Refused):
+            return _form(pdf, plan)
+
+    sound = [(0, ["Nominal value", "Error", "U"]), (0, ["10", "0,2", "1"])]
+    line = st.tuples(
+        st.sampled_from([0, 0, 0, 7]), st.lists(st.sampled_from(["", *PRINTED]), max_size=5)
+    )
+    page = st.lists(line | st.sampled_from(sound), max_size=8)
+    read_or_refused(read, [sound], st.lists(page, min_size=1, max_size=2), 150)
 
 
 def test_any_bytes_are_read_or_refused():

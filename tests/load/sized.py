@@ -30,7 +30,7 @@ from ilc.results.pending import hold_file
 from ilc.studies.actions import save_studies
 from jobs.models import Job
 from tests.cast import Person, run_jobs
-from tests.certificates import dcc
+from tests.certificates import dcc, printed_pdf
 
 START = date(2021, 1, 4)
 
@@ -183,6 +183,9 @@ class SizedRound:
             file = StoredFile.keep(b"Simulated", "results.csv")
             submission = accept_submission(access, participation, entry, "file", file)
             if points:
+                if "pdf_id" not in self.ids:
+                    printed = upload_certificate(access, participation, printed_pdf(), "a.pdf")
+                    self.ids["pdf_id"] = printed.id
                 certificate = dcc("0", "10", "2", r"\pascal")
                 event = upload_certificate(access, participation, certificate, "certificate.xml")
                 review_certificate(self.on("evaluator"), participation, "queried", "Why?")

@@ -5,11 +5,10 @@ from msgspec.structs import replace
 
 from documents.dcc import Dcc
 from documents.problems import Problem, Refused
-from documents.tables import Cell, Sheet
+from documents.tables import Book, Cell, Sheet
 from documents.values import folded, quoted
 from ilc.core.plan import Plan
 from ilc.core.wording import loop_name
-from ilc.results.intake import Content
 from ilc.results.reading.own_form import loop_named_in
 
 _HEADERS = {"loop", "specimen"}
@@ -59,7 +58,7 @@ def _of_loop(sheet: Sheet, header: Cell, plan: Plan, loop: int) -> Sheet | None:
     return replace(sheet, rows=rows) if has_own else None
 
 
-def of_one_loop(content: Content, plan: Plan, loop: int) -> Content:
+def of_one_loop(content: Book | Dcc, plan: Plan, loop: int) -> Book | Dcc:
     """Leave out the rows that a column headed “Loop” or “Specimen” gives to other loops."""
     if isinstance(content, Dcc):
         _check_certificate(content, plan, loop)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from documents.dcc import Dcc
 from documents.fields import CoverageField
+from documents.pdf_text import Pdf
 from documents.problems import Problem, Refused
 from documents.tables import Book, CellReader, Table, position_of
 from documents.values import BadValue, quoted
@@ -165,6 +166,8 @@ def read_calibration(
     book: Content, plan: Plan, artefact_id: str, kind: str, typed_day: str, loop: int = 0
 ) -> Filled:
     """Give the calibration form's initial values, and warnings."""
+    if isinstance(book, Pdf):
+        raise Refused(_("A PDF is not read here. Paste its table, or type the values."))
     if plan.loops:
         book, plan = of_one_loop(book, plan, loop), plan.within(loop)
     plan = _with_optional_fields(plan)

@@ -19,7 +19,12 @@ from PIL import ImageOps
 
 HERE = Path(__file__).parent
 THIN = "\u202f"
-POINTS = [("10", "−0.52", "1.1"), ("30", "0.77", "1.2"), ("50", "0.20", "1.4"), ("90", "0.95", "2.0")]
+POINTS = [
+    ("10", "−0.52", "1.1"),
+    ("30", "0.77", "1.2"),
+    ("50", "0.20", "1.4"),
+    ("90", "0.95", "2.0"),
+]
 FOUND = [(at, f"{n + 3}.10", U) for n, (at, _error, U) in enumerate(POINTS)]
 K = "The expanded uncertainty is the standard uncertainty multiplied by the coverage factor k = 2."
 
@@ -78,7 +83,9 @@ DOCUMENTS = {
         "# Resultat",
         table(
             ["Referens (%RH)", "Korrektion (%RH)", "Mätosäkerhet (%RH)"],
-            commas([["10.08", "+0.52", "±1.1"], ["49.93", "−0.20", "±1.4"], ["90.2", "−0.95", "±2.0"]]),
+            commas(
+                [["10.08", "+0.52", "±1.1"], ["49.93", "−0.20", "±1.4"], ["90.2", "−0.95", "±2.0"]]
+            ),
         ),
     ],
     "found-and-left": [
@@ -132,7 +139,11 @@ DOCUMENTS = {
         "# Certificate of analysis (simulated)",
         table(
             ["Analyte", "Result", "U (k = 2)", "Unit"],
-            [["Lead", "41.2", "4.0", "mg/kg"], ["Cadmium", "520", "60", "µg/kg"], ["Mercury", "< 0.05", "–", "mg/kg"]],
+            [
+                ["Lead", "41.2", "4.0", "mg/kg"],
+                ["Cadmium", "520", "60", "µg/kg"],
+                ["Mercury", "< 0.05", "–", "mg/kg"],
+            ],
         ),
     ],
 }
@@ -140,7 +151,10 @@ DOCUMENTS = {
 
 def as_html(parts):
     def cells(row, tag):
-        texts = ["{}<sup>{}</sup>{}".format(*c.split("^")) if "^" in c else c.replace("<", "&lt;") for c in row]
+        texts = [
+            "{}<sup>{}</sup>{}".format(*c.split("^")) if "^" in c else c.replace("<", "&lt;")
+            for c in row
+        ]
         align = "right" if tag == "td" else "center"
         return "<tr>" + "".join(f'<{tag} align="{align}">{c}</{tag}>' for c in texts) + "</tr>"
 
@@ -150,16 +164,27 @@ def as_html(parts):
             html.append(f"<h3>{part[2:]}</h3>" if part[0] == "#" else f"<p><br>{part}</p>")
             continue
         tier = "".join(f'<th colspan="{n}">{text}</th>' for text, n in part.get("tier", []))
-        head = (tier and f"<tr>{tier}</tr>") + cells(part["header"], "th") if part.get("header") else ""
+        head = (
+            (tier and f"<tr>{tier}</tr>") + cells(part["header"], "th")
+            if part.get("header")
+            else ""
+        )
         border, padding = int(part.get("ruled", True)), 6 if part.get("tall") else 3
-        html.append(f'<table width="100%" border="{border}" cellspacing="0" cellpadding="{padding}">')
+        html.append(
+            f'<table width="100%" border="{border}" cellspacing="0" cellpadding="{padding}">'
+        )
         html.append(head + "".join(cells(row, "td") for row in part["rows"]) + "</table>")
     return "\n".join(html)
 
 
 def as_typst(parts):
     def cells(row):
-        marked = ['[#"{}"#super(typographic: false)[{}]#"{}"]'.format(*c.split("^")) if "^" in c else f'"{c}"' for c in row]
+        marked = [
+            '[#"{}"#super(typographic: false)[{}]#"{}"]'.format(*c.split("^"))
+            if "^" in c
+            else f'"{c}"'
+            for c in row
+        ]
         return ", ".join(marked)
 
     source = ['#set page(numbering: "1 / 1")\n#set document(date: none)']
@@ -167,7 +192,9 @@ def as_typst(parts):
         if isinstance(part, str):
             source.append(f"== {part[2:]}" if part[0] == "#" else f'#"{part}"')
             continue
-        tier = "".join(f'table.cell(colspan: {n}, align: center, "{t}"), ' for t, n in part.get("tier", []))
+        tier = "".join(
+            f'table.cell(colspan: {n}, align: center, "{t}"), ' for t, n in part.get("tier", [])
+        )
         head = f"table.header({tier}{cells(part['header'])}), " if part.get("header") else ""
         stroke = "0.5pt" if part.get("ruled", True) else "none"
         body = ", ".join(map(cells, part["rows"]))
@@ -186,7 +213,12 @@ def main():
             pages.append(Path(folder, f"writer-{name}.html"))
             pages[-1].write_text(as_html(parts), encoding="utf-8")
         profile = f"-env:UserInstallation={Path(folder, 'profile').as_uri()}"
-        options = ["--headless", "--infilter=HTML (StarWriter)", "--convert-to", "pdf:writer_pdf_Export"]
+        options = [
+            "--headless",
+            "--infilter=HTML (StarWriter)",
+            "--convert-to",
+            "pdf:writer_pdf_Export",
+        ]
         subprocess.run(["soffice", profile, *options, "--outdir", HERE, *pages], check=True)
     page = pypdfium2.PdfDocument(HERE / "typst-down-english.pdf")[0]
     scan = ImageOps.grayscale(page.render(scale=1.5).to_pil()).convert("1", dither=None)
