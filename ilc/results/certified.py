@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from documents import units
 from documents.dcc import Dcc, DccRow, Reading, convert
-from documents.notation import written
+from documents.notation import typed, written
 from documents.values import folded
 from ilc.core.conditions import direction_of, quantity_in
 from ilc.core.plan import Plan, PlannedMeasurand, PlannedPoint
@@ -33,6 +33,8 @@ class Certified(NamedTuple):
     has_borrowed_U: bool = False  # U is given with the reading, and not with the error
     is_unsure: bool = False  # only the unit fits, and not the name
     suffix: str = ""  # tells a row's error from its measured value, where either may be meant
+    own_value: str = ""  # as the certificate has it, if that is in another unit
+    own_U: str = ""
 
     @property
     def key(self) -> str:
@@ -67,17 +69,31 @@ def _difference(readings: list[Reading], measurand: PlannedMeasurand) -> Decimal
     return next((step(each.value) for step, each in steps if step), None)
 
 
+def _as_stated(readings: list[Reading], measurand: PlannedMeasurand) -> str:
+    """Write the figure that gets converted, so that a receipt can show both."""
+    unit = measurand.result_unit or measurand.unit
+    if any(each.unit == unit for each in readings):
+        return ""
+    fitting = [each for each in readings if _difference([each], measurand) is not None]
+    # On a form, a bare share may be of the result or of nothing; D-SI leaves no such doubt.
+    plain = [
+        each for each in fitting[:1] if units.is_known(each.unit) and not units.is_share(each.unit)
+    ]
+    return f"{typed(plain[0].value)} {plain[0].unit}" if plain else ""
+
+
 def _with_U(
     found: Certified, own: list[Reading], other: list[Reading], measurand: PlannedMeasurand
 ) -> Certified:
     """Add the U of a quantity, or else that of the other result in its row."""
     for readings in (own, other):
         stated = [each for each in readings if each.U is not None]
-        U = _difference([Reading(each.U or Decimal(0), each.unit) for each in stated], measurand)
-        if U is not None:
+        figures = [Reading(each.U or Decimal(0), each.unit) for each in stated]
+        if (U := _difference(figures, measurand)) is not None:
             p = stated[0].coverage
             return found._replace(
                 U=U,
+                own_U=_as_stated(figures, measurand),
                 k=stated[0].k,
                 coverage=in_per_cent(p) if p and 0.5 <= p < 1 else None,
                 is_standard=stated[0].is_standard,
@@ -111,6 +127,7 @@ def _at_point(row: DccRow, point: PlannedPoint, reach: Decimal) -> Certified | N
     at = point.nominal if basis == "point" else at
     mean = _in(point.unit, row.measured)
     found = Certified(row, at, mean, error, None, None, basis=basis, name=row.quantity)
+    found = found._replace(own_value=_as_stated(errors, point))
     return _with_U(found, row.error or row.measured, row.measured if row.error else [], point)
 
 
@@ -124,7 +141,10 @@ def _values(row: DccRow, measurand: PlannedMeasurand, others: set[str]) -> Itera
         if is_named or not names & others:
             name = next(iter(own[0].names), row.quantity if own is row.error or not other else "")
             found = Certified(row, None, None, value, None, None, name=name, suffix=suffix)
-            yield _with_U(found._replace(is_unsure=not is_named), own, other, measurand)
+            stated = _as_stated(own, measurand) if own is row.measured else ""
+            yield _with_U(
+                found._replace(is_unsure=not is_named, own_value=stated), own, other, measurand
+            )
 
 
 def _for_measurand(dcc: Dcc, measurand: PlannedMeasurand, plan: Plan) -> list[Certified]:

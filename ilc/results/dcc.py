@@ -85,6 +85,8 @@ def _as_sheet(dcc: Dcc, plan: Plan, chosen: dict[str, Certified]) -> tuple[Sheet
         if row := chosen.get(each.id):
             numbers = row._asdict() | {"nominal": each.nominal, "value": row.error}
             texts = {role: typed(x) for role, x in numbers.items() if isinstance(x, Decimal)}
+            stated = {"error": row.own_value, "value": row.own_value, "U": row.own_U}
+            texts |= {role: text for role, text in stated.items() if text}
             texts |= asked.planned_texts(plan, each)
             lines.append([texts.get(role, "") for role in roles])
             subject = _("%(quantity)s for %(name)s")

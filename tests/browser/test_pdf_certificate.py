@@ -20,15 +20,12 @@ def test_results_are_submitted_from_a_pdf_and_marked_on_it(tmp_path, new_page):
         participant, evaluator = new_page(site.url), new_page(site.url)
         press(participant, "Participant")
         follow(participant, "Report results")
-        participant.screenshot(path="/tmp/cert-0.png", full_page=True)
         upload(participant, "Filled-in form", "ours.pdf", typst.compile(SIMULATED.encode()))
         press(participant, "Upload and check")
-        participant.screenshot(path="/tmp/cert-1.png", full_page=True)
         participant.get_by_label("Table 2: As left").check()
         press(participant, "Read it again")
         sees(participant, "Check every figure")
         participant.get_by_text("See how the file was read").click()
-        participant.screenshot(path="/tmp/cert-2.png", full_page=True)
         participant.locator("input[value='0,11']").fill("-0,11")
         participant.locator("input[value='0,30']").fill("0,31")
         press(participant, "Read it again")
@@ -40,7 +37,5 @@ def test_results_are_submitted_from_a_pdf_and_marked_on_it(tmp_path, new_page):
         sees(evaluator, "Found: 2. Found with the other sign: 1. Not found: 1.")
         picture = evaluator.get_by_role("img", name="Page 1 of the certificate")
         assert picture.evaluate("image => image.decode().then(() => image.naturalHeight)") == 1600
-        evaluator.screenshot(path="/tmp/cert-3.png", full_page=True)
         evaluator.set_viewport_size({"width": 375, "height": 800})
         assert evaluator.evaluate("document.documentElement.scrollWidth") <= 375
-        evaluator.screenshot(path="/tmp/cert-4.png", full_page=True)

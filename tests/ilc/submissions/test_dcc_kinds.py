@@ -57,6 +57,23 @@ def test_the_field_examples(name, options, expected, said, capsys):
     assert said in " ".join(found["warnings"])
 
 
+def test_a_converted_figure_is_also_kept_as_the_certificate_has_it(capsys):
+    assert (
+        main(
+            [
+                "read-form",
+                str(FIELD / "dcc-value-only.xml"),
+                "--measurand",
+                "Resistance=Ω",
+                "--json",
+            ]
+        )
+        == 0
+    )
+    (result,) = json.loads(capsys.readouterr().out)["measured"]
+    assert "100.000134" in str(result["as_reported"]) and "kΩ" in str(result["as_reported"])
+
+
 def test_a_deviation_is_made_relative_through_the_nominal_value():
     data = (FIELD / "dcc-nominal-and-measured.xml").read_bytes()
     assert results(read(data, plan("100", "kΩ", "µΩ/Ω"))) == {"100": "1.34 ± 0.39"}
