@@ -3,6 +3,7 @@
 Run with `python -m benchmarks.pdf_certificates`. The certificates are simulated with typst.
 """
 
+import os
 import statistics
 import sys
 import time
@@ -75,14 +76,15 @@ def main() -> int:
     }
     missed = 0
     for name, run in cases.items():
-        times = []
+        times, used = [], []
         for _run in range(RUNS):
-            started = time.perf_counter()
+            started, before = time.perf_counter(), sum(os.times()[:4])
             run()
             times.append(time.perf_counter() - started)
+            used.append(sum(os.times()[:4]) - before)  # with the child's
         missed += (median := statistics.median(times)) > SECONDS
         verdict = "ok" if median <= SECONDS else "MISSED"
-        print(f"{name:40} median {median:4.2f} s, at most {max(times):4.2f} s  {verdict}")
+        print(f"{name:40} {median:4.2f} s, processor {statistics.median(used):4.2f} s  {verdict}")
     return 1 if missed else 0
 
 

@@ -31,7 +31,7 @@ class Certified(NamedTuple):
     name: str = ""  # of the certificate's quantity
     is_standard: bool = False  # the certificate gives u
     has_borrowed_U: bool = False  # U is given with the reading, and not with the error
-    is_unsure: bool = False  # only the unit fits, and not the name
+    is_unsure: bool = False  # it has another name, or other conditions
     suffix: str = ""  # tells a row's error from its measured value, where either may be meant
     own_value: str = ""  # as the certificate has it, if that is in another unit
     own_U: str = ""
@@ -137,7 +137,7 @@ def _values(row: DccRow, measurand: PlannedMeasurand, others: set[str]) -> Itera
         if (value := _in(measurand.unit, own, difference=own is row.error)) is None:
             continue
         names = set(map(folded, own[0].names))
-        is_named = folded(measurand.name) in names
+        is_named = bool({folded(measurand.name), folded(measurand.bare_name)} & names)
         if is_named or not names & others:
             name = next(iter(own[0].names), row.quantity if own is row.error or not other else "")
             found = Certified(row, None, None, value, None, None, name=name, suffix=suffix)
@@ -148,7 +148,7 @@ def _values(row: DccRow, measurand: PlannedMeasurand, others: set[str]) -> Itera
 
 
 def _for_measurand(dcc: Dcc, measurand: PlannedMeasurand, plan: Plan) -> list[Certified]:
-    others = {folded(each.name) for each in plan.measurands}
+    others = {folded(name) for each in plan.measurands for name in (each.name, each.bare_name)}
     fitting = [each for row in dcc.rows for each in _values(row, measurand, others)]
     return [each for each in fitting if not each.is_unsure] or fitting
 

@@ -129,7 +129,7 @@ def test_a_round_with_values_can_ask_for_certificates(travelling):
     upload_certificate(alpha.on(travelling.round), alpha.participation, dcc(), "c.xml")
     assert "certificates" in routes(travelling, travelling.evaluator)
     page = travelling.evaluator.client.get(travelling.url("certificate", alpha.participation.id))
-    assert "Compared with the submitted values" in page.text and "Only the unit fits" in page.text
+    assert "Compared with the submitted values" in page.text and "It has another name" in page.text
 
 
 def test_a_calibration_round_takes_a_certified_error_but_no_undated_reference(scene):

@@ -15,7 +15,7 @@ from documents.problems import Refused
 from ilc.certificates.search import Search
 from tests.certificates import printed_pdf
 from tests.ilc.submissions.test_dcc import plan, results
-from tests.ilc.submissions.test_dcc_kinds import measurands
+from tests.ilc.submissions.test_dcc_kinds import at_frequencies, measurands
 from tests.ilc.test_pdf_search import ROUND, entry, opened, outcomes, read
 
 FIGURES = {"10": "-0.52 ± 1.1", "50": "0.20 ± 1.4"}
@@ -89,6 +89,14 @@ def test_unknown_headers_are_searched_and_are_left_for_the_user_to_map():
     assert outcomes(pdf, FIGURES) == ["found"] * 4
     assert outcomes(pdf, {"50": "0.20 ± 0.20"}) == ["found", "not_found"]
     assert read(pdf).needs_columns
+
+
+def test_conditions_tell_rows_apart():
+    rows = "[50 Hz], [10 V], [0.1], [1], [1000 Hz], [10 V], [0.2], [2]"
+    pdf = read_pdf(typeset(table(f"[Frequency], {HEAD}", rows, columns=4)))
+    assert outcomes(pdf, {"1 kHz": "0.2 ± 2"}, at_frequencies("1 kHz", "50 Hz")) == ["found"] * 2
+    for round in (at_frequencies("1 kHz", "50 Hz"), at_frequencies("1 kHz")):
+        assert outcomes(pdf, {"1 kHz": "0.1 ± 1"}, round) == ["not_found"] * 2
 
 
 def test_the_mark_of_a_footnote_is_no_digit():

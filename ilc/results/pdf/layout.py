@@ -20,11 +20,11 @@ from documents.values import (
     parse_number,
     unit_in,
 )
+from ilc.core.conditions import direction_of
 from ilc.core.plan import Plan, PlannedPoint
 from ilc.results import asked
 from ilc.results.certified import reach_of
 from ilc.results.reading.layout import layout_of
-from ilc.results.reading.nominal_matching import direction_of
 
 UNCERTAINTIES = {"U", "u", "U_relative"}
 _NO_KEY = {"k", "coverage", "dof", "u_shared", "sensor", "error", "correction", *UNCERTAINTIES}
@@ -144,7 +144,7 @@ class Tables:
         self.vocabulary = self.layout.vocabulary()
         self.results = {*self.layout.results}
         self._reach = {point.id: reach_of(point, plan) for point in plan.points}
-        self._names = {folded(each.name) for each in plan.measurands}
+        self._names = {folded(name) for m in plan.measurands for name in (m.name, m.bare_name)}
         self._near: dict[Figure, PlannedPoint | None] = {}
         cells = [c.text for t in pdf.tables for row in t.rows for c in row if c and is_figure(c)]
         marks = {decimal_mark_of(text.lstrip("(<>≤≥ ")) for text in cells} - {None}
@@ -214,10 +214,11 @@ class Tables:
         stated = [_unit_of(each, self.vocabulary) for each in table.headers]
         own = RoundTable(table, roles, stated, 0, {}, 0)
         named = "nominal" if self.plan.reports_errors else "measurand"
+        others = _NO_KEY | self.results | {*asked.conditions(self.plan)}
         keys = [n for n, role in enumerate(roles) if role == named] or [
             n
             for n, role in enumerate(roles[:4])
-            if role not in _NO_KEY | self.results and not _RANGE.search(table.headers[n])
+            if role not in others and not _RANGE.search(table.headers[n])
         ]
         return max(
             (self._keyed(own._replace(key=n)) for n in keys),

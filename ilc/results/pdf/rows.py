@@ -7,13 +7,14 @@ from documents import units
 from documents.notation import typed
 from documents.pdf_text.tables import is_subheading
 from documents.tables import CellReader, position_of
+from ilc.core.conditions import direction_of
 from ilc.core.plan import PlannedMeasurand
 from ilc.results import asked
 from ilc.results.certificate_tables import sheet_of
 from ilc.results.pdf.layout import UNCERTAINTIES, Figure, RoundTable, Tables, split_remark
 from ilc.results.reading.finding import tables_of
 from ilc.results.reading.name_matching import NameMatcher
-from ilc.results.reading.nominal_matching import NominalMatcher, direction_of
+from ilc.results.reading.nominal_matching import NominalMatcher
 
 
 class Lines(NamedTuple):

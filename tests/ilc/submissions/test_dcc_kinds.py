@@ -10,7 +10,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from documents.dcc import read_dcc
 from ilc.certificates.comparison import compare
+from ilc.core.conditions import Condition
 from ilc.core.entry import Entry, ReportedResult
+from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.results.reading.own_form import named_measurand, plan_of
 from ringtrial.cli import main
 from tests.api.caller import Caller
@@ -72,6 +74,31 @@ def test_a_converted_figure_is_also_kept_as_the_certificate_has_it(capsys):
     )
     (result,) = json.loads(capsys.readouterr().out)["measured"]
     assert "100.000134" in str(result["as_reported"]) and "kΩ" in str(result["as_reported"])
+
+
+def at_frequencies(*values):
+    points = [
+        PlannedMeasurand(
+            id=f,
+            nominal=Decimal(10),
+            unit="V",
+            error_unit="V",
+            conditions=(Condition("Frequency", f),),
+        )
+        for f in values
+    ]
+    return Plan(measurands=points)
+
+
+def test_conditions_tell_rows_apart_by_value_and_another_is_asked_about():
+    frequency = (
+        rb"<quantity><si:realListXMLList><si:valueXMLList>50 1000</si:valueXMLList>"
+        rb"<si:unitXMLList>\hertz</si:unitXMLList></si:realListXMLList></quantity></list>"
+    )
+    data = dcc("10 10", unit=r"\volt").replace(b"</list>", frequency)
+    found = results(read(data, at_frequencies("1 kHz", "50 Hz")))
+    assert found == {"1 kHz": "0.90 ± 2.00", "50 Hz": "0.20 ± 1.40"}
+    assert read(data, at_frequencies("20 kHz")).questions
 
 
 def test_a_deviation_is_made_relative_through_the_nominal_value():
