@@ -72,6 +72,14 @@ class TargetSerializer(Input):
     )
 
 
+def _sent_back() -> serializers.DictField:
+    return serializers.DictField(
+        required=False,
+        allow_null=True,
+        help_text="Ignored. It is here so that a result that was read can be sent back.",
+    )
+
+
 class NewMeasuredSerializer(Input):
     measurand = serializers.UUIDField()
     values = serializers.ListField(
@@ -87,6 +95,7 @@ class NewMeasuredSerializer(Input):
     further_fields = FurtherFields(required=False)
     unit = stated_unit()
     U_unit = unit_of_U()
+    as_reported = _sent_back()
 
 
 class FigureSerializer(Output):
@@ -128,6 +137,7 @@ class MeasuredSerializer(Output):
 
 
 class NewResultSerializer(Reported):
+    as_reported = _sent_back()
     value = Number(help_text=_VALUE)
     dof = DegreesOfFreedom()
     u_shared = Number(required=False, allow_null=True, help_text=_SHARED)
