@@ -6,27 +6,34 @@ from datetime import date
 from decimal import Decimal
 from io import BytesIO
 from pathlib import Path
+from types import SimpleNamespace
 
 import msgspec
 import pytest
 from django.core.exceptions import ValidationError
 from openpyxl import load_workbook
+from pypdf import PdfReader
 
+from documents.dcc import Reading
 from documents.problems import Refused
 from documents.tables import read_book
 from ilc.core.conditions import Condition, same_value
 from ilc.core.entry import Entry, ReportedResult
+from ilc.core.given import CalibratedValue
 from ilc.core.plan import Plan, PlannedArtefact, PlannedMeasurand
 from ilc.planning.actions import create_round
 from ilc.planning.items import rows_of_item, save_item
+from ilc.references.calibrations.actions import enter_calibration
 from ilc.references.calibrations.reading import read_calibration
 from ilc.references.given.reading import read_values
 from ilc.reports.sections.form import reporting_form
 from ilc.results.actions import accept_submission
 from ilc.results.blank_form import write_form
+from ilc.results.certified import Certified, _under_conditions
 from ilc.results.reading import Choices, plan_in_form, read_form
 from ringtrial.cli import main
 from tests.api.caller import Caller
+from tests.cast import run_jobs
 from tests.ilc.proficiency.entering import fields_of, file_of, text_of
 
 SHEET = Path(__file__).parents[1] / "data" / "multimeter" / "range-and-frequency.csv"
@@ -287,3 +294,38 @@ def test_the_api_takes_and_gives_conditions(scene):
     assert [each["conditions"] for each in made["points"]] == [p["conditions"] for p in points]
     points[0]["conditions"] = [{"name": "Frequency"}]
     api.patch(f"{path}{made['id']}/", {"points": points}, expect=400)
+
+
+def test_a_certificates_results_are_placed_by_their_frequency():
+    def certified(number, hertz):
+        stated = [[Reading(Decimal(hertz), "Hz")]]
+        row = SimpleNamespace(number=number, conditions=stated, direction="")
+        return Certified(row, Decimal(10), None, Decimal(number), None, None)
+
+    rows = [certified(1, 50), certified(2, 1000)]
+    assert _under_conditions(rows, point("a", Frequency="1 kHz")) == [rows[1]]
+    others = _under_conditions(rows, point("a", Frequency="20 kHz"))
+    assert [each.is_unsure for each in others] == [True, True]
+
+
+def test_a_report_tells_the_points_apart_and_a_calibrations_export_reads_back(scene):
+    item = save_item(scene.staff, None, [row("50 Hz"), row("1 kHz")], name="Meter")
+    ids = [str(each.id) for each in item.measurands.all()]
+    values = [CalibratedValue(point=id, value=Decimal(n), U=Decimal(4)) for n, id in enumerate(ids)]
+    for kind, day in [("opening", date(2024, 8, 12)), ("closing", date(2025, 1, 31))]:
+        enter_calibration(scene.reference.on(scene.round), item, kind, day, kind, values)
+    export = scene.reference.client.get(scene.url("calibrations-workbook")).getvalue()
+    filled, _warnings = read_calibration(
+        book(export), scene.round.plan(), str(item.id), "opening", ""
+    )
+    assert [filled[f"value_{id}"] for id in ids] == [0, 1]
+    results = [ReportedResult(measurand=id, values=[Decimal(3)], U=Decimal(3)) for id in ids]
+    entry = Entry(calibration_date=date(2024, 9, 10), results=results)
+    accept_submission(scene.alpha.on(scene.round), scene.alpha.participation, entry)
+    scene.calibrate("opening")
+    scene.calibrate("closing")
+    report = scene.draft()
+    run_jobs()
+    pdf = scene.organiser.client.get(scene.url("report-pdf", report.id)).getvalue()
+    text = " ".join(" ".join(p.extract_text() for p in PdfReader(BytesIO(pdf)).pages).split())
+    assert "10 V (Frequency 50 Hz)" in text and "10 V (Frequency 1 kHz)" in text
