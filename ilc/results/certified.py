@@ -124,6 +124,9 @@ def _at_point(row: DccRow, point: PlannedPoint, reach: Decimal) -> Certified | N
         errors = _minus(row.measured, row.reference or row.nominal or [planned])
     if (error := _difference(errors, point)) is None:
         return None
+    is_through = _in(point.result_unit or point.unit, errors, difference=True) is None
+    if is_through and point.nominal < 0:  # as on a form, a relative error has the nominal's sign
+        error = error.copy_negate()
     at = point.nominal if basis == "point" else at
     mean = _in(point.unit, row.measured)
     found = Certified(row, at, mean, error, None, None, basis=basis, name=row.quantity)
