@@ -61,6 +61,7 @@ def _plan(cast: Cast, rows: list[_Row]) -> Round:
         cast.organiser.user,
         cast.organiser.organisation,
         kind=Kind.SEQUENTIAL,
+        lettered_drafts=True,
         title="Key comparison of 100 mm gauge blocks",
         identifier=f"GB-{rows[0].day.year}-K1",
         description="Two steel gauge blocks travel in two loops, which the pilot and one other "
