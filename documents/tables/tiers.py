@@ -108,7 +108,7 @@ def _split(part: str) -> tuple[str, str]:
 def _header(parts: list[str], vocabulary: Vocabulary, keeps_groups: bool) -> str:
     if len(parts) == 1 and not parts[0].isdecimal():
         return parts[0]
-    names, remarks = [], list[str]()
+    names, remarks = list[str](), list[str]()
     for index, part in enumerate(parts):
         # At the top, K and V are names and not units.
         name, remark = (part, "") if not index and part.isalpha() else _split(part)

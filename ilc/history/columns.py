@@ -43,7 +43,9 @@ OF_ONE = [
 
 def columns_of(book: Book) -> list[Column]:
     """A table without points has values: of the measurands that it names, or else of one."""
-    for columns, role in [(AT_POINTS, "point"), (OF_VALUES, "quantity"), (OF_ONE, VALUE)]:
+    kinds: list[tuple[list[Column], str | tuple[str, ...]]]
+    kinds = [(AT_POINTS, "point"), (OF_VALUES, "quantity"), (OF_ONE, VALUE)]
+    for columns, role in kinds:
         if long_tables_in(book.sheets, columns, [LABORATORY, role]):
             return columns
     return AT_POINTS

@@ -5,10 +5,12 @@ from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from documents.i18n import gettext as _
 from documents.problems import Refused
 from documents.tables import Book, CellReader, Column, Table, tables_on
+from documents.tables.words import names_of
 from documents.values import BadValue, is_left_out, parse_tick
 from ilc.core.figures import Figure
 from ilc.results.reading.choices import unanswered
@@ -45,14 +47,16 @@ def _transport_column(u: str) -> Column:
     return Column(symbols[0], (), symbols, numeric=True)
 
 
+_MEASURAND = replace(column("measurand"), fallbacks=names_of("quantity"))
 _RESULTS = [
     column("lab", "laboratory", "code", names_rows=True),
     Column("row", ("row",), names_rows=True),
     column("replicate", "number", names_rows=True),
-    *map(column, ("include", "exclude", "qualifier", "measurand")),
+    *map(column, ("include", "exclude", "qualifier")),
+    _MEASURAND,
     *MEASUREMENT_COLUMNS,
 ]
-_REFERENCE = [*map(_transport_column, "Uu"), column("measurand"), *MEASUREMENT_COLUMNS]
+_REFERENCE = [*map(_transport_column, "Uu"), _MEASURAND, *MEASUREMENT_COLUMNS]
 
 RowType = TypeVar("RowType", ResultRow, ReferenceRow)
 

@@ -205,3 +205,14 @@ def test_two_columns_of_errors_in_the_same_state_are_asked_about(run, tmp_path):
 def test_full_width_letters_name_the_same_analyte(tmp_path, capsys):
     text = "lab,analyte,value\nA,Pb,1\nB,\uff30\uff42,3"
     assert evaluated(tmp_path, capsys, text, "--method", "mean")["points"][0]["value"] == 2
+
+
+def test_other_programs_files_give_their_figures(run):
+    read = run("evaluate", "headers-analyte.csv", "--method mean --sigma-pt 5%")
+    assert [each["value"] for each in read["points"]] == approx([0.0535, 4.3035])
+    (point,) = run("evaluate", "headers-decision-tree.csv", "--method weighted-mean")["points"]
+    assert (point["value"], 2 * point["u"]) == approx((33.720, 0.943), abs=5e-4)
+    (point,) = run("evaluate", "workbook-at-root.xlsx", "--method median")["points"]
+    assert point["value"] == approx(10.1)
+    curve = run("fit", "headers-curve.csv", "--model linear")
+    assert curve["coefficients"] == approx([2.924, 1.982], abs=5e-4)

@@ -8,10 +8,12 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import islice
 
-from documents.tables import Cell, Column, Heading, Sheet, Table, Vocabulary, tables_on
+from documents.i18n import gettext as _
+from documents.problems import Problem
+from documents.tables import Cell, Column, Heading, Sheet, Table, Vocabulary, is_unit, tables_on
 from documents.tables.finding import Needed
 from documents.tables.summaries import is_statistic
-from documents.values import is_left_out, starts_with_number
+from documents.values import is_left_out, quoted, starts_with_number
 from ilc.results.asked import REPLICATES
 from ilc.results.reading.elements import is_element
 from ilc.results.reading.finding import ROWS_SEARCHED, Strip, tables_of
@@ -20,7 +22,9 @@ from ilc.results.reading.vocabulary import UNCERTAINTIES, column
 from ilc.results.reading.wide import StripFinder, name_pattern, named_header
 
 _NUMBERED = (*REPLICATES, "surplus")
-_STEM = re.compile(r"(.*?)(?:\s*[(\[].*|\s+(?:in\s|/|%).*|,\s.*)?", re.DOTALL)
+_STEM = re.compile(
+    r"(.*?(?:\([IV]+\))?)(?:\s*(?!\([IV]+\))[(\[].*|\s+(?:in\s|/|%).*|,\s.*)?", re.DOTALL
+)
 
 
 class Part(Table, kw_only=True):
@@ -67,7 +71,12 @@ def _parts(table: Table, fixed: dict[str, Cell]) -> list[Table]:
         headings: dict[str, Heading] = shared | {"value": table.headings[role]}
         found = table.sheet, table.header_row, headings, sorted(filled[role]), [], []
         parts.append(Part(*found, fixed=fixed | {"replicate": number}, read=read))
-    parts[0].problems, parts[0].remarks = table.problems, table.remarks
+    parts[0].problems, parts[0].remarks = table.problems, [*table.remarks]
+    if "measurand" in fixed or "quantity" in fixed:  # "PCB 1" and "PCB 2" may be two of them
+        first = table.headings[numbered[0]].cell
+        message = _("%(header)s and the next numbers were read as replicates of one measurand.")
+        message %= {"header": quoted(first.text)}
+        parts[0].remarks.append(Problem(message, table.sheet.name, first.address))
     return parts
 
 
@@ -94,9 +103,30 @@ def _name_in(text: str, vocabulary: Vocabulary) -> str:
     return "" if is_statistic(stem) else re.sub(r"[ _]\d\d?$", "", stem)
 
 
+def _paired(headers: list[str], vocabulary: Vocabulary) -> set[str]:
+    """Find the headers that an uncertainty's header repeats whole, as "U(PCB 28)" does."""
+    stems = {_without_unit(" ".join(text.split())) for text in headers if len(text) <= 120}
+    found = set()
+    for name in stems - {""}:
+        if is_element(name) or not vocabulary.role_of(name)[0]:
+            rests = (text.replace(name, " ", 1) for text in stems if name in text)
+            bare = (vocabulary.role_of(rest.replace("( )", "").strip(" _")) for rest in rests)
+            if any(role in UNCERTAINTIES and not remarks.unit for role, remarks in bare):
+                found.add(name)
+    return found
+
+
+def _without_unit(text: str) -> str:
+    found = re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]", text)
+    is_remark = found and (is_unit(found[2]) or re.search("[/%=]", found[2]))
+    return found[1] if found and is_remark else text
+
+
 def _measurands(headers: list[str], vocabulary: Vocabulary) -> set[str]:
     """Tell the names of measurands from unknown headers, which must not be taken for them."""
-    names = {_name_in(text, vocabulary) for text in headers} - {""}
+    paired = _paired(headers, vocabulary)
+    others = [text for text in headers if not any(name in text for name in paired if len(name) > 2)]
+    names = paired | {_name_in(text, vocabulary) for text in others} - {""}
     if not names:
         return names
     pattern, roles, with_unit = name_pattern(names), dict[str, set[str]](), set()
@@ -114,9 +144,10 @@ def _measurands(headers: list[str], vocabulary: Vocabulary) -> set[str]:
     with_U = {name for name in valued if roles[name].intersection(UNCERTAINTIES)}
     repeated = {name for name in valued if REPLICATES[1] in roles[name]}
     elements = set(filter(is_element, valued))
-    if with_U:  # beside uncertainties, a bare K is their coverage factor
-        elements -= {"K"}
-    if not with_U and len(elements | repeated) < 2:
+    if with_U or any(is_statistic(text) and not is_element(text) for text in headers):
+        elements -= {"K", "N", "S"}  # there, as likely a coverage factor, a count and an SD
+    named_surely = [name for name in elements | repeated if len(name) > 1]
+    if not with_U and (len(elements | repeated) < 2 or not named_surely):
         return set()
     return with_U | elements | repeated | (with_unit & valued)
 

@@ -117,13 +117,27 @@ def test_a_past_round_comes_from_a_wide_table(text):
     assert found == {"A": [("Lead", "4"), ("Ash", "0.2")], "B": [("Lead", "5"), ("Ash", "0.3")]}
 
 
+@pytest.mark.parametrize(
+    "names", [("Cr", "Cr(VI)"), ("PCB 28", "PCB 52"), ("Total N", "Vitamin K"), ("Pb", "Pb (dry)")]
+)
+def test_a_name_that_its_uncertainty_repeats_is_kept_whole(names):
+    header = ";".join(f"{name} (mg/kg);U({name})" for name in names)
+    rows = long_rows(f"Lab;{header}|A;1;2;3;4")
+    assert rows == [("A", names[0], "1", "2"), ("A", names[1], "3", "4")]
+
+
 def test_elements_need_no_uncertainty_to_be_known_as_measurands():
-    assert [row[1] for row in long_rows("Lab;Se;K;n|A;1;2;3")] == ["Se", "K"]
+    assert [row[1] for row in long_rows("Lab;Se;K;Batch|A;1;2;3")] == ["Se", "K"]
 
 
 @pytest.mark.parametrize(
     "text",
-    ["lab;mean_value;unc95|A;1;2", "lab;Virhe (mg);Epävarmuus (mg)|A;1;2", "lab;Pb;Cd;U|A;1;2;3"],
+    [
+        "lab;mean_value;unc95|A;1;2",
+        "Lab;Mean;SD;N;S|A;1;2;3;4",
+        "lab;Virhe (mg);Epävarmuus (mg)|A;1;2",
+        "lab;Pb;Cd;U|A;1;2;3",
+    ],
 )
 def test_unknown_headers_are_not_taken_for_measurands(text):
     with pytest.raises(Refused):
