@@ -7,13 +7,14 @@ asks for, and a `CellReader` turns cells into values while it collects every pro
 from documents.tables.book import Book, Cell, Sheet, address_of, column_letters, position_of
 from documents.tables.cells import CellReader
 from documents.tables.coverage import USUAL_K, Coverage, settle_coverage
-from documents.tables.finding import Heading, Table, as_seen, find_table, tables_on, transposed
+from documents.tables.finding import as_seen, find_table, tables_on, transposed
 from documents.tables.headers import Column, Vocabulary, header_key, place_key, remark_of
 from documents.tables.limits import MAX_FILE_BYTES
 from documents.tables.phrases import is_unit, unit_of_note
 from documents.tables.reading import read_book, read_pasted
 from documents.tables.signs import Signs, number_in, settle_signs
 from documents.tables.summaries import is_summary, may_be_summary
+from documents.tables.table import Heading, Table
 from documents.tables.unseen import refusal_of_unseen, settle_unseen
 
 __all__ = [

@@ -10,9 +10,9 @@ from msgspec import Struct
 from documents.i18n import gettext as _
 from documents.tables.book import Cell, Sheet
 from documents.tables.cells import CellReader
-from documents.tables.finding import Heading, Table
 from documents.tables.phrases import STATED_K, coverage_factors_in, narrowed
 from documents.tables.signs import number_in
+from documents.tables.table import Heading, Table
 from documents.tables.words import column, names_of
 from documents.values import folded, implausible_coverage, is_left_out
 from metrology.coverage import in_per_cent

@@ -9,8 +9,8 @@ from msgspec import Struct
 from documents.i18n import gettext as _
 from documents.tables.book import Cell
 from documents.tables.cells import CellReader
-from documents.tables.finding import Table
 from documents.tables.phrases import sense_of_note
+from documents.tables.table import Table
 from documents.values import BadValue, folded, parse_typed_number, quoted, unit_in
 
 _MINUS = {"-", "−", "–"}

@@ -46,33 +46,37 @@ def _is_tier(line: Line) -> bool:
     return bool(texts) and (not any(map(starts_with_number, texts)) or _counts(line))
 
 
-def _blocks(sheet: Sheet, vocabulary: Vocabulary, keeps_groups: bool) -> Iterator[range]:
-    """Find the rows that make one header: only one of them has a cell in its first column."""
-    done = 0
-    for row, line in islice(sheet.rows.items(), _ROWS_SEARCHED):
-        if row <= done or not _is_tier(line):
+def _blocks(sheet: Sheet, vocabulary: Vocabulary, keeps_groups: bool) -> Iterator[list[int]]:
+    """Find the rows that make one header: only one of them heads the column that names rows."""
+    rows, done = [*islice(sheet.rows, _ROWS_SEARCHED)], -1
+    lines = [*(sheet.rows[row] for row in rows), {}]
+    for at, line in enumerate(lines):
+        if at <= done or not _is_tier(line):
             continue
-        if not any(vocabulary.role_at(cell)[0] for cell in line.values()):
+        roles = {c: role for c, cell in line.items() if (role := vocabulary.role_at(cell)[0])}
+        below = lines[at + 1]
+        is_group = min(line) not in roles and _is_group(line, below)
+        if not roles or (_is_tier(below) and min(below) < min(line) + is_group):
             continue
-        role = vocabulary.role_at(line[min(line)])[0]
-        near = {r: sheet.rows.get(r, {}) for r in range(row - TIERS, row + TIERS + 1)}
-        below = near[row + 1]
-        if _is_tier(below) and min(below) < min(line) + _is_group(line, below):
-            continue
-        tiers = {r for r, each in near.items() if _is_tier(each) and min(each) > min(line)}
-        if keeps_groups and role and vocabulary.columns[role].numeric and _is_tier(near[row - 1]):
-            tiers.add(row - 1)  # no column names the rows, so a group starts in the first
-        top = bottom = row
+        naming = [c for c, role in roles.items() if not vocabulary.columns[role].numeric]
+        key = naming[0] if naming else min(line)
+        near = range(max(done + 1, at - TIERS), min(len(rows), at + TIERS))
+        tiers = {n for n in near if _is_tier(lines[n]) and key not in lines[n]}
+        tiers = {n for n in tiers if min(lines[n]) >= min(line)}
+        if keeps_groups and not naming and at - 1 in near and _is_tier(lines[at - 1]):
+            tiers.add(at - 1)  # no column names the rows, so a group starts in the first
+        top = bottom = at
         while bottom + 1 in tiers and bottom - top < TIERS - 1:
             bottom += 1
-        while top - 1 in tiers and top - 1 > done and bottom - top < TIERS - 1:
+        # What stands apart above is a title.
+        while top - 1 in tiers and rows[top - 1] == rows[top] - 1 and bottom - top < TIERS - 1:
             top -= 1
         # Numbers under headers of their own are results.
-        counted = (r for r in range(top + 1, bottom + 1) if _counts(near[r]))
-        twos = [(r, c) for r in counted for c, cell in near[r].items() if cell.text == "2"]
-        if bottom > top and not any(_differs(near[r - 1], c) for r, c in twos):
+        counted = (n for n in range(top + 1, bottom + 1) if _counts(lines[n]))
+        twos = [(n, c) for n in counted for c, cell in lines[n].items() if cell.text == "2"]
+        if bottom > top and not any(_differs(lines[n - 1], c) for n, c in twos):
             done = bottom
-            yield range(top, bottom + 1)
+            yield rows[top : bottom + 1]
 
 
 def _is_group(line: Line, below: Line) -> bool:
@@ -91,7 +95,7 @@ def _parts(lines: list[Line]) -> dict[int, list[str]]:
         spanning[own[0] :] = [
             line[column].text if column in line else "" for line in lines[own[0] :]
         ]
-        parts[column] = [" ".join(text.split()) for text in spanning if text]
+        parts[column] = [" ".join(phrases.narrowed(text).split()) for text in spanning if text]
         spanning = ["" if text.isdecimal() else text for text in spanning]
     return parts
 

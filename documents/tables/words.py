@@ -160,7 +160,7 @@ _FALLBACKS = {"mean": "media", "indication": "media", "date": "data"}
 # These are used for either of two meanings, so they are asked about.
 _AMBIGUOUS = {
     "error": "difference, offset, Differenz, diferencia, diferença, differenza, verschil, "
-    "skillnad, differens",
+    "differens",
     "u": "combined uncertainty, kombinierte Unsicherheit, kombinierte Messunsicherheit, "
     "incertitude composée, incertidumbre combinada, incerteza combinada, incertezza composta, "
     "incertezza combinata, gecombineerde onzekerheid, sammanlagd mätosäkerhet",

@@ -12,6 +12,7 @@ from documents.i18n import gettext as _
 from documents.problems import Problem
 from documents.tables import Cell, Column, Heading, Sheet, Table, Vocabulary, is_unit, tables_on
 from documents.tables.finding import Needed
+from documents.tables.phrases import narrowed
 from documents.tables.summaries import is_statistic
 from documents.values import is_left_out, quoted, starts_with_number
 from ilc.results.asked import REPLICATES
@@ -163,7 +164,7 @@ def measurands_across(sheet: Sheet, columns: Sequence[Column], needed: Needed) -
     for table in islice(listed, ROWS_SEARCHED):
         line = sheet.rows[table.header_row].values()
         if not any(starts_with_number(cell.text) for cell in line):
-            names |= _measurands([cell.text for cell in line], vocabulary)
+            names |= _measurands([narrowed(cell.text) for cell in line], vocabulary)
     strips = StripFinder(sheet, layout, {}, "measurand", names).strips() if names else []
     rows = {row for table in listed for row in table.rows}
     parts = []

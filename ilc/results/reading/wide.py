@@ -10,6 +10,7 @@ from documents.i18n import gettext as _
 from documents.problems import Problem
 from documents.tables import Cell, Sheet, Table, Vocabulary, is_unit, tables_on
 from documents.tables.commas import split_numbers
+from documents.tables.phrases import narrowed
 from documents.values import folded, is_left_out, quoted, starts_with_number
 from ilc.results.asked import REPLICATES
 from ilc.results.reading.finding import OTHER_KEY, Strip, as_searched
@@ -39,14 +40,14 @@ def name_pattern(names: Collection[str]) -> re.Pattern[str]:
     # In a symbol, case counts: K is potassium, and k a coverage factor.
     spelt = (
         re.escape(name) if len(name) < 3 else f"(?i:{re.escape(name)})"
-        for name in sorted(names, key=lambda name: (-len(name), name))
+        for name in sorted(map(narrowed, names), key=lambda name: (-len(name), name))
     )
     return re.compile(rf"(?<![^\W_])(?:{'|'.join(spelt)})(?![^\W_])")
 
 
 def named_header(text: str, names: re.Pattern[str], vocabulary: Vocabulary) -> _Named | None:
     """Part "Lead (mg/kg)", "Lead 2" or "U(Lead)" into the name and the rest."""
-    text = " ".join(text.split())
+    text = " ".join(narrowed(text).split())
     for found in names.finditer(text):
         rest = f"{text[: found.start()]} {text[found.end() :]}".replace("( )", "")
         rest = rest.strip(" ,:_/-–").removeprefix("in ")

@@ -34,6 +34,7 @@ def test_another_element_under_such_a_header_is_not_filed():
     [
         "Measurand;Results;;Mean;SD;RSD (%);U|;1;2|Lead;41;43;42;1.4;3.4;4",
         ";Einzelwerte (mg/kg);;Kenndaten|Element;1;2;Mittelwert;s;n;U|Lead;41;43;42;1.4;2;4",
+        "Results;;U;Element|1;2||w;w|41;43;4;Lead",
         ";1;2|Analyte;mg/kg;mg/kg;U|Lead;41;43;4",
         "Lead (mg/kg);;;K|Rep 1;Rep 2;U;Value|41;43;4;",
         "Item;Lead;;;K|;1;2;U;Value|Soil;41;43;4;",
@@ -88,6 +89,7 @@ def test_a_curve_on_its_side_is_read():
 
 
 WIDE = [
+    "Lab;Lead \uff08mg/kg\uff09;U\uff08Lead\uff09;Ash;U(Ash)|A;41;4;2.0;0.2|B;43;5;2.2;0.3",
     "Lab;Lead;U(Lead);Ash;U(Ash)|A;41;4;2.0;0.2|B;43;5;2.2;0.3|Mean;42;;2.1",
     "Lab;Lead (mg/kg);U;Ash (g/kg);U|A;41;4;2.0;0.2|B;43;5;2.2;0.3",
     "Lab;Lead;Ash;U_Lead;Ash U;Lead SD;Batch|A;41;2.0;4;0.2;9;7|B;43;2.2;5;0.3;9;7",
