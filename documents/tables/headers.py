@@ -105,6 +105,10 @@ class Vocabulary:
         self._chosen = chosen
         self._seen: dict[str, Meaning] = {}
 
+    def unaided(self) -> "Vocabulary":
+        """Give the same without the roles that a user has chosen."""
+        return Vocabulary(self.columns.values(), {}) if self._chosen else self
+
     def role_of(self, header: str) -> tuple[str, Remarks]:
         """Give a header's role, or "" if it has none."""
         return self.meaning_of(header)[:2]

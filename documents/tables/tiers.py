@@ -143,6 +143,8 @@ def joined_tiers(sheet: Sheet, vocabulary: Vocabulary, keeps_groups: bool = Fals
 
     With `keeps_groups`, "Lead" over "U" is "Lead U". Otherwise an unknown group stays a title.
     """
+    # A role that the user gives a header must not change the headers that are offered.
+    vocabulary = vocabulary.unaided()
     rows, is_needed = dict(sheet.rows), False
     blocks = [*_blocks(sheet, vocabulary, keeps_groups)]
     for block in blocks:

@@ -52,20 +52,3 @@ def test_a_form_is_mended_on_its_grid_and_its_certificate_is_checked(tmp_path, n
         sees(evaluator, "The values are overleaf.")
         press(evaluator, "The values agree")
         sees(evaluator, "Some of those examined record the temperature")
-
-
-def test_a_form_on_its_side_is_mended_where_its_cell_stands(tmp_path, new_page):
-    form = "Valor nominal;0,5;1,0;2,0\nCorrección;-0,11;O,17;\nIncertidumbre;0,15;0,20;0,30\n"
-    with Site(tmp_path, "--demo") as site:
-        participant = new_page(site.url)
-        press(participant, "Participant")
-        follow(participant, "Report results")
-        upload(participant, "Filled-in form", "ours.csv", form.encode())
-        press(participant, "Upload and check")
-        participant.screenshot(path="/tmp/layouts/a.png", full_page=True)  # SHOT
-        sees(participant, "Cell C2: “O,17” is not a number")
-        fill(participant, {"Cell C2": "-0,17"})
-        press(participant, "Read it again")
-        participant.screenshot(path="/tmp/layouts/b.png", full_page=True)  # SHOT
-        sees(participant, "each column beside it was read as a row")
-        sees(participant, "Cell D2: There is an uncertainty but no value")

@@ -77,6 +77,17 @@ def test_one_laboratory_cannot_change_what_a_known_header_means_for_the_others(s
     assert str(sample(scene, "classic.xlsx").context["entry"].results[0].value) == "0.52"
 
 
+def test_a_form_on_its_side_is_mended_where_its_cell_stands(scene):
+    form = "Valor nominal;10;15;30\nCorrección;-0,11;O,17;\nIncertidumbre;0,15;0,20;0,30\n"
+    preview = upload(scene, form.encode(), "ours.csv")
+    assert 'aria-describedby="fault-C2"' in preview.text
+    preview = mend(scene, preview, cell_C2="-0,17")
+    assert "each column beside it was read as a row" in preview.text
+    assert "Cell D2: There is an uncertainty but no value" in preview.text
+    confirm(scene, preview, calibration_date="2024-09-10")
+    assert sorted(str(r.value) for r in Submission.objects.get().results.all()) == ["0.11", "0.17"]
+
+
 def test_a_pasted_table_is_read_like_a_file(scene):
     url = scene.url("laboratory", scene.alpha.participation.id)
     preview = scene.alpha.client.post(
