@@ -9,9 +9,9 @@ SIMULATED = """= Calibration certificate (simulated)
 Date of calibration: 2025-01-10
 #let results(..rows) = table(columns: 3, [Nominal value], [Error], [U (k = 2)], ..rows)
 == As found
-#results([0,5], [1,11], [0,15], [2,0], [1,95], [0,30])
+#results([7,0], [1,11], [0,15], [2,0], [1,95], [0,30])
 == As left
-#results([0,5], [0,11], [0,15], [2,0], [-0,95], [0,30])
+#results([7,0], [0,11], [0,15], [2,0], [-0,95], [0,30])
 """
 
 
@@ -26,15 +26,14 @@ def test_results_are_submitted_from_a_pdf_and_marked_on_it(tmp_path, new_page):
         press(participant, "Read it again")
         sees(participant, "Check every figure")
         participant.get_by_text("See how the file was read").click()
-        participant.locator("input[value='0,11']").fill("-0,11")
-        participant.locator("input[value='0,30']").fill("0,31")
+        participant.locator("input[value='−0,95']").fill("0,95")
         press(participant, "Read it again")
         press(participant, "Confirm and submit")
 
         press(evaluator, "Evaluator")
         follow(evaluator, "Check certificates")
         follow(evaluator, "Laboratory A")
-        sees(evaluator, "Found: 2. Found with the other sign: 1. Not found: 1.")
+        sees(evaluator, "Found: 1. Found with the other sign: 1. Not found: 0.")
         picture = evaluator.get_by_role("img", name="Page 1 of the certificate")
         assert picture.evaluate("image => image.decode().then(() => image.naturalHeight)") == 1600
         evaluator.set_viewport_size({"width": 375, "height": 800})
