@@ -24,7 +24,25 @@ def play_rounds():
     for play in (plain, measurands.SimultaneousPlay(world)):
         play.issue_draft()
         play.publish_final()
+    play_key_comparison(world)
     return world, dated
+
+
+def play_key_comparison(world):
+    from ilc.enrolment.disclosure.actions import answer_proposal, choose_disclosure
+    from ilc.issuing.actions import issue_draft_report, issue_final_report
+    from tests.access.key_comparison import KeyComparisonPlay
+    from tests.cast import run_jobs
+
+    play = KeyComparisonPlay(world)
+    choose_disclosure(play.staff, "coded")
+    proposal = choose_disclosure(play.staff, "named")
+    for role, participation in play.participations.items():
+        if not participation.is_pilot:
+            answer_proposal(play.on(role), proposal, participation, True)
+    for issue in (issue_draft_report, issue_final_report):
+        issue(play.staff)
+        run_jobs()
 
 
 def fill_the_rest(world, open_play):

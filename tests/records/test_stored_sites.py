@@ -50,7 +50,9 @@ def test_a_stored_site_is_restored_opens_and_verifies_its_reports(backup, site, 
     if backup != NEWEST:
         site = Place(tmp_path / "older")
         site.run("restore", backup)
-    _check_visit(site.inside("visit"), ["calibration", "simultaneous"])
+    has_key_comparison = backup == NEWEST
+    kinds = ["calibration", "simultaneous", *["sequential"] * has_key_comparison]
+    _check_visit(site.inside("visit"), kinds)
 
 
 @pytest.mark.processes
