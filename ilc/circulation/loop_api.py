@@ -102,7 +102,7 @@ def _set_laboratories(access: Access, loop: Loop, body: dict[str, Any]) -> None:
 
 
 @on_loops(READ_PLAN, gives=LoopsSerializer)
-def list_loops(access: Access) -> dict[str, object]:
+def read_loops(access: Access) -> dict[str, object]:
     """List the loops, with what they lack.
 
     A participant gets only its own loops, and never who else is in them.

@@ -35,7 +35,7 @@ round_pages: list[URLPattern] = [
 ]
 
 round_api: list[URLPattern] = [
-    route("loops/", "loops", get=loop_api.list_loops, post=loop_api.add_loop),
+    route("loops/", "loops", get=loop_api.read_loops, post=loop_api.add_loop),
     route(
         LOOP,
         "loop",

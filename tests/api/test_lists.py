@@ -9,6 +9,7 @@ from budgets.ewv.actions import create_day
 from budgets.ewv.day import Row
 from budgets.general.actions import create_budget
 from budgets.general.file import BudgetFile
+from ilc.check_requests.actions import ask_to_check
 from ilc.enrolment.actions import apply_to_round
 from ilc.issuing.actions import answer_comment, comment_on_draft, save_texts
 from ilc.models.submissions import Submission
@@ -59,6 +60,8 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         save_moisture(user, provider, title)
         create_day(user, provider, title, timezone.localdate(), [Row("tare", water_ug="9")])
         save_curve(user, provider, title)
+    for person in scene.laboratories:
+        ask_to_check(scene.staff, person.participation)
     for person in scene.laboratories:
         save_texts(scene.staff, summary=f"Written for {person.user}.")
         scene.draft()

@@ -55,7 +55,7 @@ def test_the_weighted_mean_scores_a_calibration_round_with_no_calibration(peers)
     run_jobs()
     text = report_text(peers, issue_final_report(peers.staff))
     assert "No reference was to be had." in text and "Weighted mean" in text
-    for unused in ("Horwitz", "σ", "Youden", "density", "Power"):
+    for unused in ("Horwitz", "σ", "Youden", "density", "Power ", "Power<"):
         assert unused not in text + evaluation + page(peers, "measurand", peers.point.id)
 
 

@@ -149,7 +149,8 @@ def test_the_scoring_page_shows_only_what_its_choices_use(scene, changes, fields
     access, client = planned(scene), scene.organiser.client
     data = shown(client.get(url(access, "scoring"))) | changes
     answer = client.post(url(access, "scoring"), data | {"refit": "1"})
-    assert set(answer.context["form"].fields) == set(fields.split())
+    always = {"optional_fields", "required_fields"}
+    assert set(answer.context["form"].fields) == always | set(fields.split())
     assert all(method.name() in answer.text for method in METHODS.values())
     assert client.post(url(access, "scoring"), data).status_code == 302
     assert missing_for_publication(Round.objects.get(id=access.round.id)) == []

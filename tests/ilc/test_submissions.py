@@ -79,7 +79,7 @@ def test_a_bad_number_gets_a_message_at_its_cell_and_what_was_typed_stays(
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (b"%PDF-1.7\n\0", "not a spreadsheet"),
+        (b"%PDF-1.7\n\0", "The PDF is damaged"),
         (CLASSIC[:2000], "damaged"),
         (b"0" * (MAX_FILE_BYTES + 1), "larger than the limit"),
     ],

@@ -43,7 +43,9 @@ def test_typed_results_are_previewed_confirmed_audited_and_mailed(scene):
     assert stated in body and "Sample B, Moisture: <0.5 %" in body and "Errors" not in body
     Round.objects.update(circulation_end="2031-03-04")
     page = scene.alpha.client.get(scene.url("laboratory", scene.alpha.participation.id))
-    assert "ertificate" not in page.text and "due by 2031-03-04" in page.text
+    # A certificate is one way to give the results, and is not asked for.
+    assert page.text.count("ertificate") == page.text.count("your certificate as a PDF")
+    assert "due by 2031-03-04" in page.text
 
 
 @pytest.mark.parametrize(
