@@ -31,6 +31,7 @@ from ilc.evidence import verify as verifying
 from ilc.evidence.bundle import read_bundle, zipped
 from ilc.history.past_round import Defaults
 from ilc.history.table import read_past_round
+from ilc.models import Measurand
 from ilc.planning.measurand_table import read_measurands
 from ilc.references.calibrations.reading import read_calibration
 from ilc.references.given.reading import read_values
@@ -49,9 +50,9 @@ from tests.ilc.evidence import test_verify as of_points
 from tests.ilc.proficiency import test_report_bundles as of_measurands
 from tests.ilc.proficiency.results.test_reading import PAIR
 
-SCORING = SimpleNamespace(sigma_rule="robust")
-ROUND = SimpleNamespace(kind="simultaneous", reports_errors=False, scoring=SCORING)
-OF_POINTS = SimpleNamespace(kind="calibration", reports_errors=True, scoring=SCORING)
+EMPTY = {"scoring": SimpleNamespace(sigma_rule="robust"), "measurands": Measurand.objects.none()}
+ROUND = SimpleNamespace(kind="simultaneous", reports_errors=False, **EMPTY)
+OF_POINTS = SimpleNamespace(kind="calibration", reports_errors=True, **EMPTY)
 DEFAULTS = Defaults(reference="REF", by_name=False, artefact="Gauge", quantity="Mass", unit="g")
 WITH_ARTEFACT = msgspec.structs.replace(
     HUMIDITY,
