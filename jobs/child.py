@@ -68,7 +68,7 @@ def _answer_the_call() -> None:
 
     with suppress(OSError):  # when Linux runs out of memory, it is to kill this and not the site
         Path("/proc/self/oom_score_adj").write_text("1000")
-    gc.set_threshold(100_000)  # it builds millions of objects, and few of them in cycles
+    gc.set_threshold(10_000)  # as the site does
     django.setup()
     function, arguments, language = pickle.load(sys.stdin.buffer)
     gc.freeze()
