@@ -229,7 +229,7 @@ def gather_inputs(
     measurands = list(chosen.filter(id__in=[each.id for each in only]) if only else chosen)
     ids = {str(each.id) for each in measurands}
     plan = replace(plan, measurands=[each for each in plan.measurands if each.id in ids])
-    named = round.disclosure == "named"
+    named = round.is_named
     everyone = enrolled().select_related("laboratory") if named else enrolled()
     taking_part = everyone.filter(round=round) if with_results else []
     participations = sorted(taking_part, key=lambda each: code_order(each.code))

@@ -12,15 +12,15 @@ from ilc.core.snapshot import Residual
 from ilc.core.wording import part_names
 from ilc.evaluation.columns import Cells, Line, alert, table_of
 from ilc.evaluation.formatting import Measurands, ShownMeasurand, labelled, one_unit, own_row
-from ilc.evaluation.tables import APART, OUTSIDE, stated_cells
+from ilc.evaluation.tables import APART, OUTSIDE, is_apart, stated_cells
 
 _Measured = Sequence[tuple[Observation, Residual]]
 
 
 def _cells(shown: ShownMeasurand, measured: Observation, residual: Residual) -> Cells:
-    loops, day = shown.snapshot.inputs.plan.loops, Cell(str(measured.day or ""))
+    plan, day = shown.snapshot.inputs.plan, Cell(str(measured.day or ""))
     cells = stated_cells(shown, measured, residual, shown.has_other_k) | {
-        "loop": Cell(loops[measured.loop].name if loops else ""),
+        "loop": Cell(plan.loop_called(measured.loop)),
         "day": alert(day, OUTSIDE) if residual.outside else day,
         "u_shared": shown.reported_cell(measured.u_shared),
     }
@@ -41,7 +41,7 @@ def _cells(shown: ShownMeasurand, measured: Observation, residual: Residual) -> 
 
 def _apart(measured: _Measured, lead: str = "") -> Iterator[str]:
     for each, residual in measured:
-        if residual.part not in ("inside", "independent", "censored"):
+        if is_apart(residual):
             why = each.left_out or part_names()[residual.part]
             whose = lead or _("code %(code)s") % {"code": each.code}
             words = {"mark": APART, "which": ", ".join([whose, *[str(each.day)] * bool(each.day)])}

@@ -52,7 +52,7 @@ def _words() -> Cells:
     return words | {grade: alert(words[grade]) for grade in MARKS}
 
 
-def _is_apart(score: Score | Residual) -> bool:
+def is_apart(score: Score | Residual) -> bool:
     return score.part not in ("inside", "independent", "censored")
 
 
@@ -61,8 +61,8 @@ def stated_cells(
 ) -> Cells:
     """Give a result with its uncertainty, marked if it stands apart from the statistics."""
     value = shown.result_cell(result)
-    is_apart = _is_apart(score) and value.number is not None
-    cells = {"value": replace(value, mark=APART) if is_apart else value}
+    is_marked = is_apart(score) and value.number is not None
+    cells = {"value": replace(value, mark=APART) if is_marked else value}
     if result.U:
         cells["U"] = shown.reported_cell(result.U)
         cells |= {"k": number_cell(result.k)} if with_k else {}
@@ -212,7 +212,7 @@ def _result_line(
         cells = stated_cells(shown, shown.results[score.code], score, shown.has_other_k)
     if shows_dates(snapshot, staff):
         cells |= _dating_cells(shown, score)
-    is_marked = _is_apart(score) and not has_result  # which would otherwise bear the mark
+    is_marked = is_apart(score) and not has_result  # which would otherwise bear the mark
     if remark := _lacking(shown, score):
         return cells, remark + APART * is_marked
     if not is_veiled(snapshot, staff):

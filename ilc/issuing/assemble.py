@@ -128,7 +128,7 @@ def _schedule(round: Round, status: Status, now: datetime) -> Schedule:
         draft_issued=day,
         comments_due=due,
         time_zone=round.time_zone,
-        travels=_travels(round) if round.disclosure == "named" and round.has_schedule else [],
+        travels=_travels(round) if round.is_named and round.has_schedule else [],
     )
 
 

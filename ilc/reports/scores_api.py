@@ -195,16 +195,11 @@ def _check(shown: ShownMeasurand) -> dict[str, object] | None:
     return {"method": check.method, "results": check.results, "En": _score(check.En), **figures}
 
 
-def _loop(shown: ShownMeasurand, number: int) -> str:
-    loops = shown.snapshot.inputs.plan.loops
-    return loops[number].name if loops else ""
-
-
 def _fit(shown: ShownMeasurand) -> dict[str, object] | None:
     if not (fit := shown.evaluated.fit):
         return None
     specimens = [
-        {"loop": _loop(shown, each.loop), "specimen": each.specimen}
+        {"loop": shown.snapshot.inputs.plan.loop_called(each.loop), "specimen": each.specimen}
         | _rounded(shown.places, value=each.value, U=2 * each.u, drift=each.drift)
         | _rounded(shown.places, U_drift=each.u_drift and 2 * each.u_drift)
         for each in fit.specimens
@@ -217,7 +212,7 @@ def _measurements(shown: ShownMeasurand, code: str) -> list[dict[str, object]]:
     return [
         {
             "measurement": each.measurement,
-            "loop": _loop(shown, each.loop),
+            "loop": shown.snapshot.inputs.plan.loop_called(each.loop),
             "date": each.day,
             "value": shown_mean(each),
             "U": each.U,
@@ -251,7 +246,7 @@ def printed_measurand(shown: ShownMeasurand) -> dict[str, object]:
         "method": shown.rule.method,
         "references": [
             {
-                "loop": _loop(shown, each.loop),
+                "loop": shown.snapshot.inputs.plan.loop_called(each.loop),
                 "start": each.start,
                 "end": each.end,
                 **_rounded(places, value=each.value, U=each.U, drift=each.drift),
