@@ -53,6 +53,7 @@ SESSION_COOKIE_NAME = "ringtrial-demo" if DEMO else "ringtrial"
 
 INSTALLED_APPS = [
     "ringtrial",
+    "provider",
     "ilc",
     "budgets",
     "calibration",

@@ -5,6 +5,7 @@ from accounts import urls as accounts
 from budgets import urls as budgets
 from calibration import urls as calibration
 from ilc.enrolment import member_views
+from provider import urls as provider
 from ringtrial import views
 from ringtrial.demo.sign_in import demo_sign_in
 from ringtrial.validation import views as validation
@@ -13,6 +14,7 @@ from web.api.conventions import no_such_address
 api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.account")),
     path("", include("ilc.api_urls")),
+    *provider.api,
     *budgets.api,
     *calibration.api,
     path("<path:rest>", no_such_address, name="no-such-address"),
@@ -30,6 +32,7 @@ urlpatterns = [
     path("demo/", demo_sign_in, name="demo-sign-in"),
     path("", include(([*accounts.urlpatterns, *member_views.urlpatterns], accounts.app_name))),
     path("", include("ilc.urls")),
+    path("", include("provider.urls")),
     path("", include("budgets.urls")),
     path("", include("calibration.urls")),
     path("auth/", include("allauth.urls")),

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, ClassVar
 
 from django.db import models, transaction
 from django.utils import timezone
@@ -66,27 +66,70 @@ class Action(models.TextChoices):
     ANSWERED = "answered", _("Answered a comment")
 
 
-class AuditHead(models.Model):
-    """Where a round's trail ends, so that a cut-off end shows."""
+def actions() -> list[tuple[str, Any]]:
+    """The choices as a function, so that a new action needs no migration."""
+    return Action.choices
 
-    round = models.OneToOneField(Round, models.CASCADE, primary_key=True, related_name="audit_head")
+
+class ChainHead(models.Model):
+    """Where a trail ends, so that a cut-off end shows."""
+
     events = models.PositiveIntegerField(default=0)
     sha256 = models.CharField(max_length=64, default=START)
+
+    class Meta:
+        abstract = True
 
     def __str__(self) -> str:
         return self.sha256
 
 
-class AuditEvent(models.Model):
-    round = models.ForeignKey(Round, models.CASCADE, related_name="events")
+class ChainedEvent(models.Model):
+    """An event in a hash-chained trail. A subclass adds `action` and the trail's owner."""
+
+    hashed: ClassVar[tuple[str, ...]] = HASHED  # the second is the owner's id
+    head_model: ClassVar[type[ChainHead]]
+    lets_rows_refer: ClassVar[bool] = False  # whether others may add rows to the locked owner
+
     at = models.DateTimeField(default=timezone.now)
     actor = models.ForeignKey(User, models.PROTECT, related_name="+")
     actor_name = models.TextField(help_text="Name and address as they were at the time.")
-    action = models.CharField(max_length=40, choices=Action)
     subject = models.TextField(blank=True)
     changes = models.JSONField(default=list, help_text="Each with field, before and after.")
     previous = models.CharField(max_length=64, help_text="The hash of the round's event before.")
     sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """Append the event to its owner's chain."""
+        if not self._state.adding:
+            raise TypeError("An audit event is never changed.")
+        owner_id = getattr(self, self.hashed[1])
+        owners: Any = self._meta.get_field(self.hashed[1]).related_model
+        with transaction.atomic(savepoint=False):
+            # The lock that every change takes. A second one, on the head, could deadlock with it.
+            locking = owners.objects.select_for_update(no_key=self.lets_rows_refer)
+            locking.values("id").get(id=owner_id)
+            head = self.head_model._default_manager.filter(pk=owner_id).first()
+            head = head or self.head_model(pk=owner_id)
+            self.previous = head.sha256
+            self.sha256 = event_hash(*(getattr(self, name) for name in self.hashed))
+            super().save(*args, **kwargs)
+            head.events, head.sha256 = head.events + 1, self.sha256
+            head.save()
+
+
+class AuditHead(ChainHead):
+    round = models.OneToOneField(Round, models.CASCADE, primary_key=True, related_name="audit_head")
+
+
+class AuditEvent(ChainedEvent):
+    head_model = AuditHead
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="events")
+    action = models.CharField(max_length=40, choices=actions)
 
     class Meta:
         ordering = ["-id"]
@@ -95,18 +138,3 @@ class AuditEvent(models.Model):
 
     def __str__(self) -> str:
         return f"{self.actor_name}: {self.get_action_display()}"
-
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        """Append the event to its round's chain."""
-        if not self._state.adding:
-            raise TypeError("An audit event is never changed.")
-        with transaction.atomic(savepoint=False):
-            # The lock that every change takes. A second one, on the head, could deadlock with it.
-            Round.objects.select_for_update().values("id").get(id=self.round_id)
-            head = AuditHead.objects.filter(round=self.round_id).first()
-            head = head or AuditHead(round_id=self.round_id)
-            self.previous = head.sha256
-            self.sha256 = event_hash(*(getattr(self, name) for name in HASHED))
-            super().save(*args, **kwargs)
-            head.events, head.sha256 = head.events + 1, self.sha256
-            head.save()

@@ -166,6 +166,12 @@ class Round(models.Model):
         default="UTC",
         help_text=_("A deadline lasts to the end of its day in this zone."),
     )
+    is_by_invitation = models.BooleanField(
+        _("By invitation only"),
+        default=False,
+        db_default=False,
+        help_text=_("The round appears nowhere in public, and only those invited can join it."),
+    )
     apply_by = models.DateField(_("apply by"), null=True, blank=True)
     circulation_start = models.DateField(_("circulation starts"), null=True, blank=True)
     circulation_end = models.DateField(_("circulation ends"), null=True, blank=True)

@@ -286,7 +286,8 @@ def staff_of(round: Round) -> list[User]:
 
 
 def catalogue() -> QuerySet[Round]:
-    return Round.objects.exclude(published_at=None).select_related("provider")
+    public = Round.objects.filter(is_by_invitation=False).exclude(published_at=None)
+    return public.select_related("provider")
 
 
 def reports_for(user: User | AnonymousUser) -> QuerySet[Report]:

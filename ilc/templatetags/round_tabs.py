@@ -19,6 +19,11 @@ class Tab(NamedTuple):
     url: str
 
 
+def current_tab(tabs: list[Tab], path: str) -> Tab | None:
+    matching = [tab for tab in tabs if path.startswith(tab.url)]
+    return max(matching, key=lambda tab: len(tab.url), default=None)
+
+
 @register.inclusion_tag("ilc/tabs.html", takes_context=True)
 def round_tabs(context: template.Context) -> dict[str, Any]:
     access: Access = context["access"]
@@ -65,5 +70,4 @@ def round_tabs(context: template.Context) -> dict[str, Any]:
     path = context["request"].path.replace("/given-values/", "/reference/")
     if (shown := context.get("participation")) is not None:
         path = reverse("ilc:laboratory", args=[round.id, shown.id])
-    matching = [tab for tab in tabs if path.startswith(tab.url)]
-    return {"tabs": tabs, "current": max(matching, key=lambda tab: len(tab.url), default=None)}
+    return {"tabs": tabs, "current": current_tab(tabs, path)}

@@ -1,4 +1,4 @@
-"""`ringtrial check-audit`: check every round's audit chain, and every stored file."""
+"""`ringtrial check-audit`: check every audit chain, and every stored file."""
 
 from argparse import ArgumentParser, Namespace
 from typing import Any
@@ -27,6 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _check(hashes: list[str], with_files: bool) -> dict[str, Any]:
+    from accounts.models import Organisation
     from documents.models import StoredFile
     from ilc.models.rounds import Round
     from ilc.rounds.audit.checking import check_chain, read_hash
@@ -39,11 +40,19 @@ def _check(hashes: list[str], with_files: bool) -> dict[str, Any]:
     executor = MigrationExecutor(connection)
     if executor.migration_plan(executor.loader.graph.leaf_nodes()):
         raise Refused("The database is not ready for this version. Start the site once first.")
-    rounds, faults = [], []
-    for round in Round.objects.select_related("provider").order_by("created_at"):
-        chain, name = check_chain(round), f"{round.identifier} ({round.provider.name})"
+    rounds = Round.objects.select_related("provider").order_by("created_at")
+    owners: list[tuple[str, Round | Organisation, str]] = [
+        *(("rounds", each, f"{each.identifier} ({each.provider.name})") for each in rounds),
+        *(("providers", each, each.name) for each in Organisation.objects.all()),
+    ]
+    trails: dict[str, list[Any]] = {"rounds": [], "providers": []}
+    faults = []
+    for kind, owner, name in owners:
+        chain = check_chain(owner)
+        if chain.holds and not chain.events:
+            continue
         told = {"events": chain.events, "holds": chain.holds, "head": chain.head}
-        rounds.append({"id": str(round.id), "name": name, **told})
+        trails[kind].append({"id": str(owner.id), "name": name, **told})
         faults += [f"{name}: {chain.fault}"] if chain.fault else []
         for each in filed:
             if events := chain.vouched_for_by(each):
@@ -56,12 +65,13 @@ def _check(hashes: list[str], with_files: bool) -> dict[str, Any]:
     ]
     files = stored_files.listed_in(StoredFile) if with_files else []
     faults += filter(None, map(stored_files.fault_of, files))
-    found = {"rounds": rounds, "filed": filed, "files": len(files), "faults": faults}
+    found = {**trails, "filed": filed, "files": len(files), "faults": faults}
     return {"holds": not faults, **found}
 
 
 def _print(found: dict[str, Any]) -> None:
-    rows = [(r["name"], str(r["events"]), r["head"] or "BROKEN") for r in found["rounds"]]
+    trails = found["rounds"] + found["providers"]
+    rows = [(each["name"], str(each["events"]), each["head"] or "BROKEN") for each in trails]
     print_table([("Round", "Events", "Head hash"), *rows], numeric=[1])
     for each, match in found["filed"].items():
         if match:

@@ -310,4 +310,8 @@ RULES = {
     "ilc:audit-workbook": page(ORGANISER),
     "api:audit": methods(get=ORGANISER),
     "api:audit-chain": methods(get=ORGANISER),
+    "provider:audit": page(MANAGER),
+    "provider:audit-workbook": page(MANAGER),
+    "api:provider-audit": methods(get=MANAGER),
+    "api:provider-audit-chain": methods(get=MANAGER),
 }

@@ -25,6 +25,7 @@ from tests.protection.steps import PASSWORD, script_of, sign_in
 from web.counting import count, forget_old_counts
 from web.rate_limits import _OF_ALLAUTH, declared_on
 
+_APPS = ("provider", "ilc", "budgets", "calibration")
 _DOORS = _OF_ALLAUTH | dict.fromkeys(
     ["accounts:join", "accounts:setup", "ilc:invitation"], "sign-in"
 )
@@ -65,7 +66,7 @@ def is_refused(response):
 
 
 def test_every_route_that_takes_a_file_is_limited(limited, owner):
-    ours = [route for route in routes() if route.name.startswith(("ilc", "budgets", "calib"))]
+    ours = [route for route in routes() if route.name.startswith(_APPS)]
     ours += [route for route in routes() if route.is_api or route.name == "accounts:organisation"]
     found = [route for route in ours if route.name not in _DOORS and takes_a_file(route)]
     assert {"ilc:laboratory", "ilc:check", "api:upload-form"} <= {route.name for route in found}

@@ -1,14 +1,15 @@
-"""Whether a round's audit trail is still the one that was written."""
+"""Whether a round's or a provider's audit trail is still the one that was written."""
 
 import re
 from dataclasses import dataclass
+from datetime import UTC, tzinfo
 from typing import Any, NamedTuple
 
 from django.db.models import Max, QuerySet
 from django.utils.translation import gettext as _
 
-from ilc.core.audit_hash import HASHED, START, event_hash
-from ilc.models.audit import AuditEvent
+from accounts.models import Organisation
+from ilc.core.audit_hash import START, event_hash
 from ilc.models.rounds import Round
 
 
@@ -36,7 +37,7 @@ class Chain:
     @property
     def head(self) -> str:
         """The hash to file. A broken chain has none."""
-        return self.hashes[-1] if self.holds else ""
+        return self.hashes[-1] if self.holds and self.hashes else ""
 
     def vouched_for_by(self, filed: str) -> int:
         """Count the events that a filed hash shows to be unchanged: 0 if it does not match."""
@@ -59,8 +60,8 @@ def _hash_of(fields: list[Any]) -> str | None:
         return None
 
 
-def _links(events: QuerySet[AuditEvent]) -> list[_Link]:
-    rows = events.order_by("id").values_list("id", "sha256", *HASHED).iterator()
+def _links(events: QuerySet[Any]) -> list[_Link]:
+    rows = events.order_by("id").values_list("id", "sha256", *events.model.hashed).iterator()
     return [_Link(id, rest[0], sha256, _hash_of(rest) == sha256) for id, sha256, *rest in rows]
 
 
@@ -94,24 +95,36 @@ def _first_fault(links: list[_Link], count: int | None, head: str | None) -> tup
     return len(links), ""
 
 
-def _named(number: int, id: int, round: Round) -> str:
-    event = round.events.get(id=id)
-    at = event.at.astimezone(round.zone).isoformat(" ", "seconds") if event.at else "?"
+def trail_of(owner: Round | Organisation) -> QuerySet[Any]:
+    return owner.events.all()
+
+
+def zone_of(owner: Round | Organisation) -> tzinfo:
+    return owner.zone if isinstance(owner, Round) else UTC
+
+
+def _named(number: int, id: int, owner: Round | Organisation) -> str:
+    event = trail_of(owner).get(id=id)
+    at = event.at.astimezone(zone_of(owner)).isoformat(" ", "seconds") if event.at else "?"
     facts = {"number": number, "at": at, "action": event.get_action_display()}
     return _("Event %(number)s (%(at)s, “%(action)s”)") % facts
 
 
-def check_chain(round: Round) -> Chain:
+def check_chain(round: Round | Organisation) -> Chain:
+    """Check the trail of a round, or a provider's own."""
     # One query, so that an event that is written meanwhile is in neither the end nor the list.
     count, head, last = (
-        Round.objects.filter(id=round.id)
+        type(round)
+        ._default_manager.filter(id=round.id)
         .values_list("audit_head__events", "audit_head__sha256")
         .annotate(last=Max("events__id"))
         .get()
     )
-    if last is None:  # creating a round is its first event
-        return Chain([], _("The whole trail was deleted."), 0)
-    links = _links(round.events.filter(id__lte=last))
+    if last is None:
+        # Creating a round is its first event, but a provider's trail begins empty.
+        is_lost = isinstance(round, Round) or count is not None
+        return Chain([], _("The whole trail was deleted.") if is_lost else "", 0)
+    links = _links(trail_of(round).filter(id__lte=last))
     n, wording = _first_fault(links, count, head)
     event = _named(n + 1, links[n].id, round) if n < len(links) else ""
     fault = wording % {"event": event, "found": len(links), "count": count}

@@ -6,6 +6,7 @@ from decimal import Decimal
 from django.db.models import Model
 from django.utils.text import capfirst
 
+from accounts.models import User
 from documents.notation import typed
 from ilc.models.audit import Action, AuditEvent
 from ilc.rounds.access import Access
@@ -39,6 +40,18 @@ def differences(before: Values, after: Values) -> list[dict[str, str]]:
     return [row for row in rows if row["before"] != row["after"]]
 
 
+def event_fields(
+    user: User, subject: object, before: Values | None, after: Values | None
+) -> dict[str, object]:
+    """What an event holds in any trail, besides its owner and its action."""
+    return {
+        "actor": user,
+        "actor_name": f"{user.name} ({user.email})",
+        "subject": str(subject),
+        "changes": differences(before or {}, after or {}),
+    }
+
+
 def record(
     access: Access,
     action: Action,
@@ -46,11 +59,5 @@ def record(
     before: Values | None = None,
     after: Values | None = None,
 ) -> None:
-    AuditEvent.objects.create(
-        round=access.round,
-        actor=access.user,
-        actor_name=f"{access.user.name} ({access.user.email})",
-        action=action,
-        subject=str(subject),
-        changes=differences(before or {}, after or {}),
-    )
+    told = event_fields(access.user, subject, before, after)
+    AuditEvent.objects.create(round=access.round, action=action, **told)

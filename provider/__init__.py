@@ -1,0 +1,1 @@
+"""A provider's work that is not about a single round."""

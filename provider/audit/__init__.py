@@ -1,0 +1,1 @@
+"""The provider's own audit trail, of what belongs to no round."""

@@ -1,0 +1,23 @@
+"""Any of a provider's tables as a workbook."""
+
+from django.http import FileResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import Organisation
+from documents.blocks import Document, Table
+from documents.models import download, file_stem
+from documents.workbook import render_workbook
+
+
+def workbook_of(provider: Organisation, subject: str, *tables: Table) -> FileResponse:
+    document = Document(
+        title=subject,
+        subtitle="",
+        issuer=provider.name,
+        identifier="",
+        status=_("Working copy"),
+        issued_at=timezone.now(),
+        front=list(tables),
+    )
+    return download(render_workbook(document), file_stem(f"{provider.name}-{subject}") + ".xlsx")

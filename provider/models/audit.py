@@ -1,0 +1,41 @@
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Organisation
+from ilc.core.audit_hash import HASHED
+from ilc.models.audit import ChainedEvent, ChainHead
+
+
+class ProviderAction(models.TextChoices):
+    RETRACTED = "retracted", _("Took back a mistaken entry")
+
+
+def actions() -> list[tuple[str, Any]]:
+    """The choices as a function, so that a new action needs no migration."""
+    return ProviderAction.choices
+
+
+class ProviderHead(ChainHead):
+    provider = models.OneToOneField(
+        Organisation, models.CASCADE, primary_key=True, related_name="audit_head"
+    )
+
+
+class ProviderEvent(ChainedEvent):
+    hashed = (HASHED[0], "provider_id", *HASHED[2:])
+    head_model = ProviderHead
+    lets_rows_refer = True
+
+    provider = models.ForeignKey(Organisation, models.CASCADE, related_name="events")
+    action = models.CharField(max_length=40, choices=actions)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.CheckConstraint(condition=~models.Q(sha256=""), name="provider_event_chained")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.actor_name}: {self.get_action_display()}"
