@@ -53,7 +53,7 @@ def _on_methods(round: Round) -> Iterator[str]:
         "squares or a reference laboratory, under Scoring."
     )
     for key in sorted(round.methods()):
-        if not METHODS[key].tells_specimens_apart:
+        if not METHODS[key].tells_specimens_apart or "history" in METHODS[key].needs:
             yield text % {"method": METHODS[key].name()}
     if round.has_undated_reference:
         yield _(

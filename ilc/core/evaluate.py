@@ -13,6 +13,7 @@ from msgspec import structs
 
 from ilc.core import statistics
 from ilc.core.combination import Combination, combined
+from ilc.core.given import PastValue
 from ilc.core.inputs import Inputs, MeasurandInputs, Scheme, Study
 from ilc.core.methods import METHODS
 from ilc.core.methods.base import Assignment, Method, Pair, Settings, participants, unassigned
@@ -37,6 +38,8 @@ def _typical(assignment: Assignment) -> Assigned | None:
         return Assigned(fmean(i.value for i in intervals), max(i.U for i in intervals) / 2, 0)
     if fit := assignment.fit:
         return Assigned(fmean(s.value for s in fit.specimens), max(s.u for s in fit.specimens), 0)
+    if trend := assignment.trend:
+        return Assigned(trend.value, trend.U / 2, 0)
     return None
 
 
@@ -69,6 +72,8 @@ class Case:
             correlation=float(self.scheme.correlation),
             pilot=self.pilot,
             expects_closing=self.planned.nominal is not None,
+            drift_limit=as_float(self.inputs.drift_limit),
+            calibration_due=self.inputs.calibration_due,
         )
 
     @cached_property
@@ -102,6 +107,11 @@ class Case:
     @cached_property
     def given(self) -> list[Observation]:
         return [each for each in self.observations if each.role != "participant"]
+
+    @property
+    def past(self) -> list[PastValue]:
+        """The calibrations of the artefact's history."""
+        return [each.as_past() for each in self.given if each.role == "history"]
 
     @cached_property
     def retained(self) -> dict[str, Observation]:
@@ -253,6 +263,7 @@ class Case:
             assigned=assignment.assigned,
             intervals=assignment.intervals,
             fit=assignment.fit,
+            trend=assignment.trend,
             sigma_pt=assessed.sigma_pt,
             score=assessed.score,
             problem=assignment.problem or (stated(assessed.cause) if assessed.cause else None),

@@ -59,6 +59,9 @@ class MeasurandInputs(Struct, frozen=True, kw_only=True):
     reason: str = ""  # for the difference
     studies: list[Study] = []
     withdrawn: str = ""  # the reason why it is not scored
+    # Where the artefact's history gives the reference value.
+    drift_limit: Decimal | None = None  # in a year
+    calibration_due: date | None = None
 
 
 class Scheme(Struct, frozen=True, kw_only=True):

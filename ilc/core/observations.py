@@ -6,11 +6,13 @@ from typing import Literal
 
 from msgspec import Struct
 
+from ilc.core.given import PastValue
 from metrology.assignment import Censoring, Result, mean_of
 
-# The three in the middle are the reference laboratory's.
-Role = Literal["participant", "opening", "intermediate", "closing", "certified"]
+# `CALIBRATIONS` are the reference laboratory's in this round, and `history` those of earlier years.
+Role = Literal["participant", "opening", "intermediate", "closing", "certified", "history"]
 CALIBRATIONS: tuple[Role, ...] = ("opening", "intermediate", "closing")
+_SHARED_WITH_PAST = ("day", "U", "k", "coverage", "certificate")
 
 
 def as_float(x: Decimal | None) -> float | None:
@@ -42,6 +44,14 @@ class Observation(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=Fals
     @property
     def value(self) -> Decimal:
         return mean_of(self.values)
+
+    @classmethod
+    def of_history(cls, measurand: str, past: PastValue) -> "Observation":
+        shared = {name: getattr(past, name) for name in _SHARED_WITH_PAST}
+        return cls(measurand=measurand, values=[past.value], role="history", **shared)
+
+    def as_past(self) -> PastValue:
+        return PastValue(value=self.value, **{n: getattr(self, n) for n in _SHARED_WITH_PAST})
 
     def as_result(self) -> Result:
         """Give it as the mathematics takes it."""

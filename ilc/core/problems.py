@@ -30,6 +30,11 @@ def _clauses() -> dict[str, str]:
         "no-certified-value": _("the certified value has not been entered"),
         "no-reference-value": _("the reference laboratory’s value has not been entered"),
         "no-calibration": _("there is no reference calibration"),
+        "no-history": _("the artefact has no history of calibrations here"),
+        "no-drift-limit": _("fewer than four calibrations need a limit for the drift in a year"),
+        "one-history": _("a history is of one specimen, and cannot serve a replacement or loops"),
+        "undated": _("the artefact’s history needs the date of the result"),
+        "past-due": _("the result is dated after %(due)s, when the next calibration was due"),
         "specimen-unknown": _("the artefact was replaced, so the result needs a date"),
         "several-specimens": _(
             "the artefact was replaced, so the results are not all of one specimen"

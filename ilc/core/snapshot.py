@@ -69,6 +69,19 @@ class Fit(Struct, frozen=True, kw_only=True):
     p_value: float | None
 
 
+class Trend(Struct, frozen=True, kw_only=True):
+    """What an artefact's history gives for one measurand, on the day of its last calibration."""
+
+    calibrations: int
+    day: date
+    value: float
+    U: float
+    # Of the fitted line, which needs four calibrations.
+    drift: float | None = None  # in a year
+    U_drift: float | None = None  # at 95 %
+    s: float | None = None  # of the residuals
+
+
 class Residual(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     """One measurement's comparison with its reference value. No verdict rests on it alone."""
 
@@ -191,6 +204,7 @@ class EvaluatedMeasurand(Struct, frozen=True, kw_only=True):
     assigned: AssignedValue | None  # None also where each date or specimen has its own
     intervals: list[Interval] = []  # where it comes from dated calibrations
     fit: Fit | None = None  # where it comes from least squares
+    trend: Trend | None = None  # where it comes from the artefact's history
     sigma_pt: float | None = None
     score: ScoreName  # the one that gives the verdicts here; never z-or-z-prime
     problem: Problem | None = None  # why there is no reference value, or else no σ_pt
@@ -208,7 +222,7 @@ class EvaluatedMeasurand(Struct, frozen=True, kw_only=True):
 
     @property
     def has_reference(self) -> bool:
-        return bool(self.assigned or self.intervals or self.fit)
+        return bool(self.assigned or self.intervals or self.fit or self.trend)
 
     @property
     def has_repeats(self) -> bool:

@@ -89,7 +89,7 @@ def evaluation_scores(source: bytes, progress: Progress) -> bytes:
     measurands = by_id.values()
     overview, is_cut = _overview(snapshot, measurands)
     is_fitted = any(each.evaluated.fit for each in measurands)
-    is_calibrated = any(each.evaluated.intervals for each in measurands)
+    is_calibrated = any(each.evaluated.intervals or each.evaluated.trend for each in measurands)
     in_full = [by_id[id] for id in figures if id in by_id]
     pairs = matrices(in_full) if _is_key_comparison(snapshot) else {}
     context = {

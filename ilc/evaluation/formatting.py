@@ -123,13 +123,15 @@ class ShownMeasurand:
         """As printed: at 95 % from dated calibrations (the smallest), and otherwise at k = 2."""
         if intervals := self.evaluated.intervals:
             return min(interval.U for interval in intervals)
+        if trend := self.evaluated.trend:
+            return trend.U
         if fit := self.evaluated.fit:
             return 2 * min(specimen.u for specimen in fit.specimens)
         return 2 * self.evaluated.assigned.u if self.evaluated.assigned else None
 
     def U_reference_of(self, score: Score | Residual) -> float | None:
         """Give the U of one result's reference value, as printed."""
-        is_own = self.evaluated.intervals or self.evaluated.fit
+        is_own = self.evaluated.intervals or self.evaluated.fit or self.evaluated.trend
         return score.U_reference if is_own else self.U_reference
 
     @property

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from documents.values import folded
 from ilc.core.entry import SMALLEST_GROUP
+from ilc.core.given import PointHistory
 from ilc.core.inputs import (
     Disclosure,
     Inputs,
@@ -22,9 +23,11 @@ from ilc.core.inputs import (
     code_order,
     specimen_on,
 )
+from ilc.core.methods import METHODS
 from ilc.core.observations import Observation, Role
 from ilc.core.plan import Plan
 from ilc.core.wording import given_names
+from ilc.models.artefact_history import MeasurandHistory
 from ilc.models.calibrations import ReferenceResult, current_calibrations
 from ilc.models.drift import Replacement
 from ilc.models.enrolment import Participation
@@ -176,7 +179,22 @@ def _given(round: Round, measurands: list[Measurand]) -> Iterator[Observation]:
         )
 
 
-def _scheme(round: Round, measurands: list[Measurand]) -> Scheme:
+def _histories(round: Round, measurands: list[Measurand]) -> dict[UUID, PointHistory]:
+    """Read them only where the method asks, since they would tell a stock artefact's values."""
+    scoring = round.scoring
+    using = [
+        each.id
+        for each in measurands
+        for rule in (each.rule(scoring), each.announced_rule(scoring))
+        if "history" in METHODS[rule.method].needs
+    ]
+    stored = MeasurandHistory.objects.in_bulk(using)
+    return {id: stored[id].read() for id in dict.fromkeys(using) if id in stored}
+
+
+def _scheme(
+    round: Round, measurands: list[Measurand], histories: dict[UUID, PointHistory]
+) -> Scheme:
     scoring, studies = round.scoring, defaultdict(list)
     entered = ItemStudy.objects.filter(superseded=False, measurand__in=measurands)
     for study in entered.order_by("kind"):
@@ -184,6 +202,7 @@ def _scheme(round: Round, measurands: list[Measurand]) -> Scheme:
 
     def own(each: Measurand) -> MeasurandInputs:
         rule, announced = each.rule(scoring), each.announced_rule(scoring)
+        history = histories.get(each.id, PointHistory(values=[]))
         return MeasurandInputs(
             measurand=str(each.id),
             rule=rule,
@@ -191,6 +210,8 @@ def _scheme(round: Round, measurands: list[Measurand]) -> Scheme:
             reason=each.reason if announced != rule else "",
             studies=studies[each.id],
             withdrawn=each.withdrawal_reason,
+            drift_limit=history.drift_limit,
+            calibration_due=history.due,
         )
 
     changes = list(round.method_changes.all())
@@ -240,14 +261,20 @@ def gather_inputs(
         latest[each.participation_id].append(each)
     counting = {p.code: latest[p.id] for p in participations if p.is_active and latest[p.id]}
     replacements = [*map(_replaced, Replacement.objects.filter(artefact__round=round))]
+    histories = _histories(round, measurands)
+    past = [Observation.of_history(str(id), x) for id, own in histories.items() for x in own.values]
     return Inputs(
         plan=plan,
-        scheme=_scheme(round, measurands),
+        scheme=_scheme(round, measurands, histories),
         disclosure=cast(Disclosure, round.disclosure),
         shows_deviations=round.shows_deviations,
         replacements=replacements,
         laboratories=[
             _laboratory(each, latest[each.id], each.is_named_in(round)) for each in participations
         ],
-        observations=[*_given(round, measurands), *_results(round, plan, counting, replacements)],
+        observations=[
+            *_given(round, measurands),
+            *past,
+            *_results(round, plan, counting, replacements),
+        ],
     )

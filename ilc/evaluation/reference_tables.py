@@ -60,6 +60,12 @@ def _reference_lines(shown: ShownMeasurand, known: Cells) -> Iterator[Line]:
         cells = known | _value_cells(shown, assigned.value, shown.U_reference)
         cells |= {"scale": shown.cell(assigned.scale), "tau": shown.cell(assigned.tau)}
         yield cells | {"results": Cell(str(assigned.results or ""))}, row
+    if trend := evaluated.trend:
+        cells = known | _value_cells(shown, trend.value, trend.U)
+        cells |= {"calibrations": Cell(str(trend.calibrations)), "calibrated": Cell(str(trend.day))}
+        cells |= {"rate": shown.cell(trend.drift), "U_rate": shown.cell(trend.U_drift)}
+        limit = shown.case.inputs.drift_limit if trend.drift is None else None
+        yield cells | {"s": shown.cell(trend.s), "drift_limit": shown.reported_cell(limit)}, row
     specimens = evaluated.fit.specimens if evaluated.fit and not evaluated.assigned else []
     for each in specimens:
         cells = known | _value_cells(shown, each.value, 2 * each.u)
@@ -126,7 +132,10 @@ def _notes_on(shown: ShownMeasurand) -> Iterator[Text]:
 def reference_table(snapshot: Snapshot, measurands: Measurands) -> Table:
     unit, terms = one_unit(measurands), terms_of(snapshot.inputs.plan)
     lines: list[Line] = []
-    by_calibrations = all("reference laboratory" in each.case.method.needs for each in measurands)
+    by_calibrations = any(
+        all(need in each.case.method.needs for each in measurands)
+        for need in ("reference laboratory", "history")
+    )
     by_En = all(each.evaluated.score == "En" for each in measurands)
     for shown in measurands:
         evaluated, planned = shown.evaluated, shown.planned
@@ -148,9 +157,15 @@ def reference_table(snapshot: Snapshot, measurands: Measurands) -> Table:
     expanded = _("{U} is expanded, with $k$ = 2.")
     if has("rate"):
         expanded = _("{U} and $U$($β$) are expanded, with $k$ = 2.")
-    if has("drift") and not reference_has_k2(snapshot):
+    if has("calibrations") or (has("drift") and not reference_has_k2(snapshot)):
         expanded = _("{U} is expanded, to about 95\xa0%%.")
     notes: list[Text] = [rich(f"{made} {expanded}".strip().format(**terms._asdict()))]
+    if has("calibrations"):
+        text = _(
+            "From a history of $n$ calibrations, {x} and {U} are given for the day of the last. "
+            "Each result is compared with those of its own day."
+        )
+        notes.append(rich(text.format(**terms._asdict())))
     if has("cmc"):
         notes.append(_("CMC: the reference laboratory’s calibration and measurement capability."))
     if has("start") and snapshot.inputs.scheme.drift == "linear":

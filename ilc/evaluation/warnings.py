@@ -48,6 +48,22 @@ def missing_calibrations(snapshot: Snapshot) -> list[str]:
     return sentences
 
 
+def past_due(snapshot: Snapshot) -> str:
+    """Say which results are dated after their artefact's history has run out, if any are."""
+    late = {
+        s.code: s.problem for s in snapshot.scores if s.problem and s.problem.code == "past-due"
+    }
+    if not late:
+        return ""
+    text = _(
+        "These codes measured after %(due)s, when the artefact’s next calibration was due, so its "
+        "history gives them no reference value: %(codes)s. Enter that calibration in the stock, "
+        "correct the results’ dates, or leave them out without a score."
+    )
+    due = min(each.arguments["due"] for each in late.values())
+    return text % {"due": due, "codes": ", ".join(sorted(late, key=code_order))}
+
+
 def _is_uncalibrated(shown: ShownMeasurand) -> bool:
     return bool(shown.evaluated.problem and shown.evaluated.problem.code == "no-calibration")
 
@@ -60,10 +76,12 @@ def _on_calibrations(snapshot: Snapshot, measurands: Measurands) -> Iterator[str
         yield " ".join([_("Provisional."), *missing_calibrations(snapshot)])
     ceiling = _("At %(point)s, U_ref is above its planned ceiling.")
     yield from (ceiling % {"point": name} for name in above_ceiling(measurands))
+    yield from filter(None, [past_due(snapshot)])
     text = _("Code %(code)s has no score at %(point)s: %(cause)s.")
     for shown in measurands:
         for score in shown.evaluated.scores:
-            if score.problem and shown.results[score.code].is_scored:
+            is_untold = score.problem and score.problem.code != "past-due"
+            if is_untold and shown.results[score.code].is_scored:
                 yield text % {"code": score.code, "point": shown.name, "cause": score.problem}
     if outside := sorted({s.code for s in snapshot.scores if s.outside}, key=code_order):
         text = _("Dated outside the reference calibrations, and judged by the nearest: %(codes)s.")

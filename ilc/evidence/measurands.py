@@ -46,6 +46,7 @@ def spread_of(evaluated: EvaluatedMeasurand | released.EvaluatedMeasurand) -> fl
     ]
     if isinstance(evaluated, EvaluatedMeasurand):
         spreads += [interval.U for interval in evaluated.intervals]
+        spreads += [evaluated.trend.U] if evaluated.trend else []
         spreads += [specimen.u for specimen in evaluated.fit.specimens] if evaluated.fit else []
     return min((x for x in spreads if isinstance(x, float) and x > 0), default=0.0)
 
@@ -68,6 +69,7 @@ def _is_sound(inputs: MeasurandInputs) -> bool:
     return (
         all(rule.method in METHODS and _are_positive(rule.sigma, rule.tolerance) for rule in rules)
         and all(s.items and all(item.values for item in s.items) for s in inputs.studies)
+        and (inputs.drift_limit or 0) >= 0
         and len(set(kinds)) == len(kinds)
     )
 

@@ -23,6 +23,7 @@ from ilc.follow_up.addressees import changes_in_addressees
 from ilc.follow_up.cmc import codes_with_another_cmc
 from ilc.issuing.conduct import check_records, pilot_record
 from ilc.issuing.printed_texts import without_names
+from ilc.models.artefact_history import MeasurandHistory
 from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.drift import Replacement
 from ilc.models.enrolment import Role
@@ -79,6 +80,10 @@ def _reasons_since(report: Report) -> Reasons:
         *calibrations.filter(**since).values_list("artefact", "taken_back_reason"),
         *replacements.filter(**since).values_list("artefact", "taken_back_reason"),
     ]
+    copied = MeasurandHistory.objects.filter(
+        measurand__artefact__round=report.round, changed_at__gte=report.issued_at
+    )
+    mistaken += copied.values_list("measurand__artefact", "reason")
     misplaced = Submission.with_taken_back.filter(participation__round=report.round, **since)
     return Reasons(
         results=_joined(

@@ -17,7 +17,7 @@ from ilc.enrolment.duplicates import lookalikes
 from ilc.evaluation.counts import counts
 from ilc.evaluation.formatting import shown_measurands
 from ilc.evaluation.method_choice.notices import changed_since_left_out
-from ilc.evaluation.warnings import missing_calibrations, why_no_scores
+from ilc.evaluation.warnings import missing_calibrations, past_due, why_no_scores
 from ilc.issuing.jobs import held_up_report
 from ilc.issuing.printed_texts import cautions_on_names, revelations
 from ilc.issuing.weak_figures import cautions_on_figures
@@ -32,6 +32,8 @@ def _lack_of_scores(evaluation: Snapshot, final: bool) -> str:
     reported = [each for each in shown_measurands(evaluation).values() if each.evaluated.scores]
     if not reported:
         return _("Nothing is scored yet: no laboratory has reported.")
+    if overdue := past_due(evaluation):
+        return overdue
     if not counts(evaluation).results:
         first = reported[0]
         words = {"name": first.name, "cause": why_no_scores(first)}
@@ -132,7 +134,8 @@ def _cautions_on_requests(round: Round) -> list[str]:
 
 def _dates_by_comparison(old: Snapshot, new: Snapshot) -> bool:
     was, now = (
-        (each.inputs.scheme.drift, [m.intervals for m in each.measurands]) for each in (old, new)
+        (each.inputs.scheme.drift, [(m.intervals, m.trend) for m in each.measurands])
+        for each in (old, new)
     )
     return (old.date_dependent or new.date_dependent) and was != now
 

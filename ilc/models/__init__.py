@@ -1,5 +1,6 @@
 """The schema. Its keys and the access checks span all parts, so it lies below them all."""
 
+import ilc.models.artefact_history
 import ilc.models.check_requests
 import ilc.models.circulation
 import ilc.models.disclosure

@@ -33,6 +33,7 @@ class Action(models.TextChoices):
     STATUS_CHANGED = "status_changed", _("Changed a laboratory's status")
     CALIBRATION_ENTERED = "calibration_entered", _("Entered a reference calibration")
     CALIBRATION_CORRECTED = "calibration_corrected", _("Corrected a reference calibration")
+    HISTORY_COPIED = "history_copied", _("Copied an artefact's history from stock")
     SUBMITTED = "submitted", _("Submitted results")
     SUBMITTED_ON_BEHALF = "submitted_on_behalf", _("Entered results on a laboratory's behalf")
     CORRECTED = "corrected", _("Corrected a laboratory's results")

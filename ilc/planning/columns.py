@@ -62,7 +62,7 @@ def columns_of(
 ) -> list[str]:
     """Name the columns that the announced scoring uses, and any other that a row has filled."""
     has_sigma = round.scoring.sigma_rule != "none"
-    has_reference = round.needs_reference_laboratory(as_announced=True)
+    has_reference = bool(round.needs(as_announced=True) & {"reference laboratory", "history"})
     filled = {name for row in rows for name, value in row.items() if value not in (None, "")}
     is_used = {
         "U_ceiling": has_reference,

@@ -115,6 +115,10 @@ def _faults(item: Artefact, measurands: list[Measurand]) -> list[str]:
         if kept.get(old.id) != _definition(old):
             text = _("%(name)s has been measured, so it cannot be removed or redefined.")
             faults.append(text % {"name": old})
+    for old in item.measurands.exclude(history=None):
+        if old.id in kept and kept[old.id] != _definition(old):
+            text = _("%(name)s has a history from your stock, so it cannot be redefined.")
+            faults.append(text % {"name": old})
     return faults
 
 

@@ -64,6 +64,10 @@ def _entries_in_the_way(round: Round, kind: str) -> list[str]:
     entered = Q(reference_results__calibration__superseded=False)
     if plan.reports_errors(kind) != round.reports_errors:
         entered |= Q(given__superseded=False) | Q(studies__superseded=False)
+    is_unfit = plan.reports_errors(kind) != round.reports_errors or not plan.has_schedule(kind)
+    if is_unfit and (stocked := list(round.measurands.exclude(history=None))):
+        text = _("%(names)s: first remove the artefact that was taken from your stock.")
+        return [text % {"names": places(stocked)}]
     if not (found := list(round.measurands.filter(entered).distinct())):
         return []
     text = _("%(names)s: first take back the calibrations, values or studies that were entered.")

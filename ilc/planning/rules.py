@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from ilc.core import wording
+from ilc.core.given import PointHistory
 from ilc.core.methods import METHODS
 from ilc.core.methods.base import Method
 from ilc.enrolment.pilot import pilot_of
@@ -15,6 +17,7 @@ from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Artefact, Round
 from ilc.planning.wording import places
 from ilc.rounds.rules import faults_of
+from metrology.history import FEWEST_FOR_A_LINE
 
 NEED_U = ("zeta", "En", "equivalence")
 
@@ -56,6 +59,36 @@ def _faults_of_needs(round: Round) -> list[str]:
     return faults
 
 
+def _faults_of_histories(round: Round) -> list[str]:
+    if "history" not in round.needs():
+        return []
+    if round.loops.count() > 1:
+        return [_("A history is of one artefact, and cannot serve several loops.")]
+    affected = defaultdict(list)
+    for each in round.measurands.select_related("artefact", "history"):
+        if "history" in METHODS[each.rule(round.scoring).method].needs:
+            history = each.history.read() if hasattr(each, "history") else None
+            affected[history_fault(history, round.circulation_end)].append(each)
+    return [f"{places(measurands)}: {cause}" for cause, measurands in affected.items() if cause]
+
+
+def history_fault(history: PointHistory | None, last_day: date | None) -> str:
+    """Say why a history cannot give reference values up to a day, if it cannot."""
+    if not history:
+        return _("There is no history of calibrations. Take the artefact from your stock.")
+    if not history.values:
+        return _("There is no calibration. Enter one in your stock.")
+    if len(history.values) < FEWEST_FOR_A_LINE and history.drift_limit is None:
+        return _("Fewer than four calibrations need a drift limit. Give one in your stock.")
+    if history.due and last_day and last_day > history.due:
+        text = _(
+            "The next calibration is due on %(due)s, and a result dated after that gets no "
+            "reference value. End by then, or have the artefact calibrated first."
+        )
+        return text % {"due": history.due}
+    return ""
+
+
 def faults_to_announce(scoring: Scoring, measurands: Iterable[Measurand]) -> list[str]:
     """One message for each cause, naming the measurands that it holds for."""
     affected = defaultdict(list)
@@ -86,6 +119,7 @@ def why_no_verdicts(round: Round) -> list[str]:
         cause = _("the score “%(score)s” needs each result’s U, so require it.")
         causes.append(cause % {"score": wording.score_names()[scoring.score]})
     faults = [_("Scoring: %(cause)s") % {"cause": cause} for cause in causes]
+    faults += _faults_of_histories(round)
     return faults + faults_to_announce(scoring, round.measurands.select_related("artefact"))
 
 
@@ -103,9 +137,9 @@ def scoring_warnings(round: Round) -> list[str]:
     if unused := [
         each
         for each in round.measurands.filter(U_transport__isnull=False).select_related("artefact")
-        if "reference laboratory" not in METHODS[each.rule(scoring).method].needs
+        if not METHODS[each.rule(scoring).method].needs & {"reference laboratory", "history"}
     ]:
-        text = _("%(names)s: the transport U counts only in a reference laboratory’s value.")
+        text = _("%(names)s: the transport U counts only in a value that comes from calibrations.")
         warnings.append(text % {"names": places(unused)})
     return warnings
 

@@ -1,11 +1,14 @@
 """The Reference tab: dated calibrations, and the values that are given without a date."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import groupby, product
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
 
+from documents.blocks import Table
+from ilc.core.history_table import history_table
 from ilc.core.plan import Plan
 from ilc.core.wording import given_names, specimen_name, with_loop
 from ilc.models.calibrations import ReferenceCalibration
@@ -68,6 +71,16 @@ def _calibrations(access: Access, plan: Plan, values: Values) -> dict[str, Any]:
     }
 
 
+def _histories(round: Round) -> Iterator[Table]:
+    stored = round.measurands.exclude(history=None).select_related("history", "artefact")
+    for artefact, measurands in groupby(stored, lambda each: each.artefact):
+        own = [(each.planned(), each.history.read()) for each in measurands]
+        due = own[0][1].due
+        notes = [_("The next calibration is due on %(day)s.") % {"day": due}] if due else []
+        caption = _("History of calibrations: %(artefact)s") % {"artefact": artefact}
+        yield history_table(caption, [(point, each.values) for point, each in own], notes)
+
+
 def _panels(access: Access, plan: Plan, values: Values) -> Iterator[dict[str, Any]]:
     round, names, kinds = access.round, plan.names(), {kind for _id, kind in values}
     for kind in kinds_seen(access):
@@ -105,6 +118,7 @@ def reference(request: HttpRequest, access: Access) -> HttpResponse:
         and not (access.is_closed or plan.loops)
         and "certified" not in panels,
         needs=round.needs(as_announced=not access.is_staff),
+        histories=list(_histories(round)) if access.is_staff else [],
         has_values=bool(values),
         has_measurand=bool(plan.measurands),
         drift=drift_table(plan, values),

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from typing import Literal
 
 from ilc.core.methods.description import Description, Use
 from ilc.core.observations import Observation
 from ilc.core.problems import Problem
-from ilc.core.snapshot import AssignedValue, Fit, Interval
+from ilc.core.snapshot import AssignedValue, Fit, Interval, Trend
 from metrology.assignment import CensoredPolicy, Part, ReferenceValue, Result, part_of
 from metrology.least_squares import DEFAULT_CORRELATION
 from metrology.proficiency import MedianScale
 
-Need = Literal["uncertainties", "dates", "pilot", "reference laboratory", "certified value"]
+Need = Literal[
+    "uncertainties", "dates", "pilot", "reference laboratory", "certified value", "history"
+]
 Pair = tuple[float, float]  # two laboratories' degree of equivalence, with its U at k = 2
 
 
@@ -28,6 +31,8 @@ class Settings:
     correlation: float = DEFAULT_CORRELATION
     pilot: str = ""  # its code
     expects_closing: bool = False  # even before any calibration is in
+    drift_limit: float | None = None  # in a year, for a history too short to show the drift
+    calibration_due: date | None = None  # the last day that a history serves
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class Assignment:
     cmc: Decimal | None = None
     problem: Problem | None = None
     fit: Fit | None = None
+    trend: Trend | None = None
     # By code, the u of the reference for the mean of its measurements, and the U of their mean d.
     of_means: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     # By their codes, where a pair is not just the difference of two results.
@@ -67,7 +73,7 @@ class Method:
     @property
     def is_independent(self) -> bool:
         """Whether no participant's result has a part in the reference value."""
-        return bool(self.needs & {"reference laboratory", "certified value"})
+        return bool(self.needs & {"reference laboratory", "certified value", "history"})
 
 
 def participants(observations: Sequence[Observation]) -> list[Observation]:

@@ -170,7 +170,7 @@ class _Results:
     def method(self) -> tuple[str, str]:
         for given in reversed(_INDEPENDENT):
             is_outdated = self.drifts and "certified value" in METHODS[given].needs
-            if self.assessed[given].has_reference and not is_outdated:
+            if given in self.assessed and self.assessed[given].has_reference and not is_outdated:
                 return given, _("It is independent of the participants, and can be traceable.")
         if fitted := fitted_method(self.shown, self.assessed):
             return fitted
@@ -222,7 +222,7 @@ class _Results:
             found.append(_("The calibrations show a drift, which this method does not allow for."))
         robust = self.assigned("algorithm-a")
         for key in _INDEPENDENT:
-            given = self.assigned(key)
+            given = self.assigned(key) if key in self.assessed else None
             if robust and given and _differ(given, robust):
                 text = _("%(method)s: it differs from the robust mean by more than their U allow.")
                 found.append(text % {"method": method_names()[key]})

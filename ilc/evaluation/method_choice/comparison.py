@@ -42,6 +42,8 @@ def _suits(method: Method, case: Case, travels: bool) -> bool:
     """Tell whether the round has what sets a method apart from the others."""
     if "pilot" in method.needs and not case.pilot:
         return False
+    if "history" in method.needs:  # which a round holds only where it was chosen
+        return False
     if "dates" in method.needs:
         return travels and len({each.day for each in case.measurements} - {None}) > 1
     if method.key == "least-squares":  # which is otherwise the weighted mean

@@ -1,5 +1,6 @@
 """Changes in the rules, in the values that were given, and in the reference values."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from itertools import zip_longest
@@ -115,11 +116,42 @@ def _in_calibrations(old: Inputs, new: Inputs, reasons: Reasons) -> Iterator[Cha
             yield change(what, "", str(each.day))
 
 
+def _history(inputs: Inputs, artefact: str) -> dict[str, dict[str, str]]:
+    """Give each calibration's figures by its date, and what else a history has under no date."""
+    names, found = inputs.plan.names(), defaultdict[str, dict[str, str]](dict)
+    units = {each.id: each.result_unit for each in inputs.plan.measurands_of(artefact)}
+    for own in (each for each in inputs.scheme.measurands if each.measurand in units):
+        if own.calibration_due:
+            found[""][_("next calibration due")] = str(own.calibration_due)
+        if own.drift_limit is not None:
+            name = _("drift limit at %(point)s") % {"point": names[own.measurand]}
+            found[""][name] = f"{written(own.drift_limit)} {units[own.measurand]}"
+    for each in (x for x in inputs.observations if x.role == "history" and x.measurand in units):
+        found[str(each.day)][_("certificate")] = each.certificate
+        found[str(each.day)][names[each.measurand]] = stated_result(each, units[each.measurand])
+    return found
+
+
+def _in_histories(old: Inputs, new: Inputs, reasons: Reasons) -> Iterator[Change]:
+    for artefact in new.plan.artefacts:
+        was, now = _history(old, artefact.id), _history(new, artefact.id)
+        what = _("History of %(artefact)s") % {"artefact": artefact.name}
+        reason = reasons.calibrations.get(artefact.id, "")
+        for day in sorted({*was, *now}) if was and now else []:
+            if not day or (day in was and day in now):
+                yield from differing(f"{what} {day}".strip(), was[day], now[day], reason)
+            elif day in was:
+                yield change(what, day, _("taken back"), reason)
+            else:
+                yield change(what, "", _("calibration of %(day)s") % {"day": day})
+
+
 def in_round(old: Inputs, new: Inputs, reasons: Reasons) -> Iterator[Change]:
     """List the causes that bear on all of an artefact's measurands."""
     yield from _in_scheme(old.scheme, new.scheme)
     yield from _in_replacements(old, new, reasons)
     yield from _in_calibrations(old, new, reasons)
+    yield from _in_histories(old, new, reasons)
 
 
 def _given(shown: ShownMeasurand, role: str) -> str:
@@ -190,6 +222,9 @@ def _references(shown: ShownMeasurand) -> dict[str, str]:
         texts[span if shown.snapshot.date_dependent else ""] = stated(
             each.value, each.U, places_for(each.U, 3)
         )
+    if trend := evaluated.trend:
+        on_day = {"value": stated(trend.value, trend.U, shown.places), "day": trend.day}
+        texts[""] = _("%(value)s on %(day)s") % on_day
     if (assigned := evaluated.assigned) and not evaluated.intervals:
         texts[""] = stated(assigned.value, 2 * assigned.u, shown.places)
     return texts

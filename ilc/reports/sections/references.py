@@ -24,7 +24,7 @@ def values(evaluation: Snapshot, measurands: Measurands) -> Section:
         outside,
     )
     # A σ_pt above U sets the digits in its place.
-    by_U = any(m.evaluated.intervals for m in measurands) and not any(
+    by_U = any(m.evaluated.intervals or m.evaluated.trend for m in measurands) and not any(
         m.evaluated.sigma_pt for m in measurands
     )
     texts = [

@@ -68,6 +68,8 @@ def _on_reference(shown: ShownMeasurand) -> Iterator[Text]:
         yield rich(_("%(name)s: %(value)s, with $k$\xa0=\xa02 (%(how)s)."), how=how, **words)
         if is_inconsistent(shown):
             yield _("The results do not agree within their uncertainties.")
+    elif evaluated.trend:
+        yield notation.text(_("Each result has the {reference} of its date (calibration history)."))
     elif evaluated.fit:
         text = _("Each result has the {reference} of its specimen and date (%(how)s).")
         if not evaluated.fit.start:

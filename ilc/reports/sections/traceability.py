@@ -18,6 +18,7 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from documents.notation import stated_k, written
+from ilc.core.history_table import history_table
 from ilc.core.inputs import Calibration, Inputs
 from ilc.core.observations import CALIBRATIONS, Observation
 from ilc.core.plan import Plan
@@ -100,6 +101,19 @@ def _calibrations(inputs: Inputs, measurands: Measurands) -> Iterator[Table]:
             yield _calibration_table(caption, made, own, plan)
 
 
+def _histories(plan: Plan, measurands: Measurands) -> Iterator[Table]:
+    """Tabulate the calibrations of each artefact whose history gives the reference values."""
+    for artefact in plan.artefacts:
+        own = [m for m in measurands if m.planned.artefact == artefact.id and m.evaluated.trend]
+        caption = _("History of calibrations")
+        if len(plan.artefacts) > 1:
+            caption = _("History of calibrations: %(artefact)s") % {"artefact": artefact.name}
+        if own:
+            due = own[0].case.inputs.calibration_due
+            notes = [_("The next calibration is due on %(day)s.") % {"day": due}] if due else []
+            yield history_table(caption, [(m.planned, m.case.past) for m in own], notes)
+
+
 def _uses(shown: ShownMeasurand, role: str) -> bool:
     need = "certified value" if role == "certified" else "reference laboratory"
     return need in shown.case.method.needs
@@ -157,4 +171,5 @@ def section(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
     blocks += paragraphs(snapshot.texts.traceability)
     blocks += _on_consensus(measurands, terms_of(inputs.plan))
     blocks += _calibrations(inputs, measurands)
+    blocks += _histories(inputs.plan, measurands)
     return Section(_("Traceability"), blocks + _given_table(measurands, terms_of(inputs.plan)))

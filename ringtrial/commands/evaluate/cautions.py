@@ -109,6 +109,10 @@ def cautions(evaluation: Evaluation, choices: Choices) -> list[str]:
     ):
         names = ", ".join(name or "the only point" for name in alone)
         found.append(f"Provisional, as one calibration says nothing of drift: {names}.")
+    lines = [p.name for p in evaluation.points if (x := p.evaluated.trend) and x.drift is not None]
+    if lines and choices.drift_limit is not None:
+        names = _listed(name or "the only point" for name in lines)
+        found.append(f"--drift-limit is not used where four calibrations give a line: {names}.")
     outside = [each.row.lab for each in evaluation.lines if each.scored.outside]
     if outside:
         found.append(

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import get_args
 
@@ -22,7 +23,8 @@ _CONSENSUS = [
     for key, method in METHODS.items()
     if not (method.is_independent or key.startswith(f"{LEAST_SQUARES}-"))
 ]
-_WITH_REFERENCE = (*reference.METHODS, *GIVEN)
+HISTORY = "history"
+_WITH_REFERENCE = (*reference.METHODS, *GIVEN, HISTORY)
 
 
 class Senseless(ValueError):
@@ -43,6 +45,13 @@ def _positive(text: str) -> Decimal:
     if not (number := _not_negative(text)):
         raise ArgumentTypeError("it must be above zero")
     return number
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text.strip())
+    except ValueError as error:
+        raise ArgumentTypeError("write the date as year-month-day") from error
 
 
 def _per_cent(text: str) -> Decimal:
@@ -91,6 +100,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="between two results of one laboratory that state no u_shared, in least-squares "
         f"(default: {DEFAULT_CORRELATION})",
     )
+    add(
+        "--drift-limit",
+        type=_not_negative,
+        metavar="D",
+        help="of the drift in a year, in the unit of the values, for a history of fewer than four "
+        "calibrations",
+    )
+    add("--next-due", type=_day, metavar="DATE", help="history refuses a result dated after it")
     add("--pilot", metavar="LAB", help="fit least-squares to this laboratory's results alone")
     add(
         "--sigma-pt",
@@ -136,6 +153,8 @@ class Choices:
     drifts: bool = False
     correlation: Decimal = Decimal(str(DEFAULT_CORRELATION))
     pilot: str = ""
+    drift_limit: Decimal | None = None
+    next_due: date | None = None
 
     @classmethod
     def of(cls, arguments: Namespace) -> "Choices":
@@ -159,6 +178,8 @@ class Choices:
             drifts=arguments.drift == "linear",
             correlation=cls.correlation if arguments.correlation is None else arguments.correlation,
             pilot=" ".join((arguments.pilot or "").split()),
+            drift_limit=arguments.drift_limit,
+            next_due=arguments.next_due,
         )
         if conflict := next(choices._conflicts(arguments), None):
             raise Senseless(conflict)
@@ -166,7 +187,11 @@ class Choices:
 
     @property
     def allows_for_drift(self) -> bool:
-        return self.has_reference and self.method not in GIVEN
+        return self.has_reference and self.method not in (*GIVEN, HISTORY)
+
+    @property
+    def is_by_history(self) -> bool:
+        return self.method == HISTORY
 
     @property
     def is_fitted(self) -> bool:
@@ -190,14 +215,17 @@ class Choices:
             yield f"{method} takes the value from the participants, so leave out --reference."
         if not self.has_reference and self.method not in _CONSENSUS:
             yield f"A reference file is needed for {method}. Give --reference FILE."
-        if self.transport and not (self.allows_for_drift or self.is_fitted):
+        if self.transport and not (self.allows_for_drift or self.is_fitted or self.is_by_history):
             yield (
                 f"--transport needs --reference, and one of {', '.join(reference.METHODS)}. "
-                f"It also goes with --method {LEAST_SQUARES}."
+                f"It also goes with --method {LEAST_SQUARES} or {HISTORY}."
             )
         for option in ("drift", "correlation", "pilot"):
             if getattr(arguments, option) is not None and not self.is_fitted:
                 yield f"--{option} goes with --method {LEAST_SQUARES}."
+        for option, given in {"drift-limit": self.drift_limit, "next-due": self.next_due}.items():
+            if given is not None and not self.is_by_history:
+                yield f"--{option} goes with --method {HISTORY}."
         if arguments.pilot is not None and not self.pilot:
             yield "--pilot needs a laboratory, as the column “lab” names it."
         if arguments.median_scale and self.method != "median":

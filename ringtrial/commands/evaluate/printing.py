@@ -59,6 +59,10 @@ def _point_cells(point: Point, choices: Choices) -> Cells:
     figures = {"reference": "value", "U (k=2)": "U", "drift": "drift", "s*": "scale"}
     figures |= {"tau": "tau", "sigma_pt": "sigma_pt"}
     remark = "provisional" if record["provisional"] else "at mid-span" * record["date_dependent"]
+    if trend := point.evaluated.trend:
+        figures["drift/year"], record["rate"] = "rate", trend.drift
+        remark = f"on {trend.day}"
+        del figures["drift"]
     if choices.is_fitted:  # the values are in the table of specimens
         figures, remark = {"sigma_pt": "sigma_pt"}, ""
     return {

@@ -60,6 +60,7 @@ def point_record(point: Point, choices: Choices) -> Record:
         "drift": midway and midway.drift,
         "provisional": bool(choices.allows_for_drift and midway and midway.provisional),
         "date_dependent": bool(point.reference and point.reference.depends_on_date),
+        "history": msgspec.to_builtins(evaluated.trend),
         "precision": msgspec.to_builtins(point.precision[0]),
         **_of_fit(point),
     }

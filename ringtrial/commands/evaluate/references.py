@@ -14,6 +14,7 @@ from ilc.core.methods.reference_laboratory import reference_midway
 from ilc.core.observations import Observation, Role
 from ilc.results.input_tables import ReferenceRow, ResultRow, point_key
 from ilc.results.reading.long_units import FirstUnits
+from metrology.history import FEWEST_FOR_A_LINE
 from metrology.proficiency import GIVEN
 from metrology.reference import (
     Calibration,
@@ -21,7 +22,7 @@ from metrology.reference import (
     Reference,
     depends_on_date,
 )
-from ringtrial.commands.evaluate.options import Choices
+from ringtrial.commands.evaluate.options import HISTORY, Choices
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class ReferencePoint:
 
     @property
     def depends_on_date(self) -> bool:
-        return depends_on_date(self.method, len(self.rows))
+        return self.method == HISTORY or depends_on_date(self.method, len(self.rows))
 
     def observations(self, measurand: str, choices: Choices) -> list[Observation]:
         """Give the rows as a round holds them. Only an allowance for drift reads their dates."""
@@ -49,6 +50,7 @@ class ReferencePoint:
         rows = sorted(self.rows, key=lambda row: row.day or date.min) if is_dated else self.rows
         roles: list[Role] = ["certified" if choices.method == "certified" else "opening"]
         roles += ["intermediate" for _row in rows[2:]]
+        roles = ["history"] * len(rows) if choices.is_by_history else [*roles, "closing"]
         return [
             Observation(
                 measurand=measurand,
@@ -57,12 +59,14 @@ class ReferencePoint:
                 k=row.k,
                 coverage=row.coverage,
                 role=role,
-                day=row.day if choices.allows_for_drift else None,
+                day=row.day if choices.allows_for_drift or choices.is_by_history else None,
             )
-            for row, role in zip(rows, [*roles, "closing"], strict=False)
+            for row, role in zip(rows, roles, strict=False)
         ]
 
-    def midway(self) -> Reference:
+    def midway(self) -> Reference | None:
+        if self.method == HISTORY:
+            return None
         return reference_midway(self._calibrations, self.method, self.U_transport)
 
 
@@ -93,6 +97,22 @@ def _beyond_given(rows: list[ReferenceRow], method: str) -> Iterator[Problem]:
             yield row.problem("U_transport", f"--method {method} takes no transport uncertainty.")
 
 
+def _unfit_as_history(rows: list[ReferenceRow], choices: Choices) -> Iterator[Problem]:
+    days = set()
+    for row in rows:
+        if not row.day:
+            yield row.problem("date", "Each calibration of a history needs a date.")
+        elif row.day in days:
+            yield row.problem("date", "This point has a calibration of this date already.")
+        days.add(row.day)
+    if len(rows) < FEWEST_FOR_A_LINE and choices.drift_limit is None:
+        yield rows[-1].problem(
+            "value",
+            "This point has fewer than four calibrations, too few to show its drift. Give a limit "
+            "for the drift in a year with --drift-limit.",
+        )
+
+
 def reference_points(rows: list[ReferenceRow], choices: Choices) -> References:
     groups: dict[Decimal | str, list[ReferenceRow]] = defaultdict(list)
     for row in rows:
@@ -111,6 +131,8 @@ def reference_points(rows: list[ReferenceRow], choices: Choices) -> References:
             continue
         U_transport = float(carried[0].U_transport or 0) if carried else choices.transport
         points[key] = ReferencePoint(group, choices.method, U_transport)
+        if choices.is_by_history:
+            problems += _unfit_as_history(group, choices)
         try:
             points[key].midway()
         except NoReference as error:

@@ -47,10 +47,15 @@ class Point:
 
     @cached_property
     def assigned(self) -> AssignedValue | None:
-        """The one reference value, or where each date has its own, the one at mid-span."""
-        if not (self.reference and self.evaluated.reveals_date):
+        """The one reference value, or where each date has its own, the one at mid-span.
+
+        A history gives the one of the day of its last calibration.
+        """
+        if trend := self.evaluated.trend:
+            return AssignedValue(value=trend.value, u=trend.U / 2, results=0, U_95=trend.U)
+        midway = self.reference and self.evaluated.reveals_date and self.reference.midway()
+        if not midway:
             return self.evaluated.assigned
-        midway = self.reference.midway()
         return AssignedValue(value=midway.value, u=midway.u, results=0, U_95=midway.U)
 
     @cached_property
@@ -138,14 +143,17 @@ def _point(rows: list[ResultRow], reference: ReferencePoint | None, choices: Cho
         sigma=choices.sigma,
         tolerance=choices.tolerance,
     )
+    own = MeasurandInputs(
+        measurand=name, rule=rule, drift_limit=choices.drift_limit, calibration_due=choices.next_due
+    )
     scheme = Scheme(
         score=choices.score,
         strict=choices.strict,
         censored=choices.censored,
         median_scale=choices.median_scale,
-        drift=reference.method if reference else "mean",
+        drift=reference.method if reference and not choices.is_by_history else "mean",
         correlation=choices.correlation,
-        measurands=[MeasurandInputs(measurand=name, rule=rule)],
+        measurands=[own],
     )
     given = reference.observations(name, choices) if reference else []
     loops = {specimen: n for n, specimen in enumerate(specimens_of(rows))}

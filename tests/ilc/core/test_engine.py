@@ -230,6 +230,7 @@ def test_no_single_value_is_assigned_across_a_replacement(method):
 @pytest.mark.parametrize("method", [m.key for m in METHODS.values() if "pilot" not in m.needs])
 def test_every_method_moves_with_its_results_and_says_why_it_gives_nothing(method):
     given = [seen("1.1", "0.1", role="certified"), seen("1.2", "0.1", role="opening")]
+    given += [seen(f"1.{n * n}", "0.1", -300 * n, role="history") for n in range(4)]
     given += [replace(each, day=START + timedelta(n * n)) for n, each in enumerate(PEERS)]
     shifted = [replace(each, values=[each.value + 10**9]) for each in given]
     near, far = evaluated(method, given), evaluated(method, shifted)

@@ -1,0 +1,1 @@
+"""A round's copy of the calibrations that its artefacts have had over the years."""
