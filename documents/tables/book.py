@@ -73,6 +73,9 @@ class Sheet(Struct):
     struck: set[Position] = set()  # cells that are struck through, wholly or in part
     scales: dict[Position, int] = {}  # the power of ten that a "scaled" cell is shown divided by
     source: "Sheet | None" = None  # as in the file, if this is a rearranged copy
+    # What the user has said of it, which every reader heeds: see `Adjustments`.
+    roles: dict[str, str] = {}
+    answers: dict[str, str] = {}
 
     def cells(self) -> Iterator[Cell]:
         for row in self.rows.values():

@@ -21,7 +21,7 @@ class CellReader:
 
     def __init__(self, sheet: Sheet, answers: Mapping[str, str] | None = None) -> None:
         self.sheet = sheet
-        self.answers = answers or {}
+        self.answers = answers or sheet.answers
         self.problems: list[Problem] = []
         self.questions: list[Question] = []
         self.decimal_mark: str | None = None

@@ -36,7 +36,9 @@ def _note(heading: Heading, cell: Cell, remarks: Remarks) -> None:
 def _headers_in(sheet: Sheet, row: int, vocabulary: Vocabulary) -> list[tuple[str, Heading]]:
     found = []
     for cell in sheet.rows[row].values():
-        if cell.kind not in ("text", "mended") or cell.text[0].isdigit():
+        is_word = cell.kind in ("text", "mended") and not cell.text[0].isdigit()
+        # A header such as "1st weighing" is read only where the user has named it.
+        if not (is_word or vocabulary.is_chosen(cell)):
             continue
         role, remarks = vocabulary.role_at(cell)
         is_chosen, text = vocabulary.is_chosen(cell), cell.text
@@ -63,7 +65,7 @@ def _headers_in(sheet: Sheet, row: int, vocabulary: Vocabulary) -> list[tuple[st
     ]
 
 
-def _missing(roles: Iterable[str], needed: Needed) -> list[tuple[str, ...]]:
+def lacking(roles: Iterable[str], needed: Needed) -> list[tuple[str, ...]]:
     groups = [(each,) if isinstance(each, str) else each for each in needed]
     return [group for group in groups if set(group).isdisjoint(roles)]
 
@@ -77,7 +79,7 @@ def _with_upper_headers(
         return found
     above = _headers_in(sheet, row - 1, vocabulary)
     found += [each for each in above if sheet.at(row, each[1].cell.column) is each[1].cell]
-    if _missing(dict(found), needed) and _missing(dict(above), needed):
+    if lacking(dict(found), needed) and lacking(dict(above), needed):
         found += [each for each in above if not sheet.at(row, each[1].cell.column).text]
     return found
 
@@ -174,13 +176,13 @@ def tables_on(
 ) -> list[Table]:
     """Find each table on a sheet that has the needed columns. It runs until the next one.
 
-    `chosen` gives roles by normalised header, ahead of the columns' own names.
+    `chosen` gives roles by normalised header, ahead of the sheet's and the columns' own names.
     """
-    vocabulary = Vocabulary(columns, chosen or {})
+    vocabulary = Vocabulary(columns, {**sheet.roles, **(chosen or {})})
     tables: list[tuple[Table, list[int]]] = []
     for row in sheet.rows:
         found = _with_upper_headers(sheet, row, vocabulary, needed)
-        if found and not _missing([role for role, _heading in found], needed):
+        if found and not lacking([role for role, _heading in found], needed):
             tables.append((_table(sheet, row, found), []))
         elif tables:
             tables[-1][1].append(row)
@@ -189,11 +191,25 @@ def tables_on(
     return [table for table, _rows in tables]
 
 
+def vocabulary_of(sheets: Sequence[Sheet], columns: Iterable[Column]) -> Vocabulary:
+    return Vocabulary(columns, sheets[0].roles if sheets else {})
+
+
+def bare_table(sheet: Sheet, vocabulary: Vocabulary, needed: Needed, top: int = 0) -> Table | None:
+    """Make a table without headers, once each needed role is given to one column by its letter."""
+    given = vocabulary.chosen_by_letter()
+    if not given or len({*given.values()}) < len(given) or lacking(given.values(), needed):
+        return None
+    top = top or next((r for r, line in sheet.rows.items() if len(line) >= min(len(given), 2)), 0)
+    headings = {role: Heading(Cell(top, column)) for column, role in given.items()}
+    return Table(sheet, top - 1, headings, [r for r in sheet.rows if r >= top]) if top else None
+
+
 def tables_in(
     sheets: Sequence[Sheet], columns: Sequence[Column], needed: Needed
 ) -> list[list[Table]]:
     """Find the tables of each sheet that has some, with headers in tiers or down a column too."""
-    vocabulary = Vocabulary(columns, {})
+    vocabulary = vocabulary_of(sheets, columns)
 
     def first_on(sheet: Sheet | None) -> list[Table]:
         ways = upright(sheet, vocabulary) if sheet else ()
@@ -205,7 +221,8 @@ def tables_in(
     on_side = [
         [t for t in first_on(turned(sheet, vocabulary)) if is_on_its_side(t)] for sheet in sheets
     ]
-    return [*filter(None, on_side)] or found
+    bare = ([table] for s in sheets if (table := bare_table(s, vocabulary, needed)))
+    return [*filter(None, on_side)] or found or [*bare]
 
 
 def is_on_its_side(table: Table) -> bool:
@@ -255,7 +272,7 @@ def find_table(
 def _only_table(book: Book, columns: Sequence[Column], needed: Needed, find: Finder) -> list[Table]:
     found = find(book.sheets, columns, needed)
     if not found:
-        raise Refused(_nearest_miss(book, Vocabulary(columns, {}), needed))
+        raise Refused(_nearest_miss(book, vocabulary_of(book.sheets, columns), needed))
     filled = [tables for tables in found if any(table.rows for table in tables)]
     if not filled:
         table = found[0][0]
@@ -280,14 +297,14 @@ def transposed(sheet: Sheet, vocabulary: Vocabulary, needed: Needed) -> Problem 
         if len(rest) >= 2 and starts_with_number(rest[-1].text):
             labels.setdefault(vocabulary.role_of(first.text)[0], first)
     labels.pop("", None)
-    if len(labels) < 2 or len(_missing(labels, needed)) > 1:
+    if len(labels) < 2 or len(lacking(labels, needed)) > 1:
         return None
     message = _(
         "This table lies on its side, with its headers down a column, and cannot be read: a "
-        "header is missing or unknown, or its lines differ in length. Turn it so that each point "
-        "has a row (copy it, then Paste Special, Transpose), and try again."
+        "header is missing or unknown, or its lines differ in length. Say what each row holds, or "
+        "turn it (copy it, then Paste Special, Transpose) and try again."
     )
-    return Problem(message, sheet.name, next(iter(labels.values())).address)
+    return Problem(message, sheet.name, next(iter(labels.values())).address, "columns")
 
 
 def _nearest_miss(book: Book, vocabulary: Vocabulary, needed: Needed) -> Problem:
@@ -296,7 +313,7 @@ def _nearest_miss(book: Book, vocabulary: Vocabulary, needed: Needed) -> Problem
             return problem
     rows = ((s, _headers_in(s, row, vocabulary)) for s in book.sheets for row in s.rows)
     sheet, found = max(rows, key=lambda each: len(each[1]))
-    groups = _missing([role for role, _heading in found], needed)
+    groups = lacking([role for role, _heading in found], needed)
     names = ", ".join(_(" or ").join(map(quoted, group)) for group in groups)
     if not found:
         message = _("No row of headers was found. Columns needed: %(names)s.")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from documents.tables import phrases
-from documents.tables.book import Cell
+from documents.tables.book import Cell, position_of
 from documents.values import folded
 
 
@@ -78,6 +78,8 @@ def remark_of(header: str) -> str:
     header = phrases.narrowed(header)
     start, words = _REMARK.search(header), re.split(r"[\s/,]+", header)
     remark = words[-1] if len(words) > 1 and phrases.is_unit(words[-1]) else ""
+    if (tail := header.rpartition("_")[2]) != header and len(tail) > 1 and phrases.is_unit(tail):
+        remark = tail
     remark = header[start.start() :].strip() if start else remark
     # A bare % would pass for any kind of per cent, such as %RH.
     if phrases.RELATIVE.search(header) and remarks_in(remark).unit in ("", "%"):
@@ -127,8 +129,18 @@ class Vocabulary:
         keys = (place_key(cell.address), header_key(cell.text)) if self._chosen else ()
         return any(key in self._chosen for key in keys)
 
+    def chosen_by_letter(self) -> dict[int, str]:
+        """Give the roles that were chosen for columns without headers, by their numbers."""
+        return {
+            position_of(f"{key[1:]}1")[1]: role
+            for key, role in self._chosen.items()
+            if role in self.columns and re.fullmatch("@[A-Z]{1,3}", key)
+        }
+
     def _as_chosen(self, key: str, header: str) -> tuple[str, Remarks]:
-        role = self._chosen[key] if self._chosen[key] in self.columns else ""
+        if (role := self._chosen[key]) not in self.columns:
+            # Another reader of the same file may know "nominal" as a header of "point".
+            role = self._names.get(folded(role), Meaning()).role if role else ""
         remarks = remarks_in(remark_of(header[:200]))
         return role, remarks._replace(sense=remarks.sense or phrases.sense_of_note(header[:200]))
 

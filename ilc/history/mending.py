@@ -8,9 +8,9 @@ from msgspec import Struct, structs
 
 from documents.problems import Refused
 from documents.tables import Book, address_of, position_of
+from documents.tables.picture import MAX_COLUMNS, Picture, choices_in, picture_of
 from ilc.history.past_round import Defaults, PastRound
 from ilc.history.table import ReferenceRefused, read_past_round
-from ilc.results.picture import MAX_COLUMNS, Picture, choices_in, picture_of
 from ilc.results.reading import FormReading
 
 # With the faulty ones, this keeps the page under the limit for a request's fields.

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from msgspec.structs import asdict
 from rest_framework import serializers
 
+from documents.tables.picture import MAX_MEND, Picture, choices_in, picture_of
 from ilc.core.plan import Plan
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import PendingSubmission, Submission
@@ -15,7 +16,6 @@ from ilc.results import asked
 from ilc.results import pending as holding
 from ilc.results.actions import needs_reason
 from ilc.results.measurements import Measurements
-from ilc.results.picture import MAX_MEND, Picture, choices_in, picture_of
 from ilc.results.reading import FormReading
 from ilc.results.serializers import (
     EntrySerializer,
@@ -116,7 +116,7 @@ def _read(access: Access, upload: PendingSubmission) -> tuple[holding.Review, Fo
 
 
 def _mendable(picture: Picture) -> dict[str, str]:
-    return {c.address: c.text for _row, cells in picture.rows for c in cells if c.is_editable}
+    return {c.address: c.text for *_row, cells in picture.rows for c in cells if c.is_editable}
 
 
 def _described(access: Access, upload: PendingSubmission) -> dict[str, object]:

@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from msgspec import structs
 
+from documents.tables.picture import choices_in, picture_of
 from ilc.core.entry import Entry
 from ilc.core.plan import Plan
 from ilc.models.submissions import PendingSubmission
@@ -22,7 +23,6 @@ from ilc.results.display import results_table, shown_entry
 from ilc.results.forms import EntryForm
 from ilc.results.laboratory_views import asked_target
 from ilc.results.measurements import Measurements, Target, optional_columns
-from ilc.results.picture import choices_in, picture_of
 from ilc.results.prefill import fill, offer_to
 from ilc.results.specimens import Specimens, plan_in
 from ilc.results.target_form import TargetForm

@@ -4,9 +4,9 @@ from msgspec import Struct
 
 from documents.i18n import gettext as _
 from documents.problems import Problem, Question
-from documents.tables import Cell, Sheet, header_key, place_key, refusal_of_unseen
+from documents.tables import Cell, header_key, place_key, refusal_of_unseen
+from documents.tables.picture import Preview
 from ilc.core.entry import Entry
-from ilc.results.reading.mapping import HeaderRow
 
 
 class Choices(Struct, frozen=True, kw_only=True):
@@ -16,6 +16,7 @@ class Choices(Struct, frozen=True, kw_only=True):
     answers: dict[str, str] = {}  # Question.key → answer
     columns: dict[str, str] = {}  # HeaderColumn.key → role
     remembered: dict[str, str] = {}  # likewise, but as other laboratories chose
+    recalled: list[str] = []  # those of `columns` that come from the laboratory's earlier files
 
     @property
     def roles(self) -> dict[str, str]:
@@ -26,16 +27,11 @@ class Choices(Struct, frozen=True, kw_only=True):
         return key in self.remembered and not {key, place_key(header.address)} & self.columns.keys()
 
 
-class FormReading(Struct, kw_only=True):
+class FormReading(Preview, kw_only=True):
     entry: Entry = Entry()  # whatever could be read
-    problems: list[Problem] = []
-    questions: list[Question] = []  # those still open
     warnings: list[str] = []
     assumptions: list[str] = []  # usual ones, which are stated but call for no warning
-    sheet: Sheet  # the one that was read, with the mends in place
-    used: dict[str, str] = {}  # address → the column role or field that it was read as
     unpadded: set[str] = set()  # measurands whose value or U may have lost its last zeros
-    header: HeaderRow | None = None
     needs_columns: bool = False  # the user must say what the columns in `header` hold
 
     @property

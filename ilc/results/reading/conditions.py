@@ -43,11 +43,11 @@ def condition_columns(names: Sequence[str]) -> list[Column]:
 
 def conditions_table(sheet: Sheet, row: int, names: Sequence[str]) -> Table:
     """Find the columns of conditions above a row of a table that was read without them."""
-    vocabulary = Vocabulary(condition_columns(names), {})
+    vocabulary = Vocabulary(condition_columns(names), sheet.roles)
     for above in reversed([each for each in sheet.rows if each < row] if names else []):
         headings = {}
         for cell in sheet.rows[above].values():
-            role, remarks = vocabulary.role_of(cell.text)
+            role, remarks = vocabulary.role_at(cell)
             if role:
                 headings[role] = Heading(cell)
                 headings[role].unit = Cell(cell.row, cell.column, remarks.unit, "text")

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from msgspec.structs import replace
 
 from documents.tables import Cell, Heading, Sheet, Table, Vocabulary, tables_on
+from documents.tables.mapping import ROWS_SEARCHED
 from documents.values import is_left_out, starts_with_number
 from ilc.results.asked import REPLICATES
 from ilc.results.reading.layout import Layout
 from ilc.results.reading.values import has_figure, lacks_limit, without_sign
 from ilc.results.reading.vocabulary import FORMAT_LABEL, ROUND_LABEL, UNCERTAINTIES, field_of
 
-ROWS_SEARCHED = 500
 OTHER_KEY = {"measurand": "item", "item": "measurand"}
 
 

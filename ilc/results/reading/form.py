@@ -1,6 +1,6 @@
 """Read a filled-in form: what it says, what is wrong with it, and what must be asked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from msgspec.structs import replace
@@ -13,11 +13,20 @@ from documents.tables import (
     CellReader,
     Sheet,
     Table,
+    TableKind,
     position_of,
     settle_unseen,
     transposed,
 )
-from documents.tables.book import TURNED
+from documents.tables.finding import bare_table
+from documents.tables.mapping import (
+    DIRECTION,
+    HeaderRow,
+    bare_columns,
+    header_row,
+    likeliest_header,
+    likely_header,
+)
 from documents.values import quoted
 from ilc.core.entry import Entry
 from ilc.core.plan import Plan
@@ -28,13 +37,6 @@ from ilc.results.reading.choices import Choices, FormReading
 from ilc.results.reading.fields import labelled_cells, read_fields
 from ilc.results.reading.finding import Strip, as_searched, has_results
 from ilc.results.reading.layout import layout_of
-from ilc.results.reading.mapping import (
-    HeaderRow,
-    bare_columns,
-    bare_table,
-    header_row,
-    likeliest_header,
-)
 from ilc.results.reading.matching import Matcher
 from ilc.results.reading.name_matching import NameMatcher
 from ilc.results.reading.nominal_matching import NominalMatcher
@@ -51,7 +53,11 @@ _PREFILLED |= {"unit", "error_unit"}
 
 def read_form(book: Book, plan: Plan, choices: Choices | None = None) -> FormReading:
     """Read a form for a round. Bad content is reported in the reading, and never raised."""
-    own, form = find_own_form(book), _FormReader(plan, choices or Choices())
+    choices = choices or Choices()
+    for sheet in book.sheets[:1]:
+        roles, answers = sheet.roles | choices.columns, sheet.answers | choices.answers
+        choices = replace(choices, columns=roles, answers=answers)
+    own, form = find_own_form(book), _FormReader(plan, choices)
     if own and (refusal := refusal_of(own, plan)):
         return FormReading(sheet=own.sheet, problems=[refusal])
     limit, answers = form.layout.most_cells, form.choices.answers
@@ -103,14 +109,14 @@ class _FormReader:
         kind = NominalMatcher if "nominal" in self.layout.keys else NameMatcher
         return kind(self.plan, self.layout, reader)
 
-    def _tables(self, sheet: Sheet) -> list[Table]:
+    def tables(self, sheet: Sheet) -> list[Table]:
         return form_tables(sheet, self._matcher(CellReader(sheet)), self.choices.roles)
 
     def _likeliest_header(self, sheet: Sheet) -> tuple[int, int]:
-        return likeliest_header(as_searched(sheet, self.layout), self.layout)
+        return likeliest_header(as_searched(sheet, self.layout), self.layout.kind)
 
     def likely(self, sheets: list[Sheet]) -> list[Sheet]:
-        found = [(sheet, tables) for sheet in sheets if (tables := self._tables(sheet))]
+        found = [(sheet, tables) for sheet in sheets if (tables := self.tables(sheet))]
         full = [each for each in found if any(has_results(t, self.layout) for t in each[1])]
         # Beside a form, a column for each measurand is how raw data are kept.
         best = [each for each in full if not isinstance(each[1][0], Strip)] or full or found[:1]
@@ -121,11 +127,14 @@ class _FormReader:
         reading, layout = FormReading(sheet=sheet), self.layout
         if own:
             sheet, reading.warnings = with_known_headers(own, sheet, layout)
-        tables, unheaded = self._tables(sheet), None
+        tables, unheaded = self.tables(sheet), None
         sheet = tables[0].sheet if tables else sheet
         if not (tables or self._likeliest_header(sheet)[0]):
-            unheaded = bare_columns(as_searched(sheet, layout), layout, self.choices.columns)
-            tables = [table] if unheaded and (table := bare_table(sheet, layout, unheaded)) else []
+            chosen = self.choices.columns
+            unheaded = bare_columns(as_searched(sheet, layout), layout.kind, chosen)
+            sought = layout.vocabulary(chosen), [*layout.needs]
+            table = bare_table(sheet, *sought, unheaded.row + 1) if unheaded else None
+            tables = [table] if table else []
         reader = CellReader(sheet, self.choices.answers)
         matcher = self._matcher(reader)
         found = [(table, matcher.rows_of(table)) for table in tables]
@@ -154,11 +163,10 @@ class _FormReader:
         reading.problems = sorted(dict.fromkeys(reader.problems), key=lambda p: position_of(p.cell))
         reading.questions = list({question.key: question for question in reader.questions}.values())
         if not tables:
-            self._ask_for_columns(reading, unheaded)
+            self._ask_for_columns(reading)
             return reading
-        if tables[0].header_row < TURNED:  # the preview offers roles for columns only
-            reading.header = unheaded or self._header(sheet, tables, form)
-            reading.needs_columns = any(each.key for table in tables for each in table.problems)
+        reading.header = unheaded or self._header(sheet, tables, form)
+        reading.needs_columns = any(each.key for table in tables for each in table.problems)
         if reading.complete and not form.gathered:
             header = next(h.cell for r in layout.results if (h := tables[0].headings.get(r)))
             message = _("There are no results under this header. Fill in at least one.")
@@ -179,9 +187,9 @@ class _FormReader:
     def _header(self, sheet: Sheet, tables: list[Table], form: FormTables) -> HeaderRow:
         searched, row = as_searched(sheet, self.layout), tables[0].header_row
         if not isinstance(tables[0], Strip):
-            return header_row(searched, row, self.layout, self.choices.roles, form.read_as)
+            return header_row(searched, row, self.layout.kind, self.choices.roles, form.read_as)
         # A column that goes by its measurand's name has no role to choose.
-        header = header_row(searched, row, self.layout, self.choices.roles)
+        header = header_row(searched, row, self.layout.kind, self.choices.roles)
         roles = {h.cell.column: role for table in tables for role, h in table.headings.items()}
         kept = [each for each in header.columns if roles.get(each.column, each.role) == each.role]
         return replace(header, columns=kept)
@@ -224,22 +232,34 @@ class _FormReader:
             )
         reading.warnings += dict.fromkeys(warnings)
 
-    def _ask_for_columns(self, reading: FormReading, unheaded: HeaderRow | None) -> None:
+    def _ask_for_columns(self, reading: FormReading) -> None:
         sheet, layout, roles, cell = reading.sheet, self.layout, self.choices.roles, ""
-        if problem := transposed(sheet, layout.vocabulary(roles), [*layout.needs]):
-            reading.problems.append(problem)
+        on_side = transposed(sheet, layout.vocabulary(roles), [*layout.needs])
+        direction = self.choices.answers.get(DIRECTION, "down" if on_side else "")
+        header = likely_header(as_searched(sheet, layout), layout.kind, roles, direction)
+        reading.header, reading.needs_columns = header, bool(header)
+        if on_side and direction == "down":
+            reading.problems.append(on_side)
             return
-        merit, row = self._likeliest_header(sheet)
-        if merit:
-            reading.header = header_row(as_searched(sheet, layout), row, layout, roles)
-            missing = layout.missing_from([column.role for column in reading.header.columns])
-            message = _("No header in this row was recognised for: %(missing)s.")
-            cell = next(iter(sheet.rows[row].values())).address
-        elif unheaded:
-            reading.header, missing = unheaded, layout.missing_from([])
-            message = _("This table has no headers. Say which one column holds each: %(missing)s.")
-        if reading.header:
-            reading.needs_columns, message = True, message % {"missing": missing}
-        else:
+        if not header:
             message = _("No table of results was found.")
+        elif header.runs_down or self._likeliest_header(sheet)[0]:
+            message = _("No header in this row was recognised for: %(missing)s.")
+            if header.runs_down:
+                message = _("No header in this column was recognised for: %(missing)s.")
+            message %= {"missing": layout.missing_from([each.role for each in header.columns])}
+            cell = header.columns[0].cell if header.columns else ""
+        else:
+            message = _("This table has no headers. Say which one column holds each: %(missing)s.")
+            message %= {"missing": layout.missing_from([])}
         reading.problems.append(Problem(f"{message} {layout.advice}", sheet.name, cell, "columns"))
+
+
+def kind_of_form(plan: Plan) -> TableKind:
+    """Describe a round's table for a preview or a command that reads it with `read_form`."""
+
+    def find(sheets: Sequence[Sheet], *_sought: object) -> list[list[Table]]:
+        found = (_FormReader(plan, Choices(columns=each.roles)).tables(each) for each in sheets)
+        return [*filter(None, found)]
+
+    return replace(layout_of(plan).kind, find=find)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from documents.i18n import gettext as _
-from documents.tables import Column, Vocabulary
+from documents.tables import Column, TableKind, Vocabulary
 from ilc.core.plan import Plan
 from ilc.results import asked
 from ilc.results.asked import REPLICATES
@@ -24,6 +24,15 @@ class Layout(NamedTuple):
 
     def vocabulary(self, chosen: Mapping[str, str] | None = None) -> Vocabulary:
         return Vocabulary(self.columns, chosen or {})
+
+    @property
+    def kind(self) -> TableKind:
+        key = "errors" if "nominal" in self.keys else "values"
+        title = _("Results at nominal values") if key == "errors" else _("Measured values")
+        needed = [*self.needs]
+        return TableKind(
+            key, title, self.columns, needed, self.headers, self.figures, fixed=["point"]
+        )
 
     def missing_from(self, roles: Collection[str]) -> str:
         return "; ".join(name for group, name in self.needs.items() if not {*group} & {*roles})

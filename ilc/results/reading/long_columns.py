@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from documents.tables import Book, Column, Sheet, Table, Vocabulary, find_table
 from documents.tables.arranging import turned, upright
-from documents.tables.finding import tables_in
+from documents.tables.finding import tables_in, vocabulary_of
 from documents.tables.tiers import joined_tiers
 from ilc.results.reading.long_wide import measurands_across, replicates_across
 from ilc.results.reading.vocabulary import column
@@ -25,7 +25,7 @@ Needed = Sequence[str | tuple[str, ...]]
 
 
 def _across(sheet: Sheet, columns: Sequence[Column], needed: Needed) -> list[Table]:
-    vocabulary = Vocabulary(columns, {})
+    vocabulary = Vocabulary(columns, sheet.roles)
     grouped = joined_tiers(sheet, vocabulary, keeps_groups=True)
     sheets = [grouped.sheet, sheet] if grouped else [sheet]
     found = chain(
@@ -44,7 +44,7 @@ def long_tables_in(
     found = next(filter(None, (tables_in(sheets, each, needed) for each in choices)), [])
     if found and not any(p.key for tables in found for table in tables for p in table.problems):
         return found
-    vocabulary = Vocabulary(choices[1], {})
+    vocabulary = vocabulary_of(sheets, choices[1])
     for ways in (sheets, filter(None, (turned(sheet, vocabulary) for sheet in sheets))):
         across = [parts for sheet in ways if (parts := _across(sheet, choices[1], needed))]
         if across and not (found and any(t.problems for parts in across for t in parts)):

@@ -12,12 +12,13 @@ from documents.i18n import gettext as _
 from documents.problems import Problem
 from documents.tables import Cell, Column, Heading, Sheet, Table, Vocabulary, is_unit, tables_on
 from documents.tables.finding import Needed
+from documents.tables.mapping import ROWS_SEARCHED
 from documents.tables.phrases import narrowed
 from documents.tables.summaries import is_statistic
 from documents.values import is_left_out, quoted, starts_with_number
 from ilc.results.asked import REPLICATES
 from ilc.results.reading.elements import is_element
-from ilc.results.reading.finding import ROWS_SEARCHED, Strip, tables_of
+from ilc.results.reading.finding import Strip, tables_of
 from ilc.results.reading.layout import Layout
 from ilc.results.reading.vocabulary import UNCERTAINTIES, column
 from ilc.results.reading.wide import StripFinder, name_pattern, named_header
@@ -84,7 +85,8 @@ def _parts(table: Table, fixed: dict[str, Cell]) -> list[Table]:
 def replicates_across(sheet: Sheet, columns: Sequence[Column], needed: Needed) -> list[Table]:
     if all(each.role != "replicate" for each in columns):
         return []
-    return [part for t in tables_of(sheet, _layout(columns, needed), {}) for part in _parts(t, {})]
+    tables = tables_of(sheet, _layout(columns, needed), sheet.roles)
+    return [part for table in tables for part in _parts(table, {})]
 
 
 def _name_in(text: str, vocabulary: Vocabulary) -> str:
@@ -158,14 +160,14 @@ def measurands_across(sheet: Sheet, columns: Sequence[Column], needed: Needed) -
     layout, roles = _layout(columns, needed), {each.role for each in columns}
     if "lab" not in roles or not (role := next(iter(roles & {"measurand", "quantity"}), "")):
         return []
-    vocabulary, names = layout.vocabulary(), set()
+    vocabulary, names = layout.vocabulary(sheet.roles), set()
     naming = [each for each in columns if each.role in ("lab", "code", "replicate")]
     listed = tables_on(sheet, naming, [("lab", "code")])
     for table in islice(listed, ROWS_SEARCHED):
         line = sheet.rows[table.header_row].values()
         if not any(starts_with_number(cell.text) for cell in line):
             names |= _measurands([narrowed(cell.text) for cell in line], vocabulary)
-    strips = StripFinder(sheet, layout, {}, "measurand", names).strips() if names else []
+    strips = StripFinder(sheet, layout, sheet.roles, "measurand", names).strips() if names else []
     rows = {row for table in listed for row in table.rows}
     parts = []
     for strip in strips:

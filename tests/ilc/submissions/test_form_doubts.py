@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from documents.tables import read_book
-from ilc.results.picture import choices_in, picture_of
+from documents.tables.picture import choices_in, picture_of
 from ilc.results.reading import Choices, read_form
 from tests.forms import HUMIDITY, WEIGHTS, filled_form, named_cell, saved, xlsx
 from tests.ilc.submissions.test_reporting_form import cells, read
