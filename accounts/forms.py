@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth import password_validation
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from accounts.logo import MAX_LOGO_BYTES, prepared_logo
@@ -77,6 +78,19 @@ class LaboratoryChoiceForm(forms.ModelForm):
             self.fields["existing"].queryset = user.organisations.all()  # type: ignore[attr-defined]
         else:
             del self.fields["existing"]
+
+    def offered(self, query: QueryDict) -> Organisation | None:
+        """Give the laboratory that the page shows as chosen, and let a change refill `#order`."""
+        field: Any = self.fields.get("existing")
+        if not field:
+            return None
+        own = {str(each.id): each for each in field.queryset}
+        if len(own) > 1:
+            refill = {"hx-get": "", "hx-select": "#order", "hx-target": "#order"}
+            field.widget.attrs |= refill | {"hx-swap": "outerHTML"}
+        asked = (self.data or query).get(self.add_prefix("existing"), "")
+        self.initial["existing"] = own.get(asked) or next(iter(own.values()))
+        return self.initial["existing"]
 
     def laboratory_of(self, user: User) -> Organisation:
         return self.cleaned_data.get("existing") or register_organisation(user, **self.cleaned_data)

@@ -21,6 +21,7 @@ def invitation_page(
     summary: str,
     accept: Callable[[User], str],
     details: BaseForm | None = None,
+    order: BaseForm | None = None,
 ) -> HttpResponse:
     """`accept` makes the change and returns the address to go to."""
     user = request.user if isinstance(request.user, User) else None
@@ -31,7 +32,7 @@ def invitation_page(
     if not user and User.objects.filter(email__iexact=invitation.email).exists():
         return redirect_to_login(request.path)
     form = Form(posted(request)) if user else NewAccountForm(posted(request))
-    if all([form.is_valid(), details is None or details.is_valid()]):
+    if all(each.is_valid() for each in (form, details, order) if each is not None):
         with refusals_on(form):
             with transaction.atomic():
                 acceptor = user or create_account(
@@ -42,4 +43,4 @@ def invitation_page(
                 url = accept(acceptor)
             return redirect(url) if user else perform_login(request, acceptor, redirect_url=url)
     context = {"invitation": invitation, "summary": summary, "form": form, "details": details}
-    return render(request, "accounts/invitation.html", context)
+    return render(request, "accounts/invitation.html", context | {"order": order})

@@ -283,6 +283,18 @@ class Note(_Node, frozen=True):
     warning: bool = False
 
 
+class Label(_Node, frozen=True):
+    """An address in large type, in a frame to cut out."""
+
+    title: str
+    lines: list[str]
+    notes: list[str] = []  # in small type, under a rule
+
+    def as_note(self) -> Note:
+        """Give the same words for a format that is not printed and cut."""
+        return Note(self.title, [Paragraph("\n".join(part)) for part in (self.lines, self.notes)])
+
+
 class Section(_Node, frozen=True):
     title: str
     blocks: "list[Block]"  # may hold sections, one level deep
@@ -290,7 +302,7 @@ class Section(_Node, frozen=True):
     label: str = ""
 
 
-Block = Paragraph | Bullets | Facts | Table | Figure | Pair | Equation | Note | Section
+Block = Paragraph | Bullets | Facts | Table | Figure | Pair | Equation | Note | Label | Section
 
 
 class Document(Struct, frozen=True, kw_only=True):

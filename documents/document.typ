@@ -249,6 +249,14 @@
       column-gutter: 12pt,
       draw-table(item.table), draw-figure(item.figure, item.width),
     ))
+  } else if item.kind == "label" {
+    let frame = (paint: quiet, thickness: 0.6pt, dash: "dashed")
+    block(width: 425pt, above: 14pt, inset: 18pt, stroke: frame, breakable: false, {
+      set text(font: "DejaVu Sans", size: 9pt, fill: black)
+      block(below: 10pt, plain(item.title))
+      text(size: if item.lines.len() > 12 { 9pt } else { 16pt }, weight: "bold", item.lines.map(plain).join(linebreak()))
+      block(width: 100%, above: 14pt, inset: (top: 10pt), stroke: (top: 0.5pt), item.notes.map(plain).join(linebreak()))
+    })
   } else if item.kind == "note" {
     let colour = if item.warning { alert } else { accent }
     block(

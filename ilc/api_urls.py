@@ -13,6 +13,7 @@ from ilc.follow_up import urls as follow_up
 from ilc.history import api as history
 from ilc.issuing import amendment_api as amendments
 from ilc.issuing import api as reports
+from ilc.orders import urls as orders
 from ilc.planning import api as rounds
 from ilc.planning import catalogue_api as catalogue
 from ilc.planning import urls as planning_urls
@@ -22,6 +23,7 @@ from ilc.references.replacements import urls as replacements
 from ilc.results import api as submissions
 from ilc.results import upload_api as uploads
 from ilc.rounds.audit import api as audit
+from ilc.shipping import urls as shipping
 from ilc.studies import urls as studies_urls
 from web.api.operations import route
 
@@ -159,6 +161,8 @@ in_a_round = [
     *check_requests.round_api,
     *drift.round_api,
     *enrolment_urls.round_api,
+    *orders.round_api,
+    *shipping.round_api,
     *replacements.round_api,
     *follow_up.round_api,
     *planning_urls.round_api,

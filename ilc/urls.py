@@ -14,6 +14,7 @@ from ilc.history import views as history
 from ilc.issuing import amendment_views as amendments
 from ilc.issuing import views as reports
 from ilc.issuing import writing_views as writing
+from ilc.orders import urls as orders
 from ilc.overview.views import overview
 from ilc.planning import catalogue_views as catalogue
 from ilc.planning import urls as planning_urls
@@ -26,6 +27,7 @@ from ilc.results import laboratory_views
 from ilc.results import taking_back_views as taking_back
 from ilc.results import views as submissions
 from ilc.rounds.audit import views as audit
+from ilc.shipping import urls as shipping
 from ilc.studies import urls as studies_urls
 from web.rate_limits import limited
 
@@ -128,6 +130,8 @@ in_a_round = [
     *check_requests.round_pages,
     *drift.round_pages,
     *enrolment_urls.round_pages,
+    *orders.round_pages,
+    *shipping.round_pages,
     *replacements.round_pages,
     *follow_up.round_pages,
     *planning_urls.round_pages,

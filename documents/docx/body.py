@@ -115,6 +115,8 @@ class _Writer:
                     self.draw(within, [block.table, block.figure], room)
                 case blocks.Note():
                     self.note(within, block, room)
+                case blocks.Label():
+                    self.note(within, block.as_note(), room)
 
 
 def _add_letterhead(file: File, document: Document) -> None:

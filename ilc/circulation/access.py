@@ -135,7 +135,7 @@ def seen(access: Access, route: Route, stop: Stop, damage: Sequence[DamageReport
         state=state,
         is_overdue=bool(due and due < round.today and not access.is_closed),
         padlock_code=route.schedule.padlock_code if handles and route.has_turn(stop) else "",
-        next_laboratory=following.laboratory if following else None,
+        next_laboratory=following.consignee if following else None,
         incoming_carrier=sender.carrier if sender else "",
         incoming_tracking_number=sender.tracking_number if sender else "",
         may_receive=handles and may_receive(access, route, stop),

@@ -33,6 +33,7 @@ from ilc.models.audit import Action
 from ilc.models.circulation import Stop
 from ilc.models.enrolment import Participation
 from ilc.models.loops import checked_loop, laboratories_in
+from ilc.models.rounds import Round
 from ilc.rounds.access import Access
 from ilc.rounds.audit.trail import differences, record
 from web.links import site_link
@@ -285,3 +286,11 @@ def follow_reference_laboratory(access: Access) -> None:
                 tell_slot(stop)
             elif following and not following.participation:
                 tell_slot(stop, redirected=True)
+
+
+def follow_address(round: Round, participation: Participation) -> None:
+    """Tell whoever is about to send a parcel to a laboratory that its address has changed."""
+    for route in announced_routes(round) if round.stage in TRAVELLING else []:
+        following = route.after(route.current)
+        if following and following.participation == participation:
+            tell_slot(route.current, redirected=True)

@@ -134,7 +134,7 @@ def _routes(round: Round, **which: object) -> list[Route]:
     for route in routes.values():
         route.schedule.loop_name = names[route.loop]
     stops = Stop.objects.filter(schedule__in=routes)
-    for stop in stops.select_related("participation__laboratory", "photo"):
+    for stop in stops.select_related("participation__laboratory", "participation__order", "photo"):
         route = routes[stop.schedule_id]
         stop.schedule = route.schedule
         (route.dropped if stop.is_dropped else route.stops).append(stop)

@@ -59,11 +59,11 @@ def _warnings(access: Access, route: Route) -> list[str]:
     active = (
         laboratories_in(round, route.loop).exclude(id__in=measured).select_related("laboratory")
     )
-    coming = {stop.laboratory for stop in route.stops if stop.laboratory and not stop.received_on}
+    coming = {stop.consignee for stop in route.stops if not stop.received_on}
     lacking: dict[str, list[Any]] = {
         _("Without a stop: %(names)s."): [p for p in active if p.is_active and p not in placed],
         _("No postal address has been entered by: %(names)s."): [
-            laboratory for laboratory in coming if not laboratory.address.strip()
+            laboratory for laboratory in coming if laboratory and not laboratory.address.strip()
         ],
     }
     warnings = [
@@ -126,7 +126,7 @@ def schedule(request: HttpRequest, access: Access) -> HttpResponse:
     if not access.is_staff:
         # What is still to do comes first, since a phone shows little.
         stops.sort(key=lambda each: each.state in {"sent_on", "dropped"})
-        laboratories: list[Any] = [own.laboratory for own in access.own]
+        laboratories: list[Any] = [own.consignee for own in access.own]
         context |= {"stops": stops, "laboratories": laboratories or [round.reference_laboratory]}
         own_loops = loop_numbers_for(access)
         context["is_announced"] = any(r.loop in own_loops for r in announced_routes(round))

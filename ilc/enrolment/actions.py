@@ -15,6 +15,7 @@ from ilc.enrolment.names import check_printed_reason
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation, Role
 from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Round, Stage
+from ilc.orders.actions import Details, place_order
 from ilc.rounds.access import EVALUATE, RUN, Access, Right, access_in, lock
 from ilc.rounds.audit.trail import record
 from ilc.rounds.revisions import queue_evaluation
@@ -36,9 +37,11 @@ def apply_to_round(
     laboratory: Organisation,
     message: str = "",
     disclosure: str | None = None,
+    order: Details | None = None,
 ) -> Participation:
-    """Apply, and thereby accept the disclosure. `disclosure` is the one that was shown, if known.
+    """Apply, and thereby accept the disclosure, the fee and the terms.
 
+    `disclosure` is the one that was shown, if known, and `order` is as `place_order` takes it.
     An applicant accepts a disclosure that has since been widened by applying again.
     """
     require_member(user, laboratory)
@@ -46,7 +49,9 @@ def apply_to_round(
     consent.check_as_shown(round, disclosure)
     earlier = round.participations.filter(laboratory=laboratory).first()
     if earlier and not earlier.code and earlier.awaits_consent and round.is_before_draft:
-        consent.note_acceptance(access_in(round, user), earlier)
+        access = access_in(round, user)
+        consent.note_acceptance(access, earlier)
+        place_order(access, earlier, order)
         return earlier
     if not round.takes_applications:
         raise ValidationError(_("This round no longer takes applications."))
@@ -57,6 +62,7 @@ def apply_to_round(
     access = access_in(round, user)
     record(access, Action.APPLIED, laboratory, after={"Message": message})
     consent.note_acceptance(access, participation)
+    place_order(access, participation, order)
     link = site_link("ilc:laboratories", round.id)
     notify(managers_of(round.provider), "applied", round, participation=participation, link=link)
     return participation

@@ -24,6 +24,7 @@ from ilc.enrolment.reference_laboratory import set_reference_laboratory
 from ilc.models.audit import Action
 from ilc.models.enrolment import LABORATORY_ROLES, Appointment, Role, RoundInvitation
 from ilc.models.rounds import BEFORE_FINAL, UNDER_WAY, Round, Stage
+from ilc.orders.actions import Details, place_order
 from ilc.rounds.access import RUN, Access, access_in, lock
 from ilc.rounds.audit.trail import record
 from web.links import site_link
@@ -82,8 +83,9 @@ def accept_invitation(
     invitation: RoundInvitation,
     laboratory: Organisation | None = None,
     disclosure: str | None = None,
+    order: Details | None = None,
 ) -> None:
-    """A participant thereby accepts the disclosure. `disclosure` is the one shown, if known."""
+    """A participant thereby accepts the disclosure, the fee and the terms, as an applicant does."""
     round = invitation.round
     lock(round)
     claim_invitation(user, invitation)
@@ -96,11 +98,16 @@ def accept_invitation(
         raise ValidationError(
             _("Whoever invited you no longer organises this round. Ask for a new invitation.")
         )
-    _take_up(access_in(round, user), invitation, laboratory)
+    _take_up(access_in(round, user), invitation, laboratory, order)
     _tell_organisers(user, invitation, laboratory if invitation.role in LABORATORY_ROLES else None)
 
 
-def _take_up(access: Access, invitation: RoundInvitation, laboratory: Organisation | None) -> None:
+def _take_up(
+    access: Access,
+    invitation: RoundInvitation,
+    laboratory: Organisation | None,
+    order: Details | None,
+) -> None:
     round, user = access.round, access.user
     if invitation.role not in LABORATORY_ROLES:
         if invitation.role == Role.EVALUATOR:
@@ -118,6 +125,7 @@ def _take_up(access: Access, invitation: RoundInvitation, laboratory: Organisati
     participation = round.participations.get_or_create(laboratory=laboratory)[0]
     if not participation.code:
         note_acceptance(access, participation)
+        place_order(access, participation, order)
         set_status(access, participation, Status.ACCEPTED)
 
 

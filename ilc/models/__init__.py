@@ -3,10 +3,12 @@
 import ilc.models.artefact_history
 import ilc.models.check_requests
 import ilc.models.circulation
+import ilc.models.customs
 import ilc.models.disclosure
 import ilc.models.drift
 import ilc.models.follow_up
 import ilc.models.loops
+import ilc.models.orders
 import ilc.models.proficiency  # noqa: F401
 from ilc.models.audit import AuditEvent, AuditHead
 from ilc.models.calibrations import ReferenceCalibration, ReferenceResult

@@ -132,6 +132,11 @@ class Stop(models.Model):
         return round.provider if round.starts_at_provider else round.reference_laboratory
 
     @property
+    def consignee(self) -> Organisation | None:
+        """Its laboratory, with the address that the parcel goes to."""
+        return self.participation.consignee if self.participation else self.laboratory
+
+    @property
     def slot(self) -> Period:
         """What has happened, and the plan for the rest."""
         return Period(self.received_on or self.start, self.dispatched_on or self.end)

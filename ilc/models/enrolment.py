@@ -1,4 +1,5 @@
 import uuid
+from copy import copy
 from typing import TYPE_CHECKING
 
 from django.db import models
@@ -73,6 +74,15 @@ class Participation(models.Model):
     @property
     def is_active(self) -> bool:
         return self.status == self.Status.ACCEPTED
+
+    @property
+    def consignee(self) -> Organisation:
+        """A copy of the laboratory, with its order's delivery address if it gave one."""
+        order, laboratory = getattr(self, "order", None), copy(self.laboratory)
+        if order and order.delivery_address:
+            laboratory.address = order.delivery_address
+            laboratory.country = order.delivery_country or laboratory.country
+        return laboratory
 
     @property
     def awaits_consent(self) -> bool:

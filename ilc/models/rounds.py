@@ -12,10 +12,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
-from documents.models import StoredFile
+from documents.models import ReportedNumberField, StoredFile
 from ilc.core.methods import METHODS
 from ilc.core.methods.base import Need
 from ilc.core.plan import Plan, PlannedArtefact, RoundKind, has_schedule, reports_errors
+from ilc.models.money import currency_field, money, plausible_amount
 
 if TYPE_CHECKING:
     from django.db.models.fields.related_descriptors import RelatedManager
@@ -138,6 +139,12 @@ class Round(models.Model):
     kind = models.CharField(
         _("kind of round"), max_length=20, choices=Kind, default=Kind.CALIBRATION
     )
+    stays_put = models.BooleanField(
+        _("The laboratories visit the item"),
+        default=False,
+        db_default=False,
+        help_text="In place of its travelling to them. Not with samples.",
+    )
     title = models.CharField(_("title"), max_length=200)
     identifier = models.CharField(
         _("identifier"),
@@ -157,6 +164,26 @@ class Round(models.Model):
     )
     data_note = free_text(
         _("note on the data"), _("Only if some data are simulated or reconstructed: say which.")
+    )
+
+    fee = ReportedNumberField(
+        _("fee"),
+        null=True,
+        blank=True,
+        validators=[plausible_amount],
+        help_text=_("For one laboratory."),
+    )
+    currency = currency_field(default="", db_default="")
+    terms = models.TextField(
+        _("terms"),
+        blank=True,
+        default="",
+        db_default="",
+        max_length=MAX_TEXT,
+        help_text=_(
+            "Such as VAT, payment, transport and cancellation. A laboratory accepts them with "
+            "the fee on joining, and its order keeps them as they were then."
+        ),
     )
 
     time_zone = models.CharField(
@@ -238,6 +265,10 @@ class Round(models.Model):
     def has_schedule(self) -> bool:
         """Whether one item travels from laboratory to laboratory."""
         return has_schedule(self.kind)
+
+    @property
+    def stated_fee(self) -> str:
+        return money(self.fee, self.currency)
 
     @property
     def reports_errors(self) -> bool:

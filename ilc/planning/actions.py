@@ -33,6 +33,7 @@ from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.reports import ReportTexts
 from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Disclosure, Kind, Method, Round, Stage
+from ilc.orders.actions import OFFER
 from ilc.planning.announcing import announcing
 from ilc.planning.column_names import column_faults
 from ilc.planning.items import copy_items
@@ -44,6 +45,7 @@ from ilc.planning.wording import nouns
 from ilc.rounds.access import EVALUATE, RUN, Access, access_in
 from ilc.rounds.audit.trail import record, values_of
 from ilc.rounds.revisions import queue_evaluation
+from ilc.shipping.customs import copy_declarations
 from web.links import site_link
 
 TEXT_FIELDS = ["description", "instructions", "conditions", "advisory_group"]
@@ -51,7 +53,7 @@ DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]
 DAY_FIELDS = ["days_per_laboratory", "certificate_days", "draft_days", "comment_days", "final_days"]
 RULE_FIELDS = ["method", "strict"]
 COPIED_FIELDS = [*TEXT_FIELDS, "time_zone", *DAY_FIELDS, *RULE_FIELDS, "asks_certificates"]
-COPIED_FIELDS += ["lettered_drafts"]
+COPIED_FIELDS += ["lettered_drafts", *OFFER]
 PLAN_FIELDS = ["title", "identifier", "kind", *COPIED_FIELDS, *DATE_FIELDS, "data_note"]
 
 
@@ -85,6 +87,8 @@ def _check_plan(round: Round, given: Collection[str]) -> None:
     others = Round.objects.filter(provider=round.provider).exclude(id=round.id)
     if others.filter(identifier__iexact=round.identifier).exists():
         errors["identifier"] = _("Another of your rounds has this identifier.")
+    if round.fee is not None and not round.currency:
+        errors["currency"] = _("Say which currency the fee is in.")
     start, end = round.circulation_start, round.circulation_end
     if start and end and end < start:
         errors["circulation_end"] = _("The circulation cannot end before it starts.")
@@ -140,6 +144,7 @@ def create_round(
     if copy_of:
         copy_items(access, copy_of)
         copy_loops(access, copy_of)
+        copy_declarations(access, copy_of)
     return round
 
 

@@ -21,6 +21,8 @@ from ilc.enrolment.pilot import with_pilot
 from ilc.models.enrolment import LABORATORY_ROLES, Participation, RoundInvitation
 from ilc.models.reports import Report
 from ilc.models.rounds import Round
+from ilc.orders.actions import OFFER, offer_of
+from ilc.orders.api import NewOrderSerializer
 from ilc.planning.actions import DAY_FIELDS, RULE_FIELDS
 from ilc.planning.api import RoundSerializer, TermsSerializer
 from ilc.planning.item_api import (
@@ -46,6 +48,7 @@ class AnnouncementSerializer(TermsSerializer):
     items = serializers.SerializerMethodField(help_text="If values are reported.")
     rules = ScoringSerializer(source="scoring", help_text="The rules that are announced.")
     scoring = serializers.SerializerMethodField(help_text="As `rules`, but null with points.")
+    offer = serializers.SerializerMethodField(help_text="A fingerprint of the fee and terms.")
     public_reports = PublicReportSerializer(many=True)
 
     class Meta(TermsSerializer.Meta):
@@ -53,6 +56,7 @@ class AnnouncementSerializer(TermsSerializer):
             *TermsSerializer.Meta.fields,
             *["takes_applications", "description", "conditions", "data_note", "time_zone"],
             *[*DAY_FIELDS, *RULE_FIELDS, "reference_laboratory", "artefacts", "public_reports"],
+            *[*OFFER, "offer"],
             *[
                 "items",
                 "scoring",
@@ -63,6 +67,9 @@ class AnnouncementSerializer(TermsSerializer):
                 "pilot",
             ],
         ]
+
+    def get_offer(self, round: Round) -> str:
+        return offer_of(round)
 
     @extend_schema_field(AnnouncedArtefactSerializer(many=True))
     def get_artefacts(self, round: Round) -> Any:
@@ -84,6 +91,11 @@ class AcceptanceSerializer(Input):
         required=False, help_text="Needed if you belong to several organisations."
     )
     disclosure = shown_disclosure_field()
+    order = NewOrderSerializer(
+        required=False,
+        help_text="For a participant. What you leave out is as in your last order with this "
+        "provider, except for `order_number`.",
+    )
 
 
 class ApplicationSerializer(AcceptanceSerializer):
@@ -123,9 +135,11 @@ def _published(request: Any, round_id: UUID) -> Arguments:
 
 @operation(_published, takes=ApplicationSerializer, gives=ParticipationSerializer, status=201)
 def apply_to_round(user: User, round: Round, body: dict[str, Any]) -> Participation:
-    """Apply to take part, and thereby accept the announced disclosure."""
+    """Apply to take part, and thereby accept the announced disclosure, fee and terms."""
     laboratory, message = _laboratory(user, body), body.get("message", "")
-    return actions.apply_to_round(user, round, laboratory, message, body.get("disclosure"))
+    return actions.apply_to_round(
+        user, round, laboratory, message, body.get("disclosure"), body.get("order")
+    )
 
 
 @operation(gives=ParticipationSerializer, paged=True)
@@ -146,10 +160,12 @@ def accept_invitation(user: User, invitation: RoundInvitation, body: dict[str, A
     """Accept an invitation that was sent to your address.
 
     The token is the last part of the invitation's link. A participant thereby accepts the
-    announced disclosure, and gets its code at once.
+    announced disclosure, fee and terms, and gets its code at once.
     """
     laboratory = _laboratory(user, body) if invitation.role in LABORATORY_ROLES else None
     # The answer shows the round, so an evaluator who may not see it yet is refused.
     with transaction.atomic():
-        invitations.accept_invitation(user, invitation, laboratory, body.get("disclosure"))
+        invitations.accept_invitation(
+            user, invitation, laboratory, body.get("disclosure"), body.get("order")
+        )
         return access_to(user, invitation.round_id)

@@ -20,8 +20,9 @@ from ilc.enrolment.disclosure.forms import shown_disclosure
 from ilc.enrolment.forms import ApplicationForm
 from ilc.enrolment.invitations import accept_invitation
 from ilc.enrolment.pilot import with_pilot
-from ilc.models.enrolment import LABORATORY_ROLES, RoundInvitation
+from ilc.models.enrolment import LABORATORY_ROLES, Role, RoundInvitation
 from ilc.models.rounds import Round
+from ilc.orders.forms import OrderForm
 from ilc.rounds.access import catalogue, rounds_of
 from web.pages import SignedInRequest, posted, refusals_on
 from web.rate_limits import limited
@@ -61,28 +62,33 @@ def apply(request: SignedInRequest, round_id: UUID) -> HttpResponse:
     round = get_object_or_404(catalogue(), id=round_id)
     choice = LaboratoryChoiceForm(posted(request), request.user)
     form = ApplicationForm(posted(request))
-    if all([choice.is_valid(), form.is_valid()]):
+    order = OrderForm(posted(request), round, choice.offered(request.GET))
+    if all([choice.is_valid(), form.is_valid(), order.is_valid()]):
         with refusals_on(form), transaction.atomic():
             laboratory = choice.laboratory_of(request.user)
             shown = shown_disclosure(request.POST)
-            apply_to_round(request.user, round, laboratory, form.cleaned_data["message"], shown)
+            message = form.cleaned_data["message"]
+            apply_to_round(request.user, round, laboratory, message, shown, order.details())
             messages.success(request, _("Your application has been sent to the organiser."))
             return redirect("ilc:announcement", round.id)
-    context = {"round": round, "choice": choice, "form": form}
+    context = {"round": round, "choice": choice, "form": form, "order": order}
     return render(request, "ilc/catalogue/apply.html", context)
 
 
 @limited("sign-in")
 def invitation(request: HttpRequest, token: str) -> HttpResponse:
     invited = invitation_by_token(RoundInvitation, token)
-    choice = None
+    choice, order = None, None
     if invited.role in LABORATORY_ROLES:
         signed_in = request.user if isinstance(request.user, User) else None
         choice = LaboratoryChoiceForm(posted(request), signed_in)
+        if invited.role == Role.PARTICIPANT:
+            order = OrderForm(posted(request), invited.round, choice.offered(request.GET))
 
     def accept(user: User) -> str:
         laboratory = choice.laboratory_of(user) if choice else None
-        accept_invitation(user, invited, laboratory, shown_disclosure(request.POST))
+        details = order.details() if order else None
+        accept_invitation(user, invited, laboratory, shown_disclosure(request.POST), details)
         return invited.round.get_absolute_url()
 
     summary = _("%(provider)s invites you to “%(round)s” as %(role)s.") % {
@@ -90,4 +96,4 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
         "round": invited.round,
         "role": invited.get_role_display().lower(),
     }
-    return invitation_page(request, invited, summary, accept, choice)
+    return invitation_page(request, invited, summary, accept, choice, order)

@@ -59,6 +59,7 @@ class PlanForm(forms.ModelForm):
         widgets = {
             **{name: text_area(4) for name in actions.TEXT_FIELDS},
             "data_note": text_area(2),
+            "terms": text_area(3),
         }
 
     def __init__(

@@ -12,6 +12,14 @@ def has_schedule(round: Round) -> bool:
     return round.has_schedule
 
 
+def has_parcels(round: Round) -> bool:
+    return not round.stays_put
+
+
+def travels(round: Round) -> bool:
+    return round.has_schedule and not round.stays_put
+
+
 def reports_errors(round: Round) -> bool:
     return round.reports_errors
 

@@ -12,6 +12,7 @@ register = template.Library()
 @register.inclusion_tag("ilc/tabs.html", takes_context=True)
 def provider_tabs(context: template.Context) -> dict[str, Any]:
     routes = [
+        (_("Orders"), "orders"),
         (_("Audit trail"), "audit"),
     ]
     id = context["provider"].id

@@ -27,7 +27,17 @@ from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
 from ilc.results.pending import hold_file
 from jobs.models import Job
-from tests.access import budgets, circulation, curves, disclosure, drift, ewv, follow_up, moisture
+from tests.access import (
+    budgets,
+    circulation,
+    curves,
+    disclosure,
+    drift,
+    ewv,
+    follow_up,
+    moisture,
+    orders,
+)
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
 from tests.cast import Person, run_jobs
 from tests.certificates import dcc, printed_pdf
@@ -154,6 +164,7 @@ class Play:
     def _enrich(self, moment):
         for subject in (circulation, disclosure, drift, follow_up, budgets, moisture, ewv, curves):
             subject.enrich(self, moment)
+        orders.enrich(self, moment)
 
     def on(self, role):
         return self.world.people[role].on(self.round)

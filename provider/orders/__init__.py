@@ -1,0 +1,1 @@
+"""The orders of all a provider's rounds, for invoicing."""
