@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from documents.units import is_known, same_quantity
+from documents.units import are_compatible, convert, is_known, same_quantity
 from documents.values import BadValue, folded, parse_typed_number, unit_in
 
 MAX_CONDITIONS = 6  # names in a round
@@ -99,3 +99,31 @@ def same_conditions(one: Sequence[Condition], other: Sequence[Condition]) -> boo
         (name := folded(each.name)) in values and same_value(each.value, values[name])
         for each in one
     )
+
+
+class Spellings:
+    """Gives each value as it was first written, so that equal values become equal texts.
+
+    >>> spellings = Spellings()
+    >>> [spellings.first(each) for each in ("1 kHz", "1000 Hz", "1 MHz", "Up", "rising")]
+    ['1 kHz', '1 kHz', '1 MHz', 'Up', 'Up']
+    """
+
+    def __init__(self) -> None:
+        self._first: dict[object, str] = {}
+        self._bases: dict[str, str] = {}  # for each unit, the first that it converts to
+
+    def _key(self, text: str) -> object:
+        if not (quantity := quantity_in(text)):
+            return _as_words(text)
+        number, unit = quantity
+        if not (unit and is_known(unit)):
+            return number, _as_words(unit)
+        if unit not in self._bases:
+            earlier = dict.fromkeys(self._bases.values())
+            self._bases[unit] = next((u for u in earlier if are_compatible(unit, u)), unit)
+        return convert(number, unit, self._bases[unit]), self._bases[unit]
+
+    def first(self, text: str) -> str:
+        first = self._first.setdefault(self._key(text), text)
+        return first if same_value(first, text) else text

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from msgspec import to_builtins
 from msgspec.structs import replace
 
 from accounts.models import Organisation, User
@@ -89,10 +90,11 @@ def _save_measurands(access: Access, past: PastRound) -> dict[PastMeasurand, str
         units = {each: unit for each, unit in past.units.items() if each.artefact == name}
         if past.reports_errors:
             rows = [p._asdict() | {"error_unit": u * (u != p.unit)} for p, u in units.items()]
-            artefact = save_item(access, None, rows, name=name)
         else:
-            rows = [{"name": each.name, "unit": unit} for each, unit in units.items()]
-            artefact = save_item(access, None, rows, name=name)
+            rows = [{"name": each.quantity, "unit": unit} for each, unit in units.items()]
+        for row, each in zip(rows, units, strict=True):
+            row["conditions"] = to_builtins(list(each.conditions))
+        artefact = save_item(access, None, rows, name=name)
         saved = artefact.measurands.all()
         ids |= {each: str(stored.id) for each, stored in zip(units, saved, strict=True)}
     return ids

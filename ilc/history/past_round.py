@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from documents.i18n import gettext as _
 from documents.values import quoted
+from ilc.core.conditions import Condition, in_name
 from ilc.core.entry import ReportedResult
 from ilc.core.plan import MAX_POINTS, MAX_REPLICATES, point_name
 from ilc.results.reading.long_rows import ReferenceRow, ResultRow
@@ -38,12 +39,13 @@ class PastMeasurand(NamedTuple):
     nominal: Decimal | None = None
     unit: str = ""  # of the nominal value
     label: str = ""
+    conditions: tuple[Condition, ...] = ()
 
     @property
     def name(self) -> str:
         if self.nominal is None:
-            return self.quantity
-        return point_name(self.nominal, self.unit, self.label)
+            return self.quantity + in_name(self.conditions)
+        return point_name(self.nominal, self.unit, self.label) + in_name(self.conditions)
 
 
 class PastLaboratory(NamedTuple):

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from msgspec.structs import replace
+
 from documents.dates import future_message, is_future
 from documents.i18n import gettext as _
 from documents.problems import Question, Refused
@@ -9,23 +11,38 @@ from documents.tables import Book
 from documents.values import folded, same_unit
 from ilc.history.past_round import PastMeasurand, PastRound, as_result
 from ilc.results.input_tables import ReferenceRow, read_reference
+from ilc.results.reading.long_conditions import LongConditions
+from ilc.results.reading.long_units import FirstUnits
 from metrology.blunders import track_nominal_values
 
 
 def _is_for(row: ReferenceRow, measurand: PastMeasurand) -> bool:
     if measurand.nominal is not None:
-        return row.is_at(measurand.nominal, measurand.unit)
+        return row.conditions == measurand.conditions and row.is_at(
+            measurand.nominal, measurand.unit
+        )
     names = ("", measurand.name, f"{measurand.artefact}, {measurand.name}")
     return folded(row.point) in map(folded, names)
 
 
-def add_reference(past: PastRound, book: Book, answers: Mapping[str, str] | None) -> None:
-    table, problems = read_reference(book, answers, not past.reports_errors), []
+def add_reference(
+    past: PastRound,
+    book: Book,
+    answers: Mapping[str, str] | None,
+    conditions: LongConditions | None = None,
+    units: FirstUnits | None = None,
+) -> None:
+    """`conditions` and `units` are those of the results. Without `units`, nothing is converted."""
+    table, problems = read_reference(book, answers, not past.reports_errors, conditions), []
     past.warnings += table.warnings
     for row in table.rows:
         fitting = [point for point in past.units if _is_for(row, point)]
         if len(fitting) > 1 and row.unit:
             fitting = [point for point in fitting if same_unit(row.unit, past.units[point])]
+        if len(fitting) == 1 and row.unit and units:
+            row = units.converted(
+                fitting[0], replace(row, point_unit=row.point_unit or fitting[0].unit)
+            )
         if len(fitting) != 1:
             problems.append(
                 row.problem(
@@ -37,13 +54,19 @@ def add_reference(past: PastRound, book: Book, answers: Mapping[str, str] | None
         elif row.day and is_future(row.day):
             problems.append(row.problem("date", future_message(row.day)))
         elif row.unit and not same_unit(row.unit, past.units[fitting[0]]):
-            problems.append(row.problem("value", _("The results at this point have another unit.")))
+            problems.append(
+                row.problem(
+                    "value",
+                    _("The results at this point have a unit that this does not convert to."),
+                )
+            )
         elif fitting[0] in (
             values := past.calibrations.setdefault((fitting[0].artefact, row.day), {})
         ):
             problems.append(row.problem("point", _("This point is calibrated twice on this date.")))
         else:
             values[fitting[0]] = as_result(row)
+    past.warnings += map(str, units.notes.values() if units else [])
     if problems:
         raise Refused(problems)
 

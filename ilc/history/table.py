@@ -13,6 +13,7 @@ from documents.i18n import gettext as _
 from documents.problems import Problem, Refused
 from documents.tables import Book, Cell, Table, is_unit
 from documents.values import folded, is_left_out, quoted, same_unit, unit_in, unit_key
+from ilc.core.conditions import quantity_in
 from ilc.history.columns import AT_POINTS, LABORATORY, OF_ONE, VALUE, columns_of
 from ilc.history.doubts import alike, resembles_reference
 from ilc.history.measurements import Places, faults_of_measurements, pilot_in
@@ -31,9 +32,11 @@ from ilc.results.asked import MAX_METHOD
 from ilc.results.input_tables import is_included
 from ilc.results.optional import optional_faults
 from ilc.results.reading.choices import unanswered
+from ilc.results.reading.long_columns import Needed
 from ilc.results.reading.long_measurements import doubled, optional_figures
 from ilc.results.reading.long_rows import Replicates, ResultRow, point_key
 from ilc.results.reading.long_table import LongTable
+from ilc.results.reading.long_units import FirstUnits
 from ilc.results.reading.relative import is_share
 from ilc.results.reading.uncertainties import assumed_k
 
@@ -54,11 +57,13 @@ class _Reader(LongTable):
         self.first_cells: dict[PastMeasurand | PastLaboratory, Cell] = {}
         self.replicates = Replicates[_Key](self)
         self.methods: dict[_Key, str] = {}
+        needed: Needed
         if self.has_points:
-            super().__init__(book, AT_POINTS, [LABORATORY, "point", VALUE, ("U", "u")], answers)
+            needed = [LABORATORY, "point", VALUE, ("U", "u")]
         else:
             needed = [LABORATORY, *[("quantity",)] * (not self.has_one), VALUE]
-            super().__init__(book, columns, needed, answers, may_be_relative=True)
+        super().__init__(book, columns, needed, answers, not self.has_points, converts=True)
+        self.units = FirstUnits()
         self.places = Places(self, self.past, defaults)
         self._settle_unit_columns()
         for headings in (table.headings for table in self.parts):
@@ -74,6 +79,7 @@ class _Reader(LongTable):
         for table, row in self.rows:
             key = (
                 point_key(table.cell(row, "point").text),
+                self.conditions.of(table, row),
                 *(table.cell(row, r).text for r in roles),
             )
             units[key] |= {unit_key(table.cell(row, "unit").text)} - {""}
@@ -187,19 +193,25 @@ class _Reader(LongTable):
             self.reader.refuse(table.headings[role].cell, message % {"unit": quoted(unit)})
         return unit
 
-    def _note_unit(self, table: Table, row: int, measurand: PastMeasurand, stated: str) -> None:
-        if self.has_points:
-            unit = self._error_unit(table, row, measurand, stated)
-            message = _(
-                "An earlier row has this point in another unit. If this is another point, write "
-                "each nominal value with its unit, as 1 g and 1 kg."
-            )
-        else:  # in a column of units, an empty cell says that there is none, as for pH
-            unit = stated or ("" if "unit" in table.headings else self.defaults.unit)
-            message = _("An earlier row has this measurand in another unit. Use one unit.")
-        if not same_unit(self.past.units.setdefault(measurand, unit), unit):
+    def _as_first_written(self, table: Table, row: int, point: PastMeasurand) -> PastMeasurand:
+        text = table.cell(row, "point").text
+        if (first := self.conditions.nominal(text)) != text and (quantity := quantity_in(first)):
+            return point._replace(nominal=quantity[0], unit=quantity[1])
+        return point
+
+    def _in_first_unit(
+        self, table: Table, row: int, measurand: PastMeasurand, result: ResultRow
+    ) -> ResultRow:
+        """Convert a result to the unit of its measurand's first row."""
+        # In a column of units, an empty cell says that there is none, as for pH.
+        unit = result.unit[:30] or ("" if "unit" in table.headings else self.defaults.unit)
+        if bool(self.past.units.setdefault(measurand, unit)) != bool(unit):
             cell = table.cell(row, "unit")
+            message = _("Some rows of this measurand state a unit, and some do not.")
             self.reader.refuse(cell if cell.column else self._key_cell(table, row), message)
+        return self.units.converted(
+            measurand, replace(result, unit=unit, point_unit=measurand.unit)
+        )
 
     def _key_cell(self, table: Table, row: int) -> Cell:
         return table.cell(
@@ -225,8 +237,11 @@ class _Reader(LongTable):
             self.require_U(table, row)
         if measurand is None or stated["value"] is None:
             return
+        measurand = measurand._replace(conditions=stated["conditions"])
+        if self.has_points:
+            stated["unit"] = self._error_unit(table, row, measurand, stated["unit"][:30])
+            measurand = self._as_first_written(table, row, measurand)
         self.first_cells.setdefault(measurand, self._key_cell(table, row))
-        self._note_unit(table, row, measurand, stated["unit"][:30])
         day, day_cell = stated["day"], table.cell(row, "date")
         if is_reference and self.has_points and not day:
             if is_left_out(day_cell.text):  # one that could not be read is reported already
@@ -237,6 +252,7 @@ class _Reader(LongTable):
         if day and has_one_day and self.first_days.setdefault(laboratory, day) != day:
             self.warn(day_cell, _("The laboratory's first date is used for this row too."))
         result = self._result(table, row, laboratory.name or laboratory.code, stated)
+        result = self._in_first_unit(table, row, measurand, result)
         key: _Key = day, measurand, Place()
         if not is_reference:
             key = laboratory, measurand, self.places.of(table, row, laboratory, measurand, result)
@@ -248,6 +264,8 @@ class _Reader(LongTable):
         """Raises Refused with every problem of the rows that were read."""
         past = self.past
         self.refuse_unread_limits()
+        self.reader.problems += self.units.problems()
+        self.warnings += map(str, self.units.notes.values())
         joined = self.replicates.joined()
         made: dict[PastLaboratory, dict[Place, PastMeasurement]] = defaultdict(dict)
         for (whose, measurand, place), row in joined.items():
@@ -306,7 +324,9 @@ def read_past_round(
     past = reader.gather()
     if reference:
         try:
-            add_reference(past, reference, answers.get("reference"))
+            add_reference(
+                past, reference, answers.get("reference"), reader.conditions, reader.units.anew()
+            )
         except Refused as refusal:
             raise ReferenceRefused(refusal.problems, refusal.questions) from refusal
     if faults := faults_of(past) or [

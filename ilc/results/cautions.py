@@ -130,6 +130,28 @@ def on_results(entry: Entry, plan: Plan, unpadded: Collection[str] = ()) -> list
     return grave_cautions(entry, plan) + told
 
 
+def _has_gained_digits(result: ReportedResult) -> bool:
+    if not (own := result.as_reported):
+        return False
+    pairs = [*zip(result.values, own.values, strict=False), (result.U, own.U)]
+    return any(
+        x and figure and _significant_digits(x) > _significant_digits(figure.number) + 2
+        for x, figure in pairs
+    )
+
+
+def on_telling_digits(entry: Entry, plan: Plan) -> list[str]:
+    """Warn a coded laboratory where a conversion's many digits set its results apart."""
+    names = plan.names()
+    if not (where := [names[r.measurand] for r in entry.results if _has_gained_digits(r)]):
+        return []
+    message = _(
+        "The conversion added digits at %(names)s. From them, a reader of the report could guess "
+        "which unit you work in. If that would give your code away, round in the round’s unit."
+    )
+    return [message % {"names": listed(where)}]
+
+
 def cautions(
     entry: Entry,
     plan: Plan,

@@ -15,6 +15,7 @@ from documents.values import BadValue, is_left_out, parse_tick
 from ilc.core.figures import Figure
 from ilc.results.reading.choices import unanswered
 from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS
+from ilc.results.reading.long_conditions import LongConditions
 from ilc.results.reading.long_measurements import (
     SPECIMEN_COLUMNS,
     Specimens,
@@ -64,6 +65,7 @@ RowType = TypeVar("RowType", ResultRow, ReferenceRow)
 class Rows(Struct, Generic[RowType]):
     rows: list[RowType]
     warnings: list[str]
+    conditions: LongConditions | None = None
 
 
 def is_included(reader: CellReader, table: Table, row: int) -> bool:
@@ -83,7 +85,7 @@ def _finished(source: LongTable, rows: list[RowType]) -> Rows[RowType]:
     source.raise_problems()
     if not rows:
         raise Refused(_("The table has no values."))
-    return Rows(rows, source.warnings)
+    return Rows(rows, source.warnings, source.conditions)
 
 
 def _tell(source: LongTable, units: FirstUnits) -> None:
@@ -128,11 +130,11 @@ def read_results(book: Book, separate: bool = False, with_dof: bool = False) -> 
         if source.has_values(table, row, _("This row has no result and was left out.")):
             specimen = specimens.name(table, row) if specimens else ""
             result = _result(source, table, row, specimen, optional)
-            result = units.converted(point_key(result.point), result)
+            result = units.converted(result.key, result)
             number, own = table.cell(row, "replicate"), None
             if separate:
                 own = result.specimen, result.day, row * is_left_out(number.text)
-            replicates.add((result.lab, point_key(result.point), own), result, number)
+            replicates.add((result.lab, result.key, own), result, number)
     source.refuse_unread_limits()
     _tell(source, units)
     rows = [*replicates.joined().values()]
@@ -147,15 +149,18 @@ def names_specimens(book: Book) -> bool:
 
 
 def read_reference(
-    book: Book, answers: Mapping[str, str] | None = None, may_be_relative: bool = False
+    book: Book,
+    answers: Mapping[str, str] | None = None,
+    may_be_relative: bool = False,
+    conditions: LongConditions | None = None,
 ) -> Rows[ReferenceRow]:
     """Read `value`, `U` or `u`, and optionally `point`, `date`, `k` and `U_transport`.
 
-    Raises Refused with every problem.
+    `conditions` are those of the results. Raises Refused with every problem.
     """
     needed = [("value", "correction"), ("U", "u")]
     source = LongTable(
-        _without_results(book), _REFERENCE, needed, answers, may_be_relative, converts=True
+        _without_results(book), _REFERENCE, needed, answers, may_be_relative, True, conditions
     )
     rows, units = [], FirstUnits()
     for table, row in source.rows:
@@ -164,7 +169,7 @@ def read_reference(
             measured = source.measurement(table, row)
             U_transport = _transport(source, table, row, measured)
             found = ReferenceRow(U_transport=U_transport, **measured)
-            rows.append(units.converted(point_key(found.point), found))
+            rows.append(units.converted(found.key, found))
     source.refuse_unread_limits()
     _tell(source, units)
     return _finished(source, rows)

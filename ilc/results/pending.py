@@ -21,7 +21,7 @@ from ilc.models.certificates import CertificateEvent
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import PendingSubmission, Source, Submission
 from ilc.results.actions import accept_submission, why_closed
-from ilc.results.cautions import cautions
+from ilc.results.cautions import cautions, on_telling_digits
 from ilc.results.intake import open_results, read_content
 from ilc.results.lateness import answered_by
 from ilc.results.measurements import Measurements, Target
@@ -197,6 +197,7 @@ def cautions_on(own: Measurements, shown: Review, plan: Plan) -> list[str]:
         slot = (stop.slot.first, max(stop.end, round.today) if is_held else stop.slot.last)
     unpadded = reading.unpadded if reading else ()
     slips = cautions(entry, plan, str(own.participation), slot, round.today, unpadded)
+    slips += [] if round.is_named else on_telling_digits(entry, plan)
     return [*_cautions_on_target(own, shown), *slips]
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from string import ascii_uppercase
 from typing import cast
 
@@ -18,7 +19,9 @@ from ilc.core.inputs import StudiedItem, Study, StudyKind
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.core.wording import study_names
 from ilc.references.given.entries import Key
-from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, check_units, raise_problems
+from ilc.references.given.figures import GivenFigures
+from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, Narrowing, raise_problems
+from ilc.results.reading.conditions import Conditions, condition_columns
 from ilc.studies import occasions
 from ilc.studies.actions import MAX_PORTIONS, is_summary
 from ilc.studies.occasions import Occasion
@@ -109,6 +112,7 @@ class _Reading:
     def read(self, table: Table) -> None:
         reader = self.reader = CellReader(table.sheet)
         reader.problems += table.problems
+        self.figures, conditions = GivenFigures(self.plan, reader), Conditions(self.plan, reader)
         named = [role for role in table.headings if role.startswith("of ")]
         wide = [role for role in _WIDE if role in table.headings]
         roles = named or wide or ["value"]
@@ -138,12 +142,14 @@ class _Reading:
                 naming = table.headings[columns[0]].cell if named else above["measurand"]
                 if named:
                     naming = Cell(naming.row, naming.column, columns[0].removeprefix("of "))
-                if (measurand := self._measurand(table, naming, material)) and kind:
+                narrow = partial(conditions.narrow, table, row)
+                if (measurand := self._measurand(table, naming, material, narrow)) and kind:
                     cells = above.get(item_role, item), above[self.timed]
                     self._take(table, row, *cells, columns, measurand, kind)
             if len(reader.problems) > 200:
                 break
         raise_problems(reader)
+        self.warnings += self.figures.notes
         used = {self.timed} if self.is_timed else set()
         unused = {each.role for each in occasions.COLUMNS} - used
         headings = {role: each for role, each in table.headings.items() if role not in unused}
@@ -176,13 +182,16 @@ class _Reading:
             return kind
         raise Refused(_("The table does not say which study it is. Choose it below."))
 
-    def _measurand(self, table: Table, cell: Cell, material: str) -> PlannedMeasurand | None:
+    def _measurand(
+        self, table: Table, cell: Cell, material: str, narrow: Narrowing
+    ) -> PlannedMeasurand | None:
         if cell.column:
-            return self.measurands.at(self.reader, cell, material)
+            return self.measurands.at(self.reader, cell, material, narrow)
         found = self.measurands.fitting(table.sheet.name) if table.sheet.name else []
         found = found if len(found) == 1 else [self.chosen] if self.chosen else self.plan.measurands
-        if len(found := self.measurands.of_item(found, material)) == 1:
-            return found[0]
+        of_item = self.measurands.of_item(found, material)
+        if len(found := narrow(of_item)) == 1 or (of_item and not found):
+            return next(iter(found), None)
         if found:
             raise Refused(_("The table does not say which measurand it is. Choose it below."))
         raise Refused(_("%(name)s is not this measurand’s item.") % {"name": quoted(material)})
@@ -200,7 +209,6 @@ class _Reading:
         reader, cells = self.reader, {role: table.cell(row, role) for role in roles}
         if not (cells := {role: c for role, c in cells.items() if not is_left_out(c.text)}):
             return
-        check_units(reader, table, row, list(cells), measurand)
         found = self.found.setdefault((measurand.id, kind), _Found(table))
         if found.table is not table:
             text = _("An earlier table holds this study too. Add a column “Study” or “Measurand”.")
@@ -224,19 +232,21 @@ class _Reading:
             if portion in portions:
                 text = _("Item %(item)s already has a result for this portion.")
                 reader.refuse(cell, text % {"item": quoted(name)})
-            portions[portion] = reader.number(cell, measurand.unit)
+            portions[portion] = self.figures.value(table, row, role, measurand)
         found.notes[table.cell(row, "note").text] = None
 
 
 def _tables(book: Book, plan: Plan) -> list[Table]:
     sheets = [sheet for sheet in book.sheets if not sheet.hidden] or book.sheets
-    by_name = {each.name for each in plan.measurands} | set(plan.measurand_names().values())
+    by_name = {name for each in plan.measurands for name in (each.name, each.bare_name)}
+    by_name |= set(plan.measurand_names().values())
     # Failing those, a column for each measurand.
     named = [Column(f"of {name}", (name,), (name,), numeric=True) for name in sorted(by_name)]
     layouts = [(_COLUMNS, ("value", _WIDE[0])), (named + _NAMING, tuple(c.role for c in named))]
+    conditions = condition_columns(plan.condition_names)
     for keys in (_ITEM, tuple(each.role for each in occasions.COLUMNS)):
         for columns, results in layouts:
-            found = tables_in(sheets, columns, [keys, results])
+            found = tables_in(sheets, [*conditions, *columns], [keys, results])
             if tables := [table for tables in found for table in tables if table.rows]:
                 return tables
     advice = _(

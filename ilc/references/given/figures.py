@@ -30,6 +30,12 @@ class GivenFigures:
             self.notes.append(converted_note(unit.text, unit_of(of, part)))
         return None if number is None else Figure(number, unit.text)
 
+    def value(self, table: Table, row: int, role: str, of: PlannedMeasurand) -> Decimal | None:
+        """Give a value without U in the measurand's unit, or None if it had to be reported."""
+        cell, stated = table.cell(row, role), [table.headings[role].unit, table.cell(row, "unit")]
+        figure = self._figure(cell, self.units.one_of(stated, of, "result"), of, "result")
+        return figure and self.units.converted(cell, figure, of, "result")
+
     def read(
         self, table: Table, row: int, of: PlannedMeasurand
     ) -> tuple[Decimal | None, Decimal | None]:

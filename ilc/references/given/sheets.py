@@ -6,10 +6,9 @@ from collections.abc import Callable
 from django.utils.translation import gettext as _
 
 from documents.problems import Problem, Refused
-from documents.tables import Cell, CellReader, Table
-from documents.tables.phrases import RELATIVE
+from documents.tables import Cell, CellReader
 from documents.tables.words import column
-from documents.values import folded, is_left_out, quoted, same_unit
+from documents.values import folded, quoted
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.references.given.entries import first_of
 from ilc.results.input_tables import unanswered
@@ -66,26 +65,6 @@ class Measurands:
         name = ", ".join(filter(None, [item, cell.text]))
         reader.refuse(cell, text % {"name": quoted(name), "example": quoted(example)})
         return None
-
-
-def check_units(
-    reader: CellReader, table: Table, row: int, roles: list[str], measurand: PlannedMeasurand
-) -> None:
-    """Refuse a unit, in the row or in these columns' headers, that is not the measurand's."""
-    for cell in [table.cell(row, "unit"), *(table.headings[role].unit for role in roles)]:
-        if not cell or is_left_out(cell.text) or cell.text == measurand.result_unit:
-            continue
-        if RELATIVE.search(cell.text) or not same_unit(cell.text, measurand.result_unit):
-            if measurand.result_unit:
-                text = _("This says %(stated)s, but %(name)s is in %(unit)s. Convert the numbers.")
-            else:
-                text = _("This says %(stated)s, but %(name)s has no unit.")
-            words = {
-                "stated": quoted(cell.text),
-                "name": measurand.name,
-                "unit": measurand.result_unit,
-            }
-            reader.refuse(cell, text % words)
 
 
 def raise_problems(reader: CellReader) -> None:

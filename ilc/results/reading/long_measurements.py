@@ -100,7 +100,7 @@ def doubled(rows: Iterable[ResultRow]) -> Iterator[str]:
     """Point out a row that may have been entered twice, since it would count twice."""
     seen: dict[Hashable, ResultRow] = {}
     for row in rows:
-        key = row.lab, point_key(row.point), row.specimen, row.day, row.value, row.U
+        key = row.lab, row.key, row.specimen, row.day, row.value, row.U
         if (first := seen.setdefault(key, row)) is not row:
             message = _("This repeats the result in %(cell)s, and counts as a further measurement.")
             yield str(row.problem("value", message % {"cell": first.cells["value"]}))

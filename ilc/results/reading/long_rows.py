@@ -24,6 +24,7 @@ from documents.values import (
     unit_in,
     unit_key,
 )
+from ilc.core.conditions import Condition, in_name
 from ilc.results.optional import OPTIONAL
 from ilc.results.reading.long_table import LongTable
 from ilc.results.reading.relative import share_of
@@ -33,7 +34,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 class _Row(Struct, frozen=True, kw_only=True):
-    point: str  # as written; empty where the table has one point only
+    point: str  # as written, and then its conditions; empty where the table has one point only
     value: Decimal  # always the error
     k: Decimal
     day: date | None
@@ -43,12 +44,27 @@ class _Row(Struct, frozen=True, kw_only=True):
     point_unit: str = ""  # where the header of the points states one
     coverage: Decimal | None = None  # of U in per cent, if stated
     U_percent: Decimal | None = None  # where U was stated as a share of the value
+    conditions: tuple[Condition, ...] = ()
+
+    @property
+    def bare_point(self) -> str:
+        return self.point.removesuffix(in_name(self.conditions).strip()).strip()
+
+    @property
+    def key(self) -> Decimal | str:
+        """What is equal for all rows of one point."""
+        key = point_key(self.bare_point)
+        if not self.conditions:
+            return key
+        return (f"{key.normalize():f}" if isinstance(key, Decimal) else key) + in_name(
+            self.conditions
+        )
 
     def is_at(self, nominal: Decimal, unit: str) -> bool:
         """Tell whether this row's point has that nominal value, in any unit that it states."""
-        own = unit_in(self.point)
+        own = unit_in(self.bare_point)
         try:
-            number = parse_typed_number(self.point, own)
+            number = parse_typed_number(self.bare_point, own)
         except BadValue:
             return False
         stated = own or self.point_unit

@@ -23,11 +23,13 @@ from documents.tables import (
     unit_of_note,
 )
 from documents.values import BadValue, folded, is_left_out, quoted, same_unit, unit_in
+from ilc.core.conditions import in_name
 from ilc.core.figures import Figure, converted
 from ilc.core.plan import PlannedMeasurand
 from ilc.results.reading import relative
 from ilc.results.reading.choices import unanswered
 from ilc.results.reading.long_columns import Needed, find_long_table
+from ilc.results.reading.long_conditions import LongConditions
 from ilc.results.reading.uncertainties import Uncertainties, Uncertainty, without_value
 from ilc.results.reading.values import (
     Value,
@@ -50,9 +52,10 @@ class LongTable:
         answers: Mapping[str, str] | None = None,
         may_be_relative: bool = False,
         converts: bool = False,
+        conditions: LongConditions | None = None,
     ) -> None:
         """`may_be_relative` takes an uncertainty in per cent as a share of its value, and
-        `converts` brings one in another unit to the value's.
+        `converts` brings one in another unit to the value's. `conditions` are an earlier table's.
         """
         self.converts = converts
         shares = [column("U_relative"), column("u_relative")] if may_be_relative else []
@@ -73,6 +76,11 @@ class LongTable:
             )
         ]
         self.rows.sort(key=lambda each: each[1])
+        self.conditions = conditions or LongConditions()
+        for heading in self.conditions.adopt(self.parts, self.rows):
+            message = _("This column tells points apart, so it was taken as their condition.")
+            self.warn(heading.cell, message)
+        self.conditions.settle_nominal_values(self.rows)
         numeric = [each.role for each in columns if each.numeric]
         self.reader.learn_from(
             numbers=(bare(table.cell(row, r)) for table, row in self.rows for r in numeric),
@@ -102,8 +110,10 @@ class LongTable:
         pairs = {pair for pair in pairs if pair[1]}
         return len(pairs) > len({point for point, _measurand in pairs})
 
-    def _point_name(self, table: Table, row: int) -> str:
+    def _point_name(self, table: Table, row: int, unit: str) -> str:
         point = self.name(table, row, "point", _("The point is missing."))
+        # A value with no unit of its own may be in that of its point.
+        point = self.conditions.nominal(point) if unit else point
         if "point" in table.headings and not self._names_measurands:
             return point
         measurand = self.name(table, row, "measurand", _("The measurand is missing."))
@@ -286,8 +296,10 @@ class LongTable:
                 message = _("A relative uncertainty has no meaning for this value.")
                 self.reader.refuse(table.cell(row, role), message, "value")
         cells = {each: table.cell(row, each).address for each in table.headings}
+        conditions = self.conditions.of(table, row)
         return {
-            "point": self._point_name(table, row),
+            "point": (self._point_name(table, row, unit) + in_name(conditions)).strip(),
+            "conditions": conditions,
             "point_unit": table.unit("point"),
             "value": value and value.number,
             "U": U,

@@ -33,8 +33,8 @@ def _is_temperature(row: ResultRow | ReferenceRow, first: ResultRow | ReferenceR
 def _as_point(row: ResultRow | ReferenceRow, to: str) -> PlannedMeasurand | None:
     """Give a row's point with its nominal value, if it has one with a unit."""
     with suppress(BadValue):
-        nominal = parse_typed_number(row.point, unit_in(row.point))
-        if unit := unit_in(row.point) or row.point_unit:
+        nominal = parse_typed_number(row.bare_point, unit_in(row.bare_point))
+        if unit := unit_in(row.bare_point) or row.point_unit:
             return PlannedMeasurand(id="", nominal=nominal, unit=unit, error_unit=to)
     return None
 
@@ -104,6 +104,12 @@ class FirstUnits:
         self._mixed.add(point)
         self.notes.setdefault(note, row.problem("unit", note))
         return changed
+
+    def anew(self) -> "FirstUnits":
+        """Give one with the same first rows and nothing to tell yet, for a second table."""
+        fresh = FirstUnits()
+        fresh._first = dict(self._first)
+        return fresh
 
     def problems(self) -> list[Problem]:
         message = _("This row states no unit, and the others of its point state several.")

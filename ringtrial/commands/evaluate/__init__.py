@@ -2,6 +2,8 @@
 
 from argparse import Namespace
 
+from msgspec.structs import replace
+
 from documents.problems import Problem, Refused
 from documents.tables import Book
 from ilc.core.methods import METHODS
@@ -32,7 +34,7 @@ def _results(book: Book, choices: Choices) -> Rows[ResultRow]:
         if may_be_loops and any(each.key == "lab" for each in refused.problems):
             raise Refused([Problem(_ON_SPECIMENS), *refused.problems]) from refused
         raise
-    return Rows(results.rows, results.warnings + [_ON_SPECIMENS] * may_be_loops)
+    return replace(results, warnings=results.warnings + [_ON_SPECIMENS] * may_be_loops)
 
 
 def run(arguments: Namespace) -> int:
@@ -46,7 +48,9 @@ def run(arguments: Namespace) -> int:
         warnings = [f"{path}: {warning}" for warning in results.warnings]
         if arguments.reference:
             path = arguments.reference
-            reference = read_reference(open_book(path), may_be_relative=True)
+            reference = read_reference(
+                open_book(path), may_be_relative=True, conditions=results.conditions
+            )
             warnings += [f"{path}: {warning}" for warning in reference.warnings]
             references = reference_points(reference.rows, choices)
             path = arguments.results

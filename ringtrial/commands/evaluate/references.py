@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from documents.problems import Problem, Refused
 from ilc.core.methods.reference_laboratory import reference_midway
 from ilc.core.observations import Observation, Role
-from ilc.results.input_tables import ReferenceRow, ResultRow, point_key
+from ilc.results.input_tables import ReferenceRow, ResultRow
 from ilc.results.reading.long_units import FirstUnits
 from metrology.history import FEWEST_FOR_A_LINE
 from metrology.proficiency import GIVEN
@@ -116,7 +116,7 @@ def _unfit_as_history(rows: list[ReferenceRow], choices: Choices) -> Iterator[Pr
 def reference_points(rows: list[ReferenceRow], choices: Choices) -> References:
     groups: dict[Decimal | str, list[ReferenceRow]] = defaultdict(list)
     for row in rows:
-        groups[point_key(row.point)].append(row)
+        groups[row.key].append(row)
     points, problems = {}, []
     for key, group in groups.items():
         carried = [row for row in group if row.U_transport is not None]

@@ -20,7 +20,7 @@ from ilc.core.plan import Plan, PlannedLoop, PlannedMeasurand
 from ilc.core.snapshot import AssignedValue, EvaluatedMeasurand, Precision, Score
 from ilc.core.statistics import precision_of
 from ilc.evaluation.formatting import ShownMeasurand, shown_measurands
-from ilc.results.input_tables import ResultRow, point_key
+from ilc.results.input_tables import ResultRow
 from ilc.results.reading.long_units import FirstUnits
 from metrology.proficiency import ScoreName, between
 from metrology.scores import grade_of
@@ -187,7 +187,7 @@ def _line(row: ResultRow, point: Point, scored: Score, choices: Choices) -> Line
 
 
 def _key(row: ResultRow, references: References) -> Decimal | str:
-    key = point_key(row.point)
+    key = row.key
     if not references or key in references:
         return key
     if row.point:
@@ -225,7 +225,7 @@ def evaluate(rows: list[ResultRow], references: References, choices: Choices) ->
         and len({row.point for row in rows}) == 1
         and "point" not in rows[0].cells
     ):
-        references = {point_key(rows[0].point): references[""]}
+        references = {rows[0].key: references[""]}
     groups: dict[Decimal | str, list[ResultRow]] = {key: [] for key in references}
     problems: list[Problem] = []
     for row in rows:

@@ -134,7 +134,7 @@ def test_summaries_are_left_out_with_a_word():
         (studies, "Item,Portion 1\n1,2\n1,3", "Cell B3: Item “1” already has a result"),
         (studies, "Item,Rep,Value\n1,1,2\n1,1,3", "Cell C3: Item “1” already has a result"),
         (studies, "Item,Value\n1,<0.1", "Cell B2: “<0.1” is not a number"),
-        (studies, "Item,Value (µg/kg)\n1,2", "but Lead is in mg/kg"),
+        (studies, "Item,Value (µg/L)\n1,2", "cannot be converted to mg/kg"),
         (studies, "Study,Item,Value\nafter,1,2", "Cell A2: “after” is neither"),
         (studies, "Measurand,Item,Value\nMoisture,1,2", "fits several measurands"),
         (studies, "Item,Value\n1,2\nItem,Value\n2,3", "An earlier table holds this study"),
