@@ -112,6 +112,8 @@ def set_public(access: Access, report: Report, is_public: bool) -> None:
         report.refresh_from_db(fields=["superseded", "is_public"])
         if report.kind != Report.Kind.FINAL:
             raise ValidationError(_("Only a final report can be made public."))
+        if is_public and round.is_by_invitation:
+            raise ValidationError(_("The round is by invitation only, so it has no public report."))
         if is_public and (standing := report.superseded_by) and not standing.is_public:
             refusal = _("This report is superseded. Make %(name)s public first.")
             raise ValidationError(refusal % {"name": standing.identifier})

@@ -118,7 +118,7 @@ class ChainedEvent(models.Model):
             locking = owners.objects.select_for_update(no_key=self.lets_rows_refer)
             locking.values("id").get(id=owner_id)
             head = self.head_model._default_manager.filter(pk=owner_id).first()
-            head = head or self.head_model(pk=owner_id)
+            head = head or self.head_model(**{self.hashed[1]: owner_id})
             self.previous = head.sha256
             self.sha256 = event_hash(*(getattr(self, name) for name in self.hashed))
             super().save(*args, **kwargs)

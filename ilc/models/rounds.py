@@ -362,7 +362,8 @@ class Round(models.Model):
     @property
     def takes_applications(self) -> bool:
         running = self.stage in {Stage.PUBLISHED, Stage.IN_CIRCULATION}
-        return running and (self.apply_by is None or self.today <= self.apply_by)
+        is_in_time = self.apply_by is None or self.today <= self.apply_by
+        return running and is_in_time and not self.is_by_invitation
 
     @property
     def points(self) -> "models.QuerySet[Measurand]":

@@ -53,7 +53,7 @@ DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]
 DAY_FIELDS = ["days_per_laboratory", "certificate_days", "draft_days", "comment_days", "final_days"]
 RULE_FIELDS = ["method", "strict"]
 COPIED_FIELDS = [*TEXT_FIELDS, "time_zone", *DAY_FIELDS, *RULE_FIELDS, "asks_certificates"]
-COPIED_FIELDS += ["lettered_drafts", *OFFER]
+COPIED_FIELDS += ["lettered_drafts", "is_by_invitation", *OFFER]
 PLAN_FIELDS = ["title", "identifier", "kind", *COPIED_FIELDS, *DATE_FIELDS, "data_note"]
 
 
@@ -157,6 +157,8 @@ def fixed_fields(round: Round) -> dict[str, str]:
     if not round.is_before_draft:
         fixed["identifier"] = _("Fixed, since a report has been issued under it.")
         fixed["lettered_drafts"] = _("Fixed, since a report has been issued.")
+    if round.published_at and round.reports.filter(is_public=True).exists():
+        fixed["is_by_invitation"] = _("Fixed, since a report is public.")
     return fixed
 
 
@@ -197,7 +199,7 @@ def change_plan(access: Access, **plan: Any) -> None:
 def missing_for_publication(round: Round) -> list[str]:
     missing = []
     if not round.description.strip():
-        missing.append(_("Write a description: it is what laboratories read in the catalogue."))
+        missing.append(_("Write a description: it is what laboratories read before they join."))
     if not round.measurands.exists():
         missing.append(_("Add an %(item)s with at least one %(measurand)s.") % nouns(round))
     return missing + why_no_verdicts(round)

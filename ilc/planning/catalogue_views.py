@@ -23,7 +23,7 @@ from ilc.enrolment.pilot import with_pilot
 from ilc.models.enrolment import LABORATORY_ROLES, Role, RoundInvitation
 from ilc.models.rounds import Round
 from ilc.orders.forms import OrderForm
-from ilc.rounds.access import catalogue, rounds_of
+from ilc.rounds.access import announced_to, catalogue, rounds_of
 from web.pages import SignedInRequest, posted, refusals_on
 from web.rate_limits import limited
 
@@ -46,7 +46,7 @@ def list_rounds(request: HttpRequest) -> HttpResponse:
 
 
 def announcement(request: HttpRequest, round_id: UUID) -> HttpResponse:
-    round = get_object_or_404(catalogue(), id=round_id)
+    round = get_object_or_404(announced_to(request.user), id=round_id)
     public = round.reports.filter(is_public=True).defer("stored_snapshot")
     context: dict[str, object] = {"round": round, "reports": public}
     if isinstance(request.user, User):
@@ -59,7 +59,7 @@ def announcement(request: HttpRequest, round_id: UUID) -> HttpResponse:
 
 @login_required
 def apply(request: SignedInRequest, round_id: UUID) -> HttpResponse:
-    round = get_object_or_404(catalogue(), id=round_id)
+    round = get_object_or_404(announced_to(request.user), id=round_id)
     choice = LaboratoryChoiceForm(posted(request), request.user)
     form = ApplicationForm(posted(request))
     order = OrderForm(posted(request), round, choice.offered(request.GET))

@@ -20,7 +20,7 @@ from ilc.planning.presets import Preset, presets, scoring_with
 from ilc.planning.rules import offered_methods
 
 _CHOICES = ("logistics", "reported", "asks_certificates")
-_TICKED = ("asks_certificates", "lettered_drafts", "own_pilot")
+_TICKED = ("asks_certificates", "lettered_drafts", "own_pilot", "is_by_invitation")
 
 
 def choices_of(kind: str, asks_certificates: bool) -> dict[str, Any]:

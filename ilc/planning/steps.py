@@ -25,8 +25,8 @@ def planning_step(round: Round) -> Step:
         text = _("The rules cannot give verdicts yet. Mend the scoring or the %(measurands)s.")
         return Step(round, text % nouns(round), _("See what is missing"), "plan")
     if not round.description.strip():
-        return Step(round, _("Describe the round for the catalogue."), _("Edit plan"), "edit-plan")
-    text = _("Check the scoring and the disclosure, then publish so that laboratories can apply.")
+        return Step(round, _("Describe the round for laboratories."), _("Edit plan"), "edit-plan")
+    text = _("Check the scoring and the disclosure, then publish so that laboratories can join.")
     return Step(round, text, _("Check the plan"), "plan")
 
 

@@ -109,8 +109,15 @@ def publish(request: HttpRequest, access: Access) -> HttpResponse:
     explanation = _(
         "Anyone will be able to read its description, conditions, dates, %(items)s and "
         "%(measurands)s in the catalogue, and laboratories can apply. The scoring is announced "
-        "with it, and is then fixed. A published round can be cancelled, but not hidden again."
+        "with it, and is then fixed. A published round can be cancelled, but not deleted."
     )
+    done = _("The round is published in the catalogue.")
+    if access.round.is_by_invitation:
+        explanation = _(
+            "Only those whom you invite will be able to read its description, conditions, dates, "
+            "%(items)s and %(measurands)s. The scoring is announced with it, and is then fixed."
+        )
+        done = _("The round is published for those whom you invite.")
     terms = [_("Disclosure:"), statement(access.round), pilot_statement(access.round)]
     return ask_first(
         request,
@@ -120,7 +127,7 @@ def publish(request: HttpRequest, access: Access) -> HttpResponse:
         explanation=" ".join([explanation % nouns(access.round), *terms]),
         warning=" ".join(scoring_warnings(access.round)),
         button=_("Publish"),
-        done=_("The round is published in the catalogue."),
+        done=done,
         back=access.round.get_absolute_url(),
     )
 

@@ -290,6 +290,15 @@ def catalogue() -> QuerySet[Round]:
     return public.select_related("provider")
 
 
+def announced_to(user: User | AnonymousUser) -> QuerySet[Round]:
+    """The catalogue, and the rounds by invitation that the user is on or had applied to."""
+    if not isinstance(user, User):
+        return catalogue()
+    own = Q(id__in=rounds_of(user).values("id")) | Q(id__in=entered_by(user).values("round"))
+    published = Round.objects.exclude(published_at=None).select_related("provider")
+    return published.filter(Q(is_by_invitation=False) | own)
+
+
 def reports_for(user: User | AnonymousUser) -> QuerySet[Report]:
     """Everyone on the round reads its issued reports, which show what its disclosure allows."""
     readable = Q(is_public=True)
