@@ -34,7 +34,7 @@ class GivenFigures:
         """Give a value without U in the measurand's unit, or None if it had to be reported."""
         cell, stated = table.cell(row, role), [table.headings[role].unit, table.cell(row, "unit")]
         figure = self._figure(cell, self.units.one_of(stated, of, "result"), of, "result")
-        return figure and self.units.converted(cell, figure, of, "result")
+        return self.units.converted(cell, figure, of, "result") if figure else None
 
     def read(
         self, table: Table, row: int, of: PlannedMeasurand
