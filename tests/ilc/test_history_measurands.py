@@ -106,7 +106,7 @@ def test_the_organiser_may_choose_the_weighted_mean_through_the_api(scene):
         (LEAD + "C;Lead;n.d.;", "Cell C4: “n.d.” gives no limit"),
         (LEAD + "REF;Lead;10;", "Cell D4: The uncertainty is missing"),
         (LEAD + "REF;Lead;<10;1", "Cell C4"),
-        ("lab;measurand;value;unit|A;Lead;1;g|B;Lead;1;mg", "Cell D3: An earlier row has this"),
+        ("lab;measurand;value;unit|A;Lead;1;g|B;Lead;1;mL", "Cell D3: This is in mL, but the"),
         ("lab;measurand;flag;value|A;Lead;<;1", "Cell C2: “&lt;” marks a limit"),
         ("lab;point;value;U|A;10;1;1", "Give the quantity"),
     ],
