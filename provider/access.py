@@ -7,16 +7,17 @@ from functools import wraps
 from typing import Any
 from uuid import UUID
 
+from django import forms
 from django.contrib.auth.decorators import login_required
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.models import Organisation, User
 from accounts.organisations import own_organisation
-from ilc.rounds.pages import View
+from ilc.rounds.pages import View, confirmed
 from web.api.operations import Arguments, Operation, operation
-from web.pages import SignedInRequest
+from web.pages import SignedInRequest, posted
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,24 @@ def page(
     request: HttpRequest, access: ProviderAccess, template: str, **context: Any
 ) -> HttpResponse:
     return render(request, f"provider/{template}.html", {"provider": access.provider, **context})
+
+
+def ask_first(
+    request: HttpRequest,
+    access: ProviderAccess,
+    act: Callable[..., object],
+    *,
+    done: str,
+    back: str,
+    form: forms.Form | None = None,
+    **words: str,
+) -> HttpResponse:
+    """Confirm a change as a round's pages do. `words` are `title`, `explanation` and `button`."""
+    form = forms.Form(posted(request)) if form is None else form
+    if confirmed(request, form, act, done):
+        return redirect(back)
+    context = {"provider": access.provider, "form": form, "back": back, **words}
+    return render(request, "ilc/confirm.html", context)
 
 
 def on_provider(

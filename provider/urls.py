@@ -1,11 +1,13 @@
 from provider.audit import urls as audit
 from provider.orders import urls as orders
+from provider.stock import urls as stock
 
 app_name = "provider"
 
 _PARTS = [
     audit,
     orders,
+    stock,
 ]
 urlpatterns = [pattern for part in _PARTS for pattern in part.urlpatterns]
 api = [pattern for part in _PARTS for pattern in part.api]

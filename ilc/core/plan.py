@@ -2,7 +2,7 @@
 
 import re
 from decimal import Decimal
-from typing import TYPE_CHECKING, Literal, cast
+from typing import TYPE_CHECKING, Literal, Protocol, cast
 
 from msgspec import Struct
 from msgspec.structs import force_setattr, replace
@@ -199,3 +199,9 @@ class Plan(Struct, frozen=True, kw_only=True):
 
     # Released names.
     point_names = measurand_names = names
+
+
+class Planned(Protocol):
+    """A round, or an artefact in stock."""
+
+    def plan(self) -> Plan: ...

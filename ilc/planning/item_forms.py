@@ -14,7 +14,7 @@ from documents.fields import NumberField, above_zero, not_negative, text_area
 from documents.values import quoted
 from ilc.core import wording
 from ilc.core.conditions import MAX_VALUE, names_in
-from ilc.core.plan import MAX_POINTS
+from ilc.core.plan import MAX_POINTS, Planned
 from ilc.models.rounds import Artefact, Round
 from ilc.planning.column_names import condition_faults
 from ilc.planning.columns import ITEM_FIELDS, Row, columns_of, condition_headings, headings, spread
@@ -55,7 +55,7 @@ class ConditionsForm(forms.Form):
     )
     conditions_drawn = forms.CharField(required=False, max_length=300, widget=forms.HiddenInput)
 
-    def __init__(self, data: Any, round: Round, names: Sequence[str]) -> None:
+    def __init__(self, data: Any, round: Planned, names: Sequence[str]) -> None:
         text = "; ".join(names)
         is_sent = data is not None and "conditions_drawn" in data
         super().__init__(data if is_sent else None, initial=dict.fromkeys(self.base_fields, text))
@@ -132,9 +132,7 @@ class MeasurandForm(forms.Form):
     ) -> None:
         kwargs |= {"empty_permitted": True, "use_required_attribute": False}
         super().__init__(*args, **kwargs)
-        row, titles = str(self.prefix).rpartition("-")[2], headings()
-        self.conditions = condition_headings(conditions)
-        row = str(int(row) + 1) if row.isdigit() else "__row__"
+        self.conditions, titles = condition_headings(conditions), headings()
         for column in columns:
             if column in self.conditions:
                 label = self.conditions[column]
@@ -144,9 +142,14 @@ class MeasurandForm(forms.Form):
             else:
                 field = _cell(column)
                 field.label = wording.subscripted(titles[column])
-            self.fields[column] = field
-            name = _("%(column)s, row %(row)s") % {"column": field.label, "row": row}
-            field.widget.attrs["aria-label"] = name
+            self.add_cell(column, field)
+
+    def add_cell(self, column: str, field: forms.Field) -> None:
+        row = str(self.prefix).rpartition("-")[2]
+        row = str(int(row) + 1) if row.isdigit() else "__row__"
+        self.fields[column] = field
+        name = _("%(column)s, row %(row)s") % {"column": field.label, "row": row}
+        field.widget.attrs["aria-label"] = name
 
     def clean(self) -> None:
         values = {name: self.cleaned_data.pop(role, "") for role, name in self.conditions.items()}

@@ -66,7 +66,7 @@ def described_item(item: Artefact) -> dict[str, object]:
     return described
 
 
-def _definition(measurand: Measurand) -> tuple[object, ...]:
+def definition_of(measurand: Measurand) -> tuple[object, ...]:
     """Give what figures that have been entered for it rest on."""
     name = measurand.name if measurand.nominal is None else ""
     return identity(vars(measurand)), name, measurand.unit_of_error
@@ -86,7 +86,7 @@ def repeated(measurands: list[Measurand]) -> list[str]:
     return sorted(faults)
 
 
-def _tidy_conditions(measurand: Measurand) -> None:
+def tidy_conditions(measurand: Measurand) -> None:
     tidied = [
         {k: " ".join(each[k].split()) for k in ("name", "value")} for each in measurand.conditions
     ]
@@ -110,13 +110,13 @@ def _faults(item: Artefact, measurands: list[Measurand]) -> list[str]:
         text = _("A round can have at most %(limit)d %(measurands)s.")
         faults.append(text % {**words, "limit": MAX_POINTS})
     faults += growth_faults(item.round, count) + repeated(measurands)
-    kept = {each.id: _definition(each) for each in measurands}
+    kept = {each.id: definition_of(each) for each in measurands}
     for old in item.measurands.filter(id__in=measurands_in_use(item)):
-        if kept.get(old.id) != _definition(old):
+        if kept.get(old.id) != definition_of(old):
             text = _("%(name)s has been measured, so it cannot be removed or redefined.")
             faults.append(text % {"name": old})
     for old in item.measurands.exclude(history=None):
-        if old.id in kept and kept[old.id] != _definition(old):
+        if old.id in kept and kept[old.id] != definition_of(old):
             text = _("%(name)s has a history from your stock, so it cannot be redefined.")
             faults.append(text % {"name": old})
     return faults
@@ -132,7 +132,7 @@ def _fill(round: Round, measurand: Measurand, row: Row) -> list[str]:
     if round.reports_errors and measurand.nominal is None:
         text = _("Row %(row)d needs a nominal value, since this round reports errors.")
         raise ValidationError(text % {"row": measurand.position + 1})
-    _tidy_conditions(measurand)
+    tidy_conditions(measurand)
     if not measurand.planned().bare_name:
         raise ValidationError(_("Row %(row)d needs a name.") % {"row": measurand.position + 1})
     if not is_announced:

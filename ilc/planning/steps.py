@@ -16,6 +16,9 @@ def pilot_step(round: Round) -> Step:
 
 
 def planning_step(round: Round) -> Step:
+    if "history" in round.needs() and not round.measurands.exclude(history=None).exists():
+        text = _("Take an artefact from your stock, whose history gives the reference values.")
+        return Step(round, text, _("See the plan"), "plan")
     if not round.measurands.exists():
         text = _("Add an %(item)s and its %(measurands)s.") % nouns(round)
         return Step(round, text, _("Add %(item)s") % nouns(round), "new-item")

@@ -6,17 +6,17 @@ their way by then carry the definitions that they were given for.
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from typing import cast
 
 import msgspec
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import models, transaction
 from django.http import HttpRequest
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from documents.values import quoted
-from ilc.core.plan import Plan
-from ilc.models.rounds import Round
+from ilc.core.plan import Plan, Planned
 from web.edit_guard import reload_locked
 
 # By the id of a point or measurand: its name, and the unit of its figures.
@@ -51,7 +51,7 @@ def redefined(before: Definitions, now: Definitions) -> list[str]:
 class UnitGuard:
     """Put `{{ units }}` in a form that takes figures, and save within `units.saving()`."""
 
-    def __init__(self, request: HttpRequest, round: Round, plan: Plan) -> None:
+    def __init__(self, request: HttpRequest, round: Planned, plan: Plan) -> None:
         self._round, self._shown = round, definitions_in(plan)
         self._given_for = self._shown
         with suppress(msgspec.DecodeError):  # a page that does not say was made for this plan
@@ -66,7 +66,7 @@ class UnitGuard:
     def saving(self) -> Iterator[None]:
         """Refuse once if a definition has changed. Having been told, the user may save again."""
         with transaction.atomic():
-            reload_locked(self._round)
+            reload_locked(cast(models.Model, self._round))
             if changes := redefined(self._given_for, definitions_in(self._round.plan())):
                 self._given_for = self._shown
                 advice = _(

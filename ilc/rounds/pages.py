@@ -86,6 +86,18 @@ class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=2000, widget=text_area())
 
 
+def confirmed(
+    request: HttpRequest, form: forms.Form, act: Callable[..., object], done: str
+) -> bool:
+    """Pass a valid form's fields to `act`, and tell whether that went through."""
+    if form.is_valid():
+        with refusals_on(form):
+            act(**form.cleaned_data)
+            messages.success(request, done)
+            return True
+    return False
+
+
 def ask_first(
     request: HttpRequest,
     access: Access,
@@ -102,11 +114,8 @@ def ask_first(
 ) -> HttpResponse:
     """Confirm a change on a page of its own, and pass the form's fields to `act`."""
     form = form_class(posted(request))
-    if form.is_valid():
-        with refusals_on(form):
-            act(**form.cleaned_data)
-            messages.success(request, done)
-            return redirect(back)
+    if confirmed(request, form, act, done):
+        return redirect(back)
     words = {"title": title, "explanation": explanation, "button": button, "warning": warning}
     return page(
         request, access, "confirm", form=form, back=back, tells_others=tells_others, **words

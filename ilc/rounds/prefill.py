@@ -25,7 +25,7 @@ def fill_from_file(
     request: HttpRequest, read: Filler, form_class: type[FillForm] = FillForm
 ) -> tuple[FillForm, Any]:
     """Give the upload form, and what `read` made of its file if one was sent."""
-    if "fill" not in request.POST and not request.FILES:
+    if "fill" not in request.POST and "file" not in request.FILES:
         return form_class(), None
     upload = form_class(request.POST, request.FILES)
     if not upload.is_valid():

@@ -1,5 +1,5 @@
 """The schema of a provider's records."""
 
-from provider.models import audit
+from provider.models import audit, stock
 
-__all__ = ["audit"]
+__all__ = ["audit", "stock"]

@@ -10,6 +10,13 @@ from ilc.models.audit import ChainedEvent, ChainHead
 
 class ProviderAction(models.TextChoices):
     RETRACTED = "retracted", _("Took back a mistaken entry")
+    STOCK_SAVED = "stock_saved", _("Saved an artefact in stock")
+    STOCK_REMOVED = "stock_removed", _("Removed an artefact from stock")
+    STOCK_CALIBRATED = "stock_calibrated", _("Entered a calibration of an artefact in stock")
+    STOCK_TAKEN = "stock_taken", _("Took an artefact from stock for a round")
+    STOCK_RETURNED = "stock_returned", _("Recorded an artefact's return")
+    STOCK_CONTRADICTS = "stock_contradicts", _("A report was held against later calibrations")
+    STOCK_ASSESSED = "stock_assessed", _("Assessed a contradicted report")
 
 
 def actions() -> list[tuple[str, Any]]:

@@ -13,6 +13,7 @@ register = template.Library()
 def provider_tabs(context: template.Context) -> dict[str, Any]:
     routes = [
         (_("Orders"), "orders"),
+        (_("Stock"), "stock"),
         (_("Audit trail"), "audit"),
     ]
     id = context["provider"].id

@@ -37,6 +37,7 @@ from tests.access import (
     follow_up,
     moisture,
     orders,
+    stock,
 )
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
 from tests.cast import Person, run_jobs
@@ -108,6 +109,7 @@ class World:
         self._note_identities()
         self.unpublished = self._plan("organiser", "Plans for autumn")
         self._plan("other_organiser", "Plans for winter")
+        stock.furnish(self)
 
     def note(self, what, text, known_to, printed_in=()):
         self.secrets.append(Secret(what, str(text), frozenset(known_to), frozenset(printed_in)))

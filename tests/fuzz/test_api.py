@@ -105,9 +105,11 @@ class Fuzzer:
     def run(self, steps, chosen):
         """Fuzz each operation at the first stage that allows it, or else at the last."""
         allowed, let_in = set(), set()
-        for stage, ids in steps:
+        for stage, known in steps:
             run_jobs()
             for operation in chosen:
+                is_of_stock = "/stock/" in operation.path  # which has points of its own
+                ids = known | {"point_id": known["stock_point_id"]} if is_of_stock else known
                 path = _path_ids(operation, ids)
                 is_read = operation.method == "get"
                 # There is little to read in a round until its results are in.

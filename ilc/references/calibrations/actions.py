@@ -10,6 +10,7 @@ from documents.notation import written
 from ilc.circulation.route import announced_routes
 from ilc.circulation.stages import move_to
 from ilc.core.given import CalibratedValue
+from ilc.core.plan import Plan
 from ilc.enrolment.names import check_printed_reason
 from ilc.models.audit import Action
 from ilc.models.calibrations import (
@@ -82,8 +83,8 @@ def _check_takes_calibrations(round: Round, artefact: Artefact) -> None:
         raise ValidationError(refusal % {"name": first, "item": artefact})
 
 
-def _check_not_readings(round: Round, values: list[CalibratedValue]) -> None:
-    if look_like_readings({each.point: each.value for each in values}, round.plan()):
+def check_not_readings(plan: Plan, values: list[CalibratedValue]) -> None:
+    if look_like_readings({each.point: each.value for each in values}, plan):
         refusal = _(
             "Nothing is saved yet: the errors are about as large as the nominal values. Were "
             "nominal values or readings given in their place? Mend them, or confirm that this "
@@ -165,7 +166,7 @@ def enter_calibration(
         if not round.is_before_draft:
             check_printed_reason(round, reason)
         if not is_right:
-            _check_not_readings(round, values)
+            check_not_readings(round.plan(), values)
         if replaces:
             replaces.superseded = True
             replaces.save(update_fields=["superseded"])

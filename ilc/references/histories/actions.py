@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from documents.notation import written
 from ilc.core.given import PointHistory
+from ilc.enrolment.names import check_printed_reason
 from ilc.models.artefact_history import MeasurandHistory
 from ilc.models.audit import Action
 from ilc.models.rounds import BEFORE_FINAL, Artefact
@@ -54,6 +55,8 @@ def set_history(access: Access, artefact: Artefact, histories: Histories, reason
         after = _described(artefact, histories)
         if not differences(before, after) and {each.pk for each in stored} == histories.keys():
             return False
+        if not round.is_before_draft:
+            check_printed_reason(round, reason)
         issued = round.reports.values_list("issued_at", flat=True).last()
         unprinted = [each.reason for each in stored if issued and each.changed_at >= issued]
         reasons = " ".join(filter(None, dict.fromkeys([*unprinted, reason])))

@@ -1,0 +1,1 @@
+"""The artefacts that a provider keeps, with their calibrations over the years."""
