@@ -26,9 +26,13 @@ def invitation_by_token(model: type[AnyInvitation], token: str) -> AnyInvitation
         raise Http404 from error
 
 
-def claim_invitation(user: User, invitation: Invitation) -> None:
+def require_invitee(user: User, invitation: Invitation) -> None:
     if user.email.lower() != invitation.email:
         raise PermissionDenied(_("This invitation was sent to another address."))
+
+
+def claim_invitation(user: User, invitation: Invitation) -> None:
+    require_invitee(user, invitation)
     claimed = (
         type(invitation)
         ._default_manager.filter(

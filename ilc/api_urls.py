@@ -9,10 +9,12 @@ from ilc.evaluation import api as evaluation
 from ilc.evaluation.drift import urls as drift
 from ilc.evaluation.method_choice import urls as method_choice_urls
 from ilc.evidence import api as evidence
+from ilc.feedback import urls as feedback
 from ilc.follow_up import urls as follow_up
 from ilc.history import api as history
 from ilc.issuing import amendment_api as amendments
 from ilc.issuing import api as reports
+from ilc.messages import urls as messages
 from ilc.orders import urls as orders
 from ilc.planning import api as rounds
 from ilc.planning import catalogue_api as catalogue
@@ -159,6 +161,8 @@ in_a_round = [
     route("audit/chain/", "audit-chain", get=audit.check_audit_chain),
     *circulation.round_api,
     *check_requests.round_api,
+    *messages.round_api,
+    *feedback.round_api,
     *drift.round_api,
     *enrolment_urls.round_api,
     *orders.round_api,

@@ -9,11 +9,13 @@ from ilc.evaluation import views as evaluation
 from ilc.evaluation.drift import urls as drift
 from ilc.evaluation.method_choice import urls as method_choice_urls
 from ilc.evidence import views as evidence
+from ilc.feedback import urls as feedback
 from ilc.follow_up import urls as follow_up
 from ilc.history import views as history
 from ilc.issuing import amendment_views as amendments
 from ilc.issuing import views as reports
 from ilc.issuing import writing_views as writing
+from ilc.messages import urls as messages
 from ilc.orders import urls as orders
 from ilc.overview.views import overview
 from ilc.planning import catalogue_views as catalogue
@@ -128,6 +130,8 @@ in_a_round = [
     path("audit/trail.xlsx", audit.workbook, name="audit-workbook"),
     *circulation.round_pages,
     *check_requests.round_pages,
+    *messages.round_pages,
+    *feedback.round_pages,
     *drift.round_pages,
     *enrolment_urls.round_pages,
     *orders.round_pages,

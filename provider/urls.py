@@ -1,4 +1,6 @@
 from provider.audit import urls as audit
+from provider.cases import urls as cases
+from provider.feedback import urls as feedback
 from provider.orders import urls as orders
 from provider.stock import urls as stock
 
@@ -6,6 +8,8 @@ app_name = "provider"
 
 _PARTS = [
     audit,
+    cases,
+    feedback,
     orders,
     stock,
 ]

@@ -244,6 +244,7 @@ CELERY_BEAT_SCHEDULE = {
         "task": "ilc.tasks.remind",
         "schedule": env.float("RINGTRIAL_REMIND_SECONDS", default=600.0),
     },
+    "remind-of-cases": {"task": "provider.tasks.remind", "schedule": 3600.0},
     "renew": {"task": "ilc.tasks.renew", "schedule": 60.0},
     "forget": {"task": "accounts.tasks.forget_counts", "schedule": 600.0},
 }

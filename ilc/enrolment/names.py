@@ -1,6 +1,7 @@
 """Keeping laboratories' names away from their codes."""
 
 import re
+from collections.abc import Collection
 from functools import cached_property
 
 from django.core.exceptions import ValidationError
@@ -26,6 +27,10 @@ def _words(text: str) -> list[str]:
 
 def _spaced(text: str) -> str:
     return f" {' '.join(_words(text))} "
+
+
+def _is_plain(code: str) -> bool:
+    return code.isdigit() or (code.isalpha() and len(code) < 4)
 
 
 class Names:
@@ -62,6 +67,17 @@ class Names:
         said, every = _spaced(text), self._laboratories if text else []
         return [name for name, words, own in every if words in said and code in ("", own)]
 
+    def others_in(self, text: str, own: Collection[str]) -> list[str]:
+        """Find the names in a text but for `own`, and those that are only part of one of `own`."""
+        said = _spaced(text)
+        for known in map(_spaced, own):
+            is_part = any(known in words != known for _name, words, _code in self._laboratories)
+            while not is_part and known.strip() and known in said:
+                said = said.replace(known, " | ")
+        return [
+            name for name, words, _code in self._laboratories if words in said and name not in own
+        ]
+
     def parts_in(self, text: str) -> list[str]:
         return sorted({word for word in re.findall(r"\w{4,}", text) if folded(word) in self._parts})
 
@@ -70,8 +86,8 @@ class Names:
         said, found = _spaced(text), []
         for name, words, code in self._laboratories:
             if code and words in said:
-                is_plain = code.isdigit() or (code.isalpha() and len(code) < 4)
-                if _spaced(f"code {code}" if is_plain else code) in said.replace(words, " "):
+                written = _spaced(f"code {code}" if _is_plain(code) else code)
+                if written in said.replace(words, " "):
                     found.append(name)
         return found
 
@@ -89,6 +105,38 @@ def check_printed_reason(round: Round, reason: str) -> None:
     if names := laboratories_named(round, reason):
         refusal = _("The report prints this reason, so it must not name %(name)s.")
         raise ValidationError({"reason": refusal % {"name": names[0]}})
+
+
+def check_tells_no_laboratory(participation: Participation, reason: str) -> None:
+    """Refuse a printed reason that points at one laboratory by name or code, in any round."""
+    said, name, code = _spaced(reason), str(participation), participation.code
+    own_words = set(_words(name)) - _COMMON - set(_words(participation.round.title))
+    telling = [name, *participation.laboratory.members.values_list("name", flat=True)]
+    telling += sorted(word for word in own_words if len(word) > 3)
+    if _is_plain(code):
+        telling += [f"{word} {code}" for word in ("code", "laboratory", "lab", "participant")]
+    else:
+        telling.append(code)
+    for each in telling:
+        if _words(each) and _spaced(each) in said:
+            refusal = _("The report prints this reason, and “%(words)s” tells who it is about.")
+            raise ValidationError({"reason": refusal % {"words": each}})
+
+
+def check_names_no_other(round: Round, reader: Participation | None, **texts: str) -> None:
+    """Refuse texts, given by field, that would show a laboratory to another.
+
+    Without a `reader` all laboratories read them.
+    """
+    names, own = Names(round), [round.provider.name, *([str(reader)] if reader else [])]
+    refusal = _("This names %(name)s, and another laboratory would read it. Leave the name out.")
+    faults = {
+        field: refusal % {"name": found[0]}
+        for field, text in texts.items()
+        if (found := names.others_in(text.replace("_", " "), own))
+    }
+    if faults:
+        raise ValidationError(faults)
 
 
 def check_whose_form(participation: Participation, stated: str) -> None:

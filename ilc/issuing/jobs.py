@@ -54,6 +54,7 @@ def _announce(report: Report) -> None:
     report.save(update_fields=["announced_at"])
     link = site_link("ilc:report", report.round_id, report.id)
     told = asdict(msgspec.json.decode(report.stored_snapshot, type=_Announced))
+    told["feedback"] = site_link("ilc:feedback", report.round_id)
     notify(_readers(report.round), "report", report.round, report=report, link=link, **told)
 
 

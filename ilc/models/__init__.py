@@ -8,6 +8,7 @@ import ilc.models.disclosure
 import ilc.models.drift
 import ilc.models.follow_up
 import ilc.models.loops
+import ilc.models.messages
 import ilc.models.orders
 import ilc.models.proficiency  # noqa: F401
 from ilc.models.audit import AuditEvent, AuditHead

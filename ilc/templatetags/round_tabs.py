@@ -55,6 +55,7 @@ def round_tabs(context: template.Context) -> dict[str, Any]:
             "follow-up",
             access.own or (access.is_staff and not round.is_before_draft),
         ),
+        (_("Messages"), "messages", access.own or is_watched),
         (_("Audit trail"), "audit", access.runs),
     ]
     tabs = [

@@ -1,5 +1,5 @@
 """The schema of a provider's records."""
 
-from provider.models import audit, stock
+from provider.models import audit, cases, stock
 
-__all__ = ["audit", "stock"]
+__all__ = ["audit", "cases", "stock"]

@@ -9,6 +9,17 @@ from ilc.models.audit import ChainedEvent, ChainHead
 
 
 class ProviderAction(models.TextChoices):
+    CASE_RECEIVED = "case_received", _("Case received")
+    HANDLER_INVITED = "handler_invited", _("Handler invited")
+    HANDLER_NAMED = "handler_named", _("Handler named")
+    HANDLER_REMOVED = "handler_removed", _("Handler removed")
+    CASE_NOTED = "case_noted", _("Note")
+    CASE_POSTPONED = "case_postponed", _("Deadline moved")
+    CASE_DECIDED = "case_decided", _("Case decided")
+    CASE_WITHDRAWN = "case_withdrawn", _("Case withdrawn")
+    CASE_REOPENED = "case_reopened", _("Case reopened")
+    CASE_ACTED_ON = "case_acted_on", _("Action taken")
+    CASE_AMENDING = "case_amending", _("Amendment opened")
     RETRACTED = "retracted", _("Took back a mistaken entry")
     STOCK_SAVED = "stock_saved", _("Saved an artefact in stock")
     STOCK_REMOVED = "stock_removed", _("Removed an artefact from stock")

@@ -14,6 +14,8 @@ def provider_tabs(context: template.Context) -> dict[str, Any]:
     routes = [
         (_("Orders"), "orders"),
         (_("Stock"), "stock"),
+        (_("Complaints and appeals"), "cases"),
+        (_("Feedback"), "feedback"),
         (_("Audit trail"), "audit"),
     ]
     id = context["provider"].id

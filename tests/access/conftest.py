@@ -72,7 +72,8 @@ def _walk():
     reports = [route for route in ruled if RULES[route.name].is_report]
 
     ours = [route for route in ruled if not route.name.startswith(("account_", "mfa_", "api-"))]
-    existing = [route for route in ours if not {"report_id", "comment_id"} & set(route.ids)]
+    later = {"report_id", "comment_id", "case_id"}
+    existing = [route for route in ours if not later & set(route.ids)]
     readers = ["participant", "reference", "adviser", "visitor"]
     walk.for_what_they_can_fetch("before the draft", dated, existing, readers)
 

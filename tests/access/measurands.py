@@ -19,6 +19,7 @@ from ilc.results.actions import accept_submission
 from ilc.results.pending import hold_file
 from ilc.studies.actions import save_studies
 from tests.access import circulation, deciding, disclosure, given_and_studies, planning  # noqa: F401
+from tests.access.cases import write_message
 from tests.access.rules import ROUND_ROLES, STAFF_ROLES
 from tests.access.world import LABORATORIES, Play
 from tests.cast import run_jobs
@@ -76,6 +77,8 @@ class SimultaneousPlay(Play):
 
     def _enrich(self, moment):
         disclosure.enrich(self, moment)
+        if moment == "enrolled":
+            write_message(self)
         if moment == "drafted":
             pdf_of(
                 self.participations["participant"].individual_reports.last(), "individual_report"

@@ -22,7 +22,7 @@ def _may_see(visit, secret):
     if ("adviser" if has_joined else visit.role) in secret.known_to:
         return True
     # It gives a laboratory's own scores, and its place among the other codes.
-    is_individual = ":individual-report" in visit.route
+    is_individual = ":individual-report" in visit.route or visit.route == "provider:case"
     is_report = (RULES[visit.route].is_report or is_individual) and visit.outcome == LET_IN
     return is_report and bool({visit.round, (visit.round, visit.role)} & secret.printed_in)
 

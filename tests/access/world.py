@@ -29,6 +29,7 @@ from ilc.results.pending import hold_file
 from jobs.models import Job
 from tests.access import (
     budgets,
+    cases,
     circulation,
     curves,
     disclosure,
@@ -167,6 +168,7 @@ class Play:
         for subject in (circulation, disclosure, drift, follow_up, budgets, moisture, ewv, curves):
             subject.enrich(self, moment)
         orders.enrich(self, moment)
+        cases.enrich(self, moment)
 
     def on(self, role):
         return self.world.people[role].on(self.round)

@@ -12,9 +12,12 @@ from budgets.general.file import BudgetFile
 from ilc.check_requests.actions import ask_to_check
 from ilc.enrolment.actions import apply_to_round
 from ilc.issuing.actions import answer_comment, comment_on_draft, save_texts
+from ilc.messages.actions import send_message
+from ilc.models.messages import Feedback
 from ilc.models.submissions import Submission
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.items import save_item
+from provider.cases.actions import lodge_case
 from tests.api.caller import ROOT, schema
 from tests.budgets.moisture.saved import save_moisture
 from tests.calibration.saved import save_curve
@@ -62,6 +65,12 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         save_curve(user, provider, title)
     for person in scene.laboratories:
         ask_to_check(scene.staff, person.participation)
+        asked = send_message(person.on(scene.round), "A question", "Why?")
+        send_message(scene.staff, "An answer", "Because.", answers=asked.id)
+        give = {"participation": person.participation, "author": person.user, "overall": 5}
+        Feedback.objects.create(**give)
+        alpha = scene.alpha.on(scene.round)
+        lodge_case(alpha, scene.alpha.participation, "complaint", "Late", str(person.user))
     for person in scene.laboratories:
         save_texts(scene.staff, summary=f"Written for {person.user}.")
         scene.draft()

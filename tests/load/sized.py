@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from accounts.organisations import create_account
+from documents.attachments import Attachment
 from documents.models import StoredFile
 from ilc.certificates.actions import review_certificate, upload_certificate
 from ilc.circulation.actions import announce_schedule, propose_schedule
@@ -15,9 +16,11 @@ from ilc.core.inputs import StudiedItem, Study
 from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_laboratory
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.evaluation.method_choice.actions import leave_out
+from ilc.feedback.actions import give_feedback
 from ilc.follow_up.cmc import state_cmc
 from ilc.follow_up.notes import save_note
 from ilc.issuing import actions as reports
+from ilc.messages.actions import send_message
 from ilc.models.circulation import Stop
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.items import save_item
@@ -193,6 +196,10 @@ class SizedRound:
         if points:
             state_cmc(access, participation, dict.fromkeys(points, U))
         self.ids.setdefault("submission_id", submission.id)
+        message = send_message(access, "A question", "Why?", files=[Attachment(b"1", "a.txt")])
+        send_message(self.staff, "An answer", "Because.", answers=message.id)
+        self.ids.setdefault("message_id", message.id)
+        self.ids.setdefault("attachment_id", message.files.get().id)
 
     def issue_draft(self):
         if self.round.reports_errors:
@@ -211,6 +218,8 @@ class SizedRound:
         final = reports.issue_final_report(self.staff)
         reports.set_public(self.staff, final, True)
         self.ids["report_id"] = final.id
+        for person in self.laboratories:
+            give_feedback(person.on(self.round), person.participation, "Good.", overall=5)
         for version in range(self.size):
             save_note(self.on("participant"), self.own, cause=f"Cause {version}")
         evaluate_and_render()

@@ -32,6 +32,7 @@ SOMETIMES |= {"proposal_id", "check_id", "pdf_id"}
 SOMETIMES |= {"user_id"}  # an organisation's member, whom no round has
 # Every page is opened in circulation. Those of these modules are opened again as they change.
 AFTER_FINAL = [
+    "feedback",
     "follow_up",
     "catalogue",
     "planning.views",

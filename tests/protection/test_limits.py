@@ -27,7 +27,7 @@ from web.rate_limits import _OF_ALLAUTH, declared_on
 
 _APPS = ("provider", "ilc", "budgets", "calibration")
 _DOORS = _OF_ALLAUTH | dict.fromkeys(
-    ["accounts:join", "accounts:setup", "ilc:invitation"], "sign-in"
+    ["accounts:join", "accounts:setup", "ilc:invitation", "provider:handler-invitation"], "sign-in"
 )
 
 

@@ -156,7 +156,8 @@ class Input(_Fields):
             faults[key[:60] or '""'] = [f"{_('There is no such field.')} {known}"]
         for key, field in self.fields.items():
             if is_html_input(data):  # a query or a form, where all is text
-                if len(data.getlist(key)) > 1:  # type: ignore[attr-defined]
+                takes_many = isinstance(field, serializers.ListField)
+                if not takes_many and len(data.getlist(key)) > 1:  # type: ignore[attr-defined]
                     faults[key] = [_("This is given more than once.")]
             elif data.get(key) is not None and (fault := _fault_of_type(field, data[key])):
                 faults[key] = [fault]

@@ -1,0 +1,1 @@
+"""What the laboratories think of a round, once its final report is out."""

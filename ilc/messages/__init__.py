@@ -1,0 +1,1 @@
+"""Messages between the staff and the laboratories."""

@@ -1,0 +1,1 @@
+"""The feedback on all of a provider's rounds, by year."""
