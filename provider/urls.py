@@ -1,4 +1,5 @@
 from provider.audit import urls as audit
+from provider.bilaterals import urls as bilaterals
 from provider.cases import urls as cases
 from provider.feedback import urls as feedback
 from provider.orders import urls as orders
@@ -12,6 +13,7 @@ _PARTS = [
     feedback,
     orders,
     stock,
+    bilaterals,
 ]
 urlpatterns = [pattern for part in _PARTS for pattern in part.urlpatterns]
 api = [pattern for part in _PARTS for pattern in part.api]

@@ -126,7 +126,7 @@ def may_dispatch(access: Access, route: Route, stop: Stop) -> bool:
 
 def seen(access: Access, route: Route, stop: Stop, damage: Sequence[DamageReport] = ()) -> SeenStop:
     round, state = access.round, _state(route, stop)
-    handles = not access.is_closed and (access.runs or is_own(access, stop.participation))
+    handles = access.follows_parcel and (access.runs or is_own(access, stop.participation))
     following = route.after(stop) if handles and route.knows_next(stop) else None
     sender = route.before(stop) if state == "expected" else None
     due = {"expected": stop.start, "here": route.after(stop) and stop.end}.get(state)

@@ -17,7 +17,7 @@ from ilc.circulation.route import people_at
 from ilc.circulation.stages import move_to
 from ilc.models.audit import Action
 from ilc.models.circulation import MAX_DAYS, Stop
-from ilc.models.rounds import BEFORE_FINAL, Stage
+from ilc.models.rounds import Stage
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import differences, record, values_of
 from web.links import site_link
@@ -67,7 +67,10 @@ def record_receipt(
     note: str = "",
     photo: Photo | None = None,
 ) -> None:
-    with access.changing(HANDLE, BEFORE_FINAL) as round, replanning_at(access, stop) as change:
+    with (
+        access.changing(HANDLE, access.round.parcel_stages) as round,
+        replanning_at(access, stop) as change,
+    ):
         route, stop = change.route, change.route.find(stop)
         require_own(access, stop.participation)
         if not may_receive(access, route, stop):
@@ -116,7 +119,7 @@ def _tell_next(change: Change, stop: Stop) -> None:
 def record_dispatch(
     access: Access, stop: Stop, date: date, carrier: str, tracking_number: str = ""
 ) -> None:
-    with access.changing(HANDLE, BEFORE_FINAL), replanning_at(access, stop) as change:
+    with access.changing(HANDLE, access.round.parcel_stages), replanning_at(access, stop) as change:
         route, stop = change.route, change.route.find(stop)
         require_own(access, stop.participation)
         if not (following := route.after(stop)):
@@ -144,7 +147,7 @@ def _forget_dispatch(stop: Stop) -> None:
 
 def undo_record(access: Access, stop: Stop, reason: str) -> None:
     """Take back the newest receipt or dispatch, which must be this stop's."""
-    with access.changing(RUN, BEFORE_FINAL), replanning_at(access, stop) as change:
+    with access.changing(RUN, access.round.parcel_stages), replanning_at(access, stop) as change:
         route, stop = change.route, change.route.find(stop)
         following = route.after(stop)
         if not stop.received_on or (following and following.received_on):

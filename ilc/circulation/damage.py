@@ -10,7 +10,7 @@ from documents.models import StoredFile
 from ilc.circulation.route import Route
 from ilc.models.audit import Action
 from ilc.models.circulation import DamageReport, Stop
-from ilc.models.rounds import BEFORE_FINAL, Round
+from ilc.models.rounds import Round
 from ilc.rounds.access import RUN, Access
 from ilc.rounds.audit.trail import record
 from web.links import site_link
@@ -47,7 +47,7 @@ def close_damage(access: Access, stop: Stop, reason: str, seen: int | None = Non
 
     `seen` is the number of reports that the organiser was shown, if known.
     """
-    with access.changing(RUN, BEFORE_FINAL):
+    with access.changing(RUN, access.round.parcel_stages):
         if seen not in {None, stop.damage_reports.count()}:
             raise ValidationError(_("A further report has come in. Go back and read it first."))
         if not Stop.objects.filter(id=stop.id, damage_is_open=True).update(damage_is_open=False):

@@ -102,12 +102,12 @@ def _recalls(round: Round) -> Iterator[Step]:
 
 def circulation_steps(access: Access) -> Iterator[Step]:
     round = access.round
-    if round.is_closed or round.is_simultaneous:
+    if not access.follows_parcel or round.is_simultaneous:
         return
     routes = routes_of(round)
     for route in routes if access.runs else []:
         yield from _damage(round, route)
-    if round.stage not in TRAVELLING:
+    if round.stage not in TRAVELLING and not round.is_bilateral:
         return
     if access.runs:
         yield from _planning(round, routes)

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from accounts.mail import notify
 from ilc.check_requests.actions import close_checks
 from ilc.circulation.stages import move_to
-from ilc.core.report_snapshot import Texts
+from ilc.core.report_snapshot import ReportSnapshot, Texts
 from ilc.enrolment.disclosure.consent import members_of
 from ilc.follow_up.issuing import follow_up
 from ilc.issuing.assemble import assemble, fingerprint
@@ -47,6 +47,13 @@ def save_texts(access: Access, edition: int | None = None, **sections: str) -> R
     return texts
 
 
+def _check_as_previewed(snapshot: ReportSnapshot, previewed: str) -> None:
+    if previewed and previewed != fingerprint(snapshot):
+        raise ValidationError(
+            _("The report has changed since you opened this page. Look at it again, then issue it.")
+        )
+
+
 def _issue(access: Access, final: bool, previewed: str) -> Report:
     round = access.round
     snapshot = assemble(round, "final" if final else "draft", access.user.name)
@@ -59,10 +66,7 @@ def _issue(access: Access, final: bool, previewed: str) -> Report:
         unchanged = msgspec.structs.replace(previous.read(), previous=snapshot.previous, changes=[])
         if fingerprint(unchanged) == fingerprint(snapshot):
             raise ValidationError(_("Nothing has changed since %(name)s.") % {"name": previous})
-    if previewed and previewed != fingerprint(snapshot):
-        raise ValidationError(
-            _("The report has changed since you opened this page. Look at it again, then issue it.")
-        )
+    _check_as_previewed(snapshot, previewed)
     round.reports.update(superseded=True)
     report = round.reports.create(
         kind=snapshot.status,
@@ -93,9 +97,19 @@ def issue_draft_report(access: Access, previewed: str = "") -> Report:
         return _issue(access, final=False, previewed=previewed)
 
 
-def issue_final_report(access: Access, previewed: str = "") -> Report:
-    """Issue the final report, or while an amendment is open the amended one."""
-    with access.changing(RUN, [Stage.IN_EVALUATION, Stage.DRAFT_ISSUED, Stage.AMENDING]):
+def issue_final_report(
+    access: Access, previewed: str = "", conclusions: str | None = None
+) -> Report:
+    """Issue the final report, or while an amendment is open the amended one.
+
+    `conclusions` are written in the same change, and are no part of what was previewed.
+    """
+    early = UNDER_WAY if access.round.is_bilateral else [Stage.IN_EVALUATION]
+    with access.changing(RUN, [*early, Stage.DRAFT_ISSUED, Stage.AMENDING]) as round:
+        if conclusions is not None:
+            _check_as_previewed(assemble(round, "final"), previewed)
+            save_texts(access, conclusions=conclusions)
+            previewed = ""
         return _issue(access, final=True, previewed=previewed)
 
 

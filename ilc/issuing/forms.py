@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from documents.fields import text_area
 from ilc.models.reports import SECTIONS, ReportTexts
+from ilc.models.rounds import MAX_TEXT
 
 
 class TextsForm(forms.ModelForm):
@@ -26,6 +27,16 @@ class TextsForm(forms.ModelForm):
 
 class IssueForm(forms.Form):
     previewed = forms.CharField(widget=forms.HiddenInput)
+
+
+class BilateralIssueForm(IssueForm):
+    conclusions = forms.CharField(
+        label=_("Conclusions"),
+        help_text=_("Optional. The outcome, and advice on reading the scores, are added for you."),
+        required=False,
+        max_length=MAX_TEXT,
+        widget=text_area(),
+    )
 
 
 class PublishNamesForm(forms.Form):

@@ -59,7 +59,7 @@ def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         found.append(_("This round is closed."))
     elif round.is_being_amended and not final:
         found.append(_("An amended report is issued without a draft."))
-    elif final and round.is_before_draft and not round.imported_from_id:
+    elif final and round.is_before_draft and not (round.imported_from_id or round.skips_draft):
         found.append(_("Participants must have seen a draft first."))
     elif final and not round.is_being_amended and (draft := held_up_report(round)):
         text = _(
@@ -112,7 +112,7 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
     if unchecked := sum(status != CertificateStatus.AGREES for status in statuses):
         text = _("Certificates not yet found to agree with the results: %(count)d.")
         found.append(text % {"count": unchecked})
-    if not snapshot.texts.conclusions.strip():
+    if not (snapshot.texts.conclusions.strip() or (final and round.skips_draft)):
         found.append(_("No conclusions have been written."))
     return found + (_cautions_on_comments(round, snapshot) if final else [])
 

@@ -8,15 +8,20 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from msgspec.structs import replace
 
+from documents.blocks import Table
 from documents.marking import marked_copy
 from ilc.certificates.checklist import drafted_comments
 from ilc.core.report_snapshot import causes_first
+from ilc.core.snapshot import Snapshot
+from ilc.evaluation.formatting import shown_measurands
 from ilc.evaluation.sizes import MOST_CHANGES, is_large
+from ilc.evaluation.tables import laboratory_table
 from ilc.issuing import actions
 from ilc.issuing.assemble import assemble, fingerprint
 from ilc.issuing.drawings import of_preview, preview_file
-from ilc.issuing.forms import IssueForm, TextsForm
+from ilc.issuing.forms import BilateralIssueForm, IssueForm, TextsForm
 from ilc.issuing.readiness import cautions, obstacles
 from ilc.models.reports import SECTIONS, ReportTexts
 from ilc.reports.document import MOST_CODES_LISTED
@@ -93,8 +98,17 @@ def preview_docx(request: HttpRequest, access: Access) -> HttpResponseBase:
     return _preview_download(request, access, "docx")
 
 
+def _only_laboratory(evaluation: Snapshot) -> Table:
+    (laboratory,), measurands = evaluation.inputs.laboratories, shown_measurands(evaluation)
+    table = laboratory_table(evaluation, measurands.values(), laboratory.code)
+    return replace(table, caption=laboratory.name or table.caption)
+
+
 def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:
     form = IssueForm(posted(request))
+    if is_at_once := final and access.round.skips_draft:
+        written = {"conclusions": access.round.texts.conclusions}
+        form = BilateralIssueForm(posted(request), initial=written)
     if form.is_valid():
         with refusals_on(form):
             issue = actions.issue_final_report if final else actions.issue_draft_report
@@ -109,6 +123,7 @@ def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:
         "reports/issue",
         form=form,
         final=final,
+        scores=is_at_once and _only_laboratory(snapshot.evaluation),
         overtaken_by=access.round.reports.last() if form.errors and access.is_closed else None,
         snapshot=snapshot,
         changes=causes_first(snapshot.changes)[:MOST_CHANGES] if is_cut else snapshot.changes,

@@ -39,6 +39,7 @@ class Action(models.TextChoices):
     ORDER_CHANGED = "order_changed", _("Changed an order")
     INVOICED = "invoiced", _("Marked an order as invoiced")
     CUSTOMS_DECLARED = "customs_declared", _("Changed an item's customs details")
+    REQUEST_TAKEN_UP = "request_taken_up", _("Took up a request for a bilateral")
     STATUS_CHANGED = "status_changed", _("Changed a laboratory's status")
     CALIBRATION_ENTERED = "calibration_entered", _("Entered a reference calibration")
     CALIBRATION_CORRECTED = "calibration_corrected", _("Corrected a reference calibration")

@@ -235,6 +235,9 @@ class Round(models.Model):
         db_default="",
         help_text="Blank is coded, but scores only wherever the reference depends on the date.",
     )
+    is_bilateral = models.BooleanField(
+        default=False, db_default=False, help_text="It was made for one laboratory's request."
+    )
     shows_deviations = models.BooleanField(
         default=True, help_text="To other codes' readers, where references depend on the date."
     )
@@ -283,6 +286,17 @@ class Round(models.Model):
         return self.has_schedule and (
             self.method == Method.LINEAR or self.has_calibrations or "dates" in self.needs(True)
         )
+
+    @property
+    def skips_draft(self) -> bool:
+        """Whether the final report can come next, as in a bilateral with its one laboratory."""
+        is_next = self.is_bilateral and self.is_under_way
+        return is_next and self.participations.exclude(code="").count() == 1
+
+    @property
+    def parcel_stages(self) -> tuple[str, ...]:
+        """Those in which the parcel is followed. A bilateral's may come home after its report."""
+        return (*BEFORE_FINAL, Stage.FINAL) if self.is_bilateral else BEFORE_FINAL
 
     @property
     def is_named(self) -> bool:

@@ -3,6 +3,9 @@
 import hashlib
 from collections.abc import Mapping
 from datetime import date
+from decimal import Decimal
+from typing import Protocol
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -17,7 +20,6 @@ from ilc.circulation.replanning import follow_address
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation, Role
 from ilc.models.orders import Order
-from ilc.models.rounds import Round
 from ilc.rounds.access import RUN, Access, Right
 from ilc.rounds.audit.trail import differences, record, values_of
 from web.links import site_link
@@ -37,7 +39,24 @@ OFFER_CHANGED = gettext_lazy(
 Details = Mapping[str, str]
 
 
-def offer_of(round: Round) -> str:
+class Offering(Protocol):
+    """What can be ordered: a round, or a bilateral on request."""
+
+    @property
+    def id(self) -> UUID: ...
+    @property
+    def provider(self) -> Organisation: ...
+    @property
+    def fee(self) -> Decimal | None: ...
+    @property
+    def stated_fee(self) -> str: ...
+    @property
+    def terms(self) -> str: ...
+    @property
+    def stays_put(self) -> bool: ...
+
+
+def offer_of(round: Offering) -> str:
     """Give a fingerprint of the fee and terms, to tell whether they changed after being shown."""
     stated = f"{round.stated_fee}\0{' '.join(round.terms.split())}"
     return hashlib.sha256(stated.encode()).hexdigest()[:16]
@@ -61,13 +80,25 @@ def usual_details(order: Order | None) -> dict[str, str]:
     return {name: getattr(order, name) for name in DETAILS if order and name != "order_number"}
 
 
+def completed(details: Details, laboratory: Organisation, provider: Organisation) -> dict[str, str]:
+    """Take the details that are not given from the laboratory's last order with this provider."""
+    values = usual_details(last_order(laboratory, provider))
+    if "delivery_address" in details:
+        values.pop("delivery_country", None)  # it belonged to the earlier address
+    return values | {name: details[name] for name in DETAILS if name in details}
+
+
+def check_delivery(order: Order) -> None:
+    if order.delivery_country and not order.delivery_address:
+        refusal = _("Give the delivery address too, or leave the country empty.")
+        raise ValidationError({"delivery_country": refusal})
+
+
 def _save(access: Access, order: Order, values: Mapping[str, object], action: Action) -> bool:
     before = values_of(order, values)
     for name, value in values.items():
         setattr(order, name, value)
-    if order.delivery_country and not order.delivery_address:
-        refusal = _("Give the delivery address too, or leave the country empty.")
-        raise ValidationError({"delivery_country": refusal})
+    check_delivery(order)
     order.save()
     after = values_of(order, values)
     if is_changed := bool(differences(before, after)):
@@ -88,9 +119,7 @@ def place_order(access: Access, participation: Participation, details: Details |
         return order
     values: dict[str, object] = {}
     if order._state.adding:
-        values |= usual_details(last_order(participation.laboratory, round.provider))
-        if "delivery_address" in details:
-            values.pop("delivery_country", None)  # it belonged to the earlier address
+        values |= completed(details, participation.laboratory, round.provider)
     values |= {name: details[name] for name in DETAILS if name in details}
     values |= {name: getattr(round, name) for name in OFFER}
     order.accepted_at = timezone.now()

@@ -6,8 +6,15 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Organisation
 from documents.fields import DayField, text_area
 from ilc.models.orders import Order
-from ilc.models.rounds import Round
-from ilc.orders.actions import DELIVERY, DETAILS, OFFER_CHANGED, last_order, offer_of, usual_details
+from ilc.orders.actions import (
+    DELIVERY,
+    DETAILS,
+    OFFER_CHANGED,
+    Offering,
+    last_order,
+    offer_of,
+    usual_details,
+)
 
 
 class DetailsForm(forms.ModelForm):
@@ -16,7 +23,7 @@ class DetailsForm(forms.ModelForm):
         fields = DETAILS
         widgets = {"billing_address": text_area(), "delivery_address": text_area()}
 
-    def __init__(self, data: Any, round: Round, **more: Any) -> None:
+    def __init__(self, data: Any, round: Offering, **more: Any) -> None:
         super().__init__(data, **more)
         self.round = round
         for name in DELIVERY if round.stays_put else []:
@@ -39,7 +46,7 @@ class OrderForm(DetailsForm):
         error_messages={"required": _("Tick this to take part.")},
     )
 
-    def __init__(self, data: Any, round: Round, laboratory: Organisation | None = None) -> None:
+    def __init__(self, data: Any, round: Offering, laboratory: Organisation | None = None) -> None:
         """It starts from the `laboratory`'s last order with this round's provider."""
         self.last = last_order(laboratory, round.provider) if laboratory else None
         self.offer = offer_of(round)

@@ -138,7 +138,10 @@ def _certificate(round: Round, participation: Participation) -> Iterator[Duty]:
 
 def _reports(round: Round, active: list[Participation]) -> Iterator[Duty]:
     staff = staff_of(round)
-    if round.stage == Stage.IN_EVALUATION:
+    if round.skips_draft and any(each.submissions.exists() for each in active):
+        organisers, text = list(managers_of(round.provider)), _("Authorise the final report.")
+        yield Duty("final", deadlines.draft_due(round), text, organisers, organisers)
+    elif round.stage == Stage.IN_EVALUATION:
         yield Duty("draft", deadlines.draft_due(round), _("Issue the draft report."), staff, staff)
     if round.stage != Stage.DRAFT_ISSUED:
         return

@@ -115,7 +115,12 @@ def _awaited(round: Round, count: int, progress: Collection[Progress]) -> Step:
     return Step(round, text % {"count": count}, _("See evaluation"), "evaluation", due=due)
 
 
-def _staff(round: Round) -> Iterator[Step]:
+def _staff(access: Access) -> Iterator[Step]:
+    round = access.round
+    if access.runs and round.skips_draft and not _unreported(round):
+        text = _("The results are in. Look at the scores, and issue the report and certificate.")
+        yield Step(round, text, _("Review"), "issue-final", due=deadlines.draft_due(round))
+        return
     if round.stage == Stage.IN_EVALUATION:
         text = _("Write the report's text and issue the draft.")
         yield Step(
@@ -185,6 +190,8 @@ def _participant(
         text = _("Your results are in. The draft will appear here when it is issued.")
         if settings.HAS_MAIL_SERVER:
             text = _("Your results are in. You will get an e-mail when the draft is issued.")
+        if round.is_bilateral:
+            text = _("Your results are in. The report and your certificate come next.")
         yield Step(round, text, _("See your receipt"), "submission", (last.id,), waiting=True)
     elif round.has_schedule and not expected and not access.runs:
         text = _("The organiser has yet to put your laboratory in a loop.")
@@ -297,7 +304,7 @@ def next_steps(access: Access) -> list[Step]:
     if access.sees_calibrations and not round.is_closed:
         steps += reference_steps(access)
     if access.is_staff:
-        steps += _staff(round)
+        steps += _staff(access)
     latest = [] if round.is_closed else [(own, own.last_submission()) for own in access.own]
     for own, last in latest:
         steps += _participant(access, own, last)

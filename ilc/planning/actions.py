@@ -154,6 +154,8 @@ def fixed_fields(round: Round) -> dict[str, str]:
     if round.stage != Stage.PLANNED:
         announced = ["kind", "asks_certificates", *RULE_FIELDS]
         fixed |= dict.fromkeys(announced, _("Fixed, since it was announced with the round."))
+    if round.is_bilateral:
+        fixed["is_by_invitation"] = _("Fixed, since a bilateral appears nowhere in public.")
     if not round.is_before_draft:
         fixed["identifier"] = _("Fixed, since a report has been issued under it.")
         fixed["lettered_drafts"] = _("Fixed, since a report has been issued.")

@@ -59,7 +59,10 @@ def _of_the_parties(snapshot: ReportSnapshot) -> object:
 
 def round_differs(issued: ReportSnapshot, now: ReportSnapshot) -> bool:
     """Tell whether the round's own data or texts are no longer those of the report."""
-    is_replanned = issued.schedule != now.schedule and not now.is_imported
+    # A parcel's coming home after the report changes nothing that it says.
+    out = {each.loop for each in issued.schedule.travels if not each.last}
+    travels = [replace(x, last=None) if x.loop in out else x for x in now.schedule.travels]
+    is_replanned = issued.schedule != replace(now.schedule, travels=travels) and not now.is_imported
     with_dates = not is_undated(issued.evaluation)
     return is_replanned or _of_the_round(issued, with_dates) != _of_the_round(now, with_dates)
 

@@ -89,6 +89,10 @@ class Access:
         return self.stage not in BEFORE_FINAL
 
     @property
+    def follows_parcel(self) -> bool:
+        return self.stage in self.round.parcel_stages
+
+    @property
     def own_code(self) -> str:
         return self.own[0].code if self.own else ""
 

@@ -58,7 +58,7 @@ def leg_from(access: Access, stop: Stop) -> Leg:
     stop = route.find(stop)
     if not (following := route.after(stop)):
         raise ValidationError(_("This is the last stop."))
-    if not (access.runs or (route.knows_next(stop) and not access.is_closed)):
+    if not (access.runs or (route.knows_next(stop) and access.follows_parcel)):
         raise ValidationError(
             _("The papers are here from your turn until the parcel has reached the next stop.")
         )

@@ -1,5 +1,5 @@
 """The schema of a provider's records."""
 
-from provider.models import audit, cases, stock
+from provider.models import audit, bilaterals, cases, stock
 
-__all__ = ["audit", "cases", "stock"]
+__all__ = ["audit", "bilaterals", "cases", "stock"]

@@ -28,6 +28,10 @@ class ProviderAction(models.TextChoices):
     STOCK_RETURNED = "stock_returned", _("Recorded an artefact's return")
     STOCK_CONTRADICTS = "stock_contradicts", _("A report was held against later calibrations")
     STOCK_ASSESSED = "stock_assessed", _("Assessed a contradicted report")
+    OFFER_SAVED = "offer_saved", _("Saved an offer of a bilateral")
+    OFFER_REMOVED = "offer_removed", _("Removed an offer of a bilateral")
+    BILATERAL_REQUESTED = "bilateral_requested", _("Requested a bilateral")
+    BILATERAL_ANSWERED = "bilateral_answered", _("Changed the status of a request for a bilateral")
 
 
 def actions() -> list[tuple[str, Any]]:

@@ -136,8 +136,8 @@ def save_artefact(
 def remove_artefact(access: ProviderAccess, artefact: StockArtefact) -> None:
     """Remove one that was registered by mistake."""
     with changing(access, artefact):
-        if artefact.calibrations.exists() or artefact.uses.exists():
-            raise ValidationError(_("It has calibrations or rounds, which are kept. Retire it."))
+        if artefact.calibrations.exists() or artefact.uses.exists() or artefact.offers.exists():
+            raise ValidationError(_("It has a calibration, a round or an offer. Retire it."))
         record(access, ProviderAction.STOCK_REMOVED, artefact, before=described(artefact))
         artefact.delete()
 

@@ -42,7 +42,8 @@ class Outing:
         first, last = self.round.circulation_start, self.round.circulation_end
         if self.stays:
             opening, closing = self.stays[0], self.stays[-1]
-            first, last = opening.received_on or opening.start, closing.received_on or closing.end
+            first = min(opening.start, opening.dispatched_on or opening.start)
+            last = closing.received_on or closing.end
         first, last = first or last, self.use.returned_on or last or first
         return Period(min(first, last), last) if first and last else None
 
@@ -119,7 +120,7 @@ def whereabouts(artefact: StockArtefact, outings: Sequence[Outing]) -> str:
     return away.place() if away else artefact.kept_at or _("In stock")
 
 
-def _booked(outings: Sequence[Outing]) -> Iterator[tuple[Outing, Period]]:
+def bookings(outings: Sequence[Outing]) -> Iterator[tuple[Outing, Period]]:
     away = away_with(outings)
     for each in outings:
         if each.is_booked and each.period and (each is away or not each.has_left):
@@ -133,14 +134,14 @@ def clashes_with(period: Period, outings: Sequence[Outing], but: UUID | None = N
     text = _("The dates clash with %(round)s, which has the artefact from %(first)s to %(last)s.")
     return [
         text % {"round": each.round.identifier, **days._asdict()}
-        for each, days in _booked(outings)
+        for each, days in bookings(outings)
         if each.round.id != but and days.meets(period)
     ]
 
 
 def cautions_on(artefact: StockArtefact, outings: Sequence[Outing]) -> dict[UUID, list[str]]:
     """Say, by round, what stands in the way of those that have booked the artefact."""
-    booked, found = list(_booked(outings)), {}
+    booked, found = list(bookings(outings)), {}
     live = [each for each, _days in booked]
     late = _("It runs past %(due)s, when the artefact’s next calibration is due.")
     for each, days in booked:

@@ -16,6 +16,7 @@ def provider_tabs(context: template.Context) -> dict[str, Any]:
         (_("Stock"), "stock"),
         (_("Complaints and appeals"), "cases"),
         (_("Feedback"), "feedback"),
+        (_("Bilaterals"), "bilaterals"),
         (_("Audit trail"), "audit"),
     ]
     id = context["provider"].id

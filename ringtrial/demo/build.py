@@ -6,6 +6,7 @@ from accounts.mail import send_mail
 from accounts.models import User
 from jobs.models import Job
 from jobs.queue import run_job
+from ringtrial.demo.bilateral import run_bilateral
 from ringtrial.demo.budgets import save_budgets
 from ringtrial.demo.cast import create_cast
 from ringtrial.demo.ewv import save_ewv
@@ -30,6 +31,7 @@ def ensure_demo() -> None:
     circulate_pressure(cast)
     run_moisture_rounds(cast)
     run_key_comparison(cast)
+    run_bilateral(cast)
     save_budgets(cast)
     save_moisture(cast)
     save_ewv(cast)

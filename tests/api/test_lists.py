@@ -17,7 +17,11 @@ from ilc.models.messages import Feedback
 from ilc.models.submissions import Submission
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.items import save_item
+from provider.access import provider_access
+from provider.bilaterals.offers import save_offer
+from provider.bilaterals.requests import request_bilateral
 from provider.cases.actions import lodge_case
+from provider.stock.artefacts import save_artefact
 from tests.api.caller import ROOT, schema
 from tests.budgets.moisture.saved import save_moisture
 from tests.calibration.saved import save_curve
@@ -63,6 +67,11 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         save_moisture(user, provider, title)
         create_day(user, provider, title, timezone.localdate(), [Row("tare", water_ug="9")])
         save_curve(user, provider, title)
+        access = provider_access(user, provider.id)
+        stock = save_artefact(access, None, [point], name=title)
+        offer = save_offer(access, None, stock=stock, title=title, description="Simulated.")
+        order = {"delivery_address": "Gate 4"}
+        request_bilateral(scene.alpha.user, offer, scene.alpha.organisation, order=order)
     for person in scene.laboratories:
         ask_to_check(scene.staff, person.participation)
         asked = send_message(person.on(scene.round), "A question", "Why?")

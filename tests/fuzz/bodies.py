@@ -46,6 +46,7 @@ _SOUND = {
     "register_artefact": {"points": [{"quantity": "Mass", "nominal": "1", "unit": "kg"}]},
     "enter_stock_calibration": {"results": [_RESULT]},
     "attach_stock_certificate": {"file": dcc("100", "0.2", "1.4", r"\kilo\pascal")},
+    "request_bilateral": {"order": {"delivery_address": "Gate 4"}},
     "add_stock_photo": {"photo": picture()},
     "change_method": {"method": "mean-rectangular"},
     "record_receipt": {"photo": picture()},

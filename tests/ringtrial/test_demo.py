@@ -19,12 +19,13 @@ def test_the_demo_holds_the_published_scores_and_is_built_once(db):
     ensure_demo()
     assert sorted(Round.objects.values_list("kind", "stage")) == [
         ("calibration", "final"),
+        ("calibration", "final"),
         ("calibration", "in_circulation"),
         ("sequential", "final"),
         ("simultaneous", "final"),
         ("simultaneous", "in_circulation"),
     ]
-    finished = Round.objects.get(kind="calibration", stage="final")
+    finished = Round.objects.get(kind="calibration", stage="final", is_bilateral=False)
     snapshot = finished.evaluations.last().snapshot()
     assert humidity.scores_in(snapshot) == humidity.PUBLISHED_EN
     assert Counter(s.power for s in snapshot.scores) == {"strong": 2, "limited": 39, "weak": 15}

@@ -107,6 +107,21 @@ def _on_coded(round: Round, disclosure: str, is_dated: bool) -> list[str]:
     return [*texts, risk] if round.has_schedule else texts
 
 
+def _on_named_round() -> str:
+    return _(
+        "The reports give each laboratory’s name with its dates of measurement, its results and "
+        "its scores. The provider may publish the final report."
+    )
+
+
+def bilateral_statement() -> str:
+    """Say what a bilateral discloses."""
+    return _(
+        "The report gives the laboratory’s name with its date of measurement, its results and its "
+        "scores. It goes to the laboratory alone, and the provider does not publish it."
+    )
+
+
 def statement(round: Round, disclosure: str | None = None, is_dated: bool | None = None) -> str:
     """Say what the reports show, under the round's disclosure or else under the one given.
 
@@ -117,12 +132,7 @@ def statement(round: Round, disclosure: str | None = None, is_dated: bool | None
     is_dated = depends_on_date(round) if is_dated is None else is_dated
     effective = in_effect(round, disclosure, is_dated)
     if effective == Disclosure.NAMED:
-        texts = [
-            _(
-                "The reports give each laboratory’s name with its dates of measurement, its "
-                "results and its scores. The provider may publish the final report."
-            )
-        ]
+        texts = [bilateral_statement() if round.is_bilateral else _on_named_round()]
     elif effective == Disclosure.CODED:
         texts = _on_coded(round, disclosure, is_dated)
     else:

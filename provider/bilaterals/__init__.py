@@ -1,0 +1,1 @@
+"""Bilateral comparisons on request: the offer, the request, and the round that it becomes."""
