@@ -19,6 +19,8 @@ from typing import Any, TypeVar
 import django
 from django.utils import translation
 
+from jobs.memory import trim
+
 logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
@@ -41,6 +43,7 @@ def call_in_child(function: Callable[..., T], *arguments: Any, progress: Progres
     with tempfile.TemporaryFile() as call, tempfile.TemporaryFile() as errors:
         pickle.dump((function, arguments, translation.get_language()), call)
         call.seek(0)
+        trim()
         with subprocess.Popen(
             command, stdin=call, stdout=subprocess.PIPE, stderr=errors, env=environment
         ) as child:

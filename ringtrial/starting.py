@@ -1,9 +1,7 @@
 """What every long-running process does first: get a database that is ready, and say hello."""
 
-import ctypes
 import gc
 import os
-import platform
 import sys
 import time
 from collections.abc import Iterator
@@ -20,12 +18,12 @@ from django.db.migrations.exceptions import InconsistentMigrationHistory
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
+from jobs.memory import return_large_blocks
 from ringtrial.data_folder import running_folder
 from ringtrial.records import schema
 
 # Any number, as long as every version uses the same one.
 _MIGRATION_LOCK = 17043
-_M_MMAP_THRESHOLD = -3  # from glibc's malloc.h
 
 
 class CannotStart(Exception):
@@ -40,9 +38,7 @@ def refuse(command: str, message: object) -> int:
 def load_site() -> None:
     # At Python's own threshold, a fifth of a large report's time goes to searching for cycles.
     gc.set_threshold(10_000)
-    if platform.libc_ver()[0] == "glibc":
-        # Left to itself, malloc keeps freed blocks of up to 32 MB, for each thread separately.
-        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 2**18)
+    return_large_blocks()
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ringtrial.settings")
     try:
         django.setup()

@@ -15,6 +15,7 @@ from django.conf import settings
 from ringtrial.commands._listening import add_address, listen, own_address
 from ringtrial.heartbeat import look_for_stored_files, present_as
 from ringtrial.proxy import MAX_REQUEST_BYTES
+from ringtrial.request_queues import TwoQueues
 from ringtrial.starting import CannotStart, greet, load_site, migrate, prepare_for_pages, refuse
 
 
@@ -69,6 +70,7 @@ def _serve(arguments: Namespace, listener: socket.socket) -> None:
         cleanup_interval=5,
         asyncore_use_poll=True,
     )
+    server.task_dispatcher = TwoQueues(server.task_dispatcher)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     greet()
     server.run()
