@@ -349,23 +349,24 @@
   block(above: 17pt, breakable: false, {
     block(below: 8pt, text(size: 12.5pt, weight: "bold", fill: accent, doc.contents))
     set text(size: 9.5pt)
-    context {
-      let entries = query(heading.where(level: 1)).map(it => link(it.location(), grid(
-        columns: (17pt, 1fr),
-        (it.numbering)(),
-        {
-          it.body
-          box(width: 1fr, inset: (x: 4pt), text(fill: quiet, repeat(gap: 2.5pt)[.]))
-          str(it.location().page())
-        },
-      )))
-      let half = calc.ceil(entries.len() / 2)
-      grid(
-        columns: (1fr, 1fr),
-        column-gutter: 28pt,
-        ..(entries.slice(0, half), entries.slice(half)).map(part => stack(spacing: 6pt, ..part)),
-      )
-    }
+    // The entries have their size before any page is known. Otherwise all that follows would move
+    // in the second pass, and Typst would keep two layouts of it in memory.
+    let listed = (doc.front + doc.sections).filter(item => item.kind == "section")
+    let entries = listed.enumerate().map(((i, item)) => context {
+      let found = query(heading.where(level: 1)).at(i, default: none)
+      let entry = grid(columns: (17pt, 1fr), item.label, {
+        plain(item.title)
+        box(width: 1fr, inset: (x: 4pt), text(fill: quiet, repeat(gap: 2.5pt)[.]))
+        if found == none { "0" } else { str(found.location().page()) }
+      })
+      if found == none { entry } else { link(found.location(), entry) }
+    })
+    let half = calc.ceil(entries.len() / 2)
+    grid(
+      columns: (1fr, 1fr),
+      column-gutter: 28pt,
+      ..(entries.slice(0, half), entries.slice(half)).map(part => stack(spacing: 6pt, ..part)),
+    )
   })
 }
 

@@ -98,6 +98,8 @@ def render_report(job: Job) -> None:
     else:
         prepared = _prepare(drawing.source(), nonce, progress)
     drawing.keep(prepared.page)
+    prepared = prepared._replace(page=b"")
+    del drawing  # which holds the snapshot, while Typst needs the memory
     pdf, workbook = typeset_layout(prepared.layout), prepared.workbook
     bundle = prepared.bundle.with_pdf(pdf)
     undated = prepared.undated.with_pdf(pdf) if prepared.undated else None

@@ -12,7 +12,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 from scipy.special import sici
 
 from metrology.consensus.hierarchical.model import Model, log_sum
@@ -220,6 +219,8 @@ def _below(z: Floats, nodes: Floats, step: float) -> Floats:
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    from scipy.optimize import brentq  # slow to import
+
     return float(brentq(function, low, high, xtol=1e-15, rtol=1e-15, maxiter=500))
 
 
