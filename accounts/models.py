@@ -264,3 +264,30 @@ class ApiToken(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class RememberedColumn(models.Model):
+    """The role that an organisation has given a header, in one kind of table."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    organisation = models.ForeignKey(Organisation, models.CASCADE, related_name="+")
+    kind = models.CharField(max_length=30)
+    key = models.TextField(help_text="The header without case, accents and punctuation.")
+    role = models.TextField(help_text="Empty for a column that is not needed.")
+    # In words, since the roles of a round's tables depend on its plan.
+    table = models.TextField()
+    header = models.TextField()
+    meaning = models.TextField()
+    saved_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    saved_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["table", "key"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["organisation", "kind", "key"], name="one_role_a_header"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.header

@@ -1,19 +1,20 @@
 """The form that every kind of saved work starts from."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
+from accounts.table_uploads import TableForm, TableUpload
 from documents.grids import is_header, names_column
-from documents.problems import Refused
+from documents.problems import Problem, Refused
 from documents.tables import Book
 from documents.values import quoted
 
 
-class SavedForm(forms.Form):
+class SavedForm(TableForm):
     """New work asks whose it is only where the user has several organisations."""
 
     title = forms.CharField(label=_("Title"), max_length=200)
@@ -59,25 +60,39 @@ class SavedForm(forms.Form):
                 return False
         return True
 
-    def _show(self, name: str, text: str) -> None:
-        self.data = {**dict(self.data.items()), name: text}
-
 
 class SavedGridForm(SavedForm):
     """Saved work whose grid also takes rows from the fields `file` and `pasted`."""
 
-    def add_rows(self, book: Book) -> None:
-        """Add a table's rows to the grid, or raise Refused."""
+    upload: TableUpload
+    warnings: list[str]
+    belongs_to: Organisation | None = None  # unless the form asks whose it is
+
+    def read_rows(self, book: Book) -> Any:
+        """Read a table whose rows fit into the grid, or raise Refused."""
+        raise NotImplementedError
+
+    def faults_in(self, reading: Any) -> Sequence[Problem]:
+        return ()
+
+    def add_rows(self, reading: Any) -> None:
         raise NotImplementedError
 
     def clean(self) -> None:
-        for name in ("file", "pasted"):
-            if not (table := self.cleaned_data.get(name)):
-                continue
+        upload, given = self.upload, self.cleaned_data
+        beside_file = given.get("file") and given.get("pasted")
+        if not self.receive_table(upload, self.belongs_to or self.owner(), "file", "pasted"):
+            return
+        must_wait = bool(self.errors.keys() & {"file", "pasted"}) and not upload.is_new
+        if reading := self.read_table(upload, self.read_rows, self.faults_in, must_wait):
+            self.warnings += upload.notes
+            self.add_rows(reading)
+            # The rows are in the grid now, and must not be added again if the page comes back.
+            upload.drop()
+        if beside_file:
             try:
-                self.add_rows(table.content)
+                self.add_rows(self.read_rows(beside_file.content))
             except Refused as refusal:
-                self.add_error(name, forms.ValidationError([*map(str, refusal.problems)]))
+                self.add_error("pasted", forms.ValidationError([*map(str, refusal.problems)]))
             else:
-                # The rows are in the grid now, and must not be added again if the page comes back.
-                self._show(name, "")
+                self._show("pasted", "")

@@ -20,12 +20,12 @@ from calibration.correction import Reading, correct
 from calibration.document import calibration_document
 from calibration.drift import Drift, drift_of
 from calibration.models import Calibration, Instrument
-from calibration.reading import read_points
+from calibration.reading import points_kind, read_points
 from calibration.record import Figures, Point
 from calibration.results import calibration_results, corrected_results
 from documents.downloads import as_pdf, as_workbook
-from documents.problems import Refused
 from web.api.operations import Arguments, operation
+from web.api.tables import adjusted, refused_as
 from web.rate_limits import limited
 
 
@@ -113,12 +113,12 @@ def create_curve(user: User, instrument: Instrument, body: Any) -> dict[str, Any
 @operation(_own_instrument, takes=shapes.CurveUploadSerializer, is_upload=True, **_NEW)
 def upload_curve(user: User, instrument: Instrument, body: Any) -> dict[str, Any]:
     """Save a calibration from a table with x and y."""
-    try:
-        table = read_points(body.pop("file").content, instrument.figures())
-    except Refused as refused:
-        raise ValidationError({"file": [str(each) for each in refused.problems]}) from refused
-    saved = actions.create_calibration(user, instrument, points=table.points, **body)
-    return _results(saved, table.warnings)
+    book, mends = adjusted(body["file"].content, points_kind(), body)
+    with refused_as("file"):
+        table = read_points(book, instrument.figures())
+    given = {name: x for name, x in body.items() if name not in ("file", "columns", "mends")}
+    saved = actions.create_calibration(user, instrument, points=table.points, **given)
+    return _results(saved, mends + table.warnings)
 
 
 @operation(_own_curve, gives=shapes.CurveResultsSerializer)

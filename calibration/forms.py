@@ -1,4 +1,5 @@
 from decimal import Decimal
+from functools import partial
 from itertools import zip_longest
 from typing import Any
 
@@ -8,16 +9,26 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from msgspec import structs
 
-from accounts.owned_forms import SavedForm
+from accounts.models import Organisation, User
+from accounts.owned_forms import SavedForm, SavedGridForm
+from accounts.table_uploads import TableForm
 from calibration import reading
 from calibration.actions import too_many_points
 from calibration.correction import Reading
 from calibration.record import MAX_ROWS, UNCERTAINTIES, Figures, Point, Record, at_row, fault_of
 from documents import fields
-from documents.fields import NumberField, PasteField, TableField, not_negative, text_area
+from documents.fields import (
+    NumberField,
+    PasteField,
+    TableField,
+    UploadedTable,
+    not_negative,
+    text_area,
+)
 from documents.grids import reason_left_out
 from documents.notation import typed
 from documents.problems import Refused
+from documents.tables import Book, read_book
 from documents.values import BadValue, parse_typed_number
 from metrology.curves import MAX_DEGREE
 
@@ -75,7 +86,7 @@ def _spread(row: dict[str, str]) -> list[dict[str, str]]:
     return [shared | {"y": y} for y in [*filter(None, map(row.get, _REPLICATES))] or [""]]
 
 
-class CalibrationForm(SavedForm):
+class CalibrationForm(SavedGridForm):
     """The grid's rows stay text, and as they were typed, until all of them can be read."""
 
     date = fields.DayField(label=_("Date of calibration"))
@@ -108,11 +119,17 @@ class CalibrationForm(SavedForm):
         required=False,
     )
 
-    def __init__(self, data: Any, files: Any, record: Record, **shown: Any) -> None:
+    def __init__(
+        self, data: Any, files: Any, user: User, owner: Organisation, record: Record, **shown: Any
+    ) -> None:
         initial = {name: getattr(record, name) for name in _SETTINGS} | shown
         initial |= {name: reading.matrix_as_text(getattr(record, name)) for name in ("Ux", "Uy")}
         super().__init__(data, files, initial=initial)
         del self.fields["organisation"]
+        self.upload, self.belongs_to = self.take_table(user, reading.points_kind()), owner
+        self.matrices = {
+            axis: self.take_table(user, reading.matrix_kind(), f"{axis}-") for axis in ("Ux", "Uy")
+        }
         self.figures = record.figures
         self.rows = self._typed() if self.is_bound else [*map(_texts, record.points)]
         self.faults: dict[int, str] = {}
@@ -126,24 +143,31 @@ class CalibrationForm(SavedForm):
         rows = [dict(zip(names, map(str.strip, line), strict=True)) for line in lines]
         return [row for row in rows if any(row.values())]
 
-    def _add_table(self, name: str) -> None:
-        table = reading.read_points(self.cleaned_data[name].content, self.figures)
+    def read_rows(self, book: Book) -> reading.PointTable:
+        table = reading.read_points(book, self.figures)
         if len(self.rows) + len(table.points) > MAX_ROWS:
             raise Refused(too_many_points())
+        return table
+
+    def add_rows(self, table: reading.PointTable) -> None:
         self.rows += map(_texts, table.points)
         self.warnings += table.warnings[:_PROBLEMS_SHOWN]
         if (more := len(table.warnings) - _PROBLEMS_SHOWN) > 0:
             self.warnings.append(gettext("There are %(count)d more like these.") % {"count": more})
-        # The rows are in the grid now, and must not be added again if this page comes back.
-        self._show(name, "")
 
-    def _read_matrix(self, name: str) -> None:
-        given = self.cleaned_data[name]
-        if axis := name.endswith("_file") and name[:2]:
-            self.cleaned_data[axis] = reading.read_matrix(given.content)
-            self._show(axis, reading.matrix_as_text(self.cleaned_data[axis]))
-        elif isinstance(given, str):
-            self.cleaned_data[name] = reading.typed_matrix(given)
+    def _read_matrix(self, axis: str) -> None:
+        upload = self.matrices[axis]
+        if self.receive_table(upload, None, f"{axis}_file"):
+            if matrix := self.read_table(upload, reading.read_matrix):
+                self.cleaned_data[axis] = matrix
+                self.warnings += upload.notes
+                self._show(axis, reading.matrix_as_text(matrix))
+                upload.drop()
+        elif text := self.cleaned_data.get(axis):
+            try:
+                self.cleaned_data[axis] = reading.typed_matrix(text)
+            except Refused as refused:
+                self.add_error(axis, _refusal(refused))
 
     def _point(self, row: dict[str, str]) -> Point:
         units, numbers = {"x": self.figures.x_unit, "y": self.figures.y_unit}, {}
@@ -164,13 +188,9 @@ class CalibrationForm(SavedForm):
         self.rows = [
             r for r in self.rows if not self.is_own_header(r, dict(self.columns()), numeric)
         ]
-        for name in filter(
-            self.cleaned_data.get, ("file", "pasted", "Ux_file", "Uy_file", "Ux", "Uy")
-        ):
-            try:
-                (self._read_matrix if name[0] == "U" else self._add_table)(name)
-            except Refused as refused:
-                self.add_error(name, _refusal(refused))
+        super().clean()
+        for axis in self.matrices:
+            self._read_matrix(axis)
         for number, row in enumerate(self.rows, 1):
             try:
                 self.points += map(self._point, _spread(row))
@@ -218,7 +238,7 @@ class CalibrationForm(SavedForm):
         ]
 
 
-class ReadingsForm(forms.Form):
+class ReadingsForm(TableForm):
     readings = forms.CharField(
         label=_("Readings"),
         required=False,
@@ -234,26 +254,44 @@ class ReadingsForm(forms.Form):
         _("Leave it empty to take the scatter from the calibration."),
     )
 
-    def __init__(self, data: Any, files: Any, figures: Figures) -> None:
+    def __init__(
+        self, data: Any, files: Any, user: User, owner: Organisation, figures: Figures
+    ) -> None:
         super().__init__(data, files)
+        self.upload, self.belongs_to = self.take_table(user, reading.readings_kind()), owner
         self.figures = figures
         self.found: list[Reading] = []
         self.warnings: list[str] = []
 
+    def _typed(self) -> list[Reading]:
+        """Read the box. A table in it that is refused goes to the preview, if that is free."""
+        given = self.cleaned_data
+        if not (text := given.get("readings")):
+            return []
+        try:
+            found, self.warnings = reading.typed_readings(
+                text, self.figures, reading.UNSTATED, None
+            )
+        except Refused as refused:
+            is_free = not (given.get("file") or self.data.get("kept"))
+            if is_free and any(each.cell or each.key for each in refused.problems):
+                data, name = text.encode(), "pasted.tsv"
+                given["readings"] = UploadedTable(data, name, read_book(data, name))
+            else:
+                self.add_error("readings", _refusal(refused))
+            return []
+        return found
+
     def clean(self) -> None:
+        given, upload, stated = self.cleaned_data, self.upload, self._typed()
+        fields = ["file", *["readings"] * isinstance(given.get("readings"), UploadedTable)]
+        if self.receive_table(upload, self.belongs_to, *fields):
+            read = partial(reading.read_readings, figures=self.figures, p=reading.UNSTATED)
+            if table := self.read_table(upload, read, must_wait=bool(self.errors)):
+                stated += table[0]
+                self.warnings += upload.notes + table[1]
         if self.errors:
             return
-        given, stated = self.cleaned_data, list[Reading]()
-        for name in filter(given.get, ("readings", "file")):
-            read: Any = reading.read_readings if name == "file" else reading.typed_readings
-            source = given[name].content if name == "file" else given[name]
-            try:
-                found, warnings = read(source, self.figures, reading.UNSTATED, None)
-            except Refused as refused:
-                self.add_error(name, _refusal(refused))
-                return
-            stated += found
-            self.warnings += warnings
         self.found = [
             structs.replace(
                 each, p=each.p or given["p"], u=given["u"] if each.u is None else each.u
@@ -263,13 +301,11 @@ class ReadingsForm(forms.Form):
         self.warnings += self._overruled(stated)
         if not self.found:
             self.add_error("readings", gettext("Type, paste or upload at least one reading."))
-        elif given["file"]:
+        elif upload.is_given:
             # A browser forgets the file, and the downloads need its readings again. Only what the
             # rows state is kept, so that the others go on following the fields p and u.
-            self.data = {
-                **dict(self.data.items()),
-                "readings": reading.readings_as_text(stated),
-            }
+            self._show("readings", reading.readings_as_text(stated))
+            upload.drop()
 
     def _overruled(self, stated: list[Reading]) -> list[str]:
         """Say where a row's own p or u takes the place of one that was typed in its field."""

@@ -18,7 +18,9 @@ from documents.tables import (
     CellReader,
     Column,
     Table,
+    TableKind,
     find_table,
+    labels_of,
     position_of,
     read_book,
     refusal_of_unseen,
@@ -74,6 +76,26 @@ _READINGS = [
     Column("u_y", ("u_y", "u reading"), ("u",), numeric=True),
     _EXPANDED,
 ]
+
+
+def points_kind() -> TableKind:
+    repeats = {f"y{n}": _("Reading, repeat %(number)d") % {"number": n} for n in range(2, 11)}
+    labels = {"x": _("Reference value x"), "y": _("Reading y"), **repeats}
+    labels |= {"u_x": _("Standard uncertainty of x"), "u_y": _("Standard uncertainty of y")}
+    labels |= {"cov_xy": _("Covariance of x and y"), "r_xy": _("Correlation of x and y")}
+    labels["left_out"] = _("Left out because")
+    return TableKind("curve", _("Points of a calibration curve"), _POINTS, ["x", "y"], labels, 2)
+
+
+def readings_kind() -> TableKind:
+    labels = labels_of(
+        _READINGS[:-1], y=_("Reading"), p=_("Number of readings p"), u_y=_("Standard uncertainty u")
+    )
+    return TableKind("readings", _("Readings to correct"), _READINGS, ["y"], labels)
+
+
+def matrix_kind() -> TableKind:
+    return TableKind("matrix", _("Covariance matrix"), [], [], {})
 
 
 class PointTable(Struct):

@@ -19,6 +19,7 @@ from calibration.record import EQUATIONS, MAX_MATRIX, MAX_READINGS, MAX_ROWS, MA
 from documents.fields import TableField, not_negative, plausible_k
 from metrology.curves import MAX_DEGREE
 from web.api.fields import Choice, Day, Input, Number, Output, Upload
+from web.api.tables import TableInput
 
 
 def _size() -> Number:
@@ -98,7 +99,7 @@ class _Settings(Serializer):
     equation = Choice(["", *EQUATIONS], required=False)
 
 
-class CurveUploadSerializer(Input, _Settings):
+class CurveUploadSerializer(TableInput, _Settings):
     title = CharField(max_length=200)
     file = Upload(TableField)
 

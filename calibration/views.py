@@ -104,7 +104,8 @@ def _is_to_be_saved(request: HttpRequest, form: CalibrationForm) -> bool:
 def new_calibration(request: SignedInRequest, instrument_id: UUID) -> HttpResponse:
     owner = own(request.user, Instrument, instrument_id)
     blank, today = Record(figures=owner.figures(), points=[]), timezone.localdate()
-    form = CalibrationForm(posted(request), request.FILES or None, blank, date=today)
+    sent = posted(request), request.FILES or None, request.user, owner.organisation
+    form = CalibrationForm(*sent, blank, date=today)
     if _is_to_be_saved(request, form):
         with refusals_on(form):
             saved = actions.create_calibration(request.user, owner, **form.given())
@@ -116,7 +117,8 @@ def new_calibration(request: SignedInRequest, instrument_id: UUID) -> HttpRespon
 def edit_calibration(request: SignedInRequest, curve_id: UUID) -> HttpResponse:
     saved = own(request.user, Calibration, curve_id)
     shown = {name: getattr(saved, name) for name in ("title", "date", "edition")}
-    form = CalibrationForm(posted(request), request.FILES or None, saved.record(), **shown)
+    sent = posted(request), request.FILES or None, request.user, saved.organisation
+    form = CalibrationForm(*sent, saved.record(), **shown)
     if _is_to_be_saved(request, form):
         with refusals_on(form):
             more = {name: form.cleaned_data[name] for name in ("edition", "renew_figures")}
@@ -180,7 +182,8 @@ def readings(request: SignedInRequest, curve_id: UUID) -> HttpResponseBase:
     record, composed = saved.record(), None
     comparison = Comparison(record)
     curve = comparison.chosen and comparison.chosen.curve
-    form = ReadingsForm(posted(request), request.FILES or None, record.figures)
+    sent = posted(request), request.FILES or None, request.user, saved.organisation
+    form = ReadingsForm(*sent, record.figures)
     if curve and form.is_valid():
         found = [correct(record, curve, each) for each in form.found]
         composed = document.readings_document(saved, comparison, found)

@@ -1,7 +1,6 @@
 """Settings, days and traces."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
@@ -20,12 +19,12 @@ from budgets.ewv.day import Row, Settings, Standard, Typed, key_of
 from budgets.ewv.document import day_document
 from budgets.ewv.figures import day_figures
 from budgets.ewv.models import EwvDay, settings_of
-from budgets.ewv.reading import read_sequence, read_trace
+from budgets.ewv.reading import read_sequence, read_trace, runs_kind, trace_kind
 from budgets.ewv.results import calculate
 from documents.downloads import as_pdf, as_workbook
-from documents.problems import Refused
 from documents.values import quoted
 from web.api.operations import Arguments, operation
+from web.api.tables import adjusted, refused_as
 from web.rate_limits import limited
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -39,14 +38,6 @@ def _own(request: Any, day_id: UUID) -> Arguments:
 def _member(request: Any, organisation_id: UUID) -> Arguments:
     organisation = get_object_or_404(request.user.organisations, id=organisation_id)
     return {"user": request.user, "organisation": organisation}
-
-
-@contextmanager
-def _reading() -> Iterator[None]:
-    try:
-        yield
-    except Refused as refusal:
-        raise ValidationError({"file": [*map(str, refusal.problems)]}) from refusal
 
 
 def _results(saved: EwvDay, warnings: Sequence[str] = ()) -> dict[str, Any]:
@@ -90,9 +81,10 @@ def create_ewv_day(user: User, body: Any) -> dict[str, Any]:
 @operation(takes=shapes.EwvUploadSerializer, gives=_RESULTS, status=201, is_upload=True)
 def upload_ewv_day(user: User, body: Any) -> dict[str, Any]:
     """Save and calculate a day from a table with kind, name, mass_g and water_ug."""
-    with _reading():
-        reading = read_sequence(body["file"].content)
-    return _results(_create(user, body, reading.rows), reading.warnings)
+    book, mends = adjusted(body["file"].content, runs_kind(), body)
+    with refused_as("file"):
+        reading = read_sequence(book)
+    return _results(_create(user, body, reading.rows), mends + reading.warnings)
 
 
 @operation(_own, gives=_RESULTS)
@@ -130,9 +122,9 @@ def delete_ewv_day(user: User, saved: EwvDay) -> None:
 @operation(_own, takes=shapes.EwvTraceSerializer, gives=_RESULTS, is_upload=True)
 def upload_ewv_trace(user: User, saved: EwvDay, body: Any) -> dict[str, Any]:
     """Replace a run's water by a table with time_s and current_mA."""
-    warnings: list[str] = []
-    with _reading():
-        trace = read_trace(body["file"].content, body.get("baseline_mA"), warnings)
+    book, warnings = adjusted(body["file"].content, trace_kind(), body)
+    with refused_as("file"):
+        trace = read_trace(book, body.get("baseline_mA"), warnings)
     actions.attach_trace(user, saved, body["row"], trace)
     return _results(saved, warnings)
 

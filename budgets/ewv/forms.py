@@ -1,4 +1,5 @@
 from decimal import Decimal
+from functools import partial
 from itertools import zip_longest
 from typing import Any
 
@@ -12,9 +13,17 @@ from accounts.models import User
 from accounts.owned_forms import SavedForm, SavedGridForm
 from budgets.ewv.actions import plausible, plausible_current
 from budgets.ewv.day import MAX_ROWS, MAX_STANDARDS, Day, Row, Settings, Standard, Typed, key_of
-from budgets.ewv.reading import read_sequence, read_trace, too_many_rows
+from budgets.ewv.models import EwvDay
+from budgets.ewv.reading import (
+    Reading,
+    read_sequence,
+    read_trace,
+    runs_kind,
+    too_many_rows,
+    trace_kind,
+)
 from documents.fields import DayField, NumberField, PasteField, TableField
-from documents.problems import Refused
+from documents.problems import Problem, Refused
 from documents.tables import Book
 
 _COLUMNS = {
@@ -57,11 +66,13 @@ class DayForm(SavedGridForm):
     pasted = PasteField()
 
     def __init__(
-        self, data: Any, files: Any, user: User, rows: list[Row] | None, **more: Any
+        self, data: Any, files: Any, user: User, saved: EwvDay | None, **more: Any
     ) -> None:
         super().__init__(data, files, **more)
-        self.offer(user, is_new=rows is None)
-        self.rows, self.warnings = rows or [], list[str]()
+        self.offer(user, is_new=saved is None)
+        self.upload = self.take_table(user, runs_kind())
+        self.belongs_to = saved.organisation if saved else None
+        self.rows, self.warnings = saved.day().rows if saved else [], list[str]()
         if data is not None:
             lines = zip_longest(*map(data.getlist, _COLUMNS), fillvalue="")
             self.rows = [Row(*map(str.strip, line)) for line in lines if "".join(line).strip()]
@@ -71,10 +82,16 @@ class DayForm(SavedGridForm):
         self.rows = [r for r in self.rows if not self.is_own_header(asdict(r), _COLUMNS, numeric)]
         super().clean()
 
-    def add_rows(self, book: Book) -> None:
+    def read_rows(self, book: Book) -> Reading:
         reading = read_sequence(book)
         if len(self.rows) + len(reading.rows) > MAX_ROWS:
             raise Refused(too_many_rows())
+        return reading
+
+    def faults_in(self, reading: Reading) -> list[Problem]:
+        return reading.faults
+
+    def add_rows(self, reading: Reading) -> None:
         self.rows += reading.rows
         self.warnings += reading.warnings
 
@@ -99,12 +116,13 @@ class TraceForm(_Edited):
         help_text=_("If this is empty, the first reading is the baseline."),
     )
 
-    def __init__(self, data: Any, files: Any, day: Day, edition: int) -> None:
-        super().__init__(data, files, initial={"edition": edition})
+    def __init__(self, data: Any, files: Any, user: User, saved: EwvDay) -> None:
+        super().__init__(data, files, initial={"edition": saved.edition})
+        self.upload, self.belongs_to = self.take_table(user, trace_kind()), saved.organisation
         self.warnings: list[str] = []
         field: Any = self.fields["row"]
         runs = []
-        for n, row in enumerate(day.rows, 1):
+        for n, row in enumerate(saved.day().rows, 1):
             label = f"{n}: {row.kind} {row.name}".strip()
             if has := row.water_ug or row.charge_mC or row.trace:
                 unit = " µg" if row.water_ug else " mC" if row.charge_mC else ""
@@ -116,16 +134,16 @@ class TraceForm(_Edited):
         field.choices = [("", gettext("Choose a run")), *runs]
 
     def clean(self) -> None:
-        given = [name for name in ("file", "pasted") if self.cleaned_data.get(name)]
-        if self.errors:
-            return
-        if len(given) != 1:
+        given, upload = self.cleaned_data, self.upload
+        is_twice = given.get("file") and given.get("pasted")
+        if is_twice or not self.receive_table(upload, self.belongs_to, "file", "pasted"):
+            if self.errors:
+                return
             raise ValidationError(gettext("Either upload the trace or paste it."))
-        try:
-            table = self.cleaned_data[given[0]]
-            self.trace = read_trace(table.content, self.cleaned_data["baseline"], self.warnings)
-        except Refused as refusal:
-            self.add_error(given[0], ValidationError([*map(str, refusal.problems)]))
+        warnings: list[str] = []
+        read = partial(read_trace, baseline=given.get("baseline"), warnings=warnings)
+        if trace := self.read_table(upload, read, must_wait=bool(self.errors)):
+            self.trace, self.warnings = trace, upload.notes + warnings
 
 
 class ComponentsForm(_Edited):

@@ -17,7 +17,17 @@ from documents.grids import reason_left_out
 from documents.i18n import gettext as _
 from documents.notation import shifted, typed
 from documents.problems import Problem, Refused
-from documents.tables import Book, CellReader, Column, Table, find_table, position_of
+from documents.tables import (
+    Book,
+    CellReader,
+    Column,
+    Table,
+    TableKind,
+    find_table,
+    labels_of,
+    position_of,
+)
+from documents.tables.finding import Needed
 from documents.values import folded, is_left_out, quoted, same_unit
 
 # What a figure is divided by to be in the first unit, as a power of ten.
@@ -55,10 +65,35 @@ _TRACE = [
 ]
 
 
+def runs_kind() -> TableKind:
+    labels = labels_of(
+        _RUNS,
+        kind=_("Kind of run"),
+        mass_g=_("Net mass (g)"),
+        boat_g=_("Boat (g)"),
+        gross_g=_("Gross (g)"),
+        water_ug=_("Water (µg)"),
+        charge_mC=_("Charge (mC)"),
+    )
+    needed: Needed = ["kind", "name", ("mass_g", "gross_g")]
+    return TableKind("runs", _("Runs of evolved water vapour"), _RUNS, needed, labels)
+
+
+def standards_kind() -> TableKind:
+    labels, needed = labels_of(_STANDARDS, content=_("Water content")), ["name", "content", "U"]
+    return TableKind("standards", _("Water standards"), _STANDARDS, needed, labels, 2)
+
+
+def trace_kind() -> TableKind:
+    labels = {"time_s": _("Time (s)"), "current_mA": _("Current (mA)")}
+    return TableKind("trace", _("Trace of a run"), _TRACE, [*labels], labels, 2)
+
+
 class Reading(Struct):
     rows: list[Row] = []
     lines: list[int] = []  # where each row stands in the file
     warnings: list[str] = []
+    faults: list[Problem] = []  # which are among the warnings too
 
 
 class _Numbers:
@@ -99,7 +134,7 @@ def too_many_rows() -> str:
 
 def read_sequence(book: Book) -> Reading:
     """Read every row, sound or not. Raise Refused only if the table as a whole is unusable."""
-    tables = find_table(book, _RUNS, ["kind", "name", ("mass_g", "gross_g")])
+    tables = find_table(book, _RUNS, runs_kind().needed)
     if sum(len(table.rows) for table in tables) > MAX_ROWS:
         raise Refused(too_many_rows())
     reading = Reading(warnings=list(book.warnings))
@@ -121,6 +156,7 @@ def read_sequence(book: Book) -> Reading:
                     texts[role] = f"{texts[role][:100]} {table.unit(role)}".strip() + " (?)"
             reading.rows.append(Row(**texts))
             reading.lines.append(line)
+        reading.faults += numbers.problems()
         reading.warnings += map(str, [*numbers.problems(), *table.unread_columns(table.rows)])
     return reading
 
@@ -133,7 +169,7 @@ def _note_unread(book: Book, tables: list[Table], warnings: list[str] | None) ->
 def read_standards(book: Book, warnings: list[str] | None = None) -> tuple[Standard, ...]:
     """Read the standards, and add to `warnings` what the file holds besides."""
     found: dict[str, Standard] = {}
-    tables = find_table(book, _STANDARDS, ["name", "content", "U"])
+    tables = find_table(book, _STANDARDS, standards_kind().needed)
     _note_unread(book, tables, warnings)
     for table in tables:
         if len(found) + len(table.rows) > MAX_STANDARDS:
@@ -160,7 +196,7 @@ def read_trace(
     book: Book, baseline: Decimal | None = None, warnings: list[str] | None = None
 ) -> Trace:
     """Read a trace, and add to `warnings` what the file holds besides."""
-    tables = find_table(book, _TRACE, ["time_s", "current_mA"])
+    tables = find_table(book, _TRACE, trace_kind().needed)
     _note_unread(book, tables, warnings)
     if not 3 <= sum(len(table.rows) for table in tables) <= MAX_READINGS:
         raise Refused(_("A trace has 3 to %(limit)d readings.") % {"limit": MAX_READINGS})

@@ -9,6 +9,7 @@ from budgets.ewv.actions import plausible, plausible_current
 from budgets.ewv.day import MAX_ROWS, MAX_TEXT
 from documents.fields import TableField
 from web.api.fields import Day, Input, Number, Output, Upload
+from web.api.tables import TableInput
 
 
 def _optional() -> Number:
@@ -102,11 +103,11 @@ class NewEwvDaySerializer(_NewDay):
     rows = _rows()
 
 
-class EwvUploadSerializer(_NewDay):
+class EwvUploadSerializer(_NewDay, TableInput):
     file = Upload(TableField)
 
 
-class EwvTraceSerializer(Input):
+class EwvTraceSerializer(TableInput):
     row = serializers.IntegerField(help_text="Counted from 1.")
     baseline_mA = Number(required=False, validators=[plausible_current])
     file = Upload(TableField)

@@ -83,8 +83,7 @@ def new_day(request: SignedInRequest) -> HttpResponse:
 def edit_day(request: SignedInRequest, day_id: UUID) -> HttpResponse:
     saved = own(request.user, EwvDay, day_id)
     initial = {name: getattr(saved, name) for name in ("title", "date", "in_history", "edition")}
-    files, rows = request.FILES or None, saved.day().rows
-    form = DayForm(posted(request), files, request.user, rows, initial=initial)
+    form = DayForm(posted(request), request.FILES or None, request.user, saved, initial=initial)
     if _is_valid(request, form):
         with refusals_on(form):
             changes = {name: form.cleaned_data[name] for name in initial}
@@ -107,13 +106,14 @@ def day(request: SignedInRequest, day_id: UUID, render_as: Any = None) -> HttpRe
 @login_required
 def trace(request: SignedInRequest, day_id: UUID) -> HttpResponse:
     saved = own(request.user, EwvDay, day_id)
-    form = TraceForm(posted(request), request.FILES or None, saved.day(), saved.edition)
+    form = TraceForm(posted(request), request.FILES or None, request.user, saved)
     if _is_valid(request, form):
         with refusals_on(form):
             row, edition = form.cleaned_data["row"], form.cleaned_data["edition"]
             actions.attach_trace(request.user, saved, row, form.trace, edition)
             return redirect("budgets:ewv-day", saved.id)
         form.allow_overwriting(saved.edition)
+        form.upload.show()
     return _page(request, "trace", saved=saved, form=form)
 
 

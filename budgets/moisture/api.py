@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
@@ -20,15 +19,15 @@ from budgets.moisture.document import batch_document
 from budgets.moisture.figures import batch_figures
 from budgets.moisture.history import history_of
 from budgets.moisture.models import MoistureBatch, MoistureProfile
-from budgets.moisture.reading import read_weighings
+from budgets.moisture.reading import read_weighings, weighings_kind
 from budgets.moisture.views import sample_in
 from documents.downloads import as_pdf, as_workbook
 from documents.notation import typed
-from documents.problems import Refused
 from metrology.moisture import PUBLISHED, Leaching, Profile, WorkingRange
 from metrology.propagation import Estimate
 from web.api.fields import chosen
 from web.api.operations import Arguments, operation
+from web.api.tables import adjusted, refused_as
 from web.rate_limits import limited
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -150,11 +149,10 @@ def create_moisture_batch(user: User, body: Any) -> dict[str, Any]:
 )
 def upload_moisture_batch(user: User, body: Any) -> dict[str, Any]:
     """Save and calculate a batch from a table with sample, m_capsule, m_wet and m_dry."""
-    try:
-        reading = read_weighings(body["file"].content)
-    except Refused as refusal:
-        raise ValidationError({"file": [*map(str, refusal.problems)]}) from refusal
-    return _results(_create(user, body, reading.rows), reading.remarks())
+    book, mends = adjusted(body["file"].content, weighings_kind(), body)
+    with refused_as("file"):
+        reading = read_weighings(book)
+    return _results(_create(user, body, reading.rows), mends + reading.remarks())
 
 
 @operation(_own_batch, gives=shapes.MoistureResultsSerializer)

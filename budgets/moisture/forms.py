@@ -12,10 +12,10 @@ from accounts.owned import owned_by
 from accounts.owned_forms import SavedForm, SavedGridForm
 from budgets.moisture.actions import MAX_RANGES, published_title
 from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, Row
-from budgets.moisture.models import MoistureProfile
-from budgets.moisture.reading import read_weighings, too_many_rows
+from budgets.moisture.models import MoistureBatch, MoistureProfile
+from budgets.moisture.reading import Reading, read_weighings, too_many_rows, weighings_kind
 from documents.fields import NumberField, PasteField, TableField, above_zero, not_negative
-from documents.problems import Refused
+from documents.problems import Problem, Refused
 from documents.tables import Book
 from metrology.moisture import Profile, WorkingRange
 
@@ -42,10 +42,13 @@ class BatchForm(SavedGridForm):
     pasted = PasteField()
 
     def __init__(
-        self, data: Any, files: Any, user: User, rows: list[Row] | None, **more: Any
+        self, data: Any, files: Any, user: User, saved: MoistureBatch | None, **more: Any
     ) -> None:
         super().__init__(data, files, **more)
+        rows = saved.batch().rows if saved else None
         self.offer(user, is_new=rows is None)
+        self.upload = self.take_table(user, weighings_kind())
+        self.belongs_to = saved.organisation if saved else None
         if rows is None:
             self.fields["profile"] = profile_field(owned_by(user, MoistureProfile))
         self.rows = self._typed() if self.is_bound else rows or []
@@ -67,10 +70,16 @@ class BatchForm(SavedGridForm):
         ]
         super().clean()
 
-    def add_rows(self, book: Book) -> None:
+    def read_rows(self, book: Book) -> Reading:
         reading = read_weighings(book)
         if len(self.rows) + len(reading.rows) > MAX_ROWS:
             raise Refused(too_many_rows())
+        return reading
+
+    def faults_in(self, reading: Reading) -> list[Problem]:
+        return reading.faults()
+
+    def add_rows(self, reading: Reading) -> None:
         self.rows += reading.rows
         self.warnings += reading.remarks()
 

@@ -6,7 +6,16 @@ from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, MAX_TEXT, UNITS, Row
 from documents.i18n import gettext as _
 from documents.notation import shifted, typed
 from documents.problems import Problem, Refused
-from documents.tables import Book, Cell, CellReader, Column, Table, find_table, position_of
+from documents.tables import (
+    Book,
+    Cell,
+    CellReader,
+    Column,
+    Table,
+    TableKind,
+    find_table,
+    position_of,
+)
 from documents.values import (
     decimal_mark_of,
     is_left_out,
@@ -39,6 +48,16 @@ _COLUMNS = [_SAMPLE, *_MASSES]
 _NEEDED = ["sample", "m_capsule", "m_wet", "m_dry"]
 
 
+def weighings_kind() -> TableKind:
+    dry = {
+        each.role: _("Capsule and dry sample, weighing %(number)d") % {"number": number}
+        for number, each in enumerate(_DRY, 1)
+    }
+    masses = {"m_capsule": _("Empty capsule"), "m_wet": _("Capsule and wet sample"), **dry}
+    labels = {"sample": _("Sample"), **masses}
+    return TableKind("weighings", _("Weighings for moisture"), _COLUMNS, _NEEDED, labels, 3)
+
+
 class Reading(Struct):
     rows: list[Row] = []
     places: list[Cell] = []  # where each row's name stands
@@ -46,8 +65,11 @@ class Reading(Struct):
     problems: dict[int, list[Problem]] = {}  # by row, counted from 1
     warnings: list[str] = []
 
+    def faults(self) -> list[Problem]:
+        return [problem for each in self.problems.values() for problem in each]
+
     def remarks(self) -> list[str]:
-        return [*(str(p) for each in self.problems.values() for p in each), *self.warnings]
+        return [*map(str, self.faults()), *self.warnings]
 
 
 def _check_headers(table: Table) -> None:

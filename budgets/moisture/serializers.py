@@ -8,6 +8,7 @@ from accounts.api.owned import NewWork, SavedWork, WorkChange
 from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, MAX_TEXT
 from documents.fields import TableField, above_zero, not_negative
 from web.api.fields import Choice, Input, Number, Output, Upload
+from web.api.tables import TableInput
 
 _DISTRIBUTIONS = ["rectangular", "triangular", "stated"]
 _PROFILE = "A saved profile's id. Without one, the published profile is used."
@@ -84,7 +85,7 @@ class NewMoistureBatchSerializer(_NewBatch):
     rows = _rows()
 
 
-class MoistureUploadSerializer(_NewBatch):
+class MoistureUploadSerializer(_NewBatch, TableInput):
     file = Upload(TableField)
 
 

@@ -86,8 +86,7 @@ def new_batch(request: SignedInRequest) -> HttpResponse:
 def edit_batch(request: SignedInRequest, batch_id: UUID) -> HttpResponse:
     saved = own(request.user, MoistureBatch, batch_id)
     initial = {name: getattr(saved, name) for name in ("title", "in_history", "edition")}
-    files, rows = request.FILES or None, saved.batch().rows
-    form = BatchForm(posted(request), files, request.user, rows, initial=initial)
+    form = BatchForm(posted(request), request.FILES or None, request.user, saved, initial=initial)
     is_valid = form.is_valid()
     _warn(request, form)
     if is_valid:

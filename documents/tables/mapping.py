@@ -1,7 +1,7 @@
 """Offer a table's headers, for the user to say what each column holds."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 
 from msgspec import Struct, structs
@@ -37,11 +37,16 @@ class HeaderRow(Struct, frozen=True):
     def runs_down(self) -> bool:
         return self.row > TURNED
 
-    def in_words(self, column: HeaderColumn) -> str:
-        message = _("The column “%(header)s” was read as: %(role)s.")
-        if not column.role:
-            message = _("The column “%(header)s” was marked as not needed.")
-        return message % {"header": column.text, "role": dict(self.roles)[column.role]}
+    def choices_in_words(self, chosen: Collection[str], remembered: Collection[str]) -> list[str]:
+        """Tell the roles of the headers whose keys are `chosen`. One without is told as unread."""
+        own = _("The column “%(header)s” was read as: %(role)s.")
+        recalled = _("The column “%(header)s” was read as: %(role)s. This was remembered.")
+        labels = dict(self.roles)
+        return [
+            (recalled if c.key in remembered else own) % {"header": c.text, "role": labels[c.role]}
+            for c in self.columns
+            if c.key in chosen and c.role
+        ]
 
 
 def _roles(kind: TableKind, columns: list[HeaderColumn]) -> list[tuple[str, str]]:

@@ -7,12 +7,13 @@ from msgspec.structs import replace
 
 from budgets.ewv.day import Day, Settings
 from budgets.ewv.figures import day_figures
-from budgets.ewv.reading import read_sequence, read_standards
+from budgets.ewv.reading import read_sequence, read_standards, runs_kind, standards_kind
 from budgets.ewv.results import Sample, calculate
 from documents.problems import Refused
 from documents.values import BadValue, parse_typed_number
 from metrology.rounding import places_for, round_half_away
-from ringtrial.commands._files import open_book, print_json, print_table, refuse, warn
+from ringtrial.commands._columns import add_column_option, mapped_table
+from ringtrial.commands._files import print_json, print_table, refuse, warn
 
 
 def _positive(text: str) -> Decimal:
@@ -31,6 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--standards", metavar="FILE", required=True, help="a table with name, content and U")
     add("--repeatability-ug", type=_positive, default="3", help="the instrument's (default: 3)")
     add("--u-mass-g", type=_positive, default="0.00013", help="u of a net mass (default: 0.00013)")
+    add_column_option(parser)
     add("--json", action="store_true", help="print JSON")
 
 
@@ -44,10 +46,13 @@ def _line(sample: Sample) -> list[str]:
 
 def run(arguments: Namespace) -> int:
     path, unread = arguments.standards, list[str]()
+    of_standards, of_runs = (path, standards_kind()), (arguments.sequence, runs_kind())
     try:
-        standards = read_standards(open_book(path), unread)
+        with mapped_table(*of_standards, arguments.column, of_runs) as book:
+            standards = read_standards(book, unread)
         path = arguments.sequence
-        reading = read_sequence(open_book(path))
+        with mapped_table(*of_runs, arguments.column, of_standards) as book:
+            reading = read_sequence(book)
     except Refused as refused:
         return refuse(path, refused.problems)
     settings = Settings(

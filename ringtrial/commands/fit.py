@@ -12,7 +12,7 @@ from calibration.comparison import (
     try_fit,
     weighting_warnings,
 )
-from calibration.reading import MAX_P, read_points
+from calibration.reading import MAX_P, points_kind, read_points
 from calibration.record import Point, points_of
 from calibration.results import fit_results
 from documents.notation import typed
@@ -30,7 +30,8 @@ from metrology.curves import (
 )
 from metrology.curves.points import MAX_CORRELATED_POINTS
 from metrology.rounding import places_for, round_half_away, significant
-from ringtrial.commands._files import open_book, print_json, print_table, read_file, refuse, warn
+from ringtrial.commands._columns import add_column_option, mapped_table
+from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
 
 
 def _model(text: str) -> Shape:
@@ -85,6 +86,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--resolution", type=_step, metavar="Q", help="the step that the readings are rounded to")
     add("--simplified", action="store_true", help="use the simplified formula of Chen (2006)")
     add("--covariance", metavar="FILE.json", help="covariance matrices Ux, Uy or both")
+    add_column_option(parser)
     add("--json", action="store_true", help="print JSON")
 
 
@@ -132,7 +134,8 @@ def run(arguments: Namespace) -> int:
     if arguments.through_origin and isinstance(shape, Polynomial):
         shape = Polynomial(shape.degree, through_origin=True)
     try:
-        table = read_points(open_book(path))
+        with mapped_table(path, points_kind(), arguments.column) as book:
+            table = read_points(book)
         path = arguments.covariance
         matrices = _matrices(path, len(table.points)) if path else {}
         points = points_of(table.points, table.rows, **matrices)

@@ -4,12 +4,13 @@ from argparse import ArgumentParser, Namespace
 
 from budgets.moisture.batch import Batch, Fault, Sample, calculate
 from budgets.moisture.figures import batch_figures
-from budgets.moisture.reading import Reading, read_weighings
+from budgets.moisture.reading import Reading, read_weighings, weighings_kind
 from documents.problems import Problem, Refused
 from documents.values import quoted
 from metrology.moisture import PUBLISHED
 from metrology.rounding import places_for, round_half_away
-from ringtrial.commands._files import open_book, print_json, print_table, refuse, warn
+from ringtrial.commands._columns import add_column_option, mapped_table
+from ringtrial.commands._files import print_json, print_table, refuse, warn
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,6 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="a table with sample, m_capsule, m_wet and m_dry (then m_dry2 and so on), in grams",
     )
+    add_column_option(parser)
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
@@ -39,7 +41,8 @@ def _line(sample: Sample) -> list[str]:
 
 def run(arguments: Namespace) -> int:
     try:
-        reading = read_weighings(open_book(arguments.file))
+        with mapped_table(arguments.file, weighings_kind(), arguments.column) as book:
+            reading = read_weighings(book)
     except Refused as refused:
         return refuse(arguments.file, refused.problems)
     batch = Batch(profile_title="", profile=PUBLISHED, rows=reading.rows)

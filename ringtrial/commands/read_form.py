@@ -9,6 +9,7 @@ from msgspec import structs, to_builtins
 from documents.notation import typed
 from documents.problems import Question, Refused
 from documents.tables import Book
+from documents.tables.adjustments import Adjustments
 from documents.values import BadValue, parse_typed_number, quoted
 from ilc.core.conditions import distinct_names
 from ilc.core.entry import Entry, ReportedResult
@@ -20,10 +21,11 @@ from ilc.results.cautions import grave_cautions, on_results
 from ilc.results.certificate_tables import TABLE
 from ilc.results.intake import Content, open_results, read_content
 from ilc.results.optional import OPTIONAL
-from ilc.results.reading import Choices, plan_in_form
+from ilc.results.reading import Choices, kind_of_form, plan_in_form
 from ilc.results.reading.conditions import USUAL
 from ilc.results.reading.inferred_conditions import with_conditions_of
 from ilc.results.reading.own_form import named_measurand, plan_of
+from ringtrial.commands._columns import add_column_option, advice_on, roles_given
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
 
 
@@ -96,6 +98,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="NUMBER",
         help="which table of a certificate to read, or all; the question lists them",
     )
+    add_column_option(parser)
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
@@ -150,6 +153,15 @@ def _with_conditions(content: Content, plan: Plan, named: list[str] | None) -> P
     return wider
 
 
+def _mapped(content: Content, plan: Plan, arguments: Namespace) -> Content:
+    if not arguments.column:
+        return content
+    if not isinstance(content, Book):
+        raise Refused("--column is for tables. A certificate has no headers to name.")
+    roles = roles_given(content, kind_of_form(plan), arguments.column)
+    return Adjustments(roles).applied_to(content)
+
+
 def _cautions(entry: Entry, plan: Plan, is_stated: bool) -> list[str]:
     if plan.reports_errors:
         return grave_cautions(entry, plan)
@@ -171,14 +183,19 @@ def _asked(question: Question) -> str:
 def run(arguments: Namespace) -> int:
     try:
         content = open_results(read_file(arguments.file), arguments.file)
-        plan = _with_conditions(content, _plan_for(content, arguments), arguments.condition)
+        plan = _plan_for(content, arguments)
+        content = _mapped(content, plan, arguments)
+        plan = _with_conditions(content, plan, arguments.condition)
     except Refused as refused:
         return refuse(arguments.file, refused.problems)
     answers = dict(arguments.answer) | ({TABLE: arguments.table} if arguments.table else {})
     reading, _original = read_content(content, plan, Choices(answers=answers))
     if not reading.complete:
         questions = [_asked(question) for question in reading.questions if not question.optional]
-        return refuse(arguments.file, [*reading.problems, *questions])
+        problems = reading.problems
+        if isinstance(content, Book):
+            problems += advice_on(content, kind_of_form(plan), problems)
+        return refuse(arguments.file, [*problems, *questions])
     warnings = [*map(_asked, reading.questions), *reading.warnings]
     warnings += _cautions(reading.entry, plan, bool(arguments.measurand))
     warn(warnings)
