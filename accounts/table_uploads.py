@@ -132,12 +132,20 @@ class TableUpload:
         return self._state.adjustments.mends_in_words(self._table.content) if self._table else []
 
     @property
-    def notes(self) -> list[str]:
-        """Say what the user has changed, and which of it was remembered."""
+    def mends_with_name(self) -> list[str]:
+        """Give the mends for a record that does not name the file otherwise."""
+        return [f"{self.name}:", *mends] if (mends := self.mends) else []
+
+    @property
+    def roles_in_words(self) -> list[str]:
+        """Say which roles the user has given, and which of them were remembered."""
         chosen, remembered = self._state.adjustments.columns, self._state.remembered
         header = find_header(self.book, self.kind, self._state.sheet)[1] if chosen else None
-        told = header.choices_in_words(chosen, remembered) if header else []
-        return told + self.mends
+        return header.choices_in_words(chosen, remembered) if header else []
+
+    @property
+    def notes(self) -> list[str]:
+        return self.roles_in_words + self.mends
 
     def stored(self) -> StoredFile:
         """Give the file as it came, storing it if that has not been done."""

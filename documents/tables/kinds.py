@@ -17,15 +17,15 @@ class TableKind(Struct, frozen=True):
     labels: Mapping[str, str]  # of the roles that are offered
     figures: int = 1  # the fewest numbers in a row
     find: Finder = tables_in
-    fixed: Collection[str] = ()  # roles that only our own files have, and nobody changes
+    fixed: Collection[str] = ()  # a header that has one of these roles by itself is not offered
 
     def vocabulary(self, chosen: Mapping[str, str] | None = None) -> Vocabulary:
         return Vocabulary(self.columns, chosen or {})
 
     @property
     def roles(self) -> list[str]:
-        every = dict.fromkeys([*self.labels, *(each.role for each in self.columns)])
-        return [role for role in every if role not in self.fixed]
+        others = (each.role for each in self.columns if each.role not in self.fixed)
+        return [*dict.fromkeys([*self.labels, *others])]
 
     def lacking(self, roles: Collection[str]) -> list[tuple[str, ...]]:
         return lacking(roles, self.needed)

@@ -1,5 +1,7 @@
 from typing import Any
 
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from accounts.models import User
@@ -7,15 +9,18 @@ from documents.fields import TableField, below_one, not_negative
 from documents.models import StoredFile
 from ilc.core.wording import method_names
 from ilc.history import actions
-from ilc.history.forms import ImportForm, past_round_in
+from ilc.history.columns import past_round_kind
+from ilc.history.forms import ImportForm, in_file, past_round_in
 from ilc.models.rounds import Method, Round
 from ilc.planning.api import RoundSerializer, chosen_provider, manages_a_provider
+from ilc.results.input_tables import reference_kind
 from ilc.rounds.access import Access, access_in
-from web.api.fields import Choice, Input, Number, Upload, text_like
+from web.api.fields import Choice, Number, Upload, text_like
 from web.api.operations import operation
+from web.api.tables import TableInput, adjusted, columns_field, mends_field
 
 
-class PastRoundSerializer(Input):
+class PastRoundSerializer(TableInput):
     provider = serializers.UUIDField(required=False, help_text="Needed if you manage several.")
     title = text_like(ImportForm, "title")
     identifier = text_like(ImportForm, "identifier")
@@ -42,6 +47,8 @@ class PastRoundSerializer(Input):
         help_text="With `lab`, `point`, `value` and `U`, or `lab`, `value` and any `measurand`.",
     )
     reference = Upload(TableField, required=False, help_text="Calibrations that it lacks.")
+    reference_columns = columns_field()
+    reference_mends = mends_field()
 
 
 class ImportedRoundSerializer(RoundSerializer):
@@ -71,7 +78,14 @@ def import_round(user: User, body: dict[str, Any]) -> tuple[Access, list[str]]:
     For a provider's managers. It is not announced, and nobody is mailed.
     """
     provider, table, reference = chosen_provider(user, body), body["results"], body.get("reference")
-    past = past_round_in(table.content, reference and reference.content, body)
+    results, mends = adjusted(table.content, past_round_kind(), body)
+    if reference:
+        reference, more = adjusted(reference.content, reference_kind(), body, "reference_")
+        mends += [in_file("reference", each) for each in more]
+    elif given := body.keys() & {"reference_columns", "reference_mends"}:
+        raise ValidationError(dict.fromkeys(given, _("This needs the file “reference”.")))
+    past = past_round_in(results, reference, body)
+    past.mends = mends
     plan = {name: body[name] for name in actions.CHOSEN}
     file = StoredFile.keep(table.data, table.name)
     return access_in(actions.import_round(user, provider, past, file, **plan), user), past.warnings

@@ -1,10 +1,13 @@
 """The columns of the three kinds of table that a past round can come in."""
 
+from collections.abc import Sequence
+
 from msgspec.structs import replace
 
-from documents.tables import Book, Column
+from documents.i18n import gettext as _
+from documents.tables import Book, Column, Sheet, Table, TableKind
 from ilc.results.optional import OPTIONAL
-from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS, long_tables_in
+from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS, long_kind, long_tables_in
 from ilc.results.reading.long_measurements import SPECIMEN_COLUMNS
 from ilc.results.reading.vocabulary import column
 
@@ -49,3 +52,15 @@ def columns_of(book: Book) -> list[Column]:
         if long_tables_in(book.sheets, columns, [LABORATORY, role]):
             return columns
     return AT_POINTS
+
+
+def past_round_kind() -> TableKind:
+    def find(sheets: Sequence[Sheet], *_sought: object) -> list[list[Table]]:
+        return long_tables_in(sheets, columns_of(Book([*sheets])), [LABORATORY, VALUE])
+
+    first = [each for each in _COMMON if each.role in ("lab", "code")] + MEASUREMENT_COLUMNS
+    kind = long_kind(
+        "past-round", _("Past round"), first + AT_POINTS + OF_VALUES, [LABORATORY, VALUE]
+    )
+    labels = {**kind.labels, "quantity": _("Measurand or quantity")}
+    return replace(kind, labels=labels, find=find)

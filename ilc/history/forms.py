@@ -1,24 +1,22 @@
 from decimal import Decimal
-from functools import partial
 from typing import Any
 
-import msgspec
 from django import forms
-from django.core import signing
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
+from accounts.table_uploads import MOST_SHOWN, TableForm
 from documents.fields import NumberField, PasteField, TableField, below_one, not_negative
-from documents.models import StoredFile
 from documents.problems import Refused
-from documents.tables import Book, read_book
+from documents.tables import Book
 from ilc.core.wording import method_names
-from ilc.history.mending import Attempt, Decided, attempt, in_file
+from ilc.history.columns import past_round_kind
 from ilc.history.past_round import Defaults, PastRound
 from ilc.history.table import ReferenceRefused, read_past_round
 from ilc.models.rounds import Method
 from ilc.planning.forms import provider_field
+from ilc.results.input_tables import reference_kind
 
 
 def _defaults(given: dict[str, Any]) -> Defaults:
@@ -32,23 +30,21 @@ def _defaults(given: dict[str, Any]) -> Defaults:
     )
 
 
+def in_file(file: str, text: object) -> str:
+    message = _("In the reference table: %(problem)s") if file == "reference" else "%(problem)s"
+    return str(message) % {"problem": text}
+
+
 def past_round_in(results: Book, reference: Book | None, given: dict[str, Any]) -> PastRound:
     try:
         return read_past_round(results, _defaults(given), reference)
     except Refused as refusal:
         file = "reference" if isinstance(refusal, ReferenceRefused) else "results"
-        messages = [in_file(file, each) for each in refusal.problems[:100]]
+        messages = [in_file(file, each) for each in refusal.problems[:MOST_SHOWN]]
         raise forms.ValidationError(messages) from refusal
 
 
-class _Kept(msgspec.Struct):
-    """What outlasts a request, signed in a hidden field. Both are by "results" and "reference"."""
-
-    ids: dict[str, str] = {}
-    decided: dict[str, Decided] = {}
-
-
-class ImportForm(forms.Form):
+class ImportForm(TableForm):
     """Files are kept when first sent, so that they outlast a preview or a mistake on the page."""
 
     title = forms.CharField(label=_("Title"), max_length=200)
@@ -104,55 +100,41 @@ class ImportForm(forms.Form):
         ),
         required=False,
     )
-    kept = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, *args: Any, user: User, providers: QuerySet[Organisation]) -> None:
         super().__init__(*args)
         self.fields["provider"] = provider_field(providers)
-        self.signer = signing.Signer(salt=f"import {user.id}")
-        self.files_kept: dict[str, StoredFile] = {}
+        self.table = self.take_table(user, past_round_kind())
+        self.calibrations = self.take_table(user, reference_kind(), "reference-")
         self.past: PastRound | None = None
-        self.attempt: Attempt | None = None
-        self.is_new = False  # a file has come with this request
 
-    def _keep_files(self) -> _Kept:
+    def _read(self) -> PastRound | None:
+        table, calibrations = self.table, self.calibrations
+        reference = calibrations.book if calibrations.is_given else None
+        answers = {"results": table.answers, "reference": calibrations.answers}
         try:
-            kept = msgspec.convert(self.signer.unsign_object(self.data.get("kept", "")), _Kept)
-        except signing.BadSignature:
-            kept = _Kept()
-        for name, field in [
-            ("results", "pasted"),
-            ("results", "results"),
-            ("reference", "reference"),
-        ]:
-            if sent := self.cleaned_data.get(field):
-                kept.ids[name] = str(StoredFile.keep(sent.data, sent.name).id)
-                kept.decided[name] = Decided()
-                self.is_new = True
-        self.files_kept = {name: StoredFile.objects.get(id=id) for name, id in kept.ids.items()}
-        return kept
-
-    def _read(self, kept: _Kept) -> Attempt:
-        books = {name: read_book(file.read(), file.name) for name, file in self.files_kept.items()}
-        read = partial(attempt, books, _defaults(self.cleaned_data), kept.decided)
-        shown = read()
-        # Cells that were drawn from one file must not be taken for mends of another.
-        if self.is_new or self.data.get("pictured") != shown.file:
-            return shown
-        shown.decide(self.data, kept.decided[shown.file])
-        return read()
+            past = read_past_round(table.book, _defaults(self.cleaned_data), reference, answers)
+        except Refused as refusal:
+            file = "reference" if isinstance(refusal, ReferenceRefused) else "results"
+            (calibrations if file == "reference" else table).refuse(refusal)
+            told = [in_file(file, each) for each in refusal.problems[:MOST_SHOWN]]
+            self.add_error(None, forms.ValidationError(told))
+            return None
+        for file, upload in [("results", table), ("reference", calibrations)]:
+            past.mends += [in_file(file, mend) for mend in upload.mends]
+            past.warnings[:0] = [in_file(file, role) for role in upload.roles_in_words]
+        table.show(doubted=past.doubted)
+        return past
 
     def clean(self) -> None:
-        kept = self._keep_files()
-        if "results" not in self.files_kept:
-            if not self.errors:
-                self.add_error("results", _("Choose a file, or paste the table."))
-        elif self.errors.keys() <= {"title", "identifier", "method", "assigned_value"}:
-            self.attempt = self._read(kept)
-            self.past = self.attempt.past
-        # Left in its box, the pasted text would come again as a new file, and undo the mends.
-        pasted = {"pasted": ""} if self.cleaned_data.get("pasted") else {}
-        signed = self.signer.sign_object(msgspec.to_builtins(kept), compress=True)
-        self.data = {**dict(self.data.items()), **pasted, "kept": signed}
-        if self.attempt and self.attempt.refusals:
-            raise forms.ValidationError(self.attempt.refusals)
+        provider = self.cleaned_data.get("provider")
+        is_readable = self.errors.keys() <= {"title", "identifier", "method", "assigned_value"}
+        has_table = self.receive_table(self.table, provider, "results", "pasted")
+        self.receive_table(self.calibrations, provider, "reference")
+        if has_table and is_readable:
+            self.past = self._read()
+        elif not (has_table or self.errors):
+            self.add_error("results", _("Choose a file, or paste the table."))
+        for upload in self.uploads:
+            if upload.is_given and not upload.preview:
+                upload.show()

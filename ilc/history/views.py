@@ -58,10 +58,10 @@ def import_page(request: SignedInRequest) -> HttpResponse:
         if request.POST.get("previewed") == seen:
             with refusals_on(form):
                 plan = {name: form.cleaned_data[name] for name in CHOSEN}
-                round = import_round(user, provider, past, form.files_kept["results"], **plan)
+                round = import_round(user, provider, past, form.table.stored(), **plan)
+                for upload in form.uploads:
+                    upload.use()
                 messages.success(request, _("The round is imported."))
                 return redirect("ilc:evaluation", round.id)
         context |= {"past": past, "seen": seen, **_preview(past, set(known))}
-    if form.attempt:
-        context |= {"reading": form.attempt.reading, "picture": form.attempt.picture}
     return render(request, "ilc/import.html", context)

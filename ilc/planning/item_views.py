@@ -14,7 +14,12 @@ from ilc.models.rounds import Artefact
 from ilc.planning.columns import ITEM_FIELDS, Row, condition_names, identity
 from ilc.planning.item_forms import ConditionsForm, ItemForm, measurand_grid
 from ilc.planning.items import described_item, remove_item, rows_of_item, save_item
-from ilc.planning.measurand_table import measurands_table, read_measurands, rule_words
+from ilc.planning.measurand_table import (
+    measurands_kind,
+    measurands_table,
+    read_measurands,
+    rule_words,
+)
 from ilc.planning.rules import reread_figures, sigma_figures
 from ilc.planning.wording import nouns
 from ilc.rounds.access import READ_PLAN, RUN, Access
@@ -57,7 +62,7 @@ def edit_item(
     read = partial(
         read_measurands, round=round, item=request.POST.get("name", ""), conditions=names
     )
-    upload, rows = fill_from_file(request, read)
+    upload, rows = fill_from_file(request, access, partial(measurands_kind, round, names), read)
     if upload.is_bound or "columns" in request.POST or names != conditions.drawn:
         typed = [conditions.carried_over(as_initial(row)) for row in grid.filled()]
         if not upload.is_bound and names != conditions.drawn:
@@ -71,7 +76,7 @@ def edit_item(
         with refusals_on(form), guard.saving():
             filled = [row.cleaned_data for row in grid.filled()]
             before = sigma_figures(item) if item else {}
-            item = save_item(access, item, filled, **form.cleaned_data)
+            item = save_item(access, item, filled, upload.mends, **form.cleaned_data)
             for text in reread_figures(before, sigma_figures(item)):
                 messages.warning(request, text)
             done = _("%(name)s is saved with its %(measurands)s.")

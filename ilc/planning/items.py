@@ -1,6 +1,7 @@
 """Add, change and remove a round's items with their measurands. An artefact is an item too."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -171,9 +172,16 @@ def _save_measurands(round: Round, item: Artefact, rows: list[Row]) -> None:
 
 
 def save_item(
-    access: Access, item: Artefact | None, measurands: list[Row], **details: Any
+    access: Access,
+    item: Artefact | None,
+    measurands: list[Row],
+    mends: Sequence[str] = (),
+    **details: Any,
 ) -> Artefact:
-    """Add or change an item. `measurands` is its whole list; those with an `id` are kept."""
+    """Add or change an item. `measurands` is its whole list; those with an `id` are kept.
+
+    `mends` are those of the file that they were read from.
+    """
     with access.changing(RUN, BEFORE_FINAL if item else BEFORE_DRAFT) as round, announcing(round):
         if item:
             item = get_object_or_404(round.artefacts, id=item.id)
@@ -189,7 +197,7 @@ def save_item(
         item.save()
         _save_measurands(round, item, measurands)
         if differences(before, after := described_item(item)):
-            record(access, Action.ARTEFACT_SAVED, item, before, after)
+            record(access, Action.ARTEFACT_SAVED, item, before, {**after, "Mends": " ".join(mends)})
         queue_evaluation(round)
     return item
 

@@ -9,7 +9,7 @@ from msgspec.structs import asdict
 
 from documents import blocks
 from documents.problems import Problem, Refused
-from documents.tables import Book, CellReader, Column, Table, find_table
+from documents.tables import Book, CellReader, Column, Table, TableKind, find_table, labels_of
 from documents.values import folded, is_left_out, quoted, same_unit
 from ilc.core import wording
 from ilc.core.conditions import distinct_names
@@ -103,6 +103,31 @@ def _read_row(reader: CellReader, table: Table, row: int, round: Round) -> Row:
     return found
 
 
+def _condition_names(round: Round, conditions: Sequence[str]) -> list[str]:
+    names = distinct_names([*conditions, *condition_names(round.measurands.values("conditions"))])
+    known = {folded(header) for each in condition_columns(names) for header in each.names}
+    return names + [name for name in USUAL if folded(name) not in known]
+
+
+def _kind(round: Round, conditions: list[str]) -> TableKind:
+    needed, unmeant = ("nominal", _NOT_AT_POINTS) if round.reports_errors else ("name", set())
+    columns = [
+        Column(role, tuple(h for h in _HEADERS[role] if h not in unmeant), numeric=role in NUMERIC)
+        for role in ["item", *own_fields(round), *RULE_FIELDS]
+        if role in _HEADERS
+    ]
+    columns += condition_columns(conditions)
+    words = nouns(round)
+    labels = labels_of(columns, item=capfirst(words["item"]), name=_("Measurand"))
+    key = "points" if round.reports_errors else "measurands"
+    figures = int(round.reports_errors)
+    return TableKind(key, capfirst(words["measurands"]), columns, [needed], labels, figures)
+
+
+def measurands_kind(round: Round, conditions: Sequence[str] = ()) -> TableKind:
+    return _kind(round, _condition_names(round, conditions))
+
+
 def read_measurands(
     book: Book, round: Round, item: str, conditions: Sequence[str] = ()
 ) -> tuple[list[Row], list[str]]:
@@ -110,16 +135,8 @@ def read_measurands(
 
     Beside `conditions`, the round's own and the usual ones are looked for.
     """
-    names = distinct_names([*conditions, *condition_names(round.measurands.values("conditions"))])
-    known = {folded(header) for each in condition_columns(names) for header in each.names}
-    names += [name for name in USUAL if folded(name) not in known]
-    needed, unmeant = ("nominal", _NOT_AT_POINTS) if round.reports_errors else ("name", set())
-    columns = [
-        Column(role, tuple(h for h in _HEADERS[role] if h not in unmeant), numeric=role in NUMERIC)
-        for role in ["item", *own_fields(round), *RULE_FIELDS]
-        if role in _HEADERS
-    ]
-    parts = find_table(book, [*columns, *condition_columns(names)], [needed])
+    kind = _kind(round, names := _condition_names(round, conditions))
+    parts = find_table(book, kind.columns, kind.needed)
     rows, reader = _rows_of(parts, round, item), CellReader(parts[0].sheet)
     reader.learn_from(table.cell(row, role) for table, row in rows for role in NUMERIC)
     measurands = [

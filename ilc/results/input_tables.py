@@ -9,12 +9,12 @@ from msgspec.structs import replace
 
 from documents.i18n import gettext as _
 from documents.problems import Refused
-from documents.tables import Book, CellReader, Column, Table, tables_on
+from documents.tables import Book, CellReader, Column, Table, TableKind, tables_on
 from documents.tables.words import names_of
 from documents.values import BadValue, is_left_out, parse_tick
 from ilc.core.figures import Figure
 from ilc.results.reading.choices import unanswered
-from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS
+from ilc.results.reading.long_columns import MEASUREMENT_COLUMNS, Needed, long_kind
 from ilc.results.reading.long_conditions import LongConditions
 from ilc.results.reading.long_measurements import (
     SPECIMEN_COLUMNS,
@@ -39,6 +39,8 @@ __all__ = [
     "point_key",
     "read_reference",
     "read_results",
+    "reference_kind",
+    "results_kind",
     "unanswered",
 ]
 
@@ -58,6 +60,9 @@ _RESULTS = [
     *MEASUREMENT_COLUMNS,
 ]
 _REFERENCE = [*map(_transport_column, "Uu"), _MEASURAND, *MEASUREMENT_COLUMNS]
+_SHARES = [column("U_relative"), column("u_relative")]
+_OF_RESULTS: Needed = [("lab", "row"), ("value", "correction")]
+_OF_REFERENCE: Needed = [("value", "correction"), ("U", "u")]
 
 RowType = TypeVar("RowType", ResultRow, ReferenceRow)
 
@@ -66,6 +71,17 @@ class Rows(Struct, Generic[RowType]):
     rows: list[RowType]
     warnings: list[str]
     conditions: LongConditions | None = None
+
+
+def results_kind() -> TableKind:
+    optional = optional_columns(["u_shared", "dof"])
+    columns = [*_RESULTS, *_SHARES, *SPECIMEN_COLUMNS, *optional]
+    return long_kind("results", _("Results of a round"), columns, _OF_RESULTS)
+
+
+def reference_kind() -> TableKind:
+    columns = [*MEASUREMENT_COLUMNS, *_REFERENCE, *_SHARES]
+    return long_kind("reference", _("Reference calibrations"), columns, _OF_REFERENCE)
 
 
 def is_included(reader: CellReader, table: Table, row: int) -> bool:
@@ -117,10 +133,9 @@ def read_results(book: Book, separate: bool = False, with_dof: bool = False) -> 
     replicates of one specimen and date. Only then are `specimen`, `loop`, `artefact` and
     `u_shared` read, and only `with_dof` is `dof`. Raises Refused with every problem.
     """
-    needed = [("lab", "row"), ("value", "correction")]
     optional = ["u_shared"] * separate + ["dof"] * with_dof
     columns = _RESULTS + SPECIMEN_COLUMNS * separate + optional_columns(optional)
-    source = LongTable(book, columns, needed, may_be_relative=True, converts=True)
+    source = LongTable(book, columns, _OF_RESULTS, may_be_relative=True, converts=True)
     units = FirstUnits()
     warn_of_unwanted(source, optional)
     if "lab" not in (headings := source.parts[0].headings):
@@ -158,9 +173,14 @@ def read_reference(
 
     `conditions` are those of the results. Raises Refused with every problem.
     """
-    needed = [("value", "correction"), ("U", "u")]
     source = LongTable(
-        _without_results(book), _REFERENCE, needed, answers, may_be_relative, True, conditions
+        _without_results(book),
+        _REFERENCE,
+        _OF_REFERENCE,
+        answers,
+        may_be_relative,
+        True,
+        conditions,
     )
     rows, units = [], FirstUnits()
     for table, row in source.rows:

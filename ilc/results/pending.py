@@ -9,11 +9,15 @@ import msgspec
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from accounts import remembered_columns
+from accounts.models import Organisation
 from documents.dcc import is_dcc
 from documents.models import StoredFile
 from documents.pdf_text import is_pdf
 from documents.problems import Problem
-from documents.tables import Book, position_of
+from documents.tables import Book
+from documents.tables.adjustments import mends_in_words
+from documents.tables.picture import Picture, picture_of
 from ilc.core.entry import Entry
 from ilc.core.plan import Plan
 from ilc.enrolment.names import check_whose_form
@@ -25,7 +29,7 @@ from ilc.results.cautions import cautions, on_telling_digits
 from ilc.results.intake import open_results, read_content
 from ilc.results.lateness import answered_by
 from ilc.results.measurements import Measurements, Target
-from ilc.results.reading import Choices, FormReading
+from ilc.results.reading import Choices, FormReading, kind_of_form
 from ilc.results.reading.own_form import loop_named_in
 from ilc.results.specimens import plan_in
 from ilc.results.target_form import TargetForm
@@ -80,16 +84,28 @@ def hold_typed(
     )
 
 
+def _remembering(access: Access, participation: Participation) -> Organisation | None:
+    """Staff who enter a laboratory's file neither use nor change what the laboratory remembers."""
+    return participation.laboratory if participation in access.own else None
+
+
 def hold_file(
     access: Access,
     participation: Participation,
     data: bytes,
     name: str,
     target: Target | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> PendingSubmission:
+    """Hold an upload. `columns` are roles that come with it, as in `Choices`."""
     if closed := why_closed(access, participation):
         raise ValidationError(closed)
-    choices, plan = Choices(remembered=access.round.column_roles), access.round.plan()
+    plan, laboratory, recalled = access.round.plan(), _remembering(access, participation), {}
+    has_memory = laboratory and remembered_columns.remembered_by(laboratory).exists()
+    if has_memory and isinstance(content := open_results(data, name), Book):
+        recalled = remembered_columns.recall(laboratory, kind_of_form(plan), content)
+    remembered = access.round.column_roles
+    choices = Choices(columns=dict(columns or {}), remembered=remembered, recalled=recalled)
     if access.is_staff:
         reading, _original = read_content(open_results(data, name), plan, choices)
         check_whose_form(participation, reading.entry.laboratory)
@@ -106,6 +122,23 @@ def decide(pending: PendingSubmission, **choices: Mapping[str, str]) -> None:
     for name, made in choices.items():
         pending.choices[name] = {**pending.choices.get(name, {}), **made}
     pending.save(update_fields=["choices"])
+
+
+def forget_columns(access: Access, pending: PendingSubmission) -> None:
+    """Read the file without the roles of earlier files, and forget the laboratory's own."""
+    laboratory, kind = (
+        _remembering(access, pending.participation),
+        kind_of_form(access.round.plan()),
+    )
+    remembered_columns.forget(laboratory, kind, pending.choices.get("recalled", {}))
+    pending.choices |= {"remembered": {}, "recalled": {}}
+    pending.save(update_fields=["choices"])
+
+
+def picture(pending: PendingSubmission, reading: FormReading) -> Picture:
+    choices = msgspec.convert(pending.choices, Choices)
+    offered = {each.key for each in reading.header.columns} if reading.header else set()
+    return picture_of(reading, choices.mends, choices.from_earlier_files & offered)
 
 
 def target_form(access: Access, pending: PendingSubmission) -> TargetForm:
@@ -140,19 +173,9 @@ def _read(pending: PendingSubmission, plan: Plan, target: Target | None) -> Revi
     choices = msgspec.convert(pending.choices, Choices)
     reading, original = read_content(content, plan, choices)
     if reading.header:
-        roles = dict(reading.header.roles)
-        reading.warnings += [
-            _("The column “%(header)s” was read as: %(role)s.")
-            % {"header": c.text, "role": roles[c.role]}
-            for c in reading.header.columns
-            if c.key in choices.roles and c.role in roles
-        ]
-    mends = [
-        _("Cell %(cell)s was changed from “%(before)s” to “%(after)s”.")
-        % {"cell": cell, "before": before, "after": text}
-        for cell, text in choices.mends.items()
-        if (before := original.at(*position_of(cell)).text) != text
-    ]
+        told = reading.header.choices_in_words(choices.roles, choices.from_earlier_files)
+        reading.warnings += told
+    mends = mends_in_words(original, choices.mends)
     if not isinstance(content, Book):
         return Review(reading.entry, replaces, reading, mends, is_certificate=True)
     return Review(reading.entry, replaces, reading, mends, loop_on_form=loop_named_in(content))
@@ -251,4 +274,8 @@ def confirm(
             columns = shown.reading.header.columns
             round.column_roles |= {c.key: c.role for c in columns if c.role and not c.known}
             round.save(update_fields=["column_roles"])
+            if chosen_roles := pending.choices.get("columns"):
+                laboratory = _remembering(access, pending.participation)
+                table = kind_of_form(round.plan()), shown.reading.header, chosen_roles
+                remembered_columns.remember(access.user, laboratory, *table)
         return pending.submission

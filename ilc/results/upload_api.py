@@ -8,7 +8,10 @@ from django.utils.translation import gettext as _
 from msgspec.structs import asdict
 from rest_framework import serializers
 
-from documents.tables.picture import MAX_MEND, Picture, choices_in, picture_of
+from documents.problems import Refused
+from documents.tables import Book
+from documents.tables.adjustments import named_columns
+from documents.tables.picture import MAX_MEND, Picture, choices_in
 from ilc.core.plan import Plan
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import PendingSubmission, Submission
@@ -16,7 +19,7 @@ from ilc.results import asked
 from ilc.results import pending as holding
 from ilc.results.actions import needs_reason
 from ilc.results.measurements import Measurements
-from ilc.results.reading import FormReading
+from ilc.results.reading import FormReading, kind_of_form
 from ilc.results.serializers import (
     EntrySerializer,
     NewSubmissionSerializer,
@@ -29,6 +32,7 @@ from ilc.results.upload_forms import ResultsField
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.operations import FileSerializer, ReasonSerializer, on_round
 from web.api.fields import Choice, Day, Input, Output, Upload, one_of
+from web.api.tables import columns_field, refused_as
 
 _ROLES = ["", *(asked.headers(Plan()) | asked.headers(Plan(kind="sequential")))]
 
@@ -39,6 +43,7 @@ def _text(**more: Any) -> serializers.CharField:
 
 class NewUploadSerializer(TargetSerializer):
     file = Upload(ResultsField, help_text="An xlsx, xls, ods, CSV, text, DCC XML or PDF file.")
+    columns = columns_field()
 
 
 class MendingSerializer(TargetSerializer):
@@ -112,7 +117,7 @@ class UploadSerializer(Output):
 def _read(access: Access, upload: PendingSubmission) -> tuple[holding.Review, FormReading, Picture]:
     shown = holding.review(access, upload)
     assert shown.reading  # an upload always has its file
-    return shown, shown.reading, picture_of(shown.reading, upload.choices["mends"])
+    return shown, shown.reading, holding.picture(upload, shown.reading)
 
 
 def _mendable(picture: Picture) -> dict[str, str]:
@@ -158,7 +163,13 @@ def upload_form(access: Access, participation: Participation, body: Any) -> dict
     """
     file, own = body["file"], Measurements(access, participation)
     target = own.target(body.get("measurement"), body.get("loop"))
-    held = holding.hold_file(access, participation, file.data, file.name, target)
+    with refused_as("columns"):
+        if (columns := body.get("columns")) and not isinstance(file.content, Book):
+            raise Refused(_("A certificate has no headers to name."))
+        columns = columns and named_columns(
+            file.content, kind_of_form(access.round.plan()), columns
+        )
+    held = holding.hold_file(access, participation, file.data, file.name, target, columns)
     return _described(access, held)
 
 

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from msgspec import structs
 
-from documents.tables.picture import choices_in, picture_of
+from documents.tables.picture import choices_in
 from ilc.core.entry import Entry
 from ilc.core.plan import Plan
 from ilc.models.submissions import PendingSubmission
@@ -136,9 +136,11 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
         messages.warning(request, _("Those results were discarded, and have not been submitted."))
         return redirect("ilc:laboratory", access.round.id, held.participation_id)
     shown, plan = holding.review(access, held), access.round.plan()
-    picture = picture_of(shown.reading, held.choices["mends"]) if shown.reading else None
+    picture = holding.picture(held, shown.reading) if shown.reading else None
     if "mend" in request.POST and shown.reading and picture:
         holding.decide(held, **choices_in(request.POST, shown.reading, picture))
+        if "forget" in request.POST:
+            holding.forget_columns(access, held)
         return redirect(request.path)
     own, target = Measurements(access, held.participation), shown.target
     is_choosing = "choose" in request.POST

@@ -143,7 +143,7 @@ def check_studies(round: Round, changes: Sequence[Change[Study]]) -> list[Change
 
 
 def save_studies(
-    access: Access, changes: Sequence[Change[Study]], reason: str = ""
+    access: Access, changes: Sequence[Change[Study]], reason: str = "", mends: Sequence[str] = ()
 ) -> list[ItemStudy]:
     """Make all the changes or none, and give the new entries. What is already so is skipped."""
     with access.changing(EVALUATE, BEFORE_FINAL) as round:
@@ -162,6 +162,7 @@ def save_studies(
         pairs = [(current.get(change.key), _new(change)) for change in changes]
         saved = entries.supersede(access, ItemStudy, pairs, reason)
         subject = labels[changes[0].key] if len(changes) == 1 else f"{len(changes)} studies"
-        record(access, Action.STUDY_SAVED, subject, before, after | {"Reason": reason})
+        after |= {"Reason": reason, "Mends": " ".join(mends)}
+        record(access, Action.STUDY_SAVED, subject, before, after)
         queue_evaluation(round)
     return saved

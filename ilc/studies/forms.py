@@ -1,6 +1,7 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, cast
 
 import msgspec
@@ -8,16 +9,18 @@ from django import forms
 from django.core import signing
 from django.utils.translation import gettext_lazy as _
 
+from accounts.table_uploads import TableForm
 from documents.fields import NumberField, PasteField, TableField, text_area
-from documents.problems import Refused
 from ilc.core.inputs import StudiedItem, Study, StudyKind
 from ilc.core.plan import Plan
 from ilc.core.wording import study_names
 from ilc.references.given.entries import Change
 from ilc.references.given.forms import CorrectionForm
+from ilc.rounds.access import Access
+from ilc.rounds.prefill import organisation_in
 from ilc.studies.actions import MAX_ITEMS, MAX_NAME, MAX_NOTE, MAX_PORTIONS
 from ilc.studies.outcome import ITEMS_ASKED_FOR
-from ilc.studies.reading import read_studies
+from ilc.studies.reading import read_studies, studies_kind
 
 _MOST_ROWS = 2 * MAX_ITEMS  # a page may have empty ones
 
@@ -121,7 +124,7 @@ def _note(cleaned: dict[str, Any]) -> str:
     return cleaned.get("note", "").replace("\r\n", "\n")
 
 
-class UploadForm(_NoteForm):
+class UploadForm(_NoteForm, TableForm):
     file = TableField(label=_("File"), required=False)
     pasted = PasteField()
     measurand = forms.ChoiceField(label=_("Measurand"), required=False)
@@ -131,25 +134,25 @@ class UploadForm(_NoteForm):
         choices=lambda: [("", "–"), *study_names().items()],
     )
 
-    def __init__(self, data: Any, files: Any, plan: Plan, **kwargs: Any) -> None:
+    def __init__(self, data: Any, files: Any, access: Access, plan: Plan, **kwargs: Any) -> None:
         super().__init__(data, files, **kwargs)
-        self.plan = plan
+        self.access, self.plan = access, plan
+        self.upload = self.take_table(access.user, studies_kind(plan))
         choice = cast(forms.ChoiceField, self.fields["measurand"])
         choice.choices = [("", "–"), *plan.measurand_names().items()]
 
     def clean(self) -> dict[str, Any]:
-        if self.errors:
-            return self.cleaned_data
-        cleaned = self.cleaned_data
-        if bool(cleaned["file"]) == bool(cleaned["pasted"]):
+        cleaned, upload = self.cleaned_data, self.upload
+        is_twice = cleaned.get("file") and cleaned.get("pasted")
+        owner = organisation_in(self.access)
+        if is_twice or not self.receive_table(upload, owner, "file", "pasted"):
+            if self.errors:
+                return cleaned
             raise forms.ValidationError(_("Choose a file or paste a table, but not both."))
-        book = (cleaned["file"] or cleaned["pasted"]).content
-        try:
-            self.studies, self.warnings = read_studies(
-                book, self.plan, cleaned["measurand"], cleaned["kind"]
-            )
-        except Refused as refusal:
-            raise forms.ValidationError(list(map(str, refusal.problems))) from refusal
+        measurand, kind = cleaned.get("measurand", ""), cleaned.get("kind", "")
+        read = partial(read_studies, plan=self.plan, measurand=measurand, kind=kind)
+        if found := self.read_table(upload, read, must_wait=bool(self.errors)):
+            self.studies, self.warnings = found[0], upload.notes + found[1]
         self.common_note = _note(cleaned)
         return cleaned
 
@@ -158,10 +161,22 @@ class ConfirmForm(CorrectionForm):
     """Carries what was read from a file until the user has looked at it."""
 
     changes = forms.CharField(widget=forms.HiddenInput)
+    mends = forms.CharField(widget=forms.HiddenInput, required=False)
 
     @staticmethod
     def packed(changes: list[Change[Study]]) -> str:
         return signing.dumps(msgspec.to_builtins(changes), salt=__name__, compress=True)
+
+    @staticmethod
+    def packed_mends(mends: list[str]) -> str:
+        return signing.dumps(mends, salt=f"{__name__} mends", compress=True) if mends else ""
+
+    def clean_mends(self) -> list[str]:
+        try:
+            packed = self.cleaned_data["mends"]
+            return list(signing.loads(packed, salt=f"{__name__} mends")) if packed else []
+        except signing.BadSignature as error:
+            raise forms.ValidationError(_("Upload the file again.")) from error
 
     def clean_changes(self) -> list[Change[Study]]:
         try:

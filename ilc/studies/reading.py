@@ -1,6 +1,7 @@
 """Read studies from tables: a row for each item, or a row for each result."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
@@ -11,7 +12,17 @@ from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
 from documents.problems import Problem, Refused
-from documents.tables import Book, Cell, CellReader, Column, Table, as_seen, find_table
+from documents.tables import (
+    Book,
+    Cell,
+    CellReader,
+    Column,
+    Sheet,
+    Table,
+    TableKind,
+    as_seen,
+    find_table,
+)
 from documents.tables.finding import tables_in
 from documents.tables.words import names_of, numbered
 from documents.values import folded, is_left_out, quoted, starts_with_number
@@ -21,7 +32,7 @@ from ilc.core.wording import study_names
 from ilc.references.given.entries import Key
 from ilc.references.given.figures import GivenFigures
 from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, Narrowing, raise_problems
-from ilc.results.reading.conditions import Conditions, condition_columns
+from ilc.results.reading.conditions import Conditions
 from ilc.studies import occasions
 from ilc.studies.actions import MAX_PORTIONS, is_summary
 from ilc.studies.occasions import Occasion
@@ -59,6 +70,7 @@ _COLUMNS = [*_NAMING, MEASURAND, Column("value", _VALUE, numeric=True)] + [
 ]
 # The first that a table has names what was measured, and a second names the plan's item.
 _ITEM = ("bottle", "item", "sample")
+_RESULTS = ("value", _WIDE[0])
 
 
 _Items = dict[str, dict[str, Decimal | None]]  # by name and portion
@@ -236,25 +248,48 @@ class _Reading:
         found.notes[table.cell(row, "note").text] = None
 
 
-def _tables(book: Book, plan: Plan) -> list[Table]:
-    sheets = [sheet for sheet in book.sheets if not sheet.hidden] or book.sheets
-    by_name = {name for each in plan.measurands for name in (each.name, each.bare_name)}
-    by_name |= set(plan.measurand_names().values())
-    # Failing those, a column for each measurand.
-    named = [Column(f"of {name}", (name,), (name,), numeric=True) for name in sorted(by_name)]
-    layouts = [(_COLUMNS, ("value", _WIDE[0])), (named + _NAMING, tuple(c.role for c in named))]
-    conditions = condition_columns(plan.condition_names)
+def _named_columns(plan: Plan) -> list[Column]:
+    by_name = {each.name for each in plan.measurands} | set(plan.measurand_names().values())
+    return [Column(f"of {name}", (name,), (name,), numeric=True) for name in sorted(by_name)]
+
+
+def _found(sheets: Sequence[Sheet], plan: Plan) -> list[Table]:
+    # Failing the usual columns, there may be one for each measurand.
+    named = _named_columns(plan)
+    layouts = [(_COLUMNS, _RESULTS), (named + _NAMING, tuple(c.role for c in named))]
     for keys in (_ITEM, tuple(each.role for each in occasions.COLUMNS)):
         for columns, results in layouts:
-            found = tables_in(sheets, [*conditions, *columns], [keys, results])
+            found = tables_in(sheets, columns, [keys, results])
             if tables := [table for tables in found for table in tables if table.rows]:
                 return tables
+    return []
+
+
+def studies_kind(plan: Plan) -> TableKind:
+    def find(sheets: Sequence[Sheet], *_sought: object) -> list[list[Table]]:
+        return [tables for sheet in sheets if (tables := _found([sheet], plan))]
+
+    portions = {role: _("Portion %(number)d") % {"number": n} for n, role in enumerate(_WIDE, 1)}
+    del portions[_WIDE[-1]]
+    labels = {"item": _("Item"), "value": _("Value"), **portions, "portion": _("Portion number")}
+    labels |= {"measurand": _("Measurand"), "unit": _("Unit"), "study": _("Study")}
+    labels |= {"material": _("Material"), "date": _("Date"), "duration": _("Storage time")}
+    labels["note"] = _("Note")
+    names = plan.measurand_names().values()
+    labels |= {f"of {name}": _("Values of %(name)s") % {"name": name} for name in names}
+    columns, needed = _named_columns(plan) + _COLUMNS, [_ITEM, _RESULTS]
+    return TableKind("studies", _("Studies of the items"), columns, needed, labels, find=find)
+
+
+def _tables(book: Book, plan: Plan) -> list[Table]:
+    if tables := _found([each for each in book.sheets if not each.hidden] or book.sheets, plan):
+        return tables
     advice = _(
         "Head the columns “Item”, “Portion 1”, “Portion 2” and so on. Or give each result a row, "
         "under “Item” and “Value”."
     )
     try:
-        return find_table(book, _COLUMNS, [_ITEM, layouts[0][1]])
+        return find_table(book, _COLUMNS, [_ITEM, _RESULTS])
     except Refused as refusal:
         raise Refused([*refusal.problems, Problem(advice)]) from refusal
 

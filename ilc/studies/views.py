@@ -137,7 +137,8 @@ def _confirm(request: HttpRequest, access: Access) -> HttpResponse:
     if is_valid:
         with refusals_on(form), units.saving():
             try:
-                saved = save_studies(access, changes, form.cleaned_data["reason"])
+                reason, mends = form.cleaned_data["reason"], form.cleaned_data["mends"]
+                saved = save_studies(access, changes, reason, mends)
             except Overtaken as refusal:
                 now = refusal.current
                 changes = [replace(c, replaces=now.get(c.key, c.replaces)) for c in changes]
@@ -154,14 +155,18 @@ def upload(request: HttpRequest, access: Access) -> HttpResponse:
     plan = access.round.plan()
     if not plan.measurands:
         raise Http404
-    form = UploadForm(posted(request), request.FILES or None, plan, initial=request.GET.dict())
+    form = UploadForm(
+        posted(request), request.FILES or None, access, plan, initial=request.GET.dict()
+    )
     if form.is_valid():
         with refusals_on(form):
             if not (changes := check_studies(access.round, _changes_read(access, form))):
                 return _saved(request, access, 0)
-            confirm = ConfirmForm(initial={"changes": ConfirmForm.packed(changes)})
+            mends = ConfirmForm.packed_mends(form.upload.mends_with_name)
+            confirm = ConfirmForm(initial={"changes": ConfirmForm.packed(changes), "mends": mends})
             units = UnitGuard(request, access.round, plan)
             return _preview(request, access, confirm, units, changes, form.warnings)
+        form.upload.show()
     return page(request, access, "studies/upload", form=form)
 
 

@@ -1,5 +1,6 @@
 """Enter, correct and take back reference calibrations."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.core.exceptions import ValidationError
@@ -126,12 +127,13 @@ def enter_calibration(
     specimen: int | None = None,
     is_right: bool = False,
     loop: int | None = None,
+    mends: Sequence[str] = (),
 ) -> ReferenceCalibration:
     """Enter a calibration. A second opening or closing one replaces the first, with a reason.
 
     It is of the first loop's specimen in use, unless `loop`, `specimen` or `replaces` differs.
     `replaces` can be of another kind, where that was the mistake.
-    `is_right` confirms errors that look like readings.
+    `is_right` confirms errors that look like readings. `mends` are those of the file read.
     """
     with access.changing(CALIBRATE, BEFORE_FINAL) as round:
         _check_takes_calibrations(round, artefact)
@@ -193,6 +195,7 @@ def enter_calibration(
         )
         after = described_calibration(calibration) | {"Reason": reason}
         action = Action.CALIBRATION_CORRECTED if replaces else Action.CALIBRATION_ENTERED
+        after = {**after, "Mends": " ".join(mends)}
         record(access, action, calibration.full_name, described_calibration(replaces), after)
         if round.stage == Stage.IN_CIRCULATION and _is_over(round):
             move_to(access, Stage.IN_EVALUATION)

@@ -11,18 +11,19 @@ from documents.dcc import Dcc
 from documents.fields import CoverageField
 from documents.pdf_text import Pdf
 from documents.problems import Problem, Refused
-from documents.tables import Book, CellReader, Table, position_of
+from documents.tables import Book, CellReader, Column, Table, TableKind, position_of
+from documents.tables.words import column
 from documents.values import BadValue, quoted
 from ilc.core.figures import Figure, converted, is_own_unit
 from ilc.core.given import CalibratedValue
 from ilc.core.plan import FurtherField, Plan
 from ilc.references.calibrations.loop_rows import of_one_loop
 from ilc.references.given.figures import converted_note
-from ilc.references.given.reading import read_dated_values
+from ilc.references.given.reading import read_dated_values, values_kind
 from ilc.results.dcc import candidates, choose_rows, notes_on
 from ilc.results.input_tables import ReferenceRow, point_key, read_reference, unanswered
 from ilc.results.intake import Content
-from ilc.results.reading import Choices, plan_in_form, read_form
+from ilc.results.reading import Choices, kind_of_form, plan_in_form, read_form
 from ilc.results.reading.conditions import Conditions, conditions_table
 from ilc.rounds.grid import PointGridForm
 
@@ -162,6 +163,24 @@ def _from_dcc(dcc: Dcc, plan: Plan) -> Filled:
     return filled, notes_on(dcc, plan, chosen) + left
 
 
+def calibration_kind(plan: Plan, artefact_id: str) -> TableKind:
+    plan = plan_of_artefact(_with_optional_fields(plan), artefact_id)
+    # These two are read beside the table of results, and keep their roles.
+    loop, day = Column("loop", ("loop", "specimen")), column("date")
+    if not plan.reports_errors:
+        kind = values_kind(plan, is_dated=True)
+        return msgspec.structs.replace(kind, columns=[*kind.columns, loop], fixed=["loop"])
+    kind = kind_of_form(plan)
+    return msgspec.structs.replace(
+        kind,
+        key="calibration",
+        title=_("Reference calibration"),
+        columns=[*kind.columns, loop, day],
+        labels={**kind.labels, "date": _("Date")},
+        fixed=[*kind.fixed, "loop", "date"],
+    )
+
+
 def read_calibration(
     book: Content, plan: Plan, artefact_id: str, kind: str, typed_day: str, loop: int = 0
 ) -> Filled:
@@ -190,5 +209,5 @@ def read_calibration(
         each.key.startswith(("sign:", "k:", "hidden-", "struck:", "which-unit:", "condition:"))
         for each in reading.questions
     ):
-        raise Refused([*reading.problems, *map(unanswered, reading.questions)])
+        raise Refused([*reading.problems, *map(unanswered, reading.questions)], reading.questions)
     return _from_table(book, narrowed, kind, typed_day)

@@ -21,7 +21,7 @@ from ilc.references.calibrations.actions import (
     take_back_calibration,
 )
 from ilc.references.calibrations.forms import CalibrationFileForm, CalibrationForm
-from ilc.references.calibrations.reading import plan_of_artefact, read_calibration
+from ilc.references.calibrations.reading import calibration_kind, plan_of_artefact, read_calibration
 from ilc.rounds.access import CALIBRATE, SEE_CALIBRATIONS, Access
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.exports import workbook_of
@@ -87,7 +87,8 @@ def _enter(
         typed_day=day,
         loop=loop.number,
     )
-    upload, filled = fill_from_file(request, read, CalibrationFileForm)
+    sought = partial(calibration_kind, whole, str(artefact.id))
+    upload, filled = fill_from_file(request, access, sought, read, CalibrationFileForm)
     if upload.is_bound:
         form = form_with(None, as_initial(form) | (filled or {}))
     elif form.is_valid():
@@ -102,6 +103,7 @@ def _enter(
                 replaces=replaces,
                 specimen=specimen,
                 loop=loop.number,
+                mends=upload.mends,
                 **details,
             )
             messages.success(request, _("The calibration is saved."))

@@ -65,7 +65,7 @@ def _new(change: Change[Given]) -> GivenValue | None:
 
 
 def give_values(
-    access: Access, changes: Sequence[Change[Given]], reason: str = ""
+    access: Access, changes: Sequence[Change[Given]], reason: str = "", mends: Sequence[str] = ()
 ) -> list[GivenValue]:
     """Make all the changes or none, and give the new entries. What is already so is skipped."""
     if any(change.kind == "certified" for change in changes):
@@ -107,7 +107,8 @@ def give_values(
             Action.VALUES_GIVEN,
             ", ".join(dict.fromkeys(kinds[change.kind] for change in changes)),
             {labels[c.key]: before.get(c.key) for c in changes},
-            {labels[c.key]: after[c.key] or "withdrawn" for c in changes} | {"Reason": reason},
+            {labels[c.key]: after[c.key] or "withdrawn" for c in changes}
+            | {"Reason": reason, "Mends": " ".join(mends)},
         )
         queue_evaluation(round)
     return saved

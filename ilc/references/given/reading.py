@@ -10,7 +10,17 @@ from typing import cast
 from django.utils.translation import gettext as _
 
 from documents.problems import Refused
-from documents.tables import USUAL_K, Book, CellReader, Column, Table, find_table, settle_coverage
+from documents.tables import (
+    USUAL_K,
+    Book,
+    CellReader,
+    Column,
+    Table,
+    TableKind,
+    find_table,
+    labels_of,
+    settle_coverage,
+)
 from documents.tables.coverage import PROBABILITY_COLUMN, probability_at
 from documents.values import folded, is_left_out, quoted
 from ilc.core.given import Given, GivenKind
@@ -112,11 +122,22 @@ class _Reading:
             values[measurand.id] = given
 
 
+def _kind(plan: Plan, columns: list[Column]) -> TableKind:
+    needed = ["value", "U"] if len(plan.measurands) == 1 else ["measurand", "value", "U"]
+    columns = [*columns, *condition_columns(plan.condition_names)]
+    labels = labels_of(columns, kind=_("Kind of value"), certificate=_("Certificate"))
+    return TableKind("given", _("Certified and reference values"), columns, needed, labels, 2)
+
+
+def values_kind(plan: Plan, is_dated: bool = False) -> TableKind:
+    return _kind(plan, [*_COLUMNS, *[_DATE] * is_dated])
+
+
 def _read(
     book: Book, plan: Plan, kind: str, columns: list[Column], skipped: Collection[str] = ()
 ) -> tuple[dict[date | None, dict[str, Given]], list[str]]:
-    needed = ["value", "U"] if len(plan.measurands) == 1 else ["measurand", "value", "U"]
-    tables = find_table(book, [*columns, *condition_columns(plan.condition_names)], needed)
+    sought = _kind(plan, columns)
+    tables = find_table(book, sought.columns, sought.needed)
     reading = _Reading(tables, plan, kind, skipped)
     for table in tables:
         reading.read(table)

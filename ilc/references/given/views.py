@@ -10,7 +10,7 @@ from ilc.core.wording import given_names
 from ilc.references.given.actions import give_values
 from ilc.references.given.entries import Overtaken
 from ilc.references.given.forms import ValuesForm, cells_of
-from ilc.references.given.reading import read_values
+from ilc.references.given.reading import read_values, values_kind
 from ilc.references.given.tables import kinds_seen, values_seen, values_table
 from ilc.rounds.access import CALIBRATE, RUN, SEE_CALIBRATIONS, Access
 from ilc.rounds.definitions import UnitGuard
@@ -38,7 +38,8 @@ def enter(request: HttpRequest, access: Access, kind: str) -> HttpResponse:
         raise Http404
     form = ValuesForm(posted(request), plan, kind, initial=_shown(access, kind))
     units = UnitGuard(request, access.round, plan)
-    upload, filled = fill_from_file(request, partial(read_values, plan=plan, kind=kind))
+    read = partial(read_values, plan=plan, kind=kind)
+    upload, filled = fill_from_file(request, access, partial(values_kind, plan), read)
     if upload.is_bound:
         initial = as_initial(form)
         for measurand, given in (filled or {}).items():
@@ -47,7 +48,7 @@ def enter(request: HttpRequest, access: Access, kind: str) -> HttpResponse:
     elif form.is_valid():
         with refusals_on(form), units.saving():
             try:
-                give_values(access, form.changes, form.cleaned_data["reason"])
+                give_values(access, form.changes, form.cleaned_data["reason"], upload.mends)
             except Overtaken as refusal:
                 form.catch_up(refusal, {f"was_{m}": id for (m, _k), id in refusal.current.items()})
             else:

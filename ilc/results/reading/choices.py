@@ -16,15 +16,20 @@ class Choices(Struct, frozen=True, kw_only=True):
     answers: dict[str, str] = {}  # Question.key → answer
     columns: dict[str, str] = {}  # HeaderColumn.key → role
     remembered: dict[str, str] = {}  # likewise, but as other laboratories chose
-    recalled: list[str] = []  # those of `columns` that come from the laboratory's earlier files
+    recalled: dict[str, str] = {}  # likewise, but as this laboratory chose for an earlier file
 
     @property
     def roles(self) -> dict[str, str]:
-        return self.remembered | self.columns
+        return self.remembered | self.recalled | self.columns
+
+    @property
+    def from_earlier_files(self) -> set[str]:
+        return (self.remembered.keys() | self.recalled.keys()) - self.columns.keys()
 
     def is_remembered(self, header: Cell) -> bool:
         key = header_key(header.text)
-        return key in self.remembered and not {key, place_key(header.address)} & self.columns.keys()
+        own = self.columns.keys() | self.recalled.keys()
+        return key in self.remembered and not {key, place_key(header.address)} & own
 
 
 class FormReading(Preview, kw_only=True):

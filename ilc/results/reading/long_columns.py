@@ -5,7 +5,17 @@ from itertools import chain
 
 from msgspec.structs import replace
 
-from documents.tables import Book, Column, Sheet, Table, Vocabulary, find_table
+from documents.i18n import gettext as _
+from documents.tables import (
+    Book,
+    Column,
+    Sheet,
+    Table,
+    TableKind,
+    Vocabulary,
+    find_table,
+    labels_of,
+)
 from documents.tables.arranging import turned, upright
 from documents.tables.finding import tables_in, vocabulary_of
 from documents.tables.tiers import joined_tiers
@@ -61,3 +71,13 @@ def find_long_table(
         return long_tables_in(sheets, columns, needed)
 
     return find_table(book, [*columns, _ANY_VALUE], needed, answers, find)
+
+
+def long_kind(key: str, title: str, columns: list[Column], needed: Needed) -> TableKind:
+    """Describe a long table for a preview or a command."""
+
+    def find(sheets: Sequence[Sheet], *_sought: object) -> list[list[Table]]:
+        return long_tables_in(sheets, columns, needed)
+
+    labels = labels_of(columns, artefact=_("Artefact or item"), qualifier=_("Sign of a limit"))
+    return TableKind(key, title, [*columns, _ANY_VALUE], needed, labels, find=find)
