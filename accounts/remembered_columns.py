@@ -1,6 +1,6 @@
 """Remember the roles that an organisation gives to headers, for its next table of that kind."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -35,9 +35,9 @@ def remember(
     organisation: Organisation | None,
     kind: TableKind,
     header: HeaderRow | None,
-    chosen: Mapping[str, str],
+    chosen: Collection[str],
 ) -> None:
-    """Keep the choices that were made for these headers. One that is the usual is forgotten."""
+    """Keep the roles of the headers whose keys are `chosen`. One that is usual is forgotten."""
     if not (organisation and header and chosen):
         return
     own, vocabulary = remembered_by(organisation).filter(kind=kind.key), kind.vocabulary()

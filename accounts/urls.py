@@ -21,6 +21,10 @@ urlpatterns = [
     path("organisations/new/", views.register_organisation, name="register-organisation"),
     path(ORGANISATION, views.organisation, name="organisation"),
     path(ORGANISATION + "logo/remove/", views.remove_logo, name="remove-logo"),
+    path(ORGANISATION + "columns/", views.remembered_columns, name="remembered-columns"),
+    path(
+        ORGANISATION + "columns/<uuid:column_id>/forget/", views.forget_column, name="forget-column"
+    ),
     path(ORGANISATION + "two-factor/", views.second_factor, name="second-factor"),
     path(ORGANISATION + "make-provider/", views.make_provider, name="make-provider"),
     path(

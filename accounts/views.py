@@ -21,6 +21,7 @@ from accounts.invitations import (
 )
 from accounts.logo import set_logo
 from accounts.models import MemberInvitation, Organisation, User
+from accounts.remembered_columns import remembered_by
 from accounts.second_factor import without_second_factor
 from accounts.tokens import issue_token
 from documents.blocks import png_uri
@@ -141,6 +142,23 @@ def remove_logo(request: SignedInRequest, organisation_id: UUID) -> HttpResponse
     with outcome(request, _("The logo is removed. Issued reports keep theirs.")):
         set_logo(request.user, shown, None)
     return redirect("accounts:organisation", shown.id)
+
+
+@login_required
+def remembered_columns(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
+    shown = organisations.own_organisation(request.user, organisation_id)
+    columns = remembered_by(shown).select_related("saved_by")
+    context = {"organisation": shown, "columns": columns}
+    return render(request, "accounts/remembered_columns.html", context)
+
+
+@login_required
+@require_POST
+def forget_column(request: SignedInRequest, organisation_id: UUID, column_id: UUID) -> HttpResponse:
+    shown = organisations.own_organisation(request.user, organisation_id)
+    get_object_or_404(remembered_by(shown), id=column_id).delete()
+    messages.success(request, _("The column is forgotten. Tables read before stay as they are."))
+    return redirect("accounts:remembered-columns", shown.id)
 
 
 @login_required

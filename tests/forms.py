@@ -1,5 +1,6 @@
 """Plans, forms and tables for the tests of reading. The weights round is simulated."""
 
+import re
 from datetime import date
 from decimal import Decimal
 from io import BytesIO
@@ -103,3 +104,8 @@ def filled_form():
 
 def reported(reading):
     return {result.point: (str(result.value), str(result.U)) for result in reading.entry.results}
+
+
+def kept_tables(page):
+    """Give the hidden fields by which a page keeps its uploaded tables."""
+    return dict(re.findall(r'name="((?:\w+-)?kept)" value="([^"]+)"', page.text))

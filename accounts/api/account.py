@@ -5,13 +5,15 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404
+from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from accounts import organisations
 from accounts.forms import LogoField, OrganisationForm
 from accounts.logo import set_logo
-from accounts.models import Organisation, User
+from accounts.models import Organisation, RememberedColumn, User
+from accounts.remembered_columns import remembered_by
 from web.api.fields import Input, Output, Upload
 from web.api.operations import Arguments, operation, route
 
@@ -61,6 +63,12 @@ class OrganisationSerializer(Output, serializers.ModelSerializer):
 
     def get_has_logo(self, organisation: Organisation) -> bool:
         return organisation.logo_id is not None
+
+
+class RememberedColumnSerializer(Output, serializers.ModelSerializer):
+    class Meta:
+        model = RememberedColumn
+        fields = ["id", "table", "header", "role", "meaning", "saved_at"]
 
 
 @operation(gives=AccountSerializer)
@@ -131,6 +139,19 @@ def remove_logo(user: User, organisation: Organisation) -> None:
     set_logo(user, organisation, None)
 
 
+@operation(gives=RememberedColumnSerializer, paged=True)
+def list_remembered_columns(user: User, organisation_id: UUID) -> QuerySet[RememberedColumn]:
+    """List the roles that your organisation has given to its own headers."""
+    return remembered_by(organisations.own_organisation(user, organisation_id))
+
+
+@operation()
+def forget_column(user: User, organisation_id: UUID, column_id: UUID) -> None:
+    """Forget the role of a header. Tables that were read before stay as they are."""
+    own = remembered_by(organisations.own_organisation(user, organisation_id))
+    get_object_or_404(own, id=column_id).delete()
+
+
 ORGANISATION = "organisations/<uuid:organisation_id>/"
 
 urlpatterns = [
@@ -138,4 +159,6 @@ urlpatterns = [
     route("organisations/", "organisations", get=list_organisations, post=register_organisation),
     route(ORGANISATION, "organisation", get=read_organisation, patch=change_organisation),
     route(ORGANISATION + "logo/", "logo", get=download_logo, post=upload_logo, delete=remove_logo),
+    route(ORGANISATION + "columns/", "remembered-columns", get=list_remembered_columns),
+    route(ORGANISATION + "columns/<uuid:column_id>/", "remembered-column", delete=forget_column),
 ]

@@ -3,7 +3,7 @@
 They are applied to a copy of the book before any reader runs, so the file stays as it came.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from msgspec import Struct, structs
 
@@ -13,7 +13,7 @@ from documents.tables.book import Book, Sheet, position_of
 from documents.tables.headers import header_key, place_key
 from documents.tables.kinds import TableKind
 from documents.tables.limits import MAX_COLUMNS
-from documents.tables.mapping import find_header, header_texts
+from documents.tables.mapping import bare_columns, find_header, header_texts, likeliest_header
 from documents.values import quoted
 
 _LISTED = 30
@@ -57,13 +57,23 @@ def listed(texts: Iterable[str]) -> str:
     return ", ".join(every[:_LISTED] + ["…"] * (len(every) > _LISTED))
 
 
-def key_of_header(book: Book, kind: TableKind, header: str) -> str:
-    """Find a column by its header, or its header's address, or its letter if it has no header."""
-    if header.strip() and header_key(header) in map(header_key, header_texts(book, kind)):
-        return header_key(header)
-    found = find_header(book, kind)[1]
-    places = [each.cell for each in found.columns] if found else []
-    return place_key(header) if header in places else ""
+def header_finder(book: Book, kind: TableKind) -> Callable[[str], str]:
+    """Make a function that gives a column's key, or "" if there is no such column.
+
+    It takes the column's header, or the header's address, or its letter if it has no header.
+    """
+    sheet, found = find_header(book, kind)
+    bare = None if likeliest_header(sheet, kind)[0] else bare_columns(sheet, kind, {})
+    letters, places = ({c.cell for c in each.columns} if each else set() for each in (bare, found))
+    keys = set(map(header_key, header_texts(book, kind)))
+
+    def key_of(header: str) -> str:
+        # Laboratories called A and B in a table without headers are not headers down a column.
+        if header not in letters and header_key(header) in keys:
+            return header_key(header)
+        return place_key(header) if header in letters | places else ""
+
+    return key_of
 
 
 def named_columns(book: Book, kind: TableKind, roles: Mapping[str, str]) -> dict[str, str]:
@@ -71,21 +81,23 @@ def named_columns(book: Book, kind: TableKind, roles: Mapping[str, str]) -> dict
 
     A column that would have had such a role by its own header is then not read.
     """
-    columns, problems = {}, []
+    if not roles:
+        return {}
+    columns, problems, key_of = {}, [], header_finder(book, kind)
+    found = find_header(book, kind)[1]
+    headers = listed(quoted(each.text) for each in found.columns) if found else "–"
     for header, role in roles.items():
         if role and role not in kind.roles:
             message = _("There is no role %(role)s. The roles are: %(roles)s.")
             problems.append(Problem(message % {"role": quoted(role), "roles": listed(kind.labels)}))
-        elif key := key_of_header(book, kind, header):
+        elif key := key_of(header):
             columns[key] = role
         else:
-            found = find_header(book, kind)[1]
-            headers = listed(quoted(each.text) for each in found.columns) if found else "–"
             message = _("No column has the header %(header)s. The headers are: %(headers)s.")
             problems.append(Problem(message % {"header": quoted(header), "headers": headers}))
     if problems:
         raise Refused(problems)
-    found = find_header(Adjustments(columns).applied_to(book), kind)[1] if columns else None
+    found = find_header(Adjustments(columns).applied_to(book), kind)[1]
     for each in found.columns if found else ():
         is_named = {each.key, header_key(each.text), place_key(each.cell)} & columns.keys()
         if each.role and each.role in columns.values() and not is_named:

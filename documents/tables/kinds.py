@@ -17,6 +17,7 @@ class TableKind(Struct, frozen=True):
     labels: Mapping[str, str]  # of the roles that are offered
     figures: int = 1  # the fewest numbers in a row
     find: Finder = tables_in
+    apart: Collection[str] = ()  # roles that are read, though `find` does not look for them
     fixed: Collection[str] = ()  # a header that has one of these roles by itself is not offered
 
     def vocabulary(self, chosen: Mapping[str, str] | None = None) -> Vocabulary:
@@ -24,8 +25,8 @@ class TableKind(Struct, frozen=True):
 
     @property
     def roles(self) -> list[str]:
-        others = (each.role for each in self.columns if each.role not in self.fixed)
-        return [*dict.fromkeys([*self.labels, *others])]
+        every = dict.fromkeys([*self.labels, *(each.role for each in self.columns)])
+        return [role for role in every if role not in self.fixed]
 
     def lacking(self, roles: Collection[str]) -> list[tuple[str, ...]]:
         return lacking(roles, self.needed)

@@ -186,7 +186,8 @@ def _header_of(tables: list[Table], kind: TableKind) -> HeaderRow | None:
     read = {h.cell.column: role for table in tables for role, h in table.headings.items()}
     twice, columns = {problem.cell for table in tables for problem in table.problems}, []
     for each in header.columns:
-        role = each.role if each.key in sheet.roles or each.cell in twice else ""
+        stands = each.key in sheet.roles or each.cell in twice or each.role in kind.apart
+        role = each.role if stands else ""
         if each.column in read and not each.role and len(tables) > 1:
             continue  # it goes by a measurand's name or a number, and has no role to choose
         if each.column in read:

@@ -274,8 +274,12 @@ def confirm(
             columns = shown.reading.header.columns
             round.column_roles |= {c.key: c.role for c in columns if c.role and not c.known}
             round.save(update_fields=["column_roles"])
-            if chosen_roles := pending.choices.get("columns"):
-                laboratory = _remembering(access, pending.participation)
-                table = kind_of_form(round.plan()), shown.reading.header, chosen_roles
-                remembered_columns.remember(access.user, laboratory, *table)
+            # A header that everyone knows may have been wrong in this one file only.
+            unknown = {c.key for c in columns if not c.known}
+            own = unknown & pending.choices.get("columns", {}).keys()
+            laboratory, kind = (
+                _remembering(access, pending.participation),
+                kind_of_form(round.plan()),
+            )
+            remembered_columns.remember(access.user, laboratory, kind, shown.reading.header, own)
         return pending.submission

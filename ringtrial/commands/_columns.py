@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 
 from documents.problems import Problem, Refused
 from documents.tables import Book, TableKind
-from documents.tables.adjustments import Adjustments, key_of_header, listed, named_columns
+from documents.tables.adjustments import Adjustments, header_finder, listed, named_columns
 from documents.tables.mapping import find_header
 from documents.values import quoted
 from ringtrial.commands._files import open_book
@@ -60,8 +60,9 @@ def advice_on(book: Book, kind: TableKind, problems: Sequence[Problem]) -> list[
     return [Problem(" ".join([*advice, f"The roles are: {', '.join(kind.labels)}."]))]
 
 
-def _fits(book: Book, kind: TableKind, pair: Pair) -> bool:
-    return pair[0] in ("", *kind.roles) and bool(key_of_header(book, kind, pair[1]))
+def _fitting(book: Book, kind: TableKind, pairs: Sequence[Pair]) -> set[Pair]:
+    key_of = header_finder(book, kind)
+    return {(role, text) for role, text in pairs if role in ("", *kind.roles) and key_of(text)}
 
 
 @contextmanager
@@ -73,10 +74,9 @@ def mapped_table(
     `other` is the command's second table. An option holds for each table that has its header.
     """
     book = open_book(path)
-    if other and (strays := [each for each in pairs if not _fits(book, kind, each)]):
+    if other and pairs and (strays := {*pairs} - _fitting(book, kind, pairs)):
         with suppress(Refused):  # that file is refused in its own turn
-            second = open_book(other[0])
-            strays = [each for each in strays if _fits(second, other[1], each)]
+            strays &= _fitting(open_book(other[0]), other[1], pairs)
         pairs = [each for each in pairs if each not in strays]
     book = Adjustments(roles_given(book, kind, pairs)).applied_to(book)
     try:

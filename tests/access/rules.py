@@ -128,6 +128,8 @@ RULES = {
     "accounts:organisation": page(MEMBERS, post=MANAGER),
     "accounts:second-factor": button(MANAGER),
     "accounts:remove-logo": button(MANAGER),
+    "accounts:remembered-columns": page(MEMBERS),
+    "accounts:forget-column": button(MEMBERS),
     "accounts:remove-member": page(MANAGER),
     "accounts:promote-member": button(MANAGER),
     "accounts:demote-member": button(MANAGER),
@@ -141,6 +143,8 @@ RULES = {
     "api:me": methods(get=SIGNED_IN),
     "api:organisations": methods(get=SIGNED_IN, post=SIGNED_IN),
     "api:organisation": methods(get=MEMBERS, patch=MANAGER),
+    "api:remembered-columns": methods(get=MEMBERS),
+    "api:remembered-column": methods(delete=MEMBERS),
     "api:logo": methods(get=MEMBERS, post=MANAGER, delete=MANAGER),
     # The way into a round
     "ilc:catalogue": page(ANYONE),

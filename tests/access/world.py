@@ -9,7 +9,7 @@ from django.test import Client
 
 from accounts.first_account import setup_link
 from accounts.logo import set_logo
-from accounts.models import FailedMail, Membership
+from accounts.models import FailedMail, Membership, RememberedColumn
 from accounts.organisations import invite_member
 from accounts.tokens import issue_token
 from documents.models import StoredFile
@@ -97,7 +97,19 @@ class World:
             subject=organiser.user.email,
         )
         FailedMail.objects.create(job=failed, organisation=organiser.organisation, cause="deferred")
+        header = self.note("a remembered header", "Kalibrointitulos", {"organiser", "colleague"})
+        column = RememberedColumn.objects.create(
+            organisation=organiser.organisation,
+            kind="curve",
+            key=header.lower(),
+            role="y",
+            table="Points of a calibration curve",
+            header=header,
+            meaning="Reading y",
+            saved_by=organiser.user,
+        )
         self.ids = {
+            "column_id": column.id,
             "job_id": failed.id,
             "setup_token": setup_token,
             "member_token": invitation.token,

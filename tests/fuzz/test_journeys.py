@@ -30,6 +30,7 @@ from ilc.planning.actions import create_round
 from tests.calibration.saved import FIGURES
 from tests.cast import Person, run_jobs
 from tests.certificates import dcc
+from tests.forms import kept_tables
 from tests.fuzz import spoiling
 from tests.fuzz.browsing import fields_on
 from tests.fuzz.running import fuzz, rolled_back
@@ -180,7 +181,7 @@ def test_a_past_round(scene):
         preview = client.post(address, chosen | {"results": upload(file)})
         if "seen" not in preview.context:
             return False
-        kept = {"kept": preview.context["form"]["kept"].value()}
+        kept = kept_tables(preview)
         client.post(address, chosen | kept | {"previewed": preview.context["seen"]})
         round = Round.objects.filter(identifier="P").first()
         return round and report(scene.organiser, round, "stability")

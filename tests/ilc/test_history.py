@@ -7,6 +7,7 @@ from ilc.issuing.actions import issue_final_report
 from ilc.models import Round
 from tests import humidity
 from tests.cast import Person, run_jobs
+from tests.forms import kept_tables
 
 DETAILS = {
     "title": "Past",
@@ -32,7 +33,7 @@ def bring_in(scene, **data):
     words = {name: value for name, value in data.items() if name == "laboratories_are"}
     post(
         scene,
-        kept=preview.context["form"]["kept"].value(),
+        **kept_tables(preview),
         previewed=preview.context["seen"],
         **words,
     )
@@ -103,20 +104,19 @@ def test_a_faulty_table_is_refused_with_every_place(scene, table, messages):
 
 
 def test_the_file_outlasts_a_mistake_elsewhere_on_the_page(scene):
-    kept = post(scene, title="", **two_tables()).context["form"]["kept"].value()
-    assert post(scene, kept=kept).context["past"].result_count == 56
+    kept = kept_tables(post(scene, title="", **two_tables()))
+    assert post(scene, **kept).context["past"].result_count == 56
 
 
 def again(scene, page, **data):
-    form = page.context["form"]
-    kept = {"kept": form["kept"].value(), "pasted": form["pasted"].value() or ""}
-    return post(scene, **kept, pictured=form.attempt.file, **data)
+    pasted = page.context["form"]["pasted"].value() or ""
+    return post(scene, **kept_tables(page), pasted=pasted, **data)
 
 
 def test_a_cell_is_mended_and_the_dates_are_settled_once_on_the_page(scene):
     rows = ["lab;point;value;U;date", "A;10;O,5;0,3;03/04/2022", "A;5O;0,7;0,3;03/04/2022"]
     page = post(scene, pasted="\n".join([*rows, "B;50;0,8;0,31;05/04/2022"]))
-    reading = page.context["reading"]
+    reading = page.context["form"].table.preview
     assert [each.cell for each in reading.problems] == ["C2", "B3"]
     (question,) = reading.questions
     page = again(scene, page, cell_C2="0,5", **{f"answer_{question.key}": "month-first"})
@@ -133,7 +133,8 @@ def test_a_cell_is_mended_and_the_dates_are_settled_once_on_the_page(scene):
 def test_the_reference_table_is_mended_apart_from_the_results(scene):
     reference = SimpleUploadedFile("r.csv", b"Piste;date;value;U\n10;2022-01-01;x;0,1")
     page = post(scene, pasted="lab;point;value;U\nA;10;0,5;0,3", reference=reference)
-    past = again(scene, page, cell_A1="point", cell_C2="0,44").context["past"]
+    mends = {"reference-cell_A1": "point", "reference-cell_C2": "0,44"}
+    past = again(scene, page, **mends).context["past"]
     values = [*past.results.values(), *past.calibrations.values()]
     assert [str(each.value) for points in values for each in points.values()] == ["0.5", "0.44"]
 

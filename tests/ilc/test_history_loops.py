@@ -11,6 +11,7 @@ from ilc.issuing.actions import issue_final_report
 from ilc.models import Round
 from tests.api.caller import Caller
 from tests.cast import run_jobs
+from tests.forms import kept_tables
 from tests.humidity import ROOT
 from tests.ilc.test_history import post
 from tests.reference_data import reference_data
@@ -95,7 +96,7 @@ def test_the_page_previews_each_measurement_and_stores_loops_and_specimens(scene
     post(
         scene,
         pasted="",
-        kept=page.context["form"]["kept"].value(),
+        **kept_tables(page),
         **data,
         previewed=page.context["seen"],
     )

@@ -9,6 +9,7 @@ from ilc.issuing.actions import issue_final_report
 from ilc.models import Round
 from tests.api.caller import Caller
 from tests.cast import run_jobs
+from tests.forms import kept_tables
 from tests.ilc.proficiency.results.steps import in_words
 from tests.ilc.test_history import post
 
@@ -24,7 +25,7 @@ def bring_in(scene, table, **data):
     form = page.context["form"]
     assert not form.errors
     data.pop("reference", None)
-    preview(scene, "", kept=form["kept"].value(), previewed=page.context["seen"], **data)
+    preview(scene, "", **kept_tables(page), previewed=page.context["seen"], **data)
     return Round.objects.get(identifier="P-1")
 
 

@@ -165,7 +165,6 @@ def _from_dcc(dcc: Dcc, plan: Plan) -> Filled:
 
 def calibration_kind(plan: Plan, artefact_id: str) -> TableKind:
     plan = plan_of_artefact(_with_optional_fields(plan), artefact_id)
-    # These two are read beside the table of results, and keep their roles.
     loop, day = Column("loop", ("loop", "specimen")), column("date")
     if not plan.reports_errors:
         kind = values_kind(plan, is_dated=True)
@@ -177,7 +176,8 @@ def calibration_kind(plan: Plan, artefact_id: str) -> TableKind:
         title=_("Reference calibration"),
         columns=[*kind.columns, loop, day],
         labels={**kind.labels, "date": _("Date")},
-        fixed=[*kind.fixed, "loop", "date"],
+        apart=["date"],
+        fixed=[*kind.fixed, "loop"],
     )
 
 

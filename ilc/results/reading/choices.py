@@ -28,8 +28,7 @@ class Choices(Struct, frozen=True, kw_only=True):
 
     def is_remembered(self, header: Cell) -> bool:
         key = header_key(header.text)
-        own = self.columns.keys() | self.recalled.keys()
-        return key in self.remembered and not {key, place_key(header.address)} & own
+        return key in self.from_earlier_files and place_key(header.address) not in self.columns
 
 
 class FormReading(Preview, kw_only=True):

@@ -19,6 +19,8 @@ from documents.tables import (
 from documents.tables.arranging import turned, upright
 from documents.tables.finding import tables_in, vocabulary_of
 from documents.tables.tiers import joined_tiers
+from ilc.results.reading.conditions import condition_columns
+from ilc.results.reading.long_conditions import CONDITION_NAMES
 from ilc.results.reading.long_wide import measurands_across, replicates_across
 from ilc.results.reading.vocabulary import column
 
@@ -79,5 +81,9 @@ def long_kind(key: str, title: str, columns: list[Column], needed: Needed) -> Ta
     def find(sheets: Sequence[Sheet], *_sought: object) -> list[list[Table]]:
         return long_tables_in(sheets, columns, needed)
 
-    labels = labels_of(columns, artefact=_("Artefact or item"), qualifier=_("Sign of a limit"))
-    return TableKind(key, title, [*columns, _ANY_VALUE], needed, labels, find=find)
+    conditions = condition_columns(CONDITION_NAMES)
+    every, offered = [*conditions, *columns, _ANY_VALUE], [*columns, *conditions]
+    labels = labels_of(offered, artefact=_("Artefact or item"), qualifier=_("Sign of a limit"))
+    return TableKind(
+        key, title, every, needed, labels, find=find, apart=[c.role for c in conditions]
+    )

@@ -11,7 +11,7 @@ from ilc.core.conditions import Condition, Spellings, quantity_in
 from ilc.results.asked import condition_role
 from ilc.results.reading.conditions import USUAL, conditions_in, conditions_table, stated_in
 
-_NAMES = [*USUAL, "Direction"]
+CONDITION_NAMES = [*USUAL, "Direction"]
 # Rows that agree in all of these could not be told apart without their conditions.
 _NAMING = (
     *("lab", "code", "row", "point", "point_unit", "measurand", "quantity", "artefact", "label"),
@@ -21,7 +21,7 @@ _NAMING = (
 
 def _candidates(table: Table, taken: set[int]) -> dict[str, Heading]:
     """Give the headings, by role, of the columns that no other role has."""
-    found = conditions_table(table.sheet, table.header_row + 1, _NAMES)
+    found = conditions_table(table.sheet, table.header_row + 1, CONDITION_NAMES)
     headings = found.headings if found.header_row == table.header_row else {}
     return {role: each for role, each in headings.items() if each.cell.column not in taken}
 
@@ -47,7 +47,7 @@ class LongConditions:
         taken = {each.cell.column for table in parts for each in table.headings.values()}
         found = {id(t): Table(t.sheet, t.header_row, _candidates(t, taken)) for t in parts}
         new = []
-        for name in _NAMES:
+        for name in CONDITION_NAMES:
             role = condition_role(name)
             having = [table for table in parts if role in found[id(table)].headings]
             if having and name not in self.names and self._tells_apart(name, rows, found):

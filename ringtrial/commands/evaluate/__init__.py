@@ -7,8 +7,17 @@ from msgspec.structs import replace
 from documents.problems import Problem, Refused
 from documents.tables import Book
 from ilc.core.methods import METHODS
-from ilc.results.input_tables import ResultRow, Rows, names_specimens, read_reference, read_results
-from ringtrial.commands._files import open_book, print_json, refuse, warn
+from ilc.results.input_tables import (
+    ResultRow,
+    Rows,
+    names_specimens,
+    read_reference,
+    read_results,
+    reference_kind,
+    results_kind,
+)
+from ringtrial.commands._columns import mapped_table
+from ringtrial.commands._files import print_json, refuse, warn
 from ringtrial.commands.evaluate.cautions import cautions
 from ringtrial.commands.evaluate.options import Choices, Senseless, add_arguments
 from ringtrial.commands.evaluate.printing import print_tables
@@ -43,14 +52,18 @@ def run(arguments: Namespace) -> int:
     except Senseless as error:
         return refuse("ringtrial evaluate", [error])
     path, references = arguments.results, {}
+    of_results = path, results_kind()
+    of_reference = (arguments.reference, reference_kind()) if arguments.reference else None
     try:
-        results = _results(open_book(path), choices)
+        with mapped_table(*of_results, arguments.column, of_reference) as book:
+            results = _results(book, choices)
         warnings = [f"{path}: {warning}" for warning in results.warnings]
-        if arguments.reference:
+        if of_reference:
             path = arguments.reference
-            reference = read_reference(
-                open_book(path), may_be_relative=True, conditions=results.conditions
-            )
+            with mapped_table(*of_reference, arguments.column, of_results) as book:
+                reference = read_reference(
+                    book, may_be_relative=True, conditions=results.conditions
+                )
             warnings += [f"{path}: {warning}" for warning in reference.warnings]
             references = reference_points(reference.rows, choices)
             path = arguments.results

@@ -13,6 +13,7 @@ from metrology import reference
 from metrology.least_squares import DEFAULT_CORRELATION
 from metrology.proficiency import GIVEN, CensoredPolicy, MedianScale, ScoreName
 from metrology.sigma_pt import SigmaRule
+from ringtrial.commands._columns import add_column_option
 
 ROBUST = ("algorithm-a", "median", "q-hampel")
 NEED_SIGMA = ("z", "z-prime", "z-or-z-prime")
@@ -133,6 +134,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--transport", type=_not_negative, metavar="U", help="transport uncertainty, k = 2")
     add("--strict", action="store_true", help="pass only |En| < 1.00")
     add("--pairwise", action="store_true", help="add degrees of equivalence between laboratories")
+    add_column_option(parser)
     add("--json", action="store_true", help="print JSON, unrounded")
 
 

@@ -156,7 +156,7 @@ def test_a_file_of_names_and_units_is_enough():
 
 def test_a_column_of_percentages_is_not_taken_for_a_fixed_sigma():
     answer = upload(planned(sigma_rule="fixed"), b"Measurand,Unit,sigma_pt (%)\nLead,mg/kg,5\n")
-    [error] = answer.context["upload"].errors["file"]
+    [error] = answer.context["upload"].non_field_errors()
     assert "C2" in error and "must be in “mg/kg”" in error
 
 
