@@ -202,7 +202,12 @@ def bare_table(sheet: Sheet, vocabulary: Vocabulary, needed: Needed, top: int = 
         return None
     top = top or next((r for r, line in sheet.rows.items() if len(line) >= min(len(given), 2)), 0)
     headings = {role: Heading(Cell(top, column)) for column, role in given.items()}
-    return Table(sheet, top - 1, headings, [r for r in sheet.rows if r >= top]) if top else None
+    table = Table(sheet, top - 1, headings, [row for row in sheet.rows if row >= top])
+    numeric = [column for column, role in given.items() if vocabulary.columns[role].numeric]
+    # Without a header, the shortest line tells how many fields there should be.
+    shortest = min(table.rows, key=lambda row: sheet.widths.get(row, 0), default=0)
+    table.problems = split_numbers(sheet, shortest, table.rows, numeric, given)
+    return table if top else None
 
 
 def tables_in(

@@ -37,6 +37,11 @@ class HeaderRow(Struct, frozen=True):
     def runs_down(self) -> bool:
         return self.row > TURNED
 
+    @property
+    def is_bare(self) -> bool:
+        """Tell whether the table has no headers, so that its columns go by their letters."""
+        return any(each.cell.isalpha() for each in self.columns)
+
     def choices_in_words(self, chosen: Collection[str], remembered: Collection[str]) -> list[str]:
         """Tell the roles of the headers whose keys are `chosen`. One without is told as unread."""
         own = _("The column “%(header)s” was read as: %(role)s.")
@@ -156,6 +161,11 @@ def side_header(sheet: Sheet, kind: TableKind, chosen: Mapping[str, str]) -> Hea
     return header_row(Sheet(sheet.name, {row: line}), row, kind, chosen)
 
 
+def _first_of_words(sheet: Sheet) -> int:
+    rows = (row for row in islice(sheet.rows, ROWS_SEARCHED) if len(sheet.rows[row]) > 1)
+    return next((row for row in rows if not _numeric_columns(sheet, row)), 0)
+
+
 def _roles_in(header: HeaderRow | None) -> int:
     return len({each.role for each in header.columns} - {""}) if header else 0
 
@@ -165,12 +175,14 @@ def likely_header(
 ) -> HeaderRow | None:
     """Offer the headers of a sheet on which no table was found, or else its bare columns."""
     merit, row = likeliest_header(sheet, kind)
-    across = header_row(sheet, row, kind, chosen) if merit else bare_columns(sheet, kind, chosen)
+    bare = None if merit else bare_columns(sheet, kind, chosen)
+    row = row if merit else _first_of_words(sheet)  # the numbers under it may all be faulty
+    across = bare or (header_row(sheet, row, kind, chosen) if row else None)
     down = side_header(sheet, kind, chosen)
     if down and not direction:
         # Words beside rows of numbers may also name the rows of a table without headers.
         are_words = not any(char.isdigit() for each in down.columns for char in each.text)
-        is_likely = not merit and kind.figures > 1 and are_words and not _roles_in(across)
+        is_likely = bare and kind.figures > 1 and are_words and not _roles_in(across)
         direction = "down" if is_likely or _roles_in(down) > _roles_in(across) else ""
     header = down if down and direction == "down" else across or down
     return header and HeaderRow(header.row, header.columns, header.roles, bool(across and down))

@@ -25,7 +25,7 @@ from ilc.planning.wording import nouns
 from ilc.rounds.access import READ_PLAN, RUN, Access
 from ilc.rounds.exports import workbook_of
 from ilc.rounds.pages import ask_first, page, round_view
-from ilc.rounds.prefill import as_initial, fill_from_file
+from ilc.rounds.prefill import as_initial, fill_from_file, organisation_in
 from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on
 from web.rate_limits import limited
@@ -62,7 +62,9 @@ def edit_item(
     read = partial(
         read_measurands, round=round, item=request.POST.get("name", ""), conditions=names
     )
-    upload, rows = fill_from_file(request, access, partial(measurands_kind, round, names), read)
+    upload, rows = fill_from_file(
+        request, organisation_in(access), partial(measurands_kind, round, names), read
+    )
     if upload.is_bound or "columns" in request.POST or names != conditions.drawn:
         typed = [conditions.carried_over(as_initial(row)) for row in grid.filled()]
         if not upload.is_bound and names != conditions.drawn:

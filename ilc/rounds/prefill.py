@@ -1,14 +1,14 @@
 """Fill a page's table from a file. Nothing is saved until the user has looked at it."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from accounts.models import Organisation
+from accounts.models import Organisation, User
 from accounts.table_uploads import TableForm, TableUpload
 from documents.fields import TableField
 from documents.problems import Refused
@@ -61,7 +61,7 @@ def _read_certificate(
 
 def fill_from_file(
     request: HttpRequest,
-    access: Access,
+    organisation: Organisation | None,
     kind: Callable[[], TableKind],
     read: Filler,
     form_class: type[FillForm] = FillForm,
@@ -75,11 +75,11 @@ def fill_from_file(
         return form_class(), None
     form = form_class(request.POST, request.FILES)
     form.fields["file"].required = not request.POST.get("kept")
-    upload, is_valid = form.take_table(access.user, kind()), form.is_valid()
+    upload, is_valid = form.take_table(cast(User, request.user), kind()), form.is_valid()
     sent = form.cleaned_data.get("file")
     if sent and not isinstance(sent.content, Book):
         found = _read_certificate(form, sent.content, read)
-    elif not form.receive_table(upload, organisation_in(access), "file"):
+    elif not form.receive_table(upload, organisation, "file"):
         return form, None
     elif upload.is_settled and not is_asked:
         upload.show()

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
 from ilc.references.calibrations.forms import CalibrationFileForm
-from ilc.references.calibrations.reading import read_calibration
+from ilc.references.calibrations.reading import calibration_kind, read_calibration
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.pages import ReasonForm
 from ilc.rounds.prefill import as_initial, fill_from_file
@@ -52,7 +52,8 @@ def _enter(
     read = partial(
         read_calibration, plan=plan, artefact_id=str(artefact.id), kind="closing", typed_day=day
     )
-    upload, filled = fill_from_file(request, read, CalibrationFileForm)
+    sought = partial(calibration_kind, plan, str(artefact.id))
+    upload, filled = fill_from_file(request, access.provider, sought, read, CalibrationFileForm)
     if upload.is_bound:
         form = StockCalibrationForm(None, plan, initial=as_initial(form) | (filled or {}))
     elif form.is_valid():
@@ -63,6 +64,7 @@ def _enter(
                 values=form.values,
                 file=form.cleaned_data["scan"],
                 replaces=replaces,
+                mends=upload.mends,
                 **{name: form.cleaned_data[name] for name in _DETAILS},
             )
             messages.success(request, _("The calibration is saved."))

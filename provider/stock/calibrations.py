@@ -1,5 +1,6 @@
 """Enter, correct and take back the calibrations of an artefact in stock."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -74,10 +75,11 @@ def enter_calibration(
     replaces: StockCalibration | None = None,
     reason: str = "",
     is_right: bool = False,
+    mends: Sequence[str] = (),
 ) -> StockCalibration:
     """Enter a calibration, which may leave points out. `replaces` is taken back, with a reason.
 
-    `is_right` confirms errors that look like readings.
+    `is_right` confirms errors that look like readings. `mends` are those of the file read.
     """
     with changing(access, artefact):
         due = artefact.next_due
@@ -107,7 +109,7 @@ def enter_calibration(
             calibration.save(update_fields=["file"])
         before = _described(replaces) | {"Next calibration due": due}
         after = _described(calibration) | {"Next calibration due": artefact.next_due}
-        after["Reason"] = reason
+        after |= {"Reason": reason, "Mends": " ".join(mends)}
         record(access, ProviderAction.STOCK_CALIBRATED, _subject(calibration), before, after)
         follow_stock(access, artefact, reason)
     return calibration

@@ -52,7 +52,7 @@ def advice_on(book: Book, kind: TableKind, problems: Sequence[Problem]) -> list[
     header = find_header(book, kind)[1]
     columns = header.columns if header else []
     lacking = kind.lacking([each.role for each in columns]) or [("ROLE",)]
-    is_bare = any(each.cell.isalpha() for each in columns)
+    is_bare = header and header.is_bare
     example = " ".join(f"--column {g[0]}={'LETTER' if is_bare else 'HEADER'}" for g in lacking)
     advice = [f"Say which column holds what, with {example}."]
     if unknown := [quoted(each.text) for each in columns if not (each.role or is_bare)]:

@@ -35,7 +35,7 @@ from ilc.rounds.pages import (
     page_loops,
     round_view,
 )
-from ilc.rounds.prefill import as_initial, fill_from_file
+from ilc.rounds.prefill import as_initial, fill_from_file, organisation_in
 from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on
 from web.rate_limits import limited
@@ -88,7 +88,9 @@ def _enter(
         loop=loop.number,
     )
     sought = partial(calibration_kind, whole, str(artefact.id))
-    upload, filled = fill_from_file(request, access, sought, read, CalibrationFileForm)
+    upload, filled = fill_from_file(
+        request, organisation_in(access), sought, read, CalibrationFileForm
+    )
     if upload.is_bound:
         form = form_with(None, as_initial(form) | (filled or {}))
     elif form.is_valid():

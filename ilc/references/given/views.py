@@ -16,7 +16,7 @@ from ilc.rounds.access import CALIBRATE, RUN, SEE_CALIBRATIONS, Access
 from ilc.rounds.definitions import UnitGuard
 from ilc.rounds.exports import workbook_of
 from ilc.rounds.pages import page, round_view
-from ilc.rounds.prefill import as_initial, fill_from_file
+from ilc.rounds.prefill import as_initial, fill_from_file, organisation_in
 from web.pages import posted, refusals_on
 from web.rate_limits import limited
 
@@ -39,7 +39,9 @@ def enter(request: HttpRequest, access: Access, kind: str) -> HttpResponse:
     form = ValuesForm(posted(request), plan, kind, initial=_shown(access, kind))
     units = UnitGuard(request, access.round, plan)
     read = partial(read_values, plan=plan, kind=kind)
-    upload, filled = fill_from_file(request, access, partial(values_kind, plan), read)
+    upload, filled = fill_from_file(
+        request, organisation_in(access), partial(values_kind, plan), read
+    )
     if upload.is_bound:
         initial = as_initial(form)
         for measurand, given in (filled or {}).items():

@@ -243,7 +243,7 @@ class _FormReader:
             return
         if not header:
             message = _("No table of results was found.")
-        elif header.runs_down or self._likeliest_header(sheet)[0]:
+        elif not header.is_bare:
             message = _("No header in this row was recognised for: %(missing)s.")
             if header.runs_down:
                 message = _("No header in this column was recognised for: %(missing)s.")
