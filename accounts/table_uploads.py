@@ -181,7 +181,9 @@ class TableUpload:
         """Keep the file and draw its preview, on the sheet that the first problem names."""
         state, asked = self._state, {each.key for each in questions}
         faults = [each for each in problems if each.key not in asked][:MOST_SHOWN]
-        state.sheet = next((each.sheet for each in (*faults, *questions) if each.sheet), None)
+        state.sheet = next(
+            filter(None, [p.sheet for p in faults] + [q.sheet for q in questions]), None
+        )
         state.questions, state.doubted = [*questions][:MOST_SHOWN], [*doubted][:MOST_SHOWN]
         self.preview, self.picture = self._drawn(faults, state.questions)
         state.sheet = self.preview.sheet.name

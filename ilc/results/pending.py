@@ -277,9 +277,9 @@ def confirm(
             # A header that everyone knows may have been wrong in this one file only.
             unknown = {c.key for c in columns if not c.known}
             own = unknown & pending.choices.get("columns", {}).keys()
-            laboratory, kind = (
+            laboratory, table = (
                 _remembering(access, pending.participation),
                 kind_of_form(round.plan()),
             )
-            remembered_columns.remember(access.user, laboratory, kind, shown.reading.header, own)
+            remembered_columns.remember(access.user, laboratory, table, shown.reading.header, own)
         return pending.submission
