@@ -16,6 +16,8 @@ from ilc.overview.steps import things_to_do
 from ilc.planning.catalogue_views import as_cards
 from ilc.rounds.access import accesses_of, awaiting_second_factor, catalogue, entered_by
 from metrology import __version__
+from provider.bilaterals.access import requests_by
+from provider.errands import errands_of
 from ringtrial.demo.sign_in import demo_roles
 from ringtrial.health import health_fault
 from ringtrial.outages import form_limits
@@ -61,6 +63,7 @@ def home(request: HttpRequest) -> HttpResponse:
     invited = RoundInvitation.objects.filter(email=user.email) if is_proven else []
     undelivered, undelivered_on_site = undelivered_counts(user)
     is_awaited = locked or len(accesses) < len(standings)
+    providers = [each for each in managed if each.is_provider and each not in locked]
     context = {
         "accesses": accesses,
         "steps": sorted(things_to_do(accesses), key=lambda step: step.due or date.max),
@@ -70,7 +73,10 @@ def home(request: HttpRequest) -> HttpResponse:
         "invitations": [each for each in invited if each.is_open],
         "undelivered": undelivered,
         "undelivered_on_site": undelivered_on_site,
-        "organises": any(each.is_provider and each not in locked for each in managed),
+        "organises": bool(providers),
+        "providers": providers,
+        "errands": list(errands_of(providers)),
+        "requests": requests_by(user).filter(status="open"),
         "rounds": _open(known),
     }
     return render(request, "home.html", context)

@@ -1,4 +1,5 @@
 import uuid
+from datetime import timedelta
 from typing import Any
 
 import msgspec
@@ -15,6 +16,7 @@ from ilc.models.measurands import Measurand
 from ilc.models.retractable import Retractable
 from ilc.models.rounds import Artefact, free_text
 
+DUE_SOON = timedelta(days=60)  # time enough to have an artefact calibrated
 # What a point in stock shares with a round's measurand.
 DEFINING = ["name", "quantity", "nominal", "unit", "label", "conditions", "error_unit"]
 

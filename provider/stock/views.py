@@ -1,6 +1,5 @@
 """The stock's list, an artefact's page, and its details, points and photos."""
 
-from datetime import timedelta
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -21,7 +20,7 @@ from ilc.planning.item_forms import ConditionsForm
 from ilc.rounds.prefill import as_initial
 from provider.access import ProviderAccess, ask_first, page, provider_view
 from provider.exports import workbook_of
-from provider.models.stock import StockArtefact, StockPhoto
+from provider.models.stock import DUE_SOON, StockArtefact, StockPhoto
 from provider.stock import artefacts, outings
 from provider.stock.drift import Drift, drift_cautions, drift_figure, drift_table, drifts_of
 from provider.stock.forms import ArtefactForm, PhotoForm, point_grid
@@ -29,7 +28,6 @@ from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on
 from web.rate_limits import limited
 
-DUE_SOON = timedelta(days=60)
 _ON_A_PAGE, _MOST_PLOTTED = 50, 24
 
 

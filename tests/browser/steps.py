@@ -62,7 +62,7 @@ def set_up_site(page):
 
 def describe_laboratory(page, name):
     fill(page, {"Name of the laboratory": name, "Accreditation body": "Test body"})
-    page.get_by_label("Country").select_option("FI")
+    page.get_by_label("Country", exact=True).select_option("FI")
 
 
 def accept_invitation(page, person, laboratory=None):
