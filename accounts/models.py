@@ -64,7 +64,7 @@ def countries() -> list[tuple[str, str]]:
 
 
 @cache
-def _country_names() -> dict[str, str]:
+def country_names() -> dict[str, str]:
     return dict(countries())
 
 
@@ -100,7 +100,7 @@ class Organisation(models.Model):
 
     def get_country_display(self) -> str:  # type: ignore[no-redef]
         """Django's own would sort all countries anew for each organisation."""
-        return _country_names().get(self.country, self.country)
+        return country_names().get(self.country, self.country)
 
     def logo_png(self) -> bytes:
         return self.logo.read() if self.logo else b""

@@ -1,8 +1,10 @@
 from provider.audit import urls as audit
 from provider.bilaterals import urls as bilaterals
 from provider.cases import urls as cases
+from provider.customers import urls as customers
 from provider.feedback import urls as feedback
 from provider.orders import urls as orders
+from provider.programme import urls as programme
 from provider.stock import urls as stock
 
 app_name = "provider"
@@ -11,7 +13,9 @@ _PARTS = [
     audit,
     cases,
     feedback,
+    customers,
     orders,
+    programme,
     stock,
     bilaterals,
 ]

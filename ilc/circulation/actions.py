@@ -48,6 +48,8 @@ def propose_schedule(access: Access, loop: int = 0, **settings: Any) -> None:
             raise ValidationError(_("A past round needs no schedule."))
         if round.is_simultaneous:
             raise ValidationError(_("A simultaneous round has no schedule."))
+        if round.stays_put:
+            raise ValidationError(_("The item stays put, so offer days for visits instead."))
         is_one_of_several = checked_loop(round, loop)
         if route_of(round, loop):
             if is_one_of_several:

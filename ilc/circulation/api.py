@@ -25,14 +25,14 @@ from ilc.circulation.recalls import recall_artefacts, take_back_recall
 from ilc.circulation.route import route_of
 from ilc.models.circulation import BlockedPeriod, DamageReport, Recall, Stop
 from ilc.rounds.access import RUN, Access
-from ilc.rounds.features import has_schedule, takes_calibrations
+from ilc.rounds.features import has_schedule, takes_recalls, travels
 from ilc.rounds.operations import ReasonSerializer, on_round
 from web.api.fields import chosen
 
 on_schedule = partial(
     on_round,
     reach={"stop": stops_for, "blocked": blocked_for, "damage": damage_reports_for},
-    where=has_schedule,
+    where=travels,
 )
 
 
@@ -113,7 +113,7 @@ def make_star(access: Access, body: Any) -> dict[str, object]:
     return _schedule(access, body.get("loop", 0))
 
 
-@on_schedule(SEE_STOPS, gives="text/calendar")
+@on_round(SEE_STOPS, where=has_schedule, gives="text/calendar")
 def download_calendar(access: Access) -> FileResponse:
     """Download the slots that you can see, as an iCalendar file."""
     return calendar_for(access)
@@ -254,7 +254,7 @@ def remove_blocked_period(access: Access, blocked: BlockedPeriod) -> None:
 
 @on_schedule(
     RUN,
-    where=takes_calibrations,
+    where=takes_recalls,
     takes=shapes.NewRecallSerializer,
     gives=shapes.RecallSerializer,
     status=201,
@@ -269,7 +269,7 @@ def recall(access: Access, body: Any) -> Recall:
 
 @on_schedule(
     RUN,
-    where=takes_calibrations,
+    where=takes_recalls,
     takes=shapes.RecallTakingBackSerializer,
     gives=shapes.RecallSerializer,
 )

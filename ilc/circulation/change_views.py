@@ -18,7 +18,7 @@ from ilc.circulation.route import announced_route, route_of
 from ilc.circulation.star import make_star
 from ilc.circulation.views import schedule_url
 from ilc.rounds.access import RUN, Access
-from ilc.rounds.features import has_schedule, takes_calibrations
+from ilc.rounds.features import takes_recalls, travels
 from ilc.rounds.pages import PageLoop, ReasonForm, ask_first, asked_loop, page, round_view
 from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on
@@ -48,7 +48,7 @@ def _saved(access: Access, loop: int) -> dict[str, object]:
     return actions.described_route(route) | {_("Padlock code"): route.schedule.padlock_code}
 
 
-@round_view(RUN, where=has_schedule)
+@round_view(RUN, where=travels)
 def edit(request: HttpRequest, access: Access) -> HttpResponse:
     loop = asked_loop(request, access)
     guard = EditGuard(request, partial(_saved, access, loop.number), access.round)
@@ -79,7 +79,7 @@ def edit(request: HttpRequest, access: Access) -> HttpResponse:
     return page(request, access, "circulation/edit", title=title, **context)
 
 
-@round_view(RUN, where=has_schedule)
+@round_view(RUN, where=travels)
 def announce(request: HttpRequest, access: Access) -> HttpResponse:
     loop = asked_loop(request, access)
     return ask_first(
@@ -98,7 +98,7 @@ def announce(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(RUN, where=has_schedule)
+@round_view(RUN, where=travels)
 def add_stop(request: HttpRequest, access: Access) -> HttpResponse:
     loop = asked_loop(request, access)
     if not (route := route_of(access.round, loop.number)):
@@ -120,7 +120,7 @@ def add_stop(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(RUN, where=has_schedule)
+@round_view(RUN, where=travels)
 def star(request: HttpRequest, access: Access) -> HttpResponse:
     loop = asked_loop(request, access)
     return ask_first(
@@ -141,7 +141,7 @@ def star(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(RUN, where=takes_calibrations)
+@round_view(RUN, where=takes_recalls)
 def recall(request: HttpRequest, access: Access) -> HttpResponse:
     loop = asked_loop(request, access)
     if route := announced_route(access.round, loop.number):
@@ -169,7 +169,7 @@ def recall(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(RUN, where=takes_calibrations)
+@round_view(RUN, where=takes_recalls)
 def call_off_recall(request: HttpRequest, access: Access) -> HttpResponse:
     loop = asked_loop(request, access)
     return ask_first(

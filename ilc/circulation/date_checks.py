@@ -3,6 +3,7 @@
 The warnings name laboratories and their days, so they are for the staff alone.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from typing import NamedTuple
@@ -74,11 +75,18 @@ def _against_custody(route: Route, measurement: _Measurement) -> str:
 def _on_results(round: Round, routes: Mapping[int, Route]) -> Iterator[str]:
     sent_out = round.circulation_start if round.is_simultaneous else None
     names = loop_names(round) if round.has_schedule else [""]
+    visits = defaultdict(list)
+    for slot in round.visit_slots.select_related("stop") if round.stays_put else []:
+        visits[slot.participation_id].append(slot)
     for each in map(_Measurement._make, _dated(round)):
         if each.day > latest_day_at(each.received_at):
             cause = _("that day had not come when they were entered")
         elif route := routes.get(each.loop):
             cause = _against_custody(route, each)
+        elif own := visits.get(each.participation):
+            is_within = any(slot.first <= each.day <= slot.last for slot in own)
+            days = {"days": _(" and ").join(map(str, own))}
+            cause = "" if is_within else _("it had booked its visit for %(days)s") % days
         elif sent_out and each.day < sent_out:
             cause = _("the items were sent out on %(date)s") % {"date": sent_out}
         else:

@@ -53,7 +53,8 @@ def measuring_stop(participation: Participation) -> Stop | None:
 
 
 def results_due(round: Round, stop: Stop | None) -> date | None:
-    return stop.end if stop else round.circulation_end
+    """Visitors work out their results at home, so they all have the same deadline."""
+    return stop.end if stop and not round.stays_put else round.circulation_end
 
 
 def last_results_due(round: Round) -> date | None:

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from documents.models import download, file_stem
-from ilc.circulation.access import seen_stops
+from ilc.circulation.access import seen_stops, stops_for
 from ilc.circulation.planner import DAY
 from ilc.models.circulation import Stop
 from ilc.models.rounds import Round
@@ -59,7 +59,11 @@ def write_calendar(round: Round, stops: Iterable[Stop]) -> bytes:
 
 
 def calendar_for(access: Access) -> FileResponse:
-    if not (stops := [each.stop for each in seen_stops(access)]):
+    stops = [each.stop for each in seen_stops(access)]
+    if access.round.stays_put:
+        visits = stops_for(access).select_related("participation__laboratory")
+        stops = list(visits.prefetch_related("schedule__round"))
+    if not stops:
         raise Http404
     name = file_stem(f"{access.round.identifier}-schedule") + ".ics"
     response = download(write_calendar(access.round, stops), name)

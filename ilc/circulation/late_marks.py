@@ -37,7 +37,7 @@ def _by_stop(round: Round, expected: ExpectedMeasurement) -> dict[Stop | None, l
 
 
 def _is_in_time(round: Round, first: Submission, stop: Stop | None) -> bool:
-    if not (stop or round.is_simultaneous):
+    if round.travels and not stop:
         return False  # its stop was taken out, which extends nothing
     due = deadlines.results_due(round, stop)
     return not due or reported_on(round, first) <= due

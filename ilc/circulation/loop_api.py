@@ -15,11 +15,11 @@ from ilc.circulation.route import routes_of
 from ilc.core.plan import MAX_POINTS
 from ilc.models.loops import Loop
 from ilc.rounds.access import READ_PLAN, RUN, Access
-from ilc.rounds.features import has_schedule
+from ilc.rounds.features import travels
 from ilc.rounds.operations import on_round
 from web.api.fields import Input, Output, text_like
 
-on_loops = partial(on_round, reach={"loop": loops_for}, where=has_schedule)
+on_loops = partial(on_round, reach={"loop": loops_for}, where=travels)
 
 
 class NewLoopSpecimenSerializer(Input):

@@ -16,7 +16,7 @@ from ilc.core.plan import MAX_LOOPS
 from ilc.models.loops import Loop
 from ilc.models.rounds import Round
 from ilc.rounds.access import EVALUATE, RUN, Access
-from ilc.rounds.features import has_schedule
+from ilc.rounds.features import travels
 from ilc.rounds.pages import ask_first, page, round_view
 from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on
@@ -34,7 +34,7 @@ def _members(round: Round) -> dict[str, object]:
     return {str(x): ", ".join(map(str, x.participations.all())) for x in _with_members(round)}
 
 
-@round_view(EVALUATE, where=has_schedule)
+@round_view(EVALUATE, where=travels)
 def loops(request: HttpRequest, access: Access) -> HttpResponse:
     round = access.round
     if request.method == "POST":
@@ -66,7 +66,7 @@ def loops(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@round_view(RUN, where=has_schedule)
+@round_view(RUN, where=travels)
 def add(request: HttpRequest, access: Access) -> HttpResponse:
     form = LoopForm(posted(request), access.round)
     if form.is_valid():
@@ -78,7 +78,7 @@ def add(request: HttpRequest, access: Access) -> HttpResponse:
     return page(request, access, "circulation/loop", form=form, is_second=is_second)
 
 
-@round_view(RUN, where=has_schedule)
+@round_view(RUN, where=travels)
 def edit(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
     loop = get_object_or_404(access.round.loops, id=loop_id)
     guard = EditGuard(request, partial(actions.described_loop, loop), access.round, loop)
@@ -91,7 +91,7 @@ def edit(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
     return page(request, access, "circulation/loop", form=form, guard=guard, loop=loop)
 
 
-@round_view(RUN, where=has_schedule)
+@round_view(RUN, where=travels)
 def remove(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
     loop = get_object_or_404(access.round.loops, id=loop_id)
     explanation = _(

@@ -98,7 +98,7 @@ def _set_serial_numbers(loop: Loop, serial_numbers: SerialNumbers) -> None:
 def add_loop(access: Access, name: str, serial_numbers: SerialNumbers | None = None) -> Loop:
     """Add a loop without laboratories. All that the round had so far becomes loop A."""
     with access.changing(RUN, BEFORE_DRAFT) as round:
-        if not round.has_schedule:
+        if not round.travels:
             raise ValidationError(_("Only a round whose items travel has loops."))
         if not round.loops.exists():
             first = round.loops.create(number=0, name="A")

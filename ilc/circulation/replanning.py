@@ -234,7 +234,7 @@ def loop_of(access: Access, after: Stop | None, loop: int | None) -> int:
 
 def live_loops(access: Access) -> list[int]:
     """Number the loops whose schedules still follow what changes."""
-    if access.round.stage not in TRAVELLING:
+    if access.round.stage not in TRAVELLING or access.round.stays_put:
         return []
     return list(access.round.schedules.values_list("loop", flat=True))
 

@@ -127,6 +127,8 @@ def schedule_of(round: Round) -> Schedule | None:
 
 
 def _routes(round: Round, **which: object) -> list[Route]:
+    if round.stays_put:  # its stops are visits, in no fixed order
+        return []
     routes = {each.id: Route(each, [], []) for each in round.schedules.filter(**which)}
     if not routes:
         return []

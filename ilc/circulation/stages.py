@@ -3,6 +3,7 @@
 from accounts.mail import notify
 from accounts.models import User
 from ilc.circulation.replanning import drop_stops_to_come
+from ilc.circulation.visits import free_again, visits_to_come
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round, Stage
@@ -25,6 +26,8 @@ def move_to(access: Access, stage: Stage, reason: str = "") -> None:
     round = access.round
     if stage in {Stage.IN_EVALUATION, Stage.DRAFT_ISSUED}:
         drop_stops_to_come(access)
+        for slot in visits_to_come(round):
+            free_again(access, slot)
     before = {"Stage": round.get_stage_display()}
     round.stage = stage
     round.save()

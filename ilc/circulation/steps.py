@@ -10,6 +10,7 @@ from ilc.circulation.damage import open_reports
 from ilc.circulation.links import gaps
 from ilc.circulation.recalls import awaiting_calibration, latest_recalls
 from ilc.circulation.route import TRAVELLING, Route, routes_of
+from ilc.circulation.visits import BOOKING, free_slots, unbooked
 from ilc.core.wording import loop_name
 from ilc.models.calibrations import ReferenceCalibration
 from ilc.models.circulation import Stop
@@ -100,9 +101,27 @@ def _recalls(round: Round) -> Iterator[Step]:
             yield _in_loop(step, name)
 
 
+def _visits(access: Access) -> Iterator[Step]:
+    round = access.round
+    free, waiting = free_slots(round).count(), set(unbooked(round).values_list("id", flat=True))
+    if access.runs and free < len(waiting):
+        text = _("Offer days for visits. Laboratories without one: %(count)d. Free: %(free)d.")
+        yield Step(round, text % {"count": len(waiting), "free": free}, _("Offer days"), "visits")
+    if any(each.id in waiting for each in access.own):
+        text = _("Book your visit.") if free else _("No days are free for your visit yet.")
+        yield Step(round, text, _("See the days"), "visits", waiting=not free)
+    coming = round.visit_slots.filter(stop__participation__in=access.own, last__gte=round.today)
+    for slot in coming if access.own else []:
+        text = _("Your visit is on %(days)s.") % {"days": slot}
+        yield Step(round, text, _("See your visit"), "visits", due=slot.last)
+
+
 def circulation_steps(access: Access) -> Iterator[Step]:
     round = access.round
     if not access.follows_parcel or round.is_simultaneous:
+        return
+    if round.stays_put:
+        yield from _visits(access) if round.stage in BOOKING else []
         return
     routes = routes_of(round)
     for route in routes if access.runs else []:

@@ -27,7 +27,7 @@ from ilc.circulation.views import schedule_url
 from ilc.models.circulation import Stop
 from ilc.models.rounds import Stage
 from ilc.rounds.access import RUN, Access
-from ilc.rounds.features import has_schedule, takes_replacements
+from ilc.rounds.features import takes_replacements, travels
 from ilc.rounds.pages import PageLoop, ReasonForm, ask_first, page, round_view
 from web.pages import posted, refusals_on
 
@@ -42,7 +42,7 @@ def _back(access: Access, stop: Stop) -> str:
     return schedule_url(access)
 
 
-@round_view(SEE_STOPS, where=has_schedule)
+@round_view(SEE_STOPS, where=travels)
 def stop(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
     shown = _stop(access, stop_id)
     loop = PageLoop(shown.schedule.loop, shown.schedule.loop_name)
@@ -91,7 +91,7 @@ def _record(
     )
 
 
-@round_view(HANDLE, where=has_schedule)
+@round_view(HANDLE, where=travels)
 def receive(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
     stop = _stop(access, stop_id)
     day = stop.received_on or access.round.today
@@ -102,7 +102,7 @@ def receive(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse
     return _record(request, access, stop, form, custody.record_receipt, *words)
 
 
-@round_view(HANDLE, where=has_schedule)
+@round_view(HANDLE, where=travels)
 def dispatch(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponse:
     stop = _stop(access, stop_id)
     day = stop.dispatched_on or access.round.today
@@ -112,14 +112,14 @@ def dispatch(request: HttpRequest, access: Access, stop_id: UUID) -> HttpRespons
     return _record(request, access, stop, form, custody.record_dispatch, *words)
 
 
-@round_view(SEE_STOPS, where=has_schedule)
+@round_view(SEE_STOPS, where=travels)
 def photo(request: HttpRequest, access: Access, stop_id: UUID) -> HttpResponseBase:
     if stored := _stop(access, stop_id).photo:
         return stored.download()
     raise Http404
 
 
-@round_view(SEE_STOPS, where=has_schedule)
+@round_view(SEE_STOPS, where=travels)
 def damage_photo(request: HttpRequest, access: Access, damage_id: UUID) -> HttpResponseBase:
     if stored := get_object_or_404(damage_reports_for(access), id=damage_id).photo:
         return stored.download()
@@ -178,7 +178,7 @@ def _mend(request: HttpRequest, access: Access, stop_id: UUID, verb: str) -> Htt
     )
 
 
-delay = round_view(RUN, where=has_schedule)(partial(_mend, verb="delay"))
-drop = round_view(RUN, where=has_schedule)(partial(_mend, verb="drop"))
-undo = round_view(RUN, where=has_schedule)(partial(_mend, verb="undo"))
-close_damage = round_view(RUN, where=has_schedule)(partial(_mend, verb="close-damage"))
+delay = round_view(RUN, where=travels)(partial(_mend, verb="delay"))
+drop = round_view(RUN, where=travels)(partial(_mend, verb="drop"))
+undo = round_view(RUN, where=travels)(partial(_mend, verb="undo"))
+close_damage = round_view(RUN, where=travels)(partial(_mend, verb="close-damage"))

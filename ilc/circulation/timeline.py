@@ -49,29 +49,31 @@ def _periods(seen: SeenStop, today: date) -> list[tuple[str, Period]]:
     return periods
 
 
+def bars_within(whole: Period, *wanted: tuple[str, Period]) -> list[Bar]:
+    """Place periods, each with its kind, on the scale of `whole`. What lies outside is cut off."""
+    drawn, length = [], (whole.last - whole.first).days + 1
+    for kind, period in wanted:
+        first, last = max(period.first, whole.first), min(period.last, whole.last)
+        left, width = (first - whole.first).days, (last - first).days + 1
+        if width > 0:
+            drawn += [Bar(kind, period, f"left:{left / length:.2%};width:{width / length:.2%}")]
+    return drawn
+
+
 def timeline_of(stops: list[SeenStop], blocked: list[BlockedPeriod], today: date) -> Timeline:
     periods = {each.stop: _periods(each, today) for each in stops}
     days = [day for own in periods.values() for _kind, period in own for day in period]
     whole = Period(min(days), max(days))
     length = (whole.last - whole.first).days + 1
 
-    def bars(*wanted: tuple[str, Period]) -> list[Bar]:
-        drawn = []
-        for kind, period in wanted:
-            first, last = max(period.first, whole.first), min(period.last, whole.last)
-            left, width = (first - whole.first).days, (last - first).days + 1
-            if width > 0:
-                drawn += [Bar(kind, period, f"left:{left / length:.2%};width:{width / length:.2%}")]
-        return drawn
-
     lines = []
     for each in stops:
         stop, agreed = each.stop, _agreed(each.stop)
         closed = [("blocked", b.period) for b in blocked if b.participation == stop.participation]
         behind = (stop.slot.last - agreed.last).days if agreed and not stop.is_dropped else 0
-        drawn = bars(*closed, *periods[stop], ("today", Period(today, today)))
+        drawn = bars_within(whole, *closed, *periods[stop], ("today", Period(today, today)))
         lines.append(Line(each, agreed, behind, drawn))
     # A label needs room to its right.
     firsts = [day for n in range(length * 9 // 10) if (day := whole.first + n * DAY).day == 1]
     labelled = firsts[:: len(firsts) // MAX_LABELS + 1] or [whole.first]
-    return Timeline(lines, bars(*(("month", Period(day, day)) for day in labelled)))
+    return Timeline(lines, bars_within(whole, *(("month", Period(day, day)) for day in labelled)))

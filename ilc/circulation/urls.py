@@ -1,11 +1,21 @@
 from django.urls import URLPattern, path
 
-from ilc.circulation import api, change_views, loop_api, loop_views, stop_views, views
+from ilc.circulation import (
+    api,
+    change_views,
+    loop_api,
+    loop_views,
+    stop_views,
+    views,
+    visit_api,
+    visit_views,
+)
 from web.api.operations import route
 
 LOOP = "loops/<uuid:loop_id>/"
 STOP = "schedule/stops/<uuid:stop_id>/"
 DAMAGE_PHOTO = "schedule/damage/<uuid:damage_id>/photo/"
+VISIT = "visits/<uuid:slot_id>/"
 BLOCKED = "schedule/blocked/<uuid:blocked_id>/"
 
 round_pages: list[URLPattern] = [
@@ -13,6 +23,10 @@ round_pages: list[URLPattern] = [
     path("loops/new/", loop_views.add, name="add-loop"),
     path(LOOP, loop_views.edit, name="edit-loop"),
     path(LOOP + "remove/", loop_views.remove, name="remove-loop"),
+    path("visits/", visit_views.visit_days, name="visits"),
+    path(VISIT + "book/", visit_views.book, name="book-visit"),
+    path(VISIT + "cancel/", visit_views.cancel, name="cancel-visit"),
+    path(VISIT + "remove/", visit_views.withdraw, name="withdraw-visit-days"),
     path("schedule/", views.schedule, name="schedule"),
     path("schedule/edit/", change_views.edit, name="edit-schedule"),
     path("schedule/announce/", change_views.announce, name="announce-schedule"),
@@ -50,6 +64,10 @@ round_api: list[URLPattern] = [
         post=api.propose_schedule,
         patch=api.change_schedule,
     ),
+    route("visits/", "visits", get=visit_api.list_visit_days, post=visit_api.offer_visit_days),
+    route(VISIT, "withdraw-visit-days", delete=visit_api.withdraw_visit_days),
+    route(VISIT + "book/", "book-visit", post=visit_api.book_visit),
+    route(VISIT + "cancel/", "cancel-visit", post=visit_api.cancel_visit),
     route("schedule/announce/", "announce-schedule", post=api.announce_schedule),
     route("schedule/star/", "make-star", post=api.make_star),
     route("schedule/recall/", "recall", post=api.recall),

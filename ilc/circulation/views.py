@@ -37,7 +37,7 @@ from ilc.models.circulation import BlockedPeriod
 from ilc.models.loops import laboratories_in
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.exports import workbook_of
-from ilc.rounds.features import has_schedule
+from ilc.rounds.features import has_schedule, travels
 from ilc.rounds.pages import (
     page,
     page_loops,
@@ -107,6 +107,8 @@ def _loops(
 
 @round_view(SEE_STOPS, where=has_schedule)
 def schedule(request: HttpRequest, access: Access) -> HttpResponse:
+    if access.round.stays_put:
+        return redirect("ilc:visits", access.round.id)
     round, is_open = access.round, access.round.stage in TRAVELLING
     if request.method == "POST":
         access.require(HANDLE)
@@ -140,7 +142,7 @@ def schedule(request: HttpRequest, access: Access) -> HttpResponse:
     return page(request, access, "circulation/schedule", **context)
 
 
-@round_view(HANDLE, where=has_schedule)
+@round_view(HANDLE, where=travels)
 @require_POST
 def unblock(request: HttpRequest, access: Access, blocked_id: UUID) -> HttpResponse:
     blocked = get_object_or_404(blocked_for(access), id=blocked_id)
@@ -154,7 +156,7 @@ def calendar(request: HttpRequest, access: Access) -> HttpResponseBase:
     return calendar_for(access)
 
 
-@round_view(EVALUATE, where=has_schedule)
+@round_view(EVALUATE, where=travels)
 @limited("document")
 def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     columns = {

@@ -42,6 +42,7 @@ class Schedule(Struct, frozen=True, kw_only=True):
     comments_due: date | None = None
     time_zone: str = "UTC"
     travels: list[Travel] = []  # in a named report alone
+    stays_put: bool = False  # the laboratories visited the item
 
 
 class Texts(Struct, frozen=True, kw_only=True):

@@ -8,6 +8,7 @@ from accounts.mail import notify
 from accounts.models import Organisation, User
 from accounts.organisations import managers_of
 from ilc.circulation.replanning import follow_status
+from ilc.circulation.visits import free_days_of_leaver
 from ilc.enrolment.codes import draw_code
 from ilc.enrolment.conflicts import check_may_participate
 from ilc.enrolment.disclosure import consent
@@ -97,6 +98,7 @@ def set_status(
     if access.round.stage != Stage.PLANNED:  # an early pilot is told at publication
         tell_status(access.round, participation)
     follow_status(access, participation)
+    free_days_of_leaver(access, participation)
     consent.follow_status(access, participation)
     queue_evaluation(access.round)
 

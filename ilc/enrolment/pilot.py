@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from accounts.mail import notify
 from accounts.models import Organisation
 from ilc.circulation.replanning import follow_status
+from ilc.circulation.visits import free_days_of_leaver
 from ilc.enrolment.actions import Status, set_status
 from ilc.enrolment.disclosure.consent import members_of, note_acceptance
 from ilc.models.audit import Action
@@ -126,6 +127,7 @@ def take_back_pilot(access: Access, reason: str) -> None:
             pilot.status = Status.WITHDRAWN
             pilot.save(update_fields=["status"])
             follow_status(access, pilot)
+            free_days_of_leaver(access, pilot)
             if pilot.stops.filter(is_dropped=False).exists():
                 raise ValidationError(_("First take your laboratory’s stops out of the schedule."))
             pilot.delete()

@@ -134,6 +134,7 @@ def _schedule(round: Round, status: Status, now: datetime) -> Schedule:
         comments_due=due,
         time_zone=round.time_zone,
         travels=_travels(round) if round.is_named and round.has_schedule else [],
+        stays_put=round.stays_put,
     )
 
 

@@ -9,6 +9,7 @@ from documents.glyphs import unprintable
 from ilc.check_requests.actions import open_checks
 from ilc.circulation.date_checks import date_warnings
 from ilc.circulation.route import TRAVELLING, announced_routes
+from ilc.circulation.visits import visits_to_come
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.result_wording import listed
 from ilc.core.snapshot import Snapshot
@@ -100,6 +101,8 @@ def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
         found.append(
             _("The schedule has stops to come. A draft ends the circulation without them.")
         )
+    if visits_to_come(round):
+        found.append(_("Visits are booked for days to come. A draft cancels them."))
     found += _cautions_on_requests(round)
     if 0 < len(laboratories) < 3 and not round.is_named:
         found.append(_("With fewer than three laboratories, codes cannot hide who is who."))

@@ -3,6 +3,7 @@
 import ilc.models.artefact_history
 import ilc.models.check_requests
 import ilc.models.circulation
+import ilc.models.customers
 import ilc.models.customs
 import ilc.models.disclosure
 import ilc.models.drift

@@ -54,6 +54,7 @@ class Action(models.TextChoices):
     LOOPS_CHANGED = "loops_changed", _("Changed the loops")
     SCHEDULE_CHANGED = "schedule_changed", _("Changed the schedule")
     BLOCKED_DATES_CHANGED = "blocked_dates_changed", _("Changed blocked dates")
+    VISIT_BOOKED = "visit_booked", _("Booked, moved or cancelled a visit")
     RECEIVED = "received", _("Received the artefact")
     DISPATCHED = "dispatched", _("Sent the artefact on")
     RECALLED = "recalled", _("Recalled the artefact")

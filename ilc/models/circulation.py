@@ -56,7 +56,7 @@ class Schedule(models.Model):
 
 
 class Stop(models.Model):
-    """One stay of a loop's parcel, which holds its specimen of every artefact."""
+    """One stay of a loop's parcel, which holds its specimen of every artefact. Or else a visit."""
 
     class Kind(models.TextChoices):
         OPENING = "opening", _("Opening calibration")
@@ -149,6 +149,33 @@ class Stop(models.Model):
     @property
     def is_damaged(self) -> bool:
         return self.condition not in {"", self.Condition.GOOD}
+
+
+class VisitSlot(models.Model):
+    """Days on which one laboratory can visit an item that stays put."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    round = models.ForeignKey(Round, models.CASCADE, related_name="visit_slots")
+    first = models.DateField()
+    last = models.DateField()
+    place = models.TextField()
+    stop = models.OneToOneField(
+        Stop, models.SET_NULL, null=True, related_name="+", help_text="Null while it is free."
+    )
+
+    class Meta:
+        ordering = ["first"]
+
+    def __str__(self) -> str:
+        return str(self.first if self.first == self.last else self.period)
+
+    @property
+    def period(self) -> Period:
+        return Period(self.first, self.last)
+
+    @property
+    def participation_id(self) -> uuid.UUID | None:
+        return self.stop.participation_id if self.stop else None
 
 
 class DamageReport(models.Model):

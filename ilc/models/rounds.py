@@ -266,8 +266,19 @@ class Round(models.Model):
 
     @property
     def has_schedule(self) -> bool:
-        """Whether one item travels from laboratory to laboratory."""
+        """Whether the laboratories measure the same item in turn, as it travels or on visits."""
         return has_schedule(self.kind)
+
+    @property
+    def travels(self) -> bool:
+        return self.has_schedule and not self.stays_put
+
+    def get_kind_display(self) -> str:  # type: ignore[no-redef]
+        if not self.stays_put:
+            return str(Kind(self.kind).label)
+        if self.reports_errors:
+            return str(_("The items stay put, and each laboratory visits and reports their errors"))
+        return str(_("The items stay put, and each laboratory visits and reports their values"))
 
     @property
     def stated_fee(self) -> str:
@@ -352,6 +363,8 @@ class Round(models.Model):
     def stage_name(self, stage: str) -> str:
         if self.is_simultaneous and stage == Stage.IN_CIRCULATION:
             return str(_("Items sent out"))
+        if self.stays_put and stage == Stage.IN_CIRCULATION:
+            return str(_("Visits under way"))
         return str(Stage(stage).label)
 
     def get_stage_display(self) -> str:  # type: ignore[no-redef]

@@ -16,10 +16,12 @@ from accounts.mail import notify
 from accounts.models import Organisation
 from accounts.organisations import managers_of
 from documents.fields import not_future
+from ilc.circulation.access import require_own
 from ilc.circulation.replanning import follow_address
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation, Role
 from ilc.models.orders import Order
+from ilc.orders.customers import note_customer
 from ilc.rounds.access import RUN, Access, Right
 from ilc.rounds.audit.trail import differences, record, values_of
 from web.links import site_link
@@ -125,13 +127,14 @@ def place_order(access: Access, participation: Participation, details: Details |
     order.accepted_at = timezone.now()
     order.accepted_by = f"{access.user.name} ({access.user.email})"
     _save(access, order, values, Action.ORDER_PLACED)
+    note_customer(round.provider, participation.laboratory, access.user, order.vat_number)
     return order
 
 
 def change_order(access: Access, participation: Participation, **details: str) -> Order:
     """Correct any of DETAILS. The fee and terms stay as they were accepted."""
     with access.changing(SEE_ORDER) as round:
-        access.require(SEE_ORDER, participation.id)
+        require_own(access, participation)
         order = order_of(participation)
         changed = {name for name, text in details.items() if text != getattr(order, name)}
         if order.invoiced_on and not access.runs and changed & set(BILLING):

@@ -28,6 +28,7 @@ class DetailsForm(forms.ModelForm):
         self.round = round
         for name in DELIVERY if round.stays_put else []:
             del self.fields[name]
+            self.fields["vat_number"].help_text = ""
 
     def details(self) -> dict[str, str]:
         given = {name: self.cleaned_data[name] for name in DETAILS if name in self.fields}

@@ -21,6 +21,7 @@ from ilc.circulation.measurements import ExpectedMeasurement, expected_in
 from ilc.circulation.planner import working_days_after
 from ilc.circulation.recalls import awaiting_calibration, latest_recall
 from ilc.circulation.route import TRAVELLING, Route, announced_routes, people_at, reference_people
+from ilc.circulation.visits import visits_to_come
 from ilc.core.wording import with_loop
 from ilc.models.calibrations import artefacts_lacking
 from ilc.models.circulation import SentReminder
@@ -62,6 +63,13 @@ def _parcel(round: Round, route: Route) -> Iterator[Duty]:
         elif route.after(stop):
             text = _("%(stop)s: send the parcel on, and record the dispatch.") % name
             yield Duty(f"dispatch {stop.id}", stop.end, text, people, chased)
+
+
+def _visits(round: Round) -> Iterator[Duty]:
+    for slot in visits_to_come(round):
+        assert slot.stop
+        text = _("%(stop)s: your visit starts.") % {"stop": slot.stop}
+        yield Duty(f"visit {slot.stop_id}", slot.first, text, people_at(slot.stop), [])
 
 
 def _calibrations(
@@ -161,6 +169,7 @@ def _duties(round: Round) -> Iterator[Duty]:
     routes, names = {each.loop: each for each in announced_routes(round)}, loop_names(round)
     for route in routes.values() if round.stage in TRAVELLING else []:
         yield from _parcel(round, route)
+    yield from _visits(round)
     if round.is_simultaneous and round.stage == Stage.PUBLISHED:
         yield _sending_out(round)
     yield from _reference(round, routes, names)

@@ -59,6 +59,8 @@ def _start(round: Round) -> Step:
         if settings.HAS_MAIL_SERVER:
             text = _("Send the items out. When you record that, the laboratories get an e-mail.")
         button = _("Record the sending")
+    elif round.stays_put:
+        text, button = _("When the first laboratory has come, record that."), _("Start the visits")
     return Step(round, text, button, "start", due=round.circulation_start)
 
 
@@ -137,6 +139,8 @@ def _staff(access: Access) -> Iterator[Step]:
     newest = ShownEvaluation.newest(round) if watches_drift(round) else None
     if newest and newest.calls_for_recall() and not is_recalled(round):
         text = _("The artefact may have drifted: a recall looks due.")
+        if round.stays_put:
+            text = _("The artefact may have drifted: an intermediate calibration looks due.")
         yield Step(round, text, _("See the drift"), "stability")
     progress = progress_in(round)
     count = _without_results(round).exclude(id__in=progress).count()
@@ -203,7 +207,9 @@ def _participant(
         yield Step(round, text, _("Read the plan"), "plan", waiting=True)
     else:
         text = _("Measure each item when it reaches you, and report your results.")
-        if round.reports_errors:
+        if round.stays_put:
+            text = _("Measure on your visit, and report your results.")
+        elif round.reports_errors:
             text = _("Calibrate the artefact when it reaches you, and report your results.")
         yield Step(round, text, _("Report results"), "laboratory", (participation.id,), due)
 

@@ -53,7 +53,7 @@ DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]
 DAY_FIELDS = ["days_per_laboratory", "certificate_days", "draft_days", "comment_days", "final_days"]
 RULE_FIELDS = ["method", "strict"]
 COPIED_FIELDS = [*TEXT_FIELDS, "time_zone", *DAY_FIELDS, *RULE_FIELDS, "asks_certificates"]
-COPIED_FIELDS += ["lettered_drafts", "is_by_invitation", *OFFER]
+COPIED_FIELDS += ["lettered_drafts", "stays_put", "is_by_invitation", *OFFER]
 PLAN_FIELDS = ["title", "identifier", "kind", *COPIED_FIELDS, *DATE_FIELDS, "data_note"]
 
 
@@ -63,6 +63,8 @@ def unused_fields(round: Round) -> dict[str, str]:
     if not round.has_schedule:
         why = _("This is only for a round in which one item travels.")
         unused |= dict.fromkeys(["method", "days_per_laboratory"], why)
+    if round.stays_put:
+        unused["days_per_laboratory"] = _("A visit’s length is given with the days on offer.")
     if not round.asks_certificates:
         unused["certificate_days"] = _("This is only for a round that asks for certificates.")
     return unused
@@ -87,6 +89,8 @@ def _check_plan(round: Round, given: Collection[str]) -> None:
     others = Round.objects.filter(provider=round.provider).exclude(id=round.id)
     if others.filter(identifier__iexact=round.identifier).exists():
         errors["identifier"] = _("Another of your rounds has this identifier.")
+    if round.stays_put and (round.is_simultaneous or round.loops.exists()):
+        errors["stays_put"] = _("Only one set of items can be visited, and not samples or loops.")
     if round.fee is not None and not round.currency:
         errors["currency"] = _("Say which currency the fee is in.")
     start, end = round.circulation_start, round.circulation_end
@@ -94,9 +98,13 @@ def _check_plan(round: Round, given: Collection[str]) -> None:
         errors["circulation_end"] = _("The circulation cannot end before it starts.")
         if round.is_simultaneous:
             errors["circulation_end"] = _("Results cannot be due before the items are sent out.")
+        elif round.stays_put:
+            errors["circulation_end"] = _("Results cannot be due before the visits start.")
+    elif end and round.stays_put and round.visit_slots.filter(last__gt=end).exists():
+        errors["circulation_end"] = _("Days after this are offered for visits. Remove them first.")
     if round.apply_by and end and end < round.apply_by:
         errors["apply_by"] = _("Applications cannot close after the circulation has ended.")
-        if round.is_simultaneous:
+        if not round.travels:
             errors["apply_by"] = _("Applications cannot close after the results are due.")
     if errors:
         raise ValidationError(errors)
@@ -152,7 +160,7 @@ def fixed_fields(round: Round) -> dict[str, str]:
     """The parts of the plan that can no longer be edited, each with its reason."""
     fixed: dict[str, str] = {}
     if round.stage != Stage.PLANNED:
-        announced = ["kind", "asks_certificates", *RULE_FIELDS]
+        announced = ["kind", "stays_put", "asks_certificates", *RULE_FIELDS]
         fixed |= dict.fromkeys(announced, _("Fixed, since it was announced with the round."))
     if round.is_bilateral:
         fixed["is_by_invitation"] = _("Fixed, since a bilateral appears nowhere in public.")
@@ -168,6 +176,7 @@ def change_plan(access: Access, **plan: Any) -> None:
     with access.changing(RUN, BEFORE_FINAL) as round, announcing(round):
         if not has_schedule(plan.get("kind", round.kind)):
             plan.setdefault("method", Method.MEAN)  # samples have no dates to drift between
+            plan.setdefault("stays_put", False)
         changed = [name for name, value in plan.items() if getattr(round, name) != value]
         if refused := {name: why for name, why in fixed_fields(round).items() if name in changed}:
             raise ValidationError(refused)
@@ -186,6 +195,9 @@ def change_plan(access: Access, **plan: Any) -> None:
             not_future(round.circulation_start, "circulation_start")
         round.save()
         record(access, Action.ROUND_CHANGED, round, before, values_of(round, changed))
+        if "stays_put" in changed:
+            round.schedules.all().delete()  # before publication, at most a proposal
+            round.blocked_periods.all().delete()
         if "asks_certificates" in changed and not round.checklist.exists():
             start_checklist(round, None)
         if "days_per_laboratory" in changed:

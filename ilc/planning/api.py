@@ -28,6 +28,7 @@ class PlanSerializer(Input, serializers.ModelSerializer):
         extra_kwargs = {
             "time_zone": {"help_text": "Such as Europe/Stockholm. UTC unless given."},
             "kind": {"help_text": "How the items reach the laboratories, and what is reported."},
+            "stays_put": {"help_text": "The laboratories visit the item. Not if simultaneous."},
             "method": {"help_text": "How a reference laboratory's calibrations allow for drift."},
             "asks_certificates": {"help_text": "Unless given, true where `kind` is `calibration`."},
             "circulation_start": {"help_text": "If simultaneous, when the items are sent out."},

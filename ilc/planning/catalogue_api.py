@@ -56,7 +56,7 @@ class AnnouncementSerializer(TermsSerializer):
             *TermsSerializer.Meta.fields,
             *["takes_applications", "description", "conditions", "data_note", "time_zone"],
             *[*DAY_FIELDS, *RULE_FIELDS, "reference_laboratory", "artefacts", "public_reports"],
-            *[*OFFER, "offer"],
+            *[*OFFER, "offer", "stays_put"],
             *[
                 "items",
                 "scoring",

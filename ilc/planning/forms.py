@@ -23,9 +23,10 @@ _CHOICES = ("logistics", "reported", "asks_certificates")
 _TICKED = ("asks_certificates", "lettered_drafts", "own_pilot", "is_by_invitation")
 
 
-def choices_of(kind: str, asks_certificates: bool) -> dict[str, Any]:
+def choices_of(kind: str, asks_certificates: bool, stays_put: bool) -> dict[str, Any]:
+    in_turn = "visits" if stays_put else "travels"
     return {
-        "logistics": "travels" if plan.has_schedule(kind) else "samples",
+        "logistics": in_turn if plan.has_schedule(kind) else "samples",
         "reported": "errors" if plan.reports_errors(kind) else "values",
         "asks_certificates": asks_certificates,
     }
@@ -39,6 +40,7 @@ class PlanForm(forms.ModelForm):
         choices=[
             ("travels", _("The same items travel from one to the next")),
             ("samples", _("Each gets its own sample, all at once")),
+            ("visits", _("The items stay put, and each laboratory visits them")),
         ],
         widget=forms.RadioSelect,
     )
@@ -54,7 +56,9 @@ class PlanForm(forms.ModelForm):
     class Meta:
         model = Round
         # The rules are on the Scoring page.
-        fields = [n for n in actions.PLAN_FIELDS if n not in ("kind", *actions.RULE_FIELDS)]
+        fields = [
+            n for n in actions.PLAN_FIELDS if n not in ("kind", "stays_put", *actions.RULE_FIELDS)
+        ]
         field_classes = dict.fromkeys(actions.DATE_FIELDS, DayField)
         widgets = {
             **{name: text_area(4) for name in actions.TEXT_FIELDS},
@@ -67,7 +71,9 @@ class PlanForm(forms.ModelForm):
     ) -> None:
         """With `is_refit`, show `data` again without judging it."""
         super().__init__(None, instance=instance, initial=initial)
-        self.initial.update(choices_of(instance.kind, instance.asks_certificates))
+        self.initial.update(
+            choices_of(instance.kind, instance.asks_certificates, instance.stays_put)
+        )
         is_open = self.has_choices()
         if data is not None:
             # A field that the page did not have yet keeps its value.
@@ -79,10 +85,10 @@ class PlanForm(forms.ModelForm):
                 self.data, self.is_bound = values, True
         self.chosen = dict(self.data if self.is_bound else self.initial)
         if not is_open:
-            self.chosen = choices_of(instance.kind, instance.asks_certificates)
+            self.chosen = choices_of(instance.kind, instance.asks_certificates, instance.stays_put)
             for name in _CHOICES:
                 del self.fields[name]
-        self._fit(self.chosen["logistics"] != "samples", self.chosen["asks_certificates"])
+        self._fit(self.chosen["logistics"], self.chosen["asks_certificates"])
         for name, why in actions.fixed_fields(instance).items():
             if name in self.fields:
                 self.fields[name].disabled, self.fields[name].help_text = True, why
@@ -90,14 +96,19 @@ class PlanForm(forms.ModelForm):
     def has_choices(self) -> bool:
         return self.instance.stage == Stage.PLANNED
 
-    def _fit(self, travels: bool, asks_certificates: bool) -> None:
+    def _fit(self, logistics: str, asks_certificates: bool) -> None:
         fields = self.fields
         fields["conditions"].help_text = _("Such as the temperature at which to measure.")
         fields["instructions"].help_text = _("How to handle, measure and send the items.")
         if not asks_certificates:
             del fields["certificate_days"]
             fields["draft_days"].label = _("Days from last results to draft")
-        if not travels:
+        if logistics == "visits":
+            del fields["days_per_laboratory"]
+            fields["instructions"].help_text = _("What to bring, and how to measure the items.")
+            fields["circulation_start"].label = _("Visits start")
+            fields["circulation_end"].label = _("Results due")
+        elif logistics == "samples":
             del fields["days_per_laboratory"]
             fields["instructions"].help_text = _("How to store, prepare and measure the items.")
             fields["circulation_start"].label = _("Items sent out")
@@ -119,7 +130,10 @@ class PlanForm(forms.ModelForm):
 
     def plan(self) -> dict[str, Any]:
         given = {n: x for n, x in self.cleaned_data.items() if n in actions.PLAN_FIELDS}
-        return given | {"kind": self.chosen_kind()}
+        return given | {
+            "kind": self.chosen_kind(),
+            "stays_put": self.chosen["logistics"] == "visits",
+        }
 
 
 class SendingOutForm(forms.Form):
@@ -170,7 +184,7 @@ class NewRoundForm(PlanForm):
         self.source, kind = source, (data or {}).get("kind")
         kind = source.kind if source else kind if kind in presets() else Kind.CALIBRATION
         self.preset = presets()[kind]
-        usual = choices_of(kind, self.preset.asks_certificates)
+        usual = choices_of(kind, self.preset.asks_certificates, bool(source and source.stays_put))
         usual |= {"kind": kind, "fitted_to": kind, "reference": self.preset.scoring["method"]}
         usual |= {"disclosure": AUTOMATIC}
         usual["lettered_drafts"] = (

@@ -35,12 +35,14 @@ def planning_step(round: Round) -> Step:
 
 def closing_step(round: Round, unreported: int, expects_calibrations: bool) -> Step | None:
     """Move on to the evaluation, once all that it needs is in or its time is up."""
-    button = _("End circulation") if round.has_schedule else _("Start the evaluation")
+    button = _("End circulation") if round.travels else _("Start the evaluation")
     if expects_calibrations:
         if not artefacts_lacking(round, ReferenceCalibration.Kind.CLOSING):
             text = _(
                 "The closing calibration is in. End the circulation when no stop is left to make."
             )
+            if round.stays_put:
+                text = _("The closing calibration is in. Go on when no visit is left to make.")
             return Step(round, text, button, "end")
         if unreported:
             return None

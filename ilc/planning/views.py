@@ -163,14 +163,19 @@ def start(request: HttpRequest, access: Access) -> HttpResponse:
     if access.round.expects_calibrations():
         opening = _("The reference laboratory should have made its opening calibration by now.")
         explanation = f"{opening} {explanation}"
+    title, button = _("Start the circulation?"), _("Start circulation")
+    done = _("The round is in circulation.")
+    if access.round.stays_put:
+        title, button = _("Have the visits begun?"), _("Start the visits")
+        done = _("The visits are under way.")
     return ask_first(
         request,
         access,
         partial(actions.start_circulation, access),
-        title=_("Start the circulation?"),
+        title=title,
         explanation=explanation,
-        button=_("Start circulation"),
-        done=_("The round is in circulation."),
+        button=button,
+        done=done,
         back=access.round.get_absolute_url(),
     )
 
@@ -179,9 +184,11 @@ def start(request: HttpRequest, access: Access) -> HttpResponse:
 def end(request: HttpRequest, access: Access) -> HttpResponse:
     title, button = _("End the circulation?"), _("End circulation")
     explanation = _("Applications close, and results are still taken until the draft is issued.")
-    if access.round.is_simultaneous:
+    if not access.round.travels:
         title, button = _("Start the evaluation?"), _("Start the evaluation")
-    else:
+    if access.round.stays_put:
+        explanation += " " + _("Any visits to come are cancelled, and their laboratories are told.")
+    elif access.round.travels:
         explanation += " " + _(
             "Any stops that the parcel has not been sent to are taken out of the schedule, and "
             "their laboratories are told."
@@ -202,7 +209,7 @@ def end(request: HttpRequest, access: Access) -> HttpResponse:
 @round_view(EVALUATE)
 def resume(request: HttpRequest, access: Access) -> HttpResponse:
     explanation = _("For an evaluation that was started too soon. Applications can open again.")
-    if not access.round.is_simultaneous:
+    if access.round.travels:
         explanation += " " + _("Stops that were taken out stay out: add them to the schedule.")
     return ask_first(
         request,

@@ -26,7 +26,7 @@ def is_late(own: Measurements, target: Target, entry: Entry) -> bool:
         return bool(target.replaces and target.replaces.is_late)
     stop, (*earlier, new) = expected.current_stop, expected.versions
     due = deadlines.results_due(round, stop)
-    if not (due and (stop or round.is_simultaneous)):
+    if not due or (round.travels and not stop):
         return False
     is_of_earlier_stop = stop and stop.kind == Stop.Kind.REPEAT and day and day < stop.slot.first
     first = earlier[0] if earlier and is_of_earlier_stop else expected.answer

@@ -17,7 +17,15 @@ def has_parcels(round: Round) -> bool:
 
 
 def travels(round: Round) -> bool:
-    return round.has_schedule and not round.stays_put
+    return round.travels
+
+
+def stays_put(round: Round) -> bool:
+    return round.stays_put
+
+
+def takes_recalls(round: Round) -> bool:
+    return round.travels and round.takes_calibrations
 
 
 def reports_errors(round: Round) -> bool:

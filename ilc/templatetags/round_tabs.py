@@ -29,7 +29,7 @@ def round_tabs(context: template.Context) -> dict[str, Any]:
     access: Access = context["access"]
     round = access.round
     is_travelling = round.stage in TRAVELLING and not round.imported_from_id
-    has_schedule = not round.is_simultaneous and (is_travelling or schedule_of(round))
+    has_schedule = round.travels and (is_travelling or schedule_of(round))
     is_watched = access.is_staff and round.stage != Stage.PLANNED
     wanted = [
         (_("Overview"), "round", True),
@@ -38,6 +38,7 @@ def round_tabs(context: template.Context) -> dict[str, Any]:
         (_("Laboratories"), "laboratories", access.is_staff),
         (_("Loops"), "loops", access.is_staff and round.has_schedule and round.loops.exists()),
         (_("Schedule"), "schedule", access.may(SEE_STOPS) and has_schedule),
+        (_("Visits"), "visits", access.may(SEE_STOPS) and round.stays_put),
         (_("Certificates"), "certificates", access.is_staff and round.asks_certificates),
         (_("Reference"), "calibrations", access.sees_calibrations),
         (_("Item studies"), "studies", access.is_staff and takes_studies(round)),

@@ -12,6 +12,8 @@ register = template.Library()
 @register.inclusion_tag("ilc/tabs.html", takes_context=True)
 def provider_tabs(context: template.Context) -> dict[str, Any]:
     routes = [
+        (_("Programme"), "programme"),
+        (_("Customers"), "customers"),
         (_("Orders"), "orders"),
         (_("Stock"), "stock"),
         (_("Complaints and appeals"), "cases"),

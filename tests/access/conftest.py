@@ -5,6 +5,7 @@ from django.db import transaction
 from tests.access.loops import walk_in_loops
 from tests.access.measurands import SequentialPlay, SimultaneousPlay, is_of_measurands, is_of_points
 from tests.access.rules import HIDDEN, LET_IN, RULES
+from tests.access.visits import VISIT_RULES, walk_on_visits
 from tests.access.walk import Walk, routes
 from tests.access.world import Play, World
 
@@ -64,6 +65,8 @@ def _walk():
     plain.issue_draft()
     plain.publish_final()
     walk, ruled = Walk(world), [route for route in routes() if route.name in RULES]
+    walk_on_visits(walk, ruled)
+    ruled = [route for route in ruled if route.name not in VISIT_RULES]
     walk_in_loops(walk, ruled, plain)
     ruled = [route for route in ruled if "loop_id" not in route.ids]
     _walk_with_measurands(walk, ruled, plain)

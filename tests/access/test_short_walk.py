@@ -2,6 +2,7 @@
 
 from tests.access.measurands import is_of_measurands
 from tests.access.rules import LET_IN, RULES
+from tests.access.visits import VISIT_RULES
 from tests.access.walk import Walk, routes
 from tests.access.world import Play, World
 
@@ -15,6 +16,8 @@ def test_a_participant_and_outsiders_are_refused_wherever_the_rules_say(db):
     play.issue_draft()
     for route in routes():
         if route.name not in RULES or is_of_measurands(route) or "loop_id" in route.ids:
+            continue
+        if route.name in VISIT_RULES:
             continue
         for method, who in RULES[route.name].methods.items():
             for role in ("participant", "other_participant", "other_organiser", "visitor"):

@@ -32,6 +32,7 @@ from tests.access import (
     cases,
     circulation,
     curves,
+    customers,
     disclosure,
     drift,
     ewv,
@@ -181,6 +182,7 @@ class Play:
             subject.enrich(self, moment)
         orders.enrich(self, moment)
         cases.enrich(self, moment)
+        customers.enrich(self, moment)
 
     def on(self, role):
         return self.world.people[role].on(self.round)

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 
 from django.db import connection
@@ -10,7 +11,8 @@ from budgets.ewv.day import Row
 from budgets.general.actions import create_budget
 from budgets.general.file import BudgetFile
 from ilc.check_requests.actions import ask_to_check
-from ilc.enrolment.actions import apply_to_round
+from ilc.circulation.visits import book_visit, offer_days
+from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.issuing.actions import answer_comment, comment_on_draft, save_texts
 from ilc.messages.actions import send_message
 from ilc.models.messages import Feedback
@@ -89,6 +91,14 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
     for name in ("Soil", "Sludge"):
         save_item(scene.organiser.on(samples), None, [{"name": "Lead"}], name=name)
     rounds = dict.fromkeys(["items", "given-values", "studies", "outcomes"], samples)
+    rounds["visits"] = visited = create_round(
+        user, provider, scene.round, title="Press", identifier="F-1", stays_put=True
+    )
+    publish_round(staff := scene.organiser.on(visited))
+    for slot in offer_days(staff, date(2098, 5, 5), "Hall", date(2098, 5, 7), weekends=True):
+        person = scene.laboratories[slot.first.day - 5]
+        accept_laboratory(staff, own := apply_to_round(person.user, visited, person.organisation))
+        book_visit(staff, own, slot)
     studied = [{"name": name, "values": [1, 2]} for name in "12"]
     for measurand in samples.measurands:
         post, of = api(scene.organiser).post, {"measurand": str(measurand.id)}
@@ -103,6 +113,12 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         if operations.get("get", {}).get("operationId", "").startswith("list_")
         and address.count("{") == address.count("{round_id}")
     ]
+    own, customer = (
+        f"/organisations/{provider.id}/",
+        provider.customers.get(name="Alpha Laboratory"),
+    )
+    lists += [f"{own}{name}/" for name in ("orders", "customers", "programme")]
+    lists.append(f"{own}customers/{customer.id}/rounds/")
     assert len(lists) >= 12
     for address in lists:
         caller = api(scene.alpha if address.startswith("/me/") else scene.organiser)

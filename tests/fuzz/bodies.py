@@ -12,7 +12,12 @@ from tests.fuzz.samples import TABLES
 
 ID = str(UUID(int=0))  # `with_real_ids` fills these in
 _PLAIN = {"date": "2021-09-20", "uuid": ID, "email": "new@example.org", "decimal": "2"}
-_IDS = {"provider": "organisation_id", "after": "stop_id", "profile": "moisture_profile_id"}
+_IDS = {
+    "customers": "customer_id",
+    "provider": "organisation_id",
+    "after": "stop_id",
+    "profile": "moisture_profile_id",
+}
 _DRAFT = {"model": "y = 2 * x", "inputs": {"x": {"value": "1", "u": "0.1"}}, "trials": 1000}
 _RESULT = {"point": ID, "value": "1.5", "U": "0.5", "k": "2"}
 _STUDIED = [{"name": str(n), "values": ["1.1", f"1.{n}"]} for n in range(3)]
@@ -50,6 +55,8 @@ _SOUND = {
     "add_stock_photo": {"photo": picture()},
     "change_method": {"method": "mean-rectangular"},
     "record_receipt": {"photo": picture()},
+    "import_customers": {"file": _table("customers")},
+    "offer_visit_days": {"first": "2098-06-02", "weekends": True},
     "add_loop": {"name": "Another"},
     "change_loop": {"name": "Renamed"},
     "delay_stop": {"until": "2021-12-01"},

@@ -27,5 +27,7 @@ TABLES = {
     "curve": "x;y;u_x;u_y|1.0;2.1;0.01;0.05|2.0;3.9;0.01;0.05|3.0;6.2;0.01;0.05"
     "|4.0;7.9;0.01;0.05|5.0;10.1;0.01;0.05",
     "readings": "name;reading;p;u|a;4.0;2;0.05|b;7.5;1;0.05",
+    "customers": "Customer;Customer number;Country;Address;Contact;E-mail;Telephone"
+    "|Alpha AB;7.1;Sweden;1 Road;Desk;desk@a.example;010 11|Beta Oy;8.2;FI;2 Road;;info@b.example;",
     "matrix": "0.04;0.01|0.01;0.04",
 }

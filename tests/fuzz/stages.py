@@ -18,6 +18,7 @@ from ilc.planning.items import save_item
 from ilc.references.replacements.actions import replace_artefact
 from ilc.results.pending import review
 from tests.access.measurands import SimultaneousPlay
+from tests.access.visits import VisitsPlay
 from tests.access.world import Play
 from tests.fuzz.running import rolled_back
 
@@ -80,6 +81,10 @@ def _late(play):
 
 def with_points(world):
     yield from _early(world, "calibration")
+    with rolled_back():
+        visits = VisitsPlay(world)
+        yield "visited", visits.ids
+        yield "visited", visits.ids | {"slot_id": visits.free.id}
     play = Play(world, "plain", "mean", lead=4)
     # The access walk ends by swapping ids with a second round.
     world.plays.append(SimpleNamespace(ids={}, round=play.round))

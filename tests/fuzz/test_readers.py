@@ -40,6 +40,7 @@ from ilc.results.input_tables import read_reference, read_results
 from ilc.results.intake import open_results, read_content
 from ilc.results.reading import Choices
 from ilc.studies.reading import read_studies
+from provider.customers.reading import read_customers
 from tests.calibration.saved import FIGURES
 from tests.certificates import dcc, printed_pdf
 from tests.forms import FORMS, HUMIDITY, WEIGHTS, filled_form, saved
@@ -97,6 +98,7 @@ READERS = {
     "trace": ("trace", read_trace),
     "curve": ("curve", lambda book: curves.read_points(book, FIGURES)),
     "readings": ("readings", lambda book: curves.read_readings(book, FIGURES)),
+    "customers": ("customers", read_customers),
     "matrix": ("matrix", curves.read_matrix),
 }
 

@@ -10,6 +10,7 @@ from documents.fields import not_future
 from documents.notation import written
 from ilc.circulation.route import announced_routes
 from ilc.circulation.stages import move_to
+from ilc.circulation.visits import visits_to_come
 from ilc.core.given import CalibratedValue
 from ilc.core.plan import Plan
 from ilc.enrolment.names import check_printed_reason
@@ -95,7 +96,7 @@ def check_not_readings(plan: Plan, values: list[CalibratedValue]) -> None:
 
 
 def _is_over(round: Round) -> bool:
-    is_out = any(route.to_come for route in announced_routes(round))
+    is_out = any(route.to_come for route in announced_routes(round)) or visits_to_come(round)
     return not (is_out or artefacts_lacking(round, Kind.CLOSING))
 
 

@@ -133,6 +133,12 @@ def schedule(snapshot: ReportSnapshot) -> Section:
         facts = []
     elif not plan.has_schedule:
         facts = [Fact(_("Items sent out"), start), Fact(_("Results due"), end)]
+    elif outline.stays_put:
+        facts = [
+            Fact(_("Place of measurement"), _("The laboratories came to where the items stood.")),
+            Fact(_("Planned start of visits"), start),
+            Fact(_("Results due"), end),
+        ]
     else:
         days = ngettext("%(n)s working day", "%(n)s working days", per_laboratory)
         facts = [

@@ -4,7 +4,7 @@ from decimal import Decimal
 from io import BytesIO, StringIO
 
 import pytest
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
 from openpyxl import load_workbook
 
@@ -133,6 +133,8 @@ def test_an_order_is_invoiced_once_and_its_laboratory_can_then_change_only_the_d
     own, access = scene.alpha.participation, scene.alpha.on(scene.round)
     with pytest.raises(ValidationError):
         mark_invoiced(scene.staff, own, scene.round.today + timedelta(days=365))
+    with pytest.raises(PermissionDenied):
+        change_order(access, scene.beta.participation, delivery_address="Elsewhere")
     mark_invoiced(scene.staff, own)
     with pytest.raises(ValidationError, match="already"):
         mark_invoiced(scene.staff, own)

@@ -1,0 +1,1 @@
+"""All a provider's rounds in one table, and a year of them on a timeline."""
