@@ -39,6 +39,7 @@ benchmark: .venv/.tests .venv/rivals/.ready
 	$(BIN)/python -m benchmarks.small_server
 	$(BIN)/python -m benchmarks.submissions
 	$(BIN)/python -m benchmarks.pages
+	$(BIN)/python -m benchmarks.stock
 	$(BIN)/python -m benchmarks.key_comparisons
 	.venv/rivals/bin/python -m benchmarks.monte_carlo
 	.venv/rivals/bin/python -m benchmarks.curves

@@ -21,7 +21,14 @@ def _refuse(people: set[User]) -> None:
         )
 
 
+def check_not_a_second(round: Round, laboratory: Organisation | None = None) -> None:
+    """Keep others out of a bilateral, whose laboratory was promised a report of its own."""
+    if round.is_bilateral and enrolled().filter(round=round).exclude(laboratory=laboratory):
+        raise ValidationError(_("A bilateral is for one laboratory, and takes no other."))
+
+
 def check_may_participate(round: Round, laboratory: Organisation, is_pilot: bool = False) -> None:
+    check_not_a_second(round, laboratory)
     if laboratory == round.reference_laboratory:
         raise ValidationError(_("The reference laboratory cannot also be a participant."))
     insiders = set() if is_pilot and laboratory == round.provider else set(staff_of(round))

@@ -17,7 +17,7 @@ from accounts.models import Organisation, User
 from accounts.organisations import managers_of
 from accounts.tokens import revoke_tokens
 from ilc.enrolment.actions import Status, require_member, set_status
-from ilc.enrolment.conflicts import check_may_be_staff
+from ilc.enrolment.conflicts import check_may_be_staff, check_not_a_second
 from ilc.enrolment.disclosure.consent import check_as_shown, note_acceptance
 from ilc.enrolment.duplicates import lookalikes
 from ilc.enrolment.reference_laboratory import set_reference_laboratory
@@ -31,6 +31,8 @@ from web.links import site_link
 
 
 def _check_stage(round: Round, role: str) -> None:
+    if role == Role.PARTICIPANT:
+        check_not_a_second(round)
     if role == Role.PARTICIPANT and round.stage == Stage.PLANNED:
         raise ValidationError(_("Publish the round before you invite participants."))
     if round.stage not in (UNDER_WAY if role == Role.PARTICIPANT else BEFORE_FINAL):

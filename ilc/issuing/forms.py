@@ -32,7 +32,7 @@ class IssueForm(forms.Form):
 class BilateralIssueForm(IssueForm):
     conclusions = forms.CharField(
         label=_("Conclusions"),
-        help_text=_("Optional. The outcome, and advice on reading the scores, are added for you."),
+        help_text=_("The outcome, and advice on reading the scores, are added for you."),
         required=False,
         max_length=MAX_TEXT,
         widget=text_area(),

@@ -300,9 +300,8 @@ class Round(models.Model):
 
     @property
     def skips_draft(self) -> bool:
-        """Whether the final report can come next, as in a bilateral with its one laboratory."""
-        is_next = self.is_bilateral and self.is_under_way
-        return is_next and self.participations.exclude(code="").count() == 1
+        """Whether the final report can come next, as in a bilateral."""
+        return self.is_bilateral and self.is_under_way
 
     @property
     def parcel_stages(self) -> tuple[str, ...]:
@@ -365,6 +364,8 @@ class Round(models.Model):
             return str(_("Items sent out"))
         if self.stays_put and stage == Stage.IN_CIRCULATION:
             return str(_("Visits under way"))
+        if self.is_bilateral and stage == Stage.PUBLISHED:
+            return str(_("Ready to send"))
         return str(Stage(stage).label)
 
     def get_stage_display(self) -> str:  # type: ignore[no-redef]

@@ -39,6 +39,10 @@ def _without_results(round: Round) -> QuerySet[Participation]:
     return round.participations.filter(~has_results(), status=Participation.Status.ACCEPTED)
 
 
+def _has_results(round: Round) -> bool:
+    return round.participations.filter(has_results(), status=Participation.Status.ACCEPTED).exists()
+
+
 def _unreported(round: Round) -> int:
     return _without_results(round).count()
 
@@ -119,7 +123,7 @@ def _awaited(round: Round, count: int, progress: Collection[Progress]) -> Step:
 
 def _staff(access: Access) -> Iterator[Step]:
     round = access.round
-    if access.runs and round.skips_draft and not _unreported(round):
+    if access.runs and round.skips_draft and _has_results(round):
         text = _("The results are in. Look at the scores, and issue the report and certificate.")
         yield Step(round, text, _("Review"), "issue-final", due=deadlines.draft_due(round))
         return

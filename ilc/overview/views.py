@@ -26,7 +26,7 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
         and not round.is_bilateral
         and all(step.route != "end" for step in steps),
         stages=stages,
-        reached=[stage for stage, _name in stages].index(round.stage),
+        reached=[stage for stage, _name in stages].index(Stage(round.stage)),
         laboratories=enrolled().filter(round=round).count(),
         comments_due=None if round.is_before_draft else deadlines.comments_due(round),
     )

@@ -37,9 +37,7 @@ class StartForm(forms.Form):
     stock = forms.ModelChoiceField(StockArtefact.objects.none(), label=_("Artefact"))
     identifier = forms.CharField(label=_("Identifier"), max_length=50)
     send_on = DayField(label=_("To be sent on"))
-    days = forms.IntegerField(
-        label=_("Working days at the laboratory"), min_value=1, max_value=MAX_DAYS
-    )
+    days = forms.IntegerField(label=_("Working days to measure"), min_value=1, max_value=MAX_DAYS)
     transit_days = forms.IntegerField(
         label=_("Working days in transit"), min_value=1, max_value=MAX_DAYS
     )

@@ -1,7 +1,7 @@
 """Turn a request into a round that is ready for its parcel, in one change."""
 
 import re
-from datetime import date, timedelta
+from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from accounts.models import Organisation
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.custody import record_dispatch, record_receipt
-from ilc.circulation.planner import Visit, plan_slots
+from ilc.circulation.planner import DAY, Visit, plan_slots, working_days_after
 from ilc.circulation.route import announced_route
 from ilc.core.period import Period
 from ilc.enrolment.actions import accept_laboratory
@@ -49,7 +49,8 @@ def next_identifier(provider: Organisation) -> str:
 
 
 def first_day(request: BilateralRequest) -> date:
-    return max(timezone.localdate(), request.not_before or date.min)
+    """Give the first working day on which the parcel can leave."""
+    return working_days_after(max(timezone.localdate(), request.not_before or date.min) - DAY, 1)
 
 
 def _check_dates(
@@ -78,7 +79,6 @@ def _enrol(staff: Access, request: BilateralRequest) -> None:
         laboratory=request.laboratory,
         message=request.message,
         accepted_disclosure=round.disclosure,
-        applied_at=timezone.now(),
     )
     said = {"Requested by": request.requested_by, "Requested at": request.requested_at}
     said |= {"Message": request.message, "Disclosure": statement(round)}
@@ -106,7 +106,7 @@ def start_bilateral(
         stock, days = provider.stock.get(id=(stock or offer.stock).id), days or offer.days
         if faults := why_unfit(stock):
             raise ValidationError({"stock": faults})
-        if send_on < request.requested_at.date() - timedelta(days=1):  # in any time zone
+        if send_on < request.requested_at.date() - DAY:  # in any time zone
             raise ValidationError({"send_on": _("This is before the request was made.")})
         slots = plan_slots(send_on, [Visit(n, transit_days) for n in (1, days, 1)])
         _check_dates(request, stock, slots, is_meant)

@@ -25,6 +25,7 @@ from provider.bilaterals.seen import seen_before
 from provider.models.bilaterals import BilateralOffer, BilateralRequest
 from provider.models.stock import StockArtefact
 from provider.stock import outings
+from provider.stock.drift import drift_cautions, drifts_of
 from web.edit_guard import EditGuard
 from web.pages import posted, refusals_on
 
@@ -102,7 +103,8 @@ def _candidates(access: ProviderAccess, asked: BilateralRequest) -> list[dict[st
             "where": outings.whereabouts(each, away[each.id]),
             "booked": list(outings.bookings(away[each.id])),
             "seen": seen[each.id],
-            "faults": offers.why_unfit(each),
+            "faults": (faults := offers.why_unfit(each)),
+            "doubts": [] if faults else drift_cautions(drifts_of(each)),
         }
         for each in alike
     ]

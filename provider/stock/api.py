@@ -93,7 +93,7 @@ def _values(stock: StockArtefact, rows: list[Any]) -> list[CalibratedValue]:
         message = _("This is not the id of one of the artefact's points.")
         raise ValidationError({f"results[{n}].point": message for n in unknown})
     converted = in_planned_units(rows, [planned[row["point"]] for row in rows], "results")
-    return [CalibratedValue(**row | {"point": str(row["point"])}) for row in converted]
+    return [CalibratedValue(point=str(row.pop("point")), **row) for row in converted]
 
 
 @on_stock(

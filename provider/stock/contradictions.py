@@ -17,6 +17,7 @@ from ilc.core.methods.history import history_of
 from ilc.core.observations import Observation
 from ilc.core.snapshot import EvaluatedMeasurand, Snapshot
 from ilc.core.wording import grade_names
+from ilc.evaluation.naming import names_of
 from metrology.assignment import centred
 from metrology.coverage import at_95
 from metrology.scores import En_score, verdict_of
@@ -49,16 +50,19 @@ def _on_calibrations(case: Case, now: list[PastValue]) -> Iterator[str]:
             yield text % {"day": each.day}
 
 
-def _on_verdicts(case: Case, issued: EvaluatedMeasurand, history: PointHistory) -> Iterator[str]:
+def _on_verdicts(
+    case: Case, issued: EvaluatedMeasurand, history: PointHistory, names: Mapping[str, str]
+) -> Iterator[str]:
     others = [each for each in case.observations if each.role != "history"]
     past = [Observation.of_history(issued.measurand, each) for each in history.values]
     inputs = replace(case.inputs, drift_limit=history.drift_limit)
     again = dataclasses.replace(case, observations=[*past, *others], inputs=inputs).scored()
-    text = _("Code %(code)s was found %(then)s, and would now be %(now)s.")
+    text = _("%(who)s was found %(then)s, and would now be %(now)s.")
     for then, now in zip(issued.scores, again.scores, strict=True):
         if then.verdict and then.verdict != now.verdict:
             verdict = grade_names()[now.verdict] if now.verdict else _("without a score")
-            yield text % {"code": then.code, "then": grade_names()[then.verdict], "now": verdict}
+            who = names.get(then.code) or _("Code %(code)s") % {"code": then.code}
+            yield text % {"who": who, "then": grade_names()[then.verdict], "now": verdict}
 
 
 def contradictions(snapshot: Snapshot, histories: Mapping[str, PointHistory]) -> list[str]:
@@ -70,7 +74,7 @@ def contradictions(snapshot: Snapshot, histories: Mapping[str, PointHistory]) ->
             continue
         history = replace(history, values=_bearing_on(case, history.values))
         if _figures(history.values) != _figures(case.past):
-            texts = [*_on_calibrations(case, history.values), *_on_verdicts(case, issued, history)]
-            for text in texts:
+            verdicts = _on_verdicts(case, issued, history, names_of(snapshot))
+            for text in [*_on_calibrations(case, history.values), *verdicts]:
                 found[text].append(names[issued.measurand])
     return [f"{'; '.join(points)}: {text}" for text, points in found.items()]

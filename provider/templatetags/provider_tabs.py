@@ -16,9 +16,9 @@ def provider_tabs(context: template.Context) -> dict[str, Any]:
         (_("Customers"), "customers"),
         (_("Orders"), "orders"),
         (_("Stock"), "stock"),
+        (_("Bilaterals"), "bilaterals"),
         (_("Complaints and appeals"), "cases"),
         (_("Feedback"), "feedback"),
-        (_("Bilaterals"), "bilaterals"),
         (_("Audit trail"), "audit"),
     ]
     id = context["provider"].id

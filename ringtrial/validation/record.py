@@ -26,14 +26,19 @@ from documents.i18n import gettext as _
 from documents.notation import plain
 from metrology import __version__
 from metrology.rounding import round_half_away
-from ringtrial.validation import comparisons, key_comparisons, tools
+from ringtrial.validation import comparisons, histories, key_comparisons, tools
 from ringtrial.validation.checks import Check, Outcome, outcome_of
 
 _LIBRARIES = ["numpy", "scipy", "msgspec", "Django", "matplotlib", "typst"]
 
 
 def recompute() -> list[Outcome]:
-    examples = [*comparisons.examples(), *key_comparisons.examples(), *tools.examples()]
+    examples = [
+        *comparisons.examples(),
+        *key_comparisons.examples(),
+        *histories.examples(),
+        *tools.examples(),
+    ]
     return [*map(outcome_of, examples)]
 
 

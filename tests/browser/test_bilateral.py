@@ -197,5 +197,7 @@ def test_a_bilateral_from_request_to_certificate_and_through_an_appeal(tmp_path,
         uphold(organiser, case, new_page)
         amend(organiser, case)
         assert "A calibration was mistyped." in issued_pdf(organiser)
+        follow(laboratory, "Home")
+        follow(laboratory, "Humidity on request")
         amended = certificate_of(laboratory)
         assert "0.34" in amended and "−1.92" not in amended and "which replaces" in amended

@@ -13,7 +13,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from ilc.circulation.custody import record_dispatch, record_receipt
-from ilc.enrolment.invitations import accept_invitation, invite
+from ilc.enrolment.invitations import invite
+from ilc.enrolment.pilot import appoint_pilot
 from ilc.issuing.actions import issue_draft_report, issue_final_report, set_public
 from ilc.issuing.amendments import drop_amendment, open_amendment
 from ilc.overview.steps import next_steps
@@ -138,14 +139,13 @@ def test_the_report_comes_with_no_draft_and_the_parcel_can_come_home_after_it(of
     drop_amendment(offered.staff)
 
 
-def test_a_draft_can_be_had_and_is_needed_once_there_is_a_second_laboratory(offered):
+def test_a_draft_can_be_had_but_no_second_laboratory(offered):
     offered.start()
     offered.submit(day=today())
-    beta = Person("beta", "Beta Laboratory")
-    invitation = invite(offered.staff, beta.user.email, "participant")
-    accept_invitation(beta.user, invitation, beta.organisation)
-    with pytest.raises(ValidationError, match="seen a draft first"):
-        issue_final_report(offered.staff)
+    with pytest.raises(ValidationError, match="takes no other"):
+        invite(offered.staff, "beta@example.org", "participant")
+    with pytest.raises(ValidationError, match="takes no other"):
+        appoint_pilot(offered.staff, offered.organiser.organisation)
     issue_draft_report(offered.staff)
     assert issue_final_report(offered.staff).kind == "final"
 

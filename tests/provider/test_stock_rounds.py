@@ -119,7 +119,7 @@ def test_a_correction_after_the_draft_is_listed_with_its_reason(stocked):
     last = stocked.gauge.calibrations.last()
     stocked.calibrate(last.date, "3.4", replaces=last, reason="Misread.")
     first = issue_final_report(stocked.staff).read().changes[0]
-    assert "History of Gauge 2016-01-01" in first.subject and first.reason == "Misread."
+    assert "History of Gauge, 2016-01-01" in first.subject and first.reason == "Misread."
     assert "3.4" in first.after
 
 

@@ -14,7 +14,7 @@ from tests.cast import Person
 
 def test_every_shipped_example_comes_out():
     outcomes = recompute()
-    assert [each.error for each in outcomes] == [""] * 8
+    assert [each.error for each in outcomes] == [""] * 9
     assert [check for each in outcomes for check in each.checks if not check.agrees] == []
     assert sum("En" in check.what for check in outcomes[0].checks) == 56
 

@@ -97,7 +97,7 @@ def _by_line(use: Use) -> Iterator[Block]:
     )
     yield use.paragraph(text)
     yield Equation(terms(f"{use.x} = R_m + β ( t − t_m )"))
-    leverage = over("( t − t_m )^2", "Σ ( t_i − t_m )^2")
+    leverage = over("( t − t_m )²", "Σ ( t_i − t_m )²")
     yield _uncertainty(use, "U_c^2 + T^2 s^2 ( 1 +", over("1", "n"), "+", leverage, ")")
 
 
@@ -108,7 +108,7 @@ def _by_nearest(use: Use) -> Iterator[Block]:
         "rectangular, over the time $Δt$ between that calibration and the measurement."
     )
     yield use.paragraph(text)
-    yield _uncertainty(use, "U_c^2 +", over("4 D^2 Δt^2", "3"))
+    yield _uncertainty(use, "U_c^2 +", over("4 D^2 Δ t^2", "3"))
 
 
 def _notes(use: Use) -> Iterator[str]:

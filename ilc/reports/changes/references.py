@@ -139,7 +139,7 @@ def _in_histories(old: Inputs, new: Inputs, reasons: Reasons) -> Iterator[Change
         reason = reasons.calibrations.get(artefact.id, "")
         for day in sorted({*was, *now}) if was and now else []:
             if not day or (day in was and day in now):
-                yield from differing(f"{what} {day}".strip(), was[day], now[day], reason)
+                yield from differing(f"{what}, {day}" if day else what, was[day], now[day], reason)
             elif day in was:
                 yield change(what, day, _("taken back"), reason)
             else:
@@ -234,5 +234,9 @@ def in_references(old: ShownMeasurand, new: ShownMeasurand, reasons: Reasons) ->
     was, now = _references(old), _references(new)
     if len(was) == len(now) == 1:  # the same interval, whether or not it is named
         was = dict(zip(now, was.values(), strict=True))
-    reason = reasons.calibrations.get(new.planned.artefact, "") if new.evaluated.intervals else ""
+    reason = (
+        reasons.calibrations.get(new.planned.artefact, "")
+        if new.evaluated.intervals or new.evaluated.trend
+        else ""
+    )
     return differing(f"{capitalised(new.terms.reference)}, {new.name}", was, now, reason)
