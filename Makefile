@@ -40,6 +40,7 @@ benchmark: .venv/.tests .venv/rivals/.ready
 	$(BIN)/python -m benchmarks.submissions
 	$(BIN)/python -m benchmarks.pages
 	$(BIN)/python -m benchmarks.stock
+	$(BIN)/python -m benchmarks.provider_year
 	$(BIN)/python -m benchmarks.key_comparisons
 	.venv/rivals/bin/python -m benchmarks.monte_carlo
 	.venv/rivals/bin/python -m benchmarks.curves

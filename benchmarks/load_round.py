@@ -40,7 +40,7 @@ class Person:
     session: str
 
 
-def _person(name: str, is_provider: bool = False) -> Person:
+def simulated_person(name: str, is_provider: bool = False) -> Person:
     user = create_account(f"{name.replace(' ', '-')}@example.org", name, None)
     details = {"name": f"Simulated {name}", "country": "SE", "is_provider": is_provider}
     client = Client()
@@ -52,9 +52,9 @@ def _person(name: str, is_provider: bool = False) -> Person:
 class Cast:
     @transaction.atomic
     def __init__(self) -> None:
-        self.team = {role: _person(role.value) for role in _TEAM}
-        self.team[Role.ORGANISER] = _person("organiser", is_provider=True)
-        self.laboratories = [_person(f"laboratory {n}") for n in range(LABORATORIES)]
+        self.team = {role: simulated_person(role.value) for role in _TEAM}
+        self.team[Role.ORGANISER] = simulated_person("organiser", is_provider=True)
+        self.laboratories = [simulated_person(f"laboratory {n}") for n in range(LABORATORIES)]
 
 
 def finish_jobs() -> None:

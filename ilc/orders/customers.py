@@ -1,6 +1,7 @@
 """A laboratory that places an order becomes the provider's customer."""
 
 from accounts.models import Organisation, User
+from accounts.organisations import managers_of
 from ilc.models.customers import MAX_CONTACTS, Contact, Customer, folded_name
 
 
@@ -27,6 +28,8 @@ def note_customer(
     """Add the laboratory and the user, within a change. What the provider has entered stays."""
     if laboratory == provider:
         return
+    if not laboratory.members.contains(user):  # the staff entered it, at its request
+        user = managers_of(laboratory).first() or user
     known = provider.customers.filter(laboratory=laboratory)
     if not known.exists() and (listed := _listed_already(provider, laboratory, user)):
         provider.customers.filter(id=listed.id, laboratory=None).update(laboratory=laboratory)

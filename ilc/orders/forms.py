@@ -70,9 +70,12 @@ class OrderForm(DetailsForm):
             self.fields["accepts"].label = _("Our laboratory accepts the fee above")
 
     @property
+    def has_details(self) -> bool:
+        return any(self[name].value() for name in DETAILS if name in self.fields)
+
+    @property
     def is_unfolded(self) -> bool:
-        has_text = any(self[name].value() for name in DETAILS if name in self.fields)
-        return self.round.fee is not None or has_text
+        return self.round.fee is not None or self.has_details
 
     def details(self) -> dict[str, str]:
         shown = {"offer": self.data["offer"]} if "offer" in self.data else {}

@@ -15,7 +15,7 @@ from provider.filters import FilterForm
 
 
 class CustomerFilterForm(FilterForm):
-    find = forms.CharField(label=_("Name, place, contact or note"), max_length=200)
+    find = forms.CharField(label=_("Name, place or note"), max_length=200)
     former = forms.TypedChoiceField(
         label=_("Show"), coerce=bool, choices=[("", _("Customers")), ("1", _("Former customers"))]
     )

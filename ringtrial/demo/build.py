@@ -14,6 +14,7 @@ from ringtrial.demo.follow_up import start_corrective_action, state_capability
 from ringtrial.demo.humidity import circulate_humidity, report_humidity
 from ringtrial.demo.key_comparison import run_key_comparison
 from ringtrial.demo.moisture import save_moisture
+from ringtrial.demo.orders import declare_gauge, list_prospects, offer_visits
 from ringtrial.demo.pressure import circulate_pressure
 from ringtrial.demo.proficiency import run_moisture_rounds
 from ringtrial.demo.thermometers import save_thermometers
@@ -28,10 +29,12 @@ def ensure_demo() -> None:
     state_capability(cast, humidity)
     report_humidity(cast, humidity)
     start_corrective_action(cast, humidity)
-    circulate_pressure(cast)
+    declare_gauge(cast, circulate_pressure(cast))
     run_moisture_rounds(cast)
     run_key_comparison(cast)
     run_bilateral(cast)
+    offer_visits(cast)
+    list_prospects(cast)
     save_budgets(cast)
     save_moisture(cast)
     save_ewv(cast)

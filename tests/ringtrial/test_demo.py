@@ -21,6 +21,7 @@ def test_the_demo_holds_the_published_scores_and_is_built_once(db):
         ("calibration", "final"),
         ("calibration", "final"),
         ("calibration", "in_circulation"),
+        ("calibration", "published"),
         ("sequential", "final"),
         ("simultaneous", "final"),
         ("simultaneous", "in_circulation"),

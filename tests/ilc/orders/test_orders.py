@@ -8,6 +8,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
 from openpyxl import load_workbook
 
+from accounts.organisations import register_organisation
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import invite
 from ilc.models.orders import Order
@@ -102,6 +103,15 @@ def test_the_next_order_is_filled_in_for_the_same_provider_only(scene, delta):
         Caller(delta.user).post(f"/catalogue/{round.id}/apply/")  # as a released program does
         order = Order.objects.get(participation__round=round)
         assert (order.vat_number, order.order_number, order.terms) == (vat_number, "", round.terms)
+
+
+def test_a_member_of_two_laboratories_gets_the_details_of_the_one_that_is_chosen(scene, delta):
+    second = register_organisation(delta.user, name="Second Site", country="SE")
+    apply_to_round(delta.user, scene.round, second, order=DETAILS)
+    url = reverse("ilc:apply", args=[next_round(scene).id])
+    assert "SE556677" not in delta.client.get(url).text
+    assert "SE556677" in delta.client.get(url, {"laboratory-existing": second.id}).text
+    assert "SE556677" not in scene.alpha.client.get(url, {"laboratory-existing": second.id}).text
 
 
 def test_the_api_takes_an_order_and_checks_its_offer(scene, delta):
