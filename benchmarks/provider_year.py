@@ -18,7 +18,7 @@ def addresses(provider_id: object) -> list[tuple[str, str, str]]:
     """Give each one's name and path, and a text that shows the answer to be the right one."""
     own = f"/organisations/{provider_id}/"
     return [
-        ("Home", "/", "SIM-"),
+        ("Home", "/", "Simulated round"),
         ("Programme", own + "programme/", "of 300"),
         ("Customers", own + "customers/", "of 2000"),
         ("Customers, searched", own + "customers/?find=laboratory+1999", "laboratory 1999<"),

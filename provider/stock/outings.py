@@ -78,6 +78,8 @@ class Outing:
     def place(self) -> str:
         """Say where the artefact is while it is away."""
         words: dict[str, object] = {"round": self.round.identifier, "day": self.last_seen}
+        if self.round.stays_put:
+            return _("In place, for the visits of %(round)s") % words
         if not self.last_seen:
             return _("Out with %(round)s") % words
         stay = next(each for each in self.stays if not each.dispatched_on)
@@ -94,7 +96,7 @@ def outings_of(artefacts: Iterable[StockArtefact]) -> dict[UUID, list[Outing]]:
     uses = StockUse.objects.filter(stock__in=[each.id for each in artefacts])
     stops = Stop.objects.filter(
         schedule__round__in=uses.values("artefact__round"), schedule__loop=0, is_dropped=False
-    )
+    ).exclude(schedule__round__stays_put=True)  # visitors move nothing, so the plan's dates hold
     stays, found = defaultdict(list), defaultdict(list)
     names = "start", "end", "received_on", "dispatched_on", "participation__laboratory__name"
     for round, *stay in stops.values_list("schedule__round", *names):
