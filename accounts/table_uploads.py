@@ -96,6 +96,12 @@ class TableUpload:
         adjustments.columns.update(made["columns"])
         state.remembered = [key for key in state.remembered if key not in made["columns"]]
         self.is_changed = any(made.values())
+        chosen = self._posted.get("sheet", adjustments.sheet)
+        if chosen != adjustments.sheet and chosen in ("", *self.sheets):
+            adjustments.sheet, state.sheet, self._button = chosen, None, "preview"
+            recalled = remembered_columns.recall(self._organisation, self.kind, self.book)
+            state.remembered += sorted(recalled.keys() - adjustments.columns.keys())
+            adjustments.columns = recalled | adjustments.columns
 
     @property
     def is_given(self) -> bool:
@@ -117,6 +123,18 @@ class TableUpload:
     @property
     def name(self) -> str:
         return self._table.name if self._table else ""
+
+    @property
+    def sheets(self) -> list[str]:
+        """Name the sheets to choose from, if there are several."""
+        filled = (
+            [each.name for each in self._table.content.sheets if each.rows] if self._table else []
+        )
+        return filled if len(filled) > 1 else []
+
+    @property
+    def chosen_sheet(self) -> str:
+        return self._state.adjustments.sheet
 
     @property
     def answers(self) -> dict[str, str]:

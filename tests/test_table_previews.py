@@ -2,10 +2,12 @@
 
 import json
 from decimal import Decimal
+from io import BytesIO
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from openpyxl import Workbook
 
 from accounts.models import RememberedColumn
 from budgets.moisture.models import MoistureBatch
@@ -20,6 +22,7 @@ from tests.forms import kept_tables
 from tests.ilc.test_history import DETAILS
 from tests.ilc.test_submissions import confirm, upload
 from tests.proficiency import ProficiencyScene
+from tests.ringtrial.test_field_files import FIELD
 
 ABOUT = {"title": "New", "date": "2025-03-03", "degree": 2, "p": 1, "row": 1}
 WEIGHINGS = "Näyte;Kuppi;Märkä;Kuiva\nSoil;40;43;42"
@@ -182,6 +185,21 @@ def test_headers_down_a_column_are_mapped_in_a_tool_and_remembered(lab):
     assert lab.client.post(NEW_BATCH, ABOUT | {"file": file(text)}).text.count(">Remembered<") == 4
 
 
+def test_one_of_several_sheets_is_chosen_and_its_hidden_row_answered_for(lab):
+    book, data = Workbook(), BytesIO()
+    for name, sheet in [("Monday", book.active), ("Tuesday", book.create_sheet())]:
+        sheet.title, sheet.row_dimensions[3].hidden = name, True
+        for row in (MASSES.values(), (name, 40, 43, 42), ("Old", 41, 44, 43)):
+            sheet.append([*row])
+    book.save(data)
+    sent = SimpleUploadedFile("week.xlsx", data.getvalue())
+    page = lab.client.post(NEW_BATCH, ABOUT | {"file": sent})
+    assert "Several sheets have such a table" in page.text
+    page = again(lab, page, **ABOUT, sheet="Tuesday")
+    again(lab, page, **ABOUT, **{"answer_hidden-rows:A3": "no"})
+    assert [row.sample for row in MoistureBatch.objects.get().batch().rows] == ["Tuesday"]
+
+
 def test_a_matrix_is_mended_beside_the_points(lab):
     address = reverse("calibration:new-calibration", args=[lab.curve.instrument_id])
     sent = {"file": file("x;y\n1;2\n2;4"), "Uy_file": file("0,1;0\n0;O,1", "matrix.csv")}
@@ -295,3 +313,12 @@ def test_a_past_round_is_mapped_and_the_provider_remembers_once_it_is_imported(s
     body["reference_columns"] = json.dumps(roles | {"A1": "point", "B1": "date"})
     Caller(staff.user).upload("rounds/import/", results=file(text), reference=reference, **body)
     assert recorded_mends() == ["Cell C2 was changed from “0,5” to “0,6”."]
+
+
+def test_the_german_study_of_the_field_examples_is_uploaded_as_it_is(db):
+    scene = ProficiencyScene(laboratories=2, rule={"name": "Fe"})
+    sent = SimpleUploadedFile("study.csv", (FIELD / "headers-study-german.csv").read_bytes())
+    about = {"file": sent, "kind": "homogeneity", "measurand": scene.a.id}
+    page = scene.organiser.client.post(scene.url("upload-studies"), about)
+    again(scene.organiser, page, changes=page.context["form"]["changes"].value())
+    assert [len(item.values) for item in ItemStudy.objects.get().study().items] == [2, 2, 2]

@@ -50,10 +50,10 @@ _NEEDED = ["sample", "m_capsule", "m_wet", "m_dry"]
 
 def weighings_kind() -> TableKind:
     dry = {
-        each.role: _("Capsule and dry sample, weighing %(number)d") % {"number": number}
+        each.role: _("Dry %(number)d, with capsule") % {"number": number}
         for number, each in enumerate(_DRY, 1)
     }
-    masses = {"m_capsule": _("Empty capsule"), "m_wet": _("Capsule and wet sample"), **dry}
+    masses = {"m_capsule": _("Empty capsule"), "m_wet": _("Wet, with capsule"), **dry}
     labels = {"sample": _("Sample"), **masses}
     return TableKind("weighings", _("Weighings for moisture"), _COLUMNS, _NEEDED, labels, 3)
 

@@ -23,6 +23,7 @@ class Adjustments(Struct):
     columns: dict[str, str] = {}  # HeaderColumn.key → role, or "" for a column that is not needed
     mends: dict[str, dict[str, str]] = {}  # by sheet, then by address; empty text clears a cell
     answers: dict[str, str] = {}  # Question.key → answer
+    sheet: str = ""  # the only one to read, if that was chosen
 
     def applied_to(self, book: Book) -> Book:
         sheets = [
@@ -32,6 +33,7 @@ class Adjustments(Struct):
                 answers=dict(self.answers),
             )
             for sheet in book.sheets
+            if self.sheet in ("", sheet.name)
         ]
         return structs.replace(book, sheets=sheets)
 
@@ -39,6 +41,7 @@ class Adjustments(Struct):
         return [
             str(Problem(text, sheet.name if len(original.sheets) > 1 else ""))
             for sheet in original.sheets
+            if self.sheet in ("", sheet.name)
             for text in mends_in_words(sheet, self.mends.get(sheet.name, {}))
         ]
 
