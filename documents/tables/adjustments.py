@@ -88,7 +88,7 @@ def named_columns(book: Book, kind: TableKind, roles: Mapping[str, str]) -> dict
         return {}
     columns, problems, key_of = {}, [], header_finder(book, kind)
     found = find_header(book, kind)[1]
-    headers = listed(quoted(each.text) for each in found.columns) if found else "–"
+    headers = listed(quoted(each.text) for each in found.columns) if found else ""
     for header, role in roles.items():
         if role and role not in kind.roles:
             message = _("There is no role %(role)s. The roles are: %(roles)s.")
@@ -96,7 +96,9 @@ def named_columns(book: Book, kind: TableKind, roles: Mapping[str, str]) -> dict
         elif key := key_of(header):
             columns[key] = role
         else:
-            message = _("No column has the header %(header)s. The headers are: %(headers)s.")
+            message = _("No column has the header %(header)s.")
+            if headers:
+                message = _("No column has the header %(header)s. The headers are: %(headers)s.")
             problems.append(Problem(message % {"header": quoted(header), "headers": headers}))
     if problems:
         raise Refused(problems)
