@@ -15,6 +15,7 @@ from documents.models import StoredFile
 from ilc.models import Round, Submission
 from ilc.models.audit import AuditEvent
 from ilc.models.proficiency import GivenValue, ItemStudy
+from ilc.planning.items import save_item
 from tests.api.caller import Caller
 from tests.calibration.saved import save_curve
 from tests.cast import Person
@@ -161,6 +162,8 @@ def test_what_is_remembered_is_one_organisations_and_can_be_changed_or_forgotten
 
     own = f"organisations/{lab.organisation.id}/columns/"
     first, second, *_others = lab.api.all(own)
+    for body in (None, "{"):
+        Caller(other.user).send("DELETE", f"{own}{first['id']}/", body, expect=404)
     lab.api.delete(f"{own}{first['id']}/")
     lab.client.post(reverse("accounts:forget-column", args=[lab.organisation.id, second["id"]]))
     listed = lab.client.get(reverse("accounts:remembered-columns", args=[lab.organisation.id]))
@@ -316,9 +319,25 @@ def test_a_past_round_is_mapped_and_the_provider_remembers_once_it_is_imported(s
 
 
 def test_the_german_study_of_the_field_examples_is_uploaded_as_it_is(db):
-    scene = ProficiencyScene(laboratories=2, rule={"name": "Fe"})
+    scene = ProficiencyScene(laboratories=2)
+    save_item(scene.staff, None, [{"name": "Fe", "unit": "%"}], name="Steel")
     sent = SimpleUploadedFile("study.csv", (FIELD / "headers-study-german.csv").read_bytes())
-    about = {"file": sent, "kind": "homogeneity", "measurand": scene.a.id}
+    about = {"file": sent, "kind": "homogeneity"}
     page = scene.organiser.client.post(scene.url("upload-studies"), about)
     again(scene.organiser, page, changes=page.context["form"]["changes"].value())
     assert [len(item.values) for item in ItemStudy.objects.get().study().items] == [2, 2, 2]
+
+
+def test_a_table_of_customers_is_mapped_though_it_has_no_numbers(scene):
+    staff, provider = scene.organiser, scene.organiser.organisation
+    text = "Asiakas;Maa\nSimulated Oy;Suomi\nMade-up AB;SE"
+    address = reverse("provider:import-customers", args=[provider.id])
+    page = staff.client.post(address, {"file": file(text)})
+    page = again(staff, page, **columns({"A1": "name", "B1": "country"}))
+    assert 'aria-describedby="fault-B2"' in page.text
+    page = again(staff, page, cell_B2="FI")
+    again(staff, page, checked=page.context["form"].as_checked())
+    assert provider.customers.get(name="Simulated Oy").country == "FI"
+    trail = staff.client.get(reverse("provider:audit", args=[provider.id]))
+    assert "ours.csv: Cell B2 was changed from “Suomi” to “FI”." in trail.text
+    assert staff.client.post(address, {"file": file(text)}).text.count(">Remembered<") == 2

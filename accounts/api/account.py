@@ -145,11 +145,15 @@ def list_remembered_columns(user: User, organisation_id: UUID) -> QuerySet[Remem
     return remembered_by(organisations.own_organisation(user, organisation_id))
 
 
-@operation()
-def forget_column(user: User, organisation_id: UUID, column_id: UUID) -> None:
+def _remembered(request: Any, organisation_id: UUID, column_id: UUID) -> Arguments:
+    own = remembered_by(organisations.own_organisation(request.user, organisation_id))
+    return {"column": get_object_or_404(own, id=column_id)}
+
+
+@operation(_remembered)
+def forget_column(column: RememberedColumn) -> None:
     """Forget the role of a header. Tables that were read before stay as they are."""
-    own = remembered_by(organisations.own_organisation(user, organisation_id))
-    get_object_or_404(own, id=column_id).delete()
+    column.delete()
 
 
 ORGANISATION = "organisations/<uuid:organisation_id>/"

@@ -9,16 +9,16 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from documents.fields import TableField
-from documents.problems import Refused
 from ilc.enrolment.forms import MAX_ADDRESSES
 from ilc.models.customers import MAX_CONTACTS, Contact, Customer
 from ilc.models.enrolment import Participation
 from provider.access import ProviderAccess, on_provider
 from provider.customers import actions, importing, inviting, listing
-from provider.customers.reading import read_customers
+from provider.customers.reading import customers_kind, read_customers
 from provider.filters import without_paging
 from web.api.fields import Input, Output, Upload, chosen
 from web.api.operations import PageQuery
+from web.api.tables import TableInput, adjusted, refused_as
 
 on_customer = partial(on_provider, reach={"customer": lambda access: access.provider.customers})
 _FIRST = "The first with an e-mail address gets the invitations."
@@ -74,7 +74,7 @@ class CustomerQuery(PageQuery):
     former = serializers.BooleanField(required=False, help_text="List the former ones instead.")
 
 
-class CustomerTableSerializer(Input):
+class CustomerTableSerializer(TableInput):
     file = Upload(TableField, help_text="An xlsx, xls, ods or CSV file.")
     dry_run = serializers.BooleanField(required=False, help_text="Only count, and save nothing.")
 
@@ -151,15 +151,14 @@ def import_customers(access: ProviderAccess, body: Any) -> dict[str, object]:
 
     It has a row for each customer or contact. Importing it again changes nothing.
     """
-    try:
-        rows, remarks = read_customers(body["file"].content)
-    except Refused as refusal:
-        raise ValidationError({"file": [*map(str, refusal.problems)]}) from refusal
+    book, mends = adjusted(body["file"].content, customers_kind(), body)
+    with refused_as("file"):
+        rows, remarks = read_customers(book)
     if body.get("dry_run"):
         found = importing.merge(access.provider, rows)
     else:
-        found = importing.import_customers(access, rows)
-    return {**importing.counts(found), "remarks": remarks}
+        found = importing.import_customers(access, rows, mends)
+    return {**importing.counts(found), "remarks": mends + remarks}
 
 
 @on_provider(takes=CustomerInvitationSerializer, gives=InviteesSerializer)

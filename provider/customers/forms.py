@@ -6,11 +6,12 @@ from django.core import signing
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
+from accounts.table_uploads import TableForm
 from documents.fields import PasteField, TableField, text_area
-from documents.problems import Refused
 from ilc.models.customers import MAX_CONTACTS, Contact, Customer
+from provider.access import ProviderAccess
 from provider.customers.actions import CONTACT_FIELDS, FIELDS
-from provider.customers.reading import CustomerRow, read_customers
+from provider.customers.reading import CustomerRow, customers_kind, read_customers
 from provider.filters import FilterForm
 
 
@@ -47,31 +48,34 @@ ContactFormSet = forms.formset_factory(
 )
 
 
-class ImportForm(forms.Form):
+class ImportForm(TableForm):
     """Reads a table. The page that shows what it would change sends it back as `checked`."""
 
     file = TableField(label=_("Table of customers"), required=False)
     pasted = PasteField()
     checked = forms.CharField(required=False, widget=forms.HiddenInput)
 
+    def __init__(self, data: Any, files: Any, access: ProviderAccess) -> None:
+        super().__init__(data, files)
+        self.provider, self.upload = access.provider, self.take_table(access.user, customers_kind())
+
     def clean(self) -> dict[str, Any]:
         if checked := self.cleaned_data.get("checked"):
             try:
-                rows = signing.loads(checked, salt=__name__)
+                rows, mends = signing.loads(checked, salt=__name__)
             except signing.BadSignature as error:
                 raise ValidationError(_("Choose the table again.")) from error
-            return {"rows": msgspec.convert(rows, list[CustomerRow]), "is_checked": True}
-        if self.errors:
-            return {}
-        given = [name for name in ("file", "pasted") if self.cleaned_data[name]]
-        if len(given) != 1:
+            rows = msgspec.convert(rows, list[CustomerRow])
+            return {"rows": rows, "mends": mends, "is_checked": True}
+        upload, is_twice = self.upload, all(map(self.cleaned_data.get, ("file", "pasted")))
+        if is_twice or not self.receive_table(upload, self.provider, "file", "pasted"):
+            if self.errors:
+                return {}
             raise ValidationError(_("Choose a file or paste a table, but not both."))
-        try:
-            rows, remarks = read_customers(self.cleaned_data[given[0]].content)
-        except Refused as refusal:
-            raise ValidationError({given[0]: [*map(str, refusal.problems)]}) from refusal
-        return {"rows": rows, "remarks": remarks, "is_checked": False}
+        if not (found := self.read_table(upload, read_customers, must_wait=bool(self.errors))):
+            return {}
+        return {"rows": found[0], "remarks": upload.notes + found[1], "is_checked": False}
 
     def as_checked(self) -> str:
         rows = msgspec.to_builtins(self.cleaned_data["rows"])
-        return signing.dumps(rows, salt=__name__, compress=True)
+        return signing.dumps([rows, self.upload.mends_with_name], salt=__name__, compress=True)

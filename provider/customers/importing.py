@@ -144,7 +144,9 @@ def merge(provider: Organisation, rows: Sequence[CustomerRow]) -> list[Merged]:
     return list(touched)
 
 
-def import_customers(access: ProviderAccess, rows: Sequence[CustomerRow]) -> list[Merged]:
+def import_customers(
+    access: ProviderAccess, rows: Sequence[CustomerRow], mends: Sequence[str] = ()
+) -> list[Merged]:
     with access.changing() as provider:
         # An application changes a customer under its row's lock, without the provider's.
         list(provider.customers.select_for_update().values_list("id"))
@@ -167,6 +169,7 @@ def import_customers(access: ProviderAccess, rows: Sequence[CustomerRow]) -> lis
         )
         if changed:
             before = {label: value or None for label, value in before.items()}
+            after["Mends"] = " ".join(mends) or None
             record(access, ProviderAction.CUSTOMERS_IMPORTED, len(changed), before, after)
     return found
 

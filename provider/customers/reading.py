@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from accounts.models import country_names
 from documents.problems import Problem, Refused
-from documents.tables import Book, Cell, CellReader, Column, Table, find_table
+from documents.tables import Book, Cell, CellReader, Column, Table, TableKind, find_table, labels_of
 from documents.values import folded, quoted
 
 MAX_ROWS = 5000
@@ -58,6 +58,11 @@ class CustomerRow(Struct, frozen=True, kw_only=True, array_like=True):
     contact: str = ""
     email: str = ""
     phone: str = ""
+
+
+def customers_kind() -> TableKind:
+    labels = labels_of(COLUMNS, name=_("Customer"), vat_number=_("VAT number"))
+    return TableKind("customers", _("Customers"), COLUMNS, ["name"], labels, figures=0)
 
 
 @cache

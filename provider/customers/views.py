@@ -100,12 +100,13 @@ def separate(request: HttpRequest, access: ProviderAccess, customer_id: UUID) ->
 
 @provider_view
 def import_table(request: HttpRequest, access: ProviderAccess) -> HttpResponse:
-    form = ImportForm(posted(request), request.FILES or None)
+    form = ImportForm(posted(request), request.FILES or None, access)
     if form.is_valid():
         with refusals_on(form):
             rows = form.cleaned_data["rows"]
             if form.cleaned_data["is_checked"]:
-                counts = importing.counts(importing.import_customers(access, rows))
+                mends = form.cleaned_data["mends"]
+                counts = importing.counts(importing.import_customers(access, rows, mends))
                 done = _("Added: %(added)d. Changed: %(changed)d. As before: %(unchanged)d.")
                 messages.success(request, done % counts)
                 return redirect("provider:customers", access.provider.id)
