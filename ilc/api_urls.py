@@ -19,6 +19,7 @@ from ilc.orders import urls as orders
 from ilc.planning import api as rounds
 from ilc.planning import catalogue_api as catalogue
 from ilc.planning import urls as planning_urls
+from ilc.preliminary import urls as preliminary
 from ilc.references.calibrations import api as calibrations
 from ilc.references.given import urls as given_urls
 from ilc.references.replacements import urls as replacements
@@ -161,6 +162,7 @@ in_a_round = [
     route("audit/chain/", "audit-chain", get=audit.check_audit_chain),
     *circulation.round_api,
     *check_requests.round_api,
+    *preliminary.round_api,
     *messages.round_api,
     *feedback.round_api,
     *drift.round_api,

@@ -21,6 +21,7 @@ from ilc.overview.views import overview
 from ilc.planning import catalogue_views as catalogue
 from ilc.planning import urls as planning_urls
 from ilc.planning import views as rounds
+from ilc.preliminary import urls as preliminary
 from ilc.references.calibrations import views as calibrations
 from ilc.references.given import urls as given_urls
 from ilc.references.replacements import urls as replacements
@@ -130,6 +131,7 @@ in_a_round = [
     path("audit/trail.xlsx", audit.workbook, name="audit-workbook"),
     *circulation.round_pages,
     *check_requests.round_pages,
+    *preliminary.round_pages,
     *messages.round_pages,
     *feedback.round_pages,
     *drift.round_pages,

@@ -219,6 +219,13 @@ CACHES = {
     },
     # The menu and footer, which hold nothing of any user's.
     "template_fragments": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
+    # Home's steps, under keys that change with their round. The time limit is for renamed people.
+    "steps": {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "LOCATION": "steps",
+        "TIMEOUT": 4 * 3600,
+        "OPTIONS": {"MAX_ENTRIES": 2000},
+    },
 }
 
 REDIS_URL = protection.verifying_redis_url(_service("REDIS_URL"))

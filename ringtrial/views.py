@@ -1,5 +1,4 @@
 from collections.abc import Collection
-from datetime import date
 from uuid import UUID
 
 from django.conf import settings
@@ -12,15 +11,19 @@ from accounts.second_factor import is_shut_out
 from accounts.undelivered import undelivered_counts
 from ilc.models.enrolment import Participation, RoundInvitation
 from ilc.models.rounds import UNDER_WAY, Round
-from ilc.overview.steps import things_to_do
+from ilc.overview.to_do import things_to_do
 from ilc.planning.catalogue_views import as_cards
 from ilc.rounds.access import accesses_of, awaiting_second_factor, catalogue, entered_by
 from metrology import __version__
 from provider.bilaterals.access import requests_by
-from provider.errands import errands_of
+from provider.cases.access import own_cases
+from provider.errands import case_errands, errands_of
+from ringtrial.agenda import Task, agenda_of
 from ringtrial.demo.sign_in import demo_roles
 from ringtrial.health import health_fault
 from ringtrial.outages import form_limits
+
+CLOSED_ROUNDS_SHOWN = 10
 
 
 def site_context(request: HttpRequest) -> dict[str, object]:
@@ -64,9 +67,15 @@ def home(request: HttpRequest) -> HttpResponse:
     undelivered, undelivered_on_site = undelivered_counts(user)
     is_awaited = locked or len(accesses) < len(standings)
     providers = [each for each in managed if each.is_provider and each not in locked]
+    tasks: list[Task] = [*things_to_do(accesses), *errands_of(providers)]
+    tasks += case_errands(user, providers)
+    closed = [access for access in accesses if access.round.is_closed]
+    folded = {access.round.id for access in closed[CLOSED_ROUNDS_SHOWN:]}
     context = {
-        "accesses": accesses,
-        "steps": sorted(things_to_do(accesses), key=lambda step: step.due or date.max),
+        "accesses": [access for access in accesses if access.round.id not in folded],
+        "earlier": closed[CLOSED_ROUNDS_SHOWN:],
+        "has_cases": lambda: own_cases(user).exists(),
+        "agenda": agenda_of(tasks),
         "laboratories": laboratories,
         "applications": applications,
         "awaiting_second_factor": awaiting_second_factor(user) if is_awaited else [],
@@ -75,7 +84,6 @@ def home(request: HttpRequest) -> HttpResponse:
         "undelivered_on_site": undelivered_on_site,
         "organises": bool(providers),
         "providers": providers,
-        "errands": list(errands_of(providers)),
         "requests": requests_by(user).filter(status="open"),
         "rounds": _open(known),
     }

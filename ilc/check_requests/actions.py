@@ -72,6 +72,9 @@ def why_not_asked(round: Round, participation: Participation) -> str:
         return _("%(name)s no longer takes part.") % {"name": participation}
     if not participation.submissions.exists():
         return _("%(name)s has not reported yet.") % {"name": participation}
+    if participation.knows_reference:
+        text = _("%(name)s has seen the reference values in a preliminary report.")
+        return text % {"name": participation}
     if open_checks(round).filter(participation=participation).exists():
         text = _("%(name)s has yet to answer a request. To ask about more, take that back first.")
         return text % {"name": participation}

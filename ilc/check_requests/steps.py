@@ -16,7 +16,9 @@ def check_steps(access: Access) -> Iterator[Step]:
     for id, participation in open_checks(round).values_list("id", "participation"):
         if participation in own:
             text = _("You are asked to check your results, and to confirm or correct them.")
-            yield Step(round, text, _("Answer the request"), "check-request", (id,))
+            yield Step(
+                round, text, _("Answer the request"), "check-request", (id,), is_awaited=True
+            )
         else:
             awaited += 1
     if awaited and access.is_staff:

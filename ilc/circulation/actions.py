@@ -186,6 +186,7 @@ def check_in_loop(route: Route, participation: Participation) -> None:
     if not laboratories_in(route.schedule.round, route.loop).contains(participation):
         refusal = _("%(name)s is not in this loop. Put it there first, under Loops.")
         raise ValidationError({"participation": refusal % names})
+    participation.check_may_measure()
 
 
 def check_measurements(participation: Participation) -> None:

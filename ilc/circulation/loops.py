@@ -160,6 +160,8 @@ def set_laboratories(access: Access, loop: Loop, participations: Iterable[Partic
         if not (joining or leaving):
             return
         _check_may_leave(round, loop, leaving)
+        for participation in joining if round.gives_preliminary else []:
+            participation.check_may_measure("participations")
         loop.participations.set(wanted)
         before, after = ({"Laboratories": "; ".join(map(str, each))} for each in (had, wanted))
         record(access, Action.LOOPS_CHANGED, loop, before, after)

@@ -29,7 +29,9 @@ def _damage(round: Round, route: Route) -> Iterator[Step]:
         if report.number > 1:
             text = _("%(stop)s reports damage again: %(condition)s.")
         text %= {"stop": stop, "condition": report.get_condition_display().lower()}
-        yield Step(round, text, _("See the damage"), "stop", (stop.id,), stop.received_on)
+        yield Step(
+            round, text, _("See the damage"), "stop", (stop.id,), stop.received_on, is_awaited=True
+        )
 
 
 def _in_loop(step: Step, name: str) -> Step:

@@ -112,6 +112,14 @@ class Check(Struct, frozen=True, kw_only=True):
     changes: list[Change] = []  # without `before` and `after` where results are not shown
 
 
+class Preliminaries(Struct, frozen=True, kw_only=True):
+    """The preliminary reports. Which codes got one would tell who measured early."""
+
+    laboratories: int
+    corrections: list[Change] = []  # of a code's results, between its own and the first report
+    left: list[str] = []  # the codes that were withdrawn or excluded after theirs
+
+
 class Particulars(Struct, frozen=True, kw_only=True):
     """All of a report but its evaluation."""
 
@@ -134,6 +142,7 @@ class Particulars(Struct, frozen=True, kw_only=True):
     texts: Texts
     pilot: Pilot | None = None
     checks: list[Check] = []
+    preliminaries: Preliminaries | None = None
     previous: str = ""  # identifier of the report that `changes` are counted from
     changes: list[Change] = []
     amendment: Amendment | None = None

@@ -133,6 +133,9 @@ def withdraw_laboratory(access: Access, participation: Participation, reason: st
     with access.changing(WITHDRAW, BEFORE_FINAL if access.runs else BEFORE_DRAFT) as round:
         access.require(WITHDRAW, participation.id)
         _require_status(participation, Status.ACCEPTED)
+        if not access.runs and participation.knows_reference:
+            refusal = _("You have had your preliminary report, so only the organiser can do this.")
+            raise ValidationError(refusal)
         set_status(access, participation, Status.WITHDRAWN, reason)
         if not access.runs:
             link = site_link("ilc:laboratories", round.id)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from ilc.models.preliminary import PreliminaryReport
 from ilc.models.reports import Report
 from ilc.models.rounds import Stage
 
@@ -16,6 +17,7 @@ class Kind(models.TextChoices):
     BUNDLE = "bundle", _("Evidence bundle of a report")
     INDIVIDUAL_REPORT = "individual_report", _("Individual report")
     CERTIFICATE = "certificate", _("Certificate of participation")
+    PRELIMINARY = "preliminary", _("Preliminary report")
 
 
 class Standing(models.TextChoices):
@@ -23,6 +25,8 @@ class Standing(models.TextChoices):
     FINAL = "final", _("Final")
     SUPERSEDED = "superseded", _("Superseded")
     CANCELLED = "cancelled", _("Round cancelled")
+    PROVISIONAL = "provisional", _("Provisional")
+    TAKEN_BACK = "taken_back", _("Taken back")
 
 
 Finder = Callable[[str], Report | None]
@@ -67,8 +71,21 @@ def _answer(sha256: str, kind: Kind, report: Report) -> Answer:
     return Answer(sha256, kind, Standing(report.kind), report.identifier)
 
 
+def _on_preliminary(sha256: str, report: PreliminaryReport) -> Answer:
+    standing, later = Standing.PROVISIONAL, None
+    if report.participation.round.stage == Stage.CANCELLED:
+        standing = Standing.CANCELLED
+    elif report.taken_back_at:
+        standing = Standing.TAKEN_BACK
+    elif report.superseded_by:
+        standing, later = Standing.SUPERSEDED, report.superseded_by
+    return Answer(sha256, Kind.PRELIMINARY, standing, report.identifier, later)
+
+
 def look_up(sha256: str) -> Answer:
     for kind, find in _FINDERS:
         if report := find(sha256):
             return _answer(sha256, kind, report)
+    if preliminary := PreliminaryReport.objects.filter(pdf__sha256=sha256).first():
+        return _on_preliminary(sha256, preliminary)
     return Answer(sha256)

@@ -102,11 +102,11 @@ def _printed_score(each: OwnResult) -> dict[str, object]:
     }
 
 
-def _at_points(results: Iterable[OwnResult]) -> list[dict[str, object]]:
+def at_points(results: Iterable[OwnResult]) -> list[dict[str, object]]:
     return [_printed_score(each) for each in results if each.is_at_point and each.score.verdict]
 
 
-def _of_measurands(results: Iterable[OwnResult]) -> list[dict[str, object]]:
+def of_measurands(results: Iterable[OwnResult]) -> list[dict[str, object]]:
     return [
         {
             "measurand": printed_measurand(each.shown),
@@ -143,8 +143,8 @@ def read_individual_report(access: Access, **ids: Any) -> dict[str, object]:
     return {
         "individual_report": individual,
         "calibration_date": day_measured(individual),
-        "scores": _at_points(results),
-        "results": _of_measurands(results),
+        "scores": at_points(results),
+        "results": of_measurands(results),
     }
 
 
@@ -173,8 +173,8 @@ def _note(participation: Participation) -> dict[str, object]:
     results = own_results(finals[-1]) if finals else []
     return {
         "status": "none" if not versions else "closed" if versions[-1].is_closed else "open",
-        "unsatisfactory": _at_points(each for each in results if each.failed),
-        "results": _of_measurands(each for each in results if each.is_signal),
+        "unsatisfactory": at_points(each for each in results if each.failed),
+        "results": of_measurands(each for each in results if each.is_signal),
         "amendments": note_content.amendments(finals),
         "versions": versions,
     }
@@ -232,7 +232,7 @@ def list_past_scores(laboratory: Organisation, filters: Any) -> list[dict[str, o
     return [
         {**each, **_from_report(round), "calibration_date": round.measured}
         for round in record.narrowed(record.record_of(laboratory), filters.get("quantity", ""))
-        for each in _at_points(round.results)
+        for each in at_points(round.results)
     ]
 
 
@@ -245,7 +245,7 @@ def list_past_measurand_scores(laboratory: Organisation, filters: Any) -> list[d
     return [
         {**each, **_from_report(round), "issued": round.individual.snapshot.issued_at.date()}
         for round in record.narrowed(record.record_of(laboratory), filters.get("quantity", ""))
-        for each in _of_measurands(r for r in round.results if r.score.verdict)
+        for each in of_measurands(r for r in round.results if r.score.verdict)
     ]
 
 

@@ -66,6 +66,11 @@ def why_fixed(access: Access, participation: Participation) -> str:
             "The draft has shown the scores, so only the provider's staff can change the CMC "
             "now. Say what is wrong in a comment on the draft."
         )
+    if round.gives_preliminary and participation.knows_reference:
+        return _(
+            "Your preliminary report has shown the scores, so only the provider's staff can "
+            "change the CMC now."
+        )
     return ""
 
 

@@ -15,7 +15,7 @@ from documents.values import folded
 from ilc.certificates.checklist import drafted_comments
 from ilc.circulation.loops import real_dates
 from ilc.core.evaluate import evaluate
-from ilc.core.report_snapshot import Party, ReportSnapshot, Schedule, Texts, Travel
+from ilc.core.report_snapshot import Party, Preliminaries, ReportSnapshot, Schedule, Texts, Travel
 from ilc.core.snapshot import FORMAT, Snapshot
 from ilc.enrolment.codes import is_of_a_draw
 from ilc.evaluation.inputs import gather_inputs
@@ -31,6 +31,7 @@ from ilc.models.proficiency import GivenValue, ItemStudy
 from ilc.models.reports import SECTIONS, Report, ReportTexts
 from ilc.models.rounds import Round
 from ilc.models.submissions import Submission
+from ilc.preliminary.record import preliminary_record
 from ilc.reports.changes import Reasons, changes_in_cmcs, changes_in_results, changes_in_texts
 from ilc.reports.difference import amendment_of
 from ilc.rounds.access import enrolled
@@ -165,6 +166,12 @@ def _evaluation(round: Round) -> Snapshot:
     return evaluate(inputs)
 
 
+def _preliminaries(round: Round) -> Preliminaries | None:
+    if not (given := preliminary_record(round)):
+        return None
+    return msgspec.structs.replace(given, corrections=without_names(round, given.corrections))
+
+
 def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSnapshot:
     """The inputs are gathered afresh, so a report never rests on an evaluation that lags."""
     now = timezone.now().astimezone(round.zone)
@@ -208,6 +215,7 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
         texts=texts,
         pilot=pilot_record(round, evaluation),
         checks=check_records(round, evaluation),
+        preliminaries=_preliminaries(round),
         previous=previous.identifier if previous else "",
         changes=without_names(round, changes),
         amendment=amendment,

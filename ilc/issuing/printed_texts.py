@@ -22,7 +22,7 @@ _NOT_TYPED = {
     *("id", "round_id", "artefact", "measurand", "code", "kind", "role", "standing", "status"),
     *("provider", "coordinator", "evaluators", "authorised_by", "check_url", "time_zone"),
     *("score", "censored", "median_scale", "drift", "announced_drift", "check"),
-    *("subject", "before", "after", "answer", "draft_letter"),
+    *("subject", "before", "after", "answer", "draft_letter", "left"),
 }
 
 

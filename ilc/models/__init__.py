@@ -11,6 +11,7 @@ import ilc.models.follow_up
 import ilc.models.loops
 import ilc.models.messages
 import ilc.models.orders
+import ilc.models.preliminary
 import ilc.models.proficiency  # noqa: F401
 from ilc.models.audit import AuditEvent, AuditHead
 from ilc.models.calibrations import ReferenceCalibration, ReferenceResult

@@ -72,6 +72,7 @@ class Action(models.TextChoices):
     AMENDMENT_OPENED = "amendment_opened", _("Opened an amendment")
     AMENDMENT_DROPPED = "amendment_dropped", _("Dropped an amendment")
     TEXTS_SAVED = "texts_saved", _("Edited the report's text")
+    PRELIMINARY_ISSUED = "preliminary_issued", _("Issued a preliminary report")
     REPORT_ISSUED = "report_issued", _("Issued a report")
     PUBLICITY_CHANGED = "publicity_changed", _("Changed who may read a report")
     COMMENTED = "commented", _("Commented on the draft")

@@ -2,6 +2,7 @@ import uuid
 from copy import copy
 from typing import TYPE_CHECKING
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -89,6 +90,19 @@ class Participation(models.Model):
         """Whether the disclosure was widened while the laboratory was not taking part."""
         is_away = self.status not in (self.Status.ACCEPTED, self.Status.EXCLUDED)
         return is_away and is_wider(self.round.disclosure, self.accepted_disclosure)
+
+    @property
+    def knows_reference(self) -> bool:
+        """Whether a preliminary report has shown it the reference values."""
+        return self.preliminary_reports.exists()
+
+    def check_may_measure(self, field: str = "participation") -> None:
+        if self.knows_reference:
+            refusal = _(
+                "%(name)s has seen the reference values in a preliminary report, so it cannot "
+                "measure again."
+            )
+            raise ValidationError({field: refusal % {"name": self}})
 
     def is_named_in(self, round: Round) -> bool:
         """Tell whether reports name it. One that left before names were agreed keeps its code."""

@@ -221,6 +221,16 @@ class Round(models.Model):
         default=False,
         help_text=_("The evaluator checks it against the results, and the report comments on it."),
     )
+    gives_preliminary = models.BooleanField(
+        _("Give each laboratory a preliminary report after its last measurement"),
+        default=False,
+        db_default=False,
+        help_text=_(
+            "For a long round with a reference that is independent of the participants. It shows "
+            "that laboratory the reference values while others have yet to measure, and locks its "
+            "results."
+        ),
+    )
     lettered_drafts = models.BooleanField(
         _("Call the drafts Draft A and Draft B"),
         default=False,

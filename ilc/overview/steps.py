@@ -1,7 +1,6 @@
 """What each person has to do next in a round, and by when."""
 
-from collections.abc import Collection, Iterator, Sequence
-from uuid import UUID
+from collections.abc import Collection, Iterator
 
 from django.conf import settings
 from django.db.models import QuerySet
@@ -18,15 +17,15 @@ from ilc.circulation.steps import circulation_steps
 from ilc.enrolment.disclosure.answers import proposal_steps
 from ilc.enrolment.pilot import pilot_of
 from ilc.evaluation.page import ShownEvaluation
-from ilc.follow_up.steps import open_notes
 from ilc.follow_up.steps import steps as follow_up_steps
-from ilc.issuing.jobs import held_up_report, rounds_with_unannounced_reports
+from ilc.issuing.jobs import held_up_report
 from ilc.models.calibrations import artefacts_lacking
 from ilc.models.enrolment import Participation, Role
-from ilc.models.reports import Comment
 from ilc.models.rounds import Round, Stage
 from ilc.models.submissions import Submission, has_results
+from ilc.overview.answers import awaited_answers, news_for_laboratory
 from ilc.planning.steps import closing_step, pilot_step, planning_step
+from ilc.preliminary.steps import preliminary_steps
 from ilc.references.calibrations.actions import Kind
 from ilc.references.steps import reference_steps
 from ilc.rounds.access import Access
@@ -51,10 +50,6 @@ def _applications(round: Round) -> QuerySet[Participation]:
     return round.participations.filter(status=Participation.Status.APPLIED)
 
 
-def _unanswered(round: Round) -> QuerySet[Comment]:
-    return Comment.objects.filter(report__round=round, answered_at=None)
-
-
 def _start(round: Round) -> Step:
     text = _("Start the circulation when the parcel leaves for the first laboratory.")
     button = _("Start circulation")
@@ -76,7 +71,8 @@ def _organiser(round: Round) -> Iterator[Step]:
             text = ngettext(
                 "%(count)d laboratory has applied.", "%(count)d laboratories have applied.", count
             )
-            yield Step(round, text % {"count": count}, _("Accept or decline"), "laboratories")
+            text %= {"count": count}
+            yield Step(round, text, _("Accept or decline"), "laboratories", is_awaited=True)
         elif not round.participations.exclude(laboratory=round.provider_id).exists():
             text = _("Invite laboratories, or wait for their applications.")
             yield Step(round, text, _("Invite laboratories"), "laboratories", due=round.apply_by)
@@ -155,17 +151,6 @@ def _staff(access: Access) -> Iterator[Step]:
         yield _awaited(round, count, progress.values())
 
 
-def _answers(access: Access) -> Iterator[Step]:
-    """For the staff alone."""
-    if count := _unanswered(access.round).count():
-        text = ngettext(
-            "%(count)d comment on the draft has no answer.",
-            "%(count)d comments on the draft have no answer.",
-            count,
-        )
-        yield Step(access.round, text % {"count": count}, _("Answer"), "comments")
-
-
 def _changed_task(round: Round, own: Participation, last: Submission | None) -> Iterator[Step]:
     """For a laboratory that may have read the plan before, and has not reported since."""
     changed = round.task_changed_at
@@ -182,6 +167,8 @@ def _participant(
 ) -> Iterator[Step]:
     round = access.round
     if not (round.is_under_way and participation.is_active):
+        return
+    if round.gives_preliminary and not access.is_staff and participation.knows_reference:
         return
     expected = expected_measurements(participation) if round.has_schedule else []
     awaited = deadlines.awaited(expected)
@@ -232,7 +219,7 @@ def _certificate(
         yield Step(round, text, _("Upload certificate"), "certificate", args, due)
     elif status == CertificateStatus.QUERIED:
         text = _("The evaluator has a query on your certificate.")
-        yield Step(round, text, _("Answer the query"), "certificate", args)
+        yield Step(round, text, _("Answer the query"), "certificate", args, is_awaited=True)
 
 
 def _certificates_to_check(round: Round) -> Iterator[Step]:
@@ -259,7 +246,6 @@ def _amendment(access: Access) -> Iterator[Step]:
     if access.is_staff:
         text = _("Make the corrections, then authorise the amended report.")
         yield Step(access.round, text, _("See the amendment"), "reports")
-        yield from _answers(access)
     else:
         text = _("The final report is being amended. It stands until then.")
         yield Step(access.round, text, _("See the reports"), "reports", waiting=True)
@@ -270,7 +256,16 @@ def _held_up(access: Access) -> list[Step]:
     if not access.is_staff or round.is_before_draft or not (report := held_up_report(round)):
         return []
     text = _("The files of %(name)s could not be made, so nobody has been told of it.")
-    return [Step(round, text % {"name": report.identifier}, _("See why"), "report", (report.id,))]
+    return [
+        Step(
+            round,
+            text % {"name": report.identifier},
+            _("See why"),
+            "report",
+            (report.id,),
+            is_awaited=True,
+        )
+    ]
 
 
 def _reader(access: Access) -> Iterator[Step]:
@@ -294,8 +289,8 @@ def _reader(access: Access) -> Iterator[Step]:
     yield Step(round, text, _("Read the draft"), "report", (report,), due, waiting)
 
 
-def next_steps(access: Access) -> list[Step]:
-    """The most pressing first, and mere waiting last."""
+def round_steps(access: Access) -> list[Step]:
+    """List the steps that follow from the round's own course."""
     round = access.round
     if round.stage == Stage.CANCELLED:
         return []
@@ -306,9 +301,7 @@ def next_steps(access: Access) -> list[Step]:
     held_up = _held_up(access)
     steps = [*held_up, *circulation_steps(access)]
     steps += follow_up_steps(access)
-    steps += [*check_steps(access), *proposal_steps(access)]
-    if access.is_staff and not round.is_before_draft:
-        steps += _answers(access)
+    steps += [*check_steps(access), *proposal_steps(access), *preliminary_steps(access)]
     if access.runs and not round.is_closed:
         steps += _organiser(round)
     if access.sees_calibrations and not round.is_closed:
@@ -322,25 +315,10 @@ def next_steps(access: Access) -> list[Step]:
     if round.asks_certificates and not round.is_closed:
         steps += _certificates_to_check(round) if access.is_staff else []
         steps += [step for own, last in latest for step in _certificate(round, own, last)]
-    steps += [] if held_up else _reader(access)
+    return steps if held_up else [*steps, *_reader(access)]
+
+
+def next_steps(access: Access) -> list[Step]:
+    """The most pressing first, and mere waiting last."""
+    steps = [*awaited_answers([access]), *round_steps(access), *news_for_laboratory(access)]
     return sorted(steps, key=lambda step: step.waiting)
-
-
-def things_to_do(accesses: Sequence[Access]) -> list[Step]:
-    """The steps that ask something of a user, over all their rounds.
-
-    A final round costs no query of its own, unless it asks something of its staff.
-    """
-    final = [access for access in accesses if access.round.stage == Stage.FINAL]
-    asking = _still_asking(final) if final else set()
-    live = [a for a in accesses if a.round.stage != Stage.FINAL or a.round.id in asking]
-    steps = [step for access in live for step in next_steps(access) if not step.waiting]
-    return steps + open_notes([access for access in final if access.round.id not in asking])
-
-
-def _still_asking(final: Sequence[Access]) -> set[UUID]:
-    """The rounds whose staff have a comment to answer or a report held up."""
-    kept = [access.round.id for access in final if access.is_staff]
-    unanswered = Comment.objects.filter(report__round__in=kept, answered_at=None)
-    commented = set(unanswered.values_list("report__round", flat=True))
-    return commented | rounds_with_unannounced_reports(kept)

@@ -53,7 +53,7 @@ DATE_FIELDS = ["apply_by", "circulation_start", "circulation_end"]
 DAY_FIELDS = ["days_per_laboratory", "certificate_days", "draft_days", "comment_days", "final_days"]
 RULE_FIELDS = ["method", "strict"]
 COPIED_FIELDS = [*TEXT_FIELDS, "time_zone", *DAY_FIELDS, *RULE_FIELDS, "asks_certificates"]
-COPIED_FIELDS += ["lettered_drafts", "stays_put", "is_by_invitation", *OFFER]
+COPIED_FIELDS += ["lettered_drafts", "gives_preliminary", "stays_put", "is_by_invitation", *OFFER]
 PLAN_FIELDS = ["title", "identifier", "kind", *COPIED_FIELDS, *DATE_FIELDS, "data_note"]
 
 
@@ -62,7 +62,7 @@ def unused_fields(round: Round) -> dict[str, str]:
     unused: dict[str, str] = {}
     if not round.has_schedule:
         why = _("This is only for a round in which one item travels.")
-        unused |= dict.fromkeys(["method", "days_per_laboratory"], why)
+        unused |= dict.fromkeys(["method", "days_per_laboratory", "gives_preliminary"], why)
     if round.stays_put:
         unused["days_per_laboratory"] = _("A visit’s length is given with the days on offer.")
     if not round.asks_certificates:
@@ -162,6 +162,11 @@ def fixed_fields(round: Round) -> dict[str, str]:
     if round.stage != Stage.PLANNED:
         announced = ["kind", "stays_put", "asks_certificates", *RULE_FIELDS]
         fixed |= dict.fromkeys(announced, _("Fixed, since it was announced with the round."))
+        if not round.gives_preliminary:
+            fixed["gives_preliminary"] = _("Fixed, since none were announced with the round.")
+        elif round.participations.exclude(preliminary_reports=None).exists():
+            why = _("Fixed, since a preliminary report has been issued.")
+            fixed |= dict.fromkeys(["gives_preliminary", "identifier"], why)
     if round.is_bilateral:
         fixed["is_by_invitation"] = _("Fixed, since a bilateral appears nowhere in public.")
     if not round.is_before_draft:
@@ -176,6 +181,7 @@ def change_plan(access: Access, **plan: Any) -> None:
     with access.changing(RUN, BEFORE_FINAL) as round, announcing(round):
         if not has_schedule(plan.get("kind", round.kind)):
             plan.setdefault("method", Method.MEAN)  # samples have no dates to drift between
+            plan.setdefault("gives_preliminary", False)
             plan.setdefault("stays_put", False)
         changed = [name for name, value in plan.items() if getattr(round, name) != value]
         if refused := {name: why for name, why in fixed_fields(round).items() if name in changed}:

@@ -23,6 +23,7 @@ def _task(round: Round) -> dict[str, object]:
     return {
         _("The instructions have changed."): round.instructions.split(),
         _("The conditions have changed."): round.conditions.split(),
+        _("There will be no preliminary reports after all."): round.gives_preliminary,
         measurands % nouns(round): {
             (m.id, str(m), m.unit, m.quantity, m.error_unit) for m in round.measurands
         },

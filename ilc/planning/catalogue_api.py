@@ -63,6 +63,7 @@ class AnnouncementSerializer(TermsSerializer):
                 "rules",
                 "asks_certificates",
                 "lettered_drafts",
+                "gives_preliminary",
                 "disclosure",
                 "pilot",
             ],

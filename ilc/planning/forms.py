@@ -20,7 +20,13 @@ from ilc.planning.presets import Preset, presets, scoring_with
 from ilc.planning.rules import offered_methods
 
 _CHOICES = ("logistics", "reported", "asks_certificates")
-_TICKED = ("asks_certificates", "lettered_drafts", "own_pilot", "is_by_invitation")
+_TICKED = (
+    "asks_certificates",
+    "lettered_drafts",
+    "own_pilot",
+    "is_by_invitation",
+    "gives_preliminary",
+)
 
 
 def choices_of(kind: str, asks_certificates: bool, stays_put: bool) -> dict[str, Any]:
@@ -104,7 +110,7 @@ class PlanForm(forms.ModelForm):
             del fields["certificate_days"]
             fields["draft_days"].label = _("Days from last results to draft")
         if logistics == "visits":
-            del fields["days_per_laboratory"]
+            del fields["days_per_laboratory"], fields["gives_preliminary"]
             fields["instructions"].help_text = _("What to bring, and how to measure the items.")
             fields["circulation_start"].label = _("Visits start")
             fields["circulation_end"].label = _("Results due")

@@ -16,7 +16,7 @@ from ilc.evaluation.method_choice.wording import sigma_in_words
 from ilc.models.measurands import Measurand, Scoring
 from ilc.models.rounds import Artefact, Round
 from ilc.planning.wording import places
-from ilc.rounds.rules import faults_of
+from ilc.rounds.rules import faults_for_preliminary, faults_of
 from metrology.history import FEWEST_FOR_A_LINE
 
 NEED_U = ("zeta", "En", "equivalence")
@@ -96,6 +96,7 @@ def faults_to_announce(scoring: Scoring, measurands: Iterable[Measurand]) -> lis
         rule = each.rule(scoring)
         causes = list(faults_of(rule, scoring.score, each.unit_of_error).values())
         causes += _lacks_U(scoring, rule.method)
+        causes += faults_for_preliminary(scoring.round, rule).values()
         if each.sigma and not rule.sigma:
             causes.append(
                 _("The figure for σ_pt would go unused. Remove it, or make σ_pt fixed or relative.")

@@ -18,7 +18,7 @@ from ilc.enrolment.names import check_printed_reason, check_whose_form
 from ilc.enrolment.pilot import pilot_sees_others
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
-from ilc.models.rounds import Stage
+from ilc.models.rounds import Round, Stage
 from ilc.models.submissions import DETAILS, Result, Source, Submission
 from ilc.results import asked
 from ilc.results.checks import audited, check_entry, described, needs_date
@@ -52,13 +52,23 @@ def why_closed(access: Access, participation: Participation) -> str:
             "The draft has shown the reference values, so only the evaluator can change a "
             "result now. Say what is wrong in a comment on the draft."
         )
+    if round.gives_preliminary and not access.is_staff and participation.knows_reference:
+        return _(
+            "Your preliminary report has shown the reference values, so only the provider can "
+            "change a result now. Say what is wrong in a message."
+        )
     if participation not in access.own and not access.runs and not participation.submissions.all():
         return _("Only the organiser can enter a laboratory's first results on its behalf.")
     return ""
 
 
+def prints_reason(round: Round, participation: Participation) -> bool:
+    """Tell whether the laboratory has seen scores, so that reports list a change of its results."""
+    return not round.is_before_draft or (round.gives_preliminary and participation.knows_reference)
+
+
 def needs_reason(access: Access, participation: Participation, is_further: bool = False) -> bool:
-    if not access.round.is_before_draft:
+    if prints_reason(access.round, participation):
         return True
     return not is_further and participation not in access.own and participation.submissions.exists()
 
@@ -157,7 +167,7 @@ def accept_submission(
         )
         if correcting and not reason.strip():
             raise ValidationError({"reason": _("Say why the results are changed.")})
-        if not round.is_before_draft:
+        if prints_reason(round, participation):
             check_printed_reason(round, reason)
         plan = round.plan()
         _check(own, target, entry, plan)

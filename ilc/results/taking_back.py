@@ -10,7 +10,7 @@ from ilc.enrolment.names import check_printed_reason
 from ilc.models.audit import Action
 from ilc.models.rounds import BEFORE_FINAL
 from ilc.models.submissions import PendingSubmission, Submission
-from ilc.results.actions import why_closed
+from ilc.results.actions import prints_reason, why_closed
 from ilc.results.checks import described
 from ilc.results.measurements import Measurements
 from ilc.rounds.access import RUN, SEE_SUBMISSIONS, Access
@@ -33,7 +33,7 @@ def discard_pending(access: Access, pending: PendingSubmission, reason: str) -> 
 def _take_back(own: Measurements, versions: Sequence[Submission], reason: str, news: str) -> None:
     """Take back versions of one measurement, the oldest first, and tell the laboratory."""
     access, round, participation, newest = own.access, own.round, own.participation, versions[-1]
-    if not round.is_before_draft:
+    if prints_reason(round, participation):
         check_printed_reason(round, reason)
     for each in versions:
         each.take_back(reason)

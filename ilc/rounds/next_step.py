@@ -23,6 +23,7 @@ class Step:
     due: date | None = None
     waiting: bool = False  # nothing is asked of this user
     loop: int = 0
+    is_awaited: bool = False  # someone waits for this user's answer
 
     @property
     def url(self) -> str:

@@ -22,11 +22,13 @@ def _ways(laboratory: Organisation, rounds: Sequence[UUID]) -> Iterator[tuple[st
     reported = set(reports.values_list("round", flat=True))
     entered = enrolled().filter(round__in=among)
     own = set(entered.filter(laboratory=laboratory).values_list("round", flat=True))
-    yield _("It took part in %(rounds)s, and has seen the reference values."), own & reported
+    early = entered.filter(laboratory=laboratory).exclude(preliminary_reports=None)
+    shown = own & reported | set(early.values_list("round", flat=True))
+    yield _("It took part in %(rounds)s, and has seen the reference values."), shown
     measured = entered.filter(laboratory=laboratory, submissions__isnull=False)
     yield (
         _("It has measured this artefact in %(rounds)s."),
-        set(measured.values_list("round", flat=True)) - reported,
+        set(measured.values_list("round", flat=True)) - shown,
     )
     calibrated = set(among.filter(reference_laboratory=laboratory).values_list("id", flat=True))
     yield _("It was the reference laboratory of %(rounds)s."), calibrated

@@ -8,6 +8,7 @@ from jobs.models import Job
 from jobs.queue import run_job
 from ringtrial.demo.bilateral import run_bilateral
 from ringtrial.demo.budgets import save_budgets
+from ringtrial.demo.cases import correspond
 from ringtrial.demo.cast import create_cast
 from ringtrial.demo.ewv import save_ewv
 from ringtrial.demo.follow_up import start_corrective_action, state_capability
@@ -30,6 +31,7 @@ def ensure_demo() -> None:
     report_humidity(cast, humidity)
     start_corrective_action(cast, humidity)
     declare_gauge(cast, circulate_pressure(cast))
+    correspond(cast, humidity)
     run_moisture_rounds(cast)
     run_key_comparison(cast)
     run_bilateral(cast)

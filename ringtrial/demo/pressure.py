@@ -66,6 +66,7 @@ def circulate_pressure(cast: Cast) -> Round:
         cast.organiser.user,
         cast.organiser.organisation,
         title=f"Gauge pressure {today.year}",
+        gives_preliminary=True,
         identifier=f"PRS-{today.year}-1",
         description="A digital pressure gauge is calibrated up to 2 MPa, rising and then falling.",
         conditions="Nitrogen or dry air, at 20 °C to 23 °C, with the gauge upright.",

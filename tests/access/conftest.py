@@ -4,6 +4,7 @@ from django.db import transaction
 
 from tests.access.loops import walk_in_loops
 from tests.access.measurands import SequentialPlay, SimultaneousPlay, is_of_measurands, is_of_points
+from tests.access.preliminary import walk_with_preliminary_reports
 from tests.access.rules import HIDDEN, LET_IN, RULES
 from tests.access.visits import VISIT_RULES, walk_on_visits
 from tests.access.walk import Walk, routes
@@ -67,6 +68,8 @@ def _walk():
     walk, ruled = Walk(world), [route for route in routes() if route.name in RULES]
     walk_on_visits(walk, ruled)
     ruled = [route for route in ruled if route.name not in VISIT_RULES]
+    walk_with_preliminary_reports(walk, ruled, plain)
+    ruled = [route for route in ruled if "preliminary_id" not in route.ids]
     walk_in_loops(walk, ruled, plain)
     ruled = [route for route in ruled if "loop_id" not in route.ids]
     _walk_with_measurands(walk, ruled, plain)

@@ -69,6 +69,16 @@ def test_each_form_of_a_report_holds_other_codes_scores_but_results_only_if_they
         assert "other_participant's result (dated)" not in read
 
 
+def test_a_preliminary_report_shows_its_laboratory_the_reference_and_nothing_of_another(sightings):
+    shown = [(v, s.what) for v, s in sightings if v.round == "preliminary"]
+    for route in ("ilc:preliminary-report", "ilc:preliminary-pdf", "api:preliminary-report"):
+        read = {what for v, what in shown if (v.route, v.role) == (route, "participant")}
+        assert {"reference (preliminary)", "participant's figure (preliminary)"} <= read, route
+        assert not [what for what in read if what.startswith("other_participant")], route
+    knowing = {v.role for v, what in shown if what == "reference (preliminary)"}
+    assert knowing == {*STAFF_ROLES, "participant"}
+
+
 def test_only_the_staffs_bundle_dates_a_code(sightings):
     dating = {
         (v.route, v.role) for v, s in sightings if v.format == "bundle" and "'s date" in s.what

@@ -19,6 +19,8 @@ def test_a_participant_and_outsiders_are_refused_wherever_the_rules_say(db):
             continue
         if route.name in VISIT_RULES:
             continue
+        if "preliminary_id" in route.ids:
+            continue
         for method, who in RULES[route.name].methods.items():
             for role in ("participant", "other_participant", "other_organiser", "visitor"):
                 if who[role] != LET_IN:

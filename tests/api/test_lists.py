@@ -10,6 +10,7 @@ from budgets.ewv.actions import create_day
 from budgets.ewv.day import Row
 from budgets.general.actions import create_budget
 from budgets.general.file import BudgetFile
+from documents.models import StoredFile
 from ilc.check_requests.actions import ask_to_check
 from ilc.circulation.visits import book_visit, offer_days
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
@@ -87,6 +88,9 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         scene.draft()
         comment = comment_on_draft(person.on(scene.round), person.participation, "Why?")
         answer_comment(scene.staff, comment, "Because.")
+    for number, person in enumerate(scene.laboratories):
+        made = {"number": 1, "version": 1, "issued_by": user, "pdf": StoredFile.keep(b"1", "a.pdf")}
+        person.participation.preliminary_reports.create(identifier=f"P{number}", **made)
     samples = create_round(user, provider, kind="simultaneous", title="Lead", identifier="PB-1")
     for name in ("Soil", "Sludge"):
         save_item(scene.organiser.on(samples), None, [{"name": "Lead"}], name=name)

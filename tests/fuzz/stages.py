@@ -18,6 +18,7 @@ from ilc.planning.items import save_item
 from ilc.references.replacements.actions import replace_artefact
 from ilc.results.pending import review
 from tests.access.measurands import SimultaneousPlay
+from tests.access.preliminary import PreliminaryPlay
 from tests.access.visits import VisitsPlay
 from tests.access.world import Play
 from tests.fuzz.running import rolled_back
@@ -91,6 +92,12 @@ def with_points(world):
     with rolled_back():
         replace_artefact(play.on("organiser"), play.artefact, date(2021, 12, 22), "S-2", "Broken.")
         yield "replaced", play.ids
+    with rolled_back():
+        long = PreliminaryPlay(world)
+        yield (
+            "under way",
+            long.ids | {"participation_id": long.participations["other_participant"].id},
+        )
     yield from _late(play)
 
 

@@ -6,7 +6,8 @@ from decimal import Decimal
 from django.forms.models import model_to_dict
 
 from ilc.core.given import CalibratedValue
-from ilc.overview.steps import next_steps, things_to_do
+from ilc.overview.steps import next_steps
+from ilc.overview.to_do import things_to_do
 from ilc.planning.actions import change_plan
 from ilc.planning.columns import POINT_FIELDS
 from ilc.planning.items import rows_of_item, save_item

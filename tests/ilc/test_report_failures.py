@@ -17,7 +17,8 @@ from ilc.issuing.jobs import render_report
 from ilc.issuing.readiness import cautions
 from ilc.models.reports import Report
 from ilc.overview.reminders import send_reminders
-from ilc.overview.steps import next_steps, things_to_do
+from ilc.overview.steps import next_steps
+from ilc.overview.to_do import things_to_do
 from jobs.models import Job
 from jobs.queue import MAX_INTERRUPTIONS, run_job, sweep
 from tests.cast import run_jobs

@@ -15,7 +15,7 @@ PASSWORD, TOTP_SECRET = "correct horse", "SIMULATEDSECONDFACTORSIMULATED22"
 
 def play_rounds():
     """The access tests' world has a secret in every corner, so it fills most tables."""
-    from tests.access import measurands
+    from tests.access import measurands, preliminary
     from tests.access.visits import VisitsPlay
     from tests.access.world import Play, World
 
@@ -26,6 +26,7 @@ def play_rounds():
         play.issue_draft()
         play.publish_final()
     play_key_comparison(world)
+    preliminary.PreliminaryPlay(world)
     VisitsPlay(world)
     return world, dated
 

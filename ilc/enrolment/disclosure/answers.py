@@ -38,7 +38,7 @@ def proposal_steps(access: Access) -> Iterator[Step]:
     if not access.is_staff:
         if awaited:
             text = _("The provider proposes that the reports show more of each laboratory.")
-            yield Step(round, text, _("Agree or decline"), "disclosure")
+            yield Step(round, text, _("Agree or decline"), "disclosure", is_awaited=True)
     elif access.runs and any(each.agrees is False for each in answers):
         text = _("A laboratory does not agree to the wider disclosure.")
         yield Step(round, text, _("See the answers"), "disclosure")

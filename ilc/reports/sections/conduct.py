@@ -1,4 +1,4 @@
-"""The sections on the pilot laboratory, and on requests to check results."""
+"""The sections on the pilot laboratory, requests to check results and preliminary reports."""
 
 from documents.blocks import Block, Cell, Column, Paragraph, Row, Section, Table
 from documents.i18n import gettext as _
@@ -109,3 +109,29 @@ def checks(snapshot: ReportSnapshot) -> Section:
         text = _("Figures and dates that the disclosure does not allow are left out.")
         blocks.append(Paragraph(text))
     return Section(title, blocks)
+
+
+def preliminary_reports(snapshot: ReportSnapshot) -> Section:
+    title, given = _("Preliminary reports"), snapshot.preliminaries
+    if not given:
+        return Section(title, [])
+    who = _("%(count)d laboratories were each given a preliminary report.")
+    if given.laboratories == 1:
+        who = _("One laboratory was given a preliminary report.")
+    texts = [
+        who % {"count": given.laboratories},
+        _(
+            "It came after the laboratory’s last measurement and locked its results. It showed "
+            "provisional scores with their reference values, while others may still have had to "
+            "measure, and nothing of any other laboratory. This report supersedes it."
+        ),
+    ]
+    if given.left:
+        left = _("These codes were withdrawn or excluded afterwards: %(codes)s.")
+        texts.append(left % {"codes": listed(given.left)})
+    if not given.corrections:
+        texts.append(_("No result was changed between it and the first common report."))
+        return Section(title, [Paragraph(" ".join(texts))])
+    lines = [{_("Code"): each.code, _("Reason"): each.reason} for each in given.corrections]
+    caption = _("Results that the provider corrected after a preliminary report")
+    return Section(title, [Paragraph(" ".join(texts)), _table(caption, lines, _("Preliminary"))])

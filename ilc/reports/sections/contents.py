@@ -53,6 +53,7 @@ def sections(snapshot: ReportSnapshot, measurands: Measurands, own_code: str) ->
         advice.weak_results(evaluation, measurands),
         setting.certificates(snapshot),
         conduct.checks(snapshot),
+        conduct.preliminary_reports(snapshot),
         changes.section(snapshot),
         advice.conclusions(snapshot, measurands),
         setting.checking(snapshot),

@@ -1,0 +1,1 @@
+"""Provisional scores for one laboratory, while the parcel travels on."""
