@@ -169,6 +169,9 @@ class Cell(Struct, frozen=True, omit_defaults=True, gc=False):
     number: Decimal | None = None  # exactly the digits of `text`
     style: Literal["", "alert", "quiet", "blank"] = ""  # blank: a field to fill in
     mark: str = ""  # a sign after the number, explained in the table's notes
+    # These two are for pages only.
+    shade: int = 0  # from 1 to 5, by the number's size
+    link: str = ""  # an address on this site
 
 
 @lru_cache(maxsize=8192)

@@ -20,8 +20,12 @@ def _cell(padded: PaddedCell, tag: str, scope: str = "", remark: str = "") -> st
     classes = "doc-numeric" if is_numeric else "doc-long" if len(cell.text) > _LONG else ""
     if cell.style:
         classes += f" doc-{escape(cell.style)}"
+    if cell.shade:
+        classes += f" doc-shade-{cell.shade:d}"
     padding = f' data-pad="{escape(pad)}"' if pad else ""
     text = escape(f"{cell.text}{cell.mark}{remark}")
+    if cell.link:
+        text = f'<a href="{escape(cell.link)}">{text}</a>'
     return f'<{tag}{scope} class="{classes}"{padding}>{text}</{tag}>'
 
 

@@ -1,16 +1,19 @@
-"""The staff's list of participants: searched, and a page at a time."""
+"""The staff's list of participants: searched, sorted, and a page at a time."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import QueryDict
 
+from accounts.models import country_names
 from documents.values import folded
 from ilc.circulation.progress import Progress, progress_in
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import Submission, has_results, latest_submissions
 from ilc.rounds.access import Access
+from web.sorting import by_code, in_order
 
 ROWS = 25
 # A list this short is shown whole.
@@ -32,27 +35,36 @@ def listing(access: Access, query: QueryDict) -> dict[str, object]:
         partly = Q(id__in=[id for id, each in progress.items() if each.reported < each.expected])
         chosen = everyone.filter(~has_results() | partly, status=Participation.Status.ACCEPTED)
     # Codes are unique, and far quicker to read than ids. The database cannot fold accents.
-    names = {code: folded(name) for code, name in chosen.values_list("code", "laboratory__name")}
-    codes = sorted(names, key=names.__getitem__)
+    found = list(chosen.values_list("code", "laboratory__name", "laboratory__country"))
+    names = {code: folded(name) for code, name, _country in found}
+    countries = {code: country_names().get(country) for code, _name, country in found}
+    keys: dict[str, Callable[[str], object]] = {
+        "name": names.get,
+        "code": by_code,
+        "country": countries.get,
+    }
+    codes, order = in_order(names, query, keys)
     if sought:
         part = folded(sought)
         coded = [code for code in codes if code.casefold() == sought.casefold()]
         codes = coded + [c for c in codes if part and part in names[c] and c not in coded]
     listed = Paginator(codes, ROWS, ORPHANS).get_page(query.get("page"))
-    by_code = {each.code: each for each in everyone.filter(code__in=list(listed))}
-    submissions = latest_submissions(access.round).filter(participation__code__in=by_code)
+    shown_by_code = {each.code: each for each in everyone.filter(code__in=list(listed))}
+    submissions = latest_submissions(access.round).filter(participation__code__in=shown_by_code)
     shown = ["participation", "version", "received_at", "is_late", "on_behalf"]
     current = defaultdict(list)
     for each in submissions.only(*shown):
         current[each.participation_id].append(each)
     rows = [
-        (each, current[each.id], progress.get(each.id)) for each in map(by_code.__getitem__, listed)
+        (each, current[each.id], progress.get(each.id))
+        for each in map(shown_by_code.__getitem__, listed)
     ]
     return {
         "listed": listed,
         "rows": [
             (each, own[-1] if own else None, _several(own, planned)) for each, own, planned in rows
         ],
+        "order": order,
         "sought": sought,
         "is_awaited": is_awaited,
         "is_searched": bool(sought or is_awaited or listed.has_other_pages()),

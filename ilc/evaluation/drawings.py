@@ -21,6 +21,7 @@ from ilc.evaluation.measurement_table import measurement_table
 from ilc.evaluation.naming import with_names
 from ilc.evaluation.pairs import matrices
 from ilc.evaluation.reference_tables import check_table, no_reference, reference_table
+from ilc.evaluation.shading import shaded
 from ilc.evaluation.terms import terms_of
 from ilc.rounds.render_cache import drawer
 from jobs.child import Progress
@@ -103,7 +104,7 @@ def evaluation_scores(source: bytes, progress: Progress) -> bytes:
         "is_fitted": is_fitted,
         "calibrated": (is_calibrated or is_fitted) and reference_table(snapshot, measurands),
         "check": check_table(snapshot, measurands),
-        "overview": with_names([overview], snapshot)[0],
+        "overview": with_names([shaded(overview, measurands, round_id)], snapshot)[0],
         "is_cut": is_cut,
         "in_full": [(each, _in_full(each, figures, pairs.get(each.id))) for each in in_full],
         "paired": [figure for key, figure in figures.items() if "/" in key],

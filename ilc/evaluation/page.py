@@ -50,6 +50,10 @@ class ShownEvaluation:
     def _kept(self, part: str, draw: Callable[[], bytes]) -> bytes:
         return drawn(("evaluation", part, *self._which), draw)
 
+    def drawn(self, part: str, draw: Callable[[Snapshot], bytes]) -> bytes:
+        """Draw another part from the snapshot, once."""
+        return self._kept(part, lambda: draw(self._snapshot))
+
     def calls_for_recall(self) -> bool:
         return bool(
             self._kept("recall", lambda: "".join(recall_warnings(self._measurands)).encode())

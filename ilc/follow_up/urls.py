@@ -1,6 +1,7 @@
 from django.urls import URLPattern, path
 
 from ilc.follow_up import api, views
+from ilc.follow_up.live_scores import laboratory_scores
 from web.api.operations import route
 from web.rate_limits import limited
 
@@ -16,6 +17,7 @@ def _individual(address: str, name: str, kind: str) -> URLPattern:
 
 
 round_pages: list[URLPattern] = [
+    path("evaluation/laboratory/", laboratory_scores, name="laboratory-scores"),
     path("follow-up/", views.follow_up, name="follow-up"),
     path(_OWN + "cmc/", views.cmc, name="cmc"),
     _individual("", "individual-report", "individual_report"),

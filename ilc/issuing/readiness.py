@@ -19,6 +19,7 @@ from ilc.evaluation.counts import counts
 from ilc.evaluation.formatting import shown_measurands
 from ilc.evaluation.method_choice.notices import changed_since_left_out
 from ilc.evaluation.warnings import missing_calibrations, past_due, why_no_scores
+from ilc.issuing.checklist import Line, Remedy, Subject, lines
 from ilc.issuing.jobs import held_up_report
 from ilc.issuing.printed_texts import cautions_on_names, revelations
 from ilc.issuing.weak_figures import cautions_on_figures
@@ -54,83 +55,112 @@ def _lack_of_scores(evaluation: Snapshot, final: bool) -> str:
     return text % {"names": waiting} if final and waiting else ""
 
 
-def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
+def obstacle_lines(round: Round, snapshot: ReportSnapshot, final: bool) -> list[Line]:
     evaluation, found = snapshot.evaluation, []
     if round.is_closed:
-        found.append(_("This round is closed."))
+        found.append(Line(Subject.STAGE, Remedy.ROUND, _("This round is closed.")))
     elif round.is_being_amended and not final:
-        found.append(_("An amended report is issued without a draft."))
+        found.append(
+            Line(Subject.STAGE, Remedy.REPORTS, _("An amended report is issued without a draft."))
+        )
     elif final and round.is_before_draft and not (round.imported_from_id or round.skips_draft):
-        found.append(_("Participants must have seen a draft first."))
+        found.append(
+            Line(Subject.STAGE, Remedy.REPORTS, _("Participants must have seen a draft first."))
+        )
     elif final and not round.is_being_amended and (draft := held_up_report(round)):
         text = _(
             "The files of %(name)s could not be made, so the participants have not been told of "
             "it. Try again on its page, or issue another draft."
         )
-        found.append(text % {"name": draft.identifier})
-    elif obstacle := _lack_of_scores(evaluation, final):
-        found.append(obstacle)
-    elif snapshot.amendment and not report_differs(_previous(round), snapshot):
+        found.append(Line(Subject.STAGE, Remedy.REPORTS, text % {"name": draft.identifier}))
+    if not round.is_closed and (obstacle := _lack_of_scores(evaluation, final)):
+        lacks_reference = evaluation.provisional and evaluation.scores
+        remedy = Remedy.REFERENCE if lacks_reference else Remedy.EVALUATION
+        found.append(Line(Subject.SCORES, remedy, obstacle))
+    if not found and snapshot.amendment and not report_differs(_previous(round), snapshot):
         text = _("Nothing has changed since %(name)s. Make a correction, or drop the amendment.")
-        found.append(text % {"name": snapshot.previous})
-    return found + revelations(round, snapshot)
+        found.append(Line(Subject.STAGE, Remedy.ROUND, text % {"name": snapshot.previous}))
+    return found + lines(Subject.CONFIDENTIALITY, Remedy.PREVIEW, revelations(round, snapshot))
 
 
 def _previous(round: Round) -> ReportSnapshot:
     return round.reports.latest("number").read()
 
 
-def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
+def caution_lines(round: Round, snapshot: ReportSnapshot, final: bool) -> list[Line]:
     evaluation, found = snapshot.evaluation, []
-    found += date_warnings(round)
+    found += lines(Subject.RESULTS, Remedy.LABORATORIES, date_warnings(round))
     laboratories = evaluation.inputs.laboratories
     if silent := sum(each.standing == "not_reported" for each in laboratories):
         found.append(
-            ngettext(
-                "%(count)d laboratory has not reported. It cannot submit after a report.",
-                "%(count)d laboratories have not reported. They cannot submit after a report.",
-                silent,
+            Line(
+                Subject.RESULTS,
+                Remedy.LABORATORIES,
+                ngettext(
+                    "%(count)d laboratory has not reported. It cannot submit after a report.",
+                    "%(count)d laboratories have not reported. They cannot submit after a report.",
+                    silent,
+                )
+                % {"count": silent},
             )
-            % {"count": silent}
         )
     if evaluation.provisional and counts(evaluation).results and not final:
         found.append(
-            " ".join([_("The draft will be provisional."), *missing_calibrations(evaluation)])
+            Line(
+                Subject.SCORES,
+                Remedy.REFERENCE,
+                " ".join([_("The draft will be provisional."), *missing_calibrations(evaluation)]),
+            )
         )
     if round.stage in TRAVELLING and any(route.to_come for route in announced_routes(round)):
         found.append(
-            _("The schedule has stops to come. A draft ends the circulation without them.")
+            Line(
+                Subject.STAGE,
+                Remedy.SCHEDULE,
+                _("The schedule has stops to come. A draft ends the circulation without them."),
+            )
         )
     if visits_to_come(round):
         found.append(_("Visits are booked for days to come. A draft cancels them."))
     found += _cautions_on_requests(round)
     if 0 < len(laboratories) < 3 and not round.is_named:
-        found.append(_("With fewer than three laboratories, codes cannot hide who is who."))
-    found += map(str, lookalikes(round))
-    found += cautions_on_names(round, snapshot)
+        found.append(
+            Line(
+                Subject.CONFIDENTIALITY,
+                Remedy.DISCLOSURE,
+                _("With fewer than three laboratories, codes cannot hide who is who."),
+            )
+        )
+    found += lines(Subject.RESULTS, Remedy.LABORATORIES, lookalikes(round))
+    found += lines(Subject.CONFIDENTIALITY, Remedy.PREVIEW, cautions_on_names(round, snapshot))
     found += _cautions_on_print(round, snapshot)
-    found += [*changed_since_left_out(round), *cautions_on_figures(evaluation)]
+    on_scores = [*changed_since_left_out(round), *cautions_on_figures(evaluation)]
+    found += lines(Subject.SCORES, Remedy.EVALUATION, on_scores)
     has_certificates = round.asks_certificates and not round.imported_from_id
     statuses = statuses_in(round).values() if has_certificates else []
     if unchecked := sum(status != CertificateStatus.AGREES for status in statuses):
         text = _("Certificates not yet found to agree with the results: %(count)d.")
-        found.append(text % {"count": unchecked})
+        found.append(Line(Subject.RESULTS, Remedy.CERTIFICATES, text % {"count": unchecked}))
     if not (snapshot.texts.conclusions.strip() or (final and round.skips_draft)):
-        found.append(_("No conclusions have been written."))
+        found.append(Line(Subject.CONTENT, Remedy.TEXT, _("No conclusions have been written.")))
     return found + (_cautions_on_comments(round, snapshot) if final else [])
 
 
-def _cautions_on_requests(round: Round) -> list[str]:
+def _cautions_on_requests(round: Round) -> list[Line]:
     found = []
     if asked := [*open_checks(round).values_list("participation__laboratory__name", flat=True)]:
         text = _(
             "These have not answered your request to check their results: %(names)s. They cannot "
             "once a report is issued, and it will say that they did not."
         )
-        found.append(text % {"names": listed(sorted(asked))})
+        found.append(Line(Subject.RESULTS, Remedy.CHECKS, text % {"names": listed(sorted(asked))}))
     if open_proposal(round):
         found.append(
-            _("Not every laboratory has agreed to the wider disclosure, so it does not apply.")
+            Line(
+                Subject.CONFIDENTIALITY,
+                Remedy.DISCLOSURE,
+                _("Not every laboratory has agreed to the wider disclosure, so it does not apply."),
+            )
         )
     return found
 
@@ -143,50 +173,80 @@ def _dates_by_comparison(old: Snapshot, new: Snapshot) -> bool:
     return (old.date_dependent or new.date_dependent) and was != now
 
 
-def _cautions_on_print(round: Round, snapshot: ReportSnapshot) -> list[str]:
+def _cautions_on_print(round: Round, snapshot: ReportSnapshot) -> list[Line]:
     found = []
     if not (snapshot.provider.email or snapshot.provider.phone or snapshot.provider.address):
         found.append(
-            _("The report says nothing of how to reach the provider. Add that on its page.")
+            Line(
+                Subject.CONTENT,
+                Remedy.PROVIDER,
+                _("The report says nothing of how to reach the provider. Add that on its page."),
+            )
         )
     if outside := counts(snapshot.evaluation).outside:
         text = _(
             "Results dated outside the reference calibrations: %(count)d. Are the dates right?"
         )
-        found.append(text % {"count": outside})
+        found.append(Line(Subject.RESULTS, Remedy.EVALUATION, text % {"count": outside}))
     can_be_compared = snapshot.previous and not round.is_named
     if can_be_compared and _dates_by_comparison(_previous(round).evaluation, snapshot.evaluation):
         text = _(
             "The reference values have changed, and depend on the date. A reader who compares this "
             "report with %(name)s may be able to tell roughly when a code measured."
         )
-        found.append(text % {"name": snapshot.previous})
+        found.append(
+            Line(Subject.CONFIDENTIALITY, Remedy.DISCLOSURE, text % {"name": snapshot.previous})
+        )
     if characters := unprintable(msgspec.json.encode(snapshot).decode()):
         text = _("The PDF's fonts lack these characters, and would print their numbers: %(list)s")
-        found.append(text % {"list": characters[:40]})
+        found.append(Line(Subject.CONTENT, Remedy.PREVIEW, text % {"list": characters[:40]}))
     return found
 
 
-def _cautions_on_comments(round: Round, snapshot: ReportSnapshot) -> list[str]:
+def _cautions_on_comments(round: Round, snapshot: ReportSnapshot) -> list[Line]:
     found = []
     if waiting := Comment.objects.filter(report__round=round, answered_at=None).count():
         found.append(
-            ngettext(
-                "%(count)d comment has no answer yet.",
-                "%(count)d comments have no answer yet.",
-                waiting,
+            Line(
+                Subject.COMMENTS,
+                Remedy.COMMENTS,
+                ngettext(
+                    "%(count)d comment has no answer yet.",
+                    "%(count)d comments have no answer yet.",
+                    waiting,
+                )
+                % {"count": waiting},
             )
-            % {"count": waiting}
         )
     due = snapshot.schedule.comments_due
     if due and round.today <= due and not snapshot.amendment:
-        found.append(_("Participants were given until %(date)s to comment.") % {"date": due})
+        found.append(
+            Line(
+                Subject.COMMENTS,
+                Remedy.COMMENTS,
+                _("Participants were given until %(date)s to comment.") % {"date": due},
+            )
+        )
     if snapshot.schedule.draft_issued and not due and not snapshot.amendment:
-        found.append(_("Participants have not been told of the draft yet, nor asked to comment."))
+        found.append(
+            Line(
+                Subject.COMMENTS,
+                Remedy.REPORTS,
+                _("Participants have not been told of the draft yet, nor asked to comment."),
+            )
+        )
     if unsent := undelivered_about(round.id).count():
         text = _(
             "Messages about this round that could not be sent: %(count)d. Their recipients may not "
             "know of the draft. Your home page lists them."
         )
-        found.append(text % {"count": unsent})
+        found.append(Line(Subject.COMMENTS, Remedy.HOME, text % {"count": unsent}))
     return found
+
+
+def obstacles(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
+    return [each.text for each in obstacle_lines(round, snapshot, final)]
+
+
+def cautions(round: Round, snapshot: ReportSnapshot, final: bool) -> list[str]:
+    return [each.text for each in caution_lines(round, snapshot, final)]

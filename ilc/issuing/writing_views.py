@@ -20,9 +20,10 @@ from ilc.evaluation.sizes import MOST_CHANGES, is_large
 from ilc.evaluation.tables import laboratory_table
 from ilc.issuing import actions
 from ilc.issuing.assemble import assemble, fingerprint
+from ilc.issuing.checklist import by_subject
 from ilc.issuing.drawings import of_preview, preview_file
 from ilc.issuing.forms import BilateralIssueForm, IssueForm, TextsForm
-from ilc.issuing.readiness import cautions, obstacles
+from ilc.issuing.readiness import caution_lines, obstacle_lines
 from ilc.models.reports import SECTIONS, ReportTexts
 from ilc.reports.document import MOST_CODES_LISTED
 from ilc.rounds.access import EVALUATE, RUN, Access
@@ -116,6 +117,8 @@ def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:
             messages.success(request, _("%(report)s is issued.") % {"report": report})
             return redirect(report)
     snapshot = assemble(access.round, "final" if final else "draft")
+    obstacles = obstacle_lines(access.round, snapshot, final)
+    cautions = caution_lines(access.round, snapshot, final)
     is_cut = len(snapshot.changes) > MOST_CHANGES and is_large(snapshot.evaluation)
     return page(
         request,
@@ -131,8 +134,9 @@ def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:
         most_codes=MOST_CODES_LISTED,
         will_be_public=access.round.reports.filter(superseded=False, is_public=True).exists(),
         previewed=fingerprint(snapshot),
-        obstacles=obstacles(access.round, snapshot, final),
-        cautions=cautions(access.round, snapshot, final),
+        obstacles=[each.text for each in obstacles],
+        cautions=[each.text for each in cautions],
+        checklist=by_subject(access.round, obstacles, cautions, has_comments=final),
     )
 
 

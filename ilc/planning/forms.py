@@ -232,3 +232,7 @@ class NewRoundForm(PlanForm):
 
     def scoring(self) -> dict[str, Any] | None:
         return None if self.source else scoring_with(self.preset, self.cleaned_data["reference"])
+
+    def has_folded_errors(self) -> bool:
+        """Tell whether a fault lies in a part of the page that is folded away at first."""
+        return bool(self.errors.keys() - {"title", "identifier", "kind", "organiser"})

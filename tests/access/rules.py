@@ -259,6 +259,7 @@ RULES = {
     "api:calibration": methods(get=STAFF_AND_REFERENCE),
     # The evaluation
     "ilc:evaluation": page(STAFF),
+    "ilc:laboratory-scores": page(STAFF),
     "ilc:retry-evaluation": button(STAFF),
     "ilc:evaluation-workbook": page(STAFF),
     "api:evaluation": methods(get=STAFF),

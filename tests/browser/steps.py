@@ -16,7 +16,18 @@ def follow(page, name):
 
 
 def open_tab(page, name):
-    page.get_by_role("navigation", name="Round").get_by_role("link", name=name).click()
+    """Open a round's page, looking for it under each tab if it is not one itself."""
+    tabs = page.get_by_role("navigation", name="Round").get_by_role("link")
+    pages = page.get_by_role("navigation", name="Pages of this tab").get_by_role("link")
+    tabs.first.wait_for()
+    if name in tabs.all_inner_texts():
+        tabs.filter(has_text=name).click()
+        return
+    for address in tabs.evaluate_all("links => links.map(each => each.href)"):
+        if name in pages.all_inner_texts():
+            break
+        page.goto(address)
+    pages.filter(has_text=name).click()
 
 
 def fill(page, fields):
@@ -84,3 +95,10 @@ def invite_to_team(page, address, role):
 
 def own_code(page):
     return page.locator(".own-code strong").inner_text()
+
+
+def unfold(page):
+    """Open all that a page has folded away."""
+    page.locator("details").first.wait_for()
+    for summary in page.locator("details:not([open]) > summary").element_handles():
+        summary.click()

@@ -98,3 +98,24 @@ def test_the_browser_refuses_an_oversized_file_before_sending_it(demo, new_page)
     upload(page, "Filled-in form", "scan.xlsx", b"%PDF-1.7 and so on")
     press(page, "Upload and check")
     sees(page, "The PDF is damaged")
+
+
+def test_the_staff_sort_and_filter_a_long_table(demo, new_page):
+    page = as_role(new_page, demo, "Evaluator")
+    page.get_by_role("link", name="Relative humidity 2024", exact=True).click()
+    open_tab(page, "Evaluation")
+    table = page.locator(".doc-table").first
+    rows, heading = table.locator("tbody tr:visible"), table.get_by_role("button", name="10 %RH")
+
+    def scores():
+        texts = [each.locator("td").first.inner_text() for each in rows.all()]
+        return [float(text.replace("−", "-")) for text in texts if text != "–"], texts[-1]
+
+    as_listed, _last = scores()
+    heading.click()
+    assert scores() == (sorted(as_listed), "–")
+    heading.press("Enter")
+    assert scores() == (sorted(as_listed, reverse=True), "–")
+    table.get_by_role("searchbox").fill("0.68")
+    expect(rows).to_have_count(1)
+    sees(page, "1 of 12 rows")

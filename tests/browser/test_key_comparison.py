@@ -11,7 +11,7 @@ from pypdf import PdfReader
 
 import ringtrial
 from tests.browser import steps
-from tests.browser.steps import download, fill, follow, open_tab, paste, press, sees
+from tests.browser.steps import download, fill, follow, open_tab, paste, press, sees, unfold
 from tests.browser.test_circulation import check
 from tests.processes import Site
 
@@ -63,6 +63,7 @@ def check_on_a_phone(page):
 
 def plan_and_publish(page):
     follow(page, "New round")
+    unfold(page)
     page.get_by_label("Comparison among peers").check()
     expect(page.get_by_label("Call the drafts Draft A and Draft B")).to_be_checked()
     method = "Least squares with linear drift"

@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from tests.browser import steps
-from tests.browser.steps import download, fill, follow, open_tab, paste, press, sees
+from tests.browser.steps import download, fill, follow, open_tab, paste, press, sees, unfold
 from tests.processes import Site
 
 SHEETS = Path(__file__).parents[1] / "data" / "multimeter"
@@ -32,6 +32,7 @@ EN_AC = "−0.25"  # (31 − 81) / √(160² + 120²)
 
 def plan_and_publish(page):
     follow(page, "New round")
+    unfold(page)
     fill(page, {"Title": "Multimeter", "Identifier": "E-1", "Description": "Simulated."})
     page.get_by_label("Calibration against a reference laboratory").check()
     press(page, "Create the round")

@@ -3,7 +3,7 @@
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.browser.steps import fill, follow, paste, press, sees, set_up_site
+from tests.browser.steps import fill, follow, paste, press, sees, set_up_site, unfold
 from tests.processes import Site
 
 
@@ -20,6 +20,7 @@ def test_what_is_typed_while_the_form_changes_its_kind_is_kept(tmp_path, new_pag
         page, held = new_page(site.setup_link), []
         set_up_site(page)
         follow(page, "New round")
+        unfold(page)
         page.route("**/rounds/new/", lambda route: held.append(route))
         with page.expect_request("**/rounds/new/"):
             page.get_by_label("Proficiency test with samples").check()
@@ -36,6 +37,7 @@ def test_a_simultaneous_round_is_planned_and_published(tmp_path, new_page):
         page = new_page(site.setup_link)
         set_up_site(page)
         follow(page, "New round")
+        unfold(page)
         fill(page, {"Title": "Metals in soil", "Identifier": "S-1", "Description": "Two soils."})
         page.get_by_label("Proficiency test with samples").check()
         fill(page, {"Results due": "2040-03-12"})
@@ -72,6 +74,7 @@ def test_the_choices_behind_a_preset_are_changed_and_the_scoring_follows(tmp_pat
         page = new_page(site.setup_link)
         set_up_site(page)
         follow(page, "New round")
+        unfold(page)
         fill(page, {"Title": "Mass", "Identifier": "M-1", "Description": "A weight."})
         page.get_by_label("Each gets its own sample").check()
         sees(page, "An error belongs to one instrument")

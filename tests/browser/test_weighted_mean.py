@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.browser import steps
-from tests.browser.steps import download, fill, follow, open_tab, paste, press, sees
+from tests.browser.steps import download, fill, follow, open_tab, paste, press, sees, unfold
 from tests.processes import Site
 
 # Errors at 1 kg in mg, with U. The last laboratory will be left out.
@@ -23,6 +23,7 @@ def En(lab):
 
 def plan_and_publish(page):
     follow(page, "New round")
+    unfold(page)
     fill(page, {"Title": "Mass", "Identifier": "M-1", "Description": "Two weights."})
     page.get_by_label("Calibration against a reference laboratory").check()
     page.get_by_label("What are the results compared").select_option("weighted-mean")

@@ -11,7 +11,7 @@ from pypdf import PdfReader
 
 from tests import humidity
 from tests.browser import steps
-from tests.browser.steps import download, fill, follow, open_tab, paste, press, sees, upload
+from tests.browser.steps import download, fill, follow, open_tab, paste, press, sees, unfold, upload
 from tests.processes import Process, Site, services
 
 
@@ -30,6 +30,7 @@ def site(request, tmp_path):
 
 def plan_and_publish(page):
     follow(page, "New round")
+    unfold(page)
     fill(page, {"Title": "Humidity 2024", "Identifier": "HUM-1", "Description": "One hygrometer."})
     press(page, "Create the round")
     follow(page, "Add artefact")

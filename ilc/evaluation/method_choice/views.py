@@ -22,6 +22,7 @@ from ilc.evaluation.method_choice import actions
 from ilc.evaluation.method_choice.advice import advice_on
 from ilc.evaluation.method_choice.comparison import outcomes_of, side_by_side
 from ilc.evaluation.method_choice.forms import CheckForm, LeaveOutForm, RuleForm, WithdrawalForm
+from ilc.evaluation.method_choice.listing import listed_scores
 from ilc.evaluation.method_choice.live import as_it_stands, as_they_stand
 from ilc.evaluation.method_choice.measurements import measurement_in, measurements_by_code
 from ilc.evaluation.method_choice.notices import changed_since_left_out
@@ -122,8 +123,8 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
     evaluated, announced = shown.evaluated, shown.case.inputs.announced
     compared = outcomes_of(shown)
     advice = advice_on(shown, compared)
-    furthest = sorted(evaluated.scores, key=lambda score: -abs(score.deviation or 0))
-    listed = Paginator(furthest, ROWS).get_page(request.GET.get("page"))
+    found, order = listed_scores(access, shown, request.GET)
+    listed = Paginator(found, ROWS).get_page(request.GET.get("page"))
     density = None if evaluated.score in NEED_U else plots.kernel_density(shown)
     in_time = plots.in_time(shown) if evaluated.residuals else []
     rows = [*_rows(access, shown, measurand, list(listed))]
@@ -149,6 +150,7 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
         methods=side_by_side(shown, compared, advice.method),
         figures=[*filter(None, [plots.results(shown, staff=True), density]), *in_time],
         listed=listed,
+        order=order,
         rows=rows,
         has_measurements=any(row["measurements"] for row in rows),
         has_loops=bool(shown.snapshot.inputs.plan.loops),
