@@ -24,11 +24,11 @@ def test_what_is_typed_while_the_form_changes_its_kind_is_kept(tmp_path, new_pag
         page.route("**/rounds/new/", lambda route: held.append(route))
         with page.expect_request("**/rounds/new/"):
             page.get_by_label("Proficiency test with samples").check()
-        fill(page, {"Identifier": "S-1", "Title": "Metals "})
+        fill(page, {"Identifier": "S-1", "Description": "Metals "})
         held[0].continue_()
         sees(page, "Results due")
         page.keyboard.type("in soil")
-        expect(page.get_by_label("Title", exact=True)).to_have_value("Metals in soil")
+        expect(page.get_by_label("Description", exact=True)).to_have_value("Metals in soil")
         expect(page.get_by_label("Identifier", exact=True)).to_have_value("S-1")
 
 

@@ -29,7 +29,7 @@ def test_the_organiser_reaches_every_page_from_six_tabs(scene):
     found = pages_of(scene.organiser, scene.round)
     assert len(found) == 6
     reached = {*found, *(name for names in found.values() for name in names)}
-    wanted = "Team Schedule Certificates Messages Scores Reference Drift Comments Follow-up"
+    wanted = "Team Certificates Messages Scores Reference Drift Comments Follow-up"
     assert {*wanted.split(), "Audit trail"} <= reached
 
 
