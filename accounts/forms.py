@@ -6,6 +6,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from accounts.logo import MAX_LOGO_BYTES, prepared_logo
+from accounts.menu import TOOLS
 from accounts.models import Organisation, User
 from accounts.organisations import register_organisation
 from accounts.signup import NameForm
@@ -109,3 +110,22 @@ class MemberInvitationForm(forms.Form):
 class TokenForm(forms.Form):
     name = forms.CharField(label=_("What it is for"), max_length=100)
     days = forms.IntegerField(label=_("Valid for, in days"), initial=90, min_value=1, max_value=730)
+
+
+class ToolsForm(forms.Form):
+    tools = forms.MultipleChoiceField(
+        label=_("Tools in use"),
+        help_text=_("The others are left out of your members’ menus. Nothing in them is deleted."),
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+
+    def __init__(self, data: Any, organisation: Organisation) -> None:
+        offered = {k: t.title for k, t in TOOLS.items() if t.route or organisation.is_provider}
+        used = [key for key in offered if key not in organisation.hidden_tools]
+        super().__init__(data, initial={"tools": used})
+        self.fields["tools"].choices = offered  # type: ignore[attr-defined]
+        self.unoffered = TOOLS.keys() - offered.keys()
+
+    def clean_tools(self) -> list[str]:
+        return [*self.cleaned_data["tools"], *self.unoffered]

@@ -85,6 +85,7 @@ class Organisation(models.Model):
     phone = models.CharField(_("telephone"), max_length=50, blank=True)
     website = models.CharField(_("website"), max_length=200, blank=True)
     logo = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    hidden_tools = models.JSONField(default=list, help_text="Keys of `accounts.menu.TOOLS`.")
     is_provider = models.BooleanField(default=False)
     requires_second_factor = models.BooleanField(default=False, db_default=False)
     requires_second_factor_of_members = models.BooleanField(default=False, db_default=False)

@@ -20,6 +20,7 @@ urlpatterns = [
     path("organisations/", views.providers, name="providers"),
     path("organisations/new/", views.register_organisation, name="register-organisation"),
     path(ORGANISATION, views.organisation, name="organisation"),
+    path(ORGANISATION + "tools/", views.save_tools, name="tools"),
     path(ORGANISATION + "logo/remove/", views.remove_logo, name="remove-logo"),
     path(ORGANISATION + "columns/", views.remembered_columns, name="remembered-columns"),
     path(

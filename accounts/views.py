@@ -20,6 +20,7 @@ from accounts.invitations import (
     unanswered,
 )
 from accounts.logo import set_logo
+from accounts.menu import choose_tools
 from accounts.models import MemberInvitation, Organisation, User
 from accounts.remembered_columns import remembered_by
 from accounts.second_factor import without_second_factor
@@ -109,6 +110,7 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
         "invitations": unanswered(
             shown.invitations.exclude(email__in=shown.members.values("email"))
         ),
+        "tools_form": forms.ToolsForm(None, shown),
         "form": form,
         "guard": guard,
         "invitation_form": invitation_form,
@@ -235,3 +237,15 @@ def make_provider(request: SignedInRequest, organisation_id: UUID) -> HttpRespon
     with outcome(request, _("%(name)s can now organise rounds.") % {"name": chosen}):
         organisations.make_provider(request.user, chosen)
     return redirect("accounts:providers")
+
+
+@login_required
+@require_POST
+def save_tools(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
+    shown = organisations.own_organisation(request.user, organisation_id, manage=True)
+    if (form := forms.ToolsForm(request.POST, shown)).is_valid():
+        choose_tools(request.user, shown, form.cleaned_data["tools"])
+        messages.success(request, _("The choice of tools is saved."))
+    else:
+        messages.error(request, _("Choose among the tools that are listed."))
+    return redirect("accounts:organisation", shown.id)

@@ -4,8 +4,10 @@ from uuid import UUID
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.utils.functional import SimpleLazyObject
 
 from accounts.first_account import is_set_up
+from accounts.menu import Menu, menu_of
 from accounts.models import Organisation, User
 from accounts.second_factor import is_shut_out
 from accounts.undelivered import undelivered_counts
@@ -26,11 +28,17 @@ from ringtrial.outages import form_limits
 CLOSED_ROUNDS_SHOWN = 10
 
 
+def _menu(request: HttpRequest) -> Menu:
+    user = getattr(request, "user", None)  # a request that is refused early has none
+    return menu_of(user) if isinstance(user, User) else Menu([], [], [])
+
+
 def site_context(request: HttpRequest) -> dict[str, object]:
     return {
         "demo_roles": demo_roles(request),
         "form_limits": form_limits,
         "has_mail_server": settings.HAS_MAIL_SERVER,
+        "menu": SimpleLazyObject(lambda: _menu(request)),
         "version": __version__,
     }
 

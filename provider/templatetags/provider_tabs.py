@@ -21,7 +21,8 @@ def provider_tabs(context: template.Context) -> dict[str, Any]:
         (_("Feedback"), "feedback"),
         (_("Audit trail"), "audit"),
     ]
-    id = context["provider"].id
+    id, hidden = context["provider"].id, context["provider"].hidden_tools
+    routes = [(title, route) for title, route in routes if route not in hidden]
     tabs = [Tab(title, reverse(f"provider:{route}", args=[id])) for title, route in routes]
     current = current_tab(tabs, context["request"].path)
     return {"tabs": tabs, "current": current, "label": _("Provider")}

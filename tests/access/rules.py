@@ -127,6 +127,7 @@ RULES = {
     "accounts:register-organisation": page(SIGNED_IN),
     "accounts:organisation": page(MEMBERS, post=MANAGER),
     "accounts:second-factor": button(MANAGER),
+    "accounts:tools": button(MANAGER),
     "accounts:remove-logo": button(MANAGER),
     "accounts:remembered-columns": page(MEMBERS),
     "accounts:forget-column": button(MEMBERS),
