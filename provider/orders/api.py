@@ -14,7 +14,7 @@ from web.api.operations import PageQuery
 
 class OrderQuery(PageQuery):
     find = serializers.CharField(
-        required=False, max_length=200, help_text="Part of a laboratory's name, or of a number."
+        required=False, max_length=200, help_text="Part of a name, identifier or number."
     )
     round = serializers.UUIDField(required=False)
     state = Choice(

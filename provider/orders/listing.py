@@ -18,7 +18,8 @@ STATES = {
     "not-invoiced": Q(invoiced_on=None),
     "invoiced": ~Q(invoiced_on=None),
 }
-_SEARCHED = ["participation__laboratory__name", "order_number", "vat_number", "invoice_number"]
+_SEARCHED = ["participation__laboratory__name", "participation__round__identifier"]
+_SEARCHED += ["order_number", "vat_number", "invoice_number"]
 
 
 def orders_of(

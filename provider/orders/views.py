@@ -1,6 +1,3 @@
-from typing import Any
-from uuid import UUID
-
 from django import forms
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
@@ -8,7 +5,6 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Organisation
 from documents.blocks import Table
 from ilc.orders.actions import mark_invoiced
 from ilc.rounds.access import access_in
@@ -23,8 +19,8 @@ ROWS = 50
 
 
 class OrderFilterForm(FilterForm):
-    find = forms.CharField(label=_("Laboratory or number"), max_length=200)
-    round = forms.TypedChoiceField(label=_("Round"), coerce=UUID)
+    find = forms.CharField(label=_("Laboratory, round or number"), max_length=200)
+    round = forms.UUIDField(widget=forms.HiddenInput)
     state = forms.ChoiceField(
         label=_("Invoice"),
         choices=[
@@ -34,11 +30,6 @@ class OrderFilterForm(FilterForm):
             ("invoiced", _("Invoiced")),
         ],
     )
-
-    def __init__(self, query: Any, provider: Organisation) -> None:
-        super().__init__(query)
-        rounds = provider.rounds.values_list("id", "identifier")
-        self.fields["round"].choices = [("", _("All")), *rounds]  # type: ignore[attr-defined]
 
 
 def _mark(access: ProviderAccess, ids: list[str]) -> None:
@@ -57,16 +48,17 @@ def orders(request: HttpRequest, access: ProviderAccess) -> HttpResponse:
         with outcome(request, _("The ticked orders are marked as invoiced today.")):
             _mark(access, request.POST.getlist("order"))
         return redirect(request.get_full_path())
-    form = OrderFilterForm(request.GET, access.provider)
-    found = orders_of(access.provider, **form.chosen())
+    form = OrderFilterForm(request.GET)
+    found = orders_of(access.provider, **form.chosen()).defer("terms")
     listed = Paginator(found, ROWS).get_page(request.GET.get("page"))
     rows = [(each, status_of(each)) for each in listed]
-    return page(request, access, "orders", form=form, listed=listed, rows=rows)
+    only = access.provider.rounds.filter(id=form.chosen().get("round")).first()
+    return page(request, access, "orders", form=form, listed=listed, rows=rows, only=only)
 
 
 def _table(request: HttpRequest, access: ProviderAccess) -> Table:
-    chosen = OrderFilterForm(request.GET, access.provider).chosen()
-    return orders_table(orders_of(access.provider, **chosen).iterator(500))
+    chosen = OrderFilterForm(request.GET).chosen()
+    return orders_table(orders_of(access.provider, **chosen).defer("terms").iterator(500))
 
 
 @provider_view

@@ -19,10 +19,9 @@ from ilc.models.enrolment import Participation
 from ilc.models.reports import Report
 from ilc.models.rounds import BEFORE_FINAL, Round, Stage
 from ilc.models.submissions import has_results
+from ilc.planning.actions import TEXT_FIELDS
 
 STAGES = {"open": BEFORE_FINAL} | {stage: (stage,) for stage in Stage.values}
-_READ = ["identifier", "title", "kind", "stays_put", "stage", "time_zone", "created_at"]
-_READ += ["provider", "published_at", "apply_by", "circulation_start", "circulation_end"]
 
 
 @dataclass
@@ -61,7 +60,7 @@ def entries_of(provider: Organisation) -> list[Entry]:
         start, end = round.circulation_start or first, round.circulation_end or last
         return Entry(round, start, end, draft, final)
 
-    entries = map(entry, provider.rounds.only(*_READ))
+    entries = map(entry, provider.rounds.defer(*TEXT_FIELDS, "terms"))
     return sorted(entries, key=lambda each: each.start or min(each.days), reverse=True)
 
 
