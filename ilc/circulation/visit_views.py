@@ -41,7 +41,7 @@ class BookingForm(forms.Form):
     def __init__(self, data: Any, access: Access) -> None:
         super().__init__(data)
         laboratories = access.participations() if access.runs else access.own
-        whose = {each: each for each in laboratories if each.is_active}
+        whose: dict[Any, object] = {each: each for each in laboratories if each.is_active}
         field = self.fields["participation"] = ObjectChoice(whose, label=_("Laboratory"))
         if not access.runs:
             del self.fields["is_further"]

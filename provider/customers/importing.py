@@ -152,7 +152,7 @@ def import_customers(
         list(provider.customers.select_for_update().values_list("id"))
         found = merge(provider, rows)
         changed = [each for each in found if each.changes]
-        before, after = {}, {}
+        before, after = dict[str, object](), dict[str, object]()
         for number, each in enumerate(changed, 1):
             each.customer.fold(each.contacts)
             if each.before:

@@ -143,7 +143,7 @@ def invite(request: HttpRequest, access: ProviderAccess) -> HttpResponse:
     back = reverse("provider:customers", args=[access.provider.id], query=request.GET)
     try:
         ticked, rounds = _ticked(request, access), inviting.open_rounds(access.provider)
-        if not (round := rounds.filter(id=request.POST.get("round") or None).first()):
+        if not (round := rounds.filter(id__in=request.POST.getlist("round")).first()):
             raise ValidationError(_("Choose a round that is published and has no draft yet."))
         if "confirmed" not in request.POST:
             found = inviting.invitees(round, ticked)

@@ -52,7 +52,8 @@ def orders(request: HttpRequest, access: ProviderAccess) -> HttpResponse:
     found = orders_of(access.provider, **form.chosen()).defer("terms")
     listed = Paginator(found, ROWS).get_page(request.GET.get("page"))
     rows = [(each, status_of(each)) for each in listed]
-    only = access.provider.rounds.filter(id=form.chosen().get("round")).first()
+    id = form.chosen().get("round")
+    only = access.provider.rounds.filter(id=id).first() if id else None
     return page(request, access, "orders", form=form, listed=listed, rows=rows, only=only)
 
 
