@@ -1,12 +1,14 @@
 from datetime import date
 from io import BytesIO
 
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from openpyxl import load_workbook
 
 from ilc.circulation.actions import propose_schedule
 from ilc.enrolment.actions import apply_to_round, withdraw_laboratory
-from ilc.planning.actions import create_round
+from ilc.planning.actions import create_round, publish_round
 from provider.programme.listing import entries_of, year_timeline
 from tests.api.caller import Caller
 from tests.cast import Person
@@ -51,3 +53,24 @@ def test_the_timeline_cuts_a_round_at_the_end_of_the_year(db):
     months, [(_entry, [bar])] = year_timeline(entries, 2031, date(2027, 1, 1))
     assert (len(months), bar.style) == (12, "left:80.00%;width:20.00%")  # 292 and 73 of 365 days
     assert not year_timeline(entries, 2030, date(2027, 1, 1))[1]
+
+
+def test_the_lists_ask_the_database_no_more_often_for_more_rounds_and_customers(scene):
+    organiser = scene.organiser
+
+    def queries():
+        counts = {}
+        for route in ("programme", "customers", "orders"):
+            for name in (route, f"{route}-workbook"):
+                with CaptureQueriesContext(connection) as asked:
+                    url = reverse(f"provider:{name}", args=[organiser.organisation.id])
+                    assert organiser.client.get(url).status_code == 200
+                counts[name] = len(asked)
+        return counts
+
+    queries()  # the first also starts the session and the rate limit's count
+    before, delta = queries(), Person("delta", "Delta Laboratory")
+    for identifier in ("H-2", "H-3"):
+        publish_round(organiser.on(copy := plan(organiser, identifier, copy_of=scene.round)))
+        apply_to_round(delta.user, copy, delta.organisation)
+    assert queries() == before
