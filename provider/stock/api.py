@@ -27,7 +27,7 @@ on_stock = partial(
         "use": uses.uses_of,
     },
 )
-_FILE = "application/octet-stream"
+_FILE = "*/*"
 
 
 @on_stock(gives=shapes.StockArtefactSerializer, paged=True)
