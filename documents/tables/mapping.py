@@ -152,7 +152,8 @@ def _is_lower_header(sheet: Sheet, row: int) -> bool:
 def side_header(sheet: Sheet, kind: TableKind, chosen: Mapping[str, str]) -> HeaderRow | None:
     """Offer the first cell of each row, for a table whose headers run down a column."""
     lines = [line for line in islice(sheet.rows.values(), ROWS_SEARCHED) if len(line) > 1]
-    firsts = [cell for line in lines if (cell := next(iter(line.values()))).kind != "number"]
+    firsts = [next(iter(line.values())) for line in lines]
+    firsts = [c for c in firsts if c.kind != "number" and any(map(str.isalpha, c.text[:200]))]
     if len(firsts) < 2:
         return None
     left = Counter(cell.column for cell in firsts).most_common(1)[0][0]

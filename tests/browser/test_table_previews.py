@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import fill, follow, press, sees, upload
+from tests.browser.steps import fill, follow, press, sees, set_up_site, upload
 from tests.browser.test_planning import check
 from tests.processes import Site
 
@@ -16,10 +16,9 @@ def choose(page, roles):
 
 
 def test_a_tool_and_a_round_remember_what_was_mapped(tmp_path, new_page):
-    with Site(tmp_path, "--demo") as site:
-        page = new_page(site.url)
-        page.get_by_role("button", name="Organiser", exact=True).click()
-        page.wait_for_load_state()
+    with Site(tmp_path) as site:
+        page = new_page(site.setup_link)
+        set_up_site(page)
         in_a_tool(page)
         in_a_round(page, site.url)
 

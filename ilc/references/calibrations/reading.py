@@ -116,8 +116,8 @@ def _from_named_rows(book: Book, plan: Plan, artefact_id: str, kind: str, typed_
 
 def _from_table(book: Book, plan: Plan, kind: str, typed_day: str) -> Filled:
     advice = _(
-        "Head the columns “Nominal value”, “Error” (or “Correction”), “U” and “k”, and read the "
-        "file again. Or copy the numbers alone, and paste them into the table above."
+        "Head the columns “Nominal value”, “Error” (or “Correction”), “U” and “k”, or choose "
+        "these roles below. Or copy the numbers alone, and paste them into the page’s table."
     )
     try:
         table = read_reference(book)
