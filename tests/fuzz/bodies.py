@@ -43,7 +43,7 @@ _SOUND = {
     "register_organisation": {"country": "SE"},
     "upload_logo": {"file": picture()},
     "check_file": {"file": b"report"},
-    "import_round": {"results": _table("past")},
+    "import_round": {"results": _table("past"), "quantity": "Pressure", "unit": "kPa"},
     "upload_form": {"file": _table("Nominal value;Error;Uncertainty|100;0.2;1.4")},
     "upload_certificate": {"file": dcc("100", "0.2", "1.4", r"\kilo\pascal")},
     "review_certificate": {"verdict": "queried", "text": "Why?"},
