@@ -24,38 +24,44 @@ from ilc.reports.sections import (
 from ilc.studies import section as studies
 
 
-def sections(snapshot: ReportSnapshot, measurands: Measurands, own_code: str) -> list[Section]:
+def built_in(snapshot: ReportSnapshot, measurands: Measurands, own_code: str) -> dict[str, Section]:
+    """Give each section under its key, which `outline.built_in_sections` must have too."""
     evaluation, inputs = snapshot.evaluation, snapshot.evaluation.inputs
     # For the sections that print results, which the disclosure may not allow.
     disclosed = [] if is_veiled(evaluation) else measurands
-    return [
-        Section(_("Graph of equivalence"), equivalence.opening_graphs(measurands, own_code)),
-        summary.section(snapshot, measurands),
-        setting.purpose(snapshot),
-        setting.advisory_group(snapshot),
-        setting.laboratories(snapshot),
-        conduct.pilot(snapshot),
-        confidentiality.section(snapshot, measurands),
-        setting.artefacts(snapshot),
-        setting.instructions(snapshot),
-        setting.schedule(snapshot),
-        loops.section(snapshot),
-        traceability.section(snapshot, measurands),
-        studies.section(measurands),
-        method.section(evaluation, measurands),
-        references.values(evaluation, measurands),
-        references.check(evaluation, measurands),
-        results.results(evaluation, measurands, own_code),
-        results.youden_plots(disclosed, own_code),
-        groups.section(disclosed),
-        precision.section(disclosed, own_code),
-        equivalence.section(measurands, own_code),
-        advice.weak_results(evaluation, measurands),
-        setting.certificates(snapshot),
-        conduct.checks(snapshot),
-        conduct.preliminary_reports(snapshot),
-        changes.section(snapshot),
-        advice.conclusions(snapshot, measurands),
-        setting.checking(snapshot),
-        *([] if snapshot.is_imported else [form.reporting_form(inputs.plan)]),
-    ]
+    graphs = equivalence.opening_graphs(measurands, own_code)
+    return {
+        "graph": Section(_("Graph of equivalence"), graphs),
+        "summary": summary.section(snapshot, measurands),
+        "purpose": setting.purpose(snapshot),
+        "advisory_group": setting.advisory_group(snapshot),
+        "laboratories": setting.laboratories(snapshot),
+        "pilot": conduct.pilot(snapshot),
+        "confidentiality": confidentiality.section(snapshot, measurands),
+        "items": setting.artefacts(snapshot),
+        "instructions": setting.instructions(snapshot),
+        "schedule": setting.schedule(snapshot),
+        "loops": loops.section(snapshot),
+        "traceability": traceability.section(snapshot, measurands),
+        "studies": studies.section(measurands),
+        "method": method.section(evaluation, measurands),
+        "reference_values": references.values(evaluation, measurands),
+        "reference_check": references.check(evaluation, measurands),
+        "results": results.results(evaluation, measurands, own_code),
+        "youden": results.youden_plots(disclosed, own_code),
+        "groups": groups.section(disclosed),
+        "precision": precision.section(disclosed, own_code),
+        "equivalence": equivalence.section(measurands, own_code),
+        "weak_power": advice.weak_results(evaluation, measurands),
+        "certificates": setting.certificates(snapshot),
+        "checks": conduct.checks(snapshot),
+        "preliminaries": conduct.preliminary_reports(snapshot),
+        "changes": changes.section(snapshot),
+        "conclusions": advice.conclusions(snapshot, measurands),
+        "checking": setting.checking(snapshot),
+        "form": Section("", []) if snapshot.is_imported else form.reporting_form(inputs.plan),
+    }
+
+
+def sections(snapshot: ReportSnapshot, measurands: Measurands, own_code: str) -> list[Section]:
+    return list(built_in(snapshot, measurands, own_code).values())
