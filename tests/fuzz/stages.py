@@ -17,6 +17,11 @@ from ilc.planning.actions import create_round, publish_round
 from ilc.planning.items import save_item
 from ilc.references.replacements.actions import replace_artefact
 from ilc.results.pending import review
+from provider.access import provider_access
+from provider.bilaterals.offers import save_offer
+from provider.bilaterals.requests import decline_request
+from provider.models.bilaterals import BilateralRequest
+from provider.stock.artefacts import save_artefact
 from tests.access.measurands import SimultaneousPlay
 from tests.access.preliminary import PreliminaryPlay
 from tests.access.visits import VisitsPlay
@@ -24,6 +29,17 @@ from tests.access.world import Play
 from tests.fuzz.running import rolled_back
 
 WITH_RESULTS = ("measured", "drafted", "final", "amended")
+
+
+def _unused_stock(world):
+    """Give an artefact and an offer that can be removed, and decline the request."""
+    organiser = world.people["organiser"]
+    access = provider_access(organiser.user, organiser.organisation.id)
+    decline_request(access, BilateralRequest.objects.get(id=world.ids["bilateral_id"]), "No time.")
+    unused = save_artefact(access, None, [{"name": "Mass"}], reports_errors=False, name="Unused")
+    stock = access.provider.stock.get(id=world.ids["stock_id"])
+    offer = save_offer(access, None, stock=stock, title="Unasked", description="Simulated.")
+    return {"stock_id": unused.id, "offer_id": offer.id}
 
 
 def _early(world, kind):
@@ -40,6 +56,8 @@ def _early(world, kind):
         ids = {"point_id": round.points.get().id}
     ids |= world.ids | {"round_id": round.id, "artefact_id": artefact.id}
     yield "planned", ids
+    with rolled_back():
+        yield "unused", ids | _unused_stock(world)
     publish_round(staff)
     yield "published", ids
     with rolled_back():
