@@ -9,7 +9,7 @@ from ilc.models.messages import QUESTIONS, Feedback
 _SCALE = {
     5: _("5, fully agree"),
     4: _("4, mostly agree"),
-    3: _("3, neither agree nor disagree"),
+    3: _("3, neither"),
     2: _("2, mostly disagree"),
     1: _("1, fully disagree"),
     "": _("No answer"),

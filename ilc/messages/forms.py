@@ -27,7 +27,8 @@ class MessageForm(forms.Form):
             subject = answered.subject.removeprefix(_("Re: %(subject)s") % {"subject": ""})
             initial["subject"] = (_("Re: %(subject)s") % {"subject": subject})[:200]
         super().__init__(data, files, initial=initial)
-        choices = {str(each.id): str(each) for each in access.participations().exclude(code="")}
+        laboratories = access.participations().exclude(code="")
+        choices: dict[str, Any] = {str(each.id): str(each) for each in laboratories}
         if access.is_staff:
             everyone = _("All laboratories (%(count)d)")
             count = addressed_as_all(access.round).count()

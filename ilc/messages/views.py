@@ -31,7 +31,7 @@ def list_messages(request: HttpRequest, access: Access) -> HttpResponse:
         laboratories = list(access.participations().exclude(code=""))
         chosen = next((p for p in laboratories if str(p.id) == request.GET.get("with")), None)
         found = found.filter(Q(participation=chosen) | Q(participation=None)) if chosen else found
-        found = found.order_by("-is_waiting", "-sent_at", "id")
+        found = found.order_by("-is_waiting", "-sent_at", "id")  # type: ignore[misc]
     listed = Paginator(found, ON_A_PAGE).get_page(request.GET.get("page"))
     return page(
         request,

@@ -45,7 +45,7 @@ def _states(accesses: Sequence[Access]) -> dict[UUID, list[object]]:
         pending.values_list("participation__round").annotate(Count("id"), Max("created_at")),
         notes.values_list("participation__round").annotate(Max("id")),
     ]
-    states = defaultdict(list)
+    states: dict[UUID, list[object]] = defaultdict(list)
     for number, rows in enumerate(sources):
         for id, *state in rows:
             states[id].append((number, state))

@@ -65,7 +65,7 @@ def _warning(evaluation: Snapshot) -> Note:
         )
     texts.append(
         _(
-            "Other laboratories have yet to measure. Keep the reference values, your results and "
+            "Others may have yet to measure. Keep the reference values, your results and "
             "your scores within your laboratory until the round’s first report is issued."
         )
     )

@@ -6,6 +6,8 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from ilc.models.submissions import Submission
+from ilc.results.actions import prints_reason
 from ilc.results.measurements import Measurements
 from ilc.results.taking_back import discard_pending, take_back_measurement, take_back_submission
 from ilc.rounds.access import RUN, SEE_SUBMISSIONS, Access
@@ -31,12 +33,12 @@ def discard(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
     )
 
 
-def _if_printed(access: Access) -> str:
+def _if_printed(access: Access, submission: Submission) -> str:
     printed = _(
         "A report has been issued, so the next one prints your reason beside the code. Unless the "
         "round is named, leave out names, places, dates and whatever else tells a code."
     )
-    return "" if access.round.is_before_draft else printed
+    return printed if prints_reason(access.round, submission.participation) else ""
 
 
 @round_view(RUN)
@@ -53,7 +55,7 @@ def take_back(request: HttpRequest, access: Access, submission_id: UUID) -> Http
             "before counts again. The audit trail keeps the values. The laboratory is told, but "
             "not your reason."
         ),
-        warning=_if_printed(access),
+        warning=_if_printed(access, submission),
         button=_("Take back"),
         done=_("The results are taken back."),
         tells_others=True,
@@ -78,7 +80,7 @@ def take_back_whole(request: HttpRequest, access: Access, submission_id: UUID) -
             "audit trail keeps the values and your reason."
         )
         % names,
-        warning=_if_printed(access),
+        warning=_if_printed(access, submission),
         button=_("Take back the measurement"),
         done=_("The measurement is taken back."),
         tells_others=True,

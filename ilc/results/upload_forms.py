@@ -45,8 +45,9 @@ class ConfirmForm(forms.Form):
     reason = forms.CharField(
         label=_("Reason for the change"),
         help_text=_(
-            "The laboratory can read it. After a draft, the next report prints it beside the code. "
-            "Unless the round is named, leave out names, places, dates and whatever tells a code."
+            "The laboratory can read it. After a draft or a preliminary report, the next report "
+            "prints it beside the code. Unless the round is named, leave out names, places, dates "
+            "and whatever tells a code."
         ),
         max_length=2000,
         widget=text_area(2),

@@ -117,7 +117,7 @@ class CaseActionSerializer(Input):
 
 def _whole(user: User, case: Case) -> dict[str, object]:
     access = case_access(user, case.id)
-    names = [field.source for field in CaseSerializer().fields.values()]
+    names = [str(field.source) for field in CaseSerializer().fields.values()]
     return {name: getattr(access.case, name) for name in names} | {"entries": access.entries()}
 
 

@@ -17,6 +17,7 @@ from documents.blocks import (
     Row,
     Section,
     Table,
+    numbered,
     paragraphs,
 )
 from ilc.follow_up.content import facts
@@ -100,7 +101,6 @@ def notice(case: Case) -> Document:
         _("Grounds") if case.is_decided else _("Reason for the withdrawal"): case.grounds,
         _("What was done"): case.action,
     }
-    front += [Section(title, [*paragraphs(text)]) for title, text in texts.items() if text]
     return Document(
         **letterhead_of(case.provider),
         title=f"{status}: {case}",
@@ -109,4 +109,5 @@ def notice(case: Case) -> Document:
         status=status,
         issued_at=timezone.now().astimezone(case.round.zone if case.round else None),
         front=front,
+        sections=numbered(Section(title, [*paragraphs(text)]) for title, text in texts.items()),
     )

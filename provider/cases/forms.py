@@ -59,7 +59,7 @@ class RecordForm(ComplaintForm):
         super().__init__(*args, **kwargs)
         if round:
             laboratories = enrolled().filter(round=round).select_related("laboratory")
-            choices = {"": _("None of them"), **{each.id: str(each) for each in laboratories}}
+            choices = {"": _("None of them"), **{str(each.id): each for each in laboratories}}
             self.fields["participation"].choices = choices  # type: ignore[attr-defined]
         else:
             del self.fields["participation"], self.fields["kind"]

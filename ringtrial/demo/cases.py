@@ -23,7 +23,7 @@ def correspond(cast: Cast, round: Round) -> None:
         (second, third, fourth), RATINGS, strict=True
     ):
         ratings = {"instructions": instructions, "items": items, "report": report}
-        comment = MADE_UP + "we would like more days with the parcel."
+        comment = MADE_UP + "we would like more days with the parcel." if items < 3 else ""
         give_feedback(access, access.own[0], comment, overall=overall, **ratings)
 
     organiser, provider = cast.organiser.user, cast.organiser.organisation

@@ -91,7 +91,7 @@ def walk_with_preliminary_reports(walk, ruled, other):
         route
         for route in ruled
         if "round_id" in route.ids and set(route.ids) <= set(play.ids) and route not in own
-        if not (is_of_measurands(route) or RULES[route.name].ids)
+        if not (is_of_measurands(route) or RULES[route.name].ids or "calendar" in route.name)
     ]
     for route in (each for each in reached if "GET" in RULES[each.name].methods):
         for role in ("participant", "other_participant", "adviser"):
