@@ -31,11 +31,11 @@ def run_apart(
         return None
 
 
-def confine() -> None:
+def confine(seconds: float = PROCESSOR_SECONDS, memory: int = MEMORY_BYTES) -> None:
     """Limit the calling process."""
     if sys.platform != "win32":
         import resource
 
-        signal.setitimer(signal.ITIMER_PROF, PROCESSOR_SECONDS)  # the signal ends the process
+        signal.setitimer(signal.ITIMER_PROF, seconds)  # the signal ends the process
         with suppress(ValueError, OSError):  # macOS may refuse
-            resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+            resource.setrlimit(resource.RLIMIT_AS, (memory, memory))

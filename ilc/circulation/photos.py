@@ -1,16 +1,13 @@
 """Photos of the parcel. They are kept as they came, under a name of our own."""
 
-from io import BytesIO
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
-from PIL import Image
 
 from documents.fields import UploadField
-
-MAX_BYTES = 20 * 10**6
-MAX_PIXELS = 65 * 10**6
+from documents.pictures import MAX_BYTES, MAX_PIXELS, TooManyPixels, checked_format
+from documents.problems import Refused
 
 
 class Photo(NamedTuple):
@@ -19,22 +16,14 @@ class Photo(NamedTuple):
 
 
 def check_photo(data: bytes) -> Photo:
-    too_large = _("The photo has more than %(limit)d megapixels.") % {"limit": MAX_PIXELS // 10**6}
     try:
-        with Image.open(BytesIO(data), formats=["JPEG", "PNG"]) as image:
-            if image.width * image.height > MAX_PIXELS:
-                raise ValidationError(too_large)
-            # Neither check holds the full-size picture in memory.
-            if image.format == "PNG":
-                image.verify()
-                return Photo(data, "photo.png")
-            image.draft("L", (1, 1))
-            image.load()
-            return Photo(data, "photo.jpg")
-    except Image.DecompressionBombError as error:
-        raise ValidationError(too_large) from error
-    except (OSError, SyntaxError, ValueError, IndexError) as error:
+        format = checked_format(data)
+    except TooManyPixels as error:
+        refusal = _("The photo has more than %(limit)d megapixels.")
+        raise ValidationError(refusal % {"limit": MAX_PIXELS // 10**6}) from error
+    except Refused as error:
         raise ValidationError(_("This is not a whole JPEG or PNG picture.")) from error
+    return Photo(data, "photo.png" if format == "png" else "photo.jpg")
 
 
 class PhotoField(UploadField):

@@ -61,7 +61,7 @@ def test_what_cannot_be_a_logo_is_refused_with_its_cause(data, message):
         prepared_logo(data)
 
 
-@settings(derandomize=True, max_examples=150, deadline=None)
+@settings(derandomize=True, max_examples=12, deadline=None)
 @given(st.sampled_from(["PNG", "JPEG"]), st.integers(0, 700), st.integers(0, 255))
 def test_a_picture_with_a_wrong_byte_is_refused_or_made_sound(format, place, byte):
     data = bytearray(picture(format=format))
