@@ -159,6 +159,8 @@ def reference_table(snapshot: Snapshot, measurands: Measurands) -> Table:
         expanded = _("{U} and $U$($β$) are expanded, with $k$ = 2.")
     if has("calibrations") or (has("drift") and not reference_has_k2(snapshot)):
         expanded = _("{U} is expanded, to about 95\xa0%%.")
+    if has("calibrations") and has("rate"):
+        expanded = _("{U} and $U$($β$) are expanded, to about 95\xa0%%.")
     notes: list[Text] = [rich(f"{made} {expanded}".strip().format(**terms._asdict()))]
     if has("calibrations"):
         text = _(

@@ -71,7 +71,7 @@ class Stocked:
         accept_laboratory(self.staff, self.participation)
 
     def submit(self, value="4.5", day=DAY):
-        point = str(self.round.points.get().id)
+        point = str(self.round.measurands.get().id)
         result = ReportedResult(measurand=point, values=[Decimal(value)], U=Decimal(1))
         entry = Entry(calibration_date=day, results=[result])
         return accept_submission(self.alpha.on(self.round), self.participation, entry)

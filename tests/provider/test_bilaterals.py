@@ -212,3 +212,17 @@ def test_no_page_asks_more_of_the_database_for_more_offers_and_requests(offered)
     save_offer(offered.access, None, stock=twin, title="Another", description="Simulated.")
     offered.ask(Person("beta", "Beta Laboratory"))
     assert counts() == few
+
+
+def test_an_artefact_with_large_values_keeps_its_last_digits_to_the_report(offered):
+    row = {"name": "Frequency", "unit": "Hz", "drift_limit": Decimal(0)}
+    offered.gauge = save_artefact(offered.access, None, [row], reports_errors=False, name="Clock")
+    offered.point = str(offered.gauge.points.get().id)
+    offered.calibrate(date(2020, 1, 1), "10000000000000.001")
+    assert "data:image/svg" in offered.page()
+    offered.start(stock=offered.gauge)
+    offered.submit("10000000000001.001", day=today())
+    final = issue_final_report(offered.staff)
+    assert final.read().evaluation.scores[0].En == pytest.approx(1.25**-0.5)
+    run_jobs()
+    assert "0.89" in offered.alpha.client.get(final.get_absolute_url()).text
