@@ -10,6 +10,7 @@ from ilc.shipping.customs import declaration_of, declare
 from ilc.shipping.legs import leg_from, leg_to
 from ilc.shipping.papers import PAPERS
 from tests.access.reading import text_of
+from tests.api.caller import Caller
 from tests.proficiency import ProficiencyScene
 
 CUSTOMS = {
@@ -96,3 +97,19 @@ def test_customs_details_are_checked_and_go_with_a_copy_of_the_round(scene):
     )
     declared = declaration_of(copy.artefacts.get())
     assert {name: getattr(declared, name) for name in CUSTOMS} == CUSTOMS
+
+
+def test_the_api_gives_the_papers_and_takes_customs_details(trip):
+    staff = Caller(trip.organiser.user, f"rounds/{trip.round.id}/")
+    path, declared = f"customs/{trip.artefact.id}/", {"value": "12.50", "currency": "SEK"}
+    assert staff.get(path)["value"] is None
+    assert staff.patch(path, declared).items() >= declared.items()
+    for address, holds in [
+        (
+            f"schedule/stops/{trip.stop(trip.beta).id}/paper.pdf?paper=pro-forma-invoice",
+            "12.50 SEK",
+        ),
+        (f"participations/{trip.beta.participation.id}/paper.pdf", "1 Beta Street"),
+        ("labels.pdf", "1 Gamma Street"),
+    ]:
+        assert holds in " ".join(text_of(staff.get(address))[1].split())
