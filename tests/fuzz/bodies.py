@@ -1,5 +1,6 @@
 """Request bodies that the API accepts, for generated ones to be blended with."""
 
+from datetime import date, timedelta
 from uuid import UUID
 
 from hypothesis import strategies as st
@@ -57,6 +58,10 @@ _SOUND = {
     "record_receipt": {"photo": picture()},
     "import_customers": {"file": _table("customers")},
     "offer_visit_days": {"first": "2098-06-02", "weekends": True},
+    "record_case": {"complainant": "A customer"},
+    "move_case_deadline": {"due": str(date.today() + timedelta(days=60))},
+    "amend_for_appeal": {"reason": "An error."},
+    "give_feedback": {"overall": 4},
     "add_loop": {"name": "Another"},
     "change_loop": {"name": "Renamed"},
     "delay_stop": {"until": "2021-12-01"},

@@ -20,6 +20,9 @@ from ilc.results.pending import review
 from provider.access import provider_access
 from provider.bilaterals.offers import save_offer
 from provider.bilaterals.requests import decline_request
+from provider.cases.access import case_access
+from provider.cases.actions import decide_case
+from provider.cases.handlers import accept_case, name_handler
 from provider.models.bilaterals import BilateralRequest
 from provider.stock.artefacts import save_artefact
 from tests.access.measurands import SimultaneousPlay
@@ -80,6 +83,18 @@ def _early(world, kind):
     yield "looped", ids | {"loop_id": add_loop(staff, "B").id}
 
 
+def _appeal(play):
+    stranger, id = play.world.people["stranger"].user, play.ids["case_id"]
+    managing = case_access(play.world.people["organiser"].user, id)
+    name_handler(managing, stranger.email)
+    invitation = managing.case.invitations.get()
+    yield "appealed", play.ids | {"token": invitation.token}
+    accept_case(stranger, invitation)
+    yield "appealed", play.ids
+    decide_case(case_access(stranger, id), "upheld", "Simulated.")
+    yield "appealed", play.ids
+
+
 def _late(play):
     upload = PendingSubmission.objects.get(id=play.ids["upload_id"])
     play.ids["fingerprint"] = review(play.on("participant"), upload).fingerprint
@@ -94,6 +109,9 @@ def _late(play):
     yield "drafted", play.ids
     play.publish_final()
     yield "final", play.ids
+    if "case_id" in play.ids:
+        with rolled_back():
+            yield from _appeal(play)
     play.open_amendment()
     yield "amended", play.ids
 
@@ -110,13 +128,9 @@ def with_points(world):
     with rolled_back():
         replace_artefact(play.on("organiser"), play.artefact, date(2021, 12, 22), "S-2", "Broken.")
         yield "replaced", play.ids
-    with rolled_back():
-        long = PreliminaryPlay(world)
-        yield (
-            "under way",
-            long.ids | {"participation_id": long.participations["other_participant"].id},
-        )
     yield from _late(play)
+    long = PreliminaryPlay(world)
+    yield "measured", long.ids | {"participation_id": long.participations["other_participant"].id}
 
 
 def with_measurands(world):
