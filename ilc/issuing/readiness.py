@@ -121,7 +121,8 @@ def caution_lines(round: Round, snapshot: ReportSnapshot, final: bool) -> list[L
             )
         )
     if visits_to_come(round):
-        found.append(_("Visits are booked for days to come. A draft cancels them."))
+        text = _("Visits are booked for days to come. A draft cancels them.")
+        found.append(Line(Subject.STAGE, Remedy.ROUND, text))
     found += _cautions_on_requests(round)
     if 0 < len(laboratories) < 3 and not round.is_named:
         found.append(
