@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.models import Organisation
@@ -15,9 +15,9 @@ from ilc.rounds.access import enrolled
 from provider.models.stock import StockArtefact, StockCalibration, StockUse
 
 
-def _ways(laboratory: Organisation, rounds: Sequence[UUID]) -> Iterator[tuple[str, set[UUID]]]:
+def _ways(laboratory: Organisation, among: QuerySet[Round]) -> Iterator[tuple[str, set[UUID]]]:
     """Give each way of learning the values, with the rounds that it holds for."""
-    among, people = Round.objects.filter(id__in=rounds), laboratory.members.all()
+    people = laboratory.members.all()
     reports = Report.objects.filter(round__in=among)
     reported = set(reports.values_list("round", flat=True))
     entered = enrolled().filter(round__in=among)
@@ -51,7 +51,8 @@ def seen_before(
     uses = StockUse.objects.filter(stock__in=artefacts).order_by("artefact__round__created_at")
     rows = list(uses.values_list("stock", "artefact__round", "artefact__round__identifier"))
     found = defaultdict(list)
-    for text, rounds in _ways(laboratory, [round for _stock, round, _name in rows]):
+    among = Round.objects.filter(id__in=uses.values("artefact__round"))
+    for text, rounds in _ways(laboratory, among):
         names = defaultdict(list)
         for stock, _round, name in (row for row in rows if row[1] in rounds):
             names[stock].append(name)

@@ -16,6 +16,12 @@ from ilc.models.circulation import Stop
 from ilc.models.rounds import Round, Stage
 from provider.models.stock import StockArtefact, StockUse
 
+# A stock has hundreds of rounds, and a round dozens of fields.
+_OF_ROUND = ["identifier", "title", "stage", "kind", "stays_put", "is_bilateral", "imported_from"]
+_OF_ROUND += ["circulation_start", "circulation_end", "time_zone"]
+_READ = ["stock", "returned_on", "contradictions", "assessment"]
+_READ += [f"artefact__round__{name}" for name in _OF_ROUND]
+
 
 class _Stay(NamedTuple):
     start: date
@@ -101,7 +107,8 @@ def outings_of(artefacts: Iterable[StockArtefact]) -> dict[UUID, list[Outing]]:
     names = "start", "end", "received_on", "dispatched_on", "participation__laboratory__name"
     for round, *stay in stops.values_list("schedule__round", *names):
         stays[round].append(_Stay(*stay))
-    for use in uses.select_related("artefact__round").order_by("-artefact__round__created_at"):
+    fetched = uses.select_related("artefact__round").only(*_READ)
+    for use in fetched.order_by("-artefact__round__created_at"):
         found[use.stock_id].append(Outing(use, stays[use.artefact.round_id]))
     for own in found.values():
         own.sort(key=lambda each: each.period.first if each.period else date.max, reverse=True)
