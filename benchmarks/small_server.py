@@ -13,14 +13,19 @@ from argparse import ArgumentParser
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from urllib.parse import urlencode
 
 import numpy as np
+from django.core.files.base import ContentFile
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+from PIL import Image
 
 from benchmarks.large_round import METHODS
 from benchmarks.load_site import Browser, Site, hidden_fields, new_site, wait_until
 from benchmarks.memory import resident_megabytes, sampled_megabytes
+from documents.annexes.preparing import prepared_annex
 
 SIZES = ["20x40", "200x15", "200x100", "20x1000"]
 AT_REST_MB, PEAK_MB = 450, 800
@@ -106,6 +111,17 @@ class Trial:
         with self.step("issuing, with files and page"):
             return self.issue()
 
+    def add_annexes(self, megabytes: float) -> None:
+        for seed in range(2):
+            scan = _scan(seed, megabytes / 2)
+            with self.step("uploading an annex"):
+                form = hidden_fields(self.staff.ask(path := self.path("annexes")))
+                body = encode_multipart(BOUNDARY, form | {"file": ContentFile(scan, "scan.pdf")})
+                self.staff.ask(path, body, 302, Content_Type=MULTIPART_CONTENT)
+        added = list(self.round.annexes.all())
+        size, pages = sum(each.file.size for each in added), sum(each.pages for each in added)
+        print(f"  the annexes have {size / 10**6:.1f} MB and {pages} pages", flush=True)
+
     def previews(self) -> None:
         from ilc.issuing.actions import save_texts
 
@@ -162,7 +178,19 @@ def _read(address: str, browser: Browser, code: str) -> None:
     browser.connection.close()
 
 
-def measure(method: str, size: str) -> bool:
+def _scan(seed: int, megabytes: float) -> bytes:
+    """Simulate a scanned PDF whose pages take about so much as an annex."""
+    paper = np.random.default_rng(seed).normal(225, 6, (2000, 1414)).clip(0, 255).astype("uint8")
+
+    def scanned(pages: int) -> bytes:
+        page, file = Image.fromarray(paper), BytesIO()
+        page.save(file, "PDF", save_all=True, append_images=[page] * (pages - 1), resolution=171)
+        return file.getvalue()
+
+    return scanned(max(int(megabytes * 10**6 / len(prepared_annex(scanned(1)).pdf)), 1))
+
+
+def measure(method: str, size: str, annexes: float = 0) -> bool:
     points, laboratories = map(int, size.split("x"))
     with new_site("serve") as site:
         from benchmarks.large_round_data import fill, organiser
@@ -173,6 +201,8 @@ def measure(method: str, size: str) -> bool:
         queue_evaluation(organiser().round)
         with site.running() as (pid,):
             trial = Trial(site, pid)
+            if annexes:
+                trial.add_annexes(annexes)
             if size == "20x40":
                 trial.previews()
             address = trial.every_step()
@@ -187,13 +217,14 @@ def main() -> int:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("sizes", nargs="*", default=SIZES)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=["mean", "algorithm-a"])
+    parser.add_argument("--annexes", type=float, default=0, metavar="MB", help="of scanned pages")
     arguments, met = parser.parse_args(), []
     for size in arguments.sizes:
         for method in arguments.methods:
             print(f"{size}, {METHODS[method]}", flush=True)
             # Django's settings are read only once in a process.
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-                met.append(process.submit(measure, method, size).result())
+                met.append(process.submit(measure, method, size, arguments.annexes).result())
     return 0 if all(met) else 1
 
 

@@ -308,6 +308,15 @@ class Section(_Node, frozen=True):
 Block = Paragraph | Bullets | Facts | Table | Figure | Pair | Equation | Note | Label | Section
 
 
+class AnnexPages(Struct, frozen=True):
+    """Pages at the end of a PDF, which `documents.annexes` fills."""
+
+    label: str
+    title: str
+    sizes: list[tuple[int, int]]  # each page's width and height, in points
+    keeps_text: bool = False  # and the document is then not PDF/A
+
+
 class Document(Struct, frozen=True, kw_only=True):
     title: str
     subtitle: str  # what kind of document this is
@@ -321,6 +330,7 @@ class Document(Struct, frozen=True, kw_only=True):
     language: str = "en"
     front: list[Block] = []  # comes before the contents
     sections: list[Section] = []
+    annexes: list[AnnexPages] = []
     end_mark: str = ""
 
     def logo_uri(self) -> str:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from msgspec.structs import replace
 
 from documents.blocks import Table
+from documents.glyphs import span
 from documents.i18n import gettext as _
 
 _CELL_PADDING = 6
@@ -25,7 +26,7 @@ _ZEROS = str.maketrans("123456789", "0" * 9)
 
 @lru_cache(maxsize=4096)
 def _width(text: str) -> float:
-    return sum(_ADVANCE.get(c) or (6.2 if c.isupper() else 4.6) for c in text)
+    return sum(_ADVANCE.get(c) or (6.2 if c.isupper() else 4.6 * span(c)) for c in text)
 
 
 def indents(table: Table) -> list[int]:

@@ -1,5 +1,6 @@
 // Draws what documents/pdf.py hands over as JSON. Nothing in the data is ever evaluated.
 #let doc = json(bytes(sys.inputs.document))
+#let noto = json(bytes(sys.inputs.fonts))
 
 #let ink = rgb("#1c2530")
 #let accent = rgb("#1f4e79")
@@ -12,7 +13,8 @@
 
 #set document(title: doc.identifier + ": " + doc.title, author: doc.issuer)
 #set text(
-  font: ("Libertinus Serif", "DejaVu Sans"),
+  // DejaVu Sans has some Arabic, which is to be the last resort.
+  font: ("Libertinus Serif", ..noto.filter(name => "Arabic" in name), "DejaVu Sans", ..noto),
   size: 10.5pt,
   fill: ink,
   lang: doc.language,
@@ -21,6 +23,11 @@
   ligatures: false,
   hyphenate: false,
 )
+// Beside kana, Chinese characters take their Japanese forms.
+#show: body => if "Noto Sans CJK SC" not in noto { body } else {
+  show regex("\\p{Han}*[\\p{Hiragana}\\p{Katakana}][\\p{Han}\\p{Hiragana}\\p{Katakana}ー]*"): set text(font: "Noto Sans CJK JP")
+  body
+}
 #set par(leading: 0.56em, spacing: 1em)
 #set list(indent: 2pt, body-indent: 7pt, spacing: 0.7em, marker: text(fill: accent)[•])
 
@@ -352,6 +359,7 @@
     // The entries have their size before any page is known. Otherwise all that follows would move
     // in the second pass, and Typst would keep two layouts of it in memory.
     let listed = (doc.front + doc.sections).filter(item => item.kind == "section")
+    listed += doc.annexes.map(annex => (label: "", title: annex.label + ": " + clipped(annex.title, 60)))
     let entries = listed.enumerate().map(((i, item)) => context {
       let found = query(heading.where(level: 1)).at(i, default: none)
       let entry = grid(columns: (17pt, 1fr), item.label, {
@@ -373,7 +381,7 @@
 #draw(doc.sections, 1)
 
 // Even an empty block would open a new page after a full one.
-#if doc.colophon != "" or doc.end_mark != "" { block(above: 16pt, width: 100%, breakable: false, {
+#let ending = if doc.colophon != "" or doc.end_mark != "" { block(above: 16pt, width: 100%, breakable: false, {
   set text(size: 9pt, fill: quiet)
   if doc.colophon != "" { block(below: 12pt, doc.colophon) }
   if doc.end_mark != "" {
@@ -381,3 +389,23 @@
     grid(columns: (1fr, auto, 1fr), column-gutter: 8pt, align: horizon, rule, doc.end_mark, rule)
   }
 }) }
+
+#if doc.annexes.len() == 0 { ending }
+
+// Each page gets a placeholder of one pixel, all different, for documents/annexes to replace.
+#for (a, annex) in doc.annexes.enumerate() {
+  for (p, (width, height)) in annex.sizes.enumerate() {
+    let title = if p == 0 { heading(level: 1, numbering: (..) => annex.label, plain(annex.title.replace("\n", " "))) }
+    let is-last = a + 1 == doc.annexes.len() and p + 1 == annex.sizes.len()
+    let pixel = (encoding: "rgb8", width: 1, height: 1)
+    page(flipped: width > height and width > 493, {
+      if p == 0 { title } else { block(below: 7.5pt, text(size: 9pt, fill: quiet, annex.label + ": " + clipped(annex.title, 80))) }
+      block(above: 0pt, width: 100%, height: 1fr, layout(room => {
+        let scale = calc.min(1pt, room.width / width, (room.height - 1pt) / height)
+        let size = (width: scale * width, height: scale * height, fit: "stretch")
+        align(center, box(stroke: hairline, outset: 0.3pt, image(bytes((a, p, 0)), format: pixel, alt: annex.title, ..size)))
+      }))
+      if is-last { ending }
+    })
+  }
+}

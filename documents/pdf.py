@@ -1,11 +1,13 @@
 """Draw a document as PDF/A. The same document always gives the same bytes."""
 
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
 import msgspec
 from msgspec.structs import replace
 
+from documents.annexes.preparing import with_annexes
 from documents.blocks import (
     Block,
     Document,
@@ -19,7 +21,7 @@ from documents.blocks import (
     printed,
 )
 from documents.columns import fitted_widths, indents, needed_widths, split_to_fit
-from documents.glyphs import FONT_FOLDER, printable
+from documents.glyphs import FONT_FOLDER, fonts_for, printable
 from documents.i18n import gettext as _
 from documents.typesetting import typeset
 
@@ -163,13 +165,16 @@ def lay_out(document: Document) -> bytes:
     data["colophon"] = printable(missing) if replaced else ""
     data["logo"] = list(document.logo)  # the one way to hand Typst bytes without a file
     timestamp = int(document.issued_at.timestamp())
-    return b"%d\n%b" % (timestamp, msgspec.json.encode(data))
+    standard = b"1.7" if any(each.keeps_text for each in document.annexes) else b"a-2b"
+    return b"%d\n%b\n%b" % (timestamp, standard, msgspec.json.encode(data))
 
 
 def typeset_layout(layout: bytes) -> bytes:
-    timestamp, data = layout.split(b"\n", 1)
-    return typeset(data, int(timestamp), str(FONT_FOLDER))
+    """Typeset it, with placeholders on any annexes' pages."""
+    timestamp, standard, data = layout.split(b"\n", 2)
+    noto = dict(fonts_for(data.decode()))
+    return typeset(data, int(timestamp), str(FONT_FOLDER), standard.decode(), noto)
 
 
-def render_pdf(document: Document) -> bytes:
-    return typeset_layout(lay_out(document))
+def render_pdf(document: Document, annexes: Sequence[bytes] = ()) -> bytes:
+    return with_annexes(typeset_layout(lay_out(document)), annexes)

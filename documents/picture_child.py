@@ -1,4 +1,4 @@
-"""A script that decodes the picture on standard input. It prints a line of JSON, then the result."""
+"""A script that decodes the picture on standard input. It prints a line of JSON, then a file."""
 
 import json
 import sys

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from matplotlib.ticker import MaxNLocator
 
-from documents.glyphs import printable
+from documents.glyphs import cut, printable, span
 from documents.notation import written
 from metrology.rounding import round_half_away
 
@@ -25,4 +25,4 @@ def ticks_between(low: float, high: float, most: int = 6) -> dict[float, str]:
 def fitted(text: str, room: float) -> str:
     """Make a text drawable, and cut it to so many points."""
     text, fits = printable(" ".join(text.split())), int(room / 4)
-    return text if len(text) <= fits else text[: fits - 1] + "…"
+    return text if span(text) <= fits else cut(text, fits - 1) + "…"

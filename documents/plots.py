@@ -3,19 +3,22 @@
 import math
 import threading
 from collections.abc import Callable, Mapping
+from functools import cache
 from io import StringIO
+from pathlib import Path
 from typing import Any
 
 import matplotlib.figure
 import matplotlib.style
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 
 from documents.blocks import Figure, Text
+from documents.fonts import installed
 from documents.glyphs import printable
 from documents.plot_style import CHARACTER, INK, RULE, WIDE, fitted, ticks_between
 
 _STYLE: dict[str, Any] = {
-    "font.family": "DejaVu Sans",
     "font.size": 7,
     "text.parse_math": False,
     "text.color": INK,
@@ -24,6 +27,18 @@ _STYLE: dict[str, Any] = {
 }
 # matplotlib keeps its settings in one global, so drawings take turns.
 _DRAWING = threading.Lock()
+
+
+@cache
+def _family_of(file: Path) -> str:
+    font_manager.fontManager.addfont(file)
+    return font_manager.FontProperties(fname=file).get_name()
+
+
+def _style() -> dict[str, Any]:
+    """Let a character that the bundled font lacks fall back on a Noto font."""
+    noto = dict.fromkeys(_family_of(file) for font in installed() for file in font.files)
+    return _STYLE | {"font.family": ["DejaVu Sans", *noto]}
 
 
 def _draw_scales(axes: Axes, x_ticks: Mapping[float, str], y_ticks: Mapping[float, str]) -> None:
@@ -72,7 +87,7 @@ def plot(
     top, right = 12, 5
     x, y = left / width, bottom / height
     dx, dy = 1 - x - right / width, 1 - y - top / height
-    with _DRAWING, matplotlib.style.context(["default", _STYLE]):
+    with _DRAWING, matplotlib.style.context(["default", _style()]):
         figure = matplotlib.figure.Figure(figsize=(width / 72, height / 72), dpi=72)
         axes = figure.add_axes((x, y, dx, dy), xlim=x_range, ylim=y_range)
         axes.set_axis_off()
@@ -88,7 +103,7 @@ def drawing(
     draw: Callable[[Axes], None], *, caption: Text, alt: str, width: int = WIDE, height: int
 ) -> Figure:
     """Let `draw` fill a blank sheet, measured in points from its lower left corner."""
-    with _DRAWING, matplotlib.style.context(["default", _STYLE]):
+    with _DRAWING, matplotlib.style.context(["default", _style()]):
         figure = matplotlib.figure.Figure(figsize=(width / 72, height / 72), dpi=72)
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
         axes.set_axis_off()

@@ -1,5 +1,6 @@
 from django.urls import include, path
 
+from ilc.annexes import urls as annexes
 from ilc.certificates import api as certificates
 from ilc.check_requests import urls as check_requests
 from ilc.circulation import urls as circulation
@@ -25,6 +26,7 @@ from ilc.references.given import urls as given_urls
 from ilc.references.replacements import urls as replacements
 from ilc.results import api as submissions
 from ilc.results import upload_api as uploads
+from ilc.round_documents import urls as round_documents
 from ilc.rounds.audit import api as audit
 from ilc.shipping import urls as shipping
 from ilc.studies import urls as studies_urls
@@ -150,6 +152,9 @@ in_a_round = [
     route(REPORT + "measurands/<uuid:measurand_id>/pairs/", "pairs", get=reports.list_pairs),
     route(REPORT + "report.pdf", "report-pdf", get=reports.download_report),
     route(REPORT + "tables.xlsx", "report-workbook", get=reports.download_report_tables),
+    route(
+        REPORT + "annex-<int:annex_number>.pdf", "report-annex", get=reports.download_report_annex
+    ),
     route(REPORT + "evidence.zip", "bundle", get=reports.download_evidence),
     route(
         REPORT + "complete-evidence.zip", "complete-bundle", get=reports.download_complete_evidence
@@ -164,6 +169,8 @@ in_a_round = [
     *check_requests.round_api,
     *preliminary.round_api,
     *messages.round_api,
+    *round_documents.round_api,
+    *annexes.round_api,
     *feedback.round_api,
     *drift.round_api,
     *enrolment_urls.round_api,

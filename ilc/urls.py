@@ -1,5 +1,6 @@
 from django.urls import include, path
 
+from ilc.annexes import urls as annexes
 from ilc.certificates import views as certificates
 from ilc.check_requests import urls as check_requests
 from ilc.circulation import urls as circulation
@@ -29,6 +30,7 @@ from ilc.references.views import reference
 from ilc.results import laboratory_views
 from ilc.results import taking_back_views as taking_back
 from ilc.results import views as submissions
+from ilc.round_documents import urls as round_documents
 from ilc.rounds.audit import views as audit
 from ilc.shipping import urls as shipping
 from ilc.studies import urls as studies_urls
@@ -122,6 +124,7 @@ in_a_round = [
     path(REPORT + "evidence.zip", reports.report_file, {"which": "readers_bundle"}, name="bundle"),
     path(REPORT + "complete-evidence.zip", reports.complete_bundle, name="complete-bundle"),
     path(REPORT + "report.docx", reports.report_docx, name="report-docx"),
+    path(REPORT + "annex-<int:annex_number>.pdf", reports.report_annex, name="report-annex"),
     path(REPORT + "retry/", reports.retry_report, name="retry-report"),
     path(REPORT + "make-public/", reports.make_public, name="make-public"),
     path(REPORT + "make-private/", reports.make_private, name="make-private"),
@@ -133,6 +136,8 @@ in_a_round = [
     *check_requests.round_pages,
     *preliminary.round_pages,
     *messages.round_pages,
+    *round_documents.round_pages,
+    *annexes.round_pages,
     *feedback.round_pages,
     *drift.round_pages,
     *enrolment_urls.round_pages,

@@ -16,7 +16,7 @@ from documents.blocks import Block, Document
 from documents.docx.page import TEXT_WIDTH, empty_file
 from documents.docx.tables import FIELD, add_caption, add_grid, add_table, line, styled
 from documents.docx.text import QUIET, shading, storable, write, write_equation
-from documents.glyphs import FONT_FOLDER
+from documents.glyphs import FONT_FOLDER, fonts_for
 from documents.i18n import gettext as _
 from documents.plot_style import ACCENT, ALERT
 from documents.typesetting import rasterised
@@ -30,7 +30,8 @@ def _pictures(document: Document) -> Iterator[bytes]:
     """Draw every plot as a PNG, in reading order. Not every word processor shows an SVG."""
     every = blocks.walk([*document.front, *document.sections])
     plots = [block.svg for block in every if isinstance(block, blocks.Figure)]
-    return iter(rasterised(plots, _DOTS_PER_INCH, str(FONT_FOLDER)) if plots else [])
+    noto = dict(fonts_for("".join(plots)))
+    return iter(rasterised(plots, _DOTS_PER_INCH, str(FONT_FOLDER), noto) if plots else [])
 
 
 def _add_picture(paragraph: Any, png: bytes, width: float, alt: str) -> None:

@@ -120,6 +120,15 @@ class Preliminaries(Struct, frozen=True, kw_only=True):
     left: list[str] = []  # the codes that were withdrawn or excluded after theirs
 
 
+class Annex(Struct, frozen=True, kw_only=True):
+    """Its file is kept beside the snapshot, and is a part of the evidence bundle."""
+
+    title: str
+    sha256: str
+    sizes: list[tuple[int, int]]  # each page's width and height, in points
+    keeps_text: bool = False  # which PDF/A does not allow; otherwise its pages are pictures
+
+
 class Particulars(Struct, frozen=True, kw_only=True):
     """All of a report but its evaluation."""
 
@@ -143,6 +152,7 @@ class Particulars(Struct, frozen=True, kw_only=True):
     pilot: Pilot | None = None
     checks: list[Check] = []
     preliminaries: Preliminaries | None = None
+    annexes: list[Annex] = []
     previous: str = ""  # identifier of the report that `changes` are counted from
     changes: list[Change] = []
     amendment: Amendment | None = None

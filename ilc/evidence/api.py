@@ -12,7 +12,7 @@ from web.rate_limits import limited
 
 
 class FileToCheckSerializer(Input):
-    file = Upload(ChecksumField, required=False, help_text="Of up to 50 MB. It is not kept.")
+    file = Upload(ChecksumField, required=False, help_text="Of up to 90 MB. It is not kept.")
     sha256 = serializers.CharField(
         required=False, validators=[is_sha256], help_text="In place of the file."
     )

@@ -5,9 +5,10 @@ Stored bundles must keep opening. A change that older readers would misread rais
 
 import hashlib
 import platform
+import re
 import struct
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
 from importlib.metadata import version
 from io import BytesIO
@@ -17,6 +18,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 import msgspec
 from msgspec import Struct
 
+from documents.fonts import Font, edition
 from documents.i18n import gettext as _
 from documents.problems import Refused
 from documents.values import quoted
@@ -31,8 +33,9 @@ from ilc.evidence.measurands import nonsense_in
 from metrology import __version__
 
 FORMAT = 3  # raised with those of its snapshots
-MAX_BUNDLE_BYTES = 50_000_000
-MAX_UNPACKED_BYTES = 100_000_000
+# Each allows for 20 MB of annexes twice: in the PDF, and beside it.
+MAX_BUNDLE_BYTES = 90_000_000
+MAX_UNPACKED_BYTES = 140_000_000
 MAX_CODES = 5000
 _MAX_DIGITS = 200  # of a number written out in full
 
@@ -40,6 +43,8 @@ MANIFEST, README = "manifest.json", "README.txt"
 INPUTS, RESULTS, REPORT = "inputs.json", "results.json", "report.json"
 PDF, TABLES = "report.pdf", "tables.xlsx"
 PARTS = [README, INPUTS, RESULTS, REPORT, PDF, TABLES]
+ANNEX = "annex-%d.pdf"
+_ANY_ANNEX = re.compile(r"annex-[1-9][0-9]?\.pdf")
 
 _DAMAGE = (BadZipFile, EOFError, OverflowError, RuntimeError, ValueError, struct.error, zlib.error)
 T = TypeVar("T")
@@ -54,6 +59,7 @@ class Manifest(Struct, frozen=True, kw_only=True):
     # Keeps a participant from guessing at the dates until the public check knows the checksum.
     nonce: str = ""
     drawn_with: dict[str, str]
+    fonts: list[str] = []  # the Noto families that the PDF was drawn with
     sha256: dict[str, str]
 
 
@@ -86,14 +92,16 @@ def checksum(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def drawn_with() -> dict[str, str]:
+def drawn_with(fonts: Collection[Font] = ()) -> dict[str, str]:
     """Name all that the PDF and the workbook's parts depend on, besides their data."""
 
     def named(*packages: str) -> str:
         return ", ".join([f"Ringtrial {__version__}", *(f"{p} {version(p)}" for p in packages)])
 
     return {
-        PDF: f"{named('typst')}, {platform.system()} {platform.machine()}",
+        PDF: ", ".join(
+            [named("typst"), f"{platform.system()} {platform.machine()}", *map(edition, fonts)]
+        ),
         TABLES: named("XlsxWriter"),
     }
 
@@ -109,7 +117,8 @@ def zipped(parts: Mapping[str, bytes], after: bytes = b"") -> bytes:
         for name, data in parts.items():
             part = ZipInfo(name)  # dated 1980, whenever it is made
             part.create_system, part.external_attr = 3, 0o100644 << 16
-            archive.writestr(part, data, ZIP_DEFLATED, 3)  # twice as quick as the usual level
+            packing = ZIP_STORED if _ANY_ANNEX.fullmatch(name) else ZIP_DEFLATED
+            archive.writestr(part, data, packing, 3)  # twice as quick as the usual level
     return file.getvalue()
 
 
@@ -158,13 +167,14 @@ def _unzipped(data: bytes) -> dict[str, bytes]:
             message = _("Unpacked, the bundle is larger than the limit of %(limit)d MB.")
             raise Refused(message % {"limit": MAX_UNPACKED_BYTES // 10**6})
         _check_format(_decoded(MANIFEST, _read_part(archive, MANIFEST)))
-        for name in [MANIFEST, *PARTS]:
+        wanted = [MANIFEST, *PARTS, *sorted(set(filter(_ANY_ANNEX.fullmatch, names)))]
+        for name in wanted:
             if name not in names:
                 raise _damaged(_("%(part)s is missing.") % {"part": name})
             names.remove(name)
         if names:
             raise _damaged(_("it holds a part too many, %(part)s.") % {"part": quoted(names[0])})
-        return {name: _read_part(archive, name) for name in [MANIFEST, *PARTS]}
+        return {name: _read_part(archive, name) for name in wanted}
 
 
 def has_same_parts(found: bytes, due: bytes) -> bool:

@@ -1,11 +1,13 @@
 """Make a report's bundles: the complete one for the staff, and one for its readers."""
 
+from collections.abc import Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
 import msgspec
 from msgspec.structs import replace
 
+from documents.glyphs import fonts_for
 from ilc.core import format1
 from ilc.core.disclosure import is_named, is_veiled
 from ilc.core.evaluate import evaluate
@@ -33,6 +35,7 @@ results.json   the evaluation, unrounded, with the inputs that it was made from
 report.json    the report's texts and particulars
 report.pdf     the report as it was issued
 tables.xlsx    its tables
+annex-N.pdf    its annexes, if it has any
 
 To recompute the results, the PDF and the tables from the inputs, offline:
 
@@ -64,9 +67,11 @@ class Unfinished(NamedTuple):
     packed: bytes
     manifest: Manifest
 
-    def with_pdf(self, pdf: bytes) -> bytes:
-        manifest = replace(self.manifest, sha256=self.manifest.sha256 | {bundle.PDF: checksum(pdf)})
-        return bundle.zipped({bundle.PDF: pdf, bundle.MANIFEST: as_json(manifest)}, self.packed)
+    def with_pdf(self, pdf: bytes, annexes: Sequence[bytes] = ()) -> bytes:
+        parts = {bundle.PDF: pdf} | {bundle.ANNEX % n: x for n, x in enumerate(annexes, start=1)}
+        sha256 = self.manifest.sha256 | {name: checksum(data) for name, data in parts.items()}
+        manifest = as_json(replace(self.manifest, sha256=sha256))
+        return bundle.zipped(parts | {bundle.MANIFEST: manifest}, self.packed)
 
 
 def _packed(
@@ -81,10 +86,12 @@ def _packed(
         bundle.REPORT: as_json(report),
         bundle.TABLES: tables,
     }
+    fonts = fonts_for((parts[bundle.INPUTS] + parts[bundle.REPORT]).decode())
     manifest = Manifest(
         report=snapshot.identifier,
         software=snapshot.evaluation.software,
-        drawn_with=bundle.drawn_with(),
+        drawn_with=bundle.drawn_with(fonts),
+        fonts=[font.family for font in fonts],
         sha256={name: checksum(data) for name, data in parts.items()},
         **noted,
     )

@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
+from documents import fonts
 from documents.i18n import gettext as _
 from documents.pdf import render_pdf
 from documents.workbook import render_workbook
@@ -20,8 +21,10 @@ from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.snapshot import FORMAT, Snapshot
 from ilc.evaluation.terms import terms_of
 from ilc.evidence.bundle import (
+    ANNEX,
     INPUTS,
     MANIFEST,
+    PARTS,
     PDF,
     RESULTS,
     TABLES,
@@ -45,6 +48,7 @@ _CONTEXT = 6  # words
 class Findings:
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # what could not be compared
+    is_partial: bool = False  # the PDF could not be compared at all
 
 
 @dataclass(frozen=True)
@@ -158,7 +162,7 @@ def _compare(
 ) -> None:
     if bundle.parts[name] == due or (name == TABLES and has_same_parts(bundle.parts[name], due)):
         return
-    theirs, ours = bundle.manifest.drawn_with.get(name, ""), drawn_with()[name]
+    theirs, ours = bundle.manifest.drawn_with.get(name, ""), drawn_with(fonts.installed())[name]
     found, wanted = words_of(bundle.parts[name]), words_of(due)
     if found is None or wanted is None:
         fault = _("This is not the file that the data give, and its text cannot be read.")
@@ -196,6 +200,21 @@ def _compare_files_of_earlier_layout(bundle: Bundle, findings: Findings) -> None
     )
 
 
+def _annexes_due(bundle: Bundle) -> dict[str, str]:
+    """Give each annex's part with the checksum that the report's data have for it."""
+    annexes = bundle.stated.annexes if isinstance(bundle.stated, ReportSnapshot) else []
+    return {ANNEX % number: each.sha256 for number, each in enumerate(annexes, start=1)}
+
+
+def _faults_in_annexes(bundle: Bundle) -> Iterator[str]:
+    due = _annexes_due(bundle)
+    for name in sorted({*due, *bundle.parts} - {*PARTS}):
+        if name not in bundle.parts:
+            yield f"{name}: " + _("The report has this annex, and the bundle lacks it.")
+        elif checksum(bundle.parts[name]) != due.get(name):
+            yield f"{name}: " + _("This is not an annex that the report was issued with.")
+
+
 def _compare_files(bundle: Bundle, findings: Findings) -> None:
     if not isinstance(stated := bundle.stated, ReportSnapshot):
         _compare_files_of_earlier_layout(bundle, findings)
@@ -203,14 +222,26 @@ def _compare_files(bundle: Bundle, findings: Findings) -> None:
     evaluation = stated.evaluation
     if not (bundle.manifest.complete or is_named(evaluation)):
         evaluation = counting_outside(evaluation, bundle.manifest.dated_outside)
+    lacking = sorted({*bundle.manifest.fonts} - {font.family for font in fonts.installed()})
     try:
         document = compose(replace(stated, evaluation=evaluation))
-        pdf, tables = render_pdf(document), render_workbook(document)
+        annexes = [bundle.parts[name] for name in _annexes_due(bundle)]
+        pdf = b"" if lacking else render_pdf(document, annexes)
+        tables = render_workbook(document)
     except Exception as error:  # data that no site made can upset a renderer in any way
         fault = _("No report can be drawn from these data: %(cause)s") % {"cause": error}
         findings.faults.append(fault)
         return
-    _compare(bundle, PDF, pdf, pdf_words, findings)
+    if lacking:
+        warning = _(
+            "%(part)s was not compared with the data, since it was drawn with fonts that are not "
+            "here: %(fonts)s. Set %(variable)s to a folder that has them, and verify again."
+        )
+        words = {"part": PDF, "fonts": ", ".join(lacking)[:200], "variable": fonts.VARIABLE}
+        findings.warnings.append(warning % words)
+        findings.is_partial = True
+    else:
+        _compare(bundle, PDF, pdf, pdf_words, findings)
     _compare(bundle, TABLES, tables, workbook_words, findings)
 
 
@@ -226,9 +257,10 @@ def _manifest_faults(bundle: Bundle) -> Iterator[str]:
 
 
 def verify(bundle: Bundle) -> Findings:
-    findings = Findings(_faults_in_data(bundle))
+    findings = Findings([*_faults_in_data(bundle), *_faults_in_annexes(bundle)])
     # Where the data are at odds, there is no saying what the PDF should hold.
     if not findings.faults:
-        _compare_files(bundle, findings)
+        with fonts.only(bundle.manifest.fonts):
+            _compare_files(bundle, findings)
     findings.faults += _manifest_faults(bundle)
     return findings

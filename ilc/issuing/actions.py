@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
+from ilc.annexes.issued import keep_annexes
 from ilc.check_requests.actions import close_checks
 from ilc.circulation.stages import move_to
 from ilc.core.report_snapshot import ReportSnapshot, Texts
@@ -77,6 +78,7 @@ def _issue(access: Access, final: bool, previewed: str) -> Report:
         stored_snapshot=msgspec.json.encode(snapshot).decode(),
         is_amended=round.is_being_amended,
     )
+    keep_annexes(report)
     close_checks(round)
     follow_up(report)
     record(access, Action.REPORT_ISSUED, report, {"Report": previous}, {"Report": report})

@@ -5,11 +5,13 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from rest_framework import exceptions
 
 from accounts.models import User
 from documents.models import StoredFile
+from ilc.annexes.issued import annex_download
 from ilc.issuing import actions
 from ilc.issuing.assemble import assemble, fingerprint
 from ilc.issuing.drawings import editable_report, preview_file
@@ -27,6 +29,7 @@ from ilc.issuing.serializers import (
     ReportSummarySerializer,
     ReportTextsSerializer,
 )
+from ilc.models.documents import IssuedAnnex
 from ilc.models.reports import Comment, Report, ReportTexts
 from ilc.reports.scores_api import (
     PairsQuery,
@@ -123,6 +126,7 @@ def _shown(report: Report, access: Access | None) -> dict[str, object]:
         "changes": snapshot.changes,
         "pilot": snapshot.pilot,
         "checks": snapshot.checks,
+        "annexes": report.annexes.select_related("file"),
         "outcome": printed_outcome(snapshot.evaluation, own_codes),
     }
 
@@ -207,6 +211,21 @@ def _download(stored: StoredFile | None) -> FileResponse:
 def download_report(report: Report, user: User | None) -> FileResponse:
     """Download a report."""
     return _download(report.pdf)
+
+
+def _with_annex(request: Any, round_id: UUID, report_id: UUID, annex_number: int) -> Arguments:
+    report = _readable(request, round_id, report_id)["report"]
+    return {"annex": get_object_or_404(report.annexes, number=annex_number)}
+
+
+@operation(_with_annex, gives="application/pdf", is_open=True)
+@limited("document")
+def download_report_annex(annex: IssuedAnnex) -> FileResponse:
+    """Download one of a report's annexes.
+
+    For whoever can read the report.
+    """
+    return annex_download(annex)
 
 
 @operation(_readable, gives=XLSX, is_open=True, may_be_unready=True)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Organisation
 from documents.values import folded
+from ilc.annexes.issued import frozen_annexes
 from ilc.certificates.checklist import drafted_comments
 from ilc.circulation.loops import real_dates
 from ilc.core.evaluate import evaluate
@@ -32,7 +33,13 @@ from ilc.models.reports import SECTIONS, Report, ReportTexts
 from ilc.models.rounds import Round
 from ilc.models.submissions import Submission
 from ilc.preliminary.record import preliminary_record
-from ilc.reports.changes import Reasons, changes_in_cmcs, changes_in_results, changes_in_texts
+from ilc.reports.changes import (
+    Reasons,
+    changes_in_annexes,
+    changes_in_cmcs,
+    changes_in_results,
+    changes_in_texts,
+)
 from ilc.reports.difference import amendment_of
 from ilc.rounds.access import enrolled
 from metrology import __version__
@@ -176,12 +183,14 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
     """The inputs are gathered afresh, so a report never rests on an evaluation that lags."""
     now = timezone.now().astimezone(round.zone)
     evaluation, texts = _evaluation(round), _texts(round)
+    annexes = frozen_annexes(round)
     previous, changes, amendment = round.reports.last(), [], None
     if previous:
         old = previous.read()
         changes += changes_in_results(old.evaluation, evaluation, _reasons_since(previous))
         changes += changes_in_cmcs(codes_with_another_cmc(previous))
         changes += changes_in_texts(old.texts, texts)
+        changes += changes_in_annexes(old.annexes, annexes)
         if round.is_being_amended:
             changes += changes_in_addressees(previous)
             amendment = amendment_of(old, evaluation, round.amendment_reason)
@@ -216,6 +225,7 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
         pilot=pilot_record(round, evaluation),
         checks=check_records(round, evaluation),
         preliminaries=_preliminaries(round),
+        annexes=annexes,
         previous=previous.identifier if previous else "",
         changes=without_names(round, changes),
         amendment=amendment,

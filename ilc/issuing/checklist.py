@@ -32,6 +32,8 @@ class Remedy(Enum):
     REFERENCE = "ilc:calibrations", _("Open the reference")
     EVALUATION = "ilc:evaluation", _("Open the scores")
     TEXT = "ilc:report-text", _("Write the text")
+    ANNEXES = "ilc:annexes", _("Open the annexes")
+    ATTACHMENTS = "ilc:attachments", _("Open the attachments")
     PREVIEW = "ilc:preview", _("Read the preview")
     REPORTS = "ilc:reports", _("Open the reports")
     COMMENTS = "ilc:comments", _("Open the comments")

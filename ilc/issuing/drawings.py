@@ -8,10 +8,11 @@ from typing import Literal
 import msgspec
 from django.http import FileResponse
 
+from documents.annexes.preparing import with_annexes
 from documents.blocks import Document
 from documents.docx import render_docx
 from documents.marking import markable_page
-from documents.models import download, file_stem
+from documents.models import StoredFile, download, file_stem
 from documents.pdf import lay_out, typeset_layout
 from ilc.core.format1.report import read_report
 from ilc.core.report_snapshot import ReportSnapshot
@@ -68,17 +69,27 @@ def of_report(report: Report, form: Form) -> Drawing:
 
 def of_preview(round: Round, form: Form) -> Drawing:
     """The report as it would be now. It is drawn again only if it would read differently."""
+    return _preview(round, form)[0]
+
+
+def _preview(round: Round, form: Form) -> tuple[Drawing, list[str]]:
+    """Give the drawing, and the checksums of the annexes that it keeps pages for."""
     snapshot = assemble(round, "preview")
     day = snapshot.issued_at.replace(hour=0, minute=0, second=0, microsecond=0)
     printed = msgspec.json.encode(msgspec.structs.replace(snapshot, issued_at=day))
     which = hashlib.sha256(printed).hexdigest()
     source = msgspec.json.encode(snapshot)  # less to hold while the request waits
-    return _drawing(round, form, which, lambda: source)
+    return _drawing(round, form, which, lambda: source), [x.sha256 for x in snapshot.annexes]
 
 
 def preview_file(round: Round, form: Literal["pdf", "docx"]) -> FileResponse:
     ending = "-preview.pdf" if form == "pdf" else "-preview-editable.docx"
-    return download(of_preview(round, form).awaited(), file_stem(round.identifier) + ending)
+    drawing, annexes = _preview(round, form)
+    content = drawing.awaited()
+    if form == "pdf":
+        files = (StoredFile.objects.filter(sha256=each).latest("stored_at") for each in annexes)
+        content = with_annexes(content, [each.read() for each in files])
+    return download(content, file_stem(round.identifier) + ending)
 
 
 def editable_report(report: Report) -> FileResponse:

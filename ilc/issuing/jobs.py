@@ -14,6 +14,7 @@ from msgspec.structs import asdict
 
 from accounts.mail import notify
 from accounts.models import User
+from documents.annexes.preparing import with_annexes
 from documents.models import StoredFile, file_stem
 from documents.pdf import lay_out, typeset_layout
 from documents.workbook import render_workbook
@@ -21,6 +22,7 @@ from ilc.core.format1.report import read_report
 from ilc.core.report_snapshot import Amendment, Schedule
 from ilc.evidence.bundling import Unfinished, complete_bundle, readers_bundle
 from ilc.issuing.drawings import of_report, page_of
+from ilc.models.documents import IssuedAnnex
 from ilc.models.reports import Report
 from ilc.models.rounds import Round, Stage
 from ilc.reports.document import compose
@@ -101,8 +103,10 @@ def render_report(job: Job) -> None:
     prepared = prepared._replace(page=b"")
     del drawing  # which holds the snapshot, while Typst needs the memory
     pdf, workbook = typeset_layout(prepared.layout), prepared.workbook
-    bundle = prepared.bundle.with_pdf(pdf)
-    undated = prepared.undated.with_pdf(pdf) if prepared.undated else None
+    issued = IssuedAnnex.objects.filter(report=job.subject).select_related("file")
+    pdf = with_annexes(pdf, annexes := [each.file.read() for each in issued])
+    bundle = prepared.bundle.with_pdf(pdf, annexes)
+    undated = prepared.undated.with_pdf(pdf, annexes) if prepared.undated else None
     with transaction.atomic():
         report = Report.objects.select_for_update().get(id=job.subject)
         if report.pdf:

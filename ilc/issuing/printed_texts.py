@@ -22,7 +22,7 @@ _NOT_TYPED = {
     *("id", "round_id", "artefact", "measurand", "code", "kind", "role", "standing", "status"),
     *("provider", "coordinator", "evaluators", "authorised_by", "check_url", "time_zone"),
     *("score", "censored", "median_scale", "drift", "announced_drift", "check"),
-    *("subject", "before", "after", "answer", "draft_letter", "left"),
+    *("subject", "before", "after", "answer", "draft_letter", "left", "sha256"),
 }
 
 
@@ -33,6 +33,7 @@ def _beside_results() -> dict[str, str]:
     return {
         "Change.reason": correction,
         "Check.explanation": _("A laboratory’s answer to a request to check its results"),
+        "Annex.title": _("An annex’s title"),
         "Amendment.reason": _("The reason for the amendment"),
         "Laboratory.reason": _("A reason beside a code"),
         "Replaced.reason": _("The reason for a replacement"),

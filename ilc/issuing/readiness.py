@@ -5,7 +5,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from accounts.undelivered import undelivered_about
+from documents.fonts import FILES, installed
 from documents.glyphs import unprintable
+from ilc.annexes.checks import cautions_on_annexes, cautions_on_names_in_annexes, revealing_annexes
 from ilc.check_requests.actions import open_checks
 from ilc.circulation.date_checks import date_warnings
 from ilc.circulation.route import TRAVELLING, announced_routes
@@ -27,6 +29,7 @@ from ilc.models.reports import Comment
 from ilc.models.rounds import Round
 from ilc.reports.difference import report_differs
 from ilc.reports.sections.phrases import named
+from ilc.round_documents.attachments import cautions_on_attachments
 from ilc.rounds.certificate_status import CertificateStatus, statuses_in
 
 
@@ -80,6 +83,7 @@ def obstacle_lines(round: Round, snapshot: ReportSnapshot, final: bool) -> list[
     if not found and snapshot.amendment and not report_differs(_previous(round), snapshot):
         text = _("Nothing has changed since %(name)s. Make a correction, or drop the amendment.")
         found.append(Line(Subject.STAGE, Remedy.ROUND, text % {"name": snapshot.previous}))
+    found += lines(Subject.CONFIDENTIALITY, Remedy.ANNEXES, revealing_annexes(round))
     return found + lines(Subject.CONFIDENTIALITY, Remedy.PREVIEW, revelations(round, snapshot))
 
 
@@ -134,6 +138,9 @@ def caution_lines(round: Round, snapshot: ReportSnapshot, final: bool) -> list[L
         )
     found += lines(Subject.RESULTS, Remedy.LABORATORIES, lookalikes(round))
     found += lines(Subject.CONFIDENTIALITY, Remedy.PREVIEW, cautions_on_names(round, snapshot))
+    found += lines(Subject.CONFIDENTIALITY, Remedy.ANNEXES, cautions_on_names_in_annexes(round))
+    found += lines(Subject.CONTENT, Remedy.ANNEXES, cautions_on_annexes(round))
+    found += lines(Subject.RESULTS, Remedy.ATTACHMENTS, cautions_on_attachments(round))
     found += _cautions_on_print(round, snapshot)
     on_scores = [*changed_since_left_out(round), *cautions_on_figures(evaluation)]
     found += lines(Subject.SCORES, Remedy.EVALUATION, on_scores)
@@ -200,7 +207,13 @@ def _cautions_on_print(round: Round, snapshot: ReportSnapshot) -> list[Line]:
         )
     if characters := unprintable(msgspec.json.encode(snapshot).decode()):
         text = _("The PDF's fonts lack these characters, and would print their numbers: %(list)s")
-        found.append(Line(Subject.CONTENT, Remedy.PREVIEW, text % {"list": characters[:40]}))
+        text %= {"list": characters[:40]}
+        if len(installed()) < len(FILES):
+            text += " " + _(
+                "The site’s administrator can add fonts for Chinese, Japanese, Korean, Arabic "
+                "and Thai."
+            )
+        found.append(Line(Subject.CONTENT, Remedy.PREVIEW, text))
     return found
 
 

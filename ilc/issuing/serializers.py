@@ -99,6 +99,12 @@ class PrintedCheckRequestSerializer(Output):
     changes = ChangeSerializer(many=True, help_text="With figures if the report shows results.")
 
 
+class IssuedAnnexSerializer(Output):
+    number = serializers.IntegerField()
+    title = serializers.CharField()
+    sha256 = serializers.CharField(source="file.sha256")
+
+
 class ReportSerializer(ReportSummarySerializer):
     authorised_by = serializers.CharField()
     has_files = serializers.BooleanField(help_text="The PDF and the workbook are ready.")
@@ -108,6 +114,7 @@ class ReportSerializer(ReportSummarySerializer):
     changes = ChangeSerializer(many=True, help_text="Since the report before.")
     pilot = PrintedPilotSerializer(allow_null=True)
     checks = PrintedCheckRequestSerializer(many=True, help_text="Requests to check results.")
+    annexes = IssuedAnnexSerializer(many=True)
     outcome = PrintedOutcomeSerializer()
 
 

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from accounts.models import User
 from documents.marking import marked_copy
+from ilc.annexes.issued import annex_download
 from ilc.circulation import deadlines
 from ilc.issuing import actions
 from ilc.issuing.drawings import editable_report, of_report
@@ -91,6 +92,16 @@ def report_file(
         return redirect_to_login(request.path)
     stored = getattr(shown, which)
     return stored.download() if stored else redirect(shown)
+
+
+@limited("document")
+def report_annex(
+    request: HttpRequest, round_id: UUID, report_id: UUID, annex_number: int
+) -> HttpResponseBase:
+    shown, _access = _readable(request, round_id, report_id)
+    if not shown:
+        return redirect_to_login(request.path)
+    return annex_download(get_object_or_404(shown.annexes, number=annex_number))
 
 
 @round_view(EVALUATE)

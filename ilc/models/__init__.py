@@ -6,6 +6,7 @@ import ilc.models.circulation
 import ilc.models.customers
 import ilc.models.customs
 import ilc.models.disclosure
+import ilc.models.documents
 import ilc.models.drift
 import ilc.models.follow_up
 import ilc.models.loops

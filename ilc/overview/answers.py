@@ -12,6 +12,7 @@ from ilc.feedback.actions import feedback_for
 from ilc.messages.actions import messages_for, unanswered
 from ilc.models.reports import Comment
 from ilc.models.rounds import Stage
+from ilc.round_documents.documents import versions_for
 from ilc.rounds.access import Access
 from ilc.rounds.next_step import Step
 
@@ -40,7 +41,7 @@ def awaited_answers(accesses: Sequence[Access]) -> Iterator[Step]:
 
 
 def news_for_laboratory(access: Access) -> Iterator[Step]:
-    """Point to the staff's latest message while it is recent, and ask for feedback."""
+    """Point to the staff's latest message and document while recent, and ask for feedback."""
     if access.is_staff or not access.own:
         return
     round, since = access.round, timezone.now() - NEWS_FOR
@@ -49,6 +50,12 @@ def news_for_laboratory(access: Access) -> Iterator[Step]:
         text = _("The provider wrote on %(day)s: “%(subject)s”.")
         text %= {"day": last.sent_at.astimezone(round.zone).date(), "subject": last}
         yield Step(round, text, _("Read the message"), "messages", waiting=True)
+    added = versions_for(access).filter(added_at__gt=since).order_by("added_at")
+    if version := added.last():
+        text = _("The provider added version %(number)d of “%(title)s” on %(day)s.")
+        day = version.added_at.astimezone(round.zone).date()
+        text %= {"number": version.number, "title": version.document, "day": day}
+        yield Step(round, text, _("See the documents"), "documents", waiting=True)
     if round.stage == Stage.FINAL and not (round.imported_from_id or feedback_for(access).exists()):
         text = _("Tell the provider how the round went, in four short questions.")
         yield Step(round, text, _("Give feedback"), "feedback", waiting=True)

@@ -28,6 +28,7 @@ from ilc.planning.steps import closing_step, pilot_step, planning_step
 from ilc.preliminary.steps import preliminary_steps
 from ilc.references.calibrations.actions import Kind
 from ilc.references.steps import reference_steps
+from ilc.round_documents.attachments import attachment_steps
 from ilc.rounds.access import Access
 from ilc.rounds.certificate_status import CertificateStatus, status_of, statuses_in
 from ilc.rounds.features import watches_drift
@@ -315,6 +316,7 @@ def round_steps(access: Access) -> list[Step]:
     if round.asks_certificates and not round.is_closed:
         steps += _certificates_to_check(round) if access.is_staff else []
         steps += [step for own, last in latest for step in _certificate(round, own, last)]
+    steps += attachment_steps(access)
     return steps if held_up else [*steps, *_reader(access)]
 
 

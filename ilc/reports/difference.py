@@ -64,6 +64,8 @@ def round_differs(issued: ReportSnapshot, now: ReportSnapshot) -> bool:
     travels = [replace(x, last=None) if x.loop in out else x for x in now.schedule.travels]
     is_replanned = issued.schedule != replace(now.schedule, travels=travels) and not now.is_imported
     with_dates = not is_undated(issued.evaluation)
+    if issued.annexes != now.annexes:
+        return True
     return is_replanned or _of_the_round(issued, with_dates) != _of_the_round(now, with_dates)
 
 

@@ -19,6 +19,7 @@ from ilc.evaluation.naming import with_names
 from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.terms import terms_of
 from ilc.reports.letterhead import letterhead
+from ilc.reports.sections import annexes
 from ilc.reports.sections.contents import sections
 from ilc.reports.sections.phrases import listed_codes
 
@@ -58,7 +59,13 @@ def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
             *_warnings(snapshot),
             *_own_results(snapshot, shown, own_code),
         ],
-        sections=numbered(with_names(sections(snapshot, shown, own_code), evaluation)),
+        sections=numbered(
+            [
+                *with_names(sections(snapshot, shown, own_code), evaluation),
+                annexes.section(snapshot),
+            ]
+        ),
+        annexes=annexes.annex_pages(snapshot),
         end_mark=_("End of report %(identifier)s") % {"identifier": snapshot.identifier},
     )
 

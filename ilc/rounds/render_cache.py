@@ -25,6 +25,7 @@ from django.utils import timezone
 from django.utils.translation import get_language, override
 from django.utils.translation import gettext as _
 
+from documents.fonts import installed
 from documents.models import NotRetrieved
 from jobs.child import ChildFailed, Progress, call_in_child, no_progress
 from jobs.models import Job
@@ -160,7 +161,8 @@ def filled(response: HttpResponse, html: bytes) -> HttpResponse:
 
 
 def _name(key: tuple[object, ...]) -> str:
-    return hashlib.sha256(repr((__version__, get_language(), *key)).encode()).hexdigest()
+    fonts = [font.family for font in installed()]
+    return hashlib.sha256(repr((__version__, get_language(), *fonts, *key)).encode()).hexdigest()
 
 
 def _path(name: str) -> Path:

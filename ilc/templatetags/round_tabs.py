@@ -8,6 +8,8 @@ from ilc.check_requests.actions import checks_for
 from ilc.circulation.access import SEE_STOPS
 from ilc.circulation.route import TRAVELLING, schedule_of
 from ilc.models.rounds import Stage
+from ilc.round_documents.attachments import requests_for
+from ilc.round_documents.documents import versions_for
 from ilc.rounds.access import SEE_SUBMISSIONS, Access
 from ilc.rounds.features import takes_studies, watches_drift
 
@@ -31,6 +33,7 @@ def _groups(access: Access) -> dict[str, list[Tab]]:
     has_schedule = round.travels and (is_travelling or schedule_of(round))
     is_watched = is_staff and round.stage != Stage.PLANNED
     has_checks = access.may(SEE_SUBMISSIONS) and checks_for(access).exists()
+    has_attachments = is_staff or (access.own and requests_for(access).exists())
     has_comments = (is_staff or access.own) and not round.is_before_draft
 
     def tabs(*wanted: tuple[str, str, object]) -> list[Tab]:
@@ -47,6 +50,7 @@ def _groups(access: Access) -> dict[str, list[Tab]]:
         _("Overview"): tabs((_("Overview"), "round", True)),
         _("Plan"): tabs(
             (_("Plan"), "plan", True),
+            (_("Documents"), "documents", is_staff or versions_for(access).exists()),
             (_("Team"), "team", access.runs),
             (_("Loops"), "loops", is_staff and round.has_schedule and round.loops.exists()),
             (_("Schedule"), "schedule", access.may(SEE_STOPS) and has_schedule),
@@ -57,6 +61,7 @@ def _groups(access: Access) -> dict[str, list[Tab]]:
             *own,
             *tabs(
                 (_("Certificates"), "certificates", is_staff and round.asks_certificates),
+                (_("Attachments"), "attachments", has_attachments),
                 (_("Checks"), "check-requests", has_checks),
                 (_("Messages"), "messages", is_watched),
             ),
@@ -69,6 +74,7 @@ def _groups(access: Access) -> dict[str, list[Tab]]:
         ),
         _("Reports"): tabs(
             (_("Reports"), "reports", True),
+            (_("Annexes"), "annexes", is_staff),
             (_("Comments"), "comments", has_comments),
             (_("Follow-up"), "follow-up", access.own or has_comments),
         ),

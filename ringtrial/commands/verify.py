@@ -11,14 +11,18 @@ _LIMIT = (
     "This shows that the bundle agrees with itself, not who made it. The provider's site tells "
     "whether it issued a file with one of these checksums, and whether the report still stands."
 )
+_PARTLY = (
+    "Partly verified. {report}: {scores} scores and the tables follow from the inputs. Nothing "
+    "was found wrong, but the PDF was not compared."
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("bundle", metavar="BUNDLE.zip", help="a report's evidence bundle")
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.epilog = (
-        "Exits with 0 if all agrees, with 1 if anything differs, and with 2 if the file cannot "
-        "be read as a bundle."
+        "Exits with 0 if all agrees, with 1 if anything differs, with 2 if the file cannot be "
+        "read as a bundle, and with 3 if the PDF cannot be compared for lack of its fonts."
     )
 
 
@@ -55,9 +59,12 @@ def run(arguments: Namespace) -> int:
     findings, facts = verify(bundle), _facts(bundle, data)
     warn(findings.warnings)
     if arguments.json:
-        print_json({"verified": not findings.faults, **facts, **vars(findings)})
+        is_verified = not (findings.faults or findings.is_partial)
+        print_json({"verified": is_verified, **facts, **vars(findings)})
     elif findings.faults:
         refuse(arguments.bundle, ["NOT verified.", *findings.faults])
+    elif findings.is_partial:
+        print(_PARTLY.format(**facts))
     else:
         _print_passed(facts)
-    return 1 if findings.faults else 0
+    return 1 if findings.faults else 3 if findings.is_partial else 0

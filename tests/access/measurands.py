@@ -20,6 +20,7 @@ from ilc.results.pending import hold_file
 from ilc.studies.actions import save_studies
 from tests.access import circulation, deciding, disclosure, given_and_studies, planning  # noqa: F401
 from tests.access.cases import write_message
+from tests.access.round_documents import furnish
 from tests.access.rules import ROUND_ROLES, STAFF_ROLES
 from tests.access.world import LABORATORIES, Play
 from tests.cast import run_jobs
@@ -79,6 +80,7 @@ class SimultaneousPlay(Play):
         disclosure.enrich(self, moment)
         if moment == "enrolled":
             write_message(self)
+            furnish(self)
         if moment == "drafted":
             pdf_of(
                 self.participations["participant"].individual_reports.last(), "individual_report"

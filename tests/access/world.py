@@ -39,6 +39,7 @@ from tests.access import (
     follow_up,
     moisture,
     orders,
+    round_documents,
     stock,
 )
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
@@ -182,6 +183,7 @@ class Play:
             subject.enrich(self, moment)
         orders.enrich(self, moment)
         cases.enrich(self, moment)
+        round_documents.enrich(self, moment)
         customers.enrich(self, moment)
 
     def on(self, role):

@@ -10,7 +10,9 @@ from budgets.ewv.actions import create_day
 from budgets.ewv.day import Row
 from budgets.general.actions import create_budget
 from budgets.general.file import BudgetFile
+from documents.attachments import Attachment
 from documents.models import StoredFile
+from ilc.annexes.actions import add_annex
 from ilc.check_requests.actions import ask_to_check
 from ilc.circulation.visits import book_visit, offer_days
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
@@ -20,6 +22,8 @@ from ilc.models.messages import Feedback
 from ilc.models.submissions import Submission
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.items import save_item
+from ilc.round_documents.attachments import ask_for_attachment, send_attachments
+from ilc.round_documents.documents import add_document
 from provider.access import provider_access
 from provider.bilaterals.offers import save_offer
 from provider.bilaterals.requests import request_bilateral
@@ -29,6 +33,7 @@ from tests.api.caller import ROOT, schema
 from tests.budgets.moisture.saved import save_moisture
 from tests.calibration.saved import save_curve
 from tests.cast import Person
+from tests.documents.samples import picture
 
 
 def test_pages_link_up_and_hold_each_row_once_even_where_rows_tie(scene, api):
@@ -79,6 +84,12 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         ask_to_check(scene.staff, person.participation)
         asked = send_message(person.on(scene.round), "A question", "Why?")
         send_message(scene.staff, "An answer", "Because.", answers=asked.id)
+        file = Attachment(picture(format="PDF", title=str(person.user)), "a.pdf")
+        title = f"Part {person.participation.code}"
+        add_document(scene.staff, title, file)
+        add_annex(scene.staff, file, keeps_text=True)
+        wanted = ask_for_attachment(scene.staff, title)
+        send_attachments(person.on(scene.round), wanted, person.participation, [file])
         give = {"participation": person.participation, "author": person.user, "overall": 5}
         Feedback.objects.create(**give)
         alpha = scene.alpha.on(scene.round)

@@ -43,6 +43,10 @@ def _table(name):
 _SOUND = {
     "register_organisation": {"country": "SE"},
     "upload_logo": {"file": picture()},
+    "add_annex": {"file": picture()},
+    "add_document": {"file": b"protocol"},
+    "add_document_version": {"file": b"protocol"},
+    "send_attachments": {"files": b"budget"},
     "check_file": {"file": b"report"},
     "import_round": {"results": _table("past"), "quantity": "Pressure", "unit": "kPa"},
     "upload_form": {"file": _table("Nominal value;Error;Uncertainty|100;0.2;1.4")},

@@ -6,6 +6,7 @@ from decimal import Decimal
 from accounts.organisations import create_account
 from documents.attachments import Attachment
 from documents.models import StoredFile
+from ilc.annexes.actions import add_annex
 from ilc.certificates.actions import review_certificate, upload_certificate
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.blocked import block_dates
@@ -30,10 +31,13 @@ from ilc.references.given.actions import give_values
 from ilc.references.given.entries import Change
 from ilc.results.actions import accept_submission
 from ilc.results.pending import hold_file
+from ilc.round_documents.attachments import ask_for_attachment, send_attachments
+from ilc.round_documents.documents import add_document
 from ilc.studies.actions import save_studies
 from jobs.models import Job
 from tests.cast import Person, run_jobs
 from tests.certificates import dcc, printed_pdf
+from tests.documents.samples import picture
 
 START = date(2021, 1, 4)
 
@@ -200,6 +204,20 @@ class SizedRound:
         send_message(self.staff, "An answer", "Because.", answers=message.id)
         self.ids.setdefault("message_id", message.id)
         self.ids.setdefault("attachment_id", message.files.get().id)
+        self._add_files(number, access, participation)
+
+    def _add_files(self, number, access, participation):
+        file = Attachment(picture((60, 20 + number), format="PDF"), "a.pdf")
+        version = add_document(self.staff, f"Part {number}", file)
+        asked = ask_for_attachment(self.staff, f"Part {number}")
+        [sent] = send_attachments(access, asked, participation, [file])
+        if number < 2 * self.size:
+            self.ids.setdefault(
+                "annex_id", add_annex(self.staff, Attachment(picture((9, 9 + number)), "a.png")).id
+            )
+        ids = {"document_id": version.document_id, "version_id": version.id, "annex_number": 1}
+        for name, id in (ids | {"asked_id": asked.id, "sent_id": sent.id}).items():
+            self.ids.setdefault(name, id)
 
     def issue_draft(self):
         if self.round.reports_errors:

@@ -44,7 +44,7 @@ def a_file():
 
 def path_of(route):
     """A limit is met before any id is looked at, so any that fits the address will do."""
-    for guess in ({}, dict.fromkeys(["number", "row", "index", "position"], 1)):
+    for guess in ({}, dict.fromkeys(["number", "row", "index", "position", "annex_number"], 1)):
         ids = {id: guess.get(id, {"kind": "opening"}.get(id, uuid.uuid4())) for id in route.ids}
         try:
             return reverse(route.name, kwargs=ids)

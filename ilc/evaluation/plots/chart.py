@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from documents.blocks import Figure, Places, Text, joined
-from documents.glyphs import printable
+from documents.glyphs import cut, printable, span
 from documents.i18n import gettext as _
 from documents.plot_style import (
     ACCENT,
@@ -63,7 +63,7 @@ class Chart:
         self.codes, self.own_code, self.is_ranked = codes, own_code, is_ranked
         self.names = (names or {}) if len(codes) * _LINE <= WIDE - _MARGINS else {}
         self.place = {code: x for x, code in enumerate(codes, 1)}
-        self.label_width = CHARACTER * max(len(self._name(code)) for code in codes) + 3
+        self.label_width = CHARACTER * max(span(self._name(code)) for code in codes) + 3
         fits = len(codes) * max(self.label_width, 11) <= NARROW - _MARGINS
         self.width = NARROW if fits and not wide else WIDE
         self.pitch = (self.width - _MARGINS) / len(codes)
@@ -88,7 +88,9 @@ class Chart:
     def _name(self, code: str) -> str:
         if name := printable(self.names.get(code, "")):
             # Long names may begin alike, so the code tells them apart.
-            return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 5]}… {code}"
+            return (
+                name if span(name) <= _LONGEST_NAME else f"{cut(name, _LONGEST_NAME - 5)}… {code}"
+            )
         code = printable(code)
         return code if len(code) <= _LONGEST_CODE else code[: _LONGEST_CODE - 1] + "…"
 

@@ -1,10 +1,11 @@
 """List what has changed between two reports, in words that give no laboratory away."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 
 from documents.i18n import gettext as _
 from ilc.core.methods.consensus import has_replicates
-from ilc.core.report_snapshot import Change, Texts
+from ilc.core.report_snapshot import Annex, Change, Texts
 from ilc.core.snapshot import Snapshot
 from ilc.evaluation.coverage import coverage_matters
 from ilc.evaluation.formatting import Measurands, shown_measurands
@@ -13,7 +14,14 @@ from ilc.reports.changes import references
 from ilc.reports.changes.lines import Reasons, change
 from ilc.reports.changes.results import ResultChanges
 
-__all__ = ["Reasons", "changes_in_cmcs", "changes_in_results", "changes_in_texts", "section_titles"]
+__all__ = [
+    "Reasons",
+    "changes_in_annexes",
+    "changes_in_cmcs",
+    "changes_in_results",
+    "changes_in_texts",
+    "section_titles",
+]
 
 
 def _corrected_rules(old: Snapshot, new: Snapshot, measurands: Measurands) -> Iterator[Change]:
@@ -61,6 +69,17 @@ def changes_in_cmcs(codes: list[str]) -> list[Change]:
         )
         for code in codes
     ]
+
+
+def changes_in_annexes(old: list[Annex], new: list[Annex]) -> list[Change]:
+    changes = []
+    for number, (was, now) in enumerate(zip_longest(old, new), start=1):
+        before, after = (each.title if each else _("none") for each in (was, now))
+        if was != now:
+            after = _("another file of this title") if before == after else after
+            subject = _("Annex %(number)d") % {"number": number}
+            changes.append(Change(subject=subject, before=before, after=after))
+    return changes
 
 
 def section_titles() -> dict[str, str]:

@@ -111,7 +111,7 @@ def test_only_a_whole_picture_within_the_limits_is_a_photo(monkeypatch):
     for data in [b"<svg/>", picture("GIF"), picture()[:2000], picture("PNG")[:2000]]:
         with pytest.raises(ValidationError, match="not a whole JPEG or PNG"):
             photos.check_photo(data)
-    monkeypatch.setattr(photos, "MAX_PIXELS", 320 * 240 - 1)
+    monkeypatch.setattr("documents.pictures.MAX_PIXELS", 320 * 240 - 1)
     with pytest.raises(ValidationError, match="megapixels"):
         photos.check_photo(picture())
 

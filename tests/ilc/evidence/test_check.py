@@ -71,7 +71,7 @@ def test_a_check_takes_one_file_within_the_limit_or_one_checksum(db, client):
         ({"sha256": "0" * 64, "file": SimpleUploadedFile("a", b"a")}, "either the file"),
         ({"sha256": "abc"}, "64 characters"),
         ({"file": SimpleUploadedFile("a", b"")}, "empty"),
-        ({"file": SimpleUploadedFile("a", bytes(MAX_BUNDLE_BYTES + 1))}, "limit of 50 MB"),
+        ({"file": SimpleUploadedFile("a", bytes(MAX_BUNDLE_BYTES + 1))}, "limit of 90 MB"),
     ]:
         answer = client.post(reverse("ilc:check"), sent)
         assert message in str(answer.context["form"].errors) and not answer.context["answer"]

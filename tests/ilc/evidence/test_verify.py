@@ -263,7 +263,7 @@ def test_what_is_no_bundle_exits_with_2_and_says_why(command, monkeypatch):
         (altered(edited("inputs.json", '"5.31"', '"x"')), "observations[2].values[0]"),
         (altered(edited("inputs.json", '"2.87"', '"0"')), "is not usable"),
         (altered(edited("inputs.json", '"5.31"', '"1e999999999"')), "not a usable number"),
-        (b"PK" + bytes(bundle.MAX_BUNDLE_BYTES), "larger than the limit of 50 MB"),
+        (b"PK" + bytes(bundle.MAX_BUNDLE_BYTES), "larger than the limit of 90 MB"),
     ]:
         status, printed = command(data)
         assert status == 2 and message in printed.err, message
