@@ -32,7 +32,8 @@ from ilc.core.wording import study_names
 from ilc.references.given.entries import Key
 from ilc.references.given.figures import GivenFigures
 from ilc.references.given.sheets import MEASURAND, UNIT, Measurands, Narrowing, raise_problems
-from ilc.results.reading.conditions import Conditions
+from ilc.results import asked
+from ilc.results.reading.conditions import Conditions, condition_columns
 from ilc.studies import occasions
 from ilc.studies.actions import MAX_PORTIONS, is_summary
 from ilc.studies.occasions import Occasion
@@ -249,17 +250,18 @@ class _Reading:
 
 
 def _named_columns(plan: Plan) -> list[Column]:
-    by_name = {each.name for each in plan.measurands} | set(plan.measurand_names().values())
+    by_name = {name for each in plan.measurands for name in (each.name, each.bare_name)}
+    by_name |= set(plan.measurand_names().values())
     return [Column(f"of {name}", (name,), (name,), numeric=True) for name in sorted(by_name)]
 
 
 def _found(sheets: Sequence[Sheet], plan: Plan) -> list[Table]:
     # Failing the usual columns, there may be one for each measurand.
-    named = _named_columns(plan)
+    named, conditions = _named_columns(plan), condition_columns(plan.condition_names)
     layouts = [(_COLUMNS, _RESULTS), (named + _NAMING, tuple(c.role for c in named))]
     for keys in (_ITEM, tuple(each.role for each in occasions.COLUMNS)):
         for columns, results in layouts:
-            found = tables_in(sheets, columns, [keys, results])
+            found = tables_in(sheets, conditions + columns, [keys, results])
             if tables := [table for tables in found for table in tables if table.rows]:
                 return tables
     return []
@@ -277,7 +279,9 @@ def studies_kind(plan: Plan) -> TableKind:
     labels["note"] = _("Note")
     names = plan.measurand_names().values()
     labels |= {f"of {name}": _("Values of %(name)s") % {"name": name} for name in names}
-    columns, needed = _named_columns(plan) + _COLUMNS, [_ITEM, _RESULTS]
+    labels |= asked.conditions(plan)
+    columns = condition_columns(plan.condition_names) + _named_columns(plan) + _COLUMNS
+    needed = [_ITEM, _RESULTS]
     return TableKind("studies", _("Studies of the items"), columns, needed, labels, find=find)
 
 

@@ -60,6 +60,14 @@ def test_a_temperature_that_each_laboratory_noted_splits_no_point(tmp_path, caps
     assert [each["point"] for each in found["points"]] == ["1"]
 
 
+def test_a_wide_table_may_have_a_column_for_each_point(tmp_path, capsys):
+    results = "lab;10 V [mV];U(10 V) [mV];1 V [µV];U(1 V) [µV]\nA;0,03;0,04;6;4\nB;0,02;0,04;1;4\n"
+    found = evaluated(tmp_path, capsys, results, "point,value,U,unit\n10 V,-20,30,µV\n1 V,1,3,µV\n")
+    scores = {(each["lab"], each["point"]): each["En"] for each in found["scores"]}
+    expected = {("A", "10 V"): 1, ("A", "1 V"): 1, ("B", "10 V"): 0.8, ("B", "1 V"): 0}
+    assert scores == pytest.approx(expected)
+
+
 def test_two_weights_of_one_mass_stay_two_points(tmp_path, capsys):
     rows = "1 kg,0.1,0.2,mg\n", "1000 g,0.3,0.2,mg\n"
     results = "lab,point,value,U,unit\n" + "".join(f"{lab},{row}" for lab in "AB" for row in rows)

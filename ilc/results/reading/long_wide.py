@@ -15,7 +15,7 @@ from documents.tables.finding import Needed
 from documents.tables.mapping import ROWS_SEARCHED
 from documents.tables.phrases import narrowed
 from documents.tables.summaries import is_statistic
-from documents.values import is_left_out, quoted, starts_with_number
+from documents.values import is_left_out, quoted, starts_with_number, unit_in
 from ilc.results.asked import REPLICATES
 from ilc.results.reading.elements import is_element
 from ilc.results.reading.finding import Strip, tables_of
@@ -164,9 +164,11 @@ def measurands_across(sheet: Sheet, columns: Sequence[Column], needed: Needed) -
     naming = [each for each in columns if each.role in ("lab", "code", "replicate")]
     listed = tables_on(sheet, naming, [("lab", "code")])
     for table in islice(listed, ROWS_SEARCHED):
-        line = sheet.rows[table.header_row].values()
-        if not any(starts_with_number(cell.text) for cell in line):
-            names |= _measurands([narrowed(cell.text) for cell in line], vocabulary)
+        line = [narrowed(cell.text) for cell in sheet.rows[table.header_row].values()]
+        if not any(map(starts_with_number, line)):
+            names |= _measurands(line, vocabulary)
+        elif role == "measurand":  # points, as "10 V" beside "U(10 V)"
+            names |= {name for name in _paired(line, vocabulary) if unit_in(name)}
     strips = StripFinder(sheet, layout, sheet.roles, "measurand", names).strips() if names else []
     rows = {row for table in listed for row in table.rows}
     parts = []

@@ -87,11 +87,16 @@ class StripFinder:
             return None
         return named_header(cell.text, self.pattern, self.vocabulary)
 
+    def _is_point(self, text: str) -> bool:
+        """Tell a header such as "10 V [mV]" from a row's figure."""
+        return self.names == "measurand" and bool(self.pattern.match(narrowed(text[:120])))
+
     def _headers(self) -> Iterator[tuple[int, dict[int, _Named]]]:
         """Find the rows of words that have a name over a number, or over a unit and a number."""
         lines = list(self.searched.rows.items())
         for index, (row, line) in enumerate(lines[:-1]):
-            if any(starts_with_number(cell.text) for cell in line.values()):
+            numbers = (cell.text for cell in line.values() if starts_with_number(cell.text))
+            if not all(map(self._is_point, numbers)):
                 continue
             named = {c: found for c, cell in line.items() if (found := self._named(cell))}
             for _row, below in lines[index + 1 : index + 4]:
