@@ -23,6 +23,8 @@
   ligatures: false,
   hyphenate: false,
 )
+// The Arabic font would make its lines higher than the others.
+#set text(top-edge: 0.66em) if noto.any(name => "Arabic" in name)
 // Beside kana, Chinese characters take their Japanese forms.
 #show: body => if "Noto Sans CJK SC" not in noto { body } else {
   show regex("\\p{Han}*[\\p{Hiragana}\\p{Katakana}][\\p{Han}\\p{Hiragana}\\p{Katakana}ー]*"): set text(font: "Noto Sans CJK JP")

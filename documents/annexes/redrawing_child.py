@@ -19,7 +19,7 @@ from documents.confinement import confine
 _SECONDS, _MEMORY_BYTES = 60, 400 * 10**6
 _LONG_SIDE = 2000  # pixels: 200 to the inch, as an A4 page is printed in a report
 _LARGEST_LOSSLESS = 250_000  # bytes: a larger page is a scan or a photograph
-_MOST_TEXT = 20_000  # characters on a page
+_MOST_TEXT = 100_000  # characters on a page
 # What turns a unit square clockwise by so many degrees.
 _TURNS = {90: (0, -1, 1, 0, 0, 1), 180: (-1, 0, 0, -1, 1, 1), 270: (0, 1, -1, 0, 1, 0)}
 
@@ -141,7 +141,7 @@ def _redrawn(data: bytes, form: str, most_pages: int, most_bytes: int) -> tuple[
         document = _flattened(data, most_pages)
         for page in document:
             sizes.append([max(round(side), 3) for side in page.get_size()])
-            words = page.get_textpage().get_text_bounded().split()
+            words = page.get_textpage().get_text_range().split()
             texts.append("".join(filter(str.isprintable, " ".join(words)[:_MOST_TEXT])))
             page.close()
         pages = _drawings(document, objects) if form == "text" else _pictures(document)

@@ -1,5 +1,4 @@
 import json
-import unicodedata
 from io import BytesIO
 
 import pypdfium2 as pdfium
@@ -13,7 +12,7 @@ from documents.pdf import render_pdf
 from documents.plots import plot
 from documents.svg import Plot
 from ringtrial.cli import main
-from tests.documents.samples import document, pages
+from tests.documents.samples import document
 from tests.ilc.evidence.test_verify import bundles_of, faults, report
 
 # Each means "laboratory".
@@ -31,7 +30,7 @@ def noto(monkeypatch):
 def test_names_print_as_written_in_text_and_in_plots(noto):
     drawn = Plot(x_label="実験 실 ห้อง", **AXES).figure("", "A plot")
     pdf = render_pdf(document(*map(Paragraph, NAMES), drawn))
-    text = "".join(unicodedata.normalize("NFKC", pages(pdf)[0]).split())
+    text = "".join(pdfium.PdfDocument(pdf)[0].get_textpage().get_text_range().split())
     assert all(name in text for name in [*NAMES, "実験실"]) and "U+" not in text
     assert b"pdfaid:part" in pdf and b"CJKjp" in pdf and b"CJKsc" in pdf
     assert "NotoSansCJK" in plot(lambda axes: None, caption="", alt="", x_label="実", **AXES).svg
