@@ -20,7 +20,7 @@ class ChecksumField(UploadField):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(limit=MAX_BUNDLE_BYTES, accept=".pdf,.zip,.xlsx", **kwargs)
 
-    def to_python(self, data: Any) -> str | None:
+    def to_python(self, data: Any) -> Any:
         if not (upload := forms.FileField.to_python(self, data)):
             return None
         if (upload.size or 0) > self.limit:

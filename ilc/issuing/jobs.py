@@ -103,7 +103,7 @@ def render_report(job: Job) -> None:
     prepared = prepared._replace(page=b"")
     del drawing  # which holds the snapshot, while Typst needs the memory
     pdf, workbook = typeset_layout(prepared.layout), prepared.workbook
-    issued = IssuedAnnex.objects.filter(report=job.subject).select_related("file")
+    issued = IssuedAnnex.objects.filter(report=UUID(job.subject)).select_related("file")
     pdf = with_annexes(pdf, annexes := [each.file.read() for each in issued])
     bundle = prepared.bundle.with_pdf(pdf, annexes)
     undated = prepared.undated.with_pdf(pdf, annexes) if prepared.undated else None

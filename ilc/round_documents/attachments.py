@@ -115,7 +115,7 @@ def attachment_steps(access: Access) -> Iterator[Step]:
         for asked in requests_for(access).exclude(id__in=sent):
             text = _("The provider asks you for “%(title)s”.") % {"title": asked}
             where = asked.id, own.id
-            yield Step(access.round, text, _("Send it"), "send-attachment", where, asked.due)
+            yield Step(access.round, text, _("Send the file"), "send-attachment", where, asked.due)
 
 
 def cautions_on_attachments(round: Round) -> Iterator[str]:

@@ -43,6 +43,7 @@ def _check(value, described):
 
 @cache
 def _pattern(address):
+    address = address.replace("{annex_number}", r"\d+")
     return re.compile(re.sub(r"\{\w+_id\}", "[0-9a-f-]{36}", address).replace("{token}", "[^/]+"))
 
 

@@ -21,4 +21,4 @@ def section(snapshot: ReportSnapshot) -> Section:
         text = ngettext("%(title)s (%(n)d page)", "%(title)s (%(n)d pages)", len(annex.sizes))
         facts.append(Fact(pages.label, text % {"title": annex.title, "n": len(annex.sizes)}))
     lead = _("The annexes are part of this report, and are the last pages of its PDF.")
-    return Section(_("Annexes"), [Paragraph(lead), Facts(facts)])
+    return Section(_("Annexes"), [Paragraph(lead), Facts(facts)], appendix=True)
