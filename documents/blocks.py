@@ -38,10 +38,23 @@ class Symbol(_Node, frozen=True):
         return "^".join(filter(None, ["_".join(filter(None, [self.base, self.sub])), self.power]))
 
 
-class Rich(_Node, frozen=True):
-    """Text with symbols in it."""
+class Styled(_Node, frozen=True):
+    """Words that their writer has emphasised, lowered, raised or linked."""
 
-    spans: list[str | Symbol]
+    text: str
+    bold: bool = False
+    italic: bool = False
+    script: Literal["", "sub", "super"] = ""
+    link: str = ""  # http, https or mailto
+
+    def __str__(self) -> str:
+        return {"": "", "sub": "_", "super": "^"}[self.script] + self.text
+
+
+class Rich(_Node, frozen=True):
+    """Text with symbols or styles in it."""
+
+    spans: list[str | Symbol | Styled]
 
     def __str__(self) -> str:
         return "".join(map(str, self.spans))
@@ -62,7 +75,7 @@ def rich(template: str, **values: object) -> Rich:
 
 def joined(texts: Iterable[Text]) -> Rich:
     """Run sentences together, leaving out empty ones."""
-    spans: list[str | Symbol] = []
+    spans: list[str | Symbol | Styled] = []
     for text in filter(None, texts):
         spans += [" ", *(text.spans if isinstance(text, Rich) else [text])]
     return Rich(spans[1:])
@@ -146,6 +159,13 @@ class Bullets(_Node, frozen=True):
     items: list[Text]
 
 
+class Listing(_Node, frozen=True):
+    """A list whose items hold paragraphs and further lists."""
+
+    items: "list[list[Block]]"
+    start: int | None = None  # the first item's number. Without one, the items have bullets
+
+
 class Fact(Struct, frozen=True):
     name: Text
     value: Text = ""
@@ -169,6 +189,7 @@ class Cell(Struct, frozen=True, omit_defaults=True, gc=False):
     number: Decimal | None = None  # exactly the digits of `text`
     style: Literal["", "alert", "quiet", "blank"] = ""  # blank: a field to fill in
     mark: str = ""  # a sign after the number, explained in the table's notes
+    rich: Rich | None = None  # `text` with its styles, if it has any
     # These two are for pages only.
     shade: int = 0  # from 1 to 5, by the number's size
     link: str = ""  # an address on this site
@@ -258,6 +279,12 @@ class Places(Struct, frozen=True):
     column: tuple[float, float, float] | None = None  # half its width, its top and its bottom
 
 
+class Raster(Struct, frozen=True):
+    data: bytes  # a PNG or JPEG that the site itself has written
+    width: int  # in pixels
+    height: int
+
+
 class Figure(_Node, frozen=True):
     caption: Text
     alt: str
@@ -266,8 +293,12 @@ class Figure(_Node, frozen=True):
     height: int
     label: str = ""
     places: Places | None = None
+    raster: bytes = b""  # a PNG or JPEG, in place of the SVG
 
     def data_uri(self) -> str:
+        if self.raster:
+            kind = "png" if self.raster.startswith(b"\x89PNG") else "jpeg"
+            return f"data:image/{kind};base64," + b64encode(self.raster).decode()
         return "data:image/svg+xml;base64," + b64encode(self.svg.encode()).decode()
 
 
@@ -305,7 +336,19 @@ class Section(_Node, frozen=True):
     label: str = ""
 
 
-Block = Paragraph | Bullets | Facts | Table | Figure | Pair | Equation | Note | Label | Section
+Block = (
+    Paragraph
+    | Bullets
+    | Listing
+    | Facts
+    | Table
+    | Figure
+    | Pair
+    | Equation
+    | Note
+    | Label
+    | Section
+)
 
 
 class AnnexPages(Struct, frozen=True):

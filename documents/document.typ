@@ -39,9 +39,19 @@
   string
 }
 
+#let styled(span) = {
+  let body = plain(span.text)
+  if span.script == "sub" { body = sub(typographic: false, size: 0.72em, baseline: 0.2em, body) }
+  if span.script == "super" { body = super(typographic: false, size: 0.72em, body) }
+  if span.italic { body = text(style: "italic", body) }
+  if span.bold { body = text(weight: "bold", body) }
+  if span.link != "" { body = link(span.link, underline(text(fill: accent, body))) }
+  body
+}
+
 #let words(value) = if type(value) == str { plain(value) } else {
   for span in value.spans {
-    if type(span) == str { plain(span) } else {
+    if type(span) == str { plain(span) } else if span.kind == "styled" { styled(span) } else {
       box({
         text(style: "italic", span.base)
         if span.sub != "" { sub(typographic: false, size: 0.72em, baseline: 0.2em, span.sub) }
@@ -78,7 +88,7 @@
 
 #let body-cell((string, mark, pad, style), highlight: "") = {
   if style == "blank" { return table.cell(fill: field, stroke: 1.5pt + white, box(height: 10pt)) }
-  let body = plain(string + mark)
+  let body = if type(string) == str { plain(string + mark) } else { words(string) }
   if pad != "" { body += hide(pad) }
   if style == "alert" { body = text(fill: alert, weight: "bold", body) }
   if style == "quiet" { body = text(fill: quiet, body) }
@@ -235,6 +245,14 @@
     block(sticky: leads, par(words(item.text)))
   } else if item.kind == "bullets" {
     list(..item.items.map(words))
+  } else if item.kind == "listing" {
+    let items = item.items.map(blocks => {
+      set block(spacing: 0.7em)
+      [#draw(blocks, level)]
+    })
+    if item.start == none { list(..items) } else {
+      enum(start: item.start, indent: 2pt, body-indent: 6pt, spacing: 0.7em, ..items)
+    }
   } else if item.kind == "facts" {
     draw-facts(item)
   } else if item.kind == "equation" {

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from documents.annexes.preparing import with_annexes
 from documents.blocks import (
     Block,
+    Cell,
     Document,
     Equation,
     Figure,
@@ -69,6 +70,10 @@ def _dense(table: Table, laid_out: dict[str, Any], room: float) -> dict[str, Any
     return laid_out | {"rows": rows, "widths": [room - sum(widths), *widths]}
 
 
+def _words(cell: Cell) -> Any:
+    return msgspec.to_builtins(cell.rich) if cell.rich else cell.text
+
+
 def _table(table: Table, room: float, kept: int = _ROWS_KEPT_TOGETHER) -> dict[str, Any]:
     texts = (text for row in table.rows for text in (row.remark, *(c.text for c in row.cells)))
     long = any(len(text) > _LONG_TEXT or text.count("\n") > 3 for text in texts)
@@ -83,7 +88,7 @@ def _table(table: Table, room: float, kept: int = _ROWS_KEPT_TOGETHER) -> dict[s
         "breakable": long or len(table.rows) > kept,
         "rows": [
             {
-                "cells": [(cell.text, cell.mark, pad, cell.style) for cell, _n, pad in cells],
+                "cells": [(_words(cell), cell.mark, pad, cell.style) for cell, _n, pad in cells],
                 "remark": row.remark,
                 "left": columns_left,
                 "highlight": row.highlight,
@@ -97,7 +102,13 @@ def _table(table: Table, room: float, kept: int = _ROWS_KEPT_TOGETHER) -> dict[s
 
 
 def _figure(figure: Figure) -> dict[str, Any]:
-    return msgspec.to_builtins(replace(figure, places=None))
+    if figure.raster:  # inside an SVG it reaches Typst as text, which takes far less memory
+        size = f'width="{figure.width}" height="{figure.height}"'
+        image = f'<image {size} preserveAspectRatio="none" href="{figure.data_uri()}"/>'
+        figure = replace(
+            figure, svg=f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{image}</svg>'
+        )
+    return msgspec.to_builtins(replace(figure, places=None, raster=b""))
 
 
 def _pair(pair: Pair, room: float) -> list[dict[str, Any]]:

@@ -13,6 +13,7 @@ from docx.shared import Pt
 
 from documents import blocks
 from documents.blocks import Block, Document
+from documents.docx.lists import add_listing
 from documents.docx.page import TEXT_WIDTH, empty_file
 from documents.docx.tables import FIELD, add_caption, add_grid, add_table, line, styled
 from documents.docx.text import QUIET, shading, storable, write, write_equation
@@ -29,7 +30,7 @@ _DOTS_PER_INCH = 240
 def _pictures(document: Document) -> Iterator[bytes]:
     """Draw every plot as a PNG, in reading order. Not every word processor shows an SVG."""
     every = blocks.walk([*document.front, *document.sections])
-    plots = [block.svg for block in every if isinstance(block, blocks.Figure)]
+    plots = [block.svg for block in every if isinstance(block, blocks.Figure) and block.svg]
     noto = dict(fonts_for("".join(plots)))
     return iter(rasterised(plots, _DOTS_PER_INCH, str(FONT_FOLDER), noto) if plots else [])
 
@@ -86,7 +87,8 @@ class _Writer:
     def figure(self, within: Any, figure: blocks.Figure, room: float) -> None:
         paragraph = within.add_paragraph()
         paragraph.paragraph_format.keep_with_next = True
-        _add_picture(paragraph, next(self.pictures), min(figure.width, room), figure.alt)
+        picture = figure.raster or next(self.pictures)
+        _add_picture(paragraph, picture, min(figure.width, room), figure.alt)
         add_caption(within, figure).paragraph_format.space_before = Pt(0)
 
     def draw(self, within: Any, content: Sequence[Block], room: float, level: int = 1) -> None:
@@ -104,6 +106,8 @@ class _Writer:
                 case blocks.Bullets():
                     for item in block.items:
                         write(styled(within.add_paragraph(), "List Bullet"), item)
+                case blocks.Listing():
+                    add_listing(within, block)
                 case blocks.Facts():
                     _add_facts(within, block, room)
                 case blocks.Equation():

@@ -25,6 +25,8 @@ _STYLES = {
     "Subtitle": (12, QUIET, False, 18, 4),
     "Heading 1": (12.5, ACCENT, True, 14, 5),
     "Heading 2": (10.5, ACCENT, True, 10, 4),
+    "Heading 3": (10, ACCENT, True, 8, 3),
+    "Heading 4": (10, ACCENT, True, 8, 3),
     "Caption": (9, INK, False, 8, 4),
     "Header": (8.5, QUIET, False, 0, 0),
     "Footer": (8.5, QUIET, False, 0, 0),

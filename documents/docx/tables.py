@@ -104,7 +104,8 @@ def _add_figures(grid: Grid, table: Table, padded: PaddedRow) -> None:
         if cell.style == "blank" and not row.highlight:
             box._tc.get_or_add_tcPr().append(shading(FIELD))
         paragraph = _aligned(box, numeric, indent)
-        write(paragraph, cell.text + cell.mark, cell.style == "alert", _INKS.get(cell.style, ""))
+        words = cell.rich or cell.text + cell.mark
+        write(paragraph, words, cell.style == "alert", _INKS.get(cell.style, ""))
         if pad:  # an indent, since hidden digits would be copied along with the number
             room = sum(_DIGIT if c.isdigit() else _POINT if c == "." else _MARK for c in pad)
             paragraph.paragraph_format.right_indent = Pt(room)

@@ -3,13 +3,15 @@
 import re
 from typing import Any
 
+from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import RGBColor
 from docx.text.paragraph import Paragraph
 from docx.text.run import Run
 
-from documents.blocks import Brackets, Fraction, Power, Rich, Root, Symbol, Term, Text
+from documents.blocks import Brackets, Fraction, Power, Rich, Root, Styled, Symbol, Term, Text
+from documents.plot_style import ACCENT
 
 QUIET = "#56616c"
 _BARRED_FROM_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -35,6 +37,18 @@ def shading(code: str) -> Any:
     return element("w:shd", val="clear", color="auto", fill=code.removeprefix("#"))
 
 
+def _style(paragraph: Paragraph, run: Run, span: Styled) -> None:
+    run.bold, run.italic = run.bold or span.bold or None, span.italic or None
+    if span.script:
+        setattr(run.font, f"{span.script}script", True)
+    if span.link:
+        run.underline, run.font.color.rgb = True, colour(ACCENT)
+        link = element("w:hyperlink", run._r)
+        target = paragraph.part.relate_to(span.link, RELATIONSHIP_TYPE.HYPERLINK, is_external=True)
+        link.set(qn("r:id"), target)
+        paragraph._p.append(link)
+
+
 def write(paragraph: Paragraph, text: Text, bold: bool = False, ink: str = "") -> list[Run]:
     runs: list[Run] = []
 
@@ -49,6 +63,10 @@ def write(paragraph: Paragraph, text: Text, bold: bool = False, ink: str = "") -
     for span in text.spans if isinstance(text, Rich) else [text]:
         if isinstance(span, str):
             run(span)
+            continue
+        if isinstance(span, Styled):
+            run(span.text)
+            _style(paragraph, runs[-1], span)
             continue
         run(span.base).italic = True
         if span.sub:

@@ -3,6 +3,7 @@
 from html import escape
 
 from django import template
+from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from documents.blocks import Document, Figure, PaddedCell, PaddedRow, Table
@@ -24,6 +25,8 @@ def _cell(padded: PaddedCell, tag: str, scope: str = "", remark: str = "") -> st
         classes += f" doc-shade-{cell.shade:d}"
     padding = f' data-pad="{escape(pad)}"' if pad else ""
     text = escape(f"{cell.text}{cell.mark}{remark}")
+    if cell.rich:
+        text = render_to_string("documents/text.html", {"text": cell.rich})
     if cell.link:
         text = f'<a href="{escape(cell.link)}">{text}</a>'
     return f'<{tag}{scope} class="{classes}"{padding}>{text}</{tag}>'

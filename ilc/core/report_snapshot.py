@@ -8,6 +8,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from documents.blocks import Raster
 from ilc.core.snapshot import Snapshot
 
 FORMAT = 3
@@ -46,7 +47,7 @@ class Schedule(Struct, frozen=True, kw_only=True):
 
 
 class Texts(Struct, frozen=True, kw_only=True):
-    """Free text. Blank lines part paragraphs; nothing in it is markup."""
+    """Free text. Blank lines part paragraphs; only what `Writing.markdown` names is markup."""
 
     summary: str = ""  # follows the counts
     purpose: str = ""
@@ -58,6 +59,22 @@ class Texts(Struct, frozen=True, kw_only=True):
     changes: str = ""  # follows the computed list
     conclusions: str = ""
     data_note: str = ""  # says which data are simulated or reconstructed
+
+
+class OwnText(Struct, frozen=True, kw_only=True):
+    key: str
+    title: str
+    text: str  # Markdown
+
+
+class Writing(Struct, frozen=True, kw_only=True):
+    """How the provider made the report its own. Nothing that it hid is here."""
+
+    markdown: list[str] = []  # which of the `Texts` are
+    sections: list[OwnText] = []
+    order: list[str] = []  # of the sections' keys; empty for the usual one
+    hidden: list[str] = []  # built-in sections
+    pictures: dict[str, Raster] = {}  # by the names that the texts use
 
 
 class Change(Struct, frozen=True, kw_only=True):
@@ -149,6 +166,7 @@ class Particulars(Struct, frozen=True, kw_only=True):
     codes_are_drawn: bool = True
     schedule: Schedule
     texts: Texts
+    writing: Writing = Writing()
     pilot: Pilot | None = None
     checks: list[Check] = []
     preliminaries: Preliminaries | None = None

@@ -23,6 +23,7 @@ from ilc.models.measurands import Measurand, Point
 from ilc.models.reports import Comment, Report, ReportTexts
 from ilc.models.rounds import Artefact, Round
 from ilc.models.submissions import PendingSubmission, Result, Submission
+from ilc.models.writing import OwnSection, StandingText, TextPicture
 
 __all__ = [
     "Appointment",
@@ -34,6 +35,7 @@ __all__ = [
     "Comment",
     "Evaluation",
     "Measurand",
+    "OwnSection",
     "Participation",
     "PendingSubmission",
     "Point",
@@ -44,6 +46,8 @@ __all__ = [
     "Result",
     "Round",
     "RoundInvitation",
+    "StandingText",
     "Submission",
+    "TextPicture",
     "Tick",
 ]

@@ -35,6 +35,9 @@ class ReportTexts(models.Model):
         _("Follows the list of changes since the last report, which is made for you."),
     )
     conclusions = free_text(_("conclusions"), _("Advice on reading En is added for you."))
+    markdown = models.JSONField(default=list, help_text="The texts that are Markdown, by name.")
+    order = models.JSONField(default=list, help_text="The keys of the sections, once one is moved.")
+    hidden = models.JSONField(default=list, help_text="The keys of the sections left out.")
 
     def __str__(self) -> str:
         return str(self.round)

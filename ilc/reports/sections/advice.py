@@ -1,6 +1,6 @@
 """What the scores do and do not show: results of weak power, and the conclusions."""
 
-from documents.blocks import Block, Bullets, Paragraph, Section, Text, joined, paragraphs
+from documents.blocks import Block, Bullets, Paragraph, Section, Text, joined
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.core.inputs import Scheme
@@ -11,6 +11,7 @@ from ilc.evaluation.counts import counts
 from ilc.evaluation.formatting import NEED_U, Measurands, is_veiled
 from ilc.evaluation.sizes import is_large
 from ilc.reports.sections.phrases import notation_of
+from ilc.reports.sections.written import own_text
 
 
 def weak_results(evaluation: Snapshot, measurands: Measurands) -> Section:
@@ -143,6 +144,6 @@ def conclusions(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
     inputs = snapshot.evaluation.inputs
     advice = _advice(notation_of(inputs.plan), inputs.scheme, measurands)
     reading = Section(_("Reading the scores"), [Bullets(advice)])
-    if written := paragraphs(snapshot.texts.conclusions):
-        return Section(_("Conclusions"), [*written, reading])
+    if own := own_text(snapshot, "conclusions"):
+        return Section(_("Conclusions"), [*own, reading])
     return reading

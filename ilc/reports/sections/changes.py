@@ -2,11 +2,12 @@
 
 from msgspec.structs import replace
 
-from documents.blocks import Block, Cell, Column, Paragraph, Row, Section, Table, paragraphs
+from documents.blocks import Block, Cell, Column, Paragraph, Row, Section, Table
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.core.report_snapshot import Change, ReportSnapshot, causes_first
 from ilc.evaluation.sizes import MOST_CHANGES, is_large
+from ilc.reports.sections.written import own_text
 
 
 def _changes_table(changes: list[Change], caption: str) -> Table:
@@ -50,4 +51,4 @@ def section(snapshot: ReportSnapshot) -> Section:
         blocks.append(_changes_table(snapshot.changes, caption))
     elif snapshot.previous:
         blocks.append(Paragraph(_("No result has changed since %(report)s.") % previous))
-    return Section(_("Changes"), [*blocks, *paragraphs(snapshot.texts.changes)])
+    return Section(_("Changes"), [*blocks, *own_text(snapshot, "changes")])

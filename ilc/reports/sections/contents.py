@@ -2,6 +2,7 @@
 
 from documents.blocks import Section
 from documents.i18n import gettext as _
+from ilc.core.outline import in_order
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation.formatting import Measurands, is_veiled
 from ilc.reports.sections import (
@@ -21,6 +22,7 @@ from ilc.reports.sections import (
     summary,
     traceability,
 )
+from ilc.reports.sections.written import own_sections
 from ilc.studies import section as studies
 
 
@@ -64,4 +66,7 @@ def built_in(snapshot: ReportSnapshot, measurands: Measurands, own_code: str) ->
 
 
 def sections(snapshot: ReportSnapshot, measurands: Measurands, own_code: str) -> list[Section]:
-    return list(built_in(snapshot, measurands, own_code).values())
+    """Give the sections that the provider shows, in its order."""
+    usual, own = built_in(snapshot, measurands, own_code), own_sections(snapshot)
+    every, writing = usual | own, snapshot.writing
+    return [every[key] for key in in_order(writing.order, usual, own) if key not in writing.hidden]

@@ -12,6 +12,7 @@ from ilc.core.wording import capitalised, with_loop
 from ilc.evaluation.naming import names_of
 from ilc.evaluation.terms import terms_of
 from ilc.reports.sections.phrases import filled
+from ilc.reports.sections.written import own_text
 
 
 def purpose(snapshot: ReportSnapshot) -> Section:
@@ -157,11 +158,10 @@ def schedule(snapshot: ReportSnapshot) -> Section:
 
 
 def certificates(snapshot: ReportSnapshot) -> Section:
-    text = snapshot.texts.certificates.strip() or _(
-        "No comments have been made on the certificates."
-    )
     is_asked = snapshot.evaluation.inputs.plan.asks_certificates
-    return Section(_("Comments on the certificates"), [*paragraphs(text)] if is_asked else [])
+    return Section(
+        _("Comments on the certificates"), own_text(snapshot, "certificates") if is_asked else []
+    )
 
 
 def checking(snapshot: ReportSnapshot) -> Section:

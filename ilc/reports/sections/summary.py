@@ -6,7 +6,7 @@ from datetime import date
 
 from msgspec.structs import asdict
 
-from documents.blocks import Block, Bullets, Paragraph, Section, Text, joined, paragraphs
+from documents.blocks import Block, Bullets, Paragraph, Section, Text, joined
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
 from ilc.core.disclosure import is_named
@@ -22,6 +22,7 @@ from ilc.evaluation.naming import with_name
 from ilc.evaluation.reference_tables import above_ceiling, check_fails
 from ilc.evaluation.terms import terms_of
 from ilc.reports.sections.phrases import counted, failing, named, notation_of
+from ilc.reports.sections.written import own_text
 
 _MOST_LISTED = 12  # reasons for leaving results out
 
@@ -200,4 +201,4 @@ def section(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
     texts += [ceiling(notation, measurands), *_reservations(notation, measurands)]
     reasons = [*_withdrawals(measurands), *left_out, *_left_out_in_part(measurands)]
     blocks: list[Block] = [Paragraph(joined(texts)), *([Bullets(reasons)] if reasons else [])]
-    return Section(_("Summary"), [*blocks, *paragraphs(snapshot.texts.summary)])
+    return Section(_("Summary"), [*blocks, *own_text(snapshot, "summary")])

@@ -13,7 +13,6 @@ from documents.blocks import (
     Table,
     Text,
     number_cell,
-    paragraphs,
     rich,
 )
 from documents.i18n import gettext as _
@@ -27,6 +26,7 @@ from ilc.core.wording import capitalised, given_names, specimen_name
 from ilc.evaluation.formatting import Measurands, ShownMeasurand, one_unit
 from ilc.evaluation.terms import Terms, terms_of
 from ilc.reports.sections.phrases import filled, named
+from ilc.reports.sections.written import own_text
 
 
 def _kind(calibration: Calibration) -> str:
@@ -168,7 +168,7 @@ def section(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
         name = ", ".join(filter(None, [party.name, party.country]))
         facts = [Fact(_("Reference laboratory"), name)]
         blocks += filled([*facts, Fact(_("Accreditation body"), party.accreditation_body)])
-    blocks += paragraphs(snapshot.texts.traceability)
+    blocks += own_text(snapshot, "traceability")
     blocks += _on_consensus(measurands, terms_of(inputs.plan))
     blocks += _calibrations(inputs, measurands)
     blocks += _histories(inputs.plan, measurands)
