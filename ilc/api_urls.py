@@ -15,6 +15,7 @@ from ilc.follow_up import urls as follow_up
 from ilc.history import api as history
 from ilc.issuing import amendment_api as amendments
 from ilc.issuing import api as reports
+from ilc.issuing import section_urls
 from ilc.messages import urls as messages
 from ilc.orders import urls as orders
 from ilc.planning import api as rounds
@@ -136,6 +137,7 @@ in_a_round = [
         get=reports.read_report_texts,
         patch=reports.change_report_texts,
     ),
+    *section_urls.api,
     route("reports/preview.pdf", "preview-pdf", get=reports.download_preview),
     route("reports/preview.docx", "preview-docx", get=reports.download_editable_preview),
     route(

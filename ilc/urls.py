@@ -14,6 +14,7 @@ from ilc.feedback import urls as feedback
 from ilc.follow_up import urls as follow_up
 from ilc.history import views as history
 from ilc.issuing import amendment_views as amendments
+from ilc.issuing import section_urls
 from ilc.issuing import views as reports
 from ilc.issuing import writing_views as writing
 from ilc.messages import urls as messages
@@ -106,6 +107,7 @@ in_a_round = [
     path("evaluation/scores.xlsx", evaluation.workbook, name="evaluation-workbook"),
     path("reports/", reports.reports, name="reports"),
     path("reports/text/", writing.write, name="report-text"),
+    *section_urls.pages,
     path("reports/preview/", writing.preview, name="preview"),
     path("reports/preview.pdf", writing.preview_pdf, name="preview-pdf"),
     path("reports/preview.docx", writing.preview_docx, name="preview-docx"),

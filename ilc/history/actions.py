@@ -205,7 +205,7 @@ def import_round(
     rules = _rules(past, plan.pop("assigned_value", ""))
     if not past.reports_errors:
         plan.pop("method", None)  # reference values for measurands have no dates to drift by
-    round = create_round(user, provider, kind=_kind(past), **plan)
+    round = create_round(user, provider, with_standing_texts=False, kind=_kind(past), **plan)
     round.imported_from = file
     round.save(update_fields=["imported_from"])
     access = access_in(round, user)

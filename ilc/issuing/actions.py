@@ -1,5 +1,7 @@
 """Write, issue and comment on reports."""
 
+from collections.abc import Collection
+
 import msgspec
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
@@ -22,19 +24,37 @@ from ilc.models.reports import SECTIONS, Comment, Report, ReportTexts
 from ilc.models.rounds import BEFORE_FINAL, UNDER_WAY, Stage
 from ilc.rounds.access import COMMENT, EVALUATE, RUN, Access, enrolled, staff_of
 from ilc.rounds.audit.trail import differences, record, values_of
+from ilc.writing.outline import markdown_in
+from ilc.writing.pictures import check_markdown, check_size
 from web.links import site_link
 
 
-def save_texts(access: Access, edition: int | None = None, **sections: str) -> ReportTexts:
-    """Save the free text. `edition` is the one that the writer started from, if known."""
+def _written(texts: ReportTexts) -> dict[str, object]:
+    return values_of(texts, SECTIONS) | {"Formatted as Markdown": ", ".join(texts.markdown)}
+
+
+def save_texts(
+    access: Access,
+    edition: int | None = None,
+    markdown: Collection[str] | None = None,
+    **sections: str,
+) -> ReportTexts:
+    """Save the free text. `edition` is the one that the writer started from, if known.
+
+    `markdown` names all the texts that are Markdown. Without it, a text that changes is plain.
+    """
     with access.changing(EVALUATE, BEFORE_FINAL) as round:
         if not round.asks_certificates and sections.get("certificates"):
             raise ValidationError({"certificates": _("This round’s report has no such section.")})
         texts = ReportTexts.objects.get(round=round)
-        before = values_of(texts, SECTIONS)
+        before = _written(texts)
+        if markdown is None:
+            changed = {name for name, text in sections.items() if text != getattr(texts, name)}
+            markdown = set(texts.markdown) - changed
         for name, text in sections.items():
             setattr(texts, name, text)
-        if not differences(before, after := values_of(texts, SECTIONS)):
+        texts.markdown = [name for name in SECTIONS if name in markdown and getattr(texts, name)]
+        if not differences(before, after := _written(texts)):
             return texts
         if edition not in {None, texts.edition}:
             raise ValidationError(
@@ -42,8 +62,10 @@ def save_texts(access: Access, edition: int | None = None, **sections: str) -> R
             )
         if found := revelations(round, Texts(**sections)):
             raise ValidationError(found)
+        check_markdown(round, {name: getattr(texts, name) for name in texts.markdown})
         texts.edition += 1
         texts.save()
+        check_size(round, markdown_in(round), round.own_sections.count())
         record(access, Action.TEXTS_SAVED, round, before, after)
     return texts
 
@@ -110,7 +132,7 @@ def issue_final_report(
     with access.changing(RUN, [*early, Stage.DRAFT_ISSUED, Stage.AMENDING]) as round:
         if conclusions is not None:
             _check_as_previewed(assemble(round, "final"), previewed)
-            save_texts(access, conclusions=conclusions)
+            save_texts(access, markdown=round.texts.markdown, conclusions=conclusions)
             previewed = ""
         return _issue(access, final=True, previewed=previewed)
 

@@ -8,7 +8,7 @@ from ilc.enrolment.names import check_printed_reason
 from ilc.follow_up.cmc import codes_with_another_cmc
 from ilc.issuing.assemble import assemble
 from ilc.models.audit import Action
-from ilc.models.reports import Report, ReportTexts
+from ilc.models.reports import SECTIONS, Report, ReportTexts
 from ilc.models.rounds import Round, Stage
 from ilc.reports.difference import round_differs
 from ilc.rounds.access import RUN, Access
@@ -19,9 +19,11 @@ def _standing(round: Round) -> Report:
     return round.reports.latest("number")
 
 
-def _set_note_on_changes(round: Round, note: str) -> None:
+def _set_note_on_changes(round: Round, note: str, is_markdown: bool = False) -> None:
     texts = ReportTexts.objects.get(round=round)
-    if texts.changes != note:
+    if (texts.changes, "changes" in texts.markdown) != (note, is_markdown):
+        named = {*texts.markdown, "changes"} if is_markdown else {*texts.markdown} - {"changes"}
+        texts.markdown = [name for name in SECTIONS if name in named]
         texts.changes, texts.edition = note, texts.edition + 1
         texts.save()
 
@@ -54,6 +56,6 @@ def drop_amendment(access: Access) -> None:
             )
             raise ValidationError(refusal % {"report": original.identifier})
         record(access, Action.AMENDMENT_DROPPED, original, {"Reason": round.amendment_reason})
-        _set_note_on_changes(round, issued.texts.changes)
+        _set_note_on_changes(round, issued.texts.changes, "changes" in issued.writing.markdown)
         round.amendment_reason = ""
         move_to(access, Stage.FINAL)

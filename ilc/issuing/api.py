@@ -70,7 +70,7 @@ def read_report_texts(access: Access) -> ReportTexts:
 def change_report_texts(access: Access, body: dict[str, Any]) -> ReportTexts:
     """Write the free text of the next report.
 
-    For the staff. Blank lines part paragraphs, and nothing is markup.
+    For the staff. Blank lines part paragraphs. Only the texts named in `markdown` are markup.
     """
     return actions.save_texts(access, **body)
 

@@ -19,6 +19,7 @@ from ilc.core.evaluate import evaluate
 from ilc.core.report_snapshot import Party, Preliminaries, ReportSnapshot, Schedule, Texts, Travel
 from ilc.core.snapshot import FORMAT, Snapshot
 from ilc.enrolment.codes import is_of_a_draw
+from ilc.enrolment.names import Names
 from ilc.evaluation.inputs import gather_inputs
 from ilc.follow_up.addressees import changes_in_addressees
 from ilc.follow_up.cmc import codes_with_another_cmc
@@ -40,8 +41,10 @@ from ilc.reports.changes import (
     changes_in_results,
     changes_in_texts,
 )
+from ilc.reports.changes.outline import changes_in_outline
 from ilc.reports.difference import amendment_of
 from ilc.rounds.access import enrolled
+from ilc.writing.outline import writing_of
 from metrology import __version__
 from web.links import site_link
 
@@ -182,7 +185,10 @@ def _preliminaries(round: Round) -> Preliminaries | None:
 def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSnapshot:
     """The inputs are gathered afresh, so a report never rests on an evaluation that lags."""
     now = timezone.now().astimezone(round.zone)
-    evaluation, texts = _evaluation(round), _texts(round)
+    evaluation, writing = _evaluation(round), writing_of(round)
+    # A bundle holds the snapshot, so what is hidden must not be in that either.
+    unprinted = {name: "" for name in writing.hidden if name in Texts.__struct_fields__}
+    texts = msgspec.structs.replace(_texts(round), **unprinted)
     annexes = frozen_annexes(round)
     previous, changes, amendment = round.reports.last(), [], None
     if previous:
@@ -191,6 +197,7 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
         changes += changes_in_cmcs(codes_with_another_cmc(previous))
         changes += changes_in_texts(old.texts, texts)
         changes += changes_in_annexes(old.annexes, annexes)
+        changes += changes_in_outline(old.writing, writing, Names(round).named_in)
         if round.is_being_amended:
             changes += changes_in_addressees(previous)
             amendment = amendment_of(old, evaluation, round.amendment_reason)
@@ -202,6 +209,8 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
     laboratories = Organisation.objects.filter(id__in=listed.values("laboratory"))
     if round.imported_from_id:  # a table of codes names nobody
         laboratories = laboratories.exclude(name=_("Unnamed laboratory"), members=None)
+    if "laboratories" in writing.hidden:
+        laboratories = laboratories.none()
     codes = [each.code for each in evaluation.inputs.laboratories]
     evaluators = round.appointments.filter(role=Role.EVALUATOR).select_related("user")
     reference = round.reference_laboratory
@@ -222,6 +231,7 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
         codes_are_drawn=not round.imported_from_id and all(map(is_of_a_draw, codes)),
         schedule=_schedule(round, status, now),
         texts=texts,
+        writing=writing,
         pilot=pilot_record(round, evaluation),
         checks=check_records(round, evaluation),
         preliminaries=_preliminaries(round),

@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 from msgspec import Struct
 from msgspec.structs import replace
 
+from documents.markdown import words_of
 from ilc.core.inputs import Rule
-from ilc.core.report_snapshot import Change, Party, ReportSnapshot, Texts
+from ilc.core.report_snapshot import Change, OwnText, Party, ReportSnapshot, Texts
 from ilc.core.snapshot import EvaluatedMeasurand
 from ilc.enrolment.names import Names
 from ilc.models.rounds import Round
@@ -19,6 +20,7 @@ from ilc.reports.changes import section_titles
 # a snapshot holds, now or later, is checked.
 _PASSED_BY = (Party, Rule, EvaluatedMeasurand, Decimal)
 _NOT_TYPED = {
+    *("key", "markdown", "order", "hidden", "pictures"),
     *("id", "round_id", "artefact", "measurand", "code", "kind", "role", "standing", "status"),
     *("provider", "coordinator", "evaluators", "authorised_by", "check_url", "time_zone"),
     *("score", "censored", "median_scale", "drift", "announced_drift", "check"),
@@ -51,6 +53,8 @@ def _beside_results() -> dict[str, str]:
 def _texts(node: object, field: str = "") -> Iterator[tuple[str, str]]:
     if isinstance(node, str):
         yield field, node
+    elif isinstance(node, OwnText):
+        yield f"OwnText.{node.title}", f"{node.title}\n{node.text}"
     elif isinstance(node, list | dict):
         for each in node.values() if isinstance(node, dict) else node:
             yield from _texts(each, field)
@@ -60,7 +64,7 @@ def _texts(node: object, field: str = "") -> Iterator[tuple[str, str]]:
                 yield from _texts(value, f"{type(node).__name__}.{name}")
 
 
-def _by_place(printed: ReportSnapshot | Texts) -> dict[str, set[str]]:
+def _by_place(printed: ReportSnapshot | Texts | OwnText) -> dict[str, set[str]]:
     titles = section_titles() | {"changes": _("Note on changes")}
     places = _beside_results() | {
         f"Texts.{name}": _("The text “%(title)s”") % {"title": title}
@@ -68,7 +72,12 @@ def _by_place(printed: ReportSnapshot | Texts) -> dict[str, set[str]]:
     }
     found, plan = defaultdict(set), _("The plan")
     for field, text in _texts(printed):
-        found[places.get(field, plan)].add(text)
+        owner, _dot, name = field.partition(".")
+        own = _("The section “%(title)s”") % {"title": name}
+        place = own if owner == "OwnText" else places.get(field, plan)
+        found[place].add(text)
+        if owner in ("OwnText", "Texts"):  # emphasis or a table could part a name from its code
+            found[place].add(words_of(text))
     return found
 
 
@@ -85,7 +94,7 @@ def _names_beside_codes(names: Names, snapshot: ReportSnapshot) -> list[str]:
     return [text % {"name": name} for name in sorted(named)]
 
 
-def revelations(round: Round, printed: ReportSnapshot | Texts) -> list[str]:
+def revelations(round: Round, printed: ReportSnapshot | Texts | OwnText) -> list[str]:
     """Find each text that has a laboratory's name together with its code."""
     names = Names(round)
     text = _("%(what)s has the name of %(name)s together with its code. Take one of them out.")

@@ -196,6 +196,9 @@ def _cautions_on_print(round: Round, snapshot: ReportSnapshot) -> list[Line]:
             "Results dated outside the reference calibrations: %(count)d. Are the dates right?"
         )
         found.append(Line(Subject.RESULTS, Remedy.EVALUATION, text % {"count": outside}))
+    if snapshot.writing.pictures and not round.is_named:
+        text = _("Pictures are not checked for names. Make sure that none gives a code away.")
+        found.append(Line(Subject.CONFIDENTIALITY, Remedy.PREVIEW, text))
     can_be_compared = snapshot.previous and not round.is_named
     if can_be_compared and _dates_by_comparison(_previous(round).evaluation, snapshot.evaluation):
         text = _(

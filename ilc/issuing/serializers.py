@@ -16,16 +16,24 @@ class NewReportTextsSerializer(Input, serializers.ModelSerializer):
     edition = serializers.IntegerField(
         required=False, help_text="The one that you read. A later one is then not overwritten."
     )
+    markdown = serializers.ListField(
+        child=Choice(SECTIONS),
+        required=False,
+        max_length=len(SECTIONS),
+        help_text="All the texts that are Markdown. Without this, a text that you change is plain.",
+    )
 
     class Meta:
         model = ReportTexts
-        fields = [*SECTIONS, "edition"]
+        fields = [*SECTIONS, "markdown", "edition"]
 
 
 class ReportTextsSerializer(Output, serializers.ModelSerializer):
+    markdown = serializers.ListField(child=Choice(SECTIONS), help_text="The texts that are.")
+
     class Meta:
         model = ReportTexts
-        fields = [*SECTIONS, "edition"]
+        fields = [*SECTIONS, "markdown", "edition"]
 
 
 class ChangeSerializer(Output):

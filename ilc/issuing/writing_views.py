@@ -1,9 +1,11 @@
 """The staff's pages for writing, previewing and issuing a report."""
 
+from functools import partial
 from typing import Literal
 
 from django.contrib import messages
 from django.core.exceptions import NON_FIELD_ERRORS
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -24,7 +26,8 @@ from ilc.issuing.checklist import by_subject
 from ilc.issuing.drawings import of_preview, preview_file
 from ilc.issuing.forms import BilateralIssueForm, IssueForm, TextsForm
 from ilc.issuing.readiness import caution_lines, obstacle_lines
-from ilc.models.reports import SECTIONS, ReportTexts
+from ilc.issuing.section_actions import add_picture
+from ilc.models.reports import ReportTexts
 from ilc.reports.document import MOST_CODES_LISTED
 from ilc.rounds.access import EVALUATE, RUN, Access
 from ilc.rounds.drawing_progress import download_page, progress
@@ -36,25 +39,36 @@ from web.pages import posted, refusals_on
 from web.rate_limits import limited
 
 
+@transaction.atomic
+def _save_texts(access: Access, form: TextsForm) -> None:
+    given = form.cleaned_data
+    texts = {name: given[name] for name in form.names}
+    if name := given["picture_in"]:
+        texts[name] = form.with_picture(texts[name], partial(add_picture, access))
+    actions.save_texts(access, given["edition"], given["markdown"], **texts)
+
+
 @round_view(EVALUATE)
 def write(request: HttpRequest, access: Access) -> HttpResponse:
-    form = TextsForm(posted(request), instance=ReportTexts.objects.get(round=access.round))
+    saved = ReportTexts.objects.get(round=access.round)
+    form = TextsForm(posted(request), request.FILES or None, saved=saved)
     theirs: list[tuple[object, str]] = []
     if form.is_valid():
         with refusals_on(form):
-            actions.save_texts(access, **form.cleaned_data)
+            _save_texts(access, form)
             messages.success(request, _("The text is saved."))
-            return redirect(
-                "ilc:preview" if "preview" in request.POST else "ilc:report-text", access.round.id
-            )
-        saved = ReportTexts.objects.get(round=access.round)
+            onward = "report-sections" if "sections" in request.POST else "report-text"
+            onward = "preview" if "preview" in request.POST else onward
+            return redirect(f"ilc:{onward}", access.round.id)
+        saved.refresh_from_db()
         if saved.edition != form.cleaned_data["edition"] and NON_FIELD_ERRORS in form.errors:
             # Now that the writer is shown the other version, saving again may replace it.
-            form.data = {**request.POST.dict(), "edition": saved.edition}
+            form.data = again = request.POST.copy()
+            again["edition"] = str(saved.edition)
             theirs = [
                 (form[name].label, getattr(saved, name))
-                for name in SECTIONS
-                if name in form.fields and getattr(saved, name) != form.cleaned_data[name]
+                for name in form.names
+                if getattr(saved, name) != form.cleaned_data[name]
             ]
     return page(
         request,

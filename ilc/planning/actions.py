@@ -31,7 +31,6 @@ from ilc.enrolment.disclosure.wording import name_of
 from ilc.enrolment.pilot import pilot_of
 from ilc.models.audit import Action
 from ilc.models.enrolment import Participation
-from ilc.models.reports import ReportTexts
 from ilc.models.rounds import BEFORE_DRAFT, BEFORE_FINAL, Disclosure, Kind, Method, Round, Stage
 from ilc.orders.actions import OFFER
 from ilc.planning.announcing import announcing
@@ -46,6 +45,7 @@ from ilc.rounds.access import EVALUATE, RUN, Access, access_in
 from ilc.rounds.audit.trail import record, values_of
 from ilc.rounds.revisions import queue_evaluation
 from ilc.shipping.customs import copy_declarations
+from ilc.writing.outline import record_first_sections, start_report
 from web.links import site_link
 
 TEXT_FIELDS = ["description", "instructions", "conditions", "advisory_group"]
@@ -116,6 +116,7 @@ def create_round(
     provider: Organisation,
     copy_of: Round | None = None,
     scoring: dict[str, Any] | None = None,
+    with_standing_texts: bool = True,
     **plan: Any,
 ) -> Round:
     """Create a round. A copy takes the earlier plan and items, but no dates and no people.
@@ -139,9 +140,7 @@ def create_round(
     round = Round(provider=provider, coordinator=user, **usual | plan)
     _check_plan(round, given)
     round.save()
-    ReportTexts.objects.create(
-        round=round, traceability=copy_of.texts.traceability if copy_of else ""
-    )
+    start_report(round, copy_of, with_standing_texts)
     start_scoring(round, scoring or rules)
     if round.asks_certificates:
         start_checklist(round, copy_of if copy_of and copy_of.asks_certificates else None)
@@ -149,6 +148,7 @@ def create_round(
     used = [name for name in PLAN_FIELDS if name not in unused_fields(round)]
     after = values_of(round, used) | {"Disclosure": name_of(round.disclosure), "Copy of": copy_of}
     record(access, Action.ROUND_CREATED, round, after=after)
+    record_first_sections(access)
     if copy_of:
         copy_items(access, copy_of)
         copy_loops(access, copy_of)

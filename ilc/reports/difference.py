@@ -48,7 +48,9 @@ def _of_the_round(snapshot: ReportSnapshot, with_dates: bool) -> object:
     plan = replace(inputs.plan, provider="", reporting=Reporting(), asks_certificates=False)
     inputs = replace(inputs, plan=plan, laboratories=laboratories, observations=[])
     # As text, since 0.2 and 0.20 are equal and yet print differently.
-    return repr(inputs), observations, replace(snapshot.texts, changes="")
+    markdown = [name for name in snapshot.writing.markdown if name != "changes"]
+    writing = replace(snapshot.writing, markdown=markdown, pictures={})  # the texts name them
+    return repr(inputs), observations, replace(snapshot.texts, changes=""), writing
 
 
 def _of_the_parties(snapshot: ReportSnapshot) -> object:

@@ -19,6 +19,7 @@ def provider_tabs(context: template.Context) -> dict[str, Any]:
         (_("Bilaterals"), "bilaterals"),
         (_("Complaints and appeals"), "cases"),
         (_("Feedback"), "feedback"),
+        (_("Standing texts"), "standing-texts"),
         (_("Audit trail"), "audit"),
     ]
     id, hidden = context["provider"].id, context["provider"].hidden_tools

@@ -41,6 +41,7 @@ from tests.access import (
     orders,
     round_documents,
     stock,
+    writing,
 )
 from tests.access.rules import ACCOUNTS, ROUND_ROLES, STAFF_ROLES
 from tests.cast import Person, run_jobs
@@ -185,6 +186,7 @@ class Play:
         cases.enrich(self, moment)
         round_documents.enrich(self, moment)
         customers.enrich(self, moment)
+        writing.enrich(self, moment)
 
     def on(self, role):
         return self.world.people[role].on(self.round)

@@ -12,11 +12,13 @@ from budgets.general.actions import create_budget
 from budgets.general.file import BudgetFile
 from documents.attachments import Attachment
 from documents.models import StoredFile
+from documents.pictures import prepared_picture
 from ilc.annexes.actions import add_annex
 from ilc.check_requests.actions import ask_to_check
 from ilc.circulation.visits import book_visit, offer_days
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.issuing.actions import answer_comment, comment_on_draft, save_texts
+from ilc.issuing.section_actions import add_picture
 from ilc.messages.actions import send_message
 from ilc.models.messages import Feedback
 from ilc.models.submissions import Submission
@@ -28,6 +30,7 @@ from provider.access import provider_access
 from provider.bilaterals.offers import save_offer
 from provider.bilaterals.requests import request_bilateral
 from provider.cases.actions import lodge_case
+from provider.standing_texts.actions import save_standing_text
 from provider.stock.artefacts import save_artefact
 from tests.api.caller import ROOT, schema
 from tests.budgets.moisture.saved import save_moisture
@@ -102,6 +105,9 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
     for number, person in enumerate(scene.laboratories):
         made = {"number": 1, "version": 1, "issued_by": user, "pdf": StoredFile.keep(b"1", "a.pdf")}
         person.participation.preliminary_reports.create(identifier=f"P{number}", **made)
+    for width in (40, 50):
+        add_picture(scene.staff, prepared_picture(picture(), (width, width)))
+        save_standing_text(provider_access(user, provider.id), None, title=str(width), text="A")
     samples = create_round(user, provider, kind="simultaneous", title="Lead", identifier="PB-1")
     for name in ("Soil", "Sludge"):
         save_item(scene.organiser.on(samples), None, [{"name": "Lead"}], name=name)
@@ -132,7 +138,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         f"/organisations/{provider.id}/",
         provider.customers.get(name="Alpha Laboratory"),
     )
-    lists += [f"{own}{name}/" for name in ("orders", "customers", "programme")]
+    lists += [f"{own}{name}/" for name in ("orders", "customers", "standing-texts", "programme")]
     lists.append(f"{own}customers/{customer.id}/rounds/")
     assert len(lists) >= 12
     for address in lists:

@@ -1,0 +1,1 @@
+"""The provider’s own sections of a report, their pictures, and the order of all sections."""

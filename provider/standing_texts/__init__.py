@@ -1,0 +1,1 @@
+"""Sections that a provider keeps for its reports."""
