@@ -77,7 +77,7 @@ def test_every_format_draws_it():
     for words in ("<script> #panic()", "3. Purge", "4. Wait", "−0.20", "The bench"):
         assert words in pages(pdf)[0]
     assert len(PdfReader(BytesIO(pdf)).pages[0].images) == 1
-    page = html("documents/document.html", document=whole)
+    page = html("document", document=whole)
     for markup in ("H<sub>2</sub>O", "&lt;script&gt;", 'start="3"', "<em>low</em>", "image/jpeg"):
         assert markup in page
     word = ZipFile(BytesIO(render_docx(whole)))
