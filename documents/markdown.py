@@ -205,7 +205,9 @@ def _inline(tokens: Sequence[Token]) -> Iterator[Token]:
         yield from _inline(token.children or [])
 
 
-def read_markdown(text: str, picture: Callable[[str], Raster | None] = {}.get) -> Reading:
+def read_markdown(
+    text: str, picture: Callable[[str], Raster | None] = lambda _name: None
+) -> Reading:
     """Read any text, drawing what can be drawn. `picture` finds an uploaded one by its name.
 
     >>> read_markdown("H~2~O <b>").blocks[0].text.spans

@@ -19,7 +19,7 @@ class TextsForm(WithPicture):
         super().__init__(*args, initial=vars(saved))
         self.saved = saved
         self.names = [n for n in SECTIONS if n != "certificates" or saved.round.asks_certificates]
-        widgets = dict.fromkeys(self.names, text_area(5))
+        widgets: dict[str, Any] = dict.fromkeys(self.names, text_area(5))
         self.fields |= forms.fields_for_model(ReportTexts, self.names, widgets=widgets)
         target: Any = self.fields["picture_in"]
         target.choices = [(name, self.fields[name].label) for name in self.names]

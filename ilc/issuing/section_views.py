@@ -80,7 +80,8 @@ def _save(access: Access, form: SectionForm, section: OwnSection | None) -> OwnS
 
 @round_view(EVALUATE)
 def edit(request: HttpRequest, access: Access, section_id: UUID | None = None) -> HttpResponse:
-    round, theirs = access.round, []
+    round = access.round
+    theirs: list[tuple[str, str]] = []
     section = round.own_sections.filter(id=section_id).first() if section_id else None
     is_gone = section_id is not None and not section
     if is_gone and "edition" not in request.POST:

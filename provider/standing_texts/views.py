@@ -50,7 +50,8 @@ def standing_texts(request: HttpRequest, access: ProviderAccess) -> HttpResponse
 def edit(
     request: HttpRequest, access: ProviderAccess, standing_text_id: UUID | None = None
 ) -> HttpResponse:
-    provider, source, theirs = access.provider, _source(request, access), []
+    provider, source = access.provider, _source(request, access)
+    theirs: list[tuple[str, str]] = []
     every = provider.standing_texts
     standing = every.filter(id=standing_text_id).first() if standing_text_id else None
     is_gone = standing_text_id is not None and not standing
