@@ -166,13 +166,16 @@ class TableUpload:
         return self.roles_in_words + self.mends
 
     def stored(self) -> StoredFile:
-        """Give the file as it came, storing it if that has not been done."""
+        """Store the file as it came, for a record. The preview's own copy does not last."""
         assert self._table
-        if self._state.file:
-            return StoredFile.objects.get(id=self._state.file)
-        file = StoredFile.keep(self._table.data, self._table.name)
-        self._state.file = str(file.id)
-        return file
+        self._keep_for_preview()
+        return StoredFile.keep(self._table.data, self._table.name)
+
+    def _keep_for_preview(self) -> None:
+        assert self._table
+        if not self._state.file:
+            file = StoredFile.keep(self._table.data, self._table.name, for_preview=True)
+            self._state.file = str(file.id)
 
     @property
     def kept(self) -> str:
@@ -208,7 +211,7 @@ class TableUpload:
         state.faulty = [each.cell for each in self.preview.problems if each.cell]
         self.preview.problems = faults
         try:
-            self.stored()
+            self._keep_for_preview()
         except NotStored as refusal:
             self.preview.problems, self.picture = [Problem(str(refusal)), *faults], None
 

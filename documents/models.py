@@ -23,6 +23,8 @@ from documents.notation import typed
 
 logger = logging.getLogger(__name__)
 
+PREVIEWED = "previews"  # the folder of the files that are stored for a preview only
+
 mimetypes.add_type("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", ".xlsx")
 mimetypes.add_type(
     "application/vnd.openxmlformats-officedocument.wordprocessingml.document", ".docx"
@@ -77,23 +79,26 @@ class StoredFile(models.Model):
         return self.name
 
     @classmethod
-    def keep(cls, data: bytes, name: str) -> "StoredFile":
-        return cls.keep_together([(data, name)])[0]
+    def keep(cls, data: bytes, name: str, for_preview: bool = False) -> "StoredFile":
+        """Store a file for good, or `for_preview` for some days."""
+        return cls.keep_together([(data, name)], for_preview)[0]
 
     @classmethod
-    def keep_together(cls, files: Iterable[tuple[bytes, str]]) -> list["StoredFile"]:
+    def keep_together(
+        cls, files: Iterable[tuple[bytes, str]], for_preview: bool = False
+    ) -> list["StoredFile"]:
         """Write each file whole before any gets its row. If one fails, none is left behind."""
         kept: list[StoredFile] = []
         try:
             for data, name in files:
                 sha256 = hashlib.sha256(data).hexdigest()
                 kept.append(cls(name=name[-255:], size=len(data), sha256=sha256))
-                kept[-1]._write(data)
+                kept[-1]._write(data, for_preview)
         except Exception as error:  # each kind of storage has errors of its own
             logger.exception("A file could not be stored")
             with suppress(Exception):
                 for stored in kept:
-                    stored.content.storage.delete(stored._place())
+                    stored.content.storage.delete(stored._place(for_preview))
             refusal = _(
                 "The server cannot store files just now, so nothing was saved. Try again in a "
                 "few minutes, and tell the site's administrator if it goes on."
@@ -103,12 +108,14 @@ class StoredFile(models.Model):
             stored.save()
         return kept
 
-    def _place(self) -> str:
+    def _place(self, for_preview: bool) -> str:
         # The user's file name stays out of the path.
+        if for_preview:
+            return f"{PREVIEWED}/{self.stored_at:%Y%m%d}-{self.id.hex}"
         return f"{self.id.hex[:2]}/{self.id.hex}"
 
-    def _write(self, data: bytes) -> None:
-        self.content.save(self._place(), ContentFile(data), save=False)
+    def _write(self, data: bytes, for_preview: bool) -> None:
+        self.content.save(self._place(for_preview), ContentFile(data), save=False)
         if isinstance(self.content.storage, FileSystemStorage):
             _write_through(Path(self.content.path))
 
