@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from documents.i18n import gettext as _
+from documents.notation import written
 from documents.tables import Cell, CellReader, Table
-from documents.units import are_compatible
+from documents.units import are_compatible, conversion
 from documents.values import folded, quoted, same_unit, unit_in
 from ilc.core.conditions import DIRECTIONS, direction_of
 from ilc.core.plan import Plan, PlannedPoint
 from ilc.results.reading.fields import mentions_cmc
 from ilc.results.reading.layout import Layout
 from ilc.results.reading.matching import Matcher, Rows
-from ilc.results.reading.nominal_values import NominalValues
+from ilc.results.reading.nominal_values import NominalValues, unit_stated
 from ilc.results.reading.values import has_figure
 from ilc.results.reading.vocabulary import field_of
 
@@ -112,16 +113,16 @@ class NominalMatcher(Matcher):
             return None
         candidates = self.values.points_at(nominal, self.unit_in_key(table, row).text, table, row)
         if not candidates:
-            listed = self.values.listed()
-            message = _("%(text)s is not a point of this round. Its points are %(points)s.")
-            self.reader.refuse(
-                cell, message % {"text": quoted(cell.text), "points": listed}, "nominal"
-            )
+            self._refuse_unknown(cell, cell.text)
             return None
         candidates = self._described(table, row, subheadings, candidates)
         if not candidates:
             message = _("This round has no point %(text)s with this row's label and artefact.")
             self.reader.refuse(cell, message % {"text": quoted(cell.text)}, "nominal")
+            return None
+        if len(candidates) > 1 and (unit := self._unlike_unit(table, row, candidates)):
+            # Whichever of them the user chose, the unit would be refused next.
+            self._refuse_unknown(cell, f"{written(nominal)} {unit}")
             return None
         if not (candidates := self.conditions.narrow(table, row, candidates)):
             return None
@@ -133,6 +134,17 @@ class NominalMatcher(Matcher):
         choices = [(point.id, self.names[point.id]) for point in candidates]
         answer = self.reader.ask("point", cell, message % {"text": quoted(cell.text)}, choices)
         return next((point for point in candidates if point.id == answer), None)
+
+    def _refuse_unknown(self, cell: Cell, text: str) -> None:
+        message = _("%(text)s is not a point of this round. Its points are %(points)s.")
+        names = {"text": quoted(text), "points": self.values.listed()}
+        self.reader.refuse(cell, message % names, "nominal")
+
+    def _unlike_unit(self, table: Table, row: int, points: list[PlannedPoint]) -> str:
+        """Give the unit of a row's nominal value, if it suits none of these points or errors."""
+        unit = self.unit_in_key(table, row).text or unit_stated(table, row)
+        own = {each for point in points for each in (point.unit, point.error_unit or point.unit)}
+        return "" if "" in own or any(conversion(unit, each) for each in own) else unit
 
     def _described(
         self, table: Table, row: int, subheadings: list[str], candidates: list[PlannedPoint]

@@ -15,7 +15,7 @@ from ilc.core.plan import PlannedPoint
 _REACH = Fraction(2, 100)
 
 
-def _unit_stated(table: Table, row: int) -> str:
+def unit_stated(table: Table, row: int) -> str:
     column = table.cell(row, "unit").text
     return table.unit("nominal") or ("" if is_left_out(column) else column)
 
@@ -42,7 +42,7 @@ class NominalValues:
 
     def points_at(self, number: Decimal, unit: str, table: Table, row: int) -> list[PlannedPoint]:
         """`unit` is that of the number's own cell. An applied value need only be near a point."""
-        unit = unit or _unit_stated(table, row)
+        unit = unit or unit_stated(table, row)
         is_applied = table.headings.get("nominal") is table.headings.get("applied")
         found, unlike = list[PlannedPoint](), list[PlannedPoint]()
         for own, at in self._by_unit.items():

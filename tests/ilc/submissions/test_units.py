@@ -196,3 +196,15 @@ def test_a_calibration_is_typed_in_any_unit(gauge):
     send(page, date="2024-08-12", certificate="C-1", **cells)
     values = ReferenceCalibration.objects.get().values()
     assert {(str(each.value), str(each.U)) for each in values} == {("0.15", "0.15")}
+
+
+def test_a_row_of_another_quantity_is_refused_without_asking_which_point_it_is():
+    volts = {"nominal": Decimal(10), "unit": "V", "error_unit": "µV/V"}
+    plan = Plan(measurands=[PlannedMeasurand(id=x, quantity=x, **volts) for x in ("DC", "AC")])
+    head = "Quantity;Nominal;Unit;Error [ppm];U [ppm]|DC;10;V;3;6|"
+    found = reading(head + "Resistance;10;kΩ;2;9", plan)
+    [problem] = found.problems
+    assert not found.questions and problem.cell == "B3"
+    assert "“10 kΩ” is not a point of this round" in problem.message
+    assert figures(reading(head + ";;;;", plan)) == ["DC: 3 6"]
+    assert len(reading(head + "Voltage;10000;mV;2;9", plan).questions) == 1
