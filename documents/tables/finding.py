@@ -277,7 +277,7 @@ def find_table(
 def _only_table(book: Book, columns: Sequence[Column], needed: Needed, find: Finder) -> list[Table]:
     found = find(book.sheets, columns, needed)
     if not found:
-        raise Refused(_nearest_miss(book, vocabulary_of(book.sheets, columns), needed))
+        raise Refused(_nearest_miss(book, columns, needed))
     filled = [tables for tables in found if any(table.rows for table in tables)]
     if not filled:
         table = found[0][0]
@@ -312,14 +312,17 @@ def transposed(sheet: Sheet, vocabulary: Vocabulary, needed: Needed) -> Problem 
     return Problem(message, sheet.name, next(iter(labels.values())).address, "columns")
 
 
-def _nearest_miss(book: Book, vocabulary: Vocabulary, needed: Needed) -> Problem:
+def _nearest_miss(book: Book, columns: Sequence[Column], needed: Needed) -> Problem:
+    vocabulary = vocabulary_of(book.sheets, columns)
     for each in book.sheets:
         if problem := transposed(each, vocabulary, needed):
             return problem
     rows = ((s, _headers_in(s, row, vocabulary)) for s in book.sheets for row in s.rows)
     sheet, found = max(rows, key=lambda each: len(each[1]))
     groups = lacking([role for role, _heading in found], needed)
-    names = ", ".join(_(" or ").join(map(quoted, group)) for group in groups)
+    # A role that is only a last resort as a header is not what the page tells users to write.
+    usual = {c.role: c.names[0] for c in columns if c.names and c.role in c.fallbacks}
+    names = ", ".join(_(" or ").join(quoted(usual.get(x, x)) for x in group) for group in groups)
     if not found:
         message = _("No row of headers was found. Columns needed: %(names)s.")
         return Problem(message % {"names": names}, key="columns")
