@@ -147,6 +147,8 @@ def bilateral(request: HttpRequest, access: ProviderAccess, bilateral_id: UUID) 
             return redirect(asked)
         own = round.participations.filter(laboratory=asked.laboratory)
         context |= {"round": round, "home": home, "form": form, "participation": own.first()}
+        context["away"] = home.schedule.stops.filter(participation__in=own).first()
+        context["has_results"] = own.filter(submissions__isnull=False).exists()
     return page(request, access, "bilaterals/answered", **context)
 
 

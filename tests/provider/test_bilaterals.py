@@ -226,3 +226,18 @@ def test_an_artefact_with_large_values_keeps_its_last_digits_to_the_report(offer
     assert final.read().evaluation.scores[0].En == pytest.approx(1.25**-0.5)
     run_jobs()
     assert "0.89" in offered.alpha.client.get(final.get_absolute_url()).text
+
+
+def test_the_request_follows_the_parcel_and_leads_to_the_report(offered):
+    round = offered.start()
+    home, away, _back = round.schedule.stops.all()
+    client, review = offered.organiser.client, reverse("ilc:issue-final", args=[round.id])
+    send_parcel(offered.access, home, today(), carrier="Post")
+    text = client.get(offered.asked.get_absolute_url()).text
+    assert "received it on" not in text and review not in text
+    record_receipt(offered.alpha.on(round), away, today(), "good")
+    offered.submit(day=today())
+    text = client.get(offered.asked.get_absolute_url()).text
+    assert f"received it on {today()}" in text and review in text
+    text = offered.alpha.client.get(reverse("ilc:reports", args=[round.id])).text
+    assert "No report has been issued yet." in text and "the draft" not in text
