@@ -36,4 +36,4 @@ def correspond(cast: Cast, round: Round) -> None:
     decide_case(case_access(handler, case.id), "upheld", grounds)
     record_action(case_access(organiser, case.id), MADE_UP + "we now record a delay the same day.")
     text = MADE_UP + "we ask you to check that our uncertainty was taken at k = 2."
-    lodge_case(second, second.own[0], "appeal", "All five points", text)
+    lodge_case(second, second.own[0], "appeal", "Our coverage factor", text)

@@ -287,3 +287,13 @@ def test_a_deadline_is_recalled_once_before_and_once_after_and_can_be_moved(scen
             actions.move_deadline(managing, today + timedelta(days=days), "Illness.")
     actions.move_deadline(managing, today + timedelta(days=14), "Illness.")
     assert "Illness." in mailed()["alpha"]
+
+
+def test_without_mail_the_handler_is_asked_to_pass_the_decision_on(scene, settings):
+    case = lodge(scene)
+    handler = handled(scene, case)
+    settings.HAS_MAIL_SERVER = False
+    assert "when you have decided" in handler.client.get(case.get_absolute_url()).text
+    actions.decide_case(party(handler, case), "not_upheld", "It came in time.")
+    text = handler.client.get(case.get_absolute_url()).text
+    assert "the decision is on this site" in text and "when you have decided" not in text
