@@ -57,6 +57,21 @@ class LogoForm(forms.Form):
     )
 
 
+class AccreditationForm(forms.Form):
+    number = forms.CharField(label=_("Accreditation number"), max_length=50, required=False)
+    mark = LogoField(
+        label=_("Accreditation mark"),
+        required=False,
+        help_text=_("A PNG or JPEG of up to 5 MB and 16 million pixels."),
+    )
+    drop_mark = forms.BooleanField(label=_("Remove the present mark"), required=False)
+
+    def __init__(self, *args: Any, provider: Organisation) -> None:
+        super().__init__(*args, initial={"number": provider.accreditation_number})
+        if not provider.accreditation_mark_id:
+            del self.fields["drop_mark"]
+
+
 class LaboratoryChoiceForm(forms.ModelForm):
     """Choose one of the user's laboratories, or register one on the spot."""
 

@@ -1,6 +1,6 @@
 """A provider's logo. Only its pixels are kept, so nothing else in the upload reaches a report."""
 
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils.translation import gettext as _
 
 from accounts.models import Organisation, User
@@ -28,3 +28,17 @@ def set_logo(user: User, organisation: Organisation, png: bytes | None) -> None:
         raise PermissionDenied(_("Only a provider of comparisons has a logo."))
     organisation.logo = StoredFile.keep(png, "logo.png") if png else None
     organisation.save(update_fields=["logo"])
+
+
+def set_accreditation(
+    user: User, organisation: Organisation, number: str, mark: bytes | None, drop_mark: bool = False
+) -> None:
+    """Keep the number, and a mark from `prepared_logo`. Without a new mark the old one stays."""
+    if not own_organisation(user, organisation.id, manage=True).is_provider:
+        raise PermissionDenied(_("Only a provider of comparisons has an accreditation mark."))
+    if number and not organisation.accreditation_body:
+        raise ValidationError(_("Save the accreditation body among the details first."))
+    organisation.accreditation_number = number
+    if mark or drop_mark:
+        organisation.accreditation_mark = StoredFile.keep(mark, "mark.png") if mark else None
+    organisation.save(update_fields=["accreditation_number", "accreditation_mark"])

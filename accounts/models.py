@@ -85,6 +85,14 @@ class Organisation(models.Model):
     phone = models.CharField(_("telephone"), max_length=50, blank=True)
     website = models.CharField(_("website"), max_length=200, blank=True)
     logo = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    accreditation_number = models.CharField(
+        _("accreditation number"),
+        max_length=50,
+        blank=True,
+        db_default="",
+        help_text=_("As a provider of proficiency testing."),
+    )
+    accreditation_mark = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     hidden_tools = models.JSONField(default=list, help_text="Keys of `accounts.menu.TOOLS`.")
     is_provider = models.BooleanField(default=False)
     requires_second_factor = models.BooleanField(default=False, db_default=False)
@@ -102,6 +110,9 @@ class Organisation(models.Model):
     def get_country_display(self) -> str:  # type: ignore[no-redef]
         """Django's own would sort all countries anew for each organisation."""
         return country_names().get(self.country, self.country)
+
+    def mark_png(self) -> bytes:
+        return self.accreditation_mark.read() if self.accreditation_mark else b""
 
     def logo_png(self) -> bytes:
         return self.logo.read() if self.logo else b""

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from uuid import UUID
 
 from allauth.account.utils import perform_login
@@ -19,7 +20,7 @@ from accounts.invitations import (
     revoke_invitation,
     unanswered,
 )
-from accounts.logo import set_logo
+from accounts.logo import set_accreditation, set_logo
 from accounts.menu import choose_tools
 from accounts.models import MemberInvitation, Organisation, User
 from accounts.remembered_columns import remembered_by
@@ -64,9 +65,9 @@ def register_organisation(request: SignedInRequest) -> HttpResponse:
     return render(request, "accounts/register_organisation.html", {"form": form})
 
 
-def _logo_uri(request: HttpRequest, shown: Organisation) -> str:
+def _picture_uri(request: HttpRequest, read: Callable[[], bytes]) -> str:
     try:
-        return png_uri(shown.logo_png()) if shown.logo_id else ""
+        return png_uri(png) if (png := read()) else ""
     except NotRetrieved as error:  # the page must stay open for another upload
         messages.error(request, f"{error} {_('A manager can also upload the logo again.')}")
         return ""
@@ -77,8 +78,10 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
     user, changing = request.user, request.method == "POST"
     shown = organisations.own_organisation(user, organisation_id, manage=changing)
     inviting, with_logo = "invite" in request.POST, "logo" in request.POST
+    accredited = (request.POST, request.FILES) if "accreditation" in request.POST else ()
+    accreditation_form = forms.AccreditationForm(*accredited, provider=shown)
     form = forms.OrganisationForm(
-        None if inviting or with_logo else posted(request),
+        None if inviting or with_logo or accredited else posted(request),
         instance=Organisation.objects.get(id=shown.id),
     )
     invitation_form = forms.MemberInvitationForm(request.POST if inviting else None)
@@ -86,6 +89,11 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
     guard = EditGuard(
         request, lambda: {str(each.label): getattr(shown, each.name) for each in form}, shown
     )
+    if accreditation_form.is_valid():
+        with refusals_on(accreditation_form):
+            set_accreditation(user, shown, **accreditation_form.cleaned_data)
+            messages.success(request, _("The accreditation is saved."))
+            return redirect(request.path)
     if logo_form.is_valid():
         with refusals_on(logo_form):
             set_logo(user, shown, logo_form.cleaned_data["file"])
@@ -115,7 +123,9 @@ def organisation(request: SignedInRequest, organisation_id: UUID) -> HttpRespons
         "guard": guard,
         "invitation_form": invitation_form,
         "logo_form": logo_form,
-        "logo": _logo_uri(request, shown),
+        "logo": _picture_uri(request, shown.logo_png),
+        "accreditation_form": accreditation_form,
+        "mark": _picture_uri(request, shown.mark_png),
     }
     return render(request, "accounts/organisation.html", context)
 

@@ -366,6 +366,7 @@ class Document(Struct, frozen=True, kw_only=True):
     issuer: str
     issuer_lines: list[str] = []  # address and contact
     logo: bytes = b""  # a PNG
+    mark: bytes = b""  # of an accreditation, likewise
     identifier: str
     status: str
     stamp: str = ""  # DRAFT, say: goes on every page and sheet
@@ -375,6 +376,9 @@ class Document(Struct, frozen=True, kw_only=True):
     sections: list[Section] = []
     annexes: list[AnnexPages] = []
     end_mark: str = ""
+
+    def mark_uri(self) -> str:
+        return png_uri(self.mark)
 
     def logo_uri(self) -> str:
         return png_uri(self.logo)

@@ -350,12 +350,15 @@
   },
 )
 
-#let logo = if doc.logo.len() > 0 {
-  let draw(..size) = image(bytes(doc.logo), format: "png", alt: doc.issuer, ..size)
+#let emblem(png) = {
+  let draw(..size) = image(bytes(png), format: "png", alt: doc.issuer, ..size)
   context if measure(draw(height: 46pt)).width > 150pt { draw(width: 150pt) } else {
     draw(height: 46pt)
   }
 }
+
+#let emblems = (doc.logo, doc.mark).filter(png => png.len() > 0).map(emblem)
+#let logo = if emblems.len() > 0 { stack(dir: ltr, spacing: 10pt, ..emblems) }
 
 #block(width: 100%, stroke: (bottom: 1pt + accent), inset: (bottom: 9pt), grid(
   columns: (1fr, auto),

@@ -163,7 +163,7 @@ def lay_out(document: Document) -> bytes:
     replaced: list[str] = []
     data = _made_printable(
         {
-            **msgspec.to_builtins(replace(document, front=[], sections=[], logo=b"")),
+            **msgspec.to_builtins(replace(document, front=[], sections=[], logo=b"", mark=b"")),
             "front": _laid_out(document.front, _TEXT_WIDTH),
             "sections": _laid_out([*document.sections], _TEXT_WIDTH),
             "date": str(document.issued_at.date()),
@@ -175,6 +175,7 @@ def lay_out(document: Document) -> bytes:
     missing = _("A character that cannot be printed is given by its Unicode number, as [U+…].")
     data["colophon"] = printable(missing) if replaced else ""
     data["logo"] = list(document.logo)  # the one way to hand Typst bytes without a file
+    data["mark"] = list(document.mark)
     timestamp = int(document.issued_at.timestamp())
     standard = b"1.7" if any(each.keeps_text for each in document.annexes) else b"a-2b"
     return b"%d\n%b\n%b" % (timestamp, standard, msgspec.json.encode(data))

@@ -129,11 +129,11 @@ def _add_letterhead(file: File, document: Document) -> None:
     issuer, logo = add_grid(file, widths, line("bottom", ACCENT, 8), padding=0).add_row().cells
     write(styled(issuer.paragraphs[0], "Issuer"), document.issuer)
     write(styled(issuer.add_paragraph(), "Table Note"), "\n".join(document.issuer_lines))
-    if document.logo:
-        image = Image.from_blob(document.logo)
+    for png in filter(None, [document.logo, document.mark]):
+        image = Image.from_blob(png)
         width = min(_LOGO_WIDTH, _LOGO_HEIGHT * image.px_width / image.px_height)
         logo.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT
-        _add_picture(logo.paragraphs[0], document.logo, width, document.issuer)
+        _add_picture(logo.paragraphs[0], png, width, document.issuer)
 
 
 def render_docx(document: Document) -> bytes:

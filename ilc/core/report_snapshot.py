@@ -58,6 +58,8 @@ class Texts(Struct, frozen=True, kw_only=True):
     certificates: str = ""
     changes: str = ""  # follows the computed list
     conclusions: str = ""
+    standards: str = ""  # those that the provider says it followed
+    external: str = ""  # what external providers did
     data_note: str = ""  # says which data are simulated or reconstructed
 
 
@@ -85,6 +87,7 @@ class Change(Struct, frozen=True, kw_only=True):
     code: str = ""  # whose result it is, if it is one
     follows: bool = False  # a score that moves with its reference value alone
     is_slight: bool = False  # and keeps its verdict
+    is_wording: bool = False  # of a text, so it has no before and after to tabulate
 
 
 def causes_first(changes: list[Change]) -> list[Change]:
@@ -146,6 +149,20 @@ class Annex(Struct, frozen=True, kw_only=True):
     keeps_text: bool = False  # which PDF/A does not allow; otherwise its pages are pictures
 
 
+class Accreditation(Struct, frozen=True, kw_only=True):
+    body: str
+    number: str
+    mark: bytes = b""  # as PNG
+
+
+class Period(Struct, frozen=True, kw_only=True):
+    """When something really happened. Unless the report is named, only the months are given."""
+
+    of: Literal["circulation", "results"]
+    first: str
+    last: str
+
+
 class Particulars(Struct, frozen=True, kw_only=True):
     """All of a report but its evaluation."""
 
@@ -159,6 +176,9 @@ class Particulars(Struct, frozen=True, kw_only=True):
     coordinator: str = ""
     provider: Party
     logo: bytes = b""  # the provider's, as PNG
+    accreditation: Accreditation | None = None  # if the round is within its scope
+    periods: list[Period] = []
+    reference_is_external: bool = False
     check_url: str = ""  # the page that tells whether the report stands
     reference_laboratory: Party | None = None
     laboratories: list[Party] = []  # alphabetical, and tied to no code

@@ -16,6 +16,14 @@ from ilc.core.observations import Observation
 from ilc.core.snapshot import Residual, Score, Snapshot
 from ilc.core.wording import SYMBOLS, grade_names, part_names, power_names
 from ilc.evaluation.columns import Cells, Line, alert, naming, table_of
+from ilc.evaluation.footnotes import (
+    ROUNDED,
+    WEAK,
+    is_weak_pass,
+    rests_on_rounding,
+    rounding_note,
+    weak_note,
+)
 from ilc.evaluation.formatting import (
     Measurands,
     ShownMeasurand,
@@ -74,7 +82,16 @@ def stated_cells(
 def _verdict_cells(shown: ShownMeasurand, score: Score, words: Cells) -> Cells:
     if not score.verdict:
         return {"verdict": score_cell(score)}
-    return {shown.evaluated.score: score_cell(score), "verdict": words[score.verdict]}
+    figure = score_cell(score)
+    if rests_on_rounding(shown, score):
+        figure = replace(figure, mark=ROUNDED)
+    return {shown.evaluated.score: figure, "verdict": words[score.verdict]}
+
+
+def _sign_weak_pass(cells: Cells, score: Score) -> None:
+    """Put a sign in place of the power, which beside a verdict would read as a grade."""
+    if cells.pop("power", None) and is_weak_pass(score):
+        cells["verdict"] = replace(cells["verdict"], mark=cells["verdict"].mark + WEAK)
 
 
 def _working_cells(shown: ShownMeasurand, score: Score, words: Cells) -> Cells:
@@ -136,6 +153,8 @@ def _remarks_on(shown: ShownMeasurand, score: Score) -> list[str]:
     if result.censored and score.code in shown.contradicted:
         text = _("The %(reference)s contradicts the reported limit") % shown.terms._asdict()
         notes.append(text + _(", as a false negative") * (result.censored == "<"))
+    if rests_on_rounding(shown, score):
+        notes.append(rounding_note())
     if not (score.verdict or score.problem or shown.evaluated.provisional):
         why = withdrawal(shown) or _("No score: %(cause)s") % {"cause": shown.why_unscored(score)}
         notes.append(why)
@@ -231,14 +250,18 @@ def _result_line(
     return cells, ""
 
 
-def results_table(shown: ShownMeasurand, own_code: str = "", staff: bool = False) -> Table:
-    """Tabulate one measurand's results with their scores."""
+def results_table(
+    shown: ShownMeasurand, own_code: str = "", staff: bool = False, with_power: bool = True
+) -> Table:
+    """Tabulate one measurand's results. Without the column of power, a weak pass gets a sign."""
     snapshot, words, lines = shown.snapshot, _words(), []
     laboratories = snapshot.inputs.laboratories
     lists_absent = len(laboratories) <= MOST_ABSENT or len(snapshot.measurands) == 1
     for laboratory in laboratories:
         if score := shown.scores.get(code := laboratory.code):
             cells, remark = _result_line(shown, score, words, staff)
+            if not with_power:
+                _sign_weak_pass(cells, score)
         elif lists_absent:
             cells, remark = {}, absence(laboratory, shown.terms)
         else:
@@ -247,6 +270,8 @@ def results_table(shown: ShownMeasurand, own_code: str = "", staff: bool = False
             ({"code": Cell(code)} | cells, Row([], remark, own_row(code, own_code), code=code))
         )
     notes = _notes(shown, shown.evaluated.scores)
+    if not (with_power or is_veiled(snapshot, staff)):
+        notes += weak_note(shown.evaluated.scores)
     if any(cells.get("day", Cell()).mark for cells, _row in lines):
         notes.append(f"{OUTSIDE}\xa0" + _("Measured outside the reference calibrations."))
     caption = _("Results: %(measurand)s") % {"measurand": shown.name}
@@ -278,10 +303,12 @@ def laboratory_table(
             if not (remark := _lacking(shown, score)):
                 cells |= _working_cells(shown, score, words) | _reference_cells(shown, score)
                 cells |= _verdict_cells(shown, score, words)
+                _sign_weak_pass(cells, score)
                 cells["sigma_pt"] = shown.cell(score.sigma_pt or shown.evaluated.sigma_pt)
         if remark and scores_first:  # a remark can only follow the cells
             cells["verdict"], remark = Cell(remark, style="quiet"), ""
         lines.append((cells, Row([], remark, group=shown.group)))
+    notes += weak_note(each.scores[code] for each in measurands if code in each.scores)
     if any(code in each.case.combinations for each in measurands):
         text = _(
             "Where there are several measurements, the %(result)s and its %(reference)s are "

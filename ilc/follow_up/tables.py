@@ -10,6 +10,14 @@ from ilc.core.snapshot import Snapshot
 from ilc.core.wording import SYMBOLS, capitalised, grade_names, method_names, power_names
 from ilc.evaluation.columns import Cells, alert, every_column
 from ilc.evaluation.coverage import coverage_rule
+from ilc.evaluation.footnotes import (
+    ROUNDED,
+    WEAK,
+    is_weak_pass,
+    rests_on_rounding,
+    rounding_note,
+    weak_note,
+)
 from ilc.evaluation.formatting import labelled, one_unit
 from ilc.evaluation.reference_tables import no_reference
 from ilc.evaluation.tables import laboratory_table, score_cell
@@ -45,8 +53,8 @@ def _key(evaluation: Snapshot, results: Sequence[OwnResult]) -> list[Text]:
     symbols = [_("{x} is the {reference}, and {U} its expanded uncertainty.")]
     if scheme.score == "En" and is_plain_En:
         symbols.append("$E_n$\xa0=\xa0($x$\xa0−\xa0{x})/√($U$²\xa0+\xa0{U}²).")
-    if any(each.score.power for each in scored):
-        symbols.append(_("Power follows from {U}/$U$: strong up to 0.33, weak from 1.00."))
+    if any(is_weak_pass(each.score) for each in scored):
+        symbols.append(_("The power is weak where {U}/$U$ is 1.00 or more."))
     if any(each.shown.evaluated.sigma_pt for each in scored):
         symbols.append(_("$σ_pt$ is the standard deviation for proficiency assessment."))
     if any(each.against_cmc for each in scored):
@@ -132,10 +140,23 @@ def _table(caption: str, columns: dict[str, Column], lines: list[tuple[str, Cell
     return Table(caption, [columns[name] for name in used], rows)
 
 
+def _signed(each: OwnResult) -> Cells:
+    cells = _verdict_cells(each)
+    if is_weak_pass(each.score):
+        cells["verdict"] = replace(cells["verdict"], mark=WEAK)
+    if rests_on_rounding(each.shown, each.score):
+        cells["score"] = replace(cells["score"], mark=ROUNDED)
+    return cells
+
+
 def brief_table(caption: str, groups: Sequence[Group]) -> Table:
     columns = _verdict_columns([each for _heading, results in groups for each in results])
-    lines = [(heading, _verdict_cells(each)) for heading, results in groups for each in results]
-    return _table(caption, columns, lines)
+    del columns["power"]
+    lines = [(heading, _signed(each)) for heading, results in groups for each in results]
+    notes = weak_note(each.score for _heading, results in groups for each in results)
+    if any(cells["score"].mark == ROUNDED for _heading, cells in lines):
+        notes.append(f"{rounding_note()}.")
+    return replace(_table(caption, columns, lines), notes=notes)
 
 
 def _figures(each: OwnResult) -> Cells:

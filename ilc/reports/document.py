@@ -14,12 +14,13 @@ from documents.blocks import (
 from documents.i18n import gettext as _
 from ilc.core.disclosure import is_named
 from ilc.core.report_snapshot import ReportSnapshot
+from ilc.evaluation import plots
 from ilc.evaluation.formatting import Measurands, absence, shown_measurands
 from ilc.evaluation.naming import with_names
 from ilc.evaluation.tables import laboratory_table
 from ilc.evaluation.terms import terms_of
 from ilc.reports.letterhead import letterhead
-from ilc.reports.sections import annexes
+from ilc.reports.sections import annexes, provider, summary
 from ilc.reports.sections.contents import sections
 from ilc.reports.sections.phrases import listed_codes
 
@@ -49,6 +50,7 @@ def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
         title=evaluation.inputs.plan.title,
         subtitle=_("Report on an interlaboratory comparison"),
         **letterhead(snapshot),
+        mark=snapshot.accreditation.mark if snapshot.accreditation else b"",
         identifier=snapshot.identifier,
         status=status,
         stamp=stamp,
@@ -57,6 +59,7 @@ def compose(snapshot: ReportSnapshot, own_code: str = "") -> Document:
             _particulars(snapshot, status),
             *_amendment(snapshot),
             *_warnings(snapshot),
+            *_outcome(snapshot, shown, own_code),
             *_own_results(snapshot, shown, own_code),
         ],
         sections=numbered(
@@ -79,6 +82,7 @@ def _particulars(snapshot: ReportSnapshot, status: str) -> Facts:
         Fact(_("Replaces"), snapshot.amendment.original if snapshot.amendment else ""),
         Fact(_("Date") if preview else _("Date of issue"), str(snapshot.issued_at.date())),
         Fact(_("Comments due"), deadline if snapshot.status == "draft" else ""),
+        Fact(_("Accreditation"), provider.accreditation(snapshot)),
         Fact(_("Coordinator"), snapshot.coordinator),
         Fact(_("Evaluated by"), ", ".join(snapshot.evaluators)),
         Fact(
@@ -120,6 +124,12 @@ def _warnings(snapshot: ReportSnapshot) -> list[Block]:
     if about := paragraphs(snapshot.texts.data_note):
         notes.append(Note(_("About the data"), [*about]))
     return notes
+
+
+def _outcome(snapshot: ReportSnapshot, shown: Measurands, own_code: str) -> list[Block]:
+    if not (figure := plots.overview(snapshot.evaluation, shown, own_code)):
+        return []
+    return [Note(_("Outcome"), [summary.outcome(snapshot.evaluation, shown)]), figure]
 
 
 def _own_note(code: str, block: Block) -> list[Block]:

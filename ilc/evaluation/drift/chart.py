@@ -1,4 +1,4 @@
-"""The stability chart of one measurand, for the staff alone."""
+"""The stability chart of one measurand. With results, it is for the staff or a named report."""
 
 from datetime import date
 
@@ -8,7 +8,7 @@ from documents.plot_style import ACCENT, BAND, INK
 from documents.svg import DASHED, DOTTED, Plot, box
 from ilc.core.observations import as_float
 from ilc.core.wording import with_loop
-from ilc.evaluation.drift.watch import Run, runs_at
+from ilc.evaluation.drift.watch import Run, calibration_runs, runs_at
 from ilc.evaluation.formatting import ShownMeasurand
 from ilc.evaluation.plots.marks import Mark, draw_marks
 from ilc.evaluation.plots.scale import with_unit
@@ -63,15 +63,19 @@ def _draw_run(plot: Plot, run: Run, band: Band, scale: float, is_labelled: bool)
         plot.text(plot.x(mark.x), plot.y(mark.y) + 4, mark.code, size=6)
 
 
-def stability_figure(shown: ShownMeasurand, loop: int = 0) -> Figure | None:
-    if not (runs := [run for run in runs_at(shown) if run.loop == loop]):
+def stability_figure(
+    shown: ShownMeasurand, loop: int = 0, with_results: bool = True
+) -> Figure | None:
+    """Without results, not even the axes or the band's corners rest on a laboratory's date."""
+    every = runs_at(shown) if with_results else calibration_runs(shown).values()
+    if not (runs := [run for run in every if run.loop == loop]):
         return None
     scale, replacements = 10.0**-shown.exponent, shown.snapshot.inputs.replacements
     bands = [_band(run, shown, scale) for run in runs]
     replaced = [
         r.first_day.toordinal()
         for r in replacements
-        if (r.artefact, r.loop) == (shown.planned.artefact, loop)
+        if with_results and (r.artefact, r.loop) == (shown.planned.artefact, loop)
     ]
     days = [day for band in bands for day, _y, _half in band] + replaced
     levels = [y + sign * half for band in bands for _day, y, half in band for sign in (-1, 1)]
@@ -97,6 +101,7 @@ def stability_figure(shown: ShownMeasurand, loop: int = 0) -> Figure | None:
         _draw_run(plot, run, band, scale, len(observed) <= _MOST_LABELLED)
     strays = sum(not each.is_in_band(each.value) for each in observed)
     alt = _("Stability chart at %(point)s. Results outside the band: %(count)d.")
+    alt = alt if with_results else _("The calibrations at %(point)s, by date.")
     name = shown.snapshot.inputs.plan.loop_called(loop)
     words = {"point": with_loop(shown.where, name), "count": strays}
     return plot.figure(with_loop(shown.name, name), alt % words)

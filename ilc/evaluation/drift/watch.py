@@ -47,13 +47,18 @@ def _compared(
     return ((case.results[score.code], score) for score in evaluated.scores)
 
 
-def runs_at(shown: ShownMeasurand) -> list[Run]:
-    """Hold the results against the dated calibrations, whichever method gives the verdicts."""
-    case, evaluated = shown.case, shown.evaluated
-    made = [each for each in case.given if each.day and each.role in CALIBRATIONS]
+def calibration_runs(shown: ShownMeasurand) -> dict[tuple[int, int | None], Run]:
+    """Give the runs by loop and specimen, without results, so that they date no code."""
+    made = [each for each in shown.case.given if each.day and each.role in CALIBRATIONS]
     runs: dict[tuple[int, int | None], Run] = {}
     for each in sorted(made, key=lambda c: (c.loop, c.specimen, c.day, CALIBRATIONS.index(c.role))):
         runs.setdefault((each.loop, each.specimen), Run([], [])).calibrations.append(each)
+    return runs
+
+
+def runs_at(shown: ShownMeasurand) -> list[Run]:
+    """Hold the results against the dated calibrations, whichever method gives the verdicts."""
+    case, evaluated, runs = shown.case, shown.evaluated, calibration_runs(shown)
     if runs and not evaluated.intervals:
         case = case.under(method="reference-laboratory")
         evaluated = replace(case.scored(), residuals=case.residuals())

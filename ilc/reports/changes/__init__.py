@@ -91,6 +91,8 @@ def section_titles() -> dict[str, str]:
         "instructions": _("Instructions"),
         "traceability": _("Traceability"),
         "certificates": _("Comments on certificates"),
+        "standards": _("Standards"),
+        "external": _("Work by external providers"),
         "conclusions": _("Conclusions"),
         "data_note": _("Note on the data"),
     }
@@ -104,8 +106,9 @@ def changes_in_texts(old: Texts, new: Texts) -> list[Change]:
             changes.append(
                 Change(
                     subject=_("Text: %(title)s") % {"title": title},
-                    before=_("earlier wording") if before else _("none"),
-                    after=(_("reworded") if before else _("added")) if after else _("removed"),
+                    before="" if before else _("none"),
+                    after=(_("revised") if before else _("added")) if after else _("removed"),
+                    is_wording=True,
                 )
             )
     return changes

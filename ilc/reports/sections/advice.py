@@ -16,10 +16,8 @@ from ilc.reports.sections.written import own_text
 
 def weak_results(evaluation: Snapshot, measurands: Measurands) -> Section:
     title, n = _("Results of weak power"), counts(evaluation)
-    if not (n.strong or n.limited or n.weak):
-        return Section(title, [])
     if not n.weak:
-        return Section(title, [Paragraph(_("No result is of weak power."))])
+        return Section(title, [])
     how_many = ngettext(
         "For %(n)s result of %(all)s, the reference uncertainty is as large as the laboratory’s "
         "own, or larger.",

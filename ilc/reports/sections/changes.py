@@ -41,14 +41,22 @@ def _abridged_changes(changes: list[Change], caption: str) -> list[Block]:
     return [Paragraph(" ".join(texts)), *printed, whole]
 
 
+def _on_texts(changes: list[Change]) -> Paragraph:
+    listed = "; ".join(f"{each.subject} ({each.after})" for each in changes)
+    return Paragraph(f"{listed}.")
+
+
 def section(snapshot: ReportSnapshot) -> Section:
     previous = {"report": snapshot.previous}
     caption = _("Changes since %(report)s") % previous if snapshot.previous else _("Changes")
     blocks: list[Block] = []
-    if len(snapshot.changes) > MOST_CHANGES and is_large(snapshot.evaluation):
-        blocks += _abridged_changes(snapshot.changes, caption)
-    elif snapshot.changes:
-        blocks.append(_changes_table(snapshot.changes, caption))
+    changes = [each for each in snapshot.changes if not each.is_wording]
+    if len(changes) > MOST_CHANGES and is_large(snapshot.evaluation):
+        blocks += _abridged_changes(changes, caption)
+    elif changes:
+        blocks.append(_changes_table(changes, caption))
     elif snapshot.previous:
         blocks.append(Paragraph(_("No result has changed since %(report)s.") % previous))
+    if worded := [each for each in snapshot.changes if each.is_wording]:
+        blocks.append(_on_texts(worded))
     return Section(_("Changes"), [*blocks, *own_text(snapshot, "changes")])

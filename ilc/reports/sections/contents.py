@@ -16,9 +16,11 @@ from ilc.reports.sections import (
     loops,
     method,
     precision,
+    provider,
     references,
     results,
     setting,
+    stability,
     summary,
     traceability,
 )
@@ -36,6 +38,8 @@ def built_in(snapshot: ReportSnapshot, measurands: Measurands, own_code: str) ->
         "graph": Section(_("Graph of equivalence"), graphs),
         "summary": summary.section(snapshot, measurands),
         "purpose": setting.purpose(snapshot),
+        "standards": provider.standards(snapshot),
+        "external": provider.external(snapshot),
         "advisory_group": setting.advisory_group(snapshot),
         "laboratories": setting.laboratories(snapshot),
         "pilot": conduct.pilot(snapshot),
@@ -46,6 +50,7 @@ def built_in(snapshot: ReportSnapshot, measurands: Measurands, own_code: str) ->
         "loops": loops.section(snapshot),
         "traceability": traceability.section(snapshot, measurands),
         "studies": studies.section(measurands),
+        "stability": stability.section(evaluation, measurands),
         "method": method.section(evaluation, measurands),
         "reference_values": references.values(evaluation, measurands),
         "reference_check": references.check(evaluation, measurands),
@@ -60,7 +65,9 @@ def built_in(snapshot: ReportSnapshot, measurands: Measurands, own_code: str) ->
         "preliminaries": conduct.preliminary_reports(snapshot),
         "changes": changes.section(snapshot),
         "conclusions": advice.conclusions(snapshot, measurands),
+        "appeals": provider.appeals(snapshot),
         "checking": setting.checking(snapshot),
+        "bibliography": Section("", []),  # filled from the sections that are shown
         "form": Section("", []) if snapshot.is_imported else form.reporting_form(inputs.plan),
     }
 

@@ -129,6 +129,10 @@ def _measurand(
     if not shown.evaluated.scores:
         return Section(title, blocks)
     table = replace(results_table(shown, own_code), in_print=tabulated)
+    for_workbook: list[Block] = []
+    if tabulated and not is_veiled(shown.snapshot) and any(s.power for s in shown.evaluated.scores):
+        for_workbook = [replace(table, in_print=False)]
+        table = replace(results_table(shown, own_code, with_power=False), sheet="")
     drawers = [plots.results, *(_further_plots(shown) if fully else [])]
     if is_named(shown.snapshot):
         is_opening = len(shown.snapshot.measurands) <= MOST_MEASURANDS
@@ -139,6 +143,7 @@ def _measurand(
             drawers = drawers[has_degrees(shown) and is_opening :]
     figures = [figure for draw in drawers if (figure := draw(shown, own_code))]
     blocks += [Pair(table, figures[0])] if len(figures) == 1 else [*figures, table]
+    blocks += for_workbook
     if table.notes and not tabulated:  # who was left out and why belongs in the report itself
         blocks.append(Paragraph(joined(str(note).removeprefix("†\xa0") for note in table.notes)))
     return Section(title, blocks)
@@ -165,21 +170,14 @@ def _verdicts_table(evaluation: Snapshot, own_code: str) -> Table:
 
 def _overview(evaluation: Snapshot, measurands: Measurands, own_code: str) -> list[Block]:
     table = overview_table(evaluation, measurands, own_code)
-    figure = plots.overview(evaluation, measurands, own_code)
-    cells = len(table.rows) * len(measurands)
-    if figure and not is_large(evaluation):
-        return [Pair(table, figure)]
-    blocks: list[Block] = [figure] if figure else []
-    if cells <= MOST_IN_OVERVIEW:
-        return [*blocks, replace(table, dense=is_large(evaluation))]
+    if len(table.rows) * len(measurands) <= MOST_IN_OVERVIEW:
+        return [replace(table, dense=is_large(evaluation))]
     text = _(
         "A table of scores by code and %(measurand)s would have more than %(most)s cells, so it is "
         "in the report’s workbook. Each code’s verdicts are counted here."
     )
-    blocks.append(
-        Paragraph(text % {"most": MOST_IN_OVERVIEW, **terms_of(evaluation.inputs.plan)._asdict()})
-    )
-    return [*blocks, replace(table, in_print=False), _verdicts_table(evaluation, own_code)]
+    why = Paragraph(text % {"most": MOST_IN_OVERVIEW, **terms_of(evaluation.inputs.plan)._asdict()})
+    return [why, replace(table, in_print=False), _verdicts_table(evaluation, own_code)]
 
 
 def _as_reported(measurands: Measurands, terms: Terms) -> list[Block]:

@@ -5,7 +5,9 @@ from collections import defaultdict
 from documents.blocks import Block, Cell, Column, Fact, Paragraph, Row, Section, Table, paragraphs
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
+from ilc.core.disclosure import shows_dates
 from ilc.core.inputs import Inputs
+from ilc.core.observations import CALIBRATIONS
 from ilc.core.plan import Plan, PlannedArtefact
 from ilc.core.report_snapshot import ReportSnapshot
 from ilc.core.wording import capitalised, with_loop
@@ -124,6 +126,24 @@ def instructions(snapshot: ReportSnapshot) -> Section:
     return Section(_("Conditions") if conditions else _("Instructions"), [*conditions, *given])
 
 
+def _span(first: str, last: str) -> str:
+    return first if first == last else _("%(first)s to %(last)s") % {"first": first, "last": last}
+
+
+def _as_it_ran(snapshot: ReportSnapshot) -> list[Fact]:
+    inputs = snapshot.evaluation.inputs
+    names = {"circulation": _("Actual circulation"), "results": _("Results received")}
+    facts = [Fact(names[each.of], _span(each.first, each.last)) for each in snapshot.periods]
+    dated = {
+        _("Reference calibrations"): [x for x in inputs.observations if x.role in CALIBRATIONS],
+        _("Measurements"): inputs.results if shows_dates(snapshot.evaluation) else [],
+    }
+    for name, observations in dated.items():
+        if days := [str(each.day) for each in observations if each.day]:
+            facts.append(Fact(name, _span(min(days), max(days))))
+    return facts
+
+
 def schedule(snapshot: ReportSnapshot) -> Section:
     outline = snapshot.schedule
     per_laboratory, certificate = outline.days_per_laboratory, outline.certificate_days
@@ -151,6 +171,7 @@ def schedule(snapshot: ReportSnapshot) -> Section:
         days = ngettext("%(n)s day after measuring", "%(n)s days after measuring", certificate)
         facts.append(Fact(_("Certificate due"), days % {"n": certificate}))
     facts += [
+        *_as_it_ran(snapshot),
         Fact(_("Draft report issued"), str(outline.draft_issued or "")),
         Fact(_("Comments due"), f"{due} ({outline.time_zone})" if due else ""),
     ]

@@ -184,6 +184,20 @@ def _left_out_in_part(measurands: Measurands) -> Iterator[Text]:
     return iter(sorted(lines))  # not in code order, which could tell whose they are
 
 
+def outcome(evaluation: Snapshot, measurands: Measurands) -> Paragraph:
+    """Give the verdicts for the first page, with whatever casts doubt on them."""
+    n, notation = counts(evaluation), notation_of(evaluation.inputs.plan)
+    weak = ngettext(
+        "%(n)s pass is of weak power, and does not confirm the stated uncertainty.",
+        "%(n)s passes are of weak power, and do not confirm the stated uncertainty.",
+        n.weak_passes,
+    )
+    texts = [_extent(evaluation, n), next(_verdicts(n)), counted(weak, n.weak_passes)]
+    if any(_reservations(notation, measurands)) or any(_withdrawals(measurands)):
+        texts.append(_("The summary has reservations that bear on this."))
+    return Paragraph(joined(texts))
+
+
 def section(snapshot: ReportSnapshot, measurands: Measurands) -> Section:
     evaluation = snapshot.evaluation
     n, notation = counts(evaluation), notation_of(evaluation.inputs.plan)
