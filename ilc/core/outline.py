@@ -30,6 +30,10 @@ def built_in_sections() -> dict[str, BuiltIn]:
         "graph": BuiltIn(_("Graph of equivalence"), required(_("graphs of the results"))),
         "summary": BuiltIn(_("Summary"), required(_("comments on the participants’ performance"))),
         "purpose": BuiltIn(_("Purpose")),
+        "standards": BuiltIn(_("Standards")),
+        "external": BuiltIn(
+            _("Work by external providers"), required(_("the work of external providers"))
+        ),
         "advisory_group": BuiltIn(_("Advisory group")),
         "laboratories": BuiltIn(_("Participating laboratories")),
         "pilot": BuiltIn(_("Pilot laboratory"), misleading(_("what the pilot could see"))),
@@ -44,6 +48,7 @@ def built_in_sections() -> dict[str, BuiltIn]:
             _("Traceability"), required(_("the traceability of the assigned values"))
         ),
         "studies": BuiltIn(_("Homogeneity and stability"), stability),
+        "stability": BuiltIn(_("Stability"), stability),
         "method": BuiltIn(_("Method"), required(_("the statistical procedures"))),
         "reference_values": BuiltIn(
             _("Reference values"), required(_("the assigned values and their uncertainties"))
@@ -72,7 +77,9 @@ def built_in_sections() -> dict[str, BuiltIn]:
         "conclusions": BuiltIn(
             _("Conclusions"), required(_("recommendations, and advice on reading the scores"))
         ),
+        "appeals": BuiltIn(_("Appeals and complaints")),
         "checking": BuiltIn(_("Checking this report")),
+        "bibliography": BuiltIn(_("References")),
         APPENDIX: BuiltIn(_("Appendix: the blank reporting form")),
     }
 

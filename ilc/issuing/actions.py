@@ -30,13 +30,16 @@ from web.links import site_link
 
 
 def _written(texts: ReportTexts) -> dict[str, object]:
-    return values_of(texts, SECTIONS) | {"Formatted as Markdown": ", ".join(texts.markdown)}
+    return values_of(texts, [*SECTIONS, "is_accredited"]) | {
+        "Formatted as Markdown": ", ".join(texts.markdown)
+    }
 
 
 def save_texts(
     access: Access,
     edition: int | None = None,
     markdown: Collection[str] | None = None,
+    is_accredited: bool | None = None,
     **sections: str,
 ) -> ReportTexts:
     """Save the free text. `edition` is the one that the writer started from, if known.
@@ -48,6 +51,11 @@ def save_texts(
             raise ValidationError({"certificates": _("This round’s report has no such section.")})
         texts = ReportTexts.objects.get(round=round)
         before = _written(texts)
+        if is_accredited and not (texts.is_accredited or round.provider.accreditation_number):
+            refusal = _("Enter the accreditation number on the provider’s page first.")
+            raise ValidationError({"is_accredited": refusal})
+        if is_accredited is not None:
+            texts.is_accredited = is_accredited
         if markdown is None:
             changed = {name for name, text in sections.items() if text != getattr(texts, name)}
             markdown = set(texts.markdown) - changed

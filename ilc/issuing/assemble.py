@@ -16,7 +16,15 @@ from ilc.annexes.issued import frozen_annexes
 from ilc.certificates.checklist import drafted_comments
 from ilc.circulation.loops import real_dates
 from ilc.core.evaluate import evaluate
-from ilc.core.report_snapshot import Party, Preliminaries, ReportSnapshot, Schedule, Texts, Travel
+from ilc.core.report_snapshot import (
+    Accreditation,
+    Party,
+    Preliminaries,
+    ReportSnapshot,
+    Schedule,
+    Texts,
+    Travel,
+)
 from ilc.core.snapshot import FORMAT, Snapshot
 from ilc.enrolment.codes import is_of_a_draw
 from ilc.enrolment.names import Names
@@ -24,6 +32,7 @@ from ilc.evaluation.inputs import gather_inputs
 from ilc.follow_up.addressees import changes_in_addressees
 from ilc.follow_up.cmc import codes_with_another_cmc
 from ilc.issuing.conduct import check_records, pilot_record
+from ilc.issuing.periods import periods_of
 from ilc.issuing.printed_texts import without_names
 from ilc.models.artefact_history import MeasurandHistory
 from ilc.models.calibrations import ReferenceCalibration
@@ -36,6 +45,7 @@ from ilc.models.submissions import Submission
 from ilc.preliminary.record import preliminary_record
 from ilc.reports.changes import (
     Reasons,
+    changes_in_accreditation,
     changes_in_annexes,
     changes_in_cmcs,
     changes_in_results,
@@ -122,6 +132,13 @@ def _texts(round: Round) -> Texts:
     )
 
 
+def _accreditation(round: Round) -> Accreditation | None:
+    body, number = round.provider.accreditation_body, round.provider.accreditation_number
+    if not (body and number and ReportTexts.objects.get(round=round).is_accredited):
+        return None
+    return Accreditation(body=body, number=number, mark=round.provider.mark_png())
+
+
 def _travels(round: Round) -> list[Travel]:
     recorded = enumerate(real_dates(round))
     return [Travel(loop=loop, first=each.first, last=each.last) for loop, each in recorded]
@@ -189,13 +206,14 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
     # A bundle holds the snapshot, so what is hidden must not be in that either.
     unprinted = {name: "" for name in writing.hidden if name in Texts.__struct_fields__}
     texts = msgspec.structs.replace(_texts(round), **unprinted)
-    annexes = frozen_annexes(round)
+    annexes, accreditation = frozen_annexes(round), _accreditation(round)
     previous, changes, amendment = round.reports.last(), [], None
     if previous:
         old = previous.read()
         changes += changes_in_results(old.evaluation, evaluation, _reasons_since(previous))
         changes += changes_in_cmcs(codes_with_another_cmc(previous))
         changes += changes_in_texts(old.texts, texts)
+        changes += changes_in_accreditation(old.accreditation, accreditation)
         changes += changes_in_annexes(old.annexes, annexes)
         changes += changes_in_outline(old.writing, writing, Names(round).named_in)
         if round.is_being_amended:
@@ -224,6 +242,9 @@ def assemble(round: Round, status: Status, authorised_by: str = "") -> ReportSna
         coordinator=round.coordinator.name,
         provider=_party(round.provider, with_contact=True),
         logo=round.provider.logo_png(),
+        accreditation=accreditation,
+        periods=periods_of(round),
+        reference_is_external=bool(reference and reference.id != round.provider_id),
         check_url=site_link("ilc:check"),
         reference_laboratory=_party(reference) if reference else None,
         laboratories=sorted(map(_party, laboratories), key=lambda party: folded(party.name)),

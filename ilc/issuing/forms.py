@@ -21,6 +21,8 @@ class TextsForm(WithPicture):
         self.names = [n for n in SECTIONS if n != "certificates" or saved.round.asks_certificates]
         widgets: dict[str, Any] = dict.fromkeys(self.names, text_area(5))
         self.fields |= forms.fields_for_model(ReportTexts, self.names, widgets=widgets)
+        if saved.is_accredited or saved.round.provider.accreditation_number:
+            self.fields |= forms.fields_for_model(ReportTexts, ["is_accredited"])
         target: Any = self.fields["picture_in"]
         target.choices = [(name, self.fields[name].label) for name in self.names]
         self.fields["traceability"].help_text = _(

@@ -20,6 +20,7 @@ from ilc.reports.changes import section_titles
 # a snapshot holds, now or later, is checked.
 _PASSED_BY = (Party, Rule, EvaluatedMeasurand, Decimal)
 _NOT_TYPED = {
+    *("accreditation", "periods"),
     *("key", "markdown", "order", "hidden", "pictures"),
     *("id", "round_id", "artefact", "measurand", "code", "kind", "role", "standing", "status"),
     *("provider", "coordinator", "evaluators", "authorised_by", "check_url", "time_zone"),

@@ -24,6 +24,7 @@ from ilc.evaluation.warnings import missing_calibrations, past_due, why_no_score
 from ilc.issuing.checklist import Line, Remedy, Subject, lines
 from ilc.issuing.jobs import held_up_report
 from ilc.issuing.printed_texts import cautions_on_names, revelations
+from ilc.issuing.required_contents import lacking_contents
 from ilc.issuing.weak_figures import cautions_on_figures
 from ilc.models.reports import Comment
 from ilc.models.rounds import Round
@@ -141,7 +142,7 @@ def caution_lines(round: Round, snapshot: ReportSnapshot, final: bool) -> list[L
     found += lines(Subject.CONFIDENTIALITY, Remedy.ANNEXES, cautions_on_names_in_annexes(round))
     found += lines(Subject.CONTENT, Remedy.ANNEXES, cautions_on_annexes(round))
     found += lines(Subject.RESULTS, Remedy.ATTACHMENTS, cautions_on_attachments(round))
-    found += _cautions_on_print(round, snapshot)
+    found += _cautions_on_print(round, snapshot) + lacking_contents(round, snapshot)
     on_scores = [*changed_since_left_out(round), *cautions_on_figures(evaluation)]
     found += lines(Subject.SCORES, Remedy.EVALUATION, on_scores)
     has_certificates = round.asks_certificates and not round.imported_from_id

@@ -44,7 +44,8 @@ def lacking_contents(round: Round, snapshot: ReportSnapshot) -> list[Line]:
     if round.provider.accreditation_number and not snapshot.accreditation:
         text = _(
             "The report will have no accreditation number or mark. For those, the round must be "
-            "ticked as within the accredited scope, and the provider must name its accreditation body."
+            "ticked as within the accredited scope, and the provider must name its "
+            "accreditation body."
         )
         found.append(Line(Subject.CONTENT, Remedy.TEXT, text))
     return found

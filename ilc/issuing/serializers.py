@@ -25,7 +25,7 @@ class NewReportTextsSerializer(Input, serializers.ModelSerializer):
 
     class Meta:
         model = ReportTexts
-        fields = [*SECTIONS, "markdown", "edition"]
+        fields = [*SECTIONS, "is_accredited", "markdown", "edition"]
 
 
 class ReportTextsSerializer(Output, serializers.ModelSerializer):
@@ -33,7 +33,7 @@ class ReportTextsSerializer(Output, serializers.ModelSerializer):
 
     class Meta:
         model = ReportTexts
-        fields = [*SECTIONS, "markdown", "edition"]
+        fields = [*SECTIONS, "is_accredited", "markdown", "edition"]
 
 
 class ChangeSerializer(Output):

@@ -45,7 +45,9 @@ def _save_texts(access: Access, form: TextsForm) -> None:
     texts = {name: given[name] for name in form.names}
     if name := given["picture_in"]:
         texts[name] = form.with_picture(texts[name], partial(add_picture, access))
-    actions.save_texts(access, given["edition"], given["markdown"], **texts)
+    actions.save_texts(
+        access, given["edition"], given["markdown"], given.get("is_accredited"), **texts
+    )
 
 
 @round_view(EVALUATE)

@@ -14,7 +14,15 @@ from ilc.core.report_snapshot import ReportSnapshot
 from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round, free_text
 
-SECTIONS = ["summary", "traceability", "certificates", "changes", "conclusions"]
+SECTIONS = [
+    "summary",
+    "traceability",
+    "certificates",
+    "changes",
+    "conclusions",
+    "standards",
+    "external",
+]
 
 
 class ReportTexts(models.Model):
@@ -35,6 +43,20 @@ class ReportTexts(models.Model):
         _("Follows the list of changes since the last report, which is made for you."),
     )
     conclusions = free_text(_("conclusions"), _("Advice on reading En is added for you."))
+    standards = free_text(
+        _("standards followed"),
+        _("Those that you followed in this round. The report claims no conformity for you."),
+    )
+    external = free_text(
+        _("work by external providers"),
+        _("What others did for you. A reference laboratory is named without this."),
+    )
+    is_accredited = models.BooleanField(
+        _("This round is within our accredited scope"),
+        default=False,
+        db_default=False,
+        help_text=_("Only then does the report print the accreditation number and mark."),
+    )
     markdown = models.JSONField(default=list, help_text="The texts that are Markdown, by name.")
     order = models.JSONField(default=list, help_text="The keys of the sections, once one is moved.")
     hidden = models.JSONField(default=list, help_text="The keys of the sections left out.")

@@ -35,6 +35,7 @@ def _lacking(round: Round) -> set[str]:
         "advisory_group": round.advisory_group,
         "loops": round.loops.exists(),
         "studies": takes_studies(round),
+        "stability": round.has_schedule,
         "certificates": round.asks_certificates,
         "preliminaries": round.gives_preliminary,
         APPENDIX: round.reports_errors,
@@ -91,11 +92,13 @@ def _copy_outline(original: Round, round: Round) -> None:
     for each in original.own_sections.all():
         keys[each.key] = round.own_sections.create(title=each.title, text=each.text).key
         copy_pictures(original, round, each.text)
-    if markdown := [name for name in texts.markdown if name == "traceability"]:
-        copy_pictures(original, round, texts.traceability)
+    kept = {name: getattr(texts, name) for name in ("standards", "external", "traceability")}
+    markdown = [name for name in texts.markdown if name in kept]
+    for name in markdown:
+        copy_pictures(original, round, kept[name])
     ReportTexts.objects.create(
         round=round,
-        traceability=texts.traceability,
+        **kept,
         markdown=markdown,
         order=[keys.get(key, key) for key in texts.order],
         hidden=[keys.get(key, key) for key in texts.hidden],

@@ -5,10 +5,18 @@ from datetime import date, timedelta
 from decimal import Decimal
 from importlib.resources import files
 
+from django.utils import timezone
+
+from accounts.logo import set_accreditation
+from documents.attachments import Attachment
+from documents.blocks import Bullets, Document, Section, numbered
+from documents.pdf import render_pdf
 from documents.tables import Book, read_book
+from ilc.annexes.actions import add_annex
 from ilc.core.entry import Entry, ReportedResult
 from ilc.core.given import CalibratedValue
 from ilc.issuing import actions as reports
+from ilc.issuing.section_actions import add_section
 from ilc.models.rounds import Round
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.items import save_item
@@ -113,10 +121,47 @@ def circulate_humidity(cast: Cast) -> Round:
     return round
 
 
+def _protocol(round: Round) -> Attachment:
+    steps = [
+        "Check the hygrometer for damage when it arrives, and confirm its receipt.",
+        "Let it settle at 23 °C, and calibrate it from the driest point to the most humid.",
+        "Do not adjust it. Report each error with its expanded uncertainty.",
+        "Pack it in its case, and send it on.",
+    ]
+    document = Document(
+        title="Technical protocol",
+        subtitle="Simulated for the demo. It is not the protocol of the published round.",
+        issuer=round.provider.name,
+        identifier=f"{round.identifier}-P",
+        status="Simulated",
+        issued_at=timezone.now(),
+        front=[],
+        sections=numbered([Section("Handling and measurement", [Bullets([*steps])])]),
+    )
+    return Attachment(render_pdf(document), "protocol.pdf")
+
+
+def _make_it_the_providers(cast: Cast, round: Round) -> None:
+    access, provider = cast.organiser.on(round), cast.organiser.organisation
+    provider.accreditation_body = provider.accreditation_body or "Simulated accreditation body"
+    provider.save(update_fields=["accreditation_body"])
+    set_accreditation(access.user, provider, "DEMO-0000 (simulated)", None)
+    text = (
+        "*This section is simulated.* The hygrometer travelled in its own case, with:\n\n"
+        "- its probe and a protective cap\n- spare batteries\n- the protocol, which is annexed"
+    )
+    add_section(access, title="Packing and transport", text=text, after="items")
+    add_annex(access, _protocol(round), "Technical protocol (simulated)")
+
+
 def report_humidity(cast: Cast, round: Round) -> None:
-    evaluator = access_in(round, cast.evaluator)
+    _make_it_the_providers(cast, round)
+    evaluator = access_in(Round.objects.get(id=round.id), cast.evaluator)
     reports.save_texts(
         evaluator,
+        is_accredited=True,
+        standards="The published round was run under ISO/IEC 17043:2023. This one is simulated.",
+        external="In this simulated round, a courier carried the parcel.",
         traceability=(
             "The reference laboratory calibrated the hygrometer before and after the circulation. "
             "A real report would name here the standards that tie those calibrations to the SI."

@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 from documents.i18n import gettext as _
 from ilc.core.methods.consensus import has_replicates
-from ilc.core.report_snapshot import Annex, Change, Texts
+from ilc.core.report_snapshot import Accreditation, Annex, Change, Texts
 from ilc.core.snapshot import Snapshot
 from ilc.evaluation.coverage import coverage_matters
 from ilc.evaluation.formatting import Measurands, shown_measurands
@@ -80,6 +80,12 @@ def changes_in_annexes(old: list[Annex], new: list[Annex]) -> list[Change]:
             subject = _("Annex %(number)d") % {"number": number}
             changes.append(Change(subject=subject, before=before, after=after))
     return changes
+
+
+def changes_in_accreditation(old: Accreditation | None, new: Accreditation | None) -> list[Change]:
+    before, after = (f"{each.body}, {each.number}" if each else _("none") for each in (old, new))
+    after = _("another mark") if before == after else after
+    return [Change(subject=_("Accreditation"), before=before, after=after)] if old != new else []
 
 
 def section_titles() -> dict[str, str]:

@@ -30,6 +30,8 @@ def changes_in_outline(
             )
             yield Change(subject=subject, before=before, after=after)
         elif key in then and then[key] != now[key]:
-            yield Change(subject=subject, before="", after=_("revised"))
+            yield Change(subject=subject, before="", after=_("revised"), is_wording=True)
     if _order(old, was & is_shown) != _order(new, was & is_shown):
-        yield Change(subject=_("Order of the sections"), before="", after=_("changed"))
+        yield Change(
+            subject=_("Order of the sections"), before="", after=_("changed"), is_wording=True
+        )

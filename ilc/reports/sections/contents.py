@@ -7,6 +7,7 @@ from ilc.core.report_snapshot import ReportSnapshot
 from ilc.evaluation.formatting import Measurands, is_veiled
 from ilc.reports.sections import (
     advice,
+    bibliography,
     changes,
     conduct,
     confidentiality,
@@ -76,4 +77,7 @@ def sections(snapshot: ReportSnapshot, measurands: Measurands, own_code: str) ->
     """Give the sections that the provider shows, in its order."""
     usual, own = built_in(snapshot, measurands, own_code), own_sections(snapshot)
     every, writing = usual | own, snapshot.writing
+    every["bibliography"] = bibliography.section(
+        section for key, section in every.items() if key not in writing.hidden
+    )
     return [every[key] for key in in_order(writing.order, usual, own) if key not in writing.hidden]
