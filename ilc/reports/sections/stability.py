@@ -2,6 +2,7 @@
 
 from documents.blocks import Block, Paragraph, Section, joined
 from documents.i18n import gettext as _
+from documents.i18n import ngettext
 from ilc.core.disclosure import shows_dates
 from ilc.core.snapshot import Snapshot
 from ilc.evaluation.drift.chart import stability_figure
@@ -44,7 +45,7 @@ def section(evaluation: Snapshot, measurands: Measurands) -> Section:
             "was %(change)s, at %(name)s."
         ) % {"change": worst.with_unit(change), "name": worst.where}
     key = _(
-        "In the charts, squares are the calibrations and the line is the value that they give "
+        "In a chart, squares are the calibrations and the line is the value that they give "
         "for each date. The band reaches %(times)s times its expanded uncertainty to either side."
     ) % {"times": f"{BAND:g}"}
     if with_results:
@@ -52,10 +53,15 @@ def section(evaluation: Snapshot, measurands: Measurands) -> Section:
     else:
         results = _("The results are not drawn, since their dates would tell whose they are.")
     texts = [lead, key, results]
-    if len(found) > MOST_CHARTS:
-        text = _("The %(n)d charts with the largest changes are shown.")
-        texts.append(text % {"n": MOST_CHARTS})
-    charted = {(shown.id, loop) for shown, loop, *_sizes in by_size[:MOST_CHARTS]}
+    most = MOST_CHARTS if with_results else 1  # without results they add little to the table
+    if len(found) > most:
+        text = ngettext(
+            "Only the chart with the largest change is shown.",
+            "The %(n)d charts with the largest changes are shown.",
+            most,
+        )
+        texts.append(text % {"n": most})
+    charted = {(shown.id, loop) for shown, loop, *_sizes in by_size[:most]}
     blocks: list[Block] = [Paragraph(joined(texts))]
     for shown, loop, *_sizes in found:
         if (shown.id, loop) in charted and (chart := stability_figure(shown, loop, with_results)):

@@ -192,7 +192,7 @@ def outcome(evaluation: Snapshot, measurands: Measurands) -> Paragraph:
         "%(n)s passes are of weak power, and do not confirm the stated uncertainty.",
         n.weak_passes,
     )
-    texts = [_extent(evaluation, n), next(_verdicts(n)), counted(weak, n.weak_passes)]
+    texts = [next(_verdicts(n)), counted(weak, n.weak_passes)]
     if any(_reservations(notation, measurands)) or any(_withdrawals(measurands)):
         texts.append(_("The summary has reservations that bear on this."))
     return Paragraph(joined(texts))

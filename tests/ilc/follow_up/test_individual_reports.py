@@ -42,7 +42,7 @@ def test_both_documents_say_what_each_score_means_and_how_U_stands_to_the_cmc(fa
         document = compose(newest(failing.alpha))
         assert [cell.text for cell in blocks(document, Table)[0].rows[-1].cells] == [
             *["50 %RH", "2.64", "0.30", "1.440", "0.720", "1.200", "1.54"],
-            *["unsatisfactory", "weak", "0.960", "0.25", "above"],
+            *["unsatisfactory", "0.960", "0.25", "above"],
         ]
         fail, strong, weak, equal, below, above = sentences(document)
         assert "At 50 %RH: unsatisfactory" in fail and "0.960 %RH would have passed" in fail
