@@ -67,7 +67,8 @@ class AccreditationForm(forms.Form):
     drop_mark = forms.BooleanField(label=_("Remove the present mark"), required=False)
 
     def __init__(self, *args: Any, provider: Organisation) -> None:
-        super().__init__(*args, initial={"number": provider.accreditation_number})
+        super().__init__(*args)
+        self.initial["number"] = provider.accreditation_number
         if not provider.accreditation_mark_id:
             del self.fields["drop_mark"]
 

@@ -37,13 +37,13 @@ def section(evaluation: Snapshot, measurands: Measurands) -> Section:
     if not found:
         return Section(_("Stability"), [])
     by_size = sorted(found, key=lambda each: -each[3])
-    worst, _loop, change, _ratio = by_size[0]
+    worst, _loop, largest, _ratio = by_size[0]
     lead = _("The calibrations showed no change.")
     if any(each[2] for each in found):
         lead = _(
             "Against the uncertainty of the first calibration, the largest change in a later one "
             "was %(change)s, at %(name)s."
-        ) % {"change": worst.with_unit(change), "name": worst.where}
+        ) % {"change": worst.with_unit(largest), "name": worst.where}
     key = _(
         "In a chart, squares are the calibrations and the line is the value that they give "
         "for each date. The band reaches %(times)s times its expanded uncertainty to either side."
