@@ -38,12 +38,13 @@ def built_in_sections() -> dict[str, BuiltIn]:
         "laboratories": BuiltIn(_("Participating laboratories")),
         "pilot": BuiltIn(_("Pilot laboratory"), misleading(_("what the pilot could see"))),
         "confidentiality": BuiltIn(
-            _("Confidentiality"), required(_("the extent to which results are confidential"))
+            _("Confidentiality or disclosure"),
+            required(_("the extent to which results are confidential")),
         ),
         "items": BuiltIn(_("Artefacts or items"), required(_("a description of the items"))),
         "instructions": BuiltIn(_("Conditions and instructions"), design),
         "schedule": BuiltIn(_("Schedule"), design),
-        "loops": BuiltIn(_("Loops"), design),
+        "loops": BuiltIn(_("Circulation or loops"), design),
         "traceability": BuiltIn(
             _("Traceability"), required(_("the traceability of the assigned values"))
         ),

@@ -33,7 +33,7 @@ def _lacking(round: Round) -> set[str]:
     """Name the built-in sections that a round of this kind does not print."""
     has = {
         "advisory_group": round.advisory_group,
-        "loops": round.loops.exists(),
+        "loops": round.has_schedule,
         "studies": takes_studies(round),
         "stability": round.has_schedule,
         "certificates": round.asks_certificates,

@@ -84,4 +84,4 @@ def test_every_format_draws_it():
     assert word.read("word/media/image1.jpg") == PICTURES["photo"].data
     assert b"https://example.org/p" in word.read("word/_rels/document.xml.rels")
     assert word.read("word/document.xml").count(b"<w:numPr>") == 3
-    assert "Flows" in sheets(render_workbook(whole))
+    assert sheets(render_workbook(whole))[1]["B5"].value == -0.2
