@@ -62,6 +62,7 @@ MOVED = {
     "ilc.filling": "ilc.rounds.prefill",
     "ilc.follow_up.models": "ilc.models.follow_up",
     "ilc.grid": "ilc.rounds.grid",
+    "ilc.history.mending": "ilc.history.forms",
     "ilc.next_step": "ilc.rounds.next_step",
     "ilc.nominal": "ilc.rounds.nominal",
     "ilc.pages": "ilc.rounds.pages",

@@ -34,6 +34,8 @@ def _pairs(detailed: list[OwnResult]) -> list[Block]:
 
 
 def among_the_others(results: list[OwnResult]) -> list[Section]:
+    if len(results[0].shown.snapshot.inputs.laboratories) < 2:
+        return []
     chosen = {each.shown.id for each in worst_first(results)[:MOST_DETAILED]}
     detailed = [each for each in results if each.shown.id in chosen]
     text = _("This covers %(some)d of your %(all)d results, those with the worst verdicts.") % {

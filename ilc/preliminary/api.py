@@ -75,6 +75,7 @@ def read_preliminary_report(access: Access, preliminary: PreliminaryReport) -> d
 
 
 @on_round(SEE_SUBMISSIONS, _REACH, gives="application/pdf")
+@limited("document")
 def download_preliminary_report(access: Access, preliminary: PreliminaryReport) -> FileResponse:
     """Download a preliminary report.
 

@@ -55,6 +55,7 @@ def report(request: HttpRequest, access: Access, preliminary_id: UUID) -> HttpRe
 
 
 @round_view(SEE_SUBMISSIONS)
+@limited("document")
 def pdf(request: HttpRequest, access: Access, preliminary_id: UUID) -> HttpResponseBase:
     return get_object_or_404(actions.preliminary_for(access), id=preliminary_id).pdf.download()
 

@@ -79,7 +79,7 @@ def test_staff_without_one_are_led_to_set_it_up_and_then_let_in(strict, role):
         refusal = person.client.get(page)
         assert refusal.status_code == 403 and SET_UP in refusal.text
     home = person.client.get("/")
-    assert SET_UP in home.text and not home.context["accesses"] and not home.context["steps"]
+    assert SET_UP in home.text and not home.context["accesses"] and not home.context["agenda"].size
     assert script_of(person).get(reverse("api:rounds")).json()["results"] == []
     give_second_factor(person)
     assert [person.client.get(page).status_code for page in pages] == [200] * len(pages)

@@ -25,6 +25,7 @@ def get(site, path, **headers):
         return answer.status, answer.read().decode(errors="replace")
 
 
+@pytest.mark.processes
 def test_a_restart_keeps_the_secret_key_and_finishes_an_interrupted_job(tmp_path):
     with Site(tmp_path) as site:
         assert site.url.startswith("http://127.0.0.1:")
@@ -67,6 +68,7 @@ def test_a_taken_port_gets_a_plain_message(capsys):
     assert "Choose another" in capsys.readouterr().err
 
 
+@pytest.mark.processes
 def test_a_wheel_serves_the_demo_away_from_the_checkout_and_from_real_services(tmp_path):
     def run(*words):
         subprocess.run([sys.executable, "-m", *words], check=True, capture_output=True)

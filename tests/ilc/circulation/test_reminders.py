@@ -108,6 +108,7 @@ def test_beat_runs_the_reminders_and_the_database_refuses_a_second_one(trip):
         again.save()
 
 
+@pytest.mark.processes
 def test_a_reminder_missed_in_downtime_goes_out_after_a_restart_and_only_once(tmp_path):
     def start():
         with Site(tmp_path, "--demo") as site, closing(connect()) as database:
