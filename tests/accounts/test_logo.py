@@ -11,6 +11,10 @@ from pypdf import PdfReader
 
 from accounts.logo import prepared_logo, set_logo
 from documents.problems import Refused
+from ilc.issuing.actions import save_texts
+from ilc.issuing.assemble import assemble
+from ilc.models import Round
+from ilc.rounds.access import access_in
 from tests.api.caller import Caller
 from tests.cast import run_jobs
 from tests.documents.samples import picture
@@ -100,3 +104,19 @@ def test_a_refused_logo_is_explained_and_leaves_the_details_alone(scene):
 def test_a_laboratory_has_no_logo(scene):
     with pytest.raises(PermissionDenied, match="Only a provider"):
         set_logo(scene.alpha.user, scene.alpha.organisation, picture())
+
+
+def test_the_accreditation_is_printed_only_for_a_round_within_its_scope(scene):
+    scene.circulate()
+    provider = scene.organiser.organisation
+    provider.accreditation_body = "Body"
+    provider.save()
+    mark = SimpleUploadedFile("mark.png", picture())
+    page = reverse("accounts:organisation", args=[provider.id])
+    scene.organiser.client.post(page, {"accreditation": "1", "number": "P-7", "mark": mark})
+    assert assemble(Round.objects.get(id=scene.round.id), "preview").accreditation is None
+    save_texts(
+        access_in(Round.objects.get(id=scene.round.id), scene.organiser.user), is_accredited=True
+    )
+    held = assemble(Round.objects.get(id=scene.round.id), "preview").accreditation
+    assert (held.body, held.number, held.mark[:4]) == ("Body", "P-7", b"\x89PNG")

@@ -67,7 +67,9 @@ def test_past_2000_results_the_tables_by_point_are_in_the_workbook_and_the_repor
     for n in range(16):
         rows = [row[:2] for row in book[f"{n + 1} g"].iter_rows(min_row=5, values_only=True)]
         laboratories = evaluation().inputs.laboratories
+        rows, notes = rows[: len(laboratories)], rows[len(laboratories) :]
         assert rows == [(each.code, float(each.results[n].value)) for each in laboratories]
+        assert all(note is None or note.startswith("§") for note, _value in notes)
 
 
 def test_the_overview_prints_each_score_on_the_line_of_its_code():
@@ -102,7 +104,9 @@ def test_a_workbook_too_large_for_an_upload_can_still_be_compared_by_its_figures
 @pytest.mark.parametrize("software, laboratories", [("0.1.0", 126), ("0.2.0", 125)])
 def test_up_to_2000_results_and_from_version_0_1_every_table_is_printed(software, laboratories):
     tables = blocks(replace(evaluation(laboratories), software=software), Table)
-    assert all(table.in_print and not table.dense for table in tables)
+    # A table of results has a twin for the workbook, with the column of power.
+    printed = {(str(t.caption), len(t.rows)) for t in tables if t.in_print and not t.dense}
+    assert printed == {(str(table.caption), len(table.rows)) for table in tables}
 
 
 def test_where_the_overview_is_too_long_each_codes_verdicts_are_counted(monkeypatch):

@@ -93,7 +93,9 @@ def test_the_method_section_describes_the_method_in_use_and_no_other(method, unp
     document = report(simulated(method=method, results=ODD, left_out=["3"]), "5")
     said = words(document, "Method")
     assert [name for name, sign in SIGNS.items() if sign in said] == [method]
-    assert not re.search(r"drift|calibrat|certificate|error|artefact", words(document), re.I)
+    # The title of ISO/IEC 17025 is no word on the round.
+    whole = words(document).replace("competence of testing and calibration laboratories", "")
+    assert not re.search(r"drift|calibrat|certificate|error|artefact", whole, re.I)
 
 
 @pytest.mark.parametrize("score", score_names())
@@ -166,13 +168,13 @@ def test_the_schedule_fits_the_kind_of_round(unplotted):
 
 def test_a_large_round_prints_its_overview_and_leaves_its_tables_to_the_workbook(monkeypatch):
     monkeypatch.setattr(sizes, "MOST_TABULATED", 10)
-    given = {"1": "10.1", "2": "10.5", "3": "9.3", "4": "<9", "5": None, "6": "-2000000"}
+    given = {"1": "10.1", "2": "10.5", "3": "9.30", "4": "<9", "5": None, "6": "-2000000"}
     how = {"method": "certified", "sigma": "0.2", "results": given, "left_out": ["3"]}
     document = report(simulated(7, **how), "2")
     pdf = " ".join(pages(render_pdf(document)))
     editable = docx.Document(BytesIO(render_docx(document))).element.xml
     for printed in (pdf, html("document", document=document), editable):
-        assert "is in the report’s workbook" in printed and "9.3" not in re.findall(
+        assert "is in the report’s workbook" in printed and "9.30" not in re.findall(
             r"\b[\d.]+(?=[ <†])", printed
         )
         assert "Reported in another unit (code 3)" in printed
@@ -181,7 +183,7 @@ def test_a_large_round_prints_its_overview_and_leaves_its_tables_to_the_workbook
     assert sorted(set(numbers)) == list(range(1, max(numbers) + 1))
     book = {sheet.title: sheet for sheet in sheets(render_workbook(document))}
     assert [cell.value for cell in book["Analyte 1"][6]][:2] == ["2", 10.5]
-    assert sum(isinstance(block, Figure) for block in walk(document.sections)) == 1 + 2 * 2
+    assert sum(isinstance(b, Figure) for b in walk([*document.front, *document.sections])) == 5
 
 
 def test_past_the_overviews_limit_each_codes_verdicts_are_counted(monkeypatch, unplotted):
