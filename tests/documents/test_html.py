@@ -53,7 +53,7 @@ def test_the_report_needs_no_script_inline_style_or_other_host():
     page = html("document", document=compose(snapshots.report(), "7"))
     assert not re.search(r"<script|<h1|\sstyle=|https?:", page)
     assert page.count("<math") == 4
-    assert page.count('<img src="data:image/svg+xml;base64,') == 6
+    assert page.count('<img src="data:image/svg+xml;base64,') == 7
     assert "<var>U</var><sub>ref</sub>" in page
 
 

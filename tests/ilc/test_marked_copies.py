@@ -51,7 +51,9 @@ def test_a_copy_has_the_rows_results_and_marks_of_its_code_alone(name):
     assert render_to_string("documents/block.html", {"block_": own.front[-1]}) in copy
     assert set(re.findall(r"Results of code (\w+)", copy)) == {code}
 
-    plain, marked = ([b for b in walk(d.sections) if isinstance(b, Figure)] for d in (common, own))
+    plain, marked = (
+        [b for b in walk([*d.front, *d.sections]) if isinstance(b, Figure)] for d in (common, own)
+    )
     places = [
         (figure.places.x[code], x)
         for figure, drawn in zip(plain, marked, strict=True)
