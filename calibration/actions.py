@@ -12,7 +12,7 @@ from accounts.models import Organisation, User
 from accounts.owned import editing, own
 from calibration.comparison import fit_of, offered
 from calibration.models import Calibration, Instrument
-from calibration.record import MAX_ROWS, Figures, Record
+from calibration.record import MAX_ROWS, SENSOR_EQUATIONS, Figures, Record
 from documents.fields import not_future
 from documents.grids import reason_left_out
 from metrology.curves import FitError
@@ -60,6 +60,12 @@ def _checked(record: Record) -> Any:
     if record.includes_reference and not (points.is_weighted and points.Ux.any()):
         message = _("The reference values have no uncertainties that could include it.")
         raise ValidationError({"includes_reference": message})
+    if record.equation in SENSOR_EQUATIONS and record.equation not in offered(record):
+        message = _(
+            "That equation needs reference values in °C and readings in Ω, which rise with them "
+            "for platinum and fall for a thermistor. Check the points, or choose another first."
+        )
+        raise ValidationError({"points": message})
     if record.equation and record.equation not in offered(record):
         message = _("The equation in use goes through the origin. Keep this, or choose another.")
         raise ValidationError({"through_origin": message})
@@ -95,7 +101,8 @@ def create_calibration(
 
 def _present_figures(saved: Calibration) -> Figures:
     kept, present = saved.record().figures, saved.instrument.figures()
-    if kept.x_unit not in ("", present.x_unit) or kept.y_unit not in ("", present.y_unit):
+    units = {name: getattr(kept, name) or getattr(present, name) for name in ("x_unit", "y_unit")}
+    if not structs.replace(kept, **units).has_units_of(present):
         message = _("The instrument now has other units than these points. Calibrate it anew.")
         raise ValidationError({"renew_figures": message})
     return present

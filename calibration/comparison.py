@@ -13,14 +13,18 @@ from calibration.screening import is_flat, slip_in
 from documents.grids import left_out_by_mistake, reason_left_out
 from documents.i18n import gettext as _
 from documents.notation import power_of_ten, written
+from documents.values import same_unit
 from metrology.curves import (
     Adequacy,
+    CallendarVanDusen,
     Curve,
     FitError,
     Points,
     Polynomial,
     PowerLaw,
+    Sensor,
     Shape,
+    SteinhartHart,
     assess,
     fit_curve,
     predict,
@@ -32,6 +36,8 @@ from metrology.rounding import significant
 def shape_name(shape: Shape) -> str:
     if isinstance(shape, PowerLaw):
         return _("Power law")
+    if isinstance(shape, Sensor):
+        return "Steinhart-Hart" if isinstance(shape, SteinhartHart) else "Callendar-Van Dusen"
     names = {1: _("Line"), 2: _("Quadratic"), 3: _("Cubic")}
     name = names.get(shape.degree, _("Polynomial of degree %(n)d") % {"n": shape.degree})
     return _("%(name)s through the origin") % {"name": name} if shape.through_origin else name
@@ -56,6 +62,8 @@ class Fit:
 
     @property
     def name(self) -> str:
+        if isinstance(self.shape, Sensor):  # which is fitted one way only
+            return shape_name(self.shape)
         return f"{shape_name(self.shape)}, {method_name(self.inverse)}"
 
     @property
@@ -151,12 +159,23 @@ def try_fit(
     except FitError as error:
         return Fit(key, shape, inverse, problem=error.by_row(rows))
     turns, u = turning_points(curve), _typical_u(curve, simplified)
-    return Fit(key, shape, inverse, curve, assess(curve, resolution), turns, u)
+    return Fit(key, curve.shape, curve.inverse, curve, assess(curve, resolution), turns, u)
+
+
+def _sensor_equations(record: Record) -> list[str]:
+    """Give platinum's equation where ohms rise with °C, and a thermistor's where they fall."""
+    figures, used = record.figures, [each for each in record.points if not each.left_out]
+    if not (used and same_unit(figures.x_unit, "°C") and same_unit(figures.y_unit, "Ω")):
+        return []
+    coldest, warmest = (end(used, key=lambda point: point.x) for end in (min, max))
+    return ["callendar-van-dusen" if warmest.y > coldest.y else "steinhart-hart"]
 
 
 def offered(record: Record) -> list[str]:
-    """List the equations, the simplest first."""
-    return [key for key in EQUATIONS if record.through_origin or not key.startswith("origin")]
+    """List the equations, the simplest first. A sensor's own comes straight after the lines."""
+    keys = [key for key in EQUATIONS if record.through_origin or not key.startswith("origin")]
+    lines = keys.index("power")
+    return [*keys[:lines], *_sensor_equations(record), *keys[lines:]]
 
 
 def fit_of(record: Record, key: str, points: Points | None = None) -> Fit:
@@ -165,11 +184,13 @@ def fit_of(record: Record, key: str, points: Points | None = None) -> Fit:
         "linear": Polynomial(1),
         "power": PowerLaw(),
         "polynomial": Polynomial(record.degree),
+        "callendar-van-dusen": CallendarVanDusen(),
+        "steinhart-hart": SteinhartHart(),
     }
-    shape, _dash, inverse = key.partition("-")
+    shape, inverse = key.removesuffix("-inverse"), key.endswith("-inverse")
     points = points or record.fitted_points()
     rows, resolution = record.rows_used, float(record.figures.resolution)
-    return try_fit(points, rows, shapes[shape], bool(inverse), record.simplified, key, resolution)
+    return try_fit(points, rows, shapes[shape], inverse, record.simplified, key, resolution)
 
 
 def curve_in_use(record: Record) -> Curve | None:
@@ -291,11 +312,29 @@ def printed_coefficients(curve: Curve) -> list[Decimal]:
 def _evaluated(shape: Shape, c: list[Decimal], t: Decimal) -> Decimal:
     if isinstance(shape, PowerLaw):
         return c[0] * t ** c[1]
+    if isinstance(shape, SteinhartHart):
+        return 1 / (c[0] + c[1] * t.ln() + c[2] * t.ln() ** 3) - Decimal("273.15")
+    if isinstance(shape, CallendarVanDusen):
+        cold = c[3] * (t - 100) * t**3 if shape.below_zero and t < 0 else 0
+        return c[0] * (1 + c[1] * t + c[2] * t**2 + cold)
     return sum((each * t**n for n, each in enumerate(c) if n), c[0])
+
+
+def _sensor_equation(shape: Sensor, c: list[Decimal]) -> str:
+    if isinstance(shape, SteinhartHart):
+        formula = "1/(x + 273.15) = a + b·ln y + c·(ln y)³"
+    elif shape.below_zero:
+        formula = _("y = R0·(1 + A·x + B·x² + C·(x − 100)·x³), the C term below 0 °C only")
+    else:
+        formula = "y = R0·(1 + A·x + B·x²)"
+    values = (f"{name} = {written(each)}" for name, each in zip(shape.names, c, strict=True))
+    return "; ".join([formula, *values])
 
 
 def equation_of(curve: Curve) -> str:
     c, (v, t) = printed_coefficients(curve), "xy" if curve.inverse else "yx"
+    if isinstance(curve.shape, Sensor):
+        return _sensor_equation(curve.shape, c)
     if isinstance(curve.shape, PowerLaw):
         return f"{v} = {written(c[0])}·{t}^{written(c[1])}"
     powers = ["", f"·{t}", *(f"·{t}{power_of_ten(n)[2:]}" for n in range(2, len(c)))]

@@ -30,7 +30,7 @@ from documents.blocks import (
     rich,
 )
 from documents.notation import plain, written
-from metrology.curves import Curve, PowerLaw
+from metrology.curves import Curve, PowerLaw, Sensor
 from metrology.rounding import places_for, round_half_away, significant
 
 
@@ -148,6 +148,8 @@ def _coefficients(name: str, curve: Curve) -> Table:
     is_power = isinstance(curve.shape, PowerLaw)
     first = len(curve.coefficients) - curve.shape.size  # a constant held at zero is not shown
     names = {n: f"{'d' if is_power else 'c'}{n}" for n in range(first, len(curve.coefficients))}
+    if isinstance(curve.shape, Sensor):
+        names = dict(enumerate(curve.shape.names))
     printed, notes = printed_coefficients(curve), list[Text]()
     columns = [Column(_("Coefficient")), _figures(_("Value")), _figures("$u$")]
     rows = [

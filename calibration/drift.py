@@ -39,7 +39,7 @@ def drift_of(instrument: Instrument) -> Drift:
     figures, drift, curves = instrument.figures(), Drift(), []
     for saved in reversed(instrument.calibrations.all()[:MAX_CALIBRATIONS]):
         record, title = saved.record(), {"title": saved.title}
-        if (record.figures.x_unit, record.figures.y_unit) != (figures.x_unit, figures.y_unit):
+        if not record.figures.has_units_of(figures):
             drift.notes.append(_("“%(title)s” is not shown: it is in other units.") % title)
         elif curve := curve_in_use(record):
             curves.append((saved, curve))

@@ -18,8 +18,13 @@ EQUATIONS = tuple(
     for shape in ("origin", "linear", "power", "polynomial")
     for method in ("", "-inverse")
 )
+SENSOR_EQUATIONS = ("callendar-van-dusen", "steinhart-hart")
 
 Matrix = list[list[Decimal]]
+
+
+def _is_same(unit: str, other: str) -> bool:
+    return unit == other or same_unit(unit, other)
 
 
 class Figures(Struct, frozen=True, kw_only=True):
@@ -37,7 +42,11 @@ class Figures(Struct, frozen=True, kw_only=True):
 
     @property
     def has_one_unit(self) -> bool:
-        return self.x_unit == self.y_unit or same_unit(self.x_unit, self.y_unit)
+        return _is_same(self.x_unit, self.y_unit)
+
+    def has_units_of(self, other: "Figures") -> bool:
+        """Tell whether the units are the same, however they are spelt."""
+        return _is_same(self.x_unit, other.x_unit) and _is_same(self.y_unit, other.y_unit)
 
 
 class Point(Struct, frozen=True):
@@ -64,7 +73,7 @@ class Record(Struct, frozen=True, kw_only=True):
     degree: int = 2
     through_origin: bool = False
     simplified: bool = False
-    equation: str = ""  # one of EQUATIONS, once the user has chosen
+    equation: str = ""  # one of EQUATIONS or SENSOR_EQUATIONS, once the user has chosen
 
     @property
     def rows_used(self) -> list[int]:

@@ -15,7 +15,14 @@ from rest_framework.serializers import (
 
 from accounts.api.owned import NewWork, SavedWork, WorkChange
 from calibration.reading import MAX_P
-from calibration.record import EQUATIONS, MAX_MATRIX, MAX_READINGS, MAX_ROWS, MAX_TEXT
+from calibration.record import (
+    EQUATIONS,
+    MAX_MATRIX,
+    MAX_READINGS,
+    MAX_ROWS,
+    MAX_TEXT,
+    SENSOR_EQUATIONS,
+)
 from documents.fields import TableField, not_negative, plausible_k
 from metrology.curves import MAX_DEGREE
 from web.api.fields import Choice, Day, Input, Number, Output, Upload
@@ -96,7 +103,7 @@ class _Settings(Serializer):
     degree = IntegerField(required=False, min_value=2, max_value=MAX_DEGREE)
     through_origin = BooleanField(required=False)
     simplified = BooleanField(required=False)
-    equation = Choice(["", *EQUATIONS], required=False)
+    equation = Choice(["", *EQUATIONS, *SENSOR_EQUATIONS], required=False)
 
 
 class CurveUploadSerializer(TableInput, _Settings):

@@ -9,18 +9,22 @@ from metrology.curves.adequacy import Adequacy, assess
 from metrology.curves.fitting import Curve, fit_curve
 from metrology.curves.points import FitError, Points, covariance_matrix
 from metrology.curves.prediction import Prediction, predict, turning_points
+from metrology.curves.sensors import CallendarVanDusen, Sensor, SteinhartHart
 from metrology.curves.shapes import MAX_DEGREE, Polynomial, PowerLaw, Shape
 
 __all__ = [
     "MAX_DEGREE",
     "Adequacy",
+    "CallendarVanDusen",
     "Curve",
     "FitError",
     "Points",
     "Polynomial",
     "PowerLaw",
     "Prediction",
+    "Sensor",
     "Shape",
+    "SteinhartHart",
     "assess",
     "covariance_matrix",
     "fit_curve",

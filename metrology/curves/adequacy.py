@@ -9,6 +9,7 @@ from numpy.polynomial import chebyshev
 
 from metrology.curves.fitting import Curve
 from metrology.curves.resolution import shared_variance
+from metrology.curves.sensors import Sensor, SteinhartHart
 from metrology.curves.shapes import Polynomial
 
 LEVEL = 0.05
@@ -49,8 +50,10 @@ def _pattern(curve: Curve, t: np.ndarray, residuals: np.ndarray) -> Adequacy:
     if extra < 1:
         return Adequacy("untestable")
     own = np.linalg.qr(curve.basis.gradient(curve.b, t))[0]
+    t = np.log(t) if isinstance(curve.shape, SteinhartHart) else t
     scaled = (2 * t - t.min() - t.max()) / np.ptp(t)
     is_plain = isinstance(curve.shape, Polynomial) and not curve.shape.through_origin
+    is_plain |= isinstance(curve.shape, Sensor)
     # A power law, or a line through the origin, is first asked whether it lacks a constant.
     powers = chebyshev.chebvander(scaled, size + extra - 1)
     added = powers[:, size:] if is_plain else powers[:, [0, -1][:extra]]

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrology.curves.points import FitError, Floats, Points
+from metrology.curves.sensors import CallendarVanDusen, SteinhartHart
 from metrology.curves.shapes import Basis, Polynomial, Shape
 
 _MAX_STEPS = 200
@@ -30,7 +31,7 @@ class Curve:
     basis: Basis
     b: Floats  # the coefficients in the basis
     root: Floats  # their covariance is root·rootᵀ
-    coefficients: Floats  # in rising powers, from the constant on; a power law's are d0 and d1
+    coefficients: Floats  # in rising powers, from the constant on; others' as they are written
     covariance: Floats
     residuals: Floats  # v − f(t)
     weighted_residuals: Floats | None  # each over its standard uncertainty
@@ -174,7 +175,17 @@ class _Iteration:
 
 
 def fit_curve(points: Points, shape: Shape, inverse: bool = False) -> Curve:
-    """Fit a curve. A weighted fit's covariance rests on the stated uncertainties, not on χ²."""
+    """Fit a curve. A weighted fit's covariance rests on the stated uncertainties, not on χ².
+
+    A sensor's equation settles for itself which way it is fitted, and whether it has a C.
+    """
+    if isinstance(shape, CallendarVanDusen):
+        if inverse:
+            raise FitError(
+                "The Callendar-Van Dusen equation gives the resistance, and has no inverse form."
+            )
+        shape = CallendarVanDusen(below_zero=bool((points.x < 0).any()))
+    inverse |= isinstance(shape, SteinhartHart)
     t, v = (points.y, points.x) if inverse else (points.x, points.y)
     _check_design(points, shape, t, v)
     basis = shape.basis(t)

@@ -8,6 +8,7 @@ import numpy as np
 
 from metrology.curves.fitting import Curve
 from metrology.curves.points import FitError
+from metrology.curves.sensors import SteinhartHart
 from metrology.curves.shapes import PowerLaw
 
 
@@ -112,6 +113,8 @@ def predict(
         raise FitError(
             f"A power law cannot correct the reading {reading:g}: it must be above zero."
         )
+    if isinstance(curve.shape, SteinhartHart) and reading <= 0:
+        raise FitError(f"The reading {reading:g} is no resistance: it must be above zero.")
     with np.errstate(all="ignore"):
         t = reading if curve.inverse else _solve(curve, reading)
         value, u_curve = (float(each[0]) for each in curve.at(np.array([t])))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, chebyshev
 
 from metrology.curves.points import FitError, Floats
+from metrology.curves.sensors import CallendarVanDusen, SteinhartHart
 
 MAX_DEGREE = 10
 
@@ -48,7 +49,7 @@ class PowerLaw:
         return _PowerBasis(t)
 
 
-Shape = Polynomial | PowerLaw
+Shape = Polynomial | PowerLaw | CallendarVanDusen | SteinhartHart
 
 
 class _ChebyshevBasis:

@@ -20,11 +20,14 @@ from documents.problems import Refused
 from documents.values import BadValue, parse_number
 from metrology.curves import (
     MAX_DEGREE,
+    CallendarVanDusen,
     Curve,
     FitError,
     Polynomial,
     PowerLaw,
+    Sensor,
     Shape,
+    SteinhartHart,
     covariance_matrix,
     predict,
 )
@@ -33,15 +36,24 @@ from metrology.rounding import places_for, round_half_away, significant
 from ringtrial.commands._columns import add_column_option, mapped_table
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
 
+_NAMED: dict[str, Shape] = {
+    "linear": Polynomial(1),
+    "power": PowerLaw(),
+    "callendar-van-dusen": CallendarVanDusen(),
+    "steinhart-hart": SteinhartHart(),
+}
+
 
 def _model(text: str) -> Shape:
-    if text in ("linear", "power"):
-        return PowerLaw() if text == "power" else Polynomial(1)
+    if text in _NAMED:
+        return _NAMED[text]
     if (match := re.fullmatch(r"polynomial:([0-9]{1,2})", text)) and 1 <= int(
         match[1]
     ) <= MAX_DEGREE:
         return Polynomial(int(match[1]))
-    raise ArgumentTypeError(f"use linear, power, or polynomial:N with N from 1 to {MAX_DEGREE}")
+    raise ArgumentTypeError(
+        f"use {', '.join(_NAMED)}, or polynomial:N with N from 1 to {MAX_DEGREE}"
+    )
 
 
 def _reading(text: str) -> float:
@@ -76,7 +88,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"-[.,]?[0-9]")
     add = parser.add_argument
     add("file", metavar="FILE", help="a table with x (reference), y (reading); u_x, u_y, cov_xy")
-    add("--model", required=True, type=_model, metavar="linear|polynomial:N|power")
+    add("--model", required=True, type=_model, metavar="|".join([*_NAMED, "polynomial:N"]))
     add("--inverse", action="store_true", help="fit x = g(y) in place of y = f(x)")
     add("--through-origin", action="store_true", help="hold the constant at zero")
     add(
@@ -117,7 +129,8 @@ def _print(fit: Fit, curve: Curve, predictions: list[dict[str, Any]]) -> None:
     rows = [["Coefficient", "Value", "u", "Covariance", *[""] * (len(curve.u) - 1)]]
     for n, value in enumerate(printed_coefficients(curve)):
         covariances = [f"{each:.4g}" for each in curve.covariance[n]]
-        rows.append([str(n), typed(value), f"{curve.u[n]:.4g}", *covariances])
+        name = curve.shape.names[n] if isinstance(curve.shape, Sensor) else str(n)
+        rows.append([name, typed(value), f"{curve.u[n]:.4g}", *covariances])
     print_table(rows, numeric=range(1, len(rows[0])))
     rows = [[""] * 4, ["Reading", "x", "u", ""]]
     for each in predictions:
