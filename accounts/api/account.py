@@ -3,6 +3,7 @@
 from typing import Any
 from uuid import UUID
 
+from django.db import transaction
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404
 from django.shortcuts import get_object_or_404
@@ -11,7 +12,7 @@ from rest_framework import serializers
 
 from accounts import organisations
 from accounts.forms import LogoField, OrganisationForm
-from accounts.logo import set_logo
+from accounts.logo import set_accreditation, set_logo
 from accounts.models import Organisation, RememberedColumn, User
 from accounts.remembered_columns import remembered_by
 from web.api.fields import Input, Output, Upload
@@ -50,6 +51,11 @@ class NewOrganisationSerializer(Input, serializers.ModelSerializer):
         extra_kwargs = {"country": {"help_text": "Its two letters in ISO 3166, such as SE."}}
 
 
+class OrganisationChangeSerializer(NewOrganisationSerializer):
+    class Meta(NewOrganisationSerializer.Meta):
+        fields = [*OrganisationForm.Meta.fields, "accreditation_number"]
+
+
 class LogoSerializer(Input):
     file = Upload(LogoField, help_text="A PNG or JPEG of up to 5 MB and 16 million pixels.")
 
@@ -59,7 +65,13 @@ class OrganisationSerializer(Output, serializers.ModelSerializer):
 
     class Meta:
         model = Organisation
-        fields = ["id", *OrganisationForm.Meta.fields, "is_provider", "has_logo"]
+        fields = [
+            "id",
+            *OrganisationForm.Meta.fields,
+            "is_provider",
+            "has_logo",
+            "accreditation_number",
+        ]
 
     def get_has_logo(self, organisation: Organisation) -> bool:
         return organisation.logo_id is not None
@@ -100,15 +112,19 @@ def _managed(request: Any, organisation_id: UUID) -> Arguments:
     return {"user": request.user, "organisation": managed}
 
 
-@operation(_managed, takes=NewOrganisationSerializer, gives=OrganisationSerializer)
+@operation(_managed, takes=OrganisationChangeSerializer, gives=OrganisationSerializer)
 def change_organisation(user: User, organisation: Organisation, body: Any) -> Organisation:
-    """Change an organisation's name, address or contact details.
+    """Change an organisation's name, address, contact details or accreditation.
 
     For its managers. A provider's head the reports that it issues from then on.
     """
     for name, value in body.items():
         setattr(organisation, name, value)
-    organisation.save(update_fields=list(body))
+    number = body.get("accreditation_number")
+    with transaction.atomic():
+        organisation.save(update_fields=list(body))
+        if number:  # the page's rules: only for a provider, and with its accreditation body
+            set_accreditation(user, organisation, number, None)
     return organisation
 
 

@@ -194,3 +194,16 @@ def test_where_the_reference_follows_the_date_other_codes_show_only_deviation_an
         "part": "independent",
         "verdict": "satisfactory",
     }
+
+
+def test_only_a_provider_with_an_accreditation_body_has_an_accreditation_number(scene, api):
+    caller, path = api(scene.organiser), f"/organisations/{scene.organiser.organisation.id}/"
+    number = {"accreditation_number": "P-7"}
+    assert "accreditation body" in str(caller.send("PATCH", path, number, expect=400))
+    assert caller.get(path)["accreditation_number"] == ""
+    caller.patch(path, number | {"accreditation_body": "Body"})
+    assert caller.patch(path, {"phone": "1"})["accreditation_number"] == "P-7"
+    assert caller.patch(path, {"accreditation_number": ""})["accreditation_number"] == ""
+    laboratory, own = api(scene.alpha), f"/organisations/{scene.alpha.organisation.id}/"
+    laboratory.send("PATCH", own, number | {"accreditation_body": "Body"}, expect=403)
+    assert laboratory.get(own)["accreditation_number"] == ""
