@@ -19,8 +19,8 @@ from metrology.scores import as_printed
 
 BESIDE = 240  # the width of a plot beside a table
 _REACH = 3  # a score further beyond its limit would flatten the others
-_LONGEST_LABEL = 22
-_ALL_NAMED = 4  # slots; with more, only every so many get their label
+_SHORTEST_LABEL, _LONGEST_LABEL = 10, 22
+_ALL_NAMED = 4  # slots; with more, maybe only every so many get their label
 
 
 class Slot(NamedTuple):
@@ -31,6 +31,23 @@ class Slot(NamedTuple):
 
 def _cut(label: str, most: int) -> str:
     return label if len(label) <= most else label[: most - 1] + "…"
+
+
+def _two_lines(slot: Slot, most: int) -> tuple[str, str]:
+    """A long label runs on into the second line, if that is free."""
+    first, second = slot.label, slot.second_line
+    if not second and len(first) > most and (space := first.rfind(" ", 0, most + 1)) > 0:
+        first, second = first[:space], first[space + 1 :]
+    return _cut(first, most), _cut(second, most)
+
+
+def _labels(slots: Sequence[Slot], room: int) -> list[tuple[str, str]]:
+    """Fit the labels to their slots, unless too little is left to tell them apart."""
+    fitted = [_two_lines(slot, room) for slot in slots]
+    are_distinct = len(set(fitted)) == len({(slot.label, slot.second_line) for slot in slots})
+    if len(slots) <= _ALL_NAMED or (room >= _SHORTEST_LABEL and are_distinct):
+        return fitted
+    return [_two_lines(slot, _LONGEST_LABEL) for slot in slots]
 
 
 def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Figure:
@@ -44,9 +61,7 @@ def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Fig
             shift = spread * ((i + 0.5) / len(slot.results) - 0.5)
             marks.append(Mark("", x + shift, y, "open" if is_weak else SHAPES[score.verdict]))
 
-    room = int((pitch - 4) / CHARACTER)
-    most = min(room, _LONGEST_LABEL) if len(slots) <= _ALL_NAMED else _LONGEST_LABEL
-    labels = [(_cut(slot.label, most), _cut(slot.second_line, most)) for slot in slots]
+    labels = _labels(slots, room=int((pitch - 4) / CHARACTER))
     longest = max(len(line) for lines in labels for line in lines)
     step = math.ceil((CHARACTER * longest + 4) / pitch)
     named = range(step // 2, len(slots) - step // 2, step)
@@ -58,7 +73,7 @@ def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Fig
         y_range=window([(mark.y, 0) for mark in marks], [-outer, outer], 1, _REACH),
         x_ticks={x: labels[x][0] for x in named},
         width=width,
-        bottom=33 if any(slot.second_line for slot in slots) else 24,
+        bottom=33 if any(second for _first, second in labels) else 24,
     )
     for x in (x for x in named if labels[x][1]):
         plot.text(plot.x(x), plot.bottom - 19, labels[x][1])
