@@ -209,8 +209,9 @@
 
 #let draw-facts(item) = {
   set par(leading: 0.48em)
+  let has-long-name = item.items.any(fact => type(fact.name) == str and fact.name.len() > 24)
   block(above: 9pt, below: 10pt, breakable: item.items.any(fact => repr(fact).len() > 600), grid(
-    columns: (if item.blank { 178pt } else { 112pt }, 1fr),
+    columns: (if item.blank { 178pt } else if has-long-name { 132pt } else { 112pt }, 1fr),
     column-gutter: 8pt,
     row-gutter: if item.blank { 2pt } else { 6pt },
     align: if item.blank { horizon } else { top },

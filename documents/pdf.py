@@ -32,6 +32,7 @@ _GUTTER, _BOX_PADDING, _INSET = 12, 20, 3
 _FIXED_ADVANCE = 6.8 * 1233 / 2048  # of DejaVu Sans Mono
 
 _ROWS_KEPT_TOGETHER = 7
+_SHORT_ROWS_KEPT_TOGETHER, _SHORT_TEXT = 12, 20
 _LINES_IN_A_CELL = 5
 _ROWS_KEPT_WITH_A_PLOT = 18
 _LONG_TEXT = 200  # characters: a cell with more may have to run over a page
@@ -75,9 +76,11 @@ def _words(cell: Cell) -> Any:
 
 
 def _table(table: Table, room: float, kept: int = _ROWS_KEPT_TOGETHER) -> dict[str, Any]:
-    texts = (text for row in table.rows for text in (row.remark, *(c.text for c in row.cells)))
+    texts = [text for row in table.rows for text in (row.remark, *(c.text for c in row.cells))]
     long = any(len(text) > _LONG_TEXT or text.count("\n") > 3 for text in texts)
     notes = " ".join(map(str, table.notes))
+    if len(notes) <= _LONG_NOTES and all(len(t) <= _SHORT_TEXT and "\n" not in t for t in texts):
+        kept = max(kept, _SHORT_ROWS_KEPT_TOGETHER)
     laid_out = {
         **msgspec.to_builtins(replace(table, rows=[])),
         "groups": table.groups(),

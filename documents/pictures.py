@@ -29,7 +29,10 @@ class Picture(NamedTuple):
 
 
 def limits() -> str:
-    text = _("A JPEG of up to %(jpeg)d million pixels or a PNG of up to %(png)d, and %(size)d MB.")
+    text = _(
+        "A JPEG of up to %(jpeg)d million pixels or a PNG of up to %(png)d million, "
+        "and at most %(size)d MB."
+    )
     sizes = {"jpeg": MAX_PIXELS, "png": MAX_PNG_PIXELS, "size": MAX_BYTES}
     return text % {name: size // 10**6 for name, size in sizes.items()}
 

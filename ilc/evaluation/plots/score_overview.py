@@ -14,6 +14,7 @@ from ilc.evaluation.plots.marks import Mark, outcome, ring_key, score_marks
 from ilc.evaluation.plots.scale import U_REACH, window
 
 _MOST_MARKS = 2000  # with more, each code's scores are drawn as their range
+_MOST_IN_NARROW = 30  # marks; more would touch
 
 
 def overview(snapshot: Snapshot, measurands: Measurands, own_code: str = "") -> Figure | None:
@@ -37,7 +38,8 @@ def overview(snapshot: Snapshot, measurands: Measurands, own_code: str = "") -> 
             "cross": _("Crosses: a code’s worst unsatisfactory score on either side."),
         }
     else:
-        chart, heading = _as_marks(snapshot, by_code, own_code), _("All scores by code")
+        chart = _as_marks(snapshot, by_code, own_code)
+        heading = _("All scores by laboratory") if chart.names else _("All scores by code")
         order = _("Each code’s %(measurands)s run from left to right.") % terms * (len(drawn) > 1)
     chart.set_limits(0.0, scale.limits)
     outer = scale.limits[-1].value
@@ -55,7 +57,8 @@ def _as_marks(snapshot: Snapshot, by_code: dict[str, list[Mark]], own_code: str)
     """Spread each code's marks over its column, by their `x` from 0 to 1."""
     most = max(map(len, by_code.values()))
     codes, names = reporting_codes(snapshot), names_of(snapshot)
-    chart = Chart(codes, own_code, is_ranked=False, wide=most > 6, names=names)
+    is_wide = most > 6 or most * len(codes) > _MOST_IN_NARROW
+    chart = Chart(codes, own_code, is_ranked=False, wide=is_wide, names=names)
     chart.is_parted = most > 1
     spread = min(0.6, 3 * most / chart.pitch)
     chart.marks = [

@@ -1,5 +1,7 @@
 """The section on how the artefacts kept between the reference calibrations."""
 
+from msgspec.structs import replace
+
 from documents.blocks import Block, Paragraph, Section, joined
 from documents.i18n import gettext as _
 from documents.i18n import ngettext
@@ -41,8 +43,8 @@ def section(evaluation: Snapshot, measurands: Measurands) -> Section:
     lead = _("The calibrations showed no change.")
     if any(each[2] for each in found):
         lead = _(
-            "Against the uncertainty of the first calibration, the largest change in a later one "
-            "was %(change)s, at %(name)s."
+            "Relative to its uncertainty, the calibrated value changed most at %(name)s: by "
+            "%(change)s from the first calibration."
         ) % {"change": worst.with_unit(largest), "name": worst.where}
     key = _(
         "In a chart, squares are the calibrations and the line is the value that they give "
@@ -65,5 +67,6 @@ def section(evaluation: Snapshot, measurands: Measurands) -> Section:
     blocks: list[Block] = [Paragraph(joined(texts))]
     for shown, loop, *_sizes in found:
         if (shown.id, loop) in charted and (chart := stability_figure(shown, loop, with_results)):
-            blocks.append(chart)
+            caption = joined([_("Stability:"), chart.caption])
+            blocks.append(replace(chart, caption=caption))
     return Section(_("Stability"), blocks)
