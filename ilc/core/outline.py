@@ -58,9 +58,9 @@ def built_in_sections() -> dict[str, BuiltIn]:
             _("Check of the reference values"), misleading(_("whether the announced check held"))
         ),
         "results": BuiltIn(_("Results"), required(_("the participants’ results and scores"))),
-        "youden": BuiltIn(_("Youden plots")),
+        "youden": BuiltIn(_("Paired items")),
         "groups": BuiltIn(_("Results by method"), required(_("a summary for each method used"))),
-        "precision": BuiltIn(_("Repeatability and reproducibility")),
+        "precision": BuiltIn(_("Precision")),
         "equivalence": BuiltIn(
             _("Degrees of equivalence"), required(_("the participants’ results and scores"))
         ),

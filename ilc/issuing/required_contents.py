@@ -3,6 +3,8 @@
 Only what rests on the provider's entries can be lacking. The rest is always printed.
 """
 
+import re
+
 from django.utils.translation import gettext as _
 
 from ilc.core.observations import CALIBRATIONS
@@ -16,11 +18,14 @@ def lacking_contents(round: Round, snapshot: ReportSnapshot) -> list[Line]:
     given = [each for each in inputs.observations if not each.code]
     is_studied = any(each.homogeneity or each.stability for each in evaluation.measurands)
     has_own_words = bool(snapshot.writing.sections or snapshot.annexes)
+    own = [f"{each.title} {each.text}" for each in snapshot.writing.sections]
+    own += [each.title for each in snapshot.annexes]
+    is_told = any(re.search("homogene|stabil", each, re.IGNORECASE) for each in own)
     is_watched = round.has_schedule or any(each.role in CALIBRATIONS for each in given)
     asks = _("ISO/IEC 17043 asks for that in a report.")
     cases = [
         (
-            not (is_studied or is_watched or has_own_words),
+            not (is_studied or is_watched or is_told),
             Remedy.TEXT,
             _("Nothing says how the items’ homogeneity and stability were assessed."),
         ),

@@ -72,8 +72,8 @@ class _PlatinumBasis:
     def turns(self, b: Floats) -> list[float]:
         c = b[3] if self.size == 4 else 0.0
         above, below = Polynomial([b[1], 2 * b[2]]), Polynomial([b[1], 2 * b[2], -3 * c, 4 * c])
-        roots = [z for z in above.trim().roots() if z.real >= 0]
-        roots += [z for z in below.trim().roots() if z.real < 0 and not z.imag]
+        roots = [z for z in map(complex, above.trim().roots()) if z.real >= 0]
+        roots += [z for z in map(complex, below.trim().roots()) if z.real < 0 and not z.imag]
         return sorted(100 * float(z.real) for z in roots)
 
     def plain(self, b: Floats) -> tuple[Floats, Floats]:

@@ -13,19 +13,24 @@ from documents.blocks import Bullets, Document, Section, numbered
 from documents.pdf import render_pdf
 from documents.tables import Book, read_book
 from ilc.annexes.actions import add_annex
+from ilc.circulation.actions import announce_schedule, change_schedule, propose_schedule
+from ilc.circulation.custody import record_dispatch, record_receipt
 from ilc.core.entry import Entry, ReportedResult
 from ilc.core.given import CalibratedValue
 from ilc.issuing import actions as reports
 from ilc.issuing.section_actions import add_section
+from ilc.models.enrolment import Participation
 from ilc.models.rounds import Round
+from ilc.models.submissions import Submission
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.items import save_item
 from ilc.references.calibrations.actions import enter_calibration
 from ilc.results.actions import accept_submission
 from ilc.results.input_tables import read_reference, read_results
-from ilc.rounds.access import access_in
+from ilc.rounds.access import Access, access_in
 from ringtrial.demo.cast import Cast, appoint_team, enrol
 
+_OPENED, _CLOSED = date(2024, 8, 12), date(2025, 1, 31)
 CMC = {"10": "0.4", "15": "0.4", "30": "0.5", "50": "0.5", "80": "0.8"}
 
 
@@ -92,6 +97,24 @@ def _calibrate(cast: Cast, round: Round, kind: str, day: date) -> None:
     enter_calibration(cast.reference.on(round), artefact, kind, day, f"DEMO-{day:%y%m%d}", values)
 
 
+def _day_of(turn: int) -> date:
+    return date(2024, 8, 21) + timedelta(days=14 * turn)
+
+
+def _travel(access: Access, participations: list[Participation]) -> None:
+    """Record a simulated journey that agrees with the dates of the results and calibrations."""
+    propose_schedule(access, start=_OPENED)
+    opening, *visits, closing = access.round.schedule.stops.all()
+    visits.sort(key=lambda stop: participations.index(stop.participation))
+    stops = [opening, *visits, closing]
+    change_schedule(access, order=[stop.id for stop in stops])
+    announce_schedule(access)
+    for stop, day in zip(stops, [_OPENED, *map(_day_of, range(len(visits))), _CLOSED], strict=True):
+        record_receipt(access, stop, day, "good")
+        if stop is not closing:
+            record_dispatch(access, stop, day + timedelta(days=2), "Demo Freight")
+
+
 def circulate_humidity(cast: Cast) -> Round:
     """Run the round up to its closing calibration."""
     round = _plan(cast)
@@ -100,7 +123,8 @@ def circulate_humidity(cast: Cast) -> Round:
     participations = [
         enrol(cast, round, *each) for each in zip(cast.laboratories, codes, strict=True)
     ]
-    _calibrate(cast, round, "opening", date(2024, 8, 12))
+    _calibrate(cast, round, "opening", _OPENED)
+    _travel(cast.organiser.on(round), participations)
     points = {str(point.nominal): str(point.id) for point in round.points}
     rows = read_results(_book("results.csv")).rows
     for turn, (member, participation) in enumerate(
@@ -109,7 +133,7 @@ def circulate_humidity(cast: Cast) -> Round:
         entry = Entry(
             laboratory=member.organisation.name,
             contact_name=member.user.name,
-            calibration_date=date(2024, 8, 21) + timedelta(days=14 * turn),
+            calibration_date=_day_of(turn),
             results=[
                 ReportedResult(measurand=points[row.point], values=[row.value], U=row.U, k=row.k)
                 for row in rows
@@ -117,7 +141,9 @@ def circulate_humidity(cast: Cast) -> Round:
             ],
         )
         accept_submission(member.on(round), participation, entry)
-    _calibrate(cast, round, "closing", date(2025, 1, 31))
+    # They are entered today, and would all count as late.
+    Submission.objects.filter(participation__round=round).update(is_late=False)
+    _calibrate(cast, round, "closing", _CLOSED)
     return round
 
 

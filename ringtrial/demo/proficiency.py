@@ -1,6 +1,6 @@
 """Two simultaneous rounds on moisture, one finished and one open. Every value is simulated."""
 
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from random import Random
 
@@ -11,6 +11,7 @@ from ilc.core.inputs import StudiedItem, Study, StudyKind
 from ilc.evaluation.method_choice.actions import leave_out
 from ilc.issuing import actions as reports
 from ilc.models.rounds import Kind, Round
+from ilc.models.submissions import Submission
 from ilc.planning.actions import create_round, publish_round, start_circulation
 from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring
@@ -111,6 +112,8 @@ def run_moisture_rounds(cast: Cast) -> None:
     finished.save(update_fields=["circulation_end"])
     _run(cast, finished, members, list(ash.values()), first=0)
     Round.objects.filter(id=finished.id).update(circulation_end=due)
+    received = datetime.combine(due or finished.today, time(12), finished.zone)
+    Submission.objects.filter(participation__round=finished).update(received_at=received)
     evaluator = access_in(finished, cast.evaluator)
     reason = "The laboratory confirms that this is dry matter, not moisture."
     leave_out(evaluator, finished.measurands[0], members[13].on(finished).own[0], reason)

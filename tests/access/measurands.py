@@ -18,7 +18,7 @@ from ilc.references.given.entries import Change
 from ilc.results.actions import accept_submission
 from ilc.results.pending import hold_file
 from ilc.studies.actions import save_studies
-from tests.access import circulation, deciding, disclosure, given_and_studies, planning  # noqa: F401
+from tests.access import circulation, deciding, disclosure, given_and_studies, planning, writing  # noqa: F401
 from tests.access.cases import write_message
 from tests.access.round_documents import furnish
 from tests.access.rules import ROUND_ROLES, STAFF_ROLES
@@ -81,6 +81,7 @@ class SimultaneousPlay(Play):
         if moment == "enrolled":
             write_message(self)
             furnish(self)
+            writing.enrich(self, moment)
         if moment == "drafted":
             pdf_of(
                 self.participations["participant"].individual_reports.last(), "individual_report"

@@ -82,6 +82,12 @@ def methods(get=None, post=None, patch=None, put=None, delete=None, **more):
     return Rule({method: who for method, who in named.items() if who}, **more)
 
 
+def forms_of_a_report():
+    """The routes that give a whole report. Its pairs and its annexes are only parts of one."""
+    parts = {"api:pairs", "ilc:report-annex", "api:report-annex"}
+    return [name for name, rule in RULES.items() if rule.is_report and name not in parts]
+
+
 RULES = {
     # The site
     "home": page(ANYONE),

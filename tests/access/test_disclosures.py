@@ -14,7 +14,7 @@ from ilc.reports.document import compose
 from ilc.reports.scores_api import printed_outcome
 from tests.access.key_comparison import LOOPS, walk_key_comparison
 from tests.access.reading import text_of
-from tests.access.rules import LET_IN, RULES
+from tests.access.rules import LET_IN, forms_of_a_report
 from tests.access.test_leaks import _found, _may_see
 from tests.api.caller import check_response
 
@@ -49,7 +49,7 @@ def test_nobody_fetches_or_is_mailed_more_than_the_disclosure_allows(walked):
     leaks += [f"{role} is told {s.what}" for role, s in told if role not in s.known_to]
     assert not leaks, "\n".join(leaks)
     # The search finds them in each form of a named report.
-    for route in (name for name, rule in RULES.items() if rule.is_report and name != "api:pairs"):
+    for route in forms_of_a_report():
         read = {
             s.what for v, s in seen if (v.route, v.role, v.round) == (route, "visitor", "named")
         }

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from tests.access.rules import LET_IN, RULES, STAFF_ROLES
+from tests.access.rules import LET_IN, RULES, STAFF_ROLES, forms_of_a_report
 
 pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("walk")]
 
@@ -59,7 +59,7 @@ def test_the_search_finds_every_secret_where_it_may_be_shown_and_reads_every_for
 def test_each_form_of_a_report_holds_other_codes_scores_but_results_only_if_they_hide_the_date(
     sightings,
 ):
-    for route in (name for name, rule in RULES.items() if rule.is_report and name != "api:pairs"):
+    for route in forms_of_a_report():
         read = {s.what for v, s in sightings if (v.route, v.role) == (route, "participant")}
         assert "other_participant's U (simultaneous)" in read, route
         assert "other_participant's U (sequential)" in read, route

@@ -134,6 +134,8 @@ def _is_of_measurands(operation):
 
 
 def _is_of_either(operation):
+    if "/preliminary/" in operation.path:  # which a round of samples does not give
+        return False
     return re.search(r"/(submit|upload|confirm|copy|reports)/|\{upload_id|form\.x", operation.path)
 
 

@@ -21,6 +21,7 @@ from ilc.feedback.actions import give_feedback
 from ilc.follow_up.cmc import state_cmc
 from ilc.follow_up.notes import save_note
 from ilc.issuing import actions as reports
+from ilc.issuing.section_actions import add_section
 from ilc.messages.actions import send_message
 from ilc.models.circulation import Stop
 from ilc.planning.actions import create_round, publish_round
@@ -211,6 +212,7 @@ class SizedRound:
         version = add_document(self.staff, f"Part {number}", file)
         asked = ask_for_attachment(self.staff, f"Part {number}")
         [sent] = send_attachments(access, asked, participation, [file])
+        self.ids.setdefault("section_id", add_section(self.staff, f"Part {number}", "Text.").id)
         if number < 2 * self.size:
             self.ids.setdefault(
                 "annex_id", add_annex(self.staff, Attachment(picture((9, 9 + number)), "a.png")).id
