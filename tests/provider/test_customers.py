@@ -85,7 +85,7 @@ def test_an_import_renames_by_number_and_empties_nothing(owner):
         ("Customer;Customer number\nA;1\nB;1", "A3: .* cell A2 again, but with another name"),
         ("Customer;Note\nNew;x\nDelta Laboratory;x", "A3: Several of your customers"),
         ("Customer;Note\n" + "A;x\n" * 5001, "at most 5000"),
-        ("Firma;E-mail\nA;a@b.example", "lacks a column: “customer”"),
+        ("Whose;E-mail\nA;a@b.example", "lacks a column: “customer”"),
     ],
     ids=range(7),
 )
