@@ -10,6 +10,7 @@ from ilc.core.inputs import StudiedItem, Study
 from ilc.enrolment.actions import accept_laboratory
 from ilc.evaluation.method_choice.actions import change_rule, leave_out
 from ilc.follow_up.files import pdf_of
+from ilc.issuing.section_actions import add_section
 from ilc.planning.actions import create_round
 from ilc.planning.items import save_item
 from ilc.planning.scoring import change_scoring
@@ -81,7 +82,7 @@ class SimultaneousPlay(Play):
         if moment == "enrolled":
             write_message(self)
             furnish(self)
-            writing.enrich(self, moment)
+            self.ids["section_id"] = add_section(self.on("organiser"), "Own", "Simulated.").id
         if moment == "drafted":
             pdf_of(
                 self.participations["participant"].individual_reports.last(), "individual_report"

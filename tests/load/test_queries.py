@@ -11,6 +11,7 @@ from django.test import Client
 from django.urls import reverse
 
 from documents import plots
+from documents.annexes.preparing import with_annexes
 from documents.blocks import Figure
 from documents.docx import render_docx
 from documents.pdf import render_pdf, typeset_layout
@@ -58,7 +59,7 @@ def _with_nothing_kept_and_nothing_drawn(monkeypatch):
     # What follows only saves time: drawing has no database within reach.
     routes()
     blanks = {plots.plot: blank, plots.drawing: blank, render_pdf: empty, render_docx: empty}
-    blanks[typeset_layout] = empty
+    blanks |= {typeset_layout: empty, with_annexes: empty}
     for module in [each for name, each in sys.modules.items() if name.startswith("ilc.")]:
         for real, stand_in in blanks.items():
             if getattr(module, real.__name__, None) is real:
@@ -71,7 +72,7 @@ def blank(draw, *, caption, alt, **_more):
     return Figure(caption, alt, "<svg/>", 1, 1)
 
 
-def empty(document):
+def empty(*_sources):
     return b"empty"
 
 

@@ -93,7 +93,7 @@ def test_after_an_upgrade_open_rounds_are_scored_anew_and_closed_ones_stay(site)
     assert found["verdicts"]["linear"] == [PASS, PASS, PASS, FAIL]
     assert found["verdicts"]["waiting"] == [PASS, PASS, FAIL, FAIL]
     # Issued by the old version and drawn by this one, with the scores as they were issued.
-    assert found["undrawn"] == [{"faults": [], "warnings": []}] * 2
+    assert found["undrawn"] == [{"faults": [], "warnings": [], "is_partial": False}] * 2
     # Its checklist was left untouched, which that version stored as eight fails.
     assert found["certificates"] == ""
     assert found["chains"] == []
