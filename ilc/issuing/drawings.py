@@ -87,8 +87,9 @@ def preview_file(round: Round, form: Literal["pdf", "docx"]) -> FileResponse:
     drawing, annexes = _preview(round, form)
     content = drawing.awaited()
     if form == "pdf":
-        files = (StoredFile.objects.filter(sha256=each).latest("stored_at") for each in annexes)
-        content = with_annexes(content, [each.read() for each in files])
+        stored = StoredFile.objects.filter(sha256__in=annexes).order_by("stored_at")
+        newest = {each.sha256: each for each in stored}
+        content = with_annexes(content, [newest[each].read() for each in annexes])
     return download(content, file_stem(round.identifier) + ending)
 
 

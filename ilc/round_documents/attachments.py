@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
@@ -120,8 +120,12 @@ def attachment_steps(access: Access) -> Iterator[Step]:
 
 def cautions_on_attachments(round: Round) -> Iterator[str]:
     active = round.participations.filter(status=Participation.Status.ACCEPTED)
-    for asked in round.attachment_requests.filter(taken_back_at=None):
-        sent = asked.sent.filter(taken_back_at=None).values("participation")
-        if count := active.exclude(id__in=sent).count():
+    standing = Q(sent__taken_back_at=None, sent__participation__in=active)
+    requests = round.attachment_requests.filter(taken_back_at=None).annotate(
+        senders=Count("sent__participation", filter=standing, distinct=True)
+    )
+    everyone = active.count()
+    for asked in sorted(requests, key=str):
+        if count := everyone - asked.senders:
             text = _("Laboratories that have not sent “%(title)s”: %(count)d.")
             yield text % {"title": asked, "count": count}
