@@ -94,7 +94,9 @@ def test_a_calibration_round_is_scored_against_its_weighted_mean(tmp_path, new_p
         press(organiser, "Authorise and issue")
 
         labs["b"].goto(steps.link_in(site.mail("b@example.org", "Final report")))
-        expect(labs["b"].get_by_role("note").first).to_contain_text(En("b"))
+        expect(labs["b"].get_by_role("note").filter(has_text="Your results")).to_contain_text(
+            En("b")
+        )
         final = PdfReader(download(labs["b"], "Download the PDF"))
         text = "\n".join(page.extract_text() for page in final.pages)
         for lab, code in codes.items():

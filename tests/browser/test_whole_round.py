@@ -186,7 +186,9 @@ def test_all_roles_take_the_humidity_round_from_an_empty_site_to_the_final_pdf(s
     assert all("DRAFT" in page.extract_text() for page in draft.pages)
 
     labs["3"].goto(steps.link_in(site.mail("lab3@example.org", "Draft report")))
-    expect(labs["3"].get_by_role("note").first).to_contain_text(codes["3"])
+    expect(labs["3"].get_by_role("note").filter(has_text="Your results")).to_contain_text(
+        codes["3"]
+    )
     follow(labs["3"], "Comment on the draft")
     fill(labs["3"], {"Your comment": "Our error at 50 %RH is +1.75."})
     press(labs["3"], "Send the comment")
