@@ -218,6 +218,7 @@ def test_all_roles_take_the_humidity_round_from_an_empty_site_to_the_final_pdf(s
     prose = " ".join(text.split())
     assert "All 56 scores are satisfactory" in prose
     assert "The certificate has the opposite sign." in prose
-    assert "#let x = *not* <b>markup</b>" in prose
+    # The stars are Markdown's emphasis. What is Typst or HTML stays text.
+    assert "#let x = not <b>markup</b>" in prose
     assert "DRAFT" not in prose
     assert "ERROR" not in site.output
