@@ -25,8 +25,3 @@ def in_order(
         reverse=order.startswith("-"),
     )
     return [row for _key, row in ordered] + [row for x, row in keyed if x is None], order
-
-
-def by_code(code: str) -> tuple[int, str]:
-    """Put 9 before 10."""
-    return len(code), code

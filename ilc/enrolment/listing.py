@@ -10,10 +10,11 @@ from django.http import QueryDict
 from accounts.models import country_names
 from documents.values import folded
 from ilc.circulation.progress import Progress, progress_in
+from ilc.core.inputs import code_order
 from ilc.models.enrolment import Participation
 from ilc.models.submissions import Submission, has_results, latest_submissions
 from ilc.rounds.access import Access
-from web.sorting import by_code, in_order
+from web.sorting import in_order
 
 ROWS = 25
 # A list this short is shown whole.
@@ -40,7 +41,7 @@ def listing(access: Access, query: QueryDict) -> dict[str, object]:
     countries = {code: country_names().get(country) for code, _name, country in found}
     keys: dict[str, Callable[[str], object]] = {
         "name": names.get,
-        "code": by_code,
+        "code": code_order,
         "country": countries.get,
     }
     codes, order = in_order(names, query, keys)
@@ -49,15 +50,14 @@ def listing(access: Access, query: QueryDict) -> dict[str, object]:
         coded = [code for code in codes if code.casefold() == sought.casefold()]
         codes = coded + [c for c in codes if part and part in names[c] and c not in coded]
     listed = Paginator(codes, ROWS, ORPHANS).get_page(query.get("page"))
-    shown_by_code = {each.code: each for each in everyone.filter(code__in=list(listed))}
-    submissions = latest_submissions(access.round).filter(participation__code__in=shown_by_code)
+    by_code = {each.code: each for each in everyone.filter(code__in=list(listed))}
+    submissions = latest_submissions(access.round).filter(participation__code__in=by_code)
     shown = ["participation", "version", "received_at", "is_late", "on_behalf"]
     current = defaultdict(list)
     for each in submissions.only(*shown):
         current[each.participation_id].append(each)
     rows = [
-        (each, current[each.id], progress.get(each.id))
-        for each in map(shown_by_code.__getitem__, listed)
+        (each, current[each.id], progress.get(each.id)) for each in map(by_code.__getitem__, listed)
     ]
     return {
         "listed": listed,

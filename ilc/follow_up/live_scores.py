@@ -3,6 +3,7 @@
 from django.http import Http404, HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
+from ilc.core.inputs import code_order
 from ilc.core.snapshot import Snapshot
 from ilc.evaluation.formatting import shown_measurands
 from ilc.evaluation.page import ShownEvaluation
@@ -13,7 +14,6 @@ from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.pages import page, round_view
 from ilc.rounds.render_cache import filled
 from web.rate_limits import limited
-from web.sorting import by_code
 
 
 def _drawn(snapshot: Snapshot, code: str) -> bytes:
@@ -30,7 +30,7 @@ def _drawn(snapshot: Snapshot, code: str) -> bytes:
 @limited("calculation")
 def laboratory_scores(request: HttpRequest, access: Access) -> HttpResponse:
     """`?code=` says whose. Without it, the first laboratory's are shown."""
-    everyone = sorted(access.participations().exclude(code=""), key=lambda p: by_code(p.code))
+    everyone = sorted(access.participations().exclude(code=""), key=lambda p: code_order(p.code))
     code = request.GET.get("code", everyone[0].code if everyone else "")
     chosen = next((each for each in everyone if each.code == code), None)
     if code and not chosen:

@@ -151,7 +151,6 @@ def _issue(request: HttpRequest, access: Access, final: bool) -> HttpResponse:
         will_be_public=access.round.reports.filter(superseded=False, is_public=True).exists(),
         previewed=fingerprint(snapshot),
         obstacles=[each.text for each in obstacles],
-        cautions=[each.text for each in cautions],
         checklist=by_subject(access.round, obstacles, cautions, has_comments=final),
     )
 

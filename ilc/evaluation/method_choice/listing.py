@@ -5,10 +5,11 @@ from collections.abc import Callable
 from django.http import QueryDict
 
 from documents.values import folded
+from ilc.core.inputs import code_order
 from ilc.core.snapshot import Score
 from ilc.evaluation.formatting import ShownMeasurand
 from ilc.rounds.access import Access
-from web.sorting import by_code, in_order
+from web.sorting import in_order
 
 
 def listed_scores(
@@ -24,7 +25,7 @@ def listed_scores(
         scores = [each for each in scores if each.verdict != "satisfactory"]
     keys: dict[str, Callable[[Score], object]] = {
         "furthest": lambda each: -abs(each.deviation or 0),
-        "code": lambda each: by_code(each.code),
+        "code": lambda each: code_order(each.code),
         "result": lambda each: shown.results[each.code].value,
         "U": lambda each: shown.results[each.code].U,
         "score": lambda each: each.score if each.verdict else None,
