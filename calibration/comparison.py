@@ -331,12 +331,16 @@ def _sensor_equation(shape: Sensor, c: list[Decimal]) -> str:
     return "; ".join([formula, *values])
 
 
-def equation_of(curve: Curve) -> str:
-    c, (v, t) = printed_coefficients(curve), "xy" if curve.inverse else "yx"
-    if isinstance(curve.shape, Sensor):
-        return _sensor_equation(curve.shape, c)
-    if isinstance(curve.shape, PowerLaw):
+def formula_of(shape: Shape, inverse: bool, c: list[Decimal]) -> str:
+    v, t = "xy" if inverse else "yx"
+    if isinstance(shape, Sensor):
+        return _sensor_equation(shape, c)
+    if isinstance(shape, PowerLaw):
         return f"{v} = {written(c[0])}·{t}^{written(c[1])}"
     powers = ["", f"·{t}", *(f"·{t}{power_of_ten(n)[2:]}" for n in range(2, len(c)))]
     terms = [written(each) + power for each, power in zip(c, powers, strict=True)]
-    return f"{v} = " + " + ".join(terms[curve.shape.through_origin :]).replace("+ −", "− ")
+    return f"{v} = " + " + ".join(terms[shape.through_origin :]).replace("+ −", "− ")
+
+
+def equation_of(curve: Curve) -> str:
+    return formula_of(curve.shape, curve.inverse, printed_coefficients(curve))

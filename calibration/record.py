@@ -1,8 +1,10 @@
 """An instrument's figures and a calibration as they are stored. Nothing here needs Django."""
 
+import math
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, Literal
+from uuid import UUID
 
 import numpy as np
 from msgspec import Struct
@@ -19,6 +21,7 @@ EQUATIONS = tuple(
     for method in ("", "-inverse")
 )
 SENSOR_EQUATIONS = ("callendar-van-dusen", "steinhart-hart")
+TYPED_EQUATIONS = (*SENSOR_EQUATIONS, "polynomial", "polynomial-inverse")
 
 Matrix = list[list[Decimal]]
 
@@ -44,6 +47,15 @@ class Figures(Struct, frozen=True, kw_only=True):
     def has_one_unit(self) -> bool:
         return _is_same(self.x_unit, self.y_unit)
 
+    @property
+    def u_nonlinearity(self) -> float:
+        width = (self.nonlinearity or 0) * (2 if self.nonlinearity_is == "half_width" else 1)
+        return float(width) / math.sqrt(12)
+
+    @property
+    def u_resolution(self) -> float:
+        return float(self.resolution) / math.sqrt(12)
+
     def has_units_of(self, other: "Figures") -> bool:
         """Tell whether the units are the same, however they are spelt."""
         return _is_same(self.x_unit, other.x_unit) and _is_same(self.y_unit, other.y_unit)
@@ -57,6 +69,27 @@ class Point(Struct, frozen=True):
     cov_xy: Decimal | None = None
     r_xy: Decimal | None = None
     left_out: str = ""  # the reason
+
+
+class Certificate(Struct, frozen=True, kw_only=True):
+    """Coefficients as a certificate states them. U is in the reference's unit."""
+
+    equation: str  # one of TYPED_EQUATIONS
+    coefficients: dict[str, Decimal]  # by name
+    low: Decimal  # the range of values, but of readings for an inverse polynomial
+    high: Decimal
+    U: Decimal
+    k: Decimal
+    issuer: str = ""
+
+
+class Tolerance(Struct, frozen=True, kw_only=True):
+    """The largest permitted error, limit + percent·|x|/100, in the reference's unit."""
+
+    limit: Decimal
+    percent: Decimal = Decimal(0)
+    rule: Literal["simple", "guard-band"]
+    guard: Decimal = Decimal(1)  # the guard band, as a multiple of U
 
 
 class Record(Struct, frozen=True, kw_only=True):
@@ -74,6 +107,24 @@ class Record(Struct, frozen=True, kw_only=True):
     through_origin: bool = False
     simplified: bool = False
     equation: str = ""  # one of EQUATIONS or SENSOR_EQUATIONS, once the user has chosen
+    certificate: Certificate | None = None  # in place of points
+    instrument_name: str = ""
+    customer: str = ""
+    number: str = ""  # of the certificate
+    tolerance: Tolerance | None = None
+    adjusted: bool = False  # the instrument was adjusted first, so its drift starts anew
+    copy_of: UUID | None = None  # the calibration that the first copy was made of
+
+    @property
+    def has_equation(self) -> bool:
+        return bool(self.equation or self.certificate)
+
+    @property
+    def u_reference(self) -> float:
+        """The standard uncertainty that the curve's own does not hold."""
+        if self.certificate:
+            return float(self.certificate.U / self.certificate.k)
+        return 0.0 if self.includes_reference else float(self.figures.U_ref / self.figures.k_ref)
 
     @property
     def rows_used(self) -> list[int]:

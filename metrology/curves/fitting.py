@@ -7,9 +7,11 @@ coefficients and abscissae together.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from metrology.curves.equations import Equation
 from metrology.curves.points import FitError, Floats, Points
 from metrology.curves.sensors import CallendarVanDusen, SteinhartHart
 from metrology.curves.shapes import Basis, Polynomial, Shape
@@ -57,10 +59,23 @@ class Curve:
     def u(self) -> Floats:
         return np.sqrt(np.diag(self.covariance))
 
+    @cached_property
+    def equation(self) -> Equation:
+        points, noise = self.points, None
+        if points.is_weighted:
+            variances = points.u_y**2
+            shared = np.zeros_like(variances)
+            if points.is_correlated:
+                shared = np.minimum(np.abs(points.Uy - np.diag(variances)).max(axis=1), variances)
+            noise = np.array([points.y, variances, shared])[:, np.argsort(points.y)]
+        norm, dof = float(np.linalg.norm(self.residuals)), None if points.is_weighted else self.dof
+        return Equation(
+            self.shape, self.inverse, self.basis, self.t, self.b, self.root, norm, dof, noise
+        )
+
     def at(self, t: Floats) -> tuple[Floats, Floats]:
         """Give the curve, and its standard uncertainty from the coefficients alone."""
-        spread = self.basis.gradient(self.b, t) @ self.root
-        return self.basis.value(self.b, t), np.linalg.norm(spread, axis=1)
+        return self.equation.at(t)
 
 
 def _check_design(points: Points, shape: Shape, t: Floats, v: Floats) -> None:

@@ -48,6 +48,18 @@ class SteinhartHart:
 Sensor = CallendarVanDusen | SteinhartHart
 
 
+def resistance_at(coefficients: Floats, celsius: float) -> float:
+    """Solve the Steinhart-Hart equation, on the branch where the resistance falls with heat."""
+    a, b, c = coefficients
+    if celsius > -_ZERO_CELSIUS:
+        cubic = Polynomial([a - 1 / (celsius + _ZERO_CELSIUS), b, 0, c])
+        roots = [z.real for z in map(complex, cubic.trim(1e-30).roots()) if not z.imag]
+        if logs := [log for log in roots if b + 3 * c * log**2 > 0 and abs(log) < 100]:
+            log = max(logs)
+            return float(np.exp(log - cubic(log) / cubic.deriv()(log)))  # one step mends rounding
+    raise FitError(f"No resistance gives {celsius:g} °C. Check that and the coefficients.")
+
+
 class _PlatinumBasis:
     """Linear in R0 times each coefficient, with the temperature in hundreds of °C."""
 
