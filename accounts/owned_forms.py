@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from accounts.editions.models import MAX_REASON
 from accounts.models import Organisation, User
 from accounts.table_uploads import TableForm, TableUpload
 from documents.grids import is_header, names_column
@@ -20,6 +21,12 @@ class SavedForm(TableForm):
     title = forms.CharField(label=_("Title"), max_length=200)
     organisation = forms.ModelChoiceField(Organisation.objects.none(), label=_("Organisation"))
     edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    reason = forms.CharField(
+        label=_("Why you are changing it"),
+        required=False,
+        max_length=MAX_REASON,
+        help_text=_("Kept with this edition."),
+    )
 
     def offer(self, user: User, is_new: bool) -> None:
         field: Any = self.fields["organisation"]
@@ -27,6 +34,8 @@ class SavedForm(TableForm):
         self._only = field.queryset.first()
         if not is_new or field.queryset.count() == 1:
             del self.fields["organisation"]
+        if is_new:
+            del self.fields["reason"]
 
     def owner(self) -> Organisation:
         return self.cleaned_data.get("organisation", self._only)

@@ -36,9 +36,14 @@ def create_instrument(
 
 
 def change_instrument(
-    user: User, instrument: Instrument, title: str, figures: Figures, edition: int | None = None
+    user: User,
+    instrument: Instrument,
+    title: str,
+    figures: Figures,
+    edition: int | None = None,
+    reason: str = "",
 ) -> None:
-    with editing(user, instrument, edition):
+    with editing(user, instrument, edition, reason):
         instrument.title, instrument.content = title, _checked_figures(figures)
 
 
@@ -116,10 +121,11 @@ def change_calibration(
     date: datetime.date | None = None,
     edition: int | None = None,
     renew_figures: bool = False,
+    reason: str = "",
     **changes: Any,
 ) -> None:
     """Change what is given. It keeps its copy of the figures unless told to renew it."""
-    with editing(user, saved, edition):
+    with editing(user, saved, edition, reason):
         not_future(date, "date")
         if renew_figures:
             changes["figures"] = _present_figures(saved)

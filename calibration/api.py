@@ -11,6 +11,8 @@ from django.utils.translation import gettext as _
 from msgspec import structs
 
 from accounts.api.owned import owner_in
+from accounts.editions.actions import delete_work
+from accounts.editions.standing import signed
 from accounts.models import User
 from accounts.owned import own, owned_by
 from calibration import actions
@@ -79,14 +81,16 @@ def read_instrument(user: User, instrument: Instrument) -> Instrument:
 )
 def replace_instrument(user: User, instrument: Instrument, body: Any) -> Instrument:
     """Replace an instrument's figures. Its calibrations keep their own copy."""
-    actions.change_instrument(user, instrument, body["title"], _figures(body), body.get("edition"))
+    actions.change_instrument(
+        user, instrument, body["title"], _figures(body), body.get("edition"), body.get("reason", "")
+    )
     return instrument
 
 
 @operation(_own_instrument)
 def delete_instrument(user: User, instrument: Instrument) -> None:
     """Delete an instrument with all its calibrations."""
-    instrument.delete()
+    delete_work(user, instrument)
 
 
 @operation(_own_instrument, gives=shapes.InstrumentDriftSerializer)
@@ -137,7 +141,7 @@ def change_curve(user: User, saved: Calibration, body: Any) -> dict[str, Any]:
 @operation(_own_curve)
 def delete_curve(user: User, saved: Calibration) -> None:
     """Delete a calibration."""
-    saved.delete()
+    delete_work(user, saved)
 
 
 @operation(_own_curve, takes=shapes.NewReadingsSerializer, gives=shapes.CorrectedReadingsSerializer)
@@ -155,11 +159,11 @@ def correct_readings(user: User, saved: Calibration, body: Any) -> dict[str, Any
 @limited("document")
 def download_curve_pdf(user: User, saved: Calibration) -> FileResponse:
     """Download a calibration's record as PDF."""
-    return as_pdf(calibration_document(saved, Comparison(saved.record())))
+    return as_pdf(signed(calibration_document(saved, Comparison(saved.record())), saved))
 
 
 @operation(_own_curve, gives="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")
 @limited("document")
 def download_curve_workbook(user: User, saved: Calibration) -> FileResponse:
     """Download a calibration's record as a workbook."""
-    return as_workbook(calibration_document(saved, Comparison(saved.record())))
+    return as_workbook(signed(calibration_document(saved, Comparison(saved.record())), saved))

@@ -1,5 +1,9 @@
+from uuid import UUID
+
 import msgspec
 from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from accounts.owned import Owned
 from calibration.record import Figures, Record
@@ -7,6 +11,12 @@ from calibration.record import Figures, Record
 
 class Instrument(Owned):
     content = models.JSONField()
+
+    KIND = _("Instrument")
+
+    @classmethod
+    def page_for(cls, address: UUID) -> str:
+        return reverse("calibration:instrument", args=[address])
 
     def figures(self) -> Figures:
         return msgspec.convert(self.content, Figures)
@@ -17,8 +27,14 @@ class Calibration(Owned):
     date = models.DateField()
     content = models.JSONField()
 
+    KIND = _("Calibration")
+
     class Meta:
         ordering = ["-date", "title", "id"]
+
+    @classmethod
+    def page_for(cls, address: UUID) -> str:
+        return reverse("calibration:calibration", args=[address])
 
     def record(self) -> Record:
         return msgspec.convert(self.content, Record)

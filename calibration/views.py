@@ -9,12 +9,15 @@ from django.contrib.auth.decorators import login_required
 from django.db.models import Count, Max
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from msgspec import structs
 
-from accounts.owned import own, owned_by
+from accounts.editions.standing import signed
+from accounts.editions.views import deleted_or_told
+from accounts.owned import own, owned_by, with_approval
 from calibration import actions, document
 from calibration.comparison import Comparison, offered
 from calibration.correction import correct
@@ -58,7 +61,8 @@ def edit_instrument(request: SignedInRequest, instrument_id: UUID | None = None)
         title, edition = form.cleaned_data["title"], form.cleaned_data["edition"]
         with refusals_on(form):
             if saved:
-                actions.change_instrument(request.user, saved, title, form.figures(), edition)
+                figures, reason = form.figures(), form.cleaned_data["reason"]
+                actions.change_instrument(request.user, saved, title, figures, edition, reason)
             else:
                 saved = actions.create_instrument(request.user, form.owner(), title, form.figures())
             return redirect("calibration:instrument", saved.id)
@@ -75,7 +79,7 @@ def instrument(request: SignedInRequest, instrument_id: UUID) -> HttpResponse:
         "instrument",
         instrument=saved,
         facts=document.instrument_facts(saved.figures()),
-        calibrations=saved.calibrations.select_related("saved_by").defer("content"),
+        calibrations=with_approval(saved.calibrations.defer("content")),
         drift=document.drift_blocks(drift_of(saved), saved.figures()),
     )
 
@@ -83,9 +87,9 @@ def instrument(request: SignedInRequest, instrument_id: UUID) -> HttpResponse:
 @login_required
 @require_POST
 def delete_instrument(request: SignedInRequest, instrument_id: UUID) -> HttpResponse:
-    own(request.user, Instrument, instrument_id).delete()
-    messages.success(request, _("The instrument is deleted."))
-    return redirect("calibration:instruments")
+    saved = own(request.user, Instrument, instrument_id)
+    done = _("The instrument is deleted.")
+    return deleted_or_told(request, saved, done, reverse("calibration:instruments"))
 
 
 def _is_to_be_saved(request: HttpRequest, form: CalibrationForm) -> bool:
@@ -121,7 +125,9 @@ def edit_calibration(request: SignedInRequest, curve_id: UUID) -> HttpResponse:
     form = CalibrationForm(*sent, saved.record(), **shown)
     if _is_to_be_saved(request, form):
         with refusals_on(form):
-            more = {name: form.cleaned_data[name] for name in ("edition", "renew_figures")}
+            more = {
+                name: form.cleaned_data[name] for name in ("edition", "renew_figures", "reason")
+            }
             actions.change_calibration(request.user, saved, **form.given(), **more)
             return redirect("calibration:calibration", saved.id)
         form.allow_overwriting(saved.edition)
@@ -137,7 +143,7 @@ def calibration(
     comparison = Comparison(saved.record())
     composed = document.calibration_document(saved, comparison)
     if render_as:
-        return render_as(composed)
+        return render_as(signed(composed, saved))
     context = {"saved": saved, "instrument": saved.instrument, "comparison": comparison}
     selected = comparison.chosen or comparison.recommended
     return _page(request, "calibration", document=composed, selected=selected, **context)
@@ -161,7 +167,8 @@ def choose_equation(request: SignedInRequest, curve_id: UUID) -> HttpResponse:
     saved = own(request.user, Calibration, curve_id)
     if (equation := request.POST.get("equation")) in offered(saved.record()):
         with outcome(request, _("Readings are now corrected with this equation.")):
-            actions.change_calibration(request.user, saved, equation=equation)
+            reason = _("An equation was chosen")
+            actions.change_calibration(request.user, saved, equation=equation, reason=reason)
     else:
         messages.error(request, _("Choose one of the equations."))
     return redirect("calibration:calibration", saved.id)
@@ -171,9 +178,8 @@ def choose_equation(request: SignedInRequest, curve_id: UUID) -> HttpResponse:
 @require_POST
 def delete_calibration(request: SignedInRequest, curve_id: UUID) -> HttpResponse:
     saved = own(request.user, Calibration, curve_id)
-    saved.delete()
-    messages.success(request, _("The calibration is deleted."))
-    return redirect("calibration:instrument", saved.instrument_id)
+    done = _("The calibration is deleted.")
+    return deleted_or_told(request, saved, done, Instrument.page_for(saved.instrument_id))
 
 
 @login_required
@@ -191,7 +197,7 @@ def readings(request: SignedInRequest, curve_id: UUID) -> HttpResponseBase:
             results = {"readings": [*map(corrected_results, found)]}
             return _as_json(saved, results | {"warnings": comparison.warnings + form.warnings})
         if wanted:
-            return as_pdf(composed) if wanted == "pdf" else as_workbook(composed)
+            return (as_pdf if wanted == "pdf" else as_workbook)(signed(composed, saved))
     context = {"saved": saved, "instrument": saved.instrument, "comparison": comparison}
     later = saved.instrument.calibrations.filter(date__gt=saved.date).defer("content")
     latest = later.order_by("date").last()

@@ -15,9 +15,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.models import Organisation, User
 from accounts.organisations import own_organisation
-from ilc.rounds.pages import View, confirmed
+from ilc.rounds.pages import View
 from web.api.operations import Arguments, Operation, operation
-from web.pages import SignedInRequest, posted
+from web.pages import SignedInRequest, confirmed, posted
 
 
 @dataclass(frozen=True)

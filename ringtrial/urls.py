@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from accounts import urls as accounts
+from accounts.editions import urls as editions
 from budgets import urls as budgets
 from calibration import urls as calibration
 from ilc.enrolment import member_views
@@ -14,14 +15,17 @@ from web.api.conventions import no_such_address
 api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.account")),
     path("", include("ilc.api_urls")),
+    *editions.api,
     *provider.api,
     *budgets.api,
     *calibration.api,
     path("<path:rest>", no_such_address, name="no-such-address"),
 ]
+account_pages = [*accounts.urlpatterns, *editions.pages, *member_views.urlpatterns]
 api_docs = SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api_docs.html")
 
 handler400 = "ringtrial.outages.bad_request"
+handler404 = "ringtrial.views.not_found"
 handler500 = "ringtrial.outages.server_error"
 
 urlpatterns = [
@@ -30,7 +34,7 @@ urlpatterns = [
     path("validation/", validation.validation, name="validation"),
     path("validation/record.pdf", validation.validation_pdf, name="validation-pdf"),
     path("demo/", demo_sign_in, name="demo-sign-in"),
-    path("", include(([*accounts.urlpatterns, *member_views.urlpatterns], accounts.app_name))),
+    path("", include((account_pages, accounts.app_name))),
     path("", include("ilc.urls")),
     path("", include("provider.urls")),
     path("", include("budgets.urls")),

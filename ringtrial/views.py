@@ -5,10 +5,12 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils.functional import SimpleLazyObject
+from django.views.defaults import page_not_found
 
 from accounts.first_account import is_set_up
 from accounts.menu import Menu, menu_of
 from accounts.models import Organisation, User
+from accounts.owned import Deleted
 from accounts.second_factor import is_shut_out
 from accounts.undelivered import undelivered_counts
 from ilc.models.enrolment import Participation, RoundInvitation
@@ -101,6 +103,12 @@ def home(request: HttpRequest) -> HttpResponse:
 def healthz(request: HttpRequest) -> HttpResponse:
     fault = health_fault()
     return JsonResponse({"status": fault or "ok"}, status=503 if fault else 200)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, Deleted):
+        return render(request, "accounts/editions/gone.html", {"last": exception.last}, status=404)
+    return page_not_found(request, exception)
 
 
 def form_expired(request: HttpRequest, reason: str = "") -> HttpResponse:

@@ -1,6 +1,6 @@
 """Helpers that keep views thin."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -44,3 +44,13 @@ def outcome(request: HttpRequest, success: object) -> Iterator[None]:
         messages.error(request, " ".join(refusal.messages))
     else:
         messages.success(request, str(success))
+
+
+def confirmed(request: HttpRequest, form: BaseForm, act: Callable[..., object], done: str) -> bool:
+    """Pass a valid form's fields to `act`, and tell whether that went through."""
+    if form.is_valid():
+        with refusals_on(form):
+            act(**form.cleaned_data)
+            messages.success(request, done)
+            return True
+    return False

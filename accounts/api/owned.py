@@ -5,8 +5,16 @@ from typing import Any
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
+from accounts.editions.models import MAX_REASON
 from accounts.models import Organisation, User
 from web.api.fields import Input, Output, chosen
+
+
+def why() -> serializers.CharField:
+    """Give the field in which a change to saved work says why it is made."""
+    return serializers.CharField(
+        required=False, allow_blank=True, max_length=MAX_REASON, help_text="Kept with the edition."
+    )
 
 
 class NewWork(Input):
@@ -19,6 +27,7 @@ class WorkChange(Input):
     edition = serializers.IntegerField(
         required=False, help_text="If given, the change is refused unless this is still current."
     )
+    reason = why()
 
 
 class SavedWork(Output):

@@ -46,7 +46,11 @@ def _check_member(user: User, organisation: Organisation) -> None:
 
 
 def save_settings(
-    user: User, organisation: Organisation, settings: Settings, edition: int | None = None
+    user: User,
+    organisation: Organisation,
+    settings: Settings,
+    edition: int | None = None,
+    reason: str = "",
 ) -> None:
     _check_member(user, organisation)
     names = [key_of(each.name) for each in settings.standards]
@@ -62,7 +66,7 @@ def save_settings(
             raise ValidationError({"standards": message})
     first = {"saved_by": user, "content": EwvSettings.stored(Settings())}
     saved = EwvSettings.objects.get_or_create(organisation=organisation, defaults=first)[0]
-    with editing(user, saved, edition):
+    with editing(user, saved, edition, reason):
         saved.content = EwvSettings.stored(settings)
 
 
@@ -117,9 +121,10 @@ def change_day(
     typed: Typed | None = None,
     in_history: bool | None = None,
     edition: int | None = None,
+    reason: str = "",
 ) -> None:
     """Change what is given. The day keeps the settings and the history that it has."""
-    with editing(user, saved, edition):
+    with editing(user, saved, edition, reason):
         not_future(date, "date")
         saved.title, saved.date = title or saved.title, date or saved.date
         saved.in_history = saved.in_history if in_history is None else in_history
@@ -138,7 +143,7 @@ def attach_trace(
     user: User, saved: EwvDay, row: int, trace: Trace, edition: int | None = None
 ) -> None:
     """Let a trace take the place of whatever water a run had."""
-    with editing(user, saved, edition):
+    with editing(user, saved, edition, _("A trace was added")):
         day = saved.day()
         if not 1 <= row <= len(day.rows):
             raise ValidationError({"row": _("The day has no such row.")})
@@ -149,5 +154,5 @@ def attach_trace(
 
 
 def recalculate_day(user: User, saved: EwvDay) -> None:
-    with editing(user, saved):
+    with editing(user, saved, reason=_("Recalculated")):
         saved.keep(_brought_up_to_date(saved, saved.day()))

@@ -11,6 +11,8 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from accounts.api.owned import owner_in
+from accounts.editions.actions import delete_work
+from accounts.editions.standing import signed
 from accounts.models import Organisation, User
 from accounts.owned import own, owned_by
 from budgets.ewv import actions
@@ -116,7 +118,7 @@ def change_ewv_day(user: User, saved: EwvDay, body: Any) -> dict[str, Any]:
 @operation(_own)
 def delete_ewv_day(user: User, saved: EwvDay) -> None:
     """Delete a day. Other days keep what they have taken from it."""
-    saved.delete()
+    delete_work(user, saved)
 
 
 @operation(_own, takes=shapes.EwvTraceSerializer, gives=_RESULTS, is_upload=True)
@@ -140,11 +142,11 @@ def recalculate_ewv_day(user: User, saved: EwvDay) -> dict[str, Any]:
 @limited("document")
 def download_ewv_pdf(user: User, saved: EwvDay) -> FileResponse:
     """Download a day as PDF."""
-    return as_pdf(day_document(saved))
+    return as_pdf(signed(day_document(saved), saved))
 
 
 @operation(_own, gives=_XLSX)
 @limited("document")
 def download_ewv_workbook(user: User, saved: EwvDay) -> FileResponse:
     """Download a day as a workbook."""
-    return as_workbook(day_document(saved))
+    return as_workbook(signed(day_document(saved), saved))

@@ -160,9 +160,14 @@ class ComponentsForm(_Edited):
         for name, key in self.samples.items():
             label = gettext("Sample: %(name)s (g/100 g)") % {"name": names[key]}
             self.fields[name] = _figure(label, required=False, initial=day.typed.samples.get(key))
+        self.fields["reason"] = self.fields.pop("reason")  # comes last
 
     def typed(self) -> Typed:
-        given = {name: u for name, u in self.cleaned_data.items() if u and name != "edition"}
+        given = {
+            name: u
+            for name, u in self.cleaned_data.items()
+            if u and name not in _Edited.base_fields
+        }
         samples = {key: given.pop(name) for name, key in self.samples.items() if name in given}
         return Typed(**given, samples=samples)
 

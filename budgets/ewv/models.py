@@ -1,7 +1,11 @@
 from typing import Literal
+from uuid import UUID
 
 import msgspec
+from django.core.exceptions import ValidationError
 from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation
 from accounts.owned import Owned
@@ -16,8 +20,17 @@ class _StoredSettings(msgspec.Struct, kw_only=True):
 class EwvSettings(Owned):
     content = models.JSONField()
 
+    KIND = _("Evolved water vapour settings")
+
     class Meta(Owned.Meta):
         constraints = [models.UniqueConstraint(fields=["organisation"], name="one_ewv_settings")]
+
+    @classmethod
+    def page_for(cls, address: UUID) -> str:
+        return reverse("budgets:ewv-kept-settings", args=[address])
+
+    def prepare_copy(self) -> None:
+        raise ValidationError(_("An organisation has only one set of these settings."))
 
     def settings(self) -> Settings:
         return msgspec.convert(self.content, _StoredSettings).settings
@@ -38,8 +51,14 @@ class EwvDay(Owned):
     content = models.JSONField()
     in_history = models.BooleanField(default=True)
 
+    KIND = _("Evolved water vapour day")
+
     class Meta(Owned.Meta):
         ordering = ["-date", "-saved_at", "id"]
+
+    @classmethod
+    def page_for(cls, address: UUID) -> str:
+        return reverse("budgets:ewv-day", args=[address])
 
     def day(self) -> Day:
         return msgspec.convert(self.content, Day, str_keys=True)

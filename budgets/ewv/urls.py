@@ -26,6 +26,7 @@ pages = [
         name="ewv-workbook",
     ),
     path(_SETTINGS, views.settings, name="ewv-settings"),
+    path("ewv/settings/kept/<uuid:settings_id>/", views.kept_settings, name="ewv-kept-settings"),
 ]
 
 api = [

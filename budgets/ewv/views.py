@@ -8,18 +8,22 @@ from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from accounts.owned import own, owned_by
+from accounts.editions.standing import signed
+from accounts.editions.views import deleted_or_told
+from accounts.models import Organisation
+from accounts.owned import own, owned_by, with_approval
 from budgets.ewv import actions
 from budgets.ewv.day import Row
 from budgets.ewv.document import day_document
 from budgets.ewv.forms import ComponentsForm, DayForm, SettingsForm, TraceForm, cells_of
-from budgets.ewv.models import EwvDay, settings_of
+from budgets.ewv.models import EwvDay, EwvSettings, settings_of
 from budgets.ewv.sequence import KINDS, runs_of
-from web.pages import SignedInRequest, posted, refusals_on
+from web.pages import SignedInRequest, outcome, posted, refusals_on
 
 _WARNINGS_SHOWN = 10
 
@@ -31,7 +35,7 @@ def _page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:
 @login_required
 def overview(request: SignedInRequest) -> HttpResponse:
     days = owned_by(request.user, EwvDay).select_related("organisation", "saved_by")
-    shown = Paginator(days.defer("content"), 30).get_page(request.GET.get("page"))
+    shown = Paginator(with_approval(days).defer("content"), 30).get_page(request.GET.get("page"))
     return _page(request, "overview", days=shown, organisations=request.user.organisations.all())
 
 
@@ -86,7 +90,7 @@ def edit_day(request: SignedInRequest, day_id: UUID) -> HttpResponse:
     form = DayForm(posted(request), request.FILES or None, request.user, saved, initial=initial)
     if _is_valid(request, form):
         with refusals_on(form):
-            changes = {name: form.cleaned_data[name] for name in initial}
+            changes = {name: form.cleaned_data[name] for name in [*initial, "reason"]}
             actions.change_day(request.user, saved, rows=form.rows, **changes)
             return redirect("budgets:ewv-day", saved.id)
         form.allow_overwriting(saved.edition)
@@ -98,7 +102,7 @@ def day(request: SignedInRequest, day_id: UUID, render_as: Any = None) -> HttpRe
     saved = own(request.user, EwvDay, day_id)
     document = day_document(saved)
     if render_as:
-        return render_as(document)
+        return render_as(signed(document, saved))
     is_behind = saved.day().settings != settings_of(saved.organisation)[0]
     return _page(request, "day", saved=saved, document=document, is_behind=is_behind)
 
@@ -123,8 +127,8 @@ def components(request: SignedInRequest, day_id: UUID) -> HttpResponse:
     form = ComponentsForm(posted(request), saved.day(), saved.edition)
     if form.is_valid():
         with refusals_on(form):
-            edition = form.cleaned_data["edition"]
-            actions.change_day(request.user, saved, typed=form.typed(), edition=edition)
+            about = {name: form.cleaned_data[name] for name in ("edition", "reason")}
+            actions.change_day(request.user, saved, typed=form.typed(), **about)
             return redirect("budgets:ewv-day", saved.id)
         form.allow_overwriting(saved.edition)
     return _page(request, "components", saved=saved, form=form)
@@ -133,28 +137,43 @@ def components(request: SignedInRequest, day_id: UUID) -> HttpResponse:
 @login_required
 @require_POST
 def recalculate(request: SignedInRequest, day_id: UUID) -> HttpResponse:
-    actions.recalculate_day(request.user, own(request.user, EwvDay, day_id))
-    messages.success(request, _("The day is recalculated."))
-    return redirect("budgets:ewv-day", day_id)
+    saved = own(request.user, EwvDay, day_id)
+    with outcome(request, _("The day is recalculated.")):
+        actions.recalculate_day(request.user, saved)
+    return redirect("budgets:ewv-day", saved.id)
 
 
 @login_required
 @require_POST
 def delete_day(request: SignedInRequest, day_id: UUID) -> HttpResponse:
-    own(request.user, EwvDay, day_id).delete()
-    messages.success(request, _("The day is deleted."))
-    return redirect("budgets:ewv")
+    saved = own(request.user, EwvDay, day_id)
+    done = _("The day is deleted.")
+    return deleted_or_told(request, saved, done, reverse("budgets:ewv"))
 
 
 @login_required
 def settings(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
     organisation = get_object_or_404(request.user.organisations, id=organisation_id)
-    form = SettingsForm(posted(request), *settings_of(organisation))
+    saved = EwvSettings.objects.filter(organisation=organisation).first()
+    return _settings_page(request, organisation, saved)
+
+
+@login_required
+def kept_settings(request: SignedInRequest, settings_id: UUID) -> HttpResponse:
+    saved = own(request.user, EwvSettings, settings_id)
+    return _settings_page(request, saved.organisation, saved)
+
+
+def _settings_page(
+    request: SignedInRequest, organisation: Organisation, saved: EwvSettings | None
+) -> HttpResponse:
+    shown = (saved.settings(), saved.edition) if saved else settings_of(organisation)
+    form = SettingsForm(posted(request), *shown)
     if form.is_valid():
         with refusals_on(form):
-            edition = form.cleaned_data["edition"]
-            actions.save_settings(request.user, organisation, form.settings(), edition)
+            edition, reason = form.cleaned_data["edition"], form.cleaned_data["reason"]
+            actions.save_settings(request.user, organisation, form.settings(), edition, reason)
             messages.success(request, _("The settings are saved. Saved days keep their own."))
             return redirect("budgets:ewv")
         form.allow_overwriting(settings_of(organisation)[1])
-    return _page(request, "settings", form=form)
+    return _page(request, "settings", form=form, saved=saved)

@@ -5,6 +5,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
+from accounts.editions.actions import copy_title
+from accounts.editions.state import state_of
 from accounts.models import Organisation, User
 from accounts.owned import editing
 from budgets.general.calculation import run_trials
@@ -30,7 +32,10 @@ def simulate_budget(job: Job) -> None:
         if done % _CHUNKS_PER_REPORT == 0:
             report_progress(job, done, total)
 
-    unchanged.update(simulation=stored(run_trials(check(budget.file()), progress)))
+    budget.simulation = stored(run_trials(check(budget.file()), progress))
+    with transaction.atomic():
+        unchanged.update(simulation=budget.simulation)
+        budget.editions.filter(edition=budget.edition).update(state=state_of(budget))
 
 
 def problems_of(file: BudgetFile) -> list[Problem]:
@@ -68,22 +73,28 @@ def create_budget(user: User, organisation: Organisation, file: BudgetFile) -> S
 
 
 @transaction.atomic
-def save_budget(user: User, budget: SavedBudget, file: BudgetFile, edition: int | None) -> None:
-    with editing(user, budget, edition):
+def save_budget(
+    user: User, budget: SavedBudget, file: BudgetFile, edition: int | None, reason: str = ""
+) -> None:
+    with editing(user, budget, edition, reason):
         _fill(budget, file)
     _start_trials(budget)
 
 
 def copy_budget(user: User, budget: SavedBudget, file: BudgetFile | None = None) -> SavedBudget:
     file = file or budget.file()
-    title = (_("Copy of %(title)s") % {"title": file.title})[:LINE]
+    title = copy_title(file.title)[:LINE]
     return create_budget(user, budget.organisation, replace(file, title=title))
 
 
 def unfinished_job(budget: SavedBudget) -> Job | None:
-    return None if budget.simulation else simulate_budget.latest(budget.job_subject)
+    return (
+        None if budget.simulation or budget.is_past else simulate_budget.latest(budget.job_subject)
+    )
 
 
 def retry_trials(budget: SavedBudget) -> None:
     if job := unfinished_job(budget):
         retry(job)
+    elif not (budget.simulation or budget.is_past):  # it went back to an edition without trials
+        _start_trials(budget)

@@ -9,6 +9,8 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 
+from accounts.api.owned import why
+from accounts.editions.actions import delete_work
 from accounts.models import User
 from accounts.owned import own, owned_by
 from budgets.general import actions
@@ -47,6 +49,7 @@ class NewBudgetSerializer(Input):
 
 class BudgetChangeSerializer(Input):
     edition = serializers.IntegerField(required=False, help_text="Refuse if it has moved on.")
+    reason = why()
     file = _File()
 
 
@@ -99,14 +102,14 @@ def change_budget(user: User, budget: SavedBudget, body: Arguments) -> SavedBudg
     """Replace a budget's file as a whole."""
     if "file" not in body:
         raise ValidationError({"file": _("This field is required.")})
-    actions.save_budget(user, budget, body["file"], body.get("edition"))
+    actions.save_budget(user, budget, body["file"], body.get("edition"), body.get("reason", ""))
     return budget
 
 
 @operation(_own)
 def delete_budget(user: User, budget: SavedBudget) -> None:
     """Delete a budget."""
-    budget.delete()
+    delete_work(user, budget)
 
 
 @operation(_own, gives=BudgetResultsSerializer)

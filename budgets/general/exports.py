@@ -4,6 +4,7 @@ from django.core.exceptions import ValidationError
 from django.http import FileResponse
 from django.utils.translation import gettext as _
 
+from accounts.editions.standing import signed
 from budgets.general.calculation import Calculation, calculate
 from budgets.general.checking import check, placed
 from budgets.general.content import compose
@@ -36,7 +37,7 @@ def exported(budget: SavedBudget, ending: str) -> FileResponse:
         case "json":
             data = write_budget(budget.file())
         case "pdf":
-            data = render_pdf(document_of(budget))
+            data = render_pdf(signed(document_of(budget), budget))
         case "xlsx":
-            data = render_workbook(document_of(budget, drawn=False))
+            data = render_workbook(signed(document_of(budget, drawn=False), budget))
     return download(data, f"{file_stem(budget.title[:80])}.{ending}")

@@ -1,7 +1,10 @@
 from dataclasses import replace
+from uuid import UUID
 
 import msgspec
 from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from accounts.owned import Owned
 from budgets.general.calculation import Trials
@@ -13,6 +16,21 @@ class SavedBudget(Owned):
     content = models.JSONField(default=dict, help_text="A budget file, perhaps unfinished.")
     input_order = models.JSONField(default=list, help_text="PostgreSQL sorts an object's keys.")
     simulation = models.JSONField(default=dict, help_text="Of this edition, or else empty.")
+
+    KIND = _("Uncertainty budget")
+    LABELS = {"simulation": None, "input_order": None, "inputs": _("input")}
+
+    @classmethod
+    def page_for(cls, address: UUID) -> str:
+        return reverse("budgets:budget", args=[address])
+
+    def approval_obstacle(self) -> str:
+        if self.simulation:
+            return ""
+        return str(_("A budget can be approved once it is finished and its trials have run."))
+
+    def prepare_copy(self) -> None:
+        self.content["title"] = self.title
 
     def file(self) -> BudgetFile:
         file = from_json(self.content)

@@ -7,11 +7,13 @@ from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.owned import own, owned_by
+from accounts.editions.views import deleted_or_told
+from accounts.owned import own, owned_by, with_approval
 from budgets.general import actions
 from budgets.general.editor import Editor, typed_file
 from budgets.general.examples import examples
@@ -44,7 +46,9 @@ def budget_list(request: SignedInRequest) -> HttpResponse:
             for remark in form.cleaned_data["file"].remarks:
                 messages.warning(request, remark)
             return _onward(request, budget)
-    saved = owned_by(request.user, SavedBudget).select_related("organisation", "saved_by")
+    saved = with_approval(owned_by(request.user, SavedBudget)).select_related(
+        "organisation", "saved_by"
+    )
     page = Paginator(saved.defer("content", "simulation"), 50).get_page(request.GET.get("page"))
     return _page(request, "list", form=form, page=page, examples=examples().items())
 
@@ -81,17 +85,17 @@ def edit(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
         return _page(request, "edit", editor=editor, budget=budget, edition=budget.edition)
     file, edition = typed_file(request.POST), request.POST.get("edition", "")
     started_from = int(edition) if edition.isdecimal() and len(edition) < 10 else -1
+    reason = request.POST.get("reason", "")
     try:
         if "copy" in request.POST:
             return _onward(request, actions.copy_budget(request.user, budget, file))
         if request.POST.get("replace") == str(budget.edition):
             started_from = budget.edition
-        actions.save_budget(request.user, budget, file, started_from)
+        actions.save_budget(request.user, budget, file, started_from, reason)
     except ValidationError as refusal:
         context = {"refusal": refusal.messages, "is_stale": started_from != budget.edition}
-        return _page(
-            request, "edit", editor=Editor(file), budget=budget, edition=edition, **context
-        )
+        typed = {"editor": Editor(file), "edition": edition, "reason": reason}
+        return _page(request, "edit", budget=budget, **typed, **context)
     return _onward(request, budget)
 
 
@@ -107,8 +111,10 @@ def results(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
     budget = own(request.user, SavedBudget, budget_id)
     try:
         document = document_of(budget)
-    except ValidationError:
-        return redirect("budgets:edit", budget.id)
+    except ValidationError as unfinished:
+        if not budget.is_past:
+            return redirect("budgets:edit", budget.id)
+        return _page(request, "results", budget=budget, faults=unfinished.messages)
     job = actions.unfinished_job(budget)
     return _page(request, "results", budget=budget, document=document, job=job)
 
@@ -149,6 +155,6 @@ def copy(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
 @login_required
 @require_POST
 def delete(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
-    own(request.user, SavedBudget, budget_id).delete()
-    messages.success(request, _("The budget is deleted."))
-    return redirect("budgets:list")
+    budget = own(request.user, SavedBudget, budget_id)
+    done = _("The budget is deleted.")
+    return deleted_or_told(request, budget, done, reverse("budgets:list"))

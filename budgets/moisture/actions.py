@@ -11,6 +11,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from msgspec import structs
 
+from accounts.editions.actions import copy_title as copy_title
+from accounts.editions.actions import copy_work
 from accounts.models import Organisation, User
 from accounts.owned import editing
 from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, MAX_TEXT, Batch, Row
@@ -83,10 +85,15 @@ def create_profile(
 
 
 def change_profile(
-    user: User, saved: MoistureProfile, title: str, profile: Profile, edition: int | None = None
+    user: User,
+    saved: MoistureProfile,
+    title: str,
+    profile: Profile,
+    edition: int | None = None,
+    reason: str = "",
 ) -> None:
     _check_profile(profile)
-    with editing(user, saved, edition):
+    with editing(user, saved, edition, reason):
         saved.title = title
         saved.keep(profile)
 
@@ -136,9 +143,10 @@ def change_batch(
     rows: list[Row] | None = None,
     in_history: bool | None = None,
     edition: int | None = None,
+    reason: str = "",
 ) -> None:
     """Change what is given. The batch keeps the profile that it has."""
-    with editing(user, saved, edition):
+    with editing(user, saved, edition, reason):
         saved.title = title or saved.title
         saved.in_history = saved.in_history if in_history is None else in_history
         if rows is not None:
@@ -149,24 +157,13 @@ def change_batch(
 def recalculate_batch(user: User, saved: MoistureBatch, source: MoistureProfile | None) -> None:
     """Replace the batch's copy of its profile by a profile as it stands now."""
     _check_member(user, saved.organisation, source)
-    with editing(user, saved):
+    with editing(user, saved, reason=_("Recalculated")):
         saved.source = source
         saved.keep(_under(source, saved.batch().rows))
 
 
-def copy_title(title: str) -> str:
-    return (_("Copy of %(title)s") % {"title": title})[:200]
-
-
 def copy_batch(user: User, saved: MoistureBatch) -> MoistureBatch:
-    return MoistureBatch.objects.create(
-        organisation=saved.organisation,
-        title=copy_title(saved.title),
-        saved_by=user,
-        content=saved.content,
-        source=saved.source,
-        in_history=saved.in_history,
-    )
+    return copy_work(user, saved)
 
 
 def leave_out_pair(user: User, organisation: Organisation, pair: uuid.UUID, reason: str) -> None:
@@ -207,5 +204,5 @@ def adopt_precision(
     profile = replace(profile, ranges=tuple(ranges))
     if source is None:
         return create_profile(user, organisation, _("Published method, own precision"), profile)
-    change_profile(user, source, source.title, profile, source.edition)
+    change_profile(user, source, source.title, profile, source.edition, origin)
     return source

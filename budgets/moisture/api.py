@@ -10,6 +10,8 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from accounts.api.owned import owner_in
+from accounts.editions.actions import delete_work
+from accounts.editions.standing import signed
 from accounts.models import Organisation, User
 from accounts.owned import own, owned_by
 from budgets.moisture import actions, calculators
@@ -109,14 +111,16 @@ def read_moisture_profile(user: User, saved: MoistureProfile) -> MoistureProfile
 def replace_moisture_profile(user: User, saved: MoistureProfile, body: Any) -> MoistureProfile:
     """Replace a method profile. Saved batches keep their own copy."""
     profile = _profile(body["method"])
-    actions.change_profile(user, saved, body["title"], profile, body.get("edition"))
+    actions.change_profile(
+        user, saved, body["title"], profile, body.get("edition"), body.get("reason", "")
+    )
     return saved
 
 
 @operation(_own_profile)
 def delete_moisture_profile(user: User, saved: MoistureProfile) -> None:
     """Delete a method profile. Saved batches keep their own copy."""
-    saved.delete()
+    delete_work(user, saved)
 
 
 @operation(gives=shapes.MoistureBatchSerializer, paged=True)
@@ -174,7 +178,7 @@ def change_moisture_batch(user: User, saved: MoistureBatch, body: Any) -> dict[s
 @operation(_own_batch)
 def delete_moisture_batch(user: User, saved: MoistureBatch) -> None:
     """Delete a batch."""
-    saved.delete()
+    delete_work(user, saved)
 
 
 @operation(_own_batch, gives=shapes.MoistureResultsSerializer, status=201)
@@ -194,14 +198,14 @@ def recalculate_moisture_batch(user: User, saved: MoistureBatch, body: Any) -> d
 @limited("document")
 def download_moisture_pdf(user: User, saved: MoistureBatch) -> FileResponse:
     """Download a batch as PDF."""
-    return as_pdf(batch_document(saved, calculate(saved.batch())))
+    return as_pdf(signed(batch_document(saved, calculate(saved.batch())), saved))
 
 
 @operation(_own_batch, gives=_XLSX)
 @limited("document")
 def download_moisture_workbook(user: User, saved: MoistureBatch) -> FileResponse:
     """Download a batch as a workbook."""
-    return as_workbook(batch_document(saved, calculate(saved.batch())))
+    return as_workbook(signed(batch_document(saved, calculate(saved.batch())), saved))
 
 
 @operation(_own_sample, takes=shapes.ContentSerializer, gives=shapes.DerivedValueSerializer)

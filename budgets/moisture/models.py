@@ -1,8 +1,11 @@
 from typing import Literal
+from uuid import UUID
 
 import msgspec
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
 from accounts.owned import Owned
@@ -18,6 +21,12 @@ class _StoredProfile(msgspec.Struct, kw_only=True):
 class MoistureProfile(Owned):
     content = models.JSONField()
 
+    KIND = _("Method profile")
+
+    @classmethod
+    def page_for(cls, address: UUID) -> str:
+        return reverse("budgets:moisture-profile", args=[address])
+
     def profile(self) -> Profile:
         return msgspec.convert(self.content, _StoredProfile).profile
 
@@ -31,6 +40,15 @@ class MoistureBatch(Owned):
     source = models.ForeignKey(MoistureProfile, models.SET_NULL, null=True, related_name="+")
     in_history = models.BooleanField(default=True)
     created_at = models.DateTimeField(default=timezone.now)
+
+    KIND = _("Moisture batch")
+
+    @classmethod
+    def page_for(cls, address: UUID) -> str:
+        return reverse("budgets:moisture-batch", args=[address])
+
+    def prepare_copy(self) -> None:
+        self.created_at = timezone.now()
 
     def batch(self) -> Batch:
         return msgspec.convert(self.content, Batch)

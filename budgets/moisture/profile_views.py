@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from accounts.editions.views import deleted_or_told
 from accounts.models import Organisation
 from accounts.owned import own
 from budgets.moisture import actions
@@ -51,8 +52,8 @@ def profile(request: SignedInRequest, profile_id: UUID) -> HttpResponse:
     form = ProfileForm(posted(request), request.user, saved.profile(), False, **shown)
     if form.is_valid():
         with refusals_on(form):
-            title, edition = form.cleaned_data["title"], form.cleaned_data["edition"]
-            actions.change_profile(request.user, saved, title, form.profile(), edition)
+            title, edition, reason = (form.cleaned_data[x] for x in ("title", "edition", "reason"))
+            actions.change_profile(request.user, saved, title, form.profile(), edition, reason)
             messages.success(request, _("The profile is saved. Saved batches are not changed."))
             return redirect("budgets:moisture")
         form.allow_overwriting(saved.edition)
@@ -62,9 +63,9 @@ def profile(request: SignedInRequest, profile_id: UUID) -> HttpResponse:
 @login_required
 @require_POST
 def delete_profile(request: SignedInRequest, profile_id: UUID) -> HttpResponse:
-    own(request.user, MoistureProfile, profile_id).delete()
-    messages.success(request, _("The profile is deleted. Saved batches keep their copy of it."))
-    return redirect("budgets:moisture")
+    saved = own(request.user, MoistureProfile, profile_id)
+    done = _("The profile is deleted. Saved batches keep their copy of it.")
+    return deleted_or_told(request, saved, done, reverse("budgets:moisture"))
 
 
 def _whose(

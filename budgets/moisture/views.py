@@ -11,11 +11,14 @@ from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from msgspec import to_builtins
 
-from accounts.owned import own, owned_by
+from accounts.editions.standing import signed
+from accounts.editions.views import deleted_or_told
+from accounts.owned import own, owned_by, with_approval
 from budgets.moisture import actions, calculators
 from budgets.moisture.batch import Sample, calculate, sort_rows
 from budgets.moisture.document import batch_document, sample_document
@@ -25,7 +28,7 @@ from budgets.moisture.models import MoistureBatch, MoistureProfile
 from documents.blocks import Fact
 from documents.downloads import as_pdf, as_workbook
 from documents.models import download, file_stem
-from web.pages import SignedInRequest, posted, refusals_on
+from web.pages import SignedInRequest, outcome, posted, refusals_on
 
 _WARNINGS_SHOWN = 10
 
@@ -44,7 +47,7 @@ def overview(request: SignedInRequest) -> HttpResponse:
     return page(
         request,
         "overview",
-        batches=Paginator(batches, 30).get_page(request.GET.get("page")),
+        batches=Paginator(with_approval(batches), 30).get_page(request.GET.get("page")),
         profiles=owned_by(request.user, MoistureProfile).select_related("organisation"),
         organisations=request.user.organisations.all(),
     )
@@ -91,7 +94,7 @@ def edit_batch(request: SignedInRequest, batch_id: UUID) -> HttpResponse:
     _warn(request, form)
     if is_valid:
         with refusals_on(form):
-            changes = {name: form.cleaned_data[name] for name in initial}
+            changes = {name: form.cleaned_data[name] for name in [*initial, "reason"]}
             actions.change_batch(request.user, saved, rows=form.rows, **changes)
             return redirect("budgets:moisture-batch", saved.id)
         form.allow_overwriting(saved.edition)
@@ -104,7 +107,7 @@ def batch(request: SignedInRequest, batch_id: UUID, render_as: Any = None) -> Ht
     results = calculate(saved.batch())
     document = batch_document(saved, results)
     if render_as:
-        return render_as(document)
+        return render_as(signed(document, saved))
     return page(request, "batch", saved=saved, results=results, document=document)
 
 
@@ -127,9 +130,9 @@ def copy_batch(request: SignedInRequest, batch_id: UUID) -> HttpResponse:
 @login_required
 @require_POST
 def delete_batch(request: SignedInRequest, batch_id: UUID) -> HttpResponse:
-    own(request.user, MoistureBatch, batch_id).delete()
-    messages.success(request, _("The batch is deleted."))
-    return redirect("budgets:moisture")
+    saved = own(request.user, MoistureBatch, batch_id)
+    done = _("The batch is deleted.")
+    return deleted_or_told(request, saved, done, reverse("budgets:moisture"))
 
 
 @login_required
@@ -137,8 +140,8 @@ def recalculate(request: SignedInRequest, batch_id: UUID) -> HttpResponse:
     saved = own(request.user, MoistureBatch, batch_id)
     form = ProfileChoiceForm(posted(request), saved.organisation, initial={"profile": saved.source})
     if form.is_valid():
-        actions.recalculate_batch(request.user, saved, form.cleaned_data["profile"])
-        messages.success(request, _("The batch is recalculated."))
+        with outcome(request, _("The batch is recalculated.")):
+            actions.recalculate_batch(request.user, saved, form.cleaned_data["profile"])
         return redirect("budgets:moisture-batch", saved.id)
     return page(request, "recalculate", saved=saved, form=form)
 
@@ -169,7 +172,7 @@ def sample(
     calculated += _calculated(leaching, calculators.leaching_facts, found)
     document = sample_document(saved, found, calculated)
     if render_as:
-        return render_as(document)
+        return render_as(signed(document, saved))
     calculator_forms = [(_("Content on dry basis"), dry_basis), (_("Leaching test"), leaching)]
     return page(
         request, "sample", saved=saved, sample=found, document=document, forms=calculator_forms

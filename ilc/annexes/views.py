@@ -12,8 +12,8 @@ from ilc.annexes.forms import AnnexForm, NewAnnexForm
 from ilc.models.documents import Annex
 from ilc.round_documents.documents import versions_for
 from ilc.rounds.access import EVALUATE, Access
-from ilc.rounds.pages import confirmed, page, round_view
-from web.pages import outcome, posted
+from ilc.rounds.pages import page, round_view
+from web.pages import confirmed, outcome, posted
 from web.rate_limits import limited
 
 

@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 from ilc.round_documents import attachments, documents
 from ilc.round_documents.forms import DocumentForm, RequestForm, SendingForm, VersionForm
 from ilc.rounds.access import COMMENT, EVALUATE, READ_PLAN, SEE_SUBMISSIONS, Access
-from ilc.rounds.pages import ReasonForm, ask_first, confirmed, page, round_view
-from web.pages import posted
+from ilc.rounds.pages import ReasonForm, ask_first, page, round_view
+from web.pages import confirmed, posted
 
 
 @round_view(READ_PLAN)

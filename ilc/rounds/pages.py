@@ -7,7 +7,6 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
-from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
@@ -22,7 +21,7 @@ from ilc.models.rounds import Round
 from ilc.rounds.access import Access, Right, access_to
 from ilc.rounds.features import Feature
 from ilc.rounds.next_step import loop_query
-from web.pages import posted, refusals_on
+from web.pages import confirmed, posted
 
 View = Callable[..., HttpResponseBase]
 
@@ -84,18 +83,6 @@ def asked_loop(request: HttpRequest, access: Access) -> PageLoop:
 
 class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=2000, widget=text_area())
-
-
-def confirmed(
-    request: HttpRequest, form: forms.Form, act: Callable[..., object], done: str
-) -> bool:
-    """Pass a valid form's fields to `act`, and tell whether that went through."""
-    if form.is_valid():
-        with refusals_on(form):
-            act(**form.cleaned_data)
-            messages.success(request, done)
-            return True
-    return False
 
 
 def ask_first(

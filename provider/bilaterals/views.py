@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from ilc.circulation.forms import DispatchForm
 from ilc.models.orders import Order
 from ilc.rounds.audit.trail import values_of
-from ilc.rounds.pages import ReasonForm, confirmed
+from ilc.rounds.pages import ReasonForm
 from provider.access import ProviderAccess, ask_first, page, provider_view
 from provider.bilaterals import offers, requests, starting
 from provider.bilaterals.access import requests_to
@@ -27,7 +27,7 @@ from provider.models.stock import StockArtefact
 from provider.stock import outings
 from provider.stock.drift import drift_cautions, drifts_of
 from web.edit_guard import EditGuard
-from web.pages import posted, refusals_on
+from web.pages import confirmed, posted, refusals_on
 
 _ON_A_PAGE = 50
 

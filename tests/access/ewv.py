@@ -3,6 +3,7 @@ from decimal import Decimal
 
 from budgets.ewv import actions
 from budgets.ewv.day import Row, Settings, Standard
+from budgets.ewv.models import EwvSettings
 from tests.access.rules import MEMBERS, RULES, SIGNED_IN, button, methods, page
 
 _PAGES = ["ewv-day", "edit-ewv-day", "ewv-trace", "ewv-components", "ewv-pdf", "ewv-workbook"]
@@ -12,6 +13,7 @@ RULES |= {f"budgets:{name}": page(MEMBERS, **_IDS) for name in _PAGES} | {
     "budgets:ewv": page(SIGNED_IN),
     "budgets:new-ewv-day": page(SIGNED_IN),
     "budgets:ewv-settings": page(MEMBERS),
+    "budgets:ewv-kept-settings": page(MEMBERS),
     "budgets:recalculate-ewv": button(MEMBERS, **_IDS),
     "budgets:delete-ewv-day": button(MEMBERS, **_IDS),
     "api:ewv-settings": methods(get=MEMBERS, put=MEMBERS),
@@ -40,4 +42,4 @@ def enrich(play, moment):
         Row("sample", play.words("wet solid", members), "0.1", water_ug="510"),
     ]
     day = actions.create_day(*whose, play.words("vapour day", members), date(2025, 3, 3), rows)
-    play.ids |= {"ewv_day_id": day.id}
+    play.ids |= {"ewv_day_id": day.id, "settings_id": EwvSettings.objects.get().id}

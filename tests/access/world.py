@@ -35,6 +35,7 @@ from tests.access import (
     customers,
     disclosure,
     drift,
+    editions,
     ewv,
     follow_up,
     moisture,
@@ -180,7 +181,17 @@ class Play:
         self._note_scores()
 
     def _enrich(self, moment):
-        for subject in (circulation, disclosure, drift, follow_up, budgets, moisture, ewv, curves):
+        for subject in (
+            circulation,
+            disclosure,
+            drift,
+            follow_up,
+            budgets,
+            moisture,
+            ewv,
+            curves,
+            editions,
+        ):
             subject.enrich(self, moment)
         orders.enrich(self, moment)
         cases.enrich(self, moment)

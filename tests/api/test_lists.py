@@ -5,6 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from accounts.editions.actions import delete_work
 from accounts.organisations import register_organisation
 from budgets.ewv.actions import create_day
 from budgets.ewv.day import Row
@@ -78,6 +79,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         save_moisture(user, provider, title)
         create_day(user, provider, title, timezone.localdate(), [Row("tare", water_ug="9")])
         save_curve(user, provider, title)
+        delete_work(user, create_budget(user, provider, BudgetFile(title=title)))
         access = provider_access(user, provider.id)
         stock = save_artefact(access, None, [point], name=title)
         offer = save_offer(access, None, stock=stock, title=title, description="Simulated.")

@@ -1,0 +1,1 @@
+"""The editions of an organisation's saved work, and their approval."""
