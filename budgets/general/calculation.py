@@ -86,6 +86,15 @@ def _digit_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
     return [warning % {"name": name}]
 
 
+def first_order_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
+    coverage = _coverage_warnings(checked, name, gum)
+    return [*gum.warnings, *coverage, *_digit_warnings(checked, name, gum)]
+
+
+def k_for(checked: Checked, gum: Estimate) -> float:
+    return coverage_factor(checked.probability, gum.dof) if checked.probability else checked.k
+
+
 def calculate(checked: Checked, trials: Trials) -> Calculation:
     budget, warnings = checked.budget, list(checked.warnings)
     first, shifted = None, {}
@@ -106,11 +115,10 @@ def calculate(checked: Checked, trials: Trials) -> Calculation:
         simulated = simulation.outputs[name] if simulation else None
         k = checked.k
         if gum:
-            warnings += [*gum.warnings, *_coverage_warnings(checked, name, gum)]
-            warnings += _digit_warnings(checked, name, gum)
-            k = coverage_factor(checked.probability, gum.dof) if checked.probability else k
+            warnings += first_order_warnings(checked, name, gum)
+            k = k_for(checked, gum)
         validation = validate(gum, simulated) if gum and simulated else None
-        unit = checked.file.units.get(name, "")
+        unit = checked.units.get(name, "")
         results.append(Result(name, unit, gum, k, shifted.get(name), simulated, validation))
     by_law, by_trials = (each.correlations if each else {} for each in (first, simulation))
     correlations = {pair: (by_law.get(pair), by_trials.get(pair)) for pair in by_law | by_trials}
@@ -118,15 +126,15 @@ def calculate(checked: Checked, trials: Trials) -> Calculation:
     return Calculation(checked, results, correlations, trials, warnings)
 
 
-def _finite(dof: float | None) -> float | None:
+def finite_dof(dof: float | None) -> float | None:
     return None if dof is None or math.isinf(dof) else dof
 
 
-def _gum_json(gum: Estimate, k: float) -> dict[str, Any]:
+def gum_json(gum: Estimate, k: float) -> dict[str, Any]:
     return {
         "value": gum.value,
         "u": gum.u,
-        "dof": _finite(gum.dof),
+        "dof": finite_dof(gum.dof),
         "k": k,
         "U": k * gum.u,
         "u_second_order": gum.u_second_order,
@@ -137,7 +145,7 @@ def _gum_json(gum: Estimate, k: float) -> dict[str, Any]:
                 "label": each.component.label,
                 "dist": each.component.distribution,
                 "u": each.component.u,
-                "dof": _finite(each.component.dof),
+                "dof": finite_dof(each.component.dof),
                 "sensitivity": each.sensitivity,
                 "contribution": each.contribution,
                 "share": each.share,
@@ -153,7 +161,7 @@ def _result_json(result: Result, checked: Checked) -> dict[str, Any]:
     return {
         "name": result.name,
         "unit": result.unit,
-        "gum": result.gum and _gum_json(result.gum, result.k),
+        "gum": result.gum and gum_json(result.gum, result.k),
         "kragten": result.kragten and asdict(result.kragten),
         "monte_carlo": simulated and {key: getattr(simulated, key) for key in keys} | run,
         "validation": result.validation and asdict(result.validation),
@@ -169,5 +177,5 @@ def results_json(calculation: Calculation) -> dict[str, Any]:
             {"between": list(pair), "gum": gum, "monte_carlo": simulated}
             for pair, (gum, simulated) in calculation.correlations.items()
         ],
-        "warnings": calculation.warnings,
+        "warnings": [*calculation.warnings, *calculation.checked.notes],
     }

@@ -1,34 +1,33 @@
 """Turn a budget file into what the engine takes, or say at which fields it is unfinished."""
 
-import math
-import re
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import cast
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from budgets.general.file import BudgetFile, Quantity, Source, number
-from budgets.general.observations import doubt_about, number_cut_apart
+from msgspec.structs import replace
+
+from budgets.general.inputs import InputReader, SeriesCache
+from budgets.general.point_values import at_point, point_names
+from budgets.general.points_table import read_points
+from budgets.general.structs import BudgetFile
+from budgets.general.unit_conversion import Converted, convert_model
 from budgets.general.unit_warnings import unit_warnings
 from documents.i18n import gettext as _
 from documents.problems import Problem, Refused
+from documents.values import BadValue
 from metrology.propagation import (
-    DIVISORS,
     MAX_TRIALS,
     MIN_TRIALS,
     Budget,
     BudgetError,
-    Component,
-    Distribution,
     Input,
     Model,
     parse_model,
-    type_a,
 )
 from metrology.propagation.monte_carlo import MAX_VALUES
 
 TRIALS, SEED, K = 1_000_000, 1, 2.0
+MAX_POINT_COMPONENTS = 5000  # points × components
 _MAX_SEED = 2**53  # the largest whole number that every JSON reader keeps
-_WITH_UNIT = re.compile(r"[0-9.,]+([eE][+-]?[0-9]+)?\s*(?![eEx])([^\W\d_]|°)\D*")
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,11 @@ class Checked:
     trials: int
     seed: int
     warnings: list[str]
+    model: Model  # as typed. The budget's own has the conversions written in
+    units: dict[str, str]  # of the results
+    notes: list[str] = field(default_factory=list)  # on how units were taken
+    point: str = ""  # the point whose values `file` and `budget` hold, if any
+    points: list["Checked"] = field(default_factory=list)
 
 
 def placed(problem: Problem) -> str:
@@ -47,8 +51,12 @@ def placed(problem: Problem) -> str:
     match problem.key.split("."):
         case ["inputs", name, "value"]:
             place = _("Value of %(name)s") % {"name": name}
-        case ["inputs", name, index, field]:
-            words = {"name": name, "number": int(index) + 1, "field": field}
+        case ["inputs", name, "resolution"]:
+            place = _("Resolution of %(name)s") % {"name": name}
+        case ["inputs", name, "curve" | "difference"]:
+            place = _("Input %(name)s") % {"name": name}
+        case ["inputs", name, index, part]:
+            words = {"name": name, "number": int(index) + 1, "field": part}
             place = _("Input %(name)s, component %(number)d, %(field)s") % words
         case ["correlations", index, _field]:
             place = _("Correlation %(number)d") % {"number": int(index) + 1}
@@ -57,109 +65,13 @@ def placed(problem: Problem) -> str:
     return f"{place}: {problem.message}" if place else problem.message
 
 
-class _Checker:
-    """A number that is at fault is noted and read as NaN, so that every fault is found."""
-
-    def __init__(self, file: BudgetFile) -> None:
-        self.file, self.problems, self.warnings = file, list[Problem](), list(file.remarks)
-
-    def fault(self, key: str, message: str) -> float:
-        self.problems.append(Problem(message, key=key))
-        return math.nan
-
-    def number(
-        self, key: str, text: str, allowed: Callable[[float], bool] = math.isfinite, rule: str = ""
-    ) -> float:
-        try:
-            x = float(number(text))
-        except ValueError as error:
-            return self.fault(key, str(error))
-        return x if allowed(x) else self.fault(key, rule)
+class _Checker(InputReader):
+    """Reads the inputs at one point, and what all points share."""
 
     def whole(self, key: str, text: str, least: int, most: int) -> float:
         rule = _("A whole number from %(least)d to %(most)d is needed.")
         rule %= {"least": least, "most": most}
         return self.number(key, text, lambda x: least <= x <= most and x.is_integer(), rule)
-
-    def k(self, key: str, text: str) -> float:
-        rule = _("A coverage factor lies between 1 and 1000, and is usually 2.")
-        return self.number(key, text, lambda k: 1 <= k <= 1000, rule)
-
-    def series(self, key: str, source: Source) -> tuple[float, Component]:
-        values = []
-        for text in source.observations:
-            doubt = doubt_about(text)
-            values.append(self.fault(key, doubt) if doubt else self.number(key, text))
-            if math.isnan(values[-1]):
-                return math.nan, Component(0)
-        if whole := number_cut_apart(source.observations):
-            warning = _(
-                "Among the observations of %(name)s, “%(text)s” counts as several numbers. If it "
-                "is one, type the observations again without spaces in them."
-            )
-            self.warnings.append(warning % {"name": key.split(".")[1], "text": whole})
-        try:
-            return type_a(values, source.label)
-        except BudgetError as error:
-            return self.fault(key, str(error)), Component(0)
-
-    def amount(self, key: str, text: str, unit: str) -> float:
-        """Told only to drop the unit, someone would turn 45 mg into 45 g."""
-        if not _WITH_UNIT.fullmatch(text):
-            return self.number(key, text, lambda x: x >= 0, _("An uncertainty cannot be negative."))
-        message = _(
-            "Units are not converted. Give “%(text)s” as a number alone, in %(unit)s, or as a "
-            "percentage of the value (1 ppm is 0.0001 %%)."
-        )
-        return self.fault(key, message % {"text": text, "unit": unit or _("the value's unit")})
-
-    def component(self, key: str, source: Source, value: float, unit: str) -> Component:
-        at, text = f"{key}.{source.given}", source.amount.removesuffix("%")
-        u = self.amount(at, text, unit)
-        if text != source.amount:
-            if u > 0 and value == 0:
-                self.fault(at, _("A percentage of the value 0 is 0. Give an absolute amount."))
-            u *= abs(value) / 100
-        if source.given == "U":
-            u /= self.k(f"{key}.k", source.k)
-        elif source.given == "half_width":
-            u /= DIVISORS[source.dist]
-        dof = math.inf
-        if source.dof.lower() not in {"", "inf", "infinity", "∞"}:
-            rule = _("Degrees of freedom are at least 1.")
-            dof = self.number(f"{key}.dof", source.dof, lambda x: x >= 1, rule)
-        elif source.dist == "t":
-            self.fault(f"{key}.dof", _("A t-distribution needs its degrees of freedom."))
-        return Component(u, cast(Distribution, source.dist), dof, source.label)
-
-    def input(self, name: str, quantity: Quantity) -> Input:
-        key = f"inputs.{name}"
-        series = {
-            i: self.series(f"{key}.{i}.observations", source)
-            for i, source in enumerate(quantity.sources)
-            if source.given == "observations"
-        }
-        means = [mean for mean, _component in series.values()]
-        if len(means) == 1 and not quantity.value:
-            [value] = means
-        else:
-            value = self.number(f"{key}.value", quantity.value)
-            if len(means) == 1 and not math.isclose(value, means[0], rel_tol=1e-12):
-                warning = _("%(name)s has its stated value, not its observations' mean, %(mean)s.")
-                self.warnings.append(warning % {"name": name, "mean": f"{means[0]:.10g}"})
-        components = [
-            series[i][1]
-            if i in series
-            else self.component(f"{key}.{i}", source, value, quantity.unit)
-            for i, source in enumerate(quantity.sources)
-        ]
-        if series and not any(each.u for each in components):
-            warning = _(
-                "The observations of %(name)s are all equal, so it counts as a constant. Add a "
-                "component for the resolution."
-            )
-            self.warnings.append(warning % {"name": name})
-        return Input(name, value, components)
 
     def model(self) -> Model:
         key = "model"
@@ -197,29 +109,110 @@ class _Checker:
         return self.number("probability", bare, lambda p: 0.5 <= p / whole < 0.99991, rule) / whole
 
 
+def _read_points(checker: _Checker, model: Model) -> list[_Checker]:
+    """Read the inputs at each point. A fault that all points have is put at the input's field."""
+    file, readers = checker.file, list[_Checker]()
+    size = len(file.points) * sum(len(each.sources) or 1 for each in file.inputs.values())
+    if size > MAX_POINT_COMPONENTS:
+        message = _("The number of points times that of components is at most %(most)d.")
+        raise Refused(Problem(message % {"most": MAX_POINT_COMPONENTS}, key="points"))
+    names = point_names(file)
+    for name, point in zip(names, file.points, strict=True):
+        try:
+            if names.count(name) > 1:
+                raise BadValue(_("Two points have this name. Give each a name of its own."))
+            readers.append(_Checker(at_point(file, point, model), checker.cache, name))
+            readers[-1].read_inputs(model)
+        except BadValue as error:
+            checker.fault("points", _at(name, str(error)))
+    if checker.problems:
+        return []
+    shared = [each for each in readers[0].problems if all(each in x.problems for x in readers)]
+    checker.problems += shared
+    for reader in readers:
+        for problem in (each for each in reader.problems if each not in shared):
+            checker.fault("points", _at(reader.point, placed(problem)))
+    return readers
+
+
+def _at(point: str, message: str) -> str:
+    return _("At “%(point)s”: %(message)s") % {"point": point, "message": message}
+
+
+def at_points(messages: dict[str, list[str]]) -> list[str]:
+    """Say each message once, with the points that have it unless all do."""
+    points: dict[str, list[str]] = {}
+    for name, texts in messages.items():
+        for text in dict.fromkeys(texts):
+            points.setdefault(text, []).append(name)
+    return [
+        text if len(names) == len(messages) else _at("”, “".join(names), text)
+        for text, names in points.items()
+    ]
+
+
+def _converted(file: BudgetFile, model: Model, rows: Sequence[Sequence[Input]]) -> Converted:
+    values = {each.name: [row[i].value for row in rows] for i, each in enumerate(rows[0])}
+    if file.convert_units:
+        return convert_model(model, file.inputs, file.units, values)
+    units = file.units | {name: file.inputs[name].unit for name in model.inputs}
+    largest = {name: max(each, key=abs) for name, each in values.items()}
+    return Converted(model, file.units, [], unit_warnings(model, units, largest))
+
+
+def _with_pasted_points(file: BudgetFile) -> BudgetFile:
+    try:
+        return replace(file, points=read_points(file.unread_points, file), unread_points="")
+    except BadValue as error:
+        raise Refused(Problem(str(error), key="points")) from error
+
+
 def check(file: BudgetFile) -> Checked:
-    checker = _Checker(file)
-    model = checker.model()
+    """Check a budget at its inputs' own values, and at each point.
+
+    Where the points supply what the inputs lack, the first point stands for the budget.
+    """
+    model = _Checker(file, SeriesCache()).model()
+    file = _with_pasted_points(file) if file.unread_points else file
+    checker = _Checker(file, SeriesCache())
+    readers = _read_points(checker, model) if file.points else []
     if unknown := [name for name in model.inputs if name not in file.inputs]:
         message = _("The model uses names that have no value: %(names)s.")
         checker.fault("model", message % {"names": ", ".join(unknown)})
-    # An input that the model has dropped is kept, and may be unfinished.
-    inputs = [
-        checker.input(name, quantity) if name in model.inputs else Input(name, 0)
-        for name, quantity in file.inputs.items()
-    ]
+    own = _Checker(file, checker.cache)
+    own.read_inputs(model)
+    checker.problems += [] if file.points else own.problems
     correlations, probability = checker.correlations(), checker.probability()
     k = checker.k("k", file.k) if file.k else K
     most = min(MAX_TRIALS, MAX_VALUES // len(model.outputs))
     trials = checker.whole("trials", file.trials, MIN_TRIALS, most) if file.trials else TRIALS
     seed = checker.whole("seed", file.seed, 0, _MAX_SEED - 1) if file.seed else SEED
+    if file.cmc_against and file.cmc_against not in [*model.inputs, *model.outputs]:
+        message = _("“%(name)s” is neither an input nor a result.")
+        checker.fault("cmc_against", message % {"name": file.cmc_against})
     if checker.problems:
-        raise Refused(checker.problems)
+        raise Refused(list(dict.fromkeys(checker.problems)))
+    converted = _converted(file, model, [each.inputs for each in readers or [own]])
     groups = [[name for name in group if name in model.inputs] for group in file.observed_together]
+
+    def checked(reader: _Checker, points: list[Checked]) -> Checked:
+        try:
+            budget = Budget(converted.model, reader.inputs, correlations, groups)
+        except BudgetError as error:
+            if reader.point:
+                raise Refused(Problem(_at(reader.point, str(error)), key="points")) from error
+            raise Refused(str(error)) from error
+        warnings = [*converted.warnings, *file.remarks, *reader.warnings, *budget.warnings]
+        settings = (k, probability, int(trials), int(seed))
+        units, notes = converted.units, converted.notes
+        return Checked(
+            reader.file, budget, *settings, warnings, model, units, notes, reader.point, points
+        )
+
+    points = [checked(reader, []) for reader in readers]
     try:
-        budget = Budget(model, inputs, correlations, groups)
-    except BudgetError as error:
-        raise Refused(str(error)) from error
-    units = file.units | {name: file.inputs[name].unit for name in model.inputs}
-    warnings = [*unit_warnings(model, units, budget.values), *checker.warnings, *budget.warnings]
-    return Checked(file, budget, k, probability, int(trials), int(seed), warnings)
+        return checked(readers[0] if own.problems else own, points)
+    except Refused:
+        if not readers:
+            raise
+        return checked(readers[0], points)

@@ -14,167 +14,132 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
+from budgets.general.json_values import (
+    LINE,
+    LONG,
+    MAX_CORRELATIONS,
+    MAX_OBSERVATIONS,
+    MAX_ROWS,
+    PLAIN_NUMBER,
+    SHORT,
+    number,
+    read_digits,
+    read_flag,
+    read_list,
+    read_object,
+    read_text,
+    wrong,
+)
+from budgets.general.structs import STATEMENTS, BudgetFile, Point, Quantity, Source
 from documents.i18n import gettext as _
 from documents.notation import shifted, typed
 from documents.problems import Refused
-from documents.values import parse_number
 from metrology.propagation import BudgetError, parse_model
 from metrology.propagation.budget import MAX_COMPONENTS
-from metrology.propagation.formula import NAME
 
 FORMAT_VERSION = 1
 MAX_BYTES = 1_000_000
-MAX_OBSERVATIONS, MAX_CORRELATIONS, MAX_ROWS = 10_000, 500, 200
-SHORT, LINE, LONG = 60, 200, 10_000  # characters
 
 DISTRIBUTIONS = ("normal", "t", "rectangular", "triangular", "arcsine")
-_GIVEN = ("u", "half_width", "U", "observations")
-_SOURCE_KEYS = ("label", "dist", *_GIVEN, "k", "dof")
-_INPUT_KEYS = ("value", "unit", "description", "components", *_SOURCE_KEYS)
+_GIVEN = ("u", "half_width", "U", "observations", "resolution")
+_COMPONENT_KEYS = ("label", "dist", *_GIVEN, "k", "dof")
+# Directly in an input, "resolution" is the size of a digit, and no component.
+_SOURCE_KEYS = tuple(key for key in _COMPONENT_KEYS if key != "resolution")
+_INPUT_KEYS: tuple[str, ...] = (
+    "value",
+    "unit",
+    "description",
+    "resolution",
+    "difference",
+    "components",
+)
+_INPUT_KEYS += _SOURCE_KEYS
 _SETTINGS = ("k", "probability", "trials", "seed")
 _NUMERIC = {"value", "dof", *_GIVEN, *_SETTINGS}
-_PLAIN = re.compile(r"[+-]?([0-9]{1,40}(\.[0-9]{0,40})?|\.[0-9]{1,40})([eE][+-]?[0-9]{1,3})?")
-_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _PREFIXED = re.compile(r"([kmµun])(A|V|W|Hz|Pa|ohm|Ω)")
 _PREFIXES = {"k": 3, "m": -3, "µ": -6, "u": -6, "n": -9}
 
 
-class Source(Struct):
-    """A component as typed. `given` says what `amount` is, or that there are observations."""
-
-    given: str = "u"
-    dist: str = "normal"
-    amount: str = ""
-    k: str = ""
-    dof: str = ""
-    observations: list[str] = []
-    label: str = ""
-
-
-class Quantity(Struct):
-    value: str = ""
-    unit: str = ""
-    description: str = ""
-    sources: list[Source] = []
-
-
-class BudgetFile(Struct):
-    title: str = ""
-    description: str = ""
-    model: str = ""
-    results: list[str] = []
-    units: dict[str, str] = {}  # of the results
-    inputs: dict[str, Quantity] = {}
-    correlations: list[tuple[str, str, str]] = []
-    observed_together: list[list[str]] = []
-    k: str = ""
-    probability: str = ""
-    trials: str = ""
-    seed: str = ""
-    remarks: list[str] = []  # on how the file was read; not stored
-
-
-def number(text: str) -> Decimal:
-    """Unlike a measured result, an input may be as small as Planck's constant."""
-    if _PLAIN.fullmatch(plain := text.strip().replace("−", "-")):
-        if not -100 < (found := Decimal(plain)).adjusted() < 100:
-            raise ValueError(_("A number's size must be between 1e-99 and 1e99."))
-        return found
-    if text.count(",") + text.count(".") > 1:
-        raise ValueError(_("“%(text)s” is not one number.") % {"text": text})
-    return parse_number(text)
-
-
-def _wrong(place: str, message: str) -> Refused:
-    return Refused(f"{place}: {message}")
-
-
-def _text(value: Any, place: str, most: int = SHORT) -> str:
-    if value is None:
-        return ""
-    if not isinstance(value, str) or _UNSTORABLE.search(value):
-        raise _wrong(place, _("Plain text is needed here."))
-    if len(value) > most:
-        raise _wrong(place, _("This has more than %(most)d characters.") % {"most": most})
-    return value
-
-
-def _digits(value: Any, place: str) -> str:
-    if isinstance(value, bool | list | dict):
-        raise _wrong(place, _("A number is needed here."))
-    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 100:
-        value = typed(value)
-    return _text(None if value is None else str(value).strip(), place, LINE)
-
-
-def _list(value: Any, place: str, most: int) -> list[Any]:
-    if not isinstance(value, list | None):
-        raise _wrong(place, _("A list is needed here, in square brackets."))
-    if len(value or []) > most:
-        raise _wrong(place, _("This has more than %(most)d entries.") % {"most": most})
-    return value or []
-
-
-def _object(value: Any, place: str, keys: tuple[str, ...] = ()) -> dict[str, Any]:
-    """An object with the given keys, or else one whose keys are names of quantities."""
-    if not isinstance(value, dict | None):
-        raise _wrong(place, _("An object is needed here, in braces."))
-    for key in _list(list(value or {}), place, MAX_ROWS):
-        if keys and key not in keys:
-            message = _("“%(key)s” is not known here. Known: %(keys)s.")
-            raise _wrong(place, message % {"key": _text(key, place), "keys": ", ".join(keys)})
-        if not NAME.fullmatch(_text(key, place)):
-            raise _wrong(place, _("“%(key)s” cannot be a quantity's name.") % {"key": key})
-    return {key: each for key, each in (value or {}).items() if not keys or each is not None}
-
-
 def _source(raw: dict[str, Any], place: str) -> Source:
     if len(stated := [key for key in _GIVEN if key in raw]) != 1:
-        raise _wrong(place, _("Give exactly one of u, half_width, U and observations."))
+        raise wrong(place, _("Give exactly one of u, half_width, U and observations."))
     [given] = stated
-    dist = _text(raw.get("dist"), f"{place}.dist") or ("t" if given == "observations" else "normal")
+    usual = {"observations": "t", "resolution": "rectangular"}.get(given, "normal")
+    dist = read_text(raw.get("dist"), f"{place}.dist") or usual
     if dist not in DISTRIBUTIONS:
         message = _("The distribution “%(dist)s” is not known. Known: %(known)s.")
-        raise _wrong(place, message % {"dist": dist, "known": ", ".join(DISTRIBUTIONS)})
-    if given == "half_width" and dist in {"normal", "t"}:
-        raise _wrong(place, _("A half_width needs the dist rectangular, triangular or arcsine."))
+        raise wrong(place, message % {"dist": dist, "known": ", ".join(DISTRIBUTIONS)})
+    if given in {"half_width", "resolution"} and dist in {"normal", "t"}:
+        message = _("A %(given)s needs the dist rectangular, triangular or arcsine.")
+        raise wrong(place, message % {"given": given})
     if "k" in raw and given != "U":
-        raise _wrong(place, _("k goes with U only."))
-    source = Source(given, dist, label=_text(raw.get("label"), f"{place}.label", LINE))
+        raise wrong(place, _("k goes with U only."))
+    source = Source(given, dist, label=read_text(raw.get("label"), f"{place}.label", LINE))
     if given == "observations":
         if dist != "t" or "dof" in raw:
-            raise _wrong(place, _("Observations give their own dist and dof. Leave those out."))
-        series = _list(raw[given], f"{place}.{given}", MAX_OBSERVATIONS)
-        source.observations = [_digits(each, f"{place}.{given}") for each in series]
+            raise wrong(place, _("Observations give their own dist and dof. Leave those out."))
+        series = read_list(raw[given], f"{place}.{given}", MAX_OBSERVATIONS)
+        source.observations = [read_digits(each, f"{place}.{given}") for each in series]
     else:
         source.amount, source.k, source.dof = (
-            _digits(raw.get(key), f"{place}.{key}") for key in (given, "k", "dof")
+            read_digits(raw.get(key), f"{place}.{key}") for key in (given, "k", "dof")
         )
     return source
 
 
 def _quantity(value: Any, place: str) -> Quantity:
-    raw = _object(value, place, _INPUT_KEYS)
+    raw = read_object(value, place, _INPUT_KEYS)
     sources = []
     if raw.keys() & set(_SOURCE_KEYS):
         if "components" in raw:
-            raise _wrong(place, _("With components, every uncertainty goes inside one of them."))
-        sources.append(_source(raw, place))
-    for i, each in enumerate(_list(raw.get("components"), place, MAX_COMPONENTS)):
+            raise wrong(place, _("With components, every uncertainty goes inside one of them."))
+        sources.append(_source({key: raw[key] for key in _SOURCE_KEYS if key in raw}, place))
+    for i, each in enumerate(read_list(raw.get("components"), place, MAX_COMPONENTS)):
         inner = f"{place}.components[{i}]"
-        sources.append(_source(_object(each, inner, _SOURCE_KEYS), inner))
+        sources.append(_source(read_object(each, inner, _COMPONENT_KEYS), inner))
     return Quantity(
-        _digits(raw.get("value"), f"{place}.value"),
-        _text(raw.get("unit"), f"{place}.unit"),
-        _text(raw.get("description"), f"{place}.description", LINE),
+        read_digits(raw.get("value"), f"{place}.value"),
+        read_text(raw.get("unit"), f"{place}.unit"),
+        read_text(raw.get("description"), f"{place}.description", LINE),
         sources,
+        read_digits(raw.get("resolution"), f"{place}.resolution"),
+        read_flag(raw.get("difference"), f"{place}.difference"),
     )
+
+
+def _point(value: Any, place: str) -> Point:
+    raw = read_object(value, place, ("name", "values", "amounts"))
+    point = Point(read_digits(raw.get("name"), f"{place}.name"))
+    for name, each in read_object(raw.get("values"), f"{place}.values").items():
+        at = f"{place}.values.{name}"
+        if isinstance(each, list):
+            point.values[name] = [read_digits(x, at) for x in read_list(each, at, MAX_OBSERVATIONS)]
+        else:
+            point.values[name] = read_digits(each, at)
+    amounts, at = raw.get("amounts", {}), f"{place}.amounts"
+    if not isinstance(amounts, dict):
+        raise wrong(at, _("An object is needed here, in braces."))
+    for key in read_list(list(amounts), at, MAX_COMPONENTS):
+        point.amounts[read_text(key, at, SHORT + LINE)] = read_digits(amounts[key], at)
+    return point
+
+
+def _add_options(file: BudgetFile, raw: dict[str, Any]) -> None:
+    file.convert_units = bool(read_flag(raw.get("convert_units"), "convert_units"))
+    points = read_list(raw.get("points"), "points", MAX_ROWS)
+    file.points = [_point(each, f"points[{i}]") for i, each in enumerate(points)]
+    file.unread_points = read_text(raw.get("unread_points"), "unread_points", MAX_BYTES)
+    file.cmc_against = read_text(raw.get("cmc_against"), "cmc_against")
+    file.statement = read_text(raw.get("statement"), "statement")
+    if file.statement and file.statement not in STATEMENTS:
+        message = _("“%(key)s” is not known here. Known: %(keys)s.")
+        raise wrong("statement", message % {"key": file.statement, "keys": ", ".join(STATEMENTS)})
 
 
 def _correlation(value: Any, place: str) -> tuple[str, str, str]:
     if not isinstance(value, list) or len(value) != 3:
-        raise _wrong(place, _('Two names and a number are needed, as in ["a", "b", 0.9].'))
-    return _text(value[0], place), _text(value[1], place), _digits(value[2], place)
+        raise wrong(place, _('Two names and a number are needed, as in ["a", "b", 0.9].'))
+    return read_text(value[0], place), read_text(value[1], place), read_digits(value[2], place)
 
 
 def _add_observations(file: BudgetFile, columns: dict[str, Any]) -> None:
@@ -187,13 +152,13 @@ def _add_observations(file: BudgetFile, columns: dict[str, Any]) -> None:
         if heading in needed or name not in needed:
             name, unit = heading, ""
         if name in file.inputs:
-            raise _wrong("observations", _("%(name)s is given twice.") % {"name": name})
+            raise wrong("observations", _("%(name)s is given twice.") % {"name": name})
         source = _source({"observations": series}, heading)
         if prefixed := _PREFIXED.fullmatch(unit):
             try:
                 values = [number(each) for each in source.observations]
             except ValueError as error:
-                raise _wrong(heading, str(error)) from error
+                raise wrong(heading, str(error)) from error
             source.observations = [typed(shifted(x, -_PREFIXES[prefixed[1]])) for x in values]
             remark = _("%(heading)s is read as %(name)s in %(unit)s, and converted to %(base)s.")
             words = {"heading": heading, "name": name, "unit": unit, "base": prefixed[2]}
@@ -211,27 +176,34 @@ def from_json(raw: Any) -> BudgetFile:
     if not isinstance(raw, dict) or ("model" in raw) == ("models" in raw):
         raise Refused(_("A budget is a JSON object with either “model” or “models”."))
     if raw.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
-        raise _wrong("format_version", _("This version of Ringtrial reads version 1 only."))
-    models = _object(raw.get("models"), "models")
-    lines = [f"{name} = {_text(each, f'models.{name}', LONG)}" for name, each in models.items()]
-    pairs = _list(raw.get("correlations"), "correlations", MAX_CORRELATIONS)
-    inputs, groups = _object(raw.get("inputs"), "inputs"), "observed_together"
+        raise wrong("format_version", _("This version of Ringtrial reads version 1 only."))
+    models = read_object(raw.get("models"), "models")
+    lines = [f"{name} = {read_text(each, f'models.{name}', LONG)}" for name, each in models.items()]
+    pairs = read_list(raw.get("correlations"), "correlations", MAX_CORRELATIONS)
+    inputs, groups = read_object(raw.get("inputs"), "inputs"), "observed_together"
     file = BudgetFile(
-        title=_text(raw.get("title"), "title", LINE),
-        description=_text(raw.get("description"), "description", LONG),
-        model=_text(raw.get("model", "\n".join(lines)), "model", LONG),
-        results=[_text(n, "results") for n in _list(raw.get("results"), "results", MAX_ROWS)],
-        units={n: _text(x, f"units.{n}") for n, x in _object(raw.get("units"), "units").items()},
+        title=read_text(raw.get("title"), "title", LINE),
+        description=read_text(raw.get("description"), "description", LONG),
+        model=read_text(raw.get("model", "\n".join(lines)), "model", LONG),
+        results=[
+            read_text(n, "results") for n in read_list(raw.get("results"), "results", MAX_ROWS)
+        ],
+        units={
+            n: read_text(x, f"units.{n}") for n, x in read_object(raw.get("units"), "units").items()
+        },
         inputs={name: _quantity(each, f"inputs.{name}") for name, each in inputs.items()},
         correlations=[_correlation(each, f"correlations[{i}]") for i, each in enumerate(pairs)],
         observed_together=[
-            [_text(name, groups) for name in _list(group, groups, MAX_ROWS)]
-            for group in _list(raw.get(groups), groups, MAX_ROWS)
+            [read_text(name, groups) for name in read_list(group, groups, MAX_ROWS)]
+            for group in read_list(raw.get(groups), groups, MAX_ROWS)
         ],
     )
     file.results = file.results or list(models)
-    file.k, file.probability, file.trials, file.seed = (_digits(raw.get(k), k) for k in _SETTINGS)
-    if columns := _object(raw.get("observations"), "observations"):
+    file.k, file.probability, file.trials, file.seed = (
+        read_digits(raw.get(k), k) for k in _SETTINGS
+    )
+    _add_options(file, raw)
+    if columns := read_object(raw.get("observations"), "observations"):
         _add_observations(file, columns)
     if sum(len(each.sources) for each in file.inputs.values()) > MAX_COMPONENTS:
         raise Refused(_("A budget has at most %(most)d components.") % {"most": MAX_COMPONENTS})
@@ -261,7 +233,7 @@ def as_json(file: BudgetFile, bare_numbers: bool = False) -> dict[str, Any]:
     def spelt(value: Any) -> Any:
         if isinstance(value, list):
             return list(map(spelt, value))
-        return Decimal(value) if bare_numbers and _PLAIN.fullmatch(value) else value
+        return Decimal(value) if bare_numbers and PLAIN_NUMBER.fullmatch(value) else value
 
     def filled(item: Struct, *keys: str) -> dict[str, Any]:
         values = {key: getattr(item, key) for key in keys}
@@ -275,17 +247,27 @@ def as_json(file: BudgetFile, bare_numbers: bool = False) -> dict[str, Any]:
 
     def quantity(each: Quantity) -> dict[str, Any]:
         sources = list(map(source, each.sources))
-        uncertainty = sources[0] if len(sources) == 1 else {"components": sources}
-        return filled(each, "value", "unit", "description") | uncertainty
+        is_flat = len(sources) == 1 and "resolution" not in sources[0]
+        stated = filled(each, "value", "unit", "description", "resolution")
+        if each.difference is not None:
+            stated["difference"] = each.difference
+        return stated | (sources[0] if is_flat else {"components": sources})
+
+    def point(each: Point) -> dict[str, Any]:
+        values = {"values": {name: spelt(x) for name, x in each.values.items()}}
+        amounts = {key: spelt(x) for key, x in each.amounts.items()}
+        return filled(each, "name") | values | ({"amounts": amounts} if amounts else {})
 
     return {
         "format_version": FORMAT_VERSION,
         **filled(file, "title", "description"),
         "model": file.model,
-        **filled(file, "results", "units"),
+        **filled(file, "results", "units", "convert_units"),
         "inputs": {name: quantity(each) for name, each in file.inputs.items()},
         "correlations": [[a, b, spelt(r)] for a, b, r in file.correlations],
-        **filled(file, "observed_together", *_SETTINGS),
+        **filled(file, "observed_together", *_SETTINGS, "statement"),
+        **({"points": list(map(point, file.points))} if file.points else {}),
+        **filled(file, "unread_points", "cmc_against"),
     }
 
 

@@ -12,7 +12,7 @@ from documents.units.spelling import MAX_LENGTH, Unit, parse
 from documents.values import MAX_DIGITS, BadValue, quoted, same_unit
 
 GUARD_DIGITS = 3
-_ZEROS = {"K": Fraction(0), "°C": Fraction("273.15"), "°F": Fraction("459.67") * 5 / 9}
+ZEROS = {"K": Fraction(0), "°C": Fraction("273.15"), "°F": Fraction("459.67") * 5 / 9}
 
 
 class IncompatibleUnits(BadValue):
@@ -89,7 +89,7 @@ def _conversion(unit: str, to: str, difference: bool) -> Conversion | None:
         return None
     if difference or one.scale == other.scale or not (one.scale and other.scale):
         return Conversion(factor)
-    return Conversion(factor, (_ZEROS[one.scale] - _ZEROS[other.scale]) / sizes.size(other))
+    return Conversion(factor, (ZEROS[one.scale] - ZEROS[other.scale]) / sizes.size(other))
 
 
 def conversion(unit: str, to: str, *, difference: bool = False) -> Conversion | None:

@@ -11,6 +11,9 @@ from documents.units.symbols import APART
 
 Dimension = frozenset[tuple[str, int]]
 
+# Pint's own root units, and the Celsius degree: many budgets need no other.
+_ROOTS = {name: name for name in ("meter", "gram", "second", "ampere", "kelvin", "mole", "radian")}
+_ROOTS["degree_Celsius"] = "kelvin"
 _LOCK = threading.Lock()  # Pint's registry fills its caches as it is used
 
 
@@ -24,6 +27,8 @@ def _registry() -> Any:
 @cache
 def _root(name: str) -> tuple[Fraction, Dimension]:
     """Root units are compared, since Pint's dimensions do not tell an angle from a number."""
+    if name in _ROOTS:
+        return Fraction(1), frozenset({(_ROOTS[name], 1)})
     with _LOCK:
         factor, root = _registry().get_root_units(name, check_nonmult=False)
         powers = {base: int(n) for base, n in _registry().Quantity(1, root).unit_items()}

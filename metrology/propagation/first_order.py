@@ -137,7 +137,7 @@ def _warnings(name: str, u: float, dof: float | None, second: float | None) -> l
 
 
 def _estimate(
-    budget: Budget, name: str, value: float, row: Floats, second: float | None
+    budget: Budget, name: str, value: float, row: Floats, second: float | None, has_second: bool
 ) -> Estimate:
     slopes = dict(zip(budget.names, map(float, row), strict=True))
     u = budget.combined(row * budget.u)
@@ -151,10 +151,12 @@ def _estimate(
             )
     dof = _effective_dof(budget, slopes, u)
     crossed = 1 - sum(c.share for c in contributions) if u and budget.correlated else 0.0
-    return Estimate(value, u, dof, contributions, crossed, second, _warnings(name, u, dof, second))
+    warnings = _warnings(name, u, dof, second if has_second else u)
+    return Estimate(value, u, dof, contributions, crossed, second, warnings)
 
 
-def propagate(budget: Budget) -> FirstOrder:
+def propagate(budget: Budget, second_order: bool = True) -> FirstOrder:
+    """Without `second_order`, which takes most of the time, non-linearity is not looked for."""
     names = budget.model.outputs
     slopes = budget.model.sensitivities(budget.values, budget.names)
     with np.errstate(all="ignore"):
@@ -164,8 +166,9 @@ def propagate(budget: Budget) -> FirstOrder:
             f"{names[row]} has no finite derivative by {budget.names[column]} at the inputs' "
             "values, so the law of propagation does not apply. Monte Carlo may."
         )
-    rows = zip(names, budget.estimates, slopes, _second_order(budget, slopes), strict=True)
-    outputs = {row[0]: _estimate(budget, *row) for row in rows}
+    seconds = _second_order(budget, slopes) if second_order else [None] * len(names)
+    rows = zip(names, budget.estimates, slopes, seconds, strict=True)
+    outputs = {row[0]: _estimate(budget, *row, second_order) for row in rows}
     unit = {name: signed[i] / outputs[name].u for i, name in enumerate(names) if outputs[name].u}
     correlations = {
         (a, b): float(np.clip(unit[a] @ budget.correlation @ unit[b], -1, 1))

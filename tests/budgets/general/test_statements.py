@@ -62,7 +62,7 @@ def test_components_without_labels_are_told_apart():
     assert names == ["a: component 1", "a: drift", "a: component 3", "b", "y"]
 
 
-@pytest.mark.parametrize("amount", ["45 mg", "4,5e1mg", "15 ppm"])
+@pytest.mark.parametrize("amount", ["45 mg", "4,5e1mg", "15 ppm + 1 mg"])
 def test_an_amount_with_a_unit_is_asked_for_in_the_unit_of_its_input(amount):
     with pytest.raises(Refused, match=r"not converted.* in g,"):
         calculated("y = m", {"m": {"value": 1000, "unit": "g", "u": amount}})

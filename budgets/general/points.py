@@ -1,0 +1,160 @@
+"""A budget at each of its points, by the law of propagation, and the CMC that covers them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from budgets.general.calculation import first_order_warnings, gum_json, k_for
+from budgets.general.checking import Checked, at_points
+from documents.i18n import gettext as _
+from documents.units.dimensions import measure
+from metrology.cmc import Cmc, tightest
+from metrology.propagation import BudgetError, Estimate, propagate
+
+# Second order takes time as the square of the inputs. Beyond this, only the end points get it.
+_MOST_INPUTS_FOR_SECOND_ORDER = 20
+
+
+@dataclass(frozen=True)
+class PointResult:
+    """One result at one point. A budget without points has one of these, with no name."""
+
+    name: str  # of the point
+    result: str  # the quantity's symbol
+    unit: str  # of value, u and U
+    gum: Estimate
+    k: float
+    checked: Checked  # the budget at this point
+
+    @property
+    def value(self) -> float:
+        return self.gum.value
+
+    @property
+    def u(self) -> float:
+        return self.gum.u
+
+    @property
+    def U(self) -> float:
+        return self.k * self.gum.u
+
+    @property
+    def inputs(self) -> dict[str, float]:
+        """Give each input's value, in the unit that `unit_of` gives."""
+        return self.checked.budget.values
+
+    def value_of(self, name: str) -> float:
+        """Give the value of an input or of any result at this point."""
+        budget = self.checked.budget
+        results = dict(zip(budget.model.outputs, budget.estimates, strict=True))
+        return (budget.values | results)[name]
+
+    def unit_of(self, name: str) -> str:
+        is_input = name in self.inputs
+        return self.checked.file.inputs[name].unit if is_input else self.checked.units.get(name, "")
+
+
+@dataclass(frozen=True)
+class Capability:
+    """A CMC formula for one result, as a function of the quantity `against`."""
+
+    cmc: Cmc
+    unit: str
+    against: str
+    against_unit: str
+
+    @property
+    def formula(self) -> str:
+        return self.cmc.written(self.unit, self.against, self.against_unit)
+
+
+@dataclass(frozen=True)
+class Points:
+    results: dict[str, list[PointResult]]  # for each result, in the order of the points
+    warnings: list[str]  # among them, why a point has no result
+    is_complete: bool
+
+
+def calculate_points(checked: Checked) -> Points:
+    """Calculate every point, or the budget itself if it has none."""
+    found: dict[str, list[PointResult]] = {name: [] for name in checked.model.outputs}
+    points, warnings, is_complete = checked.points or [checked], {}, True
+    is_small = len(checked.budget.varied) <= _MOST_INPUTS_FOR_SECOND_ORDER
+    for place, each in enumerate(points):
+        warnings[each.point] = said = list(each.warnings)
+        try:
+            first = propagate(each.budget, is_small or place in {0, len(points) - 1})
+        except BudgetError as error:
+            said.append(_("No first-order result. %(cause)s") % {"cause": error})
+            is_complete = False
+            continue
+        for name, gum in first.outputs.items():
+            said += first_order_warnings(each, name, gum)
+            unit, k = each.units.get(name, ""), k_for(each, gum)
+            found[name].append(PointResult(each.point, name, unit, gum, k, each))
+    return Points(found, at_points(warnings), is_complete)
+
+
+def varied_inputs(checked: Checked) -> list[str]:
+    """Name the inputs whose values or observations the points give."""
+    given = {name for point in checked.file.points for name in point.values}
+    return [each.name for each in checked.budget.inputs if each.name in given]
+
+
+def abscissa(results: list[PointResult]) -> str:
+    """Name the quantity that the points are spread along.
+
+    Unless the budget says, that is the result, or an input of its kind that ranges much more
+    widely, as the reference does where the result is an error.
+    """
+    first = results[0]
+    if first.checked.file.cmc_against:
+        return first.checked.file.cmc_against
+
+    def span(name: str) -> float:
+        values = [each.value_of(name) for each in results]
+        return (max(values) - min(values)) * measure(first.unit_of(name)).size
+
+    varied, kind = varied_inputs(first.checked), measure(first.unit).dimension
+    alike = [name for name in varied if measure(first.unit_of(name)).dimension == kind]
+    widest = max(map(span, alike), default=0)
+    if widest > 2 * span(first.result):
+        # A reference's value is a round figure more often than the reading of the item.
+        wide = [name for name in alike if span(name) > widest / 2]
+        return min(wide, key=lambda name: ("ref" not in name.lower(), _is_observed(first, name)))
+    if not span(first.result):
+        return next((name for name in varied if span(name)), first.result)
+    return first.result
+
+
+def _is_observed(result: PointResult, name: str) -> bool:
+    return any(source.observations for source in result.checked.file.inputs[name].sources)
+
+
+def capability(points: Points, name: str) -> Capability | None:
+    """Find the formula that covers U at every point. There is none if a point has no U."""
+    results = points.results[name]
+    if not points.is_complete or not all(each.U for each in results):
+        return None
+    against, first = abscissa(results), results[0]
+    cmc = tightest([each.value_of(against) for each in results], [each.U for each in results])
+    return Capability(cmc, first.unit, against, first.unit_of(against))
+
+
+def _capability_json(found: Capability | None) -> dict[str, Any] | None:
+    if not found:
+        return None
+    cmc = found.cmc
+    figures = {"form": cmc.form, "a": float(cmc.a), "b": float(cmc.b)}
+    return figures | {
+        "against": found.against,
+        "range": [cmc.low, cmc.high],
+        "formula": found.formula,
+    }
+
+
+def points_json(points: Points, name: str) -> dict[str, Any]:
+    listed = [
+        {"name": each.name, "unit": each.unit, "values": each.inputs} | gum_json(each.gum, each.k)
+        for each in points.results[name]
+    ]
+    return {"points": listed, "cmc": _capability_json(capability(points, name))}
