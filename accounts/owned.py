@@ -125,7 +125,7 @@ def rebuilt(model: type[Work], kept: Edition) -> Work:
     columns = {name: getattr(kept, name) for name in _COPIED}
     work = model(id=kept.work_id, edition=kept.edition, **columns)
     put_state(work, kept.state)
-    work._kept = kept
+    work._kept, work._state.adding = kept, False
     return work
 
 

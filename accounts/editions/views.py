@@ -135,6 +135,8 @@ def go_back(request: SignedInRequest, edition_id: UUID) -> HttpResponse:
     work = actions.any_work(request.user, edition_id)
     latest = work.editions[0]
     form = GoBackForm(posted(request), initial={"latest": latest.edition})
+    if form.is_valid():  # if it is refused, the page comes back with the newer differences
+        form.data = {"reason": form.cleaned_data["reason"], "latest": latest.edition}
     changes = changes_since(work, latest, work.kept)
     return _ask_first(
         request,

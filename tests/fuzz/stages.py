@@ -4,6 +4,8 @@ from datetime import date
 from decimal import Decimal
 from types import SimpleNamespace
 
+from accounts.editions.actions import any_work, approve, start_revision
+from accounts.owned import editing
 from ilc.check_requests.actions import take_back_check
 from ilc.circulation.actions import announce_schedule, propose_schedule
 from ilc.circulation.loops import add_loop
@@ -45,6 +47,20 @@ def _unused_stock(world):
     return {"stock_id": unused.id, "offer_id": offer.id}
 
 
+def _editions(world):
+    """Give an edition that the organiser can approve, then revise, and one to go back to."""
+    user, colleague = (world.people[role].user for role in ("organiser", "colleague"))
+    work = any_work(user, world.ids["work_id"])
+    with editing(colleague, work):
+        pass
+    yield work.edition_id
+    approve(user, work)
+    yield work.edition_id
+    start_revision(user, work, "Checked again")
+    yield world.ids["approved_edition_id"]
+    yield world.ids["deleted_edition_id"]
+
+
 def _early(world, kind):
     organiser, participant = world.people["organiser"], world.people["participant"]
     plan = {"title": "Early", "identifier": "E-1", "description": "Simulated.", "kind": kind}
@@ -61,6 +77,9 @@ def _early(world, kind):
     yield "planned", ids
     with rolled_back():
         yield "unused", ids | _unused_stock(world)
+    with rolled_back():
+        for edition_id in _editions(world) if "work_id" in ids else ():
+            yield "edited", ids | {"edition_id": edition_id}
     publish_round(staff)
     yield "published", ids
     with rolled_back():
