@@ -111,7 +111,7 @@ def owned_by(user: User, model: type[Work]) -> models.QuerySet[Work]:
     return model._default_manager.filter(organisation__members=user)
 
 
-def with_approval(work: models.QuerySet[Work]) -> models.QuerySet[Work]:
+def with_approval(work: models.QuerySet[Any]) -> models.QuerySet[Any]:
     """Give each row of a list `approved`, which says whether its latest edition is."""
     latest = Edition.objects.filter(
         work_id=models.OuterRef("id"), edition=models.OuterRef("edition")

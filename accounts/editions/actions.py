@@ -125,8 +125,8 @@ def _with_parts(work: Owned) -> Iterator[Owned]:
     yield work
     for relation in work._meta.related_objects:
         other = relation.related_model
-        if relation.on_delete is models.CASCADE and issubclass(other, Owned):  # type: ignore[arg-type]
-            parts = other._default_manager.filter(**{relation.field.name: work})  # type: ignore[union-attr]
+        if relation.on_delete is models.CASCADE and issubclass(other, Owned):
+            parts = other._default_manager.filter(**{relation.field.name: work})
             for part in parts.select_for_update():
                 yield from _with_parts(part)
 
@@ -156,9 +156,10 @@ def _missing_whole(work: Owned) -> uuid.UUID | None:
     """Give the id of the deleted work that this is a part of, if there is one."""
     for field in work._meta.concrete_fields:
         other, value = field.related_model, getattr(work, field.attname)
-        if isinstance(other, type) and issubclass(other, Owned) and value:  # noqa: SIM102
-            if not other._default_manager.filter(id=value).exists():
-                return value
+        if not (value and isinstance(other, type) and issubclass(other, Owned)):
+            continue
+        if not other._default_manager.filter(id=value).exists():
+            return value
     return None
 
 

@@ -29,7 +29,7 @@ def put_state(row: models.Model, state: Mapping[str, Any]) -> None:
             continue
         value = field.to_python(state[field.attname])
         if value and field.null and (other := field.related_model):
-            value = value if other._default_manager.filter(pk=value).exists() else None  # type: ignore[union-attr]
+            value = value if other._default_manager.filter(pk=value).exists() else None
         setattr(row, field.attname, value)
 
 

@@ -24,7 +24,7 @@ def test_typing_is_not_lost(tmp_path, new_page):
         asked.value.dismiss()
         expect(title).to_have_value("Simulated probe")
 
-        page.context.clear_cookies(name="sessionid")
+        page.context.clear_cookies(name="ringtrial-demo")
         press(page, "Save the instrument")
         sees(page, "This tab holds it")
         page.goto(site.url)
