@@ -1,4 +1,4 @@
-"""Moisture and evolved water vapour results, offered for reporting in a round."""
+"""Budgets, and moisture and evolved water vapour results, offered for reporting in a round."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -9,6 +9,8 @@ from django.utils.translation import gettext_lazy
 from accounts.saved_results import SavedResult, Source
 from budgets.ewv import results as ewv
 from budgets.ewv.models import EwvDay
+from budgets.general.models import SavedBudget
+from budgets.general.saved_results import budget_results
 from budgets.moisture.batch import calculate
 from budgets.moisture.models import MoistureBatch
 from metrology.moisture import K
@@ -85,6 +87,7 @@ def _water(saved: EwvDay) -> list[SavedResult]:
 
 
 SOURCES = [
+    Source("budget", gettext_lazy("Uncertainty budgets"), SavedBudget, budget_results, True),
     Source("moisture", gettext_lazy("Moisture batches"), MoistureBatch, _moisture),
     Source("ewv", gettext_lazy("Evolved water vapour days"), EwvDay, _water),
 ]

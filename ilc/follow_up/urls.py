@@ -1,6 +1,6 @@
 from django.urls import URLPattern, path
 
-from ilc.follow_up import api, views
+from ilc.follow_up import api, budget_views, kept_views, views
 from ilc.follow_up.live_scores import laboratory_scores
 from web.api.operations import route
 from web.rate_limits import limited
@@ -20,6 +20,7 @@ round_pages: list[URLPattern] = [
     path("evaluation/laboratory/", laboratory_scores, name="laboratory-scores"),
     path("follow-up/", views.follow_up, name="follow-up"),
     path(_OWN + "cmc/", views.cmc, name="cmc"),
+    path(_OWN + "budget/", budget_views.budget_review, name="budget-review"),
     _individual("", "individual-report", "individual_report"),
     _individual("report.pdf", "individual-report-pdf", "individual_report"),
     _individual("certificate/", "participation-certificate", "certificate"),
@@ -56,8 +57,13 @@ round_api: list[URLPattern] = [
 ]
 
 _SCORES = "organisations/<uuid:organisation_id>/scores"
+_KEPT = "organisations/<uuid:organisation_id>/cmc/"
 
 site_pages: list[URLPattern] = [
+    path(_KEPT, kept_views.kept_cmcs, name="kept-cmcs"),
+    path(_KEPT + "new/", kept_views.edit_cmc, name="new-cmc"),
+    path(_KEPT + "<uuid:cmc_id>/", kept_views.edit_cmc, name="edit-cmc"),
+    path(_KEPT + "<uuid:cmc_id>/remove/", kept_views.remove_cmc, name="remove-cmc"),
     path(_SCORES + "/", views.scores, name="scores"),
     path(_SCORES + ".pdf", limited("document")(views.scores), {"format": "pdf"}, name="scores-pdf"),
     path(

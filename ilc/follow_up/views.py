@@ -16,7 +16,9 @@ from ilc.core.wording import grade_names
 from ilc.evaluation.terms import terms_of
 from ilc.follow_up import files, note_content, notes, record
 from ilc.follow_up.cmc import carries_U, cmc_of, is_correction, state_cmc, why_fixed
+from ilc.follow_up.cmc_sources import below_cmc, cmc_offer
 from ilc.follow_up.forms import CmcForm, NoteForm
+from ilc.follow_up.kept import keep_formula
 from ilc.follow_up.scores import individual_reports, outcome
 from ilc.models.follow_up import IndividualReport
 from ilc.results.specimens import plan_in
@@ -64,6 +66,8 @@ def follow_up(request: HttpRequest, access: Access) -> HttpResponse:
             if each.id in newest
             else None,
             "stated": len(cmc_of(each)),
+            "has_signal": each in access.own
+            and any(verdicts.get(each.id, {}).get(g) for g in ("questionable", "unsatisfactory")),
             "note": each.note_versions.last() if each in access.own else None,
             "may_write": each in access.own and bool(notes.finals_of(each)),
         }
@@ -91,11 +95,23 @@ def cmc(request: HttpRequest, access: Access, participation_id: UUID) -> HttpRes
         access.round,
     )
     stated = cmc_of(own)
-    form = CmcForm(posted(request), plan, stated, access.is_staff and is_correction(access, own))
+    source = request.POST.get("source", request.GET.get("source", ""))
+    offer, data = cmc_offer(access, own, plan, source), posted(request)
+    form = CmcForm(data, plan, stated, access.is_staff and is_correction(access, own))
+    is_filling = bool(source) and (data is None or "fill" in data)
+    if is_filling or "fill" in request.POST:  # what was typed is kept, and not judged yet
+        initial = request.POST.dict() if data else form.initial
+        form = CmcForm(None, plan, stated, "reason" in form.fields)
+        form.initial = {**initial, **{f"cmc_{id}": U for id, U in offer.figures.items()}}
     if form.is_valid():
         with refusals_on(form), guard.saving():
             state_cmc(access, own, form.cmc(), form.cleaned_data.get("reason", ""))
             messages.success(request, _("The CMC is saved. It goes into the next report."))
+            if below := below_cmc(own, plan, form.cmc()):
+                messages.warning(request, below)
+            if offer.to_keep and request.POST.get("keep") == source:
+                keep_formula(access.user, own.laboratory, *offer.to_keep)
+                messages.success(request, _("Its formula is kept for your later rounds."))
             return redirect("ilc:follow-up", access.round.id)
     return page(
         request,
@@ -108,6 +124,10 @@ def cmc(request: HttpRequest, access: Access, participation_id: UUID) -> HttpRes
         has_lapsed=own.cmcs.count() > len(stated),
         rows=[(names[each.id], stated.get(each.id), each.result_unit) for each in plan.measurands],
         terms=terms_of(plan),
+        offer=offer,
+        is_filled=is_filling,
+        keeps=is_filling or "keep" in request.POST,
+        below=below_cmc(own, plan, offer.figures) if is_filling else "",
     )
 
 

@@ -13,7 +13,8 @@ import ilc.models.loops
 import ilc.models.messages
 import ilc.models.orders
 import ilc.models.preliminary
-import ilc.models.proficiency  # noqa: F401
+import ilc.models.proficiency
+import ilc.models.saved_work  # noqa: F401
 from ilc.models.audit import AuditEvent, AuditHead
 from ilc.models.calibrations import ReferenceCalibration, ReferenceResult
 from ilc.models.certificates import CertificateEvent, ChecklistItem, Tick

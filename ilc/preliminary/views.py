@@ -51,7 +51,10 @@ def issue(request: HttpRequest, access: Access, participation_id: UUID) -> HttpR
 @round_view(SEE_SUBMISSIONS)
 def report(request: HttpRequest, access: Access, preliminary_id: UUID) -> HttpResponse:
     shown = get_object_or_404(actions.preliminary_for(access), id=preliminary_id)
-    return page(request, access, "preliminary/report", report=shown, document=shown.document())
+    verdicts = {score.verdict for each in shown.evaluation().measurands for score in each.scores}
+    has_signal = shown.participation in access.own and verdicts - {None, "satisfactory"}
+    context = {"report": shown, "document": shown.document(), "has_signal": has_signal}
+    return page(request, access, "preliminary/report", **context)
 
 
 @round_view(SEE_SUBMISSIONS)

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.saved_results import SavedResult, saved_work
+from accounts.saved_results import MAX_OFFERED, Listed, Opened, SavedResult, listed_work, open_work
 from documents.notation import written
 from documents.units import conversion
 from documents.values import folded
@@ -17,51 +16,72 @@ from ilc.core.entry import ReportedResult
 from ilc.core.plan import MAX_REPLICATES, Plan, PlannedMeasurand, Reporting
 from ilc.core.result_wording import stated_result
 from ilc.models.enrolment import Participation
+from ilc.models.saved_work import KeptCmc
 from ilc.results.forms import VALUE_COLUMNS, cells_of
+from ilc.results.saved.cmc import kept_by
 from ilc.rounds.access import Access
 from metrology.sigma_pt import mass_fraction
 
-MAX_OFFERED = 200  # of each kind of work, the latest first
+__all__ = ["MAX_OFFERED", "Offer", "converted", "fill", "offer_to"]
 
 
 @dataclass
 class Offer:
     """The laboratory's saved work by kind, and the results of the one that is open."""
 
-    work: list[tuple[str, list[tuple[str, str]]]] = field(default_factory=list)
+    work: Listed = field(default_factory=list)
     opened: str = ""
     title: str = ""
     results: dict[str, SavedResult] = field(default_factory=dict)
+    edition: Opened | None = None
+    kept: list[KeptCmc] = field(default_factory=list)
 
     @property
     def choices(self) -> list[tuple[str, str]]:
         return [(key, _named(result)) for key, result in self.results.items()]
 
+    @property
+    def caption(self) -> str:
+        return self.edition.caption if self.edition else self.title
+
+    @property
+    def is_budget(self) -> bool:
+        return bool(self.edition and self.edition.source.has_points)
+
+    def origin(self, result: SavedResult, meaning: str = "") -> str:
+        """Give the hidden cell by which a row remembers where it came from."""
+        return f"{self.edition.key}|{meaning}|{result.key}" if self.edition else ""
+
 
 def _named(result: SavedResult) -> str:
     U = f" ± {written(result.U)}" if result.U else ""
-    return f"{result.sample}, {result.quantity}: {written(result.value)}{U} {result.unit}"
+    name = ", ".join(filter(None, [result.sample, result.quantity]))
+    return f"{name}: {written(result.value)}{U} {result.unit}".strip()
 
 
-def offer_to(access: Access, participation: Participation, plan: Plan, opened: str) -> Offer:
+def offer_to(
+    access: Access,
+    participation: Participation,
+    plan: Plan,
+    opened: str,
+    budgets_only: bool = False,
+) -> Offer:
     """Offer only the reporting laboratory's own work, and only to its own members."""
-    offer = Offer()
-    if participation not in access.own or plan.reports_errors:  # the tools save values
+    if participation not in access.own:
+        return Offer()
+    user, laboratory = access.user, participation.laboratory
+    budgets_only = budgets_only or plan.reports_errors  # the other tools save values
+    offer = Offer(listed_work(user, laboratory, budgets_only))
+    found = open_work(user, laboratory, opened)
+    if not found or (budgets_only and not found.source.has_points):
         return offer
-    for source, work in saved_work(access.user, participation.laboratory):
-        listed = []
-        for id, title, saved_at in work.values_list("id", "title", "saved_at")[:MAX_OFFERED]:
-            key = f"{source.key}:{id}"
-            listed.append((key, f"{title} ({timezone.localdate(saved_at)})"))
-            if key == opened:
-                saved = work.get(id=id)
-                offer.opened, offer.title = key, title
-                # With the edition in the key, nothing is filled in but what was shown.
-                offer.results = {
-                    f"{id}:{saved.edition}:{each.key}": each for each in source.results_of(saved)
-                }
-        if listed:
-            offer.work.append((source.label, listed))
+    saved = found.saved
+    offer.opened, offer.title, offer.edition = opened, saved.title, found
+    # With the edition in the key, nothing is filled in but what was shown.
+    offer.results = {f"{saved.id}:{saved.edition}:{each.key}": each for each in found.results}
+    offer.kept = list(kept_by(laboratory))
+    if not any(key == opened for _kind, listed in offer.work for key, _name in listed):
+        offer.work.insert(0, (_("Open now"), [(opened, found.caption)]))
     return offer
 
 
@@ -97,7 +117,7 @@ def fill(typed: Mapping[str, Any], offer: Offer, plan: Plan) -> tuple[dict[str, 
     measurand = next((m for m in plan.measurands if m.id == typed.get("saved_for")), None)
     if typed.get("saved_result") and not result:
         raise ValidationError(_("That saved work has changed. Choose its result again."))
-    if not (result and measurand):
+    if not (result and measurand) or offer.is_budget:
         raise ValidationError(_("Choose a saved result, and the measurand that it is for."))
     reporting = plan.reporting
     measured = converted(result, measurand, reporting)
@@ -107,9 +127,10 @@ def fill(typed: Mapping[str, Any], offer: Offer, plan: Plan) -> tuple[dict[str, 
         refusal = _("%(name)s has numbers already. Tick the box if they are to be replaced.")
         raise ValidationError(refusal % {"name": name})
     cells = dict.fromkeys(row, "") | cells_of(measured)
-    names = {"name": name, "saved": _named(result), "title": offer.title, "from": result.unit}
+    cells[f"origin_{measurand.id}"] = offer.origin(result)
+    names = {"name": name, "saved": _named(result), "work": offer.caption, "from": result.unit}
     names |= {"to": measurand.unit, "result": stated_result(measured, measurand.unit)}
-    said = [_("%(name)s is filled in from “%(title)s” (%(saved)s).") % names]
+    said = [_("%(name)s is filled in from %(work)s, with %(saved)s.") % names]
     if result.unit != measurand.unit:
         said.append(
             _("It was converted from %(from)s to %(to)s, as a mass fraction: %(result)s.") % names

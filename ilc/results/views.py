@@ -23,7 +23,10 @@ from ilc.results.display import results_table, shown_entry
 from ilc.results.forms import EntryForm
 from ilc.results.laboratory_views import asked_target
 from ilc.results.measurements import Measurements, Target, optional_columns
-from ilc.results.prefill import fill, offer_to
+from ilc.results.prefill import Offer, fill, offer_to
+from ilc.results.saved.budget import fill_from_budget, floors, meanings
+from ilc.results.saved.matching import match_rows
+from ilc.results.saved.origins import origin_cells, origins_of, remember_origins, shown_origins
 from ilc.results.specimens import Specimens, plan_in
 from ilc.results.target_form import TargetForm
 from ilc.results.upload_forms import ConfirmForm
@@ -39,6 +42,17 @@ def _needs_date(own: Measurements, target: Target | None) -> bool:
     return needs_date(own.round) or bool(target and own.needs_date(target))
 
 
+def _budget_panel(request: HttpRequest, offer: Offer, plan: Plan) -> dict[str, Any]:
+    if not (offer.is_budget and offer.results):
+        return {}
+    chosen = {} if request.POST.get("step") == "open" else request.POST.dict()
+    return {
+        "rows": match_rows(offer.results, plan, chosen),
+        "meanings": meanings(plan).items(),
+        "floors": [(key, f"{name}: {cmc}") for key, (name, cmc) in floors(offer).items()],
+    }
+
+
 def _type(
     request: HttpRequest,
     own: Measurements,
@@ -52,17 +66,18 @@ def _type(
     plan, step = plan_in(round.plan(), target.loop if target else None), request.POST.get("step")
     offer = offer_to(access, participation, plan, request.POST.get("saved_work", ""))
     initial: dict[str, Any] = {"laboratory": str(participation), "reporting_date": round.today}
+    earlier = origins_of(access, held or (target.replaces if target else None))
     if step:  # a step on the way keeps what was typed, and does not judge it yet
         initial = request.POST.dict()
     elif start:
-        initial = EntryForm.initial_from(start)
+        initial = EntryForm.initial_from(start) | origin_cells(earlier)
     elif participation in access.own:
         initial |= {"contact_name": access.user.name, "contact_email": access.user.email}
     filled: list[str] = []
     refusals: list[str] = []
     if step == "fill":
         try:
-            cells, filled = fill(initial, offer, plan)
+            cells, filled = (fill_from_budget if offer.is_budget else fill)(initial, offer, plan)
             initial |= cells
         except ValidationError as refusal:
             refusals = refusal.messages
@@ -74,6 +89,11 @@ def _type(
         with refusals_on(form), units.saving():
             file = held.file if held else None
             held = holding.hold_typed(access, participation, form.entry(), file, target)
+            if lost := remember_origins(access, held, request.POST, plan, earlier):
+                text = _(
+                    "%(rows)s: the figures are kept, but the work that they came from is gone."
+                )
+                messages.warning(request, text % {"rows": "; ".join(lost)})
             return redirect("ilc:pending", round.id, held.id)
     return page(
         request,
@@ -88,7 +108,9 @@ def _type(
         measurands=plan.names().items(),
         filled=filled,
         refusals=refusals,
-        chosen={} if filled else request.POST,
+        chosen={} if filled and not offer.is_budget else request.POST,
+        origins=[each for each in (data or initial).items() if each[0].startswith("origin_")],
+        **_budget_panel(request, offer, plan),
     )
 
 
@@ -182,6 +204,7 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
         and Specimens(plan).on(target.loop, shown.entry.calibration_date),
         closed=why_closed(access, held.participation),
         form=form,
+        origins=shown_origins(origins_of(access, held), shown.entry, plan),
         **shown_entry(shown.entry, plan),
     )
 
@@ -190,7 +213,7 @@ def pending(request: HttpRequest, access: Access, pending_id: UUID) -> HttpRespo
 def receipt(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponse:
     submission = get_object_or_404(access.submissions(), id=submission_id)
     own, plan = Measurements(access, submission.participation), access.round.plan()
-    name = own.name_of(submission.measurement, submission.loop)
+    name, entry = own.name_of(submission.measurement, submission.loop), submission.entry()
     return page(
         request,
         access,
@@ -200,7 +223,8 @@ def receipt(request: HttpRequest, access: Access, submission_id: UUID) -> HttpRe
         is_current=submission in own.current.values(),
         measurement=name,
         specimen=name and Specimens(plan).on(submission.loop, submission.calibration_date),
-        **shown_entry(submission.entry(), plan),
+        origins=shown_origins(origins_of(access, submission), entry, plan),
+        **shown_entry(entry, plan),
     )
 
 

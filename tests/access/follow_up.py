@@ -1,8 +1,12 @@
 from dataclasses import replace
 from decimal import Decimal
 
+import msgspec
+
+from accounts.saved_results import open_work
 from ilc.follow_up.cmc import state_cmc
 from ilc.follow_up.files import pdf_of
+from ilc.follow_up.kept import add_cmc
 from ilc.follow_up.notes import save_note
 from tests.access.rules import (
     OWNER,
@@ -10,6 +14,7 @@ from tests.access.rules import (
     STAFF_AND_OWNER,
     STAFF_AND_PARTICIPANTS,
     STAFF_ROLES,
+    button,
     methods,
     only,
     page,
@@ -27,6 +32,7 @@ SHOWING_OWN_SCORES = {
     "ilc:participation-certificate-pdf": page(STAFF_AND_OWNER, **FINAL),
     "ilc:corrective-action": page(OWNER, **FINAL),
     "ilc:corrective-action-pdf": page(OWNER, **FINAL),
+    "ilc:budget-review": page(OWNER, **FINAL),
     "ilc:scores": page(LABORATORY_MEMBERS, **LABORATORY),
     "ilc:scores-pdf": page(LABORATORY_MEMBERS, **LABORATORY),
     "ilc:scores-workbook": page(LABORATORY_MEMBERS, **LABORATORY),
@@ -43,6 +49,10 @@ SHOWING_OWN_SCORES = {
 RULES |= SHOWING_OWN_SCORES | {
     "ilc:follow-up": page(STAFF_AND_PARTICIPANTS),
     "ilc:cmc": page(STAFF_AND_OWNER),
+    "ilc:kept-cmcs": page(LABORATORY_MEMBERS, **LABORATORY),
+    "ilc:new-cmc": page(LABORATORY_MEMBERS, **LABORATORY),
+    "ilc:edit-cmc": page(LABORATORY_MEMBERS, **LABORATORY),
+    "ilc:remove-cmc": button(LABORATORY_MEMBERS, **LABORATORY),
     "api:cmc": methods(get=STAFF_AND_OWNER, put=STAFF_AND_OWNER),
     "api:individual-reports": methods(get=STAFF_AND_PARTICIPANTS),
 }
@@ -54,6 +64,31 @@ def _state_cmcs(play):
     for role, digits in zip(PARTICIPANTS, ["0.1291", "0.1877"], strict=True):
         U = play.note(f"{role}'s CMC", f"{digits}{play.lead}", {*STAFF_ROLES, role})
         state_cmc(play.on(role), play.participations[role], {play.point: Decimal(U)})
+
+
+def _keep_a_cmc(play):
+    person, title = play.world.people["participant"], play.words("kept CMC", {"participant"})
+    formula = {"form": "constant", "a": Decimal(7), "b": Decimal(0)}
+    formula |= {"low": Decimal(0), "high": Decimal(100)}
+    play.ids["cmc_id"] = add_cmc(person.user, person.organisation, title=title, **formula).id
+
+
+def _remember_an_origin(play):
+    """As if the last results that the participant typed had been filled in from its budget."""
+    person, own = play.world.people["participant"], play.participations["participant"]
+    work = open_work(person.user, person.organisation, f"budget:{play.ids['budget_id']}")
+    submission = own.last_submission()
+    held = own.pending.filter(submission=submission).first() or own.pending.create(
+        user=person.user, source="typed", submission=submission, created_at=submission.received_at
+    )
+    held.origins.create(
+        measurand=submission.results.first().measurand,
+        work=work.key,
+        caption=work.caption,
+        is_draft=True,
+        meaning="uncertainty",
+        stored_result=msgspec.to_builtins(work.results[0]),
+    )
 
 
 def _hand_out(play, *kinds):
@@ -95,6 +130,8 @@ def enrich(play, moment):
         play.ids["laboratory_id"] = world.people["participant"].organisation.id
     elif moment == "measured":
         _state_cmcs(play)
+        _keep_a_cmc(play)
+        _remember_an_origin(play)
     elif moment == "drafted":
         _let_the_participant_know_its_scores(play)
         _hand_out(play, "individual_report")

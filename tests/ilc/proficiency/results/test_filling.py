@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from accounts.owned import editing
 from accounts.saved_results import saved_work
 from budgets.moisture.actions import create_batch
 from budgets.moisture.batch import Row
@@ -53,6 +54,13 @@ def test_a_saved_result_is_filled_in_converted_and_still_has_to_be_confirmed(sce
     assert latest(scene) == ["8.575 8.613 ±0.39 k2 Oven Drying"]
 
 
+def test_the_receipt_names_the_batchs_edition(scene):
+    [(name, origin)] = fill(scene, save(scene.alpha)).context["origins"]
+    row = {"value": "8.575", "value2": "8.613", "U": "0.39"}
+    [shown] = confirm(post_grid(scene, a=row, **{name: origin})).context["origins"]
+    assert (shown.caption, shown.changes) == ("“Monday's batch”, edition 1 (draft)", [])
+
+
 @pytest.mark.parametrize(
     ("name", "unit", "choice", "expected"),
     [
@@ -93,7 +101,8 @@ def test_typed_numbers_are_replaced_only_on_request_and_a_typed_method_never(sce
 def test_work_that_changed_since_it_was_shown_is_not_filled_in(scene):
     work = save(scene.alpha)
     shown = next(iter(offered(scene, work).results))
-    MoistureBatch.objects.update(edition=7)
+    with editing(scene.alpha.user, MoistureBatch.objects.get()):
+        pass
     assert "has changed" in fill(scene, work, saved_result=shown).context["refusals"][0]
 
 
