@@ -179,9 +179,7 @@ class SavedCurve(Struct, frozen=True, kw_only=True):
         found = predict(self.equation.opened(), float(reading), p, u_reading, self.simplified)
         value, to_x, moved = found.x, abs(found.sensitivity), None
         # A curve through every point leaves only the rounding of floats.
-        u_curve = (
-            found.u if found.u > 1e-12 * max(abs(value), to_x * (self.high - self.low)) else 0.0
-        )
+        u_curve = found.u if found.u > 1e-13 * to_x * max(-self.low, self.high) else 0.0
         reference = _("Certificate") if self.is_typed else _("Reference standard")
         maker = _("Nonlinearity and repeatability")
         terms = [

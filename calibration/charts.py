@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from calibration.comparison import Fit, method_name, shape_name
 from calibration.drift import Drift
+from calibration.noise import NOISE, without_noise
 from calibration.record import Figures, Record
 from documents.blocks import Figure
 from documents.i18n import gettext as _
@@ -22,9 +23,12 @@ def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def _span(*values: ArrayLike) -> tuple[float, float]:
+def _span(*values: ArrayLike, least: float = 0.0) -> tuple[float, float]:
+    """Give an axis that holds the values. A spread below `least` is noise, and is not enlarged."""
     every = np.concatenate([np.ravel(each) for each in values])
     low, high = float(every.min()), float(every.max())
+    if high - low < least:
+        return low - 1, high + 1
     margin = max(0.06 * (high - low), 1e-9 * abs(high)) or 1.0
     return low - margin, high + margin
 
@@ -54,6 +58,7 @@ def curve_chart(record: Record, curve: Curve, name: str) -> Figure:
     t = np.linspace(curve.t.min(), curve.t.max(), 60)
     values, u = curve.at(t)
     slope, label = _slope_taken_off(record.figures, curve, values, u)
+    least = 10 * NOISE * float(np.abs(values).max())
     values, measured = values - slope * t, curve.v - slope * curve.t
     pairs = [(float(p.x), float(p.y)) for p in record.points if p.left_out]
     out_t, out_v = np.reshape(pairs, (-1, 2)).T[:: -1 if curve.inverse else 1]
@@ -73,7 +78,7 @@ def curve_chart(record: Record, curve: Curve, name: str) -> Figure:
         x_label=with_unit(*along),
         y_label=with_unit(label or up[0], up[1]),
         x_range=_span(t, out_t),
-        y_range=_span(values - 2 * u, values + 2 * u, measured, out_v),
+        y_range=_span(values - 2 * u, values + 2 * u, measured, out_v, least=least),
         width=NARROW,
         height=130,
     )
@@ -81,7 +86,7 @@ def curve_chart(record: Record, curve: Curve, name: str) -> Figure:
 
 def residual_chart(figures: Figures, fits: Sequence[Fit]) -> Figure:
     """Draw one panel for each fitted equation of one method, on a common scale."""
-    curves, inverse = [fit.curve for fit in fits if fit.curve], fits[0].inverse
+    curves, inverse = [without_noise(fit.curve) for fit in fits if fit.curve], fits[0].inverse
     along, up = _axes(figures, inverse)
     t, is_weighted = curves[0].t, curves[0].points.is_weighted
     residuals = [
@@ -126,6 +131,7 @@ def drift_chart(drift: Drift, figures: Figures) -> Figure:
     days = np.array([step.date.toordinal() for step in drift.calibrations], dtype=float)
     changes = np.array([[value.change for value in step.values] for step in drift.calibrations])
     bars = np.array([[2 * value.u for value in step.values] for step in drift.calibrations])
+    size = max(abs(value.x) for step in drift.calibrations for value in step.values)
     length = float(np.ptp(days)) or 1.0
     ticks: dict[float, str] = {}
     for day, step in zip(days, drift.calibrations, strict=True):
@@ -154,6 +160,6 @@ def drift_chart(drift: Drift, figures: Figures) -> Figure:
         x_label=_("Date of calibration"),
         y_label=with_unit(_("Change"), figures.x_unit),
         x_range=(days[0] - 0.08 * length, days[0] + 1.3 * length),
-        y_range=_span(changes - bars, changes + bars),
+        y_range=_span(changes - bars, changes + bars, least=NOISE * size),
         x_ticks=ticks,
     )

@@ -4,16 +4,19 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal, localcontext
+from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
 
+from calibration.certificate import doubts_about
+from calibration.formulas import equation_of as equation_of
+from calibration.formulas import printed_coefficients as printed_coefficients
 from calibration.record import EQUATIONS, Record, at_row
 from calibration.screening import is_flat, slip_in
 from documents.grids import left_out_by_mistake, reason_left_out
 from documents.i18n import gettext as _
-from documents.notation import power_of_ten, written
-from documents.values import same_unit
+from documents.notation import written
 from metrology.curves import (
     Adequacy,
     CallendarVanDusen,
@@ -165,7 +168,7 @@ def try_fit(
 def _sensor_equations(record: Record) -> list[str]:
     """Give platinum's equation where ohms rise with °C, and a thermistor's where they fall."""
     figures, used = record.figures, [each for each in record.points if not each.left_out]
-    if not (used and same_unit(figures.x_unit, "°C") and same_unit(figures.y_unit, "Ω")):
+    if not (used and figures.is_resistance_thermometer):
         return []
     coldest, warmest = (end(used, key=lambda point: point.x) for end in (min, max))
     return ["callendar-van-dusen" if warmest.y > coldest.y else "steinhart-hart"]
@@ -173,6 +176,8 @@ def _sensor_equations(record: Record) -> list[str]:
 
 def offered(record: Record) -> list[str]:
     """List the equations, the simplest first. A sensor's own comes straight after the lines."""
+    if record.certificate:
+        return []
     keys = [key for key in EQUATIONS if record.through_origin or not key.startswith("origin")]
     lines = keys.index("power")
     return [*keys[:lines], *_sensor_equations(record), *keys[lines:]]
@@ -198,12 +203,18 @@ def curve_in_use(record: Record) -> Curve | None:
 
 
 class Comparison:
+    """A record with typed coefficients has no points, and so no fits."""
+
     def __init__(self, record: Record) -> None:
-        self.record, self.points = record, record.fitted_points()
+        self.record = record
         self.fits = [fit_of(record, key, self.points) for key in offered(record)]
         self.has_curve = any(fit.curve for fit in self.fits)
         self.recommended = next((fit for fit in self.fits if fit.is_adequate), None)
         self.chosen = next((fit for fit in self.fits if fit.key == record.equation), None)
+
+    @cached_property
+    def points(self) -> Points:
+        return self.record.fitted_points()
 
     def inflation(self, fit: Fit) -> float | None:
         """Give u over the recommended equation's. Stated uncertainties are not inflated."""
@@ -223,6 +234,8 @@ class Comparison:
 
     @property
     def advice(self) -> str:
+        if self.record.certificate:
+            return ""
         if self.recommended:
             message = _("%(name)s: the simplest adequate equation.")
             return message % {"name": self.recommended.name}
@@ -268,6 +281,8 @@ class Comparison:
 
     @property
     def warnings(self) -> list[str]:
+        if self.record.certificate:
+            return doubts_about(self.record.certificate)
         record, found = self.record, weighting_warnings(self.points) + self._slip_warnings()
         found += self._resolution_warnings()
         for row, point in enumerate(record.points, 1):
@@ -291,56 +306,3 @@ def weighting_warnings(points: Points) -> list[str]:
     if not points.is_weighted or points.u_y.any():
         return []
     return [_("The readings have no u_y, so a new one counts as exact unless it is given a u.")]
-
-
-def printed_coefficients(curve: Curve) -> list[Decimal]:
-    """Keep enough digits to give the curve to a hundredth of its uncertainty."""
-    t = np.linspace(curve.t.min(), curve.t.max(), 15)
-    values, u = curve.at(t)
-    allowed = np.maximum(u / 100, 1e-13 * np.abs(values).max())
-    for digits in range(4, 18):
-        c = [
-            Decimal(f"{each:.{digits - 1}e}") if each else Decimal(0) for each in curve.coefficients
-        ]
-        with localcontext(prec=60):
-            printed = [float(_evaluated(curve.shape, c, Decimal(each))) for each in t]
-        if (np.abs(printed - values) <= allowed).all():
-            break
-    return c
-
-
-def _evaluated(shape: Shape, c: list[Decimal], t: Decimal) -> Decimal:
-    if isinstance(shape, PowerLaw):
-        return c[0] * t ** c[1]
-    if isinstance(shape, SteinhartHart):
-        return 1 / (c[0] + c[1] * t.ln() + c[2] * t.ln() ** 3) - Decimal("273.15")
-    if isinstance(shape, CallendarVanDusen):
-        cold = c[3] * (t - 100) * t**3 if shape.below_zero and t < 0 else 0
-        return c[0] * (1 + c[1] * t + c[2] * t**2 + cold)
-    return sum((each * t**n for n, each in enumerate(c) if n), c[0])
-
-
-def _sensor_equation(shape: Sensor, c: list[Decimal]) -> str:
-    if isinstance(shape, SteinhartHart):
-        formula = "1/(x + 273.15) = a + b·ln y + c·(ln y)³"
-    elif shape.below_zero:
-        formula = _("y = R0·(1 + A·x + B·x² + C·(x − 100)·x³), the C term below 0 °C only")
-    else:
-        formula = "y = R0·(1 + A·x + B·x²)"
-    values = (f"{name} = {written(each)}" for name, each in zip(shape.names, c, strict=True))
-    return "; ".join([formula, *values])
-
-
-def formula_of(shape: Shape, inverse: bool, c: list[Decimal]) -> str:
-    v, t = "xy" if inverse else "yx"
-    if isinstance(shape, Sensor):
-        return _sensor_equation(shape, c)
-    if isinstance(shape, PowerLaw):
-        return f"{v} = {written(c[0])}·{t}^{written(c[1])}"
-    powers = ["", f"·{t}", *(f"·{t}{power_of_ten(n)[2:]}" for n in range(2, len(c)))]
-    terms = [written(each) + power for each, power in zip(c, powers, strict=True)]
-    return f"{v} = " + " + ".join(terms[shape.through_origin :]).replace("+ −", "− ")
-
-
-def equation_of(curve: Curve) -> str:
-    return formula_of(curve.shape, curve.inverse, printed_coefficients(curve))

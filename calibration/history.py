@@ -11,7 +11,7 @@ from calibration.models import Calibration
 from calibration.record import Figures, Record
 
 MAX_CALIBRATIONS = 30
-_WITHOUT_EFFECT = ("instrument_name", "customer", "number", "tolerance", "copy_of")
+_WITHOUT_EFFECT = ("instrument_name", "customer", "number", "tolerance", "origin")
 
 
 @dataclass(frozen=True)
@@ -39,17 +39,27 @@ class Entry:
 
         A coarse display can give the same points a year later, so that alone proves nothing.
         """
-        origins = {each.record.copy_of or each.saved.id for each in (self, other)}
+        origins = {each.record.origin or each.saved.id for each in (self, other)}
         signs = len(origins) == 1, self.saved.date == other.saved.date
         return all(signs) or (any(signs) and self._measured() == other._measured())
 
 
 def _precedence(entry: Entry) -> tuple[object, ...]:
-    return entry.record.copy_of is not None, entry.saved.date, str(entry.saved.id)
+    """Of two records of one measurement, an approved one counts, and else the original."""
+    saved = entry.saved
+    return (
+        not getattr(saved, "approved", False),
+        entry.record.origin != saved.id,
+        saved.date,
+        saved.id,
+    )
 
 
 def counted(calibrations: Iterable[Calibration], figures: Figures) -> tuple[list[Entry], list[str]]:
-    """Give the calibrations that count, the earliest first, and say why the others do not."""
+    """Give the calibrations that count, the earliest first, and say why the others do not.
+
+    They come from `with_approval`.
+    """
     kept: list[Entry] = []
     notes = []
     for entry in sorted((Entry(each, each.record()) for each in calibrations), key=_precedence):

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from calibration.certificate import names_of, typed_equation
-from calibration.comparison import Fit, equation_of, fit_of, formula_of
+from calibration.comparison import Fit, fit_of
+from calibration.correction import reading_range
+from calibration.formulas import equation_of, formula_of
 from calibration.record import Record
 from documents.i18n import gettext as _
-from metrology.curves import Equation
+from metrology.curves import Curve, Equation
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,12 @@ class InUse:
         return formula_of(self.equation.shape, self.equation.inverse, values)
 
     @property
+    def curve(self) -> Curve | Equation:
+        return self.fit.curve or self.equation
+
+    @property
     def readings(self) -> tuple[float, float]:
-        """The lowest and the highest reading that was calibrated."""
-        if curve := self.fit.curve:
-            return float(curve.points.y.min()), float(curve.points.y.max())
-        low, high = self.equation.reading_range
-        return float(f"{low:.13g}"), float(f"{high:.13g}")
+        return reading_range(self.curve)
 
 
 def in_use(record: Record, chosen: Fit | None = None) -> InUse | None:

@@ -48,6 +48,10 @@ class Figures(Struct, frozen=True, kw_only=True):
         return _is_same(self.x_unit, self.y_unit)
 
     @property
+    def is_resistance_thermometer(self) -> bool:
+        return same_unit(self.x_unit, "°C") and same_unit(self.y_unit, "Ω")
+
+    @property
     def u_nonlinearity(self) -> float:
         width = (self.nonlinearity or 0) * (2 if self.nonlinearity_is == "half_width" else 1)
         return float(width) / math.sqrt(12)
@@ -90,6 +94,7 @@ class Tolerance(Struct, frozen=True, kw_only=True):
     percent: Decimal = Decimal(0)
     rule: Literal["simple", "guard-band"]
     guard: Decimal = Decimal(1)  # the guard band, as a multiple of U
+    R0: Decimal | None = None  # of the IEC 60751 curve that turns a resistance into an indication
 
 
 class Record(Struct, frozen=True, kw_only=True):
@@ -113,7 +118,7 @@ class Record(Struct, frozen=True, kw_only=True):
     number: str = ""  # of the certificate
     tolerance: Tolerance | None = None
     adjusted: bool = False  # the instrument was adjusted first, so its drift starts anew
-    copy_of: UUID | None = None  # the calibration that the first copy was made of
+    origin: UUID | None = None  # its own id, which its copies keep
 
     @property
     def has_equation(self) -> bool:

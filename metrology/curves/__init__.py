@@ -12,7 +12,13 @@ from metrology.curves.drift import Rate, drift_rate
 from metrology.curves.equations import Equation, stated_equation
 from metrology.curves.fitting import Curve, fit_curve
 from metrology.curves.points import FitError, Points, covariance_matrix
-from metrology.curves.prediction import Prediction, predict, reading_at, turning_points
+from metrology.curves.prediction import (
+    Prediction,
+    predict,
+    reading_at,
+    reversed_prediction,
+    turning_points,
+)
 from metrology.curves.sensors import CallendarVanDusen, Sensor, SteinhartHart
 from metrology.curves.shapes import MAX_DEGREE, Polynomial, PowerLaw, Shape
 
@@ -37,6 +43,7 @@ __all__ = [
     "fit_curve",
     "predict",
     "reading_at",
+    "reversed_prediction",
     "stated_equation",
     "turning_points",
 ]

@@ -217,3 +217,15 @@ def reading_at(curve: Curve | Equation, x: float) -> float:
         if math.isfinite(y):
             return y
     raise FitError(f"The curve has no reading for the value {x:g}. Check it.")
+
+
+def reversed_prediction(
+    curve: Curve | Equation, x: float, p: int = 1, simplified: bool = False
+) -> tuple[float, Prediction[float, bool]]:
+    """Give the reading at the value x, and the prediction that leads back from it to x."""
+    reading = reading_at(curve, x)
+    found = predict(curve, reading, p, simplified=simplified)
+    size = max(abs(x), abs(found.sensitivity) * max(map(abs, _equation(curve).reading_range)))
+    if not found.sensitivity or abs(found.x - x) > 1e-6 * size:
+        raise FitError(f"The curve turns before it reaches the value {x:g}. Calibrate further.")
+    return reading, found

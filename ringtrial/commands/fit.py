@@ -5,13 +5,10 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
-from calibration.comparison import (
-    Fit,
-    equation_of,
-    printed_coefficients,
-    try_fit,
-    weighting_warnings,
-)
+from calibration.cells import matching
+from calibration.comparison import Fit, try_fit, weighting_warnings
+from calibration.formulas import equation_of, printed_coefficients
+from calibration.noise import without_noise
 from calibration.reading import MAX_P, points_kind, read_points
 from calibration.record import Point, points_of
 from calibration.results import fit_results
@@ -30,9 +27,9 @@ from metrology.curves import (
     SteinhartHart,
     covariance_matrix,
     predict,
+    reversed_prediction,
 )
 from metrology.curves.points import MAX_CORRELATED_POINTS
-from metrology.rounding import places_for, round_half_away, significant
 from ringtrial.commands._columns import add_column_option, mapped_table
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
 
@@ -94,6 +91,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add(
         "--reading", action="append", default=[], type=_reading, metavar="Y", help="may be repeated"
     )
+    add(
+        "--value",
+        action="append",
+        default=[],
+        type=_reading,
+        metavar="X",
+        help="give the reading at X; may be repeated",
+    )
     add("--mean-of", type=_count, default=1, metavar="P", help="each Y is the mean of P readings")
     add("--resolution", type=_step, metavar="Q", help="the step that the readings are rounded to")
     add("--simplified", action="store_true", help="use the simplified formula of Chen (2006)")
@@ -120,7 +125,7 @@ def _matrices(path: str, count: int) -> dict[str, Any]:
         raise Refused(str(error)) from error
 
 
-def _print(fit: Fit, curve: Curve, predictions: list[dict[str, Any]]) -> None:
+def _print(fit: Fit, curve: Curve) -> None:
     facts = [["Model", fit.name], ["Equation", equation_of(curve).replace("\xa0", " ")]]
     facts += [[name, f"{x:.4g}"] for name, x in (("s", curve.s), ("chi2", curve.chi2)) if x]
     print_table(
@@ -132,14 +137,22 @@ def _print(fit: Fit, curve: Curve, predictions: list[dict[str, Any]]) -> None:
         name = curve.shape.names[n] if isinstance(curve.shape, Sensor) else str(n)
         rows.append([name, typed(value), f"{curve.u[n]:.4g}", *covariances])
     print_table(rows, numeric=range(1, len(rows[0])))
-    rows = [[""] * 4, ["Reading", "x", "u", ""]]
-    for each in predictions:
-        u = significant(each["u"], 3)
-        x = round_half_away(each["x"], places_for(max(each["u"], 1e-12 * abs(each["x"])) or 1, 3))
-        flag = "extrapolated" * each["extrapolated"]
-        rows.append([f"{each['reading']:.15g}", typed(x), typed(u), flag])
-    if predictions:
+
+
+def _print_converted(headers: list[str], converted: list[dict[str, Any]], scale: float) -> None:
+    given, found = (header.lower() for header in headers)
+    rows = [[""] * 4, [*headers, "u", ""]]
+    for each in converted:
+        figures = [typed(matching(each[key], each["u"], scale, 3)) for key in (found, "u")]
+        rows.append([f"{each[given]:.15g}", *figures, "extrapolated" * each["extrapolated"]])
+    if converted:
         print_table(rows, numeric=range(3))
+
+
+def _expected(curve: Curve, value: float, arguments: Namespace) -> dict[str, Any]:
+    reading, found = reversed_prediction(curve, value, arguments.mean_of, arguments.simplified)
+    u = found.u / abs(found.sensitivity)
+    return {"value": value, "reading": reading, "u": u, "extrapolated": found.extrapolated}
 
 
 def run(arguments: Namespace) -> int:
@@ -180,9 +193,21 @@ def run(arguments: Namespace) -> int:
         )
         if found.extrapolated:
             warnings.append(f"The reading {reading:g} is extrapolated beyond the calibrated range.")
+    expected = []
+    for value in arguments.value:
+        try:
+            expected.append(_expected(fit.curve, value, arguments))
+        except FitError as error:
+            refusals.append(error)
+    for each in expected:
+        if each["extrapolated"]:
+            warnings.append(f"The value {each['value']:g} lies beyond the calibrated range.")
     warn(warnings)
     if arguments.json:
-        print_json(fit_results(fit) | {"predictions": predictions, "warnings": warnings})
+        more = {"predictions": predictions, "warnings": warnings}
+        print_json(fit_results(fit) | more | ({"values": expected} if arguments.value else {}))
     else:
-        _print(fit, fit.curve, predictions)
+        _print(fit, without_noise(fit.curve))
+        _print_converted(["Reading", "x"], predictions, float(abs(points.x).max()))
+        _print_converted(["Value", "Reading"], expected, float(abs(points.y).max()))
     return refuse(arguments.file, refusals) if refusals else 0

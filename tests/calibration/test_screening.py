@@ -7,9 +7,9 @@ from pytest import approx
 
 from calibration.charts import _slope_taken_off
 from calibration.comparison import Comparison
-from calibration.document import _points
 from calibration.record import Record
 from calibration.screening import is_flat, slip_in
+from calibration.workings import points_blocks
 from metrology.curves import FitError, Points, Polynomial, fit_curve
 from tests.calibration.saved import FIGURES, points
 
@@ -75,4 +75,4 @@ def test_a_band_too_thin_to_see_is_drawn_without_the_slope():
 
 
 def test_small_readings_line_up_with_the_others():
-    assert _points(Comparison(load_cell()))[0].rows[0].cells[2].text == "0.00002"
+    assert points_blocks(Comparison(load_cell()))[0].rows[0].cells[2].text == "0.00002"
