@@ -255,7 +255,7 @@ def copy_of(user: User, organisation: Organisation, calibration_id: UUID) -> Sav
 
 
 def standing_of(organisation: Organisation, copies: Sequence[SavedCurve]) -> list[Standing]:
-    """Tell what has become of each copy's calibration, in one query.
+    """Tell what has become of each copy's calibration, in two queries.
 
     `organisation` owns the work that holds the copies. Another's calibration counts as deleted.
     """

@@ -2,6 +2,7 @@
 
 import datetime
 from typing import Any
+from uuid import uuid4
 
 from django.core.exceptions import ValidationError
 from django.http import Http404
@@ -10,6 +11,7 @@ from msgspec import structs, to_builtins
 
 from accounts.models import Organisation, User
 from accounts.owned import editing, own
+from calibration.certificate import fault_in
 from calibration.comparison import fit_of, offered
 from calibration.models import Calibration, Instrument
 from calibration.record import MAX_ROWS, SENSOR_EQUATIONS, Figures, Record
@@ -52,7 +54,34 @@ def too_many_points() -> str:
     return message % {"limit": MAX_ROWS}
 
 
+def _check_tolerance(record: Record) -> None:
+    if not (tolerance := record.tolerance):
+        return
+    figures, message = record.figures, ""
+    if not (tolerance.limit or tolerance.percent):
+        message = _("A decision rule needs a tolerance above zero.")
+    elif tolerance.R0 is not None and not figures.is_resistance_thermometer:
+        message = _("A nominal R0 is for an instrument with values in °C and readings in Ω.")
+    elif tolerance.R0 is None and figures.is_resistance_thermometer:
+        message = _("Give the nominal R0, so that a resistance indicates a temperature.")
+    elif tolerance.R0 is None and not figures.has_one_unit:
+        message = _("A tolerance needs readings in the unit of the values, to have an error.")
+    if message:
+        raise ValidationError({"tolerance": message})
+
+
 def _checked(record: Record) -> Any:
+    _check_tolerance(record)
+    if record.certificate:
+        fitted = ("points", "equation", "simplified", "includes_reference")
+        if any(getattr(record, name) for name in fitted):
+            message = _(
+                "A calibration has points to fit or a certificate's coefficients, not both."
+            )
+            raise ValidationError({"certificate": message})
+        if fault := fault_in(record.certificate, record.figures):
+            raise ValidationError({"certificate": fault})
+        return to_builtins(record)
     if len(record.points) > MAX_ROWS:
         raise ValidationError({"points": too_many_points()})
     try:
@@ -93,14 +122,20 @@ def create_calibration(
     user: User, instrument: Instrument, title: str, date: datetime.date, **given: Any
 ) -> Calibration:
     """`given` holds the fields of a Record, apart from the figures."""
-    record = Record(
-        figures=own(user, Instrument, instrument.id).figures(), **_with_true_reasons(given)
-    )
+    present = own(user, Instrument, instrument.id)
+    record = Record(figures=present.figures(), **_with_true_reasons({"points": [], **given}))
     not_future(date, "date")
     content = _checked(record)
     _check_choice(record)
     return instrument.calibrations.create(
-        organisation=instrument.organisation, title=title, date=date, saved_by=user, content=content
+        id=(origin := uuid4()),
+        origin=origin,
+        instrument_name=present.title,
+        organisation=instrument.organisation,
+        title=title,
+        date=date,
+        saved_by=user,
+        content=content,
     )
 
 
@@ -124,11 +159,12 @@ def change_calibration(
     reason: str = "",
     **changes: Any,
 ) -> None:
-    """Change what is given. It keeps its copy of the figures unless told to renew it."""
+    """Change what is given. It keeps its copy of the instrument unless told to renew it."""
     with editing(user, saved, edition, reason):
         not_future(date, "date")
         if renew_figures:
             changes["figures"] = _present_figures(saved)
+            saved.instrument_name = saved.instrument.title
         record = structs.replace(saved.record(), **_with_true_reasons(changes))
         content = _checked(record)
         if "equation" in changes:

@@ -18,13 +18,14 @@ from accounts.owned import own, owned_by
 from calibration import actions
 from calibration import serializers as shapes
 from calibration.comparison import Comparison
-from calibration.correction import Reading, correct
+from calibration.correction import Reading, correct, expect
 from calibration.document import calibration_document
 from calibration.drift import Drift, drift_of
+from calibration.in_use import InUse, in_use
 from calibration.models import Calibration, Instrument
 from calibration.reading import points_kind, read_points
-from calibration.record import Figures, Point
-from calibration.results import calibration_results, corrected_results
+from calibration.record import Certificate, Figures, Point, Tolerance
+from calibration.results import calibration_results, corrected_results, expected_results
 from documents.downloads import as_pdf, as_workbook
 from web.api.operations import Arguments, operation
 from web.api.tables import adjusted, refused_as
@@ -44,8 +45,20 @@ def _figures(body: Any) -> Figures:
 
 
 def _given(body: Any) -> dict[str, Any]:
-    points = {"points": [Point(**each) for each in body["points"]]} if "points" in body else {}
-    return {**body, **points}
+    given = dict(body)
+    if "points" in body:
+        given["points"] = [Point(**each) for each in body["points"]]
+    for name, kind in (("certificate", Certificate), ("tolerance", Tolerance)):
+        if body.get(name):
+            given[name] = kind(**body[name])
+    return given
+
+
+def _in_use(saved: Calibration) -> tuple[InUse, list[str]]:
+    comparison = Comparison(saved.record())
+    if not (used := in_use(comparison.record, comparison.chosen)):
+        raise ValidationError(_("Choose an equation that can be fitted first."))
+    return used, comparison.warnings
 
 
 def _results(saved: Calibration, warnings: Sequence[str] = ()) -> dict[str, Any]:
@@ -95,7 +108,7 @@ def delete_instrument(user: User, instrument: Instrument) -> None:
 
 @operation(_own_instrument, gives=shapes.InstrumentDriftSerializer)
 def read_instrument_drift(user: User, instrument: Instrument) -> Drift:
-    """Read how the corrected value of the same readings has moved."""
+    """Read how the corrected value of the same readings has moved, and its rate in a year."""
     return drift_of(instrument)
 
 
@@ -110,7 +123,10 @@ _NEW: dict[str, Any] = {"gives": shapes.CurveResultsSerializer, "status": 201}
 
 @operation(_own_instrument, takes=shapes.NewCurveSerializer, **_NEW)
 def create_curve(user: User, instrument: Instrument, body: Any) -> dict[str, Any]:
-    """Save a calibration and compare its equations. x is the reference value, y the reading."""
+    """Save a calibration and compare its equations. x is the reference value, y the reading.
+
+    In place of `points`, `certificate` takes coefficients by name.
+    """
     return _results(actions.create_calibration(user, instrument, **_given(body)))
 
 
@@ -147,12 +163,18 @@ def delete_curve(user: User, saved: Calibration) -> None:
 @operation(_own_curve, takes=shapes.NewReadingsSerializer, gives=shapes.CorrectedReadingsSerializer)
 def correct_readings(user: User, saved: Calibration, body: Any) -> dict[str, Any]:
     """Correct readings with the equation in use. One that is refused has a `problem`."""
-    comparison = Comparison(saved.record())
-    if not (curve := comparison.chosen and comparison.chosen.curve):
-        raise ValidationError(_("Choose an equation that can be fitted first."))
+    used, warnings = _in_use(saved)
     readings = [Reading(each.pop("reading"), **each) for each in body["readings"]]
-    found = [corrected_results(correct(comparison.record, curve, each)) for each in readings]
-    return {"readings": found, "warnings": comparison.warnings}
+    found = [corrected_results(correct(used.record, used.curve, each)) for each in readings]
+    return {"readings": found, "warnings": warnings}
+
+
+@operation(_own_curve, takes=shapes.CurveValuesSerializer, gives=shapes.ExpectedReadingsSerializer)
+def find_expected_readings(user: User, saved: Calibration, body: Any) -> dict[str, Any]:
+    """Give the reading at each value. One that is refused has a `problem`."""
+    used, warnings = _in_use(saved)
+    found = [expected_results(expect(used.record, used.curve, x)) for x in body["values"]]
+    return {"values": found, "warnings": warnings}
 
 
 @operation(_own_curve, gives="application/pdf")

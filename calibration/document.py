@@ -56,7 +56,7 @@ def _facts(saved: Calibration, comparison: Comparison, used: InUse | None) -> li
     return [
         Fact(_("Certificate number"), record.number),
         Fact(_("Customer"), record.customer),
-        Fact(_("Instrument"), record.instrument_name),
+        Fact(_("Instrument"), saved.instrument_name),
         Fact(
             _("Calibrated"),
             _("%(day)s, after adjustment") % {"day": day} if record.adjusted else day,
@@ -93,7 +93,7 @@ def _document(
         title=saved.title,
         subtitle=subtitle,
         issuer=saved.organisation.name,
-        identifier=(record.number or record.instrument_name)[:60],
+        identifier=(record.number or saved.instrument_name)[:60],
         status=_("Edition %(number)d") % {"number": saved.edition + 1},
         issued_at=saved.saved_at,
         front=front,

@@ -10,6 +10,7 @@ from uuid import UUID
 from django.utils.translation import gettext as _
 from msgspec import Struct
 
+from accounts.owned import with_approval
 from accounts.saved_curves import DriftRate
 from calibration.correction import round_readings
 from calibration.history import counted
@@ -65,7 +66,7 @@ def _values(curves: Curves, reading: float) -> list[Value]:
 
 
 def drift_of(instrument: Instrument) -> Drift:
-    entries, notes = counted(instrument.calibrations.all(), instrument.figures())
+    entries, notes = counted(with_approval(instrument.calibrations.all()), instrument.figures())
     drift, curves = Drift(notes=notes), []
     for entry in entries:
         if used := in_use(entry.record):

@@ -14,6 +14,7 @@ from accounts.owned_forms import SavedForm, SavedGridForm
 from accounts.table_uploads import TableForm
 from calibration import reading
 from calibration.actions import too_many_points
+from calibration.certificate_forms import DetailsForm
 from calibration.correction import Reading
 from calibration.record import MAX_ROWS, UNCERTAINTIES, Figures, Point, Record, at_row, fault_of
 from documents import fields
@@ -67,7 +68,11 @@ class InstrumentForm(SavedForm):
     )
     standard = forms.CharField(label=_("Its name"), max_length=200, required=False)
     x_unit = forms.CharField(label=_("Unit of the reference values"), max_length=30, required=False)
-    U_ref = NumberField(label=_("Its expanded uncertainty U"), validators=[not_negative])
+    U_ref = NumberField(
+        label=_("Its expanded uncertainty U"),
+        help_text=_("0 will do if you only take coefficients from certificates."),
+        validators=[not_negative],
+    )
     k_ref = NumberField(label=_("Its coverage factor k"), validators=[fields.plausible_k])
 
     def figures(self) -> Figures:
@@ -86,10 +91,9 @@ def _spread(row: dict[str, str]) -> list[dict[str, str]]:
     return [shared | {"y": y} for y in [*filter(None, map(row.get, _REPLICATES))] or [""]]
 
 
-class CalibrationForm(SavedGridForm):
+class CalibrationForm(DetailsForm, SavedGridForm):
     """The grid's rows stay text, and as they were typed, until all of them can be read."""
 
-    date = fields.DayField(label=_("Date of calibration"))
     file = TableField(label=_("Add points from a file"), required=False)
     pasted = PasteField()
     degree = forms.IntegerField(
@@ -114,10 +118,6 @@ class CalibrationForm(SavedGridForm):
         label=_("The points' uncertainties include the reference standard's: do not add it again"),
         required=False,
     )
-    renew_figures = forms.BooleanField(
-        label=_("Take the instrument's present figures in place of the earlier ones"),
-        required=False,
-    )
 
     def __init__(
         self, data: Any, files: Any, user: User, owner: Organisation, record: Record, **shown: Any
@@ -126,6 +126,7 @@ class CalibrationForm(SavedGridForm):
         initial |= {name: reading.matrix_as_text(getattr(record, name)) for name in ("Ux", "Uy")}
         super().__init__(data, files, initial=initial)
         del self.fields["organisation"]
+        self.show_details(record)
         self.upload, self.belongs_to = self.take_table(user, reading.points_kind()), owner
         self.matrices = {
             axis: self.take_table(user, reading.matrix_kind(), f"{axis}-") for axis in ("Ux", "Uy")
@@ -189,6 +190,7 @@ class CalibrationForm(SavedGridForm):
             r for r in self.rows if not self.is_own_header(r, dict(self.columns()), numeric)
         ]
         super().clean()
+        self.check_details()
         for axis in self.matrices:
             self._read_matrix(axis)
         for number, row in enumerate(self.rows, 1):
@@ -202,7 +204,7 @@ class CalibrationForm(SavedGridForm):
             self.rows = [each for row in self.rows for each in _spread(row)]
 
     def given(self) -> dict[str, Any]:
-        given = {name: self.cleaned_data[name] for name in ("title", "date", *_SETTINGS)}
+        given = self.details() | {name: self.cleaned_data[name] for name in _SETTINGS}
         matrices = {name: self.cleaned_data[name] or None for name in ("Ux", "Uy")}
         return given | matrices | {"points": self.points}
 
@@ -320,3 +322,21 @@ class ReadingsForm(TableForm):
             "instead of the one in the field below."
         )
         return [message % {"count": n, "name": name} for name, n in counts.items() if n]
+
+
+class ValuesForm(forms.Form):
+    values = forms.CharField(label=_("Values"), widget=text_area(5), help_text=_("One a line."))
+
+    def __init__(self, data: Any, figures: Figures) -> None:
+        super().__init__(data)
+        self.figures = figures
+        self.found: list[Reading] = []
+        self.warnings: list[str] = []
+
+    def clean_values(self) -> str:
+        text: str = self.cleaned_data["values"]
+        try:
+            self.found = reading.one_a_line(text, self.figures.x_unit)
+        except Refused as refused:
+            raise _refusal(refused) from refused
+        return text

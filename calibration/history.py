@@ -11,7 +11,7 @@ from calibration.models import Calibration
 from calibration.record import Figures, Record
 
 MAX_CALIBRATIONS = 30
-_WITHOUT_EFFECT = ("instrument_name", "customer", "number", "tolerance", "origin")
+_WITHOUT_EFFECT = ("customer", "number", "tolerance")
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,7 @@ class Entry:
 
         A coarse display can give the same points a year later, so that alone proves nothing.
         """
-        origins = {each.record.origin or each.saved.id for each in (self, other)}
-        signs = len(origins) == 1, self.saved.date == other.saved.date
+        signs = self.saved.origin == other.saved.origin, self.saved.date == other.saved.date
         return all(signs) or (any(signs) and self._measured() == other._measured())
 
 
@@ -49,7 +48,7 @@ def _precedence(entry: Entry) -> tuple[object, ...]:
     saved = entry.saved
     return (
         not getattr(saved, "approved", False),
-        entry.record.origin != saved.id,
+        saved.origin != saved.id,
         saved.date,
         saved.id,
     )
@@ -78,3 +77,10 @@ def counted(calibrations: Iterable[Calibration], figures: Figures) -> tuple[list
         message = _("The instrument was adjusted before “%(title)s”, so its drift starts there.")
         notes.append(message % {"title": kept[start].saved.title})
     return kept[start:][-MAX_CALIBRATIONS:], notes
+
+
+def later_than(saved: Calibration) -> Calibration | None:
+    """Find the instrument's latest calibration, if it is a later measurement than this one."""
+    own = Entry(saved, saved.record())
+    later = saved.instrument.calibrations.filter(date__gt=saved.date).exclude(id=saved.id)
+    return next((each for each in later if not own.repeats(Entry(each, each.record()))), None)

@@ -204,18 +204,22 @@ def typed_readings(
     text: str, figures: Figures, p: int, u: Decimal | None
 ) -> tuple[list[Reading], list[str]]:
     """Read one reading a line, or a pasted table with its headers."""
-    lines, readings = [line.strip() for line in text.splitlines() if line.strip()], []
-    if not starts_with_number(lines[0]):
+    if not starts_with_number(text.strip().splitlines()[0].strip()):
         return read_readings(read_book(text.encode(), "pasted.tsv"), figures, p, u)
+    return one_a_line(text, figures.y_unit, p, u), []
+
+
+def one_a_line(text: str, unit: str, p: int = 1, u: Decimal | None = None) -> list[Reading]:
+    lines, readings = [line.strip() for line in text.splitlines() if line.strip()], []
     _check_count(len(lines))
     for line in lines:
         try:
             if re.search(r"\d\s+\d", line):
-                raise BadValue(_("Give one reading a line, without spaces in it."))
-            readings.append(Reading(parse_typed_number(line, figures.y_unit), p, u))
+                raise BadValue(_("Give one number a line, without spaces in it."))
+            readings.append(Reading(parse_typed_number(line, unit), p, u))
         except BadValue as error:
             readings.append(Reading(None, text=" ".join(line.split())[:100], problem=str(error)))
-    return readings, []
+    return readings
 
 
 def readings_as_text(readings: list[Reading]) -> str:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, Literal
-from uuid import UUID
 
 import numpy as np
 from msgspec import Struct
@@ -90,7 +89,7 @@ class Certificate(Struct, frozen=True, kw_only=True):
 class Tolerance(Struct, frozen=True, kw_only=True):
     """The largest permitted error, limit + percent·|x|/100, in the reference's unit."""
 
-    limit: Decimal
+    limit: Decimal = Decimal(0)
     percent: Decimal = Decimal(0)
     rule: Literal["simple", "guard-band"]
     guard: Decimal = Decimal(1)  # the guard band, as a multiple of U
@@ -113,12 +112,10 @@ class Record(Struct, frozen=True, kw_only=True):
     simplified: bool = False
     equation: str = ""  # one of EQUATIONS or SENSOR_EQUATIONS, once the user has chosen
     certificate: Certificate | None = None  # in place of points
-    instrument_name: str = ""
     customer: str = ""
     number: str = ""  # of the certificate
     tolerance: Tolerance | None = None
     adjusted: bool = False  # the instrument was adjusted first, so its drift starts anew
-    origin: UUID | None = None  # its own id, which its copies keep
 
     @property
     def has_equation(self) -> bool:

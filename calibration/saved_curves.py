@@ -10,8 +10,11 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from accounts.editions.models import Edition
 from accounts.models import Organisation
+from accounts.owned import with_approval
 from accounts.saved_curves import DriftRate, Listed, SavedCurve, Source, Standing, StoredEquation
+from calibration.certificate import doubts_about
 from calibration.drift import rate_at
 from calibration.history import Entry, counted
 from calibration.in_use import InUse, in_use
@@ -22,7 +25,8 @@ _DRIFT_READINGS = 21
 
 
 def _calibrations(organisation: Organisation) -> QuerySet[Calibration]:
-    return Calibration.objects.filter(organisation=organisation).select_related("instrument")
+    own = Calibration.objects.filter(organisation=organisation)
+    return with_approval(own.select_related("instrument"))
 
 
 def _listed(organisation: Organisation) -> list[Listed]:
@@ -65,20 +69,22 @@ def _rates(saved: Calibration, used: InUse, earlier: Sequence[Entry]) -> list[Dr
 
 def _copied(organisation: Organisation, calibration_id: UUID) -> SavedCurve:
     if not (saved := _calibrations(organisation).filter(id=calibration_id).first()):
-        raise ValidationError(_("That calibration is deleted or withdrawn. Choose another."))
+        raise ValidationError(_("That calibration has been deleted. Choose another."))
     record = saved.record()
     if not (used := in_use(record)):
         raise ValidationError(_("That calibration has no equation in use. Choose one there first."))
     own, siblings = Entry(saved, record), _calibrations(organisation)
     earlier = _earlier(own, list(siblings.filter(instrument=saved.instrument_id)))
     doubt = _("The equation in use: %(verdict)s.") % {"verdict": used.fit.verdict}
+    doubts = doubts_about(record.certificate) if record.certificate else []
     return SavedCurve(
         id=saved.id,
         edition=saved.edition + 1,
+        is_approved=saved.kept.is_approved,
         title=saved.title,
         number=record.number,
         instrument_id=saved.instrument_id,
-        instrument=record.instrument_name or saved.instrument.title,
+        instrument=saved.instrument_name,
         date=saved.date,
         x_unit=record.figures.x_unit,
         y_unit=record.figures.y_unit,
@@ -93,13 +99,13 @@ def _copied(organisation: Organisation, calibration_id: UUID) -> SavedCurve:
         u_nonlinearity=record.figures.u_nonlinearity,
         u_resolution=record.figures.u_resolution,
         drift=_rates(saved, used, earlier),
-        warnings=[doubt] if used.fit.curve and not used.fit.is_adequate else [],
+        warnings=[doubt] if used.fit.curve and not used.fit.is_adequate else doubts,
         fingerprint=own.fingerprint,
         history_fingerprint=_fingerprint(earlier),
     )
 
 
-def _standing(copy: SavedCurve, siblings: Sequence[Calibration]) -> Standing:
+def _standing(copy: SavedCurve, siblings: Sequence[Calibration], is_withdrawn: bool) -> Standing:
     names = {"instrument": copy.instrument, "title": copy.title}
     entries = [Entry(each, each.record()) for each in siblings]
     own = next((each for each in entries if each.saved.id == copy.id), None)
@@ -108,6 +114,9 @@ def _standing(copy: SavedCurve, siblings: Sequence[Calibration]) -> Standing:
     if not own:
         message = _("The calibration “%(title)s” of %(instrument)s has been deleted.")
         return Standing("deleted", message % names, successor)
+    if is_withdrawn:
+        message = _("The approval of the calibration “%(title)s” of %(instrument)s was withdrawn.")
+        return Standing("withdrawn", message % names, copy.id)
     when = own.saved.date, own.record.adjusted
     if later := [each for each in others if (each.saved.date, each.record.adjusted) > when]:
         message = _("%(instrument)s was recalibrated on %(date)s.")
@@ -127,7 +136,16 @@ def _standing(copy: SavedCurve, siblings: Sequence[Calibration]) -> Standing:
 
 def _standings(organisation: Organisation, copies: Sequence[SavedCurve]) -> list[Standing]:
     found = _calibrations(organisation).filter(instrument__in={c.instrument_id for c in copies})
-    return [_standing(c, [s for s in found if s.instrument_id == c.instrument_id]) for c in copies]
+    editions = Edition.objects.filter(organisation=organisation, work_id__in={c.id for c in copies})
+    withdrawn = set(editions.exclude(withdrawn_at=None).values_list("work_id", "edition"))
+    return [
+        _standing(
+            copy,
+            [each for each in found if each.instrument_id == copy.instrument_id],
+            (copy.id, copy.edition - 1) in withdrawn,
+        )
+        for copy in copies
+    ]
 
 
 SOURCE = Source(_listed, _copied, _standings)

@@ -5,6 +5,7 @@ from typing import Any
 from rest_framework.serializers import (
     BooleanField,
     CharField,
+    DictField,
     FloatField,
     IntegerField,
     ListField,
@@ -22,8 +23,9 @@ from calibration.record import (
     MAX_ROWS,
     MAX_TEXT,
     SENSOR_EQUATIONS,
+    TYPED_EQUATIONS,
 )
-from documents.fields import TableField, not_negative, plausible_k
+from documents.fields import TableField, above_zero, not_negative, plausible_k
 from metrology.curves import MAX_DEGREE
 from web.api.fields import Choice, Day, Input, Number, Output, Upload
 from web.api.tables import TableInput
@@ -95,8 +97,52 @@ class CurvePointSerializer(Output, _Point):
     pass
 
 
+class _Certificate(Serializer):
+    equation = Choice(TYPED_EQUATIONS)
+    coefficients = DictField(
+        child=Number(), help_text="R0, A, B and C; a, b and c; or c0, c1 and on."
+    )
+    low = Number(help_text="The range is of values, but of readings for `polynomial-inverse`.")
+    high = Number()
+    U = Number(validators=[above_zero])
+    k = Number(validators=[plausible_k])
+    issuer = _text()
+
+
+class NewCurveCertificateSerializer(Input, _Certificate):
+    pass
+
+
+class CurveCertificateSerializer(Output, _Certificate):
+    pass
+
+
+class _Tolerance(Serializer):
+    limit = Number(required=False, validators=[not_negative])
+    percent = Number(required=False, validators=[not_negative], help_text="Of the value; is added.")
+    rule = Choice(["simple", "guard-band"])
+    guard = Number(required=False, validators=[above_zero], help_text="In U; 1 if left out.")
+    R0 = Number(
+        required=False,
+        allow_null=True,
+        validators=[above_zero],
+        help_text="For readings in Ω: of the IEC 60751 curve.",
+    )
+
+
+class NewCurveToleranceSerializer(Input, _Tolerance):
+    pass
+
+
+class CurveToleranceSerializer(Output, _Tolerance):
+    pass
+
+
 class _Settings(Serializer):
     date = Day()
+    customer = _text()
+    number = _text(60)
+    adjusted = BooleanField(required=False, help_text="Adjusted first, so the drift starts anew.")
     shared_x = _size()
     shared_y = _size()
     includes_reference = BooleanField(required=False)
@@ -113,13 +159,17 @@ class CurveUploadSerializer(TableInput, _Settings):
 
 class NewCurveSerializer(Input, _Settings):
     title = CharField(max_length=200)
-    points: Any = ListSerializer(child=NewCurvePointSerializer(), max_length=MAX_ROWS)
+    points: Any = ListSerializer(
+        child=NewCurvePointSerializer(), max_length=MAX_ROWS, required=False
+    )
+    certificate = NewCurveCertificateSerializer(required=False, allow_null=True)
+    tolerance = NewCurveToleranceSerializer(required=False, allow_null=True)
     Ux = _matrix()
     Uy = _matrix()
 
 
 class CurveChangeSerializer(WorkChange, NewCurveSerializer):
-    renew_figures = BooleanField(help_text="Take the instrument's present figures.")
+    renew_figures = BooleanField(help_text="Take the instrument's present name and figures.")
 
 
 class CurveSerializer(SavedWork):
@@ -131,6 +181,7 @@ class CurveFitSerializer(Output):
     equation = CharField()
     name = CharField()
     formula = CharField(allow_null=True)
+    names = ListField(child=CharField(), allow_null=True)
     coefficients = _floats()
     u = _floats()
     covariance = ListField(child=ListField(child=FloatField()), allow_null=True)
@@ -154,6 +205,7 @@ class ReadingBudgetSerializer(Output):
     u = FloatField()
     k = FloatField()
     U = FloatField()
+    dof = IntegerField(allow_null=True)
 
 
 class CorrectedReadingSerializer(Output):
@@ -166,7 +218,31 @@ class CorrectedReadingSerializer(Output):
     problem = CharField()
 
 
+class JudgedReadingSerializer(Output):
+    reading = FloatField()
+    x = FloatField()
+    error = FloatField()
+    U = FloatField()
+    tolerance = FloatField()
+    acceptance = FloatField()
+    probability = FloatField()
+    decision = CharField(help_text="pass, guard-band or fail.")
+
+
+class CurveConformitySerializer(Output):
+    decision = CharField(allow_null=True)
+    statement = CharField()
+    rule = CharField()
+    readings = JudgedReadingSerializer(many=True)
+    warnings = ListField(child=CharField())
+
+
 class CurveResultsSerializer(CurveSerializer, _Settings):
+    instrument_name = CharField()
+    certificate = CurveCertificateSerializer(allow_null=True)
+    tolerance = CurveToleranceSerializer(allow_null=True)
+    formula = CharField(allow_null=True)
+    conformity = CurveConformitySerializer(allow_null=True)
     figures = InstrumentFiguresSerializer()
     points = CurvePointSerializer(many=True)
     Ux = _matrix()
@@ -194,6 +270,33 @@ class CorrectedReadingsSerializer(Output):
     warnings = ListField(child=CharField())
 
 
+class CurveValuesSerializer(Input):
+    values = ListField(child=Number(), max_length=MAX_READINGS)
+
+
+class ExpectedReadingSerializer(Output):
+    value = FloatField()
+    reading = FloatField(allow_null=True)
+    u_reading = FloatField(allow_null=True)
+    U_reading = FloatField(allow_null=True)
+    slope = FloatField(allow_null=True)
+    budget = ReadingBudgetSerializer(allow_null=True, help_text="In the unit of the values.")
+    extrapolated = BooleanField()
+    problem = CharField()
+
+
+class ExpectedReadingsSerializer(Output):
+    values = ExpectedReadingSerializer(many=True)
+    warnings = ListField(child=CharField())
+
+
+class CurveDriftRateSerializer(Output):
+    reading = FloatField()
+    rate = FloatField()
+    u = FloatField()
+    dof = FloatField(allow_null=True)
+
+
 class DriftValueSerializer(Output):
     x = FloatField()
     u = FloatField()
@@ -210,4 +313,5 @@ class DriftStepSerializer(Output):
 class InstrumentDriftSerializer(Output):
     readings = ListField(child=Number())
     calibrations = DriftStepSerializer(many=True)
+    rates = CurveDriftRateSerializer(many=True)
     notes = ListField(child=CharField())

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from calibration import api as calls
-from calibration import views
+from calibration import conversion_views, views
 from documents.downloads import as_pdf, as_workbook
 from web.api.operations import route
 from web.rate_limits import all_limited, limited
@@ -18,12 +18,14 @@ _pages = [
     path(_INSTRUMENT + "edit/", views.edit_instrument, name="edit-instrument"),
     path(_INSTRUMENT + "delete/", views.delete_instrument, name="delete-instrument"),
     path(_INSTRUMENT + "calibrate/", views.new_calibration, name="new-calibration"),
+    path(_INSTRUMENT + "certificate/", views.new_certificate, name="new-certificate"),
     path("curves/method/", views.method, name="method"),
     path(_CURVE, views.calibration, name="calibration"),
     path(_CURVE + "edit/", views.edit_calibration, name="edit-calibration"),
     path(_CURVE + "equation/", views.choose_equation, name="choose-equation"),
     path(_CURVE + "delete/", views.delete_calibration, name="delete-calibration"),
-    path(_CURVE + "readings/", views.readings, name="readings"),
+    path(_CURVE + "readings/", conversion_views.readings, name="readings"),
+    path(_CURVE + "values/", conversion_views.values, name="values"),
     path(
         _CURVE + "pdf/", limited("document")(views.calibration), {"render_as": as_pdf}, name="pdf"
     ),
@@ -52,6 +54,7 @@ _operations = [
         _CURVE, "curve", get=calls.read_curve, patch=calls.change_curve, delete=calls.delete_curve
     ),
     route(_CURVE + "readings/", "curve-readings", post=calls.correct_readings),
+    route(_CURVE + "values/", "curve-values", post=calls.find_expected_readings),
     route(_CURVE + "pdf/", "curve-pdf", get=calls.download_curve_pdf),
     route(_CURVE + "xlsx/", "curve-workbook", get=calls.download_curve_workbook),
 ]

@@ -1,6 +1,5 @@
 """The pages of instruments and their calibrations."""
 
-import json
 from typing import Any
 from uuid import UUID
 
@@ -19,15 +18,17 @@ from accounts.editions.standing import signed
 from accounts.editions.views import deleted_or_told
 from accounts.owned import own, owned_by, with_approval
 from calibration import actions, document
+from calibration.certificate_forms import EQUATIONS, CertificateForm, typed_equations
 from calibration.comparison import Comparison, offered
-from calibration.correction import correct
+from calibration.conversion_views import as_json
+from calibration.conversion_views import readings as readings
 from calibration.drift import drift_of
-from calibration.forms import CalibrationForm, InstrumentForm, ReadingsForm
+from calibration.forms import CalibrationForm, InstrumentForm
+from calibration.history import later_than
+from calibration.in_use import in_use
 from calibration.models import Calibration, Instrument
 from calibration.record import Record
-from calibration.results import calibration_results, corrected_results
-from documents.downloads import as_pdf, as_workbook
-from documents.models import download, file_stem
+from calibration.results import calibration_results
 from web.pages import SignedInRequest, outcome, posted, refusals_on
 
 
@@ -118,12 +119,34 @@ def new_calibration(request: SignedInRequest, instrument_id: UUID) -> HttpRespon
 
 
 @login_required
+def new_certificate(request: SignedInRequest, instrument_id: UUID) -> HttpResponse:
+    owner = own(request.user, Instrument, instrument_id)
+    blank = Record(figures=owner.figures(), points=[])
+    keys = typed_equations(blank.figures)
+    asked = request.GET.get("equation", "")
+    equation = asked if asked in EQUATIONS else keys[0]
+    form = CertificateForm(posted(request), blank, equation)
+    if form.is_valid():
+        with refusals_on(form):
+            saved = actions.create_calibration(request.user, owner, **form.given())
+            return redirect("calibration:calibration", saved.id)
+    others = [(key, EQUATIONS[key][0]) for key in keys if key != equation]
+    return _page(request, "certificate", form=form, others=others, instrument=owner)
+
+
+@login_required
 def edit_calibration(request: SignedInRequest, curve_id: UUID) -> HttpResponse:
     saved = own(request.user, Calibration, curve_id)
     shown = {name: getattr(saved, name) for name in ("title", "date", "edition")}
     sent = posted(request), request.FILES or None, request.user, saved.organisation
-    form = CalibrationForm(*sent, saved.record(), **shown)
-    if _is_to_be_saved(request, form):
+    form: CalibrationForm | CertificateForm
+    if typed := (record := saved.record()).certificate:
+        form = CertificateForm(posted(request), record, typed.equation, **shown)
+        is_ready = form.is_valid()
+    else:
+        form = CalibrationForm(*sent, record, **shown)
+        is_ready = _is_to_be_saved(request, form)
+    if is_ready:
         with refusals_on(form):
             more = {
                 name: form.cleaned_data[name] for name in ("edition", "renew_figures", "reason")
@@ -132,6 +155,8 @@ def edit_calibration(request: SignedInRequest, curve_id: UUID) -> HttpResponse:
             return redirect("calibration:calibration", saved.id)
         form.allow_overwriting(saved.edition)
     context = {"saved": saved, "instrument": saved.instrument}
+    if isinstance(form, CertificateForm):
+        return _page(request, "certificate", form=form, **context)
     return _page(request, "edit", form=form, rows=form.grid(), **context)
 
 
@@ -145,20 +170,16 @@ def calibration(
     if render_as:
         return render_as(signed(composed, saved))
     context = {"saved": saved, "instrument": saved.instrument, "comparison": comparison}
+    context["is_usable"] = in_use(comparison.record, comparison.chosen) is not None
+    context["latest"] = later_than(saved)
     selected = comparison.chosen or comparison.recommended
     return _page(request, "calibration", document=composed, selected=selected, **context)
-
-
-def _as_json(saved: Calibration, content: dict[str, Any]) -> HttpResponseBase:
-    about = {"title": saved.title, "instrument": saved.instrument.title, "date": str(saved.date)}
-    text = json.dumps(about | content, indent=1)
-    return download(text.encode(), f"{file_stem(saved.title)}.json")
 
 
 @login_required
 def calibration_json(request: SignedInRequest, curve_id: UUID) -> HttpResponseBase:
     saved = own(request.user, Calibration, curve_id)
-    return _as_json(saved, calibration_results(Comparison(saved.record())))
+    return as_json(saved, calibration_results(Comparison(saved.record())))
 
 
 @login_required
@@ -180,25 +201,3 @@ def delete_calibration(request: SignedInRequest, curve_id: UUID) -> HttpResponse
     saved = own(request.user, Calibration, curve_id)
     done = _("The calibration is deleted.")
     return deleted_or_told(request, saved, done, Instrument.page_for(saved.instrument_id))
-
-
-@login_required
-def readings(request: SignedInRequest, curve_id: UUID) -> HttpResponseBase:
-    saved = own(request.user, Calibration, curve_id)
-    record, composed = saved.record(), None
-    comparison = Comparison(record)
-    curve = comparison.chosen and comparison.chosen.curve
-    sent = posted(request), request.FILES or None, request.user, saved.organisation
-    form = ReadingsForm(*sent, record.figures)
-    if curve and form.is_valid():
-        found = [correct(record, curve, each) for each in form.found]
-        composed = document.readings_document(saved, comparison, found)
-        if (wanted := request.POST.get("download")) == "json":
-            results = {"readings": [*map(corrected_results, found)]}
-            return _as_json(saved, results | {"warnings": comparison.warnings + form.warnings})
-        if wanted:
-            return (as_pdf if wanted == "pdf" else as_workbook)(signed(composed, saved))
-    context = {"saved": saved, "instrument": saved.instrument, "comparison": comparison}
-    later = saved.instrument.calibrations.filter(date__gt=saved.date).defer("content")
-    latest = later.order_by("date").last()
-    return _page(request, "readings", form=form, document=composed, latest=latest, **context)

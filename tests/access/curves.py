@@ -2,8 +2,8 @@ from tests.access.rules import ANYONE, MEMBERS, RULES, SIGNED_IN, button, method
 from tests.calibration.saved import save_curve
 
 _PAGES = [
-    *["instrument", "edit-instrument", "new-calibration"],
-    *["calibration", "edit-calibration", "readings", "pdf", "workbook", "json"],
+    *["instrument", "edit-instrument", "new-calibration", "new-certificate"],
+    *["calibration", "edit-calibration", "readings", "values", "pdf", "workbook", "json"],
 ]
 _BUTTONS = ["delete-instrument", "delete-calibration", "choose-equation"]
 
@@ -20,6 +20,7 @@ RULES |= {
     "api:upload-curve": methods(post=MEMBERS),
     "api:curve": methods(get=MEMBERS, patch=MEMBERS, delete=MEMBERS),
     "api:curve-readings": methods(post=MEMBERS),
+    "api:curve-values": methods(post=MEMBERS),
     "api:curve-pdf": methods(get=MEMBERS),
     "api:curve-workbook": methods(get=MEMBERS),
 }

@@ -104,6 +104,7 @@ def test_every_document_that_the_api_makes_on_demand_is_limited_and_its_page_too
         *[("calculation", f"budgets:{n}") for n in ("new", "retry", "recalculate-ewv")],
         *[("calculation", f"api:{n}") for n in ("budgets", "curves", "dry-basis", "ewv-days")],
         ("calculation", "calibration:readings"),
+        ("calculation", "calibration:values"),
         ("calculation", "ilc:preview"),
         ("calculation", "ilc:check"),
         ("preview", "budgets:preview"),
