@@ -42,6 +42,7 @@ benchmark: .venv/.tests .venv/rivals/.ready
 	$(BIN)/python -m benchmarks.stock
 	$(BIN)/python -m benchmarks.provider_year
 	$(BIN)/python -m benchmarks.key_comparisons
+	$(BIN)/python -m benchmarks.budget_points
 	.venv/rivals/bin/python -m benchmarks.monte_carlo
 	.venv/rivals/bin/python -m benchmarks.curves
 	.venv/rivals/bin/python -m benchmarks.consensus

@@ -10,8 +10,8 @@ from uuid import UUID
 from django.utils.translation import gettext as _
 from msgspec import Struct
 
+from accounts.curve_copies import DriftRate
 from accounts.owned import with_approval
-from accounts.saved_curves import DriftRate
 from calibration.correction import round_readings
 from calibration.history import counted
 from calibration.in_use import InUse, in_use

@@ -10,10 +10,11 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from accounts.curve_copies import DriftRate, SavedCurve, StoredEquation
 from accounts.editions.models import Edition
 from accounts.models import Organisation
 from accounts.owned import with_approval
-from accounts.saved_curves import DriftRate, Listed, SavedCurve, Source, Standing, StoredEquation
+from accounts.saved_curves import Listed, Source, Standing
 from calibration.certificate import doubts_about
 from calibration.drift import rate_at
 from calibration.history import Entry, counted

@@ -10,9 +10,12 @@ from accounts.editions.state import state_of
 from accounts.models import Organisation, User
 from accounts.owned import editing
 from budgets.general.calculation import run_trials
-from budgets.general.checking import check
-from budgets.general.file import LINE, BudgetFile, as_json, read_budget, write_budget
+from budgets.general.checking import check, placed
+from budgets.general.curve_standing import with_copies
+from budgets.general.file import as_json, read_budget, write_budget
+from budgets.general.json_values import LINE
 from budgets.general.models import SavedBudget, stored
+from budgets.general.structs import BudgetFile
 from documents.problems import Problem, Refused
 from jobs.models import Job
 from jobs.queue import job_kind, report_progress, retry
@@ -46,7 +49,8 @@ def problems_of(file: BudgetFile) -> list[Problem]:
     return []
 
 
-def _fill(budget: SavedBudget, file: BudgetFile) -> None:
+def _fill(user: User, budget: SavedBudget, file: BudgetFile) -> None:
+    file = with_copies(user, budget.organisation, file)
     file = replace(file, title=file.title.strip() or _("Untitled budget"))
     try:
         read_budget(write_budget(file))  # whatever is saved can be exported and imported again
@@ -66,7 +70,7 @@ def create_budget(user: User, organisation: Organisation, file: BudgetFile) -> S
     if not user.organisations.filter(id=organisation.id).exists():
         raise PermissionDenied
     budget = SavedBudget(organisation=organisation, saved_by=user)
-    _fill(budget, file)
+    _fill(user, budget, file)
     budget.save()
     _start_trials(budget)
     return budget
@@ -77,8 +81,16 @@ def save_budget(
     user: User, budget: SavedBudget, file: BudgetFile, edition: int | None, reason: str = ""
 ) -> None:
     with editing(user, budget, edition, reason):
-        _fill(budget, file)
+        _fill(user, budget, file)
     _start_trials(budget)
+
+
+def convert_units(user: User, budget: SavedBudget) -> None:
+    """Let the units of a saved budget count, as its next edition."""
+    file = replace(budget.file(), convert_units=True)
+    if problems := problems_of(file):
+        raise ValidationError([placed(problem) for problem in problems])
+    save_budget(user, budget, file, budget.edition, _("Units are converted"))
 
 
 def copy_budget(user: User, budget: SavedBudget, file: BudgetFile | None = None) -> SavedBudget:

@@ -14,11 +14,12 @@ from accounts.editions.actions import delete_work
 from accounts.models import User
 from accounts.owned import own, owned_by
 from budgets.general import actions
-from budgets.general.calculation import results_json
 from budgets.general.checking import placed
+from budgets.general.curve_standing import outdated_curves
 from budgets.general.exports import calculation_of, exported
 from budgets.general.file import BudgetFile, as_json, from_json
 from budgets.general.models import SavedBudget
+from budgets.general.points import budget_json, points_of
 from documents.problems import Refused
 from web.api.fields import Input, Output, chosen
 from web.api.operations import Arguments, operation
@@ -75,6 +76,13 @@ class BudgetResultsSerializer(Output):
     results = serializers.ListField(child=serializers.DictField())
     correlations = serializers.ListField(child=serializers.DictField())
     warnings = serializers.ListField(child=serializers.CharField())
+    points = serializers.ListField(
+        child=serializers.DictField(), required=False, help_text="The first result's, if any."
+    )
+    cmc = serializers.DictField(required=False, help_text="The formula that covers the points.")
+    outdated = serializers.ListField(
+        child=serializers.CharField(), help_text="Calibrations that changed since they were copied."
+    )
 
 
 @operation(gives=ListedBudgetSerializer, paged=True)
@@ -122,7 +130,9 @@ def read_budget_results(user: User, budget: SavedBudget) -> dict[str, Any]:
     # A job that ended after the budget was read has its result in the next answer.
     status = "done" if not job else "running" if job.status == "done" else job.status
     state = {"edition": budget.edition, "monte_carlo_status": status}
-    return results_json(calculation_of(budget)) | state
+    calculation = calculation_of(budget)
+    outdated = [each.message for each in outdated_curves(budget.organisation, budget.file())]
+    return budget_json(calculation, points_of(calculation)) | state | {"outdated": outdated}
 
 
 @operation(_own)

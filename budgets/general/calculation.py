@@ -58,10 +58,14 @@ def run_trials(
         return str(error)
 
 
-def _coverage_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
+def covers_too_little(checked: Checked, gum: Estimate) -> bool:
     if checked.probability or checked.k != 2 or gum.dof is None or gum.dof > 100:
-        return []
-    if coverage_factor(_CLEARLY_TOO_LITTLE, gum.dof) <= checked.k:
+        return False
+    return coverage_factor(_CLEARLY_TOO_LITTLE, gum.dof) > checked.k
+
+
+def _coverage_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
+    if not covers_too_little(checked, gum):
         return []
     warning = _(
         "With %(dof).1f effective degrees of freedom, k = 2 covers clearly less than 95 %% for "
@@ -70,7 +74,7 @@ def _coverage_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
     return [warning % {"name": name, "dof": gum.dof, "k": coverage_factor(0.95, gum.dof)}]
 
 
-def _digit_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
+def digit_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
     sizes = [(gum.value, gum.u)] + [
         (checked.budget.values[each.input], each.component.u)
         for each in gum.contributions
@@ -84,11 +88,6 @@ def _digit_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
         "value."
     )
     return [warning % {"name": name}]
-
-
-def first_order_warnings(checked: Checked, name: str, gum: Estimate) -> list[str]:
-    coverage = _coverage_warnings(checked, name, gum)
-    return [*gum.warnings, *coverage, *_digit_warnings(checked, name, gum)]
 
 
 def k_for(checked: Checked, gum: Estimate) -> float:
@@ -115,7 +114,8 @@ def calculate(checked: Checked, trials: Trials) -> Calculation:
         simulated = simulation.outputs[name] if simulation else None
         k = checked.k
         if gum:
-            warnings += first_order_warnings(checked, name, gum)
+            warnings += [*gum.warnings, *_coverage_warnings(checked, name, gum)]
+            warnings += digit_warnings(checked, name, gum)
             k = k_for(checked, gum)
         validation = validate(gum, simulated) if gum and simulated else None
         unit = checked.units.get(name, "")

@@ -155,7 +155,7 @@ def _converted(file: BudgetFile, model: Model, rows: Sequence[Sequence[Input]]) 
     values = {each.name: [row[i].value for row in rows] for i, each in enumerate(rows[0])}
     if file.convert_units:
         return convert_model(model, file.inputs, file.units, values)
-    units = file.units | {name: file.inputs[name].unit for name in model.inputs}
+    units = file.units | {name: file.inputs[name].unit_in_model for name in model.inputs}
     largest = {name: max(each, key=abs) for name, each in values.items()}
     return Converted(model, file.units, [], unit_warnings(model, units, largest))
 

@@ -1,87 +1,23 @@
-"""Between the editor's fields and a budget file. Whatever is typed comes back as it was."""
+"""A budget file as the editor's fields. Whatever is typed comes back as it was."""
 
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from budgets.general.checking import placed
-from budgets.general.file import LINE, LONG, SHORT, BudgetFile, Quantity, Source, number
-from budgets.general.observations import observations_as_text, split_observations
+from budgets.general.curve_inputs import copy_as_text
+from budgets.general.editor_reading import DIFFERENCE, KEPT, blank, model_of
+from budgets.general.editor_reading import typed_file as typed_file
+from budgets.general.json_values import LINE, LONG, SHORT
+from budgets.general.observations import observations_as_text
+from budgets.general.points_table import points_as_text
+from budgets.general.structs import BudgetFile, CurveUse, Quantity, Source
 from budgets.general.typesetting import typeset
 from budgets.general.wording import distribution_names
 from documents.problems import Problem
-from metrology.propagation import BudgetError, Model, parse_model
-
-_TEXTS = ("title", "description", "model")
-_SETTINGS = ("k", "probability", "trials", "seed")
-
-
-def _number(text: str) -> str:
-    """On a page, a lone comma is the decimal mark."""
-    with suppress(ValueError):
-        number((pointed := text.strip().replace(",", ".")).removesuffix("%"))
-        return pointed
-    return text.strip()
-
-
-def _names(text: str) -> list[str]:
-    return re.findall(r"[^\s,;]+", text)
-
-
-def _columns(data: QueryDict, prefix: str, *keys: str) -> Iterator[tuple[str, ...]]:
-    return zip(*(data.getlist(f"{prefix}.{key}") for key in keys), strict=False)
-
-
-def _sources(data: QueryDict, prefix: str) -> Iterator[Source]:
-    keys = ("kind", "label", "amount", "k", "dof", "observations")
-    for kind, label, amount, k, dof, readings in _columns(data, prefix, *keys):
-        given, _colon, dist = kind.partition(":")
-        if given == "observations":
-            series = [*map(_number, split_observations(readings))]
-            yield Source(given, "t", observations=series, label=label.strip())
-        elif given in {"u", "U", "half_width"}:
-            k = _number(k) if given == "U" else ""
-            yield Source(given, dist, _number(amount), k, _number(dof), label=label.strip())
-
-
-def model_of(file: BudgetFile) -> Model | None:
-    for results in (file.results, []):
-        with suppress(BudgetError):
-            return parse_model(file.model, results)
-    return None
-
-
-def _blank() -> Quantity:
-    return Quantity(sources=[Source()])
-
-
-def typed_file(data: QueryDict) -> BudgetFile:
-    file = BudgetFile(results=_names(data.get("results", "")))
-    for key in _TEXTS:
-        setattr(file, key, data.get(key, "").replace("\r\n", "\n").strip())
-    for key in _SETTINGS:
-        setattr(file, key, _number(data.get(key, "")))
-    with suppress(ValueError):
-        file.probability += " %" if number(file.probability) >= 50 else ""
-    for name in data.getlist("input"):
-        prefix = f"inputs.{name}"
-        value, unit, about = (data.get(f"{prefix}.{key}", "") for key in ("value", "unit", "about"))
-        sources = list(_sources(data, prefix))
-        file.inputs[name] = Quantity(_number(value), unit.strip(), about.strip(), sources)
-    if model := model_of(file):
-        used = {name: file.inputs.get(name, _blank()) for name in model.inputs}
-        file.inputs = used | {name: x for name, x in file.inputs.items() if x != _blank()}
-    units = {name: data.get(f"units.{name}", "").strip() for name in data.getlist("result")}
-    file.units = {name: unit for name, unit in units.items() if unit}
-    pairs = _columns(data, "correlations", "a", "b", "r")
-    file.correlations = [(a.strip(), b.strip(), _number(r)) for a, b, r in pairs if a or b or r]
-    groups = map(_names, data.get("observed_together", "").splitlines())
-    file.observed_together = [group for group in groups if group]
-    return file
+from documents.units import temperature_scale
+from metrology.propagation import BudgetError, parse_model
 
 
 class Field(NamedTuple):
@@ -101,6 +37,7 @@ def _kinds(source: Source | None) -> dict[str, str]:
         "half_width:rectangular": _("Rectangular: half-width"),
         "half_width:triangular": _("Triangular: half-width"),
         "half_width:arcsine": _("Arcsine (U-shaped): half-width"),
+        "resolution:rectangular": _("Resolution: size of a digit"),
         "u:t": _("Student's t: u = s/√n"),
         "none": _("None: a constant"),
     }
@@ -113,8 +50,14 @@ def _kinds(source: Source | None) -> dict[str, str]:
 class Editor:
     """The fields of a file, each with its own problem."""
 
-    def __init__(self, file: BudgetFile, problems: Sequence[Problem] = ()) -> None:
-        self.file, self.model = file, model_of(file)
+    def __init__(
+        self,
+        file: BudgetFile,
+        problems: Sequence[Problem] = (),
+        curves: Sequence[tuple[str, str]] = (),
+    ) -> None:
+        """`curves` has the id and label of each calibration that an input can be read through."""
+        self.file, self.model, self.curves = file, model_of(file), curves
         self.faults = [(problem.key, placed(problem)) for problem in problems]
         self._errors = {problem.key: problem.message for problem in reversed(problems)}
 
@@ -133,8 +76,23 @@ class Editor:
             self._field("probability", _("or coverage probability"), file.probability),
             self._field("trials", _("Monte Carlo trials"), file.trials),
             self._field("seed", _("Seed"), file.seed),
+            self._field("statement", _("Statement to report"), file.statement or "gum"),
+            self._field("points", _("Table of points"), points_as_text(file), 30 * LONG),
+            self._field("cmc_against", _("CMC as a function of"), file.cmc_against),
         ]
         return {field.name: field for field in listed}
+
+    def points_hint(self) -> str:
+        rows = ["20 °C ; 20.003 ; 20.1 ; 20.2 ; 24 mK", "50 °C ; 50.011 ; 50.2 ; 50.2 ; 30 mK"]
+        return "\n".join([_("Point") + " ; t_ref  ; t_x  ; t_x  ; t_ref: certificate", *rows])
+
+    def statements(self) -> list[tuple[str, str]]:
+        return [
+            ("gum", _("±U with k, by the law of propagation")),
+            ("kragten", _("±U with k, by Kragten's method")),
+            ("monte-carlo", _("Monte Carlo: the symmetric interval")),
+            ("monte-carlo-shortest", _("Monte Carlo: the shortest interval")),
+        ]
 
     def preview(self) -> dict[str, Any]:
         try:
@@ -157,28 +115,61 @@ class Editor:
                 "kind", _("Uncertainty"), f"{source.given}:{source.dist}" if stated else "none"
             ),
             "kinds": _kinds(stated).items(),
-            "amount": field("amount", _("Amount"), source.amount, key=amount_key),
+            "amount": field("amount", _("Amount"), source.amount, LINE, amount_key),
             "k": field("k", "k", source.k),
             "dof": field("dof", _("Degrees of freedom"), source.dof),
             "observations": field("observations", _("Observations"), readings, 30 * LONG),
             "label": field("label", _("Source"), source.label, LINE),
         }
 
+    def _curve(self, prefix: str, stated: CurveUse | None) -> dict[str, Any] | None:
+        if not (stated or self.curves):
+            return None
+        use, choices = stated or CurveUse(), [("", _("None"))]
+        if use.copy:
+            choices.append((KEPT, _("As copied: %(label)s") % {"label": use.copy.label}))
+        elif use.calibration and use.calibration not in dict(self.curves):
+            choices.append((use.calibration, _("A calibration that is no longer there")))
+        chosen, drift = KEPT if use.copy else use.calibration, "yes" if use.corrects_drift else ""
+        return {
+            "chosen": self._field(f"{prefix}.curve", _("Read through a calibration"), chosen),
+            "choices": [*choices, *self.curves],
+            "copy": copy_as_text(use.copy),
+            "date": self._field(f"{prefix}.date", _("Date of use"), use.date),
+            "drift": self._field(f"{prefix}.drift", _("Drift until then"), drift),
+            "drifts": [("", _("Counts as a component")), ("yes", _("Is corrected for"))],
+        }
+
     def _row(self, name: str, quantity: Quantity) -> dict[str, Any]:
         prefix = f"inputs.{name}"
         sources: Sequence[Source | None] = quantity.sources or [None]
+        difference = next(key for key, x in DIFFERENCE.items() if x is quantity.difference)
         return {
             "name": name,
             "is_unused": self.model and name not in self.model.inputs,
             "value": self._field(f"{prefix}.value", _("Value"), quantity.value),
             "unit": self._field(f"{prefix}.unit", _("Unit"), quantity.unit),
             "about": self._field(f"{prefix}.about", _("Description"), quantity.description, LINE),
+            "digit": self._field(
+                f"{prefix}.digit",
+                _("Size of a digit"),
+                quantity.resolution,
+                key=f"{prefix}.resolution",
+            ),
+            "is_temperature": bool(temperature_scale(quantity.unit_in_model)),
+            "difference": self._field(f"{prefix}.difference", _("Taken as"), difference),
+            "differences": [
+                ("", _("As usual")),
+                ("no", _("A temperature")),
+                ("yes", _("A difference")),
+            ],
+            "curve": self._curve(prefix, quantity.curve),
             "sources": [self._source(name, i, source) for i, source in enumerate(sources)],
         }
 
     def rows(self) -> list[dict[str, Any]]:
         names = dict.fromkeys([*(self.model.inputs if self.model else []), *self.file.inputs])
-        return [self._row(name, self.file.inputs.get(name, _blank())) for name in names]
+        return [self._row(name, self.file.inputs.get(name, blank())) for name in names]
 
     def units(self) -> list[tuple[str, Field]]:
         units, label = self.file.units, _("Unit of %(name)s")

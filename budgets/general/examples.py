@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from budgets.general.file import BudgetFile, from_json
+from budgets.general import instrument_examples
+from budgets.general.file import from_json
+from budgets.general.structs import BudgetFile
 
 
 def _input(description: str, value: str, unit: str, *components: dict[str, Any]) -> dict[str, Any]:
@@ -28,7 +30,7 @@ _CADMIUM = {
     "description": "Metal is weighed and dissolved in a flask. The volume has three components. "
     "After example A1 of the Eurachem/CITAC guide Quantifying Uncertainty in Analytical "
     "Measurement, which rounds the volume's u up to 0.07 mL.",
-    "model": "c_Cd = 1000 * m * P / V",
+    "model": "c_Cd = m * P / V",
     "units": {"c_Cd": "mg/L"},
     "inputs": {
         "m": _input("Mass of the metal", "100.28", "mg", _normal("weighing", "0.05")),
@@ -81,7 +83,7 @@ _IMPEDANCE = {
     "title": "Resistance and reactance",
     "description": "Three results from five sets of readings taken together, which makes the "
     "inputs correlated. After JCGM 100:2008, H.2.",
-    "model": "Z = 1000 * V / I\nR = Z * cos(φ)\nX = Z * sin(φ)",
+    "model": "Z = V / I\nR = Z * cos(φ)\nX = Z * sin(φ)",
     "results": ["R", "X", "Z"],
     "units": dict.fromkeys("RXZ", "Ω"),
     "probability": "95 %",
@@ -105,10 +107,11 @@ _MISMATCH = {
 
 
 def examples() -> dict[str, BudgetFile]:
-    named = {
+    named: dict[str, dict[str, Any]] = {
+        **instrument_examples.EXAMPLES,
         "cadmium": _CADMIUM,
         "end-gauge": _END_GAUGE,
         "impedance": _IMPEDANCE,
         "comparison-loss": _MISMATCH,
     }
-    return {key: from_json(raw) for key, raw in named.items()}
+    return {key: from_json(raw | {"convert_units": True}) for key, raw in named.items()}

@@ -14,6 +14,7 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
+from budgets.general.curve_inputs import read_curve
 from budgets.general.json_values import (
     LINE,
     LONG,
@@ -51,6 +52,7 @@ _INPUT_KEYS: tuple[str, ...] = (
     "description",
     "resolution",
     "difference",
+    "curve",
     "components",
 )
 _INPUT_KEYS += _SOURCE_KEYS
@@ -104,6 +106,7 @@ def _quantity(value: Any, place: str) -> Quantity:
         sources,
         read_digits(raw.get("resolution"), f"{place}.resolution"),
         read_flag(raw.get("difference"), f"{place}.difference"),
+        read_curve(raw["curve"], f"{place}.curve") if "curve" in raw else None,
     )
 
 
@@ -251,6 +254,8 @@ def as_json(file: BudgetFile, bare_numbers: bool = False) -> dict[str, Any]:
         stated = filled(each, "value", "unit", "description", "resolution")
         if each.difference is not None:
             stated["difference"] = each.difference
+        if each.curve:
+            stated["curve"] = msgspec.to_builtins(each.curve)
         return stated | (sources[0] if is_flat else {"components": sources})
 
     def point(each: Point) -> dict[str, Any]:

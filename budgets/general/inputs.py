@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import cast
 
 from budgets.general.amounts import AmountReader
+from budgets.general.curve_inputs import shared_curve_warnings, through_curve
 from budgets.general.json_values import number
 from budgets.general.observations import doubt_about, number_cut_apart
 from budgets.general.structs import BudgetFile, Quantity, Source
@@ -140,6 +141,8 @@ class InputReader:
             series[i][1] if i in series else self.component(f"inputs.{name}.{i}", source, reader)
             for i, source in enumerate(quantity.sources)
         ]
+        if quantity.curve:
+            return self.converted(Input(name, value, components), quantity)
         if series and not any(each.u for each in components):
             warning = _(
                 "The observations of %(name)s are all equal, so it counts as a constant. Add a "
@@ -153,6 +156,16 @@ class InputReader:
             )
             self.warnings.append(warning % {"name": name})
         return Input(name, value, components)
+
+    def converted(self, reading: Input, quantity: Quantity) -> Input:
+        if math.isnan(reading.value):
+            return reading
+        try:
+            found, warnings = through_curve(reading, quantity)
+        except BadValue as error:
+            return Input(reading.name, self.fault(f"inputs.{reading.name}.curve", str(error)))
+        self.warnings += [f"{reading.name}: {text}" for text in warnings]
+        return found
 
     def read_inputs(self, model: Model) -> None:
         """Read the values first, since an amount can be a share of another input."""
@@ -170,5 +183,6 @@ class InputReader:
             self.input(name, series[name], values) if name in values else Input(name, 0)
             for name in self.file.inputs
         ]
+        self.warnings += shared_curve_warnings(self.file, model.inputs)
         order = {name: place for place, name in enumerate(self.file.inputs)}
         self.problems.sort(key=lambda problem: order[problem.key.split(".")[1]])

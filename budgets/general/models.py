@@ -18,7 +18,31 @@ class SavedBudget(Owned):
     simulation = models.JSONField(default=dict, help_text="Of this edition, or else empty.")
 
     KIND = _("Uncertainty budget")
-    LABELS = {"simulation": None, "input_order": None, "inputs": _("input")}
+    LABELS = {
+        **dict.fromkeys(["simulation", "input_order", "format_version", "calibration"]),
+        # The figures of a copied calibration are too many to list, and its edition tells.
+        **dict.fromkeys(["equation", "fingerprint", "history_fingerprint", "instrument_id", "id"]),
+        "inputs": _("input"),
+        "components": _("component"),
+        "dist": _("distribution"),
+        "half_width": _("half-width"),
+        "dof": _("degrees of freedom"),
+        "label": _("source"),
+        "units": _("unit of"),
+        "observed_together": _("observed together"),
+        "correlations": _("correlation"),
+        "convert_units": _("units are converted"),
+        "difference": _("is a difference"),
+        "points": _("point"),
+        "values": "",
+        "amounts": _("amount of"),
+        "unread_points": _("table of points"),
+        "cmc_against": _("CMC as a function of"),
+        "statement": _("statement to report"),
+        "curve": _("calibration"),
+        "copy": "",
+        "corrects_drift": _("drift is corrected for"),
+    }
 
     @classmethod
     def page_for(cls, address: UUID) -> str:

@@ -3,7 +3,14 @@
 from dataclasses import dataclass
 from typing import Any
 
-from budgets.general.calculation import first_order_warnings, gum_json, k_for
+from budgets.general.calculation import (
+    Calculation,
+    covers_too_little,
+    digit_warnings,
+    gum_json,
+    k_for,
+    results_json,
+)
 from budgets.general.checking import Checked, at_points
 from documents.i18n import gettext as _
 from documents.units.dimensions import measure
@@ -50,7 +57,11 @@ class PointResult:
 
     def unit_of(self, name: str) -> str:
         is_input = name in self.inputs
-        return self.checked.file.inputs[name].unit if is_input else self.checked.units.get(name, "")
+        return (
+            self.checked.file.inputs[name].unit_in_model
+            if is_input
+            else self.checked.units.get(name, "")
+        )
 
 
 @dataclass(frozen=True)
@@ -88,7 +99,13 @@ def calculate_points(checked: Checked) -> Points:
             is_complete = False
             continue
         for name, gum in first.outputs.items():
-            said += first_order_warnings(each, name, gum)
+            said += [*gum.warnings, *digit_warnings(each, name, gum)]
+            if covers_too_little(each, gum):
+                warning = _(
+                    "With so few effective degrees of freedom, k = 2 covers clearly less than "
+                    "95 %% for %(name)s. State the coverage probability 95 %%."
+                )
+                said.append(warning % {"name": name})
             unit, k = each.units.get(name, ""), k_for(each, gum)
             found[name].append(PointResult(each.point, name, unit, gum, k, each))
     return Points(found, at_points(warnings), is_complete)
@@ -152,9 +169,33 @@ def _capability_json(found: Capability | None) -> dict[str, Any] | None:
     }
 
 
-def points_json(points: Points, name: str) -> dict[str, Any]:
+def _points_json(checked: Checked, points: Points, name: str) -> dict[str, Any]:
+    """A point that has no result keeps its place, with nulls."""
+    figures = {each.name: gum_json(each.gum, each.k) for each in points.results[name]}
     listed = [
-        {"name": each.name, "unit": each.unit, "values": each.inputs} | gum_json(each.gum, each.k)
-        for each in points.results[name]
+        {"name": each.point, "unit": checked.units.get(name, ""), "values": each.budget.values}
+        | figures.get(each.point, dict.fromkeys(["value", "u", "k", "U"]))
+        for each in checked.points
     ]
     return {"points": listed, "cmc": _capability_json(capability(points, name))}
+
+
+def points_of(calculation: Calculation) -> Points | None:
+    return calculate_points(calculation.checked) if calculation.checked.points else None
+
+
+def all_warnings(calculation: Calculation, points: Points | None) -> list[str]:
+    """Give the points' warnings, and then the budget's own that do not repeat them."""
+    found = points.warnings if points else []
+    return found + [x for x in calculation.warnings if not any(y.endswith(x) for y in found)]
+
+
+def budget_json(calculation: Calculation, points: Points | None) -> dict[str, Any]:
+    """Give all figures. The top level repeats the first result's points."""
+    found, checked = results_json(calculation), calculation.checked
+    if not points:
+        return found
+    each = [_points_json(checked, points, result.name) for result in calculation.results]
+    results = [result | more for result, more in zip(found["results"], each, strict=True)]
+    warnings = [*all_warnings(calculation, points), *checked.notes]
+    return found | each[0] | {"results": results, "warnings": warnings, "at": checked.point or None}

@@ -2,6 +2,8 @@
 
 from msgspec import Struct
 
+from accounts.curve_copies import SavedCurve
+
 STATEMENTS = ("gum", "kragten", "monte-carlo", "monte-carlo-shortest")
 
 
@@ -17,6 +19,15 @@ class Source(Struct):
     label: str = ""
 
 
+class CurveUse(Struct):
+    """A calibration through which an input is read. The site makes the copy when it saves."""
+
+    calibration: str = ""  # its id
+    date: str = ""  # of use, up to which the drift counts
+    corrects_drift: bool = False
+    copy: SavedCurve | None = None
+
+
 class Quantity(Struct):
     value: str = ""
     unit: str = ""
@@ -24,6 +35,11 @@ class Quantity(Struct):
     sources: list[Source] = []
     resolution: str = ""  # the size of a digit
     difference: bool | None = None  # whether a temperature is a difference, if that is stated
+    curve: CurveUse | None = None  # the value, unit and components are then the reading's
+
+    @property
+    def unit_in_model(self) -> str:
+        return self.curve.copy.x_unit if self.curve and self.curve.copy else self.unit
 
 
 class Point(Struct):

@@ -45,25 +45,27 @@ class _Attempt:
             name: Term(Node("name", name), x, factor=x, is_number=True)
             for name, x in CONSTANTS.items()
         }
-        self.walk = Walk(constants, choices)
+        self.walk = Walk(constants, model.inputs, choices)
 
     def input(self, name: str, values: Sequence[float]) -> Term:
         quantity = self.inputs[name]
-        term = in_typed_unit(Node("name", name), np.array(values), quantity.unit)
+        term = in_typed_unit(Node("name", name), np.array(values), quantity.unit_in_model)
         if not term.is_temperature_like:
             return term
         difference = quantity.difference
-        difference = is_difference_by_unit(quantity.unit) if difference is None else difference
+        difference = (
+            is_difference_by_unit(quantity.unit_in_model) if difference is None else difference
+        )
         if difference is None:
             return self.walk.chosen(term)
-        zero = measure(quantity.unit).zero
+        zero = measure(quantity.unit_in_model).zero
         return term if difference else replace(term, zero=zero, weight=1, temperatures=(name,))
 
     def unit_for(self, term: Term) -> str:
         """Choose a unit for a result that has none stated."""
         if term.unit or not term.dimension:
             return term.unit
-        typed = (self.inputs[name].unit for name in self.model.inputs)
+        typed = (self.inputs[name].unit_in_model for name in self.model.inputs)
         return next((unit for unit in typed if measure(unit).dimension == term.dimension), "")
 
     def result(self, name: str, term: Term, unit: str) -> Term:

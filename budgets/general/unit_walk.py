@@ -45,8 +45,10 @@ def which_are_differences(term: Term) -> str:
 class Walk:
     """`reversed_choices` names the figures in K that are taken otherwise than by their size."""
 
-    def __init__(self, known: Mapping[str, Term], reversed_choices: set[str]) -> None:
-        self.known, self.reversed_choices = dict(known), reversed_choices
+    def __init__(
+        self, known: Mapping[str, Term], inputs: list[str], reversed_choices: set[str]
+    ) -> None:
+        self.known, self.inputs, self.reversed_choices = dict(known), inputs, reversed_choices
         self.choices: dict[str, bool] = {}  # whether each was taken as a temperature
         self.notes, self.warnings = list[str](), list[str]()
 
@@ -154,12 +156,7 @@ class Walk:
         _require_alike(a, b)
         lead = b if (b.weight and not a.weight) else a
         for one, other in ((a, b), (b, a)):
-            if (
-                one.node.kind == "name"
-                and not (one.units or one.is_number)
-                and other.unit
-                and other.size != 1
-            ):
+            if one.node.text in self.inputs and not one.units and other.unit and other.size != 1:
                 warning = _("%(name)s has no unit, so it is a plain number, and not in %(unit)s.")
                 self.warnings.append(warning % {"name": one.node.text, "unit": other.unit})
         left, right = (self.rescaled(each, lead.size, lead.factor) for each in (a, b))

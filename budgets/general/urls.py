@@ -14,6 +14,7 @@ pages: list[URLPattern] = [
     path("budgets/preview/", views.preview, name="preview"),
     path(ONE, views.results, name="budget"),
     path(ONE + "edit/", views.edit, name="edit"),
+    path(ONE + "units/", views.units, name="units"),
     path(ONE + "progress/", views.progress, name="progress"),
     path(ONE + "retry/", views.retry, name="retry"),
     path(ONE + "copy/", views.copy, name="copy"),

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
@@ -14,13 +15,16 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.editions.views import deleted_or_told
 from accounts.owned import own, owned_by, with_approval
-from budgets.general import actions
-from budgets.general.editor import Editor, typed_file
+from budgets.general import actions, curve_standing
+from budgets.general.editor import Editor
+from budgets.general.editor_reading import typed_file
 from budgets.general.examples import examples
 from budgets.general.exports import document_of, exported
-from budgets.general.file import BudgetFile
 from budgets.general.forms import ImportForm, OwnerForm
 from budgets.general.models import SavedBudget
+from budgets.general.structs import BudgetFile
+from budgets.general.unit_preview import has_units, preview_of
+from documents.problems import Problem
 from metrology.propagation.operations import FUNCTIONS
 from web.pages import SignedInRequest, posted, refusals_on
 from web.rate_limits import limited
@@ -28,6 +32,16 @@ from web.rate_limits import limited
 
 def _page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:
     return render(request, f"budgets/general/{name}.html", context)
+
+
+def _editor(
+    request: SignedInRequest,
+    file: BudgetFile,
+    budget: SavedBudget | None = None,
+    problems: Sequence[Problem] = (),
+) -> Editor:
+    owners = [budget.organisation] if budget else request.user.organisations.all()
+    return Editor(file, problems, curve_standing.choices(request.user, owners))
 
 
 def _onward(request: HttpRequest, budget: SavedBudget) -> HttpResponse:
@@ -50,7 +64,10 @@ def budget_list(request: SignedInRequest) -> HttpResponse:
         "organisation", "saved_by"
     )
     page = Paginator(saved.defer("content", "simulation"), 50).get_page(request.GET.get("page"))
-    return _page(request, "list", form=form, page=page, examples=examples().items())
+    outdated = curve_standing.outdated_among([each.id for each in page])
+    return _page(
+        request, "list", form=form, page=page, outdated=outdated, examples=examples().items()
+    )
 
 
 def method(request: HttpRequest) -> HttpResponse:
@@ -65,7 +82,7 @@ def new(request: SignedInRequest) -> HttpResponse:
     if form.is_bound:
         file = typed_file(request.POST)
     elif not (key := request.GET.get("example")):
-        file = BudgetFile()
+        file = BudgetFile(convert_units=True)
     elif key in examples():
         file = examples()[key]
     else:
@@ -74,15 +91,27 @@ def new(request: SignedInRequest) -> HttpResponse:
         with refusals_on(form):
             budget = actions.create_budget(request.user, form.cleaned_data["organisation"], file)
             return _onward(request, budget)
-    return _page(request, "edit", editor=Editor(file), form=form)
+    return _page(request, "edit", editor=_editor(request, file), form=form)
+
+
+def _opened(request: SignedInRequest, budget: SavedBudget) -> HttpResponse:
+    """Open the editor. A link can ask for units to be converted, or for calibrations renewed."""
+    file = budget.file()
+    file.convert_units |= "convert" in request.GET
+    problems = actions.problems_of(file)
+    outdated = curve_standing.outdated_curves(budget.organisation, file)
+    if "renew" in request.GET:
+        file = curve_standing.renewed(file, outdated)
+    editor = _editor(request, file, budget, problems)
+    context = {"outdated": outdated, "is_renewed": "renew" in request.GET}
+    return _page(request, "edit", editor=editor, budget=budget, edition=budget.edition, **context)
 
 
 @login_required
 def edit(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
     budget = own(request.user, SavedBudget, budget_id)
     if request.method != "POST":
-        editor = Editor(file := budget.file(), actions.problems_of(file))
-        return _page(request, "edit", editor=editor, budget=budget, edition=budget.edition)
+        return _opened(request, budget)
     file, edition = typed_file(request.POST), request.POST.get("edition", "")
     started_from = int(edition) if edition.isdecimal() and len(edition) < 10 else -1
     reason = request.POST.get("reason", "")
@@ -94,7 +123,7 @@ def edit(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
         actions.save_budget(request.user, budget, file, started_from, reason)
     except ValidationError as refusal:
         context = {"refusal": refusal.messages, "is_stale": started_from != budget.edition}
-        typed = {"editor": Editor(file), "edition": edition, "reason": reason}
+        typed = {"editor": _editor(request, file, budget), "edition": edition, "reason": reason}
         return _page(request, "edit", budget=budget, **typed, **context)
     return _onward(request, budget)
 
@@ -103,7 +132,7 @@ def edit(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
 @require_POST
 @limited("preview")
 def preview(request: SignedInRequest) -> HttpResponse:
-    return _page(request, "typed", editor=Editor(typed_file(request.POST)))
+    return _page(request, "typed", editor=_editor(request, typed_file(request.POST)))
 
 
 @login_required
@@ -116,7 +145,32 @@ def results(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
             return redirect("budgets:edit", budget.id)
         return _page(request, "results", budget=budget, faults=unfinished.messages)
     job = actions.unfinished_job(budget)
-    return _page(request, "results", budget=budget, document=document, job=job)
+    file = budget.file()
+    context = {
+        "outdated": curve_standing.outdated_curves(budget.organisation, file),
+        "has_labels": not file.convert_units and has_units(file),
+    }
+    return _page(request, "results", budget=budget, document=document, job=job, **context)
+
+
+@login_required
+def units(request: SignedInRequest, budget_id: UUID) -> HttpResponse:
+    """Show what converting a budget's units would change, and do it when asked."""
+    budget, refusal = own(request.user, SavedBudget, budget_id), []
+    if budget.file().convert_units:
+        return redirect(budget)
+    if request.method == "POST":
+        try:
+            actions.convert_units(request.user, budget)
+        except ValidationError as error:
+            refusal = error.messages
+        else:
+            messages.success(
+                request, _("Units are now converted. The history keeps the old figures.")
+            )
+            return redirect("budgets:budget", budget.id)
+    preview = preview_of(budget.file())
+    return _page(request, "units", budget=budget, preview=preview, refusal=refusal)
 
 
 @login_required

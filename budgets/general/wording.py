@@ -3,11 +3,12 @@
 from decimal import Decimal
 
 from budgets.general.calculation import Calculation, Result
-from budgets.general.file import number
+from budgets.general.checking import Checked
+from budgets.general.json_values import number
 from documents.blocks import Cell, Column, Row, Table, number_cell, rich
 from documents.i18n import gettext as _
 from documents.notation import plain, power_of_ten, shifted, written
-from metrology.propagation import Estimate, Input, coverage_factor
+from metrology.propagation import Estimate, Input, Simulated, coverage_factor
 from metrology.propagation.first_order import Contribution
 from metrology.rounding import places_for, round_half_away
 
@@ -69,26 +70,43 @@ def _coverage(result: Result, probability: float | None) -> str:
     return f"{factor}, {p} {per_cent(probability)}"
 
 
+def statement_names() -> dict[str, str]:
+    return {
+        "gum": _("Law of propagation"),
+        "kragten": _("Kragten"),
+        "monte-carlo": _("Monte Carlo"),
+        "monte-carlo-shortest": _("Monte Carlo, shortest"),
+    }
+
+
+def _by_trials(result: Result, trials: Simulated, is_shortest: bool) -> str:
+    ends, unit = trials.shortest if is_shortest else trials.symmetric, f" {result.unit}".rstrip()
+    text = _("%(name)s = %(value)s, with the %(p)s coverage interval %(interval)s")
+    if is_shortest:
+        text = _("%(name)s = %(value)s, with the shortest %(p)s coverage interval %(interval)s")
+    return text % {
+        "name": result.name,
+        "value": written(beside(trials.value, (ends[1] - ends[0]) / 2)) + unit,
+        "p": per_cent(trials.probability),
+        "interval": _interval(ends) + unit,
+    }
+
+
 def statements(result: Result, calculation: Calculation) -> list[tuple[str, str]]:
-    """Each method's statement. Monte Carlo's comes first where first order does not hold."""
-    found, unit = [], f" {result.unit}".rstrip()
-    if gum := result.gum:
-        coverage = _coverage(result, calculation.checked.probability)
-        text = f"{result.name} = {plus_minus(gum.value, result.k * gum.u)}{unit}, {coverage}"
-        found.append((_("Law of propagation"), text))
+    """Give the chosen statement first, and then those of first order and Monte Carlo."""
+    found, unit = {}, f" {result.unit}".rstrip()
+    chosen = calculation.checked.file.statement or "gum"
+    coverage = _coverage(result, calculation.checked.probability)
+    # Kragten's method borrows k from the law of propagation.
+    for key, method in (("gum", result.gum), ("kragten", result.gum and result.kragten)):
+        if method and key in {chosen, "gum"}:
+            figures = plus_minus(method.value, result.k * method.u)
+            found[key] = f"{result.name} = {figures}{unit}, {coverage}"
     if trials := result.monte_carlo:
-        ends = trials.symmetric
-        text = _("%(name)s = %(value)s, with the %(p)s coverage interval %(interval)s") % {
-            "name": result.name,
-            "value": written(beside(trials.value, (ends[1] - ends[0]) / 2)) + unit,
-            "p": per_cent(trials.probability),
-            "interval": _interval(ends) + unit,
-        }
-        leads = result.validation and result.validation.verdict == "not validated"
-        found.insert(
-            0 if leads and not _trials_may_be_too_narrow(result) else 1, (_("Monte Carlo"), text)
-        )
-    return found
+        is_shortest = chosen == "monte-carlo-shortest"
+        found[chosen if is_shortest else "monte-carlo"] = _by_trials(result, trials, is_shortest)
+    names = statement_names()
+    return [(names[key], found[key]) for key in sorted(found, key=lambda key: key != chosen)]
 
 
 def verdict(result: Result) -> str:
@@ -116,7 +134,7 @@ def verdict(result: Result) -> str:
     )
 
 
-def _dof(dof: float | None) -> Cell:
+def dof_cell(dof: float | None) -> Cell:
     if dof is None or dof > 1e6:
         return Cell("–" if dof is None else "∞")
     return number_cell(round_half_away(dof, 0 if round(float(dof), 6).is_integer() else 1))
@@ -147,7 +165,7 @@ def methods_table(result: Result, calculation: Calculation) -> Table:
         k = number_cell(round_half_away(result.k, 2))
         expanded = [number_cell(significant(result.k * m.u)) if m else None for m in methods[:2]]
         rows += [
-            row(_("Effective degrees of freedom"), _dof(gum.dof), None, None),
+            row(_("Effective degrees of freedom"), dof_cell(gum.dof), None, None),
             row(_("Coverage factor k"), k, k if result.kragten else None, None),
             sized(_("Expanded uncertainty U"), *expanded, None),
         ]
@@ -188,9 +206,10 @@ def distribution_names() -> dict[str, str]:
     }
 
 
-def value_cell(each: Input, calculation: Calculation) -> Cell:
-    text = calculation.checked.file.inputs[each.name].value
-    return number_cell(number(text) if text else beside(each.value, each.u, 3))
+def value_cell(each: Input, checked: Checked) -> Cell:
+    quantity = checked.file.inputs[each.name]
+    is_typed = quantity.value and not quantity.curve
+    return number_cell(number(quantity.value) if is_typed else beside(each.value, each.u, 3))
 
 
 def source_name(each: Contribution, gum: Estimate) -> str:
@@ -204,20 +223,18 @@ def source_name(each: Contribution, gum: Estimate) -> str:
     return _("%(name)s: component %(number)d") % {"name": each.input, "number": place}
 
 
-def budget_table(result: Result, calculation: Calculation) -> Table | None:
-    if not (gum := result.gum) or not gum.contributions:
-        return None
-    checked, names = calculation.checked, distribution_names()
+def budget_rows(name: str, unit: str, gum: Estimate, checked: Checked) -> list[Row]:
+    names = distribution_names()
     inputs = {each.name: each for each in checked.budget.inputs}
     rows = [
         Row(
             [
                 Cell(source_name(each, gum)),
-                value_cell(inputs[each.input], calculation),
+                value_cell(inputs[each.input], checked),
                 number_cell(significant(each.component.u)),
-                Cell(checked.file.inputs[each.input].unit),
+                Cell(checked.file.inputs[each.input].unit_in_model),
                 Cell(names[each.component.distribution]),
-                _dof(each.component.dof),
+                dof_cell(each.component.dof),
                 number_cell(significant(each.sensitivity)),
                 number_cell(significant(each.contribution)),
                 number_cell(round_half_away(100 * each.share, 1)),
@@ -229,8 +246,18 @@ def budget_table(result: Result, calculation: Calculation) -> Table | None:
         share = number_cell(round_half_away(100 * gum.correlation_share, 1))
         rows.append(Row([Cell(_("Correlations")), *[Cell()] * 7, share]))
     total = [number_cell(beside(gum.value, gum.u, 3)), number_cell(significant(gum.u))]
-    total += [Cell(result.unit), Cell(), _dof(gum.dof), Cell(), Cell(), Cell()]
-    rows.append(Row([Cell(result.name), *total], highlight=_("result")))
+    total += [Cell(unit), Cell(), dof_cell(gum.dof), Cell(), Cell(), Cell()]
+    return [*rows, Row([Cell(name), *total], highlight=_("result"))]
+
+
+def budget_table(result: Result, calculation: Calculation) -> Table | None:
+    if not (gum := result.gum) or not gum.contributions:
+        return None
+    rows = budget_rows(result.name, result.unit, gum, calculation.checked)
+    return table_of_budget(result.name, result.unit, rows)
+
+
+def table_of_budget(name: str, unit: str, rows: list[Row]) -> Table:
     columns = [
         Column(_("Source")),
         Column(_("Value"), numeric=True),
@@ -239,14 +266,14 @@ def budget_table(result: Result, calculation: Calculation) -> Table | None:
         Column(_("Distribution")),
         Column(rich("$ν$"), numeric=True),
         Column(_("Sensitivity"), numeric=True),
-        Column(_("Contribution"), result.unit, numeric=True),
+        Column(_("Contribution"), unit, numeric=True),
         Column(_("Share"), "%", numeric=True),
     ]
     note = _(
         "$ν$: degrees of freedom. A contribution is sensitivity × $u$; shares are of variance."
     )
-    caption = _("Uncertainty budget of %(name)s.") % {"name": result.name}
-    sheet = _("Budget %(name)s") % {"name": result.name}
+    caption = _("Uncertainty budget of %(name)s.") % {"name": name}
+    sheet = _("Budget %(name)s") % {"name": name}
     return Table(caption, columns, rows, [rich(note)], sheet=sheet)
 
 

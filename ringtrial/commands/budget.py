@@ -2,10 +2,11 @@
 
 import argparse
 
-from budgets.general import wording
-from budgets.general.calculation import Calculation, calculate, results_json, run_trials
+from budgets.general import point_tables, wording
+from budgets.general.calculation import Calculation, calculate, run_trials
 from budgets.general.checking import check, placed
 from budgets.general.file import MAX_BYTES, read_budget
+from budgets.general.points import Points, all_warnings, budget_json, capability, points_of
 from documents.blocks import Table
 from documents.problems import Refused
 from ringtrial.commands._files import print_json, print_table, read_file, refuse, warn
@@ -30,12 +31,21 @@ def _show(table: Table | None) -> None:
         print_table([headings, *rows], [i for i, c in enumerate(table.columns) if c.numeric])
 
 
-def _report(calculation: Calculation) -> None:
+def _report_points(points: Points, name: str) -> None:
+    _say(*(f"{what}: {text}" for what, text in point_tables.summary(points, name)))
+    if results := points.results[name]:
+        _show(point_tables.points_table(results, capability(points, name)))
+
+
+def _report(calculation: Calculation, points: Points | None) -> None:
     for result in calculation.results:
+        if points:
+            _report_points(points, result.name)
+            _say("", point_tables.where_checked(calculation.checked))
         lines = [f"{method}: {text}" for method, text in wording.statements(result, calculation)]
         _say(*(line.replace("\xa0", " ") for line in [*lines, wording.verdict(result)]))
-        _show(wording.methods_table(result, calculation))
         _show(wording.budget_table(result, calculation))
+        _show(wording.methods_table(result, calculation))
         _say("")
     _show(wording.correlations_table(calculation))
 
@@ -50,9 +60,10 @@ def run(arguments: argparse.Namespace) -> int:
     calculation = calculate(checked, run_trials(checked))
     if not any(r.gum or r.kragten or r.monte_carlo for r in calculation.results):
         return refuse(arguments.file, calculation.warnings)
-    warn(calculation.warnings)
+    points = points_of(calculation)
+    warn([*all_warnings(calculation, points), *checked.notes])
     if arguments.json:
-        print_json(results_json(calculation))
+        print_json(budget_json(calculation, points))
     else:
-        _report(calculation)
+        _report(calculation, points)
     return 0

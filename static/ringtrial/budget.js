@@ -20,6 +20,16 @@
     if (list.contains(document.activeElement)) list.append(...wanted.filter((row) => !list.contains(row)));
     else list.prepend(...wanted);
     template.remove();
+    form.querySelectorAll(".budget-input").forEach(showWhatIsNeeded);
+  }
+
+  function showWhatIsNeeded(row) {
+    const texts = (part) => [...row.querySelectorAll(`[name$=".${part}"]`)].map((field) => field.value.trim());
+    if (!texts("curve")[0]) {
+      row.classList.toggle("temperature", /^([mµμun]?K|m?([°º˚o]|deg(rees?)?)[ ._]?[CF]|℃|℉)$/i.test(texts("unit")[0]));
+    }
+    const counts = texts("amount").some((text) => /digit|dgt|count|lsd/i.test(text));
+    row.classList.toggle("digits", counts || Boolean(texts("digit")[0]));
   }
 
   function forgetErrors(part) {
@@ -48,6 +58,7 @@
     unsaved = true;
   }
 
+  form.querySelectorAll(".budget-input").forEach(showWhatIsNeeded);
   form.addEventListener("htmx:afterSwap", () => form.querySelectorAll("[data-rows-for]").forEach(follow));
   form.addEventListener("click", ({ target }) => {
     if (target.matches("[data-add]")) addLine(target.previousElementSibling);
@@ -56,6 +67,7 @@
   form.addEventListener("input", ({ target }) => {
     unsaved = true;
     forgetErrors(target.closest(".budget-field") ?? target);
+    if (target.closest(".budget-input")) showWhatIsNeeded(target.closest(".budget-input"));
   });
   form.addEventListener("submit", () => (unsaved = false));
   window.addEventListener("beforeunload", (event) => unsaved && event.preventDefault());

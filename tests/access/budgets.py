@@ -12,6 +12,7 @@ RULES |= {
     "budgets:preview": button(SIGNED_IN, data={"model": "y = x"}),
     "budgets:budget": page(ITS_MEMBERS),
     "budgets:edit": page(ITS_MEMBERS, data={"model": "y = x", "edition": 0}),
+    "budgets:units": page(ITS_MEMBERS, data={}),
     "budgets:progress": page(ITS_MEMBERS),
     "budgets:retry": button(ITS_MEMBERS),
     "budgets:copy": button(ITS_MEMBERS),

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from django.core.exceptions import ValidationError
 
-from accounts.saved_curves import SavedCurve, StoredEquation, copy_of, standing_of, usable_curves
+from accounts.curve_copies import SavedCurve, StoredEquation
+from accounts.saved_curves import copy_of, standing_of, usable_curves
 from calibration import actions
 from metrology import curves
 from tests.calibration.saved import points
