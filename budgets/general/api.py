@@ -76,10 +76,8 @@ class BudgetResultsSerializer(Output):
     results = serializers.ListField(child=serializers.DictField())
     correlations = serializers.ListField(child=serializers.DictField())
     warnings = serializers.ListField(child=serializers.CharField())
-    points = serializers.ListField(
-        child=serializers.DictField(), required=False, help_text="The first result's, if any."
-    )
-    cmc = serializers.DictField(required=False, help_text="The formula that covers the points.")
+    points = serializers.ListField(child=serializers.DictField(), help_text="The first result's.")
+    cmc = serializers.DictField(allow_null=True, help_text="The formula that covers those points.")
     outdated = serializers.ListField(
         child=serializers.CharField(), help_text="Calibrations that changed since they were copied."
     )
@@ -132,7 +130,8 @@ def read_budget_results(user: User, budget: SavedBudget) -> dict[str, Any]:
     state = {"edition": budget.edition, "monte_carlo_status": status}
     calculation = calculation_of(budget)
     outdated = [each.message for each in outdated_curves(budget.organisation, budget.file())]
-    return budget_json(calculation, points_of(calculation)) | state | {"outdated": outdated}
+    figures = budget_json(calculation, points_of(calculation))
+    return {"points": [], "cmc": None} | figures | state | {"outdated": outdated}
 
 
 @operation(_own)

@@ -98,6 +98,7 @@ _MISMATCH = {
     "title": "Comparison loss, where first order fails",
     "description": "A sum of squares near zero has a skewed distribution, which only Monte Carlo "
     "finds. After JCGM 101:2008, 9.4.",
+    "statement": "monte-carlo",
     "model": "δY = X_1^2 + X_2^2",
     "inputs": {
         "X_1": _input("Reflection, real part", "0.010", "", _normal("measurement", "0.005")),

@@ -58,6 +58,17 @@ def split_observations(text: str) -> list[str]:
     return [each + _DOUBT if " " in each else each for each in grouped]
 
 
+def split_cell(text: str) -> list[str]:
+    """Part a table's cell, which may hold one number as well as several.
+
+    >>> split_cell("101 325"), split_cell("101 150"), split_cell("1.5 1.6")
+    (['101325'], ['101 150 (?)'], ['1.5', '1.6'])
+    """
+    if len(words := text.split()) == 1 or len(_grouped(words)) > 1:
+        return split_observations(text)
+    return [text + _DOUBT] if _are_alike(words) else ["".join(words)]
+
+
 def observations_as_text(observations: Sequence[str]) -> str:
     """Write what `split_observations` reads back as the same numbers and the same doubts."""
     return "; ".join(

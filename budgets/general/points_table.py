@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from budgets.general.amounts import number_and_unit
 from budgets.general.json_values import MAX_ROWS
-from budgets.general.observations import doubt_about, split_observations
+from budgets.general.observations import doubt_about, split_cell
 from budgets.general.point_values import component_at
 from budgets.general.structs import BudgetFile, Point
 from documents.i18n import gettext as _
@@ -68,7 +68,7 @@ def _with_unit(text: str, unit: str) -> str:
 
 def _numbers(cell: str, unit: str) -> list[str]:
     is_series = " " in cell and re.fullmatch(r"[0-9.,eE+− -]+", cell)
-    found = split_observations(cell) if is_series else [cell]
+    found = split_cell(cell) if is_series else [cell]
     if doubt := next(filter(None, map(doubt_about, found)), ""):
         raise BadValue(doubt + " " + _("In this table, give each a column of its own."))
     return [_with_unit(pointed(each), unit) for each in found]

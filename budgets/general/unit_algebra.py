@@ -89,7 +89,7 @@ class Term:
         if shift := float(f"{shift:.15g}"):
             node = operation("+", node.text, node, _number(shift))
         values, zero = self.values * ratio + shift, self.zero - shift * size
-        return replace(self, node=node, values=values, size=size, zero=round(zero, 9))
+        return replace(self, node=node, values=values, size=size, zero=without_noise(zero))
 
 
 def _number(value: float) -> Node:
@@ -116,3 +116,8 @@ def unknown_units(*terms: Term) -> str:
 
 def is_near(x: float, y: float) -> bool:
     return math.isclose(x, y, rel_tol=1e-9, abs_tol=1e-9)
+
+
+def without_noise(kelvins: float) -> float:
+    """Give 0 for what floats leave when the zeros of two scales cancel."""
+    return 0.0 if is_near(kelvins, 0) else kelvins

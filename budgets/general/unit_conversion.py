@@ -17,6 +17,7 @@ from budgets.general.unit_algebra import (
     is_difference_by_unit,
     is_near,
     unknown_units,
+    without_noise,
 )
 from budgets.general.unit_walk import Walk, are_alike, which_are_differences
 from documents.i18n import gettext as _
@@ -84,7 +85,7 @@ class _Attempt:
     def temperature(self, name: str, term: Term, unit: str) -> Term:
         """Move a temperature to the zero of the result's scale. A difference has none."""
         words = {"name": name, "unit": unit}
-        shift = round(term.zero - term.weight * measure(unit).zero, 7)
+        shift = without_noise(term.zero - term.weight * measure(unit).zero)
         is_temperature = is_near(term.weight, 1)
         if not (is_temperature or is_near(term.weight, 0)):
             message = _("%(name)s is neither a temperature nor a difference of temperatures.")

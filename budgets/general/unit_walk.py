@@ -15,6 +15,7 @@ from budgets.general.unit_algebra import (
     is_near,
     operation,
     unknown_units,
+    without_noise,
 )
 from documents.i18n import gettext as _
 from documents.units import are_compatible, is_known, temperature_scale
@@ -167,7 +168,7 @@ class Walk:
             size=lead.size,
             dimension=lead.dimension,
             units=lead.units,
-            zero=round(a.zero + sign * b.zero, 9),
+            zero=without_noise(a.zero + sign * b.zero),
             weight=weight,
             temperatures=a.temperatures + b.temperatures,
             is_shifted=has_grown or a.is_number or b.is_number or a.is_shifted or b.is_shifted,

@@ -58,3 +58,28 @@ def test_rows_follow_the_model_and_keep_what_was_typed(demo, new_page, width):
     sees(page, "P = (2.000 ± 0.061) W, k = 2")
     sees(page, "Symmetric 95 % interval")
     is_usable(page)
+
+
+def test_amounts_in_other_units_and_a_pasted_table_give_a_cmc(demo, new_page):
+    page = new_page(demo.url, 375)
+    page.get_by_role("button", name="Participant", exact=True).click()
+    press(page, "Tools")
+    follow(page, "Uncertainty budgets")
+    follow(page, "New budget")
+    page.get_by_label("Equations").fill("t = t_ref + δt")
+    t_ref, bath = (page.locator(f"fieldset[data-name={name}]") for name in ("t_ref", "δt"))
+    expect(t_ref.get_by_label("Amount")).to_be_visible()
+    expect(t_ref.get_by_label("Taken as")).to_be_hidden()
+    t_ref.get_by_label("Unit").fill("°C")
+    expect(t_ref.get_by_label("Taken as")).to_be_visible()
+    t_ref.get_by_label("Amount").fill("0,02 % + 2 digits")
+    t_ref.get_by_role("textbox", name="Size of a digit").fill("0,001")
+    for label, text in {"Value": "0", "Unit": "mK", "Amount": "5"}.items():
+        bath.get_by_label(label).fill(text)
+    page.get_by_label("Table of points").fill("Point\tt_ref (K)\nwarm\t323,15\nhot\t373,15\n")
+    is_usable(page)
+    press(page, "Save and calculate")
+    # At 50 °C, u² = (10 mK + 2 mK)² + (5 mK)²
+    sees(page, "0.026 to 0.045 °C")
+    sees(page, "for t from 50.000 to 100.000 °C")
+    is_usable(page)

@@ -156,7 +156,7 @@ def test_an_input_is_read_through_a_calibration_with_its_drift(lab, saved):
     found, s = result_of(budget), math.sqrt(0.08 / 3)
     drift = math.sqrt(0.1**2 + s**2 / 4 * (2 / 3 + 0.1**2 / 2) + 2 * 0.02**2)
     expected = [0.05, s * math.sqrt(4 / 3) / 2, 0.02, 0.005 / math.sqrt(12), drift]
-    assert (found.value, found.unit) == (approx(2), saved.instrument.x_unit)
+    assert (found.value, found.unit) == (approx(2), "°C")
     assert [each.component.u for each in found.gum.contributions] == approx(expected, rel=2e-3)
     exported = read_budget(lab.client.get(at("json", budget)).getvalue())
     assert exported == budget.file()

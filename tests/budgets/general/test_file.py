@@ -128,7 +128,10 @@ def test_the_examples_give_their_published_results():
     checked = found["comparison-loss"].checked
     loss = calculate(checked, run_trials(checked))
     assert loss.results[0].monte_carlo.u == approx(112e-6, abs=1e-6)
-    assert statements(loss.results[0], loss)[0][0] == "Monte Carlo"
+    assert [each[0] for each in statements(loss.results[0], loss)] == [
+        "Monte Carlo",
+        "Law of propagation",
+    ]
 
 
 def test_trials_that_leave_out_stated_degrees_of_freedom_are_not_preferred():
