@@ -24,6 +24,8 @@ from metrology.scores import Score, score_result
 M_WATER, FARADAY = 18.015, 96485.33
 PER_CONTENT = 10_000  # µg of water in 1 g at 1 g/100 g
 CONSTANT_LIMITS, REGENERATION = (0.8, 1.3), 0.05
+# Far below what any analyser resolves, and above what arithmetic and the line's iteration leave.
+_NOISE, _NOISE_UG = 1e-10, 1e-7
 
 
 def water_from(charge: float) -> float:
@@ -64,10 +66,23 @@ def integrate(
     return Integral(float(areas.sum()), end, bool((above[end:] > 2 * threshold).any()))
 
 
+def settled(water: float) -> float:
+    """Give 0 for a difference in µg that is only the noise of binary arithmetic."""
+    return water if abs(water) > _NOISE_UG else 0.0
+
+
+def _scatters(values: Sequence[float]) -> bool:
+    return max(values) - min(values) > _NOISE * max(map(abs, values))
+
+
 def pooled(series: Iterable[Sequence[float]]) -> float | None:
-    """Pool standard deviations by their degrees of freedom."""
+    """Pool standard deviations by their degrees of freedom.
+
+    >>> pooled([[9.9, 0.99 / 0.1, 9.9]])
+    0.0
+    """
     usable = [each for each in series if len(each) > 1]
-    squares = sum(float(np.var(each)) * len(each) for each in usable)
+    squares = sum(float(np.var(each)) * len(each) for each in usable if _scatters(each))
     return math.sqrt(squares / sum(len(each) - 1 for each in usable)) if usable else None
 
 
@@ -124,7 +139,7 @@ def fit_line(
 def relative_u(line: Curve, net: float, spread: float, mass: float, u_mass: float) -> float | None:
     """Give a content's relative u by the regression. `spread` is its replicates' relative s."""
     [water], [u_line] = line.at(np.array([net]))
-    if water <= 0:
+    if settled(water) <= 0:
         return None
     u_water = math.hypot(u_line, line.coefficients[1] * net * spread)
     return math.hypot(u_water / water, u_mass / mass)

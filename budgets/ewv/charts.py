@@ -1,6 +1,7 @@
 """The cell constant through the day, the line and the traces."""
 
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,10 +10,12 @@ from budgets.ewv.day import Trace
 from budgets.ewv.sequence import Run
 from documents.blocks import Figure
 from documents.i18n import gettext as _
+from documents.notation import written
 from documents.plot_style import ACCENT, ALERT, BAND, RULE
 from documents.plots import plot
 from metrology.curves import Curve
 from metrology.ewv import CONSTANT_LIMITS, Integral
+from metrology.rounding import round_half_away
 
 
 def _span(values: Iterable[float]) -> tuple[float, float]:
@@ -79,11 +82,12 @@ def line_charts(line: Curve) -> list[Figure]:
 
 def trace_chart(row: int, trace: Trace, integral: Integral | None) -> Figure:
     times, currents = [*map(float, trace.times_s)], [*map(float, trace.currents_mA)]
-    caption = _("The trace of row %(row)d, with its baseline (dashed) at %(baseline)g mA.")
-    caption %= {"row": row, "baseline": trace.baseline}
+    caption = _("The trace of row %(row)d, with its baseline (dashed) at %(baseline)s mA.")
+    caption %= {"row": row, "baseline": written(Decimal(f"{trace.baseline:.6g}"))}
     if integral:
-        end = _("The shaded area, up to the end point at %(time)g s, is %(charge).1f mC.")
-        caption += " " + end % {"time": times[integral.end], "charge": integral.charge}
+        end = _("The shaded area, up to the end point at %(time)s s, is %(charge)s mC.")
+        time, charge = Decimal(f"{times[integral.end]:.6g}"), round_half_away(integral.charge, 1)
+        caption += " " + end % {"time": written(time), "charge": written(charge)}
 
     def draw(axes: Axes) -> None:
         axes.plot(times, currents, color=ACCENT, linewidth=0.9)

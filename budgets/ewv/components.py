@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from budgets.ewv.day import Day, Evidence
 from documents.i18n import gettext as _
+from documents.notation import written
 from metrology import ewv
 
 DAYS, REPLICATES, BIAS_RUNS = 3, 3, 8
@@ -51,7 +52,7 @@ def _pooled(
 
 
 def _as_typed(key: str, unit: str, u: Decimal, sample: str = "") -> Component:
-    return Component(key, unit, float(u), [_("Typed in as %(u)s") % {"u": u}], sample)
+    return Component(key, unit, float(u), [_("Typed in as %(u)s") % {"u": written(u)}], sample)
 
 
 def _bias(days: Sequence[Evidence], is_proportional: bool) -> Component:
@@ -69,7 +70,9 @@ def _bias(days: Sequence[Evidence], is_proportional: bool) -> Component:
 
 def common_components(day: Day, days: Sequence[Evidence]) -> list[Component]:
     settings, typed = day.settings, day.typed
-    differences = [(d, {n: p.net - p.reference for n, p in d.standards.items()}) for d in days]
+    differences = [
+        (d, {n: ewv.settled(p.net - p.reference) for n, p in d.standards.items()}) for d in days
+    ]
     standards = _("Measure at least %(runs)d standards a day. Days still needed: %(days)d.")
     tares = _("Measure at least %(runs)d tares a day. Days still needed: %(days)d.")
     weighing = settings.u_mass / math.sqrt(2) * (2 if settings.double_weighing else 1)

@@ -2,16 +2,28 @@
 
 import datetime
 import math
+import uuid
 from decimal import Decimal
 from typing import Literal
 
 from msgspec import Struct
 
+from budgets.daily.particulars import Particulars
 from documents.i18n import gettext as _
 from documents.values import quoted
 from metrology.ewv import Portion, hydrate_content, u_weighing
 
 MAX_ROWS, MAX_TEXT, MAX_READINGS, MAX_STANDARDS, MAX_HISTORY = 150, 200, 5000, 12, 30
+
+Method = Literal["regression", "kragten", "single"]
+
+
+def method_names() -> dict[Method, str]:
+    return {
+        "regression": _("Multiple point, U by regression"),
+        "kragten": _("Multiple point, U by the Kragten budget"),
+        "single": _("Single point, U by the Kragten budget"),
+    }
 
 
 def key_of(name: str) -> str:
@@ -55,6 +67,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     u_mass_g: Decimal | None = None  # stated, in place of the two above
     double_weighing: bool = False
     proportional_bias: bool = False
+    reported: Method = "regression"
     standards: tuple[Standard, ...] = (
         Standard(name="oven standard", content=Decimal("0.98"), U=Decimal("0.03")),
         Standard(name="lactose monohydrate", content=Decimal("5.00"), U=Decimal("0.17")),
@@ -99,6 +112,14 @@ class Evidence(Struct, frozen=True):
     tares: dict[int, float]
     standards: dict[int, Portion]
     contents: dict[str, dict[int, float]]
+    # Which day it is, and each run's mass and water. Version 0.2.0 kept neither.
+    id: uuid.UUID | None = None
+    edition: int | None = None
+    runs: dict[int, str] = {}
+
+    @property
+    def name(self) -> str:
+        return f"{quoted(self.title)} ({self.date})"
 
 
 class Typed(Struct, frozen=True):
@@ -116,11 +137,17 @@ class Day(Struct, frozen=True, kw_only=True):
 
     format: Literal[1] = 1
     date: datetime.date | None = None
+    analyst: str = ""
+    balance: str = ""
     settings: Settings = Settings()
     rows: list[Row]
     traces: dict[str, Trace] = {}
     history: list[Evidence] = []
     typed: Typed = Typed()
+
+    @property
+    def particulars(self) -> Particulars:
+        return Particulars(self.date, self.analyst, self.balance)
 
 
 class Remark(Struct, frozen=True):

@@ -1,9 +1,13 @@
 """Read tables of runs, standards and traces, with the digits that they gave."""
 
+import re
+from collections.abc import Collection
 from decimal import Decimal
 
 from msgspec import Struct
 
+from budgets.daily import reading as exports
+from budgets.daily.particulars import Particulars
 from budgets.ewv.day import (
     MAX_READINGS,
     MAX_ROWS,
@@ -19,6 +23,7 @@ from documents.notation import shifted, typed
 from documents.problems import Problem, Refused
 from documents.tables import (
     Book,
+    Cell,
     CellReader,
     Column,
     Table,
@@ -46,13 +51,22 @@ _UNITS = {
 _RUNS = [
     Column("kind", ("kind", "type")),
     Column("name", ("name", "sample name", "material")),
+    Column("run", ()),  # only by the user's choice
     Column("left_out", ("left_out", "left out because")),
     Column("mass_g", ("mass_g", "mass", "net mass"), numeric=True),
     Column("boat_g", ("boat_g", "boat", "boat mass"), numeric=True),
     Column("gross_g", ("gross_g", "gross", "gross mass"), numeric=True),
     Column("water_ug", ("water_ug", "water_µg", "water"), numeric=True),
     Column("charge_mC", ("charge_mC", "charge"), numeric=True),
+    *exports.SIDE_COLUMNS,
 ]
+_FIND = exports.finder(["run", ("mass_g", "gross_g")])
+# What analysers call the three kinds of run.
+_KINDS = {
+    "tare": "tare|blank|blankvalue|emptyboat|blindwert|leerwert|blanc",
+    "standard": "standard|std|calibration|cal|calibrant|kalibrierung|etalon",
+    "sample": "sample|smp|unknown|unk|probe|echantillon",
+}
 _STANDARDS = [
     Column("name", ("name", "standard")),
     Column("content", ("content", "water content"), numeric=True),
@@ -69,6 +83,8 @@ def runs_kind() -> TableKind:
     labels = labels_of(
         _RUNS,
         kind=_("Kind of run"),
+        run=_("Name, which also tells the kind"),
+        **exports.side_labels(),
         mass_g=_("Net mass (g)"),
         boat_g=_("Boat (g)"),
         gross_g=_("Gross (g)"),
@@ -76,7 +92,7 @@ def runs_kind() -> TableKind:
         charge_mC=_("Charge (mC)"),
     )
     needed: Needed = ["kind", "name", ("mass_g", "gross_g")]
-    return TableKind("runs", _("Runs of evolved water vapour"), _RUNS, needed, labels)
+    return TableKind("runs", _("Runs of evolved water vapour"), _RUNS, needed, labels, find=_FIND)
 
 
 def standards_kind() -> TableKind:
@@ -94,6 +110,8 @@ class Reading(Struct):
     lines: list[int] = []  # where each row stands in the file
     warnings: list[str] = []
     faults: list[Problem] = []  # which are among the warnings too
+    particulars: Particulars = Particulars()
+    lacks_water: bool = False  # no column holds it, and some are not read
 
 
 class _Numbers:
@@ -102,6 +120,7 @@ class _Numbers:
     def __init__(self, table: Table) -> None:
         self.table, self.reader = table, CellReader(table.sheet)
         self.units: dict[str, tuple[str, int]] = {}
+        self.unit_cells: list[Cell] = []
         problems = [each for each in table.problems if each.key]
         for role in filter(_UNITS.__contains__, table.headings):
             cell, units = table.headings[role].cell, _UNITS[role]
@@ -119,9 +138,24 @@ class _Numbers:
         self.reader.learn_from(table.cell(row, role) for row in table.rows for role in self.units)
 
     def read(self, row: int, role: str) -> Decimal | None:
-        unit, power = self.units[role]
+        (unit, power), units = self.units[role], _UNITS[role]
+        if cell := self._unit_cell(row, role):
+            self.unit_cells.append(cell)
+            if not (found := [each for each in units.items() if same_unit(cell.text, each[0])]):
+                message = _("%(unit)s is not a unit for this figure. Use one of: %(units)s.")
+                self.reader.refuse(
+                    cell, message % {"unit": quoted(cell.text), "units": ", ".join(units)}
+                )
+                return None
+            unit, power = found[0]
         number = self.reader.number(self.table.cell(row, role), unit)
-        return None if number is None else shifted(number, power)
+        return None if number is None else shifted(exports.as_measured(number), power)
+
+    def _unit_cell(self, row: int, role: str) -> Cell | None:
+        """A header that gives a unit, as mass_g does, has the last word."""
+        if self.table.unit(role) or "_" in self.table.headings[role].cell.text:
+            return None
+        return exports.unit_cell(self.table, row, role, _UNITS[role], _UNITS[role] is _GRAMS)
 
     def problems(self) -> list[Problem]:
         asked = [Problem(each.message, each.sheet, each.cell) for each in self.reader.questions]
@@ -132,21 +166,41 @@ def too_many_rows() -> str:
     return _("A day has at most %(limit)d runs.") % {"limit": MAX_ROWS}
 
 
-def read_sequence(book: Book) -> Reading:
-    """Read every row, sound or not. Raise Refused only if the table as a whole is unusable."""
-    tables = find_table(book, _RUNS, runs_kind().needed)
+def _kind_called(word: str) -> str:
+    return next((kind for kind, words in _KINDS.items() if re.fullmatch(words, folded(word))), "")
+
+
+def _kind_named(name: str, standards: Collection[str]) -> str:
+    if key_of(name) in map(key_of, standards):
+        return "standard"
+    return "tare" if _kind_called(name.rstrip("0123456789 #-_")) == "tare" else "sample"
+
+
+def read_sequence(book: Book, standards: Collection[str] = ()) -> Reading:
+    """Read every row, sound or not. Raise Refused only if the table as a whole is unusable.
+
+    `standards` are the names that tell a standard, where no column gives the kind.
+    """
+    tables = find_table(book, _RUNS, runs_kind().needed, find=_FIND)
     if sum(len(table.rows) for table in tables) > MAX_ROWS:
         raise Refused(too_many_rows())
     reading = Reading(warnings=list(book.warnings))
+    reading.particulars = exports.particulars_in(tables, reading.warnings)
     for table in tables:
         numbers = _Numbers(table)
         unsound = {position_of(each.cell)[0] for each in table.problems}
         for line in table.rows:
-            cells = {c.role: table.cell(line, c.role) for c in _RUNS}
+            cells = {role: table.cell(line, role) for role in Row.__struct_fields__}
+            if "name" not in table.headings:
+                cells["name"] = table.cell(line, "run")
             texts = {role: " ".join(cell.text.split()) for role, cell in cells.items()}
             texts["left_out"] = reason_left_out(texts["left_out"])
             if numbers.reader.is_faulty(cells["name"]):
                 texts["name"] = ""
+            if "kind" not in table.headings:
+                texts["kind"] = _kind_named(table.cell(line, "run").text, standards)
+            elif key_of(texts["kind"]) not in _KINDS:
+                texts["kind"] = _kind_called(texts["kind"]) or texts["kind"]
             for role in numbers.units:
                 if is_left_out(texts[role]):
                     texts[role] = ""
@@ -157,7 +211,9 @@ def read_sequence(book: Book) -> Reading:
             reading.rows.append(Row(**texts))
             reading.lines.append(line)
         reading.faults += numbers.problems()
-        reading.warnings += map(str, [*numbers.problems(), *table.unread_columns(table.rows)])
+        unread = exports.unread(table, numbers.unit_cells)
+        reading.warnings += [*map(str, numbers.problems()), *unread]
+        reading.lacks_water |= bool(unread) and not {"water_ug", "charge_mC"} & {*table.headings}
     return reading
 
 

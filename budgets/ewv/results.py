@@ -6,11 +6,14 @@ from statistics import fmean
 from msgspec import Struct
 
 from budgets.ewv.components import Component, common_components, sample_component
-from budgets.ewv.day import Day, Evidence, Remark, key_of
+from budgets.ewv.day import Day, Evidence, Method, Remark, key_of
+from budgets.ewv.repeats import counted_once, readings_of, repeats_within
 from budgets.ewv.sequence import Run, Runs, runs_of
 from documents.i18n import gettext as _
+from documents.notation import written
 from metrology import ewv
 from metrology.curves import Curve, FitError
+from metrology.rounding import significant
 from metrology.scores import Score
 
 # A replicate strays if it is this share from the middle one, and this many repeatabilities.
@@ -41,6 +44,14 @@ class Sample(Struct, frozen=True):
     regression: Result | None
     is_extrapolated: bool
 
+    def by(self, method: Method) -> Result | None:
+        results = {"regression": self.regression, "kragten": self.multiple, "single": self.single}
+        return results[method]
+
+    def count(self, method: Method) -> int:
+        """A replicate before the day's first standard counts only by the line."""
+        return sum(method != "single" or run.constant is not None for run in self.runs)
+
 
 class Results(Struct, frozen=True):
     sequence: Runs
@@ -61,7 +72,7 @@ def single_content(run: Run) -> float | None:
 
 def line_content(run: Run, line: Curve) -> float:
     a0, a1 = line.coefficients
-    return float(a0 + a1 * run.net) / run.mass / ewv.PER_CONTENT
+    return ewv.settled(float(a0 + a1 * run.net)) / run.mass / ewv.PER_CONTENT
 
 
 def _line(day: Day, sequence: Runs) -> Curve | None:
@@ -114,12 +125,13 @@ def _strays(day: Day, contents: Sequence[tuple[Run, float]]) -> Iterator[Remark]
     middle, typical = sorted(contents, key=lambda each: each[1])[len(contents) // 2]
     noise = _STRAY_REPEATABILITIES * float(day.settings.repeatability_ug) / ewv.PER_CONTENT
     message = _(
-        "This run gives %(content).3g g/100 g, but a replicate gives %(typical).3g. Both count in "
+        "This run gives %(content)s g/100 g, but a replicate gives %(typical)s. Both count in "
         "the mean until you mend the slip or leave it out."
     )
     for run, w in contents:
         if abs(w - typical) > max(_STRAY_SHARE * abs(typical), noise / min(run.mass, middle.mass)):
-            yield Remark(run.row, run.name, message % {"content": w, "typical": typical})
+            own, other = (written(significant(x, 3)) for x in (w, typical))
+            yield Remark(run.row, run.name, message % {"content": own, "typical": other})
 
 
 def _sample(
@@ -175,12 +187,25 @@ def _evidence(day: Day, title: str, sequence: Runs, line: Curve | None) -> Evide
 
 
 def evidence_of(day: Day, title: str) -> Evidence:
+    day = counted_once(day)[0]
     sequence = runs_of(day)
     return _evidence(day, title, sequence, _line(day, sequence))
 
 
+def _repeats(day: Day) -> list[Remark]:
+    counting = {n: x for n, x in readings_of(day.rows, day).items() if not day.rows[n - 1].left_out}
+    if not (rows := repeats_within(counting)):
+        return []
+    message = _(
+        "From here, %(count)d runs repeat earlier ones, and count twice. Was a file added twice?"
+    )
+    return [Remark(min(rows), day.rows[min(rows) - 1].name, message % {"count": len(rows)})]
+
+
 def calculate(day: Day) -> Results:
+    day = counted_once(day)[0]
     sequence = runs_of(day)
+    sequence.warnings += _repeats(day)
     line = _line(day, sequence)
     evidence = _evidence(day, _("This day"), sequence, line)
     days = [evidence, *day.history]

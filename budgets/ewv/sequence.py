@@ -87,7 +87,7 @@ def _water(row: Row, day: Day, notes: list[str]) -> float:
             if integral.charge <= 0:
                 raise BadValue(message)
             notes.append(message)
-        return ewv.water_from(integral.charge)
+        return ewv.settled(ewv.water_from(integral.charge))
     if row.charge_mC:
         water = ewv.water_from(float(_number(row.charge_mC, "mC", _("The charge"))))
     else:
@@ -118,7 +118,7 @@ def _run(number: int, row: Row, day: Day, tare: Run | None, notes: list[str]) ->
     run.mass = float(_mass(row))
     if tare is None:
         raise BadValue(_("There is no tare before this run."))
-    run.net = run.water - tare.water
+    run.net = ewv.settled(run.water - tare.water)
     if kind == "standard":
         known = {key_of(each.name): each for each in day.settings.standards}
         if not (standard := known.get(key_of(row.name))):

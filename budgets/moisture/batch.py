@@ -1,11 +1,13 @@
 """A batch as it is stored, and what follows from it. Nothing here needs Django."""
 
+import datetime
 import uuid
 from decimal import Decimal
 from typing import Literal
 
 from msgspec import Struct
 
+from budgets.daily.particulars import Particulars
 from documents.i18n import gettext as _
 from documents.notation import shifted, written
 from documents.values import BadValue, parse_typed_number, quoted, unit_in
@@ -47,6 +49,13 @@ class Batch(Struct, frozen=True, kw_only=True):
     profile_title: str
     profile: Profile
     rows: list[Row]
+    date: datetime.date | None = None
+    analyst: str = ""
+    balance: str = ""
+
+    @property
+    def particulars(self) -> Particulars:
+        return Particulars(self.date, self.analyst, self.balance)
 
 
 class Flag(Struct, frozen=True):
@@ -158,6 +167,9 @@ def weighing_flags(determinations: list[Determination], profile: Profile) -> lis
             "and %(limit)s g is allowed."
         ) % {"change": written(change), "limit": written(profile.criterion)}
         flags.append(Flag("constant_mass", message))
+    if any(each.dry[-1] == each.capsule for each in determinations):
+        message = _("The dry mass equals the capsule's, so nothing is left. Check both weighings.")
+        flags.append(Flag("no_residue", message))
     if len(set(determinations)) < len(determinations):
         flags.append(Flag("repeated_row", _("The same weighings are entered twice.")))
     return flags

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Wedge
+from matplotlib.patches import Rectangle, Wedge
 
 from budgets.diagrams import cause_and_effect, share_in_per_cent
 from budgets.moisture.history import RangeHistory
@@ -13,7 +13,7 @@ from budgets.moisture.words import source_name
 from documents.blocks import Figure
 from documents.i18n import gettext as _
 from documents.notation import written
-from documents.plot_style import ACCENT, ALERT, BAND, INK, NARROW, RULE
+from documents.plot_style import ACCENT, ALERT, BAND, INK, RULE
 from documents.plots import drawing, plot
 from metrology.moisture import (
     QUANTIFIABLE,
@@ -32,23 +32,24 @@ _DECADES = (-3, 0)
 def onion_chart(result: Moisture) -> Figure:
     shares = sorted(result.shares.items(), key=lambda each: -each[1])
     labels = [f"{source_name(source)} {share_in_per_cent(share)}" for source, share in shares]
-    centre = (110, 72)
+    centre = (70, 72)
 
     def draw(axes: Axes) -> None:
         for ring, ((_source, share), label) in enumerate(zip(shares, labels, strict=True)):
             radius, colour = 68 - 13 * ring, (ACCENT, BAND, INK, RULE)[ring]
-            # The track leaves a gap for the labels; a full track is the whole variance.
             for part, fill in ((1, "#e6eaee"), (share, colour)):
                 axes.add_patch(
-                    Wedge(centre, radius, 90 - 270 * part, 90, width=11, color=fill, lw=0)
+                    Wedge(centre, radius, 90 - 360 * part, 90, width=11, color=fill, lw=0)
                 )
-            axes.text(centre[0] - 4, centre[1] + radius - 6, label, ha="right", va="center")
+            y = centre[1] + 24 - 16 * ring
+            axes.add_patch(Rectangle((152, y - 4), 8, 8, color=colour, lw=0))
+            axes.text(165, y, label, va="center")
 
     return drawing(
         draw,
-        caption=_("Shares of the variance. A ring filled to its end would be all of it."),
+        caption=_("Shares of the variance, from the outer ring in. A whole circle is all of it."),
         alt=_("Nested rings: %(shares)s.") % {"shares": "; ".join(labels)},
-        width=NARROW,
+        width=270,
         height=144,
     )
 

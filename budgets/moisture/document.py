@@ -55,19 +55,25 @@ def _fixed(x: float, places: int) -> Cell:
     return Cell(plain(number), number)
 
 
-def _reported(result: Moisture) -> tuple[Decimal, Decimal, Decimal]:
+def reported(result: Moisture) -> tuple[Decimal, Decimal, Decimal]:
     """Round moisture, dry matter and U, so that the first two still add up to 1."""
     w = round_half_away(result.w, places_for(result.U))
     return w, 1 - w, significant(result.U)
+
+
+def per_cent(x: Decimal) -> Decimal:
+    return shifted(x, -2) + 0
 
 
 def _results(samples: list[Sample]) -> Table:
     columns = [
         Column(_("Sample")),
         _number("$n$"),
-        _number(_("Moisture"), "g/g"),
-        _number(_("Dry matter"), "g/g"),
-        _number("$U$", "g/g"),
+        *(
+            _number(n, unit)
+            for unit in ("g/g", "%")
+            for n in (_("Moisture"), _("Dry matter"), "$U$")
+        ),
         Column(_("Flags")),
     ]
     rows = [
@@ -75,7 +81,8 @@ def _results(samples: list[Sample]) -> Table:
             [
                 Cell(sample.name, style="alert" if sample.flags else ""),
                 number_cell(Decimal(len(sample.determinations))),
-                *map(number_cell, _reported(sample.result)),
+                *map(number_cell, reported(sample.result)),
+                *map(number_cell, map(per_cent, reported(sample.result))),
                 Cell(" ".join(flag.message for flag in sample.flags), style="alert"),
             ]
         )
@@ -122,6 +129,11 @@ def _weighings(samples: list[Sample]) -> Table:
     return Table(_("Weighings"), columns, rows, [note], sheet=_("Weighings"))
 
 
+def _settled(sensitivity: float, result: Moisture) -> float:
+    """With no residue, the wet mass's sensitivity is the difference of two equal terms."""
+    return sensitivity if abs(sensitivity) * result.portion > 1e-12 else 0.0
+
+
 def _budget(result: Moisture) -> Table:
     columns = [
         Column(_("Source")),
@@ -139,7 +151,7 @@ def _budget(result: Moisture) -> Table:
                 Cell(distribution_name(each.component.distribution)),
                 _digits(each.component.u),
                 Cell("g/g" if each.input == "precision" else "g"),
-                _digits(each.sensitivity, 3),
+                _digits(_settled(each.sensitivity, result), 3),
                 _fixed(abs(each.contribution), places_for(result.u, 4)),
                 _fixed(100 * each.share, 4),
             ]
@@ -216,7 +228,7 @@ def _profile(title: str, profile: Profile) -> list[Block]:
             [
                 Cell(range_name(lower, each.upper)),
                 number_cell(each.precision),
-                number_cell(shifted(each.acceptance, -2) + 0),
+                number_cell(per_cent(each.acceptance)),
                 Cell(each.source),
             ]
         )
@@ -243,7 +255,7 @@ def _document(
         identifier=saved.title[:60],
         status=_("Edition %(number)d") % {"number": saved.edition + 1},
         issued_at=saved.saved_at,
-        front=front,
+        front=[*([Facts(facts)] if (facts := batch.particulars.facts()) else []), *front],
         sections=numbered([*sections, method]),
     )
 
@@ -265,15 +277,17 @@ def batch_document(saved: MoistureBatch, results: Results) -> Document:
     return _document(saved, saved.title, front, sections)
 
 
+def _stated(x: Decimal, U: Decimal) -> str:
+    in_per_cent = f"({written(per_cent(x))} ± {written(per_cent(U))})\xa0%"
+    return f"({written(x)} ± {written(U)}) g/g = {in_per_cent}, k\xa0=\xa0{K}"
+
+
 def sample_document(saved: MoistureBatch, sample: Sample, calculated: list[Fact]) -> Document:
     """`calculated` is what the calculators gave."""
     profile, result = saved.batch().profile, sample.result
-    w, dry_matter, U = map(written, _reported(result))
-    facts = [
-        Fact(_("Moisture"), f"({w} ± {U}) g/g, k\xa0=\xa0{K}"),
-        Fact(_("Dry matter"), f"({dry_matter} ± {U}) g/g, k\xa0=\xa0{K}"),
-        *calculated,
-    ]
+    w, dry_matter, U = reported(result)
+    facts = [Fact(_("Moisture"), _stated(w, U)), Fact(_("Dry matter"), _stated(dry_matter, U))]
+    facts += calculated
     front: list[Block] = [Facts(facts)]
     if sample.flags:
         front.append(Note(_("Flags"), [Paragraph(f.message) for f in sample.flags], warning=True))

@@ -18,6 +18,11 @@ def sample_figures(sample: Sample) -> dict[str, Any]:
         "u": result.u,
         "U": result.U,
         "k": K,
+        "percent": {
+            "moisture": 100 * result.w,
+            "dry_matter": 100 * result.dry_matter,
+            "U": 100 * result.U,
+        },
         "determinations": [float(each.w) for each in sample.determinations],
         "shares": result.shares,
         "budget": [

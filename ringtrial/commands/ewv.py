@@ -52,7 +52,7 @@ def run(arguments: Namespace) -> int:
             standards = read_standards(book, unread)
         path = arguments.sequence
         with mapped_table(*of_runs, arguments.column, of_standards) as book:
-            reading = read_sequence(book)
+            reading = read_sequence(book, [each.name for each in standards])
     except Refused as refused:
         return refuse(path, refused.problems)
     settings = Settings(

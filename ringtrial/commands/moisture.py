@@ -20,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a table with sample, m_capsule, m_wet and m_dry (then m_dry2 and so on), in grams",
     )
     add_column_option(parser)
+    parser.add_argument("--percent", action="store_true", help="print the table in %%, not g/g")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
@@ -31,12 +32,13 @@ def _named(fault: Fault, reading: Reading) -> str:
     return f"{sheet} {reading.places[fault.row - 1].row}{sample}: {cause or fault.message}"
 
 
-def _line(sample: Sample) -> list[str]:
+def _line(sample: Sample, power: int) -> list[str]:
     result = sample.result
     places = places_for(result.U)
     w, U = round_half_away(result.w, places), round_half_away(result.U, places)
     u = round_half_away(result.u, places_for(result.u))
-    return [sample.name, str(len(sample.determinations)), *(f"{x:f}" for x in (w, 1 - w, u, U))]
+    figures = (f"{x.scaleb(power):f}" for x in (w, 1 - w, u, U))
+    return [sample.name, str(len(sample.determinations)), *figures]
 
 
 def run(arguments: Namespace) -> int:
@@ -56,6 +58,8 @@ def run(arguments: Namespace) -> int:
             fault["row"] = reading.places[fault["row"] - 1].row
         print_json(figures | {"warnings": [*reading.warnings, *flags]})
     elif results.samples:
-        headings = ["Sample", "n", "Moisture g/g", "Dry matter g/g", "u g/g", "U g/g (k = 2)"]
-        print_table([headings, *map(_line, results.samples)], numeric=range(1, 6))
+        unit, power = ("%", 2) if arguments.percent else ("g/g", 0)
+        names = [f"Moisture {unit}", f"Dry matter {unit}", f"u {unit}", f"U {unit} (k = 2)"]
+        lines = [_line(sample, power) for sample in results.samples]
+        print_table([["Sample", "n", *names], *lines], numeric=range(1, 6))
     return refuse(arguments.file, faults) if faults else 0

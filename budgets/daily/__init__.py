@@ -1,0 +1,1 @@
+"""What moisture batches and days of evolved water vapour have in common."""
