@@ -81,12 +81,11 @@ def _ungrouped(table: Table) -> Table:
     return replace(table, rows=rows)
 
 
-class _Writer:
-    def __init__(self, workbook: Workbook, document: Document) -> None:
-        self.workbook, self.document = workbook, document
+class _Cells:
+    def __init__(self, workbook: Workbook) -> None:
+        self.workbook = workbook
         self.formats: dict[tuple[Any, ...], Format] = {}
         self.dressed: dict[tuple[str, str, str, str, bool], tuple[float | None, Format]] = {}
-        self.names = {"history"}  # reserved by Excel
 
     def format(self, style: dict[str, Any]) -> Format:
         key = tuple(sorted(style.items()))
@@ -96,6 +95,41 @@ class _Writer:
 
     def text(self, sheet: Worksheet, row: int, column: int, text: Text, **style: Any) -> None:
         _write(sheet, row, column, str(text), self.format(style))
+
+    def dress(self, cell: Cell, align: str, is_lit: bool) -> tuple[float | None, Format]:
+        """Give a cell's format, and its number if a spreadsheet can hold that."""
+        number, number_format = cell.number, ""
+        if number is not None:
+            _sign, digits, exponent = number.as_tuple()
+            if len(digits) <= _DIGITS_HELD:
+                number_format = _number_format(
+                    len(digits), int(exponent), "×" in cell.text, cell.mark
+                )
+        style = {"align": align, "indent": 1, **(_LIT if is_lit else {})}
+        style |= _CELL_STYLES[cell.style]
+        if number is not None and number_format:
+            return float(number), self.format(style | {"num_format": number_format})
+        return None, self.format(style | {"text_wrap": True})
+
+    def cells(self, sheet: Worksheet, r: int, row: Row, aligned: list[str]) -> None:
+        # A large round has some 400 000 cells, most of them like many others.
+        dressed, is_lit = self.dressed, bool(row.highlight)
+        for i, cell in enumerate(row.cells):
+            digits = "" if cell.number is None else f"{cell.number!s} {cell.text}"
+            key = (digits, cell.mark, cell.style, aligned[i], is_lit)
+            if not (found := dressed.get(key)):
+                found = dressed[key] = self.dress(cell, aligned[i], is_lit)
+            if found[0] is None:
+                _write(sheet, r, i, cell.text + cell.mark, found[1])
+            else:
+                sheet.write_number(r, i, *found)
+
+
+class _Writer(_Cells):
+    def __init__(self, workbook: Workbook, document: Document) -> None:
+        super().__init__(workbook)
+        self.document = document
+        self.names = {"history"}  # reserved by Excel
 
     def sheet(self, name: str, heading: Text) -> Worksheet:
         document = self.document
@@ -128,34 +162,6 @@ class _Writer:
             self.text(sheet, row, 1, value, text_wrap=True)
             _heighten(sheet, row, [(str(value), 90)])
         return sheet, len(lines) + 4
-
-    def dress(self, cell: Cell, align: str, is_lit: bool) -> tuple[float | None, Format]:
-        """Give a cell's format, and its number if a spreadsheet can hold that."""
-        number, number_format = cell.number, ""
-        if number is not None:
-            _sign, digits, exponent = number.as_tuple()
-            if len(digits) <= _DIGITS_HELD:
-                number_format = _number_format(
-                    len(digits), int(exponent), "×" in cell.text, cell.mark
-                )
-        style = {"align": align, "indent": 1, **(_LIT if is_lit else {})}
-        style |= _CELL_STYLES[cell.style]
-        if number is not None and number_format:
-            return float(number), self.format(style | {"num_format": number_format})
-        return None, self.format(style | {"text_wrap": True})
-
-    def cells(self, sheet: Worksheet, r: int, row: Row, aligned: list[str]) -> None:
-        # A large round has some 400 000 cells, most of them like many others.
-        dressed, is_lit = self.dressed, bool(row.highlight)
-        for i, cell in enumerate(row.cells):
-            digits = "" if cell.number is None else f"{cell.number!s} {cell.text}"
-            key = (digits, cell.mark, cell.style, aligned[i], is_lit)
-            if not (found := dressed.get(key)):
-                found = dressed[key] = self.dress(cell, aligned[i], is_lit)
-            if found[0] is None:
-                _write(sheet, r, i, cell.text + cell.mark, found[1])
-            else:
-                sheet.write_number(r, i, *found)
 
     def table(self, table: Table) -> Worksheet:
         table = _ungrouped(table)
@@ -207,4 +213,21 @@ def render_workbook(document: Document) -> bytes:
         for row, table in enumerate(tables, start + 1):
             writer.text(front, row, 0, writer.table(table).name)
             writer.text(front, row, 1, table.caption)
+    return file.getvalue()
+
+
+def render_flat_workbook(table: Table) -> bytes:
+    """Write one sheet with the headings in its first row, for another program to read."""
+    file = BytesIO()
+    with Workbook(file, {"in_memory": True}) as workbook:
+        writer, sheet = _Cells(workbook), workbook.add_worksheet(_sheet_name(table.sheet, set()))
+        aligned = ["right" if column.numeric else "left" for column in table.columns]
+        for i, column in enumerate(table.columns):
+            writer.text(sheet, 0, i, column.heading, bold=True, align=aligned[i], indent=1)
+            texts = [str(column.heading), *(row.cells[i].text for row in table.rows)]
+            sheet.set_column(i, i, min(max(map(len, texts)) + 6, _WIDEST))
+        for r, row in enumerate(table.rows, 1):
+            writer.cells(sheet, r, row, aligned)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
     return file.getvalue()

@@ -12,7 +12,6 @@ from msgspec.structs import astuple, replace
 from accounts.models import Organisation, User
 from accounts.owned import editing
 from budgets.ewv.day import (
-    MAX_HISTORY,
     MAX_ROWS,
     MAX_STANDARDS,
     MAX_TEXT,
@@ -23,9 +22,10 @@ from budgets.ewv.day import (
     Typed,
     key_of,
 )
+from budgets.ewv.history import history_for
 from budgets.ewv.models import EwvDay, EwvSettings, settings_of
 from budgets.ewv.reading import too_many_rows
-from budgets.ewv.results import evidence_of
+from budgets.ewv.repeats import readings_of, repeats_within
 from documents.fields import not_future
 from documents.grids import reason_left_out
 
@@ -84,12 +84,7 @@ def _checked_rows(rows: list[Row]) -> list[Row]:
 
 def _brought_up_to_date(saved: EwvDay, day: Day) -> Day:
     """Give the day today's settings, and the runs of the days that are nearest to it."""
-    others = EwvDay.objects.filter(organisation=saved.organisation, in_history=True)
-    dates = others.exclude(id=saved.id).values_list("date", "id")
-    ids = [each[1] for each in sorted(dates, key=lambda each: abs(each[0] - saved.date))]
-    found = others.in_bulk(ids[:MAX_HISTORY])
-    history = [evidence_of(found[i].day(), found[i].title) for i in ids if i in found]
-    return replace(day, settings=settings_of(saved.organisation)[0], history=history)
+    return replace(day, settings=settings_of(saved.organisation)[0], history=history_for(saved))
 
 
 def create_day(
@@ -99,6 +94,8 @@ def create_day(
     date: datetime.date,
     rows: list[Row],
     in_history: bool = True,
+    analyst: str = "",
+    balance: str = "",
 ) -> EwvDay:
     _check_member(user, organisation)
     not_future(date, "date")
@@ -106,7 +103,8 @@ def create_day(
     saved = EwvDay(
         organisation=organisation, title=title, date=date, saved_by=user, in_history=in_history
     )
-    saved.keep(_brought_up_to_date(saved, Day(date=date, rows=rows)))
+    day = _with_rows(Day(date=date, analyst=analyst, balance=balance, rows=[]), rows)
+    saved.keep(_brought_up_to_date(saved, day))
     saved.save()
     return saved
 
@@ -117,6 +115,8 @@ def change_day(
     *,
     title: str | None = None,
     date: datetime.date | None = None,
+    analyst: str | None = None,
+    balance: str | None = None,
     rows: list[Row] | None = None,
     typed: Typed | None = None,
     in_history: bool | None = None,
@@ -131,10 +131,19 @@ def change_day(
         day = saved.day()
         if rows is not None:
             day = _with_rows(day, _checked_rows(rows))
+        names = {"analyst": analyst, "balance": balance}
+        day = replace(day, **{key: name for key, name in names.items() if name is not None})
         saved.keep(replace(day, date=saved.date, typed=typed or day.typed))
 
 
 def _with_rows(day: Day, rows: list[Row]) -> Day:
+    """Leave out a stretch of runs that is there twice, and drop the traces that no run has."""
+    counting = {n: text for n, text in readings_of(rows, day).items() if not rows[n - 1].left_out}
+    rows = list(rows)
+    for number, first in repeats_within(counting).items():
+        rows[number - 1] = replace(
+            rows[number - 1], left_out=_("Repeats row %(row)d") % {"row": first}
+        )
     used = {row.trace for row in rows}
     return replace(day, rows=rows, traces={k: t for k, t in day.traces.items() if k in used})
 

@@ -9,17 +9,22 @@ from django.db.models import QuerySet
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
+from msgspec.structs import asdict
 
 from accounts.api.owned import owner_in
 from accounts.editions.actions import delete_work
 from accounts.editions.standing import signed
 from accounts.models import Organisation, User
 from accounts.owned import own, owned_by
+from budgets.daily.period import results_file
+from budgets.daily.serializers import PeriodSerializer
 from budgets.ewv import actions
 from budgets.ewv import serializers as shapes
 from budgets.ewv.day import Row, Settings, Standard, Typed, key_of
 from budgets.ewv.document import day_document
 from budgets.ewv.figures import day_figures
+from budgets.ewv.flat import EWV
+from budgets.ewv.history import notices_for
 from budgets.ewv.models import EwvDay, settings_of
 from budgets.ewv.reading import read_sequence, read_trace, runs_kind, trace_kind
 from budgets.ewv.results import calculate
@@ -45,7 +50,9 @@ def _member(request: Any, organisation_id: UUID) -> Arguments:
 def _results(saved: EwvDay, warnings: Sequence[str] = ()) -> dict[str, Any]:
     day = saved.day()
     stored = {"settings": day.settings, "rows": day.rows, "typed": day.typed}
-    return vars(saved) | stored | day_figures(calculate(day)) | {"file_warnings": warnings}
+    stored |= {"analyst": day.analyst, "balance": day.balance, "notices": notices_for(saved)}
+    figures = day_figures(calculate(day), day.settings.reported)
+    return vars(saved) | stored | figures | {"file_warnings": warnings}
 
 
 @operation(_member, gives=shapes.EwvSettingsSerializer)
@@ -58,7 +65,8 @@ def read_ewv_settings(user: User, organisation: Organisation) -> Settings:
 def replace_ewv_settings(user: User, organisation: Organisation, body: Any) -> Settings:
     """Replace the settings. Saved days keep their own copy."""
     standards = tuple(Standard(**each) for each in body["standards"])
-    settings = Settings(**{**body, "standards": standards})
+    kept: dict[str, Any] = {"reported": settings_of(organisation)[0].reported}
+    settings = Settings(**{**kept, **body, "standards": standards})
     actions.save_settings(user, organisation, settings)
     return settings
 
@@ -70,8 +78,10 @@ def list_ewv_days(user: User) -> QuerySet[EwvDay]:
 
 
 def _create(user: User, body: Any, rows: list[Row]) -> EwvDay:
-    owner = owner_in(user, body)
-    return actions.create_day(user, owner, body["title"], body["date"], rows, body["in_history"])
+    given = {name: body[name] for name in ("in_history", "analyst", "balance") if name in body}
+    return actions.create_day(
+        user, owner_in(user, body), body["title"], body["date"], rows, **given
+    )
 
 
 @operation(takes=shapes.NewEwvDaySerializer, gives=_RESULTS, status=201)
@@ -85,7 +95,9 @@ def upload_ewv_day(user: User, body: Any) -> dict[str, Any]:
     """Save and calculate a day from a table with kind, name, mass_g and water_ug."""
     book, mends = adjusted(body["file"].content, runs_kind(), body)
     with refused_as("file"):
-        reading = read_sequence(book)
+        standards = settings_of(owner_in(user, body))[0].standards
+        reading = read_sequence(book, [each.name for each in standards])
+    body = asdict(reading.particulars) | dict(body)
     return _results(_create(user, body, reading.rows), mends + reading.warnings)
 
 
@@ -150,3 +162,17 @@ def download_ewv_pdf(user: User, saved: EwvDay) -> FileResponse:
 def download_ewv_workbook(user: User, saved: EwvDay) -> FileResponse:
     """Download a day as a workbook."""
     return as_workbook(signed(day_document(saved), saved))
+
+
+@operation(filters=PeriodSerializer, gives="text/csv")
+@limited("document")
+def download_ewv_results_csv(user: User, filters: Any) -> FileResponse:
+    """Download a row for each sample of your days, with its edition and approval, as CSV."""
+    return results_file(user, EWV, "csv", **filters)
+
+
+@operation(filters=PeriodSerializer, gives=_XLSX)
+@limited("document")
+def download_ewv_results_workbook(user: User, filters: Any) -> FileResponse:
+    """Download a row for each sample of your days, with its edition and approval, as xlsx."""
+    return results_file(user, EWV, "xlsx", **filters)

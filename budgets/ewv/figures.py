@@ -4,6 +4,7 @@ from typing import Any
 
 from msgspec import to_builtins
 
+from budgets.ewv.day import Method
 from budgets.ewv.results import Result, Results, Sample, compared
 
 
@@ -12,10 +13,11 @@ def _scores(one: Result | None, other: Result | None) -> dict[str, float] | None
     return {"En": score.En, "zeta": score.zeta} if score else None
 
 
-def _sample(sample: Sample) -> dict[str, Any]:
+def _sample(sample: Sample, method: Method) -> dict[str, Any]:
     return {
         "name": sample.name,
         "rows": [run.row for run in sample.runs],
+        "reported": to_builtins(sample.by(method)),
         "single_point": to_builtins(sample.single),
         "multi_point": to_builtins(sample.regression),
         "multi_point_kragten": to_builtins(sample.multiple),
@@ -25,7 +27,7 @@ def _sample(sample: Sample) -> dict[str, Any]:
     }
 
 
-def day_figures(results: Results) -> dict[str, Any]:
+def day_figures(results: Results, method: Method = "regression") -> dict[str, Any]:
     sequence, line, curve = results.sequence, results.line, None
     if line:
         curve = {"coefficients": line.coefficients.tolist(), "covariance": line.covariance.tolist()}
@@ -33,7 +35,7 @@ def day_figures(results: Results) -> dict[str, Any]:
         "cell_constants": [run.constant for run in sequence.runs if run.portion],
         "void_series": [run.series for run in sequence.runs if run.portion and run.is_void],
         "curve": curve,
-        "samples": [*map(_sample, results.samples)],
+        "samples": [_sample(each, method) for each in results.samples],
         "components": to_builtins(results.components),
         "faults": to_builtins(sequence.faults),
         "warnings": to_builtins(sequence.warnings),

@@ -10,10 +10,21 @@ from django.utils.translation import gettext_lazy as _
 from msgspec.structs import asdict, astuple
 
 from accounts.models import User
-from accounts.owned_forms import SavedForm, SavedGridForm
+from accounts.owned_forms import SavedForm
+from budgets.daily.forms import DailyForm
 from budgets.ewv.actions import plausible, plausible_current
-from budgets.ewv.day import MAX_ROWS, MAX_STANDARDS, Day, Row, Settings, Standard, Typed, key_of
-from budgets.ewv.models import EwvDay
+from budgets.ewv.day import (
+    MAX_ROWS,
+    MAX_STANDARDS,
+    Day,
+    Row,
+    Settings,
+    Standard,
+    Typed,
+    key_of,
+    method_names,
+)
+from budgets.ewv.models import EwvDay, settings_of
 from budgets.ewv.reading import (
     Reading,
     read_sequence,
@@ -22,7 +33,8 @@ from budgets.ewv.reading import (
     too_many_rows,
     trace_kind,
 )
-from documents.fields import DayField, NumberField, PasteField, TableField
+from budgets.ewv.repeats import readings_of, repeats_of
+from documents.fields import NumberField, PasteField, TableField
 from documents.problems import Problem, Refused
 from documents.tables import Book
 
@@ -55,10 +67,9 @@ def cells_of(row: Row, with_trace: bool) -> list[tuple[str, Any, str]]:
     return [cell for cell in cells if with_trace or cell[0] != "trace"]
 
 
-class DayForm(SavedGridForm):
+class DayForm(DailyForm):
     """The grid is plain inputs, since a formset of so many rows is slow to draw."""
 
-    date = DayField(label=_("Measured on"))
     in_history = forms.BooleanField(
         label=_("Count its runs in other days' uncertainties"), required=False, initial=True
     )
@@ -72,7 +83,8 @@ class DayForm(SavedGridForm):
         self.offer(user, is_new=saved is None)
         self.upload = self.take_table(user, runs_kind())
         self.belongs_to = saved.organisation if saved else None
-        self.rows, self.warnings = saved.day().rows if saved else [], list[str]()
+        self.day = saved.day() if saved else Day(rows=[])
+        self.rows, self.warnings = list(self.day.rows), list[str]()
         if data is not None:
             lines = zip_longest(*map(data.getlist, _COLUMNS), fillvalue="")
             self.rows = [Row(*map(str.strip, line)) for line in lines if "".join(line).strip()]
@@ -83,7 +95,19 @@ class DayForm(SavedGridForm):
         super().clean()
 
     def read_rows(self, book: Book) -> Reading:
-        reading = read_sequence(book)
+        settings = self.day.settings if self.belongs_to else settings_of(self.owner())[0]
+        reading = read_sequence(book, [each.name for each in settings.standards])
+        if reading.lacks_water and self.upload.is_new:
+            message = gettext(
+                "No column was read as the water or the charge. Say which one holds it. If you "
+                "will add traces instead, save again."
+            )
+            raise Refused(Problem(message, key="columns"))
+        there = repeats_of(readings_of(reading.rows, self.day), readings_of(self.rows, self.day))
+        if there:
+            message = gettext("Runs that the day has already, and that were not added: %(count)d.")
+            reading.warnings.insert(0, message % {"count": len(there)})
+            reading.rows = [row for n, row in enumerate(reading.rows, 1) if n not in there]
         if len(self.rows) + len(reading.rows) > MAX_ROWS:
             raise Refused(too_many_rows())
         return reading
@@ -93,6 +117,7 @@ class DayForm(SavedGridForm):
 
     def add_rows(self, reading: Reading) -> None:
         self.rows += reading.rows
+        self.take_particulars(reading.particulars)
         self.warnings += reading.warnings
 
 
@@ -173,6 +198,11 @@ class ComponentsForm(_Edited):
 
 
 class SettingsForm(_Edited):
+    reported = forms.ChoiceField(
+        label=_("Method"),
+        choices=lambda: list(method_names().items()),
+        widget=forms.RadioSelect,
+    )
     repeatability_ug = _figure(_("Repeatability (µg)"), "µg")
     threshold_mA = _figure(_("A trace's end: current above the baseline (mA)"), "mA")
     resolution_g = _figure(_("Resolution (g)"), "g")

@@ -17,10 +17,27 @@ class _StoredSettings(msgspec.Struct, kw_only=True):
     settings: Settings
 
 
+_SETTINGS_LABELS = {
+    "settings": _("settings"),
+    "reported": _("method to report"),
+    "repeatability_ug": _("repeatability (µg)"),
+    "threshold_mA": _("a trace's threshold (mA)"),
+    "resolution_g": _("resolution (g)"),
+    "tolerance_g": _("tolerance (g)"),
+    "u_mass_g": _("stated u of a net mass (g)"),
+    "double_weighing": _("weighing's uncertainty doubled"),
+    "proportional_bias": _("bias proportional to the water"),
+    "standards": _("standard"),
+    "molar_mass": _("molar mass"),
+    "waters": _("molecules of water"),
+}
+
+
 class EwvSettings(Owned):
     content = models.JSONField()
 
     KIND = _("Evolved water vapour settings")
+    LABELS = _SETTINGS_LABELS
 
     class Meta(Owned.Meta):
         constraints = [models.UniqueConstraint(fields=["organisation"], name="one_ewv_settings")]
@@ -52,6 +69,32 @@ class EwvDay(Owned):
     in_history = models.BooleanField(default=True)
 
     KIND = _("Evolved water vapour day")
+    LABELS = _SETTINGS_LABELS | {
+        "analyst": _("analyst"),
+        "balance": _("balance"),
+        "in_history": _("counts in other days"),
+        "rows": _("row"),
+        "mass_g": _("net mass (g)"),
+        "boat_g": _("boat (g)"),
+        "gross_g": _("gross (g)"),
+        "water_ug": _("water (µg)"),
+        "charge_mC": _("charge (mC)"),
+        "left_out": _("left out because"),
+        "traces": _("trace"),
+        "times_s": _("time (s)"),
+        "currents_mA": _("current (mA)"),
+        "baseline_mA": _("baseline (mA)"),
+        "history": _("day of the history"),
+        "tares": _("tare in row"),
+        "contents": _("content of"),
+        "typed": _("typed component"),
+        "bias_ug": _("bias (µg)"),
+        "reproducibility_ug": _("reproducibility (µg)"),
+        "tare_ug": _("tare (µg)"),
+        "weighing_g": _("weighing (g)"),
+        "samples": _("sample"),
+        **dict.fromkeys(["id", "edition", "runs"]),
+    }
 
     class Meta(Owned.Meta):
         ordering = ["-date", "-saved_at", "id"]

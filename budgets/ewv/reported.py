@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from budgets.ewv.day import Day, key_of
+from budgets.ewv.day import Day
 from budgets.ewv.results import Result, Results, Sample
 from documents.i18n import gettext as _
 from metrology.rounding import places_for, round_half_away, significant
@@ -44,10 +44,3 @@ def reported(day: Day, results: Results) -> list[Reported]:
         Reported(s, s.count(method), *rounded(s.by(method)), _obstacle(day, s.by(method)))
         for s in results.samples
     ]
-
-
-def remarks_on(each: Reported, results: Results) -> list[str]:
-    """Give the obstacle, and the faults and warnings of the sample's rows."""
-    name = key_of(each.sample.name)
-    remarks = [*results.sequence.faults, *results.sequence.warnings]
-    return [*filter(None, [each.obstacle]), *(str(r) for r in remarks if key_of(r.name) == name)]

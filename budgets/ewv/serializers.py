@@ -1,14 +1,15 @@
 """What the API takes and gives."""
 
-from typing import Any
+from typing import Any, get_args
 
 from rest_framework import serializers
 
 from accounts.api.owned import NewWork, SavedWork, WorkChange
+from budgets.daily.serializers import name_field, notices_field
 from budgets.ewv.actions import plausible, plausible_current
-from budgets.ewv.day import MAX_ROWS, MAX_TEXT
+from budgets.ewv.day import MAX_ROWS, MAX_TEXT, Method
 from documents.fields import TableField
-from web.api.fields import Day, Input, Number, Output, Upload
+from web.api.fields import Choice, Day, Input, Number, Output, Upload
 from web.api.tables import TableInput
 
 
@@ -44,6 +45,11 @@ class _Settings(serializers.Serializer):
     u_mass_g = _optional()
     double_weighing = serializers.BooleanField()
     proportional_bias = serializers.BooleanField()
+    reported = Choice(
+        list(get_args(Method)),
+        required=False,
+        help_text="Whose result is reported. Kept unless given.",
+    )
 
 
 class NewEwvSettingsSerializer(Input, _Settings):
@@ -96,6 +102,8 @@ class EwvTypedSerializer(Output, _Typed):
 
 class _NewDay(NewWork):
     date = Day()
+    analyst = name_field()
+    balance = name_field()
     in_history = serializers.BooleanField(default=True)
 
 
@@ -115,6 +123,8 @@ class EwvTraceSerializer(TableInput):
 
 class EwvDayChangeSerializer(WorkChange):
     date = Day()
+    analyst = name_field()
+    balance = name_field()
     in_history = serializers.BooleanField()
     rows = _rows()
     typed = NewEwvTypedSerializer()
@@ -152,6 +162,7 @@ class EwvScoresSerializer(Output):
 class EwvSampleSerializer(Output):
     name = serializers.CharField()
     rows = serializers.ListField(child=serializers.IntegerField())
+    reported = EwvContentSerializer(allow_null=True, help_text="By the method in the settings.")
     single_point = EwvContentSerializer(allow_null=True)
     multi_point = EwvContentSerializer(allow_null=True)
     multi_point_kragten = EwvContentSerializer(allow_null=True)
@@ -174,6 +185,9 @@ class EwvLineSerializer(Output):
 
 
 class EwvResultsSerializer(EwvDaySerializer):
+    analyst = serializers.CharField()
+    balance = serializers.CharField()
+    notices = notices_field()
     settings: Any = EwvSettingsSerializer()
     rows = EwvRunSerializer(many=True)
     typed = EwvTypedSerializer()

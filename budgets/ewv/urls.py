@@ -1,7 +1,9 @@
 from django.urls import path
 
+from budgets.daily.views import results_pages
 from budgets.ewv import api as calls
 from budgets.ewv import views
+from budgets.ewv.flat import EWV
 from documents.downloads import as_pdf, as_workbook
 from web.api.operations import route
 from web.rate_limits import limited
@@ -27,9 +29,12 @@ pages = [
     ),
     path(_SETTINGS, views.settings, name="ewv-settings"),
     path("ewv/settings/kept/<uuid:settings_id>/", views.kept_settings, name="ewv-kept-settings"),
+    *results_pages(EWV),
 ]
 
 api = [
+    route("ewv/results/csv/", "ewv-results-csv", get=calls.download_ewv_results_csv),
+    route("ewv/results/xlsx/", "ewv-results-workbook", get=calls.download_ewv_results_workbook),
     route(_SETTINGS, "ewv-settings", get=calls.read_ewv_settings, put=calls.replace_ewv_settings),
     route("ewv/days/", "ewv-days", get=calls.list_ewv_days, post=calls.create_ewv_day),
     route("ewv/days/upload/", "upload-ewv", post=calls.upload_ewv_day),

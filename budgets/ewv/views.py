@@ -17,10 +17,12 @@ from accounts.editions.standing import signed
 from accounts.editions.views import deleted_or_told
 from accounts.models import Organisation
 from accounts.owned import own, owned_by, with_approval
+from budgets.daily.forms import PeriodForm, suggested
 from budgets.ewv import actions
 from budgets.ewv.day import Row
 from budgets.ewv.document import day_document
 from budgets.ewv.forms import ComponentsForm, DayForm, SettingsForm, TraceForm, cells_of
+from budgets.ewv.history import notices_for
 from budgets.ewv.models import EwvDay, EwvSettings, settings_of
 from budgets.ewv.sequence import KINDS, runs_of
 from web.pages import SignedInRequest, outcome, posted, refusals_on
@@ -36,7 +38,11 @@ def _page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:
 def overview(request: SignedInRequest) -> HttpResponse:
     days = owned_by(request.user, EwvDay).select_related("organisation", "saved_by")
     shown = Paginator(with_approval(days).defer("content"), 30).get_page(request.GET.get("page"))
-    return _page(request, "overview", days=shown, organisations=request.user.organisations.all())
+    period, organisations = (
+        PeriodForm.for_month_to(timezone.localdate()),
+        request.user.organisations,
+    )
+    return _page(request, "overview", days=shown, period=period, organisations=organisations.all())
 
 
 def _is_valid(request: HttpRequest, form: DayForm | TraceForm) -> bool:
@@ -73,11 +79,11 @@ def _grid_page(request: SignedInRequest, form: DayForm, saved: EwvDay | None) ->
 def new_day(request: SignedInRequest) -> HttpResponse:
     if not request.user.organisations.exists():
         return redirect("budgets:ewv")
-    initial = {"date": timezone.localdate()}
+    initial = suggested(request.user, EwvDay)
     form = DayForm(posted(request), request.FILES or None, request.user, None, initial=initial)
     if _is_valid(request, form):
         with refusals_on(form):
-            given = {name: form.cleaned_data[name] for name in ("title", "date", "in_history")}
+            given = {name: form.cleaned_data[name] for name in ("title", "in_history", *initial)}
             saved = actions.create_day(request.user, form.owner(), rows=form.rows, **given)
             return redirect("budgets:ewv-day", saved.id)
     return _grid_page(request, form, None)
@@ -87,6 +93,7 @@ def new_day(request: SignedInRequest) -> HttpResponse:
 def edit_day(request: SignedInRequest, day_id: UUID) -> HttpResponse:
     saved = own(request.user, EwvDay, day_id)
     initial = {name: getattr(saved, name) for name in ("title", "date", "in_history", "edition")}
+    initial |= {name: saved.content.get(name, "") for name in ("analyst", "balance")}
     form = DayForm(posted(request), request.FILES or None, request.user, saved, initial=initial)
     if _is_valid(request, form):
         with refusals_on(form):
@@ -103,8 +110,7 @@ def day(request: SignedInRequest, day_id: UUID, render_as: Any = None) -> HttpRe
     document = day_document(saved)
     if render_as:
         return render_as(signed(document, saved))
-    is_behind = saved.day().settings != settings_of(saved.organisation)[0]
-    return _page(request, "day", saved=saved, document=document, is_behind=is_behind)
+    return _page(request, "day", saved=saved, document=document, notices=notices_for(saved))
 
 
 @login_required

@@ -1,31 +1,33 @@
 """Every change to profiles, batches and the history of duplicates."""
 
+import datetime
 import uuid
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
+from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.http import Http404
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from msgspec import structs
+from msgspec import structs, to_builtins
 
 from accounts.editions.actions import copy_title as copy_title
 from accounts.editions.actions import copy_work
 from accounts.models import Organisation, User
 from accounts.owned import editing
 from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, MAX_TEXT, Batch, Row
-from budgets.moisture.history import history_of, pairs_of
-from budgets.moisture.models import LeftOutPair, MoistureBatch, MoistureProfile
+from budgets.moisture.history import Pair, RangeHistory, history_of, left_out_among, pairs_of
+from budgets.moisture.models import Basis, LeftOutPair, MoistureBatch, MoistureProfile
 from budgets.moisture.reading import too_many_rows
+from budgets.moisture.words import published_title as published_title
+from documents.fields import not_future
 from metrology.moisture import PUBLISHED, Profile
 
 MAX_RANGES = 5
-
-
-def published_title() -> str:
-    return _("Published profile")
 
 
 def profile_of(source: MoistureProfile | None) -> Profile:
@@ -74,12 +76,16 @@ def _check_profile(profile: Profile) -> None:
 
 
 def create_profile(
-    user: User, organisation: Organisation, title: str, profile: Profile
+    user: User,
+    organisation: Organisation,
+    title: str,
+    profile: Profile,
+    bases: Sequence[Basis] = (),
 ) -> MoistureProfile:
     _check_member(user, organisation)
     _check_profile(profile)
     saved = MoistureProfile(organisation=organisation, title=title, saved_by=user)
-    saved.keep(profile)
+    saved.keep(profile, bases)
     saved.save()
     return saved
 
@@ -95,7 +101,7 @@ def change_profile(
     _check_profile(profile)
     with editing(user, saved, edition, reason):
         saved.title = title
-        saved.keep(profile)
+        saved.keep(profile, saved.bases())
 
 
 def _check_rows(rows: list[Row]) -> None:
@@ -112,9 +118,9 @@ def _check_rows(rows: list[Row]) -> None:
             raise ValidationError({"rows": message})
 
 
-def _under(source: MoistureProfile | None, rows: list[Row]) -> Batch:
+def _method(source: MoistureProfile | None) -> dict[str, Any]:
     title = source.title if source else published_title()
-    return Batch(profile_title=title, profile=profile_of(source), rows=rows)
+    return {"profile_title": title, "profile": profile_of(source)}
 
 
 def create_batch(
@@ -124,15 +130,27 @@ def create_batch(
     rows: list[Row],
     source: MoistureProfile | None = None,
     in_history: bool = True,
+    date: datetime.date | None = None,
+    analyst: str = "",
+    balance: str = "",
 ) -> MoistureBatch:
+    not_future(date, "date")
     _check_member(user, organisation, source)
     _check_rows(rows)
     saved = MoistureBatch(
         organisation=organisation, title=title, saved_by=user, source=source, in_history=in_history
     )
-    saved.keep(_under(source, rows))
+    saved.keep(Batch(**_method(source), rows=rows, date=date, analyst=analyst, balance=balance))
     saved.save()
     return saved
+
+
+def _note_left_out(organisation: Organisation) -> None:
+    """Give the pairs that version 0.2.0 left out their weighings, before those are edited."""
+    bare = LeftOutPair.objects.filter(organisation=organisation, content__isnull=True)
+    if ids := set(bare.values_list("pair", flat=True)):
+        for pair in (each for each in pairs_of(organisation) if each.id in ids):
+            bare.filter(pair=pair.id).update(content=to_builtins(pair.weighed))
 
 
 def change_batch(
@@ -140,6 +158,9 @@ def change_batch(
     saved: MoistureBatch,
     *,
     title: str | None = None,
+    date: datetime.date | None = None,
+    analyst: str | None = None,
+    balance: str | None = None,
     rows: list[Row] | None = None,
     in_history: bool | None = None,
     edition: int | None = None,
@@ -151,7 +172,11 @@ def change_batch(
         saved.in_history = saved.in_history if in_history is None else in_history
         if rows is not None:
             _check_rows(rows)
-            saved.keep(structs.replace(saved.batch(), rows=rows))
+            _note_left_out(saved.organisation)
+        not_future(date, "date")
+        given = {"rows": rows, "date": date, "analyst": analyst, "balance": balance}
+        changes = {name: value for name, value in given.items() if value is not None}
+        saved.keep(structs.replace(saved.batch(), **changes))
 
 
 def recalculate_batch(user: User, saved: MoistureBatch, source: MoistureProfile | None) -> None:
@@ -159,25 +184,48 @@ def recalculate_batch(user: User, saved: MoistureBatch, source: MoistureProfile 
     _check_member(user, saved.organisation, source)
     with editing(user, saved, reason=_("Recalculated")):
         saved.source = source
-        saved.keep(_under(source, saved.batch().rows))
+        saved.keep(structs.replace(saved.batch(), **_method(source)))
 
 
 def copy_batch(user: User, saved: MoistureBatch) -> MoistureBatch:
     return copy_work(user, saved)
 
 
+def _pair(organisation: Organisation, key: uuid.UUID) -> Pair | None:
+    found = (p for p in pairs_of(organisation) if key in {p.id, *(copy.id for copy in p.copies)})
+    return next(found, None)
+
+
+def _count_again(organisation: Organisation, pair: Pair) -> None:
+    found = left_out_among(organisation, [each.weighed for each in (pair, *pair.copies)])
+    LeftOutPair.objects.filter(
+        id__in=[r.id for records in found.values() for r in records]
+    ).delete()
+
+
+@transaction.atomic
 def leave_out_pair(user: User, organisation: Organisation, pair: uuid.UUID, reason: str) -> None:
     _check_member(user, organisation)
-    if pair not in {each.id for each in pairs_of(organisation)}:
+    if not (found := _pair(organisation, pair)):
         raise ValidationError({"pair": _("This pair is not in the history.")})
-    LeftOutPair.objects.update_or_create(
-        organisation=organisation, pair=pair, defaults={"reason": reason, "user": user}
-    )
+    _count_again(organisation, found)
+    record = {"reason": reason, "user": user, "content": to_builtins(found.weighed)}
+    LeftOutPair.objects.update_or_create(organisation=organisation, pair=found.id, defaults=record)
 
 
 def restore_pair(user: User, organisation: Organisation, pair: uuid.UUID) -> None:
     _check_member(user, organisation)
+    if found := _pair(organisation, pair):
+        _count_again(organisation, found)
     LeftOutPair.objects.filter(organisation=organisation, pair=pair).delete()
+
+
+def _bases(history: RangeHistory, precision: Decimal) -> list[Basis]:
+    by_batch: dict[MoistureBatch, list[uuid.UUID]] = {}
+    for pair in (each for each in history.pairs if not each.left_out):
+        by_batch.setdefault(pair.batch, []).append(pair.id)
+    upper = history.working_range.upper
+    return [Basis(upper, precision, each.id, each.title, ids) for each, ids in by_batch.items()]
 
 
 def adopt_precision(
@@ -202,7 +250,12 @@ def adopt_precision(
     ranges = list(profile.ranges)
     ranges[number - 1] = replace(found.working_range, precision=found.offered, source=origin)
     profile = replace(profile, ranges=tuple(ranges))
+    bases = _bases(found, found.offered)
     if source is None:
-        return create_profile(user, organisation, _("Published method, own precision"), profile)
-    change_profile(user, source, source.title, profile, source.edition, origin)
+        title = _("Published method, own precision")
+        return create_profile(user, organisation, title, profile, bases)
+    _check_profile(profile)
+    with editing(user, source, source.edition, origin):
+        others = [each for each in source.bases() if each.upper != found.working_range.upper]
+        source.keep(profile, others + bases)
     return source

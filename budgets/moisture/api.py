@@ -8,19 +8,24 @@ from django.db.models import QuerySet
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
+from msgspec.structs import asdict
 
 from accounts.api.owned import owner_in
 from accounts.editions.actions import delete_work
 from accounts.editions.standing import signed
 from accounts.models import Organisation, User
 from accounts.owned import own, owned_by
+from budgets.daily.period import results_file
+from budgets.daily.serializers import PeriodSerializer
 from budgets.moisture import actions, calculators
 from budgets.moisture import serializers as shapes
 from budgets.moisture.batch import Row, Sample, calculate
 from budgets.moisture.document import batch_document
 from budgets.moisture.figures import batch_figures
+from budgets.moisture.flat import MOISTURE
 from budgets.moisture.history import history_of
 from budgets.moisture.models import MoistureBatch, MoistureProfile
+from budgets.moisture.notices import batch_notices, profile_notices
 from budgets.moisture.reading import read_weighings, weighings_kind
 from budgets.moisture.views import sample_in
 from documents.downloads import as_pdf, as_workbook
@@ -72,6 +77,7 @@ def _rows(rows: Any) -> list[Row]:
 def _results(saved: MoistureBatch, warnings: Sequence[str] = ()) -> dict[str, Any]:
     batch = saved.batch()
     stored = {"profile_title": batch.profile_title, "method": batch.profile, "rows": batch.rows}
+    stored |= asdict(batch.particulars) | {"notices": batch_notices(saved)}
     return vars(saved) | stored | batch_figures(batch, calculate(batch)) | {"warnings": warnings}
 
 
@@ -97,10 +103,10 @@ def create_moisture_profile(user: User, body: Any) -> MoistureProfile:
     )
 
 
-@operation(_own_profile, gives=shapes.MoistureProfileSerializer)
-def read_moisture_profile(user: User, saved: MoistureProfile) -> MoistureProfile:
+@operation(_own_profile, gives=shapes.CheckedMoistureProfileSerializer)
+def read_moisture_profile(user: User, saved: MoistureProfile) -> dict[str, Any]:
     """Read a method profile."""
-    return saved
+    return vars(saved) | {"profile": saved.profile(), "notices": profile_notices(saved)}
 
 
 @operation(
@@ -131,7 +137,8 @@ def list_moisture_batches(user: User) -> QuerySet[MoistureBatch]:
 
 def _create(user: User, body: Any, rows: list[Row]) -> MoistureBatch:
     owner, source = owner_in(user, body), _source(user, body)
-    return actions.create_batch(user, owner, body["title"], rows, source, body["in_history"])
+    given = {n: body[n] for n in ("in_history", "date", "analyst", "balance") if n in body}
+    return actions.create_batch(user, owner, body["title"], rows, source, **given)
 
 
 @operation(
@@ -156,6 +163,7 @@ def upload_moisture_batch(user: User, body: Any) -> dict[str, Any]:
     book, mends = adjusted(body["file"].content, weighings_kind(), body)
     with refused_as("file"):
         reading = read_weighings(book)
+    body = asdict(reading.particulars) | dict(body)
     return _results(_create(user, body, reading.rows), mends + reading.remarks())
 
 
@@ -253,3 +261,17 @@ def leave_out_pair(user: User, organisation: Organisation, pair_id: UUID, body: 
 def restore_pair(user: User, organisation: Organisation, pair_id: UUID) -> None:
     """Count a pair of duplicates again."""
     actions.restore_pair(user, organisation, pair_id)
+
+
+@operation(filters=PeriodSerializer, gives="text/csv")
+@limited("document")
+def download_moisture_results_csv(user: User, filters: Any) -> FileResponse:
+    """Download a row for each sample of your batches, with its edition and approval, as CSV."""
+    return results_file(user, MOISTURE, "csv", **filters)
+
+
+@operation(filters=PeriodSerializer, gives=_XLSX)
+@limited("document")
+def download_moisture_results_workbook(user: User, filters: Any) -> FileResponse:
+    """Download a row for each sample of your batches, with its edition and approval, as xlsx."""
+    return results_file(user, MOISTURE, "xlsx", **filters)

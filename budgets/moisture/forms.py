@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Organisation, User
 from accounts.owned import owned_by
-from accounts.owned_forms import SavedForm, SavedGridForm
+from accounts.owned_forms import SavedForm
+from budgets.daily.forms import DailyForm
 from budgets.moisture.actions import MAX_RANGES, published_title
 from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, Row
 from budgets.moisture.models import MoistureBatch, MoistureProfile
@@ -32,7 +33,11 @@ def profile_field(profiles: Any) -> forms.ModelChoiceField:
     return field
 
 
-class BatchForm(SavedGridForm):
+def _weighings(row: Row) -> tuple[str, ...]:
+    return tuple(text.replace(",", ".") for text in row.texts if text)
+
+
+class BatchForm(DailyForm):
     """The grid is plain inputs, since a formset of hundreds of rows is slow to draw."""
 
     in_history = forms.BooleanField(
@@ -49,6 +54,8 @@ class BatchForm(SavedGridForm):
         self.offer(user, is_new=rows is None)
         self.upload = self.take_table(user, weighings_kind())
         self.belongs_to = saved.organisation if saved else None
+        # A batch may have no date, but one that was recorded is not emptied.
+        self.fields["date"].required = bool(saved and saved.batch().date)
         if rows is None:
             self.fields["profile"] = profile_field(owned_by(user, MoistureProfile))
         self.rows = self._typed() if self.is_bound else rows or []
@@ -72,6 +79,13 @@ class BatchForm(SavedGridForm):
 
     def read_rows(self, book: Book) -> Reading:
         reading = read_weighings(book)
+        there = {_weighings(row) for row in self.rows}
+        if repeated := sum(_weighings(row) in there for row in reading.rows):
+            message = gettext(
+                "Rows that the batch has already, and that were not added: %(count)d."
+            )
+            reading.warnings.insert(0, message % {"count": repeated})
+            reading.rows = [row for row in reading.rows if _weighings(row) not in there]
         if len(self.rows) + len(reading.rows) > MAX_ROWS:
             raise Refused(too_many_rows())
         return reading
@@ -81,6 +95,7 @@ class BatchForm(SavedGridForm):
 
     def add_rows(self, reading: Reading) -> None:
         self.rows += reading.rows
+        self.take_particulars(reading.particulars)
         self.warnings += reading.remarks()
 
     @staticmethod

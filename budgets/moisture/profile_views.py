@@ -19,6 +19,7 @@ from budgets.moisture.charts import range_chart
 from budgets.moisture.forms import AdoptionForm, LeaveOutForm, ProfileChoiceForm, ProfileForm
 from budgets.moisture.history import RangeHistory, history_of, pairs_of
 from budgets.moisture.models import MoistureProfile
+from budgets.moisture.notices import profile_notices
 from budgets.moisture.views import page
 from budgets.moisture.words import range_name
 from documents.notation import written
@@ -39,7 +40,9 @@ def new_profile(request: SignedInRequest, profile_id: UUID | None = None) -> Htt
     if form.is_valid():
         with refusals_on(form):
             title = form.cleaned_data["title"]
-            actions.create_profile(request.user, form.owner(), title, form.profile())
+            actions.create_profile(
+                request.user, form.owner(), title, form.profile(), source.bases() if source else []
+            )
             messages.success(request, _("The profile is saved."))
             return redirect("budgets:moisture")
     return page(request, "profile", form=form)
@@ -57,7 +60,7 @@ def profile(request: SignedInRequest, profile_id: UUID) -> HttpResponse:
             messages.success(request, _("The profile is saved. Saved batches are not changed."))
             return redirect("budgets:moisture")
         form.allow_overwriting(saved.edition)
-    return page(request, "profile", form=form, saved=saved)
+    return page(request, "profile", form=form, saved=saved, notices=profile_notices(saved))
 
 
 @login_required
@@ -94,6 +97,7 @@ def _shown(history: RangeHistory) -> dict[str, Any]:
         "history": history,
         "rows": rows,
         "beyond": sum(bool(is_beyond) for _pair, _figures, is_beyond in rows),
+        "edited": sum(any(c.id != pair.id for c in pair.copies) for pair in history.pairs),
         "figures": precision and [written(significant(x, 3)) for x in precision],
         "chart": precision and range_chart(history, precision),
         "offered": history.offered and written(history.offered),
@@ -115,6 +119,7 @@ def precision(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
         "precision",
         organisation=organisation,
         source=source,
+        notices=source and profile_notices(source),
         choice=ProfileChoiceForm(request.GET, organisation),
         ranges=[_shown(each) for each in history_of(organisation, actions.profile_of(source))],
     )

@@ -5,9 +5,10 @@ from typing import Any
 from rest_framework import serializers
 
 from accounts.api.owned import NewWork, SavedWork, WorkChange
+from budgets.daily.serializers import name_field, notices_field
 from budgets.moisture.batch import MAX_DRYINGS, MAX_ROWS, MAX_TEXT
 from documents.fields import TableField, above_zero, not_negative
-from web.api.fields import Choice, Input, Number, Output, Upload
+from web.api.fields import Choice, Day, Input, Number, Output, Upload
 from web.api.tables import TableInput
 
 _DISTRIBUTIONS = ["rectangular", "triangular", "stated"]
@@ -65,6 +66,10 @@ class MoistureProfileSerializer(SavedWork):
     method = MoistureMethodSerializer(source="profile")
 
 
+class CheckedMoistureProfileSerializer(MoistureProfileSerializer):
+    notices = notices_field()
+
+
 class NewWeighingsSerializer(Input):
     sample = serializers.CharField(max_length=MAX_TEXT)
     m_capsule = Number()
@@ -77,6 +82,9 @@ def _rows() -> serializers.ListSerializer:
 
 
 class _NewBatch(NewWork):
+    date = Day(required=False)
+    analyst = name_field()
+    balance = name_field()
     profile = serializers.UUIDField(required=False, help_text=_PROFILE)
     in_history = serializers.BooleanField(default=True)
 
@@ -90,6 +98,9 @@ class MoistureUploadSerializer(_NewBatch, TableInput):
 
 
 class MoistureBatchChangeSerializer(WorkChange):
+    date = Day(required=False)
+    analyst = name_field()
+    balance = name_field()
     in_history = serializers.BooleanField()
     rows = _rows()
 
@@ -126,6 +137,12 @@ class MoistureContributionSerializer(Output):
     share = serializers.FloatField()
 
 
+class MoisturePercentSerializer(Output):
+    moisture = serializers.FloatField()
+    dry_matter = serializers.FloatField()
+    U = serializers.FloatField()
+
+
 class MoistureSampleSerializer(Output):
     id = serializers.UUIDField()
     sample = serializers.CharField()
@@ -134,6 +151,7 @@ class MoistureSampleSerializer(Output):
     u = serializers.FloatField()
     U = serializers.FloatField()
     k = serializers.FloatField()
+    percent = MoisturePercentSerializer()
     determinations = serializers.ListField(child=serializers.FloatField())
     shares = serializers.DictField(child=serializers.FloatField())
     budget = MoistureContributionSerializer(many=True)
@@ -148,6 +166,10 @@ class MoistureBatchSerializer(SavedWork):
 
 
 class MoistureResultsSerializer(MoistureBatchSerializer):
+    date = Day(allow_null=True)
+    analyst = serializers.CharField()
+    balance = serializers.CharField()
+    notices = notices_field()
     profile_title = serializers.CharField()
     method = MoistureMethodSerializer()
     rows = WeighingsSerializer(many=True)

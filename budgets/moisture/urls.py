@@ -1,7 +1,9 @@
 from django.urls import path
 
+from budgets.daily.views import results_pages
 from budgets.moisture import api as calls
 from budgets.moisture import profile_views, views
+from budgets.moisture.flat import MOISTURE
 from web.api.operations import route
 from web.rate_limits import limited
 
@@ -40,9 +42,16 @@ pages = [
     path(_PROFILE + "delete/", profile_views.delete_profile, name="delete-moisture-profile"),
     path(_HISTORY, profile_views.precision, name="moisture-precision"),
     path(_HISTORY + "<uuid:pair_id>/", profile_views.pair, name="moisture-pair"),
+    *results_pages(MOISTURE),
 ]
 
 api = [
+    route("moisture/results/csv/", "moisture-results-csv", get=calls.download_moisture_results_csv),
+    route(
+        "moisture/results/xlsx/",
+        "moisture-results-workbook",
+        get=calls.download_moisture_results_workbook,
+    ),
     route("moisture/published-profile/", "published-profile", get=calls.read_published_profile),
     route(
         "moisture/profiles/",

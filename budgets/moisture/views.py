@@ -12,19 +12,23 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from msgspec import to_builtins
+from msgspec.structs import asdict
 
 from accounts.editions.standing import signed
 from accounts.editions.views import deleted_or_told
 from accounts.owned import own, owned_by, with_approval
+from budgets.daily.forms import PeriodForm, suggested
 from budgets.moisture import actions, calculators
 from budgets.moisture.batch import Sample, calculate, sort_rows
 from budgets.moisture.document import batch_document, sample_document
 from budgets.moisture.figures import batch_figures
 from budgets.moisture.forms import BatchForm, DryBasisForm, LeachingForm, ProfileChoiceForm
 from budgets.moisture.models import MoistureBatch, MoistureProfile
+from budgets.moisture.notices import batch_notices
 from documents.blocks import Fact
 from documents.downloads import as_pdf, as_workbook
 from documents.models import download, file_stem
@@ -48,6 +52,7 @@ def overview(request: SignedInRequest) -> HttpResponse:
         request,
         "overview",
         batches=Paginator(with_approval(batches), 30).get_page(request.GET.get("page")),
+        period=PeriodForm.for_month_to(timezone.localdate()),
         profiles=owned_by(request.user, MoistureProfile).select_related("organisation"),
         organisations=request.user.organisations.all(),
     )
@@ -72,6 +77,7 @@ def new_batch(request: SignedInRequest) -> HttpResponse:
         return redirect("budgets:moisture")
     # A laboratory with a profile of its own will seldom want the published one.
     initial = {"profile": owned_by(request.user, MoistureProfile).first()}
+    initial |= (about := suggested(request.user, MoistureBatch))
     form = BatchForm(posted(request), request.FILES or None, request.user, None, initial=initial)
     is_valid = form.is_valid()
     _warn(request, form)
@@ -79,7 +85,13 @@ def new_batch(request: SignedInRequest) -> HttpResponse:
         with refusals_on(form):
             title, source, counts = map(form.cleaned_data.get, ("title", "profile", "in_history"))
             saved = actions.create_batch(
-                request.user, form.owner(), str(title), form.rows, source, bool(counts)
+                request.user,
+                form.owner(),
+                str(title),
+                form.rows,
+                source,
+                bool(counts),
+                **{name: form.cleaned_data[name] for name in about},
             )
             return redirect("budgets:moisture-batch", saved.id)
     return _grid_page(request, form, None)
@@ -89,6 +101,7 @@ def new_batch(request: SignedInRequest) -> HttpResponse:
 def edit_batch(request: SignedInRequest, batch_id: UUID) -> HttpResponse:
     saved = own(request.user, MoistureBatch, batch_id)
     initial = {name: getattr(saved, name) for name in ("title", "in_history", "edition")}
+    initial |= asdict(saved.batch().particulars)
     form = BatchForm(posted(request), request.FILES or None, request.user, saved, initial=initial)
     is_valid = form.is_valid()
     _warn(request, form)
@@ -108,7 +121,8 @@ def batch(request: SignedInRequest, batch_id: UUID, render_as: Any = None) -> Ht
     document = batch_document(saved, results)
     if render_as:
         return render_as(signed(document, saved))
-    return page(request, "batch", saved=saved, results=results, document=document)
+    notices = batch_notices(saved)
+    return page(request, "batch", saved=saved, results=results, document=document, notices=notices)
 
 
 @login_required
@@ -165,18 +179,20 @@ def sample(
 ) -> HttpResponseBase:
     saved = own(request.user, MoistureBatch, batch_id)
     found, asked = sample_in(saved, sample_id), request.GET.dict()
-    has_content = asked.get("content") or asked.get("u")
-    dry_basis = DryBasisForm(asked if has_content else None, use_required_attribute=False)
-    leaching = LeachingForm({"dry_mass": calculators.DRY_MASS, "ratio": calculators.RATIO} | asked)
+    dry_basis = DryBasisForm(asked if asked.get("content") or asked.get("u") else None)
+    usual = {"dry_mass": calculators.DRY_MASS, "ratio": calculators.RATIO}
+    leaching = LeachingForm(usual | asked if asked.keys() & usual else None, initial=usual)
     calculated = _calculated(dry_basis, calculators.dry_basis_facts, found)
     calculated += _calculated(leaching, calculators.leaching_facts, found)
     document = sample_document(saved, found, calculated)
     if render_as:
         return render_as(signed(document, saved))
-    calculator_forms = [(_("Content on dry basis"), dry_basis), (_("Leaching test"), leaching)]
-    return page(
-        request, "sample", saved=saved, sample=found, document=document, forms=calculator_forms
-    )
+    panels = [
+        (_("Content on dry basis"), _("Calculate"), dry_basis, leaching),
+        (_("Leaching test"), _("Plan the test"), leaching, dry_basis),
+    ]
+    shown = {"sample": found, "document": document, "notices": batch_notices(saved)}
+    return page(request, "sample", saved=saved, panels=panels, **shown)
 
 
 PDF, WORKBOOK = {"render_as": as_pdf}, {"render_as": as_workbook}

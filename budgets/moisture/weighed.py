@@ -24,6 +24,10 @@ class Weighed(Struct, frozen=True):
         masses = ([str(m.normalize()) for m in (d.capsule, d.wet, d.dry[-1])] for d in self.two)
         return id_for(str(sorted(masses)))
 
+    @property
+    def place(self) -> tuple[uuid.UUID, str]:
+        return self.batch, self.sample
+
     def clues(self) -> Iterator[Hashable]:
         """Give keys of which the same measurement shares one, so that few need comparing."""
         yield self.id

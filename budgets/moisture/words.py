@@ -34,3 +34,7 @@ def distribution_name(distribution: str) -> str:
 def range_name(lower: Decimal, upper: Decimal) -> str:
     name = _("Above %(lower)s to %(upper)s g/g") if lower else _("Up to %(upper)s g/g")
     return name % {"lower": written(lower), "upper": written(upper)}
+
+
+def published_title() -> str:
+    return _("Published profile")

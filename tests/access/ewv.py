@@ -11,6 +11,10 @@ _IDS = {"ids": {"day_id": "ewv_day_id"}}
 
 RULES |= {f"budgets:{name}": page(MEMBERS, **_IDS) for name in _PAGES} | {
     "budgets:ewv": page(SIGNED_IN),
+    "budgets:ewv-results-csv": page(SIGNED_IN),
+    "budgets:ewv-results-workbook": page(SIGNED_IN),
+    "api:ewv-results-csv": methods(get=SIGNED_IN),
+    "api:ewv-results-workbook": methods(get=SIGNED_IN),
     "budgets:new-ewv-day": page(SIGNED_IN),
     "budgets:ewv-settings": page(MEMBERS),
     "budgets:ewv-kept-settings": page(MEMBERS),

@@ -14,6 +14,10 @@ _PAGES = [
 
 RULES |= {f"budgets:{name}": page(MEMBERS, **_IDS) for name in _PAGES} | {
     "budgets:moisture": page(SIGNED_IN),
+    "budgets:moisture-results-csv": page(SIGNED_IN),
+    "budgets:moisture-results-workbook": page(SIGNED_IN),
+    "api:moisture-results-csv": methods(get=SIGNED_IN),
+    "api:moisture-results-workbook": methods(get=SIGNED_IN),
     "budgets:moisture-method": page(ANYONE),
     "budgets:new-moisture-batch": page(SIGNED_IN),
     "budgets:new-moisture-profile": page(SIGNED_IN),

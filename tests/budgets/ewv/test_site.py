@@ -91,6 +91,7 @@ def test_runs_reasons_traces_and_components_are_typed_on_the_pages(lab, client):
 def test_a_standard_has_a_content_or_a_formula_but_not_both(lab, client):
     url = reverse("budgets:ewv-settings", args=[lab.organisation.id])
     form = dict.fromkeys(["repeatability_ug", "threshold_mA", "resolution_g", "tolerance_g"], "1")
+    form |= {"reported": "regression"}
     form |= {"name0": "sodium tartrate", "U0": "0.05", "molar_mass0": "230.08", "waters0": "2"}
     assert "Standard 1: Give either" in client.post(url, form | {"content0": "15"}).text
     assert "Standard 1: U is missing" in client.post(url, form | {"U0": ""}).text
