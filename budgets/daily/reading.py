@@ -61,7 +61,10 @@ def unit_cell(
     if beside.text and (is_unit or (not header and beside.text in known)):
         return beside
     shared = table.cell(line, "unit")
-    return shared if is_mass and shared.text in known else None
+    # Of several unit columns, each speaks only for its neighbour.
+    headers = [folded(each.text) for each in table.sheet.rows.get(table.header_row, {}).values()]
+    is_beside_others = headers.count("unit") > 1
+    return shared if is_mass and shared.text and not is_beside_others else None
 
 
 def unread(table: Table, units: Iterable[Cell]) -> list[str]:

@@ -24,8 +24,16 @@ def lab(db, client):
     return person
 
 
-def upload(api, date="2025-03-03"):
-    file = SimpleUploadedFile("day.csv", SEQUENCE)
+def another_day(number):
+    """Simulate another day's file, with a little more water in every run."""
+    header, *lines = SEQUENCE.decode().splitlines()
+    parts = [line.rpartition(",") for line in lines]
+    lines = [f"{start},{float(water) + 0.3 * number:.1f}" for start, _comma, water in parts]
+    return "\n".join([header, *lines]).encode()
+
+
+def upload(api, date="2025-03-03", data=SEQUENCE):
+    file = SimpleUploadedFile("day.csv", data)
     return api.upload("ewv/days/upload/", title="Simulated", date=date, file=file)
 
 
@@ -34,15 +42,17 @@ def test_a_day_keeps_its_figures_until_it_is_recalculated(lab):
     first = upload(api)
     address, settings = f"ewv/days/{first['id']}/", f"ewv/settings/{lab.organisation.id}/"
     assert first["samples"][0]["multi_point"]["value"] == approx(0.6285294, rel=1e-4)
-    later = [upload(api, date) for date in ("2025-03-04", "2025-03-05")]
+    later = [upload(api, f"2025-03-0{n}", another_day(n)) for n in (4, 5)]
     api.send("PUT", settings, api.get(settings) | {"repeatability_ug": "9.0"})
-    assert api.get(address) == first
+    assert api.get(address) == first | {
+        "notices": ["The settings or standards have changed since."]
+    }
     assert api.patch(address, {"rows": first["rows"]})["components"] == first["components"]
     again = api.post(address + "recalculate/")
     assert again["settings"]["repeatability_ug"] == "9.0"
     assert first["components"][0]["u"] is None and len(again["components"][0]["basis"]) == 3
     api.delete(f"ewv/days/{later[0]['id']}/")
-    assert api.get(address) == again
+    assert api.get(address) | {"notices": []} == again
 
 
 def test_typed_components_complete_the_budget_and_reach_the_downloads(lab):

@@ -135,7 +135,7 @@ def test_a_samples_page_calculates_or_says_why_not(lab):
     saved = save(lab, [*rows, Row("dry", "0", "2", ["2"])])
 
     def page(name):
-        asked = {"content": "120", "u": "4", "unit": "mg/kg"}
+        asked = {"content": "120", "u": "4", "unit": "mg/kg", "dry_mass": "0.100"}
         return lab.client.get(at("moisture-sample", saved.id, id_for(name)), asked).text
 
     assert all(x in page("sludge A") for x in ["(131.3 ± 8.8) mg/kg", "(0.10938 ± 0.00047) kg"])

@@ -1,0 +1,3 @@
+from tests.budgets.moisture.conftest import lab
+
+__all__ = ["lab"]
