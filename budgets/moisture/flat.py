@@ -27,11 +27,14 @@ def _results(content: Any) -> tuple[Particulars, list[list[Cell]]]:
     results, rows, profile = calculate(batch), [], Cell(batch.profile_title)
     for sample in results.samples:
         figures = reported(sample.result)
-        numbers = [len(sample.determinations), *figures, *map(per_cent, figures), K]
+        numbers = [
+            Decimal(len(sample.determinations)),
+            *figures,
+            *map(per_cent, figures),
+            Decimal(K),
+        ]
         flags = Cell(" ".join(flag.message for flag in sample.flags))
-        rows.append(
-            [Cell(sample.name), *(number_cell(Decimal(x)) for x in numbers), profile, flags]
-        )
+        rows.append([Cell(sample.name), *map(number_cell, numbers), profile, flags])
     calculated = {sample.name for sample in results.samples}
     rows += [
         [Cell(fault.sample), *[Cell()] * 8, profile, Cell(str(fault))]
