@@ -58,8 +58,11 @@ def _check_tolerance(record: Record) -> None:
     if not (tolerance := record.tolerance):
         return
     figures, message = record.figures, ""
+    typed = record.certificate and record.certificate.equation
     if not (tolerance.limit or tolerance.percent):
         message = _("A decision rule needs a tolerance above zero.")
+    elif "steinhart-hart" in (typed, *offered(record)):
+        message = _("A thermistor has no standard curve to take its errors from.")
     elif tolerance.R0 is not None and not figures.is_resistance_thermometer:
         message = _("A nominal R0 is for an instrument with values in °C and readings in Ω.")
     elif tolerance.R0 is None and figures.is_resistance_thermometer:

@@ -67,7 +67,7 @@ def fault_in(certificate: Certificate, figures: Figures) -> str:
         equation = typed_equation(certificate)
     except FitError as error:
         return str(error)
-    if "R0" in known and min(given["R0"], equation.reading_range[0]) <= 0:
+    if "R0" in known and min(float(given["R0"]), equation.reading_range[0]) <= 0:
         return _("These coefficients give a resistance below zero. Check them and the range.")
     return ""
 

@@ -140,6 +140,7 @@ class CertificateForm(DetailsForm, SavedForm):
         needed = 3 if equation in SENSOR_EQUATIONS else 2
         for n, name in enumerate(self.names):
             self.fields[name] = NumberField(label=name, required=n < needed)
+        self.can_conform &= equation != "steinhart-hart"
         if "C" in self.names:
             _in_unit(self.fields["R0"], "Ω")
             self.fields["C"].help_text = _("It holds below 0 °C only.")

@@ -155,7 +155,7 @@ def drift_chart(drift: Drift, figures: Figures) -> Figure:
 
     return plot(
         draw,
-        caption=_("Change of the corrected value. A bar is twice the curve's own uncertainty."),
+        caption=_("Change of the corrected value. A bar is twice the u in the table below."),
         alt=_("Drift over %(count)d calibrations") % {"count": len(days)},
         x_label=_("Date of calibration"),
         y_label=with_unit(_("Change"), figures.x_unit),

@@ -229,6 +229,9 @@ class Comparison:
             return f"{fit.reason} " + _("Its u does not include this misfit, and is too small.")
         if (ratio := self.inflation(fit) or 0) < 1.005:
             return fit.reason
+        if ratio >= 10:
+            more = _("It makes u(x) %(times)s times the recommended equation's.")
+            return f"{fit.reason} " + more % {"times": written(significant(ratio))}
         more = _("It makes u(x) %(percent).0f %% larger than the recommended equation does.")
         return f"{fit.reason} " + more % {"percent": 100 * (ratio - 1)}
 

@@ -13,7 +13,7 @@ from documents.i18n import gettext as _
 from documents.notation import written
 from metrology.conformity import Decision, conformance_probability, decide
 from metrology.curves import CallendarVanDusen, Curve, Equation, FitError, predict, stated_equation
-from metrology.rounding import places_for, round_half_away
+from metrology.rounding import places_for, round_half_away, round_up
 
 _IEC_60751 = (3.9083e-3, -5.775e-7, -4.183e-12)
 _WORST_FIRST: tuple[Decision, ...] = ("fail", "guard-band", "pass")
@@ -66,8 +66,10 @@ def _readings(curve: Curve | Equation) -> list[Decimal]:
     """Take the correction table's readings and the range's ends, where errors tend to peak."""
     low, high = reading_range(curve)
     steps, ends = round_readings(low, high, 20), [Decimal(repr(low)), Decimal(repr(high))]
-    if isinstance(curve, Equation):  # its ends were calculated, and not read
-        ends = [round_half_away(end, places_for(high - low, 5)) for end in ends]
+    if isinstance(curve, Equation):  # its ends were calculated, so they are rounded inwards
+        places = places_for(high - low, 7)
+        inside = [round_up(low, places), -round_up(-high, places)]
+        ends = [min(pair, key=lambda end: len(str(end))) for pair in zip(ends, inside, strict=True)]
     return sorted([*steps, *(end for end in ends if end not in steps)])
 
 

@@ -46,7 +46,12 @@ def _converted(
     record, entered = saved.record(), None
     comparison = Comparison(record)
     used, salt = in_use(record, comparison.chosen), f"calibration.{name}.{saved.edition_id}"
-    context = {"saved": saved, "instrument": saved.instrument, "used": used, "form": form}
+    context: dict[str, Any] = {
+        "saved": saved,
+        "instrument": saved.instrument,
+        "used": used,
+        "form": form,
+    }
     if shown := request.POST.get("shown"):
         try:
             entered = msgspec.convert(signing.loads(shown, salt=salt), _Entered)

@@ -53,6 +53,9 @@ def _facts(saved: Calibration, comparison: Comparison, used: InUse | None) -> li
     given = record.certificate
     day = saved.date.isoformat()
     equation = chosen.name if chosen else _("none chosen yet")
+    if used:
+        lines = [used.name, *used.formula.split("; "), _("x is the value and y the reading.")]
+        equation = "\n".join(lines)
     return [
         Fact(_("Certificate number"), record.number),
         Fact(_("Customer"), record.customer),
@@ -64,7 +67,7 @@ def _facts(saved: Calibration, comparison: Comparison, used: InUse | None) -> li
         *own,
         *(_certificate_facts(given, record.figures) if given else [standard]),
         Fact(_("Recommended"), "" if used else comparison.advice),
-        Fact(_("Equation in use"), f"{used.name}\n{used.formula}" if used else equation),
+        Fact(_("Equation in use"), equation),
     ]
 
 

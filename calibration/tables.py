@@ -178,8 +178,9 @@ def drift_values(drift: Drift, figures: Figures) -> Table:
     rows, scale = [], _scale(drift)
     for step in drift.calibrations:
         cells = [Cell(step.date.isoformat())]
-        for value in step.values:
-            cells += [to_match(each, value.u, scale) for each in (value.x, value.u, value.change)]
+        for value, first in zip(step.values, drift.calibrations[0].values, strict=True):
+            cells += [to_match(each, value.u, scale) for each in (value.x, value.u)]
+            cells.append(to_match(value.change, max(value.u, first.u), scale))
         rows.append(Row(cells))
     note = _(
         "$u$ is that of the curve alone, or a certificate's. The change is since the first row."

@@ -133,7 +133,7 @@ def _usual_u(noise: Floats, y: Floats, p: Floats) -> Floats:
 
 
 @overload
-def predict(  # type: ignore[overload-overlap]
+def predict(
     curve: Curve | Equation,
     reading: float,
     p: int = 1,

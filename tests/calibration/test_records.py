@@ -1,6 +1,7 @@
 """Typed coefficients, conformity, copies, and what a record must keep."""
 
 import json
+import random
 import re
 from datetime import date
 from decimal import Decimal
@@ -130,6 +131,32 @@ def test_a_point_outside_the_tolerance_is_named_though_the_curve_passes(lab):
     body["tolerance"] = {"limit": "0.3", "rule": "simple"}
     made = Caller(lab.user).post(f"instruments/{instrument_in(lab, '°C').id}/curves/", body)
     assert made["conformity"]["decision"] == "pass" and "x = 5" in made["conformity"]["warnings"][0]
+
+
+def test_a_thermistor_is_typed_but_takes_no_tolerance(lab):
+    address = at("new-certificate", instrument_in(lab, "Ω")) + "?equation=steinhart-hart"
+    data = FORM | {"a": "1.129148e-3", "b": "2.34125e-4", "c": "8.76741e-8", "high": "100"}
+    rule = {"limit": "1", "rule": "simple", "nominal_R0": "100"}
+    assert "no standard curve" in lab.client.post(address, data | rule).text
+    assert (
+        "Steinhart-Hart, from the certificate" in lab.client.post(address, data, follow=True).text
+    )
+
+
+def test_any_certificate_is_refused_or_gives_a_page(lab):
+    lot, sensor, saved = random.Random(2), instrument_in(lab, "°C"), 0
+    sizes = ["0", "1", "-1", "1e-29", "1e29", "-1e29", "0.3", "1.000000000000001", "-250"]
+    for _ in range(40):
+        data = {name: lot.choice(sizes) for name in ("c0", "c1", "c2", "U")}
+        data["low"], data["high"] = sorted(lot.sample(sizes, 2), key=float)
+        data |= {"U": data["U"].lstrip("-"), "limit": lot.choice(sizes[3:5]), "rule": "simple"}
+        address = (
+            at("new-certificate", sensor) + "?equation=polynomial" + lot.choice(["", "-inverse"])
+        )
+        answer = lab.client.post(address, FORM | data, follow=True)
+        saved += bool(answer.redirect_chain)
+        assert answer.status_code == 200
+    assert 5 < saved < 40 and lab.client.get(at("instrument", sensor)).status_code == 200
 
 
 def test_a_tolerance_needs_an_error(lab, saved):
