@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from accounts.editions.models import Edition
 from accounts.owned import Owned
-from documents.blocks import Document, Fact, Facts
+from documents.blocks import Document, Paragraph, Rich, Styled
 from metrology import __version__
 
 
@@ -47,7 +47,7 @@ def signed(document: Document, work: Owned) -> Document:
     """Name the edition on every page and sheet, with its approver or as a draft."""
     kept = work.kept
     standing = standing_of(kept, last_approved(work))
-    saved = _("%(number)d, saved by %(name)s on %(day)s")
+    saved = _("Edition %(number)d, saved by %(name)s on %(day)s.")
     saved %= {"number": kept.number, "name": kept.saved_by, "day": _day(kept.saved_at)}
     words = standing.words
     if kept.approved_version not in {"", __version__}:
@@ -59,5 +59,5 @@ def signed(document: Document, work: Owned) -> Document:
         identifier=document.identifier.removesuffix(f", {edition}") + f", {edition}",
         status=standing.words if len(standing.words) < 100 else "",
         stamp=standing.stamp,
-        front=[Facts([Fact(_("Edition"), saved), Fact(_("Approval"), words)]), *document.front],
+        front=[Paragraph(Rich([f"{saved} ", Styled(words, bold=True)])), *document.front],
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from string import ascii_uppercase
 from typing import Any
 
-from accounts.models import Organisation, User
+from accounts.models import Membership, Organisation, User
 from accounts.organisations import create_account, register_organisation
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
@@ -32,6 +32,7 @@ class Cast:
     evaluator: User
     adviser: User
     laboratories: list[Member]  # the first is the one behind the Participant button
+    colleague: User  # a second member of that laboratory
 
 
 def _member(key: str, person: str, organisation: str, **details: Any) -> Member:
@@ -56,7 +57,7 @@ def more_laboratories(count: int) -> list[Member]:
 
 
 def create_cast() -> Cast:
-    return Cast(
+    cast = Cast(
         organiser=_member(
             "organiser",
             "Demo organiser",
@@ -74,7 +75,10 @@ def create_cast() -> Cast:
         evaluator=create_account(demo_email("evaluator"), "Demo evaluator", None),
         adviser=create_account(demo_email("adviser"), "Demo adviser", None),
         laboratories=[_laboratory(number) for number in range(_LABORATORIES)],
+        colleague=create_account(demo_email("colleague"), "Technical manager A", None),
     )
+    Membership.objects.create(user=cast.colleague, organisation=cast.laboratories[0].organisation)
+    return cast
 
 
 def appoint_team(cast: Cast, round: Round, with_reference: bool = True) -> None:

@@ -36,6 +36,7 @@ def demo_roles(request: HttpRequest) -> list[DemoRole]:
         DemoRole(
             "participant", _("Participant"), _("Report results, and find your code in a report.")
         ),
+        DemoRole("colleague", _("Technical manager"), _("Approve the laboratory's work in Tools.")),
         DemoRole("adviser", _("Adviser"), _("Read the plan and the report.")),
     ]
 

@@ -4,9 +4,11 @@ import math
 from datetime import timedelta
 from decimal import Decimal
 from random import Random
+from typing import Any
 
 from django.utils import timezone
 
+from accounts.editions.actions import approve
 from calibration.actions import create_calibration, create_instrument
 from calibration.record import Point
 from ringtrial.demo.cast import Cast
@@ -32,4 +34,7 @@ def save_thermometers(cast: Cast) -> None:
         for years_ago in range(3):
             date = timezone.localdate() - timedelta(days=30 + 365 * years_ago)
             title, points = f"Simulated calibration, {date.year}", simulated_points(name, years_ago)
-            create_calibration(user, instrument, title, date, points=points, equation="polynomial")
+            given: dict[str, Any] = {"points": points, "equation": "polynomial"}
+            saved = create_calibration(user, instrument, title, date, **given)
+            if years_ago:
+                approve(cast.colleague, saved)
