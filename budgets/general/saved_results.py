@@ -12,7 +12,7 @@ from budgets.general.checking import Checked, check
 from budgets.general.models import SavedBudget
 from budgets.general.points import PointResult, abscissa, calculate_points, capability
 from budgets.general.unit_algebra import is_difference_by_unit
-from budgets.general.wording import beside
+from budgets.general.wording import beside, source_name
 from documents.problems import Refused
 from documents.units.dimensions import is_understood
 from documents.values import BadValue, parse_typed_number, unit_in
@@ -34,9 +34,10 @@ def _nominal(point: PointResult, against: str, given: set[str]) -> tuple[Decimal
 def _contributions(point: PointResult) -> list[Contribution]:
     inputs, found = point.checked.file.inputs, []
     for each in point.gum.contributions:
-        about = ", ".join(filter(None, [inputs[each.input].description, each.component.label]))
-        name = f"{each.input}: {about}" if about else each.input
-        found.append(Contribution(name, each.contribution, each.share))
+        name, about = source_name(each, point.gum), inputs[each.input].description
+        found.append(
+            Contribution(f"{name} ({about})" if about else name, each.contribution, each.share)
+        )
     return found
 
 

@@ -22,7 +22,7 @@ def budget_review(request: HttpRequest, access: Access, participation_id: UUID) 
     budgets = {} if offer.results else budgets_used(access, own)
     if offer.results:
         failed = [each.shown.id for each in known.signals]
-        rows = match_rows(offer.results, plan, request.GET.dict(), failed)
+        rows = match_rows(offer, plan, request.GET.dict(), failed)
         budgets = {r.id: [Budget(offer.caption, offer.results[r.chosen])] for r in rows if r.chosen}
     return page(
         request,

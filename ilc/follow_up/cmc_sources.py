@@ -8,12 +8,12 @@ from django.core.exceptions import ValidationError
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
-from accounts.saved_results import MAX_OFFERED, Listed, Opened, SavedCmc, listed_work, open_work
+from accounts.saved_results import MAX_OFFERED, Listed, SavedCmc, listed_work
 from documents.units import same_quantity
 from documents.values import BadValue
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.follow_up.cmc import cmc_of
-from ilc.follow_up.kept import cmc_in, range_of
+from ilc.follow_up.kept import budgets_cmc, range_of
 from ilc.models.enrolment import Participation
 from ilc.models.follow_up import StatedCmc
 from ilc.results.saved.cmc import figure_for, formula_of, kept_by
@@ -29,7 +29,7 @@ class CmcOffer:
     source: str = ""
     figures: dict[str, Decimal] = field(default_factory=dict)  # by measurand
     said: list[str] = field(default_factory=list)
-    to_keep: tuple[Opened, SavedCmc] | None = None
+    can_keep: bool = False
 
 
 def _by_formula(cmc: SavedCmc, own: Participation) -> Figures:
@@ -105,13 +105,12 @@ def cmc_offer(access: Access, own: Participation, plan: Plan, source: str) -> Cm
         )
     elif source:
         try:
-            cmc = cmc_in(work := open_work(access.user, laboratory, source))
+            work, cmc = budgets_cmc(access.user, laboratory, source)
         except ValidationError as refusal:
             offer.said = refusal.messages
             return offer
-        assert work
         # From now on it goes by its edition, so that what is kept is what was shown.
-        offer.source, offer.to_keep = work.key, (work, cmc)
+        offer.source, offer.can_keep = work.key, True
         offer.sources.insert(0, (_("Open now"), [(work.key, work.caption)]))
         lead = by_formula % {"name": work.caption, "formula": cmc}
         _fill(offer, plan, f"{lead} {work.caution}".strip(), _by_formula(cmc, own))

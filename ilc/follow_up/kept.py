@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.models import Organisation, User
-from accounts.saved_results import Opened, SavedCmc
+from accounts.saved_results import Opened, SavedCmc, open_work
 from documents.fields import NumberField, not_negative
 from documents.notation import written
 from ilc.models.saved_work import KeptCmc
@@ -87,7 +87,9 @@ def add_cmc(user: User, organisation: Organisation, origin: str = "", **values: 
     return KeptCmc.objects.create(organisation=organisation, saved_by=user, origin=origin, **values)
 
 
-def keep_formula(user: User, organisation: Organisation, work: Opened, cmc: SavedCmc) -> KeptCmc:
+def keep_formula(user: User, organisation: Organisation, budget: str) -> KeptCmc:
+    """Keep the CMC of the budget with this key."""
+    work, cmc = budgets_cmc(user, organisation, budget)
     formula = cmc.formula
     low, high = (Decimal(f"{end:.12g}") for end in (formula.low, formula.high))
     values = {"form": formula.form, "a": formula.a, "b": formula.b, "low": low, "high": high}
@@ -105,11 +107,11 @@ def change_cmc(user: User, kept: KeptCmc, **values: Any) -> None:
     kept.save()
 
 
-def cmc_in(work: Opened | None) -> SavedCmc:
-    """Give the CMC of a budget's first result, or raise ValidationError."""
-    if not work:
+def budgets_cmc(user: User, organisation: Organisation, key: str) -> tuple[Opened, SavedCmc]:
+    """Open a budget with the CMC of its first result, or raise ValidationError."""
+    if not (work := open_work(user, organisation, key)):
         raise ValidationError(_("That budget is no longer there. Choose again."))
     if not (cmc := next((each.cmc for each in work.results if each.cmc), None)):
         message = _("%(work)s gives no CMC formula, which needs a table of points with results.")
         raise ValidationError(message % {"work": work.caption})
-    return cmc
+    return work, cmc

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from accounts.organisations import own_organisation
-from accounts.saved_results import listed_work, open_work
+from accounts.saved_results import listed_work
 from ilc.follow_up import kept as keeping
 from ilc.results.saved.cmc import formula_of, kept_by
 from web.edit_guard import EditGuard
@@ -22,10 +22,7 @@ def kept_cmcs(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
     laboratory = own_organisation(request.user, organisation_id)
     if source := request.POST.get("source"):
         with outcome(request, _("The budget’s CMC is kept.")):
-            work = open_work(request.user, laboratory, source)
-            cmc = keeping.cmc_in(work)
-            assert work
-            keeping.keep_formula(request.user, laboratory, work, cmc)
+            keeping.keep_formula(request.user, laboratory, source)
         return redirect(request.path)
     kept = kept_by(laboratory).select_related("saved_by")
     context = {

@@ -1,6 +1,6 @@
 from django.urls import URLPattern, path
 
-from ilc.follow_up import api, budget_views, kept_views, views
+from ilc.follow_up import api, budget_views, kept_api, kept_views, views
 from ilc.follow_up.live_scores import laboratory_scores
 from web.api.operations import route
 from web.rate_limits import limited
@@ -75,6 +75,13 @@ site_pages: list[URLPattern] = [
 ]
 
 site_api: list[URLPattern] = [
+    route(_KEPT, "kept-cmcs", get=kept_api.list_kept_cmcs, post=kept_api.keep_cmc),
+    route(
+        _KEPT + "<uuid:cmc_id>/",
+        "kept-cmc",
+        put=kept_api.replace_kept_cmc,
+        delete=kept_api.remove_kept_cmc,
+    ),
     route(_SCORES + "/", "scores", get=api.list_past_scores),
     route(_SCORES + "/measurands/", "measurand-scores", get=api.list_past_measurand_scores),
     route(_SCORES + ".pdf", "scores-pdf", get=api.download_past_scores),

@@ -106,12 +106,12 @@ def cmc(request: HttpRequest, access: Access, participation_id: UUID) -> HttpRes
     if form.is_valid():
         with refusals_on(form), guard.saving():
             state_cmc(access, own, form.cmc(), form.cleaned_data.get("reason", ""))
+            if to_keep := request.POST.get("keep"):
+                keep_formula(access.user, own.laboratory, to_keep)
+                messages.success(request, _("The budget’s formula is kept for your later rounds."))
             messages.success(request, _("The CMC is saved. It goes into the next report."))
             if below := below_cmc(own, plan, form.cmc()):
                 messages.warning(request, below)
-            if offer.to_keep and request.POST.get("keep") == source:
-                keep_formula(access.user, own.laboratory, *offer.to_keep)
-                messages.success(request, _("Its formula is kept for your later rounds."))
             return redirect("ilc:follow-up", access.round.id)
     return page(
         request,

@@ -47,7 +47,7 @@ def _budget_panel(request: HttpRequest, offer: Offer, plan: Plan) -> dict[str, A
         return {}
     chosen = {} if request.POST.get("step") == "open" else request.POST.dict()
     return {
-        "rows": match_rows(offer.results, plan, chosen),
+        "rows": match_rows(offer, plan, chosen),
         "meanings": meanings(plan).items(),
         "floors": [(key, f"{name}: {cmc}") for key, (name, cmc) in floors(offer).items()],
     }

@@ -53,6 +53,8 @@ RULES |= SHOWING_OWN_SCORES | {
     "ilc:new-cmc": page(LABORATORY_MEMBERS, **LABORATORY),
     "ilc:edit-cmc": page(LABORATORY_MEMBERS, **LABORATORY),
     "ilc:remove-cmc": button(LABORATORY_MEMBERS, **LABORATORY),
+    "api:kept-cmcs": methods(get=LABORATORY_MEMBERS, post=LABORATORY_MEMBERS, **LABORATORY),
+    "api:kept-cmc": methods(put=LABORATORY_MEMBERS, delete=LABORATORY_MEMBERS, **LABORATORY),
     "api:cmc": methods(get=STAFF_AND_OWNER, put=STAFF_AND_OWNER),
     "api:individual-reports": methods(get=STAFF_AND_PARTICIPANTS),
 }

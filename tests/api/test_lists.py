@@ -18,6 +18,7 @@ from ilc.annexes.actions import add_annex
 from ilc.check_requests.actions import ask_to_check
 from ilc.circulation.visits import book_visit, offer_days
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
+from ilc.follow_up.kept import add_cmc
 from ilc.issuing.actions import answer_comment, comment_on_draft, save_texts
 from ilc.issuing.section_actions import add_picture
 from ilc.messages.actions import send_message
@@ -79,6 +80,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         save_moisture(user, provider, title)
         create_day(user, provider, title, timezone.localdate(), [Row("tare", water_ug="9")])
         save_curve(user, provider, title)
+        add_cmc(user, provider, title=title, form="constant", a=1, b=0, low=0, high=1)
         delete_work(user, create_budget(user, provider, BudgetFile(title=title)))
         access = provider_access(user, provider.id)
         stock = save_artefact(access, None, [point], name=title)
@@ -142,6 +144,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
     )
     lists += [f"{own}{name}/" for name in ("orders", "customers", "standing-texts", "programme")]
     lists.append(f"{own}customers/{customer.id}/rounds/")
+    lists.append(f"{own}cmc/")
     assert len(lists) >= 12
     for address in lists:
         caller = api(scene.alpha if address.startswith("/me/") else scene.organiser)

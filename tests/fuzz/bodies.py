@@ -69,6 +69,8 @@ _SOUND = {
     "move_case_deadline": {"due": str(date.today() + timedelta(days=60))},
     "amend_for_appeal": {"reason": "An error."},
     "give_feedback": {"overall": 4},
+    "keep_cmc": {"a": "0.5"},
+    "replace_kept_cmc": {"a": "0.5"},
     "add_loop": {"name": "Another"},
     "change_loop": {"name": "Renamed"},
     "delay_stop": {"until": "2021-12-01"},

@@ -12,6 +12,7 @@ from ilc.circulation.loops import add_loop
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.enrolment.invitations import accept_invitation, invite
 from ilc.enrolment.pilot import appoint_pilot
+from ilc.follow_up.kept import add_cmc
 from ilc.models.check_requests import CheckRequest
 from ilc.models.circulation import Stop
 from ilc.models.submissions import PendingSubmission
@@ -37,14 +38,16 @@ WITH_RESULTS = ("measured", "drafted", "final", "amended")
 
 
 def _unused_stock(world):
-    """Give an artefact and an offer that can be removed, and decline the request."""
+    """Give an artefact, an offer and a CMC that can be removed, and decline the request."""
     organiser = world.people["organiser"]
     access = provider_access(organiser.user, organiser.organisation.id)
     decline_request(access, BilateralRequest.objects.get(id=world.ids["bilateral_id"]), "No time.")
     unused = save_artefact(access, None, [{"name": "Mass"}], reports_errors=False, name="Unused")
     stock = access.provider.stock.get(id=world.ids["stock_id"])
     offer = save_offer(access, None, stock=stock, title="Unasked", description="Simulated.")
-    return {"stock_id": unused.id, "offer_id": offer.id}
+    formula = {"form": "constant", "a": 1, "b": 0, "low": 0, "high": 1}
+    cmc = add_cmc(organiser.user, organiser.organisation, title="Mass", **formula)
+    return {"stock_id": unused.id, "offer_id": offer.id, "cmc_id": cmc.id}
 
 
 def _editions(world):

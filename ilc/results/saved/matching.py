@@ -13,7 +13,9 @@ from documents.units import conversion
 from documents.values import folded
 from ilc.core.figures import Figure
 from ilc.core.plan import Plan, PlannedMeasurand
+from ilc.results.prefill import Offer
 
+_MOST_OPTIONS = 20_000  # on a page; beyond that, a row offers only its proposal
 _NEAR = Fraction(2, 100)  # of the nominal value; at zero, of the next one
 
 
@@ -122,19 +124,24 @@ class MatchRow(NamedTuple):
     name: str
     chosen: str
     match: Match
+    choices: Sequence[tuple[str, str]]  # keys and names
 
 
 def match_rows(
-    results: Mapping[str, SavedResult],
+    offer: Offer,
     plan: Plan,
     chosen: Mapping[str, str],
     only: Sequence[str] | None = None,
 ) -> list[MatchRow]:
     """Give the proposals, or what the user has `chosen` among these same results instead."""
+    results, named = offer.results, dict(offer.choices)
     proposed, names, rows = matches(results, plan), plan.names(), []
-    for id in names if only is None else only:
+    ids = list(names) if only is None else only
+    every = list(named.items()) if len(ids) * len(results) <= _MOST_OPTIONS else []
+    for id in ids:
         key = chosen.get(f"point_{id}")
         if key is None or (key and key not in results):
             key = proposed[id].key
-        rows.append(MatchRow(id, names[id], key, proposed[id]))
+        own = [(each, named[each]) for each in dict.fromkeys([proposed[id].key, key]) if each]
+        rows.append(MatchRow(id, names[id], key, proposed[id], every or own))
     return rows

@@ -40,7 +40,7 @@ def test_the_budget_stands_beside_the_u_to_pass_once_the_score_is_known(scene):
         strip_tags(review(scene).text.replace("</t", " </t").replace("</d", " </d")).split()
     )
     assert "would have passed 1.866 %RH, k = 2" in text and "component of 0.71 %RH" in text
-    assert "dt: Gradient 0.60 97.3 0.93 1.6" in text
+    assert "dt (Gradient) 0.60 97.3 0.93 1.6" in text
     assert [review(scene, by).status_code for by in (scene.organiser, scene.beta)] == [403, 404]
     assert "Review your budget" in scene.alpha.client.get(scene.url("follow-up")).text
     own = scene.alpha.participation.individual_reports.last().get_absolute_url()

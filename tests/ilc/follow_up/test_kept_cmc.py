@@ -8,6 +8,7 @@ from ilc.follow_up.cmc import cmc_of, state_cmc
 from ilc.models.saved_work import KeptCmc
 from ilc.planning.actions import create_round, publish_round
 from ilc.planning.items import save_item
+from tests.api.caller import Caller
 from tests.hygrometer import cells_on, confirm, fill, save_budget
 
 TYPED = {"title": "Secret scope", "form": "linear", "a": "0,30", "b": "0.011"}
@@ -101,6 +102,17 @@ def test_a_kept_cmc_is_changed_and_removed_without_losing_a_colleagues_typing(sc
 )
 def test_a_formula_that_cannot_be_meant_is_refused_at_its_field(scene, changes, field):
     assert list(keep(scene, **changes).context["form"].errors) == [field]
+
+
+def test_the_api_keeps_replaces_and_removes_a_cmc_by_the_pages_rules(scene):
+    api, address = Caller(scene.alpha.user), f"/organisations/{scene.alpha.organisation.id}/cmc/"
+    body = TYPED | {"a": "0.30"}
+    assert list(api.refused("POST", address, body | {"form": "constant"})) == ["b"]
+    own = f"{address}{api.post(address, body)['id']}/"
+    api.send("PUT", own, body | {"a": "0.125"})
+    assert [(each["a"], each["b"]) for each in api.all(address)] == [("0.125", "0.011")]
+    api.delete(own)
+    assert not api.all(address)
 
 
 def test_what_was_stated_in_another_round_is_offered_in_this_ones_units(scene):
