@@ -16,6 +16,7 @@ from budgets.general.wording import beside, source_name
 from documents.problems import Refused
 from documents.units.dimensions import is_understood
 from documents.values import BadValue, parse_typed_number, unit_in
+from metrology.coverage import is_at_95
 from metrology.rounding import round_half_away
 
 _AS_GOOD_AS_INFINITE = 1e6  # degrees of freedom
@@ -89,6 +90,13 @@ def _result(
     )
 
 
+def _can_be_cmc(results: list[PointResult]) -> bool:
+    """A CMC is stated over a range, and at about 95 %."""
+    return len(results) > 1 and all(
+        is_at_95(each.k, (p := each.checked.probability) and round(100 * p, 6)) for each in results
+    )
+
+
 def budget_results(saved: SavedBudget) -> list[SavedResult]:
     """Give each result at each point, rounded as the budget states it. Unfinished work has none."""
     try:
@@ -98,7 +106,7 @@ def budget_results(saved: SavedBudget) -> list[SavedResult]:
     points, doubts, found = calculate_points(checked), _on_monte_carlo(saved, checked), []
     given = {point.name for point in checked.file.points}
     for name, results in points.results.items():
-        covered = capability(points, name) if len(results) > 1 else None
+        covered = capability(points, name) if _can_be_cmc(results) else None
         cmc = SavedCmc(covered.cmc, covered.unit, covered.against_unit) if covered else None
         against = abscissa(results) if results else ""
         remarks = [*points.warnings, *doubts.get(name, [])]

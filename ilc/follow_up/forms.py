@@ -14,6 +14,7 @@ from ilc.rounds.pages import ReasonForm
 class CmcForm(PointGridForm):
     def __init__(self, data: Any, plan: Plan, cmc: dict[str, Decimal], is_staff: bool) -> None:
         super().__init__(data, plan, initial={f"cmc_{point}": U for point, U in cmc.items()})
+        del self.fields["coverage"]  # a CMC is at about 95 %, and none is stored
         if is_staff:
             self.fields |= ReasonForm().fields
 

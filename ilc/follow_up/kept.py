@@ -112,6 +112,6 @@ def budgets_cmc(user: User, organisation: Organisation, key: str) -> tuple[Opene
     if not (work := open_work(user, organisation, key)):
         raise ValidationError(_("That budget is no longer there. Choose again."))
     if not (cmc := next((each.cmc for each in work.results if each.cmc), None)):
-        message = _("%(work)s gives no CMC formula, which needs a table of points with results.")
+        message = _("%(work)s gives no CMC, which needs several points with U at about 95 %%.")
         raise ValidationError(message % {"work": work.caption})
     return work, cmc

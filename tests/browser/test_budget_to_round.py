@@ -75,7 +75,7 @@ def build_budget(page):
     }
     for name, unit, kind, amount in [
         ("h_x", "%rh", "Resolution: size of a digit", "0,1"),
-        ("h_ref", "%rh", "Certificate: U and k", "0.5 % + 0.2 %rh"),
+        ("h_ref", "%rh", "Certificate: U and k", "0.5 % of value + 0.2 %rh"),
         ("c", "%rh/K", "None: a constant", ""),
         ("dt", "mK", "Rectangular: half-width", "0.06 K"),
     ]:
@@ -116,6 +116,11 @@ def report(page):
         for label, x in [("Error or correction", expected.x), ("Uncertainty U", 2 * expected.u)]:
             expect(page.get_by_label(f"{label}, {nominal} %RH")).to_have_value(f"{x:.2f}")
     expect(page.get_by_label("Errors: the indication")).to_be_checked()
+    sees(page, "If you mean to state this budget’s CMC")
+    page.get_by_label("Raise U to a CMC").select_option(index=1)
+    page.get_by_label("Replace the numbers").check()
+    press(page, "Fill in")
+    expect(page.get_by_label("The stated uncertainties are our CMC")).to_be_checked()
     is_usable(page)
 
 
@@ -169,6 +174,7 @@ def test_a_budget_in_mixed_units_is_approved_reported_and_reviewed(tmp_path, new
         for nominal, expected in EXPECTED.items():
             cmc = Decimal(lab.get_by_label(f"CMC, {nominal} %RH").input_value())
             assert 1 <= float(cmc) / (2 * expected.u) < 1.1
+        expect(lab.locator("main")).not_to_contain_text("is below this CMC")
         is_usable(lab)
         press(lab, "Save the CMC")
         sees(lab, "formula is kept for your later rounds.")

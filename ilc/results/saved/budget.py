@@ -1,6 +1,7 @@
 """Fill rows of the grid from the points of a saved budget."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -123,6 +124,17 @@ class _Filling:
         self.at_cmc.add(measurand.id)
         return cmc
 
+    def _mind_cmc(
+        self, cmc: SavedCmc, measurand: PlannedMeasurand, value: Decimal | None, U: Decimal
+    ) -> None:
+        """A formula that covers every U lies above most, which a report would call not allowed."""
+        text = _(
+            "If you mean to state this budget’s CMC, fill in again with “Raise U to a CMC”: its "
+            "formula lies above some of these uncertainties."
+        )
+        with suppress(BadValue):
+            self.said += [text] if figure_for(cmc, measurand, value) > U else []
+
     def row(self, measurand: PlannedMeasurand, name: str, sign: str) -> None:
         result, id = self.chosen[measurand.id], measurand.id
         value, own_U = figures(result, measurand, self.meaning)
@@ -150,7 +162,9 @@ class _Filling:
         step = conversion(result.unit, measurand.unit, difference=result.is_difference)
         if step and step.offset and self.meaning == "value":
             self.said.append(_("The result is taken as a temperature, and not as a difference."))
-        self.said += result.remarks
+        self.said += [_("The budget warns: %(text)s") % {"text": each} for each in result.remarks]
+        if result.cmc and not self.floor:
+            self._mind_cmc(result.cmc, measurand, value, U)
 
     def settle_cmc(self) -> None:
         with_U = {*self.chosen, *(id for id in self.others if self.text("U", id))}

@@ -14,6 +14,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from accounts.editions.models import Edition
 from accounts.saved_results import Opened, open_work
 from documents.notation import written
 from documents.values import BadValue
@@ -136,4 +137,9 @@ def shown_origins(origins: Iterable[ResultOrigin], entry: Entry, plan: Plan) -> 
             group.changes.append(text % words)
         if result.U and each.result.k != result.k:
             group.changes.append(_("%(name)s: k is not the one filled in.") % words)
+    editions = {work.partition(":")[2]: each for work, each in shown.items() if not each.is_draft}
+    withdrawn = Edition.objects.filter(id__in=editions, withdrawn_at__isnull=False)
+    for edition, reason in withdrawn.values_list("id", "withdrawal_reason"):
+        text = _("Its approval has since been withdrawn: %(reason)s") % {"reason": reason}
+        editions[str(edition)].changes.insert(0, text)
     return list(shown.values())

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from accounts.editions.actions import approve, delete_work, start_revision
+from accounts.editions.actions import approve, delete_work, start_revision, withdraw_approval
 from accounts.saved_results import SavedResult
 from documents.values import BadValue
 from ilc.core.plan import Plan, PlannedMeasurand
@@ -68,6 +68,15 @@ def test_the_approved_edition_is_offered_before_its_revision(scene):
     assert "approved by The colleague" in edition.caption and not edition.caution
 
 
+def test_the_receipt_tells_of_an_approval_that_was_withdrawn(scene):
+    budget, colleague = save_budget(scene.alpha), Person("colleague")
+    scene.alpha.organisation.members.add(colleague.user)
+    approve(colleague.user, budget)
+    receipt = confirm(scene, cells_on(fill(scene, budget))).request["PATH_INFO"]
+    withdraw_approval(colleague.user, budget, "Wrong certificate")
+    assert "since been withdrawn: Wrong certificate" in scene.alpha.client.get(receipt).text
+
+
 def test_a_correction_keeps_the_origin_of_a_deleted_budget_and_shows_what_was_changed(scene):
     budget = save_budget(scene.alpha)
     confirm(scene, cells_on(fill(scene, budget)))
@@ -110,6 +119,7 @@ def test_what_is_in_doubt_is_refused_and_no_row_changes(scene, more, cells, word
 def test_a_coverage_probability_goes_with_its_k(scene):
     cells = cells_on(fill(scene, save_budget(scene.alpha, budget_file(probability="0.99"))))
     assert (cells[f"k_{scene.points['10']}"], cells["coverage"]) == ("2.58", "99")
+    assert not confirm(scene, cells).context["origins"][0].has_cmc
 
 
 @pytest.mark.parametrize("names", ["Run {}", ""])
