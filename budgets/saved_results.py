@@ -61,10 +61,14 @@ def _ways(
 
 
 def _water(saved: EwvDay) -> list[SavedResult]:
-    results, found = ewv.calculate(saved.day()), []
+    """Give each sample's result by the laboratory's chosen method, and then by the others."""
+    day = saved.day()
+    results, chosen, found = ewv.calculate(day), day.settings.reported, []
     for sample in results.samples:
         rows = {run.row for run in sample.runs}
-        for key, quantity, result, contents in _ways(sample, results):
+        for key, quantity, result, contents in sorted(
+            _ways(sample, results), key=lambda way: way[0] != chosen
+        ):
             if not result:
                 continue
             places = places_for(result.U) if result.U else places_for(result.value or 1, 4)
@@ -72,7 +76,9 @@ def _water(saved: EwvDay) -> list[SavedResult]:
                 SavedResult(
                     key=f"{sample.runs[0].row}:{key}",
                     sample=sample.name,
-                    quantity=quantity,
+                    quantity=_("%(quantity)s (to report)") % {"quantity": quantity}
+                    if key == chosen
+                    else quantity,
                     unit="g/100 g",
                     value=round_half_away(result.value, places),
                     replicates=[round_half_away(w, places + 1) for w in contents],

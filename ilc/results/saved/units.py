@@ -2,11 +2,8 @@
 
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
-
 from documents.units import IncompatibleUnits, conversion
-from documents.values import BadValue
-from ilc.core.figures import Figure, Part, converted, is_own_unit
+from ilc.core.figures import Figure, Part, converted
 from ilc.core.plan import PlannedMeasurand
 
 
@@ -24,7 +21,4 @@ def in_result_unit(
         if (step := conversion(unit, measurand.unit, difference=difference)) is None:
             raise IncompatibleUnits(unit, measurand.unit)
         return step(x)
-    if unit == "%" and measurand.unit.startswith("%") and not is_own_unit(unit, measurand, part):
-        message = _("“%%” may mean %(unit)s, or a share of the value. Write the unit in full.")
-        raise BadValue(message % {"unit": measurand.unit})
     return converted(Figure(x, unit), measurand, part)

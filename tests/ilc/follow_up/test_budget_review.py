@@ -12,6 +12,8 @@ from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.evaluation.formatting import shown_measurands
 from ilc.follow_up.passing import passing, why_none
 from ilc.follow_up.scores import own_part, results_of
+from ilc.models import Round
+from ilc.preliminary.actions import issue_preliminary_report, take_back_preliminary_report
 from metrology.consensus import METHODS
 from tests.follow_up import read
 from tests.hygrometer import cells_on, confirm, fill, save_budget
@@ -53,6 +55,16 @@ def test_results_that_were_typed_can_be_compared_with_any_saved_budget(failing):
     text = read(review(failing, saved_work=f"budget:{save_budget(failing.alpha).id}"))
     # Its U at 50 %RH is 1.2, and 0.96 would have passed.
     assert "the U that you reported was smaller" in text and "To pass, alone" not in text
+
+
+def test_a_preliminary_report_opens_the_review_until_it_is_taken_back(failing):
+    Round.objects.update(gives_preliminary=True)
+    failing.round.refresh_from_db()
+    report = issue_preliminary_report(failing.staff, failing.alpha.participation)
+    assert "Review your budget" in failing.alpha.client.get(report.get_absolute_url()).text
+    assert "0.96" in read(review(failing))
+    take_back_preliminary_report(failing.staff, report, "Sent too early.")
+    assert "0.96" not in read(review(failing))
 
 
 def scored(method, score, U, k, left_out, strict):

@@ -186,5 +186,3 @@ def test_figures_are_brought_to_the_rounds_unit(saved, measurand, meaning, expec
 def test_a_value_in_another_kind_of_unit_is_refused():
     with pytest.raises(BadValue, match="cannot be converted"):
         figures(result(unit="mg/L"), PlannedMeasurand(id="m", unit="mg/kg"), "value")
-    with pytest.raises(BadValue, match="Write the unit in full"):
-        figures(result(unit="%"), point("50", "%FS"), "error")

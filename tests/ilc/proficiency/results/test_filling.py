@@ -10,12 +10,14 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from accounts.owned import editing
 from accounts.saved_results import saved_work
+from budgets.general.file import from_json
 from budgets.moisture.actions import create_batch
 from budgets.moisture.batch import Row
 from budgets.moisture.models import MoistureBatch
 from ilc.models import Submission
 from ilc.models.measurands import Measurand, Scoring
 from tests.api.caller import Caller
+from tests.hygrometer import save_budget
 from tests.ilc.proficiency.results.steps import confirm, latest, post_grid
 
 ROWS = [
@@ -114,11 +116,27 @@ def test_a_water_vapour_result_is_offered_for_each_way_of_calculating_it(scene):
     api = Caller(scene.alpha.user)
     day = api.upload("ewv/days/upload/", title="Simulated", date="2025-03-03", file=file)
     Scoring.objects.update(replicates=1)
-    row = row_of(fill(scene, f"ewv:{day['id']}", 2), scene.a)
+    row = row_of(fill(scene, f"ewv:{day['id']}"), scene.a)
+    first, *others = offered(scene, f"ewv:{day['id']}").results.values()
+    assert "by regression (to report)" in first.quantity and "report" not in others[0].quantity
     # The example's answer for the first sample, by the line.
     assert float(row["value"]) == pytest.approx(0.6285294, abs=0.005)
     assert float(row["U"]) == pytest.approx(day["samples"][0]["multi_point"]["U"], rel=0.05)
     assert row["method"] == "Evolved water vapour"
+
+
+def test_a_budget_fills_in_a_measurands_value_in_place_of_its_replicates(scene):
+    inputs = {"m": {"value": "85.9", "unit": "g/kg", "U": "3.9", "k": "2"}}
+    file = {"model": "Moisture = m", "units": {"Moisture": "g/kg"}, "inputs": inputs}
+    work = f"budget:{save_budget(scene.alpha, from_json(file | {'trials': 1000})).id}"
+    Measurand.objects.filter(id=scene.b.id).update(name="Ash")
+    rows = post_grid(scene, step="open", saved_work=work).context["rows"]
+    chosen = {f"point_{row.id}": row.chosen for row in rows} | {"saved_meaning": "value"}
+    typed = {"a": {"value": "1", "value2": "2"}, "saved_replaces": "on"}
+    page = post_grid(scene, step="fill", saved_work=work, **chosen, **typed)
+    row = row_of(page, scene.a)
+    assert (row["value"], row["value2"], row["U"]) == ("8.59", "", "0.39")
+    assert "converted from g/kg to %" in page.text and not row_of(page, scene.b)["value"]
 
 
 def test_nobody_elses_saved_work_can_be_reached(scene):
