@@ -43,7 +43,9 @@ def _is_named_alike(result: SavedResult, *names: str) -> bool:
 
 def _reach(point: PlannedMeasurand, plan: Plan) -> Fraction:
     others = (abs(m.nominal) for m in plan.measurands if m.nominal and m.unit == point.unit)
-    return _NEAR * Fraction(abs(point.nominal or 0) or min(others, default=Decimal(0)))
+    return _NEAR * Fraction(
+        abs(point.nominal) if point.nominal else min(others, default=Decimal(0))
+    )
 
 
 def _by_nominal(
