@@ -1,5 +1,7 @@
 """Every change to a saved budget, and the Monte Carlo job that follows it."""
 
+from functools import partial
+
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -9,7 +11,7 @@ from accounts.editions.actions import copy_title
 from accounts.editions.state import state_of
 from accounts.models import Organisation, User
 from accounts.owned import editing
-from budgets.general.calculation import run_trials
+from budgets.general.calculation import run_point_trials, run_trials
 from budgets.general.checking import check, placed
 from budgets.general.curve_standing import with_copies
 from budgets.general.file import as_json, read_budget, write_budget
@@ -35,7 +37,9 @@ def simulate_budget(job: Job) -> None:
         if done % _CHUNKS_PER_REPORT == 0:
             report_progress(job, done, total)
 
-    budget.simulation = stored(run_trials(check(budget.file()), progress))
+    checked = check(budget.file())
+    points = run_point_trials(checked, partial(report_progress, job))
+    budget.simulation = stored(run_trials(checked, None if points else progress), points)
     with transaction.atomic():
         unchanged.update(simulation=budget.simulation)
         budget.editions.filter(edition=budget.edition).update(state=state_of(budget))

@@ -1,8 +1,8 @@
 """Run the three methods. One that cannot run says why, and leaves the others standing."""
 
 import math
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from budgets.general.checking import Checked
@@ -22,6 +22,8 @@ from metrology.propagation import (
 )
 
 Trials = Simulation | str | None  # the outcome, why there is none, or not run yet
+# At each point: what JCGM 101 advises for 95 %, and more only if the intervals are reported.
+_TRIALS_TO_CHECK, _TRIALS_OF_ALL_POINTS = 200_000, 20_000_000
 _CLEARLY_TOO_LITTLE = 0.94
 _FEWEST_STEPS = 100  # of a float within u, for rounding to stay below 1 % of it
 
@@ -44,6 +46,7 @@ class Calculation:
     correlations: dict[tuple[str, str], tuple[float | None, float | None]]  # GUM, Monte Carlo
     trials: Trials
     warnings: list[str]
+    point_trials: Sequence[Trials] = ()  # for each point, once they have run
 
 
 def run_trials(
@@ -56,6 +59,19 @@ def run_trials(
         )
     except BudgetError as error:
         return str(error)
+
+
+def run_point_trials(
+    checked: Checked, progress: Callable[[int, int], None] | None = None
+) -> list[Simulation | str]:
+    most, found = _TRIALS_TO_CHECK, []
+    if checked.points and checked.file.reports_trials:
+        most = max(most, _TRIALS_OF_ALL_POINTS // len(checked.points))
+    for each in checked.points:
+        found.append(run_trials(replace(each, trials=min(each.trials, most))))
+        if progress:
+            progress(len(found), len(checked.points))
+    return found
 
 
 def covers_too_little(checked: Checked, gum: Estimate) -> bool:
@@ -94,7 +110,7 @@ def k_for(checked: Checked, gum: Estimate) -> float:
     return coverage_factor(checked.probability, gum.dof) if checked.probability else checked.k
 
 
-def calculate(checked: Checked, trials: Trials) -> Calculation:
+def calculate(checked: Checked, trials: Trials, point_trials: Sequence[Trials] = ()) -> Calculation:
     budget, warnings = checked.budget, list(checked.warnings)
     first, shifted = None, {}
     try:
@@ -123,7 +139,7 @@ def calculate(checked: Checked, trials: Trials) -> Calculation:
     by_law, by_trials = (each.correlations if each else {} for each in (first, simulation))
     correlations = {pair: (by_law.get(pair), by_trials.get(pair)) for pair in by_law | by_trials}
     warnings += simulation.warnings if simulation else []
-    return Calculation(checked, results, correlations, trials, warnings)
+    return Calculation(checked, results, correlations, trials, warnings, point_trials)
 
 
 def finite_dof(dof: float | None) -> float | None:

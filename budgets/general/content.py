@@ -104,7 +104,7 @@ def _summary(result: Result, calculation: Calculation) -> Note:
         blocks.append(Paragraph(_("Monte Carlo has not checked this result yet.")))
     if disagrees:
         blocks.append(Facts([Fact(*each) for each in stated[1:]]))
-    is_by_trials = calculation.checked.file.statement.startswith("monte-carlo")
+    is_by_trials = calculation.checked.file.reports_trials
     title = _("Result for %(name)s") % {"name": result.name}
     return Note(title, blocks, warning=disagrees and not is_by_trials)
 
@@ -149,12 +149,11 @@ def _sections_with_points(
 
 
 def _summary_of_points(result: Result, calculation: Calculation, points: Points) -> Note:
-    blocks: list[Block] = [Facts([Fact(*x) for x in point_tables.summary(points, result.name)])]
-    disagrees = bool(result.validation and result.validation.verdict == "not validated")
-    if disagrees:
-        where = point_tables.where_checked(calculation.checked)
-        blocks.append(Paragraph(f"{where} {wording.verdict(result)}"))
-    return Note(_("Results for %(name)s") % {"name": result.name}, blocks, warning=disagrees)
+    results = points.results[result.name]
+    facts = Facts([Fact(*each) for each in point_tables.summary(points, result.name)])
+    blocks: list[Block] = [facts, Paragraph(point_tables.monte_carlo_verdict(results))]
+    warns = any(x.is_disputed for x in results) and not calculation.checked.file.reports_trials
+    return Note(_("Results for %(name)s") % {"name": result.name}, blocks, warning=warns)
 
 
 def _model(calculation: Calculation) -> Section:

@@ -109,12 +109,14 @@ class Editor:
             return self._field(f"inputs.{name}.{part}", label, value, most, at)
 
         amount_key = "u" if source.given == "observations" else source.given
-        readings = observations_as_text(source.observations)
+        readings, kinds = observations_as_text(source.observations), _kinds(stated)
+        if name in self.file.inputs and self.file.inputs[name].curve:
+            kinds["none"] = _("Only the calibration's")
         return {
             "kind": field(
                 "kind", _("Uncertainty"), f"{source.given}:{source.dist}" if stated else "none"
             ),
-            "kinds": _kinds(stated).items(),
+            "kinds": kinds.items(),
             "amount": field("amount", _("Amount"), source.amount, LINE, amount_key),
             "k": field("k", "k", source.k),
             "dof": field("dof", _("Degrees of freedom"), source.dof),
@@ -133,6 +135,7 @@ class Editor:
         chosen, drift = KEPT if use.copy else use.calibration, "yes" if use.corrects_drift else ""
         return {
             "chosen": self._field(f"{prefix}.curve", _("Read through a calibration"), chosen),
+            "is_used": bool(stated),
             "choices": [*choices, *self.curves],
             "copy": copy_as_text(use.copy),
             "date": self._field(f"{prefix}.date", _("Date of use"), use.date),
@@ -146,6 +149,7 @@ class Editor:
         difference = next(key for key, x in DIFFERENCE.items() if x is quantity.difference)
         return {
             "name": name,
+            "hint": _("From the points") if any(name in x.values for x in self.file.points) else "",
             "is_unused": self.model and name not in self.model.inputs,
             "value": self._field(f"{prefix}.value", _("Value"), quantity.value),
             "unit": self._field(f"{prefix}.unit", _("Unit"), quantity.unit),

@@ -19,7 +19,7 @@ from documents.workbook import render_workbook
 
 def calculation_of(budget: SavedBudget) -> Calculation:
     try:
-        return calculate(check(budget.file()), budget.trials())
+        return calculate(check(budget.file()), budget.trials(), budget.point_trials())
     except Refused as refusal:
         faults = [_("The budget is unfinished."), *map(placed, refusal.problems)]
         raise ValidationError(faults) from refusal

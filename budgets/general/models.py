@@ -1,4 +1,6 @@
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 from uuid import UUID
 
 import msgspec
@@ -62,18 +64,35 @@ class SavedBudget(Owned):
         return file
 
     def trials(self) -> Trials:
-        if "outputs" not in self.simulation:
-            return self.simulation.get("refusal")
-        pairs = {(a, b): r for a, b, r in self.simulation["correlations"]}
-        return msgspec.convert(self.simulation | {"correlations": pairs}, Simulation)
+        return _opened(self.simulation)
+
+    def point_trials(self) -> list[Trials]:
+        return [_opened(each) for each in self.simulation.get("points", [])]
 
     @property
     def job_subject(self) -> str:
         return f"{self.id}/{self.edition}"
 
 
-def stored(trials: Simulation | str) -> dict[str, object]:
+def _opened(kept: dict[str, Any]) -> Trials:
+    if "outputs" not in kept:
+        return kept.get("refusal")
+    pairs = {(a, b): r for a, b, r in kept["correlations"]}
+    return msgspec.convert(kept | {"correlations": pairs}, Simulation)
+
+
+def _without_histograms(trials: Simulation | str) -> Simulation | str:
     if isinstance(trials, str):
-        return {"refusal": trials}
+        return trials
+    outputs = {name: replace(x, bin_edges=[], bin_counts=[]) for name, x in trials.outputs.items()}
+    return replace(trials, outputs=outputs)
+
+
+def stored(trials: Simulation | str, points: Sequence[Simulation | str] = ()) -> dict[str, object]:
+    found: dict[str, object] = {}
+    if points:
+        found["points"] = [stored(_without_histograms(each)) for each in points]
+    if isinstance(trials, str):
+        return found | {"refusal": trials}
     pairs = [[a, b, r] for (a, b), r in trials.correlations.items()]
-    return msgspec.to_builtins(replace(trials, correlations={})) | {"correlations": pairs}
+    return found | msgspec.to_builtins(replace(trials, correlations={})) | {"correlations": pairs}

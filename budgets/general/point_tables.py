@@ -1,5 +1,7 @@
 """The tables of a budget with points. The command prints some of these too."""
 
+from contextlib import suppress
+
 from msgspec.structs import replace
 
 from budgets.general import wording
@@ -21,6 +23,7 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from documents.notation import written
+from metrology.propagation import BudgetError, kragten
 
 _MOST_PRINTED_ROWS = 250
 _OBSERVATIONS_LISTED = 30
@@ -51,8 +54,55 @@ def summary(points: Points, name: str) -> list[tuple[str, str]]:
 def abscissa_cell(result: PointResult, name: str) -> Cell:
     for each in result.checked.budget.inputs:
         if each.name == name:
-            return wording.value_cell(each, result.checked)
+            quantity = result.checked.file.inputs[name]
+            if quantity.value and not quantity.curve:
+                return wording.value_cell(each, result.checked)
+            return number_cell(beside(each.value, each.u, 1))
     return number_cell(beside(result.value_of(name), result.U if name == result.result else 0))
+
+
+def monte_carlo_verdict(results: list[PointResult]) -> str:
+    if not (checked := [each for each in results if each.monte_carlo]):
+        return _("Monte Carlo has not checked the points.")
+    words = {"count": sum(each.is_disputed for each in checked), "all": len(checked)}
+    if not words["count"]:
+        return _("Monte Carlo has checked %(all)d points, and found no fault with ±U.") % words
+    return (
+        _(
+            "At %(count)d of %(all)d points, Monte Carlo does not validate the law of propagation to "
+            "two digits of u. The table marks them, and gives its intervals."
+        )
+        % words
+    )
+
+
+def _by_kragten(result: PointResult) -> Cell:
+    with suppress(BudgetError):
+        U = result.k * kragten(result.checked.budget)[result.result].u
+        return number_cell(beside(U, U))
+    return Cell("–")
+
+
+def _with_other_methods(table: Table, results: list[PointResult]) -> Table:
+    """Add the figures of the method that was chosen, and Monte Carlo's where it disagrees."""
+    file, unit, added = results[0].checked.file, results[0].unit, []
+    if file.statement == "kragten":
+        added.append((Column(rich(_("$U$ by Kragten")), unit, True), [*map(_by_kragten, results)]))
+    trials = [each.monte_carlo for each in results]
+    if any(trials) and (file.reports_trials or any(each.is_disputed for each in results)):
+        kind, heading = "symmetric", _("Monte Carlo, %(p)s")
+        if file.statement == "monte-carlo-shortest":
+            kind, heading = "shortest", _("Monte Carlo, shortest %(p)s")
+        heading %= {"p": wording.per_cent(next(filter(None, trials)).probability)}
+        cells = [Cell(wording.interval(getattr(each, kind)) if each else "–") for each in trials]
+        added.append((Column(heading, unit, True), cells))
+    rows = [
+        Row([*row.cells, *(cells[i] for _column, cells in added)])
+        for i, row in enumerate(table.rows)
+    ]
+    return replace(
+        table, columns=[*table.columns, *(column for column, _cells in added)], rows=rows
+    )
 
 
 def points_table(results: list[PointResult], covering: Capability | None) -> Table:
@@ -64,7 +114,7 @@ def points_table(results: list[PointResult], covering: Capability | None) -> Tab
         cells = [Cell(each.name), *([abscissa_cell(each, against)] if against else [])]
         cells += [number_cell(beside(each.value, each.U)), number_cell(significant(each.u))]
         cells += [wording.dof_cell(each.gum.dof), fixed(each.k, 2)]
-        cells.append(number_cell(beside(each.U, each.U)))
+        cells.append(replace(number_cell(beside(each.U, each.U)), mark="*" * each.is_disputed))
         if covering:
             cells.append(number_cell(covering.cmc.stated_at(each.value_of(covering.against))))
         rows.append(Row(cells))
@@ -77,13 +127,16 @@ def points_table(results: list[PointResult], covering: Capability | None) -> Tab
         notes.append(rich(note, p=wording.per_cent(probability)))
     if covering:
         notes.append(_("The CMC is rounded up, and covers the unrounded U."))
-    return Table(
+    if any(each.is_disputed for each in results):
+        notes.append(_("* Monte Carlo does not validate the law of propagation at this point."))
+    table = Table(
         _("%(name)s and its uncertainty at each point.") % {"name": name},
         [Column(_("Point")), *(Column(*each, numeric=True) for each in headings)],
         rows,
         notes,
         sheet=_("Points %(name)s") % {"name": name},
     )
+    return _with_other_methods(table, results)
 
 
 def budgets(results: list[PointResult]) -> list[Block]:

@@ -1,11 +1,13 @@
 """Put one point's values, observations and amounts in place of the inputs' own."""
 
+from decimal import Decimal
+
 from msgspec.structs import replace
 
 from budgets.general.amounts import in_unit, number_and_unit
 from budgets.general.observations import doubt_about
 from budgets.general.structs import BudgetFile, Point, Quantity, Source
-from budgets.general.unit_algebra import is_difference_by_unit
+from budgets.general.unit_algebra import LEAST_TEMPERATURE, is_difference_by_unit
 from documents.i18n import gettext as _
 from documents.units import temperature_scale
 from documents.values import BadValue, quoted
@@ -48,20 +50,34 @@ def component_at(file: BudgetFile, key: str) -> tuple[str, int]:
     return name, found[0]
 
 
+def _is_difference(quantity: Quantity, figure: Decimal, stated: str) -> bool | None:
+    """Tell how to bring a figure to its input's scale of temperature. None if that is in doubt."""
+    scales = temperature_scale(stated), temperature_scale(quantity.unit)
+    if not all(scales) or scales[0] == scales[1]:
+        return True
+    if quantity.difference is None:
+        by_unit = is_difference_by_unit(quantity.unit)
+        return None if not by_unit and is_difference_by_unit(stated) else by_unit
+    # °C is also marked as a difference for formulas that count from 0 °C, where 293 K is 20 °C.
+    is_small = is_difference_by_unit(stated) or (
+        scales[0] == "K" and abs(figure) < LEAST_TEMPERATURE
+    )
+    return (
+        None if quantity.difference and scales[1] != "K" and not is_small else quantity.difference
+    )
+
+
 def _converted(file: BudgetFile, quantity: Quantity, text: str) -> str:
     if doubt := doubt_about(text):
         raise BadValue(doubt)
-    stated, difference = number_and_unit(text)[1], quantity.difference
-    scales = temperature_scale(stated), temperature_scale(quantity.unit)
-    if difference is None and all(scales) and scales[0] != scales[1]:
-        difference = is_difference_by_unit(quantity.unit)
-        if file.convert_units and (
-            difference is None or (not difference and is_difference_by_unit(stated))
-        ):
+    difference = _is_difference(quantity, *number_and_unit(text))
+    if difference is None and file.convert_units:
+        message = _("%(text)s can be a temperature or a difference. Give it in %(unit)s.")
+        if quantity.difference is None:
             message = _(
                 "%(text)s can be a temperature or a difference. Say at the input which it is."
             )
-            raise BadValue(message % {"text": quoted(text)})
+        raise BadValue(message % {"text": quoted(text), "unit": quantity.unit})
     return in_unit(text, quantity.unit, file.convert_units, bool(difference))
 
 

@@ -1,10 +1,13 @@
 """A budget at each of its points, by the law of propagation, and the CMC that covers them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from itertools import chain, repeat
 from typing import Any
 
 from budgets.general.calculation import (
     Calculation,
+    Trials,
     covers_too_little,
     digit_warnings,
     gum_json,
@@ -15,7 +18,15 @@ from budgets.general.checking import Checked, at_points
 from documents.i18n import gettext as _
 from documents.units.dimensions import measure
 from metrology.cmc import Cmc, tightest
-from metrology.propagation import BudgetError, Estimate, propagate
+from metrology.propagation import (
+    BudgetError,
+    Estimate,
+    Simulated,
+    Simulation,
+    Validation,
+    propagate,
+    validate,
+)
 
 # Second order takes time as the square of the inputs. Beyond this, only the end points get it.
 _MOST_INPUTS_FOR_SECOND_ORDER = 20
@@ -31,6 +42,16 @@ class PointResult:
     gum: Estimate
     k: float
     checked: Checked  # the budget at this point
+    monte_carlo: Simulated | None = None
+
+    @property
+    def validation(self) -> Validation | None:
+        return validate(self.gum, self.monte_carlo) if self.monte_carlo else None
+
+    @property
+    def is_disputed(self) -> bool:
+        """Tell whether Monte Carlo has found that the law of propagation does not hold."""
+        return bool((found := self.validation) and found.verdict == "not validated")
 
     @property
     def value(self) -> float:
@@ -85,13 +106,16 @@ class Points:
     is_complete: bool
 
 
-def calculate_points(checked: Checked) -> Points:
+def calculate_points(checked: Checked, trials: Sequence[Trials] = ()) -> Points:
     """Calculate every point, or the budget itself if it has none."""
     found: dict[str, list[PointResult]] = {name: [] for name in checked.model.outputs}
     points, warnings, is_complete = checked.points or [checked], {}, True
     is_small = len(checked.budget.varied) <= _MOST_INPUTS_FOR_SECOND_ORDER
-    for place, each in enumerate(points):
+    for place, (each, run) in enumerate(zip(points, chain(trials, repeat(None)), strict=False)):
         warnings[each.point] = said = list(each.warnings)
+        simulated = run.outputs if isinstance(run, Simulation) else {}
+        if isinstance(run, str):
+            said.append(_("No Monte Carlo result. %(cause)s") % {"cause": run})
         try:
             first = propagate(each.budget, is_small or place in {0, len(points) - 1})
         except BudgetError as error:
@@ -107,7 +131,9 @@ def calculate_points(checked: Checked) -> Points:
                 )
                 said.append(warning % {"name": name})
             unit, k = each.units.get(name, ""), k_for(each, gum)
-            found[name].append(PointResult(each.point, name, unit, gum, k, each))
+            found[name].append(
+                PointResult(each.point, name, unit, gum, k, each, simulated.get(name))
+            )
     return Points(found, at_points(warnings), is_complete)
 
 
@@ -169,9 +195,17 @@ def _capability_json(found: Capability | None) -> dict[str, Any] | None:
     }
 
 
+def _trials_json(result: PointResult) -> dict[str, Any]:
+    keys, validation = ("value", "u", "probability", "symmetric", "shortest"), result.validation
+    trials = result.monte_carlo and {key: getattr(result.monte_carlo, key) for key in keys}
+    return {"monte_carlo": trials, "validation": validation and asdict(validation)}
+
+
 def _points_json(checked: Checked, points: Points, name: str) -> dict[str, Any]:
     """A point that has no result keeps its place, with nulls."""
-    figures = {each.name: gum_json(each.gum, each.k) for each in points.results[name]}
+    figures = {
+        each.name: gum_json(each.gum, each.k) | _trials_json(each) for each in points.results[name]
+    }
     listed = [
         {"name": each.point, "unit": checked.units.get(name, ""), "values": each.budget.values}
         | figures.get(each.point, dict.fromkeys(["value", "u", "k", "U"]))
@@ -181,7 +215,8 @@ def _points_json(checked: Checked, points: Points, name: str) -> dict[str, Any]:
 
 
 def points_of(calculation: Calculation) -> Points | None:
-    return calculate_points(calculation.checked) if calculation.checked.points else None
+    checked = calculation.checked
+    return calculate_points(checked, calculation.point_trials) if checked.points else None
 
 
 def all_warnings(calculation: Calculation, points: Points | None) -> list[str]:

@@ -69,3 +69,7 @@ class BudgetFile(Struct):
     unread_points: str = ""  # a pasted table that could not be read, kept to be mended
     cmc_against: str = ""  # the quantity of which the CMC is a function
     statement: str = ""  # one of STATEMENTS; the first unless stated
+
+    @property
+    def reports_trials(self) -> bool:
+        return self.statement.startswith("monte-carlo")

@@ -12,6 +12,7 @@ from documents.units import temperature_scale
 from documents.units.dimensions import TEMPERATURE, Powers, is_understood, measure
 from metrology.propagation.formula import Node
 
+LEAST_TEMPERATURE = 50  # K. A smaller figure is more likely a difference
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -107,8 +108,10 @@ def in_typed_unit(node: Node, values: Any, unit: str) -> Term:
     return Term(node, values, size, dimension, units)
 
 
-def unknown_units(*terms: Term) -> str:
-    """Name the units that are not known, as the end of a refusal."""
+def advice_on(*terms: Term) -> str:
+    """Point out units that are missing or not known, as the end of a refusal."""
+    if not all(term.units or term.is_number for term in terms):
+        return " " + _("Give every input its unit, or turn off “Convert units”.")
     names = {name for term in terms for name, _power in term.units if not is_understood(name)}
     sentence = _("“%(unit)s” is not a known unit, so it matches only itself.")
     return "".join(" " + sentence % {"unit": name} for name in sorted(names))

@@ -13,10 +13,10 @@ from budgets.general.unit_algebra import (
     TemperatureError,
     Term,
     UnitError,
+    advice_on,
     in_typed_unit,
     is_difference_by_unit,
     is_near,
-    unknown_units,
     without_noise,
 )
 from budgets.general.unit_walk import Walk, are_alike, which_are_differences
@@ -76,7 +76,7 @@ class _Attempt:
         if not are_alike(term, wanted):
             message = _("%(name)s is to be in %(unit)s, but %(part)s, which cannot be converted.")
             words = {"name": name, "unit": unit, "part": term.described()}
-            raise UnitError(message % words + unknown_units(term, wanted))
+            raise UnitError(message % words + advice_on(term, wanted))
         found = self.walk.rescaled(term, wanted.size)
         if term.is_temperature_like:
             found = self.temperature(name, found, unit)
@@ -107,7 +107,11 @@ class _Attempt:
     def is_plainly_a_temperature(self, term: Term) -> bool:
         """A correction in °C can pass for a temperature, and a product in K can be either."""
         names = set(term.temperatures)
-        return names <= self.inputs.keys() and (len(names) == 1 or not term.has_subtraction)
+        if not names <= set(self.model.inputs):
+            return False
+        unmarked = [name for name in names if self.inputs[name].difference is None]
+        looks_like_correction = any(not self.walk.known[name].largest for name in unmarked)
+        return not looks_like_correction and (len(names) == 1 or not term.has_subtraction)
 
     def run(self, units: Mapping[str, str], values: Mapping[str, Sequence[float]]) -> Converted:
         model, walk = self.model, self.walk

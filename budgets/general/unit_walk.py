@@ -9,12 +9,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from budgets.general.unit_algebra import (
+    LEAST_TEMPERATURE,
     TemperatureError,
     Term,
     UnitError,
+    advice_on,
     is_near,
     operation,
-    unknown_units,
     without_noise,
 )
 from documents.i18n import gettext as _
@@ -24,7 +25,6 @@ from metrology.propagation.formula import Node
 from metrology.propagation.operations import OPERATIONS
 
 ICE_POINT = 273.15
-_LEAST_TEMPERATURE = 50  # K. A smaller figure is more likely a difference
 _MOST_POWER = 24
 
 
@@ -55,8 +55,14 @@ class Walk:
 
     def chosen(self, term: Term, is_likely: bool = True) -> Term:
         """Take a figure in K as a temperature or as a difference."""
-        text, is_large = term.node.text, is_likely and term.largest >= _LEAST_TEMPERATURE
+        text, is_large = term.node.text, is_likely and term.largest >= LEAST_TEMPERATURE
         self.choices[text] = is_large != (text in self.reversed_choices)
+        if is_large and not self.choices[text]:
+            warning = _(
+                "Large as it is, “%(text)s” is taken as a difference, since the model has no "
+                "meaning otherwise. If it is a temperature, mark the corrections as differences."
+            )
+            self.warnings.append(warning % {"text": text[:60]})
         return replace(term, weight=1, temperatures=(text,)) if self.choices[text] else term
 
     def rescaled(self, term: Term, size: float, factor: float = 1.0) -> Term:
@@ -107,7 +113,7 @@ class Walk:
                 "an input with the same unit."
             )
             words = {"text": node.text[:60], "part": term.described()}
-            raise UnitError(message % words + unknown_units(term))
+            raise UnitError(message % words + advice_on(term))
         return self.rescaled(term, 1.0)
 
     def absolute(self, term: Term, beside: Term | None = None) -> Term:
@@ -276,4 +282,4 @@ def _require_alike(a: Term, b: Term) -> None:
     if not are_alike(a, b):
         message = _("%(one)s and %(other)s. These cannot be added, subtracted or compared.")
         words = {"one": a.described(), "other": b.described()}
-        raise UnitError(message % words + unknown_units(a, b))
+        raise UnitError(message % words + advice_on(a, b))

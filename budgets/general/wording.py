@@ -26,7 +26,7 @@ def per_cent(probability: float) -> str:
     return f"{100 * probability:.6g} %"
 
 
-def _interval(ends: tuple[float, float]) -> str:
+def interval(ends: tuple[float, float]) -> str:
     # The width sets the digits, since heavy tails can make the trials' u meaningless.
     low, high = (beside(end, (ends[1] - ends[0]) / 2) for end in ends)
     return _together("[{}, {}]", low, high)
@@ -88,7 +88,7 @@ def _by_trials(result: Result, trials: Simulated, is_shortest: bool) -> str:
         "name": result.name,
         "value": written(beside(trials.value, (ends[1] - ends[0]) / 2)) + unit,
         "p": per_cent(trials.probability),
-        "interval": _interval(ends) + unit,
+        "interval": interval(ends) + unit,
     }
 
 
@@ -172,12 +172,10 @@ def methods_table(result: Result, calculation: Calculation) -> Table:
     notes = []
     if trials:
         p = {"p": per_cent(trials.probability)}
-        first = Cell(_interval(result.validation.interval)) if result.validation else None
+        first = Cell(interval(result.validation.interval)) if result.validation else None
         rows += [
-            sized(
-                _("Symmetric %(p)s interval") % p, first, None, Cell(_interval(trials.symmetric))
-            ),
-            sized(_("Shortest %(p)s interval") % p, first, None, Cell(_interval(trials.shortest))),
+            sized(_("Symmetric %(p)s interval") % p, first, None, Cell(interval(trials.symmetric))),
+            sized(_("Shortest %(p)s interval") % p, first, None, Cell(interval(trials.shortest))),
         ]
         run = {"trials": f"{calculation.checked.trials:_}".replace("_", "\xa0")}
         notes = [

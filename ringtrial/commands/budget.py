@@ -3,7 +3,7 @@
 import argparse
 
 from budgets.general import point_tables, wording
-from budgets.general.calculation import Calculation, calculate, run_trials
+from budgets.general.calculation import Calculation, calculate, run_point_trials, run_trials
 from budgets.general.checking import check, placed
 from budgets.general.file import MAX_BYTES, read_budget
 from budgets.general.points import Points, all_warnings, budget_json, capability, points_of
@@ -16,6 +16,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE.json", help="a budget, as the site exports it")
     parser.add_argument("--trials", metavar="N", help="default: the file's, or else 1000000")
     parser.add_argument("--seed", metavar="N", help="default: the file's, or else 1")
+    parser.add_argument(
+        "--check-points", action="store_true", help="run Monte Carlo at every point too"
+    )
     parser.add_argument("--json", action="store_true", help="print unrounded figures as JSON")
 
 
@@ -27,7 +30,9 @@ def _show(table: Table | None) -> None:
     if table:
         _say("", str(table.caption))
         headings = [f"{c.heading} ({c.unit})" if c.unit else str(c.heading) for c in table.columns]
-        rows = [[cell.text.replace("\xa0", " ") for cell in row.cells] for row in table.rows]
+        rows = [
+            [cell.text.replace("\xa0", " ") + cell.mark for cell in row.cells] for row in table.rows
+        ]
         print_table([headings, *rows], [i for i, c in enumerate(table.columns) if c.numeric])
 
 
@@ -35,6 +40,7 @@ def _report_points(points: Points, name: str) -> None:
     _say(*(f"{what}: {text}" for what, text in point_tables.summary(points, name)))
     if results := points.results[name]:
         _show(point_tables.points_table(results, capability(points, name)))
+        _say(point_tables.monte_carlo_verdict(results))
 
 
 def _report(calculation: Calculation, points: Points | None) -> None:
@@ -57,7 +63,8 @@ def run(arguments: argparse.Namespace) -> int:
         checked = check(file)
     except Refused as refusal:
         return refuse(arguments.file, list(map(placed, refusal.problems)))
-    calculation = calculate(checked, run_trials(checked))
+    at_points = run_point_trials(checked) if arguments.check_points or file.reports_trials else []
+    calculation = calculate(checked, run_trials(checked), at_points)
     if not any(r.gum or r.kragten or r.monte_carlo for r in calculation.results):
         return refuse(arguments.file, calculation.warnings)
     points = points_of(calculation)

@@ -25,7 +25,9 @@
 
   function showWhatIsNeeded(row) {
     const texts = (part) => [...row.querySelectorAll(`[name$=".${part}"]`)].map((field) => field.value.trim());
-    if (!texts("curve")[0]) {
+    if (texts("curve")[0]) {
+      row.classList.add("calibrated");
+    } else {
       row.classList.toggle("temperature", /^([mµμun]?K|m?([°º˚o]|deg(rees?)?)[ ._]?[CF]|℃|℉)$/i.test(texts("unit")[0]));
     }
     const counts = texts("amount").some((text) => /digit|dgt|count|lsd/i.test(text));
@@ -62,6 +64,10 @@
   form.addEventListener("htmx:afterSwap", () => form.querySelectorAll("[data-rows-for]").forEach(follow));
   form.addEventListener("click", ({ target }) => {
     if (target.matches("[data-add]")) addLine(target.previousElementSibling);
+    if (target.matches("[data-calibration]")) {
+      target.parentElement.classList.add("calibrated");
+      target.parentElement.querySelector(".curve select").focus();
+    }
     if (target.dataset.remove) remove(target.closest(target.dataset.remove));
   });
   form.addEventListener("input", ({ target }) => {

@@ -34,6 +34,8 @@ def test_rows_follow_the_model_and_keep_what_was_typed(demo, new_page, width):
     page.get_by_label("Unit of P").fill("W")
     V.get_by_label("Uncertainty").select_option(label="Repeated observations")
     V.get_by_role("textbox", name="Observations").fill("9,9\n10,0\n10,1")
+    V.get_by_label("Unit").fill("V")
+    R.get_by_label("Unit").fill("Ω")
     R.get_by_label("Value").fill("50,0")
     R.get_by_label("Amount").fill("0,6 %")
     R.get_by_role("button", name="Add a component").click()

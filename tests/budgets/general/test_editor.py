@@ -132,6 +132,29 @@ def test_the_chosen_statement_leads_and_the_budget_table_comes_first(lab, statem
     assert page.index("Uncertainty budget of y") < page.index("by three methods")
 
 
+@pytest.mark.parametrize(
+    ("statement", "heading"),
+    [
+        ("", "Monte Carlo, 95 %"),
+        ("kragten", "by Kragten"),
+        ("monte-carlo-shortest", "shortest 95 %"),
+    ],
+)
+def test_monte_carlo_checks_every_point(lab, statement, heading):
+    at_points = [{"values": {"x": 1000}}, {"values": {"x": 1}}]
+    budget = created(
+        lab, model="x^2", inputs={"x": {"u": 1}}, points=at_points, statement=statement
+    )
+    assert "has not checked the points" in lab.client.get(at("budget", budget)).text
+    run_jobs()
+    page = lab.client.get(at("budget", budget)).text.partition("Budget of y at each point")[0]
+    assert "At 1 of 2 points, Monte Carlo does not validate" in page and heading in page
+    far, near = Caller(lab.user).get(f"budgets/{budget.id}/results/")["points"]
+    # The mean of x² is the square of x's mean, plus its variance.
+    assert near["monte_carlo"]["value"] == approx(2, abs=0.3)
+    assert near["validation"]["verdict"] == "not validated" != far["validation"]["verdict"]
+
+
 def through(calibration, **more):
     fields = typed(repr(2 + 1 / 30), amount="0.1", curve=str(calibration.id), date="2029-03-01")
     return fields | {"convert_units": "on"} | more

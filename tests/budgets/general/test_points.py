@@ -174,6 +174,13 @@ def test_a_fault_at_one_point_names_it(values, words):
     assert words in placed(refusal.value.problems[0])
 
 
+def test_kelvin_is_not_pasted_unasked_into_a_formula_that_counts_from_the_ice_point():
+    file = examples()["hygrometer"]
+    file.points[0].values["t"] = "296.15 K"
+    with pytest.raises(Refused, match="Give it in °C"):
+        check(file)
+
+
 def test_a_fault_that_all_points_have_is_said_once_at_its_field():
     file = budget({"values": {"t": 1}}, {"values": {"t": 2}})
     file.inputs["d"].sources[0].amount = "some"

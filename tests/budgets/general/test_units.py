@@ -3,6 +3,7 @@
 import json
 import math
 import random
+from contextlib import suppress
 
 import pytest
 from pytest import approx
@@ -123,6 +124,8 @@ def test_unlike_units_are_refused_as_they_were_typed(model, unit, inputs, words)
         ("h + d", "%RH", {"h": "50 %RH", "d": "0"}, "d has no unit"),
         ("t + d", "°C", {"t": "20 °C", "d": "0.1 °C"}, "Mark those that are differences"),
         ("t - s + d", "K", {"t": "20 °C", "s": "20 °C", "d": "0 °C"}, "as a temperature"),
+        ("T + d", "K", {"T": "293 K", "d": "0.1 °C"}, "Large as it is, “T”"),
+        ("T + d", "K", {"T": "4.2 K", "d": "0 °C"}, "Taken as temperatures: d"),
         ("a * t", "", {"a": "1e-5 1/K", "t": "0.5 °C"}, "from absolute zero"),
     ],
 )
@@ -229,3 +232,41 @@ def test_gum_h2_is_the_same_with_its_units_converted():
     results = calculate(check(from_json(h2 | {"convert_units": True})), None).results
     published = [h2["published"][f"u_{result.name}"] for result in results]
     assert [result.gum.u for result in results] == approx(published, abs=0.0007)
+
+
+def test_any_formula_in_any_units_is_refused_or_calculated():
+    units = [
+        "",
+        "°C",
+        "K",
+        "mK",
+        "°F",
+        "1/K",
+        "1/°C",
+        "%",
+        "°",
+        "mm",
+        "m²",
+        "dB",
+        "/",
+        "(",
+        "1e-60",
+    ]
+    chance, calculated = random.Random(0), 0
+
+    def formula(depth):
+        if not depth or chance.random() < 0.2:
+            return chance.choice(["a", "b", "a", "b", "0", "2", "273.15", "1e300", "pi"])
+        shape = chance.choice(
+            ["({} + {})", "({} - {})", "{} * {}", "{} / {}", "{}^{}", "-{}"] * 2
+            + ["sqrt({})", "abs({})", "sin({})", "atan2({}; {})"]
+        )
+        return shape.format(formula(depth - 1), formula(depth - 1))
+
+    for _round in range(1500):
+        inputs = {n: f"{chance.choice([0, 1, -20, 300])} {chance.choice(units)}" for n in "ab"}
+        with suppress(Refused):
+            found = checked(f"y = {formula(3)}", chance.choice([""] * 9 + units), **inputs)
+            assert math.isfinite(found.budget.estimates[0])
+            calculated += 1
+    assert calculated > 200
