@@ -1,4 +1,5 @@
 import datetime
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -23,7 +24,10 @@ class DailyForm(SavedGridForm):
     analyst = forms.CharField(label=_("Analyst"), required=False, max_length=MAX_NAME)
     balance = forms.CharField(label=_("Balance"), required=False, max_length=MAX_NAME)
 
+    notes: Sequence[str] = ()  # on how a file was read, which need no action
+
     def take_particulars(self, found: Particulars) -> None:
+        self.notes = [*self.notes, *self.upload.roles_in_words]
         is_new = self.belongs_to is None
         for name, value in asdict(found).items():
             typed = self.cleaned_data.get(name)
@@ -34,10 +38,10 @@ class DailyForm(SavedGridForm):
                 self.cleaned_data[name] = value
                 self.errors.pop(name, None)
                 self._show(name, str(value))
-                message = gettext("%(field)s: %(file)s was taken from the file.")
+                self.notes.append(gettext("%(field)s: %(file)s was taken from the file.") % words)
             else:
                 message = gettext("%(field)s: the file gives %(file)s, but %(own)s was kept.")
-            self.warnings.append(message % words)
+                self.warnings.append(message % words)
 
 
 def suggested(user: User, model: type[Owned]) -> dict[str, Any]:

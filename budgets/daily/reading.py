@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 
 from budgets.daily.particulars import MAX_NAME, Particulars, labels
+from documents.dates import future_message, is_future
 from documents.i18n import gettext as _
 from documents.tables import Cell, CellReader, Column, Sheet, Table
 from documents.tables.finding import Finder, Needed, tables_in
@@ -88,9 +89,9 @@ def particulars_in(tables: Sequence[Table], warnings: list[str]) -> Particulars:
     dates = [Cell(c.row, c.column, _TIME.sub("", c.text[:100]), c.kind) for c in cells("date")]
     reader.learn_from(dates=dates)
     days = {day for cell in dates if (day := reader.day(cell))}
-    if reader.problems or reader.questions:
-        cause = [*reader.problems, *reader.questions][0].message  # type: ignore[attr-defined]
-        warnings.append(_("The date was not taken from the file: check it.") + f" {cause}")
+    causes = [each.message for each in reader.problems] + [q.message for q in reader.questions]
+    if causes := causes + [future_message(day) for day in days if is_future(day)]:
+        warnings.append(_("The date was not taken from the file: check it.") + f" {causes[0]}")
         days = set()
     elif len(days) > 1:
         message = _("The file's dates run from %(first)s to %(last)s.")

@@ -98,7 +98,7 @@ def upload_ewv_day(user: User, body: Any) -> dict[str, Any]:
         standards = settings_of(owner_in(user, body))[0].standards
         reading = read_sequence(book, [each.name for each in standards])
     body = asdict(reading.particulars) | dict(body)
-    return _results(_create(user, body, reading.rows), mends + reading.warnings)
+    return _results(_create(user, body, reading.rows), mends + reading.on_dates + reading.warnings)
 
 
 @operation(_own, gives=_RESULTS)

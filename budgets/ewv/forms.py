@@ -103,14 +103,30 @@ class DayForm(DailyForm):
                 "will add traces instead, save again."
             )
             raise Refused(Problem(message, key="columns"))
-        there = repeats_of(readings_of(reading.rows, self.day), readings_of(self.rows, self.day))
-        if there:
-            message = gettext("Runs that the day has already, and that were not added: %(count)d.")
-            reading.warnings.insert(0, message % {"count": len(there)})
-            reading.rows = [row for n, row in enumerate(reading.rows, 1) if n not in there]
+        self._drop_repeats(reading)
         if len(self.rows) + len(reading.rows) > MAX_ROWS:
             raise Refused(too_many_rows())
         return reading
+
+    def _drop_repeats(self, reading: Reading) -> None:
+        """Take out of a file the runs that the grid has already."""
+        new, known = readings_of(reading.rows, self.day), readings_of(self.rows, self.day)
+        if not (there := repeats_of(new, known)):
+            return
+        said = [
+            gettext("Runs that the day has already, and that were not added: %(count)d.")
+            % {"count": len(there)}
+        ]
+        if differing := [
+            reading.lines[n - 1] for n in sorted(there) if new[n] not in known.values()
+        ]:
+            message = gettext(
+                "Of those, these rows of the file have other figures, and the day's were kept: "
+                "%(rows)s."
+            )
+            said.append(message % {"rows": ", ".join(map(str, differing))})
+        reading.warnings.insert(0, " ".join(said))
+        reading.rows = [row for n, row in enumerate(reading.rows, 1) if n not in there]
 
     def faults_in(self, reading: Reading) -> list[Problem]:
         return reading.faults
@@ -118,7 +134,7 @@ class DayForm(DailyForm):
     def add_rows(self, reading: Reading) -> None:
         self.rows += reading.rows
         self.take_particulars(reading.particulars)
-        self.warnings += reading.warnings
+        self.warnings += reading.on_dates + reading.warnings
 
 
 class _Edited(SavedForm):

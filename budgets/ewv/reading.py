@@ -111,6 +111,7 @@ class Reading(Struct):
     warnings: list[str] = []
     faults: list[Problem] = []  # which are among the warnings too
     particulars: Particulars = Particulars()
+    on_dates: list[str] = []  # warnings that matter only where the date is kept
     lacks_water: bool = False  # no column holds it, and some are not read
 
 
@@ -188,7 +189,7 @@ def read_sequence(book: Book, standards: Collection[str] = ()) -> Reading:
     if sum(len(table.rows) for table in tables) > MAX_ROWS:
         raise Refused(too_many_rows())
     reading = Reading(warnings=list(book.warnings))
-    reading.particulars = exports.particulars_in(tables, reading.warnings)
+    reading.particulars = exports.particulars_in(tables, reading.on_dates)
     for table in tables:
         numbers = _Numbers(table)
         unsound = {position_of(each.cell)[0] for each in table.problems}

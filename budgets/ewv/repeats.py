@@ -56,6 +56,10 @@ def repeats_of(readings: Mapping[int, str], earlier: Mapping[int, str]) -> set[i
         return set()
     rows, known = list(readings), set(earlier.values())
     matcher = SequenceMatcher(None, [*earlier.values()], [*readings.values()], autojunk=False)
+    # Round masses and whole micrograms recur, but not in the same order.
+    in_order = sum(block.size for block in matcher.get_matching_blocks() if block.size > 1)
+    if 2 * in_order <= min(len(readings), len(earlier)):
+        return set()
     found = {row for row, text in readings.items() if text in known and text in own}
     for tag, first, last, start, end in matcher.get_opcodes():
         if tag == "equal" or (tag == "replace" and end - start <= min(last - first, _MOST_EDITED)):

@@ -18,6 +18,7 @@ from accounts.editions.views import deleted_or_told
 from accounts.models import Organisation
 from accounts.owned import own, owned_by, with_approval
 from budgets.daily.forms import PeriodForm, suggested
+from budgets.daily.views import tell
 from budgets.ewv import actions
 from budgets.ewv.day import Row
 from budgets.ewv.document import day_document
@@ -26,8 +27,6 @@ from budgets.ewv.history import notices_for
 from budgets.ewv.models import EwvDay, EwvSettings, settings_of
 from budgets.ewv.sequence import KINDS, runs_of
 from web.pages import SignedInRequest, outcome, posted, refusals_on
-
-_WARNINGS_SHOWN = 10
 
 
 def _page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:
@@ -47,10 +46,7 @@ def overview(request: SignedInRequest) -> HttpResponse:
 
 def _is_valid(request: HttpRequest, form: DayForm | TraceForm) -> bool:
     is_valid = form.is_valid()
-    for warning in form.warnings[:_WARNINGS_SHOWN]:
-        messages.warning(request, warning)
-    if (more := len(form.warnings) - _WARNINGS_SHOWN) > 0:
-        messages.warning(request, _("There are %(count)d more like these.") % {"count": more})
+    tell(request, form.warnings, form.notes if isinstance(form, DayForm) else ())
     return is_valid
 
 

@@ -79,22 +79,35 @@ class BatchForm(DailyForm):
 
     def read_rows(self, book: Book) -> Reading:
         reading = read_weighings(book)
-        there = {_weighings(row) for row in self.rows}
-        if repeated := sum(_weighings(row) in there for row in reading.rows):
-            message = gettext(
-                "Rows that the batch has already, and that were not added: %(count)d."
-            )
-            reading.warnings.insert(0, message % {"count": repeated})
-            reading.rows = [row for row in reading.rows if _weighings(row) not in there]
-        if len(self.rows) + len(reading.rows) > MAX_ROWS:
+        if len(self._merged(reading.rows)) > MAX_ROWS:
             raise Refused(too_many_rows())
         return reading
+
+    def _merged(self, new: list[Row]) -> list[Row]:
+        """Add a file's rows. One that the grid has already brings only its later weighings."""
+        rows, places = list(self.rows), {_weighings(row): i for i, row in enumerate(self.rows)}
+        begun = {texts[:n] for texts in places for n in range(2, len(texts) + 1)}
+        for row in new:
+            texts = _weighings(row)
+            starts = (texts[:n] for n in range(len(texts), 1, -1))
+            if texts in begun:
+                continue
+            if start := next((each for each in starts if each in places), None):
+                rows[places.pop(start)] = row
+            else:
+                rows.append(row)
+        return rows
 
     def faults_in(self, reading: Reading) -> list[Problem]:
         return reading.faults()
 
     def add_rows(self, reading: Reading) -> None:
-        self.rows += reading.rows
+        before, self.rows = len(self.rows), self._merged(reading.rows)
+        if repeated := before + len(reading.rows) - len(self.rows):
+            message = gettext(
+                "Rows that the batch has already: %(count)d. Only their later weighings were added."
+            )
+            self.warnings.append(message % {"count": repeated})
         self.take_particulars(reading.particulars)
         self.warnings += reading.remarks()
 

@@ -85,12 +85,13 @@ class Reading(Struct):
     problems: dict[int, list[Problem]] = {}  # by row, counted from 1
     warnings: list[str] = []
     particulars: Particulars = Particulars()
+    on_dates: list[str] = []  # warnings that matter only where the date is kept
 
     def faults(self) -> list[Problem]:
         return [problem for each in self.problems.values() for problem in each]
 
     def remarks(self) -> list[str]:
-        return [*map(str, self.faults()), *self.warnings]
+        return [*map(str, self.faults()), *self.on_dates, *self.warnings]
 
 
 def _check_headers(table: Table) -> None:
@@ -232,7 +233,7 @@ def read_weighings(book: Book) -> Reading:
     if sum(len(table.rows) for table in tables) > MAX_ROWS * lines_a_row:
         raise Refused(too_many_rows())
     reading = Reading(sheet=tables[0].sheet.name, warnings=list(book.warnings))
-    reading.particulars = exports.particulars_in(tables, reading.warnings)
+    reading.particulars = exports.particulars_in(tables, reading.on_dates)
     logged: dict[tuple[str, str], int] = {}
     for table in tables:
         _read_table(table, reading, logged)

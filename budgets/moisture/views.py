@@ -6,7 +6,6 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
-from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
@@ -22,6 +21,7 @@ from accounts.editions.standing import signed
 from accounts.editions.views import deleted_or_told
 from accounts.owned import own, owned_by, with_approval
 from budgets.daily.forms import PeriodForm, suggested
+from budgets.daily.views import tell
 from budgets.moisture import actions, calculators
 from budgets.moisture.batch import Sample, calculate, sort_rows
 from budgets.moisture.document import batch_document, sample_document
@@ -33,8 +33,6 @@ from documents.blocks import Fact
 from documents.downloads import as_pdf, as_workbook
 from documents.models import download, file_stem
 from web.pages import SignedInRequest, outcome, posted, refusals_on
-
-_WARNINGS_SHOWN = 10
 
 
 def page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:
@@ -58,13 +56,6 @@ def overview(request: SignedInRequest) -> HttpResponse:
     )
 
 
-def _warn(request: HttpRequest, form: BatchForm) -> None:
-    for warning in form.warnings[:_WARNINGS_SHOWN]:
-        messages.warning(request, warning)
-    if (more := len(form.warnings) - _WARNINGS_SHOWN) > 0:
-        messages.warning(request, _("There are %(count)d more like these.") % {"count": more})
-
-
 def _grid_page(request: HttpRequest, form: BatchForm, saved: MoistureBatch | None) -> HttpResponse:
     faults = {fault.row: fault.message for fault in sort_rows(form.rows)[1]}
     rows = [(cells, faults.get(number)) for number, cells in enumerate(form.grid(), 1)]
@@ -80,7 +71,7 @@ def new_batch(request: SignedInRequest) -> HttpResponse:
     initial |= (about := suggested(request.user, MoistureBatch))
     form = BatchForm(posted(request), request.FILES or None, request.user, None, initial=initial)
     is_valid = form.is_valid()
-    _warn(request, form)
+    tell(request, form.warnings, form.notes)
     if is_valid:
         with refusals_on(form):
             title, source, counts = map(form.cleaned_data.get, ("title", "profile", "in_history"))
@@ -104,7 +95,7 @@ def edit_batch(request: SignedInRequest, batch_id: UUID) -> HttpResponse:
     initial |= asdict(saved.batch().particulars)
     form = BatchForm(posted(request), request.FILES or None, request.user, saved, initial=initial)
     is_valid = form.is_valid()
-    _warn(request, form)
+    tell(request, form.warnings, form.notes)
     if is_valid:
         with refusals_on(form):
             changes = {name: form.cleaned_data[name] for name in [*initial, "reason"]}

@@ -50,11 +50,12 @@ def _trace(water: float) -> Trace:
 def save_ewv(cast: Cast) -> None:
     laboratory, random, today = cast.laboratories[0], Random(1), timezone.localdate()
     whose = laboratory.user, laboratory.organisation
+    about = laboratory.user.name, "Simulated balance"
     rows = [row for _ in range(10) for row in _series(random, _STANDARDS[1], [])]
-    create_day(*whose, "Simulated day of ten standards", today - timedelta(4), rows)
+    create_day(*whose, "Simulated day of ten standards", today - timedelta(4), rows, True, *about)
     for age, title in [(3, "first day"), (2, "second day"), (1, "day with a full budget")]:
         rows = []
         for i, standard in enumerate(_STANDARDS):
             rows += _series(random, standard, [_SAMPLES[i % 3]] * 2)
-        saved = create_day(*whose, f"Simulated {title}", today - timedelta(age), rows)
+        saved = create_day(*whose, f"Simulated {title}", today - timedelta(age), rows, True, *about)
     attach_trace(laboratory.user, saved, 3, _trace(float(rows[2].water_ug)))

@@ -1,6 +1,9 @@
 """The two published sludges, and a simulated history of duplicates."""
 
 from random import Random
+from typing import Any
+
+from django.utils import timezone
 
 from budgets.moisture.actions import create_batch
 from budgets.moisture.batch import Row
@@ -38,9 +41,13 @@ def save_moisture(cast: Cast) -> None:
         _weighed(random, "nearly dry", 0.008),
         Row("masses swapped", "44.0210", "46.1102", ["47.5531"]),
     ]
+    whose = laboratory.user, laboratory.organisation
+    simulated: dict[str, Any] = {"analyst": laboratory.user.name, "balance": "Simulated balance"}
+    simulated["date"] = timezone.localdate()
     for title, rows, in_history in [
         ("Simulated history of duplicates", history, True),
         ("Simulated batch with flags", flagged, False),
         ("Two published sludges", _SLUDGES, False),
     ]:
-        create_batch(laboratory.user, laboratory.organisation, title, rows, in_history=in_history)
+        about = {} if rows is _SLUDGES else simulated
+        create_batch(*whose, title, rows, in_history=in_history, **about)

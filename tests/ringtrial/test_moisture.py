@@ -84,3 +84,14 @@ def test_an_unknown_unit_or_too_many_rows_refuses_the_file(run):
 def test_a_closing_total_is_not_taken_for_a_sample(run):
     status, samples, err = run(f"{HEADER}a,1,3,2\nb,1,4,2\nTotal:,2,7,4\n")
     assert (status, len(samples)) == (0, 2) and "Cell A4" in err
+
+
+def test_the_table_comes_in_per_cent_when_asked(capsys):
+    assert (
+        main(
+            ["moisture", str(Path(__file__).parents[1] / "data/moisture/sludges.csv"), "--percent"]
+        )
+        == 0
+    )
+    headings, first, _second = capsys.readouterr().out.splitlines()
+    assert "Moisture %" in headings and first.split()[-4:] == ["8.58", "91.42", "0.19", "0.39"]

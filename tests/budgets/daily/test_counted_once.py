@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from html import unescape
 from random import Random
 
 import pytest
@@ -13,6 +14,7 @@ from budgets.ewv.actions import change_day, create_day, recalculate_day
 from budgets.ewv.history import notices_for
 from budgets.ewv.models import EwvDay
 from budgets.ewv.reading import read_sequence
+from budgets.ewv.repeats import repeats_of
 from budgets.ewv.results import calculate
 from budgets.moisture import actions
 from budgets.moisture.batch import Row
@@ -110,10 +112,20 @@ def test_a_profile_and_its_batches_say_what_has_changed_under_them(lab):
 
 def test_weighings_are_not_added_twice_from_one_file(lab):
     saved = save(lab, [Row("a", "1", "3", ["2"])])
-    sent = {"title": "T", "pasted": "sample,tare,wet,dry\na,1,3,2\nb,1,3,2.5\n"}
-    lab.client.post(at("edit-moisture-batch", saved.id), sent | grid(("a", "1", "3", "2")))
+    sent = {
+        "title": "T",
+        "pasted": "sample,tare,wet,dry,dry 2\na,1,3,2,\nb,1,3,2.5,2.499\nc,1,3,2,\n",
+    }
+    lab.client.post(
+        at("edit-moisture-batch", saved.id),
+        sent | grid(("a", "1", "3", "2"), ("b", "1", "3", "2,5")),
+    )
     saved.refresh_from_db()
-    assert [row.sample for row in saved.batch().rows] == ["a", "b"]
+    assert [(row.sample, " ".join(row.m_dry).strip()) for row in saved.batch().rows] == [
+        ("a", "2"),
+        ("b", "2.5 2.499"),
+        ("c", "2"),
+    ]
 
 
 def day(lab, number, rows):
@@ -143,12 +155,26 @@ def test_one_file_saved_as_three_days_gives_what_one_day_gives(lab):
     assert len(calculate(day(lab, 5, real(2)).day()).components[0].basis) == 3
 
 
+def test_days_with_round_figures_that_recur_by_chance_are_no_repeats():
+    random = Random(0)
+
+    def readings():
+        pairs = [
+            (f"tare {random.randint(5, 15)}", f"0.1 {random.randint(980, 990)}") for _ in range(10)
+        ]
+        return dict(enumerate(text for pair in pairs for text in pair))
+
+    assert not any(repeats_of(readings(), readings()) for _ in range(200))
+
+
 def test_a_file_added_twice_to_a_day_counts_once(lab):
     first = day(lab, 1, RUNS)
     sent = {name: [asdict(row)[name] for row in RUNS[:12]] for name in asdict(RUNS[0])}
     sent |= {"title": "T", "date": "2025-03-01", "file": SimpleUploadedFile("a.csv", SEQUENCE)}
+    sent["water_ug"][2] = "970"
     page = lab.client.post(at("edit-ewv-day", first.id), sent, follow=True).text
-    assert "were not added: 12" in page and EwvDay.objects.get().day().rows == RUNS
+    assert "were not added: 12" in page and "the day's were kept: 4." in unescape(page)
+    assert EwvDay.objects.get().day().rows[3:] == RUNS[3:]
     once = figures(first)
     change_day(lab.user, first, rows=RUNS * 2)
     assert figures(first) == once and first.day().rows[-1].left_out == "Repeats row 24"

@@ -40,7 +40,7 @@ def mapped(source, roles):
 def test_net_masses_with_their_units_beside_them_become_the_published_weighings():
     reading = read_weighings(mapped("differential", NET))
     assert reading.rows == [A, Row("sludge B", "44.1434", "49.3992", ["46.0999"])]
-    assert "The date was not taken" not in str(reading.warnings)
+    assert not reading.on_dates
     assert reading.particulars == Particulars(MARCH, "Analyst 2", "XB-204")
     assert [each for each in reading.warnings if "Unit" in each] == []
 
@@ -58,7 +58,7 @@ def test_a_log_of_single_weighings_is_gathered_by_capsule_and_never_guessed():
 def test_an_unknown_unit_or_an_ambiguous_date_is_not_guessed():
     reading = read_weighings(mapped("sample,tare,wet,dry,unit,date\na,1,3,2,oz,03/04/2025\n", {}))
     assert "(?)" in reading.rows[0].m_dry[0] and "“oz” is not a unit" in str(reading.faults()[0])
-    assert reading.particulars.date is None and "date was not taken" in reading.warnings[0]
+    assert reading.particulars.date is None and "date was not taken" in reading.on_dates[0]
 
 
 def test_an_analysers_words_or_else_its_names_tell_the_kind_of_run():
