@@ -129,11 +129,6 @@ def _weighings(samples: list[Sample]) -> Table:
     return Table(_("Weighings"), columns, rows, [note], sheet=_("Weighings"))
 
 
-def _settled(sensitivity: float, result: Moisture) -> float:
-    """With no residue, the wet mass's sensitivity is the difference of two equal terms."""
-    return sensitivity if abs(sensitivity) * result.portion > 1e-12 else 0.0
-
-
 def _budget(result: Moisture) -> Table:
     columns = [
         Column(_("Source")),
@@ -151,7 +146,7 @@ def _budget(result: Moisture) -> Table:
                 Cell(distribution_name(each.component.distribution)),
                 _digits(each.component.u),
                 Cell("g/g" if each.input == "precision" else "g"),
-                _digits(_settled(each.sensitivity, result), 3),
+                _digits(each.sensitivity, 3),
                 _fixed(abs(each.contribution), places_for(result.u, 4)),
                 _fixed(100 * each.share, 4),
             ]

@@ -87,11 +87,6 @@ def test_a_closing_total_is_not_taken_for_a_sample(run):
 
 
 def test_the_table_comes_in_per_cent_when_asked(capsys):
-    assert (
-        main(
-            ["moisture", str(Path(__file__).parents[1] / "data/moisture/sludges.csv"), "--percent"]
-        )
-        == 0
-    )
+    assert main(["moisture", str(SLUDGES), "--percent"]) == 0
     headings, first, _second = capsys.readouterr().out.splitlines()
     assert "Moisture %" in headings and first.split()[-4:] == ["8.58", "91.42", "0.19", "0.39"]

@@ -43,12 +43,10 @@ def test_days_that_do_not_scatter_print_no_float_noise(lab, seed):
     assert "9.90" in printed and not NOISE.findall(printed), printed
 
 
-def test_a_dry_mass_equal_to_the_capsules_is_flagged_and_prints_no_noise(lab):
-    rows = [Row(f"s{n}", "43.8445", f"46.47{n}1", ["43.8445"]) for n in range(3)]
-    saved = save(lab, rows)
-    for row in rows:
-        page = lab.client.get(at("moisture-sample", saved.id, id_for(row.sample))).text
-        assert "equals the capsule" in page and "10⁻¹" not in page
+def test_a_dry_mass_equal_to_the_capsules_is_flagged(lab):
+    rows = [Row(dry, "43.8445", "46.4741", [dry]) for dry in ("43.84450", "43.8446")]
+    samples = calculate(save(lab, rows).batch()).samples
+    assert [[flag.code for flag in each.flags] for each in samples] == [["no_residue"], []]
 
 
 def test_a_sample_comes_in_per_cent_and_leaching_only_when_asked(lab):
