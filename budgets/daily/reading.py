@@ -17,6 +17,8 @@ SIDE_COLUMNS = [
     Column("balance", ("balance id", "balance name", "balance serial number")),
     Column("unit", ("unit", "units")),
 ]
+_WORDS = {"sample", "capsule_id", "kind", "name", "run", "left_out"}
+_WORDS |= {column.role for column in SIDE_COLUMNS}
 _TIME = re.compile(r"[ T,]+\d{1,2}:\d\d.*")
 
 
@@ -53,19 +55,24 @@ def as_measured(x: Decimal) -> Decimal:
 
 
 def unit_cell(
-    table: Table, line: int, role: str, known: Collection[str], is_mass: bool = True
+    table: Table, line: int, role: str, known: Collection[str], any_shared: bool = True
 ) -> Cell | None:
-    """Find a figure's unit in the cell to its right, or a mass's in the table's unit column."""
-    column = table.headings[role].cell.column + 1
-    beside, header = table.sheet.at(line, column), folded(table.header_over(column).text)
-    is_unit = header in ("unit", "units") or column == table.cell(line, "unit").column
-    if beside.text and (is_unit or (not header and beside.text in known)):
-        return beside
-    shared = table.cell(line, "unit")
-    # Of several unit columns, each speaks only for its neighbour.
-    headers = [folded(each.text) for each in table.sheet.rows.get(table.header_row, {}).values()]
-    is_beside_others = headers.count("unit") > 1
-    return shared if is_mass and shared.text and not is_beside_others else None
+    """Find a figure's unit in the cell beside it, or in the table's only unit column.
+
+    Unless `any_shared`, that column counts only with a `known` unit, as it may be another figure's.
+    """
+    shared, headers = table.cell(line, "unit"), table.sheet.rows.get(table.header_row, {})
+    units = {n for n, each in headers.items() if folded(each.text) in ("unit", "units")}
+    units |= {shared.column} - {0}
+    figures = {h.cell.column for name, h in table.headings.items() if name not in _WORDS}
+    stand_before = len(units) > 1 and not {n - 1 for n in units} <= figures
+    stand_before &= {n + 1 for n in units} <= figures
+    column = table.headings[role].cell.column + (-1 if stand_before else 1)
+    beside = table.sheet.at(line, column)
+    if column in units or (beside.text in known and not table.header_over(column).text):
+        return beside if beside.text else None
+    counts = len(units) == 1 and shared.text and (any_shared or shared.text in known)
+    return shared if counts else None
 
 
 def unread(table: Table, units: Iterable[Cell]) -> list[str]:

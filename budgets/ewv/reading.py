@@ -156,10 +156,7 @@ class _Numbers:
         """A header that gives a unit, as mass_g does, has the last word."""
         if self.table.unit(role) or "_" in self.table.headings[role].cell.text:
             return None
-        cell = exports.unit_cell(self.table, row, role, _UNITS[role], _UNITS[role] is _GRAMS)
-        # A table's one unit column may be the water's.
-        is_beside = cell and cell.column == self.table.headings[role].cell.column + 1
-        return cell if cell and (is_beside or cell.text in _GRAMS) else None
+        return exports.unit_cell(self.table, row, role, _UNITS[role], any_shared=False)
 
     def problems(self) -> list[Problem]:
         asked = [Problem(each.message, each.sheet, each.cell) for each in self.reader.questions]

@@ -51,7 +51,7 @@ def enrich(play, moment):
     profile = actions.create_profile(*whose, play.words("moisture profile", members), PUBLISHED)
     name = play.words("sample", members)
     wet = play.note("a wet mass", f"46.47{play.lead}19", members)
-    rows = [Row(name, "43.8445", wet, [dry]) for dry in ("46.2486", "46.2511")]
+    rows = [Row(name, "43.8445", wet, [f"{dry}{play.lead}"]) for dry in ("46.2486", "46.2511")]
     batch = actions.create_batch(*whose, play.words("moisture batch", members), rows, profile)
     [pair] = [each for each in pairs_of(person.organisation) if each.sample == name]
     actions.leave_out_pair(*whose, pair.id, play.words("reason for leaving out", members))

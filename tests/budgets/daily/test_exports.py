@@ -45,6 +45,12 @@ def test_net_masses_with_their_units_beside_them_become_the_published_weighings(
     assert [each for each in reading.warnings if "Unit" in each] == []
 
 
+def test_units_may_stand_before_their_masses():
+    lines = (DATA / "simulated-differential.csv").read_text("utf-8").splitlines()[2:]
+    turned = "\n".join(";".join(line.split(";")[::-1]) for line in lines)
+    assert read_weighings(mapped(turned, NET)).rows[0] == A
+
+
 def test_a_log_of_single_weighings_is_gathered_by_capsule_and_never_guessed():
     reading = read_weighings(mapped("log", {"Reading": "weighing", "Dish no": "capsule_id"}))
     assert reading.rows == [
