@@ -67,13 +67,11 @@ def monte_carlo_verdict(results: list[PointResult]) -> str:
     words = {"count": sum(each.is_disputed for each in checked), "all": len(checked)}
     if not words["count"]:
         return _("Monte Carlo has checked %(all)d points, and found no fault with ±U.") % words
-    return (
-        _(
-            "At %(count)d of %(all)d points, Monte Carlo does not validate the law of propagation to "
-            "two digits of u. The table marks them, and gives its intervals."
-        )
-        % words
+    verdict = _(
+        "At %(count)d of %(all)d points, Monte Carlo does not validate the law of propagation to "
+        "two digits of u. The table marks them, and gives its intervals."
     )
+    return verdict % words
 
 
 def _by_kragten(result: PointResult) -> Cell:
