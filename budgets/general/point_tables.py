@@ -61,6 +61,11 @@ def abscissa_cell(result: PointResult, name: str) -> Cell:
     return number_cell(beside(result.value_of(name), result.U if name == result.result else 0))
 
 
+def _holds_trials(result: PointResult) -> bool:
+    ends = result.monte_carlo.symmetric if result.monte_carlo else ()
+    return all(abs(end - result.value) <= result.U for end in ends)
+
+
 def monte_carlo_verdict(results: list[PointResult]) -> str:
     if not (checked := [each for each in results if each.monte_carlo]):
         return _("Monte Carlo has not checked the points.")
@@ -71,6 +76,10 @@ def monte_carlo_verdict(results: list[PointResult]) -> str:
         "At %(count)d of %(all)d points, Monte Carlo does not validate the law of propagation to "
         "two digits of u. The table marks them, and gives its intervals."
     )
+    if all(_holds_trials(each) for each in checked if each.is_disputed):
+        verdict += " " + _(
+            "At each of them, ±U holds the whole interval, so it errs on the safe side."
+        )
     return verdict % words
 
 

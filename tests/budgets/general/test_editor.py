@@ -149,6 +149,7 @@ def test_monte_carlo_checks_every_point(lab, statement, heading):
     run_jobs()
     page = lab.client.get(at("budget", budget)).text.partition("Budget of y at each point")[0]
     assert "At 1 of 2 points, Monte Carlo does not validate" in page and heading in page
+    assert "safe side" not in page
     far, near = Caller(lab.user).get(f"budgets/{budget.id}/results/")["points"]
     # The mean of x² is the square of x's mean, plus its variance.
     assert near["monte_carlo"]["value"] == approx(2, abs=0.3)
