@@ -36,7 +36,7 @@ def in_site_language(get_response: View) -> View:
 
 def _is_open_without_second_factor(route: str) -> bool:
     """The user's own account, where one is set up. The API makes the check itself."""
-    return route.startswith(("account_", "mfa_", "api:")) or route in {
+    return route.startswith(("account_", "mfa_", "api:", "manual")) or route in {
         "accounts:profile",
         "accounts:tokens",
         "accounts:revoke-token",

@@ -19,6 +19,7 @@ DATA_DIR = data_folder(DEMO)
 house_font_cache(DATA_DIR)
 _PACKAGE = Path(__file__).resolve().parent
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+MANUAL_DIR = _ASSETS / "docs"
 
 
 def _service(name: str) -> str:

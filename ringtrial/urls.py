@@ -9,6 +9,7 @@ from ilc.enrolment import member_views
 from provider import urls as provider
 from ringtrial import views
 from ringtrial.demo.sign_in import demo_sign_in
+from ringtrial.manual import views as manual
 from ringtrial.validation import views as validation
 from web.api.conventions import no_such_address
 
@@ -33,6 +34,9 @@ urlpatterns = [
     path("healthz", views.healthz, name="healthz"),
     path("validation/", validation.validation, name="validation"),
     path("validation/record.pdf", validation.validation_pdf, name="validation-pdf"),
+    path("manual/", manual.page, name="manual"),
+    path("manual/<slug:page_name>/", manual.page, name="manual-page"),
+    path("manual/pictures/<slug:picture_name>.png", manual.picture, name="manual-picture"),
     path("demo/", demo_sign_in, name="demo-sign-in"),
     path("", include((account_pages, accounts.app_name))),
     path("", include("ilc.urls")),

@@ -1,4 +1,5 @@
 from collections.abc import Collection
+from functools import partial
 from uuid import UUID
 
 from django.conf import settings
@@ -25,6 +26,8 @@ from provider.errands import case_errands, errands_of
 from ringtrial.agenda import Task, agenda_of
 from ringtrial.demo.sign_in import demo_roles
 from ringtrial.health import health_fault
+from ringtrial.manual.help import part_for
+from ringtrial.manual.pages import CONTENTS, address_of
 from ringtrial.outages import form_limits
 
 CLOSED_ROUNDS_SHOWN = 10
@@ -35,11 +38,17 @@ def _menu(request: HttpRequest) -> Menu:
     return menu_of(user) if isinstance(user, User) else Menu([], [], [])
 
 
+def _help(request: HttpRequest) -> str:
+    match = request.resolver_match
+    return address_of((match and part_for(match.view_name, match.func)) or CONTENTS)
+
+
 def site_context(request: HttpRequest) -> dict[str, object]:
     return {
         "demo_roles": demo_roles(request),
         "form_limits": form_limits,
         "has_mail_server": settings.HAS_MAIL_SERVER,
+        "help_address": partial(_help, request),
         "menu": SimpleLazyObject(lambda: _menu(request)),
         "version": __version__,
     }

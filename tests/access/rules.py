@@ -92,6 +92,9 @@ RULES = {
     # The site
     "home": page(ANYONE),
     "healthz": page(ANYONE),
+    "manual": page(ANYONE),
+    "manual-page": page(ANYONE),
+    "manual-picture": page(ANYONE),
     "demo-sign-in": page(NOBODY, data={"role": "organiser"}),
     "api-schema": methods(get=ANYONE),
     "api-docs": methods(get=ANYONE),

@@ -27,6 +27,7 @@ class Route:
     ids: tuple
     view_class: type | None
     module: str
+    view: object = None
 
     @property
     def is_api(self):
@@ -48,7 +49,8 @@ def _routes(patterns, prefix="", ids=()):
             name = prefix + (each.name or f"unnamed {each.pattern}")
             view_class = getattr(each.callback, "view_class", None)
             handles = [op.handle for op in getattr(view_class, "operations", {}).values()]
-            yield Route(name, all_ids, view_class, [*handles, each.callback][0].__module__)
+            module = [*handles, each.callback][0].__module__
+            yield Route(name, all_ids, view_class, module, each.callback)
 
 
 @cache

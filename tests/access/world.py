@@ -116,6 +116,8 @@ class World:
             "column_id": column.id,
             "job_id": failed.id,
             "setup_token": setup_token,
+            "page_name": "tutorial",
+            "picture_name": "evaluation",
             "member_token": invitation.token,
             "member_invitation_id": invitation.id,
             "organisation_id": organiser.organisation.id,

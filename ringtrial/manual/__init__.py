@@ -1,0 +1,1 @@
+"""The pages in `docs/`, served by the site."""
