@@ -45,17 +45,18 @@ class Tutorial:
         page = self.organiser
         steps.set_up_site(page)
         follow(page, "New round")
-        steps.unfold(page)
-        about = "One thermometer at three points. The data are simulated."
-        fill(page, {"Title": "Thermometer comparison", "Identifier": "T-1", "Description": about})
+        fill(page, {"Title": "Thermometer comparison", "Identifier": "T-1"})
         self.picture("new-round")
         press(page, "Create the round")
         follow(page, "Add artefact")
         fill(page, {"Name": "Digital thermometer"})
         rows = [["Temperature", point, "°C"] for point in POINTS]
         paste(page.get_by_label("Quantity, row 1", exact=True), rows)
-        self.picture("artefact", height=900)
+        self.picture("artefact", height=930)
         press(page, "Save the artefact")
+        follow(page, "Edit the plan")
+        fill(page, {"Description": "One thermometer at three points. The data are simulated."})
+        press(page, "Save the plan")
         follow(page, "Publish")
         press(page, "Publish")
         sees(page, "published in the catalogue")
@@ -67,7 +68,7 @@ class Tutorial:
         fill(page, {"Date of calibration": day, "Certificate number": certificate})
         paste(page.get_by_label("Error, 0 °C"), [[error, U, "2"] for error in errors])
         if figures is OPENING:
-            self.picture("calibration")
+            self.picture("calibration", height=680)
         press(page, "Save the calibration")
         sees(page, certificate)
 
@@ -105,13 +106,13 @@ class Tutorial:
         open_tab(page, "Evaluation")
         sees(page, "9 results scored")
         expect(page.locator("main")).not_to_contain_text("Provisional")
-        self.picture("evaluation", height=1150)
+        self.picture("evaluation", height=820)
         open_tab(page, "Overview")
         follow(page, "Write the report")
         fill(page, {"Conclusions": "One result, at 100 °C, is unsatisfactory."})
         press(page, "Save and preview")
         follow(page, "Issue the draft")
-        self.picture("checklist")
+        self.picture("checklist", height=1200)
         press(page, "Issue the draft")
         sees(page, "Download the PDF")
         open_tab(page, "Overview")
@@ -123,7 +124,7 @@ class Tutorial:
         page = self.laboratories["C"]
         page.goto(steps.link_in(self.site.mail("c@example.org", "Final report")))
         sees(page, "Your results")
-        self.picture("report", page, height=1000)
+        self.picture("report", page, height=1130)
         return download(page, "Download the PDF")
 
     def run(self):
