@@ -44,7 +44,7 @@ def test_the_readme_links_to_files_that_exist():
 
 def test_every_page_of_the_site_has_a_part_that_exists():
     known, names = places(), {route.name for route in routes()}
-    parts = {r.name: help.part_for(r.name, r.view) for r in routes() if not r.is_api}
+    parts = {r.name: help.part_for(r.name, r.view) for r in routes() if "api:" not in r.name}
     assert not [name for name, part in parts.items() if not part]
     assert not {part for part in parts.values() if address_of(part) not in known}
     assert not set(help.BY_ROUTE) - names
