@@ -1,8 +1,6 @@
 """What a provider's stock, bilaterals and cases ask of a user, for Home."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date
 
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
@@ -10,26 +8,11 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Membership, Organisation, User
 from ilc.models.reports import Report
+from ilc.rounds.next_step import Errand
 from provider.cases.access import handled_by
 from provider.models.bilaterals import BilateralRequest
 from provider.models.cases import Case, HandlerInvitation
 from provider.models.stock import DUE_SOON, StockArtefact, StockUse
-
-
-@dataclass(frozen=True)
-class Errand:
-    """A thing to do that belongs to no round. It is shown as a round's step is."""
-
-    about: str
-    text: str
-    button: str
-    url: str
-    due: date | None = None
-    is_awaited: bool = False  # someone waits for this user's answer
-
-    @property
-    def is_overdue(self) -> bool:
-        return bool(self.due and self.due < timezone.localdate())
 
 
 def errands_of(providers: Sequence[Organisation]) -> Iterator[Errand]:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from django.utils import timezone
 
-from ilc.rounds.next_step import Step
-from provider.errands import Errand
+from ilc.rounds.next_step import Errand, Step
 
 SOON = timedelta(days=14)
 # A short list is not worth a click, so up to this many rows nothing is folded away.

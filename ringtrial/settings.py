@@ -279,6 +279,8 @@ REST_FRAMEWORK = {
 API_TAGS = {
     "accounts.api": "accounts",
     "ilc.evaluation.method_choice": "deciding",
+    "ilc.follow_up.entered": "follow_up",
+    "ilc.follow_up.plan": "follow_up",
     "ilc.issuing": "reports",
     "ilc.planning.api": "rounds",
     "ilc.planning.catalogue_api": "enrolment",

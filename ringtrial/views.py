@@ -14,6 +14,7 @@ from accounts.models import Organisation, User
 from accounts.owned import Deleted
 from accounts.second_factor import is_shut_out
 from accounts.undelivered import undelivered_counts
+from ilc.follow_up.errands import record_errands
 from ilc.models.enrolment import Participation, RoundInvitation
 from ilc.models.rounds import UNDER_WAY, Round
 from ilc.overview.to_do import things_to_do
@@ -60,10 +61,10 @@ def _open(known: Collection[UUID] = ()) -> list[Round]:
 
 
 def _entries(user: User, own: list[Organisation]) -> tuple[list[Participation], list[Organisation]]:
-    """The applications that have not been accepted, and the laboratories that have taken part."""
+    """The applications that have not been accepted, and the laboratories that can have a record."""
     coded = list(entered_by(user).values_list("laboratory", "code"))
     taking_part = {id for id, code in coded if code}
-    laboratories = sorted((each for each in own if each.id in taking_part), key=str)
+    laboratories = sorted((o for o in own if o.id in taking_part or not o.is_provider), key=str)
     if all(code for _id, code in coded):
         return [], laboratories
     return list(entered_by(user).filter(code="").select_related("round__provider")), laboratories
@@ -87,7 +88,7 @@ def home(request: HttpRequest) -> HttpResponse:
     is_awaited = locked or len(accesses) < len(standings)
     providers = [each for each in managed if each.is_provider and each not in locked]
     tasks: list[Task] = [*things_to_do(accesses), *errands_of(providers)]
-    tasks += case_errands(user, providers)
+    tasks += [*case_errands(user, providers), *record_errands(own)]
     closed = [access for access in accesses if access.round.is_closed]
     folded = {access.round.id for access in closed[CLOSED_ROUNDS_SHOWN:]}
     context = {

@@ -167,7 +167,7 @@ class Vocabulary:
             role = self._symbols.get(name.strip(" :±*\n"))
             found = Meaning(role) if role else self._names.get(folded(name))
             # Folding would drop the unit from "Error %" along with the punctuation.
-            if found and not re.search("[%‰‱°′″]", name):
+            if found and (role or not re.search("[%‰‱°′″]", name)):
                 # A header may be repeated in a second language. "/ K" and "/ u" are units.
                 if re.match(r"[/\n]\s*\w{3}", rest):
                     again = self._named(rest[1:].strip())

@@ -31,6 +31,11 @@ def terms_of(plan: Plan) -> Terms:
     )
 
 
+def terms_of_values() -> Terms:
+    """Give the words of ISO 13528, for results that come without a plan."""
+    return _terms(False)
+
+
 @cached_by_language
 def _of_key_comparisons(of_errors: bool) -> Terms:
     shared = {name: getattr(_terms(True), name) for name in ("reference", "references", "x", "U")}

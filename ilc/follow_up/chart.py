@@ -9,12 +9,13 @@ from django.utils.translation import gettext as _
 from documents.blocks import Figure, Text, joined
 from documents.plot_style import ACCENT, CHARACTER, WIDE
 from documents.svg import Plot
+from ilc.core.entered import EnteredResult
 from ilc.evaluation.formatting import labelled
-from ilc.evaluation.plots.captions import shared_scale
+from ilc.evaluation.plots.captions import SharedScale, shared_scale, usual_scale
 from ilc.evaluation.plots.chart import draw_limit, draw_partings
 from ilc.evaluation.plots.marks import SHAPES, Mark, draw_marks, key
 from ilc.evaluation.plots.scale import window
-from ilc.follow_up.scores import OwnResult
+from ilc.follow_up.scores import AnyResult, OwnResult, score_name
 from metrology.scores import as_printed
 
 BESIDE = 240  # the width of a plot beside a table
@@ -25,7 +26,7 @@ _ALL_NAMED = 4  # slots; with more, maybe only every so many get their label
 
 class Slot(NamedTuple):
     label: str
-    results: Sequence[OwnResult]
+    results: Sequence[AnyResult]
     second_line: str = ""
 
 
@@ -50,16 +51,30 @@ def _labels(slots: Sequence[Slot], room: int) -> list[tuple[str, str]]:
     return [_two_lines(slot, _LONGEST_LABEL) for slot in slots]
 
 
+def _scale(results: Sequence[AnyResult]) -> SharedScale:
+    shown = [each.shown for each in results if isinstance(each, OwnResult)]
+    if len(shown) == len(results):
+        return shared_scale(shown)
+    return usual_scale([*map(score_name, results)])
+
+
+def _mark(result: AnyResult, x: float, scale: SharedScale) -> Mark:
+    if isinstance(result, EnteredResult):
+        return Mark("", x, float(result.score or 0), SHAPES[result.verdict], "square")
+    score = result.score
+    y = float(as_printed(score.score or 0.0)) / scale.unit(result.shown)
+    is_weak = score.power == "weak" and score.verdict == "satisfactory"
+    return Mark("", x, y, "open" if is_weak else SHAPES[score.verdict])
+
+
 def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Figure:
     results = [each for slot in slots for each in slot.results]
-    scale, pitch, marks = shared_scale([r.shown for r in results]), (width - 40) / len(slots), []
+    scale, pitch, marks = _scale(results), (width - 40) / len(slots), []
     for x, slot in enumerate(slots):
         spread = min(0.6, 9 * len(slot.results) / pitch)
-        for i, (shown, score, _cmc) in enumerate(slot.results):
-            y = float(as_printed(score.score or 0.0)) / scale.unit(shown)
-            is_weak = score.power == "weak" and score.verdict == "satisfactory"
+        for i, result in enumerate(slot.results):
             shift = spread * ((i + 0.5) / len(slot.results) - 0.5)
-            marks.append(Mark("", x + shift, y, "open" if is_weak else SHAPES[score.verdict]))
+            marks.append(_mark(result, x + shift, scale))
 
     labels = _labels(slots, room=int((pitch - 4) / CHARACTER))
     longest = max(len(line) for lines in labels for line in lines)
@@ -85,19 +100,22 @@ def _figure(slots: Sequence[Slot], title: Text, x_label: str, width: int) -> Fig
     draw_marks(plot, marks, 4.2 if len(marks) <= 100 else 2.5)
 
     words = {"open": _("Open dots: passes of weak power.")}
+    words["square"] = _("Boxed: entered by the laboratory itself.")
     alt = _("Plot of the laboratory’s scores, as %(score)s. Not satisfactory: %(some)d of %(all)d.")
     alt %= {"score": scale.label, "some": sum(r.is_signal for r in results), "all": len(results)}
+    if entered := sum(isinstance(each, EnteredResult) for each in results):
+        alt += " " + _("Entered by the laboratory itself: %(count)d.") % {"count": entered}
     return plot.figure(joined([title, scale.key, *key(plot, marks, words)]), alt)
 
 
-def _kind(each: OwnResult) -> str:
-    return each.shown.evaluated.score.removesuffix("-prime")
+def _kind(each: AnyResult) -> str:
+    return score_name(each).removesuffix("-prime")
 
 
 def _figures(slots: Sequence[Slot], title: Text, x_label: str, most_beside: int) -> list[Figure]:
     by_kind: dict[str, list[Slot]] = {}
     for slot in slots:
-        scored = [each for each in slot.results if each.score.verdict]
+        scored = [each for each in slot.results if each.verdict and each.score is not None]
         for kind in dict.fromkeys(map(_kind, scored)):
             alike = [each for each in scored if _kind(each) == kind]
             by_kind.setdefault(kind, []).append(slot._replace(results=alike))
@@ -114,6 +132,6 @@ def by_measurand(results: Sequence[OwnResult]) -> list[Figure]:
     return _figures(slots, title, first.terms.measurand.capitalize(), most_beside=2)
 
 
-def by_round(rounds: Sequence[tuple[str, Sequence[OwnResult]]]) -> list[Figure]:
+def by_round(rounds: Sequence[tuple[str, Sequence[AnyResult]]]) -> list[Figure]:
     title = _("Scores by round, oldest first. A round’s results run from left to right.")
     return _figures([Slot(*each) for each in rounds], title, _("Round"), most_beside=8)

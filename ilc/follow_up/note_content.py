@@ -1,13 +1,16 @@
 """What a corrective-action note says, for its page and its PDF."""
 
+from datetime import datetime
 from itertools import pairwise
 
 from django.core.exceptions import ValidationError
 from django.http import FileResponse
 from django.utils.text import capfirst
+from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
+from accounts.models import Organisation
 from documents.blocks import (
     Block,
     Bullets,
@@ -65,7 +68,7 @@ def _title(name: str) -> str:
 
 
 def _signed(note: NoteVersion) -> str:
-    zone = note.participation.round.zone
+    zone = note.participation.round.zone if note.participation else get_current_timezone()
     return f"{note.at.astimezone(zone):%Y-%m-%d %H:%M} ({zone}), {note.by}"
 
 
@@ -86,35 +89,36 @@ def edits(versions: list[NoteVersion]) -> list[Block]:
     return blocks
 
 
-def _document(participation: Participation, versions: list[NoteVersion]) -> Document:
-    note, laboratory, finals = versions[-1], participation.laboratory, finals_of(participation)
+def note_document(
+    laboratory: Organisation,
+    versions: list[NoteVersion],
+    *,
+    title: str,
+    identifier: str,
+    issued_at: datetime,
+    about: list[tuple[str, object]],
+    findings: list[Block],
+) -> Document:
+    """Compose the note on a round of this site, or on one that the laboratory has entered."""
+    note = versions[-1]
     status = _("Closed") if note.is_closed else _("Open")
     closings = [b for a, b in pairwise([NoteVersion(), *versions]) if b.is_closed > a.is_closed]
-    table, changes = concerned(finals), amendments(finals)
-    findings: list[Block] = [
-        table
-        or Paragraph(_("No result was unsatisfactory. The laboratory chose to open the note."))
-    ]
-    findings += [Bullets([*changes])] if changes else []
     nothing = [Paragraph(_("Nothing is written yet."))]
-    round = participation.round
     return Document(
-        title=finals[-1].snapshot.evaluation.inputs.plan.title,
+        title=title,
         subtitle=_("Corrective action after an interlaboratory comparison"),
         issuer=laboratory.name,
         issuer_lines=[one_line(laboratory.address, laboratory.get_country_display())],
-        identifier=f"{round.identifier}-CA{note.version}",
+        identifier=f"{identifier}-CA{note.version}",
         status=status,
-        issued_at=max(note.at, finals[-1].report.issued_at).astimezone(round.zone),
+        issued_at=issued_at,
         front=[
             facts(
-                (_("Provider"), finals[-1].snapshot.provider.name),
-                (_("Report"), finals[-1].report),
+                *about,
                 (_("Status"), status),
                 (_("Opened"), _signed(versions[0])),
                 (_("Closed"), note.is_closed and _signed(closings[-1])),
             ),
-            own_export(),
             *findings,
         ],
         sections=numbered(
@@ -130,6 +134,25 @@ def _document(participation: Participation, versions: list[NoteVersion]) -> Docu
             ]
         ),
         end_mark=_("End of the note"),
+    )
+
+
+def voluntary() -> Paragraph:
+    return Paragraph(_("No result was unsatisfactory. The laboratory chose to open the note."))
+
+
+def _document(participation: Participation, versions: list[NoteVersion]) -> Document:
+    finals, round = finals_of(participation), participation.round
+    last, changes = finals[-1], amendments(finals)
+    findings: list[Block] = [own_export(), concerned(finals) or voluntary()]
+    return note_document(
+        participation.laboratory,
+        versions,
+        title=last.snapshot.evaluation.inputs.plan.title,
+        identifier=round.identifier,
+        issued_at=max(versions[-1].at, last.report.issued_at).astimezone(round.zone),
+        about=[(_("Provider"), last.snapshot.provider.name), (_("Report"), last.report)],
+        findings=[*findings, *([Bullets([*changes])] if changes else [])],
     )
 
 

@@ -7,9 +7,11 @@ from django.db.models import prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from accounts.mail import notify
+from accounts.models import User
 from ilc.follow_up.scores import own_results
 from ilc.models.enrolment import Participation
 from ilc.models.follow_up import NOTE_TEXTS, IndividualReport, NoteVersion
+from ilc.models.record import EnteredRound
 from ilc.models.reports import Report
 from ilc.rounds.access import COMMENT, Access
 from web.links import site_link
@@ -28,18 +30,19 @@ def calls_for_action(individual: IndividualReport) -> bool:
     return any(each.calls_for_action for each in own_results(individual))
 
 
-def current_note(participation: Participation) -> NoteVersion:
+def current_note(subject: Participation | EnteredRound) -> NoteVersion:
     """The newest version; an empty, unsaved version 0 if there is no note."""
-    return participation.note_versions.last() or NoteVersion(participation=participation, version=0)
+    whose = "entered" if isinstance(subject, EnteredRound) else "participation"
+    return subject.note_versions.last() or NoteVersion(version=0, **{whose: subject})
 
 
 def _values(note: NoteVersion) -> dict[str, Any]:
     return {name: getattr(note, name) for name in _FIELDS}
 
 
-def _add_version(note: NoteVersion, **changes: Any) -> NoteVersion:
-    values = _values(note) | changes
-    return note.participation.note_versions.create(version=note.version + 1, **values)
+def add_version(note: NoteVersion, **changes: Any) -> NoteVersion:
+    whose = {"participation_id": note.participation_id, "entered_id": note.entered_id}
+    return NoteVersion.objects.create(version=note.version + 1, **whose, **_values(note) | changes)
 
 
 def call_for_notes(report: Report, participations: list[Participation]) -> None:
@@ -71,19 +74,26 @@ def save_note(
             raise PermissionDenied
         if not (finals := finals_of(participation)):
             raise ValidationError(_("A corrective action follows the final report."))
-        note = current_note(participation)
-        values = _values(note) | changes
-        for name in NOTE_TEXTS:
-            values[name] = values[name].replace("\r\n", "\n")
-        if values == _values(note):
-            return note
-        if version not in {None, note.version}:
-            raise ValidationError(
-                _("The note has changed since you opened it. Yours is not saved yet.")
-            )
-        empty = [name for name in NOTE_TEXTS if not values[name].strip()]
-        if values["is_closed"] and empty and calls_for_action(finals[-1]):
-            raise ValidationError(dict.fromkeys(empty, _("This is needed to close the note.")))
-        if not note.version and empty == NOTE_TEXTS:
-            raise ValidationError(_("Write something to start the note."))
-        return _add_version(note, **values, user=access.user, by=access.user.name)
+        is_called_for = calls_for_action(finals[-1])
+        return edit_note(access.user, current_note(participation), is_called_for, version, changes)
+
+
+def edit_note(
+    user: User, note: NoteVersion, is_called_for: bool, version: int | None, changes: dict[str, Any]
+) -> NoteVersion:
+    """Follow the newest version by another, under the lock of the round that it is about."""
+    values = _values(note) | changes
+    for name in NOTE_TEXTS:
+        values[name] = values[name].replace("\r\n", "\n")
+    if values == _values(note):
+        return note
+    if version not in {None, note.version}:
+        raise ValidationError(
+            _("The note has changed since you opened it. Yours is not saved yet.")
+        )
+    empty = [name for name in NOTE_TEXTS if not values[name].strip()]
+    if values["is_closed"] and empty and is_called_for:
+        raise ValidationError(dict.fromkeys(empty, _("This is needed to close the note.")))
+    if not note.version and empty == NOTE_TEXTS:
+        raise ValidationError(_("Write something to start the note."))
+    return add_version(note, **values, user=user, by=user.name)

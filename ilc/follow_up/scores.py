@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from msgspec.structs import replace
 
+from ilc.core.entered import EnteredResult
 from ilc.core.inputs import Laboratory
 from ilc.core.observations import Observation
 from ilc.core.snapshot import Score, Snapshot
@@ -19,6 +20,7 @@ from ilc.evaluation.formatting import NEED_U, ShownMeasurand, shown_measurands
 from ilc.models.follow_up import IndividualReport
 from ilc.reports.sections.limits import is_marked_down
 from ilc.rounds.access import Access
+from metrology.scores import Grade
 
 AgainstCmc = Literal["below", "equal", "above"]
 
@@ -60,6 +62,10 @@ class OwnResult(NamedTuple):
         return bool(self.score.verdict) and self.shown.evaluated.score in NEED_U
 
     @property
+    def verdict(self) -> Grade | None:
+        return self.score.verdict
+
+    @property
     def failed(self) -> bool:
         return self.score.verdict == "unsatisfactory"
 
@@ -85,6 +91,14 @@ class OwnResult(NamedTuple):
         if self.cmc is None or not (U := self.stated_U) or not self.score.verdict:
             return None
         return "equal" if self.cmc == U else "below" if self.cmc > U else "above"
+
+
+AnyResult = OwnResult | EnteredResult
+
+
+def score_name(result: AnyResult) -> str:
+    """Name the kind of score, which an entered verdict may lack."""
+    return result.kind if isinstance(result, EnteredResult) else result.shown.evaluated.score
 
 
 def individual_reports(access: Access) -> QuerySet[IndividualReport]:
@@ -149,8 +163,8 @@ def every_result(evaluation: Snapshot) -> list[OwnResult]:
     return [OwnResult(shown, score) for shown in measurands for score in shown.evaluated.scores]
 
 
-def verdicts_of(results: Iterable[OwnResult]) -> dict[str, int]:
-    return dict(Counter(each.score.verdict for each in results if each.score.verdict))
+def verdicts_of(results: Iterable[AnyResult]) -> dict[str, int]:
+    return dict(Counter(each.verdict for each in results if each.verdict))
 
 
 def outcome(verdicts: Mapping[str, int], contradicted: int) -> str:

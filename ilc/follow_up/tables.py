@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
 from documents.blocks import Cell, Column, Row, Table, Text, joined, number_cell, rich
+from ilc.core.entered import EnteredResult, doubts_on
 from ilc.core.snapshot import Snapshot
 from ilc.core.wording import SYMBOLS, capitalised, grade_names, method_names, power_names
 from ilc.evaluation.columns import Cells, alert, every_column
@@ -21,12 +22,14 @@ from ilc.evaluation.footnotes import (
 from ilc.evaluation.formatting import labelled, one_unit
 from ilc.evaluation.reference_tables import no_reference
 from ilc.evaluation.tables import laboratory_table, score_cell
-from ilc.follow_up.scores import OwnResult
+from ilc.evaluation.terms import terms_of_values
+from ilc.follow_up.scores import AnyResult, OwnResult, score_name
 from ilc.reports.sections.scoring import criterion
 from metrology.rounding import round_up
 from metrology.scores import as_printed
 
-Group = tuple[str, Sequence[OwnResult]]  # under a heading
+Group = tuple[str, Sequence[AnyResult]]  # under a heading
+DOUBTED = "≠"
 
 
 def _cmc_columns(unit: str = "") -> dict[str, Column]:
@@ -110,7 +113,19 @@ def _finding(each: OwnResult) -> Cell:
     return score_cell(each.score)
 
 
-def _verdict_cells(each: OwnResult) -> Cells:
+def _entered_verdict_cells(each: EnteredResult) -> Cells:
+    score, verdict = number_cell(each.score), Cell(grade_names()[each.verdict])
+    return {
+        "measurand": Cell(each.name),
+        "by": Cell(SYMBOLS.get(each.kind, "")),
+        "score": alert(score) if each.is_signal else score,
+        "verdict": alert(verdict) if each.is_signal else verdict,
+    }
+
+
+def _verdict_cells(each: AnyResult) -> Cells:
+    if isinstance(each, EnteredResult):
+        return _entered_verdict_cells(each)
     score = each.score
     return {
         "measurand": Cell(each.shown.name),
@@ -121,9 +136,15 @@ def _verdict_cells(each: OwnResult) -> Cells:
     }
 
 
-def _verdict_columns(results: Sequence[OwnResult]) -> dict[str, Column]:
-    subjects = sorted({each.shown.terms.measurand for each in results}, reverse=True)
-    by_En = all(each.shown.evaluated.score == "En" for each in results)
+def _own(results: Iterable[AnyResult]) -> list[OwnResult]:
+    return [each for each in results if isinstance(each, OwnResult)]
+
+
+def _verdict_columns(results: Sequence[AnyResult]) -> dict[str, Column]:
+    subjects = sorted({each.shown.terms.measurand for each in _own(results)}, reverse=True)
+    if len(_own(results)) < len(results):
+        subjects = [_("point"), _("measurand")]
+    by_En = all(score_name(each) == "En" for each in results)
     return {
         "measurand": Column(capitalised(_(" or ").join(subjects))),
         **({} if by_En else {"by": Column(_("By"))}),
@@ -140,8 +161,10 @@ def _table(caption: str, columns: dict[str, Column], lines: list[tuple[str, Cell
     return Table(caption, [columns[name] for name in used], rows)
 
 
-def _signed(each: OwnResult) -> Cells:
+def _signed(each: AnyResult) -> Cells:
     cells = _verdict_cells(each)
+    if isinstance(each, EnteredResult):
+        return cells | {"score": replace(cells["score"], mark=DOUBTED if doubts_on(each) else "")}
     if is_weak_pass(each.score):
         cells["verdict"] = replace(cells["verdict"], mark=WEAK)
     if rests_on_rounding(each.shown, each.score):
@@ -153,9 +176,43 @@ def brief_table(caption: str, groups: Sequence[Group]) -> Table:
     columns = _verdict_columns([each for _heading, results in groups for each in results])
     del columns["power"]
     lines = [(heading, _signed(each)) for heading, results in groups for each in results]
-    notes = weak_note(each.score for _heading, results in groups for each in results)
+    notes = weak_note(each.score for _heading, results in groups for each in _own(results))
     if any(cells["score"].mark == ROUNDED for _heading, cells in lines):
         notes.append(f"{rounding_note()}.")
+    return replace(_table(caption, columns, lines), notes=notes + _doubt_note(lines))
+
+
+def _doubt_note(lines: list[tuple[str, Cells]]) -> list[Text]:
+    text = _("The score is as entered, and disagrees with the figures or the verdict beside it.")
+    is_used = any(cells["score"].mark == DOUBTED for _heading, cells in lines)
+    return [f"{DOUBTED}\xa0{text}"] if is_used else []
+
+
+def _entered_figures(each: EnteredResult) -> Cells:
+    value = number_cell(each.value)
+    return {
+        "unit": Cell(each.unit),
+        "value": Cell(each.censored + value.text) if each.censored else value,
+        "U": number_cell(each.U),
+        "reference": number_cell(each.assigned),
+        "U_reference": number_cell(each.U_assigned),
+        "sigma_pt": number_cell(each.sigma_pt),
+    }
+
+
+def entered_table(caption: str, results: Sequence[EnteredResult]) -> Table:
+    """Tabulate all that was entered of one round's results."""
+    verdicts, figures = _verdict_columns(results), every_column("", terms_of_values())
+    columns = {"measurand": verdicts["measurand"]}
+    columns |= {name: figures[name] for name in _entered_figures(results[0])} | verdicts
+    lines = [("", _signed(each) | _entered_figures(each)) for each in results]
+    notes = _doubt_note(lines)
+    if not all(each.stated_verdict for each in results):
+        usual = _(
+            "Where no verdict was entered, it follows from the score: $E_n$ is satisfactory up to "
+            "1, and the other scores up to 2. Those are unsatisfactory from 3."
+        )
+        notes.append(rich(usual))
     return replace(_table(caption, columns, lines), notes=notes)
 
 
@@ -179,22 +236,32 @@ def _figures(each: OwnResult) -> Cells:
     }
 
 
-def flat_table(rounds: Sequence[tuple[dict[str, str], Sequence[OwnResult]]]) -> Table:
+def _flat_cells(each: AnyResult) -> Cells:
+    if isinstance(each, OwnResult):
+        return _verdict_cells(each) | _figures(each) | _cmc_cells(each)
+    cells = _verdict_cells(each) | _entered_figures(each)
+    by_kind = {each.kind: number_cell(each.score)} if each.kind else {}
+    return cells | by_kind | {"doubts": Cell(" ".join(doubts_on(each)))}
+
+
+def flat_table(rounds: Sequence[tuple[dict[str, str], Sequence[AnyResult]]]) -> Table:
     """Give each score a row for a spreadsheet, after the words that name its round, by heading."""
     results = [each for _about, own in rounds for each in own]
-    terms, verdicts = results[0].shown.terms, _verdict_columns(results)
+    of_site = _own(results)
+    terms = of_site[0].shown.terms if len(of_site) == len(results) else terms_of_values()
+    verdicts = _verdict_columns(results)
     figures = dict(every_column("", terms))
     for name in ["by", "cmc", *["En"] * ("by" not in verdicts)]:
         del figures[name]
     columns = {heading: Column(heading) for heading in rounds[0][0]}
     columns |= {"quantity": Column(_("Quantity")), **verdicts}
     columns |= {name: column for name, column in figures.items() if name not in columns}
-    columns |= {**_cmc_columns(), "origin": Column(_("Method"))}
+    columns |= {**_cmc_columns(), "origin": Column(_("Method")), "doubts": Column(_("To check"))}
     lines = []
     for about, own in rounds:
         for each in own:
             cells = {
                 name: Cell(text) for name, text in (about | {"quantity": each.quantity}).items()
             }
-            lines.append(("", cells | _verdict_cells(each) | _figures(each) | _cmc_cells(each)))
+            lines.append(("", cells | _flat_cells(each)))
     return replace(_table(_("Every score"), columns, lines), sheet=_("Scores"))

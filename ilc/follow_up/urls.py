@@ -1,6 +1,6 @@
 from django.urls import URLPattern, path
 
-from ilc.follow_up import api, budget_views, kept_api, kept_views, views
+from ilc.follow_up import api, budget_views, kept_api, kept_views, record_urls, views
 from ilc.follow_up.live_scores import laboratory_scores
 from web.api.operations import route
 from web.rate_limits import limited
@@ -60,6 +60,7 @@ _SCORES = "organisations/<uuid:organisation_id>/scores"
 _KEPT = "organisations/<uuid:organisation_id>/cmc/"
 
 site_pages: list[URLPattern] = [
+    *record_urls.pages,
     path(_KEPT, kept_views.kept_cmcs, name="kept-cmcs"),
     path(_KEPT + "new/", kept_views.edit_cmc, name="new-cmc"),
     path(_KEPT + "<uuid:cmc_id>/", kept_views.edit_cmc, name="edit-cmc"),
@@ -75,6 +76,7 @@ site_pages: list[URLPattern] = [
 ]
 
 site_api: list[URLPattern] = [
+    *record_urls.api,
     route(_KEPT, "kept-cmcs", get=kept_api.list_kept_cmcs, post=kept_api.keep_cmc),
     route(
         _KEPT + "<uuid:cmc_id>/",

@@ -11,12 +11,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from accounts.models import Organisation
 from accounts.organisations import own_organisation
 from ilc.core.wording import grade_names
 from ilc.evaluation.terms import terms_of
 from ilc.follow_up import files, note_content, notes, record
 from ilc.follow_up.cmc import carries_U, cmc_of, is_correction, state_cmc, why_fixed
 from ilc.follow_up.cmc_sources import below_cmc, cmc_offer
+from ilc.follow_up.entered.actions import noted_rounds
 from ilc.follow_up.forms import CmcForm, NoteForm
 from ilc.follow_up.kept import keep_formula
 from ilc.follow_up.scores import individual_reports, outcome
@@ -197,6 +199,21 @@ def corrective_action_pdf(
         return _refused(request, refusal, back)
 
 
+def _entered_rounds(
+    laboratory: Organisation, rounds: list[record.AnyRound]
+) -> list[dict[str, object]]:
+    is_closed = noted_rounds(laboratory)
+    return [
+        {
+            "work": each.work,
+            "is_closed": is_closed.get(each.work.id),
+            "has_fail": any(result.calls_for_action for result in each.results),
+        }
+        for each in reversed(rounds)
+        if isinstance(each, record.Entered)
+    ]
+
+
 @login_required
 def scores(request: SignedInRequest, organisation_id: UUID, format: Any = "") -> HttpResponseBase:
     laboratory = own_organisation(request.user, organisation_id)
@@ -204,7 +221,7 @@ def scores(request: SignedInRequest, organisation_id: UUID, format: Any = "") ->
     try:
         if format:
             return record.export(laboratory, quantity, format)
-        everything = record.record_of(laboratory)
+        everything = record.whole_record(laboratory)
         rounds = record.narrowed(everything, quantity)
     except ValidationError as refusal:
         return _refused(request, refusal, "ilc:scores", laboratory.id)
@@ -213,6 +230,8 @@ def scores(request: SignedInRequest, organisation_id: UUID, format: Any = "") ->
         "quantity": quantity,
         "quantities": record.quantities(everything),
         "rounds": rounds,
+        "of_site": [each for each in rounds if isinstance(each, record.ScoredRound)],
+        "entered": _entered_rounds(laboratory, rounds),
         "blocks": record.overview(rounds) if rounds else [],
     }
     return render(request, "ilc/follow_up/scores.html", context)

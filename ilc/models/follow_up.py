@@ -14,6 +14,7 @@ from ilc.core.figures import AsReported
 from ilc.core.report_snapshot import Party, ReportSnapshot
 from ilc.models.enrolment import Participation
 from ilc.models.measurands import Measurand
+from ilc.models.record import EnteredRound
 from ilc.models.reports import Report
 from ilc.models.rounds import free_text
 
@@ -103,7 +104,17 @@ class IndividualReport(models.Model):
 class NoteVersion(models.Model):
     """A laboratory's corrective-action note after one edit. Never changed or deleted."""
 
-    participation = models.ForeignKey(Participation, models.PROTECT, related_name="note_versions")
+    participation = models.ForeignKey(
+        Participation, models.PROTECT, null=True, related_name="note_versions"
+    )
+    # In place of a participation. The note outlives a deleted round, which can be restored.
+    entered = models.ForeignKey(
+        EnteredRound,
+        models.DO_NOTHING,
+        null=True,
+        db_constraint=False,
+        related_name="note_versions",
+    )
     version = models.PositiveIntegerField()
     cause = free_text(_("cause"), _("What went wrong, and how you found it."))
     action = free_text(
@@ -120,8 +131,9 @@ class NoteVersion(models.Model):
     class Meta:
         ordering = ["version"]
         constraints = [
-            models.UniqueConstraint(fields=["participation", "version"], name="one_note_version")
+            models.UniqueConstraint(fields=["participation", "version"], name="one_note_version"),
+            models.UniqueConstraint(fields=["entered", "version"], name="one_entered_note_version"),
         ]
 
     def __str__(self) -> str:
-        return f"{self.participation}, version {self.version}"
+        return f"{self.participation or self.entered_id}, version {self.version}"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.urls import reverse
+from django.utils import timezone
 
 from ilc.models.rounds import Round
 
@@ -34,3 +35,20 @@ class Step:
     @property
     def is_overdue(self) -> bool:
         return bool(self.due and self.due < self.round.today)
+
+
+@dataclass(frozen=True)
+class Errand:
+    """A thing to do that belongs to no round. It is shown as a round's step is."""
+
+    about: str
+    text: str
+    button: str
+    url: str
+    due: date | None = None
+    is_awaited: bool = False  # someone waits for this user's answer
+    is_late: bool = False  # overdue, even without a date
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.is_late or bool(self.due and self.due < timezone.localdate())

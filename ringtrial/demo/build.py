@@ -18,6 +18,7 @@ from ringtrial.demo.moisture import save_moisture
 from ringtrial.demo.orders import declare_gauge, list_prospects, offer_visits
 from ringtrial.demo.pressure import circulate_pressure
 from ringtrial.demo.proficiency import run_moisture_rounds
+from ringtrial.demo.record import keep_record
 from ringtrial.demo.thermometers import save_thermometers
 
 
@@ -37,6 +38,7 @@ def ensure_demo() -> None:
     run_bilateral(cast)
     offer_visits(cast)
     list_prospects(cast)
+    keep_record(cast)
     save_budgets(cast)
     save_moisture(cast)
     save_ewv(cast)

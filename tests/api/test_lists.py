@@ -17,7 +17,9 @@ from documents.pictures import prepared_picture
 from ilc.annexes.actions import add_annex
 from ilc.check_requests.actions import ask_to_check
 from ilc.circulation.visits import book_visit, offer_days
+from ilc.core.entered import EnteredResult
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
+from ilc.follow_up.entered.actions import enter_round
 from ilc.follow_up.kept import add_cmc
 from ilc.issuing.actions import answer_comment, comment_on_draft, save_texts
 from ilc.issuing.section_actions import add_picture
@@ -81,6 +83,10 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         create_day(user, provider, title, timezone.localdate(), [Row("tare", water_ug="9")])
         save_curve(user, provider, title)
         add_cmc(user, provider, title=title, form="constant", a=1, b=0, low=0, high=1)
+        passed = [EnteredResult(name="Lead", stated_verdict="satisfactory")]
+        enter_round(
+            user, provider, title=title, provider="P", date=date(2020, 1, 1), results=passed
+        )
         delete_work(user, create_budget(user, provider, BudgetFile(title=title)))
         access = provider_access(user, provider.id)
         stock = save_artefact(access, None, [point], name=title)
@@ -144,7 +150,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
     )
     lists += [f"{own}{name}/" for name in ("orders", "customers", "standing-texts", "programme")]
     lists.append(f"{own}customers/{customer.id}/rounds/")
-    lists.append(f"{own}cmc/")
+    lists += [f"{own}cmc/", f"{own}entered-rounds/"]
     assert len(lists) >= 12
     for address in lists:
         caller = api(scene.alpha if address.startswith("/me/") else scene.organiser)

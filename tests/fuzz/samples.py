@@ -29,5 +29,7 @@ TABLES = {
     "readings": "name;reading;p;u|a;4.0;2;0.05|b;7.5;1;0.05",
     "customers": "Customer;Customer number;Country;Address;Contact;E-mail;Telephone"
     "|Alpha AB;7.1;Sweden;1 Road;Desk;desk@a.example;010 11|Beta Oy;8.2;FI;2 Road;;info@b.example;",
+    "entered": "Measurand;Unit;Result;U;Assigned value;σ_pt;z;Verdict"
+    "|Lead;mg/kg;12.4;1.1;11.0;1.4;1.0;satisfactory|Zinc;mg/kg;61.0;4.0;50.0;5.0;2.2;questionable",
     "matrix": "0.04;0.01|0.01;0.04",
 }

@@ -30,6 +30,7 @@ from provider.models.bilaterals import BilateralRequest
 from provider.stock.artefacts import save_artefact
 from tests.access.measurands import SimultaneousPlay
 from tests.access.preliminary import PreliminaryPlay
+from tests.access.record import keep_record
 from tests.access.visits import VisitsPlay
 from tests.access.world import Play
 from tests.fuzz.running import rolled_back
@@ -38,7 +39,7 @@ WITH_RESULTS = ("measured", "drafted", "final", "amended")
 
 
 def _unused_stock(world):
-    """Give an artefact, an offer and a CMC that can be removed, and decline the request."""
+    """Give an artefact, an offer, a CMC and a record to change, and decline the request."""
     organiser = world.people["organiser"]
     access = provider_access(organiser.user, organiser.organisation.id)
     decline_request(access, BilateralRequest.objects.get(id=world.ids["bilateral_id"]), "No time.")
@@ -47,7 +48,8 @@ def _unused_stock(world):
     offer = save_offer(access, None, stock=stock, title="Unasked", description="Simulated.")
     formula = {"form": "constant", "a": 1, "b": 0, "low": 0, "high": 1}
     cmc = add_cmc(organiser.user, organiser.organisation, title="Mass", **formula)
-    return {"stock_id": unused.id, "offer_id": offer.id, "cmc_id": cmc.id}
+    ids = {"stock_id": unused.id, "offer_id": offer.id, "cmc_id": cmc.id}
+    return ids | keep_record(organiser, lambda what: what)
 
 
 def _editions(world):

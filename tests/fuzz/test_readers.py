@@ -29,6 +29,7 @@ from ilc.core.entry import Entry, ReportedResult
 from ilc.core.plan import PlannedArtefact
 from ilc.evidence import verify as verifying
 from ilc.evidence.bundle import read_bundle, zipped
+from ilc.follow_up.entered.reading import read_entered
 from ilc.history.past_round import Defaults
 from ilc.history.table import read_past_round
 from ilc.models import Measurand
@@ -99,6 +100,7 @@ READERS = {
     "curve": ("curve", lambda book: curves.read_points(book, FIGURES)),
     "readings": ("readings", lambda book: curves.read_readings(book, FIGURES)),
     "customers": ("customers", read_customers),
+    "entered": ("entered", read_entered),
     "matrix": ("matrix", curves.read_matrix),
 }
 

@@ -9,7 +9,7 @@ from documents.i18n import gettext as _
 from documents.notation import written
 from ilc.core.wording import SYMBOLS
 from ilc.evaluation.formatting import ShownMeasurand, labelled
-from ilc.evaluation.plots.scale import Limit, score_limits
+from ilc.evaluation.plots.scale import Limit, score_limits, usual_limits
 
 _MARKED_UP = {"z": "$z$", "z-prime": "$z$′", "zeta": "$ζ$", "En": "$E_n$", "percent": "$D$"}
 
@@ -29,7 +29,10 @@ def score_symbol(shown: ShownMeasurand) -> str:
 
 def score_label(shown: ShownMeasurand) -> str:
     """Give it as plain text, for an axis."""
-    name = shown.evaluated.score
+    return _axis_label(shown.evaluated.score)
+
+
+def _axis_label(name: str) -> str:
     return {"En": "Eₙ", "percent": "D (%)"}.get(name, SYMBOLS[name])
 
 
@@ -41,8 +44,12 @@ def limits_key(shown: ShownMeasurand, symbol: str = "") -> Text:
     if shown.evaluated.score == "percent":
         tolerance = written(shown.rule.tolerance or Decimal())
         return rich(_("Red lines: $D$ = ±%(limit)s\xa0%%."), limit=tolerance)
-    names = {"score": symbol or score_symbol(shown)}
-    if len(score_limits(shown)) == 1:
+    return _usual_key(score_limits(shown), symbol or score_symbol(shown))
+
+
+def _usual_key(limits: Sequence[Limit], symbol: str) -> Text:
+    names = {"score": symbol}
+    if len(limits) == 1:
         return rich(_("Red lines: %(score)s = ±1.") % names)
     return rich(_("Dashed lines: %(score)s = ±2. Solid red lines: ±3.") % names)
 
@@ -69,3 +76,13 @@ def shared_scale(measurands: Sequence[ShownMeasurand]) -> SharedScale:
         for name in (score_label, score_symbol)
     )
     return SharedScale(score_limits(first), label, limits_key(first, symbol))
+
+
+def usual_scale(names: Sequence[str]) -> SharedScale:
+    """Give the axis for scores that are known by name only, and share their usual limits."""
+    label, symbol = (
+        _(" or ").join(sorted(set(map(word, names))))
+        for word in (_axis_label, _MARKED_UP.__getitem__)
+    )
+    limits = usual_limits(names[0])
+    return SharedScale(limits, label, _usual_key(limits, symbol))

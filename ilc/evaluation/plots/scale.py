@@ -60,6 +60,10 @@ def score_limits(shown: ShownMeasurand) -> list[Limit]:
     name, tolerance = shown.evaluated.score, shown.rule.tolerance
     if name == "percent":
         return [Limit(float(tolerance), True)] if tolerance else []
+    return usual_limits(name)
+
+
+def usual_limits(name: str) -> list[Limit]:
     return [Limit(1, True)] if name in ("En", "equivalence") else [Limit(2, False), Limit(3, True)]
 
 

@@ -1,0 +1,1 @@
+"""Rounds of other providers, which a laboratory enters in its own record."""
