@@ -15,6 +15,7 @@ class Tool(NamedTuple):
 
 
 TOOLS = {
+    "quick": Tool(_("Quick comparison"), "ilc:quick"),
     "budgets": Tool(_("Uncertainty budgets"), "budgets:list"),
     "moisture": Tool(_("Moisture and dry matter"), "budgets:moisture"),
     "ewv": Tool(_("Water by evolved vapour"), "budgets:ewv"),

@@ -22,6 +22,7 @@ from ilc.planning import api as rounds
 from ilc.planning import catalogue_api as catalogue
 from ilc.planning import urls as planning_urls
 from ilc.preliminary import urls as preliminary
+from ilc.quick import urls as quick
 from ilc.references.calibrations import api as calibrations
 from ilc.references.given import urls as given_urls
 from ilc.references.replacements import urls as replacements
@@ -130,6 +131,7 @@ in_a_round = [
     route("evaluation/", "evaluation", get=evaluation.read_evaluation),
     route("evaluation/retry/", "retry-evaluation", post=evaluation.retry_evaluation),
     route("evaluation/plots/<uuid:point_id>.svg", "plot", get=evaluation.download_plot),
+    route("evaluation/results.csv", "evaluation-csv", get=evaluation.download_evaluation_csv),
     route("reports/", "reports", get=reports.list_reports),
     route(
         "reports/texts/",
@@ -157,6 +159,7 @@ in_a_round = [
     route(
         REPORT + "annex-<int:annex_number>.pdf", "report-annex", get=reports.download_report_annex
     ),
+    route(REPORT + "results.csv", "report-csv", get=reports.download_report_csv),
     route(REPORT + "evidence.zip", "bundle", get=reports.download_evidence),
     route(
         REPORT + "complete-evidence.zip", "complete-bundle", get=reports.download_complete_evidence
@@ -188,6 +191,7 @@ in_a_round = [
 
 urlpatterns = [
     *follow_up.site_api,
+    *quick.site_api,
     route("me/participations/", "own-participations", get=catalogue.list_own_participations),
     route("check/", "check", post=evidence.check_file),
     route("catalogue/", "catalogue", get=catalogue.list_announcements),

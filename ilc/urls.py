@@ -24,6 +24,7 @@ from ilc.planning import catalogue_views as catalogue
 from ilc.planning import urls as planning_urls
 from ilc.planning import views as rounds
 from ilc.preliminary import urls as preliminary
+from ilc.quick import urls as quick
 from ilc.references.calibrations import views as calibrations
 from ilc.references.given import urls as given_urls
 from ilc.references.replacements import urls as replacements
@@ -105,6 +106,7 @@ in_a_round = [
     path("evaluation/", evaluation.evaluation, name="evaluation"),
     path("evaluation/retry/", evaluation.retry_evaluation, name="retry-evaluation"),
     path("evaluation/scores.xlsx", evaluation.workbook, name="evaluation-workbook"),
+    path("evaluation/results.csv", evaluation.results_csv, name="evaluation-csv"),
     path("reports/", reports.reports, name="reports"),
     path("reports/text/", writing.write, name="report-text"),
     *section_urls.pages,
@@ -123,6 +125,7 @@ in_a_round = [
         {"which": "workbook"},
         name="report-workbook",
     ),
+    path(REPORT + "results.csv", reports.results_csv, name="report-csv"),
     path(REPORT + "evidence.zip", reports.report_file, {"which": "readers_bundle"}, name="bundle"),
     path(REPORT + "complete-evidence.zip", reports.complete_bundle, name="complete-bundle"),
     path(REPORT + "report.docx", reports.report_docx, name="report-docx"),
@@ -155,6 +158,7 @@ in_a_round = [
 
 urlpatterns = [
     *follow_up.site_pages,
+    *quick.site_pages,
     path("check/", evidence.check, name="check"),
     path("catalogue/", catalogue.list_rounds, name="catalogue"),
     path("catalogue/<uuid:round_id>/", catalogue.announcement, name="announcement"),

@@ -17,6 +17,7 @@ from ilc.evaluation.formatting import ShownMeasurand, shown_measurands
 from ilc.evaluation.hints import hints
 from ilc.evaluation.jobs import evaluate_round
 from ilc.evaluation.method_choice.notices import changed_since_left_out
+from ilc.evaluation.tidy import evaluation_csv
 from ilc.evaluation.unrounded import (
     CheckSerializer,
     EvaluatedMeasurandSerializer,
@@ -210,3 +211,13 @@ def download_plot(access: Access, point: Measurand) -> FileResponse:
     ):
         raise Http404
     return download(figure.svg.encode(), file_stem(f"{access.round.identifier}-{point}") + ".svg")
+
+
+@on_round(EVALUATE, gives="text/csv")
+@limited("document")
+def download_evaluation_csv(access: Access) -> FileResponse:
+    """Download the newest evaluation's results and scores as one tidy table.
+
+    For the staff. It is unrounded, and has each code's date.
+    """
+    return evaluation_csv(access.round)

@@ -85,7 +85,9 @@ def _verdict_cells(shown: ShownMeasurand, score: Score, words: Cells) -> Cells:
     figure = score_cell(score)
     if rests_on_rounding(shown, score):
         figure = replace(figure, mark=ROUNDED)
-    return {shown.evaluated.score: figure, "verdict": words[score.verdict]}
+    # In a quick comparison, z judges a result that has no uncertainty to give it an En.
+    name = "z" if shown.evaluated.score == "En" and score.En is None else shown.evaluated.score
+    return {name: figure, "verdict": words[score.verdict]}
 
 
 def _sign_weak_pass(cells: Cells, score: Score) -> None:

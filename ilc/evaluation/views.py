@@ -8,6 +8,7 @@ from ilc.evaluation.jobs import evaluate_round
 from ilc.evaluation.method_choice.notices import changed_since_left_out
 from ilc.evaluation.page import ShownEvaluation
 from ilc.evaluation.stated_details import stated_tables
+from ilc.evaluation.tidy import evaluation_csv
 from ilc.rounds.access import EVALUATE, Access
 from ilc.rounds.drawing_progress import progress
 from ilc.rounds.exports import workbook_download, working_copy
@@ -79,3 +80,9 @@ def workbook(request: HttpRequest, access: Access) -> HttpResponseBase:
     subject = _("Evaluation")
     drawing = shown.workbook(working_copy(access.round, subject, *stated_tables(access)))
     return workbook_download(access.round, subject, drawing.awaited())
+
+
+@round_view(EVALUATE)
+@limited("document")
+def results_csv(request: HttpRequest, access: Access) -> HttpResponseBase:
+    return evaluation_csv(access.round)

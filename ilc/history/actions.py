@@ -1,5 +1,6 @@
 """Store a past round. It is never announced, and nobody is mailed."""
 
+from collections.abc import Mapping
 from statistics import mode
 from typing import Any
 
@@ -84,7 +85,9 @@ def _rules(past: PastRound, method: str) -> dict[str, Any]:
     }
 
 
-def _save_measurands(access: Access, past: PastRound) -> dict[PastMeasurand, str]:
+def _save_measurands(
+    access: Access, past: PastRound, figures: Mapping[str, Any]
+) -> dict[PastMeasurand, str]:
     ids: dict[PastMeasurand, str] = {}
     for name in dict.fromkeys(each.artefact for each in past.units):
         units = {each: unit for each, unit in past.units.items() if each.artefact == name}
@@ -94,6 +97,7 @@ def _save_measurands(access: Access, past: PastRound) -> dict[PastMeasurand, str
             rows = [{"name": each.quantity, "unit": unit} for each, unit in units.items()]
         for row, each in zip(rows, units, strict=True):
             row["conditions"] = to_builtins(list(each.conditions))
+            row.update(figures)
         artefact = save_item(access, None, rows, name=name)
         saved = artefact.measurands.all()
         ids |= {each: str(stored.id) for each, stored in zip(units, saved, strict=True)}
@@ -194,15 +198,22 @@ def _save_results(access: Access, past: PastRound, ids: dict[PastMeasurand, str]
 
 @transaction.atomic
 def import_round(
-    user: User, provider: Organisation, past: PastRound, file: StoredFile, **plan: Any
+    user: User,
+    provider: Organisation,
+    past: PastRound,
+    file: StoredFile,
+    rules: Mapping[str, Any] | None = None,
+    figures: Mapping[str, Any] | None = None,
+    **plan: Any,
 ) -> Round:
+    """`rules` replace those that the results suggest, and `figures` go to every measurand."""
     days = [each.day for each in past.every_measurement if each.day]
     not_future(max(days, default=None))
     plan |= {
         "circulation_start": min(days, default=None),
         "circulation_end": max(days, default=None),
     }
-    rules = _rules(past, plan.pop("assigned_value", ""))
+    rules = _rules(past, plan.pop("assigned_value", "")) | dict(rules or {})
     if not past.reports_errors:
         plan.pop("method", None)  # reference values for measurands have no dates to drift by
     round = create_round(user, provider, with_standing_texts=False, kind=_kind(past), **plan)
@@ -210,7 +221,7 @@ def import_round(
     round.save(update_fields=["imported_from"])
     access = access_in(round, user)
     change_scoring(access, **rules)
-    ids = _save_measurands(access, past)
+    ids = _save_measurands(access, past, figures or {})
     (_save_calibrations if past.reports_errors else _save_given_values)(access, past, ids)
     _save_results(access, past, ids)
     summary = {

@@ -29,6 +29,7 @@ from ilc.issuing.serializers import (
     ReportSummarySerializer,
     ReportTextsSerializer,
 )
+from ilc.issuing.tidy import report_csv
 from ilc.models.documents import IssuedAnnex
 from ilc.models.reports import Comment, Report, ReportTexts
 from ilc.reports.scores_api import (
@@ -233,6 +234,16 @@ def download_report_annex(annex: IssuedAnnex) -> FileResponse:
 def download_report_tables(report: Report, user: User | None) -> FileResponse:
     """Download a report's tables."""
     return _download(report.workbook)
+
+
+@operation(_readable, gives="text/csv", is_open=True)
+@limited("document")
+def download_report_csv(report: Report, user: User | None) -> FileResponse:
+    """Download a report's results and scores as one tidy table.
+
+    For whoever can read the report. It holds what the disclosure allows, and your own results.
+    """
+    return report_csv(report, access_in(report.round, user) if user else None)
 
 
 @operation(_readable, gives="application/zip", is_open=True, may_be_unready=True)

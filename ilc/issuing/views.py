@@ -18,6 +18,7 @@ from ilc.issuing import actions
 from ilc.issuing.drawings import editable_report, of_report
 from ilc.issuing.forms import AnswerForm, CommentForm, PublishNamesForm
 from ilc.issuing.jobs import render_report
+from ilc.issuing.tidy import report_csv
 from ilc.models.reports import Report
 from ilc.reports.document import not_evaluated
 from ilc.rounds.access import (
@@ -92,6 +93,12 @@ def report_file(
         return redirect_to_login(request.path)
     stored = getattr(shown, which)
     return stored.download() if stored else redirect(shown)
+
+
+@limited("document")
+def results_csv(request: HttpRequest, round_id: UUID, report_id: UUID) -> HttpResponseBase:
+    shown, access = _readable(request, round_id, report_id)
+    return report_csv(shown, access) if shown else redirect_to_login(request.path)
 
 
 @limited("document")

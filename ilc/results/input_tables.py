@@ -35,6 +35,7 @@ __all__ = [
     "ResultRow",
     "Rows",
     "is_included",
+    "laboratories_in",
     "names_specimens",
     "point_key",
     "read_reference",
@@ -125,13 +126,18 @@ def _result(
     )
 
 
-def read_results(book: Book, separate: bool = False, with_dof: bool = False) -> Rows[ResultRow]:
+def read_results(
+    book: Book, separate: bool = False, with_dof: bool = False, reference_lab: str = ""
+) -> Rows[ResultRow]:
     """Read `lab`, `value` and optionally `point`, `measurand`, `U`, `k`, `u`, `date`, `include`,
     `exclude`, `replicate` and `qualifier`. Replicates become one result.
 
     With `separate`, a laboratory's rows at a point are separate results, but for numbered
     replicates of one specimen and date. Only then are `specimen`, `loop`, `artefact` and
-    `u_shared` read, and only `with_dof` is `dof`. Raises Refused with every problem.
+    `u_shared` read, and only `with_dof` is `dof`. The rows of `reference_lab` are always
+    separate, since it may have measured before and after the others.
+
+    Raises Refused with every problem.
     """
     optional = ["u_shared"] * separate + ["dof"] * with_dof
     columns = _RESULTS + SPECIMEN_COLUMNS * separate + optional_columns(optional)
@@ -147,7 +153,7 @@ def read_results(book: Book, separate: bool = False, with_dof: bool = False) -> 
             result = _result(source, table, row, specimen, optional)
             result = units.converted(result.key, result)
             number, own = table.cell(row, "replicate"), None
-            if separate:
+            if separate or result.lab == reference_lab:
                 own = result.specimen, result.day, row * is_left_out(number.text)
             replicates.add((result.lab, result.key, own), result, number)
     source.refuse_unread_limits()
@@ -155,6 +161,16 @@ def read_results(book: Book, separate: bool = False, with_dof: bool = False) -> 
     rows = [*replicates.joined().values()]
     source.warnings += [*misspelt(rows), *doubled(rows)] if separate else []
     return _finished(source, rows)
+
+
+def laboratories_in(book: Book) -> list[str]:
+    """Name the laboratories of a table of results, even if some of its cells are faulty."""
+    try:
+        source = LongTable(book, _RESULTS, _OF_RESULTS, may_be_relative=True)
+    except Refused:
+        return []
+    cells = (t.cell(row, "lab" if "lab" in t.headings else "row") for t, row in source.rows)
+    return [*dict.fromkeys(" ".join(cell.text[:200].split()) for cell in cells if cell.text)]
 
 
 def names_specimens(book: Book) -> bool:

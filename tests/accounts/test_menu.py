@@ -31,5 +31,5 @@ def test_a_tool_stays_for_someone_whose_other_organisation_uses_it():
 def test_each_tool_has_a_line_of_its_own_under_the_legend():
     manager = Person("manager", "Simulated Provider", is_provider=True)
     page = manager.client.get(reverse("accounts:organisation", args=[manager.organisation.id])).text
-    assert page.count('<div class="form-check"><input type="checkbox" name="tools"') == 8
+    assert page.count('<div class="form-check"><input type="checkbox" name="tools"') == 9
     assert "Tools in use</legend>" in page

@@ -1,79 +1,63 @@
 """`ringtrial evaluate`: score a table of results against reference values or their consensus."""
 
 from argparse import Namespace
+from pathlib import Path
 
-from msgspec.structs import replace
-
-from documents.problems import Problem, Refused
-from documents.tables import Book
-from ilc.core.methods import METHODS
-from ilc.results.input_tables import (
-    ResultRow,
-    Rows,
-    names_specimens,
-    read_reference,
-    read_results,
-    reference_kind,
-    results_kind,
-)
+from documents.problems import Refused
+from ilc.quick.engine.choices import Choices, Senseless
+from ilc.quick.engine.comparison import compare, references_in, results_in
+from ilc.quick.engine.references import References
+from ilc.results.input_tables import reference_kind, results_kind
 from ringtrial.commands._columns import mapped_table
 from ringtrial.commands._files import print_json, refuse, warn
-from ringtrial.commands.evaluate.cautions import cautions
-from ringtrial.commands.evaluate.options import Choices, Senseless, add_arguments
+from ringtrial.commands.evaluate.options import add_arguments
 from ringtrial.commands.evaluate.printing import print_tables
-from ringtrial.commands.evaluate.records import content_of
-from ringtrial.commands.evaluate.references import reference_points
-from ringtrial.commands.evaluate.scoring import evaluate
 
 __all__ = ["add_arguments", "run"]
 
 
-_ON_SPECIMENS = (
-    "Only --method least-squares tells specimens apart, and takes a laboratory’s rows as "
-    "separate results."
-)
-
-
-def _results(book: Book, choices: Choices) -> Rows[ResultRow]:
-    """Read the columns that the method uses, so that a warning names the others."""
-    may_be_loops = not (choices.is_fitted or choices.has_reference) and names_specimens(book)
-    try:
-        results = read_results(book, choices.is_fitted, METHODS[choices.key].reads_dof)
-    except Refused as refused:
-        if may_be_loops and any(each.key == "lab" for each in refused.problems):
-            raise Refused([Problem(_ON_SPECIMENS), *refused.problems]) from refused
-        raise
-    return replace(results, warnings=results.warnings + [_ON_SPECIMENS] * may_be_loops)
+def _check_files(arguments: Namespace) -> None:
+    """Keep a workbook of results from being overwritten by its own scores."""
+    read = {Path(each).resolve() for each in (arguments.results, arguments.reference) if each}
+    for path in filter(None, [arguments.pdf, arguments.xlsx]):
+        if Path(path).resolve() in read:
+            raise Senseless(f"{path} would be overwritten. Give the new file another name.")
+        read.add(Path(path).resolve())
 
 
 def run(arguments: Namespace) -> int:
     try:
         choices = Choices.of(arguments)
+        _check_files(arguments)
     except Senseless as error:
         return refuse("ringtrial evaluate", [error])
-    path, references = arguments.results, {}
+    path = arguments.results
+    references: References = {}
     of_results = path, results_kind()
     of_reference = (arguments.reference, reference_kind()) if arguments.reference else None
     try:
         with mapped_table(*of_results, arguments.column, of_reference) as book:
-            results = _results(book, choices)
-        warnings = [f"{path}: {warning}" for warning in results.warnings]
+            results = results_in(book, choices)
+        notes = [f"{path}: {warning}" for warning in results.warnings]
         if of_reference:
             path = arguments.reference
             with mapped_table(*of_reference, arguments.column, of_results) as book:
-                reference = read_reference(
-                    book, may_be_relative=True, conditions=results.conditions
-                )
-            warnings += [f"{path}: {warning}" for warning in reference.warnings]
-            references = reference_points(reference.rows, choices)
+                references, warnings = references_in(book, results, choices)
+            notes += [f"{path}: {warning}" for warning in warnings]
             path = arguments.results
-        evaluation = evaluate(results.rows, references, choices)
+        comparison = compare(results.rows, choices, references, notes)
     except Refused as refused:
         return refuse(path, refused.problems)
-    warnings += [*evaluation.notes, *cautions(evaluation, choices)]
-    warn(warnings)
+    if arguments.pdf or arguments.xlsx:
+        from ilc.quick.engine.files import write_files  # slow to import
+
+        try:
+            write_files(comparison, arguments.title, arguments.pdf, arguments.xlsx)
+        except OSError as error:
+            return refuse(str(error.filename), [f"The file cannot be written: {error.strerror}."])
+    warn(comparison.warnings)
     if arguments.json:
-        print_json(content_of(evaluation, choices) | {"warnings": warnings})
+        print_json(comparison.content())
     else:
-        print_tables(evaluation, choices)
+        print_tables(comparison.evaluation, choices)
     return 0

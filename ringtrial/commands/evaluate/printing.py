@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from documents.notation import typed
 from ilc.core.result_wording import shown_mean
+from ilc.quick.engine.choices import Choices
+from ilc.quick.engine.records import laboratory_records, point_record, score_record
+from ilc.quick.engine.scoring import Evaluation, Line, Point
 from metrology.rounding import places_for, round_half_away, significant
 from metrology.scores import as_printed
 from ringtrial.commands._files import print_table
-from ringtrial.commands.evaluate.options import Choices
-from ringtrial.commands.evaluate.records import laboratory_records, point_record, score_record
-from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point
 
 Cells = dict[str, str]  # by heading
 

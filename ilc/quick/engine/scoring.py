@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from msgspec import structs
 
+from documents.i18n import gettext as _
 from documents.problems import Problem, Refused
 from documents.values import quoted
 from ilc.core import evaluate as engine
@@ -20,14 +21,14 @@ from ilc.core.plan import Plan, PlannedLoop, PlannedMeasurand
 from ilc.core.snapshot import AssignedValue, EvaluatedMeasurand, Precision, Score
 from ilc.core.statistics import precision_of
 from ilc.evaluation.formatting import ShownMeasurand, shown_measurands
+from ilc.quick.engine.choices import NEED_U, Choices
+from ilc.quick.engine.fitting import numbered, scores_of_rows, specimens_of, unfittable
+from ilc.quick.engine.references import ReferencePoint, References, in_unit_of
 from ilc.results.input_tables import ResultRow
 from ilc.results.reading.long_units import FirstUnits
 from metrology.proficiency import ScoreName, between
 from metrology.scores import grade_of
 from metrology.sigma_pt import mass_fraction
-from ringtrial.commands.evaluate.fitting import numbered, scores_of_rows, specimens_of, unfittable
-from ringtrial.commands.evaluate.options import NEED_U, Choices
-from ringtrial.commands.evaluate.references import ReferencePoint, References, in_unit_of
 
 MAX_PAIRS = 500_000
 
@@ -39,7 +40,8 @@ class Point:
 
     @property
     def name(self) -> str:
-        return self.shown.name
+        """As the table has it, and so empty where that names no point."""
+        return self.shown.id
 
     @property
     def evaluated(self) -> EvaluatedMeasurand:
@@ -128,7 +130,7 @@ def _observation(row: ResultRow, name: str, measurement: int, loop: int) -> Obse
         measurement=measurement,
         loop=loop,
         day=row.day,
-        left_out="" if row.include else "by the file",
+        left_out="" if row.include else _("marked so in the table"),
     )
 
 
@@ -136,7 +138,9 @@ def _point(rows: list[ResultRow], reference: ReferencePoint | None, choices: Cho
     every = [*(reference.rows if reference else []), *rows]
     name, unit = every[0].point, next((row.unit for row in every if row.unit), "")
     U_transport = Decimal(repr(reference.U_transport if reference else choices.transport))
-    planned = PlannedMeasurand(id=name, name=name, unit=unit, U_transport=U_transport)
+    point_unit = every[0].point_unit if isinstance(every[0].key, Decimal) else ""
+    heading = f"{name} {point_unit}".strip() or _("Value")
+    planned = PlannedMeasurand(id=name, name=heading, unit=unit, U_transport=U_transport)
     rule = Rule(
         method=choices.key,
         sigma_rule=choices.sigma_rule,

@@ -6,9 +6,9 @@ from typing import Any
 
 import msgspec
 
+from ilc.quick.engine.choices import Choices
+from ilc.quick.engine.scoring import Evaluation, Line, Point
 from metrology.scores import power_of
-from ringtrial.commands.evaluate.options import Choices
-from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point
 
 Record = dict[str, Any]
 

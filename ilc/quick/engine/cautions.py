@@ -7,9 +7,9 @@ from ilc.core.wording import capitalised
 from ilc.evaluation.caveats import caveats, is_inconsistent
 from ilc.evaluation.coverage import coverage_warnings, dependent_in
 from ilc.evaluation.pilot_drift import ignored_drifts, in_words
+from ilc.quick.engine.choices import Choices
+from ilc.quick.engine.scoring import Evaluation, Line, Point
 from metrology.proficiency import Result, contradicts, is_negligible
-from ringtrial.commands.evaluate.options import Choices
-from ringtrial.commands.evaluate.scoring import Evaluation, Line, Point
 
 _NAMED = 20
 

@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from documents.problems import Problem, Refused
 from ilc.core.methods.reference_laboratory import reference_midway
 from ilc.core.observations import Observation, Role
+from ilc.quick.engine.choices import HISTORY, Choices
 from ilc.results.input_tables import ReferenceRow, ResultRow
 from ilc.results.reading.long_units import FirstUnits
 from metrology.history import FEWEST_FOR_A_LINE
@@ -22,7 +23,6 @@ from metrology.reference import (
     Reference,
     depends_on_date,
 )
-from ringtrial.commands.evaluate.options import HISTORY, Choices
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from documents.problems import Problem
 from documents.values import quoted
 from ilc.core.snapshot import EvaluatedMeasurand, Score
+from ilc.quick.engine.choices import Choices
 from ilc.results.input_tables import ResultRow
-from ringtrial.commands.evaluate.options import Choices
 
 # At one point. Far beyond any comparison, and still fitted in seconds.
 MAX_SPECIMENS, MAX_OF_ONE_LABORATORY = 200, 500
