@@ -25,6 +25,7 @@ from budgets.general.actions import create_budget, save_budget
 from budgets.general.file import from_json
 from calibration.actions import change_calibration
 from calibration.models import Calibration, Instrument
+from tests.access.quick import save_comparison
 from tests.budgets.moisture.saved import save_moisture
 from tests.calibration.saved import save_curve
 from tests.cast import Person, run_jobs
@@ -54,6 +55,10 @@ TOOLS = {
     "ewv": (
         lambda *whose: create_day(*whose, "First", date(2025, 3, 3), RUNS),
         ("budgets:ewv-pdf", "api:ewv-pdf", "budgets:delete-ewv-day"),
+    ),
+    "quick": (
+        lambda *whose: save_comparison(*whose, "First"),
+        ("ilc:quick-pdf", "api:quick-pdf", "ilc:delete-quick"),
     ),
     "curve": (
         lambda *whose: save_curve(*whose, "Probe"),

@@ -14,8 +14,8 @@ import ilc.models.messages
 import ilc.models.orders
 import ilc.models.preliminary
 import ilc.models.proficiency
-import ilc.models.record
 import ilc.models.quick
+import ilc.models.record
 import ilc.models.saved_work  # noqa: F401
 from ilc.models.audit import AuditEvent, AuditHead
 from ilc.models.calibrations import ReferenceCalibration, ReferenceResult

@@ -102,7 +102,12 @@ class ComparisonForm(SavedForm):
         else:
             del self.fields["new_organisation"], self.fields["country"]
         self._to_save = [name for name in _TO_SAVE if name in self.fields]
-        self.fields["pasted"].widget.attrs |= {"rows": 9, "wrap": "off", "spellcheck": "false"}
+        self.fields["pasted"].widget.attrs |= {
+            "rows": 9,
+            "wrap": "off",
+            "spellcheck": "false",
+            "data-cells": "",
+        }
         self.upload = self.take_table(user, results_kind())
         self._offer_bases([row["lab"] for row in saved.content["rows"]] if saved else [])
 
@@ -122,6 +127,12 @@ class ComparisonForm(SavedForm):
     @property
     def saving_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self._to_save]
+
+    @property
+    def may_lack_reference(self) -> bool:
+        """Whether the table is refused for a laboratory's rows, as a reference's second are."""
+        problems = self.upload.preview.problems if self.upload.preview else []
+        return any(each.key == "lab" for each in problems)
 
     @property
     def has_further_options(self) -> bool:

@@ -47,7 +47,7 @@ def _allowance(rows: list[ResultRow], lab: str) -> str:
 
 def _advised(rows: list[ResultRow], options: Options) -> Options:
     """Give the consensus that a round's evaluator would be advised to take."""
-    all_have_U = all(row.U for row in rows if not row.censored)
+    all_have_U = {bool(row.U) for row in rows if not row.censored} == {True}
     first = "weighted-mean" if all_have_U and not options.get("sigma_pt") else "median"
     trial = options | {"method": first}
     method = advice_for(compare(rows, choices_from(trial))).method or first

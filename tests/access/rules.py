@@ -83,8 +83,14 @@ def methods(get=None, post=None, patch=None, put=None, delete=None, **more):
 
 
 def forms_of_a_report():
-    """The routes that give a whole report. Its pairs and its annexes are only parts of one."""
-    parts = {"api:pairs", "ilc:report-annex", "api:report-annex"}
+    """The routes that give a whole report. Its pairs, annexes and CSV are only parts of one."""
+    parts = {
+        "api:pairs",
+        "ilc:report-annex",
+        "api:report-annex",
+        "ilc:report-csv",
+        "api:report-csv",
+    }
     return [name for name, rule in RULES.items() if rule.is_report and name not in parts]
 
 

@@ -40,6 +40,7 @@ from tests.access import (
     follow_up,
     moisture,
     orders,
+    quick,
     record,
     round_documents,
     stock,
@@ -195,6 +196,7 @@ class Play:
             ewv,
             curves,
             editions,
+            quick,
         ):
             subject.enrich(self, moment)
         orders.enrich(self, moment)

@@ -36,6 +36,7 @@ from provider.bilaterals.requests import request_bilateral
 from provider.cases.actions import lodge_case
 from provider.standing_texts.actions import save_standing_text
 from provider.stock.artefacts import save_artefact
+from tests.access.quick import save_comparison
 from tests.api.caller import ROOT, schema
 from tests.budgets.moisture.saved import save_moisture
 from tests.calibration.saved import save_curve
@@ -82,6 +83,7 @@ def test_no_list_needs_more_queries_for_more_rows(scene, api):
         save_moisture(user, provider, title)
         create_day(user, provider, title, timezone.localdate(), [Row("tare", water_ug="9")])
         save_curve(user, provider, title)
+        save_comparison(user, provider, title)
         add_cmc(user, provider, title=title, form="constant", a=1, b=0, low=0, high=1)
         passed = [EnteredResult(name="Lead", stated_verdict="satisfactory")]
         enter_round(

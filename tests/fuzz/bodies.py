@@ -96,6 +96,7 @@ _SOUND = {
     "upload_ewv_trace": {"file": _table("trace")},
     "create_curve": {"points": _POINTS, "equation": "linear"},
     "find_expected_readings": {"values": ["1.5"]},
+    "upload_quick_comparison": {"file": _table("results")},
     "upload_curve": {"file": _table("curve")},
 }
 _SUBMISSIONS = {

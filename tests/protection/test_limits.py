@@ -106,6 +106,7 @@ def test_every_document_that_the_api_makes_on_demand_is_limited_and_its_page_too
         ("calculation", "calibration:readings"),
         ("calculation", "calibration:values"),
         ("calculation", "ilc:preview"),
+        ("calculation", "ilc:quick"),
         ("calculation", "ilc:check"),
         ("preview", "budgets:preview"),
     ],

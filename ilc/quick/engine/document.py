@@ -24,7 +24,7 @@ from documents.blocks import (
 )
 from documents.i18n import gettext as _
 from documents.tables.adjustments import listed
-from ilc.core.inputs import Laboratory
+from ilc.core.inputs import Laboratory, code_order
 from ilc.core.snapshot import Snapshot
 from ilc.core.wording import SYMBOLS, grade_names, method_names, subscripted
 from ilc.evaluation import plots, tables
@@ -36,19 +36,23 @@ from ilc.quick.engine.comparison import Comparison
 from ilc.quick.engine.scoring import Line, Point
 from ilc.quick.engine.wording import without_flags
 from ilc.reports.sections import method
+from metrology.consensus.subset import SIGNIFICANCE
 
 _LONGEST_LABEL = 24  # of a laboratory in a plot
 MOST_WARNINGS = 40
 
 
 def _laboratories(comparison: Comparison) -> list[Laboratory]:
+    """List them as the table does, or in order if they go by numbers."""
+    labs = [*dict.fromkeys(line.row.lab for line in comparison.evaluation.lines)]
+    labs = sorted(labs, key=code_order) if all(map(str.isdigit, labs)) else labs
     return [
         Laboratory(
             code=lab,
             name=lab if len(lab) <= _LONGEST_LABEL else f"{lab[:14]}…{lab[-9:]}",
             is_pilot=lab == comparison.choices.pilot,
         )
-        for lab in dict.fromkeys(line.row.lab for line in comparison.evaluation.lines)
+        for lab in labs
     ]
 
 
@@ -109,6 +113,17 @@ def _score_names(comparison: Comparison) -> str:
     return listed(SYMBOLS[line.judged_by] for line in comparison.evaluation.lines)
 
 
+def _is_widened(shown: ShownMeasurand) -> bool:
+    assigned = shown.evaluated.assigned
+    if not (assigned and assigned.tau and assigned.p_value is not None):
+        return False
+    return (
+        assigned.p_value < SIGNIFICANCE
+        and shown.is_by_U_deviation
+        and shown.case.method.pairs_take_tau
+    )
+
+
 def _summary(comparison: Comparison, measurands: list[ShownMeasurand]) -> Facts:
     choices, verdicts = comparison.choices, Counter[str]()
     failed: dict[str, list[str]] = {grade: [] for grade in tables.MARKS}
@@ -125,6 +140,13 @@ def _summary(comparison: Comparison, measurands: list[ShownMeasurand]) -> Facts:
             text = _("%(n)d of %(all)d") % {"n": verdicts[grade], "all": verdicts.total()}
             whose = f": {listed(failed[grade])}" if grade in failed else ""
             facts.append(Fact(name.capitalize(), text + whose))
+    if widened := [each.name for each in measurands if _is_widened(each)]:
+        text = _(
+            "The results scatter more than their uncertainties allow (χ² test at 5 %%): "
+            "%(points)s. The method widens the limits for that, so a pass does not confirm a "
+            "laboratory’s U."
+        )
+        facts.append(Fact(_("Consistency"), text % {"points": listed(widened)}))
     return Facts(facts)
 
 
@@ -163,8 +185,8 @@ def comparison_document(
         title=title or _("Comparison of results"),
         subtitle=_("Quick comparison"),
         issuer=issuer,
-        identifier=_("Quick comparison"),
-        status=_("No proficiency test report"),
+        identifier=_("No proficiency test report"),
+        status="",
         issued_at=made_at,
         front=[Paragraph(no_report())],
         sections=numbered([*sections, method.section(whole, measurands)]),

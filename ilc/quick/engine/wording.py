@@ -15,6 +15,7 @@ def _phrases() -> dict[str, str]:
         r"--score z-prime(?=\))": _("choose it as the score"),
         "See --score": _("Choose another score"),
         "see --censored": _("they can be counted as the limit, or half of it"),
+        "--method:": _("The method:"),
         "--sigma-pt gives": _("a σ_pt gives"),
         "give --sigma-pt": _("give a σ_pt"),
         "--sigma-pt": "σ_pt",
