@@ -53,7 +53,7 @@ def _advised(rows: list[ResultRow], options: Options) -> Options:
     method = advice_for(compare(rows, choices_from(trial))).method or first
     # The median and the like bring their own σ_pt, and the mean does not.
     lacks_sigma = method == "mean" and not (all_have_U or options.get("sigma_pt"))
-    return {"method": method} | ({"sigma_pt": "robust"} if lacks_sigma else {})
+    return {"method": method, "sigma_pt": "robust"} if lacks_sigma else {"method": method}
 
 
 def _entered(book: Book, options: Options, laboratories: Sequence[str]) -> Entered:

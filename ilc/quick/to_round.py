@@ -13,7 +13,7 @@ from documents.models import StoredFile
 from documents.values import BadValue, parse_typed_number, unit_in
 from ilc.core.evaluate import evaluate
 from ilc.evaluation.inputs import gather_inputs
-from ilc.history.actions import import_round
+from ilc.history.actions import import_round, known_laboratories
 from ilc.history.measurements import faults_of_measurements
 from ilc.history.past_round import (
     Defaults,
@@ -89,9 +89,20 @@ def _past(comparison: Comparison, artefact: str, quantity: str) -> PastRound:
     return past
 
 
+def known_names(provider: Organisation, comparison: Comparison) -> list[str]:
+    """Name the laboratories that the round would take to be those of earlier rounds."""
+    labs = {PastLaboratory("", line.row.lab) for line in comparison.evaluation.lines}
+    return sorted(known_laboratories(provider, PastRound(measurements={x: [] for x in labs})))
+
+
 @transaction.atomic
 def make_round(
-    user: User, provider: Organisation, entered: Entered, artefact: str, quantity: str, **plan: Any
+    user: User,
+    provider: Organisation,
+    entered: Entered,
+    artefact: str,
+    quantity: str = "",
+    **plan: Any,
 ) -> Round:
     """Import the results under the comparison's own rules. The laboratories get random codes."""
     comparison = entered.compared()

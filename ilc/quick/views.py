@@ -33,7 +33,7 @@ from ilc.quick.saved import (
     saved_document,
     signed_document,
 )
-from ilc.quick.to_round import make_round, reports_errors, scores_agree
+from ilc.quick.to_round import known_names, make_round, reports_errors, scores_agree
 from web.pages import SignedInRequest, posted, refusals_on
 from web.rate_limits import limited
 
@@ -132,9 +132,7 @@ def to_round(request: SignedInRequest, comparison_id: UUID) -> HttpResponse:
     form = RoundForm(posted(request), providers, saved.title, needs_quantity)
     if form.is_valid():
         with refusals_on(form):
-            round = make_round(
-                request.user, entered=entered, **{"quantity": ""} | form.cleaned_data
-            )
+            round = make_round(request.user, entered=entered, **form.cleaned_data)
             messages.success(request, _("The round is made. The quick comparison stays as it is."))
             if not scores_agree(round, compared):
                 differ = _(
@@ -143,4 +141,6 @@ def to_round(request: SignedInRequest, comparison_id: UUID) -> HttpResponse:
                 )
                 messages.warning(request, differ)
             return redirect("ilc:evaluation", round.id)
-    return render(request, "ilc/quick/to_round.html", {"form": form, "saved": saved})
+    known = [(each, names) for each in providers if (names := known_names(each, compared))]
+    context = {"form": form, "saved": saved, "known": known}
+    return render(request, "ilc/quick/to_round.html", context)
