@@ -1,7 +1,6 @@
 import hashlib
 import logging
 import mimetypes
-import os
 import re
 import uuid
 from collections.abc import Iterable
@@ -19,6 +18,7 @@ from django.http import FileResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from documents.disk import flush_to_disk, sync_folder
 from documents.notation import typed
 
 logger = logging.getLogger(__name__)
@@ -29,7 +29,9 @@ mimetypes.add_type("application/vnd.openxmlformats-officedocument.spreadsheetml.
 mimetypes.add_type(
     "application/vnd.openxmlformats-officedocument.wordprocessingml.document", ".docx"
 )
-mimetypes.add_type("application/zip", ".zip")  # Windows has a name of its own for it
+# Windows has names of its own for these.
+mimetypes.add_type("application/zip", ".zip")
+mimetypes.add_type("text/csv", ".csv")
 
 
 def file_stem(name: str) -> str:
@@ -55,14 +57,9 @@ class NotRetrieved(OSError):
 def _write_through(path: Path) -> None:
     """Put a file and its name on the disk, or a power cut could leave a row without its file."""
     with path.open("r+b") as file:
-        os.fsync(file.fileno())
-    if os.name == "posix":
-        for folder in path.parents[:3]:  # up to the data folder, since the others may be new
-            descriptor = os.open(folder, os.O_RDONLY)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)
+        flush_to_disk(file.fileno())
+    for folder in path.parents[:3]:  # up to the data folder, since the others may be new
+        sync_folder(folder)
 
 
 class StoredFile(models.Model):

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from importlib import import_module
+from io import TextIOWrapper
 
 from metrology import __version__
 
@@ -28,6 +29,9 @@ COMMANDS = {
 
 
 def main(argv: list[str] | None = None) -> int:
+    # Windows writes to a file or pipe in a code page that lacks many letters and signs.
+    if isinstance(sys.stdout, TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
     argv = sys.argv[1:] if argv is None else argv
     parser = argparse.ArgumentParser(prog="ringtrial", description="Interlaboratory comparisons.")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")

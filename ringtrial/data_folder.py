@@ -6,6 +6,8 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+from documents.disk import flush_to_disk
+
 # A process that has given no sign for this long counts as stopped.
 SILENT_SECONDS = 30
 
@@ -27,10 +29,10 @@ def kept_secret_key(folder: Path) -> str:
         # Linking a finished file lets a web process and a worker start together and agree.
         draft = folder / f"secret-key.{secrets.token_hex(8)}"
         draft.touch(mode=0o600)
-        with draft.open("w") as file:
+        with draft.open("w", encoding="utf-8") as file:
             file.write(secrets.token_urlsafe(50))
             file.flush()
-            os.fsync(file.fileno())  # or a power cut could leave an empty key
+            flush_to_disk(file.fileno())  # or a power cut could leave an empty key
         try:
             os.link(draft, path)
         except FileExistsError:
@@ -38,7 +40,7 @@ def kept_secret_key(folder: Path) -> str:
         except OSError:  # a file system without hard links
             draft.replace(path)
         draft.unlink(missing_ok=True)
-    return path.read_text().strip()
+    return path.read_text(encoding="utf-8").strip()
 
 
 def running_folder(folder: Path) -> Path:

@@ -25,6 +25,7 @@ from django.utils import timezone
 from django.utils.translation import get_language, override
 from django.utils.translation import gettext as _
 
+from documents.disk import flush_to_disk
 from documents.fonts import installed
 from documents.models import NotRetrieved
 from jobs.child import ChildFailed, Progress, call_in_child, no_progress
@@ -191,7 +192,7 @@ def _write(path: Path, content: bytes) -> None:
         with os.fdopen(handle, "wb") as file:
             file.write(content)
             file.flush()
-            os.fsync(handle)  # or a power cut could leave half a report under the name
+            flush_to_disk(handle)  # or a power cut could leave half a report under the name
         Path(unfinished).replace(path)
     finally:
         Path(unfinished).unlink(missing_ok=True)
@@ -207,4 +208,5 @@ def _drop_least_recently_read(folder: Path) -> None:
     for count, (_read_at, size, path) in enumerate(sorted(files, reverse=True), start=1):
         total += size
         if total > MAX_BYTES or count > MAX_FILES:
-            Path(path).unlink(missing_ok=True)
+            with suppress(OSError):  # Windows deletes no file that is being read
+                Path(path).unlink()

@@ -41,7 +41,7 @@ class _Row(NamedTuple):
 
 def _rows() -> list[_Row]:
     """Read the results, with their dates moved so that the last is ten weeks ago."""
-    with (GAUGE_BLOCKS / "results.csv").open() as file:
+    with (GAUGE_BLOCKS / "results.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     shift = timezone.localdate() - 70 * _DAY - date.fromisoformat(rows[-1]["date"])
     return [

@@ -10,21 +10,14 @@ from typing import IO
 
 from django.core.files import locks
 
+from documents.disk import flush_to_disk, sync_folder
+
 _NAMED_DRAFTS = ".*." + "[0-9a-f]" * 8 + ".unfinished"
 
 
 def private(path: str | Path, flags: int) -> int:
     """An opener of files that their owner alone can read."""
     return os.open(path, flags, 0o600)
-
-
-def sync_folder(folder: Path) -> None:
-    if os.name == "posix":
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
 
 
 def nameless_draft(folder: Path) -> IO[bytes]:
@@ -54,7 +47,7 @@ def _copy(draft: IO[bytes], path: Path) -> None:
             draft.seek(0)
             shutil.copyfileobj(draft, file)
             file.flush()
-            os.fsync(file.fileno())
+            flush_to_disk(file.fileno())
             if os.name != "posix":  # Windows renames no open file
                 file.close()
             try:
@@ -69,7 +62,7 @@ def _copy(draft: IO[bytes], path: Path) -> None:
 def publish(draft: IO[bytes], path: Path) -> None:
     """Put a whole draft on the disk under a new name, or raise FileExistsError."""
     draft.flush()
-    os.fsync(draft.fileno())
+    flush_to_disk(draft.fileno())
     try:
         _link(draft, path)
     except FileExistsError:

@@ -12,6 +12,7 @@ from django.core.files.storage import FileSystemStorage, default_storage
 from django.core.management.sql import emit_post_migrate_signal
 from django.db import DatabaseError, IntegrityError, connection
 
+from documents.disk import flush_to_disk
 from documents.problems import Refused
 from ringtrial.data_folder import running_folder
 from ringtrial.records import schema, stored_files, tables
@@ -112,7 +113,7 @@ def _store(backup: Reader, files: list[stored_files.Listed], undo: ExitStack) ->
         if isinstance(default_storage, FileSystemStorage):
             path = Path(default_storage.path(file.place))
             with path.open("rb" if os.name == "posix" else "r+b") as written:
-                os.fsync(written.fileno())
+                flush_to_disk(written.fileno())
             folders.update(path.parents[:3])
     for folder in folders:
         sync_folder(folder)
@@ -134,10 +135,10 @@ def _check_key_can_change() -> None:
 
 def _keep_key(key: str) -> None:
     draft = settings.DATA_DIR / "secret-key.restored"
-    with open(draft, "w", opener=private) as file:
+    with open(draft, "w", encoding="utf-8", opener=private) as file:
         file.write(key)
         file.flush()
-        os.fsync(file.fileno())
+        flush_to_disk(file.fileno())
     draft.replace(settings.DATA_DIR / "secret-key")
     sync_folder(settings.DATA_DIR)
 
