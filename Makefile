@@ -3,35 +3,35 @@ BIN := .venv/bin
 # Without bytecode, every process that a test starts would compile the site anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow test-all test-postgres lint released benchmark lock
+.PHONY: demo test test-slow test-all test-postgres lint released benchmark lock wheels site tools
 
-demo: .venv/.site
-	$(BIN)/ringtrial serve --demo $(ARGS)
+demo:
+	$(PYTHON) run.py demo $(ARGS)
 
-test: .venv/.tests
-	$(BIN)/pytest -n 2 -m 'not slow' $(ARGS)
+test:
+	$(PYTHON) run.py test $(ARGS)
 
-test-slow: .venv/.tests
-	$(BIN)/pytest -n 2 -m slow $(ARGS)
+test-slow:
+	$(PYTHON) run.py test -m slow $(ARGS)
 
-test-all: .venv/.tests
-	$(BIN)/pytest -n 2 $(ARGS)
+test-all:
+	$(PYTHON) run.py test -m '' $(ARGS)
 
 # The other tests do the same on either database, or start one of their own.
-test-postgres: .venv/.tests
-	RINGTRIAL_TEST_ON_POSTGRES=1 $(BIN)/pytest -n 2 -m 'database and not processes' $(ARGS)
+test-postgres:
+	RINGTRIAL_TEST_ON_POSTGRES=1 $(PYTHON) run.py test -m 'database and not processes' $(ARGS)
 
-lint: .venv/.tests
+lint: tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 # RELEASED is the folder that lists each release's names and routes.
-released: .venv/.site
+released: site
 	$(BIN)/python $(RELEASED)/check.py
 
-benchmark: .venv/.tests .venv/rivals/.ready
+benchmark: tools .venv/rivals/.ready
 	$(BIN)/python -m benchmarks.round_to_pdf
 	$(BIN)/python -m benchmarks.refusals
 	$(BIN)/python -m benchmarks.pdf_certificates
@@ -48,7 +48,7 @@ benchmark: .venv/.tests .venv/rivals/.ready
 	.venv/rivals/bin/python -m benchmarks.consensus
 
 # The programs that we are timed against stay out of the site's own environment.
-.venv/rivals/.ready: .venv/pyvenv.cfg pyproject.toml
+.venv/rivals/.ready: pyproject.toml | site
 	$(PYTHON) -m venv .venv/rivals
 	.venv/rivals/bin/python -m pip install --quiet -c requirements.lock -e '.[benchmarks]'
 	@touch $@
@@ -58,16 +58,14 @@ lock:
 	uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements.lock
 	uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml --extra dev -c requirements.lock -o requirements-dev.lock
 
-.venv/pyvenv.cfg:
-	@$(PYTHON) -c 'import sys; sys.exit("Ringtrial needs Python 3.11 or later. Try: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
-	$(PYTHON) -m venv .venv
+# Resolves the locks for Windows, macOS and Linux. uv stays out of the site's own environment.
+wheels: site
+	$(BIN)/python -m venv .venv/uv
+	.venv/uv/bin/python -m pip install --quiet uv
+	.venv/uv/bin/python .ci/wheels.py
 
-.venv/.site: .venv/pyvenv.cfg pyproject.toml requirements.lock
-	@echo "Installing Ringtrial into .venv. This takes about a minute, once."
-	$(BIN)/python -m pip install --quiet -r requirements.lock
-	$(BIN)/python -m pip install --quiet --no-deps -e .
-	@touch $@
+site:
+	@$(PYTHON) run.py install
 
-.venv/.tests: .venv/.site requirements-dev.lock
-	$(BIN)/python -m pip install --quiet -r requirements-dev.lock
-	@touch $@
+tools:
+	@$(PYTHON) run.py install --dev
