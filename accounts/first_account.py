@@ -33,6 +33,6 @@ def create_first_account(
     token: str, email: str, name: str, password: str, provider: dict[str, Any]
 ) -> User:
     check_setup_token(token)
-    user = create_account(email, name, password, is_site_administrator=True)
+    user = create_account(email, name, password, is_site_administrator=True, has_checklist=True)
     register_organisation(user, is_provider=True, **provider)
     return user

@@ -42,6 +42,9 @@ class User(AbstractBaseUser):
     has_unproven_address = models.BooleanField(
         default=False, db_default=False, help_text="It came by a link that its sender could copy."
     )
+    has_checklist = models.BooleanField(
+        default=False, db_default=False, help_text="Home shows the steps that set a new site up."
+    )
     joined_at = models.DateTimeField(default=timezone.now)
 
     objects: ClassVar[UserManager] = UserManager()
@@ -145,28 +148,28 @@ class FailedMail(models.Model):
             "sender",
             _(
                 "The mail server refused the site's sender address, not the recipient. "
-                "Whoever runs the site has to correct RINGTRIAL_FROM_EMAIL."
+                "Whoever runs the site has to correct that address."
             ),
         )
         LOGIN = (
             "login",
             _(
                 "The mail server refused the site's login, so all mail is paused. "
-                "Whoever runs the site has to correct EMAIL_URL."
+                "Whoever runs the site has to correct the login."
             ),
         )
         RELAYING = (
             "relaying",
             _(
                 "The mail server does not let the site send through it as it is. "
-                "Whoever runs the site has to correct EMAIL_URL, or have the site allowed."
+                "Whoever runs the site has to give it a login, or have the site allowed."
             ),
         )
         ENCRYPTION = (
             "encryption",
             _(
                 "The site and the mail server did not agree on encryption or on a way to log in. "
-                "Whoever runs the site has to check EMAIL_URL and the server's certificate."
+                "Whoever runs the site has to check the port, encryption and certificate."
             ),
         )
         UNREACHABLE = "unreachable", _("The mail server did not answer.")

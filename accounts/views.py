@@ -56,6 +56,17 @@ def profile(request: SignedInRequest) -> HttpResponse:
 
 
 @login_required
+@require_POST
+def checklist(request: SignedInRequest) -> HttpResponse:
+    organisations.require_site_administrator(request.user)
+    is_shown = "show" in request.POST
+    User.objects.filter(id=request.user.id).update(has_checklist=is_shown)
+    if not is_shown:
+        messages.success(request, _("The checklist is hidden. Your account's page brings it back."))
+    return redirect("home")
+
+
+@login_required
 def register_organisation(request: SignedInRequest) -> HttpResponse:
     form = forms.OrganisationForm(posted(request))
     if form.is_valid():

@@ -1,6 +1,7 @@
 """Settings, all from the environment. docs/running.md lists the variables."""
 
 import os
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -8,6 +9,7 @@ from urllib.parse import urlsplit
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
+from accounts import mail_file
 from metrology import __version__
 from ringtrial import protection
 from ringtrial.data_folder import data_folder, house_font_cache, kept_secret_key
@@ -128,9 +130,15 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        # Without fullfsync, macOS would leave a commit in the drive's own cache.
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON",
     }
 else:
+    if "postgresql" in DATABASES["default"]["ENGINE"] and not find_spec("psycopg"):
+        raise ImproperlyConfigured(
+            "DATABASE_URL asks for PostgreSQL, whose driver (psycopg) is not installed. On Windows "
+            "on ARM it is left out. Unset DATABASE_URL to keep the records in SQLite."
+        )
     DATABASES["default"]["CONN_HEALTH_CHECKS"] = True
     DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -179,13 +187,14 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 
-HAS_MAIL_SERVER = bool(_service("EMAIL_URL"))
 EMAIL_FILE_PATH = DATA_DIR / "mail"
-EMAIL_BACKEND = "accounts.mail.FolderBackend"
-if HAS_MAIL_SERVER:
-    vars().update(env.email_url("EMAIL_URL"))
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("RINGTRIAL_FROM_EMAIL", default="Ringtrial <ringtrial@localhost>")
+HAS_EMAIL_URL = bool(_service("EMAIL_URL"))
+_entered = None if DEMO or HAS_EMAIL_URL else mail_file.read_server(DATA_DIR)
+HAS_MAIL_SERVER = HAS_EMAIL_URL or bool(_entered)
+vars().update(env.email_url("EMAIL_URL") if HAS_EMAIL_URL else mail_file.settings_for(_entered))
+vars().update(mail_file.consequences(HAS_MAIL_SERVER))
 
 ACCOUNT_ADAPTER = "accounts.adapter.AccountAdapter"
 ACCOUNT_FORMS = {
@@ -196,14 +205,12 @@ ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_SIGNUP_FORM_CLASS = "accounts.signup.NameForm"
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
-ACCOUNT_EMAIL_VERIFICATION = "mandatory" if HAS_MAIL_SERVER else "none"
 ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
 ACCOUNT_CHANGE_EMAIL = True
 ACCOUNT_EMAIL_SUBJECT_PREFIX = "Ringtrial: "
 MFA_TOTP_ISSUER = "Ringtrial"
 # A code typed as its 30 seconds run out still counts (RFC 6238, 5.2).
 MFA_TOTP_TOLERANCE = 1
-MFA_ALLOW_UNVERIFIED_EMAIL = not HAS_MAIL_SERVER
 
 CONTENT_SECURITY_POLICY = {"DIRECTIVES": protection.POLICY}
 SESSION_ENGINE = "accounts.sessions"

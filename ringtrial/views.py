@@ -25,6 +25,7 @@ from provider.bilaterals.access import requests_by
 from provider.cases.access import own_cases
 from provider.errands import case_errands, errands_of
 from ringtrial.agenda import Task, agenda_of
+from ringtrial.checklist import checklist_of
 from ringtrial.demo.sign_in import demo_roles
 from ringtrial.health import health_fault
 from ringtrial.manual.help import part_for
@@ -96,6 +97,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "earlier": closed[CLOSED_ROUNDS_SHOWN:],
         "has_cases": lambda: own_cases(user).exists(),
         "agenda": agenda_of(tasks),
+        "checklist": checklist_of(user, providers),
         "laboratories": laboratories,
         "applications": applications,
         "awaiting_second_factor": awaiting_second_factor(user) if is_awaited else [],

@@ -69,6 +69,7 @@ BY_MODULE = {
 }
 # Pages whose part is not their neighbours'.
 BY_ROUTE = {
+    "accounts:checklist": "running#the-first-account",
     "accounts:remembered-columns": "files",
     "accounts:setup": "tutorial",
     "accounts:tokens": "api",
