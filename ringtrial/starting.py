@@ -66,18 +66,27 @@ def _one_at_a_time() -> Iterator[None]:
         finally:
             connection.close()  # which frees the lock, as a crash would
     else:
-        with (running_folder(settings.DATA_DIR) / ".migrating").open("w") as file:
+        with (running_folder(settings.DATA_DIR) / ".migrating").open("ab") as file:
             locks.lock(file, locks.LOCK_EX)
             yield
+
+
+def _show_migration(done: int, total: int) -> None:
+    if done % 10 == 0:
+        print(f"Preparing the database, step {done + 1} of {total}", flush=True)
 
 
 def migrate() -> None:
     """Update the database in one transaction, so that an interruption leaves it as it was."""
     try:
         with _one_at_a_time(), schema.all_or_nothing():
+            # A real site replays the migrations, so that all of them have the same history.
+            if settings.DEMO and not connection.introspection.table_names():
+                print("Preparing the database", flush=True)
+                schema.create_from_models()
             schema.record_interrupted_migration()
             MigrationLoader(connection).check_consistent_history(connection)
-            schema.migrate_to()
+            schema.migrate_to(progress=_show_migration)
             emit_post_migrate_signal(0, False, connection.alias)
     except InconsistentMigrationHistory as error:
         raise CannotStart(f"the database's list of migrations has a gap: {error}") from error

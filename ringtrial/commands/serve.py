@@ -1,11 +1,11 @@
 """Run the web server, a Celery worker and Celery beat in one process."""
 
-import ipaddress
 import os
 import signal
 import socket
 import sys
 import threading
+import webbrowser
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 
@@ -17,10 +17,12 @@ from ringtrial.heartbeat import look_for_stored_files, present_as
 from ringtrial.proxy import MAX_REQUEST_BYTES
 from ringtrial.request_queues import TwoQueues
 from ringtrial.starting import CannotStart, greet, load_site, migrate, prepare_for_pages, refuse
+from web.loopback import is_loopback
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--demo", action="store_true", help="serve sample rounds, kept apart")
+    parser.add_argument("--open", action="store_true", help="open the site in a web browser")
     add_address(parser)
     parser.add_argument(
         "--no-worker", action="store_true", help="leave jobs to `ringtrial worker` processes"
@@ -28,12 +30,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.demo and not _is_loopback(arguments.host):
+    if arguments.demo and not is_loopback(arguments.host):
         return refuse("serve", "the demo lets anyone sign in, so it is served on loopback only.")
     if arguments.no_worker and (arguments.demo or not os.environ.get("REDIS_URL")):
         return refuse("serve", "--no-worker needs REDIS_URL, and does not go with --demo.")
     try:
         listener = listen(arguments)
+        print("Starting Ringtrial", flush=True)
         _configure(arguments, listener)
         with ExitStack() as stack:
             if settings.REDIS_URL:
@@ -42,6 +45,9 @@ def run(arguments: Namespace) -> int:
             _serve(arguments, listener)
     except CannotStart as error:
         return refuse("serve", error)
+    except KeyboardInterrupt:  # once it serves, waitress answers this itself
+        print("\nStopped before the site was ready. It is safe to start it again.", file=sys.stderr)
+        return 130
     return 0
 
 
@@ -51,8 +57,7 @@ def _serve(arguments: Namespace, listener: socket.socket) -> None:
     if arguments.demo:
         from ringtrial.demo.build import ensure_demo
 
-        print("Preparing the demo…", flush=True)
-        ensure_demo()
+        ensure_demo(lambda doing: print(f"Building the demo, {doing}", flush=True))
     from ringtrial.wsgi import application
 
     prepare_for_pages()
@@ -72,15 +77,23 @@ def _serve(arguments: Namespace, listener: socket.socket) -> None:
     )
     server.task_dispatcher = TwoQueues(server.task_dispatcher)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    if arguments.open:
+        open_browser()
     greet()
     server.run()
 
 
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+def open_browser() -> None:
+    """Open the site, or on an empty one the page for its first account."""
+    from accounts.first_account import setup_link
+
+    def show(address: str) -> None:
+        if not webbrowser.open(address):
+            print(f"No browser could be opened. Go to {address}", flush=True)
+
+    # Some browsers return only when they are closed.
+    address = setup_link() or f"{settings.SITE_URL}/"
+    threading.Thread(target=show, args=[address], name="browser", daemon=True).start()
 
 
 def _configure(arguments: Namespace, listener: socket.socket) -> None:

@@ -1,5 +1,7 @@
 """Fill the demo's database, through the same functions as the pages use."""
 
+from collections.abc import Callable
+
 from django.db import transaction
 
 from accounts.mail import send_mail
@@ -23,26 +25,34 @@ from ringtrial.demo.thermometers import save_thermometers
 
 
 @transaction.atomic
-def ensure_demo() -> None:
+def ensure_demo(tell: Callable[[str], None] = lambda doing: None) -> None:
+    """Build the demo unless it is there, and `tell` each step as it begins."""
     if User.objects.exists():
         return
+    tell("step 1 of 7: the humidity comparison")
     cast = create_cast()
     humidity = circulate_humidity(cast)
     state_capability(cast, humidity)
     report_humidity(cast, humidity)
     start_corrective_action(cast, humidity)
+    tell("step 2 of 7: the pressure round")
     declare_gauge(cast, circulate_pressure(cast))
     correspond(cast, humidity)
+    tell("step 3 of 7: the moisture rounds")
     run_moisture_rounds(cast)
+    tell("step 4 of 7: the key comparison")
     run_key_comparison(cast)
+    tell("step 5 of 7: a bilateral, and customers")
     run_bilateral(cast)
     offer_visits(cast)
     list_prospects(cast)
     keep_record(cast)
+    tell("step 6 of 7: worked examples for the tools")
     save_budgets(cast)
     save_moisture(cast)
     save_ewv(cast)
     save_thermometers(cast)
+    tell("step 7 of 7: the reports")
     # The first page should find the reports ready, and the mail folder should start empty.
     for job in Job.objects.exclude(kind=send_mail.name):
         run_job(job.id)

@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from itertools import count
 
+from django.apps import apps
 from django.db import connection, transaction
 from django.db.migrations import Migration, SeparateDatabaseAndState
 from django.db.migrations.executor import MigrationExecutor
@@ -10,6 +12,8 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.migrations.state import ProjectState
 from django.db.models import Model
+
+from jobs.child import Progress, no_progress
 
 Migrations = Collection[tuple[str, str]]
 Tables = dict[str, type[Model]]
@@ -104,15 +108,30 @@ def record_interrupted_migration() -> None:
             MigrationRecorder(connection).record_applied(*key)
 
 
-def migrate_to(migrations: Migrations | None = None) -> None:
+def create_from_models() -> None:
+    """Give an empty database today's tables at once, without replaying their history."""
+    with connection.schema_editor() as editor:
+        for model in apps.get_models():
+            if model._meta.managed and not model._meta.proxy:
+                editor.create_model(model)
+    recorder = MigrationRecorder(connection)
+    recorder.ensure_schema()
+    recorder.migration_qs.bulk_create(
+        recorder.Migration(app=app, name=name) for app, name in MigrationLoader(None).graph.nodes
+    )
+
+
+def migrate_to(migrations: Migrations | None = None, progress: Progress = no_progress) -> None:
     """Go forwards, to today's tables unless others are named, in the caller's transaction."""
 
     def after_each(action: str, *_: object) -> None:
+        if action == "apply_start":
+            progress(next(started), len(plan))
         # PostgreSQL alters no table that has checks waiting.
         if action == "apply_success" and connection.vendor == "postgresql":
             connection.check_constraints()
 
-    executor = MigrationExecutor(connection, after_each)
+    executor, started = MigrationExecutor(connection, after_each), count()
     plan = [
         (each, backwards)
         for each, backwards in executor.migration_plan(executor.loader.graph.leaf_nodes())

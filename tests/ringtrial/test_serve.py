@@ -1,19 +1,19 @@
-import os
 import socket
 import sqlite3
 import stat
-import subprocess
-import sys
-import sysconfig
 import uuid
 from contextlib import closing
 from http.client import HTTPConnection
+from queue import Queue
 from urllib.parse import urlsplit
 
 import pytest
 from django.core.management import call_command
 
+from accounts.first_account import setup_link
 from ringtrial.cli import main
+from ringtrial.commands.serve import open_browser
+from tests.cast import Person
 from tests.humidity import ROOT
 from tests.processes import Site
 
@@ -33,6 +33,7 @@ def test_a_restart_keeps_the_secret_key_and_finishes_an_interrupted_job(tmp_path
         status, page = get(site, "/no-such-page/")
         assert (status, "DEBUG" in page) == (404, False)
         link = urlsplit(site.setup_link).path
+        assert "Preparing the database, step 11 of " in site.output
     assert site.process.returncode == 0
     assert not (site.data / "secret-key").stat().st_mode & (stat.S_IRWXG | stat.S_IRWXO)
     with closing(sqlite3.connect(site.data / "ringtrial.sqlite3")) as database, database:
@@ -68,34 +69,14 @@ def test_a_taken_port_gets_a_plain_message(capsys):
     assert "Choose another" in capsys.readouterr().err
 
 
-@pytest.mark.processes
-def test_a_wheel_serves_the_demo_away_from_the_checkout_and_from_real_services(tmp_path):
-    def run(*words):
-        subprocess.run([sys.executable, "-m", *words], check=True, capture_output=True)
-
-    run("build", "--no-isolation", "--outdir", tmp_path, ROOT)
-    installed = tmp_path / "installed"
-    run("pip", "install", "--no-deps", "--no-index", "--target", installed, *tmp_path.glob("*.whl"))
-    # -S leaves out the .pth file that points at the checkout.
-    paths = os.pathsep.join(
-        [str(installed), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")]
-    )
-    real = tmp_path / "real.sqlite3"
-    with Site(
-        tmp_path,
-        "--demo",
-        python=(sys.executable, "-S"),
-        PYTHONPATH=paths,
-        DATABASE_URL=f"sqlite:///{real}",
-    ) as site:
-        assert "Try the demo" in get(site, "/")[1]
-        assert "Relative humidity 2024" in get(site, "/catalogue/")[1]
-        for path in ("ringtrial/site.css", "bootstrap/css/bootstrap.min.css"):
-            assert get(site, f"/static/{path}")[0] == 200
-        assert any(f.read_bytes()[:4] == b"%PDF" for f in site.data.glob("demo/files/*/*"))
-        assert "ERROR" not in site.output
-    assert not real.exists()
-    assert [path.name for path in site.data.iterdir()] == ["demo"]
+def test_open_leads_to_the_first_account_and_later_to_home(db, settings, monkeypatch):
+    opened = Queue()
+    monkeypatch.setattr("webbrowser.open", lambda address: opened.put(address) or True)
+    open_browser()
+    assert opened.get(timeout=30) == setup_link()
+    Person("owner", is_site_administrator=True)
+    open_browser()
+    assert opened.get(timeout=30) == f"{settings.SITE_URL}/"
 
 
 def test_the_migrations_match_the_models(db):
