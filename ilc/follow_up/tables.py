@@ -29,7 +29,7 @@ from metrology.rounding import round_up
 from metrology.scores import as_printed
 
 Group = tuple[str, Sequence[AnyResult]]  # under a heading
-DOUBTED = "≠"
+DOUBTED = "¶"
 
 
 def _cmc_columns(unit: str = "") -> dict[str, Column]:

@@ -88,7 +88,8 @@ class EnteredRound(Owned):
             if other._names() == self._names() or (has_same_figures and self._figures()):
                 message = gettext(
                     "Your laboratory has entered this round already, as “%(title)s” of "
-                    "%(provider)s, dated %(date)s. Correct that entry instead."
+                    "%(provider)s, dated %(date)s. Correct that entry instead. If this is "
+                    "another round, give it a name of its own."
                 )
                 raise ValidationError(message % vars(other), code="repeat")
 

@@ -110,4 +110,4 @@ class ReportsForm(forms.Form):
 
     def __init__(self, data: Any, files: Any) -> None:
         super().__init__(data, files)
-        self.fields["reports"].label = _("Attach the provider’s report")
+        self.fields["reports"].label = _("The provider’s report")

@@ -42,9 +42,9 @@ _ASSIGNED = ("assigned value", "assigned", "reference value", "reference", "x_pt
 _U_ASSIGNED = ("U_ref", "U_pt", "U_xpt", "U(x_pt)", "U(xpt)", "U(x_ref)", "U(xref)", "Uref")
 _COLUMNS = [
     Column("quantity", ("quantity",)),
-    Column("measurand", (*names_of("measurand", "property"), "measurand or point", "name")),
-    column("item"),
-    Column("point", names_of("nominal")),
+    column("measurand", "measurand", "property", also="measurand or point, name", names_rows=True),
+    column("item", names_rows=True),
+    Column("point", names_of("nominal"), names_rows=True),
     column("unit"),
     column("value", "value", "error", "measured", also="your result, lab result, our result"),
     structs.replace(column("U"), symbols=("U", "U95", "U_lab", "Ulab")),

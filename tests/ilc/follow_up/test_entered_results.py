@@ -105,6 +105,11 @@ def test_a_table_keeps_digits_limits_and_units_and_names_what_it_left():
     assert [typed_result(as_texts(each)) for each in table.results] == table.results
 
 
+def test_a_summary_row_is_no_result():
+    table = read("Measurand;z|Lead;1.0|Tin;2.0|Mean;1.5")
+    assert len(table.results) == 2 and "summary" in table.warnings[0]
+
+
 def test_a_table_of_verdicts_alone_is_read():
     results = read("Measurand;Verdict|Lead;pass|Tin;warning").results
     assert [each.verdict for each in results] == ["satisfactory", "questionable"]

@@ -45,15 +45,13 @@ def test_entered_rounds_join_the_charts_and_exports_and_are_marked(failing):
     alpha = failing.alpha
     enter(alpha, kind="En", score="0.20", U="0.40", U_assigned="0.30")  # by hand, 4/0.5 = 8
     enter(alpha, title="2023/2", date="2023-09-01", score="", verdict="fail")
-    figure, table = (
-        (blocks := record.overview(record.whole_record(alpha.organisation))[0]).figure,
-        blocks.table,
-    )
+    (pair,) = record.overview(record.whole_record(alpha.organisation))
+    figure, table = pair.figure, pair.table
     assert "Boxed: entered by the laboratory itself" in str(figure.caption)
     assert "of 4. Entered by the laboratory itself: 1." in figure.alt
     assert ["entered by" in row.group for row in table.rows] == [True] * 2 + [False] * 3
     text = read(alpha.client.get(page(alpha, "scores-pdf")))
-    assert "itself 2" in text and "Unsatisfactory 2" in text and "0.20≠" in text.replace(" ≠", "≠")
+    assert "itself 2" in text and "Unsatisfactory 2" in text and "0.20¶" in text.replace(" ¶", "¶")
     book = load_workbook(BytesIO(alpha.client.get(page(alpha, "scores-workbook")).getvalue()))
     rows = [[cell.value for cell in row] for row in book["Scores"]]
     first, _second = (row for row in rows if "Entered by the laboratory itself" in row)
