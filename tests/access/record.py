@@ -40,7 +40,7 @@ def keep_record(person, words):
     results = [EnteredResult(name=words("entered measurand"), kind="z", score=Decimal(4))]
     about = {"title": words("entered round"), "provider": words("other provider")}
     work = enter_round(user, laboratory, date=date(2020, 2, 3), results=results, **about)
-    attach_reports(user, work, [Attachment(words("other report").encode(), "report.txt")])
+    attach_reports(user, work, [Attachment(b"Simulated.", words("other report") + ".txt")])
     save_entered_note(user, work, cause=words("entered cause"))
     area = Area(id=uuid4(), name=words("planned area"), months=12, also_counted=[work.id])
     plan = save_area(user, laboratory, area)
