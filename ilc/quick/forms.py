@@ -18,6 +18,7 @@ from ilc.quick.reading import laboratories_of, read_comparison
 from ilc.quick.saved import Entered, Options
 from ilc.results.input_tables import results_kind
 
+EXAMPLE_TITLE = _("Simulated example: lead and cadmium")
 _LAB, _WITH_DRIFT = "lab:", f"{LEAST_SQUARES}-drift"
 _AS_OPTIONS = ("score", "sigma_pt", "tolerance", "censored", "transport", "strict", "pairwise")
 _FURTHER = (*_AS_OPTIONS[:4], "allowance", *_AS_OPTIONS[4:])
@@ -166,7 +167,16 @@ class ComparisonForm(SavedForm):
             self.add_error(None, str(error))
             return None
 
+    def _drop_example_title(self) -> None:
+        """Keep real results from being called simulated, when they replace the example."""
+        given = self.cleaned_data
+        is_replaced = self.data.get("kept") and (given.get("file") or given.get("pasted"))
+        if is_replaced and given.get("title") == str(EXAMPLE_TITLE):
+            self._show("title", "")
+            self.add_error("title", forms.ValidationError(_("Give it a title."), "required"))
+
     def clean(self) -> None:
+        self._drop_example_title()
         for name in [] if self.wants_saving else self._to_save:
             if self.has_error(name, "required"):
                 del self.errors[name]

@@ -11,13 +11,13 @@ from ilc.results.input_tables import ResultRow
 
 # Simulated: six laboratories' results for two elements in one water.
 EXAMPLE = """\
-lab\tLead (µg/L)\tU(Lead)\tCadmium (µg/L)\tU(Cadmium)
-Lab A\t12.3\t0.8\t2.05\t0.14
-Lab B\t11.9\t0.6\t1.98\t0.10
-Lab C\t12.6\t1.0\t2.11\t0.20
-Lab D\t12.1\t0.5\t1.96\t0.12
-Lab E\t13.2\t0.9\t2.02\t0.16
-Lab F\t12.0\t0.7\t2.08\t0.18
+lab\tLead (ng/L)\tU(Lead)\tCadmium (ng/L)\tU(Cadmium)
+Lab A\t123\t8\t205\t14
+Lab B\t119\t6\t198\t10
+Lab C\t126\t10\t211\t20
+Lab D\t121\t5\t196\t12
+Lab E\t132\t9\t202\t16
+Lab F\t120\t7\t208\t18
 """
 
 

@@ -23,7 +23,7 @@ from ilc.models.quick import QuickComparison
 from ilc.planning.actions import providers_of
 from ilc.quick.engine.advice import advice_for
 from ilc.quick.engine.document import comparison_document
-from ilc.quick.forms import ComparisonForm, RoundForm
+from ilc.quick.forms import EXAMPLE_TITLE, ComparisonForm, RoundForm
 from ilc.quick.long_table import EXAMPLE
 from ilc.quick.reading import MAX_LABORATORIES, MAX_POINTS, MAX_RESULTS
 from ilc.quick.saved import (
@@ -73,7 +73,7 @@ def _save(request: SignedInRequest, form: ComparisonForm) -> QuickComparison:
 def compare(request: SignedInRequest, render_as: Render | None = None) -> HttpResponseBase:
     data, files = posted(request), request.FILES or None
     if "example" in request.POST:
-        data = {"pasted": EXAMPLE, "title": _("Simulated example: lead and cadmium in water")}
+        data = {"pasted": EXAMPLE, "title": str(EXAMPLE_TITLE)}
     form = ComparisonForm(data, files, request.user)
     if form.is_valid() and render_as:
         return render_as(_document(request, form))

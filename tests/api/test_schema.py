@@ -30,7 +30,7 @@ def test_only_the_catalogue_and_reports_are_described_as_open_to_visitors():
         "list_bilateral_offers",
         *["list_announcements", "read_announcement"],
         *["read_report", "download_report", "download_report_annex", "download_report_tables"],
-        *["download_evidence", "check_file", "list_pairs"],
+        *["download_evidence", "check_file", "list_pairs", "download_report_csv"],
     }
 
 

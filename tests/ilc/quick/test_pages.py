@@ -25,7 +25,7 @@ from ilc.quick.long_table import EXAMPLE, as_pasted
 from ilc.quick.saved import Entered
 from ilc.results.input_tables import read_results
 from ringtrial.cli import main
-from tests.cast import Person
+from tests.cast import Person, Scene
 
 pytestmark = pytest.mark.django_db
 PAGE = "/quick-comparisons/"
@@ -94,7 +94,7 @@ def test_the_page_and_the_command_give_the_same_figures_and_pdf(organiser, tmp_p
     one, other = text_of(from_page), text_of(pdf.read_bytes())
     assert "no proficiency test report" in one and "no proficiency test report" in other
     figures = [re.findall(r"−?\d+\.\d+", each) for each in (one, other)]
-    assert figures[0] == figures[1] and len(figures[0]) > 60
+    assert figures[0] == figures[1] and len(figures[0]) > 40
 
 
 @pytest.mark.parametrize(
@@ -130,6 +130,13 @@ def test_every_basis_gives_a_page_without_the_commands_flags(organiser, basis):
         answer = send(organiser, pasted=table, basis=basis, pairwise="on" * (table != NO_U))
         assert answer.status_code == 200 and "--" not in words(answer)
     assert answer.context["form"].comparison
+
+
+def test_ones_own_table_does_not_take_the_examples_title(organiser):
+    example = send(organiser, example="")
+    title = example.context["form"].cleaned_data["title"]
+    own = send(organiser, after=example, title=title, pasted=WITH_REFERENCE)
+    assert title in example.text and title not in own.text and "NMI" in scores(own)
 
 
 def test_a_result_without_U_has_its_z_under_z(organiser):
@@ -260,6 +267,15 @@ def test_the_organiser_is_told_where_a_round_cannot_score_alike(organiser):
     plan = {"title": "Round", "identifier": "R-1", "artefact": "Item"}
     answer = send(organiser, address, provider=organiser.organisation.id, **plan)
     assert "Some scores differ" in words(answer)
+
+
+def test_the_organiser_is_told_which_laboratories_would_see_the_round():
+    scene = Scene()
+    scene.circulate()
+    name = scene.alpha.organisation.name
+    send(scene.organiser, title="First", save="", pasted=WITH_REFERENCE.replace("NMI", name))
+    address = reverse("ilc:quick-to-round", args=[QuickComparison.objects.get().id])
+    assert f"its own results: {name}." in words(scene.organiser.client.get(address))
 
 
 def test_a_program_uploads_the_humidity_results_and_reads_them(organiser):
