@@ -16,7 +16,7 @@ from ilc.follow_up.cmc import cmc_of
 from ilc.follow_up.kept import budgets_cmc, range_of
 from ilc.models.enrolment import Participation
 from ilc.models.follow_up import StatedCmc
-from ilc.results.saved.cmc import figure_for, formula_of, kept_by
+from ilc.results.saved.cmc import caution_of, figure_for, formula_of, kept_by, with_standing
 from ilc.results.saved.units import in_result_unit
 from ilc.rounds.access import Access
 
@@ -80,7 +80,7 @@ def cmc_offer(access: Access, own: Participation, plan: Plan, source: str) -> Cm
     if own not in access.own:
         return CmcOffer()
     laboratory = own.laboratory
-    kept = {f"kept:{each.id}": each for each in kept_by(laboratory)}
+    kept = {f"kept:{each.id}": each for each in with_standing(kept_by(laboratory))}
     others = Participation.objects.filter(laboratory=laboratory).exclude(id=own.id)
     others = others.filter(Exists(StatedCmc.objects.filter(participation=OuterRef("pk"))))
     others = others.select_related("round").order_by("-round__created_at")
@@ -95,7 +95,7 @@ def cmc_offer(access: Access, own: Participation, plan: Plan, source: str) -> Cm
     if source in kept:
         cmc = formula_of(kept[source])
         lead = by_formula % {"name": f"“{kept[source]}”", "formula": cmc}
-        _fill(offer, plan, lead, _by_formula(cmc, own))
+        _fill(offer, plan, f"{lead} {caution_of(kept[source])}".strip(), _by_formula(cmc, own))
     elif source in earlier:
         lead = _(
             "Filled in as you stated it in “%(name)s”. Check that the quantities are the same."

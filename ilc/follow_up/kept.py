@@ -75,16 +75,20 @@ def described(kept: KeptCmc) -> dict[str, object]:
 
 
 @transaction.atomic
-def add_cmc(user: User, organisation: Organisation, origin: str = "", **values: Any) -> KeptCmc:
-    """Keep a CMC. The same one again changes nothing."""
+def add_cmc(
+    user: User, organisation: Organisation, work: Opened | None = None, **values: Any
+) -> KeptCmc:
+    """Keep a CMC. The same one again only takes the edition that it now comes from."""
     reload_locked(organisation)
+    source = {"origin": work.caption, "edition": work.saved.kept} if work else {}
     kept = list(kept_by(organisation))
     for each in kept:
         if all(getattr(each, name) == value for name, value in values.items()):
+            kept_by(organisation).filter(id=each.id).update(**source)
             return each
     if len(kept) >= MAX_KEPT:
         raise ValidationError(_("At most %(most)d CMCs can be kept.") % {"most": MAX_KEPT})
-    return KeptCmc.objects.create(organisation=organisation, saved_by=user, origin=origin, **values)
+    return KeptCmc.objects.create(organisation=organisation, saved_by=user, **source, **values)
 
 
 def keep_formula(user: User, organisation: Organisation, budget: str) -> KeptCmc:
@@ -94,13 +98,13 @@ def keep_formula(user: User, organisation: Organisation, budget: str) -> KeptCmc
     low, high = (Decimal(f"{end:.12g}") for end in (formula.low, formula.high))
     values = {"form": formula.form, "a": formula.a, "b": formula.b, "low": low, "high": high}
     units = {"unit": cmc.unit, "unit_of_x": cmc.unit_of_x}
-    return add_cmc(user, organisation, work.caption, title=work.saved.title, **values, **units)
+    return add_cmc(user, organisation, work, title=work.saved.title, **values, **units)
 
 
 def change_cmc(user: User, kept: KeptCmc, **values: Any) -> None:
     """Change a CMC. With another formula or range it is no longer its budget's."""
     if any(values[name] != getattr(kept, name) for name in _FORMULA):
-        kept.origin = ""
+        kept.origin, kept.edition = "", None
     for name, value in values.items():
         setattr(kept, name, value)
     kept.saved_by, kept.saved_at = user, timezone.now()

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 from accounts.organisations import own_organisation
 from accounts.saved_results import listed_work
 from ilc.follow_up import kept as keeping
-from ilc.results.saved.cmc import formula_of, kept_by
+from ilc.results.saved.cmc import caution_of, formula_of, kept_by, with_standing
 from web.edit_guard import EditGuard
 from web.pages import SignedInRequest, outcome, posted, refusals_on
 
@@ -24,10 +24,12 @@ def kept_cmcs(request: SignedInRequest, organisation_id: UUID) -> HttpResponse:
         with outcome(request, _("The budget’s CMC is kept.")):
             keeping.keep_formula(request.user, laboratory, source)
         return redirect(request.path)
-    kept = kept_by(laboratory).select_related("saved_by")
+    kept = with_standing(kept_by(laboratory)).select_related("saved_by")
     context = {
         "laboratory": laboratory,
-        "rows": [(each, formula_of(each), keeping.range_of(each)) for each in kept],
+        "rows": [
+            (each, formula_of(each), keeping.range_of(each), caution_of(each)) for each in kept
+        ],
         "budgets": listed_work(request.user, laboratory, budgets_only=True),
     }
     return render(request, "ilc/follow_up/kept_cmcs.html", context)

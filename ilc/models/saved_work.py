@@ -8,6 +8,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from accounts.editions.models import Edition
 from accounts.models import Organisation, User
 from accounts.saved_results import SavedResult
 from documents.models import ReportedNumberField
@@ -60,6 +61,7 @@ class KeptCmc(models.Model):
     low = ReportedNumberField()
     high = ReportedNumberField()
     origin = models.TextField(blank=True, help_text="The budget's edition, unless it was typed.")
+    edition = models.ForeignKey(Edition, models.SET_NULL, null=True, related_name="+")
     saved_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     saved_at = models.DateTimeField(default=timezone.now)
 

@@ -18,7 +18,7 @@ from ilc.core.result_wording import stated_result
 from ilc.models.enrolment import Participation
 from ilc.models.saved_work import KeptCmc
 from ilc.results.forms import VALUE_COLUMNS, cells_of
-from ilc.results.saved.cmc import kept_by
+from ilc.results.saved.cmc import kept_by, with_standing
 from ilc.rounds.access import Access
 from metrology.sigma_pt import mass_fraction
 
@@ -79,7 +79,7 @@ def offer_to(
     offer.opened, offer.title, offer.edition = opened, saved.title, found
     # With the edition in the key, nothing is filled in but what was shown.
     offer.results = {f"{saved.id}:{saved.edition}:{each.key}": each for each in found.results}
-    offer.kept = list(kept_by(laboratory))
+    offer.kept = list(with_standing(kept_by(laboratory)))
     if not any(key == opened for _kind, listed in offer.work for key, _name in listed):
         offer.work.insert(0, (_("Open now"), [(opened, found.caption)]))
     return offer

@@ -18,7 +18,7 @@ from ilc.core.figures import Figure, converted, is_own_unit
 from ilc.core.plan import Plan, PlannedMeasurand
 from ilc.results.forms import VALUE_COLUMNS
 from ilc.results.prefill import Offer
-from ilc.results.saved.cmc import figure_for, formula_of
+from ilc.results.saved.cmc import caution_of, figure_for, formula_of
 from ilc.results.saved.matching import distance
 from ilc.results.saved.units import in_result_unit
 
@@ -201,6 +201,10 @@ def fill_from_budget(
     if faults:
         raise ValidationError([f"{'; '.join(rows)}: {cause}" for cause, rows in faults.items()])
     filling.settle_cmc()
+    for kept in offer.kept:
+        if str(kept.id) == form.get("saved_floor") and (caution := caution_of(kept)):
+            words = {"name": kept.title, "caution": caution}
+            filling.said.append(_("The kept CMC “%(name)s”: %(caution)s") % words)
     origins = {f"origin_{id}": offer.origin(each, meaning) for id, each in chosen.items()}
     lead = _("Filled in from %(work)s: %(rows)s.")
     lead %= {"work": offer.caption, "rows": "; ".join(names[id] for id in chosen)}

@@ -1,11 +1,12 @@
 """A CMC formula's figure for a round's measurand."""
 
 from decimal import Decimal
-from typing import cast
+from typing import Any, cast
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils.translation import gettext as _
 
+from accounts.editions.models import Edition
 from accounts.models import Organisation
 from accounts.saved_results import SavedCmc
 from documents.units import conversion
@@ -22,6 +23,35 @@ _BEYOND = 0.01  # of the range
 
 def kept_by(organisation: Organisation) -> QuerySet[KeptCmc]:
     return KeptCmc.objects.filter(organisation=organisation)
+
+
+def with_standing(kept: QuerySet[KeptCmc]) -> QuerySet[KeptCmc]:
+    """Fetch what `caution_of` needs."""
+    latest = Edition.objects.filter(work_id=OuterRef("edition__work_id"))[:1]
+    return (
+        kept.select_related("edition")
+        .defer("edition__state")
+        .annotate(
+            latest_edition=Subquery(latest.values("edition")),
+            deleted_at=Subquery(latest.values("deleted_at")),
+        )
+    )
+
+
+def caution_of(kept: Any) -> str:
+    """Say what has become of the budget behind a CMC that `with_standing` gave."""
+    if kept.edition is None:
+        return ""
+    if kept.deleted_at:
+        return _("Its budget has since been deleted.")
+    said = []
+    if kept.latest_edition != kept.edition.edition:
+        newer = _("Its budget has a newer edition, %(number)d. Check that this CMC still holds.")
+        said.append(newer % {"number": kept.latest_edition + 1})
+    if kept.edition.withdrawn_at:
+        withdrawn = _("The approval of its edition has been withdrawn: %(reason)s")
+        said.append(withdrawn % {"reason": kept.edition.withdrawal_reason})
+    return " ".join(said)
 
 
 def formula_of(kept: KeptCmc) -> SavedCmc:

@@ -3,6 +3,8 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
+from accounts.editions.actions import delete_work
+from accounts.owned import editing
 from ilc.enrolment.actions import accept_laboratory, apply_to_round
 from ilc.follow_up.cmc import cmc_of, state_cmc
 from ilc.models.saved_work import KeptCmc
@@ -133,3 +135,25 @@ def test_what_was_stated_in_another_round_is_offered_in_this_ones_units(scene):
     url = reverse("ilc:cmc", args=[second.id, later.id])
     page = scene.alpha.client.get(url, {"source": f"round:{earlier.id}"})
     assert page.context["offer"].figures == {same: Decimal("2.0")}
+
+
+def test_a_kept_cmc_says_when_its_budget_has_moved_on_or_is_deleted(scene):
+    budget, client = save_budget(scene.alpha), scene.alpha.client
+
+    def take():
+        client.post(own(scene, "kept-cmcs"), {"source": f"budget:{budget.id}"})
+
+    def says(words):
+        offered = cmc_page(scene, fill="1", source=f"kept:{KeptCmc.objects.get().id}")
+        return {words in page.text for page in (client.get(own(scene, "kept-cmcs")), offered)}
+
+    take()
+    assert says("Its budget has") == {False}
+    with editing(scene.alpha.user, budget):
+        budget.content["description"] = "Checked"
+    assert says("Its budget has a newer edition, 2.") == {True}
+    assert "a newer edition, 2." in fill(scene, budget, saved_floor=KeptCmc.objects.get().id).text
+    take()
+    assert says("Its budget has") == {False}
+    delete_work(scene.alpha.user, budget)
+    assert says("Its budget has since been deleted.") == {True}
