@@ -63,20 +63,24 @@ class _Plots:
         cmc = [covering.cmc.at(x * 10.0**self.exponent) for x in along] if covering else []
         line = np.array(cmc) / 10.0**exponent
         top = 1.2 * max([*U, *line]) or 1
+        factors = {f"{each.k:.2f}" for each in self.results}
 
         def draw(axes: Axes) -> None:
             if covering:
                 axes.plot(along, line, color=ALERT, linewidth=1)
             axes.plot(self.x, U, "o", color=ACCENT, ms=3.5)
-            if len(U) <= _MOST_LABELS:
+            if len(factors) > 1 and len(U) <= _MOST_LABELS:
                 for x, y, each in zip(self.x, U, self.results, strict=True):
                     level = y - top / 11 if y > top / 6 else y + top / 20
                     axes.text(x, level, f"k = {each.k:.2f}", ha="center", size=6)
 
         caption = _("U at each point (dots), and the CMC that covers them (line).")
+        caption = caption if covering else _("U at each point.")
+        if len(factors) == 1:
+            caption += " " + _("All have k = %(k)s.") % {"k": min(factors)}
         return plot(
             draw,
-            caption=caption if covering else _("U at each point."),
+            caption=caption,
             alt=_("The expanded uncertainty of %(name)s against %(against)s.") % self.words,
             x_label=self.x_label,
             y_label=_label("U", self.first.unit, exponent),

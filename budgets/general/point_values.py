@@ -15,14 +15,14 @@ from metrology.propagation import Model
 
 
 def _own_name(file: BudgetFile, point: Point, place: int) -> str:
-    for name, quantity in file.inputs.items():
+    for name, quantity in sorted(file.inputs.items(), key=lambda x: x[0] != file.cmc_against):
         if isinstance(text := point.values.get(name), str) and text:
             return f"{text} {quantity.unit}".strip() if text[-1].isdigit() else text
     return _("Point %(number)d") % {"number": place}
 
 
 def point_names(file: BudgetFile) -> list[str]:
-    """A point without a name is called by its first value, or else by its number."""
+    """A point without a name is called by the CMC's quantity, its first value or its number."""
     names = [each.name or _own_name(file, each, i) for i, each in enumerate(file.points, 1)]
     return [
         name if point.name or names.count(name) == 1 else f"{name} ({place})"

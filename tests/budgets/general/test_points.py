@@ -10,6 +10,8 @@ from budgets.general.calculation import calculate
 from budgets.general.checking import check, placed
 from budgets.general.examples import examples
 from budgets.general.file import from_json, read_budget, write_budget
+from budgets.general.point_figures import plots
+from budgets.general.point_values import point_names
 from budgets.general.points import all_warnings, calculate_points, capability
 from budgets.general.points_table import points_as_text, read_points
 from budgets.general.structs import Point
@@ -211,3 +213,21 @@ def test_the_command_gives_points_beside_the_inputs_own_result(tmp_path, capsys)
     path.write_bytes(write_budget(examples()["thermometer"]))
     assert main(["budget", str(path), "--trials", "1000"]) == 0
     assert "for t_ref from −20.012 to 150.034 °C" in capsys.readouterr().out
+
+
+def test_a_point_without_a_name_is_called_by_the_quantity_of_the_cmc():
+    inputs = {name: {"unit": "bar", "u": "0.1"} for name in ("shown", "p")}
+    points = [{"values": {"p": "5", "shown": "5.02"}}]
+    file = from_json({"model": "E = shown - p", "inputs": inputs, "points": points})
+    assert point_names(file) == ["5.02 bar"]
+    file.cmc_against = "p"
+    assert point_names(file) == ["5 bar"]
+
+
+def test_a_k_that_all_points_share_is_given_once_under_the_plot():
+    for more, is_shared in [
+        ({"k": "2", "probability": ""}, True),
+        ({"probability": "95 %"}, False),
+    ]:
+        figure = plots(results_of("hygrometer", **more)[1], None)[-1]
+        assert ("All have k = 2.00." in str(figure.caption)) == is_shared
