@@ -3,7 +3,8 @@
 (() => {
   const form = document.getElementById("budget-editor");
   const TYPED = "input:not([type=hidden]), textarea";
-  let unsaved = "unsaved" in form.dataset;
+  // typing.js sees typed text by itself, but not a choice or a removed row.
+  const edited = () => form.dispatchEvent(new Event("ringtrial:edited", { bubbles: true }));
 
   // Rows are added and marked, never replaced, so an answer cannot undo what is being typed.
   function follow(template) {
@@ -57,7 +58,7 @@
     part.remove();
     const next = list.nextElementSibling;
     (next.matches("button") ? next : next.querySelector("summary")).focus();
-    unsaved = true;
+    edited();
   }
 
   form.querySelectorAll(".budget-input").forEach(showWhatIsNeeded);
@@ -71,10 +72,8 @@
     if (target.dataset.remove) remove(target.closest(target.dataset.remove));
   });
   form.addEventListener("input", ({ target }) => {
-    unsaved = true;
+    edited();
     forgetErrors(target.closest(".budget-field") ?? target);
     if (target.closest(".budget-input")) showWhatIsNeeded(target.closest(".budget-input"));
   });
-  form.addEventListener("submit", () => (unsaved = false));
-  window.addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 })();

@@ -28,6 +28,7 @@
       if (target.matches?.(TEXT) && isKept(target.form)) typedIn.add(target.form);
     });
   }
+  document.addEventListener("ringtrial:edited", ({ target: form }) => isKept(form) && typedIn.add(form));
   document.addEventListener("htmx:afterRequest", ({ detail }) => detail.successful && typedIn.delete(detail.elt));
   window.addEventListener("beforeunload", (event) => {
     if ([...typedIn].some((form) => form.isConnected)) event.preventDefault();

@@ -11,6 +11,14 @@ def test_typing_is_not_lost(tmp_path, new_page):
         page, other = new_page(site.url), new_page(site.url)
         for each in (page, other):
             each.get_by_role("button", name="Participant", exact=True).click()
+        other.goto(f"{site.url}/budgets/new/")
+        other.get_by_role("heading", level=1).click()
+        other.locator("[name=statement]").select_option("kragten")
+        with other.expect_event("dialog") as asked:
+            other.get_by_role("link", name="Catalogue").evaluate("a => setTimeout(() => a.click())")
+        asked.value.accept()
+        other.wait_for_url("**/catalogue/")
+
         page.goto(f"{site.url}/instruments/new/")
         title = page.locator("[name=title]")
         title.click()
