@@ -1,7 +1,7 @@
 """Work that belongs to an organisation: its members see and change it, and nobody else."""
 
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, ClassVar, TypeVar
 
@@ -30,6 +30,8 @@ class Owned(models.Model):
     KIND: ClassVar[Any] = ""  # what users call it
     # The users' word for each stored key, in the differences. None leaves a key out of them.
     LABELS: ClassVar[Mapping[str, Any]] = {}
+    CHOICES: ClassVar[Mapping[str, Mapping[str, Any]]] = {}  # by key, the words for its values
+    NAMED: ClassVar[Collection[str]] = ()  # keys under which the keys are the user's own names
 
     is_past = False  # rebuilt from an earlier edition, to be shown
     asked_edition: int | None = None  # if it was opened by an edition's id
@@ -93,6 +95,10 @@ class Owned(models.Model):
     def is_editable(self) -> bool:
         return not self.is_past and not self.kept.is_approved
 
+    @property
+    def can_be_deleted(self) -> bool:
+        return self.is_editable and not self.editions.filter(approved_at__isnull=False).exists()
+
 
 _COPIED = ("organisation_id", "title", "saved_by_id", "saved_at")
 
@@ -118,6 +124,14 @@ def with_approval(work: models.QuerySet[Any]) -> models.QuerySet[Any]:
     )
     approved = latest.filter(approved_at__isnull=False, withdrawn_at=None)
     return work.annotate(approved=models.Exists(approved))
+
+
+def with_edition(work: models.QuerySet[Any]) -> models.QuerySet[Any]:
+    """Give each row what its buttons need: `shown_edition`, an id, and `never_approved`."""
+    editions = Edition.objects.filter(work_id=models.OuterRef("id"))
+    shown = editions.filter(edition=models.OuterRef("edition")).values("id")
+    approved = models.Exists(editions.filter(approved_at__isnull=False))
+    return work.annotate(shown_edition=models.Subquery(shown), never_approved=~approved)
 
 
 def rebuilt(model: type[Work], kept: Edition) -> Work:

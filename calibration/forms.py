@@ -97,7 +97,11 @@ class CalibrationForm(DetailsForm, SavedGridForm):
     file = TableField(label=_("Add points from a file"), required=False)
     pasted = PasteField()
     degree = forms.IntegerField(
-        label=_("Degree of the polynomial"), min_value=2, max_value=MAX_DEGREE, initial=2
+        label=_("Degree of the polynomial"),
+        min_value=2,
+        max_value=MAX_DEGREE,
+        initial=2,
+        help_text=_("2 or more. A straight line is always fitted too."),
     )
     through_origin = forms.BooleanField(label=_("Try a line through the origin"), required=False)
     simplified = forms.BooleanField(

@@ -47,5 +47,22 @@ RECORD: dict[str, Any] = {
     "limit": _("fixed part"),
     "percent": _("per cent of the value"),
     "rule": _("decision rule"),
+    "nominal_R0": _("nominal R0"),
     "guard": _("guard band over U"),
+}
+CHOICES: dict[str, dict[str, Any]] = {
+    "nonlinearity_is": {"half_width": _("a half-width"), "full_width": _("a full width")},
+    "rule": {"simple": _("simple acceptance"), "guard-band": _("guard band")},
+    "equation": {
+        "origin": _("line through the origin, classical"),
+        "origin-inverse": _("line through the origin, inverse"),
+        "linear": _("line, classical"),
+        "linear-inverse": _("line, inverse"),
+        "power": _("power law, classical"),
+        "power-inverse": _("power law, inverse"),
+        "polynomial": _("polynomial, classical"),
+        "polynomial-inverse": _("polynomial, inverse"),
+        "callendar-van-dusen": "Callendar-Van Dusen",
+        "steinhart-hart": "Steinhart-Hart",
+    },
 }

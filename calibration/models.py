@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from accounts.editions.models import Edition
 from accounts.owned import Owned
 from calibration import labels
 from calibration.in_use import in_use
@@ -17,6 +18,7 @@ class Instrument(Owned):
 
     KIND = _("Instrument")
     LABELS = labels.FIGURES
+    CHOICES = labels.CHOICES
 
     @classmethod
     def page_for(cls, address: UUID) -> str:
@@ -24,6 +26,11 @@ class Instrument(Owned):
 
     def figures(self) -> Figures:
         return msgspec.convert(self.content, Figures)
+
+    @property
+    def can_be_deleted(self) -> bool:
+        parts = Edition.objects.filter(work_id__in=self.calibrations.values("id"))
+        return super().can_be_deleted and not parts.filter(approved_at__isnull=False).exists()
 
 
 class Calibration(Owned):
@@ -36,6 +43,7 @@ class Calibration(Owned):
 
     KIND = _("Calibration")
     LABELS = labels.RECORD
+    CHOICES = labels.CHOICES
 
     class Meta:
         ordering = ["-date", "title", "id"]

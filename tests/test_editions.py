@@ -15,6 +15,7 @@ from pypdf import PdfReader
 
 from accounts.editions import actions
 from accounts.editions.differences import differences
+from accounts.editions.history import entries
 from accounts.editions.models import Edition
 from accounts.editions.state import keep_first_editions, state_of
 from accounts.models import Membership
@@ -24,7 +25,9 @@ from budgets.ewv.day import Row
 from budgets.general.actions import create_budget, save_budget
 from budgets.general.file import from_json
 from calibration.actions import change_calibration
+from calibration.labels import CHOICES
 from calibration.models import Calibration, Instrument
+from calibration.record import EQUATIONS, SENSOR_EQUATIONS
 from tests.access.quick import save_comparison
 from tests.budgets.moisture.saved import save_moisture
 from tests.calibration.saved import save_curve
@@ -306,3 +309,72 @@ def test_any_changed_cell_is_listed_with_its_new_value():
         new["rows"][row]["b"][0] = text = str(Decimal(chance.randrange(10, 99)) / 10) + "1"
         found = list(differences(json.loads(json.dumps(old)), new, {}))
         assert found == [(f"Rows {row + 1}, b 1", old["rows"][row]["b"][0], text)]
+
+
+@pytest.mark.parametrize("name", ["id", "dist", "copy", "format", "equation"])
+def test_an_input_named_like_a_stored_key_is_in_the_differences_by_its_name(name, author):
+    def file(value, **more):
+        inputs = {name: {"value": value, "u": "1"}}
+        return from_json({"title": "First", "model": f"2 * {name}", "inputs": inputs} | more)
+
+    work = create_budget(author.user, author.organisation, file("3"))
+    save_budget(author.user, work, file("4", statement="kragten"), 0)
+    assert set(entries(work, [work.kept])[0].differences) == {
+        (f"Input, {name}, value", "3", "4"),
+        ("Statement to report", "", "±U by Kragten's method"),
+    }
+
+
+def test_a_curves_choices_differ_in_the_pages_words():
+    old, new = ({"equation": x, "rule": y} for x, y in [("", "simple"), ("power", "guard-band")])
+    assert list(differences(old, new, Calibration.LABELS, Calibration.CHOICES)) == [
+        ("Equation", "", "power law, classical"),
+        ("Decision rule", "simple acceptance", "guard band"),
+    ]
+    assert set(CHOICES["equation"]) == {*EQUATIONS, *SENSOR_EQUATIONS}
+
+
+@every_tool
+def test_delete_is_not_offered_for_work_that_was_ever_approved(tool, author, checker):
+    work = make(tool, author)
+    shown = [(work, TOOLS[tool][1][2], work.get_absolute_url())]
+    if tool == "budget":
+        shown.append((work, "budgets:delete", reverse("budgets:list")))
+    if tool == "curve":
+        probe = work.instrument
+        shown.append((probe, "calibration:delete-instrument", probe.get_absolute_url()))
+
+    def offered():
+        return {
+            f'action="{reverse(route, args=[each.edition_id])}"' in author.client.get(page).text
+            for each, route, page in shown
+        }
+
+    assert offered() == {True}
+    actions.approve(checker.user, work)
+    actions.start_revision(author.user, work, "A new standard")
+    assert offered() == {False}
+
+
+def test_an_approved_pdf_keeps_the_organisations_name_of_the_time(author, checker):
+    work = make("moisture", author)
+    approved = work.edition_id
+    actions.approve(checker.user, work)
+    actions.start_revision(author.user, work, "A new owner")
+    author.organisation.name = "Hygrometry"
+    author.organisation.save()
+    then = " ".join(pdf_text(author.client, "budgets:moisture-pdf", approved))
+    assert "Thermometry" in then and "Hygrometry" not in then
+    assert "Hygrometry" in pdf_text(author.client, "budgets:moisture-pdf", work.id)[0]
+
+
+def test_a_budget_approved_while_it_is_edited_leaves_a_way_to_keep_the_typing(author, checker):
+    work = make("budget", author)
+    editor = reverse("budgets:edit", args=[work.id])
+    assert "approved and locked" not in author.client.get(editor).text
+    actions.approve(checker.user, work)
+    assert "approved and locked" in author.client.get(editor).text
+    page = press(author, "budgets:edit", work.id, edition="0", title="Mine", model="3 * x")
+    assert "Save mine as a copy" in page and "Start a revision in a new tab" in page
+    press(author, "budgets:edit", work.id, edition="0", title="Mine", model="3 * x", copy="")
+    assert type(work).objects.exclude(id=work.id).get().file().model == "3 * x"

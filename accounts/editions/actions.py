@@ -67,7 +67,8 @@ def approve(user: User, work: Owned) -> None:
         raise ValidationError(obstacle)
     kept = work.kept
     kept.approved_by, kept.approved_at, kept.approved_version = user, timezone.now(), __version__
-    kept.save(update_fields=["approved_by", "approved_at", "approved_version"])
+    kept.approved_for = work.organisation.name
+    kept.save(update_fields=["approved_by", "approved_at", "approved_version", "approved_for"])
 
 
 @transaction.atomic

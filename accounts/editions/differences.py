@@ -1,7 +1,7 @@
 """What changed between two editions, in the words of the pages."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from difflib import SequenceMatcher
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -24,44 +24,50 @@ class Difference(NamedTuple):
 
 
 class _Comparison:
-    def __init__(self, labels: Mapping[str, Any]) -> None:
-        self.labels = _LABELS | dict(labels)
+    """`key` is the stored key that a value stands under, and is empty under a user's own name."""
 
-    def label(self, key: str) -> str | None:
-        label = self.labels.get(key, key)
-        return None if label is None else str(label)
+    def __init__(
+        self, labels: Mapping[str, Any], choices: Mapping[str, Any], named: Collection[str]
+    ) -> None:
+        self.labels, self.choices, self.named = _LABELS | dict(labels), choices, named
 
-    def in_words(self, value: Any) -> str:
+    def parts(self, value: Mapping[str, Any], key: str) -> Iterator[tuple[str, str, str]]:
+        """Give the name, the label and the key of each part that is shown."""
+        for name in value:
+            if key in self.named:
+                yield name, name, ""
+            elif (label := self.labels.get(name, name)) is not None:
+                yield name, str(label), name
+
+    def in_words(self, value: Any, key: str) -> str:
         match value:
             case None:
                 return ""
             case bool():
                 return _("yes") if value else _("no")
             case dict():
-                parts = [(self.label(key), self.in_words(each)) for key, each in value.items()]
-                return ", ".join(
-                    f"{label} {text}".strip() for label, text in parts if text and label is not None
-                )
+                parts = self.parts(value, key)
+                texts = [(label, self.in_words(value[name], own)) for name, label, own in parts]
+                return ", ".join(f"{label} {text}".strip() for label, text in texts if text)
             case list() if len(value) > 20:
                 count = len(value)
                 return ngettext("%(count)d entry", "%(count)d entries", count) % {"count": count}
             case list():
-                return "; ".join(filter(None, map(self.in_words, value)))
-        return str(value)
+                return "; ".join(filter(None, (self.in_words(each, key) for each in value)))
+        return str(self.choices.get(key, {}).get(value, value))
 
-    def between(self, old: Any, new: Any, place: list[str]) -> Iterator[Difference]:
+    def between(self, old: Any, new: Any, place: list[str], key: str = "") -> Iterator[Difference]:
         if old == new:
             return
         if isinstance(old, dict) and isinstance(new, dict):
-            for key in old | new:
-                if (label := self.label(key)) is not None:
-                    yield from self.between(old.get(key), new.get(key), [*place, label])
+            for name, label, own in self.parts(old | new, key):
+                yield from self.between(old.get(name), new.get(name), [*place, label], own)
         elif isinstance(old, list) and isinstance(new, list):
             for number, before, after in _aligned(old, new):
-                yield from self.between(before, after, [*place[:-1], f"{place[-1]} {number}"])
+                yield from self.between(before, after, [*place[:-1], f"{place[-1]} {number}"], key)
         # A field that a later version added is no change while it is empty or off.
         elif any(x or type(x) in (int, float) for x in (old, new)):
-            before, after = (Truncator(self.in_words(x)).chars(_LONGEST) for x in (old, new))
+            before, after = (Truncator(self.in_words(x, key)).chars(_LONGEST) for x in (old, new))
             yield Difference(capfirst(", ".join(filter(None, place))) or "", before, after)
 
 
@@ -78,7 +84,11 @@ def _aligned(old: list[Any], new: list[Any]) -> Iterator[tuple[int, Any, Any]]:
 
 
 def differences(
-    old: Mapping[str, Any], new: Mapping[str, Any], labels: Mapping[str, Any]
+    old: Mapping[str, Any],
+    new: Mapping[str, Any],
+    labels: Mapping[str, Any],
+    choices: Mapping[str, Any] | None = None,
+    named: Collection[str] = (),
 ) -> Iterator[Difference]:
     """Compare two editions' states. A row is numbered as in the edition that has it."""
-    return _Comparison(labels).between(dict(old), dict(new), [])
+    return _Comparison(labels, choices or {}, named).between(dict(old), dict(new), [])

@@ -23,7 +23,8 @@ class Entry(NamedTuple):
 
 def changes_since(work: Owned, before: Edition, after: Edition) -> tuple[list[Difference], bool]:
     """List the first differences, and tell whether there are more."""
-    found = [*islice(differences(before.state, after.state, work.LABELS), MAX_DIFFERENCES + 1)]
+    every = differences(before.state, after.state, work.LABELS, work.CHOICES, work.NAMED)
+    found = [*islice(every, MAX_DIFFERENCES + 1)]
     return found[:MAX_DIFFERENCES], len(found) > MAX_DIFFERENCES
 
 

@@ -23,6 +23,7 @@ class Edition(models.Model):
     approved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     approved_at = models.DateTimeField(null=True)
     approved_version = models.CharField(max_length=40, blank=True, help_text="Of Ringtrial.")
+    approved_for = models.TextField(blank=True, help_text="The organisation's name at the time.")
     withdrawn_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     withdrawn_at = models.DateTimeField(null=True)
     withdrawal_reason = models.CharField(max_length=MAX_REASON, blank=True)

@@ -56,6 +56,7 @@ def signed(document: Document, work: Owned) -> Document:
     edition = _("edition %(number)d") % {"number": kept.number}
     return replace(
         document,
+        issuer=kept.approved_for or document.issuer,
         identifier=document.identifier.removesuffix(f", {edition}") + f", {edition}",
         status=standing.words if len(standing.words) < 100 else "",
         stamp=standing.stamp,

@@ -31,6 +31,13 @@ _SETTINGS_LABELS = {
     "molar_mass": _("molar mass"),
     "waters": _("molecules of water"),
 }
+_CHOICES = {
+    "reported": {
+        "regression": _("multiple point, U by regression"),
+        "kragten": _("multiple point, U by the Kragten budget"),
+        "single": _("single point, U by the Kragten budget"),
+    }
+}
 
 
 class EwvSettings(Owned):
@@ -38,6 +45,7 @@ class EwvSettings(Owned):
 
     KIND = _("Evolved water vapour settings")
     LABELS = _SETTINGS_LABELS
+    CHOICES = _CHOICES
 
     class Meta(Owned.Meta):
         constraints = [models.UniqueConstraint(fields=["organisation"], name="one_ewv_settings")]
@@ -95,6 +103,8 @@ class EwvDay(Owned):
         "samples": _("sample"),
         **dict.fromkeys(["id", "edition", "runs"]),
     }
+    CHOICES = _CHOICES
+    NAMED = ("contents", "samples")
 
     class Meta(Owned.Meta):
         ordering = ["-date", "-saved_at", "id"]

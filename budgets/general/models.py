@@ -45,6 +45,16 @@ class SavedBudget(Owned):
         "copy": "",
         "corrects_drift": _("drift is corrected for"),
     }
+    CHOICES = {
+        "dist": {"t": _("Student's t")},
+        "statement": {
+            "gum": _("±U by the law of propagation"),
+            "kragten": _("±U by Kragten's method"),
+            "monte-carlo": _("Monte Carlo's symmetric interval"),
+            "monte-carlo-shortest": _("Monte Carlo's shortest interval"),
+        },
+    }
+    NAMED = ("inputs", "units", "values", "amounts")
 
     @classmethod
     def page_for(cls, address: UUID) -> str:

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.editions.views import deleted_or_told
-from accounts.owned import own, owned_by, with_approval
+from accounts.owned import own, owned_by, with_approval, with_edition
 from budgets.general import actions, curve_standing
 from budgets.general.editor import Editor
 from budgets.general.editor_reading import typed_file
@@ -60,7 +60,7 @@ def budget_list(request: SignedInRequest) -> HttpResponse:
             for remark in form.cleaned_data["file"].remarks:
                 messages.warning(request, remark)
             return _onward(request, budget)
-    saved = with_approval(owned_by(request.user, SavedBudget)).select_related(
+    saved = with_edition(with_approval(owned_by(request.user, SavedBudget))).select_related(
         "organisation", "saved_by"
     )
     page = Paginator(saved.defer("content", "simulation"), 50).get_page(request.GET.get("page"))
