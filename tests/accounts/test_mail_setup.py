@@ -2,6 +2,9 @@
 
 import os
 import runpy
+import shutil
+import ssl
+import subprocess
 import sys
 
 import pytest
@@ -75,6 +78,26 @@ def test_a_server_that_takes_the_test_is_used_at_once_until_it_is_forgotten(
         owner.post(reverse("accounts:forget-mail-server"))
     assert not settings.HAS_MAIL_SERVER and not mail_file.read_server(settings.DATA_DIR)
     assert "no mail server yet" in owner.post(reverse("accounts:test-mail"), follow=True).text
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl")
+@pytest.mark.parametrize(("kind", "option"), [("starttls", "tls_context"), ("ssl", "ssl_context")])
+def test_encrypted_mail_needs_a_trusted_certificate(owner, tmp_path, monkeypatch, kind, option):
+    make = "openssl req -x509 -newkey ed25519 -nodes -days 2 -keyout key.pem -out cert.pem"
+    names = "-subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(f"{make} {names}".split(), cwd=tmp_path, check=True, capture_output=True)
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    context.load_cert_chain(tmp_path / "cert.pem", tmp_path / "key.pem")
+    server = MailServer(**{option: context})
+    server.controller.start()
+    try:
+        assert "is not trusted" in enter(owner, server, encryption=kind) and not server.logins
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "cert.pem"))
+        assert "Mail is set up" in enter(owner, server, encryption=kind)
+        owner.post(reverse("accounts:test-mail"))
+        assert len(server.to(OWNER)) == 2
+    finally:
+        server.controller.stop()
 
 
 def test_a_mistake_is_named_and_nothing_is_saved_or_lost(owner, server, settings):
