@@ -54,8 +54,7 @@ def faults_of(lock: str, platform: str, python: str) -> list[str]:
         line = re.findall(rf"^{name}==.*\n", lock, re.M)[0]
         if "wheel" not in fault(line, platform, python):
             found.append(f"{name} is no longer known to lack a wheel. Update run.py and the docs.")
-    if gaps := known_gaps(platform, python):
-        lock += "".join(f"--no-binary {name}\n" for name in gaps)
+        lock = lock.replace(line, "")
     # What uv has fetched for one platform mostly answers for the next, in a fraction of the time.
     if fault(lock, platform, python, "--offline") and (reason := fault(lock, platform, python)):
         found.append(reason)
