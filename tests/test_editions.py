@@ -179,6 +179,16 @@ def test_an_author_cannot_approve_and_an_approval_locks(author, checker):
     assert work.editions.count() == 1
 
 
+def test_a_colleagues_save_without_a_change_does_not_let_the_author_approve(author, checker):
+    work = make("curve", author)
+    rename(checker, work, "First")
+    with pytest.raises(ValidationError, match="You made the last change"):
+        actions.approve(author.user, work)
+    rename(author, work, "First")
+    actions.approve(checker.user, work)
+    assert work.kept.approved_by == checker.user
+
+
 def test_work_that_was_ever_approved_is_never_deleted_nor_its_instrument(author, checker):
     work = make("curve", author)
     actions.approve(checker.user, work)

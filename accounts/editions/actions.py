@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from accounts.editions.history import last_change
 from accounts.editions.models import Edition
 from accounts.editions.state import put_state, state_of
 from accounts.models import User
@@ -52,6 +53,11 @@ def approval_obstacle(user: User, work: Owned) -> str:
         return _("%(name)s has approved this edition already.") % {"name": work.kept.approved_by}
     if work.saved_by_id == user.id:
         return _("You saved this edition, so another member of your organisation approves it.")
+    if last_change(work).saved_by_id == user.id:
+        return _(
+            "You made the last change to its content, so another member approves it. If that is to "
+            "be %(name)s, who saved this edition, save it once more yourself first."
+        ) % {"name": work.saved_by}
     return work.approval_obstacle()
 
 

@@ -28,6 +28,17 @@ def changes_since(work: Owned, before: Edition, after: Edition) -> tuple[list[Di
     return found[:MAX_DIFFERENCES], len(found) > MAX_DIFFERENCES
 
 
+def last_change(work: Owned) -> Edition:
+    """Give the latest edition that changed anything, or else the first."""
+    editions = work.editions.filter(edition__lte=work.edition).iterator(chunk_size=5)
+    after = next(editions)
+    for before in editions:
+        if changes_since(work, before, after)[0]:
+            break
+        after = before
+    return after
+
+
 def entries(work: Owned, editions: Sequence[Edition]) -> list[Entry]:
     """Describe a run of editions, which are given the latest first."""
     approved, found = last_approved(work), []
