@@ -223,7 +223,9 @@ class Comparison:
         return None if best.adequacy and best.adequacy.test == "exact" else fit.u / best.u
 
     def explanation(self, fit: Fit) -> str:
-        if not fit.curve or fit.is_adequate is not False or fit.flat_in_words:
+        # With few points, a test can pass an equation that is far worse than the recommended one.
+        is_poor = fit.curve and (fit.is_adequate is False or (self.inflation(fit) or 0) >= 10)
+        if not is_poor or fit.flat_in_words:
             return fit.reason
         if self.points.is_weighted:
             return f"{fit.reason} " + _("Its u does not include this misfit, and is too small.")

@@ -4,9 +4,10 @@ import ipaddress
 from typing import NamedTuple
 
 from django.conf import settings
+from django.contrib import messages
 from django.contrib.auth import login
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from accounts.models import User
@@ -45,5 +46,12 @@ def demo_sign_in(request: HttpRequest) -> HttpResponse:
     chosen = [role for role in demo_roles(request) if role.key == request.POST.get("role")]
     if not chosen:
         raise Http404
-    login(request, get_object_or_404(User, email=chosen[0].email))
+    if user := User.objects.filter(email=chosen[0].email).first():
+        login(request, user)
+    else:
+        older = _(
+            "An earlier version made this demo, without that role. For a new demo, stop the site, "
+            "delete the folder %(folder)s and start it again."
+        )
+        messages.warning(request, older % {"folder": settings.DATA_DIR})
     return redirect("home")

@@ -153,3 +153,24 @@ def test_the_record_names_the_coefficients(db, equation):
     assert pdf.startswith(b"%PDF")
     with pytest.raises(ValidationError, match="rise with them"):
         create_calibration(person.user, instrument, "Two", day, points=other, equation=equation)
+
+
+def test_an_equation_that_passes_on_few_points_says_how_much_worse_it_is():
+    t = np.array([-80.0, 0, 156, 420])
+    pairs = zip(t, platinum(t, *IEC_60751), strict=True)
+    wobble = [Decimal("0.001"), Decimal("-0.001")]
+    points = [Point(Decimal(f"{x:.0f}"), Decimal(f"{R:.3f}")) for x, R in pairs]
+    more = np.array([-40.0, 300])
+    pairs = zip(more, platinum(more, *IEC_60751), wobble, strict=True)
+    points += [Point(Decimal(f"{x:.0f}"), Decimal(f"{R:.3f}") + off) for x, R, off in pairs]
+    figures = Figures(
+        x_unit="°C",
+        y_unit="Ω",
+        resolution=Decimal("0.001"),
+        U_ref=Decimal("0.01"),
+        k_ref=Decimal(2),
+    )
+    comparison = Comparison(Record(figures=figures, points=points))
+    passed = [f for f in comparison.fits if f.is_adequate and f is not comparison.recommended]
+    assert passed
+    assert all("times the recommended" in comparison.explanation(fit) for fit in passed)

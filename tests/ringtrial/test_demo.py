@@ -64,3 +64,9 @@ def test_the_demos_circulation_can_be_built_on_any_day_of_the_week(db, monkeypat
         timezone, "now", lambda: datetime(2027, 3, day, 23, tzinfo=UTC) + (real() - started)
     )
     assert circulate_pressure(create_cast()).stage == "in_circulation"
+
+
+def test_a_role_that_an_older_demo_lacks_is_explained(db, client, settings):
+    settings.DEMO = True
+    page = client.post("/demo/", {"role": "colleague"}, follow=True)
+    assert "An earlier version made this demo" in page.text
