@@ -10,13 +10,15 @@ from contextlib import closing
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from packaging.version import Version
+
 from tests.records.make_site import SITES
 
 ROOT = Path(__file__).parents[2]
 # Each release's, oldest first. Version 0.1.0 made no backups, so it left its data folder.
 BACKUPS = sorted(
     (path for path in SITES.glob("*.zip") if "folder" not in path.name),
-    key=lambda path: [int(part) for part in path.stem.split(".")[:3]],
+    key=lambda path: Version(path.stem),
 )
 NEWEST, OLD_FOLDER = BACKUPS[-1], SITES / "0.1.0-folder.zip"
 
