@@ -37,7 +37,7 @@ def invitation_page(
             with transaction.atomic():
                 acceptor = user or create_account(
                     invitation.email,
-                    has_unproven_address=invitation.may_be_copied or invitation.has_ever_failed,
+                    has_unproven_address=not invitation.proves_address,
                     **form.cleaned_data,
                 )
                 url = accept(acceptor)

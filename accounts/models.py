@@ -212,6 +212,7 @@ class Invitation(models.Model):
     revoked_at = models.DateTimeField(null=True)
     sha256 = models.CharField(max_length=64, default="", help_text="Of the link's token.")
     mail = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+    was_unmailed = models.BooleanField(default=False, help_text="The site had no mail server.")
 
     class Meta:
         abstract = True
@@ -219,7 +220,7 @@ class Invitation(models.Model):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         if self._state.adding:
-            self.sha256 = digest(self.token)
+            self.sha256, self.was_unmailed = digest(self.token), not settings.HAS_MAIL_SERVER
         super().save(*args, **kwargs)
 
     @classmethod
@@ -241,6 +242,11 @@ class Invitation(models.Model):
     @property
     def has_ever_failed(self) -> bool:
         return hasattr(self.mail, "failed_mail")
+
+    @property
+    def proves_address(self) -> bool:
+        """Whether only its addressee can have had the link."""
+        return not (self.was_unmailed or self.may_be_copied or self.has_ever_failed)
 
     @property
     def failure(self) -> FailedMail | None:
