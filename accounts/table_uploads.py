@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from accounts import remembered_columns
 from accounts.models import Organisation, User
-from documents.fields import UploadedTable
+from documents.fields import PASTED_NAME, UploadedTable
 from documents.models import NotStored, StoredFile
 from documents.problems import Problem, Question, Refused
 from documents.tables import Book, TableKind, read_book
@@ -123,6 +123,10 @@ class TableUpload:
     @property
     def name(self) -> str:
         return self._table.name if self._table else ""
+
+    @property
+    def is_pasted(self) -> bool:
+        return self.name == PASTED_NAME
 
     @property
     def sheets(self) -> list[str]:

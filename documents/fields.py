@@ -165,6 +165,9 @@ class UploadField(forms.FileField):
             raise ValidationError([str(problem) for problem in refusal.problems]) from refusal
 
 
+PASTED_NAME = "pasted.tsv"
+
+
 class UploadedTable(NamedTuple):
     data: bytes
     name: str
@@ -191,7 +194,7 @@ class PasteField(forms.CharField):
     def clean(self, value: Any) -> UploadedTable | None:
         if not (text := super().clean(value)).strip():
             return None
-        data, name = text.encode(), "pasted.tsv"
+        data, name = text.encode(), PASTED_NAME
         try:
             return UploadedTable(data, name, read_book(data, name))
         except Refused as refusal:

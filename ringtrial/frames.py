@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from msgspec.structs import replace
 
-from documents.problems import Problem, Refused
+from documents.problems import Refused
 from documents.tables import Book, Cell, Sheet, TableKind, position_of
 from documents.tables.adjustments import Adjustments, named_columns
 from documents.tables.book import Kind
@@ -67,7 +66,10 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"A pandas DataFrame is needed, and this is a {type(frame).__name__}.")
     if frame.columns.nlevels > 1:
-        raise ValueError("The columns have several levels. Give each column one name.")
+        raise ValueError(
+            "The columns have several levels. Give each column one name, or undo a pivot with "
+            "stack()."
+        )
     named = [name for name in frame.index.names if name and name not in frame.columns]
     return frame.reset_index(named, names=frame.index.names) if named else frame
 
@@ -91,21 +93,41 @@ def _as_keywords(text: str) -> str:
     return re.sub(r"(?<!\w)--([a-z][a-z-]*)", lambda m: m[1].replace("-", "_"), text)
 
 
+def _place(address: str, frame: pd.DataFrame, index: "pd.Index[Any]") -> str:
+    """Call a cell by its row's label and its column's name."""
+    row, column = position_of(address) if address else (0, 0)
+    if not (0 < row <= len(index) + 1 and 0 < column <= len(frame.columns)):
+        return ""
+    name = f"column “{frame.columns[column - 1]}”"
+    return f"row {index[row - 2]}, {name}" if row > 1 else name
+
+
+def _placed(name: str, text: str, frame: pd.DataFrame, index: "pd.Index[Any]") -> str:
+    """Put a reader's message in terms of the frame, which has no cell addresses."""
+
+    def place(found: re.Match[str]) -> str:
+        where = _place(found[2], frame, index)
+        if not where:
+            return found[0]
+        return f"{where[0].upper()}{where[1:]}" if found[1] == "Cell " else found[1] + where
+
+    # What the whole header lacks is no fault of its first column.
+    text = re.sub(r"^Cell A1: (?=This row of headers|There are no rows)", "", text)
+    text = re.sub(r"(^Cell |already, in )([A-Z]{1,3}\d+)(?=[:.])", place, text)
+    return f"{name}: {text}"
+
+
 @contextmanager
 def _faults_in(name: str, frame: pd.DataFrame, index: "pd.Index[Any]") -> Iterator[None]:
-    """Raise a ValueError that calls each faulty cell by its row's label and its column's name."""
-
-    def placed(problem: Problem) -> str:
-        row, column = position_of(problem.cell) if problem.cell else (0, 0)
-        if 1 < row <= len(index) + 1 and column <= len(frame.columns):
-            subject = f"row {index[row - 2]}, column “{frame.columns[column - 1]}”"
-            problem = replace(problem, subject=subject)
-        return f"{name}: {_as_keywords(str(problem))}"
-
+    """Raise a ValueError that names each faulty cell."""
     try:
         yield
     except Refused as refused:
-        raise ValueError("\n".join(map(placed, refused.problems))) from None
+        lines = [_placed(name, _as_keywords(str(each)), frame, index) for each in refused.problems]
+        is_hidden = index.names == [None] and not pd.api.types.is_numeric_dtype(index)
+        if is_hidden and any("lacks a column" in line for line in lines):
+            lines.append(f'{name}: The index is read only if it has a name: rename_axis("lab").')
+        raise ValueError("\n".join(lines)) from None
 
 
 def _frame(records: list[dict[str, Any]]) -> pd.DataFrame:
@@ -139,13 +161,13 @@ def evaluate(
         raise ValueError(f"columns: There is no column {', '.join(sorted(map(repr, unknown)))}.")
     with _faults_in("results", table, results.index):
         read = results_in(_book(table, results_kind(), columns), choices)
-    notes = [f"results: {each}" for each in read.warnings]
+    notes = [_placed("results", each, table, results.index) for each in read.warnings]
     references: References = {}
     if reference is not None and given is not None:
         with _faults_in("reference", given, reference.index):
             book = _book(given, reference_kind(), columns)
             references, told = references_in(book, read, choices)
-        notes += [f"reference: {each}" for each in told]
+        notes += [_placed("reference", each, given, reference.index) for each in told]
     with _faults_in("results", table, results.index):
         comparison = compare(read.rows, choices, references, notes)
     if pdf or xlsx:

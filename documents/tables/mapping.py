@@ -32,6 +32,7 @@ class HeaderRow(Struct, frozen=True):
     columns: list[HeaderColumn]
     roles: list[tuple[str, str]]  # (role, label), to choose from
     can_turn: bool = False  # no table was found, so the headers may run the other way
+    named: frozenset[int] = frozenset()  # the columns that are read, but have no role to choose
 
     @property
     def runs_down(self) -> bool:
@@ -198,15 +199,17 @@ def _header_of(tables: list[Table], kind: TableKind) -> HeaderRow | None:
     header, vocabulary = header_row(sheet, first.header_row, kind, sheet.roles), kind.vocabulary()
     read = {h.cell.column: role for table in tables for role, h in table.headings.items()}
     twice, columns = {problem.cell for table in tables for problem in table.problems}, []
+    named = set()
     for each in header.columns:
         stands = each.key in sheet.roles or each.cell in twice or each.role in kind.apart
         role = each.role if stands else ""
         if each.column in read and not each.role and len(tables) > 1:
-            continue  # it goes by a measurand's name or a number, and has no role to choose
+            named.add(each.column)  # it goes by a measurand's name or a number
+            continue
         if each.column in read:
             role = each.role or read[each.column] * (read[each.column] in vocabulary.columns)
         columns.append(structs.replace(each, role=role))
-    return HeaderRow(header.row, columns, _roles(kind, columns))
+    return HeaderRow(header.row, columns, _roles(kind, columns), named=frozenset(named))
 
 
 def find_header(

@@ -45,6 +45,7 @@ class Picture:
     rows: list[tuple[int, HeaderColumn | None, list[PictureCell]]]
     is_partial: bool
     remembered: Collection[str] = ()  # the keys of headers whose role comes from an earlier file
+    named: Collection[str] = ()  # the letters of the columns that are read without a role
 
 
 def mendable_cells(sheet: Sheet, header: HeaderRow | None, first: Iterable[str]) -> dict[str, str]:
@@ -52,6 +53,7 @@ def mendable_cells(sheet: Sheet, header: HeaderRow | None, first: Iterable[str])
     rows = dict.fromkeys([*(position_of(address)[0] for address in first), *sheet.rows])
     columns = sorted({column for line in sheet.rows.values() for column in line})[:MAX_HEADERS]
     roles = {each.column: each.role for each in header.columns} if header else {}
+    roles |= dict.fromkeys(header.named if header else (), "value")
 
     def role_at(row: int, column: int) -> str:
         if header and header.runs_down:
@@ -101,6 +103,7 @@ def picture_of(
         rows=[(row, beside.get(row), [cell(row, column) for column in columns]) for row in rows],
         is_partial=not (sheet.rows.keys() <= {*rows} and all_columns <= {*columns}),
         remembered=remembered,
+        named=[*map(column_letters, header.named)] if header and not header.runs_down else [],
     )
 
 

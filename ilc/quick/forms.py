@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Organisation, User, countries
 from accounts.owned_forms import SavedForm
 from documents.fields import PasteField, TableField
-from documents.tables import Book
+from documents.tables import Book, position_of
 from ilc.core.wording import censored_policy_names, drift_names, method_names, score_names
 from ilc.models.quick import QuickComparison
 from ilc.planning.forms import provider_field
@@ -132,8 +132,16 @@ class ComparisonForm(SavedForm):
     @property
     def may_lack_reference(self) -> bool:
         """Whether the table is refused for a laboratory's rows, as a reference's second are."""
-        problems = self.upload.preview.problems if self.upload.preview else []
-        return any(each.key == "lab" for each in problems)
+        if not (preview := self.upload.preview):
+            return False
+        cells = [position_of(x.cell) for x in preview.problems if x.key == "lab" and x.cell]
+        names = [(preview.sheet.at(row, column).text, row, column) for row, column in cells]
+        return any(
+            name and preview.sheet.at(above, column).text == name
+            for name, row, column in names
+            for above in preview.sheet.rows
+            if above < row
+        )
 
     @property
     def has_further_options(self) -> bool:

@@ -102,3 +102,21 @@ def test_frames_and_the_site_stand_apart(program):
     subprocess.run(
         [sys.executable, "-W", "ignore", "-c", program], env=variables, cwd=ROOT, check=True
     )
+
+
+def test_warnings_and_faults_speak_of_the_frame_and_not_of_cells():
+    frame = pd.DataFrame({"value": [1.0, np.nan, 1.2, 1.1], "U": 0.2}, index=[*"ABCD"])
+    with pytest.raises(ValueError, match=r"^results: This row of headers.*\n.*rename_axis"):
+        evaluate(frame)
+    told = evaluate(frame.rename_axis("lab"), method="weighted-mean").warnings
+    assert told[0].startswith("results: Row B, column “value”: There is an uncertainty but no")
+    with pytest.raises(ValueError, match=r"Row D, column “lab”.* in row C, column “value”\."):
+        evaluate(frame.assign(lab=[*"abcc"]))
+
+
+def test_a_pivot_is_read_once_it_is_stacked_as_the_refusal_says():
+    long = pd.DataFrame({"lab": [*"ABAB"], "point": [1, 1, 2, 2], "value": [1, 2, 3, 5], "U": 1})
+    pivot = long.pivot(index="lab", columns="point", values=["value", "U"])
+    with pytest.raises(ValueError, match=r"stack\(\)"):
+        evaluate(pivot)
+    assert evaluate(pivot.stack(), method="mean").points["value"].tolist() == [1.5, 4.0]

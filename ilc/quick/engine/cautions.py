@@ -3,15 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from documents.notation import written
 from ilc.core.wording import capitalised
 from ilc.evaluation.caveats import caveats, is_inconsistent
 from ilc.evaluation.coverage import coverage_warnings, dependent_in
+from ilc.evaluation.formatting import ShownMeasurand
 from ilc.evaluation.pilot_drift import ignored_drifts, in_words
 from ilc.quick.engine.choices import Choices
 from ilc.quick.engine.scoring import Evaluation, Line, Point
+from metrology.consensus.subset import SIGNIFICANCE
 from metrology.proficiency import Result, contradicts, is_negligible
+from metrology.scores import as_printed
 
 _NAMED = 20
+_FEW = 30  # results; among more, one outlier hardly moves τ, and the subset can be slow to find
 
 
 def _listed(names: Iterable[str]) -> str:
@@ -31,6 +36,42 @@ def _of_fit(point: Point) -> Iterator[str]:
         )
 
 
+def is_widened(shown: ShownMeasurand) -> bool:
+    """Tell whether the results disagree, and the limits of their scores take in τ for that."""
+    assigned = shown.evaluated.assigned
+    if not (assigned and assigned.tau and assigned.p_value is not None):
+        return False
+    return (
+        assigned.p_value < SIGNIFICANCE
+        and shown.is_by_U_deviation
+        and shown.case.method.pairs_take_tau
+    )
+
+
+def _masked_outliers(shown: ShownMeasurand) -> Iterator[str]:
+    """Name the results that pass by the τ that they cause, and fail against a consistent rest."""
+    inside = [each for each in shown.evaluated.scores if each.part == "inside"]
+    if len(inside) > _FEW or not is_widened(shown):
+        return
+    subset = shown.case.under(method="largest-consistent-subset").scored()
+    rest = subset.assigned
+    if not rest or rest.ties or 2 * rest.results <= len(inside):
+        return
+    passed = {each.code for each in inside if each.verdict == "satisfactory"}
+    if masked := [
+        f"{each.code} (En {written(as_printed(each.En))})"
+        for each in subset.scores
+        if each.code in passed
+        and each.part == "inconsistent"
+        and each.verdict == "unsatisfactory"
+        and each.En is not None
+    ]:
+        yield (
+            f"A pass may hide a mistake here. {rest.results} of the {len(inside)} results agree, "
+            f"and against those, --method largest-consistent-subset fails {_listed(masked)}"
+        )
+
+
 def _of_point(point: Point, choices: Choices) -> Iterator[str]:
     evaluated, assigned = point.evaluated, point.assigned
     if not (assigned or evaluated.fit):
@@ -43,6 +84,7 @@ def _of_point(point: Point, choices: Choices) -> Iterator[str]:
     yield from _of_fit(point) if evaluated.fit else ()
     if not assigned:
         return
+    yield from _masked_outliers(point.shown)
     sigma = evaluated.sigma_pt
     if evaluated.score == "z" and sigma and not is_negligible(assigned.u, sigma):
         yield "z′ is advised (--score z-prime), as the assigned value’s u is above 0.3 σ_pt"

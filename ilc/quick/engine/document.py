@@ -32,11 +32,11 @@ from ilc.evaluation.formatting import ShownMeasurand
 from ilc.evaluation.measurement_table import measurement_table
 from ilc.evaluation.pairs import matrices
 from ilc.evaluation.reference_tables import reference_table
+from ilc.quick.engine.cautions import is_widened
 from ilc.quick.engine.comparison import Comparison
 from ilc.quick.engine.scoring import Line, Point
 from ilc.quick.engine.wording import without_flags
 from ilc.reports.sections import method
-from metrology.consensus.subset import SIGNIFICANCE
 
 _LONGEST_LABEL = 24  # of a laboratory in a plot
 MOST_WARNINGS = 40
@@ -113,17 +113,6 @@ def _score_names(comparison: Comparison) -> str:
     return listed(SYMBOLS[line.judged_by] for line in comparison.evaluation.lines)
 
 
-def _is_widened(shown: ShownMeasurand) -> bool:
-    assigned = shown.evaluated.assigned
-    if not (assigned and assigned.tau and assigned.p_value is not None):
-        return False
-    return (
-        assigned.p_value < SIGNIFICANCE
-        and shown.is_by_U_deviation
-        and shown.case.method.pairs_take_tau
-    )
-
-
 def _summary(comparison: Comparison, measurands: list[ShownMeasurand]) -> Facts:
     choices, verdicts = comparison.choices, Counter[str]()
     failed: dict[str, list[str]] = {grade: [] for grade in tables.MARKS}
@@ -140,13 +129,13 @@ def _summary(comparison: Comparison, measurands: list[ShownMeasurand]) -> Facts:
             text = _("%(n)d of %(all)d") % {"n": verdicts[grade], "all": verdicts.total()}
             whose = f": {listed(failed[grade])}" if grade in failed else ""
             facts.append(Fact(name.capitalize(), text + whose))
-    if widened := [each.name for each in measurands if _is_widened(each)]:
+    if widened := [each.name for each in measurands if is_widened(each)]:
         text = _(
-            "The results scatter more than their uncertainties allow (χ² test at 5 %%): "
-            "%(points)s. The method widens the limits for that, so a pass does not confirm a "
-            "laboratory’s U."
+            "The results scatter more than their uncertainties allow (χ² test at 5 %%)%(points)s. "
+            "The method widens the limits for that, so a pass does not confirm a laboratory’s U."
         )
-        facts.append(Fact(_("Consistency"), text % {"points": listed(widened)}))
+        points = f": {listed(widened)}" if len(measurands) > 1 else ""
+        facts.append(Fact(_("Consistency"), text % {"points": points}))
     return Facts(facts)
 
 

@@ -330,7 +330,10 @@ class LongTable:
 
     def refuse_unread_limits(self) -> None:
         for table in self.parts:
-            advice = _("Only a participant’s result can be one, with a column headed “qualifier”.")
+            advice = _(
+                "If a participant’s result is a limit, write it as <0.05 in its own cell and empty "
+                "this one, or head this column “qualifier”."
+            )
             if "qualifier" in table.headings:
                 advice = _("Move it to the column “qualifier”.")
             self.reader.problems += unread_limits(table, table.rows, qualifier_in, advice)

@@ -287,3 +287,29 @@ def test_a_program_uploads_the_humidity_results_and_reads_them(organiser):
     assert read == made and len(read["outcome"]["scores"]) == 56
     workbook = organiser.client.get(reverse("api:quick-workbook", args=[made["id"]]))
     assert workbook.getvalue().startswith(b"PK")
+
+
+def test_an_outlier_that_passes_by_the_spread_it_causes_is_named(organiser):
+    agreeing = "lab\tvalue\tU\n" + "".join(
+        f"{lab}\t{value}\t0.3\n"
+        for lab, value in zip("ABCDE", (9.9, 9.95, 10.0, 10.05, 10.1), strict=True)
+    )
+    masked = send(organiser, pasted=agreeing + "Far\t10.7\t0.3\n")
+    assert set(scores(masked, "verdict").values()) == {"satisfactory"}
+    # 0.7 / √(0.3² + 0.3²/5) = 2.13
+    assert "against those, “Largest consistent subset” fails Far (En 2.13)" in words(masked)
+    for value in ("10.2", "15"):
+        assert "may hide" not in words(send(organiser, pasted=f"{agreeing}Far\t{value}\t0.3\n"))
+
+
+def test_only_a_repeated_laboratory_is_suggested_as_the_reference(organiser):
+    hint = "Is the laboratory with several rows the reference"
+    assert hint in words(send(organiser, pasted=DRIFTING.replace("REF", "NMI")))
+    unnamed = words(send(organiser, pasted=WITH_REFERENCE.replace("\nA", "\n")))
+    assert "The pasted table needs your attention" in unnamed and hint not in unnamed
+
+
+def test_the_preview_of_a_wide_table_shows_that_its_values_are_read(organiser):
+    page = send(organiser, pasted=EXAMPLE)
+    assert page.text.count("Read by its header") == 2
+    assert re.search(r'<td class="read">\s*<input id="cell-B2"', page.text)
