@@ -19,6 +19,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from documents.disk import flush_to_disk, sync_folder
+from documents.fields import PASTED_NAME
 from documents.notation import typed
 
 logger = logging.getLogger(__name__)
@@ -74,6 +75,10 @@ class StoredFile(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def is_pasted(self) -> bool:
+        return self.name == PASTED_NAME
 
     @classmethod
     def keep(cls, data: bytes, name: str, for_preview: bool = False) -> "StoredFile":

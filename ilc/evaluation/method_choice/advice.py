@@ -209,7 +209,7 @@ class _Results:
             found.append(_("s* from fewer than 12 results is a rough σ_pt. A set one is fairer."))
         if in_use.score == "z" and by_sigma and not is_negligible(assigned.u, in_use.sigma_pt or 0):
             found.append(
-                _("u(x_pt) is above 0.3 σ_pt, so z′ is advised. The round announced z; both print.")
+                _("u(x_pt) is above 0.3 σ_pt, so z′ is advised. Both are shown, and z judges.")
             )
         if rule.method == "mean" and self.outliers:
             found.append(_("The mean follows outliers, and these results have some."))

@@ -189,8 +189,11 @@ def test_the_cmc_of_a_measurand_is_frozen_with_a_report_and_compared_with_U(db, 
     eta = scene.laboratories[-1]  # far off, with U = 0.20
     url = address(scene, "ilc:cmc", eta)
     assert "Moisture" in read(eta.client.get(url))
+    your_results = address(scene, "ilc:laboratory", eta)
+    assert url in eta.client.get(your_results).text
     eta.client.post(url, {f"cmc_{scene.a.id}": "0,20", f"cmc_{scene.b.id}": "0.25"})
     report = finish(scene)
+    assert url not in eta.client.get(your_results).text
     eta.participation.cmcs.all().delete()
     text = read(eta.client.get(address(scene, "ilc:participation-certificate-pdf", eta, report.id)))
     assert said in text and "Sample B, Moisture: U is below the stated CMC" in text
