@@ -28,7 +28,7 @@ from ringtrial.agenda import Task, agenda_of
 from ringtrial.checklist import checklist_of
 from ringtrial.demo.sign_in import demo_roles
 from ringtrial.health import health_fault
-from ringtrial.manual.help import part_for
+from ringtrial.manual.help import FOR_STAFF, part_for
 from ringtrial.manual.pages import CONTENTS, address_of
 from ringtrial.outages import form_limits
 
@@ -45,12 +45,18 @@ def _help(request: HttpRequest) -> str:
     return address_of((match and part_for(match.view_name, match.func)) or CONTENTS)
 
 
+def _help_for_staff(request: HttpRequest) -> str:
+    part = request.resolver_match and FOR_STAFF.get(request.resolver_match.view_name)
+    return address_of(part) if part else _help(request)
+
+
 def site_context(request: HttpRequest) -> dict[str, object]:
     return {
         "demo_roles": demo_roles(request),
         "form_limits": form_limits,
         "has_mail_server": settings.HAS_MAIL_SERVER,
         "help_address": partial(_help, request),
+        "staff_help_address": partial(_help_for_staff, request),
         "menu": SimpleLazyObject(lambda: _menu(request)),
         "version": __version__,
     }

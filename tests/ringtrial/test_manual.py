@@ -46,8 +46,15 @@ def test_every_page_of_the_site_has_a_part_that_exists():
     known, names = places(), {route.name for route in routes()}
     parts = {r.name: help.part_for(r.name, r.view) for r in routes() if "api:" not in r.name}
     assert not [name for name, part in parts.items() if not part]
-    assert not {part for part in parts.values() if address_of(part) not in known}
-    assert not set(help.BY_ROUTE) - names
+    every = [*parts.values(), *help.FOR_STAFF.values()]
+    assert not {part for part in every if address_of(part) not in known}
+    assert not {*help.BY_ROUTE, *help.FOR_STAFF} - names
+
+
+def test_a_page_that_staff_share_with_a_laboratory_leads_each_to_their_own_guide(scene):
+    address = scene.url("laboratory", scene.alpha.participation.id)
+    for person, guide in [(scene.evaluator, "evaluator"), (scene.alpha, "participant")]:
+        assert f'help" href="/manual/{guide}/' in person.client.get(address).text
 
 
 @pytest.mark.django_db
