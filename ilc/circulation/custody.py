@@ -75,7 +75,7 @@ def record_receipt(
         require_own(access, stop.participation)
         if not may_receive(access, route, stop):
             raise ValidationError(
-                _("The parcel is not expected here now. The organiser can mend its records.")
+                _("The parcel is not expected here now. The organiser can correct its records.")
             )
         if condition != Stop.Condition.GOOD and not note.strip():
             raise ValidationError({"note": _("Say what is damaged or missing.")})
@@ -127,7 +127,9 @@ def record_dispatch(
         if not stop.received_on:
             raise ValidationError(_("Record the receipt first."))
         if not may_dispatch(access, route, stop):
-            raise ValidationError(_("The parcel has arrived, so only the organiser can mend this."))
+            raise ValidationError(
+                _("The parcel has arrived, so only the organiser can correct this.")
+            )
         _check_day(change, date, stop.received_on, following.received_on)
         if stop.dispatched_on and stop.dispatched_on > max(date, stop.end):
             change.release(following)

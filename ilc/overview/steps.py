@@ -1,6 +1,7 @@
 """What each person has to do next in a round, and by when."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from django.conf import settings
 from django.db.models import QuerySet
@@ -12,7 +13,7 @@ from ilc.circulation import deadlines
 from ilc.circulation.measurements import expected_measurements
 from ilc.circulation.progress import Progress, progress_in, progress_of
 from ilc.circulation.recalls import is_recalled
-from ilc.circulation.route import announced_routes
+from ilc.circulation.route import routes_of
 from ilc.circulation.steps import circulation_steps
 from ilc.enrolment.disclosure.answers import proposal_steps
 from ilc.enrolment.pilot import pilot_of
@@ -24,6 +25,7 @@ from ilc.models.enrolment import Participation, Role
 from ilc.models.rounds import Round, Stage
 from ilc.models.submissions import Submission, has_results
 from ilc.overview.answers import awaited_answers, news_for_laboratory
+from ilc.planning.rules import suits_a_pilot
 from ilc.planning.steps import closing_step, pilot_step, planning_step
 from ilc.preliminary.steps import preliminary_steps
 from ilc.references.calibrations.actions import Kind
@@ -53,7 +55,7 @@ def _applications(round: Round) -> QuerySet[Participation]:
 
 def _start(round: Round) -> Step:
     text = _("Start the circulation when the parcel leaves for the first laboratory.")
-    button = _("Start circulation")
+    button = _("Start the circulation")
     if round.is_simultaneous:
         text = _("Send the items out, record that here, and tell the laboratories.")
         if settings.HAS_MAIL_SERVER:
@@ -62,6 +64,26 @@ def _start(round: Round) -> Step:
     elif round.stays_put:
         text, button = _("When the first laboratory has come, record that."), _("Start the visits")
     return Step(round, text, button, "start", due=round.circulation_start)
+
+
+def _pilot(round: Round) -> Iterator[Step]:
+    if not round.has_schedule:
+        return
+    is_needed = "pilot" in round.needs()
+    is_usual = round.lettered_drafts and round.stage == Stage.PUBLISHED and suits_a_pilot(round)
+    if (is_needed or is_usual) and not pilot_of(round):
+        text = _("If the comparison has a pilot laboratory, name it before the parcel leaves.")
+        step = pilot_step(round)
+        yield step if is_needed else replace(step, text=text, waiting=True)
+
+
+def _after_draft(round: Round) -> Step:
+    due = deadlines.final_due(round)
+    if round.lettered_drafts and round.reports.count() == 1:
+        text = _("Issue Draft B once the comments on Draft A are dealt with.")
+        return Step(round, text, _("Review"), "issue-draft", due=due)
+    text = _("Authorise the final report once the comments are dealt with.")
+    return Step(round, text, _("Review"), "issue-final", due=due)
 
 
 def _organiser(round: Round) -> Iterator[Step]:
@@ -77,8 +99,7 @@ def _organiser(round: Round) -> Iterator[Step]:
         elif not round.participations.exclude(laboratory=round.provider_id).exists():
             text = _("Invite laboratories, or wait for their applications.")
             yield Step(round, text, _("Invite laboratories"), "laboratories", due=round.apply_by)
-        if round.has_schedule and "pilot" in round.needs() and not pilot_of(round):
-            yield pilot_step(round)
+        yield from _pilot(round)
     if not round.reference_laboratory_id and round.needs_reference_laboratory():
         if any(each.is_open for each in round.invitations.filter(role=Role.REFERENCE)):
             text = _("The reference laboratory has not yet accepted its invitation.")
@@ -86,15 +107,19 @@ def _organiser(round: Round) -> Iterator[Step]:
         else:
             yield Step(round, _("Choose the reference laboratory."), _("Choose"), "team")
     # With a schedule, the first dispatch starts the circulation.
-    if round.stage == Stage.PUBLISHED and _unreported(round) and not announced_routes(round):
-        yield _start(round)
+    if round.stage == Stage.PUBLISHED and _unreported(round):
+        routes = routes_of(round)
+        if not routes:
+            yield _start(round)
+        elif not any(route.is_announced for route in routes):
+            text = _("If you do without the schedule, start the circulation yourself.")
+            yield replace(_start(round), text=text, due=None, waiting=True)
     is_out = round.is_simultaneous and round.stage == Stage.IN_CIRCULATION
     if is_out and not round.circulation_end and _unreported(round):
         text = _("The items are out, and no date is set for the results.")
         yield Step(round, text, _("Set the date"), "edit-plan")
     if round.stage == Stage.DRAFT_ISSUED and not held_up_report(round):
-        text = _("Authorise the final report once the comments are dealt with.")
-        yield Step(round, text, _("Review"), "issue-final", due=deadlines.final_due(round))
+        yield _after_draft(round)
 
 
 def _awaited(round: Round, count: int, progress: Collection[Progress]) -> Step:

@@ -25,17 +25,19 @@ def planning_step(round: Round) -> Step:
     if round.has_schedule and "pilot" in round.needs() and not pilot_of(round):
         return pilot_step(round)
     if why_no_verdicts(round):
-        text = _("The rules cannot give verdicts yet. Mend the scoring or the %(measurands)s.")
+        text = _("The rules cannot give verdicts yet. Correct the scoring or the %(measurands)s.")
         return Step(round, text % nouns(round), _("See what is missing"), "plan")
     if not round.description.strip():
-        return Step(round, _("Describe the round for laboratories."), _("Edit plan"), "edit-plan")
+        return Step(
+            round, _("Describe the round for laboratories."), _("Edit the plan"), "edit-plan"
+        )
     text = _("Check the scoring and the disclosure, then publish so that laboratories can join.")
     return Step(round, text, _("Check the plan"), "plan")
 
 
 def closing_step(round: Round, unreported: int, expects_calibrations: bool) -> Step | None:
     """Move on to the evaluation, once all that it needs is in or its time is up."""
-    button = _("End circulation") if round.travels else _("Start the evaluation")
+    button = _("End the circulation") if round.travels else _("Start the evaluation")
     if expects_calibrations:
         if not artefacts_lacking(round, ReferenceCalibration.Kind.CLOSING):
             text = _(

@@ -163,7 +163,7 @@ def start(request: HttpRequest, access: Access) -> HttpResponse:
     if access.round.expects_calibrations():
         opening = _("The reference laboratory should have made its opening calibration by now.")
         explanation = f"{opening} {explanation}"
-    title, button = _("Start the circulation?"), _("Start circulation")
+    title, button = _("Start the circulation?"), _("Start the circulation")
     done = _("The round is in circulation.")
     if access.round.stays_put:
         title, button = _("Have the visits begun?"), _("Start the visits")
@@ -182,7 +182,7 @@ def start(request: HttpRequest, access: Access) -> HttpResponse:
 
 @round_view(EVALUATE)
 def end(request: HttpRequest, access: Access) -> HttpResponse:
-    title, button = _("End the circulation?"), _("End circulation")
+    title, button = _("End the circulation?"), _("End the circulation")
     explanation = _("Applications close, and results are still taken until the draft is issued.")
     if not access.round.travels:
         title, button = _("Start the evaluation?"), _("Start the evaluation")

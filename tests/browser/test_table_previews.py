@@ -38,7 +38,7 @@ def in_a_tool(page):
     choose(page, {"A1: Näyte": "Sample", "B1: Kuppi": "Empty capsule"})
     choose(page, {"C1: Märkä": "Wet, with capsule"})
     choose(page, {"D1: Kuiva": "Dry 1, with capsule"})
-    press(page, "Check it again")
+    press(page, "Read it again")
     expect(page.get_by_label("Cell C3")).to_have_attribute("aria-invalid", "true")
     check(page)
     fill(page, {"Cell C3": "44,0000"})

@@ -64,15 +64,16 @@ def in_effect(round: Round, disclosure: str, is_dated: bool | None = None) -> Di
 
 def _on_scores_only(round: Round, is_dated: bool) -> list[str]:
     text = _(
-        "The reports list the laboratories by name, and give only a score and a verdict for each "
-        "confidential code. Each laboratory gets its own figures in full."
+        "The reports say who took part, but not which code is whose. They give only a score and a "
+        "verdict for each confidential code. Each laboratory gets its own figures in full."
     )
     if not round.shows_deviations:
         may_add = round.has_schedule and round.is_before_draft
         return [text, *([_("The provider may add each code’s deviation.")] if may_add else [])]
     text = _(
-        "The reports list the laboratories by name, and give only a deviation, a score and a "
-        "verdict for each confidential code. Each laboratory gets its own figures in full."
+        "The reports say who took part, but not which code is whose. They give only a deviation, "
+        "a score and a verdict for each confidential code. Each laboratory gets its own figures "
+        "in full."
     )
     risk = _("From the deviations, a reader who knows the schedule may work out a code.")
     return [text, risk] if is_dated else [text]
@@ -81,8 +82,8 @@ def _on_scores_only(round: Round, is_dated: bool) -> list[str]:
 def _on_coded(round: Round, disclosure: str, is_dated: bool) -> list[str]:
     texts = [
         _(
-            "The reports list the laboratories by name, and give their results under "
-            "confidential codes."
+            "The reports say who took part, but not which code is whose. They give the results "
+            "under confidential codes."
         )
     ]
     if is_dated:
