@@ -128,6 +128,6 @@ def test_a_reminder_missed_in_downtime_goes_out_after_a_restart_and_only_once(tm
             " (SELECT min(position) FROM ilc_stop WHERE received_on IS NULL)"
         )
     queued, text = start()
-    assert queued == 2, "to the laboratory and the organiser"
+    assert queued == 3, "to the laboratory's two members and the organiser"
     assert "Was due: 2020-01-06" in text
-    assert start()[0] == 2
+    assert start()[0] == 3
