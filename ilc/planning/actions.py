@@ -219,7 +219,8 @@ def change_plan(access: Access, **plan: Any) -> None:
 def missing_for_publication(round: Round) -> list[str]:
     missing = []
     if not round.description.strip():
-        missing.append(_("Write a description: it is what laboratories read before they join."))
+        text = _("Write a description in the plan: it is what laboratories read before they join.")
+        missing.append(text)
     if not round.measurands.exists():
         missing.append(_("Add an %(item)s with at least one %(measurand)s.") % nouns(round))
     return missing + why_no_verdicts(round)

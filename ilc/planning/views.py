@@ -15,7 +15,7 @@ from ilc.models.measurands import Scoring
 from ilc.models.rounds import Round, Stage
 from ilc.planning import actions
 from ilc.planning.forms import NewRoundForm, PlanForm, SendingOutForm
-from ilc.planning.rules import scoring_warnings, suits_a_pilot, why_no_verdicts
+from ilc.planning.rules import scoring_warnings, suits_a_pilot
 from ilc.planning.scoring import SCORING_FIELDS, change_scoring, following_figures
 from ilc.planning.scoring_form import ScoringForm
 from ilc.planning.wording import nouns
@@ -52,8 +52,8 @@ def new_round(request: SignedInRequest, round_id: UUID | None = None) -> HttpRes
 def plan(request: HttpRequest, access: Access) -> HttpResponse:
     round = access.round
     is_checked = access.runs and round.stage == Stage.PLANNED
-    checks = {"faults": why_no_verdicts, "warnings": scoring_warnings} if is_checked else {}
-    found = {name: check(round) for name, check in checks.items()}
+    checks = {"missing": actions.missing_for_publication, "warnings": scoring_warnings}
+    found = {name: check(round) for name, check in checks.items() if is_checked}
     offers_pilot = access.runs and bool(pilot_of(round) or suits_a_pilot(round))
     return page(request, access, "rounds/plan", offers_pilot=offers_pilot, **found)
 

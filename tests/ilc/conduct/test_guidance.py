@@ -54,8 +54,10 @@ def test_the_plan_says_why_it_cannot_be_published_yet(scene):
         assert "Publish…" in page and (link in page) != ('id="unpublishable"' in page)
         return page.partition('id="unpublishable"')[2]
 
-    assert "Add an item with its measurands" in reason()
+    assert "Add an item with at least one measurand" in reason()
     save_item(staff, None, [{"name": "Moisture", "unit": "%"}], name="Sample")
+    assert "Write a description" in reason()
+    change_plan(staff, description="Simulated.")
     assert not reason()
     change_scoring(staff, sigma_rule="fixed")
     assert "needs a figure" in reason()
