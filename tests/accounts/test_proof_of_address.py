@@ -10,7 +10,7 @@ from tests.cast import Person
 def test_a_link_from_before_mail_was_set_up_proves_no_address(db, client, settings, had_server):
     manager = Person("manager", "Thermometry")
     settings.HAS_MAIL_SERVER = had_server
-    invitation = invite_member(manager.user, manager.organisation, "new@example.org")
+    invitation = invite_member(manager.user, manager.organisation, "new@example.org", False)
     settings.HAS_MAIL_SERVER = True
     account = {"name": "New member", "password": "a long enough password"}
     client.post(reverse("accounts:join", args=[invitation.token]), account)

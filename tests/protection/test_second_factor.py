@@ -217,7 +217,8 @@ def test_a_laboratorys_member_without_one_reaches_nothing_but_their_account(scen
             answer = (script if route.is_api else member.client).generic(method, path_of(route))
             if answer.status_code != 403 or "requires two-factor" not in answer.text:
                 reached.add(route.name.removeprefix("accounts:"))
-    assert reached == {"profile", "tokens", "revoke-token", "healthz", "demo-sign-in"}
+    manual = {"manual", "manual-page", "manual-picture"}
+    assert reached == {"profile", "tokens", "revoke-token", "healthz", "demo-sign-in"} | manual
 
 
 @pytest.mark.parametrize("role", ["alpha", "reference", "organiser"])
