@@ -71,7 +71,7 @@ class EnteredRoundForm(SavedGridForm):
         return [row for row in rows if any(row.values())]
 
     def read_rows(self, book: Book) -> reading.ResultTable:
-        table = reading.read_entered(book, self.cleaned_data.get("scored_by", ""))
+        table = reading.read_entered(book, self.cleaned_data.get("scored_by", ""), for_grid=True)
         if len(self.rows) + len(table.results) > MAX_RESULTS:
             raise Refused(reading.too_many_results())
         return table

@@ -165,7 +165,8 @@ def too_many_results() -> str:
 
 
 class _TableReader:
-    def __init__(self, table: Table, usual_kind: str) -> None:
+    def __init__(self, table: Table, usual_kind: str, for_grid: bool) -> None:
+        self.for_grid = for_grid
         self.table, self.usual_kind, self.cells = table, usual_kind, CellReader(table.sheet)
         self.cells.problems += table.problems
         self.scores = [role for role in ("score", *_KINDS) if role in table.headings]
@@ -213,12 +214,18 @@ class _TableReader:
                 "or leave the other columns out."
             )
             self.cells.refuse(self.table.cell(row, filled[1]), message)
-        kind = role = self.usual_kind if self.usual_kind in filled else filled[0]
+        role = self.usual_kind if self.usual_kind in filled else filled[0]
+        return self.kind(row, role), self.number(row, role)
+
+    def kind(self, row: int, role: str) -> Any:
         if role == "score":
-            kind = self.word(row, "kind", kind_named) or self.usual_kind
-        elif role == "z" and set(self.table.headings[role].cell.text) & set(_PRIMES):
-            kind = "z-prime"
-        return kind, self.number(row, role)
+            return self.word(row, "kind", kind_named) or self.usual_kind
+        is_primed = role == "z" and set(self.table.headings[role].cell.text) & set(_PRIMES)
+        return "z-prime" if is_primed else role
+
+    def lacking_kind(self, row: int) -> Any:
+        """Give the kind of the score that a row lacks, if the table leaves no doubt."""
+        return self.kind(row, self.scores[0]) if len(self.scores) == 1 else ""
 
     def result(self, row: int) -> EnteredResult | None:
         faults_before = len(self.cells.problems) + len(self.cells.questions)
@@ -241,6 +248,8 @@ class _TableReader:
         if len(self.cells.problems) + len(self.cells.questions) > faults_before:
             return None
         if score is None and not result.stated_verdict:
+            if self.for_grid and any(as_texts(result).values()):
+                return structs.replace(result, kind=self.lacking_kind(row))
             message = _("This row has neither a score nor a verdict, so it was not read.")
             first = next(iter(self.table.sheet.rows[row].values()))
             self.table.remarks.append(Problem(message, self.table.sheet.name, first.address))
@@ -250,8 +259,11 @@ class _TableReader:
         return result
 
 
-def read_entered(book: Book, usual_kind: str = "") -> ResultTable:
-    """Read one round's results. `usual_kind` names a bare score, or picks among several."""
+def read_entered(book: Book, usual_kind: str = "", for_grid: bool = False) -> ResultTable:
+    """Read one round's results. `usual_kind` names a bare score, or picks among several.
+
+    `for_grid` keeps the rows with neither score nor verdict, for the user to complete.
+    """
     tables, found = find_table(book, _COLUMNS, _NEEDED), ResultTable(warnings=[*book.warnings])
     if sum(len(table.rows) for table in tables) > MAX_RESULTS:
         raise Refused(too_many_results())
@@ -259,7 +271,7 @@ def read_entered(book: Book, usual_kind: str = "") -> ResultTable:
     if len(named := [cell for text, cell in rounds.items() if text]) > 1:
         message = _("The table holds several rounds. Enter them one at a time.")
         raise Refused(Problem(message, tables[0].sheet.name, named[1].address))
-    readers = [_TableReader(table, usual_kind) for table in tables]
+    readers = [_TableReader(table, usual_kind, for_grid) for table in tables]
     for reader in readers:
         found.results += filter(None, map(reader.result, reader.table.rows))
         found.warnings += map(str, reader.table.unread(reader.table.rows))

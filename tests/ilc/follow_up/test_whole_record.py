@@ -180,3 +180,27 @@ def test_areas_are_added_changed_and_removed_without_undoing_a_colleague(member)
     assert (saved.months, saved.quantities) == (24, ["Lead"])
     client.post(page(member, "remove-area", *ids))
     assert plan_of(member.organisation).areas() == []
+
+
+def test_a_pasted_row_without_score_or_verdict_stays_in_the_grid_with_its_fault(member):
+    pasted = "Measurand\tResult\tz′\nTin\t2.50\t\nZinc\t61.0\t2.2"
+    answer = enter(member, pasted=pasted)
+    form = answer.context["form"]
+    assert not EnteredRound.objects.exists() and 'value="2.50"' in answer.text
+    assert form.faults == {2: "Give the score or the verdict that the report gives."}
+    grid = {name: [row[name] for row in form.rows] for name in form.labels}
+    enter(member, **grid | {"score": ["4.0", "0.5", "2.2"], "pasted": form["pasted"].value() or ""})
+    saved = [(each.name, each.kind) for each in EnteredRound.objects.get().results()]
+    assert saved == [("Lead", "z"), ("Tin", "z-prime"), ("Zinc", "z-prime")]
+
+
+def test_a_first_round_is_due_within_one_interval(member):
+    today, address = timezone.localdate(), page(member, "new-area")
+    late = {"months": 12, "first_due": str(today + timedelta(days=367))}
+    answer = member.client.post(address, late | {"title": "Mass"}).text
+    assert "cannot be due as late as" in answer and f'value="{late["first_due"]}"' in answer
+    body = {"areas": [late | {"name": "Mass"}]}
+    assert "“Mass”" in own_api(member).send("PUT", "participation-plan/", body, 400)["detail"]
+    assert plan_of(member.organisation) is None
+    member.client.post(address, late | {"title": "Mass", "months": 13})
+    assert len(plan_of(member.organisation).areas()) == 1
