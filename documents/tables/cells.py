@@ -12,8 +12,12 @@ from documents.problems import Problem, Question
 from documents.tables.book import Cell, Sheet
 from documents.values import AmbiguousDate, AmbiguousNumber, BadValue, quoted
 
-# How errors appear once a sheet has been saved as text, in any language.
-_ERROR_TEXT = re.compile(r"#[^\d\s].*|Err:\d+")
+# How errors appear once a sheet has been saved as text. In every language they end in ! or ?,
+# but for #N/A and its translations. A column that is too narrow gives ####.
+_NOT_AVAILABLE = (
+    "N/[ABDV]|NV|I/T|Н/Д|Δ/Υ|YOK|SAKNAS|PUUTTUU|HIÁNYZIK|NEDOSTUPNÝ|NENÍ_K_DISPOZICI|GETTING_DATA"
+)
+_ERROR_TEXT = re.compile(rf"#[^\d\s]\S+[!?]|#(?i:{_NOT_AVAILABLE})(?: .*)?|##+|Err:\d+")
 
 
 class CellReader:

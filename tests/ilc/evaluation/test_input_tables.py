@@ -111,3 +111,13 @@ def test_faults_are_refused_together_by_cell(text, cells, cause):
     with pytest.raises(Refused, match=cause) as raised:
         read_results(read_pasted(text))
     assert set(cells) <= {problem.cell for problem in raised.value.problems}
+
+
+def test_only_a_real_error_value_is_refused_as_one():
+    names = ["#A", "#B2", "#Lab 3", "#A/B", "#NVL"]
+    table = "lab;value;U\n" + "".join(f"{name};1;1\n" for name in names)
+    assert [row.lab for row in read_results(read_pasted(table)).rows] == names
+    errors = "#N/A #DIV/0! #NAME? #NV #WERT! #¡VALOR! #¿NOMBRE? #PUUTTUU! #Н/Д #ДЕЛ/0! #### Err:502"
+    for error in errors.split():
+        with pytest.raises(Refused, match="spreadsheet error"):
+            read_results(read_pasted(f"{table}{error};1;1"))
