@@ -55,6 +55,7 @@ class _Reader(LongTable):
         self.has_points, self.has_one = columns is AT_POINTS, columns is OF_ONE
         self.first_days: dict[PastLaboratory, date] = {}
         self.first_cells: dict[PastMeasurand | PastLaboratory, Cell] = {}
+        self.ranks: dict[PastMeasurand, int] = {}
         self.replicates = Replicates[_Key](self)
         self.methods: dict[_Key, str] = {}
         needed: Needed
@@ -242,6 +243,7 @@ class _Reader(LongTable):
             stated["unit"] = self._error_unit(table, row, measurand, stated["unit"][:30])
             measurand = self._as_first_written(table, row, measurand)
         self.first_cells.setdefault(measurand, self._key_cell(table, row))
+        self.ranks.setdefault(measurand, self.rank(table, row))
         day, day_cell = stated["day"], table.cell(row, "date")
         if is_reference and self.has_points and not day:
             if is_left_out(day_cell.text):  # one that could not be read is reported already
@@ -289,6 +291,7 @@ class _Reader(LongTable):
                 replace(row, point=repr(what), specimen=str(at.loop))
                 for (_w, what, at), row in rows
             )
+        past.units = dict(sorted(past.units.items(), key=lambda each: self.ranks.get(each[0], 0)))
         past.sheet = self.reader.sheet.name
         return past
 

@@ -33,6 +33,7 @@ class QuickComparison(Owned):
         "strict": _("pass only below 1.00"),
         "pairwise": _("table of pairs"),
         "notes": _("note on the table"),
+        "rank": None,
         "conditions": None,  # they are part of the point's name
     }
 

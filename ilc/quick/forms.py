@@ -169,8 +169,9 @@ class ComparisonForm(SavedForm):
         self._offer_bases(laboratories := laboratories_of(book))
         if self.errors.keys() & {"basis", "file", "pasted", *_FURTHER}:
             return None
+        earlier = Entered.of(self.saved).rows if self.saved else []
         try:
-            return read_comparison(book, self._options(), laboratories, self.upload.notes)
+            return read_comparison(book, self._options(), laboratories, self.upload.notes, earlier)
         except Senseless as error:
             self.add_error(None, str(error))
             return None

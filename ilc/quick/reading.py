@@ -78,8 +78,20 @@ def _entered(book: Book, options: Options, laboratories: Sequence[str]) -> Enter
     return Entered(rows=read.rows, options=options, notes=read.warnings)
 
 
+def _in_order_of(earlier: Sequence[ResultRow], rows: list[ResultRow]) -> list[ResultRow]:
+    """Keep a wide table's order of points through an edit, which shows it as a long table."""
+    ranks = {row.key: row.rank for row in earlier}
+    if any(row.rank for row in rows) or [*ranks] != [*dict.fromkeys(row.key for row in rows)]:
+        return rows
+    return [replace(row, rank=ranks[row.key]) for row in rows]
+
+
 def read_comparison(
-    book: Book, options: Options, laboratories: Sequence[str], notes: Sequence[str] = ()
+    book: Book,
+    options: Options,
+    laboratories: Sequence[str],
+    notes: Sequence[str] = (),
+    earlier: Sequence[ResultRow] = (),
 ) -> tuple[Entered, Comparison]:
     """Raises Senseless for the options and Refused for the table, in the words of the page.
 
@@ -88,6 +100,7 @@ def read_comparison(
     try:
         entered = _entered(book, {key: x for key, x in options.items() if x}, laboratories)
         entered.notes[:0] = notes
+        entered.rows = _in_order_of(earlier, entered.rows)
         return entered, entered.compared()
     except Senseless as error:
         raise Senseless(without_flags(str(error))) from error

@@ -121,6 +121,7 @@ def _result(
         lab=source.name(table, row, role, _("The laboratory is missing.")),
         include=is_included(source.reader, table, row),
         specimen=specimen,
+        rank=source.rank(table, row),
         **optional_figures(source, table, row, measured, optional),
         **measured,
     )

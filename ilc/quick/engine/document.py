@@ -178,5 +178,5 @@ def comparison_document(
         status="",
         issued_at=made_at,
         front=[Paragraph(no_report())],
-        sections=numbered([*sections, method.section(whole, measurands)]),
+        sections=numbered([*sections, method.section(whole, measurands, has_evaluator=False)]),
     )

@@ -237,6 +237,8 @@ def evaluate(rows: list[ResultRow], references: References, choices: Choices) ->
             groups.setdefault(_key(row, references), []).append(row)
         except Refused as refused:
             problems += refused.problems
+    if not references:
+        groups = dict(sorted(groups.items(), key=lambda each: min(row.rank for row in each[1])))
     points, lines = [], {}
     if not problems:
         _check_table(list(groups.values()), choices)

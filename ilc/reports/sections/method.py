@@ -47,22 +47,26 @@ def _on_censored(policy: str) -> str:
     }[policy]
 
 
-def _counting(inputs: Inputs, measurands: Measurands) -> Section:
+def _counting(inputs: Inputs, measurands: Measurands, has_evaluator: bool) -> Section:
     results, notation = inputs.results, notation_of(inputs.plan)
     still_scored = {each.is_scored for each in results if each.left_out}
     has_consensus = not all(each.case.method.is_independent for each in measurands)
+    some = _("A result that the evaluator has left out has no part in the statistics.")
+    none = _("The evaluator has left no result out of the statistics.")
+    if not has_evaluator:
+        some = _("A result that the table marks as left out has no part in the statistics.")
+        none = _("The table marks no result as left out of the statistics.")
     sentences = {
         _("A laboratory’s result $x$ is the mean of its replicates."): any(
             len(each.values) > 1 for each in results
         ),
         _on_censored(inputs.scheme.censored): any(each.censored for each in results),
-        _("A result that the evaluator has left out has no part in the statistics."): still_scored,
+        some: still_scored,
         _("It is still scored."): still_scored == {True},
         _("It gets no score."): still_scored == {False},
         _("Some of these are still scored."): len(still_scored) > 1,
         _("The reason is given with the {measurand}’s results."): still_scored,
-        _("The evaluator has left no result out of the statistics."): has_consensus
-        and not still_scored,
+        none: has_consensus and not still_scored,
         _("Nobody is scored at a {measurand} that is withdrawn from scoring."): any(
             each.case.inputs.withdrawn for each in measurands
         ),
@@ -98,13 +102,13 @@ def _reference(evaluation: Snapshot, measurands: Measurands) -> Section:
     return Section(capitalised(notation.words["reference"]), once_each(blocks))
 
 
-def section(evaluation: Snapshot, measurands: Measurands) -> Section:
+def section(evaluation: Snapshot, measurands: Measurands, has_evaluator: bool = True) -> Section:
     scored = [each for each in measurands if not each.case.inputs.withdrawn]
     return Section(
         _("Method"),
         [
             _departures(evaluation.inputs, measurands),
-            _counting(evaluation.inputs, measurands),
+            _counting(evaluation.inputs, measurands, has_evaluator),
             _reference(evaluation, scored),
             criteria.section(notation_of(evaluation.inputs.plan), scored),
             scoring.section(evaluation, scored),

@@ -83,6 +83,7 @@ class ResultRow(_Row, frozen=True, kw_only=True):
     specimen: str = ""  # as first written
     u_shared: Decimal | None = None
     dof: Decimal | None = None
+    rank: int = 0  # of its point in a wide table, where the columns give the points an order
 
 
 class ReferenceRow(_Row, frozen=True, kw_only=True):

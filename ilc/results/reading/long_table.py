@@ -1,8 +1,9 @@
 """Read a long table: a row for each value, of any laboratory, and no plan to check it against."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from documents import units
@@ -30,6 +31,7 @@ from ilc.results.reading import relative
 from ilc.results.reading.choices import unanswered
 from ilc.results.reading.long_columns import Needed, find_long_table
 from ilc.results.reading.long_conditions import LongConditions
+from ilc.results.reading.long_wide import measurand_of
 from ilc.results.reading.uncertainties import Uncertainties, Uncertainty, without_value
 from ilc.results.reading.values import (
     Value,
@@ -109,6 +111,23 @@ class LongTable:
         }
         pairs = {pair for pair in pairs if pair[1]}
         return len(pairs) > len({point for point, _measurand in pairs})
+
+    def _place(self, table: Table, row: int) -> Hashable:
+        return table.cell(row, "point").text, self.conditions.of(table, row)
+
+    @cached_property
+    def _ranks(self) -> tuple[dict[Hashable, int], dict[str, int]]:
+        """Number a wide table's points down its rows, and its measurands along its header."""
+        names = dict.fromkeys(filter(None, map(measurand_of, self.parts)))
+        places = dict.fromkeys(self._place(*each) for each in self.rows if names)
+        return {x: n for n, x in enumerate(places)}, {x: n for n, x in enumerate(names)}
+
+    def rank(self, table: Table, row: int) -> int:
+        """Give a point's place in a wide table, whichever cells are empty. A long one gives 0."""
+        if not (name := measurand_of(table)):
+            return 0
+        places, names = self._ranks
+        return places.get(self._place(table, row), 0) * len(names) + names[name]
 
     def _point_name(self, table: Table, row: int, unit: str) -> str:
         point = self.name(table, row, "point", _("The point is missing."))

@@ -42,6 +42,12 @@ class Part(Table, kw_only=True):
         return self.read
 
 
+def measurand_of(table: Table) -> str:
+    """Give the measurand that a part's header names, if it names one."""
+    fixed = table.fixed if isinstance(table, Part) else {}
+    return next((fixed[role].text for role in ("measurand", "quantity") if role in fixed), "")
+
+
 def _layout(columns: Sequence[Column], needed: Needed) -> Layout:
     results = ("value", "correction", *REPLICATES)
     groups = [(each,) if isinstance(each, str) else each for each in needed]

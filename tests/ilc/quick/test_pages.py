@@ -18,6 +18,8 @@ from accounts.models import Organisation
 from documents.tables import read_pasted
 from ilc.core.evaluate import evaluate
 from ilc.evaluation.inputs import gather_inputs
+from ilc.history.past_round import Defaults
+from ilc.history.table import read_past_round
 from ilc.models import Round
 from ilc.models.quick import QuickComparison
 from ilc.quick.engine.choices import CONSENSUS
@@ -203,6 +205,37 @@ def test_an_edit_starts_from_the_saved_results_and_lists_what_changed(organiser)
     history = organiser.client.get(reverse("accounts:editions", args=[work.id])).text
     assert "<td>Result 3, value</td><td>11.0</td><td>10.1</td>" in history
     assert "has saved this since" in words(send(organiser, address, **data))
+
+
+def test_a_wide_table_keeps_its_columns_order_though_the_first_laboratory_lacks_one(organiser):
+    wide = "lab\tLead\tU(Lead)\tZinc\tU(Zinc)\nA\t\t\t5.0\t1\nB\t2.0\t1\t5.1\t1\nC\t2.1\t1\t5.2\t1"
+
+    def order(comparison):
+        return [point.name for point in comparison.evaluation.points]
+
+    send(organiser, pasted=wide, title="Wide", save="")
+    work = QuickComparison.objects.get()
+    comparison = Entered.of(work).compared()
+    assert order(comparison) == ["Lead", "Zinc"] and comparison.evaluation.lines[0].row.lab == "A"
+    address = reverse("ilc:edit-quick", args=[work.id])
+    initial = organiser.client.get(address).context["form"].initial
+    edited = send(organiser, address, **initial | {"pasted": initial["pasted"].replace("5.2", "5")})
+    assert order(edited.context["form"].comparison) == ["Lead", "Zinc"]
+    # A long table's points come as they first appear, as the command has always given them.
+    long = send(organiser, pasted=initial["pasted"])
+    assert order(long.context["form"].comparison) == ["Zinc", "Lead"]
+    defaults = Defaults(quantity="", unit="", artefact="Water", reference="", by_name=True)
+    past = read_past_round(read_pasted(wide), defaults)
+    assert [each.quantity for each in past.units] == ["Lead", "Zinc"]
+
+
+@pytest.mark.parametrize(
+    ("mark", "said"), [("", "table marks no result"), ("yes", "table marks as left out")]
+)
+def test_the_method_names_no_evaluator(organiser, mark, said):
+    table = f"lab\tvalue\tU\texclude\n#A\t1.0\t1\t{mark}\nB\t1.1\t1\t\nC\t1.2\t1\t\nD\t1.3\t1\t"
+    text = words(send(organiser, pasted=table))
+    assert said in text and "evaluator" not in text and "#A" in text
 
 
 def test_results_read_back_the_same_from_the_table_that_an_edit_shows():
