@@ -1,11 +1,12 @@
 """Write an equation with as many digits as it needs."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Decimal, localcontext
 
 import numpy as np
 
-from calibration.noise import NOISE
+from calibration.noise import NOISE, without_noise
 from documents.i18n import gettext as _
 from documents.notation import power_of_ten, written
 from metrology.curves import CallendarVanDusen, Curve, PowerLaw, Sensor, Shape, SteinhartHart
@@ -26,11 +27,25 @@ def _meaningful(curve: Curve, t: list[Decimal], least: float) -> list[float]:
     return [*map(float, c)]
 
 
+def _last_digit(figures: Iterable[float]) -> float:
+    """Give the step of the figures' last digit, as a share of the largest of them."""
+    digits = [Decimal(f"{each:.15g}") for each in figures if each]
+    if not digits:
+        return 0.0
+    return 10.0 ** min(int(x.as_tuple().exponent) for x in digits) / float(max(map(abs, digits)))
+
+
 def printed_coefficients(curve: Curve) -> list[Decimal]:
-    """Keep enough digits to give the curve to a hundredth of its uncertainty."""
+    """Keep enough digits to give the curve to a hundredth of its uncertainty.
+
+    Points that lie exactly on the curve give it none, so their last digit takes its place.
+    """
     t = np.linspace(curve.t.min(), curve.t.max(), 15)
     values, u = curve.at(t)
-    least = NOISE * float(np.abs(values).max())
+    size = float(np.abs(values).max())
+    least = NOISE * size
+    if not without_noise(curve).covariance.any():
+        u = np.full_like(u, size * min(_last_digit(curve.t), _last_digit(curve.v)))
     allowed = np.maximum(u / 100, least)
     exact = _meaningful(curve, [*map(Decimal, t)], least / 2)
     for digits in range(4, 18):

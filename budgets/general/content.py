@@ -152,7 +152,7 @@ def _summary_of_points(result: Result, calculation: Calculation, points: Points)
     results = points.results[result.name]
     facts = Facts([Fact(*each) for each in point_tables.summary(points, result.name)])
     blocks: list[Block] = [facts, Paragraph(point_tables.monte_carlo_verdict(results))]
-    warns = any(x.is_disputed for x in results) and not calculation.checked.file.reports_trials
+    warns = point_tables.may_understate(results) and not calculation.checked.file.reports_trials
     return Note(_("Results for %(name)s") % {"name": result.name}, blocks, warning=warns)
 
 

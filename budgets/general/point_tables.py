@@ -66,6 +66,11 @@ def _holds_trials(result: PointResult) -> bool:
     return all(abs(end - result.value) <= result.U for end in ends)
 
 
+def may_understate(results: list[PointResult]) -> bool:
+    """Tell whether Monte Carlo disputes ±U at a point, and reaches beyond it there."""
+    return not all(_holds_trials(each) for each in results if each.is_disputed)
+
+
 def monte_carlo_verdict(results: list[PointResult]) -> str:
     if not (checked := [each for each in results if each.monte_carlo]):
         return _("Monte Carlo has not checked the points.")
@@ -76,7 +81,7 @@ def monte_carlo_verdict(results: list[PointResult]) -> str:
         "At %(count)d of %(all)d points, Monte Carlo does not validate the law of propagation to "
         "two digits of u. The table marks them, and gives its intervals."
     )
-    if all(_holds_trials(each) for each in checked if each.is_disputed):
+    if not may_understate(checked):
         verdict += " " + _(
             "At each of them, ±U holds the whole interval, so it errs on the safe side."
         )

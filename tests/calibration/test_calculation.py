@@ -203,3 +203,15 @@ def test_format_1_opens():
 def test_a_power_law_whose_factor_would_be_written_as_zero_is_refused():
     steep = record(points("1000.0 1", "1000.1 2", "1000.2 4.1"))
     assert "too far from 1" in fit_of(steep, "power").problem
+
+
+@pytest.mark.parametrize(
+    ("y", "inverse", "equation"),
+    [
+        ([9.9, 19.8, 29.7, 39.6], True, "x = 0 + 1.0101·y"),  # 1/0.99
+        ([10.000001, 20.000002, 30.000003, 40.000004], False, "y = 0 + 1.0000001·x"),
+    ],
+)
+def test_an_exact_line_gets_the_digits_that_its_points_call_for(y, inverse, equation):
+    curve = fit_curve(Points([10, 20, 30, 40], y), Polynomial(1), inverse)
+    assert "".join(equation_of(curve).split()) == "".join(equation.split())

@@ -52,6 +52,10 @@ class Form(HTMLParser):
         self.open = None if tag == "textarea" else self.open
 
 
+def result_box(page):
+    return page[: page.index(">Results for y<")].rpartition("<div")[2]
+
+
 def created(person, **file):
     return actions.create_budget(
         person.user, person.organisation, from_json(file | {"trials": 1000})
@@ -150,10 +154,20 @@ def test_monte_carlo_checks_every_point(lab, statement, heading):
     page = lab.client.get(at("budget", budget)).text.partition("Budget of y at each point")[0]
     assert "At 1 of 2 points, Monte Carlo does not validate" in page and heading in page
     assert "safe side" not in page
+    assert ("doc-warning" in result_box(page)) == (statement != "monte-carlo-shortest")
     far, near = Caller(lab.user).get(f"budgets/{budget.id}/results/")["points"]
     # The mean of x² is the square of x's mean, plus its variance.
     assert near["monte_carlo"]["value"] == approx(2, abs=0.3)
     assert near["validation"]["verdict"] == "not validated" != far["validation"]["verdict"]
+
+
+def test_the_result_is_no_warning_where_U_errs_on_the_safe_side(lab):
+    # A rectangular distribution ends at 1.73 u, within ±2 u.
+    inputs = {"x": {"components": [{"half_width": 1, "dist": "rectangular"}]}}
+    budget = created(lab, model="x", inputs=inputs, points=[{"values": {"x": n}} for n in (1, 2)])
+    run_jobs()
+    page = lab.client.get(at("budget", budget)).text.partition("Budget of y at each point")[0]
+    assert "safe side" in page and "doc-warning" not in result_box(page)
 
 
 def through(calibration, **more):
