@@ -27,6 +27,7 @@ class Remedy(Enum):
     SCHEDULE = "ilc:schedule", _("Open the schedule")
     DISCLOSURE = "ilc:disclosure", _("Open the disclosure")
     LABORATORIES = "ilc:laboratories", _("Open the laboratories")
+    PILOT = "ilc:pilot", _("Name the pilot")
     CERTIFICATES = "ilc:certificates", _("Check the certificates")
     CHECKS = "ilc:check-requests", _("Open the requests")
     REFERENCE = "ilc:calibrations", _("Open the reference")
@@ -46,7 +47,7 @@ class Remedy(Enum):
 
     @property
     def is_organisers(self) -> bool:
-        return self in (Remedy.PLAN, Remedy.PROVIDER)
+        return self in (Remedy.PLAN, Remedy.PILOT, Remedy.PROVIDER)
 
     def address(self, round: Round) -> str:
         ids = {Remedy.HOME: [], Remedy.PROVIDER: [round.provider_id]}.get(self, [round.id])

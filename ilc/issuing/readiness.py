@@ -59,6 +59,21 @@ def _lack_of_scores(evaluation: Snapshot, final: bool) -> str:
     return text % {"names": waiting} if final and waiting else ""
 
 
+def _lack_of_pilot(evaluation: Snapshot) -> str:
+    waiting = [
+        each
+        for each in shown_measurands(evaluation).values()
+        if "pilot" in each.case.method.needs and not each.case.inputs.withdrawn
+    ]
+    if evaluation.inputs.pilot or not waiting:
+        return ""
+    text = _(
+        "No pilot is named, and the method needs one for: %(names)s. The organiser must name it "
+        "before the first report."
+    )
+    return text % {"names": named(waiting)}
+
+
 def obstacle_lines(round: Round, snapshot: ReportSnapshot, final: bool) -> list[Line]:
     evaluation, found = snapshot.evaluation, []
     if round.is_closed:
@@ -77,7 +92,9 @@ def obstacle_lines(round: Round, snapshot: ReportSnapshot, final: bool) -> list[
             "it. Try again on its page, or issue another draft."
         )
         found.append(Line(Subject.STAGE, Remedy.REPORTS, text % {"name": draft.identifier}))
-    if not round.is_closed and (obstacle := _lack_of_scores(evaluation, final)):
+    if round.is_before_draft and (obstacle := _lack_of_pilot(evaluation)):
+        found.append(Line(Subject.SCORES, Remedy.PILOT, obstacle))
+    elif not round.is_closed and (obstacle := _lack_of_scores(evaluation, final)):
         lacks_reference = evaluation.provisional and evaluation.scores
         remedy = Remedy.REFERENCE if lacks_reference else Remedy.EVALUATION
         found.append(Line(Subject.SCORES, remedy, obstacle))

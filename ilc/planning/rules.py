@@ -44,19 +44,9 @@ def suits_a_pilot(round: Round) -> bool:
 
 
 def _faults_of_needs(round: Round) -> list[str]:
-    faults = []
-    for method in (METHODS[key] for key in sorted(round.methods())):
-        if _needs_travel(method) and not round.has_schedule:
-            cause = _("“%(method)s” is for items that travel. Choose another method.")
-        elif "pilot" in method.needs and not pilot_of(round):
-            cause = _(
-                "“%(method)s” needs a pilot. Name yours under Pilot laboratory, or choose another "
-                "method."
-            )
-        else:
-            continue
-        faults.append(cause % {"method": method.name()})
-    return faults
+    cause = _("“%(method)s” is for items that travel. Choose another method.")
+    methods = [] if round.has_schedule else [METHODS[key] for key in sorted(round.methods())]
+    return [cause % {"method": each.name()} for each in methods if _needs_travel(each)]
 
 
 def _faults_of_histories(round: Round) -> list[str]:
@@ -133,6 +123,14 @@ def scoring_warnings(round: Round) -> list[str]:
                 "ζ takes each result as independent of the assigned value, which under a weighted "
                 "method it is not, so its verdicts can mislead. Choose En or the degree of "
                 "equivalence, which allow for that."
+            )
+        )
+    if round.has_schedule and "pilot" in round.needs() and not pilot_of(round):
+        warnings.append(
+            _(
+                "The method needs a pilot, and gives no scores until you name one. If it is your "
+                "own laboratory, name it before you publish. Name any other as soon as you have "
+                "accepted it."
             )
         )
     if unused := [

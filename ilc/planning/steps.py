@@ -3,7 +3,6 @@
 from django.utils.translation import gettext as _
 
 from ilc.circulation import deadlines
-from ilc.enrolment.pilot import pilot_of
 from ilc.models.calibrations import ReferenceCalibration, artefacts_lacking
 from ilc.models.rounds import Round
 from ilc.planning.rules import why_no_verdicts
@@ -22,8 +21,6 @@ def planning_step(round: Round) -> Step:
     if not round.measurands.exists():
         text = _("Add an %(item)s and its %(measurands)s.") % nouns(round)
         return Step(round, text, _("Add %(item)s") % nouns(round), "new-item")
-    if round.has_schedule and "pilot" in round.needs() and not pilot_of(round):
-        return pilot_step(round)
     if why_no_verdicts(round):
         text = _("The rules cannot give verdicts yet. Correct the scoring or the %(measurands)s.")
         return Step(round, text % nouns(round), _("See what is missing"), "plan")

@@ -8,12 +8,13 @@ from django.urls import reverse
 
 from accounts.models import Membership
 from ilc.circulation.actions import announce_schedule, propose_schedule
-from ilc.enrolment.actions import apply_to_round, withdraw_laboratory
+from ilc.enrolment.actions import accept_laboratory, apply_to_round, withdraw_laboratory
 from ilc.enrolment.invitations import accept_invitation, act_as_reference_laboratory, invite
 from ilc.enrolment.pilot import appoint_pilot, take_back_pilot
 from ilc.enrolment.removal import change_management
 from ilc.evaluation.inputs import gather_inputs
 from ilc.follow_up.cmc import state_cmc
+from ilc.issuing.actions import issue_draft_report
 from ilc.issuing.assemble import assemble
 from ilc.models import Round, Submission
 from ilc.planning.actions import change_plan, create_round, publish_round
@@ -23,7 +24,7 @@ from ilc.results.actions import accept_submission
 from ilc.results.pending import hold_file
 from ilc.results.taking_back import take_back_submission
 from tests.api.caller import Caller
-from tests.cast import Person
+from tests.cast import Person, run_jobs
 from tests.ilc.conduct.steps import mails_to, printed, widen
 
 SAYS = "takes part as the pilot"
@@ -201,8 +202,8 @@ def test_a_pilot_that_is_not_the_provider_sees_others_from_the_first_report(scen
 
 def test_a_method_is_checked_for_its_pilot_and_offered_only_where_items_travel(scene):
     staff = planned(scene, method="least-squares-pilot-drift")
-    with pytest.raises(ValidationError, match="needs a pilot"):
-        publish_round(staff)
+    plan = reverse("ilc:plan", args=[staff.round.id])
+    assert "needs a pilot" in scene.organiser.client.get(plan).text
     page = reverse("ilc:scoring", args=[staff.round.id])
     assert 'value="least-squares-drift"' in scene.organiser.client.get(page).text
     appoint_pilot(staff, scene.round.provider)
@@ -211,6 +212,29 @@ def test_a_method_is_checked_for_its_pilot_and_offered_only_where_items_travel(s
     assert 'value="least-squares-drift"' not in scene.organiser.client.get(page).text
     with pytest.raises(ValidationError, match="for items that travel"):
         publish_round(staff)
+
+
+def test_a_round_is_published_before_its_outside_pilot_is_named(scene):
+    staff, client = planned(scene, method="least-squares-pilot"), scene.organiser.client
+    publish_round(staff)
+    scene.round = round = Round.objects.get(id=staff.round.id)
+    scene.points = {"L": str(round.measurands.get().id)}
+    for person, value in [(scene.alpha, "1.0"), (scene.beta, "1.3")]:
+        person.participation = apply_to_round(person.user, round, person.organisation)
+        accept_laboratory(scene.staff, person.participation)
+        scene.submit(person, {"L": (value, "0.4")})
+    run_jobs()
+    assert "The method needs a pilot" in client.get(scene.url("round")).text
+    assert "no laboratory is the pilot" in client.get(scene.url("evaluation")).text
+    checklist = client.get(scene.url("issue-draft")).text
+    assert "No pilot is named" in checklist and scene.url("pilot") in checklist
+    with pytest.raises(ValidationError, match="No pilot is named"):
+        issue_draft_report(scene.staff)
+    appoint_pilot(scene.staff, scene.alpha.organisation)
+    assert "The method needs a pilot" not in client.get(scene.url("round")).text
+    evaluation = issue_draft_report(scene.staff).read().evaluation
+    assert sum(each.verdict is not None for each in evaluation.scores) == 1
+    assert not any(each.announced for each in evaluation.inputs.scheme.measurands)
 
 
 def test_the_correlation_is_asked_and_announced_where_it_matters_and_then_fixed(scene):
