@@ -58,7 +58,7 @@ def undelivered_counts(user: User) -> tuple[int, int]:
 def resend(failed: FailedMail) -> None:
     if paused_until():
         raise ValidationError(
-            _("Mail is paused until the site's login is mended. It will then go by itself.")
+            _("Mail is paused until the site's login is corrected. It will then go by itself.")
         )
     if failed.has_expired:
         raise ValidationError(_("This invitation has expired. Make a new one."))

@@ -268,7 +268,7 @@ class Comparison:
         message = _(
             "The reading in row %(row)d lies %(distance)s from the curve through the other points, "
             "far beyond their scatter. It inflates u, and can make a wrong equation seem adequate. "
-            "If it is a slip, edit the points and mend it or leave it out."
+            "If it is a slip, edit the points and correct it or leave it out."
         )
         distance = f"{written(significant(slip.distance))} {figures.y_unit}".strip()
         return [message % {"row": self.record.rows_used[slip.index], "distance": distance}]

@@ -172,7 +172,8 @@ def _check_diagonal(axis: str, own: list[float], variances: np.ndarray, rows: li
         if abs(u - implied) > 0.05 * implied:
             message = _(
                 "u_%(axis)s is %(u)g, but the diagonal of U%(axis)s gives %(implied).3g. The "
-                "matrix must hold the whole variances, u². Mend it, or empty the column u_%(axis)s."
+                "matrix must hold the whole variances, u². Correct it, or empty the column "
+                "u_%(axis)s."
             )
             raise FitError(at_row(row, message % {"axis": axis, "u": u, "implied": implied}))
 

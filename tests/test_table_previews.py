@@ -46,7 +46,7 @@ def again(person, page, **data):
 
 def recorded_mends():
     changes = [change for event in AuditEvent.objects.all() for change in event.changes]
-    return [change["after"] for change in changes if change["field"] == "Mends"]
+    return [change["after"] for change in changes if change["field"] == "Corrected cells"]
 
 
 @pytest.fixture

@@ -126,7 +126,7 @@ def _strays(day: Day, contents: Sequence[tuple[Run, float]]) -> Iterator[Remark]
     noise = _STRAY_REPEATABILITIES * float(day.settings.repeatability_ug) / ewv.PER_CONTENT
     message = _(
         "This run gives %(content)s g/100 g, but a replicate gives %(typical)s. Both count in "
-        "the mean until you mend the slip or leave it out."
+        "the mean until you correct the slip or leave it out."
     )
     for run, w in contents:
         if abs(w - typical) > max(_STRAY_SHARE * abs(typical), noise / min(run.mass, middle.mass)):

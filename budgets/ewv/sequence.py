@@ -164,7 +164,7 @@ def runs_of(day: Day) -> Runs:
         except BadValue as error:
             message = str(error)
             if earlier:
-                message += " " + _("Until it is mended, the one before it counts in its place.")
+                message += " " + _("Until it is corrected, the one before it counts in its place.")
             found.faults.append(Remark(number, row.name, message))
             continue
         count = standard.series if standard else 0

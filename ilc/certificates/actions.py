@@ -120,7 +120,7 @@ def review_certificate(
                 _("The results or the certificate have changed meanwhile. Look again.")
             )
         if verdict == Kind.QUERIED and not text.strip():
-            raise ValidationError({"text": _("Say what the laboratory should explain or mend.")})
+            raise ValidationError({"text": _("Say what the laboratory should explain or correct.")})
         if verdict == Kind.AGREED and not text.strip() and _differs_from_dcc(participation):
             message = _(
                 "The certificate differs from the submitted values. Say why they agree all the "

@@ -34,13 +34,13 @@ class SendForm(forms.Form):
         self.fields["file"].required = not is_queried
         if is_queried:
             self.order_fields(["text"])
-            self.fields["file"].label = _("A mended certificate")
+            self.fields["file"].label = _("A corrected certificate")
         else:
             self.fields["text"].widget = forms.HiddenInput()
 
     def clean(self) -> None:
         if not self.errors and not any(self.cleaned_data.values()):
-            raise forms.ValidationError(_("Write an answer, or choose a mended certificate."))
+            raise forms.ValidationError(_("Write an answer, or choose a corrected certificate."))
 
 
 class ReviewForm(forms.Form):

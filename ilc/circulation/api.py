@@ -169,7 +169,7 @@ def drop_stop(access: Access, stop: Stop, body: Any) -> dict[str, object]:
 
 @on_schedule(HANDLE, takes=shapes.ReceiptSerializer, is_upload=True, gives=shapes.StopSerializer)
 def record_receipt(access: Access, stop: Stop, body: Any) -> SeenStop:
-    """Record the parcel's receipt, or mend the record.
+    """Record the parcel's receipt, or correct the record.
 
     For the stop's laboratory and the organiser.
     """
@@ -179,7 +179,7 @@ def record_receipt(access: Access, stop: Stop, body: Any) -> SeenStop:
 
 @on_schedule(HANDLE, takes=shapes.DispatchSerializer, gives=shapes.StopSerializer)
 def record_dispatch(access: Access, stop: Stop, body: Any) -> SeenStop:
-    """Record the parcel's dispatch, or mend the record.
+    """Record the parcel's dispatch, or correct the record.
 
     For the stop's laboratory and the organiser.
     """

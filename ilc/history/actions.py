@@ -231,7 +231,7 @@ def import_round(
         "Left out": sum(len(each.left_out) for each in past.every_measurement) or None,
         "Loops": "; ".join(past.loops),
         "Pilot": past.pilot and (past.pilot.name or past.pilot.code),
-    } | ({"Mends": "\n".join(past.mends)} if past.mends else {})
+    } | ({"Corrected cells": "\n".join(past.mends)} if past.mends else {})
     record(access, Action.IMPORTED, file, after=summary)
     move_to(access, Stage.IN_EVALUATION)
     queue_evaluation(round)

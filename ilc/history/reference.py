@@ -84,7 +84,7 @@ def readings_as_reference(past: PastRound, answers: Mapping[str, str]) -> list[Q
         if is_doubtful and answers.get(f"errors:{number}") != "yes":
             message = _(
                 "The reference calibration of %(date)s has errors about as large as the nominal "
-                "values. Mend them if they are readings, or confirm them on the import page."
+                "values. Correct them if they are readings, or confirm them on the import page."
             )
             choices = [("yes", _("This is right: they are errors"))]
             questions.append(Question(f"errors:{number}", message % {"date": day}, choices=choices))

@@ -197,7 +197,13 @@ def save_item(
         item.save()
         _save_measurands(round, item, measurands)
         if differences(before, after := described_item(item)):
-            record(access, Action.ARTEFACT_SAVED, item, before, {**after, "Mends": " ".join(mends)})
+            record(
+                access,
+                Action.ARTEFACT_SAVED,
+                item,
+                before,
+                {**after, "Corrected cells": " ".join(mends)},
+            )
         queue_evaluation(round)
     return item
 

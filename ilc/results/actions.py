@@ -190,7 +190,7 @@ def accept_submission(
             own.subject_of(submission),
             _audited(own, previous, previous.entry(), plan) if previous else {},
             _audited(own, submission, entry, plan)
-            | {"Reason": reason, "File": file, "Mends": " ".join(mends)},
+            | {"Reason": reason, "File": file, "Corrected cells": " ".join(mends)},
         )
         if round.stage == Stage.PUBLISHED:
             start_by_result(access, participation)

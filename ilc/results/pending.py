@@ -246,7 +246,7 @@ def confirm(
         if changes := shown.redefined or redefined(shown.definitions, definitions_in(round.plan())):
             raise ValidationError([*changes, _("Nothing is submitted. Check your figures again.")])
         if not shown.is_complete:
-            raise ValidationError(_("The file has problems that must be mended first."))
+            raise ValidationError(_("The file has problems that must be corrected first."))
         chosen = target_form(access, pending)
         if not (target := chosen.target):
             raise ValidationError(chosen.refusals())

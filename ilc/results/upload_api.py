@@ -1,4 +1,4 @@
-"""An uploaded form: read, mended and confirmed."""
+"""An uploaded form: read, corrected and confirmed."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -101,12 +101,14 @@ class UploadSerializer(Output):
     loop = serializers.IntegerField(allow_null=True)
     file = FileSerializer()
     entry = EntrySerializer(help_text="Whatever could be read.")
-    is_complete = serializers.BooleanField(help_text="Nothing is left to mend or answer.")
+    is_complete = serializers.BooleanField(help_text="Nothing is left to correct or answer.")
     problems = ProblemSerializer(many=True)
     questions = QuestionSerializer(many=True)
     warnings = serializers.ListField(child=serializers.CharField())
     mends = serializers.ListField(child=serializers.CharField(), help_text="Made so far, in words.")
-    cells = serializers.DictField(child=_text(), help_text="Those that can be mended, by address.")
+    cells = serializers.DictField(
+        child=_text(), help_text="Those that can be corrected, by address."
+    )
     columns = ColumnSerializer(many=True, help_text="The headers of the table of results.")
     needs_reason = serializers.BooleanField()
     fingerprint = serializers.CharField(help_text="Send it back to confirm.")
@@ -183,7 +185,7 @@ def _not_offered(body: Any, reading: FormReading, picture: Picture) -> Iterator[
     cells = _mendable(picture)
     for cell in body.get("mends", {}):
         if cell not in cells:
-            yield f"mends.{cell}", _("This is not one of the cells that can be mended.")
+            yield f"mends.{cell}", _("This is not one of the cells that can be corrected.")
     columns, roles = (reading.header.columns, reading.header.roles) if reading.header else ([], [])
     offered = {
         "answers": {each.key: list(dict(each.choices)) for each in reading.questions},
@@ -199,9 +201,9 @@ def _not_offered(body: Any, reading: FormReading, picture: Picture) -> Iterator[
 
 @on_round(SEE_SUBMISSIONS, takes=MendingSerializer, gives=UploadSerializer)
 def mend_upload(access: Access, upload: PendingSubmission, body: Any) -> dict[str, object]:
-    """Mend cells, answer questions, or say what columns hold or which measurement it is.
+    """Correct cells, answer questions, or say what columns hold or which measurement it is.
 
-    The file itself is kept as it came, and the mends are recorded with the submission.
+    The file itself is kept as it came, and the corrections are recorded with the submission.
     """
     if upload.submission_id:
         raise ValidationError(_("This upload is confirmed. Upload again for a new version."))
@@ -229,7 +231,7 @@ def confirm_upload(access: Access, upload: PendingSubmission, body: Any) -> Subm
     day, shown = body.get("calibration_date"), holding.review(access, upload)
     stated = shown.entry.calibration_date
     if day and stated and stated != day:
-        message = _("The file gives %(date)s. To change that, mend its cell.") % {"date": stated}
+        message = _("The file gives %(date)s. To change that, correct its cell.") % {"date": stated}
         raise ValidationError({"calibration_date": message})
     return holding.confirm(access, upload, body["fingerprint"], day, body.get("reason", ""), shown)
 

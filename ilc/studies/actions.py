@@ -162,7 +162,7 @@ def save_studies(
         pairs = [(current.get(change.key), _new(change)) for change in changes]
         saved = entries.supersede(access, ItemStudy, pairs, reason)
         subject = labels[changes[0].key] if len(changes) == 1 else f"{len(changes)} studies"
-        after |= {"Reason": reason, "Mends": " ".join(mends)}
+        after |= {"Reason": reason, "Corrected cells": " ".join(mends)}
         record(access, Action.STUDY_SAVED, subject, before, after)
         queue_evaluation(round)
     return saved

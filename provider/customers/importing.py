@@ -169,7 +169,7 @@ def import_customers(
         )
         if changed:
             before = {label: value or None for label, value in before.items()}
-            after["Mends"] = " ".join(mends) or None
+            after["Corrected cells"] = " ".join(mends) or None
             record(access, ProviderAction.CUSTOMERS_IMPORTED, len(changed), before, after)
     return found
 

@@ -109,7 +109,7 @@ def enter_calibration(
             calibration.save(update_fields=["file"])
         before = _described(replaces) | {"Next calibration due": due}
         after = _described(calibration) | {"Next calibration due": artefact.next_due}
-        after |= {"Reason": reason, "Mends": " ".join(mends)}
+        after |= {"Reason": reason, "Corrected cells": " ".join(mends)}
         record(access, ProviderAction.STOCK_CALIBRATED, _subject(calibration), before, after)
         follow_stock(access, artefact, reason)
     return calibration

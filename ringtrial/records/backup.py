@@ -44,7 +44,7 @@ def _refuse(values: list[str], files: list[str]) -> None:
     if values:
         advice = (
             "No backup was made, since it could not be restored. Nothing has been changed. Stop "
-            "the site and keep a copy of its database, then mend these values and try again:"
+            "the site and keep a copy of its database, then correct these values and try again:"
         )
         told += [advice, *values[:MAX_NAMED]]
         if len(values) > MAX_NAMED:

@@ -90,3 +90,9 @@ def test_a_search_needs_every_word_and_takes_a_symbol_whole():
 def test_a_query_stays_text(client):
     page = client.get("/manual/", {"q": '<b>"drift\0' + "x" * 5000}).text
     assert "<b>" not in page and "&lt;b&gt;&quot;drift" in page and "x" * 101 not in page
+
+
+def test_the_manual_says_correct_and_keeps_mend_for_the_apis_key():
+    for path in settings.MANUAL_DIR.glob("*.md"):
+        prose = re.sub(r"(?s)```.*?```|`.*?`|\]\(.*?\)", "", path.read_text("utf-8"))
+        assert not re.findall(r"(?i)\bmend(?:s|ed|ing)?\b", prose), path.name

@@ -89,7 +89,7 @@ def check_not_readings(plan: Plan, values: list[CalibratedValue]) -> None:
     if look_like_readings({each.point: each.value for each in values}, plan):
         refusal = _(
             "Nothing is saved yet: the errors are about as large as the nominal values. Were "
-            "nominal values or readings given in their place? Mend them, or confirm that this "
+            "nominal values or readings given in their place? Correct them, or confirm that this "
             "is right."
         )
         raise ValidationError({"is_right": refusal})
@@ -196,7 +196,7 @@ def enter_calibration(
         )
         after = described_calibration(calibration) | {"Reason": reason}
         action = Action.CALIBRATION_CORRECTED if replaces else Action.CALIBRATION_ENTERED
-        after = {**after, "Mends": " ".join(mends)}
+        after = {**after, "Corrected cells": " ".join(mends)}
         record(access, action, calibration.full_name, described_calibration(replaces), after)
         if round.stage == Stage.IN_CIRCULATION and _is_over(round):
             move_to(access, Stage.IN_EVALUATION)

@@ -108,7 +108,7 @@ def give_values(
             ", ".join(dict.fromkeys(kinds[change.kind] for change in changes)),
             {labels[c.key]: before.get(c.key) for c in changes},
             {labels[c.key]: after[c.key] or "withdrawn" for c in changes}
-            | {"Reason": reason, "Mends": " ".join(mends)},
+            | {"Reason": reason, "Corrected cells": " ".join(mends)},
         )
         queue_evaluation(round)
     return saved

@@ -54,7 +54,7 @@ def replace_artefact(access: Access, artefact: Artefact, body: Any) -> Replaceme
     RUN, where=takes_replacements, takes=NewReplacementSerializer, gives=ReplacementSerializer
 )
 def mend_replacement(access: Access, artefact: Artefact, body: Any) -> Replacement:
-    """Mend what was entered of an artefact's latest replacement.
+    """Correct what was entered of an artefact's latest replacement.
 
     For the organiser.
     """

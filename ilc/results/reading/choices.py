@@ -55,7 +55,7 @@ def unanswered(question: Question) -> Problem:
         "format": _("Give the cell a plain format, and type the number as it is meant."),
         "sign": _("Head it “error” or “correction”, and remove what says otherwise."),
         "column": _("Remove the other."),
-        "condition": _("Mend the cell, or clear the row."),
+        "condition": _("Correct the cell, or clear the row."),
         "minus": _("Write each sign with its number."),
         "uncertainty": _("Head it “U” with its k, or “u” with none."),
         "k": _("State k in every row of a column “k”, and nowhere else."),

@@ -70,7 +70,7 @@ class Gathered:
             rounding = Decimal(1).scaleb(-min(places, decimal_places(stated.number)))
             if stated.censored != censored or abs(stated.number - mean) > rounding:
                 message = _(
-                    "The replicates give %(mean)s, and that is what would be scored. Mend them, "
+                    "The replicates give %(mean)s, and that is what would be scored. Correct them, "
                     "or clear this cell."
                 )
                 shown = censored + written(round_half_away(mean, places + (len(values) > 1)))

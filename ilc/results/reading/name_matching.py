@@ -108,7 +108,7 @@ class NameMatcher(Matcher):
         if self._asked > _MAX_QUESTIONS and self.reader.problems:
             return
         label = table.cell(row, table.key)
-        message = _("This row must name one of: %(names)s. Mend it, or clear its results.")
+        message = _("This row must name one of: %(names)s. Correct it, or clear its results.")
         measurands = [each.name for each in self.plan.measurands]
         names = [*self.items.values()] if table.key == "item" else [*dict.fromkeys(measurands)]
         if self.knows(label.text):
@@ -132,7 +132,7 @@ class NameMatcher(Matcher):
             fitting or self.plan.measurands,
             key=lambda m: -SequenceMatcher(None, folded(stated), folded(self.names[m.id])).ratio(),
         )[:_MAX_CHOICES]
-        message = _("Which measurand is %(name)s? If it is none of these, mend its name.")
+        message = _("Which measurand is %(name)s? If it is none of these, correct its name.")
         if not fitting:
             message = f"{_('%(name)s is not a measurand of this round.')} {_('Which is meant?')}"
         choices = [(each.id, self.names[each.id]) for each in nearest]

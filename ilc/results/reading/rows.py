@@ -126,7 +126,7 @@ class _TableReader:
         if found is not new and (has_one_row or found.has_one_row):
             number, earlier = key, found.key_cell
         elif not _REPLICATE_NUMBER.fullmatch(number.text[:50]):
-            message = _("%(text)s is not the number of a replicate. Mend it, or clear its row.")
+            message = _("%(text)s is not the number of a replicate. Correct it, or clear its row.")
             self.reader.refuse(number, message % {"text": quoted(number.text)}, "number")
         elif number.text:
             earlier = found.numbers.get(number.text)

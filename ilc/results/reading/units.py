@@ -97,7 +97,7 @@ class UnitCheck:
         if unit == "%" != cell.text and same_unit(cell.text, unit) and not is_said:
             message = _(
                 "This says %(stated)s, and the round asks for %(unit)s. If they differ, give "
-                "the values in %(unit)s and mend this cell."
+                "the values in %(unit)s and correct this cell."
             ) % {"stated": quoted(cell.text), "unit": unit}
             self._ask("unit", cell, message, [("same", _("They are the same unit"))])
         return True
