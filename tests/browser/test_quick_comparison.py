@@ -55,7 +55,7 @@ def test_an_empty_site_gives_a_quick_comparisons_pdf_in_at_most_eight_clicks(tmp
             press(page, "Download the PDF")
         pages = PdfReader(download.value.path()).pages
         text = " ".join(" ".join(each.extract_text() for each in pages).split())
-        assert "no proficiency test report" in text and "1 of 5: Turku" in text
+        assert "not a proficiency test report" in text and "1 of 5: Turku" in text
         assert 5 <= len(clicks) <= 8, clicks
 
         page.get_by_text("Give it a title, and save it").click()

@@ -148,7 +148,7 @@ def _note(title: str, texts: list[str], warning: bool) -> list[Block]:
 
 def no_report() -> str:
     return _(
-        "This is a quick comparison, and no proficiency test report under ISO/IEC 17043. It holds "
+        "This is a quick comparison, not a proficiency test report under ISO/IEC 17043. It holds "
         "the results as one person entered them, and no laboratory has confirmed them."
     )
 
@@ -174,7 +174,7 @@ def comparison_document(
         title=title or _("Comparison of results"),
         subtitle=_("Quick comparison"),
         issuer=issuer,
-        identifier=_("No proficiency test report"),
+        identifier=_("Not a proficiency test report"),
         status="",
         issued_at=made_at,
         front=[Paragraph(no_report())],

@@ -94,7 +94,7 @@ def test_the_page_and_the_command_give_the_same_figures_and_pdf(organiser, tmp_p
     printed = json.loads(capsys.readouterr().out)
     assert printed["scores"] == shown.context["form"].comparison.content()["scores"]
     one, other = text_of(from_page), text_of(pdf.read_bytes())
-    assert "no proficiency test report" in one and "no proficiency test report" in other
+    assert "not a proficiency test report" in one and "not a proficiency test report" in other
     figures = [re.findall(r"−?\d+\.\d+", each) for each in (one, other)]
     assert figures[0] == figures[1] and len(figures[0]) > 40
 
