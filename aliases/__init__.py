@@ -229,6 +229,11 @@ MOVED = {
     "ilc.submissions.upload_api": "ilc.results.upload_api",
     "ilc.submissions.views": "ilc.results.views",
     "jobs.moment": "jobs.consistent_read",
+    "ringtrial.commands.evaluate.cautions": "ilc.quick.engine.cautions",
+    "ringtrial.commands.evaluate.fitting": "ilc.quick.engine.fitting",
+    "ringtrial.commands.evaluate.records": "ilc.quick.engine.records",
+    "ringtrial.commands.evaluate.references": "ilc.quick.engine.references",
+    "ringtrial.commands.evaluate.scoring": "ilc.quick.engine.scoring",
     "ringtrial.limits": "web.rate_limits",
     "ringtrial.presence": "ringtrial.heartbeat",
 }

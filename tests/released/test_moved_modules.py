@@ -8,11 +8,11 @@ import pytest
 from aliases import MOVED
 
 PACKAGES = [old for old in MOVED if any(name.startswith(f"{old}.") for name in MOVED)]
-RELEASED = Path(__file__).with_name("ilc_modules.txt").read_text().split()
+RELEASED = Path(__file__).with_name("modules.txt").read_text().split()
 
 
 @pytest.mark.parametrize("name", RELEASED)
-def test_a_released_module_of_ilc_imports_under_its_released_path(name):
+def test_a_released_module_imports_under_its_released_path(name):
     import_module(name)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, get_args
 
 from ilc.quick.engine.choices import ALLOWED, CONSENSUS, WITH_REFERENCE, Senseless, parsed
+from ilc.quick.engine.choices import Choices as Choices  # released under this name
 from metrology.least_squares import DEFAULT_CORRELATION
 from metrology.proficiency import CensoredPolicy, MedianScale, ScoreName
 from ringtrial.commands._columns import add_column_option
