@@ -45,7 +45,7 @@ class Process:
     def __exit__(self, *_):
         self.process.terminate()
         try:
-            self.process.wait(30)
+            self.process.wait(45)  # gunicorn itself gives a worker 30 s
         finally:
             self.process.kill()
             print(self.output)

@@ -19,6 +19,8 @@ def _html(markup):
     embedded = r"data:image/svg\+xml;base64,([\w+/=]+)"
     plots = [_svg(base64.b64decode(each).decode()) for each in re.findall(embedded, markup)]
     markup = re.sub(r"data:image/[\w+]+;base64,[\w+/=]+", "", markup)
+    # Among so many random tokens, one is bound to begin like a code.
+    markup = re.sub(r'name="csrfmiddlewaretoken" value="[A-Za-z0-9]{64}"', "", markup)
     # A number is split over spans, to line up on its decimal mark.
     return " ".join([html.unescape(re.sub(r"</?span[^>]*>", "", markup)), *plots])
 

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 from django.db import transaction
 
+from accounts.models import Membership
 from budgets.general.models import SavedBudget
 from budgets.moisture.models import MoistureBatch
 from calibration.models import Calibration
@@ -82,7 +83,9 @@ def test_the_second_saver_is_shown_the_change_keeps_their_own_and_may_then_save(
 @transaction.atomic
 def saved_work():
     organiser = person("organiser", "First Provider", True, is_site_administrator=True)
-    cast = SimpleNamespace(laboratories=[organiser])
+    checker = person("checker").user
+    Membership.objects.create(user=checker, organisation=organiser.organisation)
+    cast = SimpleNamespace(laboratories=[organiser], colleague=checker)
     for save in (save_budgets, save_moisture, save_thermometers):
         save(cast)
     curve = Calibration.objects.first()

@@ -46,6 +46,8 @@ class Form:
         assert forms, words(answer)
         for template in forms[0].xpath(".//template"):
             template.drop_tree()
+        for radio in forms[0].xpath(".//input[@type='radio'][@value='']"):
+            radio.set("type", "text" if radio.checked else "button")  # lxml would send "on"
         self.user, self.url = user, urljoin(answer.url, forms[0].get("action", ""))
         self.values = [(name, value.removeprefix("\n")) for name, value in forms[0].form_values()]
 

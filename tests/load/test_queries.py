@@ -31,7 +31,7 @@ SOMETIMES = {"report_id", "comment_id", "stop_id", "point_id", "calibration_id",
 SOMETIMES |= {"measurand_id", "given_id", "study_id", "damage_id", "loop_id"}
 SOMETIMES |= {"proposal_id", "check_id", "pdf_id", "slot_id"}
 SOMETIMES |= {"preliminary_id", "cmc_id", "entered_id", "file_id", "plan_id", "area_id"}
-SOMETIMES |= {"user_id"}  # an organisation's member, whom no round has
+SOMETIMES |= {"user_id", "comparison_id"}  # an organisation's, and no round's
 # Every page is opened in circulation. Those of these modules are opened again as they change.
 AFTER_FINAL = [
     "feedback",

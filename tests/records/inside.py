@@ -49,11 +49,12 @@ def _user(name):
 
 def _follow_links(user):
     """Open every page that links lead to: one of each kind for each round or saved item."""
+    found_on = {}
     client, waiting, seen = Client(SERVER_NAME="127.0.0.1"), ["/"], {"/"}
     client.force_login(user)
     for path in waiting:
         response = client.get(path, follow=True)
-        assert response.status_code == 200, (path, response.status_code)
+        assert response.status_code == 200, (path, response.status_code, found_on.get(path))
         yield resolve(path).view_name
         if "text/html" in response["Content-Type"]:
             for link in map(html.unescape, re.findall(r'<a [^>]*href="(/[^"#?]*)', response.text)):
@@ -61,6 +62,7 @@ def _follow_links(user):
                 if kind not in seen and not _DRAWN.search(link):
                     seen.add(kind)
                     waiting.append(link)
+                    found_on[link] = path
 
 
 def soundness():
