@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 from django.conf import settings
 from django.core import mail
 from django.db import connection, transaction
-from django.test import Client
+from django.test import Client, override_settings
 from django.urls import URLResolver, get_resolver, reverse
 
 from accounts.mail import body_of
@@ -124,7 +124,8 @@ class Walk:
             written.update(_WRITE.findall(sql))
             return execute(sql, *more)
 
-        with transaction.atomic():
+        # The page of the mail server changes settings, which are put back like the rows.
+        with transaction.atomic(), override_settings():
             with connection.execute_wrapper(watch):
                 response = self._send(route, method, path, role, expected)
             if Job._meta.db_table in written:

@@ -83,7 +83,8 @@ def test_the_decision_trees_laplace_example_comes_out(evaluate):
     assert point["value"] == printed(due["value"])
     assert point["chi2"] == approx(float(due["Q"]), rel=0.005)  # the table's u are rounded
     assert point["u"] == approx(float(due["u"]), rel=0.005)
-    assert len(found["scores"]) == 17 and not found["warnings"]
+    (warning,) = found["warnings"]  # its results are not consistent
+    assert len(found["scores"]) == 17 and warning.startswith("A pass may hide a mistake")
     for each in found["scores"]:
         degree = due["doe"][each["lab"]]
         assert each["deviation"] == approx(float(degree["D"]), abs=0.02 * point["u"])
